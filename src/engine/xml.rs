@@ -1,0 +1,208 @@
+//! A thin layer over quick-xml: tags close by scope, and escaping lives here alone.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+use quick_xml::Writer;
+use quick_xml::events::attributes::Attribute;
+use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event};
+use quick_xml::name::QName;
+
+pub(crate) const MAIN: &str = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
+pub(crate) const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+
+/// XML in memory, where writing cannot fail.
+///
+/// Text and attribute values come in two kinds. The plain methods are for Excel's own string type, in which
+/// `_xHHHH_` spells any character. The `raw_` ones are for the rest (drawings, URLs, document properties),
+/// where only XML's rules apply.
+pub(crate) struct Xml(Writer<Vec<u8>>);
+
+/// An element whose attributes are still being added.
+#[must_use]
+pub(crate) struct Element<'a> {
+    xml: &'a mut Xml,
+    start: BytesStart<'static>,
+}
+
+impl Xml {
+    /// A piece of a document.
+    pub(crate) fn fragment() -> Self {
+        Self(Writer::new(Vec::new()))
+    }
+
+    /// A whole part, with its declaration.
+    pub(crate) fn document() -> Self {
+        let mut xml = Self::fragment();
+        xml.write(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), Some("yes"))));
+        xml
+    }
+
+    pub(crate) fn element(&mut self, name: &'static str) -> Element<'_> {
+        Element { xml: self, start: BytesStart::new(name) }
+    }
+
+    /// Ends an element that [`Element::open`] began, possibly in another fragment.
+    pub(crate) fn close(&mut self, name: &'static str) {
+        self.write(Event::End(BytesEnd::new(name)));
+    }
+
+    /// Appends a fragment written earlier.
+    pub(crate) fn replay(&mut self, fragment: &[u8]) {
+        self.0.get_mut().extend_from_slice(fragment);
+    }
+
+    /// A `<t>` element, which keeps white space at either end.
+    pub(crate) fn string(&mut self, text: &str) {
+        self.element("t").attr_if(has_outer_space(text), "xml:space", "preserve").text(text);
+    }
+
+    pub(crate) fn into_bytes(self) -> Vec<u8> {
+        self.0.into_inner()
+    }
+
+    fn write(&mut self, event: Event<'_>) {
+        // A `Vec` takes every write.
+        let _ = self.0.write_event(event);
+    }
+}
+
+impl Element<'_> {
+    pub(crate) fn attr(self, name: &'static str, value: impl Display) -> Self {
+        self.escaped_attr(name, &value.to_string(), Escaping::Excel)
+    }
+
+    pub(crate) fn raw_attr(self, name: &'static str, value: &str) -> Self {
+        self.escaped_attr(name, value, Escaping::Xml)
+    }
+
+    pub(crate) fn attr_if(self, wanted: bool, name: &'static str, value: impl Display) -> Self {
+        if wanted { self.attr(name, value) } else { self }
+    }
+
+    pub(crate) fn attr_opt(self, name: &'static str, value: Option<impl Display>) -> Self {
+        match value {
+            Some(value) => self.attr(name, value),
+            None => self,
+        }
+    }
+
+    /// `name="1"` if `set`.
+    pub(crate) fn flag(self, name: &'static str, set: bool) -> Self {
+        self.attr_if(set, name, 1)
+    }
+
+    fn escaped_attr(mut self, name: &'static str, value: &str, escaping: Escaping) -> Self {
+        let value = escape(value, escaping);
+        // A parser turns tabs and line breaks in an attribute into spaces.
+        let value = match (value.contains(['"', '\t', '\n']), escaping) {
+            (false, _) => value,
+            (true, Escaping::Excel) => {
+                value.replace('"', "&quot;").replace('\t', "_x0009_").replace('\n', "_x000a_").into()
+            }
+            (true, Escaping::Xml) => value.replace('"', "&quot;").replace('\t', "&#9;").replace('\n', "&#10;").into(),
+        };
+        self.start.push_attribute(Attribute { key: QName(name), value });
+        self
+    }
+
+    pub(crate) fn empty(self) {
+        self.xml.write(Event::Empty(self.start));
+    }
+
+    /// Short for an empty element whose last attribute is `val`.
+    pub(crate) fn val(self, value: impl Display) {
+        self.attr("val", value).empty();
+    }
+
+    pub(crate) fn text(self, text: &str) {
+        self.escaped_text(text, Escaping::Excel);
+    }
+
+    pub(crate) fn raw_text(self, text: &str) {
+        self.escaped_text(text, Escaping::Xml);
+    }
+
+    fn escaped_text(self, text: &str, escaping: Escaping) {
+        self.children(|xml| xml.write(Event::Text(BytesText::from_escaped(escape(text, escaping)))));
+    }
+
+    /// Passes on what `write` returns, so it may fail.
+    pub(crate) fn children<T>(self, write: impl FnOnce(&mut Xml) -> T) -> T {
+        self.xml.write(Event::Start(self.start.borrow()));
+        let result = write(self.xml);
+        self.xml.write(Event::End(self.start.to_end()));
+        result
+    }
+
+    /// Writes the start tag alone.
+    pub(crate) fn open(self) {
+        self.xml.write(Event::Start(self.start));
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Escaping {
+    Excel,
+    /// Characters that XML cannot hold are spelt as in Excel's strings, for want of any other way.
+    Xml,
+}
+
+/// The bytes that may need escaping. U+FFFE and U+FFFF start with 0xEF.
+#[inline]
+fn is_special(byte: u8) -> bool {
+    (byte < b' ') | (byte == b'&') | (byte == b'<') | (byte == b'>') | (byte == b'_') | (byte == 0xEF)
+}
+
+/// Whether `text` can be written as it is. It reads every byte, which lets it compile to vector code.
+#[inline]
+pub(crate) fn is_plain(text: &[u8]) -> bool {
+    !text.iter().fold(false, |found, &byte| found | is_special(byte))
+}
+
+/// Readers trim such text unless it is marked.
+#[inline]
+pub(crate) fn has_outer_space(text: impl AsRef<[u8]>) -> bool {
+    let text = text.as_ref();
+    text.first().is_some_and(u8::is_ascii_whitespace) || text.last().is_some_and(u8::is_ascii_whitespace)
+}
+
+pub(crate) fn escape(text: &str, escaping: Escaping) -> Cow<'_, str> {
+    if is_plain(text.as_bytes()) {
+        return text.into();
+    }
+    let mut escaped = String::with_capacity(text.len() + 16);
+    let mut rest = text;
+    while let Some(special) = rest.bytes().position(is_special) {
+        escaped.push_str(&rest[..special]);
+        let mut letters = rest[special..].chars();
+        let letter = letters.next().unwrap_or_default();
+        rest = letters.as_str();
+        match letter {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            // A parser would turn a raw one into a line feed.
+            '\r' => escaped.push_str("&#13;"),
+            '_' if escaping == Escaping::Excel && continues_an_escape(rest) => escaped.push_str("_x005F_"),
+            _ if is_outside_xml(letter) => escaped.push_str(&format!("_x{:04X}_", u32::from(letter))),
+            _ => escaped.push(letter),
+        }
+    }
+    (escaped + rest).into()
+}
+
+fn is_outside_xml(letter: char) -> bool {
+    matches!(letter, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// Whether an underscore before `rest` would be read as `_xHHHH_`. The closing one may come from our own escape.
+fn continues_an_escape(rest: &str) -> bool {
+    matches!(rest.as_bytes().first_chunk::<5>(), Some([b'x' | b'X', hex @ ..]) if hex.iter().all(u8::is_ascii_hexdigit))
+        && rest[5..].starts_with(|next| next == '_' || is_outside_xml(next))
+}
+
+/// The file format's word for a variant of an enum whose serde names are the format's.
+pub(crate) fn word(variant: impl serde::Serialize) -> String {
+    serde_json::to_value(variant).ok().and_then(|word| word.as_str().map(str::to_owned)).unwrap_or_default()
+}

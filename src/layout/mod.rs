@@ -1,0 +1,3 @@
+//! Decides where every cell goes and which style it has.
+
+pub(crate) mod batch;

@@ -1,0 +1,6 @@
+/// Width
+pub struct Width;
+/// Total
+pub struct Total;
+/// Column
+pub struct Column;

@@ -1,0 +1,219 @@
+//! Dates, times and durations: ISO 8601 text and Excel's serial numbers. No time zone is ever consulted.
+
+use super::value::{Real, Shown, Value};
+
+const DAY: f64 = 86_400.0;
+/// The serial of 1970-01-01.
+const UNIX_EPOCH: i64 = 25_569;
+/// The serial of 1900-03-01. Excel counts a 29 February before it, a day that never was.
+const MARCH_1900: i64 = 61;
+/// The serial of 10000-01-01.
+const END: f64 = 2_958_466.0;
+
+/// A well-formed date, time or duration.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Moment {
+    Serial(f64, Shown),
+    /// Excel cannot show it (before 1900, after 9999, or a negative duration), so it stays text.
+    OutOfRange(Shown),
+}
+
+impl Moment {
+    /// A calendar date, with the seconds since its midnight if it has a time. `None` if there is no such day.
+    #[inline]
+    pub(crate) fn from_civil(year: u32, month: u32, day: u32, seconds: Option<f64>) -> Option<Self> {
+        let is_leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+        let days_in_month = [31, 28 + u32::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+        if day == 0 || day > *days_in_month.get(month.wrapping_sub(1) as usize)? {
+            return None;
+        }
+        let days = days_since_1970(year, month, day) + UNIX_EPOCH;
+        let (serial, shown) = match seconds {
+            None => (days as f64, Shown::Date),
+            Some(seconds) => ((days as f64 * DAY + seconds) / DAY, Shown::DateTime),
+        };
+        let serial = if serial < MARCH_1900 as f64 { serial - 1.0 } else { serial };
+        Some(if (1.0..END).contains(&serial) { Self::Serial(serial, shown) } else { Self::OutOfRange(shown) })
+    }
+
+    /// `2026-10-02`, optionally followed by `T` or a space, a time, and `Z` or an offset, which gives UTC.
+    #[inline]
+    pub(crate) fn parse_date(text: &str) -> Option<Self> {
+        let (&[a, b, c, d, b'-', m, n, b'-', x, y], rest) = text.as_bytes().split_first_chunk()? else {
+            return None;
+        };
+        let seconds = match rest.first() {
+            None => None,
+            Some(b'T' | b't' | b' ') => Some(utc_seconds(text.get(11..)?)?),
+            Some(_) => return None,
+        };
+        Self::from_civil(pair(a, b)? * 100 + pair(c, d)?, pair(m, n)?, pair(x, y)?, seconds)
+    }
+
+    /// `14:30`, `14:30:05` or `14:30:05.250`, optionally with `Z` or an offset.
+    pub(crate) fn parse_time(text: &str) -> Option<Self> {
+        Some(Self::Serial(utc_seconds(text)?.rem_euclid(DAY) / DAY, Shown::Time))
+    }
+
+    /// `PT36H15M`, `P2DT3H`, `P1W` or `36:15:00`. Months and years have no fixed length, and are refused.
+    pub(crate) fn parse_duration(text: &str) -> Option<Self> {
+        let unsigned = text.strip_prefix('-').unwrap_or(text);
+        let seconds = match unsigned.strip_prefix('P') {
+            Some("" | "T") => return None,
+            Some(period) => {
+                let (days, time) = period.split_once('T').unwrap_or((period, ""));
+                sum_units(days, &[('W', 7.0 * DAY), ('D', DAY)])?
+                    + sum_units(time, &[('H', 3600.0), ('M', 60.0), ('S', 1.0)])?
+            }
+            None => clock_seconds(unsigned)?,
+        };
+        let fits = seconds / DAY < END && (seconds == 0.0 || unsigned.len() == text.len());
+        Some(if fits { Self::Serial(seconds / DAY, Shown::Duration) } else { Self::OutOfRange(Shown::Duration) })
+    }
+
+    /// The cell's value, unless it must stay text.
+    #[inline]
+    pub(crate) fn value(self) -> Option<Value> {
+        match self {
+            Self::Serial(serial, shown) => Some(Value::Number(Real(serial), shown)),
+            Self::OutOfRange(_) => None,
+        }
+    }
+}
+
+#[inline]
+fn pair(tens: u8, ones: u8) -> Option<u32> {
+    (tens.is_ascii_digit() && ones.is_ascii_digit()).then(|| u32::from(tens & 15) * 10 + u32::from(ones & 15))
+}
+
+/// Digits with an optional fraction, and none of the other things that `f64::from_str` takes.
+fn decimal(text: &str) -> Option<f64> {
+    text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.').then(|| text.parse().ok())?
+}
+
+/// `h:mm`, `h:mm:ss` or `h:mm:ss.fff`, with any number of hours.
+pub(crate) fn clock_seconds(text: &str) -> Option<f64> {
+    let (hours, rest) = text.split_once(':')?;
+    let (minutes, seconds) = match *rest.as_bytes() {
+        [a, b] => (pair(a, b)?, 0.0),
+        [a, b, b':', c, d] => (pair(a, b)?, f64::from(pair(c, d)?)),
+        [a, b, b':', c, d, b'.' | b',', _, ..] => {
+            let fraction = rest.get(6..).filter(|digits| !digits.contains('.'))?;
+            (pair(a, b)?, f64::from(pair(c, d)?) + decimal(fraction)? / 10f64.powi(fraction.len() as i32))
+        }
+        _ => return None,
+    };
+    let hours: u32 = hours.parse().ok().filter(|_| !hours.starts_with('+'))?;
+    (minutes < 60 && seconds < 60.0).then(|| f64::from(hours) * 3600.0 + f64::from(minutes * 60) + seconds)
+}
+
+/// A time of day with an optional zone, as seconds from midnight in UTC: possibly on another day.
+pub(crate) fn utc_seconds(text: &str) -> Option<f64> {
+    let zone_start = text.bytes().position(|byte| matches!(byte, b'Z' | b'z' | b'+' | b'-' | b' '));
+    let (clock, zone) = text.split_at(zone_start.unwrap_or(text.len()));
+    let offset = match *zone.strip_prefix(' ').unwrap_or(zone).as_bytes() {
+        [] | [b'Z' | b'z'] | [b'U', b'T', b'C'] => 0.0,
+        [sign @ (b'+' | b'-'), a, b, ref rest @ ..] => {
+            let minutes = match *rest {
+                [] => 0,
+                [c, d] | [b':', c, d] => pair(c, d).filter(|&minutes| minutes < 60)?,
+                _ => return None,
+            };
+            let hours = pair(a, b).filter(|&hours| hours < 24)?;
+            f64::from(hours * 3600 + minutes * 60) * if sign == b'-' { -1.0 } else { 1.0 }
+        }
+        _ => return None,
+    };
+    clock_seconds(clock).filter(|&seconds| seconds < DAY).map(|seconds| seconds - offset)
+}
+
+fn sum_units(mut text: &str, units: &[(char, f64)]) -> Option<f64> {
+    let mut sum = 0.0;
+    for &(unit, seconds) in units {
+        if let Some((amount, rest)) = text.split_once(unit) {
+            sum += decimal(amount)? * seconds;
+            text = rest;
+        }
+    }
+    text.is_empty().then_some(sum)
+}
+
+/// Years that start in March put the leap day last, where it moves no other day.
+#[inline]
+fn days_since_1970(year: u32, month: u32, day: u32) -> i64 {
+    // One cycle of 400 years is added, to keep January of year 0 positive.
+    let year = u64::from(year) + 400 - u64::from(month < 3);
+    let day_of_year = (153 * ((month + 9) % 12) + 2) / 5 + day - 1;
+    (year * 365 + year / 4 - year / 100 + year / 400) as i64 + i64::from(day_of_year) - 719_468 - 146_097
+}
+
+/// The year, month and day of a serial's whole part.
+fn civil(serial: i64) -> (i64, i64, i64) {
+    if serial == MARCH_1900 - 1 {
+        return (1900, 2, 29);
+    }
+    let days = serial + i64::from(serial < MARCH_1900) - UNIX_EPOCH + 719_468;
+    let (century, day_of_century) = ((4 * days + 3) / 146_097, (4 * days + 3) % 146_097 / 4);
+    let (year, day_of_year) = ((4 * day_of_century + 3) / 1461, (4 * day_of_century + 3) % 1461 / 4);
+    let (month, day) = ((5 * day_of_year + 2) / 153, (5 * day_of_year + 2) % 153 / 5);
+    (century * 100 + year + i64::from(month >= 10), (month + 2) % 12 + 1, day + 1)
+}
+
+/// A serial from 0 up to the year 10000 as ISO text, to the millisecond. A duration is `PT36H15M0S`.
+pub(crate) fn to_iso(serial: f64, shown: Shown) -> String {
+    const MILLIS_A_DAY: i64 = 86_400_000;
+    let millis = (serial.clamp(0.0, END) * MILLIS_A_DAY as f64).round() as i64;
+    let (year, month, day) = civil(millis / MILLIS_A_DAY);
+    if shown == Shown::Date {
+        return format!("{year:04}-{month:02}-{day:02}");
+    }
+    let (hours, minutes, seconds) = (millis / 3_600_000, millis / 60_000 % 60, millis / 1000 % 60);
+    let fraction = if millis % 1000 == 0 { String::new() } else { format!(".{:03}", millis % 1000) };
+    let clock = format!("{:02}:{minutes:02}:{seconds:02}{fraction}", hours % 24);
+    match shown {
+        Shown::Duration => format!("PT{hours}H{minutes}M{seconds}{fraction}S"),
+        Shown::Time => clock,
+        _ => format!("{year:04}-{month:02}-{day:02}T{clock}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn serial(text: &str) -> Option<f64> {
+        Moment::parse_date(text)?.value()?.as_number("")
+    }
+
+    #[test]
+    fn serials_skip_the_day_that_never_was() {
+        let known = [("1900-01-01", 1.0), ("1900-02-28", 59.0), ("1900-03-01", 61.0), ("1970-01-01", 25569.0)];
+        for (text, expected) in known {
+            assert_eq!(serial(text), Some(expected), "{text}");
+        }
+        assert_eq!(Moment::parse_date("1900-02-29"), None);
+        assert_eq!(Moment::parse_date("1899-12-31"), Some(Moment::OutOfRange(Shown::Date)));
+    }
+
+    #[test]
+    fn every_day_reads_back() {
+        for day in (1..END as i64).step_by(7).chain([2_958_465]) {
+            assert_eq!(serial(&to_iso(day as f64, Shown::Date)), Some(day as f64));
+        }
+    }
+
+    #[test]
+    fn an_offset_gives_utc() {
+        assert_eq!(serial("1970-01-02T01:00:00+07:00"), Some(25569.75));
+        assert_eq!(serial("1970-01-01 12:00:00-06"), Some(25569.75));
+        assert_eq!(Moment::parse_time("01:00+07:00"), Some(Moment::Serial(0.75, Shown::Time)));
+    }
+
+    #[test]
+    fn durations_in_both_spellings() {
+        for text in ["PT36H", "P1DT12H", "36:00:00", "PT36H0M0S"] {
+            assert_eq!(Moment::parse_duration(text), Some(Moment::Serial(1.5, Shown::Duration)), "{text}");
+        }
+        assert_eq!(Moment::parse_duration("P1M"), None);
+    }
+}

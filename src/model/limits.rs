@@ -1,0 +1,57 @@
+//! Excel's limits, and our own on input. Lengths are in UTF-16 units, as Excel counts them.
+
+use crate::error::{Error, Result};
+
+pub(crate) const ROWS: u32 = 1_048_576;
+pub(crate) const COLUMNS: u16 = 16_384;
+pub(crate) const CELL_TEXT: usize = 32_767;
+pub(crate) const CELL_FORMATS: usize = 65_430;
+pub(crate) const SHEET_NAME: usize = 31;
+pub(crate) const LINKS: usize = 65_530;
+pub(crate) const URL: usize = 2_079;
+
+/// Ours: the sheets of one workbook.
+pub(crate) const SHEETS: usize = 20_000;
+/// Ours: the cells that the styled ranges of one sheet may fill.
+pub(crate) const FILLED_CELLS: u64 = 50_000_000;
+/// Ours: the bytes of one row, record or line of input.
+#[cfg(feature = "render")]
+pub(crate) const RECORD_BYTES: usize = 16 << 20;
+/// Ours: arrays, objects, groups and style names inside one another.
+pub(crate) const NESTING: usize = 100;
+
+/// The length of `text` as Excel counts it.
+pub(crate) fn length(text: &str) -> usize {
+    text.encode_utf16().count()
+}
+
+/// The longest start of `text` within `units`, cut between characters.
+pub(crate) fn cut(text: &str, units: usize) -> &str {
+    let mut used = 0;
+    let end = text.char_indices().find(|(_, letter)| {
+        used += letter.len_utf16();
+        used > units
+    });
+    end.map_or(text, |(end, _)| &text[..end])
+}
+
+/// Refuses a `text` longer than `limit`; `what` names it, as in "a font name".
+pub(crate) fn check_length(what: &str, text: &str, limit: usize) -> Result<()> {
+    // No character takes more UTF-16 units than UTF-8 bytes.
+    if text.len() <= limit || length(text) <= limit {
+        return Ok(());
+    }
+    Err(Error::limit(format!("{what} holds at most {limit} characters; this one has {}", length(text))))
+}
+
+/// Refuses a `value` outside `range`, and NaN; `what` names it, as in "a font size".
+pub(crate) fn check_range<T: PartialOrd + std::fmt::Display>(
+    what: &str,
+    value: T,
+    range: std::ops::RangeInclusive<T>,
+) -> Result<()> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    Err(Error::limit(format!("{what} runs from {} to {}, not {value}", range.start(), range.end())))
+}

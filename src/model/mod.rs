@@ -1,0 +1,46 @@
+//! What a workbook is made of. These types are the Rust API, and the spec is parsed into them.
+//!
+//! They hold what the user said, unchecked. The layout and the engine check it, so that a spec and a
+//! program get the same errors.
+
+pub(crate) mod block;
+pub(crate) mod cell;
+pub(crate) mod color;
+pub(crate) mod date;
+pub(crate) mod limits;
+pub(crate) mod reference;
+pub(crate) mod style;
+pub(crate) mod value;
+
+/// The types that the crate exports.
+pub(crate) mod public {
+    pub use super::block::{Column, Total, Width};
+    pub use super::cell::{Cell, Note, Run, Type};
+    pub use super::color::Color;
+    pub use super::style::{
+        Align, Border, Diagonal, Direction, Fill, Line, LineStyle, NumberFormat, Pattern, Rotation, Script, Style,
+        StyleId, Styling, Underline, VerticalAlign,
+    };
+}
+
+/// Reads a short form, such as a bare word, as the type that it stands for.
+pub(crate) fn from_word<'de, T: serde::Deserialize<'de>, E: serde::de::Error>(word: &str) -> Result<T, E> {
+    T::deserialize(serde::de::value::StrDeserializer::new(word))
+}
+
+/// Gives a type with a hand-written `Deserialize` the schema "any of these forms".
+macro_rules! schema_any_of {
+    ($name:ty: $($form:ty),+) => {
+        #[cfg(test)]
+        impl schemars::JsonSchema for $name {
+            fn schema_name() -> std::borrow::Cow<'static, str> {
+                stringify!($name).into()
+            }
+
+            fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+                schemars::json_schema!({ "anyOf": [$(generator.subschema_for::<$form>()),+] })
+            }
+        }
+    };
+}
+pub(crate) use schema_any_of;

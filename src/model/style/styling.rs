@@ -1,0 +1,71 @@
+//! The ways to say which style something has.
+
+use serde::{Deserialize, Deserializer};
+use serde_untagged::UntaggedEnumVisitor;
+
+use super::Style;
+use crate::model::schema_any_of;
+
+/// A style that a workbook has checked and stored: the cheapest way to style many cells.
+/// It means nothing to another workbook.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct StyleId(pub(crate) u32);
+
+/// A [`Style`], a [`StyleId`], the name of a style, or an array of these, layered left to right.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Styling(pub(crate) Layers);
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Layers {
+    Id(StyleId),
+    Name(Box<str>),
+    Style(Box<Style>),
+    List(Box<[Styling]>),
+}
+
+impl Styling {
+    /// `over` on top of `under`, where either may be missing.
+    pub(crate) fn stacked(under: Option<Self>, over: Option<Self>) -> Option<Self> {
+        match (under, over) {
+            (Some(under), Some(over)) => Some([under, over].into()),
+            (under, over) => under.or(over),
+        }
+    }
+}
+
+impl From<StyleId> for Styling {
+    fn from(id: StyleId) -> Self {
+        Self(Layers::Id(id))
+    }
+}
+
+impl From<&str> for Styling {
+    fn from(name: &str) -> Self {
+        Self(Layers::Name(name.into()))
+    }
+}
+
+impl From<Style> for Styling {
+    fn from(style: Style) -> Self {
+        Self(Layers::Style(Box::new(style)))
+    }
+}
+
+impl<S: Into<Styling>, const N: usize> From<[S; N]> for Styling {
+    fn from(layers: [S; N]) -> Self {
+        Self(Layers::List(layers.map(Into::into).into()))
+    }
+}
+
+impl<'de> Deserialize<'de> for Styling {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        UntaggedEnumVisitor::new()
+            .expecting("a style's name, a style, or a list of these")
+            .string(|name| Ok(name.into()))
+            .map(|map| map.deserialize::<Style>().map(Self::from))
+            .seq(|list| list.deserialize().map(|layers| Self(Layers::List(layers))))
+            .deserialize(deserializer)
+    }
+}
+
+schema_any_of!(Styling: String, Style, Vec<Styling>);

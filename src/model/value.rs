@@ -1,0 +1,209 @@
+//! A cell's value in the compact form that travels from the parsers to the engine.
+
+/// A value whose text, if it has any, lies in an arena that travels beside it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Value {
+    Blank,
+    Bool(bool),
+    /// A number as the input spelt it, which needs no parse and print: `-?digits[.digits]`, with no
+    /// leading zero, no negative zero and at most 11 digits before the point. See [`Value::from_numeral`].
+    Digits(Span),
+    Number(Real, Shown),
+    Text(Span),
+    Error(ErrorValue),
+}
+
+/// A stretch of an arena.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub len: u32,
+}
+
+/// An `f64` with the alignment of a `u32`, which keeps a [`Value`] at 12 bytes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(Rust, packed(4))]
+pub(crate) struct Real(pub f64);
+
+/// What a number stands for, which decides its format where no style gives one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shown {
+    Plain,
+    /// An integer of 12 to 15 digits, which the General format would show in E notation.
+    Whole,
+    Percent,
+    PercentTenths,
+    PercentHundredths,
+    Date,
+    DateTime,
+    Time,
+    Duration,
+}
+
+/// One of Excel's error values.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct ErrorValue(u8);
+
+/// How [`Value::from_numeral`] went.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Numeral {
+    Exact(Value),
+    /// The nearest number that a cell can hold: the numeral had over 17 significant digits, or was too tiny.
+    Rounded(Value),
+}
+
+const LONG_INTEGERS: std::ops::Range<f64> = 1e11..1e15;
+
+impl Span {
+    #[inline]
+    pub(crate) fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, len: (end - start) as u32 }
+    }
+
+    /// Adds `text` to the end of `arena`.
+    #[inline]
+    pub(crate) fn append(arena: &mut String, text: &str) -> Self {
+        arena.push_str(text);
+        Self::new(arena.len() - text.len(), arena.len())
+    }
+
+    #[inline]
+    pub(crate) fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.start as usize + self.len as usize
+    }
+
+    #[inline]
+    pub(crate) fn of(self, arena: &str) -> &str {
+        &arena[self.range()]
+    }
+}
+
+impl Shown {
+    pub(crate) const COUNT: usize = Self::Duration as usize + 1;
+
+    pub(crate) fn format(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Plain => return None,
+            Self::Whole => "0",
+            Self::Percent => "0%",
+            Self::PercentTenths => "0.0%",
+            Self::PercentHundredths => "0.00%",
+            Self::Date => "yyyy-mm-dd",
+            Self::DateTime => "yyyy-mm-dd hh:mm:ss",
+            Self::Time => "hh:mm:ss",
+            Self::Duration => "[h]:mm:ss",
+        })
+    }
+
+    pub(crate) fn is_temporal(self) -> bool {
+        matches!(self, Self::Date | Self::DateTime | Self::Time | Self::Duration)
+    }
+}
+
+impl ErrorValue {
+    pub(crate) const CODES: [&str; 7] = ["#NUM!", "#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#N/A"];
+    pub(crate) const NUM: Self = Self(0);
+
+    pub(crate) fn parse(code: &str) -> Option<Self> {
+        Self::CODES.iter().position(|known| known.eq_ignore_ascii_case(code)).map(|index| Self(index as u8))
+    }
+
+    pub(crate) fn code(self) -> &'static str {
+        Self::CODES[usize::from(self.0)]
+    }
+}
+
+impl Value {
+    /// A float as Excel can hold it: NaN and infinities become `#NUM!`, subnormals and -0 become 0.
+    #[inline]
+    pub(crate) fn number(number: f64) -> Self {
+        if !number.is_normal() {
+            return if number.is_finite() {
+                Self::Number(Real(0.0), Shown::Plain)
+            } else {
+                Self::Error(ErrorValue::NUM)
+            };
+        }
+        let is_long = LONG_INTEGERS.contains(&number.abs()) && number.fract() == 0.0;
+        Self::Number(Real(number), if is_long { Shown::Whole } else { Shown::Plain })
+    }
+
+    /// The value of `numeral`, which is a valid JSON number and lies at `span` of its arena.
+    /// An integer of over 15 digits stays text, whole, and so does a numeral too large for a float.
+    pub(crate) fn from_numeral(numeral: &str, span: Span) -> Numeral {
+        let unsigned = numeral.strip_prefix('-').unwrap_or(numeral);
+        let mantissa = unsigned.split(['e', 'E']).next().unwrap_or(unsigned);
+        let whole_digits = mantissa.find('.').unwrap_or(mantissa.len());
+        if whole_digits == unsigned.len() && whole_digits > 15 {
+            return Numeral::Exact(Self::Text(span));
+        }
+        let significant = mantissa.trim_matches(['0', '.']).bytes().filter(u8::is_ascii_digit).count();
+        let is_plain = mantissa.len() == unsigned.len() && whole_digits <= 11 && numeral.len() <= 24;
+        if is_plain && (1..=17).contains(&significant) {
+            return Numeral::Exact(Self::Digits(span));
+        }
+        match numeral.parse::<f64>() {
+            Ok(number) if !number.is_finite() => Numeral::Exact(Self::Text(span)),
+            Ok(number) if significant > 17 || (significant > 0 && !number.is_normal()) => {
+                Numeral::Rounded(Self::number(number))
+            }
+            Ok(number) => Numeral::Exact(Self::number(number)),
+            Err(_) => Numeral::Exact(Self::Text(span)),
+        }
+    }
+
+    /// The number in the cell, if it holds one.
+    #[inline]
+    pub(crate) fn as_number(self, arena: &str) -> Option<f64> {
+        match self {
+            Self::Digits(span) => span.of(arena).parse().ok(),
+            Self::Number(Real(number), _) => Some(number),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn shown(self) -> Shown {
+        if let Self::Number(_, shown) = self { shown } else { Shown::Plain }
+    }
+
+    /// The same value with its text copied from one arena to another.
+    pub(crate) fn moved(self, from: &str, to: &mut String) -> Self {
+        match self {
+            Self::Digits(span) => Self::Digits(Span::append(to, span.of(from))),
+            Self::Text(span) => Self::Text(Span::append(to, span.of(from))),
+            other => other,
+        }
+    }
+
+    /// The value as plain text, with dates and times in ISO 8601.
+    pub(crate) fn to_text(self, arena: &str) -> std::borrow::Cow<'_, str> {
+        match self {
+            Self::Blank => "".into(),
+            Self::Bool(truth) => if truth { "true" } else { "false" }.into(),
+            Self::Digits(span) | Self::Text(span) => span.of(arena).into(),
+            Self::Number(serial, shown) if shown.is_temporal() => super::date::to_iso(serial.0, shown).into(),
+            Self::Number(Real(number), _) => Printer::default().print(number).to_owned().into(),
+            Self::Error(error) => error.code().into(),
+        }
+    }
+}
+
+/// Prints a finite number in the fewest digits that read back as the same number.
+#[derive(Default)]
+pub(crate) struct Printer {
+    integer: itoa::Buffer,
+    float: ryu::Buffer,
+}
+
+impl Printer {
+    #[inline]
+    pub(crate) fn print(&mut self, number: f64) -> &str {
+        let whole = number as i64;
+        if whole as f64 == number && number.abs() < LONG_INTEGERS.end {
+            self.integer.format(whole)
+        } else {
+            self.float.format_finite(number)
+        }
+    }
+}
