@@ -5,22 +5,40 @@
 
 pub(crate) mod block;
 pub(crate) mod cell;
+pub(crate) mod chart;
 pub(crate) mod color;
+pub(crate) mod conditional;
 pub(crate) mod date;
+pub(crate) mod image;
 pub(crate) mod limits;
+pub(crate) mod operand;
+pub(crate) mod print;
+pub(crate) mod properties;
+pub(crate) mod protection;
 pub(crate) mod reference;
 pub(crate) mod style;
+pub(crate) mod table;
+pub(crate) mod validation;
 pub(crate) mod value;
 
 /// The types that the crate exports.
 pub(crate) mod public {
     pub use super::block::{Column, Total, Width};
     pub use super::cell::{Cell, Note, Run, Type};
+    pub use super::chart::{Chart, ChartType, Legend, Series, Stacking};
     pub use super::color::Color;
+    pub use super::conditional::Conditional;
+    pub use super::image::Image;
+    pub use super::operand::Operand;
+    pub use super::print::{PageText, Print};
+    pub use super::properties::Properties;
+    pub use super::protection::{Permission, Protection};
     pub use super::style::{
         Align, Border, Diagonal, Direction, Fill, Line, LineStyle, NumberFormat, Pattern, Rotation, Script, Style,
         StyleId, Styling, Underline, VerticalAlign,
     };
+    pub use super::table::Table;
+    pub use super::validation::Validation;
 }
 
 /// Reads a short form, such as a bare word, as the type that it stands for.

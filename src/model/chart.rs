@@ -1,0 +1,316 @@
+//! Charts.
+
+use derive_setters::Setters;
+use serde::{Deserialize, Deserializer};
+use serde_untagged::UntaggedEnumVisitor;
+
+use super::color::Color;
+use super::{from_word, schema_any_of};
+
+/// A chart of columns, given by name, or of ranges such as `Data!B2:B9`.
+///
+/// ```
+/// use xlsxgen::{Chart, ChartType, Series};
+///
+/// let chart = Chart::new(ChartType::Column)
+///     .x("Region")
+///     .y("Revenue")
+///     .y(Series::new("Margin").kind(ChartType::Line).secondary(true))
+///     .title("Fourth quarter");
+/// ```
+#[derive(Debug, Clone, Deserialize, Setters)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields, expecting = "a chart")]
+#[setters(strip_option)]
+pub struct Chart {
+    /// How the series are drawn.
+    #[serde(rename = "type")]
+    #[setters(skip)]
+    pub(crate) kind: ChartType,
+    /// The column or range of the categories, or of a scatter or bubble chart's x values; 1, 2, 3 by default.
+    #[setters(into)]
+    pub(crate) x: Option<String>,
+    /// The series: one, or a list.
+    #[setters(skip)]
+    pub(crate) y: SeriesList,
+    /// The cell under the top left corner; by default right of the data.
+    #[setters(into)]
+    pub(crate) at: Option<String>,
+    /// The title; by default a single series' name. An empty one leaves it out.
+    #[setters(into)]
+    pub(crate) title: Option<String>,
+    /// The title of the axis that shows `x`.
+    #[setters(into)]
+    pub(crate) x_title: Option<String>,
+    /// The title of the axis that shows `y`.
+    #[setters(into)]
+    pub(crate) y_title: Option<String>,
+    /// The title of the secondary axis.
+    #[setters(into)]
+    pub(crate) y2_title: Option<String>,
+    /// The lowest value on the axis that shows `y`.
+    pub(crate) y_min: Option<f64>,
+    /// The highest value on the axis that shows `y`.
+    pub(crate) y_max: Option<f64>,
+    /// Stacks the series of the chart's own type: `true`, or as shares of 100%.
+    #[setters(into)]
+    pub(crate) stacked: Option<Stacking>,
+    /// Whether there is a legend, or where; by default there is one for several series or slices.
+    #[setters(into)]
+    pub(crate) legend: Option<Legend>,
+    /// Shows each point's value, or each slice's share.
+    pub(crate) labels: Option<bool>,
+    /// The width in pixels; 640 by default.
+    pub(crate) width: Option<u32>,
+    /// The height in pixels; 360 by default.
+    pub(crate) height: Option<u32>,
+}
+
+impl Chart {
+    /// A chart that has no series yet.
+    pub fn new(kind: ChartType) -> Self {
+        Self {
+            kind,
+            x: None,
+            y: SeriesList(Vec::new()),
+            at: None,
+            title: None,
+            x_title: None,
+            y_title: None,
+            y2_title: None,
+            y_min: None,
+            y_max: None,
+            stacked: None,
+            legend: None,
+            labels: None,
+            width: None,
+            height: None,
+        }
+    }
+
+    /// Adds a series: a column's name, a range, or a [`Series`].
+    #[must_use]
+    pub fn y(mut self, series: impl Into<Series>) -> Self {
+        self.y.0.push(series.into());
+        self
+    }
+
+    /// Every column name and range that the chart draws on.
+    pub(crate) fn references(&self) -> impl Iterator<Item = &str> {
+        let series = self.y.0.iter().flat_map(|Series(keys)| [Some(&keys.values), keys.sizes.as_ref()]);
+        self.x.iter().chain(series.flatten()).map(String::as_str)
+    }
+}
+
+/// How a chart or a series is drawn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ChartType {
+    /// Upright bars.
+    Column,
+    /// Bars that lie flat.
+    Bar,
+    /// A line through the values.
+    Line,
+    /// A line, filled down to the axis.
+    Area,
+    /// Slices of a circle, for one series.
+    Pie,
+    /// Slices of a ring, with a ring for each series.
+    Doughnut,
+    /// A dot for each x and y.
+    Scatter,
+    /// A circle for each x, y and size.
+    Bubble,
+    /// A line around a spoke for each category.
+    Radar,
+}
+
+/// One set of values in a chart. A column's name or a range converts into one.
+#[derive(Debug, Clone)]
+pub struct Series(pub(crate) SeriesKeys);
+
+/// A series with its options.
+#[derive(Debug, Clone, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SeriesKeys {
+    /// A column's name, or a range.
+    pub values: String,
+    /// Its name in the legend; by default the column's header.
+    pub name: Option<String>,
+    /// Its colour; by default the theme's next accent.
+    pub color: Option<Color>,
+    /// A type other than the chart's: column, line and area combine.
+    #[serde(rename = "type")]
+    pub kind: Option<ChartType>,
+    /// Measures it on a second axis.
+    #[serde(default)]
+    pub secondary: bool,
+    /// The column or range of a bubble chart's sizes.
+    pub sizes: Option<String>,
+}
+
+impl Series {
+    /// The values of a column, given by name, or of a range.
+    pub fn new(values: impl Into<String>) -> Self {
+        Self(SeriesKeys { values: values.into(), name: None, color: None, kind: None, secondary: false, sizes: None })
+    }
+
+    /// Its name in the legend; by default the column's header.
+    #[must_use]
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self(SeriesKeys { name: Some(name.into()), ..self.0 })
+    }
+
+    /// Its colour; by default the theme's next accent.
+    #[must_use]
+    pub fn color(self, color: impl Into<Color>) -> Self {
+        Self(SeriesKeys { color: Some(color.into()), ..self.0 })
+    }
+
+    /// A type other than the chart's: column, line and area combine.
+    #[must_use]
+    pub fn kind(self, kind: ChartType) -> Self {
+        Self(SeriesKeys { kind: Some(kind), ..self.0 })
+    }
+
+    /// Measures it on a second axis.
+    #[must_use]
+    pub fn secondary(self, secondary: bool) -> Self {
+        Self(SeriesKeys { secondary, ..self.0 })
+    }
+
+    /// The column or range of a bubble chart's sizes.
+    #[must_use]
+    pub fn sizes(self, sizes: impl Into<String>) -> Self {
+        Self(SeriesKeys { sizes: Some(sizes.into()), ..self.0 })
+    }
+}
+
+impl<T: Into<String>> From<T> for Series {
+    fn from(values: T) -> Self {
+        Self::new(values)
+    }
+}
+
+impl<'de> Deserialize<'de> for Series {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        UntaggedEnumVisitor::new()
+            .expecting("a column's name, a range, or an object with `values`")
+            .string(|values| Ok(values.into()))
+            .map(|map| map.deserialize().map(Self))
+            .deserialize(deserializer)
+    }
+}
+
+schema_any_of!(Series: String, SeriesKeys);
+
+#[derive(Debug, Clone)]
+pub(crate) struct SeriesList(pub Vec<Series>);
+
+impl<'de> Deserialize<'de> for SeriesList {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        UntaggedEnumVisitor::new()
+            .expecting("a series, or a list of series")
+            .string(|values| Ok(vec![values.into()]))
+            .map(|map| map.deserialize().map(|keys| vec![Series(keys)]))
+            .seq(|list| list.deserialize())
+            .deserialize(deserializer)
+            .map(Self)
+    }
+}
+
+schema_any_of!(SeriesList: Series, Vec<Series>);
+
+/// Whether a chart's series lie on top of one another. A boolean converts into one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stacking {
+    /// Each series starts at the axis.
+    None,
+    /// Each series starts where the one before ends.
+    Values,
+    /// Stacked, as shares of 100%.
+    Percent,
+}
+
+impl From<bool> for Stacking {
+    fn from(stacked: bool) -> Self {
+        if stacked { Self::Values } else { Self::None }
+    }
+}
+
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+enum StackingWord {
+    Percent,
+}
+
+impl<'de> Deserialize<'de> for Stacking {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        UntaggedEnumVisitor::new()
+            .expecting("a boolean or \"percent\"")
+            .bool(|stacked| Ok(stacked.into()))
+            .string(|word| from_word(word).map(|StackingWord::Percent| Self::Percent))
+            .deserialize(deserializer)
+    }
+}
+
+schema_any_of!(Stacking: bool, StackingWord);
+
+/// Where a chart's legend is. `true` converts into [`Legend::Bottom`], and `false` into [`Legend::None`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Legend {
+    /// There is none.
+    None,
+    /// Above the plot.
+    Top,
+    /// Below the plot.
+    Bottom,
+    /// Left of the plot.
+    Left,
+    /// Right of the plot.
+    Right,
+}
+
+impl From<bool> for Legend {
+    fn from(shown: bool) -> Self {
+        if shown { Self::Bottom } else { Self::None }
+    }
+}
+
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+enum LegendWord {
+    None,
+    Top,
+    Bottom,
+    Left,
+    Right,
+}
+
+impl<'de> Deserialize<'de> for Legend {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        UntaggedEnumVisitor::new()
+            .expecting("a boolean or a side, such as \"right\"")
+            .bool(|shown| Ok(shown.into()))
+            .string(|word| {
+                from_word(word).map(|word| match word {
+                    LegendWord::None => Self::None,
+                    LegendWord::Top => Self::Top,
+                    LegendWord::Bottom => Self::Bottom,
+                    LegendWord::Left => Self::Left,
+                    LegendWord::Right => Self::Right,
+                })
+            })
+            .deserialize(deserializer)
+    }
+}
+
+schema_any_of!(Legend: bool, LegendWord);

@@ -1,0 +1,50 @@
+//! Pictures on a sheet.
+
+use std::sync::Arc;
+
+use derive_setters::Setters;
+use serde::Deserialize;
+
+use crate::error::{Result, Within};
+
+/// A PNG, JPEG or GIF picture that floats over the cells.
+#[derive(Debug, Clone, Deserialize, Setters)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields, expecting = "an image")]
+#[setters(strip_option)]
+pub struct Image {
+    /// The file, relative to the spec.
+    #[setters(skip)]
+    pub(crate) path: Option<String>,
+    /// The file's content in Base64, or a `data:` URL, instead of `path`.
+    #[setters(skip)]
+    pub(crate) base64: Option<String>,
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) bytes: Option<Arc<[u8]>>,
+    /// The cell under the top left corner.
+    #[setters(into)]
+    pub(crate) at: Option<String>,
+    /// The width in pixels. With only one of width and height, the picture keeps its proportions.
+    pub(crate) width: Option<u32>,
+    /// The height in pixels.
+    pub(crate) height: Option<u32>,
+    /// A description for those who cannot see it.
+    #[setters(into)]
+    pub(crate) alt: Option<String>,
+}
+
+impl Image {
+    /// A picture from the content of its file.
+    pub fn new(bytes: impl Into<Arc<[u8]>>) -> Self {
+        Self { path: None, base64: None, bytes: Some(bytes.into()), at: None, width: None, height: None, alt: None }
+    }
+
+    /// Fetches the file that `path` names, if it names one, through `read`.
+    pub(crate) fn load(&mut self, read: impl FnOnce(&str) -> Result<Vec<u8>>) -> Result<()> {
+        if let Some(path) = &self.path {
+            self.bytes = Some(read(path).within("path")?.into());
+        }
+        Ok(())
+    }
+}
