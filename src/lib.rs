@@ -4,6 +4,8 @@
 
 mod engine;
 mod error;
+#[cfg(feature = "render")]
+mod input;
 mod layout;
 mod model;
 mod pool;

@@ -1,0 +1,69 @@
+//! Finds out how a file's text is encoded.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+
+use crate::error::{Error, Result, excerpt};
+
+/// The encoding with this WHATWG label, or with the name that Python or Windows has for it.
+pub(super) fn named(name: &str) -> Result<&'static Encoding> {
+    let label = name.to_ascii_lowercase().replace('_', "-");
+    let label = match label.as_str() {
+        "utf-8-sig" => "utf-8",
+        "utf16" | "utf16le" | "utf-16-le" => "utf-16le",
+        "utf16be" | "utf-16-be" => "utf-16be",
+        "mac-roman" | "macroman" => "macintosh",
+        "cp874" => "windows-874",
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        other => other,
+    };
+    let spellings = [name, label, &label.replace('-', "")];
+    spellings.iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes())).ok_or_else(|| {
+        let examples = "`utf-8`, `utf-16le`, `windows-1252`, `iso-8859-2` or `shift_jis`";
+        Error::invalid(format!("unknown encoding `{}`; expected a name such as {examples}", excerpt(name)))
+    })
+}
+
+/// Recognises UTF-16 without a byte order mark by the zero beside each Latin letter, or beside each line break.
+pub(super) fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
+    let (units, _) = head.as_chunks::<2>();
+    let line_feeds = memchr::memchr_iter(b'\n', head).count();
+    let evidence = |low: usize| {
+        let latin = units.iter().filter(|unit| unit[low] != 0 && unit[1 - low] == 0);
+        let (letters, breaks) = (latin.clone().count(), latin.filter(|unit| unit[low] == b'\n').count());
+        if letters * 2 > units.len() || breaks * 2 > line_feeds { letters } else { 0 }
+    };
+    match (evidence(0), evidence(1)) {
+        (0, 0) => None,
+        (little, big) => Some(if little >= big { UTF_16LE } else { UTF_16BE }),
+    }
+}
+
+/// Whether `text`, which starts at a file's first byte outside ASCII, is meant as UTF-8, even if it is damaged.
+/// `goes_on` says that its last character may be cut short.
+pub(super) fn is_utf8(text: &[u8], goes_on: bool) -> bool {
+    let Err(damage) = simdutf8::compat::from_utf8(text) else { return true };
+    if (goes_on && damage.error_len().is_none()) || text[..damage.valid_up_to()].contains(&b'\n') {
+        return true;
+    }
+    // Text in a code page holds a few valid sequences by chance.
+    let (valid, invalid) = text.utf8_chunks().fold((0, 0), |(valid, invalid), part| {
+        let letters = part.valid().chars().filter(|letter| !letter.is_ascii()).count();
+        (valid + letters, invalid + usize::from(!part.invalid().is_empty()))
+    });
+    valid >= invalid
+}
+
+/// The likeliest code page of `text`, which follows the ASCII text `before`.
+pub(super) fn guess(before: &[u8], text: &[u8], goes_on: bool) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(before, false);
+    detector.feed(text, false);
+    if !goes_on {
+        detector.feed(&[], true);
+    }
+    detector.guess(None, Utf8Detection::Deny)
+}

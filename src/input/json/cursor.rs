@@ -1,0 +1,342 @@
+//! Walks over JSON text, strictly and without building anything.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{Deserialize, Deserializer, IgnoredAny, Visitor};
+use serde_json::value::RawValue;
+
+use super::{Flaw, Scanner, Spill, Stop, Until, is_space, too_deep};
+use crate::error::Error;
+use crate::input::lanes::Lanes;
+use crate::input::numeral;
+use crate::model::limits;
+use crate::model::value::{Numeral, Span, Value};
+
+/// A place in JSON text. A copy of it is a way back.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cursor<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+/// The progress through one array or object.
+#[derive(Debug)]
+pub(crate) struct Items {
+    /// The closing bracket; `None` stands for the end of the text.
+    close: Option<u8>,
+    has_begun: bool,
+}
+
+/// The name of an object's member.
+#[derive(Debug)]
+pub(crate) struct Key<'a> {
+    pub name: Cow<'a, str>,
+    pub offset: usize,
+}
+
+impl Items {
+    /// For the text of a chunk from an `ArrayCutter`: elements and commas, without brackets.
+    pub(crate) fn of_chunk() -> Self {
+        Self { close: None, has_begun: false }
+    }
+}
+
+impl<'a> Cursor<'a> {
+    pub(crate) fn new(text: &'a str) -> Self {
+        Self::at(text, 0)
+    }
+
+    pub(crate) fn at(text: &'a str, offset: usize) -> Self {
+        Self { text, at: offset }
+    }
+
+    /// The whole text.
+    pub(crate) fn text(&self) -> &'a str {
+        self.text
+    }
+
+    /// After [`peek`](Self::peek), [`next_element`](Self::next_element) or [`next_key`](Self::next_key), this is
+    /// where the next value starts.
+    #[inline]
+    pub(crate) fn offset(&self) -> usize {
+        self.at
+    }
+
+    /// Skips white space and shows the next byte.
+    #[inline(always)]
+    pub(crate) fn peek(&mut self) -> Option<u8> {
+        loop {
+            match self.text.as_bytes().get(self.at) {
+                Some(&byte) if byte <= b' ' && is_space(byte) => self.at += 1,
+                next => return next.copied(),
+            }
+        }
+    }
+
+    /// Steps over `literal` if it comes next.
+    #[inline(always)]
+    pub(super) fn eat(&mut self, literal: &[u8]) -> bool {
+        let is_next = self.text.as_bytes().get(self.at..self.at + literal.len()) == Some(literal);
+        self.at += if is_next { literal.len() } else { 0 };
+        is_next
+    }
+
+    /// Checks that nothing but white space is left.
+    pub(crate) fn end(&mut self) -> Result<(), Flaw> {
+        self.peek().map_or(Ok(()), |_| Err(Flaw::new(self.at, Error::syntax("trailing characters"))))
+    }
+
+    #[inline]
+    pub(crate) fn array(&mut self) -> Result<Items, Flaw> {
+        self.expect(b'[', "an array").map(|()| Items { close: Some(b']'), has_begun: false })
+    }
+
+    #[inline]
+    pub(crate) fn object(&mut self) -> Result<Items, Flaw> {
+        self.expect(b'{', "an object").map(|()| Items { close: Some(b'}'), has_begun: false })
+    }
+
+    /// Moves to the next element, which the caller must then read, or past the closing bracket.
+    #[inline(always)]
+    pub(crate) fn next_element(&mut self, items: &mut Items) -> Result<bool, Flaw> {
+        let next = self.peek();
+        if next == items.close {
+            self.at += usize::from(next.is_some());
+            return Ok(false);
+        }
+        if std::mem::replace(&mut items.has_begun, true) {
+            if next != Some(b',') {
+                return Err(self.expected(if items.close == Some(b'}') { "`,` or `}`" } else { "`,` or `]`" }));
+            }
+            let comma = self.at;
+            self.at += 1;
+            if self.peek() == items.close {
+                return Err(Flaw::new(comma, Error::syntax("trailing comma")));
+            }
+        }
+        Ok(true)
+    }
+
+    /// Moves to the next member's value, which the caller must then read, or past the closing brace.
+    #[inline]
+    pub(crate) fn next_key(&mut self, items: &mut Items) -> Result<Option<Key<'a>>, Flaw> {
+        if self.next_element(items)? { self.key().map(Some) } else { Ok(None) }
+    }
+
+    /// Reads a key and its colon.
+    pub(super) fn key(&mut self) -> Result<Key<'a>, Flaw> {
+        if self.peek() != Some(b'"') {
+            return Err(self.expected("a key in double quotes"));
+        }
+        let key = Key { offset: self.at, name: self.string()? };
+        self.expect(b':', "`:`")?;
+        self.peek();
+        Ok(key)
+    }
+
+    /// The next value, which must be a string.
+    pub(crate) fn string(&mut self) -> Result<Cow<'a, str>, Flaw> {
+        if self.peek() != Some(b'"') {
+            return Err(self.expected("a string"));
+        }
+        match self.plain_string() {
+            Some(span) => Ok(span.of(self.text).into()),
+            None => self.escaped_string(|text| text.to_owned().into()),
+        }
+    }
+
+    /// The text of the next value, which is well-formed, and its offset.
+    pub(crate) fn raw_value(&mut self) -> Result<(&'a str, usize), Flaw> {
+        self.peek();
+        let (start, rest) = (self.at, &self.text[self.at..]);
+        let raw = <&RawValue>::deserialize(&mut serde_json::Deserializer::from_str(rest));
+        let raw = raw.map_err(|cause| Flaw::from_serde(&cause, rest, start))?.get();
+        if raw.len() > 2 * limits::NESTING
+            && let Some((at, Stop::TooDeep)) = Scanner::default().scan(raw.as_bytes(), Until::Close)
+        {
+            return Err(Flaw::new(start + at, too_deep()));
+        }
+        self.at += raw.len();
+        Ok((raw, start))
+    }
+
+    /// The next value as a cell's. An array or an object gives compact JSON text.
+    #[inline(always)]
+    pub(crate) fn scalar(&mut self, spill: &mut Spill) -> Result<Numeral, Flaw> {
+        let value = match self.peek() {
+            Some(b'"') => Value::Text(match self.plain_string() {
+                Some(span) => span,
+                None => self.escaped_string(|text| spill.add(text))?,
+            }),
+            Some(b'-' | b'0'..=b'9') => return self.number(),
+            Some(b't') if self.eat(b"true") => Value::Bool(true),
+            Some(b'f') if self.eat(b"false") => Value::Bool(false),
+            Some(b'n') if self.eat(b"null") => Value::Blank,
+            _ => Value::Text(self.compact(spill)?),
+        };
+        Ok(Numeral::Exact(value))
+    }
+
+    #[inline(always)]
+    fn number(&mut self) -> Result<Numeral, Flaw> {
+        let (bytes, start) = (self.text.as_bytes(), self.at);
+        match numeral::plain_len(bytes, start) {
+            Some(len) if !matches!(bytes.get(start + len), Some(b'e' | b'E')) => {
+                self.at += len;
+                Ok(Numeral::Exact(Value::Digits(Span::new(start, self.at))))
+            }
+            _ => self.other_number(),
+        }
+    }
+
+    fn other_number(&mut self) -> Result<Numeral, Flaw> {
+        let start = self.at;
+        self.at += numeral::len(&self.text.as_bytes()[start..]).ok_or_else(|| self.malformed())?;
+        Ok(Value::from_numeral(&self.text[start..self.at], Span::new(start, self.at)))
+    }
+
+    /// The first quote, backslash or control character from `at` on, or the end of the text.
+    #[inline(always)]
+    fn next_special(&self, mut at: usize) -> usize {
+        loop {
+            let lanes = Lanes::<2>::load(self.text.as_bytes(), at);
+            match lanes.either(b'"', b'\\') | lanes.between(0, 0x1f) {
+                0 => at += 32,
+                special => return at + special.trailing_zeros() as usize,
+            }
+        }
+    }
+
+    /// Reads the string that starts here, unless it needs decoding.
+    #[inline(always)]
+    fn plain_string(&mut self) -> Option<Span> {
+        let (start, end) = (self.at + 1, self.next_special(self.at + 1));
+        (self.text.as_bytes().get(end) == Some(&b'"')).then(|| {
+            self.at = end + 1;
+            Span::new(start, end)
+        })
+    }
+
+    fn escaped_string<T>(&mut self, take: impl FnOnce(&str) -> T) -> Result<T, Flaw> {
+        let (start, rest) = (self.at, &self.text[self.at..]);
+        let taken = serde_json::Deserializer::from_str(rest).deserialize_str(Take(take));
+        let taken = taken.map_err(|cause| Flaw::from_serde(&cause, rest, start))?;
+        let mut end = self.next_special(start + 1);
+        while self.text.as_bytes().get(end) == Some(&b'\\') {
+            end = self.next_special(end + 2);
+        }
+        self.at = end + 1;
+        Ok(taken)
+    }
+
+    /// The next value without white space or needless escapes. Numbers and the order of keys stay as they are.
+    fn compact(&mut self, spill: &mut Spill) -> Result<Span, Flaw> {
+        let (raw, start) = self.raw_value()?;
+        if !raw.bytes().any(|byte| byte <= b' ' || byte == b'\\') {
+            return Ok(Span::new(start, self.at));
+        }
+        let (mut inner, spill_start) = (Self::at(&self.text[..self.at], start), spill.end());
+        while let Some(byte) = inner.peek() {
+            let from = inner.at;
+            if byte != b'"' {
+                let rest = inner.text[from..].bytes();
+                inner.at += rest.take_while(|&byte| byte != b'"' && !is_space(byte)).count();
+            } else if inner.plain_string().is_none() {
+                spill.add(&inner.escaped_string(|text| serde_json::Value::from(text).to_string())?);
+                continue;
+            }
+            spill.add(&inner.text[from..inner.at]);
+        }
+        Ok(Span::new(spill_start, spill.end()))
+    }
+
+    #[inline(always)]
+    fn expect(&mut self, byte: u8, what: &str) -> Result<(), Flaw> {
+        if self.peek() != Some(byte) {
+            return Err(self.expected(what));
+        }
+        self.at += 1;
+        Ok(())
+    }
+
+    #[cold]
+    fn expected(&self, what: &str) -> Flaw {
+        let ending = if self.at < self.text.len() { "" } else { ", but the text ends" };
+        Flaw::new(self.at, Error::syntax(format!("expected {what}{ending}")))
+    }
+
+    /// What serde_json has against the value that starts here.
+    #[cold]
+    fn malformed(&self) -> Flaw {
+        let rest = &self.text[self.at..];
+        match IgnoredAny::deserialize(&mut serde_json::Deserializer::from_str(rest)) {
+            Err(cause) => Flaw::from_serde(&cause, rest, self.at),
+            Ok(_) => self.expected("a value"),
+        }
+    }
+}
+
+/// Lends a decoded string to a function, which saves a copy.
+struct Take<F>(F);
+
+impl<T, F: FnOnce(&str) -> T> Visitor<'_> for Take<F> {
+    type Value = T;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a string")
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<T, E> {
+        Ok(self.0(text))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::proptest;
+
+    use super::*;
+    use crate::input::json::Position;
+
+    /// The elements of an array as text, or the error with its place.
+    fn elements(text: &str) -> Result<Vec<String>, String> {
+        let (mut cursor, mut spill, mut values) = (Cursor::new(text), Spill::behind(text), Vec::new());
+        let mut read = || {
+            let mut items = cursor.array()?;
+            while cursor.next_element(&mut items)? {
+                let (Numeral::Exact(value) | Numeral::Rounded(value)) = cursor.scalar(&mut spill)?;
+                values.push(value);
+            }
+            cursor.end()
+        };
+        read().map_err(|flaw| Position::START.locate(text, flaw).to_string())?;
+        let arena = spill.join(text.to_owned());
+        Ok(values.iter().map(|value| value.to_text(&arena).into_owned()).collect())
+    }
+
+    #[test]
+    fn values_of_every_kind() {
+        let text = r#"[ 1.50, -2e3, "é", "a\"\u00e9\\", true, null, [1.0, "a b", {"z" : "\u00e9\n"}], {} ]"#;
+        let expected = ["1.50", "-2000", "é", "a\"é\\", "true", "", r#"[1.0,"a b",{"z":"é\n"}]"#, "{}"];
+        assert_eq!(elements(text).unwrap(), expected);
+    }
+
+    #[test]
+    fn errors_name_the_place() {
+        assert_eq!(elements("[\"é\",\n \"é\" 2]").unwrap_err(), "line 2, column 6: expected `,` or `]`");
+        assert_eq!(elements("[1,]").unwrap_err(), "line 1, column 3: trailing comma");
+        assert_eq!(elements("[[1,\n x]]").unwrap_err(), "line 2, column 2: expected value");
+        assert_eq!(elements("[01]").unwrap_err(), "line 1, column 3: invalid number");
+        assert!(elements(r#"["\ud800"]"#).is_err() && elements(r#"[["\ud800"]]"#).is_err());
+        assert!(elements(&("[".repeat(200) + &"]".repeat(200))).unwrap_err().contains("nested"));
+    }
+
+    proptest! {
+        #![proptest_config(proptest::test_runner::Config::with_cases(5000))]
+        #[test]
+        fn accepts_what_serde_json_accepts(text in r#"\[([\[\]{}",,:\\ \n01.é-]|"a"|true|null|e1,){0,6}\]"#) {
+            assert_eq!(elements(&text).is_ok(), serde_json::from_str::<serde_json::Value>(&text).is_ok());
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Cuts JSON text into chunks of whole values, without parsing it.
+
+use super::{Cursor, Flaw, Items, Position, Scanner, Stop, Until, is_space, too_deep};
+use crate::error::{Error, Result};
+use crate::input::stream::Stream;
+use crate::input::{CHUNK_BYTES, too_long};
+use crate::model::limits;
+
+/// How much is read at a time: a short array should not cost a whole chunk.
+const STEP: usize = 32 << 10;
+
+/// Whole values, not yet validated in any way.
+#[derive(Debug)]
+pub(crate) struct Chunk {
+    pub bytes: Vec<u8>,
+    /// Where the bytes start in the stream's text.
+    pub offset: u64,
+    pub start: Position,
+}
+
+/// Cuts an array at commas, which belong to neither chunk. [`Items::of_chunk`] walks over a chunk's elements.
+#[derive(Debug)]
+pub(crate) struct ArrayCutter {
+    position: Position,
+    progress: Progress,
+}
+
+#[derive(Debug, PartialEq)]
+enum Progress {
+    Opened,
+    AfterComma,
+    Closed,
+}
+
+impl ArrayCutter {
+    /// For a stream that stands just after the array's `[`, at `position`.
+    pub(crate) fn new(position: Position) -> Self {
+        Self { position, progress: Progress::Opened }
+    }
+
+    /// Where the stream stands: once the chunks are over, just after the `]`.
+    pub(crate) fn position(&self) -> Position {
+        self.position
+    }
+
+    /// The next chunk, which is never blank, in the memory of `bytes`.
+    pub(crate) fn next(&mut self, stream: &mut Stream<'_>, mut bytes: Vec<u8>) -> Result<Option<Chunk>> {
+        if self.progress == Progress::Closed {
+            return Ok(None);
+        }
+        bytes.clear();
+        let (offset, start) = (stream.offset(), self.position);
+        let fail = |bytes: &[u8], error| Err(start.locate(bytes, diagnose(bytes, Some(Items::of_chunk()), error)));
+        let end = match scan(stream, &mut bytes, Until::Comma)? {
+            Cut::At(end) if bytes[end] != b'}' => end,
+            Cut::At(_) => return fail(&bytes, Error::syntax("expected `,` or `]`")),
+            Cut::End => return fail(&bytes, Error::syntax("the text ends here, before the array's closing `]`")),
+            Cut::Refused(error) => return fail(&bytes, error),
+        };
+        stream.put_back(&mut bytes, end + 1);
+        self.position = start.after(&bytes);
+        let next = if bytes.pop() == Some(b',') { Progress::AfterComma } else { Progress::Closed };
+        let previous = std::mem::replace(&mut self.progress, next);
+        match (bytes.iter().all(|&byte| is_space(byte)), previous, &self.progress) {
+            (false, ..) => Ok(Some(Chunk { bytes, offset, start })),
+            (true, Progress::Opened, Progress::Closed) => Ok(None),
+            (true, _, Progress::Closed) => Err(start.mark(Error::syntax("trailing comma"))),
+            (true, ..) => Err(start.after(&bytes).mark(Error::syntax("expected value"))),
+        }
+    }
+}
+
+enum Cut {
+    At(usize),
+    End,
+    Refused(Error),
+}
+
+/// Reads on until a closing bracket without an opening one or, once a chunk is full, until `until`.
+fn scan(stream: &mut Stream<'_>, bytes: &mut Vec<u8>, until: Until) -> Result<Cut> {
+    let (mut scanner, mut scanned) = (Scanner::default(), 0);
+    loop {
+        if scanned == bytes.len() && stream.fill(bytes, STEP)? == 0 {
+            return Ok(Cut::End);
+        }
+        match scanner.scan(&bytes[scanned..], if scanned < CHUNK_BYTES { Until::Close } else { until }) {
+            Some((_, Stop::TooDeep)) => return Ok(Cut::Refused(too_deep())),
+            Some((index, _)) => return Ok(Cut::At(scanned + index)),
+            None if bytes.len() > CHUNK_BYTES + limits::RECORD_BYTES => {
+                return Ok(Cut::Refused(too_long("this value")));
+            }
+            None => scanned = bytes.len(),
+        }
+    }
+}
+
+/// Why `bytes` could not be cut. One missing quote misleads the scanner, so a syntax error comes first;
+/// failing that, it is `error`, at the start of the unfinished value. `items` is `None` where no commas part them.
+#[cold]
+fn diagnose(bytes: &[u8], mut items: Option<Items>, error: Error) -> Flaw {
+    let text = bytes.utf8_chunks().next().map_or("", |part| part.valid());
+    let mut cursor = Cursor::new(text);
+    loop {
+        let more = match &mut items {
+            Some(items) => cursor.next_element(items),
+            None => Ok(cursor.peek().is_some()),
+        };
+        let start = cursor.offset();
+        match more.and_then(|more| more.then(|| cursor.raw_value()).transpose()) {
+            Ok(Some(_)) => {}
+            Err(flaw) if flaw.offset + 1 < text.len() => return flaw,
+            _ => return Flaw::new(start, error),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::{Read, repeat};
+
+    use super::*;
+
+    /// The chunks of an array whose `[` was read, and what follows it.
+    fn cut(reader: impl Read) -> Result<(Vec<Chunk>, Position, Vec<u8>)> {
+        let mut stream = Stream::new("data", reader, None)?;
+        let (mut cutter, mut chunks) = (ArrayCutter::new(Position::START), Vec::new());
+        while let Some(chunk) = cutter.next(&mut stream, Vec::new())? {
+            chunks.push(chunk);
+        }
+        Ok((chunks, cutter.position(), stream.peek(99)?.to_vec()))
+    }
+
+    #[test]
+    fn chunks_hold_whole_elements_and_know_their_place() {
+        let text = "[1,\"],é\"],\n".repeat(70_000) + "{}], 5";
+        let (chunks, end, rest) = cut(text.as_bytes()).unwrap();
+        assert_eq!((chunks.len(), end, rest), (4, Position { line: 70_001, column: 4 }, b", 5".to_vec()));
+        let mut count = 0;
+        for Chunk { bytes, offset, start } in chunks {
+            let (before, from) = text.as_bytes().split_at(offset as usize);
+            assert!(from.starts_with(&bytes) && start == Position::START.after(before));
+            count += serde_json::from_slice::<Vec<serde_json::Value>>(&[b"[", &*bytes, b"]"].concat()).unwrap().len();
+        }
+        assert_eq!(count, 70_001);
+        assert!(cut(&b" ]"[..]).unwrap().0.is_empty());
+    }
+
+    #[test]
+    fn endless_and_broken_arrays_are_refused_where_they_start() {
+        let error = |reader: &mut dyn Read| cut(reader).unwrap_err().to_string();
+        assert!(error(&mut b"1,\n".chain(repeat(b'['))).starts_with("line 2, column 1: arrays and objects are nested"));
+        assert!(error(&mut b"1,\n\"".chain(repeat(b'a'))).starts_with("line 2, column 1: this value is longer"));
+        assert!(error(&mut &b"[\"a],\n[\"b\"]]"[..]).starts_with("line 1, column 5: control character"));
+        assert!(error(&mut &b"1,\n[2"[..]).starts_with("line 2, column 1: the text ends"));
+    }
+}

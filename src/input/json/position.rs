@@ -1,0 +1,74 @@
+//! Places in JSON text: byte offsets while parsing, lines and columns for people.
+
+use crate::error::{Error, Result};
+use crate::input::stream;
+
+/// An error at a byte offset of the text being parsed.
+#[derive(Debug)]
+pub(crate) struct Flaw {
+    pub offset: usize,
+    pub error: Error,
+}
+
+impl Flaw {
+    #[cold]
+    pub(crate) fn new(offset: usize, error: Error) -> Self {
+        Self { offset, error }
+    }
+
+    /// What serde_json said of `text`, which starts at `start`, without its own mention of the place.
+    #[cold]
+    pub(crate) fn from_serde(cause: &serde_json::Error, text: &str, start: usize) -> Self {
+        let message = cause.to_string();
+        let place = format!(" at line {} column {}", cause.line(), cause.column());
+        let message = message.strip_suffix(&place).unwrap_or(&message);
+        let line_start: usize = text.split_inclusive('\n').take(cause.line().saturating_sub(1)).map(str::len).sum();
+        let offset = if cause.is_eof() { text.len() } else { (line_start + cause.column()).saturating_sub(1) };
+        Self::new(start + offset, if cause.is_data() { Error::invalid(message) } else { Error::syntax(message) })
+    }
+}
+
+/// A line and a character in it, both from 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Position {
+    pub line: u64,
+    pub column: u64,
+}
+
+impl Position {
+    pub(crate) const START: Self = Self { line: 1, column: 1 };
+
+    /// The position after `text`, which starts here.
+    #[must_use]
+    pub(crate) fn after(self, text: &[u8]) -> Self {
+        match memchr::memrchr(b'\n', text) {
+            None => Self { line: self.line, column: self.column + characters(text) },
+            Some(last) => Self {
+                line: self.line + memchr::memchr_iter(b'\n', text).count() as u64,
+                column: 1 + characters(&text[last + 1..]),
+            },
+        }
+    }
+
+    /// Puts `error` here.
+    pub(crate) fn mark(self, error: Error) -> Error {
+        error.at_line(self.line, Some(self.column))
+    }
+
+    /// The error of a flaw in `text`, which starts here, with its line and column.
+    pub(crate) fn locate(self, text: impl AsRef<[u8]>, flaw: Flaw) -> Error {
+        let text = text.as_ref();
+        self.after(&text[..flaw.offset.min(text.len())]).mark(flaw.error)
+    }
+
+    /// Validates `bytes`, which start here, as UTF-8.
+    pub(crate) fn text(self, bytes: Vec<u8>) -> Result<String> {
+        stream::into_text(bytes, |error, before| self.after(before).mark(error))
+    }
+}
+
+/// Sums in bytes, which the compiler turns into vector instructions: a whole file may be one line.
+fn characters(text: &[u8]) -> u64 {
+    let starts = |part: &[u8]| part.iter().map(|&byte| u8::from(byte & 0xc0 != 0x80)).sum::<u8>();
+    text.chunks(224).map(|part| u64::from(starts(part))).sum()
+}

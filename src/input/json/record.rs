@@ -1,0 +1,269 @@
+//! Reads JSON objects as rows, with nested objects flattened to dotted keys.
+
+use foldhash::{HashMap, HashSet};
+
+use super::{Cursor, Flaw, Spill, too_deep};
+use crate::error::{Error, excerpt};
+use crate::input::too_wide;
+use crate::layout::batch::Batch;
+use crate::model::cell::Type;
+use crate::model::limits;
+use crate::model::value::{Numeral, Span, Value};
+
+/// The dotted keys that columns ask for. The default asks for none, and takes whatever comes.
+#[derive(Debug, Default)]
+pub(crate) struct Wanted {
+    keys: HashMap<String, Option<Type>>,
+    /// What precedes a dot in one of the keys.
+    parents: HashSet<String>,
+    only: bool,
+}
+
+impl Wanted {
+    /// With `only`, other keys are listed in the batch but get no entries.
+    pub(crate) fn new(keys: &[(String, Option<Type>)], only: bool) -> Self {
+        let parents = keys.iter().flat_map(|(key, _)| key.match_indices('.').map(|(dot, _)| key[..dot].to_owned()));
+        Self { parents: parents.collect(), keys: keys.iter().cloned().collect(), only }
+    }
+}
+
+/// Reads the records of one batch, whose keys it must be alone in adding to.
+pub(crate) struct RecordReader<'w> {
+    wanted: &'w Wanted,
+    /// The first is the record itself.
+    nodes: Vec<Node>,
+    by_path: HashMap<String, usize>,
+    path: String,
+    /// How many records have been begun.
+    records: usize,
+    rounded: Vec<u16>,
+}
+
+/// One dotted key.
+#[derive(Default)]
+struct Node {
+    path: String,
+    parent: usize,
+    /// The key and its colon as the input spelt them, so that one comparison reads them. Empty if unknown.
+    spelling: Box<[u8]>,
+    /// The keys that last came first inside this one, and after it. 0 for none.
+    first: usize,
+    next: usize,
+    /// The record that last had it.
+    seen_in: usize,
+    field: Option<u16>,
+    /// Whether a column asks for this very key, which keeps an object whole.
+    is_named: bool,
+    /// Whether a column asks for something inside.
+    is_parent: bool,
+    is_kept: bool,
+    is_text: bool,
+}
+
+const RECORD: usize = 0;
+
+impl<'w> RecordReader<'w> {
+    pub(crate) fn new(wanted: &'w Wanted) -> Self {
+        let (nodes, by_path) = (vec![Node::default()], HashMap::default());
+        Self { wanted, nodes, by_path, path: String::new(), records: 0, rounded: Vec::new() }
+    }
+
+    /// Pushes the entries of the object at the cursor. The caller then ends the row as `Fields::Keyed`.
+    pub(crate) fn read(&mut self, cursor: &mut Cursor<'_>, spill: &mut Spill, batch: &mut Batch) -> Result<(), Flaw> {
+        self.records += 1;
+        self.members(RECORD, 1, cursor, spill, batch)
+    }
+
+    /// The field of each number that was rounded since the last call.
+    pub(crate) fn take_rounded(&mut self) -> Vec<u16> {
+        std::mem::take(&mut self.rounded)
+    }
+
+    fn members(
+        &mut self,
+        parent: usize,
+        depth: usize,
+        cursor: &mut Cursor<'_>,
+        spill: &mut Spill,
+        batch: &mut Batch,
+    ) -> Result<(), Flaw> {
+        let (mut items, mut previous, mut expected) = (cursor.object()?, None::<usize>, self.nodes[parent].first);
+        while cursor.next_element(&mut items)? {
+            let (start, guess) = (cursor.offset(), &self.nodes[expected]);
+            if guess.spelling.is_empty() || guess.parent != parent || !cursor.eat(&guess.spelling) {
+                let key = cursor.key()?;
+                expected = self.node(parent, &key.name, cursor.text()[start..cursor.offset()].trim_ascii_end());
+                match previous {
+                    None => self.nodes[parent].first = expected,
+                    Some(previous) => self.nodes[previous].next = expected,
+                }
+            }
+            self.value(expected, start, depth, cursor, spill, batch)?;
+            (previous, expected) = (Some(expected), self.nodes[expected].next);
+        }
+        Ok(())
+    }
+
+    /// Reads the value of the node `id`, whose key is at `start`.
+    #[inline(always)]
+    fn value(
+        &mut self,
+        id: usize,
+        start: usize,
+        depth: usize,
+        cursor: &mut Cursor<'_>,
+        spill: &mut Spill,
+        batch: &mut Batch,
+    ) -> Result<(), Flaw> {
+        let node = &mut self.nodes[id];
+        if std::mem::replace(&mut node.seen_in, self.records) == self.records {
+            let message = format!("the key `{}` appears twice in this record", excerpt(&node.path));
+            return Err(Flaw::new(start, Error::conflict(message)));
+        }
+        match cursor.peek() {
+            Some(b'{' | b'[') => self.nested(id, depth + 1, cursor, spill, batch),
+            _ => self.cell(id, cursor, spill, batch),
+        }
+    }
+
+    /// Makes one cell of the next value.
+    #[inline(always)]
+    fn cell(&mut self, id: usize, cursor: &mut Cursor<'_>, spill: &mut Spill, batch: &mut Batch) -> Result<(), Flaw> {
+        let (node, start) = (&mut self.nodes[id], cursor.offset());
+        let scalar = cursor.scalar(spill)?;
+        let field = match node.field {
+            Some(field) => field,
+            None if batch.keys.len() >= usize::from(limits::COLUMNS) && !(node.is_named && self.wanted.only) => {
+                return if node.is_kept { Err(Flaw::new(start, too_wide())) } else { Ok(()) };
+            }
+            None => {
+                batch.keys.push(node.path.clone());
+                *node.field.insert(batch.keys.len() as u16 - 1)
+            }
+        };
+        match scalar {
+            Numeral::Exact(Value::Blank) => {}
+            _ if !node.is_kept => {}
+            Numeral::Exact(Value::Number(..)) | Numeral::Rounded(_) if node.is_text => {
+                batch.push(field, Value::Text(Span::new(start, cursor.offset())));
+            }
+            Numeral::Exact(value) => batch.push(field, value),
+            Numeral::Rounded(value) => {
+                self.rounded.push(field);
+                batch.push(field, value);
+            }
+        }
+        Ok(())
+    }
+
+    /// An array or an object gives a cell of JSON text, or cells for what is inside, or both.
+    #[inline(never)]
+    fn nested(
+        &mut self,
+        id: usize,
+        depth: usize,
+        cursor: &mut Cursor<'_>,
+        spill: &mut Spill,
+        batch: &mut Batch,
+    ) -> Result<(), Flaw> {
+        if depth > limits::NESTING {
+            return Err(Flaw::new(cursor.offset(), too_deep()));
+        }
+        let (mut again, mut inside) = (*cursor, *cursor);
+        let is_object = inside.eat(b"{");
+        if is_object && inside.peek() != Some(b'}') && !self.nodes[id].is_named {
+            return self.members(id, depth, cursor, spill, batch);
+        }
+        self.cell(id, cursor, spill, batch)?;
+        match (self.nodes[id].is_parent, is_object) {
+            (false, _) => Ok(()),
+            (true, true) => self.members(id, depth, &mut again, spill, batch),
+            (true, false) => {
+                let (mut items, mut index) = (again.array()?, 0usize);
+                while again.next_element(&mut items)? {
+                    self.set_path(id, itoa::Buffer::new().format(index));
+                    if self.wanted.keys.contains_key(&self.path) || self.wanted.parents.contains(&self.path) {
+                        let element = self.node(id, itoa::Buffer::new().format(index), "");
+                        self.value(element, again.offset(), depth, &mut again, spill, batch)?;
+                    } else {
+                        again.raw_value()?;
+                    }
+                    index += 1;
+                }
+                Ok(())
+            }
+        }
+    }
+
+    fn set_path(&mut self, parent: usize, name: &str) {
+        self.path.clear();
+        if parent != RECORD {
+            self.path.extend([&self.nodes[parent].path, "."]);
+        }
+        self.path.push_str(name);
+    }
+
+    /// Finds or adds the node of `name` inside `parent`.
+    fn node(&mut self, parent: usize, name: &str, spelling: &str) -> usize {
+        self.set_path(parent, name);
+        if let Some(&id) = self.by_path.get(&self.path) {
+            return id;
+        }
+        let named = self.wanted.keys.get(&self.path);
+        self.by_path.insert(self.path.clone(), self.nodes.len());
+        self.nodes.push(Node {
+            path: self.path.clone(),
+            parent,
+            spelling: spelling.as_bytes().into(),
+            is_named: named.is_some(),
+            is_parent: self.wanted.parents.contains(&self.path),
+            is_kept: named.is_some() || !self.wanted.only,
+            is_text: named == Some(&Some(Type::Text)),
+            ..Node::default()
+        });
+        self.nodes.len() - 1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::layout::batch::Content;
+
+    /// The batch's keys, then each entry as `key=value`.
+    fn read(text: &str, wanted: &Wanted) -> Result<String, Flaw> {
+        let (mut cursor, mut spill, mut batch) = (Cursor::new(text), Spill::behind(text), Batch::default());
+        let mut reader = RecordReader::new(wanted);
+        while cursor.peek().is_some() {
+            reader.read(&mut cursor, &mut spill, &mut batch)?;
+        }
+        let arena = spill.join(text.to_owned());
+        Ok(batch.entries.iter().fold(batch.keys.join(","), |all, entry| {
+            let Content::Plain(value) = entry.content else { panic!("data has no details") };
+            format!("{all} {}={}", batch.keys[usize::from(entry.field)], value.to_text(&arena))
+        }))
+    }
+
+    #[test]
+    fn objects_flatten_in_any_order() {
+        let text = r#"{"a":1,"n":{"x":[1, 2],"y":{}},"z":null} {"n":{"y":3},"a" : 4,"ab":5} {"n.x":6,"y":7}"#;
+        let expected = "a,n.x,n.y,z,ab,y a=1 n.x=[1,2] n.y={} n.y=3 a=4 ab=5 n.x=6 y=7";
+        assert_eq!(read(text, &Wanted::default()).unwrap(), expected);
+    }
+
+    #[test]
+    fn a_repeated_key_is_an_error() {
+        for (text, offset) in [(r#"{"a":null,"a":2}"#, 10), (r#"{"a.b":1,"a":{"b":2}}"#, 14)] {
+            assert_eq!(read(text, &Wanted::default()).unwrap_err().offset, offset);
+        }
+    }
+
+    #[test]
+    fn wanted_keys_keep_objects_whole_and_reach_into_arrays() {
+        let mut keys = ["n", "n.x", "tags.1", "list.0.id"].map(|key| (key.to_owned(), None)).to_vec();
+        keys.push(("code".into(), Some(Type::Text)));
+        let text = r#"{"other":1,"n":{"x":2},"tags":["a","b"],"list":[{"id":3}],"code":1e3}"#;
+        let expected = r#"other,n,n.x,tags,tags.1,list,list.0.id,code n={"x":2} n.x=2 tags.1=b list.0.id=3 code=1e3"#;
+        assert_eq!(read(text, &Wanted::new(&keys, true)).unwrap(), expected);
+    }
+}

@@ -1,0 +1,66 @@
+//! Looks at many bytes at once. Each answer is a mask whose bit `n` speaks of byte `n`.
+
+use wide::u8x16;
+
+/// `N` times 16 bytes.
+#[derive(Clone, Copy)]
+pub(super) struct Lanes<const N: usize>([u8x16; N]);
+
+/// As many bytes as a mask has bits.
+pub(super) type Block = Lanes<4>;
+pub(super) const BLOCK: usize = 64;
+
+impl<const N: usize> Lanes<N> {
+    /// The bytes from `start`, with zeros past the end.
+    #[inline(always)]
+    pub(super) fn load(bytes: &[u8], start: usize) -> Self {
+        match bytes.get(start..start + 16 * N) {
+            Some(bytes) => Self::of(bytes),
+            None => Self::of(&padded(bytes, start)),
+        }
+    }
+
+    #[inline(always)]
+    fn of(bytes: &[u8]) -> Self {
+        let (parts, _) = bytes.as_chunks();
+        Self(std::array::from_fn(|index| u8x16::new(parts[index])))
+    }
+
+    #[inline(always)]
+    fn mask(self, test: impl Fn(u8x16) -> u8x16) -> u64 {
+        (0..N).fold(0, |mask, index| mask | u64::from(test(self.0[index]).to_bitmask()) << (16 * index))
+    }
+
+    #[inline(always)]
+    pub(super) fn equal(self, byte: u8) -> u64 {
+        self.mask(|lane| lane.simd_eq(u8x16::splat(byte)))
+    }
+
+    #[inline(always)]
+    pub(super) fn either(self, one: u8, other: u8) -> u64 {
+        self.mask(|lane| lane.simd_eq(u8x16::splat(one)) | lane.simd_eq(u8x16::splat(other)))
+    }
+
+    #[inline(always)]
+    pub(super) fn between(self, low: u8, high: u8) -> u64 {
+        self.mask(|lane| {
+            let above = lane - u8x16::splat(low);
+            above.min(u8x16::splat(high - low)).simd_eq(above)
+        })
+    }
+}
+
+#[cold]
+fn padded(bytes: &[u8], start: usize) -> [u8; BLOCK] {
+    let rest = bytes.get(start..).unwrap_or_default();
+    let mut block = [0; BLOCK];
+    block[..rest.len()].copy_from_slice(rest);
+    block
+}
+
+/// The bits from each odd quote up to, but without, the next one. `inside` is the state before the block.
+#[inline(always)]
+pub(super) fn quoted(quotes: u64, inside: bool) -> u64 {
+    let parity = [1, 2, 4, 8, 16, 32].iter().fold(quotes, |mask, shift| mask ^ (mask << shift));
+    if inside { !parity } else { parity }
+}

@@ -1,0 +1,24 @@
+//! Turns CSV, NDJSON and JSON data into batches of rows.
+//!
+//! A [`stream`] gives UTF-8. The caller's thread cuts it into chunks of whole rows, and any thread parses a chunk.
+
+mod encoding;
+pub(crate) mod json;
+mod lanes;
+mod numeral;
+pub(crate) mod stream;
+
+use crate::error::Error;
+use crate::model::limits;
+
+/// The size that chunks aim for: small enough for a core's cache, large enough to hide the cost of a job.
+pub(crate) const CHUNK_BYTES: usize = 256 << 10;
+
+/// `what` is a row or a part of one, as in "this record".
+fn too_long(what: &str) -> Error {
+    Error::limit(format!("{what} is longer than {} MiB, the limit for one row", limits::RECORD_BYTES >> 20))
+}
+
+fn too_wide() -> Error {
+    Error::limit(format!("the data has more than {} columns, the most that a sheet holds", limits::COLUMNS))
+}

@@ -1,0 +1,72 @@
+//! Recognises numerals in JSON's grammar, which is also the one that a cell's value may be written in.
+
+use super::lanes::Lanes;
+
+/// The length of the numeral at `start`, if it can be a `Value::Digits` as it stands. An exponent is not looked at.
+#[inline(always)]
+pub(super) fn plain_len(bytes: &[u8], start: usize) -> Option<usize> {
+    let lanes = Lanes::<2>::load(bytes, start);
+    let (digits, zeros) = (lanes.between(b'0', b'9'), lanes.equal(b'0'));
+    let sign = u32::from(bytes.get(start) == Some(&b'-'));
+    let whole = (digits >> sign).trailing_ones();
+    let point = sign + whole;
+    let has_point = bytes.get(start + point as usize) == Some(&b'.');
+    let fraction = if has_point { (digits >> (point + 1)).trailing_ones() } else { 0 };
+    let len = point + u32::from(has_point) + fraction;
+    let first_significant = (digits & !zeros).trailing_zeros();
+    let significant = len.saturating_sub(first_significant + u32::from(has_point & (first_significant < point)));
+    // Without short cuts, since a branch on the data would often be mispredicted.
+    let is_plain = (1..=11).contains(&whole)
+        & ((whole == 1) | (first_significant == sign))
+        & (has_point == (fraction > 0))
+        & ((sign == 0) | (significant > 0))
+        & (significant <= 17)
+        & (len <= 24);
+    is_plain.then_some(len as usize)
+}
+
+/// The length of the JSON number that `bytes` start with.
+pub(super) fn len(bytes: &[u8]) -> Option<usize> {
+    let after_digits = |start: usize| {
+        let count = bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        (count > 0).then_some(start + count)
+    };
+    let sign = usize::from(bytes.first() == Some(&b'-'));
+    let mut end = after_digits(sign).filter(|&end| end == sign + 1 || bytes[sign] != b'0')?;
+    if bytes.get(end) == Some(&b'.') {
+        end = after_digits(end + 1)?;
+    }
+    if matches!(bytes.get(end), Some(b'e' | b'E')) {
+        end = after_digits(end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-'))))?;
+    }
+    Some(end)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::proptest;
+
+    use super::*;
+    use crate::model::value::{Numeral, Span, Value};
+
+    proptest! {
+        #[test]
+        fn the_fast_check_agrees_with_the_slow_one(text in "-?[0012]{0,13}(\\.[0001]{0,24})?") {
+            let is_json = serde_json::from_str::<f64>(&text).is_ok();
+            assert_eq!(len(text.as_bytes()) == Some(text.len()), is_json);
+            let span = Span::new(0, text.len());
+            if plain_len(text.as_bytes(), 0) == Some(text.len()) {
+                let is_zero = text.bytes().all(|byte| matches!(byte, b'0' | b'.'));
+                assert!(is_json);
+                assert!(is_zero || Value::from_numeral(&text, span) == Numeral::Exact(Value::Digits(span)));
+            }
+        }
+    }
+
+    #[test]
+    fn everyday_numerals_are_plain() {
+        for text in ["0", "-1", "418.46", "0.0012345678901234567", "-12345.678901234567", "99999999999"] {
+            assert_eq!(plain_len(format!("{text},1").as_bytes(), 0), Some(text.len()), "{text}");
+        }
+    }
+}
