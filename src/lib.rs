@@ -8,6 +8,7 @@ mod error;
 mod input;
 mod layout;
 mod model;
+mod package;
 mod pool;
 
 pub use error::{Error, Kind, Location, Result, Warning};

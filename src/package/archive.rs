@@ -1,0 +1,196 @@
+//! The zip stream. It never seeks, so a file and a pipe get the same bytes.
+
+use std::collections::VecDeque;
+use std::io::{self, BufWriter, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crc32fast::Hasher;
+use zip::result::ZipError;
+use zip::write::{SimpleFileOptions, StreamWriter};
+use zip::{CompressionMethod, System, ZipWriter};
+
+use super::deflate::{Compression, Piece, Source};
+use crate::error::{Error, Result};
+use crate::pool::{Pool, Task};
+
+/// A larger part needs ZIP64 sizes in its local header, which many readers refuse.
+pub(crate) const PART_LIMIT: u64 = u32::MAX as u64 - 1;
+/// Plain content is compressed in pieces of this size.
+const PIECE_BYTES: usize = 256 << 10;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Content<'a> {
+    Plain(&'a [u8]),
+    /// The blocks of a [`Piece`].
+    Deflated(&'a [u8], Source),
+}
+
+impl<'a> Content<'a> {
+    pub(crate) fn new(bytes: &'a [u8], source: Option<Source>) -> Self {
+        source.map_or(Self::Plain(bytes), |source| Self::Deflated(bytes, source))
+    }
+}
+
+/// An archive whatever it writes to, so that the engine is compiled once.
+pub(crate) trait Output {
+    /// Ends the open part, if there is one, and starts another.
+    fn start_part(&mut self, name: &str) -> Result<()>;
+
+    fn write(&mut self, content: Content<'_>) -> Result<()>;
+
+    /// Passes on whatever has been compressed.
+    fn flush(&mut self) -> Result<()>;
+}
+
+pub(crate) struct Archive<W: Write> {
+    /// Declared before `zip`, so that it is dropped first.
+    breaker: Breaker,
+    zip: ZipWriter<StreamWriter<Gate<W>>>,
+    /// The length and checksum of the open part so far.
+    part: Option<(u64, Hasher)>,
+    plain: Vec<u8>,
+    compressing: VecDeque<Task<Piece>>,
+    compression: Compression,
+    pool: Pool,
+}
+
+/// `ZipWriter` completes its archive when it is dropped, which would make a failed run look whole.
+/// Dropping this first cuts it off from the sink.
+struct Breaker(Arc<AtomicBool>);
+
+impl Drop for Breaker {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// The sink, until its breaker trips or it fails. From then on writes vanish, as `ZipWriter` prints the failures
+/// that it meets while it is dropped.
+struct Gate<W: Write> {
+    sink: BufWriter<W>,
+    closed: Arc<AtomicBool>,
+}
+
+impl<W: Write> Gate<W> {
+    fn pass(&mut self, action: impl FnOnce(&mut BufWriter<W>) -> io::Result<()>) -> io::Result<()> {
+        if self.closed.load(Ordering::Relaxed) {
+            return Ok(());
+        }
+        action(&mut self.sink).inspect_err(|_| self.closed.store(true, Ordering::Relaxed))
+    }
+}
+
+impl<W: Write> Write for Gate<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.pass(|sink| sink.write_all(bytes)).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.pass(BufWriter::flush)
+    }
+}
+
+fn failure(cause: impl Into<ZipError>) -> Error {
+    let cause = match cause.into() {
+        ZipError::Io(cause) => cause,
+        other => io::Error::other(other),
+    };
+    Error::io("write the workbook", &cause)
+}
+
+impl<W: Write> Archive<W> {
+    pub(crate) fn new(sink: W, compression: Compression, pool: Pool) -> Self {
+        let closed = Arc::new(AtomicBool::new(false));
+        let gate = Gate { sink: BufWriter::with_capacity(32 << 10, sink), closed: closed.clone() };
+        let zip = ZipWriter::new_stream(gate);
+        Self {
+            breaker: Breaker(closed),
+            zip,
+            part: None,
+            plain: Vec::new(),
+            compressing: VecDeque::new(),
+            compression,
+            pool,
+        }
+    }
+
+    /// Writes the central directory.
+    pub(crate) fn finish(mut self) -> Result<W> {
+        self.end_part()?;
+        let mut sink = self.zip.finish().map_err(failure)?.into_inner().sink;
+        drop(self.breaker);
+        let flushed = sink.flush();
+        let (sink, _unwritten) = sink.into_parts();
+        flushed.map(|()| sink).map_err(failure)
+    }
+
+    fn end_part(&mut self) -> Result<()> {
+        self.settle_plain()?;
+        let Some((length, crc)) = self.part.take() else { return Ok(()) };
+        // SAFETY: these are the length and checksum of what the blocks written to the part inflate to.
+        unsafe { self.zip.set_file_metadata(length, crc.finalize()) }.map_err(failure)
+    }
+
+    fn gate(&mut self) -> Result<&mut impl Write> {
+        // SAFETY: only whole, non-final deflate blocks go here. The entry's own encoder is given no data, so it
+        // adds just the final block, and `end_part` corrects the entry's length and checksum.
+        unsafe { self.zip.get_mut() }.ok_or_else(|| failure(io::Error::other("the archive is closed")))
+    }
+
+    fn append(&mut self, blocks: &[u8], source: Source) -> Result<()> {
+        let (length, crc) = self.part.get_or_insert_default();
+        *length += source.length;
+        crc.combine(&Hasher::new_with_initial_len(source.crc, source.length));
+        if *length > PART_LIMIT {
+            return Err(Error::limit("a part of the workbook would reach 4 GiB, which Excel cannot open"));
+        }
+        self.gate()?.write_all(blocks).map_err(failure)
+    }
+
+    fn settle(&mut self, leaving: usize) -> Result<()> {
+        while self.compressing.len() > leaving
+            && let Some(task) = self.compressing.pop_front()
+        {
+            let piece = task.wait();
+            self.append(&piece.blocks, piece.source)?;
+        }
+        Ok(())
+    }
+
+    fn settle_plain(&mut self) -> Result<()> {
+        let last = (!self.plain.is_empty()).then(|| Piece::new(&self.plain, self.compression));
+        self.plain.clear();
+        self.settle(0)?;
+        last.map_or(Ok(()), |piece| self.append(&piece.blocks, piece.source))
+    }
+}
+
+impl<W: Write> Output for Archive<W> {
+    fn start_part(&mut self, name: &str) -> Result<()> {
+        self.end_part()?;
+        // Stored entries of unknown size break readers, so even `Compression::None` is deflate.
+        let options = SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Deflated).system(System::Dos);
+        self.zip.start_file(name, options).map_err(failure)
+    }
+
+    fn write(&mut self, content: Content<'_>) -> Result<()> {
+        let mut plain = match content {
+            Content::Plain(plain) => plain,
+            Content::Deflated(blocks, source) => return self.settle_plain().and_then(|()| self.append(blocks, source)),
+        };
+        while let Some((fitting, rest)) = plain.split_at_checked(PIECE_BYTES - self.plain.len()) {
+            self.plain.extend_from_slice(fitting);
+            let (full, compression) = (std::mem::take(&mut self.plain), self.compression);
+            self.compressing.push_back(self.pool.spawn(move || Piece::new(&full, compression)));
+            self.settle(self.pool.window())?;
+            plain = rest;
+        }
+        self.plain.extend_from_slice(plain);
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.gate()?.flush().map_err(failure)
+    }
+}
