@@ -1,0 +1,5 @@
+//! Every Rust integration test, a module a topic, in one binary so that it links once.
+
+pub mod common;
+
+mod checker;
