@@ -1,0 +1,1 @@
+"""Measures xlsxgen beside its peers, as whole processes. `benches/compare` runs it."""

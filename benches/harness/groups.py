@@ -1,0 +1,113 @@
+"""What is measured. To add a group, write a function that yields contests and list it in GROUPS."""
+
+import dataclasses
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from . import orders, setup, shapes
+from .measure import OUT, Command, Entry, Prints
+
+ORDER_TYPES = "ndssssnnnb"
+
+
+@dataclasses.dataclass(frozen=True)
+class Contest:
+    """Programs that do the same job, and the one whose speed counts as 1."""
+
+    title: str
+    baseline: Entry | None
+    others: Sequence[Entry]
+
+
+def render(label: str, *args: str | Path, stdin: Command | None = None) -> Entry:
+    return Entry(f"xlsxgen, {label}", [setup.xlsxgen(), "render", *args, "-o", OUT], stdin)
+
+
+def rust_xlsxwriter(mode: str, label: str, types: str, csv: Path) -> Entry:
+    command: Command = [setup.rust_peers() / "rust-xlsxwriter", mode, types, csv, OUT]
+    return Entry(f"rust_xlsxwriter, {label}", command)
+
+
+def baseline(types: str, csv: Path) -> Entry:
+    return rust_xlsxwriter("constant", "constant memory", types, csv)
+
+
+def python_peer(name: str, peer: str, csv: Path, prints: Prints) -> Entry:
+    script = setup.BENCHES / "peers/write.py"
+    return Entry(name, [setup.python_peers(), script, peer, csv, OUT], prints=prints)
+
+
+def orders_csv() -> Path:
+    return setup.data("orders.csv", orders.as_csv)
+
+
+def orders_ndjson() -> Path:
+    return setup.data("orders.ndjson", orders.as_ndjson)
+
+
+def orders_group() -> Iterator[Contest]:
+    csv = orders_csv()
+    sorted_spec = setup.data("orders-sorted.json", orders.as_sorted_spec)
+    yield Contest(
+        "A million orders",
+        baseline(ORDER_TYPES, csv),
+        [
+            rust_xlsxwriter("default", "default mode", ORDER_TYPES, csv),
+            python_peer("DuckDB", "duckdb", csv, Prints.NOTHING),
+            python_peer("jetxl with Polars", "jetxl", csv, Prints.CALL_SECONDS),
+            python_peer("rapidxlsx with Polars", "rapidxlsx", csv, Prints.CALL_SECONDS),
+            render("CSV", csv),
+            render("CSV through a pipe", stdin=["cat", csv]),
+            render("CSV, one thread", csv, "--threads", "1"),
+            render("CSV, small compression", csv, "--compression", "small"),
+            render("NDJSON", orders_ndjson()),
+            render("spec", setup.data("orders.json", orders.as_spec)),
+            render("spec with sorted keys through a pipe", stdin=["cat", sorted_spec]),
+            render("full report through a pipe", setup.BENCHES / "report.json", stdin=["cat", csv]),
+        ],
+    )
+
+
+def shapes_group() -> Iterator[Contest]:
+    for title, write, types in [
+        ("Thousands of numeric columns", shapes.wide, "n"),
+        ("Mostly empty cells", shapes.sparse, "n" + "s" * 20 + "n"),
+        ("Long runs of repeated values", shapes.runs, "dssssbn"),
+        ("Paragraphs of prose", shapes.prose, "ns"),
+    ]:
+        csv = setup.data(f"{write.__name__}.csv", write)
+        yield Contest(title, baseline(types, csv), [render("CSV", csv)])
+
+
+def scale_group() -> Iterator[Contest]:
+    csv = orders_csv()
+    header_once = 'head -n 1 "$0" && for _ in $(seq 10); do tail -n +2 "$0" || exit; done'
+    yield Contest(
+        "Ten million orders: the million, ten times over",
+        None,
+        [
+            render("CSV through a pipe", stdin=["sh", "-c", header_once, csv]),
+            render("NDJSON through a pipe", stdin=["cat", *[orders_ndjson()] * 10]),
+        ],
+    )
+    yield Contest(
+        "A million orders into 500 sheets", None, [render("CSV", csv, "--split-by", "quantity")]
+    )
+
+
+def read_group() -> Iterator[Contest]:
+    book = setup.WORK / "data/orders.xlsx"
+    setup.run(setup.xlsxgen(), "render", orders_csv(), "--quiet", "-o", book)
+    yield Contest(
+        "A million orders, from a workbook to CSV",
+        Entry("calamine", [setup.rust_peers() / "calamine-csv", book], prints=Prints.OUTPUT),
+        [Entry("xlsxgen read", [setup.xlsxgen(), "read", book], prints=Prints.OUTPUT)],
+    )
+
+
+GROUPS: dict[str, Callable[[], Iterator[Contest]]] = {
+    "orders": orders_group,
+    "shapes": shapes_group,
+    "scale": scale_group,
+    "read": read_group,
+}

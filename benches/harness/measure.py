@@ -1,0 +1,110 @@
+"""Runs programs and measures them."""
+
+import contextlib
+import dataclasses
+import enum
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from .setup import WORK
+
+OUT = Path("out.xlsx")
+"""Where a command writes its workbook; each run has a scratch folder of its own."""
+
+SLOW_SECONDS = 5
+FAST_RUNS = 3
+
+Command = Sequence[str | Path]
+
+
+class Prints(enum.Enum):
+    NOTHING = enum.auto()
+    CALL_SECONDS = enum.auto()
+    """The time of its write call alone."""
+    OUTPUT = enum.auto()
+    """Its result, in place of a workbook at `OUT`."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Entry:
+    name: str
+    command: Command
+    stdin: Command | None = None
+    """A command that is piped in. Its CPU time and memory are not counted."""
+    prints: Prints = Prints.NOTHING
+
+
+@dataclasses.dataclass(frozen=True)
+class Result:
+    name: str
+    wall_seconds: float
+    cpu_seconds: float
+    peak_bytes: int
+    output_bytes: int
+    call_seconds: float | None
+    runs: int = 1
+
+
+def best_of(entries: Sequence[Entry], runs: int | None) -> list[Result]:
+    """Takes the entries in turn, so that a busy spell on the machine slows all alike."""
+    results: list[list[Result]] = [[] for _ in entries]
+    for _ in range(runs or FAST_RUNS):
+        for entry, so_far in zip(entries, results, strict=True):
+            if runs or not so_far or so_far[0].wall_seconds <= SLOW_SECONDS:
+                so_far.append(measure(entry))
+                print(f"{so_far[-1].wall_seconds:7.2f} s  {entry.name}", file=sys.stderr)
+    return [summarise(each) for each in results]
+
+
+def summarise(runs: Sequence[Result]) -> Result:
+    """The best times, and the worst memory."""
+    return dataclasses.replace(
+        min(runs, key=lambda run: run.wall_seconds),
+        call_seconds=min((run.call_seconds for run in runs if run.call_seconds), default=None),
+        peak_bytes=max(run.peak_bytes for run in runs),
+        runs=len(runs),
+    )
+
+
+def measure(entry: Entry) -> Result:
+    # A child starts with its parent's peak memory on its account, so a small program,
+    # GNU time, has to stand between Python and the one that is measured.
+    gnu_time = shutil.which("gtime") or shutil.which("time") or sys.exit("install GNU time")
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=WORK)))
+        stdout, stderr, peak = folder / "stdout", folder / "stderr", folder / "peak"
+        start = time.perf_counter()
+        feeder = subprocess.Popen(entry.stdin, stdout=subprocess.PIPE) if entry.stdin else None
+        child = subprocess.Popen(
+            [gnu_time, "--format=%M", f"--output={peak}", *entry.command],
+            cwd=folder,
+            stdin=stack.enter_context(feeder).stdout if feeder else subprocess.DEVNULL,
+            stdout=stack.enter_context(stdout.open("wb")),
+            stderr=stack.enter_context(stderr.open("wb")),
+        )
+        if feeder and feeder.stdout:
+            feeder.stdout.close()
+        _, status, usage = os.wait4(child.pid, 0)
+        wall = time.perf_counter() - start
+
+        output = stdout if entry.prints is Prints.OUTPUT else folder / OUT
+        finished = output.stat().st_size > 0 if output == stdout else zipfile.is_zipfile(output)
+        if status != 0 or not finished or (feeder and feeder.wait() != 0):
+            command = shlex.join(map(str, entry.command))
+            sys.exit(f"{entry.name} failed: {command}\n{stderr.read_text()}")
+        return Result(
+            name=entry.name,
+            wall_seconds=wall,
+            cpu_seconds=usage.ru_utime + usage.ru_stime,
+            peak_bytes=int(peak.read_text()) * 1024,
+            output_bytes=output.stat().st_size,
+            call_seconds=float(stdout.read_text()) if entry.prints is Prints.CALL_SECONDS else None,
+        )

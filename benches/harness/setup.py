@@ -1,0 +1,62 @@
+"""Builds, installs and generates what the benchmarks need, on first use."""
+
+import functools
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TextIO
+
+BENCHES = Path(__file__).resolve().parent.parent
+ROOT = BENCHES.parent
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
+WORK = Path(os.environ.get("XLSXGEN_BENCH_DIR", TARGET / "bench")).resolve()
+
+
+def run(*command: str | Path) -> None:
+    subprocess.run(command, check=True, stdout=sys.stderr)
+
+
+def cargo_build(package: Path, target: Path) -> Path:
+    manifest = package / "Cargo.toml"
+    run("cargo", "build", "--release", "--manifest-path", manifest, "--target-dir", target)
+    return target / "release"
+
+
+@functools.cache
+def xlsxgen() -> Path:
+    if chosen := os.environ.get("XLSXGEN_BIN"):
+        return Path(chosen).resolve()
+    return cargo_build(ROOT, TARGET) / "xlsxgen"
+
+
+@functools.cache
+def rust_peers() -> Path:
+    """The folder of the programs built from benches/peers."""
+    return cargo_build(BENCHES / "peers", WORK / "peers")
+
+
+@functools.cache
+def python_peers() -> Path:
+    """A Python that has the packages of benches/peers/requirements.txt."""
+    wanted, installed = BENCHES / "peers/requirements.txt", WORK / "venv/requirements.txt"
+    if not installed.exists() or installed.read_text() != wanted.read_text():
+        run(sys.executable, "-m", "venv", WORK / "venv")
+        run(WORK / "venv/bin/pip", "install", "--quiet", "--requirement", wanted)
+        shutil.copy(wanted, installed)
+    return WORK / "venv/bin/python"
+
+
+def data(name: str, write: Callable[[TextIO], None]) -> Path:
+    """A generated input. Delete the file to have it made again."""
+    path = WORK / "data" / name
+    if not path.exists():
+        print(f"generating {path}", file=sys.stderr)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial = path.with_name(f"{name}.partial")
+        with partial.open("w", encoding="utf-8", newline="") as out:
+            write(out)
+        partial.rename(path)
+    return path
