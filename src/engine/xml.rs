@@ -9,6 +9,7 @@ use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event};
 use quick_xml::name::QName;
 
 pub(crate) const MAIN: &str = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
+pub(crate) const DRAWING: &str = "http://schemas.openxmlformats.org/drawingml/2006/main";
 pub(crate) const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 
 /// XML in memory, where writing cannot fail.
@@ -40,6 +41,13 @@ impl Xml {
 
     pub(crate) fn element(&mut self, name: &'static str) -> Element<'_> {
         Element { xml: self, start: BytesStart::new(name) }
+    }
+
+    /// Elements without attributes, each inside the one before.
+    pub(crate) fn nested(&mut self, names: &[&'static str], write: impl FnOnce(&mut Self)) {
+        names.iter().for_each(|name| self.element(name).open());
+        write(self);
+        names.iter().rev().for_each(|name| self.close(name));
     }
 
     /// Ends an element that [`Element::open`] began, possibly in another fragment.

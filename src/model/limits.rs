@@ -9,7 +9,23 @@ pub(crate) const CELL_FORMATS: usize = 65_430;
 pub(crate) const SHEET_NAME: usize = 31;
 pub(crate) const LINKS: usize = 65_530;
 pub(crate) const URL: usize = 2_079;
+/// A defined name, a table's name or header, a note's author, a chart's title or a series' name.
+pub(crate) const NAME: usize = 255;
+pub(crate) const FORMULA: usize = 8_192;
+pub(crate) const FORMULA_TEXT: usize = 255;
+pub(crate) const FORMULA_LEVELS: usize = 64;
+pub(crate) const VALIDATIONS: usize = 65_534;
+pub(crate) const VALIDATION_TEXT: usize = 255;
+pub(crate) const VALIDATION_TITLE: usize = 32;
+pub(crate) const PAGE_TEXT: usize = 255;
+pub(crate) const PAGE_BREAKS: usize = 1_023;
+pub(crate) const PASSWORD: usize = 255;
+pub(crate) const SERIES: usize = 255;
 
+/// Ours: the bytes of one image.
+pub(crate) const IMAGE_BYTES: usize = 50 << 20;
+/// Ours: the width or height of a chart or an image.
+pub(crate) const PIXELS: u32 = 100_000;
 /// Ours: the sheets of one workbook.
 pub(crate) const SHEETS: usize = 20_000;
 /// Ours: the cells that the styled ranges of one sheet may fill.

@@ -1,0 +1,128 @@
+//! Calls of functions, and the names that LET and LAMBDA declare.
+
+use super::references::is_cell;
+use super::{Operand, Parser};
+use crate::engine::formula::functions::{Function, MOST_ARGUMENTS};
+use crate::engine::formula::tokens::{Kind, Token};
+use crate::engine::sheet_parts::names;
+use crate::error::{Error, Result, excerpt};
+use crate::model::limits;
+
+impl Parser<'_> {
+    pub(super) fn call(&mut self) -> Result<Operand> {
+        let written = self.take();
+        let name = without_prefix(without_prefix(written, "_xlfn."), "_xlws.");
+        let function = Function::named(name);
+        match function {
+            Some(function) => {
+                self.out.spills |= function.spills;
+                self.push(function.prefix);
+                // Excel looks a prefixed name up as it is spelt.
+                self.push(if function.prefix.is_empty() { name } else { function.name });
+            }
+            None if written.contains(['$', '{']) => {
+                return Err(Error::invalid(format!("the formula needs an operator after `{}`", excerpt(written))));
+            }
+            None => self.push_name(written),
+        }
+        self.arguments(function)?;
+        self.further_calls()?;
+        Ok(Operand::Cells)
+    }
+
+    /// Calls of what a call gave, as in `LAMBDA(x,x+1)(2)`.
+    pub(super) fn further_calls(&mut self) -> Result<()> {
+        while self.peek(0).kind == Kind::Mark(b'(') {
+            if !self.out.text.contains("LAMBDA(") && self.parameters.is_empty() {
+                return Err(self.unexpected("an operator"));
+            }
+            self.arguments(None)?;
+        }
+        Ok(())
+    }
+
+    fn arguments(&mut self, function: Option<Function>) -> Result<()> {
+        self.copy();
+        self.open_calls += 1;
+        // The outermost call is not nested in anything.
+        if self.open_calls > limits::FORMULA_LEVELS + 1 {
+            return Err(Error::limit(format!("functions nest at most {} deep", limits::FORMULA_LEVELS)));
+        }
+        let outer_parameters = self.parameters.len();
+        let mut count = 0;
+        if self.kind_past_space(0) != Kind::Mark(b')') {
+            while count == 0 || self.mark(b',') {
+                self.argument(function, count)?;
+                count += 1;
+            }
+        }
+        self.close()?;
+        self.open_calls -= 1;
+        self.parameters.truncate(outer_parameters);
+        let (name, (fewest, most)) = function.map_or(("a function", (0, MOST_ARGUMENTS)), |f| (f.name, f.arguments));
+        let takes = |bound| format!("{name} takes {bound}, not {count}");
+        match count {
+            _ if count < fewest => Err(Error::invalid(takes(format!("at least {}", counted(fewest))))),
+            _ if count > most => Err(Error::limit(takes(format!("at most {}", counted(most))))),
+            _ if name == "LET" && (count < 3 || count % 2 == 0) => {
+                Err(Error::invalid("LET takes pairs of a name and a value, and then a result"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn argument(&mut self, function: Option<Function>, index: usize) -> Result<()> {
+        self.copy_if(Kind::Space);
+        let Token { kind, text } = self.peek(0);
+        let after = self.kind_past_space(1);
+        let is_alone = matches!(after, Kind::Mark(b',' | b')'));
+        let is_function = || Function::named(text).is_some() && !self.is_parameter(text);
+        match (function.map_or("", |function| function.name), kind) {
+            (_, Kind::Mark(b',' | b')')) => {}
+            ("LET", Kind::Word) if after == Kind::Mark(b',') && index.is_multiple_of(2) => self.declare()?,
+            ("LAMBDA", Kind::Word | Kind::Brackets) if after == Kind::Mark(b',') => self.declare()?,
+            _ if is_alone && function.is_some_and(|function| function.takes_function_at(index)) && is_function() => {
+                self.take();
+                self.push(&format!("_xleta.{}", text.to_ascii_uppercase()));
+            }
+            _ => _ = self.expression()?,
+        }
+        Ok(())
+    }
+
+    /// A parameter of LET or LAMBDA; brackets make it optional.
+    fn declare(&mut self) -> Result<()> {
+        let written = self.take();
+        let bare = without_prefix(written.trim_matches(['[', ']']), "_xlpm.");
+        let name = without_prefix(bare, "_xlop.");
+        if is_cell(name) || !name.starts_with(names::is_name_start) || name.contains([' ', '{', '$']) {
+            return Err(Error::invalid(format!("`{}` cannot name a parameter of LET or LAMBDA", excerpt(name))));
+        }
+        self.push(if written.starts_with('[') || name != bare { "_xlop." } else { "_xlpm." });
+        self.push(name);
+        self.parameters.push(name);
+        Ok(())
+    }
+
+    fn is_parameter(&self, word: &str) -> bool {
+        let folded = |name: &str| name.to_lowercase();
+        self.parameters.iter().any(|name| folded(name) == folded(word))
+    }
+
+    pub(super) fn push_name(&mut self, word: &str) {
+        if self.is_parameter(word) {
+            self.push("_xlpm.");
+        }
+        self.push_word(word);
+    }
+}
+
+fn without_prefix<'a>(name: &'a str, prefix: &str) -> &'a str {
+    name.split_at_checked(prefix.len())
+        .filter(|(start, _)| start.eq_ignore_ascii_case(prefix))
+        .map_or(name, |cut| cut.1)
+}
+
+fn counted(arguments: usize) -> String {
+    format!("{arguments} argument{}", if arguments == 1 { "" } else { "s" })
+}

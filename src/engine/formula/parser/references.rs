@@ -1,0 +1,120 @@
+//! The ways in which a formula refers to cells.
+
+use super::{Operand, Parser};
+use crate::engine::formula::functions::Function;
+use crate::engine::formula::tokens::{Kind, ROW, Token, bracketed_length, is_escapable};
+use crate::engine::sheet_parts::names;
+use crate::error::{Error, Result, excerpt};
+use crate::model::reference::{Area, Letters, Place, quoted};
+
+impl<'a> Parser<'a> {
+    /// Copies whole rows or columns, such as `3:5` or `$B:$C`, if they are next.
+    pub(super) fn whole_lines(&mut self) -> bool {
+        let [first, Token { kind: Kind::Mark(b':'), .. }, last, ..] = *self.rest else { return false };
+        let area = || Area::parse(&format!("{}:{}", first.text, last.text).replace(ROW, "1"));
+        let found = !is_cell(first.text) && self.peek(3).kind != Kind::Mark(b'(') && area().is_some();
+        for _ in 0..if found { 3 } else { 0 } {
+            let text = self.take();
+            self.push_word(text);
+        }
+        found
+    }
+
+    /// A cell, a name, or a part of a table.
+    pub(super) fn word(&mut self) -> Result<Operand> {
+        let word = self.take();
+        if word.bytes().any(|byte| matches!(byte, b'$' | b'{')) && word != ROW && !is_cell(word) {
+            return Err(Error::invalid(format!("`{}` is not a cell from A1 to XFD1048576", excerpt(word))));
+        }
+        if self.peek(0).kind == Kind::Space && self.peek(1).kind == Kind::Mark(b'(') && Function::named(word).is_some()
+        {
+            return Err(Error::invalid(format!("no space may stand between `{word}` and its `(`")));
+        }
+        self.push_name(word);
+        if self.peek(0).kind == Kind::Brackets {
+            self.out.unfit_for_rules = Some("a table's name with brackets");
+            let brackets = self.take();
+            match brackets.strip_prefix("[@") {
+                None => self.push(brackets),
+                Some("]") => self.push("[#This Row]"),
+                Some(columns) if columns.starts_with('[') => self.push(&format!("[[#This Row],{columns}")),
+                Some(column) => self.push(&format!("[[#This Row],[{column}]")),
+            }
+        }
+        Ok(if word == ROW || names::is_boolean(word) { Operand::Value } else { Operand::Cells })
+    }
+
+    pub(super) fn on_sheet(&mut self) -> Result<Operand> {
+        let written = self.take();
+        let name = &written[..written.len() - 1];
+        let needs_quotes = !name.starts_with('\'') && !self.out.text.ends_with(']') && !names::is_valid(name);
+        if needs_quotes {
+            self.push(&(quoted(name) + "!"));
+        } else {
+            self.push(written);
+        }
+        // After a sheet's name, no word is a parameter.
+        let parameters = std::mem::take(&mut self.parameters);
+        let operand = match self.peek(0).kind {
+            _ if self.whole_lines() => Ok(Operand::Cells),
+            Kind::Error => Ok(self.error()),
+            Kind::Word if self.peek(1).kind == Kind::Mark(b'(') => self.call(),
+            Kind::Word => self.word(),
+            _ => Err(self.unexpected("a cell")),
+        };
+        self.parameters = parameters;
+        operand
+    }
+
+    /// `[Other.xlsx]Sheet1!A1`.
+    pub(super) fn in_workbook(&mut self) -> Result<Operand> {
+        let brackets = self.take();
+        let inside = excerpt(&brackets[1..brackets.len() - 1]);
+        if self.peek(0).kind != Kind::Sheet {
+            let hint = format!("write `[@[{inside}]]` for this row's cell, or put a table's name in front");
+            return Err(Error::invalid(format!("`[{inside}]` stands alone: {hint}")));
+        }
+        if inside.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(Error::invalid(format!("`[{inside}]` is a link of another workbook's; give the file's name")));
+        }
+        self.out.unfit_for_rules = Some("a reference to another workbook");
+        self.push(brackets);
+        self.on_sheet()
+    }
+
+    /// `[@Price]`, `[@[Unit price]]` or `[@[Q1]:[Q4]]`, as cells of this row.
+    pub(super) fn own_row(&mut self) -> Result<Operand> {
+        let written = self.take();
+        let Some(column_of) = self.column_of else {
+            return Err(Error::invalid(format!("`{}` only has a meaning in a block's column", excerpt(written))));
+        };
+        let inside = &written[2..written.len() - 1];
+        let inner = |name: &'a str| name.strip_prefix('[').and_then(|name| name.strip_suffix(']')).unwrap_or(name);
+        let first_end = if inside.starts_with('[') { bracketed_length(inside.as_bytes()) } else { None };
+        let (first, last) = match first_end.map(|end| inside.split_at(end)) {
+            Some((first, "")) => (inner(first), None),
+            Some((first, last)) if last.starts_with(':') => (inner(first), Some(inner(&last[1..]))),
+            _ => (inside, None),
+        };
+        for (lead, name) in [("$", first)].into_iter().chain(last.map(|last| (":$", last))) {
+            let column = column_of(&unescaped(name))?;
+            self.push(lead);
+            self.push(&Letters(column).to_string());
+            self.push_row();
+        }
+        Ok(Operand::Cells)
+    }
+}
+
+pub(super) fn is_cell(word: &str) -> bool {
+    Place::parse(word).is_some() || word.strip_suffix(ROW).is_some_and(|start| is_cell(&format!("{start}1")))
+}
+
+fn unescaped(name: &str) -> String {
+    let mut letters = name.chars().peekable();
+    let mut next = || match letters.next()? {
+        '\'' => letters.next_if(|&next| is_escapable(next)).or(Some('\'')),
+        letter => Some(letter),
+    };
+    std::iter::from_fn(&mut next).collect()
+}

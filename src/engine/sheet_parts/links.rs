@@ -1,0 +1,158 @@
+//! Where hyperlinks lead.
+
+use std::net::Ipv6Addr;
+
+use super::names;
+use crate::error::{Error, Result, excerpt};
+use crate::model::limits;
+use crate::model::reference::{Area, quoted, split_sheet};
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Target {
+    /// The target of an external relationship.
+    pub url: Option<String>,
+    /// A place in that document, or without one in this workbook.
+    pub location: Option<String>,
+}
+
+impl Target {
+    /// A URL, a file's path, or `#` and a place in this workbook. `None` if it is too long for Excel.
+    pub(crate) fn parse(text: &str) -> Result<Option<Self>> {
+        let refuse = |flaw: &str| Error::invalid(format!("`{}` cannot be a link: {flaw}", excerpt(text)));
+        let (address, fragment) = text.trim().split_once('#').unwrap_or((text.trim(), ""));
+        if address.is_empty() {
+            let location = place(fragment).ok_or_else(|| refuse("give a URL, or a place such as `#Sales!A1`"))?;
+            return Ok(Some(Self { url: None, location: Some(location) }));
+        }
+        let url = url(address).map_err(refuse)?;
+        let location = (!fragment.is_empty()).then(|| fragment.to_owned());
+        let length = limits::length(&url) + location.as_ref().map_or(0, |location| 1 + limits::length(location));
+        Ok((length <= limits::URL).then_some(Self { url: Some(url), location }))
+    }
+}
+
+fn place(text: &str) -> Option<String> {
+    let (sheet, cells) = split_sheet(text);
+    if Area::parse(cells).is_none() {
+        names::check(cells).ok()?;
+    }
+    match sheet {
+        Some(sheet) => names::check_sheet(&sheet).ok().map(|()| format!("{}!{cells}", quoted(&sheet))),
+        None => Some(cells.to_owned()),
+    }
+}
+
+/// One URL that .NET's parser refuses makes the whole package unreadable to programs that use it.
+fn url(address: &str) -> Result<String, &'static str> {
+    let slashed = || address.replace('\\', "/");
+    let address = match address.as_bytes() {
+        [b'\\', b'\\', ..] => format!("file:{}", slashed()),
+        [drive, b':', b'\\' | b'/', ..] if drive.is_ascii_alphabetic() => format!("file:///{}", slashed()),
+        [b'w', b'w', b'w', b'.', ..] => format!("https://{address}"),
+        [b'/', b'/', ..] => format!("https:{address}"),
+        _ if address.starts_with("file:") => slashed().replacen("file://///", "file://", 1),
+        _ => address.to_owned(),
+    };
+    let Some((scheme, rest)) = address.split_once(':').filter(|(scheme, _)| !scheme.contains(['/', '\\', '?'])) else {
+        return Ok(encoded(&address.replace('\\', "/")));
+    };
+    let is_scheme = scheme.len() > 1
+        && scheme.starts_with(|letter: char| letter.is_ascii_alphabetic())
+        && scheme.chars().all(|letter| letter.is_ascii_alphanumeric() || "+-.".contains(letter));
+    match (scheme.to_ascii_lowercase().as_str(), rest.strip_prefix("//")) {
+        _ if !is_scheme => Err("what stands before its `:` is not a scheme such as `https`"),
+        ("mailto", _) => Ok(format!("{scheme}:{}", mail(rest)?)),
+        ("file", Some(path)) if path.starts_with('/') => Ok(encoded(&address)),
+        (_, Some(rest)) => {
+            let (authority, path) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
+            Ok(format!("{scheme}://{}{}", checked_authority(authority)?, encoded(path)))
+        }
+        ("http" | "https" | "ftp" | "file", None) => Err("`//` must follow its scheme"),
+        (_, None) => Ok(encoded(&address)),
+    }
+}
+
+fn mail(rest: &str) -> Result<String, &'static str> {
+    let (recipients, query) = rest.split_at(rest.find('?').unwrap_or(rest.len()));
+    Ok(if recipients.is_empty() { String::new() } else { checked_authority(recipients)? } + &encoded(query))
+}
+
+/// `user@host:port`, of which only the host is required.
+fn checked_authority(authority: &str) -> Result<String, &'static str> {
+    let (user, server) = authority.rsplit_once('@').map_or((None, authority), |(user, server)| (Some(user), server));
+    let (host, port) = server.rsplit_once(':').filter(|(_, port)| !port.ends_with(']')).unwrap_or((server, ""));
+    let is_label = |label: &str| {
+        !label.is_empty() && label.chars().all(|letter| names::is_name_letter(letter) || "-_".contains(letter))
+    };
+    let is_host = match host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) {
+        Some(address) => address.parse::<Ipv6Addr>().is_ok(),
+        None => !host.starts_with('-') && host.strip_suffix('.').unwrap_or(host).split('.').all(is_label),
+    };
+    if !is_host {
+        return Err("it has no valid host name");
+    }
+    if !port.is_empty() && (port.starts_with('+') || port.parse::<u16>().is_err()) {
+        return Err("its port is not a number up to 65535");
+    }
+    Ok(user.map_or_else(String::new, |user| encoded(user).replace('@', "%40") + "@") + server)
+}
+
+/// Percent-encodes what a URL cannot hold, and leaves alone what is encoded already.
+fn encoded(text: &str) -> String {
+    let mut encoded = String::with_capacity(text.len());
+    for (at, letter) in text.char_indices() {
+        let is_escape = || text.get(at + 1..at + 3).is_some_and(|hex| hex.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        let is_barred = match letter {
+            '%' => !is_escape(),
+            '"' | '<' | '>' | '[' | ']' | '\\' | '^' | '`' | '{' | '|' | '}' | '\u{FFFE}' | '\u{FFFF}' => true,
+            _ => letter.is_control() || letter.is_whitespace(),
+        };
+        if is_barred {
+            encoded.extend(letter.encode_utf8(&mut [0; 4]).bytes().map(|byte| format!("%{byte:02X}")));
+        } else {
+            encoded.push(letter);
+        }
+    }
+    encoded
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn targets() {
+        for (text, url, location) in [
+            ("https://example.com/a b?q=\"é\"%20%#top", Some("https://example.com/a%20b?q=%22é%22%20%25"), Some("top")),
+            ("http://me@[2001:db8::1]:80/", Some("http://me@[2001:db8::1]:80/"), None),
+            ("www.example.com", Some("https://www.example.com"), None),
+            ("mailto:a@example.com?subject=A b", Some("mailto:a@example.com?subject=A%20b"), None),
+            ("tel:+123", Some("tel:+123"), None),
+            (r"C:\My files\a.xlsx#Data!A1", Some("file:///C:/My%20files/a.xlsx"), Some("Data!A1")),
+            (r"\\server\share", Some("file://server/share"), None),
+            (r"..\a.pdf", Some("../a.pdf"), None),
+            ("#Bob's sheet!A1", None, Some("'Bob''s sheet'!A1")),
+            ("#'A b'!A1:B2", None, Some("'A b'!A1:B2")),
+            ("#Totals", None, Some("Totals")),
+        ] {
+            let target = Target::parse(text).unwrap().unwrap();
+            assert_eq!((target.url.as_deref(), target.location.as_deref()), (url, location));
+        }
+    }
+
+    #[test]
+    fn refusals() {
+        for text in
+            ["", "#", "#a b", "#a/b!A1", "http://", "http:/x", "http://a b/", "http://a..b", "http://a:x", "mailto:a@"]
+        {
+            assert!(Target::parse(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn the_longest_url() {
+        let url = format!("{:a<2079}", "https://example.com/");
+        assert!(Target::parse(&url).unwrap().is_some());
+        assert_eq!(Target::parse(&(url + "a")).unwrap(), None);
+    }
+}

@@ -1,0 +1,11 @@
+//! The small parts of a workbook, and the small sections of a sheet. None of them depends on the rows.
+
+pub(crate) mod links;
+pub(crate) mod metadata;
+pub(crate) mod names;
+pub(crate) mod notes;
+pub(crate) mod print;
+pub(crate) mod properties;
+pub(crate) mod protection;
+pub(crate) mod table;
+pub(crate) mod theme;

@@ -1,0 +1,221 @@
+//! A sheet's page setup.
+
+use std::collections::BTreeSet;
+
+use crate::engine::xml::Xml;
+use crate::error::{Error, Result, Within, excerpt};
+use crate::model::limits::{self, check_length, check_range};
+use crate::model::print::{MarginKeys, NameOrNumber, PageText, Print};
+use crate::model::reference::{Area, Letters, Place};
+
+/// Excel's numbers for sizes of paper (ECMA-376, 18.3.1.63).
+const PAPERS: [(&str, u8); 13] = [
+    ("letter", 1),
+    ("tabloid", 3),
+    ("ledger", 4),
+    ("legal", 5),
+    ("statement", 6),
+    ("executive", 7),
+    ("a2", 66),
+    ("a3", 8),
+    ("a4", 9),
+    ("a5", 11),
+    ("b4", 12),
+    ("b5", 13),
+    ("folio", 14),
+];
+
+const FIELDS: [(&str, &str); 6] =
+    [("{page}", "&P"), ("{pages}", "&N"), ("{sheet}", "&A"), ("{file}", "&F"), ("{date}", "&D"), ("{time}", "&T")];
+
+/// A checked [`Print`].
+#[derive(Debug, Clone)]
+pub(crate) struct Setup {
+    sections: Vec<u8>,
+    fits_to_page: bool,
+    area: Option<Area>,
+    repeats_header: bool,
+}
+
+impl Setup {
+    pub(crate) fn new(print: &Print) -> Result<Self> {
+        let fit = [print.fit_width, print.fit_height].map(|pages| pages.map_or(0, |pages| pages.0));
+        let fit = (fit != [0, 0]).then_some(fit);
+        let mut xml = Xml::fragment();
+        if print.center || print.gridlines {
+            let options = xml.element("printOptions").flag("horizontalCentered", print.center);
+            options.flag("gridLines", print.gridlines).empty();
+        }
+        margins(print, &mut xml).within("margins")?;
+        page(print, fit, &mut xml)?;
+        header_and_footer(print, &mut xml)?;
+        breaks(&print.breaks, &mut xml).within("breaks")?;
+        Ok(Self {
+            sections: xml.into_bytes(),
+            fits_to_page: fit.is_some(),
+            area: print.area.as_deref().map(str::parse).transpose().within("area")?,
+            repeats_header: print.repeat_header,
+        })
+    }
+
+    /// Whether `sheetPr` needs `<pageSetUpPr fitToPage="1"/>`.
+    pub(crate) fn fits_to_page(&self) -> bool {
+        self.fits_to_page
+    }
+
+    pub(crate) fn area(&self) -> Option<Area> {
+        self.area
+    }
+
+    pub(crate) fn repeats_header(&self) -> bool {
+        self.repeats_header
+    }
+
+    /// Writes `printOptions` to `colBreaks`.
+    pub(crate) fn write(&self, xml: &mut Xml) {
+        xml.replay(&self.sections);
+    }
+}
+
+fn margins(print: &Print, xml: &mut Xml) -> Result<()> {
+    let MarginKeys { top, right, bottom, left, header, footer } = print.margins.unwrap_or_default().0;
+    let mut element = xml.element("pageMargins");
+    for (side, inches, default) in [
+        ("left", left, 0.7),
+        ("right", right, 0.7),
+        ("top", top, 0.75),
+        ("bottom", bottom, 0.75),
+        ("header", header, 0.3),
+        ("footer", footer, 0.3),
+    ] {
+        let inches = inches.unwrap_or(default);
+        check_range("a margin, in inches,", inches, 0.0..=48.0).within(side)?;
+        element = element.attr(side, inches);
+    }
+    element.empty();
+    Ok(())
+}
+
+fn page(print: &Print, fit: Option<[u16; 2]>, xml: &mut Xml) -> Result<()> {
+    let paper = print.paper.as_ref().map(|paper| paper_number(&paper.0)).transpose().within("paper")?;
+    if let Some(scale) = print.scale {
+        check_range("a scale", scale, 10..=400).within("scale")?;
+        if fit.is_some() {
+            return Err(Error::invalid("a page is either scaled or fitted, not both").within("scale"));
+        }
+    }
+    for (key, pages) in ["fit_width", "fit_height"].into_iter().zip(fit.unwrap_or_default()) {
+        check_range("a number of pages", pages, 0..=32_767).within(key)?;
+    }
+    xml.element("pageSetup")
+        .attr_opt("paperSize", paper)
+        .attr_opt("scale", print.scale)
+        .attr_opt("fitToWidth", fit.map(|[width, _]| width))
+        .attr_opt("fitToHeight", fit.map(|[_, height]| height))
+        .attr("orientation", if print.landscape == Some(true) { "landscape" } else { "portrait" })
+        .empty();
+    Ok(())
+}
+
+fn paper_number(paper: &str) -> Result<u32> {
+    if let Ok(number) = paper.parse() {
+        return check_range("a paper's number", number, 1..=118).map(|()| number);
+    }
+    let known = PAPERS.iter().find(|(name, _)| name.eq_ignore_ascii_case(paper));
+    known.map(|&(_, number)| number.into()).ok_or_else(|| Error::unknown("paper", paper, PAPERS.map(|(name, _)| name)))
+}
+
+fn header_and_footer(print: &Print, xml: &mut Xml) -> Result<()> {
+    let header = print.header.as_ref().map(coded).transpose().within("header")?;
+    let footer = print.footer.as_ref().map(coded).transpose().within("footer")?;
+    if header.is_some() || footer.is_some() {
+        xml.element("headerFooter").children(|xml| {
+            header.inspect(|text| xml.element("oddHeader").text(text));
+            footer.inspect(|text| xml.element("oddFooter").text(text));
+        });
+    }
+    Ok(())
+}
+
+/// The text in Excel's codes, which all start with `&`.
+fn coded(PageText(sections): &PageText) -> Result<String> {
+    let mut coded = String::new();
+    for (code, text) in [("&L", &sections.left), ("&C", &sections.center), ("&R", &sections.right)] {
+        if !text.is_empty() {
+            coded += code;
+            coded += &FIELDS.iter().fold(text.replace('&', "&&"), |text, (field, code)| text.replace(field, code));
+        }
+    }
+    check_length("a page's header or footer, with its codes,", &coded, limits::PAGE_TEXT)?;
+    Ok(coded)
+}
+
+fn breaks(starts: &[NameOrNumber], xml: &mut Xml) -> Result<()> {
+    let (mut rows, mut columns) = (BTreeSet::new(), BTreeSet::new());
+    for (index, NameOrNumber(start)) in starts.iter().enumerate() {
+        let place = Place::parse(start)
+            .or_else(|| Letters::parse(start).map(|column| Place::new(0, column)))
+            .or_else(|| Place::parse(&format!("A{start}")))
+            .ok_or_else(|| Error::invalid(format!("`{}` is not a row, a column or a cell", excerpt(start))))
+            .within(format_args!("[{index}]"))?;
+        // The first row and column start a page anyway.
+        rows.extend((place.row > 0).then_some(place.row));
+        columns.extend((place.column > 0).then_some(u32::from(place.column)));
+    }
+    for (name, starts, across) in [("rowBreaks", rows, limits::COLUMNS.into()), ("colBreaks", columns, limits::ROWS)] {
+        let count = starts.len();
+        check_range("the number of page breaks", count, 0..=limits::PAGE_BREAKS)?;
+        if count > 0 {
+            xml.element(name).attr("count", count).attr("manualBreakCount", count).children(|xml| {
+                for start in starts {
+                    xml.element("brk").attr("id", start).attr("max", across - 1).attr("man", 1).empty();
+                }
+            });
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn setup(json: &str) -> Result<Setup> {
+        Setup::new(&serde_json::from_str(json).unwrap())
+    }
+
+    #[test]
+    fn every_section_in_order() {
+        let setup = setup(
+            r#"{"paper": "A4", "landscape": true, "fit_width": true, "margins": 1, "center": true, "area": "A1:C9",
+                "header": "R&D", "footer": {"left": "{sheet}", "right": "{page}/{pages}"}, "breaks": [21, "C11", 21]}"#,
+        )
+        .unwrap();
+        let expected = concat!(
+            r#"<printOptions horizontalCentered="1"/>"#,
+            r#"<pageMargins left="1" right="1" top="1" bottom="1" header="0.3" footer="0.3"/>"#,
+            r#"<pageSetup paperSize="9" fitToWidth="1" fitToHeight="0" orientation="landscape"/>"#,
+            "<headerFooter><oddHeader>&amp;CR&amp;&amp;D</oddHeader>",
+            "<oddFooter>&amp;L&amp;A&amp;R&amp;P/&amp;N</oddFooter></headerFooter>",
+            r#"<rowBreaks count="2" manualBreakCount="2"><brk id="10" max="16383" man="1"/>"#,
+            r#"<brk id="20" max="16383" man="1"/></rowBreaks>"#,
+            r#"<colBreaks count="1" manualBreakCount="1"><brk id="2" max="1048575" man="1"/></colBreaks>"#,
+        );
+        assert_eq!(str::from_utf8(&setup.sections).unwrap(), expected);
+        assert_eq!((setup.fits_to_page(), setup.area()), (true, Area::parse("A1:C9")));
+    }
+
+    #[test]
+    fn errors_name_their_key() {
+        for (json, path) in [
+            (r#"{"paper": "a44"}"#, "paper"),
+            (r#"{"margins": {"top": -1}}"#, "margins.top"),
+            (r#"{"scale": 50, "fit_width": 1}"#, "scale"),
+            (r#"{"breaks": [5, 0]}"#, "breaks[1]"),
+            (&format!(r#"{{"breaks": {:?}}}"#, Vec::from_iter(2..1026)), "breaks"),
+            (&format!(r#"{{"footer": "{}"}}"#, "&".repeat(127)), "footer"),
+        ] {
+            assert_eq!(setup(json).unwrap_err().location().path.as_deref(), Some(path));
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! The part that describes an Excel table.
+
+use super::names;
+use crate::engine::xml::{MAIN, Xml};
+use crate::error::{Error, Result, Within};
+use crate::model::limits::{self, check_length};
+use crate::model::reference::Area;
+use crate::model::table::Table;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct TableColumn {
+    /// The text of its header cell: not empty, and unique ignoring case.
+    pub name: String,
+    /// The stored formula of its first data row, which Excel gives to new rows.
+    pub formula: Option<String>,
+    pub total: TableTotal,
+    /// The format that Excel gives to new rows.
+    pub dxf: Option<u32>,
+}
+
+/// What a column has in the totals row.
+#[derive(Debug, Clone, Default)]
+pub(crate) enum TableTotal {
+    #[default]
+    None,
+    Label(String),
+    /// `sum`, `average`, `count` (SUBTOTAL 103), `countNums` (102), `min` or `max`.
+    Function(&'static str),
+}
+
+/// `area` reaches from the header to the totals, and holds at least one data row.
+pub(crate) fn part(
+    id: u32,
+    name: &str,
+    table: &Table,
+    area: Area,
+    has_header: bool,
+    has_filter: bool,
+    columns: &[TableColumn],
+    has_totals: bool,
+) -> Result<Vec<u8>> {
+    names::check(name).within("name")?;
+    let style = style(table).within("style")?;
+    columns.iter().try_for_each(|column| check_length("a table's header", &column.name, limits::NAME))?;
+    let mut filtered = area;
+    filtered.last.row = area.last.row.saturating_sub(has_totals.into());
+    let mut xml = Xml::document();
+    xml.element("table")
+        .attr("xmlns", MAIN)
+        .attr("id", id)
+        .attr("name", name)
+        .attr("displayName", name)
+        .attr("ref", area)
+        .attr_if(!has_header, "headerRowCount", 0)
+        .flag("totalsRowCount", has_totals)
+        .attr_if(!has_totals, "totalsRowShown", 0)
+        .children(|xml| {
+            if has_header && has_filter {
+                xml.element("autoFilter").attr("ref", filtered).empty();
+            }
+            xml.element("tableColumns").attr("count", columns.len()).children(|xml| {
+                (1..).zip(columns).for_each(|(id, column)| column.write(id, xml));
+            });
+            xml.element("tableStyleInfo")
+                .attr_opt("name", style)
+                .attr("showFirstColumn", 0)
+                .attr("showLastColumn", 0)
+                .attr("showRowStripes", 1)
+                .attr("showColumnStripes", 0)
+                .empty();
+        });
+    Ok(xml.into_bytes())
+}
+
+impl TableColumn {
+    fn write(&self, id: u32, xml: &mut Xml) {
+        let element = xml.element("tableColumn").attr("id", id).attr("name", &self.name);
+        let element = match &self.total {
+            TableTotal::None => element,
+            TableTotal::Label(label) => element.attr("totalsRowLabel", label),
+            TableTotal::Function(function) => element.attr("totalsRowFunction", function),
+        };
+        let element = element.attr_opt("dataDxfId", self.dxf);
+        match &self.formula {
+            Some(formula) => element.children(|xml| xml.element("calculatedColumnFormula").text(formula)),
+            None => element.empty(),
+        }
+    }
+}
+
+/// The name of the table's built-in style, unless it has none.
+pub(crate) fn style(table: &Table) -> Result<Option<String>> {
+    const PREFIX: &str = "TableStyle";
+    let written = table.style.as_deref().unwrap_or("Medium2");
+    let folded = written.replace([' ', '_', '-'], "").to_lowercase();
+    let short = folded.strip_prefix(&PREFIX.to_lowercase());
+    let wanted = short.unwrap_or(&folded);
+    let families = [("Light", 21), ("Medium", 28), ("Dark", 11)].into_iter();
+    let styles = families.flat_map(|(family, count)| (1..=count).map(move |number| format!("{family}{number}")));
+    match styles.clone().find(|style| style.eq_ignore_ascii_case(wanted)) {
+        Some(style) => Ok(Some(format!("{PREFIX}{style}"))),
+        None if wanted == "none" => Ok(None),
+        None => {
+            let valid: Vec<String> = styles.map(|style| short.map_or("", |_| PREFIX).to_owned() + &style).collect();
+            Err(Error::unknown("table style", written, valid.iter().map(String::as_str).chain(["none"])))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_filter_stops_above_the_totals() {
+        let columns = [
+            TableColumn { name: "a\nb".into(), total: TableTotal::Label("All".into()), ..Default::default() },
+            TableColumn {
+                name: "c".into(),
+                formula: Some("$A2*2".into()),
+                total: TableTotal::Function("sum"),
+                dxf: Some(0),
+            },
+        ];
+        let part = part(3, "Sales", &Table::new(), "A1:B4".parse().unwrap(), true, true, &columns, true).unwrap();
+        let expected = concat!(
+            r#"id="3" name="Sales" displayName="Sales" ref="A1:B4" totalsRowCount="1"><autoFilter ref="A1:B3"/>"#,
+            r#"<tableColumns count="2"><tableColumn id="1" name="a_x000a_b" totalsRowLabel="All"/>"#,
+            r#"<tableColumn id="2" name="c" totalsRowFunction="sum" dataDxfId="0">"#,
+            r#"<calculatedColumnFormula>$A2*2</calculatedColumnFormula></tableColumn></tableColumns>"#,
+            r#"<tableStyleInfo name="TableStyleMedium2" "#,
+        );
+        assert!(String::from_utf8(part).unwrap().contains(expected));
+    }
+
+    #[test]
+    fn styles() {
+        let named = |name| style(&Table::new().style(name));
+        assert_eq!(named("Table Style Light 9").unwrap().as_deref(), Some("TableStyleLight9"));
+        assert_eq!(named("dark11").unwrap().as_deref(), Some("TableStyleDark11"));
+        assert_eq!(named("none").unwrap(), None);
+        assert_eq!(named("Medum9").unwrap_err().message(), "unknown table style `Medum9`; did you mean `Medium9`?");
+    }
+}
