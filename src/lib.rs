@@ -10,6 +10,8 @@ mod layout;
 mod model;
 mod package;
 mod pool;
+#[cfg(feature = "read")]
+pub mod read;
 
 pub use error::{Error, Kind, Location, Result, Warning};
 pub use model::public::*;

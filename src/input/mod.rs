@@ -5,8 +5,11 @@
 mod encoding;
 pub(crate) mod json;
 mod lanes;
+pub(crate) mod magic;
 mod numeral;
 pub(crate) mod stream;
+#[cfg(feature = "read")]
+pub(crate) mod workbook;
 
 use crate::error::Error;
 use crate::model::limits;

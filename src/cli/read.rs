@@ -1,0 +1,96 @@
+//! `xlsxgen read`: a workbook's data as CSV, NDJSON or JSON.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use xlsxgen::Warning;
+use xlsxgen::read::{Export, Format};
+
+const EXAMPLES: &str = "\
+Examples:
+  xlsxgen read book.xlsx                              the first visible sheet, as CSV
+  xlsxgen read book.xlsx --list                       the sheets there are
+  xlsxgen read book.xlsx --sheet Sales --range B4:F53 --to json
+  xlsxgen read book.xlsx --all | xlsxgen render - -o year.xlsx";
+
+/// Print a workbook's data as CSV, NDJSON or JSON
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The workbook, or - for standard input
+    #[arg(value_name = "BOOK.xlsx")]
+    book: PathBuf,
+
+    /// The sheet to read, by name or by number from 1; repeat it to combine sheets [default: the first visible one]
+    #[arg(long, value_name = "NAME|NUMBER")]
+    sheet: Vec<String>,
+
+    /// Combine every visible sheet by column name, under a first column `sheet`
+    #[arg(long)]
+    all: bool,
+
+    /// Read only these cells, such as B4:F53, B:F or 4:53; their first row is the header
+    #[arg(long)]
+    range: Option<String>,
+
+    /// Take the first row as data; JSON rows become arrays
+    #[arg(long)]
+    no_header: bool,
+
+    /// Give each formula's text in place of its stored result
+    #[arg(long)]
+    formulas: bool,
+
+    /// In CSV, put no apostrophe before text that a spreadsheet would run as a formula
+    #[arg(long)]
+    raw: bool,
+
+    /// The form of the output
+    #[arg(long, value_enum, value_name = "FORMAT", default_value = "csv")]
+    to: To,
+
+    /// Show each sheet's name, size and visibility
+    #[arg(long, conflicts_with_all = ["sheet", "all", "range", "no_header", "formulas"])]
+    list: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum To {
+    Csv,
+    Ndjson,
+    Json,
+}
+
+pub fn run(args: &Args, out: &mut dyn Write) -> xlsxgen::Result<Vec<Warning>> {
+    let is_stdin = args.book == Path::new("-");
+    let name = if is_stdin { "<stdin>".to_owned() } else { args.book.display().to_string() };
+    let book = if is_stdin { spool(io::stdin().lock()) } else { open(&args.book) };
+    let book = book.map_err(|cause| io::Error::new(cause.kind(), format!("cannot read {name}: {cause}")))?;
+
+    let format = match args.to {
+        To::Csv => Format::Csv,
+        To::Ndjson => Format::Ndjson,
+        To::Json => Format::Json,
+    };
+    let export = args.sheet.iter().fold(Export::new(), Export::sheet);
+    let export = args.range.iter().fold(export, Export::range).name(name).format(format);
+    let export = export.all(args.all).no_header(args.no_header).formulas(args.formulas).raw(args.raw);
+    if args.list { export.write_list(book, out).map(|()| Vec::new()) } else { export.write(book, out) }
+}
+
+fn open(path: &Path) -> io::Result<File> {
+    let file = File::open(path)?;
+    if file.metadata()?.is_file() { Ok(file) } else { spool(file) }
+}
+
+/// A zip archive is read from its end, which a pipe does not allow.
+fn spool(pipe: impl Read) -> io::Result<File> {
+    const LIMIT: u64 = 8 << 30;
+    let mut file = tempfile::tempfile()
+        .map_err(|cause| io::Error::new(cause.kind(), format!("no temporary file can be made for it: {cause}")))?;
+    if io::copy(&mut pipe.take(LIMIT + 1), &mut file)? > LIMIT {
+        return Err(io::Error::other(format!("a piped workbook may have at most {} GiB", LIMIT >> 30)));
+    }
+    Ok(file)
+}

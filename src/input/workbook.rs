@@ -1,0 +1,160 @@
+//! A sheet of an existing workbook as a source of rows.
+
+use std::io::{Read, Seek};
+
+use super::CHUNK_BYTES;
+use crate::error::{Error, Kind, Result};
+use crate::layout::batch::{Batch, Fault, Fields, RowSink};
+use crate::model::reference::Place;
+use crate::model::value::Value;
+use crate::read::book::{Book, Rows, Selection, Table, cell_name};
+use crate::read::columns::Columns;
+
+const BATCH_ROWS: usize = 4096;
+const BATCH_CELLS: usize = 32_768;
+
+/// The visible sheets that have cells, in order; there is at least one.
+pub(crate) fn sheet_names(reader: impl Read + Seek) -> Result<Vec<String>> {
+    let catalog = Book::open(reader)?.catalog;
+    Ok(catalog.visible()?.into_iter().map(|index| catalog.sheets[index].name.clone()).collect())
+}
+
+/// Sends the values of `sheet` (a name or a number; by default the first visible one) to `sink`.
+/// `name` is what messages call the workbook.
+pub(crate) fn feed(
+    reader: impl Read + Seek,
+    name: &str,
+    sheet: Option<&str>,
+    range: Option<&str>,
+    has_header: bool,
+    sink: &mut dyn RowSink,
+) -> Result<()> {
+    let selection = Selection { range: range.map(str::parse).transpose()?, formulas: false };
+    let extract = Book::open(reader).and_then(|mut book| {
+        let index = match sheet {
+            Some(sheet) => book.catalog.find(sheet)?,
+            None => book.catalog.visible()?[0],
+        };
+        book.extract(&[index], selection)
+    });
+    let mut extract = extract.map_err(|error| error.in_file(name))?;
+    let only_values = "only values are carried over from a workbook, not its styles, formulas or charts";
+    for warning in [Error::new(Kind::Ignored, only_values)].into_iter().chain(extract.warning) {
+        sink.warn(warning.in_file(name))?;
+    }
+    extract.tables.iter().try_for_each(|table| send(table, &mut extract.rows, name, has_header, sink))
+}
+
+fn send(table: &Table, rows: &mut Rows, name: &str, has_header: bool, sink: &mut dyn RowSink) -> Result<()> {
+    let mut batch = Batch::default();
+    if has_header {
+        let mut columns = Columns::default();
+        columns.add(&rows.header(table)?);
+        batch.keys = columns.keys();
+    }
+    let fields = if has_header { Fields::Keyed } else { Fields::Positional };
+    let mut write = |batch: &Batch| sink.write(batch).map_err(|fault| located(fault, batch, table, name));
+    rows.each(table, has_header, |row| {
+        if batch.rows.len() == BATCH_ROWS || batch.entries.len() >= BATCH_CELLS || batch.text.len() >= CHUNK_BYTES {
+            write(&batch)?;
+            batch.clear();
+        }
+        for &(column, value) in row.cells.iter().filter(|(_, value)| *value != Value::Blank) {
+            let value = value.moved(&row.text, &mut batch.text);
+            batch.push(table.field(column), value);
+        }
+        batch.end_row(fields, row.index as usize);
+        Ok(())
+    })?;
+    // A header without rows still makes columns.
+    write(&batch)
+}
+
+/// The error's own cell is in the new workbook, so the source's goes where a JSON path would.
+fn located(fault: Fault, batch: &Batch, table: &Table, name: &str) -> Error {
+    let Some(row) = fault.row.and_then(|row| batch.rows.get(row)) else { return fault.error };
+    let place = Place::new(row.offset, table.area.first.column + fault.field.unwrap_or(0));
+    let mut error = fault.error.in_file(name);
+    error.location_mut().path = Some(cell_name(&table.sheet, place));
+    error
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::layout::batch::Content;
+    use crate::pool::Pool;
+    use crate::read::tests::Fixture;
+
+    #[derive(Default)]
+    struct Recorder {
+        keys: Vec<String>,
+        rows: usize,
+        cells: Vec<String>,
+        warnings: Vec<String>,
+    }
+
+    impl RowSink for Recorder {
+        fn pool(&self) -> Pool {
+            Pool::new(1)
+        }
+
+        fn write(&mut self, batch: &Batch) -> Result<(), Fault> {
+            self.keys.clone_from(&batch.keys);
+            self.rows += batch.rows.len();
+            for (index, entry) in batch.entries.iter().enumerate() {
+                let Content::Plain(value) = entry.content else { panic!("only values are expected") };
+                if value == Value::Bool(false) {
+                    let row = batch.rows.iter().position(|row| row.end as usize > index);
+                    return Err(Fault {
+                        error: Error::invalid("refused").at_cell("Out!A1"),
+                        row,
+                        field: Some(entry.field),
+                    });
+                }
+                self.cells.push(format!("{} {} {:?}", entry.field, value.to_text(&batch.text), value.shown()));
+            }
+            Ok(())
+        }
+
+        fn warn(&mut self, warning: Error) -> Result<()> {
+            self.warnings.push(warning.to_string());
+            Ok(())
+        }
+    }
+
+    fn fed(rows: &str, has_header: bool) -> Result<Recorder> {
+        let mut recorder = Recorder::default();
+        feed(Fixture::of(rows).file(), "in.xlsx", None, None, has_header, &mut recorder).map(|()| recorder)
+    }
+
+    const HEADER: &str = r#"<row r="2"><c r="B2" t="str"><v>a</v></c><c t="str"><v>a</v></c></row>"#;
+
+    #[test]
+    fn values_keep_their_meaning_across_batches() {
+        let rows = r#"<row><c r="B3" s="1"><v>25569</v></c></row><row><c r="D9000" s="2"><v>0.5</v></c></row>"#;
+        let recorder = fed(&format!("{HEADER}{rows}"), true).unwrap();
+        assert_eq!(recorder.keys, ["a", "a_2", "column_3"]);
+        assert_eq!(recorder.rows, 8998);
+        assert_eq!(recorder.cells, ["0 1970-01-01 Date", "2 0.5 Percent"]);
+        assert!(matches!(&recorder.warnings[..], [only] if only.starts_with("in.xlsx: only values")));
+    }
+
+    #[test]
+    fn the_first_row_is_keys_or_data() {
+        let (keyed, positional) = (fed(HEADER, true).unwrap(), fed(HEADER, false).unwrap());
+        assert_eq!((keyed.keys.len(), keyed.rows), (2, 0));
+        assert_eq!((positional.keys.len(), positional.rows), (0, 1));
+    }
+
+    #[test]
+    fn a_fault_names_the_cell_it_came_from() {
+        let error = fed(&format!(r#"{HEADER}<row><c r="C5000" t="b"><v>0</v></c></row>"#), true).err().unwrap();
+        assert_eq!(error.to_string(), "in.xlsx: Data!C5000 (cell Out!A1): refused");
+    }
+
+    #[test]
+    fn names_are_those_of_visible_worksheets() {
+        assert_eq!(sheet_names(Fixture::of("").file()).unwrap(), ["Data", "More"]);
+    }
+}

@@ -1,0 +1,141 @@
+//! The zip file around the parts, and what a file is when it is not one.
+
+use std::collections::HashMap;
+use std::io::{self, Read, Seek, SeekFrom};
+
+use zip::ZipArchive;
+use zip::result::ZipError;
+
+use super::limits::{EXPANSION, check_size};
+use super::xml::{self, Visitor};
+use crate::error::{Error, Kind, Result, excerpt};
+
+const ENCRYPTED: &str = "the workbook is encrypted; save a copy without a password";
+
+pub(super) struct Archive<R> {
+    zip: ZipArchive<R>,
+    /// Each entry's index, by its [`normalized`] name.
+    entries: HashMap<String, usize>,
+    /// The bytes that may still be inflated.
+    allowance: u64,
+}
+
+impl<R: Read + Seek> Archive<R> {
+    pub(super) fn open(mut file: R) -> Result<Self> {
+        let (size, head) = size_and_head(&mut file).map_err(unreadable)?;
+        match head[..] {
+            [b'P', b'K', ..] => {}
+            [0xD0, 0xCF, 0x11, 0xE0] if holds_encrypted_package(&mut file).map_err(unreadable)? => {
+                return Err(Error::syntax(ENCRYPTED));
+            }
+            [0xD0, 0xCF, 0x11, 0xE0] => return Err(other_format("in the old binary format of Office (.xls)")),
+            [] => return Err(Error::syntax("this is not a workbook: the file is empty")),
+            _ => return Err(Error::syntax("this is not a workbook: an .xlsx file is a zip archive, and this is none")),
+        }
+        let zip = ZipArchive::new(file).map_err(|cause| match cause {
+            ZipError::Io(cause) if !is_damage(&cause) => unreadable(cause),
+            _ => Error::syntax("the file is cut off or damaged: the zip directory at its end cannot be read"),
+        })?;
+        let names = (0..zip.len()).filter_map(|index| Some((normalized(&zip.name_for_index(index)?.ok()?), index)));
+        Ok(Self { entries: names.collect(), zip, allowance: size.saturating_mul(EXPANSION) })
+    }
+
+    pub(super) fn has(&self, part: &str) -> bool {
+        self.entries.contains_key(&normalized(part))
+    }
+
+    /// Inflates `part`, which may have `limit` bytes, for `visitor`.
+    pub(super) fn walk(&mut self, part: &str, limit: u64, visitor: &mut impl Visitor) -> Result<()> {
+        self.inflate(part, limit, visitor).map_err(|error| match error.location().cell {
+            None if error.kind() != Kind::Io => error.within(excerpt(part)),
+            _ => error,
+        })
+    }
+
+    fn inflate(&mut self, part: &str, limit: u64, visitor: &mut impl Visitor) -> Result<()> {
+        let index = self.entries.get(&normalized(part));
+        let index = *index.ok_or_else(|| Error::syntax("the file is damaged: this part is missing"))?;
+        let mut entry = self.zip.by_index(index).map_err(|cause| match cause {
+            ZipError::Io(cause) => unreadable(cause),
+            ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => Error::syntax(ENCRYPTED),
+            _ => Error::syntax(format!("this part cannot be unpacked: {cause}")),
+        })?;
+        let size = entry.size();
+        check_size("the unpacked part", size, limit)?;
+        self.allowance = self.allowance.checked_sub(size).ok_or_else(|| {
+            Error::limit(format!("the parts unpack to over {EXPANSION} times the size of the file, which is the limit"))
+        })?;
+        // One byte more reaches the end, where the checksum is compared, and shows a size that was understated.
+        let mut bounded = entry.by_ref().take(size + 1);
+        let walked = xml::walk(&mut bounded, unreadable, visitor);
+        if bounded.limit() == 0 {
+            return Err(Error::syntax("the file is damaged: this part is larger than the zip directory says"));
+        }
+        walked
+    }
+}
+
+/// `what` completes "the file is ...".
+pub(super) fn other_format(what: &str) -> Error {
+    Error::syntax(format!("the file is {what}; save it as .xlsx"))
+}
+
+fn size_and_head(file: &mut (impl Read + Seek)) -> io::Result<(u64, Vec<u8>)> {
+    let (size, mut head) = (file.seek(SeekFrom::End(0))?, Vec::new());
+    file.rewind()?;
+    file.by_ref().take(4).read_to_end(&mut head)?;
+    file.rewind()?;
+    Ok((size, head))
+}
+
+/// An encrypted workbook has the same container as an .xls file, and a stream of this name inside.
+fn holds_encrypted_package(file: &mut impl Read) -> io::Result<bool> {
+    let name: Vec<u8> = "EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let mut sectors = Vec::new();
+    // No name lies across two sectors.
+    while file.by_ref().take(1 << 20).read_to_end(&mut sectors)? > 0 {
+        if memchr::memmem::find(&sectors, &name).is_some() {
+            return Ok(true);
+        }
+        sectors.clear();
+    }
+    Ok(false)
+}
+
+fn is_damage(cause: &io::Error) -> bool {
+    matches!(cause.kind(), io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput | io::ErrorKind::UnexpectedEof)
+}
+
+fn unreadable(cause: io::Error) -> Error {
+    if is_damage(&cause) {
+        Error::syntax(format!("the file is cut off or damaged: {cause}"))
+    } else {
+        Error::io("read the workbook", &cause)
+    }
+}
+
+/// One spelling for a part's name: writers differ in case, slashes, dots and percent escapes.
+fn normalized(name: &str) -> String {
+    let name = percent_decoded(name).to_lowercase();
+    let mut segments = Vec::new();
+    for segment in name.split(['/', '\\']) {
+        match segment {
+            "" | "." => {}
+            ".." => drop(segments.pop()),
+            _ => segments.push(segment),
+        }
+    }
+    segments.join("/")
+}
+
+fn percent_decoded(name: &str) -> String {
+    let mut pieces = name.split('%');
+    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
+    for piece in pieces {
+        let escape = piece.split_at_checked(2).and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)));
+        let (byte, rest) = escape.unwrap_or((b'%', piece));
+        bytes.push(byte);
+        bytes.extend(rest.bytes());
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}

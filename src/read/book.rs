@@ -1,0 +1,172 @@
+//! An open workbook, and the tables taken from it.
+
+use std::io::{Read, Seek};
+use std::ops::Range;
+
+use super::archive::Archive;
+use super::catalog::Catalog;
+use super::limits::{PART_BYTES, SHEET_BYTES, STRINGS_BYTES, check_size};
+use super::sheet::{Lookups, SheetPart, Uncalculated};
+pub(crate) use super::sheet::{Selection, cell_name};
+pub(crate) use super::spool::Row;
+use super::spool::Spool;
+use crate::error::{Error, Kind, Result, excerpt};
+use crate::model::reference::{Area, Place};
+
+pub(crate) struct Book<R> {
+    archive: Archive<R>,
+    pub catalog: Catalog,
+    /// Read when the first sheet is.
+    lookups: Option<Lookups>,
+}
+
+/// The selected cells of some sheets.
+pub(crate) struct Extract {
+    pub tables: Vec<Table>,
+    pub rows: Rows,
+    /// The warning about formulas without a stored result.
+    pub warning: Option<Error>,
+}
+
+/// The selected cells of one sheet, of which there is at least one.
+pub(crate) struct Table {
+    pub sheet: String,
+    pub area: Area,
+    /// How many of the area's cells hold something.
+    pub filled: u64,
+    stretch: Range<u64>,
+}
+
+/// The rows of the tables.
+pub(crate) struct Rows(Spool);
+
+impl<R: Read + Seek> Book<R> {
+    pub(crate) fn open(file: R) -> Result<Self> {
+        let mut archive = Archive::open(file)?;
+        Ok(Self { catalog: Catalog::read(&mut archive)?, archive, lookups: None })
+    }
+
+    /// Reads the sheets at these indexes to their ends, so that a damaged file fails before any row is used.
+    pub(crate) fn extract(&mut self, sheets: &[usize], selection: Selection) -> Result<Extract> {
+        let (mut tables, mut spool, mut uncalculated) = (Vec::new(), Spool::new(), Uncalculated::default());
+        for &index in sheets {
+            let (start, mut filled) = (spool.length(), 0);
+            let used = self.scan(index, selection, &mut uncalculated, |row| {
+                filled += row.cells.len() as u64;
+                spool.push(row)?;
+                check_size("the data of one sheet", spool.length() - start, SHEET_BYTES)
+            })?;
+            tables.extend(used.map(|used| Table {
+                sheet: self.catalog.sheets[index].name.clone(),
+                area: selection.range.map_or(used, |range| fitted(range, used)),
+                filled,
+                stretch: start..spool.length(),
+            }));
+        }
+        Ok(Extract { tables, rows: Rows(spool), warning: uncalculated_warning(uncalculated) })
+    }
+
+    /// The smallest area around everything that a sheet holds.
+    pub(super) fn measure(&mut self, index: usize) -> Result<Option<Area>> {
+        self.scan(index, Selection::default(), &mut Uncalculated::default(), |_| Ok(()))
+    }
+
+    fn scan(
+        &mut self,
+        index: usize,
+        selection: Selection,
+        uncalculated: &mut Uncalculated,
+        mut emit: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<Option<Area>> {
+        let sheet = &self.catalog.sheets[index];
+        let part = sheet.part.as_ref().ok_or_else(|| {
+            Error::invalid(format!("`{}` is a chart, dialog or macro sheet, and has no data", excerpt(&sheet.name)))
+        })?;
+        let lookups = match &mut self.lookups {
+            Some(lookups) => lookups,
+            unread => unread.insert(read_lookups(&mut self.archive, &self.catalog)?),
+        };
+        let mut used: Option<Area> = None;
+        let mut visitor = SheetPart::new(&sheet.name, lookups, selection, uncalculated, |row: &Row| {
+            for &(column, _) in row.cells.first().into_iter().chain(row.cells.last()) {
+                let area = used.get_or_insert(Place::new(row.index, column).into());
+                area.first.column = area.first.column.min(column);
+                area.last = Place::new(row.index, area.last.column.max(column));
+            }
+            emit(row)
+        });
+        self.archive.walk(part, SHEET_BYTES, &mut visitor)?;
+        Ok(used)
+    }
+}
+
+fn read_lookups(archive: &mut Archive<impl Read + Seek>, catalog: &Catalog) -> Result<Lookups> {
+    let mut lookups = Lookups { epoch: catalog.epoch, ..Lookups::default() };
+    if let Some(part) = &catalog.strings {
+        archive.walk(part, STRINGS_BYTES, &mut lookups.strings)?;
+    }
+    if let Some(part) = &catalog.styles {
+        archive.walk(part, PART_BYTES, &mut lookups.formats)?;
+    }
+    Ok(lookups)
+}
+
+/// A range keeps the first row and the columns that it names; its other edges close in on the data.
+fn fitted(range: Area, used: Area) -> Area {
+    let top = if range.is_whole_columns() { used.first.row } else { range.first.row };
+    let sides = if range.is_whole_rows() { used } else { range };
+    Area::new(Place::new(top, sides.first.column), Place::new(used.last.row, sides.last.column))
+}
+
+fn uncalculated_warning(Uncalculated { count, first }: Uncalculated) -> Option<Error> {
+    let finding = match count {
+        1 => "1 formula has no stored result, and reads as empty".to_owned(),
+        _ => format!("{count} formulas, from this one on, have no stored result, and read as empty"),
+    };
+    let message = finding + "; saving the workbook in a spreadsheet program calculates the results";
+    Some(Error::new(Kind::Ignored, message).at_cell(first?))
+}
+
+impl Table {
+    pub(crate) fn width(&self) -> usize {
+        self.area.columns().len()
+    }
+
+    /// The place of a sheet's column among the table's.
+    #[inline]
+    pub(crate) fn field(&self, column: u16) -> u16 {
+        column - self.area.first.column
+    }
+}
+
+impl Rows {
+    /// The text of each cell in the table's first row.
+    pub(crate) fn header(&mut self, table: &Table) -> Result<Vec<String>> {
+        let (mut header, mut row) = (vec![String::new(); table.width()], Row::default());
+        if self.0.replay(table.stretch.clone())?.next(&mut row)? && row.index == table.area.first.row {
+            for &(column, value) in &row.cells {
+                header[usize::from(table.field(column))] = value.to_text(&row.text).into_owned();
+            }
+        }
+        Ok(header)
+    }
+
+    /// Visits every row of the table, the empty ones too, except its header.
+    pub(crate) fn each(
+        &mut self,
+        table: &Table,
+        has_header: bool,
+        mut visit: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<()> {
+        let (mut replay, mut row) = (self.0.replay(table.stretch.clone())?, Row::default());
+        let mut next = table.area.first.row + u32::from(has_header);
+        while replay.next(&mut row)? {
+            (next..row.index).try_for_each(|index| visit(&Row { index, ..Row::default() }))?;
+            if row.index >= next {
+                visit(&row)?;
+                next = row.index + 1;
+            }
+        }
+        Ok(())
+    }
+}

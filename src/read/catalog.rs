@@ -1,0 +1,172 @@
+//! The workbook part and its relationships: which sheets there are, and where everything lies.
+
+use std::collections::HashMap;
+use std::io::{Read, Seek};
+
+use quick_xml::events::BytesStart;
+
+use super::archive::{Archive, other_format};
+use super::formats::Epoch;
+use super::limits::PART_BYTES;
+use super::strings::unescape;
+use super::xml::{Visitor, attribute};
+use crate::error::{Error, Result, excerpt};
+use crate::model::limits::SHEETS;
+
+/// Whether a sheet has a tab.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Visibility {
+    /// It has one.
+    Visible,
+    /// The user can unhide it.
+    Hidden,
+    /// Only a macro can unhide it.
+    VeryHidden,
+}
+
+pub(crate) struct Sheet {
+    pub name: String,
+    pub visibility: Visibility,
+    /// Where its cells are. Chart, dialog and macro sheets have none to read.
+    pub part: Option<String>,
+}
+
+#[derive(Default)]
+pub(crate) struct Catalog {
+    pub sheets: Vec<Sheet>,
+    pub(super) epoch: Epoch,
+    pub(super) strings: Option<String>,
+    pub(super) styles: Option<String>,
+}
+
+impl Catalog {
+    pub(super) fn read(archive: &mut Archive<impl Read + Seek>) -> Result<Self> {
+        let package = Relationships::of("", archive)?;
+        let part = package.first("officeDocument").unwrap_or("xl/workbook.xml");
+        if part.ends_with(".bin") {
+            return Err(other_format("a binary workbook (.xlsb)"));
+        } else if !archive.has(part) && archive.has("content.xml") {
+            return Err(other_format("in the OpenDocument format (.ods)"));
+        } else if !archive.has(part) {
+            return Err(Error::syntax("this is not a workbook: the zip archive holds none"));
+        }
+        let related = Relationships::of(part, archive)?;
+        let present = |kind| related.first(kind).filter(|part| archive.has(part)).map(str::to_owned);
+        let catalog = Self { strings: present("sharedStrings"), styles: present("styles"), ..Self::default() };
+        let mut workbook = WorkbookPart { catalog, related };
+        archive.walk(part, PART_BYTES, &mut workbook)?;
+        if workbook.catalog.sheets.is_empty() {
+            return Err(Error::syntax("this is not a workbook: it is an Office document without sheets"));
+        }
+        Ok(workbook.catalog)
+    }
+
+    /// The indexes of the sheets that have cells and a tab; there is at least one.
+    pub(crate) fn visible(&self) -> Result<Vec<usize>> {
+        let is_shown = |sheet: &Sheet| sheet.part.is_some() && sheet.visibility == Visibility::Visible;
+        let visible: Vec<usize> = (0..self.sheets.len()).filter(|&index| is_shown(&self.sheets[index])).collect();
+        if visible.is_empty() { Err(self.missing("no visible sheet has cells")) } else { Ok(visible) }
+    }
+
+    /// The index of the sheet with this name, in any case, or else with this number, from 1.
+    pub(crate) fn find(&self, wanted: &str) -> Result<usize> {
+        let folded = wanted.to_lowercase();
+        let index = (self.sheets.iter().position(|sheet| sheet.name == wanted))
+            .or_else(|| self.sheets.iter().position(|sheet| sheet.name.to_lowercase() == folded))
+            .or_else(|| wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < self.sheets.len()));
+        index.ok_or_else(|| self.missing(&format!("there is no sheet `{}`", excerpt(wanted))))
+    }
+
+    fn missing(&self, cause: &str) -> Error {
+        const LISTED: usize = 100;
+        let names: Vec<String> = self.sheets.iter().take(LISTED).map(|sheet| excerpt(&sheet.name)).collect();
+        let more = match self.sheets.len() - names.len() {
+            0 => String::new(),
+            more => format!(" and {more} more"),
+        };
+        Error::invalid(format!("{cause}; the sheets are `{}`{more}", names.join("`, `")))
+    }
+}
+
+struct WorkbookPart {
+    catalog: Catalog,
+    related: Relationships,
+}
+
+impl Visitor for WorkbookPart {
+    fn open(&mut self, name: &str, tag: &BytesStart<'_>) -> Result<()> {
+        match name {
+            "workbookPr" if matches!(attribute(tag, "date1904")?.as_deref(), Some("1" | "true")) => {
+                self.catalog.epoch = Epoch::Year1904;
+            }
+            "sheet" if self.catalog.sheets.len() == SHEETS => {
+                return Err(Error::limit(format!("a workbook may have at most {SHEETS} sheets")));
+            }
+            "sheet" => {
+                let name = unescape(&attribute(tag, "name")?.unwrap_or_default()).into_owned();
+                let visibility = match attribute(tag, "state")?.as_deref() {
+                    Some("hidden") => Visibility::Hidden,
+                    Some("veryHidden") => Visibility::VeryHidden,
+                    _ => Visibility::Visible,
+                };
+                // Old macro modules are listed as sheets with an empty id.
+                let part = match attribute(tag, "id")?.filter(|id| !id.is_empty()) {
+                    Some(id) => self.related.worksheet(&id, &name)?,
+                    None => None,
+                };
+                self.catalog.sheets.push(Sheet { name, visibility, part });
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// The parts that one part refers to.
+struct Relationships {
+    folder: String,
+    by_id: HashMap<String, Target>,
+}
+
+struct Target {
+    /// The last word of the type, which Strict and Transitional have in common.
+    kind: String,
+    part: String,
+}
+
+impl Relationships {
+    fn of(part: &str, archive: &mut Archive<impl Read + Seek>) -> Result<Self> {
+        let (folder, file) = part.rsplit_once(['/', '\\']).unwrap_or(("", part));
+        let mut relationships = Self { folder: folder.to_owned(), by_id: HashMap::new() };
+        let list = format!("{folder}/_rels/{file}.rels");
+        if archive.has(&list) {
+            archive.walk(&list, PART_BYTES, &mut relationships)?;
+        }
+        Ok(relationships)
+    }
+
+    fn first(&self, kind: &str) -> Option<&str> {
+        self.by_id.values().filter(|target| target.kind == kind).map(|target| target.part.as_str()).min()
+    }
+
+    fn worksheet(&mut self, id: &str, sheet: &str) -> Result<Option<String>> {
+        let lost = || Error::syntax(format!("the file is damaged: sheet `{}` has no part", excerpt(sheet)));
+        let target = self.by_id.remove(id).ok_or_else(lost)?;
+        Ok((target.kind == "worksheet").then_some(target.part))
+    }
+}
+
+impl Visitor for Relationships {
+    fn open(&mut self, name: &str, tag: &BytesStart<'_>) -> Result<()> {
+        if name == "Relationship"
+            && let (Some(id), Some(kind), Some(target)) =
+                (attribute(tag, "Id")?, attribute(tag, "Type")?, attribute(tag, "Target")?)
+        {
+            let is_whole = target.starts_with(['/', '\\']) || self.folder.is_empty();
+            let part = if is_whole { target } else { format!("{}/{target}", self.folder) };
+            self.by_id.insert(id, Target { kind: kind.rsplit('/').next().unwrap_or_default().to_owned(), part });
+        }
+        Ok(())
+    }
+}

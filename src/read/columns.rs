@@ -1,0 +1,50 @@
+//! Lines up the headers of several sheets by name, and gives every column a key of its own.
+
+use std::collections::{HashMap, HashSet};
+
+#[derive(Default)]
+pub(crate) struct Columns {
+    names: Vec<String>,
+    /// The column of a name's first, second or later use in one header.
+    by_use: HashMap<(String, usize), usize>,
+}
+
+impl Columns {
+    /// Adds a column that no header is matched with.
+    pub(crate) fn reserve(&mut self, name: &str) {
+        self.names.push(name.to_owned());
+    }
+
+    /// The column of each cell in `header`. A blank one is named by its position: `column_3`.
+    pub(crate) fn add(&mut self, header: &[String]) -> Vec<usize> {
+        let mut uses: HashMap<String, usize> = HashMap::new();
+        let column_of = |(position, name): (usize, &String)| {
+            let name = if name.trim().is_empty() { format!("column_{}", position + 1) } else { name.clone() };
+            let count = uses.entry(name.clone()).or_default();
+            *count += 1;
+            *self.by_use.entry((name, *count)).or_insert_with_key(|(name, _)| {
+                self.names.push(name.clone());
+                self.names.len() - 1
+            })
+        };
+        header.iter().enumerate().map(column_of).collect()
+    }
+
+    /// A repeated name gets the lowest free number: `total`, `total_2`.
+    pub(crate) fn keys(&self) -> Vec<String> {
+        let mut taken: HashSet<String> = self.names.iter().cloned().collect();
+        let mut numbers: HashMap<&str, usize> = HashMap::new();
+        let mut keys = Vec::new();
+        for name in &self.names {
+            let number = numbers.entry(name).or_default();
+            keys.push(loop {
+                *number += 1;
+                let key = if *number == 1 { name.clone() } else { format!("{name}_{number}") };
+                if *number == 1 || taken.insert(key.clone()) {
+                    break key;
+                }
+            });
+        }
+        keys
+    }
+}

@@ -1,0 +1,33 @@
+//! Gets the values out of an existing workbook, as CSV, NDJSON or JSON.
+//!
+//! ```no_run
+//! use std::{fs::File, io};
+//! use xlsxgen::read::{Export, Format};
+//!
+//! let export = Export::new().sheet("Q1").sheet("Q2").range("B4:F53").format(Format::Ndjson);
+//! for warning in export.write(File::open("sales.xlsx")?, io::stdout())? {
+//!     eprintln!("{warning}");
+//! }
+//! # Ok::<(), xlsxgen::Error>(())
+//! ```
+
+// From the file to the output: archive > xml > (catalog, strings, formats, sheet) > spool > book > export.
+mod archive;
+pub(crate) mod book;
+mod catalog;
+pub(crate) mod columns;
+mod export;
+mod formats;
+mod formula;
+mod limits;
+mod output;
+mod sheet;
+mod spool;
+mod strings;
+#[cfg(test)]
+pub(crate) mod tests;
+mod xml;
+
+pub use catalog::Visibility;
+pub use export::{Export, SheetInfo, sheets};
+pub use output::Format;
