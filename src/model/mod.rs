@@ -7,6 +7,7 @@ pub(crate) mod block;
 pub(crate) mod cell;
 pub(crate) mod chart;
 pub(crate) mod color;
+pub(crate) mod column;
 pub(crate) mod conditional;
 pub(crate) mod date;
 pub(crate) mod image;
@@ -16,6 +17,7 @@ pub(crate) mod print;
 pub(crate) mod properties;
 pub(crate) mod protection;
 pub(crate) mod reference;
+pub(crate) mod sheet;
 pub(crate) mod style;
 pub(crate) mod table;
 pub(crate) mod validation;
@@ -23,16 +25,18 @@ pub(crate) mod value;
 
 /// The types that the crate exports.
 pub(crate) mod public {
-    pub use super::block::{Column, Total, Width};
+    pub use super::block::{Block, Overflow};
     pub use super::cell::{Cell, Note, Run, Type};
     pub use super::chart::{Chart, ChartType, Legend, Series, Stacking};
     pub use super::color::Color;
+    pub use super::column::{Column, Total, Width};
     pub use super::conditional::Conditional;
     pub use super::image::Image;
     pub use super::operand::Operand;
     pub use super::print::{PageText, Print};
     pub use super::properties::Properties;
     pub use super::protection::{Permission, Protection};
+    pub use super::sheet::{Freeze, Range, Sheet};
     pub use super::style::{
         Align, Border, Diagonal, Direction, Fill, Line, LineStyle, NumberFormat, Pattern, Rotation, Script, Style,
         StyleId, Styling, Underline, VerticalAlign,

@@ -14,19 +14,13 @@ fn check_file() {
 #[test]
 fn a_valid_workbook_passes_and_answers_questions() {
     let book = assert_valid(sample::zipped(&sample::parts()));
-    assert_eq!(
-        book.part_names()[..2],
-        ["[Content_Types].xml", "_rels/.rels"]
-    );
+    assert_eq!(book.part_names()[..2], ["[Content_Types].xml", "_rels/.rels"]);
     assert!(book.part("xl/table1.xml").contains("Sales"));
     assert_eq!(book.sheet_names(), ["Data", "List"]);
     assert_eq!(book.value("Data", "B1"), "Cost");
     assert_eq!(book.value("Data", "C9"), Data::Empty);
     assert_eq!(book.rows("Data")[1], [Data::from(" tea"), Data::Float(4.5)]);
-    assert_eq!(
-        book.formula("Data", "D3"),
-        Some(r#"SUM(B2,{1;2},Sales[Cost])&")""#)
-    );
+    assert_eq!(book.formula("Data", "D3"), Some(r#"SUM(B2,{1;2},Sales[Cost])&")""#));
     assert_eq!(book.width("Data", "B"), Some(12.5));
     assert_eq!(book.width("Data", "D"), None);
     assert_eq!(book.style("Data", "A2").format, "General");
@@ -41,13 +35,9 @@ fn assert_refused(bytes: Vec<u8>, expected: &str) {
     let Err(panic) = std::panic::catch_unwind(|| assert_valid(bytes)) else {
         panic!("the checker missed: {expected}");
     };
-    let message = (panic.downcast_ref::<String>().map(String::as_str))
-        .or(panic.downcast_ref::<&str>().copied())
-        .unwrap();
-    assert!(
-        message.contains(expected),
-        "wanted {expected:?}, got {message:?}"
-    );
+    let message =
+        (panic.downcast_ref::<String>().map(String::as_str)).or(panic.downcast_ref::<&str>().copied()).unwrap();
+    assert!(message.contains(expected), "wanted {expected:?}, got {message:?}");
 }
 
 /// Each fault is a piece of the sample, what replaces it, and a piece of the complaint.
@@ -91,43 +81,15 @@ fn finds_faults_in_the_archive() {
 #[test]
 fn finds_faults_in_the_package() {
     assert_finds(&[
-        (
-            "Extension=\"rels\"",
-            "Extension=\"png\"",
-            "has no content type",
-        ),
-        (
-            "/xl/table1.xml",
-            "/xl/table2.xml",
-            "has a content type but is missing",
-        ),
-        (
-            "../table1.xml",
-            "../table2.xml",
-            "leads to the missing xl/table2.xml",
-        ),
-        (
-            "../table1.xml",
-            "../styles.xml",
-            "nothing leads to xl/table1.xml",
-        ),
+        ("Extension=\"rels\"", "Extension=\"png\"", "has no content type"),
+        ("/xl/table1.xml", "/xl/table2.xml", "has a content type but is missing"),
+        ("../table1.xml", "../table2.xml", "leads to the missing xl/table2.xml"),
+        ("../table1.xml", "../styles.xml", "nothing leads to xl/table1.xml"),
         ("r:id=\"rId2\"", "r:id=\"rId9\"", "no relationship rId9"),
-        (
-            "r:id=\"rId2\"",
-            "r:id=\"rId3\"",
-            "does not lead to a worksheet",
-        ),
+        ("r:id=\"rId2\"", "r:id=\"rId3\"", "does not lead to a worksheet"),
         ("</sheetData>", "", "not well-formed"),
-        (
-            "<sheetData/>",
-            "<sheetData/><dimension ref=\"A1\"/>",
-            "<dimension> is out of order",
-        ),
-        (
-            "<bookViews>",
-            "<calcPr/><bookViews>",
-            "<bookViews> is out of order",
-        ),
+        ("<sheetData/>", "<sheetData/><dimension ref=\"A1\"/>", "<dimension> is out of order"),
+        ("<bookViews>", "<calcPr/><bookViews>", "<bookViews> is out of order"),
         ("<sheetData/>", "<cols/><sheetData/>", "<cols> is empty"),
     ]);
 }
@@ -135,17 +97,11 @@ fn finds_faults_in_the_package() {
 #[test]
 fn finds_faults_in_cells() {
     // Varied, so that it does not compress like a zip bomb.
-    let long: String = (0..16_384)
-        .filter_map(|n| char::from_u32(0x2_0000 + n))
-        .collect();
+    let long: String = (0..16_384).filter_map(|n| char::from_u32(0x2_0000 + n)).collect();
     assert_finds(&[
         ("<row r=\"2\">", "<row r=\"1\">", "row 1 repeats"),
         ("<row r=\"2\">", "<row>", "<row> lacks r"),
-        (
-            "<row r=\"3\">",
-            "<row r=\"1048577\">",
-            "not a cell of a sheet",
-        ),
+        ("<row r=\"3\">", "<row r=\"1048577\">", "not a cell of a sheet"),
         ("<c r=\"B1\"", "<c r=\"A1\"", "cell A1 repeats"),
         ("<c r=\"B1\"", "<c r=\"B2\"", "cell B2 is in row 1"),
         ("A1:D3", "A1", "the cells span A1:D3"),
@@ -156,26 +112,14 @@ fn finds_faults_in_cells() {
         ("<v>1</v>", "<v>2</v>", "Data!A2 has a bad value"),
         ("<v>1</v>", "", "Data!A2 has a bad value"),
         ("<c r=\"D3\">", "<c r=\"D3\" cm=\"1\">", "cm needs"),
-        (
-            "<c s=\"1\"><v>4.5",
-            "<c t=\"e\"><v>#WHAT?",
-            "Data!B2 has a bad value",
-        ),
+        ("<c s=\"1\"><v>4.5", "<c t=\"e\"><v>#WHAT?", "Data!B2 has a bad value"),
         (" tea", &long, "text is too long"),
         (" tea", "t\u{1}ea", "not an XML character"),
         (" tea", "t&#1;ea", "not an XML character"),
         (" tea", "t\rea", "carriage return"),
         (" xml:space=\"preserve\"", "", "needs xml:space"),
-        (
-            "uniqueCount=\"2\"",
-            "uniqueCount=\"3\"",
-            "wrong uniqueCount",
-        ),
-        (
-            "\"2\" uniqueCount",
-            "\"3\" uniqueCount",
-            "number of its uses",
-        ),
+        ("uniqueCount=\"2\"", "uniqueCount=\"3\"", "wrong uniqueCount"),
+        ("\"2\" uniqueCount", "\"3\" uniqueCount", "number of its uses"),
     ]);
 }
 
@@ -186,16 +130,8 @@ fn finds_faults_in_styles() {
         ("width=\"9\"", "style=\"2\"", "style is out of range"),
         ("dxfId=\"0\"", "dxfId=\"1\"", "dxfId 1 is out of range"),
         ("fontId=\"1\"", "fontId=\"2\"", "fontId is out of range"),
-        (
-            "<xf numFmtId=\"164\"",
-            "<xf numFmtId=\"165\"",
-            "numFmtId is unknown",
-        ),
-        (
-            "<fonts count=\"2\"",
-            "<fonts count=\"1\"",
-            "<fonts> has the wrong count",
-        ),
+        ("<xf numFmtId=\"164\"", "<xf numFmtId=\"165\"", "numFmtId is unknown"),
+        ("<fonts count=\"2\"", "<fonts count=\"1\"", "<fonts> has the wrong count"),
         ("gray125", "solid", "first two fills"),
     ]);
 }
@@ -211,16 +147,8 @@ fn finds_faults_in_the_layout() {
         ("min=\"3\"", "min=\"2\"", "overlaps another"),
         ("width=\"9\"", "width=\"300\"", "too wide"),
         ("ySplit", "xSplit=\"0\" ySplit", "not frozen"),
-        (
-            "<selection pane=\"bottomLeft",
-            "<selection pane=\"topRight",
-            "no pane topRight",
-        ),
-        (
-            "topLeftCell=\"A2\"",
-            "topLeftCell=\"A1\"",
-            "topLeftCell is frozen",
-        ),
+        ("<selection pane=\"bottomLeft", "<selection pane=\"topRight", "no pane topRight"),
+        ("topLeftCell=\"A2\"", "topLeftCell=\"A1\"", "topLeftCell is frozen"),
         ("</hyperlinks>", &links, "too many links"),
     ]);
 }
@@ -228,28 +156,12 @@ fn finds_faults_in_the_layout() {
 #[test]
 fn finds_faults_in_tables() {
     assert_finds(&[
-        (
-            "name=\"Cost\"",
-            "name=\"Price\"",
-            "header differs from its cell",
-        ),
-        (
-            "name=\"Cost\"",
-            "name=\"ITEM\"",
-            "table column \"ITEM\" repeats",
-        ),
+        ("name=\"Cost\"", "name=\"Price\"", "header differs from its cell"),
+        ("name=\"Cost\"", "name=\"ITEM\"", "table column \"ITEM\" repeats"),
         ("A1:B2", "A1:B1", "no data row"),
-        (
-            "displayName",
-            "totalsRowCount=\"1\" displayName",
-            "no data row",
-        ),
+        ("displayName", "totalsRowCount=\"1\" displayName", "no data row"),
         ("A1:B2", "A1:C2", "wrong number of columns"),
-        (
-            "<tableColumns>",
-            "<autoFilter ref=\"A1:B1\"/><tableColumns>",
-            "filter must cover",
-        ),
+        ("<tableColumns>", "<autoFilter ref=\"A1:B1\"/><tableColumns>", "filter must cover"),
     ]);
 }
 
@@ -258,35 +170,15 @@ fn finds_faults_in_sheets_and_names() {
     assert_finds(&[
         ("\"List\"", "\"DATA\"", "sheet name \"DATA\" repeats"),
         ("\"List\"", "\"a/b\"", "not a legal sheet name"),
-        (
-            "\"List\"",
-            &format!("\"{}\"", "🍵".repeat(16)),
-            "not a legal sheet name",
-        ),
+        ("\"List\"", &format!("\"{}\"", "🍵".repeat(16)), "not a legal sheet name"),
         ("\"Rate\"", "\"AB12\"", "not a legal name"),
         ("\"Rate\"", "\"r1c1\"", "not a legal name"),
         ("\"Rate\"", "\"a b\"", "not a legal name"),
         ("\"Rate\"", "\"sales\"", "name \"Sales\" repeats"),
-        (
-            "activeTab=\"0\"",
-            "activeTab=\"1\"",
-            "alone has tabSelected",
-        ),
-        (
-            "<sheetView workbook",
-            "<sheetView tabSelected=\"1\" workbook",
-            "alone has tabSelected",
-        ),
-        (
-            "sheetId=\"1\"",
-            "sheetId=\"1\" state=\"hidden\"",
-            "active sheet is hidden",
-        ),
-        (
-            "sheetId=\"2\"",
-            "sheetId=\"2\" state=\"shy\"",
-            "calamine fails",
-        ),
+        ("activeTab=\"0\"", "activeTab=\"1\"", "alone has tabSelected"),
+        ("<sheetView workbook", "<sheetView tabSelected=\"1\" workbook", "alone has tabSelected"),
+        ("sheetId=\"1\"", "sheetId=\"1\" state=\"hidden\"", "active sheet is hidden"),
+        ("sheetId=\"2\"", "sheetId=\"2\" state=\"shy\"", "calamine fails"),
         ("_xlnm._FilterDatabase", "Other", "_FilterDatabase differ"),
         ("$A$2", "$A$3", "_FilterDatabase differ"),
     ]);
@@ -302,11 +194,7 @@ fn finds_faults_in_formulas() {
         ("SUM(", "=SUM(", "starts with ="),
         ("B2,", "B2;", "semicolon"),
         ("Sales[Cost]", "[@Cost]", "has @"),
-        (
-            "\")\"",
-            &format!("\"{}\"", "x".repeat(256)),
-            "string that is too long",
-        ),
+        ("\")\"", &format!("\"{}\"", "x".repeat(256)), "string that is too long"),
         ("B2,", &"1+".repeat(4_096), "is too long"),
     ]);
 }

@@ -47,27 +47,15 @@ pub fn parts() -> Vec<(&'static str, String)> {
     ];
     vec![
         ("[Content_Types].xml", content_types(&global)),
-        (
-            "_rels/.rels",
-            relationships(&[("officeDocument", "xl/workbook.xml")]),
-        ),
+        ("_rels/.rels", relationships(&[("officeDocument", "xl/workbook.xml")])),
         ("xl/workbook.xml", root("workbook", "", workbook)),
         ("xl/_rels/workbook.xml.rels", relationships(&global)),
         ("xl/styles.xml", root("styleSheet", "", styles)),
-        (
-            "xl/sharedStrings.xml",
-            root("sst", r#"count="2" uniqueCount="2""#, strings),
-        ),
+        ("xl/sharedStrings.xml", root("sst", r#"count="2" uniqueCount="2""#, strings)),
         ("xl/worksheets/sheet1.xml", root("worksheet", "", data)),
-        (
-            "xl/worksheets/_rels/sheet1.xml.rels",
-            relationships(&[("table", "../table1.xml")]),
-        ),
+        ("xl/worksheets/_rels/sheet1.xml.rels", relationships(&[("table", "../table1.xml")])),
         ("xl/worksheets/sheet2.xml", root("worksheet", "", list)),
-        (
-            "xl/table1.xml",
-            root("table", r#"id="1" displayName="Sales" ref="A1:B2""#, table),
-        ),
+        ("xl/table1.xml", root("table", r#"id="1" displayName="Sales" ref="A1:B2""#, table)),
     ]
 }
 

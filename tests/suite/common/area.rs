@@ -16,12 +16,10 @@ impl Place {
     pub fn parse(text: &str) -> Option<Place> {
         let (letters, digits) = text.split_at(text.find(|c: char| c.is_ascii_digit())?);
         let column = letters.bytes().try_fold(0, |column: u32, letter| {
-            (letter.is_ascii_uppercase() && column <= COLUMNS)
-                .then(|| column * 26 + u32::from(letter - b'A') + 1)
+            (letter.is_ascii_uppercase() && column <= COLUMNS).then(|| column * 26 + u32::from(letter - b'A') + 1)
         })?;
         let row = digits.parse().ok()?;
-        ((1..=ROWS).contains(&row) && (1..=COLUMNS).contains(&column))
-            .then_some(Place { row, column })
+        ((1..=ROWS).contains(&row) && (1..=COLUMNS).contains(&column)).then_some(Place { row, column })
     }
 
     #[track_caller]
@@ -63,15 +61,12 @@ impl Area {
             row: pick(a.row, b.row),
             column: pick(a.column, b.column),
         };
-        (places.map(|first| Area { first, last: first })).reduce(|a, b| Area {
-            first: corner(a.first, b.first, u32::min),
-            last: corner(a.last, b.last, u32::max),
-        })
+        (places.map(|first| Area { first, last: first }))
+            .reduce(|a, b| Area { first: corner(a.first, b.first, u32::min), last: corner(a.last, b.last, u32::max) })
     }
 
     pub fn overlaps(&self, other: &Area) -> bool {
-        let reaches =
-            |a: &Area, b: &Area| a.last.row >= b.first.row && a.last.column >= b.first.column;
+        let reaches = |a: &Area, b: &Area| a.last.row >= b.first.row && a.last.column >= b.first.column;
         reaches(self, other) && reaches(other, self)
     }
 }

@@ -54,9 +54,7 @@ impl Scratch {
 
     pub fn file_names(&self) -> Vec<String> {
         let entries = fs::read_dir(&self.0).unwrap();
-        let mut names: Vec<_> = entries
-            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
-            .collect();
+        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
@@ -81,11 +79,8 @@ impl Scratch {
     }
 
     pub fn pipe(&self, args: &[&str], stdin: impl AsRef<[u8]>) -> Run {
-        let mut child = (self.command(args).stdin(Stdio::piped()))
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
+        let mut child =
+            (self.command(args).stdin(Stdio::piped())).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (mut pipe, input) = (child.stdin.take().unwrap(), stdin.as_ref());
         let output = std::thread::scope(|scope| {
             // The write may fail: a run that is refused need not read all its input.
@@ -94,11 +89,7 @@ impl Scratch {
         });
         let stderr = String::from_utf8(output.stderr).expect("messages are UTF-8");
         assert!(!stderr.contains("panicked at"), "{stderr}");
-        Run {
-            code: output.status.code(),
-            stdout: output.stdout,
-            stderr,
-        }
+        Run { code: output.status.code(), stdout: output.stdout, stderr }
     }
 }
 

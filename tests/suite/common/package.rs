@@ -36,15 +36,11 @@ impl Package {
             Node::parse(text).unwrap_or_else(|e| panic!("{name} is not well-formed: {e}"))
         };
         let parts = entries.into_iter().map(|(name, bytes)| {
-            let is_xml = [".xml", ".rels", ".vml"]
-                .iter()
-                .any(|end| name.ends_with(end));
+            let is_xml = [".xml", ".rels", ".vml"].iter().any(|end| name.ends_with(end));
             let xml = is_xml.then(|| parse(&name, &bytes));
             Part { name, bytes, xml }
         });
-        Package {
-            parts: parts.collect(),
-        }
+        Package { parts: parts.collect() }
     }
 
     pub fn find(&self, name: &str) -> Option<&Part> {
@@ -66,8 +62,7 @@ impl Package {
             .map(|node| Relationship {
                 id: node.required("Id"),
                 kind: node.required("Type").rsplit('/').next().unwrap(),
-                target: (node.attr("TargetMode") != Some("External"))
-                    .then(|| resolve(folder, node.required("Target"))),
+                target: (node.attr("TargetMode") != Some("External")).then(|| resolve(folder, node.required("Target"))),
             })
             .collect()
     }
@@ -110,18 +105,12 @@ impl Package {
     pub fn sheets(&self) -> impl Iterator<Item = Sheet<'_>> {
         self.workbook().list("sheets").iter().map(|entry| {
             let part = self.follow(&self.workbook_part(), entry, "worksheet");
-            Sheet {
-                name: decode(entry.required("name")),
-                xml: self.xml(&part),
-                part,
-            }
+            Sheet { name: decode(entry.required("name")), xml: self.xml(&part), part }
         })
     }
 
     pub fn tables(&self, sheet: &Sheet) -> Vec<&Node> {
-        (sheet.xml.list("tableParts").iter())
-            .map(|entry| self.xml(&self.follow(&sheet.part, entry, "table")))
-            .collect()
+        (sheet.xml.list("tableParts").iter()).map(|entry| self.xml(&self.follow(&sheet.part, entry, "table"))).collect()
     }
 }
 
@@ -132,23 +121,14 @@ pub fn cells<'a>(sheet: &Sheet<'a>) -> BTreeMap<Place, &'a Node> {
     let mut previous_row = 0;
     for node in sheet.xml.list("sheetData") {
         let row = Place::of(&format!("A{}", node.required("r"))).row;
-        assert!(
-            row > previous_row,
-            "{name}: row {row} repeats or is out of order"
-        );
+        assert!(row > previous_row, "{name}: row {row} repeats or is out of order");
         previous_row = row;
         let mut column = 0;
         for cell in &node.children {
-            let next = Place {
-                row,
-                column: column + 1,
-            };
+            let next = Place { row, column: column + 1 };
             let place = cell.attr("r").map_or(next, Place::of);
             assert!(place.row == row, "{name}: cell {place} is in row {row}");
-            assert!(
-                place >= next,
-                "{name}: cell {place} repeats or is out of order"
-            );
+            assert!(place >= next, "{name}: cell {place} repeats or is out of order");
             column = place.column;
             cells.push((place, cell));
         }

@@ -55,8 +55,7 @@ impl Node {
     /// An attribute that must be there.
     #[track_caller]
     pub fn required(&self, name: &str) -> &str {
-        self.attr(name)
-            .unwrap_or_else(|| panic!("<{}> lacks {name}", self.name))
+        self.attr(name).unwrap_or_else(|| panic!("<{}> lacks {name}", self.name))
     }
 
     /// An attribute that must parse if it is there.
@@ -116,10 +115,7 @@ impl Display for Node {
 }
 
 fn element(tag: &BytesStart) -> Result<Node, Box<dyn std::error::Error>> {
-    let mut node = Node {
-        name: tag.name().0.to_owned(),
-        ..Node::default()
-    };
+    let mut node = Node { name: tag.name().0.to_owned(), ..Node::default() };
     for attribute in tag.attributes() {
         let attribute = attribute?;
         let value = attribute.normalized_value(XmlVersion::Implicit1_0)?;
@@ -130,8 +126,7 @@ fn element(tag: &BytesStart) -> Result<Node, Box<dyn std::error::Error>> {
 }
 
 fn legal(text: &str) -> Result<&str, String> {
-    let illegal =
-        |c: &char| matches!(c, '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}') && !"\t\n\r".contains(*c);
+    let illegal = |c: &char| matches!(c, '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}') && !"\t\n\r".contains(*c);
     match text.chars().find(illegal) {
         Some(character) => Err(format!("{character:?} is not an XML character")),
         None => Ok(text),

@@ -28,29 +28,14 @@ pub fn unpack(bytes: &[u8]) -> Vec<(String, Vec<u8>)> {
 
     let start = bytes.len() - rest.0.len();
     for record in &records {
-        assert!(
-            rest.signature(b"PK\x01\x02"),
-            "{} has no central record",
-            record.name
-        );
-        assert_eq!(
-            &central_record(&mut rest),
-            record,
-            "the central record disagrees"
-        );
+        assert!(rest.signature(b"PK\x01\x02"), "{} has no central record", record.name);
+        assert_eq!(&central_record(&mut rest), record, "the central record disagrees");
     }
     let size = bytes.len() - rest.0.len() - start;
     let classic = rest.0.len() == END_RECORD_LENGTH && rest.signature(b"PK\x05\x06");
-    assert!(
-        classic,
-        "the classic end record alone must follow the directory"
-    );
+    assert!(classic, "the classic end record alone must follow the directory");
     let expected = [0, 0, records.len(), records.len(), size, start, 0];
-    assert_eq!(
-        rest.numbers([2, 2, 2, 2, 4, 4, 2]),
-        expected,
-        "the end record is wrong"
-    );
+    assert_eq!(rest.numbers([2, 2, 2, 2, 4, 4, 2]), expected, "the end record is wrong");
     entries
 }
 
@@ -70,10 +55,7 @@ fn local_entry(rest: &mut Fields, offset: usize) -> (Record, Vec<u8>) {
     assert_eq!(version, VERSION, "{name}: wrong ZIP version");
     assert_eq!(method, DEFLATE, "{name}: wrong ZIP method");
     assert!(flags & HAS_DESCRIPTOR != 0, "{name}: flag bit 3 is clear");
-    assert_eq!(
-        placeholders, [0; 3],
-        "{name}: local CRC and sizes must be zero"
-    );
+    assert_eq!(placeholders, [0; 3], "{name}: local CRC and sizes must be zero");
 
     let mut content = Vec::new();
     let mut inflater = DeflateDecoder::new(rest.0);
@@ -81,25 +63,13 @@ fn local_entry(rest: &mut Fields, offset: usize) -> (Record, Vec<u8>) {
     let raw = inflated.unwrap_or_else(|e| panic!("{name} does not inflate: {e}"));
     let packed = rest.take(inflater.total_in() as usize).len();
     let crc_and_sizes = [crc32fast::hash(&content) as usize, packed, raw];
-    assert!(
-        rest.signature(b"PK\x07\x08"),
-        "{name}: no signed descriptor"
-    );
-    assert_eq!(
-        rest.numbers([4, 4, 4]),
-        crc_and_sizes,
-        "{name}: the descriptor is wrong"
-    );
+    assert!(rest.signature(b"PK\x07\x08"), "{name}: no signed descriptor");
+    assert_eq!(rest.numbers([4, 4, 4]), crc_and_sizes, "{name}: the descriptor is wrong");
     assert!(
         raw <= 100 * 1024 || packed * 100 >= raw,
         "{name}: Apache POI takes {raw} bytes packed into {packed} for a zip bomb"
     );
-    let record = Record {
-        name,
-        version_flags_method_time: header,
-        crc_and_sizes,
-        offset,
-    };
+    let record = Record { name, version_flags_method_time: header, crc_and_sizes, offset };
     (record, content)
 }
 
@@ -107,16 +77,10 @@ fn central_record(rest: &mut Fields) -> Record {
     let [_made_by] = rest.numbers([2]);
     let version_flags_method_time = rest.numbers([2, 2, 2, 4]);
     let crc_and_sizes = rest.numbers([4, 4, 4]);
-    let [name_length, extra_length, comment_length, .., offset] =
-        rest.numbers([2, 2, 2, 2, 2, 4, 4]);
+    let [name_length, extra_length, comment_length, .., offset] = rest.numbers([2, 2, 2, 2, 2, 4, 4]);
     let name = rest.name(name_length, extra_length);
     rest.take(comment_length);
-    Record {
-        name,
-        version_flags_method_time,
-        crc_and_sizes,
-        offset,
-    }
+    Record { name, version_flags_method_time, crc_and_sizes, offset }
 }
 
 struct Fields<'a>(&'a [u8]);
@@ -127,19 +91,12 @@ impl<'a> Fields<'a> {
     }
 
     fn signature(&mut self, signature: &[u8]) -> bool {
-        self.0
-            .strip_prefix(signature)
-            .map(|rest| self.0 = rest)
-            .is_some()
+        self.0.strip_prefix(signature).map(|rest| self.0 = rest).is_some()
     }
 
     /// Little-endian numbers of the given widths in bytes.
     fn numbers<const N: usize>(&mut self, widths: [usize; N]) -> [usize; N] {
-        widths.map(|width| {
-            self.take(width)
-                .iter()
-                .rfold(0, |n, &byte| n << 8 | usize::from(byte))
-        })
+        widths.map(|width| self.take(width).iter().rfold(0, |n, &byte| n << 8 | usize::from(byte)))
     }
 
     fn name(&mut self, name_length: usize, extra_length: usize) -> String {

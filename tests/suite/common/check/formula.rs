@@ -33,11 +33,7 @@ pub fn check(formula: &str) -> Result<(), &'static str> {
             _ => {}
         }
     }
-    if closers.is_empty() {
-        Ok(())
-    } else {
-        Err("is unbalanced")
-    }
+    if closers.is_empty() { Ok(()) } else { Err("is unbalanced") }
 }
 
 fn quoted_length(rest: &mut Peekable<Chars>, quote: char) -> Result<usize, &'static str> {

@@ -18,43 +18,21 @@ pub fn check(package: &Package) {
             }
         }
     }
-    if let Some(count) = package
-        .global("sharedStrings")
-        .and_then(|sst| sst.number::<usize>("count"))
-    {
+    if let Some(count) = package.global("sharedStrings").and_then(|sst| sst.number::<usize>("count")) {
         let cells = package.sheets().flat_map(|sheet| sheet.xml.all("c"));
         let uses = cells.filter(|cell| cell.attr("t") == Some("s")).count();
-        assert_eq!(
-            count, uses,
-            "the string table's count is not the number of its uses"
-        );
+        assert_eq!(count, uses, "the string table's count is not the number of its uses");
     }
 }
 
 fn element(at: &str, node: &Node) {
-    let Node {
-        name,
-        text,
-        children,
-        ..
-    } = node;
-    let count_key = if name == "sst" {
-        "uniqueCount"
-    } else {
-        "count"
-    };
+    let Node { name, text, children, .. } = node;
+    let count_key = if name == "sst" { "uniqueCount" } else { "count" };
     if let Some(count) = node.number::<usize>(count_key) {
-        assert_eq!(
-            count,
-            children.len(),
-            "{at}: <{name}> has the wrong {count_key}"
-        );
+        assert_eq!(count, children.len(), "{at}: <{name}> has the wrong {count_key}");
     }
     if let Some(areas) = node.attr("sqref") {
-        assert!(
-            areas.split_whitespace().map(Area::of).count() > 0,
-            "{at}: empty sqref"
-        );
+        assert!(areas.split_whitespace().map(Area::of).count() > 0, "{at}: empty sqref");
     }
     match &**name {
         "t" => {

@@ -19,19 +19,12 @@ pub fn check(package: &Package) {
         let ids: HashSet<_> = relationships.iter().map(|each| each.id).collect();
         let xml = package.find(source).and_then(|part| part.xml.as_ref());
         for node in xml.iter().flat_map(|xml| xml.descendants()) {
-            for (_, id) in node
-                .attributes
-                .iter()
-                .filter(|(key, _)| key.starts_with("r:"))
-            {
+            for (_, id) in node.attributes.iter().filter(|(key, _)| key.starts_with("r:")) {
                 assert!(ids.contains(&**id), "{source}: no relationship {id}");
             }
         }
         for target in relationships.into_iter().filter_map(|each| each.target) {
-            assert!(
-                package.find(&target).is_some(),
-                "{source} leads to the missing {target}"
-            );
+            assert!(package.find(&target).is_some(), "{source} leads to the missing {target}");
             reached.insert(target);
         }
     }
@@ -42,14 +35,8 @@ pub fn check(package: &Package) {
 
 fn content_types(package: &Package) {
     let types = package.xml(TYPES);
-    let defaults: Vec<_> = types
-        .all("Default")
-        .map(|node| node.required("Extension"))
-        .collect();
-    let overrides: Vec<_> = types
-        .all("Override")
-        .map(|node| node.required("PartName"))
-        .collect();
+    let defaults: Vec<_> = types.all("Default").map(|node| node.required("Extension")).collect();
+    let overrides: Vec<_> = types.all("Override").map(|node| node.required("PartName")).collect();
     assert_unique("content type of", defaults.iter().chain(&overrides));
     for name in &overrides {
         let part = name.strip_prefix('/').and_then(|name| package.find(name));
@@ -58,8 +45,8 @@ fn content_types(package: &Package) {
     for part in package.parts.iter().filter(|part| part.name != TYPES) {
         // The default for .xml is too general for any part of a workbook.
         let extension = part.name.rsplit('.').next().unwrap();
-        let typed = (extension != "xml" && defaults.contains(&extension))
-            || overrides.contains(&&*format!("/{}", part.name));
+        let typed =
+            (extension != "xml" && defaults.contains(&extension)) || overrides.contains(&&*format!("/{}", part.name));
         assert!(typed, "{} has no content type", part.name);
     }
 }

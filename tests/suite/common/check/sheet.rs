@@ -20,56 +20,29 @@ pub fn check(package: &Package, sheet: &Sheet) {
     let strings = package.strings();
     let has_metadata = package.global("sheetMetadata").is_some();
     for (place, cell) in &cells {
-        assert!(
-            place.column <= COLUMNS,
-            "{at}: {place} is past the last column"
-        );
-        assert!(
-            has_sound_value(cell, strings.len()),
-            "{at}!{place} has a bad value: {cell}"
-        );
-        let is_array = cell
-            .child("f")
-            .is_some_and(|f| f.attr("t") == Some("array"));
+        assert!(place.column <= COLUMNS, "{at}: {place} is past the last column");
+        assert!(has_sound_value(cell, strings.len()), "{at}!{place} has a bad value: {cell}");
+        let is_array = cell.child("f").is_some_and(|f| f.attr("t") == Some("array"));
         let spills = cell.attr("cm").is_some();
-        assert!(
-            !spills || (is_array && has_metadata),
-            "{at}!{place}: cm needs an array and metadata"
-        );
+        assert!(!spills || (is_array && has_metadata), "{at}!{place}: cm needs an array and metadata");
     }
     dimension(at, xml, &cells);
     style_indexes(at, xml, package.styles().list("cellXfs").len());
     columns(at, xml.list("cols"));
-    xml.list("sheetViews")
-        .iter()
-        .for_each(|view| panes(at, view));
+    xml.list("sheetViews").iter().for_each(|view| panes(at, view));
 
     let tables = package.tables(sheet);
-    tables
-        .iter()
-        .for_each(|each| table::check(each, &cells, strings));
+    tables.iter().for_each(|each| table::check(each, &cells, strings));
     let area = |node: &Node| Area::of(node.required("ref"));
     let tables = || tables.iter().copied().map(area);
     let merges: Vec<_> = xml.list("mergeCells").iter().map(area).collect();
-    assert!(
-        merges.iter().all(|merge| merge.first != merge.last),
-        "{at}: a merge of one cell"
-    );
+    assert!(merges.iter().all(|merge| merge.first != merge.last), "{at}: a merge of one cell");
     assert_apart(at, tables().chain(merges).collect());
-    assert_apart(
-        at,
-        tables().chain(xml.child("autoFilter").map(area)).collect(),
-    );
+    assert_apart(at, tables().chain(xml.child("autoFilter").map(area)).collect());
 
-    assert!(
-        xml.list("hyperlinks").len() <= 65_530,
-        "{at} has too many links"
-    );
+    assert!(xml.list("hyperlinks").len() <= 65_530, "{at} has too many links");
     let has_notes = package.related(&sheet.part, "comments").is_some();
-    assert!(
-        !has_notes || xml.child("legacyDrawing").is_some(),
-        "{at}: notes need <legacyDrawing>"
-    );
+    assert!(!has_notes || xml.child("legacyDrawing").is_some(), "{at}: notes need <legacyDrawing>");
 }
 
 fn has_sound_value(cell: &Node, strings: usize) -> bool {
@@ -87,15 +60,9 @@ fn has_sound_value(cell: &Node, strings: usize) -> bool {
 }
 
 fn dimension(at: &str, xml: &Node, cells: &BTreeMap<Place, &Node>) {
-    if let Some(stated) = xml
-        .child("dimension")
-        .map(|node| Area::of(node.required("ref")))
-    {
+    if let Some(stated) = xml.child("dimension").map(|node| Area::of(node.required("ref"))) {
         let used = Area::around(cells.keys().copied()).unwrap_or(Area::of("A1"));
-        assert!(
-            stated == used,
-            "{at}: the dimension is {stated}, but the cells span {used}"
-        );
+        assert!(stated == used, "{at}: the dimension is {stated}, but the cells span {used}");
     }
 }
 
@@ -112,13 +79,8 @@ fn columns(at: &str, columns: &[Node]) {
     for column in columns {
         let (min, max) = (column.number("min"), column.number("max"));
         let ascends = previous < min && min <= max && max <= Some(COLUMNS);
-        assert!(
-            ascends,
-            "{at}: {column} overlaps another or is out of order"
-        );
-        let fits = column
-            .number("width")
-            .is_none_or(|w| (0.0..256.0).contains(&w));
+        assert!(ascends, "{at}: {column} overlaps another or is out of order");
+        let fits = column.number("width").is_none_or(|w| (0.0..256.0).contains(&w));
         assert!(fits, "{at}: {column} is too wide");
         previous = max;
     }
@@ -135,15 +97,10 @@ fn panes(at: &str, view: &Node) {
         (Some(1..), Some(1..)) => &["topLeft", "topRight", "bottomLeft", "bottomRight"],
         _ => panic!("{at}: a split on an axis that is not frozen in {view}"),
     };
-    let named = (view
-        .all("selection")
-        .filter_map(|selection| selection.attr("pane")))
-    .chain(pane.and_then(|pane| pane.attr("activePane")));
+    let named = (view.all("selection").filter_map(|selection| selection.attr("pane")))
+        .chain(pane.and_then(|pane| pane.attr("activePane")));
     for name in named {
-        assert!(
-            existing.contains(&name),
-            "{at}: there is no pane {name} in {view}"
-        );
+        assert!(existing.contains(&name), "{at}: there is no pane {name} in {view}");
     }
     if let Some(pane) = pane {
         let first = Place::of(pane.required("topLeftCell"));
@@ -155,9 +112,7 @@ fn panes(at: &str, view: &Node) {
 fn assert_apart(at: &str, mut areas: Vec<Area>) {
     areas.sort();
     for (n, area) in areas.iter().enumerate() {
-        let beside = areas[n + 1..]
-            .iter()
-            .take_while(|other| other.first.row <= area.last.row);
+        let beside = areas[n + 1..].iter().take_while(|other| other.first.row <= area.last.row);
         for other in beside {
             assert!(!area.overlaps(other), "{at}: {area} overlaps {other}");
         }

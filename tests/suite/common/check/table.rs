@@ -11,15 +11,9 @@ pub fn check(table: &Node, cells: &BTreeMap<Place, &Node>, strings: &[Node]) {
     let Area { first, last } = Area::of(table.required("ref"));
     let header_rows = table.number("headerRowCount").unwrap_or(1);
     let total_rows = table.number("totalsRowCount").unwrap_or(0);
-    assert!(
-        last.row - first.row >= header_rows + total_rows,
-        "{at} has no data row"
-    );
+    assert!(last.row - first.row >= header_rows + total_rows, "{at} has no data row");
     if let Some(filter) = table.child("autoFilter") {
-        let last = Place {
-            row: last.row - total_rows,
-            ..last
-        };
+        let last = Place { row: last.row - total_rows, ..last };
         let exact = Area::of(filter.required("ref")) == Area { first, last };
         assert!(exact, "{at}: the filter must cover the header and the data");
     }
@@ -27,35 +21,18 @@ pub fn check(table: &Node, cells: &BTreeMap<Place, &Node>, strings: &[Node]) {
     let columns = table.list("tableColumns");
     let width = (first.column..=last.column).count();
     assert_eq!(columns.len(), width, "{at} has the wrong number of columns");
-    assert_unique(
-        "table column",
-        columns.iter().map(|column| column.required("name")),
-    );
-    assert_unique(
-        "table column id",
-        columns.iter().map(|column| column.required("id")),
-    );
+    assert_unique("table column", columns.iter().map(|column| column.required("name")));
+    assert_unique("table column id", columns.iter().map(|column| column.required("id")));
     let text = |row, column| text(cells.get(&Place { row, column })?, strings);
     for (number, column) in (first.column..).zip(columns) {
         let name = decode(column.required("name"));
-        assert!(
-            (1..=255).contains(&units(&name)),
-            "{at}: a column's name is empty or too long"
-        );
+        assert!((1..=255).contains(&units(&name)), "{at}: a column's name is empty or too long");
         if header_rows > 0 {
-            assert_eq!(
-                text(first.row, number),
-                Some(name),
-                "{at}: a header differs from its cell"
-            );
+            assert_eq!(text(first.row, number), Some(name), "{at}: a header differs from its cell");
         }
         if let Some(label) = column.attr("totalsRowLabel").filter(|_| total_rows > 0) {
             let label = Some(decode(label));
-            assert_eq!(
-                text(last.row, number),
-                label,
-                "{at}: a total's label differs from its cell"
-            );
+            assert_eq!(text(last.row, number), label, "{at}: a total's label differs from its cell");
         }
     }
 }

@@ -1,0 +1,185 @@
+//! The columns of a block.
+
+use derive_setters::Setters;
+use serde::{Deserialize, Deserializer};
+use serde_untagged::UntaggedEnumVisitor;
+
+use super::cell::Type;
+use super::conditional::Conditional;
+use super::style::{NumberFormat, Styling};
+use super::validation::Validation;
+use super::{from_word, schema_any_of};
+
+/// One column of a block. A header converts into one.
+///
+/// ```
+/// use xlsxgen::{Column, Total};
+///
+/// let tax = Column::new("Tax").formula("[@Revenue]*0.2").format("#,##0.00").total(Total::Sum);
+/// ```
+#[derive(Debug, Clone, Default, Deserialize, Setters)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields, expecting = "a column")]
+#[setters(strip_option, into)]
+pub struct Column {
+    /// The text above it; by default its key.
+    #[setters(skip)]
+    pub(crate) header: Option<String>,
+    /// The field that it takes from a record; by default its header. Dots reach into nested records.
+    pub(crate) key: Option<String>,
+    /// What its values must be.
+    #[serde(rename = "type")]
+    pub(crate) kind: Option<Type>,
+    /// Short for the number format of its style.
+    pub(crate) format: Option<NumberFormat>,
+    /// The style of its data.
+    pub(crate) style: Option<Styling>,
+    /// The style of its header, over the block's.
+    pub(crate) header_style: Option<Styling>,
+    /// Its width in characters; by default it is fitted to the values.
+    pub(crate) width: Option<Width>,
+    /// Hides it.
+    pub(crate) hidden: bool,
+    /// A caption above the header, or several from the outside in, shared with neighbours that have the same.
+    #[setters(skip)]
+    pub(crate) group: Groups,
+    /// A formula for each row, in which `[@Name]` is this row's cell in a column and `{row}` the row's number.
+    pub(crate) formula: Option<String>,
+    /// What it has in the totals row.
+    pub(crate) total: Option<Total>,
+    /// What may be typed into it.
+    pub(crate) validate: Option<Validation>,
+    /// Its conditional formats.
+    #[setters(skip)]
+    pub(crate) conditional: Vec<Conditional>,
+}
+
+impl Column {
+    /// A column with this header.
+    pub fn new(header: impl Into<String>) -> Self {
+        Self { header: Some(header.into()), ..Self::default() }
+    }
+
+    /// Adds a caption above the header, inside any added before. Neighbours with the same captions share them.
+    #[must_use]
+    pub fn group(mut self, caption: impl Into<String>) -> Self {
+        self.group.0.push(caption.into());
+        self
+    }
+
+    /// Adds a conditional format.
+    #[must_use]
+    pub fn conditional(mut self, rule: Conditional) -> Self {
+        self.conditional.push(rule);
+        self
+    }
+
+    pub(crate) fn field(&self) -> &str {
+        self.key.as_deref().or(self.header.as_deref()).unwrap_or_default()
+    }
+
+    pub(crate) fn caption(&self) -> &str {
+        self.header.as_deref().or(self.key.as_deref()).unwrap_or_default()
+    }
+}
+
+impl<T: Into<String>> From<T> for Column {
+    fn from(header: T) -> Self {
+        Self::new(header)
+    }
+}
+
+/// A column, or its header alone.
+#[derive(Debug, Clone)]
+pub(crate) struct ListedColumn(pub Column);
+
+impl<'de> Deserialize<'de> for ListedColumn {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        UntaggedEnumVisitor::new()
+            .expecting("a header, or an object that describes a column")
+            .string(|header| Ok(header.into()))
+            .map(|map| map.deserialize())
+            .deserialize(deserializer)
+            .map(Self)
+    }
+}
+
+schema_any_of!(ListedColumn: String, Column);
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Groups(pub Vec<String>);
+
+impl<'de> Deserialize<'de> for Groups {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        UntaggedEnumVisitor::new()
+            .expecting("a caption, or a list of captions")
+            .string(|caption| Ok(vec![caption.to_owned()]))
+            .seq(|list| list.deserialize())
+            .deserialize(deserializer)
+            .map(Self)
+    }
+}
+
+schema_any_of!(Groups: String, Vec<String>);
+
+/// The width of a column. A number of characters converts into one.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Width {
+    /// Fitted to the values as they are displayed, up to 60 characters.
+    Auto,
+    /// This many digits of the default font, 0 to 255.
+    Characters(f64),
+}
+
+impl From<f64> for Width {
+    fn from(characters: f64) -> Self {
+        Self::Characters(characters)
+    }
+}
+
+impl From<u8> for Width {
+    fn from(characters: u8) -> Self {
+        Self::Characters(characters.into())
+    }
+}
+
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+enum WidthWord {
+    Auto,
+}
+
+impl<'de> Deserialize<'de> for Width {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        UntaggedEnumVisitor::new()
+            .expecting("a number of characters, or \"auto\"")
+            .i64(|characters| Ok(Self::Characters(characters as f64)))
+            .f64(|characters| Ok(Self::Characters(characters)))
+            .string(|word| from_word(word).map(|WidthWord::Auto| Self::Auto))
+            .deserialize(deserializer)
+    }
+}
+
+schema_any_of!(Width: f64, WidthWord);
+
+/// What a column has in the totals row: a SUBTOTAL formula with its result, or a label.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Total {
+    /// The sum of its numbers.
+    Sum,
+    /// The mean of its numbers.
+    Average,
+    /// How many of its cells are not empty.
+    Count,
+    /// Its lowest number.
+    Min,
+    /// Its highest number.
+    Max,
+    /// This text.
+    Label(String),
+}
