@@ -17,7 +17,8 @@ use super::style::Styling;
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a conditional format")]
 pub struct Conditional {
-    /// One of `=`, `<>`, `<`, `<=`, `>`, `>=`, then a number, text, an ISO date or a cell: `">= 100"`.
+    /// One of `=`, `<>`, `<`, `<=`, `>`, `>=`, then a number, an ISO date, a cell, `[@Name]`, a function's call, or
+    /// text, which needs quotes except after `=` and `<>`: `">= 100"`. Empty cells match only `= ""`.
     pub(crate) when: Option<String>,
     /// The lowest and the highest value that match.
     pub(crate) between: Option<[Operand; 2]>,

@@ -31,7 +31,7 @@ impl<'a> Parser<'a> {
             return Err(Error::invalid(format!("no space may stand between `{word}` and its `(`")));
         }
         self.push_name(word);
-        if self.peek(0).kind == Kind::Brackets {
+        if self.peek(0).kind == Kind::Brackets && names::is_valid(word) {
             self.out.unfit_for_rules = Some("a table's name with brackets");
             let brackets = self.take();
             match brackets.strip_prefix("[@") {
@@ -59,7 +59,7 @@ impl<'a> Parser<'a> {
             _ if self.whole_lines() => Ok(Operand::Cells),
             Kind::Error => Ok(self.error()),
             Kind::Word if self.peek(1).kind == Kind::Mark(b'(') => self.call(),
-            Kind::Word => self.word(),
+            Kind::Word if self.peek(0).text != ROW => self.word(),
             _ => Err(self.unexpected("a cell")),
         };
         self.parameters = parameters;

@@ -1,0 +1,130 @@
+//! A sheet's conditional formats and validations.
+
+mod conditional;
+mod graded;
+mod regions;
+mod term;
+mod validation;
+
+use self::conditional::Format;
+use self::regions::Regions;
+use super::formula;
+use super::xml::Xml;
+use crate::error::{Error, Result};
+use crate::model::conditional::Conditional;
+use crate::model::limits;
+use crate::model::operand::Operand;
+use crate::model::reference::Area;
+use crate::model::style::Styling;
+use crate::model::validation::Validation;
+
+const EXCEL_2010: &str = "http://schemas.microsoft.com/office/spreadsheetml/2009/9/main";
+const EXCEL_SHARED: &str = "http://schemas.microsoft.com/office/excel/2006/main";
+
+/// The rules of one sheet.
+#[derive(Default)]
+pub(crate) struct Rules {
+    /// In order of priority.
+    formats: Vec<(Area, Format)>,
+    /// The `dataValidation` elements.
+    validations: Vec<u8>,
+    validated: Regions,
+}
+
+/// Where a rule applies. Its formulas are written for the first cell.
+#[derive(Clone, Copy)]
+struct Scope<'a> {
+    area: Area,
+    column_of: &'a dyn Fn(&str) -> Result<u16>,
+}
+
+impl Scope<'_> {
+    fn formula(self, text: &str) -> Result<String> {
+        formula::for_rule(text, Some(self.column_of), self.area.first.row)
+    }
+}
+
+impl Rules {
+    /// Where two rules set the same property of a cell, the earlier one wins. `dxf` stores a style.
+    pub(crate) fn add_conditional(
+        &mut self,
+        area: Area,
+        rule: &Conditional,
+        column_of: &dyn Fn(&str) -> Result<u16>,
+        dxf: &mut dyn FnMut(&Styling) -> Result<u32>,
+    ) -> Result<()> {
+        self.formats.push((area, Format::new(rule, Scope { area, column_of }, dxf)?));
+        Ok(())
+    }
+
+    /// `long_list` puts items that a formula cannot hold on a hidden sheet, and returns their reference.
+    pub(crate) fn add_validation(
+        &mut self,
+        area: Area,
+        rule: &Validation,
+        column_of: &dyn Fn(&str) -> Result<u16>,
+        long_list: &mut dyn FnMut(&[Operand]) -> Result<String>,
+    ) -> Result<()> {
+        if self.validated.len() == limits::VALIDATIONS {
+            return Err(Error::limit(format!("a sheet holds at most {} validations", limits::VALIDATIONS)));
+        }
+        let element = validation::element(rule, Scope { area, column_of }, long_list)?;
+        self.validated.claim(area).map_err(|other| {
+            Error::conflict(format!("the validation of {area} overlaps that of {other}; a cell takes only one"))
+        })?;
+        self.validations.extend(element);
+        Ok(())
+    }
+
+    /// Writes `conditionalFormatting` and `dataValidations`.
+    pub(crate) fn write(&self, xml: &mut Xml) {
+        let formats: Vec<_> = self.by_priority().filter(|(.., format)| !format.is_extension_only()).collect();
+        for group in formats.chunk_by(|(_, a, _), (_, b, _)| a == b) {
+            xml.element("conditionalFormatting").attr("sqref", group[0].1).children(|xml| {
+                group.iter().for_each(|&(priority, _, format)| format.write(priority, xml));
+            });
+        }
+        if !self.validations.is_empty() {
+            let wrapper = xml.element("dataValidations").attr("count", self.validated.len());
+            wrapper.children(|xml| xml.replay(&self.validations));
+        }
+    }
+
+    /// Writes the sheet's `extLst`, if a rule needs what Excel 2010 added.
+    pub(crate) fn write_extensions(&self, xml: &mut Xml) {
+        let mut extended = self.by_priority().filter_map(|(at, area, format)| Some((at, area, format.extended()?)));
+        let Some(first) = extended.next() else { return };
+        xml.element("extLst").children(|xml| {
+            let ext = xml.element("ext").attr("uri", "{78C0D931-6437-407d-A8EE-F0AAD7539E65}");
+            ext.attr("xmlns:x14", EXCEL_2010).children(|xml| {
+                xml.element("x14:conditionalFormattings").children(|xml| {
+                    for (priority, area, graded) in [first].into_iter().chain(extended) {
+                        xml.element("x14:conditionalFormatting").attr("xmlns:xm", EXCEL_SHARED).children(|xml| {
+                            graded.write_extension(priority, xml);
+                            xml.element("xm:sqref").text(&area.to_string());
+                        });
+                    }
+                });
+            });
+        });
+    }
+
+    fn by_priority(&self) -> impl Iterator<Item = (u32, Area, &Format)> {
+        (1..).zip(&self.formats).map(|(priority, (area, format))| (priority, *area, format))
+    }
+}
+
+/// The key that has a value, with that value. Two such keys are an error.
+fn only_one<T>(
+    what: &str,
+    keys: impl IntoIterator<Item = (&'static str, Option<T>)>,
+) -> Result<Option<(&'static str, T)>> {
+    let mut given = keys.into_iter().filter_map(|(key, value)| Some((key, value?)));
+    match (given.next(), given.next()) {
+        (Some((a, _)), Some((b, _))) => Err(Error::invalid(format!("{what} has `{a}` or `{b}`, not both")).within(b)),
+        (only, _) => Ok(only),
+    }
+}
+
+#[cfg(test)]
+mod tests;

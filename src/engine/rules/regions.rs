@@ -1,0 +1,109 @@
+//! Rectangles that may not overlap.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use crate::model::limits::COLUMNS;
+use crate::model::reference::Area;
+
+/// A segment tree over the columns, so that a claim costs a few look-ups whatever its size.
+#[derive(Default)]
+pub(crate) struct Regions {
+    areas: Vec<Area>,
+    /// By first and last column.
+    bands: HashMap<(u16, u16), Band>,
+}
+
+/// The rows that are taken in a band of columns.
+#[derive(Default)]
+struct Band {
+    /// By an area for which this is a largest band that it spans.
+    spanned: Rows,
+    /// In this band or a narrower one inside it.
+    touched: Rows,
+}
+
+/// Stretches of rows that share no row: the last by the first.
+#[derive(Default)]
+struct Rows(BTreeMap<u32, u32>);
+
+impl Regions {
+    pub(crate) fn len(&self) -> usize {
+        self.areas.len()
+    }
+
+    /// Takes `area`, or gives an earlier one that it overlaps.
+    pub(crate) fn claim(&mut self, area: Area) -> Result<(), Area> {
+        let (top, bottom) = (area.first.row, area.last.row);
+        let bands = bands(area);
+        let is_taken = bands.iter().any(|&(columns, is_spanned)| {
+            let rows = self.bands.get(&columns).map(|band| if is_spanned { &band.touched } else { &band.spanned });
+            rows.is_some_and(|rows| rows.last_within(top, bottom).is_some())
+        });
+        if is_taken && let Some(&other) = self.areas.iter().find(|other| other.overlaps(&area)) {
+            return Err(other);
+        }
+        for (columns, is_spanned) in bands {
+            let band = self.bands.entry(columns).or_default();
+            band.touched.add(top, bottom);
+            if is_spanned {
+                band.spanned.add(top, bottom);
+            }
+        }
+        self.areas.push(area);
+        Ok(())
+    }
+}
+
+/// The bands that `area` reaches into, down to those that it spans, and whether it does.
+fn bands(area: Area) -> Vec<((u16, u16), bool)> {
+    let (mut found, mut pending) = (Vec::new(), vec![(0, COLUMNS - 1)]);
+    while let Some((left, right)) = pending.pop() {
+        if left <= area.last.column && area.first.column <= right {
+            let is_spanned = area.first.column <= left && right <= area.last.column;
+            found.push(((left, right), is_spanned));
+            if !is_spanned {
+                let middle = left.midpoint(right);
+                pending.extend([(left, middle), (middle + 1, right)]);
+            }
+        }
+    }
+    found
+}
+
+impl Rows {
+    /// The last stretch with a row from `top` to `bottom`.
+    fn last_within(&self, top: u32, bottom: u32) -> Option<(u32, u32)> {
+        self.0.range(..=bottom).next_back().map(|(&first, &last)| (first, last)).filter(|&(_, last)| last >= top)
+    }
+
+    fn add(&mut self, mut top: u32, mut bottom: u32) {
+        while let Some((first, last)) = self.last_within(top.saturating_sub(1), bottom + 1) {
+            self.0.remove(&first);
+            (top, bottom) = (top.min(first), bottom.max(last));
+        }
+        self.0.insert(top, bottom);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+
+    use super::*;
+    use crate::model::reference::Place;
+
+    proptest::proptest! {
+        #[test]
+        fn agrees_with_comparing_every_pair(boxes in vec((0..30_u32, 0..30_u16, 0..6_u32, 0..12_u16), 0..40)) {
+            let (mut regions, mut taken) = (Regions::default(), Vec::<Area>::new());
+            for (row, column, down, across) in boxes {
+                let area = Area::new(Place::new(row, column), Place::new(row + down, column + across));
+                let expected = taken.iter().copied().find(|other| other.overlaps(&area));
+                proptest::prop_assert_eq!(regions.claim(area).err(), expected);
+                taken.extend(expected.is_none().then_some(area));
+            }
+        }
+    }
+}
