@@ -94,12 +94,6 @@ impl Chart {
         self.y.0.push(series.into());
         self
     }
-
-    /// Every column name and range that the chart draws on.
-    pub(crate) fn references(&self) -> impl Iterator<Item = &str> {
-        let series = self.y.0.iter().flat_map(|Series(keys)| [Some(&keys.values), keys.sizes.as_ref()]);
-        self.x.iter().chain(series.flatten()).map(String::as_str)
-    }
 }
 
 /// How a chart or a series is drawn.
@@ -141,7 +135,7 @@ pub(crate) struct SeriesKeys {
     pub values: String,
     /// Its name in the legend; by default the column's header.
     pub name: Option<String>,
-    /// Its colour; by default the theme's next accent.
+    /// Its colour; by default the palette's next.
     pub color: Option<Color>,
     /// A type other than the chart's: column, line and area combine.
     #[serde(rename = "type")]
@@ -165,7 +159,7 @@ impl Series {
         Self(SeriesKeys { name: Some(name.into()), ..self.0 })
     }
 
-    /// Its colour; by default the theme's next accent.
+    /// Its colour; by default the palette's next.
     #[must_use]
     pub fn color(self, color: impl Into<Color>) -> Self {
         Self(SeriesKeys { color: Some(color.into()), ..self.0 })

@@ -1,0 +1,88 @@
+//! The cells behind a chart, and the copy of their values that lets previews draw it.
+
+use crate::engine::xml::Xml;
+use crate::model::value::Printer;
+
+/// A column or a range.
+#[derive(Debug, Clone)]
+pub(crate) struct Data {
+    /// Such as `'Sales'!$B$2:$B$9`.
+    pub reference: String,
+    /// The number of cells.
+    pub count: u32,
+    /// The values that are known, each with its cell's index, in order.
+    pub points: Vec<(u32, Point)>,
+    /// The cells' number format.
+    pub format: Option<String>,
+    pub is_date: bool,
+    /// The header cell's reference, if there is such a cell, and the header's text.
+    pub name: Option<(Option<String>, String)>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Point {
+    Number(f64),
+    Text(String),
+}
+
+impl Data {
+    pub(super) fn numbers(&self) -> impl Iterator<Item = (u32, f64)> {
+        self.points.iter().filter_map(|(index, point)| match point {
+            Point::Number(number) => Some((*index, *number)),
+            Point::Text(_) => None,
+        })
+    }
+
+    pub(super) fn has_text(&self) -> bool {
+        self.numbers().count() < self.points.len()
+    }
+
+    /// As values to plot, where text counts for nothing.
+    pub(super) fn write_numbers(&self, xml: &mut Xml) {
+        xml.element("c:numRef").children(|xml| {
+            xml.element("c:f").raw_text(&self.reference);
+            xml.element("c:numCache").children(|xml| {
+                xml.element("c:formatCode").text(self.format.as_deref().unwrap_or("General"));
+                xml.element("c:ptCount").val(self.count);
+                self.numbers().for_each(|(index, number)| point(index, Printer::default().print(number), xml));
+            });
+        });
+    }
+
+    /// As categories or x values, which are numbers unless any is text.
+    pub(super) fn write_categories(&self, xml: &mut Xml) {
+        if !self.has_text() {
+            return self.write_numbers(xml);
+        }
+        strings(&self.reference, self.count, xml, |xml| {
+            for (index, value) in &self.points {
+                match value {
+                    Point::Number(number) => point(*index, Printer::default().print(*number), xml),
+                    Point::Text(text) => point(*index, text, xml),
+                }
+            }
+        });
+    }
+}
+
+/// A series' name, which follows its header cell if it has one.
+pub(super) fn write_name((cell, text): &(Option<String>, String), xml: &mut Xml) {
+    xml.element("c:tx").children(|xml| match cell {
+        Some(cell) => strings(cell, 1, xml, |xml| point(0, text, xml)),
+        None => xml.element("c:v").text(text),
+    });
+}
+
+fn strings(reference: &str, count: u32, xml: &mut Xml, points: impl FnOnce(&mut Xml)) {
+    xml.element("c:strRef").children(|xml| {
+        xml.element("c:f").raw_text(reference);
+        xml.element("c:strCache").children(|xml| {
+            xml.element("c:ptCount").val(count);
+            points(xml);
+        });
+    });
+}
+
+fn point(index: u32, value: &str, xml: &mut Xml) {
+    xml.element("c:pt").attr("idx", index).children(|xml| xml.element("c:v").text(value));
+}

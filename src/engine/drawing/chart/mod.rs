@@ -1,0 +1,107 @@
+//! A chart's part.
+//!
+//! Programs disagree on what an omitted flag means, so every flag that changes the picture is written.
+
+mod axes;
+mod data;
+mod look;
+mod plan;
+mod series;
+
+pub(crate) use self::data::{Data, Point};
+use self::plan::{Group, Plan};
+use super::CHART;
+use crate::engine::xml::{DRAWING, Xml};
+use crate::error::Result;
+use crate::model::chart::{Chart, ChartType, Legend, Stacking};
+
+/// The width and height in pixels.
+pub(crate) fn size(chart: &Chart) -> (u32, u32) {
+    (chart.width.unwrap_or(640), chart.height.unwrap_or(360))
+}
+
+/// Every column name and range that the chart draws on.
+pub(crate) fn sources(chart: &Chart) -> Vec<&str> {
+    let series = chart.y.0.iter().flat_map(|series| [Some(&series.0.values), series.0.sizes.as_ref()]);
+    chart.x.iter().chain(series.flatten()).map(String::as_str).collect()
+}
+
+/// `resolve` finds the cells behind each of the chart's [`sources`].
+pub(crate) fn part(chart: &Chart, resolve: &dyn Fn(&str) -> Result<Data>) -> Result<Vec<u8>> {
+    let plan = Plan::new(chart, resolve)?;
+    let mut xml = Xml::document();
+    xml.element("c:chartSpace").attr("xmlns:c", CHART).attr("xmlns:a", DRAWING).children(|xml| {
+        xml.element("c:date1904").val(0);
+        xml.element("c:roundedCorners").val(0);
+        xml.element("c:chart").children(|xml| {
+            plan.title().inspect(|title| look::title(title, look::TITLE, xml));
+            xml.element("c:autoTitleDeleted").val(u8::from(plan.title().is_none()));
+            xml.element("c:plotArea").children(|xml| {
+                xml.element("c:layout").empty();
+                plan.groups().iter().for_each(|group| plot(&plan, group, xml));
+                axes::write(&plan, xml);
+                look::shape(None, None, xml);
+            });
+            legend(plan.legend(), xml);
+            // Otherwise a chart of a hidden column would be empty.
+            xml.element("c:plotVisOnly").val(0);
+            xml.element("c:dispBlanksAs").val("gap");
+        });
+        look::shape(Some(look::WHITE), Some(look::FRAME), xml);
+        look::text(look::LABEL, xml);
+    });
+    Ok(xml.into_bytes())
+}
+
+/// The series that share a type and an axis.
+fn plot(plan: &Plan<'_>, group: &Group<'_>, xml: &mut Xml) {
+    let grouping = |unstacked| match group.stacking {
+        Stacking::None => unstacked,
+        Stacking::Values => "stacked",
+        Stacking::Percent => "percentStacked",
+    };
+    let bars = |direction| vec![("c:barDir", direction), ("c:grouping", grouping("clustered"))];
+    let spacing = vec![
+        // Bars on the second axis stand in front of those on the first, which must still show.
+        ("c:gapWidth", if group.is_secondary { "300" } else { "60" }),
+        ("c:overlap", if group.stacking == Stacking::None { "0" } else { "100" }),
+    ];
+    let (name, before, after) = match group.kind {
+        ChartType::Column => ("c:barChart", bars("col"), spacing),
+        ChartType::Bar => ("c:barChart", bars("bar"), spacing),
+        ChartType::Line => ("c:lineChart", vec![("c:grouping", grouping("standard"))], vec![("c:marker", "1")]),
+        ChartType::Area => ("c:areaChart", vec![("c:grouping", grouping("standard"))], vec![]),
+        ChartType::Pie => ("c:pieChart", vec![], vec![("c:firstSliceAng", "0")]),
+        ChartType::Doughnut => ("c:doughnutChart", vec![], vec![("c:firstSliceAng", "0"), ("c:holeSize", "50")]),
+        ChartType::Scatter => ("c:scatterChart", vec![("c:scatterStyle", "lineMarker")], vec![]),
+        ChartType::Bubble => ("c:bubbleChart", vec![], vec![("c:bubbleScale", "60"), ("c:showNegBubbles", "0")]),
+        ChartType::Radar => ("c:radarChart", vec![("c:radarStyle", "marker")], vec![]),
+    };
+    xml.element(name).children(|xml| {
+        before.into_iter().for_each(|(name, value)| xml.element(name).val(value));
+        xml.element("c:varyColors").val(u8::from(plan.is_round()));
+        group.series.iter().for_each(|series| series::write(plan, group, series, xml));
+        after.into_iter().for_each(|(name, value)| xml.element(name).val(value));
+        if !plan.is_round() {
+            axes::ids(group.is_secondary).into_iter().for_each(|id| xml.element("c:axId").val(id));
+        }
+    });
+}
+
+fn legend(legend: Legend, xml: &mut Xml) {
+    let side = match legend {
+        Legend::None => return,
+        Legend::Top => "t",
+        Legend::Bottom => "b",
+        Legend::Left => "l",
+        Legend::Right => "r",
+    };
+    xml.element("c:legend").children(|xml| {
+        xml.element("c:legendPos").val(side);
+        xml.element("c:overlay").val(0);
+        look::text(look::LABEL, xml);
+    });
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,86 @@
+//! What floats over a sheet's cells: charts and pictures.
+
+pub(crate) mod chart;
+mod picture;
+
+pub(crate) use self::picture::Picture;
+use super::xml::{DRAWING, RELATIONSHIPS, Xml};
+use crate::error::{Result, Within};
+use crate::model::chart::Chart;
+use crate::model::limits::{self, check_range};
+use crate::model::reference::Place;
+
+const SHEET_DRAWING: &str = "http://schemas.openxmlformats.org/drawingml/2006/spreadsheetDrawing";
+const CHART: &str = "http://schemas.openxmlformats.org/drawingml/2006/chart";
+/// A pixel in DrawingML's units.
+const PIXEL: u64 = 9_525;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Figure<'a> {
+    Chart(&'a Chart),
+    Picture(&'a Picture),
+}
+
+/// A sheet's drawing part. The n-th figure, from 1, uses the relationship `rId{n}`.
+pub(crate) fn part(figures: &[(Place, Figure<'_>)]) -> Vec<u8> {
+    let mut xml = Xml::document();
+    let root = xml.element("xdr:wsDr").attr("xmlns:xdr", SHEET_DRAWING).attr("xmlns:a", DRAWING);
+    root.attr("xmlns:r", RELATIONSHIPS).children(|xml| {
+        for (number, &(place, figure)) in (1..).zip(figures) {
+            xml.element("xdr:oneCellAnchor").children(|xml| {
+                corner(place, xml);
+                match figure {
+                    Figure::Chart(chart) => frame(number, chart, xml),
+                    Figure::Picture(picture) => picture.write(number, xml),
+                }
+                xml.element("xdr:clientData").empty();
+            });
+        }
+    });
+    xml.into_bytes()
+}
+
+fn corner(place: Place, xml: &mut Xml) {
+    let parts = [("xdr:col", place.column.into()), ("xdr:colOff", 0), ("xdr:row", place.row), ("xdr:rowOff", 0)];
+    xml.element("xdr:from").children(|xml| {
+        parts.iter().for_each(|(name, number)| xml.element(name).text(&number.to_string()));
+    });
+}
+
+fn frame(number: u32, chart: &Chart, xml: &mut Xml) {
+    extent("xdr:ext", chart::size(chart), xml);
+    xml.element("xdr:graphicFrame").attr("macro", "").children(|xml| {
+        xml.element("xdr:nvGraphicFramePr").children(|xml| {
+            identity("Chart", number, chart.title.as_deref(), xml);
+            xml.element("xdr:cNvGraphicFramePr").empty();
+        });
+        transform("xdr:xfrm", (0, 0), xml);
+        xml.element("a:graphic").children(|xml| {
+            xml.element("a:graphicData").attr("uri", CHART).children(|xml| {
+                xml.element("c:chart").attr("xmlns:c", CHART).attr("r:id", format_args!("rId{number}")).empty();
+            });
+        });
+    });
+}
+
+/// The name in Excel's selection pane, and the text for a screen reader.
+fn identity(kind: &str, number: u32, description: Option<&str>, xml: &mut Xml) {
+    let element = xml.element("xdr:cNvPr").attr("id", number + 1).attr("name", format_args!("{kind} {number}"));
+    description.into_iter().fold(element, |element, text| element.raw_attr("descr", text)).empty();
+}
+
+fn transform(name: &'static str, size: (u32, u32), xml: &mut Xml) {
+    xml.element(name).children(|xml| {
+        xml.element("a:off").attr("x", 0).attr("y", 0).empty();
+        extent("a:ext", size, xml);
+    });
+}
+
+fn extent(name: &'static str, (width, height): (u32, u32), xml: &mut Xml) {
+    xml.element(name).attr("cx", u64::from(width) * PIXEL).attr("cy", u64::from(height) * PIXEL).empty();
+}
+
+fn check_size((width, height): (u32, u32)) -> Result<()> {
+    check_range("a width in pixels", width, 1..=limits::PIXELS).within("width")?;
+    check_range("a height in pixels", height, 1..=limits::PIXELS).within("height")
+}
