@@ -12,7 +12,7 @@ Examples:
   xlsxgen read book.xlsx                              the first visible sheet, as CSV
   xlsxgen read book.xlsx --list                       the sheets there are
   xlsxgen read book.xlsx --sheet Sales --range B4:F53 --to json
-  xlsxgen read book.xlsx --all | xlsxgen render - -o year.xlsx";
+  xlsxgen read book.xlsx --all --raw | xlsxgen render - -o year.xlsx";
 
 /// Print a workbook's data as CSV, NDJSON or JSON
 #[derive(clap::Args)]

@@ -29,7 +29,7 @@ pub(crate) fn feed(
     has_header: bool,
     sink: &mut dyn RowSink,
 ) -> Result<()> {
-    let selection = Selection { range: range.map(str::parse).transpose()?, formulas: false };
+    let selection = Selection { range: range.map(str::parse).transpose()?, has_header, formulas: false };
     let extract = Book::open(reader).and_then(|mut book| {
         let index = match sheet {
             Some(sheet) => book.catalog.find(sheet)?,
@@ -39,7 +39,7 @@ pub(crate) fn feed(
     });
     let mut extract = extract.map_err(|error| error.in_file(name))?;
     let only_values = "only values are carried over from a workbook, not its styles, formulas or charts";
-    for warning in [Error::new(Kind::Ignored, only_values)].into_iter().chain(extract.warning) {
+    for warning in [Error::new(Kind::Ignored, only_values)].into_iter().chain(extract.warnings) {
         sink.warn(warning.in_file(name))?;
     }
     extract.tables.iter().try_for_each(|table| send(table, &mut extract.rows, name, has_header, sink))

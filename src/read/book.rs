@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use super::archive::Archive;
 use super::catalog::Catalog;
-use super::limits::{PART_BYTES, SHEET_BYTES, STRINGS_BYTES, check_size};
-use super::sheet::{Lookups, SheetPart, Uncalculated};
+use super::cell::Lookups;
+use super::limits::{PART_BYTES, SHEET_BYTES, SPOOL_BYTES, STRINGS_BYTES, check_size};
 pub(crate) use super::sheet::{Selection, cell_name};
+use super::sheet::{SheetPart, Uncalculated};
 pub(crate) use super::spool::Row;
 use super::spool::Spool;
 use crate::error::{Error, Kind, Result, excerpt};
@@ -24,8 +25,7 @@ pub(crate) struct Book<R> {
 pub(crate) struct Extract {
     pub tables: Vec<Table>,
     pub rows: Rows,
-    /// The warning about formulas without a stored result.
-    pub warning: Option<Error>,
+    pub warnings: Vec<Error>,
 }
 
 /// The selected cells of one sheet, of which there is at least one.
@@ -49,21 +49,39 @@ impl<R: Read + Seek> Book<R> {
     /// Reads the sheets at these indexes to their ends, so that a damaged file fails before any row is used.
     pub(crate) fn extract(&mut self, sheets: &[usize], selection: Selection) -> Result<Extract> {
         let (mut tables, mut spool, mut uncalculated) = (Vec::new(), Spool::new(), Uncalculated::default());
+        let mut warnings = Vec::new();
         for &index in sheets {
-            let (start, mut filled) = (spool.length(), 0);
+            let (start, mut filled, mut filled_on_top) = (spool.length(), 0, None);
             let used = self.scan(index, selection, &mut uncalculated, |row| {
                 filled += row.cells.len() as u64;
+                filled_on_top.get_or_insert(row.cells.len());
                 spool.push(row)?;
-                check_size("the data of one sheet", spool.length() - start, SHEET_BYTES)
+                check_size("the chosen data", spool.length(), SPOOL_BYTES)
             })?;
-            tables.extend(used.map(|used| Table {
+            let Some((used, filled_on_top)) = used.zip(filled_on_top) else { continue };
+            let table = Table {
                 sheet: self.catalog.sheets[index].name.clone(),
                 area: selection.range.map_or(used, |range| fitted(range, used)),
                 filled,
                 stretch: start..spool.length(),
-            }));
+            };
+            if selection.has_header && selection.range.is_none() {
+                warnings.extend(title_warning(&table, filled_on_top));
+            }
+            tables.push(table);
         }
-        Ok(Extract { tables, rows: Rows(spool), warning: uncalculated_warning(uncalculated) })
+        warnings.extend(tables.is_empty().then(|| self.empty_warning(sheets, selection)));
+        warnings.extend(uncalculated_warning(uncalculated));
+        Ok(Extract { tables, rows: Rows(spool), warnings })
+    }
+
+    fn empty_warning(&self, sheets: &[usize], selection: Selection) -> Error {
+        let subject = match *sheets {
+            [only] => format!("sheet `{}` has", excerpt(&self.catalog.sheets[only].name)),
+            _ => "the chosen sheets have".to_owned(),
+        };
+        let place = selection.range.map(|range| format!(" in {range}")).unwrap_or_default();
+        Error::new(Kind::Ignored, format!("{subject} no values{place}"))
     }
 
     /// The smallest area around everything that a sheet holds.
@@ -116,6 +134,18 @@ fn fitted(range: Area, used: Area) -> Area {
     let top = if range.is_whole_columns() { used.first.row } else { range.first.row };
     let sides = if range.is_whole_rows() { used } else { range };
     Area::new(Place::new(top, sides.first.column), Place::new(used.last.row, sides.last.column))
+}
+
+/// A first row that leaves most columns without a name is more likely a title than a header.
+fn title_warning(table: &Table, named: usize) -> Option<Error> {
+    let width = table.width();
+    (named * 2 < width).then(|| {
+        let message = format!(
+            "this row is taken as the header, but names only {named} of {width} columns; \
+             if the table starts lower, give its range"
+        );
+        Error::new(Kind::Ignored, message).at_cell(cell_name(&table.sheet, table.area.first))
+    })
 }
 
 fn uncalculated_warning(Uncalculated { count, first }: Uncalculated) -> Option<Error> {

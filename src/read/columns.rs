@@ -20,10 +20,12 @@ impl Columns {
         let mut uses: HashMap<String, usize> = HashMap::new();
         let column_of = |(position, name): (usize, &String)| {
             let name = if name.trim().is_empty() { format!("column_{}", position + 1) } else { name.clone() };
-            let count = uses.entry(name.clone()).or_default();
+            // Nobody sees the space after a name, so it must not make a second column.
+            let bare = name.trim().to_owned();
+            let count = uses.entry(bare.clone()).or_default();
             *count += 1;
-            *self.by_use.entry((name, *count)).or_insert_with_key(|(name, _)| {
-                self.names.push(name.clone());
+            *self.by_use.entry((bare, *count)).or_insert_with(|| {
+                self.names.push(name);
                 self.names.len() - 1
             })
         };

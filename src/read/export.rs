@@ -111,7 +111,7 @@ impl Export {
 
     /// Writes the data to `out`, which needs no buffer. Nothing is written if the workbook cannot be read.
     pub fn write(&self, workbook: impl Read + Seek, out: impl Write) -> Result<Vec<Warning>> {
-        let (mut extract, warnings) = self.extract(workbook).map_err(|error| self.named(error))?;
+        let mut extract = self.extract(workbook).map_err(|error| self.named(error))?;
         let (header, places) = self.arrange(&mut extract).map_err(|error| self.named(error))?;
         let mut output = self.output(out);
         if !self.no_header && !extract.tables.is_empty() {
@@ -133,7 +133,7 @@ impl Export {
             })?;
         }
         output.finish()?;
-        Ok(warnings.into_iter().map(|warning| Warning(self.named(warning))).collect())
+        Ok(extract.warnings.into_iter().map(|warning| Warning(self.named(warning))).collect())
     }
 
     /// Writes a row for each of the workbook's [`sheets`], in this export's format.
@@ -156,9 +156,9 @@ impl Export {
         output.finish()
     }
 
-    fn extract(&self, workbook: impl Read + Seek) -> Result<(Extract, Vec<Error>)> {
-        let selection =
-            Selection { range: self.range.as_deref().map(str::parse).transpose()?, formulas: self.formulas };
+    fn extract(&self, workbook: impl Read + Seek) -> Result<Extract> {
+        let range = self.range.as_deref().map(str::parse).transpose()?;
+        let selection = Selection { range, has_header: !self.no_header, formulas: self.formulas };
         let mut book = Book::open(workbook)?;
         let mut chosen = self.sheets.iter().map(|sheet| book.catalog.find(sheet)).collect::<Result<Vec<_>>>()?;
         if self.all {
@@ -169,9 +169,10 @@ impl Export {
         let mut seen = HashSet::new();
         chosen.retain(|&index| seen.insert(index));
         let mut extract = book.extract(&chosen, selection)?;
-        let left_out = self.all.then(|| left_out_warning(&book.catalog, &seen)).flatten();
-        let warnings = left_out.into_iter().chain(extract.warning.take()).collect();
-        Ok((extract, warnings))
+        if self.all {
+            extract.warnings.extend(left_out_warning(&book.catalog, &seen));
+        }
+        Ok(extract)
     }
 
     /// The output's header, and where each table's columns go in it.

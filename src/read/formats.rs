@@ -6,8 +6,11 @@ use quick_xml::events::BytesStart;
 
 use super::xml::{Visitor, attribute};
 use crate::error::Result;
-use crate::model::date::Moment;
+use crate::model::date::{Moment, to_iso};
 use crate::model::value::{Real, Shown, Value};
+
+/// The serial of 31 December 9999.
+const LAST_DAY: i64 = 2_958_465;
 
 /// The day that a workbook counts from.
 #[derive(Debug, Clone, Copy, Default)]
@@ -139,7 +142,6 @@ impl Epoch {
 
     fn moment(self, number: f64, shown: Shown) -> Option<Value> {
         const HALF_A_MILLISECOND: f64 = 0.5 / 86_400_000.0;
-        const LAST_DAY: i64 = 2_958_465;
         /// 29 February 1900, which only Excel's calendar has.
         const FALSE_DAY: i64 = 60;
         let serial = match self {
@@ -159,6 +161,11 @@ impl Epoch {
         };
         Some(Value::Number(Real(serial), shown))
     }
+}
+
+/// The ISO text of a duration below zero, which only a workbook of the 1904 system can show as one.
+pub(super) fn negative_duration(days: f64) -> Option<String> {
+    (-LAST_DAY as f64..0.0).contains(&days).then(|| format!("-{}", to_iso(-days, Shown::Duration)))
 }
 
 /// The value of a cell that stores ISO 8601 text (`t="d"`), unless it must stay text.

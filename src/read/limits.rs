@@ -2,8 +2,10 @@
 
 use crate::error::{Error, Result};
 
-/// The XML of one sheet, which only passes through. It also bounds the sheet's values in the spool.
+/// The XML of one sheet, which only passes through.
 pub(super) const SHEET_BYTES: u64 = 8 << 30;
+/// The values of all chosen sheets, in their temporary file.
+pub(super) const SPOOL_BYTES: u64 = 8 << 30;
 /// The XML of the shared strings, whose text stays in memory.
 pub(super) const STRINGS_BYTES: u64 = 2 << 30;
 /// The XML of any other part, and the shared formulas of one sheet.

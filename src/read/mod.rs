@@ -15,12 +15,14 @@
 mod archive;
 pub(crate) mod book;
 mod catalog;
+mod cell;
 pub(crate) mod columns;
 mod export;
 mod formats;
 mod formula;
 mod limits;
 mod output;
+mod plain;
 mod sheet;
 mod spool;
 mod strings;

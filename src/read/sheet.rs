@@ -4,31 +4,25 @@ use std::collections::HashMap;
 
 use quick_xml::events::BytesStart;
 
-use super::formats::{Epoch, Formats, iso_value};
+use super::cell::{Kind, Lookups};
 use super::formula::displayed;
 use super::limits::{PART_BYTES, PIECE_BYTES, check_size};
+use super::plain::{Content, PlainCell};
 use super::spool::Row;
-use super::strings::{Strings, unescape};
+use super::strings::unescape;
 use super::xml::{Visitor, attribute, malformed};
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place};
-use crate::model::value::{ErrorValue, Span, Value};
+use crate::model::value::{Span, Value};
 
 /// What to take from a sheet.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Selection {
     pub range: Option<Area>,
+    pub has_header: bool,
     /// Whether a formula gives its text and not its result.
     pub formulas: bool,
-}
-
-/// What the cells of every sheet refer to.
-#[derive(Default)]
-pub(super) struct Lookups {
-    pub strings: Strings,
-    pub formats: Formats,
-    pub epoch: Epoch,
 }
 
 /// The formulas that have no stored result.
@@ -84,17 +78,6 @@ struct Cell {
     group: Option<u32>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Kind {
-    #[default]
-    Number,
-    Shared,
-    Text,
-    Bool,
-    Error,
-    Iso,
-}
-
 impl<'a, F: FnMut(&Row) -> Result<()>> SheetPart<'a, F> {
     pub(super) fn new(
         name: &'a str,
@@ -145,17 +128,22 @@ impl<'a, F: FnMut(&Row) -> Result<()>> SheetPart<'a, F> {
             let attribute = attribute.map_err(malformed)?;
             let value = &*attribute.value;
             match attribute.key.0 {
-                "r" => cell.place = plain_place(value).map_or_else(|| value.parse(), Ok)?,
+                "r" => cell.place = value.parse()?,
                 "s" => cell.style = value.parse().unwrap_or(0),
                 "t" => cell.kind = Kind::parse(value)?,
                 _ => {}
             }
         }
-        if cell.place.column == COLUMNS {
-            return Err(Error::syntax(format!("row {} has more than {COLUMNS} cells", cell.place.row + 1)));
+        self.advance_to(self.cell.place)
+    }
+
+    #[inline]
+    fn advance_to(&mut self, place: Place) -> Result<()> {
+        if place.column == COLUMNS {
+            return Err(Error::syntax(format!("row {} has more than {COLUMNS} cells", place.row + 1)));
         }
-        self.next_cell = Place::new(cell.place.row, cell.place.column + 1);
-        self.next_row = cell.place.row + 1;
+        self.next_cell = Place::new(place.row, place.column + 1);
+        self.next_row = place.row + 1;
         Ok(())
     }
 
@@ -176,27 +164,59 @@ impl<'a, F: FnMut(&Row) -> Result<()>> SheetPart<'a, F> {
             self.shared_formulas.insert(group, (place, self.cell.formula.clone()));
         }
         let is_empty = !(self.cell.has_stored || self.cell.has_inline || self.cell.has_formula);
-        if is_empty || self.selection.range.is_some_and(|range| !range.contains(place)) {
+        if is_empty || !self.admit(place)? {
             return Ok(());
         }
-        if place.row < self.row.index {
-            return Err(Error::syntax(format!("the file is damaged: this cell follows row {}", self.row.index + 1)));
-        } else if place.row > self.row.index {
-            self.end_row()?;
-            self.row.index = place.row;
-        }
-        let value = match self.formula_text()? {
-            Some(formula) => Value::Text(Span::append(&mut self.row.text, &formula)),
-            None => self.cell.value(self.lookups, &mut self.row.text)?,
+        let (formula, cell, arena) = (self.formula_text()?, &self.cell, &mut self.row.text);
+        let value = match formula {
+            Some(formula) => Value::Text(Span::append(arena, &formula)),
+            None if cell.has_inline => Value::Text(Span::append(arena, &cell.inline)),
+            None if cell.has_stored => self.lookups.value(&cell.stored, cell.kind, cell.style, arena)?,
+            None => Value::Blank,
         };
-        check_size("the text of one row", self.row.text.len() as u64, PIECE_BYTES)?;
         if matches!(value, Value::Blank) {
-            if !self.cell.has_formula {
+            if !cell.has_formula {
                 return Ok(());
             }
             self.uncalculated.count += 1;
             self.uncalculated.first.get_or_insert_with(|| cell_name(self.name, place));
         }
+        self.put(place, value)
+    }
+
+    #[inline]
+    fn plain_cell(&mut self, cell: &PlainCell<'_>, place: Place, kind: Kind) -> Result<()> {
+        let (stored, kind) = match cell.content {
+            Content::Empty => return Ok(()),
+            Content::Stored(stored) => (stored, kind),
+            Content::Inline(text) => (text, Kind::Text),
+        };
+        if !self.admit(place)? {
+            return Ok(());
+        }
+        match self.lookups.value(stored, kind, cell.style, &mut self.row.text)? {
+            Value::Blank => Ok(()),
+            value => self.put(place, value),
+        }
+    }
+
+    /// Whether `place` is selected. If so, its row is now the open one.
+    #[inline]
+    fn admit(&mut self, place: Place) -> Result<bool> {
+        if self.selection.range.is_some_and(|range| !range.contains(place)) {
+            return Ok(false);
+        } else if place.row < self.row.index {
+            return Err(Error::syntax(format!("the file is damaged: this cell follows row {}", self.row.index + 1)));
+        } else if place.row > self.row.index {
+            self.end_row()?;
+            self.row.index = place.row;
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn put(&mut self, place: Place, value: Value) -> Result<()> {
+        check_size("the text of one row", self.row.text.len() as u64, PIECE_BYTES)?;
         let cells = &mut self.row.cells;
         if cells.last().is_none_or(|&(last, _)| last < place.column) {
             cells.push((place.column, value));
@@ -283,65 +303,20 @@ impl<F: FnMut(&Row) -> Result<()>> Visitor for SheetPart<'_, F> {
             _ => None,
         }
     }
-}
 
-impl Cell {
     #[inline]
-    fn value(&self, lookups: &Lookups, arena: &mut String) -> Result<Value> {
-        let mut text = |text: &str| Value::Text(Span::append(arena, text));
-        let stored = self.stored.trim_ascii();
-        let wrong = |what: &str| Error::syntax(format!("the file is damaged: `{}` is not {what}", excerpt(stored)));
-        let shown = lookups.formats.of_style(self.style);
-        Ok(match self.kind {
-            _ if self.has_inline => text(&self.inline),
-            Kind::Text if self.has_stored => text(&unescape(&self.stored)),
-            _ if stored.is_empty() => Value::Blank,
-            Kind::Text => Value::Blank,
-            Kind::Number => lookups.epoch.value(stored.parse().map_err(|_| wrong("a number"))?, shown),
-            Kind::Shared => {
-                let string = stored.parse().ok().and_then(|index| lookups.strings.get(index));
-                text(string.ok_or_else(|| wrong("the index of a shared string"))?)
-            }
-            Kind::Bool => match stored {
-                "1" | "true" | "TRUE" => Value::Bool(true),
-                "0" | "false" | "FALSE" => Value::Bool(false),
-                _ => return Err(wrong("a boolean")),
-            },
-            // Newer errors, such as #SPILL!, have no place in the model and travel as text.
-            Kind::Error => ErrorValue::parse(stored).map_or_else(|| text(stored), Value::Error),
-            Kind::Iso => iso_value(stored, shown).unwrap_or_else(|| text(stored)),
-        })
-    }
-}
-
-impl Kind {
-    #[inline]
-    fn parse(word: &str) -> Result<Self> {
-        Ok(match word {
-            "s" => Self::Shared,
-            "n" | "" => Self::Number,
-            "str" | "inlineStr" => Self::Text,
-            "b" => Self::Bool,
-            "e" => Self::Error,
-            "d" => Self::Iso,
-            _ => return Err(Error::syntax(format!("a cell has the unknown type `{}`", excerpt(word)))),
-        })
-    }
-}
-
-/// The fast way through a reference as every writer spells it: capitals, then digits.
-#[inline]
-fn plain_place(text: &str) -> Option<Place> {
-    let (mut column, mut row) = (0u64, 0u64);
-    for byte in (text.len() <= "XFD1048576".len()).then_some(text)?.bytes() {
-        match byte {
-            b'0'..=b'9' => row = row * 10 + u64::from(byte - b'0'),
-            b'A'..=b'Z' if row == 0 => column = column * 26 + u64::from(byte & 31),
-            _ => return None,
+    fn shortcut(&mut self, xml: &str) -> Result<usize> {
+        let mut rest = xml;
+        while self.position == Position::SheetData
+            && let Some((cell, after)) = PlainCell::split(rest)
+        {
+            let (place, kind) = (cell.place.unwrap_or(self.next_cell), Kind::parse(cell.kind)?);
+            self.advance_to(place)?;
+            self.plain_cell(&cell, place, kind).map_err(|error| error.at_cell(cell_name(self.name, place)))?;
+            rest = after;
         }
+        Ok(xml.len() - rest.len())
     }
-    let is_on_sheet = (1..=ROWS.into()).contains(&row) && (1..=COLUMNS.into()).contains(&column);
-    is_on_sheet.then(|| Place::new(row as u32 - 1, column as u16 - 1))
 }
 
 /// A cell for a message: `Sales!B7`.

@@ -90,7 +90,7 @@ impl Replay<'_> {
         row.cells.clear();
         row.cells.extend(cells.as_chunks().0.iter().map(decode));
         row.text.clear();
-        row.text.push_str(str::from_utf8(text).map_err(|cause| failed(io::Error::other(cause)))?);
+        row.text.push_str(simdutf8::basic::from_utf8(text).map_err(|cause| failed(io::Error::other(cause)))?);
         Ok(true)
     }
 }

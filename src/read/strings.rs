@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use quick_xml::events::BytesStart;
 
 use super::xml::Visitor;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The string table: the one thing in memory that grows with the workbook.
 #[derive(Default)]
@@ -35,7 +35,10 @@ impl Visitor for Strings {
 
     fn close(&mut self, name: &str) -> Result<()> {
         self.is_in_run = false;
-        self.text.push_str(&unescape(&self.run));
+        let run = unescape(&self.run);
+        (self.text.try_reserve(run.len()).and(self.ends.try_reserve(1)))
+            .map_err(|_| Error::limit("there is not enough memory for the shared strings"))?;
+        self.text.push_str(&run);
         self.run.clear();
         if name == "si" {
             self.ends.push(self.text.len() as u32);

@@ -1,8 +1,11 @@
-//! The reader on hand-written XML, one oddity at a time.
+//! The reader on literal XML, one oddity at a time.
 
 use std::collections::BTreeMap;
 use std::io::{self, Cursor, Write};
 
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
 use zip::write::SimpleFileOptions;
 
 use super::{Export, Format, Visibility, sheets};
@@ -84,6 +87,10 @@ impl Fixture {
 
     fn arrays(&self) -> String {
         self.read(Export::new().no_header(true).format(Format::Ndjson)).trim_end().to_owned()
+    }
+
+    fn warnings(&self, export: Export) -> Vec<String> {
+        export.write(self.file(), io::sink()).unwrap().iter().map(ToString::to_string).collect()
     }
 
     fn error(&self) -> String {
@@ -184,12 +191,31 @@ fn repeated_headers_get_keys_that_no_other_has() {
 
 #[test]
 fn sheets_combine_by_name() {
-    let fixture = Fixture::of(&texts("a,sheet,a|1,2,3")).with("odd/more data.xml", sheet(&texts("b,a,a|4,5,6")));
+    let fixture = Fixture::of(&texts("a,sheet,a|1,2,3")).with("odd/more data.xml", sheet(&texts("b,a ,a|4,5,6")));
     assert_eq!(fixture.read(Export::new().all(true)), "sheet,a,sheet_2,a_2,b\nData,1,2,3,\nMore,5,,6,4\n");
     let by_position = fixture.read(Export::new().sheet(4).sheet("secret").no_header(true));
-    assert_eq!(by_position, "More,b,a,a\nMore,4,5,6\nSecret,a,,\nSecret,hush,,\n");
+    assert_eq!(by_position, "More,b,a ,a\nMore,4,5,6\nSecret,a,,\nSecret,hush,,\n");
     let warnings = Export::new().all(true).write(fixture.file(), io::sink()).unwrap();
     assert_has(warnings[0].message(), "`Secret`");
+}
+
+#[test]
+fn a_title_in_place_of_a_header_gets_a_warning() {
+    let titled = Fixture::of(&texts("Sales||a,b,c|1,2,3"));
+    assert_has(
+        &titled.warnings(Export::new())[0],
+        "cell Data!A1: this row is taken as the header, but names only 1 of 3",
+    );
+    assert!(titled.warnings(Export::new().no_header(true)).is_empty());
+    assert!(titled.warnings(Export::new().range("A1:C4")).is_empty());
+    assert!(Fixture::of(&texts(",a|0,1")).warnings(Export::new()).is_empty());
+}
+
+#[test]
+fn finding_nothing_gets_a_warning() {
+    assert_eq!(Fixture::of("").warnings(Export::new()), ["sheet `Data` has no values"]);
+    let beside = Export::new().sheet(3).sheet(4).range("F1:G2");
+    assert_eq!(Fixture::of(&texts("a")).warnings(beside), ["the chosen sheets have no values in F1:G2"]);
 }
 
 #[test]
@@ -315,5 +341,35 @@ fn a_failing_sink_keeps_its_cause() {
         let file = Fixture::of(&texts("abc").repeat(30_000)).file();
         let error = Export::new().format(format).write(file, &mut [0u8; 3][..]).unwrap_err();
         assert_eq!((error.kind(), error.io_kind()), (Kind::Io, Some(io::ErrorKind::WriteZero)));
+    }
+}
+
+/// Cells in the plain spelling and near it, sound and damaged.
+fn cell_xml() -> impl Strategy<Value = String> {
+    let place = select(&["", "", "", "", "", r#" r="C1""#, r#" r="XFD2""#, r#" r="d02""#, r#" r="A0""#]);
+    let style = select(&["", r#" s="1""#, r#" s="2""#, r#" s="99999999999""#]);
+    let kind = select(&["", "n", "s", "str", "inlineStr", "b", "e", "d"]);
+    let text = select(&["0", "1", "0", "1", "", " 1 ", "61.5", "é>", "_x0041_", "&#49;", "1\r\n", "#N/A"]);
+    let body =
+        select(&["><v>%</v></c>", "><is><t>%</t></is></c>", r#"><is><t xml:space="preserve">%</t></is></c>"#, "/>"]);
+    (place, style, kind, text, body).prop_map(|(place, style, kind, text, body)| {
+        let kind = if kind.is_empty() { String::new() } else { format!(r#" t="{kind}""#) };
+        format!("<c{place}{style}{kind}{}", body.replace('%', text))
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn the_shortcut_and_the_parser_agree(cells in prop::collection::vec(cell_xml(), 1..5)) {
+        let outcome = |cells: String| {
+            let fixture = Fixture::of(&format!("<row>{cells}</row>"));
+            let file = fixture.with("odd/strings.xml", "<sst><si/><si><t>one</t></si></sst>").file();
+            let (export, mut out) = (Export::new().no_header(true).format(Format::Json), Vec::new());
+            export.write(file, &mut out).map(|_| String::from_utf8(out)).map_err(|error| error.to_string())
+        };
+        // A second space sends a cell through the parser.
+        prop_assert_eq!(outcome(cells.concat()), outcome(cells.concat().replace("<c", "<c  ")));
     }
 }

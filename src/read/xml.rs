@@ -1,6 +1,6 @@
 //! Walks a part's XML in large windows, which quick-xml parses in place.
 
-use std::io::Read;
+use std::io::{BufRead, Read};
 
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
@@ -23,6 +23,11 @@ pub(super) trait Visitor {
     fn text(&mut self) -> Option<&mut String> {
         None
     }
+
+    /// Takes any whole elements at the start of `xml` that need no parser, and returns their length.
+    fn shortcut(&mut self, _xml: &str) -> Result<usize> {
+        Ok(0)
+    }
 }
 
 /// `unreadable` words the errors of `source`.
@@ -40,7 +45,7 @@ pub(super) fn walk(
         let is_last = source.by_ref().take(wanted as u64).read_to_end(&mut window).map_err(&unreadable)? < wanted;
         // Stopping before a `<` splits no tag, text or character.
         let end = if is_last { window.len() } else { memchr::memrchr(b'<', &window).unwrap_or(0) };
-        let xml = str::from_utf8(&window[..end]).map_err(|_| malformed("it is not UTF-8"))?;
+        let xml = simdutf8::basic::from_utf8(&window[..end]).map_err(|_| malformed("it is not UTF-8"))?;
         let used = walk.window(xml.trim_start_matches('\u{FEFF}'), is_last, visitor).map(|left| end - left)?;
         if is_last {
             return if walk.depth == 0 && walk.has_root { Ok(()) } else { Err(malformed("it is cut off")) };
@@ -64,9 +69,15 @@ impl Walk {
         let mut reader = Reader::from_str(xml);
         reader.config_mut().check_end_names = false;
         reader.config_mut().allow_unmatched_ends = true;
+        let mut is_after_tag = false;
         loop {
-            let start = reader.buffer_position() as usize;
-            match reader.read_event() {
+            if is_after_tag && self.skipping.is_none() {
+                let taken = visitor.shortcut(&xml[reader.buffer_position() as usize..])?;
+                reader.stream().consume(taken);
+            }
+            let (start, event) = (reader.buffer_position() as usize, reader.read_event());
+            is_after_tag = matches!(event, Ok(Event::Start(_) | Event::End(_) | Event::Empty(_)));
+            match event {
                 Ok(Event::Start(tag)) => self.open(local(tag.name().0), &tag, visitor)?,
                 Ok(Event::End(tag)) => self.close(local(tag.name().0), visitor)?,
                 Ok(Event::Empty(tag)) => {
