@@ -241,6 +241,12 @@ impl<'a, F: FnMut(&Row) -> Result<()>> SheetPart<'a, F> {
         Ok(Some(displayed(&unescape(stored), origin, self.cell.place)))
     }
 
+    /// No cell is to blame for a full disk.
+    #[cold]
+    fn blame(&self, place: Place, error: Error) -> Error {
+        if error.io_kind().is_some() { error } else { error.at_cell(cell_name(self.name, place)) }
+    }
+
     fn end_row(&mut self) -> Result<()> {
         if !self.row.cells.is_empty() {
             (self.emit)(&self.row)?;
@@ -285,7 +291,7 @@ impl<F: FnMut(&Row) -> Result<()>> Visitor for SheetPart<'_, F> {
             }
             (Position::Formula, "f") => Position::Cell,
             (Position::Cell, "c") => {
-                self.close_cell().map_err(|error| error.at_cell(cell_name(self.name, self.cell.place)))?;
+                self.close_cell().map_err(|error| self.blame(self.cell.place, error))?;
                 Position::SheetData
             }
             (Position::SheetData, "sheetData") => self.end_row().map(|()| Position::Outside)?,
@@ -312,7 +318,7 @@ impl<F: FnMut(&Row) -> Result<()>> Visitor for SheetPart<'_, F> {
         {
             let (place, kind) = (cell.place.unwrap_or(self.next_cell), Kind::parse(cell.kind)?);
             self.advance_to(place)?;
-            self.plain_cell(&cell, place, kind).map_err(|error| error.at_cell(cell_name(self.name, place)))?;
+            self.plain_cell(&cell, place, kind).map_err(|error| self.blame(place, error))?;
             rest = after;
         }
         Ok(xml.len() - rest.len())
