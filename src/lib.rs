@@ -14,4 +14,6 @@ mod pool;
 pub mod read;
 
 pub use error::{Error, Kind, Location, Result, Warning};
+#[cfg(feature = "render")]
+pub use input::{DataOptions, DateOrder};
 pub use model::public::*;

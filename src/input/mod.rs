@@ -2,16 +2,30 @@
 //!
 //! A [`stream`] gives UTF-8. The caller's thread cuts it into chunks of whole rows, and any thread parses a chunk.
 
+mod csv;
+mod dataset;
 mod encoding;
+mod feed;
+mod format;
+mod header;
+mod infer;
 pub(crate) mod json;
 mod lanes;
 pub(crate) mod magic;
+mod naming;
 mod numeral;
+mod options;
+mod source;
 pub(crate) mod stream;
 #[cfg(feature = "read")]
 pub(crate) mod workbook;
 
+pub(crate) use dataset::Dataset;
+pub(crate) use format::DataFormat;
+pub use options::{DataOptions, DateOrder};
+
 use crate::error::Error;
+use crate::layout::batch::Batch;
 use crate::model::limits;
 
 /// The size that chunks aim for: small enough for a core's cache, large enough to hide the cost of a job.
@@ -24,4 +38,11 @@ fn too_long(what: &str) -> Error {
 
 fn too_wide() -> Error {
     Error::limit(format!("the data has more than {} columns, the most that a sheet holds", limits::COLUMNS))
+}
+
+/// Puts `error` where a row starts, in a batch whose input starts at `start`.
+fn locate_row(error: Error, batch: &Batch, row: usize, start: json::Position) -> Error {
+    let offset = batch.rows.get(row).map_or(0, |row| row.offset as usize);
+    let position = start.after(&batch.text.as_bytes()[..offset]);
+    error.at_line(position.line, Some(position.column).filter(|&column| column > 1))
 }

@@ -10,7 +10,7 @@ use crate::model::limits;
 const STEP: usize = 32 << 10;
 
 /// Whole values, not yet validated in any way.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Chunk {
     pub bytes: Vec<u8>,
     /// Where the bytes start in the stream's text.
@@ -66,6 +66,52 @@ impl ArrayCutter {
             (true, Progress::Opened, Progress::Closed) => Ok(None),
             (true, _, Progress::Closed) => Err(start.mark(Error::syntax("trailing comma"))),
             (true, ..) => Err(start.after(&bytes).mark(Error::syntax("expected value"))),
+        }
+    }
+}
+
+/// Cuts values that follow one another without commas: NDJSON, or concatenated JSON.
+#[derive(Debug)]
+pub(crate) struct SequenceCutter {
+    position: Position,
+}
+
+impl SequenceCutter {
+    /// For a stream that stands before a value, at `position`.
+    pub(crate) fn new(position: Position) -> Self {
+        Self { position }
+    }
+
+    /// The next chunk, which may be blank, in the memory of `bytes`.
+    pub(crate) fn next(&mut self, stream: &mut Stream<'_>, mut bytes: Vec<u8>) -> Result<Option<Chunk>> {
+        bytes.clear();
+        let (offset, start) = (stream.offset(), self.position);
+        if stream.fill(&mut bytes, CHUNK_BYTES)? == CHUNK_BYTES {
+            let end = match last_line_between_values(&bytes) {
+                Some(end) => end,
+                None => match scan(stream, &mut bytes, Until::ValueEnd)? {
+                    Cut::At(last) => last + 1,
+                    Cut::End => bytes.len(),
+                    Cut::Refused(error) => return Err(start.locate(&bytes, diagnose(&bytes, None, error))),
+                },
+            };
+            stream.put_back(&mut bytes, end);
+        }
+        self.position = start.after(&bytes);
+        Ok((!bytes.is_empty()).then_some(Chunk { bytes, offset, start }))
+    }
+}
+
+/// Where the last line starts that is outside every value. This needs no scan: no string holds a line break,
+/// and inside an array or an object there is punctuation on one side of each.
+fn last_line_between_values(bytes: &[u8]) -> Option<usize> {
+    let mut before = bytes;
+    loop {
+        let line = memchr::memrchr2(b'\n', b'\r', before)? + 1;
+        before = before[..line].trim_ascii_end();
+        let ends_value = !matches!(before.last(), Some(b',' | b':' | b'[' | b'{'));
+        if ends_value && !matches!(bytes[line..].trim_ascii_start().first(), None | Some(b',' | b':' | b']' | b'}')) {
+            return Some(line);
         }
     }
 }

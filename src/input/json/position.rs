@@ -41,12 +41,9 @@ impl Position {
     /// The position after `text`, which starts here.
     #[must_use]
     pub(crate) fn after(self, text: &[u8]) -> Self {
-        match memchr::memrchr(b'\n', text) {
+        match memchr::memrchr2(b'\n', b'\r', text) {
             None => Self { line: self.line, column: self.column + characters(text) },
-            Some(last) => Self {
-                line: self.line + memchr::memchr_iter(b'\n', text).count() as u64,
-                column: 1 + characters(&text[last + 1..]),
-            },
+            Some(last) => Self { line: self.line + line_breaks(text), column: 1 + characters(&text[last + 1..]) },
         }
     }
 
@@ -71,4 +68,18 @@ impl Position {
 fn characters(text: &[u8]) -> u64 {
     let starts = |part: &[u8]| part.iter().map(|&byte| u8::from(byte & 0xc0 != 0x80)).sum::<u8>();
     text.chunks(224).map(|part| u64::from(starts(part))).sum()
+}
+
+/// Counts LF, CRLF and CR alike.
+fn line_breaks(text: &[u8]) -> u64 {
+    let feeds = memchr::memchr_iter(b'\n', text).count() as u64;
+    if memchr::memchr(b'\r', text).is_none() {
+        return feeds;
+    }
+    let lone_returns = |(part, next): (&[u8], &[u8])| {
+        u64::from(part.iter().zip(next).map(|(&byte, &next)| u8::from((byte == b'\r') & (next != b'\n'))).sum::<u8>())
+    };
+    feeds
+        + text.chunks(224).zip(text[1..].chunks(224)).map(lone_returns).sum::<u64>()
+        + u64::from(text.ends_with(b"\r"))
 }

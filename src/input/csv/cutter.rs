@@ -1,0 +1,59 @@
+//! Cuts CSV text into chunks of whole rows, without splitting them.
+
+use super::Dialect;
+use super::separators::Blocks;
+use crate::error::{Error, Result};
+use crate::input::json::{Chunk, Position};
+use crate::input::stream::Stream;
+use crate::input::too_long;
+use crate::model::limits;
+
+#[derive(Debug)]
+pub(crate) struct Cutter {
+    dialect: Dialect,
+    position: Position,
+    size: usize,
+}
+
+impl Cutter {
+    /// For a stream that stands before a row, at `position`. Only a row longer than `size` makes a longer chunk.
+    pub(crate) fn new(dialect: Dialect, position: Position, size: usize) -> Self {
+        Self { dialect, position, size }
+    }
+
+    /// The next chunk, in the memory of `bytes`.
+    pub(crate) fn next(&mut self, stream: &mut Stream<'_>, mut bytes: Vec<u8>) -> Result<Option<Chunk>> {
+        bytes.clear();
+        let (offset, start) = (stream.offset(), self.position);
+        let mut count = self.size;
+        while stream.fill(&mut bytes, count)? == count {
+            if let Some(last) = self.last_break(&bytes) {
+                stream.put_back(&mut bytes, last + 1);
+                break;
+            }
+            if bytes.len() >= limits::RECORD_BYTES {
+                return Err(self.endless(&bytes).at_line(start.line, None));
+            }
+            count = bytes.len().min(limits::RECORD_BYTES - bytes.len());
+        }
+        self.position = start.after(&bytes);
+        Ok((!bytes.is_empty()).then_some(Chunk { bytes, offset, start }))
+    }
+
+    fn last_break(&self, bytes: &[u8]) -> Option<usize> {
+        // A line feed may follow.
+        let bytes = bytes.strip_suffix(b"\r").unwrap_or(bytes);
+        if memchr::memchr(self.dialect.quote, bytes).is_none() {
+            memchr::memrchr2(b'\n', b'\r', bytes)
+        } else {
+            let marks = Blocks::new(bytes, self.dialect).filter(|marks| marks.breaks != 0).last();
+            marks.map(|marks| marks.start + marks.breaks.ilog2() as usize)
+        }
+    }
+
+    fn endless(&self, bytes: &[u8]) -> Error {
+        let mut blocks = Blocks::new(bytes, self.dialect);
+        blocks.by_ref().for_each(drop);
+        too_long(if blocks.in_quotes() { "this row, in which a quote is not closed," } else { "this row" })
+    }
+}

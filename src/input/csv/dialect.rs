@@ -1,0 +1,187 @@
+//! Finds out how a CSV marks its fields.
+
+use std::ops::Range;
+
+use super::separators::Blocks;
+use crate::error::{Error, Result, excerpt};
+use crate::input::DataOptions;
+use crate::input::json::Position;
+use crate::input::stream::Stream;
+
+/// The bytes, and of those the rows, that a dialect is guessed from.
+const HEAD: usize = 64 << 10;
+const ROWS: usize = 200;
+/// In rising precedence: a comma is the likeliest to be part of a value.
+const DELIMITERS: [u8; 4] = *b",|;\t";
+/// A byte that UTF-8 never has.
+const NO_QUOTE: u8 = 0xff;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Dialect {
+    pub delimiter: u8,
+    pub quote: u8,
+    /// Whether the spaces at a field's start are only for the eye, as in `a, b, "c"`.
+    pub is_padded: bool,
+}
+
+/// A row that is not blank.
+struct Line {
+    range: Range<usize>,
+    delimiters: Vec<usize>,
+}
+
+impl Dialect {
+    /// RFC 4180.
+    pub(crate) const STANDARD: Self = Self { delimiter: b',', quote: b'"', is_padded: false };
+
+    /// Consumes a `sep=;` line, and says where the stream then stands.
+    pub(crate) fn detect(stream: &mut Stream<'_>, options: &DataOptions) -> Result<(Self, Position)> {
+        let quote = match options.quote.as_deref() {
+            None => b'"',
+            Some("" | "none") => NO_QUOTE,
+            Some(quote) => character("quote", quote, "none")?,
+        };
+        let named = options.delimiter.as_deref().map(|delimiter| match delimiter {
+            "tab" | "\\t" => Ok(b'\t'),
+            _ => character("delimiter", delimiter, "tab"),
+        });
+        let (announced, len) = announcement(stream.peek(16)?).unzip();
+        stream.consume(len.unwrap_or(0));
+        let head = stream.peek(HEAD)?;
+        let delimiter = named.transpose()?.or(announced).unwrap_or_else(|| guess_delimiter(head, quote));
+        if delimiter == quote {
+            return Err(Error::invalid("the delimiter and the quote must be different characters"));
+        }
+        let padded = Self { delimiter, quote, is_padded: delimiter != b' ' };
+        let dialect = Self { is_padded: padded.is_padded && padded.is_always_padded(head), ..padded };
+        Ok((dialect, Position { line: 1 + u64::from(announced.is_some()), column: 1 }))
+    }
+
+    /// The first rows of `head`, and how many stray quotes they have.
+    fn lines(self, head: &[u8]) -> (Vec<Line>, usize) {
+        let (mut blocks, mut lines) = (Blocks::new(head, self), Vec::new());
+        let (mut start, mut delimiters) = (0, Vec::new());
+        while let Some(marks) = blocks.next().filter(|_| lines.len() < ROWS) {
+            let mut ends = marks.delimiters | marks.breaks;
+            while ends != 0 {
+                let end = marks.start + ends.trailing_zeros() as usize;
+                ends &= ends - 1;
+                if head[end] == self.delimiter {
+                    delimiters.push(end);
+                    continue;
+                }
+                if !head[start..end].trim_ascii().is_empty() {
+                    lines.push(Line { range: start..end, delimiters: delimiters.clone() });
+                }
+                delimiters.clear();
+                start = end + 1;
+            }
+        }
+        let is_whole = head.len() < HEAD && lines.len() < ROWS;
+        if (is_whole || lines.is_empty()) && !head[start..].trim_ascii().is_empty() {
+            lines.push(Line { range: start..head.len(), delimiters });
+        }
+        lines.truncate(ROWS);
+        (lines, blocks.strays())
+    }
+
+    /// How well the rows bear this dialect out: most have the delimiter, equally often, from a row of names on.
+    fn score(self, head: &[u8]) -> usize {
+        let (lines, strays) = self.lines(head);
+        let divided: Vec<&Line> = lines.iter().filter(|line| !line.delimiters.is_empty()).collect();
+        let alike =
+            |line: &Line| divided.iter().filter(|other| other.delimiters.len() == line.delimiters.len()).count();
+        let Some(typical) = divided.iter().rev().max_by_key(|line| alike(line)) else { return 0 };
+        let has_names = typical.is_names(head);
+        if lines[0].delimiters.is_empty() && divided.len() * 2 <= lines.len() && !(has_names && alike(typical) > 1) {
+            return 0;
+        }
+        let agreement = (divided.len() + alike(typical)) * if has_names { 3 } else { 2 };
+        agreement - strays.min(divided.len() * 2)
+    }
+
+    /// Whether a space follows each delimiter, unless the field is empty.
+    fn is_always_padded(self, head: &[u8]) -> bool {
+        let (lines, _) = self.lines(head);
+        let followers = lines.iter().flat_map(|line| &line.delimiters).filter_map(|at| head.get(at + 1));
+        let mut followers = followers.filter(|byte| ![self.delimiter, b'\n', b'\r'].contains(byte)).peekable();
+        followers.peek().is_some() && followers.all(|&byte| byte == b' ')
+    }
+}
+
+impl Line {
+    /// Whether no field starts with a digit.
+    fn is_names(&self, head: &[u8]) -> bool {
+        let mut starts = self.delimiters.iter().map(|at| at + 1).chain([self.range.start]);
+        starts.all(|start| !head[start..].iter().find(|byte| !b" \"-".contains(byte)).is_some_and(u8::is_ascii_digit))
+    }
+}
+
+fn guess_delimiter(head: &[u8], quote: u8) -> u8 {
+    let dialect = |delimiter| Dialect { delimiter, quote, is_padded: true };
+    let candidates = DELIMITERS.into_iter().filter(|&delimiter| memchr::memchr(delimiter, head).is_some());
+    let scores = candidates.map(|delimiter| (dialect(delimiter).score(head), delimiter));
+    match scores.filter(|&(score, _)| score > 0).max_by_key(|&(score, _)| score) {
+        Some((_, delimiter)) if delimiter != b',' => delimiter,
+        _ if has_decimal_commas(&dialect(b',').lines(head).0, head) => b';',
+        _ => b',',
+    }
+}
+
+/// Whether this is one named column of numbers such as `1,5`, which a spreadsheet that writes semicolons leaves unquoted.
+fn has_decimal_commas(lines: &[Line], head: &[u8]) -> bool {
+    let is_number = |line: &Line| head[line.range.clone()].iter().all(|byte| b"0123456789,.-% ".contains(byte));
+    let mut divided = lines.iter().filter(|line| !line.delimiters.is_empty()).peekable();
+    lines.first().is_some_and(|first| first.delimiters.is_empty())
+        && divided.peek().is_some()
+        && divided.all(|line| line.delimiters.len() == 1 && is_number(line))
+}
+
+/// The delimiter that a first line of `sep=;` names, and that line's length.
+fn announcement(head: &[u8]) -> Option<(u8, usize)> {
+    let end = memchr::memchr2(b'\n', b'\r', head).unwrap_or(head.len());
+    let ([word @ .., b'=', delimiter] | [b'"', word @ .., b'=', delimiter, b'"']) = &head[..end] else { return None };
+    let len = end + if head[end..].starts_with(b"\r\n") { 2 } else { 1 };
+    (word.eq_ignore_ascii_case(b"sep") && is_usable(*delimiter)).then_some((*delimiter, len))
+}
+
+fn is_usable(byte: u8) -> bool {
+    byte.is_ascii() && !b"\0\n\r".contains(&byte)
+}
+
+/// The value of the option `what`, which also takes `word`.
+fn character(what: &str, text: &str, word: &str) -> Result<u8> {
+    match *text.as_bytes() {
+        [byte] if is_usable(byte) => Ok(byte),
+        _ => {
+            Err(Error::invalid(format!("the {what} must be one ASCII character or `{word}`, not `{}`", excerpt(text))))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_delimiter_is_the_one_that_makes_a_table() {
+        let samples = [
+            ("a,b\n1,2", b','),
+            ("a;b\n1,5;2,5\n3,5;4,5\n", b';'),
+            ("1,5;2,5\n3,5;4,5\n", b';'),
+            ("Sales, north\nBy day, net\nIn euros, rounded\na;b\n1,5;2,5\n3,5;4,5\n1,5;2,5\n", b';'),
+            ("a;b;c\n1,5;2\n1,5;2;3;4\n", b';'),
+            ("id,list\n1,2;3\n2,4;5\n", b','),
+            ("id,tags\n1,a|b|c\n2,d|e|f\n", b','),
+            ("\"a\",\"b;c\"\n\"d\",\"e;f\"\n", b','),
+            ("name\tplace\nLee, Al\tRome, Italy\n", b'\t'),
+            ("a|b\n1|2\n", b'|'),
+            ("One\nTwo\nThree\na;b\nx;y\n", b';'),
+            ("note\nthis; that\nother\nmore\n", b','),
+            ("price\n1,5\n2\n1.234,25\n", b';'),
+        ];
+        for (text, delimiter) in samples {
+            assert_eq!(char::from(guess_delimiter(text.as_bytes(), b'"')), char::from(delimiter), "{text}");
+        }
+    }
+}

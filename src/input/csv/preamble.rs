@@ -1,0 +1,64 @@
+//! Finds the header below any title lines.
+
+use crate::input::header::fields;
+use crate::input::infer::{is_marker, is_typed};
+use crate::layout::batch::Batch;
+
+/// The rows that are looked at.
+const ROWS: usize = 60;
+
+/// The index of the header among the first rows of a file. It is 0 unless the rows above are clearly no table.
+pub(crate) fn header_row(batch: &Batch) -> usize {
+    let rows: Vec<Vec<String>> = (0..batch.rows.len().min(ROWS)).map(|row| fields(batch, row)).collect();
+    let Some(first) = rows.iter().position(|row| filled(row) > 0) else { return 0 };
+    let mut widest_above = filled(&rows[first]);
+    for (index, row) in rows.iter().enumerate().skip(first + 1) {
+        if filled(row) > widest_above {
+            let is_set_apart = filled(&rows[index - 1]) == 0 || follows_blank_line(batch, index);
+            if is_header(&rows[first..index], row, &rows[index + 1..], is_set_apart) {
+                return index;
+            }
+            if row.iter().any(|field| is_typed(field)) && filled(row) > 2 {
+                break;
+            }
+            widest_above = filled(row);
+        }
+    }
+    first
+}
+
+/// Whether `row`, which has more values than any row `above`, names the columns of the rows `below`.
+fn is_header(above: &[Vec<String>], row: &[String], below: &[Vec<String>], is_set_apart: bool) -> bool {
+    let mut widths: Vec<usize> = below.iter().map(Vec::len).filter(|&width| width > 0).collect();
+    widths.sort_unstable();
+    let usual_width = widths.get(widths.len() / 2).copied().unwrap_or(row.len());
+    let above: Vec<&Vec<String>> = above.iter().filter(|line| filled(line) > 0).collect();
+    let is_narrow = |line: &&Vec<String>| filled(line) < usual_width;
+    if row.len() < usual_width.min(filled(row) * 2) || !above.iter().all(is_narrow) {
+        return false;
+    }
+    let is_name = |field: &String| !is_typed(field) && !is_marker(field);
+    let mut names = row.iter().filter(|field| !field.trim().is_empty());
+    // Later names may be years or dates.
+    let (starts_with_name, only_names) = (names.clone().next().is_some_and(is_name), names.all(is_name));
+    let is_typed_below = |column: usize| below.iter().take(3).any(|row| row.get(column).is_some_and(|x| is_typed(x)));
+    let heads_values = only_names && (0..row.len()).any(|column| is_name(&row[column]) && is_typed_below(column));
+    if above.iter().all(|line| line.len() == 1 || line[0].starts_with('#') && line[0].len() > 1) {
+        return only_names && (!below.is_empty() || is_set_apart || row.len() > 2)
+            || starts_with_name && (is_set_apart || row.len() > 2 && !below.is_empty());
+    }
+    // A short or gappy first row may be the header itself, so it takes more to pass over it.
+    let is_prose = above.iter().all(|line| line.iter().skip(1).all(|field| field.starts_with(' ')));
+    let is_small = above.iter().all(|line| filled(line) * 2 <= usual_width);
+    only_names && !below.is_empty() && (is_set_apart || is_prose || heads_values && is_small)
+}
+
+fn filled(row: &[String]) -> usize {
+    row.iter().filter(|field| !field.trim().is_empty()).count()
+}
+
+fn follows_blank_line(batch: &Batch, row: usize) -> bool {
+    let before = &batch.text[..batch.rows[row].offset as usize];
+    let gap = &before[before.trim_end().len()..];
+    gap.matches('\n').count().max(gap.matches('\r').count()) > 1
+}

@@ -1,0 +1,89 @@
+//! Finds the delimiters and line breaks outside quotes, 64 bytes at a time.
+//!
+//! Cutting and splitting both go by this one reading of the quotes, so they cannot disagree.
+
+use super::Dialect;
+use crate::input::lanes::{self, BLOCK, Block};
+
+/// The separators of one block.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Marks {
+    pub start: usize,
+    pub delimiters: u64,
+    pub breaks: u64,
+}
+
+/// The marks of each block of text that starts with a row.
+pub(super) struct Blocks<'a> {
+    bytes: &'a [u8],
+    dialect: Dialect,
+    next: usize,
+    in_quotes: bool,
+    /// Whether the next block starts with a field.
+    at_field: bool,
+    after_quote: bool,
+    strays: usize,
+}
+
+impl<'a> Blocks<'a> {
+    pub(super) fn new(bytes: &'a [u8], dialect: Dialect) -> Self {
+        Self { bytes, dialect, next: 0, in_quotes: false, at_field: true, after_quote: false, strays: 0 }
+    }
+
+    pub(super) fn in_quotes(&self) -> bool {
+        self.in_quotes
+    }
+
+    /// How many quotes so far were in the middle of a field, and so plain characters.
+    pub(super) fn strays(&self) -> usize {
+        self.strays
+    }
+
+    /// The bytes at which a field may start.
+    #[inline(always)]
+    fn field_starts(&mut self, block: Block, separators: u64) -> u64 {
+        let starts = separators << 1 | u64::from(self.at_field);
+        self.at_field = separators >> 63 == 1;
+        if !self.dialect.is_padded {
+            return starts;
+        }
+        // The carry of a sum runs through the spaces, to the first byte after them.
+        let spaces = block.equal(b' ');
+        let (sum, goes_on) = spaces.overflowing_add(starts & spaces);
+        self.at_field |= goes_on;
+        (starts | sum) & !spaces
+    }
+
+    /// The bytes inside quotes. A quote opens only at a field's start, or as the second of a doubled pair.
+    #[inline(always)]
+    fn quoted(&mut self, mut quotes: u64, field_starts: u64) -> u64 {
+        loop {
+            let inside = if quotes == 0 && !self.in_quotes { 0 } else { lanes::quoted(quotes, self.in_quotes) };
+            let strays = quotes & inside & !(field_starts | quotes << 1 | u64::from(self.after_quote));
+            if strays == 0 {
+                (self.in_quotes, self.after_quote) = (inside >> 63 == 1, quotes >> 63 == 1);
+                return inside;
+            }
+            quotes ^= 1 << strays.trailing_zeros();
+            self.strays += 1;
+        }
+    }
+}
+
+impl Iterator for Blocks<'_> {
+    type Item = Marks;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Marks> {
+        let start = self.next;
+        if start >= self.bytes.len() {
+            return None;
+        }
+        self.next += BLOCK;
+        let block = Block::load(self.bytes, start);
+        let (delimiters, breaks) = (block.equal(self.dialect.delimiter), block.either(b'\n', b'\r'));
+        let field_starts = self.field_starts(block, delimiters | breaks);
+        let inside = self.quoted(block.equal(self.dialect.quote), field_starts);
+        Some(Marks { start, delimiters: delimiters & !inside, breaks: breaks & !inside })
+    }
+}

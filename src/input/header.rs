@@ -1,0 +1,105 @@
+//! The names of a table's columns, and the title above them.
+
+use foldhash::{HashMap, HashSet};
+
+use crate::layout::batch::{Batch, Content, Fields};
+
+/// One distinct, non-blank key for each position in a row, however wide the row.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Header {
+    keys: Vec<String>,
+    taken: HashSet<String>,
+}
+
+impl Header {
+    /// Blank names at the end give no column until a value needs one: many files end each line with a delimiter.
+    pub(super) fn new(names: &[String]) -> Self {
+        let width = names.iter().rposition(|name| !name.trim().is_empty()).map_or(0, |last| last + 1);
+        let names = names[..width].iter().map(|name| name.trim());
+        let mut header = Self { keys: Vec::new(), taken: names.clone().map(str::to_owned).collect() };
+        let mut uses = HashMap::<&str, usize>::default();
+        for (position, name) in names.enumerate() {
+            let count = uses.entry(name).and_modify(|count| *count += 1).or_insert(1);
+            let key = match *count {
+                _ if name.is_empty() => header.unnamed(position),
+                1 => name.to_owned(),
+                count => header.numbered(name, count),
+            };
+            header.taken.insert(key.clone());
+            header.keys.push(key);
+        }
+        header
+    }
+
+    pub(super) fn keys(&self) -> &[String] {
+        &self.keys
+    }
+
+    pub(super) fn key(&self, position: usize) -> String {
+        self.keys.get(position).cloned().unwrap_or_else(|| self.unnamed(position))
+    }
+
+    /// Makes sure of keys for `width` columns.
+    pub(super) fn widen(&mut self, width: usize) {
+        let added: Vec<_> = (self.keys.len()..width).map(|position| self.unnamed(position)).collect();
+        self.keys.extend(added);
+    }
+
+    /// Turns positional rows into keyed ones. The batch may still have the keys of an earlier call.
+    pub(super) fn apply(&self, batch: &mut Batch) {
+        let width = width(batch, 0).max(self.keys.len());
+        batch.keys.truncate(width);
+        batch.keys.extend((batch.keys.len()..width).map(|position| self.key(position)));
+        batch.rows.iter_mut().for_each(|row| row.fields = Fields::Keyed);
+    }
+
+    fn unnamed(&self, position: usize) -> String {
+        let name = format!("Column {}", position + 1);
+        if self.taken.contains(&name) { self.numbered(&name, 2) } else { name }
+    }
+
+    fn numbered(&self, name: &str, from: usize) -> String {
+        (from..).map(|count| format!("{name} ({count})")).find(|key| !self.taken.contains(key)).unwrap_or_default()
+    }
+}
+
+/// The columns that positional rows have values for, from the row `first` on.
+pub(super) fn width(batch: &Batch, first: usize) -> usize {
+    let last_entries = batch.rows[first..].iter().filter_map(|row| batch.entries.get(row.end.checked_sub(1)? as usize));
+    last_entries.map(|entry| usize::from(entry.field) + 1).max().unwrap_or(0)
+}
+
+/// The fields of a positional row as text, up to the last that has a value.
+pub(super) fn fields(batch: &Batch, row: usize) -> Vec<String> {
+    let start = row.checked_sub(1).map_or(0, |above| batch.rows[above].end);
+    let mut fields = Vec::new();
+    for entry in &batch.entries[start as usize..batch.rows[row].end as usize] {
+        if let Content::Plain(value) = entry.content {
+            fields.resize(entry.field.into(), String::new());
+            fields.push(value.to_text(&batch.text).into_owned());
+        }
+    }
+    fields
+}
+
+/// A line of text for each of the first `rows` that is not blank.
+pub(super) fn title(batch: &Batch, rows: usize, delimiter: char) -> Vec<String> {
+    let line = |row| {
+        let parts = fields(batch, row).into_iter().filter(|field| !field.trim().is_empty());
+        // A delimiter before a space was punctuation in a sentence.
+        parts.reduce(|line, part| format!("{line}{}{part}", if part.starts_with(' ') { delimiter } else { ' ' }))
+    };
+    (0..rows).filter_map(line).map(|line| line.trim().to_owned()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_are_distinct_and_names_that_were_given_stay() {
+        let header = Header::new(&["a", "", " a ", "a (2)", "a", "Column 2", "Column 9", ""].map(String::from));
+        assert_eq!(header.keys(), ["a", "Column 2 (2)", "a (3)", "a (2)", "a (4)", "Column 2", "Column 9"]);
+        assert_eq!([header.key(7), header.key(8)], ["Column 8", "Column 9 (2)"]);
+    }
+}

@@ -1,0 +1,219 @@
+//! Decides the reading of each column when its first values come, and keeps count of the values that do not fit.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::census::{Census, Rules};
+use super::number::Mark;
+use super::plan::{Parsed, Plan, Tally};
+use super::reading::Reading;
+use crate::error::{Error, Kind, Result, excerpt};
+use crate::input::locate_row;
+use crate::input::naming::Naming;
+use crate::layout::batch::{Batch, Content};
+use crate::model::cell::Type;
+use crate::model::value::Value;
+
+/// The columns of one input. Batches come here in order, so no choice depends on threads.
+pub(crate) struct Columns {
+    rules: Rules,
+    naming: Naming,
+    declared: HashMap<String, Option<Type>>,
+    /// Whether only the declared columns are wanted.
+    select: bool,
+    plan: Arc<Plan>,
+    columns: Vec<Column>,
+    has_decimal_comma: bool,
+    has_decimal_point: bool,
+}
+
+#[derive(Default)]
+struct Column {
+    name: String,
+    declared: Option<Type>,
+    census: Census,
+    /// Why the whole column stays text.
+    doubt: Option<Error>,
+    misfits: usize,
+    /// The first of them, as an excerpt in an error at its place.
+    first_misfit: Option<Error>,
+    has_ambiguous: bool,
+    rounded: usize,
+}
+
+impl Columns {
+    /// `declared` has been through [`Naming::name_declared`].
+    pub(in crate::input) fn new(
+        rules: Rules,
+        naming: Naming,
+        declared: Vec<(String, Option<Type>)>,
+        select: bool,
+    ) -> Self {
+        let has_types = rules.infers || declared.iter().any(|(_, kind)| kind.is_some());
+        let plan = Plan {
+            readings: Vec::new(),
+            otherwise: if has_types { Reading::Undecided } else { Reading::Text },
+            by_key: matches!(naming, Naming::Keys).then(HashMap::default),
+        };
+        let (declared, plan, columns) = (declared.into_iter().collect(), Arc::new(plan), Vec::new());
+        Self { rules, naming, declared, select, plan, columns, has_decimal_comma: false, has_decimal_point: false }
+    }
+
+    pub(crate) fn plan(&self) -> Arc<Plan> {
+        self.plan.clone()
+    }
+
+    /// Decides the columns that have their first values in `sample`.
+    pub(crate) fn decide(&mut self, sample: &[Parsed]) {
+        sample.iter().for_each(|parsed| self.count(parsed));
+        for mark in self.columns.iter().filter_map(|column| column.census.mark()) {
+            *(if mark == Mark::Comma { &mut self.has_decimal_comma } else { &mut self.has_decimal_point }) = true;
+        }
+        let doubts_point = self.has_decimal_comma || (self.rules.has_semicolons && !self.has_decimal_point);
+        for (index, column) in self.columns.iter_mut().enumerate().filter(|(_, column)| !column.census.is_empty()) {
+            let census = std::mem::take(&mut column.census);
+            let choice = census.choose(column.declared, self.rules, doubts_point);
+            Arc::make_mut(&mut self.plan).readings[index] = choice.unwrap_or_else(|(example, reading)| {
+                let message = format!("column `{}` stays text: {}", column.name, two_ways(example, reading));
+                column.doubt = Some(Error::new(Kind::Type, message));
+                Reading::Text
+            });
+        }
+    }
+
+    fn count(&mut self, parsed: &Parsed) {
+        let batch = &parsed.batch;
+        // For each field that has been met, its column if that is undecided.
+        let mut open: Vec<Option<Option<usize>>> = vec![None; parsed.fields.len()];
+        for entry in &batch.entries {
+            let field = usize::from(entry.field);
+            let column = *open[field].get_or_insert_with(|| {
+                Some(self.column(batch, field)).filter(|&column| self.plan.readings[column] == Reading::Undecided)
+            });
+            match (column.map(|column| &mut self.columns[column].census), entry.content) {
+                (Some(census), Content::Plain(Value::Text(span))) => census.count(span.of(&batch.text)),
+                (Some(census), _) => census.count_typed(),
+                (None, _) => {}
+            }
+        }
+    }
+
+    /// Finds or adds the column of a field.
+    fn column(&mut self, batch: &Batch, field: usize) -> usize {
+        let Some(column) = self.plan.column(batch, field) else {
+            let key = &batch.keys[field];
+            Arc::make_mut(&mut self.plan).by_key.get_or_insert_default().insert(key.clone(), self.columns.len());
+            self.add(key);
+            return self.columns.len() - 1;
+        };
+        while self.columns.len() <= column {
+            self.add(&self.naming.name(self.columns.len()));
+        }
+        column
+    }
+
+    fn add(&mut self, key: &str) {
+        let declared = self.declared.get(key).copied();
+        let is_read = declared.flatten().is_some() || (self.rules.infers && (declared.is_some() || !self.select));
+        Arc::make_mut(&mut self.plan).readings.push(if is_read { Reading::Undecided } else { Reading::Text });
+        self.columns.push(Column { name: excerpt(key), declared: declared.flatten(), ..Column::default() });
+    }
+
+    /// Reads whatever the batch's plan left undecided, and takes note of what did not fit.
+    pub(crate) fn finish(&mut self, parsed: &mut Parsed) -> Result<()> {
+        if parsed.is_pending() {
+            self.decide(std::slice::from_ref(parsed));
+            self.plan.apply(parsed);
+        }
+        for (index, field) in parsed.fields.iter().enumerate() {
+            let misfits = if field.reading == Reading::Undecided { Tally::default() } else { field.misfits };
+            if misfits.count + field.ambiguous.count + field.rounded == 0 {
+                continue;
+            }
+            let column = self.column(&parsed.batch, index);
+            let column = &mut self.columns[column];
+            column.rounded += field.rounded;
+            if column.declared.is_some() {
+                // The layout refuses a misfit, but would not know what to advise here.
+                if field.ambiguous.count > 0 {
+                    let example = example(parsed, field.ambiguous.first);
+                    let message = format!("column `{}`: {}", column.name, two_ways(example.message(), field.reading));
+                    return Err(reworded(&example, message));
+                }
+                continue;
+            }
+            column.misfits += misfits.count + field.ambiguous.count;
+            column.has_ambiguous |= field.ambiguous.count > 0;
+            let first =
+                [misfits, field.ambiguous].iter().filter(|tally| tally.count > 0).map(|tally| tally.first).min();
+            column.first_misfit = column.first_misfit.take().or_else(|| Some(example(parsed, first?)));
+        }
+        Ok(())
+    }
+
+    /// What there is to say once the input is over.
+    pub(crate) fn warnings(self) -> Vec<Error> {
+        let mut warnings = Vec::new();
+        for (column, &reading) in self.columns.into_iter().zip(&self.plan.readings) {
+            let Column { name, misfits, rounded, .. } = column;
+            warnings.extend(column.doubt);
+            if let Some(first) = column.first_misfit {
+                let (kind, text) = (noun(reading), first.message());
+                let mut message = match misfits {
+                    1 => format!("column `{name}`: 1 value does not fit a column of {kind} and stays text: `{text}`"),
+                    _ => format!(
+                        "column `{name}`: {misfits} values do not fit a column of {kind} and stay text, first `{text}`"
+                    ),
+                };
+                if column.has_ambiguous {
+                    message += &format!("; {}", advice(reading));
+                }
+                warnings.push(reworded(&first, message));
+            }
+            if rounded > 0 {
+                let numbers = if rounded == 1 { "1 number was".to_owned() } else { format!("{rounded} numbers were") };
+                let advice = "give the column the type `text` to keep every digit";
+                let message = format!("column `{name}`: {numbers} rounded to what a cell can hold; {advice}");
+                warnings.push(Error::new(Kind::Type, message));
+            }
+        }
+        warnings
+    }
+}
+
+/// An entry's text, as the message of an error at its line.
+fn example(parsed: &Parsed, entry: usize) -> Error {
+    let batch = &parsed.batch;
+    let text = match batch.entries[entry].content {
+        Content::Plain(value) => excerpt(&value.to_text(&batch.text)),
+        Content::Detailed(_) => String::new(),
+    };
+    let row = batch.rows.partition_point(|row| row.end as usize <= entry);
+    locate_row(Error::new(Kind::Type, text), batch, row, parsed.start)
+}
+
+fn reworded(error: &Error, message: String) -> Error {
+    let mut reworded = Error::new(error.kind(), message);
+    *reworded.location_mut() = error.location().clone();
+    reworded
+}
+
+fn two_ways(example: &str, reading: Reading) -> String {
+    format!("`{example}` can be read in two ways; {}", advice(reading))
+}
+
+fn advice(reading: Reading) -> &'static str {
+    match reading {
+        Reading::Number { .. } => "name the decimal separator with --decimal",
+        _ => "say whether the day or the month comes first with --date-order dmy or mdy",
+    }
+}
+
+fn noun(reading: Reading) -> &'static str {
+    match reading {
+        Reading::Number { .. } => "numbers",
+        Reading::Boolean => "booleans",
+        _ => "dates",
+    }
+}

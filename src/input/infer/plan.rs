@@ -1,0 +1,119 @@
+//! Applies the readings of an input's columns to a batch, on any thread.
+
+use foldhash::HashMap;
+
+use super::reading::{Outcome, Reading};
+use crate::input::json::{Position, Spill};
+use crate::layout::batch::{Batch, Content};
+use crate::model::value::Value;
+
+/// The readings that were decided by some moment.
+#[derive(Debug, Clone)]
+pub(crate) struct Plan {
+    /// By column.
+    pub(super) readings: Vec<Reading>,
+    /// For the columns past those.
+    pub(super) otherwise: Reading,
+    /// The column of each key, where rows are records. Elsewhere a field's position is its column.
+    pub(super) by_key: Option<HashMap<String, usize>>,
+}
+
+/// A batch on its way from text to typed values.
+#[derive(Debug)]
+pub(crate) struct Parsed {
+    pub batch: Batch,
+    pub start: Position,
+    /// By field.
+    pub(super) fields: Vec<Field>,
+}
+
+/// How one field of a batch was read, and what there is to say about it.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Field {
+    pub reading: Reading,
+    /// The values that stayed text. While the reading is undecided, these are the ones to decide by.
+    pub misfits: Tally,
+    pub ambiguous: Tally,
+    pub rounded: usize,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub count: usize,
+    /// An index into the batch's entries.
+    pub first: usize,
+}
+
+impl Tally {
+    fn add(&mut self, entry: usize) {
+        self.first = if self.count == 0 { entry } else { self.first };
+        self.count += 1;
+    }
+}
+
+impl Parsed {
+    /// `width` is above every field. `rounded` has the field of each number that parsing rounded.
+    pub(crate) fn new(batch: Batch, start: Position, width: usize, rounded: &[u16]) -> Self {
+        let (misfits, ambiguous) = Default::default();
+        let mut fields = vec![Field { reading: Reading::Undecided, misfits, ambiguous, rounded: 0 }; width];
+        rounded.iter().for_each(|&field| fields[usize::from(field)].rounded += 1);
+        Self { batch, start, fields }
+    }
+
+    /// Whether a field has values that wait for a reading.
+    pub(super) fn is_pending(&self) -> bool {
+        self.fields.iter().any(|field| field.reading == Reading::Undecided && field.misfits.count > 0)
+    }
+}
+
+impl Plan {
+    pub(super) fn column(&self, batch: &Batch, field: usize) -> Option<usize> {
+        self.by_key.as_ref().map_or(Some(field), |by_key| by_key.get(&batch.keys[field]).copied())
+    }
+
+    pub(super) fn reading(&self, batch: &Batch, field: usize) -> Reading {
+        self.column(batch, field).and_then(|column| self.readings.get(column).copied()).unwrap_or(self.otherwise)
+    }
+
+    /// Reads the text of the fields that no earlier plan had a reading for.
+    pub(crate) fn apply(&self, parsed: &mut Parsed) {
+        let Parsed { batch, fields, .. } = parsed;
+        let adopt = |(index, field): (usize, &mut Field)| {
+            if field.reading != Reading::Undecided {
+                return Reading::Text;
+            }
+            (field.reading, field.misfits) = (self.reading(batch, index), Tally::default());
+            field.reading
+        };
+        let readings: Vec<Reading> = fields.iter_mut().enumerate().map(adopt).collect();
+        if readings.iter().any(|&reading| reading != Reading::Text) {
+            convert(batch, &readings, fields);
+        }
+    }
+}
+
+fn convert(batch: &mut Batch, readings: &[Reading], fields: &mut [Field]) {
+    let (arena, mut spill) = (batch.text.as_str(), Spill::behind(&batch.text));
+    for (index, entry) in batch.entries.iter_mut().enumerate() {
+        let reading = readings[usize::from(entry.field)];
+        let (Content::Plain(Value::Text(span)), false) = (entry.content, matches!(reading, Reading::Text)) else {
+            continue;
+        };
+        if let Some(value) = reading.read_quickly(arena, span) {
+            entry.content = Content::Plain(value);
+            continue;
+        }
+        let field = &mut fields[usize::from(entry.field)];
+        match reading.read(span.of(arena), &mut spill) {
+            Outcome::Exact(value) => entry.content = Content::Plain(value),
+            Outcome::Rounded(value) => {
+                entry.content = Content::Plain(value);
+                field.rounded += 1;
+            }
+            Outcome::Kept => {}
+            Outcome::Misfit => field.misfits.add(index),
+            Outcome::Ambiguous => field.ambiguous.add(index),
+        }
+    }
+    batch.text = spill.join(std::mem::take(&mut batch.text));
+}

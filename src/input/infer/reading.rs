@@ -1,0 +1,136 @@
+//! Turns one field into a value, the way its column has settled on.
+
+use super::date::{self, time_of_day};
+use super::is_marker;
+use super::number::{self, Mark};
+use crate::input::json::Spill;
+use crate::input::{DateOrder, numeral};
+use crate::model::date::Moment;
+use crate::model::value::{Numeral, Real, Shown, Span, Value};
+
+/// How the text of one column is read.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    /// The column has had no value to go by.
+    Undecided,
+    Text,
+    Boolean,
+    Number {
+        decimal: Decimal,
+        percent_decimals: u8,
+        is_declared: bool,
+    },
+    /// Without an order, only a date that can be read one way is taken.
+    Date {
+        order: Option<DateOrder>,
+        is_declared: bool,
+    },
+    IsoDate,
+    Time,
+}
+
+/// What is known of a column's decimal separator.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Decimal {
+    Known(Mark),
+    /// Nothing speaks against a point, so `1.234` is a little over one; `1,234` is still open.
+    LikelyPoint,
+    Unknown,
+}
+
+/// What became of a field.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Outcome {
+    Exact(Value),
+    Rounded(Value),
+    /// It stays text, and nobody need be told.
+    Kept,
+    Misfit,
+    /// It could be read in two ways.
+    Ambiguous,
+}
+
+impl Reading {
+    /// The value of a field in its column's commonest spelling. `None` leaves it to [`read`](Self::read).
+    #[inline(always)]
+    pub(super) fn read_quickly(self, arena: &str, span: Span) -> Option<Value> {
+        match self {
+            Self::Number { decimal, .. } => {
+                let is_plain = numeral::plain_len(arena.as_bytes(), span.start as usize) == Some(span.len as usize);
+                let takes_point = matches!(decimal, Decimal::Known(Mark::Point) | Decimal::LikelyPoint);
+                (is_plain && (takes_point || !span.of(arena).contains('.'))).then_some(Value::Digits(span))
+            }
+            Self::Date { .. } | Self::IsoDate => Moment::parse_date(span.of(arena))?.value(),
+            Self::Boolean => boolean(span.of(arena)).map(Value::Bool),
+            Self::Undecided | Self::Text | Self::Time => None,
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn read(self, field: &str, spill: &mut Spill) -> Outcome {
+        let text = field.trim();
+        let outcome = match self {
+            Self::Text => return Outcome::Kept,
+            Self::Undecided => None,
+            _ if text.is_empty() => Some(Outcome::Exact(Value::Blank)),
+            Self::Boolean => boolean(text).map(|truth| Outcome::Exact(Value::Bool(truth))),
+            Self::Number { decimal, percent_decimals, is_declared } => {
+                read_number(text, decimal, percent_decimals, is_declared, spill)
+            }
+            Self::Date { order, is_declared } => read_date(text, order, is_declared, spill),
+            Self::IsoDate => Moment::parse_date(text).and_then(Moment::value).map(Outcome::Exact),
+            Self::Time => time_of_day(text).map(|seconds| {
+                Outcome::Exact(Value::Number(Real(seconds.rem_euclid(86_400.0) / 86_400.0), Shown::Time))
+            }),
+        };
+        outcome.unwrap_or_else(|| if is_marker(text) { Outcome::Kept } else { Outcome::Misfit })
+    }
+}
+
+/// Compares without a branch on which of the two it is.
+#[inline(always)]
+pub(super) fn boolean(text: &str) -> Option<bool> {
+    let bytes = text.as_bytes();
+    let lower = |four: &[u8; 4]| (u32::from_ne_bytes(*four) | 0x2020_2020).to_ne_bytes();
+    let (start, end) = (lower(bytes.first_chunk()?), lower(bytes.last_chunk()?));
+    let is_true = (bytes.len() == 4) & (start == *b"true");
+    let is_false = (bytes.len() == 5) & (start == *b"fals") & (end == *b"alse");
+    (is_true | is_false).then_some(is_true)
+}
+
+fn read_number(text: &str, decimal: Decimal, decimals: u8, is_declared: bool, spill: &mut Spill) -> Option<Outcome> {
+    let parse = |mark| number::Written::parse(text, mark);
+    let written = match decimal {
+        Decimal::Known(mark) => parse(mark)?,
+        Decimal::LikelyPoint if !text.contains(',') => parse(Mark::Point)?,
+        _ => match (parse(Mark::Point), parse(Mark::Comma)) {
+            (Some(one), Some(other)) if one != other => return Some(Outcome::Ambiguous),
+            (one, other) => one.or(other)?,
+        },
+    };
+    if !is_declared && (written.is_code() || written.is_zero_with_power()) {
+        return None;
+    }
+    Some(match written.value(decimals, spill)? {
+        Numeral::Exact(value) => Outcome::Exact(value),
+        Numeral::Rounded(value) => Outcome::Rounded(value),
+    })
+}
+
+fn read_date(text: &str, order: Option<DateOrder>, is_declared: bool, spill: &mut Spill) -> Option<Outcome> {
+    let written = date::Written::parse(text)?;
+    let order = match order {
+        Some(order) => order,
+        None => match (written.moment(DateOrder::Dmy), written.moment(DateOrder::Mdy)) {
+            (Some(one), Some(other)) if one != other => return Some(Outcome::Ambiguous),
+            (Some(_), _) => DateOrder::Dmy,
+            (None, _) => DateOrder::Mdy,
+        },
+    };
+    // The layout lets a declared date that is out of Excel's range stay text, if it is in ISO 8601.
+    let as_iso = || {
+        let is_respelt = is_declared && Moment::parse_date(text).is_none();
+        is_respelt.then(|| Value::Text(spill.add(&written.to_iso(order))))
+    };
+    written.moment(order)?.value().or_else(as_iso).map(Outcome::Exact)
+}

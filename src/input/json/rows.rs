@@ -1,0 +1,122 @@
+//! Parses a chunk of JSON data into rows.
+
+use super::{Cursor, Flaw, Items, RecordReader, Spill, Wanted};
+use crate::error::Error;
+use crate::input::too_wide;
+use crate::layout::batch::{Batch, Fields};
+use crate::model::limits;
+use crate::model::value::{Numeral, Span, Value};
+
+/// What the rows of one input are. `null` is an empty row among any of them.
+#[derive(Debug)]
+pub(crate) enum Shape {
+    Records(Wanted),
+    /// Says for each position whether a number keeps its spelling, as text.
+    Arrays(Vec<bool>),
+    /// Rows of one cell.
+    Scalars(Vec<bool>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Rows {
+    pub shape: Shape,
+    /// Whether commas part the rows.
+    pub in_array: bool,
+}
+
+impl Rows {
+    /// Adds the rows of `text` to the batch, and returns the field of each number that was rounded.
+    pub(crate) fn parse(&self, text: &str, spill: &mut Spill, batch: &mut Batch) -> Result<Vec<u16>, Flaw> {
+        let mut rounded = Vec::new();
+        match &self.shape {
+            Shape::Records(wanted) => {
+                batch.keys.clear();
+                let mut reader = RecordReader::new(wanted);
+                self.each(text, Fields::Keyed, batch, |cursor, batch| match cursor.peek() {
+                    Some(b'{') => reader.read(cursor, spill, batch),
+                    _ => Err(unlike_the_first(cursor, "an object")),
+                })?;
+                rounded = reader.take_rounded();
+            }
+            Shape::Arrays(is_text) => self.each(text, Fields::Positional, batch, |cursor, batch| {
+                if cursor.peek() != Some(b'[') {
+                    return Err(unlike_the_first(cursor, "an array"));
+                }
+                let (mut items, mut field) = (cursor.array()?, 0);
+                while cursor.next_element(&mut items)? {
+                    cell(cursor, field, is_text, spill, batch, &mut rounded)?;
+                    field += 1;
+                }
+                Ok(())
+            })?,
+            Shape::Scalars(is_text) => self.each(text, Fields::Positional, batch, |cursor, batch| {
+                cell(cursor, 0, is_text, spill, batch, &mut rounded)
+            })?,
+        }
+        Ok(rounded)
+    }
+
+    #[inline(always)]
+    fn each(
+        &self,
+        text: &str,
+        fields: Fields,
+        batch: &mut Batch,
+        mut read: impl FnMut(&mut Cursor<'_>, &mut Batch) -> Result<(), Flaw>,
+    ) -> Result<(), Flaw> {
+        let (mut cursor, mut items) = (Cursor::new(text), Items::of_chunk());
+        while if self.in_array { cursor.next_element(&mut items)? } else { cursor.peek().is_some() } {
+            let start = cursor.offset();
+            if !cursor.eat(b"null") {
+                read(&mut cursor, batch)
+                    .map_err(|flaw| if self.in_array { flaw } else { cut_short(text, start, flaw) })?;
+            }
+            batch.end_row(fields, start);
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn cell(
+    cursor: &mut Cursor<'_>,
+    field: u16,
+    is_text: &[bool],
+    spill: &mut Spill,
+    batch: &mut Batch,
+    rounded: &mut Vec<u16>,
+) -> Result<(), Flaw> {
+    let start = cursor.offset();
+    if field >= limits::COLUMNS {
+        return Err(Flaw::new(start, too_wide()));
+    }
+    match cursor.scalar(spill)? {
+        Numeral::Exact(Value::Blank) => {}
+        Numeral::Exact(Value::Number(..)) | Numeral::Rounded(_) if is_text.get(usize::from(field)) == Some(&true) => {
+            batch.push(field, Value::Text(Span::new(start, cursor.offset())));
+        }
+        Numeral::Exact(value) => batch.push(field, value),
+        Numeral::Rounded(value) => {
+            rounded.push(field);
+            batch.push(field, value);
+        }
+    }
+    Ok(())
+}
+
+#[cold]
+fn unlike_the_first(cursor: &Cursor<'_>, what: &str) -> Flaw {
+    Flaw::new(cursor.offset(), Error::syntax(format!("expected {what}, as in the first row")))
+}
+
+/// A line that breaks off shows only in a later one. This blames the line of the row that starts at `start`.
+#[cold]
+fn cut_short(text: &str, start: usize, flaw: Flaw) -> Flaw {
+    let Some(end) = text[start..].find(['\n', '\r']).map(|len| start + len) else { return flaw };
+    let below = text[end..].trim_start_matches(['\n', '\r']);
+    let is_next_row = below.trim_ascii().is_empty() || below.as_bytes().first() == text.as_bytes().get(start);
+    if flaw.offset >= end && is_next_row && text[start..end].trim_ascii().len() > 1 {
+        return Flaw::new(end, Error::syntax("the line ends in the middle of a record"));
+    }
+    flaw
+}

@@ -1,0 +1,55 @@
+//! Matches the columns that a caller names with those of an input.
+
+use foldhash::HashSet;
+
+use super::header::Header;
+use crate::model::cell::Type;
+use crate::model::limits;
+
+/// The columns that a caller names, by key, each with its declared type.
+pub(super) type Declared = [(String, Option<Type>)];
+
+/// What tells the columns of an input apart.
+#[derive(Debug, Clone)]
+pub(super) enum Naming {
+    /// The keys of records.
+    Keys,
+    /// Positions, which a header names.
+    Header(Header),
+    /// Positions alone.
+    Positions,
+}
+
+impl Naming {
+    /// The declared columns under the names that [`name`](Self::name) gives them.
+    pub(super) fn name_declared(&self, declared: &Declared, select: bool) -> Vec<(String, Option<Type>)> {
+        let rename = |(index, (key, kind)): (usize, &(String, Option<Type>))| match self {
+            Self::Positions if select => (self.name(index), *kind),
+            Self::Positions => (position(key).map_or_else(|| key.clone(), |position| self.name(position)), *kind),
+            _ => (key.clone(), *kind),
+        };
+        declared.iter().enumerate().map(rename).collect()
+    }
+
+    /// For each position, whether it is declared as text.
+    pub(super) fn text_positions(&self, declared: &Declared, select: bool) -> Vec<bool> {
+        let declared = self.name_declared(declared, select).into_iter();
+        let keys: HashSet<String> =
+            declared.filter(|(_, kind)| *kind == Some(Type::Text)).map(|(key, _)| key).collect();
+        let width = if keys.is_empty() { 0 } else { limits::COLUMNS.into() };
+        (0..width).map(|position| keys.contains(&self.name(position))).collect()
+    }
+
+    pub(super) fn name(&self, position: usize) -> String {
+        match self {
+            Self::Header(header) => header.key(position),
+            _ => Header::default().key(position),
+        }
+    }
+}
+
+/// The position that `3` or `C` stands for.
+fn position(key: &str) -> Option<usize> {
+    let letter = |sum: usize, letter: u8| letter.is_ascii_uppercase().then(|| sum * 26 + usize::from(letter - b'@'));
+    key.parse().ok().or_else(|| key.bytes().take(4).try_fold(0, letter))?.checked_sub(1)
+}

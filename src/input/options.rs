@@ -1,0 +1,56 @@
+//! What a caller may say about a data file.
+
+use derive_setters::Setters;
+use serde::Deserialize;
+
+/// How to read a data file. Whatever is not set is detected from the content.
+///
+/// ```
+/// use xlsxgen::{DataOptions, DateOrder};
+///
+/// let options = DataOptions::new().delimiter(';').decimal(',').date_order(DateOrder::Dmy);
+/// ```
+#[derive(Debug, Clone, Default, PartialEq, Deserialize, Setters)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields)]
+#[setters(strip_option)]
+pub struct DataOptions {
+    /// What parts the fields of a CSV: one ASCII character, or `tab`.
+    #[setters(into)]
+    pub(crate) delimiter: Option<String>,
+    /// What encloses a field of a CSV: one ASCII character, or `none`. The default is `"`.
+    #[setters(into)]
+    pub(crate) quote: Option<String>,
+    /// The encoding, such as `windows-1252`. A byte order mark wins over it.
+    #[setters(into)]
+    pub(crate) encoding: Option<String>,
+    /// The decimal separator: `.` or `,`.
+    pub(crate) decimal: Option<char>,
+    /// Whether `01/02/2026` starts with its day or its month.
+    pub(crate) date_order: Option<DateOrder>,
+    /// The line of a CSV, or the row among JSON arrays, that names the columns, from 1. What is above it is the title.
+    pub(crate) header_row: Option<u32>,
+    /// The first line of a CSV is data.
+    pub(crate) no_header: bool,
+    /// Text stays text, unless its column has a type.
+    pub(crate) no_infer: bool,
+}
+
+impl DataOptions {
+    /// Options that leave everything to detection.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+/// The order of day and month in a date that ends with its year.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// Day, month, year: `31/01/2026`.
+    Dmy,
+    /// Month, day, year: `01/31/2026`.
+    Mdy,
+}
