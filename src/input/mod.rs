@@ -17,6 +17,8 @@ mod numeral;
 mod options;
 mod source;
 pub(crate) mod stream;
+#[cfg(test)]
+mod tests;
 #[cfg(feature = "read")]
 pub(crate) mod workbook;
 

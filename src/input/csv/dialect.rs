@@ -11,6 +11,7 @@ use crate::input::stream::Stream;
 /// The bytes, and of those the rows, that a dialect is guessed from.
 const HEAD: usize = 64 << 10;
 const ROWS: usize = 200;
+const TITLE_ROWS: usize = 20;
 /// In rising precedence: a comma is the likeliest to be part of a value.
 const DELIMITERS: [u8; 4] = *b",|;\t";
 /// A byte that UTF-8 never has.
@@ -88,7 +89,11 @@ impl Dialect {
     /// How well the rows bear this dialect out: most have the delimiter, equally often, from a row of names on.
     fn score(self, head: &[u8]) -> usize {
         let (lines, strays) = self.lines(head);
-        let divided: Vec<&Line> = lines.iter().filter(|line| !line.delimiters.is_empty()).collect();
+        // A title may have the delimiter too, so the table starts after the last heading without one.
+        let headings = lines.windows(2).take(TITLE_ROWS).take_while(|pair| pair[0].is_names(head)).enumerate();
+        let is_gap = |pair: &[Line]| pair[0].delimiters.is_empty() && !pair[1].delimiters.is_empty();
+        let start = headings.filter(|(_, pair)| is_gap(pair)).last().map_or(0, |(index, _)| index);
+        let divided: Vec<&Line> = lines[start..].iter().filter(|line| !line.delimiters.is_empty()).collect();
         let alike =
             |line: &Line| divided.iter().filter(|other| other.delimiters.len() == line.delimiters.len()).count();
         let Some(typical) = divided.iter().rev().max_by_key(|line| alike(line)) else { return 0 };

@@ -11,7 +11,7 @@ const ROWS: usize = 60;
 pub(crate) fn header_row(batch: &Batch) -> usize {
     let rows: Vec<Vec<String>> = (0..batch.rows.len().min(ROWS)).map(|row| fields(batch, row)).collect();
     let Some(first) = rows.iter().position(|row| filled(row) > 0) else { return 0 };
-    let mut widest_above = filled(&rows[first]);
+    let mut widest_above = parts(&rows[first]);
     for (index, row) in rows.iter().enumerate().skip(first + 1) {
         if filled(row) > widest_above {
             let is_set_apart = filled(&rows[index - 1]) == 0 || follows_blank_line(batch, index);
@@ -21,7 +21,7 @@ pub(crate) fn header_row(batch: &Batch) -> usize {
             if row.iter().any(|field| is_typed(field)) && filled(row) > 2 {
                 break;
             }
-            widest_above = filled(row);
+            widest_above = widest_above.max(parts(row));
         }
     }
     first
@@ -33,28 +33,34 @@ fn is_header(above: &[Vec<String>], row: &[String], below: &[Vec<String>], is_se
     widths.sort_unstable();
     let usual_width = widths.get(widths.len() / 2).copied().unwrap_or(row.len());
     let above: Vec<&Vec<String>> = above.iter().filter(|line| filled(line) > 0).collect();
-    let is_narrow = |line: &&Vec<String>| filled(line) < usual_width;
-    if row.len() < usual_width.min(filled(row) * 2) || !above.iter().all(is_narrow) {
+    if row.len() < usual_width.min(filled(row) * 2) || above.iter().any(|line| parts(line) >= usual_width) {
         return false;
     }
     let is_name = |field: &String| !is_typed(field) && !is_marker(field);
-    let mut names = row.iter().filter(|field| !field.trim().is_empty());
-    // Later names may be years or dates.
-    let (starts_with_name, only_names) = (names.clone().next().is_some_and(is_name), names.all(is_name));
-    let is_typed_below = |column: usize| below.iter().take(3).any(|row| row.get(column).is_some_and(|x| is_typed(x)));
-    let heads_values = only_names && (0..row.len()).any(|column| is_name(&row[column]) && is_typed_below(column));
-    if above.iter().all(|line| line.len() == 1 || line[0].starts_with('#') && line[0].len() > 1) {
-        return only_names && (!below.is_empty() || is_set_apart || row.len() > 2)
-            || starts_with_name && (is_set_apart || row.len() > 2 && !below.is_empty());
+    let names = || row.iter().filter(|field| !field.trim().is_empty());
+    let only_names = names().all(is_name);
+    if above.iter().all(|line| line.len() == 1 || line[0].starts_with("# ")) {
+        let is_year = |field: &String| field.trim().parse().is_ok_and(|year: u16| (1800..2200).contains(&year));
+        let has_years = names().all(|field| is_name(field) || is_year(field)) && row.len() > 2;
+        let has_rows = !below.is_empty();
+        return (only_names && (has_rows || row.len() > 2))
+            || (names().next().is_some_and(is_name) && (is_set_apart || (has_years && has_rows)));
     }
     // A short or gappy first row may be the header itself, so it takes more to pass over it.
-    let is_prose = above.iter().all(|line| line.iter().skip(1).all(|field| field.starts_with(' ')));
-    let is_small = above.iter().all(|line| filled(line) * 2 <= usual_width);
-    only_names && !below.is_empty() && (is_set_apart || is_prose || heads_values && is_small)
+    let is_typed_below = |column: usize| below.iter().take(3).filter_map(|row| row.get(column)).any(|x| is_typed(x));
+    let heads_values = (0..row.len()).any(|column| is_name(&row[column]) && is_typed_below(column));
+    let is_prose = above.iter().all(|line| parts(line) == 1 && filled(line) < usual_width);
+    let is_small = above.iter().all(|line| parts(line) * 2 <= usual_width);
+    only_names && !below.is_empty() && (is_set_apart || is_prose || (heads_values && is_small))
 }
 
 fn filled(row: &[String]) -> usize {
     row.iter().filter(|field| !field.trim().is_empty()).count()
+}
+
+/// A sentence is one part, although its commas split it.
+fn parts(row: &[String]) -> usize {
+    if row.iter().skip(1).all(|field| field.starts_with(' ')) { filled(row).min(1) } else { filled(row) }
 }
 
 fn follows_blank_line(batch: &Batch, row: usize) -> bool {

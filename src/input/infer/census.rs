@@ -127,7 +127,7 @@ impl Census {
         self.percent_decimals = self.percent_decimals.max(written.percent_decimals());
         if written.is_doubtful() {
             self.doubtful += 1;
-            self.powers += usize::from(written.has_bare_exponent() && !written.is_zero_with_power());
+            self.powers += usize::from(written.has_bare_exponent() && !written.has_absurd_power());
             return true;
         }
         self.numbers += 1;

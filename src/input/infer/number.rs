@@ -77,9 +77,10 @@ impl<'a> Written<'a> {
         self.fraction.is_empty() && self.exponent.starts_with(|first: char| first.is_ascii_digit())
     }
 
-    /// Nobody writes zero as `0E8`.
-    pub(super) fn is_zero_with_power(&self) -> bool {
-        self.whole == "0" && self.has_bare_exponent() && self.exponent.bytes().any(|digit| digit != b'0')
+    /// Nobody writes zero as `0E8`, and no cell holds `6E10000`.
+    pub(super) fn has_absurd_power(&self) -> bool {
+        let highest = if self.whole == "0" { 0 } else { f64::MAX_10_EXP };
+        self.has_bare_exponent() && !self.exponent.parse().is_ok_and(|power: i32| power <= highest)
     }
 
     pub(super) fn percent_decimals(&self) -> u8 {

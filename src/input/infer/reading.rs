@@ -108,7 +108,7 @@ fn read_number(text: &str, decimal: Decimal, decimals: u8, is_declared: bool, sp
             (one, other) => one.or(other)?,
         },
     };
-    if !is_declared && (written.is_code() || written.is_zero_with_power()) {
+    if !is_declared && (written.is_code() || written.has_absurd_power()) {
         return None;
     }
     Some(match written.value(decimals, spill)? {

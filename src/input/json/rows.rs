@@ -115,7 +115,7 @@ fn cut_short(text: &str, start: usize, flaw: Flaw) -> Flaw {
     let Some(end) = text[start..].find(['\n', '\r']).map(|len| start + len) else { return flaw };
     let below = text[end..].trim_start_matches(['\n', '\r']);
     let is_next_row = below.trim_ascii().is_empty() || below.as_bytes().first() == text.as_bytes().get(start);
-    if flaw.offset >= end && is_next_row && text[start..end].trim_ascii().len() > 1 {
+    if flaw.offset >= end && is_next_row && text[start..end].trim_ascii() != "[" {
         return Flaw::new(end, Error::syntax("the line ends in the middle of a record"));
     }
     flaw
