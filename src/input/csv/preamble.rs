@@ -51,7 +51,8 @@ fn is_header(above: &[Vec<String>], row: &[String], below: &[Vec<String>], is_se
     let heads_values = (0..row.len()).any(|column| is_name(&row[column]) && is_typed_below(column));
     let is_prose = above.iter().all(|line| parts(line) == 1 && filled(line) < usual_width);
     let is_small = above.iter().all(|line| parts(line) * 2 <= usual_width);
-    only_names && !below.is_empty() && (is_set_apart || is_prose || (heads_values && is_small))
+    let has_labels = above.iter().all(|line| line.len() == 1 || !is_typed(&line[0]));
+    only_names && has_labels && !below.is_empty() && (is_set_apart || is_prose || (heads_values && is_small))
 }
 
 fn filled(row: &[String]) -> usize {
