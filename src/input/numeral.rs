@@ -25,6 +25,30 @@ pub(super) fn plain_len(bytes: &[u8], start: usize) -> Option<usize> {
     is_plain.then_some(len as usize)
 }
 
+/// The longest numeral that [`short_whole_len`] takes.
+pub(super) const SHORT: usize = 16;
+
+/// A quicker check for a numeral whose length is known, with `point` as its decimal separator.
+/// It gives the length before that separator.
+#[inline(always)]
+pub(super) fn short_whole_len(bytes: &[u8], start: usize, len: usize, point: u8) -> Option<usize> {
+    if len > SHORT {
+        return None;
+    }
+    let (lanes, end) = (Lanes::<1>::load(bytes, start), 1u64 << len);
+    let (sign, points) = (lanes.equal(b'-') & 1, lanes.equal(point) & (end - 1));
+    let (digits, first) = (lanes.between(b'0', b'9') & (end - 1), 1 + sign);
+    let zeros = lanes.equal(b'0');
+    let whole_end = (points | end) & (points | end).wrapping_neg();
+    // Without short cuts, since a branch on the data would often be mispredicted.
+    let is_plain = (digits | sign | whole_end | end == 2 * end - 1)
+        & (digits & first != 0)
+        & (whole_end << 1 != end)
+        & (whole_end <= first << 11)
+        & ((zeros & first == 0) | (whole_end == 2) | ((digits & !zeros != 0) & (whole_end == first << 1)));
+    is_plain.then_some(whole_end.trailing_zeros() as usize)
+}
+
 /// The length of the JSON number that `bytes` start with.
 pub(super) fn len(bytes: &[u8]) -> Option<usize> {
     let after_digits = |start: usize| {
@@ -60,6 +84,16 @@ mod tests {
                 assert!(is_json);
                 assert!(is_zero || Value::from_numeral(&text, span) == Numeral::Exact(Value::Digits(span)));
             }
+        }
+    }
+
+    proptest! {
+        #![proptest_config(proptest::test_runner::Config::with_cases(5000))]
+        #[test]
+        fn the_short_check_agrees_with_the_long_one(text in "-?[001]{0,13}([.,-][0001]{0,3}){0,2}") {
+            let is_plain = text.len() <= SHORT && plain_len(text.as_bytes(), 0) == Some(text.len());
+            let expected = is_plain.then(|| text.find('.').unwrap_or(text.len()));
+            assert_eq!(short_whole_len(format!("{text}1.").as_bytes(), 0, text.len(), b'.'), expected);
         }
     }
 

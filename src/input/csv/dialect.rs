@@ -14,7 +14,8 @@ const ROWS: usize = 200;
 const TITLE_ROWS: usize = 20;
 /// In rising precedence: a comma is the likeliest to be part of a value.
 const DELIMITERS: [u8; 4] = *b",|;\t";
-/// A byte that UTF-8 never has.
+/// Bytes that UTF-8 never has.
+const NO_DELIMITER: u8 = 0xfe;
 const NO_QUOTE: u8 = 0xff;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -128,18 +129,22 @@ fn guess_delimiter(head: &[u8], quote: u8) -> u8 {
     let scores = candidates.map(|delimiter| (dialect(delimiter).score(head), delimiter));
     match scores.filter(|&(score, _)| score > 0).max_by_key(|&(score, _)| score) {
         Some((_, delimiter)) if delimiter != b',' => delimiter,
-        _ if has_decimal_commas(&dialect(b',').lines(head).0, head) => b';',
+        _ if is_one_column(&dialect(b',').lines(head).0, head) => NO_DELIMITER,
         _ => b',',
     }
 }
 
-/// Whether this is one named column of numbers such as `1,5`, which a spreadsheet that writes semicolons leaves unquoted.
-fn has_decimal_commas(lines: &[Line], head: &[u8]) -> bool {
-    let is_number = |line: &Line| head[line.range.clone()].iter().all(|byte| b"0123456789,.-% ".contains(byte));
-    let mut divided = lines.iter().filter(|line| !line.delimiters.is_empty()).peekable();
+/// Whether a lone name heads values whose commas are all their own: `1,5` and the like, or `Lee, Al` and the like.
+fn is_one_column(lines: &[Line], head: &[u8]) -> bool {
+    let is_number = |line: &Line| {
+        line.delimiters.len() == 1 && head[line.range.clone()].iter().all(|byte| b"0123456789,.-% ".contains(byte))
+    };
+    let is_punctuation = |&at: &usize| matches!(head[at + 1..], [b' ', next, ..] if !b"0123456789\" ".contains(&next));
+    let is_prose = |line: &Line| line.delimiters.iter().all(is_punctuation);
+    let divided = || lines.iter().filter(|line| !line.delimiters.is_empty());
     lines.first().is_some_and(|first| first.delimiters.is_empty())
-        && divided.peek().is_some()
-        && divided.all(|line| line.delimiters.len() == 1 && is_number(line))
+        && divided().next().is_some()
+        && (divided().all(is_number) || divided().all(is_prose))
 }
 
 /// The delimiter that a first line of `sep=;` names, and that line's length.
@@ -183,7 +188,9 @@ mod tests {
             ("a|b\n1|2\n", b'|'),
             ("One\nTwo\nThree\na;b\nx;y\n", b';'),
             ("note\nthis; that\nother\nmore\n", b','),
-            ("price\n1,5\n2\n1.234,25\n", b';'),
+            ("price\n1,5\n2\n1.234,25\n", NO_DELIMITER),
+            ("name\nLee, Al\nRoe, Bo\n", NO_DELIMITER),
+            ("Staff\nname, age\nAl, 30\n", b','),
         ];
         for (text, delimiter) in samples {
             assert_eq!(char::from(guess_delimiter(text.as_bytes(), b'"')), char::from(delimiter), "{text}");

@@ -18,9 +18,6 @@ pub(crate) fn header_row(batch: &Batch) -> usize {
             if is_header(&rows[first..index], row, &rows[index + 1..], is_set_apart) {
                 return index;
             }
-            if row.iter().any(|field| is_typed(field)) && filled(row) > 2 {
-                break;
-            }
             widest_above = widest_above.max(parts(row));
         }
     }
@@ -33,7 +30,8 @@ fn is_header(above: &[Vec<String>], row: &[String], below: &[Vec<String>], is_se
     widths.sort_unstable();
     let usual_width = widths.get(widths.len() / 2).copied().unwrap_or(row.len());
     let above: Vec<&Vec<String>> = above.iter().filter(|line| filled(line) > 0).collect();
-    if row.len() < usual_width.min(filled(row) * 2) || above.iter().any(|line| parts(line) >= usual_width) {
+    let is_narrow = row.len() < usual_width.min(filled(row) * 2) || is_sentence(row);
+    if is_narrow || above.iter().any(|line| parts(line) >= usual_width) {
         return false;
     }
     let is_name = |field: &String| !is_typed(field) && !is_marker(field);
@@ -43,14 +41,14 @@ fn is_header(above: &[Vec<String>], row: &[String], below: &[Vec<String>], is_se
         let is_year = |field: &String| field.trim().parse().is_ok_and(|year: u16| (1800..2200).contains(&year));
         let has_years = names().all(|field| is_name(field) || is_year(field)) && row.len() > 2;
         let has_rows = !below.is_empty();
-        return (only_names && (has_rows || row.len() > 2))
+        return (only_names && (has_rows || (row.len() > 2 && above.len() == 1)))
             || (names().next().is_some_and(is_name) && (is_set_apart || (has_years && has_rows)));
     }
     // A short or gappy first row may be the header itself, so it takes more to pass over it.
     let is_typed_below = |column: usize| below.iter().take(3).filter_map(|row| row.get(column)).any(|x| is_typed(x));
     let heads_values = (0..row.len()).any(|column| is_name(&row[column]) && is_typed_below(column));
-    let is_prose = above.iter().all(|line| parts(line) == 1 && filled(line) < usual_width);
-    let is_small = above.iter().all(|line| parts(line) * 2 <= usual_width);
+    let is_prose = above.iter().all(|line| is_sentence(line) && (filled(line) < usual_width || heads_values));
+    let is_small = usual_width > 2 && above.iter().all(|line| parts(line) * 2 <= usual_width);
     let has_labels = above.iter().all(|line| line.len() == 1 || !is_typed(&line[0]));
     only_names && has_labels && !below.is_empty() && (is_set_apart || is_prose || (heads_values && is_small))
 }
@@ -59,9 +57,13 @@ fn filled(row: &[String]) -> usize {
     row.iter().filter(|field| !field.trim().is_empty()).count()
 }
 
-/// A sentence is one part, although its commas split it.
+/// Whether the row is one piece of text, which only its commas split.
+fn is_sentence(row: &[String]) -> bool {
+    row.iter().skip(1).all(|field| field.starts_with(' '))
+}
+
 fn parts(row: &[String]) -> usize {
-    if row.iter().skip(1).all(|field| field.starts_with(' ')) { filled(row).min(1) } else { filled(row) }
+    if is_sentence(row) { filled(row).min(1) } else { filled(row) }
 }
 
 fn follows_blank_line(batch: &Batch, row: usize) -> bool {

@@ -4,6 +4,7 @@ use super::Dialect;
 use super::separators::Blocks;
 use crate::error::Error;
 use crate::input::json::{Flaw, Spill};
+use crate::input::lanes::Lanes;
 use crate::input::too_wide;
 use crate::layout::batch::{Batch, Fields};
 use crate::model::limits;
@@ -65,7 +66,10 @@ impl Splitter<'_> {
     fn field(&mut self, field: usize, start: usize, end: usize) -> Result<(), Flaw> {
         let mut span = Span::new(start, end);
         if self.text.as_bytes()[start] == self.dialect.quote || self.dialect.is_padded {
-            span = self.content(start, end)?;
+            span = match self.is_short_and_quoted(start, end) {
+                true => Span::new(start + 1, end - 1),
+                false => self.content(start, end)?,
+            };
             if span.len == 0 {
                 return Ok(());
             }
@@ -77,8 +81,15 @@ impl Splitter<'_> {
         Ok(())
     }
 
+    /// Whether the field is short, with a quote at each end and no other.
+    #[inline(always)]
+    fn is_short_and_quoted(&self, start: usize, end: usize) -> bool {
+        let (quotes, len) = (Lanes::<2>::load(self.text.as_bytes(), start).equal(self.dialect.quote), end - start);
+        (2..=32).contains(&len) && quotes & ((1 << len) - 1) == 1 | 1 << (len - 1)
+    }
+
     /// A field without its padding and its quotes.
-    #[inline]
+    #[inline(never)]
     fn content(&mut self, mut start: usize, end: usize) -> Result<Span, Flaw> {
         let (bytes, quote) = (self.text.as_bytes(), self.dialect.quote);
         start += bytes[start..end].iter().take_while(|&&byte| byte == b' ').count();

@@ -134,7 +134,7 @@ impl Census {
         match readings {
             [Some(_), None] => self.marks.0 += 1,
             [None, Some(_)] => self.marks.1 += 1,
-            [one, other] if one == other => {}
+            _ if !written.has_mark() => {}
             _ if text.contains(',') => _ = self.open_comma.get_or_insert_with(|| excerpt(text)),
             _ => _ = self.open_point.get_or_insert_with(|| excerpt(text)),
         }

@@ -13,7 +13,7 @@ pub(super) enum Mark {
 }
 
 /// The parts of a number's text.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Written<'a> {
     sign: Option<char>,
     /// With its thousands separators.
@@ -51,6 +51,11 @@ impl<'a> Written<'a> {
         let is_percent = !rest.is_empty() && rest.trim_start() == "%";
         let is_number = (rest.is_empty() || is_percent) && whole.len() + fraction.len() > 0;
         is_number.then_some(Self { sign, whole, separator, fraction, exponent, is_percent })
+    }
+
+    /// Whether it has a point or a comma, and so means something else with the other decimal separator.
+    pub(super) fn has_mark(&self) -> bool {
+        !self.fraction.is_empty() || matches!(self.separator, Some('.' | ','))
     }
 
     fn is_integer(&self) -> bool {
@@ -91,7 +96,9 @@ impl<'a> Written<'a> {
     pub(super) fn value(&self, percent_decimals: u8, spill: &mut Spill) -> Option<Numeral> {
         let (start, is_negative) = (spill.end(), matches!(self.sign, Some('-' | '−')));
         let whole = self.whole.trim_start_matches('0');
-        spill.add(if is_negative { "-" } else { "" });
+        if is_negative {
+            spill.add("-");
+        }
         match self.separator {
             Some(separator) => whole.split(separator).for_each(|group| _ = spill.add(group)),
             None => _ = spill.add(if whole.is_empty() { "0" } else { whole }),
@@ -119,7 +126,7 @@ impl<'a> Written<'a> {
         };
         match Value::from_numeral(spill.get("", span), span) {
             Numeral::Exact(Value::Text(_)) => None,
-            Numeral::Rounded(Value::Number(zero, _)) if zero == Real(0.0) => None,
+            Numeral::Rounded(Value::Number(Real(0.0), _)) => None,
             Numeral::Exact(value) => Some(Numeral::Exact(shown(value))),
             Numeral::Rounded(value) => Some(Numeral::Rounded(shown(value))),
         }

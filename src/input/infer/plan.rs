@@ -99,7 +99,7 @@ fn convert(batch: &mut Batch, readings: &[Reading], fields: &mut [Field]) {
         let (Content::Plain(Value::Text(span)), false) = (entry.content, matches!(reading, Reading::Text)) else {
             continue;
         };
-        if let Some(value) = reading.read_quickly(arena, span) {
+        if let Some(value) = reading.read_quickly(arena, span, &mut spill) {
             entry.content = Content::Plain(value);
             continue;
         }

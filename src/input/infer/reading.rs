@@ -10,6 +10,7 @@ use crate::model::value::{Numeral, Real, Shown, Span, Value};
 
 /// How the text of one column is read.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(u8)] // A plain tag is quicker to branch on.
 pub(super) enum Reading {
     /// The column has had no value to go by.
     Undecided,
@@ -53,12 +54,23 @@ pub(super) enum Outcome {
 impl Reading {
     /// The value of a field in its column's commonest spelling. `None` leaves it to [`read`](Self::read).
     #[inline(always)]
-    pub(super) fn read_quickly(self, arena: &str, span: Span) -> Option<Value> {
+    pub(super) fn read_quickly(self, arena: &str, span: Span, spill: &mut Spill) -> Option<Value> {
         match self {
+            Self::Number { decimal: Decimal::Known(Mark::Point) | Decimal::LikelyPoint, .. } => {
+                let (bytes, start, len) = (arena.as_bytes(), span.start as usize, span.len as usize);
+                let is_plain = match len {
+                    ..=numeral::SHORT => numeral::short_whole_len(bytes, start, len, b'.').is_some(),
+                    _ => numeral::plain_len(bytes, start) == Some(len),
+                };
+                is_plain.then_some(Value::Digits(span))
+            }
             Self::Number { decimal, .. } => {
-                let is_plain = numeral::plain_len(arena.as_bytes(), span.start as usize) == Some(span.len as usize);
-                let takes_point = matches!(decimal, Decimal::Known(Mark::Point) | Decimal::LikelyPoint);
-                (is_plain && (takes_point || !span.of(arena).contains('.'))).then_some(Value::Digits(span))
+                let len = span.len as usize;
+                let whole = numeral::short_whole_len(arena.as_bytes(), span.start as usize, len, b',')?;
+                if whole == len {
+                    return Some(Value::Digits(span));
+                }
+                (decimal != Decimal::Unknown).then(|| Value::Digits(with_point(span.of(arena), whole, spill)))
             }
             Self::Date { .. } | Self::IsoDate => Moment::parse_date(span.of(arena))?.value(),
             Self::Boolean => boolean(span.of(arena)).map(Value::Bool),
@@ -87,6 +99,16 @@ impl Reading {
     }
 }
 
+/// A copy of `number` with a point for the comma at `comma`.
+#[inline(never)]
+fn with_point(number: &str, comma: usize, spill: &mut Spill) -> Span {
+    let start = spill.end();
+    spill.add(&number[..comma]);
+    spill.add(".");
+    spill.add(&number[comma + 1..]);
+    Span::new(start, spill.end())
+}
+
 /// Compares without a branch on which of the two it is.
 #[inline(always)]
 pub(super) fn boolean(text: &str) -> Option<bool> {
@@ -104,7 +126,7 @@ fn read_number(text: &str, decimal: Decimal, decimals: u8, is_declared: bool, sp
         Decimal::Known(mark) => parse(mark)?,
         Decimal::LikelyPoint if !text.contains(',') => parse(Mark::Point)?,
         _ => match (parse(Mark::Point), parse(Mark::Comma)) {
-            (Some(one), Some(other)) if one != other => return Some(Outcome::Ambiguous),
+            (Some(one), Some(_)) if one.has_mark() => return Some(Outcome::Ambiguous),
             (one, other) => one.or(other)?,
         },
     };

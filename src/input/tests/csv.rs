@@ -102,6 +102,8 @@ fn lines_above_the_header_are_the_title() {
         ("Sales, by day\nid;a\nx;y\n", "Sales, by day", "id"),
         ("# Source: us, them\n# Day: 2026-01-02\nid,a\n1,2\n", "# Source: us, them|# Day: 2026-01-02", "id"),
         ("Account;123\nFrom;01.01.2026\n\nday;text;sum\n31.01.2026;x;1,5\n", "Account 123|From 01.01.2026", "day"),
+        ("Period,2026-01-01,2026-01-31\n\nid,a,b,c\n1,2,3,4\n", "Period 2026-01-01 2026-01-31", "id"),
+        ("name\nAl\nBo\nx,y,z\n", "", "name"),
         ("Account,123\nid,a,b,c\n1,2,3,4\n", "Account 123", "id"),
         ("Who,,Figures,\nid,a,b,c\n1,2,3,4\n", "Who Figures", "id"),
         ("Sales\n\nid,a\n", "Sales", "id"),
