@@ -69,8 +69,8 @@ impl Ink {
     }
 
     /// Lets what lies behind show through.
-    pub(super) fn translucent(self) -> Self {
-        Self { opacity: 0.7, ..self }
+    pub(super) fn faded(self, opacity: f64) -> Self {
+        Self { opacity, ..self }
     }
 
     /// Lettering that can be read on this colour.

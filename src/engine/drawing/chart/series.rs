@@ -1,7 +1,7 @@
 //! One series: its look, its labels and its values.
 
 use super::data::write_name;
-use super::look::{self, Ink, Stroke};
+use super::look::{self, Font, Ink, Stroke};
 use super::plan::{Group, Plan, Series};
 use crate::engine::xml::Xml;
 use crate::model::chart::ChartType::{Area, Bar, Bubble, Column, Doughnut, Line, Pie, Radar, Scatter};
@@ -40,13 +40,14 @@ fn marks(plan: &Plan<'_>, group: &Group<'_>, series: &Series, xml: &mut Xml) {
     let (ink, count) = (series.ink, series.values.count);
     match series.kind {
         Column | Bar | Bubble => {
-            look::shape(Some(if series.kind == Bubble { ink.translucent() } else { ink }), None, xml);
+            look::shape(Some(if series.kind == Bubble { ink.faded(0.7) } else { ink }), None, xml);
             xml.element("c:invertIfNegative").val(0);
         }
-        Area => {
-            let may_hide_another = group.stacking == Stacking::None && plan.series.len() > 1;
-            look::shape(Some(if may_hide_another { ink.translucent() } else { ink }), None, xml);
+        // One area could hide another.
+        Area if group.stacking == Stacking::None && plan.series.len() > 1 => {
+            look::shape(Some(ink.faded(0.35)), Some(Stroke { ink, points: 1.5 }), xml);
         }
+        Area => look::shape(Some(ink), None, xml),
         Line | Radar => {
             look::shape(Some(ink), Some(Stroke { ink, points: if count > CROWDED { 1.25 } else { 2.25 } }), xml);
             dots(ink, (count <= DOTTED).then_some(5), xml);
@@ -83,24 +84,35 @@ fn labels(group: &Group<'_>, series: &Series, xml: &mut Xml) {
         Column | Bar if group.stacking != Stacking::None => (Some("ctr"), series.ink.label()),
         Column | Bar | Pie => (Some("outEnd"), look::LABEL),
         Line | Scatter | Bubble => (Some("t"), look::LABEL),
-        Doughnut => (None, look::Font { ink: look::WHITE, is_bold: true, ..look::LABEL }),
-        Area | Radar => (None, look::LABEL),
+        Area | Doughnut | Radar => (None, look::LABEL),
     };
-    let shows_share = matches!(series.kind, Pie | Doughnut);
+    // A doughnut's labels lie on its slices, each of which has its own colour.
+    let on_slices = if series.kind == Doughnut { series.values.count.min(COLORED_SLICES) } else { 0 };
     xml.element("c:dLbls").children(|xml| {
-        look::number_format(if shows_share { Some("0%") } else { series.values.format.as_deref() }, xml);
-        look::shape(None, None, xml);
-        look::text(font, xml);
-        position.inspect(|position| xml.element("c:dLblPos").val(position));
-        for (name, is_shown) in [
-            ("c:showLegendKey", false),
-            ("c:showVal", !shows_share),
-            ("c:showCatName", false),
-            ("c:showSerName", false),
-            ("c:showPercent", shows_share),
-            ("c:showBubbleSize", false),
-        ] {
-            xml.element(name).val(u8::from(is_shown));
+        for index in 0..on_slices {
+            xml.element("c:dLbl").children(|xml| {
+                xml.element("c:idx").val(index);
+                label(series, position, Ink::of_palette(index as usize).label(), xml);
+            });
         }
+        label(series, position, font, xml);
     });
+}
+
+fn label(series: &Series, position: Option<&str>, font: Font, xml: &mut Xml) {
+    let shows_share = matches!(series.kind, Pie | Doughnut);
+    look::number_format(if shows_share { Some("0%") } else { series.values.format.as_deref() }, xml);
+    look::shape(None, None, xml);
+    look::text(font, xml);
+    position.inspect(|position| xml.element("c:dLblPos").val(position));
+    for (name, is_shown) in [
+        ("c:showLegendKey", false),
+        ("c:showVal", !shows_share),
+        ("c:showCatName", false),
+        ("c:showSerName", false),
+        ("c:showPercent", shows_share),
+        ("c:showBubbleSize", false),
+    ] {
+        xml.element(name).val(u8::from(is_shown));
+    }
 }
