@@ -168,7 +168,8 @@ mod tests {
 
     #[test]
     fn limits_are_exact() {
-        let cases: [(usize, fn(usize) -> String); 5] = [
+        type OfSize = fn(usize) -> String;
+        let cases: [(usize, OfSize); 5] = [
             (255, |n| format!("\"{}\"", "\"\"".repeat(n))),
             (255, |n| format!("SUM({}1)", "1,".repeat(n - 1))),
             (65, |n| format!("{}1{}", "ABS(".repeat(n), ")".repeat(n))),

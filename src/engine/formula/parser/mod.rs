@@ -150,12 +150,14 @@ impl<'a> Parser<'a> {
 
     /// Operands joined by `:`, or by the space that intersects ranges.
     fn range(&mut self) -> Result<Operand> {
-        let operand = self.primary()?;
-        while operand == Operand::Cells {
+        if self.primary()? == Operand::Value {
+            return Ok(Operand::Value);
+        }
+        loop {
             let intersects = self.peek(0).kind == Kind::Space
                 && matches!(self.peek(1).kind, Kind::Word | Kind::Sheet | Kind::Brackets | Kind::Mark(b'('));
             if !intersects && !self.mark(b':') {
-                break;
+                return Ok(Operand::Cells);
             }
             self.copy_if(Kind::Space);
             let before = self.rest;
@@ -164,7 +166,6 @@ impl<'a> Parser<'a> {
                 return Err(self.unexpected(if intersects { "an operator" } else { "a cell" }));
             }
         }
-        Ok(operand)
     }
 
     fn primary(&mut self) -> Result<Operand> {
