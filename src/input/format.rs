@@ -20,7 +20,22 @@ pub(crate) enum DataFormat {
 impl DataFormat {
     /// Consumes nothing. What looks like broken JSON counts as JSON, so that it gets an error.
     pub(crate) fn detect(stream: &mut Stream<'_>) -> Result<Self> {
-        Ok(Self::of(stream.peek(HEAD)?.trim_ascii_start()))
+        Ok(Self::of_file(stream.peek(HEAD)?.trim_ascii_start()))
+    }
+
+    /// JSON below a comment, a code fence or a stray line is broken JSON, and no table.
+    fn of_file(head: &[u8]) -> Self {
+        fn below(text: &[u8]) -> &[u8] {
+            text[first_line(text).len()..].trim_ascii_start()
+        }
+        let mut rest = head;
+        while [&b"//"[..], b"/*", b"# ", b"```"].iter().any(|start| rest.starts_with(start)) {
+            rest = below(rest);
+        }
+        match Self::of(rest) {
+            Self::Csv if below(rest).starts_with(b"{\"") => Self::of(below(rest)),
+            format => format,
+        }
     }
 
     fn of(head: &[u8]) -> Self {
@@ -77,13 +92,44 @@ mod tests {
 
     #[test]
     fn brackets_alone_do_not_make_json() {
-        let csv =
-            ["a,b", "[id],[name]", "{id},x", "[Report]\na,b", "[1],[2]", "[1] a,b", "{\"a\":1},5", "[0-9),n\n1,2"];
-        let json = ["[]", "[1, 2]\n", "[\n{\"a\":1}]", "[[1],[2]]", "[{}][{}]", "[1,]", "[{\"a\":1}] x", "[", "[\nx]"];
-        let ndjson = ["{}", "{\"a\":1}\n{}", "[1,2]\n[3]", "{a: 1}", "{'a': 1}", "{\"a\":1},\n{}", "{\"a\":1} x"];
+        let csv = [
+            "a,b",
+            "[id],[name]",
+            "{id},x",
+            "[Report]\na,b",
+            "[1],[2]",
+            "[1] a,b",
+            "{\"a\":1},5",
+            "[0-9),n\n1,2",
+            "# note\na,b",
+            "a,b\n{\"x\":1},2",
+        ];
+        let json = [
+            "[]",
+            "[1, 2]\n",
+            "[\n{\"a\":1}]",
+            "[[1],[2]]",
+            "[{}][{}]",
+            "[1,]",
+            "[{\"a\":1}] x",
+            "[",
+            "[\nx]",
+            "```json\n[{}]\n```",
+        ];
+        let ndjson = [
+            "{}",
+            "{\"a\":1}\n{}",
+            "[1,2]\n[3]",
+            "{a: 1}",
+            "// note\n{}",
+            "Connected\n{\"a\":1}",
+            "{'a': 1}",
+            "{\"a\":1},\n{}",
+            "{\"a\":1} x",
+        ];
         for (texts, format) in [(&csv[..], DataFormat::Csv), (&json, DataFormat::Json), (&ndjson, DataFormat::Ndjson)] {
             for text in texts {
-                assert_eq!(DataFormat::of(text.as_bytes()), format, "{text}");
+                assert_eq!(DataFormat::of_file(text.as_bytes()), format, "{text}");
             }
         }
     }

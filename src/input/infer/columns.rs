@@ -122,6 +122,10 @@ impl Columns {
 
     /// Reads whatever the batch's plan left undecided, and takes note of what did not fit.
     pub(crate) fn finish(&mut self, parsed: &mut Parsed) -> Result<()> {
+        // How old a worker's plan was depends on the number of threads, so it must leave no trace.
+        if self.plan.has_news_for(parsed) {
+            self.plan.apply(parsed);
+        }
         if parsed.is_pending() {
             self.decide(std::slice::from_ref(parsed));
             self.plan.apply(parsed);

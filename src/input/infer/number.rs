@@ -74,7 +74,8 @@ impl<'a> Written<'a> {
 
     /// Whether it is as likely something else: a code such as `12E3`, a phone number in groups, an IP address.
     pub(super) fn is_doubtful(&self) -> bool {
-        let is_address = || self.whole.split('.').filter(|part| part.parse::<u8>().is_ok()).count() == 4;
+        let is_octet = |part: &&str| part.parse::<u8>().is_ok() && !part.starts_with('0');
+        let is_address = || self.separator == Some('.') && self.whole.split('.').filter(is_octet).count() == 4;
         self.has_bare_exponent() || (self.is_integer() && (self.separator == Some(' ') || is_address()))
     }
 

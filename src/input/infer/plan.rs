@@ -75,6 +75,12 @@ impl Plan {
         self.column(batch, field).and_then(|column| self.readings.get(column).copied()).unwrap_or(self.otherwise)
     }
 
+    /// Whether this plan has a reading that the batch's own lacked.
+    pub(super) fn has_news_for(&self, parsed: &Parsed) -> bool {
+        let mut undecided = parsed.fields.iter().enumerate().filter(|(_, field)| field.reading == Reading::Undecided);
+        undecided.any(|(index, _)| self.reading(&parsed.batch, index) != Reading::Undecided)
+    }
+
     /// Reads the text of the fields that no earlier plan had a reading for.
     pub(crate) fn apply(&self, parsed: &mut Parsed) {
         let Parsed { batch, fields, .. } = parsed;

@@ -24,8 +24,19 @@ impl Flaw {
         let message = message.strip_suffix(&place).unwrap_or(&message);
         let line_start: usize = text.split_inclusive('\n').take(cause.line().saturating_sub(1)).map(str::len).sum();
         let offset = if cause.is_eof() { text.len() } else { (line_start + cause.column()).saturating_sub(1) };
+        let rest = text.as_bytes().get(offset..).filter(|_| cause.is_syntax());
+        let message = rest.and_then(foreign_syntax).unwrap_or(message);
         Self::new(start + offset, if cause.is_data() { Error::invalid(message) } else { Error::syntax(message) })
     }
+}
+
+/// What to say of the things that other languages allow, if `text` starts with one.
+fn foreign_syntax(text: &[u8]) -> Option<&'static str> {
+    let starts_with = |starts: &[&str]| starts.iter().any(|start| text.starts_with(start.as_bytes()));
+    if starts_with(&["NaN", "Infinity"]) {
+        return Some("JSON has no NaN or Infinity; write null, or put it in quotes");
+    }
+    starts_with(&["//", "/*", "# ", "```"]).then_some("JSON has no comments or code fences")
 }
 
 /// A line and a character in it, both from 1.

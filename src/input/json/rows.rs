@@ -34,13 +34,13 @@ impl Rows {
                 let mut reader = RecordReader::new(wanted);
                 self.each(text, Fields::Keyed, batch, |cursor, batch| match cursor.peek() {
                     Some(b'{') => reader.read(cursor, spill, batch),
-                    _ => Err(unlike_the_first(cursor, "an object")),
+                    _ => Err(unlike_the_first(*cursor, "an object")),
                 })?;
                 rounded = reader.take_rounded();
             }
             Shape::Arrays(is_text) => self.each(text, Fields::Positional, batch, |cursor, batch| {
                 if cursor.peek() != Some(b'[') {
-                    return Err(unlike_the_first(cursor, "an array"));
+                    return Err(unlike_the_first(*cursor, "an array"));
                 }
                 let (mut items, mut field) = (cursor.array()?, 0);
                 while cursor.next_element(&mut items)? {
@@ -105,8 +105,9 @@ fn cell(
 }
 
 #[cold]
-fn unlike_the_first(cursor: &Cursor<'_>, what: &str) -> Flaw {
-    Flaw::new(cursor.offset(), Error::syntax(format!("expected {what}, as in the first row")))
+fn unlike_the_first(mut cursor: Cursor<'_>, what: &str) -> Flaw {
+    let unlike = Flaw::new(cursor.offset(), Error::syntax(format!("expected {what}, as in the first row")));
+    cursor.raw_value().err().unwrap_or(unlike)
 }
 
 /// A line that breaks off shows only in a later one. This blames the line of the row that starts at `start`.

@@ -44,7 +44,7 @@ proptest! {
     }
 
     #[test]
-    fn no_input_panics(text in "([0-9aé,;\t\" \r\n{}:%./e−-]|\\[|\\]|sep=|Jan|null){0,40}") {
+    fn no_input_panics(text in "([0-9aé,;\t\" \r\n{}:%./e−-]|\\[|\\]|sep=|Jan|null|PM|2026|\\{\"a\":){0,40}") {
         if let Err(error) = Setup::default().try_read(text.as_bytes()) {
             assert_eq!(error.location().file.as_deref(), Some("data"));
         }

@@ -26,6 +26,7 @@ fn columns_that_convert_in_silence() {
         ("1.234,50|1.234|7,5|1 000,25", "1234.50|1234|7.5|1000.25"),
         ("1,234.50|1,234|12,34,567", "1234.50|1234|1234567"),
         ("1'234.5|1\u{a0}000", "1234.5|1000"),
+        ("1.000.000.000", "1000000000"),
         ("0,123|1,234", "0.123|1.234"),
         ("12%|-5 %", "0.12 as 0%|-0.05 as 0%"),
         ("7%|1.1%", "0.07 as 0.0%|0.011 as 0.0%"),
@@ -112,6 +113,14 @@ fn values_past_the_sample() {
     assert_eq!(table.warnings.len(), 2);
     assert!(table.warnings[1].starts_with("data:300002: column `b`") && table.warnings[1].contains("--decimal"));
     assert!(Setup { threads: 4, ..Setup::default() }.read(&text) == table);
+}
+
+#[test]
+fn a_column_that_is_decided_late_is_the_same_on_any_thread() {
+    let rows = |late: &str| format!("{},{late}\n", "x".repeat(999)).repeat(1200);
+    let text = format!("a,late\n{}x,1\n{}", rows(""), rows(" "));
+    assert_eq!(read(&text).rows[2400][1], "");
+    assert!(Setup { threads: 4, ..Setup::default() }.read(&text) == read(&text));
 }
 
 #[test]
