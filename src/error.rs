@@ -83,6 +83,9 @@ struct Detail {
     location: Location,
     #[serde(skip)]
     io: Option<io::ErrorKind>,
+    /// Whether the path starts at the top of the input, and so takes no more parents.
+    #[serde(skip)]
+    is_rooted: bool,
 }
 
 impl Error {
@@ -108,7 +111,7 @@ impl Error {
 
     pub(crate) fn new(kind: Kind, message: impl Into<String>) -> Self {
         let (message, location) = (message.into(), Location::default());
-        Self(Box::new(Detail { kind, message, location, io: None }))
+        Self(Box::new(Detail { kind, message, location, io: None, is_rooted: false }))
     }
 
     pub(crate) fn syntax(message: impl Into<String>) -> Self {
@@ -155,11 +158,23 @@ impl Error {
     pub(crate) fn within(mut self, parent: impl fmt::Display) -> Self {
         let parent = parent.to_string();
         self.0.location.path = match self.0.location.path.take() {
-            path if parent.is_empty() => path,
+            path if parent.is_empty() || self.0.is_rooted => path,
             None => Some(parent),
             Some(path) if path.starts_with('[') => Some(parent + &path),
             Some(path) => Some(format!("{parent}.{path}")),
         };
+        self
+    }
+
+    /// Like [`within`](Self::within), for the last time: `origin` starts at the top of the input.
+    pub(crate) fn rooted_at(self, origin: &str) -> Self {
+        let mut error = self.within(origin);
+        error.0.is_rooted = true;
+        error
+    }
+
+    pub(crate) fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Self {
+        self.0.message = reword(&self.0.message);
         self
     }
 
@@ -237,6 +252,11 @@ impl<T> Within for Result<T> {
     fn within(self, parent: impl fmt::Display) -> Self {
         self.map_err(|error| error.within(parent))
     }
+}
+
+/// The path of `key` inside `parent`, which may be the top.
+pub(crate) fn path(parent: &str, key: &str) -> String {
+    if parent.is_empty() { key.to_owned() } else { format!("{parent}.{key}") }
 }
 
 /// The start of a user's text, short and on one line, for a message.

@@ -12,8 +12,10 @@ mod package;
 mod pool;
 #[cfg(feature = "read")]
 pub mod read;
+mod workbook;
 
 pub use error::{Error, Kind, Location, Result, Warning};
 #[cfg(feature = "render")]
-pub use input::{DataOptions, DateOrder};
+pub use input::{DataOptions, DateOrder, Files};
 pub use model::public::*;
+pub use workbook::{Finished, SheetWriter, Workbook};

@@ -1,7 +1,200 @@
 //! Writes the parts of a workbook. It knows nothing of JSON, CSV or blocks.
+//!
+//! Rows are compressed as they come and held back, so that a sheet's head, which depends on them, is written last.
 
+mod assembly;
 pub(crate) mod drawing;
 pub(crate) mod formula;
+mod relationships;
+pub(crate) mod rows;
 pub(crate) mod rules;
+pub(crate) mod sheet;
 pub(crate) mod sheet_parts;
+pub(crate) mod strings;
+pub(crate) mod styles;
+mod width;
+mod workbook;
 pub(crate) mod xml;
+
+use std::collections::VecDeque;
+
+use self::rows::{Encoded, Encoding, Rows};
+use self::sheet::{Head, Progress, SheetPart};
+use self::strings::Strings;
+use self::styles::Styles;
+pub(crate) use self::workbook::Contents;
+use crate::error::{Error, Result};
+use crate::model::options::Options;
+use crate::package::archive::{Content, Output, PART_LIMIT};
+use crate::package::store::Store;
+use crate::pool::{Pool, Task};
+
+/// A sheet is full with this much XML, which leaves room for one more chunk and for what follows the rows.
+const SHEET_BYTES: u64 = PART_LIMIT - (256 << 20);
+/// Fewer cells than this are not worth a job.
+const JOB_WEIGHT: usize = 512;
+
+/// A sheet's number in the order of creation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct SheetId(pub usize);
+
+pub(crate) struct Engine {
+    pub styles: Styles,
+    pub strings: Strings,
+    pub contents: Contents,
+    pub options: Options,
+    pub pool: Pool,
+    sheets: Vec<SheetPart>,
+    /// How many sheets have been streamed out whole.
+    released: usize,
+    encoding: VecDeque<(SheetId, u32, Task<Encoded>)>,
+    spare: Vec<Rows>,
+    store: Store,
+    pub(crate) sheet_bytes: u64,
+}
+
+impl Engine {
+    pub(crate) fn new(options: Options) -> Self {
+        Self {
+            styles: Styles::default(),
+            strings: Strings::default(),
+            contents: Contents::default(),
+            pool: Pool::new(options.thread_count()),
+            sheets: Vec::new(),
+            released: 0,
+            encoding: VecDeque::new(),
+            spare: Vec::new(),
+            store: if options.stream { Store::in_memory() } else { Store::default() },
+            sheet_bytes: SHEET_BYTES,
+            options,
+        }
+    }
+
+    /// Adds a sheet, whose tab comes last. When streaming, the sheets before it must be closed.
+    pub(crate) fn add_sheet(&mut self, name: String, head: Head) -> SheetId {
+        let id = SheetId(self.sheets.len());
+        self.sheets.push(SheetPart::new(name, head));
+        self.contents.tabs.push(id);
+        id
+    }
+
+    pub(crate) fn sheets(&self) -> &[SheetPart] {
+        &self.sheets
+    }
+
+    pub(crate) fn sheet(&mut self, id: SheetId) -> &mut SheetPart {
+        &mut self.sheets[id.0]
+    }
+
+    /// Makes the workbook open on this sheet.
+    pub(crate) fn choose_active(&mut self, id: SheetId) -> Result<()> {
+        match self.contents.active.replace(id) {
+            None => Ok(()),
+            Some(other) => {
+                Err(Error::conflict(format!("the sheet `{}` is the active one already", self.sheets[other.0].name)))
+            }
+        }
+    }
+
+    /// Takes the rows for writing, and says whether the sheet has room for more.
+    /// Unless streaming, chunks may come in any order.
+    pub(crate) fn submit(&mut self, id: SheetId, rows: &mut Rows) -> Result<bool> {
+        let Some(first_row) = rows.first_row() else { return Ok(true) };
+        self.styles.ensure_defaults()?;
+        let rows = std::mem::replace(rows, self.spare.pop().unwrap_or_default());
+        self.sheets[id.0].body.bound += rows.xml_bound() as u64;
+        let Options { compression, compact, stream, .. } = self.options;
+        let encoding = Encoding { rulers: self.styles.rulers(), compression, compact };
+        let is_first_streamed = stream && self.sheets[id.0].head().is_some();
+        if is_first_streamed || (rows.weight() < JOB_WEIGHT && self.encoding.is_empty()) {
+            self.hold(id, first_row, encoding.encode(rows))?;
+        } else {
+            self.encoding.push_back((id, first_row, self.pool.spawn(move || encoding.encode(rows))));
+            self.settle(self.pool.window())?;
+        }
+        if is_first_streamed {
+            self.fix_head(id);
+        }
+        // Exact sizes are awaited only near the limit, at points that do not depend on timing.
+        if self.sheets[id.0].body.bound > self.sheet_bytes {
+            self.settle(0)?;
+            let body = &mut self.sheets[id.0].body;
+            body.bound = body.length;
+        }
+        Ok(self.sheets[id.0].body.bound <= self.sheet_bytes)
+    }
+
+    /// Says that the sheet has all its rows and its tail.
+    pub(crate) fn close(&mut self, id: SheetId) -> Result<()> {
+        if self.options.stream {
+            self.settle(0)?;
+            self.fix_head(id);
+        }
+        self.sheets[id.0].is_closed = true;
+        Ok(())
+    }
+
+    fn fix_head(&mut self, id: SheetId) {
+        let is_active = self.contents.claim_active(id, &self.sheets[id.0].head);
+        self.sheets[id.0].fix_head(is_active, !self.options.stream);
+    }
+
+    /// Collects finished chunks, and waits until at most `leaving` are under way.
+    fn settle(&mut self, leaving: usize) -> Result<()> {
+        while (self.encoding.len() > leaving || self.encoding.front().is_some_and(|(.., task)| task.is_done()))
+            && let Some((id, first_row, task)) = self.encoding.pop_front()
+        {
+            self.hold(id, first_row, task.wait())?;
+        }
+        Ok(())
+    }
+
+    fn hold(&mut self, id: SheetId, first_row: u32, encoded: Encoded) -> Result<()> {
+        let Encoded { bytes, source, widths, used, spent } = encoded;
+        if self.spare.len() <= self.pool.window() {
+            self.spare.push(spent);
+        }
+        let body = &mut self.sheets[id.0].body;
+        body.length += source.map_or(bytes.len() as u64, |source| source.length);
+        body.used = used.map(|used| used.joined(body.used)).or(body.used);
+        body.widths.resize(body.widths.len().max(widths.len()), 0);
+        body.widths.iter_mut().zip(widths).for_each(|(widest, width)| *widest = width.max(*widest));
+        body.chunks.push((first_row, self.store.hold(bytes, source)?));
+        Ok(())
+    }
+
+    /// When streaming, passes on what is ready.
+    #[inline]
+    pub(crate) fn release(&mut self, output: &mut dyn Output) -> Result<()> {
+        if !self.options.stream {
+            return Ok(());
+        }
+        self.settle(usize::MAX)?;
+        self.write_sheets(output)?;
+        output.flush()
+    }
+
+    fn write_sheets(&mut self, output: &mut dyn Output) -> Result<()> {
+        while let Some(sheet) = self.sheets.get_mut(self.released) {
+            match std::mem::replace(&mut sheet.progress, Progress::Started) {
+                Progress::Open => {
+                    sheet.progress = Progress::Open;
+                    break;
+                }
+                Progress::Fixed(head) => {
+                    output.start_part(&assembly::sheet_path(self.released))?;
+                    output.write(Content::Plain(&head))?;
+                }
+                Progress::Started => {}
+            }
+            sheet.body.chunks.sort_by_key(|&(first_row, _)| first_row);
+            sheet.body.chunks.drain(..).try_for_each(|(_, held)| self.store.release(held, output))?;
+            if !sheet.is_closed {
+                break;
+            }
+            output.write(Content::Plain(&sheet.tail_xml()))?;
+            self.released += 1;
+        }
+        Ok(())
+    }
+}

@@ -6,6 +6,7 @@ mod csv;
 mod dataset;
 mod encoding;
 mod feed;
+pub(crate) mod files;
 mod format;
 mod header;
 mod infer;
@@ -23,6 +24,7 @@ mod tests;
 pub(crate) mod workbook;
 
 pub(crate) use dataset::Dataset;
+pub use files::Files;
 pub(crate) use format::DataFormat;
 pub use options::{DataOptions, DateOrder};
 

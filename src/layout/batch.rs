@@ -56,6 +56,13 @@ pub(crate) enum Content {
     Detailed(u32),
 }
 
+impl Entry {
+    /// Whether it is this value and no more.
+    pub(crate) fn is(&self, value: Value) -> bool {
+        self.style == 0 && matches!(self.content, Content::Plain(own) if own == value)
+    }
+}
+
 impl Batch {
     #[inline]
     pub(crate) fn push(&mut self, field: u16, value: Value) {

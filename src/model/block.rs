@@ -84,6 +84,14 @@ impl Block {
         self
     }
 
+    /// Declares the type of a column that records supply, in a block that lists none.
+    #[must_use]
+    pub fn column_type(mut self, key: impl Into<String>, kind: Type) -> Self {
+        self.types.push((key.into(), kind));
+        self
+    }
+
+    #[cfg(feature = "render")]
     pub(crate) fn listed_columns(&self) -> impl Iterator<Item = &Column> {
         self.columns.iter().flatten().map(|ListedColumn(column)| column)
     }

@@ -78,6 +78,11 @@ impl Column {
         self.key.as_deref().or(self.header.as_deref()).unwrap_or_default()
     }
 
+    /// Whether it is meant to take a value from each record, unlike a formula, a spacer or a field of a form.
+    pub(crate) fn needs_values(&self) -> bool {
+        self.formula.is_none() && self.validate.is_none() && !self.field().is_empty()
+    }
+
     pub(crate) fn caption(&self) -> &str {
         self.header.as_deref().or(self.key.as_deref()).unwrap_or_default()
     }

@@ -13,6 +13,7 @@ pub(crate) mod date;
 pub(crate) mod image;
 pub(crate) mod limits;
 pub(crate) mod operand;
+pub(crate) mod options;
 pub(crate) mod print;
 pub(crate) mod properties;
 pub(crate) mod protection;
@@ -33,6 +34,7 @@ pub(crate) mod public {
     pub use super::conditional::Conditional;
     pub use super::image::Image;
     pub use super::operand::Operand;
+    pub use super::options::{Compression, Options};
     pub use super::print::{PageText, Print};
     pub use super::properties::Properties;
     pub use super::protection::{Permission, Protection};

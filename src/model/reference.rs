@@ -80,6 +80,8 @@ impl fmt::Display for Place {
 }
 
 impl Area {
+    pub(crate) const FIRST: Self = Self { first: Place::new(0, 0), last: Place::new(0, 0) };
+
     /// The rectangle between two opposite corners.
     pub(crate) fn new(a: Place, b: Place) -> Self {
         Self {
@@ -101,6 +103,21 @@ impl Area {
             return Some(Self::new(Place::new(0, left), Place::new(ROWS - 1, right)));
         }
         Some(Self::new(Place::parse(a)?, Place::parse(b)?))
+    }
+
+    /// The smallest area that holds this one and `other`.
+    #[inline]
+    pub(crate) fn joined(self, other: Option<Self>) -> Self {
+        let Self { first, last } = other.unwrap_or(self);
+        Self {
+            first: Place::new(first.row.min(self.first.row), first.column.min(self.first.column)),
+            last: Place::new(last.row.max(self.last.row), last.column.max(self.last.column)),
+        }
+    }
+
+    /// The same rows in one column.
+    pub(crate) fn column(self, column: u16) -> Self {
+        Self { first: Place { column, ..self.first }, last: Place { column, ..self.last } }
     }
 
     pub(crate) fn rows(&self) -> std::ops::RangeInclusive<u32> {
@@ -168,6 +185,12 @@ impl fmt::Display for Area {
 /// A sheet name for a reference. Quotes are always allowed, and often needed.
 pub(crate) fn quoted(sheet: &str) -> String {
     format!("'{}'", sheet.replace('\'', "''"))
+}
+
+/// `Sales!B7`, as a message names a cell.
+pub(crate) fn cell_name(sheet: &str, place: Place) -> String {
+    let is_plain = sheet.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    if is_plain { format!("{sheet}!{place}") } else { format!("{}!{place}", quoted(sheet)) }
 }
 
 /// Splits `Data!B2:B9` or `'My data'!B2` into the sheet's name, if there is one, and the rest.

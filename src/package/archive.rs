@@ -10,8 +10,9 @@ use zip::result::ZipError;
 use zip::write::{SimpleFileOptions, StreamWriter};
 use zip::{CompressionMethod, System, ZipWriter};
 
-use super::deflate::{Compression, Piece, Source};
+use super::deflate::{Piece, Source};
 use crate::error::{Error, Result};
+use crate::model::options::Compression;
 use crate::pool::{Pool, Task};
 
 /// A larger part needs ZIP64 sizes in its local header, which many readers refuse.
@@ -96,7 +97,7 @@ fn failure(cause: impl Into<ZipError>) -> Error {
         ZipError::Io(cause) => cause,
         other => io::Error::other(other),
     };
-    Error::io("write the workbook", &cause)
+    Error::io("write the workbook", &cause).rooted_at("")
 }
 
 impl<W: Write> Archive<W> {

@@ -9,9 +9,9 @@ use crate::error::{Error, Result};
 
 const MEMORY_BUDGET: usize = 8 << 20;
 
-#[derive(Default)]
 pub(crate) struct Store {
-    in_memory: usize,
+    /// How many more bytes may stay in memory.
+    room: usize,
     file: Option<File>,
     file_length: u64,
     buffer: Vec<u8>,
@@ -29,10 +29,21 @@ enum Bytes {
     File { offset: u64, length: usize },
 }
 
+impl Default for Store {
+    fn default() -> Self {
+        Self { room: MEMORY_BUDGET, file: None, file_length: 0, buffer: Vec::new() }
+    }
+}
+
 impl Store {
+    /// A store that never makes a file, for content that is released at once.
+    pub(crate) fn in_memory() -> Self {
+        Self { room: usize::MAX, ..Self::default() }
+    }
+
     pub(crate) fn hold(&mut self, bytes: Vec<u8>, source: Option<Source>) -> Result<Held> {
-        if self.in_memory + bytes.len() <= MEMORY_BUDGET {
-            self.in_memory += bytes.len();
+        if let Some(room) = self.room.checked_sub(bytes.len()) {
+            self.room = room;
             return Ok(Held { bytes: Bytes::Memory(bytes), source });
         }
         let offset = self.file_length;
@@ -44,7 +55,10 @@ impl Store {
     /// Adds the content to the part that `output` has open.
     pub(crate) fn release(&mut self, held: Held, output: &mut (impl Output + ?Sized)) -> Result<()> {
         match held.bytes {
-            Bytes::Memory(bytes) => output.write(Content::new(&bytes, held.source)),
+            Bytes::Memory(bytes) => {
+                self.room += bytes.len();
+                output.write(Content::new(&bytes, held.source))
+            }
             Bytes::File { offset, length } => {
                 let mut buffer = std::mem::take(&mut self.buffer);
                 buffer.resize(length, 0);
@@ -69,5 +83,5 @@ impl Store {
 
 /// `verb` is "read" or "write".
 pub(crate) fn failure(verb: &str, cause: &io::Error) -> Error {
-    Error::io(format_args!("{verb} a temporary file in {}", std::env::temp_dir().display()), cause)
+    Error::io(format_args!("{verb} a temporary file in {}", std::env::temp_dir().display()), cause).rooted_at("")
 }

@@ -7,7 +7,7 @@ mod term;
 mod validation;
 
 use self::conditional::Format;
-use self::regions::Regions;
+pub(crate) use self::regions::Regions;
 use super::formula;
 use super::xml::Xml;
 use crate::error::{Error, Result};

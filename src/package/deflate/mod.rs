@@ -6,19 +6,7 @@ mod huffman;
 use flate2::{Compress, FlushCompress};
 
 pub(crate) use self::hinted::Hint;
-
-/// How hard to compress. Each gives an ordinary workbook.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Compression {
-    /// Uses what the writer knows about its own repeats, and searches only through prose.
-    #[default]
-    Fast,
-    /// Searches everywhere: several times slower, and usually a little smaller.
-    Small,
-    /// Stores the XML as it is.
-    None,
-}
+use crate::model::options::Compression;
 
 /// Deflate blocks that are not final, end on a byte boundary and refer to nothing before them.
 /// Pieces can therefore be joined in any order.

@@ -1,0 +1,208 @@
+//! Puts the package together: every part, its content type, and the relationships between them.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use super::drawing::{self, Figure};
+use super::relationships::Relationships;
+use super::sheet::{Floating, Tail};
+use super::sheet_parts::{metadata, notes, properties, theme};
+use super::xml::Xml;
+use super::{Engine, SheetId};
+use crate::error::{Error, Result, Within};
+use crate::package::archive::{Content, Output};
+
+const OFFICE: &str = "application/vnd.openxmlformats-officedocument";
+const PACKAGE: &str = "application/vnd.openxmlformats-package";
+/// Apache POI refuses an archive with more entries than this, unless it is told otherwise.
+const PARTS: usize = 1000;
+
+pub(super) fn sheet_path(index: usize) -> String {
+    format!("xl/worksheets/sheet{}.xml", index + 1)
+}
+
+#[derive(Default)]
+struct Assembly<'a> {
+    /// All but the strings and the sheets.
+    parts: Vec<(String, Cow<'a, [u8]>)>,
+    types_by_path: Vec<(String, String)>,
+    types_by_extension: BTreeMap<&'static str, String>,
+    /// How many parts have each stem.
+    counts: HashMap<&'static str, usize>,
+    pictures: HashMap<&'a [u8], String>,
+    next_shape_block: u32,
+}
+
+impl Engine {
+    /// Writes whatever is not written yet. `review` gets the last warnings, and may refuse before any of that goes out.
+    pub(crate) fn finish(
+        mut self,
+        output: &mut dyn Output,
+        review: impl FnOnce(Vec<Error>) -> Result<()>,
+    ) -> Result<()> {
+        self.settle(0)?;
+        self.contents.tabs.clone().into_iter().for_each(|id: SheetId| self.fix_head(id));
+        if self.contents.active.is_none() {
+            return Err(Error::invalid("every sheet is hidden, and Excel needs one that is visible"));
+        }
+        let styles = self.styles.part()?;
+        // Streamed sheets are under way, so they must be ended before any other part starts.
+        if self.options.stream {
+            self.write_sheets(output)?;
+        }
+        let assembly = self.assemble(styles)?;
+        let count = assembly.parts.len() + self.sheets.len() + 2;
+        let crowded = (count > PARTS).then(|| {
+            Error::limit(format!("the workbook has {count} parts; Apache POI opens at most {PARTS} by default"))
+        });
+        review(self.styles.warnings().chain(crowded).collect())?;
+
+        // This is the order that one-pass readers and `file` expect.
+        output.start_part("[Content_Types].xml")?;
+        output.write(Content::Plain(&assembly.content_types()))?;
+        for (path, bytes) in assembly.parts {
+            output.start_part(&path)?;
+            output.write(Content::Plain(&bytes))?;
+        }
+        output.start_part("xl/sharedStrings.xml")?;
+        self.strings.write(output)?;
+        self.write_sheets(output)
+    }
+
+    fn assemble(&self, styles: Vec<u8>) -> Result<Assembly<'_>> {
+        let (contents, mut assembly) = (&self.contents, Assembly::default());
+        let mut root = Relationships::default();
+        root.add("officeDocument", "xl/workbook.xml".into());
+        root.add("core-properties", "docProps/core.xml".into());
+        root.add("extended-properties", "docProps/app.xml".into());
+        assembly.relate("", &root);
+        assembly.add("xl/workbook.xml", "spreadsheetml.sheet.main", contents.part(&self.sheets));
+
+        let mut book = Relationships::default();
+        for index in 0..self.sheets.len() {
+            book.add("worksheet", sheet_path(index).replace("xl/", ""));
+            assembly.declare(sheet_path(index), "spreadsheetml.worksheet");
+        }
+        book.add("sharedStrings", "sharedStrings.xml".into());
+        assembly.declare("xl/sharedStrings.xml".into(), "spreadsheetml.sharedStrings");
+        book.add("styles", "styles.xml".into());
+        book.add("theme", "theme/theme1.xml".into());
+        assembly.add("xl/theme/theme1.xml", "theme", theme::part());
+        if contents.has_dynamic_arrays {
+            book.add("sheetMetadata", "metadata.xml".into());
+            assembly.add("xl/metadata.xml", "spreadsheetml.sheetMetadata", metadata::part());
+        }
+        assembly.relate("xl/workbook.xml", &book);
+        assembly.add("xl/styles.xml", "spreadsheetml.styles", styles);
+
+        let core = properties::core(&contents.properties).within("properties")?;
+        assembly.parts.push(("docProps/core.xml".into(), core.into()));
+        assembly.types_by_path.push(("docProps/core.xml".into(), format!("{PACKAGE}.core-properties+xml")));
+        assembly.add("docProps/app.xml", "extended-properties", properties::app(&contents.properties));
+        self.sheets.iter().enumerate().for_each(|(index, sheet)| assembly.attach(&sheet_path(index), &sheet.tail));
+        Ok(assembly)
+    }
+}
+
+impl<'a> Assembly<'a> {
+    fn declare(&mut self, path: String, kind: &str) {
+        self.types_by_path.push((path, format!("{OFFICE}.{kind}+xml")));
+    }
+
+    fn add(&mut self, path: &str, kind: &str, bytes: impl Into<Cow<'a, [u8]>>) {
+        self.declare(path.to_owned(), kind);
+        self.parts.push((path.to_owned(), bytes.into()));
+    }
+
+    /// The next free path under `xl/` that starts with `stem`.
+    fn next_path(&mut self, stem: &'static str, extension: &str) -> String {
+        let count = self.counts.entry(stem).or_default();
+        *count += 1;
+        format!("{stem}{count}.{extension}")
+    }
+
+    /// Returns the way to the part from a sibling folder.
+    fn add_numbered(&mut self, stem: &'static str, kind: &str, bytes: impl Into<Cow<'a, [u8]>>) -> String {
+        let path = self.next_path(stem, "xml");
+        self.add(&format!("xl/{path}"), kind, bytes);
+        format!("../{path}")
+    }
+
+    /// Like [`add_numbered`](Self::add_numbered), for a part whose extension gives its type.
+    fn add_file(&mut self, stem: &'static str, extension: &'static str, kind: String, bytes: Cow<'a, [u8]>) -> String {
+        let path = self.next_path(stem, extension);
+        self.types_by_extension.insert(extension, kind);
+        self.parts.push((format!("xl/{path}"), bytes));
+        format!("../{path}")
+    }
+
+    fn relate(&mut self, path: &str, relationships: &Relationships) {
+        if !relationships.is_empty() {
+            let (folder, file) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
+            self.parts.push((format!("{folder}_rels/{file}.rels"), relationships.part().into()));
+        }
+    }
+
+    /// The order of the relationships is the one that the tail's XML counts on.
+    fn attach(&mut self, sheet_path: &str, tail: &'a Tail) {
+        let mut links = Relationships::default();
+        tail.urls().for_each(|url| links.add("hyperlink", url.to_owned()));
+        if !tail.floating.is_empty() {
+            links.add("drawing", self.add_drawing(tail));
+        }
+        if !tail.notes.is_empty() {
+            let shapes = notes::shapes(&tail.notes, &mut self.next_shape_block).into();
+            links
+                .add("vmlDrawing", self.add_file("drawings/vmlDrawing", "vml", format!("{OFFICE}.vmlDrawing"), shapes));
+        }
+        for table in &tail.tables {
+            links.add("table", self.add_numbered("tables/table", "spreadsheetml.table", table));
+        }
+        if !tail.notes.is_empty() {
+            links
+                .add("comments", self.add_numbered("comments", "spreadsheetml.comments", notes::comments(&tail.notes)));
+        }
+        self.relate(sheet_path, &links);
+    }
+
+    fn add_drawing(&mut self, tail: &'a Tail) -> String {
+        let (mut links, mut figures) = (Relationships::default(), Vec::new());
+        for (place, floating) in &tail.floating {
+            match floating {
+                Floating::Chart(chart, part) => {
+                    links.add("chart", self.add_numbered("charts/chart", "drawingml.chart", part));
+                    figures.push((*place, Figure::Chart(chart)));
+                }
+                Floating::Picture(picture) => {
+                    let (bytes, extension) = (picture.bytes(), picture.extension());
+                    if !self.pictures.contains_key(bytes) {
+                        let path = self.add_file("media/image", extension, format!("image/{extension}"), bytes.into());
+                        self.pictures.insert(bytes, path);
+                    }
+                    links.add("image", self.pictures[bytes].clone());
+                    figures.push((*place, Figure::Picture(picture)));
+                }
+            }
+        }
+        let path = self.add_numbered("drawings/drawing", "drawing", drawing::part(&figures));
+        self.relate(&path.replace("../", "xl/"), &links);
+        path
+    }
+
+    fn content_types(&self) -> Vec<u8> {
+        let usual = [("rels", format!("{PACKAGE}.relationships+xml")), ("xml", "application/xml".to_owned())];
+        let mut xml = Xml::document();
+        let types = xml.element("Types").attr("xmlns", "http://schemas.openxmlformats.org/package/2006/content-types");
+        types.children(|xml| {
+            for (extension, kind) in usual.into_iter().chain(self.types_by_extension.clone()) {
+                xml.element("Default").attr("Extension", extension).attr("ContentType", kind).empty();
+            }
+            for (path, kind) in &self.types_by_path {
+                xml.element("Override").attr("PartName", format_args!("/{path}")).attr("ContentType", kind).empty();
+            }
+        });
+        xml.into_bytes()
+    }
+}

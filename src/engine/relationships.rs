@@ -1,0 +1,41 @@
+//! The links from one part to others.
+
+use super::xml::{RELATIONSHIPS, Xml};
+
+const NAMESPACE: &str = "http://schemas.openxmlformats.org/package/2006/relationships";
+
+/// They get the ids `rId1`, `rId2` and so on, in order.
+#[derive(Default)]
+pub(super) struct Relationships(Vec<Relationship>);
+
+struct Relationship {
+    kind: String,
+    target: String,
+    is_external: bool,
+}
+
+impl Relationships {
+    /// `kind` is the last word of the type, and `target` is relative to the part.
+    pub(super) fn add(&mut self, kind: &str, target: String) {
+        let kind = match kind {
+            "core-properties" => format!("{NAMESPACE}/metadata/{kind}"),
+            _ => format!("{RELATIONSHIPS}/{kind}"),
+        };
+        self.0.push(Relationship { is_external: kind.ends_with("hyperlink"), kind, target });
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn part(&self) -> Vec<u8> {
+        let mut xml = Xml::document();
+        xml.element("Relationships").attr("xmlns", NAMESPACE).children(|xml| {
+            for (number, Relationship { kind, target, is_external }) in (1..).zip(&self.0) {
+                let element = xml.element("Relationship").attr("Id", format_args!("rId{number}")).attr("Type", kind);
+                element.raw_attr("Target", target).attr_if(*is_external, "TargetMode", "External").empty();
+            }
+        });
+        xml.into_bytes()
+    }
+}

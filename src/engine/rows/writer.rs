@@ -1,0 +1,361 @@
+//! Turns rows into compressed XML. While writing, it notes where the markup repeats, so that compressing needs no
+//! search.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::markup::{self, BARE_START, CellMarkup, Form, Fragment, RowMarkup};
+use super::{Body, Fit, Frame, RowLook, Rows, WORD};
+use crate::engine::width::{self, DIGIT, Ruler};
+use crate::engine::xml::{self, Escaping};
+use crate::model::options::Compression;
+use crate::model::reference::{Area, Place};
+use crate::model::value::{Printer, Real, Span};
+use crate::package::deflate::{Hint, Piece, Source};
+
+/// Room for the markup and the number of a cell or a row, and for the padding that is copied with them.
+pub(super) const CELL_MARKUP: usize = 160;
+/// Less XML than this is left for the archive to compress, together with its neighbours.
+const SMALL: usize = 16 << 10;
+/// Text longer than this repeats itself in ways that only a search finds.
+const PROSE: usize = 48;
+const BUTTON: u32 = 2 * DIGIT;
+
+/// All that a thread needs besides the rows.
+pub(in crate::engine) struct Encoding {
+    pub rulers: Arc<Vec<Ruler>>,
+    pub compression: Compression,
+    /// Leaves out the references that a reader can work out.
+    pub compact: bool,
+}
+
+pub(in crate::engine) struct Encoded {
+    pub bytes: Vec<u8>,
+    /// `None` if the bytes are not compressed.
+    pub source: Option<Source>,
+    /// The widest content of each column.
+    pub widths: Vec<u32>,
+    /// The smallest area that holds the cells.
+    pub used: Option<Area>,
+    /// The rows, emptied, for their memory.
+    pub spent: Rows,
+}
+
+/// A thread's working memory, which stays in its core's cache from one chunk to the next.
+#[derive(Default)]
+struct Scratch {
+    xml: Vec<u8>,
+    hints: Vec<Hint>,
+    blocks: Vec<u8>,
+    lanes: Vec<Lane>,
+    /// For each cell format and form, one more than an index into `kinds`.
+    kind_of: Vec<u32>,
+    kinds: Vec<Kind>,
+}
+
+thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
+
+/// A column, and where its last cell lies in the XML.
+struct Lane {
+    start: Fragment<16>,
+    cell_at: u32,
+    open_at: u32,
+    /// The first bytes of that cell's value.
+    lead: u32,
+    width: u32,
+}
+
+/// Cells of one format and form, and where the last one's markup lies in the XML.
+struct Kind {
+    markup: CellMarkup,
+    open_at: u32,
+}
+
+impl Encoding {
+    pub(in crate::engine) fn encode(&self, mut rows: Rows) -> Encoded {
+        rows.text.extend([0; WORD]);
+        let used = rows.used();
+        let (bytes, source, widths) = SCRATCH.with_borrow_mut(|scratch| {
+            let columns = used.map_or(0, |used| usize::from(used.last.column) + 1);
+            scratch.prepare(&rows, columns, self.rulers.len());
+            let (length, prose) = self.write(&rows, scratch);
+            let xml = &scratch.xml[..length];
+            let piece = match self.compression {
+                _ if length < SMALL => None,
+                Compression::Fast if prose < length / 4 => {
+                    Some(Piece::hinted(xml, &scratch.hints, &mut scratch.blocks))
+                }
+                compression => Some(Piece::new(xml, compression)),
+            };
+            let (bytes, source) =
+                piece.map_or_else(|| (xml.to_vec(), None), |piece| (piece.blocks, Some(piece.source)));
+            let widths = scratch.lanes[..columns].iter().map(|lane| lane.width).collect();
+            if length > 4 << 20 {
+                *scratch = Scratch::default();
+            }
+            (bytes, source, widths)
+        });
+        rows.clear();
+        Encoded { bytes, source, widths, used, spent: rows }
+    }
+
+    /// Returns the length of the XML, and how much of it is prose.
+    fn write(&self, rows: &Rows, scratch: &mut Scratch) -> (usize, usize) {
+        let Scratch { xml, hints, lanes, kind_of, kinds, .. } = scratch;
+        let (lanes, kind_of, rulers) = (lanes.as_mut_slice(), kind_of.as_mut_slice(), self.rulers.as_slice());
+        let mut pen = Pen { bytes: xml, at: 0, prose: 0 };
+        let mut row_markup = (RowLook::default(), RowMarkup::new(RowLook::default()));
+        let (mut first_slot, mut row_at, mut previous_at) = (0, 0, 0);
+        for head in &rows.heads {
+            if head.look != row_markup.0 {
+                row_markup = (head.look, RowMarkup::new(head.look));
+            }
+            let number = Fragment::<8>::new(itoa::Buffer::new().format(head.index + 1).as_bytes());
+            let to_row_above = pen.position() - std::mem::replace(&mut row_at, pen.position());
+            hints.push(Hint { at: pen.position(), distance: to_row_above });
+            pen.put(&row_markup.1.start);
+            pen.put(&number);
+            if row_markup.1.open.len > 2 {
+                hints.push(Hint { at: pen.position(), distance: to_row_above });
+            }
+            pen.put(&row_markup.1.open);
+
+            let mut next_column = 0;
+            for slot in &rows.slots[first_slot..head.end as usize] {
+                let Frame { column, xf, fit } = slot.frame;
+                let (lane, ruler) = (&mut lanes[usize::from(column)], &rulers[usize::from(xf.0)]);
+
+                // The start of a cell repeats the one above; if that is out of reach, most of the one before it.
+                let cell_at = pen.position();
+                let has_above = lane.cell_at > 0 && cell_at - lane.cell_at < Hint::REACH - 64;
+                hints
+                    .push(Hint { at: cell_at, distance: cell_at - if has_above { lane.cell_at } else { previous_at } });
+                (lane.cell_at, previous_at) = (cell_at, cell_at);
+                let is_bare = self.compact && column == next_column;
+                next_column = column + 1;
+                if is_bare {
+                    pen.put(&Fragment { len: BARE_START, ..lane.start });
+                } else {
+                    pen.put(&lane.start);
+                    pen.put(&number);
+                }
+
+                let (form, open_at) = (rows.form(slot.body), pen.position());
+                let index = &mut kind_of[usize::from(xf.0) * Form::COUNT + form as usize];
+                if *index == 0 {
+                    kinds.push(Kind { markup: CellMarkup::new(xf, form), open_at: 0 });
+                    *index = kinds.len() as u32;
+                }
+                let kind = &mut kinds[*index as usize - 1];
+                let open_hint = hints.len();
+                hints.push(Hint { at: open_at, distance: 0 });
+                let value_at = pen.open(&kind.markup.open, is_bare);
+                let width = match slot.body {
+                    Body::Formula(index) => {
+                        let (markup, width) = rows.formula_cell(index, slot.frame, ruler);
+                        pen.at = open_at as usize;
+                        pen.put_slice(&markup[usize::from(is_bare)..]);
+                        width
+                    }
+                    body => {
+                        let width = pen.value(body, rows, ruler, |pen| {
+                            pen.put(&number);
+                            hints.push(Hint { at: pen.position(), distance: open_at - lane.open_at });
+                        });
+                        pen.put(&kind.markup.close);
+                        width
+                    }
+                };
+
+                // The last cell of this kind is near and may have this row's number; the one above may have this value.
+                let lead = pen.lead(value_at);
+                let is_like_above = has_above && (lead == lane.lead || kind.open_at < row_at || form == Form::Formula);
+                hints[open_hint].distance = open_at - if is_like_above { lane.open_at } else { kind.open_at };
+                (lane.open_at, lane.lead, kind.open_at) = (open_at, lead, open_at);
+                lane.width = lane.width.max(match fit {
+                    Fit::Value => width,
+                    Fit::Button => width + BUTTON,
+                    Fit::Not => 0,
+                });
+            }
+            pen.put(&row_markup.1.close);
+            first_slot = head.end as usize;
+        }
+        (pen.at, pen.prose)
+    }
+}
+
+impl Scratch {
+    fn prepare(&mut self, rows: &Rows, columns: usize, formats: usize) {
+        if self.xml.len() < rows.xml_bound() {
+            // Fresh zeros cost no memory until they are written to, and most never are.
+            self.xml = vec![0; rows.xml_bound() * 5 / 4];
+        }
+        self.hints.clear();
+        let lane =
+            |column| Lane { start: markup::cell_start(column as u16), cell_at: 0, open_at: 0, lead: 0, width: 0 };
+        self.lanes.extend((self.lanes.len()..columns).map(lane));
+        self.lanes[..columns].iter_mut().for_each(|lane| (lane.cell_at, lane.open_at, lane.width) = (0, 0, 0));
+        self.kind_of.resize(self.kind_of.len().max(formats * Form::COUNT), 0);
+        self.kinds.iter_mut().for_each(|kind| kind.open_at = 0);
+    }
+}
+
+impl Rows {
+    fn used(&self) -> Option<Area> {
+        let (mut start, mut used) = (0, None::<Area>);
+        for head in &self.heads {
+            let slots = &self.slots[std::mem::replace(&mut start, head.end as usize)..head.end as usize];
+            if let (Some(first), Some(last)) = (slots.first(), slots.last()) {
+                let [first, last] = [first, last].map(|slot| Place::new(head.index, slot.frame.column));
+                used = Some(Area { first, last }.joined(used));
+            }
+        }
+        used
+    }
+
+    #[inline(always)]
+    fn form(&self, body: Body) -> Form {
+        match body {
+            Body::Blank => Form::Blank,
+            Body::Bool(_) => Form::Bool,
+            Body::Digits(_) | Body::Number(_) => Form::Number,
+            Body::Shared(_) => Form::Shared,
+            Body::Inline(span) if xml::has_outer_space(&self.text[span.range()]) => Form::Spaced,
+            Body::Inline(_) => Form::Inline,
+            Body::InlineRich(_) => Form::Rich,
+            Body::Error(_) => Form::Error,
+            Body::Formula(_) | Body::RowFormula(_) => Form::Formula,
+        }
+    }
+
+    /// Its markup and its width.
+    #[inline(never)]
+    fn formula_cell(&self, index: u32, frame: Frame, ruler: &Ruler) -> (Vec<u8>, u32) {
+        let (formula, result) = &self.formulas[index as usize];
+        let cell = |result| markup::formula_cell(frame.xf, formula, result);
+        match *result {
+            Body::Blank => (cell(None), ruler.unknown()),
+            Body::Inline(span) => {
+                let text = String::from_utf8_lossy(&self.text[span.range()]);
+                (cell(Some((Form::Inline, &text))), ruler.text(width::of_text(&text).into()))
+            }
+            body => {
+                let mut pen = Pen { bytes: &mut [0; CELL_MARKUP], at: 0, prose: 0 };
+                let width = pen.value(body, self, ruler, |_| {});
+                (cell(Some((self.form(body), &String::from_utf8_lossy(&pen.bytes[..pen.at])))), width)
+            }
+        }
+    }
+}
+
+/// Writes into memory that is known to be large enough.
+struct Pen<'a> {
+    bytes: &'a mut [u8],
+    at: usize,
+    prose: usize,
+}
+
+impl Pen<'_> {
+    #[inline(always)]
+    fn position(&self) -> u32 {
+        self.at as u32
+    }
+
+    #[inline(always)]
+    fn put<const SIZE: usize>(&mut self, fragment: &Fragment<SIZE>) {
+        self.bytes[self.at..self.at + SIZE].copy_from_slice(&fragment.bytes);
+        self.at += fragment.len;
+    }
+
+    #[inline(always)]
+    fn put_slice(&mut self, bytes: &[u8]) {
+        self.bytes[self.at..self.at + bytes.len()].copy_from_slice(bytes);
+        self.at += bytes.len();
+    }
+
+    /// `text` is padded, so that a word can be read at any span.
+    #[inline(always)]
+    fn put_span(&mut self, span: Span, text: &[u8]) {
+        match text[span.start as usize..].first_chunk::<WORD>() {
+            Some(&bytes) if span.len as usize <= WORD => self.put(&Fragment { bytes, len: span.len as usize }),
+            _ => self.put_slice(&text[span.range()]),
+        }
+    }
+
+    /// Writes the markup up to a value, and returns where that starts.
+    #[inline(always)]
+    fn open(&mut self, open: &Fragment<64>, is_bare: bool) -> usize {
+        if is_bare {
+            self.put_slice(&open.bytes[1..open.len])
+        } else {
+            self.put(open)
+        }
+        self.at
+    }
+
+    #[inline(always)]
+    fn lead(&self, at: usize) -> u32 {
+        self.bytes[at..].first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes))
+    }
+
+    /// Writes a value and returns its width.
+    #[inline(always)]
+    fn value(&mut self, body: Body, rows: &Rows, ruler: &Ruler, mut put_row_number: impl FnMut(&mut Self)) -> u32 {
+        match body {
+            Body::Blank | Body::Formula(_) => 0,
+            Body::Bool(truth) => {
+                self.put_slice(&[b'0' + u8::from(truth)]);
+                ruler.text(5 * DIGIT)
+            }
+            Body::Digits(span) => {
+                self.put_span(span, &rows.text);
+                ruler.number(span.len, || {
+                    rows.text[span.range()].iter().take_while(|&&byte| byte != b'.').count() as u32
+                })
+            }
+            Body::Number(Real(number)) => {
+                let start = self.position();
+                self.put_slice(Printer::default().print(number).as_bytes());
+                ruler.number(self.position() - start, || whole_length(number))
+            }
+            Body::Shared(shared) => {
+                self.put_slice(itoa::Buffer::new().format(shared.index).as_bytes());
+                ruler.text(shared.width.into())
+            }
+            Body::Inline(span) => {
+                let (bytes, text) = (&rows.text[span.range()], String::from_utf8_lossy(&rows.text[span.range()]));
+                if xml::is_plain(bytes) {
+                    self.put_span(span, &rows.text);
+                } else {
+                    self.put_slice(xml::escape(&text, Escaping::Excel).as_bytes());
+                }
+                self.prose += if bytes.len() > PROSE { bytes.len() } else { 0 };
+                ruler.text(width::of_text(&text).into())
+            }
+            Body::InlineRich(span) => {
+                self.put_span(span, &rows.text);
+                self.prose += span.len as usize;
+                0
+            }
+            Body::Error(error) => {
+                self.put_slice(error.code().as_bytes());
+                ruler.text(8 * DIGIT)
+            }
+            Body::RowFormula(index) => {
+                for (count, piece) in rows.row_formulas[index as usize].pieces.iter().enumerate() {
+                    if count > 0 {
+                        put_row_number(self);
+                    }
+                    self.put_slice(piece.as_bytes());
+                }
+                ruler.unknown()
+            }
+        }
+    }
+}
+
+/// The characters before the point, with the sign.
+fn whole_length(number: f64) -> u32 {
+    (number.abs() as u64).checked_ilog10().unwrap_or(0) + 1 + u32::from(number < 0.0)
+}

@@ -1,0 +1,80 @@
+//! What stands after a sheet's rows, and the parts that hang on the sheet.
+
+use crate::engine::drawing::Picture;
+use crate::engine::rules::Rules;
+use crate::engine::sheet_parts::links::Target;
+use crate::engine::sheet_parts::print::Setup;
+use crate::engine::xml::Xml;
+use crate::model::cell::Note;
+use crate::model::chart::Chart;
+use crate::model::reference::{Area, Place};
+
+#[derive(Default)]
+pub(crate) struct Tail {
+    /// The `sheetProtection` element, if any.
+    pub protection: Vec<u8>,
+    pub filter: Option<Area>,
+    pub merges: Vec<Area>,
+    pub rules: Rules,
+    pub links: Vec<(Place, Target)>,
+    pub print: Option<Setup>,
+    /// The first and last of the rows that are printed on every page.
+    pub repeated_rows: Option<(u32, u32)>,
+    pub notes: Vec<(Place, Note)>,
+    pub floating: Vec<(Place, Floating)>,
+    /// Each table's part.
+    pub tables: Vec<Vec<u8>>,
+}
+
+/// Something that lies over the cells.
+pub(crate) enum Floating {
+    /// A chart and its part, which is filled in once every sheet is known.
+    Chart(Box<Chart>, Vec<u8>),
+    Picture(Picture),
+}
+
+impl Tail {
+    pub(super) fn write_merges(&self, xml: &mut Xml) {
+        if !self.merges.is_empty() {
+            xml.element("mergeCells").attr("count", self.merges.len()).children(|xml| {
+                self.merges.iter().for_each(|area| xml.element("mergeCell").attr("ref", area).empty());
+            });
+        }
+    }
+
+    /// The sheet's first relationships, in order.
+    pub(in crate::engine) fn urls(&self) -> impl Iterator<Item = &str> {
+        self.links.iter().filter_map(|(_, target)| target.url.as_deref())
+    }
+
+    pub(super) fn write_links(&self, xml: &mut Xml) {
+        if self.links.is_empty() {
+            return;
+        }
+        let mut ids = (1..).map(|number| format!("rId{number}"));
+        xml.element("hyperlinks").children(|xml| {
+            for (place, Target { url, location }) in &self.links {
+                let link = xml.element("hyperlink").attr("ref", place);
+                link.attr_opt("r:id", url.as_ref().and_then(|_| ids.next()))
+                    .attr_opt("location", location.as_ref())
+                    .empty();
+            }
+        });
+    }
+
+    /// After the URLs, the relationships are to the drawing, the notes' shapes, the tables and the notes' text.
+    pub(super) fn write_attachments(&self, xml: &mut Xml) {
+        let mut ids = (self.urls().count() + 1..).map(|number| format!("rId{number}"));
+        let mut refer = |name, xml: &mut Xml| xml.element(name).attr_opt("r:id", ids.next()).empty();
+        if !self.floating.is_empty() {
+            refer("drawing", xml);
+        }
+        if !self.notes.is_empty() {
+            refer("legacyDrawing", xml);
+        }
+        if !self.tables.is_empty() {
+            let parts = xml.element("tableParts").attr("count", self.tables.len());
+            parts.children(|xml| self.tables.iter().for_each(|_| refer("tablePart", xml)));
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! The style tables. Each is deduplicated by the XML of its records.
+
+pub(crate) mod formats;
+pub(crate) mod records;
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use self::records::Role;
+use super::width::Ruler;
+use super::xml::{MAIN, Xml};
+use crate::error::{Error, Result, Within};
+use crate::model::limits;
+use crate::model::style::{Border, Fill, NumberFormat, Pattern, Style};
+
+/// The index of a cell format.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Xf(pub u16);
+
+const FIRST_CUSTOM_FORMAT: u32 = 164;
+
+#[derive(Default)]
+pub(crate) struct Styles {
+    format_ids: HashMap<String, u32>,
+    formats: Table,
+    fonts: Table,
+    fills: Table,
+    borders: Table,
+    xfs: Table,
+    dxfs: Table,
+    /// One for each cell format.
+    rulers: Arc<Vec<Ruler>>,
+}
+
+#[derive(Default)]
+struct Table {
+    indexes: HashMap<Box<[u8]>, u32>,
+    xml: Vec<u8>,
+}
+
+impl Table {
+    fn add(&mut self, record: Vec<u8>) -> u32 {
+        let next = self.indexes.len() as u32;
+        *self.indexes.entry(record.into()).or_insert_with_key(|record| {
+            self.xml.extend_from_slice(record);
+            next
+        })
+    }
+
+    fn write(&self, name: &'static str, xml: &mut Xml) {
+        if !self.xml.is_empty() {
+            xml.element(name).attr("count", self.indexes.len()).children(|xml| xml.replay(&self.xml));
+        }
+    }
+}
+
+fn record(write: impl FnOnce(&mut Xml) -> Result<()>) -> Result<Vec<u8>> {
+    let mut xml = Xml::fragment();
+    write(&mut xml).map(|()| xml.into_bytes())
+}
+
+fn font(style: &Style) -> Result<Vec<u8>> {
+    record(|xml| xml.element("font").children(|xml| records::font(style, Role::Cell, xml)))
+}
+
+fn fill(fill: &Fill, role: Role) -> Result<Vec<u8>> {
+    record(|xml| xml.element("fill").children(|xml| records::fill(fill, role, xml))).within("fill")
+}
+
+fn border(border: &Border, role: Role) -> Result<Vec<u8>> {
+    record(|xml| records::border(border, role, xml)).within("border")
+}
+
+/// Refuses a style that cannot be written.
+pub(crate) fn check(style: &Style) -> Result<()> {
+    font(style)?;
+    style.fill.iter().try_for_each(|given| fill(given, Role::Cell).map(drop))?;
+    style.border.iter().try_for_each(|given| border(given, Role::Cell).map(drop))?;
+    style.format.iter().try_for_each(formats::check).within("format")?;
+    records::alignment(style, &mut Xml::fragment())
+}
+
+/// Writes a stretch of rich text.
+pub(crate) fn run(text: &str, style: &Style, xml: &mut Xml) -> Result<()> {
+    xml.element("r").children(|xml| {
+        xml.element("rPr").children(|xml| records::font(style, Role::Run, xml))?;
+        xml.string(text);
+        Ok(())
+    })
+}
+
+impl Styles {
+    /// The index of a checked style's cell format. That of the plain style is 0.
+    pub(crate) fn xf(&mut self, style: &Style) -> Result<Xf> {
+        self.ensure_defaults()?;
+        self.add_xf(style)
+    }
+
+    pub(super) fn ensure_defaults(&mut self) -> Result<()> {
+        if self.rulers.is_empty() {
+            self.add_xf(&Style::new())?;
+            // Excel takes the second fill for this one, whatever the file says.
+            self.fills.add(fill(&Fill::new(Pattern::Gray125), Role::Cell)?);
+        }
+        Ok(())
+    }
+
+    fn add_xf(&mut self, style: &Style) -> Result<Xf> {
+        let format = style.format.as_ref().map_or(0, |format| self.format(format));
+        let font = self.fonts.add(font(style)?);
+        let fill = self.fills.add(fill(style.fill.as_ref().unwrap_or(&Fill::new(Pattern::None)), Role::Cell)?);
+        let border = self.borders.add(border(style.border.as_ref().unwrap_or(&Border::new()), Role::Cell)?);
+        let alignment = record(|xml| records::alignment(style, xml))?;
+        let mut protection = Xml::fragment();
+        records::protection(style, &mut protection);
+        let protection = protection.into_bytes();
+
+        let mut xml = Xml::fragment();
+        xml.element("xf")
+            .attr("numFmtId", format)
+            .attr("fontId", font)
+            .attr("fillId", fill)
+            .attr("borderId", border)
+            .attr("xfId", 0)
+            .flag("applyNumberFormat", format > 0)
+            .flag("applyFont", font > 0)
+            .flag("applyFill", fill > 0)
+            .flag("applyBorder", border > 0)
+            .flag("applyAlignment", !alignment.is_empty())
+            .flag("applyProtection", !protection.is_empty())
+            .children(|xml| xml.replay(&[alignment, protection].concat()));
+        let index = self.xfs.add(xml.into_bytes()) as usize;
+        if index >= limits::CELL_FORMATS {
+            let limit = limits::CELL_FORMATS;
+            return Err(Error::limit(format!("a workbook holds at most {limit} different cell formats")));
+        }
+        if index == self.rulers.len() {
+            Arc::make_mut(&mut self.rulers).push(Ruler::new(style));
+        }
+        Ok(Xf(index as u16))
+    }
+
+    /// The index of a checked style's differential format.
+    pub(crate) fn dxf(&mut self, style: &Style) -> Result<u32> {
+        let font = record(|xml| records::font(style, Role::Change, xml))?;
+        let format = style.format.as_ref().map(|format| (self.format(format), formats::code(format)));
+        let write = |xml: &mut Xml| {
+            if !font.is_empty() {
+                xml.element("font").children(|xml| xml.replay(&font));
+            }
+            if let Some((id, code)) = format {
+                xml.element("numFmt").attr("numFmtId", id).attr("formatCode", code).empty();
+            }
+            if let Some(given) = &style.fill {
+                xml.replay(&fill(given, Role::Change)?);
+            }
+            records::alignment(style, xml)?;
+            if let Some(given) = &style.border {
+                xml.replay(&border(given, Role::Change)?);
+            }
+            records::protection(style, xml);
+            Ok(())
+        };
+        Ok(self.dxfs.add(record(|xml| xml.element("dxf").children(write))?))
+    }
+
+    fn format(&mut self, format: &NumberFormat) -> u32 {
+        if let Some(id) = formats::builtin(format) {
+            return id.into();
+        }
+        let id = FIRST_CUSTOM_FORMAT + self.format_ids.len() as u32;
+        *self.format_ids.entry(formats::code(format).to_owned()).or_insert_with_key(|code| {
+            let mut xml = Xml::fragment();
+            xml.element("numFmt").attr("numFmtId", id).attr("formatCode", code).empty();
+            self.formats.add(xml.into_bytes());
+            id
+        })
+    }
+
+    pub(super) fn rulers(&self) -> Arc<Vec<Ruler>> {
+        self.rulers.clone()
+    }
+
+    /// Tables that are longer than Excel says it allows, though it is not known to refuse them.
+    pub(super) fn warnings(&self) -> impl Iterator<Item = Error> {
+        let tables = [("number formats", &self.formats, 200), ("fonts", &self.fonts, 512), ("fills", &self.fills, 256)];
+        let tables = tables.into_iter().chain([("borders", &self.borders, 256)]);
+        tables.filter(|(_, table, limit)| table.indexes.len() > *limit).map(|(what, table, limit)| {
+            let count = table.indexes.len();
+            Error::limit(format!("the workbook has {count} different {what}; Excel's stated limit is {limit}"))
+        })
+    }
+
+    pub(super) fn part(&mut self) -> Result<Vec<u8>> {
+        self.ensure_defaults()?;
+        let mut xml = Xml::document();
+        xml.element("styleSheet").attr("xmlns", MAIN).children(|xml| {
+            self.formats.write("numFmts", xml);
+            self.fonts.write("fonts", xml);
+            self.fills.write("fills", xml);
+            self.borders.write("borders", xml);
+            xml.element("cellStyleXfs").attr("count", 1).children(|xml| {
+                xml.element("xf").attr("numFmtId", 0).attr("fontId", 0).attr("fillId", 0).attr("borderId", 0).empty();
+            });
+            self.xfs.write("cellXfs", xml);
+            xml.element("cellStyles").attr("count", 1).children(|xml| {
+                xml.element("cellStyle").attr("name", "Normal").attr("xfId", 0).attr("builtinId", 0).empty();
+            });
+            self.dxfs.write("dxfs", xml);
+        });
+        Ok(xml.into_bytes())
+    }
+}

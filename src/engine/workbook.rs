@@ -1,0 +1,86 @@
+//! The workbook part: tabs and defined names.
+
+use super::SheetId;
+use super::sheet::{Head, SheetPart};
+use super::xml::{MAIN, RELATIONSHIPS, Xml};
+use crate::model::properties::Properties;
+use crate::model::reference::quoted;
+
+/// What belongs to the workbook as a whole.
+#[derive(Default)]
+pub(crate) struct Contents {
+    pub tabs: Vec<SheetId>,
+    /// Each with its stored formula.
+    pub names: Vec<(String, String)>,
+    pub properties: Properties,
+    pub has_formulas: bool,
+    pub has_dynamic_arrays: bool,
+    /// Whether some sheet, perhaps one still to come, asks to be the active one.
+    pub has_chosen_active: bool,
+    pub active: Option<SheetId>,
+}
+
+impl Contents {
+    /// Moves a sheet's tab to the position that `choose` finds among the others.
+    pub(crate) fn move_tab(&mut self, id: SheetId, choose: impl FnOnce(&[SheetId]) -> usize) {
+        self.tabs.retain(|&other| other != id);
+        self.tabs.insert(choose(&self.tabs).min(self.tabs.len()), id);
+    }
+
+    /// Whether this sheet is the active one. Sheets ask in the order of their tabs.
+    pub(super) fn claim_active(&mut self, id: SheetId, head: &Head) -> bool {
+        if !head.hidden && !self.has_chosen_active {
+            self.active.get_or_insert(id);
+        }
+        self.active == Some(id)
+    }
+
+    /// The sheet that was created n-th has the relationship `rId{n}`.
+    pub(super) fn part(&self, sheets: &[SheetPart]) -> Vec<u8> {
+        let active_tab = self.tabs.iter().position(|&id| Some(id) == self.active).unwrap_or(0);
+        let mut xml = Xml::document();
+        xml.element("workbook").attr("xmlns", MAIN).attr("xmlns:r", RELATIONSHIPS).children(|xml| {
+            xml.element("workbookPr").empty();
+            xml.element("bookViews").children(|xml| xml.element("workbookView").attr("activeTab", active_tab).empty());
+            xml.element("sheets").children(|xml| {
+                for &SheetId(index) in &self.tabs {
+                    xml.element("sheet")
+                        .attr("name", &sheets[index].name)
+                        .attr("sheetId", index + 1)
+                        .attr_if(sheets[index].head.hidden, "state", "hidden")
+                        .attr("r:id", format_args!("rId{}", index + 1))
+                        .empty();
+                }
+            });
+            let names = self.defined_names(sheets);
+            if !names.is_empty() {
+                xml.element("definedNames").children(|xml| xml.replay(&names));
+            }
+            xml.element("calcPr").attr("calcId", 191_029).flag("fullCalcOnLoad", self.has_formulas).empty();
+        });
+        xml.into_bytes()
+    }
+
+    fn defined_names(&self, sheets: &[SheetPart]) -> Vec<u8> {
+        let mut xml = Xml::fragment();
+        for (tab, id) in self.tabs.iter().enumerate() {
+            let SheetPart { name: sheet, tail, .. } = &sheets[id.0];
+            let rows = |(top, bottom): (u32, u32)| format!("{}!${}:${}", quoted(sheet), top + 1, bottom + 1);
+            let built_in = [
+                // Without this one, Excel crashes on sorting a filtered range.
+                ("_xlnm._FilterDatabase", tail.filter.map(|area| area.on_sheet(sheet))),
+                (
+                    "_xlnm.Print_Area",
+                    tail.print.as_ref().and_then(|print| print.area()).map(|area| area.on_sheet(sheet)),
+                ),
+                ("_xlnm.Print_Titles", tail.repeated_rows.map(rows)),
+            ];
+            for (name, reference) in built_in.into_iter().filter_map(|(name, reference)| Some((name, reference?))) {
+                let element = xml.element("definedName").attr("name", name).attr("localSheetId", tab);
+                element.flag("hidden", name.ends_with("Database")).text(&reference);
+            }
+        }
+        self.names.iter().for_each(|(name, formula)| xml.element("definedName").attr("name", name).text(formula));
+        xml.into_bytes()
+    }
+}

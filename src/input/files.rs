@@ -1,0 +1,80 @@
+//! Which files an input may name.
+
+use std::fs::File;
+use std::path::{Component, Path, PathBuf};
+
+use crate::error::{Error, Kind, Result, excerpt};
+
+/// The files that a spec or a script may read. By default there are none.
+#[derive(Debug, Clone, Default)]
+pub struct Files(Grant);
+
+#[derive(Debug, Clone, Default)]
+enum Grant {
+    #[default]
+    None,
+    Folder(PathBuf),
+    Anywhere(PathBuf),
+}
+
+impl Files {
+    /// No file may be read.
+    pub fn none() -> Self {
+        Self(Grant::None)
+    }
+
+    /// Files inside this folder, where relative paths start. Neither `..` nor a symbolic link leads out of it.
+    pub fn folder(folder: impl Into<PathBuf>) -> Self {
+        Self(Grant::Folder(folder.into()))
+    }
+
+    /// Any file that the process can read, for input that is trusted. Relative paths start at `base`.
+    pub fn anywhere(base: impl Into<PathBuf>) -> Self {
+        Self(Grant::Anywhere(base.into()))
+    }
+
+    pub(crate) fn open(&self, path: &str) -> Result<File> {
+        let denied = |why: &str| Error::new(Kind::Denied, format!("the file `{}` {why}", excerpt(path)));
+        match &self.0 {
+            Grant::None => Err(denied("may not be read: this input is not allowed to name files")),
+            Grant::Anywhere(base) => open(&base.join(path)),
+            Grant::Folder(folder) => {
+                let outside = || denied("lies outside the folder that may be read");
+                let root = Path::new(".").join(folder).canonicalize();
+                let root =
+                    root.map_err(|cause| Error::io(format_args!("open the folder {}", folder.display()), &cause))?;
+                // The nearest part that exists decides, so that a refusal does not tell what exists outside.
+                let full = root.join(path);
+                let nearest = full.ancestors().find_map(|part| part.canonicalize().ok());
+                if !spelt_out(&full).starts_with(&root) && !Path::new(path).is_absolute() {
+                    return Err(outside());
+                }
+                match (nearest.filter(|nearest| nearest.starts_with(&root)), full.canonicalize()) {
+                    (None, _) => Err(outside()),
+                    (Some(_), Ok(real)) => open(&real),
+                    (Some(_), Err(cause)) => Err(Error::io(format_args!("read {}", excerpt(path)), &cause)),
+                }
+            }
+        }
+    }
+}
+
+/// The path with its `..` worked out from the text alone.
+fn spelt_out(path: &Path) -> PathBuf {
+    path.components().fold(PathBuf::new(), |mut path, part| {
+        if part == Component::ParentDir {
+            path.pop();
+        } else {
+            path.push(part);
+        }
+        path
+    })
+}
+
+pub(crate) fn open(path: &Path) -> Result<File> {
+    let file = File::open(path).and_then(|file| match file.metadata()?.is_dir() {
+        true => Err(std::io::ErrorKind::IsADirectory.into()),
+        false => Ok(file),
+    });
+    file.map_err(|cause| Error::io(format_args!("read {}", path.display()), &cause))
+}

@@ -1,0 +1,201 @@
+//! A block's columns: those that it lists, and those that its rows bring.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use crate::engine::formula::Formula;
+use crate::engine::rows::RowFormula;
+use crate::engine::strings::Repeats;
+use crate::engine::styles::Xf;
+use crate::error::{Error, Kind, Result, Within, excerpt};
+use crate::layout::Desk;
+use crate::layout::canvas::check_width;
+use crate::layout::palette::{PLAIN, Stack};
+use crate::model::block::Block;
+use crate::model::cell::Type;
+use crate::model::column::Column;
+use crate::model::limits::COLUMNS;
+use crate::model::style::{Style, StyleId};
+use crate::model::value::Shown;
+
+/// In a map from fields to columns, a field that no column takes.
+pub(super) const UNUSED: u16 = u16::MAX;
+
+pub(super) struct Columns {
+    pub list: Vec<Lane>,
+    /// The sheet column of the first.
+    pub first: u16,
+    /// The base styles of even and odd rows.
+    pub bases: [StyleId; 2],
+    /// For even and odd rows, the columns that have a cell even where the row has no value.
+    pub standing: [Vec<u16>; 2],
+    /// The column of each position in an array row.
+    pub positions: Vec<u16>,
+    /// The column of each key of the current batch.
+    pub keyed: Vec<u16>,
+    /// Whether some key feeds several columns.
+    pub has_twins: bool,
+    pub origin: Origin,
+    keys: Vec<String>,
+    by_key: HashMap<String, u16>,
+    types: Vec<(String, Type)>,
+}
+
+/// What decides which columns there are.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    Listed,
+    Records,
+    Arrays,
+    /// No row has come yet.
+    Unknown,
+}
+
+/// One column, with what its cells need at hand.
+pub(super) struct Lane {
+    pub kind: Option<Type>,
+    pub style: StyleId,
+    /// For even and odd rows, the format of the last cell and what it was worked out from.
+    pub last: [Option<(Shown, StyleId, Xf)>; 2],
+    pub repeats: Repeats,
+    pub formula: Option<Box<(Formula, Arc<RowFormula>)>>,
+    /// The next column with the same key.
+    pub twin: Option<u16>,
+    pub header_style: StyleId,
+    pub model: Box<Column>,
+    is_fed: bool,
+}
+
+impl Columns {
+    pub(super) fn new(block: &mut Block, first: u16, base: StyleId, desk: &mut Desk) -> Result<Self> {
+        let stripe = desk.palette.optional(block.stripe.as_ref(), "stripe")?;
+        let mut columns = Self {
+            list: Vec::new(),
+            first,
+            bases: [base, desk.palette.over(stripe, base)],
+            standing: Default::default(),
+            positions: Vec::new(),
+            keyed: Vec::new(),
+            has_twins: false,
+            origin: if block.columns.is_some() { Origin::Listed } else { Origin::Unknown },
+            keys: Vec::new(),
+            by_key: HashMap::default(),
+            types: std::mem::take(&mut block.types),
+        };
+        for (index, listed) in block.columns.take().into_iter().flatten().enumerate() {
+            columns.add(listed.0, desk).within(format_args!("columns[{index}]"))?;
+        }
+        for index in 0..columns.list.len() {
+            let Some(text) = &columns.list[index].model.formula else { continue };
+            let formula = Formula::compile(text, Some(&|name| columns.sheet_column(name)));
+            let formula = formula.within(format_args!("columns[{index}].formula"))?;
+            let replayed = Arc::new(RowFormula::new(&formula));
+            columns.list[index].formula = Some(Box::new((formula, replayed)));
+            desk.engine.contents.has_formulas = true;
+        }
+        Ok(columns)
+    }
+
+    fn add(&mut self, mut model: Column, desk: &mut Desk) -> Result<u16> {
+        let index = self.list.len() as u16;
+        if self.first + index >= COLUMNS {
+            return Err(Error::limit(format!("a sheet has only {COLUMNS} columns, A to XFD")));
+        }
+        check_width(model.width).within("width")?;
+        let format = model.format.take().map(|format| Style::new().format(format).into());
+        let format = desk.palette.optional(format.as_ref(), "")?;
+        let style = desk.palette.optional(model.style.as_ref(), "style")?;
+        let style = desk.palette.over(format, style);
+        for (base, standing) in self.bases.iter().zip(&mut self.standing) {
+            if model.formula.is_some() || [*base, style].into_iter().any(|id| desk.palette.shows_when_empty(id)) {
+                standing.push(index);
+            }
+        }
+        if model.formula.is_none() {
+            self.positions.push(index);
+        }
+        if model.header.is_some() || model.key.is_some() {
+            let mut last = *self.by_key.entry(model.field().to_owned()).or_insert(index);
+            while let Some(lane) = self.list.get_mut(usize::from(last)) {
+                self.has_twins = true;
+                last = *lane.twin.get_or_insert(index);
+            }
+        }
+        self.list.push(Lane {
+            kind: model.kind,
+            style,
+            last: [None; 2],
+            repeats: Repeats::default(),
+            formula: None,
+            twin: None,
+            header_style: desk.palette.optional(model.header_style.as_ref(), "header_style")?,
+            model: Box::new(model),
+            is_fed: false,
+        });
+        Ok(index)
+    }
+
+    /// Finds the columns of a batch's keys, and makes those that are new unless the block lists its own.
+    pub(super) fn bind(&mut self, keys: &[String], desk: &mut Desk) -> Result<()> {
+        if self.keys == keys {
+            return Ok(());
+        }
+        self.keys = keys.to_vec();
+        self.keyed.clear();
+        for key in keys {
+            let index = match (self.by_key.get(key), self.origin) {
+                (Some(&index), _) => index,
+                (None, Origin::Listed) => UNUSED,
+                (None, Origin::Arrays) => {
+                    return Err(Error::invalid("records cannot follow array rows in a block that has no `columns`"));
+                }
+                (None, Origin::Records | Origin::Unknown) => {
+                    self.origin = Origin::Records;
+                    let kind = self.types.iter().rfind(|(name, _)| name == key).map(|&(_, kind)| kind);
+                    self.add(Column { kind, ..Column::new(key) }, desk)?
+                }
+            };
+            self.list.get_mut(usize::from(index)).into_iter().for_each(|lane| lane.is_fed = true);
+            self.keyed.push(index);
+        }
+        Ok(())
+    }
+
+    /// Makes room for an array row of `count` cells: none is ever dropped.
+    pub(super) fn widen(&mut self, count: usize, desk: &mut Desk) -> Result<()> {
+        if self.origin == Origin::Unknown {
+            self.origin = Origin::Arrays;
+        }
+        (self.positions.len()..count).try_for_each(|_| self.add(Column::default(), desk).map(drop))
+    }
+
+    /// The column with this key, or failing that this header.
+    pub(super) fn index_of(&self, name: &str) -> Result<u16> {
+        let by_header = || self.list.iter().position(|lane| lane.model.caption() == name).map(|index| index as u16);
+        let headers = self.list.iter().map(|lane| lane.model.caption()).filter(|header| !header.is_empty());
+        self.by_key.get(name).copied().or_else(by_header).ok_or_else(|| Error::unknown("column", name, headers))
+    }
+
+    pub(super) fn sheet_column(&self, name: &str) -> Result<u16> {
+        self.index_of(name).map(|index| self.first + index)
+    }
+
+    #[inline]
+    pub(super) fn stack(&self, index: u16, parity: usize) -> Stack {
+        Stack { base: self.bases[parity], column: self.list[usize::from(index)].style, own: PLAIN }
+    }
+
+    /// Warnings for the listed columns whose key no record had.
+    pub(super) fn starved(&self) -> impl Iterator<Item = Error> {
+        let is_starved = |index: usize, lane: &Lane| {
+            let is_first = self.by_key.get(lane.model.field()) == Some(&(index as u16));
+            !self.keys.is_empty() && !lane.is_fed && is_first && lane.model.needs_values()
+        };
+        self.list.iter().enumerate().filter(move |(index, lane)| is_starved(*index, lane)).map(|(index, lane)| {
+            let hint = Error::unknown("key", lane.model.field(), self.keys.iter().map(String::as_str));
+            let message = format!("the column `{}` stays empty: {}", excerpt(lane.model.caption()), hint.message());
+            Error::new(Kind::Ignored, message).within(format_args!("columns[{index}]"))
+        })
+    }
+}

@@ -1,0 +1,221 @@
+//! Writes one block: binds each row's fields to columns, and deals the row to its sheet.
+
+mod columns;
+mod frame;
+mod page;
+mod sheets;
+mod totals;
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use self::columns::{Columns, Origin, UNUSED};
+use self::page::{Crown, Failure, Page, Source};
+use super::Desk;
+use super::batch::{Batch, Entry, Fault, Fields};
+use super::canvas::Canvas;
+use crate::error::{Error, Result, Within};
+use crate::model::block::Block;
+use crate::model::reference::Place;
+use crate::model::sheet::Sheet;
+use crate::model::style::StyleId;
+
+pub(super) struct BlockWriter {
+    plan: Plan,
+    /// One page, or with `split_by` one for each value. A full page makes way for its continuation.
+    pages: Vec<Page>,
+    /// Each page's first name, which its continuations are named after.
+    stems: Vec<String>,
+    by_value: HashMap<String, usize>,
+    styles: Vec<Result<StyleId>>,
+    sorted: Vec<(u16, Entry)>,
+}
+
+/// What all the pages of a block share.
+struct Plan {
+    /// Without its columns, which are in `columns`.
+    block: Block,
+    sheet: Arc<Sheet>,
+    columns: Columns,
+    /// Its index among the sheet's blocks, and the path of its keys.
+    rank: usize,
+    origin: String,
+    /// Whether it is the first block on its sheet whose rows are not held.
+    is_leading: bool,
+    header_style: StyleId,
+    has_totals: bool,
+    /// How many of its pages have been made tables.
+    tables: usize,
+}
+
+impl BlockWriter {
+    /// Paths in the errors of all its methods start at the block.
+    pub(super) fn new(
+        mut block: Block,
+        rank: usize,
+        origin: String,
+        sheet: Arc<Sheet>,
+        canvas: Canvas,
+        desk: &mut Desk,
+    ) -> Result<Self> {
+        let at = match &block.at {
+            Some(at) => at.parse().within("at")?,
+            None => under_the_blocks_before(rank, &canvas),
+        };
+        let columns = Columns::new(&mut block, at.column, canvas.style, desk)?;
+        let plan = Plan {
+            header_style: desk.palette.optional(block.header_style.as_ref(), "header_style")?,
+            has_totals: columns.list.iter().any(|lane| lane.model.total.is_some()),
+            is_leading: canvas.next_row == 0,
+            tables: 0,
+            block,
+            sheet,
+            columns,
+            rank,
+            origin,
+        };
+        plan.check_split(&canvas, desk)?;
+        if at.row < canvas.next_row {
+            canvas.blocks.refuse(at.into(), "block at", |_| true).within("at")?;
+            let message =
+                format!("row {} is written already; a block that another stands beside must be held", at.row + 1);
+            return Err(Error::conflict(message).within("at"));
+        }
+        let (stems, pages) = (vec![canvas.name.clone()], vec![Page::new(canvas, at.row, &plan)]);
+        Ok(Self { plan, pages, stems, by_value: HashMap::default(), styles: Vec::new(), sorted: Vec::new() })
+    }
+
+    pub(super) fn origin(&self) -> &str {
+        &self.plan.origin
+    }
+
+    /// The sheet, unless the block is split over many.
+    pub(super) fn canvas(&mut self) -> Option<&mut Canvas> {
+        self.pages.first_mut().filter(|_| self.plan.block.split_by.is_none()).map(|page| &mut page.canvas)
+    }
+
+    pub(super) fn write(&mut self, batch: &Batch, desk: &mut Desk) -> Result<(), Fault> {
+        let at_row = |row| move |(error, field)| Fault { error, row: Some(row), field };
+        if !batch.keys.is_empty() {
+            // Arrays that come before the first record decide that there is no header.
+            if batch.rows.first().is_some_and(|row| row.fields == Fields::Positional) {
+                self.plan.columns.widen(0, desk)?;
+            }
+            let known = self.plan.columns.list.len();
+            let first_record = batch.rows.iter().position(|row| row.fields == Fields::Keyed);
+            let bound = self.plan.columns.bind(&batch.keys, desk).and_then(|()| self.admit_columns(known));
+            bound.map_err(|error| Fault { error, row: self.first_use(batch, known).or(first_record), field: None })?;
+        }
+        let mut styles = std::mem::take(&mut self.styles);
+        styles.clear();
+        styles.extend(batch.styles.iter().map(|styling| desk.palette.resolve(styling)));
+        let (source, mut start) = (Source { batch, styles: &styles }, 0);
+        for (index, row) in batch.rows.iter().enumerate() {
+            let entries = &batch.entries[std::mem::replace(&mut start, row.end as usize)..row.end as usize];
+            self.write_row(entries, row.fields, source, desk).map_err(at_row(index))?;
+        }
+        self.styles = styles;
+        desk.rows += batch.rows.len() as u64;
+        Ok(())
+    }
+
+    /// The first row with a value for a column from `known` on.
+    fn first_use(&self, batch: &Batch, known: usize) -> Option<usize> {
+        let is_new = |entry: &Entry| {
+            self.plan.columns.keyed.get(usize::from(entry.field)).is_none_or(|&index| usize::from(index) >= known)
+        };
+        let entry = batch.entries.iter().position(is_new)?;
+        batch.rows.iter().position(|row| row.end as usize > entry)
+    }
+
+    /// Deals with the columns from `known` on, which are new.
+    fn admit_columns(&mut self, known: usize) -> Result<()> {
+        let Some(lane) = self.plan.columns.list.get(known) else { return Ok(()) };
+        for page in &mut self.pages {
+            match page.crown {
+                Crown::Written(_) if self.plan.block.table.is_some() || lane.model.header.is_some() => {
+                    let name = lane
+                        .model
+                        .header
+                        .as_ref()
+                        .map_or_else(|| format!("number {}", known + 1), |header| format!("`{header}`"));
+                    return Err(Error::conflict(format!(
+                        "the column {name} comes too late for a streamed sheet, whose header is written"
+                    )));
+                }
+                Crown::Unplaced => {}
+                _ => page.offer_columns(&self.plan),
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn write_row(
+        &mut self,
+        entries: &[Entry],
+        fields: Fields,
+        source: Source<'_>,
+        desk: &mut Desk,
+    ) -> Result<(), Failure> {
+        let columns = &mut self.plan.columns;
+        let count = entries.last().map_or(0, |entry| usize::from(entry.field) + 1);
+        if fields == Fields::Positional && (count > columns.positions.len() || columns.origin == Origin::Unknown) {
+            let known = columns.list.len();
+            columns.widen(count, desk).and_then(|()| self.admit_columns(known)).map_err(|error| (error, None))?;
+        } else if columns.origin == Origin::Unknown {
+            columns.origin = Origin::Records;
+        }
+        let page = self.page_for(entries, fields, source.batch, desk).map_err(|error| (error, None))?;
+
+        let columns = &mut self.plan.columns;
+        let is_plain = fields == Fields::Positional || !columns.has_twins;
+        let map = std::mem::take(if fields == Fields::Keyed { &mut columns.keyed } else { &mut columns.positions });
+        let cells =
+            entries.iter().map(|entry| (map[usize::from(entry.field)], entry)).filter(|&(index, _)| index != UNUSED);
+        let written =
+            if is_plain && (fields == Fields::Positional || cells.clone().is_sorted_by_key(|(index, _)| index)) {
+                self.pages[page].write_row(cells, source, &mut self.plan, desk)
+            } else {
+                self.sorted.clear();
+                for (index, entry) in cells {
+                    let twins = std::iter::successors(Some(index), |&index| columns.list[usize::from(index)].twin);
+                    self.sorted.extend(twins.map(|index| (index, *entry)));
+                }
+                self.sorted.sort_unstable_by_key(|&(index, _)| index);
+                self.pages[page].write_row(
+                    self.sorted.iter().map(|(index, entry)| (*index, entry)),
+                    source,
+                    &mut self.plan,
+                    desk,
+                )
+            };
+        let columns = &mut self.plan.columns;
+        *if fields == Fields::Keyed { &mut columns.keyed } else { &mut columns.positions } = map;
+        written
+    }
+
+    /// Returns the sheet that the block ends on, unless it is split over many, which are then closed.
+    pub(super) fn finish(mut self, desk: &mut Desk) -> Result<Option<(Canvas, Arc<Sheet>)>> {
+        self.plan.columns.starved().try_for_each(|warning| desk.warnings.add(warning.rooted_at(&self.plan.origin)))?;
+        if let Some(name) = self.plan.block.split_by.as_ref().filter(|_| !self.plan.columns.list.is_empty()) {
+            self.plan.columns.index_of(name).within("split_by")?;
+        }
+        for page in std::mem::take(&mut self.pages) {
+            let canvas = page.finish(&mut self.plan, desk)?;
+            match self.plan.block.split_by {
+                Some(_) => desk.close(canvas, &self.plan.sheet)?,
+                None => return Ok(Some((canvas, self.plan.sheet))),
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// One empty row under them, in the first one's column.
+fn under_the_blocks_before(rank: usize, canvas: &Canvas) -> Place {
+    let before = canvas.extents.iter().filter(|(other, _)| *other < rank);
+    let column = before.clone().min_by_key(|(rank, _)| rank).map_or(0, |(_, area)| area.first.column);
+    Place::new(before.map(|(_, area)| area.last.row + 2).max().unwrap_or(0), column)
+}

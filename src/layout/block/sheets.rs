@@ -1,0 +1,139 @@
+//! Spreads a block over sheets: one for each value of `split_by`, and another wherever one is full.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::page::{Crown, Page};
+use super::{BlockWriter, Plan};
+use crate::engine::drawing::chart;
+use crate::error::{Error, Result, Within};
+use crate::layout::Desk;
+use crate::layout::batch::{Batch, Content, Entry, Fields};
+use crate::layout::canvas::Canvas;
+use crate::model::block::Overflow;
+use crate::model::limits::ROWS;
+use crate::model::reference::{Area, Place};
+use crate::model::sheet::Sheet;
+
+impl Plan {
+    pub(super) fn check_split(&self, canvas: &Canvas, desk: &Desk) -> Result<()> {
+        let flaw = match &self.block.split_by {
+            None => return Ok(()),
+            Some(_) if desk.engine.options.stream => "rows cannot be dealt to several sheets while streaming",
+            Some(_) if self.rank > 0 || !canvas.extents.is_empty() => {
+                "a block that is split must be alone on its sheet"
+            }
+            Some(_) => return Ok(()),
+        };
+        Err(Error::conflict(flaw).within("split_by"))
+    }
+
+    /// The sheet's design for a continuation: without what was meant for certain rows, or for other blocks.
+    fn continued(&self, page: &Page) -> Sheet {
+        let mut sheet = Sheet { active: false, ..Sheet::clone(&self.sheet) };
+        let last = self.columns.first + (self.columns.list.len() as u16).saturating_sub(1);
+        let data = Area::new(Place::new(page.data_top.min(ROWS - 1), self.columns.first), Place::new(ROWS - 1, last));
+        let is_apart = |area: &str| self.is_leading && Area::parse(area).is_some_and(|area| !area.overlaps(&data));
+        sheet.cells.retain(|(place, _)| is_apart(place));
+        sheet.ranges.retain(|range| {
+            is_apart(&range.range)
+                || (!range.merge
+                    && Area::parse(&range.range).is_some_and(|area| self.is_leading || area.is_whole_columns()))
+        });
+        let is_here = |source: &&str| source.contains(['!', ':']) || self.columns.index_of(source).is_ok();
+        sheet.charts.retain(|chart| chart::sources(chart).iter().all(is_here));
+        sheet
+    }
+}
+
+impl BlockWriter {
+    /// The index of the page that has room for this row.
+    #[inline(always)]
+    pub(super) fn page_for(
+        &mut self,
+        entries: &[Entry],
+        fields: Fields,
+        batch: &Batch,
+        desk: &mut Desk,
+    ) -> Result<usize> {
+        let index = if self.plan.block.split_by.is_some() { self.deal(entries, fields, batch, desk)? } else { 0 };
+        let page = &self.pages[index];
+        if matches!(page.crown, Crown::Unplaced) || page.next >= self.plan.data_end() || !page.canvas.has_room {
+            self.make_room(index, desk)?;
+        }
+        Ok(index)
+    }
+
+    fn deal(&mut self, entries: &[Entry], fields: Fields, batch: &Batch, desk: &mut Desk) -> Result<usize> {
+        let (columns, name) = (&self.plan.columns, self.plan.block.split_by.as_deref().unwrap_or_default());
+        let column = columns.index_of(name).within("split_by")?;
+        let map = if fields == Fields::Keyed { &columns.keyed } else { &columns.positions };
+        let value =
+            entries.iter().find(|entry| map[usize::from(entry.field)] == column).map(|entry| match entry.content {
+                Content::Plain(value) => value,
+                Content::Detailed(detail) => batch.details[detail as usize].0,
+            });
+        let value = value.map_or(Cow::Borrowed(""), |value| value.to_text(&batch.text));
+        match self.by_value.get(&*value) {
+            Some(&index) => Ok(index),
+            None => self.add_page(value.into_owned(), desk),
+        }
+    }
+
+    /// The first value takes over the sheet that the block began on.
+    fn add_page(&mut self, value: String, desk: &mut Desk) -> Result<usize> {
+        let (index, top) = (self.by_value.len(), self.pages[0].top);
+        if index == 0 {
+            desk.names.release_sheet(&self.stems[0]);
+        }
+        let name = desk.names.derived_sheet(if value.trim().is_empty() { "(blank)" } else { &value });
+        desk.names.claim_sheet(&name, &self.plan.origin)?;
+        if index == 0 {
+            self.pages[0].canvas.rename(&name, &self.plan.sheet, desk);
+            self.stems[0] = name;
+        } else {
+            let sheet = Sheet { active: false, ..Sheet::clone(&self.plan.sheet) };
+            let canvas = Canvas::new(name.clone(), &sheet, &self.pages[0].canvas.origin, desk).within("split_by")?;
+            self.pages.push(Page::new(canvas, top, &self.plan));
+            self.stems.push(name);
+        }
+        self.by_value.insert(value, index);
+        Ok(index)
+    }
+
+    #[cold]
+    fn make_room(&mut self, index: usize, desk: &mut Desk) -> Result<()> {
+        let page = &mut self.pages[index];
+        let is_begun = !matches!(page.crown, Crown::Unplaced);
+        let fits = page.top + self.plan.crown_rows() < self.plan.data_end() && page.canvas.has_room;
+        if !is_begun && (fits || self.plan.is_leading) {
+            return page.place_crown(&self.plan, desk);
+        }
+        let (sheet, full) = (self.plan.continued(page), &page.canvas.name);
+        let cause = match page.canvas.has_room {
+            true => format!("the sheet `{full}` has no rows past {ROWS}"),
+            false => format!("the sheet `{full}` is near 4 GiB of XML, the most that Excel opens"),
+        };
+        if self.plan.block.overflow == Overflow::Error || self.plan.block.hold {
+            return Err(Error::limit(cause));
+        }
+        let name = desk.names.derived_sheet(&self.stems[index]);
+        desk.names.claim_sheet(&name, &self.plan.origin)?;
+        desk.warnings.add(Error::limit(format!("{cause}, so the rows go on in `{name}`")).rooted_at(""))?;
+
+        let page = self.pages.remove(index);
+        let top = if self.plan.is_leading { page.top } else { 0 };
+        let canvas = if is_begun { page.finish(&mut self.plan, desk)? } else { page.canvas };
+        let (previous, origin) = (canvas.id, canvas.origin.clone());
+        desk.close(canvas, &self.plan.sheet)?;
+        let canvas = Canvas::new(name, &sheet, &origin, desk)?;
+        desk.engine
+            .contents
+            .move_tab(canvas.id, |tabs| tabs.iter().position(|&id| id == previous).map_or(0, |tab| tab + 1));
+        if self.plan.block.split_by.is_none() {
+            self.plan.sheet = Arc::new(sheet);
+        }
+        self.pages.insert(index, Page::new(canvas, top, &self.plan));
+        self.pages[index].place_crown(&self.plan, desk)
+    }
+}

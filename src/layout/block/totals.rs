@@ -1,0 +1,88 @@
+//! The results of a totals row, worked out as the rows pass, so that readers that do not calculate show them.
+
+use crate::layout::cell::Checked;
+use crate::model::column::Total;
+use crate::model::value::{ErrorValue, Real, Shown, Value};
+
+#[derive(Debug, Clone)]
+pub(super) struct Tally {
+    sum: f64,
+    /// What rounding has taken from the sum (Neumaier's method).
+    lost: f64,
+    min: f64,
+    max: f64,
+    numbers: u32,
+    values: u32,
+    shown: Shown,
+    error: Option<ErrorValue>,
+    /// Whether a formula without a stored result is among the cells.
+    has_unknowns: bool,
+}
+
+/// The number of a total in SUBTOTAL, and its name in a table.
+pub(super) fn function(total: &Total) -> Option<(u8, &'static str)> {
+    match total {
+        Total::Average => Some((1, "average")),
+        Total::Count => Some((3, "count")),
+        Total::Max => Some((4, "max")),
+        Total::Min => Some((5, "min")),
+        Total::Sum => Some((9, "sum")),
+        Total::Label(_) => None,
+    }
+}
+
+impl Tally {
+    pub(super) fn new() -> Self {
+        let (min, max, shown) = (f64::INFINITY, f64::NEG_INFINITY, Shown::Plain);
+        Self { sum: 0.0, lost: 0.0, min, max, numbers: 0, values: 0, shown, error: None, has_unknowns: false }
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, value: Value, arena: &str) {
+        self.values += u32::from(value != Value::Blank);
+        if let Value::Error(error) = value {
+            self.error.get_or_insert(error);
+        }
+        let Some(number) = value.as_number(arena) else { return };
+        let sum = self.sum + number;
+        self.lost += if self.sum.abs() >= number.abs() { self.sum - sum + number } else { number - sum + self.sum };
+        (self.sum, self.min, self.max) = (sum, self.min.min(number), self.max.max(number));
+        (self.numbers, self.shown) = (self.numbers + 1, value.shown());
+    }
+
+    #[inline]
+    pub(super) fn add_unknown(&mut self) {
+        (self.values, self.has_unknowns) = (self.values + 1, true);
+    }
+
+    pub(super) fn add_cell(&mut self, cell: &Checked<'_>) {
+        match cell.formula() {
+            // SUBTOTAL passes over other subtotals.
+            Some(formula) if formula.text.to_ascii_uppercase().contains("SUBTOTAL(") => {}
+            Some(_) if cell.value == Value::Blank => self.add_unknown(),
+            _ => self.add(cell.value, &cell.arena),
+        }
+    }
+
+    /// Blank where it is not known.
+    pub(super) fn result(&self, total: &Total) -> Value {
+        let sum = self.sum + self.lost;
+        let number = match (total, self.error) {
+            (Total::Count, _) => return Value::number(self.values.into()),
+            _ if self.has_unknowns => return Value::Blank,
+            (_, Some(error)) => return Value::Error(error),
+            (Total::Average, _) if self.numbers == 0 => return Value::Error(ErrorValue::DIVISION),
+            _ if self.numbers == 0 => 0.0,
+            (Total::Average, _) => sum / f64::from(self.numbers),
+            (Total::Min, _) => self.min,
+            (Total::Max, _) => self.max,
+            (Total::Sum | Total::Label(_), _) => sum,
+        };
+        match (Value::number(number), total, self.shown) {
+            (value, _, Shown::Plain | Shown::Whole) | (value, Total::Sum, Shown::Date | Shown::DateTime) => value,
+            (Value::Number(..), Total::Sum, Shown::Time) => Value::Number(Real(number), Shown::Duration),
+            (Value::Number(number, _), _, shown) => Value::Number(number, shown),
+            (value, ..) => value,
+        }
+    }
+}

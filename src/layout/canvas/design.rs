@@ -1,0 +1,266 @@
+//! Applies a sheet's own keys: its view, its single cells and its ranges.
+
+use super::bands::Band;
+use super::{Canvas, OpenRow};
+use crate::engine::rows::{RowLook, Rows};
+use crate::engine::sheet::{ColumnLook, Head, Tail};
+use crate::engine::sheet_parts::print::Setup;
+use crate::engine::sheet_parts::protection;
+use crate::engine::xml::Xml;
+use crate::error::{Error, Result, Within};
+use crate::layout::Desk;
+use crate::layout::cell::{Checked, Room, Setting};
+use crate::layout::palette::PLAIN;
+use crate::model::cell::Cell;
+use crate::model::column::Width;
+use crate::model::conditional::Conditional;
+use crate::model::limits::{self, ROWS, check_range};
+use crate::model::reference::{Area, Place};
+use crate::model::sheet::{Freeze, Range, Sheet};
+use crate::model::validation::Validation;
+
+impl Canvas {
+    /// `name` must be claimed already. Paths in errors start at the sheet.
+    pub(in crate::layout) fn new(name: String, sheet: &Sheet, origin: &str, desk: &mut Desk) -> Result<Self> {
+        if desk.engine.sheets().len() == limits::SHEETS {
+            return Err(Error::limit(format!("a workbook may have at most {} sheets", limits::SHEETS)));
+        }
+        let tail = tail(sheet)?;
+        let head = Head { fits_to_page: tail.print.as_ref().is_some_and(Setup::fits_to_page), ..head(sheet)? };
+        let mut canvas = Self {
+            style: desk.palette.optional(sheet.style.as_ref(), "style")?,
+            watch: desk.charts.watch(&name, sheet),
+            id: desk.engine.add_sheet(name.clone(), head),
+            name,
+            origin: origin.to_owned(),
+            rows: Rows::default(),
+            tail,
+            claims: Default::default(),
+            blocks: Default::default(),
+            extents: Vec::new(),
+            first_header: None,
+            next_row: 0,
+            has_room: true,
+            free_column: 0,
+            loose: Default::default(),
+            next_loose_row: u32::MAX,
+            bands: Default::default(),
+            column_styles: Vec::new(),
+            filled: 0,
+            row: OpenRow::default(),
+        };
+        desk.count_open_sheets(1);
+        sheet.cells.iter().try_for_each(|(place, cell)| canvas.add_cell(place, cell, desk))?;
+        sheet.ranges.iter().enumerate().try_for_each(|(index, range)| canvas.add_range(index, range, desk))?;
+        Ok(canvas)
+    }
+
+    /// For a sheet that has no rows yet.
+    pub(in crate::layout) fn rename(&mut self, name: &str, sheet: &Sheet, desk: &mut Desk) {
+        self.watch = desk.charts.watch(name, sheet);
+        (self.name, desk.engine.sheet(self.id).name) = (name.to_owned(), name.to_owned());
+    }
+
+    pub(in crate::layout) fn add_cell(&mut self, key: &str, cell: &Cell<'_>, desk: &mut Desk) -> Result<()> {
+        let added = key.parse().and_then(|place| {
+            self.refuse_written(place)?;
+            if self.loose.contains_key(&place) {
+                return Err(Error::conflict(format!("the cell {place} is given twice")));
+            }
+            let setting = Setting { sheet: &self.name, place, kind: None, column_of: None };
+            let checked = Checked::from_model(cell, self.style, setting, desk)?;
+            self.hold(place, Checked { room: Room::Free, ..checked });
+            Ok(())
+        });
+        added.within(key).within("cells")
+    }
+
+    fn refuse_written(&self, place: Place) -> Result<()> {
+        match place.row < self.next_row {
+            true => Err(Error::conflict(format!("row {} is written already", place.row + 1))),
+            false => Ok(()),
+        }
+    }
+
+    pub(in crate::layout) fn add_range(&mut self, index: usize, range: &Range, desk: &mut Desk) -> Result<()> {
+        let key = format!("ranges[{index}]");
+        let added = range.range.parse().within("range").and_then(|area| {
+            if range.merge {
+                self.merge(area, &crate::error::path(&self.origin, &key)).within("merge")?;
+            }
+            self.paint(area, range, desk)?;
+            if range.filter {
+                self.filter(area).within("filter")?;
+            }
+            let no_column = |_: &str| Err(Error::invalid("`[@...]` only has a meaning in a block's column"));
+            self.add_rules(area, &range.conditional, range.validate.as_ref(), &no_column, desk)
+        });
+        added.within(key)
+    }
+
+    /// The range's style, sizes and outline.
+    fn paint(&mut self, area: Area, range: &Range, desk: &mut Desk) -> Result<()> {
+        let Range { merge, height, width, hidden, outline, .. } = *range;
+        let style = desk.palette.optional(range.style.as_ref(), "style")?;
+        height.map_or(Ok(()), |points| check_range("a row's height", points, 0.0..=409.0)).within("height")?;
+        outline.map_or(Ok(()), |level| check_range("an outline level", level, 1..=7)).within("outline")?;
+        check_width(width).within("width")?;
+        let (is_columns, is_rows) = (area.is_whole_columns(), area.is_whole_rows() && !area.is_whole_columns());
+        if (hidden || outline.is_some()) && !(is_columns || is_rows) {
+            let error =
+                Error::invalid(format!("this needs whole rows such as `3:5` or columns such as `B:C`, not {area}"));
+            return Err(error.within(if hidden { "hidden" } else { "outline" }));
+        }
+        let outline = outline.unwrap_or(0);
+        if width.is_some() || (is_columns && (hidden || outline > 0 || style != PLAIN)) {
+            for column in area.columns() {
+                let index = usize::from(column);
+                self.column_styles.resize(self.column_styles.len().max(index + 1), PLAIN);
+                self.column_styles[index] =
+                    desk.palette.over(if is_columns { style } else { PLAIN }, self.column_styles[index]);
+                let xf = desk.palette.xf(self.column_styles[index], &mut desk.engine.styles)?;
+                let look = self.head(desk)?.column(column);
+                let (hidden, outline) =
+                    (look.hidden || (is_columns && hidden), look.outline.max(if is_columns { outline } else { 0 }));
+                *look = ColumnLook { width: width.or(look.width), xf, hidden, outline };
+            }
+        }
+        let look =
+            if is_columns { RowLook::default() } else { RowLook { height, hidden, outline, ..RowLook::default() } };
+        if is_columns && height.is_some() {
+            self.head(desk)?.row_height = height;
+        } else if look.outline > 0 {
+            let head = self.head(desk)?;
+            head.deepest_row_outline = head.deepest_row_outline.max(outline);
+        }
+        if style == PLAIN && !merge && look == RowLook::default() {
+            return Ok(());
+        }
+        if !is_columns {
+            self.filled += if style == PLAIN || is_rows { area.rows().count() as u64 } else { area.cell_count() };
+        }
+        if self.filled > limits::FILLED_CELLS {
+            let limit = limits::FILLED_CELLS;
+            return Err(Error::limit(format!(
+                "the ranges of a sheet may fill at most {limit} cells; use whole rows or columns"
+            )));
+        }
+        if !is_columns && !is_rows {
+            self.free_column = self.free_column.max(area.last.column + 1);
+        }
+        self.refuse_written(area.first)?;
+        self.bands.add(Band { area, style, look, is_merge: merge });
+        Ok(())
+    }
+
+    pub(in crate::layout) fn head<'a>(&self, desk: &'a mut Desk) -> Result<&'a mut Head> {
+        let late = || Error::conflict("this comes too late for a streamed sheet, whose columns are written already");
+        desk.engine.sheet(self.id).head().ok_or_else(late)
+    }
+
+    /// Excel repairs a merge of one cell, so that is left out.
+    pub(in crate::layout) fn merge(&mut self, area: Area, origin: &str) -> Result<()> {
+        if area.cell_count() > 1 {
+            self.claims.claim(area, "merge", origin)?;
+            self.tail.merges.push(area);
+        }
+        Ok(())
+    }
+
+    pub(in crate::layout) fn filter(&mut self, area: Area) -> Result<()> {
+        match self.tail.filter.replace(area) {
+            None => Ok(()),
+            Some(other) => Err(Error::conflict(format!(
+                "a sheet has only one filter, so {area} cannot have one beside {other}; each `table` has its own"
+            ))),
+        }
+    }
+
+    pub(in crate::layout) fn hides_any_of(&self, area: Area) -> bool {
+        self.bands.hides_any_of(area)
+    }
+
+    pub(in crate::layout) fn add_rules(
+        &mut self,
+        area: Area,
+        conditional: &[Conditional],
+        validation: Option<&Validation>,
+        column_of: &dyn Fn(&str) -> Result<u16>,
+        desk: &mut Desk,
+    ) -> Result<()> {
+        let Desk { palette, engine, lists, names, .. } = desk;
+        for (index, rule) in conditional.iter().enumerate() {
+            let mut dxf = |styling: &_| palette.resolve(styling).and_then(|id| engine.styles.dxf(palette.get(id)));
+            self.tail
+                .rules
+                .add_conditional(area, rule, column_of, &mut dxf)
+                .within(format_args!("conditional[{index}]"))?;
+        }
+        let Some(rule) = validation else { return Ok(()) };
+        self.tail.rules.add_validation(area, rule, column_of, &mut |items| lists.add(items, names)).within("validate")
+    }
+
+    /// Sets the panes, which may depend on the first header. A streamed sheet keeps those that it began with.
+    pub(in crate::layout) fn freeze_header(&self, sheet: &Sheet, desk: &mut Desk) {
+        if let (Freeze::Header, Some((_, rows)), Some(head)) =
+            (&sheet.freeze, &self.first_header, desk.engine.sheet(self.id).head())
+        {
+            head.freeze = Place::new(rows.end, 0);
+        }
+    }
+
+    /// Writes the rest of the sheet.
+    pub(in crate::layout) fn close(mut self, sheet: &Sheet, desk: &mut Desk) -> Result<()> {
+        self.advance_to(ROWS, desk)?;
+        self.submit(desk)?;
+        if let Some(filter) = self.tail.filter {
+            self.claims.refuse(filter, "filter", |what| what == "table")?;
+        }
+        if self.tail.print.as_ref().is_some_and(Setup::repeats_header) {
+            self.tail.repeated_rows =
+                Some(self.first_header.as_ref().map_or((0, 0), |(_, rows)| (rows.start, rows.end - 1)));
+        }
+        self.tail.notes.sort_by_key(|(place, _)| *place);
+        crate::layout::figures::place(sheet, &mut self, desk)?;
+        desk.charts.keep(self.id, self.watch);
+        desk.engine.sheet(self.id).tail = self.tail;
+        desk.count_open_sheets(-1);
+        desk.engine.close(self.id)
+    }
+}
+
+pub(in crate::layout) fn check_width(width: Option<Width>) -> Result<()> {
+    match width {
+        Some(Width::Characters(characters)) => check_range("a column's width", characters, 0.0..=255.0),
+        _ => Ok(()),
+    }
+}
+
+fn head(sheet: &Sheet) -> Result<Head> {
+    sheet.zoom.map_or(Ok(()), |zoom| check_range("the zoom", zoom, 10..=400)).within("zoom")?;
+    if sheet.hidden && sheet.active {
+        return Err(Error::conflict("a hidden sheet cannot be the active one").within("active"));
+    }
+    let mut head = Head {
+        hidden: sheet.hidden,
+        hides_gridlines: sheet.gridlines == Some(false),
+        right_to_left: sheet.right_to_left,
+        zoom: sheet.zoom,
+        autofit: sheet.autofit != Some(false),
+        freeze: match &sheet.freeze {
+            Freeze::None => Place::default(),
+            Freeze::Header => Place::new(1, 0),
+            Freeze::At(cell) => cell.parse().within("freeze")?,
+        },
+        ..Head::default()
+    };
+    sheet.tab_color.iter().try_for_each(|color| head.set_tab_color(color)).within("tab_color")?;
+    Ok(head)
+}
+
+fn tail(sheet: &Sheet) -> Result<Tail> {
+    let mut protection = Xml::fragment();
+    sheet.protect.iter().try_for_each(|protect| protection::write(protect, &mut protection)).within("protect")?;
+    let print = sheet.print.as_ref().map(Setup::new).transpose().within("print")?;
+    Ok(Tail { protection: protection.into_bytes(), print, ..Tail::default() })
+}

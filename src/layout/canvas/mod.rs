@@ -1,0 +1,253 @@
+//! One sheet, written from top to bottom. Cells come from a block as it streams, from the loose cells that wait for
+//! their row, and from ranges that fill.
+
+mod bands;
+mod claims;
+mod design;
+mod put;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::ops::Range;
+
+use self::bands::{Bands, Wash};
+use self::claims::Claims;
+pub(super) use self::design::check_width;
+use super::Desk;
+use super::cell::Checked;
+use super::charts::Watch;
+use super::palette::{PLAIN, Stack};
+use crate::engine::SheetId;
+use crate::engine::rows::{RowLook, Rows};
+use crate::engine::sheet::Tail;
+use crate::engine::strings::Repeats;
+use crate::error::Result;
+use crate::model::limits::COLUMNS;
+use crate::model::reference::{Area, Place, cell_name};
+use crate::model::style::StyleId;
+
+pub(super) struct Canvas {
+    pub id: SheetId,
+    pub name: String,
+    /// The path of the sheet's keys.
+    pub origin: String,
+    pub style: StyleId,
+    pub rows: Rows,
+    pub tail: Tail,
+    /// Merges, tables and arrays.
+    pub claims: Claims,
+    pub blocks: Claims,
+    /// Each finished block's rank and area.
+    pub extents: Vec<(usize, Area)>,
+    pub watch: Watch,
+    /// The rank of the first block with a header, and that header's rows.
+    pub first_header: Option<(usize, Range<u32>)>,
+    /// The first row that is neither written nor reserved.
+    pub next_row: u32,
+    /// Whether the sheet's XML may grow by another row.
+    pub has_room: bool,
+    /// The first column to the right of all that was placed.
+    pub free_column: u16,
+    loose: BTreeMap<Place, Checked<'static>>,
+    /// The first row from `next_row` on that has a loose cell.
+    next_loose_row: u32,
+    bands: Bands,
+    /// What ranges of whole columns have added up to.
+    column_styles: Vec<StyleId>,
+    /// How many cells the ranges fill.
+    filled: u64,
+    row: OpenRow,
+}
+
+/// The row being written.
+#[derive(Default)]
+struct OpenRow {
+    index: u32,
+    wash: Wash,
+    loose: VecDeque<(u16, Checked<'static>)>,
+    /// The first column that is not written, as far as the canvas knows.
+    next_column: u16,
+    /// The first column in which the canvas has a say; `COLUMNS` for none.
+    next_event: u16,
+    is_watched: bool,
+}
+
+/// Rows that are written after those below them.
+#[derive(Default)]
+pub(super) struct Reserved(Vec<(u32, Wash)>);
+
+impl Canvas {
+    pub(super) fn cell_name(&self, place: Place) -> String {
+        cell_name(&self.name, place)
+    }
+
+    /// The first row under all the blocks.
+    pub(super) fn below_blocks(&self) -> u32 {
+        self.extents.iter().map(|(_, area)| area.last.row + 1).max().unwrap_or(0)
+    }
+
+    /// Keeps a cell until its row is written. One that is there already wins, in this one's column style.
+    pub(super) fn hold(&mut self, place: Place, cell: Checked<'_>) -> &mut Checked<'static> {
+        if place.row >= self.next_row {
+            self.next_loose_row = self.next_loose_row.min(place.row);
+        }
+        self.free_column = self.free_column.max(place.column + 1);
+        self.loose.entry(place).and_modify(|winner| winner.stand_in_for(&cell)).or_insert_with(|| cell.into_owned())
+    }
+
+    /// Writes the rows above `row`, and starts that one.
+    #[inline]
+    pub(super) fn begin_row(&mut self, row: u32, desk: &mut Desk) -> Result<()> {
+        if self.next_row < row {
+            self.advance_to(row, desk)?;
+        }
+        self.sweep(row, desk);
+        self.next_row = row + 1;
+        self.open(row, row == self.next_loose_row);
+        Ok(())
+    }
+
+    /// Whether a block may push a cell in this column straight to `rows`.
+    #[inline(always)]
+    pub(super) fn is_clear(&self, column: u16) -> bool {
+        column < self.row.next_event
+    }
+
+    #[inline(always)]
+    pub(super) fn range_style(&self, column: u16) -> StyleId {
+        self.row.wash.style(column)
+    }
+
+    /// Writes what stands left of `column`, and gives the cell that belongs in it: `cell`, unless a loose one wins.
+    pub(super) fn reach<'a>(&mut self, column: u16, cell: Checked<'a>, desk: &mut Desk) -> Result<Checked<'a>> {
+        self.catch_up(column, desk)?;
+        let Some(mut winner) = self.take_loose(column) else { return Ok(cell) };
+        winner.stand_in_for(&cell);
+        Ok(winner)
+    }
+
+    #[inline]
+    pub(super) fn end_row(&mut self, desk: &mut Desk) -> Result<()> {
+        if self.row.next_event < COLUMNS {
+            self.catch_up(COLUMNS, desk)?;
+        }
+        let Wash { look, row_style, .. } = self.row.wash;
+        let look = match row_style {
+            PLAIN => look,
+            style => RowLook { xf: desk.palette.xf(style, &mut desk.engine.styles)?, ..look },
+        };
+        self.rows.end_row(self.row.index, look);
+        if self.rows.weight() >= desk.chunk_weight { self.submit(desk) } else { Ok(()) }
+    }
+
+    /// Writes the rows above `rows`, and leaves those to [`fill_in`](Self::fill_in).
+    pub(super) fn reserve(&mut self, rows: Range<u32>, desk: &mut Desk) -> Result<Reserved> {
+        self.advance_to(rows.start, desk)?;
+        self.submit(desk)?;
+        self.next_row = rows.end;
+        self.find_next_loose_row();
+        let washes = rows.map(|row| {
+            self.sweep(row, desk);
+            (row, self.row.wash.clone())
+        });
+        Ok(Reserved(washes.collect()))
+    }
+
+    pub(super) fn fill_in(&mut self, Reserved(rows): Reserved, desk: &mut Desk) -> Result<()> {
+        if rows.is_empty() {
+            return Ok(());
+        }
+        self.submit(desk)?;
+        let current = std::mem::take(&mut self.row.wash);
+        for (row, wash) in rows {
+            self.row.wash = wash;
+            self.open(row, true);
+            self.end_row(desk)?;
+        }
+        self.row.wash = current;
+        self.submit(desk)
+    }
+
+    fn submit(&mut self, desk: &mut Desk) -> Result<()> {
+        self.has_room &= desk.engine.submit(self.id, &mut self.rows)?;
+        Ok(())
+    }
+
+    /// Writes the rows above `end` that have loose cells or a look of their own.
+    fn advance_to(&mut self, end: u32, desk: &mut Desk) -> Result<()> {
+        while self.next_row < end {
+            self.sweep(self.next_row, desk);
+            if self.row.wash.is_visible() || self.next_row == self.next_loose_row {
+                self.begin_row(self.next_row, desk)?;
+                self.end_row(desk)?;
+            } else {
+                self.next_row = self.next_loose_row.min(self.bands.valid_until()).min(end);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn sweep(&mut self, row: u32, desk: &mut Desk) {
+        if let Some(wash) = self.bands.move_to(row, &mut desk.palette) {
+            self.row.wash = wash;
+        }
+    }
+
+    #[inline]
+    fn open(&mut self, row: u32, has_loose_cells: bool) {
+        if has_loose_cells {
+            let cells = Place::new(row, 0)..Place::new(row + 1, 0);
+            while let Some((place, cell)) =
+                self.first_loose(cells.clone()).and_then(|place| self.loose.remove_entry(&place))
+            {
+                self.row.loose.push_back((place.column, cell));
+            }
+            self.find_next_loose_row();
+        }
+        (self.row.index, self.row.next_column, self.row.is_watched) = (row, 0, self.watch.covers(row));
+        self.find_next_event();
+    }
+
+    fn first_loose(&self, places: impl std::ops::RangeBounds<Place>) -> Option<Place> {
+        self.loose.range(places).next().map(|(place, _)| *place)
+    }
+
+    fn find_next_loose_row(&mut self) {
+        self.next_loose_row = self.first_loose(Place::new(self.next_row, 0)..).map_or(u32::MAX, |place| place.row);
+    }
+
+    /// The next column with a cell that the canvas supplies.
+    #[inline]
+    fn next_own(&self) -> u16 {
+        let loose = self.row.loose.front().map_or(COLUMNS, |(column, _)| *column);
+        self.row.wash.next_fill(self.row.next_column).map_or(loose, |fill| fill.min(loose))
+    }
+
+    #[inline]
+    fn find_next_event(&mut self) {
+        let merged = self.row.wash.next_merge(self.row.next_column).map_or(COLUMNS, |merge| merge.first.column);
+        self.row.next_event = if self.row.is_watched { 0 } else { self.next_own().min(merged) };
+    }
+
+    fn take_loose(&mut self, column: u16) -> Option<Checked<'static>> {
+        self.row
+            .loose
+            .front()
+            .is_some_and(|(at, _)| *at == column)
+            .then(|| self.row.loose.pop_front())?
+            .map(|(_, cell)| cell)
+    }
+
+    /// Writes the canvas's own cells left of `end`, where a block's cell or the sheet's edge comes.
+    fn catch_up(&mut self, end: u16, desk: &mut Desk) -> Result<()> {
+        while let column = self.next_own()
+            && column < end
+        {
+            let filler = Checked::blank(Stack { base: self.style, ..Stack::default() });
+            let mut cell = self.take_loose(column).unwrap_or(filler);
+            self.settle_room(column, &mut cell, column + 1 == end, desk);
+            self.put(column, cell, &mut Repeats::default(), desk)?;
+        }
+        Ok(())
+    }
+}

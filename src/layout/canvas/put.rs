@@ -1,0 +1,122 @@
+//! Writes any cell: the way for those that a block cannot push straight to the engine.
+
+use super::Canvas;
+use crate::engine::rows::{Fit, Frame};
+use crate::engine::strings::Repeats;
+use crate::engine::styles;
+use crate::engine::xml::Xml;
+use crate::error::{Error, Kind, Result};
+use crate::layout::Desk;
+use crate::layout::cell::{Checked, Detail, Room};
+use crate::layout::palette::PLAIN;
+use crate::model::limits;
+use crate::model::reference::Place;
+use crate::model::style::{Align, Style, StyleId};
+use crate::model::value::{Shown, Value};
+
+impl Canvas {
+    /// Writes the cell that [`reach`](Self::reach) gave.
+    pub(in crate::layout) fn put(
+        &mut self,
+        column: u16,
+        cell: Checked<'_>,
+        repeats: &mut Repeats,
+        desk: &mut Desk,
+    ) -> Result<()> {
+        let place = Place::new(self.row.index, column);
+        self.write(place, cell, repeats, desk).map_err(|error| match error.kind() {
+            Kind::Io => error,
+            _ => error.at_cell(self.cell_name(place)),
+        })?;
+        self.row.next_column = column + 1;
+        self.find_next_event();
+        Ok(())
+    }
+
+    fn write(&mut self, place: Place, mut cell: Checked<'_>, repeats: &mut Repeats, desk: &mut Desk) -> Result<()> {
+        let Detail { formula, link, note, runs } = cell.detail.take().map_or_else(Detail::default, |detail| *detail);
+        self.tail.notes.extend(note.map(|note| (place, note)));
+        match link {
+            Some(target) if self.tail.links.len() < limits::LINKS => {
+                self.tail.links.push((place, target));
+                let look = desk.palette.intern(&Style::new().color("#0563C1").underline(true));
+                cell.stack.base = desk.palette.over(look, cell.stack.base);
+            }
+            Some(_) => desk.warnings.count("links", || {
+                let message = format!("a sheet holds at most {} links; this cell keeps only its text", limits::LINKS);
+                Error::limit(message).at_cell(self.cell_name(place))
+            })?,
+            None => {}
+        }
+        let style = desk.palette.flatten(cell.stack, cell.value.shown(), self.range_style(place.column));
+        let xf = desk.palette.xf(style, &mut desk.engine.styles)?;
+        let is_empty = cell.value == Value::Blank && formula.is_none();
+        let fit = if is_empty { Fit::Not } else { self.fit(place, &cell, style, desk)? };
+        let frame = Frame { column: place.column, xf, fit };
+        if self.row.is_watched {
+            self.watch.note(place, cell.value, &cell.arena, style);
+        }
+        if let Some(formula) = formula {
+            if let Some(area) = formula.array.filter(|area| area.cell_count() > 1) {
+                self.claims.claim(area, "array formula", "")?;
+            }
+            desk.engine.contents.has_formulas = true;
+            desk.engine.contents.has_dynamic_arrays |= formula.spills;
+            self.rows.push_formula(frame, formula, cell.value, &cell.arena);
+        } else if !runs.is_empty() {
+            let mut xml = Xml::fragment();
+            for (text, own) in runs {
+                let font = desk.palette.over(own, style);
+                styles::run(&text, desk.palette.get(font), &mut xml)?;
+            }
+            self.rows.push_rich(frame, &xml.into_bytes(), &cell.value.to_text(&cell.arena), &mut desk.engine.strings);
+        } else if !is_empty || style != PLAIN {
+            self.rows.push(frame, cell.value, &cell.arena, &mut desk.engine.strings, repeats);
+        }
+        Ok(())
+    }
+
+    /// How a cell with content counts towards the widths of columns.
+    fn fit(&mut self, place: Place, cell: &Checked<'_>, style: StyleId, desk: &mut Desk) -> Result<Fit> {
+        let room = match self.row.wash.next_merge(place.column).filter(|merge| merge.contains(place)) {
+            Some(merge) if merge.first != place => {
+                let hidden = || Error::new(Kind::Ignored, format!("the merge {merge} hides this cell's value"));
+                desk.warnings.count("merged", || hidden().at_cell(self.cell_name(place)))?;
+                return Ok(Fit::Not);
+            }
+            Some(merge) => Room::Merged { last: merge.last.column },
+            None => cell.room,
+        };
+        Ok(match room {
+            Room::Column(fit) => fit,
+            Room::Merged { last } if last > place.column => {
+                let style = desk.palette.get(style);
+                if let Some(head) = desk.engine.sheet(self.id).head().filter(|_| style.wrap != Some(true)) {
+                    head.fit_across(place.column, last, &cell.value.to_text(&cell.arena), style);
+                }
+                Fit::Not
+            }
+            Room::Merged { .. } | Room::Free => Fit::Value,
+        })
+    }
+
+    /// Free text widens no column if it can run into its neighbour.
+    pub(super) fn settle_room(&self, column: u16, cell: &mut Checked<'_>, is_before_block: bool, desk: &mut Desk) {
+        let (Room::Free, Value::Text(_)) = (cell.room, cell.value) else { return };
+        let id = desk.palette.flatten(cell.stack, Shown::Plain, self.range_style(column));
+        let is_full = |(at, next): &(u16, Checked<'_>)| {
+            *at == column + 1 && (next.value != Value::Blank || next.formula().is_some())
+        };
+        let (left, right) =
+            (self.row.next_column == column, is_before_block || self.row.loose.front().is_some_and(is_full));
+        let style = desk.palette.get(id);
+        let is_hemmed_in = match style.align {
+            Some(Align::Right) => left,
+            Some(Align::Center) => left || right,
+            _ => right,
+        };
+        if !is_hemmed_in && style.wrap != Some(true) {
+            cell.room = Room::Column(Fit::Not);
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! Checks a cell, and gives its value the type that was declared for it.
+
+use std::borrow::Cow;
+
+use super::Desk;
+use super::palette::{PLAIN, Stack};
+use crate::engine::formula::{ColumnOf, Formula};
+use crate::engine::rows::{CellFormula, Fit};
+use crate::engine::sheet_parts::links::Target;
+use crate::engine::sheet_parts::notes;
+use crate::engine::xml::word;
+use crate::error::{Error, Kind, Result, Within, excerpt};
+use crate::model::cell::{Cell, Extras, Note, Type};
+use crate::model::date::Moment;
+use crate::model::limits;
+use crate::model::reference::{Area, Place, cell_name};
+use crate::model::style::StyleId;
+use crate::model::value::{ErrorValue, Numeral, Real, Shown, Span, Value};
+
+/// A cell that nothing is wrong with.
+#[derive(Debug, Clone)]
+pub(super) struct Checked<'a> {
+    pub value: Value,
+    pub arena: Cow<'a, str>,
+    pub stack: Stack,
+    pub room: Room,
+    pub detail: Option<Box<Detail>>,
+}
+
+/// The room that a cell's content has, which decides the columns that it widens.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Room {
+    Column(Fit),
+    /// It belongs to no block, so its text may run into an empty neighbour.
+    Free,
+    /// Up to this column.
+    Merged {
+        last: u16,
+    },
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Detail {
+    pub formula: Option<CellFormula>,
+    pub link: Option<Target>,
+    pub note: Option<Note>,
+    pub runs: Vec<(String, StyleId)>,
+}
+
+/// Where a cell stands, and what its column says about it.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub sheet: &'a str,
+    pub place: Place,
+    pub kind: Option<Type>,
+    pub column_of: ColumnOf<'a>,
+}
+
+impl<'a> Checked<'a> {
+    pub(super) fn new(value: Value, arena: &'a str, stack: Stack) -> Self {
+        Self { value, arena: arena.into(), stack, room: Room::Column(Fit::Value), detail: None }
+    }
+
+    pub(super) fn blank(stack: Stack) -> Self {
+        Self::new(Value::Blank, "", stack)
+    }
+
+    pub(super) fn into_owned(self) -> Checked<'static> {
+        let mut arena = String::new();
+        let value = self.value.moved(&self.arena, &mut arena);
+        Checked { value, arena: arena.into(), stack: self.stack, room: self.room, detail: self.detail }
+    }
+
+    pub(super) fn set_text(&mut self, text: String) {
+        self.value = if text.is_empty() { Value::Blank } else { Value::Text(Span::new(0, text.len())) };
+        self.arena = text.into();
+    }
+
+    /// Keeps a link and a note.
+    pub(super) fn make_plain_text(&mut self, text: String) {
+        self.set_text(text);
+        if let Some(detail) = &mut self.detail {
+            (detail.formula, detail.runs) = (None, Vec::new());
+        }
+    }
+
+    /// Takes the place of a block's cell, and with it the styles of that place.
+    pub(super) fn stand_in_for(&mut self, other: &Checked<'_>) {
+        (self.stack, self.room) = (Stack { own: self.stack.own, ..other.stack }, other.room);
+    }
+
+    pub(super) fn formula(&self) -> Option<&CellFormula> {
+        self.detail.as_ref()?.formula.as_ref()
+    }
+
+    /// Makes the cell a formula, whose stored result is its value.
+    pub(super) fn set_formula(&mut self, formula: &Formula, array: Option<Area>, place: Place) {
+        let array = array.or(formula.spills.then_some(place.into()));
+        let formula = CellFormula { text: formula.at_row(place.row), array, spills: formula.spills };
+        self.detail.get_or_insert_default().formula = Some(formula);
+    }
+
+    /// A cell that stands alone, in a style over `base`.
+    pub(super) fn from_model(cell: &Cell<'_>, base: StyleId, setting: Setting<'_>, desk: &mut Desk) -> Result<Self> {
+        let mut arena = String::new();
+        let value = cell.scalar.stored_in(&mut arena);
+        let own = desk.palette.optional(cell.style.as_ref(), "style");
+        let own = own.map_err(|error| error.at_cell(cell_name(setting.sheet, setting.place)))?;
+        let checked = Checked::new(value, &arena, Stack { base, column: PLAIN, own });
+        checked.check(cell.extras.as_deref(), setting, desk).map(Checked::into_owned)
+    }
+
+    pub(super) fn check(mut self, extras: Option<&Extras>, setting: Setting<'_>, desk: &mut Desk) -> Result<Self> {
+        let kind = extras.and_then(|extras| extras.kind).or(setting.kind);
+        let checked = self.convert(kind).and_then(|()| {
+            extras.map_or(Ok(()), |extras| self.add(extras, setting, desk))?;
+            if kind == Some(Type::Link)
+                && extras.is_none_or(|extras| extras.link.is_none())
+                && self.value != Value::Blank
+            {
+                let address = self.value.to_text(&self.arena).into_owned();
+                self.link(&address, setting, desk)?;
+            }
+            self.limit_text(setting, desk)
+        });
+        checked.map(|()| self).map_err(|error| error.at_cell(cell_name(setting.sheet, setting.place)))
+    }
+
+    fn convert(&mut self, kind: Option<Type>) -> Result<()> {
+        if let Some(value) = conformed(self.value, &self.arena, kind) {
+            self.value = value;
+            return Ok(());
+        }
+        let text = self.value.to_text(&self.arena);
+        match (kind, self.value) {
+            (None, _) | (Some(Type::Link), Value::Text(_)) => {}
+            (Some(Type::Text), _) => self.set_text(text.into_owned()),
+            (Some(kind), value) => {
+                let shown = if let Value::Text(_) = value { format!("\"{}\"", excerpt(&text)) } else { text.into() };
+                let (name, example) = (word(kind), example(kind));
+                return Err(Error::new(
+                    Kind::Type,
+                    format!("{shown} is not of type {name}, which looks like {example}"),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, extras: &Extras, setting: Setting<'_>, desk: &mut Desk) -> Result<()> {
+        let Extras { kind: _, formula, array, link, note, rich } = extras;
+        if let Some(runs) = rich {
+            if formula.is_some() || self.value != Value::Blank {
+                return Err(Error::invalid("a cell with `rich` text takes no `value` or `formula`").within("rich"));
+            }
+            for (index, run) in runs.iter().enumerate().filter(|(_, run)| !run.text.is_empty()) {
+                let style = desk.palette.optional(run.style.as_ref(), "style").within(format_args!("rich[{index}]"))?;
+                self.detail.get_or_insert_default().runs.push((run.text.clone(), style));
+            }
+            self.set_text(runs.iter().map(|run| run.text.as_str()).collect());
+        }
+        let array = array.as_deref().map(str::parse::<Area>).transpose().within("array")?;
+        match (formula, array) {
+            (_, Some(area)) if area.first != setting.place => {
+                return Err(
+                    Error::invalid(format!("the array {area} must start at its formula's cell")).within("array")
+                );
+            }
+            (None, Some(_)) => return Err(Error::invalid("an `array` needs a `formula`").within("array")),
+            (Some(text), _) => {
+                self.set_formula(&Formula::compile(text, setting.column_of).within("formula")?, array, setting.place);
+            }
+            (None, None) => {}
+        }
+        if let Some(address) = link {
+            if self.value == Value::Blank && formula.is_none() {
+                self.set_text(address.strip_prefix('#').unwrap_or(address).to_owned());
+            }
+            self.link(address, setting, desk).within("link")?;
+        }
+        if let Some(note) = note {
+            notes::check(note).within("note")?;
+            self.detail.get_or_insert_default().note = Some(note.clone());
+        }
+        Ok(())
+    }
+
+    fn link(&mut self, address: &str, setting: Setting<'_>, desk: &mut Desk) -> Result<()> {
+        match Target::parse(address)? {
+            Some(target) => self.detail.get_or_insert_default().link = Some(target),
+            None => desk.warnings.count("long link", || {
+                let message = format!("Excel takes links of up to {} characters; this cell has none", limits::URL);
+                Error::limit(message).at_cell(cell_name(setting.sheet, setting.place))
+            })?,
+        }
+        Ok(())
+    }
+
+    fn limit_text(&mut self, setting: Setting<'_>, desk: &mut Desk) -> Result<()> {
+        let Value::Text(span) = self.value else { return Ok(()) };
+        let Err(error) = limits::check_length("a cell", span.of(&self.arena), limits::CELL_TEXT) else { return Ok(()) };
+        if !desk.engine.options.truncate {
+            return Err(error.reworded(|message| format!("{message} (--truncate cuts it)")));
+        }
+        let mut room = limits::cut(span.of(&self.arena), limits::CELL_TEXT).len();
+        self.value = Value::Text(Span { len: room as u32, ..span });
+        if let Some(detail) = &mut self.detail {
+            detail.runs.retain_mut(|(text, _)| {
+                text.truncate(room);
+                room -= text.len();
+                !text.is_empty()
+            });
+        }
+        let cell = cell_name(setting.sheet, setting.place);
+        desk.warnings.count("cut text", || error.reworded(|message| format!("{message}, and was cut")).at_cell(cell))
+    }
+}
+
+fn example(kind: Type) -> &'static str {
+    match kind {
+        Type::Text | Type::Link => "\"https://example.com\"",
+        Type::Number => "-1234.5",
+        Type::Boolean => "true or false",
+        Type::Date => "\"2026-10-02\"",
+        Type::DateTime => "\"2026-10-02T14:30:00\"",
+        Type::Time => "\"14:30:00\"",
+        Type::Duration => "\"36:15:00\" or \"PT36H15M\"",
+        Type::Error => "\"#N/A\"",
+    }
+}
+
+/// `value` as a `kind`, where that takes neither new text nor an error.
+#[inline(always)]
+pub(super) fn conformed(value: Value, arena: &str, kind: Option<Type>) -> Option<Value> {
+    match (value, kind) {
+        (Value::Text(span), _) if span.len == 0 => Some(Value::Blank),
+        (_, None) => Some(value),
+        (_, Some(kind)) => converted(value, arena, kind),
+    }
+}
+
+#[inline]
+fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
+    let moment = |moment: Option<Moment>, shown| match moment? {
+        Moment::Serial(serial, _) => Some(Value::Number(Real(serial), shown)),
+        Moment::OutOfRange(_) => Some(value),
+    };
+    match (kind, value) {
+        (_, Value::Blank)
+        | (Type::Text, Value::Text(_))
+        | (Type::Number, Value::Digits(_))
+        | (Type::Boolean, Value::Bool(_)) => Some(value),
+        (Type::Text, Value::Digits(span)) => Some(Value::Text(span)),
+        (Type::Text | Type::Link, _) => None,
+        (_, Value::Error(_)) => Some(value),
+        (Type::Number, Value::Number(_, shown)) if !shown.is_temporal() => Some(value),
+        (Type::Number, Value::Text(span)) => number(span.of(arena), span),
+        (Type::Boolean, Value::Text(span)) => span.of(arena).to_ascii_lowercase().parse().ok().map(Value::Bool),
+        (Type::Date, Value::Number(serial, Shown::Date | Shown::DateTime)) => Some(Value::Number(serial, Shown::Date)),
+        (Type::DateTime, Value::Number(serial, Shown::Date | Shown::DateTime)) => {
+            Some(Value::Number(serial, Shown::DateTime))
+        }
+        (Type::Time, Value::Number(_, Shown::Time)) => Some(value),
+        (Type::Duration, Value::Number(serial, Shown::Time | Shown::Duration)) => {
+            Some(Value::Number(serial, Shown::Duration))
+        }
+        (Type::Date, Value::Text(span)) => moment(Moment::parse_date(span.of(arena)), Shown::Date),
+        (Type::DateTime, Value::Text(span)) => moment(Moment::parse_date(span.of(arena)), Shown::DateTime),
+        (Type::Time, Value::Text(span)) => moment(Moment::parse_time(span.of(arena)), Shown::Time),
+        (Type::Duration, Value::Text(span)) => moment(Moment::parse_duration(span.of(arena)), Shown::Duration),
+        (Type::Error, Value::Text(span)) => ErrorValue::parse(span.of(arena)).map(Value::Error),
+        _ => None,
+    }
+}
+
+/// Text that spells a JSON number. One that no cell holds exactly stays text.
+fn number(text: &str, span: Span) -> Option<Value> {
+    let is_numeral = text.starts_with(|first: char| first == '-' || first.is_ascii_digit())
+        && text.ends_with(|last: char| last.is_ascii_digit())
+        && serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok();
+    is_numeral.then(|| match Value::from_numeral(text, span) {
+        Numeral::Exact(value) => value,
+        Numeral::Rounded(_) => Value::Text(span),
+    })
+}

@@ -1,0 +1,48 @@
+//! Finds a place for a sheet's charts and pictures.
+
+use super::Desk;
+use super::canvas::Canvas;
+use crate::engine::drawing::{Picture, chart};
+use crate::engine::sheet::Floating;
+use crate::error::{Result, Within, path};
+use crate::model::limits::{COLUMNS, ROWS};
+use crate::model::reference::Place;
+use crate::model::sheet::Sheet;
+
+/// A cell of the default size, in pixels.
+const CELL: (u32, u32) = (64, 20);
+
+/// Figures without an `at` go right of the data, one under the other.
+pub(super) fn place(sheet: &Sheet, canvas: &mut Canvas, desk: &mut Desk) -> Result<()> {
+    let parsed = |at: &Option<String>| at.as_deref().map(str::parse::<Place>).transpose().within("at");
+    let mut figures = Vec::new();
+    for (index, chart) in sheet.charts.iter().enumerate() {
+        let key = format!("charts[{index}]");
+        figures.push((
+            parsed(&chart.at).within(&key)?,
+            chart::size(chart),
+            Floating::Chart(chart.clone().into(), Vec::new()),
+        ));
+        desk.charts.expect(canvas.id, index, path(&canvas.origin, &key));
+    }
+    for (index, image) in sheet.images.iter().enumerate() {
+        let checked = Picture::new(image)
+            .and_then(|picture| Ok((parsed(&image.at)?, picture.size(), Floating::Picture(picture))));
+        figures.push(checked.within(format_args!("images[{index}]"))?);
+    }
+
+    let column = if canvas.free_column == 0 { 0 } else { (canvas.free_column + 1).min(COLUMNS - 1) };
+    let below = |place: Place, height: u32| place.row + height.div_ceil(CELL.1) + 1;
+    let in_the_way = figures.iter().filter_map(|&(at, (width, height), _)| {
+        at.filter(|at| u32::from(at.column) + width.div_ceil(CELL.0) > column.into()).map(|at| below(at, height))
+    });
+    // Under the header, a frozen pane does not cut through them.
+    let top = canvas.first_header.as_ref().map_or(1, |(_, rows)| rows.end);
+    let mut row = in_the_way.fold(top, u32::max);
+    for (at, (_, height), figure) in figures {
+        let place = at.unwrap_or(Place::new(row.min(ROWS - 1), column));
+        row = if at.is_none() { below(place, height) } else { row };
+        canvas.tail.floating.push((place, figure));
+    }
+    Ok(())
+}

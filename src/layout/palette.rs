@@ -1,0 +1,178 @@
+//! Every style in use, checked once and known by a number, so that layering costs a look-up.
+
+use std::hash::BuildHasher;
+
+use foldhash::HashMap;
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use crate::engine::styles::{self, Styles, Xf};
+use crate::error::{Error, Result, Within, excerpt};
+use crate::model::limits;
+use crate::model::style::{Layers, Style, StyleId, Styling};
+use crate::model::value::Shown;
+
+pub(crate) const PLAIN: StyleId = StyleId(0);
+/// Layers and their combinations outnumber the cell formats that are written, but not by more than this.
+const STYLES: usize = 4 * limits::CELL_FORMATS;
+
+pub(crate) struct Palette {
+    styles: Vec<(Style, Option<Xf>)>,
+    ids: HashTable<u32>,
+    hasher: RandomState,
+    layered: HashMap<(StyleId, StyleId), StyleId>,
+    names: HashMap<String, StyleId>,
+    defaults: [Option<StyleId>; Shown::COUNT],
+}
+
+/// The styles of one cell, from the bottom up. A range's goes between the last two.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Stack {
+    /// The sheet's, with the stripe or what suits a header.
+    pub base: StyleId,
+    pub column: StyleId,
+    pub own: StyleId,
+}
+
+impl Default for Palette {
+    fn default() -> Self {
+        let mut palette = Self {
+            styles: Vec::new(),
+            ids: HashTable::new(),
+            hasher: RandomState::default(),
+            layered: HashMap::default(),
+            names: HashMap::default(),
+            defaults: [None; Shown::COUNT],
+        };
+        palette.intern(&Style::new());
+        palette
+    }
+}
+
+impl Palette {
+    pub(crate) fn resolve(&mut self, styling: &Styling) -> Result<StyleId> {
+        match &styling.0 {
+            Layers::Id(id) if (id.0 as usize) < self.styles.len() => Ok(*id),
+            Layers::Id(_) => Err(Error::invalid("this style id belongs to another workbook")),
+            Layers::Name(name) => self.names.get(&**name).copied().ok_or_else(|| {
+                let mut names: Vec<&str> = self.names.keys().map(String::as_str).collect();
+                names.sort_unstable();
+                Error::unknown("style", name, names)
+            }),
+            Layers::Style(style) => match self.find(style) {
+                Some(id) => Ok(id),
+                None if self.styles.len() > STYLES => Err(Error::limit(format!(
+                    "a workbook holds at most {} different cell formats",
+                    limits::CELL_FORMATS
+                ))),
+                None => styles::check(style).map(|()| self.intern(style)),
+            },
+            Layers::List(layers) => layers.iter().enumerate().try_fold(PLAIN, |under, (index, layer)| {
+                let over = self.resolve(layer).within(format_args!("[{index}]"))?;
+                Ok(self.over(over, under))
+            }),
+        }
+    }
+
+    /// The style that the optional key `key` holds.
+    pub(super) fn optional(&mut self, styling: Option<&Styling>, key: &str) -> Result<StyleId> {
+        styling.map_or(Ok(PLAIN), |styling| self.resolve(styling).within(key))
+    }
+
+    /// Names styles, which may use one another's names in any order.
+    pub(crate) fn name(&mut self, styles: &[(String, Styling)]) -> Result<()> {
+        if let Some((name, _)) = styles.iter().find(|(name, _)| self.names.contains_key(name)) {
+            return Err(Error::conflict(format!("there is a style named `{}` already", excerpt(name))));
+        }
+        let by_name = styles.iter().map(|(name, styling)| (name.as_str(), styling)).collect();
+        styles.iter().try_for_each(|(name, _)| self.define(name, &by_name, &mut Vec::new()))
+    }
+
+    fn define<'a>(&mut self, name: &'a str, all: &HashMap<&str, &'a Styling>, users: &mut Vec<&'a str>) -> Result<()> {
+        let Some(styling) = all.get(name).filter(|_| !self.names.contains_key(name)) else { return Ok(()) };
+        if let Some(start) = users.iter().position(|user| *user == name) {
+            let circle = users[start..].join("`, which uses `");
+            return Err(
+                Error::invalid(format!("styles refer to each other: `{circle}`, which uses `{name}`")).within(name)
+            );
+        }
+        if users.len() == limits::NESTING {
+            return Err(Error::limit(format!("styles refer to styles more than {} deep", limits::NESTING)).within(name));
+        }
+        users.push(name);
+        let mut layers = vec![*styling];
+        while let Some(layer) = layers.pop() {
+            match &layer.0 {
+                Layers::Name(used) => self.define(used, all, users)?,
+                Layers::List(inner) => layers.extend(inner),
+                Layers::Id(_) | Layers::Style(_) => {}
+            }
+        }
+        users.pop();
+        let id = self.resolve(styling).within(name)?;
+        self.names.insert(name.to_owned(), id);
+        Ok(())
+    }
+
+    fn find(&self, style: &Style) -> Option<StyleId> {
+        self.ids.find(self.hasher.hash_one(style), |&id| self.styles[id as usize].0 == *style).copied().map(StyleId)
+    }
+
+    /// For a style that is known to be valid.
+    pub(super) fn intern(&mut self, style: &Style) -> StyleId {
+        self.find(style).unwrap_or_else(|| {
+            let id = self.styles.len() as u32;
+            self.styles.push((style.clone(), None));
+            let hash = |&id: &u32| self.hasher.hash_one(&self.styles[id as usize].0);
+            self.ids.insert_unique(hash(&id), id, hash);
+            StyleId(id)
+        })
+    }
+
+    pub(super) fn get(&self, id: StyleId) -> &Style {
+        &self.styles[id.0 as usize].0
+    }
+
+    #[inline]
+    pub(super) fn over(&mut self, over: StyleId, under: StyleId) -> StyleId {
+        match (over, under) {
+            (only, PLAIN) | (PLAIN, only) => only,
+            pair => self.layered.get(&pair).copied().unwrap_or_else(|| {
+                let id = self.intern(&self.get(over).over(self.get(under)));
+                *self.layered.entry(pair).or_insert(id)
+            }),
+        }
+    }
+
+    /// The style of a cell whose number is `shown`, under a range with the style `range`.
+    #[inline]
+    pub(super) fn flatten(&mut self, stack: Stack, shown: Shown, range: StyleId) -> StyleId {
+        let default = self.default_for(shown);
+        // Any format that the user gives suits a long integer, but a sheet's is not meant for its dates.
+        let base = if shown == Shown::Whole { self.over(stack.base, default) } else { self.over(default, stack.base) };
+        [stack.column, range, stack.own].into_iter().fold(base, |under, over| self.over(over, under))
+    }
+
+    #[inline]
+    fn default_for(&mut self, shown: Shown) -> StyleId {
+        self.defaults[shown as usize].unwrap_or_else(|| {
+            let id = shown.format().map_or(PLAIN, |format| self.intern(&Style::new().format(format)));
+            *self.defaults[shown as usize].insert(id)
+        })
+    }
+
+    /// A cell format is made only for a style that a cell has.
+    #[inline]
+    pub(super) fn xf(&mut self, id: StyleId, styles: &mut Styles) -> Result<Xf> {
+        match &mut self.styles[id.0 as usize] {
+            (_, Some(xf)) => Ok(*xf),
+            (style, unknown) => Ok(*unknown.insert(styles.xf(style)?)),
+        }
+    }
+
+    /// Whether the style matters to a cell without a value.
+    pub(super) fn shows_when_empty(&self, id: StyleId) -> bool {
+        let style = self.get(id);
+        style.fill.is_some() || style.border.is_some() || style.locked == Some(false)
+    }
+}

@@ -1,0 +1,46 @@
+//! The warnings of one workbook.
+
+use foldhash::HashMap;
+
+use crate::error::{Error, Result, Warning};
+
+#[derive(Default)]
+pub(crate) struct Warnings {
+    /// Each with how often its like happened again.
+    list: Vec<(Error, u64)>,
+    by_topic: HashMap<&'static str, usize>,
+    are_errors: bool,
+}
+
+impl Warnings {
+    pub(super) fn new(are_errors: bool) -> Self {
+        Self { are_errors, ..Self::default() }
+    }
+
+    pub(crate) fn add(&mut self, warning: Error) -> Result<()> {
+        if self.are_errors {
+            return Err(warning);
+        }
+        self.list.push((warning, 0));
+        Ok(())
+    }
+
+    /// For what may happen in every row: the first case is told, and the others are counted.
+    pub(crate) fn count(&mut self, topic: &'static str, warning: impl FnOnce() -> Error) -> Result<()> {
+        if let Some(&index) = self.by_topic.get(topic) {
+            self.list[index].1 += 1;
+            return Ok(());
+        }
+        self.add(warning())?;
+        self.by_topic.insert(topic, self.list.len() - 1);
+        Ok(())
+    }
+
+    pub(crate) fn into_list(self) -> Vec<Warning> {
+        let told = |(warning, more): (Error, u64)| match more {
+            0 => Warning(warning),
+            _ => Warning(warning.reworded(|message| format!("{message} (and {more} more like it)"))),
+        };
+        self.list.into_iter().map(told).collect()
+    }
+}

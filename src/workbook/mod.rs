@@ -1,0 +1,180 @@
+//! The Rust API, which every front end writes through.
+
+mod serialize;
+mod sheet;
+
+use std::io::Write;
+
+use self::serialize::Keys;
+pub use self::sheet::SheetWriter;
+use crate::engine::sheet_parts::properties;
+use crate::error::{Error, Result, Warning, Within};
+use crate::layout::Layout;
+use crate::layout::batch::Batch;
+use crate::model::options::Options;
+use crate::model::properties::Properties;
+use crate::model::sheet::Sheet;
+use crate::model::style::{StyleId, Styling};
+use crate::package::archive::Archive;
+
+/// A workbook that is written to any [`Write`], sheet by sheet and row by row.
+///
+/// Nothing reaches the output before [`finish`](Self::finish), unless [`Options::stream`] is set. After an error in a
+/// sheet or a row, every call fails with that error, and the output never becomes a complete file.
+///
+/// ```
+/// let mut book = xlsxgen::Workbook::new(Vec::new());
+/// let mut sheet = book.sheet("Sales")?;
+/// sheet.row(["Region", "Manager"])?;
+/// sheet.row(["West", "Ada"])?;
+/// let bytes = book.finish()?.output;
+/// # assert!(bytes.starts_with(b"PK"));
+/// # Ok::<(), xlsxgen::Error>(())
+/// ```
+pub struct Workbook<W: Write> {
+    layout: Layout,
+    archive: Archive<W>,
+    failure: Option<Error>,
+    /// The row being pushed, and the keys of the records before it.
+    row: Batch,
+    keys: Keys,
+}
+
+/// A workbook whatever it writes to, so that the front ends are compiled once.
+#[cfg(feature = "render")]
+pub(crate) type Book<'a> = Workbook<&'a mut dyn Write>;
+
+/// What there is to say about a complete workbook.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Finished<W> {
+    /// Where it was written, flushed.
+    pub output: W,
+    /// What the user should know.
+    pub warnings: Vec<Warning>,
+    /// How many sheets it has.
+    pub sheets: usize,
+    /// How many rows its blocks have, without titles, headers and totals.
+    pub rows: u64,
+}
+
+impl<W: Write> std::fmt::Debug for Workbook<W> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Workbook").field("rows", &self.layout.desk.rows).finish_non_exhaustive()
+    }
+}
+
+impl<W: Write> Workbook<W> {
+    /// A workbook with the default options.
+    pub fn new(output: W) -> Self {
+        Self::with_options(output, Options::new())
+    }
+
+    /// A workbook that is written as `options` say.
+    pub fn with_options(output: W, options: Options) -> Self {
+        let (compression, layout) = (options.compression, Layout::new(options));
+        let archive = Archive::new(output, compression, layout.desk.engine.pool.clone());
+        Self { layout, archive, failure: None, row: Batch::default(), keys: Keys::default() }
+    }
+
+    /// Checks and stores a style. Its id is the cheapest way to give it to many cells.
+    pub fn add_style(&mut self, style: impl Into<Styling>) -> Result<StyleId> {
+        self.layout.desk.palette.resolve(&style.into())
+    }
+
+    /// Gives a style a name, which then stands for it wherever a style is taken.
+    pub fn name_style(&mut self, name: impl Into<String>, style: impl Into<Styling>) -> Result<()> {
+        self.name_styles(&[(name.into(), style.into())])
+    }
+
+    pub(crate) fn name_styles(&mut self, styles: &[(String, Styling)]) -> Result<()> {
+        self.layout.desk.palette.name(styles).within("styles")
+    }
+
+    /// Defines a name for formulas to use, such as `Rate` for `Setup!$B$1`.
+    pub fn define_name(&mut self, name: &str, formula: &str) -> Result<()> {
+        self.attempt(|layout| layout.define_name(name, formula).within(name).within("names"))
+    }
+
+    /// Sets the document properties.
+    pub fn properties(&mut self, properties: Properties) -> Result<()> {
+        properties::core(&properties).within("properties")?;
+        self.layout.desk.engine.contents.properties = properties;
+        Ok(())
+    }
+
+    /// Tells of a sheet that comes later. Its charts then get cached values from the sheets before it, for previews
+    /// to draw, and no sheet that is made by a split takes its name.
+    pub fn announce(&mut self, sheet: &Sheet) {
+        self.layout.announce(sheet);
+    }
+
+    /// Ends the sheet before, and starts one with this name or design.
+    pub fn sheet(&mut self, sheet: impl Into<Sheet>) -> Result<SheetWriter<'_, W>> {
+        let origin = format!("sheets[{}]", self.layout.desk.engine.sheets().len());
+        self.sheet_at(sheet.into(), origin)
+    }
+
+    /// `origin` is the path of the sheet's keys in the input, for messages.
+    pub(crate) fn sheet_at(&mut self, sheet: Sheet, origin: String) -> Result<SheetWriter<'_, W>> {
+        self.forget_keys();
+        self.attempt(|layout| layout.start_sheet(sheet, origin))?;
+        Ok(SheetWriter(self))
+    }
+
+    /// Completes the workbook. One that is dropped instead is left incomplete.
+    pub fn finish(mut self) -> Result<Finished<W>> {
+        self.close()?;
+        let (engine, mut warnings, rows) = self.layout.into_parts();
+        let sheets = engine.sheets().len();
+        engine.finish(&mut self.archive, |last| last.into_iter().try_for_each(|warning| warnings.add(warning)))?;
+        Ok(Finished { output: self.archive.finish()?, warnings: warnings.into_list(), sheets, rows })
+    }
+
+    /// Does all the checking that is left.
+    pub(crate) fn close(&mut self) -> Result<()> {
+        self.attempt(Layout::close)
+    }
+
+    fn forget_keys(&mut self) {
+        self.row.keys.clear();
+        self.keys = Keys::default();
+    }
+
+    /// Runs a step that leaves the workbook unusable if it fails.
+    fn attempt<T>(&mut self, step: impl FnOnce(&mut Layout) -> Result<T>) -> Result<T> {
+        if let Some(error) = &self.failure {
+            return Err(error.clone());
+        }
+        let done =
+            step(&mut self.layout).and_then(|done| self.layout.desk.engine.release(&mut self.archive).map(|()| done));
+        done.inspect_err(|error| self.failure = Some(error.clone()))
+    }
+}
+
+/// What only the front ends need.
+#[cfg(feature = "render")]
+impl<W: Write> Workbook<W> {
+    /// The open sheet again.
+    pub(crate) fn resume(&mut self) -> SheetWriter<'_, W> {
+        SheetWriter(self)
+    }
+
+    /// Moves the open sheet's tab.
+    pub(crate) fn move_sheet(&mut self, position: usize) {
+        self.layout.move_sheet(position);
+    }
+
+    /// A valid sheet name that is free, and as close to `text` as may be.
+    pub(crate) fn derived_sheet_name(&mut self, text: &str) -> String {
+        self.layout.desk.names.derived_sheet(text)
+    }
+
+    pub(crate) fn warn(&mut self, warning: Error) -> Result<()> {
+        self.layout.desk.warnings.add(warning)
+    }
+
+    pub(crate) fn pool(&self) -> crate::pool::Pool {
+        self.layout.desk.engine.pool.clone()
+    }
+}

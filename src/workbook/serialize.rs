@@ -1,0 +1,304 @@
+//! Turns a `Serialize` value into a row.
+
+use std::fmt::{self, Display};
+
+use foldhash::HashMap;
+use serde::ser::{self, Impossible, Serialize, Serializer};
+
+use crate::error::{Error, Result, excerpt};
+use crate::layout::batch::{Batch, Fields};
+use crate::model::cell::Cell;
+use crate::model::limits::{COLUMNS, NESTING};
+
+/// The keys of one block's records, which are those of the batch that is filled again and again.
+#[derive(Default)]
+pub(super) struct Keys {
+    fields: HashMap<String, u16>,
+    /// The row in which each field last had a value.
+    seen_in: Vec<u64>,
+    rows: u64,
+    /// The dotted key of the value at hand.
+    path: String,
+}
+
+impl Keys {
+    pub(super) fn fill(&mut self, batch: &mut Batch, value: &(impl Serialize + ?Sized)) -> Result<Fields> {
+        self.rows += 1;
+        self.path.clear();
+        let mut row = Row { keys: self, batch, fields: Fields::Positional, next: 0, depth: 0, parent: 0 };
+        match row.value(value) {
+            Ok(()) => Ok(row.fields),
+            Err(Stop::Failed(error)) => Err(error),
+            Err(Stop::Compound) => Err(Error::invalid("this value cannot be a row")),
+        }
+    }
+}
+
+struct Row<'a> {
+    keys: &'a mut Keys,
+    batch: &'a mut Batch,
+    fields: Fields,
+    /// The next position, or the field that probably comes next.
+    next: u16,
+    depth: usize,
+    /// How much of the path belongs to the record that the value at hand is in.
+    parent: usize,
+}
+
+#[derive(Debug)]
+enum Stop {
+    /// The value is no single cell and no record, so it becomes JSON text.
+    Compound,
+    Failed(Error),
+}
+
+impl Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Compound => f.write_str("the value does not fit a cell"),
+            Self::Failed(error) => error.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Stop {}
+
+impl ser::Error for Stop {
+    fn custom<T: Display>(message: T) -> Self {
+        Self::Failed(Error::invalid(format!("cannot serialize a row: {message}")))
+    }
+}
+
+type Step = Result<(), Stop>;
+
+impl Row<'_> {
+    #[inline]
+    fn value(&mut self, value: &(impl Serialize + ?Sized)) -> Step {
+        match value.serialize(&mut *self) {
+            Err(Stop::Compound) => self.cell(serde_json::to_string(value).map_err(ser::Error::custom)?),
+            done => done,
+        }
+    }
+
+    #[inline]
+    fn cell<'c>(&mut self, cell: impl Into<Cell<'c>>) -> Step {
+        let field = if self.fields == Fields::Keyed { self.field()? } else { self.next };
+        if field >= COLUMNS {
+            return Err(Stop::Failed(Error::limit(format!("a sheet has only {COLUMNS} columns, A to XFD"))));
+        }
+        self.batch.push_cell(field, cell.into());
+        self.next = field + 1;
+        Ok(())
+    }
+
+    #[inline]
+    fn field(&mut self) -> Result<u16, Stop> {
+        let Keys { fields, seen_in, rows, path } = &mut *self.keys;
+        let field = match self.batch.keys.get(usize::from(self.next)) {
+            Some(expected) if expected == path => self.next,
+            _ => *fields.entry(path.clone()).or_insert_with(|| {
+                self.batch.keys.push(path.clone());
+                seen_in.push(0);
+                seen_in.len() as u16 - 1
+            }),
+        };
+        if std::mem::replace(&mut seen_in[usize::from(field)], *rows) == *rows {
+            return Err(Stop::Failed(Error::conflict(format!(
+                "the key `{}` appears twice in a record",
+                excerpt(path)
+            ))));
+        }
+        Ok(field)
+    }
+
+    #[inline]
+    fn set_key(&mut self, key: &str) {
+        self.keys.path.truncate(self.parent);
+        self.keys.path.push_str(key);
+    }
+}
+
+/// A record's members, or a row's cells.
+struct Members<'r, 'a> {
+    row: &'r mut Row<'a>,
+    outer_parent: usize,
+}
+
+impl<'r, 'a> Members<'r, 'a> {
+    #[inline]
+    fn open(row: &'r mut Row<'a>, fields: Fields) -> Result<Self, Stop> {
+        let outer_parent = row.parent;
+        match (row.depth, row.fields, fields) {
+            (0, ..) => row.fields = fields,
+            (NESTING.., ..) => {
+                return Err(Stop::Failed(Error::limit(format!("records are nested more than {NESTING} deep"))));
+            }
+            (_, Fields::Keyed, Fields::Keyed) => row.keys.path.push('.'),
+            _ => return Err(Stop::Compound),
+        }
+        (row.depth, row.parent) = (row.depth + 1, row.keys.path.len());
+        Ok(Self { row, outer_parent })
+    }
+
+    #[inline]
+    fn close(self) -> Step {
+        (self.row.depth, self.row.parent) = (self.row.depth - 1, self.outer_parent);
+        Ok(())
+    }
+}
+
+macro_rules! cells {
+    ($($method:ident: $type:ty),*) => {$(
+        #[inline]
+        fn $method(self, value: $type) -> Step {
+            self.cell(value)
+        }
+    )*};
+}
+
+impl<'r, 'a> Serializer for &'r mut Row<'a> {
+    type Ok = ();
+    type Error = Stop;
+    type SerializeSeq = Members<'r, 'a>;
+    type SerializeTuple = Members<'r, 'a>;
+    type SerializeTupleStruct = Members<'r, 'a>;
+    type SerializeTupleVariant = Impossible<(), Stop>;
+    type SerializeMap = Members<'r, 'a>;
+    type SerializeStruct = Members<'r, 'a>;
+    type SerializeStructVariant = Impossible<(), Stop>;
+
+    cells!(serialize_bool: bool, serialize_str: &str, serialize_f32: f32, serialize_f64: f64);
+    cells!(serialize_i8: i8, serialize_i16: i16, serialize_i32: i32, serialize_i64: i64, serialize_i128: i128);
+    cells!(serialize_u8: u8, serialize_u16: u16, serialize_u32: u32, serialize_u64: u64, serialize_u128: u128);
+
+    fn serialize_char(self, letter: char) -> Step {
+        self.cell(letter.to_string())
+    }
+
+    fn serialize_bytes(self, _: &[u8]) -> Step {
+        Err(Stop::Compound)
+    }
+
+    fn serialize_none(self) -> Step {
+        self.cell(Cell::empty())
+    }
+
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Step {
+        value.serialize(self)
+    }
+
+    fn serialize_unit(self) -> Step {
+        self.serialize_none()
+    }
+
+    fn serialize_unit_struct(self, _: &'static str) -> Step {
+        self.serialize_none()
+    }
+
+    fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Step {
+        self.cell(variant)
+    }
+
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Step {
+        value.serialize(self)
+    }
+
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(self, _: &'static str, _: u32, _: &'static str, _: &T) -> Step {
+        Err(Stop::Compound)
+    }
+
+    fn serialize_seq(self, _: Option<usize>) -> Result<Members<'r, 'a>, Stop> {
+        Members::open(self, Fields::Positional)
+    }
+
+    fn serialize_tuple(self, _: usize) -> Result<Members<'r, 'a>, Stop> {
+        self.serialize_seq(None)
+    }
+
+    fn serialize_tuple_struct(self, _: &'static str, _: usize) -> Result<Members<'r, 'a>, Stop> {
+        self.serialize_seq(None)
+    }
+
+    fn serialize_tuple_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        _: &'static str,
+        _: usize,
+    ) -> Result<Impossible<(), Stop>, Stop> {
+        Err(Stop::Compound)
+    }
+
+    fn serialize_map(self, _: Option<usize>) -> Result<Members<'r, 'a>, Stop> {
+        Members::open(self, Fields::Keyed)
+    }
+
+    fn serialize_struct(self, _: &'static str, _: usize) -> Result<Members<'r, 'a>, Stop> {
+        self.serialize_map(None)
+    }
+
+    fn serialize_struct_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        _: &'static str,
+        _: usize,
+    ) -> Result<Impossible<(), Stop>, Stop> {
+        Err(Stop::Compound)
+    }
+}
+
+macro_rules! sequences {
+    ($($trait:ident::$method:ident),*) => {$(
+        impl ser::$trait for Members<'_, '_> {
+            type Ok = ();
+            type Error = Stop;
+
+            #[inline]
+            fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Step {
+                self.row.value(value)
+            }
+
+            fn end(self) -> Step {
+                self.close()
+            }
+        }
+    )*};
+}
+sequences!(SerializeSeq::serialize_element, SerializeTuple::serialize_element, SerializeTupleStruct::serialize_field);
+
+impl ser::SerializeStruct for Members<'_, '_> {
+    type Ok = ();
+    type Error = Stop;
+
+    #[inline]
+    fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Step {
+        self.row.set_key(key);
+        self.row.value(value)
+    }
+
+    fn end(self) -> Step {
+        self.close()
+    }
+}
+
+impl ser::SerializeMap for Members<'_, '_> {
+    type Ok = ();
+    type Error = Stop;
+
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Step {
+        match serde_json::to_value(key).map_err(ser::Error::custom)? {
+            serde_json::Value::String(key) => self.row.set_key(&key),
+            other => self.row.set_key(&other.to_string()),
+        }
+        Ok(())
+    }
+
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Step {
+        self.row.value(value)
+    }
+
+    fn end(self) -> Step {
+        self.close()
+    }
+}

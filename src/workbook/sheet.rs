@@ -1,0 +1,135 @@
+//! Writing to the open sheet.
+
+use std::io::Write;
+
+use serde::Serialize;
+
+use super::Workbook;
+use crate::error::{Error, Result};
+use crate::layout::batch::Fields;
+use crate::model::block::Block;
+use crate::model::cell::Cell;
+use crate::model::limits::COLUMNS;
+use crate::model::sheet::Range;
+use crate::model::style::{StyleId, Styling};
+use crate::model::value::Value;
+
+/// The open sheet of a [`Workbook`]. It ends when the next one starts or the workbook is finished.
+///
+/// Rows go to the current block; before any [`block`](Self::block), that is a bare one at `A1`.
+#[derive(Debug)]
+pub struct SheetWriter<'a, W: Write>(pub(super) &'a mut Workbook<W>);
+
+impl<W: Write> SheetWriter<'_, W> {
+    /// Ends the block before, and starts another.
+    pub fn block(&mut self, block: Block) -> Result<()> {
+        self.0.forget_keys();
+        self.0.attempt(|layout| layout.start_block(block, None))
+    }
+
+    /// Adds a row of cells, one for each column that has no formula.
+    ///
+    /// ```
+    /// # let mut book = xlsxgen::Workbook::new(Vec::new());
+    /// # let mut sheet = book.sheet("Sales")?;
+    /// use xlsxgen::Cell;
+    ///
+    /// sheet.row([1.5, 2.5])?;
+    /// sheet.row([Cell::from("Tea"), 4.5.into(), Cell::date(2026, 10, 2)])?;
+    /// # Ok::<(), xlsxgen::Error>(())
+    /// ```
+    pub fn row<'c>(&mut self, cells: impl IntoIterator<Item = impl Into<Cell<'c>>>) -> Result<()> {
+        self.0.row.clear();
+        // One cell too many is enough for the layout to refuse the row.
+        for (position, cell) in (0..=COLUMNS).zip(cells) {
+            self.0.row.push_cell(position, cell.into());
+        }
+        self.push(Ok(Fields::Positional))
+    }
+
+    /// Adds any serializable value as a row. The fields of a struct or a map go to the columns with those keys, and
+    /// make the header if the block lists no columns; nested ones get dotted keys. A tuple or a sequence is a row of
+    /// cells, and one inside a row becomes JSON text.
+    ///
+    /// ```
+    /// #[derive(serde::Serialize)]
+    /// struct Sale<'a> {
+    ///     region: &'a str,
+    ///     revenue: f64,
+    /// }
+    ///
+    /// let mut book = xlsxgen::Workbook::new(Vec::new());
+    /// book.sheet("Sales")?.serialize(&Sale { region: "West", revenue: 742_000.0 })?;
+    /// assert_eq!(book.finish()?.rows, 1);
+    /// # Ok::<(), xlsxgen::Error>(())
+    /// ```
+    pub fn serialize(&mut self, row: &(impl Serialize + ?Sized)) -> Result<()> {
+        self.0.row.clear();
+        let fields = self.0.keys.fill(&mut self.0.row, row);
+        self.push(fields)
+    }
+
+    fn push(&mut self, fields: Result<Fields>) -> Result<()> {
+        let mut row = std::mem::take(&mut self.0.row);
+        let pushed = self.0.attempt(|layout| {
+            // A trailing blank makes no column, as in a spec.
+            while row.entries.last().is_some_and(|entry| entry.is(Value::Blank)) {
+                row.entries.pop();
+            }
+            row.end_row(fields?, 0);
+            layout.write(&row).map_err(|fault| -> Error { fault.error })
+        });
+        self.0.row = row;
+        pushed
+    }
+
+    /// Like [`Sheet::cell`](crate::Sheet::cell), for a row that is not written yet.
+    pub fn cell<'c>(&mut self, place: impl AsRef<str>, cell: impl Into<Cell<'c>>) -> Result<()> {
+        self.0.attempt(|layout| layout.add_cell(place.as_ref(), &cell.into()))
+    }
+
+    /// Like [`Sheet::range`](crate::Sheet::range), for rows that are not written yet.
+    pub fn range(&mut self, range: Range) -> Result<()> {
+        self.0.attempt(|layout| layout.add_range(&range))
+    }
+
+    /// The same as [`Workbook::add_style`].
+    pub fn add_style(&mut self, style: impl Into<Styling>) -> Result<StyleId> {
+        self.0.add_style(style)
+    }
+}
+
+/// What only the front ends need.
+#[cfg(feature = "render")]
+mod front_ends {
+    use super::{Block, Error, Result, SheetWriter, Write};
+    use crate::layout::batch::{Batch, Fault, RowSink};
+    use crate::pool::Pool;
+
+    impl<W: Write> SheetWriter<'_, W> {
+        /// Starts the block that has the index `rank` on its sheet, and its keys at the path `origin`.
+        pub(crate) fn block_at(&mut self, block: Block, rank: usize, origin: String) -> Result<()> {
+            self.0.attempt(|layout| layout.start_block(block, Some((rank, origin))))
+        }
+
+        /// Returns the index of the first row under all the blocks so far.
+        pub(crate) fn end_block(&mut self) -> Result<u32> {
+            self.0.attempt(crate::layout::Layout::end_block)
+        }
+    }
+
+    impl<W: Write> RowSink for SheetWriter<'_, W> {
+        fn pool(&self) -> Pool {
+            self.0.pool()
+        }
+
+        fn write(&mut self, batch: &Batch) -> Result<(), Fault> {
+            self.0.layout.write(batch)?;
+            Ok(self.0.attempt(|_| Ok(()))?)
+        }
+
+        fn warn(&mut self, warning: Error) -> Result<()> {
+            self.0.warn(warning)
+        }
+    }
+}
