@@ -237,6 +237,13 @@ impl Warning {
     }
 }
 
+/// For a caller that takes a warning for a failure.
+impl From<Warning> for Error {
+    fn from(warning: Warning) -> Self {
+        warning.0
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)

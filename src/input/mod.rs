@@ -15,6 +15,7 @@ mod lanes;
 pub(crate) mod magic;
 mod naming;
 mod numeral;
+pub(crate) mod opened;
 mod options;
 mod source;
 pub(crate) mod stream;

@@ -41,6 +41,22 @@ impl DataOptions {
     pub fn new() -> Self {
         Self::default()
     }
+
+    /// These options, with `defaults` for those that are not set.
+    pub(crate) fn over(&self, defaults: &Self) -> Self {
+        let is_header_set = self.no_header || self.header_row.is_some();
+        let header = if is_header_set { self } else { defaults };
+        Self {
+            delimiter: self.delimiter.clone().or_else(|| defaults.delimiter.clone()),
+            quote: self.quote.clone().or_else(|| defaults.quote.clone()),
+            encoding: self.encoding.clone().or_else(|| defaults.encoding.clone()),
+            decimal: self.decimal.or(defaults.decimal),
+            date_order: self.date_order.or(defaults.date_order),
+            header_row: header.header_row,
+            no_header: header.no_header,
+            no_infer: self.no_infer || defaults.no_infer,
+        }
+    }
 }
 
 /// The order of day and month in a date that ends with its year.

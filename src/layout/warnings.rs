@@ -36,6 +36,11 @@ impl Warnings {
         Ok(())
     }
 
+    #[cfg(feature = "render")]
+    pub(crate) fn revise(&mut self, revise: &dyn Fn(Error) -> Error) {
+        self.list.iter_mut().for_each(|(warning, _)| *warning = revise(warning.clone()));
+    }
+
     pub(crate) fn into_list(self) -> Vec<Warning> {
         let told = |(warning, more): (Error, u64)| match more {
             0 => Warning(warning),

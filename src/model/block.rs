@@ -91,6 +91,14 @@ impl Block {
         self
     }
 
+    /// The key and the type of each listed column. Those with a formula come last, as they have no position in a row.
+    #[cfg(feature = "render")]
+    pub(crate) fn declared(&self) -> Vec<(String, Option<Type>)> {
+        let mut columns: Vec<&Column> = self.listed_columns().collect();
+        columns.sort_by_key(|column| column.formula.is_some());
+        columns.into_iter().map(|column| (column.field().to_owned(), column.kind)).collect()
+    }
+
     #[cfg(feature = "render")]
     pub(crate) fn listed_columns(&self) -> impl Iterator<Item = &Column> {
         self.columns.iter().flatten().map(|ListedColumn(column)| column)

@@ -33,6 +33,11 @@ pub(crate) const FILLED_CELLS: u64 = 50_000_000;
 /// Ours: the bytes of one row, record or line of input.
 #[cfg(feature = "render")]
 pub(crate) const RECORD_BYTES: usize = 16 << 20;
+/// Ours: the bytes of a spec without its rows, and of one string in it, which may be an image in Base64.
+#[cfg(feature = "render")]
+pub(crate) const SPEC_BYTES: usize = 512 << 20;
+#[cfg(feature = "render")]
+pub(crate) const SPEC_STRING: usize = 80 << 20;
 /// Ours: arrays, objects, groups and style names inside one another.
 pub(crate) const NESTING: usize = 100;
 

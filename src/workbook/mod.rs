@@ -58,6 +58,13 @@ pub struct Finished<W> {
     pub rows: u64,
 }
 
+impl<W> Finished<W> {
+    /// The same, with something made of the output.
+    pub fn map<T>(self, change: impl FnOnce(W) -> T) -> Finished<T> {
+        Finished { output: change(self.output), warnings: self.warnings, sheets: self.sheets, rows: self.rows }
+    }
+}
+
 impl<W: Write> std::fmt::Debug for Workbook<W> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Workbook").field("rows", &self.layout.desk.rows).finish_non_exhaustive()
@@ -172,6 +179,11 @@ impl<W: Write> Workbook<W> {
 
     pub(crate) fn warn(&mut self, warning: Error) -> Result<()> {
         self.layout.desk.warnings.add(warning)
+    }
+
+    /// Lets a front end add places in its input to the warnings so far.
+    pub(crate) fn locate_warnings(&mut self, locate: &dyn Fn(Error) -> Error) {
+        self.layout.desk.warnings.revise(locate);
     }
 
     pub(crate) fn pool(&self) -> crate::pool::Pool {

@@ -57,7 +57,7 @@ pub(crate) fn code(format: &NumberFormat) -> &str {
 }
 
 /// Refuses a format that Excel would offer to repair.
-pub(super) fn check(format: &NumberFormat) -> Result<()> {
+pub(crate) fn check(format: &NumberFormat) -> Result<()> {
     let code = match format {
         NumberFormat::Builtin(id) => return check_range("a built-in number format", *id, 0..=49),
         NumberFormat::Code(code) => code,

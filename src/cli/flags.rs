@@ -1,0 +1,162 @@
+//! The groups of options that `render` and `check` share.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use xlsxgen::{Compression, DataOptions, DateOrder, Format, Options, Overflow, Render, Type};
+
+use super::Failure;
+
+/// A parser for one of the words in `choices`.
+fn one_of<T: Copy + Send + Sync + 'static>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+    let find = |word: String| choices.iter().find(|(name, _)| *name == word).map(|&(_, value)| value).ok_or("unknown");
+    PossibleValuesParser::new(choices.iter().map(|(name, _)| name)).try_map(find)
+}
+
+const FORMATS: &[(&str, Format)] =
+    &[("spec", Format::Spec), ("csv", Format::Csv), ("json", Format::Json), ("ndjson", Format::Ndjson)];
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct InputFlags {
+    /// What the input is [default: detected from its content]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
+    from: Option<Format>,
+
+    /// The input itself, instead of a file
+    #[arg(long, value_name = "TEXT", conflicts_with = "inputs")]
+    pub json: Option<String>,
+
+    /// Let the spec read no file, nor standard input
+    #[arg(long)]
+    pub no_files: bool,
+}
+
+impl InputFlags {
+    pub fn apply(&self, render: Render) -> Result<Render, Failure> {
+        Ok(self.from.into_iter().fold(render, Render::format))
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading data")]
+pub struct DataFlags {
+    /// What parts the fields: one character, or `tab` [default: detected]
+    #[arg(long, value_name = "CHAR")]
+    delimiter: Option<String>,
+
+    /// What encloses a field: one character, or `none` [default: "]
+    #[arg(long, value_name = "CHAR")]
+    quote: Option<String>,
+
+    /// The encoding, such as windows-1252 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+
+    /// The decimal separator [default: detected]
+    #[arg(long, value_name = "CHAR", value_parser = one_of(&[(".", '.'), (",", ',')]))]
+    decimal: Option<char>,
+
+    /// Whether 01/02/2026 starts with its day or its month [default: detected]
+    #[arg(long, value_name = "ORDER", value_parser = one_of(&[("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy)]))]
+    date_order: Option<DateOrder>,
+
+    /// The line that names the columns; what is above it becomes the title [default: detected]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    header_row: Option<u32>,
+
+    /// Take the first line as data
+    #[arg(long, conflicts_with = "header_row")]
+    no_header: bool,
+
+    /// Leave text as text, unless its column has a --type
+    #[arg(long)]
+    no_infer: bool,
+}
+
+impl DataFlags {
+    pub fn options(&self) -> DataOptions {
+        let options = DataOptions::new().no_header(self.no_header).no_infer(self.no_infer);
+        let options = self.delimiter.iter().fold(options, DataOptions::delimiter);
+        let options = self.quote.iter().fold(options, DataOptions::quote);
+        let options = self.encoding.iter().fold(options, DataOptions::encoding);
+        let options = self.decimal.into_iter().fold(options, DataOptions::decimal);
+        let options = self.date_order.into_iter().fold(options, DataOptions::date_order);
+        self.header_row.into_iter().fold(options, DataOptions::header_row)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The look of data files")]
+pub struct LookFlags {
+    /// The sheet's name; repeat it for several files [default: the file's name]
+    #[arg(long, value_name = "NAME")]
+    sheet: Vec<String>,
+
+    /// A column's type: text, number, boolean, date, datetime, time, duration, link or error
+    #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = column_type)]
+    types: Vec<(String, Type)>,
+
+    /// Deal the rows to a sheet for each value of this column
+    #[arg(long, value_name = "COLUMN")]
+    split_by: Option<String>,
+
+    /// Make the data an Excel table
+    #[arg(long)]
+    table: bool,
+
+    /// Leave out the header's style, the frozen pane and the filter
+    #[arg(long)]
+    plain: bool,
+
+    /// What happens when a sheet is full
+    #[arg(long, value_name = "WHAT", default_value = "split")]
+    #[arg(value_parser = one_of(&[("split", Overflow::Split), ("error", Overflow::Error)]))]
+    overflow: Overflow,
+}
+
+fn column_type(text: &str) -> Result<(String, Type), String> {
+    let (column, kind) = text.rsplit_once('=').ok_or("write the column's name, `=` and its type, as in zip=text")?;
+    let kind = serde_json::from_value(kind.into()).map_err(|cause| cause.to_string().replace("variant", "type"))?;
+    Ok((column.to_owned(), kind))
+}
+
+impl LookFlags {
+    pub fn apply(&self, render: Render) -> Render {
+        let render = render.table(self.table).plain(self.plain).overflow(self.overflow);
+        let render = self.split_by.iter().fold(self.sheet.iter().fold(render, Render::sheet), Render::split_by);
+        self.types.iter().fold(render, |render, (column, kind)| render.column_type(column, *kind))
+    }
+}
+
+const COMPRESSIONS: &[(&str, Compression)] =
+    &[("fast", Compression::Fast), ("small", Compression::Small), ("none", Compression::None)];
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Writing")]
+pub struct WritingFlags {
+    /// How hard to compress
+    #[arg(long, value_name = "HOW", default_value = "fast", value_parser = one_of(COMPRESSIONS))]
+    compression: Compression,
+
+    /// How many threads share the work; the bytes are the same for any number [default: one a core, up to 8]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+
+    /// Pass rows on as they come, with no temporary file; widths are then fitted to the first rows
+    #[arg(long)]
+    stream: bool,
+
+    /// Leave the reference off cells: smaller and faster, but some readers need it
+    #[arg(long)]
+    compact: bool,
+
+    /// Cut text that is too long for a cell, with a warning
+    #[arg(long)]
+    truncate: bool,
+}
+
+impl WritingFlags {
+    pub fn options(&self) -> Options {
+        let options = Options::new().compression(self.compression).threads(self.threads.unwrap_or(0));
+        options.stream(self.stream).compact(self.compact).truncate(self.truncate)
+    }
+}

@@ -1,0 +1,90 @@
+//! The command line. It uses only what the library offers to everyone.
+
+mod flags;
+mod output;
+mod progress;
+#[cfg(feature = "read")]
+mod read;
+mod render;
+mod report;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::report::Reporter;
+
+const EXAMPLES: &str = "\
+Examples:
+  xlsxgen render spec.json > report.xlsx              a designed report
+  psql --csv -c 'table orders' | xlsxgen render > orders.xlsx
+  xlsxgen check spec.json                             the same checks, no workbook
+  xlsxgen help render                                 more examples, and every option";
+
+/// Turns specs and data into finished Excel workbooks
+#[derive(Parser)]
+#[command(name = "xlsxgen", version, after_help = EXAMPLES, max_term_width = 120)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    #[command(flatten)]
+    reporter: Reporter,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Render(render::RenderArgs),
+    Check(render::CheckArgs),
+    #[cfg(feature = "read")]
+    Read(read::Args),
+    /// Print the JSON Schema of a spec
+    #[command(after_help = "Example:\n  xlsxgen schema > xlsxgen.schema.json")]
+    Schema,
+    /// Print a script that completes commands and options in a shell
+    #[command(after_help = "Example:\n  xlsxgen completions bash > ~/.local/share/bash-completion/completions/xlsxgen")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Why a command did not do its work.
+pub enum Failure {
+    /// The command line asks for something that cannot be done.
+    Usage(String),
+    Run(xlsxgen::Error),
+}
+
+impl<E: Into<xlsxgen::Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self::Run(error.into())
+    }
+}
+
+pub fn run() -> ExitCode {
+    let Cli { command, reporter } = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => return Reporter::refuse_usage(&error),
+    };
+    output::clean_up_on_signals(reporter);
+    reporter.conclude(command.run(reporter))
+}
+
+impl Command {
+    fn run(self, reporter: Reporter) -> Result<(), Failure> {
+        match self {
+            Self::Render(args) => args.run(reporter),
+            Self::Check(args) => args.run(reporter),
+            #[cfg(feature = "read")]
+            Self::Read(args) => Ok(reporter.warn(&read::run(&args, &mut output::stdout()?)?)?),
+            Self::Schema => Ok(output::stdout()?.write_all(xlsxgen::SCHEMA.as_bytes())?),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "xlsxgen", &mut script);
+                Ok(output::stdout()?.write_all(&script)?)
+            }
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Where a workbook goes. A file is replaced only by a complete one.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::Failure;
+use super::report::Reporter;
+
+/// The file that is being written beside its target.
+static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
+
+fn unfinished() -> MutexGuard<'static, Option<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn clean_up_on_signals(reporter: Reporter) {
+    // Where no handler can be set, a signal still ends the run, and the target is still untouched.
+    let _ = ctrlc::set_handler(move || {
+        let held = unfinished();
+        held.iter().for_each(|path| drop(fs::remove_file(path)));
+        reporter.complain("interrupted", "interrupted before the work was done");
+        std::process::exit(1);
+    });
+}
+
+/// Standard output without its line buffer, which would search every block for line breaks.
+pub fn stdout() -> io::Result<Box<dyn Write>> {
+    #[cfg(unix)]
+    let stdout = File::from(std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?);
+    #[cfg(not(unix))]
+    let stdout = io::stdout();
+    Ok(Box::new(stdout))
+}
+
+/// Lets `write` fill the file at `path`, or standard output if there is none or it is `-`.
+pub fn save<T>(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> xlsxgen::Result<T>) -> Result<T, Failure> {
+    let on_terminal =
+        || Failure::Usage("a workbook cannot be shown in a terminal: redirect it, or name a file with -o".into());
+    let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+        return if io::stdout().is_terminal() { Err(on_terminal()) } else { Ok(write(&mut stdout()?)?) };
+    };
+    let failed = |cause: io::Error| io::Error::new(cause.kind(), format!("cannot write {}: {cause}", path.display()));
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) || is_descriptor(path) {
+        let mut device = File::create(path).map_err(failed)?;
+        return if device.is_terminal() { Err(on_terminal()) } else { Ok(write(&mut device)?) };
+    }
+
+    let target = behind_links(path);
+    let mut held = unfinished();
+    let mut file = beside(&target).map_err(failed)?;
+    *held = Some(file.path().to_owned());
+    drop(held);
+    let written = write(file.as_file_mut())?;
+    existing.map_or(Ok(()), |metadata| file.as_file().set_permissions(metadata.permissions())).map_err(failed)?;
+    let mut held = unfinished();
+    *held = None;
+    file.persist(&target).map_err(|refusal| failed(refusal.error))?;
+    Ok(written)
+}
+
+/// Such a path names an open file, which a rename would not reach.
+fn is_descriptor(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|special| path.starts_with(special))
+}
+
+/// A symbolic link stays, and what it leads to is replaced.
+fn behind_links(path: &Path) -> PathBuf {
+    let follow = |path: &PathBuf| fs::read_link(path).ok().map(|next| path.with_file_name("").join(next));
+    std::iter::successors(Some(path.to_owned()), follow).take(40).last().unwrap_or_default()
+}
+
+/// A new file with the permissions that any other would get.
+fn beside(target: &Path) -> io::Result<tempfile::NamedTempFile> {
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    tempfile::Builder::new().prefix(".xlsxgen-").suffix(".tmp").make_in(folder, |path| File::create_new(path))
+}
+
+/// Opens a saved workbook in the desktop's spreadsheet program.
+pub fn show(path: &Path) -> xlsxgen::Result<()> {
+    let failed = |cause| io::Error::other(format!("{} is saved, but cannot be opened: {cause}", path.display()));
+    Ok(opener::open(path).map_err(failed)?)
+}

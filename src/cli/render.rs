@@ -1,0 +1,152 @@
+//! `xlsxgen render` and `xlsxgen check`.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use xlsxgen::{Files, Finished, Input, Render};
+
+use super::flags::{DataFlags, InputFlags, LookFlags, WritingFlags};
+use super::report::Reporter;
+use super::{Failure, output, progress};
+
+const RENDER_EXAMPLES: &str = "\
+Examples:
+  xlsxgen render spec.json > report.xlsx                 a designed report
+  xlsxgen render q1.csv q2.csv -o half.xlsx              a sheet for each file
+  generate | xlsxgen render > data.xlsx                  CSV, NDJSON or JSON from a pipe
+  generate | xlsxgen render spec.json -o report.xlsx     the same data in a spec with \"source\": \"-\"
+  xlsxgen render orders.csv --split-by region --type zip=text -o regions.xlsx";
+
+/// Make a workbook of a spec, another tool's JSON, or data files
+#[derive(clap::Args)]
+#[command(after_help = RENDER_EXAMPLES)]
+pub struct RenderArgs {
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "OUT", aliases = ["output_path", "output-path"])]
+    output: Option<PathBuf>,
+
+    /// Show the file in the desktop's spreadsheet program
+    #[arg(long, requires = "output")]
+    open: bool,
+
+    #[command(flatten)]
+    job: Job,
+}
+
+/// Do all the checks of `render`, and write no workbook
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  xlsxgen check spec.json --strict --errors json")]
+pub struct CheckArgs {
+    #[command(flatten)]
+    job: Job,
+}
+
+#[derive(clap::Args)]
+struct Job {
+    /// A spec, another tool's JSON, or data files; none or - is standard input
+    #[arg(value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+
+    #[command(flatten)]
+    input: InputFlags,
+
+    #[command(flatten)]
+    data: DataFlags,
+
+    #[command(flatten)]
+    look: LookFlags,
+
+    #[command(flatten)]
+    writing: WritingFlags,
+}
+
+impl RenderArgs {
+    pub fn run(self, reporter: Reporter) -> Result<(), Failure> {
+        let (start, job) = (Instant::now(), self.job.prepare(reporter)?);
+        let finished = output::save(self.output.as_deref(), |sink| job.run(sink, reporter))?;
+        reporter.warn(&finished.warnings)?;
+        reporter.summarize(&finished, Some(finished.output), start.elapsed());
+        Ok(self.output.filter(|_| self.open).map_or(Ok(()), |path| output::show(&path))?)
+    }
+}
+
+impl CheckArgs {
+    pub fn run(self, reporter: Reporter) -> Result<(), Failure> {
+        let start = Instant::now();
+        let finished = self.job.prepare(reporter)?.run(&mut io::sink(), reporter)?;
+        reporter.warn(&finished.warnings)?;
+        reporter.summarize(&finished, None, start.elapsed());
+        Ok(())
+    }
+}
+
+struct Prepared {
+    render: Render,
+    inputs: Vec<Input<'static>>,
+    /// The size of all the inputs, if they are files.
+    total: Option<u64>,
+}
+
+impl Job {
+    fn prepare(mut self, reporter: Reporter) -> Result<Prepared, Failure> {
+        let is_stdin = |path: &PathBuf| path == Path::new("-");
+        if self.inputs.is_empty() && self.input.json.is_none() {
+            if io::stdin().is_terminal() {
+                return Err(Failure::Usage("there is no input: name a file, or pipe one in".into()));
+            }
+            self.inputs.push("-".into());
+        }
+        let stdin_uses = self.inputs.iter().filter(|path| is_stdin(path)).count();
+        if stdin_uses > 1 {
+            return Err(Failure::Usage("standard input can be read only once".into()));
+        }
+        let folder = self
+            .inputs
+            .first()
+            .and_then(|path| path.parent())
+            .filter(|folder| !folder.starts_with("/dev/fd") && *folder != Path::new("/dev"));
+        let files = if self.input.no_files { Files::none() } else { Files::anywhere(folder.unwrap_or(Path::new(""))) };
+        let render = Render::new()
+            .files(files)
+            .data(self.data.options())
+            .options(self.writing.options().strict(reporter.strict));
+
+        let open =
+            |path: &PathBuf| if is_stdin(path) { Input::reader("<stdin>", io::stdin()) } else { Input::path(path) };
+        let inline = self.input.json.take().map(|text| Input::reader("--json", io::Cursor::new(text)));
+        let may_pipe = stdin_uses == 0 && !self.input.no_files;
+        let inputs = self.inputs.iter().map(open).chain(inline);
+        let size =
+            |path: &PathBuf| path.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
+        Ok(Prepared {
+            inputs: inputs.map(|input| if may_pipe { input.piped(io::stdin()) } else { input }).collect(),
+            total: self.inputs.iter().map(size).sum(),
+            render: self.look.apply(self.input.apply(render)?),
+        })
+    }
+}
+
+impl Prepared {
+    /// The output of what it returns is the workbook's size.
+    fn run(self, sink: &mut dyn Write, reporter: Reporter) -> xlsxgen::Result<Finished<u64>> {
+        let bytes = Arc::default();
+        let inputs: Vec<_> = self.inputs.into_iter().map(|input| input.progress(Arc::clone(&bytes))).collect();
+        let work = || self.render.run_all(inputs, Counted(sink, 0));
+        let finished = if reporter.is_chatty() { progress::show(bytes, self.total, work) } else { work() };
+        Ok(finished?.map(|Counted(_, size)| size))
+    }
+}
+
+struct Counted<'a>(&'a mut dyn Write, u64);
+
+impl Write for Counted<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect(|&count| self.1 += count as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}

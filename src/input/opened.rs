@@ -1,0 +1,125 @@
+//! An input of any kind, just opened: text or a workbook.
+
+use std::fs::File;
+use std::io::{Cursor, Read};
+
+use super::stream::Stream;
+use super::{DataFormat, DataOptions, Dataset, magic};
+use crate::error::{Error, Result};
+use crate::layout::batch::RowSink;
+use crate::model::cell::Type;
+
+pub(crate) enum Opened<'a> {
+    Text(Stream<'a>),
+    #[cfg(feature = "read")]
+    Workbook(Archive),
+}
+
+/// A workbook's file, with what messages call it.
+#[cfg(feature = "read")]
+pub(crate) struct Archive {
+    pub name: String,
+    pub file: File,
+}
+
+/// Rows that are ready to be read.
+pub(crate) enum Data<'a> {
+    Text(Box<Dataset<'a>>),
+    #[cfg(feature = "read")]
+    Sheet {
+        archive: Archive,
+        sheet: Option<String>,
+        range: Option<String>,
+        has_header: bool,
+    },
+}
+
+impl<'a> Opened<'a> {
+    /// `file` is the regular file that `reader` reads, if it is one.
+    pub(crate) fn new(
+        name: &str,
+        mut reader: impl Read + 'a,
+        file: Option<&File>,
+        options: &DataOptions,
+    ) -> Result<Self> {
+        let mut head = Vec::new();
+        let failed = |cause| Error::io("read the input", &cause).in_file(name);
+        reader.by_ref().take(8).read_to_end(&mut head).map_err(failed)?;
+        let is_workbook = magic::is_workbook(&head);
+        // A terminal that has ended once must not be asked again.
+        let rest = if head.len() < 8 { 0 } else { u64::MAX };
+        let reader = Cursor::new(head).chain(reader.take(rest));
+        match is_workbook {
+            true => Self::workbook(name, reader, file),
+            false => Stream::new(name, reader, options.encoding.as_deref()).map(Self::Text),
+        }
+    }
+
+    /// A zip archive is read from its end, so a pipe goes to a temporary file first.
+    #[cfg(feature = "read")]
+    fn workbook(name: &str, mut reader: impl Read, file: Option<&File>) -> Result<Self> {
+        let spooled = || tempfile::tempfile().and_then(|mut file| std::io::copy(&mut reader, &mut file).map(|_| file));
+        let file = file.map_or_else(spooled, File::try_clone);
+        let file = file.map_err(|cause| Error::io("keep the workbook in a temporary file", &cause).in_file(name))?;
+        Ok(Self::Workbook(Archive { name: name.to_owned(), file }))
+    }
+
+    #[cfg(not(feature = "read"))]
+    fn workbook(name: &str, _: impl Read, _: Option<&File>) -> Result<Self> {
+        Err(Error::invalid("this is a workbook, and reading one takes the `read` feature").in_file(name))
+    }
+}
+
+impl<'a> Data<'a> {
+    /// See [`Dataset::open`].
+    pub(crate) fn text(
+        stream: Stream<'a>,
+        format: Option<DataFormat>,
+        options: &DataOptions,
+        declared: &[(String, Option<Type>)],
+        select: bool,
+    ) -> Result<Self> {
+        Dataset::open(stream, format, options, declared, select).map(|dataset| Self::Text(dataset.into()))
+    }
+
+    /// The lines above the header.
+    pub(crate) fn title(&self) -> &[String] {
+        match self {
+            Self::Text(dataset) => dataset.title(),
+            #[cfg(feature = "read")]
+            Self::Sheet { .. } => &[],
+        }
+    }
+
+    /// The keys, where a header line gives them all at the start.
+    pub(crate) fn keys(&self) -> &[String] {
+        match self {
+            Self::Text(dataset) => dataset.keys(),
+            #[cfg(feature = "read")]
+            Self::Sheet { .. } => &[],
+        }
+    }
+
+    pub(crate) fn has_header(&self) -> bool {
+        match self {
+            Self::Text(dataset) => dataset.has_header(),
+            #[cfg(feature = "read")]
+            Self::Sheet { has_header, .. } => *has_header,
+        }
+    }
+
+    pub(crate) fn feed(self, sink: &mut dyn RowSink) -> Result<()> {
+        match self {
+            Self::Text(dataset) => dataset.feed(sink),
+            #[cfg(feature = "read")]
+            Self::Sheet { archive, sheet, range, has_header } => {
+                super::workbook::feed(archive.file, &archive.name, sheet.as_deref(), range.as_deref(), has_header, sink)
+            }
+        }
+    }
+}
+
+/// A second handle on `file`, if it is a regular one, which can be read again.
+pub(crate) fn regular(file: &File) -> Option<File> {
+    file.metadata().is_ok_and(|metadata| metadata.is_file()).then(|| file.try_clone().ok())?
+}

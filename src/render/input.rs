@@ -1,0 +1,103 @@
+//! What there is to render.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::error::Result;
+use crate::input::files;
+use crate::input::opened::regular;
+
+/// One input of a [`Render`](super::Render), with the name that messages give it.
+pub struct Input<'a> {
+    name: String,
+    content: Content<'a>,
+    piped: Option<Box<dyn Read + Send + 'a>>,
+    progress: Arc<AtomicU64>,
+}
+
+enum Content<'a> {
+    Path(PathBuf),
+    Reader(Box<dyn Read + Send + 'a>),
+}
+
+/// An input that is being read.
+pub(super) struct Supplied<'a> {
+    pub name: String,
+    /// What a sheet of its data is named after.
+    pub stem: Option<String>,
+    pub reader: Box<dyn Read + 'a>,
+    /// The same file, if it can be read again.
+    pub file: Option<File>,
+    pub piped: Option<Box<dyn Read + 'a>>,
+    pub progress: Arc<AtomicU64>,
+}
+
+impl std::fmt::Debug for Input<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Input").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+impl<'a> Input<'a> {
+    /// A file. A sheet of its data is named after it.
+    pub fn path(path: impl AsRef<Path>) -> Self {
+        Self::new(path.as_ref().display().to_string(), Content::Path(path.as_ref().to_owned()))
+    }
+
+    /// Anything that can be read.
+    pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'a) -> Self {
+        Self::new(name.into(), Content::Reader(Box::new(reader)))
+    }
+
+    fn new(name: String, content: Content<'a>) -> Self {
+        Self { name, content, piped: None, progress: Arc::default() }
+    }
+
+    /// Grants a spec the data that `"source": "-"` stands for.
+    #[must_use]
+    pub fn piped(self, data: impl Read + Send + 'a) -> Self {
+        Self { piped: Some(Box::new(data)), ..self }
+    }
+
+    /// Adds to `bytes` as the input is dealt with, for another thread to show.
+    #[must_use]
+    pub fn progress(self, bytes: Arc<AtomicU64>) -> Self {
+        Self { progress: bytes, ..self }
+    }
+
+    pub(super) fn open(self) -> Result<Supplied<'a>> {
+        let Self { name, content, piped, progress } = self;
+        let (stem, file, reader): (_, _, Box<dyn Read>) = match content {
+            Content::Path(path) => {
+                let opened = files::open(&path)?;
+                (stem(&path), regular(&opened), Box::new(opened))
+            }
+            Content::Reader(reader) => (None, None, reader),
+        };
+        let reader = Box::new(Counted(reader, progress.clone()));
+        let piped = piped.map(|piped| Box::new(Counted(piped, progress.clone())) as Box<dyn Read>);
+        Ok(Supplied { name, stem, reader, file, piped, progress })
+    }
+}
+
+/// `orders` for `data/orders.csv.gz`. A device such as `/dev/fd/63` has no name worth giving a sheet.
+fn stem(path: &Path) -> Option<String> {
+    let is_gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    let file = if is_gzip { Path::new(path.file_stem()?) } else { path };
+    file.file_stem()
+        .filter(|_| !path.starts_with("/dev/fd") && path != Path::new("/dev/stdin"))
+        .map(|stem| stem.to_string_lossy().into())
+}
+
+struct Counted<R>(R, Arc<AtomicU64>);
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| {
+            self.1.fetch_add(count as u64, Ordering::Relaxed);
+        })
+    }
+}

@@ -1,0 +1,190 @@
+//! Turns any input into a workbook: finds out what it is, and hands it to its front end.
+
+mod data;
+mod input;
+
+use std::io::{Read, Write};
+
+use self::data::Look;
+pub use self::input::Input;
+use self::input::Supplied;
+use crate::error::{Error, Kind, Result};
+use crate::input::opened::{Data, Opened};
+use crate::input::stream::Stream;
+use crate::input::{DataFormat, DataOptions, Files};
+use crate::model::block::Overflow;
+use crate::model::cell::Type;
+use crate::model::options::Options;
+use crate::spec::{self, Grants, Likeness, Spool};
+use crate::workbook::{Book, Finished, Workbook};
+
+/// Makes a workbook of a spec, of another tool's JSON, or of data files.
+///
+/// ```
+/// let spec = r#"{"sheets": [{"columns": ["Region", "Revenue"], "rows": [["West", 742000]]}]}"#;
+/// let finished = xlsxgen::Render::new().run(spec.as_bytes(), Vec::new())?;
+/// assert_eq!(finished.rows, 1);
+/// # Ok::<(), xlsxgen::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Render {
+    options: Options,
+    format: Option<Format>,
+    files: Files,
+    data: DataOptions,
+    look: Look,
+}
+
+/// What an input is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// The native spec.
+    Spec,
+    /// Delimited text.
+    Csv,
+    /// A JSON array of rows.
+    Json,
+    /// A JSON value for each row.
+    Ndjson,
+}
+
+macro_rules! setters {
+    ($($(#[$doc:meta])* $name:ident($value:ident: $type:ty) => |$render:ident| $change:expr;)*) => {$(
+        $(#[$doc])*
+        #[must_use]
+        pub fn $name(self, $value: $type) -> Self {
+            let mut $render = self;
+            $change;
+            $render
+        }
+    )*};
+}
+
+impl Render {
+    /// Detects the format, and lets a spec read no files.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters! {
+        /// How the workbook is written.
+        options(options: Options) => |render| render.options = options;
+        /// Says what the input is, instead of detecting that.
+        format(format: Format) => |render| render.format = Some(format);
+        /// The files that a spec may name.
+        files(files: Files) => |render| render.files = files;
+        /// How data files are read. For a spec's sources, these are the defaults.
+        data(options: DataOptions) => |render| render.data = options;
+        /// Names the next sheet of data.
+        sheet(name: impl Into<String>) => |render| render.look.names.push(name.into());
+        /// Deals the rows of data to a sheet for each value of this column.
+        split_by(column: impl Into<String>) => |render| render.look.split_by = Some(column.into());
+        /// Makes each sheet of data an Excel table.
+        table(table: bool) => |render| render.look.table = table;
+        /// Leaves the header's style, the frozen pane and the filter off a sheet of data.
+        plain(plain: bool) => |render| render.look.plain = plain;
+        /// What happens when a sheet of data is full.
+        overflow(overflow: Overflow) => |render| render.look.overflow = overflow;
+    }
+
+    /// Declares the type of a column of data, instead of inferring it.
+    #[must_use]
+    pub fn column_type(mut self, column: impl Into<String>, kind: Type) -> Self {
+        self.look.types.push((column.into(), kind));
+        self
+    }
+
+    /// Renders one input.
+    pub fn run<W: Write>(&self, input: impl Read, output: W) -> Result<Finished<W>> {
+        let (name, reader, progress) = ("<input>".to_owned(), Box::new(input), Default::default());
+        self.write(
+            vec![Ok(Supplied { name, stem: None, reader, file: None, piped: None, progress })].into_iter(),
+            output,
+        )
+    }
+
+    /// Renders one input of any kind, or several data files as a sheet each.
+    pub fn run_all<'a, W: Write>(&self, inputs: impl IntoIterator<Item = Input<'a>>, output: W) -> Result<Finished<W>> {
+        self.write(inputs.into_iter().collect::<Vec<_>>().into_iter().map(Input::open), output)
+    }
+
+    fn write<'a, W: Write>(
+        &self,
+        inputs: impl ExactSizeIterator<Item = Result<Supplied<'a>>>,
+        mut output: W,
+    ) -> Result<Finished<W>> {
+        let mut book = Workbook::with_options(&mut output as &mut dyn Write, self.options.clone());
+        let (is_alone, mut sheets) = (inputs.len() == 1, 0);
+        for input in inputs {
+            self.add(input?, is_alone, &mut sheets, &mut book)?;
+        }
+        let finished = book.finish()?.map(drop);
+        Ok(finished.map(|()| output))
+    }
+
+    /// `sheets` counts the sheets of data.
+    fn add(&self, input: Supplied<'_>, is_alone: bool, sheets: &mut usize, book: &mut Book<'_>) -> Result<()> {
+        let Supplied { name, stem, reader, file, piped, progress } = input;
+        let mut write = |data, stem: Option<&str>, book: &mut Book<'_>| {
+            *sheets += 1;
+            self.look.write(data, *sheets - 1, stem, book)
+        };
+        let mut stream = match Opened::new(&name, reader, file.as_ref(), &self.data)? {
+            Opened::Text(stream) => stream,
+            #[cfg(feature = "read")]
+            Opened::Workbook(archive) => {
+                let names = crate::input::workbook::sheet_names(&archive.file).map_err(|error| error.in_file(&name))?;
+                return names.into_iter().try_for_each(|sheet| {
+                    let archive = crate::input::opened::Archive { name: name.clone(), file: archive.file.try_clone()? };
+                    let data = Data::Sheet {
+                        archive,
+                        sheet: Some(sheet.clone()),
+                        range: None,
+                        has_header: !self.data.no_header,
+                    };
+                    write(data, Some(&sheet), book)
+                });
+            }
+        };
+        let format = match self.format.map_or_else(|| detect(&mut stream), Ok)? {
+            Format::Csv => DataFormat::Csv,
+            Format::Json => DataFormat::Json,
+            Format::Ndjson => DataFormat::Ndjson,
+            _ if !is_alone => {
+                return Err(
+                    Error::invalid("this describes a whole workbook, so it must be the only input").in_file(&name)
+                );
+            }
+            Format::Spec => {
+                self.warn_of_look(book)?;
+                let piped = piped.ok_or("it is not open to this spec");
+                let grants = Grants { files: &self.files, piped, defaults: &self.data };
+                return spec::render(stream, Spool::new(file, !self.options.stream, progress), grants, book);
+            }
+        };
+        write(Data::text(stream, Some(format), &self.data, &self.look.declared(), false)?, stem.as_deref(), book)
+    }
+
+    fn warn_of_look(&self, book: &mut Book<'_>) -> Result<()> {
+        if self.look == Look::default() {
+            return Ok(());
+        }
+        let flags = "--sheet, --type, --split-by, --table, --plain and --overflow";
+        book.warn(Error::new(
+            Kind::Ignored,
+            format!("{flags} are for data files, and this input has a design of its own"),
+        ))
+    }
+}
+
+fn detect(stream: &mut Stream<'_>) -> Result<Format> {
+    if spec::detect(stream)? != Likeness::None {
+        return Ok(Format::Spec);
+    }
+    Ok(match DataFormat::detect(stream)? {
+        DataFormat::Csv => Format::Csv,
+        DataFormat::Json => Format::Json,
+        DataFormat::Ndjson => Format::Ndjson,
+    })
+}

@@ -1,0 +1,120 @@
+//! A cell in a spec. Numbers are read from their own text, so that no digit is lost on the way.
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::object::parse;
+use crate::error::{Error, Kind, Result, Within};
+use crate::input::json::{Cursor, Flaw, Spill};
+use crate::model::cell::{Cell, Extras, Note, Run, Type};
+use crate::model::style::{NumberFormat, Style, Styling};
+use crate::model::value::{Numeral, Span, Value};
+
+/// A cell with more than a value.
+#[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields, expecting = "a cell")]
+pub(super) struct CellKeys<'a> {
+    /// The value, or a formula's stored result.
+    #[serde(borrow)]
+    #[cfg_attr(test, schemars(with = "super::schema::Scalar"))]
+    value: Option<&'a RawValue>,
+    /// What the value must be, whatever its column's type is.
+    #[serde(rename = "type")]
+    kind: Option<Type>,
+    /// A style, over those of the sheet, the column and any range.
+    #[cfg_attr(test, schemars(with = "Option<Styling>"))]
+    style: Option<&'a RawValue>,
+    /// Short for the number format of its style.
+    #[cfg_attr(test, schemars(with = "Option<NumberFormat>"))]
+    format: Option<&'a RawValue>,
+    /// A formula, in English and with commas between arguments.
+    formula: Option<String>,
+    /// The range of an array formula, which starts at this cell.
+    array: Option<String>,
+    /// A URL, or a place such as `#Sales!A1`.
+    link: Option<String>,
+    /// A note, shown when the pointer is over the cell.
+    note: Option<Note>,
+    /// Text in several styles, instead of `value`.
+    rich: Option<Vec<Run>>,
+}
+
+/// The text of a cell's `style` and `format`.
+pub(super) type Look<'a> = (Option<&'a str>, Option<&'a str>);
+
+pub(super) struct Parsed<'a> {
+    pub value: Numeral,
+    pub look: Look<'a>,
+    pub extras: Option<Box<Extras>>,
+}
+
+/// Reads the cell at the cursor. In a column of text, a number keeps its spelling.
+#[inline(always)]
+pub(super) fn read<'a>(cursor: &mut Cursor<'a>, kind: Option<Type>, spill: &mut Spill) -> Result<Parsed<'a>, Flaw> {
+    match cursor.peek() {
+        Some(b'{') => read_object(cursor, kind, spill),
+        _ => Ok(Parsed { value: scalar(cursor, kind, spill)?, look: (None, None), extras: None }),
+    }
+}
+
+#[inline(always)]
+fn scalar(cursor: &mut Cursor<'_>, kind: Option<Type>, spill: &mut Spill) -> Result<Numeral, Flaw> {
+    let (first, start) = (cursor.peek(), cursor.offset());
+    if let Some(b'[' | b'{') = first {
+        return Err(Flaw::new(start, Error::invalid("a cell's value is text, a number, a boolean or null")));
+    }
+    Ok(match cursor.scalar(spill)? {
+        Numeral::Exact(Value::Number(..)) | Numeral::Rounded(_) if kind == Some(Type::Text) => {
+            Numeral::Exact(Value::Text(Span::new(start, cursor.offset())))
+        }
+        value => value,
+    })
+}
+
+#[inline(never)]
+fn read_object<'a>(cursor: &mut Cursor<'a>, kind: Option<Type>, spill: &mut Spill) -> Result<Parsed<'a>, Flaw> {
+    let (raw, start) = cursor.raw_value()?;
+    let keys = parse::<CellKeys<'a>>(raw).map_err(|error| Flaw::new(start, error))?;
+    let value = match keys.value {
+        Some(value) => {
+            let offset = start + (value.get().as_ptr() as usize - raw.as_ptr() as usize);
+            scalar(&mut Cursor::at(cursor.text(), offset), keys.kind.or(kind), spill)?
+        }
+        None => Numeral::Exact(Value::Blank),
+    };
+    let CellKeys { kind, style, format, formula, array, link, note, rich, .. } = keys;
+    let extras = Some(Extras { kind, formula, array, link, note, rich }).filter(|extras| *extras != Extras::default());
+    Ok(Parsed { value, look: (style.map(RawValue::get), format.map(RawValue::get)), extras: extras.map(Box::new) })
+}
+
+pub(super) fn styling((style, format): Look<'_>) -> Result<Option<Styling>> {
+    let style = style.map(parse::<Styling>).transpose().within("style")?;
+    let format = format.map(parse::<NumberFormat>).transpose().within("format")?;
+    format.iter().try_for_each(crate::engine::styles::formats::check).within("format")?;
+    Ok(Styling::stacked(style, format.map(|format| Style::new().format(format).into())))
+}
+
+pub(super) fn rounded() -> Error {
+    Error::new(
+        Kind::Type,
+        "this number has more digits than a cell holds, and was rounded; as type `text` it stays whole",
+    )
+}
+
+/// A cell outside the rows, and a warning about it.
+pub(super) fn single(raw: &RawValue) -> Result<(Cell<'static>, Option<Error>)> {
+    let mut spill = Spill::behind(raw.get());
+    let Parsed { value, look, extras } =
+        read(&mut Cursor::new(raw.get()), None, &mut spill).map_err(|flaw| flaw.error)?;
+    let (value, warning) = match value {
+        Numeral::Exact(value) => (value, None),
+        Numeral::Rounded(value) => (value, Some(rounded())),
+    };
+    let cell = match value {
+        Value::Text(span) => Cell::from(spill.get(raw.get(), span).to_owned()),
+        Value::Digits(_) => Cell::from(value.as_number(raw.get())),
+        bare => Cell::bare(bare),
+    };
+    Ok((Cell { style: styling(look)?, extras, ..cell }, warning))
+}

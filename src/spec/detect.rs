@@ -1,0 +1,61 @@
+//! Tells a spec from data by the keys at its top.
+
+use super::path::{Step, Walker};
+use crate::error::Result;
+use crate::input::stream::Stream;
+use crate::model::limits;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Likeness {
+    /// It is one object, with a list of `sheets`.
+    Sure,
+    /// Unless it is another tool's JSON, it is a spec with a mistake, which deserves an error.
+    Faulty,
+    None,
+}
+
+/// Consumes nothing.
+pub(crate) fn detect(stream: &mut Stream<'_>) -> Result<Likeness> {
+    let mut size = 64 << 10;
+    loop {
+        let head = stream.peek(size)?;
+        match likeness(head) {
+            (_, false) if head.len() == size && size < limits::RECORD_BYTES => size *= 4,
+            (likeness, _) => return Ok(likeness),
+        }
+    }
+}
+
+/// Also says whether more text could not change the answer.
+fn likeness(head: &[u8]) -> (Likeness, bool) {
+    let head = head.trim_ascii_start();
+    if !head.starts_with(b"{") {
+        return (Likeness::None, !head.is_empty());
+    }
+    let (mut walker, mut has_sheets, mut has_hint, mut has_others) = (Walker::default(), false, false, false);
+    let mut is_closed = false;
+    for (at, &byte) in head.iter().enumerate() {
+        let rest = || head[at + 1..].trim_ascii_start();
+        if let (b':', false, [step @ Step::Key(_)]) = (byte, walker.is_in_text(), &walker.steps[..]) {
+            let key = step.key().unwrap_or_default();
+            let inside = rest().strip_prefix(b"[").map(<[u8]>::trim_ascii_start);
+            let lists_objects = inside.is_some_and(|inside| inside.starts_with(b"{"));
+            has_sheets |= key == "sheets" && (lists_objects || inside.is_some_and(|inside| inside.starts_with(b"]")));
+            has_hint |= lists_objects && strsim::damerau_levenshtein(&key.to_lowercase(), "sheets") <= 1;
+            has_hint |= ["sheets", "styles", "$schema"].contains(&&*key);
+            has_others |= !lists_objects && !["sheets", "styles", "names", "properties", "$schema"].contains(&&*key);
+        }
+        walker.take(byte);
+        is_closed = walker.steps.is_empty();
+        if is_closed && rest().starts_with(b"{") {
+            return (Likeness::None, true);
+        } else if is_closed {
+            break;
+        }
+    }
+    match (has_sheets, has_hint && !has_others) {
+        (true, _) => (Likeness::Sure, true),
+        (false, true) => (Likeness::Faulty, is_closed),
+        (false, false) => (Likeness::None, is_closed),
+    }
+}

@@ -1,0 +1,62 @@
+//! The keys of a spec that the model's types do not read themselves.
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::object::Members;
+use crate::model::properties::Properties;
+use crate::model::style::Styling;
+
+/// A workbook.
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(title = "xlsxgen spec"))]
+#[serde(deny_unknown_fields, expecting = "an object with `sheets`")]
+pub(super) struct Spec<'a> {
+    /// Its sheets, at least one.
+    #[serde(borrow)]
+    #[cfg_attr(test, schemars(with = "Vec<super::schema::Sheet>", length(min = 1)))]
+    pub sheets: Vec<&'a RawValue>,
+    /// Styles by name.
+    #[serde(default)]
+    #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, Styling>"))]
+    pub styles: Members<Styling>,
+    /// Formulas by defined name.
+    #[serde(default)]
+    #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, String>"))]
+    pub names: Members<String>,
+    /// What the workbook says about itself.
+    #[serde(default)]
+    pub properties: Properties,
+    /// Where editors find this schema. It is ignored.
+    #[serde(rename = "$schema")]
+    _schema: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct SheetKeys<'a> {
+    /// Single cells by place, such as `F2`. One wins over a block's cell at that place.
+    #[serde(borrow)]
+    #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, super::schema::Cell>"))]
+    pub cells: Members<&'a RawValue>,
+    /// Several blocks, instead of the keys of one.
+    #[cfg_attr(test, schemars(with = "Option<Vec<super::schema::Block>>"))]
+    pub blocks: Option<Vec<&'a RawValue>>,
+}
+
+#[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct BlockKeys<'a> {
+    /// A cell, merged across the block directly above the header.
+    #[serde(borrow)]
+    #[cfg_attr(test, schemars(with = "super::schema::Cell"))]
+    pub title: Option<&'a RawValue>,
+    /// Lists of cells, or records that are matched to columns by key.
+    #[cfg_attr(test, schemars(with = "Option<Vec<super::schema::Row>>"))]
+    pub rows: Option<&'a RawValue>,
+    /// Instead of `rows`: a data file, or a list of them that are appended in order.
+    #[cfg_attr(test, schemars(with = "Option<super::schema::Sources>"))]
+    pub source: Option<&'a RawValue>,
+}

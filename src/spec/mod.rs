@@ -1,0 +1,204 @@
+//! The native JSON spec. A first pass reads everything but the rows, and a second one streams those.
+
+mod cell;
+mod detect;
+mod keys;
+mod object;
+mod order;
+mod path;
+mod rows;
+#[cfg(test)]
+mod schema;
+mod skeleton;
+mod source;
+mod spool;
+
+use std::io::Read;
+
+use serde_json::value::RawValue;
+
+pub(crate) use self::detect::{Likeness, detect};
+use self::keys::{BlockKeys, SheetKeys, Spec};
+use self::object::{Object, parse};
+use self::skeleton::Skeleton;
+pub(crate) use self::source::Grants;
+use self::source::Source;
+pub(crate) use self::spool::Spool;
+use self::spool::Stored;
+use crate::error::{Error, Kind, Result, Within, path};
+use crate::input::stream::Stream;
+use crate::model::block::Block;
+use crate::model::limits;
+use crate::model::reference::Place;
+use crate::model::sheet::Sheet;
+use crate::workbook::Book;
+
+/// The JSON Schema of a spec, generated from the types that parse one.
+pub const SCHEMA: &str = include_str!("schema.json");
+
+/// A block with what supplies its rows.
+struct Part {
+    block: Block,
+    supply: Supply,
+    origin: String,
+}
+
+enum Supply {
+    Inline(Vec<Stored>),
+    Sources(Vec<Source>),
+}
+
+struct Renderer<'a, 'r, 'w> {
+    skeleton: &'a Skeleton,
+    rows: foldhash::HashMap<usize, Vec<Stored>>,
+    spool: Spool,
+    grants: Grants<'a, 'r>,
+    book: &'a mut Book<'w>,
+}
+
+/// Writes the whole spec to `book`, and closes that.
+pub(crate) fn render(
+    mut stream: Stream<'_>,
+    mut spool: Spool,
+    grants: Grants<'_, '_>,
+    book: &mut Book<'_>,
+) -> Result<()> {
+    let name = stream.name().to_owned();
+    let mut skeleton = Skeleton::read(&mut stream, &mut spool).map_err(|error| error.in_file(&name))?;
+    stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
+    let rows = std::mem::take(&mut skeleton.rows);
+    let rendered = Renderer { skeleton: &skeleton, rows, spool, grants, book }.render();
+    // What has a file is about a source, and what has no path is about no input.
+    let locate = |error: Error| match error.location() {
+        location if location.file.is_some() || (error.kind() == Kind::Io && location.path.is_none()) => error,
+        _ => skeleton.locate(error).in_file(&name),
+    };
+    book.locate_warnings(&locate);
+    rendered.map_err(locate)
+}
+
+impl Renderer<'_, '_, '_> {
+    fn render(mut self) -> Result<()> {
+        let Spec { sheets, styles, names, properties, .. } = parse(&self.skeleton.text)?;
+        if sheets.is_empty() {
+            return Err(Error::invalid("a workbook needs at least one sheet").within("sheets"));
+        }
+        self.book.name_styles(&styles.0)?;
+        self.book.properties(properties)?;
+        // Sorted, since the order of keys never changes the result.
+        let mut names = names.0;
+        names.sort();
+        names.iter().try_for_each(|(name, formula)| self.book.define_name(name, formula))?;
+        let mut designs = Vec::new();
+        for (index, raw) in sheets.into_iter().enumerate() {
+            let origin = format!("sheets[{index}]");
+            let (sheet, parts) = self.read_sheet(raw, &origin).within(&origin)?;
+            self.book.announce(&sheet);
+            designs.push((sheet, parts, origin));
+        }
+        designs.into_iter().try_for_each(|(sheet, parts, origin)| self.write_sheet(sheet, parts, origin))?;
+        self.book.close()
+    }
+
+    fn read_sheet(&mut self, raw: &RawValue, origin: &str) -> Result<(Sheet, Vec<Part>)> {
+        let mut object = Object::new(raw)?;
+        let (mut sheet, SheetKeys { cells, blocks }) = (object.take::<Sheet>()?, object.take()?);
+        for (place, raw) in cells.0 {
+            let key = format!("cells.{place}");
+            sheet.cells.push((place, self.read_cell(raw, origin, &key)?));
+        }
+        for (index, image) in sheet.images.iter_mut().enumerate() {
+            image.load(|path| read_image(self.grants.files.open(path)?)).within(format_args!("images[{index}]"))?;
+        }
+        let Some(blocks) = blocks else { return Ok((sheet, vec![self.read_block(object, origin.to_owned())?])) };
+        if let Some(key) = object.first_left().map(str::to_owned) {
+            self.read_block(object, origin.to_owned())?;
+            return Err(Error::conflict(format!("a sheet with `blocks` has its `{key}` inside those")).within(key));
+        }
+        let parts = blocks.into_iter().enumerate().map(|(index, raw)| {
+            let key = format!("blocks[{index}]");
+            Object::new(raw).and_then(|object| self.read_block(object, path(origin, &key))).within(key)
+        });
+        Ok((sheet, parts.collect::<Result<_>>()?))
+    }
+
+    fn read_block(&mut self, mut object: Object<'_>, origin: String) -> Result<Part> {
+        let (mut block, BlockKeys { title, rows, source }) = (object.take::<Block>()?, object.take()?);
+        object.finish()?;
+        block.titles.extend(title.map(|raw| self.read_cell(raw, &origin, "title")).transpose()?);
+        let supply = match (rows, source) {
+            (Some(_), Some(_)) => {
+                return Err(Error::conflict("a block takes either `rows` or a `source`").within("source"));
+            }
+            (Some(raw), None) => Supply::Inline(
+                (self.rows.remove(&self.skeleton.offset(raw.get())))
+                    .ok_or_else(|| Error::invalid("expected a list of rows").within("rows"))?,
+            ),
+            (None, Some(raw)) => Supply::Sources(Source::list(raw)?),
+            (None, None) => Supply::Inline(Vec::new()),
+        };
+        Ok(Part { block, supply, origin })
+    }
+
+    fn read_cell(&mut self, raw: &RawValue, origin: &str, key: &str) -> Result<crate::model::cell::Cell<'static>> {
+        let (cell, warning) = cell::single(raw).within(key)?;
+        warning.map_or(Ok(()), |warning| self.book.warn(warning.rooted_at(&path(origin, key)))).map(|()| cell)
+    }
+
+    fn write_sheet(&mut self, sheet: Sheet, parts: Vec<Part>, origin: String) -> Result<()> {
+        self.book.sheet_at(sheet, origin)?;
+        let outline = |part: &Part| {
+            let size = match &part.supply {
+                Supply::Inline(chunks) => chunks.iter().map(|chunk| chunk.length).sum(),
+                Supply::Sources(_) => usize::MAX,
+            };
+            (part.block.at.as_deref().and_then(Place::parse), size)
+        };
+        let order = order::arrange(&parts.iter().map(outline).collect::<Vec<_>>());
+        let mut parts: Vec<Option<Part>> = parts.into_iter().map(Some).collect();
+        for (rank, is_held) in order {
+            let Some(Part { block, supply, origin }) = parts[rank].take() else { continue };
+            match supply {
+                Supply::Inline(chunks) => {
+                    let (parser, mut sheet) = (rows::Parser::new(&block), self.book.resume());
+                    sheet.block_at(block.hold(is_held), rank, origin.clone())?;
+                    parser.feed(chunks, &self.spool, &path(&origin, "rows"), &mut sheet)?;
+                }
+                Supply::Sources(sources) => self.write_sourced(block.hold(is_held), rank, &origin, &sources)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn write_sourced(&mut self, block: Block, rank: usize, origin: &str, sources: &[Source]) -> Result<()> {
+        let in_spec = |error: Error| if error.location().file.is_some() { error } else { error.within(origin) };
+        let mut unstarted = Some(block.clone());
+        for source in sources {
+            let data = source.open(&block, &mut self.grants).map_err(in_spec)?;
+            if sources.len() == 1 {
+                source::check_columns(&block, &data).within(origin)?;
+            }
+            let takes_title = unstarted.is_some() && block.titles.is_empty();
+            if let Some(line) = data.title().first().filter(|_| !takes_title) {
+                let message =
+                    format!("the lines above a source's header are left out: `{}`", crate::error::excerpt(line));
+                self.book.warn(Error::new(Kind::Ignored, message).rooted_at(&path(origin, "source")))?;
+            }
+            if let Some(block) = unstarted.take() {
+                let block = data.title().iter().filter(|_| takes_title).fold(block, Block::title);
+                self.book.resume().block_at(block, rank, origin.to_owned())?;
+            }
+            data.feed(&mut self.book.resume())?;
+        }
+        unstarted.map_or(Ok(()), |block| self.book.resume().block_at(block, rank, origin.to_owned()))
+    }
+}
+
+/// One byte past the limit is enough for the picture to be refused.
+fn read_image(file: std::fs::File) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.take(limits::IMAGE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|cause| Error::io("read the image", &cause))?;
+    Ok(bytes)
+}

@@ -1,0 +1,144 @@
+//! Reads the model's types from JSON, with errors that name the path and the nearest valid word.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::de::value::MapDeserializer;
+use serde::de::{self, Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use crate::error::{Error, Result, excerpt};
+use crate::input::json::Flaw;
+
+pub(super) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
+    // Following the path is slow, so that waits for a failure.
+    serde_json::from_str(text).or_else(|_| deserialize(&mut serde_json::Deserializer::from_str(text)))
+}
+
+fn deserialize<'a, T: Deserialize<'a>>(input: impl Deserializer<'a, Error = serde_json::Error>) -> Result<T> {
+    serde_path_to_error::deserialize(input).map_err(|cause| {
+        let error = reworded(Flaw::from_serde(cause.inner(), "", 0).error);
+        if cause.path().iter().len() == 0 { error } else { error.within(cause.path()) }
+    })
+}
+
+/// Says in JSON's terms what serde said in Rust's.
+fn reworded(error: Error) -> Error {
+    for (start, what) in [("unknown field `", "key"), ("unknown variant `", "value")] {
+        if let Some((name, valid)) =
+            error.message().strip_prefix(start).and_then(|rest| rest.rsplit_once("`, expected "))
+        {
+            return Error::unknown(what, name, valid.split('`').skip(1).step_by(2));
+        }
+    }
+    error.reworded(|message| {
+        let (found, expected) = message.rsplit_once(", expected ").unwrap_or((message, ""));
+        let found = match found.strip_prefix("invalid type: ").or_else(|| found.strip_prefix("invalid value: ")) {
+            Some("sequence") => "a list".to_owned(),
+            Some("map") => "an object".to_owned(),
+            Some(other) => excerpt(&other.replace("floating point", "number").replace("unit value", "null")),
+            None => return message.replace("missing field", "missing key").replace("duplicate field", "repeated key"),
+        };
+        let expected = match expected {
+            "u8" => "a whole number from 0 to 255",
+            "u16" | "u32" | "u64" => "a whole number, not negative and not huge",
+            "f64" => "a number",
+            "a sequence" => "a list",
+            "a map" => "an object",
+            other => other,
+        };
+        format!("expected {expected}, found {found}")
+    })
+}
+
+/// An object's members in order.
+pub(super) struct Members<T>(pub Vec<(String, T)>);
+
+impl<T> Default for Members<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Members<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(MembersVisitor(PhantomData))
+    }
+}
+
+struct MembersVisitor<T>(PhantomData<T>);
+
+impl<'de, T: Deserialize<'de>> Visitor<'de> for MembersVisitor<T> {
+    type Value = Members<T>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Members<T>, A::Error> {
+        let members: Vec<(String, T)> =
+            std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>()?;
+        let mut seen = foldhash::HashSet::default();
+        match members.iter().find(|(key, _)| !seen.insert(key.as_str())) {
+            Some((key, _)) => Err(de::Error::custom(format_args!("repeated key `{}`", excerpt(key)))),
+            None => Ok(Members(members)),
+        }
+    }
+}
+
+/// An object whose keys belong to several types. serde's `flatten` would lose the paths and the unknown keys.
+pub(super) struct Object<'a> {
+    members: Vec<(String, &'a RawValue)>,
+    known: Vec<&'static str>,
+}
+
+impl<'a> Object<'a> {
+    pub(super) fn new(raw: &'a RawValue) -> Result<Self> {
+        Ok(Self { members: parse::<Members<_>>(raw.get())?.0, known: Vec::new() })
+    }
+
+    /// Reads the keys that are `T`'s.
+    pub(super) fn take<T: Deserialize<'a>>(&mut self) -> Result<T> {
+        let mut keys = Keys(&[]);
+        let _ = T::deserialize(&mut keys);
+        self.known.extend(keys.0);
+        let own = self.members.extract_if(.., |(key, _)| keys.0.contains(&key.as_str()));
+        deserialize(MapDeserializer::new(own))
+    }
+
+    /// A key that nothing has taken.
+    pub(super) fn first_left(&self) -> Option<&str> {
+        self.members.first().map(|(key, _)| key.as_str())
+    }
+
+    /// Refuses the keys that nothing has taken.
+    pub(super) fn finish(self) -> Result<()> {
+        self.first_left().map_or(Ok(()), |key| Err(Error::unknown("key", key, self.known.iter().copied()).within(key)))
+    }
+}
+
+/// Learns a struct's keys from its request to be read.
+struct Keys(&'static [&'static str]);
+
+impl<'de> Deserializer<'de> for &mut Keys {
+    type Error = de::value::Error;
+
+    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Self::Error> {
+        Err(de::Error::custom("there is nothing to read"))
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        keys: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Self::Error> {
+        self.0 = keys;
+        self.deserialize_any(visitor)
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit unit_struct
+        newtype_struct seq tuple tuple_struct map enum identifier ignored_any
+    }
+}

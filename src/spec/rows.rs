@@ -1,0 +1,176 @@
+//! The second pass over a block's inline rows: parsed in parallel, written in order.
+
+use std::cell::RefCell;
+
+use foldhash::{HashMap, HashSet};
+
+use super::cell::{self, Look, Parsed};
+use super::path::{self, Walker};
+use super::spool::{Spool, Stored};
+use crate::error::{Error, Kind, Result, excerpt};
+use crate::input::json::{Chunk, Cursor, Flaw, Items, Position, RecordReader, Spill, Wanted};
+use crate::layout::batch::{Batch, Entry, Fault, Fields, RowSink};
+use crate::model::block::Block;
+use crate::model::cell::Type;
+use crate::model::limits::COLUMNS;
+use crate::model::value::{Numeral, Value};
+
+/// What a block's columns say about its rows.
+pub(super) struct Parser {
+    wanted: Wanted,
+    /// The type of each position in an array row.
+    kinds: Vec<Option<Type>>,
+    /// The keys that its columns take, if it lists them.
+    keys: Option<HashSet<String>>,
+}
+
+/// A chunk's rows up to the first flaw.
+struct Outcome {
+    batch: Batch,
+    start: Position,
+    /// Where the first number that was rounded lies.
+    rounded: Option<usize>,
+    flaw: Option<Flaw>,
+}
+
+impl Parser {
+    pub(super) fn new(block: &Block) -> Self {
+        let declared = block.declared();
+        let positions = block.listed_columns().filter(|column| column.formula.is_none());
+        Self {
+            wanted: Wanted::new(&declared, block.columns.is_some()),
+            kinds: positions.map(|column| column.kind).collect(),
+            keys: block.columns.is_some().then(|| declared.into_iter().map(|(key, _)| key).collect()),
+        }
+    }
+
+    /// `origin` is the path of the rows.
+    pub(super) fn feed(
+        mut self,
+        chunks: Vec<Stored>,
+        spool: &Spool,
+        origin: &str,
+        sink: &mut dyn RowSink,
+    ) -> Result<()> {
+        let (spare, mut known_keys) = (RefCell::new(Vec::<Batch>::new()), self.keys.take());
+        let jobs = chunks.into_iter().map(|stored| {
+            let mut batch = spare.borrow_mut().pop().unwrap_or_default();
+            Ok((spool.fetch(stored, std::mem::take(&mut batch.text).into_bytes())?, batch))
+        });
+        let (mut rows_before, mut has_rounded, mut unused) = (0, false, Vec::new());
+        sink.pool().map_in_order(
+            jobs,
+            move |(chunk, batch)| self.parse(chunk, batch),
+            |outcome: Result<Outcome>| {
+                let Outcome { batch, start, rounded, flaw } = outcome.map_err(|error| error.within(origin))?;
+                let locate = |flaw| locate(flaw, &batch, start, rows_before).rooted_at(origin);
+                sink.write(&batch).map_err(|fault| blame(fault, &batch).map_or_else(|error| error, locate))?;
+                if let Some(flaw) = flaw {
+                    return Err(locate(flaw));
+                }
+                if let Some(offset) = rounded.filter(|_| !std::mem::replace(&mut has_rounded, true)) {
+                    sink.warn(locate(Flaw::new(offset, cell::rounded())))?;
+                }
+                if let Some(known) = known_keys.as_mut().filter(|_| unused.len() < COLUMNS.into()) {
+                    unused.extend(batch.keys.iter().filter(|key| known.insert((*key).clone())).cloned());
+                }
+                rows_before += batch.rows.len();
+                spare.borrow_mut().push(batch);
+                Ok(())
+            },
+        )?;
+        if unused.is_empty() {
+            return Ok(());
+        }
+        let names = excerpt(&unused.join("`, `"));
+        sink.warn(
+            Error::new(Kind::Ignored, format!("no column takes these keys of the records: `{names}`"))
+                .rooted_at(origin),
+        )
+    }
+
+    fn parse(&self, chunk: Chunk, mut batch: Batch) -> Result<Outcome> {
+        batch.clear();
+        batch.keys.clear();
+        let text = chunk.start.text(chunk.bytes)?;
+        let (mut spill, mut rounded) = (Spill::behind(&text), None);
+        let flaw = self.parse_rows(&text, &mut spill, &mut batch, &mut rounded).err();
+        batch.text = spill.join(text);
+        Ok(Outcome { batch, start: chunk.start, rounded, flaw })
+    }
+
+    fn parse_rows(
+        &self,
+        text: &str,
+        spill: &mut Spill,
+        batch: &mut Batch,
+        rounded: &mut Option<usize>,
+    ) -> Result<(), Flaw> {
+        let (mut cursor, mut rows) = (Cursor::new(text), Items::of_chunk());
+        let (mut records, mut looks) = (RecordReader::new(&self.wanted), HashMap::<Look<'_>, u16>::default());
+        while cursor.next_element(&mut rows)? {
+            let (first, row_start) = (cursor.peek(), cursor.offset());
+            if first == Some(b'{') {
+                records.read(&mut cursor, spill, batch)?;
+                *rounded = rounded.or((!records.take_rounded().is_empty()).then_some(row_start));
+                batch.end_row(Fields::Keyed, row_start);
+                continue;
+            } else if first != Some(b'[') {
+                cursor.raw_value()?;
+                return Err(Flaw::new(row_start, Error::invalid("a row is a list of cells, or an object")));
+            }
+            let (mut cells, mut field) = (cursor.array()?, 0);
+            while cursor.next_element(&mut cells)? {
+                let (start, kind) = (cursor.offset(), self.kinds.get(usize::from(field)).copied().flatten());
+                if field == COLUMNS {
+                    return Err(Flaw::new(
+                        start,
+                        Error::limit(format!("a sheet has only {COLUMNS} columns, A to XFD")),
+                    ));
+                }
+                let Parsed { value, look, extras } = cell::read(&mut cursor, kind, spill)?;
+                let (Numeral::Exact(plain) | Numeral::Rounded(plain)) = value;
+                if let Numeral::Rounded(_) = value {
+                    rounded.get_or_insert(start);
+                }
+                if look.0.is_some() || look.1.is_some() || extras.is_some() {
+                    let style = match looks.get(&look) {
+                        Some(&style) => style,
+                        None => {
+                            let styling = cell::styling(look).map_err(|error| Flaw::new(start, error))?;
+                            *looks.entry(look).or_insert(styling.map_or(0, |styling| batch.add_style(styling)))
+                        }
+                    };
+                    let content = batch.content(plain, extras);
+                    batch.entries.push(Entry { content, field, style });
+                } else if !matches!(plain, Value::Blank) {
+                    batch.push(field, plain);
+                }
+                field += 1;
+            }
+            batch.end_row(Fields::Positional, row_start);
+        }
+        Ok(())
+    }
+}
+
+/// The place in the batch's text that a fault is about, or its error if there is none.
+fn blame(Fault { error, row, field }: Fault, batch: &Batch) -> Result<Flaw> {
+    let Some(row) = row.and_then(|row| batch.rows.get(row)) else { return Err(error) };
+    let step = match (field, row.fields) {
+        (None, _) => String::new(),
+        (Some(field), Fields::Positional) => format!("[{field}]"),
+        (Some(field), Fields::Keyed) => batch.keys[usize::from(field)].clone(),
+    };
+    Ok(Flaw::new(path::find(&batch.text, row.offset as usize, &step).1, error))
+}
+
+/// Gives a flaw its line, its column and its path from the rows on. A path that it has starts at its offset.
+fn locate(Flaw { offset, error }: Flaw, batch: &Batch, start: Position, rows_before: usize) -> Error {
+    let (key, value) = path::find(&batch.text, offset, error.location().path.as_deref().unwrap_or_default());
+    let exact = if error.message().starts_with("unknown key") { key } else { value };
+    let mut walker = Walker::default();
+    walker.steps.push(path::Step::Index(rows_before));
+    batch.text.bytes().take(offset).for_each(|byte| walker.take(byte));
+    start.locate(&batch.text, Flaw::new(exact, error.within(walker)))
+}

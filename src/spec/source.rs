@@ -1,0 +1,113 @@
+//! A block's rows from data files.
+
+use std::io::Read;
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::object::{Object, parse};
+use crate::error::{Error, Kind, Result, Within};
+use crate::input::opened::{Data, Opened, regular};
+use crate::input::{DataOptions, Files};
+use crate::model::block::Block;
+
+/// What a spec may read besides itself.
+pub(crate) struct Grants<'a, 'r> {
+    pub files: &'a Files,
+    /// The data for `"source": "-"`, or why there is none.
+    pub piped: Result<Box<dyn Read + 'r>, &'static str>,
+    /// Options for the sources that do not set their own.
+    pub defaults: &'a DataOptions,
+}
+
+/// A data file or a workbook.
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(super) struct SourceKeys {
+    /// A CSV, NDJSON, JSON or .xlsx file, relative to the spec, or `-` for standard input.
+    path: String,
+    /// A workbook's sheet, by name or by number from 1; by default the first visible one.
+    sheet: Option<SheetChoice>,
+    /// A workbook's cells, such as `B4:F53`.
+    range: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(untagged, expecting = "expected a sheet's name or number")]
+enum SheetChoice {
+    Name(String),
+    Number(u32),
+}
+
+pub(super) struct Source {
+    keys: SourceKeys,
+    options: DataOptions,
+    /// The path of its keys, from the block.
+    origin: String,
+}
+
+impl Source {
+    /// One source, or a list of them.
+    pub(super) fn list(raw: &RawValue) -> Result<Vec<Self>> {
+        if !raw.get().starts_with('[') {
+            return Ok(vec![Self::new(raw, "source".into())?]);
+        }
+        let listed = parse::<Vec<&RawValue>>(raw.get()).within("source")?.into_iter().enumerate();
+        listed.map(|(index, raw)| Self::new(raw, format!("source[{index}]"))).collect()
+    }
+
+    fn new(raw: &RawValue, origin: String) -> Result<Self> {
+        let read = || {
+            if !raw.get().starts_with('{') {
+                return Ok((SourceKeys { path: parse(raw.get())?, sheet: None, range: None }, DataOptions::new()));
+            }
+            let mut object = Object::new(raw)?;
+            let (options, keys) = (object.take()?, object.take());
+            object.finish().and(keys).map(|keys| (keys, options))
+        };
+        read().within(&origin).map(|(keys, options)| Self { keys, options, origin })
+    }
+
+    /// Errors that are not in the data have a path from the block.
+    pub(super) fn open<'r>(&self, block: &Block, grants: &mut Grants<'_, 'r>) -> Result<Data<'r>> {
+        let (path, options) = (self.keys.path.as_str(), self.options.over(grants.defaults));
+        let opened = if path == "-" {
+            let piped = std::mem::replace(&mut grants.piped, Err("another source has read it"));
+            let denied = |why| Error::new(Kind::Denied, format!("standard input cannot be read: {why}"));
+            Opened::new("<stdin>", piped.map_err(denied).within(&self.origin)?, None, &options)?
+        } else {
+            let file = grants.files.open(path).within(&self.origin)?;
+            let again = regular(&file);
+            Opened::new(path, file, again.as_ref(), &options)?
+        };
+        let sheet = self.keys.sheet.as_ref().map(|choice| match choice {
+            SheetChoice::Name(name) => name.clone(),
+            SheetChoice::Number(number) => number.to_string(),
+        });
+        match opened {
+            Opened::Text(_) if sheet.is_some() || self.keys.range.is_some() => {
+                Err(Error::invalid("`sheet` and `range` are for a workbook, and this is none").within(&self.origin))
+            }
+            Opened::Text(stream) => Data::text(stream, None, &options, &block.declared(), block.columns.is_some()),
+            #[cfg(feature = "read")]
+            Opened::Workbook(archive) => {
+                Ok(Data::Sheet { archive, sheet, range: self.keys.range.clone(), has_header: !options.no_header })
+            }
+        }
+    }
+}
+
+/// Refuses a listed column that the only source's header does not have.
+pub(super) fn check_columns(block: &Block, data: &Data<'_>) -> Result<()> {
+    let keys: foldhash::HashSet<&str> = data.keys().iter().map(String::as_str).collect();
+    let mut columns = block.listed_columns().enumerate();
+    match columns.find(|(_, column)| !keys.is_empty() && column.needs_values() && !keys.contains(column.field())) {
+        None => Ok(()),
+        Some((index, column)) => {
+            Err(Error::unknown("source column", column.field(), data.keys().iter().map(String::as_str))
+                .within(format_args!("columns[{index}]")))
+        }
+    }
+}
