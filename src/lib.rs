@@ -2,6 +2,8 @@
 
 #![deny(missing_docs)]
 
+#[cfg(feature = "render")]
+mod dialects;
 mod engine;
 mod error;
 #[cfg(feature = "render")]

@@ -37,7 +37,7 @@ use crate::model::limits;
 pub(crate) const CHUNK_BYTES: usize = 256 << 10;
 
 /// `what` is a row or a part of one, as in "this record".
-fn too_long(what: &str) -> Error {
+pub(crate) fn too_long(what: &str) -> Error {
     Error::limit(format!("{what} is longer than {} MiB, the limit for one row", limits::RECORD_BYTES >> 20))
 }
 

@@ -1,0 +1,53 @@
+//! The input formats of other tools. Each is a translation into the model: none lays out cells or writes XML.
+
+mod buffer_xlsx;
+mod detect;
+mod document;
+mod js_xlsx_gen;
+mod rows;
+mod styleframe;
+mod styles;
+
+pub(crate) use self::detect::detect;
+use self::document::Document;
+use crate::error::Result;
+use crate::input::json::Position;
+use crate::input::stream::Stream;
+use crate::workbook::Book;
+
+/// Another tool's JSON.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    StyleFrame,
+    BufferXlsx,
+    JsXlsxGen,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct DialectOptions {
+    /// StyleFrame: text that starts with `=` stays text.
+    pub no_formulas: bool,
+    /// node-red-buffer-xlsx: a cell's styles are merged key by key.
+    pub merge_styles: bool,
+    /// js-xlsx-gen: the JSON text of `{"header": STYLE, "data": STYLE}`.
+    pub default_style: Option<String>,
+    /// js-xlsx-gen: the number format of dates.
+    pub date_format: Option<String>,
+}
+
+impl Dialect {
+    /// Adds the input's sheets to `book`. The text is held in memory, since keys may come in any order.
+    pub(crate) fn render(self, mut stream: Stream<'_>, options: &DialectOptions, book: &mut Book<'_>) -> Result<()> {
+        let mut bytes = Vec::new();
+        stream.fill(&mut bytes, usize::MAX)?;
+        stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
+        let text = Position::START.text(bytes).map_err(|error| error.in_file(stream.name()))?;
+        let document = Document::parse(stream.name(), &text)?;
+        match self {
+            Self::StyleFrame => styleframe::render(document.root(), options, book),
+            Self::BufferXlsx => buffer_xlsx::render(document.root(), options, book),
+            Self::JsXlsxGen => js_xlsx_gen::render(document.root(), options, book),
+        }?;
+        document.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))
+    }
+}
