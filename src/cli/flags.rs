@@ -1,5 +1,8 @@
 //! The groups of options that `render` and `check` share.
 
+use std::path::PathBuf;
+use std::{fs, io};
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use xlsxgen::{Compression, DataOptions, DateOrder, Format, Options, Overflow, Render, Type};
 
@@ -11,8 +14,15 @@ fn one_of<T: Copy + Send + Sync + 'static>(choices: &'static [(&'static str, T)]
     PossibleValuesParser::new(choices.iter().map(|(name, _)| name)).try_map(find)
 }
 
-const FORMATS: &[(&str, Format)] =
-    &[("spec", Format::Spec), ("csv", Format::Csv), ("json", Format::Json), ("ndjson", Format::Ndjson)];
+const FORMATS: &[(&str, Format)] = &[
+    ("spec", Format::Spec),
+    ("csv", Format::Csv),
+    ("json", Format::Json),
+    ("ndjson", Format::Ndjson),
+    ("styleframe", Format::StyleFrame),
+    ("buffer-xlsx", Format::BufferXlsx),
+    ("js-xlsx-gen", Format::JsXlsxGen),
+];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -33,6 +43,50 @@ pub struct InputFlags {
 impl InputFlags {
     pub fn apply(&self, render: Render) -> Result<Render, Failure> {
         Ok(self.from.into_iter().fold(render, Render::format))
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Other tools' JSON")]
+pub struct DialectFlags {
+    /// StyleFrame: the input file; the output is then output.xlsx unless -o or --output_path names another
+    #[arg(long = "json_path", alias = "json-path", value_name = "FILE", conflicts_with_all = ["inputs", "json"])]
+    pub json_path: Option<PathBuf>,
+
+    /// StyleFrame: keep text that starts with = as text
+    #[arg(long)]
+    no_formulas: bool,
+
+    /// node-red-buffer-xlsx: merge a cell's styles key by key
+    #[arg(long)]
+    merge_styles: bool,
+
+    /// js-xlsx-gen: a JSON file with the default styles of `header` and `data`
+    #[arg(long, value_name = "FILE")]
+    default_style: Option<PathBuf>,
+
+    /// js-xlsx-gen: the number format of dates [default: mm/dd/yyyy]
+    #[arg(long, value_name = "FORMAT")]
+    date_format: Option<String>,
+}
+
+impl DialectFlags {
+    pub fn apply(self, render: Render) -> io::Result<Render> {
+        let read = |path: PathBuf| {
+            let unreadable =
+                |cause: io::Error| io::Error::new(cause.kind(), format!("cannot read {}: {cause}", path.display()));
+            let bytes = fs::read(&path).map_err(unreadable)?;
+            // A byte order mark may say that it is UTF-16, which is what PowerShell writes.
+            let (text, _, is_damaged) = encoding_rs::UTF_8.decode(&bytes);
+            if is_damaged {
+                Err(unreadable(io::Error::new(io::ErrorKind::InvalidData, "it is not UTF-8")))
+            } else {
+                Ok(text.into_owned())
+            }
+        };
+        let render = render.no_formulas(self.no_formulas).merge_styles(self.merge_styles);
+        let render = self.date_format.into_iter().fold(render, Render::date_format);
+        Ok(self.default_style.map(read).transpose()?.into_iter().fold(render, Render::default_style))
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use xlsxgen::{Files, Finished, Input, Render};
 
-use super::flags::{DataFlags, InputFlags, LookFlags, WritingFlags};
+use super::flags::{DataFlags, DialectFlags, InputFlags, LookFlags, WritingFlags};
 use super::report::Reporter;
 use super::{Failure, output, progress};
 
@@ -59,11 +59,17 @@ struct Job {
     look: LookFlags,
 
     #[command(flatten)]
+    dialect: DialectFlags,
+
+    #[command(flatten)]
     writing: WritingFlags,
 }
 
 impl RenderArgs {
-    pub fn run(self, reporter: Reporter) -> Result<(), Failure> {
+    pub fn run(mut self, reporter: Reporter) -> Result<(), Failure> {
+        if self.job.dialect.json_path.is_some() {
+            self.output.get_or_insert("output.xlsx".into());
+        }
         let (start, job) = (Instant::now(), self.job.prepare(reporter)?);
         let finished = output::save(self.output.as_deref(), |sink| job.run(sink, reporter))?;
         reporter.warn(&finished.warnings)?;
@@ -92,6 +98,7 @@ struct Prepared {
 impl Job {
     fn prepare(mut self, reporter: Reporter) -> Result<Prepared, Failure> {
         let is_stdin = |path: &PathBuf| path == Path::new("-");
+        self.inputs.extend(self.dialect.json_path.take());
         if self.inputs.is_empty() && self.input.json.is_none() {
             if io::stdin().is_terminal() {
                 return Err(Failure::Usage("there is no input: name a file, or pipe one in".into()));
@@ -123,7 +130,7 @@ impl Job {
         Ok(Prepared {
             inputs: inputs.map(|input| if may_pipe { input.piped(io::stdin()) } else { input }).collect(),
             total: self.inputs.iter().map(size).sum(),
-            render: self.look.apply(self.input.apply(render)?),
+            render: self.dialect.apply(self.look.apply(self.input.apply(render)?))?,
         })
     }
 }

@@ -8,6 +8,7 @@ use std::io::{Read, Write};
 use self::data::Look;
 pub use self::input::Input;
 use self::input::Supplied;
+use crate::dialects::{self, Dialect, DialectOptions};
 use crate::error::{Error, Kind, Result};
 use crate::input::opened::{Data, Opened};
 use crate::input::stream::Stream;
@@ -33,6 +34,7 @@ pub struct Render {
     files: Files,
     data: DataOptions,
     look: Look,
+    dialect: DialectOptions,
 }
 
 /// What an input is.
@@ -47,6 +49,12 @@ pub enum Format {
     Json,
     /// A JSON value for each row.
     Ndjson,
+    /// The JSON of StyleFrame's command line.
+    StyleFrame,
+    /// The payload of the Node-RED node `node-red-buffer-xlsx`.
+    BufferXlsx,
+    /// A definition for `js-xlsx-gen`, or the envelope of its command line.
+    JsXlsxGen,
 }
 
 macro_rules! setters {
@@ -86,6 +94,14 @@ impl Render {
         plain(plain: bool) => |render| render.look.plain = plain;
         /// What happens when a sheet of data is full.
         overflow(overflow: Overflow) => |render| render.look.overflow = overflow;
+        /// Keeps StyleFrame's text that starts with `=` as text.
+        no_formulas(no_formulas: bool) => |render| render.dialect.no_formulas = no_formulas;
+        /// Merges node-red-buffer-xlsx's styles key by key, instead of taking the strongest.
+        merge_styles(merge_styles: bool) => |render| render.dialect.merge_styles = merge_styles;
+        /// js-xlsx-gen's weakest styles, as the JSON text of `{"header": STYLE, "data": STYLE}`.
+        default_style(json: impl Into<String>) => |render| render.dialect.default_style = Some(json.into());
+        /// js-xlsx-gen's number format for dates; by default `mm/dd/yyyy`.
+        date_format(format: impl Into<String>) => |render| render.dialect.date_format = Some(format.into());
     }
 
     /// Declares the type of a column of data, instead of inferring it.
@@ -147,7 +163,9 @@ impl Render {
                 });
             }
         };
-        let format = match self.format.map_or_else(|| detect(&mut stream), Ok)? {
+        let format = self.format.map_or_else(|| detect(&mut stream), Ok)?;
+        self.warn_of_dialect_options(format, &name, book)?;
+        let format = match format {
             Format::Csv => DataFormat::Csv,
             Format::Json => DataFormat::Json,
             Format::Ndjson => DataFormat::Ndjson,
@@ -156,6 +174,9 @@ impl Render {
                     Error::invalid("this describes a whole workbook, so it must be the only input").in_file(&name)
                 );
             }
+            Format::StyleFrame => return self.translate(Dialect::StyleFrame, stream, book),
+            Format::BufferXlsx => return self.translate(Dialect::BufferXlsx, stream, book),
+            Format::JsXlsxGen => return self.translate(Dialect::JsXlsxGen, stream, book),
             Format::Spec => {
                 self.warn_of_look(book)?;
                 let piped = piped.ok_or("it is not open to this spec");
@@ -164,6 +185,25 @@ impl Render {
             }
         };
         write(Data::text(stream, Some(format), &self.data, &self.look.declared(), false)?, stem.as_deref(), book)
+    }
+
+    fn translate(&self, dialect: Dialect, stream: Stream<'_>, book: &mut Book<'_>) -> Result<()> {
+        self.warn_of_look(book)?;
+        dialect.render(stream, &self.dialect, book)
+    }
+
+    fn warn_of_dialect_options(&self, format: Format, name: &str, book: &mut Book<'_>) -> Result<()> {
+        let options = [
+            (self.dialect.no_formulas, "--no-formulas", Format::StyleFrame, "StyleFrame"),
+            (self.dialect.merge_styles, "--merge-styles", Format::BufferXlsx, "node-red-buffer-xlsx"),
+            (self.dialect.default_style.is_some(), "--default-style", Format::JsXlsxGen, "js-xlsx-gen"),
+            (self.dialect.date_format.is_some(), "--date-format", Format::JsXlsxGen, "js-xlsx-gen"),
+        ];
+        let mut unused = options.into_iter().filter(|&(is_given, _, owner, _)| is_given && owner != format);
+        unused.try_for_each(|(_, flag, _, tool)| {
+            let message = format!("{flag} is for {tool}'s JSON, and has no effect on this input");
+            book.warn(Error::new(Kind::Ignored, message).in_file(name))
+        })
     }
 
     fn warn_of_look(&self, book: &mut Book<'_>) -> Result<()> {
@@ -179,8 +219,13 @@ impl Render {
 }
 
 fn detect(stream: &mut Stream<'_>) -> Result<Format> {
-    if spec::detect(stream)? != Likeness::None {
-        return Ok(Format::Spec);
+    let likeness = spec::detect(stream)?;
+    match if likeness == Likeness::Sure { None } else { dialects::detect(stream)? } {
+        Some(Dialect::StyleFrame) => return Ok(Format::StyleFrame),
+        Some(Dialect::BufferXlsx) => return Ok(Format::BufferXlsx),
+        Some(Dialect::JsXlsxGen) => return Ok(Format::JsXlsxGen),
+        None if likeness != Likeness::None => return Ok(Format::Spec),
+        None => {}
     }
     Ok(match DataFormat::detect(stream)? {
         DataFormat::Csv => Format::Csv,
