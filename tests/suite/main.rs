@@ -3,3 +3,5 @@
 pub mod common;
 
 mod checker;
+#[cfg(feature = "cli")]
+mod dialects;
