@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from . import orders, setup, shapes
+from . import dialects, orders, setup, shapes
 from .measure import OUT, Command, Entry, Prints
 
 ORDER_TYPES = "ndssssnnnb"
@@ -95,6 +95,15 @@ def scale_group() -> Iterator[Contest]:
     )
 
 
+def dialects_group(cells: int = 1_000_000) -> Iterator[Contest]:
+    for name in dialects.FORMATS:
+        source, original = dialects.document(name, cells), dialects.ORIGINALS.get(name)
+        title = f"{cells:,} cells in the {name} format"
+        yield Contest(title, original(source) if original else None, [render(name, source)])
+    entries = [render(name, dialects.document(name, 10 * cells)) for name in dialects.FORMATS]
+    yield Contest(f"{10 * cells:,} cells in each format", None, entries)
+
+
 def read_group() -> Iterator[Contest]:
     book = setup.WORK / "data/orders.xlsx"
     setup.run(setup.xlsxgen(), "render", orders_csv(), "--quiet", "-o", book)
@@ -109,5 +118,6 @@ GROUPS: dict[str, Callable[[], Iterator[Contest]]] = {
     "orders": orders_group,
     "shapes": shapes_group,
     "scale": scale_group,
+    "dialects": dialects_group,
     "read": read_group,
 }

@@ -39,14 +39,15 @@ def rust_peers() -> Path:
 
 
 @functools.cache
-def python_peers() -> Path:
-    """A Python that has the packages of benches/peers/requirements.txt."""
-    wanted, installed = BENCHES / "peers/requirements.txt", WORK / "venv/requirements.txt"
+def python_peers(requirements: str = "requirements.txt", folder: str = "venv") -> Path:
+    """A Python that has the packages which a file of benches/peers lists."""
+    wanted, venv = BENCHES / "peers" / requirements, WORK / folder
+    installed = venv / requirements
     if not installed.exists() or installed.read_text() != wanted.read_text():
-        run(sys.executable, "-m", "venv", WORK / "venv")
-        run(WORK / "venv/bin/pip", "install", "--quiet", "--requirement", wanted)
+        run(sys.executable, "-m", "venv", venv)
+        run(venv / "bin/pip", "install", "--quiet", "--requirement", wanted)
         shutil.copy(wanted, installed)
-    return WORK / "venv/bin/python"
+    return venv / "bin/python"
 
 
 def data(name: str, write: Callable[[TextIO], None]) -> Path:
