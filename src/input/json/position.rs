@@ -25,6 +25,12 @@ impl Flaw {
         let line_start: usize = text.split_inclusive('\n').take(cause.line().saturating_sub(1)).map(str::len).sum();
         let offset = if cause.is_eof() { text.len() } else { (line_start + cause.column()).saturating_sub(1) };
         let rest = text.as_bytes().get(offset..).filter(|_| cause.is_syntax());
+        // serde_json names this fault only in values that it does not skip.
+        if let (Some([b']' | b'}', ..]), Some(before)) = (rest, text.get(..offset))
+            && let Some(before_comma) = before.trim_ascii_end().strip_suffix(',')
+        {
+            return Self::new(start + before_comma.len(), Error::syntax("trailing comma"));
+        }
         let message = rest.and_then(foreign_syntax).unwrap_or(message);
         Self::new(start + offset, if cause.is_data() { Error::invalid(message) } else { Error::syntax(message) })
     }

@@ -68,7 +68,7 @@ fn a_faulty_document_gets_its_formats_error() {
         (r#"[{"sheet_name": "S", "columns": []}]"#, "[0].columns: there must be at least one column"),
         (r#"[{"rows": [{"cells": [{"cell_value": 1}]}]}]"#, "[0]: the key `sheet_name` is missing"),
         (r#"[{"sheet_name": "S", "rows": [{}]}]"#, "[0].rows[0]: the key `cells` is missing"),
-        ("{\"S\": {\"data\": {\"rows\": [[1],\n [2,]]}}}", "in.json:2:"),
+        ("{\"S\": {\"data\": {\"rows\": [[1],\n [2,]]}}}", "in.json:2:4: trailing comma"),
         (r#"{"S": {"data": {"rows": [[1]"#, "in.json:1:29: EOF"),
     ] {
         assert_says(run(text, &[]).error(), message);
