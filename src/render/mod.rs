@@ -219,12 +219,11 @@ impl Render {
 }
 
 fn detect(stream: &mut Stream<'_>) -> Result<Format> {
-    let likeness = spec::detect(stream)?;
-    match if likeness == Likeness::Sure { None } else { dialects::detect(stream)? } {
+    match dialects::detect(stream)? {
         Some(Dialect::StyleFrame) => return Ok(Format::StyleFrame),
         Some(Dialect::BufferXlsx) => return Ok(Format::BufferXlsx),
         Some(Dialect::JsXlsxGen) => return Ok(Format::JsXlsxGen),
-        None if likeness != Likeness::None => return Ok(Format::Spec),
+        None if spec::detect(stream)? != Likeness::None => return Ok(Format::Spec),
         None => {}
     }
     Ok(match DataFormat::detect(stream)? {
