@@ -12,7 +12,7 @@ use self::rows::Writer;
 use self::table::Table;
 use super::DialectOptions;
 use super::document::Json;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::block::Block;
 use crate::workbook::Book;
 
@@ -29,7 +29,8 @@ pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'
             let block = Block::new().at(table.at.to_string()).hold(index + 1 < tables.len());
             sheet.block_at(block, index, table.path()).map_err(|error| table.json.problem(error))?;
             writer.write(table, &mut sheet)?;
-            sheet.end_block().map_err(|error| table.json.problem(error))?;
+            let of_tables = |error: Error| error.reworded(|message| message.replace("the block", "the table"));
+            sheet.end_block().map_err(|error| table.json.problem(of_tables(error)))?;
         }
     }
     Ok(())

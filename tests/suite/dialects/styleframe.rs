@@ -70,7 +70,10 @@ fn tables_share_a_sheet_in_any_order() {
     assert_eq!(book.sheet_names(), ["S", "T"]);
     assert_eq!(["A1", "D2", "E3"].map(|cell| book.value("S", cell)), ["a", "a", "x"]);
     assert_eq!(book.value("S", "A7"), 2.0);
-    assert_says(run(json!([table(json!({})), table(json!({"startcol": 1}))]), &[]).error(), "overlap");
+    assert_says(
+        run(json!([table(json!({})), table(json!({"startcol": 1}))]), &[]).error(),
+        "[1]: the table B1:C3 overlaps the table A1:B3 of [0]",
+    );
 }
 
 #[test]
