@@ -28,17 +28,18 @@ pub(crate) enum TableTotal {
     Function(&'static str),
 }
 
-/// `area` reaches from the header to the totals, and holds at least one data row.
-pub(crate) fn part(
-    id: u32,
-    name: &str,
-    table: &Table,
-    area: Area,
-    has_header: bool,
-    has_filter: bool,
-    columns: &[TableColumn],
-    has_totals: bool,
-) -> Result<Vec<u8>> {
+/// Where a table lies, and what it has besides data.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    /// From the header to the totals, with at least one data row.
+    pub area: Area,
+    pub has_header: bool,
+    pub has_filter: bool,
+    pub has_totals: bool,
+}
+
+pub(crate) fn part(id: u32, name: &str, table: &Table, shape: Shape, columns: &[TableColumn]) -> Result<Vec<u8>> {
+    let Shape { area, has_header, has_filter, has_totals } = shape;
     names::check(name).within("name")?;
     let style = style(table).within("style")?;
     columns.iter().try_for_each(|column| check_length("a table's header", &column.name, limits::NAME))?;
@@ -122,7 +123,8 @@ mod tests {
                 dxf: Some(0),
             },
         ];
-        let part = part(3, "Sales", &Table::new(), "A1:B4".parse().unwrap(), true, true, &columns, true).unwrap();
+        let shape = Shape { area: "A1:B4".parse().unwrap(), has_header: true, has_filter: true, has_totals: true };
+        let part = part(3, "Sales", &Table::new(), shape, &columns).unwrap();
         let expected = concat!(
             r#"id="3" name="Sales" displayName="Sales" ref="A1:B4" totalsRowCount="1"><autoFilter ref="A1:B3"/>"#,
             r#"<tableColumns count="2"><tableColumn id="1" name="a_x000a_b" totalsRowLabel="All"/>"#,

@@ -236,8 +236,11 @@ impl Page {
         let is_known = !(is_table && self.canvas.hides_any_of(data));
         let mut totals = Vec::new();
         for ((index, column), lane) in data.columns().enumerate().zip(&plan.columns.list) {
-            let (place, stack) =
-                (Place::new(data.last.row + 1, column), Stack { base, column: lane.style, own: PLAIN });
+            // A column that is open for typing must not open its total.
+            let look = desk.palette.get(lane.style);
+            let style =
+                if look.locked == Some(false) { desk.palette.intern(&look.clone().locked(true)) } else { lane.style };
+            let (place, stack) = (Place::new(data.last.row + 1, column), Stack { base, column: style, own: PLAIN });
             let (mut cell, mut entry) = (Checked::blank(stack), TableTotal::None);
             if let Some(Total::Label(label)) = &lane.model.total {
                 cell = self.text(label, place, stack, desk).within(format_args!("columns[{index}].total"))?;
@@ -294,8 +297,13 @@ impl Page {
                 dxf: style.transpose()?,
             });
         }
-        let (has_header, has_filter) = (plan.has_header(), plan.has_buttons());
-        let part = table::part(desk.tables, &name, table, area, has_header, has_filter, &columns, plan.has_totals)?;
+        let shape = table::Shape {
+            area,
+            has_header: plan.has_header(),
+            has_filter: plan.has_buttons(),
+            has_totals: plan.has_totals,
+        };
+        let part = table::part(desk.tables, &name, table, shape, &columns)?;
         self.canvas.tail.tables.push(part);
         Ok(())
     }
