@@ -5,3 +5,5 @@ pub mod common;
 mod checker;
 #[cfg(feature = "cli")]
 mod dialects;
+#[cfg(feature = "cli")]
+mod features;

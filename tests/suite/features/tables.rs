@@ -1,0 +1,84 @@
+use super::*;
+
+#[test]
+fn a_table_reaches_from_its_header_to_its_totals() {
+    let book = render_sheet(json!({
+        "title": "Sales",
+        "table": {"name": "Sales", "style": "Light9"},
+        "columns": [{"header": "Region", "total": {"label": "All"}}, {"header": "Units", "total": "sum"}],
+        "rows": [["West", 1], ["East", 2]],
+    }));
+    let table = parts(&book, "table")[0];
+    assert_eq!((table.required("ref"), attrs(table, "autoFilter", "ref")), ("A2:B5", vec!["A2:B4"]));
+    assert_eq!(attrs(table, "tableColumn", "totalsRowLabel"), ["All", ""]);
+    assert_eq!(attrs(table, "tableColumn", "totalsRowFunction"), ["", "sum"]);
+    assert_eq!(attrs(table, "tableStyleInfo", "name"), ["TableStyleLight9"]);
+    assert_eq!(book.value(SHEET, "B5"), 3.0);
+}
+
+#[test]
+fn empty_and_repeated_headers_are_renamed_in_both_places() {
+    let book = render_sheet(json!({"table": true, "columns": ["Name", "name", "", "2026"], "rows": [[1, 2, 3, 4]]}));
+    let names = attrs(parts(&book, "table")[0], "tableColumn", "name");
+    assert_eq!(names, ["Name", "name2", "Column3", "2026"]);
+    assert_eq!(book.rows(SHEET)[0], names);
+}
+
+#[test]
+fn a_header_past_255_characters_is_refused() {
+    assert_sheet_refused(json!({"table": true, "columns": ["a".repeat(256)], "rows": [[1]]}), &["sheets[0]", "255"]);
+}
+
+#[test]
+fn a_cell_over_a_header_becomes_the_columns_name() {
+    let book = render_sheet(json!({"table": true, "columns": ["a"], "rows": [[1]], "cells": {"A1": 5}}));
+    assert_eq!(attrs(parts(&book, "table")[0], "tableColumn", "name"), ["5"]);
+    assert_eq!(book.value(SHEET, "A1"), "5");
+}
+
+#[test]
+fn line_breaks_and_tabs_in_a_header_are_escaped() {
+    let book = render_sheet(json!({"table": true, "columns": ["a\nb\tc"], "rows": [[1]]}));
+    assert_eq!(attrs(parts(&book, "table")[0], "tableColumn", "name"), ["a_x000a_b_x0009_c"]);
+}
+
+#[test]
+fn a_table_without_rows_covers_a_blank_one() {
+    for (column, area) in [(json!("a"), "A1:A2"), (json!({"header": "a", "total": "sum"}), "A1:A3")] {
+        let book = render_sheet(json!({"table": true, "columns": [column]}));
+        assert_eq!(parts(&book, "table")[0].required("ref"), area);
+    }
+}
+
+#[test]
+fn a_table_has_its_own_filter_instead_of_the_sheets() {
+    let book = render_sheet(json!({"table": true, "filter": true, "columns": ["a"], "rows": [[1]]}));
+    assert_eq!(attrs(parts(&book, "table")[0], "autoFilter", "ref"), ["A1:A2"]);
+    assert!(book.sheet(SHEET).child("autoFilter").is_none());
+}
+
+#[test]
+fn a_table_overlaps_no_merge_filter_or_table() {
+    let table = |at| json!({"at": at, "table": true, "columns": ["a", "b"], "rows": [[1, 2], [3, 4]]});
+    for key in ["merge", "filter"] {
+        let sheet = json!({"blocks": [table("A1")], "ranges": [{"range": "B3:C4", key: true}]});
+        assert_sheet_refused(sheet, &["A1:B3", "B3:C4"]);
+    }
+    assert_sheet_refused(json!({"blocks": [table("A1"), table("B2")]}), &["A1", "B2"]);
+}
+
+#[test]
+fn each_sheet_of_a_split_gets_its_own_table_totals_and_chart() {
+    let book = render_sheet(json!({
+        "table": {"name": "Sales"},
+        "split_by": "Region",
+        "columns": ["Region", {"header": "Units", "total": "sum"}],
+        "rows": [["West", 1], ["East", 2], ["West", 4]],
+        "charts": [{"type": "line", "y": "Units"}],
+    }));
+    let areas: Vec<_> = parts(&book, "table").iter().map(|table| table.required("ref")).collect();
+    assert_eq!(areas, ["A1:B4", "A1:B3"]);
+    assert_eq!([book.value("West", "B4"), book.value("East", "B3")], [5.0, 2.0]);
+    let charted: Vec<_> = parts(&book, "c:chartSpace").iter().map(|chart| texts(chart, "c:f")[1]).collect();
+    assert_eq!(charted, ["'West'!$B$2:$B$3", "'East'!$B$2"]);
+}
