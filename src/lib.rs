@@ -1,4 +1,62 @@
-//! Turns data into a finished Excel workbook.
+//! Turns data into a finished Excel workbook: fast, in bounded memory, and with no value changed.
+//!
+//! A [`Workbook`] is written to any [`Write`](std::io::Write), sheet by sheet and row by row:
+//!
+//! ```
+//! # let file = Vec::new();
+//! let mut book = xlsxgen::Workbook::new(file);
+//! let mut sheet = book.sheet("Sales")?;
+//! sheet.row(["Region", "Manager"])?;
+//! sheet.row(["West", "Ada"])?;
+//! book.finish()?;
+//! # Ok::<(), xlsxgen::Error>(())
+//! ```
+//!
+//! A row is a list of [`Cell`]s, or any value that serde can serialize. The design comes first: a [`Sheet`] has the
+//! view, the charts and the page setup, and a [`Block`] has the [`Column`]s that the rows then fill.
+//!
+//! ```
+//! use xlsxgen::{Block, Chart, ChartType, Column, Sheet, Total, Type, Workbook};
+//!
+//! #[derive(serde::Serialize)]
+//! #[serde(rename_all = "PascalCase")]
+//! struct Sale<'a> {
+//!     region: &'a str,
+//!     closed: &'a str,
+//!     revenue: f64,
+//! }
+//!
+//! let mut book = Workbook::new(Vec::new());
+//! let chart = Chart::new(ChartType::Column).x("Region").y("Revenue");
+//! let mut sheet = book.sheet(Sheet::new("Sales").freeze(true).chart(chart))?;
+//! sheet.block(Block::new().title("Fourth quarter").columns([
+//!     Column::new("Region"),
+//!     Column::new("Closed").kind(Type::Date),
+//!     Column::new("Revenue").format("#,##0").total(Total::Sum),
+//!     Column::new("Tax").formula("[@Revenue]*0.2"),
+//! ]))?;
+//! sheet.serialize(&Sale { region: "West", closed: "2026-10-02", revenue: 742_000.0 })?;
+//! let finished = book.finish()?;
+//! assert!(finished.warnings.is_empty() && finished.output.starts_with(b"PK"));
+//! # Ok::<(), xlsxgen::Error>(())
+//! ```
+//!
+//! `Render` makes a workbook of a JSON spec or of data from any [`Read`](std::io::Read). A spec reads no file unless
+//! the caller grants one with `Files`.
+//!
+//! The library never prints or exits. Bad input gives an [`Error`] with its [`Location`], and each [`Warning`] is
+//! returned in [`Finished`]. Large workbooks are encoded on several threads, unless [`Options::threads`] is 1.
+//!
+//! # Features
+//!
+//! With `default-features = false` there is only [`Workbook`] and the types that describe one.
+//!
+//! | feature | default | adds |
+//! |---|---|---|
+//! | `render` | yes | `Render`: specs, other tools' JSON, CSV, NDJSON and JSON |
+//! | `read` | yes | the module `read`: values out of existing workbooks |
+//! | `cli` | yes | the `xlsxgen` program |
+//! | `capi` | no | the C ABI of `src/ffi/xlsxgen.h` |
 
 #![deny(missing_docs)]
 
@@ -6,6 +64,8 @@
 mod dialects;
 mod engine;
 mod error;
+#[cfg(any(feature = "capi", all(test, feature = "render")))]
+mod ffi;
 #[cfg(feature = "render")]
 mod input;
 mod layout;

@@ -197,6 +197,19 @@ impl From<bool> for Cell<'_> {
     }
 }
 
+/// So that a slice of values is a row.
+macro_rules! from_reference {
+    ($($value:ty),*) => {$(
+        impl<'a> From<&$value> for Cell<'a> {
+            #[inline]
+            fn from(value: &$value) -> Self {
+                (*value).into()
+            }
+        }
+    )*};
+}
+from_reference!(&'a str, bool, f32, f64, i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
+
 impl<'a, T: Into<Cell<'a>>> From<Option<T>> for Cell<'a> {
     fn from(value: Option<T>) -> Self {
         value.map_or_else(Self::empty, Into::into)

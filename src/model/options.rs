@@ -39,7 +39,8 @@ impl Options {
 }
 
 /// How hard to compress. Each gives an ordinary workbook.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Compression {
     /// Uses what the writer knows about its own repeats, and searches only through prose.

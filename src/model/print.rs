@@ -81,7 +81,16 @@ impl Print {
     /// The margins, in inches.
     #[must_use]
     pub fn margins(self, top: f64, right: f64, bottom: f64, left: f64) -> Self {
-        Self { margins: Some(Margins::new([top, right, bottom, left])), ..self }
+        let MarginKeys { header, footer, .. } = self.margins.unwrap_or_default().0;
+        let Margins(sides) = Margins::new([top, right, bottom, left]);
+        Self { margins: Some(Margins(MarginKeys { header, footer, ..sides })), ..self }
+    }
+
+    /// The space above the page's header and below its footer, in inches.
+    #[must_use]
+    pub fn text_margins(self, header: f64, footer: f64) -> Self {
+        let Margins(sides) = self.margins.unwrap_or_default();
+        Self { margins: Some(Margins(MarginKeys { header: Some(header), footer: Some(footer), ..sides })), ..self }
     }
 
     /// Starts a new page at a row (`"21"`), a column (`"F"`), or both (`"F21"`).

@@ -19,8 +19,8 @@ use crate::package::archive::Archive;
 
 /// A workbook that is written to any [`Write`], sheet by sheet and row by row.
 ///
-/// Nothing reaches the output before [`finish`](Self::finish), unless [`Options::stream`] is set. After an error in a
-/// sheet or a row, every call fails with that error, and the output never becomes a complete file.
+/// Nothing reaches the output before [`finish`](Self::finish), unless [`Options::stream`] is set. After any error,
+/// every call fails with that error, and the output never becomes a complete file.
 ///
 /// ```
 /// let mut book = xlsxgen::Workbook::new(Vec::new());
@@ -86,7 +86,7 @@ impl<W: Write> Workbook<W> {
 
     /// Checks and stores a style. Its id is the cheapest way to give it to many cells.
     pub fn add_style(&mut self, style: impl Into<Styling>) -> Result<StyleId> {
-        self.layout.desk.palette.resolve(&style.into())
+        self.attempt(|layout| layout.desk.palette.resolve(&style.into()))
     }
 
     /// Gives a style a name, which then stands for it wherever a style is taken.
@@ -95,7 +95,7 @@ impl<W: Write> Workbook<W> {
     }
 
     pub(crate) fn name_styles(&mut self, styles: &[(String, Styling)]) -> Result<()> {
-        self.layout.desk.palette.name(styles).within("styles")
+        self.attempt(|layout| layout.desk.palette.name(styles).within("styles"))
     }
 
     /// Defines a name for formulas to use, such as `Rate` for `Setup!$B$1`.
@@ -105,7 +105,7 @@ impl<W: Write> Workbook<W> {
 
     /// Sets the document properties.
     pub fn properties(&mut self, properties: Properties) -> Result<()> {
-        properties::core(&properties).within("properties")?;
+        self.attempt(|_| properties::core(&properties).within("properties"))?;
         self.layout.desk.engine.contents.properties = properties;
         Ok(())
     }

@@ -233,7 +233,11 @@ impl<'r, 'a> Serializer for &'r mut Row<'a> {
         Members::open(self, Fields::Keyed)
     }
 
-    fn serialize_struct(self, _: &'static str, _: usize) -> Result<Members<'r, 'a>, Stop> {
+    fn serialize_struct(self, name: &'static str, _: usize) -> Result<Members<'r, 'a>, Stop> {
+        // JSON text in disguise, which only serde_json can unwrap.
+        if name == "$serde_json::private::RawValue" {
+            return Err(Stop::Compound);
+        }
         self.serialize_map(None)
     }
 

@@ -2,6 +2,7 @@
 
 pub mod common;
 
+mod api;
 mod checker;
 #[cfg(feature = "cli")]
 mod dialects;

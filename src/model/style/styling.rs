@@ -11,7 +11,7 @@ use crate::model::schema_any_of;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct StyleId(pub(crate) u32);
 
-/// A [`Style`], a [`StyleId`], the name of a style, or an array of these, layered left to right.
+/// A [`Style`], a [`StyleId`], the name of a style, or an array or a `Vec` of these, layered left to right.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Styling(pub(crate) Layers);
 
@@ -42,6 +42,18 @@ impl From<StyleId> for Styling {
 impl From<&str> for Styling {
     fn from(name: &str) -> Self {
         Self(Layers::Name(name.into()))
+    }
+}
+
+impl From<String> for Styling {
+    fn from(name: String) -> Self {
+        Self(Layers::Name(name.into()))
+    }
+}
+
+impl<S: Into<Styling>> From<Vec<S>> for Styling {
+    fn from(layers: Vec<S>) -> Self {
+        Self(Layers::List(layers.into_iter().map(Into::into).collect()))
     }
 }
 

@@ -1,0 +1,79 @@
+//! The options of a call, which are JSON so that they can grow.
+
+use std::collections::BTreeMap;
+use std::io::{Read, Write};
+use std::path::PathBuf;
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::report::Failure;
+use crate::{Compression, DataOptions, Files, Finished, Format, Input, Options, Overflow, Render, Result, Type};
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "an object")]
+pub(super) struct Settings {
+    /// What messages call the input.
+    name: Option<String>,
+    from: Option<Format>,
+    /// A design, whose `"source": "-"` is then the input.
+    spec: Option<Box<RawValue>>,
+    /// The folder whose files a spec may read.
+    folder: Option<PathBuf>,
+    data: DataOptions,
+
+    sheet: Option<String>,
+    types: BTreeMap<String, Type>,
+    split_by: Option<String>,
+    table: bool,
+    plain: bool,
+    overflow: Overflow,
+
+    compression: Compression,
+    threads: usize,
+    stream: bool,
+    compact: bool,
+    truncate: bool,
+    strict: bool,
+}
+
+impl Settings {
+    pub(super) fn parse(json: &[u8]) -> Result<Self, Failure> {
+        let wrong = |cause: &dyn std::fmt::Display| Failure::usage(format!("options: {cause}"));
+        // serde would take a list for the fields in their order.
+        if !json.trim_ascii_start().starts_with(b"{") {
+            return Err(wrong(&"expected a JSON object"));
+        }
+        let mut parser = serde_json::Deserializer::from_slice(json);
+        let settings: Self = serde_path_to_error::deserialize(&mut parser).map_err(|cause| wrong(&cause))?;
+        parser.end().map_err(|cause| wrong(&cause))?;
+        if settings.spec.is_some() && settings.from.is_some() {
+            return Err(wrong(&"`from` does not go with `spec`, whose source is detected"));
+        }
+        Ok(settings)
+    }
+
+    pub(super) fn render<W: Write>(self, input: impl Read + Send, output: W) -> Result<Finished<W>> {
+        let Self { compression, threads, stream, compact, truncate, strict, .. } = self;
+        let options = Options::new().compression(compression).threads(threads).stream(stream);
+        let render = Render::new()
+            .options(options.compact(compact).truncate(truncate).strict(strict))
+            .files(self.folder.map_or_else(Files::none, Files::folder))
+            .data(self.data)
+            .table(self.table)
+            .plain(self.plain)
+            .overflow(self.overflow);
+        let render = self.from.into_iter().fold(render, Render::format);
+        let render = self.sheet.into_iter().fold(render, Render::sheet);
+        let render = self.split_by.into_iter().fold(render, Render::split_by);
+        let render = self.types.into_iter().fold(render, |render, (column, kind)| render.column_type(column, kind));
+        let name = self.name.as_deref().unwrap_or("<input>");
+        match &self.spec {
+            None => render.run_all([Input::reader(name, input)], output),
+            Some(spec) => {
+                let spec = Input::reader("<spec>", spec.get().as_bytes()).piped(input);
+                render.format(Format::Spec).run_all([spec], output)
+            }
+        }
+    }
+}

@@ -1,0 +1,167 @@
+"""The C library, from C and from Python."""
+
+import ctypes
+import io
+import json
+import os
+import re
+import runpy
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from judges.programs import ROOT
+
+CC = [os.environ.get("CC", "cc"), "-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-g"]
+SYSTEM_LIBRARIES = ["-lpthread", "-ldl", "-lm"]
+CSV = "region;zip;price\nWest;12345;4,5\nEast;54321;7,25\n"
+
+
+@pytest.fixture(scope="module")
+def libraries():
+    """The documented command, without `--release`. Gives the shared and the static library."""
+    command = "cargo rustc --lib --features capi --crate-type cdylib,staticlib".split()
+    command.append("--message-format=json-render-diagnostics")
+    output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+    artifacts = [m for m in map(json.loads, output.splitlines()) if "filenames" in m]
+    files = {Path(name).suffix: Path(name) for name in artifacts[-1]["filenames"]}
+    return files.get(".so") or files[".dylib"], files[".a"]
+
+
+@pytest.fixture(scope="module")
+def render(libraries):
+    example = runpy.run_path(ROOT / "examples/in_process.py")
+    return partial(example["render"], ctypes.CDLL(libraries[0]))
+
+
+def compile_c(source, library, folder):
+    command = [*CC, "-I", ROOT / "src/ffi", source, library, *SYSTEM_LIBRARIES]
+    subprocess.run([*command, "-o", folder / "program"], check=True)
+    return folder / "program"
+
+
+def rows(book):
+    return list(openpyxl.load_workbook(io.BytesIO(book)).active.values)
+
+
+def refusal(render, source, **options):
+    with pytest.raises(ValueError) as raised:
+        render(source.encode(), **options)
+    return raised.value.args[0]
+
+
+def test_a_c_program_is_clean_under_valgrind(libraries, tmp_path, judge, xlsxgen):
+    program = compile_c(ROOT / "tests/embedding/abi.c", libraries[0], tmp_path)
+    valgrind = ["valgrind", "--quiet", "--error-exitcode=9", "--leak-check=full"]
+    done = subprocess.run([*valgrind, program], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stderr.decode()) == (0, "")
+    assert done.stdout == xlsxgen("--version").stdout
+    judge(tmp_path / "spec.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "spec.xlsx")["Café"]["A2"].value == 4.5
+    data = rows((tmp_path / "data.xlsx").read_bytes())
+    assert [row[:3] for row in data[1:]] == [(n, f"item {n}", n + 0.25) for n in range(1, 12001)]
+
+
+def test_the_c_example_links_statically(libraries, tmp_path, xlsxgen):
+    program = compile_c(ROOT / "examples/render.c", libraries[1], tmp_path)
+    done = subprocess.run([program, '{"table": true}'], input=CSV.encode(), capture_output=True)
+    assert json.loads(done.stderr) == {"sheets": 1, "rows": 2, "warnings": []}
+    assert done.stdout == xlsxgen("render", "--table", stdin=CSV.encode()).stdout
+
+
+def test_the_library_exports_what_the_header_declares(libraries):
+    declared = re.findall(r"\b(xlsxgen_\w+)\(", (ROOT / "src/ffi/xlsxgen.h").read_text())
+    listing = subprocess.check_output(["nm", "-g", "--defined-only", libraries[0]], text=True)
+    assert sorted(line.split()[-1].lstrip("_") for line in listing.splitlines()) == sorted(declared)
+
+
+def test_the_python_example(libraries, tmp_path, judge):
+    script = ROOT / "examples/in_process.py"
+    subprocess.run([sys.executable, script, libraries[0]], cwd=tmp_path, check=True)
+    judge(tmp_path / "sales.xlsx")
+    assert rows((tmp_path / "sales.xlsx").read_bytes())[1] == ("West", 742000)
+
+
+@pytest.mark.parametrize(
+    ("options", "flags"),
+    [
+        ({"sheet": "Q4"}, "--sheet Q4"),
+        ({"types": {"zip": "text"}}, "--type zip=text"),
+        ({"split_by": "region"}, "--split-by region"),
+        ({"table": True, "overflow": "error"}, "--table --overflow error"),
+        ({"plain": True, "from": "csv"}, "--plain --from csv"),
+        ({"data": {"no_header": True}}, "--no-header"),
+        ({"compression": "none", "threads": 1}, "--compression none"),
+        ({"compact": True}, "--compact"),
+        ({"stream": True}, "--stream"),
+    ],
+    ids=str,
+)
+def test_an_option_does_what_its_flag_does(render, xlsxgen, options, flags):
+    book, _ = render(CSV.encode(), **options)
+    assert book == xlsxgen("render", *flags.split(), stdin=CSV.encode()).stdout
+    assert book != render(CSV.encode())[0]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        '{"sheets": [{"name": "Sales",\n "colums": []}]}',
+        '{"sheets": [{"columns": [{"header": "Day", "type": "date"}], "rows": [["\\u0000"]]}]}',
+    ],
+)
+def test_an_error_is_the_command_lines(render, xlsxgen, source):
+    printed = xlsxgen("render", "--errors", "json", stdin=source.encode(), status=1).stderr
+    error = refusal(render, source, name="<stdin>")
+    assert {"level": "error", **error} == json.loads(printed)
+    assert error["path"].startswith("sheets[0]")
+
+
+def test_a_warning_is_reported_or_refused(render):
+    source = json.dumps({"sheets": [{"rows": [["x" * 40_000]]}]})
+    book, report = render(source.encode(), truncate=True)
+    [warning] = report["warnings"]
+    assert (warning["kind"], warning["cell"]) == ("limit", "Sheet1!A1")
+    assert rows(book) == [("x" * 32_767,)]
+    assert refusal(render, source, truncate=True, strict=True)["message"] == warning["message"]
+
+
+def test_a_spec_among_the_options_takes_the_input_as_its_source(render):
+    spec = {"sheets": [{"columns": ["price", "region"], "source": "-"}]}
+    book, _ = render(CSV.encode(), spec=spec)
+    assert rows(book) == [("price", "region"), (4.5, "West"), (7.25, "East")]
+    assert refusal(render, json.dumps(spec))["kind"] == "denied"
+
+
+def test_a_spec_reads_files_only_in_the_granted_folder(render, tmp_path):
+    (tmp_path / "granted").mkdir()
+    (tmp_path / "data.csv").write_text(CSV)
+    spec = json.dumps({"sheets": [{"source": str(tmp_path / "data.csv")}]})
+    assert refusal(render, spec)["kind"] == "denied"
+    assert refusal(render, spec, folder=str(tmp_path / "granted"))["kind"] == "denied"
+    assert render(spec.encode(), folder=str(tmp_path))[1]["rows"] == 2
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"compression": "best"}, "compression: unknown variant `best`"),
+        ({"data": {"delimter": ";"}}, "unknown field `delimter`"),
+        ({"threads": -1}, "threads: invalid value"),
+        ({"spec": {}, "from": "csv"}, "`from` does not go with `spec`"),
+    ],
+)
+def test_a_wrong_option_is_named(render, options, message):
+    error = refusal(render, CSV, **options)
+    assert error["kind"] == "usage" and message in error["message"]
+
+
+def test_calls_run_side_by_side(render):
+    sources = [("n\n" + f"{n}\n" * 5000).encode() for n in range(8)]
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(render, sources)) == list(map(render, sources))
