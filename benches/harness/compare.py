@@ -18,8 +18,11 @@ HEADER = ["program", "wall s", "CPU s", "peak MB", "output MB", "times the basel
 
 
 def table(results: Sequence[Result], baseline: Result | None) -> str:
-    def speed(seconds: float) -> str:
-        return f"{baseline.wall_seconds / seconds:.1f}" if baseline else ""
+    def speed(seconds: float, is_call: bool = False) -> str:
+        """A call is compared with the baseline's call, where that has been timed."""
+        if not baseline:
+            return ""
+        return f"{((is_call and baseline.call_seconds) or baseline.wall_seconds) / seconds:.1f}"
 
     rows = [HEADER, ["---", *["---:"] * (len(HEADER) - 1)]]
     for result in results:
@@ -34,7 +37,8 @@ def table(results: Sequence[Result], baseline: Result | None) -> str:
             ]
         )
         if call := result.call_seconds:
-            rows.append([f"{result.name}, write call alone", f"{call:.2f}", *[""] * 3, speed(call)])
+            name = f"{result.name}, write call alone"
+            rows.append([name, f"{call:.{2 if call >= 0.1 else 5}f}", *[""] * 3, speed(call, True)])
     return "\n".join(f"| {' | '.join(row if baseline else row[:-1])} |" for row in rows)
 
 

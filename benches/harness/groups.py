@@ -104,6 +104,26 @@ def dialects_group(cells: int = 1_000_000) -> Iterator[Contest]:
     yield Contest(f"{10 * cells:,} cells in each format", None, entries)
 
 
+def api_group() -> Iterator[Contest]:
+    writers = {
+        "peer-constant": "rust_xlsxwriter, constant memory",
+        "peer-default": "rust_xlsxwriter, default mode",
+        "cells": "xlsxgen, cells",
+        "cells-alone": "xlsxgen, cells, one thread",
+        "serde": "xlsxgen, serde",
+        "serde-alone": "xlsxgen, serde, one thread",
+    }
+
+    def entry(writer: str, size: str) -> Entry:
+        command: Command = [setup.rust_api(), writer, size, orders_csv(), OUT]
+        return Entry(writers[writer], command, prints=Prints.CALL_SECONDS)
+
+    first, *others = (entry(writer, "all") for writer in writers)
+    yield Contest("A million orders in memory, through the API", first, others)
+    first, *others = (entry(writer, "ten") for writer in ["peer-default", "cells", "serde"])
+    yield Contest("Ten orders: 1,001 workbooks in one process, and the median call", first, others)
+
+
 def read_group() -> Iterator[Contest]:
     book = setup.WORK / "data/orders.xlsx"
     setup.run(setup.xlsxgen(), "render", orders_csv(), "--quiet", "-o", book)
@@ -118,6 +138,7 @@ GROUPS: dict[str, Callable[[], Iterator[Contest]]] = {
     "orders": orders_group,
     "shapes": shapes_group,
     "scale": scale_group,
+    "api": api_group,
     "dialects": dialects_group,
     "read": read_group,
 }

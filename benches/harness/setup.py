@@ -19,9 +19,9 @@ def run(*command: str | Path) -> None:
     subprocess.run(command, check=True, stdout=sys.stderr)
 
 
-def cargo_build(package: Path, target: Path) -> Path:
+def cargo_build(package: Path, target: Path, *flags: str) -> Path:
     manifest = package / "Cargo.toml"
-    run("cargo", "build", "--release", "--manifest-path", manifest, "--target-dir", target)
+    run("cargo", "build", "--release", "--manifest-path", manifest, "--target-dir", target, *flags)
     return target / "release"
 
 
@@ -36,6 +36,12 @@ def xlsxgen() -> Path:
 def rust_peers() -> Path:
     """The folder of the programs built from benches/peers."""
     return cargo_build(BENCHES / "peers", WORK / "peers")
+
+
+@functools.cache
+def rust_api() -> Path:
+    """The program that calls xlsxgen and rust_xlsxwriter as libraries."""
+    return cargo_build(BENCHES / "peers", WORK / "peers", "--bin=api", "--features=api") / "api"
 
 
 @functools.cache

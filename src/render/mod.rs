@@ -51,6 +51,7 @@ pub enum Format {
     /// A JSON value for each row.
     Ndjson,
     /// The JSON of StyleFrame's command line.
+    #[serde(rename = "styleframe")]
     StyleFrame,
     /// The payload of the Node-RED node `node-red-buffer-xlsx`.
     BufferXlsx,

@@ -122,6 +122,12 @@ def test_an_error_is_the_command_lines(render, xlsxgen, source):
     assert error["path"].startswith("sheets[0]")
 
 
+@pytest.mark.parametrize("name", ["spec", "json", "styleframe", "buffer-xlsx", "js-xlsx-gen"])
+def test_formats_have_the_command_lines_names(render, xlsxgen, name):
+    printed = xlsxgen("render", "--from", name, "--errors", "json", stdin=b"[1,", status=1).stderr
+    assert refusal(render, "[1,", **{"from": name})["message"] == json.loads(printed)["message"]
+
+
 def test_a_warning_is_reported_or_refused(render):
     source = json.dumps({"sheets": [{"rows": [["x" * 40_000]]}]})
     book, report = render(source.encode(), truncate=True)

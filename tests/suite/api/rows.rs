@@ -155,12 +155,12 @@ fn maps_are_matched_by_key() {
 }
 
 #[test]
-fn a_missing_nested_record_leaves_its_columns_empty() {
+fn a_missing_nested_record_is_an_empty_cell_under_its_own_key_as_in_json() {
     #[derive(Serialize)]
     struct Row(Option<Customer>);
     let ada = || Some(Customer { name: "Ada", address: BTreeMap::new() });
     let rows = [ada(), None, ada()].map(|customer| BTreeMap::from([("to", Row(customer))]));
-    assert_eq!(serialized(rows), ["'to.name'", "'Ada'", "", "'Ada'"]);
+    assert_eq!(serialized(rows), ["'to.name'|'to'", "'Ada'", "", "'Ada'"]);
 }
 
 #[test]

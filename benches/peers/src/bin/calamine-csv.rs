@@ -11,10 +11,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut book: Xlsx<_> = open_workbook(path)?;
     let name = book.sheet_names().first().ok_or("no sheet")?.clone();
     let mut cells = book.worksheet_cells_reader(&name)?;
-    let mut out = csv::WriterBuilder::new()
-        .flexible(true)
-        .buffer_capacity(1 << 16)
-        .from_writer(std::io::stdout().lock());
+    let mut out =
+        csv::WriterBuilder::new().flexible(true).buffer_capacity(1 << 16).from_writer(std::io::stdout().lock());
 
     let (mut row, mut column) = (0, 0);
     while let Some(cell) = cells.next_cell()? {
@@ -29,9 +27,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         column = cell_column + 1;
         match cell.get_value() {
             DataRef::SharedString(text) => out.write_field(text),
-            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
-                out.write_field(text)
-            }
+            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => out.write_field(text),
             DataRef::Int(number) => out.write_field(itoa::Buffer::new().format(*number)),
             DataRef::Float(number) if *number == (*number as i64) as f64 => {
                 out.write_field(itoa::Buffer::new().format(*number as i64))
@@ -52,7 +48,6 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 fn iso_date(year: u16, month: u8, day: u8) -> [u8; 10] {
     let pair = |n: u8| [b'0' + n / 10, b'0' + n % 10];
-    let [[a, b], [c, d], [e, f], [g, h]] =
-        [(year / 100) as u8, (year % 100) as u8, month, day].map(pair);
+    let [[a, b], [c, d], [e, f], [g, h]] = [(year / 100) as u8, (year % 100) as u8, month, day].map(pair);
     [a, b, c, d, b'-', e, f, b'-', g, h]
 }

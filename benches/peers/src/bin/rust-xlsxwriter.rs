@@ -22,13 +22,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         "default" => book.add_worksheet(),
         _ => return Err(format!("unknown mode {mode}").into()),
     };
-    let mut reader = csv::ReaderBuilder::new()
-        .buffer_capacity(1 << 16)
-        .from_path(input)?;
+    let mut reader = csv::ReaderBuilder::new().buffer_capacity(1 << 16).from_path(input)?;
     let header = reader.headers()?.clone();
-    let types: Vec<char> = (types.chars().chain(std::iter::repeat(last_type)))
-        .take(header.len())
-        .collect();
+    let types: Vec<char> = (types.chars().chain(std::iter::repeat(last_type))).take(header.len()).collect();
     sheet.write_row_with_format(0, 0, &header, &Format::new().set_bold())?;
 
     let date = Format::new().set_num_format("yyyy-mm-dd");
