@@ -4,7 +4,7 @@ use super::csv::{self, Dialect};
 use super::header::{self, Header};
 use super::infer::{Columns, Rules};
 use super::json::{Chunk, Position, Rows, SequenceCutter, Shape, Wanted};
-use super::naming::{Declared, Naming};
+use super::naming::{Declared, Naming, Unmet};
 use super::source::{Cutter, Parser, Syntax, enter_array, skip_space};
 use super::stream::Stream;
 use super::{CHUNK_BYTES, DataFormat, DataOptions};
@@ -21,6 +21,7 @@ pub(crate) struct Dataset<'a> {
     pub(super) first: Chunk,
     pub(super) parser: Parser,
     pub(super) columns: Columns,
+    pub(super) unmet: Unmet,
     /// Whether rows without a value are left out at the end, where spreadsheets save them by accident.
     pub(super) trims_end: bool,
     pub(super) warnings: Vec<Error>,
@@ -80,10 +81,11 @@ impl<'a> Dataset<'a> {
         if matches!(naming, Naming::Keys) && first.bytes.is_empty() && !select {
             warnings.push(Error::new(Kind::Ignored, "the array is empty, so there are no columns and no rows"));
         }
+        let unmet = Unmet::new(&naming, declared, select)?;
         let declared = naming.name_declared(declared, select);
         let columns = Columns::new(Rules::new(options, delimiter)?, naming, declared, select);
         let (parser, trims_end) = (Parser { syntax, header }, delimiter.is_some());
-        Ok(Self { stream, cutter, first, parser, columns, trims_end, warnings, title })
+        Ok(Self { stream, cutter, first, parser, columns, unmet, trims_end, warnings, title })
     }
 
     /// The lines above the header.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::infer::{Columns, Parsed, Plan};
 use super::json::Chunk;
+use super::naming::Unmet;
 use super::{Dataset, locate_row};
 use crate::error::Result;
 use crate::layout::batch::{Batch, Fault, Row, RowSink};
@@ -17,10 +18,10 @@ impl Dataset<'_> {
     /// Writes at least one batch, so that a header alone gives its keys.
     pub(crate) fn feed(self, sink: &mut dyn RowSink) -> Result<()> {
         let name = self.stream.name().to_owned();
-        let Self { mut stream, mut cutter, first, parser, columns, trims_end, warnings, .. } = self;
+        let Self { mut stream, mut cutter, first, parser, columns, unmet, trims_end, warnings, .. } = self;
         let (pool, parser) = (sink.pool(), Arc::new(parser));
         let held = trims_end.then_some(0);
-        let writer = RefCell::new(Writer { sink, columns, held, spare: Vec::new() });
+        let writer = RefCell::new(Writer { sink, columns, unmet, held, spare: Vec::new() });
         let cut = || {
             let mut batch = writer.borrow_mut().spare.pop().unwrap_or_default();
             let chunk = cutter.next(&mut stream, std::mem::take(&mut batch.text).into_bytes()).transpose()?;
@@ -41,7 +42,7 @@ impl Dataset<'_> {
             };
             pool.map_in_order(jobs, parse, |parsed: Result<Parsed>| writer.borrow_mut().write(parsed?))
         };
-        run().map_err(|error| error.in_file(&name))?;
+        run().and_then(|()| writer.borrow().unmet.check()).map_err(|error| error.in_file(&name))?;
         let Writer { sink, columns, .. } = writer.into_inner();
         let mut warnings = stream.take_warnings().into_iter().chain(warnings).chain(columns.warnings());
         warnings.try_for_each(|warning| sink.warn(warning.in_file(&name)))
@@ -52,6 +53,7 @@ impl Dataset<'_> {
 struct Writer<'s> {
     sink: &'s mut dyn RowSink,
     columns: Columns,
+    unmet: Unmet,
     /// How many rows without a value wait for one with a value, if those at the end are left out.
     held: Option<usize>,
     /// Batches whose memory can be used again.
@@ -70,6 +72,7 @@ impl Writer<'_> {
     fn write(&mut self, mut parsed: Parsed) -> Result<()> {
         self.columns.finish(&mut parsed)?;
         let Parsed { mut batch, start, .. } = parsed;
+        self.unmet.meet(&batch.keys);
         self.hold_empty_rows(&mut batch).map_err(|fault| fault.error.at_line(start.line, None))?;
         self.sink.write(&batch).map_err(|fault| match fault.row {
             Some(row) => locate_row(fault.error, &batch, row, start),

@@ -3,6 +3,7 @@
 use foldhash::HashSet;
 
 use super::header::Header;
+use crate::error::{Error, Result, excerpt};
 use crate::model::cell::Type;
 use crate::model::limits;
 
@@ -48,8 +49,48 @@ impl Naming {
     }
 }
 
+/// The declared keys that no batch has had so far: a misspelt one would have no effect.
+#[derive(Debug, Default)]
+pub(super) struct Unmet {
+    keys: Vec<String>,
+    /// The keys of the first batch that had any, to suggest from.
+    known: Vec<String>,
+}
+
+impl Unmet {
+    /// Fails at once where the input's keys are known already. The layout sees to columns that `select`.
+    pub(super) fn new(naming: &Naming, declared: &Declared, select: bool) -> Result<Self> {
+        let keys = declared.iter().filter(|_| !select).map(|(key, _)| key.clone()).collect();
+        let mut unmet = Self { keys, known: Vec::new() };
+        match naming {
+            Naming::Keys => return Ok(unmet),
+            Naming::Header(header) => unmet.meet(header.keys()),
+            Naming::Positions => {
+                if let Some(key) = unmet.keys.iter().find(|key| position(key).is_none()) {
+                    let advice = "without a header, a column is a letter or a number, such as `C` or `3`";
+                    return Err(Error::invalid(format!("unknown column `{}`; {advice}", excerpt(key))));
+                }
+            }
+        }
+        unmet.check().map(|()| Self::default())
+    }
+
+    pub(super) fn meet(&mut self, keys: &[String]) {
+        self.keys.retain(|key| !keys.contains(key));
+        if self.known.is_empty() && !self.keys.is_empty() {
+            self.known = keys.to_vec();
+        }
+    }
+
+    /// Input without any keys, such as an empty array, has nothing to compare with.
+    pub(super) fn check(&self) -> Result<()> {
+        let key = self.keys.first().filter(|_| !self.known.is_empty());
+        key.map_or(Ok(()), |key| Err(Error::unknown("column", key, self.known.iter().map(String::as_str))))
+    }
+}
+
 /// The position that `3` or `C` stands for.
 fn position(key: &str) -> Option<usize> {
     let letter = |sum: usize, letter: u8| letter.is_ascii_uppercase().then(|| sum * 26 + usize::from(letter - b'@'));
-    key.parse().ok().or_else(|| key.bytes().take(4).try_fold(0, letter))?.checked_sub(1)
+    key.parse().ok().or_else(|| (key.len() <= 3).then(|| key.bytes().try_fold(0, letter))?)?.checked_sub(1)
 }

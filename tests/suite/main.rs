@@ -5,6 +5,8 @@ pub mod common;
 mod api;
 mod checker;
 #[cfg(feature = "cli")]
+mod data;
+#[cfg(feature = "cli")]
 mod dialects;
 #[cfg(feature = "cli")]
 mod features;

@@ -50,6 +50,9 @@ impl Dialect {
         let (announced, len) = announcement(stream.peek(16)?).unzip();
         stream.consume(len.unwrap_or(0));
         let head = stream.peek(HEAD)?;
+        if named.is_none() && is_binary(head) {
+            return Err(Error::syntax("this is not text; a data file is CSV, NDJSON or JSON, plain or gzipped"));
+        }
         let delimiter = named.transpose()?.or(announced).unwrap_or_else(|| guess_delimiter(head, quote));
         if delimiter == quote {
             return Err(Error::invalid("the delimiter and the quote must be different characters"));
@@ -121,6 +124,12 @@ impl Line {
         let mut starts = self.delimiters.iter().map(|at| at + 1).chain([self.range.start]);
         starts.all(|start| !head[start..].iter().find(|byte| !b" \"-".contains(byte)).is_some_and(u8::is_ascii_digit))
     }
+}
+
+/// Counts the control characters that no text uses. Exports do have NULs, colour codes and separators of their own.
+fn is_binary(head: &[u8]) -> bool {
+    let controls = head.iter().filter(|byte| matches!(byte, 2..=7 | 14..=25)).count();
+    controls >= 16 && controls * 50 > head.len()
 }
 
 fn guess_delimiter(head: &[u8], quote: u8) -> u8 {

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::census::{Census, Rules};
 use super::number::Mark;
-use super::plan::{Parsed, Plan, Tally};
+use super::plan::{Field, Parsed, Plan, Tally};
 use super::reading::Reading;
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::locate_row;
@@ -130,6 +130,7 @@ impl Columns {
             self.decide(std::slice::from_ref(parsed));
             self.plan.apply(parsed);
         }
+        self.clear_declared_blanks(parsed);
         for (index, field) in parsed.fields.iter().enumerate() {
             let misfits = if field.reading == Reading::Undecided { Tally::default() } else { field.misfits };
             if misfits.count + field.ambiguous.count + field.rounded == 0 {
@@ -154,6 +155,27 @@ impl Columns {
             column.first_misfit = column.first_misfit.take().or_else(|| Some(example(parsed, first?)));
         }
         Ok(())
+    }
+
+    /// Spaces alone are a blank in a column with a type, even before a value has decided how it is read.
+    fn clear_declared_blanks(&self, Parsed { batch, fields, .. }: &mut Parsed) {
+        let is_typed = |kind: &Option<Type>| kind.is_some_and(|kind| kind != Type::Text);
+        if self.declared.is_empty() {
+            return;
+        }
+        let is_waiting = |(index, field): (usize, &Field)| {
+            let key = || batch.keys.get(index).cloned().unwrap_or_else(|| self.naming.name(index));
+            field.reading == Reading::Undecided && self.declared.get(&key()).is_some_and(is_typed)
+        };
+        let waiting: Vec<bool> = fields.iter().enumerate().map(is_waiting).collect();
+        if !waiting.contains(&true) {
+            return;
+        }
+        for entry in batch.entries.iter_mut().filter(|entry| waiting[usize::from(entry.field)]) {
+            if matches!(entry.content, Content::Plain(Value::Text(span)) if span.of(&batch.text).trim().is_empty()) {
+                entry.content = Content::Plain(Value::Blank);
+            }
+        }
     }
 
     /// What there is to say once the input is over.

@@ -142,12 +142,14 @@ fn the_header_can_be_named_or_absent() {
 #[test]
 fn errors_name_the_line() {
     for end in ["\n", "\r\n", "\r"] {
-        let rows = format!("Title{end}a,b{end}") + &format!("1,\"x{end}y\"{end}").repeat(150_000);
-        assert!(error(&format!("{rows}2,\"x{end}3,y{end}")).starts_with("data:300003:3: the quote that opens"));
-        assert!(error(&format!("{rows}2,\"x{end}3,\"y\"{end}")).starts_with("data:300003:3: the quote that opens"));
-        assert_eq!(error(&format!("{rows}2,refuse me")), "data:300003: refused");
+        let rows = format!("Title{end}a,b{end}") + &format!("1,\"x{end}{}\"{end}", "y".repeat(999)).repeat(300);
+        assert!(error(&format!("{rows}2,\"x{end}3,y{end}")).starts_with("data:603:3: the quote that opens"));
+        assert!(error(&format!("{rows}2,\"x{end}3,\"y\"{end}")).starts_with("data:603:3: the quote that opens"));
+        assert_eq!(error(&format!("{rows}2,refuse me")), "data:603: refused");
     }
     assert!(error_of(&b"a\n\xc3\xa9\nb\xff\n"[..]).starts_with("data:3:2: these bytes are not valid"));
+    let noise: Vec<u8> = (0..5000u32).map(|count| (count.wrapping_mul(2_654_435_761) >> 24) as u8).collect();
+    assert!(error_of(&noise[..]).starts_with("data: this is not text"));
     for text in ["", " \n\n", "sep=;\n", ",,\n"] {
         assert_eq!(error(text), "data: the input is empty");
     }

@@ -57,13 +57,13 @@ fn an_empty_array_has_no_rows() {
 
 #[test]
 fn a_malformed_line_is_named() {
-    let good = "{\"a\":1}\n".repeat(200_000);
+    let good = format!("{{\"a\":\"{}\"}}\n", "x".repeat(999)).repeat(300);
     for line in
         ["{\"a\":", "{\"a\":1", "{\"a\":1,", "{\"a\":\"x", "{a:1}", "oops", "[1]", "{\"a\":1},", "{\"a\":[1,", "{"]
     {
         for rest in ["", "\n", "\n{\"a\":2}\n{\"a\":3}\n"] {
             let message = error(&format!("{good}{line}{rest}"));
-            assert!(message.starts_with("data:200001:"), "{line}{rest}: {message}");
+            assert!(message.starts_with("data:301:"), "{line}{rest}: {message}");
         }
     }
     assert_eq!(error("[{\"a\":1},\n {\"a\":\"refuse me\"}]"), "data:2:2: refused");

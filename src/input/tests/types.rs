@@ -129,6 +129,7 @@ fn a_declared_type_wins() {
         (Type::Text, "1.50|true", "'1.50|'true"),
         (Type::Number, "007|+1|1.234,5|x|y|z|w", "7|1|1234.5|'x|'y|'z|'w"),
         (Type::Date, "31.01.2026|01.02.2026|01.02.1850|x", "2026-01-31|2026-02-01|'1850-02-01|'x"),
+        (Type::Date, " ", ""),
         (Type::Time, "2:30 PM|14:30", "14:30:00|14:30:00"),
         (Type::Boolean, "TRUE|x|y", "true|'x|'y"),
         (Type::Duration, "36:00:00", "'36:00:00"),
@@ -140,6 +141,16 @@ fn a_declared_type_wins() {
     assert!(message.starts_with("data:2: column `x`: `01/02/2026`") && message.contains("--date-order"));
     let setup = Setup::with(DataOptions::new().no_infer(true)).declare("b", Type::Number);
     assert_eq!(setup.read("a,b\n1,2\n").rows, [["'1", "2"]]);
+}
+
+#[test]
+fn a_declared_column_must_exist() {
+    let setup = Setup::default().declare("prise", Type::Text);
+    for text in ["price\n1\n", "{\"price\":1}"] {
+        assert_eq!(setup.error(text), "data: unknown column `prise`; did you mean `price`?");
+    }
+    assert!(setup.error("[[1]]").contains("a letter or a number"));
+    assert_eq!(setup.read(&("{\"a\":1}\n".repeat(50_000) + "{\"prise\":null}")).keys, ["a", "prise"]);
 }
 
 #[test]
