@@ -114,12 +114,12 @@ impl Export {
         let mut extract = self.extract(workbook).map_err(|error| self.named(error))?;
         let (header, places) = self.arrange(&mut extract).map_err(|error| self.named(error))?;
         let mut output = self.output(out);
-        if !self.no_header && !extract.tables.is_empty() {
+        if self.has_keys() && !extract.tables.is_empty() {
             output.header(&header)?;
         }
         let (mut values, mut arena) = (vec![Value::Blank; header.len()], String::new());
         for (table, places) in extract.tables.iter().zip(places) {
-            extract.rows.each(table, !self.no_header, |row| {
+            extract.rows.each(table, self.has_keys(), |row| {
                 values.fill(Value::Blank);
                 for &(column, value) in &row.cells {
                     values[places[usize::from(table.field(column))]] = value;
@@ -177,23 +177,25 @@ impl Export {
 
     /// The output's header, and where each table's columns go in it.
     fn arrange(&self, extract: &mut Extract) -> Result<(Vec<String>, Vec<Vec<usize>>)> {
-        let (mut columns, mut places, mut header) = (Columns::default(), Vec::new(), Vec::new());
+        let (mut columns, mut places) = (Columns::default(), Vec::new());
         if self.combines() {
             columns.reserve("sheet");
         }
         for table in &extract.tables {
-            header = if self.no_header { vec![String::new(); table.width()] } else { extract.rows.header(table)? };
+            let header = if self.has_keys() { extract.rows.header(table)? } else { vec![String::new(); table.width()] };
             places.push(columns.add(&header));
         }
-        // One sheet as CSV needs no keys, so its header stays as it is.
-        if self.combines() || self.format != Format::Csv {
-            header = columns.keys();
-        }
+        let header = columns.keys();
         let gaps = extract.tables.iter().map(|table| {
             u64::from(table.area.last.row - table.area.first.row + 1) * header.len() as u64 - table.filled
         });
         check_gaps(gaps.sum())?;
         Ok((header, places))
+    }
+
+    /// One sheet as CSV needs none, so its header is a row like any other.
+    fn has_keys(&self) -> bool {
+        !self.no_header && (self.combines() || self.format != Format::Csv)
     }
 
     fn combines(&self) -> bool {

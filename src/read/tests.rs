@@ -223,6 +223,7 @@ fn only_csv_text_is_guarded() {
     let fixture = Fixture::of(&(texts("=a,+b,-c,@d, =e,f=") + "<row><c><v>-1</v></c></row>"));
     assert_eq!(fixture.csv(), "'=a,'+b,'-c,'@d,' =e,f=\n-1,,,,,\n");
     assert_eq!(fixture.read(Export::new().raw(true)), "=a,+b,-c,@d, =e,f=\n-1,,,,,\n");
+    assert_eq!(Fixture::of("<row><c><v>-1</v></c></row>").csv(), "-1\n");
     assert_has(&fixture.arrays(), r#"["=a","+b""#);
 }
 
