@@ -10,3 +10,5 @@ mod data;
 mod dialects;
 #[cfg(feature = "cli")]
 mod features;
+#[cfg(all(feature = "cli", feature = "read"))]
+mod read;

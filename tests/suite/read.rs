@@ -1,0 +1,198 @@
+//! `read` and `render` together. tests/read has the workbooks of other writers.
+
+use calamine::DataType;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
+
+use crate::common::{Run, Scratch};
+
+/// A folder with `book.xlsx`, rendered from `spec`.
+fn rendered(spec: Value, options: &[&str]) -> Scratch {
+    let scratch = Scratch::new().file("book.json", spec.to_string());
+    scratch.run(&[&["render", "book.json", "-o", "book.xlsx"], options].concat()).success();
+    scratch.book("book.xlsx");
+    scratch
+}
+
+fn read(scratch: &Scratch, args: &[&str]) -> Value {
+    serde_json::from_str(scratch.run(&[&["read", "--to", "json"], args].concat()).text()).unwrap()
+}
+
+fn text() -> impl Strategy<Value = String> {
+    let awkward =
+        ["_x0041_", "_x005F", "_", "\r\n", " ", "\t", "\0", "\u{FFFF}", "&amp;", "<v>", "]]>", "=", "'", "007"];
+    let piece = prop_oneof![select(awkward.to_vec()).prop_map(String::from), any::<char>().prop_map(String::from)];
+    prop::collection::vec(piece, 1..6).prop_map(|pieces| pieces.concat())
+}
+
+fn date() -> impl Strategy<Value = String> {
+    (prop_oneof![Just(1900), 1900..=9999], 1..=12, 1..=28).prop_map(|(y, m, d)| format!("{y}-{m:02}-{d:02}"))
+}
+
+fn fraction() -> impl Strategy<Value = String> {
+    prop_oneof![Just(String::new()), (1..1000).prop_map(|millis| format!(".{millis:03}"))]
+}
+
+fn time() -> impl Strategy<Value = String> {
+    (0..24, 0..60, 0..60, fraction()).prop_map(|(h, m, s, fraction)| format!("{h:02}:{m:02}:{s:02}{fraction}"))
+}
+
+fn duration() -> impl Strategy<Value = String> {
+    (0..100_000, 0..60, 0..60, fraction()).prop_map(|(h, m, s, fraction)| format!("PT{h}H{m}M{s}{fraction}S"))
+}
+
+fn cell() -> impl Strategy<Value = Value> {
+    let typed = |kind: &'static str| move |value: String| json!({"value": value, "type": kind});
+    prop_oneof![
+        Just(Value::Null),
+        any::<bool>().prop_map(Value::from),
+        (-999_999_999_999_999..=999_999_999_999_999_i64).prop_map(Value::from),
+        (-1e6..1e6).prop_map(Value::from),
+        (prop::num::f64::NORMAL | prop::num::f64::POSITIVE | prop::num::f64::NEGATIVE).prop_map(Value::from),
+        text().prop_map(Value::from),
+        date().prop_map(typed("date")),
+        (date(), time()).prop_map(|(date, time)| format!("{date}T{time}")).prop_map(typed("datetime")),
+        time().prop_map(typed("time")),
+        duration().prop_map(typed("duration")),
+        select(&["#N/A", "#DIV/0!", "#REF!"]).prop_map(String::from).prop_map(typed("error")),
+    ]
+}
+
+/// What a cell of a spec holds, with every number as a float.
+fn given_value(cell: &Value) -> Value {
+    let value = cell.get("value").unwrap_or(cell);
+    value.as_f64().map_or_else(|| value.clone(), Value::from)
+}
+
+/// serde_json may get a float's last digit wrong, so numbers go through the standard library.
+fn found_value(json: &RawValue) -> Value {
+    json.get().parse::<f64>().map_or_else(|_| serde_json::from_str(json.get()).unwrap(), Value::from)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 100,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..Default::default()
+    })]
+
+    #[test]
+    fn read_returns_what_render_was_given(
+        (columns, mut rows) in (1..8usize).prop_flat_map(|width| {
+            (prop::collection::vec(text(), width), prop::collection::vec(prop::collection::vec(cell(), width), 0..40))
+        }),
+        options in select(vec![&[][..], &["--compact"], &["--stream"], &["--compression", "none"]]),
+    ) {
+        // Names must differ, and empty rows at the end leave no trace.
+        let columns: Vec<String> = columns.iter().zip('a'..).map(|(name, mark)| format!("{name}{mark}")).collect();
+        rows.push(vec![json!("end"); columns.len()]);
+        let scratch = rendered(json!({"sheets": [{"columns": columns, "rows": rows}]}), options);
+        rows.insert(0, columns.into_iter().map(Value::from).collect());
+        let run = scratch.run(&["read", "book.xlsx", "--no-header", "--to", "json"]);
+        let found: Vec<Vec<&RawValue>> = serde_json::from_str(run.text()).unwrap();
+        prop_assert_eq!(found.len(), rows.len());
+        for (found, given) in found.into_iter().zip(&rows) {
+            let found: Vec<Value> = found.into_iter().map(found_value).collect();
+            prop_assert_eq!(found, Vec::from_iter(given.iter().map(given_value)));
+        }
+    }
+}
+
+#[test]
+fn formulas_come_back_as_they_were_given() {
+    let cells = json!({"A1": {"formula": "XLOOKUP(1,C1:C2,D1:D2)", "value": "a"}, "B1": {"formula": "A1&\"<\""}});
+    let scratch = rendered(json!({"sheets": [{"cells": cells}]}), &[]);
+    let formulas = read(&scratch, &["book.xlsx", "--no-header", "--formulas"]);
+    assert_eq!(formulas, json!([["=XLOOKUP(1,C1:C2,D1:D2)", "=A1&\"<\""]]));
+    let results = scratch.run(&["read", "book.xlsx"]);
+    assert_eq!(results.text(), "a,\n");
+    assert!(results.stderr.contains("1 formula has no stored result"), "{}", results.stderr);
+}
+
+fn sales() -> Value {
+    json!({
+        "name": "Sales",
+        "columns": ["region", {"header": "closed", "type": "date"}, "code", {"header": "share", "format": "0.0%"}],
+        "rows": [["West", "2026-10-02", "12", 0.125], ["East", "2026-11-17", "true", null], ["West", null, "=1", 1]],
+    })
+}
+
+fn sales_records() -> Value {
+    json!([
+        {"region": "West", "closed": "2026-10-02", "code": "12", "share": 0.125},
+        {"region": "East", "closed": "2026-11-17", "code": "true", "share": null},
+        {"region": "West", "closed": null, "code": "=1", "share": 1},
+    ])
+}
+
+/// Renders `out.xlsx` from a spec with this one sheet, beside a `book.xlsx` whose second sheet has a title.
+fn with_source(sheet: Value) -> (Scratch, Run) {
+    let mut sales = sales();
+    (sales["at"], sales["title"]) = (json!("B3"), json!("Fourth quarter"));
+    let book = json!({"sheets": [{"name": "Notes", "rows": [["note"], ["draft"]]}, sales]});
+    let scratch = rendered(book, &[]).file("spec.json", json!({"sheets": [sheet]}).to_string());
+    let run = scratch.run(&["render", "spec.json", "-o", "out.xlsx"]);
+    (scratch, run)
+}
+
+#[test]
+fn a_range_is_a_source_and_its_values_keep_their_types() {
+    let (scratch, run) = with_source(json!({"source": {"path": "book.xlsx", "sheet": "Sales", "range": "B4:E99"}}));
+    assert_eq!(run.success().stderr.matches("only values are carried over").count(), 1, "{}", run.stderr);
+    assert_eq!(read(&scratch, &["out.xlsx"]), sales_records());
+    assert!(scratch.book("out.xlsx").value("Sheet1", "B2").is_datetime());
+}
+
+#[test]
+fn a_path_alone_is_the_first_visible_sheet() {
+    let (scratch, run) = with_source(json!({"source": "book.xlsx"}));
+    run.success();
+    assert_eq!(scratch.book("out.xlsx").rows("Sheet1"), [["note"], ["draft"]]);
+}
+
+#[test]
+fn columns_select_from_a_workbook() {
+    let source = json!({"path": "book.xlsx", "sheet": 2, "range": "4:5"});
+    let (scratch, run) = with_source(json!({"source": source, "columns": ["code", "region"]}));
+    run.success();
+    assert_eq!(scratch.book("out.xlsx").rows("Sheet1"), [["code", "region"], ["12", "West"]]);
+}
+
+#[test]
+fn errors_name_the_place_in_the_source() {
+    let (_, run) = with_source(json!({"source": {"path": "book.xlsx", "sheet": "Q1"}}));
+    assert!(run.error().contains("no sheet `Q1`; the sheets are `Notes`, `Sales`"), "{}", run.stderr);
+    let source = json!({"path": "book.xlsx", "sheet": "Sales", "range": "B4:E7"});
+    let (_, run) = with_source(json!({"source": source, "columns": [{"header": "code", "type": "number"}]}));
+    assert!(run.error().contains("book.xlsx") && run.error().contains("Sales!D6"), "{}", run.stderr);
+}
+
+#[test]
+fn a_workbook_is_split_by_a_column() {
+    let scratch = rendered(json!({"sheets": [sales()]}), &[]);
+    let run = scratch.run(&["render", "book.xlsx", "--split-by", "region", "-o", "out.xlsx"]);
+    assert!(run.success().stderr.contains("only values are carried over"), "{}", run.stderr);
+    assert_eq!(scratch.book("out.xlsx").sheet_names(), ["West", "East"]);
+    let records = sales_records();
+    assert_eq!(read(&scratch, &["out.xlsx", "--sheet", "West"]), json!([records[0], records[2]]));
+    assert_eq!(read(&scratch, &["out.xlsx", "--sheet", "East"]), json!([records[1]]));
+}
+
+#[test]
+fn a_piped_workbook_is_an_input() {
+    let scratch = rendered(json!({"sheets": [sales()]}), &[]);
+    scratch.pipe(&["render", "-o", "out.xlsx"], std::fs::read(scratch.path("book.xlsx")).unwrap()).success();
+    scratch.book("out.xlsx");
+    assert_eq!(read(&scratch, &["out.xlsx"]), sales_records());
+}
+
+#[test]
+fn render_names_an_old_workbook() {
+    let scratch = Scratch::new().file("old.xls", [&[0xD0, 0xCF, 0x11, 0xE0][..], &[0; 508]].concat());
+    let run = scratch.run(&["render", "old.xls"]);
+    assert!(run.error().contains("old.xls: the file is in the old binary format"), "{}", run.stderr);
+}
