@@ -61,7 +61,8 @@ impl<'a> Dataset<'a> {
     }
 
     /// Standard CSV with nothing detected: every line that is not blank is a positional row of text.
-    pub(crate) fn plain_csv(stream: Stream<'a>) -> Result<Self> {
+    #[cfg(test)]
+    pub(super) fn plain_csv(stream: Stream<'a>) -> Result<Self> {
         let cutter = Cutter::Csv(csv::Cutter::new(Dialect::STANDARD, Position::START, CHUNK_BYTES));
         let (syntax, naming) = (Syntax::Csv(Dialect::STANDARD), Naming::Positions);
         let opening = Opening { cutter, first: no_rows(), syntax, naming, title: Vec::new() };

@@ -2,7 +2,7 @@
 //!
 //! A [`stream`] gives UTF-8. The caller's thread cuts it into chunks of whole rows, and any thread parses a chunk.
 
-mod csv;
+pub(crate) mod csv;
 mod dataset;
 mod encoding;
 mod feed;
@@ -14,7 +14,7 @@ pub(crate) mod json;
 mod lanes;
 pub(crate) mod magic;
 mod naming;
-mod numeral;
+pub(crate) mod numeral;
 pub(crate) mod opened;
 mod options;
 mod source;
@@ -28,6 +28,7 @@ pub(crate) use dataset::Dataset;
 pub use files::Files;
 pub(crate) use format::DataFormat;
 pub use options::{DataOptions, DateOrder};
+pub(crate) use source::{enter_array, skip_space};
 
 use crate::error::Error;
 use crate::layout::batch::Batch;

@@ -50,7 +50,7 @@ pub(super) fn short_whole_len(bytes: &[u8], start: usize, len: usize, point: u8)
 }
 
 /// The length of the JSON number that `bytes` start with.
-pub(super) fn len(bytes: &[u8]) -> Option<usize> {
+pub(crate) fn len(bytes: &[u8]) -> Option<usize> {
     let after_digits = |start: usize| {
         let count = bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
         (count > 0).then_some(start + count)

@@ -37,7 +37,7 @@ impl Cutter {
 }
 
 /// Consumes white space, and shows the byte after it.
-pub(super) fn skip_space(stream: &mut Stream<'_>, position: &mut Position) -> Result<Option<u8>> {
+pub(crate) fn skip_space(stream: &mut Stream<'_>, position: &mut Position) -> Result<Option<u8>> {
     const STEP: usize = 4096;
     loop {
         let ahead = stream.peek(STEP)?;
@@ -55,7 +55,7 @@ pub(super) fn skip_space(stream: &mut Stream<'_>, position: &mut Position) -> Re
 }
 
 /// Consumes the `[` at `position`.
-pub(super) fn enter_array(stream: &mut Stream<'_>, position: Position) -> ArrayCutter {
+pub(crate) fn enter_array(stream: &mut Stream<'_>, position: Position) -> ArrayCutter {
     stream.consume(1);
     ArrayCutter::new(position.after(b"["))
 }

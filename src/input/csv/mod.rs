@@ -6,7 +6,7 @@ mod preamble;
 mod separators;
 mod split;
 
-pub(super) use cutter::Cutter;
-pub(super) use dialect::Dialect;
+pub(crate) use cutter::Cutter;
+pub(crate) use dialect::Dialect;
 pub(super) use preamble::header_row;
-pub(super) use split::split;
+pub(crate) use split::split;
