@@ -80,6 +80,8 @@ mod render;
 mod spec;
 mod workbook;
 
+#[cfg(feature = "render")]
+pub use dialects::script::{Save, TableScript};
 pub use error::{Error, Kind, Location, Result, Warning};
 #[cfg(feature = "render")]
 pub use input::{DataOptions, DateOrder, Files};

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from . import dialects, orders, setup, shapes
+from . import dialects, orders, script, setup, shapes
 from .measure import OUT, Command, Entry, Prints
 
 ORDER_TYPES = "ndssssnnnb"
@@ -134,6 +134,11 @@ def read_group() -> Iterator[Contest]:
     )
 
 
+def script_group() -> Iterator[Contest]:
+    for title, cells in [("A million", 1_000_000), ("Ten million", 10_000_000)]:
+        yield Contest(f"{title} cells through a table script", None, list(script.entries(cells)))
+
+
 GROUPS: dict[str, Callable[[], Iterator[Contest]]] = {
     "orders": orders_group,
     "shapes": shapes_group,
@@ -141,4 +146,5 @@ GROUPS: dict[str, Callable[[], Iterator[Contest]]] = {
     "api": api_group,
     "dialects": dialects_group,
     "read": read_group,
+    "script": script_group,
 }

@@ -7,6 +7,7 @@ mod progress;
 mod read;
 mod render;
 mod report;
+mod script;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -37,6 +38,7 @@ struct Cli {
 enum Command {
     Render(render::RenderArgs),
     Check(render::CheckArgs),
+    Script(script::Args),
     #[cfg(feature = "read")]
     Read(read::Args),
     /// Print the JSON Schema of a spec
@@ -77,6 +79,7 @@ impl Command {
         match self {
             Self::Render(args) => args.run(reporter),
             Self::Check(args) => args.run(reporter),
+            Self::Script(args) => args.run(reporter),
             #[cfg(feature = "read")]
             Self::Read(args) => Ok(reporter.warn(&read::run(&args, &mut output::stdout()?)?)?),
             Self::Schema => Ok(output::stdout()?.write_all(xlsxgen::SCHEMA.as_bytes())?),

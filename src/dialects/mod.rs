@@ -5,6 +5,7 @@ mod detect;
 mod document;
 mod js_xlsx_gen;
 mod rows;
+pub(crate) mod script;
 mod styleframe;
 mod styles;
 

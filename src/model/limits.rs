@@ -38,6 +38,9 @@ pub(crate) const RECORD_BYTES: usize = 16 << 20;
 pub(crate) const SPEC_BYTES: usize = 512 << 20;
 #[cfg(feature = "render")]
 pub(crate) const SPEC_STRING: usize = 80 << 20;
+/// Ours: the bytes of a table script.
+#[cfg(feature = "render")]
+pub(crate) const SCRIPT_BYTES: usize = 16 << 20;
 /// Ours: arrays, objects, groups and style names inside one another.
 pub(crate) const NESTING: usize = 100;
 

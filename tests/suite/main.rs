@@ -12,3 +12,5 @@ mod dialects;
 mod features;
 #[cfg(all(feature = "cli", feature = "read"))]
 mod read;
+#[cfg(feature = "cli")]
+mod script;

@@ -1,0 +1,112 @@
+//! The headers and legends of a sheet, from when their places are known until their rows are written.
+
+use std::collections::BTreeMap;
+
+use super::source::{Offset, Source};
+use super::statement::Legend;
+use super::table::{Caption, Label, Table};
+use crate::error::{Error, Kind, Result};
+use crate::layout::batch::Batch;
+use crate::model::cell::Cell;
+use crate::model::limits::{COLUMNS, ROWS};
+use crate::model::reference::{Area, Place};
+use crate::model::sheet::Range;
+
+pub(super) struct Cells<'a> {
+    source: &'a Source,
+    waiting: BTreeMap<Place, Waiting<'a>>,
+    merges: Vec<Area>,
+    pub warnings: Vec<Error>,
+    /// What legends count from: the last header's top row, and the column right of it.
+    anchor: (u32, u32),
+}
+
+struct Waiting<'a> {
+    cell: Cell<'a>,
+    offset: Offset,
+}
+
+impl<'a> Cells<'a> {
+    pub(super) fn new(source: &'a Source) -> Self {
+        Self { source, waiting: BTreeMap::new(), merges: Vec::new(), warnings: Vec::new(), anchor: (0, 0) }
+    }
+
+    /// Returns the row under the header.
+    pub(super) fn add_header(&mut self, table: &'a Table, top: u32, offset: Offset) -> Result<u32> {
+        let end = top.saturating_add(table.height());
+        if end > ROWS {
+            return Err(Error::limit(format!("this header would pass row {ROWS}, the last of a sheet")));
+        }
+        for Caption { label, row, columns } in &table.captions {
+            let first = Place::new(top + row, columns.start as u16);
+            self.add_label(first, label, offset);
+            if columns.len() > 1 {
+                self.merges.push(Area::new(first, Place::new(first.row, columns.end as u16 - 1)));
+            }
+        }
+        for (index, column) in (0..).zip(&table.columns) {
+            self.add_label(Place::new(end - 1, index), &column.heading, offset);
+        }
+        self.anchor = (top, table.columns.len() as u32);
+        Ok(end)
+    }
+
+    fn add_label(&mut self, place: Place, label: &'a Label, offset: Offset) {
+        let cell = Cell::from(&label.text).style(label.style.clone());
+        if let Some(legend) = self.waiting.insert(place, Waiting { cell, offset }) {
+            self.warn_of_lost_legend(place, legend.offset);
+        }
+    }
+
+    pub(super) fn add_legend(&mut self, legend: &'a Legend, offset: Offset) -> Result<()> {
+        let row = self.anchor.0.checked_add_signed(legend.down).filter(|&row| row < ROWS);
+        let column = self.anchor.1.checked_add_signed(legend.right).filter(|&column| column < COLUMNS.into());
+        let (row, column) = row.zip(column).ok_or_else(|| Error::limit("this legend lies outside the sheet"))?;
+        let place = Place::new(row, column as u16);
+        if self.waiting.insert(place, Waiting { cell: Cell::from(&legend.text), offset }).is_some() {
+            self.warn_of_lost_value(place, offset);
+        }
+        Ok(())
+    }
+
+    /// Where a legend meets a value of `batch`, whose rows start at `top`, the later statement wins.
+    pub(super) fn meet(&mut self, batch: &Batch, top: u32, load: Offset) {
+        let rows = Place::new(top, 0)..Place::new(top + batch.rows.len() as u32, 0);
+        let has_value = |place: &Place| {
+            let row = (place.row - top) as usize;
+            let start = row.checked_sub(1).map_or(0, |above| batch.rows[above].end);
+            batch.entries[start as usize..batch.rows[row].end as usize].iter().any(|entry| entry.field == place.column)
+        };
+        let met = self.waiting.range(rows).filter(|(place, _)| has_value(place));
+        for (place, legend) in met.map(|(place, legend)| (*place, legend.offset)).collect::<Vec<_>>() {
+            // A load without an offset comes after the whole script.
+            if load.is_some() && legend > load {
+                self.warn_of_lost_value(place, legend);
+            } else {
+                self.waiting.remove(&place);
+                self.warn_of_lost_legend(place, legend);
+            }
+        }
+    }
+
+    pub(super) fn take_merges(&mut self) -> impl Iterator<Item = Range> {
+        self.merges.drain(..).map(|area| Range::new(area.to_string()).merge(true))
+    }
+
+    pub(super) fn take_above(&mut self, row: u32) -> impl Iterator<Item = (String, Cell<'a>)> + use<'a> {
+        let below = self.waiting.split_off(&Place::new(row, 0));
+        std::mem::replace(&mut self.waiting, below)
+            .into_iter()
+            .map(|(place, waiting)| (place.to_string(), waiting.cell))
+    }
+
+    fn warn_of_lost_value(&mut self, place: Place, legend: Offset) {
+        let warning = Error::conflict(format!("this legend covers what {place} held"));
+        self.warnings.push(self.source.locate(legend, warning));
+    }
+
+    fn warn_of_lost_legend(&mut self, place: Place, legend: Offset) {
+        let warning = Error::new(Kind::Ignored, format!("a later table covers this legend in {place}"));
+        self.warnings.push(self.source.locate(legend, warning));
+    }
+}

@@ -1,0 +1,127 @@
+//! Loads CSV records, field by field.
+
+use std::iter;
+use std::ops::RangeInclusive;
+
+use super::Settings;
+use super::rows::{Builder, Oddity, Outlet, Rows};
+use crate::error::{Error, Kind, Result, excerpt};
+use crate::input::csv::{self, Cutter, Dialect};
+use crate::input::json::{Chunk, Position, Spill};
+use crate::input::stream::Stream;
+use crate::input::{CHUNK_BYTES, DataOptions, numeral};
+use crate::layout::batch::{Batch, Content, Entry, Fields};
+use crate::model::value::{Numeral, Span, Value};
+use crate::pool::Pool;
+
+pub(super) fn read(
+    stream: &mut Stream<'_>,
+    fields: Option<&[Option<usize>]>,
+    mut has_header: bool,
+    settings: &Settings,
+    pool: &Pool,
+    outlet: &mut Outlet<'_>,
+) -> Result<()> {
+    let (name, columns) = (stream.name().to_owned(), &outlet.table.columns);
+    let (dialect, position) = dialect(stream, &settings.data, &mut outlet.warnings)?;
+    let field = |column| fields.map_or(Some(column), |fields| *fields.get(column)?);
+    let taken = columns.iter().enumerate().filter_map(|(at, column)| Some((at as u16, field(at)?, column.is_text())));
+    let extra = match fields {
+        Some(fields) => fields.iter().skip(columns.len()).flatten().map(|&field| field..=field).collect(),
+        None => vec![columns.len()..=usize::MAX],
+    };
+    let parser = Parser { dialect, taken: taken.collect(), extra, formulas: settings.formulas };
+
+    let mut cutter = Cutter::new(dialect, position, CHUNK_BYTES);
+    let mut cut = || {
+        let Some(mut chunk) = cutter.next(stream, Vec::new())? else { return Ok(None) };
+        has_header = has_header && !drop_first_record(&mut chunk, dialect)?;
+        Ok(Some(chunk))
+    };
+    let chunks = iter::from_fn(|| cut().map_err(|error: Error| error.in_file(&name)).transpose());
+    pool.map_in_order(
+        chunks,
+        move |chunk| parser.parse(chunk),
+        |rows| outlet.write(rows.map_err(|e| e.in_file(&name))?),
+    )
+}
+
+/// The language prescribes commas, so another delimiter counts only if the caller or a `sep=` line names it.
+fn dialect(stream: &mut Stream<'_>, options: &DataOptions, warnings: &mut Vec<Error>) -> Result<(Dialect, Position)> {
+    let (detected, position) = Dialect::detect(stream, options)?;
+    let is_named = options.delimiter.is_some() || position != Position::START;
+    let delimiter = if is_named { detected.delimiter } else { Dialect::STANDARD.delimiter };
+    if delimiter != detected.delimiter {
+        let other = excerpt(&char::from(detected.delimiter).to_string());
+        let message = format!("the file was split at commas; if `{other}` parts its fields, set --delimiter");
+        warnings.push(Error::new(Kind::Syntax, message).in_file(stream.name()));
+    }
+    Ok((Dialect { delimiter, quote: detected.quote, ..Dialect::STANDARD }, position))
+}
+
+/// Says whether the chunk had a record.
+fn drop_first_record(chunk: &mut Chunk, dialect: Dialect) -> Result<bool> {
+    let text = chunk.start.text(chunk.bytes.clone())?;
+    let records = split(&text, chunk.start, dialect, &mut Spill::behind(&text))?.rows;
+    let len = records.get(1).map_or(text.len(), |second| second.offset as usize);
+    chunk.start = chunk.start.after(chunk.bytes.drain(..len).as_slice());
+    chunk.offset += len as u64;
+    Ok(!records.is_empty())
+}
+
+fn split(text: &str, start: Position, dialect: Dialect, spill: &mut Spill) -> Result<Batch> {
+    let mut records = Batch::default();
+    csv::split(text, dialect, spill, &mut records).map_err(|flaw| start.locate(text, flaw))?;
+    Ok(records)
+}
+
+struct Parser {
+    dialect: Dialect,
+    /// A column, the field that it takes, and whether that stays text.
+    taken: Vec<(u16, usize, bool)>,
+    /// The fields that are meant for columns which the table lacks.
+    extra: Vec<RangeInclusive<usize>>,
+    formulas: bool,
+}
+
+impl Parser {
+    fn parse(&self, chunk: Chunk) -> Result<Rows> {
+        let text = chunk.start.text(chunk.bytes)?;
+        let mut builder = Builder::new(&text, chunk.start, self.formulas);
+        let records = split(&text, chunk.start, self.dialect, &mut builder.spill)?;
+        builder.rows.batch.entries.reserve(records.entries.len());
+        let mut first = 0;
+        for row in &records.rows {
+            self.record(&records.entries[first..row.end as usize], row.offset as usize, &mut builder);
+            first = row.end as usize;
+        }
+        let Builder { spill, mut rows, .. } = builder;
+        rows.batch.text = spill.join(text);
+        Ok(rows)
+    }
+
+    /// `entries` are the fields that are not empty, ascending.
+    fn record(&self, entries: &[Entry], offset: usize, builder: &mut Builder<'_>) {
+        let from = |field: usize| match entries.get(field) {
+            Some(entry) if usize::from(entry.field) == field => Some(entry),
+            _ => entries.get(entries.partition_point(|entry| usize::from(entry.field) < field)),
+        };
+        for &(column, field, is_text) in &self.taken {
+            if let Some(entry) = from(field).filter(|entry| usize::from(entry.field) == field)
+                && let Content::Plain(Value::Text(span)) = entry.content
+            {
+                let value = if is_text { None } else { number(builder.spill.get(builder.text, span), span) };
+                builder.push(column, value.unwrap_or(Numeral::Exact(Value::Text(span))), offset);
+            }
+        }
+        if self.extra.iter().any(|extra| from(*extra.start()).is_some_and(|entry| extra.contains(&entry.field.into())))
+        {
+            builder.note(Oddity::ExtraField, offset);
+        }
+        builder.rows.batch.end_row(Fields::Positional, offset);
+    }
+}
+
+fn number(field: &str, span: Span) -> Option<Numeral> {
+    (numeral::len(field.as_bytes()) == Some(field.len())).then(|| Value::from_numeral(field, span))
+}

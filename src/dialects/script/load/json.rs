@@ -1,0 +1,217 @@
+//! Loads JSON records through a table's selectors.
+
+use std::iter;
+
+use super::rows::{Builder, Oddity, Outlet, Rows};
+use super::selectors::{Found, Tree};
+use super::{Format, Load, Selector, Settings, Table};
+use crate::error::{Error, Result};
+use crate::input::json::{ArrayCutter, Chunk, Cursor, Flaw, Items, Position, SequenceCutter};
+use crate::input::stream::Stream;
+use crate::input::{CHUNK_BYTES, enter_array, skip_space};
+use crate::layout::batch::{Content, Fields};
+use crate::model::value::{Numeral, Value};
+use crate::pool::Pool;
+
+pub(super) fn read(
+    stream: &mut Stream<'_>,
+    load: &Load,
+    settings: &Settings,
+    pool: &Pool,
+    outlet: &mut Outlet<'_>,
+) -> Result<()> {
+    let by_line = matches!(load.format, Format::JsonLines);
+    let mut cutter = Cutter { by_line, position: Position::START, array: None, has_begun: false };
+    let chunks = iter::from_fn(|| cutter.next(stream).map_err(|error| error.in_file(&load.path)).transpose());
+    let parser = Parser::new(load, outlet.table, settings.formulas);
+    let mut elements_before = 0;
+    let parse = move |(chunk, part)| parser.parse(chunk, part).map_err(|error| error.in_file(&parser.name));
+    pool.map_in_order(chunks, parse, |parsed| {
+        let Parsed { mut rows, part, index_entries } = parsed?;
+        if part == Part::LaterElements {
+            for entry in index_entries {
+                if let Content::Plain(Value::Number(index, _)) = &mut rows.batch.entries[entry].content {
+                    index.0 += elements_before as f64;
+                }
+            }
+        } else {
+            elements_before = 0;
+        }
+        elements_before += rows.batch.rows.len();
+        outlet.write(rows)
+    })
+}
+
+/// What a chunk holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Part {
+    OneValue,
+    Lines,
+    FirstElements,
+    LaterElements,
+}
+
+struct Cutter {
+    by_line: bool,
+    /// Where the stream stands, outside an array.
+    position: Position,
+    /// The array that is being cut, and what its next chunk is.
+    array: Option<(ArrayCutter, Part)>,
+    has_begun: bool,
+}
+
+impl Cutter {
+    fn next(&mut self, stream: &mut Stream<'_>) -> Result<Option<(Chunk, Part)>> {
+        loop {
+            if let Some((mut array, part)) = self.array.take() {
+                if let Some(chunk) = array.next(stream, Vec::new())? {
+                    self.array = Some((array, Part::LaterElements));
+                    return Ok(Some((chunk, part)));
+                }
+                self.position = array.position();
+            }
+            let is_complete = std::mem::replace(&mut self.has_begun, true);
+            match (skip_space(stream, &mut self.position)?, self.by_line, is_complete) {
+                (None, false, false) => return Err(Error::syntax("the file is empty")),
+                (None, ..) => return Ok(None),
+                (Some(_), false, true) => return Err(self.position.mark(second_value())),
+                (Some(b'['), ..) if !self.by_line || is_long_line(stream)? => {
+                    self.array = Some((enter_array(stream, self.position), Part::FirstElements));
+                }
+                (Some(_), ..) => break,
+            }
+        }
+        let chunk = SequenceCutter::new(self.position).next(stream, Vec::new())?;
+        self.position = self.position.after(chunk.as_ref().map_or(&[], |chunk| &chunk.bytes));
+        Ok(chunk.map(|chunk| (chunk, if self.by_line { Part::Lines } else { Part::OneValue })))
+    }
+}
+
+fn is_long_line(stream: &mut Stream<'_>) -> Result<bool> {
+    let ahead = stream.peek(CHUNK_BYTES)?;
+    Ok(ahead.len() == CHUNK_BYTES && memchr::memchr(b'\n', ahead).is_none())
+}
+
+fn second_value() -> Error {
+    Error::syntax("more follows the file's JSON value; for a value on each line, use `linebyline` or -l")
+}
+
+struct Parser {
+    tree: Tree,
+    /// The columns that have a selector, with its node in the tree.
+    columns: Vec<(u16, usize, Fallback)>,
+    name: String,
+    caption: String,
+    formulas: bool,
+}
+
+/// What stands in for a key that a record lacks.
+#[derive(Clone, Copy)]
+enum Fallback {
+    Nothing,
+    FileName,
+    FileCaption,
+    FileIndex,
+}
+
+struct Parsed {
+    rows: Rows,
+    part: Part,
+    /// The entries that hold a `file_index`, which counts from the chunk's start.
+    index_entries: Vec<usize>,
+}
+
+impl Parser {
+    fn new(load: &Load, table: &Table, formulas: bool) -> Self {
+        let mut tree = Tree::new();
+        let selectors =
+            (0..).zip(&table.columns).filter_map(|(index, column)| Some((index, column.selector.as_ref()?)));
+        let columns = selectors.map(|(index, selector)| (index, tree.add(selector), Fallback::of(selector))).collect();
+        let caption = load.caption.as_ref().unwrap_or(&load.path).clone();
+        Self { tree, columns, name: load.path.clone(), caption, formulas }
+    }
+
+    fn parse(&self, chunk: Chunk, part: Part) -> Result<Parsed> {
+        let text = chunk.start.text(chunk.bytes)?;
+        let mut builder = Builder::new(&text, chunk.start, self.formulas);
+        let [name, caption] = [&self.name, &self.caption].map(|text| Value::Text(builder.spill.add(text)));
+        let (cursor, found) = (Cursor::new(&text), self.tree.found());
+        let mut records = Records { parser: self, cursor, builder, found, name, caption, index_entries: Vec::new() };
+        records.read(part).map_err(|flaw| chunk.start.locate(&text, flaw))?;
+        let Records { builder: Builder { spill, mut rows, .. }, index_entries, .. } = records;
+        rows.batch.text = spill.join(text);
+        Ok(Parsed { rows, part, index_entries })
+    }
+}
+
+impl Fallback {
+    fn of(selector: &Selector) -> Self {
+        match selector.top_level_key() {
+            Some("file_name") => Self::FileName,
+            Some("file_caption") => Self::FileCaption,
+            Some("file_index") => Self::FileIndex,
+            _ => Self::Nothing,
+        }
+    }
+}
+
+/// The records of one chunk, while they are read.
+struct Records<'a> {
+    parser: &'a Parser,
+    cursor: Cursor<'a>,
+    builder: Builder<'a>,
+    found: Found,
+    name: Value,
+    caption: Value,
+    index_entries: Vec<usize>,
+}
+
+impl Records<'_> {
+    fn read(&mut self, part: Part) -> Result<(), Flaw> {
+        if let Part::FirstElements | Part::LaterElements = part {
+            return self.elements(Items::of_chunk());
+        }
+        while let Some(first) = self.cursor.peek() {
+            if first == b'[' {
+                self.cursor.array().and_then(|items| self.elements(items))?;
+            } else {
+                self.record(0)?;
+            }
+            if part == Part::OneValue && self.cursor.peek().is_some() {
+                return Err(Flaw::new(self.cursor.offset(), second_value()));
+            }
+        }
+        Ok(())
+    }
+
+    fn elements(&mut self, mut items: Items) -> Result<(), Flaw> {
+        let mut index = 0;
+        while self.cursor.next_element(&mut items)? {
+            self.record(index)?;
+            index += 1;
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, index: u32) -> Result<(), Flaw> {
+        let (start, builder) = (self.cursor.offset(), &mut self.builder);
+        self.parser.tree.read(&mut self.cursor, &mut builder.spill, &mut self.found)?;
+        if let Some(offset) = self.found.repeated_key.take() {
+            builder.note(Oddity::RepeatedKey, offset);
+        }
+        for &(column, node, fallback) in &self.parser.columns {
+            match (self.found.get(node), fallback) {
+                (Some((value, offset)), _) => builder.push(column, value, offset),
+                (None, Fallback::Nothing) => builder.note(Oddity::Missing { column }, start),
+                (None, Fallback::FileName) => builder.push(column, Numeral::Exact(self.name), start),
+                (None, Fallback::FileCaption) => builder.push(column, Numeral::Exact(self.caption), start),
+                (None, Fallback::FileIndex) => {
+                    self.index_entries.push(builder.rows.batch.entries.len());
+                    builder.rows.batch.push(column, Value::number(index.into()));
+                }
+            }
+        }
+        builder.rows.batch.end_row(Fields::Positional, start);
+        Ok(())
+    }
+}

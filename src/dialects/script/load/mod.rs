@@ -1,0 +1,112 @@
+//! Reads the data of `load`, `loadcsv` and `-j`: cut in order, parsed in parallel, handed on in order.
+
+mod csv;
+mod json;
+mod rows;
+mod selectors;
+
+use std::cell::OnceCell;
+use std::fs::File;
+use std::io::{self, Seek};
+
+use foldhash::HashSet;
+
+use self::rows::{Outlet, Write};
+pub(super) use self::selectors::Selector;
+use super::table::Table;
+use crate::error::{Error, Result};
+use crate::input::stream::Stream;
+use crate::input::{DataOptions, Files};
+use crate::layout::batch::Batch;
+use crate::pool::Pool;
+
+#[derive(Debug)]
+pub(super) struct Load {
+    path: String,
+    caption: Option<String>,
+    format: Format,
+    /// What a pipe gave, if that is needed more than once.
+    copy: OnceCell<File>,
+}
+
+#[derive(Debug)]
+pub(super) enum Format {
+    Json,
+    JsonLines,
+    /// `fields` has the field for each column, if there is a list.
+    Csv {
+        fields: Option<Vec<Option<usize>>>,
+        has_header: bool,
+    },
+}
+
+/// What holds for every load of a script.
+#[derive(Debug)]
+pub(super) struct Settings {
+    pub files: Files,
+    pub data: DataOptions,
+    pub formulas: bool,
+}
+
+impl Load {
+    pub(super) fn new(path: String, caption: Option<String>, format: Format) -> Self {
+        Self { path, caption, format, copy: OnceCell::new() }
+    }
+}
+
+/// Reads the loads of one run.
+pub(super) struct Loader<'a> {
+    settings: &'a Settings,
+    pool: Pool,
+    /// The warnings that were given, among those that hold for all files.
+    told: HashSet<String>,
+}
+
+impl<'a> Loader<'a> {
+    pub(super) fn new(settings: &'a Settings, pool: Pool) -> Self {
+        Self { settings, pool, told: HashSet::default() }
+    }
+
+    /// `keep` makes sure that the load can be opened again, with the same content.
+    pub(super) fn open(&self, load: &Load, keep: bool) -> Result<File> {
+        let failed = |cause| Error::io(format_args!("copy `{}` to a temporary file", load.path), &cause);
+        let copy = match load.copy.get() {
+            Some(copy) => copy,
+            None => {
+                let mut file = self.settings.files.open(&load.path)?;
+                if !keep || file.metadata().is_ok_and(|metadata| metadata.is_file()) {
+                    return Ok(file);
+                }
+                let mut copy = tempfile::tempfile().map_err(failed)?;
+                io::copy(&mut file, &mut copy).map_err(failed)?;
+                load.copy.get_or_init(|| copy)
+            }
+        };
+        copy.try_clone().and_then(|mut file| file.rewind().map(|()| file)).map_err(failed)
+    }
+
+    /// Gives `write` a positional row for each record of `file`, and returns the warnings.
+    pub(super) fn read(&mut self, load: &Load, file: File, table: &Table, write: Write<'_>) -> Result<Vec<Error>> {
+        let Self { settings, pool, told } = self;
+        let mut stream = Stream::new(&load.path, file, settings.data.encoding.as_deref())?;
+        let mut outlet = Outlet::new(&load.path, table, write, told);
+        match &load.format {
+            Format::Csv { fields, has_header } => {
+                csv::read(&mut stream, fields.as_deref(), *has_header, settings, pool, &mut outlet)?;
+            }
+            Format::Json | Format::JsonLines => json::read(&mut stream, load, settings, pool, &mut outlet)?,
+        }
+        Ok(stream.take_warnings().into_iter().chain(outlet.warnings).collect())
+    }
+
+    /// The number of records in `file`.
+    pub(super) fn count(&self, load: &Load, file: File) -> Result<u32> {
+        let mut count = 0u32;
+        let mut add = |batch: &Batch| {
+            count = count.saturating_add(batch.rows.len() as u32);
+            Ok(())
+        };
+        Self::new(self.settings, self.pool.clone()).read(load, file, &Table::default(), &mut add)?;
+        Ok(count)
+    }
+}

@@ -1,0 +1,149 @@
+//! What JSON and CSV loads share: how a value becomes a cell, and how rows, errors and warnings leave.
+
+use foldhash::HashSet;
+
+use super::Table;
+use crate::error::{Error, Kind, Result, excerpt};
+use crate::input::json::{Position, Spill};
+use crate::layout::batch::{Batch, Entry, Fault};
+use crate::model::cell::Extras;
+use crate::model::value::{Numeral, Shown, Span, Value};
+
+/// The rows of one chunk, while they are parsed.
+pub(super) struct Builder<'a> {
+    pub text: &'a str,
+    pub spill: Spill,
+    pub rows: Rows,
+    formulas: bool,
+}
+
+/// The rows of one chunk.
+pub(super) struct Rows {
+    pub batch: Batch,
+    start: Position,
+    /// Where in the text each [`Oddity`] first came, by its index.
+    oddities: Vec<Option<(usize, Oddity)>>,
+}
+
+/// What earns one warning, however often it comes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Oddity {
+    LooksLikeFormula,
+    Rounded,
+    RepeatedKey,
+    ExtraField,
+    Missing { column: u16 },
+}
+
+impl Oddity {
+    fn index(self) -> usize {
+        match self {
+            Self::LooksLikeFormula => 0,
+            Self::Rounded => 1,
+            Self::RepeatedKey => 2,
+            Self::ExtraField => 3,
+            Self::Missing { column } => 4 + usize::from(column),
+        }
+    }
+
+    fn warning(self, table: &Table) -> Error {
+        match self {
+            Self::LooksLikeFormula => {
+                Error::new(Kind::Type, "text that starts with `=` stays text; --formulas makes formulas of it")
+            }
+            Self::Rounded => Error::limit("a number has more digits than a cell holds, and was rounded"),
+            Self::RepeatedKey => Error::conflict("a key appears twice in one object; the last value counts"),
+            Self::ExtraField => {
+                let count = table.columns.len();
+                Error::new(Kind::Ignored, format!("fields are dropped, as the table has columns for only {count}"))
+            }
+            Self::Missing { column } => {
+                let selector = table.columns[usize::from(column)].selector.as_ref().map(ToString::to_string);
+                let selector = excerpt(&selector.unwrap_or_default());
+                Error::invalid(format!("this record has no `{selector}`; cells stay empty wherever it is missing"))
+            }
+        }
+    }
+}
+
+impl<'a> Builder<'a> {
+    /// For a chunk's `text`, which starts at `start`.
+    pub(super) fn new(text: &'a str, start: Position, formulas: bool) -> Self {
+        let rows = Rows { batch: Batch::default(), start, oddities: Vec::new() };
+        Self { text, spill: Spill::behind(text), rows, formulas }
+    }
+
+    /// Adds a cell for a value that was found at `offset`.
+    #[inline(always)]
+    pub(super) fn push(&mut self, column: u16, numeral: Numeral, offset: usize) {
+        let (Numeral::Exact(value) | Numeral::Rounded(value)) = numeral;
+        if let Numeral::Rounded(_) = numeral {
+            self.note(Oddity::Rounded, offset);
+        }
+        match value {
+            Value::Blank => {}
+            Value::Text(span) if span.len > 1 && self.spill.get(self.text, span).starts_with('=') => {
+                self.push_formula(column, span, offset);
+            }
+            // A long integer's own format would show as #### in a column of the default width.
+            Value::Number(number, _) => self.rows.batch.push(column, Value::Number(number, Shown::Plain)),
+            _ => self.rows.batch.push(column, value),
+        }
+    }
+
+    fn push_formula(&mut self, column: u16, span: Span, offset: usize) {
+        if !self.formulas {
+            self.note(Oddity::LooksLikeFormula, offset);
+            return self.rows.batch.push(column, Value::Text(span));
+        }
+        let extras = Extras { formula: Some(self.spill.get(self.text, span).to_owned()), ..Extras::default() };
+        let content = self.rows.batch.content(Value::Blank, Some(Box::new(extras)));
+        self.rows.batch.entries.push(Entry { content, field: column, style: 0 });
+    }
+
+    pub(super) fn note(&mut self, oddity: Oddity, offset: usize) {
+        let (oddities, index) = (&mut self.rows.oddities, oddity.index());
+        oddities.resize(oddities.len().max(index + 1), None);
+        oddities[index].get_or_insert((offset, oddity));
+    }
+}
+
+/// Takes the batches of a load, in order.
+pub(super) type Write<'a> = &'a mut dyn FnMut(&Batch) -> Result<(), Fault>;
+
+/// The ordered end of a load.
+pub(super) struct Outlet<'a> {
+    pub table: &'a Table,
+    pub warnings: Vec<Error>,
+    file: &'a str,
+    write: Write<'a>,
+    seen: HashSet<Oddity>,
+    told: &'a mut HashSet<String>,
+}
+
+impl<'a> Outlet<'a> {
+    pub(super) fn new(file: &'a str, table: &'a Table, write: Write<'a>, told: &'a mut HashSet<String>) -> Self {
+        Self { table, warnings: Vec::new(), file, write, seen: HashSet::default(), told }
+    }
+
+    pub(super) fn write(&mut self, Rows { batch, start, oddities }: Rows) -> Result<()> {
+        let locate =
+            |offset: usize, error| start.after(&batch.text.as_bytes()[..offset]).mark(error).in_file(self.file);
+        let mut news: Vec<_> = oddities.into_iter().flatten().filter(|&(_, oddity)| self.seen.insert(oddity)).collect();
+        news.sort_by_key(|&(offset, _)| offset);
+        for (offset, oddity) in news {
+            let warning = oddity.warning(self.table);
+            let is_for_all_files = matches!(oddity, Oddity::LooksLikeFormula | Oddity::Missing { .. });
+            if !is_for_all_files || self.told.insert(warning.message().to_owned()) {
+                self.warnings.push(locate(offset, warning));
+            }
+        }
+        (self.write)(&batch).map_err(|Fault { mut error, row, .. }| {
+            error.location_mut().path = None;
+            match row.and_then(|row| batch.rows.get(row)) {
+                Some(row) => locate(row.offset as usize, error),
+                None => error,
+            }
+        })
+    }
+}

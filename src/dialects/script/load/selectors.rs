@@ -1,0 +1,171 @@
+//! Picks the values of a table's columns out of JSON records, in one pass over each.
+
+use std::fmt;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use crate::error::{Error, Result};
+use crate::input::json::{Cursor, Flaw, Spill};
+use crate::model::limits;
+use crate::model::value::Numeral;
+
+/// A path into a record. The default is the record itself.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Selector(Vec<Arc<str>>);
+
+impl Selector {
+    /// Goes on along the dotted `path`.
+    pub(crate) fn join(&self, path: &str) -> Result<Self> {
+        let more = path.split('.').filter(|part| !part.is_empty()).map(Into::into);
+        let parts: Vec<_> = self.0.iter().cloned().chain(more).collect();
+        if parts.len() > limits::NESTING {
+            return Err(Error::limit(format!("a selector has at most {} parts", limits::NESTING)));
+        }
+        Ok(Self(parts))
+    }
+
+    /// The key of the record that it names, if it goes no deeper.
+    pub(super) fn top_level_key(&self) -> Option<&str> {
+        if let [key] = self.0.as_slice() { Some(key) } else { None }
+    }
+}
+
+impl fmt::Display for Selector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.is_empty() { f.write_str(".") } else { f.write_str(&self.0.join(".")) }
+    }
+}
+
+/// Selectors, with their common starts shared. The first node is the record.
+pub(super) struct Tree(Vec<Node>);
+
+#[derive(Default)]
+struct Node {
+    members: HashMap<Arc<str>, usize>,
+    /// The members that are made of digits, as positions in an array, ascending.
+    elements: Vec<(usize, usize)>,
+    /// Whether a selector ends here.
+    is_wanted: bool,
+}
+
+/// What one record has for each node of a [`Tree`].
+pub(super) struct Found {
+    slots: Vec<Slot>,
+    /// Where a key that is in use first came for a second time.
+    pub repeated_key: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+enum Slot {
+    Missing,
+    /// It is there, but only what is inside is wanted.
+    Passed,
+    /// With its offset in the text.
+    Value(Numeral, usize),
+}
+
+impl Tree {
+    pub(super) fn new() -> Self {
+        Self(vec![Node::default()])
+    }
+
+    /// Returns the node to ask [`Found::get`] for.
+    pub(super) fn add(&mut self, selector: &Selector) -> usize {
+        let mut id = 0;
+        for part in &selector.0 {
+            let (fresh, parent) = (self.0.len(), &mut self.0[id]);
+            id = *parent.members.entry(part.clone()).or_insert(fresh);
+            if id == fresh {
+                if let Some(position) = part.parse().ok().filter(|_| !part.starts_with('+')) {
+                    let index = parent.elements.partition_point(|&(other, _)| other < position);
+                    parent.elements.insert(index, (position, id));
+                }
+                self.0.push(Node::default());
+            }
+        }
+        self.0[id].is_wanted = true;
+        id
+    }
+
+    pub(super) fn found(&self) -> Found {
+        Found { slots: vec![Slot::Missing; self.0.len()], repeated_key: None }
+    }
+
+    /// Reads the record at the cursor.
+    pub(super) fn read(&self, cursor: &mut Cursor<'_>, spill: &mut Spill, found: &mut Found) -> Result<(), Flaw> {
+        found.slots.fill(Slot::Missing);
+        self.value(0, cursor, spill, found)
+    }
+
+    #[inline(always)]
+    fn value(&self, id: usize, cursor: &mut Cursor<'_>, spill: &mut Spill, found: &mut Found) -> Result<(), Flaw> {
+        let node = &self.0[id];
+        if matches!(cursor.peek(), Some(b'{' | b'[')) && !node.members.is_empty() {
+            return self.nested(id, cursor, spill, found);
+        }
+        let offset = cursor.offset();
+        found.slots[id] = Slot::Value(cursor.scalar(spill)?, offset);
+        Ok(())
+    }
+
+    /// Reads an array or an object that selectors reach into.
+    fn nested(&self, id: usize, cursor: &mut Cursor<'_>, spill: &mut Spill, found: &mut Found) -> Result<(), Flaw> {
+        let (node, mut whole) = (&self.0[id], *cursor);
+        found.slots[id] =
+            if node.is_wanted { Slot::Value(whole.scalar(spill)?, cursor.offset()) } else { Slot::Passed };
+        if cursor.peek() == Some(b'[') {
+            return self.elements(node, cursor, spill, found);
+        }
+        let mut items = cursor.object()?;
+        while let Some(key) = cursor.next_key(&mut items)? {
+            let Some(&member) = node.members.get(&*key.name) else {
+                skip(cursor, spill)?;
+                continue;
+            };
+            if !matches!(found.slots[member], Slot::Missing) {
+                found.repeated_key.get_or_insert(key.offset);
+                self.forget(member, found);
+            }
+            self.value(member, cursor, spill, found)?;
+        }
+        Ok(())
+    }
+
+    fn elements(&self, node: &Node, cursor: &mut Cursor<'_>, spill: &mut Spill, found: &mut Found) -> Result<(), Flaw> {
+        let (mut items, mut wanted, mut position) = (cursor.array()?, node.elements.iter().peekable(), 0);
+        while cursor.next_element(&mut items)? {
+            // `1` and `01` are the same element.
+            while let Some(&(_, element)) = wanted.next_if(|&&(next, _)| next == position) {
+                self.value(element, &mut cursor.clone(), spill, found)?;
+            }
+            skip(cursor, spill)?;
+            position += 1;
+        }
+        Ok(())
+    }
+
+    /// Of two members with one key the last counts, and nothing from inside the first.
+    #[cold]
+    fn forget(&self, id: usize, found: &mut Found) {
+        found.slots[id] = Slot::Missing;
+        self.0[id].members.values().for_each(|&member| self.forget(member, found));
+    }
+}
+
+impl Found {
+    /// The value at a node and its offset, unless the record lacks it.
+    #[inline]
+    pub(super) fn get(&self, id: usize) -> Option<(Numeral, usize)> {
+        if let Slot::Value(value, offset) = self.slots[id] { Some((value, offset)) } else { None }
+    }
+}
+
+#[inline]
+fn skip(cursor: &mut Cursor<'_>, spill: &mut Spill) -> Result<(), Flaw> {
+    if matches!(cursor.peek(), Some(b'{' | b'[')) {
+        cursor.raw_value().map(drop)
+    } else {
+        cursor.scalar(spill).map(drop)
+    }
+}
