@@ -114,6 +114,7 @@ impl Error {
         Self(Box::new(Detail { kind, message, location, io: None, is_rooted: false }))
     }
 
+    #[cfg(any(feature = "render", feature = "read"))]
     pub(crate) fn syntax(message: impl Into<String>) -> Self {
         Self::new(Kind::Syntax, message)
     }
@@ -179,11 +180,13 @@ impl Error {
     }
 
     /// Names the file, unless a more precise one is named already.
+    #[cfg(any(feature = "render", feature = "read"))]
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         self.0.location.file.get_or_insert_with(|| file.to_owned());
         self
     }
 
+    #[cfg(feature = "render")]
     pub(crate) fn at_line(mut self, line: u64, column: Option<u64>) -> Self {
         (self.0.location.line, self.0.location.column) = (Some(line), column);
         self
@@ -194,6 +197,7 @@ impl Error {
         self
     }
 
+    #[cfg(feature = "render")]
     pub(crate) fn location_mut(&mut self) -> &mut Location {
         &mut self.0.location
     }

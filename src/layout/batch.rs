@@ -1,10 +1,9 @@
 //! Parsed rows on their way to the layout: what every front end produces.
 
-use crate::error::{Error, Result};
+use crate::error::Error;
 use crate::model::cell::{Cell, Extras};
 use crate::model::style::Styling;
 use crate::model::value::Value;
-use crate::pool::Pool;
 
 /// Some rows of one block. A batch stands alone, so that any thread can make one.
 #[derive(Debug, Default)]
@@ -27,6 +26,7 @@ pub(crate) struct Row {
     /// Where its entries end; they start where the previous row's end.
     pub end: u32,
     /// Where it starts in the parser's input, for errors.
+    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a parser has an input to point into"))]
     pub offset: u32,
     pub fields: Fields,
 }
@@ -65,6 +65,7 @@ impl Entry {
 
 impl Batch {
     #[inline]
+    #[cfg(feature = "render")]
     pub(crate) fn push(&mut self, field: u16, value: Value) {
         self.entries.push(Entry { content: Content::Plain(value), field, style: 0 });
     }
@@ -110,6 +111,7 @@ impl Batch {
 pub(crate) struct Fault {
     pub error: Error,
     /// The index of the row and the field at fault. No row is to blame for a full disk, say.
+    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a parser has an input to point into"))]
     pub row: Option<usize>,
     pub field: Option<u16>,
 }
@@ -121,11 +123,12 @@ impl From<Error> for Fault {
 }
 
 /// Where a front end sends the rows of one block, in order.
+#[cfg(feature = "render")]
 pub(crate) trait RowSink {
-    fn pool(&self) -> Pool;
+    fn pool(&self) -> crate::pool::Pool;
 
     fn write(&mut self, batch: &Batch) -> Result<(), Fault>;
 
     /// Fails when warnings count as errors.
-    fn warn(&mut self, warning: Error) -> Result<()>;
+    fn warn(&mut self, warning: Error) -> Result<(), Error>;
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use derive_setters::Setters;
 use serde::Deserialize;
 
+#[cfg(feature = "render")]
 use crate::error::{Result, Within};
 
 /// A PNG, JPEG or GIF picture that floats over the cells.
@@ -41,6 +42,7 @@ impl Image {
     }
 
     /// Fetches the file that `path` names, if it names one, through `read`.
+    #[cfg(feature = "render")]
     pub(crate) fn load(&mut self, read: impl FnOnce(&str) -> Result<Vec<u8>>) -> Result<()> {
         if let Some(path) = &self.path {
             self.bytes = Some(read(path).within("path")?.into());

@@ -31,8 +31,11 @@ pub(crate) enum Shown {
     Plain,
     /// An integer of 12 to 15 digits, which the General format would show in E notation.
     Whole,
+    #[cfg(any(feature = "render", feature = "read"))]
     Percent,
+    #[cfg(any(feature = "render", feature = "read"))]
     PercentTenths,
+    #[cfg(any(feature = "render", feature = "read"))]
     PercentHundredths,
     Date,
     DateTime,
@@ -85,8 +88,11 @@ impl Shown {
         Some(match self {
             Self::Plain => return None,
             Self::Whole => "0",
+            #[cfg(any(feature = "render", feature = "read"))]
             Self::Percent => "0%",
+            #[cfg(any(feature = "render", feature = "read"))]
             Self::PercentTenths => "0.0%",
+            #[cfg(any(feature = "render", feature = "read"))]
             Self::PercentHundredths => "0.00%",
             Self::Date => "yyyy-mm-dd",
             Self::DateTime => "yyyy-mm-dd hh:mm:ss",
