@@ -66,6 +66,8 @@ mod engine;
 mod error;
 #[cfg(any(feature = "capi", all(test, feature = "render")))]
 mod ffi;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 #[cfg(feature = "render")]
 mod input;
 mod layout;

@@ -35,7 +35,8 @@ use crate::layout::batch::Batch;
 use crate::model::limits;
 
 /// The size that chunks aim for: small enough for a core's cache, large enough to hide the cost of a job.
-pub(crate) const CHUNK_BYTES: usize = 256 << 10;
+/// A fuzzer's short inputs must span several.
+pub(crate) const CHUNK_BYTES: usize = if cfg!(fuzzing) { 256 } else { 256 << 10 };
 
 /// `what` is a row or a part of one, as in "this record".
 pub(crate) fn too_long(what: &str) -> Error {

@@ -29,7 +29,7 @@ pub(crate) const PIXELS: u32 = 100_000;
 /// Ours: the sheets of one workbook.
 pub(crate) const SHEETS: usize = 20_000;
 /// Ours: the cells that the styled ranges of one sheet may fill.
-pub(crate) const FILLED_CELLS: u64 = 50_000_000;
+pub(crate) const FILLED_CELLS: u64 = if cfg!(fuzzing) { 20_000 } else { 50_000_000 };
 /// Ours: the bytes of one row, record or line of input.
 #[cfg(feature = "render")]
 pub(crate) const RECORD_BYTES: usize = 16 << 20;

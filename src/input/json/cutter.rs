@@ -7,7 +7,7 @@ use crate::input::{CHUNK_BYTES, too_long};
 use crate::model::limits;
 
 /// How much is read at a time: a short array should not cost a whole chunk.
-const STEP: usize = 32 << 10;
+const STEP: usize = CHUNK_BYTES / 8;
 
 /// Whole values, not yet validated in any way.
 #[derive(Debug, Clone)]
