@@ -7,8 +7,8 @@ use foldhash::HashMap;
 
 use super::drawing::{self, Figure};
 use super::relationships::Relationships;
-use super::sheet::{Floating, Tail};
-use super::sheet_parts::{metadata, notes, properties, theme};
+use super::sheet::{Floating, SheetPart, Tail};
+use super::sheet_parts::{metadata, properties, theme};
 use super::xml::Xml;
 use super::{Engine, SheetId};
 use crate::error::{Error, Result, Within};
@@ -25,14 +25,15 @@ pub(super) fn sheet_path(index: usize) -> String {
 
 #[derive(Default)]
 struct Assembly<'a> {
-    /// All but the strings and the sheets.
+    /// All but the strings, the sheets and their notes.
     parts: Vec<(String, Cow<'a, [u8]>)>,
     types_by_path: Vec<(String, String)>,
     types_by_extension: BTreeMap<&'static str, String>,
     /// How many parts have each stem.
     counts: HashMap<&'static str, usize>,
     pictures: HashMap<&'a [u8], String>,
-    next_shape_block: u32,
+    /// For each sheet with notes, its index and the paths of their shapes and their text.
+    notes: Vec<(usize, String, String)>,
 }
 
 impl Engine {
@@ -43,6 +44,7 @@ impl Engine {
         review: impl FnOnce(Vec<Error>) -> Result<()>,
     ) -> Result<()> {
         self.settle(0)?;
+        self.hold_notes()?;
         self.contents.tabs.clone().into_iter().for_each(|id: SheetId| self.fix_head(id));
         if self.contents.active.is_none() {
             return Err(Error::invalid("every sheet is hidden, and Excel needs one that is visible"));
@@ -53,7 +55,7 @@ impl Engine {
             self.write_sheets(output)?;
         }
         let assembly = self.assemble(styles)?;
-        let count = assembly.parts.len() + self.sheets.len() + 2;
+        let count = assembly.parts.len() + 2 * assembly.notes.len() + self.sheets.len() + 2;
         let crowded = (count > PARTS).then(|| {
             Error::limit(format!("the workbook has {count} parts; Apache POI opens at most {PARTS} by default"))
         });
@@ -65,6 +67,12 @@ impl Engine {
         for (path, bytes) in assembly.parts {
             output.start_part(&path)?;
             output.write(Content::Plain(&bytes))?;
+        }
+        for (index, shapes, comments) in assembly.notes {
+            output.start_part(&shapes)?;
+            self.sheets[index].notes.write_shapes(&mut self.store, output)?;
+            output.start_part(&comments)?;
+            self.sheets[index].notes.write_comments(&mut self.store, output)?;
         }
         output.start_part("xl/sharedStrings.xml")?;
         self.strings.write(output)?;
@@ -101,7 +109,7 @@ impl Engine {
         assembly.parts.push(("docProps/core.xml".into(), core.into()));
         assembly.types_by_path.push(("docProps/core.xml".into(), format!("{PACKAGE}.core-properties+xml")));
         assembly.add("docProps/app.xml", "extended-properties", properties::app(&contents.properties));
-        self.sheets.iter().enumerate().for_each(|(index, sheet)| assembly.attach(&sheet_path(index), &sheet.tail));
+        self.sheets.iter().enumerate().for_each(|(index, sheet)| assembly.attach(index, sheet));
         Ok(assembly)
     }
 }
@@ -146,25 +154,25 @@ impl<'a> Assembly<'a> {
     }
 
     /// The order of the relationships is the one that the tail's XML counts on.
-    fn attach(&mut self, sheet_path: &str, tail: &'a Tail) {
-        let mut links = Relationships::default();
+    fn attach(&mut self, index: usize, sheet: &'a SheetPart) {
+        let (tail, mut links) = (&sheet.tail, Relationships::default());
         tail.urls().for_each(|url| links.add("hyperlink", url.to_owned()));
         if !tail.floating.is_empty() {
             links.add("drawing", self.add_drawing(tail));
         }
-        if !tail.notes.is_empty() {
-            let shapes = notes::shapes(&tail.notes, &mut self.next_shape_block).into();
-            links
-                .add("vmlDrawing", self.add_file("drawings/vmlDrawing", "vml", format!("{OFFICE}.vmlDrawing"), shapes));
-        }
+        let shapes = (sheet.notes.count > 0).then(|| self.next_path("drawings/vmlDrawing", "vml"));
+        shapes.iter().for_each(|shapes| links.add("vmlDrawing", format!("../{shapes}")));
         for table in &tail.tables {
             links.add("table", self.add_numbered("tables/table", "spreadsheetml.table", table));
         }
-        if !tail.notes.is_empty() {
-            links
-                .add("comments", self.add_numbered("comments", "spreadsheetml.comments", notes::comments(&tail.notes)));
+        if let Some(shapes) = shapes {
+            let comments = self.next_path("comments", "xml");
+            links.add("comments", format!("../{comments}"));
+            self.types_by_extension.insert("vml", format!("{OFFICE}.vmlDrawing"));
+            self.declare(format!("xl/{comments}"), "spreadsheetml.comments");
+            self.notes.push((index, format!("xl/{shapes}"), format!("xl/{comments}")));
         }
-        self.relate(sheet_path, &links);
+        self.relate(&sheet_path(index), &links);
     }
 
     fn add_drawing(&mut self, tail: &'a Tail) -> String {

@@ -20,6 +20,7 @@ use std::collections::VecDeque;
 
 use self::rows::{Encoded, Encoding, Rows};
 use self::sheet::{Head, Progress, SheetPart};
+use self::sheet_parts::notes::Pending;
 use self::strings::Strings;
 use self::styles::Styles;
 pub(crate) use self::workbook::Contents;
@@ -49,6 +50,7 @@ pub(crate) struct Engine {
     released: usize,
     encoding: VecDeque<(SheetId, u32, Task<Encoded>)>,
     spare: Vec<Rows>,
+    notes: Pending,
     store: Store,
     pub(crate) sheet_bytes: u64,
 }
@@ -64,6 +66,7 @@ impl Engine {
             released: 0,
             encoding: VecDeque::new(),
             spare: Vec::new(),
+            notes: Pending::default(),
             store: if options.stream { Store::in_memory() } else { Store::default() },
             sheet_bytes: SHEET_BYTES,
             options,

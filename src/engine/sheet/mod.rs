@@ -5,6 +5,7 @@ mod tail;
 
 pub(crate) use self::head::{ColumnLook, Head};
 pub(crate) use self::tail::{Floating, Tail};
+use super::sheet_parts::notes::Notes;
 use super::xml::{MAIN, RELATIONSHIPS, Xml};
 use crate::model::reference::Area;
 use crate::package::store::Held;
@@ -14,6 +15,7 @@ pub(crate) struct SheetPart {
     pub tail: Tail,
     pub(super) head: Head,
     pub(super) body: Body,
+    pub(super) notes: Notes,
     pub(super) progress: Progress,
     pub(super) is_closed: bool,
 }
@@ -41,7 +43,8 @@ pub(super) enum Progress {
 
 impl SheetPart {
     pub(super) fn new(name: String, head: Head) -> Self {
-        Self { name, head, tail: Tail::default(), body: Body::default(), progress: Progress::Open, is_closed: false }
+        let (tail, body, notes) = Default::default();
+        Self { name, head, tail, body, notes, progress: Progress::Open, is_closed: false }
     }
 
     /// `None` once a streamed sheet has begun.
@@ -84,7 +87,7 @@ impl SheetPart {
                 xml.element("ignoredError").attr("sqref", used).attr("numberStoredAsText", 1).empty();
             });
         }
-        tail.write_attachments(&mut xml);
+        tail.write_attachments(self.notes.count > 0, &mut xml);
         tail.rules.write_extensions(&mut xml);
         xml.close("worksheet");
         xml.into_bytes()

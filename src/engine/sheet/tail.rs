@@ -5,7 +5,6 @@ use crate::engine::rules::Rules;
 use crate::engine::sheet_parts::links::Target;
 use crate::engine::sheet_parts::print::Setup;
 use crate::engine::xml::Xml;
-use crate::model::cell::Note;
 use crate::model::chart::Chart;
 use crate::model::reference::{Area, Place};
 
@@ -20,7 +19,6 @@ pub(crate) struct Tail {
     pub print: Option<Setup>,
     /// The first and last of the rows that are printed on every page.
     pub repeated_rows: Option<(u32, u32)>,
-    pub notes: Vec<(Place, Note)>,
     pub floating: Vec<(Place, Floating)>,
     /// Each table's part.
     pub tables: Vec<Vec<u8>>,
@@ -63,13 +61,13 @@ impl Tail {
     }
 
     /// After the URLs, the relationships are to the drawing, the notes' shapes, the tables and the notes' text.
-    pub(super) fn write_attachments(&self, xml: &mut Xml) {
+    pub(super) fn write_attachments(&self, has_notes: bool, xml: &mut Xml) {
         let mut ids = (self.urls().count() + 1..).map(|number| format!("rId{number}"));
         let mut refer = |name, xml: &mut Xml| xml.element(name).attr_opt("r:id", ids.next()).empty();
         if !self.floating.is_empty() {
             refer("drawing", xml);
         }
-        if !self.notes.is_empty() {
+        if has_notes {
             refer("legacyDrawing", xml);
         }
         if !self.tables.is_empty() {

@@ -4,13 +4,22 @@ use foldhash::HashMap;
 use unicode_width::UnicodeWidthStr;
 
 use crate::engine::xml::{MAIN, Xml};
+use crate::engine::{Engine, SheetId};
 use crate::error::{Result, Within};
 use crate::model::cell::Note;
 use crate::model::limits::{self, check_length};
 use crate::model::reference::Place;
+use crate::package::archive::{Content, Output};
+use crate::package::deflate::Piece;
+use crate::package::store::{Held, Store};
 
 /// Shape ids are handed to sheets in blocks of this many.
 const BLOCK: u32 = 1024;
+/// About this much XML is made at a time, of which each note has this much besides its text.
+const BATCH_BYTES: usize = 2 << 20;
+const MARKUP_BYTES: usize = 800;
+/// Less than this is left for the archive to compress together with its neighbours.
+const WORTH_COMPRESSING: usize = 16 << 10;
 /// A cell of the default size, in pixels.
 const CELL: (u32, u32) = (64, 20);
 
@@ -23,28 +32,119 @@ fn author(note: &Note) -> &str {
     note.author.as_deref().unwrap_or_default()
 }
 
-/// The comments part.
-pub(crate) fn comments(notes: &[(Place, Note)]) -> Vec<u8> {
-    let mut ids = HashMap::default();
-    let mut xml = Xml::document();
-    xml.element("comments").attr("xmlns", MAIN).children(|xml| {
-        xml.element("authors").children(|xml| {
-            for (_, note) in notes {
-                let next = ids.len();
-                ids.entry(author(note)).or_insert_with(|| {
-                    xml.element("author").text(author(note));
-                    next
-                });
+/// The notes of one sheet. Their XML is held as they come, and the parts' heads are written last.
+#[derive(Default)]
+pub(in crate::engine) struct Notes {
+    pub count: usize,
+    authors: HashMap<String, usize>,
+    /// The blocks of shape ids that the sheet has taken, and the id of its last shape.
+    blocks: Vec<u32>,
+    last_id: u32,
+    comments: Vec<Held>,
+    shapes: Vec<Held>,
+}
+
+/// Notes of any sheets that wait to be turned into XML.
+#[derive(Default)]
+pub(in crate::engine) struct Pending {
+    notes: Vec<(SheetId, Place, Note)>,
+    bytes: usize,
+    /// How many blocks of shape ids the workbook has handed out.
+    blocks: u32,
+}
+
+impl Engine {
+    pub(crate) fn add_note(&mut self, id: SheetId, place: Place, note: Note) -> Result<()> {
+        self.sheets[id.0].notes.count += 1;
+        self.notes.bytes += note.text.len() + MARKUP_BYTES;
+        self.notes.notes.push((id, place, note));
+        if self.notes.bytes < BATCH_BYTES { Ok(()) } else { self.hold_notes() }
+    }
+
+    pub(in crate::engine) fn hold_notes(&mut self) -> Result<()> {
+        let Pending { notes: batch, bytes, blocks } = &mut self.notes;
+        batch.sort_by_key(|(id, place, _)| (id.0, *place));
+        let mut hold = |xml: Xml| match xml.into_bytes() {
+            plain if plain.len() < WORTH_COMPRESSING => self.store.hold(plain, None),
+            plain => {
+                let piece = Piece::new(&plain, self.options.compression);
+                self.store.hold(piece.blocks, Some(piece.source))
             }
-        });
-        xml.element("commentList").children(|xml| {
-            for (place, note) in notes {
-                let comment = xml.element("comment").attr("ref", place).attr("authorId", ids[author(note)]);
+        };
+        for of_sheet in batch.chunk_by(|one, next| one.0 == next.0) {
+            let notes = &mut self.sheets[of_sheet[0].0.0].notes;
+            let (mut comments, mut shapes) = (Xml::fragment(), Xml::fragment());
+            for (_, place, note) in of_sheet {
+                let comment = comments.element("comment").attr("ref", place).attr("authorId", notes.author_id(note));
                 comment.children(|xml| xml.nested(&["text", "r"], |xml| run(&note.text, xml)));
+                shape(notes.next_id(blocks), *place, box_size(&note.text), &mut shapes);
             }
+            notes.comments.push(hold(comments)?);
+            notes.shapes.push(hold(shapes)?);
+        }
+        batch.clear();
+        *bytes = 0;
+        Ok(())
+    }
+}
+
+impl Notes {
+    fn author_id(&mut self, note: &Note) -> usize {
+        let next = self.authors.len();
+        *self.authors.entry(author(note).to_owned()).or_insert(next)
+    }
+
+    fn next_id(&mut self, blocks_taken: &mut u32) -> u32 {
+        if self.blocks.is_empty() || self.last_id % BLOCK == BLOCK - 1 {
+            *blocks_taken += 1;
+            self.blocks.push(*blocks_taken);
+            self.last_id = *blocks_taken * BLOCK;
+        }
+        self.last_id += 1;
+        self.last_id
+    }
+
+    /// Writes the part with their text.
+    pub(in crate::engine) fn write_comments(&mut self, store: &mut Store, output: &mut dyn Output) -> Result<()> {
+        let mut authors: Vec<_> = self.authors.iter().collect();
+        authors.sort_by_key(|&(_, id)| id);
+        let mut head = Xml::document();
+        head.element("comments").attr("xmlns", MAIN).open();
+        head.nested(&["authors"], |xml| authors.iter().for_each(|(name, _)| xml.element("author").text(name)));
+        head.element("commentList").open();
+        write_part(head, &mut self.comments, &["commentList", "comments"], store, output)
+    }
+
+    /// Writes the VML part.
+    pub(in crate::engine) fn write_shapes(&mut self, store: &mut Store, output: &mut dyn Output) -> Result<()> {
+        let blocks: Vec<String> = self.blocks.iter().map(u32::to_string).collect();
+        let mut head = Xml::fragment();
+        head.element("xml")
+            .attr("xmlns:v", "urn:schemas-microsoft-com:vml")
+            .attr("xmlns:o", "urn:schemas-microsoft-com:office:office")
+            .attr("xmlns:x", "urn:schemas-microsoft-com:office:excel")
+            .open();
+        head.element("o:shapelayout").attr("v:ext", "edit").children(|xml| {
+            xml.element("o:idmap").attr("v:ext", "edit").attr("data", blocks.join(",")).empty();
         });
-    });
-    xml.into_bytes()
+        text_box_type(&mut head);
+        write_part(head, &mut self.shapes, &["xml"], store, output)
+    }
+}
+
+/// `open` names the elements that `head` leaves open, the innermost first.
+fn write_part(
+    head: Xml,
+    body: &mut Vec<Held>,
+    open: &[&'static str],
+    store: &mut Store,
+    output: &mut dyn Output,
+) -> Result<()> {
+    output.write(Content::Plain(&head.into_bytes()))?;
+    body.drain(..).try_for_each(|held| store.release(held, output))?;
+    let mut tail = Xml::fragment();
+    open.iter().for_each(|name| tail.close(name));
+    output.write(Content::Plain(&tail.into_bytes()))
 }
 
 fn run(text: &str, xml: &mut Xml) {
@@ -53,28 +153,6 @@ fn run(text: &str, xml: &mut Xml) {
         xml.element("rFont").val("Tahoma");
     });
     xml.string(text);
-}
-
-/// The VML part. `next_block` is the workbook's first unused block of shape ids, and moves past those taken.
-pub(crate) fn shapes(notes: &[(Place, Note)], next_block: &mut u32) -> Vec<u8> {
-    let first_block = (*next_block).max(1);
-    *next_block = first_block + notes.len() as u32 / BLOCK + 1;
-    let blocks: Vec<String> = (first_block..*next_block).map(|block| block.to_string()).collect();
-    let mut xml = Xml::fragment();
-    xml.element("xml")
-        .attr("xmlns:v", "urn:schemas-microsoft-com:vml")
-        .attr("xmlns:o", "urn:schemas-microsoft-com:office:office")
-        .attr("xmlns:x", "urn:schemas-microsoft-com:office:excel")
-        .children(|xml| {
-            xml.element("o:shapelayout").attr("v:ext", "edit").children(|xml| {
-                xml.element("o:idmap").attr("v:ext", "edit").attr("data", blocks.join(",")).empty();
-            });
-            text_box_type(xml);
-            for (id, (place, note)) in (first_block * BLOCK + 1..).zip(notes) {
-                shape(id, *place, box_size(&note.text), xml);
-            }
-        });
-    xml.into_bytes()
 }
 
 fn text_box_type(xml: &mut Xml) {
@@ -136,24 +214,6 @@ fn box_size(text: &str) -> (u32, u32) {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn authors_are_listed_once() {
-        let notes = [Note::from("a").author("QA"), Note::from("b"), Note::from("c").author("QA")];
-        let notes: Vec<_> = (0..).map(|row| Place::new(row, 0)).zip(notes).collect();
-        let part = String::from_utf8(comments(&notes)).unwrap();
-        assert!(part.contains("<authors><author>QA</author><author></author></authors>"));
-        assert!(part.contains(r#"<comment ref="A2" authorId="1">"#) && part.contains(r#"ref="A3" authorId="0">"#));
-    }
-
-    #[test]
-    fn sheets_share_no_block_of_ids() {
-        let notes: Vec<_> = (0..1024).map(|row| (Place::new(row, 0), Note::from("a"))).collect();
-        let mut next_block = 1;
-        let [first, second] = [1024, 1].map(|n| String::from_utf8(shapes(&notes[..n], &mut next_block)).unwrap());
-        assert!(first.contains(r#"data="1,2""#) && first.contains(r#"id="_x0000_s2048""#));
-        assert!(second.contains(r#"data="3""#) && second.contains(r#"id="_x0000_s3073""#));
-    }
 
     #[test]
     fn boxes_fit_their_text_and_the_sheet() {

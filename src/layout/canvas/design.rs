@@ -220,7 +220,6 @@ impl Canvas {
             self.tail.repeated_rows =
                 Some(self.first_header.as_ref().map_or((0, 0), |(_, rows)| (rows.start, rows.end - 1)));
         }
-        self.tail.notes.sort_by_key(|(place, _)| *place);
         crate::layout::figures::place(sheet, &mut self, desk)?;
         desk.charts.keep(self.id, self.watch);
         desk.engine.sheet(self.id).tail = self.tail;

@@ -35,7 +35,7 @@ impl Canvas {
 
     fn write(&mut self, place: Place, mut cell: Checked<'_>, repeats: &mut Repeats, desk: &mut Desk) -> Result<()> {
         let Detail { formula, link, note, runs } = cell.detail.take().map_or_else(Detail::default, |detail| *detail);
-        self.tail.notes.extend(note.map(|note| (place, note)));
+        note.map_or(Ok(()), |note| desk.engine.add_note(self.id, place, note))?;
         match link {
             Some(target) if self.tail.links.len() < limits::LINKS => {
                 self.tail.links.push((place, target));
