@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::names::folded;
 use super::palette::Palette;
@@ -14,6 +14,7 @@ use crate::error::{Error, Result, Within, excerpt};
 use crate::model::chart::Chart;
 use crate::model::reference::{Area, Place, split_sheet};
 use crate::model::sheet::Sheet;
+use crate::model::stretches::Stretches;
 use crate::model::style::StyleId;
 use crate::model::value::Value;
 
@@ -23,7 +24,7 @@ const POINTS: u32 = 4000;
 #[derive(Default)]
 pub(super) struct Charts {
     /// The columns and ranges that are asked of each sheet by name.
-    wanted: HashMap<String, Vec<String>>,
+    wanted: HashMap<String, HashSet<String>>,
     watches: HashMap<usize, Watch>,
     /// Each chart's sheet, its index there and its path.
     expected: Vec<(SheetId, usize, String)>,
@@ -32,13 +33,17 @@ pub(super) struct Charts {
 /// What charts may want of one sheet.
 #[derive(Default)]
 pub(super) struct Watch {
-    wanted: Vec<String>,
-    areas: Vec<Area>,
-    /// The first row under all the areas.
+    wanted: HashSet<String>,
+    /// The rows that are watched in any column, and in each.
+    rows: Stretches,
+    rows_by_column: HashMap<u16, Stretches>,
+    /// The first row under all of those.
     end: u32,
     /// By column and row.
     cells: BTreeMap<(u16, u32), (Option<Point>, StyleId)>,
-    pub columns: Vec<Located>,
+    columns: Vec<Located>,
+    /// By key or header, and then by their block's rank.
+    named: HashMap<String, BTreeMap<usize, usize>>,
 }
 
 /// A block's column.
@@ -50,12 +55,6 @@ pub(super) struct Located {
     pub data: Area,
 }
 
-impl Located {
-    fn is_named(&self, name: &str) -> bool {
-        self.key == name || self.header == name
-    }
-}
-
 /// A single cell could be a misspelt column, such as `Q5`, so it needs its sheet's name.
 fn range(text: &str, has_sheet: bool) -> Option<Area> {
     Area::parse(text).filter(|_| has_sheet || text.contains(':'))
@@ -64,12 +63,12 @@ fn range(text: &str, has_sheet: bool) -> Option<Area> {
 impl Watch {
     #[inline]
     pub(super) fn covers(&self, row: u32) -> bool {
-        row < self.end && self.areas.iter().any(|area| area.rows().contains(&row))
+        row < self.end && self.rows.contains(row)
     }
 
     /// Says where a column's data starts.
     pub(super) fn offer(&mut self, key: &str, header: &str, first: Place) {
-        if self.wanted.iter().any(|name| name == key || name == header) {
+        if self.wanted.contains(key) || self.wanted.contains(header) {
             self.add(Area::new(first, Place::new(first.row + POINTS, first.column)));
         }
     }
@@ -77,11 +76,34 @@ impl Watch {
     fn add(&mut self, mut area: Area) {
         area.last.row = area.last.row.min(area.first.row + POINTS);
         self.end = self.end.max(area.last.row + 1);
-        self.areas.push(area);
+        self.rows.add(area.first.row, area.last.row);
+        for column in area.columns() {
+            self.rows_by_column.entry(column).or_default().add(area.first.row, area.last.row);
+        }
+    }
+
+    /// Of several columns with one name, the one on the sheet's first block and furthest left answers to it.
+    pub(super) fn locate(&mut self, column: Located) {
+        for name in [&column.key, &column.header] {
+            self.named.entry(name.clone()).or_default().entry(column.rank).or_insert(self.columns.len());
+        }
+        self.columns.push(column);
+    }
+
+    /// Where several blocks have the column, it is the one in the block that has most of the chart's others.
+    fn column(&self, name: &str, chart: &Chart) -> Option<&Located> {
+        let own = self.named.get(name)?;
+        let others: Vec<_> = chart::sources(chart).into_iter().filter_map(|source| self.named.get(source)).collect();
+        let kinship = |rank: &usize| others.iter().filter(|blocks| blocks.contains_key(rank)).count();
+        // Most often one block has them all, and the rarest name finds it quickly.
+        let rarest = others.iter().copied().min_by_key(|blocks| blocks.len()).unwrap_or(own);
+        let complete = rarest.keys().find(|rank| own.contains_key(rank) && kinship(rank) == others.len());
+        let rank = complete.or_else(|| own.keys().rev().max_by_key(|rank| kinship(rank)))?;
+        Some(&self.columns[own[rank]])
     }
 
     pub(super) fn note(&mut self, place: Place, value: Value, arena: &str, style: StyleId) {
-        if self.areas.iter().any(|area| area.contains(place)) {
+        if self.rows_by_column.get(&place.column).is_some_and(|rows| rows.contains(place.row)) {
             let text = || (value != Value::Blank).then(|| Point::Text(value.to_text(arena).into()));
             self.cells
                 .insert((place.column, place.row), (value.as_number(arena).map(Point::Number).or_else(text), style));
@@ -90,8 +112,8 @@ impl Watch {
 
     fn data(&self, area: Area, sheet: &str, name: Option<(Option<Place>, String)>, palette: &Palette) -> Data {
         let Area { first, last } = area;
-        let cells = self.cells.range((first.column, first.row)..=(last.column, last.row));
-        let cells = cells.filter(|((_, row), _)| area.rows().contains(row));
+        let cells =
+            (first.column..=last.column).flat_map(|column| self.cells.range((column, first.row)..=(column, last.row)));
         let numeric = cells.clone().find(|(_, (point, _))| !matches!(point, Some(Point::Text(_))));
         let format = numeric.and_then(|(_, (_, style))| palette.get(*style).format.as_ref()).map(formats::code);
         let index = |&(column, row): &(u16, u32)| row - first.row + u32::from(column - first.column);
@@ -124,17 +146,16 @@ impl Charts {
     /// Notes what the sheet's charts want of sheets that are not written yet.
     pub(super) fn announce(&mut self, sheet: &Sheet) {
         for (name, rest) in sheet.charts.iter().flat_map(chart::sources).map(split_sheet) {
-            if let Some(wanted) = name.map(|name| self.wanted.entry(folded(&name)).or_default())
-                && !wanted.iter().any(|known| known == rest)
-            {
-                wanted.push(rest.to_owned());
+            if let Some(name) = name {
+                self.wanted.entry(folded(&name)).or_default().insert(rest.to_owned());
             }
         }
     }
 
     pub(super) fn watch(&self, name: &str, sheet: &Sheet) -> Watch {
         let own = sheet.charts.iter().flat_map(chart::sources).map(str::to_owned);
-        let wanted: Vec<String> = own.chain(self.wanted.get(&folded(name)).into_iter().flatten().cloned()).collect();
+        let wanted: HashSet<String> =
+            own.chain(self.wanted.get(&folded(name)).into_iter().flatten().cloned()).collect();
         let mut watch = Watch::default();
         for area in wanted.iter().filter_map(|text| Area::parse(text)) {
             watch.add(area.joined(label_place(area).map(Area::from)));
@@ -153,11 +174,12 @@ impl Charts {
 
     /// Writes each chart's part. Every sheet must be closed.
     pub(super) fn draw(&mut self, engine: &mut Engine, palette: &Palette) -> Result<()> {
+        let by_name: HashMap<_, _> = engine.sheets().iter().map(|sheet| folded(&sheet.name)).zip(0..).collect();
         for (id, index, origin) in std::mem::take(&mut self.expected) {
             let sheets = engine.sheets();
             let Some((_, Floating::Chart(chart, _))) = sheets[id.0].tail.floating.get(index) else { continue };
-            let drawn =
-                chart::part(chart, &|source| self.resolve(source, chart, id, sheets, palette)).within(origin)?;
+            let drawn = chart::part(chart, &|source| self.resolve(source, chart, id, sheets, &by_name, palette))
+                .within(origin)?;
             if let (_, Floating::Chart(_, part)) = &mut engine.sheet(id).tail.floating[index] {
                 *part = drawn;
             }
@@ -171,28 +193,20 @@ impl Charts {
         chart: &Chart,
         home: SheetId,
         sheets: &[SheetPart],
+        by_name: &HashMap<String, usize>,
         palette: &Palette,
     ) -> Result<Data> {
-        let is_own = self.watches[&home.0].columns.iter().any(|column| column.is_named(source));
+        let is_own = self.watches[&home.0].named.contains_key(source);
         let (sheet, name) = if is_own { (None, source) } else { split_sheet(source) };
         let index = match &sheet {
             None => home.0,
-            Some(sheet) => (sheets.iter().position(|known| folded(&known.name) == folded(sheet)))
+            Some(sheet) => by_name
+                .get(&folded(sheet))
+                .copied()
                 .ok_or_else(|| Error::unknown("sheet", sheet, sheets.iter().map(|known| known.name.as_str())))?,
         };
         let (watch, sheet_name) = (&self.watches[&index], &sheets[index].name);
-        // Where several blocks have the column, it is the one in the block that has most of the chart's others.
-        let kinship = |column: &Located| {
-            let is_near =
-                |source: &&str| watch.columns.iter().any(|other| other.rank == column.rank && other.is_named(source));
-            (
-                chart::sources(chart).into_iter().filter(is_near).count(),
-                std::cmp::Reverse((column.rank, column.data.first)),
-            )
-        };
-        if let Some(column) =
-            watch.columns.iter().filter(|column| column.is_named(name)).max_by_key(|column| kinship(column))
-        {
+        if let Some(column) = watch.column(name, chart) {
             return Ok(watch.data(
                 column.data,
                 sheet_name,

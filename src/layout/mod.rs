@@ -168,7 +168,7 @@ impl Layout {
             other => other,
         };
         let Open::Sheet(canvas, _) = &self.open else { return Ok(0) };
-        Ok(canvas.below_blocks())
+        Ok(canvas.extents.end())
     }
 
     fn canvas(&mut self) -> Result<(&mut Canvas, &mut Desk)> {

@@ -19,6 +19,7 @@ pub(crate) mod properties;
 pub(crate) mod protection;
 pub(crate) mod reference;
 pub(crate) mod sheet;
+pub(crate) mod stretches;
 pub(crate) mod style;
 pub(crate) mod table;
 pub(crate) mod validation;

@@ -13,6 +13,7 @@ mod skeleton;
 mod source;
 mod spool;
 
+use std::cell::Cell;
 use std::io::Read;
 
 use serde_json::value::RawValue;
@@ -35,6 +36,9 @@ use crate::workbook::Book;
 
 /// The JSON Schema of a spec, generated from the types that parse one.
 pub const SCHEMA: &str = include_str!("schema.json");
+
+/// Finding a line takes a pass over the spec, so later warnings have only their path.
+const WARNINGS_WITH_LINES: usize = 100;
 
 /// A block with what supplies its rows.
 struct Part {
@@ -69,12 +73,14 @@ pub(crate) fn render(
     let rows = std::mem::take(&mut skeleton.rows);
     let rendered = Renderer { skeleton: &skeleton, rows, spool, grants, book }.render();
     // What has a file is about a source, and what has no path is about no input.
-    let locate = |error: Error| match error.location() {
+    let locate = |error: Error, finds_line: bool| match error.location() {
         location if location.file.is_some() || (error.kind() == Kind::Io && location.path.is_none()) => error,
-        _ => skeleton.locate(error).in_file(&name),
+        _ if finds_line => skeleton.locate(error).in_file(&name),
+        _ => error.in_file(&name),
     };
-    book.locate_warnings(&locate);
-    rendered.map_err(locate)
+    let count = Cell::new(0);
+    book.locate_warnings(&|warning| locate(warning, count.replace(count.get() + 1) < WARNINGS_WITH_LINES));
+    rendered.map_err(|error| locate(error, true))
 }
 
 impl Renderer<'_, '_, '_> {

@@ -1,11 +1,10 @@
 //! Rectangles that may not overlap.
 
-use std::collections::BTreeMap;
-
 use foldhash::HashMap;
 
 use crate::model::limits::COLUMNS;
 use crate::model::reference::Area;
+use crate::model::stretches::Stretches;
 
 /// A segment tree over the columns, so that a claim costs a few look-ups whatever its size.
 #[derive(Default)]
@@ -19,14 +18,10 @@ pub(crate) struct Regions {
 #[derive(Default)]
 struct Band {
     /// By an area for which this is a largest band that it spans.
-    spanned: Rows,
+    spanned: Stretches,
     /// In this band or a narrower one inside it.
-    touched: Rows,
+    touched: Stretches,
 }
-
-/// Stretches of rows that share no row: the last by the first.
-#[derive(Default)]
-struct Rows(BTreeMap<u32, u32>);
 
 impl Regions {
     pub(crate) fn len(&self) -> usize {
@@ -70,21 +65,6 @@ fn bands(area: Area) -> Vec<((u16, u16), bool)> {
         }
     }
     found
-}
-
-impl Rows {
-    /// The last stretch with a row from `top` to `bottom`.
-    fn last_within(&self, top: u32, bottom: u32) -> Option<(u32, u32)> {
-        self.0.range(..=bottom).next_back().map(|(&first, &last)| (first, last)).filter(|&(_, last)| last >= top)
-    }
-
-    fn add(&mut self, mut top: u32, mut bottom: u32) {
-        while let Some((first, last)) = self.last_within(top.saturating_sub(1), bottom + 1) {
-            self.0.remove(&first);
-            (top, bottom) = (top.min(first), bottom.max(last));
-        }
-        self.0.insert(top, bottom);
-    }
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! What stands around a block's data on a sheet: titles, groups, the header, totals, a filter or a table, and rules.
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 
 use super::Plan;
 use super::columns::Origin;
@@ -111,7 +111,7 @@ impl Page {
             return Ok(Vec::new());
         }
         self.hold_groups(plan, desk)?;
-        let (base, mut taken) = (self.over_sheet(&Style::new().bold(true), desk), HashSet::default());
+        let (base, mut taken) = (self.over_sheet(&Style::new().bold(true), desk), HashMap::default());
         let room = Room::Column(if plan.has_buttons() { Fit::Button } else { Fit::Value });
         let mut headers = Vec::new();
         for (column, lane) in (plan.columns.first..).zip(&plan.columns.list) {
@@ -190,7 +190,7 @@ impl Page {
         if end > self.top {
             let extent = plan.across(self.top, end - 1);
             self.canvas.blocks.claim(extent, "block", &plan.origin)?;
-            self.canvas.extents.push((plan.rank, extent));
+            self.canvas.extents.add(plan.rank, extent);
             self.canvas.free_column = self.canvas.free_column.max(extent.last.column + 1);
         }
         let totals = if plan.has_totals { self.hold_totals(data, plan, desk)? } else { Vec::new() };
@@ -216,7 +216,7 @@ impl Page {
             let column_of = |name: &str| plan.columns.sheet_column(name);
             let ruled = self.canvas.add_rules(data, &model.conditional, model.validate.as_ref(), &column_of, desk);
             ruled.within(format_args!("columns[{index}]"))?;
-            self.canvas.watch.columns.push(Located {
+            self.canvas.watch.locate(Located {
                 rank: plan.rank,
                 key: model.field().to_owned(),
                 header: model.caption().to_owned(),
@@ -310,8 +310,14 @@ impl Page {
 }
 
 /// Excel repairs a table whose headers are blank or differ only in case.
-fn table_header(header: String, index: usize, taken: &mut HashSet<String>) -> String {
+/// `taken` has the last number that was added to each.
+fn table_header(header: String, index: usize, taken: &mut HashMap<String, usize>) -> String {
     let stem = if header.trim().is_empty() { format!("Column{}", index + 1) } else { header };
-    let numbered = (2..).map(|number| format!("{}{number}", limits::cut(&stem, limits::NAME - 5)));
-    std::iter::once(stem.clone()).chain(numbered).find(|name| taken.insert(folded(name))).unwrap_or_default()
+    let mut name = stem.clone();
+    while taken.contains_key(&folded(&name)) {
+        let number = taken.entry(folded(&stem)).and_modify(|number| *number += 1).or_default();
+        name = format!("{}{number}", limits::cut(&stem, limits::NAME - 5));
+    }
+    taken.insert(folded(&name), 1);
+    name
 }

@@ -17,7 +17,6 @@ use super::batch::{Batch, Entry, Fault, Fields};
 use super::canvas::Canvas;
 use crate::error::{Error, Result, Within};
 use crate::model::block::Block;
-use crate::model::reference::Place;
 use crate::model::sheet::Sheet;
 use crate::model::style::StyleId;
 
@@ -61,7 +60,7 @@ impl BlockWriter {
     ) -> Result<Self> {
         let at = match &block.at {
             Some(at) => at.parse().within("at")?,
-            None => under_the_blocks_before(rank, &canvas),
+            None => canvas.extents.under(rank),
         };
         let columns = Columns::new(&mut block, at.column, canvas.style, desk)?;
         let plan = Plan {
@@ -211,11 +210,4 @@ impl BlockWriter {
         }
         Ok(None)
     }
-}
-
-/// One empty row under them, in the first one's column.
-fn under_the_blocks_before(rank: usize, canvas: &Canvas) -> Place {
-    let before = canvas.extents.iter().filter(|(other, _)| *other < rank);
-    let column = before.clone().min_by_key(|(rank, _)| rank).map_or(0, |(_, area)| area.first.column);
-    Place::new(before.map(|(_, area)| area.last.row + 2).max().unwrap_or(0), column)
 }

@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use crate::engine::rows::RowLook;
 use crate::layout::palette::{PLAIN, Palette};
 use crate::model::reference::Area;
+use crate::model::stretches::Stretches;
 use crate::model::style::StyleId;
 
 #[derive(Debug, Clone, Copy)]
@@ -23,6 +24,7 @@ pub(super) struct Bands {
     /// By first row.
     waiting: BinaryHeap<Reverse<(u32, usize)>>,
     active: Vec<usize>,
+    hidden: Stretches,
     /// The first row in which something changes.
     valid_until: u32,
 }
@@ -70,6 +72,9 @@ impl Bands {
     pub(super) fn add(&mut self, band: Band) {
         self.waiting.push(Reverse((band.area.first.row, self.all.len())));
         self.valid_until = self.valid_until.min(band.area.first.row);
+        if band.look.hidden {
+            self.hidden.add(band.area.first.row, band.area.last.row);
+        }
         self.all.push(band);
     }
 
@@ -78,7 +83,7 @@ impl Bands {
     }
 
     pub(super) fn hides_any_of(&self, area: Area) -> bool {
-        self.all.iter().any(|band| band.look.hidden && band.area.overlaps(&area))
+        self.hidden.last_within(area.first.row, area.last.row).is_some()
     }
 
     /// Moves down to `row`, and gives its wash if that may differ from the last one.

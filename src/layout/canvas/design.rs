@@ -37,7 +37,7 @@ impl Canvas {
             tail,
             claims: Default::default(),
             blocks: Default::default(),
-            extents: Vec::new(),
+            extents: Default::default(),
             first_header: None,
             next_row: 0,
             has_room: true,

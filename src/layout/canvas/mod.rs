@@ -4,6 +4,7 @@
 mod bands;
 mod claims;
 mod design;
+mod extents;
 mod put;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -12,6 +13,7 @@ use std::ops::Range;
 use self::bands::{Bands, Wash};
 use self::claims::Claims;
 pub(super) use self::design::check_width;
+use self::extents::Extents;
 use super::Desk;
 use super::cell::Checked;
 use super::charts::Watch;
@@ -22,7 +24,7 @@ use crate::engine::sheet::Tail;
 use crate::engine::strings::Repeats;
 use crate::error::Result;
 use crate::model::limits::COLUMNS;
-use crate::model::reference::{Area, Place, cell_name};
+use crate::model::reference::{Place, cell_name};
 use crate::model::style::StyleId;
 
 pub(super) struct Canvas {
@@ -36,8 +38,7 @@ pub(super) struct Canvas {
     /// Merges, tables and arrays.
     pub claims: Claims,
     pub blocks: Claims,
-    /// Each finished block's rank and area.
-    pub extents: Vec<(usize, Area)>,
+    pub extents: Extents,
     pub watch: Watch,
     /// The rank of the first block with a header, and that header's rows.
     pub first_header: Option<(usize, Range<u32>)>,
@@ -78,11 +79,6 @@ pub(super) struct Reserved(Vec<(u32, Wash)>);
 impl Canvas {
     pub(super) fn cell_name(&self, place: Place) -> String {
         cell_name(&self.name, place)
-    }
-
-    /// The first row under all the blocks.
-    pub(super) fn below_blocks(&self) -> u32 {
-        self.extents.iter().map(|(_, area)| area.last.row + 1).max().unwrap_or(0)
     }
 
     /// Keeps a cell until its row is written. One that is there already wins, in this one's column style.

@@ -1,0 +1,26 @@
+//! A set of rows.
+
+use std::collections::BTreeMap;
+
+/// Stretches of rows that share no row: the last by the first.
+#[derive(Default)]
+pub(crate) struct Stretches(BTreeMap<u32, u32>);
+
+impl Stretches {
+    pub(crate) fn contains(&self, row: u32) -> bool {
+        self.last_within(row, row).is_some()
+    }
+
+    /// The last stretch with a row from `top` to `bottom`.
+    pub(crate) fn last_within(&self, top: u32, bottom: u32) -> Option<(u32, u32)> {
+        self.0.range(..=bottom).next_back().map(|(&first, &last)| (first, last)).filter(|&(_, last)| last >= top)
+    }
+
+    pub(crate) fn add(&mut self, mut top: u32, mut bottom: u32) {
+        while let Some((first, last)) = self.last_within(top.saturating_sub(1), bottom + 1) {
+            self.0.remove(&first);
+            (top, bottom) = (top.min(first), bottom.max(last));
+        }
+        self.0.insert(top, bottom);
+    }
+}
