@@ -11,9 +11,10 @@ mod styles;
 
 pub(crate) use self::detect::detect;
 use self::document::Document;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::json::Position;
 use crate::input::stream::Stream;
+use crate::model::limits::DOCUMENT_BYTES;
 use crate::workbook::Book;
 
 /// Another tool's JSON.
@@ -40,7 +41,11 @@ impl Dialect {
     /// Adds the input's sheets to `book`. The text is held in memory, since keys may come in any order.
     pub(crate) fn render(self, mut stream: Stream<'_>, options: &DialectOptions, book: &mut Book<'_>) -> Result<()> {
         let mut bytes = Vec::new();
-        stream.fill(&mut bytes, usize::MAX)?;
+        if stream.fill(&mut bytes, DOCUMENT_BYTES)? == DOCUMENT_BYTES {
+            let message =
+                format!("input in this format must be under {} GiB; a spec has no such limit", DOCUMENT_BYTES >> 30);
+            return Err(Error::limit(message).in_file(stream.name()));
+        }
         stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
         let text = Position::START.text(bytes).map_err(|error| error.in_file(stream.name()))?;
         let document = Document::parse(stream.name(), &text)?;

@@ -190,3 +190,43 @@ impl<W: Write> Workbook<W> {
         self.layout.desk.engine.pool.clone()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::{Cursor, Read};
+
+    use super::*;
+    use crate::model::block::{Block, Overflow};
+
+    const ROWS: usize = 40_000;
+
+    fn past_the_bytes_of_a_sheet(options: Options, overflow: Overflow) -> Result<Finished<Vec<u8>>> {
+        let mut book = Workbook::with_options(Vec::new(), options);
+        book.layout.desk.engine.sheet_bytes = 1 << 20;
+        let mut sheet = book.sheet("Log")?;
+        sheet.block(Block::new().columns(["a", "b"]).overflow(overflow))?;
+        (0..ROWS as i32).try_for_each(|row| sheet.row([row, row]))?;
+        book.finish()
+    }
+
+    #[test]
+    fn a_sheet_with_too_much_xml_goes_on_in_another() {
+        for stream in [false, true] {
+            let written =
+                |threads| past_the_bytes_of_a_sheet(Options::new().stream(stream).threads(threads), Overflow::Split);
+            let Finished { output, warnings, sheets, .. } = written(1).unwrap();
+            assert!(output == written(3).unwrap().output);
+            assert!(warnings[0].message().ends_with("the most that Excel opens, so the rows go on in `Log (2)`"));
+            let mut archive = zip::ZipArchive::new(Cursor::new(output)).unwrap();
+            let rows = (1..=sheets).map(|number| {
+                let mut xml = String::new();
+                archive.by_name(&format!("xl/worksheets/sheet{number}.xml")).unwrap().read_to_string(&mut xml).unwrap();
+                assert!(xml.len() < 2 << 20);
+                xml.matches("<row ").count() - 1
+            });
+            assert_eq!(rows.sum::<usize>(), ROWS);
+        }
+        let refusal = past_the_bytes_of_a_sheet(Options::new(), Overflow::Error).unwrap_err();
+        assert!(refusal.message().contains("4 GiB"));
+    }
+}

@@ -14,3 +14,6 @@ mod features;
 mod read;
 #[cfg(feature = "cli")]
 mod script;
+#[cfg(feature = "render")]
+mod failures;
+mod limits;

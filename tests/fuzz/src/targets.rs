@@ -37,7 +37,11 @@ impl Choices {
         let render = Render::new().options(self.options()).data(data).table(self.one_in(3));
         let render = if self.one_in(6) { render.split_by("a") } else { render };
         let kinds = [Type::Link, Type::Duration, Type::Datetime, Type::Number];
-        kinds.into_iter().find(|_| self.one_in(16)).into_iter().fold(render, |render, kind| render.column_type("b", kind))
+        kinds
+            .into_iter()
+            .find(|_| self.one_in(16))
+            .into_iter()
+            .fold(render, |render, kind| render.column_type("b", kind))
     }
 }
 
@@ -120,13 +124,15 @@ pub fn formula(input: &[u8]) {
 
 /// An archive, or its parts as text: each starts with a zero byte and a line with its name.
 pub fn reader(input: &[u8]) {
-    let (archive, mut choices) = (if input.starts_with(b"PK") { input.to_vec() } else { zipped(input) }, Choices::of(input));
+    let (archive, mut choices) =
+        (if input.starts_with(b"PK") { input.to_vec() } else { zipped(input) }, Choices::of(input));
     if choices.one_in(6) {
         return judge(Render::new().options(choices.options()).run(&archive[..], Sink::default()));
     }
     let is_json = choices.one_in(2);
     let export = Export::new().all(choices.one_in(2)).formulas(choices.one_in(2)).raw(choices.one_in(4));
-    let export = export.no_header(choices.one_in(4)).format(if is_json { read::Format::Json } else { read::Format::Csv });
+    let export =
+        export.no_header(choices.one_in(4)).format(if is_json { read::Format::Json } else { read::Format::Csv });
     let export = if choices.one_in(6) { export.range("B2:D9") } else { export };
     let mut output = Sink::default();
     match export.write(Cursor::new(archive), &mut output) {
