@@ -60,7 +60,7 @@ pub(super) struct Lane {
     pub last: [Option<(Shown, StyleId, Xf)>; 2],
     pub repeats: Repeats,
     pub formula: Option<Box<(Formula, Arc<RowFormula>)>>,
-    /// The next column with the same key.
+    /// The next in a chain of the columns with the same key.
     pub twin: Option<u16>,
     pub header_style: StyleId,
     pub model: Box<Column>,
@@ -115,11 +115,12 @@ impl Columns {
         if model.formula.is_none() {
             self.positions.push(index);
         }
+        let mut twin = None;
         if model.header.is_some() || model.key.is_some() {
-            let mut last = *self.by_key.entry(model.field().to_owned()).or_insert(index);
-            while let Some(lane) = self.list.get_mut(usize::from(last)) {
+            let first = *self.by_key.entry(model.field().to_owned()).or_insert(index);
+            if let Some(lane) = self.list.get_mut(usize::from(first)) {
                 self.has_twins = true;
-                last = *lane.twin.get_or_insert(index);
+                twin = lane.twin.replace(index);
             }
         }
         self.list.push(Lane {
@@ -128,7 +129,7 @@ impl Columns {
             last: [None; 2],
             repeats: Repeats::default(),
             formula: None,
-            twin: None,
+            twin,
             header_style: desk.palette.optional(model.header_style.as_ref(), "header_style")?,
             model: Box::new(model),
             is_fed: false,

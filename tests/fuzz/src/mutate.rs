@@ -51,15 +51,15 @@ fn visit(value: &mut Value, key: &str, action: &mut impl FnMut(&str, &mut Value)
 fn change(key: &str, value: &mut Value, dice: &mut Dice) {
     let known = KNOWN.get(key).map_or(&EXTREMES[..], |known| known);
     match (dice.below(5), value, dice.pick(known)) {
-        (0 | 1, Value::Array(items), _) if !items.is_empty() => drop(items.remove(dice.below(items.len()))),
-        (2..4, Value::Array(items), Value::Array(others)) if !others.is_empty() => {
+        (0, Value::Array(items), _) if !items.is_empty() => drop(items.remove(dice.below(items.len()))),
+        (1..4, Value::Array(items), Value::Array(others)) if !others.is_empty() => {
             items.insert(dice.below(items.len() + 1), dice.pick(others).clone());
         }
         (0, Value::Object(members), _) => members.retain(|_, _| dice.below(3) > 0),
         (1..4, Value::Object(members), Value::Object(others)) => {
             members.extend(others.iter().nth(dice.below(others.len().max(1))).map(|(k, v)| (k.clone(), v.clone())));
         }
-        (0..3, value, _) => {
+        (0..=2, value, _) => {
             let alike: Vec<_> = EXTREMES.iter().filter(|extreme| extreme.is_string() == value.is_string()).collect();
             *value = (*dice.pick(&alike)).clone();
         }

@@ -36,7 +36,7 @@ impl Choices {
         let data = if self.one_in(8) { data.header_row(2) } else { data };
         let render = Render::new().options(self.options()).data(data).table(self.one_in(3));
         let render = if self.one_in(6) { render.split_by("a") } else { render };
-        let kinds = [Type::Link, Type::Duration, Type::Datetime, Type::Number];
+        let kinds = [Type::Link, Type::Duration, Type::DateTime, Type::Number];
         kinds
             .into_iter()
             .find(|_| self.one_in(16))
