@@ -124,13 +124,17 @@ def api_group() -> Iterator[Contest]:
     yield Contest("A million orders in memory, through the API", first, others)
     first, *others = (entry(writer, "ten") for writer in ["peer-default", "cells", "serde"])
     yield Contest("Ten orders: 1,001 workbooks in one process, and the median call", first, others)
+
+
 def growth_group() -> Iterator[Contest]:
     def entry(make: Callable[[int], growth.Spec], count: int) -> Entry:
         spec = setup.data(f"{make.__name__}-{count}.json", lambda out: json.dump(make(count), out))
         return render(f"{count:,} {make.__name__}", spec)
 
     sizes = [(make, usual * times) for make, usual in growth.USUAL.items() for times in (1, 10)]
-    yield Contest("Many of one thing, and ten times as many", None, [entry(*size) for size in sizes])
+    yield Contest(
+        "Many of one thing, and ten times as many", None, [entry(*size) for size in sizes]
+    )
 
 
 def read_group() -> Iterator[Contest]:

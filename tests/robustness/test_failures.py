@@ -73,7 +73,9 @@ def test_streaming_needs_no_temporary_folder(start, tmp_path):
     assert zipfile.ZipFile(io.BytesIO(stdout)).testzip() is None
 
 
-@pytest.mark.parametrize("flags", [["-o", "out.xlsx"], ["-o", "out.xlsx", "--stream"], ["--stream"]])
+@pytest.mark.parametrize(
+    "flags", [["-o", "out.xlsx"], ["-o", "out.xlsx", "--stream"], ["--stream"]]
+)
 def test_input_that_goes_wrong_late(start, flags):
     assert "150002" in failure(start(*flags), HEADER + ROWS + b'1,"unclosed')
 

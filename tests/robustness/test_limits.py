@@ -56,7 +56,10 @@ REFUSED = {
     "brackets in a style": (lambda: ['{"sheets": [{"style": ' + "[" * 1_000_000], "100 deep"),
     "parentheses": (lambda: sheet(rows=[[{"formula": "(" * 8000}]]), "100 deep"),
     "styles in a circle": (lambda: styles({"a": "b", "b": ["a"]}), "refer to each other"),
-    "styles in a chain": (lambda: styles({f"s{n}": f"s{n + 1}" for n in range(50_000)}), "100 deep"),
+    "styles in a chain": (
+        lambda: styles({f"s{n}": f"s{n + 1}" for n in range(50_000)}),
+        "100 deep",
+    ),
     "filled cells": (
         lambda: sheet(ranges=[{"range": "B2:XFD1048576", "style": {"fill": "red"}}]),
         "at most 50000000 cells",

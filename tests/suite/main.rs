@@ -16,4 +16,8 @@ mod read;
 mod script;
 #[cfg(feature = "render")]
 mod failures;
+#[cfg(feature = "cli")]
+mod features;
 mod limits;
+#[cfg(all(feature = "cli", feature = "read"))]
+mod read;
