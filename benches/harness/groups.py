@@ -5,8 +5,7 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from . import dialects, orders, script, setup, shapes
-from . import dialects, growth, orders, setup, shapes
+from . import dialects, growth, orders, script, setup, shapes
 from .measure import OUT, Command, Entry, Prints
 
 ORDER_TYPES = "ndssssnnnb"

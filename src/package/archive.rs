@@ -195,3 +195,28 @@ impl<W: Write> Output for Archive<W> {
         self.gate()?.flush().map_err(failure)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn two_parts<W: Write>(sink: W) -> Result<W> {
+        let mut archive = Archive::new(sink, Compression::None, Pool::new(1));
+        for name in ["a", "b"] {
+            archive.start_part(name)?;
+            archive.write(Content::Plain(b"content"))?;
+            archive.flush()?;
+        }
+        archive.finish()
+    }
+
+    #[test]
+    fn a_sink_may_fail_at_any_byte() {
+        let whole = two_parts(Vec::new()).unwrap();
+        for room in 0..whole.len() {
+            let mut sink = vec![0; room];
+            assert_eq!(two_parts(&mut sink[..]).unwrap_err().io_kind(), Some(io::ErrorKind::WriteZero));
+            assert_eq!(sink, whole[..room]);
+        }
+    }
+}

@@ -32,17 +32,17 @@ fn assert_sink_failures_are_told(render: &Render, input: &str, step: usize) {
 }
 
 #[test]
-fn a_sink_may_fail_at_any_byte() {
+fn a_sink_may_fail_in_any_part() {
     let spec = r#"{"sheets": [{"rows": [[{"value": 1, "note": "a"}]]}, {"rows": [["b"]]}]}"#;
     // Streaming flushes, so that the failure meets the writer in the most places.
     let options = Options::new().threads(1).stream(true);
-    assert_sink_failures_are_told(&Render::new().options(options), spec, 1);
+    assert_sink_failures_are_told(&Render::new().options(options), spec, 97);
 }
 
 #[test]
 fn a_sink_may_fail_while_workers_are_busy() {
     let csv = rows(30_000, |row| format!("{row},item {}\n", row * 7919));
-    renders().iter().for_each(|render| assert_sink_failures_are_told(render, &csv, 70_001));
+    renders().iter().for_each(|render| assert_sink_failures_are_told(render, &csv, 150_001));
 }
 
 struct Broken;

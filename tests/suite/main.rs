@@ -8,12 +8,6 @@ mod checker;
 mod data;
 #[cfg(feature = "cli")]
 mod dialects;
-#[cfg(feature = "cli")]
-mod features;
-#[cfg(all(feature = "cli", feature = "read"))]
-mod read;
-#[cfg(feature = "cli")]
-mod script;
 #[cfg(feature = "render")]
 mod failures;
 #[cfg(feature = "cli")]
@@ -21,3 +15,5 @@ mod features;
 mod limits;
 #[cfg(all(feature = "cli", feature = "read"))]
 mod read;
+#[cfg(feature = "cli")]
+mod script;
