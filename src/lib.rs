@@ -53,7 +53,7 @@
 //!
 //! | feature | default | adds |
 //! |---|---|---|
-//! | `render` | yes | `Render`: specs, other tools' JSON, CSV, NDJSON and JSON |
+//! | `render` | yes | `Render`: specs, other tools' JSON, CSV, NDJSON and JSON; `TableScript`: json2xlsx's scripts |
 //! | `read` | yes | the module `read`: values out of existing workbooks |
 //! | `cli` | yes | the `xlsxgen` program |
 //! | `capi` | no | the C ABI of `src/ffi/xlsxgen.h` |
