@@ -2,8 +2,11 @@
 
 pub mod common;
 
-mod api;
 mod checker;
+#[cfg(feature = "cli")]
+mod api;
+#[cfg(feature = "cli")]
+mod cli;
 #[cfg(feature = "cli")]
 mod data;
 #[cfg(feature = "cli")]
@@ -12,8 +15,18 @@ mod dialects;
 mod failures;
 #[cfg(feature = "cli")]
 mod features;
+#[cfg(feature = "cli")]
+mod layout;
 mod limits;
+#[cfg(feature = "cli")]
+mod package;
 #[cfg(all(feature = "cli", feature = "read"))]
 mod read;
 #[cfg(feature = "cli")]
 mod script;
+#[cfg(feature = "cli")]
+mod sheets;
+#[cfg(feature = "cli")]
+mod styles;
+#[cfg(feature = "cli")]
+mod values;
