@@ -51,6 +51,16 @@ pub struct Location {
     pub cell: Option<String>,
 }
 
+impl Location {
+    pub(crate) fn of_path(path: String) -> Self {
+        Self { path: Some(path), ..Self::default() }
+    }
+
+    pub(crate) fn of_cell(cell: String) -> Self {
+        Self { cell: Some(cell), ..Self::default() }
+    }
+}
+
 impl fmt::Display for Location {
     /// Writes each known part followed by `": "`, so that a message can follow directly.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -190,6 +200,11 @@ impl Error {
     pub(crate) fn at_line(mut self, line: u64, column: Option<u64>) -> Self {
         (self.0.location.line, self.0.location.column) = (Some(line), column);
         self
+    }
+
+    pub(crate) fn at(mut self, location: Location) -> Self {
+        self.0.location = location;
+        self.rooted_at("")
     }
 
     pub(crate) fn at_cell(mut self, cell: impl fmt::Display) -> Self {

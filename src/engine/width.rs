@@ -100,7 +100,7 @@ impl Ruler {
     /// Text whose width in the default font is `width`.
     #[inline]
     pub(crate) fn text(&self, width: u32) -> u32 {
-        (width * self.scale >> 8) + self.indent
+        ((width * self.scale) >> 8) + self.indent
     }
 
     /// A number whose numeral has `length` characters. `whole` counts those before the point, the sign among them.

@@ -4,16 +4,16 @@ use std::borrow::Cow;
 
 use super::Desk;
 use super::palette::{PLAIN, Stack};
-use crate::engine::formula::{ColumnOf, Formula};
+use crate::engine::formula::{ColumnOf, Formula, Mention};
 use crate::engine::rows::{CellFormula, Fit};
 use crate::engine::sheet_parts::links::Target;
 use crate::engine::sheet_parts::notes;
 use crate::engine::xml::word;
-use crate::error::{Error, Kind, Result, Within, excerpt};
+use crate::error::{Error, Kind, Location, Result, Within, excerpt};
 use crate::model::cell::{Cell, Extras, Note, Type};
 use crate::model::date::Moment;
 use crate::model::limits;
-use crate::model::reference::{Area, Place, cell_name};
+use crate::model::reference::{Area, Place, cell_name, split_sheet};
 use crate::model::style::StyleId;
 use crate::model::value::{ErrorValue, Numeral, Real, Shown, Span, Value};
 
@@ -54,6 +54,12 @@ pub(super) struct Setting<'a> {
     pub place: Place,
     pub kind: Option<Type>,
     pub column_of: ColumnOf<'a>,
+}
+
+impl Setting<'_> {
+    fn location(&self) -> Location {
+        Location::of_cell(cell_name(self.sheet, self.place))
+    }
 }
 
 impl<'a> Checked<'a> {
@@ -168,7 +174,9 @@ impl<'a> Checked<'a> {
             }
             (None, Some(_)) => return Err(Error::invalid("an `array` needs a `formula`").within("array")),
             (Some(text), _) => {
-                self.set_formula(&Formula::compile(text, setting.column_of).within("formula")?, array, setting.place);
+                let formula = Formula::compile(text, setting.column_of).within("formula")?;
+                desk.mentions.note(&formula.mentions, || setting.location());
+                self.set_formula(&formula, array, setting.place);
             }
             (None, None) => {}
         }
@@ -187,7 +195,12 @@ impl<'a> Checked<'a> {
 
     fn link(&mut self, address: &str, setting: Setting<'_>, desk: &mut Desk) -> Result<()> {
         match Target::parse(address)? {
-            Some(target) => self.detail.get_or_insert_default().link = Some(target),
+            Some(target) => {
+                let sheet =
+                    target.location.as_deref().filter(|_| target.url.is_none()).and_then(|place| split_sheet(place).0);
+                desk.mentions.note(sheet.map(Mention::Sheet).as_slice(), || setting.location());
+                self.detail.get_or_insert_default().link = Some(target);
+            }
             None => desk.warnings.count("long link", || {
                 let message = format!("Excel takes links of up to {} characters; this cell has none", limits::URL);
                 Error::limit(message).at_cell(cell_name(setting.sheet, setting.place))

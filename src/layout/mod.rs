@@ -7,6 +7,7 @@ mod cell;
 mod charts;
 mod figures;
 mod lists;
+mod mentions;
 mod names;
 mod palette;
 mod warnings;
@@ -18,12 +19,13 @@ use self::block::BlockWriter;
 use self::canvas::Canvas;
 use self::charts::Charts;
 use self::lists::Lists;
+use self::mentions::Mentions;
 use self::names::Names;
 use self::palette::Palette;
 use self::warnings::Warnings;
 use crate::engine::Engine;
 use crate::engine::formula::Formula;
-use crate::error::{Error, Result, Within};
+use crate::error::{Error, Location, Result, Within};
 use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::options::Options;
@@ -53,6 +55,7 @@ pub(crate) struct Desk {
     pub rows: u64,
     charts: Charts,
     lists: Lists,
+    mentions: Mentions,
     tables: u32,
     open_sheets: usize,
     chunk_weight: usize,
@@ -88,6 +91,7 @@ impl Layout {
             rows: 0,
             charts: Charts::default(),
             lists: Lists::default(),
+            mentions: Mentions::default(),
             tables: 0,
             open_sheets: 0,
             chunk_weight: CHUNK_WEIGHT,
@@ -106,6 +110,7 @@ impl Layout {
         if formula.pieces.len() > 1 {
             return Err(Error::invalid("`{row}` has no meaning in a defined name"));
         }
+        self.desk.mentions.note(&formula.mentions, || Location::of_path(format!("names.{name}")));
         self.desk.engine.contents.names.push((name.to_owned(), formula.at_row(0)));
         Ok(())
     }
@@ -222,6 +227,7 @@ impl Layout {
             self.end_sheet()?;
             self.desk.rows = rows;
         }
+        self.desk.mentions.check(self.desk.engine.sheets(), &mut self.desk.warnings)?;
         self.desk.charts.draw(&mut self.desk.engine, &self.desk.palette)
     }
 }

@@ -21,11 +21,17 @@ pub(crate) struct Names {
     suffixes: HashMap<String, usize>,
     /// Tables share their names with formulas.
     definitions: HashMap<String, String>,
+    promised_tables: HashSet<String>,
 }
 
 impl Names {
     pub(super) fn promise_sheet(&mut self, name: &str) {
         self.promised.insert(folded(name));
+    }
+
+    #[cfg(feature = "render")]
+    pub(crate) fn promise_table(&mut self, name: &str) {
+        self.promised_tables.insert(folded(name));
     }
 
     /// Takes a name that the user chose at `origin`.
@@ -76,7 +82,8 @@ impl Names {
     pub(super) fn define_numbered(&mut self, stem: &str, first: usize, origin: &str) -> Result<String> {
         let stem = limits::cut(stem, limits::NAME - 6);
         let mut names = (first..).map(|number| format!("{stem}{number}"));
-        let name = names.find(|name| !self.definitions.contains_key(&folded(name))).unwrap_or_default();
+        let is_taken = |name: String| self.definitions.contains_key(&name) || self.promised_tables.contains(&name);
+        let name = names.find(|name| !is_taken(folded(name))).unwrap_or_default();
         self.define(&name, origin).map(|()| name)
     }
 }

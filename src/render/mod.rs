@@ -16,7 +16,7 @@ use crate::input::{DataFormat, DataOptions, Files};
 use crate::model::block::Overflow;
 use crate::model::cell::Type;
 use crate::model::options::Options;
-use crate::spec::{self, Grants, Likeness, Spool};
+use crate::spec::{self, Grants, Spool};
 use crate::workbook::{Book, Finished, Workbook};
 
 /// Makes a workbook of a spec, of another tool's JSON, or of data files.
@@ -225,7 +225,7 @@ fn detect(stream: &mut Stream<'_>) -> Result<Format> {
         Some(Dialect::StyleFrame) => return Ok(Format::StyleFrame),
         Some(Dialect::BufferXlsx) => return Ok(Format::BufferXlsx),
         Some(Dialect::JsXlsxGen) => return Ok(Format::JsXlsxGen),
-        None if spec::detect(stream)? != Likeness::None => return Ok(Format::Spec),
+        None if spec::detect(stream)? => return Ok(Format::Spec),
         None => {}
     }
     Ok(match DataFormat::detect(stream)? {

@@ -5,32 +5,24 @@ use crate::error::Result;
 use crate::input::stream::Stream;
 use crate::model::limits;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Likeness {
-    /// It is one object, with a list of `sheets`.
-    Sure,
-    /// Unless it is another tool's JSON, it is a spec with a mistake, which deserves an error.
-    Faulty,
-    None,
-}
-
+/// Whether the input is one object with a list of `sheets`, or so nearly one that it deserves a spec's errors.
 /// Consumes nothing.
-pub(crate) fn detect(stream: &mut Stream<'_>) -> Result<Likeness> {
+pub(crate) fn detect(stream: &mut Stream<'_>) -> Result<bool> {
     let mut size = 64 << 10;
     loop {
         let head = stream.peek(size)?;
-        match likeness(head) {
+        match looks_like_spec(head) {
             (_, false) if head.len() == size && size < limits::RECORD_BYTES => size *= 4,
-            (likeness, _) => return Ok(likeness),
+            (is_spec, _) => return Ok(is_spec),
         }
     }
 }
 
 /// Also says whether more text could not change the answer.
-fn likeness(head: &[u8]) -> (Likeness, bool) {
+fn looks_like_spec(head: &[u8]) -> (bool, bool) {
     let head = head.trim_ascii_start();
     if !head.starts_with(b"{") {
-        return (Likeness::None, !head.is_empty());
+        return (false, !head.is_empty());
     }
     let (mut walker, mut has_sheets, mut has_hint, mut has_others) = (Walker::default(), false, false, false);
     let mut is_closed = false;
@@ -48,14 +40,10 @@ fn likeness(head: &[u8]) -> (Likeness, bool) {
         walker.take(byte);
         is_closed = walker.steps.is_empty();
         if is_closed && rest().starts_with(b"{") {
-            return (Likeness::None, true);
+            return (false, true);
         } else if is_closed {
             break;
         }
     }
-    match (has_sheets, has_hint && !has_others) {
-        (true, _) => (Likeness::Sure, true),
-        (false, true) => (Likeness::Faulty, is_closed),
-        (false, false) => (Likeness::None, is_closed),
-    }
+    (has_sheets || (has_hint && !has_others), has_sheets || is_closed)
 }

@@ -18,7 +18,7 @@ use std::io::Read;
 
 use serde_json::value::RawValue;
 
-pub(crate) use self::detect::{Likeness, detect};
+pub(crate) use self::detect::detect;
 use self::keys::{BlockKeys, SheetKeys, Spec};
 use self::object::{Object, parse};
 use self::skeleton::Skeleton;
@@ -131,6 +131,7 @@ impl Renderer<'_, '_, '_> {
     fn read_block(&mut self, mut object: Object<'_>, origin: String) -> Result<Part> {
         let (mut block, BlockKeys { title, rows, source }) = (object.take::<Block>()?, object.take()?);
         object.finish()?;
+        block.table.iter().flat_map(|table| &table.name).for_each(|name| self.book.announce_table(name));
         block.titles.extend(title.map(|raw| self.read_cell(raw, &origin, "title")).transpose()?);
         let supply = match (rows, source) {
             (Some(_), Some(_)) => {

@@ -177,6 +177,11 @@ impl<W: Write> Workbook<W> {
         self.layout.desk.names.derived_sheet(text)
     }
 
+    /// Keeps a table that has no name from taking that of a later one.
+    pub(crate) fn announce_table(&mut self, name: &str) {
+        self.layout.desk.names.promise_table(name);
+    }
+
     pub(crate) fn warn(&mut self, warning: Error) -> Result<()> {
         self.layout.desk.warnings.add(warning)
     }

@@ -15,7 +15,10 @@ const WARNING: &str = r#"{"sheets": [{"rows": [[1]], "filter": true}]}"#;
 fn an_error_names_the_file_line_column_path_and_cell() {
     let late_rows = format!("{{\"sheets\": [{{\"rows\": [\n{}[1, {{\"valeu\": 1}}]]}}]}}", "[1, 2],\n".repeat(50_000));
     for (spec, message) in [
-        ("{\"sheets\": [{\n \"rows\": [[1],\n [2]],\n \"colums\": []}]}", "4:2: sheets[0].colums: unknown key `colums`; did you mean `columns`?"),
+        (
+            "{\"sheets\": [{\n \"rows\": [[1],\n [2]],\n \"colums\": []}]}",
+            "4:2: sheets[0].colums: unknown key `colums`; did you mean `columns`?",
+        ),
         ("{\"sheets\": [{\"rows\": [[\"é\"]], \"zoom\": \"big\"}]}", "1:39: sheets[0].zoom: expected a whole number"),
         ("{\"sheet\": [{}]}", "1:2: sheet: unknown key `sheet`; did you mean `sheets`?"),
         ("{\"sheets\": []}", "1:12: sheets: a workbook needs at least one sheet"),
@@ -24,8 +27,14 @@ fn an_error_names_the_file_line_column_path_and_cell() {
         ("{\"sheets\": [{\"rows\": [[1],\n [2 3]]}]}", "2:5: sheets[0].rows[1][0]: expected `,` or `]`"),
         ("{\"sheets\": [{\"rows\": [[1], 2]}]}", "1:28: sheets[0].rows[1]: a row is a list of cells, or an object"),
         ("{\"sheets\": [{\"rows\": [[[1]]]}]}", "sheets[0].rows[0][0]: a cell's value is text"),
-        ("{\"sheets\": [{\"rows\": [[1]], \"blocks\": []}]}", "sheets[0].rows: a sheet with `blocks` has its `rows` inside those"),
-        ("{\"sheets\": [{\"cells\": {\n\"B2\": {\"formula\": \"SUM(1\"}}}]}", "2:19: sheets[0].cells.B2.formula (cell Sheet1!B2): "),
+        (
+            "{\"sheets\": [{\"rows\": [[1]], \"blocks\": []}]}",
+            "sheets[0].rows: a sheet with `blocks` has its `rows` inside those",
+        ),
+        (
+            "{\"sheets\": [{\"cells\": {\n\"B2\": {\"formula\": \"SUM(1\"}}}]}",
+            "2:19: sheets[0].cells.B2.formula (cell Sheet1!B2): ",
+        ),
         (
             "{\"sheets\": [{\"columns\": [{\"key\": \"d\", \"type\": \"date\"}],\n\"rows\": [{\"d\": \"soon\"}]}]}",
             "2:16: sheets[0].rows[0].d (cell Sheet1!A2): \"soon\" is not of type date",
@@ -42,14 +51,18 @@ fn an_error_names_the_file_line_column_path_and_cell() {
 #[test]
 fn errors_and_warnings_can_be_json() {
     let line = |stderr: &str| serde_json::from_str::<Value>(stderr).unwrap();
-    let run = Scratch::new().pipe(&["render", "--errors", "json"], r#"{"sheets": [{"rows": [[{"value": "x", "type": "number"}]]}]}"#);
+    let run = Scratch::new()
+        .pipe(&["render", "--errors", "json"], r#"{"sheets": [{"rows": [[{"value": "x", "type": "number"}]]}]}"#);
     let mut error = line(run.error());
     assert!(error["message"].take().as_str().unwrap().starts_with("\"x\" is not of type number"));
     let expected = json!({"level": "error", "kind": "type", "message": null, "file": "<stdin>", "line": 1, "column": 24, "path": "sheets[0].rows[0][0]", "cell": "Sheet1!A1"});
     assert_eq!(error, expected);
 
     let warning = line(&Scratch::new().pipe(&["check", "--errors", "json"], WARNING).success().stderr);
-    assert_eq!((&warning["level"], &warning["path"], &warning["line"]), (&json!("warning"), &json!("sheets[0].filter"), &json!(1)));
+    assert_eq!(
+        (&warning["level"], &warning["path"], &warning["line"]),
+        (&json!("warning"), &json!("sheets[0].filter"), &json!(1))
+    );
     let usage = Scratch::new().run(&["render", "--errors", "json", "--nonsense"]);
     assert_eq!((usage.code, &line(&usage.stderr)["kind"]), (Some(2), &json!("usage")));
 }
@@ -71,7 +84,13 @@ fn check_writes_no_workbook() {
 
 #[test]
 fn wrong_usage_is_status_2() {
-    for args in [&[][..], &["render", "--compression", "tiny"], &["render", "--type", "a"], &["render", "-", "-"], &["render", "--open"]] {
+    for args in [
+        &[][..],
+        &["render", "--compression", "tiny"],
+        &["render", "--type", "a"],
+        &["render", "-", "-"],
+        &["render", "--open"],
+    ] {
         assert_eq!(Scratch::new().pipe(args, GOOD).code, Some(2), "{args:?}");
     }
 }
@@ -84,7 +103,9 @@ fn a_spec_must_be_the_only_input() {
 
 #[test]
 fn data_that_mentions_sheets_is_still_data() {
-    for data in ["{\"sheets\": [{\"n\": 1}]}\n{\"sheets\": []}\n", r#"{"book": "Atlas", "sheets": 80}"#, r#"[{"sheets": []}]"#] {
+    for data in
+        ["{\"sheets\": [{\"n\": 1}]}\n{\"sheets\": []}\n", r#"{"book": "Atlas", "sheets": 80}"#, r#"[{"sheets": []}]"#]
+    {
         assert!(Scratch::new().pipe(&["render"], data).book().rows("Sheet1")[0].contains(&"sheets".into()), "{data}");
     }
 }
@@ -93,8 +114,13 @@ fn data_that_mentions_sheets_is_still_data() {
 fn a_failed_run_leaves_the_old_file_and_no_other() {
     let scratch = Scratch::new().file("out.xlsx", "old");
     for flags in [&[][..], &["--stream"]] {
-        scratch.pipe(&[&["render", "-o", "out.xlsx"], flags].concat(), r#"{"sheets": [{"rows": [[1]]}, {"at": "?"}]}"#).error();
-        assert_eq!((fs::read(scratch.path("out.xlsx")).unwrap(), scratch.file_names()), (b"old".to_vec(), vec!["out.xlsx".to_owned()]));
+        scratch
+            .pipe(&[&["render", "-o", "out.xlsx"], flags].concat(), r#"{"sheets": [{"rows": [[1]]}, {"at": "?"}]}"#)
+            .error();
+        assert_eq!(
+            (fs::read(scratch.path("out.xlsx")).unwrap(), scratch.file_names()),
+            (b"old".to_vec(), vec!["out.xlsx".to_owned()])
+        );
     }
     scratch.run(&["render", "--json", GOOD, "-o", "out.xlsx"]).success();
     assert_eq!(scratch.book("out.xlsx").value("Sheet1", "A1"), 1.0);

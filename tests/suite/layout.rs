@@ -44,7 +44,8 @@ fn listed_columns_select_order_and_repeat_keys() {
 
 #[test]
 fn a_formula_column_takes_no_value_from_an_array_row() {
-    let book = sheet(json!({"columns": ["a", {"header": "b", "formula": "[@a]+[@c]"}, "c"], "rows": [[1, 2], {"b": 7}]}));
+    let book =
+        sheet(json!({"columns": ["a", {"header": "b", "formula": "[@a]+[@c]"}, "c"], "rows": [[1, 2], {"b": 7}]}));
     assert_eq!(grid(&book), ["a|b|c", "1||2", "|7"]);
     assert_eq!(["B2", "B3"].map(|cell| book.formula("Sheet1", cell)), [Some("$A2+$C2"), Some("$A3+$C3")]);
 }
@@ -72,13 +73,17 @@ fn blocks_stack_and_stand_side_by_side() {
         {"title": "below", "rows": [[6]]}
     ]}));
     assert_eq!(grid(&book), ["a", "1||c", "2||4", "3||5", "||9", "", "below", "6"]);
-    assert_eq!(grid(&sheet(json!({"blocks": [{"at": "A3", "rows": [[1]]}, {"at": "A1", "rows": [[2]]}]}))), ["2", "", "1"]);
+    assert_eq!(
+        grid(&sheet(json!({"blocks": [{"at": "A3", "rows": [[1]]}, {"at": "A1", "rows": [[2]]}]}))),
+        ["2", "", "1"]
+    );
 }
 
 #[test]
 fn overlapping_blocks_are_refused_with_both_places() {
     for at in ["A2", "B2"] {
-        let error = render_error(json!({"sheets": [{"blocks": [{"rows": [[1, 2], [3, 4]]}, {"at": at, "rows": [[5]]}]}]}));
+        let error =
+            render_error(json!({"sheets": [{"blocks": [{"rows": [[1, 2], [3, 4]]}, {"at": at, "rows": [[5]]}]}]}));
         assert!(["blocks[0]", "blocks[1]", "A1:B2", at].iter().all(|part| error.contains(part)), "{error}");
     }
 }
@@ -127,9 +132,15 @@ fn ranges_set_sizes_outlines_and_styles() {
     }));
     let rows = book.sheet("Sheet1").list("sheetData");
     assert_eq!(rows.iter().map(|row| row.required("r")).collect::<Vec<_>>(), ["1", "3", "4", "6", "8"]);
-    assert_eq!((rows[2].attr("ht"), rows[2].attr("outlineLevel"), rows[2].flag("hidden")), (Some("30"), Some("2"), true));
+    assert_eq!(
+        (rows[2].attr("ht"), rows[2].attr("outlineLevel"), rows[2].flag("hidden")),
+        (Some("30"), Some("2"), true)
+    );
     assert!(rows[3].flag("customFormat") && book.column("Sheet1", "A").unwrap().flag("hidden"));
-    assert_eq!((book.width("Sheet1", "D"), book.column("Sheet1", "D").unwrap().attr("outlineLevel")), (Some(5.7109375), Some("1")));
+    assert_eq!(
+        (book.width("Sheet1", "D"), book.column("Sheet1", "D").unwrap().attr("outlineLevel")),
+        (Some(5.7109375), Some("1"))
+    );
     let font = book.style("Sheet1", "C6").font;
     assert!(font.child("b").is_some() && font.child("i").is_some());
     assert_eq!(book.style("Sheet1", "F8").fill.all("fgColor").count(), 1);
@@ -167,13 +178,17 @@ fn a_sheet_ends_at_column_xfd() {
 #[test]
 fn sources_are_appended_and_matched_by_name() {
     let spec = json!({"sheets": [{"source": ["a.csv", {"path": "b.csv", "decimal": ","}, "-"]}]});
-    let scratch = Scratch::new().file("in/spec.json", spec.to_string()).file("in/a.csv", "x,y\n1,2\n").file("in/b.csv", "y;z\n1,5;4\n");
+    let scratch = Scratch::new()
+        .file("in/spec.json", spec.to_string())
+        .file("in/a.csv", "x,y\n1,2\n")
+        .file("in/b.csv", "y;z\n1,5;4\n");
     assert_eq!(grid(&scratch.pipe(&["render", "in/spec.json"], r#"{"x": 5}"#).book()), ["x|y|z", "1|2", "|1.5|4", "5"]);
 }
 
 #[test]
 fn a_source_must_have_the_listed_columns() {
-    let scratch = Scratch::new().file("spec.json", json!({"sheets": [{"columns": ["prise"], "source": "-"}]}).to_string());
+    let scratch =
+        Scratch::new().file("spec.json", json!({"sheets": [{"columns": ["prise"], "source": "-"}]}).to_string());
     let run = scratch.pipe(&["render", "spec.json"], "price,qty\n1,2\n");
     assert!(run.error().contains("sheets[0].columns[0]: unknown source column `prise`; did you mean `price`?"));
 }

@@ -23,6 +23,8 @@ mod package;
 #[cfg(all(feature = "cli", feature = "read"))]
 mod read;
 #[cfg(feature = "cli")]
+mod references;
+#[cfg(feature = "cli")]
 mod script;
 #[cfg(feature = "cli")]
 mod sheets;

@@ -10,7 +10,15 @@ use crate::common::{Data, Scratch, assert_valid, render};
 
 /// Enough rows for several chunks, with text that repeats and text that does not.
 fn orders(count: u32) -> String {
-    let row = |n: u32| format!("{n},2026-01-{:02},kind {},ref-{:x},{}.5\n", n % 28 + 1, n % 97, n.wrapping_mul(2_654_435_761), n % 1000);
+    let row = |n: u32| {
+        format!(
+            "{n},2026-01-{:02},kind {},ref-{:x},{}.5\n",
+            n % 28 + 1,
+            n % 97,
+            n.wrapping_mul(2_654_435_761),
+            n % 1000
+        )
+    };
     std::iter::once("id,day,kind,ref,price\n".to_owned()).chain((0..count).map(row)).collect()
 }
 
@@ -57,8 +65,9 @@ fn over_a_thousand_parts_are_a_warning() {
 #[test]
 fn every_compression_holds_the_same_xml() {
     let csv = orders(8000);
-    let [fast, small, none] = [Compression::Fast, Compression::Small, Compression::None]
-        .map(|how| Render::new().options(Options::new().compression(how)).run(csv.as_bytes(), Vec::new()).unwrap().output);
+    let [fast, small, none] = [Compression::Fast, Compression::Small, Compression::None].map(|how| {
+        Render::new().options(Options::new().compression(how)).run(csv.as_bytes(), Vec::new()).unwrap().output
+    });
     let sheet = |bytes| assert_valid(bytes).bytes("xl/worksheets/sheet1.xml").to_vec();
     assert!(sheet(&fast) == sheet(&small) && sheet(&fast) == sheet(&none));
     assert!(small.len().max(fast.len()) * 3 < none.len());
@@ -69,7 +78,12 @@ fn the_bytes_are_the_same_for_any_threads_and_for_files_and_pipes() {
     let csv = orders(30_000);
     let rows: Vec<Vec<&str>> = csv.lines().map(|line| line.split(',').collect()).collect();
     let spec = json!({"sheets": [{"name": "Data", "rows": rows}]}).to_string();
-    for (input, flags) in [(&csv, &["--sheet", "Data"][..]), (&csv, &["--sheet", "Data", "--stream"]), (&csv, &["--split-by", "day"]), (&spec, &[])] {
+    for (input, flags) in [
+        (&csv, &["--sheet", "Data"][..]),
+        (&csv, &["--sheet", "Data", "--stream"]),
+        (&csv, &["--split-by", "day"]),
+        (&spec, &[]),
+    ] {
         let scratch = Scratch::new().file("in", input);
         let piped = |threads| scratch.pipe(&[&["render", "--threads", threads], flags].concat(), input);
         let first = piped("1");
@@ -86,12 +100,22 @@ fn a_late_column_is_kept_unless_streaming() {
     let book = Scratch::new().pipe(&["render"], &lines).book();
     assert_eq!((book.value("Sheet1", "B1"), book.value("Sheet1", "B30002")), (Data::from("late"), Data::Float(2.0)));
     let run = Scratch::new().pipe(&["render", "--stream"], &lines);
-    assert!(run.code == Some(1) && run.stderr.contains("<stdin>:30001: the column `late` comes too late"), "{}", run.stderr);
+    assert!(
+        run.code == Some(1) && run.stderr.contains("<stdin>:30001: the column `late` comes too late"),
+        "{}",
+        run.stderr
+    );
     assert!(zip::ZipArchive::new(std::io::Cursor::new(run.stdout)).is_err());
 }
 
 fn cell() -> impl Strategy<Value = (Value, Data)> {
-    let text = prop_oneof![".{1,12}", "[ \t\n\r_x0A&<\u{1}\u{FFFF}]{1,9}", "(_x00[0-9A]{2}_?){1,3}", "[a-c]{1,2}", "[a-z ]{200,300}"];
+    let text = prop_oneof![
+        ".{1,12}",
+        "[ \t\n\r_x0A&<\u{1}\u{FFFF}]{1,9}",
+        "(_x00[0-9A]{2}_?){1,3}",
+        "[a-c]{1,2}",
+        "[a-z ]{200,300}"
+    ];
     prop_oneof![
         Just((Value::Null, Data::Empty)),
         any::<bool>().prop_map(|truth| (json!(truth), Data::Bool(truth))),

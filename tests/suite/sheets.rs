@@ -25,7 +25,10 @@ fn one_visible_sheet_is_active() {
         let book = Scratch::new().pipe(&[&["render"], flags].concat(), json!({"sheets": sheets}).to_string()).book();
         let tab = book.xml("xl/workbook.xml").list("bookViews")[0].number::<usize>("activeTab").unwrap();
         let names = book.sheet_names();
-        assert_eq!(names.iter().filter(|name| view(&book, name).flag("tabSelected")).collect::<Vec<_>>(), [&names[tab]]);
+        assert_eq!(
+            names.iter().filter(|name| view(&book, name).flag("tabSelected")).collect::<Vec<_>>(),
+            [&names[tab]]
+        );
         tab
     };
     for flags in [&[][..], &["--stream"]] {
@@ -39,7 +42,8 @@ fn one_visible_sheet_is_active() {
 
 #[test]
 fn view_keys() {
-    let book = render(json!({"sheets": [{"gridlines": false, "zoom": 150, "right_to_left": true, "tab_color": "red"}]}));
+    let book =
+        render(json!({"sheets": [{"gridlines": false, "zoom": 150, "right_to_left": true, "tab_color": "red"}]}));
     let view = view(&book, "Sheet1");
     assert_eq!(["showGridLines", "zoomScale", "rightToLeft"].map(|key| view.required(key)), ["0", "150", "1"]);
     assert_eq!(book.sheet("Sheet1").all("tabColor").next().unwrap().attr("rgb"), Some("FFFF0000"));
@@ -50,7 +54,9 @@ fn view_keys() {
 fn panes_split_only_on_frozen_axes() {
     let pane = |freeze: &str| {
         let book = render(json!({"sheets": [{"freeze": freeze}]}));
-        view(&book, "Sheet1").child("pane").map(|pane| ["xSplit", "ySplit", "activePane"].map(|key| pane.attr(key).unwrap_or("-")).join(" "))
+        view(&book, "Sheet1")
+            .child("pane")
+            .map(|pane| ["xSplit", "ySplit", "activePane"].map(|key| pane.attr(key).unwrap_or("-")).join(" "))
     };
     assert_eq!(pane("A3").as_deref(), Some("- 2 bottomLeft"));
     assert_eq!(pane("C1").as_deref(), Some("2 - topRight"));
@@ -65,7 +71,10 @@ fn a_filter_has_its_hidden_name_and_a_sheet_has_one_filter() {
     assert_eq!(["name", "localSheetId", "hidden"].map(|key| name.required(key)), ["_xlnm._FilterDatabase", "1", "1"]);
     assert_eq!(name.text, "'It''s'!$A$1:$B$2");
     let block = json!({"columns": ["a"], "filter": true});
-    assert!(render_error(json!({"sheets": [{"blocks": [block, block]}]})).contains("blocks[1].filter: a sheet has only one filter"));
+    assert!(
+        render_error(json!({"sheets": [{"blocks": [block, block]}]}))
+            .contains("blocks[1].filter: a sheet has only one filter")
+    );
 }
 
 #[test]
@@ -95,8 +104,16 @@ fn a_full_sheet_goes_on_with_its_own_header_table_totals_and_chart() {
         let run = Scratch::new().pipe(&[&["render"], flags].concat(), spec.to_string());
         let book = run.book();
         assert_eq!(book.sheet_names(), ["Sales", "Sales (3)", "Sales (4)", "Sales (2)"]);
-        assert!(run.stderr.contains("`Sales` has no rows past 1048576, so the rows go on in `Sales (3)`"), "{}", run.stderr);
-        for (number, sheet, first, total, table) in [(1, "Sales", 10.0, "A1048576", "Deals"), (2, "Sales (3)", 3.0, "A1048576", "Deals_2"), (3, "Sales (4)", 5.0, "A1048575", "Deals_3")] {
+        assert!(
+            run.stderr.contains("`Sales` has no rows past 1048576, so the rows go on in `Sales (3)`"),
+            "{}",
+            run.stderr
+        );
+        for (number, sheet, first, total, table) in [
+            (1, "Sales", 10.0, "A1048576", "Deals"),
+            (2, "Sales (3)", 3.0, "A1048576", "Deals_2"),
+            (3, "Sales (4)", 5.0, "A1048575", "Deals_3"),
+        ] {
             assert_eq!(book.value(sheet, "A1048573"), "n");
             assert_eq!(book.value(sheet, "C1048573"), "beside");
             assert_eq!(book.value(sheet, "A1048574"), first);
@@ -111,7 +128,10 @@ fn a_full_sheet_goes_on_with_its_own_header_table_totals_and_chart() {
 fn overflow_can_be_an_error() {
     let mut sheet = overflowing();
     sheet["overflow"] = json!("error");
-    assert!(render_error(json!({"sheets": [sheet]})).contains("sheets[0].rows[2]: the sheet `Sales` has no rows past 1048576"));
+    assert!(
+        render_error(json!({"sheets": [sheet]}))
+            .contains("sheets[0].rows[2]: the sheet `Sales` has no rows past 1048576")
+    );
 }
 
 #[test]
@@ -130,7 +150,10 @@ fn split_by_deals_unsorted_rows_to_distinct_sheets() {
     ]}));
     let names = book.sheet_names();
     assert_eq!(names[1..], [&format!("{} (2)", names[0]), "(blank)", "After (2)", "7", "After"]);
-    assert_eq!(["A1", "B2", "B3", "B4", "B5"].map(|cell| book.value(names[0], cell).to_string()), ["T", "n", "1", "4", "5"]);
+    assert_eq!(
+        ["A1", "B2", "B3", "B4", "B5"].map(|cell| book.value(names[0], cell).to_string()),
+        ["T", "n", "1", "4", "5"]
+    );
     assert_eq!(book.value("7", "B4"), 6.0);
 }
 

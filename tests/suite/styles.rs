@@ -41,7 +41,8 @@ fn every_other_key() {
     assert_eq!(lines, ["thin", "thin", "double", "thin", "hair"]);
     assert!(found.border.flag("diagonalDown"));
     assert_eq!(found.format, "0.000");
-    let alignment = r#"<alignment horizontal="right" vertical="top" textRotation="120" wrapText="1" indent="2" shrinkToFit="1"/>"#;
+    let alignment =
+        r#"<alignment horizontal="right" vertical="top" textRotation="120" wrapText="1" indent="2" shrinkToFit="1"/>"#;
     assert_eq!(found.alignment, Some(node(alignment)));
     assert_eq!(found.protection, Some(node(r#"<protection locked="0" hidden="1"/>"#)));
 }
@@ -60,7 +61,8 @@ fn layers_go_from_sheet_over_stripe_column_and_range_to_cell() {
         assert_eq!(fill(&book, cell), Some(format!("FF00000{layer}")), "{cell}");
         assert!(book.style("Sheet1", cell).font.child("i").is_some(), "{cell}");
     }
-    let sides: Vec<_> = book.style("Sheet1", "B5").border.children.iter().map(|side| side.attr("style").is_some()).collect();
+    let sides: Vec<_> =
+        book.style("Sheet1", "B5").border.children.iter().map(|side| side.attr("style").is_some()).collect();
     assert_eq!(sides, [true, false, true, false, false]);
     assert!(book.style("Sheet1", "B1").font.child("b").is_some());
 }
@@ -88,7 +90,8 @@ fn a_sheets_format_is_not_meant_for_its_dates() {
 
 #[test]
 fn equal_records_are_stored_once() {
-    let spellings = [json!({"fill": "red"}), json!({"fill": "#F00", "bold": false}), json!({"fill": "ff0000", "size": 11})];
+    let spellings =
+        [json!({"fill": "red"}), json!({"fill": "#F00", "bold": false}), json!({"fill": "ff0000", "size": 11})];
     let cells = spellings.map(|style| json!({"value": 1, "style": [style, {"format": "0.000"}]}));
     let book = render(json!({"sheets": [{"rows": [cells]}]}));
     let styles = book.xml("xl/styles.xml");
@@ -153,7 +156,9 @@ fn widths_fit_values_as_they_are_displayed() {
     assert!(width(json!({"header": "a", "style": {"bold": true}}), json!("1234567890123456")) > plain);
     assert!(width(json!({"header": "a", "style": {"size": 22}}), json!("1234567890123456")) > 1.8 * plain);
     assert!(width(json!("a"), json!("語".repeat(16))) > 1.8 * plain);
-    assert!(width(json!({"header": "a", "format": "$#,##0.00"}), json!(123456789)) > "$123456789.00".len() as f64 + 1.5);
+    assert!(
+        width(json!({"header": "a", "format": "$#,##0.00"}), json!(123456789)) > "$123456789.00".len() as f64 + 1.5
+    );
     assert!(width(json!({"header": "a", "type": "datetime"}), json!("2026-01-01")) > 18.0);
     assert_eq!(width(json!("a"), json!("x".repeat(500))), 60.7109375);
     assert_eq!(width(json!("a"), json!(1)), 9.14);

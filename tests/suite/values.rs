@@ -157,6 +157,9 @@ fn a_value_takes_its_declared_type_or_is_refused() {
         ("link", json!(1)),
     ] {
         let error = render_error(typed(kind, value));
-        assert!(error.contains("rows[0][0] (cell Sheet1!A2)") && error.contains(&format!("not of type {kind}")), "{error}");
+        assert!(
+            error.contains("rows[0][0] (cell Sheet1!A2)") && error.contains(&format!("not of type {kind}")),
+            "{error}"
+        );
     }
 }

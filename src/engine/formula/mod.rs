@@ -18,6 +18,14 @@ pub(crate) struct Formula {
     pub pieces: Vec<String>,
     /// Whether it may give an array, and so must be marked as a dynamic one.
     pub spills: bool,
+    pub mentions: Vec<Mention>,
+}
+
+/// Something elsewhere in the workbook that a formula names.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Mention {
+    Sheet(String),
+    Table { name: String, columns: Vec<String> },
 }
 
 impl Formula {
@@ -32,12 +40,12 @@ impl Formula {
 }
 
 impl From<Stored> for Formula {
-    fn from(Stored { mut text, cuts, spills, .. }: Stored) -> Self {
+    fn from(Stored { mut text, cuts, spills, mentions, .. }: Stored) -> Self {
         let mut pieces = Vec::with_capacity(cuts.len() + 1);
         pieces.extend(cuts.iter().rev().map(|&cut| text.split_off(cut)));
         pieces.push(text);
         pieces.reverse();
-        Self { pieces, spills }
+        Self { pieces, spills, mentions }
     }
 }
 

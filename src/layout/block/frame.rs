@@ -9,7 +9,7 @@ use super::totals::{self, Tally};
 use crate::engine::formula::Formula;
 use crate::engine::rows::Fit;
 use crate::engine::sheet_parts::table::{self, TableColumn, TableTotal};
-use crate::error::{Error, Kind, Result, Within, path};
+use crate::error::{Error, Kind, Location, Result, Within, path};
 use crate::layout::Desk;
 use crate::layout::canvas::{Canvas, Reserved};
 use crate::layout::cell::{Checked, Room, Setting};
@@ -216,6 +216,10 @@ impl Page {
             let column_of = |name: &str| plan.columns.sheet_column(name);
             let ruled = self.canvas.add_rules(data, &model.conditional, model.validate.as_ref(), &column_of, desk);
             ruled.within(format_args!("columns[{index}]"))?;
+            if let Some(formula) = &lane.formula {
+                let origin = || Location::of_path(path(&plan.origin, &format!("columns[{index}].formula")));
+                desk.mentions.note(&formula.0.mentions, origin);
+            }
             self.canvas.watch.locate(Located {
                 rank: plan.rank,
                 key: model.field().to_owned(),
@@ -248,7 +252,7 @@ impl Page {
                 && let Some((number, name)) = totals::function(total)
             {
                 let text = format!("SUBTOTAL({},{})", number + 100 * u8::from(is_table), data.column(column));
-                cell.set_formula(&Formula { pieces: vec![text], spills: false }, None, place);
+                cell.set_formula(&Formula { pieces: vec![text], spills: false, mentions: Vec::new() }, None, place);
                 cell.value = if is_known { tally.result(total) } else { Value::Blank };
                 if *total == Total::Count {
                     cell.stack.own = desk.palette.intern(&Style::new().format("#,##0"));
@@ -297,6 +301,7 @@ impl Page {
                 dxf: style.transpose()?,
             });
         }
+        desk.mentions.add_table(&name, columns.iter().map(|column| column.name.clone()).collect());
         let shape = table::Shape {
             area,
             has_header: plan.has_header(),

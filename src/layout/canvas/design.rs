@@ -7,7 +7,7 @@ use crate::engine::sheet::{ColumnLook, Head, Tail};
 use crate::engine::sheet_parts::print::Setup;
 use crate::engine::sheet_parts::protection;
 use crate::engine::xml::Xml;
-use crate::error::{Error, Result, Within};
+use crate::error::{Error, Kind, Result, Within};
 use crate::layout::Desk;
 use crate::layout::cell::{Checked, Room, Setting};
 use crate::layout::palette::PLAIN;
@@ -15,7 +15,7 @@ use crate::model::cell::Cell;
 use crate::model::column::Width;
 use crate::model::conditional::Conditional;
 use crate::model::limits::{self, ROWS, check_range};
-use crate::model::reference::{Area, Place};
+use crate::model::reference::{Area, Place, cell_name};
 use crate::model::sheet::{Freeze, Range, Sheet};
 use crate::model::validation::Validation;
 
@@ -188,9 +188,19 @@ impl Canvas {
         column_of: &dyn Fn(&str) -> Result<u16>,
         desk: &mut Desk,
     ) -> Result<()> {
-        let Desk { palette, engine, lists, names, .. } = desk;
+        let Desk { palette, engine, lists, names, warnings, .. } = desk;
         for (index, rule) in conditional.iter().enumerate() {
-            let mut dxf = |styling: &_| palette.resolve(styling).and_then(|id| engine.styles.dxf(palette.get(id)));
+            let mut dxf = |styling: &_| {
+                let id = palette.resolve(styling)?;
+                let changes = palette.get(id).conditional_part();
+                if changes != *palette.get(id) {
+                    let message = "a conditional format cannot change a font's name or size, alignment or protection";
+                    warnings.count("conditional", || {
+                        Error::new(Kind::Ignored, message).at_cell(cell_name(&self.name, area.first))
+                    })?;
+                }
+                engine.styles.dxf(&changes)
+            };
             self.tail
                 .rules
                 .add_conditional(area, rule, column_of, &mut dxf)

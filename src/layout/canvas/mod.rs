@@ -69,7 +69,10 @@ struct OpenRow {
     next_column: u16,
     /// The first column in which the canvas has a say; `COLUMNS` for none.
     next_event: u16,
+    /// Whether a chart wants some of its values.
     is_watched: bool,
+    /// The array formulas that reach down to it.
+    arrays: Vec<Area>,
 }
 
 /// Rows that are written after those below them.
@@ -200,6 +203,7 @@ impl Canvas {
             }
             self.find_next_loose_row();
         }
+        self.row.arrays.retain(|array| array.last.row >= row);
         (self.row.index, self.row.next_column, self.row.is_watched) = (row, 0, self.watch.covers(row));
         self.find_next_event();
     }
@@ -222,7 +226,8 @@ impl Canvas {
     #[inline]
     fn find_next_event(&mut self) {
         let merged = self.row.wash.next_merge(self.row.next_column).map_or(COLUMNS, |merge| merge.first.column);
-        self.row.next_event = if self.row.is_watched { 0 } else { self.next_own().min(merged) };
+        self.row.next_event =
+            if self.row.is_watched || !self.row.arrays.is_empty() { 0 } else { self.next_own().min(merged) };
     }
 
     fn take_loose(&mut self, column: u16) -> Option<Checked<'static>> {

@@ -57,8 +57,12 @@ impl Canvas {
             self.watch.note(place, cell.value, &cell.arena, style);
         }
         if let Some(formula) = formula {
+            if let Some(array) = self.row.arrays.iter().find(|array| array.contains(place)) {
+                return Err(Error::conflict(format!("this formula lies inside the array formula {array}")));
+            }
             if let Some(area) = formula.array.filter(|area| area.cell_count() > 1) {
                 self.claims.claim(area, "array formula", "")?;
+                self.row.arrays.push(area);
             }
             desk.engine.contents.has_formulas = true;
             desk.engine.contents.has_dynamic_arrays |= formula.spills;

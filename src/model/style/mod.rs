@@ -89,6 +89,12 @@ impl Style {
         self
     }
 
+    /// What Excel lets a conditional format change.
+    pub(crate) fn conditional_part(&self) -> Self {
+        let Self { bold, italic, strike, underline, color, fill, border, format, .. } = self.clone();
+        Self { bold, italic, strike, underline, color, fill, border, format, ..Self::default() }
+    }
+
     /// This style over `under`, property by property and border side by border side.
     pub(crate) fn over(&self, under: &Self) -> Self {
         let border = match (&self.border, &under.border) {

@@ -3,8 +3,8 @@
 mod calls;
 mod references;
 
-use super::ColumnOf;
 use super::tokens::{Kind, ROW, Token, tokenize};
+use super::{ColumnOf, Mention};
 use crate::engine::sheet_parts::names;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{self, check_length};
@@ -16,6 +16,7 @@ pub(super) struct Stored {
     /// Where in `text` the row number goes, in order.
     pub cuts: Vec<usize>,
     pub spills: bool,
+    pub mentions: Vec<Mention>,
     /// Something in it that only a cell or a name may hold.
     pub unfit_for_rules: Option<&'static str>,
 }

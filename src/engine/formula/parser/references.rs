@@ -1,11 +1,12 @@
 //! The ways in which a formula refers to cells.
 
 use super::{Operand, Parser};
+use crate::engine::formula::Mention;
 use crate::engine::formula::functions::Function;
 use crate::engine::formula::tokens::{Kind, ROW, Token, bracketed_length, is_escapable};
 use crate::engine::sheet_parts::names;
 use crate::error::{Error, Result, excerpt};
-use crate::model::reference::{Area, Letters, Place, quoted};
+use crate::model::reference::{Area, Letters, Place, quoted, split_sheet};
 
 impl<'a> Parser<'a> {
     /// Copies whole rows or columns, such as `3:5` or `$B:$C`, if they are next.
@@ -34,6 +35,10 @@ impl<'a> Parser<'a> {
         if self.peek(0).kind == Kind::Brackets && names::is_valid(word) {
             self.out.unfit_for_rules = Some("a table's name with brackets");
             let brackets = self.take();
+            // After a `!`, it is another workbook's table.
+            if !self.out.text[..self.out.text.len() - word.len()].ends_with('!') {
+                self.out.mentions.push(Mention::Table { name: word.to_owned(), columns: table_columns(brackets) });
+            }
             match brackets.strip_prefix("[@") {
                 None => self.push(brackets),
                 Some("]") => self.push("[#This Row]"),
@@ -48,6 +53,11 @@ impl<'a> Parser<'a> {
         let written = self.take();
         let name = &written[..written.len() - 1];
         let needs_quotes = !name.starts_with('\'') && !self.out.text.ends_with(']') && !names::is_valid(name);
+        // Brackets name another workbook, and a colon a run of sheets.
+        if let Some(sheets) = split_sheet(written).0.filter(|name| !name.contains(']') && !self.out.text.ends_with(']'))
+        {
+            self.out.mentions.extend(sheets.split(':').map(|sheet| Mention::Sheet(sheet.to_owned())));
+        }
         if needs_quotes {
             self.push(&(quoted(name) + "!"));
         } else {
@@ -108,6 +118,22 @@ impl<'a> Parser<'a> {
 
 pub(super) fn is_cell(word: &str) -> bool {
     Place::parse(word).is_some() || word.strip_suffix(ROW).is_some_and(|start| is_cell(&format!("{start}1")))
+}
+
+/// The columns in `[Price]`, `[@Price]` or `[[#Totals],[Q1]:[Q4]]`.
+fn table_columns(brackets: &str) -> Vec<String> {
+    let inside = &brackets[1..brackets.len() - 1];
+    let (mut rest, mut names) = (inside.strip_prefix('@').unwrap_or(inside), Vec::new());
+    if !rest.trim_start().starts_with('[') {
+        names.push(std::mem::take(&mut rest));
+    }
+    while let Some(start) = rest.find('[')
+        && let Some(length) = bracketed_length(&rest.as_bytes()[start..])
+    {
+        names.push(&rest[start + 1..start + length - 1]);
+        rest = &rest[start + length..];
+    }
+    names.into_iter().filter(|name| !name.trim().is_empty() && !name.trim().starts_with('#')).map(unescaped).collect()
 }
 
 fn unescaped(name: &str) -> String {
