@@ -49,6 +49,23 @@ pub(crate) fn of_text(text: &str) -> u16 {
     widest.max(line) as u16
 }
 
+/// The width of short text that is ASCII and needs no escaping, which one pass finds out together.
+#[inline(always)]
+pub(crate) fn of_simple_text(text: &[u8]) -> Option<u32> {
+    const OTHER: u32 = 1 << 20;
+    static WIDTHS: [u32; 256] = {
+        let (mut widths, mut byte) = ([OTHER; 256], b' ');
+        while byte <= b'~' {
+            if !super::xml::is_special(byte) {
+                widths[byte as usize] = ASCII[(byte - b' ') as usize] as u32;
+            }
+            byte += 1;
+        }
+        widths
+    };
+    Some(text.iter().map(|&byte| WIDTHS[usize::from(byte)]).sum()).filter(|&sum| sum < OTHER)
+}
+
 /// Measures values in one cell format.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Ruler {

@@ -158,7 +158,7 @@ pub(crate) enum Escaping {
 
 /// The bytes that may need escaping. U+FFFE and U+FFFF start with 0xEF.
 #[inline]
-fn is_special(byte: u8) -> bool {
+pub(super) const fn is_special(byte: u8) -> bool {
     (byte < b' ') | (byte == b'&') | (byte == b'<') | (byte == b'>') | (byte == b'_') | (byte == 0xEF)
 }
 

@@ -2,9 +2,9 @@
 
 pub mod common;
 
-mod checker;
 #[cfg(feature = "cli")]
 mod api;
+mod checker;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "cli")]

@@ -1,12 +1,13 @@
 //! Rows on their way to XML. The ordered stage collects them; any thread then writes and compresses them.
 
 mod markup;
+mod pen;
 mod writer;
 
 use std::sync::Arc;
 
 pub(crate) use self::markup::RowFormula;
-pub(super) use self::writer::{Encoded, Encoding};
+pub(crate) use self::writer::{Encoded, Encoding};
 use super::strings::{Repeats, Shared, Strings};
 use super::styles::Xf;
 use crate::model::reference::Area;

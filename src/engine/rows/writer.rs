@@ -5,31 +5,29 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::markup::{self, BARE_START, CellMarkup, Form, Fragment, RowMarkup};
+use super::pen::{Pen, digits};
 use super::{Body, Fit, Frame, RowLook, Rows, WORD};
 use crate::engine::width::{self, DIGIT, Ruler};
-use crate::engine::xml::{self, Escaping};
+use crate::engine::xml;
 use crate::model::options::Compression;
 use crate::model::reference::{Area, Place};
-use crate::model::value::{Printer, Real, Span};
 use crate::package::deflate::{Hint, Piece, Source};
 
 /// Room for the markup and the number of a cell or a row, and for the padding that is copied with them.
 pub(super) const CELL_MARKUP: usize = 160;
 /// Less XML than this is left for the archive to compress, together with its neighbours.
 const SMALL: usize = 16 << 10;
-/// Text longer than this repeats itself in ways that only a search finds.
-const PROSE: usize = 48;
 const BUTTON: u32 = 2 * DIGIT;
 
 /// All that a thread needs besides the rows.
-pub(in crate::engine) struct Encoding {
+pub(crate) struct Encoding {
     pub rulers: Arc<Vec<Ruler>>,
     pub compression: Compression,
     /// Leaves out the references that a reader can work out.
     pub compact: bool,
 }
 
-pub(in crate::engine) struct Encoded {
+pub(crate) struct Encoded {
     pub bytes: Vec<u8>,
     /// `None` if the bytes are not compressed.
     pub source: Option<Source>,
@@ -72,7 +70,7 @@ struct Kind {
 }
 
 impl Encoding {
-    pub(in crate::engine) fn encode(&self, mut rows: Rows) -> Encoded {
+    pub(crate) fn encode(&self, mut rows: Rows) -> Encoded {
         rows.text.extend([0; WORD]);
         let used = rows.used();
         let (bytes, source, widths) = SCRATCH.with_borrow_mut(|scratch| {
@@ -110,7 +108,7 @@ impl Encoding {
             if head.look != row_markup.0 {
                 row_markup = (head.look, RowMarkup::new(head.look));
             }
-            let number = Fragment::<8>::new(itoa::Buffer::new().format(head.index + 1).as_bytes());
+            let number = digits(head.index + 1);
             let to_row_above = pen.position() - std::mem::replace(&mut row_at, pen.position());
             hints.push(Hint { at: pen.position(), distance: to_row_above });
             pen.put(&row_markup.1.start);
@@ -149,7 +147,12 @@ impl Encoding {
                 let kind = &mut kinds[*index as usize - 1];
                 let open_hint = hints.len();
                 hints.push(Hint { at: open_at, distance: 0 });
-                let value_at = pen.open(&kind.markup.open, is_bare);
+                if is_bare {
+                    pen.put_slice(&kind.markup.open.bytes[1..kind.markup.open.len]);
+                } else {
+                    pen.put(&kind.markup.open);
+                }
+                let value_at = pen.at;
                 let width = match slot.body {
                     Body::Formula(index) => {
                         let (markup, width) = rows.formula_cell(index, slot.frame, ruler);
@@ -247,115 +250,4 @@ impl Rows {
             }
         }
     }
-}
-
-/// Writes into memory that is known to be large enough.
-struct Pen<'a> {
-    bytes: &'a mut [u8],
-    at: usize,
-    prose: usize,
-}
-
-impl Pen<'_> {
-    #[inline(always)]
-    fn position(&self) -> u32 {
-        self.at as u32
-    }
-
-    #[inline(always)]
-    fn put<const SIZE: usize>(&mut self, fragment: &Fragment<SIZE>) {
-        self.bytes[self.at..self.at + SIZE].copy_from_slice(&fragment.bytes);
-        self.at += fragment.len;
-    }
-
-    #[inline(always)]
-    fn put_slice(&mut self, bytes: &[u8]) {
-        self.bytes[self.at..self.at + bytes.len()].copy_from_slice(bytes);
-        self.at += bytes.len();
-    }
-
-    /// `text` is padded, so that a word can be read at any span.
-    #[inline(always)]
-    fn put_span(&mut self, span: Span, text: &[u8]) {
-        match text[span.start as usize..].first_chunk::<WORD>() {
-            Some(&bytes) if span.len as usize <= WORD => self.put(&Fragment { bytes, len: span.len as usize }),
-            _ => self.put_slice(&text[span.range()]),
-        }
-    }
-
-    /// Writes the markup up to a value, and returns where that starts.
-    #[inline(always)]
-    fn open(&mut self, open: &Fragment<64>, is_bare: bool) -> usize {
-        if is_bare {
-            self.put_slice(&open.bytes[1..open.len])
-        } else {
-            self.put(open)
-        }
-        self.at
-    }
-
-    #[inline(always)]
-    fn lead(&self, at: usize) -> u32 {
-        self.bytes[at..].first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes))
-    }
-
-    /// Writes a value and returns its width.
-    #[inline(always)]
-    fn value(&mut self, body: Body, rows: &Rows, ruler: &Ruler, mut put_row_number: impl FnMut(&mut Self)) -> u32 {
-        match body {
-            Body::Blank | Body::Formula(_) => 0,
-            Body::Bool(truth) => {
-                self.put_slice(&[b'0' + u8::from(truth)]);
-                ruler.text(5 * DIGIT)
-            }
-            Body::Digits(span) => {
-                self.put_span(span, &rows.text);
-                ruler.number(span.len, || {
-                    rows.text[span.range()].iter().take_while(|&&byte| byte != b'.').count() as u32
-                })
-            }
-            Body::Number(Real(number)) => {
-                let start = self.position();
-                self.put_slice(Printer::default().print(number).as_bytes());
-                ruler.number(self.position() - start, || whole_length(number))
-            }
-            Body::Shared(shared) => {
-                self.put_slice(itoa::Buffer::new().format(shared.index).as_bytes());
-                ruler.text(shared.width.into())
-            }
-            Body::Inline(span) => {
-                let (bytes, text) = (&rows.text[span.range()], String::from_utf8_lossy(&rows.text[span.range()]));
-                if xml::is_plain(bytes) {
-                    self.put_span(span, &rows.text);
-                } else {
-                    self.put_slice(xml::escape(&text, Escaping::Excel).as_bytes());
-                }
-                self.prose += if bytes.len() > PROSE { bytes.len() } else { 0 };
-                ruler.text(width::of_text(&text).into())
-            }
-            Body::InlineRich(span) => {
-                self.put_span(span, &rows.text);
-                self.prose += span.len as usize;
-                0
-            }
-            Body::Error(error) => {
-                self.put_slice(error.code().as_bytes());
-                ruler.text(8 * DIGIT)
-            }
-            Body::RowFormula(index) => {
-                for (count, piece) in rows.row_formulas[index as usize].pieces.iter().enumerate() {
-                    if count > 0 {
-                        put_row_number(self);
-                    }
-                    self.put_slice(piece.as_bytes());
-                }
-                ruler.unknown()
-            }
-        }
-    }
-}
-
-/// The characters before the point, with the sign.
-fn whole_length(number: f64) -> u32 {
-    (number.abs() as u64).checked_ilog10().unwrap_or(0) + 1 + u32::from(number < 0.0)
 }

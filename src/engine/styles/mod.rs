@@ -178,7 +178,7 @@ impl Styles {
         })
     }
 
-    pub(super) fn rulers(&self) -> Arc<Vec<Ruler>> {
+    pub(crate) fn rulers(&self) -> Arc<Vec<Ruler>> {
         self.rulers.clone()
     }
 

@@ -1,0 +1,155 @@
+//! Writes markup and values into memory that is known to be large enough, in moves of a fixed size.
+
+use super::markup::Fragment;
+use super::{Body, Rows, WORD};
+use crate::engine::width::{self, DIGIT, Ruler};
+use crate::engine::xml::{self, Escaping};
+use crate::model::value::{Printer, Real, Span};
+
+/// Text longer than this repeats itself in ways that only a search finds.
+const PROSE: usize = 48;
+const EIGHT_DIGITS: u32 = 100_000_000;
+
+pub(super) struct Pen<'a> {
+    pub bytes: &'a mut [u8],
+    pub at: usize,
+    /// How many of the bytes are prose.
+    pub prose: usize,
+}
+
+/// A number of up to eight digits, all worked out at once in one word. itoa's branches on the length are mispredicted.
+#[inline(always)]
+pub(super) fn digits(number: u32) -> Fragment<8> {
+    let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x7F_0000_007F;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
+    let ones = tens | (twos - 10 * tens) << 8;
+    let zeros = (ones | 1 << 56).trailing_zeros() / 8;
+    Fragment { bytes: ((ones | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes(), len: 8 - zeros as usize }
+}
+
+impl Pen<'_> {
+    #[inline(always)]
+    pub(super) fn position(&self) -> u32 {
+        self.at as u32
+    }
+
+    #[inline(always)]
+    pub(super) fn put<const SIZE: usize>(&mut self, fragment: &Fragment<SIZE>) {
+        self.bytes[self.at..self.at + SIZE].copy_from_slice(&fragment.bytes);
+        self.at += fragment.len;
+    }
+
+    #[inline(always)]
+    pub(super) fn put_slice(&mut self, bytes: &[u8]) {
+        self.bytes[self.at..self.at + bytes.len()].copy_from_slice(bytes);
+        self.at += bytes.len();
+    }
+
+    /// `text` is padded, so that a word can be read at any span.
+    #[inline(always)]
+    fn put_span(&mut self, span: Span, text: &[u8]) {
+        match text[span.start as usize..].first_chunk::<WORD>() {
+            Some(&bytes) if span.len as usize <= WORD => self.put(&Fragment { bytes, len: span.len as usize }),
+            _ => self.put_slice(&text[span.range()]),
+        }
+    }
+
+    /// The four bytes at `at`.
+    #[inline(always)]
+    pub(super) fn lead(&self, at: usize) -> u32 {
+        self.bytes[at..].first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes))
+    }
+
+    /// Writes a value and returns its width.
+    #[inline(always)]
+    pub(super) fn value(
+        &mut self,
+        body: Body,
+        rows: &Rows,
+        ruler: &Ruler,
+        mut put_row_number: impl FnMut(&mut Self),
+    ) -> u32 {
+        match body {
+            Body::Blank | Body::Formula(_) => 0,
+            Body::Bool(truth) => {
+                self.put_slice(&[b'0' + u8::from(truth)]);
+                ruler.text(5 * DIGIT)
+            }
+            Body::Digits(span) => {
+                self.put_span(span, &rows.text);
+                ruler.number(span.len, || before_point(&rows.text[span.start as usize..]).min(span.len))
+            }
+            Body::Number(Real(number)) => {
+                let (start, whole) = (self.position(), number as u32);
+                if f64::from(whole) == number && whole < EIGHT_DIGITS {
+                    self.put(&digits(whole));
+                } else {
+                    self.put_slice(Printer::default().print(number).as_bytes());
+                }
+                ruler.number(self.position() - start, || whole_length(number))
+            }
+            Body::Shared(shared) => {
+                self.put(&digits(shared.index));
+                ruler.text(shared.width.into())
+            }
+            Body::Inline(span) => {
+                let bytes = &rows.text[span.range()];
+                if let Some(width) = Some(bytes).filter(|bytes| bytes.len() <= PROSE).and_then(width::of_simple_text) {
+                    self.put_span(span, &rows.text);
+                    return ruler.text(width);
+                }
+                let text = str::from_utf8(bytes).unwrap_or_default();
+                self.put_slice(xml::escape(text, Escaping::Excel).as_bytes());
+                self.prose += if bytes.len() > PROSE { bytes.len() } else { 0 };
+                ruler.text(width::of_text(text).into())
+            }
+            Body::InlineRich(span) => {
+                self.put_span(span, &rows.text);
+                self.prose += span.len as usize;
+                0
+            }
+            Body::Error(error) => {
+                self.put_slice(error.code().as_bytes());
+                ruler.text(8 * DIGIT)
+            }
+            Body::RowFormula(index) => {
+                for (count, piece) in rows.row_formulas[index as usize].pieces.iter().enumerate() {
+                    if count > 0 {
+                        put_row_number(self);
+                    }
+                    self.put_slice(piece.as_bytes());
+                }
+                ruler.unknown()
+            }
+        }
+    }
+}
+
+/// Where the first point is in the next 16 bytes, or 16.
+#[inline(always)]
+fn before_point(text: &[u8]) -> u32 {
+    const ONES: u128 = u128::from_le_bytes([1; 16]);
+    let others = text.first_chunk().map_or(0, |&bytes| u128::from_le_bytes(bytes)) ^ (ONES * u128::from(b'.'));
+    (others.wrapping_sub(ONES) & !others & (ONES << 7)).trailing_zeros() / 8
+}
+
+/// The characters before the point, with the sign.
+fn whole_length(number: f64) -> u32 {
+    (number.abs() as u64).checked_ilog10().unwrap_or(0) + 1 + u32::from(number < 0.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_are_those_of_the_number() {
+        // The two halves are worked out apart, so this covers every value of each.
+        for number in (0..10_000).flat_map(|half| [half, half * 10_000, half * 10_001]) {
+            let Fragment { bytes, len } = digits(number);
+            assert_eq!(&bytes[..len], number.to_string().as_bytes());
+        }
+    }
+}
