@@ -80,6 +80,9 @@ pub mod read;
 mod render;
 #[cfg(feature = "render")]
 mod spec;
+#[cfg(feature = "stages")]
+#[doc(hidden)]
+pub mod stages;
 mod workbook;
 
 #[cfg(feature = "render")]

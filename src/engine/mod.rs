@@ -78,6 +78,7 @@ impl Engine {
         let id = SheetId(self.sheets.len());
         self.sheets.push(SheetPart::new(name, head));
         self.contents.tabs.push(id);
+        self.strings.start_sheet();
         id
     }
 
@@ -104,12 +105,15 @@ impl Engine {
     pub(crate) fn submit(&mut self, id: SheetId, rows: &mut Rows) -> Result<bool> {
         let Some(first_row) = rows.first_row() else { return Ok(true) };
         self.styles.ensure_defaults()?;
-        let rows = std::mem::replace(rows, self.spare.pop().unwrap_or_default());
+        let mut rows = std::mem::replace(rows, self.spare.pop().unwrap_or_default());
+        // A header comes in a small chunk of its own, and belongs in the table whatever its column holds.
+        let is_small = rows.weight() < JOB_WEIGHT;
+        rows.share_text(&mut self.strings, is_small);
         self.sheets[id.0].body.bound += rows.xml_bound() as u64;
         let Options { compression, compact, stream, .. } = self.options;
         let encoding = Encoding { rulers: self.styles.rulers(), compression, compact };
         let is_first_streamed = stream && self.sheets[id.0].head().is_some();
-        if is_first_streamed || (rows.weight() < JOB_WEIGHT && self.encoding.is_empty()) {
+        if is_first_streamed || (is_small && self.encoding.is_empty()) {
             self.hold(id, first_row, encoding.encode(rows))?;
         } else {
             self.encoding.push_back((id, first_row, self.pool.spawn(move || encoding.encode(rows))));

@@ -6,6 +6,7 @@ use super::header::Header;
 use crate::error::{Error, Result, excerpt};
 use crate::model::cell::Type;
 use crate::model::limits;
+use crate::model::reference::Letters;
 
 /// The columns that a caller names, by key, each with its declared type.
 pub(super) type Declared = [(String, Option<Type>)];
@@ -26,7 +27,9 @@ impl Naming {
     pub(super) fn name_declared(&self, declared: &Declared, select: bool) -> Vec<(String, Option<Type>)> {
         let rename = |(index, (key, kind)): (usize, &(String, Option<Type>))| match self {
             Self::Positions if select => (self.name(index), *kind),
-            Self::Positions => (position(key).map_or_else(|| key.clone(), |position| self.name(position)), *kind),
+            Self::Positions => {
+                (Letters::position(key).map_or_else(|| key.clone(), |position| self.name(position)), *kind)
+            }
             _ => (key.clone(), *kind),
         };
         declared.iter().enumerate().map(rename).collect()
@@ -87,10 +90,4 @@ impl Unmet {
         let key = self.keys.first().filter(|_| !self.known.is_empty());
         key.map_or(Ok(()), |key| Err(Error::unknown("column", key, self.known.iter().map(String::as_str))))
     }
-}
-
-/// The position that `3` or `C` stands for.
-fn position(key: &str) -> Option<usize> {
-    let letter = |sum: usize, letter: u8| letter.is_ascii_uppercase().then(|| sum * 26 + usize::from(letter - b'@'));
-    key.parse().ok().or_else(|| (key.len() <= 3).then(|| key.bytes().try_fold(0, letter))?)?.checked_sub(1)
 }

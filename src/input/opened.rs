@@ -57,7 +57,9 @@ impl<'a> Opened<'a> {
 
     /// A zip archive is read from its end, so a pipe goes to a temporary file first.
     #[cfg(feature = "read")]
-    fn workbook(name: &str, mut reader: impl Read, file: Option<&File>) -> Result<Self> {
+    fn workbook(name: &str, reader: impl Read, file: Option<&File>) -> Result<Self> {
+        // What is longer is cut off, and so refused.
+        let mut reader = reader.take(8 << 30);
         let spooled = || tempfile::tempfile().and_then(|mut file| std::io::copy(&mut reader, &mut file).map(|_| file));
         let file = file.map_or_else(spooled, File::try_clone);
         let file = file.map_err(|cause| Error::io("keep the workbook in a temporary file", &cause).in_file(name))?;
@@ -80,6 +82,13 @@ impl<'a> Data<'a> {
         select: bool,
     ) -> Result<Self> {
         Dataset::open(stream, format, options, declared, select).map(|dataset| Self::Text(dataset.into()))
+    }
+
+    /// A workbook's sheet. Without a `range`, `header_row` says where its cells start.
+    #[cfg(feature = "read")]
+    pub(crate) fn sheet(archive: Archive, sheet: Option<String>, range: Option<String>, options: &DataOptions) -> Self {
+        let range = range.or_else(|| options.header_row.map(|row| format!("{row}:{}", crate::model::limits::ROWS)));
+        Self::Sheet { archive, sheet, range, has_header: !options.no_header }
     }
 
     /// The lines above the header.

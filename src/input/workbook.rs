@@ -13,10 +13,17 @@ use crate::read::columns::Columns;
 const BATCH_ROWS: usize = 4096;
 const BATCH_CELLS: usize = 32_768;
 
-/// The visible sheets that have cells, in order; there is at least one.
-pub(crate) fn sheet_names(reader: impl Read + Seek) -> Result<Vec<String>> {
+/// The sheets that are `wanted` if it has them all, and else the visible ones, with a warning about any others.
+pub(crate) fn sheet_names(reader: impl Read + Seek, wanted: &[String]) -> Result<(Vec<String>, Option<Error>)> {
     let catalog = Book::open(reader)?.catalog;
-    Ok(catalog.visible()?.into_iter().map(|index| catalog.sheets[index].name.clone()).collect())
+    if !wanted.is_empty() && wanted.iter().all(|name| catalog.sheets.iter().any(|sheet| sheet.name == *name)) {
+        return Ok((wanted.to_vec(), None));
+    }
+    let visible = catalog.visible()?;
+    Ok((
+        visible.iter().map(|&index| catalog.sheets[index].name.clone()).collect(),
+        catalog.left_out(&visible.into_iter().collect()),
+    ))
 }
 
 /// Sends the values of `sheet` (a name or a number; by default the first visible one) to `sink`.
@@ -155,6 +162,6 @@ mod tests {
 
     #[test]
     fn names_are_those_of_visible_worksheets() {
-        assert_eq!(sheet_names(Fixture::of("").file()).unwrap(), ["Data", "More"]);
+        assert_eq!(sheet_names(Fixture::of("").file(), &[]).unwrap().0, ["Data", "More"]);
     }
 }

@@ -1,6 +1,6 @@
 //! The warnings of one workbook.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::error::{Error, Result, Warning};
 
@@ -9,6 +9,8 @@ pub(crate) struct Warnings {
     /// Each with how often its like happened again.
     list: Vec<(Error, u64)>,
     by_topic: HashMap<&'static str, usize>,
+    /// Split sheets and a workbook's tabs would give the same ones again and again.
+    told: HashSet<String>,
     are_errors: bool,
 }
 
@@ -21,7 +23,9 @@ impl Warnings {
         if self.are_errors {
             return Err(warning);
         }
-        self.list.push((warning, 0));
+        if self.told.insert(warning.to_string()) {
+            self.list.push((warning, 0));
+        }
         Ok(())
     }
 

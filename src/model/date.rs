@@ -22,9 +22,10 @@ impl Moment {
     /// A calendar date, with the seconds since its midnight if it has a time. `None` if there is no such day.
     #[inline]
     pub(crate) fn from_civil(year: u32, month: u32, day: u32, seconds: Option<f64>) -> Option<Self> {
-        let is_leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
-        let days_in_month = [31, 28 + u32::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-        if day == 0 || day > *days_in_month.get(month.wrapping_sub(1) as usize)? {
+        const DAYS: [u32; 12] = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+        let is_leap = || year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+        let is_leap_day = || (month, day) == (2, 29) && is_leap();
+        if day.wrapping_sub(1) >= *DAYS.get(month.wrapping_sub(1) as usize)? && !is_leap_day() {
             return None;
         }
         let days = days_since_1970(year, month, day) + UNIX_EPOCH;

@@ -25,6 +25,12 @@ pub(crate) struct Area {
 pub(crate) struct Letters(pub u16);
 
 impl Letters {
+    /// The position that `3` or `C` stands for.
+    pub(crate) fn position(name: &str) -> Option<usize> {
+        let by_letters = || Self::parse(name).filter(|_| name.bytes().all(|byte| byte.is_ascii_uppercase()));
+        name.parse::<usize>().map_or_else(|_| by_letters().map(usize::from), |number| number.checked_sub(1))
+    }
+
     /// The column that `letters` name, in either case.
     pub(crate) fn parse(letters: &str) -> Option<u16> {
         let valid = (1..=3).contains(&letters.len()) && letters.bytes().all(|byte| byte.is_ascii_alphabetic());

@@ -1,6 +1,6 @@
 //! The workbook part and its relationships: which sheets there are, and where everything lies.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{Read, Seek};
 
 use quick_xml::events::BytesStart;
@@ -10,7 +10,7 @@ use super::formats::Epoch;
 use super::limits::PART_BYTES;
 use super::strings::unescape;
 use super::xml::{Visitor, attribute};
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Kind, Result, excerpt};
 use crate::model::limits::SHEETS;
 
 /// Whether a sheet has a tab.
@@ -67,6 +67,15 @@ impl Catalog {
         let is_shown = |sheet: &Sheet| sheet.part.is_some() && sheet.visibility == Visibility::Visible;
         let visible: Vec<usize> = (0..self.sheets.len()).filter(|&index| is_shown(&self.sheets[index])).collect();
         if visible.is_empty() { Err(self.missing("no visible sheet has cells")) } else { Ok(visible) }
+    }
+
+    /// A warning about the sheets with cells that are not among the `chosen`.
+    pub(crate) fn left_out(&self, chosen: &HashSet<usize>) -> Option<Error> {
+        let hidden =
+            self.sheets.iter().enumerate().filter(|(index, sheet)| sheet.part.is_some() && !chosen.contains(index));
+        let names: Vec<String> = hidden.map(|(_, sheet)| excerpt(&sheet.name)).collect();
+        let message = format!("hidden sheets are left out unless they are named: `{}`", names.join("`, `"));
+        (!names.is_empty()).then(|| Error::new(Kind::Ignored, message))
     }
 
     /// The index of the sheet with this name, in any case, or else with this number, from 1.

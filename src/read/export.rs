@@ -170,7 +170,7 @@ impl Export {
         chosen.retain(|&index| seen.insert(index));
         let mut extract = book.extract(&chosen, selection)?;
         if self.all {
-            extract.warnings.extend(left_out_warning(&book.catalog, &seen));
+            extract.warnings.extend(book.catalog.left_out(&seen));
         }
         Ok(extract)
     }
@@ -212,12 +212,4 @@ impl Export {
             None => error,
         }
     }
-}
-
-fn left_out_warning(catalog: &Catalog, chosen: &HashSet<usize>) -> Option<Error> {
-    let sheets = catalog.sheets.iter().enumerate();
-    let hidden = sheets.filter(|(index, sheet)| sheet.part.is_some() && !chosen.contains(index));
-    let names: Vec<String> = hidden.map(|(_, sheet)| excerpt(&sheet.name)).collect();
-    let message = format!("hidden sheets are left out unless they are named: `{}`", names.join("`, `"));
-    (!names.is_empty()).then(|| Error::new(Kind::Ignored, message))
 }

@@ -152,16 +152,12 @@ impl Render {
             Opened::Text(stream) => stream,
             #[cfg(feature = "read")]
             Opened::Workbook(archive) => {
-                let names = crate::input::workbook::sheet_names(&archive.file).map_err(|error| error.in_file(&name))?;
+                let names = crate::input::workbook::sheet_names(&archive.file, &self.look.names);
+                let (names, warning) = names.map_err(|error| error.in_file(&name))?;
+                warning.map_or(Ok(()), |warning| book.warn(warning.in_file(&name)))?;
                 return names.into_iter().try_for_each(|sheet| {
                     let archive = crate::input::opened::Archive { name: name.clone(), file: archive.file.try_clone()? };
-                    let data = Data::Sheet {
-                        archive,
-                        sheet: Some(sheet.clone()),
-                        range: None,
-                        has_header: !self.data.no_header,
-                    };
-                    write(data, Some(&sheet), book)
+                    write(Data::sheet(archive, Some(sheet.clone()), None, &self.data), Some(&sheet), book)
                 });
             }
         };

@@ -92,9 +92,7 @@ impl Source {
             }
             Opened::Text(stream) => Data::text(stream, None, &options, &block.declared(), block.columns.is_some()),
             #[cfg(feature = "read")]
-            Opened::Workbook(archive) => {
-                Ok(Data::Sheet { archive, sheet, range: self.keys.range.clone(), has_header: !options.no_header })
-            }
+            Opened::Workbook(archive) => Ok(Data::sheet(archive, sheet, self.keys.range.clone(), &options)),
         }
     }
 }

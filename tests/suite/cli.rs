@@ -22,7 +22,7 @@ fn an_error_names_the_file_line_column_path_and_cell() {
         ("{\"sheets\": [{\"rows\": [[\"é\"]], \"zoom\": \"big\"}]}", "1:39: sheets[0].zoom: expected a whole number"),
         ("{\"sheet\": [{}]}", "1:2: sheet: unknown key `sheet`; did you mean `sheets`?"),
         ("{\"sheets\": []}", "1:12: sheets: a workbook needs at least one sheet"),
-        ("{\"sheets\": [{\"name\": \"a\",}]}", "1:26: sheets[0]: "),
+        ("{\"sheets\": [{\"name\": \"a\",}]}", "1:25: sheets[0].name: trailing comma"),
         ("{\"sheets\": [{\"name\": \"a\", \"name\": \"b\"}]}", "sheets[0]: repeated key `name`"),
         ("{\"sheets\": [{\"rows\": [[1],\n [2 3]]}]}", "2:5: sheets[0].rows[1][0]: expected `,` or `]`"),
         ("{\"sheets\": [{\"rows\": [[1], 2]}]}", "1:28: sheets[0].rows[1]: a row is a list of cells, or an object"),

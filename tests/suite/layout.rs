@@ -113,7 +113,7 @@ fn totals_store_their_results() {
 #[test]
 fn a_total_of_unknown_values_has_no_dummy_result() {
     let book = sheet(json!({"columns": ["a", {"header": "b", "formula": "[@a]", "total": "sum"}], "rows": [[1]]}));
-    assert_eq!(book.formula("Sheet1", "B3"), Some("SUBTOTAL(9,B2:B2)"));
+    assert_eq!(book.formula("Sheet1", "B3"), Some("SUBTOTAL(9,B2)"));
     assert!(book.cell("Sheet1", "B3").unwrap().child("v").is_none());
 }
 
@@ -191,4 +191,15 @@ fn a_source_must_have_the_listed_columns() {
         Scratch::new().file("spec.json", json!({"sheets": [{"columns": ["prise"], "source": "-"}]}).to_string());
     let run = scratch.pipe(&["render", "spec.json"], "price,qty\n1,2\n");
     assert!(run.error().contains("sheets[0].columns[0]: unknown source column `prise`; did you mean `price`?"));
+}
+
+#[test]
+fn columns_without_a_header_are_named_by_position() {
+    let scratch = Scratch::new();
+    assert_eq!(
+        scratch.pipe(&["render", "--no-header", "--split-by", "A"], "x,1\ny,2\n").book().sheet_names(),
+        ["x", "y"]
+    );
+    let run = scratch.pipe(&["render", "--no-header", "--type", "2=number"], "x,1\ny,soon\n");
+    assert!(run.error().contains("<stdin>:2: cell Sheet1!B2: \"soon\" is not of type number"), "{}", run.stderr);
 }

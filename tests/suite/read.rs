@@ -196,3 +196,14 @@ fn render_names_an_old_workbook() {
     let run = scratch.run(&["render", "old.xls"]);
     assert!(run.error().contains("old.xls: the file is in the old binary format"), "{}", run.stderr);
 }
+
+#[test]
+fn an_input_workbooks_sheets_can_be_chosen_and_hidden_ones_are_named() {
+    let sheet = |name: &str, hidden: bool| json!({"name": name, "hidden": hidden, "rows": [["note"], ["n"], [1]]});
+    let scratch = rendered(json!({"sheets": [sheet("A", false), sheet("B", false), sheet("C", true)]}), &[]);
+    let all = scratch.run(&["render", "book.xlsx"]);
+    assert_eq!(all.book().sheet_names(), ["A", "B"]);
+    assert!(all.stderr.matches("only values").count() == 1 && all.stderr.contains("named: `C`"), "{}", all.stderr);
+    let chosen = scratch.run(&["render", "book.xlsx", "--sheet", "C", "--header-row", "2"]).book();
+    assert_eq!((chosen.sheet_names(), chosen.value("C", "A1")), (vec!["C"], "n".into()));
+}

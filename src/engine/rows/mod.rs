@@ -8,25 +8,27 @@ use std::sync::Arc;
 
 pub(crate) use self::markup::RowFormula;
 pub(crate) use self::writer::{Encoded, Encoding};
-use super::strings::{Repeats, Shared, Strings};
+use super::strings::{Shared, Strings};
 use super::styles::Xf;
 use crate::model::reference::Area;
 use crate::model::value::{ErrorValue, Real, Span, Value};
 
 /// Consecutive rows of one sheet, with cells in ascending order.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Rows {
     heads: Vec<Head>,
     slots: Vec<Slot>,
     /// Numerals, inline text and the markup of rich text.
     text: Vec<u8>,
+    /// The slots whose text may go to the string table.
+    texts: Vec<u32>,
     formulas: Vec<(CellFormula, Body)>,
     row_formulas: Vec<Arc<RowFormula>>,
     /// The length of all the formulas, escaped.
     formula_bytes: usize,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Head {
     index: u32,
     /// Where its slots end.
@@ -100,22 +102,35 @@ const ESCAPED: usize = "_x0000_".len();
 
 impl Rows {
     #[inline(always)]
-    pub(crate) fn push(
-        &mut self,
-        frame: Frame,
-        value: Value,
-        arena: &str,
-        strings: &mut Strings,
-        repeats: &mut Repeats,
-    ) {
-        let body = match value {
-            Value::Text(span) => match strings.share(span.of(arena), repeats) {
-                Some(shared) => Body::Shared(shared),
-                None => Body::Inline(self.copy(span, arena.as_bytes())),
-            },
-            _ => self.unshared(value, arena),
-        };
+    pub(crate) fn push(&mut self, frame: Frame, value: Value, arena: &str) {
+        if let Value::Text(Span { len: 1.., .. }) = value {
+            self.texts.push(self.slots.len() as u32);
+        }
+        let body = self.unshared(value, arena);
         self.slots.push(Slot { body, frame });
+    }
+
+    /// Moves text to the string table: all of it, or that of the columns in which it repeats.
+    pub(crate) fn share_text(&mut self, strings: &mut Strings, all: bool) {
+        const AT_A_TIME: usize = 64;
+        let mut queries = Vec::with_capacity(AT_A_TIME);
+        for indexes in self.texts.chunks(AT_A_TIME) {
+            for &index in indexes {
+                if let Slot { body: Body::Inline(span), frame } = self.slots[index as usize]
+                    && (all || strings.is_worth_asking(frame.column))
+                {
+                    queries.push((index, strings.query(&self.text, span)));
+                }
+            }
+            strings.fetch(queries.iter().map(|(_, query)| query));
+            for (index, query) in &queries {
+                let slot = &mut self.slots[*index as usize];
+                if let Some(shared) = strings.share(query, &self.text, slot.frame.column) {
+                    slot.body = Body::Shared(shared);
+                }
+            }
+            queries.clear();
+        }
     }
 
     /// `runs` is the markup of rich text that reads as `text`.
@@ -172,6 +187,7 @@ impl Rows {
         self.heads.clear();
         self.slots.clear();
         self.text.clear();
+        self.texts.clear();
         self.formulas.clear();
         self.row_formulas.clear();
         self.formula_bytes = 0;

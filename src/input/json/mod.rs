@@ -8,7 +8,7 @@ mod rows;
 mod scanner;
 mod spill;
 
-pub(crate) use cursor::{Cursor, Items, Key};
+pub(crate) use cursor::{Cursor, Items};
 pub(crate) use cutter::{ArrayCutter, Chunk, SequenceCutter};
 pub(crate) use position::{Flaw, Position};
 pub(crate) use record::{RecordReader, Wanted};

@@ -6,7 +6,6 @@ use foldhash::HashMap;
 
 use crate::engine::formula::Formula;
 use crate::engine::rows::RowFormula;
-use crate::engine::strings::Repeats;
 use crate::engine::styles::Xf;
 use crate::error::{Error, Kind, Result, Within, excerpt};
 use crate::layout::Desk;
@@ -16,6 +15,7 @@ use crate::model::block::Block;
 use crate::model::cell::Type;
 use crate::model::column::Column;
 use crate::model::limits::COLUMNS;
+use crate::model::reference::Letters;
 use crate::model::style::{Style, StyleId};
 use crate::model::value::Shown;
 
@@ -58,7 +58,6 @@ pub(super) struct Lane {
     pub style: StyleId,
     /// For even and odd rows, the format of the last cell and what it was worked out from.
     pub last: [Option<(Shown, StyleId, Xf)>; 2],
-    pub repeats: Repeats,
     pub formula: Option<Box<(Formula, Arc<RowFormula>)>>,
     /// The next in a chain of the columns with the same key.
     pub twin: Option<u16>,
@@ -127,7 +126,6 @@ impl Columns {
             kind: model.kind,
             style,
             last: [None; 2],
-            repeats: Repeats::default(),
             formula: None,
             twin,
             header_style: desk.palette.optional(model.header_style.as_ref(), "header_style")?,
@@ -168,14 +166,25 @@ impl Columns {
         if self.origin == Origin::Unknown {
             self.origin = Origin::Arrays;
         }
-        (self.positions.len()..count).try_for_each(|_| self.add(Column::default(), desk).map(drop))
+        (self.positions.len()..count).try_for_each(|position| {
+            let is_here = |name: &str| self.origin == Origin::Arrays && Letters::position(name) == Some(position);
+            let kind = self.types.iter().rfind(|(name, _)| is_here(name)).map(|&(_, kind)| kind);
+            self.add(Column { kind, ..Column::default() }, desk).map(drop)
+        })
     }
 
-    /// The column with this key, or failing that this header.
+    /// The column with this key, or failing that this header. Where there are neither, it is named as `B` or `2`.
     pub(super) fn index_of(&self, name: &str) -> Result<u16> {
         let by_header = || self.list.iter().position(|lane| lane.model.caption() == name).map(|index| index as u16);
+        let by_position =
+            || self.positions.get(Letters::position(name).filter(|_| self.origin == Origin::Arrays)?).copied();
         let headers = self.list.iter().map(|lane| lane.model.caption()).filter(|header| !header.is_empty());
-        self.by_key.get(name).copied().or_else(by_header).ok_or_else(|| Error::unknown("column", name, headers))
+        self.by_key
+            .get(name)
+            .copied()
+            .or_else(by_header)
+            .or_else(by_position)
+            .ok_or_else(|| Error::unknown("column", name, headers))
     }
 
     pub(super) fn sheet_column(&self, name: &str) -> Result<u16> {

@@ -133,7 +133,7 @@ impl Page {
                 if let Some(Some(tally)) = tally {
                     tally.add(value, arena);
                 }
-                self.canvas.rows.push(frame, value, arena, &mut desk.engine.strings, &mut lane.repeats);
+                self.canvas.rows.push(frame, value, arena);
             }
             return Ok(());
         }
@@ -177,6 +177,6 @@ impl Page {
         }
         let cell = self.canvas.reach(place.column, cell, desk)?;
         tally.into_iter().for_each(|tally| tally.add_cell(&cell));
-        self.canvas.put(place.column, cell, &mut columns.list[usize::from(index)].repeats, desk)
+        self.canvas.put(place.column, cell, desk)
     }
 }

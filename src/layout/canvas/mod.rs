@@ -21,7 +21,6 @@ use super::palette::{PLAIN, Stack};
 use crate::engine::SheetId;
 use crate::engine::rows::{RowLook, Rows};
 use crate::engine::sheet::Tail;
-use crate::engine::strings::Repeats;
 use crate::error::Result;
 use crate::model::limits::COLUMNS;
 use crate::model::reference::{Place, cell_name};
@@ -142,6 +141,8 @@ impl Canvas {
     pub(super) fn reserve(&mut self, rows: Range<u32>, desk: &mut Desk) -> Result<Reserved> {
         self.advance_to(rows.start, desk)?;
         self.submit(desk)?;
+        let waiting = self.loose.range(Place::new(rows.start, 0)..Place::new(rows.end, 0));
+        self.row.arrays.extend(waiting.filter_map(|(_, cell)| cell.formula()?.array));
         self.next_row = rows.end;
         self.find_next_loose_row();
         let washes = rows.map(|row| {
@@ -247,7 +248,7 @@ impl Canvas {
             let filler = Checked::blank(Stack { base: self.style, ..Stack::default() });
             let mut cell = self.take_loose(column).unwrap_or(filler);
             self.settle_room(column, &mut cell, column + 1 == end, desk);
-            self.put(column, cell, &mut Repeats::default(), desk)?;
+            self.put(column, cell, desk)?;
         }
         Ok(())
     }

@@ -2,7 +2,6 @@
 
 use super::Canvas;
 use crate::engine::rows::{Fit, Frame};
-use crate::engine::strings::Repeats;
 use crate::engine::styles;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Kind, Result};
@@ -16,15 +15,9 @@ use crate::model::value::{Shown, Value};
 
 impl Canvas {
     /// Writes the cell that [`reach`](Self::reach) gave.
-    pub(in crate::layout) fn put(
-        &mut self,
-        column: u16,
-        cell: Checked<'_>,
-        repeats: &mut Repeats,
-        desk: &mut Desk,
-    ) -> Result<()> {
+    pub(in crate::layout) fn put(&mut self, column: u16, cell: Checked<'_>, desk: &mut Desk) -> Result<()> {
         let place = Place::new(self.row.index, column);
-        self.write(place, cell, repeats, desk).map_err(|error| match error.kind() {
+        self.write(place, cell, desk).map_err(|error| match error.kind() {
             Kind::Io => error,
             _ => error.at_cell(self.cell_name(place)),
         })?;
@@ -33,7 +26,7 @@ impl Canvas {
         Ok(())
     }
 
-    fn write(&mut self, place: Place, mut cell: Checked<'_>, repeats: &mut Repeats, desk: &mut Desk) -> Result<()> {
+    fn write(&mut self, place: Place, mut cell: Checked<'_>, desk: &mut Desk) -> Result<()> {
         let Detail { formula, link, note, runs } = cell.detail.take().map_or_else(Detail::default, |detail| *detail);
         note.map_or(Ok(()), |note| desk.engine.add_note(self.id, place, note))?;
         match link {
@@ -57,7 +50,7 @@ impl Canvas {
             self.watch.note(place, cell.value, &cell.arena, style);
         }
         if let Some(formula) = formula {
-            if let Some(array) = self.row.arrays.iter().find(|array| array.contains(place)) {
+            if let Some(array) = self.row.arrays.iter().find(|array| array.contains(place) && array.first != place) {
                 return Err(Error::conflict(format!("this formula lies inside the array formula {array}")));
             }
             if let Some(area) = formula.array.filter(|area| area.cell_count() > 1) {
@@ -75,7 +68,7 @@ impl Canvas {
             }
             self.rows.push_rich(frame, &xml.into_bytes(), &cell.value.to_text(&cell.arena), &mut desk.engine.strings);
         } else if !is_empty || style != PLAIN {
-            self.rows.push(frame, cell.value, &cell.arena, &mut desk.engine.strings, repeats);
+            self.rows.push(frame, cell.value, &cell.arena);
         }
         Ok(())
     }
