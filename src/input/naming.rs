@@ -69,7 +69,7 @@ impl Unmet {
             Naming::Keys => return Ok(unmet),
             Naming::Header(header) => unmet.meet(header.keys()),
             Naming::Positions => {
-                if let Some(key) = unmet.keys.iter().find(|key| position(key).is_none()) {
+                if let Some(key) = unmet.keys.iter().find(|key| Letters::position(key).is_none()) {
                     let advice = "without a header, a column is a letter or a number, such as `C` or `3`";
                     return Err(Error::invalid(format!("unknown column `{}`; {advice}", excerpt(key))));
                 }

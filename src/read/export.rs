@@ -4,11 +4,11 @@ use std::collections::HashSet;
 use std::io::{Read, Seek, Write};
 
 use super::book::{Book, Extract, Selection};
-use super::catalog::{Catalog, Visibility};
+use super::catalog::Visibility;
 use super::columns::Columns;
 use super::limits::check_gaps;
 use super::output::{Format, Output};
-use crate::error::{Error, Kind, Result, Warning, excerpt};
+use crate::error::{Error, Result, Warning};
 use crate::model::value::{Span, Value};
 
 /// What to take from a workbook, and how to write it. The default is the first visible sheet, as CSV.

@@ -23,7 +23,7 @@ use crate::engine::rows::{RowLook, Rows};
 use crate::engine::sheet::Tail;
 use crate::error::Result;
 use crate::model::limits::COLUMNS;
-use crate::model::reference::{Place, cell_name};
+use crate::model::reference::{Area, Place, cell_name};
 use crate::model::style::StyleId;
 
 pub(super) struct Canvas {
