@@ -60,6 +60,7 @@
 
 #![deny(missing_docs)]
 
+mod cpu;
 #[cfg(feature = "render")]
 mod dialects;
 mod engine;

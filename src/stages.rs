@@ -50,7 +50,7 @@ impl Chunks {
             let mut start = 0;
             for (row, index) in batch.rows.iter().zip(&mut next_row) {
                 for entry in &batch.entries[std::mem::replace(&mut start, row.end as usize)..row.end as usize] {
-                    if let Content::Plain(value) = entry.content {
+                    if let Content::Plain(value) = &entry.content {
                         rows.push(Frame { column: entry.field, xf: Xf(0), fit: Fit::Value }, value, &batch.text);
                     }
                 }

@@ -170,8 +170,8 @@ impl Value {
     }
 
     #[inline]
-    pub(crate) fn shown(self) -> Shown {
-        if let Self::Number(_, shown) = self { shown } else { Shown::Plain }
+    pub(crate) fn shown(&self) -> Shown {
+        if let Self::Number(_, shown) = *self { shown } else { Shown::Plain }
     }
 
     /// The same value with its text copied from one arena to another.

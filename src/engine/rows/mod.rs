@@ -102,7 +102,7 @@ const ESCAPED: usize = "_x0000_".len();
 
 impl Rows {
     #[inline(always)]
-    pub(crate) fn push(&mut self, frame: Frame, value: Value, arena: &str) {
+    pub(crate) fn push(&mut self, frame: Frame, value: &Value, arena: &str) {
         if let Value::Text(Span { len: 1.., .. }) = value {
             self.texts.push(self.slots.len() as u32);
         }
@@ -144,7 +144,7 @@ impl Rows {
     pub(crate) fn push_formula(&mut self, frame: Frame, formula: CellFormula, result: Value, arena: &str) {
         self.slots.push(Slot { body: Body::Formula(self.formulas.len() as u32), frame });
         self.formula_bytes += formula.text.len() * ESCAPED + writer::CELL_MARKUP;
-        let result = self.unshared(result, arena);
+        let result = self.unshared(&result, arena);
         self.formulas.push((formula, result));
     }
 
@@ -194,8 +194,8 @@ impl Rows {
     }
 
     #[inline(always)]
-    fn unshared(&mut self, value: Value, arena: &str) -> Body {
-        match value {
+    fn unshared(&mut self, value: &Value, arena: &str) -> Body {
+        match *value {
             Value::Blank => Body::Blank,
             Value::Bool(truth) => Body::Bool(truth),
             Value::Digits(span) => Body::Digits(self.copy(span, arena.as_bytes())),

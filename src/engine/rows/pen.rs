@@ -15,6 +15,8 @@ pub(super) struct Pen<'a> {
     pub at: usize,
     /// How many of the bytes are prose.
     pub prose: usize,
+    /// The first four bytes of the last value, which tell whether two values start alike.
+    pub lead: u32,
 }
 
 /// A number of up to eight digits, all worked out at once in one word. itoa's branches on the length are mispredicted.
@@ -29,7 +31,12 @@ pub(super) fn digits(number: u32) -> Fragment<8> {
     Fragment { bytes: ((ones | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes(), len: 8 - zeros as usize }
 }
 
-impl Pen<'_> {
+impl<'a> Pen<'a> {
+    #[inline(always)]
+    pub(super) fn new(bytes: &'a mut [u8]) -> Self {
+        Self { bytes, at: 0, prose: 0, lead: 0 }
+    }
+
     #[inline(always)]
     pub(super) fn position(&self) -> u32 {
         self.at as u32
@@ -50,16 +57,18 @@ impl Pen<'_> {
     /// `text` is padded, so that a word can be read at any span.
     #[inline(always)]
     fn put_span(&mut self, span: Span, text: &[u8]) {
+        self.lead = lead(&text[span.start as usize..], span.len as usize);
         match text[span.start as usize..].first_chunk::<WORD>() {
             Some(&bytes) if span.len as usize <= WORD => self.put(&Fragment { bytes, len: span.len as usize }),
             _ => self.put_slice(&text[span.range()]),
         }
     }
 
-    /// The four bytes at `at`.
     #[inline(always)]
-    pub(super) fn lead(&self, at: usize) -> u32 {
-        self.bytes[at..].first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes))
+    fn put_digits(&mut self, number: u32) {
+        let digits = digits(number);
+        self.lead = lead(&digits.bytes, digits.len);
+        self.put(&digits);
     }
 
     /// Writes a value and returns its width.
@@ -71,9 +80,11 @@ impl Pen<'_> {
         ruler: &Ruler,
         mut put_row_number: impl FnMut(&mut Self),
     ) -> u32 {
+        self.lead = 0;
         match body {
             Body::Blank | Body::Formula(_) => 0,
             Body::Bool(truth) => {
+                self.lead = truth.into();
                 self.put_slice(&[b'0' + u8::from(truth)]);
                 ruler.text(5 * DIGIT)
             }
@@ -84,14 +95,14 @@ impl Pen<'_> {
             Body::Number(Real(number)) => {
                 let (start, whole) = (self.position(), number as u32);
                 if f64::from(whole) == number && whole < EIGHT_DIGITS {
-                    self.put(&digits(whole));
+                    self.put_digits(whole);
                 } else {
                     self.put_slice(Printer::default().print(number).as_bytes());
                 }
                 ruler.number(self.position() - start, || whole_length(number))
             }
             Body::Shared(shared) => {
-                self.put(&digits(shared.index));
+                self.put_digits(shared.index);
                 ruler.text(shared.width.into())
             }
             Body::Inline(span) => {
@@ -125,6 +136,11 @@ impl Pen<'_> {
             }
         }
     }
+}
+
+#[inline(always)]
+fn lead(text: &[u8], length: usize) -> u32 {
+    text.first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes)) & ((1_u64 << (8 * length.min(4))) - 1) as u32
 }
 
 /// Where the first point is in the next 16 bytes, or 16.

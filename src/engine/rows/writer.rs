@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::markup::{self, BARE_START, CellMarkup, Form, Fragment, RowMarkup};
 use super::pen::{Pen, digits};
 use super::{Body, Fit, Frame, RowLook, Rows, WORD};
+use crate::cpu::with_best_instructions;
 use crate::engine::width::{self, DIGIT, Ruler};
 use crate::engine::xml;
 use crate::model::options::Compression;
@@ -76,7 +77,10 @@ impl Encoding {
         let (bytes, source, widths) = SCRATCH.with_borrow_mut(|scratch| {
             let columns = used.map_or(0, |used| usize::from(used.last.column) + 1);
             scratch.prepare(&rows, columns, self.rulers.len());
-            let (length, prose) = self.write(&rows, scratch);
+            let (length, prose) = with_best_instructions(
+                #[inline(always)]
+                || self.write(&rows, scratch),
+            );
             let xml = &scratch.xml[..length];
             let piece = match self.compression {
                 _ if length < SMALL => None,
@@ -98,10 +102,11 @@ impl Encoding {
     }
 
     /// Returns the length of the XML, and how much of it is prose.
+    #[inline(always)]
     fn write(&self, rows: &Rows, scratch: &mut Scratch) -> (usize, usize) {
         let Scratch { xml, hints, lanes, kind_of, kinds, .. } = scratch;
         let (lanes, kind_of, rulers) = (lanes.as_mut_slice(), kind_of.as_mut_slice(), self.rulers.as_slice());
-        let mut pen = Pen { bytes: xml, at: 0, prose: 0 };
+        let mut pen = Pen::new(xml);
         let mut row_markup = (RowLook::default(), RowMarkup::new(RowLook::default()));
         let (mut first_slot, mut row_at, mut previous_at) = (0, 0, 0);
         for head in &rows.heads {
@@ -152,7 +157,6 @@ impl Encoding {
                 } else {
                     pen.put(&kind.markup.open);
                 }
-                let value_at = pen.at;
                 let width = match slot.body {
                     Body::Formula(index) => {
                         let (markup, width) = rows.formula_cell(index, slot.frame, ruler);
@@ -171,8 +175,8 @@ impl Encoding {
                 };
 
                 // The last cell of this kind is near and may have this row's number; the one above may have this value.
-                let lead = pen.lead(value_at);
-                let is_like_above = has_above && (lead == lane.lead || kind.open_at < row_at || form == Form::Formula);
+                let lead = pen.lead;
+                let is_like_above = has_above & ((lead == lane.lead) | (kind.open_at < row_at));
                 hints[open_hint].distance = open_at - if is_like_above { lane.open_at } else { kind.open_at };
                 (lane.open_at, lane.lead, kind.open_at) = (open_at, lead, open_at);
                 lane.width = lane.width.max(match fit {
@@ -244,7 +248,8 @@ impl Rows {
                 (cell(Some((Form::Inline, &text))), ruler.text(width::of_text(&text).into()))
             }
             body => {
-                let mut pen = Pen { bytes: &mut [0; CELL_MARKUP], at: 0, prose: 0 };
+                let mut bytes = [0; CELL_MARKUP];
+                let mut pen = Pen::new(&mut bytes);
                 let width = pen.value(body, self, ruler, |_| {});
                 (cell(Some((self.form(body), &String::from_utf8_lossy(&pen.bytes[..pen.at])))), width)
             }

@@ -109,11 +109,19 @@ impl Page {
     ) -> Result<()> {
         let (column, parity) = (columns.first + index, (self.next - self.data_top) as usize % 2);
         let (lane, arena) = (&mut columns.list[usize::from(index)], source.batch.text.as_str());
-        if let Content::Plain(value) = entry.content
+        // The value stays where it is unless its type changes: a copy that is read back at once stalls the processor.
+        let converted;
+        if let Content::Plain(value) = &entry.content
             && (entry.style == 0) & !is_held & self.canvas.is_clear(column)
-            && let Some(value) = conformed(value, arena, lane.kind)
-            && !matches!(value, Value::Text(span) if span.len as usize > CELL_TEXT)
-            && lane.formula.as_ref().is_none_or(|formula| value == Value::Blank && !formula.0.spills)
+            && !matches!(value, Value::Text(span) if !(1..=CELL_TEXT).contains(&(span.len as usize)))
+            && let Some(value) = match lane.kind {
+                None => Some(value),
+                Some(_) => {
+                    converted = conformed(*value, arena, lane.kind);
+                    converted.as_ref()
+                }
+            }
+            && lane.formula.as_ref().is_none_or(|formula| matches!(value, Value::Blank) && !formula.0.spills)
         {
             let (shown, range) = (value.shown(), self.canvas.range_style(column));
             let xf = match lane.last[parity] {
@@ -131,7 +139,7 @@ impl Page {
                 self.canvas.rows.push_row_formula(frame, &formula.1);
             } else if !matches!(value, Value::Blank) || xf.0 > 0 {
                 if let Some(Some(tally)) = tally {
-                    tally.add(value, arena);
+                    tally.add(*value, arena);
                 }
                 self.canvas.rows.push(frame, value, arena);
             }

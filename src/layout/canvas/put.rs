@@ -68,7 +68,7 @@ impl Canvas {
             }
             self.rows.push_rich(frame, &xml.into_bytes(), &cell.value.to_text(&cell.arena), &mut desk.engine.strings);
         } else if !is_empty || style != PLAIN {
-            self.rows.push(frame, cell.value, &cell.arena);
+            self.rows.push(frame, &cell.value, &cell.arena);
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Deflate without a search: the writer says where it repeats itself.
 
 use super::huffman::{Bits, Code, codes};
+use crate::cpu::with_best_instructions;
 
 /// A guess that the bytes around `at` are the same as those `distance` earlier.
 #[derive(Debug, Clone, Copy)]
@@ -42,18 +43,23 @@ pub(super) fn deflate<'a>(data: &[u8], hints: &[Hint], scratch: &'a mut Vec<u8>)
         *scratch = vec![0; room + room / 4];
     }
     let bits = Bits::new(scratch).start_block(&symbols, &distances);
-    let mut encoder = Encoder { bits, symbols: &symbols, lengths: &lengths, distances: &distances };
-    let done = split(data, 0, hints, &mut encoder);
-    encoder.literals(&data[done..]);
-    encoder.bits.put(symbols[END_OF_BLOCK]);
-    encoder.bits.finish()
+    with_best_instructions(
+        #[inline(always)]
+        || {
+            let mut encoder = Encoder { bits, symbols: &symbols, lengths: &lengths, distances: &distances };
+            let done = split(data, 0, hints, &mut encoder);
+            encoder.literals(&data[done..], data.len() - done);
+            encoder.bits.put(symbols[END_OF_BLOCK]);
+            encoder.bits.finish()
+        },
+    )
 }
 
 fn sample(data: &[u8], hints: &[Hint]) -> Tally {
     let mut tally = Tally { symbols: [0; SYMBOLS], distances: [0; DISTANCES] };
     if hints.len() <= SAMPLES * SAMPLE_HINTS {
         let done = split(data, 0, hints, &mut tally);
-        tally.literals(&data[done..]);
+        tally.literals(&data[done..], data.len() - done);
         return tally;
     }
     for stretch in hints.chunks_exact(hints.len() / SAMPLES) {
@@ -64,7 +70,8 @@ fn sample(data: &[u8], hints: &[Hint]) -> Tally {
 }
 
 trait Tokens {
-    fn literals(&mut self, bytes: &[u8]);
+    /// The first `count` of `bytes`.
+    fn literals(&mut self, bytes: &[u8], count: usize);
     fn repeat(&mut self, length: usize, distance: usize);
 }
 
@@ -72,18 +79,17 @@ trait Tokens {
 #[inline(always)]
 fn split(data: &[u8], mut done: usize, hints: &[Hint], tokens: &mut impl Tokens) -> usize {
     for hint in hints {
-        let (hinted, distance) = (hint.at as usize, hint.distance as usize);
-        let at = hinted.max(done);
-        if at - hinted > WORD || distance.wrapping_sub(1) >= at.min(Hint::REACH as usize) {
+        let (at, distance) = (hint.at as usize, hint.distance as usize);
+        if at + WORD / 2 <= done || distance.wrapping_sub(1) >= at.min(Hint::REACH as usize) {
             continue;
         }
-        let start = at - same_before(data, at, distance).min(at - done);
-        let end = at + same_from(data, at, distance);
+        // The comparisons do not wait for the last token's end, so those of several hints overlap.
+        let (start, end) = ((at - same_before(data, at, distance)).max(done), at + same_from(data, at, distance));
+        if end < start + SHORTEST {
+            continue;
+        }
         let mut length = end - start;
-        if length < SHORTEST {
-            continue;
-        }
-        tokens.literals(&data[done..start]);
+        tokens.literals(&data[done..], start - done);
         while length > LONGEST {
             let part = LONGEST.min(length - SHORTEST);
             tokens.repeat(part, distance);
@@ -149,8 +155,8 @@ impl Tally {
 }
 
 impl Tokens for Tally {
-    fn literals(&mut self, bytes: &[u8]) {
-        for &byte in bytes {
+    fn literals(&mut self, bytes: &[u8], count: usize) {
+        for &byte in &bytes[..count] {
             self.symbols[usize::from(byte)] = self.symbols[usize::from(byte)].saturating_add(Self::SEEN);
         }
     }
@@ -171,14 +177,26 @@ struct Encoder<'a, 'codes> {
 
 impl Tokens for Encoder<'_, '_> {
     #[inline(always)]
-    fn literals(&mut self, bytes: &[u8]) {
-        let (fours, rest) = bytes.as_chunks::<4>();
-        for four in fours {
-            four.iter().for_each(|&byte| self.bits.put(self.symbols[usize::from(byte)]));
+    fn literals(&mut self, mut bytes: &[u8], mut count: usize) {
+        while count > 0 {
+            let Some((four, rest)) = bytes.split_first_chunk::<4>() else {
+                bytes[..count].iter().for_each(|&byte| self.bits.put(self.symbols[usize::from(byte)]));
+                return self.bits.flush();
+            };
+            // Coding four and dropping the surplus is cheaper than guessing wrong how many there are.
+            let (mut bits, mut ends, mut length) = (0, 0, 0);
+            for (index, &byte) in four.iter().enumerate() {
+                let code = self.symbols[usize::from(byte)];
+                bits |= u64::from(code.bits) << length;
+                length += code.length;
+                ends |= length << (8 * index);
+            }
+            let taken = count.min(4);
+            let length = (ends >> (8 * (taken - 1))) & 63;
+            self.bits.put_long(bits & ((1 << length) - 1), length);
             self.bits.flush();
+            (bytes, count) = (rest, count - taken);
         }
-        rest.iter().for_each(|&byte| self.bits.put(self.symbols[usize::from(byte)]));
-        self.bits.flush();
     }
 
     #[inline(always)]

@@ -29,8 +29,13 @@ impl<'a> Bits<'a> {
 
     #[inline(always)]
     pub(super) fn put(&mut self, code: Code) {
-        self.pending |= u64::from(code.bits) << self.count;
-        self.count += code.length;
+        self.put_long(code.bits.into(), code.length);
+    }
+
+    #[inline(always)]
+    pub(super) fn put_long(&mut self, bits: u64, length: u32) {
+        self.pending |= bits << self.count;
+        self.count += length;
     }
 
     /// Stores all eight bytes and keeps the whole ones, which needs no branch.

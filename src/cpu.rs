@@ -1,0 +1,21 @@
+//! Newer instructions where the processor has them, in a build that runs anywhere.
+
+/// Runs `work`, which must be inlined whole for this to matter. Bit counts and shifts gain the most.
+#[inline(always)]
+pub(crate) fn with_best_instructions<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::is_x86_feature_detected as has;
+
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+
+        if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") {
+            // SAFETY: the processor has every feature that the function is compiled for.
+            return unsafe { with_avx2(work) };
+        }
+    }
+    work()
+}
