@@ -151,7 +151,7 @@ impl Error {
     /// A name that is not among `valid`, with the nearest one that is.
     pub(crate) fn unknown<'a>(what: &str, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
         const LISTED: usize = 16;
-        let valid: Vec<&str> = valid.into_iter().collect();
+        let valid: Vec<String> = valid.into_iter().map(excerpt).collect();
         let shown = excerpt(name);
         let folded = shown.to_lowercase();
         let likeness = |other: &str| strsim::jaro_winkler(&folded, &other.to_lowercase());

@@ -91,10 +91,9 @@ impl Palette {
     fn define<'a>(&mut self, name: &'a str, all: &HashMap<&str, &'a Styling>, users: &mut Vec<&'a str>) -> Result<()> {
         let Some(styling) = all.get(name).filter(|_| !self.names.contains_key(name)) else { return Ok(()) };
         if let Some(start) = users.iter().position(|user| *user == name) {
-            let circle = users[start..].join("`, which uses `");
-            return Err(
-                Error::invalid(format!("styles refer to each other: `{circle}`, which uses `{name}`")).within(name)
-            );
+            let circle: Vec<_> = users[start..].iter().chain([&name]).map(|user| excerpt(user)).collect();
+            let message = format!("styles refer to each other: `{}`", circle.join("`, which uses `"));
+            return Err(Error::invalid(message).within(name));
         }
         if users.len() == limits::NESTING {
             return Err(Error::limit(format!("styles refer to styles more than {} deep", limits::NESTING)).within(name));

@@ -17,6 +17,8 @@ mod failures;
 mod features;
 #[cfg(feature = "cli")]
 mod layout;
+#[cfg(feature = "render")]
+mod findings;
 mod limits;
 #[cfg(feature = "cli")]
 mod package;

@@ -3,7 +3,7 @@
 use super::{assert_order, assert_unique};
 use crate::common::area::{Area, Place};
 use crate::common::package::{Package, Sheet};
-use crate::common::xml::{Node, units};
+use crate::common::xml::{Node, decode, units};
 
 const ORDER: &str = "fileVersion workbookPr workbookProtection bookViews sheets definedNames calcPr extLst";
 
@@ -74,7 +74,7 @@ fn filter_name(workbook: &Node, index: usize, sheet: &Sheet) {
         .filter(|node| node.attr("name") == Some("_xlnm._FilterDatabase") && node.flag("hidden"))
         .find(|node| node.number("localSheetId") == Some(index))
         .and_then(|node| node.text.rsplit_once('!'))
-        .filter(|(name, _)| name.trim_matches('\'').replace("''", "'") == sheet.name)
+        .filter(|(name, _)| decode(name).trim_matches('\'').replace("''", "'") == sheet.name)
         .map(|(_, area)| Area::of(&area.replace('$', "")));
     assert_eq!(filter, named, "{}: the filter and its hidden _FilterDatabase differ", sheet.name);
 }
