@@ -41,6 +41,11 @@ def columns(count: int) -> Spec:
     return one_sheet(columns=["same"] * count, rows=[list(range(count))], table=True)
 
 
+def formulas(count: int) -> Spec:
+    computed = [{"header": f"f{n}", "formula": "[@a]"} for n in range(count)]
+    return one_sheet(columns=["a", *computed], rows=[[1]] * 50)
+
+
 def block(number: int) -> Spec:
     total = {"header": f"y{number}", "total": "sum"}
     return {"title": f"Part {number}", "columns": ["x", total], "rows": [["a", 1], ["b", 2]]}
@@ -79,6 +84,7 @@ USUAL: dict[Callable[[int], Spec], int] = {
     styles: 6_000,
     rules: 6_000,
     columns: 1_600,
+    formulas: 1_600,
     blocks: 5_000,
     tables: 1_000,
     charts: 500,

@@ -150,7 +150,8 @@ impl Rows {
 
     #[inline]
     pub(crate) fn push_row_formula(&mut self, frame: Frame, formula: &Arc<RowFormula>) {
-        let known = self.row_formulas.iter().position(|known| Arc::ptr_eq(known, formula));
+        // Past the first few, repeating an entry is cheaper than finding it.
+        let known = self.row_formulas.iter().take(32).position(|known| Arc::ptr_eq(known, formula));
         let index = known.unwrap_or_else(|| {
             self.row_formulas.push(formula.clone());
             self.row_formulas.len() - 1

@@ -202,8 +202,11 @@ impl Columns {
             let is_first = self.by_key.get(lane.model.field()) == Some(&(index as u16));
             !self.keys.is_empty() && !lane.is_fed && is_first && lane.model.needs_values()
         };
-        self.list.iter().enumerate().filter(move |(index, lane)| is_starved(*index, lane)).map(|(index, lane)| {
-            let hint = Error::unknown("key", lane.model.field(), self.keys.iter().map(String::as_str));
+        let starved = self.list.iter().enumerate().filter(move |(index, lane)| is_starved(*index, lane));
+        starved.enumerate().map(|(count, (index, lane))| {
+            // A hint takes a look at every key, so only the first few get one.
+            let keys = if count < 20 { &self.keys[..] } else { &[] };
+            let hint = Error::unknown("key", lane.model.field(), keys.iter().map(String::as_str));
             let message = format!("the column `{}` stays empty: {}", excerpt(lane.model.caption()), hint.message());
             Error::new(Kind::Ignored, message).within(format_args!("columns[{index}]"))
         })
