@@ -23,3 +23,23 @@ fn a_sheet_whose_name_looks_like_an_escape_keeps_its_filter() {
     let book = assert_valid(Render::new().sheet("_x000D_").run(&b"a\n1\n"[..], Vec::new()).unwrap().output);
     assert!(book.part("xl/workbook.xml").contains(">'_x005F_x000D_'!$A$1:$A$2<"));
 }
+
+#[test]
+fn what_stands_between_brackets_or_quotes_in_a_formula_is_checked() {
+    let spec = |formula: &str| {
+        let block = json!({"columns": ["@a", "a[@b", "a@b"], "rows": [[{"formula": formula}]], "table": {"name": "T"}});
+        json!({"sheets": [block]}).to_string()
+    };
+    for (formula, expected) in [
+        ("LAMBDA([z(],1)", "cannot name a parameter"),
+        ("LAMBDA([[z]],1)", "cannot name a parameter"),
+        ("T[[@a]]", "stray `@`"),
+        ("T[@@a]", "stray `@`"),
+        ("[a[@b]]S!A1", "stray `@`"),
+        (&format!("'{}'!A1", "x".repeat(256)), "at most 255"),
+    ] {
+        let message = refusal(Render::new(), &spec(formula));
+        assert!(message.contains(expected), "{formula}: {message}");
+    }
+    assert_valid(Render::new().run(spec("T[['@a]]+T[a'[@b]+T[a@b]").as_bytes(), Vec::new()).unwrap().output);
+}

@@ -15,10 +15,10 @@ mod dialects;
 mod failures;
 #[cfg(feature = "cli")]
 mod features;
-#[cfg(feature = "cli")]
-mod layout;
 #[cfg(feature = "render")]
 mod findings;
+#[cfg(feature = "cli")]
+mod layout;
 mod limits;
 #[cfg(feature = "cli")]
 mod package;

@@ -93,9 +93,11 @@ impl Parser<'_> {
     /// A parameter of LET or LAMBDA; brackets make it optional.
     fn declare(&mut self) -> Result<()> {
         let written = self.take();
-        let bare = without_prefix(written.trim_matches(['[', ']']), "_xlpm.");
+        let inside = written.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(written);
+        let bare = without_prefix(inside, "_xlpm.");
         let name = without_prefix(bare, "_xlop.");
-        if is_cell(name) || !name.starts_with(names::is_name_start) || name.contains([' ', '{', '$']) {
+        let is_word = name.chars().all(|letter| names::is_name_letter(letter) || "_.\\?".contains(letter));
+        if is_cell(name) || !name.starts_with(names::is_name_start) || !is_word {
             return Err(Error::invalid(format!("`{}` cannot name a parameter of LET or LAMBDA", excerpt(name))));
         }
         self.push(if written.starts_with('[') || name != bare { "_xlop." } else { "_xlpm." });

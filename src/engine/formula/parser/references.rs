@@ -6,6 +6,7 @@ use crate::engine::formula::functions::Function;
 use crate::engine::formula::tokens::{Kind, ROW, Token, bracketed_length, is_escapable};
 use crate::engine::sheet_parts::names;
 use crate::error::{Error, Result, excerpt};
+use crate::model::limits::{self, check_length};
 use crate::model::reference::{Area, Letters, Place, quoted, split_sheet};
 
 impl<'a> Parser<'a> {
@@ -40,11 +41,11 @@ impl<'a> Parser<'a> {
                 self.out.mentions.push(Mention::Table { name: word.to_owned(), columns: table_columns(brackets) });
             }
             match brackets.strip_prefix("[@") {
-                None => self.push(brackets),
-                Some("]") => self.push("[#This Row]"),
-                Some(columns) if columns.starts_with('[') => self.push(&format!("[[#This Row],{columns}")),
-                Some(column) => self.push(&format!("[[#This Row],[{column}]")),
-            }
+                None => self.push_brackets(brackets),
+                Some("]") => self.push_brackets("[#This Row]"),
+                Some(columns) if columns.starts_with('[') => self.push_brackets(&format!("[[#This Row],{columns}")),
+                Some(column) => self.push_brackets(&format!("[[#This Row],[{column}]")),
+            }?;
         }
         Ok(if word == ROW || names::is_boolean(word) { Operand::Value } else { Operand::Cells })
     }
@@ -52,6 +53,7 @@ impl<'a> Parser<'a> {
     pub(super) fn on_sheet(&mut self) -> Result<Operand> {
         let written = self.take();
         let name = &written[..written.len() - 1];
+        check_length("a sheet's name in a formula", name.trim_matches('\''), limits::FORMULA_TEXT)?;
         let needs_quotes = !name.starts_with('\'') && !self.out.text.ends_with(']') && !names::is_valid(name);
         // Brackets name another workbook, and a colon a run of sheets.
         if let Some(sheets) = split_sheet(written).0.filter(|name| !name.contains(']') && !self.out.text.ends_with(']'))
@@ -88,8 +90,19 @@ impl<'a> Parser<'a> {
             return Err(Error::invalid(format!("`[{inside}]` is a link of another workbook's; give the file's name")));
         }
         self.out.unfit_for_rules = Some("a reference to another workbook");
-        self.push(brackets);
+        self.push_brackets(brackets)?;
         self.on_sheet()
+    }
+
+    /// No file may hold a bracket that opens with `@`.
+    fn push_brackets(&mut self, brackets: &str) -> Result<()> {
+        let is_escaped = |at: usize| brackets[..at].bytes().rev().take_while(|&byte| byte == b'\'').count() % 2 == 1;
+        if brackets.match_indices("[@").any(|(at, _)| !is_escaped(at)) {
+            let shown = excerpt(brackets);
+            return Err(Error::invalid(format!("`{shown}` has a stray `@`; at the start of a name, write `'@`")));
+        }
+        self.push(brackets);
+        Ok(())
     }
 
     /// `[@Price]`, `[@[Unit price]]` or `[@[Q1]:[Q4]]`, as cells of this row.
