@@ -1,7 +1,8 @@
 //! Writes one block: binds each row's fields to columns, and deals the row to its sheet.
 
 mod columns;
-mod frame;
+mod crown;
+mod finish;
 mod page;
 mod sheets;
 mod totals;

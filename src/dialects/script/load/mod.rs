@@ -5,9 +5,9 @@ mod json;
 mod rows;
 mod selectors;
 
-use std::cell::OnceCell;
 use std::fs::File;
 use std::io::{self, Seek};
+use std::sync::OnceLock;
 
 use foldhash::HashSet;
 
@@ -26,7 +26,7 @@ pub(super) struct Load {
     caption: Option<String>,
     format: Format,
     /// What a pipe gave, if that is needed more than once.
-    copy: OnceCell<File>,
+    copy: OnceLock<File>,
 }
 
 #[derive(Debug)]
@@ -50,7 +50,7 @@ pub(super) struct Settings {
 
 impl Load {
     pub(super) fn new(path: String, caption: Option<String>, format: Format) -> Self {
-        Self { path, caption, format, copy: OnceCell::new() }
+        Self { path, caption, format, copy: OnceLock::new() }
     }
 }
 

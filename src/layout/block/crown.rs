@@ -1,0 +1,179 @@
+//! What stands above a block's data on a sheet: titles, groups and the header.
+
+use foldhash::HashMap;
+
+use super::Plan;
+use super::columns::Origin;
+use super::page::{Crown, Page};
+use super::totals::{self, Tally};
+use crate::engine::rows::Fit;
+use crate::error::{Error, Result, Within, path};
+use crate::layout::Desk;
+use crate::layout::canvas::{Canvas, Reserved};
+use crate::layout::cell::{Checked, Room, Setting};
+use crate::layout::names::folded;
+use crate::layout::palette::{PLAIN, Stack};
+use crate::model::limits::{self, ROWS};
+use crate::model::reference::{Area, Place};
+use crate::model::style::{Align, Style, StyleId};
+
+impl Plan {
+    pub(super) fn has_header(&self) -> bool {
+        self.block.header != Some(false) && matches!(self.columns.origin, Origin::Listed | Origin::Records)
+    }
+
+    fn group_rows(&self) -> u32 {
+        let depths = self.columns.list.iter().map(|lane| lane.model.group.0.len() as u32);
+        depths.max().filter(|_| self.has_header()).unwrap_or(0)
+    }
+
+    pub(super) fn crown_rows(&self) -> u32 {
+        self.block.titles.len() as u32 + self.group_rows() + u32::from(self.has_header())
+    }
+
+    /// The row before which the data must end.
+    #[inline]
+    pub(super) fn data_end(&self) -> u32 {
+        ROWS - u32::from(self.has_totals)
+    }
+
+    pub(super) fn has_buttons(&self) -> bool {
+        self.block.filter.unwrap_or(self.block.table.is_some())
+    }
+
+    pub(super) fn across(&self, top: u32, bottom: u32) -> Area {
+        let last = self.columns.first + (self.columns.list.len() as u16).saturating_sub(1);
+        Area::new(Place::new(top, self.columns.first), Place::new(bottom, last))
+    }
+}
+
+impl Page {
+    pub(super) fn new(canvas: Canvas, top: u32, plan: &Plan) -> Self {
+        let totals = plan.columns.list.iter().map(|lane| lane.model.total.as_ref().and_then(totals::function));
+        let tallies =
+            if plan.has_totals { totals.map(|total| total.map(|_| Tally::new())).collect() } else { Vec::new() };
+        Self { canvas, top, data_top: top, next: top, tallies, crown: Crown::Unplaced, offered: 0 }
+    }
+
+    /// Leaves room for the rows above the data. They are written last, when every column is known, unless streaming.
+    pub(super) fn place_crown(&mut self, plan: &Plan, desk: &mut Desk) -> Result<()> {
+        self.data_top = self.top + plan.crown_rows();
+        self.next = self.data_top;
+        if self.data_top >= plan.data_end() {
+            return Err(Error::limit(format!("a block that starts in row {} has no room for data", self.top + 1)));
+        }
+        let header = self.top + plan.block.titles.len() as u32..self.data_top;
+        if plan.has_header() && self.canvas.first_header.as_ref().is_none_or(|(rank, _)| plan.rank < *rank) {
+            self.canvas.first_header = Some((plan.rank, header));
+            self.canvas.freeze_header(&plan.sheet, desk);
+        }
+        for (index, lane) in
+            (0..).zip(&plan.columns.list).filter(|(_, lane)| lane.model.width.is_some() || lane.model.hidden)
+        {
+            let head = self.canvas.head(desk).within(format_args!("columns[{index}]"))?;
+            let look = head.column(plan.columns.first + index);
+            // A range's width was set before, and wins.
+            (look.width, look.hidden) = (look.width.or(lane.model.width), look.hidden || lane.model.hidden);
+        }
+        self.crown = match (desk.engine.options.stream, plan.block.hold || self.top == self.data_top) {
+            (_, true) => Crown::Reserved(Reserved::default()),
+            (true, false) => Crown::Written(self.hold_crown(plan, desk)?),
+            (false, false) => Crown::Reserved(self.canvas.reserve(self.top..self.data_top, desk)?),
+        };
+        self.offer_columns(plan);
+        Ok(())
+    }
+
+    /// Tells the charts where the columns that they have not heard of lie.
+    pub(super) fn offer_columns(&mut self, plan: &Plan) {
+        for (column, lane) in (plan.columns.first..).zip(&plan.columns.list).skip(self.offered) {
+            self.canvas.watch.offer(lane.model.field(), lane.model.caption(), Place::new(self.data_top, column));
+        }
+        self.offered = plan.columns.list.len();
+    }
+
+    /// Returns the text of each header.
+    pub(super) fn hold_crown(&mut self, plan: &Plan, desk: &mut Desk) -> Result<Vec<String>> {
+        for (row, title) in (self.top..).zip(&plan.block.titles) {
+            let look = if row == self.top { Style::new().bold(true).size(14.0) } else { Style::new() };
+            let (base, area) = (self.over_sheet(&look, desk), plan.across(row, row));
+            let setting = Setting { sheet: &self.canvas.name, place: area.first, kind: None, column_of: None };
+            let cell = Checked::from_model(title, base, setting, desk);
+            cell.and_then(|cell| self.hold_merged(area, cell, &path(&plan.origin, "title"))).within("title")?;
+        }
+        if !plan.has_header() {
+            return Ok(Vec::new());
+        }
+        self.hold_groups(plan, desk)?;
+        let (base, mut taken) = (self.over_sheet(&Style::new().bold(true), desk), HashMap::default());
+        let room = Room::Column(if plan.has_buttons() { Fit::Button } else { Fit::Value });
+        let mut headers = Vec::new();
+        for (column, lane) in (plan.columns.first..).zip(&plan.columns.list) {
+            let (place, style) =
+                (Place::new(self.data_top - 1, column), desk.palette.over(lane.header_style, plan.header_style));
+            let cell = self.text(lane.model.caption(), place, Stack { base, column: style, own: PLAIN }, desk)?;
+            let cell = self.canvas.hold(place, Checked { room, ..cell });
+            let mut header = cell.value.to_text(&cell.arena).into_owned();
+            if plan.block.table.is_some() {
+                header = table_header(header, headers.len(), &mut taken);
+                cell.make_plain_text(header.clone());
+            }
+            headers.push(header);
+        }
+        Ok(headers)
+    }
+
+    fn hold_groups(&mut self, plan: &Plan, desk: &mut Desk) -> Result<()> {
+        let base = self.over_sheet(&Style::new().bold(true).align(Align::Center), desk);
+        let stack = Stack { base, column: plan.header_style, own: PLAIN };
+        for (level, row) in (self.data_top - 1 - plan.group_rows()..self.data_top - 1).enumerate() {
+            let mut column = plan.columns.first;
+            let runs = plan.columns.list.chunk_by(|a, b| {
+                a.model.group.0.get(..=level).is_some_and(|captions| b.model.group.0.starts_with(captions))
+            });
+            for run in runs {
+                let key = format!("columns[{}].group", column - plan.columns.first);
+                let area = Area::new(Place::new(row, column), Place::new(row, column + run.len() as u16 - 1));
+                let caption = run[0].model.group.0.get(level).map_or("", String::as_str);
+                let cell = self.text(caption, area.first, stack, desk);
+                cell.and_then(|cell| self.hold_merged(area, cell, &path(&plan.origin, &key))).within(key)?;
+                column += run.len() as u16;
+            }
+        }
+        Ok(())
+    }
+
+    /// The covered cells get the style too, which draws the borders.
+    fn hold_merged(&mut self, area: Area, cell: Checked<'_>, origin: &str) -> Result<()> {
+        self.canvas.merge(area, origin)?;
+        for column in area.columns().skip(1) {
+            self.canvas.hold(Place::new(area.first.row, column), Checked::blank(cell.stack));
+        }
+        self.canvas.hold(area.first, Checked { room: Room::Merged { last: area.last.column }, ..cell });
+        Ok(())
+    }
+
+    pub(super) fn over_sheet(&self, style: &Style, desk: &mut Desk) -> StyleId {
+        let style = desk.palette.intern(style);
+        desk.palette.over(style, self.canvas.style)
+    }
+
+    pub(super) fn text(&self, text: &str, place: Place, stack: Stack, desk: &mut Desk) -> Result<Checked<'static>> {
+        let mut cell = Checked::blank(stack);
+        cell.set_text(text.to_owned());
+        cell.check(None, Setting { sheet: &self.canvas.name, place, kind: None, column_of: None }, desk)
+    }
+}
+
+/// Excel repairs a table whose headers are blank or differ only in case.
+/// `taken` has the last number that was added to each.
+fn table_header(header: String, index: usize, taken: &mut HashMap<String, usize>) -> String {
+    let stem = if header.trim().is_empty() { format!("Column{}", index + 1) } else { header };
+    let mut name = stem.clone();
+    while taken.contains_key(&folded(&name)) {
+        let number = taken.entry(folded(&stem)).and_modify(|number| *number += 1).or_default();
+        name = format!("{}{number}", limits::cut(&stem, limits::NAME - 5));
+    }
+    taken.insert(folded(&name), 1);
+    name
+}
