@@ -39,8 +39,8 @@ pub(crate) struct Task<T> {
     queue: Arc<Queue>,
 }
 
-/// No lock is held while a job runs, so a poisoned one still guards sound data.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// Nothing that can panic runs under a lock, so a poisoned one still guards sound data.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -74,7 +74,6 @@ impl Pool {
 
     /// Runs `work` on each item in parallel, and hands the results to `consume` in the items' order.
     /// An error among the items is returned only after everything before it was consumed.
-    #[cfg(feature = "render")]
     pub(crate) fn map_in_order<I: Send + 'static, O: Send + 'static, E>(
         &self,
         mut items: impl Iterator<Item = Result<I, E>>,

@@ -195,7 +195,7 @@ impl Engine {
                 Progress::Started => {}
             }
             sheet.body.chunks.sort_by_key(|&(first_row, _)| first_row);
-            sheet.body.chunks.drain(..).try_for_each(|(_, held)| self.store.release(held, output))?;
+            self.store.release_all(sheet.body.chunks.drain(..).map(|(_, held)| held), output, &self.pool)?;
             if !sheet.is_closed {
                 break;
             }

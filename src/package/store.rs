@@ -2,19 +2,20 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::{Arc, Mutex};
 
 use super::archive::{Content, Output};
 use super::deflate::Source;
 use crate::error::{Error, Result};
+use crate::pool::{Pool, lock};
 
 const MEMORY_BUDGET: usize = 8 << 20;
 
 pub(crate) struct Store {
     /// How many more bytes may stay in memory.
     room: usize,
-    file: Option<File>,
+    file: Arc<Mutex<Option<File>>>,
     file_length: u64,
-    buffer: Vec<u8>,
 }
 
 /// A claim on content in a store.
@@ -31,7 +32,7 @@ enum Bytes {
 
 impl Default for Store {
     fn default() -> Self {
-        Self { room: MEMORY_BUDGET, file: None, file_length: 0, buffer: Vec::new() }
+        Self { room: MEMORY_BUDGET, file: Arc::default(), file_length: 0 }
     }
 }
 
@@ -47,38 +48,55 @@ impl Store {
             return Ok(Held { bytes: Bytes::Memory(bytes), source });
         }
         let offset = self.file_length;
-        self.file_at(offset).and_then(|file| file.write_all(&bytes)).map_err(|cause| failure("write", &cause))?;
+        at(&self.file, offset, |file| file.write_all(&bytes)).map_err(|cause| failure("write", &cause))?;
         self.file_length += bytes.len() as u64;
         Ok(Held { bytes: Bytes::File { offset, length: bytes.len() }, source })
     }
 
     /// Adds the content to the part that `output` has open.
-    pub(crate) fn release(&mut self, held: Held, output: &mut (impl Output + ?Sized)) -> Result<()> {
-        match held.bytes {
-            Bytes::Memory(bytes) => {
-                self.room += bytes.len();
-                output.write(Content::new(&bytes, held.source))
-            }
+    pub(crate) fn release(&mut self, held: Held, output: &mut dyn Output) -> Result<()> {
+        if let Bytes::Memory(bytes) = &held.bytes {
+            self.room += bytes.len();
+        }
+        let source = held.source;
+        output.write(Content::new(&held.fetch(&self.file)?, source))
+    }
+
+    /// The same for much content: the pool reads ahead while this thread writes.
+    pub(crate) fn release_all(
+        &mut self,
+        mut all: impl Iterator<Item = Held>,
+        output: &mut dyn Output,
+        pool: &Pool,
+    ) -> Result<()> {
+        if self.file_length == 0 {
+            return all.try_for_each(|held| self.release(held, output));
+        }
+        let file = self.file.clone();
+        let fetch = move |held: Held| (held.source, held.fetch(&file));
+        pool.map_in_order(all.map(Ok), fetch, |(source, bytes)| output.write(Content::new(&bytes?, source)))
+    }
+}
+
+impl Held {
+    fn fetch(self, file: &Mutex<Option<File>>) -> Result<Vec<u8>> {
+        match self.bytes {
+            Bytes::Memory(bytes) => Ok(bytes),
             Bytes::File { offset, length } => {
-                let mut buffer = std::mem::take(&mut self.buffer);
-                buffer.resize(length, 0);
-                let read = self.file_at(offset).and_then(|file| file.read_exact(&mut buffer));
-                read.map_err(|cause| failure("read", &cause))?;
-                self.buffer = buffer;
-                output.write(Content::new(&self.buffer, held.source))
+                let mut bytes = vec![0; length];
+                at(file, offset, |file| file.read_exact(&mut bytes)).map_err(|cause| failure("read", &cause))?;
+                Ok(bytes)
             }
         }
     }
+}
 
-    fn file_at(&mut self, offset: u64) -> io::Result<&mut File> {
-        let file = match self.file.take() {
-            Some(file) => file,
-            None => tempfile::tempfile()?,
-        };
-        let file = self.file.insert(file);
-        file.seek(SeekFrom::Start(offset))?;
-        Ok(file)
-    }
+/// Does something at `offset` of the file, which is made on first use.
+fn at(file: &Mutex<Option<File>>, offset: u64, act: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+    let mut slot = lock(file);
+    let file = slot.take().map_or_else(tempfile::tempfile, Ok)?;
+    let file = slot.insert(file);
+    file.seek(SeekFrom::Start(offset)).and_then(|_| act(file))
 }
 
 /// `verb` is "read" or "write".
