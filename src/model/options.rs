@@ -46,7 +46,7 @@ pub enum Compression {
     /// Uses what the writer knows about its own repeats, and searches only through prose.
     #[default]
     Fast,
-    /// Searches everywhere: several times slower, and usually a little smaller.
+    /// Also searches everywhere, and keeps the smaller result: several times slower.
     Small,
     /// Stores the XML as it is.
     None,

@@ -70,7 +70,7 @@ fn every_compression_holds_the_same_xml() {
     });
     let sheet = |bytes| assert_valid(bytes).bytes("xl/worksheets/sheet1.xml").to_vec();
     assert!(sheet(&fast) == sheet(&small) && sheet(&fast) == sheet(&none));
-    assert!(small.len().max(fast.len()) * 3 < none.len());
+    assert!(small.len() <= fast.len() && fast.len() * 3 < none.len());
 }
 
 #[test]
@@ -142,4 +142,15 @@ proptest! {
         }
         prop_assert!(read.len() <= rows.len());
     }
+}
+
+#[test]
+fn stripes_cost_little_space() {
+    let size = |stripe: Value| {
+        let spec = json!({"sheets": [{"source": "-", "stripe": stripe}]}).to_string();
+        let run = Scratch::new().file("spec.json", spec).pipe(&["render", "spec.json"], orders(8000));
+        assert_eq!(run.book().value("Sheet1", "A8001"), 7999.0);
+        run.stdout.len()
+    };
+    assert!(size(json!({"fill": "silver"})) * 100 < size(Value::Null) * 115);
 }

@@ -61,6 +61,8 @@ struct Lane {
     open_at: u32,
     /// The first bytes of that cell's value.
     lead: u32,
+    /// That cell's kind, as in `kind_of`.
+    kind: u32,
     width: u32,
 }
 
@@ -86,6 +88,12 @@ impl Encoding {
                 _ if length < SMALL => None,
                 Compression::Fast if prose < length / 4 => {
                     Some(Piece::hinted(xml, &scratch.hints, &mut scratch.blocks))
+                }
+                // A search does not always beat the hints.
+                Compression::Small => {
+                    [Piece::new(xml, Compression::Small), Piece::hinted(xml, &scratch.hints, &mut scratch.blocks)]
+                        .into_iter()
+                        .min_by_key(|piece| piece.blocks.len())
                 }
                 compression => Some(Piece::new(xml, compression)),
             };
@@ -176,9 +184,9 @@ impl Encoding {
 
                 // The last cell of this kind is near and may have this row's number; the one above may have this value.
                 let lead = pen.lead;
-                let is_like_above = has_above & ((lead == lane.lead) | (kind.open_at < row_at));
+                let is_like_above = has_above & (lane.kind == *index) & ((lead == lane.lead) | (kind.open_at < row_at));
                 hints[open_hint].distance = open_at - if is_like_above { lane.open_at } else { kind.open_at };
-                (lane.open_at, lane.lead, kind.open_at) = (open_at, lead, open_at);
+                (lane.open_at, lane.lead, lane.kind, kind.open_at) = (open_at, lead, *index, open_at);
                 lane.width = lane.width.max(match fit {
                     Fit::Value => width,
                     Fit::Button => width + BUTTON,
@@ -199,8 +207,14 @@ impl Scratch {
             self.xml = vec![0; rows.xml_bound() * 5 / 4];
         }
         self.hints.clear();
-        let lane =
-            |column| Lane { start: markup::cell_start(column as u16), cell_at: 0, open_at: 0, lead: 0, width: 0 };
+        let lane = |column| Lane {
+            start: markup::cell_start(column as u16),
+            cell_at: 0,
+            open_at: 0,
+            lead: 0,
+            kind: 0,
+            width: 0,
+        };
         self.lanes.extend((self.lanes.len()..columns).map(lane));
         self.lanes[..columns].iter_mut().for_each(|lane| (lane.cell_at, lane.open_at, lane.width) = (0, 0, 0));
         self.kind_of.resize(self.kind_of.len().max(formats * Form::COUNT), 0);
