@@ -32,7 +32,7 @@ use crate::model::options::Options;
 use crate::model::sheet::{Range, Sheet};
 
 /// The cells of one job: enough to hide its cost, and few enough for its XML to stay in a core's cache.
-pub(crate) const CHUNK_WEIGHT: usize = 16 << 10;
+pub(crate) const CHUNK_WEIGHT: usize = 12 << 10;
 /// The cells that may wait in all the open sheets together.
 const WAITING_WEIGHT: usize = 1 << 20;
 

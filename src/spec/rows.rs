@@ -128,23 +128,22 @@ impl Parser {
                         Error::limit(format!("a sheet has only {COLUMNS} columns, A to XFD")),
                     ));
                 }
-                let Parsed { value, look, extras } = cell::read(&mut cursor, kind, spill)?;
-                let (Numeral::Exact(plain) | Numeral::Rounded(plain)) = value;
-                if let Numeral::Rounded(_) = value {
+                // Most cells are plain, and skip the detour through `Parsed`.
+                let is_rounded = if kind != Some(Type::Text) && !matches!(cursor.peek(), Some(b'{' | b'[')) {
+                    let numeral = cursor.scalar(spill)?;
+                    match numeral {
+                        Numeral::Exact(Value::Blank) => {}
+                        Numeral::Exact(value) | Numeral::Rounded(value) => batch.push(field, value),
+                    }
+                    matches!(numeral, Numeral::Rounded(_))
+                } else {
+                    let parsed = cell::read(&mut cursor, kind, spill)?;
+                    let is_rounded = matches!(parsed.value, Numeral::Rounded(_));
+                    push(parsed, field, &mut looks, batch).map_err(|error| Flaw::new(start, error))?;
+                    is_rounded
+                };
+                if is_rounded {
                     rounded.get_or_insert(start);
-                }
-                if look.0.is_some() || look.1.is_some() || extras.is_some() {
-                    let style = match looks.get(&look) {
-                        Some(&style) => style,
-                        None => {
-                            let styling = cell::styling(look).map_err(|error| Flaw::new(start, error))?;
-                            *looks.entry(look).or_insert(styling.map_or(0, |styling| batch.add_style(styling)))
-                        }
-                    };
-                    let content = batch.content(plain, extras);
-                    batch.entries.push(Entry { content, field, style });
-                } else if !matches!(plain, Value::Blank) {
-                    batch.push(field, plain);
                 }
                 field += 1;
             }
@@ -152,6 +151,21 @@ impl Parser {
         }
         Ok(())
     }
+}
+
+/// `looks` holds the styles that the batch has already, by their text.
+fn push<'a>(cell: Parsed<'a>, field: u16, looks: &mut HashMap<Look<'a>, u16>, batch: &mut Batch) -> Result<()> {
+    let Parsed { value: Numeral::Exact(value) | Numeral::Rounded(value), look, extras } = cell;
+    let style = if look == (None, None) {
+        0
+    } else if let Some(&style) = looks.get(&look) {
+        style
+    } else {
+        *looks.entry(look).or_insert(cell::styling(look)?.map_or(0, |styling| batch.add_style(styling)))
+    };
+    let entry = Entry { content: batch.content(value, extras), field, style };
+    batch.entries.extend((!entry.is(Value::Blank)).then_some(entry));
+    Ok(())
 }
 
 /// The place in the batch's text that a fault is about, or its error if there is none.

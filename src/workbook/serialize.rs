@@ -19,12 +19,16 @@ pub(super) struct Keys {
     rows: u64,
     /// The dotted key of the value at hand.
     path: String,
+    /// A struct's key that is not in `path` yet, and for each field the one that it last had at the top of a row.
+    pending: Option<&'static str>,
+    names: Vec<Option<&'static str>>,
 }
 
 impl Keys {
     pub(super) fn fill(&mut self, batch: &mut Batch, value: &(impl Serialize + ?Sized)) -> Result<Fields> {
         self.rows += 1;
         self.path.clear();
+        self.pending = None;
         let mut row = Row { keys: self, batch, fields: Fields::Positional, next: 0, depth: 0, parent: 0 };
         match row.value(value) {
             Ok(()) => Ok(row.fields),
@@ -91,28 +95,46 @@ impl Row<'_> {
         Ok(())
     }
 
+    /// A struct's keys are the same strings in every row, so comparing their addresses mostly finds the field.
     #[inline]
     fn field(&mut self) -> Result<u16, Stop> {
-        let Keys { fields, seen_in, rows, path } = &mut *self.keys;
+        let field = match (self.keys.pending, self.keys.names.get(usize::from(self.next))) {
+            (Some(key), Some(&Some(name))) if self.depth == 1 && std::ptr::eq(key, name) => self.next,
+            _ => self.look_up(),
+        };
+        if std::mem::replace(&mut self.keys.seen_in[usize::from(field)], self.keys.rows) == self.keys.rows {
+            let key = excerpt(&self.batch.keys[usize::from(field)]);
+            return Err(Stop::Failed(Error::conflict(format!("the key `{key}` appears twice in a record"))));
+        }
+        Ok(field)
+    }
+
+    fn look_up(&mut self) -> u16 {
+        let name = self.keys.pending.filter(|_| self.depth == 1);
+        self.settle_key();
+        let Keys { fields, seen_in, path, names, .. } = &mut *self.keys;
         let field = match self.batch.keys.get(usize::from(self.next)) {
             Some(expected) if expected == path => self.next,
             _ => *fields.entry(path.clone()).or_insert_with(|| {
                 self.batch.keys.push(path.clone());
                 seen_in.push(0);
+                names.push(None);
                 seen_in.len() as u16 - 1
             }),
         };
-        if std::mem::replace(&mut seen_in[usize::from(field)], *rows) == *rows {
-            return Err(Stop::Failed(Error::conflict(format!(
-                "the key `{}` appears twice in a record",
-                excerpt(path)
-            ))));
+        names[usize::from(field)] = name;
+        field
+    }
+
+    fn settle_key(&mut self) {
+        if let Some(key) = self.keys.pending {
+            self.set_key(key);
         }
-        Ok(field)
     }
 
     #[inline]
     fn set_key(&mut self, key: &str) {
+        self.keys.pending = None;
         self.keys.path.truncate(self.parent);
         self.keys.path.push_str(key);
     }
@@ -127,6 +149,7 @@ struct Members<'r, 'a> {
 impl<'r, 'a> Members<'r, 'a> {
     #[inline]
     fn open(row: &'r mut Row<'a>, fields: Fields) -> Result<Self, Stop> {
+        row.settle_key();
         let outer_parent = row.parent;
         match (row.depth, row.fields, fields) {
             (0, ..) => row.fields = fields,
@@ -277,7 +300,7 @@ impl ser::SerializeStruct for Members<'_, '_> {
 
     #[inline]
     fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Step {
-        self.row.set_key(key);
+        self.row.keys.pending = Some(key);
         self.row.value(value)
     }
 
