@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from .compare import RESULTS
 from .measure import Result
 
-WIDTH, LABELS, LONGEST_BAR, ROW, TOP = 800, 240, 400, 30, 64
+WIDTH, LABELS, LONGEST_BAR, ROW, TOP = 800, 270, 380, 30, 64
 OURS, THEIRS, INK, FAINT = "#1d7a46", "#a9b2bc", "#1f2328", "#59636e"
 
 
