@@ -211,7 +211,7 @@ impl Rows {
         let (start, length) = (self.text.len(), span.len as usize);
         match arena[span.start as usize..].first_chunk::<WORD>() {
             Some(word) if length <= WORD => {
-                self.text.extend_from_slice(word);
+                self.text.extend(*word);
                 self.text.truncate(start + length);
             }
             _ => self.text.extend_from_slice(&arena[span.range()]),

@@ -25,7 +25,7 @@ const LONGEST: usize = 258;
 /// Bytes compared at once.
 const WORD: usize = 16;
 /// The codes are fitted to this many evenly spread runs of hints.
-const SAMPLES: usize = 12;
+const SAMPLES: usize = 6;
 const SAMPLE_HINTS: usize = 128;
 
 /// One block with its own codes, in `scratch`.
