@@ -29,7 +29,7 @@ const FORMATS: &[(&str, Format)] = &[
 pub struct InputFlags {
     /// What the input is [default: detected from its content]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
-    from: Option<Format>,
+    pub from: Option<Format>,
 
     /// The input itself, instead of a file
     #[arg(long, value_name = "TEXT", conflicts_with = "inputs")]

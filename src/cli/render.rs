@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use xlsxgen::{Files, Finished, Input, Render};
+use xlsxgen::{Files, Finished, Format, Input, Render};
 
 use super::flags::{DataFlags, DialectFlags, InputFlags, LookFlags, WritingFlags};
 use super::report::Reporter;
@@ -98,7 +98,10 @@ struct Prepared {
 impl Job {
     fn prepare(mut self, reporter: Reporter) -> Result<Prepared, Failure> {
         let is_stdin = |path: &PathBuf| path == Path::new("-");
-        self.inputs.extend(self.dialect.json_path.take());
+        if let Some(path) = self.dialect.json_path.take() {
+            self.inputs.push(path);
+            self.input.from.get_or_insert(Format::StyleFrame);
+        }
         if self.inputs.is_empty() && self.input.json.is_none() {
             if io::stdin().is_terminal() {
                 return Err(Failure::Usage("there is no input: name a file, or pipe one in".into()));

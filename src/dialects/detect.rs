@@ -47,10 +47,12 @@ fn judge(root: Json<'_>) -> Verdict {
     }
 }
 
-/// A list of objects beside `sheet_name` is enough. Without the name, the keys inside must be the format's own.
+/// Beside `sheet_name`, a list need only start with something that could be the format's. Without the name, the
+/// keys inside must be the format's own.
 fn sheet_dialect(sheet: Json<'_>, is_cut: bool) -> Option<Dialect> {
     let [name, columns, rows] = sheet.pick(["sheet_name", "columns", "rows"]).ok()?;
-    let lists_objects = |list: Json<'_>| list.is_array() && first(list).is_none_or(Json::is_object);
+    let starts_with = |list, keys| name.and(list).and_then(first).is_some_and(|item| could_have(item, keys));
+    let is_empty = |list: Option<Json<'_>>| name.and(list).is_some_and(|list| list.is_array() && first(list).is_none());
     let is_row = |row| has_cell(row, &["cell_value", "cell_styling", "cell_format", "cell_formula"]);
     let is_column = |column: Json<'_>| {
         // With sorted keys, a column's name comes after all its cells.
@@ -58,11 +60,18 @@ fn sheet_dialect(sheet: Json<'_>, is_cut: bool) -> Option<Dialect> {
     };
     if elements(rows).any(is_row) {
         Some(Dialect::BufferXlsx)
-    } else if elements(columns).any(is_column) || name.and(columns).is_some_and(lists_objects) {
+    } else if elements(columns).any(is_column) || starts_with(columns, ["col_name", "cells"]) {
         Some(Dialect::StyleFrame)
+    } else if starts_with(rows, ["cells", "row_styling"]) || is_empty(rows) {
+        Some(Dialect::BufferXlsx)
     } else {
-        name.and(rows).is_some_and(lists_objects).then_some(Dialect::BufferXlsx)
+        is_empty(columns).then_some(Dialect::StyleFrame)
     }
+}
+
+/// Whether `item` is an object with one of these keys, or with none at all.
+fn could_have(item: Json<'_>, keys: [&str; 2]) -> bool {
+    item.pick(keys).is_ok_and(|found| found.iter().any(Option::is_some)) || item.pick_only([]).is_ok()
 }
 
 /// Whether one of the `cells` of a row or a column has one of these keys.
@@ -83,23 +92,23 @@ fn judge_object(root: Json<'_>) -> Verdict {
     if !values().all(Json::is_object) {
         return Verdict::Settled(None);
     }
-    let may_be_spec = is_cut(root);
-    let dialect = values().any(|sheet| is_sheet(sheet, may_be_spec)).then_some(Dialect::JsXlsxGen);
+    // A spec may have an empty style that is called `header`, and its `sheets` past the window.
+    let is_bare = !is_cut(root) && values().all(has_only_styles) && values().any(|sheet| sheet.pick_only([]).is_err());
+    let dialect = (is_bare || values().any(has_cells)).then_some(Dialect::JsXlsxGen);
     if root.rest().trim_ascii().is_empty() { Verdict::SoFar(dialect) } else { Verdict::Settled(dialect) }
 }
 
-/// Whether `sheet` has a `header` or a `data` with the keys of a js-xlsx-gen section.
-fn is_sheet(sheet: Json<'_>, may_be_spec: bool) -> bool {
-    let is_section = |section: Option<Json<'_>>, list_key: &str, is_item: fn(Json<'_>) -> bool| {
-        let Some(section) = section.filter(|section| section.is_object()) else { return false };
-        match member(section, list_key) {
-            Some(list) => list.is_array() && first(list).is_none_or(is_item),
-            // A spec may have an empty style that is called `header`.
-            None => !may_be_spec && section.pick_only(["styles"]).is_ok(),
-        }
-    };
-    is_section(member(sheet, "header"), "columns", |_| true)
-        || is_section(member(sheet, "data"), "rows", |row| row.is_array())
+/// Whether `sheet` has the list of a js-xlsx-gen `header` or `data`.
+fn has_cells(sheet: Json<'_>) -> bool {
+    let list = |section, key| member(member(sheet, section)?, key).filter(|list| list.is_array());
+    list("header", "columns").is_some()
+        || list("data", "rows").is_some_and(|rows| first(rows).is_none_or(Json::is_array))
+}
+
+/// Whether `sheet` holds nothing that would be lost if it was taken for an empty js-xlsx-gen sheet.
+fn has_only_styles(sheet: Json<'_>) -> bool {
+    let sections = sheet.pick_only(["header", "data"]);
+    sections.is_ok_and(|sections| sections.iter().flatten().all(|section| section.pick_only(["styles"]).is_ok()))
 }
 
 /// Whether the value runs to the end of what was looked at, without being closed.

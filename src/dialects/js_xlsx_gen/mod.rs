@@ -81,7 +81,7 @@ fn ordered<'a>(sheets: Json<'a>, order: Option<Json<'a>>) -> Reading<'a, Vec<(Js
         let names: Vec<_> = chosen.iter().map(|(name, _)| name.name()).collect();
         let by_name: HashMap<_, _> = chosen.iter().map(|&sheet| (sheet.0.name(), sheet)).collect();
         let find = |name: Json<'a>| match by_name.get(&name.name()) {
-            Some(&sheet) => Ok(sheet),
+            Some(&(key, sheet)) => Ok((if name.is_string() { name } else { key }, sheet)),
             None => Err(name.problem(Error::unknown("sheet", &name.name(), names.iter().map(|name| &**name)))),
         };
         chosen = order.elements()?.map(find).collect::<Reading<'a, _>>()?;

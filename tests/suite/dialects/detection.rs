@@ -16,6 +16,10 @@ fn data_with_the_formats_keys_is_data() {
         ("{\"a\": {\"data\": {\"rows\": [[1]]}}}\n{\"a\": {\"data\": {\"rows\": [[2]]}}}", "a.data.rows"),
         ("{\"id\": 1, \"a\": {\"data\": {\"rows\": [[1]]}}}\n{\"id\": 2}", "id"),
         ("{\"a\": {\"data\": {\"id\": 1}, \"header\": \"x\"}}\n{\"a\": {\"header\": \"y\"}}", "a.data.id"),
+        (r#"[{"sheet_name": "S", "columns": [{"name": "x", "type": "int"}]}]"#, "sheet_name"),
+        (r#"[{"sheet_name": "S", "rows": [{"id": 1}]}]"#, "sheet_name"),
+        (r#"{"result": {"status": "ok", "data": {}}}"#, "result.status"),
+        (r#"{"a": {"data": {}}, "b": {"data": {"k": 1}}}"#, "a.data"),
         ("sheet_name,columns,rows\nS,1,2\n", "sheet_name"),
     ] {
         let book = Scratch::new().pipe(&["render"], text).book();
@@ -27,6 +31,17 @@ fn data_with_the_formats_keys_is_data() {
 fn a_spec_may_name_its_styles_header_and_data() {
     let spec = r#"{"styles": {"header": {}, "data": {"bold": true}}, "sheets": [{"name": "S", "rows": [[1]]}]}"#;
     assert_eq!(quiet(spec, &[]).value("S", "A1"), 1.0);
+}
+
+#[test]
+fn sheets_without_values_are_recognised() {
+    for input in [
+        r#"[{"sheet_name": "S", "columns": [], "rows": [{"cells": [{}]}]}]"#,
+        r#"{"S": {"data": {}}}"#,
+        r#"{"S": {"header": {"styles": {}}}}"#,
+    ] {
+        assert_eq!(quiet(input, &[]).sheet_names(), ["S"], "{input}");
+    }
 }
 
 /// `json!` sorts keys, which puts the names behind all the cells.

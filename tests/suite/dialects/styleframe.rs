@@ -35,6 +35,13 @@ fn the_original_flags() {
 }
 
 #[test]
+fn its_flag_takes_no_other_input_for_data() {
+    let scratch = Scratch::new().file("in.json", r#"[{"sheet_name": "S", "colums": []}]"#);
+    assert_says(scratch.run(&["render", "--json_path", "in.json"]).error(), "the key `columns` is missing");
+    assert!(!scratch.path("output.xlsx").exists());
+}
+
+#[test]
 fn formulas_can_be_turned_off() {
     let values = json!(["=", "=HYPERLINK(\"https://example.com\")", "see =HYPERLINK"]);
     let input = json!([{"sheet_name": "S", "columns": [column("=1+1", values)]}]);
