@@ -61,9 +61,44 @@ pub(super) fn is_utf8(text: &[u8], goes_on: bool) -> bool {
 pub(super) fn guess(before: &[u8], text: &[u8], goes_on: bool) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(before, false);
-    detector.feed(text, false);
+    detector.feed(&without_signs(before.last().copied(), text), false);
     if !goes_on {
         detector.feed(&[], true);
     }
     detector.guess(None, Utf8Detection::Deny)
+}
+
+/// A sign such as `£` or `°` that stands apart from words is a letter in other code pages, which the detector would
+/// prefer. Without any evidence it chooses windows-1252.
+fn without_signs(before: Option<u8>, text: &[u8]) -> Vec<u8> {
+    const BEFORE_UNITS: [u8; 2] = *b"\xB0\xB5";
+    let is_letter = |byte: u8| byte.is_ascii_alphabetic() || !byte.is_ascii();
+    let previous = std::iter::once(before.unwrap_or(b' ')).chain(text.iter().copied());
+    let next = text.iter().copied().skip(1).chain([b' ']);
+    let keep = |((&byte, previous), next): ((&u8, u8), u8)| {
+        let ends_here = !is_letter(next) || (BEFORE_UNITS.contains(&byte) && next.is_ascii());
+        if (0x80..0xC0).contains(&byte) && !is_letter(previous) && ends_here { b' ' } else { byte }
+    };
+    text.iter().zip(previous).zip(next).map(keep).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn signs_are_not_taken_for_letters() {
+        for (name, text) in [
+            ("windows-1252", "item,price\nTea,£5\nCake,£3\n"),
+            ("windows-1252", "Amount (£),Size (µm),20 °C,¥9,½,5 €\n"),
+            ("windows-1252", "Café,£5\nCrème brûlée,£7\n"),
+            ("windows-1250", "imię,miasto\nŁukasz,Łódź\nMichał,Wrocław\n"),
+            ("windows-1251", "имя,город\nИван,Москва,№ 5\n"),
+            ("shift_jis", "名前,住所\nヤマダ,東京都のデータ\n"),
+        ] {
+            let bytes = named(name).unwrap().encode(text).0;
+            let (before, rest) = bytes.split_at(bytes.iter().position(|byte| !byte.is_ascii()).unwrap());
+            assert_eq!(guess(before, rest, false).decode(&bytes).0, text);
+        }
+    }
 }

@@ -64,3 +64,18 @@ pub(super) fn quoted(quotes: u64, inside: bool) -> u64 {
     let parity = [1, 2, 4, 8, 16, 32].iter().fold(quotes, |mask, shift| mask ^ (mask << shift));
     if inside { !parity } else { parity }
 }
+
+/// The bytes that a backslash escapes, among the first `len`. `is_open` says whether the byte before them was such a
+/// backslash, and is brought up to date.
+#[inline(always)]
+pub(super) fn escaped(block: Block, len: usize, is_open: &mut bool) -> u64 {
+    let mut escaped = u64::from(std::mem::take(is_open));
+    let mut active = block.equal(b'\\') & !escaped;
+    while active != 0 {
+        let index = active.trailing_zeros() as usize;
+        escaped |= 2 << index;
+        active &= !(3 << index);
+        *is_open = index + 1 == len;
+    }
+    escaped
+}

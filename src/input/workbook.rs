@@ -13,17 +13,27 @@ use crate::read::columns::Columns;
 const BATCH_ROWS: usize = 4096;
 const BATCH_CELLS: usize = 32_768;
 
-/// The sheets that are `wanted` if it has them all, and else the visible ones, with a warning about any others.
-pub(crate) fn sheet_names(reader: impl Read + Seek, wanted: &[String]) -> Result<(Vec<String>, Option<Error>)> {
+/// The sheets of a workbook that is an input.
+pub(crate) enum Sheets {
+    /// Those that were asked for, as the workbook spells them.
+    Chosen(Vec<String>),
+    /// With a warning about any hidden ones.
+    Visible(Vec<String>, Option<Error>),
+}
+
+/// `wanted` chooses among the sheets. If one is not there, they are names for the new sheets instead: beside other
+/// inputs, or where there is nothing to choose from.
+pub(crate) fn sheets(reader: impl Read + Seek, wanted: &[String], is_alone: bool) -> Result<Sheets> {
     let catalog = Book::open(reader)?.catalog;
-    if !wanted.is_empty() && wanted.iter().all(|name| catalog.sheets.iter().any(|sheet| sheet.name == *name)) {
-        return Ok((wanted.to_vec(), None));
+    let names = |indexes: &[usize]| indexes.iter().map(|&index| catalog.sheets[index].name.clone()).collect();
+    match wanted.iter().map(|sheet| catalog.find(sheet)).collect::<Result<Vec<_>>>() {
+        Ok(chosen) if !chosen.is_empty() => Ok(Sheets::Chosen(names(&chosen))),
+        Err(missing) if is_alone && catalog.sheets.len() > 1 => Err(missing),
+        _ => {
+            let visible = catalog.visible()?;
+            Ok(Sheets::Visible(names(&visible), catalog.left_out(&visible.into_iter().collect())))
+        }
     }
-    let visible = catalog.visible()?;
-    Ok((
-        visible.iter().map(|&index| catalog.sheets[index].name.clone()).collect(),
-        catalog.left_out(&visible.into_iter().collect()),
-    ))
 }
 
 /// Sends the values of `sheet` (a name or a number; by default the first visible one) to `sink`.
@@ -162,6 +172,7 @@ mod tests {
 
     #[test]
     fn names_are_those_of_visible_worksheets() {
-        assert_eq!(sheet_names(Fixture::of("").file(), &[]).unwrap().0, ["Data", "More"]);
+        let found = sheets(Fixture::of("").file(), &[], true).unwrap();
+        assert!(matches!(found, Sheets::Visible(names, _) if names == ["Data", "More"]));
     }
 }

@@ -1,5 +1,8 @@
 //! A cell's value in the compact form that travels from the parsers to the engine.
 
+use super::cell::Type;
+use crate::error::{Error, Kind};
+
 /// A value whose text, if it has any, lies in an arena that travels beside it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Value {
@@ -51,7 +54,7 @@ pub(crate) struct ErrorValue(u8);
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Numeral {
     Exact(Value),
-    /// The nearest number that a cell can hold: the numeral had over 17 significant digits, or was too tiny.
+    /// The nearest number that a cell can hold: the numeral had too many digits, or was too tiny.
     Rounded(Value),
 }
 
@@ -81,8 +84,27 @@ impl Span {
     }
 }
 
+impl Numeral {
+    /// What to say of one that was rounded.
+    pub(crate) fn warning() -> Error {
+        let message = "this number has more digits than a cell holds, and was rounded; as type `text` it stays whole";
+        Error::new(Kind::Type, message)
+    }
+}
+
 impl Shown {
     pub(crate) const COUNT: usize = Self::Duration as usize + 1;
+
+    /// What a number of this type stands for.
+    pub(crate) fn of(kind: Option<Type>) -> Self {
+        match kind {
+            Some(Type::Date) => Self::Date,
+            Some(Type::DateTime) => Self::DateTime,
+            Some(Type::Time) => Self::Time,
+            Some(Type::Duration) => Self::Duration,
+            _ => Self::Plain,
+        }
+    }
 
     pub(crate) fn format(self) -> Option<&'static str> {
         Some(match self {
@@ -144,16 +166,14 @@ impl Value {
         if whole_digits == unsigned.len() && whole_digits > 15 {
             return Numeral::Exact(Self::Text(span));
         }
-        let significant = mantissa.trim_matches(['0', '.']).bytes().filter(u8::is_ascii_digit).count();
+        let significant = significant_digits(mantissa).count();
         let is_plain = mantissa.len() == unsigned.len() && whole_digits <= 11 && numeral.len() <= 24;
         if is_plain && (1..=17).contains(&significant) {
             return Numeral::Exact(Self::Digits(span));
         }
         match numeral.parse::<f64>() {
             Ok(number) if !number.is_finite() => Numeral::Exact(Self::Text(span)),
-            Ok(number) if significant > 17 || (significant > 0 && !number.is_normal()) => {
-                Numeral::Rounded(Self::number(number))
-            }
+            Ok(number) if !is_spelt_by(number, mantissa, significant) => Numeral::Rounded(Self::number(number)),
             Ok(number) => Numeral::Exact(Self::number(number)),
             Err(_) => Numeral::Exact(Self::Text(span)),
         }
@@ -196,6 +216,23 @@ impl Value {
     }
 }
 
+fn significant_digits(numeral: &str) -> impl Iterator<Item = u8> {
+    let mantissa = numeral.split(['e', 'E']).next().unwrap_or(numeral);
+    mantissa.trim_matches(['0', '.', '-']).bytes().filter(u8::is_ascii_digit)
+}
+
+/// Whether `number`, printed in full or to that many digits, gives the `count` significant ones of `numeral` back.
+fn is_spelt_by(number: f64, numeral: &str, count: usize) -> bool {
+    let is_alike = |printed: &str| significant_digits(printed).eq(significant_digits(numeral));
+    match count {
+        0 => true,
+        _ if !number.is_normal() => false,
+        ..=15 => true,
+        16 | 17 => is_alike(ryu::Buffer::new().format(number)) || is_alike(&format!("{number:.0$e}", count - 1)),
+        _ => false,
+    }
+}
+
 /// Prints a finite number in the fewest digits that read back as the same number.
 #[derive(Default)]
 pub(crate) struct Printer {
@@ -207,7 +244,8 @@ impl Printer {
     #[inline]
     pub(crate) fn print(&mut self, number: f64) -> &str {
         let whole = number as i64;
-        if whole as f64 == number && number.abs() < LONG_INTEGERS.end {
+        // ryu would end an integer in `.0` up to here.
+        if whole as f64 == number && number.abs() < 1e16 {
             self.integer.format(whole)
         } else {
             self.float.format_finite(number)

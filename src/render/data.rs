@@ -2,6 +2,12 @@
 
 use crate::error::{Error, Result};
 use crate::input::opened::Data;
+#[cfg(feature = "read")]
+use crate::input::{
+    DataOptions,
+    opened::Archive,
+    workbook::{self, Sheets},
+};
 use crate::model::block::{Block, Overflow};
 use crate::model::cell::Type;
 use crate::model::sheet::Sheet;
@@ -25,10 +31,17 @@ impl Look {
         self.types.iter().map(|(key, kind)| (key.clone(), Some(*kind))).collect()
     }
 
-    /// Writes the `index`th sheet of data, which is named after `stem` unless it has been given a name.
-    pub(super) fn write(&self, data: Data<'_>, index: usize, stem: Option<&str>, book: &mut Book<'_>) -> Result<()> {
+    /// Writes a sheet of data after `count` others. It is named after `stem` unless it has been given a name.
+    pub(super) fn write(
+        &self,
+        data: Data<'_>,
+        count: &mut usize,
+        stem: Option<&str>,
+        book: &mut Book<'_>,
+    ) -> Result<()> {
         let is_dressed = data.has_header() && !self.plain;
-        let name = self.names.get(index).cloned().or_else(|| stem.map(|stem| book.derived_sheet_name(stem)));
+        let name = self.names.get(*count).cloned().or_else(|| stem.map(|stem| book.derived_sheet_name(stem)));
+        *count += 1;
         let sheet = Sheet { name, ..Sheet::default() }.freeze(is_dressed);
         let block = Block {
             filter: Some(is_dressed),
@@ -42,6 +55,36 @@ impl Look {
         let mut writer = book.sheet_at(sheet, String::new()).map_err(in_flags)?;
         writer.block_at(data.title().iter().fold(block, Block::title), 0, String::new()).map_err(in_flags)?;
         data.feed(&mut writer).and_then(|()| writer.end_block()).map(drop).map_err(in_flags)
+    }
+
+    /// Writes each of a workbook's sheets like a data file of its own.
+    #[cfg(feature = "read")]
+    pub(super) fn write_workbook(
+        &self,
+        archive: &Archive,
+        is_alone: bool,
+        options: &DataOptions,
+        count: &mut usize,
+        book: &mut Book<'_>,
+    ) -> Result<()> {
+        let found = workbook::sheets(&archive.file, &self.names, is_alone);
+        let (sheets, look) = match found.map_err(|error| error.in_file(&archive.name))? {
+            Sheets::Chosen(sheets) => (sheets, &Self { names: Vec::new(), ..self.clone() }),
+            Sheets::Visible(sheets, warning) => {
+                warning.map_or(Ok(()), |warning| book.warn(warning.in_file(&archive.name)))?;
+                (sheets, self)
+            }
+        };
+        let has_several = sheets.len() > 1;
+        sheets.into_iter().try_for_each(|sheet| {
+            let archive = Archive { name: archive.name.clone(), file: archive.file.try_clone()? };
+            let written =
+                look.write(Data::sheet(archive, Some(sheet.clone()), None, options), count, Some(&sheet), book);
+            written.map_err(|error| match has_several && error.location().path.as_deref() == Some("--split-by") {
+                true => error.reworded(|message| format!("on the sheet `{sheet}`: {message} (--sheet chooses one)")),
+                false => error,
+            })
+        })
     }
 }
 

@@ -144,22 +144,10 @@ impl Render {
     /// `sheets` counts the sheets of data.
     fn add(&self, input: Supplied<'_>, is_alone: bool, sheets: &mut usize, book: &mut Book<'_>) -> Result<()> {
         let Supplied { name, stem, reader, file, piped, progress } = input;
-        let mut write = |data, stem: Option<&str>, book: &mut Book<'_>| {
-            *sheets += 1;
-            self.look.write(data, *sheets - 1, stem, book)
-        };
         let mut stream = match Opened::new(&name, reader, file.as_ref(), &self.data)? {
             Opened::Text(stream) => stream,
             #[cfg(feature = "read")]
-            Opened::Workbook(archive) => {
-                let names = crate::input::workbook::sheet_names(&archive.file, &self.look.names);
-                let (names, warning) = names.map_err(|error| error.in_file(&name))?;
-                warning.map_or(Ok(()), |warning| book.warn(warning.in_file(&name)))?;
-                return names.into_iter().try_for_each(|sheet| {
-                    let archive = crate::input::opened::Archive { name: name.clone(), file: archive.file.try_clone()? };
-                    write(Data::sheet(archive, Some(sheet.clone()), None, &self.data), Some(&sheet), book)
-                });
-            }
+            Opened::Workbook(archive) => return self.look.write_workbook(&archive, is_alone, &self.data, sheets, book),
         };
         let format = self.format.map_or_else(|| detect(&mut stream), Ok)?;
         self.warn_of_dialect_options(format, &name, book)?;
@@ -182,7 +170,8 @@ impl Render {
                 return spec::render(stream, Spool::new(file, !self.options.stream, progress), grants, book);
             }
         };
-        write(Data::text(stream, Some(format), &self.data, &self.look.declared(), false)?, stem.as_deref(), book)
+        let data = Data::text(stream, Some(format), &self.data, &self.look.declared(), false)?;
+        self.look.write(data, sheets, stem.as_deref(), book)
     }
 
     fn translate(&self, dialect: Dialect, stream: Stream<'_>, book: &mut Book<'_>) -> Result<()> {

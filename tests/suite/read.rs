@@ -207,3 +207,23 @@ fn an_input_workbooks_sheets_can_be_chosen_and_hidden_ones_are_named() {
     let chosen = scratch.run(&["render", "book.xlsx", "--sheet", "C", "--header-row", "2"]).book();
     assert_eq!((chosen.sheet_names(), chosen.value("C", "A1")), (vec!["C"], "n".into()));
 }
+
+#[test]
+fn render_finds_sheets_as_read_does() {
+    let sheet = |name: &str| json!({"name": name, "rows": [[name], [1]]});
+    let scratch = rendered(json!({"sheets": [sheet("Cover"), sheet("Data")]}), &[]);
+    for wanted in ["data", "2"] {
+        let book = scratch.run(&["render", "book.xlsx", "--sheet", wanted]).book();
+        assert_eq!((book.sheet_names(), book.value("Data", "A1")), (vec!["Data"], "Data".into()));
+    }
+    assert!(scratch.run(&["render", "book.xlsx", "--sheet", "Dta"]).error().contains("`Cover`, `Data`"));
+    assert!(scratch.run(&["render", "book.xlsx", "--split-by", "Data"]).error().contains("on the sheet `Cover`"));
+    let single = rendered(json!({"sheets": [sheet("Data")]}), &[]);
+    assert_eq!(single.run(&["render", "book.xlsx", "--sheet", "New"]).book().sheet_names(), ["New"]);
+}
+
+#[test]
+fn a_long_integer_has_no_point() {
+    let scratch = rendered(json!({"sheets": [{"rows": [["id"], [1.234567890123456e15]]}]}), &[]);
+    assert_eq!(scratch.run(&["read", "book.xlsx"]).text(), "id\n1234567890123456\n");
+}

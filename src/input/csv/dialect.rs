@@ -24,6 +24,8 @@ pub(crate) struct Dialect {
     pub quote: u8,
     /// Whether the spaces at a field's start are only for the eye, as in `a, b, "c"`.
     pub is_padded: bool,
+    /// Whether a quoted field has `\"` for a quote and `\\` for a backslash, as MySQL and Spark write them.
+    pub has_escapes: bool,
 }
 
 /// A row that is not blank.
@@ -34,7 +36,7 @@ struct Line {
 
 impl Dialect {
     /// RFC 4180.
-    pub(crate) const STANDARD: Self = Self { delimiter: b',', quote: b'"', is_padded: false };
+    pub(crate) const STANDARD: Self = Self { delimiter: b',', quote: b'"', is_padded: false, has_escapes: false };
 
     /// Consumes a `sep=;` line, and says where the stream then stands.
     pub(crate) fn detect(stream: &mut Stream<'_>, options: &DataOptions) -> Result<(Self, Position)> {
@@ -57,9 +59,21 @@ impl Dialect {
         if delimiter == quote {
             return Err(Error::invalid("the delimiter and the quote must be different characters"));
         }
-        let padded = Self { delimiter, quote, is_padded: delimiter != b' ' };
+        let padded =
+            Self { delimiter, quote, is_padded: delimiter != b' ', has_escapes: false }.with_best_escapes(head);
         let dialect = Self { is_padded: padded.is_padded && padded.is_always_padded(head), ..padded };
         Ok((dialect, Position { line: 1 + u64::from(announced.is_some()), column: 1 }))
+    }
+
+    /// Backslashes escape only if quotes go astray without them, and none does with them.
+    fn with_best_escapes(self, head: &[u8]) -> Self {
+        let has_strays = |has_escapes| {
+            let mut blocks = Blocks::new(head, Self { has_escapes, ..self });
+            let is_quoted = blocks.by_ref().count() > 0 && blocks.in_quotes();
+            blocks.strays() > 0 || (is_quoted && head.len() < HEAD)
+        };
+        let has_pair = memchr::memmem::find(head, &[b'\\', self.quote]).is_some();
+        Self { has_escapes: has_pair && has_strays(false) && !has_strays(true), ..self }
     }
 
     /// The first rows of `head`, and how many stray quotes they have.
@@ -119,6 +133,13 @@ impl Dialect {
 }
 
 impl Line {
+    /// Whether each delimiter is followed by a space and a word, as in a sentence.
+    fn is_prose(&self, head: &[u8]) -> bool {
+        self.delimiters
+            .iter()
+            .all(|&at| matches!(head[at + 1..], [b' ', next, ..] if !b"0123456789\" ".contains(&next)))
+    }
+
     /// Whether no field starts with a digit.
     fn is_names(&self, head: &[u8]) -> bool {
         let mut starts = self.delimiters.iter().map(|at| at + 1).chain([self.range.start]);
@@ -133,8 +154,11 @@ fn is_binary(head: &[u8]) -> bool {
 }
 
 fn guess_delimiter(head: &[u8], quote: u8) -> u8 {
-    let dialect = |delimiter| Dialect { delimiter, quote, is_padded: true };
+    let dialect = |delimiter| Dialect { delimiter, quote, is_padded: true, has_escapes: false }.with_best_escapes(head);
     let candidates = DELIMITERS.into_iter().filter(|&delimiter| memchr::memchr(delimiter, head).is_some());
+    let candidates = candidates.filter(|&delimiter| {
+        !b";|".contains(&delimiter) || !is_one_column_of_lists(&dialect(delimiter).lines(head).0, head)
+    });
     let scores = candidates.map(|delimiter| (dialect(delimiter).score(head), delimiter));
     match scores.filter(|&(score, _)| score > 0).max_by_key(|&(score, _)| score) {
         Some((_, delimiter)) if delimiter != b',' => delimiter,
@@ -148,12 +172,24 @@ fn is_one_column(lines: &[Line], head: &[u8]) -> bool {
     let is_number = |line: &Line| {
         line.delimiters.len() == 1 && head[line.range.clone()].iter().all(|byte| b"0123456789,.-% ".contains(byte))
     };
-    let is_punctuation = |&at: &usize| matches!(head[at + 1..], [b' ', next, ..] if !b"0123456789\" ".contains(&next));
-    let is_prose = |line: &Line| line.delimiters.iter().all(is_punctuation);
-    let divided = || lines.iter().filter(|line| !line.delimiters.is_empty());
-    lines.first().is_some_and(|first| first.delimiters.is_empty())
-        && divided().next().is_some()
-        && (divided().all(is_number) || divided().all(is_prose))
+    below_lone_name(lines).is_some_and(|lines| {
+        let divided = || lines.iter().filter(|line| !line.delimiters.is_empty());
+        divided().all(is_number) || divided().all(|line| line.is_prose(head))
+    })
+}
+
+/// The same for values such as `Drama|War`, of which many have just one part, and `Windows; x64`.
+fn is_one_column_of_lists(lines: &[Line], head: &[u8]) -> bool {
+    below_lone_name(lines).is_some_and(|lines| {
+        let whole = lines.iter().filter(|line| line.delimiters.is_empty()).count();
+        lines.iter().all(|line| line.is_prose(head))
+            || (whole * 3 >= lines.len() && lines.iter().all(|line| line.is_names(head)))
+    })
+}
+
+/// The lines from the first with a delimiter on, unless that is the very first.
+fn below_lone_name(lines: &[Line]) -> Option<&[Line]> {
+    lines.iter().position(|line| !line.delimiters.is_empty()).filter(|&first| first > 0).map(|first| &lines[first..])
 }
 
 /// The delimiter that a first line of `sep=;` names, and that line's length.
@@ -161,7 +197,8 @@ fn announcement(head: &[u8]) -> Option<(u8, usize)> {
     let end = memchr::memchr2(b'\n', b'\r', head).unwrap_or(head.len());
     let ([word @ .., b'=', delimiter] | [b'"', word @ .., b'=', delimiter, b'"']) = &head[..end] else { return None };
     let len = end + if head[end..].starts_with(b"\r\n") { 2 } else { 1 };
-    (word.eq_ignore_ascii_case(b"sep") && is_usable(*delimiter)).then_some((*delimiter, len))
+    (word.eq_ignore_ascii_case(b"sep") && is_usable(*delimiter) && !delimiter.is_ascii_alphanumeric())
+        .then_some((*delimiter, len))
 }
 
 fn is_usable(byte: u8) -> bool {
@@ -197,6 +234,10 @@ mod tests {
             ("a|b\n1|2\n", b'|'),
             ("One\nTwo\nThree\na;b\nx;y\n", b';'),
             ("note\nthis; that\nother\nmore\n", b','),
+            ("to\na@x.com;b@x.com\nc@x.com;d@x.com\ne@x.com\n", b','),
+            ("genres\nComedy\nAction|Comedy\nDrama\nDrama|War|Crime\n", b','),
+            ("agent\nMozilla (Windows; Win64; x64)\nMozilla (X11; Linux)\n", b','),
+            ("Sales\nregion;sum\nWest;1\nEnd of report\n", b';'),
             ("price\n1,5\n2\n1.234,25\n", NO_DELIMITER),
             ("name\nLee, Al\nRoe, Bo\n", NO_DELIMITER),
             ("Staff\nname, age\nAl, 30\n", b','),

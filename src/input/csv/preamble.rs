@@ -3,6 +3,7 @@
 use crate::input::header::fields;
 use crate::input::infer::{is_marker, is_typed};
 use crate::layout::batch::Batch;
+use crate::model::date::Moment;
 
 /// The rows that are looked at.
 const ROWS: usize = 60;
@@ -37,9 +38,12 @@ fn is_header(above: &[Vec<String>], row: &[String], below: &[Vec<String>], is_se
     let is_name = |field: &String| !is_typed(field) && !is_marker(field);
     let names = || row.iter().filter(|field| !field.trim().is_empty());
     let only_names = names().all(is_name);
+    // Years and days name columns too, where they follow a name and ascend.
+    let periods: Vec<&String> = names().filter(|field| !is_name(field)).collect();
+    let is_series = periods.len() > 1 && periods.is_sorted_by(|one, next| one < next) && is_name(&row[0]);
+    let has_periods = is_series && periods.iter().all(|field| is_year(field) || Moment::parse_date(field).is_some());
     if above.iter().all(|line| line.len() == 1 || line[0].starts_with("# ")) {
-        let is_year = |field: &String| field.trim().parse().is_ok_and(|year: u16| (1800..2200).contains(&year));
-        let has_years = names().all(|field| is_name(field) || is_year(field)) && row.len() > 2;
+        let has_years = has_periods || (periods.iter().all(|field| is_year(field)) && row.len() > 2);
         let has_rows = !below.is_empty();
         return (only_names && (has_rows || (row.len() > 2 && above.len() == 1)))
             || (names().next().is_some_and(is_name) && (is_set_apart || (has_years && has_rows)));
@@ -50,7 +54,12 @@ fn is_header(above: &[Vec<String>], row: &[String], below: &[Vec<String>], is_se
     let is_prose = above.iter().all(|line| is_sentence(line) && (filled(line) < usual_width || heads_values));
     let is_small = usual_width > 2 && above.iter().all(|line| parts(line) * 2 <= usual_width);
     let has_labels = above.iter().all(|line| line.len() == 1 || !is_typed(&line[0]));
-    only_names && has_labels && !below.is_empty() && (is_set_apart || is_prose || (heads_values && is_small))
+    let stands_out = is_set_apart || is_prose || (heads_values && is_small);
+    has_labels && !below.is_empty() && ((only_names && stands_out) || (has_periods && is_set_apart))
+}
+
+fn is_year(field: &str) -> bool {
+    field.trim().parse().is_ok_and(|year: u16| (1800..2200).contains(&year))
 }
 
 fn filled(row: &[String]) -> usize {

@@ -22,12 +22,14 @@ pub(super) struct Blocks<'a> {
     /// Whether the next block starts with a field.
     at_field: bool,
     after_quote: bool,
+    after_backslash: bool,
     strays: usize,
 }
 
 impl<'a> Blocks<'a> {
     pub(super) fn new(bytes: &'a [u8], dialect: Dialect) -> Self {
-        Self { bytes, dialect, next: 0, in_quotes: false, at_field: true, after_quote: false, strays: 0 }
+        let (in_quotes, after_quote, after_backslash) = Default::default();
+        Self { bytes, dialect, next: 0, in_quotes, at_field: true, after_quote, after_backslash, strays: 0 }
     }
 
     pub(super) fn in_quotes(&self) -> bool {
@@ -83,7 +85,9 @@ impl Iterator for Blocks<'_> {
         let block = Block::load(self.bytes, start);
         let (delimiters, breaks) = (block.equal(self.dialect.delimiter), block.either(b'\n', b'\r'));
         let field_starts = self.field_starts(block, delimiters | breaks);
-        let inside = self.quoted(block.equal(self.dialect.quote), field_starts);
+        let escaped =
+            if self.dialect.has_escapes { lanes::escaped(block, BLOCK, &mut self.after_backslash) } else { 0 };
+        let inside = self.quoted(block.equal(self.dialect.quote) & !escaped, field_starts);
         Some(Marks { start, delimiters: delimiters & !inside, breaks: breaks & !inside })
     }
 }

@@ -66,7 +66,7 @@ impl Splitter<'_> {
     fn field(&mut self, field: usize, start: usize, end: usize) -> Result<(), Flaw> {
         let mut span = Span::new(start, end);
         if self.text.as_bytes()[start] == self.dialect.quote || self.dialect.is_padded {
-            span = match self.is_short_and_quoted(start, end) {
+            span = match !self.dialect.has_escapes && self.is_short_and_quoted(start, end) {
                 true => Span::new(start + 1, end - 1),
                 false => self.content(start, end)?,
             };
@@ -94,12 +94,28 @@ impl Splitter<'_> {
         let (bytes, quote) = (self.text.as_bytes(), self.dialect.quote);
         start += bytes[start..end].iter().take_while(|&&byte| byte == b' ').count();
         match &bytes[start..end] {
+            [first, .., last] if [*first, *last] == [quote; 2] && self.dialect.has_escapes => {
+                Ok(self.unescape(start + 1, end - 1))
+            }
             [first, inner @ .., last] if [*first, *last] == [quote; 2] && memchr::memchr(quote, inner).is_none() => {
                 Ok(Span::new(start + 1, end - 1))
             }
             [first, ..] if *first == quote => self.unquote(start, end),
             _ => Ok(Span::new(start, end)),
         }
+    }
+
+    /// The inside of a quoted field, in which a backslash or a quote escapes the next of either.
+    fn unescape(&mut self, start: usize, end: usize) -> Span {
+        let (spill_start, quote, mut rest) = (self.spill.end(), self.dialect.quote, &self.text[start..end]);
+        let is_escape = |pair: &[u8]| pair == b"\\\\" || pair == [b'\\', quote] || pair == [quote; 2];
+        while let Some(at) = rest.as_bytes().windows(2).position(is_escape) {
+            self.spill.add(&rest[..at]);
+            self.spill.add(&rest[at + 1..at + 2]);
+            rest = &rest[at + 2..];
+        }
+        self.spill.add(rest);
+        Span::new(spill_start, self.spill.end())
     }
 
     /// A field that starts with a quote and has more of them inside, or text after them.

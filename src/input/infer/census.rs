@@ -188,13 +188,13 @@ impl Census {
         let (reading, open) = match declared {
             Some(Type::Number) => (number, None),
             Some(Type::Date | Type::DateTime) => (date, None),
-            Some(Type::Boolean) => (Reading::Boolean, None),
+            Some(Type::Boolean) => (Reading::Boolean { is_declared }, None),
             Some(Type::Time) => (Reading::Time, None),
             Some(_) => (Reading::Text, None),
             None if rules.is_json => {
                 (if self.is_most(self.iso_dates) { Reading::IsoDate } else { Reading::Text }, None)
             }
-            None if self.is_most(self.booleans) => (Reading::Boolean, None),
+            None if self.is_most(self.booleans) => (Reading::Boolean { is_declared }, None),
             None if self.is_most(self.dates) => (date, self.open_date.as_ref().filter(|_| order.is_none())),
             None if self.is_numeric() => match decimal {
                 Decimal::Known(_) => (number, None),

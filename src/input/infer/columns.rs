@@ -239,7 +239,7 @@ fn advice(reading: Reading) -> &'static str {
 fn noun(reading: Reading) -> &'static str {
     match reading {
         Reading::Number { .. } => "numbers",
-        Reading::Boolean => "booleans",
+        Reading::Boolean { .. } => "booleans",
         _ => "dates",
     }
 }

@@ -15,7 +15,9 @@ pub(super) enum Reading {
     /// The column has had no value to go by.
     Undecided,
     Text,
-    Boolean,
+    Boolean {
+        is_declared: bool,
+    },
     Number {
         decimal: Decimal,
         percent_decimals: u8,
@@ -73,7 +75,7 @@ impl Reading {
                 (decimal != Decimal::Unknown).then(|| Value::Digits(with_point(span.of(arena), whole, spill)))
             }
             Self::Date { .. } | Self::IsoDate => Moment::parse_date(span.of(arena))?.value(),
-            Self::Boolean => boolean(span.of(arena)).map(Value::Bool),
+            Self::Boolean { .. } => boolean(span.of(arena)).map(Value::Bool),
             Self::Undecided | Self::Text | Self::Time => None,
         }
     }
@@ -85,7 +87,10 @@ impl Reading {
             Self::Text => return Outcome::Kept,
             Self::Undecided => None,
             _ if text.is_empty() => Some(Outcome::Exact(Value::Blank)),
-            Self::Boolean => boolean(text).map(|truth| Outcome::Exact(Value::Bool(truth))),
+            Self::Boolean { is_declared } => {
+                let truth = boolean(text).or_else(|| short_boolean(text).filter(|_| is_declared));
+                truth.map(|truth| Outcome::Exact(Value::Bool(truth)))
+            }
             Self::Number { decimal, percent_decimals, is_declared } => {
                 read_number(text, decimal, percent_decimals, is_declared, spill)
             }
@@ -118,6 +123,15 @@ pub(super) fn boolean(text: &str) -> Option<bool> {
     let is_true = (bytes.len() == 4) & (start == *b"true");
     let is_false = (bytes.len() == 5) & (start == *b"fals") & (end == *b"alse");
     (is_true | is_false).then_some(is_true)
+}
+
+/// As PostgreSQL and MySQL write them.
+fn short_boolean(text: &str) -> Option<bool> {
+    match text {
+        "t" | "T" | "1" => Some(true),
+        "f" | "F" | "0" => Some(false),
+        _ => None,
+    }
 }
 
 fn read_number(text: &str, decimal: Decimal, decimals: u8, is_declared: bool, spill: &mut Spill) -> Option<Outcome> {

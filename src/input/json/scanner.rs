@@ -37,7 +37,7 @@ impl Scanner {
     pub(crate) fn scan(&mut self, bytes: &[u8], until: Until) -> Option<(usize, Stop)> {
         for start in (0..bytes.len()).step_by(BLOCK) {
             let block = Block::load(bytes, start);
-            let escaped = self.escaped_bytes(block.equal(b'\\'), BLOCK.min(bytes.len() - start));
+            let escaped = lanes::escaped(block, BLOCK.min(bytes.len() - start), &mut self.escaped);
             let strings = lanes::quoted(block.equal(b'"') & !escaped, self.in_string);
             self.in_string = strings >> 63 == 1;
             let (opens, closes) = (block.either(b'[', b'{'), block.either(b']', b'}'));
@@ -62,20 +62,6 @@ impl Scanner {
             }
         }
         None
-    }
-
-    /// The bytes that a backslash escapes, among the first `len` of a block.
-    #[inline(always)]
-    fn escaped_bytes(&mut self, backslashes: u64, len: usize) -> u64 {
-        let mut escaped = u64::from(std::mem::take(&mut self.escaped));
-        let mut active = backslashes & !escaped;
-        while active != 0 {
-            let index = active.trailing_zeros() as usize;
-            escaped |= 2 << index;
-            active &= !(3 << index);
-            self.escaped = index + 1 == len;
-        }
-        escaped
     }
 }
 

@@ -38,8 +38,13 @@ proptest! {
     }
 
     #[test]
-    fn cuts_change_neither_fields_nor_errors(text in "[aé,\"\" \r\n]{0,200}", size in 1..100usize, is_padded: bool) {
-        let read = |size| fields_in_chunks(&text, Dialect { is_padded, ..Dialect::STANDARD }, size);
+    fn cuts_change_neither_fields_nor_errors(
+        text in r#"[aé,"" \\\r\n]{0,200}"#,
+        size in 1..100usize,
+        is_padded: bool,
+        has_escapes: bool,
+    ) {
+        let read = |size| fields_in_chunks(&text, Dialect { is_padded, has_escapes, ..Dialect::STANDARD }, size);
         assert_eq!(read(size).map_err(|error| error.to_string()), read(1000).map_err(|error| error.to_string()));
     }
 
@@ -81,6 +86,16 @@ fn stray_quotes_stay() {
 }
 
 #[test]
+fn backslashes_escape_only_where_the_quotes_say_so() {
+    let rows = |lines: &[&str]| read(&format!("t,n\n{}\n", lines.join("\n"))).rows;
+    let escaped = rows(&[r#""say \"hi\", ok",5"#, r#""C:\\a\b\\",6"#]);
+    assert_eq!(escaped, [[r#"'say "hi", ok"#, "5"], [r"'C:\a\b\", "6"]]);
+    assert_eq!(rows(&[r#""5\" pipe",1"#]), [["'5\" pipe", "1"]]);
+    assert_eq!(rows(&[r#""\\host\",1"#, r#""a \""b",2"#]), [[r"'\\host\", "1"], [r#"'a \"b"#, "2"]]);
+    assert_eq!(rows(&[r#"5\" pipe\\,1"#]), [[r#"'5\" pipe\\"#, "1"]]);
+}
+
+#[test]
 fn ragged_rows_lose_nothing() {
     let table = read("a,,a\n1\n,,\n1,2,3,,5\n");
     assert_eq!(table.keys, ["a", "Column 2", "a (2)", "Column 4", "Column 5"]);
@@ -98,6 +113,9 @@ fn lines_above_the_header_are_the_title() {
         ("Sales,,\n,,\nid,a,b\n1,2,3\n", "Sales", "id"),
         ("Sales\nQ4\n\nregion,2025,2026\nWest,1,2\n", "Sales|Q4", "region"),
         ("Sales\nregion,2025,2026\nWest,1,2\n", "Sales", "region"),
+        ("Sales\nregion,2026-01-01,2026-02-01\nWest,1,2\n", "Sales", "region"),
+        ("Source,WDI\n\nland,code,1960,1961\nChad,TCD,3,4\n", "Source WDI", "land"),
+        ("sep=x\nbox\n", "", "sep=x"),
         ("Sales, by day\nid,a,b\nx,y,z\n", "Sales, by day", "id"),
         ("Sales, by day\nid;a\nx;y\n", "Sales, by day", "id"),
         ("# Source: us, them\n# Day: 2026-01-02\nid,a\n1,2\n", "# Source: us, them|# Day: 2026-01-02", "id"),

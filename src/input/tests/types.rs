@@ -75,7 +75,17 @@ fn misfits_stay_text_and_are_counted_once() {
     assert_eq!(warnings, ["data:5: column `x`: 5 values do not fit a column of numbers and stay text, first `abc`"]);
     let (cells, warnings) = column("2026-02-30|1850-01-01|2026-01-01|2026-01-02");
     assert_eq!((cells.as_str(), warnings.len()), ("'2026-02-30|'1850-01-01|2026-01-01|2026-01-02", 1));
-    assert!(column("0.12345678901234567891").1[0].contains("1 number was rounded"));
+    assert_eq!(column("true|false|true|1").0, "true|false|true|'1");
+}
+
+#[test]
+fn a_number_that_changes_gets_a_warning() {
+    for value in ["0.12345678901234567891", "99999999999999.99"] {
+        assert!(column(value).1[0].contains("1 number was rounded"), "{value}");
+    }
+    for value in ["99999999999999.98", "5.684341886080802e-14", "1.0000000000000001e-05", "1.2345678901234567e30"] {
+        assert_eq!(column(value).1, [""; 0], "{value}");
+    }
 }
 
 #[test]
@@ -131,7 +141,7 @@ fn a_declared_type_wins() {
         (Type::Date, "31.01.2026|01.02.2026|01.02.1850|x", "2026-01-31|2026-02-01|'1850-02-01|'x"),
         (Type::Date, " ", ""),
         (Type::Time, "2:30 PM|14:30", "14:30:00|14:30:00"),
-        (Type::Boolean, "TRUE|x|y", "true|'x|'y"),
+        (Type::Boolean, "TRUE|x|y|t|f|1|0", "true|'x|'y|true|false|true|false"),
         (Type::Duration, "36:00:00", "'36:00:00"),
     ];
     for (kind, values, expected) in samples {
