@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Desk;
 use super::palette::{PLAIN, Stack};
-use crate::engine::formula::{ColumnOf, Formula, Mention};
+use crate::engine::formula::{Arrays, ColumnOf, Formula, Mention};
 use crate::engine::rows::{CellFormula, Fit};
 use crate::engine::sheet_parts::links::Target;
 use crate::engine::sheet_parts::notes;
@@ -24,6 +24,8 @@ pub(super) struct Checked<'a> {
     pub arena: Cow<'a, str>,
     pub stack: Stack,
     pub room: Room,
+    /// What a formula's result will stand for, if none is stored.
+    pub awaited: Shown,
     pub detail: Option<Box<Detail>>,
 }
 
@@ -64,7 +66,7 @@ impl Setting<'_> {
 
 impl<'a> Checked<'a> {
     pub(super) fn new(value: Value, arena: &'a str, stack: Stack) -> Self {
-        Self { value, arena: arena.into(), stack, room: Room::Column(Fit::Value), detail: None }
+        Self { value, arena: arena.into(), stack, room: Room::Column(Fit::Value), awaited: Shown::Plain, detail: None }
     }
 
     pub(super) fn blank(stack: Stack) -> Self {
@@ -74,7 +76,8 @@ impl<'a> Checked<'a> {
     pub(super) fn into_owned(self) -> Checked<'static> {
         let mut arena = String::new();
         let value = self.value.moved(&self.arena, &mut arena);
-        Checked { value, arena: arena.into(), stack: self.stack, room: self.room, detail: self.detail }
+        let Self { stack, room, awaited, detail, .. } = self;
+        Checked { value, arena: arena.into(), stack, room, awaited, detail }
     }
 
     pub(super) fn set_text(&mut self, text: String) {
@@ -91,8 +94,21 @@ impl<'a> Checked<'a> {
     }
 
     /// Takes the place of a block's cell, and with it the styles of that place.
+    /// A note or a style alone is added to that cell instead.
     pub(super) fn stand_in_for(&mut self, other: &Checked<'_>) {
-        (self.stack, self.room) = (Stack { own: self.stack.own, ..other.stack }, other.room);
+        let (own, is_empty) = (self.stack.own, self.value == Value::Blank && self.formula().is_none());
+        if is_empty && (own != PLAIN || self.detail.is_some()) {
+            let note = self.detail.take().and_then(|detail| detail.note);
+            *self = other.clone().into_owned();
+            note.into_iter().for_each(|note| self.detail.get_or_insert_default().note = Some(note));
+            self.stack.own = if own == PLAIN { other.stack.own } else { own };
+        } else {
+            (self.stack, self.room) = (Stack { own, ..other.stack }, other.room);
+        }
+    }
+
+    pub(super) fn shown(&self) -> Shown {
+        if self.value == Value::Blank && self.formula().is_some() { self.awaited } else { self.value.shown() }
     }
 
     pub(super) fn formula(&self) -> Option<&CellFormula> {
@@ -101,8 +117,9 @@ impl<'a> Checked<'a> {
 
     /// Makes the cell a formula, whose stored result is its value.
     pub(super) fn set_formula(&mut self, formula: &Formula, array: Option<Area>, place: Place) {
-        let array = array.or(formula.spills.then_some(place.into()));
-        let formula = CellFormula { text: formula.at_row(place.row), array, spills: formula.spills };
+        let spills = formula.arrays >= if array.is_some() { Arrays::Dynamic } else { Arrays::OfRanges };
+        let array = array.or(spills.then_some(place.into()));
+        let formula = CellFormula { text: formula.at_row(place.row), array, spills };
         self.detail.get_or_insert_default().formula = Some(formula);
     }
 
@@ -118,7 +135,8 @@ impl<'a> Checked<'a> {
 
     pub(super) fn check(mut self, extras: Option<&Extras>, setting: Setting<'_>, desk: &mut Desk) -> Result<Self> {
         let kind = extras.and_then(|extras| extras.kind).or(setting.kind);
-        let checked = self.convert(kind).and_then(|()| {
+        self.awaited = Shown::of(kind);
+        let checked = self.convert(kind, setting, desk).and_then(|()| {
             extras.map_or(Ok(()), |extras| self.add(extras, setting, desk))?;
             if kind == Some(Type::Link)
                 && extras.is_none_or(|extras| extras.link.is_none())
@@ -132,10 +150,16 @@ impl<'a> Checked<'a> {
         checked.map(|()| self).map_err(|error| error.at_cell(cell_name(setting.sheet, setting.place)))
     }
 
-    fn convert(&mut self, kind: Option<Type>) -> Result<()> {
+    fn convert(&mut self, kind: Option<Type>, setting: Setting<'_>, desk: &mut Desk) -> Result<()> {
         if let Some(value) = conformed(self.value, &self.arena, kind) {
             self.value = value;
             return Ok(());
+        }
+        if let (Some(Type::Number), Value::Text(span)) = (kind, self.value)
+            && let Some(Numeral::Rounded(value)) = number(span.of(&self.arena), span)
+        {
+            self.value = value;
+            return desk.warnings.count("rounded", || Numeral::warning().at(setting.location()));
         }
         let text = self.value.to_text(&self.arena);
         match (kind, self.value) {
@@ -242,7 +266,7 @@ fn example(kind: Type) -> &'static str {
     }
 }
 
-/// `value` as a `kind`, where that takes neither new text nor an error.
+/// `value` as a `kind`, where that takes neither new text nor a message.
 #[inline(always)]
 pub(super) fn conformed(value: Value, arena: &str, kind: Option<Type>) -> Option<Value> {
     match (value, kind) {
@@ -267,7 +291,10 @@ fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
         (Type::Text | Type::Link, _) => None,
         (_, Value::Error(_)) => Some(value),
         (Type::Number, Value::Number(_, shown)) if !shown.is_temporal() => Some(value),
-        (Type::Number, Value::Text(span)) => number(span.of(arena), span),
+        (Type::Number, Value::Text(span)) => match number(span.of(arena), span)? {
+            Numeral::Exact(value) => Some(value),
+            Numeral::Rounded(_) => None,
+        },
         (Type::Boolean, Value::Text(span)) => span.of(arena).to_ascii_lowercase().parse().ok().map(Value::Bool),
         (Type::Date, Value::Number(serial, Shown::Date | Shown::DateTime)) => Some(Value::Number(serial, Shown::Date)),
         (Type::DateTime, Value::Number(serial, Shown::Date | Shown::DateTime)) => {
@@ -286,13 +313,10 @@ fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
     }
 }
 
-/// Text that spells a JSON number. One that no cell holds exactly stays text.
-fn number(text: &str, span: Span) -> Option<Value> {
+/// Text that spells a JSON number.
+fn number(text: &str, span: Span) -> Option<Numeral> {
     let is_numeral = text.starts_with(|first: char| first == '-' || first.is_ascii_digit())
         && text.ends_with(|last: char| last.is_ascii_digit())
         && serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok();
-    is_numeral.then(|| match Value::from_numeral(text, span) {
-        Numeral::Exact(value) => value,
-        Numeral::Rounded(_) => Value::Text(span),
-    })
+    is_numeral.then(|| Value::from_numeral(text, span))
 }

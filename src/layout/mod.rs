@@ -24,11 +24,12 @@ use self::names::Names;
 use self::palette::Palette;
 use self::warnings::Warnings;
 use crate::engine::Engine;
-use crate::engine::formula::Formula;
+use crate::engine::formula::{Formula, Mention};
 use crate::error::{Error, Location, Result, Within};
 use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::options::Options;
+use crate::model::reference::{Area, split_sheet};
 use crate::model::sheet::{Range, Sheet};
 
 /// The cells of one job: enough to hide its cost, and few enough for its XML to stay in a core's cache.
@@ -111,7 +112,15 @@ impl Layout {
             return Err(Error::invalid("`{row}` has no meaning in a defined name"));
         }
         self.desk.mentions.note(&formula.mentions, || Location::of_path(format!("names.{name}")));
-        self.desk.engine.contents.names.push((name.to_owned(), formula.at_row(0)));
+        let mut text = formula.at_row(0);
+        // Without `$`, the cells would move with each formula that uses the name.
+        if let (Some(sheet), cells) = split_sheet(&text)
+            && formula.mentions == [Mention::Sheet(sheet.clone())]
+            && let Some(area) = Area::parse(cells).filter(|_| !cells.contains('$'))
+        {
+            text = area.on_sheet(&sheet);
+        }
+        self.desk.engine.contents.names.push((name.to_owned(), text));
         Ok(())
     }
 

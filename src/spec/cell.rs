@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::object::parse;
-use crate::error::{Error, Kind, Result, Within};
+use crate::error::{Error, Result, Within};
 use crate::input::json::{Cursor, Flaw, Spill};
 use crate::model::cell::{Cell, Extras, Note, Run, Type};
 use crate::model::style::{NumberFormat, Style, Styling};
@@ -95,13 +95,6 @@ pub(super) fn styling((style, format): Look<'_>) -> Result<Option<Styling>> {
     Ok(Styling::stacked(style, format.map(|format| Style::new().format(format).into())))
 }
 
-pub(super) fn rounded() -> Error {
-    Error::new(
-        Kind::Type,
-        "this number has more digits than a cell holds, and was rounded; as type `text` it stays whole",
-    )
-}
-
 /// A cell outside the rows, and a warning about it.
 pub(super) fn single(raw: &RawValue) -> Result<(Cell<'static>, Option<Error>)> {
     let mut spill = Spill::behind(raw.get());
@@ -109,7 +102,7 @@ pub(super) fn single(raw: &RawValue) -> Result<(Cell<'static>, Option<Error>)> {
         read(&mut Cursor::new(raw.get()), None, &mut spill).map_err(|flaw| flaw.error)?;
     let (value, warning) = match value {
         Numeral::Exact(value) => (value, None),
-        Numeral::Rounded(value) => (value, Some(rounded())),
+        Numeral::Rounded(value) => (value, Some(Numeral::warning())),
     };
     let cell = match value {
         Value::Text(span) => Cell::from(spill.get(raw.get(), span).to_owned()),

@@ -69,7 +69,7 @@ impl Parser {
                     return Err(locate(flaw));
                 }
                 if let Some(offset) = rounded.filter(|_| !std::mem::replace(&mut has_rounded, true)) {
-                    sink.warn(locate(Flaw::new(offset, cell::rounded())))?;
+                    sink.warn(locate(Flaw::new(offset, Numeral::warning())))?;
                 }
                 if let Some(known) = known_keys.as_mut().filter(|_| unused.len() < COLUMNS.into()) {
                     unused.extend(batch.keys.iter().filter(|key| known.insert((*key).clone())).cloned());

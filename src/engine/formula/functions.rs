@@ -12,6 +12,8 @@ pub(super) struct Function {
     /// The fewest and the most arguments. Excel does not load a call outside them.
     pub arguments: (usize, usize),
     pub spills: bool,
+    /// Whether it takes single values, so that a range among its arguments makes an array.
+    pub takes_values: bool,
 }
 
 pub(super) const MOST_ARGUMENTS: usize = 255;
@@ -73,6 +75,24 @@ const FUTURE: &str = "\
     UNICHAR UNICODE UNIQUE VALUETOTEXT VAR.P VAR.S VSTACK WEBSERVICE WEIBULL.DIST WRAPCOLS WRAPROWS XLOOKUP XMATCH \
     XOR Z.TEST";
 
+/// The number of arguments of the commonest of those.
+const FUTURE_ARGUMENTS: &[((usize, usize), &str)] = &[
+    ((1, 1), "ISOWEEKNUM"),
+    ((1, 3), "UNIQUE"),
+    ((1, 4), "SEQUENCE SORT"),
+    ((1, MOST_ARGUMENTS), "CONCAT STDEV.P STDEV.S VAR.P VAR.S XOR"),
+    ((2, 2), "DAYS IFNA"),
+    ((2, 3), "FILTER RANK.AVG RANK.EQ"),
+    ((2, 4), "XMATCH"),
+    ((2, MOST_ARGUMENTS), "IFS SORTBY"),
+    ((3, 6), "XLOOKUP"),
+    ((3, MOST_ARGUMENTS), "MAXIFS MINIFS SWITCH TEXTJOIN"),
+];
+
+const TAKING_VALUES: &str = "\
+    ABS DAY EXACT FIND IFERROR INT ISBLANK ISERROR ISNA ISNUMBER ISTEXT LEFT LEN LN LOWER MID MOD MONTH NOT POWER RIGHT \
+    ROUND SEARCH SQRT SUBSTITUTE TEXT TRIM UPPER VALUE WEEKDAY YEAR";
+
 const WORKSHEET_ONLY: &str = "FILTER SORT";
 
 /// The functions that may return an array, of which Excel keeps one value unless the formula is marked.
@@ -86,12 +106,15 @@ static FUNCTIONS: LazyLock<HashMap<&[u8], Function>> = LazyLock::new(|| {
     let classic = CLASSIC.iter().map(|&(arguments, names)| ("", arguments, names));
     let mut functions = HashMap::default();
     for (prefix, arguments, names) in classic.chain([("_xlfn.", ANY, FUTURE), ("_xlfn._xlws.", ANY, WORKSHEET_ONLY)]) {
-        let function = |name: &'static str| (name.as_bytes(), Function { name, prefix, arguments, spills: false });
-        functions.extend(names.split(' ').map(function));
+        let function = |name| Function { name, prefix, arguments, spills: false, takes_values: false };
+        functions.extend(names.split(' ').map(|name| (name.as_bytes(), function(name))));
     }
-    for name in SPILLING.split(' ') {
-        functions.entry(name.as_bytes()).and_modify(|function: &mut Function| function.spills = true);
-    }
+    let mut amend = |names: &'static str, change: &dyn Fn(&mut Function)| {
+        names.split(' ').for_each(|name| _ = functions.entry(name.as_bytes()).and_modify(change));
+    };
+    amend(SPILLING, &|function| function.spills = true);
+    amend(TAKING_VALUES, &|function| function.takes_values = true);
+    FUTURE_ARGUMENTS.iter().for_each(|&(arguments, names)| amend(names, &|function| function.arguments = arguments));
     functions
 });
 
@@ -103,6 +126,24 @@ impl Function {
         capitals.copy_from_slice(name.as_bytes());
         capitals.make_ascii_uppercase();
         FUNCTIONS.get(&*capitals).copied()
+    }
+
+    /// Whether its arguments are worked out as arrays even in a plain formula. `outside` says that of the call itself.
+    pub(super) fn takes_arrays(self, outside: bool) -> bool {
+        match self.name {
+            "AGGREGATE" | "INDEX" | "LOOKUP" | "SUMPRODUCT" => true,
+            "IF" | "IFERROR" => false,
+            _ => outside,
+        }
+    }
+
+    /// Whether `count` arguments leave a condition without its other half.
+    pub(super) fn has_half_a_pair(self, count: usize) -> bool {
+        match self.name {
+            "COUNTIFS" | "IFS" => count % 2 == 1,
+            "AVERAGEIFS" | "MAXIFS" | "MINIFS" | "SUMIFS" => count.is_multiple_of(2),
+            _ => false,
+        }
     }
 
     /// Whether a bare function's name may be the argument at `index`, as in `BYROW(A1:C9,SUM)`.
@@ -126,8 +167,10 @@ mod tests {
         for name in names {
             assert_eq!(Function::named(&name.to_lowercase()).map(|function| function.name), Some(name));
         }
-        for name in SPILLING.split(' ') {
-            assert!(Function::named(name).is_some_and(|function| function.spills), "{name}");
+        let amended = FUTURE_ARGUMENTS.iter().map(|(_, names)| *names).chain([SPILLING, TAKING_VALUES]);
+        for name in amended.flat_map(|names| names.split(' ')) {
+            let function = Function::named(name).unwrap();
+            assert!(function.spills || function.takes_values || function.arguments != ANY, "{name}");
         }
     }
 }

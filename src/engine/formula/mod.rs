@@ -5,6 +5,7 @@ mod parser;
 mod tokens;
 
 use self::parser::Stored;
+use self::tokens::{Kind, tokenize};
 use crate::error::{Error, Result};
 use crate::model::limits::{self, check_length};
 
@@ -16,9 +17,19 @@ pub(crate) type ColumnOf<'a> = Option<&'a dyn Fn(&str) -> Result<u16>>;
 pub(crate) struct Formula {
     /// The stored text, not yet escaped, cut where the row number goes.
     pub pieces: Vec<String>,
-    /// Whether it may give an array, and so must be marked as a dynamic one.
-    pub spills: bool,
+    pub arrays: Arrays,
     pub mentions: Vec<Mention>,
+}
+
+/// Whether a formula works with arrays. Excel keeps one value of each unless the formula is marked.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Arrays {
+    #[default]
+    None,
+    /// A range stands where a value would, as in `SUM(A1:A9*B1:B9)`. Either kind of array formula will do.
+    OfRanges,
+    /// It needs the mark of a dynamic array.
+    Dynamic,
 }
 
 /// Something elsewhere in the workbook that a formula names.
@@ -40,12 +51,12 @@ impl Formula {
 }
 
 impl From<Stored> for Formula {
-    fn from(Stored { mut text, cuts, spills, mentions, .. }: Stored) -> Self {
+    fn from(Stored { mut text, cuts, arrays, mentions, .. }: Stored) -> Self {
         let mut pieces = Vec::with_capacity(cuts.len() + 1);
         pieces.extend(cuts.iter().rev().map(|&cut| text.split_off(cut)));
         pieces.push(text);
         pieces.reverse();
-        Self { pieces, spills, mentions }
+        Self { pieces, arrays, mentions }
     }
 }
 
@@ -56,6 +67,19 @@ pub(crate) fn for_rule(text: &str, column_of: ColumnOf<'_>, row: u32) -> Result<
         Some(what) => Err(Error::invalid(format!("Excel does not take {what} in a rule; use a range or a name"))),
         None => Ok(Formula::from(stored).at_row(row)),
     }
+}
+
+/// The stored formula `text`, with the table `old` called `new`.
+pub(crate) fn with_table_renamed(text: &str, old: &str, new: &str) -> Result<String> {
+    let (tokens, old) = (tokenize(text)?, old.to_lowercase());
+    let kind = |index: usize| tokens.get(index).map_or(Kind::End, |token| token.kind);
+    let is_table = |index: usize| {
+        let is_name = kind(index) == Kind::Word && kind(index + 1) != Kind::Mark(b'(');
+        is_name && kind(index.wrapping_sub(1)) != Kind::Sheet && tokens[index].text.to_lowercase() == old
+    };
+    let renamed: String =
+        (0..tokens.len()).map(|index| if is_table(index) { new } else { tokens[index].text }).collect();
+    check_length("a formula", &renamed, limits::FORMULA).map(|()| renamed)
 }
 
 /// Whether `text` starts with a call of a function that we know.
@@ -73,7 +97,11 @@ fn stored(text: &str, column_of: ColumnOf<'_>) -> Result<Stored> {
         return Err(Error::invalid("an array formula is written without `{=` and `}`; give its range as `array`"));
     }
     check_length("a formula", text, limits::FORMULA)?;
-    let stored = parser::parse(text, column_of)?;
+    let stored =
+        parser::parse(text, column_of).map_err(|error| match text.contains("{row-") || text.contains("{row+") {
+            true => Error::invalid("`{row}` takes no offset; the cell above `B{row}` is `OFFSET(B{row},-1,0)`"),
+            false => error,
+        })?;
     let digits = stored.cuts.len() * ROW_DIGITS;
     if stored.text.len() + digits > limits::FORMULA {
         let longest = stored.text.clone() + &"0".repeat(digits);
@@ -135,9 +163,22 @@ mod tests {
     }
 
     #[test]
-    fn only_dynamic_arrays_spill() {
-        let spills = ["SUM(unique(A:A))", "F2#", "SUM(A:A)", r#""SORT(""#].map(|text| compile(text).unwrap().spills);
-        assert_eq!(spills, [true, true, false, false]);
+    fn arrays_are_noticed() {
+        let plain =
+            r#"SUM(A:A)*2 "SORT(" @A1:A9*2 SUMPRODUCT(--(A1:A9>1),ABS(B1:B9)) IF(A1,SUM(B:B),0) T[@a]*2 ROWS(A1:A9)"#;
+        let of_ranges =
+            r#"B2:B4 -B2:B4 SUM(A:A*2) MAX(IF(S!A2:A4="a",B2:B4)) SUM(LEN(T[a])) SUMPRODUCT(IF(A1:A9>1,1))"#;
+        for (texts, arrays) in
+            [(plain, Arrays::None), (of_ranges, Arrays::OfRanges), ("unique(A:A*2) F2#", Arrays::Dynamic)]
+        {
+            texts.split(' ').for_each(|text| assert_eq!(compile(text).unwrap().arrays, arrays, "{text}"));
+        }
+    }
+
+    #[test]
+    fn only_the_table_is_renamed() {
+        let renamed = with_table_renamed(r#"sum[sum]+SUM(Sum)&"sum[a]"+Data!sum+sums[a]"#, "Sum", "S_2").unwrap();
+        assert_eq!(renamed, r#"S_2[sum]+SUM(S_2)&"sum[a]"+Data!sum+sums[a]"#);
     }
 
     #[test]
@@ -163,6 +204,10 @@ mod tests {
             ("1E999", "`1E999` is not a number that Excel can hold"),
             ("{1,2;3}", "the rows of an array in braces must be equally long"),
             ("ROUND(1)", "ROUND takes at least 2 arguments, not 1"),
+            ("XLOOKUP(1)", "XLOOKUP takes at least 3 arguments, not 1"),
+            ("SUMIFS(A:A,B:B,1,C:C)", "SUMIFS takes its conditions in pairs, so not 4 arguments"),
+            ("COUNTIFS(A:A,1,B:B)", "COUNTIFS takes its conditions in pairs, so not 3 arguments"),
+            ("B{row-1}", "`{row}` takes no offset; the cell above `B{row}` is `OFFSET(B{row},-1,0)`"),
             ("ABS(1,2)", "ABS takes at most 1 argument, not 2"),
             ("LET(x1,1,x1)", "`x1` cannot name a parameter of LET or LAMBDA"),
             ("[@Qtx]", "unknown column `Qtx`; did you mean `Qty`?"),

@@ -65,6 +65,8 @@ pub(crate) enum Fit {
     Value,
     /// A header with a filter button.
     Button,
+    /// A sum of values that are not known, which is longer than they are.
+    Sum,
     /// It is merged, or free to run into its neighbours.
     Not,
 }

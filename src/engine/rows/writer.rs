@@ -190,6 +190,7 @@ impl Encoding {
                 lane.width = lane.width.max(match fit {
                     Fit::Value => width,
                     Fit::Button => width + BUTTON,
+                    Fit::Sum => width + 3 * DIGIT,
                     Fit::Not => 0,
                 });
             }

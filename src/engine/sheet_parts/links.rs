@@ -51,6 +51,7 @@ fn url(address: &str) -> Result<String, &'static str> {
         [b'w', b'w', b'w', b'.', ..] => format!("https://{address}"),
         [b'/', b'/', ..] => format!("https:{address}"),
         _ if address.starts_with("file:") => slashed().replacen("file://///", "file://", 1),
+        _ if address.contains('@') && !address.contains([':', '/', '\\', ' ']) => format!("mailto:{address}"),
         _ => address.to_owned(),
     };
     let Some((scheme, rest)) = address.split_once(':').filter(|(scheme, _)| !scheme.contains(['/', '\\', '?'])) else {
@@ -127,6 +128,7 @@ mod tests {
             ("http://me@[2001:db8::1]:80/", Some("http://me@[2001:db8::1]:80/"), None),
             ("www.example.com", Some("https://www.example.com"), None),
             ("mailto:a@example.com?subject=A b", Some("mailto:a@example.com?subject=A%20b"), None),
+            ("ada@example.com", Some("mailto:ada@example.com"), None),
             ("tel:+123", Some("tel:+123"), None),
             (r"C:\My files\a.xlsx#Data!A1", Some("file:///C:/My%20files/a.xlsx"), Some("Data!A1")),
             (r"\\server\share", Some("file://server/share"), None),

@@ -11,11 +11,17 @@ use crate::model::table::Table;
 pub(crate) struct TableColumn {
     /// The text of its header cell: not empty, and unique ignoring case.
     pub name: String,
-    /// The stored formula of its first data row, which Excel gives to new rows.
-    pub formula: Option<String>,
+    pub formula: Option<ColumnFormula>,
     pub total: TableTotal,
     /// The format that Excel gives to new rows.
     pub dxf: Option<u32>,
+}
+
+/// The stored formula of a column's first data row, which Excel gives to new rows.
+#[derive(Debug, Clone)]
+pub(crate) struct ColumnFormula {
+    pub text: String,
+    pub is_array: bool,
 }
 
 /// What a column has in the totals row.
@@ -26,6 +32,8 @@ pub(crate) enum TableTotal {
     Label(String),
     /// `sum`, `average`, `count` (SUBTOTAL 103), `countNums` (102), `min` or `max`.
     Function(&'static str),
+    /// Any other formula, as stored.
+    Formula(String),
 }
 
 /// Where a table lies, and what it has besides data.
@@ -80,12 +88,19 @@ impl TableColumn {
             TableTotal::None => element,
             TableTotal::Label(label) => element.attr("totalsRowLabel", label),
             TableTotal::Function(function) => element.attr("totalsRowFunction", function),
+            TableTotal::Formula(_) => element.attr("totalsRowFunction", "custom"),
         };
         let element = element.attr_opt("dataDxfId", self.dxf);
-        match &self.formula {
-            Some(formula) => element.children(|xml| xml.element("calculatedColumnFormula").text(formula)),
-            None => element.empty(),
+        let total = if let TableTotal::Formula(text) = &self.total { Some(text) } else { None };
+        if self.formula.is_none() && total.is_none() {
+            return element.empty();
         }
+        element.children(|xml| {
+            if let Some(ColumnFormula { text, is_array }) = &self.formula {
+                xml.element("calculatedColumnFormula").flag("array", *is_array).text(text);
+            }
+            total.into_iter().for_each(|text| xml.element("totalsRowFormula").text(text));
+        });
     }
 }
 
@@ -118,7 +133,7 @@ mod tests {
             TableColumn { name: "a\nb".into(), total: TableTotal::Label("All".into()), ..Default::default() },
             TableColumn {
                 name: "c".into(),
-                formula: Some("$A2*2".into()),
+                formula: Some(ColumnFormula { text: "$A2*2".into(), is_array: false }),
                 total: TableTotal::Function("sum"),
                 dxf: Some(0),
             },

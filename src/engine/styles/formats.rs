@@ -71,6 +71,21 @@ pub(crate) fn check(format: &NumberFormat) -> Result<()> {
     }
 }
 
+/// A warning for a code such as `0 days`, whose letters stand for parts of a date.
+pub(super) fn unquoted_text(code: &str) -> Option<Error> {
+    let codes: Vec<&str> =
+        tokens(code).filter_map(|token| if let Ok(Token::Code(code)) = token { Some(code) } else { None }).collect();
+    let is_mixed = |section: &[&str]| {
+        let digits = section.iter().position(|code| code.starts_with(['0', '#']));
+        // In `mm:ss.00`, the date's parts come first.
+        let date = section.iter().position(|code| is_temporal(code));
+        digits.zip(date).is_some_and(|(digits, date)| digits < date)
+    };
+    let message =
+        || format!("the number format `{}` mixes digits and parts of a date; put its text in quotes", excerpt(code));
+    codes.split(|code| *code == ";").any(is_mixed).then(|| Error::invalid(message()))
+}
+
 /// Whether the format shows a number as a date or a time.
 pub(crate) fn is_temporal(code: &str) -> bool {
     let starts_a_date = |code: &str| code.starts_with(['y', 'm', 'd', 'h', 's', 'Y', 'M', 'D', 'H', 'S', '[']);

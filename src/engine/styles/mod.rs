@@ -182,14 +182,16 @@ impl Styles {
         self.rulers.clone()
     }
 
-    /// Tables that are longer than Excel says it allows, though it is not known to refuse them.
+    /// Doubtful formats, and tables that are longer than Excel says it allows, though it is not known to refuse them.
     pub(super) fn warnings(&self) -> impl Iterator<Item = Error> {
         let tables = [("number formats", &self.formats, 200), ("fonts", &self.fonts, 512), ("fills", &self.fills, 256)];
         let tables = tables.into_iter().chain([("borders", &self.borders, 256)]);
-        tables.filter(|(_, table, limit)| table.indexes.len() > *limit).map(|(what, table, limit)| {
+        let long = tables.filter(|(_, table, limit)| table.indexes.len() > *limit).map(|(what, table, limit)| {
             let count = table.indexes.len();
             Error::limit(format!("the workbook has {count} different {what}; Excel's stated limit is {limit}"))
-        })
+        });
+        let doubtful = self.format_ids.iter().filter_map(|(code, id)| Some((id, formats::unquoted_text(code)?)));
+        long.chain(doubtful.min_by_key(|(id, _)| *id).map(|(_, warning)| warning))
     }
 
     pub(super) fn part(&mut self) -> Result<Vec<u8>> {

@@ -3,19 +3,20 @@
 use super::Plan;
 use super::page::{Crown, Page};
 use super::totals;
-use crate::engine::formula::Formula;
-use crate::engine::sheet_parts::table::{self, TableColumn, TableTotal};
+use crate::engine::formula::{Arrays, Formula};
+use crate::engine::rows::Fit;
+use crate::engine::sheet_parts::table::{self, ColumnFormula, TableColumn, TableTotal};
 use crate::error::{Error, Kind, Location, Result, Within, path};
 use crate::layout::Desk;
 use crate::layout::canvas::Canvas;
-use crate::layout::cell::Checked;
+use crate::layout::cell::{Checked, Room};
 use crate::layout::charts::Located;
 use crate::layout::palette::{PLAIN, Stack};
 use crate::model::column::Total;
 use crate::model::reference::{Area, Place};
 use crate::model::style::{Border, LineStyle, Style};
 use crate::model::table::Table;
-use crate::model::value::Value;
+use crate::model::value::{Shown, Value};
 
 impl Page {
     /// Ends the block on this sheet, and gives the sheet back.
@@ -47,7 +48,6 @@ impl Page {
         match &plan.block.table {
             Some(table) if is_table => {
                 self.add_table(table, plan.across(header_row, end - 1), headers, totals, plan, desk).within("table")?;
-                plan.tables += 1;
             }
             _ if !plan.has_buttons() || plan.columns.list.is_empty() => {}
             _ if plan.has_header() => self.canvas.filter(plan.across(header_row, self.next - 1)).within("filter")?,
@@ -100,8 +100,16 @@ impl Page {
                 && let Some((number, name)) = totals::function(total)
             {
                 let text = format!("SUBTOTAL({},{})", number + 100 * u8::from(is_table), data.column(column));
-                cell.set_formula(&Formula { pieces: vec![text], spills: false, mentions: Vec::new() }, None, place);
+                cell.set_formula(
+                    &Formula { pieces: vec![text], arrays: Arrays::None, mentions: Vec::new() },
+                    None,
+                    place,
+                );
                 cell.value = if is_known { tally.result(total) } else { Value::Blank };
+                cell.awaited = totals::shown(total, Shown::of(lane.kind));
+                if (total, cell.value) == (&Total::Sum, Value::Blank) {
+                    cell.room = Room::Column(Fit::Sum);
+                }
                 if *total == Total::Count {
                     cell.stack.own = desk.palette.intern(&Style::new().format("#,##0"));
                 }
@@ -111,6 +119,7 @@ impl Page {
             let winner = self.canvas.hold(place, cell);
             totals.push(match (winner.formula(), winner.value) {
                 (Some(winning), _) if Some(&winning.text) == formula.as_ref() => entry,
+                (Some(own), _) if own.array.is_none() => TableTotal::Formula(own.text.clone()),
                 (None, Value::Text(span)) => TableTotal::Label(span.of(&winner.arena).to_owned()),
                 _ => TableTotal::None,
             });
@@ -130,22 +139,26 @@ impl Page {
         let origin = path(&plan.origin, "table");
         self.canvas.claims.claim(area, "table", &origin)?;
         desk.tables += 1;
-        let name = match &table.name {
-            Some(name) if plan.tables == 0 => desk.names.define(name, &origin).map(|()| name.clone()).within("name")?,
-            Some(name) => desk.names.define_numbered(&format!("{name}_"), plan.tables + 1, &origin)?,
-            None => desk.names.define_numbered("Table", desk.tables as usize, &origin)?,
+        let name = match (&self.canvas.renamed_table, &table.name) {
+            (Some((_, own)), _) => own.clone(),
+            (None, Some(name)) => desk.names.define(name, &origin).map(|()| name.clone()).within("name")?,
+            (None, None) => desk.names.define_numbered("Table", desk.tables as usize, &origin)?,
         };
         let (mut headers, mut totals, mut columns) = (headers.into_iter(), totals.into_iter(), Vec::new());
         for (index, lane) in plan.columns.list.iter().enumerate() {
             let style = (lane.style != PLAIN).then(|| desk.engine.styles.dxf(desk.palette.get(lane.style)));
+            let formula = lane.formula.as_ref().map(|formula| {
+                let text = self.canvas.localized(formula.0.at_row(self.data_top));
+                text.map(|text| ColumnFormula { text, is_array: formula.0.arrays != Arrays::None })
+            });
+            let total = match totals.next().unwrap_or_default() {
+                TableTotal::Formula(text) => TableTotal::Formula(self.canvas.localized(text)?),
+                other => other,
+            };
             columns.push(TableColumn {
                 name: headers.next().unwrap_or_else(|| format!("Column{}", index + 1)),
-                formula: lane
-                    .formula
-                    .as_ref()
-                    .filter(|formula| !formula.0.spills)
-                    .map(|formula| formula.0.at_row(self.data_top)),
-                total: totals.next().unwrap_or_default(),
+                formula: formula.transpose()?,
+                total,
                 dxf: style.transpose()?,
             });
         }

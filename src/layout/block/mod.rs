@@ -45,7 +45,7 @@ struct Plan {
     is_leading: bool,
     header_style: StyleId,
     has_totals: bool,
-    /// How many of its pages have been made tables.
+    /// How many of its pages have a name for their table.
     tables: usize,
 }
 
@@ -68,7 +68,7 @@ impl BlockWriter {
             header_style: desk.palette.optional(block.header_style.as_ref(), "header_style")?,
             has_totals: columns.list.iter().any(|lane| lane.model.total.is_some()),
             is_leading: canvas.next_row == 0,
-            tables: 0,
+            tables: 1,
             block,
             sheet,
             columns,

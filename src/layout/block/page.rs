@@ -3,6 +3,7 @@
 use super::Plan;
 use super::columns::Columns;
 use super::totals::Tally;
+use crate::engine::formula::{Arrays, Formula};
 use crate::engine::rows::{Fit, Frame};
 use crate::error::{Error, Result};
 use crate::layout::Desk;
@@ -13,7 +14,7 @@ use crate::layout::palette::Stack;
 use crate::model::limits::CELL_TEXT;
 use crate::model::reference::Place;
 use crate::model::style::StyleId;
-use crate::model::value::Value;
+use crate::model::value::{Shown, Value};
 
 pub(super) struct Page {
     pub canvas: Canvas,
@@ -121,9 +122,10 @@ impl Page {
                     converted.as_ref()
                 }
             }
-            && lane.formula.as_ref().is_none_or(|formula| matches!(value, Value::Blank) && !formula.0.spills)
+            && lane.formula.as_ref().is_none_or(|formula| matches!(value, Value::Blank) && self.can_replay(&formula.0))
         {
-            let (shown, range) = (value.shown(), self.canvas.range_style(column));
+            let shown = if lane.formula.is_some() { Shown::of(lane.kind) } else { value.shown() };
+            let range = self.canvas.range_style(column);
             let xf = match lane.last[parity] {
                 Some((last_shown, last_range, xf)) if (last_shown, last_range) == (shown, range) => xf,
                 _ => {
@@ -146,6 +148,12 @@ impl Page {
             return Ok(());
         }
         self.write_any(index, entry, is_held, source, columns, desk)
+    }
+
+    /// Whether a column's formula is written as it stands.
+    #[inline(always)]
+    fn can_replay(&self, formula: &Formula) -> bool {
+        formula.arrays == Arrays::None && (formula.mentions.is_empty() || self.canvas.renamed_table.is_none())
     }
 
     #[inline(never)]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::page::{Crown, Page};
 use super::{BlockWriter, Plan};
 use crate::engine::drawing::chart;
-use crate::error::{Error, Result, Within};
+use crate::error::{Error, Result, Within, path};
 use crate::layout::Desk;
 use crate::layout::batch::{Batch, Content, Entry, Fields};
 use crate::layout::canvas::Canvas;
@@ -26,6 +26,15 @@ impl Plan {
             Some(_) => return Ok(()),
         };
         Err(Error::conflict(flaw).within("split_by"))
+    }
+
+    /// Gives the block's table, if it is named, a name of its own on one more sheet.
+    fn rename_table(&mut self, canvas: &mut Canvas, desk: &mut Desk) -> Result<()> {
+        let Some(given) = self.block.table.as_ref().and_then(|table| table.name.clone()) else { return Ok(()) };
+        self.tables += 1;
+        let own = desk.names.define_numbered(&format!("{given}_"), self.tables, &path(&self.origin, "table"));
+        canvas.renamed_table = Some((given, own.within("table.name")?));
+        Ok(())
     }
 
     /// The sheet's design for a continuation: without what was meant for certain rows, or for other blocks.
@@ -76,6 +85,9 @@ impl BlockWriter {
         let value = value.map_or(Cow::Borrowed(""), |value| value.to_text(&batch.text));
         match self.by_value.get(&*value) {
             Some(&index) => Ok(index),
+            None if value.is_empty() && columns.list[usize::from(column)].formula.is_some() => {
+                Err(Error::conflict("rows cannot be dealt by a formula, as none is calculated").within("split_by"))
+            }
             None => self.add_page(value.into_owned(), desk),
         }
     }
@@ -93,7 +105,9 @@ impl BlockWriter {
             self.stems[0] = name;
         } else {
             let sheet = Sheet { active: false, ..Sheet::clone(&self.plan.sheet) };
-            let canvas = Canvas::new(name.clone(), &sheet, &self.pages[0].canvas.origin, desk).within("split_by")?;
+            let mut canvas =
+                Canvas::new(name.clone(), &sheet, &self.pages[0].canvas.origin, desk).within("split_by")?;
+            self.plan.rename_table(&mut canvas, desk)?;
             self.pages.push(Page::new(canvas, top, &self.plan));
             self.stems.push(name);
         }
@@ -126,7 +140,10 @@ impl BlockWriter {
         let canvas = if is_begun { page.finish(&mut self.plan, desk)? } else { page.canvas };
         let (previous, origin) = (canvas.id, canvas.origin.clone());
         desk.close(canvas, &self.plan.sheet)?;
-        let canvas = Canvas::new(name, &sheet, &origin, desk)?;
+        let mut canvas = Canvas::new(name, &sheet, &origin, desk)?;
+        if is_begun {
+            self.plan.rename_table(&mut canvas, desk)?;
+        }
         desk.engine
             .contents
             .move_tab(canvas.id, |tabs| tabs.iter().position(|&id| id == previous).map_or(0, |tab| tab + 1));

@@ -2,7 +2,7 @@
 
 use crate::layout::cell::Checked;
 use crate::model::column::Total;
-use crate::model::value::{ErrorValue, Real, Shown, Value};
+use crate::model::value::{ErrorValue, Shown, Value};
 
 #[derive(Debug, Clone)]
 pub(super) struct Tally {
@@ -28,6 +28,15 @@ pub(super) fn function(total: &Total) -> Option<(u8, &'static str)> {
         Total::Min => Some((5, "min")),
         Total::Sum => Some((9, "sum")),
         Total::Label(_) => None,
+    }
+}
+
+/// What the total of numbers that are `shown` stands for.
+pub(super) fn shown(total: &Total, shown: Shown) -> Shown {
+    match (total, shown) {
+        (Total::Count, _) | (_, Shown::Whole) | (Total::Sum, Shown::Date | Shown::DateTime) => Shown::Plain,
+        (Total::Sum, Shown::Time) => Shown::Duration,
+        _ => shown,
     }
 }
 
@@ -59,6 +68,8 @@ impl Tally {
         match cell.formula() {
             // SUBTOTAL passes over other subtotals.
             Some(formula) if formula.text.to_ascii_uppercase().contains("SUBTOTAL(") => {}
+            // An array's stored result is that of its first cell alone.
+            Some(formula) if formula.array.is_some_and(|array| array.cell_count() > 1) => self.add_unknown(),
             Some(_) if cell.value == Value::Blank => self.add_unknown(),
             _ => self.add(cell.value, &cell.arena),
         }
@@ -78,11 +89,9 @@ impl Tally {
             (Total::Max, _) => self.max,
             (Total::Sum | Total::Label(_), _) => sum,
         };
-        match (Value::number(number), total, self.shown) {
-            (value, _, Shown::Plain | Shown::Whole) | (value, Total::Sum, Shown::Date | Shown::DateTime) => value,
-            (Value::Number(..), Total::Sum, Shown::Time) => Value::Number(Real(number), Shown::Duration),
-            (Value::Number(number, _), _, shown) => Value::Number(number, shown),
-            (value, ..) => value,
+        match (Value::number(number), shown(total, self.shown)) {
+            (Value::Number(number, _), shown) if shown != Shown::Plain => Value::Number(number, shown),
+            (value, _) => value,
         }
     }
 }

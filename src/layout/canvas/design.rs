@@ -42,6 +42,7 @@ impl Canvas {
             next_row: 0,
             has_room: true,
             free_column: 0,
+            renamed_table: None,
             loose: Default::default(),
             next_loose_row: u32::MAX,
             bands: Default::default(),

@@ -18,9 +18,9 @@ use super::Desk;
 use super::cell::Checked;
 use super::charts::Watch;
 use super::palette::{PLAIN, Stack};
-use crate::engine::SheetId;
 use crate::engine::rows::{RowLook, Rows};
 use crate::engine::sheet::Tail;
+use crate::engine::{SheetId, formula};
 use crate::error::Result;
 use crate::model::limits::COLUMNS;
 use crate::model::reference::{Area, Place, cell_name};
@@ -47,6 +47,8 @@ pub(super) struct Canvas {
     pub has_room: bool,
     /// The first column to the right of all that was placed.
     pub free_column: u16,
+    /// Where a block is spread over sheets, the name that its table was given and the one that it has here.
+    pub renamed_table: Option<(String, String)>,
     loose: BTreeMap<Place, Checked<'static>>,
     /// The first row from `next_row` on that has a loose cell.
     next_loose_row: u32,
@@ -81,6 +83,14 @@ pub(super) struct Reserved(Vec<(u32, Wash)>);
 impl Canvas {
     pub(super) fn cell_name(&self, place: Place) -> String {
         cell_name(&self.name, place)
+    }
+
+    /// A stored formula as it reads on this sheet, where a block's table is the sheet's own.
+    pub(super) fn localized(&self, text: String) -> Result<String> {
+        match &self.renamed_table {
+            Some((given, own)) => formula::with_table_renamed(&text, given, own),
+            None => Ok(text),
+        }
     }
 
     /// Keeps a cell until its row is written. One that is there already wins, in this one's column style.

@@ -7,7 +7,7 @@ use crate::engine::xml::Xml;
 use crate::error::{Error, Kind, Result};
 use crate::layout::Desk;
 use crate::layout::cell::{Checked, Detail, Room};
-use crate::layout::palette::PLAIN;
+use crate::layout::palette::{PLAIN, Stack};
 use crate::model::limits;
 use crate::model::reference::Place;
 use crate::model::style::{Align, Style, StyleId};
@@ -27,6 +27,7 @@ impl Canvas {
     }
 
     fn write(&mut self, place: Place, mut cell: Checked<'_>, desk: &mut Desk) -> Result<()> {
+        let shown = cell.shown();
         let Detail { formula, link, note, runs } = cell.detail.take().map_or_else(Detail::default, |detail| *detail);
         note.map_or(Ok(()), |note| desk.engine.add_note(self.id, place, note))?;
         match link {
@@ -41,7 +42,7 @@ impl Canvas {
             })?,
             None => {}
         }
-        let style = desk.palette.flatten(cell.stack, cell.value.shown(), self.range_style(place.column));
+        let style = desk.palette.flatten(cell.stack, shown, self.range_style(place.column));
         let xf = desk.palette.xf(style, &mut desk.engine.styles)?;
         let is_empty = cell.value == Value::Blank && formula.is_none();
         let fit = if is_empty { Fit::Not } else { self.fit(place, &cell, style, desk)? };
@@ -49,7 +50,8 @@ impl Canvas {
         if self.row.is_watched {
             self.watch.note(place, cell.value, &cell.arena, style);
         }
-        if let Some(formula) = formula {
+        if let Some(mut formula) = formula {
+            formula.text = self.localized(formula.text)?;
             if let Some(array) = self.row.arrays.iter().find(|array| array.contains(place) && array.first != place) {
                 return Err(Error::conflict(format!("this formula lies inside the array formula {array}")));
             }
@@ -104,8 +106,8 @@ impl Canvas {
         let is_full = |(at, next): &(u16, Checked<'_>)| {
             *at == column + 1 && (next.value != Value::Blank || next.formula().is_some())
         };
-        let (left, right) =
-            (self.row.next_column == column, is_before_block || self.row.loose.front().is_some_and(is_full));
+        let is_before_value = is_before_block || self.row.loose.front().is_some_and(is_full);
+        let (left, right) = (self.row.next_column == column, is_before_value || self.is_before_box(column, id, desk));
         let style = desk.palette.get(id);
         let is_hemmed_in = match style.align {
             Some(Align::Right) => left,
@@ -115,5 +117,14 @@ impl Canvas {
         if !is_hemmed_in && style.wrap != Some(true) {
             cell.room = Room::Column(Fit::Not);
         }
+    }
+
+    /// Whether a cell in `style` has a field of a form to its right: a cell that, unlike it, is unlocked or framed.
+    fn is_before_box(&self, column: u16, style: StyleId, desk: &mut Desk) -> bool {
+        let loose = self.row.loose.front().filter(|(at, _)| *at == column + 1);
+        let stack = loose.map_or(Stack { base: self.style, ..Stack::default() }, |(_, next)| next.stack);
+        let next = desk.palette.flatten(stack, Shown::Plain, self.range_style(column + 1));
+        let [own, next] = [style, next].map(|id| desk.palette.get(id));
+        (next.locked == Some(false) && own.locked != Some(false)) || (next.border.is_some() && own.border.is_none())
     }
 }

@@ -116,3 +116,44 @@ fn totals_store_their_result_only_where_it_is_known() {
     assert_eq!(book.rows(SHEET)[4], [5.0, 2.5, 3.0, 1.0, 4.0]);
     assert!(book.cell(SHEET, "F5").is_some_and(|cell| cell.child("f").is_some() && cell.child("v").is_none()));
 }
+
+#[test]
+fn arithmetic_on_ranges_is_marked_as_an_array() {
+    let book =
+        render_sheet(json!({"rows": [[{"formula": "MAX(IF(D1:D4=1,E1:E4))"}, {"formula": "SUMPRODUCT(D1:D4*2)"}]]}));
+    assert_eq!([attrs(book.sheet(SHEET), "c", "cm"), attrs(book.sheet(SHEET), "f", "t")], [["1", ""], ["array", ""]]);
+}
+
+#[test]
+fn a_formula_without_a_result_has_the_format_of_its_type() {
+    let book = render_sheet(json!({
+        "columns": [
+            {"header": "Due", "type": "date", "formula": "TODAY()+30", "total": "max"},
+            {"header": "Spent", "type": "time", "formula": "1/3", "total": "sum"},
+        ],
+        "rows": [[]],
+        "cells": {"D1": {"formula": "NOW()", "type": "datetime"}},
+    }));
+    let formats = ["A2", "A3", "B2", "B3", "D1"].map(|cell| book.style(SHEET, cell).format);
+    assert_eq!(formats, ["yyyy-mm-dd", "yyyy-mm-dd", "hh:mm:ss", "[h]:mm:ss", "yyyy-mm-dd hh:mm:ss"]);
+}
+
+#[test]
+fn a_total_over_an_array_has_no_result() {
+    let rows = json!([[{"formula": "D1:D2*2", "array": "A2:A3", "value": 2}], []]);
+    let book = render_sheet(json!({"columns": [{"header": "a", "total": "sum"}], "rows": rows}));
+    assert!(book.cell(SHEET, "A4").is_some_and(|cell| cell.child("f").is_some() && cell.child("v").is_none()));
+}
+
+#[test]
+fn an_unknown_sum_gets_more_room_than_its_parts() {
+    let column = |total: Value| json!({"header": "a", "formula": "1", "format": "#,##0.00", "total": total});
+    let book = render_sheet(json!({"columns": [column(json!("max")), column(json!("sum"))], "rows": [[]]}));
+    assert!(book.width(SHEET, "B").unwrap() >= book.width(SHEET, "A").unwrap() + 3.0);
+}
+
+#[test]
+fn rows_are_not_split_by_a_formula() {
+    let sheet = json!({"split_by": "b", "columns": ["a", {"header": "b", "formula": "[@a]>1"}], "rows": [[1]]});
+    assert_sheet_refused(sheet, &["split_by", "formula"]);
+}

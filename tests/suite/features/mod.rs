@@ -1,5 +1,6 @@
 //! What a sheet may have besides values and styles, and Excel's rules for each.
 
+mod cells;
 mod charts;
 mod formulas;
 mod images;

@@ -12,6 +12,15 @@ fn a_name_holds_its_formula() {
 }
 
 #[test]
+fn a_name_for_cells_is_anchored() {
+    for (given, stored) in
+        [("S!B1", "'S'!$B$1"), ("=S!B1:C2", "'S'!$B$1:$C$2"), ("S!$B1", "S!$B1"), ("1+S!B1", "1+S!B1")]
+    {
+        assert_eq!(defined(&render(json!({"sheets": [{"name": "S"}], "names": {"N": given}})), "N"), [(None, stored)]);
+    }
+}
+
+#[test]
 fn names_and_tables_follow_the_same_rules() {
     for name in ["1st", "a b", "a-b", "Q1", "R1C1", "true", &"a".repeat(256)] {
         assert_refused(json!({"names": {name: "1"}, "sheets": [{}]}), &["names", "a name"]);

@@ -82,3 +82,33 @@ fn each_sheet_of_a_split_gets_its_own_table_totals_and_chart() {
     let charted: Vec<_> = parts(&book, "c:chartSpace").iter().map(|chart| texts(chart, "c:f")[1]).collect();
     assert_eq!(charted, ["'West'!$B$2:$B$3", "'East'!$B$2"]);
 }
+
+#[test]
+fn on_a_split_sheet_the_tables_name_means_its_own() {
+    let book = render_sheet(json!({
+        "table": {"name": "Sales"},
+        "split_by": "Region",
+        "columns": ["Region", "Units", {"header": "Share", "formula": "[@Units]/SUM(Sales[Units])"}],
+        "rows": [["West", 1], ["East", 2]],
+        "cells": {"E1": {"formula": "ROWS(Sales)"}},
+    }));
+    for ((sheet, name), table) in [("West", "Sales"), ("East", "Sales_2")].into_iter().zip(parts(&book, "table")) {
+        let share = format!("$B2/SUM({name}[Units])");
+        assert_eq!(texts(book.sheet(sheet), "f"), [&format!("ROWS({name})"), &share]);
+        assert_eq!((table.required("name"), texts(table, "calculatedColumnFormula")), (name, vec![&*share]));
+    }
+}
+
+#[test]
+fn a_table_knows_its_array_formulas_and_custom_totals() {
+    let book = render_sheet(json!({
+        "table": true,
+        "columns": [{"header": "a", "total": "sum"}, {"header": "b", "formula": "XLOOKUP([@a],D:D,E:E)"}],
+        "rows": [[1]],
+        "cells": {"B3": {"formula": "A3*2"}},
+    }));
+    let table = parts(&book, "table")[0];
+    assert_eq!(attrs(table, "calculatedColumnFormula", "array"), ["1"]);
+    assert_eq!(attrs(table, "tableColumn", "totalsRowFunction"), ["sum", "custom"]);
+    assert_eq!(texts(table, "totalsRowFormula"), ["A3*2"]);
+}

@@ -2,6 +2,7 @@
 
 use super::references::is_cell;
 use super::{Operand, Parser};
+use crate::engine::formula::Arrays;
 use crate::engine::formula::functions::{Function, MOST_ARGUMENTS};
 use crate::engine::formula::tokens::{Kind, Token};
 use crate::engine::sheet_parts::names;
@@ -15,7 +16,7 @@ impl Parser<'_> {
         let function = Function::named(name);
         match function {
             Some(function) => {
-                self.out.spills |= function.spills;
+                self.note_arrays(if function.spills { Arrays::Dynamic } else { Arrays::None });
                 self.push(function.prefix);
                 // Excel looks a prefixed name up as it is spelt.
                 self.push(if function.prefix.is_empty() { name } else { function.name });
@@ -48,7 +49,8 @@ impl Parser<'_> {
         if self.open_calls > limits::FORMULA_LEVELS + 1 {
             return Err(Error::limit(format!("functions nest at most {} deep", limits::FORMULA_LEVELS)));
         }
-        let outer_parameters = self.parameters.len();
+        let (outer_parameters, outer_arrays) = (self.parameters.len(), self.has_arrays_anyway);
+        self.has_arrays_anyway = function.map_or(outer_arrays, |function| function.takes_arrays(outer_arrays));
         let mut count = 0;
         if self.kind_past_space(0) != Kind::Mark(b')') {
             while count == 0 || self.mark(b',') {
@@ -59,11 +61,15 @@ impl Parser<'_> {
         self.close()?;
         self.open_calls -= 1;
         self.parameters.truncate(outer_parameters);
+        self.has_arrays_anyway = outer_arrays;
         let (name, (fewest, most)) = function.map_or(("a function", (0, MOST_ARGUMENTS)), |f| (f.name, f.arguments));
         let takes = |bound| format!("{name} takes {bound}, not {count}");
         match count {
             _ if count < fewest => Err(Error::invalid(takes(format!("at least {}", counted(fewest))))),
             _ if count > most => Err(Error::limit(takes(format!("at most {}", counted(most))))),
+            _ if function.is_some_and(|function| function.has_half_a_pair(count)) => {
+                Err(Error::invalid(format!("{name} takes its conditions in pairs, so not {}", counted(count))))
+            }
             _ if name == "LET" && (count < 3 || count % 2 == 0) => {
                 Err(Error::invalid("LET takes pairs of a name and a value, and then a result"))
             }
@@ -85,7 +91,12 @@ impl Parser<'_> {
                 self.take();
                 self.push(&format!("_xleta.{}", text.to_ascii_uppercase()));
             }
-            _ => _ = self.expression()?,
+            (name, _) => {
+                let operand = self.expression()?;
+                if (name, index) == ("IF", 0) || function.is_some_and(|function| function.takes_values) {
+                    self.use_as_value(operand);
+                }
+            }
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ mod calls;
 mod references;
 
 use super::tokens::{Kind, ROW, Token, tokenize};
-use super::{ColumnOf, Mention};
+use super::{Arrays, ColumnOf, Mention};
 use crate::engine::sheet_parts::names;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{self, check_length};
@@ -15,18 +15,20 @@ pub(super) struct Stored {
     pub text: String,
     /// Where in `text` the row number goes, in order.
     pub cuts: Vec<usize>,
-    pub spills: bool,
+    pub arrays: Arrays,
     pub mentions: Vec<Mention>,
     /// Something in it that only a cell or a name may hold.
     pub unfit_for_rules: Option<&'static str>,
 }
 
 /// What an operand may stand for.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Operand {
     Value,
     /// Anything that may give cells, including names and calls.
     Cells,
+    /// Several cells, for certain.
+    Range,
 }
 
 struct Parser<'a> {
@@ -37,13 +39,17 @@ struct Parser<'a> {
     parameters: Vec<&'a str>,
     open_calls: usize,
     open_groups: usize,
+    /// Whether this is inside a function such as SUMPRODUCT.
+    has_arrays_anyway: bool,
 }
 
 pub(super) fn parse(text: &str, column_of: ColumnOf<'_>) -> Result<Stored> {
     let tokens = tokenize(text)?;
     let out = Stored { text: String::with_capacity(text.len() + 16), ..Stored::default() };
-    let mut parser = Parser { rest: &tokens, column_of, out, parameters: Vec::new(), open_calls: 0, open_groups: 0 };
-    parser.expression()?;
+    let (parameters, open_calls, open_groups, has_arrays_anyway) = Default::default();
+    let mut parser = Parser { rest: &tokens, column_of, out, parameters, open_calls, open_groups, has_arrays_anyway };
+    let result = parser.expression()?;
+    parser.use_as_value(result);
     if parser.rest.is_empty() { Ok(parser.out) } else { Err(parser.unexpected("an operator")) }
 }
 
@@ -103,6 +109,16 @@ impl<'a> Parser<'a> {
         self.push(")");
     }
 
+    fn note_arrays(&mut self, arrays: Arrays) {
+        self.out.arrays = self.out.arrays.max(arrays);
+    }
+
+    fn use_as_value(&mut self, operand: Operand) {
+        if operand == Operand::Range && !self.has_arrays_anyway {
+            self.note_arrays(Arrays::OfRanges);
+        }
+    }
+
     fn unexpected(&self, expected: &str) -> Error {
         let rest = excerpt(self.rest.iter().map(|token| token.text).collect::<String>().trim_start());
         Error::invalid(match self.kind_past_space(0) {
@@ -125,7 +141,8 @@ impl<'a> Parser<'a> {
         let mut operand = self.term()?;
         while matches!(self.peek(0).kind, Kind::Infix | Kind::Mark(b'+' | b'-')) {
             self.copy();
-            self.term()?;
+            let right = self.term()?;
+            [operand, right].into_iter().for_each(|side| self.use_as_value(side));
             operand = Operand::Value;
         }
         Ok(operand)
@@ -133,16 +150,23 @@ impl<'a> Parser<'a> {
 
     /// An operand with its signs, percent signs and spaces.
     fn term(&mut self) -> Result<Operand> {
-        while self.mark(b'+') || self.mark(b'-') {}
+        let mut is_signed = false;
+        while self.mark(b'+') || self.mark(b'-') {
+            is_signed = true;
+        }
         self.copy_if(Kind::Space);
         let start = self.out.text.len();
         let is_single = self.peek(0).kind == Kind::Mark(b'@');
         if is_single {
             self.take();
         }
-        let operand = self.range()?;
+        let mut operand = self.range()?;
         if is_single {
             self.wrap(start, "_xlfn.SINGLE(");
+            operand = operand.min(Operand::Cells);
+        }
+        if is_signed || self.peek(0).kind == Kind::Mark(b'%') {
+            self.use_as_value(operand);
         }
         while self.mark(b'%') {}
         self.copy_if(Kind::Space);
@@ -151,15 +175,17 @@ impl<'a> Parser<'a> {
 
     /// Operands joined by `:`, or by the space that intersects ranges.
     fn range(&mut self) -> Result<Operand> {
-        if self.primary()? == Operand::Value {
-            return Ok(Operand::Value);
+        let mut operand = self.primary()?;
+        if operand == Operand::Value {
+            return Ok(operand);
         }
         loop {
             let intersects = self.peek(0).kind == Kind::Space
                 && matches!(self.peek(1).kind, Kind::Word | Kind::Sheet | Kind::Brackets | Kind::Mark(b'('));
             if !intersects && !self.mark(b':') {
-                return Ok(Operand::Cells);
+                return Ok(operand);
             }
+            operand = if intersects { Operand::Cells } else { Operand::Range };
             self.copy_if(Kind::Space);
             let before = self.rest;
             if self.primary()? == Operand::Value {
@@ -173,7 +199,7 @@ impl<'a> Parser<'a> {
         let start = self.out.text.len();
         let Token { kind, text } = self.peek(0);
         let operand = match kind {
-            _ if self.whole_lines() => Operand::Cells,
+            _ if self.whole_lines() => Operand::Range,
             Kind::Number | Kind::Text => self.constant()?,
             Kind::Error => self.error(),
             Kind::Mark(b'{') => self.array()?,
@@ -188,7 +214,7 @@ impl<'a> Parser<'a> {
         if operand == Operand::Cells && self.peek(0).kind == Kind::Mark(b'#') {
             self.take();
             self.wrap(start, "_xlfn.ANCHORARRAY(");
-            self.out.spills = true;
+            self.note_arrays(Arrays::Dynamic);
         }
         Ok(operand)
     }

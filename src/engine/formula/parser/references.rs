@@ -46,6 +46,8 @@ impl<'a> Parser<'a> {
                 Some(columns) if columns.starts_with('[') => self.push_brackets(&format!("[[#This Row],{columns}")),
                 Some(column) => self.push_brackets(&format!("[[#This Row],[{column}]")),
             }?;
+            let is_one_row = ["[@", "#this row", "#totals"].iter().any(|part| brackets.to_lowercase().contains(part));
+            return Ok(if is_one_row { Operand::Cells } else { Operand::Range });
         }
         Ok(if word == ROW || names::is_boolean(word) { Operand::Value } else { Operand::Cells })
     }
@@ -68,7 +70,7 @@ impl<'a> Parser<'a> {
         // After a sheet's name, no word is a parameter.
         let parameters = std::mem::take(&mut self.parameters);
         let operand = match self.peek(0).kind {
-            _ if self.whole_lines() => Ok(Operand::Cells),
+            _ if self.whole_lines() => Ok(Operand::Range),
             Kind::Error => Ok(self.error()),
             Kind::Word if self.peek(1).kind == Kind::Mark(b'(') => self.call(),
             Kind::Word if self.peek(0).text != ROW => self.word(),
@@ -125,7 +127,7 @@ impl<'a> Parser<'a> {
             self.push(&Letters(column).to_string());
             self.push_row();
         }
-        Ok(Operand::Cells)
+        Ok(if last.is_some() { Operand::Range } else { Operand::Cells })
     }
 }
 

@@ -1,0 +1,41 @@
+use super::*;
+
+#[test]
+fn a_note_or_a_style_alone_keeps_the_blocks_content() {
+    let book = render_sheet(json!({
+        "columns": [{"header": "a", "total": "sum"}],
+        "rows": [[5], [7], [9]],
+        "cells": {"A1": {"note": "in USD"}, "A2": {"format": "0.0"}, "A3": null, "A5": {"style": {"fill": "yellow"}}},
+    }));
+    assert_eq!(book.value(SHEET, "A1"), "a");
+    assert_eq!(attrs(parts(&book, "comments")[0], "comment", "ref"), ["A1"]);
+    assert_eq!((book.value(SHEET, "A2"), &*book.style(SHEET, "A2").format), (5.0.into(), "0.0"));
+    assert_eq!((book.formula(SHEET, "A5"), book.value(SHEET, "A5")), (Some("SUBTOTAL(9,A2:A4)"), 14.0.into()));
+}
+
+#[test]
+fn a_label_does_not_run_into_a_field() {
+    let width = |range: &str, style: Value| {
+        let sheet = json!({"cells": {"A1": "Name of the employee:"}, "ranges": [{"range": range, "style": style}]});
+        render_sheet(sheet).width(SHEET, "A").is_some_and(|width| width > 15.0)
+    };
+    assert!(width("B1", json!({"locked": false})) && width("B1", json!({"border": "thin"})));
+    assert!(!width("A1:D1", json!({"border": {"bottom": "thin"}})) && !width("B1", json!({"fill": "yellow"})));
+}
+
+#[test]
+fn a_long_decimal_in_a_string_is_rounded_with_a_warning() {
+    let columns = json!([{"header": "n", "type": "number", "total": "sum"}]);
+    let run = run_sheet(json!({"columns": columns, "rows": [["0.250000000000000000001"], [1]]}));
+    assert_eq!(run.book().value(SHEET, "A4"), 1.25);
+    assert!(run.stderr.contains("A2") && run.stderr.contains("rounded"), "{}", run.stderr);
+}
+
+#[test]
+fn bare_text_in_a_number_format_gets_a_warning() {
+    let warns = |format: &str| {
+        run_sheet(json!({"rows": [[{"value": 1, "format": format}]]})).success().stderr.contains("in quotes")
+    };
+    assert!(["0 days", "#,##0 USD"].into_iter().all(warns));
+    assert!(!["0 \"days\"", "mm:ss.00 AM/PM", "0.0E+00", "[Red]0;d mmm", "0\\M"].into_iter().any(warns));
+}
