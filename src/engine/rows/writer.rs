@@ -12,7 +12,7 @@ use crate::engine::width::{self, DIGIT, Ruler};
 use crate::engine::xml;
 use crate::model::options::Compression;
 use crate::model::reference::{Area, Place};
-use crate::package::deflate::{Hint, Piece, Source};
+use crate::package::deflate::{Hint, Piece, Source, Workspace};
 
 /// Room for the markup and the number of a cell or a row, and for the padding that is copied with them.
 pub(super) const CELL_MARKUP: usize = 160;
@@ -45,7 +45,7 @@ pub(crate) struct Encoded {
 struct Scratch {
     xml: Vec<u8>,
     hints: Vec<Hint>,
-    blocks: Vec<u8>,
+    deflate: Workspace,
     lanes: Vec<Lane>,
     /// For each cell format and form, one more than an index into `kinds`.
     kind_of: Vec<u32>,
@@ -87,11 +87,11 @@ impl Encoding {
             let piece = match self.compression {
                 _ if length < SMALL => None,
                 Compression::Fast if prose < length / 4 => {
-                    Some(Piece::hinted(xml, &scratch.hints, &mut scratch.blocks))
+                    Some(Piece::hinted(xml, &scratch.hints, &mut scratch.deflate))
                 }
                 // A search does not always beat the hints.
                 Compression::Small => {
-                    [Piece::new(xml, Compression::Small), Piece::hinted(xml, &scratch.hints, &mut scratch.blocks)]
+                    [Piece::new(xml, Compression::Small), Piece::hinted(xml, &scratch.hints, &mut scratch.deflate)]
                         .into_iter()
                         .min_by_key(|piece| piece.blocks.len())
                 }

@@ -1,147 +1,47 @@
 //! Deflate without a search: the writer says where it repeats itself.
 
 use super::huffman::{Bits, Code, codes};
+use super::repeats::{self, Hint, Repeat, SHORTEST};
 use crate::cpu::with_best_instructions;
-
-/// A guess that the bytes around `at` are the same as those `distance` earlier.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Hint {
-    pub at: u32,
-    pub distance: u32,
-}
-
-impl Hint {
-    /// The farthest that deflate can look back.
-    pub(crate) const REACH: u32 = 32_768;
-}
 
 const END_OF_BLOCK: usize = 256;
 const SYMBOLS: usize = 286;
 const DISTANCES: usize = 30;
-/// Four literals fit between two flushes.
-const CODE_BITS: u32 = 14;
-const SHORTEST: usize = 4;
-const LONGEST: usize = 258;
-/// Bytes compared at once.
-const WORD: usize = 16;
-/// The codes are fitted to this many evenly spread runs of hints.
+/// Four literals fit in one write.
+const CODE_BITS: u32 = 13;
+const LONGEST: u32 = 258;
+/// The codes of distances below this are looked up whole.
+const NEAR: usize = 768;
+/// The codes are fitted to this many evenly spread runs of repeats.
 const SAMPLES: usize = 6;
-const SAMPLE_HINTS: usize = 128;
+const SAMPLE_REPEATS: usize = 128;
 
-/// One block with its own codes, in `scratch`.
-pub(super) fn deflate<'a>(data: &[u8], hints: &[Hint], scratch: &'a mut Vec<u8>) -> &'a [u8] {
-    let tally = sample(data, hints);
-    let symbols = codes(tally.symbols, CODE_BITS);
-    let distances = codes(tally.distances, CODE_BITS);
-    let lengths = std::array::from_fn(|beyond_three| {
-        let (symbol, extra, extra_bits) = length_symbol(beyond_three + 3);
-        symbols[symbol].then(extra, extra_bits)
-    });
+/// Memory that serves one piece after another.
+#[derive(Default)]
+pub(crate) struct Workspace {
+    repeats: Vec<Repeat>,
+    blocks: Vec<u8>,
+}
+
+/// One block with its own codes.
+pub(super) fn deflate<'a>(data: &[u8], hints: &[Hint], workspace: &'a mut Workspace) -> &'a [u8] {
+    let Workspace { repeats, blocks } = workspace;
+    repeats.resize(repeats.len().max(hints.len()), Repeat::default());
+    let repeats = with_best_instructions(
+        #[inline(always)]
+        || repeats::find(data, hints, repeats),
+    );
+    let codes = Tally::of_sample(data, repeats).codes();
     // No byte costs more than a literal's longest code.
     let room = data.len() * 2 + 1024;
-    if scratch.len() < room {
-        *scratch = vec![0; room + room / 4];
+    if blocks.len() < room {
+        *blocks = vec![0; room + room / 4];
     }
-    let bits = Bits::new(scratch).start_block(&symbols, &distances);
+    let bits = Bits::new(blocks).start_block(&codes.symbols, &codes.distances);
     with_best_instructions(
         #[inline(always)]
-        || {
-            let mut encoder = Encoder { bits, symbols: &symbols, lengths: &lengths, distances: &distances };
-            let done = split(data, 0, hints, &mut encoder);
-            encoder.literals(&data[done..], data.len() - done);
-            encoder.bits.put(symbols[END_OF_BLOCK]);
-            encoder.bits.finish()
-        },
+        || codes.write(data, repeats, bits),
     )
-}
-
-fn sample(data: &[u8], hints: &[Hint]) -> Tally {
-    let mut tally = Tally { symbols: [0; SYMBOLS], distances: [0; DISTANCES] };
-    if hints.len() <= SAMPLES * SAMPLE_HINTS {
-        let done = split(data, 0, hints, &mut tally);
-        tally.literals(&data[done..], data.len() - done);
-        return tally;
-    }
-    for stretch in hints.chunks_exact(hints.len() / SAMPLES) {
-        let run = &stretch[stretch.len() - SAMPLE_HINTS..];
-        split(data, run[0].at as usize, run, &mut tally);
-    }
-    tally
-}
-
-trait Tokens {
-    /// The first `count` of `bytes`.
-    fn literals(&mut self, bytes: &[u8], count: usize);
-    fn repeat(&mut self, length: usize, distance: usize);
-}
-
-/// Turns the data from `done` on into tokens, and returns where the last one ends.
-#[inline(always)]
-fn split(data: &[u8], mut done: usize, hints: &[Hint], tokens: &mut impl Tokens) -> usize {
-    for hint in hints {
-        let (at, distance) = (hint.at as usize, hint.distance as usize);
-        if at + WORD / 2 <= done || distance.wrapping_sub(1) >= at.min(Hint::REACH as usize) {
-            continue;
-        }
-        // The comparisons do not wait for the last token's end, so those of several hints overlap.
-        let (start, end) = ((at - same_before(data, at, distance)).max(done), at + same_from(data, at, distance));
-        if end < start + SHORTEST {
-            continue;
-        }
-        let mut length = end - start;
-        tokens.literals(&data[done..], start - done);
-        while length > LONGEST {
-            let part = LONGEST.min(length - SHORTEST);
-            tokens.repeat(part, distance);
-            length -= part;
-        }
-        tokens.repeat(length, distance);
-        done = end;
-    }
-    done
-}
-
-/// The bits in which the words at `at` and `distance` before it differ.
-#[inline(always)]
-fn difference(data: &[u8], at: usize, distance: usize) -> Option<u128> {
-    let both = data.get(at.checked_sub(distance)?..at + WORD)?;
-    Some(u128::from_le_bytes(*both.first_chunk()?) ^ u128::from_le_bytes(*both.last_chunk()?))
-}
-
-#[inline(always)]
-fn same_before(data: &[u8], at: usize, distance: usize) -> usize {
-    let difference = at.checked_sub(WORD).and_then(|start| difference(data, start, distance));
-    difference.map_or(0, |bits| bits.leading_zeros() as usize / 8)
-}
-
-#[inline(always)]
-fn same_from(data: &[u8], at: usize, distance: usize) -> usize {
-    let mut length = 0;
-    while let Some(bits) = difference(data, at + length, distance) {
-        if bits != 0 {
-            return length + bits.trailing_zeros() as usize / 8;
-        }
-        length += WORD;
-    }
-    length
-}
-
-/// A length's symbol, its extra bits and their number.
-fn length_symbol(length: usize) -> (usize, u32, u32) {
-    if length == LONGEST {
-        return (SYMBOLS - 1, 0, 0);
-    }
-    let rest = length as u32 - 3;
-    let extra_bits = (rest | 4).ilog2() - 2;
-    (257 + (4 * extra_bits + (rest >> extra_bits)) as usize, rest & ((1 << extra_bits) - 1), extra_bits)
-}
-
-/// A distance's symbol, its extra bits and their number.
-#[inline(always)]
-fn distance_symbol(distance: usize) -> (usize, u32, u32) {
-    let rest = distance as u32 - 1;
-    let extra_bits = (rest | 2).ilog2() - 1;
-    ((2 * extra_bits + (rest >> extra_bits)) as usize, rest & ((1 << extra_bits) - 1), extra_bits)
 }
 
 struct Tally {
@@ -152,58 +52,98 @@ struct Tally {
 impl Tally {
     /// A symbol that was seen outweighs those that were not, which count 1.
     const SEEN: u32 = 8;
-}
 
-impl Tokens for Tally {
-    fn literals(&mut self, bytes: &[u8], count: usize) {
-        for &byte in &bytes[..count] {
+    fn of_sample(data: &[u8], repeats: &[Repeat]) -> Self {
+        let mut tally = Self { symbols: [0; SYMBOLS], distances: [0; DISTANCES] };
+        let end_of = |count: usize| repeats[..count].last().map_or(0, |repeat| repeat.end as usize);
+        for sample in 0..SAMPLES {
+            let [first, end] = [sample, sample + 1].map(|sample| repeats.len() * sample / SAMPLES);
+            for index in first.max(end.saturating_sub(SAMPLE_REPEATS))..end {
+                let Repeat { start, end, distance } = repeats[index];
+                tally.literals(&data[end_of(index)..start as usize]);
+                tally.symbols[length_symbol(LONGEST.min(end - start)).0] += Self::SEEN * (end - start).div_ceil(LONGEST);
+                tally.distances[distance_symbol(distance).0] += Self::SEEN;
+            }
+        }
+        tally.literals(&data[end_of(repeats.len())..]);
+        tally
+    }
+
+    fn literals(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
             self.symbols[usize::from(byte)] = self.symbols[usize::from(byte)].saturating_add(Self::SEEN);
         }
     }
 
-    fn repeat(&mut self, length: usize, distance: usize) {
-        self.symbols[length_symbol(length).0] += Self::SEEN;
-        self.distances[distance_symbol(distance).0] += Self::SEEN;
+    fn codes(self) -> Codes {
+        let (symbols, distances) = (codes(self.symbols, CODE_BITS), codes(self.distances, CODE_BITS));
+        let whole = |codes: &[Code], (symbol, extra): (usize, Code)| codes[symbol].then(extra);
+        let lengths = std::array::from_fn(|length| whole(&symbols, length_symbol(SHORTEST.max(length as u32))));
+        let near = std::array::from_fn(|distance| whole(&distances, distance_symbol(1.max(distance as u32))));
+        Codes { symbols, distances, lengths, near }
     }
 }
 
-struct Encoder<'a, 'codes> {
-    bits: Bits<'a>,
-    symbols: &'codes [Code; SYMBOLS],
-    /// For each length from 3, with its extra bits.
-    lengths: &'codes [Code; LONGEST - 2],
-    distances: &'codes [Code; DISTANCES],
+struct Codes {
+    symbols: [Code; SYMBOLS],
+    distances: [Code; DISTANCES],
+    /// By length and by distance, with the extra bits.
+    lengths: [Code; LONGEST as usize + 1],
+    near: [Code; NEAR],
 }
 
-impl Tokens for Encoder<'_, '_> {
+impl Codes {
     #[inline(always)]
-    fn literals(&mut self, mut bytes: &[u8], mut count: usize) {
-        while count > 0 {
-            let Some((four, rest)) = bytes.split_first_chunk::<4>() else {
-                bytes[..count].iter().for_each(|&byte| self.bits.put(self.symbols[usize::from(byte)]));
-                return self.bits.flush();
-            };
-            // Coding four and dropping the surplus is cheaper than guessing wrong how many there are.
-            let (mut bits, mut ends, mut length) = (0, 0, 0);
-            for (index, &byte) in four.iter().enumerate() {
-                let code = self.symbols[usize::from(byte)];
-                bits |= u64::from(code.bits) << length;
-                length += code.length;
-                ends |= length << (8 * index);
+    fn write<'a>(&self, data: &[u8], repeats: &[Repeat], mut bits: Bits<'a>) -> &'a [u8] {
+        let mut done = 0;
+        for &Repeat { start, end, distance } in repeats {
+            if done < start {
+                self.literals(&data[done as usize..start as usize + 3], &mut bits);
             }
-            let taken = count.min(4);
-            let length = (ends >> (8 * (taken - 1))) & 63;
-            self.bits.put_long(bits & ((1 << length) - 1), length);
-            self.bits.flush();
-            (bytes, count) = (rest, count - taken);
+            let distance = self.near.get(distance as usize).copied().unwrap_or_else(|| {
+                let (symbol, extra) = distance_symbol(distance);
+                self.distances[symbol].then(extra)
+            });
+            let mut length = end - start;
+            while length > LONGEST {
+                let part = LONGEST.min(length - SHORTEST);
+                bits.write([self.lengths[part as usize], distance]);
+                length -= part;
+            }
+            bits.write([self.lengths[length as usize], distance]);
+            done = end;
+        }
+        data[done as usize..].iter().for_each(|&byte| bits.write([self.symbols[usize::from(byte)]]));
+        bits.write([self.symbols[END_OF_BLOCK]]);
+        bits.finish()
+    }
+
+    /// All but the last three of `bytes`.
+    #[inline(always)]
+    fn literals(&self, mut bytes: &[u8], bits: &mut Bits<'_>) {
+        const WANTED: [u64; 7] = [!0, !0, !0, !0, 0, 0, 0];
+        // Coding four and dropping the surplus is cheaper than guessing wrong how many there are.
+        while let Some((four, rest)) = bytes.split_first_chunk::<4>() {
+            let masks = &WANTED[3usize.saturating_sub(rest.len())..];
+            let code = |at: usize| self.symbols[usize::from(four[at])];
+            bits.write([code(0), code(1).masked(masks[1]), code(2).masked(masks[2]), code(3).masked(masks[3])]);
+            bytes = rest;
         }
     }
+}
 
-    #[inline(always)]
-    fn repeat(&mut self, length: usize, distance: usize) {
-        let (symbol, extra, extra_bits) = distance_symbol(distance);
-        self.bits.put(self.lengths[length - 3]);
-        self.bits.put(self.distances[symbol].then(extra, extra_bits));
-        self.bits.flush();
+/// A length's symbol and its extra bits.
+fn length_symbol(length: u32) -> (usize, Code) {
+    if length == LONGEST {
+        return (SYMBOLS - 1, Code::default());
     }
+    let extra = ((length - 3) | 4).ilog2() - 2;
+    (257 + (4 * extra + ((length - 3) >> extra)) as usize, Code::new(length - 3, extra))
+}
+
+/// A distance's symbol and its extra bits.
+#[inline(always)]
+fn distance_symbol(distance: u32) -> (usize, Code) {
+    let extra = ((distance - 1) | 2).ilog2() - 1;
+    ((2 * extra + ((distance - 1) >> extra)) as usize, Code::new(distance - 1, extra))
 }

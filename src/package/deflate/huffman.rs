@@ -1,63 +1,73 @@
 //! Huffman codes, and the bit stream they are written to (RFC 1951).
 
-/// Bits to write, lowest first.
+/// Bits to write, lowest first. They stand at the top of the word, and their number at the bottom, so that one shift
+/// and one `or` append them.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Code {
-    pub bits: u32,
-    pub length: u32,
-}
+pub(super) struct Code(u64);
 
 impl Code {
-    #[inline]
-    pub(super) fn then(self, bits: u32, length: u32) -> Self {
-        Self { bits: self.bits | bits << self.length, length: self.length + length }
+    /// The lowest `length` of `bits`.
+    #[inline(always)]
+    pub(super) fn new(bits: u32, length: u32) -> Self {
+        Self(u64::from(bits) << 32 << (32 - length) | u64::from(length))
+    }
+
+    #[inline(always)]
+    fn length(self) -> u8 {
+        self.0 as u8
+    }
+
+    /// Itself if `mask` is all ones, and no bits if it is 0.
+    #[inline(always)]
+    pub(super) fn masked(self, mask: u64) -> Self {
+        Self(self.0 & mask)
+    }
+
+    #[inline(always)]
+    pub(super) fn then(self, next: Self) -> Self {
+        Self((self.0 >> next.length() & !0xFF) + next.0 + u64::from(self.length()))
     }
 }
 
-/// Writes bits to a buffer that has eight bytes to spare. Up to 56 bits may be put between two flushes.
+/// Writes bits to a buffer that has eight bytes to spare.
 pub(super) struct Bits<'a> {
     buffer: &'a mut [u8],
+    /// In bits.
     written: usize,
-    pending: u64,
-    count: u32,
+    /// The last bits, with the newest at the top. The codes' lengths litter the bottom.
+    recent: u64,
 }
 
 impl<'a> Bits<'a> {
     pub(super) fn new(buffer: &'a mut [u8]) -> Self {
-        Self { buffer, written: 0, pending: 0, count: 0 }
+        Self { buffer, written: 0, recent: 0 }
+    }
+
+    /// To stay clear of the litter, the codes may have 52 bits in all.
+    #[inline(always)]
+    pub(super) fn write<const N: usize>(&mut self, codes: [Code; N]) {
+        let mut lengths = 0_u64;
+        for Code(code) in codes {
+            self.recent = self.recent.wrapping_shr(code as u32) | code;
+            lengths = lengths.wrapping_add(code);
+        }
+        // Storing all eight bytes needs no branch. The next write corrects the surplus.
+        let (at, end) = (self.written / 8, self.written + usize::from(lengths as u8));
+        let word = self.recent.wrapping_shr((8 * at).wrapping_sub(end) as u32);
+        self.buffer[at..at + 8].copy_from_slice(&word.to_le_bytes());
+        self.written = end;
     }
 
     #[inline(always)]
-    pub(super) fn put(&mut self, code: Code) {
-        self.put_long(code.bits.into(), code.length);
-    }
-
-    #[inline(always)]
-    pub(super) fn put_long(&mut self, bits: u64, length: u32) {
-        self.pending |= bits << self.count;
-        self.count += length;
-    }
-
-    /// Stores all eight bytes and keeps the whole ones, which needs no branch.
-    #[inline(always)]
-    pub(super) fn flush(&mut self) {
-        self.buffer[self.written..self.written + 8].copy_from_slice(&self.pending.to_le_bytes());
-        self.written += (self.count / 8) as usize;
-        self.pending >>= self.count & 56;
-        self.count &= 7;
-    }
-
-    #[inline(always)]
-    fn write(&mut self, bits: usize, length: u32) {
-        self.put(Code { bits: bits as u32, length });
-        self.flush();
+    fn number(&mut self, number: usize, length: u32) {
+        self.write([Code::new(number as u32, length)]);
     }
 
     /// Starts a block that is not final and has these codes.
     pub(super) fn start_block(mut self, symbols: &[Code], distances: &[Code]) -> Self {
         const ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
         const REPEAT: usize = 16;
-        let lengths: Vec<u32> = symbols.iter().chain(distances).map(|code| code.length).collect();
+        let lengths: Vec<u32> = symbols.iter().chain(distances).map(|code| code.length().into()).collect();
         let mut steps: Vec<(usize, Option<usize>)> = Vec::with_capacity(lengths.len());
         for run in lengths.chunk_by(|a, b| a == b) {
             let single = (run[0] as usize, None);
@@ -73,14 +83,13 @@ impl<'a> Bits<'a> {
         steps.iter().for_each(|&(step, _)| counts[step] += 16);
         let step_codes = codes(counts, 7);
 
-        self.write(0b100, 3);
-        self.write(symbols.len() - 257, 5);
-        self.write(distances.len() - 1, 5);
-        self.write(ORDER.len() - 4, 4);
-        ORDER.iter().for_each(|&step| self.write(step_codes[step].length as usize, 3));
+        self.number(0b100, 3);
+        self.number(symbols.len() - 257, 5);
+        self.number(distances.len() - 1, 5);
+        self.number(ORDER.len() - 4, 4);
+        ORDER.iter().for_each(|&step| self.number(step_codes[step].length().into(), 3));
         for (step, extra) in steps {
-            self.put(extra.map_or(step_codes[step], |extra| step_codes[step].then(extra as u32, 2)));
-            self.flush();
+            self.write([step_codes[step], extra.map_or(Code::default(), |extra| Code::new(extra as u32, 2))]);
         }
         self
     }
@@ -88,10 +97,10 @@ impl<'a> Bits<'a> {
     /// Reaches a byte boundary with an empty stored block.
     #[inline(always)]
     pub(super) fn finish(mut self) -> &'a [u8] {
-        self.write(0, 3);
-        self.write(0, (8 - self.count) % 8);
-        self.write(0xFFFF_0000, 32);
-        &self.buffer[..self.written]
+        self.number(0, 3);
+        self.number(0, self.written.wrapping_neg() as u32 % 8);
+        self.number(0xFFFF_0000, 32);
+        &self.buffer[..self.written / 8]
     }
 }
 
@@ -109,21 +118,20 @@ pub(super) fn codes<const N: usize>(counts: [u32; N], limit: u32) -> [Code; N] {
         floor += floor.div_ceil(2);
     };
 
-    let mut codes = [Code::default(); N];
+    let mut lengths = [0; N];
     let mut next_of_length = [0u32; 17];
     for (symbol, depth) in rarest_first.into_iter().zip(depths) {
-        codes[symbol].length = depth;
+        lengths[symbol] = depth;
         next_of_length[depth as usize + 1] += 1;
     }
     for length in 1..next_of_length.len() {
         next_of_length[length] = (next_of_length[length] + next_of_length[length - 1]) << 1;
     }
-    for code in &mut codes {
-        let next = &mut next_of_length[code.length as usize];
-        code.bits = next.reverse_bits() >> (32 - code.length);
+    lengths.map(|length| {
+        let next = &mut next_of_length[length as usize];
         *next += 1;
-    }
-    codes
+        Code::new((*next - 1).reverse_bits() >> (32 - length), length)
+    })
 }
 
 /// Huffman's algorithm on ascending weights, where the lightest node is at the front of one of two queues.

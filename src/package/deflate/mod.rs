@@ -2,10 +2,12 @@
 
 mod hinted;
 mod huffman;
+mod repeats;
 
 use flate2::{Compress, FlushCompress};
 
-pub(crate) use self::hinted::Hint;
+pub(crate) use self::hinted::Workspace;
+pub(crate) use self::repeats::Hint;
 use crate::model::options::Compression;
 
 /// Deflate blocks that are not final, end on a byte boundary and refer to nothing before them.
@@ -41,8 +43,8 @@ impl Piece {
     }
 
     /// Compresses data without a search. Hints are checked, so wrong ones only cost space.
-    pub(crate) fn hinted(data: &[u8], hints: &[Hint], scratch: &mut Vec<u8>) -> Self {
-        Self::padded(hinted::deflate(data, hints, scratch).to_vec(), data)
+    pub(crate) fn hinted(data: &[u8], hints: &[Hint], workspace: &mut Workspace) -> Self {
+        Self::padded(hinted::deflate(data, hints, workspace).to_vec(), data)
     }
 
     /// The padding comes first, because POI checks the ratio as it reads.
@@ -121,7 +123,7 @@ mod tests {
 
         #[test]
         fn any_hinted_output_inflates_to_its_input((data, hints) in hinted_data()) {
-            let piece = Piece::hinted(&data, &hints, &mut Vec::new());
+            let piece = Piece::hinted(&data, &hints, &mut Workspace::default());
             prop_assert_eq!(inflate(&[&piece, &piece]), data.repeat(2));
         }
     }
@@ -129,13 +131,13 @@ mod tests {
     #[test]
     fn very_uneven_frequencies_still_get_short_codes() {
         let data: Vec<u8> = (0..20u8).flat_map(|byte| vec![byte; 1 << byte]).collect();
-        assert_eq!(inflate(&[&Piece::hinted(&data, &[], &mut Vec::new())]), data);
+        assert_eq!(inflate(&[&Piece::hinted(&data, &[], &mut Workspace::default())]), data);
     }
 
     #[test]
     fn no_piece_looks_like_a_zip_bomb() {
         let data = vec![b'a'; 300_000];
-        let mut pieces = vec![Piece::hinted(&data, &[Hint { at: 1, distance: 1 }], &mut Vec::new())];
+        let mut pieces = vec![Piece::hinted(&data, &[Hint { at: 32, distance: 1 }], &mut Workspace::default())];
         pieces.extend([Compression::Fast, Compression::Small, Compression::None].map(|how| Piece::new(&data, how)));
         for piece in pieces {
             assert!(piece.blocks.len() * 100 > data.len());
