@@ -83,6 +83,11 @@ static MASKS: [[u64; 3]; PREFIX + 1] = {
     masks
 };
 
+#[cold]
+fn padded(text: &[u8]) -> [u8; PREFIX] {
+    std::array::from_fn(|at| text.get(at).copied().unwrap_or(0))
+}
+
 impl Default for Strings {
     fn default() -> Self {
         let (slots, hasher) = (vec![Slot::default(); 64], RandomState::default());
@@ -112,10 +117,14 @@ impl Strings {
     #[inline(always)]
     pub(super) fn query(&self, text: &[u8], span: Span) -> Query {
         let (rest, length) = (&text[span.start as usize..], span.len as usize);
-        let start = rest.first_chunk::<PREFIX>().copied();
-        let start = start.unwrap_or_else(|| std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)));
-        let (words, mask) = (start.as_chunks::<8>().0, &MASKS[length.min(PREFIX)]);
-        let prefix: [u64; 3] = std::array::from_fn(|word| u64::from_le_bytes(words[word]) & mask[word]);
+        let masked = |start: &[u8; PREFIX]| {
+            let (words, mask) = (start.as_chunks::<8>().0, &MASKS[length.min(PREFIX)]);
+            [0, 1, 2].map(|word| u64::from_le_bytes(words[word]) & mask[word])
+        };
+        let prefix = match rest.first_chunk() {
+            Some(start) => masked(start),
+            None => masked(&padded(rest)),
+        };
         let hash = match length {
             ..=PREFIX => self.hasher.hash_one((prefix[0], prefix[1], prefix[2])),
             _ => self.hasher.hash_one(&rest[..length]),

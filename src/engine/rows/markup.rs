@@ -13,14 +13,14 @@ const HOLE: &str = "@";
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Fragment<const SIZE: usize> {
     pub bytes: [u8; SIZE],
-    pub len: usize,
+    pub len: u32,
 }
 
 impl<const SIZE: usize> Fragment<SIZE> {
     pub(super) fn new(markup: &[u8]) -> Self {
         let mut bytes = [0; SIZE];
         bytes[..markup.len()].copy_from_slice(markup);
-        Self { bytes, len: markup.len() }
+        Self { bytes, len: markup.len() as u32 }
     }
 }
 
@@ -98,7 +98,7 @@ pub(super) fn cell_start(column: u16) -> Fragment<16> {
 }
 
 /// The length of `<c`, all that starts a cell without a reference.
-pub(super) const BARE_START: usize = 2;
+pub(super) const BARE_START: u32 = 2;
 
 /// A row's markup before its number, after it, and after its cells.
 #[derive(Debug, Clone, Copy)]

@@ -2,11 +2,13 @@
 
 mod markup;
 mod pen;
+mod text;
 mod writer;
 
 use std::sync::Arc;
 
 pub(crate) use self::markup::RowFormula;
+use self::text::Text;
 pub(crate) use self::writer::{Encoded, Encoding};
 use super::strings::{Shared, Strings};
 use super::styles::Xf;
@@ -19,7 +21,7 @@ pub(crate) struct Rows {
     heads: Vec<Head>,
     slots: Vec<Slot>,
     /// Numerals, inline text and the markup of rich text.
-    text: Vec<u8>,
+    text: Text,
     /// The slots whose text may go to the string table.
     texts: Vec<u32>,
     formulas: Vec<(CellFormula, Body)>,
@@ -71,6 +73,17 @@ pub(crate) enum Fit {
     Not,
 }
 
+impl Fit {
+    #[inline(always)]
+    fn extra_digits(self) -> u32 {
+        match self {
+            Self::Value | Self::Not => 0,
+            Self::Button => 2,
+            Self::Sum => 3,
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 enum Body {
     Blank,
@@ -97,8 +110,6 @@ pub(crate) struct CellFormula {
     pub spills: bool,
 }
 
-/// Short text is copied this many bytes at a time, whatever its length, which spares a call and a loop.
-const WORD: usize = 32;
 /// The most that escaping makes of one byte.
 const ESCAPED: usize = "_x0000_".len();
 
@@ -121,13 +132,13 @@ impl Rows {
                 if let Slot { body: Body::Inline(span), frame } = self.slots[index as usize]
                     && (all || strings.is_worth_asking(frame.column))
                 {
-                    queries.push((index, strings.query(&self.text, span)));
+                    queries.push((index, strings.query(self.text.padded(), span)));
                 }
             }
             strings.fetch(queries.iter().map(|(_, query)| query));
             for (index, query) in &queries {
                 let slot = &mut self.slots[*index as usize];
-                if let Some(shared) = strings.share(query, &self.text, slot.frame.column) {
+                if let Some(shared) = strings.share(query, self.text.padded(), slot.frame.column) {
                     slot.body = Body::Shared(shared);
                 }
             }
@@ -138,7 +149,8 @@ impl Rows {
     /// `runs` is the markup of rich text that reads as `text`.
     pub(crate) fn push_rich(&mut self, frame: Frame, runs: &[u8], text: &str, strings: &mut Strings) {
         let shared = strings.share_rich(runs, text);
-        let body = shared.map_or_else(|| Body::InlineRich(self.copy(Span::new(0, runs.len()), runs)), Body::Shared);
+        let body =
+            shared.map_or_else(|| Body::InlineRich(self.text.copy(Span::new(0, runs.len()), runs)), Body::Shared);
         self.slots.push(Slot { body, frame });
     }
 
@@ -201,23 +213,10 @@ impl Rows {
         match *value {
             Value::Blank => Body::Blank,
             Value::Bool(truth) => Body::Bool(truth),
-            Value::Digits(span) => Body::Digits(self.copy(span, arena.as_bytes())),
+            Value::Digits(span) => Body::Digits(self.text.copy(span, arena.as_bytes())),
             Value::Number(number, _) => Body::Number(number),
-            Value::Text(span) => Body::Inline(self.copy(span, arena.as_bytes())),
+            Value::Text(span) => Body::Inline(self.text.copy(span, arena.as_bytes())),
             Value::Error(error) => Body::Error(error),
         }
-    }
-
-    #[inline(always)]
-    fn copy(&mut self, span: Span, arena: &[u8]) -> Span {
-        let (start, length) = (self.text.len(), span.len as usize);
-        match arena[span.start as usize..].first_chunk::<WORD>() {
-            Some(word) if length <= WORD => {
-                self.text.extend(*word);
-                self.text.truncate(start + length);
-            }
-            _ => self.text.extend_from_slice(&arena[span.range()]),
-        }
-        Span { start: start as u32, len: span.len }
     }
 }

@@ -1,7 +1,8 @@
 //! Writes markup and values into memory that is known to be large enough, in moves of a fixed size.
 
 use super::markup::Fragment;
-use super::{Body, Rows, WORD};
+use super::text::WORD;
+use super::{Body, Rows};
 use crate::engine::width::{self, DIGIT, Ruler};
 use crate::engine::xml::{self, Escaping};
 use crate::model::value::{Printer, Real, Span};
@@ -12,7 +13,7 @@ const EIGHT_DIGITS: u32 = 100_000_000;
 
 pub(super) struct Pen<'a> {
     pub bytes: &'a mut [u8],
-    pub at: usize,
+    pub at: u32,
     /// How many of the bytes are prose.
     pub prose: usize,
     /// The first four bytes of the last value, which tell whether two values start alike.
@@ -28,7 +29,7 @@ pub(super) fn digits(number: u32) -> Fragment<8> {
     let tens = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
     let ones = tens | (twos - 10 * tens) << 8;
     let zeros = (ones | 1 << 56).trailing_zeros() / 8;
-    Fragment { bytes: ((ones | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes(), len: 8 - zeros as usize }
+    Fragment { bytes: ((ones | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes(), len: 8 - zeros }
 }
 
 impl<'a> Pen<'a> {
@@ -38,36 +39,34 @@ impl<'a> Pen<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn position(&self) -> u32 {
-        self.at as u32
-    }
-
-    #[inline(always)]
     pub(super) fn put<const SIZE: usize>(&mut self, fragment: &Fragment<SIZE>) {
-        self.bytes[self.at..self.at + SIZE].copy_from_slice(&fragment.bytes);
+        self.bytes[self.at as usize..self.at as usize + SIZE].copy_from_slice(&fragment.bytes);
         self.at += fragment.len;
     }
 
     #[inline(always)]
     pub(super) fn put_slice(&mut self, bytes: &[u8]) {
-        self.bytes[self.at..self.at + bytes.len()].copy_from_slice(bytes);
-        self.at += bytes.len();
+        self.bytes[self.at as usize..][..bytes.len()].copy_from_slice(bytes);
+        self.at += bytes.len() as u32;
     }
 
     /// `text` is padded, so that a word can be read at any span.
     #[inline(always)]
     fn put_span(&mut self, span: Span, text: &[u8]) {
-        self.lead = lead(&text[span.start as usize..], span.len as usize);
-        match text[span.start as usize..].first_chunk::<WORD>() {
-            Some(&bytes) if span.len as usize <= WORD => self.put(&Fragment { bytes, len: span.len as usize }),
-            _ => self.put_slice(&text[span.range()]),
+        let (from, to) = (span.start as usize, self.at as usize);
+        self.lead = lead(&text[from..from + WORD], span.len as usize);
+        if span.len as usize <= WORD {
+            self.bytes[to..to + WORD].copy_from_slice(&text[from..from + WORD]);
+            self.at += span.len;
+        } else {
+            self.put_slice(&text[span.range()]);
         }
     }
 
     #[inline(always)]
     fn put_digits(&mut self, number: u32) {
         let digits = digits(number);
-        self.lead = lead(&digits.bytes, digits.len);
+        self.lead = lead(&digits.bytes, digits.len as usize);
         self.put(&digits);
     }
 
@@ -81,6 +80,7 @@ impl<'a> Pen<'a> {
         mut put_row_number: impl FnMut(&mut Self),
     ) -> u32 {
         self.lead = 0;
+        let text = rows.text.padded();
         match body {
             Body::Blank | Body::Formula(_) => 0,
             Body::Bool(truth) => {
@@ -89,26 +89,26 @@ impl<'a> Pen<'a> {
                 ruler.text(5 * DIGIT)
             }
             Body::Digits(span) => {
-                self.put_span(span, &rows.text);
-                ruler.number(span.len, || before_point(&rows.text[span.start as usize..]).min(span.len))
+                self.put_span(span, text);
+                ruler.number(span.len, || before_point(&text[span.start as usize..]).min(span.len))
             }
             Body::Number(Real(number)) => {
-                let (start, whole) = (self.position(), number as u32);
+                let (start, whole) = (self.at, number as u32);
                 if f64::from(whole) == number && whole < EIGHT_DIGITS {
                     self.put_digits(whole);
                 } else {
                     self.put_slice(Printer::default().print(number).as_bytes());
                 }
-                ruler.number(self.position() - start, || whole_length(number))
+                ruler.number(self.at - start, || whole_length(number))
             }
             Body::Shared(shared) => {
                 self.put_digits(shared.index);
                 ruler.text(shared.width.into())
             }
             Body::Inline(span) => {
-                let bytes = &rows.text[span.range()];
+                let bytes = &text[span.range()];
                 if let Some(width) = Some(bytes).filter(|bytes| bytes.len() <= PROSE).and_then(width::of_simple_text) {
-                    self.put_span(span, &rows.text);
+                    self.put_span(span, text);
                     return ruler.text(width);
                 }
                 let text = str::from_utf8(bytes).unwrap_or_default();
@@ -117,7 +117,7 @@ impl<'a> Pen<'a> {
                 ruler.text(width::of_text(text).into())
             }
             Body::InlineRich(span) => {
-                self.put_span(span, &rows.text);
+                self.put_span(span, text);
                 self.prose += span.len as usize;
                 0
             }
@@ -165,7 +165,7 @@ mod tests {
         // The two halves are worked out apart, so this covers every value of each.
         for number in (0..10_000).flat_map(|half| [half, half * 10_000, half * 10_001]) {
             let Fragment { bytes, len } = digits(number);
-            assert_eq!(&bytes[..len], number.to_string().as_bytes());
+            assert_eq!(&bytes[..len as usize], number.to_string().as_bytes());
         }
     }
 }

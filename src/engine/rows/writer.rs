@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::markup::{self, BARE_START, CellMarkup, Form, Fragment, RowMarkup};
 use super::pen::{Pen, digits};
-use super::{Body, Fit, Frame, RowLook, Rows, WORD};
+use super::{Body, Fit, Frame, RowLook, Rows};
 use crate::cpu::with_best_instructions;
 use crate::engine::width::{self, DIGIT, Ruler};
 use crate::engine::xml;
@@ -18,7 +18,6 @@ use crate::package::deflate::{Hint, Piece, Source, Workspace};
 pub(super) const CELL_MARKUP: usize = 160;
 /// Less XML than this is left for the archive to compress, together with its neighbours.
 const SMALL: usize = 16 << 10;
-const BUTTON: u32 = 2 * DIGIT;
 
 /// All that a thread needs besides the rows.
 pub(crate) struct Encoding {
@@ -74,7 +73,6 @@ struct Kind {
 
 impl Encoding {
     pub(crate) fn encode(&self, mut rows: Rows) -> Encoded {
-        rows.text.extend([0; WORD]);
         let used = rows.used();
         let (bytes, source, widths) = SCRATCH.with_borrow_mut(|scratch| {
             let columns = used.map_or(0, |used| usize::from(used.last.column) + 1);
@@ -122,12 +120,12 @@ impl Encoding {
                 row_markup = (head.look, RowMarkup::new(head.look));
             }
             let number = digits(head.index + 1);
-            let to_row_above = pen.position() - std::mem::replace(&mut row_at, pen.position());
-            hints.push(Hint { at: pen.position(), distance: to_row_above });
+            let to_row_above = pen.at - std::mem::replace(&mut row_at, pen.at);
+            hints.push(Hint { at: pen.at, distance: to_row_above });
             pen.put(&row_markup.1.start);
             pen.put(&number);
             if row_markup.1.open.len > 2 {
-                hints.push(Hint { at: pen.position(), distance: to_row_above });
+                hints.push(Hint { at: pen.at, distance: to_row_above });
             }
             pen.put(&row_markup.1.open);
 
@@ -137,10 +135,10 @@ impl Encoding {
                 let (lane, ruler) = (&mut lanes[usize::from(column)], &rulers[usize::from(xf.0)]);
 
                 // The start of a cell repeats the one above; if that is out of reach, most of the one before it.
-                let cell_at = pen.position();
+                let cell_at = pen.at;
                 let has_above = lane.cell_at > 0 && cell_at - lane.cell_at < Hint::REACH - 64;
-                hints
-                    .push(Hint { at: cell_at, distance: cell_at - if has_above { lane.cell_at } else { previous_at } });
+                let start_hint =
+                    Hint { at: cell_at, distance: cell_at - if has_above { lane.cell_at } else { previous_at } };
                 (lane.cell_at, previous_at) = (cell_at, cell_at);
                 let is_bare = self.compact && column == next_column;
                 next_column = column + 1;
@@ -151,31 +149,32 @@ impl Encoding {
                     pen.put(&number);
                 }
 
-                let (form, open_at) = (rows.form(slot.body), pen.position());
+                let (form, open_at) = (rows.form(slot.body), pen.at);
                 let index = &mut kind_of[usize::from(xf.0) * Form::COUNT + form as usize];
                 if *index == 0 {
                     kinds.push(Kind { markup: CellMarkup::new(xf, form), open_at: 0 });
                     *index = kinds.len() as u32;
                 }
                 let kind = &mut kinds[*index as usize - 1];
-                let open_hint = hints.len();
+                let open_hint = hints.len() + 1;
+                hints.push(start_hint);
                 hints.push(Hint { at: open_at, distance: 0 });
                 if is_bare {
-                    pen.put_slice(&kind.markup.open.bytes[1..kind.markup.open.len]);
+                    pen.put_slice(&kind.markup.open.bytes[1..kind.markup.open.len as usize]);
                 } else {
                     pen.put(&kind.markup.open);
                 }
                 let width = match slot.body {
                     Body::Formula(index) => {
                         let (markup, width) = rows.formula_cell(index, slot.frame, ruler);
-                        pen.at = open_at as usize;
+                        pen.at = open_at;
                         pen.put_slice(&markup[usize::from(is_bare)..]);
                         width
                     }
                     body => {
                         let width = pen.value(body, rows, ruler, |pen| {
                             pen.put(&number);
-                            hints.push(Hint { at: pen.position(), distance: open_at - lane.open_at });
+                            hints.push(Hint { at: pen.at, distance: open_at - lane.open_at });
                         });
                         pen.put(&kind.markup.close);
                         width
@@ -187,17 +186,12 @@ impl Encoding {
                 let is_like_above = has_above & (lane.kind == *index) & ((lead == lane.lead) | (kind.open_at < row_at));
                 hints[open_hint].distance = open_at - if is_like_above { lane.open_at } else { kind.open_at };
                 (lane.open_at, lane.lead, lane.kind, kind.open_at) = (open_at, lead, *index, open_at);
-                lane.width = lane.width.max(match fit {
-                    Fit::Value => width,
-                    Fit::Button => width + BUTTON,
-                    Fit::Sum => width + 3 * DIGIT,
-                    Fit::Not => 0,
-                });
+                lane.width = lane.width.max(if fit == Fit::Not { 0 } else { width + fit.extra_digits() * DIGIT });
             }
             pen.put(&row_markup.1.close);
             first_slot = head.end as usize;
         }
-        (pen.at, pen.prose)
+        (pen.at as usize, pen.prose)
     }
 }
 
@@ -243,7 +237,7 @@ impl Rows {
             Body::Bool(_) => Form::Bool,
             Body::Digits(_) | Body::Number(_) => Form::Number,
             Body::Shared(_) => Form::Shared,
-            Body::Inline(span) if xml::has_outer_space(&self.text[span.range()]) => Form::Spaced,
+            Body::Inline(span) if xml::has_outer_space(&self.text.padded()[span.range()]) => Form::Spaced,
             Body::Inline(_) => Form::Inline,
             Body::InlineRich(_) => Form::Rich,
             Body::Error(_) => Form::Error,
@@ -259,14 +253,14 @@ impl Rows {
         match *result {
             Body::Blank => (cell(None), ruler.unknown()),
             Body::Inline(span) => {
-                let text = String::from_utf8_lossy(&self.text[span.range()]);
+                let text = String::from_utf8_lossy(&self.text.padded()[span.range()]);
                 (cell(Some((Form::Inline, &text))), ruler.text(width::of_text(&text).into()))
             }
             body => {
                 let mut bytes = [0; CELL_MARKUP];
                 let mut pen = Pen::new(&mut bytes);
                 let width = pen.value(body, self, ruler, |_| {});
-                (cell(Some((self.form(body), &String::from_utf8_lossy(&pen.bytes[..pen.at])))), width)
+                (cell(Some((self.form(body), &String::from_utf8_lossy(&pen.bytes[..pen.at as usize])))), width)
             }
         }
     }

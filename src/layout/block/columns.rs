@@ -57,13 +57,38 @@ pub(super) struct Lane {
     pub kind: Option<Type>,
     pub style: StyleId,
     /// For even and odd rows, the format of the last cell and what it was worked out from.
-    pub last: [Option<(Shown, StyleId, Xf)>; 2],
+    last: [Option<(Shown, StyleId, Xf)>; 2],
     pub formula: Option<Box<(Formula, Arc<RowFormula>)>>,
     /// The next in a chain of the columns with the same key.
     pub twin: Option<u16>,
     pub header_style: StyleId,
     pub model: Box<Column>,
     is_fed: bool,
+}
+
+impl Lane {
+    /// The format of a cell without a style of its own, unless the workbook has room for no more.
+    #[inline(always)]
+    pub(super) fn xf(
+        &mut self,
+        parity: usize,
+        base: StyleId,
+        shown: Shown,
+        range: StyleId,
+        desk: &mut Desk,
+    ) -> Option<Xf> {
+        match self.last[parity] {
+            Some((last_shown, last_range, xf)) if (last_shown, last_range) == (shown, range) => Some(xf),
+            _ => self.find_xf(parity, base, shown, range, desk),
+        }
+    }
+
+    #[cold]
+    fn find_xf(&mut self, parity: usize, base: StyleId, shown: Shown, range: StyleId, desk: &mut Desk) -> Option<Xf> {
+        let style = desk.palette.flatten(Stack { base, column: self.style, own: PLAIN }, shown, range);
+        let xf = desk.palette.xf(style, &mut desk.engine.styles).ok()?;
+        Some(self.last[parity].insert((shown, range, xf)).2)
+    }
 }
 
 impl Columns {

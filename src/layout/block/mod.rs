@@ -174,23 +174,26 @@ impl BlockWriter {
         let map = std::mem::take(if fields == Fields::Keyed { &mut columns.keyed } else { &mut columns.positions });
         let cells =
             entries.iter().map(|entry| (map[usize::from(entry.field)], entry)).filter(|&(index, _)| index != UNUSED);
-        let written =
-            if is_plain && (fields == Fields::Positional || cells.clone().is_sorted_by_key(|(index, _)| index)) {
-                self.pages[page].write_row(cells, source, &mut self.plan, desk)
-            } else {
-                self.sorted.clear();
-                for (index, entry) in cells {
-                    let twins = std::iter::successors(Some(index), |&index| columns.list[usize::from(index)].twin);
-                    self.sorted.extend(twins.map(|index| (index, *entry)));
-                }
-                self.sorted.sort_unstable_by_key(|&(index, _)| index);
-                self.pages[page].write_row(
-                    self.sorted.iter().map(|(index, entry)| (*index, entry)),
-                    source,
-                    &mut self.plan,
-                    desk,
-                )
-            };
+        let is_sorted = || {
+            entries.is_sorted_by_key(|entry| map[usize::from(entry.field)])
+                || cells.clone().is_sorted_by_key(|(index, _)| index)
+        };
+        let written = if is_plain && (fields == Fields::Positional || is_sorted()) {
+            self.pages[page].write_row(cells, source, &mut self.plan, desk)
+        } else {
+            self.sorted.clear();
+            for (index, entry) in cells {
+                let twins = std::iter::successors(Some(index), |&index| columns.list[usize::from(index)].twin);
+                self.sorted.extend(twins.map(|index| (index, *entry)));
+            }
+            self.sorted.sort_unstable_by_key(|&(index, _)| index);
+            self.pages[page].write_row(
+                self.sorted.iter().map(|(index, entry)| (*index, entry)),
+                source,
+                &mut self.plan,
+                desk,
+            )
+        };
         let columns = &mut self.plan.columns;
         *if fields == Fields::Keyed { &mut columns.keyed } else { &mut columns.positions } = map;
         written

@@ -1,7 +1,9 @@
 //! The part of a block that lies on one sheet, and the way of its data rows: the hot path.
 
+use std::ops::Range;
+
 use super::Plan;
-use super::columns::Columns;
+use super::columns::{Columns, Lane};
 use super::totals::Tally;
 use crate::engine::formula::{Arrays, Formula};
 use crate::engine::rows::{Fit, Frame};
@@ -10,8 +12,7 @@ use crate::layout::Desk;
 use crate::layout::batch::{Batch, Content, Entry};
 use crate::layout::canvas::{Canvas, Reserved};
 use crate::layout::cell::{Checked, Setting, conformed};
-use crate::layout::palette::Stack;
-use crate::model::limits::CELL_TEXT;
+use crate::model::limits::{CELL_TEXT, COLUMNS};
 use crate::model::reference::Place;
 use crate::model::style::StyleId;
 use crate::model::value::{Shown, Value};
@@ -56,102 +57,120 @@ impl Page {
     #[inline(always)]
     pub(super) fn write_row<'a>(
         &mut self,
-        cells: impl Iterator<Item = (u16, &'a Entry)>,
+        mut cells: impl Iterator<Item = (u16, &'a Entry)> + Clone,
         source: Source<'_>,
         plan: &mut Plan,
         desk: &mut Desk,
     ) -> Result<(), Failure> {
         let (is_held, columns) = (plan.block.hold, &mut plan.columns);
-        let parity = (self.next - self.data_top) as usize % 2;
+        let no_field = |error| (error, None);
         if !is_held {
-            self.canvas.begin_row(self.next, desk).map_err(|error| (error, None))?;
+            self.canvas.begin_row(self.next, desk).map_err(no_field)?;
         }
-        let mut standing = 0;
-        for (index, entry) in cells {
-            while let Some(&due) = columns.standing[parity].get(standing).filter(|&&due| due <= index) {
-                standing += 1;
-                if due < index {
-                    self.write_absent(due, is_held, source, columns, desk)?;
-                }
+        // The first column that is not written.
+        let mut next = 0;
+        loop {
+            if !is_held {
+                (cells, next) = self.push_plain(cells, next, &source.batch.text, columns, desk);
             }
-            let written = self.write_cell(index, entry, is_held, source, columns, desk);
-            written.map_err(|error| (error, Some(entry.field)))?;
+            let Some((index, entry)) = cells.clone().next() else { break };
+            if index == next {
+                self.write_any(index, entry, is_held, source, columns, desk).map_err(|e| (e, Some(entry.field)))?;
+                (_, next) = (cells.next(), index + 1);
+            } else {
+                self.write_absent(next..index, is_held, source, columns, desk).map_err(no_field)?;
+                next = index;
+            }
         }
-        while let Some(&due) = columns.standing[parity].get(standing) {
-            standing += 1;
-            self.write_absent(due, is_held, source, columns, desk)?;
+        if columns.standing[self.parity()].last().is_some_and(|&last| last >= next) {
+            self.write_absent(next..COLUMNS, is_held, source, columns, desk).map_err(no_field)?;
         }
         self.next += 1;
-        if is_held { Ok(()) } else { self.canvas.end_row(desk).map_err(|error| (error, None)) }
+        if is_held { Ok(()) } else { self.canvas.end_row(desk).map_err(no_field) }
     }
 
+    #[inline(always)]
+    fn parity(&self) -> usize {
+        (self.next - self.data_top) as usize % 2
+    }
+
+    /// Sends cells straight to the engine for as long as they are plain values in places where nothing else has a
+    /// say. Returns the other cells, and the column after the last one sent.
+    #[inline(never)]
+    fn push_plain<'a, Cells: Iterator<Item = (u16, &'a Entry)> + Clone>(
+        &mut self,
+        mut cells: Cells,
+        mut next: u16,
+        arena: &str,
+        columns: &mut Columns,
+        desk: &mut Desk,
+    ) -> (Cells, u16) {
+        let parity = self.parity();
+        let (first, base, may_skip) = (columns.first, columns.bases[parity], columns.standing[parity].is_empty());
+        let clear = usize::from(self.canvas.clear_until().saturating_sub(first)).min(columns.list.len());
+        let lanes = &mut columns.list[..clear];
+        loop {
+            let (mut rest, converted) = (cells.clone(), &mut None);
+            // A value is not copied unless its type changes: a copy that is read back at once stalls the processor.
+            if let Some((index, Entry { content: Content::Plain(value), style: 0, .. })) = rest.next()
+                && (may_skip || index == next)
+                && let Some(lane @ Lane { formula: None, .. }) = lanes.get_mut(usize::from(index))
+                && !matches!(value, Value::Text(span) if !(1..=CELL_TEXT).contains(&(span.len as usize)))
+                && let Some(value) = match lane.kind {
+                    None => Some(value),
+                    Some(_) => conformed(*value, arena, lane.kind).map(|value| &*converted.insert(value)),
+                }
+                && let Some(xf) = lane.xf(parity, base, value.shown(), self.canvas.range_style(first + index), desk)
+            {
+                if !matches!(value, Value::Blank) || xf.0 > 0 {
+                    if let Some(Some(tally)) = self.tallies.get_mut(usize::from(index)) {
+                        tally.add(*value, arena);
+                    }
+                    self.canvas.rows.push(Frame { column: first + index, xf, fit: Fit::Value }, value, arena);
+                }
+                (cells, next) = (rest, index + 1);
+            } else {
+                return (cells, next);
+            }
+        }
+    }
+
+    /// Writes the formulas and the styled blanks among columns for which the row has no value.
     #[inline(never)]
     fn write_absent(
         &mut self,
-        index: u16,
-        is_held: bool,
-        source: Source<'_>,
-        columns: &mut Columns,
-        desk: &mut Desk,
-    ) -> Result<(), Failure> {
-        self.write_cell(index, &NOTHING, is_held, source, columns, desk).map_err(|error| (error, None))
-    }
-
-    /// A plain value in a place where nothing else has a say goes straight to the engine.
-    #[inline(always)]
-    fn write_cell(
-        &mut self,
-        index: u16,
-        entry: &Entry,
+        gap: Range<u16>,
         is_held: bool,
         source: Source<'_>,
         columns: &mut Columns,
         desk: &mut Desk,
     ) -> Result<()> {
-        let (column, parity) = (columns.first + index, (self.next - self.data_top) as usize % 2);
-        let (lane, arena) = (&mut columns.list[usize::from(index)], source.batch.text.as_str());
-        // The value stays where it is unless its type changes: a copy that is read back at once stalls the processor.
-        let converted;
-        if let Content::Plain(value) = &entry.content
-            && (entry.style == 0) & !is_held & self.canvas.is_clear(column)
-            && !matches!(value, Value::Text(span) if !(1..=CELL_TEXT).contains(&(span.len as usize)))
-            && let Some(value) = match lane.kind {
-                None => Some(value),
-                Some(_) => {
-                    converted = conformed(*value, arena, lane.kind);
-                    converted.as_ref()
+        let parity = self.parity();
+        let mut due = columns.standing[parity].partition_point(|&index| index < gap.start);
+        while let Some(&index) = columns.standing[parity].get(due).filter(|&&index| index < gap.end) {
+            due += 1;
+            let (column, lane) = (columns.first + index, &mut columns.list[usize::from(index)]);
+            let shown = if lane.formula.is_some() { Shown::of(lane.kind) } else { Shown::Plain };
+            if !is_held
+                && column < self.canvas.clear_until()
+                && lane.formula.as_ref().is_none_or(|formula| self.can_replay(&formula.0))
+                && let Some(xf) = lane.xf(parity, columns.bases[parity], shown, self.canvas.range_style(column), desk)
+            {
+                let frame = Frame { column, xf, fit: Fit::Value };
+                if let Some(formula) = &lane.formula {
+                    self.tallies.get_mut(usize::from(index)).into_iter().flatten().for_each(Tally::add_unknown);
+                    self.canvas.rows.push_row_formula(frame, &formula.1);
+                } else if xf.0 > 0 {
+                    self.canvas.rows.push(frame, &Value::Blank, "");
                 }
+            } else {
+                self.write_any(index, &NOTHING, is_held, source, columns, desk)?;
             }
-            && lane.formula.as_ref().is_none_or(|formula| matches!(value, Value::Blank) && self.can_replay(&formula.0))
-        {
-            let shown = if lane.formula.is_some() { Shown::of(lane.kind) } else { value.shown() };
-            let range = self.canvas.range_style(column);
-            let xf = match lane.last[parity] {
-                Some((last_shown, last_range, xf)) if (last_shown, last_range) == (shown, range) => xf,
-                _ => {
-                    let stack = Stack { base: columns.bases[parity], column: lane.style, ..Stack::default() };
-                    let style = desk.palette.flatten(stack, shown, range);
-                    let xf = desk.palette.xf(style, &mut desk.engine.styles)?;
-                    lane.last[parity].insert((shown, range, xf)).2
-                }
-            };
-            let (frame, tally) = (Frame { column, xf, fit: Fit::Value }, self.tallies.get_mut(usize::from(index)));
-            if let Some(formula) = &lane.formula {
-                tally.into_iter().flatten().for_each(Tally::add_unknown);
-                self.canvas.rows.push_row_formula(frame, &formula.1);
-            } else if !matches!(value, Value::Blank) || xf.0 > 0 {
-                if let Some(Some(tally)) = tally {
-                    tally.add(*value, arena);
-                }
-                self.canvas.rows.push(frame, value, arena);
-            }
-            return Ok(());
         }
-        self.write_any(index, entry, is_held, source, columns, desk)
+        Ok(())
     }
 
     /// Whether a column's formula is written as it stands.
-    #[inline(always)]
     fn can_replay(&self, formula: &Formula) -> bool {
         formula.arrays == Arrays::None && (formula.mentions.is_empty() || self.canvas.renamed_table.is_none())
     }
@@ -174,7 +193,7 @@ impl Page {
                 (*value, Some(extras))
             }
         };
-        let mut stack = columns.stack(index, (self.next - self.data_top) as usize % 2);
+        let mut stack = columns.stack(index, self.parity());
         if let Some(style) = usize::from(entry.style).checked_sub(1) {
             let own = source.styles[style].clone();
             stack.own = own.map_err(|error| error.within("style").at_cell(self.canvas.cell_name(place)))?;

@@ -114,10 +114,10 @@ impl Canvas {
         Ok(())
     }
 
-    /// Whether a block may push a cell in this column straight to `rows`.
+    /// A block may push its cells straight to `rows` in the columns before this one.
     #[inline(always)]
-    pub(super) fn is_clear(&self, column: u16) -> bool {
-        column < self.row.next_event
+    pub(super) fn clear_until(&self) -> u16 {
+        self.row.next_event
     }
 
     #[inline(always)]

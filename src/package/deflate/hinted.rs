@@ -61,7 +61,8 @@ impl Tally {
             for index in first.max(end.saturating_sub(SAMPLE_REPEATS))..end {
                 let Repeat { start, end, distance } = repeats[index];
                 tally.literals(&data[end_of(index)..start as usize]);
-                tally.symbols[length_symbol(LONGEST.min(end - start)).0] += Self::SEEN * (end - start).div_ceil(LONGEST);
+                tally.symbols[length_symbol(LONGEST.min(end - start)).0] +=
+                    Self::SEEN * (end - start).div_ceil(LONGEST);
                 tally.distances[distance_symbol(distance).0] += Self::SEEN;
             }
         }
