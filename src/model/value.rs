@@ -227,7 +227,7 @@ fn is_spelt_by(number: f64, numeral: &str, count: usize) -> bool {
     match count {
         0 => true,
         _ if !number.is_normal() => false,
-        ..=15 => true,
+        1..=15 => true,
         16 | 17 => is_alike(ryu::Buffer::new().format(number)) || is_alike(&format!("{number:.0$e}", count - 1)),
         _ => false,
     }
