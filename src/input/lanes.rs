@@ -23,7 +23,7 @@ impl<const N: usize> Lanes<N> {
     #[inline(always)]
     fn of(bytes: &[u8]) -> Self {
         let (parts, _) = bytes.as_chunks();
-        Self(std::array::from_fn(|index| u8x16::new(parts[index])))
+        Self(std::array::from_fn(|index| u8x16::from(parts[index])))
     }
 
     #[inline(always)]

@@ -51,7 +51,7 @@ pub(super) fn find<'a>(data: &[u8], hints: &[Hint], room: &'a mut [Repeat]) -> &
 /// A bit for each byte that is the same in both.
 #[inline(always)]
 fn same(one: [u8; WORD], other: [u8; WORD]) -> u32 {
-    u8x16::new(one).simd_eq(u8x16::new(other)).to_bitmask()
+    u8x16::from(one).simd_eq(u8x16::from(other)).to_bitmask()
 }
 
 /// For the word before `at` and the one from it on, unless the data starts or ends too near.
