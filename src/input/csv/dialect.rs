@@ -123,11 +123,12 @@ impl Dialect {
         agreement - strays.min(divided.len() * 2)
     }
 
-    /// Whether a space follows each delimiter, unless the field is empty.
+    /// Whether a space follows each delimiter, unless the field is empty or quoted.
     fn is_always_padded(self, head: &[u8]) -> bool {
         let (lines, _) = self.lines(head);
         let followers = lines.iter().flat_map(|line| &line.delimiters).filter_map(|at| head.get(at + 1));
-        let mut followers = followers.filter(|byte| ![self.delimiter, b'\n', b'\r'].contains(byte)).peekable();
+        let mut followers =
+            followers.filter(|byte| ![self.delimiter, self.quote, b'\n', b'\r'].contains(byte)).peekable();
         followers.peek().is_some() && followers.all(|&byte| byte == b' ')
     }
 }

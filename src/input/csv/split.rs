@@ -95,7 +95,7 @@ impl Splitter<'_> {
         start += bytes[start..end].iter().take_while(|&&byte| byte == b' ').count();
         match &bytes[start..end] {
             [first, .., last] if [*first, *last] == [quote; 2] && self.dialect.has_escapes => {
-                Ok(self.unescape(start + 1, end - 1))
+                self.unescape(start + 1, end - 1).map_or_else(|| self.unquote(start, end), Ok)
             }
             [first, inner @ .., last] if [*first, *last] == [quote; 2] && memchr::memchr(quote, inner).is_none() => {
                 Ok(Span::new(start + 1, end - 1))
@@ -105,17 +105,22 @@ impl Splitter<'_> {
         }
     }
 
-    /// The inside of a quoted field, in which a backslash or a quote escapes the next of either.
-    fn unescape(&mut self, start: usize, end: usize) -> Span {
+    /// The inside of a quoted field in which backslashes escape, unless it has a lone quote.
+    fn unescape(&mut self, start: usize, end: usize) -> Option<Span> {
         let (spill_start, quote, mut rest) = (self.spill.end(), self.dialect.quote, &self.text[start..end]);
-        let is_escape = |pair: &[u8]| pair == b"\\\\" || pair == [b'\\', quote] || pair == [quote; 2];
-        while let Some(at) = rest.as_bytes().windows(2).position(is_escape) {
+        while let Some(at) = memchr::memchr2(b'\\', quote, rest.as_bytes()) {
+            let (mark, next) = (rest.as_bytes()[at], rest.as_bytes().get(at + 1).copied());
+            let is_escape = next == Some(mark) || next == Some(quote);
+            if mark == quote && !is_escape {
+                return None;
+            }
+            let kept = at + usize::from(is_escape);
             self.spill.add(&rest[..at]);
-            self.spill.add(&rest[at + 1..at + 2]);
-            rest = &rest[at + 2..];
+            self.spill.add(&rest[kept..=kept]);
+            rest = &rest[kept + 1..];
         }
         self.spill.add(rest);
-        Span::new(spill_start, self.spill.end())
+        Some(Span::new(spill_start, self.spill.end()))
     }
 
     /// A field that starts with a quote and has more of them inside, or text after them.

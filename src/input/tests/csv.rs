@@ -78,6 +78,11 @@ fn every_way_of_saving_gives_the_same_table() {
 }
 
 #[test]
+fn padding_may_be_left_out_before_a_quote() {
+    assert_eq!(read("a, b, c\nx, y,\"z\"\n").rows, [["'x", "'y", "'z"]]);
+}
+
+#[test]
 fn stray_quotes_stay() {
     let table = read("a,b\n5\" pipe,\"Big\" Joe\n\"say \"hi\" now\",\"a\" or \"b\"\n\"12\" pipe\",x\"\"y\n");
     let expected = [["'5\" pipe", "'\"Big\" Joe"], ["'say \"hi\" now", "'\"a\" or \"b\""], ["'12\" pipe", "'x\"\"y"]];
@@ -93,6 +98,12 @@ fn backslashes_escape_only_where_the_quotes_say_so() {
     assert_eq!(rows(&[r#""5\" pipe",1"#]), [["'5\" pipe", "1"]]);
     assert_eq!(rows(&[r#""\\host\",1"#, r#""a \""b",2"#]), [[r"'\\host\", "1"], [r#"'a \"b"#, "2"]]);
     assert_eq!(rows(&[r#"5\" pipe\\,1"#]), [[r#"'5\" pipe\\"#, "1"]]);
+}
+
+#[test]
+fn a_lone_quote_merges_no_rows_where_backslashes_escape() {
+    let dialect = Dialect { has_escapes: true, ..Dialect::STANDARD };
+    assert!(fields_in_chunks("1,\"x\n2,\"y\"\n", dialect, 100).unwrap_err().message().contains("not closed"));
 }
 
 #[test]
