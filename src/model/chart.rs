@@ -61,8 +61,10 @@ pub struct Chart {
     /// Shows each point's value, or each slice's share.
     pub(crate) labels: Option<bool>,
     /// The width in pixels; 640 by default.
+    #[serde(default, deserialize_with = "crate::model::whole")]
     pub(crate) width: Option<u32>,
     /// The height in pixels; 360 by default.
+    #[serde(default, deserialize_with = "crate::model::whole")]
     pub(crate) height: Option<u32>,
 }
 

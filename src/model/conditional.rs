@@ -25,8 +25,10 @@ pub struct Conditional {
     /// Text that the cell contains, in any case.
     pub(crate) contains: Option<String>,
     /// How many of the highest values match, 1 to 1,000.
+    #[serde(default, deserialize_with = "crate::model::whole")]
     pub(crate) top: Option<u32>,
     /// How many of the lowest values match, 1 to 1,000.
+    #[serde(default, deserialize_with = "crate::model::whole")]
     pub(crate) bottom: Option<u32>,
     /// `true` matches values that occur more than once, `false` those that occur once.
     pub(crate) duplicates: Option<bool>,

@@ -27,8 +27,10 @@ pub struct Image {
     #[setters(into)]
     pub(crate) at: Option<String>,
     /// The width in pixels. With only one of width and height, the picture keeps its proportions.
+    #[serde(default, deserialize_with = "crate::model::whole")]
     pub(crate) width: Option<u32>,
     /// The height in pixels.
+    #[serde(default, deserialize_with = "crate::model::whole")]
     pub(crate) height: Option<u32>,
     /// A description for those who cannot see it.
     #[setters(into)]

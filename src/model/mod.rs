@@ -53,6 +53,19 @@ pub(crate) fn from_word<'de, T: serde::Deserialize<'de>, E: serde::de::Error>(wo
     T::deserialize(serde::de::value::StrDeserializer::new(word))
 }
 
+/// Reads a whole number, also as `400.0`, which is how many programs write one that they worked out.
+pub(crate) fn whole<'de, T: serde::Deserialize<'de>, D: serde::Deserializer<'de>>(
+    input: D,
+) -> Result<Option<T>, D::Error> {
+    use serde::de::IntoDeserializer;
+
+    let read = |number: f64| match number as i64 {
+        whole if whole as f64 == number => T::deserialize(whole.into_deserializer()),
+        _ => T::deserialize(number.into_deserializer()),
+    };
+    <Option<f64> as serde::Deserialize>::deserialize(input)?.map(read).transpose()
+}
+
 /// Gives a type with a hand-written `Deserialize` the schema "any of these forms".
 macro_rules! schema_any_of {
     ($name:ty: $($form:ty),+) => {

@@ -30,6 +30,7 @@ pub struct Print {
     #[setters(skip)]
     pub(crate) fit_height: Option<Pages>,
     /// The size in percent, 10 to 400, instead of fitting.
+    #[serde(deserialize_with = "crate::model::whole")]
     pub(crate) scale: Option<u16>,
     /// In inches: one for all four sides, or side by side.
     #[setters(skip)]

@@ -54,6 +54,7 @@ pub struct Sheet {
     pub(crate) gridlines: Option<bool>,
     /// The zoom in percent, 10 to 400.
     #[setters(into = false)]
+    #[serde(deserialize_with = "crate::model::whole")]
     pub(crate) zoom: Option<u16>,
     /// Puts column A on the right.
     pub(crate) right_to_left: bool,
@@ -135,6 +136,7 @@ pub struct Range {
     pub(crate) hidden: bool,
     /// The outline level of whole rows or columns, 1 to 7.
     #[setters(into = false)]
+    #[serde(default, deserialize_with = "crate::model::whole")]
     pub(crate) outline: Option<u8>,
     /// Puts filter buttons on its first row.
     #[serde(default)]

@@ -65,6 +65,7 @@ pub struct Style {
     /// Shrinks long text to fit.
     pub(crate) shrink: Option<bool>,
     /// Steps of indentation, 0 to 250.
+    #[serde(deserialize_with = "crate::model::whole")]
     pub(crate) indent: Option<u8>,
     /// Degrees from -90 to 90, or stacked letters.
     pub(crate) rotation: Option<Rotation>,

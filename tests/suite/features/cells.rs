@@ -39,3 +39,11 @@ fn bare_text_in_a_number_format_gets_a_warning() {
     assert!(["0 days", "#,##0 USD"].into_iter().all(warns));
     assert!(!["0 \"days\"", "mm:ss.00 AM/PM", "0.0E+00", "[Red]0;d mmm", "0\\M"].into_iter().any(warns));
 }
+
+#[test]
+fn a_whole_number_may_have_a_point() {
+    let book = render_sheet(json!({"zoom": 80.0, "rows": [[{"value": 1, "style": {"indent": 2.0}}]]}));
+    assert_eq!(attrs(book.sheet(SHEET), "sheetView", "zoomScale"), ["80"]);
+    assert_eq!(book.style(SHEET, "A1").alignment.unwrap().attr("indent"), Some("2"));
+    assert_sheet_refused(json!({"zoom": 80.5}), &["zoom", "whole number", "80.5"]);
+}
