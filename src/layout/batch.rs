@@ -76,7 +76,7 @@ impl Batch {
         self.styles.len() as u16
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push_cell(&mut self, field: u16, cell: Cell<'_>) {
         let value = cell.scalar.stored_in(&mut self.text);
         let style = cell.style.map_or(0, |style| self.add_style(style));

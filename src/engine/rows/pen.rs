@@ -32,6 +32,22 @@ pub(super) fn digits(number: u32) -> Fragment<8> {
     Fragment { bytes: ((ones | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes(), len: 8 - zeros }
 }
 
+/// The whole part and the fraction of a number with up to six decimals, such as a price, without its sign.
+/// Such digits read back as the very same number, and take a fraction of ryu's time.
+#[inline(always)]
+fn short_decimal(number: f64) -> Option<(u32, Fragment<8>)> {
+    const MILLION: i64 = 1_000_000;
+    let millionths = (number.abs() * 1e6 + 0.5) as i64;
+    if millionths >= MILLION * i64::from(EIGHT_DIGITS) || millionths as f64 / 1e6 != number.abs() {
+        return None;
+    }
+    // A leading 1 keeps the zeros after it, and then makes way for the point.
+    let mut bytes = digits((MILLION + millionths % MILLION) as u32).bytes;
+    let last = (u64::from_le_bytes(bytes) & u64::from_le_bytes([0x0F; 8])).ilog2() / 8;
+    bytes[0] = b'.';
+    Some(((millionths / MILLION) as u32, Fragment { bytes, len: last + u32::from(last > 0) }))
+}
+
 impl<'a> Pen<'a> {
     #[inline(always)]
     pub(super) fn new(bytes: &'a mut [u8]) -> Self {
@@ -96,6 +112,10 @@ impl<'a> Pen<'a> {
                 let (start, whole) = (self.at, number as u32);
                 if f64::from(whole) == number && whole < EIGHT_DIGITS {
                     self.put_digits(whole);
+                } else if let Some((whole, fraction)) = short_decimal(number) {
+                    self.put(&Fragment { bytes: *b"-", len: u32::from(number < 0.0) });
+                    self.put_digits(whole);
+                    self.put(&fraction);
                 } else {
                     self.put_slice(Printer::default().print(number).as_bytes());
                 }
@@ -167,5 +187,18 @@ mod tests {
             let Fragment { bytes, len } = digits(number);
             assert_eq!(&bytes[..len as usize], number.to_string().as_bytes());
         }
+    }
+
+    #[test]
+    fn a_short_decimal_is_printed_in_full() {
+        let printed = |number| {
+            let (whole, Fragment { bytes, len }) = short_decimal(number)?;
+            Some(format!("{whole}{}", str::from_utf8(&bytes[..len as usize]).unwrap()))
+        };
+        for millionths in (0..200_000_u64).flat_map(|step| [step, step * 1_000, step * 499_999_993]) {
+            let number = millionths as f64 / 1e6;
+            assert_eq!(printed(-number), Some(number.to_string()));
+        }
+        assert_eq!([0.1 + 0.2, 1e-7, 1e8, 1e300, 1.0_f64.next_up()].map(printed), [const { None }; 5]);
     }
 }
