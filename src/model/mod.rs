@@ -57,13 +57,9 @@ pub(crate) fn from_word<'de, T: serde::Deserialize<'de>, E: serde::de::Error>(wo
 pub(crate) fn whole<'de, T: serde::Deserialize<'de>, D: serde::Deserializer<'de>>(
     input: D,
 ) -> Result<Option<T>, D::Error> {
-    use serde::de::IntoDeserializer;
-
-    let read = |number: f64| match number as i64 {
-        whole if whole as f64 == number => T::deserialize(whole.into_deserializer()),
-        _ => T::deserialize(number.into_deserializer()),
-    };
-    <Option<f64> as serde::Deserialize>::deserialize(input)?.map(read).transpose()
+    let value: serde_json::Value = serde::Deserialize::deserialize(input)?;
+    let whole = value.as_f64().filter(|&number| number == number as i64 as f64).map(|number| (number as i64).into());
+    serde::Deserialize::deserialize(whole.unwrap_or(value)).map_err(serde::de::Error::custom)
 }
 
 /// Gives a type with a hand-written `Deserialize` the schema "any of these forms".
