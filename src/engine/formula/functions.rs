@@ -167,10 +167,15 @@ mod tests {
         for name in names {
             assert_eq!(Function::named(&name.to_lowercase()).map(|function| function.name), Some(name));
         }
-        let amended = FUTURE_ARGUMENTS.iter().map(|(_, names)| *names).chain([SPILLING, TAKING_VALUES]);
-        for name in amended.flat_map(|names| names.split(' ')) {
-            let function = Function::named(name).unwrap();
-            assert!(function.spills || function.takes_values || function.arguments != ANY, "{name}");
+        for name in SPILLING.split(' ') {
+            assert!(Function::named(name).is_some_and(|function| function.spills), "{name}");
+        }
+        for name in TAKING_VALUES.split(' ') {
+            assert!(Function::named(name).is_some_and(|function| function.takes_values), "{name}");
+        }
+        for &(arguments, names) in FUTURE_ARGUMENTS {
+            let counts = |name| Function::named(name).is_some_and(|function| function.arguments == arguments);
+            assert!(names.split(' ').all(counts), "{names}");
         }
     }
 }

@@ -164,13 +164,14 @@ mod tests {
 
     #[test]
     fn arrays_are_noticed() {
-        let plain =
-            r#"SUM(A:A)*2 "SORT(" @A1:A9*2 SUMPRODUCT(--(A1:A9>1),ABS(B1:B9)) IF(A1,SUM(B:B),0) T[@a]*2 ROWS(A1:A9)"#;
+        let plain = r#"SUM(A:A) SUM(A:A)*2 "SORT(" @A1:A9*2 SUMPRODUCT(--(A1:A9>1),ABS(B1:B9)) IF(A1,SUM(B:B),0) T[@a]*2 ROWS(A1:A9)"#;
         let of_ranges =
             r#"B2:B4 -B2:B4 SUM(A:A*2) MAX(IF(S!A2:A4="a",B2:B4)) SUM(LEN(T[a])) SUMPRODUCT(IF(A1:A9>1,1))"#;
-        for (texts, arrays) in
-            [(plain, Arrays::None), (of_ranges, Arrays::OfRanges), ("unique(A:A*2) F2#", Arrays::Dynamic)]
-        {
+        for (texts, arrays) in [
+            (plain, Arrays::None),
+            (of_ranges, Arrays::OfRanges),
+            ("SUM(unique(A:A)) unique(A:A*2) F2#", Arrays::Dynamic),
+        ] {
             texts.split(' ').for_each(|text| assert_eq!(compile(text).unwrap().arrays, arrays, "{text}"));
         }
     }
