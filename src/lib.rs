@@ -60,6 +60,7 @@
 
 #![deny(missing_docs)]
 
+mod batch;
 mod cpu;
 #[cfg(feature = "render")]
 mod dialects;
@@ -67,6 +68,7 @@ mod engine;
 mod error;
 #[cfg(any(feature = "capi", all(test, feature = "render")))]
 mod ffi;
+mod formula;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 #[cfg(feature = "render")]

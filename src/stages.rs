@@ -1,12 +1,12 @@
 //! The stages of a render, one at a time, for the benchmarks. Nothing here is a stable interface.
 
+use crate::batch::{Batch, Content, RowError, RowSink};
 use crate::engine::rows::{Encoding, Fit, Frame, RowLook, Rows};
 use crate::engine::strings::Strings;
 use crate::engine::styles::{Styles, Xf};
 use crate::error::{Error, Result};
-use crate::input::stream::Stream;
+use crate::input::text::stream::Stream;
 use crate::input::{DataOptions, Dataset};
-use crate::layout::batch::{Batch, Content, Fault, RowSink};
 use crate::model::options::Compression;
 use crate::model::style::Style;
 use crate::pool::Pool;
@@ -18,7 +18,7 @@ impl<F: FnMut(&Batch)> RowSink for Sink<F> {
         Pool::new(1)
     }
 
-    fn write(&mut self, batch: &Batch) -> Result<(), Fault> {
+    fn write(&mut self, batch: &Batch) -> Result<(), RowError> {
         self.0(batch);
         Ok(())
     }
@@ -76,7 +76,7 @@ impl Chunks {
     pub fn encode(self, compression: Compression) -> Result<usize> {
         let mut styles = Styles::default();
         styles.xf(&Style::new())?;
-        let encoding = Encoding { rulers: styles.rulers(), compression, compact: false };
+        let encoding = Encoding { measures: styles.measures(), compression, compact: false };
         Ok(self.0.into_iter().map(|rows| encoding.encode(rows).bytes.len()).sum())
     }
 }

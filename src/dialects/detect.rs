@@ -6,7 +6,7 @@ use super::Dialect;
 use super::document::{Document, Json};
 use super::js_xlsx_gen::{ENVELOPE_KEYS, enveloped_sheets};
 use crate::error::Result;
-use crate::input::stream::Stream;
+use crate::input::text::stream::Stream;
 use crate::model::limits;
 
 /// The first bytes settle ordinary data. The last window is reached only by a record too long to be data.

@@ -12,8 +12,8 @@ mod styles;
 pub(crate) use self::detect::detect;
 use self::document::Document;
 use crate::error::{Error, Result};
-use crate::input::json::Position;
-use crate::input::stream::Stream;
+use crate::input::text::Position;
+use crate::input::text::stream::Stream;
 use crate::model::limits::DOCUMENT_BYTES;
 use crate::workbook::Book;
 

@@ -5,16 +5,17 @@ use std::io::Write;
 use foldhash::HashMap;
 
 use super::document::{Json, Reading};
+use crate::batch::{Batch, Entry, Fields, RowError, RowSink};
 use crate::error::{Error, Kind, Result};
 use crate::input::CHUNK_BYTES;
-use crate::input::json::{Cursor, Spill};
-use crate::layout::batch::{Batch, Entry, Fault, Fields, RowSink};
+use crate::input::json::Cursor;
+use crate::input::text::AddedText;
 use crate::model::block::Block;
 use crate::model::cell::Extras;
 use crate::model::limits;
 use crate::model::sheet::Sheet;
 use crate::model::style::StyleId;
-use crate::model::value::{Numeral, Shown, Span, Value};
+use crate::model::value::{NumberKind, Numeral, Span, Value};
 use crate::workbook::{SheetWriter, Workbook};
 
 /// With the widest row on top, a batch still has fewer styles than it can number.
@@ -125,7 +126,7 @@ impl<'a> Rows<'a> {
     }
 
     /// The cell at fault, or else the first of its row.
-    fn origin(&self, fault: &Fault) -> Option<Json<'a>> {
+    fn origin(&self, fault: &RowError) -> Option<Json<'a>> {
         let row = fault.row?;
         let start = row.checked_sub(1).map_or(0, |above| self.batch.rows[above].end as usize);
         let mut entries = start..self.batch.rows.get(row)?.end as usize;
@@ -137,13 +138,13 @@ impl<'a> Rows<'a> {
 /// In these formats only a style gives a cell a number format.
 #[inline]
 pub(super) fn general(value: Value) -> Value {
-    if let Value::Number(number, _) = value { Value::Number(number, Shown::Plain) } else { value }
+    if let Value::Number(number, _) = value { Value::Number(number, NumberKind::Plain) } else { value }
 }
 
 /// An array or an object without its white space.
 pub(super) fn compact(json: Json<'_>) -> Reading<'_, String> {
-    let mut spill = Spill::behind(json.raw());
-    let scalar = Cursor::new(json.raw()).scalar(&mut spill).map_err(|flaw| json.problem(flaw.error))?;
+    let mut added = AddedText::behind(json.raw());
+    let scalar = Cursor::new(json.raw()).scalar(&mut added).map_err(|flaw| json.problem(flaw.error))?;
     let (Numeral::Exact(value) | Numeral::Rounded(value)) = scalar;
-    Ok(value.to_text(&spill.join(json.raw().to_owned())).into_owned())
+    Ok(value.to_text(&added.join(json.raw().to_owned())).into_owned())
 }

@@ -4,7 +4,6 @@
 
 mod assembly;
 pub(crate) mod drawing;
-pub(crate) mod formula;
 mod relationships;
 pub(crate) mod rows;
 pub(crate) mod rules;
@@ -111,7 +110,7 @@ impl Engine {
         rows.share_text(&mut self.strings, is_small);
         self.sheets[id.0].body.bound += rows.xml_bound() as u64;
         let Options { compression, compact, stream, .. } = self.options;
-        let encoding = Encoding { rulers: self.styles.rulers(), compression, compact };
+        let encoding = Encoding { measures: self.styles.measures(), compression, compact };
         let is_first_streamed = stream && self.sheets[id.0].head().is_some();
         if is_first_streamed || (is_small && self.encoding.is_empty()) {
             self.hold(id, first_row, encoding.encode(rows))?;

@@ -68,7 +68,7 @@ pub(crate) fn of_simple_text(text: &[u8]) -> Option<u32> {
 
 /// Measures values in one cell format.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Ruler {
+pub(crate) struct WidthMeasure {
     /// The font's width, in 256ths of the default one's.
     scale: u32,
     indent: u32,
@@ -93,7 +93,7 @@ struct Digits {
     is_grouped: bool,
 }
 
-impl Ruler {
+impl WidthMeasure {
     pub(crate) fn new(style: &Style) -> Self {
         let face = match style.font.as_deref().map(str::to_lowercase).as_deref() {
             None | Some("calibri" | "carlito") => 1.0,
@@ -228,7 +228,7 @@ mod tests {
             ("d mmmm yyyy", 5, "30 September 2026"),
             ("0.00E+00", 9, "1.23E+08"),
         ] {
-            let measured = Ruler::new(&Style::new().format(format)).number(whole, || whole);
+            let measured = WidthMeasure::new(&Style::new().format(format)).number(whole, || whole);
             let real = u32::from(of_text(shown));
             assert!((real - 2..=real + 2 * DIGIT).contains(&measured), "{format}: {measured} for {real}");
         }

@@ -1,37 +1,24 @@
 //! Turns CSV, NDJSON and JSON data into batches of rows.
 //!
-//! A [`stream`] gives UTF-8. The caller's thread cuts it into chunks of whole rows, and any thread parses a chunk.
+//! A [`stream`](text::stream) gives UTF-8. The caller's thread cuts it into chunks of whole rows, and any thread parses a chunk.
 
 pub(crate) mod csv;
-mod dataset;
-mod encoding;
-mod feed;
-pub(crate) mod files;
-mod format;
-mod header;
 mod infer;
 pub(crate) mod json;
-mod lanes;
-pub(crate) mod magic;
-mod naming;
-pub(crate) mod numeral;
-pub(crate) mod opened;
-mod options;
-mod source;
-pub(crate) mod stream;
+pub(crate) mod open;
+mod table;
 #[cfg(test)]
 mod tests;
-#[cfg(feature = "read")]
-pub(crate) mod workbook;
+pub(crate) mod text;
 
-pub(crate) use dataset::Dataset;
-pub use files::Files;
-pub(crate) use format::DataFormat;
-pub use options::{DataOptions, DateOrder};
-pub(crate) use source::{enter_array, skip_space};
+pub use open::files::Files;
+pub(crate) use open::format::DataFormat;
+pub use open::options::{DataOptions, DateOrder};
+pub(crate) use table::Dataset;
+pub(crate) use table::parser::{enter_array, skip_space};
 
+use crate::batch::Batch;
 use crate::error::Error;
-use crate::layout::batch::Batch;
 use crate::model::limits;
 
 /// The size that chunks aim for: small enough for a core's cache, large enough to hide the cost of a job.
@@ -48,7 +35,7 @@ fn too_wide() -> Error {
 }
 
 /// Puts `error` where a row starts, in a batch whose input starts at `start`.
-fn locate_row(error: Error, batch: &Batch, row: usize, start: json::Position) -> Error {
+fn locate_row(error: Error, batch: &Batch, row: usize, start: text::Position) -> Error {
     let offset = batch.rows.get(row).map_or(0, |row| row.offset as usize);
     let position = start.after(&batch.text.as_bytes()[..offset]);
     error.at_line(position.line, Some(position.column).filter(|&column| column > 1))

@@ -3,35 +3,35 @@
 use std::borrow::Cow;
 
 use super::Desk;
-use super::palette::{PLAIN, Stack};
-use crate::engine::formula::{Arrays, ColumnOf, Formula, Mention};
+use super::styles::{PLAIN, StyleLayers};
 use crate::engine::rows::{CellFormula, Fit};
 use crate::engine::sheet_parts::links::Target;
 use crate::engine::sheet_parts::notes;
 use crate::engine::xml::word;
 use crate::error::{Error, Kind, Location, Result, Within, excerpt};
+use crate::formula::{Arrays, ColumnOf, Formula, Mention};
 use crate::model::cell::{Cell, Extras, Note, Type};
 use crate::model::date::Moment;
 use crate::model::limits;
 use crate::model::reference::{Area, Place, cell_name, split_sheet};
 use crate::model::style::StyleId;
-use crate::model::value::{ErrorValue, Numeral, Real, Shown, Span, Value};
+use crate::model::value::{ErrorValue, NumberKind, Numeral, PackedF64, Span, Value};
 
 /// A cell that nothing is wrong with.
 #[derive(Debug, Clone)]
-pub(super) struct Checked<'a> {
+pub(super) struct CheckedCell<'a> {
     pub value: Value,
     pub arena: Cow<'a, str>,
-    pub stack: Stack,
-    pub room: Room,
+    pub stack: StyleLayers,
+    pub room: WidthShare,
     /// What a formula's result will stand for, if none is stored.
-    pub awaited: Shown,
+    pub awaited: NumberKind,
     pub detail: Option<Box<Detail>>,
 }
 
 /// The room that a cell's content has, which decides the columns that it widens.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Room {
+pub(super) enum WidthShare {
     Column(Fit),
     /// It belongs to no block, so its text may run into an empty neighbour.
     Free,
@@ -51,33 +51,40 @@ pub(super) struct Detail {
 
 /// Where a cell stands, and what its column says about it.
 #[derive(Clone, Copy)]
-pub(super) struct Setting<'a> {
+pub(super) struct CellContext<'a> {
     pub sheet: &'a str,
     pub place: Place,
     pub kind: Option<Type>,
     pub column_of: ColumnOf<'a>,
 }
 
-impl Setting<'_> {
+impl CellContext<'_> {
     fn location(&self) -> Location {
         Location::of_cell(cell_name(self.sheet, self.place))
     }
 }
 
-impl<'a> Checked<'a> {
-    pub(super) fn new(value: Value, arena: &'a str, stack: Stack) -> Self {
-        Self { value, arena: arena.into(), stack, room: Room::Column(Fit::Value), awaited: Shown::Plain, detail: None }
+impl<'a> CheckedCell<'a> {
+    pub(super) fn new(value: Value, arena: &'a str, stack: StyleLayers) -> Self {
+        Self {
+            value,
+            arena: arena.into(),
+            stack,
+            room: WidthShare::Column(Fit::Value),
+            awaited: NumberKind::Plain,
+            detail: None,
+        }
     }
 
-    pub(super) fn blank(stack: Stack) -> Self {
+    pub(super) fn blank(stack: StyleLayers) -> Self {
         Self::new(Value::Blank, "", stack)
     }
 
-    pub(super) fn into_owned(self) -> Checked<'static> {
+    pub(super) fn into_owned(self) -> CheckedCell<'static> {
         let mut arena = String::new();
         let value = self.value.moved(&self.arena, &mut arena);
         let Self { stack, room, awaited, detail, .. } = self;
-        Checked { value, arena: arena.into(), stack, room, awaited, detail }
+        CheckedCell { value, arena: arena.into(), stack, room, awaited, detail }
     }
 
     pub(super) fn set_text(&mut self, text: String) {
@@ -95,7 +102,7 @@ impl<'a> Checked<'a> {
 
     /// Takes the place of a block's cell, and with it the styles of that place.
     /// A note or a style alone is added to that cell instead.
-    pub(super) fn stand_in_for(&mut self, other: &Checked<'_>) {
+    pub(super) fn stand_in_for(&mut self, other: &CheckedCell<'_>) {
         let (own, is_empty) = (self.stack.own, self.value == Value::Blank && self.formula().is_none());
         if is_empty && (own != PLAIN || self.detail.is_some()) {
             let note = self.detail.take().and_then(|detail| detail.note);
@@ -103,11 +110,11 @@ impl<'a> Checked<'a> {
             note.into_iter().for_each(|note| self.detail.get_or_insert_default().note = Some(note));
             self.stack.own = if own == PLAIN { other.stack.own } else { own };
         } else {
-            (self.stack, self.room) = (Stack { own, ..other.stack }, other.room);
+            (self.stack, self.room) = (StyleLayers { own, ..other.stack }, other.room);
         }
     }
 
-    pub(super) fn shown(&self) -> Shown {
+    pub(super) fn shown(&self) -> NumberKind {
         if self.value == Value::Blank && self.formula().is_some() { self.awaited } else { self.value.shown() }
     }
 
@@ -124,33 +131,38 @@ impl<'a> Checked<'a> {
     }
 
     /// A cell that stands alone, in a style over `base`.
-    pub(super) fn from_model(cell: &Cell<'_>, base: StyleId, setting: Setting<'_>, desk: &mut Desk) -> Result<Self> {
+    pub(super) fn from_model(
+        cell: &Cell<'_>,
+        base: StyleId,
+        context: CellContext<'_>,
+        desk: &mut Desk,
+    ) -> Result<Self> {
         let mut arena = String::new();
         let value = cell.scalar.stored_in(&mut arena);
-        let own = desk.palette.optional(cell.style.as_ref(), "style");
-        let own = own.map_err(|error| error.at_cell(cell_name(setting.sheet, setting.place)))?;
-        let checked = Checked::new(value, &arena, Stack { base, column: PLAIN, own });
-        checked.check(cell.extras.as_deref(), setting, desk).map(Checked::into_owned)
+        let own = desk.styles.optional(cell.style.as_ref(), "style");
+        let own = own.map_err(|error| error.at_cell(cell_name(context.sheet, context.place)))?;
+        let checked = CheckedCell::new(value, &arena, StyleLayers { base, column: PLAIN, own });
+        checked.check(cell.extras.as_deref(), context, desk).map(CheckedCell::into_owned)
     }
 
-    pub(super) fn check(mut self, extras: Option<&Extras>, setting: Setting<'_>, desk: &mut Desk) -> Result<Self> {
-        let kind = extras.and_then(|extras| extras.kind).or(setting.kind);
-        self.awaited = Shown::of(kind);
-        let checked = self.convert(kind, setting, desk).and_then(|()| {
-            extras.map_or(Ok(()), |extras| self.add(extras, setting, desk))?;
+    pub(super) fn check(mut self, extras: Option<&Extras>, context: CellContext<'_>, desk: &mut Desk) -> Result<Self> {
+        let kind = extras.and_then(|extras| extras.kind).or(context.kind);
+        self.awaited = NumberKind::of(kind);
+        let checked = self.convert(kind, context, desk).and_then(|()| {
+            extras.map_or(Ok(()), |extras| self.add(extras, context, desk))?;
             if kind == Some(Type::Link)
                 && extras.is_none_or(|extras| extras.link.is_none())
                 && self.value != Value::Blank
             {
                 let address = self.value.to_text(&self.arena).into_owned();
-                self.link(&address, setting, desk)?;
+                self.link(&address, context, desk)?;
             }
-            self.limit_text(setting, desk)
+            self.limit_text(context, desk)
         });
-        checked.map(|()| self).map_err(|error| error.at_cell(cell_name(setting.sheet, setting.place)))
+        checked.map(|()| self).map_err(|error| error.at_cell(cell_name(context.sheet, context.place)))
     }
 
-    fn convert(&mut self, kind: Option<Type>, setting: Setting<'_>, desk: &mut Desk) -> Result<()> {
+    fn convert(&mut self, kind: Option<Type>, context: CellContext<'_>, desk: &mut Desk) -> Result<()> {
         if let Some(value) = conformed(self.value, &self.arena, kind) {
             self.value = value;
             return Ok(());
@@ -159,7 +171,7 @@ impl<'a> Checked<'a> {
             && let Some(Numeral::Rounded(value)) = number(span.of(&self.arena), span)
         {
             self.value = value;
-            return desk.warnings.count("rounded", || Numeral::warning().at(setting.location()));
+            return desk.warnings.count("rounded", || Numeral::warning().at(context.location()));
         }
         let text = self.value.to_text(&self.arena);
         match (kind, self.value) {
@@ -177,30 +189,30 @@ impl<'a> Checked<'a> {
         Ok(())
     }
 
-    fn add(&mut self, extras: &Extras, setting: Setting<'_>, desk: &mut Desk) -> Result<()> {
+    fn add(&mut self, extras: &Extras, context: CellContext<'_>, desk: &mut Desk) -> Result<()> {
         let Extras { kind: _, formula, array, link, note, rich } = extras;
         if let Some(runs) = rich {
             if formula.is_some() || self.value != Value::Blank {
                 return Err(Error::invalid("a cell with `rich` text takes no `value` or `formula`").within("rich"));
             }
             for (index, run) in runs.iter().enumerate().filter(|(_, run)| !run.text.is_empty()) {
-                let style = desk.palette.optional(run.style.as_ref(), "style").within(format_args!("rich[{index}]"))?;
+                let style = desk.styles.optional(run.style.as_ref(), "style").within(format_args!("rich[{index}]"))?;
                 self.detail.get_or_insert_default().runs.push((run.text.clone(), style));
             }
             self.set_text(runs.iter().map(|run| run.text.as_str()).collect());
         }
         let array = array.as_deref().map(str::parse::<Area>).transpose().within("array")?;
         match (formula, array) {
-            (_, Some(area)) if area.first != setting.place => {
+            (_, Some(area)) if area.first != context.place => {
                 return Err(
                     Error::invalid(format!("the array {area} must start at its formula's cell")).within("array")
                 );
             }
             (None, Some(_)) => return Err(Error::invalid("an `array` needs a `formula`").within("array")),
             (Some(text), _) => {
-                let formula = Formula::compile(text, setting.column_of).within("formula")?;
-                desk.mentions.note(&formula.mentions, || setting.location());
-                self.set_formula(&formula, array, setting.place);
+                let formula = Formula::compile(text, context.column_of).within("formula")?;
+                desk.mentions.note(&formula.mentions, || context.location());
+                self.set_formula(&formula, array, context.place);
             }
             (None, None) => {}
         }
@@ -208,7 +220,7 @@ impl<'a> Checked<'a> {
             if self.value == Value::Blank && formula.is_none() {
                 self.set_text(address.strip_prefix('#').unwrap_or(address).to_owned());
             }
-            self.link(address, setting, desk).within("link")?;
+            self.link(address, context, desk).within("link")?;
         }
         if let Some(note) = note {
             notes::check(note).within("note")?;
@@ -217,23 +229,23 @@ impl<'a> Checked<'a> {
         Ok(())
     }
 
-    fn link(&mut self, address: &str, setting: Setting<'_>, desk: &mut Desk) -> Result<()> {
+    fn link(&mut self, address: &str, context: CellContext<'_>, desk: &mut Desk) -> Result<()> {
         match Target::parse(address)? {
             Some(target) => {
                 let sheet =
                     target.location.as_deref().filter(|_| target.url.is_none()).and_then(|place| split_sheet(place).0);
-                desk.mentions.note(sheet.map(Mention::Sheet).as_slice(), || setting.location());
+                desk.mentions.note(sheet.map(Mention::Sheet).as_slice(), || context.location());
                 self.detail.get_or_insert_default().link = Some(target);
             }
             None => desk.warnings.count("long link", || {
                 let message = format!("Excel takes links of up to {} characters; this cell has none", limits::URL);
-                Error::limit(message).at_cell(cell_name(setting.sheet, setting.place))
+                Error::limit(message).at_cell(cell_name(context.sheet, context.place))
             })?,
         }
         Ok(())
     }
 
-    fn limit_text(&mut self, setting: Setting<'_>, desk: &mut Desk) -> Result<()> {
+    fn limit_text(&mut self, context: CellContext<'_>, desk: &mut Desk) -> Result<()> {
         let Value::Text(span) = self.value else { return Ok(()) };
         let Err(error) = limits::check_length("a cell", span.of(&self.arena), limits::CELL_TEXT) else { return Ok(()) };
         if !desk.engine.options.truncate {
@@ -248,7 +260,7 @@ impl<'a> Checked<'a> {
                 !text.is_empty()
             });
         }
-        let cell = cell_name(setting.sheet, setting.place);
+        let cell = cell_name(context.sheet, context.place);
         desk.warnings.count("cut text", || error.reworded(|message| format!("{message}, and was cut")).at_cell(cell))
     }
 }
@@ -279,7 +291,7 @@ pub(super) fn conformed(value: Value, arena: &str, kind: Option<Type>) -> Option
 #[inline]
 fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
     let moment = |moment: Option<Moment>, shown| match moment? {
-        Moment::Serial(serial, _) => Some(Value::Number(Real(serial), shown)),
+        Moment::Serial(serial, _) => Some(Value::Number(PackedF64(serial), shown)),
         Moment::OutOfRange(_) => Some(value),
     };
     match (kind, value) {
@@ -296,18 +308,20 @@ fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
             Numeral::Rounded(_) => None,
         },
         (Type::Boolean, Value::Text(span)) => span.of(arena).to_ascii_lowercase().parse().ok().map(Value::Bool),
-        (Type::Date, Value::Number(serial, Shown::Date | Shown::DateTime)) => Some(Value::Number(serial, Shown::Date)),
-        (Type::DateTime, Value::Number(serial, Shown::Date | Shown::DateTime)) => {
-            Some(Value::Number(serial, Shown::DateTime))
+        (Type::Date, Value::Number(serial, NumberKind::Date | NumberKind::DateTime)) => {
+            Some(Value::Number(serial, NumberKind::Date))
         }
-        (Type::Time, Value::Number(_, Shown::Time)) => Some(value),
-        (Type::Duration, Value::Number(serial, Shown::Time | Shown::Duration)) => {
-            Some(Value::Number(serial, Shown::Duration))
+        (Type::DateTime, Value::Number(serial, NumberKind::Date | NumberKind::DateTime)) => {
+            Some(Value::Number(serial, NumberKind::DateTime))
         }
-        (Type::Date, Value::Text(span)) => moment(Moment::parse_date(span.of(arena)), Shown::Date),
-        (Type::DateTime, Value::Text(span)) => moment(Moment::parse_date(span.of(arena)), Shown::DateTime),
-        (Type::Time, Value::Text(span)) => moment(Moment::parse_time(span.of(arena)), Shown::Time),
-        (Type::Duration, Value::Text(span)) => moment(Moment::parse_duration(span.of(arena)), Shown::Duration),
+        (Type::Time, Value::Number(_, NumberKind::Time)) => Some(value),
+        (Type::Duration, Value::Number(serial, NumberKind::Time | NumberKind::Duration)) => {
+            Some(Value::Number(serial, NumberKind::Duration))
+        }
+        (Type::Date, Value::Text(span)) => moment(Moment::parse_date(span.of(arena)), NumberKind::Date),
+        (Type::DateTime, Value::Text(span)) => moment(Moment::parse_date(span.of(arena)), NumberKind::DateTime),
+        (Type::Time, Value::Text(span)) => moment(Moment::parse_time(span.of(arena)), NumberKind::Time),
+        (Type::Duration, Value::Text(span)) => moment(Moment::parse_duration(span.of(arena)), NumberKind::Duration),
         (Type::Error, Value::Text(span)) => ErrorValue::parse(span.of(arena)).map(Value::Error),
         _ => None,
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 
 use super::names::folded;
-use super::palette::Palette;
+use super::styles::StyleRegistry;
 use crate::engine::drawing::chart::{self, Data, Point};
 use crate::engine::sheet::{Floating, SheetPart};
 use crate::engine::styles::formats;
@@ -25,14 +25,14 @@ const POINTS: u32 = 4000;
 pub(super) struct Charts {
     /// The columns and ranges that are asked of each sheet by name.
     wanted: HashMap<String, HashSet<String>>,
-    watches: HashMap<usize, Watch>,
+    cells_by_sheet: HashMap<usize, ChartCells>,
     /// Each chart's sheet, its index there and its path.
     expected: Vec<(SheetId, usize, String)>,
 }
 
 /// What charts may want of one sheet.
 #[derive(Default)]
-pub(super) struct Watch {
+pub(super) struct ChartCells {
     wanted: HashSet<String>,
     /// The rows that are watched in any column, and in each.
     rows: Stretches,
@@ -60,7 +60,7 @@ fn range(text: &str, has_sheet: bool) -> Option<Area> {
     Area::parse(text).filter(|_| has_sheet || text.contains(':'))
 }
 
-impl Watch {
+impl ChartCells {
     #[inline]
     pub(super) fn covers(&self, row: u32) -> bool {
         row < self.end && self.rows.contains(row)
@@ -110,12 +110,12 @@ impl Watch {
         }
     }
 
-    fn data(&self, area: Area, sheet: &str, name: Option<(Option<Place>, String)>, palette: &Palette) -> Data {
+    fn data(&self, area: Area, sheet: &str, name: Option<(Option<Place>, String)>, styles: &StyleRegistry) -> Data {
         let Area { first, last } = area;
         let cells =
             (first.column..=last.column).flat_map(|column| self.cells.range((column, first.row)..=(column, last.row)));
         let numeric = cells.clone().find(|(_, (point, _))| !matches!(point, Some(Point::Text(_))));
-        let format = numeric.and_then(|(_, (_, style))| palette.get(*style).format.as_ref()).map(formats::code);
+        let format = numeric.and_then(|(_, (_, style))| styles.get(*style).format.as_ref()).map(formats::code);
         let index = |&(column, row): &(u16, u32)| row - first.row + u32::from(column - first.column);
         Data {
             reference: area.on_sheet(sheet),
@@ -152,15 +152,15 @@ impl Charts {
         }
     }
 
-    pub(super) fn watch(&self, name: &str, sheet: &Sheet) -> Watch {
+    pub(super) fn chart_cells(&self, name: &str, sheet: &Sheet) -> ChartCells {
         let own = sheet.charts.iter().flat_map(chart::sources).map(str::to_owned);
         let wanted: HashSet<String> =
             own.chain(self.wanted.get(&folded(name)).into_iter().flatten().cloned()).collect();
-        let mut watch = Watch::default();
+        let mut chart_cells = ChartCells::default();
         for area in wanted.iter().filter_map(|text| Area::parse(text)) {
-            watch.add(area.joined(label_place(area).map(Area::from)));
+            chart_cells.add(area.joined(label_place(area).map(Area::from)));
         }
-        Watch { wanted, ..watch }
+        ChartCells { wanted, ..chart_cells }
     }
 
     pub(super) fn expect(&mut self, sheet: SheetId, index: usize, origin: String) {
@@ -168,17 +168,17 @@ impl Charts {
     }
 
     /// Keeps what a closed sheet has seen.
-    pub(super) fn keep(&mut self, sheet: SheetId, watch: Watch) {
-        self.watches.insert(sheet.0, watch);
+    pub(super) fn keep(&mut self, sheet: SheetId, chart_cells: ChartCells) {
+        self.cells_by_sheet.insert(sheet.0, chart_cells);
     }
 
     /// Writes each chart's part. Every sheet must be closed.
-    pub(super) fn draw(&mut self, engine: &mut Engine, palette: &Palette) -> Result<()> {
+    pub(super) fn draw(&mut self, engine: &mut Engine, styles: &StyleRegistry) -> Result<()> {
         let by_name: HashMap<_, _> = engine.sheets().iter().map(|sheet| folded(&sheet.name)).zip(0..).collect();
         for (id, index, origin) in std::mem::take(&mut self.expected) {
             let sheets = engine.sheets();
             let Some((_, Floating::Chart(chart, _))) = sheets[id.0].tail.floating.get(index) else { continue };
-            let drawn = chart::part(chart, &|source| self.resolve(source, chart, id, sheets, &by_name, palette))
+            let drawn = chart::part(chart, &|source| self.resolve(source, chart, id, sheets, &by_name, styles))
                 .within(origin)?;
             if let (_, Floating::Chart(_, part)) = &mut engine.sheet(id).tail.floating[index] {
                 *part = drawn;
@@ -194,9 +194,9 @@ impl Charts {
         home: SheetId,
         sheets: &[SheetPart],
         by_name: &HashMap<String, usize>,
-        palette: &Palette,
+        styles: &StyleRegistry,
     ) -> Result<Data> {
-        let is_own = self.watches[&home.0].named.contains_key(source);
+        let is_own = self.cells_by_sheet[&home.0].named.contains_key(source);
         let (sheet, name) = if is_own { (None, source) } else { split_sheet(source) };
         let index = match &sheet {
             None => home.0,
@@ -205,21 +205,23 @@ impl Charts {
                 .copied()
                 .ok_or_else(|| Error::unknown("sheet", sheet, sheets.iter().map(|known| known.name.as_str())))?,
         };
-        let (watch, sheet_name) = (&self.watches[&index], &sheets[index].name);
-        if let Some(column) = watch.column(name, chart) {
-            return Ok(watch.data(
+        let (chart_cells, sheet_name) = (&self.cells_by_sheet[&index], &sheets[index].name);
+        if let Some(column) = chart_cells.column(name, chart) {
+            return Ok(chart_cells.data(
                 column.data,
                 sheet_name,
                 Some((column.header_place, column.header.clone())),
-                palette,
+                styles,
             ));
         }
         match range(name, sheet.is_some()) {
             Some(area) if area.rows().count() == 1 || area.columns().len() == 1 => {
-                Ok(watch.data(area, sheet_name, watch.label(area), palette))
+                Ok(chart_cells.data(area, sheet_name, chart_cells.label(area), styles))
             }
             Some(_) => Err(Error::invalid(format!("`{}` must lie in one column or one row", excerpt(source)))),
-            None => Err(Error::unknown("column", name, watch.columns.iter().map(|column| column.header.as_str()))),
+            None => {
+                Err(Error::unknown("column", name, chart_cells.columns.iter().map(|column| column.header.as_str())))
+            }
         }
     }
 }

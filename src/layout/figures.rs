@@ -1,7 +1,7 @@
 //! Finds a place for a sheet's charts and pictures.
 
 use super::Desk;
-use super::canvas::Canvas;
+use super::worksheet::Worksheet;
 use crate::engine::drawing::{Picture, chart};
 use crate::engine::sheet::Floating;
 use crate::error::{Result, Within, path};
@@ -13,7 +13,7 @@ use crate::model::sheet::Sheet;
 const CELL: (u32, u32) = (64, 20);
 
 /// Figures without an `at` go right of the data, one under the other.
-pub(super) fn place(sheet: &Sheet, canvas: &mut Canvas, desk: &mut Desk) -> Result<()> {
+pub(super) fn place(sheet: &Sheet, worksheet: &mut Worksheet, desk: &mut Desk) -> Result<()> {
     let parsed = |at: &Option<String>| at.as_deref().map(str::parse::<Place>).transpose().within("at");
     let mut figures = Vec::new();
     for (index, chart) in sheet.charts.iter().enumerate() {
@@ -23,7 +23,7 @@ pub(super) fn place(sheet: &Sheet, canvas: &mut Canvas, desk: &mut Desk) -> Resu
             chart::size(chart),
             Floating::Chart(chart.clone().into(), Vec::new()),
         ));
-        desk.charts.expect(canvas.id, index, path(&canvas.origin, &key));
+        desk.charts.expect(worksheet.id, index, path(&worksheet.origin, &key));
     }
     for (index, image) in sheet.images.iter().enumerate() {
         let checked = Picture::new(image)
@@ -31,18 +31,18 @@ pub(super) fn place(sheet: &Sheet, canvas: &mut Canvas, desk: &mut Desk) -> Resu
         figures.push(checked.within(format_args!("images[{index}]"))?);
     }
 
-    let column = if canvas.free_column == 0 { 0 } else { (canvas.free_column + 1).min(COLUMNS - 1) };
+    let column = if worksheet.free_column == 0 { 0 } else { (worksheet.free_column + 1).min(COLUMNS - 1) };
     let below = |place: Place, height: u32| place.row + height.div_ceil(CELL.1) + 1;
     let in_the_way = figures.iter().filter_map(|&(at, (width, height), _)| {
         at.filter(|at| u32::from(at.column) + width.div_ceil(CELL.0) > column.into()).map(|at| below(at, height))
     });
     // Under the header, a frozen pane does not cut through them.
-    let top = canvas.first_header.as_ref().map_or(1, |(_, rows)| rows.end);
+    let top = worksheet.first_header.as_ref().map_or(1, |(_, rows)| rows.end);
     let mut row = in_the_way.fold(top, u32::max);
     for (at, (_, height), figure) in figures {
         let place = at.unwrap_or(Place::new(row.min(ROWS - 1), column));
         row = if at.is_none() { below(place, height) } else { row };
-        canvas.tail.floating.push((place, figure));
+        worksheet.tail.floating.push((place, figure));
     }
     Ok(())
 }

@@ -4,9 +4,9 @@ use foldhash::{HashMap, HashSet};
 
 use super::names::folded;
 use super::warnings::Warnings;
-use crate::engine::formula::Mention;
 use crate::engine::sheet::SheetPart;
 use crate::error::{Error, Location, Result};
+use crate::formula::Mention;
 
 #[derive(Default)]
 pub(super) struct Mentions {

@@ -1,31 +1,30 @@
 //! Decides where every cell goes and which style it has. This is the ordered stage: it runs on the caller's thread.
 
-pub(crate) mod batch;
 mod block;
-mod canvas;
 mod cell;
 mod charts;
 mod figures;
 mod lists;
 mod mentions;
 mod names;
-mod palette;
+mod styles;
 mod warnings;
+mod worksheet;
 
 use std::sync::Arc;
 
-use self::batch::{Batch, Fault, Fields};
 use self::block::BlockWriter;
-use self::canvas::Canvas;
 use self::charts::Charts;
 use self::lists::Lists;
 use self::mentions::Mentions;
 use self::names::Names;
-use self::palette::Palette;
+use self::styles::StyleRegistry;
 use self::warnings::Warnings;
+use self::worksheet::Worksheet;
+use crate::batch::{Batch, Fields, RowError};
 use crate::engine::Engine;
-use crate::engine::formula::{Formula, Mention};
 use crate::error::{Error, Location, Result, Within};
+use crate::formula::{Formula, Mention};
 use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::options::Options;
@@ -49,7 +48,7 @@ pub(crate) struct Layout {
 /// What every sheet and block draws on.
 pub(crate) struct Desk {
     pub engine: Engine,
-    pub palette: Palette,
+    pub styles: StyleRegistry,
     pub names: Names,
     pub warnings: Warnings,
     /// How many data rows have been written.
@@ -66,7 +65,7 @@ pub(crate) struct Desk {
 enum Open {
     #[default]
     Nothing,
-    Sheet(Box<Canvas>, Arc<Sheet>),
+    Sheet(Box<Worksheet>, Arc<Sheet>),
     Block(Box<BlockWriter>),
 }
 
@@ -76,9 +75,9 @@ impl Desk {
         self.chunk_weight = (WAITING_WEIGHT / self.open_sheets.max(1)).clamp(64, CHUNK_WEIGHT);
     }
 
-    fn close(&mut self, canvas: Canvas, sheet: &Sheet) -> Result<()> {
-        let origin = canvas.origin.clone();
-        canvas.close(sheet, self).map_err(|error| error.rooted_at(&origin))
+    fn close(&mut self, worksheet: Worksheet, sheet: &Sheet) -> Result<()> {
+        let origin = worksheet.origin.clone();
+        worksheet.close(sheet, self).map_err(|error| error.rooted_at(&origin))
     }
 }
 
@@ -87,7 +86,7 @@ impl Layout {
         let desk = Desk {
             warnings: Warnings::new(options.strict),
             engine: Engine::new(options),
-            palette: Palette::default(),
+            styles: StyleRegistry::default(),
             names: Names::default(),
             rows: 0,
             charts: Charts::default(),
@@ -137,12 +136,12 @@ impl Layout {
         let desk = &mut self.desk;
         let name = sheet.name.clone().unwrap_or_else(|| desk.names.numbered_sheet(desk.engine.sheets().len()));
         desk.names.claim_sheet(&name, &origin).within("name").within(&origin)?;
-        let canvas = Canvas::new(name, &sheet, &origin, desk).within(&origin)?;
+        let worksheet = Worksheet::new(name, &sheet, &origin, desk).within(&origin)?;
         if sheet.active {
-            desk.engine.choose_active(canvas.id).within("active").within(&origin)?;
+            desk.engine.choose_active(worksheet.id).within("active").within(&origin)?;
         }
         (self.origin, self.blocks, self.ranges) = (origin, 0, sheet.ranges.len());
-        self.open = Open::Sheet(canvas.into(), sheet.into());
+        self.open = Open::Sheet(worksheet.into(), sheet.into());
         Ok(())
     }
 
@@ -151,16 +150,16 @@ impl Layout {
         self.end_block()?;
         let next = || (self.blocks, crate::error::path(&self.origin, &format!("blocks[{}]", self.blocks)));
         let (rank, origin) = place.unwrap_or_else(next);
-        let Open::Sheet(canvas, sheet) = std::mem::take(&mut self.open) else { return Err(alone().within(origin)) };
+        let Open::Sheet(worksheet, sheet) = std::mem::take(&mut self.open) else { return Err(alone().within(origin)) };
         self.blocks += 1;
-        let writer = BlockWriter::new(block, rank, origin.clone(), sheet, *canvas, &mut self.desk).within(origin)?;
+        let writer = BlockWriter::new(block, rank, origin.clone(), sheet, *worksheet, &mut self.desk).within(origin)?;
         self.open = Open::Block(writer.into());
         Ok(())
     }
 
     /// The path in a fault starts at its cell, or where that has no bearing at the root.
     #[inline]
-    pub(crate) fn write(&mut self, batch: &Batch) -> Result<(), Fault> {
+    pub(crate) fn write(&mut self, batch: &Batch) -> Result<(), RowError> {
         if !matches!(self.open, Open::Block(_)) {
             self.start_block(Block::new(), None)?;
         }
@@ -177,44 +176,44 @@ impl Layout {
             Open::Block(writer) => {
                 let origin = writer.origin().to_owned();
                 let rest = writer.finish(&mut self.desk).map_err(|error| error.rooted_at(&origin))?;
-                rest.map_or(Open::Nothing, |(canvas, sheet)| Open::Sheet(canvas.into(), sheet))
+                rest.map_or(Open::Nothing, |(worksheet, sheet)| Open::Sheet(worksheet.into(), sheet))
             }
             other => other,
         };
-        let Open::Sheet(canvas, _) = &self.open else { return Ok(0) };
-        Ok(canvas.extents.end())
+        let Open::Sheet(worksheet, _) = &self.open else { return Ok(0) };
+        Ok(worksheet.extents.end())
     }
 
-    fn canvas(&mut self) -> Result<(&mut Canvas, &mut Desk)> {
-        let canvas = match &mut self.open {
-            Open::Sheet(canvas, _) => Some(&mut **canvas),
-            Open::Block(writer) => writer.canvas(),
+    fn worksheet(&mut self) -> Result<(&mut Worksheet, &mut Desk)> {
+        let worksheet = match &mut self.open {
+            Open::Sheet(worksheet, _) => Some(&mut **worksheet),
+            Open::Block(writer) => writer.worksheet(),
             Open::Nothing => None,
         };
-        Ok((canvas.ok_or_else(alone)?, &mut self.desk))
+        Ok((worksheet.ok_or_else(alone)?, &mut self.desk))
     }
 
     pub(crate) fn add_cell(&mut self, place: &str, cell: &Cell<'_>) -> Result<()> {
-        self.canvas().and_then(|(canvas, desk)| canvas.add_cell(place, cell, desk)).within(&self.origin)
+        self.worksheet().and_then(|(worksheet, desk)| worksheet.add_cell(place, cell, desk)).within(&self.origin)
     }
 
     pub(crate) fn add_range(&mut self, range: &Range) -> Result<()> {
         let index = self.ranges;
         self.ranges += 1;
-        self.canvas().and_then(|(canvas, desk)| canvas.add_range(index, range, desk)).within(&self.origin)
+        self.worksheet().and_then(|(worksheet, desk)| worksheet.add_range(index, range, desk)).within(&self.origin)
     }
 
     #[cfg(feature = "render")]
     pub(crate) fn move_sheet(&mut self, position: usize) {
-        if let Ok((canvas, desk)) = self.canvas() {
-            desk.engine.contents.move_tab(canvas.id, |_| position);
+        if let Ok((worksheet, desk)) = self.worksheet() {
+            desk.engine.contents.move_tab(worksheet.id, |_| position);
         }
     }
 
     fn end_sheet(&mut self) -> Result<()> {
         self.end_block()?;
         match std::mem::take(&mut self.open) {
-            Open::Sheet(canvas, sheet) => self.desk.close(*canvas, &sheet),
+            Open::Sheet(worksheet, sheet) => self.desk.close(*worksheet, &sheet),
             _ => Ok(()),
         }
     }
@@ -237,7 +236,7 @@ impl Layout {
             self.desk.rows = rows;
         }
         self.desk.mentions.check(self.desk.engine.sheets(), &mut self.desk.warnings)?;
-        self.desk.charts.draw(&mut self.desk.engine, &self.desk.palette)
+        self.desk.charts.draw(&mut self.desk.engine, &self.desk.styles)
     }
 }
 

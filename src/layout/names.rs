@@ -2,9 +2,9 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::engine::sheet_parts::names;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits;
+use crate::model::names;
 
 /// What `name` is compared by.
 pub(super) fn folded(name: &str) -> String {

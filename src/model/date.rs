@@ -1,6 +1,6 @@
 //! Dates, times and durations: ISO 8601 text and Excel's serial numbers. No time zone is ever consulted.
 
-use super::value::{Real, Shown, Value};
+use super::value::{NumberKind, PackedF64, Value};
 
 const DAY: f64 = 86_400.0;
 /// The serial of 1970-01-01.
@@ -13,9 +13,9 @@ const END: f64 = 2_958_466.0;
 /// A well-formed date, time or duration.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Moment {
-    Serial(f64, Shown),
+    Serial(f64, NumberKind),
     /// Excel cannot show it (before 1900, after 9999, or a negative duration), so it stays text.
-    OutOfRange(Shown),
+    OutOfRange(NumberKind),
 }
 
 impl Moment {
@@ -30,8 +30,8 @@ impl Moment {
         }
         let days = days_since_1970(year, month, day) + UNIX_EPOCH;
         let (serial, shown) = match seconds {
-            None => (days as f64, Shown::Date),
-            Some(seconds) => ((days as f64 * DAY + seconds) / DAY, Shown::DateTime),
+            None => (days as f64, NumberKind::Date),
+            Some(seconds) => ((days as f64 * DAY + seconds) / DAY, NumberKind::DateTime),
         };
         let serial = if serial < MARCH_1900 as f64 { serial - 1.0 } else { serial };
         Some(if (1.0..END).contains(&serial) { Self::Serial(serial, shown) } else { Self::OutOfRange(shown) })
@@ -53,7 +53,7 @@ impl Moment {
 
     /// `14:30`, `14:30:05` or `14:30:05.250`, optionally with `Z` or an offset.
     pub(crate) fn parse_time(text: &str) -> Option<Self> {
-        Some(Self::Serial(utc_seconds(text)?.rem_euclid(DAY) / DAY, Shown::Time))
+        Some(Self::Serial(utc_seconds(text)?.rem_euclid(DAY) / DAY, NumberKind::Time))
     }
 
     /// `PT36H15M`, `P2DT3H`, `P1W` or `36:15:00`. Months and years have no fixed length, and are refused.
@@ -69,14 +69,18 @@ impl Moment {
             None => clock_seconds(unsigned)?,
         };
         let fits = seconds / DAY < END && (seconds == 0.0 || unsigned.len() == text.len());
-        Some(if fits { Self::Serial(seconds / DAY, Shown::Duration) } else { Self::OutOfRange(Shown::Duration) })
+        Some(if fits {
+            Self::Serial(seconds / DAY, NumberKind::Duration)
+        } else {
+            Self::OutOfRange(NumberKind::Duration)
+        })
     }
 
     /// The cell's value, unless it must stay text.
     #[inline]
     pub(crate) fn value(self) -> Option<Value> {
         match self {
-            Self::Serial(serial, shown) => Some(Value::Number(Real(serial), shown)),
+            Self::Serial(serial, shown) => Some(Value::Number(PackedF64(serial), shown)),
             Self::OutOfRange(_) => None,
         }
     }
@@ -161,19 +165,19 @@ fn civil(serial: i64) -> (i64, i64, i64) {
 }
 
 /// A serial from 0 up to the year 10000 as ISO text, to the millisecond. A duration is `PT36H15M0S`.
-pub(crate) fn to_iso(serial: f64, shown: Shown) -> String {
+pub(crate) fn to_iso(serial: f64, shown: NumberKind) -> String {
     const MILLIS_A_DAY: i64 = 86_400_000;
     let millis = (serial.clamp(0.0, END) * MILLIS_A_DAY as f64).round() as i64;
     let (year, month, day) = civil(millis / MILLIS_A_DAY);
-    if shown == Shown::Date {
+    if shown == NumberKind::Date {
         return format!("{year:04}-{month:02}-{day:02}");
     }
     let (hours, minutes, seconds) = (millis / 3_600_000, millis / 60_000 % 60, millis / 1000 % 60);
     let fraction = if millis % 1000 == 0 { String::new() } else { format!(".{:03}", millis % 1000) };
     let clock = format!("{:02}:{minutes:02}:{seconds:02}{fraction}", hours % 24);
     match shown {
-        Shown::Duration => format!("PT{hours}H{minutes}M{seconds}{fraction}S"),
-        Shown::Time => clock,
+        NumberKind::Duration => format!("PT{hours}H{minutes}M{seconds}{fraction}S"),
+        NumberKind::Time => clock,
         _ => format!("{year:04}-{month:02}-{day:02}T{clock}"),
     }
 }
@@ -193,13 +197,13 @@ mod tests {
             assert_eq!(serial(text), Some(expected), "{text}");
         }
         assert_eq!(Moment::parse_date("1900-02-29"), None);
-        assert_eq!(Moment::parse_date("1899-12-31"), Some(Moment::OutOfRange(Shown::Date)));
+        assert_eq!(Moment::parse_date("1899-12-31"), Some(Moment::OutOfRange(NumberKind::Date)));
     }
 
     #[test]
     fn every_day_reads_back() {
         for day in (1..END as i64).step_by(7).chain([2_958_465]) {
-            assert_eq!(serial(&to_iso(day as f64, Shown::Date)), Some(day as f64));
+            assert_eq!(serial(&to_iso(day as f64, NumberKind::Date)), Some(day as f64));
         }
     }
 
@@ -207,13 +211,13 @@ mod tests {
     fn an_offset_gives_utc() {
         assert_eq!(serial("1970-01-02T01:00:00+07:00"), Some(25569.75));
         assert_eq!(serial("1970-01-01 12:00:00-06"), Some(25569.75));
-        assert_eq!(Moment::parse_time("01:00+07:00"), Some(Moment::Serial(0.75, Shown::Time)));
+        assert_eq!(Moment::parse_time("01:00+07:00"), Some(Moment::Serial(0.75, NumberKind::Time)));
     }
 
     #[test]
     fn durations_in_both_spellings() {
         for text in ["PT36H", "P1DT12H", "36:00:00", "PT36H0M0S"] {
-            assert_eq!(Moment::parse_duration(text), Some(Moment::Serial(1.5, Shown::Duration)), "{text}");
+            assert_eq!(Moment::parse_duration(text), Some(Moment::Serial(1.5, NumberKind::Duration)), "{text}");
         }
         assert_eq!(Moment::parse_duration("P1M"), None);
     }

@@ -12,6 +12,7 @@ pub(crate) mod conditional;
 pub(crate) mod date;
 pub(crate) mod image;
 pub(crate) mod limits;
+pub(crate) mod names;
 pub(crate) mod operand;
 pub(crate) mod options;
 pub(crate) mod print;

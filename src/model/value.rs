@@ -11,7 +11,7 @@ pub(crate) enum Value {
     /// A number as the input spelt it, which needs no parse and print: `-?digits[.digits]`, with no
     /// leading zero, no negative zero and at most 11 digits before the point. See [`Value::from_numeral`].
     Digits(Span),
-    Number(Real, Shown),
+    Number(PackedF64, NumberKind),
     Text(Span),
     Error(ErrorValue),
 }
@@ -26,11 +26,11 @@ pub(crate) struct Span {
 /// An `f64` with the alignment of a `u32`, which keeps a [`Value`] at 12 bytes.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[repr(Rust, packed(4))]
-pub(crate) struct Real(pub f64);
+pub(crate) struct PackedF64(pub f64);
 
 /// What a number stands for, which decides its format where no style gives one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Shown {
+pub(crate) enum NumberKind {
     Plain,
     /// An integer of 12 to 15 digits, which the General format would show in E notation.
     Whole,
@@ -92,7 +92,7 @@ impl Numeral {
     }
 }
 
-impl Shown {
+impl NumberKind {
     pub(crate) const COUNT: usize = Self::Duration as usize + 1;
 
     /// What a number of this type stands for.
@@ -148,13 +148,13 @@ impl Value {
     pub(crate) fn number(number: f64) -> Self {
         if !number.is_normal() {
             return if number.is_finite() {
-                Self::Number(Real(0.0), Shown::Plain)
+                Self::Number(PackedF64(0.0), NumberKind::Plain)
             } else {
                 Self::Error(ErrorValue::NUM)
             };
         }
         let is_long = LONG_INTEGERS.contains(&number.abs()) && number.fract() == 0.0;
-        Self::Number(Real(number), if is_long { Shown::Whole } else { Shown::Plain })
+        Self::Number(PackedF64(number), if is_long { NumberKind::Whole } else { NumberKind::Plain })
     }
 
     /// The value of `numeral`, which is a valid JSON number and lies at `span` of its arena.
@@ -184,14 +184,14 @@ impl Value {
     pub(crate) fn as_number(self, arena: &str) -> Option<f64> {
         match self {
             Self::Digits(span) => span.of(arena).parse().ok(),
-            Self::Number(Real(number), _) => Some(number),
+            Self::Number(PackedF64(number), _) => Some(number),
             _ => None,
         }
     }
 
     #[inline]
-    pub(crate) fn shown(&self) -> Shown {
-        if let Self::Number(_, shown) = *self { shown } else { Shown::Plain }
+    pub(crate) fn shown(&self) -> NumberKind {
+        if let Self::Number(_, shown) = *self { shown } else { NumberKind::Plain }
     }
 
     /// The same value with its text copied from one arena to another.
@@ -210,7 +210,7 @@ impl Value {
             Self::Bool(truth) => if truth { "true" } else { "false" }.into(),
             Self::Digits(span) | Self::Text(span) => span.of(arena).into(),
             Self::Number(serial, shown) if shown.is_temporal() => super::date::to_iso(serial.0, shown).into(),
-            Self::Number(Real(number), _) => Printer::default().print(number).to_owned().into(),
+            Self::Number(PackedF64(number), _) => Printer::default().print(number).to_owned().into(),
             Self::Error(error) => error.code().into(),
         }
     }

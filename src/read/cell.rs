@@ -3,7 +3,7 @@
 use super::formats::{Epoch, Formats, iso_value, negative_duration};
 use super::strings::{Strings, unescape};
 use crate::error::{Error, Result, excerpt};
-use crate::model::value::{ErrorValue, Shown, Span, Value};
+use crate::model::value::{ErrorValue, NumberKind, Span, Value};
 
 /// What the cells of every sheet refer to.
 #[derive(Default)]
@@ -52,7 +52,7 @@ impl Lookups {
             _ if word.is_empty() => Value::Blank,
             Kind::Number => {
                 let number = word.parse().map_err(|_| wrong("a number"))?;
-                match (shown == Shown::Duration).then(|| negative_duration(number)).flatten() {
+                match (shown == NumberKind::Duration).then(|| negative_duration(number)).flatten() {
                     Some(iso) => text(&iso),
                     None => self.epoch.value(number, shown),
                 }

@@ -7,7 +7,7 @@ use quick_xml::events::BytesStart;
 use super::xml::{Visitor, attribute};
 use crate::error::Result;
 use crate::model::date::{Moment, to_iso};
-use crate::model::value::{Real, Shown, Value};
+use crate::model::value::{NumberKind, PackedF64, Value};
 
 /// The serial of 31 December 9999.
 const LAST_DAY: i64 = 2_958_465;
@@ -23,8 +23,8 @@ pub(super) enum Epoch {
 /// The meaning of each cell format in the styles part.
 #[derive(Default)]
 pub(super) struct Formats {
-    by_style: Vec<Shown>,
-    custom: HashMap<u32, Shown>,
+    by_style: Vec<NumberKind>,
+    custom: HashMap<u32, NumberKind>,
     section: Section,
 }
 
@@ -38,8 +38,8 @@ enum Section {
 
 impl Formats {
     #[inline]
-    pub(super) fn of_style(&self, style: usize) -> Shown {
-        self.by_style.get(style).copied().unwrap_or(Shown::Plain)
+    pub(super) fn of_style(&self, style: usize) -> NumberKind {
+        self.by_style.get(style).copied().unwrap_or(NumberKind::Plain)
     }
 }
 
@@ -70,39 +70,39 @@ impl Visitor for Formats {
 }
 
 /// ECMA-376 part 1, 18.8.30. The ids from 27 to 36 and from 50 up are East Asian and Thai.
-fn built_in(id: u32) -> Shown {
+fn built_in(id: u32) -> NumberKind {
     match id {
-        9 | 67 => Shown::Percent,
-        10 | 68 => Shown::PercentHundredths,
-        14..=17 | 27..=31 | 36 | 50 | 51 | 54 | 57 | 58 | 71..=74 | 81 => Shown::Date,
-        18..=21 | 32 | 33 | 45 | 47 | 75 | 76 | 78 | 80 => Shown::Time,
+        9 | 67 => NumberKind::Percent,
+        10 | 68 => NumberKind::PercentHundredths,
+        14..=17 | 27..=31 | 36 | 50 | 51 | 54 | 57 | 58 | 71..=74 | 81 => NumberKind::Date,
+        18..=21 | 32 | 33 | 45 | 47 | 75 | 76 | 78 | 80 => NumberKind::Time,
         // All but 22 and 77 are dates in one language and times in another, so both halves are kept.
-        22 | 34 | 35 | 52 | 53 | 55 | 56 | 77 => Shown::DateTime,
-        46 | 79 => Shown::Duration,
-        _ => Shown::Plain,
+        22 | 34 | 35 | 52 | 53 | 55 | 56 | 77 => NumberKind::DateTime,
+        46 | 79 => NumberKind::Duration,
+        _ => NumberKind::Plain,
     }
 }
 
-fn classify(code: &str) -> Shown {
+fn classify(code: &str) -> NumberKind {
     let symbols = symbols(&code.to_ascii_lowercase()).replace("general", "#").replace("am/pm", "h");
     let has = |letters: &[char]| symbols.contains(letters);
     if has(&['%']) {
         let decimals = symbols.split_once('.').map_or(0, |(_, rest)| rest.matches(['0', '#', '?']).count());
-        return [Shown::Percent, Shown::PercentTenths, Shown::PercentHundredths][decimals.min(2)];
+        return [NumberKind::Percent, NumberKind::PercentTenths, NumberKind::PercentHundredths][decimals.min(2)];
     }
     // Digits belong to a time only as fractions of a second; elsewhere the letters are a unit, as in `0.0 m`.
     let before_fraction = symbols.split_once("s.0").map_or(symbols.as_str(), |(before, _)| before);
     if before_fraction.contains(['0', '#', '?', '@']) {
-        return Shown::Plain;
+        return NumberKind::Plain;
     }
     let has_time = has(&['h', 's']);
     let has_date = has(&['y', 'd']) || symbols.contains("mmm") || (has(&['m']) && !has_time);
     match (has_date, has_time) {
-        _ if has(&['[']) => Shown::Duration,
-        (true, true) => Shown::DateTime,
-        (true, false) => Shown::Date,
-        (false, true) => Shown::Time,
-        (false, false) => Shown::Plain,
+        _ if has(&['[']) => NumberKind::Duration,
+        (true, true) => NumberKind::DateTime,
+        (true, false) => NumberKind::Date,
+        (false, true) => NumberKind::Time,
+        (false, false) => NumberKind::Plain,
     }
 }
 
@@ -130,17 +130,17 @@ fn symbols(code: &str) -> String {
 impl Epoch {
     /// A stored number as a value of the 1900 system. One that cannot be what its format says stays a number.
     #[inline]
-    pub(super) fn value(self, number: f64, shown: Shown) -> Value {
+    pub(super) fn value(self, number: f64, shown: NumberKind) -> Value {
         match Value::number(number) {
             Value::Number(real, _) if shown.is_temporal() => {
                 self.moment(real.0, shown).unwrap_or(Value::number(number))
             }
-            Value::Number(number, _) if shown != Shown::Plain => Value::Number(number, shown),
+            Value::Number(number, _) if shown != NumberKind::Plain => Value::Number(number, shown),
             plain => plain,
         }
     }
 
-    fn moment(self, number: f64, shown: Shown) -> Option<Value> {
+    fn moment(self, number: f64, shown: NumberKind) -> Option<Value> {
         const HALF_A_MILLISECOND: f64 = 0.5 / 86_400_000.0;
         /// 29 February 1900, which only Excel's calendar has.
         const FALSE_DAY: i64 = 60;
@@ -151,32 +151,32 @@ impl Epoch {
         let (serial, shown) = match (shown, (serial + HALF_A_MILLISECOND) as i64) {
             _ if number < 0.0 => return None,
             (_, day) if day > LAST_DAY => return None,
-            (Shown::Duration, _) => (number, shown),
-            (Shown::Time, _) if number < 1.0 => (number, shown),
-            (Shown::DateTime, 0) => (number, Shown::Time),
+            (NumberKind::Duration, _) => (number, shown),
+            (NumberKind::Time, _) if number < 1.0 => (number, shown),
+            (NumberKind::DateTime, 0) => (number, NumberKind::Time),
             (_, 0 | FALSE_DAY) => return None,
             // The format hides the days, but they are part of the value.
-            (Shown::Time, _) => (serial, Shown::DateTime),
+            (NumberKind::Time, _) => (serial, NumberKind::DateTime),
             _ => (serial, shown),
         };
-        Some(Value::Number(Real(serial), shown))
+        Some(Value::Number(PackedF64(serial), shown))
     }
 }
 
 /// The ISO text of a duration below zero, which only a workbook of the 1904 system can show as one.
 pub(super) fn negative_duration(days: f64) -> Option<String> {
-    (-LAST_DAY as f64..0.0).contains(&days).then(|| format!("-{}", to_iso(-days, Shown::Duration)))
+    (-LAST_DAY as f64..0.0).contains(&days).then(|| format!("-{}", to_iso(-days, NumberKind::Duration)))
 }
 
 /// The value of a cell that stores ISO 8601 text (`t="d"`), unless it must stay text.
-pub(super) fn iso_value(text: &str, format: Shown) -> Option<Value> {
+pub(super) fn iso_value(text: &str, format: NumberKind) -> Option<Value> {
     let clock = || text.split_once('T').map_or(text, |(_, clock)| clock);
     match Moment::parse_date(text) {
-        Some(Moment::Serial(serial, _)) if matches!(format, Shown::Date | Shown::DateTime) => {
+        Some(Moment::Serial(serial, _)) if matches!(format, NumberKind::Date | NumberKind::DateTime) => {
             Moment::Serial(serial, format)
         }
         // A time alone is stored on the day before the calendar starts.
-        Some(Moment::OutOfRange(_)) if format == Shown::Time => Moment::parse_time(clock())?,
+        Some(Moment::OutOfRange(_)) if format == NumberKind::Time => Moment::parse_time(clock())?,
         Some(moment) => moment,
         None => Moment::parse_time(text.strip_prefix('T').unwrap_or(text)).or_else(|| Moment::parse_duration(text))?,
     }
@@ -189,14 +189,17 @@ mod tests {
 
     #[test]
     fn formats_are_told_apart() {
-        let cases: [(Shown, &[&str]); 7] = [
-            (Shown::Date, &["yyyy\\-mm\\-dd", "MMM", "mm", "[$-F800]dddd, mmmm dd", "d \"hours\";@", "[Red]d/m"]),
-            (Shown::DateTime, &["m/d/yy h:mm AM/PM", "yyyy-mm-dd\"T\"hh:mm:ss.000", "mmm hh"]),
-            (Shown::Time, &["h:mm AM/PM", "mm:ss.0", "[$-409]h:mm:ss;@", "[Magenta]hh"]),
-            (Shown::Duration, &["[h]:mm", "[MM]:SS", "[ss].00", "[hh]:mm:ss.000"]),
-            (Shown::Percent, &["0%", "[Red]#,##0 %"]),
-            (Shown::PercentTenths, &["0.0%;-0.0%"]),
-            (Shown::Plain, &["General", "", "0.00E+00", "0 \"days\"", "0.0 m", "0\\%", "[$USD] 0", "_(* 0_d", "@"]),
+        let cases: [(NumberKind, &[&str]); 7] = [
+            (NumberKind::Date, &["yyyy\\-mm\\-dd", "MMM", "mm", "[$-F800]dddd, mmmm dd", "d \"hours\";@", "[Red]d/m"]),
+            (NumberKind::DateTime, &["m/d/yy h:mm AM/PM", "yyyy-mm-dd\"T\"hh:mm:ss.000", "mmm hh"]),
+            (NumberKind::Time, &["h:mm AM/PM", "mm:ss.0", "[$-409]h:mm:ss;@", "[Magenta]hh"]),
+            (NumberKind::Duration, &["[h]:mm", "[MM]:SS", "[ss].00", "[hh]:mm:ss.000"]),
+            (NumberKind::Percent, &["0%", "[Red]#,##0 %"]),
+            (NumberKind::PercentTenths, &["0.0%;-0.0%"]),
+            (
+                NumberKind::Plain,
+                &["General", "", "0.00E+00", "0 \"days\"", "0.0 m", "0\\%", "[$USD] 0", "_(* 0_d", "@"],
+            ),
         ];
         for (shown, codes) in cases {
             codes.iter().for_each(|code| assert_eq!(classify(code), shown, "{code}"));
@@ -205,7 +208,7 @@ mod tests {
 
     #[test]
     fn only_what_can_be_a_date_becomes_one() {
-        use {Epoch::*, Shown::*};
+        use {Epoch::*, NumberKind::*};
         let cases = [
             (Year1900, 59.0, Date, "1900-02-28"),
             (Year1900, 60.0, Date, "60"),

@@ -8,7 +8,7 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use tempfile::SpooledTempFile;
 
 use crate::error::{Error, Result};
-use crate::model::value::{ErrorValue, Real, Shown, Span, Value};
+use crate::model::value::{ErrorValue, NumberKind, PackedF64, Span, Value};
 
 const IN_MEMORY: usize = 4 << 20;
 const BUFFER: usize = 64 << 10;
@@ -17,11 +17,11 @@ const HEAD: usize = 12;
 /// A cell is its column, a tag and eight bytes of content.
 const CELL: usize = 11;
 /// The tag of a number is its place here. The other tags follow.
-const NUMBERS: [Shown; Shown::COUNT] = {
-    use Shown::*;
+const NUMBERS: [NumberKind; NumberKind::COUNT] = {
+    use NumberKind::*;
     [Plain, Whole, Percent, PercentTenths, PercentHundredths, Date, DateTime, Time, Duration]
 };
-const TEXT: u8 = Shown::COUNT as u8;
+const TEXT: u8 = NumberKind::COUNT as u8;
 const BOOL: u8 = TEXT + 1;
 const ERROR: u8 = TEXT + 2;
 const BLANK: u8 = TEXT + 3;
@@ -98,7 +98,7 @@ impl Replay<'_> {
 #[inline]
 fn encode((column, value): (u16, Value)) -> [u8; CELL] {
     let (tag, content) = match value {
-        Value::Number(Real(number), shown) => (shown as u8, number.to_bits()),
+        Value::Number(PackedF64(number), shown) => (shown as u8, number.to_bits()),
         // The reader parses every number, and so makes no `Digits`.
         Value::Text(span) | Value::Digits(span) => (TEXT, u64::from(span.start) << 32 | u64::from(span.len)),
         Value::Bool(truth) => (BOOL, truth.into()),
@@ -117,7 +117,7 @@ fn encode((column, value): (u16, Value)) -> [u8; CELL] {
 fn decode(&[low, high, tag, ref content @ ..]: &[u8; CELL]) -> (u16, Value) {
     let content = u64::from_le_bytes(*content);
     let value = match tag {
-        ..TEXT => Value::Number(Real(f64::from_bits(content)), NUMBERS[usize::from(tag)]),
+        ..TEXT => Value::Number(PackedF64(f64::from_bits(content)), NUMBERS[usize::from(tag)]),
         TEXT => Value::Text(Span { start: (content >> 32) as u32, len: content as u32 }),
         BOOL => Value::Bool(content == 1),
         ERROR => ErrorValue::parse(ErrorValue::CODES[content as usize]).map_or(Value::Blank, Value::Error),
@@ -137,7 +137,7 @@ mod tests {
 
     #[test]
     fn every_kind_of_value_comes_back() {
-        let numbers = NUMBERS.map(|shown| Value::Number(Real(-1.5), shown));
+        let numbers = NUMBERS.map(|shown| Value::Number(PackedF64(-1.5), shown));
         let errors = ErrorValue::CODES.map(|code| Value::Error(ErrorValue::parse(code).unwrap()));
         let others = [Value::Blank, Value::Bool(true), Value::Bool(false), Value::Text(Span::new(70_000, 70_009))];
         for value in numbers.into_iter().chain(errors).chain(others) {

@@ -1,12 +1,12 @@
 //! Gives a data file a sheet of its own, with a look that needs no touching up.
 
 use crate::error::{Error, Result};
-use crate::input::opened::Data;
+use crate::input::open::data::Data;
 #[cfg(feature = "read")]
 use crate::input::{
     DataOptions,
-    opened::Archive,
-    workbook::{self, Sheets},
+    open::data::Archive,
+    open::workbook::{self, Sheets},
 };
 use crate::model::block::{Block, Overflow};
 use crate::model::cell::Type;

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::Result;
-use crate::input::files;
-use crate::input::opened::regular;
+use crate::input::open::data::regular;
+use crate::input::open::files;
 
 /// One input of a [`Render`](super::Render), with the name that messages give it.
 pub struct Input<'a> {

@@ -5,7 +5,8 @@ use serde_json::value::RawValue;
 
 use super::object::parse;
 use crate::error::{Error, Result, Within};
-use crate::input::json::{Cursor, Flaw, Spill};
+use crate::input::json::Cursor;
+use crate::input::text::{AddedText, ParseError};
 use crate::model::cell::{Cell, Extras, Note, Run, Type};
 use crate::model::style::{NumberFormat, Style, Styling};
 use crate::model::value::{Numeral, Span, Value};
@@ -51,20 +52,24 @@ pub(super) struct Parsed<'a> {
 
 /// Reads the cell at the cursor. In a column of text, a number keeps its spelling.
 #[inline(always)]
-pub(super) fn read<'a>(cursor: &mut Cursor<'a>, kind: Option<Type>, spill: &mut Spill) -> Result<Parsed<'a>, Flaw> {
+pub(super) fn read<'a>(
+    cursor: &mut Cursor<'a>,
+    kind: Option<Type>,
+    added: &mut AddedText,
+) -> Result<Parsed<'a>, ParseError> {
     match cursor.peek() {
-        Some(b'{') => read_object(cursor, kind, spill),
-        _ => Ok(Parsed { value: scalar(cursor, kind, spill)?, look: (None, None), extras: None }),
+        Some(b'{') => read_object(cursor, kind, added),
+        _ => Ok(Parsed { value: scalar(cursor, kind, added)?, look: (None, None), extras: None }),
     }
 }
 
 #[inline(always)]
-fn scalar(cursor: &mut Cursor<'_>, kind: Option<Type>, spill: &mut Spill) -> Result<Numeral, Flaw> {
+fn scalar(cursor: &mut Cursor<'_>, kind: Option<Type>, added: &mut AddedText) -> Result<Numeral, ParseError> {
     let (first, start) = (cursor.peek(), cursor.offset());
     if let Some(b'[' | b'{') = first {
-        return Err(Flaw::new(start, Error::invalid("a cell's value is text, a number, a boolean or null")));
+        return Err(ParseError::new(start, Error::invalid("a cell's value is text, a number, a boolean or null")));
     }
-    Ok(match cursor.scalar(spill)? {
+    Ok(match cursor.scalar(added)? {
         Numeral::Exact(Value::Number(..)) | Numeral::Rounded(_) if kind == Some(Type::Text) => {
             Numeral::Exact(Value::Text(Span::new(start, cursor.offset())))
         }
@@ -73,13 +78,17 @@ fn scalar(cursor: &mut Cursor<'_>, kind: Option<Type>, spill: &mut Spill) -> Res
 }
 
 #[inline(never)]
-fn read_object<'a>(cursor: &mut Cursor<'a>, kind: Option<Type>, spill: &mut Spill) -> Result<Parsed<'a>, Flaw> {
+fn read_object<'a>(
+    cursor: &mut Cursor<'a>,
+    kind: Option<Type>,
+    added: &mut AddedText,
+) -> Result<Parsed<'a>, ParseError> {
     let (raw, start) = cursor.raw_value()?;
-    let keys = parse::<CellKeys<'a>>(raw).map_err(|error| Flaw::new(start, error))?;
+    let keys = parse::<CellKeys<'a>>(raw).map_err(|error| ParseError::new(start, error))?;
     let value = match keys.value {
         Some(value) => {
             let offset = start + (value.get().as_ptr() as usize - raw.as_ptr() as usize);
-            scalar(&mut Cursor::at(cursor.text(), offset), keys.kind.or(kind), spill)?
+            scalar(&mut Cursor::at(cursor.text(), offset), keys.kind.or(kind), added)?
         }
         None => Numeral::Exact(Value::Blank),
     };
@@ -97,15 +106,15 @@ pub(super) fn styling((style, format): Look<'_>) -> Result<Option<Styling>> {
 
 /// A cell outside the rows, and a warning about it.
 pub(super) fn single(raw: &RawValue) -> Result<(Cell<'static>, Option<Error>)> {
-    let mut spill = Spill::behind(raw.get());
+    let mut added = AddedText::behind(raw.get());
     let Parsed { value, look, extras } =
-        read(&mut Cursor::new(raw.get()), None, &mut spill).map_err(|flaw| flaw.error)?;
+        read(&mut Cursor::new(raw.get()), None, &mut added).map_err(|flaw| flaw.error)?;
     let (value, warning) = match value {
         Numeral::Exact(value) => (value, None),
         Numeral::Rounded(value) => (value, Some(Numeral::warning())),
     };
     let cell = match value {
-        Value::Text(span) => Cell::from(spill.get(raw.get(), span).to_owned()),
+        Value::Text(span) => Cell::from(added.get(raw.get(), span).to_owned()),
         Value::Digits(_) => Cell::from(value.as_number(raw.get())),
         bare => Cell::bare(bare),
     };

@@ -2,7 +2,7 @@
 
 use super::path::{Step, Walker};
 use crate::error::Result;
-use crate::input::stream::Stream;
+use crate::input::text::stream::Stream;
 use crate::model::limits;
 
 /// Whether the input is one object with a list of `sheets`, or so nearly one that it deserves a spec's errors.

@@ -27,7 +27,7 @@ use self::source::Source;
 pub(crate) use self::spool::Spool;
 use self::spool::Stored;
 use crate::error::{Error, Kind, Result, Within, path};
-use crate::input::stream::Stream;
+use crate::input::text::stream::Stream;
 use crate::model::block::Block;
 use crate::model::limits;
 use crate::model::reference::Place;

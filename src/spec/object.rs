@@ -8,7 +8,7 @@ use serde::de::{self, Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::error::{Error, Result, excerpt};
-use crate::input::json::Flaw;
+use crate::input::text::ParseError;
 
 pub(super) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
     // Following the path is slow, so that waits for a failure.
@@ -17,7 +17,7 @@ pub(super) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
 
 fn deserialize<'a, T: Deserialize<'a>>(input: impl Deserializer<'a, Error = serde_json::Error>) -> Result<T> {
     serde_path_to_error::deserialize(input).map_err(|cause| {
-        let error = reworded(Flaw::from_serde(cause.inner(), "", 0).error);
+        let error = reworded(ParseError::from_serde(cause.inner(), "", 0).error);
         if cause.path().iter().len() == 0 { error } else { error.within(cause.path()) }
     })
 }

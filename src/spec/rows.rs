@@ -7,9 +7,10 @@ use foldhash::{HashMap, HashSet};
 use super::cell::{self, Look, Parsed};
 use super::path::{self, Walker};
 use super::spool::{Spool, Stored};
+use crate::batch::{Batch, Entry, Fields, RowError, RowSink};
 use crate::error::{Error, Kind, Result, excerpt};
-use crate::input::json::{Chunk, Cursor, Flaw, Items, Position, RecordReader, Spill, Wanted};
-use crate::layout::batch::{Batch, Entry, Fault, Fields, RowSink};
+use crate::input::json::{Cursor, Items, RecordReader, Wanted};
+use crate::input::text::{AddedText, Chunk, ParseError, Position};
 use crate::model::block::Block;
 use crate::model::cell::Type;
 use crate::model::limits::COLUMNS;
@@ -30,7 +31,7 @@ struct Outcome {
     start: Position,
     /// Where the first number that was rounded lies.
     rounded: Option<usize>,
-    flaw: Option<Flaw>,
+    flaw: Option<ParseError>,
 }
 
 impl Parser {
@@ -69,7 +70,7 @@ impl Parser {
                     return Err(locate(flaw));
                 }
                 if let Some(offset) = rounded.filter(|_| !std::mem::replace(&mut has_rounded, true)) {
-                    sink.warn(locate(Flaw::new(offset, Numeral::warning())))?;
+                    sink.warn(locate(ParseError::new(offset, Numeral::warning())))?;
                 }
                 if let Some(known) = known_keys.as_mut().filter(|_| unused.len() < COLUMNS.into()) {
                     unused.extend(batch.keys.iter().filter(|key| known.insert((*key).clone())).cloned());
@@ -93,53 +94,53 @@ impl Parser {
         batch.clear();
         batch.keys.clear();
         let text = chunk.start.text(chunk.bytes)?;
-        let (mut spill, mut rounded) = (Spill::behind(&text), None);
-        let flaw = self.parse_rows(&text, &mut spill, &mut batch, &mut rounded).err();
-        batch.text = spill.join(text);
+        let (mut added, mut rounded) = (AddedText::behind(&text), None);
+        let flaw = self.parse_rows(&text, &mut added, &mut batch, &mut rounded).err();
+        batch.text = added.join(text);
         Ok(Outcome { batch, start: chunk.start, rounded, flaw })
     }
 
     fn parse_rows(
         &self,
         text: &str,
-        spill: &mut Spill,
+        added: &mut AddedText,
         batch: &mut Batch,
         rounded: &mut Option<usize>,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), ParseError> {
         let (mut cursor, mut rows) = (Cursor::new(text), Items::of_chunk());
         let (mut records, mut looks) = (RecordReader::new(&self.wanted), HashMap::<Look<'_>, u16>::default());
         while cursor.next_element(&mut rows)? {
             let (first, row_start) = (cursor.peek(), cursor.offset());
             if first == Some(b'{') {
-                records.read(&mut cursor, spill, batch)?;
+                records.read(&mut cursor, added, batch)?;
                 *rounded = rounded.or((!records.take_rounded().is_empty()).then_some(row_start));
                 batch.end_row(Fields::Keyed, row_start);
                 continue;
             } else if first != Some(b'[') {
                 cursor.raw_value()?;
-                return Err(Flaw::new(row_start, Error::invalid("a row is a list of cells, or an object")));
+                return Err(ParseError::new(row_start, Error::invalid("a row is a list of cells, or an object")));
             }
             let (mut cells, mut field) = (cursor.array()?, 0);
             while cursor.next_element(&mut cells)? {
                 let (start, kind) = (cursor.offset(), self.kinds.get(usize::from(field)).copied().flatten());
                 if field == COLUMNS {
-                    return Err(Flaw::new(
+                    return Err(ParseError::new(
                         start,
                         Error::limit(format!("a sheet has only {COLUMNS} columns, A to XFD")),
                     ));
                 }
                 // Most cells are plain, and skip the detour through `Parsed`.
                 let is_rounded = if kind != Some(Type::Text) && !matches!(cursor.peek(), Some(b'{' | b'[')) {
-                    let numeral = cursor.scalar(spill)?;
+                    let numeral = cursor.scalar(added)?;
                     match numeral {
                         Numeral::Exact(Value::Blank) => {}
                         Numeral::Exact(value) | Numeral::Rounded(value) => batch.push(field, value),
                     }
                     matches!(numeral, Numeral::Rounded(_))
                 } else {
-                    let parsed = cell::read(&mut cursor, kind, spill)?;
+                    let parsed = cell::read(&mut cursor, kind, added)?;
                     let is_rounded = matches!(parsed.value, Numeral::Rounded(_));
-                    push(parsed, field, &mut looks, batch).map_err(|error| Flaw::new(start, error))?;
+                    push(parsed, field, &mut looks, batch).map_err(|error| ParseError::new(start, error))?;
                     is_rounded
                 };
                 if is_rounded {
@@ -169,22 +170,22 @@ fn push<'a>(cell: Parsed<'a>, field: u16, looks: &mut HashMap<Look<'a>, u16>, ba
 }
 
 /// The place in the batch's text that a fault is about, or its error if there is none.
-fn blame(Fault { error, row, field }: Fault, batch: &Batch) -> Result<Flaw> {
+fn blame(RowError { error, row, field }: RowError, batch: &Batch) -> Result<ParseError> {
     let Some(row) = row.and_then(|row| batch.rows.get(row)) else { return Err(error) };
     let step = match (field, row.fields) {
         (None, _) => String::new(),
         (Some(field), Fields::Positional) => format!("[{field}]"),
         (Some(field), Fields::Keyed) => batch.keys[usize::from(field)].clone(),
     };
-    Ok(Flaw::new(path::find(&batch.text, row.offset as usize, &step).1, error))
+    Ok(ParseError::new(path::find(&batch.text, row.offset as usize, &step).1, error))
 }
 
 /// Gives a flaw its line, its column and its path from the rows on. A path that it has starts at its offset.
-fn locate(Flaw { offset, error }: Flaw, batch: &Batch, start: Position, rows_before: usize) -> Error {
+fn locate(ParseError { offset, error }: ParseError, batch: &Batch, start: Position, rows_before: usize) -> Error {
     let (key, value) = path::find(&batch.text, offset, error.location().path.as_deref().unwrap_or_default());
     let exact = if error.message().starts_with("unknown key") { key } else { value };
     let mut walker = Walker::default();
     walker.steps.push(path::Step::Index(rows_before));
     batch.text.bytes().take(offset).for_each(|byte| walker.take(byte));
-    start.locate(&batch.text, Flaw::new(exact, error.within(walker)))
+    start.locate(&batch.text, ParseError::new(exact, error.within(walker)))
 }

@@ -6,8 +6,9 @@ use serde::de::IgnoredAny;
 use super::path::{self, Step, Walker};
 use super::spool::{Spool, Stored};
 use crate::error::{Error, Result};
-use crate::input::json::{ArrayCutter, Flaw, Position, too_deep};
-use crate::input::stream::Stream;
+use crate::input::json::{ArrayCutter, too_deep};
+use crate::input::text::stream::Stream;
+use crate::input::text::{ParseError, Position};
 use crate::model::limits;
 
 const STEP: usize = 16 << 10;
@@ -38,11 +39,11 @@ impl Skeleton {
         if bytes.trim_ascii().is_empty() {
             return Err(ending.err().unwrap_or_else(|| Error::syntax("the input is empty")));
         }
-        skeleton.text = crate::input::stream::into_text(bytes, |error, before| skeleton.mark(error, before))?;
+        skeleton.text = crate::input::text::stream::into_text(bytes, |error, before| skeleton.mark(error, before))?;
         // One missing quote misleads the first pass, so an earlier syntax error comes first.
         match (serde_json::from_str::<IgnoredAny>(&skeleton.text), ending) {
             (Err(cause), ending) if !cause.is_eof() || ending.is_ok() => {
-                let Flaw { offset, error } = Flaw::from_serde(&cause, &skeleton.text, 0);
+                let ParseError { offset, error } = ParseError::from_serde(&cause, &skeleton.text, 0);
                 let before = &skeleton.text.as_bytes()[..offset.min(skeleton.text.len())];
                 Err(skeleton.mark(error, before).within(Walker::at(before, offset)))
             }

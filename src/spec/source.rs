@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use super::object::{Object, parse};
 use crate::error::{Error, Kind, Result, Within};
-use crate::input::opened::{Data, Opened, regular};
+use crate::input::open::data::{Data, Opened, regular};
 use crate::input::{DataOptions, Files};
 use crate::model::block::Block;
 

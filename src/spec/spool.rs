@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::{Error, Result};
-use crate::input::json::{Chunk, Position};
+use crate::input::text::{Chunk, Position};
 use crate::package::store::failure;
 
 const MEMORY_BUDGET: usize = 4 << 20;

@@ -7,10 +7,10 @@ use std::io::Write;
 
 use self::serialize::Keys;
 pub use self::sheet::SheetWriter;
+use crate::batch::Batch;
 use crate::engine::sheet_parts::properties;
 use crate::error::{Error, Result, Warning, Within};
 use crate::layout::Layout;
-use crate::layout::batch::Batch;
 use crate::model::options::Options;
 use crate::model::properties::Properties;
 use crate::model::sheet::Sheet;
@@ -86,7 +86,7 @@ impl<W: Write> Workbook<W> {
 
     /// Checks and stores a style. Its id is the cheapest way to give it to many cells.
     pub fn add_style(&mut self, style: impl Into<Styling>) -> Result<StyleId> {
-        self.attempt(|layout| layout.desk.palette.resolve(&style.into()))
+        self.attempt(|layout| layout.desk.styles.resolve(&style.into()))
     }
 
     /// Gives a style a name, which then stands for it wherever a style is taken.
@@ -95,7 +95,7 @@ impl<W: Write> Workbook<W> {
     }
 
     pub(crate) fn name_styles(&mut self, styles: &[(String, Styling)]) -> Result<()> {
-        self.attempt(|layout| layout.desk.palette.name(styles).within("styles"))
+        self.attempt(|layout| layout.desk.styles.name(styles).within("styles"))
     }
 
     /// Defines a name for formulas to use, such as `Rate` for `Setup!$B$1`.

@@ -5,8 +5,8 @@ use std::fmt::{self, Display};
 use foldhash::HashMap;
 use serde::ser::{self, Impossible, Serialize, Serializer};
 
+use crate::batch::{Batch, Fields};
 use crate::error::{Error, Result, excerpt};
-use crate::layout::batch::{Batch, Fields};
 use crate::model::cell::Cell;
 use crate::model::limits::{COLUMNS, NESTING};
 

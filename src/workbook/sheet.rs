@@ -5,8 +5,8 @@ use std::io::Write;
 use serde::Serialize;
 
 use super::Workbook;
+use crate::batch::Fields;
 use crate::error::{Error, Result};
-use crate::layout::batch::Fields;
 use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::limits::COLUMNS;
@@ -103,7 +103,7 @@ impl<W: Write> SheetWriter<'_, W> {
 #[cfg(feature = "render")]
 mod front_ends {
     use super::{Block, Error, Result, SheetWriter, Write};
-    use crate::layout::batch::{Batch, Fault, RowSink};
+    use crate::batch::{Batch, RowError, RowSink};
     use crate::pool::Pool;
 
     impl<W: Write> SheetWriter<'_, W> {
@@ -123,7 +123,7 @@ mod front_ends {
             self.0.pool()
         }
 
-        fn write(&mut self, batch: &Batch) -> Result<(), Fault> {
+        fn write(&mut self, batch: &Batch) -> Result<(), RowError> {
             self.0.layout.write(batch)?;
             Ok(self.0.attempt(|_| Ok(()))?)
         }

@@ -2,7 +2,7 @@
 
 use crate::dialects::document::{Json, Problem, Reading};
 use crate::dialects::styles::{self, flag, hex_color, word};
-use crate::engine::formula::Formula;
+use crate::formula::Formula;
 use crate::model::color::Color;
 use crate::model::style::{Border, Fill, Line, LineStyle, Pattern, Style, VerticalAlign};
 

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::{Document, Json};
 use crate::error::{Error, excerpt};
-use crate::input::json::Position;
+use crate::input::text::Position;
 
 /// Only moves forwards, so that any number of places cost one pass.
 pub(super) struct Locator<'a> {

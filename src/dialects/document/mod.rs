@@ -11,7 +11,8 @@ use std::cell::{Cell, RefCell};
 pub(super) use self::json::{Children, Json, Problem, Reading};
 use self::locator::Locator;
 use crate::error::{Error, Kind, Result};
-use crate::input::json::{Cursor, Position, is_space};
+use crate::input::json::{Cursor, is_space};
+use crate::input::text::Position;
 
 /// A generated input repeats its faults on every row, so only the first few are reported.
 const WARNINGS: usize = 50;

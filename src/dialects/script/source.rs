@@ -5,8 +5,8 @@ use std::io::Read;
 use unicode_width::UnicodeWidthStr;
 
 use crate::error::{Error, Result};
-use crate::input::json::Position;
-use crate::input::stream::{self, Stream};
+use crate::input::text::Position;
+use crate::input::text::stream::{self, Stream};
 use crate::model::limits;
 
 /// Where something starts in the script, in bytes. What the caller adds to a script has no offset.

@@ -1,9 +1,9 @@
 //! The markup around values. quick-xml writes each kind once, with holes; it is then replayed as bytes.
 
 use super::{CellFormula, RowLook};
-use crate::engine::formula::Formula;
 use crate::engine::styles::Xf;
 use crate::engine::xml::{Element, Escaping, Xml, escape};
+use crate::formula::Formula;
 use crate::model::reference::Letters;
 
 /// Stands for a row number or a value. No markup holds it otherwise.

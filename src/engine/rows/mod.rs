@@ -13,7 +13,7 @@ pub(crate) use self::writer::{Encoded, Encoding};
 use super::strings::{Shared, Strings};
 use super::styles::Xf;
 use crate::model::reference::Area;
-use crate::model::value::{ErrorValue, Real, Span, Value};
+use crate::model::value::{ErrorValue, PackedF64, Span, Value};
 
 /// Consecutive rows of one sheet, with cells in ascending order.
 #[derive(Debug, Clone, Default)]
@@ -89,7 +89,7 @@ enum Body {
     Blank,
     Bool(bool),
     Digits(Span),
-    Number(Real),
+    Number(PackedF64),
     Shared(Shared),
     Inline(Span),
     InlineRich(Span),

@@ -3,9 +3,9 @@
 use super::markup::Fragment;
 use super::text::WORD;
 use super::{Body, Rows};
-use crate::engine::width::{self, DIGIT, Ruler};
+use crate::engine::width::{self, DIGIT, WidthMeasure};
 use crate::engine::xml::{self, Escaping};
-use crate::model::value::{Printer, Real, Span};
+use crate::model::value::{PackedF64, Printer, Span};
 
 /// Text longer than this repeats itself in ways that only a search finds.
 const PROSE: usize = 48;
@@ -92,7 +92,7 @@ impl<'a> Pen<'a> {
         &mut self,
         body: Body,
         rows: &Rows,
-        ruler: &Ruler,
+        measure: &WidthMeasure,
         mut put_row_number: impl FnMut(&mut Self),
     ) -> u32 {
         self.lead = 0;
@@ -102,13 +102,13 @@ impl<'a> Pen<'a> {
             Body::Bool(truth) => {
                 self.lead = truth.into();
                 self.put_slice(&[b'0' + u8::from(truth)]);
-                ruler.text(5 * DIGIT)
+                measure.text(5 * DIGIT)
             }
             Body::Digits(span) => {
                 self.put_span(span, text);
-                ruler.number(span.len, || before_point(&text[span.start as usize..]).min(span.len))
+                measure.number(span.len, || before_point(&text[span.start as usize..]).min(span.len))
             }
-            Body::Number(Real(number)) => {
+            Body::Number(PackedF64(number)) => {
                 let (start, whole) = (self.at, number as u32);
                 if f64::from(whole) == number && whole < EIGHT_DIGITS {
                     self.put_digits(whole);
@@ -119,22 +119,22 @@ impl<'a> Pen<'a> {
                 } else {
                     self.put_slice(Printer::default().print(number).as_bytes());
                 }
-                ruler.number(self.at - start, || whole_length(number))
+                measure.number(self.at - start, || whole_length(number))
             }
             Body::Shared(shared) => {
                 self.put_digits(shared.index);
-                ruler.text(shared.width.into())
+                measure.text(shared.width.into())
             }
             Body::Inline(span) => {
                 let bytes = &text[span.range()];
                 if let Some(width) = Some(bytes).filter(|bytes| bytes.len() <= PROSE).and_then(width::of_simple_text) {
                     self.put_span(span, text);
-                    return ruler.text(width);
+                    return measure.text(width);
                 }
                 let text = str::from_utf8(bytes).unwrap_or_default();
                 self.put_slice(xml::escape(text, Escaping::Excel).as_bytes());
                 self.prose += if bytes.len() > PROSE { bytes.len() } else { 0 };
-                ruler.text(width::of_text(text).into())
+                measure.text(width::of_text(text).into())
             }
             Body::InlineRich(span) => {
                 self.put_span(span, text);
@@ -143,7 +143,7 @@ impl<'a> Pen<'a> {
             }
             Body::Error(error) => {
                 self.put_slice(error.code().as_bytes());
-                ruler.text(8 * DIGIT)
+                measure.text(8 * DIGIT)
             }
             Body::RowFormula(index) => {
                 for (count, piece) in rows.row_formulas[index as usize].pieces.iter().enumerate() {
@@ -152,7 +152,7 @@ impl<'a> Pen<'a> {
                     }
                     self.put_slice(piece.as_bytes());
                 }
-                ruler.unknown()
+                measure.unknown()
             }
         }
     }

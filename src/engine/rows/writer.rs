@@ -8,7 +8,7 @@ use super::markup::{self, BARE_START, CellMarkup, Form, Fragment, RowMarkup};
 use super::pen::{Pen, digits};
 use super::{Body, Fit, Frame, RowLook, Rows};
 use crate::cpu::with_best_instructions;
-use crate::engine::width::{self, DIGIT, Ruler};
+use crate::engine::width::{self, DIGIT, WidthMeasure};
 use crate::engine::xml;
 use crate::model::options::Compression;
 use crate::model::reference::{Area, Place};
@@ -21,7 +21,7 @@ const SMALL: usize = 16 << 10;
 
 /// All that a thread needs besides the rows.
 pub(crate) struct Encoding {
-    pub rulers: Arc<Vec<Ruler>>,
+    pub measures: Arc<Vec<WidthMeasure>>,
     pub compression: Compression,
     /// Leaves out the references that a reader can work out.
     pub compact: bool,
@@ -76,7 +76,7 @@ impl Encoding {
         let used = rows.used();
         let (bytes, source, widths) = SCRATCH.with_borrow_mut(|scratch| {
             let columns = used.map_or(0, |used| usize::from(used.last.column) + 1);
-            scratch.prepare(&rows, columns, self.rulers.len());
+            scratch.prepare(&rows, columns, self.measures.len());
             let (length, prose) = with_best_instructions(
                 #[inline(always)]
                 || self.write(&rows, scratch),
@@ -111,7 +111,7 @@ impl Encoding {
     #[inline(always)]
     fn write(&self, rows: &Rows, scratch: &mut Scratch) -> (usize, usize) {
         let Scratch { xml, hints, lanes, kind_of, kinds, .. } = scratch;
-        let (lanes, kind_of, rulers) = (lanes.as_mut_slice(), kind_of.as_mut_slice(), self.rulers.as_slice());
+        let (lanes, kind_of, measures) = (lanes.as_mut_slice(), kind_of.as_mut_slice(), self.measures.as_slice());
         let mut pen = Pen::new(xml);
         let mut row_markup = (RowLook::default(), RowMarkup::new(RowLook::default()));
         let (mut first_slot, mut row_at, mut previous_at) = (0, 0, 0);
@@ -132,7 +132,7 @@ impl Encoding {
             let mut next_column = 0;
             for slot in &rows.slots[first_slot..head.end as usize] {
                 let Frame { column, xf, fit } = slot.frame;
-                let (lane, ruler) = (&mut lanes[usize::from(column)], &rulers[usize::from(xf.0)]);
+                let (lane, measure) = (&mut lanes[usize::from(column)], &measures[usize::from(xf.0)]);
 
                 // The start of a cell repeats the one above; if that is out of reach, most of the one before it.
                 let cell_at = pen.at;
@@ -166,13 +166,13 @@ impl Encoding {
                 }
                 let width = match slot.body {
                     Body::Formula(index) => {
-                        let (markup, width) = rows.formula_cell(index, slot.frame, ruler);
+                        let (markup, width) = rows.formula_cell(index, slot.frame, measure);
                         pen.at = open_at;
                         pen.put_slice(&markup[usize::from(is_bare)..]);
                         width
                     }
                     body => {
-                        let width = pen.value(body, rows, ruler, |pen| {
+                        let width = pen.value(body, rows, measure, |pen| {
                             pen.put(&number);
                             hints.push(Hint { at: pen.at, distance: open_at - lane.open_at });
                         });
@@ -247,19 +247,19 @@ impl Rows {
 
     /// Its markup and its width.
     #[inline(never)]
-    fn formula_cell(&self, index: u32, frame: Frame, ruler: &Ruler) -> (Vec<u8>, u32) {
+    fn formula_cell(&self, index: u32, frame: Frame, measure: &WidthMeasure) -> (Vec<u8>, u32) {
         let (formula, result) = &self.formulas[index as usize];
         let cell = |result| markup::formula_cell(frame.xf, formula, result);
         match *result {
-            Body::Blank => (cell(None), ruler.unknown()),
+            Body::Blank => (cell(None), measure.unknown()),
             Body::Inline(span) => {
                 let text = String::from_utf8_lossy(&self.text.padded()[span.range()]);
-                (cell(Some((Form::Inline, &text))), ruler.text(width::of_text(&text).into()))
+                (cell(Some((Form::Inline, &text))), measure.text(width::of_text(&text).into()))
             }
             body => {
                 let mut bytes = [0; CELL_MARKUP];
                 let mut pen = Pen::new(&mut bytes);
-                let width = pen.value(body, self, ruler, |_| {});
+                let width = pen.value(body, self, measure, |_| {});
                 (cell(Some((self.form(body), &String::from_utf8_lossy(&pen.bytes[..pen.at as usize])))), width)
             }
         }

@@ -8,9 +8,9 @@ mod validation;
 
 use self::conditional::Format;
 pub(crate) use self::regions::Regions;
-use super::formula;
 use super::xml::Xml;
 use crate::error::{Error, Result};
+use crate::formula;
 use crate::model::conditional::Conditional;
 use crate::model::limits;
 use crate::model::operand::Operand;

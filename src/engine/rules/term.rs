@@ -1,8 +1,8 @@
 //! What a rule compares a cell with.
 
 use super::Scope;
-use crate::engine::formula::starts_with_call;
 use crate::error::{Error, Result, excerpt};
+use crate::formula::starts_with_call;
 use crate::model::date::Moment;
 use crate::model::limits::{self, check_length};
 use crate::model::operand::{Literal, Operand};

@@ -2,10 +2,10 @@
 
 use super::Scope;
 use super::term::{Term, finite};
-use crate::engine::sheet_parts::names;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::limits::{self, check_length};
+use crate::model::names;
 use crate::model::operand::{Literal, Operand};
 use crate::model::reference::{Area, quoted, split_sheet};
 use crate::model::validation::{Choices, Measure, Validation};

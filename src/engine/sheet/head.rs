@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::engine::styles::{Xf, records};
-use crate::engine::width::{self, Ruler};
+use crate::engine::width::{self, WidthMeasure};
 use crate::engine::xml::Xml;
 use crate::error::Result;
 use crate::model::color::Color;
@@ -57,7 +57,7 @@ impl Head {
     /// Makes these columns together wide enough for `text`.
     pub(crate) fn fit_across(&mut self, first: u16, last: u16, text: &str, style: &Style) {
         let widest = self.spans.entry((first, last)).or_default();
-        *widest = Ruler::new(style).text(width::of_text(text).into()).max(*widest);
+        *widest = WidthMeasure::new(style).text(width::of_text(text).into()).max(*widest);
     }
 
     pub(super) fn write_properties(&self, xml: &mut Xml) {

@@ -2,9 +2,9 @@
 
 use std::net::Ipv6Addr;
 
-use super::names;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits;
+use crate::model::names;
 use crate::model::reference::{Area, quoted, split_sheet};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]

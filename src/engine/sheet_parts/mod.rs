@@ -2,7 +2,6 @@
 
 pub(crate) mod links;
 pub(crate) mod metadata;
-pub(crate) mod names;
 pub(crate) mod notes;
 pub(crate) mod print;
 pub(crate) mod properties;

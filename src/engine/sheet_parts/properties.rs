@@ -5,7 +5,7 @@ use crate::error::{Error, Result, Within, excerpt};
 use crate::model::date::{Moment, to_iso};
 use crate::model::limits::{self, check_length};
 use crate::model::properties::Properties;
-use crate::model::value::Shown;
+use crate::model::value::NumberKind;
 
 /// `docProps/core.xml`.
 pub(crate) fn core(properties: &Properties) -> Result<Vec<u8>> {
@@ -46,7 +46,7 @@ fn timestamp(text: &str) -> Result<String> {
         let text = excerpt(text);
         return Err(Error::invalid(format!("`{text}` is not a date from 1900 on, such as 2026-10-02T14:30:00Z")));
     };
-    let iso = to_iso(serial, Shown::DateTime).replace(' ', "T");
+    let iso = to_iso(serial, NumberKind::DateTime).replace(' ', "T");
     Ok(format!("{}Z", iso.split('.').next().unwrap_or_default()))
 }
 

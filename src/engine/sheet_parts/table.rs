@@ -1,9 +1,9 @@
 //! The part that describes an Excel table.
 
-use super::names;
 use crate::engine::xml::{MAIN, Xml};
 use crate::error::{Error, Result, Within};
 use crate::model::limits::{self, check_length};
+use crate::model::names;
 use crate::model::reference::Area;
 use crate::model::table::Table;
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use self::records::Role;
-use super::width::Ruler;
+use super::width::WidthMeasure;
 use super::xml::{MAIN, Xml};
 use crate::error::{Error, Result, Within};
 use crate::model::limits;
@@ -30,7 +30,7 @@ pub(crate) struct Styles {
     xfs: Table,
     dxfs: Table,
     /// One for each cell format.
-    rulers: Arc<Vec<Ruler>>,
+    measures: Arc<Vec<WidthMeasure>>,
 }
 
 #[derive(Default)]
@@ -98,7 +98,7 @@ impl Styles {
     }
 
     pub(super) fn ensure_defaults(&mut self) -> Result<()> {
-        if self.rulers.is_empty() {
+        if self.measures.is_empty() {
             self.add_xf(&Style::new())?;
             // Excel takes the second fill for this one, whatever the file says.
             self.fills.add(fill(&Fill::new(Pattern::Gray125), Role::Cell)?);
@@ -135,8 +135,8 @@ impl Styles {
             let limit = limits::CELL_FORMATS;
             return Err(Error::limit(format!("a workbook holds at most {limit} different cell formats")));
         }
-        if index == self.rulers.len() {
-            Arc::make_mut(&mut self.rulers).push(Ruler::new(style));
+        if index == self.measures.len() {
+            Arc::make_mut(&mut self.measures).push(WidthMeasure::new(style));
         }
         Ok(Xf(index as u16))
     }
@@ -178,8 +178,8 @@ impl Styles {
         })
     }
 
-    pub(crate) fn rulers(&self) -> Arc<Vec<Ruler>> {
-        self.rulers.clone()
+    pub(crate) fn measures(&self) -> Arc<Vec<WidthMeasure>> {
+        self.measures.clone()
     }
 
     /// Doubtful formats, and tables that are longer than Excel says it allows, though it is not known to refuse them.

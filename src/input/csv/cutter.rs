@@ -3,8 +3,8 @@
 use super::Dialect;
 use super::separators::Blocks;
 use crate::error::{Error, Result};
-use crate::input::json::{Chunk, Position};
-use crate::input::stream::Stream;
+use crate::input::text::stream::Stream;
+use crate::input::text::{Chunk, Position};
 use crate::input::too_long;
 use crate::model::limits;
 

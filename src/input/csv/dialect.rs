@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::separators::Blocks;
 use crate::error::{Error, Result, excerpt};
 use crate::input::DataOptions;
-use crate::input::json::Position;
-use crate::input::stream::Stream;
+use crate::input::text::Position;
+use crate::input::text::stream::Stream;
 
 /// The bytes, and of those the rows, that a dialect is guessed from.
 const HEAD: usize = 64 << 10;

@@ -1,8 +1,8 @@
 //! Finds the header below any title lines.
 
-use crate::input::header::fields;
+use crate::batch::Batch;
 use crate::input::infer::{is_marker, is_typed};
-use crate::layout::batch::Batch;
+use crate::input::table::header::fields;
 use crate::model::date::Moment;
 
 /// The rows that are looked at.

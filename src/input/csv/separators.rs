@@ -3,7 +3,7 @@
 //! Cutting and splitting both go by this one reading of the quotes, so they cannot disagree.
 
 use super::Dialect;
-use crate::input::lanes::{self, BLOCK, Block};
+use crate::input::text::simd::{self, BLOCK, Block};
 
 /// The separators of one block.
 #[derive(Debug, Clone, Copy, Default)]
@@ -60,7 +60,7 @@ impl<'a> Blocks<'a> {
     #[inline(always)]
     fn quoted(&mut self, mut quotes: u64, field_starts: u64) -> u64 {
         loop {
-            let inside = if quotes == 0 && !self.in_quotes { 0 } else { lanes::quoted(quotes, self.in_quotes) };
+            let inside = if quotes == 0 && !self.in_quotes { 0 } else { simd::quoted(quotes, self.in_quotes) };
             let strays = quotes & inside & !(field_starts | quotes << 1 | u64::from(self.after_quote));
             if strays == 0 {
                 (self.in_quotes, self.after_quote) = (inside >> 63 == 1, quotes >> 63 == 1);
@@ -85,8 +85,7 @@ impl Iterator for Blocks<'_> {
         let block = Block::load(self.bytes, start);
         let (delimiters, breaks) = (block.equal(self.dialect.delimiter), block.either(b'\n', b'\r'));
         let field_starts = self.field_starts(block, delimiters | breaks);
-        let escaped =
-            if self.dialect.has_escapes { lanes::escaped(block, BLOCK, &mut self.after_backslash) } else { 0 };
+        let escaped = if self.dialect.has_escapes { simd::escaped(block, BLOCK, &mut self.after_backslash) } else { 0 };
         let inside = self.quoted(block.equal(self.dialect.quote) & !escaped, field_starts);
         Some(Marks { start, delimiters: delimiters & !inside, breaks: breaks & !inside })
     }

@@ -2,17 +2,17 @@
 
 use super::Dialect;
 use super::separators::Blocks;
+use crate::batch::{Batch, Fields};
 use crate::error::Error;
-use crate::input::json::{Flaw, Spill};
-use crate::input::lanes::Lanes;
+use crate::input::text::simd::ByteVector;
+use crate::input::text::{AddedText, ParseError};
 use crate::input::too_wide;
-use crate::layout::batch::{Batch, Fields};
 use crate::model::limits;
 use crate::model::value::{Span, Value};
 
 /// Adds a positional row for each line that is not blank, with a `Value::Text` for each field that is not empty.
-pub(crate) fn split(text: &str, dialect: Dialect, spill: &mut Spill, batch: &mut Batch) -> Result<(), Flaw> {
-    let mut splitter = Splitter { text, dialect, spill, batch };
+pub(crate) fn split(text: &str, dialect: Dialect, added: &mut AddedText, batch: &mut Batch) -> Result<(), ParseError> {
+    let mut splitter = Splitter { text, dialect, added, batch };
     let mut blocks = Blocks::new(text.as_bytes(), dialect);
     let (mut row_start, mut start, mut field) = (0, 0, 0);
     for marks in &mut blocks {
@@ -44,13 +44,13 @@ pub(crate) fn split(text: &str, dialect: Dialect, spill: &mut Spill, batch: &mut
 struct Splitter<'a> {
     text: &'a str,
     dialect: Dialect,
-    spill: &'a mut Spill,
+    added: &'a mut AddedText,
     batch: &'a mut Batch,
 }
 
 impl Splitter<'_> {
     #[inline(always)]
-    fn last_field(&mut self, field: usize, start: usize, end: usize, row_start: usize) -> Result<(), Flaw> {
+    fn last_field(&mut self, field: usize, start: usize, end: usize, row_start: usize) -> Result<(), ParseError> {
         // DOS programs end a file with Ctrl-Z.
         if field == 0 && self.text.as_bytes()[start..end].iter().all(|byte| matches!(byte, b' ' | b'\t' | 0x1a)) {
             return Ok(());
@@ -63,7 +63,7 @@ impl Splitter<'_> {
     }
 
     #[inline(always)]
-    fn field(&mut self, field: usize, start: usize, end: usize) -> Result<(), Flaw> {
+    fn field(&mut self, field: usize, start: usize, end: usize) -> Result<(), ParseError> {
         let mut span = Span::new(start, end);
         if self.text.as_bytes()[start] == self.dialect.quote || self.dialect.is_padded {
             span = match !self.dialect.has_escapes && self.is_short_and_quoted(start, end) {
@@ -75,7 +75,7 @@ impl Splitter<'_> {
             }
         }
         if field >= usize::from(limits::COLUMNS) {
-            return Err(Flaw::new(start, too_wide()));
+            return Err(ParseError::new(start, too_wide()));
         }
         self.batch.push(field as u16, Value::Text(span));
         Ok(())
@@ -84,13 +84,13 @@ impl Splitter<'_> {
     /// Whether the field is short, with a quote at each end and no other.
     #[inline(always)]
     fn is_short_and_quoted(&self, start: usize, end: usize) -> bool {
-        let (quotes, len) = (Lanes::<2>::load(self.text.as_bytes(), start).equal(self.dialect.quote), end - start);
+        let (quotes, len) = (ByteVector::<2>::load(self.text.as_bytes(), start).equal(self.dialect.quote), end - start);
         (2..=32).contains(&len) && quotes & ((1 << len) - 1) == 1 | 1 << (len - 1)
     }
 
     /// A field without its padding and its quotes.
     #[inline(never)]
-    fn content(&mut self, mut start: usize, end: usize) -> Result<Span, Flaw> {
+    fn content(&mut self, mut start: usize, end: usize) -> Result<Span, ParseError> {
         let (bytes, quote) = (self.text.as_bytes(), self.dialect.quote);
         start += bytes[start..end].iter().take_while(|&&byte| byte == b' ').count();
         match &bytes[start..end] {
@@ -107,7 +107,7 @@ impl Splitter<'_> {
 
     /// The inside of a quoted field in which backslashes escape, unless it has a lone quote.
     fn unescape(&mut self, start: usize, end: usize) -> Option<Span> {
-        let (spill_start, quote, mut rest) = (self.spill.end(), self.dialect.quote, &self.text[start..end]);
+        let (added_start, quote, mut rest) = (self.added.end(), self.dialect.quote, &self.text[start..end]);
         while let Some(at) = memchr::memchr2(b'\\', quote, rest.as_bytes()) {
             let (mark, next) = (rest.as_bytes()[at], rest.as_bytes().get(at + 1).copied());
             let is_escape = next == Some(mark) || next == Some(quote);
@@ -115,28 +115,28 @@ impl Splitter<'_> {
                 return None;
             }
             let kept = at + usize::from(is_escape);
-            self.spill.add(&rest[..at]);
-            self.spill.add(&rest[kept..=kept]);
+            self.added.add(&rest[..at]);
+            self.added.add(&rest[kept..=kept]);
             rest = &rest[kept + 1..];
         }
-        self.spill.add(rest);
-        Some(Span::new(spill_start, self.spill.end()))
+        self.added.add(rest);
+        Some(Span::new(added_start, self.added.end()))
     }
 
     /// A field that starts with a quote and has more of them inside, or text after them.
     #[inline(never)]
-    fn unquote(&mut self, start: usize, end: usize) -> Result<Span, Flaw> {
+    fn unquote(&mut self, start: usize, end: usize) -> Result<Span, ParseError> {
         let (raw, quote) = (self.text[start..end].trim_end_matches([' ', '\t']), self.dialect.quote);
-        let (spill_start, mut rest) = (self.spill.end(), &raw[1..]);
+        let (added_start, mut rest) = (self.added.end(), &raw[1..]);
         while let Some(at) = memchr::memchr(quote, rest.as_bytes()) {
             if at + 1 == rest.len() {
-                self.spill.add(&rest[..at]);
-                return Ok(Span::new(spill_start, self.spill.end()));
+                self.added.add(&rest[..at]);
+                return Ok(Span::new(added_start, self.added.end()));
             }
             if rest.as_bytes()[at + 1] != quote {
                 break;
             }
-            self.spill.add(&rest[..=at]);
+            self.added.add(&rest[..=at]);
             rest = &rest[at + 2..];
         }
         // A lone quote that took in later lines, up to some other field's quote, would merge rows.
@@ -155,7 +155,7 @@ fn is_enclosed(raw: &[u8], quote: u8) -> bool {
     quotes.len() > 2 && raw.ends_with(&[quote]) && !(closes_a_word && quotes.len().is_multiple_of(2))
 }
 
-fn unclosed(start: usize) -> Flaw {
+fn unclosed(start: usize) -> ParseError {
     let advice = "double each quote inside a field, or set --quote none";
-    Flaw::new(start, Error::syntax(format!("the quote that opens this field is not closed at its end; {advice}")))
+    ParseError::new(start, Error::syntax(format!("the quote that opens this field is not closed at its end; {advice}")))
 }

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::census::{Census, Rules};
+use super::counts::{Rules, TypeCounts};
 use super::number::Mark;
 use super::plan::{Field, Parsed, Plan, Tally};
 use super::reading::Reading;
+use crate::batch::{Batch, Content};
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::locate_row;
-use crate::input::naming::Naming;
-use crate::layout::batch::{Batch, Content};
+use crate::input::table::naming::Naming;
 use crate::model::cell::Type;
 use crate::model::value::Value;
 
@@ -32,7 +32,7 @@ pub(crate) struct Columns {
 struct Column {
     name: String,
     declared: Option<Type>,
-    census: Census,
+    counts: TypeCounts,
     /// Why the whole column stays text.
     doubt: Option<Error>,
     misfits: usize,
@@ -67,13 +67,13 @@ impl Columns {
     /// Decides the columns that have their first values in `sample`.
     pub(crate) fn decide(&mut self, sample: &[Parsed]) {
         sample.iter().for_each(|parsed| self.count(parsed));
-        for mark in self.columns.iter().filter_map(|column| column.census.mark()) {
+        for mark in self.columns.iter().filter_map(|column| column.counts.mark()) {
             *(if mark == Mark::Comma { &mut self.has_decimal_comma } else { &mut self.has_decimal_point }) = true;
         }
         let doubts_point = self.has_decimal_comma || (self.rules.has_semicolons && !self.has_decimal_point);
-        for (index, column) in self.columns.iter_mut().enumerate().filter(|(_, column)| !column.census.is_empty()) {
-            let census = std::mem::take(&mut column.census);
-            let choice = census.choose(column.declared, self.rules, doubts_point);
+        for (index, column) in self.columns.iter_mut().enumerate().filter(|(_, column)| !column.counts.is_empty()) {
+            let counts = std::mem::take(&mut column.counts);
+            let choice = counts.choose(column.declared, self.rules, doubts_point);
             Arc::make_mut(&mut self.plan).readings[index] = choice.unwrap_or_else(|(example, reading)| {
                 let message = format!("column `{}` stays text: {}", column.name, two_ways(example, reading));
                 column.doubt = Some(Error::new(Kind::Type, message));
@@ -91,9 +91,9 @@ impl Columns {
             let column = *open[field].get_or_insert_with(|| {
                 Some(self.column(batch, field)).filter(|&column| self.plan.readings[column] == Reading::Undecided)
             });
-            match (column.map(|column| &mut self.columns[column].census), entry.content) {
-                (Some(census), Content::Plain(Value::Text(span))) => census.count(span.of(&batch.text)),
-                (Some(census), _) => census.count_typed(),
+            match (column.map(|column| &mut self.columns[column].counts), entry.content) {
+                (Some(counts), Content::Plain(Value::Text(span))) => counts.count(span.of(&batch.text)),
+                (Some(counts), _) => counts.count_typed(),
                 (None, _) => {}
             }
         }

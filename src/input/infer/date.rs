@@ -3,7 +3,7 @@
 use super::number::digits;
 use crate::input::DateOrder;
 use crate::model::date::{Moment, clock_seconds, to_iso, utc_seconds};
-use crate::model::value::Shown;
+use crate::model::value::NumberKind;
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -51,7 +51,7 @@ impl Written {
     /// As ISO 8601 text, for a date that Excel cannot hold.
     pub(super) fn to_iso(self, order: DateOrder) -> String {
         let (day, month) = self.day_and_month_in(order);
-        let time = self.seconds.map(|seconds| to_iso(seconds / 86_400.0, Shown::Time));
+        let time = self.seconds.map(|seconds| to_iso(seconds / 86_400.0, NumberKind::Time));
         format!("{:04}-{month:02}-{day:02}{}", self.year, time.map_or(String::new(), |time| format!("T{time}")))
     }
 

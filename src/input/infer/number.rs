@@ -1,7 +1,7 @@
 //! Numbers as people write them: `1.234,50`, `12 %`, `−.5`, `1e-3`.
 
-use crate::input::json::Spill;
-use crate::model::value::{Numeral, Real, Shown, Span, Value};
+use crate::input::text::AddedText;
+use crate::model::value::{NumberKind, Numeral, PackedF64, Span, Value};
 
 const MOST_INTEGER_DIGITS: usize = 15;
 
@@ -94,40 +94,40 @@ impl<'a> Written<'a> {
     }
 
     /// The cell's value, unless no number can hold it. A percentage shows at least `percent_decimals`.
-    pub(super) fn value(&self, percent_decimals: u8, spill: &mut Spill) -> Option<Numeral> {
-        let (start, is_negative) = (spill.end(), matches!(self.sign, Some('-' | '−')));
+    pub(super) fn value(&self, percent_decimals: u8, added: &mut AddedText) -> Option<Numeral> {
+        let (start, is_negative) = (added.end(), matches!(self.sign, Some('-' | '−')));
         let whole = self.whole.trim_start_matches('0');
         if is_negative {
-            spill.add("-");
+            added.add("-");
         }
         match self.separator {
-            Some(separator) => whole.split(separator).for_each(|group| _ = spill.add(group)),
-            None => _ = spill.add(if whole.is_empty() { "0" } else { whole }),
+            Some(separator) => whole.split(separator).for_each(|group| _ = added.add(group)),
+            None => _ = added.add(if whole.is_empty() { "0" } else { whole }),
         }
-        let whole_digits = spill.end() - start - usize::from(is_negative);
+        let whole_digits = added.end() - start - usize::from(is_negative);
         if !self.fraction.is_empty() {
-            spill.add(".");
-            spill.add(self.fraction);
+            added.add(".");
+            added.add(self.fraction);
         }
         let exponent = if self.is_percent { "-2" } else { self.exponent };
         let is_short = whole_digits <= 11 && whole_digits + self.fraction.len() <= 17;
         if !exponent.is_empty() {
-            spill.add("e");
-            spill.add(exponent);
+            added.add("e");
+            added.add(exponent);
         } else if is_short && !(is_negative && whole.is_empty()) {
-            return Some(Numeral::Exact(Value::Digits(Span::new(start, spill.end()))));
+            return Some(Numeral::Exact(Value::Digits(Span::new(start, added.end()))));
         }
-        let span = Span::new(start, spill.end());
-        let percent = [Shown::Percent, Shown::PercentTenths, Shown::PercentHundredths];
+        let span = Span::new(start, added.end());
+        let percent = [NumberKind::Percent, NumberKind::PercentTenths, NumberKind::PercentHundredths];
         let shown = |value| match value {
             Value::Number(number, _) if self.is_percent => {
                 Value::Number(number, percent[usize::from(percent_decimals.max(self.percent_decimals()))])
             }
             _ => value,
         };
-        match Value::from_numeral(spill.get("", span), span) {
+        match Value::from_numeral(added.get("", span), span) {
             Numeral::Exact(Value::Text(_)) => None,
-            Numeral::Rounded(Value::Number(Real(0.0), _)) => None,
+            Numeral::Rounded(Value::Number(PackedF64(0.0), _)) => None,
             Numeral::Exact(value) => Some(Numeral::Exact(shown(value))),
             Numeral::Rounded(value) => Some(Numeral::Rounded(shown(value))),
         }

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::reading::{Outcome, Reading};
-use crate::input::json::{Position, Spill};
-use crate::layout::batch::{Batch, Content};
+use crate::batch::{Batch, Content};
+use crate::input::text::{AddedText, Position};
 use crate::model::value::Value;
 
 /// The readings that were decided by some moment.
@@ -99,18 +99,18 @@ impl Plan {
 }
 
 fn convert(batch: &mut Batch, readings: &[Reading], fields: &mut [Field]) {
-    let (arena, mut spill) = (batch.text.as_str(), Spill::behind(&batch.text));
+    let (arena, mut added) = (batch.text.as_str(), AddedText::behind(&batch.text));
     for (index, entry) in batch.entries.iter_mut().enumerate() {
         let reading = readings[usize::from(entry.field)];
         let (Content::Plain(Value::Text(span)), false) = (entry.content, matches!(reading, Reading::Text)) else {
             continue;
         };
-        if let Some(value) = reading.read_quickly(arena, span, &mut spill) {
+        if let Some(value) = reading.read_quickly(arena, span, &mut added) {
             entry.content = Content::Plain(value);
             continue;
         }
         let field = &mut fields[usize::from(entry.field)];
-        match reading.read(span.of(arena), &mut spill) {
+        match reading.read(span.of(arena), &mut added) {
             Outcome::Exact(value) => entry.content = Content::Plain(value),
             Outcome::Rounded(value) => {
                 entry.content = Content::Plain(value);
@@ -121,5 +121,5 @@ fn convert(batch: &mut Batch, readings: &[Reading], fields: &mut [Field]) {
             Outcome::Ambiguous => field.ambiguous.add(index),
         }
     }
-    batch.text = spill.join(std::mem::take(&mut batch.text));
+    batch.text = added.join(std::mem::take(&mut batch.text));
 }

@@ -3,10 +3,11 @@
 use super::date::{self, time_of_day};
 use super::is_marker;
 use super::number::{self, Mark};
-use crate::input::json::Spill;
-use crate::input::{DateOrder, numeral};
+use crate::input::DateOrder;
+use crate::input::text::AddedText;
+use crate::input::text::numeral;
 use crate::model::date::Moment;
-use crate::model::value::{Numeral, Real, Shown, Span, Value};
+use crate::model::value::{NumberKind, Numeral, PackedF64, Span, Value};
 
 /// How the text of one column is read.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -56,7 +57,7 @@ pub(super) enum Outcome {
 impl Reading {
     /// The value of a field in its column's commonest spelling. `None` leaves it to [`read`](Self::read).
     #[inline(always)]
-    pub(super) fn read_quickly(self, arena: &str, span: Span, spill: &mut Spill) -> Option<Value> {
+    pub(super) fn read_quickly(self, arena: &str, span: Span, added: &mut AddedText) -> Option<Value> {
         match self {
             Self::Number { decimal: Decimal::Known(Mark::Point) | Decimal::LikelyPoint, .. } => {
                 let (bytes, start, len) = (arena.as_bytes(), span.start as usize, span.len as usize);
@@ -72,7 +73,7 @@ impl Reading {
                 if whole == len {
                     return Some(Value::Digits(span));
                 }
-                (decimal != Decimal::Unknown).then(|| Value::Digits(with_point(span.of(arena), whole, spill)))
+                (decimal != Decimal::Unknown).then(|| Value::Digits(with_point(span.of(arena), whole, added)))
             }
             Self::Date { .. } | Self::IsoDate => Moment::parse_date(span.of(arena))?.value(),
             Self::Boolean { .. } => boolean(span.of(arena)).map(Value::Bool),
@@ -81,7 +82,7 @@ impl Reading {
     }
 
     #[inline(never)]
-    pub(super) fn read(self, field: &str, spill: &mut Spill) -> Outcome {
+    pub(super) fn read(self, field: &str, added: &mut AddedText) -> Outcome {
         let text = field.trim();
         let outcome = match self {
             Self::Text => return Outcome::Kept,
@@ -92,12 +93,12 @@ impl Reading {
                 truth.map(|truth| Outcome::Exact(Value::Bool(truth)))
             }
             Self::Number { decimal, percent_decimals, is_declared } => {
-                read_number(text, decimal, percent_decimals, is_declared, spill)
+                read_number(text, decimal, percent_decimals, is_declared, added)
             }
-            Self::Date { order, is_declared } => read_date(text, order, is_declared, spill),
+            Self::Date { order, is_declared } => read_date(text, order, is_declared, added),
             Self::IsoDate => Moment::parse_date(text).and_then(Moment::value).map(Outcome::Exact),
             Self::Time => time_of_day(text).map(|seconds| {
-                Outcome::Exact(Value::Number(Real(seconds.rem_euclid(86_400.0) / 86_400.0), Shown::Time))
+                Outcome::Exact(Value::Number(PackedF64(seconds.rem_euclid(86_400.0) / 86_400.0), NumberKind::Time))
             }),
         };
         outcome.unwrap_or_else(|| if is_marker(text) { Outcome::Kept } else { Outcome::Misfit })
@@ -106,12 +107,12 @@ impl Reading {
 
 /// A copy of `number` with a point for the comma at `comma`.
 #[inline(never)]
-fn with_point(number: &str, comma: usize, spill: &mut Spill) -> Span {
-    let start = spill.end();
-    spill.add(&number[..comma]);
-    spill.add(".");
-    spill.add(&number[comma + 1..]);
-    Span::new(start, spill.end())
+fn with_point(number: &str, comma: usize, added: &mut AddedText) -> Span {
+    let start = added.end();
+    added.add(&number[..comma]);
+    added.add(".");
+    added.add(&number[comma + 1..]);
+    Span::new(start, added.end())
 }
 
 /// Compares without a branch on which of the two it is.
@@ -134,7 +135,13 @@ fn short_boolean(text: &str) -> Option<bool> {
     }
 }
 
-fn read_number(text: &str, decimal: Decimal, decimals: u8, is_declared: bool, spill: &mut Spill) -> Option<Outcome> {
+fn read_number(
+    text: &str,
+    decimal: Decimal,
+    decimals: u8,
+    is_declared: bool,
+    added: &mut AddedText,
+) -> Option<Outcome> {
     let parse = |mark| number::Written::parse(text, mark);
     let written = match decimal {
         Decimal::Known(mark) => parse(mark)?,
@@ -147,13 +154,13 @@ fn read_number(text: &str, decimal: Decimal, decimals: u8, is_declared: bool, sp
     if !is_declared && (written.is_code() || written.has_absurd_power()) {
         return None;
     }
-    Some(match written.value(decimals, spill)? {
+    Some(match written.value(decimals, added)? {
         Numeral::Exact(value) => Outcome::Exact(value),
         Numeral::Rounded(value) => Outcome::Rounded(value),
     })
 }
 
-fn read_date(text: &str, order: Option<DateOrder>, is_declared: bool, spill: &mut Spill) -> Option<Outcome> {
+fn read_date(text: &str, order: Option<DateOrder>, is_declared: bool, added: &mut AddedText) -> Option<Outcome> {
     let written = date::Written::parse(text)?;
     let order = match order {
         Some(order) => order,
@@ -166,7 +173,7 @@ fn read_date(text: &str, order: Option<DateOrder>, is_declared: bool, spill: &mu
     // The layout lets a declared date that is out of Excel's range stay text, if it is in ISO 8601.
     let as_iso = || {
         let is_respelt = is_declared && Moment::parse_date(text).is_none();
-        is_respelt.then(|| Value::Text(spill.add(&written.to_iso(order))))
+        is_respelt.then(|| Value::Text(added.add(&written.to_iso(order))))
     };
     written.moment(order)?.value().or_else(as_iso).map(Outcome::Exact)
 }

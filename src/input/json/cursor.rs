@@ -6,10 +6,11 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, IgnoredAny, Visitor};
 use serde_json::value::RawValue;
 
-use super::{Flaw, Scanner, Spill, Stop, Until, is_space, too_deep};
+use super::{Scanner, Stop, Until, is_space, too_deep};
 use crate::error::Error;
-use crate::input::lanes::Lanes;
-use crate::input::numeral;
+use crate::input::text::numeral;
+use crate::input::text::simd::ByteVector;
+use crate::input::text::{AddedText, ParseError};
 use crate::model::limits;
 use crate::model::value::{Numeral, Span, Value};
 
@@ -83,23 +84,23 @@ impl<'a> Cursor<'a> {
     }
 
     /// Checks that nothing but white space is left.
-    pub(crate) fn end(&mut self) -> Result<(), Flaw> {
-        self.peek().map_or(Ok(()), |_| Err(Flaw::new(self.at, Error::syntax("trailing characters"))))
+    pub(crate) fn end(&mut self) -> Result<(), ParseError> {
+        self.peek().map_or(Ok(()), |_| Err(ParseError::new(self.at, Error::syntax("trailing characters"))))
     }
 
     #[inline]
-    pub(crate) fn array(&mut self) -> Result<Items, Flaw> {
+    pub(crate) fn array(&mut self) -> Result<Items, ParseError> {
         self.expect(b'[', "an array").map(|()| Items { close: Some(b']'), has_begun: false })
     }
 
     #[inline]
-    pub(crate) fn object(&mut self) -> Result<Items, Flaw> {
+    pub(crate) fn object(&mut self) -> Result<Items, ParseError> {
         self.expect(b'{', "an object").map(|()| Items { close: Some(b'}'), has_begun: false })
     }
 
     /// Moves to the next element, which the caller must then read, or past the closing bracket.
     #[inline(always)]
-    pub(crate) fn next_element(&mut self, items: &mut Items) -> Result<bool, Flaw> {
+    pub(crate) fn next_element(&mut self, items: &mut Items) -> Result<bool, ParseError> {
         let next = self.peek();
         if next == items.close {
             self.at += usize::from(next.is_some());
@@ -112,7 +113,7 @@ impl<'a> Cursor<'a> {
             let comma = self.at;
             self.at += 1;
             if self.peek() == items.close {
-                return Err(Flaw::new(comma, Error::syntax("trailing comma")));
+                return Err(ParseError::new(comma, Error::syntax("trailing comma")));
             }
         }
         Ok(true)
@@ -120,12 +121,12 @@ impl<'a> Cursor<'a> {
 
     /// Moves to the next member's value, which the caller must then read, or past the closing brace.
     #[inline]
-    pub(crate) fn next_key(&mut self, items: &mut Items) -> Result<Option<Key<'a>>, Flaw> {
+    pub(crate) fn next_key(&mut self, items: &mut Items) -> Result<Option<Key<'a>>, ParseError> {
         if self.next_element(items)? { self.key().map(Some) } else { Ok(None) }
     }
 
     /// Reads a key and its colon.
-    pub(super) fn key(&mut self) -> Result<Key<'a>, Flaw> {
+    pub(super) fn key(&mut self) -> Result<Key<'a>, ParseError> {
         if self.peek() != Some(b'"') {
             return Err(self.expected("a key in double quotes"));
         }
@@ -136,7 +137,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The next value, which must be a string.
-    pub(crate) fn string(&mut self) -> Result<Cow<'a, str>, Flaw> {
+    pub(crate) fn string(&mut self) -> Result<Cow<'a, str>, ParseError> {
         if self.peek() != Some(b'"') {
             return Err(self.expected("a string"));
         }
@@ -147,15 +148,15 @@ impl<'a> Cursor<'a> {
     }
 
     /// The text of the next value, which is well-formed, and its offset.
-    pub(crate) fn raw_value(&mut self) -> Result<(&'a str, usize), Flaw> {
+    pub(crate) fn raw_value(&mut self) -> Result<(&'a str, usize), ParseError> {
         self.peek();
         let (start, rest) = (self.at, &self.text[self.at..]);
         let raw = <&RawValue>::deserialize(&mut serde_json::Deserializer::from_str(rest));
-        let raw = raw.map_err(|cause| Flaw::from_serde(&cause, rest, start))?.get();
+        let raw = raw.map_err(|cause| ParseError::from_serde(&cause, rest, start))?.get();
         if raw.len() > 2 * limits::NESTING
             && let Some((at, Stop::TooDeep)) = Scanner::default().scan(raw.as_bytes(), Until::Close)
         {
-            return Err(Flaw::new(start + at, too_deep()));
+            return Err(ParseError::new(start + at, too_deep()));
         }
         self.at += raw.len();
         Ok((raw, start))
@@ -163,23 +164,23 @@ impl<'a> Cursor<'a> {
 
     /// The next value as a cell's. An array or an object gives compact JSON text.
     #[inline(always)]
-    pub(crate) fn scalar(&mut self, spill: &mut Spill) -> Result<Numeral, Flaw> {
+    pub(crate) fn scalar(&mut self, added: &mut AddedText) -> Result<Numeral, ParseError> {
         let value = match self.peek() {
             Some(b'"') => Value::Text(match self.plain_string() {
                 Some(span) => span,
-                None => self.escaped_string(|text| spill.add(text))?,
+                None => self.escaped_string(|text| added.add(text))?,
             }),
             Some(b'-' | b'0'..=b'9') => return self.number(),
             Some(b't') if self.eat(b"true") => Value::Bool(true),
             Some(b'f') if self.eat(b"false") => Value::Bool(false),
             Some(b'n') if self.eat(b"null") => Value::Blank,
-            _ => Value::Text(self.compact(spill)?),
+            _ => Value::Text(self.compact(added)?),
         };
         Ok(Numeral::Exact(value))
     }
 
     #[inline(always)]
-    fn number(&mut self) -> Result<Numeral, Flaw> {
+    fn number(&mut self) -> Result<Numeral, ParseError> {
         let (bytes, start) = (self.text.as_bytes(), self.at);
         match numeral::plain_len(bytes, start) {
             Some(len) if !matches!(bytes.get(start + len), Some(b'e' | b'E')) => {
@@ -190,7 +191,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn other_number(&mut self) -> Result<Numeral, Flaw> {
+    fn other_number(&mut self) -> Result<Numeral, ParseError> {
         let start = self.at;
         self.at += numeral::len(&self.text.as_bytes()[start..]).ok_or_else(|| self.malformed())?;
         Ok(Value::from_numeral(&self.text[start..self.at], Span::new(start, self.at)))
@@ -200,8 +201,8 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     fn next_special(&self, mut at: usize) -> usize {
         loop {
-            let lanes = Lanes::<2>::load(self.text.as_bytes(), at);
-            match lanes.either(b'"', b'\\') | lanes.between(0, 0x1f) {
+            let vector = ByteVector::<2>::load(self.text.as_bytes(), at);
+            match vector.either(b'"', b'\\') | vector.between(0, 0x1f) {
                 0 => at += 32,
                 special => return at + special.trailing_zeros() as usize,
             }
@@ -218,10 +219,10 @@ impl<'a> Cursor<'a> {
         })
     }
 
-    fn escaped_string<T>(&mut self, take: impl FnOnce(&str) -> T) -> Result<T, Flaw> {
+    fn escaped_string<T>(&mut self, take: impl FnOnce(&str) -> T) -> Result<T, ParseError> {
         let (start, rest) = (self.at, &self.text[self.at..]);
         let taken = serde_json::Deserializer::from_str(rest).deserialize_str(Take(take));
-        let taken = taken.map_err(|cause| Flaw::from_serde(&cause, rest, start))?;
+        let taken = taken.map_err(|cause| ParseError::from_serde(&cause, rest, start))?;
         let mut end = self.next_special(start + 1);
         while self.text.as_bytes().get(end) == Some(&b'\\') {
             end = self.next_special(end + 2);
@@ -231,28 +232,28 @@ impl<'a> Cursor<'a> {
     }
 
     /// The next value without white space or needless escapes. Numbers and the order of keys stay as they are.
-    fn compact(&mut self, spill: &mut Spill) -> Result<Span, Flaw> {
+    fn compact(&mut self, added: &mut AddedText) -> Result<Span, ParseError> {
         let (raw, start) = self.raw_value()?;
         if !raw.bytes().any(|byte| byte <= b' ' || byte == b'\\') {
             return Ok(Span::new(start, self.at));
         }
-        let (mut inner, spill_start) = (Self::at(&self.text[..self.at], start), spill.end());
+        let (mut inner, added_start) = (Self::at(&self.text[..self.at], start), added.end());
         while let Some(byte) = inner.peek() {
             let from = inner.at;
             if byte != b'"' {
                 let rest = inner.text[from..].bytes();
                 inner.at += rest.take_while(|&byte| byte != b'"' && !is_space(byte)).count();
             } else if inner.plain_string().is_none() {
-                spill.add(&inner.escaped_string(|text| serde_json::Value::from(text).to_string())?);
+                added.add(&inner.escaped_string(|text| serde_json::Value::from(text).to_string())?);
                 continue;
             }
-            spill.add(&inner.text[from..inner.at]);
+            added.add(&inner.text[from..inner.at]);
         }
-        Ok(Span::new(spill_start, spill.end()))
+        Ok(Span::new(added_start, added.end()))
     }
 
     #[inline(always)]
-    fn expect(&mut self, byte: u8, what: &str) -> Result<(), Flaw> {
+    fn expect(&mut self, byte: u8, what: &str) -> Result<(), ParseError> {
         if self.peek() != Some(byte) {
             return Err(self.expected(what));
         }
@@ -261,17 +262,17 @@ impl<'a> Cursor<'a> {
     }
 
     #[cold]
-    fn expected(&self, what: &str) -> Flaw {
+    fn expected(&self, what: &str) -> ParseError {
         let ending = if self.at < self.text.len() { "" } else { ", but the text ends" };
-        Flaw::new(self.at, Error::syntax(format!("expected {what}{ending}")))
+        ParseError::new(self.at, Error::syntax(format!("expected {what}{ending}")))
     }
 
     /// What serde_json has against the value that starts here.
     #[cold]
-    fn malformed(&self) -> Flaw {
+    fn malformed(&self) -> ParseError {
         let rest = &self.text[self.at..];
         match IgnoredAny::deserialize(&mut serde_json::Deserializer::from_str(rest)) {
-            Err(cause) => Flaw::from_serde(&cause, rest, self.at),
+            Err(cause) => ParseError::from_serde(&cause, rest, self.at),
             Ok(_) => self.expected("a value"),
         }
     }
@@ -297,21 +298,21 @@ mod tests {
     use proptest::proptest;
 
     use super::*;
-    use crate::input::json::Position;
+    use crate::input::text::Position;
 
     /// The elements of an array as text, or the error with its place.
     fn elements(text: &str) -> Result<Vec<String>, String> {
-        let (mut cursor, mut spill, mut values) = (Cursor::new(text), Spill::behind(text), Vec::new());
+        let (mut cursor, mut added, mut values) = (Cursor::new(text), AddedText::behind(text), Vec::new());
         let mut read = || {
             let mut items = cursor.array()?;
             while cursor.next_element(&mut items)? {
-                let (Numeral::Exact(value) | Numeral::Rounded(value)) = cursor.scalar(&mut spill)?;
+                let (Numeral::Exact(value) | Numeral::Rounded(value)) = cursor.scalar(&mut added)?;
                 values.push(value);
             }
             cursor.end()
         };
         read().map_err(|flaw| Position::START.locate(text, flaw).to_string())?;
-        let arena = spill.join(text.to_owned());
+        let arena = added.join(text.to_owned());
         Ok(values.iter().map(|value| value.to_text(&arena).into_owned()).collect())
     }
 

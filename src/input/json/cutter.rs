@@ -1,22 +1,14 @@
 //! Cuts JSON text into chunks of whole values, without parsing it.
 
-use super::{Cursor, Flaw, Items, Position, Scanner, Stop, Until, is_space, too_deep};
+use super::{Cursor, Items, Scanner, Stop, Until, is_space, too_deep};
 use crate::error::{Error, Result};
-use crate::input::stream::Stream;
+use crate::input::text::stream::Stream;
+use crate::input::text::{Chunk, ParseError, Position};
 use crate::input::{CHUNK_BYTES, too_long};
 use crate::model::limits;
 
 /// How much is read at a time: a short array should not cost a whole chunk.
 const STEP: usize = CHUNK_BYTES / 8;
-
-/// Whole values, not yet validated in any way.
-#[derive(Debug, Clone)]
-pub(crate) struct Chunk {
-    pub bytes: Vec<u8>,
-    /// Where the bytes start in the stream's text.
-    pub offset: u64,
-    pub start: Position,
-}
 
 /// Cuts an array at commas, which belong to neither chunk. [`Items::of_chunk`] walks over a chunk's elements.
 #[derive(Debug)]
@@ -143,7 +135,7 @@ fn scan(stream: &mut Stream<'_>, bytes: &mut Vec<u8>, until: Until) -> Result<Cu
 /// Why `bytes` could not be cut. One missing quote misleads the scanner, so a syntax error comes first;
 /// failing that, it is `error`, at the start of the unfinished value. `items` is `None` where no commas part them.
 #[cold]
-fn diagnose(bytes: &[u8], mut items: Option<Items>, error: Error) -> Flaw {
+fn diagnose(bytes: &[u8], mut items: Option<Items>, error: Error) -> ParseError {
     let text = bytes.utf8_chunks().next().map_or("", |part| part.valid());
     let mut cursor = Cursor::new(text);
     loop {
@@ -155,7 +147,7 @@ fn diagnose(bytes: &[u8], mut items: Option<Items>, error: Error) -> Flaw {
         match more.and_then(|more| more.then(|| cursor.raw_value()).transpose()) {
             Ok(Some(_)) => {}
             Err(flaw) if flaw.offset + 1 < text.len() => return flaw,
-            _ => return Flaw::new(start, error),
+            _ => return ParseError::new(start, error),
         }
     }
 }

@@ -2,19 +2,15 @@
 
 mod cursor;
 mod cutter;
-mod position;
 mod record;
 mod rows;
 mod scanner;
-mod spill;
 
 pub(crate) use cursor::{Cursor, Items};
-pub(crate) use cutter::{ArrayCutter, Chunk, SequenceCutter};
-pub(crate) use position::{Flaw, Position};
+pub(crate) use cutter::{ArrayCutter, SequenceCutter};
 pub(crate) use record::{RecordReader, Wanted};
 pub(super) use rows::{Rows, Shape};
 pub(crate) use scanner::{Scanner, Stop, Until};
-pub(crate) use spill::Spill;
 
 use crate::error::Error;
 use crate::model::limits;

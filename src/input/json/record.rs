@@ -2,10 +2,11 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Cursor, Flaw, Spill, too_deep};
+use super::{Cursor, too_deep};
+use crate::batch::Batch;
 use crate::error::{Error, excerpt};
+use crate::input::text::{AddedText, ParseError};
 use crate::input::too_wide;
-use crate::layout::batch::Batch;
 use crate::model::cell::Type;
 use crate::model::limits;
 use crate::model::value::{Numeral, Span, Value};
@@ -69,9 +70,14 @@ impl<'w> RecordReader<'w> {
     }
 
     /// Pushes the entries of the object at the cursor. The caller then ends the row as `Fields::Keyed`.
-    pub(crate) fn read(&mut self, cursor: &mut Cursor<'_>, spill: &mut Spill, batch: &mut Batch) -> Result<(), Flaw> {
+    pub(crate) fn read(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        added: &mut AddedText,
+        batch: &mut Batch,
+    ) -> Result<(), ParseError> {
         self.records += 1;
-        self.members(RECORD, 1, cursor, spill, batch)
+        self.members(RECORD, 1, cursor, added, batch)
     }
 
     /// The field of each number that was rounded since the last call.
@@ -84,9 +90,9 @@ impl<'w> RecordReader<'w> {
         parent: usize,
         depth: usize,
         cursor: &mut Cursor<'_>,
-        spill: &mut Spill,
+        added: &mut AddedText,
         batch: &mut Batch,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), ParseError> {
         let (mut items, mut previous, mut expected) = (cursor.object()?, None::<usize>, self.nodes[parent].first);
         while cursor.next_element(&mut items)? {
             let (start, guess) = (cursor.offset(), &self.nodes[expected]);
@@ -98,7 +104,7 @@ impl<'w> RecordReader<'w> {
                     Some(previous) => self.nodes[previous].next = expected,
                 }
             }
-            self.value(expected, start, depth, cursor, spill, batch)?;
+            self.value(expected, start, depth, cursor, added, batch)?;
             (previous, expected) = (Some(expected), self.nodes[expected].next);
         }
         Ok(())
@@ -112,29 +118,35 @@ impl<'w> RecordReader<'w> {
         start: usize,
         depth: usize,
         cursor: &mut Cursor<'_>,
-        spill: &mut Spill,
+        added: &mut AddedText,
         batch: &mut Batch,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), ParseError> {
         let node = &mut self.nodes[id];
         if std::mem::replace(&mut node.seen_in, self.records) == self.records {
             let message = format!("the key `{}` appears twice in this record", excerpt(&node.path));
-            return Err(Flaw::new(start, Error::conflict(message)));
+            return Err(ParseError::new(start, Error::conflict(message)));
         }
         match cursor.peek() {
-            Some(b'{' | b'[') => self.nested(id, depth + 1, cursor, spill, batch),
-            _ => self.cell(id, cursor, spill, batch),
+            Some(b'{' | b'[') => self.nested(id, depth + 1, cursor, added, batch),
+            _ => self.cell(id, cursor, added, batch),
         }
     }
 
     /// Makes one cell of the next value.
     #[inline(always)]
-    fn cell(&mut self, id: usize, cursor: &mut Cursor<'_>, spill: &mut Spill, batch: &mut Batch) -> Result<(), Flaw> {
+    fn cell(
+        &mut self,
+        id: usize,
+        cursor: &mut Cursor<'_>,
+        added: &mut AddedText,
+        batch: &mut Batch,
+    ) -> Result<(), ParseError> {
         let (node, start) = (&mut self.nodes[id], cursor.offset());
-        let scalar = cursor.scalar(spill)?;
+        let scalar = cursor.scalar(added)?;
         let field = match node.field {
             Some(field) => field,
             None if batch.keys.len() >= usize::from(limits::COLUMNS) && !(node.is_named && self.wanted.only) => {
-                return if node.is_kept { Err(Flaw::new(start, too_wide())) } else { Ok(()) };
+                return if node.is_kept { Err(ParseError::new(start, too_wide())) } else { Ok(()) };
             }
             None => {
                 batch.keys.push(node.path.clone());
@@ -163,28 +175,28 @@ impl<'w> RecordReader<'w> {
         id: usize,
         depth: usize,
         cursor: &mut Cursor<'_>,
-        spill: &mut Spill,
+        added: &mut AddedText,
         batch: &mut Batch,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), ParseError> {
         if depth > limits::NESTING {
-            return Err(Flaw::new(cursor.offset(), too_deep()));
+            return Err(ParseError::new(cursor.offset(), too_deep()));
         }
         let (mut again, mut inside) = (*cursor, *cursor);
         let is_object = inside.eat(b"{");
         if is_object && inside.peek() != Some(b'}') && !self.nodes[id].is_named {
-            return self.members(id, depth, cursor, spill, batch);
+            return self.members(id, depth, cursor, added, batch);
         }
-        self.cell(id, cursor, spill, batch)?;
+        self.cell(id, cursor, added, batch)?;
         match (self.nodes[id].is_parent, is_object) {
             (false, _) => Ok(()),
-            (true, true) => self.members(id, depth, &mut again, spill, batch),
+            (true, true) => self.members(id, depth, &mut again, added, batch),
             (true, false) => {
                 let (mut items, mut index) = (again.array()?, 0usize);
                 while again.next_element(&mut items)? {
                     self.set_path(id, itoa::Buffer::new().format(index));
                     if self.wanted.keys.contains_key(&self.path) || self.wanted.parents.contains(&self.path) {
                         let element = self.node(id, itoa::Buffer::new().format(index), "");
-                        self.value(element, again.offset(), depth, &mut again, spill, batch)?;
+                        self.value(element, again.offset(), depth, &mut again, added, batch)?;
                     } else {
                         again.raw_value()?;
                     }
@@ -228,16 +240,16 @@ impl<'w> RecordReader<'w> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::layout::batch::Content;
+    use crate::batch::Content;
 
     /// The batch's keys, then each entry as `key=value`.
-    fn read(text: &str, wanted: &Wanted) -> Result<String, Flaw> {
-        let (mut cursor, mut spill, mut batch) = (Cursor::new(text), Spill::behind(text), Batch::default());
+    fn read(text: &str, wanted: &Wanted) -> Result<String, ParseError> {
+        let (mut cursor, mut added, mut batch) = (Cursor::new(text), AddedText::behind(text), Batch::default());
         let mut reader = RecordReader::new(wanted);
         while cursor.peek().is_some() {
-            reader.read(&mut cursor, &mut spill, &mut batch)?;
+            reader.read(&mut cursor, &mut added, &mut batch)?;
         }
-        let arena = spill.join(text.to_owned());
+        let arena = added.join(text.to_owned());
         Ok(batch.entries.iter().fold(batch.keys.join(","), |all, entry| {
             let Content::Plain(value) = entry.content else { panic!("data has no details") };
             format!("{all} {}={}", batch.keys[usize::from(entry.field)], value.to_text(&arena))

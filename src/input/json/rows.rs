@@ -1,9 +1,10 @@
 //! Parses a chunk of JSON data into rows.
 
-use super::{Cursor, Flaw, Items, RecordReader, Spill, Wanted};
+use super::{Cursor, Items, RecordReader, Wanted};
+use crate::batch::{Batch, Fields};
 use crate::error::Error;
+use crate::input::text::{AddedText, ParseError};
 use crate::input::too_wide;
-use crate::layout::batch::{Batch, Fields};
 use crate::model::limits;
 use crate::model::value::{Numeral, Span, Value};
 
@@ -26,14 +27,14 @@ pub(crate) struct Rows {
 
 impl Rows {
     /// Adds the rows of `text` to the batch, and returns the field of each number that was rounded.
-    pub(crate) fn parse(&self, text: &str, spill: &mut Spill, batch: &mut Batch) -> Result<Vec<u16>, Flaw> {
+    pub(crate) fn parse(&self, text: &str, added: &mut AddedText, batch: &mut Batch) -> Result<Vec<u16>, ParseError> {
         let mut rounded = Vec::new();
         match &self.shape {
             Shape::Records(wanted) => {
                 batch.keys.clear();
                 let mut reader = RecordReader::new(wanted);
                 self.each(text, Fields::Keyed, batch, |cursor, batch| match cursor.peek() {
-                    Some(b'{') => reader.read(cursor, spill, batch),
+                    Some(b'{') => reader.read(cursor, added, batch),
                     _ => Err(unlike_the_first(*cursor, "an object")),
                 })?;
                 rounded = reader.take_rounded();
@@ -44,13 +45,13 @@ impl Rows {
                 }
                 let (mut items, mut field) = (cursor.array()?, 0);
                 while cursor.next_element(&mut items)? {
-                    cell(cursor, field, is_text, spill, batch, &mut rounded)?;
+                    cell(cursor, field, is_text, added, batch, &mut rounded)?;
                     field += 1;
                 }
                 Ok(())
             })?,
             Shape::Scalars(is_text) => self.each(text, Fields::Positional, batch, |cursor, batch| {
-                cell(cursor, 0, is_text, spill, batch, &mut rounded)
+                cell(cursor, 0, is_text, added, batch, &mut rounded)
             })?,
         }
         Ok(rounded)
@@ -62,8 +63,8 @@ impl Rows {
         text: &str,
         fields: Fields,
         batch: &mut Batch,
-        mut read: impl FnMut(&mut Cursor<'_>, &mut Batch) -> Result<(), Flaw>,
-    ) -> Result<(), Flaw> {
+        mut read: impl FnMut(&mut Cursor<'_>, &mut Batch) -> Result<(), ParseError>,
+    ) -> Result<(), ParseError> {
         let (mut cursor, mut items) = (Cursor::new(text), Items::of_chunk());
         while if self.in_array { cursor.next_element(&mut items)? } else { cursor.peek().is_some() } {
             let start = cursor.offset();
@@ -82,15 +83,15 @@ fn cell(
     cursor: &mut Cursor<'_>,
     field: u16,
     is_text: &[bool],
-    spill: &mut Spill,
+    added: &mut AddedText,
     batch: &mut Batch,
     rounded: &mut Vec<u16>,
-) -> Result<(), Flaw> {
+) -> Result<(), ParseError> {
     let start = cursor.offset();
     if field >= limits::COLUMNS {
-        return Err(Flaw::new(start, too_wide()));
+        return Err(ParseError::new(start, too_wide()));
     }
-    match cursor.scalar(spill)? {
+    match cursor.scalar(added)? {
         Numeral::Exact(Value::Blank) => {}
         Numeral::Exact(Value::Number(..)) | Numeral::Rounded(_) if is_text.get(usize::from(field)) == Some(&true) => {
             batch.push(field, Value::Text(Span::new(start, cursor.offset())));
@@ -105,19 +106,19 @@ fn cell(
 }
 
 #[cold]
-fn unlike_the_first(mut cursor: Cursor<'_>, what: &str) -> Flaw {
-    let unlike = Flaw::new(cursor.offset(), Error::syntax(format!("expected {what}, as in the first row")));
+fn unlike_the_first(mut cursor: Cursor<'_>, what: &str) -> ParseError {
+    let unlike = ParseError::new(cursor.offset(), Error::syntax(format!("expected {what}, as in the first row")));
     cursor.raw_value().err().unwrap_or(unlike)
 }
 
 /// A line that breaks off shows only in a later one. This blames the line of the row that starts at `start`.
 #[cold]
-fn cut_short(text: &str, start: usize, flaw: Flaw) -> Flaw {
+fn cut_short(text: &str, start: usize, flaw: ParseError) -> ParseError {
     let Some(end) = text[start..].find(['\n', '\r']).map(|len| start + len) else { return flaw };
     let below = text[end..].trim_start_matches(['\n', '\r']);
     let is_next_row = below.trim_ascii().is_empty() || below.as_bytes().first() == text.as_bytes().get(start);
     if flaw.offset >= end && is_next_row && text[start..end].trim_ascii() != "[" {
-        return Flaw::new(end, Error::syntax("the line ends in the middle of a record"));
+        return ParseError::new(end, Error::syntax("the line ends in the middle of a record"));
     }
     flaw
 }

@@ -1,6 +1,6 @@
 //! Follows the nesting of JSON text, 64 bytes at a time, without validating it.
 
-use crate::input::lanes::{self, BLOCK, Block};
+use crate::input::text::simd::{self, BLOCK, Block};
 use crate::model::limits;
 
 /// Where a scan stands. It starts between values, and goes on over any number of buffers.
@@ -37,8 +37,8 @@ impl Scanner {
     pub(crate) fn scan(&mut self, bytes: &[u8], until: Until) -> Option<(usize, Stop)> {
         for start in (0..bytes.len()).step_by(BLOCK) {
             let block = Block::load(bytes, start);
-            let escaped = lanes::escaped(block, BLOCK.min(bytes.len() - start), &mut self.escaped);
-            let strings = lanes::quoted(block.equal(b'"') & !escaped, self.in_string);
+            let escaped = simd::escaped(block, BLOCK.min(bytes.len() - start), &mut self.escaped);
+            let strings = simd::quoted(block.equal(b'"') & !escaped, self.in_string);
             self.in_string = strings >> 63 == 1;
             let (opens, closes) = (block.either(b'[', b'{'), block.either(b']', b'}'));
             let commas = if until == Until::Comma { block.equal(b',') } else { 0 };

@@ -5,14 +5,14 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::input::csv::{Cutter, Dialect};
-use crate::input::json::Position;
-use crate::input::source;
+use crate::input::table::parser;
+use crate::input::text::Position;
 
 /// The text of each field, read in chunks of about `size` bytes.
 fn fields_in_chunks(text: &str, dialect: Dialect, size: usize) -> Result<Vec<Vec<String>>> {
     let mut dataset = Dataset::plain_csv(Stream::new("data", text.as_bytes(), None)?)?;
-    dataset.cutter = source::Cutter::Csv(Cutter::new(dialect, Position::START, size));
-    dataset.parser.syntax = source::Syntax::Csv(dialect);
+    dataset.cutter = parser::Cutter::Csv(Cutter::new(dialect, Position::START, size));
+    dataset.parser.syntax = parser::Syntax::Csv(dialect);
     let unmarked = |row: Vec<String>| row.iter().map(|cell| cell.get(1..).unwrap_or_default().to_owned()).collect();
     Ok(collect(dataset, 1)?.rows.into_iter().map(unmarked).collect())
 }

@@ -6,12 +6,12 @@ mod types;
 
 use std::io::Read;
 
-use super::stream::Stream;
 use super::{DataFormat, DataOptions, Dataset};
+use crate::batch::{Batch, Content, Fields, RowError, RowSink};
 use crate::error::{Error, Result};
-use crate::layout::batch::{Batch, Content, Fault, Fields, RowSink};
+use crate::input::text::stream::Stream;
 use crate::model::cell::Type;
-use crate::model::value::{Shown, Value};
+use crate::model::value::{NumberKind, Value};
 use crate::pool::Pool;
 
 /// What an input gave. Text is shown after a `'`, as a spreadsheet's user would type it.
@@ -36,7 +36,7 @@ impl RowSink for Collector {
         self.pool.clone()
     }
 
-    fn write(&mut self, batch: &Batch) -> Result<(), Fault> {
+    fn write(&mut self, batch: &Batch) -> Result<(), RowError> {
         let keys = &mut self.table.keys;
         let column = |key: &String| {
             keys.iter().position(|known| known == key).unwrap_or_else(|| {
@@ -55,7 +55,7 @@ impl RowSink for Collector {
                 cells[column] = show(value, &batch.text);
             }
             if cells.iter().any(|cell| cell == REFUSED) {
-                return Err(Fault { error: Error::invalid("refused"), row: Some(index), field: None });
+                return Err(RowError { error: Error::invalid("refused"), row: Some(index), field: None });
             }
             self.table.rows.push(cells);
             start = row.end as usize;
@@ -72,7 +72,7 @@ impl RowSink for Collector {
 fn show(value: Value, arena: &str) -> String {
     match (value, value.shown()) {
         (Value::Text(span), _) => format!("'{}", span.of(arena)),
-        (_, shown) if shown == Shown::Plain || shown.is_temporal() => value.to_text(arena).into_owned(),
+        (_, shown) if shown == NumberKind::Plain || shown.is_temporal() => value.to_text(arena).into_owned(),
         (_, shown) => format!("{} as {}", value.to_text(arena), shown.format().unwrap()),
     }
 }

@@ -4,26 +4,26 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use crate::engine::formula::Formula;
 use crate::engine::rows::RowFormula;
 use crate::engine::styles::Xf;
 use crate::error::{Error, Kind, Result, Within, excerpt};
+use crate::formula::Formula;
 use crate::layout::Desk;
-use crate::layout::canvas::check_width;
-use crate::layout::palette::{PLAIN, Stack};
+use crate::layout::styles::{PLAIN, StyleLayers};
+use crate::layout::worksheet::check_width;
 use crate::model::block::Block;
 use crate::model::cell::Type;
 use crate::model::column::Column;
 use crate::model::limits::COLUMNS;
 use crate::model::reference::Letters;
 use crate::model::style::{Style, StyleId};
-use crate::model::value::Shown;
+use crate::model::value::NumberKind;
 
 /// In a map from fields to columns, a field that no column takes.
 pub(super) const UNUSED: u16 = u16::MAX;
 
-pub(super) struct Columns {
-    pub list: Vec<Lane>,
+pub(super) struct BlockColumns {
+    pub list: Vec<BlockColumn>,
     /// The sheet column of the first.
     pub first: u16,
     /// The base styles of even and odd rows.
@@ -53,11 +53,11 @@ pub(super) enum Origin {
 }
 
 /// One column, with what its cells need at hand.
-pub(super) struct Lane {
+pub(super) struct BlockColumn {
     pub kind: Option<Type>,
     pub style: StyleId,
     /// For even and odd rows, the format of the last cell and what it was worked out from.
-    last: [Option<(Shown, StyleId, Xf)>; 2],
+    last: [Option<(NumberKind, StyleId, Xf)>; 2],
     pub formula: Option<Box<(Formula, Arc<RowFormula>)>>,
     /// The next in a chain of the columns with the same key.
     pub twin: Option<u16>,
@@ -66,14 +66,14 @@ pub(super) struct Lane {
     is_fed: bool,
 }
 
-impl Lane {
+impl BlockColumn {
     /// The format of a cell without a style of its own, unless the workbook has room for no more.
     #[inline(always)]
     pub(super) fn xf(
         &mut self,
         parity: usize,
         base: StyleId,
-        shown: Shown,
+        shown: NumberKind,
         range: StyleId,
         desk: &mut Desk,
     ) -> Option<Xf> {
@@ -84,20 +84,27 @@ impl Lane {
     }
 
     #[cold]
-    fn find_xf(&mut self, parity: usize, base: StyleId, shown: Shown, range: StyleId, desk: &mut Desk) -> Option<Xf> {
-        let style = desk.palette.flatten(Stack { base, column: self.style, own: PLAIN }, shown, range);
-        let xf = desk.palette.xf(style, &mut desk.engine.styles).ok()?;
+    fn find_xf(
+        &mut self,
+        parity: usize,
+        base: StyleId,
+        shown: NumberKind,
+        range: StyleId,
+        desk: &mut Desk,
+    ) -> Option<Xf> {
+        let style = desk.styles.flatten(StyleLayers { base, column: self.style, own: PLAIN }, shown, range);
+        let xf = desk.styles.xf(style, &mut desk.engine.styles).ok()?;
         Some(self.last[parity].insert((shown, range, xf)).2)
     }
 }
 
-impl Columns {
+impl BlockColumns {
     pub(super) fn new(block: &mut Block, first: u16, base: StyleId, desk: &mut Desk) -> Result<Self> {
-        let stripe = desk.palette.optional(block.stripe.as_ref(), "stripe")?;
+        let stripe = desk.styles.optional(block.stripe.as_ref(), "stripe")?;
         let mut columns = Self {
             list: Vec::new(),
             first,
-            bases: [base, desk.palette.over(stripe, base)],
+            bases: [base, desk.styles.over(stripe, base)],
             standing: Default::default(),
             positions: Vec::new(),
             keyed: Vec::new(),
@@ -128,11 +135,11 @@ impl Columns {
         }
         check_width(model.width).within("width")?;
         let format = model.format.take().map(|format| Style::new().format(format).into());
-        let format = desk.palette.optional(format.as_ref(), "")?;
-        let style = desk.palette.optional(model.style.as_ref(), "style")?;
-        let style = desk.palette.over(format, style);
+        let format = desk.styles.optional(format.as_ref(), "")?;
+        let style = desk.styles.optional(model.style.as_ref(), "style")?;
+        let style = desk.styles.over(format, style);
         for (base, standing) in self.bases.iter().zip(&mut self.standing) {
-            if model.formula.is_some() || [*base, style].into_iter().any(|id| desk.palette.shows_when_empty(id)) {
+            if model.formula.is_some() || [*base, style].into_iter().any(|id| desk.styles.shows_when_empty(id)) {
                 standing.push(index);
             }
         }
@@ -147,13 +154,13 @@ impl Columns {
                 twin = lane.twin.replace(index);
             }
         }
-        self.list.push(Lane {
+        self.list.push(BlockColumn {
             kind: model.kind,
             style,
             last: [None; 2],
             formula: None,
             twin,
-            header_style: desk.palette.optional(model.header_style.as_ref(), "header_style")?,
+            header_style: desk.styles.optional(model.header_style.as_ref(), "header_style")?,
             model: Box::new(model),
             is_fed: false,
         });
@@ -217,13 +224,13 @@ impl Columns {
     }
 
     #[inline]
-    pub(super) fn stack(&self, index: u16, parity: usize) -> Stack {
-        Stack { base: self.bases[parity], column: self.list[usize::from(index)].style, own: PLAIN }
+    pub(super) fn stack(&self, index: u16, parity: usize) -> StyleLayers {
+        StyleLayers { base: self.bases[parity], column: self.list[usize::from(index)].style, own: PLAIN }
     }
 
     /// Warnings for the listed columns whose key no record had.
     pub(super) fn starved(&self) -> impl Iterator<Item = Error> {
-        let is_starved = |index: usize, lane: &Lane| {
+        let is_starved = |index: usize, lane: &BlockColumn| {
             let is_first = self.by_key.get(lane.model.field()) == Some(&(index as u16));
             !self.keys.is_empty() && !lane.is_fed && is_first && lane.model.needs_values()
         };

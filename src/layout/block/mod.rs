@@ -1,9 +1,9 @@
 //! Writes one block: binds each row's fields to columns, and deals the row to its sheet.
 
 mod columns;
-mod crown;
 mod finish;
-mod page;
+mod header;
+mod section;
 mod sheets;
 mod totals;
 
@@ -11,33 +11,33 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use self::columns::{Columns, Origin, UNUSED};
-use self::page::{Crown, Failure, Page, Source};
+use self::columns::{BlockColumns, Origin, UNUSED};
+use self::section::{Failure, HeaderRows, Section, Source};
 use super::Desk;
-use super::batch::{Batch, Entry, Fault, Fields};
-use super::canvas::Canvas;
+use super::worksheet::Worksheet;
+use crate::batch::{Batch, Entry, Fields, RowError};
 use crate::error::{Error, Result, Within};
 use crate::model::block::Block;
 use crate::model::sheet::Sheet;
 use crate::model::style::StyleId;
 
 pub(super) struct BlockWriter {
-    plan: Plan,
-    /// One page, or with `split_by` one for each value. A full page makes way for its continuation.
-    pages: Vec<Page>,
-    /// Each page's first name, which its continuations are named after.
+    plan: BlockPlan,
+    /// One section, or with `split_by` one for each value. A full section makes way for its continuation.
+    sections: Vec<Section>,
+    /// Each section's first name, which its continuations are named after.
     stems: Vec<String>,
     by_value: HashMap<String, usize>,
     styles: Vec<Result<StyleId>>,
     sorted: Vec<(u16, Entry)>,
 }
 
-/// What all the pages of a block share.
-struct Plan {
+/// What all the sections of a block share.
+struct BlockPlan {
     /// Without its columns, which are in `columns`.
     block: Block,
     sheet: Arc<Sheet>,
-    columns: Columns,
+    columns: BlockColumns,
     /// Its index among the sheet's blocks, and the path of its keys.
     rank: usize,
     origin: String,
@@ -45,7 +45,7 @@ struct Plan {
     is_leading: bool,
     header_style: StyleId,
     has_totals: bool,
-    /// How many of its pages have a name for their table.
+    /// How many of its sections have a name for their table.
     tables: usize,
 }
 
@@ -56,18 +56,18 @@ impl BlockWriter {
         rank: usize,
         origin: String,
         sheet: Arc<Sheet>,
-        canvas: Canvas,
+        worksheet: Worksheet,
         desk: &mut Desk,
     ) -> Result<Self> {
         let at = match &block.at {
             Some(at) => at.parse().within("at")?,
-            None => canvas.extents.under(rank),
+            None => worksheet.extents.under(rank),
         };
-        let columns = Columns::new(&mut block, at.column, canvas.style, desk)?;
-        let plan = Plan {
-            header_style: desk.palette.optional(block.header_style.as_ref(), "header_style")?,
+        let columns = BlockColumns::new(&mut block, at.column, worksheet.style, desk)?;
+        let plan = BlockPlan {
+            header_style: desk.styles.optional(block.header_style.as_ref(), "header_style")?,
             has_totals: columns.list.iter().any(|lane| lane.model.total.is_some()),
-            is_leading: canvas.next_row == 0,
+            is_leading: worksheet.next_row == 0,
             tables: 1,
             block,
             sheet,
@@ -75,15 +75,15 @@ impl BlockWriter {
             rank,
             origin,
         };
-        plan.check_split(&canvas, desk)?;
-        if at.row < canvas.next_row {
-            canvas.blocks.refuse(at.into(), "block at", |_| true).within("at")?;
+        plan.check_split(&worksheet, desk)?;
+        if at.row < worksheet.next_row {
+            worksheet.blocks.refuse(at.into(), "block at", |_| true).within("at")?;
             let message =
                 format!("row {} is written already; a block that another stands beside must be held", at.row + 1);
             return Err(Error::conflict(message).within("at"));
         }
-        let (stems, pages) = (vec![canvas.name.clone()], vec![Page::new(canvas, at.row, &plan)]);
-        Ok(Self { plan, pages, stems, by_value: HashMap::default(), styles: Vec::new(), sorted: Vec::new() })
+        let (stems, sections) = (vec![worksheet.name.clone()], vec![Section::new(worksheet, at.row, &plan)]);
+        Ok(Self { plan, sections, stems, by_value: HashMap::default(), styles: Vec::new(), sorted: Vec::new() })
     }
 
     pub(super) fn origin(&self) -> &str {
@@ -91,12 +91,12 @@ impl BlockWriter {
     }
 
     /// The sheet, unless the block is split over many.
-    pub(super) fn canvas(&mut self) -> Option<&mut Canvas> {
-        self.pages.first_mut().filter(|_| self.plan.block.split_by.is_none()).map(|page| &mut page.canvas)
+    pub(super) fn worksheet(&mut self) -> Option<&mut Worksheet> {
+        self.sections.first_mut().filter(|_| self.plan.block.split_by.is_none()).map(|section| &mut section.worksheet)
     }
 
-    pub(super) fn write(&mut self, batch: &Batch, desk: &mut Desk) -> Result<(), Fault> {
-        let at_row = |row| move |(error, field)| Fault { error, row: Some(row), field };
+    pub(super) fn write(&mut self, batch: &Batch, desk: &mut Desk) -> Result<(), RowError> {
+        let at_row = |row| move |(error, field)| RowError { error, row: Some(row), field };
         if !batch.keys.is_empty() {
             // Arrays that come before the first record decide that there is no header.
             if batch.rows.first().is_some_and(|row| row.fields == Fields::Positional) {
@@ -105,11 +105,15 @@ impl BlockWriter {
             let known = self.plan.columns.list.len();
             let first_record = batch.rows.iter().position(|row| row.fields == Fields::Keyed);
             let bound = self.plan.columns.bind(&batch.keys, desk).and_then(|()| self.admit_columns(known));
-            bound.map_err(|error| Fault { error, row: self.first_use(batch, known).or(first_record), field: None })?;
+            bound.map_err(|error| RowError {
+                error,
+                row: self.first_use(batch, known).or(first_record),
+                field: None,
+            })?;
         }
         let mut styles = std::mem::take(&mut self.styles);
         styles.clear();
-        styles.extend(batch.styles.iter().map(|styling| desk.palette.resolve(styling)));
+        styles.extend(batch.styles.iter().map(|styling| desk.styles.resolve(styling)));
         let (source, mut start) = (Source { batch, styles: &styles }, 0);
         for (index, row) in batch.rows.iter().enumerate() {
             let entries = &batch.entries[std::mem::replace(&mut start, row.end as usize)..row.end as usize];
@@ -132,9 +136,9 @@ impl BlockWriter {
     /// Deals with the columns from `known` on, which are new.
     fn admit_columns(&mut self, known: usize) -> Result<()> {
         let Some(lane) = self.plan.columns.list.get(known) else { return Ok(()) };
-        for page in &mut self.pages {
-            match page.crown {
-                Crown::Written(_) if self.plan.block.table.is_some() || lane.model.header.is_some() => {
+        for section in &mut self.sections {
+            match section.header_rows {
+                HeaderRows::Written(_) if self.plan.block.table.is_some() || lane.model.header.is_some() => {
                     let name = lane
                         .model
                         .header
@@ -144,8 +148,8 @@ impl BlockWriter {
                         "the column {name} comes too late for a streamed sheet, whose header is written"
                     )));
                 }
-                Crown::Unplaced => {}
-                _ => page.offer_columns(&self.plan),
+                HeaderRows::Unplaced => {}
+                _ => section.offer_columns(&self.plan),
             }
         }
         Ok(())
@@ -167,7 +171,7 @@ impl BlockWriter {
         } else if columns.origin == Origin::Unknown {
             columns.origin = Origin::Records;
         }
-        let page = self.page_for(entries, fields, source.batch, desk).map_err(|error| (error, None))?;
+        let section = self.section_for(entries, fields, source.batch, desk).map_err(|error| (error, None))?;
 
         let columns = &mut self.plan.columns;
         let is_plain = fields == Fields::Positional || !columns.has_twins;
@@ -179,7 +183,7 @@ impl BlockWriter {
                 || cells.clone().is_sorted_by_key(|(index, _)| index)
         };
         let written = if is_plain && (fields == Fields::Positional || is_sorted()) {
-            self.pages[page].write_row(cells, source, &mut self.plan, desk)
+            self.sections[section].write_row(cells, source, &mut self.plan, desk)
         } else {
             self.sorted.clear();
             for (index, entry) in cells {
@@ -187,7 +191,7 @@ impl BlockWriter {
                 self.sorted.extend(twins.map(|index| (index, *entry)));
             }
             self.sorted.sort_unstable_by_key(|&(index, _)| index);
-            self.pages[page].write_row(
+            self.sections[section].write_row(
                 self.sorted.iter().map(|(index, entry)| (*index, entry)),
                 source,
                 &mut self.plan,
@@ -200,16 +204,16 @@ impl BlockWriter {
     }
 
     /// Returns the sheet that the block ends on, unless it is split over many, which are then closed.
-    pub(super) fn finish(mut self, desk: &mut Desk) -> Result<Option<(Canvas, Arc<Sheet>)>> {
+    pub(super) fn finish(mut self, desk: &mut Desk) -> Result<Option<(Worksheet, Arc<Sheet>)>> {
         self.plan.columns.starved().try_for_each(|warning| desk.warnings.add(warning.rooted_at(&self.plan.origin)))?;
         if let Some(name) = self.plan.block.split_by.as_ref().filter(|_| !self.plan.columns.list.is_empty()) {
             self.plan.columns.index_of(name).within("split_by")?;
         }
-        for page in std::mem::take(&mut self.pages) {
-            let canvas = page.finish(&mut self.plan, desk)?;
+        for section in std::mem::take(&mut self.sections) {
+            let worksheet = section.finish(&mut self.plan, desk)?;
             match self.plan.block.split_by {
-                Some(_) => desk.close(canvas, &self.plan.sheet)?,
-                None => return Ok(Some((canvas, self.plan.sheet))),
+                Some(_) => desk.close(worksheet, &self.plan.sheet)?,
+                None => return Ok(Some((worksheet, self.plan.sheet))),
             }
         }
         Ok(None)

@@ -3,24 +3,24 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::page::{Crown, Page};
-use super::{BlockWriter, Plan};
+use super::section::{HeaderRows, Section};
+use super::{BlockPlan, BlockWriter};
+use crate::batch::{Batch, Content, Entry, Fields};
 use crate::engine::drawing::chart;
 use crate::error::{Error, Result, Within, path};
 use crate::layout::Desk;
-use crate::layout::batch::{Batch, Content, Entry, Fields};
-use crate::layout::canvas::Canvas;
+use crate::layout::worksheet::Worksheet;
 use crate::model::block::Overflow;
 use crate::model::limits::ROWS;
 use crate::model::reference::{Area, Place};
 use crate::model::sheet::Sheet;
 
-impl Plan {
-    pub(super) fn check_split(&self, canvas: &Canvas, desk: &Desk) -> Result<()> {
+impl BlockPlan {
+    pub(super) fn check_split(&self, worksheet: &Worksheet, desk: &Desk) -> Result<()> {
         let flaw = match &self.block.split_by {
             None => return Ok(()),
             Some(_) if desk.engine.options.stream => "rows cannot be dealt to several sheets while streaming",
-            Some(_) if self.rank > 0 || !canvas.extents.is_empty() => {
+            Some(_) if self.rank > 0 || !worksheet.extents.is_empty() => {
                 "a block that is split must be alone on its sheet"
             }
             Some(_) => return Ok(()),
@@ -29,19 +29,20 @@ impl Plan {
     }
 
     /// Gives the block's table, if it is named, a name of its own on one more sheet.
-    fn rename_table(&mut self, canvas: &mut Canvas, desk: &mut Desk) -> Result<()> {
+    fn rename_table(&mut self, worksheet: &mut Worksheet, desk: &mut Desk) -> Result<()> {
         let Some(given) = self.block.table.as_ref().and_then(|table| table.name.clone()) else { return Ok(()) };
         self.tables += 1;
         let own = desk.names.define_numbered(&format!("{given}_"), self.tables, &path(&self.origin, "table"));
-        canvas.renamed_table = Some((given, own.within("table.name")?));
+        worksheet.renamed_table = Some((given, own.within("table.name")?));
         Ok(())
     }
 
     /// The sheet's design for a continuation: without what was meant for certain rows, or for other blocks.
-    fn continued(&self, page: &Page) -> Sheet {
+    fn continued(&self, section: &Section) -> Sheet {
         let mut sheet = Sheet { active: false, ..Sheet::clone(&self.sheet) };
         let last = self.columns.first + (self.columns.list.len() as u16).saturating_sub(1);
-        let data = Area::new(Place::new(page.data_top.min(ROWS - 1), self.columns.first), Place::new(ROWS - 1, last));
+        let data =
+            Area::new(Place::new(section.data_top.min(ROWS - 1), self.columns.first), Place::new(ROWS - 1, last));
         let is_apart = |area: &str| self.is_leading && Area::parse(area).is_some_and(|area| !area.overlaps(&data));
         sheet.cells.retain(|(place, _)| is_apart(place));
         sheet.ranges.retain(|range| {
@@ -56,9 +57,9 @@ impl Plan {
 }
 
 impl BlockWriter {
-    /// The index of the page that has room for this row.
+    /// The index of the section that has room for this row.
     #[inline(always)]
-    pub(super) fn page_for(
+    pub(super) fn section_for(
         &mut self,
         entries: &[Entry],
         fields: Fields,
@@ -66,8 +67,11 @@ impl BlockWriter {
         desk: &mut Desk,
     ) -> Result<usize> {
         let index = if self.plan.block.split_by.is_some() { self.deal(entries, fields, batch, desk)? } else { 0 };
-        let page = &self.pages[index];
-        if matches!(page.crown, Crown::Unplaced) || page.next >= self.plan.data_end() || !page.canvas.has_room {
+        let section = &self.sections[index];
+        if matches!(section.header_rows, HeaderRows::Unplaced)
+            || section.next >= self.plan.data_end()
+            || !section.worksheet.has_room
+        {
             self.make_room(index, desk)?;
         }
         Ok(index)
@@ -88,27 +92,27 @@ impl BlockWriter {
             None if value.is_empty() && columns.list[usize::from(column)].formula.is_some() => {
                 Err(Error::conflict("rows cannot be dealt by a formula, as none is calculated").within("split_by"))
             }
-            None => self.add_page(value.into_owned(), desk),
+            None => self.add_section(value.into_owned(), desk),
         }
     }
 
     /// The first value takes over the sheet that the block began on.
-    fn add_page(&mut self, value: String, desk: &mut Desk) -> Result<usize> {
-        let (index, top) = (self.by_value.len(), self.pages[0].top);
+    fn add_section(&mut self, value: String, desk: &mut Desk) -> Result<usize> {
+        let (index, top) = (self.by_value.len(), self.sections[0].top);
         if index == 0 {
             desk.names.release_sheet(&self.stems[0]);
         }
         let name = desk.names.derived_sheet(if value.trim().is_empty() { "(blank)" } else { &value });
         desk.names.claim_sheet(&name, &self.plan.origin)?;
         if index == 0 {
-            self.pages[0].canvas.rename(&name, &self.plan.sheet, desk);
+            self.sections[0].worksheet.rename(&name, &self.plan.sheet, desk);
             self.stems[0] = name;
         } else {
             let sheet = Sheet { active: false, ..Sheet::clone(&self.plan.sheet) };
-            let mut canvas =
-                Canvas::new(name.clone(), &sheet, &self.pages[0].canvas.origin, desk).within("split_by")?;
-            self.plan.rename_table(&mut canvas, desk)?;
-            self.pages.push(Page::new(canvas, top, &self.plan));
+            let mut worksheet =
+                Worksheet::new(name.clone(), &sheet, &self.sections[0].worksheet.origin, desk).within("split_by")?;
+            self.plan.rename_table(&mut worksheet, desk)?;
+            self.sections.push(Section::new(worksheet, top, &self.plan));
             self.stems.push(name);
         }
         self.by_value.insert(value, index);
@@ -117,14 +121,14 @@ impl BlockWriter {
 
     #[cold]
     fn make_room(&mut self, index: usize, desk: &mut Desk) -> Result<()> {
-        let page = &mut self.pages[index];
-        let is_begun = !matches!(page.crown, Crown::Unplaced);
-        let fits = page.top + self.plan.crown_rows() < self.plan.data_end() && page.canvas.has_room;
+        let section = &mut self.sections[index];
+        let is_begun = !matches!(section.header_rows, HeaderRows::Unplaced);
+        let fits = section.top + self.plan.header_row_count() < self.plan.data_end() && section.worksheet.has_room;
         if !is_begun && (fits || self.plan.is_leading) {
-            return page.place_crown(&self.plan, desk);
+            return section.place_header_rows(&self.plan, desk);
         }
-        let (sheet, full) = (self.plan.continued(page), &page.canvas.name);
-        let cause = match page.canvas.has_room {
+        let (sheet, full) = (self.plan.continued(section), &section.worksheet.name);
+        let cause = match section.worksheet.has_room {
             true => format!("the sheet `{full}` has no rows past {ROWS}"),
             false => format!("the sheet `{full}` is near 4 GiB of XML, the most that Excel opens"),
         };
@@ -135,22 +139,22 @@ impl BlockWriter {
         desk.names.claim_sheet(&name, &self.plan.origin)?;
         desk.warnings.add(Error::limit(format!("{cause}, so the rows go on in `{name}`")).rooted_at(""))?;
 
-        let page = self.pages.remove(index);
-        let top = if self.plan.is_leading { page.top } else { 0 };
-        let canvas = if is_begun { page.finish(&mut self.plan, desk)? } else { page.canvas };
-        let (previous, origin) = (canvas.id, canvas.origin.clone());
-        desk.close(canvas, &self.plan.sheet)?;
-        let mut canvas = Canvas::new(name, &sheet, &origin, desk)?;
+        let section = self.sections.remove(index);
+        let top = if self.plan.is_leading { section.top } else { 0 };
+        let worksheet = if is_begun { section.finish(&mut self.plan, desk)? } else { section.worksheet };
+        let (previous, origin) = (worksheet.id, worksheet.origin.clone());
+        desk.close(worksheet, &self.plan.sheet)?;
+        let mut worksheet = Worksheet::new(name, &sheet, &origin, desk)?;
         if is_begun {
-            self.plan.rename_table(&mut canvas, desk)?;
+            self.plan.rename_table(&mut worksheet, desk)?;
         }
         desk.engine
             .contents
-            .move_tab(canvas.id, |tabs| tabs.iter().position(|&id| id == previous).map_or(0, |tab| tab + 1));
+            .move_tab(worksheet.id, |tabs| tabs.iter().position(|&id| id == previous).map_or(0, |tab| tab + 1));
         if self.plan.block.split_by.is_none() {
             self.plan.sheet = Arc::new(sheet);
         }
-        self.pages.insert(index, Page::new(canvas, top, &self.plan));
-        self.pages[index].place_crown(&self.plan, desk)
+        self.sections.insert(index, Section::new(worksheet, top, &self.plan));
+        self.sections[index].place_header_rows(&self.plan, desk)
     }
 }

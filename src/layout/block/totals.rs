@@ -1,11 +1,11 @@
 //! The results of a totals row, worked out as the rows pass, so that readers that do not calculate show them.
 
-use crate::layout::cell::Checked;
+use crate::layout::cell::CheckedCell;
 use crate::model::column::Total;
-use crate::model::value::{ErrorValue, Shown, Value};
+use crate::model::value::{ErrorValue, NumberKind, Value};
 
 #[derive(Debug, Clone)]
-pub(super) struct Tally {
+pub(super) struct RunningTotal {
     sum: f64,
     /// What rounding has taken from the sum (Neumaier's method).
     lost: f64,
@@ -13,7 +13,7 @@ pub(super) struct Tally {
     max: f64,
     numbers: u32,
     values: u32,
-    shown: Shown,
+    shown: NumberKind,
     error: Option<ErrorValue>,
     /// Whether a formula without a stored result is among the cells.
     has_unknowns: bool,
@@ -32,17 +32,19 @@ pub(super) fn function(total: &Total) -> Option<(u8, &'static str)> {
 }
 
 /// What the total of numbers that are `shown` stands for.
-pub(super) fn shown(total: &Total, shown: Shown) -> Shown {
+pub(super) fn shown(total: &Total, shown: NumberKind) -> NumberKind {
     match (total, shown) {
-        (Total::Count, _) | (_, Shown::Whole) | (Total::Sum, Shown::Date | Shown::DateTime) => Shown::Plain,
-        (Total::Sum, Shown::Time) => Shown::Duration,
+        (Total::Count, _) | (_, NumberKind::Whole) | (Total::Sum, NumberKind::Date | NumberKind::DateTime) => {
+            NumberKind::Plain
+        }
+        (Total::Sum, NumberKind::Time) => NumberKind::Duration,
         _ => shown,
     }
 }
 
-impl Tally {
+impl RunningTotal {
     pub(super) fn new() -> Self {
-        let (min, max, shown) = (f64::INFINITY, f64::NEG_INFINITY, Shown::Plain);
+        let (min, max, shown) = (f64::INFINITY, f64::NEG_INFINITY, NumberKind::Plain);
         Self { sum: 0.0, lost: 0.0, min, max, numbers: 0, values: 0, shown, error: None, has_unknowns: false }
     }
 
@@ -64,7 +66,7 @@ impl Tally {
         (self.values, self.has_unknowns) = (self.values + 1, true);
     }
 
-    pub(super) fn add_cell(&mut self, cell: &Checked<'_>) {
+    pub(super) fn add_cell(&mut self, cell: &CheckedCell<'_>) {
         match cell.formula() {
             // SUBTOTAL passes over other subtotals.
             Some(formula) if formula.text.to_ascii_uppercase().contains("SUBTOTAL(") => {}
@@ -90,7 +92,7 @@ impl Tally {
             (Total::Sum | Total::Label(_), _) => sum,
         };
         match (Value::number(number), shown(total, self.shown)) {
-            (Value::Number(number, _), shown) if shown != Shown::Plain => Value::Number(number, shown),
+            (Value::Number(number, _), shown) if shown != NumberKind::Plain => Value::Number(number, shown),
             (value, _) => value,
         }
     }

@@ -5,12 +5,13 @@ use std::ops::RangeInclusive;
 
 use super::Settings;
 use super::rows::{Builder, Oddity, Outlet, Rows};
+use crate::batch::{Batch, Content, Entry, Fields};
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::csv::{self, Cutter, Dialect};
-use crate::input::json::{Chunk, Position, Spill};
-use crate::input::stream::Stream;
-use crate::input::{CHUNK_BYTES, DataOptions, numeral};
-use crate::layout::batch::{Batch, Content, Entry, Fields};
+use crate::input::text::numeral;
+use crate::input::text::stream::Stream;
+use crate::input::text::{AddedText, Chunk, Position};
+use crate::input::{CHUNK_BYTES, DataOptions};
 use crate::model::value::{Numeral, Span, Value};
 use crate::pool::Pool;
 
@@ -62,16 +63,16 @@ fn dialect(stream: &mut Stream<'_>, options: &DataOptions, warnings: &mut Vec<Er
 /// Says whether the chunk had a record.
 fn drop_first_record(chunk: &mut Chunk, dialect: Dialect) -> Result<bool> {
     let text = chunk.start.text(chunk.bytes.clone())?;
-    let records = split(&text, chunk.start, dialect, &mut Spill::behind(&text))?.rows;
+    let records = split(&text, chunk.start, dialect, &mut AddedText::behind(&text))?.rows;
     let len = records.get(1).map_or(text.len(), |second| second.offset as usize);
     chunk.start = chunk.start.after(chunk.bytes.drain(..len).as_slice());
     chunk.offset += len as u64;
     Ok(!records.is_empty())
 }
 
-fn split(text: &str, start: Position, dialect: Dialect, spill: &mut Spill) -> Result<Batch> {
+fn split(text: &str, start: Position, dialect: Dialect, added: &mut AddedText) -> Result<Batch> {
     let mut records = Batch::default();
-    csv::split(text, dialect, spill, &mut records).map_err(|flaw| start.locate(text, flaw))?;
+    csv::split(text, dialect, added, &mut records).map_err(|flaw| start.locate(text, flaw))?;
     Ok(records)
 }
 
@@ -88,15 +89,15 @@ impl Parser {
     fn parse(&self, chunk: Chunk) -> Result<Rows> {
         let text = chunk.start.text(chunk.bytes)?;
         let mut builder = Builder::new(&text, chunk.start, self.formulas);
-        let records = split(&text, chunk.start, self.dialect, &mut builder.spill)?;
+        let records = split(&text, chunk.start, self.dialect, &mut builder.added)?;
         builder.rows.batch.entries.reserve(records.entries.len());
         let mut first = 0;
         for row in &records.rows {
             self.record(&records.entries[first..row.end as usize], row.offset as usize, &mut builder);
             first = row.end as usize;
         }
-        let Builder { spill, mut rows, .. } = builder;
-        rows.batch.text = spill.join(text);
+        let Builder { added, mut rows, .. } = builder;
+        rows.batch.text = added.join(text);
         Ok(rows)
     }
 
@@ -110,7 +111,7 @@ impl Parser {
             if let Some(entry) = from(field).filter(|entry| usize::from(entry.field) == field)
                 && let Content::Plain(Value::Text(span)) = entry.content
             {
-                let value = if is_text { None } else { number(builder.spill.get(builder.text, span), span) };
+                let value = if is_text { None } else { number(builder.added.get(builder.text, span), span) };
                 builder.push(column, value.unwrap_or(Numeral::Exact(Value::Text(span))), offset);
             }
         }

@@ -5,11 +5,12 @@ use std::iter;
 use super::rows::{Builder, Oddity, Outlet, Rows};
 use super::selectors::{Found, Tree};
 use super::{Format, Load, Selector, Settings, Table};
+use crate::batch::{Content, Fields};
 use crate::error::{Error, Result};
-use crate::input::json::{ArrayCutter, Chunk, Cursor, Flaw, Items, Position, SequenceCutter};
-use crate::input::stream::Stream;
+use crate::input::json::{ArrayCutter, Cursor, Items, SequenceCutter};
+use crate::input::text::stream::Stream;
+use crate::input::text::{Chunk, ParseError, Position};
 use crate::input::{CHUNK_BYTES, enter_array, skip_space};
-use crate::layout::batch::{Content, Fields};
 use crate::model::value::{Numeral, Value};
 use crate::pool::Pool;
 
@@ -134,12 +135,12 @@ impl Parser {
     fn parse(&self, chunk: Chunk, part: Part) -> Result<Parsed> {
         let text = chunk.start.text(chunk.bytes)?;
         let mut builder = Builder::new(&text, chunk.start, self.formulas);
-        let [name, caption] = [&self.name, &self.caption].map(|text| Value::Text(builder.spill.add(text)));
+        let [name, caption] = [&self.name, &self.caption].map(|text| Value::Text(builder.added.add(text)));
         let (cursor, found) = (Cursor::new(&text), self.tree.found());
         let mut records = Records { parser: self, cursor, builder, found, name, caption, index_entries: Vec::new() };
         records.read(part).map_err(|flaw| chunk.start.locate(&text, flaw))?;
-        let Records { builder: Builder { spill, mut rows, .. }, index_entries, .. } = records;
-        rows.batch.text = spill.join(text);
+        let Records { builder: Builder { added, mut rows, .. }, index_entries, .. } = records;
+        rows.batch.text = added.join(text);
         Ok(Parsed { rows, part, index_entries })
     }
 }
@@ -167,7 +168,7 @@ struct Records<'a> {
 }
 
 impl Records<'_> {
-    fn read(&mut self, part: Part) -> Result<(), Flaw> {
+    fn read(&mut self, part: Part) -> Result<(), ParseError> {
         if let Part::FirstElements | Part::LaterElements = part {
             return self.elements(Items::of_chunk());
         }
@@ -178,13 +179,13 @@ impl Records<'_> {
                 self.record(0)?;
             }
             if part == Part::OneValue && self.cursor.peek().is_some() {
-                return Err(Flaw::new(self.cursor.offset(), second_value()));
+                return Err(ParseError::new(self.cursor.offset(), second_value()));
             }
         }
         Ok(())
     }
 
-    fn elements(&mut self, mut items: Items) -> Result<(), Flaw> {
+    fn elements(&mut self, mut items: Items) -> Result<(), ParseError> {
         let mut index = 0;
         while self.cursor.next_element(&mut items)? {
             self.record(index)?;
@@ -193,9 +194,9 @@ impl Records<'_> {
         Ok(())
     }
 
-    fn record(&mut self, index: u32) -> Result<(), Flaw> {
+    fn record(&mut self, index: u32) -> Result<(), ParseError> {
         let (start, builder) = (self.cursor.offset(), &mut self.builder);
-        self.parser.tree.read(&mut self.cursor, &mut builder.spill, &mut self.found)?;
+        self.parser.tree.read(&mut self.cursor, &mut builder.added, &mut self.found)?;
         if let Some(offset) = self.found.repeated_key.take() {
             builder.note(Oddity::RepeatedKey, offset);
         }

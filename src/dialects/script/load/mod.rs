@@ -14,10 +14,10 @@ use foldhash::HashSet;
 use self::rows::{Outlet, Write};
 pub(super) use self::selectors::Selector;
 use super::table::Table;
+use crate::batch::Batch;
 use crate::error::{Error, Result};
-use crate::input::stream::Stream;
+use crate::input::text::stream::Stream;
 use crate::input::{DataOptions, Files};
-use crate::layout::batch::Batch;
 use crate::pool::Pool;
 
 #[derive(Debug)]

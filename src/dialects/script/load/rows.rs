@@ -3,16 +3,16 @@
 use foldhash::HashSet;
 
 use super::Table;
+use crate::batch::{Batch, Entry, RowError};
 use crate::error::{Error, Kind, Result, excerpt};
-use crate::input::json::{Position, Spill};
-use crate::layout::batch::{Batch, Entry, Fault};
+use crate::input::text::{AddedText, Position};
 use crate::model::cell::Extras;
-use crate::model::value::{Numeral, Shown, Span, Value};
+use crate::model::value::{NumberKind, Numeral, Span, Value};
 
 /// The rows of one chunk, while they are parsed.
 pub(super) struct Builder<'a> {
     pub text: &'a str,
-    pub spill: Spill,
+    pub added: AddedText,
     pub rows: Rows,
     formulas: bool,
 }
@@ -70,7 +70,7 @@ impl<'a> Builder<'a> {
     /// For a chunk's `text`, which starts at `start`.
     pub(super) fn new(text: &'a str, start: Position, formulas: bool) -> Self {
         let rows = Rows { batch: Batch::default(), start, oddities: Vec::new() };
-        Self { text, spill: Spill::behind(text), rows, formulas }
+        Self { text, added: AddedText::behind(text), rows, formulas }
     }
 
     /// Adds a cell for a value that was found at `offset`.
@@ -82,11 +82,11 @@ impl<'a> Builder<'a> {
         }
         match value {
             Value::Blank => {}
-            Value::Text(span) if span.len > 1 && self.spill.get(self.text, span).starts_with('=') => {
+            Value::Text(span) if span.len > 1 && self.added.get(self.text, span).starts_with('=') => {
                 self.push_formula(column, span, offset);
             }
             // A long integer's own format would show as #### in a column of the default width.
-            Value::Number(number, _) => self.rows.batch.push(column, Value::Number(number, Shown::Plain)),
+            Value::Number(number, _) => self.rows.batch.push(column, Value::Number(number, NumberKind::Plain)),
             _ => self.rows.batch.push(column, value),
         }
     }
@@ -96,7 +96,7 @@ impl<'a> Builder<'a> {
             self.note(Oddity::LooksLikeFormula, offset);
             return self.rows.batch.push(column, Value::Text(span));
         }
-        let extras = Extras { formula: Some(self.spill.get(self.text, span).to_owned()), ..Extras::default() };
+        let extras = Extras { formula: Some(self.added.get(self.text, span).to_owned()), ..Extras::default() };
         let content = self.rows.batch.content(Value::Blank, Some(Box::new(extras)));
         self.rows.batch.entries.push(Entry { content, field: column, style: 0 });
     }
@@ -109,7 +109,7 @@ impl<'a> Builder<'a> {
 }
 
 /// Takes the batches of a load, in order.
-pub(super) type Write<'a> = &'a mut dyn FnMut(&Batch) -> Result<(), Fault>;
+pub(super) type Write<'a> = &'a mut dyn FnMut(&Batch) -> Result<(), RowError>;
 
 /// The ordered end of a load.
 pub(super) struct Outlet<'a> {
@@ -138,7 +138,7 @@ impl<'a> Outlet<'a> {
                 self.warnings.push(locate(offset, warning));
             }
         }
-        (self.write)(&batch).map_err(|Fault { mut error, row, .. }| {
+        (self.write)(&batch).map_err(|RowError { mut error, row, .. }| {
             error.location_mut().path = None;
             match row.and_then(|row| batch.rows.get(row)) {
                 Some(row) => locate(row.offset as usize, error),

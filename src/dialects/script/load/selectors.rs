@@ -6,7 +6,8 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::error::{Error, Result};
-use crate::input::json::{Cursor, Flaw, Spill};
+use crate::input::json::Cursor;
+use crate::input::text::{AddedText, ParseError};
 use crate::model::limits;
 use crate::model::value::Numeral;
 
@@ -93,53 +94,76 @@ impl Tree {
     }
 
     /// Reads the record at the cursor.
-    pub(super) fn read(&self, cursor: &mut Cursor<'_>, spill: &mut Spill, found: &mut Found) -> Result<(), Flaw> {
+    pub(super) fn read(
+        &self,
+        cursor: &mut Cursor<'_>,
+        added: &mut AddedText,
+        found: &mut Found,
+    ) -> Result<(), ParseError> {
         found.slots.fill(Slot::Missing);
-        self.value(0, cursor, spill, found)
+        self.value(0, cursor, added, found)
     }
 
     #[inline(always)]
-    fn value(&self, id: usize, cursor: &mut Cursor<'_>, spill: &mut Spill, found: &mut Found) -> Result<(), Flaw> {
+    fn value(
+        &self,
+        id: usize,
+        cursor: &mut Cursor<'_>,
+        added: &mut AddedText,
+        found: &mut Found,
+    ) -> Result<(), ParseError> {
         let node = &self.0[id];
         if matches!(cursor.peek(), Some(b'{' | b'[')) && !node.members.is_empty() {
-            return self.nested(id, cursor, spill, found);
+            return self.nested(id, cursor, added, found);
         }
         let offset = cursor.offset();
-        found.slots[id] = Slot::Value(cursor.scalar(spill)?, offset);
+        found.slots[id] = Slot::Value(cursor.scalar(added)?, offset);
         Ok(())
     }
 
     /// Reads an array or an object that selectors reach into.
-    fn nested(&self, id: usize, cursor: &mut Cursor<'_>, spill: &mut Spill, found: &mut Found) -> Result<(), Flaw> {
+    fn nested(
+        &self,
+        id: usize,
+        cursor: &mut Cursor<'_>,
+        added: &mut AddedText,
+        found: &mut Found,
+    ) -> Result<(), ParseError> {
         let (node, mut whole) = (&self.0[id], *cursor);
         found.slots[id] =
-            if node.is_wanted { Slot::Value(whole.scalar(spill)?, cursor.offset()) } else { Slot::Passed };
+            if node.is_wanted { Slot::Value(whole.scalar(added)?, cursor.offset()) } else { Slot::Passed };
         if cursor.peek() == Some(b'[') {
-            return self.elements(node, cursor, spill, found);
+            return self.elements(node, cursor, added, found);
         }
         let mut items = cursor.object()?;
         while let Some(key) = cursor.next_key(&mut items)? {
             let Some(&member) = node.members.get(&*key.name) else {
-                skip(cursor, spill)?;
+                skip(cursor, added)?;
                 continue;
             };
             if !matches!(found.slots[member], Slot::Missing) {
                 found.repeated_key.get_or_insert(key.offset);
                 self.forget(member, found);
             }
-            self.value(member, cursor, spill, found)?;
+            self.value(member, cursor, added, found)?;
         }
         Ok(())
     }
 
-    fn elements(&self, node: &Node, cursor: &mut Cursor<'_>, spill: &mut Spill, found: &mut Found) -> Result<(), Flaw> {
+    fn elements(
+        &self,
+        node: &Node,
+        cursor: &mut Cursor<'_>,
+        added: &mut AddedText,
+        found: &mut Found,
+    ) -> Result<(), ParseError> {
         let (mut items, mut wanted, mut position) = (cursor.array()?, node.elements.iter().peekable(), 0);
         while cursor.next_element(&mut items)? {
             // `1` and `01` are the same element.
             while let Some(&(_, element)) = wanted.next_if(|&&(next, _)| next == position) {
-                self.value(element, &mut cursor.clone(), spill, found)?;
+                self.value(element, &mut cursor.clone(), added, found)?;
             }
-            skip(cursor, spill)?;
+            skip(cursor, added)?;
             position += 1;
         }
         Ok(())
@@ -162,10 +186,10 @@ impl Found {
 }
 
 #[inline]
-fn skip(cursor: &mut Cursor<'_>, spill: &mut Spill) -> Result<(), Flaw> {
+fn skip(cursor: &mut Cursor<'_>, added: &mut AddedText) -> Result<(), ParseError> {
     if matches!(cursor.peek(), Some(b'{' | b'[')) {
         cursor.raw_value().map(drop)
     } else {
-        cursor.scalar(spill).map(drop)
+        cursor.scalar(added).map(drop)
     }
 }

@@ -4,12 +4,13 @@ use std::cell::RefCell;
 use std::iter;
 use std::sync::Arc;
 
-use super::infer::{Columns, Parsed, Plan};
-use super::json::Chunk;
+use super::Dataset;
 use super::naming::Unmet;
-use super::{Dataset, locate_row};
+use crate::batch::{Batch, Row, RowError, RowSink};
 use crate::error::Result;
-use crate::layout::batch::{Batch, Fault, Row, RowSink};
+use crate::input::infer::{Columns, Parsed, Plan};
+use crate::input::locate_row;
+use crate::input::text::Chunk;
 
 /// The chunks that the types of columns are first decided from.
 const SAMPLE_CHUNKS: usize = 4;
@@ -83,7 +84,7 @@ impl Writer<'_> {
     }
 
     /// Takes the empty rows off the batch's end, and writes those from before if it has a value.
-    fn hold_empty_rows(&mut self, batch: &mut Batch) -> Result<(), Fault> {
+    fn hold_empty_rows(&mut self, batch: &mut Batch) -> Result<(), RowError> {
         const AT_A_TIME: usize = 1 << 16;
         let Some(held) = &mut self.held else { return Ok(()) };
         let last = batch.rows.partition_point(|row| (row.end as usize) < batch.entries.len());

@@ -1,14 +1,15 @@
 //! The two halves of reading any format: cutting chunks in order, and parsing each on any thread.
 
-use super::csv::{self, Dialect};
 use super::header::{self, Header};
-use super::infer::Parsed;
-use super::json::{self, ArrayCutter, Chunk, Position, SequenceCutter, Spill};
-use super::stream::Stream;
+use crate::batch::Batch;
 use crate::error::{Error, Result};
-use crate::layout::batch::Batch;
+use crate::input::csv::{self, Dialect};
+use crate::input::infer::Parsed;
+use crate::input::json::{self, ArrayCutter, SequenceCutter};
+use crate::input::text::stream::Stream;
+use crate::input::text::{AddedText, Chunk, Position};
 
-pub(super) enum Cutter {
+pub(crate) enum Cutter {
     Csv(csv::Cutter),
     /// One array, or several in a row, as a paged API gives them.
     Arrays(ArrayCutter),
@@ -17,7 +18,7 @@ pub(super) enum Cutter {
 
 impl Cutter {
     /// The next chunk, in the memory of `bytes`.
-    pub(super) fn next(&mut self, stream: &mut Stream<'_>, mut bytes: Vec<u8>) -> Result<Option<Chunk>> {
+    pub(crate) fn next(&mut self, stream: &mut Stream<'_>, mut bytes: Vec<u8>) -> Result<Option<Chunk>> {
         match self {
             Self::Csv(cutter) => cutter.next(stream, bytes),
             Self::Sequence(cutter) => cutter.next(stream, bytes),
@@ -60,12 +61,12 @@ pub(crate) fn enter_array(stream: &mut Stream<'_>, position: Position) -> ArrayC
     ArrayCutter::new(position.after(b"["))
 }
 
-pub(super) enum Syntax {
+pub(crate) enum Syntax {
     Csv(Dialect),
     Json(json::Rows),
 }
 
-pub(super) struct Parser {
+pub(crate) struct Parser {
     pub syntax: Syntax,
     /// The keys for positional rows.
     pub header: Option<Header>,
@@ -73,16 +74,16 @@ pub(super) struct Parser {
 
 impl Parser {
     /// Fills `batch`, which is new or was filled by this parser before. Text is not yet given a type.
-    pub(super) fn parse(&self, chunk: Chunk, mut batch: Batch) -> Result<Parsed> {
+    pub(crate) fn parse(&self, chunk: Chunk, mut batch: Batch) -> Result<Parsed> {
         batch.clear();
         let text = chunk.start.text(chunk.bytes)?;
-        let mut spill = Spill::behind(&text);
+        let mut added = AddedText::behind(&text);
         let rounded = match &self.syntax {
-            Syntax::Csv(dialect) => csv::split(&text, *dialect, &mut spill, &mut batch).map(|()| Vec::new()),
-            Syntax::Json(rows) => rows.parse(&text, &mut spill, &mut batch),
+            Syntax::Csv(dialect) => csv::split(&text, *dialect, &mut added, &mut batch).map(|()| Vec::new()),
+            Syntax::Json(rows) => rows.parse(&text, &mut added, &mut batch),
         };
         let rounded = rounded.map_err(|flaw| chunk.start.locate(&text, flaw))?;
-        batch.text = spill.join(text);
+        batch.text = added.join(text);
         if let Some(header) = &self.header {
             header.apply(&mut batch);
         }

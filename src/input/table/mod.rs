@@ -1,15 +1,21 @@
 //! Opens a data file: finds its format, its title and its header.
 
+mod feed;
+pub(super) mod header;
+pub(super) mod naming;
+pub(super) mod parser;
+
+use self::header::Header;
+use self::naming::{Declared, Naming, Unmet};
+use self::parser::{Cutter, Parser, Syntax, enter_array, skip_space};
 use super::csv::{self, Dialect};
-use super::header::{self, Header};
 use super::infer::{Columns, Rules};
-use super::json::{Chunk, Position, Rows, SequenceCutter, Shape, Wanted};
-use super::naming::{Declared, Naming, Unmet};
-use super::source::{Cutter, Parser, Syntax, enter_array, skip_space};
-use super::stream::Stream;
+use super::json::{Rows, SequenceCutter, Shape, Wanted};
+use super::text::stream::Stream;
 use super::{CHUNK_BYTES, DataFormat, DataOptions};
+use crate::batch::Batch;
 use crate::error::{Error, Kind, Result};
-use crate::layout::batch::Batch;
+use crate::input::text::{Chunk, Position};
 
 /// One data file, read up to its first row. [`feed`](Self::feed) reads the rest.
 ///

@@ -1,7 +1,7 @@
 //! Applies a sheet's own keys: its view, its single cells and its ranges.
 
-use super::bands::Band;
-use super::{Canvas, OpenRow};
+use super::ranges::StyledRange;
+use super::{OpenRow, Worksheet};
 use crate::engine::rows::{RowLook, Rows};
 use crate::engine::sheet::{ColumnLook, Head, Tail};
 use crate::engine::sheet_parts::print::Setup;
@@ -9,8 +9,8 @@ use crate::engine::sheet_parts::protection;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Kind, Result, Within};
 use crate::layout::Desk;
-use crate::layout::cell::{Checked, Room, Setting};
-use crate::layout::palette::PLAIN;
+use crate::layout::cell::{CellContext, CheckedCell, WidthShare};
+use crate::layout::styles::PLAIN;
 use crate::model::cell::Cell;
 use crate::model::column::Width;
 use crate::model::conditional::Conditional;
@@ -19,7 +19,7 @@ use crate::model::reference::{Area, Place, cell_name};
 use crate::model::sheet::{Freeze, Range, Sheet};
 use crate::model::validation::Validation;
 
-impl Canvas {
+impl Worksheet {
     /// `name` must be claimed already. Paths in errors start at the sheet.
     pub(in crate::layout) fn new(name: String, sheet: &Sheet, origin: &str, desk: &mut Desk) -> Result<Self> {
         if desk.engine.sheets().len() == limits::SHEETS {
@@ -27,9 +27,9 @@ impl Canvas {
         }
         let tail = tail(sheet)?;
         let head = Head { fits_to_page: tail.print.as_ref().is_some_and(Setup::fits_to_page), ..head(sheet)? };
-        let mut canvas = Self {
-            style: desk.palette.optional(sheet.style.as_ref(), "style")?,
-            watch: desk.charts.watch(&name, sheet),
+        let mut worksheet = Self {
+            style: desk.styles.optional(sheet.style.as_ref(), "style")?,
+            chart_cells: desk.charts.chart_cells(&name, sheet),
             id: desk.engine.add_sheet(name.clone(), head),
             name,
             origin: origin.to_owned(),
@@ -45,20 +45,20 @@ impl Canvas {
             renamed_table: None,
             loose: Default::default(),
             next_loose_row: u32::MAX,
-            bands: Default::default(),
+            ranges: Default::default(),
             column_styles: Vec::new(),
             filled: 0,
             row: OpenRow::default(),
         };
         desk.count_open_sheets(1);
-        sheet.cells.iter().try_for_each(|(place, cell)| canvas.add_cell(place, cell, desk))?;
-        sheet.ranges.iter().enumerate().try_for_each(|(index, range)| canvas.add_range(index, range, desk))?;
-        Ok(canvas)
+        sheet.cells.iter().try_for_each(|(place, cell)| worksheet.add_cell(place, cell, desk))?;
+        sheet.ranges.iter().enumerate().try_for_each(|(index, range)| worksheet.add_range(index, range, desk))?;
+        Ok(worksheet)
     }
 
     /// For a sheet that has no rows yet.
     pub(in crate::layout) fn rename(&mut self, name: &str, sheet: &Sheet, desk: &mut Desk) {
-        self.watch = desk.charts.watch(name, sheet);
+        self.chart_cells = desk.charts.chart_cells(name, sheet);
         (self.name, desk.engine.sheet(self.id).name) = (name.to_owned(), name.to_owned());
     }
 
@@ -68,9 +68,9 @@ impl Canvas {
             if self.loose.contains_key(&place) {
                 return Err(Error::conflict(format!("the cell {place} is given twice")));
             }
-            let setting = Setting { sheet: &self.name, place, kind: None, column_of: None };
-            let checked = Checked::from_model(cell, self.style, setting, desk)?;
-            self.hold(place, Checked { room: Room::Free, ..checked });
+            let context = CellContext { sheet: &self.name, place, kind: None, column_of: None };
+            let checked = CheckedCell::from_model(cell, self.style, context, desk)?;
+            self.hold(place, CheckedCell { room: WidthShare::Free, ..checked });
             Ok(())
         });
         added.within(key).within("cells")
@@ -102,7 +102,7 @@ impl Canvas {
     /// The range's style, sizes and outline.
     fn paint(&mut self, area: Area, range: &Range, desk: &mut Desk) -> Result<()> {
         let Range { merge, height, width, hidden, outline, .. } = *range;
-        let style = desk.palette.optional(range.style.as_ref(), "style")?;
+        let style = desk.styles.optional(range.style.as_ref(), "style")?;
         height.map_or(Ok(()), |points| check_range("a row's height", points, 0.0..=409.0)).within("height")?;
         outline.map_or(Ok(()), |level| check_range("an outline level", level, 1..=7)).within("outline")?;
         check_width(width).within("width")?;
@@ -118,8 +118,8 @@ impl Canvas {
                 let index = usize::from(column);
                 self.column_styles.resize(self.column_styles.len().max(index + 1), PLAIN);
                 self.column_styles[index] =
-                    desk.palette.over(if is_columns { style } else { PLAIN }, self.column_styles[index]);
-                let xf = desk.palette.xf(self.column_styles[index], &mut desk.engine.styles)?;
+                    desk.styles.over(if is_columns { style } else { PLAIN }, self.column_styles[index]);
+                let xf = desk.styles.xf(self.column_styles[index], &mut desk.engine.styles)?;
                 let look = self.head(desk)?.column(column);
                 let (hidden, outline) =
                     (look.hidden || (is_columns && hidden), look.outline.max(if is_columns { outline } else { 0 }));
@@ -150,7 +150,7 @@ impl Canvas {
             self.free_column = self.free_column.max(area.last.column + 1);
         }
         self.refuse_written(area.first)?;
-        self.bands.add(Band { area, style, look, is_merge: merge });
+        self.ranges.add(StyledRange { area, style, look, is_merge: merge });
         Ok(())
     }
 
@@ -178,7 +178,7 @@ impl Canvas {
     }
 
     pub(in crate::layout) fn hides_any_of(&self, area: Area) -> bool {
-        self.bands.hides_any_of(area)
+        self.ranges.hides_any_of(area)
     }
 
     pub(in crate::layout) fn add_rules(
@@ -189,12 +189,12 @@ impl Canvas {
         column_of: &dyn Fn(&str) -> Result<u16>,
         desk: &mut Desk,
     ) -> Result<()> {
-        let Desk { palette, engine, lists, names, warnings, .. } = desk;
+        let Desk { styles, engine, lists, names, warnings, .. } = desk;
         for (index, rule) in conditional.iter().enumerate() {
             let mut dxf = |styling: &_| {
-                let id = palette.resolve(styling)?;
-                let changes = palette.get(id).conditional_part();
-                if changes != *palette.get(id) {
+                let id = styles.resolve(styling)?;
+                let changes = styles.get(id).conditional_part();
+                if changes != *styles.get(id) {
                     let message = "a conditional format cannot change a font's name or size, alignment or protection";
                     warnings.count("conditional", || {
                         Error::new(Kind::Ignored, message).at_cell(cell_name(&self.name, area.first))
@@ -232,7 +232,7 @@ impl Canvas {
                 Some(self.first_header.as_ref().map_or((0, 0), |(_, rows)| (rows.start, rows.end - 1)));
         }
         crate::layout::figures::place(sheet, &mut self, desk)?;
-        desk.charts.keep(self.id, self.watch);
+        desk.charts.keep(self.id, self.chart_cells);
         desk.engine.sheet(self.id).tail = self.tail;
         desk.count_open_sheets(-1);
         desk.engine.close(self.id)

@@ -5,9 +5,9 @@ mod references;
 
 use super::tokens::{Kind, ROW, Token, tokenize};
 use super::{Arrays, ColumnOf, Mention};
-use crate::engine::sheet_parts::names;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{self, check_length};
+use crate::model::names;
 
 /// A formula as a file stores it.
 #[derive(Default)]

@@ -10,46 +10,46 @@ use crate::engine::styles::{self, Styles, Xf};
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::limits;
 use crate::model::style::{Layers, Style, StyleId, Styling};
-use crate::model::value::Shown;
+use crate::model::value::NumberKind;
 
 pub(crate) const PLAIN: StyleId = StyleId(0);
 /// Layers and their combinations outnumber the cell formats that are written, but not by more than this.
 const STYLES: usize = 4 * limits::CELL_FORMATS;
 
-pub(crate) struct Palette {
+pub(crate) struct StyleRegistry {
     styles: Vec<(Style, Option<Xf>)>,
     ids: HashTable<u32>,
     hasher: RandomState,
     layered: HashMap<(StyleId, StyleId), StyleId>,
     names: HashMap<String, StyleId>,
-    defaults: [Option<StyleId>; Shown::COUNT],
+    defaults: [Option<StyleId>; NumberKind::COUNT],
 }
 
 /// The styles of one cell, from the bottom up. A range's goes between the last two.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Stack {
+pub(super) struct StyleLayers {
     /// The sheet's, with the stripe or what suits a header.
     pub base: StyleId,
     pub column: StyleId,
     pub own: StyleId,
 }
 
-impl Default for Palette {
+impl Default for StyleRegistry {
     fn default() -> Self {
-        let mut palette = Self {
+        let mut styles = Self {
             styles: Vec::new(),
             ids: HashTable::new(),
             hasher: RandomState::default(),
             layered: HashMap::default(),
             names: HashMap::default(),
-            defaults: [None; Shown::COUNT],
+            defaults: [None; NumberKind::COUNT],
         };
-        palette.intern(&Style::new());
-        palette
+        styles.intern(&Style::new());
+        styles
     }
 }
 
-impl Palette {
+impl StyleRegistry {
     pub(crate) fn resolve(&mut self, styling: &Styling) -> Result<StyleId> {
         match &styling.0 {
             Layers::Id(id) if (id.0 as usize) < self.styles.len() => Ok(*id),
@@ -145,15 +145,16 @@ impl Palette {
 
     /// The style of a cell whose number is `shown`, under a range with the style `range`.
     #[inline]
-    pub(super) fn flatten(&mut self, stack: Stack, shown: Shown, range: StyleId) -> StyleId {
+    pub(super) fn flatten(&mut self, stack: StyleLayers, shown: NumberKind, range: StyleId) -> StyleId {
         let default = self.default_for(shown);
         // Any format that the user gives suits a long integer, but a sheet's is not meant for its dates.
-        let base = if shown == Shown::Whole { self.over(stack.base, default) } else { self.over(default, stack.base) };
+        let base =
+            if shown == NumberKind::Whole { self.over(stack.base, default) } else { self.over(default, stack.base) };
         [stack.column, range, stack.own].into_iter().fold(base, |under, over| self.over(over, under))
     }
 
     #[inline]
-    fn default_for(&mut self, shown: Shown) -> StyleId {
+    fn default_for(&mut self, shown: NumberKind) -> StyleId {
         self.defaults[shown as usize].unwrap_or_else(|| {
             let id = shown.format().map_or(PLAIN, |format| self.intern(&Style::new().format(format)));
             *self.defaults[shown as usize].insert(id)

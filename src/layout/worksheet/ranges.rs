@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::engine::rows::RowLook;
-use crate::layout::palette::{PLAIN, Palette};
+use crate::layout::styles::{PLAIN, StyleRegistry};
 use crate::model::reference::Area;
 use crate::model::stretches::Stretches;
 use crate::model::style::StyleId;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Band {
+pub(super) struct StyledRange {
     pub area: Area,
     pub style: StyleId,
     /// Its cell format is not set.
@@ -19,8 +19,8 @@ pub(super) struct Band {
 }
 
 #[derive(Default)]
-pub(super) struct Bands {
-    all: Vec<Band>,
+pub(super) struct StyledRanges {
+    all: Vec<StyledRange>,
     /// By first row.
     waiting: BinaryHeap<Reverse<(u32, usize)>>,
     active: Vec<usize>,
@@ -29,9 +29,9 @@ pub(super) struct Bands {
     valid_until: u32,
 }
 
-/// The effect of all the bands on one row.
+/// The effect of all the ranges on one row.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Wash {
+pub(super) struct RangeStyles {
     pub look: RowLook,
     /// The style of the row as a whole.
     pub row_style: StyleId,
@@ -44,7 +44,7 @@ pub(super) struct Wash {
     merges: Vec<Area>,
 }
 
-impl Wash {
+impl RangeStyles {
     #[inline(always)]
     pub(super) fn style(&self, column: u16) -> StyleId {
         self.by_column.get(usize::from(column)).copied().unwrap_or(self.beyond)
@@ -68,14 +68,14 @@ impl Wash {
     }
 }
 
-impl Bands {
-    pub(super) fn add(&mut self, band: Band) {
-        self.waiting.push(Reverse((band.area.first.row, self.all.len())));
-        self.valid_until = self.valid_until.min(band.area.first.row);
-        if band.look.hidden {
-            self.hidden.add(band.area.first.row, band.area.last.row);
+impl StyledRanges {
+    pub(super) fn add(&mut self, range: StyledRange) {
+        self.waiting.push(Reverse((range.area.first.row, self.all.len())));
+        self.valid_until = self.valid_until.min(range.area.first.row);
+        if range.look.hidden {
+            self.hidden.add(range.area.first.row, range.area.last.row);
         }
-        self.all.push(band);
+        self.all.push(range);
     }
 
     pub(super) fn valid_until(&self) -> u32 {
@@ -86,13 +86,13 @@ impl Bands {
         self.hidden.last_within(area.first.row, area.last.row).is_some()
     }
 
-    /// Moves down to `row`, and gives its wash if that may differ from the last one.
+    /// Moves down to `row`, and gives its styles if they may differ from the last row's.
     #[inline]
-    pub(super) fn move_to(&mut self, row: u32, palette: &mut Palette) -> Option<Wash> {
-        (row >= self.valid_until).then(|| self.sweep(row, palette))
+    pub(super) fn move_to(&mut self, row: u32, styles: &mut StyleRegistry) -> Option<RangeStyles> {
+        (row >= self.valid_until).then(|| self.sweep(row, styles))
     }
 
-    fn sweep(&mut self, row: u32, palette: &mut Palette) -> Wash {
+    fn sweep(&mut self, row: u32, styles: &mut StyleRegistry) -> RangeStyles {
         while let Some(&Reverse((_, index))) = self.waiting.peek().filter(|Reverse((first, _))| *first <= row) {
             self.waiting.pop();
             self.active.push(index);
@@ -101,23 +101,23 @@ impl Bands {
         self.active.sort();
         let active = self.active.iter().map(|&index| &self.all[index]);
         let starts = self.waiting.peek().map(|&Reverse((first, _))| first);
-        self.valid_until = active.clone().map(|band| band.area.last.row + 1).chain(starts).min().unwrap_or(u32::MAX);
+        self.valid_until = active.clone().map(|range| range.area.last.row + 1).chain(starts).min().unwrap_or(u32::MAX);
 
-        let mut wash = Wash::default();
-        active.for_each(|band| wash.add(band, palette));
-        wash.merges.sort_unstable_by_key(|merge| merge.first.column);
-        wash.fills.sort_unstable();
-        wash.fills.dedup_by(|next, kept| {
+        let mut range_styles = RangeStyles::default();
+        active.for_each(|range| range_styles.add(range, styles));
+        range_styles.merges.sort_unstable_by_key(|merge| merge.first.column);
+        range_styles.fills.sort_unstable();
+        range_styles.fills.dedup_by(|next, kept| {
             let touches = next.0 <= kept.1;
             kept.1 = if touches { kept.1.max(next.1) } else { kept.1 };
             touches
         });
-        wash
+        range_styles
     }
 }
 
-impl Wash {
-    fn add(&mut self, &Band { area, style, look, is_merge }: &Band, palette: &mut Palette) {
+impl RangeStyles {
+    fn add(&mut self, &StyledRange { area, style, look, is_merge }: &StyledRange, styles: &mut StyleRegistry) {
         self.merges.extend(is_merge.then_some(area));
         self.look.height = look.height.or(self.look.height);
         self.look.hidden |= look.hidden;
@@ -127,14 +127,14 @@ impl Wash {
         }
         let (first, mut end) = (usize::from(area.first.column), usize::from(area.last.column) + 1);
         match (area.is_whole_rows(), area.is_whole_columns()) {
-            (true, false) => self.row_style = palette.over(style, self.row_style),
+            (true, false) => self.row_style = styles.over(style, self.row_style),
             (false, false) => self.fills.push((area.first.column, area.last.column)),
             (_, true) => {}
         }
         if area.is_whole_rows() {
-            (self.beyond, end) = (palette.over(style, self.beyond), self.by_column.len());
+            (self.beyond, end) = (styles.over(style, self.beyond), self.by_column.len());
         }
         self.by_column.resize(self.by_column.len().max(end), self.beyond);
-        self.by_column[first..end].iter_mut().for_each(|under| *under = palette.over(style, *under));
+        self.by_column[first..end].iter_mut().for_each(|under| *under = styles.over(style, *under));
     }
 }

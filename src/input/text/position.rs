@@ -1,16 +1,16 @@
 //! Places in JSON text: byte offsets while parsing, lines and columns for people.
 
 use crate::error::{Error, Result};
-use crate::input::stream;
+use crate::input::text::stream;
 
 /// An error at a byte offset of the text being parsed.
 #[derive(Debug)]
-pub(crate) struct Flaw {
+pub(crate) struct ParseError {
     pub offset: usize,
     pub error: Error,
 }
 
-impl Flaw {
+impl ParseError {
     #[cold]
     pub(crate) fn new(offset: usize, error: Error) -> Self {
         Self { offset, error }
@@ -70,7 +70,7 @@ impl Position {
     }
 
     /// The error of a flaw in `text`, which starts here, with its line and column.
-    pub(crate) fn locate(self, text: impl AsRef<[u8]>, flaw: Flaw) -> Error {
+    pub(crate) fn locate(self, text: impl AsRef<[u8]>, flaw: ParseError) -> Error {
         let text = text.as_ref();
         self.after(&text[..flaw.offset.min(text.len())]).mark(flaw.error)
     }

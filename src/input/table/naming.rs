@@ -9,11 +9,11 @@ use crate::model::limits;
 use crate::model::reference::Letters;
 
 /// The columns that a caller names, by key, each with its declared type.
-pub(super) type Declared = [(String, Option<Type>)];
+pub(crate) type Declared = [(String, Option<Type>)];
 
 /// What tells the columns of an input apart.
 #[derive(Debug, Clone)]
-pub(super) enum Naming {
+pub(crate) enum Naming {
     /// The keys of records.
     Keys,
     /// Positions, which a header names.
@@ -24,7 +24,7 @@ pub(super) enum Naming {
 
 impl Naming {
     /// The declared columns under the names that [`name`](Self::name) gives them.
-    pub(super) fn name_declared(&self, declared: &Declared, select: bool) -> Vec<(String, Option<Type>)> {
+    pub(crate) fn name_declared(&self, declared: &Declared, select: bool) -> Vec<(String, Option<Type>)> {
         let rename = |(index, (key, kind)): (usize, &(String, Option<Type>))| match self {
             Self::Positions if select => (self.name(index), *kind),
             Self::Positions => {
@@ -36,7 +36,7 @@ impl Naming {
     }
 
     /// For each position, whether it is declared as text.
-    pub(super) fn text_positions(&self, declared: &Declared, select: bool) -> Vec<bool> {
+    pub(crate) fn text_positions(&self, declared: &Declared, select: bool) -> Vec<bool> {
         let declared = self.name_declared(declared, select).into_iter();
         let keys: HashSet<String> =
             declared.filter(|(_, kind)| *kind == Some(Type::Text)).map(|(key, _)| key).collect();
@@ -44,7 +44,7 @@ impl Naming {
         (0..width).map(|position| keys.contains(&self.name(position))).collect()
     }
 
-    pub(super) fn name(&self, position: usize) -> String {
+    pub(crate) fn name(&self, position: usize) -> String {
         match self {
             Self::Header(header) => header.key(position),
             _ => Header::default().key(position),
@@ -54,7 +54,7 @@ impl Naming {
 
 /// The declared keys that no batch has had so far: a misspelt one would have no effect.
 #[derive(Debug, Default)]
-pub(super) struct Unmet {
+pub(crate) struct Unmet {
     keys: Vec<String>,
     /// The keys of the first batch that had any, to suggest from.
     known: Vec<String>,
@@ -62,7 +62,7 @@ pub(super) struct Unmet {
 
 impl Unmet {
     /// Fails at once where the input's keys are known already. The layout sees to columns that `select`.
-    pub(super) fn new(naming: &Naming, declared: &Declared, select: bool) -> Result<Self> {
+    pub(crate) fn new(naming: &Naming, declared: &Declared, select: bool) -> Result<Self> {
         let keys = declared.iter().filter(|_| !select).map(|(key, _)| key.clone()).collect();
         let mut unmet = Self { keys, known: Vec::new() };
         match naming {
@@ -78,7 +78,7 @@ impl Unmet {
         unmet.check().map(|()| Self::default())
     }
 
-    pub(super) fn meet(&mut self, keys: &[String]) {
+    pub(crate) fn meet(&mut self, keys: &[String]) {
         self.keys.retain(|key| !keys.contains(key));
         if self.known.is_empty() && !self.keys.is_empty() {
             self.known = keys.to_vec();
@@ -86,7 +86,7 @@ impl Unmet {
     }
 
     /// Input without any keys, such as an empty array, has nothing to compare with.
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let key = self.keys.first().filter(|_| !self.known.is_empty());
         key.map_or(Ok(()), |key| Err(Error::unknown("column", key, self.known.iter().map(String::as_str))))
     }

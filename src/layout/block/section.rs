@@ -2,37 +2,37 @@
 
 use std::ops::Range;
 
-use super::Plan;
-use super::columns::{Columns, Lane};
-use super::totals::Tally;
-use crate::engine::formula::{Arrays, Formula};
+use super::BlockPlan;
+use super::columns::{BlockColumn, BlockColumns};
+use super::totals::RunningTotal;
+use crate::batch::{Batch, Content, Entry};
 use crate::engine::rows::{Fit, Frame};
 use crate::error::{Error, Result};
+use crate::formula::{Arrays, Formula};
 use crate::layout::Desk;
-use crate::layout::batch::{Batch, Content, Entry};
-use crate::layout::canvas::{Canvas, Reserved};
-use crate::layout::cell::{Checked, Setting, conformed};
+use crate::layout::cell::{CellContext, CheckedCell, conformed};
+use crate::layout::worksheet::{Reserved, Worksheet};
 use crate::model::limits::{CELL_TEXT, COLUMNS};
 use crate::model::reference::Place;
 use crate::model::style::StyleId;
-use crate::model::value::{Shown, Value};
+use crate::model::value::{NumberKind, Value};
 
-pub(super) struct Page {
-    pub canvas: Canvas,
+pub(super) struct Section {
+    pub worksheet: Worksheet,
     /// The block's first row.
     pub top: u32,
     /// The first data row, and the row after the last.
     pub data_top: u32,
     pub next: u32,
     /// For each column up to the last with a total.
-    pub tallies: Vec<Option<Tally>>,
-    pub crown: Crown,
+    pub totals: Vec<Option<RunningTotal>>,
+    pub header_rows: HeaderRows,
     /// How many columns the charts have been told of.
     pub offered: usize,
 }
 
 /// The rows above the data.
-pub(super) enum Crown {
+pub(super) enum HeaderRows {
     /// It is not known yet how many there are.
     Unplaced,
     Reserved(Reserved),
@@ -52,20 +52,20 @@ pub(super) type Failure = (Error, Option<u16>);
 
 const NOTHING: Entry = Entry { content: Content::Plain(Value::Blank), field: 0, style: 0 };
 
-impl Page {
+impl Section {
     /// Writes a data row. `cells` gives the entries with their columns, in ascending order of those.
     #[inline(always)]
     pub(super) fn write_row<'a>(
         &mut self,
         mut cells: impl Iterator<Item = (u16, &'a Entry)> + Clone,
         source: Source<'_>,
-        plan: &mut Plan,
+        plan: &mut BlockPlan,
         desk: &mut Desk,
     ) -> Result<(), Failure> {
         let (is_held, columns) = (plan.block.hold, &mut plan.columns);
         let no_field = |error| (error, None);
         if !is_held {
-            self.canvas.begin_row(self.next, desk).map_err(no_field)?;
+            self.worksheet.begin_row(self.next, desk).map_err(no_field)?;
         }
         // The first column that is not written.
         let mut next = 0;
@@ -86,7 +86,7 @@ impl Page {
             self.write_absent(next..COLUMNS, is_held, source, columns, desk).map_err(no_field)?;
         }
         self.next += 1;
-        if is_held { Ok(()) } else { self.canvas.end_row(desk).map_err(no_field) }
+        if is_held { Ok(()) } else { self.worksheet.end_row(desk).map_err(no_field) }
     }
 
     #[inline(always)]
@@ -102,31 +102,31 @@ impl Page {
         mut cells: Cells,
         mut next: u16,
         arena: &str,
-        columns: &mut Columns,
+        columns: &mut BlockColumns,
         desk: &mut Desk,
     ) -> (Cells, u16) {
         let parity = self.parity();
         let (first, base, may_skip) = (columns.first, columns.bases[parity], columns.standing[parity].is_empty());
-        let clear = usize::from(self.canvas.clear_until().saturating_sub(first)).min(columns.list.len());
+        let clear = usize::from(self.worksheet.clear_until().saturating_sub(first)).min(columns.list.len());
         let lanes = &mut columns.list[..clear];
         loop {
             let (mut rest, converted) = (cells.clone(), &mut None);
             // A value is not copied unless its type changes: a copy that is read back at once stalls the processor.
             if let Some((index, Entry { content: Content::Plain(value), style: 0, .. })) = rest.next()
                 && (may_skip || index == next)
-                && let Some(lane @ Lane { formula: None, .. }) = lanes.get_mut(usize::from(index))
+                && let Some(lane @ BlockColumn { formula: None, .. }) = lanes.get_mut(usize::from(index))
                 && !matches!(value, Value::Text(span) if !(1..=CELL_TEXT).contains(&(span.len as usize)))
                 && let Some(value) = match lane.kind {
                     None => Some(value),
                     Some(_) => conformed(*value, arena, lane.kind).map(|value| &*converted.insert(value)),
                 }
-                && let Some(xf) = lane.xf(parity, base, value.shown(), self.canvas.range_style(first + index), desk)
+                && let Some(xf) = lane.xf(parity, base, value.shown(), self.worksheet.range_style(first + index), desk)
             {
                 if !matches!(value, Value::Blank) || xf.0 > 0 {
-                    if let Some(Some(tally)) = self.tallies.get_mut(usize::from(index)) {
-                        tally.add(*value, arena);
+                    if let Some(Some(total)) = self.totals.get_mut(usize::from(index)) {
+                        total.add(*value, arena);
                     }
-                    self.canvas.rows.push(Frame { column: first + index, xf, fit: Fit::Value }, value, arena);
+                    self.worksheet.rows.push(Frame { column: first + index, xf, fit: Fit::Value }, value, arena);
                 }
                 (cells, next) = (rest, index + 1);
             } else {
@@ -142,7 +142,7 @@ impl Page {
         gap: Range<u16>,
         is_held: bool,
         source: Source<'_>,
-        columns: &mut Columns,
+        columns: &mut BlockColumns,
         desk: &mut Desk,
     ) -> Result<()> {
         let parity = self.parity();
@@ -150,18 +150,19 @@ impl Page {
         while let Some(&index) = columns.standing[parity].get(due).filter(|&&index| index < gap.end) {
             due += 1;
             let (column, lane) = (columns.first + index, &mut columns.list[usize::from(index)]);
-            let shown = if lane.formula.is_some() { Shown::of(lane.kind) } else { Shown::Plain };
+            let shown = if lane.formula.is_some() { NumberKind::of(lane.kind) } else { NumberKind::Plain };
             if !is_held
-                && column < self.canvas.clear_until()
+                && column < self.worksheet.clear_until()
                 && lane.formula.as_ref().is_none_or(|formula| self.can_replay(&formula.0))
-                && let Some(xf) = lane.xf(parity, columns.bases[parity], shown, self.canvas.range_style(column), desk)
+                && let Some(xf) =
+                    lane.xf(parity, columns.bases[parity], shown, self.worksheet.range_style(column), desk)
             {
                 let frame = Frame { column, xf, fit: Fit::Value };
                 if let Some(formula) = &lane.formula {
-                    self.tallies.get_mut(usize::from(index)).into_iter().flatten().for_each(Tally::add_unknown);
-                    self.canvas.rows.push_row_formula(frame, &formula.1);
+                    self.totals.get_mut(usize::from(index)).into_iter().flatten().for_each(RunningTotal::add_unknown);
+                    self.worksheet.rows.push_row_formula(frame, &formula.1);
                 } else if xf.0 > 0 {
-                    self.canvas.rows.push(frame, &Value::Blank, "");
+                    self.worksheet.rows.push(frame, &Value::Blank, "");
                 }
             } else {
                 self.write_any(index, &NOTHING, is_held, source, columns, desk)?;
@@ -172,7 +173,7 @@ impl Page {
 
     /// Whether a column's formula is written as it stands.
     fn can_replay(&self, formula: &Formula) -> bool {
-        formula.arrays == Arrays::None && (formula.mentions.is_empty() || self.canvas.renamed_table.is_none())
+        formula.arrays == Arrays::None && (formula.mentions.is_empty() || self.worksheet.renamed_table.is_none())
     }
 
     #[inline(never)]
@@ -182,7 +183,7 @@ impl Page {
         entry: &Entry,
         is_held: bool,
         source: Source<'_>,
-        columns: &mut Columns,
+        columns: &mut BlockColumns,
         desk: &mut Desk,
     ) -> Result<()> {
         let (place, lane) = (Place::new(self.next, columns.first + index), &columns.list[usize::from(index)]);
@@ -196,22 +197,22 @@ impl Page {
         let mut stack = columns.stack(index, self.parity());
         if let Some(style) = usize::from(entry.style).checked_sub(1) {
             let own = source.styles[style].clone();
-            stack.own = own.map_err(|error| error.within("style").at_cell(self.canvas.cell_name(place)))?;
+            stack.own = own.map_err(|error| error.within("style").at_cell(self.worksheet.cell_name(place)))?;
         }
         let column_of = |name: &str| columns.sheet_column(name);
-        let setting = Setting { sheet: &self.canvas.name, place, kind: lane.kind, column_of: Some(&column_of) };
-        let mut cell = Checked::new(value, &source.batch.text, stack).check(extras, setting, desk)?;
+        let context = CellContext { sheet: &self.worksheet.name, place, kind: lane.kind, column_of: Some(&column_of) };
+        let mut cell = CheckedCell::new(value, &source.batch.text, stack).check(extras, context, desk)?;
         if let Some(formula) = lane.formula.as_ref().filter(|_| cell.formula().is_none()) {
             cell.set_formula(&formula.0, None, place);
         }
-        let tally = self.tallies.get_mut(usize::from(index)).and_then(Option::as_mut);
+        let total = self.totals.get_mut(usize::from(index)).and_then(Option::as_mut);
         if is_held {
-            let cell = self.canvas.hold(place, cell);
-            tally.into_iter().for_each(|tally| tally.add_cell(cell));
+            let cell = self.worksheet.hold(place, cell);
+            total.into_iter().for_each(|total| total.add_cell(cell));
             return Ok(());
         }
-        let cell = self.canvas.reach(place.column, cell, desk)?;
-        tally.into_iter().for_each(|tally| tally.add_cell(&cell));
-        self.canvas.put(place.column, cell, desk)
+        let cell = self.worksheet.reach(place.column, cell, desk)?;
+        total.into_iter().for_each(|total| total.add_cell(&cell));
+        self.worksheet.put(place.column, cell, desk)
     }
 }

@@ -52,14 +52,14 @@ pub(crate) fn is_marker(text: &str) -> bool {
 
 /// Whether `text` could be a number, a date or a boolean.
 pub(crate) fn is_typed(text: &str) -> bool {
-    let mut census = Census::default();
-    census.count(text);
-    census.values > census.texts
+    let mut counts = TypeCounts::default();
+    counts.count(text);
+    counts.values > counts.texts
 }
 
 /// The values of one column, by what they could be.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Census {
+pub(super) struct TypeCounts {
     /// All but blanks and markers.
     values: usize,
     texts: usize,
@@ -95,7 +95,7 @@ impl Votes {
     }
 }
 
-impl Census {
+impl TypeCounts {
     pub(super) fn is_empty(&self) -> bool {
         self.values == 0
     }

@@ -2,9 +2,9 @@
 
 use std::io::{Read, Seek};
 
-use super::CHUNK_BYTES;
+use crate::batch::{Batch, Fields, RowError, RowSink};
 use crate::error::{Error, Kind, Result};
-use crate::layout::batch::{Batch, Fault, Fields, RowSink};
+use crate::input::CHUNK_BYTES;
 use crate::model::reference::Place;
 use crate::model::value::Value;
 use crate::read::book::{Book, Rows, Selection, Table, cell_name};
@@ -88,7 +88,7 @@ fn send(table: &Table, rows: &mut Rows, name: &str, has_header: bool, sink: &mut
 }
 
 /// The error's own cell is in the new workbook, so the source's goes where a JSON path would.
-fn located(fault: Fault, batch: &Batch, table: &Table, name: &str) -> Error {
+fn located(fault: RowError, batch: &Batch, table: &Table, name: &str) -> Error {
     let Some(row) = fault.row.and_then(|row| batch.rows.get(row)) else { return fault.error };
     let place = Place::new(row.offset, table.area.first.column + fault.field.unwrap_or(0));
     let mut error = fault.error.in_file(name);
@@ -99,7 +99,7 @@ fn located(fault: Fault, batch: &Batch, table: &Table, name: &str) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::layout::batch::Content;
+    use crate::batch::Content;
     use crate::pool::Pool;
     use crate::read::tests::Fixture;
 
@@ -116,14 +116,14 @@ mod tests {
             Pool::new(1)
         }
 
-        fn write(&mut self, batch: &Batch) -> Result<(), Fault> {
+        fn write(&mut self, batch: &Batch) -> Result<(), RowError> {
             self.keys.clone_from(&batch.keys);
             self.rows += batch.rows.len();
             for (index, entry) in batch.entries.iter().enumerate() {
                 let Content::Plain(value) = entry.content else { panic!("only values are expected") };
                 if value == Value::Bool(false) {
                     let row = batch.rows.iter().position(|row| row.end as usize > index);
-                    return Err(Fault {
+                    return Err(RowError {
                         error: Error::invalid("refused").at_cell("Out!A1"),
                         row,
                         field: Some(entry.field),

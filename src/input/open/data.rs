@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::{Cursor, Read};
 
-use super::stream::Stream;
-use super::{DataFormat, DataOptions, Dataset, magic};
+use super::magic;
+use crate::batch::RowSink;
 use crate::error::{Error, Result};
-use crate::layout::batch::RowSink;
+use crate::input::text::stream::Stream;
+use crate::input::{DataFormat, DataOptions, Dataset};
 use crate::model::cell::Type;
 
 pub(crate) enum Opened<'a> {

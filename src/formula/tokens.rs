@@ -1,7 +1,7 @@
 //! Cuts a formula into tokens.
 
-use crate::engine::sheet_parts::names::is_name_letter;
 use crate::error::{Error, Result, excerpt};
+use crate::model::names::is_name_letter;
 use crate::model::value::ErrorValue;
 
 /// Stands for the row's number, alone or inside a reference.

@@ -1,12 +1,12 @@
 //! The ways in which a formula refers to cells.
 
 use super::{Operand, Parser};
-use crate::engine::formula::Mention;
-use crate::engine::formula::functions::Function;
-use crate::engine::formula::tokens::{Kind, ROW, Token, bracketed_length, is_escapable};
-use crate::engine::sheet_parts::names;
 use crate::error::{Error, Result, excerpt};
+use crate::formula::Mention;
+use crate::formula::functions::Function;
+use crate::formula::tokens::{Kind, ROW, Token, bracketed_length, is_escapable};
 use crate::model::limits::{self, check_length};
+use crate::model::names;
 use crate::model::reference::{Area, Letters, Place, quoted, split_sheet};
 
 impl<'a> Parser<'a> {

@@ -5,12 +5,12 @@ use crate::model::value::Span;
 /// Text that is not in the input as it stands, such as an unescaped string. Its spans count from the start of
 /// the input, and hold once it is appended behind that.
 #[derive(Debug)]
-pub(crate) struct Spill {
+pub(crate) struct AddedText {
     base: usize,
     text: String,
 }
 
-impl Spill {
+impl AddedText {
     pub(crate) fn behind(input: &str) -> Self {
         Self { base: input.len(), text: String::new() }
     }

@@ -4,16 +4,16 @@ use wide::u8x16;
 
 /// `N` times 16 bytes.
 #[derive(Clone, Copy)]
-pub(super) struct Lanes<const N: usize>([u8x16; N]);
+pub(crate) struct ByteVector<const N: usize>([u8x16; N]);
 
 /// As many bytes as a mask has bits.
-pub(super) type Block = Lanes<4>;
-pub(super) const BLOCK: usize = 64;
+pub(crate) type Block = ByteVector<4>;
+pub(crate) const BLOCK: usize = 64;
 
-impl<const N: usize> Lanes<N> {
+impl<const N: usize> ByteVector<N> {
     /// The bytes from `start`, with zeros past the end.
     #[inline(always)]
-    pub(super) fn load(bytes: &[u8], start: usize) -> Self {
+    pub(crate) fn load(bytes: &[u8], start: usize) -> Self {
         match bytes.get(start..start + 16 * N) {
             Some(bytes) => Self::of(bytes),
             None => Self::of(&padded(bytes, start)),
@@ -32,17 +32,17 @@ impl<const N: usize> Lanes<N> {
     }
 
     #[inline(always)]
-    pub(super) fn equal(self, byte: u8) -> u64 {
+    pub(crate) fn equal(self, byte: u8) -> u64 {
         self.mask(|lane| lane.simd_eq(u8x16::splat(byte)))
     }
 
     #[inline(always)]
-    pub(super) fn either(self, one: u8, other: u8) -> u64 {
+    pub(crate) fn either(self, one: u8, other: u8) -> u64 {
         self.mask(|lane| lane.simd_eq(u8x16::splat(one)) | lane.simd_eq(u8x16::splat(other)))
     }
 
     #[inline(always)]
-    pub(super) fn between(self, low: u8, high: u8) -> u64 {
+    pub(crate) fn between(self, low: u8, high: u8) -> u64 {
         self.mask(|lane| {
             let above = lane - u8x16::splat(low);
             above.min(u8x16::splat(high - low)).simd_eq(above)
@@ -60,7 +60,7 @@ fn padded(bytes: &[u8], start: usize) -> [u8; BLOCK] {
 
 /// The bits from each odd quote up to, but without, the next one. `inside` is the state before the block.
 #[inline(always)]
-pub(super) fn quoted(quotes: u64, inside: bool) -> u64 {
+pub(crate) fn quoted(quotes: u64, inside: bool) -> u64 {
     let parity = [1, 2, 4, 8, 16, 32].iter().fold(quotes, |mask, shift| mask ^ (mask << shift));
     if inside { !parity } else { parity }
 }
@@ -68,7 +68,7 @@ pub(super) fn quoted(quotes: u64, inside: bool) -> u64 {
 /// The bytes that a backslash escapes, among the first `len`. `is_open` says whether the byte before them was such a
 /// backslash, and is brought up to date.
 #[inline(always)]
-pub(super) fn escaped(block: Block, len: usize, is_open: &mut bool) -> u64 {
+pub(crate) fn escaped(block: Block, len: usize, is_open: &mut bool) -> u64 {
     let mut escaped = u64::from(std::mem::take(is_open));
     let mut active = block.equal(b'\\') & !escaped;
     while active != 0 {

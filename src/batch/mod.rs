@@ -108,7 +108,7 @@ impl Batch {
 
 /// An error in a batch. The layout names the cell; the front end adds the place in its input.
 #[derive(Debug)]
-pub(crate) struct Fault {
+pub(crate) struct RowError {
     pub error: Error,
     /// The index of the row and the field at fault. No row is to blame for a full disk, say.
     #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a parser has an input to point into"))]
@@ -116,7 +116,7 @@ pub(crate) struct Fault {
     pub field: Option<u16>,
 }
 
-impl From<Error> for Fault {
+impl From<Error> for RowError {
     fn from(error: Error) -> Self {
         Self { error, row: None, field: None }
     }
@@ -127,7 +127,7 @@ impl From<Error> for Fault {
 pub(crate) trait RowSink {
     fn pool(&self) -> crate::pool::Pool;
 
-    fn write(&mut self, batch: &Batch) -> Result<(), Fault>;
+    fn write(&mut self, batch: &Batch) -> Result<(), RowError>;
 
     /// Fails when warnings count as errors.
     fn warn(&mut self, warning: Error) -> Result<(), Error>;

@@ -1,32 +1,33 @@
 //! One sheet, written from top to bottom. Cells come from a block as it streams, from the loose cells that wait for
 //! their row, and from ranges that fill.
 
-mod bands;
 mod claims;
 mod design;
 mod extents;
 mod put;
+mod ranges;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
-use self::bands::{Bands, Wash};
 use self::claims::Claims;
 pub(super) use self::design::check_width;
 use self::extents::Extents;
+use self::ranges::{RangeStyles, StyledRanges};
 use super::Desk;
-use super::cell::Checked;
-use super::charts::Watch;
-use super::palette::{PLAIN, Stack};
+use super::cell::CheckedCell;
+use super::charts::ChartCells;
+use super::styles::{PLAIN, StyleLayers};
+use crate::engine::SheetId;
 use crate::engine::rows::{RowLook, Rows};
 use crate::engine::sheet::Tail;
-use crate::engine::{SheetId, formula};
 use crate::error::Result;
+use crate::formula;
 use crate::model::limits::COLUMNS;
 use crate::model::reference::{Area, Place, cell_name};
 use crate::model::style::StyleId;
 
-pub(super) struct Canvas {
+pub(super) struct Worksheet {
     pub id: SheetId,
     pub name: String,
     /// The path of the sheet's keys.
@@ -38,7 +39,7 @@ pub(super) struct Canvas {
     pub claims: Claims,
     pub blocks: Claims,
     pub extents: Extents,
-    pub watch: Watch,
+    pub chart_cells: ChartCells,
     /// The rank of the first block with a header, and that header's rows.
     pub first_header: Option<(usize, Range<u32>)>,
     /// The first row that is neither written nor reserved.
@@ -49,10 +50,10 @@ pub(super) struct Canvas {
     pub free_column: u16,
     /// Where a block is spread over sheets, the name that its table was given and the one that it has here.
     pub renamed_table: Option<(String, String)>,
-    loose: BTreeMap<Place, Checked<'static>>,
+    loose: BTreeMap<Place, CheckedCell<'static>>,
     /// The first row from `next_row` on that has a loose cell.
     next_loose_row: u32,
-    bands: Bands,
+    ranges: StyledRanges,
     /// What ranges of whole columns have added up to.
     column_styles: Vec<StyleId>,
     /// How many cells the ranges fill.
@@ -64,11 +65,11 @@ pub(super) struct Canvas {
 #[derive(Default)]
 struct OpenRow {
     index: u32,
-    wash: Wash,
-    loose: VecDeque<(u16, Checked<'static>)>,
-    /// The first column that is not written, as far as the canvas knows.
+    range_styles: RangeStyles,
+    loose: VecDeque<(u16, CheckedCell<'static>)>,
+    /// The first column that is not written, as far as the worksheet knows.
     next_column: u16,
-    /// The first column in which the canvas has a say; `COLUMNS` for none.
+    /// The first column in which the worksheet has a say; `COLUMNS` for none.
     next_event: u16,
     /// Whether a chart wants some of its values.
     is_watched: bool,
@@ -78,9 +79,9 @@ struct OpenRow {
 
 /// Rows that are written after those below them.
 #[derive(Default)]
-pub(super) struct Reserved(Vec<(u32, Wash)>);
+pub(super) struct Reserved(Vec<(u32, RangeStyles)>);
 
-impl Canvas {
+impl Worksheet {
     pub(super) fn cell_name(&self, place: Place) -> String {
         cell_name(&self.name, place)
     }
@@ -94,7 +95,7 @@ impl Canvas {
     }
 
     /// Keeps a cell until its row is written. One that is there already wins, in this one's column style.
-    pub(super) fn hold(&mut self, place: Place, cell: Checked<'_>) -> &mut Checked<'static> {
+    pub(super) fn hold(&mut self, place: Place, cell: CheckedCell<'_>) -> &mut CheckedCell<'static> {
         if place.row >= self.next_row {
             self.next_loose_row = self.next_loose_row.min(place.row);
         }
@@ -122,11 +123,11 @@ impl Canvas {
 
     #[inline(always)]
     pub(super) fn range_style(&self, column: u16) -> StyleId {
-        self.row.wash.style(column)
+        self.row.range_styles.style(column)
     }
 
     /// Writes what stands left of `column`, and gives the cell that belongs in it: `cell`, unless a loose one wins.
-    pub(super) fn reach<'a>(&mut self, column: u16, cell: Checked<'a>, desk: &mut Desk) -> Result<Checked<'a>> {
+    pub(super) fn reach<'a>(&mut self, column: u16, cell: CheckedCell<'a>, desk: &mut Desk) -> Result<CheckedCell<'a>> {
         self.catch_up(column, desk)?;
         let Some(mut winner) = self.take_loose(column) else { return Ok(cell) };
         winner.stand_in_for(&cell);
@@ -138,10 +139,10 @@ impl Canvas {
         if self.row.next_event < COLUMNS {
             self.catch_up(COLUMNS, desk)?;
         }
-        let Wash { look, row_style, .. } = self.row.wash;
+        let RangeStyles { look, row_style, .. } = self.row.range_styles;
         let look = match row_style {
             PLAIN => look,
-            style => RowLook { xf: desk.palette.xf(style, &mut desk.engine.styles)?, ..look },
+            style => RowLook { xf: desk.styles.xf(style, &mut desk.engine.styles)?, ..look },
         };
         self.rows.end_row(self.row.index, look);
         if self.rows.weight() >= desk.chunk_weight { self.submit(desk) } else { Ok(()) }
@@ -155,11 +156,11 @@ impl Canvas {
         self.row.arrays.extend(waiting.filter_map(|(_, cell)| cell.formula()?.array));
         self.next_row = rows.end;
         self.find_next_loose_row();
-        let washes = rows.map(|row| {
+        let styles = rows.map(|row| {
             self.sweep(row, desk);
-            (row, self.row.wash.clone())
+            (row, self.row.range_styles.clone())
         });
-        Ok(Reserved(washes.collect()))
+        Ok(Reserved(styles.collect()))
     }
 
     pub(super) fn fill_in(&mut self, Reserved(rows): Reserved, desk: &mut Desk) -> Result<()> {
@@ -167,13 +168,13 @@ impl Canvas {
             return Ok(());
         }
         self.submit(desk)?;
-        let current = std::mem::take(&mut self.row.wash);
-        for (row, wash) in rows {
-            self.row.wash = wash;
+        let current = std::mem::take(&mut self.row.range_styles);
+        for (row, range_styles) in rows {
+            self.row.range_styles = range_styles;
             self.open(row, true);
             self.end_row(desk)?;
         }
-        self.row.wash = current;
+        self.row.range_styles = current;
         self.submit(desk)
     }
 
@@ -186,11 +187,11 @@ impl Canvas {
     fn advance_to(&mut self, end: u32, desk: &mut Desk) -> Result<()> {
         while self.next_row < end {
             self.sweep(self.next_row, desk);
-            if self.row.wash.is_visible() || self.next_row == self.next_loose_row {
+            if self.row.range_styles.is_visible() || self.next_row == self.next_loose_row {
                 self.begin_row(self.next_row, desk)?;
                 self.end_row(desk)?;
             } else {
-                self.next_row = self.next_loose_row.min(self.bands.valid_until()).min(end);
+                self.next_row = self.next_loose_row.min(self.ranges.valid_until()).min(end);
             }
         }
         Ok(())
@@ -198,8 +199,8 @@ impl Canvas {
 
     #[inline]
     fn sweep(&mut self, row: u32, desk: &mut Desk) {
-        if let Some(wash) = self.bands.move_to(row, &mut desk.palette) {
-            self.row.wash = wash;
+        if let Some(range_styles) = self.ranges.move_to(row, &mut desk.styles) {
+            self.row.range_styles = range_styles;
         }
     }
 
@@ -215,7 +216,7 @@ impl Canvas {
             self.find_next_loose_row();
         }
         self.row.arrays.retain(|array| array.last.row >= row);
-        (self.row.index, self.row.next_column, self.row.is_watched) = (row, 0, self.watch.covers(row));
+        (self.row.index, self.row.next_column, self.row.is_watched) = (row, 0, self.chart_cells.covers(row));
         self.find_next_event();
     }
 
@@ -227,21 +228,21 @@ impl Canvas {
         self.next_loose_row = self.first_loose(Place::new(self.next_row, 0)..).map_or(u32::MAX, |place| place.row);
     }
 
-    /// The next column with a cell that the canvas supplies.
+    /// The next column with a cell that the worksheet supplies.
     #[inline]
     fn next_own(&self) -> u16 {
         let loose = self.row.loose.front().map_or(COLUMNS, |(column, _)| *column);
-        self.row.wash.next_fill(self.row.next_column).map_or(loose, |fill| fill.min(loose))
+        self.row.range_styles.next_fill(self.row.next_column).map_or(loose, |fill| fill.min(loose))
     }
 
     #[inline]
     fn find_next_event(&mut self) {
-        let merged = self.row.wash.next_merge(self.row.next_column).map_or(COLUMNS, |merge| merge.first.column);
+        let merged = self.row.range_styles.next_merge(self.row.next_column).map_or(COLUMNS, |merge| merge.first.column);
         self.row.next_event =
             if self.row.is_watched || !self.row.arrays.is_empty() { 0 } else { self.next_own().min(merged) };
     }
 
-    fn take_loose(&mut self, column: u16) -> Option<Checked<'static>> {
+    fn take_loose(&mut self, column: u16) -> Option<CheckedCell<'static>> {
         self.row
             .loose
             .front()
@@ -250,12 +251,12 @@ impl Canvas {
             .map(|(_, cell)| cell)
     }
 
-    /// Writes the canvas's own cells left of `end`, where a block's cell or the sheet's edge comes.
+    /// Writes the worksheet's own cells left of `end`, where a block's cell or the sheet's edge comes.
     fn catch_up(&mut self, end: u16, desk: &mut Desk) -> Result<()> {
         while let column = self.next_own()
             && column < end
         {
-            let filler = Checked::blank(Stack { base: self.style, ..Stack::default() });
+            let filler = CheckedCell::blank(StyleLayers { base: self.style, ..StyleLayers::default() });
             let mut cell = self.take_loose(column).unwrap_or(filler);
             self.settle_room(column, &mut cell, column + 1 == end, desk);
             self.put(column, cell, desk)?;

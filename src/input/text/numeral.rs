@@ -1,12 +1,12 @@
 //! Recognises numerals in JSON's grammar, which is also the one that a cell's value may be written in.
 
-use super::lanes::Lanes;
+use super::simd::ByteVector;
 
 /// The length of the numeral at `start`, if it can be a `Value::Digits` as it stands. An exponent is not looked at.
 #[inline(always)]
-pub(super) fn plain_len(bytes: &[u8], start: usize) -> Option<usize> {
-    let lanes = Lanes::<2>::load(bytes, start);
-    let (digits, zeros) = (lanes.between(b'0', b'9'), lanes.equal(b'0'));
+pub(crate) fn plain_len(bytes: &[u8], start: usize) -> Option<usize> {
+    let vector = ByteVector::<2>::load(bytes, start);
+    let (digits, zeros) = (vector.between(b'0', b'9'), vector.equal(b'0'));
     let sign = u32::from(bytes.get(start) == Some(&b'-'));
     let whole = (digits >> sign).trailing_ones();
     let point = sign + whole;
@@ -26,19 +26,19 @@ pub(super) fn plain_len(bytes: &[u8], start: usize) -> Option<usize> {
 }
 
 /// The longest numeral that [`short_whole_len`] takes.
-pub(super) const SHORT: usize = 16;
+pub(crate) const SHORT: usize = 16;
 
 /// A quicker check for a numeral whose length is known, with `point` as its decimal separator.
 /// It gives the length before that separator.
 #[inline(always)]
-pub(super) fn short_whole_len(bytes: &[u8], start: usize, len: usize, point: u8) -> Option<usize> {
+pub(crate) fn short_whole_len(bytes: &[u8], start: usize, len: usize, point: u8) -> Option<usize> {
     if len > SHORT {
         return None;
     }
-    let (lanes, end) = (Lanes::<1>::load(bytes, start), 1u64 << len);
-    let (sign, points) = (lanes.equal(b'-') & 1, lanes.equal(point) & (end - 1));
-    let (digits, first) = (lanes.between(b'0', b'9') & (end - 1), 1 + sign);
-    let zeros = lanes.equal(b'0');
+    let (vector, end) = (ByteVector::<1>::load(bytes, start), 1u64 << len);
+    let (sign, points) = (vector.equal(b'-') & 1, vector.equal(point) & (end - 1));
+    let (digits, first) = (vector.between(b'0', b'9') & (end - 1), 1 + sign);
+    let zeros = vector.equal(b'0');
     let whole_end = (points | end) & (points | end).wrapping_neg();
     // Without short cuts, since a branch on the data would often be mispredicted.
     let is_plain = (digits | sign | whole_end | end == 2 * end - 1)

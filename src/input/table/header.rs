@@ -2,18 +2,18 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::layout::batch::{Batch, Content, Fields};
+use crate::batch::{Batch, Content, Fields};
 
 /// One distinct, non-blank key for each position in a row, however wide the row.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Header {
+pub(crate) struct Header {
     keys: Vec<String>,
     taken: HashSet<String>,
 }
 
 impl Header {
     /// Blank names at the end give no column until a value needs one: many files end each line with a delimiter.
-    pub(super) fn new(names: &[String]) -> Self {
+    pub(crate) fn new(names: &[String]) -> Self {
         let width = names.iter().rposition(|name| !name.trim().is_empty()).map_or(0, |last| last + 1);
         let names = names[..width].iter().map(|name| name.trim());
         let mut header = Self { keys: Vec::new(), taken: names.clone().map(str::to_owned).collect() };
@@ -31,22 +31,22 @@ impl Header {
         header
     }
 
-    pub(super) fn keys(&self) -> &[String] {
+    pub(crate) fn keys(&self) -> &[String] {
         &self.keys
     }
 
-    pub(super) fn key(&self, position: usize) -> String {
+    pub(crate) fn key(&self, position: usize) -> String {
         self.keys.get(position).cloned().unwrap_or_else(|| self.unnamed(position))
     }
 
     /// Makes sure of keys for `width` columns.
-    pub(super) fn widen(&mut self, width: usize) {
+    pub(crate) fn widen(&mut self, width: usize) {
         let added: Vec<_> = (self.keys.len()..width).map(|position| self.unnamed(position)).collect();
         self.keys.extend(added);
     }
 
     /// Turns positional rows into keyed ones. The batch may still have the keys of an earlier call.
-    pub(super) fn apply(&self, batch: &mut Batch) {
+    pub(crate) fn apply(&self, batch: &mut Batch) {
         let width = width(batch, 0).max(self.keys.len());
         batch.keys.truncate(width);
         batch.keys.extend((batch.keys.len()..width).map(|position| self.key(position)));
@@ -64,13 +64,13 @@ impl Header {
 }
 
 /// The columns that positional rows have values for, from the row `first` on.
-pub(super) fn width(batch: &Batch, first: usize) -> usize {
+pub(crate) fn width(batch: &Batch, first: usize) -> usize {
     let last_entries = batch.rows[first..].iter().filter_map(|row| batch.entries.get(row.end.checked_sub(1)? as usize));
     last_entries.map(|entry| usize::from(entry.field) + 1).max().unwrap_or(0)
 }
 
 /// The fields of a positional row as text, up to the last that has a value.
-pub(super) fn fields(batch: &Batch, row: usize) -> Vec<String> {
+pub(crate) fn fields(batch: &Batch, row: usize) -> Vec<String> {
     let start = row.checked_sub(1).map_or(0, |above| batch.rows[above].end);
     let mut fields = Vec::new();
     for entry in &batch.entries[start as usize..batch.rows[row].end as usize] {
@@ -83,7 +83,7 @@ pub(super) fn fields(batch: &Batch, row: usize) -> Vec<String> {
 }
 
 /// A line of text for each of the first `rows` that is not blank.
-pub(super) fn title(batch: &Batch, rows: usize, delimiter: char) -> Vec<String> {
+pub(crate) fn title(batch: &Batch, rows: usize, delimiter: char) -> Vec<String> {
     let line = |row| {
         let parts = fields(batch, row).into_iter().filter(|field| !field.trim().is_empty());
         // A delimiter before a space was punctuation in a sentence.

@@ -2,12 +2,12 @@
 
 use super::references::is_cell;
 use super::{Operand, Parser};
-use crate::engine::formula::Arrays;
-use crate::engine::formula::functions::{Function, MOST_ARGUMENTS};
-use crate::engine::formula::tokens::{Kind, Token};
-use crate::engine::sheet_parts::names;
 use crate::error::{Error, Result, excerpt};
+use crate::formula::Arrays;
+use crate::formula::functions::{Function, MOST_ARGUMENTS};
+use crate::formula::tokens::{Kind, Token};
 use crate::model::limits;
+use crate::model::names;
 
 impl Parser<'_> {
     pub(super) fn call(&mut self) -> Result<Operand> {

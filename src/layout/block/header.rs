@@ -2,22 +2,22 @@
 
 use foldhash::HashMap;
 
-use super::Plan;
+use super::BlockPlan;
 use super::columns::Origin;
-use super::page::{Crown, Page};
-use super::totals::{self, Tally};
+use super::section::{HeaderRows, Section};
+use super::totals::{self, RunningTotal};
 use crate::engine::rows::Fit;
 use crate::error::{Error, Result, Within, path};
 use crate::layout::Desk;
-use crate::layout::canvas::{Canvas, Reserved};
-use crate::layout::cell::{Checked, Room, Setting};
+use crate::layout::cell::{CellContext, CheckedCell, WidthShare};
 use crate::layout::names::folded;
-use crate::layout::palette::{PLAIN, Stack};
+use crate::layout::styles::{PLAIN, StyleLayers};
+use crate::layout::worksheet::{Reserved, Worksheet};
 use crate::model::limits::{self, ROWS};
 use crate::model::reference::{Area, Place};
 use crate::model::style::{Align, Style, StyleId};
 
-impl Plan {
+impl BlockPlan {
     pub(super) fn has_header(&self) -> bool {
         self.block.header != Some(false) && matches!(self.columns.origin, Origin::Listed | Origin::Records)
     }
@@ -27,7 +27,7 @@ impl Plan {
         depths.max().filter(|_| self.has_header()).unwrap_or(0)
     }
 
-    pub(super) fn crown_rows(&self) -> u32 {
+    pub(super) fn header_row_count(&self) -> u32 {
         self.block.titles.len() as u32 + self.group_rows() + u32::from(self.has_header())
     }
 
@@ -47,58 +47,62 @@ impl Plan {
     }
 }
 
-impl Page {
-    pub(super) fn new(canvas: Canvas, top: u32, plan: &Plan) -> Self {
+impl Section {
+    pub(super) fn new(worksheet: Worksheet, top: u32, plan: &BlockPlan) -> Self {
         let totals = plan.columns.list.iter().map(|lane| lane.model.total.as_ref().and_then(totals::function));
-        let tallies =
-            if plan.has_totals { totals.map(|total| total.map(|_| Tally::new())).collect() } else { Vec::new() };
-        Self { canvas, top, data_top: top, next: top, tallies, crown: Crown::Unplaced, offered: 0 }
+        let totals =
+            if plan.has_totals { totals.map(|total| total.map(|_| RunningTotal::new())).collect() } else { Vec::new() };
+        Self { worksheet, top, data_top: top, next: top, totals, header_rows: HeaderRows::Unplaced, offered: 0 }
     }
 
     /// Leaves room for the rows above the data. They are written last, when every column is known, unless streaming.
-    pub(super) fn place_crown(&mut self, plan: &Plan, desk: &mut Desk) -> Result<()> {
-        self.data_top = self.top + plan.crown_rows();
+    pub(super) fn place_header_rows(&mut self, plan: &BlockPlan, desk: &mut Desk) -> Result<()> {
+        self.data_top = self.top + plan.header_row_count();
         self.next = self.data_top;
         if self.data_top >= plan.data_end() {
             return Err(Error::limit(format!("a block that starts in row {} has no room for data", self.top + 1)));
         }
         let header = self.top + plan.block.titles.len() as u32..self.data_top;
-        if plan.has_header() && self.canvas.first_header.as_ref().is_none_or(|(rank, _)| plan.rank < *rank) {
-            self.canvas.first_header = Some((plan.rank, header));
-            self.canvas.freeze_header(&plan.sheet, desk);
+        if plan.has_header() && self.worksheet.first_header.as_ref().is_none_or(|(rank, _)| plan.rank < *rank) {
+            self.worksheet.first_header = Some((plan.rank, header));
+            self.worksheet.freeze_header(&plan.sheet, desk);
         }
         for (index, lane) in
             (0..).zip(&plan.columns.list).filter(|(_, lane)| lane.model.width.is_some() || lane.model.hidden)
         {
-            let head = self.canvas.head(desk).within(format_args!("columns[{index}]"))?;
+            let head = self.worksheet.head(desk).within(format_args!("columns[{index}]"))?;
             let look = head.column(plan.columns.first + index);
             // A range's width was set before, and wins.
             (look.width, look.hidden) = (look.width.or(lane.model.width), look.hidden || lane.model.hidden);
         }
-        self.crown = match (desk.engine.options.stream, plan.block.hold || self.top == self.data_top) {
-            (_, true) => Crown::Reserved(Reserved::default()),
-            (true, false) => Crown::Written(self.hold_crown(plan, desk)?),
-            (false, false) => Crown::Reserved(self.canvas.reserve(self.top..self.data_top, desk)?),
+        self.header_rows = match (desk.engine.options.stream, plan.block.hold || self.top == self.data_top) {
+            (_, true) => HeaderRows::Reserved(Reserved::default()),
+            (true, false) => HeaderRows::Written(self.hold_header_rows(plan, desk)?),
+            (false, false) => HeaderRows::Reserved(self.worksheet.reserve(self.top..self.data_top, desk)?),
         };
         self.offer_columns(plan);
         Ok(())
     }
 
     /// Tells the charts where the columns that they have not heard of lie.
-    pub(super) fn offer_columns(&mut self, plan: &Plan) {
+    pub(super) fn offer_columns(&mut self, plan: &BlockPlan) {
         for (column, lane) in (plan.columns.first..).zip(&plan.columns.list).skip(self.offered) {
-            self.canvas.watch.offer(lane.model.field(), lane.model.caption(), Place::new(self.data_top, column));
+            self.worksheet.chart_cells.offer(
+                lane.model.field(),
+                lane.model.caption(),
+                Place::new(self.data_top, column),
+            );
         }
         self.offered = plan.columns.list.len();
     }
 
     /// Returns the text of each header.
-    pub(super) fn hold_crown(&mut self, plan: &Plan, desk: &mut Desk) -> Result<Vec<String>> {
+    pub(super) fn hold_header_rows(&mut self, plan: &BlockPlan, desk: &mut Desk) -> Result<Vec<String>> {
         for (row, title) in (self.top..).zip(&plan.block.titles) {
             let look = if row == self.top { Style::new().bold(true).size(14.0) } else { Style::new() };
             let (base, area) = (self.over_sheet(&look, desk), plan.across(row, row));
-            let setting = Setting { sheet: &self.canvas.name, place: area.first, kind: None, column_of: None };
-            let cell = Checked::from_model(title, base, setting, desk);
+            let context = CellContext { sheet: &self.worksheet.name, place: area.first, kind: None, column_of: None };
+            let cell = CheckedCell::from_model(title, base, context, desk);
             cell.and_then(|cell| self.hold_merged(area, cell, &path(&plan.origin, "title"))).within("title")?;
         }
         if !plan.has_header() {
@@ -106,13 +110,13 @@ impl Page {
         }
         self.hold_groups(plan, desk)?;
         let (base, mut taken) = (self.over_sheet(&Style::new().bold(true), desk), HashMap::default());
-        let room = Room::Column(if plan.has_buttons() { Fit::Button } else { Fit::Value });
+        let room = WidthShare::Column(if plan.has_buttons() { Fit::Button } else { Fit::Value });
         let mut headers = Vec::new();
         for (column, lane) in (plan.columns.first..).zip(&plan.columns.list) {
             let (place, style) =
-                (Place::new(self.data_top - 1, column), desk.palette.over(lane.header_style, plan.header_style));
-            let cell = self.text(lane.model.caption(), place, Stack { base, column: style, own: PLAIN }, desk)?;
-            let cell = self.canvas.hold(place, Checked { room, ..cell });
+                (Place::new(self.data_top - 1, column), desk.styles.over(lane.header_style, plan.header_style));
+            let cell = self.text(lane.model.caption(), place, StyleLayers { base, column: style, own: PLAIN }, desk)?;
+            let cell = self.worksheet.hold(place, CheckedCell { room, ..cell });
             let mut header = cell.value.to_text(&cell.arena).into_owned();
             if plan.block.table.is_some() {
                 header = table_header(header, headers.len(), &mut taken);
@@ -123,9 +127,9 @@ impl Page {
         Ok(headers)
     }
 
-    fn hold_groups(&mut self, plan: &Plan, desk: &mut Desk) -> Result<()> {
+    fn hold_groups(&mut self, plan: &BlockPlan, desk: &mut Desk) -> Result<()> {
         let base = self.over_sheet(&Style::new().bold(true).align(Align::Center), desk);
-        let stack = Stack { base, column: plan.header_style, own: PLAIN };
+        let stack = StyleLayers { base, column: plan.header_style, own: PLAIN };
         for (level, row) in (self.data_top - 1 - plan.group_rows()..self.data_top - 1).enumerate() {
             let mut column = plan.columns.first;
             let runs = plan.columns.list.chunk_by(|a, b| {
@@ -144,24 +148,30 @@ impl Page {
     }
 
     /// The covered cells get the style too, which draws the borders.
-    fn hold_merged(&mut self, area: Area, cell: Checked<'_>, origin: &str) -> Result<()> {
-        self.canvas.merge(area, origin)?;
+    fn hold_merged(&mut self, area: Area, cell: CheckedCell<'_>, origin: &str) -> Result<()> {
+        self.worksheet.merge(area, origin)?;
         for column in area.columns().skip(1) {
-            self.canvas.hold(Place::new(area.first.row, column), Checked::blank(cell.stack));
+            self.worksheet.hold(Place::new(area.first.row, column), CheckedCell::blank(cell.stack));
         }
-        self.canvas.hold(area.first, Checked { room: Room::Merged { last: area.last.column }, ..cell });
+        self.worksheet.hold(area.first, CheckedCell { room: WidthShare::Merged { last: area.last.column }, ..cell });
         Ok(())
     }
 
     pub(super) fn over_sheet(&self, style: &Style, desk: &mut Desk) -> StyleId {
-        let style = desk.palette.intern(style);
-        desk.palette.over(style, self.canvas.style)
+        let style = desk.styles.intern(style);
+        desk.styles.over(style, self.worksheet.style)
     }
 
-    pub(super) fn text(&self, text: &str, place: Place, stack: Stack, desk: &mut Desk) -> Result<Checked<'static>> {
-        let mut cell = Checked::blank(stack);
+    pub(super) fn text(
+        &self,
+        text: &str,
+        place: Place,
+        stack: StyleLayers,
+        desk: &mut Desk,
+    ) -> Result<CheckedCell<'static>> {
+        let mut cell = CheckedCell::blank(stack);
         cell.set_text(text.to_owned());
-        cell.check(None, Setting { sheet: &self.canvas.name, place, kind: None, column_of: None }, desk)
+        cell.check(None, CellContext { sheet: &self.worksheet.name, place, kind: None, column_of: None }, desk)
     }
 }
 

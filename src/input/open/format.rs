@@ -1,9 +1,9 @@
 //! Tells CSV from JSON by the content.
 
-use super::json::{Scanner, Stop, Until};
-use super::numeral;
-use super::stream::Stream;
 use crate::error::Result;
+use crate::input::json::{Scanner, Stop, Until};
+use crate::input::text::numeral;
+use crate::input::text::stream::Stream;
 
 /// The bytes that are looked at.
 const HEAD: usize = 64 << 10;

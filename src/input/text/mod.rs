@@ -1,0 +1,20 @@
+//! Text before it has a format: decoding it, finding places in it, and looking at many bytes at once.
+
+mod added;
+mod encoding;
+pub(crate) mod numeral;
+mod position;
+pub(super) mod simd;
+pub(crate) mod stream;
+
+pub(crate) use added::AddedText;
+pub(crate) use position::{ParseError, Position};
+
+/// Whole rows or values, not yet validated in any way.
+#[derive(Debug, Clone)]
+pub(crate) struct Chunk {
+    pub bytes: Vec<u8>,
+    /// Where the bytes start in the stream's text.
+    pub offset: u64,
+    pub start: Position,
+}
