@@ -22,6 +22,7 @@ mod layout;
 mod limits;
 #[cfg(feature = "cli")]
 mod package;
+mod promises;
 #[cfg(all(feature = "cli", feature = "read"))]
 mod read;
 #[cfg(feature = "cli")]
