@@ -3,46 +3,30 @@
 import ctypes
 import io
 import json
-import os
 import re
 import runpy
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import openpyxl
 import pytest
 
-from judges.programs import ROOT
+from judges.programs import ROOT, c_libraries, compile_c
 
-CC = [os.environ.get("CC", "cc"), "-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-g"]
-SYSTEM_LIBRARIES = ["-lpthread", "-ldl", "-lm"]
 CSV = "region;zip;price\nWest;12345;4,5\nEast;54321;7,25\n"
 
 
 @pytest.fixture(scope="module")
 def libraries():
-    """The documented command, without `--release`. Gives the shared and the static library."""
-    command = "cargo rustc --lib --features capi --crate-type cdylib,staticlib".split()
-    command.append("--message-format=json-render-diagnostics")
-    output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
-    artifacts = [m for m in map(json.loads, output.splitlines()) if "filenames" in m]
-    files = {Path(name).suffix: Path(name) for name in artifacts[-1]["filenames"]}
-    return files.get(".so") or files[".dylib"], files[".a"]
+    return c_libraries()
 
 
 @pytest.fixture(scope="module")
 def render(libraries):
     example = runpy.run_path(ROOT / "examples/in_process.py")
     return partial(example["render"], ctypes.CDLL(libraries[0]))
-
-
-def compile_c(source, library, folder):
-    command = [*CC, "-I", ROOT / "src/ffi", source, library, *SYSTEM_LIBRARIES]
-    subprocess.run([*command, "-o", folder / "program"], check=True)
-    return folder / "program"
 
 
 def rows(book):
