@@ -1,4 +1,4 @@
-"""Runs xlsxgen beside its peers, prints Markdown tables and saves the results as JSON."""
+"""Runs xlsxgen beside its peers and its release, prints Markdown tables and saves them as JSON."""
 
 import argparse
 import dataclasses
@@ -6,7 +6,7 @@ import json
 import os
 import platform
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from .groups import GROUPS
@@ -14,32 +14,49 @@ from .measure import FAST_RUNS, SLOW_SECONDS, Result, best_of
 from .setup import WORK
 
 RESULTS = WORK / "results.json"
-HEADER = ["program", "wall s", "CPU s", "peak MB", "output MB", "times the baseline's speed"]
 
 
-def table(results: Sequence[Result], baseline: Result | None) -> str:
-    def speed(seconds: float, is_call: bool = False) -> str:
-        """A call is compared with the baseline's call, where that has been timed."""
-        if not baseline:
-            return ""
-        return f"{((is_call and baseline.call_seconds) or baseline.wall_seconds) / seconds:.1f}"
+def times(result: Result, other: Result, digits: int, is_call: bool) -> str:
+    """A call is compared with the other's call, where that has been timed."""
+    ours, theirs = ((is_call and r.call_seconds) or r.wall_seconds for r in (result, other))
+    return f"{theirs / ours:.{digits}f}"
 
-    rows = [HEADER, ["---", *["---:"] * (len(HEADER) - 1)]]
-    for result in results:
-        rows.append(
-            [
-                result.name + (" (baseline)" if result is baseline else ""),
-                f"{result.wall_seconds:.2f}",
-                f"{result.cpu_seconds:.2f}",
-                f"{result.peak_bytes / 1e6:.0f}",
-                f"{result.output_bytes / 1e6:.1f}",
-                speed(result.wall_seconds),
-            ]
-        )
-        if call := result.call_seconds:
-            name = f"{result.name}, write call alone"
-            rows.append([name, f"{call:.{2 if call >= 0.1 else 5}f}", *[""] * 3, speed(call, True)])
-    return "\n".join(f"| {' | '.join(row if baseline else row[:-1])} |" for row in rows)
+
+def rows(
+    result: Result, baseline: Result | None, release: Result | None
+) -> Iterator[dict[str, str]]:
+    def speeds(is_call: bool) -> dict[str, str]:
+        return {
+            "times the baseline's speed": times(result, baseline, 1, is_call) if baseline else "",
+            "times the release's speed": times(result, release, 2, is_call) if release else "",
+        }
+
+    size = f"{result.output_bytes / release.output_bytes:.2f}" if release else ""
+    yield {
+        "program": result.name + (" (baseline)" if result is baseline else ""),
+        "wall s": f"{result.wall_seconds:.3f}",
+        "CPU s": f"{result.cpu_seconds:.2f}",
+        "peak MB": f"{result.peak_bytes / 1e6:.0f}",
+        "output MB": f"{result.output_bytes / 1e6:.1f}",
+        **speeds(is_call=False),
+        "size beside the release's": size,
+    }
+    if call := result.call_seconds:
+        yield {
+            "program": f"{result.name}, write call alone",
+            "wall s": f"{call:.{3 if call >= 0.1 else 5}f}",
+            **speeds(is_call=True),
+        }
+
+
+def table(
+    results: Sequence[Result], baseline: Result | None, releases: Mapping[str, Result]
+) -> str:
+    body = [row for result in results for row in rows(result, baseline, releases.get(result.name))]
+    header = [column for column in body[0] if any(row.get(column) for row in body)]
+    lines = [header, ["---", *["---:"] * (len(header) - 1)]]
+    lines += [[row.get(column, "") for column in header] for row in body]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def machine() -> str:
@@ -79,15 +96,19 @@ def main() -> None:
         ]
         if not entries:
             continue
-        results = best_of(entries, args.runs)
+        pairs = [(entry, entry.as_released()) for entry in entries]
+        best = best_of([entry for pair in pairs for entry in pair if entry], args.runs)
+        results = [best[entry.name] for entry in entries]
+        releases = {entry.name: best[released.name] for entry, released in pairs if released}
         baseline = results[0] if entries[0] is contest.baseline else None
-        print(f"\n### {contest.title}\n\n{table(results, baseline)}", flush=True)
+        print(f"\n### {contest.title}\n\n{table(results, baseline, releases)}", flush=True)
         saved.append(
             {
                 "group": group,
                 "title": contest.title,
                 "baseline": baseline.name if baseline else None,
                 "results": [dataclasses.asdict(result) for result in results],
+                "release": [dataclasses.asdict(result) for result in releases.values()],
             }
         )
         args.save.write_text(json.dumps({"machine": machine(), "contests": saved}, indent=2) + "\n")

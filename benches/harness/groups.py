@@ -5,8 +5,8 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from . import dialects, growth, orders, script, setup, shapes
-from .measure import OUT, Command, Entry, Prints
+from . import dialects, everyday, growth, orders, script, setup, shapes
+from .measure import OUT, Command, Entry, Prints, xlsxgen
 
 ORDER_TYPES = "ndssssnnnb"
 
@@ -21,7 +21,7 @@ class Contest:
 
 
 def render(label: str, *args: str | Path, stdin: Command | None = None) -> Entry:
-    return Entry(f"xlsxgen, {label}", [setup.xlsxgen(), "render", *args, "-o", OUT], stdin)
+    return xlsxgen(f"xlsxgen, {label}", "render", *args, "-o", OUT, stdin=stdin)
 
 
 def rust_xlsxwriter(mode: str, label: str, types: str, csv: Path) -> Entry:
@@ -80,6 +80,11 @@ def shapes_group() -> Iterator[Contest]:
         yield Contest(title, baseline(types, csv), [render("CSV", csv)])
 
 
+def everyday_group() -> Iterator[Contest]:
+    entries = [render(path.name, path) for path in everyday.files()]
+    yield Contest(f"{everyday.ROWS:,} rows of everyday data and specs", None, entries)
+
+
 def scale_group() -> Iterator[Contest]:
     csv = orders_csv()
     header_once = 'head -n 1 "$0" && for _ in $(seq 10); do tail -n +2 "$0" || exit; done'
@@ -114,13 +119,23 @@ def api_group() -> Iterator[Contest]:
         "serde": "xlsxgen, serde",
         "serde-alone": "xlsxgen, serde, one thread",
     }
+    styled = {
+        "peer-styled": "rust_xlsxwriter, constant memory",
+        "style-ids": "xlsxgen, styles by id",
+        "style-names": "xlsxgen, styles by name",
+        "style-values": "xlsxgen, a Style built for each cell",
+    }
 
     def entry(writer: str, size: str) -> Entry:
         command: Command = [setup.rust_api(), writer, size, orders_csv(), OUT]
-        return Entry(writers[writer], command, prints=Prints.CALL_SECONDS)
+        release = None if writer.startswith("peer") else setup.release_api()
+        name = (writers | styled)[writer]
+        return Entry(name, command, prints=Prints.CALL_SECONDS, release=release)
 
     first, *others = (entry(writer, "all") for writer in writers)
     yield Contest("A million orders in memory, through the API", first, others)
+    first, *others = (entry(writer, "all") for writer in styled)
+    yield Contest("The same, with a style of its own on every cell", first, others)
     first, *others = (entry(writer, "ten") for writer in ["peer-default", "cells", "serde"])
     yield Contest("Ten orders: 1,001 workbooks in one process, and the median call", first, others)
 
@@ -137,12 +152,12 @@ def growth_group() -> Iterator[Contest]:
 
 
 def read_group() -> Iterator[Contest]:
-    book = setup.WORK / "data/orders.xlsx"
+    book = setup.DATA / "orders.xlsx"
     setup.run(setup.xlsxgen(), "render", orders_csv(), "--quiet", "-o", book)
     yield Contest(
         "A million orders, from a workbook to CSV",
         Entry("calamine", [setup.rust_peers() / "calamine-csv", book], prints=Prints.OUTPUT),
-        [Entry("xlsxgen read", [setup.xlsxgen(), "read", book], prints=Prints.OUTPUT)],
+        [xlsxgen("xlsxgen read", "read", book, prints=Prints.OUTPUT)],
     )
 
 
@@ -154,6 +169,7 @@ def script_group() -> Iterator[Contest]:
 GROUPS: dict[str, Callable[[], Iterator[Contest]]] = {
     "orders": orders_group,
     "shapes": shapes_group,
+    "everyday": everyday_group,
     "scale": scale_group,
     "api": api_group,
     "dialects": dialects_group,

@@ -14,7 +14,7 @@ import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from .setup import WORK
+from . import setup
 
 OUT = Path("out.xlsx")
 """Where a command writes its workbook; each run has a scratch folder of its own."""
@@ -40,6 +40,20 @@ class Entry:
     stdin: Command | None = None
     """A command that is piped in. Its CPU time and memory are not counted."""
     prints: Prints = Prints.NOTHING
+    release: Path | None = None
+    """The release's build of the command's program, if that is ours."""
+
+    def as_released(self) -> "Entry | None":
+        if not self.release:
+            return None
+        command = [self.release, *self.command[1:]]
+        return Entry(f"{self.name} (release)", command, self.stdin, self.prints)
+
+
+def xlsxgen(
+    name: str, *args: str | Path, stdin: Command | None = None, prints: Prints = Prints.NOTHING
+) -> Entry:
+    return Entry(name, [setup.xlsxgen(), *args], stdin, prints, setup.release_xlsxgen())
 
 
 @dataclasses.dataclass(frozen=True)
@@ -53,15 +67,15 @@ class Result:
     runs: int = 1
 
 
-def best_of(entries: Sequence[Entry], runs: int | None) -> list[Result]:
+def best_of(entries: Sequence[Entry], runs: int | None) -> dict[str, Result]:
     """Takes the entries in turn, so that a busy spell on the machine slows all alike."""
     results: list[list[Result]] = [[] for _ in entries]
     for _ in range(runs or FAST_RUNS):
         for entry, so_far in zip(entries, results, strict=True):
             if runs or not so_far or so_far[0].wall_seconds <= SLOW_SECONDS:
                 so_far.append(measure(entry))
-                print(f"{so_far[-1].wall_seconds:7.2f} s  {entry.name}", file=sys.stderr)
-    return [summarise(each) for each in results]
+                print(f"{so_far[-1].wall_seconds:8.3f} s  {entry.name}", file=sys.stderr)
+    return {each[0].name: summarise(each) for each in results}
 
 
 def summarise(runs: Sequence[Result]) -> Result:
@@ -79,7 +93,7 @@ def measure(entry: Entry) -> Result:
     # GNU time, has to stand between Python and the one that is measured.
     gnu_time = shutil.which("gtime") or shutil.which("time") or sys.exit("install GNU time")
     with contextlib.ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=WORK)))
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=setup.WORK)))
         stdout, stderr, peak = folder / "stdout", folder / "stderr", folder / "peak"
         start = time.perf_counter()
         feeder = subprocess.Popen(entry.stdin, stdout=subprocess.PIPE) if entry.stdin else None

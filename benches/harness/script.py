@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TextIO
 
 from . import orders, setup
-from .measure import OUT, Entry
+from .measure import OUT, Entry, xlsxgen
 
 TABLE = """\
 table Orders border thinbottom {
@@ -51,4 +51,4 @@ def entries(cells: int) -> Iterator[Entry]:
         data = setup.data(f"script-{count}.{suffix}", functools.partial(write, count))
         load = statement.format(orders.dump(str(data)))
         script = setup.data(f"{data.name}.ts", functools.partial(write_script, load))
-        yield Entry(f"xlsxgen script, {label}", [setup.xlsxgen(), "script", script, "-o", OUT])
+        yield xlsxgen(f"xlsxgen script, {label}", "script", script, "-o", OUT)

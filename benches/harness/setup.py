@@ -13,6 +13,10 @@ BENCHES = Path(__file__).resolve().parent.parent
 ROOT = BENCHES.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
 WORK = Path(os.environ.get("XLSXGEN_BENCH_DIR", TARGET / "bench")).resolve()
+DATA = WORK / "data"
+
+RELEASE = "484c809"
+"""The commit that every figure of xlsxgen is compared with."""
 
 
 def run(*command: str | Path) -> None:
@@ -33,6 +37,26 @@ def xlsxgen() -> Path:
 
 
 @functools.cache
+def release_source() -> Path:
+    folder = WORK / f"release-{RELEASE}"
+    if not folder.exists():
+        archive, partial = folder.with_suffix(".tar"), folder.with_suffix(".partial")
+        run("git", "-C", ROOT, "archive", "--output", archive, RELEASE)
+        partial.mkdir(exist_ok=True)
+        run("tar", "-xf", archive, "-C", partial)
+        archive.unlink()
+        partial.rename(folder)
+    return folder
+
+
+@functools.cache
+def release_xlsxgen() -> Path:
+    if chosen := os.environ.get("XLSXGEN_RELEASE_BIN"):
+        return Path(chosen).resolve()
+    return cargo_build(release_source(), release_source() / "target") / "xlsxgen"
+
+
+@functools.cache
 def rust_peers() -> Path:
     """The folder of the programs built from benches/peers."""
     return cargo_build(BENCHES / "peers", WORK / "peers")
@@ -42,6 +66,17 @@ def rust_peers() -> Path:
 def rust_api() -> Path:
     """The program that calls xlsxgen and rust_xlsxwriter as libraries."""
     return cargo_build(BENCHES / "peers", WORK / "peers", "--bin=api", "--features=api") / "api"
+
+
+@functools.cache
+def release_api() -> Path:
+    """The same program, as it is now, on the release's library."""
+    source = release_source()
+    peers = source / "benches/peers"
+    shutil.copytree(
+        BENCHES / "peers", peers, ignore=shutil.ignore_patterns("target"), dirs_exist_ok=True
+    )
+    return cargo_build(peers, source / "target", "--bin=api", "--features=api") / "api"
 
 
 @functools.cache
@@ -58,7 +93,7 @@ def python_peers(requirements: str = "requirements.txt", folder: str = "venv") -
 
 def data(name: str, write: Callable[[TextIO], None]) -> Path:
     """A generated input. Delete the file to have it made again."""
-    path = WORK / "data" / name
+    path = DATA / name
     if not path.exists():
         print(f"generating {path}", file=sys.stderr)
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -12,12 +12,14 @@ use std::time::{Duration, Instant};
 
 use rust_xlsxwriter::{ExcelDateTime, Format};
 use serde::{Deserialize, Serialize};
-use xlsxgen::{Block, Cell, Options, Type, Workbook};
+use xlsxgen::{Block, Cell, Options, Style, Styling, Type, Workbook};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
 const HEADER: &str = "id date region product customer reference quantity price ratio paid";
 const REPEATS: usize = 1001;
+/// The styled writers make every cell bold and give it one of these fills.
+const FILLS: [&str; 2] = ["#FF0000", "#00FF00"];
 
 #[derive(Deserialize, Serialize)]
 struct Order {
@@ -34,6 +36,30 @@ struct Order {
     price: f64,
     ratio: f64,
     paid: bool,
+}
+
+impl Order {
+    fn cells(&self) -> [Cell<'_>; 10] {
+        let (year, month, day) = self.day;
+        [
+            self.id.into(),
+            Cell::date(year, month, day),
+            (&self.region).into(),
+            (&self.product).into(),
+            (&self.customer).into(),
+            (&self.reference).into(),
+            self.quantity.into(),
+            self.price.into(),
+            self.ratio.into(),
+            self.paid.into(),
+        ]
+    }
+
+    /// Which of the fills a cell has. A hash picks it, so that it follows neither the row nor the column.
+    fn fill(&self, column: usize) -> usize {
+        let mixed = u64::from(self.id).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        (mixed.wrapping_mul(mixed >> 32) >> (40 + column) & 1) as usize
+    }
 }
 
 fn main() -> Result {
@@ -85,6 +111,19 @@ fn write(writer: &str, orders: &[Order], out: impl Write + Seek + Send) -> Resul
         "cells-alone" => as_cells(orders, book(out, 1)),
         "serde" => as_structs(orders, book(out, 0)),
         "serde-alone" => as_structs(orders, book(out, 1)),
+        "style-ids" => {
+            let mut book = book(out, 0);
+            let ids = [book.add_style(style(0))?, book.add_style(style(1))?];
+            as_styled_cells(orders, book, |fill| ids[fill])
+        }
+        "style-names" => {
+            let (mut book, names) = (book(out, 0), ["red", "green"]);
+            book.name_style(names[0], style(0))?;
+            book.name_style(names[1], style(1))?;
+            as_styled_cells(orders, book, |fill| names[fill])
+        }
+        "style-values" => as_styled_cells(orders, book(out, 0), style),
+        "peer-styled" => styled_with_rust_xlsxwriter(orders, out),
         "peer-constant" => with_rust_xlsxwriter(orders, true, out),
         "peer-default" => with_rust_xlsxwriter(orders, false, out),
         _ => Err(format!("unknown writer {writer}").into()),
@@ -95,19 +134,24 @@ fn as_cells(orders: &[Order], mut book: Workbook<impl Write>) -> Result {
     let mut sheet = book.sheet("Sheet1")?;
     sheet.block(Block::new().columns(HEADER.split(' ')))?;
     for order in orders {
-        let (year, month, day) = order.day;
-        sheet.row([
-            order.id.into(),
-            Cell::date(year, month, day),
-            (&order.region).into(),
-            (&order.product).into(),
-            (&order.customer).into(),
-            (&order.reference).into(),
-            order.quantity.into(),
-            order.price.into(),
-            order.ratio.into(),
-            order.paid.into(),
-        ])?;
+        sheet.row(order.cells())?;
+    }
+    Ok(book.finish().map(drop)?)
+}
+
+fn style(fill: usize) -> Style {
+    Style::new().bold(true).fill(FILLS[fill])
+}
+
+fn as_styled_cells<S: Into<Styling>>(
+    orders: &[Order],
+    mut book: Workbook<impl Write>,
+    style_of: impl Fn(usize) -> S,
+) -> Result {
+    let mut sheet = book.sheet("Sheet1")?;
+    sheet.block(Block::new().columns(HEADER.split(' ')))?;
+    for order in orders {
+        sheet.row(order.cells().into_iter().enumerate().map(|(n, cell)| cell.style(style_of(order.fill(n)))))?;
     }
     Ok(book.finish().map(drop)?)
 }
@@ -139,6 +183,29 @@ fn with_rust_xlsxwriter(orders: &[Order], is_constant: bool, out: impl Write + S
         sheet.write_number(row, 7, order.price)?;
         sheet.write_number(row, 8, order.ratio)?;
         sheet.write_boolean(row, 9, order.paid)?;
+    }
+    Ok(book.save_to_writer(out)?)
+}
+
+fn styled_with_rust_xlsxwriter(orders: &[Order], out: impl Write + Seek + Send) -> Result {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    let formats = FILLS.map(|fill| Format::new().set_bold().set_background_color(fill));
+    let dates = formats.clone().map(|format| format.set_num_format("yyyy-mm-dd"));
+    let sheet = book.add_worksheet_with_constant_memory()?;
+    sheet.write_row_with_format(0, 0, HEADER.split(' '), &Format::new().set_bold())?;
+    for (row, order) in (1..).zip(orders) {
+        let (year, month, day) = order.day;
+        let format = |column| &formats[order.fill(column)];
+        sheet.write_number_with_format(row, 0, order.id, format(0))?;
+        sheet.write_datetime_with_format(row, 1, ExcelDateTime::from_ymd(year, month, day)?, &dates[order.fill(1)])?;
+        sheet.write_string_with_format(row, 2, &order.region, format(2))?;
+        sheet.write_string_with_format(row, 3, &order.product, format(3))?;
+        sheet.write_string_with_format(row, 4, &order.customer, format(4))?;
+        sheet.write_string_with_format(row, 5, &order.reference, format(5))?;
+        sheet.write_number_with_format(row, 6, order.quantity, format(6))?;
+        sheet.write_number_with_format(row, 7, order.price, format(7))?;
+        sheet.write_number_with_format(row, 8, order.ratio, format(8))?;
+        sheet.write_boolean_with_format(row, 9, order.paid, format(9))?;
     }
     Ok(book.save_to_writer(out)?)
 }
