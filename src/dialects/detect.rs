@@ -71,7 +71,7 @@ fn sheet_dialect(sheet: Json<'_>, is_cut: bool) -> Option<Dialect> {
 
 /// Whether `item` is an object with one of these keys, or with none at all.
 fn could_have(item: Json<'_>, keys: [&str; 2]) -> bool {
-    item.pick(keys).is_ok_and(|found| found.iter().any(Option::is_some)) || item.pick_only([]).is_ok()
+    item.pick(keys).is_ok_and(|found| found.iter().any(Option::is_some)) || is_empty_object(item)
 }
 
 /// Whether one of the `cells` of a row or a column has one of these keys.
@@ -93,7 +93,7 @@ fn judge_object(root: Json<'_>) -> Verdict {
         return Verdict::Settled(None);
     }
     // A spec may have an empty style that is called `header`, and its `sheets` past the window.
-    let is_bare = !is_cut(root) && values().all(has_only_styles) && values().any(|sheet| sheet.pick_only([]).is_err());
+    let is_bare = !is_cut(root) && values().all(has_only_styles) && !values().all(is_empty_object);
     let dialect = (is_bare || values().any(has_cells)).then_some(Dialect::JsXlsxGen);
     if root.rest().trim_ascii().is_empty() { Verdict::SoFar(dialect) } else { Verdict::Settled(dialect) }
 }
@@ -114,6 +114,10 @@ fn has_only_styles(sheet: Json<'_>) -> bool {
 /// Whether the value runs to the end of what was looked at, without being closed.
 fn is_cut(value: Json<'_>) -> bool {
     value.rest().is_empty() && Document::parse("", value.raw()).is_err()
+}
+
+fn is_empty_object(value: Json<'_>) -> bool {
+    matches!(value.is_empty_object(), Ok(true))
 }
 
 fn first(array: Json<'_>) -> Option<Json<'_>> {

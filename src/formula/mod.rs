@@ -97,11 +97,7 @@ fn stored(text: &str, column_of: ColumnOf<'_>) -> Result<Stored> {
         return Err(Error::invalid("an array formula is written without `{=` and `}`; give its range as `array`"));
     }
     check_length("a formula", text, limits::FORMULA)?;
-    let stored =
-        parser::parse(text, column_of).map_err(|error| match text.contains("{row-") || text.contains("{row+") {
-            true => Error::invalid("`{row}` takes no offset; the cell above `B{row}` is `OFFSET(B{row},-1,0)`"),
-            false => error,
-        })?;
+    let stored = parser::parse(text, column_of)?;
     let digits = stored.cuts.len() * ROW_DIGITS;
     if stored.text.len() + digits > limits::FORMULA {
         let longest = stored.text.clone() + &"0".repeat(digits);
@@ -209,6 +205,7 @@ mod tests {
             ("SUMIFS(A:A,B:B,1,C:C)", "SUMIFS takes its conditions in pairs, so not 4 arguments"),
             ("COUNTIFS(A:A,1,B:B)", "COUNTIFS takes its conditions in pairs, so not 3 arguments"),
             ("B{row-1}", "`{row}` takes no offset; the cell above `B{row}` is `OFFSET(B{row},-1,0)`"),
+            (r#""{row-1}"+"#, "the formula ends where a value should follow"),
             ("ABS(1,2)", "ABS takes at most 1 argument, not 2"),
             ("LET(x1,1,x1)", "`x1` cannot name a parameter of LET or LAMBDA"),
             ("[@Qtx]", "unknown column `Qtx`; did you mean `Qty`?"),

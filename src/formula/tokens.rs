@@ -62,6 +62,9 @@ fn first_token(text: &str) -> Result<(Kind, usize)> {
         b'#' => error_length(text).map_or((Kind::Mark(b'#'), 1), |length| (Kind::Error, length)),
         b'<' | b'>' if matches!(bytes, [_, b'=', ..] | [b'<', b'>', ..]) => (Kind::Infix, 2),
         b'*' | b'/' | b'^' | b'&' | b'=' | b'<' | b'>' => (Kind::Infix, 1),
+        b'{' if text.starts_with("{row-") || text.starts_with("{row+") => {
+            return Err(Error::invalid("`{row}` takes no offset; the cell above `B{row}` is `OFFSET(B{row},-1,0)`"));
+        }
         b'{' if !text.starts_with(ROW) => (Kind::Mark(b'{'), 1),
         mark @ (b'+' | b'-' | b'%' | b':' | b',' | b';' | b'(' | b')' | b'}' | b'@') => (Kind::Mark(mark), 1),
         first => match word_length(text) {

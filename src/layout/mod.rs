@@ -113,11 +113,10 @@ impl Layout {
         self.desk.mentions.note(&formula.mentions, || Location::of_path(format!("names.{name}")));
         let mut text = formula.at_row(0);
         // Without `$`, the cells would move with each formula that uses the name.
-        if let (Some(sheet), cells) = split_sheet(&text)
-            && formula.mentions == [Mention::Sheet(sheet.clone())]
-            && let Some(area) = Area::parse(cells).filter(|_| !cells.contains('$'))
+        if let (Some(sheet), _) = split_sheet(&text)
+            && formula.mentions == [Mention::Sheet(sheet)]
         {
-            text = area.on_sheet(&sheet);
+            text = Area::anchored(&text).unwrap_or(text);
         }
         self.desk.engine.contents.names.push((name.to_owned(), text));
         Ok(())

@@ -4,8 +4,9 @@ use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
 
-use super::cell::{Cell, Type};
+use super::cell::Cell;
 use super::column::{Column, ListedColumn};
+use super::kind::Type;
 use super::style::Styling;
 use super::table::Table;
 

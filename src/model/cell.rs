@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
 
 use super::date::Moment;
+pub(crate) use super::kind::Type; // old name
 use super::schema_any_of;
 use super::style::{NumberFormat, Style, Styling};
 use super::value::{Span, Value};
@@ -214,32 +215,6 @@ impl<'a, T: Into<Cell<'a>>> From<Option<T>> for Cell<'a> {
     fn from(value: Option<T>) -> Self {
         value.map_or_else(Self::empty, Into::into)
     }
-}
-
-/// What a value must be. Dates and times are read from ISO 8601 text.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Type {
-    /// Text; a number or a boolean is spelt out.
-    Text,
-    /// A number.
-    Number,
-    /// True or false.
-    Boolean,
-    /// A day, such as `2026-10-02`.
-    Date,
-    /// A day and a time, such as `2026-10-02T14:30:00`. An offset gives UTC.
-    DateTime,
-    /// A time of day, such as `14:30`.
-    Time,
-    /// A length of time, such as `PT36H` or `36:00:00`.
-    Duration,
-    /// A URL, shown as itself and linked.
-    Link,
-    /// One of Excel's error values, such as `#N/A`.
-    Error,
 }
 
 /// A stretch of rich text.

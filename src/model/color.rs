@@ -96,10 +96,12 @@ impl From<String> for Color {
 #[serde(deny_unknown_fields)]
 pub(super) struct PaletteColor {
     /// 0 to 3 are the theme's backgrounds and texts, 4 to 9 its accents.
+    #[serde(default, deserialize_with = "crate::model::whole")]
     pub theme: Option<u8>,
     /// From -1 (black) to 1 (white).
     pub tint: Option<f64>,
     /// A colour of the legacy palette, 0 to 65.
+    #[serde(default, deserialize_with = "crate::model::whole")]
     pub indexed: Option<u8>,
 }
 

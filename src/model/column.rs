@@ -4,8 +4,8 @@ use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
 
-use super::cell::Type;
 use super::conditional::Conditional;
+use super::kind::Type;
 use super::style::{NumberFormat, Styling};
 use super::validation::Validation;
 use super::{from_word, schema_any_of};

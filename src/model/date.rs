@@ -1,6 +1,6 @@
 //! Dates, times and durations: ISO 8601 text and Excel's serial numbers. No time zone is ever consulted.
 
-use super::value::{NumberKind, PackedF64, Value};
+use super::kind::NumberKind;
 
 const DAY: f64 = 86_400.0;
 /// The serial of 1970-01-01.
@@ -74,15 +74,6 @@ impl Moment {
         } else {
             Self::OutOfRange(NumberKind::Duration)
         })
-    }
-
-    /// The cell's value, unless it must stay text.
-    #[inline]
-    pub(crate) fn value(self) -> Option<Value> {
-        match self {
-            Self::Serial(serial, shown) => Some(Value::Number(PackedF64(serial), shown)),
-            Self::OutOfRange(_) => None,
-        }
     }
 }
 

@@ -10,7 +10,9 @@ pub(crate) mod color;
 pub(crate) mod column;
 pub(crate) mod conditional;
 pub(crate) mod date;
+pub(crate) mod format_code;
 pub(crate) mod image;
+pub(crate) mod kind;
 pub(crate) mod limits;
 pub(crate) mod names;
 pub(crate) mod operand;
@@ -29,12 +31,13 @@ pub(crate) mod value;
 /// The types that the crate exports.
 pub(crate) mod public {
     pub use super::block::{Block, Overflow};
-    pub use super::cell::{Cell, Note, Run, Type};
+    pub use super::cell::{Cell, Note, Run};
     pub use super::chart::{Chart, ChartType, Legend, Series, Stacking};
     pub use super::color::Color;
     pub use super::column::{Column, Total, Width};
     pub use super::conditional::Conditional;
     pub use super::image::Image;
+    pub use super::kind::Type;
     pub use super::operand::Operand;
     pub use super::options::{Compression, Options};
     pub use super::print::{PageText, Print};
@@ -59,8 +62,18 @@ pub(crate) fn whole<'de, T: serde::Deserialize<'de>, D: serde::Deserializer<'de>
     input: D,
 ) -> Result<Option<T>, D::Error> {
     let value: serde_json::Value = serde::Deserialize::deserialize(input)?;
-    let whole = value.as_f64().filter(|&number| number == number as i64 as f64).map(|number| (number as i64).into());
+    let whole = value.as_f64().and_then(exact_integer).map(Into::into);
     serde::Deserialize::deserialize(whole.unwrap_or(value)).map_err(serde::de::Error::custom)
+}
+
+/// Like [`whole`], for a type that has other forms beside the number. `expected` names them all.
+pub(crate) fn whole_float<T: TryFrom<i64>, E: serde::de::Error>(number: f64, expected: &str) -> Result<T, E> {
+    let whole = exact_integer(number).and_then(|whole| whole.try_into().ok());
+    whole.ok_or_else(|| E::invalid_type(serde::de::Unexpected::Float(number), &expected))
+}
+
+fn exact_integer(number: f64) -> Option<i64> {
+    (number == number as i64 as f64).then_some(number as i64)
 }
 
 /// Gives a type with a hand-written `Deserialize` the schema "any of these forms".

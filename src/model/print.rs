@@ -4,7 +4,7 @@ use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
 
-use super::schema_any_of;
+use super::{schema_any_of, whole_float};
 
 /// A sheet's page setup.
 ///
@@ -108,10 +108,12 @@ pub(crate) struct NameOrNumber(pub String);
 
 impl<'de> Deserialize<'de> for NameOrNumber {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        const EXPECTED: &str = "text or a whole number";
         UntaggedEnumVisitor::new()
-            .expecting("text or a whole number")
+            .expecting(EXPECTED)
             .string(|name| Ok(Self(name.to_owned())))
             .u32(|number| Ok(Self(number.to_string())))
+            .f64(|number| whole_float(number, EXPECTED).map(|number: u32| Self(number.to_string())))
             .deserialize(deserializer)
     }
 }
@@ -124,10 +126,12 @@ pub(crate) struct Pages(pub u16);
 
 impl<'de> Deserialize<'de> for Pages {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        const EXPECTED: &str = "a number of pages, or a boolean";
         UntaggedEnumVisitor::new()
-            .expecting("a number of pages, or a boolean")
+            .expecting(EXPECTED)
             .bool(|fits| Ok(Self(fits.into())))
             .u16(|pages| Ok(Self(pages)))
+            .f64(|pages| whole_float(pages, EXPECTED).map(Self))
             .deserialize(deserializer)
     }
 }

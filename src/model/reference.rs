@@ -159,9 +159,25 @@ impl Area {
 
     /// `'My sheet'!$A$1:$B$2`, as formulas, names and charts refer to it.
     pub(crate) fn on_sheet(&self, sheet: &str) -> String {
-        let absolute = |place: Place| format!("${}${}", Letters(place.column), place.row + 1);
-        let start = format!("{}!{}", quoted(sheet), absolute(self.first));
-        if self.first == self.last { start } else { format!("{start}:{}", absolute(self.last)) }
+        format!("{}!{}", quoted(sheet), self.absolute())
+    }
+
+    /// Makes a range such as `A1:A9` or `Data!A1:A9` absolute, so that it does not move with the cell that uses it.
+    /// `None` if it has a `$` already, or does not end in a range. All that precedes a `!` is taken for the sheet's name.
+    pub(crate) fn anchored(reference: &str) -> Option<String> {
+        let (sheet, cells) = split_sheet(reference);
+        let area = Self::parse(cells).filter(|_| !cells.contains('$'))?;
+        Some(sheet.map_or_else(|| area.absolute(), |sheet| area.on_sheet(&sheet)))
+    }
+
+    /// `$A$1:$B$2`.
+    fn absolute(&self) -> String {
+        let corner = |place: Place| format!("${}${}", Letters(place.column), place.row + 1);
+        if self.first == self.last {
+            corner(self.first)
+        } else {
+            format!("{}:{}", corner(self.first), corner(self.last))
+        }
     }
 }
 

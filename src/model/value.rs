@@ -1,6 +1,7 @@
 //! A cell's value in the compact form that travels from the parsers to the engine.
 
-use super::cell::Type;
+use super::date::{Moment, to_iso};
+pub(crate) use super::kind::NumberKind; // old name
 use crate::error::{Error, Kind};
 
 /// A value whose text, if it has any, lies in an arena that travels beside it.
@@ -27,24 +28,6 @@ pub(crate) struct Span {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[repr(Rust, packed(4))]
 pub(crate) struct PackedF64(pub f64);
-
-/// What a number stands for, which decides its format where no style gives one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum NumberKind {
-    Plain,
-    /// An integer of 12 to 15 digits, which the General format would show in E notation.
-    Whole,
-    #[cfg(any(feature = "render", feature = "read"))]
-    Percent,
-    #[cfg(any(feature = "render", feature = "read"))]
-    PercentTenths,
-    #[cfg(any(feature = "render", feature = "read"))]
-    PercentHundredths,
-    Date,
-    DateTime,
-    Time,
-    Duration,
-}
 
 /// One of Excel's error values.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -92,39 +75,14 @@ impl Numeral {
     }
 }
 
-impl NumberKind {
-    pub(crate) const COUNT: usize = Self::Duration as usize + 1;
-
-    /// What a number of this type stands for.
-    pub(crate) fn of(kind: Option<Type>) -> Self {
-        match kind {
-            Some(Type::Date) => Self::Date,
-            Some(Type::DateTime) => Self::DateTime,
-            Some(Type::Time) => Self::Time,
-            Some(Type::Duration) => Self::Duration,
-            _ => Self::Plain,
+impl Moment {
+    /// The cell's value, unless it must stay text.
+    #[inline]
+    pub(crate) fn value(self) -> Option<Value> {
+        match self {
+            Self::Serial(serial, shown) => Some(Value::Number(PackedF64(serial), shown)),
+            Self::OutOfRange(_) => None,
         }
-    }
-
-    pub(crate) fn format(self) -> Option<&'static str> {
-        Some(match self {
-            Self::Plain => return None,
-            Self::Whole => "0",
-            #[cfg(any(feature = "render", feature = "read"))]
-            Self::Percent => "0%",
-            #[cfg(any(feature = "render", feature = "read"))]
-            Self::PercentTenths => "0.0%",
-            #[cfg(any(feature = "render", feature = "read"))]
-            Self::PercentHundredths => "0.00%",
-            Self::Date => "yyyy-mm-dd",
-            Self::DateTime => "yyyy-mm-dd hh:mm:ss",
-            Self::Time => "hh:mm:ss",
-            Self::Duration => "[h]:mm:ss",
-        })
-    }
-
-    pub(crate) fn is_temporal(self) -> bool {
-        matches!(self, Self::Date | Self::DateTime | Self::Time | Self::Duration)
     }
 }
 
@@ -161,7 +119,7 @@ impl Value {
     /// An integer of over 15 digits stays text, whole, and so does a numeral too large for a float.
     pub(crate) fn from_numeral(numeral: &str, span: Span) -> Numeral {
         let unsigned = numeral.strip_prefix('-').unwrap_or(numeral);
-        let mantissa = unsigned.split(['e', 'E']).next().unwrap_or(unsigned);
+        let mantissa = without_exponent(unsigned);
         let whole_digits = mantissa.find('.').unwrap_or(mantissa.len());
         if whole_digits == unsigned.len() && whole_digits > 15 {
             return Numeral::Exact(Self::Text(span));
@@ -209,21 +167,24 @@ impl Value {
             Self::Blank => "".into(),
             Self::Bool(truth) => if truth { "true" } else { "false" }.into(),
             Self::Digits(span) | Self::Text(span) => span.of(arena).into(),
-            Self::Number(serial, shown) if shown.is_temporal() => super::date::to_iso(serial.0, shown).into(),
+            Self::Number(serial, shown) if shown.is_temporal() => to_iso(serial.0, shown).into(),
             Self::Number(PackedF64(number), _) => Printer::default().print(number).to_owned().into(),
             Self::Error(error) => error.code().into(),
         }
     }
 }
 
-fn significant_digits(numeral: &str) -> impl Iterator<Item = u8> {
-    let mantissa = numeral.split(['e', 'E']).next().unwrap_or(numeral);
+fn without_exponent(numeral: &str) -> &str {
+    numeral.split(['e', 'E']).next().unwrap_or(numeral)
+}
+
+fn significant_digits(mantissa: &str) -> impl Iterator<Item = u8> {
     mantissa.trim_matches(['0', '.', '-']).bytes().filter(u8::is_ascii_digit)
 }
 
-/// Whether `number`, printed in full or to that many digits, gives the `count` significant ones of `numeral` back.
-fn is_spelt_by(number: f64, numeral: &str, count: usize) -> bool {
-    let is_alike = |printed: &str| significant_digits(printed).eq(significant_digits(numeral));
+/// Whether `number`, printed in full or to that many digits, gives the `count` significant ones of `mantissa` back.
+fn is_spelt_by(number: f64, mantissa: &str, count: usize) -> bool {
+    let is_alike = |printed: &str| significant_digits(without_exponent(printed)).eq(significant_digits(mantissa));
     match count {
         0 => true,
         _ if !number.is_normal() => false,

@@ -3,7 +3,8 @@
 use super::formats::{Epoch, Formats, iso_value, negative_duration};
 use super::strings::{Strings, unescape};
 use crate::error::{Error, Result, excerpt};
-use crate::model::value::{ErrorValue, NumberKind, Span, Value};
+use crate::model::kind::NumberKind;
+use crate::model::value::{ErrorValue, Span, Value};
 
 /// What the cells of every sheet refer to.
 #[derive(Default)]

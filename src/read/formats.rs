@@ -7,7 +7,8 @@ use quick_xml::events::BytesStart;
 use super::xml::{Visitor, attribute};
 use crate::error::Result;
 use crate::model::date::{Moment, to_iso};
-use crate::model::value::{NumberKind, PackedF64, Value};
+use crate::model::kind::NumberKind;
+use crate::model::value::{PackedF64, Value};
 
 /// The serial of 31 December 9999.
 const LAST_DAY: i64 = 2_958_465;

@@ -8,7 +8,8 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use tempfile::SpooledTempFile;
 
 use crate::error::{Error, Result};
-use crate::model::value::{ErrorValue, NumberKind, PackedF64, Span, Value};
+use crate::model::kind::NumberKind;
+use crate::model::value::{ErrorValue, PackedF64, Span, Value};
 
 const IN_MEMORY: usize = 4 << 20;
 const BUFFER: usize = 64 << 10;

@@ -9,7 +9,7 @@ use crate::input::{
     open::workbook::{self, Sheets},
 };
 use crate::model::block::{Block, Overflow};
-use crate::model::cell::Type;
+use crate::model::kind::Type;
 use crate::model::sheet::Sheet;
 use crate::model::style::Style;
 use crate::model::table::Table;

@@ -14,7 +14,7 @@ use crate::input::open::data::{Data, Opened};
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Files};
 use crate::model::block::Overflow;
-use crate::model::cell::Type;
+use crate::model::kind::Type;
 use crate::model::options::Options;
 use crate::spec::{self, Grants, Spool};
 use crate::workbook::{Book, Finished, Workbook};

@@ -28,6 +28,7 @@ pub(super) struct SourceKeys {
     /// A CSV, NDJSON, JSON or .xlsx file, relative to the spec, or `-` for standard input.
     path: String,
     /// A workbook's sheet, by name or by number from 1; by default the first visible one.
+    #[serde(default, deserialize_with = "crate::model::whole")]
     sheet: Option<SheetChoice>,
     /// A workbook's cells, such as `B4:F53`.
     range: Option<String>,

@@ -105,8 +105,9 @@ impl<'a> Json<'a> {
         if self.is_object() { Ok(members) } else { Err(self.expected("an object")) }
     }
 
+    /// Whether the object has no whole member. One that is cut short may have the start of one.
     pub(crate) fn is_empty_object(self) -> Reading<'a, bool> {
-        self.members().map(|_| self.raw()[1..].trim_ascii_start().starts_with('}'))
+        Ok(self.members()?.next().is_none())
     }
 
     /// The values of these keys. The last of a repeated key counts, as in Python and JavaScript.

@@ -6,6 +6,7 @@ mod cells;
 mod load;
 mod plan;
 mod run;
+mod selector;
 mod source;
 mod statement;
 mod table;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::load::Selector;
+use super::selector::Selector;
 use super::tokens::Tokens;
 use crate::error::{Error, Kind, Result};
 use crate::model::color::Color;

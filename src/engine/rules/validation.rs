@@ -7,7 +7,7 @@ use crate::error::{Error, Result, Within, excerpt};
 use crate::model::limits::{self, check_length};
 use crate::model::names;
 use crate::model::operand::{Literal, Operand};
-use crate::model::reference::{Area, quoted, split_sheet};
+use crate::model::reference::{Area, split_sheet};
 use crate::model::validation::{Choices, Measure, Validation};
 
 type LongList<'a> = &'a mut dyn FnMut(&[Operand]) -> Result<String>;
@@ -140,7 +140,8 @@ fn inline(item: &Operand) -> Result<Option<String>> {
 
 /// The cells that hold the items. A range without any `$` gets them all, or it would move with each cell.
 fn source(text: &str, scope: Scope<'_>) -> Result<String> {
-    let (sheet, cells) = split_sheet(text.strip_prefix('=').unwrap_or(text));
+    let reference = text.strip_prefix('=').unwrap_or(text);
+    let (_, cells) = split_sheet(reference);
     let area = Area::parse(cells);
     if area.is_some_and(|area| area.first.row != area.last.row && area.first.column != area.last.column) {
         return Err(Error::invalid(format!("a list comes from one row or one column, unlike `{}`", excerpt(text))));
@@ -148,12 +149,5 @@ fn source(text: &str, scope: Scope<'_>) -> Result<String> {
     if !text.contains('(') && cells.contains(',') {
         return Err(Error::invalid("a string names a range; write the items as a list, such as [\"a\", \"b\"]"));
     }
-    match area {
-        Some(area) if !cells.contains('$') && !text.contains('(') => {
-            let fixed = area.on_sheet("");
-            let sheet = sheet.map(|sheet| quoted(&sheet) + "!").unwrap_or_default();
-            scope.formula(&(sheet + split_sheet(&fixed).1))
-        }
-        _ => scope.formula(text),
-    }
+    scope.formula(Area::anchored(reference).filter(|_| !text.contains('(')).as_deref().unwrap_or(text))
 }

@@ -51,7 +51,7 @@ fn url(address: &str) -> Result<String, &'static str> {
         [b'w', b'w', b'w', b'.', ..] => format!("https://{address}"),
         [b'/', b'/', ..] => format!("https:{address}"),
         _ if address.starts_with("file:") => slashed().replacen("file://///", "file://", 1),
-        _ if address.contains('@') && !address.contains([':', '/', '\\', ' ']) => format!("mailto:{address}"),
+        _ if is_mail_address(address) => format!("mailto:{address}"),
         _ => address.to_owned(),
     };
     let Some((scheme, rest)) = address.split_once(':').filter(|(scheme, _)| !scheme.contains(['/', '\\', '?'])) else {
@@ -71,6 +71,16 @@ fn url(address: &str) -> Result<String, &'static str> {
         ("http" | "https" | "ftp" | "file", None) => Err("`//` must follow its scheme"),
         (_, None) => Ok(encoded(&address)),
     }
+}
+
+/// Whether `text` is a bare mail address. A file's name may have an `@` too, as `logo@2x.png` does.
+fn is_mail_address(text: &str) -> bool {
+    // None of these is a top-level domain.
+    const EXTENSIONS: &str = "avif bmp csv doc docx gif heic htm html ico jpeg jpg json mp3 mp4 pdf png ppt pptx \
+                              svg tif tiff txt webp xls xlsm xlsx xml";
+    let ending = text.split('?').next().and_then(|address| address.rsplit_once('.')).map_or("", |(_, ending)| ending);
+    let is_file = EXTENSIONS.split(' ').any(|extension| extension.eq_ignore_ascii_case(ending));
+    text.contains('@') && !text.contains([':', '/', '\\', ' ']) && !is_file
 }
 
 fn mail(rest: &str) -> Result<String, &'static str> {
@@ -129,6 +139,9 @@ mod tests {
             ("www.example.com", Some("https://www.example.com"), None),
             ("mailto:a@example.com?subject=A b", Some("mailto:a@example.com?subject=A%20b"), None),
             ("ada@example.com", Some("mailto:ada@example.com"), None),
+            ("ada@example.com?subject=a.pdf", Some("mailto:ada@example.com?subject=a.pdf"), None),
+            ("logo@2x.png", Some("logo@2x.png"), None),
+            ("Sales@2026.PDF", Some("Sales@2026.PDF"), None),
             ("tel:+123", Some("tel:+123"), None),
             (r"C:\My files\a.xlsx#Data!A1", Some("file:///C:/My%20files/a.xlsx"), Some("Data!A1")),
             (r"\\server\share", Some("file://server/share"), None),

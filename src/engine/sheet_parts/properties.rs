@@ -3,9 +3,9 @@
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::date::{Moment, to_iso};
+use crate::model::kind::NumberKind;
 use crate::model::limits::{self, check_length};
 use crate::model::properties::Properties;
-use crate::model::value::NumberKind;
 
 /// `docProps/core.xml`.
 pub(crate) fn core(properties: &Properties) -> Result<Vec<u8>> {

@@ -1,6 +1,5 @@
 //! The style tables. Each is deduplicated by the XML of its records.
 
-pub(crate) mod formats;
 pub(crate) mod records;
 
 use std::sync::Arc;
@@ -11,8 +10,9 @@ use self::records::Role;
 use super::width::WidthMeasure;
 use super::xml::{MAIN, Xml};
 use crate::error::{Error, Result, Within};
-use crate::model::limits;
+pub(crate) use crate::model::format_code as formats; // old name
 use crate::model::style::{Border, Fill, NumberFormat, Pattern, Style};
+use crate::model::{format_code, limits};
 
 /// The index of a cell format.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -77,7 +77,7 @@ pub(crate) fn check(style: &Style) -> Result<()> {
     font(style)?;
     style.fill.iter().try_for_each(|given| fill(given, Role::Cell).map(drop))?;
     style.border.iter().try_for_each(|given| border(given, Role::Cell).map(drop))?;
-    style.format.iter().try_for_each(formats::check).within("format")?;
+    style.format.iter().try_for_each(format_code::check).within("format")?;
     records::alignment(style, &mut Xml::fragment())
 }
 
@@ -144,7 +144,7 @@ impl Styles {
     /// The index of a checked style's differential format.
     pub(crate) fn dxf(&mut self, style: &Style) -> Result<u32> {
         let font = record(|xml| records::font(style, Role::Change, xml))?;
-        let format = style.format.as_ref().map(|format| (self.format(format), formats::code(format)));
+        let format = style.format.as_ref().map(|format| (self.format(format), format_code::code(format)));
         let write = |xml: &mut Xml| {
             if !font.is_empty() {
                 xml.element("font").children(|xml| xml.replay(&font));
@@ -166,11 +166,11 @@ impl Styles {
     }
 
     fn format(&mut self, format: &NumberFormat) -> u32 {
-        if let Some(id) = formats::builtin(format) {
+        if let Some(id) = format_code::builtin(format) {
             return id.into();
         }
         let id = FIRST_CUSTOM_FORMAT + self.format_ids.len() as u32;
-        *self.format_ids.entry(formats::code(format).to_owned()).or_insert_with_key(|code| {
+        *self.format_ids.entry(format_code::code(format).to_owned()).or_insert_with_key(|code| {
             let mut xml = Xml::fragment();
             xml.element("numFmt").attr("numFmtId", id).attr("formatCode", code).empty();
             self.formats.add(xml.into_bytes());
@@ -190,7 +190,7 @@ impl Styles {
             let count = table.indexes.len();
             Error::limit(format!("the workbook has {count} different {what}; Excel's stated limit is {limit}"))
         });
-        let doubtful = self.format_ids.iter().filter_map(|(code, id)| Some((id, formats::unquoted_text(code)?)));
+        let doubtful = self.format_ids.iter().filter_map(|(code, id)| Some((id, format_code::unquoted_text(code)?)));
         long.chain(doubtful.min_by_key(|(id, _)| *id).map(|(_, warning)| warning))
     }
 

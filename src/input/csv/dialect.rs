@@ -12,8 +12,8 @@ use crate::input::text::stream::Stream;
 const HEAD: usize = 64 << 10;
 const ROWS: usize = 200;
 const TITLE_ROWS: usize = 20;
-/// In rising precedence: a comma is the likeliest to be part of a value.
-const DELIMITERS: [u8; 4] = *b",|;\t";
+/// In rising precedence. Each wins a tie with the comma, which is the likeliest to be part of a value.
+const OTHER_DELIMITERS: [u8; 3] = *b"|;\t";
 /// Bytes that UTF-8 never has.
 const NO_DELIMITER: u8 = 0xfe;
 const NO_QUOTE: u8 = 0xff;
@@ -32,6 +32,14 @@ pub(crate) struct Dialect {
 struct Line {
     range: Range<usize>,
     delimiters: Vec<usize>,
+}
+
+/// The first rows of the input, split by one dialect.
+struct Candidate {
+    dialect: Dialect,
+    lines: Vec<Line>,
+    /// The number of quotes in the middle of a field.
+    strays: usize,
 }
 
 impl Dialect {
@@ -55,13 +63,14 @@ impl Dialect {
         if named.is_none() && is_binary(head) {
             return Err(Error::syntax("this is not text; a data file is CSV, NDJSON or JSON, plain or gzipped"));
         }
-        let delimiter = named.transpose()?.or(announced).unwrap_or_else(|| guess_delimiter(head, quote));
-        if delimiter == quote {
+        let chosen = match named.transpose()?.or(announced) {
+            Some(delimiter) => Candidate::new(head, delimiter, quote),
+            None => guess_delimiter(head, quote),
+        };
+        if chosen.dialect.delimiter == quote {
             return Err(Error::invalid("the delimiter and the quote must be different characters"));
         }
-        let padded =
-            Self { delimiter, quote, is_padded: delimiter != b' ', has_escapes: false }.with_best_escapes(head);
-        let dialect = Self { is_padded: padded.is_padded && padded.is_always_padded(head), ..padded };
+        let dialect = Self { is_padded: chosen.dialect.is_padded && chosen.is_always_padded(head), ..chosen.dialect };
         Ok((dialect, Position { line: 1 + u64::from(announced.is_some()), column: 1 }))
     }
 
@@ -75,17 +84,20 @@ impl Dialect {
         let has_pair = memchr::memmem::find(head, &[b'\\', self.quote]).is_some();
         Self { has_escapes: has_pair && has_strays(false) && !has_strays(true), ..self }
     }
+}
 
-    /// The first rows of `head`, and how many stray quotes they have.
-    fn lines(self, head: &[u8]) -> (Vec<Line>, usize) {
-        let (mut blocks, mut lines) = (Blocks::new(head, self), Vec::new());
+impl Candidate {
+    fn new(head: &[u8], delimiter: u8, quote: u8) -> Self {
+        let dialect =
+            Dialect { delimiter, quote, is_padded: delimiter != b' ', has_escapes: false }.with_best_escapes(head);
+        let (mut blocks, mut lines) = (Blocks::new(head, dialect), Vec::new());
         let (mut start, mut delimiters) = (0, Vec::new());
         while let Some(marks) = blocks.next().filter(|_| lines.len() < ROWS) {
             let mut ends = marks.delimiters | marks.breaks;
             while ends != 0 {
                 let end = marks.start + ends.trailing_zeros() as usize;
                 ends &= ends - 1;
-                if head[end] == self.delimiter {
+                if head[end] == delimiter {
                     delimiters.push(end);
                     continue;
                 }
@@ -101,12 +113,12 @@ impl Dialect {
             lines.push(Line { range: start..head.len(), delimiters });
         }
         lines.truncate(ROWS);
-        (lines, blocks.strays())
+        Self { dialect, lines, strays: blocks.strays() }
     }
 
     /// How well the rows bear this dialect out: most have the delimiter, equally often, from a row of names on.
-    fn score(self, head: &[u8]) -> usize {
-        let (lines, strays) = self.lines(head);
+    fn score(&self, head: &[u8]) -> usize {
+        let lines = &self.lines;
         // A title may have the delimiter too, so the table starts after the last heading without one.
         let headings = lines.windows(2).take(TITLE_ROWS).take_while(|pair| pair[0].is_names(head)).enumerate();
         let is_gap = |pair: &[Line]| pair[0].delimiters.is_empty() && !pair[1].delimiters.is_empty();
@@ -120,15 +132,14 @@ impl Dialect {
             return 0;
         }
         let agreement = (divided.len() + alike(typical)) * if has_names { 3 } else { 2 };
-        agreement - strays.min(divided.len() * 2)
+        agreement - self.strays.min(divided.len() * 2)
     }
 
     /// Whether a space follows each delimiter, unless the field is empty or quoted.
-    fn is_always_padded(self, head: &[u8]) -> bool {
-        let (lines, _) = self.lines(head);
-        let followers = lines.iter().flat_map(|line| &line.delimiters).filter_map(|at| head.get(at + 1));
-        let mut followers =
-            followers.filter(|byte| ![self.delimiter, self.quote, b'\n', b'\r'].contains(byte)).peekable();
+    fn is_always_padded(&self, head: &[u8]) -> bool {
+        let Dialect { delimiter, quote, .. } = self.dialect;
+        let followers = self.lines.iter().flat_map(|line| &line.delimiters).filter_map(|at| head.get(at + 1));
+        let mut followers = followers.filter(|byte| ![delimiter, quote, b'\n', b'\r'].contains(byte)).peekable();
         followers.peek().is_some() && followers.all(|&byte| byte == b' ')
     }
 }
@@ -154,17 +165,17 @@ fn is_binary(head: &[u8]) -> bool {
     controls >= 16 && controls * 50 > head.len()
 }
 
-fn guess_delimiter(head: &[u8], quote: u8) -> u8 {
-    let dialect = |delimiter| Dialect { delimiter, quote, is_padded: true, has_escapes: false }.with_best_escapes(head);
-    let candidates = DELIMITERS.into_iter().filter(|&delimiter| memchr::memchr(delimiter, head).is_some());
-    let candidates = candidates.filter(|&delimiter| {
-        !b";|".contains(&delimiter) || !is_one_column_of_lists(&dialect(delimiter).lines(head).0, head)
-    });
-    let scores = candidates.map(|delimiter| (dialect(delimiter).score(head), delimiter));
-    match scores.filter(|&(score, _)| score > 0).max_by_key(|&(score, _)| score) {
-        Some((_, delimiter)) if delimiter != b',' => delimiter,
-        _ if is_one_column(&dialect(b',').lines(head).0, head) => NO_DELIMITER,
-        _ => b',',
+fn guess_delimiter(head: &[u8], quote: u8) -> Candidate {
+    let candidate = |delimiter| Candidate::new(head, delimiter, quote);
+    let comma = candidate(b',');
+    let others = OTHER_DELIMITERS.into_iter().filter(|&delimiter| memchr::memchr(delimiter, head).is_some());
+    let others = others
+        .map(candidate)
+        .filter(|other| other.dialect.delimiter == b'\t' || !is_one_column_of_lists(&other.lines, head));
+    match others.map(|other| (other.score(head), other)).max_by_key(|&(score, _)| score) {
+        Some((score, other)) if score > 0 && score >= comma.score(head) => other,
+        _ if is_one_column(&comma.lines, head) => candidate(NO_DELIMITER),
+        _ => comma,
     }
 }
 
@@ -244,7 +255,11 @@ mod tests {
             ("Staff\nname, age\nAl, 30\n", b','),
         ];
         for (text, delimiter) in samples {
-            assert_eq!(char::from(guess_delimiter(text.as_bytes(), b'"')), char::from(delimiter), "{text}");
+            assert_eq!(
+                char::from(guess_delimiter(text.as_bytes(), b'"').dialect.delimiter),
+                char::from(delimiter),
+                "{text}"
+            );
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::batch::RowSink;
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Dataset};
-use crate::model::cell::Type;
+use crate::model::kind::Type;
 
 pub(crate) enum Opened<'a> {
     Text(Stream<'a>),

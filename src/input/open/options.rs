@@ -29,6 +29,7 @@ pub struct DataOptions {
     /// Whether `01/02/2026` starts with its day or its month.
     pub(crate) date_order: Option<DateOrder>,
     /// The line of a CSV, or the row among JSON arrays, that names the columns, from 1. What is above it is the title.
+    #[serde(deserialize_with = "crate::model::whole")]
     pub(crate) header_row: Option<u32>,
     /// The first line of a CSV is data.
     pub(crate) no_header: bool,

@@ -47,8 +47,10 @@ struct PatternFill {
     pattern: Option<Pattern>,
     color: Option<Color>,
     background: Option<Color>,
+    #[serde(default, deserialize_with = "crate::model::whole")]
     theme: Option<u8>,
     tint: Option<f64>,
+    #[serde(default, deserialize_with = "crate::model::whole")]
     indexed: Option<u8>,
 }
 

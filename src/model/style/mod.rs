@@ -15,7 +15,7 @@ pub(crate) use self::styling::Layers;
 pub use self::styling::{StyleId, Styling};
 pub use self::text::{Align, Direction, Rotation, Script, Underline, VerticalAlign};
 use super::color::Color;
-use super::schema_any_of;
+use super::{schema_any_of, whole_float};
 
 /// The look of a cell. What a style leaves unsaid comes from the layers under it.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Deserialize, Setters)]
@@ -154,10 +154,16 @@ impl From<String> for NumberFormat {
 
 impl<'de> Deserialize<'de> for NumberFormat {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        const EXPECTED: &str = "a number format such as \"0.00\"";
         UntaggedEnumVisitor::new()
-            .expecting("a number format such as \"0.00\"")
+            .expecting(EXPECTED)
             .string(|code| Ok(code.into()))
             .u8(|id| Ok(Self::Builtin(id)))
+            .f64(|id| match id {
+                // `0.00` is a format code without its quotes, not the number of the General format.
+                0.0 => Err(serde::de::Error::invalid_type(serde::de::Unexpected::Float(id), &EXPECTED)),
+                _ => whole_float(id, EXPECTED).map(Self::Builtin),
+            })
             .deserialize(deserializer)
     }
 }

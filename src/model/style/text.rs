@@ -4,7 +4,7 @@ use serde::de::{Error as _, Unexpected};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_untagged::UntaggedEnumVisitor;
 
-use crate::model::schema_any_of;
+use crate::model::{schema_any_of, whole_float};
 
 /// Horizontal alignment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -137,6 +137,7 @@ impl<'de> Deserialize<'de> for Rotation {
         UntaggedEnumVisitor::new()
             .expecting(EXPECTED)
             .i16(|degrees| Ok(Self::Degrees(degrees)))
+            .f64(|degrees| whole_float(degrees, EXPECTED).map(Self::Degrees))
             .string(|word| match word {
                 "stacked" => Ok(Self::Stacked),
                 _ => Err(serde_untagged::de::Error::invalid_value(Unexpected::Str(word), &EXPECTED)),

@@ -47,3 +47,24 @@ fn a_whole_number_may_have_a_point() {
     assert_eq!(book.style(SHEET, "A1").alignment.unwrap().attr("indent"), Some("2"));
     assert_sheet_refused(json!({"zoom": 80.5}), &["zoom", "whole number", "80.5"]);
 }
+
+#[test]
+fn every_whole_number_of_a_spec_may_have_a_point() {
+    let spec = r#"{"sheets": [{
+        "source": {"path": "data.csv", "header_row": 2#},
+        "print": {"paper": 9#, "fit_width": 1#, "fit_height": 0#, "breaks": [3#]},
+        "cells": {
+            "D1": {"value": 1, "format": 14#, "style": {"rotation": -45#, "color": {"theme": 4#}, "fill": {"indexed": 5#}}},
+            "D2": {"value": 1, "style": {"color": {"indexed": 10#}, "fill": {"theme": 5#}}}
+        }
+    }]}"#;
+    let render = |ending: &str| {
+        let scratch = Scratch::new();
+        let files = scratch.file("data.csv", "Title\na\n1\n").file("spec.json", spec.replace('#', ending));
+        files.run(&["render", "spec.json"]).success().stdout.clone()
+    };
+    assert!(render(".0") == render(""));
+    assert_sheet_refused(json!({"style": {"rotation": 45.5}}), &["rotation", "degrees", "45.5"]);
+    assert_sheet_refused(json!({"print": {"fit_width": -1.0}}), &["fit_width", "a number of pages"]);
+    assert_sheet_refused(json!({"style": {"format": 0.0}}), &["format", "such as \"0.00\""]);
+}

@@ -4,8 +4,9 @@ use std::iter;
 
 use super::rows::{Builder, Oddity, Outlet, Rows};
 use super::selectors::{Found, Tree};
-use super::{Format, Load, Selector, Settings, Table};
+use super::{Format, Load, Settings, Table};
 use crate::batch::{Content, Fields};
+use crate::dialects::script::selector::Selector;
 use crate::error::{Error, Result};
 use crate::input::json::{ArrayCutter, Cursor, Items, SequenceCutter};
 use crate::input::text::stream::Stream;

@@ -12,7 +12,6 @@ use std::sync::OnceLock;
 use foldhash::HashSet;
 
 use self::rows::{Outlet, Write};
-pub(super) use self::selectors::Selector;
 use super::table::Table;
 use crate::batch::Batch;
 use crate::error::{Error, Result};

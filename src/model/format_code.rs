@@ -21,7 +21,7 @@ const UNIVERSAL: [(u8, &str); 12] = [
 ];
 
 /// The number of the built-in format that `format` is, if it is one.
-pub(super) fn builtin(format: &NumberFormat) -> Option<u8> {
+pub(crate) fn builtin(format: &NumberFormat) -> Option<u8> {
     match format {
         NumberFormat::Builtin(id) => Some(*id),
         NumberFormat::Code(code) if code.is_empty() || code.eq_ignore_ascii_case("general") => Some(0),
@@ -72,7 +72,7 @@ pub(crate) fn check(format: &NumberFormat) -> Result<()> {
 }
 
 /// A warning for a code such as `0 days`, whose letters stand for parts of a date.
-pub(super) fn unquoted_text(code: &str) -> Option<Error> {
+pub(crate) fn unquoted_text(code: &str) -> Option<Error> {
     let codes: Vec<&str> =
         tokens(code).filter_map(|token| if let Ok(Token::Code(code)) = token { Some(code) } else { None }).collect();
     let is_mixed = |section: &[&str]| {
