@@ -83,10 +83,10 @@ impl fmt::Display for Location {
 
 /// Why no workbook was made. It serializes to `kind`, `message` and the known parts of its [`Location`].
 #[derive(Debug, Clone, Serialize)]
-pub struct Error(Box<Detail>);
+pub struct Error(Box<ErrorDetail>);
 
 #[derive(Debug, Clone, Serialize)]
-struct Detail {
+struct ErrorDetail {
     kind: Kind,
     message: String,
     #[serde(flatten)]
@@ -121,7 +121,7 @@ impl Error {
 
     pub(crate) fn new(kind: Kind, message: impl Into<String>) -> Self {
         let (message, location) = (message.into(), Location::default());
-        Self(Box::new(Detail { kind, message, location, io: None, is_rooted: false }))
+        Self(Box::new(ErrorDetail { kind, message, location, io: None, is_rooted: false }))
     }
 
     #[cfg(any(feature = "render", feature = "read"))]
@@ -177,7 +177,7 @@ impl Error {
         self
     }
 
-    /// Like [`within`](Self::within), for the last time: `origin` starts at the top of the input.
+    /// Like [`within`](Self::within), but `origin` starts at the top of the input, so no parent is added later.
     pub(crate) fn rooted_at(self, origin: &str) -> Self {
         let mut error = self.within(origin);
         error.0.is_rooted = true;

@@ -22,13 +22,13 @@ struct Workers {
 
 #[derive(Default)]
 struct Queue {
-    state: Mutex<State>,
+    state: Mutex<QueueState>,
     job_added: Condvar,
     job_done: Condvar,
 }
 
 #[derive(Default)]
-struct State {
+struct QueueState {
     jobs: VecDeque<Job>,
     closed: bool,
 }
@@ -113,7 +113,7 @@ impl Workers {
 
 impl Drop for Workers {
     fn drop(&mut self) {
-        *lock(&self.queue.state) = State { jobs: VecDeque::new(), closed: true };
+        *lock(&self.queue.state) = QueueState { jobs: VecDeque::new(), closed: true };
         self.queue.job_added.notify_all();
         for worker in lock(&self.started).drain(..) {
             // Jobs catch their own panics.
@@ -130,7 +130,11 @@ impl Queue {
         }
     }
 
-    fn run_one_or_wait<'a>(&'a self, mut state: MutexGuard<'a, State>, event: &Condvar) -> MutexGuard<'a, State> {
+    fn run_one_or_wait<'a>(
+        &'a self,
+        mut state: MutexGuard<'a, QueueState>,
+        event: &Condvar,
+    ) -> MutexGuard<'a, QueueState> {
         let Some(job) = state.jobs.pop_front() else {
             return event.wait(state).unwrap_or_else(PoisonError::into_inner);
         };

@@ -6,7 +6,7 @@ use std::{fs, io};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use xlsxgen::{Compression, DataOptions, DateOrder, Format, Options, Overflow, Render, Type};
 
-use super::Failure;
+use super::CommandError;
 
 /// A parser for one of the words in `choices`.
 fn one_of<T: Copy + Send + Sync + 'static>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
@@ -41,7 +41,7 @@ pub struct InputFlags {
 }
 
 impl InputFlags {
-    pub fn apply(&self, render: Render) -> Result<Render, Failure> {
+    pub fn apply(&self, render: Render) -> Result<Render, CommandError> {
         Ok(self.from.into_iter().fold(render, Render::format))
     }
 }
@@ -140,7 +140,7 @@ impl DataFlags {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The look of data files")]
-pub struct LookFlags {
+pub struct SheetFlags {
     /// The sheet's name; repeat it for several files [default: the file's name]
     #[arg(long, value_name = "NAME")]
     sheet: Vec<String>,
@@ -173,7 +173,7 @@ fn column_type(text: &str) -> Result<(String, Type), String> {
     Ok((column.to_owned(), kind))
 }
 
-impl LookFlags {
+impl SheetFlags {
     pub fn apply(&self, render: Render) -> Render {
         let render = render.table(self.table).plain(self.plain).overflow(self.overflow);
         let render = self.split_by.iter().fold(self.sheet.iter().fold(render, Render::sheet), Render::split_by);

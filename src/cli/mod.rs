@@ -1,4 +1,4 @@
-//! The command line. It uses only what the library offers to everyone.
+//! The command line. It uses only the library's public API.
 
 mod flags;
 mod output;
@@ -38,9 +38,9 @@ struct Cli {
 enum Command {
     Render(render::RenderArgs),
     Check(render::CheckArgs),
-    Script(script::Args),
+    Script(script::ScriptArgs),
     #[cfg(feature = "read")]
-    Read(read::Args),
+    Read(read::ReadArgs),
     /// Print the JSON Schema of a spec
     #[command(after_help = "Example:\n  xlsxgen schema > xlsxgen.schema.json")]
     Schema,
@@ -53,13 +53,13 @@ enum Command {
 }
 
 /// Why a command did not do its work.
-pub enum Failure {
+pub enum CommandError {
     /// The command line asks for something that cannot be done.
     Usage(String),
     Run(xlsxgen::Error),
 }
 
-impl<E: Into<xlsxgen::Error>> From<E> for Failure {
+impl<E: Into<xlsxgen::Error>> From<E> for CommandError {
     fn from(error: E) -> Self {
         Self::Run(error.into())
     }
@@ -75,7 +75,7 @@ pub fn run() -> ExitCode {
 }
 
 impl Command {
-    fn run(self, reporter: Reporter) -> Result<(), Failure> {
+    fn run(self, reporter: Reporter) -> Result<(), CommandError> {
         match self {
             Self::Render(args) => args.run(reporter),
             Self::Check(args) => args.run(reporter),

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::Failure;
+use super::CommandError;
 use super::report::Reporter;
 
 /// The file that is being written beside its target.
@@ -35,9 +35,12 @@ pub fn stdout() -> io::Result<Box<dyn Write>> {
 }
 
 /// Lets `write` fill the file at `path`, or standard output if there is none or it is `-`.
-pub fn save<T>(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> xlsxgen::Result<T>) -> Result<T, Failure> {
+pub fn save<T>(
+    path: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write) -> xlsxgen::Result<T>,
+) -> Result<T, CommandError> {
     let on_terminal =
-        || Failure::Usage("a workbook cannot be shown in a terminal: redirect it, or name a file with -o".into());
+        || CommandError::Usage("a workbook cannot be shown in a terminal: redirect it, or name a file with -o".into());
     let Some(path) = path.filter(|path| *path != Path::new("-")) else {
         return if io::stdout().is_terminal() { Err(on_terminal()) } else { Ok(write(&mut stdout()?)?) };
     };
@@ -61,18 +64,18 @@ pub fn save<T>(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> xlsxge
     Ok(written)
 }
 
-/// Such a path names an open file, which a rename would not reach.
+/// Whether `path` names an open file descriptor, which a rename cannot replace.
 fn is_descriptor(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|special| path.starts_with(special))
 }
 
-/// A symbolic link stays, and what it leads to is replaced.
+/// Follows symbolic links, so that the link stays and its target is replaced.
 fn behind_links(path: &Path) -> PathBuf {
     let follow = |path: &PathBuf| fs::read_link(path).ok().map(|next| path.with_file_name("").join(next));
     std::iter::successors(Some(path.to_owned()), follow).take(40).last().unwrap_or_default()
 }
 
-/// A new file with the permissions that any other would get.
+/// A temporary file beside `target`, with the permissions of an ordinary new file.
 fn beside(target: &Path) -> io::Result<tempfile::NamedTempFile> {
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     tempfile::Builder::new().prefix(".xlsxgen-").suffix(".tmp").make_in(folder, |path| File::create_new(path))

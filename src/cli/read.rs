@@ -17,7 +17,7 @@ Examples:
 /// Print a workbook's data as CSV, NDJSON or JSON
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub struct ReadArgs {
     /// The workbook, or - for standard input
     #[arg(value_name = "BOOK.xlsx")]
     book: PathBuf,
@@ -48,7 +48,7 @@ pub struct Args {
 
     /// The form of the output
     #[arg(long, value_enum, value_name = "FORMAT", default_value = "csv")]
-    to: To,
+    to: OutputFormat,
 
     /// Show each sheet's name, size and visibility
     #[arg(long, conflicts_with_all = ["sheet", "all", "range", "no_header", "formulas"])]
@@ -56,22 +56,22 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum To {
+enum OutputFormat {
     Csv,
     Ndjson,
     Json,
 }
 
-pub fn run(args: &Args, out: &mut dyn Write) -> xlsxgen::Result<Vec<Warning>> {
+pub fn run(args: &ReadArgs, out: &mut dyn Write) -> xlsxgen::Result<Vec<Warning>> {
     let is_stdin = args.book == Path::new("-");
     let name = if is_stdin { "<stdin>".to_owned() } else { args.book.display().to_string() };
     let book = if is_stdin { spool(io::stdin().lock()) } else { open(&args.book) };
     let book = book.map_err(|cause| io::Error::new(cause.kind(), format!("cannot read {name}: {cause}")))?;
 
     let format = match args.to {
-        To::Csv => Format::Csv,
-        To::Ndjson => Format::Ndjson,
-        To::Json => Format::Json,
+        OutputFormat::Csv => Format::Csv,
+        OutputFormat::Ndjson => Format::Ndjson,
+        OutputFormat::Json => Format::Json,
     };
     let export = args.sheet.iter().fold(Export::new(), Export::sheet);
     let export = args.range.iter().fold(export, Export::range).name(name).format(format);

@@ -7,9 +7,9 @@ use std::time::Instant;
 
 use xlsxgen::{Files, Finished, Format, Input, Render};
 
-use super::flags::{DataFlags, DialectFlags, InputFlags, LookFlags, WritingFlags};
+use super::flags::{DataFlags, DialectFlags, InputFlags, SheetFlags, WritingFlags};
 use super::report::Reporter;
-use super::{Failure, output, progress};
+use super::{CommandError, output, progress};
 
 const RENDER_EXAMPLES: &str = "\
 Examples:
@@ -32,7 +32,7 @@ pub struct RenderArgs {
     open: bool,
 
     #[command(flatten)]
-    job: Job,
+    job: JobArgs,
 }
 
 /// Do all the checks of `render`, and write no workbook
@@ -40,11 +40,11 @@ pub struct RenderArgs {
 #[command(after_help = "Example:\n  xlsxgen check spec.json --strict --errors json")]
 pub struct CheckArgs {
     #[command(flatten)]
-    job: Job,
+    job: JobArgs,
 }
 
 #[derive(clap::Args)]
-struct Job {
+struct JobArgs {
     /// A spec, another tool's JSON, or data files; none or - is standard input
     #[arg(value_name = "INPUT")]
     inputs: Vec<PathBuf>,
@@ -56,7 +56,7 @@ struct Job {
     data: DataFlags,
 
     #[command(flatten)]
-    look: LookFlags,
+    sheets: SheetFlags,
 
     #[command(flatten)]
     dialect: DialectFlags,
@@ -66,7 +66,7 @@ struct Job {
 }
 
 impl RenderArgs {
-    pub fn run(mut self, reporter: Reporter) -> Result<(), Failure> {
+    pub fn run(mut self, reporter: Reporter) -> Result<(), CommandError> {
         if self.job.dialect.json_path.is_some() {
             self.output.get_or_insert("output.xlsx".into());
         }
@@ -79,7 +79,7 @@ impl RenderArgs {
 }
 
 impl CheckArgs {
-    pub fn run(self, reporter: Reporter) -> Result<(), Failure> {
+    pub fn run(self, reporter: Reporter) -> Result<(), CommandError> {
         let start = Instant::now();
         let finished = self.job.prepare(reporter)?.run(&mut io::sink(), reporter)?;
         reporter.warn(&finished.warnings)?;
@@ -88,15 +88,15 @@ impl CheckArgs {
     }
 }
 
-struct Prepared {
+struct PreparedJob {
     render: Render,
     inputs: Vec<Input<'static>>,
     /// The size of all the inputs, if they are files.
     total: Option<u64>,
 }
 
-impl Job {
-    fn prepare(mut self, reporter: Reporter) -> Result<Prepared, Failure> {
+impl JobArgs {
+    fn prepare(mut self, reporter: Reporter) -> Result<PreparedJob, CommandError> {
         let is_stdin = |path: &PathBuf| path == Path::new("-");
         if let Some(path) = self.dialect.json_path.take() {
             self.inputs.push(path);
@@ -104,13 +104,13 @@ impl Job {
         }
         if self.inputs.is_empty() && self.input.json.is_none() {
             if io::stdin().is_terminal() {
-                return Err(Failure::Usage("there is no input: name a file, or pipe one in".into()));
+                return Err(CommandError::Usage("there is no input: name a file, or pipe one in".into()));
             }
             self.inputs.push("-".into());
         }
         let stdin_uses = self.inputs.iter().filter(|path| is_stdin(path)).count();
         if stdin_uses > 1 {
-            return Err(Failure::Usage("standard input can be read only once".into()));
+            return Err(CommandError::Usage("standard input can be read only once".into()));
         }
         let folder = self
             .inputs
@@ -130,28 +130,28 @@ impl Job {
         let inputs = self.inputs.iter().map(open).chain(inline);
         let size =
             |path: &PathBuf| path.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
-        Ok(Prepared {
+        Ok(PreparedJob {
             inputs: inputs.map(|input| if may_pipe { input.piped(io::stdin()) } else { input }).collect(),
             total: self.inputs.iter().map(size).sum(),
-            render: self.dialect.apply(self.look.apply(self.input.apply(render)?))?,
+            render: self.dialect.apply(self.sheets.apply(self.input.apply(render)?))?,
         })
     }
 }
 
-impl Prepared {
-    /// The output of what it returns is the workbook's size.
+impl PreparedJob {
+    /// Renders to `sink`. The result's `output` is the workbook's size in bytes.
     fn run(self, sink: &mut dyn Write, reporter: Reporter) -> xlsxgen::Result<Finished<u64>> {
         let bytes = Arc::default();
         let inputs: Vec<_> = self.inputs.into_iter().map(|input| input.progress(Arc::clone(&bytes))).collect();
-        let work = || self.render.run_all(inputs, Counted(sink, 0));
+        let work = || self.render.run_all(inputs, CountingWriter(sink, 0));
         let finished = if reporter.is_chatty() { progress::show(bytes, self.total, work) } else { work() };
-        Ok(finished?.map(|Counted(_, size)| size))
+        Ok(finished?.map(|CountingWriter(_, size)| size))
     }
 }
 
-struct Counted<'a>(&'a mut dyn Write, u64);
+struct CountingWriter<'a>(&'a mut dyn Write, u64);
 
-impl Write for Counted<'_> {
+impl Write for CountingWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.write(bytes).inspect(|&count| self.1 += count as u64)
     }

@@ -9,7 +9,7 @@ use indicatif::{HumanBytes, HumanCount};
 use serde::Serialize;
 use xlsxgen::{Finished, Warning};
 
-use super::Failure;
+use super::CommandError;
 
 #[derive(Clone, Copy, Default, clap::Args)]
 #[command(next_help_heading = "Reporting")]
@@ -24,18 +24,18 @@ pub struct Reporter {
 
     /// How errors and warnings are printed; `json` is one object a line
     #[arg(long, global = true, value_enum, value_name = "FORMAT", default_value = "text")]
-    errors: Form,
+    errors: MessageFormat,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-enum Form {
+enum MessageFormat {
     #[default]
     Text,
     Json,
 }
 
 #[derive(Serialize)]
-struct Line<T> {
+struct JsonMessage<T> {
     level: &'static str,
     #[serde(flatten)]
     problem: T,
@@ -43,7 +43,7 @@ struct Line<T> {
 
 /// A problem that the library did not report.
 #[derive(Serialize)]
-struct Own<'a> {
+struct CliProblem<'a> {
     kind: &'static str,
     message: &'a str,
 }
@@ -51,22 +51,22 @@ struct Own<'a> {
 const WRONG_USAGE: u8 = 2;
 
 impl Reporter {
-    /// Whether a person is watching.
+    /// Whether to show progress and a summary, which are for a person at a terminal.
     pub fn is_chatty(self) -> bool {
-        !self.quiet && self.errors == Form::Text && io::stderr().is_terminal()
+        !self.quiet && self.errors == MessageFormat::Text && io::stderr().is_terminal()
     }
 
     fn print(self, level: &'static str, problem: impl Serialize, text: impl std::fmt::Display) {
         let line = match self.errors {
-            Form::Text => format!("{level}: {text}\n"),
-            Form::Json => serde_json::to_string(&Line { level, problem }).unwrap_or_default() + "\n",
+            MessageFormat::Text => format!("{level}: {text}\n"),
+            MessageFormat::Json => serde_json::to_string(&JsonMessage { level, problem }).unwrap_or_default() + "\n",
         };
-        // With standard error gone, there is nobody left to tell.
+        // A failure to write to standard error cannot be reported.
         let _ = io::stderr().write_all(line.as_bytes());
     }
 
     pub fn complain(self, kind: &'static str, message: &str) {
-        self.print("error", Own { kind, message }, message);
+        self.print("error", CliProblem { kind, message }, message);
     }
 
     /// With `--strict`, the first warning is the error. A workbook's writer has failed on it already.
@@ -89,23 +89,23 @@ impl Reporter {
         }
     }
 
-    pub fn conclude(self, outcome: Result<(), Failure>) -> ExitCode {
+    pub fn conclude(self, outcome: Result<(), CommandError>) -> ExitCode {
         match outcome {
             Ok(()) => ExitCode::SUCCESS,
-            // The reader has all that it wants.
-            Err(Failure::Run(error)) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
-            Err(Failure::Run(error)) => {
+            // The program that reads our output has closed the pipe, which is not a failure.
+            Err(CommandError::Run(error)) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
+            Err(CommandError::Run(error)) => {
                 self.print("error", &error, &error);
                 ExitCode::FAILURE
             }
-            Err(Failure::Usage(message)) => {
+            Err(CommandError::Usage(message)) => {
                 self.complain("usage", &message);
                 ExitCode::from(WRONG_USAGE)
             }
         }
     }
 
-    /// For arguments that did not parse, so `--errors json` is looked for by hand. Help and the version end here too.
+    /// Reports arguments that did not parse, and prints help or the version. It looks for `--errors json` by hand.
     pub fn refuse_usage(error: &clap::Error) -> ExitCode {
         let arguments: Vec<_> = std::env::args_os().collect();
         let wants_json = arguments.windows(2).any(|pair| pair == ["--errors", "json"] || pair[1] == "--errors=json");
@@ -114,6 +114,7 @@ impl Reporter {
         }
         let text = error.to_string();
         let message = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-        Self { errors: Form::Json, ..Self::default() }.conclude(Err(Failure::Usage(message.trim().to_owned())))
+        Self { errors: MessageFormat::Json, ..Self::default() }
+            .conclude(Err(CommandError::Usage(message.trim().to_owned())))
     }
 }

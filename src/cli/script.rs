@@ -9,7 +9,7 @@ use xlsxgen::{DataOptions, Files, TableScript};
 
 use super::flags::WritingFlags;
 use super::report::Reporter;
-use super::{Failure, output};
+use super::{CommandError, output};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,7 +21,7 @@ Examples:
 /// Run a json2xlsx table script
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, args_override_self = true)]
-pub struct Args {
+pub struct ScriptArgs {
     /// The table script, or - for standard input
     script: PathBuf,
 
@@ -54,7 +54,7 @@ pub struct Args {
     _unused: Vec<String>,
 
     #[command(flatten)]
-    data: DataFlags,
+    data: LoadFlags,
 
     #[command(flatten)]
     writing: WritingFlags,
@@ -62,7 +62,7 @@ pub struct Args {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading data")]
-struct DataFlags {
+struct LoadFlags {
     /// The encoding of the loaded files, such as windows-1252 [default: detected]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
@@ -76,11 +76,13 @@ struct DataFlags {
     quote: Option<String>,
 }
 
-impl Args {
-    pub fn run(self, reporter: Reporter) -> Result<(), Failure> {
+impl ScriptArgs {
+    pub fn run(self, reporter: Reporter) -> Result<(), CommandError> {
         let script = self.script()?.options(self.writing.options().strict(reporter.strict));
         let Some(last) = script.saves().last() else {
-            return Err(Failure::Usage("nothing would be saved: give -o or -j, or put `write` in the script".into()));
+            return Err(CommandError::Usage(
+                "nothing would be saved: give -o or -j, or put `write` in the script".into(),
+            ));
         };
         let mut told = HashSet::new();
         for save in script.saves() {
@@ -95,10 +97,10 @@ impl Args {
     }
 
     /// The script, with what the flags add to its end.
-    fn script(&self) -> Result<TableScript, Failure> {
+    fn script(&self) -> Result<TableScript, CommandError> {
         let (files, names) = (self.json.len(), self.names.len());
         if names != 0 && names != files {
-            return Err(Failure::Usage(format!("there are {names} -n for {files} -j: name every file, or none")));
+            return Err(CommandError::Usage(format!("there are {names} -n for {files} -j: name every file, or none")));
         }
         let mut script =
             parse(&self.script)?.files(Files::anywhere("")).data(self.data.options()).formulas(self.formulas);
@@ -110,7 +112,7 @@ impl Args {
     }
 }
 
-impl DataFlags {
+impl LoadFlags {
     fn options(&self) -> DataOptions {
         let options = self.encoding.iter().fold(DataOptions::new(), DataOptions::encoding);
         let options = self.delimiter.iter().fold(options, DataOptions::delimiter);

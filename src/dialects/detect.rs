@@ -9,12 +9,12 @@ use crate::error::Result;
 use crate::input::text::stream::Stream;
 use crate::model::limits;
 
-/// The first bytes settle ordinary data. The last window is reached only by a record too long to be data.
+/// How many bytes to look at, in turn. The first is enough for ordinary data; only a huge record needs the last.
 const WINDOWS: [usize; 4] = [1 << 10, 64 << 10, 1 << 20, limits::RECORD_BYTES];
 
-enum Verdict {
+enum Detection {
     Settled(Option<Dialect>),
-    /// What it seems to be, from a first record that goes on past the window.
+    /// A guess from a first record that does not end within the window.
     SoFar(Option<Dialect>),
 }
 
@@ -25,25 +25,25 @@ pub(crate) fn detect(stream: &mut Stream<'_>) -> Result<Option<Dialect>> {
         let bytes = stream.peek(window)?;
         let text = String::from_utf8_lossy(bytes);
         let is_all = bytes.len() < window;
-        seeming = match judge(Document::unchecked("", &text).root()) {
-            Verdict::Settled(dialect) => return Ok(dialect),
-            Verdict::SoFar(dialect) if is_all || (dialect.is_some() && window >= WINDOWS[2]) => return Ok(dialect),
-            Verdict::SoFar(dialect) => dialect,
+        seeming = match detect_in(Document::unchecked("", &text).root()) {
+            Detection::Settled(dialect) => return Ok(dialect),
+            Detection::SoFar(dialect) if is_all || (dialect.is_some() && window >= WINDOWS[2]) => return Ok(dialect),
+            Detection::SoFar(dialect) => dialect,
         };
     }
     Ok(seeming)
 }
 
-fn judge(root: Json<'_>) -> Verdict {
+fn detect_in(root: Json<'_>) -> Detection {
     match root.mark() {
         b'[' => match first(root) {
-            Some(sheet) if sheet.is_object() && is_cut(sheet) => Verdict::SoFar(sheet_dialect(sheet, true)),
-            Some(sheet) => Verdict::Settled(sheet_dialect(sheet, false)),
-            None => Verdict::SoFar(None),
+            Some(sheet) if sheet.is_object() && is_cut(sheet) => Detection::SoFar(sheet_dialect(sheet, true)),
+            Some(sheet) => Detection::Settled(sheet_dialect(sheet, false)),
+            None => Detection::SoFar(None),
         },
-        b'{' => judge_object(root),
-        _ if root.raw().is_empty() => Verdict::SoFar(None),
-        _ => Verdict::Settled(None),
+        b'{' => detect_in_object(root),
+        _ if root.raw().is_empty() => Detection::SoFar(None),
+        _ => Detection::Settled(None),
     }
 }
 
@@ -80,22 +80,22 @@ fn has_cell(line: Json<'_>, names: &[&str]) -> bool {
     members.any(|(key, _)| names.contains(&&*key.name()))
 }
 
-fn judge_object(root: Json<'_>) -> Verdict {
+fn detect_in_object(root: Json<'_>) -> Detection {
     // More after the object makes it a line of NDJSON.
     if root.rest().trim_ascii_start().starts_with('{') {
-        return Verdict::Settled(None);
+        return Detection::Settled(None);
     }
     let sheets = enveloped_sheets(root).unwrap_or(root);
     // The window may end before an envelope's `spreadsheet`.
     let members = || sheets.members().into_iter().flatten();
     let values = || members().filter(|(key, _)| !ENVELOPE_KEYS.contains(&&*key.name())).map(|(_, value)| value);
     if !values().all(Json::is_object) {
-        return Verdict::Settled(None);
+        return Detection::Settled(None);
     }
     // A spec may have an empty style that is called `header`, and its `sheets` past the window.
     let is_bare = !is_cut(root) && values().all(has_only_styles) && !values().all(is_empty_object);
     let dialect = (is_bare || values().any(has_cells)).then_some(Dialect::JsXlsxGen);
-    if root.rest().trim_ascii().is_empty() { Verdict::SoFar(dialect) } else { Verdict::Settled(dialect) }
+    if root.rest().trim_ascii().is_empty() { Detection::SoFar(dialect) } else { Detection::Settled(dialect) }
 }
 
 /// Whether `sheet` has the list of a js-xlsx-gen `header` or `data`.

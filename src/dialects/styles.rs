@@ -6,19 +6,19 @@ use std::fmt;
 use foldhash::HashMap;
 use serde::de::{self, DeserializeOwned, value::StrDeserializer};
 
-use super::document::{Json, Reading};
+use super::document::{Json, JsonResult};
 use crate::error::{Error, Result};
 use crate::model::color::Color;
 use crate::model::style::{Align, NumberFormat, Points, Rotation, Style, VerticalAlign};
 
-/// What has been made of each combination of styles, one from each of `N` levels.
-pub(super) struct Cache<'a, T, const N: usize> {
+/// Caches the result for each combination of styles, one from each of `N` levels.
+pub(super) struct StyleCache<'a, T, const N: usize> {
     spellings: HashMap<&'a str, Json<'a>>,
-    /// By the addresses of the styles' text, and by whatever else decides the result.
+    /// The results, by the addresses of the styles' text and a tag for anything else that affects them.
     made: HashMap<([usize; N], u8), T>,
 }
 
-impl<'a, T, const N: usize> Cache<'a, T, N> {
+impl<'a, T, const N: usize> StyleCache<'a, T, N> {
     pub(super) fn new() -> Self {
         Self { spellings: HashMap::default(), made: HashMap::default() }
     }
@@ -51,7 +51,7 @@ pub(super) fn finished(style: Style) -> Option<Style> {
 }
 
 /// One of the words that Excel's files use, which are also those of the model's enums.
-pub(super) fn word<T: DeserializeOwned>(json: Json<'_>) -> Reading<'_, T> {
+pub(super) fn word<T: DeserializeOwned>(json: Json<'_>) -> JsonResult<'_, T> {
     T::deserialize(StrDeserializer::new(&json.string()?)).map_err(|UnknownWord(error)| json.problem(error))
 }
 
@@ -76,15 +76,15 @@ impl fmt::Display for UnknownWord {
 
 impl std::error::Error for UnknownWord {}
 
-/// A word of the native spec alone.
+/// An alignment that only the native spec accepts.
 const MIDDLE: &str = "middle";
 
-pub(super) fn vertical_align(json: Json<'_>) -> Reading<'_, VerticalAlign> {
+pub(super) fn vertical_align(json: Json<'_>) -> JsonResult<'_, VerticalAlign> {
     if json.name() == MIDDLE { Err(json.invalid("unknown value `middle`; did you mean `center`?")) } else { word(json) }
 }
 
 /// A boolean as JavaScript programs spell it.
-pub(super) fn flag(json: Json<'_>) -> Reading<'_, bool> {
+pub(super) fn flag(json: Json<'_>) -> JsonResult<'_, bool> {
     match &*json.name() {
         "true" | "1" => Ok(true),
         "false" | "0" => Ok(false),
@@ -93,7 +93,7 @@ pub(super) fn flag(json: Json<'_>) -> Reading<'_, bool> {
 }
 
 /// RGB or ARGB, with an optional `#`. Excel ignores the alpha.
-pub(super) fn hex_color(json: Json<'_>) -> Reading<'_, Color> {
+pub(super) fn hex_color(json: Json<'_>) -> JsonResult<'_, Color> {
     let text = json.string()?;
     let digits = text.strip_prefix('#').unwrap_or(&text);
     if !matches!(digits.len(), 6 | 8) || !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
@@ -102,21 +102,21 @@ pub(super) fn hex_color(json: Json<'_>) -> Reading<'_, Color> {
     Ok(digits[digits.len() - 6..].to_ascii_uppercase().into())
 }
 
-pub(super) fn font_name(json: Json<'_>) -> Reading<'_, String> {
+pub(super) fn font_name(json: Json<'_>) -> JsonResult<'_, String> {
     let name = json.string()?.into_owned();
     checked(json, &Style::new().font(name.clone())).map(|()| name)
 }
 
-pub(super) fn font_size(json: Json<'_>) -> Reading<'_, Points> {
+pub(super) fn font_size(json: Json<'_>) -> JsonResult<'_, Points> {
     json.number(1.0..=409.0).map(Points)
 }
 
-pub(super) fn indent(json: Json<'_>) -> Reading<'_, u8> {
+pub(super) fn indent(json: Json<'_>) -> JsonResult<'_, u8> {
     json.integer(0..=250)
 }
 
 /// An angle as the file stores it.
-pub(super) fn rotation(json: Json<'_>) -> Reading<'_, Rotation> {
+pub(super) fn rotation(json: Json<'_>) -> JsonResult<'_, Rotation> {
     match json.integer(0..=255) {
         Ok(upwards @ 0..=90) => Ok(Rotation::Degrees(upwards)),
         Ok(downwards @ 91..=180) => Ok(Rotation::Degrees(90 - downwards)),
@@ -126,7 +126,7 @@ pub(super) fn rotation(json: Json<'_>) -> Reading<'_, Rotation> {
 }
 
 /// A string is a format code, and a number is one of the built-in formats.
-pub(super) fn number_format(json: Json<'_>) -> Reading<'_, NumberFormat> {
+pub(super) fn number_format(json: Json<'_>) -> JsonResult<'_, NumberFormat> {
     if json.is_number() {
         return builtin_format(json);
     }
@@ -134,12 +134,12 @@ pub(super) fn number_format(json: Json<'_>) -> Reading<'_, NumberFormat> {
     checked(json, &Style::new().format(format.clone())).map(|()| format)
 }
 
-pub(super) fn builtin_format(json: Json<'_>) -> Reading<'_, NumberFormat> {
+pub(super) fn builtin_format(json: Json<'_>) -> JsonResult<'_, NumberFormat> {
     let number = json.integer(0..=49).map_err(|_| json.expected("a format code, or a built-in format from 0 to 49"));
     number.map(NumberFormat::Builtin)
 }
 
-/// Asks the engine about one key's value, so that the key gets the blame.
-fn checked<'a>(json: Json<'a>, style: &Style) -> Reading<'a, ()> {
+/// Checks a style that holds just one key's value, so that an error points at that key.
+fn checked<'a>(json: Json<'a>, style: &Style) -> JsonResult<'a, ()> {
     crate::engine::styles::check(style).map_err(|error| json.problem(error))
 }

@@ -4,7 +4,7 @@ use super::xml::{RELATIONSHIPS, Xml};
 
 const NAMESPACE: &str = "http://schemas.openxmlformats.org/package/2006/relationships";
 
-/// They get the ids `rId1`, `rId2` and so on, in order.
+/// A part's relationships. They get the ids `rId1`, `rId2` and so on, in order.
 #[derive(Default)]
 pub(super) struct Relationships(Vec<Relationship>);
 

@@ -1,16 +1,17 @@
 //! The workbook part: tabs and defined names.
 
+pub(crate) use self::WorkbookContents as Contents;
 use super::SheetId;
-use super::sheet::{Head, SheetPart};
+use super::sheet::{SheetHead, SheetPart};
 use super::xml::{MAIN, RELATIONSHIPS, Xml};
 use crate::model::properties::Properties;
-use crate::model::reference::quoted;
+use crate::model::reference::quoted; // old name
 
 /// What belongs to the workbook as a whole.
 #[derive(Default)]
-pub(crate) struct Contents {
+pub(crate) struct WorkbookContents {
     pub tabs: Vec<SheetId>,
-    /// Each with its stored formula.
+    /// The defined names, each with its stored formula.
     pub names: Vec<(String, String)>,
     pub properties: Properties,
     pub has_formulas: bool,
@@ -20,15 +21,15 @@ pub(crate) struct Contents {
     pub active: Option<SheetId>,
 }
 
-impl Contents {
+impl WorkbookContents {
     /// Moves a sheet's tab to the position that `choose` finds among the others.
     pub(crate) fn move_tab(&mut self, id: SheetId, choose: impl FnOnce(&[SheetId]) -> usize) {
         self.tabs.retain(|&other| other != id);
         self.tabs.insert(choose(&self.tabs).min(self.tabs.len()), id);
     }
 
-    /// Whether this sheet is the active one. Sheets ask in the order of their tabs.
-    pub(super) fn claim_active(&mut self, id: SheetId, head: &Head) -> bool {
+    /// Whether this sheet is the active one. It must be called in the order of the tabs.
+    pub(super) fn claim_active(&mut self, id: SheetId, head: &SheetHead) -> bool {
         if !head.hidden && !self.has_chosen_active {
             self.active.get_or_insert(id);
         }

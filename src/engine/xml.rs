@@ -135,7 +135,7 @@ impl Element<'_> {
         self.children(|xml| xml.write(Event::Text(BytesText::from_escaped(escape(text, escaping)))));
     }
 
-    /// Passes on what `write` returns, so it may fail.
+    /// Writes the element around its children, and returns what `write` returns.
     pub(crate) fn children<T>(self, write: impl FnOnce(&mut Xml) -> T) -> T {
         self.xml.write(Event::Start(self.start.borrow()));
         let result = write(self.xml);
@@ -152,7 +152,7 @@ impl Element<'_> {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Escaping {
     Excel,
-    /// Characters that XML cannot hold are spelt as in Excel's strings, for want of any other way.
+    /// XML's rules alone. Characters that XML cannot hold are still written as `_xHHHH_`.
     Xml,
 }
 
@@ -168,7 +168,7 @@ pub(crate) fn is_plain(text: &[u8]) -> bool {
     !text.iter().fold(false, |found, &byte| found | is_special(byte))
 }
 
-/// Readers trim such text unless it is marked.
+/// Whether `text` starts or ends with white space, which readers trim unless it is marked.
 #[inline]
 pub(crate) fn has_outer_space(text: impl AsRef<[u8]>) -> bool {
     let text = text.as_ref();

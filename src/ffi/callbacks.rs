@@ -6,16 +6,16 @@ use std::io::{self, Read, Write};
 pub(super) type ReadFn = unsafe extern "C" fn(*mut c_void, *mut u8, usize) -> isize;
 pub(super) type WriteFn = unsafe extern "C" fn(*mut c_void, *const u8, usize) -> c_int;
 
-pub(super) struct Reader {
+pub(super) struct CallbackReader {
     read: ReadFn,
     context: *mut c_void,
     is_over: bool,
 }
 
 // SAFETY: an `Input` asks for `Send` so that its owner may move it. `Render` reads it on the thread that it is run on.
-unsafe impl Send for Reader {}
+unsafe impl Send for CallbackReader {}
 
-impl Reader {
+impl CallbackReader {
     /// # Safety
     ///
     /// `read` may be called with `context` on this thread for as long as the reader exists.
@@ -24,7 +24,7 @@ impl Reader {
     }
 }
 
-impl Read for Reader {
+impl Read for CallbackReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.is_over || buffer.is_empty() {
             return Ok(0);
@@ -37,12 +37,12 @@ impl Read for Reader {
     }
 }
 
-pub(super) struct Writer {
+pub(super) struct CallbackWriter {
     write: WriteFn,
     context: *mut c_void,
 }
 
-impl Writer {
+impl CallbackWriter {
     /// # Safety
     ///
     /// `write` may be called with `context` for as long as the writer exists.
@@ -51,7 +51,7 @@ impl Writer {
     }
 }
 
-impl Write for Writer {
+impl Write for CallbackWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         // SAFETY: `new` vouches for the callback, and the bytes are as many as it is told.
         match unsafe { (self.write)(self.context, bytes.as_ptr(), bytes.len()) } {

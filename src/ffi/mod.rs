@@ -7,9 +7,9 @@ mod settings;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::io::Read;
 
-use self::callbacks::{ReadFn, Reader, WriteFn, Writer};
-use self::report::{Failure, conclude};
-use self::settings::Settings;
+use self::callbacks::{CallbackReader, CallbackWriter, ReadFn, WriteFn};
+use self::report::{CallError, conclude};
+use self::settings::CallOptions;
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn xlsxgen_render(
@@ -22,8 +22,8 @@ unsafe extern "C" fn xlsxgen_render(
 ) -> c_int {
     let input: Result<&[u8], _> = match length {
         0 => Ok(&[]),
-        _ if input.is_null() => Err(Failure::null("input")),
-        _ if isize::try_from(length).is_err() => Err(Failure::usage("`length` is larger than any buffer")),
+        _ if input.is_null() => Err(CallError::null("input")),
+        _ if isize::try_from(length).is_err() => Err(CallError::usage("`length` is larger than any buffer")),
         // SAFETY: the caller has `length` bytes at `input` for the whole call.
         _ => Ok(unsafe { std::slice::from_raw_parts(input.cast(), length) }),
     };
@@ -42,7 +42,7 @@ unsafe extern "C" fn xlsxgen_render_from(
 ) -> c_int {
     // SAFETY: the caller's promises are passed on, and the reader is gone when this call returns.
     unsafe {
-        let input = read.map(|read| Reader::new(read, read_context)).ok_or_else(|| Failure::null("read"));
+        let input = read.map(|read| CallbackReader::new(read, read_context)).ok_or_else(|| CallError::null("read"));
         render(options, input, write, write_context, report)
     }
 }
@@ -65,7 +65,7 @@ extern "C" fn xlsxgen_version() -> *const c_char {
 /// `options` is null or ends in a zero, `write` may be called with `context`, and `report` is null or writable.
 unsafe fn render(
     options: *const c_char,
-    input: Result<impl Read + Send, Failure>,
+    input: Result<impl Read + Send, CallError>,
     write: Option<WriteFn>,
     context: *mut c_void,
     report: *mut *mut c_char,
@@ -73,8 +73,9 @@ unsafe fn render(
     // SAFETY: see above.
     let options = if options.is_null() { c"{}" } else { unsafe { CStr::from_ptr(options) } };
     // SAFETY: see above; the writer is gone when this call returns.
-    let output = write.map(|write| unsafe { Writer::new(write, context) }).ok_or_else(|| Failure::null("write"));
-    let (status, json) = conclude(|| Ok(Settings::parse(options.to_bytes())?.render(input?, output?)?));
+    let output =
+        write.map(|write| unsafe { CallbackWriter::new(write, context) }).ok_or_else(|| CallError::null("write"));
+    let (status, json) = conclude(|| Ok(CallOptions::parse(options.to_bytes())?.render(input?, output?)?));
     if !report.is_null() {
         // SAFETY: see above. JSON spells a zero as an escape, so the default is never taken.
         unsafe { report.write(CString::new(json).unwrap_or_default().into_raw()) };

@@ -12,12 +12,12 @@ const FAILED: c_int = 1;
 const USAGE: c_int = 2;
 const INTERNAL: c_int = 3;
 
-pub(super) enum Failure {
+pub(super) enum CallError {
     Run(Error),
     Usage(String),
 }
 
-impl Failure {
+impl CallError {
     pub(super) fn usage(message: impl Into<String>) -> Self {
         Self::Usage(message.into())
     }
@@ -27,21 +27,21 @@ impl Failure {
     }
 }
 
-impl From<Error> for Failure {
+impl From<Error> for CallError {
     fn from(error: Error) -> Self {
         Self::Run(error)
     }
 }
 
-/// Does the work, and lets no panic out. Nothing that it touched is used afterwards.
-pub(super) fn conclude<W>(work: impl FnOnce() -> Result<Finished<W>, Failure>) -> (c_int, String) {
+/// Runs `work`, and turns its result or its panic into a status and a report. Nothing it touched is used again.
+pub(super) fn conclude<W>(work: impl FnOnce() -> Result<Finished<W>, CallError>) -> (c_int, String) {
     let own = |kind: &str, message: &str| json!({"error": {"kind": kind, "message": message}});
     let (status, report) = match catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(Finished { sheets, rows, warnings, .. })) => {
             (OK, json!({"sheets": sheets, "rows": rows, "warnings": warnings}))
         }
-        Ok(Err(Failure::Run(error))) => (FAILED, json!({"error": error})),
-        Ok(Err(Failure::Usage(message))) => (USAGE, own("usage", &message)),
+        Ok(Err(CallError::Run(error))) => (FAILED, json!({"error": error})),
+        Ok(Err(CallError::Usage(message))) => (USAGE, own("usage", &message)),
         Err(panic) => {
             let text = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref().copied());
             (INTERNAL, own("internal", &format!("a bug in xlsxgen: {}", text.unwrap_or("it panicked"))))

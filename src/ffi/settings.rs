@@ -7,12 +7,12 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::report::Failure;
+use super::report::CallError;
 use crate::{Compression, DataOptions, Files, Finished, Format, Input, Options, Overflow, Render, Result, Type};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "an object")]
-pub(super) struct Settings {
+pub(super) struct CallOptions {
     /// What messages call the input.
     name: Option<String>,
     from: Option<Format>,
@@ -37,9 +37,9 @@ pub(super) struct Settings {
     strict: bool,
 }
 
-impl Settings {
-    pub(super) fn parse(json: &[u8]) -> Result<Self, Failure> {
-        let wrong = |cause: &dyn std::fmt::Display| Failure::usage(format!("options: {cause}"));
+impl CallOptions {
+    pub(super) fn parse(json: &[u8]) -> Result<Self, CallError> {
+        let wrong = |cause: &dyn std::fmt::Display| CallError::usage(format!("options: {cause}"));
         // serde would take a list for the fields in their order.
         if !json.trim_ascii_start().starts_with(b"{") {
             return Err(wrong(&"expected a JSON object"));

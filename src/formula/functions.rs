@@ -19,7 +19,7 @@ pub(super) struct Function {
 pub(super) const MOST_ARGUMENTS: usize = 255;
 const ANY: (usize, usize) = (0, MOST_ARGUMENTS);
 
-/// The functions of Excel 2007, by their number of arguments. That of the rarer ones goes unchecked.
+/// The functions of Excel 2007, by their number of arguments. The rarer ones are not checked.
 const CLASSIC: &[((usize, usize), &str)] = &[
     ((0, 0), "FALSE NA NOW PI RAND TODAY TRUE"),
     ((0, 1), "COLUMN ROW"),
@@ -75,7 +75,7 @@ const FUTURE: &str = "\
     UNICHAR UNICODE UNIQUE VALUETOTEXT VAR.P VAR.S VSTACK WEBSERVICE WEIBULL.DIST WRAPCOLS WRAPROWS XLOOKUP XMATCH \
     XOR Z.TEST";
 
-/// The number of arguments of the commonest of those.
+/// The number of arguments of the commonest functions in `FUTURE`.
 const FUTURE_ARGUMENTS: &[((usize, usize), &str)] = &[
     ((1, 1), "ISOWEEKNUM"),
     ((1, 3), "UNIQUE"),
@@ -128,7 +128,7 @@ impl Function {
         FUNCTIONS.get(&*capitals).copied()
     }
 
-    /// Whether its arguments are worked out as arrays even in a plain formula. `outside` says that of the call itself.
+    /// Whether its arguments are evaluated as arrays even in a plain formula. `outside` says if the call itself is.
     pub(super) fn takes_arrays(self, outside: bool) -> bool {
         match self.name {
             "AGGREGATE" | "INDEX" | "LOOKUP" | "SUMPRODUCT" => true,

@@ -4,10 +4,11 @@ mod functions;
 mod parser;
 mod tokens;
 
-use self::parser::Stored;
-use self::tokens::{Kind, tokenize};
+pub(crate) use self::ArrayUse as Arrays;
+use self::parser::StoredFormula;
+use self::tokens::{TokenKind, tokenize};
 use crate::error::{Error, Result};
-use crate::model::limits::{self, check_length};
+use crate::model::limits::{self, check_length}; // old name
 
 /// Finds the sheet column of a block's column by name, where a formula belongs to a block.
 pub(crate) type ColumnOf<'a> = Option<&'a dyn Fn(&str) -> Result<u16>>;
@@ -17,13 +18,13 @@ pub(crate) type ColumnOf<'a> = Option<&'a dyn Fn(&str) -> Result<u16>>;
 pub(crate) struct Formula {
     /// The stored text, not yet escaped, cut where the row number goes.
     pub pieces: Vec<String>,
-    pub arrays: Arrays,
+    pub arrays: ArrayUse,
     pub mentions: Vec<Mention>,
 }
 
 /// Whether a formula works with arrays. Excel keeps one value of each unless the formula is marked.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Arrays {
+pub(crate) enum ArrayUse {
     #[default]
     None,
     /// A range stands where a value would, as in `SUM(A1:A9*B1:B9)`. Either kind of array formula will do.
@@ -50,8 +51,8 @@ impl Formula {
     }
 }
 
-impl From<Stored> for Formula {
-    fn from(Stored { mut text, cuts, arrays, mentions, .. }: Stored) -> Self {
+impl From<StoredFormula> for Formula {
+    fn from(StoredFormula { mut text, cuts, arrays, mentions, .. }: StoredFormula) -> Self {
         let mut pieces = Vec::with_capacity(cuts.len() + 1);
         pieces.extend(cuts.iter().rev().map(|&cut| text.split_off(cut)));
         pieces.push(text);
@@ -72,10 +73,10 @@ pub(crate) fn for_rule(text: &str, column_of: ColumnOf<'_>, row: u32) -> Result<
 /// The stored formula `text`, with the table `old` called `new`.
 pub(crate) fn with_table_renamed(text: &str, old: &str, new: &str) -> Result<String> {
     let (tokens, old) = (tokenize(text)?, old.to_lowercase());
-    let kind = |index: usize| tokens.get(index).map_or(Kind::End, |token| token.kind);
+    let kind = |index: usize| tokens.get(index).map_or(TokenKind::End, |token| token.kind);
     let is_table = |index: usize| {
-        let is_name = kind(index) == Kind::Word && kind(index + 1) != Kind::Mark(b'(');
-        is_name && kind(index.wrapping_sub(1)) != Kind::Sheet && tokens[index].text.to_lowercase() == old
+        let is_name = kind(index) == TokenKind::Word && kind(index + 1) != TokenKind::Mark(b'(');
+        is_name && kind(index.wrapping_sub(1)) != TokenKind::Sheet && tokens[index].text.to_lowercase() == old
     };
     let renamed: String =
         (0..tokens.len()).map(|index| if is_table(index) { new } else { tokens[index].text }).collect();
@@ -87,7 +88,7 @@ pub(crate) fn starts_with_call(text: &str) -> bool {
     text.split_once('(').is_some_and(|(name, _)| functions::Function::named(name).is_some())
 }
 
-fn stored(text: &str, column_of: ColumnOf<'_>) -> Result<Stored> {
+fn stored(text: &str, column_of: ColumnOf<'_>) -> Result<StoredFormula> {
     const ROW_DIGITS: usize = limits::ROWS.ilog10() as usize + 1;
     let text = text.trim_ascii_start().strip_prefix('=').unwrap_or(text);
     if text.trim_ascii().is_empty() {
@@ -164,9 +165,9 @@ mod tests {
         let of_ranges =
             r#"B2:B4 -B2:B4 SUM(A:A*2) MAX(IF(S!A2:A4="a",B2:B4)) SUM(LEN(T[a])) SUMPRODUCT(IF(A1:A9>1,1))"#;
         for (texts, arrays) in [
-            (plain, Arrays::None),
-            (of_ranges, Arrays::OfRanges),
-            ("SUM(unique(A:A)) unique(A:A*2) F2#", Arrays::Dynamic),
+            (plain, ArrayUse::None),
+            (of_ranges, ArrayUse::OfRanges),
+            ("SUM(unique(A:A)) unique(A:A*2) F2#", ArrayUse::Dynamic),
         ] {
             texts.split(' ').for_each(|text| assert_eq!(compile(text).unwrap().arrays, arrays, "{text}"));
         }

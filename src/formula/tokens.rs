@@ -8,7 +8,7 @@ use crate::model::value::ErrorValue;
 pub(super) const ROW: &str = "{row}";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     Space,
     Number,
     Text,
@@ -28,7 +28,7 @@ pub(super) enum Kind {
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Token<'a> {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub text: &'a str,
 }
 
@@ -45,36 +45,36 @@ pub(super) fn tokenize(formula: &str) -> Result<Vec<Token<'_>>> {
     Ok(tokens)
 }
 
-fn first_token(text: &str) -> Result<(Kind, usize)> {
+fn first_token(text: &str) -> Result<(TokenKind, usize)> {
     let bytes = text.as_bytes();
     let unclosed = |what| Error::invalid(format!("the {what} that starts `{}` is never closed", excerpt(text)));
     Ok(match bytes[0] {
-        b' ' | b'\t' | b'\n' | b'\r' => (Kind::Space, text.len() - text.trim_ascii_start().len()),
-        b'"' => (Kind::Text, quoted_length(bytes).ok_or_else(|| unclosed("quote"))?),
+        b' ' | b'\t' | b'\n' | b'\r' => (TokenKind::Space, text.len() - text.trim_ascii_start().len()),
+        b'"' => (TokenKind::Text, quoted_length(bytes).ok_or_else(|| unclosed("quote"))?),
         b'\'' => match quoted_length(bytes).ok_or_else(|| unclosed("quote"))? {
-            length if length > 2 && bytes.get(length) == Some(&b'!') => (Kind::Sheet, length + 1),
+            length if length > 2 && bytes.get(length) == Some(&b'!') => (TokenKind::Sheet, length + 1),
             length => {
                 let quoted = excerpt(&text[..length]);
                 return Err(Error::invalid(format!("{quoted} is not a sheet's name; text takes double quotes")));
             }
         },
-        b'[' => (Kind::Brackets, bracketed_length(bytes).ok_or_else(|| unclosed("bracket"))?),
-        b'#' => error_length(text).map_or((Kind::Mark(b'#'), 1), |length| (Kind::Error, length)),
-        b'<' | b'>' if matches!(bytes, [_, b'=', ..] | [b'<', b'>', ..]) => (Kind::Infix, 2),
-        b'*' | b'/' | b'^' | b'&' | b'=' | b'<' | b'>' => (Kind::Infix, 1),
+        b'[' => (TokenKind::Brackets, bracketed_length(bytes).ok_or_else(|| unclosed("bracket"))?),
+        b'#' => error_length(text).map_or((TokenKind::Mark(b'#'), 1), |length| (TokenKind::Error, length)),
+        b'<' | b'>' if matches!(bytes, [_, b'=', ..] | [b'<', b'>', ..]) => (TokenKind::Infix, 2),
+        b'*' | b'/' | b'^' | b'&' | b'=' | b'<' | b'>' => (TokenKind::Infix, 1),
         b'{' if text.starts_with("{row-") || text.starts_with("{row+") => {
             return Err(Error::invalid("`{row}` takes no offset; the cell above `B{row}` is `OFFSET(B{row},-1,0)`"));
         }
-        b'{' if !text.starts_with(ROW) => (Kind::Mark(b'{'), 1),
-        mark @ (b'+' | b'-' | b'%' | b':' | b',' | b';' | b'(' | b')' | b'}' | b'@') => (Kind::Mark(mark), 1),
+        b'{' if !text.starts_with(ROW) => (TokenKind::Mark(b'{'), 1),
+        mark @ (b'+' | b'-' | b'%' | b':' | b',' | b';' | b'(' | b')' | b'}' | b'@') => (TokenKind::Mark(mark), 1),
         first => match word_length(text) {
             0 => {
                 let letter = text.chars().next().unwrap_or_default().escape_debug();
                 return Err(Error::invalid(format!("`{letter}` has no meaning in a formula, outside quotes")));
             }
-            length if bytes.get(length) == Some(&b'!') => (Kind::Sheet, length + 1),
-            _ if first.is_ascii_digit() || first == b'.' => (Kind::Number, number_length(bytes)),
-            length => (Kind::Word, length),
+            length if bytes.get(length) == Some(&b'!') => (TokenKind::Sheet, length + 1),
+            _ if first.is_ascii_digit() || first == b'.' => (TokenKind::Number, number_length(bytes)),
+            length => (TokenKind::Word, length),
         },
     })
 }

@@ -6,7 +6,7 @@ use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
 
-use super::date::Moment;
+use super::date::Temporal;
 pub(crate) use super::kind::Type; // old name
 use super::schema_any_of;
 use super::style::{NumberFormat, Style, Styling};
@@ -27,13 +27,13 @@ use super::value::{Span, Value};
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Cell<'a> {
-    pub(crate) scalar: Scalar<'a>,
+    pub(crate) scalar: CellValue<'a>,
     pub(crate) style: Option<Styling>,
     pub(crate) extras: Option<Box<Extras>>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Scalar<'a> {
+pub(crate) enum CellValue<'a> {
     /// A value that has no text.
     Bare(Value),
     Text(Cow<'a, str>),
@@ -50,7 +50,7 @@ pub(crate) struct Extras {
     pub rich: Option<Vec<Run>>,
 }
 
-impl Scalar<'_> {
+impl CellValue<'_> {
     #[inline]
     pub(crate) fn stored_in(&self, arena: &mut String) -> Value {
         match self {
@@ -62,13 +62,13 @@ impl Scalar<'_> {
 
 impl<'a> Cell<'a> {
     #[inline]
-    fn new(scalar: Scalar<'a>) -> Self {
+    fn new(scalar: CellValue<'a>) -> Self {
         Self { scalar, style: None, extras: None }
     }
 
     #[inline]
     pub(crate) fn bare(value: Value) -> Self {
-        Self::new(Scalar::Bare(value))
+        Self::new(CellValue::Bare(value))
     }
 
     /// A cell without a value.
@@ -81,7 +81,7 @@ impl<'a> Cell<'a> {
     /// For times and durations, give ISO text a [`kind`](Cell::kind).
     #[inline]
     pub fn date(year: u16, month: u8, day: u8) -> Self {
-        match Moment::from_civil(year.into(), month.into(), day.into(), None).and_then(Moment::value) {
+        match Temporal::from_civil(year.into(), month.into(), day.into(), None).and_then(Temporal::value) {
             Some(value) => Self::bare(value),
             None => Self::from(format!("{year:04}-{month:02}-{day:02}")).kind(Type::Date),
         }
@@ -143,8 +143,8 @@ impl<'a> Cell<'a> {
 
     pub(crate) fn into_owned(self) -> Cell<'static> {
         let scalar = match self.scalar {
-            Scalar::Bare(value) => Scalar::Bare(value),
-            Scalar::Text(text) => Scalar::Text(text.into_owned().into()),
+            CellValue::Bare(value) => CellValue::Bare(value),
+            CellValue::Text(text) => CellValue::Text(text.into_owned().into()),
         };
         Cell { scalar, style: self.style, extras: self.extras }
     }
@@ -155,7 +155,7 @@ macro_rules! from_text {
         impl<'a> From<$text> for Cell<'a> {
             #[inline]
             fn from(text: $text) -> Self {
-                Self::new(Scalar::Text(text.into()))
+                Self::new(CellValue::Text(text.into()))
             }
         }
     )*};

@@ -9,10 +9,10 @@ use crate::error::{Error, Result, Within, excerpt};
 
 /// A colour: `"#RRGGBB"`, `"RRGGBB"`, `"#RGB"` or a CSS name, or one of the theme's.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct Color(Spelling);
+pub struct Color(ColorSpec);
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-enum Spelling {
+enum ColorSpec {
     Text(String),
     Theme { index: u8, tint_bits: u64 },
     Indexed(u8),
@@ -20,7 +20,7 @@ enum Spelling {
 
 /// A checked colour.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Paint {
+pub(crate) enum ResolvedColor {
     /// `0xRRGGBB`.
     Rgb(u32),
     Theme {
@@ -34,26 +34,26 @@ impl Color {
     /// A colour of the theme (0 to 3 are its backgrounds and texts, 4 to 9 its accents), with a `tint`
     /// from -1 (black) to 1 (white).
     pub fn theme(index: u8, tint: f64) -> Self {
-        Self(Spelling::Theme { index, tint_bits: tint.to_bits() })
+        Self(ColorSpec::Theme { index, tint_bits: tint.to_bits() })
     }
 
     /// A colour of Excel's legacy palette, 0 to 65.
     pub fn indexed(index: u8) -> Self {
-        Self(Spelling::Indexed(index))
+        Self(ColorSpec::Indexed(index))
     }
 
-    pub(crate) fn paint(&self) -> Result<Paint> {
+    pub(crate) fn resolve(&self) -> Result<ResolvedColor> {
         match self.0 {
-            Spelling::Text(ref text) => rgb(text).map(Paint::Rgb),
-            Spelling::Theme { index, tint_bits } => {
+            ColorSpec::Text(ref text) => rgb(text).map(ResolvedColor::Rgb),
+            ColorSpec::Theme { index, tint_bits } => {
                 let tint = f64::from_bits(tint_bits);
                 check_range("a theme colour", index, 0..=11).within("theme")?;
                 check_range("a tint", tint, -1.0..=1.0).within("tint")?;
-                Ok(Paint::Theme { index, tint })
+                Ok(ResolvedColor::Theme { index, tint })
             }
-            Spelling::Indexed(index) => {
+            ColorSpec::Indexed(index) => {
                 check_range("an indexed colour", index, 0..=65).within("indexed")?;
-                Ok(Paint::Indexed(index))
+                Ok(ResolvedColor::Indexed(index))
             }
         }
     }
@@ -86,7 +86,7 @@ impl From<&str> for Color {
 
 impl From<String> for Color {
     fn from(text: String) -> Self {
-        Self(Spelling::Text(text))
+        Self(ColorSpec::Text(text))
     }
 }
 

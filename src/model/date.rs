@@ -1,6 +1,7 @@
 //! Dates, times and durations: ISO 8601 text and Excel's serial numbers. No time zone is ever consulted.
 
-use super::kind::NumberKind;
+pub(crate) use self::Temporal as Moment;
+use super::kind::NumberKind; // old name
 
 const DAY: f64 = 86_400.0;
 /// The serial of 1970-01-01.
@@ -12,13 +13,13 @@ const END: f64 = 2_958_466.0;
 
 /// A well-formed date, time or duration.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Moment {
+pub(crate) enum Temporal {
     Serial(f64, NumberKind),
     /// Excel cannot show it (before 1900, after 9999, or a negative duration), so it stays text.
     OutOfRange(NumberKind),
 }
 
-impl Moment {
+impl Temporal {
     /// A calendar date, with the seconds since its midnight if it has a time. `None` if there is no such day.
     #[inline]
     pub(crate) fn from_civil(year: u32, month: u32, day: u32, seconds: Option<f64>) -> Option<Self> {
@@ -178,7 +179,7 @@ mod tests {
     use super::*;
 
     fn serial(text: &str) -> Option<f64> {
-        Moment::parse_date(text)?.value()?.as_number("")
+        Temporal::parse_date(text)?.value()?.as_number("")
     }
 
     #[test]
@@ -187,8 +188,8 @@ mod tests {
         for (text, expected) in known {
             assert_eq!(serial(text), Some(expected), "{text}");
         }
-        assert_eq!(Moment::parse_date("1900-02-29"), None);
-        assert_eq!(Moment::parse_date("1899-12-31"), Some(Moment::OutOfRange(NumberKind::Date)));
+        assert_eq!(Temporal::parse_date("1900-02-29"), None);
+        assert_eq!(Temporal::parse_date("1899-12-31"), Some(Temporal::OutOfRange(NumberKind::Date)));
     }
 
     #[test]
@@ -202,14 +203,14 @@ mod tests {
     fn an_offset_gives_utc() {
         assert_eq!(serial("1970-01-02T01:00:00+07:00"), Some(25569.75));
         assert_eq!(serial("1970-01-01 12:00:00-06"), Some(25569.75));
-        assert_eq!(Moment::parse_time("01:00+07:00"), Some(Moment::Serial(0.75, NumberKind::Time)));
+        assert_eq!(Temporal::parse_time("01:00+07:00"), Some(Temporal::Serial(0.75, NumberKind::Time)));
     }
 
     #[test]
     fn durations_in_both_spellings() {
         for text in ["PT36H", "P1DT12H", "36:00:00", "PT36H0M0S"] {
-            assert_eq!(Moment::parse_duration(text), Some(Moment::Serial(1.5, NumberKind::Duration)), "{text}");
+            assert_eq!(Temporal::parse_duration(text), Some(Temporal::Serial(1.5, NumberKind::Duration)), "{text}");
         }
-        assert_eq!(Moment::parse_duration("P1M"), None);
+        assert_eq!(Temporal::parse_duration("P1M"), None);
     }
 }

@@ -1,8 +1,9 @@
 //! Number format codes.
 
+pub(crate) use self::FormatToken as Token;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{check_length, check_range};
-use crate::model::style::NumberFormat;
+use crate::model::style::NumberFormat; // old name
 
 /// The built-in formats that are the same in every locale.
 const UNIVERSAL: [(u8, &str); 12] = [
@@ -65,7 +66,7 @@ pub(crate) fn check(format: &NumberFormat) -> Result<()> {
     check_length("a number format", code, 255)?;
     let refuse = |flaw: &str| Error::invalid(format!("`{}` is not a number format: {flaw}", excerpt(code)));
     let tokens = tokens(code).collect::<Result<Vec<_>, _>>().map_err(refuse)?;
-    match tokens.iter().filter(|token| **token == Token::Code(";")).count() {
+    match tokens.iter().filter(|token| **token == FormatToken::Code(";")).count() {
         0..4 => Ok(()),
         _ => Err(refuse("it has more than four sections")),
     }
@@ -73,8 +74,9 @@ pub(crate) fn check(format: &NumberFormat) -> Result<()> {
 
 /// A warning for a code such as `0 days`, whose letters stand for parts of a date.
 pub(crate) fn unquoted_text(code: &str) -> Option<Error> {
-    let codes: Vec<&str> =
-        tokens(code).filter_map(|token| if let Ok(Token::Code(code)) = token { Some(code) } else { None }).collect();
+    let codes: Vec<&str> = tokens(code)
+        .filter_map(|token| if let Ok(FormatToken::Code(code)) = token { Some(code) } else { None })
+        .collect();
     let is_mixed = |section: &[&str]| {
         let digits = section.iter().position(|code| code.starts_with(['0', '#']));
         // In `mm:ss.00`, the date's parts come first.
@@ -89,11 +91,11 @@ pub(crate) fn unquoted_text(code: &str) -> Option<Error> {
 /// Whether the format shows a number as a date or a time.
 pub(crate) fn is_temporal(code: &str) -> bool {
     let starts_a_date = |code: &str| code.starts_with(['y', 'm', 'd', 'h', 's', 'Y', 'M', 'D', 'H', 'S', '[']);
-    tokens(code).any(|token| matches!(token, Ok(Token::Code(code)) if starts_a_date(code)))
+    tokens(code).any(|token| matches!(token, Ok(FormatToken::Code(code)) if starts_a_date(code)))
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Token<'a> {
+pub(crate) enum FormatToken<'a> {
     /// Text that is shown as it is.
     Literal(&'a str),
     /// A run of one character, `;`, `General`, or an elapsed time such as `[h]`.
@@ -101,7 +103,7 @@ pub(crate) enum Token<'a> {
 }
 
 /// The parts of a format code, up to the first flaw.
-pub(crate) fn tokens(mut rest: &str) -> impl Iterator<Item = Result<Token<'_>, &'static str>> {
+pub(crate) fn tokens(mut rest: &str) -> impl Iterator<Item = Result<FormatToken<'_>, &'static str>> {
     std::iter::from_fn(move || {
         let first = rest.chars().next()?;
         let split = first_token(first, rest);
@@ -110,21 +112,24 @@ pub(crate) fn tokens(mut rest: &str) -> impl Iterator<Item = Result<Token<'_>, &
     })
 }
 
-fn first_token(first: char, code: &str) -> Result<(Token<'_>, &str), &'static str> {
+fn first_token(first: char, code: &str) -> Result<(FormatToken<'_>, &str), &'static str> {
     let after = &code[first.len_utf8()..];
-    let run = |length: usize| (Token::Code(&code[..length]), &code[length..]);
+    let run = |length: usize| (FormatToken::Code(&code[..length]), &code[length..]);
     Ok(match first {
-        '"' => after.split_once('"').map(|(text, rest)| (Token::Literal(text), rest)).ok_or("a quote is not closed")?,
+        '"' => after
+            .split_once('"')
+            .map(|(text, rest)| (FormatToken::Literal(text), rest))
+            .ok_or("a quote is not closed")?,
         '[' => {
             let (inside, rest) = after.split_once(']').ok_or("a bracket is not closed")?;
             let is_elapsed = !inside.is_empty() && inside.chars().all(|letter| "hmsHMS".contains(letter));
             let currency = inside.strip_prefix('$').and_then(|text| text.split('-').next());
-            if is_elapsed { run(inside.len() + 2) } else { (Token::Literal(currency.unwrap_or("")), rest) }
+            if is_elapsed { run(inside.len() + 2) } else { (FormatToken::Literal(currency.unwrap_or("")), rest) }
         }
         '\\' | '_' | '*' => {
             let next = after.chars().next().ok_or("`\\`, `_` and `*` need a character after them")?;
             let (letter, rest) = after.split_at(next.len_utf8());
-            (Token::Literal(letter), rest)
+            (FormatToken::Literal(letter), rest)
         }
         ';' => run(1),
         _ if code.get(..7).is_some_and(|word| word.eq_ignore_ascii_case("general")) => run(7),

@@ -1,17 +1,18 @@
 //! A set of rows.
 
-use std::collections::BTreeMap;
+pub(crate) use self::RowRanges as Stretches;
+use std::collections::BTreeMap; // old name
 
-/// Stretches of rows that share no row: the last by the first.
+/// Ranges of rows that do not overlap, as a map from the first row to the last.
 #[derive(Default)]
-pub(crate) struct Stretches(BTreeMap<u32, u32>);
+pub(crate) struct RowRanges(BTreeMap<u32, u32>);
 
-impl Stretches {
+impl RowRanges {
     pub(crate) fn contains(&self, row: u32) -> bool {
         self.last_within(row, row).is_some()
     }
 
-    /// The last stretch with a row from `top` to `bottom`.
+    /// The last range that has a row from `top` to `bottom`.
     pub(crate) fn last_within(&self, top: u32, bottom: u32) -> Option<(u32, u32)> {
         self.0.range(..=bottom).next_back().map(|(&first, &last)| (first, last)).filter(|&(_, last)| last >= top)
     }

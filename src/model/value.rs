@@ -1,8 +1,9 @@
 //! A cell's value in the compact form that travels from the parsers to the engine.
 
-use super::date::{Moment, to_iso};
+pub(crate) use self::NumberPrinter as Printer;
+use super::date::{Temporal, to_iso};
 pub(crate) use super::kind::NumberKind; // old name
-use crate::error::{Error, Kind};
+use crate::error::{Error, Kind}; // old name
 
 /// A value whose text, if it has any, lies in an arena that travels beside it.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,7 +18,7 @@ pub(crate) enum Value {
     Error(ErrorValue),
 }
 
-/// A stretch of an arena.
+/// A range of bytes in an arena.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Span {
     pub start: u32,
@@ -33,7 +34,7 @@ pub(crate) struct PackedF64(pub f64);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct ErrorValue(u8);
 
-/// How [`Value::from_numeral`] went.
+/// The result of [`Value::from_numeral`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Numeral {
     Exact(Value),
@@ -68,14 +69,14 @@ impl Span {
 }
 
 impl Numeral {
-    /// What to say of one that was rounded.
+    /// The warning for a number that was rounded.
     pub(crate) fn warning() -> Error {
         let message = "this number has more digits than a cell holds, and was rounded; as type `text` it stays whole";
         Error::new(Kind::Type, message)
     }
 }
 
-impl Moment {
+impl Temporal {
     /// The cell's value, unless it must stay text.
     #[inline]
     pub(crate) fn value(self) -> Option<Value> {
@@ -168,7 +169,7 @@ impl Value {
             Self::Bool(truth) => if truth { "true" } else { "false" }.into(),
             Self::Digits(span) | Self::Text(span) => span.of(arena).into(),
             Self::Number(serial, shown) if shown.is_temporal() => to_iso(serial.0, shown).into(),
-            Self::Number(PackedF64(number), _) => Printer::default().print(number).to_owned().into(),
+            Self::Number(PackedF64(number), _) => NumberPrinter::default().print(number).to_owned().into(),
             Self::Error(error) => error.code().into(),
         }
     }
@@ -196,12 +197,12 @@ fn is_spelt_by(number: f64, mantissa: &str, count: usize) -> bool {
 
 /// Prints a finite number in the fewest digits that read back as the same number.
 #[derive(Default)]
-pub(crate) struct Printer {
+pub(crate) struct NumberPrinter {
     integer: itoa::Buffer,
     float: ryu::Buffer,
 }
 
-impl Printer {
+impl NumberPrinter {
     #[inline]
     pub(crate) fn print(&mut self, number: f64) -> &str {
         let whole = number as i64;

@@ -1,4 +1,4 @@
-//! The zip file around the parts, and what a file is when it is not one.
+//! Reads parts out of the zip file, and says what a file is if it is not a workbook.
 
 use std::collections::HashMap;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -12,7 +12,7 @@ use crate::error::{Error, Kind, Result, excerpt};
 
 const ENCRYPTED: &str = "the workbook is encrypted; save a copy without a password";
 
-pub(super) struct Archive<R> {
+pub(super) struct PartReader<R> {
     zip: ZipArchive<R>,
     /// Each entry's index, by its [`normalized`] name.
     entries: HashMap<String, usize>,
@@ -20,7 +20,7 @@ pub(super) struct Archive<R> {
     allowance: u64,
 }
 
-impl<R: Read + Seek> Archive<R> {
+impl<R: Read + Seek> PartReader<R> {
     pub(super) fn open(mut file: R) -> Result<Self> {
         let (size, head) = size_and_head(&mut file).map_err(unreadable)?;
         match head[..] {

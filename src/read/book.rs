@@ -3,33 +3,36 @@
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-use super::archive::Archive;
+pub(crate) use self::ExtractedRows as Rows; // old name
+pub(crate) use self::SheetExtract as Table;
+pub(crate) use self::WorkbookReader as Book; // old name
+use super::archive::PartReader;
 use super::catalog::Catalog;
 use super::cell::Lookups;
 use super::limits::{PART_BYTES, SHEET_BYTES, SPOOL_BYTES, STRINGS_BYTES, check_size};
 pub(crate) use super::sheet::{Selection, cell_name};
-use super::sheet::{SheetPart, Uncalculated};
-pub(crate) use super::spool::Row;
-use super::spool::Spool;
+use super::sheet::{SheetReader, Uncalculated};
+use super::spool::RowSpool;
+pub(crate) use super::spool::SparseRow;
 use crate::error::{Error, Kind, Result, excerpt};
-use crate::model::reference::{Area, Place};
+use crate::model::reference::{Area, Place}; // old name
 
-pub(crate) struct Book<R> {
-    archive: Archive<R>,
+pub(crate) struct WorkbookReader<R> {
+    archive: PartReader<R>,
     pub catalog: Catalog,
-    /// Read when the first sheet is.
+    /// Loaded when the first sheet is read.
     lookups: Option<Lookups>,
 }
 
 /// The selected cells of some sheets.
 pub(crate) struct Extract {
-    pub tables: Vec<Table>,
-    pub rows: Rows,
+    pub tables: Vec<SheetExtract>,
+    pub rows: ExtractedRows,
     pub warnings: Vec<Error>,
 }
 
 /// The selected cells of one sheet, of which there is at least one.
-pub(crate) struct Table {
+pub(crate) struct SheetExtract {
     pub sheet: String,
     pub area: Area,
     /// How many of the area's cells hold something.
@@ -38,17 +41,17 @@ pub(crate) struct Table {
 }
 
 /// The rows of the tables.
-pub(crate) struct Rows(Spool);
+pub(crate) struct ExtractedRows(RowSpool);
 
-impl<R: Read + Seek> Book<R> {
+impl<R: Read + Seek> WorkbookReader<R> {
     pub(crate) fn open(file: R) -> Result<Self> {
-        let mut archive = Archive::open(file)?;
+        let mut archive = PartReader::open(file)?;
         Ok(Self { catalog: Catalog::read(&mut archive)?, archive, lookups: None })
     }
 
     /// Reads the sheets at these indexes to their ends, so that a damaged file fails before any row is used.
     pub(crate) fn extract(&mut self, sheets: &[usize], selection: Selection) -> Result<Extract> {
-        let (mut tables, mut spool, mut uncalculated) = (Vec::new(), Spool::new(), Uncalculated::default());
+        let (mut tables, mut spool, mut uncalculated) = (Vec::new(), RowSpool::new(), Uncalculated::default());
         let mut warnings = Vec::new();
         for &index in sheets {
             let (start, mut filled, mut filled_on_top) = (spool.length(), 0, None);
@@ -59,7 +62,7 @@ impl<R: Read + Seek> Book<R> {
                 check_size("the chosen data", spool.length(), SPOOL_BYTES)
             })?;
             let Some((used, filled_on_top)) = used.zip(filled_on_top) else { continue };
-            let table = Table {
+            let table = SheetExtract {
                 sheet: self.catalog.sheets[index].name.clone(),
                 area: selection.range.map_or(used, |range| fitted(range, used)),
                 filled,
@@ -72,7 +75,7 @@ impl<R: Read + Seek> Book<R> {
         }
         warnings.extend(tables.is_empty().then(|| self.empty_warning(sheets, selection)));
         warnings.extend(uncalculated_warning(uncalculated));
-        Ok(Extract { tables, rows: Rows(spool), warnings })
+        Ok(Extract { tables, rows: ExtractedRows(spool), warnings })
     }
 
     fn empty_warning(&self, sheets: &[usize], selection: Selection) -> Error {
@@ -94,7 +97,7 @@ impl<R: Read + Seek> Book<R> {
         index: usize,
         selection: Selection,
         uncalculated: &mut Uncalculated,
-        mut emit: impl FnMut(&Row) -> Result<()>,
+        mut emit: impl FnMut(&SparseRow) -> Result<()>,
     ) -> Result<Option<Area>> {
         let sheet = &self.catalog.sheets[index];
         let part = sheet.part.as_ref().ok_or_else(|| {
@@ -105,7 +108,7 @@ impl<R: Read + Seek> Book<R> {
             unread => unread.insert(read_lookups(&mut self.archive, &self.catalog)?),
         };
         let mut used: Option<Area> = None;
-        let mut visitor = SheetPart::new(&sheet.name, lookups, selection, uncalculated, |row: &Row| {
+        let mut visitor = SheetReader::new(&sheet.name, lookups, selection, uncalculated, |row: &SparseRow| {
             for &(column, _) in row.cells.first().into_iter().chain(row.cells.last()) {
                 let area = used.get_or_insert(Place::new(row.index, column).into());
                 area.first.column = area.first.column.min(column);
@@ -118,7 +121,7 @@ impl<R: Read + Seek> Book<R> {
     }
 }
 
-fn read_lookups(archive: &mut Archive<impl Read + Seek>, catalog: &Catalog) -> Result<Lookups> {
+fn read_lookups(archive: &mut PartReader<impl Read + Seek>, catalog: &Catalog) -> Result<Lookups> {
     let mut lookups = Lookups { epoch: catalog.epoch, ..Lookups::default() };
     if let Some(part) = &catalog.strings {
         archive.walk(part, STRINGS_BYTES, &mut lookups.strings)?;
@@ -129,7 +132,7 @@ fn read_lookups(archive: &mut Archive<impl Read + Seek>, catalog: &Catalog) -> R
     Ok(lookups)
 }
 
-/// A range keeps the first row and the columns that it names; its other edges close in on the data.
+/// Fits a range to the data. It keeps the first row and the columns that it names; its other edges shrink.
 fn fitted(range: Area, used: Area) -> Area {
     let top = if range.is_whole_columns() { used.first.row } else { range.first.row };
     let sides = if range.is_whole_rows() { used } else { range };
@@ -137,7 +140,7 @@ fn fitted(range: Area, used: Area) -> Area {
 }
 
 /// A first row that leaves most columns without a name is more likely a title than a header.
-fn title_warning(table: &Table, named: usize) -> Option<Error> {
+fn title_warning(table: &SheetExtract, named: usize) -> Option<Error> {
     let width = table.width();
     (named * 2 < width).then(|| {
         let message = format!(
@@ -157,7 +160,7 @@ fn uncalculated_warning(Uncalculated { count, first }: Uncalculated) -> Option<E
     Some(Error::new(Kind::Ignored, message).at_cell(first?))
 }
 
-impl Table {
+impl SheetExtract {
     pub(crate) fn width(&self) -> usize {
         self.area.columns().len()
     }
@@ -169,10 +172,10 @@ impl Table {
     }
 }
 
-impl Rows {
+impl ExtractedRows {
     /// The text of each cell in the table's first row.
-    pub(crate) fn header(&mut self, table: &Table) -> Result<Vec<String>> {
-        let (mut header, mut row) = (vec![String::new(); table.width()], Row::default());
+    pub(crate) fn header(&mut self, table: &SheetExtract) -> Result<Vec<String>> {
+        let (mut header, mut row) = (vec![String::new(); table.width()], SparseRow::default());
         if self.0.replay(table.stretch.clone())?.next(&mut row)? && row.index == table.area.first.row {
             for &(column, value) in &row.cells {
                 header[usize::from(table.field(column))] = value.to_text(&row.text).into_owned();
@@ -184,14 +187,14 @@ impl Rows {
     /// Visits every row of the table, the empty ones too, except its header.
     pub(crate) fn each(
         &mut self,
-        table: &Table,
+        table: &SheetExtract,
         has_header: bool,
-        mut visit: impl FnMut(&Row) -> Result<()>,
+        mut visit: impl FnMut(&SparseRow) -> Result<()>,
     ) -> Result<()> {
-        let (mut replay, mut row) = (self.0.replay(table.stretch.clone())?, Row::default());
+        let (mut replay, mut row) = (self.0.replay(table.stretch.clone())?, SparseRow::default());
         let mut next = table.area.first.row + u32::from(has_header);
         while replay.next(&mut row)? {
-            (next..row.index).try_for_each(|index| visit(&Row { index, ..Row::default() }))?;
+            (next..row.index).try_for_each(|index| visit(&SparseRow { index, ..SparseRow::default() }))?;
             if row.index >= next {
                 visit(&row)?;
                 next = row.index + 1;

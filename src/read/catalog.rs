@@ -5,7 +5,7 @@ use std::io::{Read, Seek};
 
 use quick_xml::events::BytesStart;
 
-use super::archive::{Archive, other_format};
+use super::archive::{PartReader, other_format};
 use super::formats::Epoch;
 use super::limits::PART_BYTES;
 use super::strings::unescape;
@@ -25,7 +25,7 @@ pub enum Visibility {
     VeryHidden,
 }
 
-pub(crate) struct Sheet {
+pub(crate) struct SheetEntry {
     pub name: String,
     pub visibility: Visibility,
     /// Where its cells are. Chart, dialog and macro sheets have none to read.
@@ -34,15 +34,15 @@ pub(crate) struct Sheet {
 
 #[derive(Default)]
 pub(crate) struct Catalog {
-    pub sheets: Vec<Sheet>,
+    pub sheets: Vec<SheetEntry>,
     pub(super) epoch: Epoch,
     pub(super) strings: Option<String>,
     pub(super) styles: Option<String>,
 }
 
 impl Catalog {
-    pub(super) fn read(archive: &mut Archive<impl Read + Seek>) -> Result<Self> {
-        let package = Relationships::of("", archive)?;
+    pub(super) fn read(archive: &mut PartReader<impl Read + Seek>) -> Result<Self> {
+        let package = RelatedParts::of("", archive)?;
         let part = package.first("officeDocument").unwrap_or("xl/workbook.xml");
         if part.ends_with(".bin") {
             return Err(other_format("a binary workbook (.xlsb)"));
@@ -51,7 +51,7 @@ impl Catalog {
         } else if !archive.has(part) {
             return Err(Error::syntax("this is not a workbook: the zip archive holds none"));
         }
-        let related = Relationships::of(part, archive)?;
+        let related = RelatedParts::of(part, archive)?;
         let present = |kind| related.first(kind).filter(|part| archive.has(part)).map(str::to_owned);
         let catalog = Self { strings: present("sharedStrings"), styles: present("styles"), ..Self::default() };
         let mut workbook = WorkbookPart { catalog, related };
@@ -64,7 +64,7 @@ impl Catalog {
 
     /// The indexes of the sheets that have cells and a tab; there is at least one.
     pub(crate) fn visible(&self) -> Result<Vec<usize>> {
-        let is_shown = |sheet: &Sheet| sheet.part.is_some() && sheet.visibility == Visibility::Visible;
+        let is_shown = |sheet: &SheetEntry| sheet.part.is_some() && sheet.visibility == Visibility::Visible;
         let visible: Vec<usize> = (0..self.sheets.len()).filter(|&index| is_shown(&self.sheets[index])).collect();
         if visible.is_empty() { Err(self.missing("no visible sheet has cells")) } else { Ok(visible) }
     }
@@ -100,7 +100,7 @@ impl Catalog {
 
 struct WorkbookPart {
     catalog: Catalog,
-    related: Relationships,
+    related: RelatedParts,
 }
 
 impl Visitor for WorkbookPart {
@@ -124,7 +124,7 @@ impl Visitor for WorkbookPart {
                     Some(id) => self.related.worksheet(&id, &name)?,
                     None => None,
                 };
-                self.catalog.sheets.push(Sheet { name, visibility, part });
+                self.catalog.sheets.push(SheetEntry { name, visibility, part });
             }
             _ => {}
         }
@@ -133,19 +133,19 @@ impl Visitor for WorkbookPart {
 }
 
 /// The parts that one part refers to.
-struct Relationships {
+struct RelatedParts {
     folder: String,
-    by_id: HashMap<String, Target>,
+    by_id: HashMap<String, RelatedPart>,
 }
 
-struct Target {
+struct RelatedPart {
     /// The last word of the type, which Strict and Transitional have in common.
     kind: String,
     part: String,
 }
 
-impl Relationships {
-    fn of(part: &str, archive: &mut Archive<impl Read + Seek>) -> Result<Self> {
+impl RelatedParts {
+    fn of(part: &str, archive: &mut PartReader<impl Read + Seek>) -> Result<Self> {
         let (folder, file) = part.rsplit_once(['/', '\\']).unwrap_or(("", part));
         let mut relationships = Self { folder: folder.to_owned(), by_id: HashMap::new() };
         let list = format!("{folder}/_rels/{file}.rels");
@@ -166,7 +166,7 @@ impl Relationships {
     }
 }
 
-impl Visitor for Relationships {
+impl Visitor for RelatedParts {
     fn open(&mut self, name: &str, tag: &BytesStart<'_>) -> Result<()> {
         if name == "Relationship"
             && let (Some(id), Some(kind), Some(target)) =
@@ -174,7 +174,7 @@ impl Visitor for Relationships {
         {
             let is_whole = target.starts_with(['/', '\\']) || self.folder.is_empty();
             let part = if is_whole { target } else { format!("{}/{target}", self.folder) };
-            self.by_id.insert(id, Target { kind: kind.rsplit('/').next().unwrap_or_default().to_owned(), part });
+            self.by_id.insert(id, RelatedPart { kind: kind.rsplit('/').next().unwrap_or_default().to_owned(), part });
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! What a cell stores, and the value that this stands for.
 
 use super::formats::{Epoch, Formats, iso_value, negative_duration};
-use super::strings::{Strings, unescape};
+use super::strings::{SharedStringReader, unescape};
 use crate::error::{Error, Result, excerpt};
 use crate::model::kind::NumberKind;
 use crate::model::value::{ErrorValue, Span, Value};
@@ -9,14 +9,14 @@ use crate::model::value::{ErrorValue, Span, Value};
 /// What the cells of every sheet refer to.
 #[derive(Default)]
 pub(super) struct Lookups {
-    pub strings: Strings,
+    pub strings: SharedStringReader,
     pub formats: Formats,
     pub epoch: Epoch,
 }
 
 /// A cell's `t` attribute.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum CellType {
     #[default]
     Number,
     Shared,
@@ -26,7 +26,7 @@ pub(super) enum Kind {
     Iso,
 }
 
-impl Kind {
+impl CellType {
     #[inline]
     pub(super) fn parse(word: &str) -> Result<Self> {
         Ok(match word {
@@ -44,32 +44,32 @@ impl Kind {
 impl Lookups {
     /// The value of a cell whose `<v>` holds `stored`. Its text goes to `arena`.
     #[inline]
-    pub(super) fn value(&self, stored: &str, kind: Kind, style: usize, arena: &mut String) -> Result<Value> {
+    pub(super) fn value(&self, stored: &str, kind: CellType, style: usize, arena: &mut String) -> Result<Value> {
         let mut text = |text: &str| Value::Text(Span::append(arena, text));
         let (word, shown) = (stored.trim_ascii(), self.formats.of_style(style));
         let wrong = |what: &str| Error::syntax(format!("the file is damaged: `{}` is not {what}", excerpt(word)));
         Ok(match kind {
-            Kind::Text => text(&unescape(stored)),
+            CellType::Text => text(&unescape(stored)),
             _ if word.is_empty() => Value::Blank,
-            Kind::Number => {
+            CellType::Number => {
                 let number = word.parse().map_err(|_| wrong("a number"))?;
                 match (shown == NumberKind::Duration).then(|| negative_duration(number)).flatten() {
                     Some(iso) => text(&iso),
                     None => self.epoch.value(number, shown),
                 }
             }
-            Kind::Shared => {
+            CellType::Shared => {
                 let string = word.parse().ok().and_then(|index| self.strings.get(index));
                 text(string.ok_or_else(|| wrong("the index of a shared string"))?)
             }
-            Kind::Bool => match word {
+            CellType::Bool => match word {
                 "1" | "true" | "TRUE" => Value::Bool(true),
                 "0" | "false" | "FALSE" => Value::Bool(false),
                 _ => return Err(wrong("a boolean")),
             },
             // Newer errors, such as #SPILL!, have no place in the model and travel as text.
-            Kind::Error => ErrorValue::parse(word).map_or_else(|| text(word), Value::Error),
-            Kind::Iso => iso_value(word, shown).unwrap_or_else(|| text(word)),
+            CellType::Error => ErrorValue::parse(word).map_or_else(|| text(word), Value::Error),
+            CellType::Iso => iso_value(word, shown).unwrap_or_else(|| text(word)),
         })
     }
 }

@@ -1,15 +1,16 @@
 //! Lines up the headers of several sheets by name, and gives every column a key of its own.
 
-use std::collections::{HashMap, HashSet};
+pub(crate) use self::CombinedColumns as Columns;
+use std::collections::{HashMap, HashSet}; // old name
 
 #[derive(Default)]
-pub(crate) struct Columns {
+pub(crate) struct CombinedColumns {
     names: Vec<String>,
-    /// The column of a name's first, second or later use in one header.
+    /// The column for each name and its occurrence (first, second, ...) within one header.
     by_use: HashMap<(String, usize), usize>,
 }
 
-impl Columns {
+impl CombinedColumns {
     /// Adds a column that no header is matched with.
     pub(crate) fn reserve(&mut self, name: &str) {
         self.names.push(name.to_owned());
@@ -20,7 +21,7 @@ impl Columns {
         let mut uses: HashMap<String, usize> = HashMap::new();
         let column_of = |(position, name): (usize, &String)| {
             let name = if name.trim().is_empty() { format!("column_{}", position + 1) } else { name.clone() };
-            // Nobody sees the space after a name, so it must not make a second column.
+            // Space around a name is invisible, so it must not make a second column.
             let bare = name.trim().to_owned();
             let count = uses.entry(bare.clone()).or_default();
             *count += 1;

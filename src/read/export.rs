@@ -1,13 +1,13 @@
-//! The reader's public face: choose sheets, combine them, write them out.
+//! The reader's public API: choose sheets, combine them, write them out.
 
 use std::collections::HashSet;
 use std::io::{Read, Seek, Write};
 
-use super::book::{Book, Extract, Selection};
+use super::book::{Extract, Selection, WorkbookReader};
 use super::catalog::Visibility;
-use super::columns::Columns;
+use super::columns::CombinedColumns;
 use super::limits::check_gaps;
-use super::output::{Format, Output};
+use super::output::{ExportWriter, Format};
 use crate::error::{Error, Result, Warning};
 use crate::model::value::{Span, Value};
 
@@ -43,7 +43,7 @@ pub struct SheetInfo {
 
 /// The sheets of a workbook, in order. Each is read through, since the size that it declares may be wrong.
 pub fn sheets(workbook: impl Read + Seek) -> Result<Vec<SheetInfo>> {
-    let mut book = Book::open(workbook)?;
+    let mut book = WorkbookReader::open(workbook)?;
     let count = book.catalog.sheets.len();
     let describe = |index: usize| {
         let used = if book.catalog.sheets[index].part.is_some() { book.measure(index)? } else { None };
@@ -159,7 +159,7 @@ impl Export {
     fn extract(&self, workbook: impl Read + Seek) -> Result<Extract> {
         let range = self.range.as_deref().map(str::parse).transpose()?;
         let selection = Selection { range, has_header: !self.no_header, formulas: self.formulas };
-        let mut book = Book::open(workbook)?;
+        let mut book = WorkbookReader::open(workbook)?;
         let mut chosen = self.sheets.iter().map(|sheet| book.catalog.find(sheet)).collect::<Result<Vec<_>>>()?;
         if self.all {
             chosen.splice(..0, book.catalog.visible()?);
@@ -177,7 +177,7 @@ impl Export {
 
     /// The output's header, and where each table's columns go in it.
     fn arrange(&self, extract: &mut Extract) -> Result<(Vec<String>, Vec<Vec<usize>>)> {
-        let (mut columns, mut places) = (Columns::default(), Vec::new());
+        let (mut columns, mut places) = (CombinedColumns::default(), Vec::new());
         if self.combines() {
             columns.reserve("sheet");
         }
@@ -193,7 +193,7 @@ impl Export {
         Ok((header, places))
     }
 
-    /// One sheet as CSV needs none, so its header is a row like any other.
+    /// Whether columns need unique keys. One sheet as CSV does not, so its header is a row like any other.
     fn has_keys(&self) -> bool {
         !self.no_header && (self.combines() || self.format != Format::Csv)
     }
@@ -202,8 +202,8 @@ impl Export {
         self.all || self.sheets.len() > 1
     }
 
-    fn output<W: Write>(&self, out: W) -> Output<W> {
-        Output::new(out, self.format, !self.raw && !self.formulas)
+    fn output<W: Write>(&self, out: W) -> ExportWriter<W> {
+        ExportWriter::new(out, self.format, !self.raw && !self.formulas)
     }
 
     fn named(&self, error: Error) -> Error {

@@ -6,7 +6,7 @@ use quick_xml::events::BytesStart;
 
 use super::xml::{Visitor, attribute};
 use crate::error::Result;
-use crate::model::date::{Moment, to_iso};
+use crate::model::date::{Temporal, to_iso};
 use crate::model::kind::NumberKind;
 use crate::model::value::{PackedF64, Value};
 
@@ -26,11 +26,11 @@ pub(super) enum Epoch {
 pub(super) struct Formats {
     by_style: Vec<NumberKind>,
     custom: HashMap<u32, NumberKind>,
-    section: Section,
+    section: StylesSection,
 }
 
 #[derive(Default, Clone, Copy)]
-enum Section {
+enum StylesSection {
     NumberFormats,
     CellFormats,
     #[default]
@@ -48,12 +48,12 @@ impl Visitor for Formats {
     fn open(&mut self, name: &str, tag: &BytesStart<'_>) -> Result<()> {
         let id = || attribute(tag, "numFmtId").map(|id| id.and_then(|id| id.trim().parse().ok()).unwrap_or(0));
         match (self.section, name) {
-            (_, "numFmts") => self.section = Section::NumberFormats,
-            (_, "cellXfs") => self.section = Section::CellFormats,
-            (Section::NumberFormats, "numFmt") => {
+            (_, "numFmts") => self.section = StylesSection::NumberFormats,
+            (_, "cellXfs") => self.section = StylesSection::CellFormats,
+            (StylesSection::NumberFormats, "numFmt") => {
                 self.custom.insert(id()?, classify(&attribute(tag, "formatCode")?.unwrap_or_default()));
             }
-            (Section::CellFormats, "xf") => {
+            (StylesSection::CellFormats, "xf") => {
                 let id = id()?;
                 self.by_style.push(self.custom.get(&id).copied().unwrap_or_else(|| built_in(id)));
             }
@@ -64,7 +64,7 @@ impl Visitor for Formats {
 
     fn close(&mut self, name: &str) -> Result<()> {
         if matches!(name, "numFmts" | "cellXfs") {
-            self.section = Section::Other;
+            self.section = StylesSection::Other;
         }
         Ok(())
     }
@@ -172,14 +172,16 @@ pub(super) fn negative_duration(days: f64) -> Option<String> {
 /// The value of a cell that stores ISO 8601 text (`t="d"`), unless it must stay text.
 pub(super) fn iso_value(text: &str, format: NumberKind) -> Option<Value> {
     let clock = || text.split_once('T').map_or(text, |(_, clock)| clock);
-    match Moment::parse_date(text) {
-        Some(Moment::Serial(serial, _)) if matches!(format, NumberKind::Date | NumberKind::DateTime) => {
-            Moment::Serial(serial, format)
+    match Temporal::parse_date(text) {
+        Some(Temporal::Serial(serial, _)) if matches!(format, NumberKind::Date | NumberKind::DateTime) => {
+            Temporal::Serial(serial, format)
         }
         // A time alone is stored on the day before the calendar starts.
-        Some(Moment::OutOfRange(_)) if format == NumberKind::Time => Moment::parse_time(clock())?,
+        Some(Temporal::OutOfRange(_)) if format == NumberKind::Time => Temporal::parse_time(clock())?,
         Some(moment) => moment,
-        None => Moment::parse_time(text.strip_prefix('T').unwrap_or(text)).or_else(|| Moment::parse_duration(text))?,
+        None => {
+            Temporal::parse_time(text.strip_prefix('T').unwrap_or(text)).or_else(|| Temporal::parse_duration(text))?
+        }
     }
     .value()
 }

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 
 use crate::error::{Error, Result};
-use crate::model::value::{Printer, Value};
+use crate::model::value::{NumberPrinter, Value};
 
 const BUFFER: usize = 64 << 10;
 
@@ -20,17 +20,17 @@ pub enum Format {
     Json,
 }
 
-pub(super) struct Output<W: Write> {
-    syntax: Syntax<W>,
-    printer: Printer,
+pub(super) struct ExportWriter<W: Write> {
+    syntax: FormatWriter<W>,
+    printer: NumberPrinter,
 }
 
-enum Syntax<W: Write> {
+enum FormatWriter<W: Write> {
     Csv { out: Box<csv::Writer<W>>, guards: bool },
-    Json(Json<W>),
+    Json(JsonWriter<W>),
 }
 
-struct Json<W: Write> {
+struct JsonWriter<W: Write> {
     out: BufWriter<W>,
     /// Each key, quoted and with its colon. Without keys, rows are arrays.
     keys: Vec<String>,
@@ -38,31 +38,31 @@ struct Json<W: Write> {
     has_rows: bool,
 }
 
-impl<W: Write> Output<W> {
+impl<W: Write> ExportWriter<W> {
     /// With `guards`, CSV text that a spreadsheet would run gets a leading apostrophe.
     pub(super) fn new(out: W, format: Format, guards: bool) -> Self {
         let syntax = match format {
-            Format::Csv => Syntax::Csv {
+            Format::Csv => FormatWriter::Csv {
                 out: Box::new(csv::WriterBuilder::new().buffer_capacity(BUFFER).from_writer(out)),
                 guards,
             },
-            Format::Ndjson | Format::Json => Syntax::Json(Json {
+            Format::Ndjson | Format::Json => FormatWriter::Json(JsonWriter {
                 out: BufWriter::with_capacity(BUFFER, out),
                 keys: Vec::new(),
                 is_one_array: format == Format::Json,
                 has_rows: false,
             }),
         };
-        Self { syntax, printer: Printer::default() }
+        Self { syntax, printer: NumberPrinter::default() }
     }
 
     pub(super) fn header(&mut self, names: &[impl AsRef<str>]) -> Result<()> {
         let mut names = names.iter().map(AsRef::as_ref);
         match &mut self.syntax {
-            Syntax::Csv { out, guards } => {
+            FormatWriter::Csv { out, guards } => {
                 names.try_for_each(|name| csv_text(out, name, *guards)).and_then(|()| end_line(out)).map_err(csv_failed)
             }
-            Syntax::Json(json) => {
+            FormatWriter::Json(json) => {
                 json.keys = names.map(|name| format!("{}:", serde_json::Value::from(name))).collect();
                 Ok(())
             }
@@ -72,7 +72,7 @@ impl<W: Write> Output<W> {
     /// Every row has a value for each column.
     pub(super) fn row(&mut self, values: &[Value], arena: &str) -> Result<()> {
         match &mut self.syntax {
-            Syntax::Csv { out, guards } => {
+            FormatWriter::Csv { out, guards } => {
                 let write = |value: &Value| match *value {
                     Value::Text(span) => csv_text(out, span.of(arena), *guards),
                     Value::Number(number, shown) if !shown.is_temporal() => {
@@ -82,14 +82,14 @@ impl<W: Write> Output<W> {
                 };
                 values.iter().try_for_each(write).and_then(|()| end_line(out)).map_err(csv_failed)
             }
-            Syntax::Json(json) => json.row(values, arena, &mut self.printer).map_err(|cause| failed(&cause)),
+            FormatWriter::Json(json) => json.row(values, arena, &mut self.printer).map_err(|cause| failed(&cause)),
         }
     }
 
     pub(super) fn finish(self) -> Result<()> {
         match self.syntax {
-            Syntax::Csv { mut out, .. } => out.flush(),
-            Syntax::Json(json) => json.finish(),
+            FormatWriter::Csv { mut out, .. } => out.flush(),
+            FormatWriter::Json(json) => json.finish(),
         }
         .map_err(|cause| failed(&cause))
     }
@@ -108,8 +108,8 @@ fn end_line(out: &mut csv::Writer<impl Write>) -> csv::Result<()> {
     out.write_record(None::<&[u8]>)
 }
 
-impl<W: Write> Json<W> {
-    fn row(&mut self, values: &[Value], arena: &str, printer: &mut Printer) -> io::Result<()> {
+impl<W: Write> JsonWriter<W> {
+    fn row(&mut self, values: &[Value], arena: &str, printer: &mut NumberPrinter) -> io::Result<()> {
         let out = &mut self.out;
         if self.is_one_array {
             out.write_all(if self.has_rows { b",\n" } else { b"[\n" })?;

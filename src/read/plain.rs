@@ -11,11 +11,11 @@ pub(super) struct PlainCell<'a> {
     pub place: Option<Place>,
     pub style: usize,
     pub kind: &'a str,
-    pub content: Content<'a>,
+    pub content: PlainContent<'a>,
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) enum Content<'a> {
+pub(super) enum PlainContent<'a> {
     Empty,
     Stored(&'a str),
     Inline(&'a str),
@@ -25,9 +25,9 @@ impl<'a> PlainCell<'a> {
     /// The cell that `xml` starts with, and the rest.
     #[inline]
     pub(super) fn split(xml: &'a str) -> Option<(Self, &'a str)> {
-        let mut rest = Rest(xml);
+        let mut rest = XmlCursor(xml);
         rest.skip("<c")?;
-        let mut cell = Self { place: None, style: 0, kind: "", content: Content::Empty };
+        let mut cell = Self { place: None, style: 0, kind: "", content: PlainContent::Empty };
         if rest.skip(" r=\"").is_some() {
             cell.place = Some(rest.place()?);
             rest.skip("\"")?;
@@ -41,10 +41,10 @@ impl<'a> PlainCell<'a> {
             rest.skip("\"")?;
         }
         if rest.skip("><v>").is_some() {
-            cell.content = Content::Stored(rest.text());
+            cell.content = PlainContent::Stored(rest.text());
             rest.skip("</v></c>")?;
         } else if rest.skip("><is><t>").or_else(|| rest.skip("><is><t xml:space=\"preserve\">")).is_some() {
-            cell.content = Content::Inline(rest.text());
+            cell.content = PlainContent::Inline(rest.text());
             rest.skip("</t></is></c>")?;
         } else {
             rest.skip("/>")?;
@@ -53,9 +53,9 @@ impl<'a> PlainCell<'a> {
     }
 }
 
-struct Rest<'a>(&'a str);
+struct XmlCursor<'a>(&'a str);
 
-impl<'a> Rest<'a> {
+impl<'a> XmlCursor<'a> {
     // Inlined, the comparison is with a constant of known length, and needs no call.
     #[inline(always)]
     fn skip(&mut self, markup: &str) -> Option<()> {
@@ -101,9 +101,9 @@ mod tests {
         let cell = |place, style, kind, content| Some((PlainCell { place, style, kind, content }, "<c>"));
         let last = Some(Place::new(ROWS - 1, COLUMNS - 1));
         let cases = [
-            (r#"<c r="XFD1048576" s="12" t="s"><v>7</v></c><c>"#, cell(last, 12, "s", Content::Stored("7"))),
-            (r#"<c t="inlineStr"><is><t>é></t></is></c><c>"#, cell(None, 0, "inlineStr", Content::Inline("é>"))),
-            (r#"<c s="1"/><c>"#, cell(None, 1, "", Content::Empty)),
+            (r#"<c r="XFD1048576" s="12" t="s"><v>7</v></c><c>"#, cell(last, 12, "s", PlainContent::Stored("7"))),
+            (r#"<c t="inlineStr"><is><t>é></t></is></c><c>"#, cell(None, 0, "inlineStr", PlainContent::Inline("é>"))),
+            (r#"<c s="1"/><c>"#, cell(None, 1, "", PlainContent::Empty)),
         ];
         for (xml, expected) in cases {
             assert_eq!(PlainCell::split(xml), expected);

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use quick_xml::events::BytesStart;
 
-use super::cell::{Kind, Lookups};
+use super::cell::{CellType, Lookups};
 use super::formula::displayed;
 use super::limits::{PART_BYTES, PIECE_BYTES, check_size};
-use super::plain::{Content, PlainCell};
-use super::spool::Row;
+use super::plain::{PlainCell, PlainContent};
+use super::spool::SparseRow;
 use super::strings::unescape;
 use super::xml::{Visitor, attribute, malformed};
 use crate::error::{Error, Result, excerpt};
@@ -33,25 +33,25 @@ pub(super) struct Uncalculated {
 }
 
 /// Hands each row that has a selected cell to `emit`, from the top down.
-pub(super) struct SheetPart<'a, F> {
+pub(super) struct SheetReader<'a, F> {
     name: &'a str,
     lookups: &'a Lookups,
     selection: Selection,
     uncalculated: &'a mut Uncalculated,
     emit: F,
-    position: Position,
+    position: OpenElement,
     /// Where a `<row>` and a `<c>` without `r` would be.
     next_row: u32,
     next_cell: Place,
-    cell: Cell,
-    row: Row,
+    cell: OpenCell,
+    row: SparseRow,
     shared_formulas: HashMap<u32, (Place, String)>,
     shared_bytes: u64,
 }
 
 /// The element that the walk is in.
 #[derive(Clone, Copy, PartialEq)]
-enum Position {
+enum OpenElement {
     Outside,
     SheetData,
     Cell,
@@ -62,9 +62,9 @@ enum Position {
 
 /// The `<c>` being read.
 #[derive(Default)]
-struct Cell {
+struct OpenCell {
     place: Place,
-    kind: Kind,
+    kind: CellType,
     style: usize,
     /// The content of `<v>`, or of the open `<t>`.
     stored: String,
@@ -78,7 +78,7 @@ struct Cell {
     group: Option<u32>,
 }
 
-impl<'a, F: FnMut(&Row) -> Result<()>> SheetPart<'a, F> {
+impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
     pub(super) fn new(
         name: &'a str,
         lookups: &'a Lookups,
@@ -92,11 +92,11 @@ impl<'a, F: FnMut(&Row) -> Result<()>> SheetPart<'a, F> {
             selection,
             uncalculated,
             emit,
-            position: Position::Outside,
+            position: OpenElement::Outside,
             next_row: 0,
             next_cell: Place::default(),
-            cell: Cell::default(),
-            row: Row::default(),
+            cell: OpenCell::default(),
+            row: SparseRow::default(),
             shared_formulas: HashMap::new(),
             shared_bytes: 0,
         }
@@ -119,7 +119,7 @@ impl<'a, F: FnMut(&Row) -> Result<()>> SheetPart<'a, F> {
 
     fn open_cell(&mut self, tag: &BytesStart<'_>) -> Result<()> {
         let cell = &mut self.cell;
-        (cell.place, cell.kind, cell.style, cell.group) = (self.next_cell, Kind::Number, 0, None);
+        (cell.place, cell.kind, cell.style, cell.group) = (self.next_cell, CellType::Number, 0, None);
         (cell.has_stored, cell.has_inline, cell.has_formula) = (false, false, false);
         cell.stored.clear();
         cell.inline.clear();
@@ -130,7 +130,7 @@ impl<'a, F: FnMut(&Row) -> Result<()>> SheetPart<'a, F> {
             match attribute.key.0 {
                 "r" => cell.place = value.parse()?,
                 "s" => cell.style = value.parse().unwrap_or(0),
-                "t" => cell.kind = Kind::parse(value)?,
+                "t" => cell.kind = CellType::parse(value)?,
                 _ => {}
             }
         }
@@ -185,11 +185,11 @@ impl<'a, F: FnMut(&Row) -> Result<()>> SheetPart<'a, F> {
     }
 
     #[inline]
-    fn plain_cell(&mut self, cell: &PlainCell<'_>, place: Place, kind: Kind) -> Result<()> {
+    fn plain_cell(&mut self, cell: &PlainCell<'_>, place: Place, kind: CellType) -> Result<()> {
         let (stored, kind) = match cell.content {
-            Content::Empty => return Ok(()),
-            Content::Stored(stored) => (stored, kind),
-            Content::Inline(text) => (text, Kind::Text),
+            PlainContent::Empty => return Ok(()),
+            PlainContent::Stored(stored) => (stored, kind),
+            PlainContent::Inline(text) => (text, CellType::Text),
         };
         if !self.admit(place)? {
             return Ok(());
@@ -241,7 +241,7 @@ impl<'a, F: FnMut(&Row) -> Result<()>> SheetPart<'a, F> {
         Ok(Some(displayed(&unescape(stored), origin, self.cell.place)))
     }
 
-    /// No cell is to blame for a full disk.
+    /// Adds the cell to an error, unless it is an I/O error such as a full disk.
     #[cold]
     fn blame(&self, place: Place, error: Error) -> Error {
         if error.io_kind().is_some() { error } else { error.at_cell(cell_name(self.name, place)) }
@@ -257,20 +257,20 @@ impl<'a, F: FnMut(&Row) -> Result<()>> SheetPart<'a, F> {
     }
 }
 
-impl<F: FnMut(&Row) -> Result<()>> Visitor for SheetPart<'_, F> {
+impl<F: FnMut(&SparseRow) -> Result<()>> Visitor for SheetReader<'_, F> {
     #[inline]
     fn open(&mut self, name: &str, tag: &BytesStart<'_>) -> Result<()> {
         self.position = match (self.position, name) {
-            (Position::SheetData, "c") => self.open_cell(tag).map(|()| Position::Cell)?,
-            (Position::Cell, "v") => Position::Stored,
-            (Position::Cell, "t") => {
+            (OpenElement::SheetData, "c") => self.open_cell(tag).map(|()| OpenElement::Cell)?,
+            (OpenElement::Cell, "v") => OpenElement::Stored,
+            (OpenElement::Cell, "t") => {
                 self.cell.stored.clear();
-                Position::Run
+                OpenElement::Run
             }
-            (Position::Cell, "f") => self.open_formula(tag).map(|()| Position::Formula)?,
-            (Position::SheetData, "row") => return self.open_row(tag),
-            (Position::Outside, "sheetData") => Position::SheetData,
-            (_, "c" | "row") if self.position != Position::Outside => return Err(malformed("a cell is not closed")),
+            (OpenElement::Cell, "f") => self.open_formula(tag).map(|()| OpenElement::Formula)?,
+            (OpenElement::SheetData, "row") => return self.open_row(tag),
+            (OpenElement::Outside, "sheetData") => OpenElement::SheetData,
+            (_, "c" | "row") if self.position != OpenElement::Outside => return Err(malformed("a cell is not closed")),
             _ => return Ok(()),
         };
         Ok(())
@@ -279,23 +279,25 @@ impl<F: FnMut(&Row) -> Result<()>> Visitor for SheetPart<'_, F> {
     #[inline]
     fn close(&mut self, name: &str) -> Result<()> {
         self.position = match (self.position, name) {
-            (Position::Stored, "v") => {
+            (OpenElement::Stored, "v") => {
                 self.cell.has_stored = true;
-                Position::Cell
+                OpenElement::Cell
             }
-            (Position::Run, "t") => {
+            (OpenElement::Run, "t") => {
                 self.cell.has_inline = true;
                 self.cell.inline.push_str(&unescape(&self.cell.stored));
                 check_size("a text", self.cell.inline.len() as u64, PIECE_BYTES)?;
-                Position::Cell
+                OpenElement::Cell
             }
-            (Position::Formula, "f") => Position::Cell,
-            (Position::Cell, "c") => {
+            (OpenElement::Formula, "f") => OpenElement::Cell,
+            (OpenElement::Cell, "c") => {
                 self.close_cell().map_err(|error| self.blame(self.cell.place, error))?;
-                Position::SheetData
+                OpenElement::SheetData
             }
-            (Position::SheetData, "sheetData") => self.end_row().map(|()| Position::Outside)?,
-            (Position::SheetData, "worksheet") | (_, "sheetData") => return Err(malformed("an element is not closed")),
+            (OpenElement::SheetData, "sheetData") => self.end_row().map(|()| OpenElement::Outside)?,
+            (OpenElement::SheetData, "worksheet") | (_, "sheetData") => {
+                return Err(malformed("an element is not closed"));
+            }
             _ => return Ok(()),
         };
         Ok(())
@@ -304,8 +306,8 @@ impl<F: FnMut(&Row) -> Result<()>> Visitor for SheetPart<'_, F> {
     #[inline]
     fn text(&mut self) -> Option<&mut String> {
         match self.position {
-            Position::Stored | Position::Run => Some(&mut self.cell.stored),
-            Position::Formula if self.selection.formulas => Some(&mut self.cell.formula),
+            OpenElement::Stored | OpenElement::Run => Some(&mut self.cell.stored),
+            OpenElement::Formula if self.selection.formulas => Some(&mut self.cell.formula),
             _ => None,
         }
     }
@@ -313,10 +315,10 @@ impl<F: FnMut(&Row) -> Result<()>> Visitor for SheetPart<'_, F> {
     #[inline]
     fn shortcut(&mut self, xml: &str) -> Result<usize> {
         let mut rest = xml;
-        while self.position == Position::SheetData
+        while self.position == OpenElement::SheetData
             && let Some((cell, after)) = PlainCell::split(rest)
         {
-            let (place, kind) = (cell.place.unwrap_or(self.next_cell), Kind::parse(cell.kind)?);
+            let (place, kind) = (cell.place.unwrap_or(self.next_cell), CellType::parse(cell.kind)?);
             self.advance_to(place)?;
             self.plain_cell(&cell, place, kind).map_err(|error| self.blame(place, error))?;
             rest = after;

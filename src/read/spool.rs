@@ -29,7 +29,7 @@ const BLANK: u8 = TEXT + 3;
 
 /// The cells of one row that are not empty.
 #[derive(Debug, Default)]
-pub(crate) struct Row {
+pub(crate) struct SparseRow {
     pub index: u32,
     /// Each value with its column on the sheet, ascending.
     pub cells: Vec<(u16, Value)>,
@@ -37,19 +37,19 @@ pub(crate) struct Row {
     pub text: String,
 }
 
-pub(super) struct Spool {
+pub(super) struct RowSpool {
     file: BufWriter<SpooledTempFile>,
     length: u64,
 }
 
 /// Reads rows back in the order they were stored.
-pub(super) struct Replay<'a> {
+pub(super) struct SpoolReader<'a> {
     file: BufReader<io::Take<&'a mut SpooledTempFile>>,
     bytes: Vec<u8>,
     left: u64,
 }
 
-impl Spool {
+impl RowSpool {
     pub(super) fn new() -> Self {
         Self { file: BufWriter::with_capacity(BUFFER, SpooledTempFile::new(IN_MEMORY)), length: 0 }
     }
@@ -59,7 +59,7 @@ impl Spool {
     }
 
     /// Every row is stored before the first is replayed.
-    pub(super) fn push(&mut self, row: &Row) -> Result<()> {
+    pub(super) fn push(&mut self, row: &SparseRow) -> Result<()> {
         self.length += (HEAD + row.cells.len() * CELL + row.text.len()) as u64;
         let head = [row.index, row.cells.len() as u32, row.text.len() as u32].map(u32::to_le_bytes);
         self.file.write_all(head.as_flattened()).map_err(failed)?;
@@ -67,16 +67,20 @@ impl Spool {
         self.file.write_all(row.text.as_bytes()).map_err(failed)
     }
 
-    pub(super) fn replay(&mut self, stretch: std::ops::Range<u64>) -> Result<Replay<'_>> {
+    pub(super) fn replay(&mut self, stretch: std::ops::Range<u64>) -> Result<SpoolReader<'_>> {
         self.file.seek(SeekFrom::Start(stretch.start)).map_err(failed)?;
         let left = stretch.end - stretch.start;
-        Ok(Replay { file: BufReader::with_capacity(BUFFER, self.file.get_mut().take(left)), bytes: Vec::new(), left })
+        Ok(SpoolReader {
+            file: BufReader::with_capacity(BUFFER, self.file.get_mut().take(left)),
+            bytes: Vec::new(),
+            left,
+        })
     }
 }
 
-impl Replay<'_> {
+impl SpoolReader<'_> {
     /// Puts the next row into `row`, if there is one.
-    pub(super) fn next(&mut self, row: &mut Row) -> Result<bool> {
+    pub(super) fn next(&mut self, row: &mut SparseRow) -> Result<bool> {
         if self.left == 0 {
             return Ok(false);
         }

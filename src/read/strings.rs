@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 
 /// The string table: the one thing in memory that grows with the workbook.
 #[derive(Default)]
-pub(super) struct Strings {
+pub(super) struct SharedStringReader {
     text: String,
     /// Where each string ends in `text`, which the limit on the part keeps under 4 GiB.
     ends: Vec<u32>,
@@ -18,7 +18,7 @@ pub(super) struct Strings {
     is_in_run: bool,
 }
 
-impl Strings {
+impl SharedStringReader {
     #[inline]
     pub(super) fn get(&self, index: usize) -> Option<&str> {
         let end = *self.ends.get(index)?;
@@ -27,7 +27,7 @@ impl Strings {
     }
 }
 
-impl Visitor for Strings {
+impl Visitor for SharedStringReader {
     fn open(&mut self, name: &str, _: &BytesStart<'_>) -> Result<()> {
         self.is_in_run = name == "t";
         Ok(())

@@ -30,13 +30,13 @@ pub(super) trait Visitor {
     }
 }
 
-/// `unreadable` words the errors of `source`.
+/// Passes the XML in `source` to `visitor`. `unreadable` converts the I/O errors.
 pub(super) fn walk(
     mut source: impl Read,
     unreadable: impl Fn(std::io::Error) -> Error,
     visitor: &mut impl Visitor,
 ) -> Result<()> {
-    let mut walk = Walk::default();
+    let mut walk = WalkState::default();
     let mut window = Vec::new();
     loop {
         // Doubling keeps the time linear when one piece outgrows the window.
@@ -56,14 +56,14 @@ pub(super) fn walk(
 }
 
 #[derive(Default)]
-struct Walk {
+struct WalkState {
     depth: u64,
     has_root: bool,
     /// The depth of the element whose content is being passed over.
     skipping: Option<u64>,
 }
 
-impl Walk {
+impl WalkState {
     /// Returns how many bytes are left for the next window: a comment or CDATA section may hold a `<`.
     fn window(&mut self, xml: &str, is_last: bool, visitor: &mut impl Visitor) -> Result<usize> {
         let mut reader = Reader::from_str(xml);

@@ -1,11 +1,11 @@
-//! Gives a data file a sheet of its own, with a look that needs no touching up.
+//! Writes a data file to a sheet of its own, with a styled and frozen header and a filter.
 
 use crate::error::{Error, Result};
-use crate::input::open::data::Data;
+use crate::input::open::data::DataSource;
 #[cfg(feature = "read")]
 use crate::input::{
     DataOptions,
-    open::data::Archive,
+    open::data::WorkbookFile,
     open::workbook::{self, Sheets},
 };
 use crate::model::block::{Block, Overflow};
@@ -16,7 +16,7 @@ use crate::model::table::Table;
 use crate::workbook::Book;
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(super) struct Look {
+pub(super) struct DataSheetOptions {
     /// The names of the first sheets.
     pub names: Vec<String>,
     pub types: Vec<(String, Type)>,
@@ -26,7 +26,7 @@ pub(super) struct Look {
     pub overflow: Overflow,
 }
 
-impl Look {
+impl DataSheetOptions {
     pub(super) fn declared(&self) -> Vec<(String, Option<Type>)> {
         self.types.iter().map(|(key, kind)| (key.clone(), Some(*kind))).collect()
     }
@@ -34,7 +34,7 @@ impl Look {
     /// Writes a sheet of data after `count` others. It is named after `stem` unless it has been given a name.
     pub(super) fn write(
         &self,
-        data: Data<'_>,
+        data: DataSource<'_>,
         count: &mut usize,
         stem: Option<&str>,
         book: &mut Book<'_>,
@@ -61,14 +61,14 @@ impl Look {
     #[cfg(feature = "read")]
     pub(super) fn write_workbook(
         &self,
-        archive: &Archive,
+        archive: &WorkbookFile,
         is_alone: bool,
         options: &DataOptions,
         count: &mut usize,
         book: &mut Book<'_>,
     ) -> Result<()> {
         let found = workbook::sheets(&archive.file, &self.names, is_alone);
-        let (sheets, look) = match found.map_err(|error| error.in_file(&archive.name))? {
+        let (sheets, sheet_options) = match found.map_err(|error| error.in_file(&archive.name))? {
             Sheets::Chosen(sheets) => (sheets, &Self { names: Vec::new(), ..self.clone() }),
             Sheets::Visible(sheets, warning) => {
                 warning.map_or(Ok(()), |warning| book.warn(warning.in_file(&archive.name)))?;
@@ -77,9 +77,13 @@ impl Look {
         };
         let has_several = sheets.len() > 1;
         sheets.into_iter().try_for_each(|sheet| {
-            let archive = Archive { name: archive.name.clone(), file: archive.file.try_clone()? };
-            let written =
-                look.write(Data::sheet(archive, Some(sheet.clone()), None, options), count, Some(&sheet), book);
+            let archive = WorkbookFile { name: archive.name.clone(), file: archive.file.try_clone()? };
+            let written = sheet_options.write(
+                DataSource::sheet(archive, Some(sheet.clone()), None, options),
+                count,
+                Some(&sheet),
+                book,
+            );
             written.map_err(|error| match has_several && error.location().path.as_deref() == Some("--split-by") {
                 true => error.reworded(|message| format!("on the sheet `{sheet}`: {message} (--sheet chooses one)")),
                 false => error,
@@ -88,7 +92,7 @@ impl Look {
     }
 }
 
-/// The user gave flags, not the keys that they stand for.
+/// Makes an error speak of the flags that the user gave, not of the spec keys behind them.
 fn in_flags(mut error: Error) -> Error {
     let path = &mut error.location_mut().path;
     *path = path.take().map(|path| match path.as_str() {

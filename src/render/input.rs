@@ -1,4 +1,4 @@
-//! What there is to render.
+//! The inputs of a render.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -13,18 +13,18 @@ use crate::input::open::files;
 /// One input of a [`Render`](super::Render), with the name that messages give it.
 pub struct Input<'a> {
     name: String,
-    content: Content<'a>,
+    content: InputOrigin<'a>,
     piped: Option<Box<dyn Read + Send + 'a>>,
     progress: Arc<AtomicU64>,
 }
 
-enum Content<'a> {
+enum InputOrigin<'a> {
     Path(PathBuf),
     Reader(Box<dyn Read + Send + 'a>),
 }
 
 /// An input that is being read.
-pub(super) struct Supplied<'a> {
+pub(super) struct RawInput<'a> {
     pub name: String,
     /// What a sheet of its data is named after.
     pub stem: Option<String>,
@@ -44,15 +44,15 @@ impl std::fmt::Debug for Input<'_> {
 impl<'a> Input<'a> {
     /// A file. A sheet of its data is named after it.
     pub fn path(path: impl AsRef<Path>) -> Self {
-        Self::new(path.as_ref().display().to_string(), Content::Path(path.as_ref().to_owned()))
+        Self::new(path.as_ref().display().to_string(), InputOrigin::Path(path.as_ref().to_owned()))
     }
 
     /// Anything that can be read.
     pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'a) -> Self {
-        Self::new(name.into(), Content::Reader(Box::new(reader)))
+        Self::new(name.into(), InputOrigin::Reader(Box::new(reader)))
     }
 
-    fn new(name: String, content: Content<'a>) -> Self {
+    fn new(name: String, content: InputOrigin<'a>) -> Self {
         Self { name, content, piped: None, progress: Arc::default() }
     }
 
@@ -68,18 +68,18 @@ impl<'a> Input<'a> {
         Self { progress: bytes, ..self }
     }
 
-    pub(super) fn open(self) -> Result<Supplied<'a>> {
+    pub(super) fn open(self) -> Result<RawInput<'a>> {
         let Self { name, content, piped, progress } = self;
         let (stem, file, reader): (_, _, Box<dyn Read>) = match content {
-            Content::Path(path) => {
+            InputOrigin::Path(path) => {
                 let opened = files::open(&path)?;
                 (stem(&path), regular(&opened), Box::new(opened))
             }
-            Content::Reader(reader) => (None, None, reader),
+            InputOrigin::Reader(reader) => (None, None, reader),
         };
-        let reader = Box::new(Counted(reader, progress.clone()));
-        let piped = piped.map(|piped| Box::new(Counted(piped, progress.clone())) as Box<dyn Read>);
-        Ok(Supplied { name, stem, reader, file, piped, progress })
+        let reader = Box::new(CountingReader(reader, progress.clone()));
+        let piped = piped.map(|piped| Box::new(CountingReader(piped, progress.clone())) as Box<dyn Read>);
+        Ok(RawInput { name, stem, reader, file, piped, progress })
     }
 }
 
@@ -92,9 +92,9 @@ fn stem(path: &Path) -> Option<String> {
         .map(|stem| stem.to_string_lossy().into())
 }
 
-struct Counted<R>(R, Arc<AtomicU64>);
+struct CountingReader<R>(R, Arc<AtomicU64>);
 
-impl<R: Read> Read for Counted<R> {
+impl<R: Read> Read for CountingReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).inspect(|&count| {
             self.1.fetch_add(count as u64, Ordering::Relaxed);

@@ -5,18 +5,18 @@ mod input;
 
 use std::io::{Read, Write};
 
-use self::data::Look;
+use self::data::DataSheetOptions;
 pub use self::input::Input;
-use self::input::Supplied;
+use self::input::RawInput;
 use crate::dialects::{self, Dialect, DialectOptions};
 use crate::error::{Error, Kind, Result};
-use crate::input::open::data::{Data, Opened};
+use crate::input::open::data::{DataSource, OpenedInput};
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Files};
 use crate::model::block::Overflow;
 use crate::model::kind::Type;
 use crate::model::options::Options;
-use crate::spec::{self, Grants, Spool};
+use crate::spec::{self, ChunkSpool, SourceAccess};
 use crate::workbook::{Book, Finished, Workbook};
 
 /// Makes a workbook of a spec, of another tool's JSON, or of data files.
@@ -33,7 +33,7 @@ pub struct Render {
     format: Option<Format>,
     files: Files,
     data: DataOptions,
-    look: Look,
+    data_sheets: DataSheetOptions,
     dialect: DialectOptions,
 }
 
@@ -87,15 +87,15 @@ impl Render {
         /// How data files are read. For a spec's sources, these are the defaults.
         data(options: DataOptions) => |render| render.data = options;
         /// Names the next sheet of data.
-        sheet(name: impl Into<String>) => |render| render.look.names.push(name.into());
+        sheet(name: impl Into<String>) => |render| render.data_sheets.names.push(name.into());
         /// Deals the rows of data to a sheet for each value of this column.
-        split_by(column: impl Into<String>) => |render| render.look.split_by = Some(column.into());
+        split_by(column: impl Into<String>) => |render| render.data_sheets.split_by = Some(column.into());
         /// Makes each sheet of data an Excel table.
-        table(table: bool) => |render| render.look.table = table;
+        table(table: bool) => |render| render.data_sheets.table = table;
         /// Leaves the header's style, the frozen pane and the filter off a sheet of data.
-        plain(plain: bool) => |render| render.look.plain = plain;
+        plain(plain: bool) => |render| render.data_sheets.plain = plain;
         /// What happens when a sheet of data is full.
-        overflow(overflow: Overflow) => |render| render.look.overflow = overflow;
+        overflow(overflow: Overflow) => |render| render.data_sheets.overflow = overflow;
         /// Keeps StyleFrame's text that starts with `=` as text.
         no_formulas(no_formulas: bool) => |render| render.dialect.no_formulas = no_formulas;
         /// Merges node-red-buffer-xlsx's styles key by key, instead of taking the strongest.
@@ -109,7 +109,7 @@ impl Render {
     /// Declares the type of a column of data, instead of inferring it.
     #[must_use]
     pub fn column_type(mut self, column: impl Into<String>, kind: Type) -> Self {
-        self.look.types.push((column.into(), kind));
+        self.data_sheets.types.push((column.into(), kind));
         self
     }
 
@@ -117,7 +117,7 @@ impl Render {
     pub fn run<W: Write>(&self, input: impl Read, output: W) -> Result<Finished<W>> {
         let (name, reader, progress) = ("<input>".to_owned(), Box::new(input), Default::default());
         self.write(
-            vec![Ok(Supplied { name, stem: None, reader, file: None, piped: None, progress })].into_iter(),
+            vec![Ok(RawInput { name, stem: None, reader, file: None, piped: None, progress })].into_iter(),
             output,
         )
     }
@@ -129,7 +129,7 @@ impl Render {
 
     fn write<'a, W: Write>(
         &self,
-        inputs: impl ExactSizeIterator<Item = Result<Supplied<'a>>>,
+        inputs: impl ExactSizeIterator<Item = Result<RawInput<'a>>>,
         mut output: W,
     ) -> Result<Finished<W>> {
         let mut book = Workbook::with_options(&mut output as &mut dyn Write, self.options.clone());
@@ -142,12 +142,14 @@ impl Render {
     }
 
     /// `sheets` counts the sheets of data.
-    fn add(&self, input: Supplied<'_>, is_alone: bool, sheets: &mut usize, book: &mut Book<'_>) -> Result<()> {
-        let Supplied { name, stem, reader, file, piped, progress } = input;
-        let mut stream = match Opened::new(&name, reader, file.as_ref(), &self.data)? {
-            Opened::Text(stream) => stream,
+    fn add(&self, input: RawInput<'_>, is_alone: bool, sheets: &mut usize, book: &mut Book<'_>) -> Result<()> {
+        let RawInput { name, stem, reader, file, piped, progress } = input;
+        let mut stream = match OpenedInput::new(&name, reader, file.as_ref(), &self.data)? {
+            OpenedInput::Text(stream) => stream,
             #[cfg(feature = "read")]
-            Opened::Workbook(archive) => return self.look.write_workbook(&archive, is_alone, &self.data, sheets, book),
+            OpenedInput::Workbook(archive) => {
+                return self.data_sheets.write_workbook(&archive, is_alone, &self.data, sheets, book);
+            }
         };
         let format = self.format.map_or_else(|| detect(&mut stream), Ok)?;
         self.warn_of_dialect_options(format, &name, book)?;
@@ -164,18 +166,18 @@ impl Render {
             Format::BufferXlsx => return self.translate(Dialect::BufferXlsx, stream, book),
             Format::JsXlsxGen => return self.translate(Dialect::JsXlsxGen, stream, book),
             Format::Spec => {
-                self.warn_of_look(book)?;
+                self.warn_of_sheet_options(book)?;
                 let piped = piped.ok_or("it is not open to this spec");
-                let grants = Grants { files: &self.files, piped, defaults: &self.data };
-                return spec::render(stream, Spool::new(file, !self.options.stream, progress), grants, book);
+                let grants = SourceAccess { files: &self.files, piped, defaults: &self.data };
+                return spec::render(stream, ChunkSpool::new(file, !self.options.stream, progress), grants, book);
             }
         };
-        let data = Data::text(stream, Some(format), &self.data, &self.look.declared(), false)?;
-        self.look.write(data, sheets, stem.as_deref(), book)
+        let data = DataSource::text(stream, Some(format), &self.data, &self.data_sheets.declared(), false)?;
+        self.data_sheets.write(data, sheets, stem.as_deref(), book)
     }
 
     fn translate(&self, dialect: Dialect, stream: Stream<'_>, book: &mut Book<'_>) -> Result<()> {
-        self.warn_of_look(book)?;
+        self.warn_of_sheet_options(book)?;
         dialect.render(stream, &self.dialect, book)
     }
 
@@ -193,8 +195,8 @@ impl Render {
         })
     }
 
-    fn warn_of_look(&self, book: &mut Book<'_>) -> Result<()> {
-        if self.look == Look::default() {
+    fn warn_of_sheet_options(&self, book: &mut Book<'_>) -> Result<()> {
+        if self.data_sheets == DataSheetOptions::default() {
             return Ok(());
         }
         let flags = "--sheet, --type, --split-by, --table, --plain and --overflow";

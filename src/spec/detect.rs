@@ -1,6 +1,6 @@
 //! Tells a spec from data by the keys at its top.
 
-use super::path::{Step, Walker};
+use super::path::{PathStep, PathTracker};
 use crate::error::Result;
 use crate::input::text::stream::Stream;
 use crate::model::limits;
@@ -24,11 +24,11 @@ fn looks_like_spec(head: &[u8]) -> (bool, bool) {
     if !head.starts_with(b"{") {
         return (false, !head.is_empty());
     }
-    let (mut walker, mut has_sheets, mut has_hint, mut has_others) = (Walker::default(), false, false, false);
+    let (mut walker, mut has_sheets, mut has_hint, mut has_others) = (PathTracker::default(), false, false, false);
     let mut is_closed = false;
     for (at, &byte) in head.iter().enumerate() {
         let rest = || head[at + 1..].trim_ascii_start();
-        if let (b':', false, [step @ Step::Key(_)]) = (byte, walker.is_in_text(), &walker.steps[..]) {
+        if let (b':', false, [step @ PathStep::Key(_)]) = (byte, walker.is_in_text(), &walker.steps[..]) {
             let key = step.key().unwrap_or_default();
             let inside = rest().strip_prefix(b"[").map(<[u8]>::trim_ascii_start);
             let lists_objects = inside.is_some_and(|inside| inside.starts_with(b"{"));

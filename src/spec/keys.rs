@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::object::Members;
+use super::object::ObjectMembers;
 use crate::model::properties::Properties;
 use crate::model::style::Styling;
 
@@ -14,16 +14,16 @@ use crate::model::style::Styling;
 pub(super) struct Spec<'a> {
     /// Its sheets, at least one.
     #[serde(borrow)]
-    #[cfg_attr(test, schemars(with = "Vec<super::schema::Sheet>", length(min = 1)))]
+    #[cfg_attr(test, schemars(with = "Vec<super::schema::SheetSchema>", length(min = 1)))]
     pub sheets: Vec<&'a RawValue>,
     /// Styles by name.
     #[serde(default)]
     #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, Styling>"))]
-    pub styles: Members<Styling>,
+    pub styles: ObjectMembers<Styling>,
     /// Formulas by defined name.
     #[serde(default)]
     #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, String>"))]
-    pub names: Members<String>,
+    pub names: ObjectMembers<String>,
     /// What the workbook says about itself.
     #[serde(default)]
     pub properties: Properties,
@@ -38,10 +38,10 @@ pub(super) struct Spec<'a> {
 pub(super) struct SheetKeys<'a> {
     /// Single cells by place, such as `F2`. One wins over a block's cell at that place.
     #[serde(borrow)]
-    #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, super::schema::Cell>"))]
-    pub cells: Members<&'a RawValue>,
+    #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, super::schema::CellSchema>"))]
+    pub cells: ObjectMembers<&'a RawValue>,
     /// Several blocks, instead of the keys of one.
-    #[cfg_attr(test, schemars(with = "Option<Vec<super::schema::Block>>"))]
+    #[cfg_attr(test, schemars(with = "Option<Vec<super::schema::BlockSchema>>"))]
     pub blocks: Option<Vec<&'a RawValue>>,
 }
 
@@ -51,12 +51,12 @@ pub(super) struct SheetKeys<'a> {
 pub(super) struct BlockKeys<'a> {
     /// A cell, merged across the block directly above the header.
     #[serde(borrow)]
-    #[cfg_attr(test, schemars(with = "super::schema::Cell"))]
+    #[cfg_attr(test, schemars(with = "super::schema::CellSchema"))]
     pub title: Option<&'a RawValue>,
     /// Lists of cells, or records that are matched to columns by key.
-    #[cfg_attr(test, schemars(with = "Option<Vec<super::schema::Row>>"))]
+    #[cfg_attr(test, schemars(with = "Option<Vec<super::schema::RowSchema>>"))]
     pub rows: Option<&'a RawValue>,
     /// Instead of `rows`: a data file, or a list of them that are appended in order.
-    #[cfg_attr(test, schemars(with = "Option<super::schema::Sources>"))]
+    #[cfg_attr(test, schemars(with = "Option<super::schema::SourcesSchema>"))]
     pub source: Option<&'a RawValue>,
 }

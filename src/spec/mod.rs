@@ -22,10 +22,10 @@ pub(crate) use self::detect::detect;
 use self::keys::{BlockKeys, SheetKeys, Spec};
 use self::object::{Object, parse};
 use self::skeleton::Skeleton;
-pub(crate) use self::source::Grants;
-use self::source::Source;
-pub(crate) use self::spool::Spool;
-use self::spool::Stored;
+pub(crate) use self::source::SourceAccess;
+use self::source::SpecSource;
+pub(crate) use self::spool::ChunkSpool;
+use self::spool::SpooledChunk;
 use crate::error::{Error, Kind, Result, Within, path};
 use crate::input::text::stream::Stream;
 use crate::model::block::Block;
@@ -40,39 +40,39 @@ pub const SCHEMA: &str = include_str!("schema.json");
 /// Finding a line takes a pass over the spec, so later warnings have only their path.
 const WARNINGS_WITH_LINES: usize = 100;
 
-/// A block with what supplies its rows.
-struct Part {
+/// A block, and where its rows come from.
+struct SpecBlock {
     block: Block,
-    supply: Supply,
+    rows: BlockRows,
     origin: String,
 }
 
-enum Supply {
-    Inline(Vec<Stored>),
-    Sources(Vec<Source>),
+enum BlockRows {
+    Inline(Vec<SpooledChunk>),
+    Sources(Vec<SpecSource>),
 }
 
-struct Renderer<'a, 'r, 'w> {
+struct SpecRenderer<'a, 'r, 'w> {
     skeleton: &'a Skeleton,
-    rows: foldhash::HashMap<usize, Vec<Stored>>,
-    spool: Spool,
-    grants: Grants<'a, 'r>,
+    rows: foldhash::HashMap<usize, Vec<SpooledChunk>>,
+    spool: ChunkSpool,
+    grants: SourceAccess<'a, 'r>,
     book: &'a mut Book<'w>,
 }
 
 /// Writes the whole spec to `book`, and closes that.
 pub(crate) fn render(
     mut stream: Stream<'_>,
-    mut spool: Spool,
-    grants: Grants<'_, '_>,
+    mut spool: ChunkSpool,
+    grants: SourceAccess<'_, '_>,
     book: &mut Book<'_>,
 ) -> Result<()> {
     let name = stream.name().to_owned();
     let mut skeleton = Skeleton::read(&mut stream, &mut spool).map_err(|error| error.in_file(&name))?;
     stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
     let rows = std::mem::take(&mut skeleton.rows);
-    let rendered = Renderer { skeleton: &skeleton, rows, spool, grants, book }.render();
-    // What has a file is about a source, and what has no path is about no input.
+    let rendered = SpecRenderer { skeleton: &skeleton, rows, spool, grants, book }.render();
+    // An error with a file is about a source, and an I/O error without a path is not about the spec.
     let locate = |error: Error, finds_line: bool| match error.location() {
         location if location.file.is_some() || (error.kind() == Kind::Io && location.path.is_none()) => error,
         _ if finds_line => skeleton.locate(error).in_file(&name),
@@ -83,7 +83,7 @@ pub(crate) fn render(
     rendered.map_err(|error| locate(error, true))
 }
 
-impl Renderer<'_, '_, '_> {
+impl SpecRenderer<'_, '_, '_> {
     fn render(mut self) -> Result<()> {
         let Spec { sheets, styles, names, properties, .. } = parse(&self.skeleton.text)?;
         if sheets.is_empty() {
@@ -98,15 +98,15 @@ impl Renderer<'_, '_, '_> {
         let mut designs = Vec::new();
         for (index, raw) in sheets.into_iter().enumerate() {
             let origin = format!("sheets[{index}]");
-            let (sheet, parts) = self.read_sheet(raw, &origin).within(&origin)?;
+            let (sheet, blocks) = self.read_sheet(raw, &origin).within(&origin)?;
             self.book.announce(&sheet);
-            designs.push((sheet, parts, origin));
+            designs.push((sheet, blocks, origin));
         }
-        designs.into_iter().try_for_each(|(sheet, parts, origin)| self.write_sheet(sheet, parts, origin))?;
+        designs.into_iter().try_for_each(|(sheet, blocks, origin)| self.write_sheet(sheet, blocks, origin))?;
         self.book.close()
     }
 
-    fn read_sheet(&mut self, raw: &RawValue, origin: &str) -> Result<(Sheet, Vec<Part>)> {
+    fn read_sheet(&mut self, raw: &RawValue, origin: &str) -> Result<(Sheet, Vec<SpecBlock>)> {
         let mut object = Object::new(raw)?;
         let (mut sheet, SheetKeys { cells, blocks }) = (object.take::<Sheet>()?, object.take()?);
         for (place, raw) in cells.0 {
@@ -121,30 +121,30 @@ impl Renderer<'_, '_, '_> {
             self.read_block(object, origin.to_owned())?;
             return Err(Error::conflict(format!("a sheet with `blocks` has its `{key}` inside those")).within(key));
         }
-        let parts = blocks.into_iter().enumerate().map(|(index, raw)| {
+        let blocks = blocks.into_iter().enumerate().map(|(index, raw)| {
             let key = format!("blocks[{index}]");
             Object::new(raw).and_then(|object| self.read_block(object, path(origin, &key))).within(key)
         });
-        Ok((sheet, parts.collect::<Result<_>>()?))
+        Ok((sheet, blocks.collect::<Result<_>>()?))
     }
 
-    fn read_block(&mut self, mut object: Object<'_>, origin: String) -> Result<Part> {
+    fn read_block(&mut self, mut object: Object<'_>, origin: String) -> Result<SpecBlock> {
         let (mut block, BlockKeys { title, rows, source }) = (object.take::<Block>()?, object.take()?);
         object.finish()?;
         block.table.iter().flat_map(|table| &table.name).for_each(|name| self.book.announce_table(name));
         block.titles.extend(title.map(|raw| self.read_cell(raw, &origin, "title")).transpose()?);
-        let supply = match (rows, source) {
+        let rows = match (rows, source) {
             (Some(_), Some(_)) => {
                 return Err(Error::conflict("a block takes either `rows` or a `source`").within("source"));
             }
-            (Some(raw), None) => Supply::Inline(
+            (Some(raw), None) => BlockRows::Inline(
                 (self.rows.remove(&self.skeleton.offset(raw.get())))
                     .ok_or_else(|| Error::invalid("expected a list of rows").within("rows"))?,
             ),
-            (None, Some(raw)) => Supply::Sources(Source::list(raw)?),
-            (None, None) => Supply::Inline(Vec::new()),
+            (None, Some(raw)) => BlockRows::Sources(SpecSource::list(raw)?),
+            (None, None) => BlockRows::Inline(Vec::new()),
         };
-        Ok(Part { block, supply, origin })
+        Ok(SpecBlock { block, rows, origin })
     }
 
     fn read_cell(&mut self, raw: &RawValue, origin: &str, key: &str) -> Result<crate::model::cell::Cell<'static>> {
@@ -152,32 +152,32 @@ impl Renderer<'_, '_, '_> {
         warning.map_or(Ok(()), |warning| self.book.warn(warning.rooted_at(&path(origin, key)))).map(|()| cell)
     }
 
-    fn write_sheet(&mut self, sheet: Sheet, parts: Vec<Part>, origin: String) -> Result<()> {
+    fn write_sheet(&mut self, sheet: Sheet, blocks: Vec<SpecBlock>, origin: String) -> Result<()> {
         self.book.sheet_at(sheet, origin)?;
-        let outline = |part: &Part| {
-            let size = match &part.supply {
-                Supply::Inline(chunks) => chunks.iter().map(|chunk| chunk.length).sum(),
-                Supply::Sources(_) => usize::MAX,
+        let outline = |SpecBlock { block, rows, .. }: &SpecBlock| {
+            let size = match rows {
+                BlockRows::Inline(chunks) => chunks.iter().map(|chunk| chunk.length).sum(),
+                BlockRows::Sources(_) => usize::MAX,
             };
-            (part.block.at.as_deref().and_then(Place::parse), size)
+            (block.at.as_deref().and_then(Place::parse), size)
         };
-        let order = order::arrange(&parts.iter().map(outline).collect::<Vec<_>>());
-        let mut parts: Vec<Option<Part>> = parts.into_iter().map(Some).collect();
+        let order = order::arrange(&blocks.iter().map(outline).collect::<Vec<_>>());
+        let mut blocks: Vec<Option<SpecBlock>> = blocks.into_iter().map(Some).collect();
         for (rank, is_held) in order {
-            let Some(Part { block, supply, origin }) = parts[rank].take() else { continue };
-            match supply {
-                Supply::Inline(chunks) => {
+            let Some(SpecBlock { block, rows, origin }) = blocks[rank].take() else { continue };
+            match rows {
+                BlockRows::Inline(chunks) => {
                     let (parser, mut sheet) = (rows::Parser::new(&block), self.book.resume());
                     sheet.block_at(block.hold(is_held), rank, origin.clone())?;
                     parser.feed(chunks, &self.spool, &path(&origin, "rows"), &mut sheet)?;
                 }
-                Supply::Sources(sources) => self.write_sourced(block.hold(is_held), rank, &origin, &sources)?,
+                BlockRows::Sources(sources) => self.write_sourced(block.hold(is_held), rank, &origin, &sources)?,
             }
         }
         Ok(())
     }
 
-    fn write_sourced(&mut self, block: Block, rank: usize, origin: &str, sources: &[Source]) -> Result<()> {
+    fn write_sourced(&mut self, block: Block, rank: usize, origin: &str, sources: &[SpecSource]) -> Result<()> {
         let in_spec = |error: Error| if error.location().file.is_some() { error } else { error.within(origin) };
         let mut unstarted = Some(block.clone());
         for source in sources {

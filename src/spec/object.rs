@@ -11,7 +11,7 @@ use crate::error::{Error, Result, excerpt};
 use crate::input::text::ParseError;
 
 pub(super) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
-    // Following the path is slow, so that waits for a failure.
+    // Tracking the path is slow, so it is done only in a second attempt, after a failure.
     serde_json::from_str(text).or_else(|_| deserialize(&mut serde_json::Deserializer::from_str(text)))
 }
 
@@ -52,15 +52,15 @@ fn reworded(error: Error) -> Error {
 }
 
 /// An object's members in order.
-pub(super) struct Members<T>(pub Vec<(String, T)>);
+pub(super) struct ObjectMembers<T>(pub Vec<(String, T)>);
 
-impl<T> Default for Members<T> {
+impl<T> Default for ObjectMembers<T> {
     fn default() -> Self {
         Self(Vec::new())
     }
 }
 
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Members<T> {
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for ObjectMembers<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_map(MembersVisitor(PhantomData))
     }
@@ -69,19 +69,19 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Members<T> {
 struct MembersVisitor<T>(PhantomData<T>);
 
 impl<'de, T: Deserialize<'de>> Visitor<'de> for MembersVisitor<T> {
-    type Value = Members<T>;
+    type Value = ObjectMembers<T>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("an object")
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Members<T>, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<ObjectMembers<T>, A::Error> {
         let members: Vec<(String, T)> =
             std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>()?;
         let mut seen = foldhash::HashSet::default();
         match members.iter().find(|(key, _)| !seen.insert(key.as_str())) {
             Some((key, _)) => Err(de::Error::custom(format_args!("repeated key `{}`", excerpt(key)))),
-            None => Ok(Members(members)),
+            None => Ok(ObjectMembers(members)),
         }
     }
 }
@@ -94,12 +94,12 @@ pub(super) struct Object<'a> {
 
 impl<'a> Object<'a> {
     pub(super) fn new(raw: &'a RawValue) -> Result<Self> {
-        Ok(Self { members: parse::<Members<_>>(raw.get())?.0, known: Vec::new() })
+        Ok(Self { members: parse::<ObjectMembers<_>>(raw.get())?.0, known: Vec::new() })
     }
 
     /// Reads the keys that are `T`'s.
     pub(super) fn take<T: Deserialize<'a>>(&mut self) -> Result<T> {
-        let mut keys = Keys(&[]);
+        let mut keys = FieldNameProbe(&[]);
         let _ = T::deserialize(&mut keys);
         self.known.extend(keys.0);
         let own = self.members.extract_if(.., |(key, _)| keys.0.contains(&key.as_str()));
@@ -117,10 +117,10 @@ impl<'a> Object<'a> {
     }
 }
 
-/// Learns a struct's keys from its request to be read.
-struct Keys(&'static [&'static str]);
+/// A deserializer that only records the field names that a struct asks for.
+struct FieldNameProbe(&'static [&'static str]);
 
-impl<'de> Deserializer<'de> for &mut Keys {
+impl<'de> Deserializer<'de> for &mut FieldNameProbe {
     type Error = de::value::Error;
 
     fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Self::Error> {

@@ -1,6 +1,6 @@
 //! Chooses the order in which a sheet's blocks are written, and which of them wait in memory.
 //!
-//! Rows are written from top to bottom, so of the blocks that stand side by side only one can stream: the heaviest.
+//! Rows are written from top to bottom, so of the blocks that stand side by side only the largest streams.
 
 use crate::model::reference::Place;
 

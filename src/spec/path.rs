@@ -2,23 +2,25 @@
 
 use std::fmt;
 
-use crate::input::json::Cursor;
+pub(super) use self::PathStep as Step; // old name
+pub(super) use self::PathTracker as Walker;
+use crate::input::json::Cursor; // old name
 
 /// Follows the path through JSON text, byte by byte and without checking it.
 #[derive(Default)]
-pub(super) struct Walker {
-    pub steps: Vec<Step>,
-    state: State,
+pub(super) struct PathTracker {
+    pub steps: Vec<PathStep>,
+    state: TrackerState,
 }
 
-pub(super) enum Step {
+pub(super) enum PathStep {
     /// A key as it is spelt, without its quotes. `None` until it starts.
     Key(Option<Vec<u8>>),
     Index(usize),
 }
 
 #[derive(Default, Clone, Copy, PartialEq)]
-enum State {
+enum TrackerState {
     #[default]
     Outside,
     Text {
@@ -27,7 +29,7 @@ enum State {
     },
 }
 
-impl Step {
+impl PathStep {
     pub(super) fn key(&self) -> Option<std::borrow::Cow<'_, str>> {
         let Self::Key(Some(spelling)) = self else { return None };
         let spelling = String::from_utf8_lossy(spelling);
@@ -36,30 +38,30 @@ impl Step {
     }
 }
 
-impl Walker {
+impl PathTracker {
     pub(super) fn is_in_text(&self) -> bool {
-        self.state != State::Outside
+        self.state != TrackerState::Outside
     }
 
     #[inline]
     pub(super) fn take(&mut self, byte: u8) {
         match (self.state, byte, self.steps.last_mut()) {
-            (State::Text { is_escaped: false, .. }, b'"', _) => self.state = State::Outside,
-            (State::Text { is_key, is_escaped }, _, step) => {
-                self.state = State::Text { is_key, is_escaped: byte == b'\\' && !is_escaped };
-                if let (true, Some(Step::Key(Some(key)))) = (is_key, step) {
+            (TrackerState::Text { is_escaped: false, .. }, b'"', _) => self.state = TrackerState::Outside,
+            (TrackerState::Text { is_key, is_escaped }, _, step) => {
+                self.state = TrackerState::Text { is_key, is_escaped: byte == b'\\' && !is_escaped };
+                if let (true, Some(PathStep::Key(Some(key)))) = (is_key, step) {
                     key.push(byte);
                 }
             }
-            (_, b'"', Some(Step::Key(key @ None))) => {
-                (*key, self.state) = (Some(Vec::new()), State::Text { is_key: true, is_escaped: false });
+            (_, b'"', Some(PathStep::Key(key @ None))) => {
+                (*key, self.state) = (Some(Vec::new()), TrackerState::Text { is_key: true, is_escaped: false });
             }
-            (_, b'"', _) => self.state = State::Text { is_key: false, is_escaped: false },
-            (_, b'{', _) => self.steps.push(Step::Key(None)),
-            (_, b'[', _) => self.steps.push(Step::Index(0)),
+            (_, b'"', _) => self.state = TrackerState::Text { is_key: false, is_escaped: false },
+            (_, b'{', _) => self.steps.push(PathStep::Key(None)),
+            (_, b'[', _) => self.steps.push(PathStep::Index(0)),
             (_, b'}' | b']', _) => drop(self.steps.pop()),
-            (_, b',', Some(Step::Key(key))) => *key = None,
-            (_, b',', Some(Step::Index(index))) => *index += 1,
+            (_, b',', Some(PathStep::Key(key))) => *key = None,
+            (_, b',', Some(PathStep::Index(index))) => *index += 1,
             _ => {}
         }
     }
@@ -72,10 +74,10 @@ impl Walker {
     }
 }
 
-impl fmt::Display for Walker {
+impl fmt::Display for PathTracker {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.steps.iter().take(12).enumerate().try_for_each(|(depth, step)| match (step, step.key()) {
-            (Step::Index(index), _) => write!(f, "[{index}]"),
+            (PathStep::Index(index), _) => write!(f, "[{index}]"),
             (_, Some(key)) => write!(f, "{}{}", if depth > 0 { "." } else { "" }, crate::error::excerpt(&key)),
             (_, None) => Ok(()),
         })

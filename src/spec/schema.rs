@@ -14,19 +14,21 @@ use crate::input::DataOptions;
 /// A sheet. With one block, it holds that block's keys directly.
 #[derive(JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct Sheet {
+#[schemars(rename = "Sheet")]
+pub(super) struct SheetSchema {
     #[schemars(flatten)]
     model: crate::Sheet,
     #[schemars(flatten)]
     keys: SheetKeys<'static>,
     #[schemars(flatten)]
-    block: Block,
+    block: BlockSchema,
 }
 
 /// An optional title, a header, rows and an optional totals row.
 #[derive(JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct Block {
+#[schemars(rename = "Block")]
+pub(super) struct BlockSchema {
     #[schemars(flatten)]
     model: crate::Block,
     #[schemars(flatten)]
@@ -44,28 +46,32 @@ pub(super) enum Scalar {
 
 #[derive(JsonSchema)]
 #[schemars(untagged)]
-pub(super) enum Cell {
+#[schemars(rename = "Cell")]
+pub(super) enum CellSchema {
     Value(Scalar),
     Object(Box<CellKeys<'static>>),
 }
 
 #[derive(JsonSchema)]
 #[schemars(untagged)]
-pub(super) enum Row {
-    Cells(Vec<Cell>),
+#[schemars(rename = "Row")]
+pub(super) enum RowSchema {
+    Cells(Vec<CellSchema>),
     Record(BTreeMap<String, serde_json::Value>),
 }
 
 #[derive(JsonSchema)]
 #[schemars(untagged)]
-pub(super) enum Sources {
-    One(Source),
-    Several(Vec<Source>),
+#[schemars(rename = "Sources")]
+pub(super) enum SourcesSchema {
+    One(SourceSchema),
+    Several(Vec<SourceSchema>),
 }
 
 #[derive(JsonSchema)]
 #[schemars(untagged, deny_unknown_fields)]
-pub(super) enum Source {
+#[schemars(rename = "Source")]
+pub(super) enum SourceSchema {
     Path(String),
     Object {
         #[schemars(flatten)]

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 use serde::de::IgnoredAny;
 
-use super::path::{self, Step, Walker};
-use super::spool::{Spool, Stored};
+use super::path::{self, PathStep, PathTracker};
+use super::spool::{ChunkSpool, SpooledChunk};
 use crate::error::{Error, Result};
 use crate::input::json::{ArrayCutter, too_deep};
 use crate::input::text::stream::Stream;
@@ -17,25 +17,25 @@ const STEP: usize = 16 << 10;
 pub(super) struct Skeleton {
     pub text: String,
     /// The chunks of each `rows`, by the offset of its bracket.
-    pub rows: HashMap<usize, Vec<Stored>>,
+    pub rows: HashMap<usize, Vec<SpooledChunk>>,
     /// Offsets in the text and where they lie in the input: the start, and the end of each `rows`.
     marks: Vec<(usize, Position)>,
 }
 
-struct Reader {
+struct SkeletonReader {
     bytes: Vec<u8>,
-    walker: Walker,
+    walker: PathTracker,
     skeleton: Skeleton,
     /// Where the last thing outside a string lies.
     outside: usize,
 }
 
 impl Skeleton {
-    pub(super) fn read(stream: &mut Stream<'_>, spool: &mut Spool) -> Result<Self> {
+    pub(super) fn read(stream: &mut Stream<'_>, spool: &mut ChunkSpool) -> Result<Self> {
         let skeleton = Self { text: String::new(), rows: HashMap::default(), marks: vec![(0, Position::START)] };
-        let mut reader = Reader { bytes: Vec::new(), walker: Walker::default(), skeleton, outside: 0 };
+        let mut reader = SkeletonReader { bytes: Vec::new(), walker: PathTracker::default(), skeleton, outside: 0 };
         let ending = reader.read(stream, spool);
-        let Reader { bytes, mut skeleton, .. } = reader;
+        let SkeletonReader { bytes, mut skeleton, .. } = reader;
         if bytes.trim_ascii().is_empty() {
             return Err(ending.err().unwrap_or_else(|| Error::syntax("the input is empty")));
         }
@@ -45,7 +45,7 @@ impl Skeleton {
             (Err(cause), ending) if !cause.is_eof() || ending.is_ok() => {
                 let ParseError { offset, error } = ParseError::from_serde(&cause, &skeleton.text, 0);
                 let before = &skeleton.text.as_bytes()[..offset.min(skeleton.text.len())];
-                Err(skeleton.mark(error, before).within(Walker::at(before, offset)))
+                Err(skeleton.mark(error, before).within(PathTracker::at(before, offset)))
             }
             (_, ending) => ending.map(|()| skeleton),
         }
@@ -76,8 +76,8 @@ impl Skeleton {
     }
 }
 
-impl Reader {
-    fn read(&mut self, stream: &mut Stream<'_>, spool: &mut Spool) -> Result<()> {
+impl SkeletonReader {
+    fn read(&mut self, stream: &mut Stream<'_>, spool: &mut ChunkSpool) -> Result<()> {
         let mut at = 0;
         while at < self.bytes.len() || stream.fill(&mut self.bytes, STEP)? > 0 {
             let (byte, is_in_text) = (self.bytes[at], self.walker.is_in_text());
@@ -109,17 +109,17 @@ impl Reader {
     }
 
     fn is_at_rows(&self) -> bool {
-        let is = |step: &Step, name: &str| step.key().is_some_and(|key| key == name);
+        let is = |step: &PathStep, name: &str| step.key().is_some_and(|key| key == name);
         match &self.walker.steps[..] {
-            [sheets, Step::Index(_), rows] => is(rows, "rows") && is(sheets, "sheets"),
-            [sheets, Step::Index(_), blocks, Step::Index(_), rows] => {
+            [sheets, PathStep::Index(_), rows] => is(rows, "rows") && is(sheets, "sheets"),
+            [sheets, PathStep::Index(_), blocks, PathStep::Index(_), rows] => {
                 is(rows, "rows") && is(blocks, "blocks") && is(sheets, "sheets")
             }
             _ => false,
         }
     }
 
-    fn set_rows_aside(&mut self, stream: &mut Stream<'_>, spool: &mut Spool) -> Result<()> {
+    fn set_rows_aside(&mut self, stream: &mut Stream<'_>, spool: &mut ChunkSpool) -> Result<()> {
         let (mut cutter, mut chunks) = (ArrayCutter::new(self.skeleton.position(&self.bytes)), Vec::new());
         let mut spare = Vec::new();
         while let Some(mut chunk) = cutter.next(stream, spare).map_err(|error| error.within(&self.walker))? {

@@ -7,12 +7,12 @@ use serde_json::value::RawValue;
 
 use super::object::{Object, parse};
 use crate::error::{Error, Kind, Result, Within};
-use crate::input::open::data::{Data, Opened, regular};
+use crate::input::open::data::{DataSource, OpenedInput, regular};
 use crate::input::{DataOptions, Files};
 use crate::model::block::Block;
 
 /// What a spec may read besides itself.
-pub(crate) struct Grants<'a, 'r> {
+pub(crate) struct SourceAccess<'a, 'r> {
     pub files: &'a Files,
     /// The data for `"source": "-"`, or why there is none.
     pub piped: Result<Box<dyn Read + 'r>, &'static str>,
@@ -42,14 +42,14 @@ enum SheetChoice {
     Number(u32),
 }
 
-pub(super) struct Source {
+pub(super) struct SpecSource {
     keys: SourceKeys,
     options: DataOptions,
     /// The path of its keys, from the block.
     origin: String,
 }
 
-impl Source {
+impl SpecSource {
     /// One source, or a list of them.
     pub(super) fn list(raw: &RawValue) -> Result<Vec<Self>> {
         if !raw.get().starts_with('[') {
@@ -72,34 +72,36 @@ impl Source {
     }
 
     /// Errors that are not in the data have a path from the block.
-    pub(super) fn open<'r>(&self, block: &Block, grants: &mut Grants<'_, 'r>) -> Result<Data<'r>> {
+    pub(super) fn open<'r>(&self, block: &Block, grants: &mut SourceAccess<'_, 'r>) -> Result<DataSource<'r>> {
         let (path, options) = (self.keys.path.as_str(), self.options.over(grants.defaults));
         let opened = if path == "-" {
             let piped = std::mem::replace(&mut grants.piped, Err("another source has read it"));
             let denied = |why| Error::new(Kind::Denied, format!("standard input cannot be read: {why}"));
-            Opened::new("<stdin>", piped.map_err(denied).within(&self.origin)?, None, &options)?
+            OpenedInput::new("<stdin>", piped.map_err(denied).within(&self.origin)?, None, &options)?
         } else {
             let file = grants.files.open(path).within(&self.origin)?;
             let again = regular(&file);
-            Opened::new(path, file, again.as_ref(), &options)?
+            OpenedInput::new(path, file, again.as_ref(), &options)?
         };
         let sheet = self.keys.sheet.as_ref().map(|choice| match choice {
             SheetChoice::Name(name) => name.clone(),
             SheetChoice::Number(number) => number.to_string(),
         });
         match opened {
-            Opened::Text(_) if sheet.is_some() || self.keys.range.is_some() => {
+            OpenedInput::Text(_) if sheet.is_some() || self.keys.range.is_some() => {
                 Err(Error::invalid("`sheet` and `range` are for a workbook, and this is none").within(&self.origin))
             }
-            Opened::Text(stream) => Data::text(stream, None, &options, &block.declared(), block.columns.is_some()),
+            OpenedInput::Text(stream) => {
+                DataSource::text(stream, None, &options, &block.declared(), block.columns.is_some())
+            }
             #[cfg(feature = "read")]
-            Opened::Workbook(archive) => Ok(Data::sheet(archive, sheet, self.keys.range.clone(), &options)),
+            OpenedInput::Workbook(archive) => Ok(DataSource::sheet(archive, sheet, self.keys.range.clone(), &options)),
         }
     }
 }
 
 /// Refuses a listed column that the only source's header does not have.
-pub(super) fn check_columns(block: &Block, data: &Data<'_>) -> Result<()> {
+pub(super) fn check_columns(block: &Block, data: &DataSource<'_>) -> Result<()> {
     let keys: foldhash::HashSet<&str> = data.keys().iter().map(String::as_str).collect();
     let mut columns = block.listed_columns().enumerate();
     match columns.find(|(_, column)| !keys.is_empty() && column.needs_values() && !keys.contains(column.field())) {

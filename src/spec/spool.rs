@@ -5,62 +5,68 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+pub(crate) use self::ChunkSpool as Spool; // old name
+pub(super) use self::SpooledChunk as Stored;
 use crate::error::{Error, Result};
 use crate::input::text::{Chunk, Position};
-use crate::package::store::failure;
+use crate::package::store::failure; // old name
 
 const MEMORY_BUDGET: usize = 4 << 20;
 
-pub(crate) struct Spool {
+pub(crate) struct ChunkSpool {
     /// The input, if it can be read again.
     input: Option<File>,
     temporary: Option<File>,
     /// How many more bytes may stay in memory.
     room: usize,
-    /// The bytes of input that are dealt with, which those in here are not.
+    /// The bytes of input processed so far. Spooled bytes do not count until they are fetched.
     progress: Arc<AtomicU64>,
 }
 
-pub(super) struct Stored {
-    place: Place,
+pub(super) struct SpooledChunk {
+    place: ChunkLocation,
     pub length: usize,
     start: Position,
 }
 
-enum Place {
+enum ChunkLocation {
     Memory(Vec<u8>),
     Input(u64),
     Temporary(u64),
 }
 
-impl Spool {
+impl ChunkSpool {
     /// Without `may_use_disk`, what cannot be read again stays in memory.
     pub(crate) fn new(input: Option<File>, may_use_disk: bool, progress: Arc<AtomicU64>) -> Self {
         Self { input, temporary: None, room: if may_use_disk { MEMORY_BUDGET } else { usize::MAX }, progress }
     }
 
     /// `is_verbatim` says that the chunk's bytes are the input's own.
-    pub(super) fn keep(&mut self, chunk: &mut Chunk, is_verbatim: bool) -> Result<Stored> {
+    pub(super) fn keep(&mut self, chunk: &mut Chunk, is_verbatim: bool) -> Result<SpooledChunk> {
         let length = chunk.bytes.len();
         let place = if self.input.is_some() && is_verbatim {
-            Place::Input(chunk.offset)
+            ChunkLocation::Input(chunk.offset)
         } else if let Some(room) = self.room.checked_sub(length) {
             self.room = room;
-            Place::Memory(chunk.bytes.clone())
+            ChunkLocation::Memory(chunk.bytes.clone())
         } else {
             let file =
                 self.temporary.take().map_or_else(tempfile::tempfile, Ok).map_err(|cause| failure("write", &cause))?;
             let file = self.temporary.insert(file);
             let offset = file.stream_position().and_then(|offset| file.write_all(&chunk.bytes).map(|()| offset));
-            Place::Temporary(offset.map_err(|cause| failure("write", &cause))?)
+            ChunkLocation::Temporary(offset.map_err(|cause| failure("write", &cause))?)
         };
         let _ =
             self.progress.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |done| done.checked_sub(length as u64));
-        Ok(Stored { place, length, start: chunk.start })
+        Ok(SpooledChunk { place, length, start: chunk.start })
     }
 
-    /// The chunk again, in the memory of `bytes`.
-    pub(super) fn fetch(&self, Stored { place, length, start }: Stored, mut bytes: Vec<u8>) -> Result<Chunk> {
+    /// Reads the chunk back. It reuses the buffer `bytes`.
+    pub(super) fn fetch(
+        &self,
+        SpooledChunk { place, length, start }: SpooledChunk,
+        mut bytes: Vec<u8>,
+    ) -> Result<Chunk> {
         self.progress.fetch_add(length as u64, Ordering::Relaxed);
         let mut read = |file: Option<&File>, offset| {
             let mut file = file.ok_or(std::io::ErrorKind::NotFound)?;
@@ -68,11 +74,11 @@ impl Spool {
             file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut bytes))
         };
         match place {
-            Place::Memory(kept) => bytes = kept,
-            Place::Input(offset) => {
+            ChunkLocation::Memory(kept) => bytes = kept,
+            ChunkLocation::Input(offset) => {
                 read(self.input.as_ref(), offset).map_err(|cause| Error::io("read the input again", &cause))?
             }
-            Place::Temporary(offset) => {
+            ChunkLocation::Temporary(offset) => {
                 read(self.temporary.as_ref(), offset).map_err(|cause| failure("read", &cause))?
             }
         }

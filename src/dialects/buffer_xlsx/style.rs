@@ -1,14 +1,14 @@
 //! The style keys. A value that makes no sense is skipped with a warning.
 
-use crate::dialects::document::{Json, Problem, Reading};
+use crate::dialects::document::{Json, JsonError, JsonResult};
 use crate::dialects::styles::{self, flag, hex_color, word};
 use crate::formula::Formula;
 use crate::model::color::Color;
 use crate::model::style::{Border, Fill, Line, LineStyle, Pattern, Style, VerticalAlign};
 
-/// The keys of the styles added so far, each from the last that had it.
+/// The styles added so far, merged. For each key, the last value wins.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(super) struct BufferXlsxStyle {
     /// All but the fill, whose three keys are merged one by one.
     style: Style,
     pattern: Option<Pattern>,
@@ -17,7 +17,7 @@ pub(super) struct Draft {
     pub formula: Option<String>,
 }
 
-impl Draft {
+impl BufferXlsxStyle {
     pub(super) fn add(&mut self, style: Json<'_>) {
         for (key, value) in style.members().into_iter().flatten() {
             self.set(&key.name(), value);
@@ -26,11 +26,11 @@ impl Draft {
 
     pub(super) fn set(&mut self, key: &str, value: Json<'_>) {
         if !is_absent(value) {
-            self.read(key, value).unwrap_or_else(Problem::skip);
+            self.read(key, value).unwrap_or_else(JsonError::skip);
         }
     }
 
-    fn read<'a>(&mut self, key: &str, value: Json<'a>) -> Reading<'a, ()> {
+    fn read<'a>(&mut self, key: &str, value: Json<'a>) -> JsonResult<'a, ()> {
         let style = &mut self.style;
         match key {
             "pattern_type" => self.pattern = Some(word(value)?),
@@ -75,7 +75,7 @@ pub(super) fn formula(json: Json<'_>) -> Option<String> {
     if is_absent(json) {
         return None;
     }
-    let text = json.string().map_err(Problem::skip).ok()?;
+    let text = json.string().map_err(JsonError::skip).ok()?;
     Formula::compile(&text, None).map_err(|error| json.problem(error).skip()).ok()?;
     Some(text.into_owned())
 }
@@ -84,17 +84,17 @@ fn is_absent(value: Json<'_>) -> bool {
     matches!(value.raw(), "null" | "\"\"")
 }
 
-fn border(json: Json<'_>) -> Reading<'_, Border> {
+fn border(json: Json<'_>) -> JsonResult<'_, Border> {
     let [all, top, right, bottom, left] = json.pick(["all", "top", "right", "bottom", "left"])?;
     let side = |side| lenient(side, line).or_else(|| lenient(all, line));
     Ok(Border { top: side(top), right: side(right), bottom: side(bottom), left: side(left), ..Border::new() })
 }
 
-fn line(json: Json<'_>) -> Reading<'_, Line> {
+fn line(json: Json<'_>) -> JsonResult<'_, Line> {
     let [style, color] = json.pick(["style", "bColor"])?;
     Ok(Line { style: lenient(style, word).unwrap_or(LineStyle::Thin), color: lenient(color, hex_color) })
 }
 
-fn lenient<'a, T>(value: Option<Json<'a>>, read: fn(Json<'a>) -> Reading<'a, T>) -> Option<T> {
-    read(value.filter(|&value| !is_absent(value))?).map_err(Problem::skip).ok()
+fn lenient<'a, T>(value: Option<Json<'a>>, read: fn(Json<'a>) -> JsonResult<'a, T>) -> Option<T> {
+    read(value.filter(|&value| !is_absent(value))?).map_err(JsonError::skip).ok()
 }

@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 
 use super::{Document, Locator};
 use crate::error::{Error, Kind, excerpt};
-use crate::input::json::{Scanner, Until, is_space};
+use crate::input::json::{ScanUntil, Scanner, is_space};
 
-/// A value, or a member's key.
+/// A JSON value or an object's key, as a range of the document's text.
 #[derive(Clone, Copy)]
 pub(crate) struct Json<'a> {
     document: &'a Document<'a>,
@@ -16,22 +16,22 @@ pub(crate) struct Json<'a> {
     end: usize,
 }
 
-/// What is wrong with a value. `?` makes an error of it, and [`Problem::skip`] a warning.
-pub(crate) struct Problem<'a> {
+/// What is wrong with a value. `?` makes an error of it, and [`JsonError::skip`] a warning.
+pub(crate) struct JsonError<'a> {
     at: Json<'a>,
     error: Error,
 }
 
-pub(crate) type Reading<'a, T> = Result<T, Problem<'a>>;
+pub(crate) type JsonResult<'a, T> = Result<T, JsonError<'a>>;
 
-impl Problem<'_> {
+impl JsonError<'_> {
     pub(crate) fn skip(self) {
         self.at.warn(Kind::Ignored, format!("skipped: {}", self.error.message()));
     }
 }
 
-impl From<Problem<'_>> for Error {
-    fn from(Problem { at, error }: Problem<'_>) -> Self {
+impl From<JsonError<'_>> for Error {
+    fn from(JsonError { at, error }: JsonError<'_>) -> Self {
         if error.kind() == Kind::Io { error } else { Locator::new(at.document).mark(at.start, error) }
     }
 }
@@ -43,7 +43,7 @@ impl<'a> Json<'a> {
         let rest = &document.text.as_bytes()[start..];
         let len = match rest.first() {
             Some(b'"') => string_len(rest),
-            Some(b'[' | b'{') => Scanner::default().scan(rest, Until::ValueEnd).map(|(last, _)| last + 1),
+            Some(b'[' | b'{') => Scanner::default().scan(rest, ScanUntil::ValueEnd).map(|(last, _)| last + 1),
             _ => rest.iter().position(|&byte| is_between_values(byte) || is_closing(byte)),
         };
         Self { document, start, end: start + len.unwrap_or(rest.len()) }
@@ -93,32 +93,32 @@ impl<'a> Json<'a> {
     }
 
     #[inline]
-    pub(crate) fn elements(self) -> Reading<'a, Children<'a>> {
+    pub(crate) fn elements(self) -> JsonResult<'a, Children<'a>> {
         if self.is_array() { Ok(self.children()) } else { Err(self.expected("an array")) }
     }
 
     /// Each key with its value.
     #[inline]
-    pub(crate) fn members(self) -> Reading<'a, impl Iterator<Item = (Self, Self)>> {
+    pub(crate) fn members(self) -> JsonResult<'a, impl Iterator<Item = (Self, Self)>> {
         let mut children = self.children();
         let members = std::iter::from_fn(move || Some((children.next()?, children.next()?)));
         if self.is_object() { Ok(members) } else { Err(self.expected("an object")) }
     }
 
     /// Whether the object has no whole member. One that is cut short may have the start of one.
-    pub(crate) fn is_empty_object(self) -> Reading<'a, bool> {
+    pub(crate) fn is_empty_object(self) -> JsonResult<'a, bool> {
         Ok(self.members()?.next().is_none())
     }
 
     /// The values of these keys. The last of a repeated key counts, as in Python and JavaScript.
     #[inline]
-    pub(crate) fn pick<const N: usize>(self, names: [&str; N]) -> Reading<'a, [Option<Self>; N]> {
+    pub(crate) fn pick<const N: usize>(self, names: [&str; N]) -> JsonResult<'a, [Option<Self>; N]> {
         self.pick_or(names, |_| Ok(()))
     }
 
     /// Like [`pick`](Self::pick), but any other key is a problem.
     #[inline]
-    pub(crate) fn pick_only<const N: usize>(self, names: [&str; N]) -> Reading<'a, [Option<Self>; N]> {
+    pub(crate) fn pick_only<const N: usize>(self, names: [&str; N]) -> JsonResult<'a, [Option<Self>; N]> {
         self.pick_or(names, |key| Err(key.problem(Error::unknown("key", &key.name(), names))))
     }
 
@@ -126,8 +126,8 @@ impl<'a> Json<'a> {
     fn pick_or<const N: usize>(
         self,
         names: [&str; N],
-        other: impl Fn(Self) -> Reading<'a, ()>,
-    ) -> Reading<'a, [Option<Self>; N]> {
+        other: impl Fn(Self) -> JsonResult<'a, ()>,
+    ) -> JsonResult<'a, [Option<Self>; N]> {
         let mut values = [None; N];
         for (key, value) in self.members()? {
             let name = key.name();
@@ -141,7 +141,7 @@ impl<'a> Json<'a> {
 
     /// A `value` that was picked from this object and must be there.
     #[inline]
-    pub(crate) fn require(self, name: &str, value: Option<Self>) -> Reading<'a, Self> {
+    pub(crate) fn require(self, name: &str, value: Option<Self>) -> JsonResult<'a, Self> {
         value.ok_or_else(|| self.invalid(format!("the key `{name}` is missing")))
     }
 
@@ -152,7 +152,7 @@ impl<'a> Json<'a> {
     }
 
     #[inline]
-    pub(crate) fn string(self) -> Reading<'a, Cow<'a, str>> {
+    pub(crate) fn string(self) -> JsonResult<'a, Cow<'a, str>> {
         match self.raw().strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
             Some(inside) if !inside.bytes().any(|byte| byte == b'\\') => Ok(inside.into()),
             Some(_) => serde_json::from_str(self.raw()).map(Cow::Owned).map_err(|_| {
@@ -162,21 +162,21 @@ impl<'a> Json<'a> {
         }
     }
 
-    pub(crate) fn boolean(self) -> Reading<'a, bool> {
+    pub(crate) fn boolean(self) -> JsonResult<'a, bool> {
         self.raw().parse().map_err(|_| self.expected("true or false"))
     }
 
-    /// Also from a string that holds a number.
-    pub(crate) fn number(self, range: RangeInclusive<f64>) -> Reading<'a, f64> {
+    /// A number within `range`, also from a string that holds one.
+    pub(crate) fn number(self, range: RangeInclusive<f64>) -> JsonResult<'a, f64> {
         let number = self.name().trim().parse().ok().filter(|number| range.contains(number));
         number.ok_or_else(|| self.expected(format_args!("a number from {} to {}", range.start(), range.end())))
     }
 
-    /// Also from a string that holds one.
+    /// A whole number within the range, also from a string that holds one.
     pub(crate) fn integer<T: Copy + Display + Into<f64> + TryFrom<i64>>(
         self,
         range: RangeInclusive<T>,
-    ) -> Reading<'a, T> {
+    ) -> JsonResult<'a, T> {
         let (low, high) = range.into_inner();
         let whole = self.number(low.into()..=high.into()).ok().filter(|number| number.fract() == 0.0);
         let integer = whole.and_then(|whole| T::try_from(whole as i64).ok());
@@ -184,23 +184,23 @@ impl<'a> Json<'a> {
     }
 
     /// Refuses a string, where a format wants its numbers bare.
-    pub(crate) fn unquoted(self) -> Reading<'a, Self> {
+    pub(crate) fn unquoted(self) -> JsonResult<'a, Self> {
         if self.is_number() { Ok(self) } else { Err(self.expected("a number")) }
     }
 
-    /// Blames this value for `error`, which may come from the workbook.
+    /// Locates `error`, which may come from the workbook, at this value.
     #[cold]
-    pub(crate) fn problem(self, error: Error) -> Problem<'a> {
-        Problem { at: self, error }
+    pub(crate) fn problem(self, error: Error) -> JsonError<'a> {
+        JsonError { at: self, error }
     }
 
     #[cold]
-    pub(crate) fn invalid(self, message: impl Into<String>) -> Problem<'a> {
+    pub(crate) fn invalid(self, message: impl Into<String>) -> JsonError<'a> {
         self.problem(Error::invalid(message))
     }
 
     #[cold]
-    pub(crate) fn expected(self, what: impl Display) -> Problem<'a> {
+    pub(crate) fn expected(self, what: impl Display) -> JsonError<'a> {
         let found = match self.mark() {
             b'[' => "an array".into(),
             b'{' => "an object".into(),

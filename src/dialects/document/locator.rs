@@ -6,18 +6,18 @@ use super::{Document, Json};
 use crate::error::{Error, excerpt};
 use crate::input::text::Position;
 
-/// Only moves forwards, so that any number of places cost one pass.
+/// Finds the path, line and column of offsets. It only moves forwards, so all of them together cost one pass.
 pub(super) struct Locator<'a> {
     document: &'a Document<'a>,
-    /// How far `steps` reach, which is past the last place if that was a key.
+    /// The offset that `steps` describe. It is past `offset` if a key starts there.
     at: usize,
-    steps: Vec<Step<'a>>,
-    /// The last place.
+    steps: Vec<LocatorStep<'a>>,
+    /// The offset that was located last.
     offset: usize,
     position: Position,
 }
 
-enum Step<'a> {
+enum LocatorStep<'a> {
     Index(usize),
     /// `None` until the member's key has been passed.
     Key(Option<Json<'a>>),
@@ -32,7 +32,7 @@ impl<'a> Locator<'a> {
     pub(super) fn mark(&mut self, offset: usize, mut error: Error) -> Error {
         self.position = self.position.after(&self.document.text.as_bytes()[self.offset..offset]);
         self.offset = offset;
-        while self.at < offset || (self.at == offset && matches!(self.steps.last(), Some(Step::Key(None)))) {
+        while self.at < offset || (self.at == offset && matches!(self.steps.last(), Some(LocatorStep::Key(None)))) {
             self.pass_token();
         }
         error.location_mut().path = Some(self.path()).filter(|path| !path.is_empty());
@@ -43,16 +43,16 @@ impl<'a> Locator<'a> {
         match (self.document.text.as_bytes()[self.at], self.steps.last_mut()) {
             (b'"', step) => {
                 let string = Json::at(self.document, self.at);
-                if let Some(Step::Key(key @ None)) = step {
+                if let Some(LocatorStep::Key(key @ None)) = step {
                     *key = Some(string);
                 }
                 self.at += string.raw().len() - 1;
             }
-            (b'[', _) => self.steps.push(Step::Index(0)),
-            (b'{', _) => self.steps.push(Step::Key(None)),
+            (b'[', _) => self.steps.push(LocatorStep::Index(0)),
+            (b'{', _) => self.steps.push(LocatorStep::Key(None)),
             (b']' | b'}', _) => drop(self.steps.pop()),
-            (b',', Some(Step::Index(index))) => *index += 1,
-            (b',', Some(Step::Key(key))) => *key = None,
+            (b',', Some(LocatorStep::Index(index))) => *index += 1,
+            (b',', Some(LocatorStep::Key(key))) => *key = None,
             _ => {}
         }
         self.at += 1;
@@ -64,13 +64,13 @@ impl<'a> Locator<'a> {
         for step in &self.steps {
             // Writing to a string cannot fail.
             let _ = match step {
-                Step::Index(index) => write!(path, "[{index}]"),
-                Step::Key(Some(key)) => match excerpt(&key.name()) {
+                LocatorStep::Index(index) => write!(path, "[{index}]"),
+                LocatorStep::Key(Some(key)) => match excerpt(&key.name()) {
                     name if !is_bare(&name) => write!(path, "[\"{name}\"]"),
                     name if path.is_empty() => write!(path, "{name}"),
                     name => write!(path, ".{name}"),
                 },
-                Step::Key(None) => Ok(()),
+                LocatorStep::Key(None) => Ok(()),
             };
         }
         path

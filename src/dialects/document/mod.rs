@@ -8,11 +8,12 @@ mod locator;
 
 use std::cell::{Cell, RefCell};
 
-pub(super) use self::json::{Children, Json, Problem, Reading};
+pub(super) use self::JsonResult as Reading;
+pub(super) use self::json::{Children, Json, JsonError, JsonResult};
 use self::locator::Locator;
 use crate::error::{Error, Kind, Result};
 use crate::input::json::{Cursor, is_space};
-use crate::input::text::Position;
+use crate::input::text::Position; // old name
 
 /// A generated input repeats its faults on every row, so only the first few are reported.
 const WARNINGS: usize = 50;
@@ -21,7 +22,7 @@ const WARNINGS_ALIKE: usize = 5;
 pub(super) struct Document<'a> {
     name: &'a str,
     text: &'a str,
-    /// Each with its offset.
+    /// Each warning with its offset in the text.
     warnings: RefCell<Vec<(usize, Error)>>,
     has_more_warnings: Cell<bool>,
 }
@@ -34,7 +35,7 @@ impl<'a> Document<'a> {
         Ok(Self::unchecked(name, text))
     }
 
-    /// For a look at text that may be malformed or cut short. A value that is not closed runs to the end.
+    /// Skips the syntax check, for text that may be malformed or cut short. An unclosed value runs to the end.
     pub(super) fn unchecked(name: &'a str, text: &'a str) -> Self {
         Self { name, text, warnings: RefCell::default(), has_more_warnings: Cell::default() }
     }

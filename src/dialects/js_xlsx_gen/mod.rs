@@ -5,11 +5,11 @@ mod value;
 
 use foldhash::HashMap;
 
-use self::style::Draft;
+use self::style::JsXlsxGenStyle;
 use super::DialectOptions;
-use super::document::{Document, Json, Problem, Reading};
+use super::document::{Document, Json, JsonError, JsonResult};
 use super::rows::{Rows, plain_sheet};
-use super::styles::Cache;
+use super::styles::StyleCache;
 use crate::error::{Error, Result, excerpt};
 use crate::model::cell::Extras;
 use crate::model::style::{NumberFormat, Style, StyleId};
@@ -43,11 +43,11 @@ pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'
     let own_format = options.date_format.as_deref().map(|format| serde_json::Value::from(format).to_string());
     let own_format = own_format.as_deref().map(|text| Document::unchecked("--date-format", text));
     let own_format = own_format.as_ref().map(|format| style::number_format(format.root())).transpose()?;
-    let date_format = own_format.or_else(|| style::number_format(date_format?).map_err(Problem::skip).ok());
+    let date_format = own_format.or_else(|| style::number_format(date_format?).map_err(JsonError::skip).ok());
 
-    let mut writer = Writer {
+    let mut writer = JsXlsxGenWriter {
         date_format: date_format.unwrap_or_else(|| DATE_FORMAT.into()),
-        styles: Cache::new(),
+        styles: StyleCache::new(),
         rows: Rows::default(),
     };
     for (name, definition) in ordered(sheets, order)? {
@@ -56,10 +56,10 @@ pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'
         if header.is_some() {
             let [styles, cells] = given(header, ["styles", "columns"])?;
             let cells = cells.map(Json::elements).transpose()?.into_iter().flatten();
-            writer.row(cells, &Section::read(header_style, styles), &mut sheet)?;
+            writer.row(cells, &SectionStyles::read(header_style, styles), &mut sheet)?;
         }
         let [styles, rows] = given(data, ["styles", "rows"])?;
-        let section = Section::read(data_style, styles);
+        let section = SectionStyles::read(data_style, styles);
         for row in rows.map(Json::elements).transpose()?.into_iter().flatten() {
             writer.row(row.elements()?, &section, &mut sheet)?;
         }
@@ -70,12 +70,12 @@ pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'
 
 /// The values of these keys in an optional object, with `null` as absent.
 #[inline]
-fn given<'a, const N: usize>(object: Option<Json<'a>>, names: [&str; N]) -> Reading<'a, [Option<Json<'a>>; N]> {
+fn given<'a, const N: usize>(object: Option<Json<'a>>, names: [&str; N]) -> JsonResult<'a, [Option<Json<'a>>; N]> {
     Ok(object.map_or(Ok([None; N]), |object| object.pick(names))?.map(|value| value?.given()))
 }
 
 /// The name and the definition of each sheet to write.
-fn ordered<'a>(sheets: Json<'a>, order: Option<Json<'a>>) -> Reading<'a, Vec<(Json<'a>, Json<'a>)>> {
+fn ordered<'a>(sheets: Json<'a>, order: Option<Json<'a>>) -> JsonResult<'a, Vec<(Json<'a>, Json<'a>)>> {
     let mut chosen: Vec<_> = sheets.members()?.collect();
     if let Some(order) = order {
         let names: Vec<_> = chosen.iter().map(|(name, _)| name.name()).collect();
@@ -84,7 +84,7 @@ fn ordered<'a>(sheets: Json<'a>, order: Option<Json<'a>>) -> Reading<'a, Vec<(Js
             Some(&(key, sheet)) => Ok((if name.is_string() { name } else { key }, sheet)),
             None => Err(name.problem(Error::unknown("sheet", &name.name(), names.iter().map(|name| &**name)))),
         };
-        chosen = order.elements()?.map(find).collect::<Reading<'a, _>>()?;
+        chosen = order.elements()?.map(find).collect::<JsonResult<'a, _>>()?;
     }
     if chosen.is_empty() {
         Err(order.unwrap_or(sheets).invalid("there must be at least one sheet"))
@@ -94,38 +94,38 @@ fn ordered<'a>(sheets: Json<'a>, order: Option<Json<'a>>) -> Reading<'a, Vec<(Js
 }
 
 /// The styles of a header or of data.
-struct Section<'a> {
+struct SectionStyles<'a> {
     default: Option<Json<'a>>,
     row: Option<Json<'a>>,
     columns: HashMap<usize, Json<'a>>,
 }
 
-impl<'a> Section<'a> {
+impl<'a> SectionStyles<'a> {
     fn read(default: Option<Json<'a>>, styles: Option<Json<'a>>) -> Self {
-        let [row, columns] = given(styles, ["row", "columns"]).map_err(Problem::skip).unwrap_or_default();
-        let columns = columns.and_then(|columns| by_column(columns).map_err(Problem::skip).ok());
+        let [row, columns] = given(styles, ["row", "columns"]).map_err(JsonError::skip).unwrap_or_default();
+        let columns = columns.and_then(|columns| by_column(columns).map_err(JsonError::skip).ok());
         Self { default, row, columns: columns.unwrap_or_default() }
     }
 }
 
-fn by_column(styles: Json<'_>) -> Reading<'_, HashMap<usize, Json<'_>>> {
+fn by_column(styles: Json<'_>) -> JsonResult<'_, HashMap<usize, Json<'_>>> {
     if let Ok(list) = styles.elements() {
         return Ok(list.enumerate().collect());
     }
     Ok(styles.members()?.filter_map(|(key, style)| Some((key.name().parse().ok()?, style))).collect())
 }
 
-struct Writer<'a> {
+struct JsXlsxGenWriter<'a> {
     date_format: NumberFormat,
-    styles: Cache<'a, Option<StyleId>, 5>,
+    styles: StyleCache<'a, Option<StyleId>, 5>,
     rows: Rows<'a>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> JsXlsxGenWriter<'a> {
     fn row(
         &mut self,
         cells: impl Iterator<Item = Json<'a>>,
-        section: &Section<'a>,
+        section: &SectionStyles<'a>,
         sheet: &mut SheetWriter<'_, impl std::io::Write>,
     ) -> Result<()> {
         for (column, cell) in cells.enumerate() {
@@ -152,10 +152,10 @@ fn merged(
     [default, stronger @ .., format]: [Option<Json<'_>>; 5],
     date_format: Option<&NumberFormat>,
 ) -> Option<Style> {
-    let mut draft = Draft::default();
-    default.into_iter().for_each(|style| draft.add(style));
-    draft.format = date_format.cloned().or(draft.format);
-    stronger.into_iter().flatten().for_each(|style| draft.add(style));
-    format.into_iter().for_each(|format| draft.set_format(format));
-    draft.style()
+    let mut merged = JsXlsxGenStyle::default();
+    default.into_iter().for_each(|style| merged.add(style));
+    merged.format = date_format.cloned().or(merged.format);
+    stronger.into_iter().flatten().for_each(|style| merged.add(style));
+    format.into_iter().for_each(|format| merged.set_format(format));
+    merged.style()
 }

@@ -1,6 +1,6 @@
 //! Styles, which are merged key by key at every depth. A value that makes no sense is skipped with a warning.
 
-use crate::dialects::document::{Json, Problem, Reading};
+use crate::dialects::document::{Json, JsonError, JsonResult};
 use crate::dialects::styles::{self, flag, hex_color, word};
 use crate::error::{Error, Kind};
 use crate::model::color::Color;
@@ -8,53 +8,53 @@ use crate::model::style::{
     Border, Diagonal, Direction, Fill, Line, LineStyle, NumberFormat, Pattern, Script, Style, Underline,
 };
 
-/// The palette's entry for the colour of text, whatever the reader's system says that is.
+/// The palette's index for the system's text colour.
 const AUTOMATIC: u8 = 64;
 
 /// The styles added so far. Each field is one key of a style, so that `null` can clear it.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(super) struct JsXlsxGenStyle {
     pub format: Option<NumberFormat>,
     font: Style,
     alignment: Style,
-    fill: FillDraft,
-    border: BorderDraft,
+    fill: FillKeys,
+    border: BorderKeys,
 }
 
 #[derive(Default)]
-struct FillDraft {
+struct FillKeys {
     pattern: Option<Pattern>,
     foreground: Option<Color>,
     background: Option<Color>,
 }
 
 #[derive(Default)]
-struct BorderDraft {
-    top: LineDraft,
-    bottom: LineDraft,
-    left: LineDraft,
-    right: LineDraft,
-    diagonal: LineDraft,
+struct BorderKeys {
+    top: LineKeys,
+    bottom: LineKeys,
+    left: LineKeys,
+    right: LineKeys,
+    diagonal: LineKeys,
     up: Option<bool>,
     down: Option<bool>,
 }
 
 #[derive(Default)]
-struct LineDraft {
+struct LineKeys {
     style: Option<LineStyle>,
     color: Option<Color>,
 }
 
-impl Draft {
+impl JsXlsxGenStyle {
     pub(super) fn add(&mut self, style: Json<'_>) {
         if style.given().is_some() {
-            merge_keys(self, style, style_key).unwrap_or_else(Problem::skip);
+            merge_keys(self, style, style_key).unwrap_or_else(JsonError::skip);
         }
     }
 
     pub(super) fn set_format(&mut self, format: Json<'_>) {
         if format.raw() != "\"\"" {
-            set(&mut self.format, format, number_format).unwrap_or_else(Problem::skip);
+            set(&mut self.format, format, number_format).unwrap_or_else(JsonError::skip);
         }
     }
 
@@ -70,7 +70,7 @@ impl Draft {
     }
 }
 
-impl FillDraft {
+impl FillKeys {
     fn fill(self) -> Option<Fill> {
         let Self { pattern, foreground, background } = self;
         match pattern {
@@ -82,9 +82,9 @@ impl FillDraft {
     }
 }
 
-impl BorderDraft {
+impl BorderKeys {
     fn border(self) -> Border {
-        let line = |LineDraft { style, color }| Some(Line { style: style?, color });
+        let line = |LineKeys { style, color }| Some(Line { style: style?, color });
         let way = match (self.up, self.down) {
             (Some(true), Some(true)) => Some(Diagonal::Both),
             (Some(true), _) => Some(Diagonal::Up),
@@ -98,14 +98,14 @@ impl BorderDraft {
 }
 
 /// Takes one key of an object into a `T`.
-type ReadKey<T> = for<'a> fn(&mut T, &str, Json<'a>) -> Reading<'a, ()>;
+type ReadKey<T> = for<'a> fn(&mut T, &str, Json<'a>) -> JsonResult<'a, ()>;
 
-fn merge_keys<'a, T>(group: &mut T, object: Json<'a>, read_key: ReadKey<T>) -> Reading<'a, ()> {
-    object.members()?.for_each(|(key, value)| read_key(group, &key.name(), value).unwrap_or_else(Problem::skip));
+fn merge_keys<'a, T>(group: &mut T, object: Json<'a>, read_key: ReadKey<T>) -> JsonResult<'a, ()> {
+    object.members()?.for_each(|(key, value)| read_key(group, &key.name(), value).unwrap_or_else(JsonError::skip));
     Ok(())
 }
 
-fn merge<'a, T: Default>(group: &mut T, value: Json<'a>, read_key: ReadKey<T>) -> Reading<'a, ()> {
+fn merge<'a, T: Default>(group: &mut T, value: Json<'a>, read_key: ReadKey<T>) -> JsonResult<'a, ()> {
     if !matches!(value.raw(), "null" | "false") {
         return merge_keys(group, value, read_key);
     }
@@ -113,23 +113,23 @@ fn merge<'a, T: Default>(group: &mut T, value: Json<'a>, read_key: ReadKey<T>) -
     Ok(())
 }
 
-fn set<'a, T>(slot: &mut Option<T>, value: Json<'a>, read: fn(Json<'a>) -> Reading<'a, T>) -> Reading<'a, ()> {
+fn set<'a, T>(slot: &mut Option<T>, value: Json<'a>, read: fn(Json<'a>) -> JsonResult<'a, T>) -> JsonResult<'a, ()> {
     *slot = value.given().filter(|value| value.raw() != "\"\"").map(read).transpose()?;
     Ok(())
 }
 
-fn style_key<'a>(draft: &mut Draft, key: &str, value: Json<'a>) -> Reading<'a, ()> {
+fn style_key<'a>(merged: &mut JsXlsxGenStyle, key: &str, value: Json<'a>) -> JsonResult<'a, ()> {
     match key {
-        "numFmt" => set(&mut draft.format, value, number_format),
-        "font" => merge(&mut draft.font, value, font_key),
-        "fill" => merge(&mut draft.fill, value, fill_key),
-        "alignment" => merge(&mut draft.alignment, value, alignment_key),
-        "border" => merge(&mut draft.border, value, border_key),
+        "numFmt" => set(&mut merged.format, value, number_format),
+        "font" => merge(&mut merged.font, value, font_key),
+        "fill" => merge(&mut merged.fill, value, fill_key),
+        "alignment" => merge(&mut merged.alignment, value, alignment_key),
+        "border" => merge(&mut merged.border, value, border_key),
         _ => Ok(()),
     }
 }
 
-fn font_key<'a>(font: &mut Style, key: &str, value: Json<'a>) -> Reading<'a, ()> {
+fn font_key<'a>(font: &mut Style, key: &str, value: Json<'a>) -> JsonResult<'a, ()> {
     match key {
         "name" => set(&mut font.font, value, styles::font_name),
         "sz" => set(&mut font.size, value, styles::font_size),
@@ -145,7 +145,7 @@ fn font_key<'a>(font: &mut Style, key: &str, value: Json<'a>) -> Reading<'a, ()>
     }
 }
 
-fn fill_key<'a>(fill: &mut FillDraft, key: &str, value: Json<'a>) -> Reading<'a, ()> {
+fn fill_key<'a>(fill: &mut FillKeys, key: &str, value: Json<'a>) -> JsonResult<'a, ()> {
     match key {
         "patternType" => set(&mut fill.pattern, value, word),
         "fgColor" => set_color(&mut fill.foreground, value, Some(Color::indexed(AUTOMATIC))),
@@ -154,7 +154,7 @@ fn fill_key<'a>(fill: &mut FillDraft, key: &str, value: Json<'a>) -> Reading<'a,
     }
 }
 
-fn alignment_key<'a>(alignment: &mut Style, key: &str, value: Json<'a>) -> Reading<'a, ()> {
+fn alignment_key<'a>(alignment: &mut Style, key: &str, value: Json<'a>) -> JsonResult<'a, ()> {
     match key {
         "horizontal" => set(&mut alignment.align, value, word),
         "vertical" => set(&mut alignment.valign, value, styles::vertical_align),
@@ -171,7 +171,7 @@ fn alignment_key<'a>(alignment: &mut Style, key: &str, value: Json<'a>) -> Readi
     }
 }
 
-fn border_key<'a>(border: &mut BorderDraft, key: &str, value: Json<'a>) -> Reading<'a, ()> {
+fn border_key<'a>(border: &mut BorderKeys, key: &str, value: Json<'a>) -> JsonResult<'a, ()> {
     match key {
         "top" => merge(&mut border.top, value, line_key),
         "bottom" => merge(&mut border.bottom, value, line_key),
@@ -184,7 +184,7 @@ fn border_key<'a>(border: &mut BorderDraft, key: &str, value: Json<'a>) -> Readi
     }
 }
 
-fn line_key<'a>(line: &mut LineDraft, key: &str, value: Json<'a>) -> Reading<'a, ()> {
+fn line_key<'a>(line: &mut LineKeys, key: &str, value: Json<'a>) -> JsonResult<'a, ()> {
     match key {
         "style" => set(&mut line.style, value, word),
         "color" => set_color(&mut line.color, value, None),
@@ -193,10 +193,10 @@ fn line_key<'a>(line: &mut LineDraft, key: &str, value: Json<'a>) -> Reading<'a,
 }
 
 /// A colour is replaced whole. `automatic` is what `{"auto": 1}` stands for.
-fn set_color<'a>(slot: &mut Option<Color>, value: Json<'a>, automatic: Option<Color>) -> Reading<'a, ()> {
+fn set_color<'a>(slot: &mut Option<Color>, value: Json<'a>, automatic: Option<Color>) -> JsonResult<'a, ()> {
     *slot = match super::given(value.given(), ["rgb", "theme", "indexed", "auto", "tint"])? {
         [None, Some(theme), .., tint] => {
-            let tint = tint.and_then(|tint| tint.number(-1.0..=1.0).map_err(Problem::skip).ok());
+            let tint = tint.and_then(|tint| tint.number(-1.0..=1.0).map_err(JsonError::skip).ok());
             Some(Color::theme(theme.integer(0..=11)?, tint.unwrap_or(0.0)))
         }
         [rgb, theme, indexed, auto, tint] => {
@@ -214,7 +214,7 @@ fn set_color<'a>(slot: &mut Option<Color>, value: Json<'a>, automatic: Option<Co
     Ok(())
 }
 
-fn script(json: Json<'_>) -> Reading<'_, Script> {
+fn script(json: Json<'_>) -> JsonResult<'_, Script> {
     match &*json.string()? {
         "superscript" => Ok(Script::Super),
         "subscript" => Ok(Script::Sub),
@@ -224,7 +224,7 @@ fn script(json: Json<'_>) -> Reading<'_, Script> {
 }
 
 /// Digits are the number of a built-in format, unless they start with 0, as the code `000` does.
-pub(super) fn number_format(json: Json<'_>) -> Reading<'_, NumberFormat> {
+pub(super) fn number_format(json: Json<'_>) -> JsonResult<'_, NumberFormat> {
     let text = json.name();
     let is_builtin = !text.is_empty() && !text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
     if is_builtin { styles::builtin_format(json) } else { styles::number_format(json) }

@@ -1,10 +1,10 @@
 //! A cell's `v`, as its own type or as the one that `t` forces.
 
-use crate::dialects::document::{Json, Problem, Reading};
+use crate::dialects::document::{Json, JsonError, JsonResult};
 use crate::dialects::rows::{Rows, general};
 use crate::dialects::styles::flag;
 use crate::error::{Error, Kind};
-use crate::model::date::Moment;
+use crate::model::date::Temporal;
 use crate::model::value::{ErrorValue, Value};
 
 /// The serial of 1 March 1900. Readers disagree about the days before it.
@@ -26,9 +26,9 @@ pub(super) fn read<'a>(
     value: Option<Json<'a>>,
     kind: Option<Json<'a>>,
     rows: &mut Rows<'a>,
-) -> Reading<'a, (Value, bool)> {
+) -> JsonResult<'a, (Value, bool)> {
     let Some(value) = value.filter(|value| value.raw() != "\"\"") else { return Ok((Value::Blank, false)) };
-    if let Some(forced) = kind.and_then(|kind| forced(value, kind, rows).map_err(Problem::skip).ok()) {
+    if let Some(forced) = kind.and_then(|kind| forced(value, kind, rows).map_err(JsonError::skip).ok()) {
         return Ok(forced);
     }
     if !value.is_string() {
@@ -38,7 +38,7 @@ pub(super) fn read<'a>(
     Ok(date(&text).map_or_else(|| (rows.text(&text), false), |date| (date, true)))
 }
 
-fn forced<'a>(value: Json<'a>, kind: Json<'a>, rows: &mut Rows<'a>) -> Reading<'a, (Value, bool)> {
+fn forced<'a>(value: Json<'a>, kind: Json<'a>, rows: &mut Rows<'a>) -> JsonResult<'a, (Value, bool)> {
     let text = value.name();
     let (forced, what) = match &*kind.name() {
         "s" if value.is_string() || value.is_array() || value.is_object() => (Some(rows.value(value)?), "text"),
@@ -76,7 +76,7 @@ fn error(code: &str) -> Option<Value> {
 
 #[inline]
 fn date(text: &str) -> Option<Value> {
-    let date = Moment::parse_date(text)?.value()?;
+    let date = Temporal::parse_date(text)?.value()?;
     // The model also reads looser spellings, such as `9:30` and `12:00 UTC`, which are text here.
     let is_strict = match &text.as_bytes()[10..] {
         [] => true,

@@ -15,8 +15,8 @@ mod tokens;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-use self::load::{Format, Load, Settings};
-use self::source::Source;
+use self::load::{Load, LoadFormat, LoadSettings};
+use self::source::ScriptText;
 use self::statement::{Action, Statement};
 use crate::error::{Error, Kind, Result};
 use crate::input::{DataOptions, Files};
@@ -38,19 +38,19 @@ use crate::workbook::{Book, Finished};
 /// ```
 #[derive(Debug)]
 pub struct TableScript {
-    source: Source,
+    source: ScriptText,
     statements: Vec<Statement>,
-    settings: Settings,
+    settings: LoadSettings,
     options: Options,
 }
 
 impl TableScript {
     /// Reads a script and checks what can be checked without its data. Messages call it `name`.
     pub fn parse(name: &str, reader: impl Read) -> Result<Self> {
-        let mut source = Source::read(name, reader)?;
+        let mut source = ScriptText::read(name, reader)?;
         let statements = statement::parse(&mut source)?;
         plan::plan(&source, &statements)?;
-        let settings = Settings { files: Files::none(), data: DataOptions::new(), formulas: false };
+        let settings = LoadSettings { files: Files::none(), data: DataOptions::new(), formulas: false };
         Ok(Self { source, statements, settings, options: Options::default() })
     }
 
@@ -85,7 +85,7 @@ impl TableScript {
     /// Adds a `load` statement at its end.
     #[must_use]
     pub fn load(self, path: &str, caption: Option<&str>, line_by_line: bool) -> Self {
-        let format = if line_by_line { Format::JsonLines } else { Format::Json };
+        let format = if line_by_line { LoadFormat::JsonLines } else { LoadFormat::Json };
         self.then(Action::Load(Load::new(path.to_owned(), caption.map(str::to_owned), format)))
     }
 

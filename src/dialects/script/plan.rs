@@ -4,40 +4,42 @@
 
 use foldhash::HashSet;
 
+pub(super) use self::SheetStep as Step; // old name
+pub(super) use self::StepKind as Work;
 use super::load::Load;
-use super::source::{Offset, Source};
-use super::statement::{Action, Legend, Statement};
-use super::table::Table;
+use super::source::{Offset, ScriptText};
+use super::statement::{Action, LegendText, Statement};
+use super::table::ScriptTable;
 use crate::error::{Error, Result};
-use crate::model::limits;
+use crate::model::limits; // old name
 
 pub(super) struct SheetPlan<'a> {
     pub name: String,
     /// The statement that gave it its name.
     pub offset: Offset,
     pub position: Option<usize>,
-    pub steps: Vec<Step<'a>>,
+    pub steps: Vec<SheetStep<'a>>,
 }
 
-pub(super) struct Step<'a> {
+pub(super) struct SheetStep<'a> {
     pub offset: Offset,
     /// The rows that are skipped before it.
     pub gap: u32,
-    pub work: Work<'a>,
+    pub work: StepKind<'a>,
 }
 
-pub(super) enum Work<'a> {
-    Header(&'a Table),
+pub(super) enum StepKind<'a> {
+    Header(&'a ScriptTable),
     /// `is_counted`: a legend may reach up into these rows from a header below, so their number is needed first.
     Rows {
-        table: &'a Table,
+        table: &'a ScriptTable,
         load: &'a Load,
         is_counted: bool,
     },
-    Legend(&'a Legend),
+    Legend(&'a LegendText),
 }
 
-pub(super) fn plan<'a>(source: &Source, statements: &'a [Statement]) -> Result<Vec<SheetPlan<'a>>> {
+pub(super) fn plan<'a>(source: &ScriptText, statements: &'a [Statement]) -> Result<Vec<SheetPlan<'a>>> {
     let mut planner = Planner {
         finished: Vec::new(),
         sheet: SheetPlan { name: default_name(0), offset: None, position: None, steps: Vec::new() },
@@ -63,13 +65,13 @@ pub(super) fn plan<'a>(source: &Source, statements: &'a [Statement]) -> Result<V
 struct Planner<'a> {
     finished: Vec<SheetPlan<'a>>,
     sheet: SheetPlan<'a>,
-    /// Those of the finished sheets, in lower case as Excel compares them.
+    /// The names of the finished sheets, in lower case, since Excel ignores case.
     names: HashSet<String>,
     /// The default names below this number belong to finished sheets.
     default_number: usize,
-    table: Option<&'a Table>,
+    table: Option<&'a ScriptTable>,
     is_header_pending: bool,
-    /// Whether any sheet has one yet.
+    /// Whether any sheet has a header yet.
     has_header: bool,
     gap: u32,
 }
@@ -83,16 +85,16 @@ impl<'a> Planner<'a> {
                 if self.is_header_pending {
                     self.header(offset)?;
                 }
-                self.push(offset, Work::Rows { table: self.table()?, load, is_counted: false });
+                self.push(offset, StepKind::Rows { table: self.table()?, load, is_counted: false });
             }
             Action::Legend(legend) => {
                 if !self.has_header {
                     self.header(offset)?;
                 }
                 // It may stand beside rows that were loaded since the header, so it goes ahead of them.
-                let loads = self.sheet.steps.iter().rev().take_while(|step| matches!(step.work, Work::Rows { .. }));
+                let loads = self.sheet.steps.iter().rev().take_while(|step| matches!(step.work, StepKind::Rows { .. }));
                 let index = self.sheet.steps.len() - loads.count();
-                self.sheet.steps.insert(index, Step { offset, gap: 0, work: Work::Legend(legend) });
+                self.sheet.steps.insert(index, SheetStep { offset, gap: 0, work: StepKind::Legend(legend) });
             }
             Action::Skip(rows) => self.skip(*rows)?,
             Action::NewSheet { position } => self.new_sheet(offset, *position),
@@ -102,18 +104,18 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
-    fn table(&self) -> Result<&'a Table> {
+    fn table(&self) -> Result<&'a ScriptTable> {
         self.table.ok_or_else(|| Error::invalid("no table is defined yet; a `table` statement must come first"))
     }
 
     fn header(&mut self, offset: Offset) -> Result<()> {
-        self.push(offset, Work::Header(self.table()?));
+        self.push(offset, StepKind::Header(self.table()?));
         (self.is_header_pending, self.has_header) = (false, true);
         Ok(())
     }
 
-    fn push(&mut self, offset: Offset, work: Work<'a>) {
-        self.sheet.steps.push(Step { offset, gap: std::mem::take(&mut self.gap), work });
+    fn push(&mut self, offset: Offset, work: StepKind<'a>) {
+        self.sheet.steps.push(SheetStep { offset, gap: std::mem::take(&mut self.gap), work });
     }
 
     fn skip(&mut self, rows: i32) -> Result<()> {
@@ -141,17 +143,17 @@ fn default_name(number: usize) -> String {
 }
 
 impl SheetPlan<'_> {
-    /// Walks up the sheet, as if every load were empty.
+    /// Marks the loads whose rows must be counted first. It walks up the sheet, as if every load were empty.
     fn mark_counted(&mut self) {
         // How many rows above this point legends reach, and how many above the next header up.
         let (mut reach, mut above_header) = (0u32, 0);
         for step in self.steps.iter_mut().rev() {
             match &mut step.work {
-                Work::Legend(legend) => above_header = above_header.max(legend.down.min(0).unsigned_abs()),
-                Work::Header(table) => {
+                StepKind::Legend(legend) => above_header = above_header.max(legend.down.min(0).unsigned_abs()),
+                StepKind::Header(table) => {
                     reach = reach.saturating_sub(table.height()).max(std::mem::take(&mut above_header));
                 }
-                Work::Rows { is_counted, .. } => *is_counted = reach > 0,
+                StepKind::Rows { is_counted, .. } => *is_counted = reach > 0,
             }
             reach = reach.saturating_sub(step.gap);
         }

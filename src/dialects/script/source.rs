@@ -4,23 +4,24 @@ use std::io::Read;
 
 use unicode_width::UnicodeWidthStr;
 
+pub(super) use self::ScriptText as Source;
 use crate::error::{Error, Result};
 use crate::input::text::Position;
 use crate::input::text::stream::{self, Stream};
-use crate::model::limits;
+use crate::model::limits; // old name
 
 /// Where something starts in the script, in bytes. What the caller adds to a script has no offset.
 pub(super) type Offset = Option<usize>;
 
 #[derive(Debug)]
-pub(super) struct Source {
+pub(super) struct ScriptText {
     name: String,
     /// Every line ends in `\n` alone.
     pub text: String,
     pub warnings: Vec<Error>,
 }
 
-impl Source {
+impl ScriptText {
     pub(super) fn read(name: &str, reader: impl Read) -> Result<Self> {
         let (mut stream, mut bytes) = (Stream::new(name, reader, None)?, Vec::new());
         if stream.fill(&mut bytes, limits::SCRIPT_BYTES + 1)? > limits::SCRIPT_BYTES {

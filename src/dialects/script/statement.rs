@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::load::{Format, Load};
-use super::source::{Offset, Source};
-use super::table::Table;
-use super::tokens::Tokens;
-use crate::error::{Error, Result};
+pub(super) use self::LegendText as Legend;
+use super::load::{Load, LoadFormat};
+use super::source::{Offset, ScriptText};
+use super::table::ScriptTable;
+use super::tokens::Lexer;
+use crate::error::{Error, Result}; // old name
 
 const KEYWORDS: [&str; 11] =
     ["table", "load", "loadcsv", "header", "vskip", "newsheet", "namesheet", "legend", "writelegend", "write", "save"];
@@ -19,27 +20,27 @@ pub(super) struct Statement {
 
 #[derive(Debug)]
 pub(super) enum Action {
-    Table(Table),
+    Table(ScriptTable),
     Load(Load),
     Header,
     Skip(i32),
     NewSheet { position: Option<usize> },
     NameSheet(String),
-    Legend(Legend),
+    Legend(LegendText),
     Write { path: PathBuf, open: bool },
 }
 
 /// Text at a distance from the cell just right of a header's top row.
 #[derive(Debug)]
-pub(super) struct Legend {
+pub(super) struct LegendText {
     pub down: i32,
     pub right: i32,
     pub text: String,
 }
 
 /// Adds any warnings to those of `source`.
-pub(super) fn parse(source: &mut Source) -> Result<Vec<Statement>> {
-    let (mut tokens, mut statements) = (Tokens::new(source), Vec::new());
+pub(super) fn parse(source: &mut ScriptText) -> Result<Vec<Statement>> {
+    let (mut tokens, mut statements) = (Lexer::new(source), Vec::new());
     while !tokens.are_over() {
         let offset = Some(tokens.offset());
         let action = action(&mut tokens)?;
@@ -53,20 +54,20 @@ pub(super) fn parse(source: &mut Source) -> Result<Vec<Statement>> {
     Ok(statements)
 }
 
-fn action(tokens: &mut Tokens<'_>) -> Result<Action> {
+fn action(tokens: &mut Lexer<'_>) -> Result<Action> {
     let offset = tokens.offset();
     let keyword = tokens.word().ok_or_else(|| tokens.expected("a statement such as `table` or `load`"))?;
     tokens.skip();
     Ok(match keyword {
-        "table" => Action::Table(Table::parse(tokens)?),
+        "table" => Action::Table(ScriptTable::parse(tokens)?),
         "load" => {
             let (path, caption) = (tokens.string("a file name")?, caption(tokens, "linebyline"));
-            let format = if tokens.eat_keyword("linebyline") { Format::JsonLines } else { Format::Json };
+            let format = if tokens.eat_keyword("linebyline") { LoadFormat::JsonLines } else { LoadFormat::Json };
             Action::Load(Load::new(path, caption, format))
         }
         "loadcsv" => {
             let (path, caption) = (tokens.string("a file name")?, caption(tokens, "withheader"));
-            let format = Format::Csv { fields: fields(tokens)?, has_header: tokens.eat_keyword("withheader") };
+            let format = LoadFormat::Csv { fields: fields(tokens)?, has_header: tokens.eat_keyword("withheader") };
             Action::Load(Load::new(path, caption, format))
         }
         "header" => Action::Header,
@@ -82,7 +83,7 @@ fn action(tokens: &mut Tokens<'_>) -> Result<Action> {
 }
 
 /// An `as` that no string follows is itself the caption.
-fn caption(tokens: &mut Tokens<'_>, flag: &str) -> Option<String> {
+fn caption(tokens: &mut Lexer<'_>, flag: &str) -> Option<String> {
     if tokens.eat_keyword("as") {
         return tokens.optional_string(&[flag]).or_else(|| Some("as".into()));
     }
@@ -90,7 +91,7 @@ fn caption(tokens: &mut Tokens<'_>, flag: &str) -> Option<String> {
 }
 
 /// The field that each column takes, if there is a list.
-fn fields(tokens: &mut Tokens<'_>) -> Result<Option<Vec<Option<usize>>>> {
+fn fields(tokens: &mut Lexer<'_>) -> Result<Option<Vec<Option<usize>>>> {
     if !tokens.is_at_integer() {
         return Ok(None);
     }
@@ -103,18 +104,18 @@ fn fields(tokens: &mut Tokens<'_>) -> Result<Option<Vec<Option<usize>>>> {
     }
 }
 
-fn position(tokens: &mut Tokens<'_>) -> Result<usize> {
+fn position(tokens: &mut Lexer<'_>) -> Result<usize> {
     let offset = tokens.offset();
     let position = usize::try_from(tokens.integer("a position")?);
     position.map_err(|_| tokens.fail(offset, Error::invalid("a sheet's position counts from 0")))
 }
 
-fn legend(tokens: &mut Tokens<'_>) -> Result<Legend> {
+fn legend(tokens: &mut Lexer<'_>) -> Result<LegendText> {
     let down = tokens.integer("the legend's row")?;
     if !tokens.eat_sign(',') {
         return Err(tokens.expected("`,` and the legend's column"));
     }
     let (right, offset) = (tokens.integer("the legend's column")?, tokens.offset());
     let text = tokens.string("the legend's text")?;
-    tokens.check_cell_text(offset, &text).map(|()| Legend { down, right, text })
+    tokens.check_cell_text(offset, &text).map(|()| LegendText { down, right, text })
 }

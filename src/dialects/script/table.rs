@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+pub(super) use self::HeaderLabel as Label; // old name
+pub(super) use self::ScriptTable as Table;
 use super::selector::Selector;
-use super::tokens::Tokens;
+use super::tokens::Lexer;
 use crate::error::{Error, Kind, Result};
 use crate::model::color::Color;
 use crate::model::limits;
-use crate::model::style::{Align, Border, LineStyle, Style};
+use crate::model::style::{Align, Border, LineStyle, Style}; // old name
 
 const COLORS: [(&str, &str); 10] = [
     ("black", "000000"),
@@ -27,25 +29,25 @@ const BORDERS: [(&str, LineStyle); 3] =
 const FRAME_PROPERTIES: [&str; 2] = ["color", "border"];
 
 #[derive(Debug, Default)]
-pub(super) struct Table {
+pub(super) struct ScriptTable {
     /// The title and the groups' captions.
     pub captions: Vec<Caption>,
-    pub columns: Vec<Column>,
+    pub columns: Vec<ScriptColumn>,
     /// The rows of its header above the headings.
     caption_rows: u32,
 }
 
 #[derive(Debug)]
 pub(super) struct Caption {
-    pub label: Label,
+    pub label: HeaderLabel,
     /// Its row in the header, from 0.
     pub row: u32,
     pub columns: Range<usize>,
 }
 
 #[derive(Debug)]
-pub(super) struct Column {
-    pub heading: Label,
+pub(super) struct ScriptColumn {
+    pub heading: HeaderLabel,
     /// `None` leaves the column empty.
     pub selector: Option<Selector>,
     /// The style of its data.
@@ -55,28 +57,28 @@ pub(super) struct Column {
 
 /// A cell of the header.
 #[derive(Debug)]
-pub(super) struct Label {
+pub(super) struct HeaderLabel {
     pub text: String,
     pub style: Style,
     /// Where the script defines it.
     pub offset: usize,
 }
 
-/// What a table or a group hands down to what is inside it.
+/// What the columns and groups inside a table or a group inherit from it.
 #[derive(Clone, Default)]
-struct Scope {
+struct GroupContext {
     /// The header row of the next caption.
     row: u32,
     selector: Selector,
     border: Option<LineStyle>,
 }
 
-impl Table {
+impl ScriptTable {
     /// Reads what follows the word `table`.
-    pub(super) fn parse(tokens: &mut Tokens<'_>) -> Result<Self> {
+    pub(super) fn parse(tokens: &mut Lexer<'_>) -> Result<Self> {
         let (mut table, offset) = (Self::default(), tokens.offset());
-        let title = tokens.optional_string(&FRAME_PROPERTIES).map(|title| Label::new(title, offset, tokens));
-        table.frame(tokens, title.transpose()?, Scope::default())?;
+        let title = tokens.optional_string(&FRAME_PROPERTIES).map(|title| HeaderLabel::new(title, offset, tokens));
+        table.frame(tokens, title.transpose()?, GroupContext::default())?;
         Ok(table)
     }
 
@@ -86,7 +88,7 @@ impl Table {
     }
 
     /// Reads the properties and the block of a table or a group.
-    fn frame(&mut self, tokens: &mut Tokens<'_>, label: Option<Label>, mut scope: Scope) -> Result<()> {
+    fn frame(&mut self, tokens: &mut Lexer<'_>, label: Option<HeaderLabel>, mut scope: GroupContext) -> Result<()> {
         let mut text_color = None;
         while !tokens.eat_sign('{') {
             if tokens.eat_keyword("color") {
@@ -110,7 +112,7 @@ impl Table {
         Ok(())
     }
 
-    fn group(&mut self, tokens: &mut Tokens<'_>, outer: &Scope) -> Result<()> {
+    fn group(&mut self, tokens: &mut Lexer<'_>, outer: &GroupContext) -> Result<()> {
         let offset = tokens.offset();
         if outer.row as usize > limits::NESTING {
             let message = format!("groups are nested more than {} deep", limits::NESTING);
@@ -119,8 +121,8 @@ impl Table {
         let caption = tokens.string("the group's caption (a column called group needs quotes)")?;
         let path = tokens.optional_string(&FRAME_PROPERTIES).unwrap_or_default();
         let selector = outer.selector.join(&path).map_err(|error| tokens.fail(offset, error))?;
-        let (label, columns_before) = (Label::new(caption, offset, tokens)?, self.columns.len());
-        self.frame(tokens, Some(label), Scope { selector, ..*outer })?;
+        let (label, columns_before) = (HeaderLabel::new(caption, offset, tokens)?, self.columns.len());
+        self.frame(tokens, Some(label), GroupContext { selector, ..*outer })?;
         if self.columns.len() == columns_before {
             self.captions.pop();
             tokens.warn(offset, Error::new(Kind::Ignored, "this group has no columns, so its caption is left out"));
@@ -129,7 +131,7 @@ impl Table {
         Ok(())
     }
 
-    fn column(&mut self, tokens: &mut Tokens<'_>, scope: &Scope) -> Result<()> {
+    fn column(&mut self, tokens: &mut Lexer<'_>, scope: &GroupContext) -> Result<()> {
         let offset = tokens.offset();
         let path = tokens.string("a column, `group` or `}`")?;
         if self.columns.len() == usize::from(limits::COLUMNS) {
@@ -138,9 +140,9 @@ impl Table {
         let selector = (!path.is_empty()).then(|| scope.selector.join(&path));
         let selector = selector.transpose().map_err(|error| tokens.fail(offset, error))?;
         let heading = if tokens.eat_keyword("as") { tokens.string("a heading")? } else { path };
-        let mut heading = Label::new(heading, offset, tokens)?;
+        let mut heading = HeaderLabel::new(heading, offset, tokens)?;
         heading.style.border = scope.border.map(|line| Border::new().bottom(line));
-        let mut column = Column { heading, selector, style: Style::new(), width: None };
+        let mut column = ScriptColumn { heading, selector, style: Style::new(), width: None };
         while !tokens.eat_end() && !tokens.is_at('}') {
             column.property(tokens)?;
         }
@@ -149,8 +151,8 @@ impl Table {
     }
 }
 
-impl Column {
-    fn property(&mut self, tokens: &mut Tokens<'_>) -> Result<()> {
+impl ScriptColumn {
+    fn property(&mut self, tokens: &mut Lexer<'_>) -> Result<()> {
         if tokens.eat_keyword("width") {
             let (offset, width) = (tokens.offset(), tokens.integer("a width")?);
             limits::check_range("a width", width, 0..=255).map_err(|error| tokens.fail(offset, error))?;
@@ -181,21 +183,21 @@ impl Column {
     }
 }
 
-impl Label {
-    fn new(text: String, offset: usize, tokens: &Tokens<'_>) -> Result<Self> {
+impl HeaderLabel {
+    fn new(text: String, offset: usize, tokens: &Lexer<'_>) -> Result<Self> {
         tokens.check_cell_text(offset, &text)?;
         let style = Style { wrap: text.contains('\n').then_some(true), ..Style::new() };
         Ok(Self { text, style, offset })
     }
 }
 
-fn color(tokens: &mut Tokens<'_>) -> Result<Color> {
+fn color(tokens: &mut Lexer<'_>) -> Result<Color> {
     choice(tokens, "colour", &COLORS, str::eq_ignore_ascii_case).map(Color::from)
 }
 
 /// Reads one of the names in `choices`.
 fn choice<T: Copy>(
-    tokens: &mut Tokens<'_>,
+    tokens: &mut Lexer<'_>,
     what: &str,
     choices: &[(&str, T)],
     is_same: fn(&str, &str) -> bool,

@@ -1,11 +1,11 @@
 //! Reads a script word by word.
 
-use super::source::Source;
+use super::source::ScriptText;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits;
 
 #[derive(Debug, PartialEq)]
-enum Token<'a> {
+enum ScriptToken<'a> {
     /// A keyword or a string: keywords are not reserved.
     Bare(&'a str),
     Quoted(String),
@@ -17,17 +17,17 @@ enum Token<'a> {
 }
 
 /// A place in the script, with the token that comes next.
-pub(super) struct Tokens<'a> {
-    source: &'a Source,
-    next: Token<'a>,
+pub(super) struct Lexer<'a> {
+    source: &'a ScriptText,
+    next: ScriptToken<'a>,
     start: usize,
     end: usize,
     previous_end: usize,
     pub warnings: Vec<Error>,
 }
 
-impl<'a> Tokens<'a> {
-    pub(super) fn new(source: &'a Source) -> Self {
+impl<'a> Lexer<'a> {
+    pub(super) fn new(source: &'a ScriptText) -> Self {
         let (next, start, end) = scan(&source.text, 0);
         Self { source, next, start, end, previous_end: 0, warnings: Vec::new() }
     }
@@ -38,12 +38,12 @@ impl<'a> Tokens<'a> {
     }
 
     pub(super) fn are_over(&self) -> bool {
-        self.next == Token::End
+        self.next == ScriptToken::End
     }
 
     /// The next token, if it is a bare word.
     pub(super) fn word(&self) -> Option<&'a str> {
-        if let Token::Bare(word) = self.next { Some(word) } else { None }
+        if let ScriptToken::Bare(word) = self.next { Some(word) } else { None }
     }
 
     pub(super) fn skip(&mut self) {
@@ -73,22 +73,22 @@ impl<'a> Tokens<'a> {
 
     /// Steps over a comma that an integer follows. Any other comma ends the statement.
     pub(super) fn eat_list_comma(&mut self) -> bool {
-        self.skip_if(self.is_at(',') && matches!(scan(&self.source.text, self.end).0, Token::Integer(_)))
+        self.skip_if(self.is_at(',') && matches!(scan(&self.source.text, self.end).0, ScriptToken::Integer(_)))
     }
 
     pub(super) fn is_at(&self, sign: char) -> bool {
-        self.next == Token::Sign(sign)
+        self.next == ScriptToken::Sign(sign)
     }
 
     pub(super) fn is_at_integer(&self) -> bool {
-        matches!(self.next, Token::Integer(_))
+        matches!(self.next, ScriptToken::Integer(_))
     }
 
     /// The next token, if it is a string and not one of the bare `keywords` that may stand in its place.
     pub(super) fn optional_string(&mut self, keywords: &[&str]) -> Option<String> {
         let text = match &mut self.next {
-            Token::Bare(word) if !keywords.contains(word) => (*word).to_owned(),
-            Token::Quoted(text) => std::mem::take(text),
+            ScriptToken::Bare(word) if !keywords.contains(word) => (*word).to_owned(),
+            ScriptToken::Quoted(text) => std::mem::take(text),
             _ => return None,
         };
         self.skip();
@@ -101,7 +101,7 @@ impl<'a> Tokens<'a> {
     }
 
     pub(super) fn integer(&mut self, what: &str) -> Result<i32> {
-        let Token::Integer(digits) = self.next else { return Err(self.expected(what)) };
+        let ScriptToken::Integer(digits) = self.next else { return Err(self.expected(what)) };
         let integer = digits.parse().map_err(|_| self.fail(self.start, Error::limit("this number is too large")))?;
         self.skip();
         Ok(integer)
@@ -111,9 +111,11 @@ impl<'a> Tokens<'a> {
     pub(super) fn expected(&self, what: &str) -> Error {
         let found = excerpt(&self.source.text[self.start..self.end]);
         let (offset, message) = match self.next {
-            Token::End => (self.previous_end, format!("expected {what}, but the script ends")),
-            Token::Unclosed => (self.start, "expected a closing `\"` on the line where this string starts".into()),
-            Token::Sign(sign) if !"{};,".contains(sign) => {
+            ScriptToken::End => (self.previous_end, format!("expected {what}, but the script ends")),
+            ScriptToken::Unclosed => {
+                (self.start, "expected a closing `\"` on the line where this string starts".into())
+            }
+            ScriptToken::Sign(sign) if !"{};,".contains(sign) => {
                 (self.start, format!("expected {what}, found `{found}`, which may only stand inside double quotes"))
             }
             _ => (self.start, format!("expected {what}, found `{found}`")),
@@ -135,7 +137,7 @@ impl<'a> Tokens<'a> {
 }
 
 /// The first token from `from` on, with its start and its end.
-fn scan(text: &str, from: usize) -> (Token<'_>, usize, usize) {
+fn scan(text: &str, from: usize) -> (ScriptToken<'_>, usize, usize) {
     let mut rest = text[from..].trim_start();
     while rest.starts_with('#') || rest.starts_with("//") {
         rest = rest.split_once('\n').map_or("", |(_, below)| below).trim_start();
@@ -145,24 +147,24 @@ fn scan(text: &str, from: usize) -> (Token<'_>, usize, usize) {
         [b'"', ..] => quoted(rest),
         [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] => {
             let digits = run(u8::is_ascii_digit);
-            (Token::Integer(digits), digits.len())
+            (ScriptToken::Integer(digits), digits.len())
         }
         [b'A'..=b'Z' | b'a'..=b'z' | b'.' | b'_', ..] => {
             let word = run(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'_'));
-            (Token::Bare(word), word.len())
+            (ScriptToken::Bare(word), word.len())
         }
-        _ => rest.chars().next().map_or((Token::End, 0), |sign| (Token::Sign(sign), sign.len_utf8())),
+        _ => rest.chars().next().map_or((ScriptToken::End, 0), |sign| (ScriptToken::Sign(sign), sign.len_utf8())),
     };
     let start = text.len() - rest.len();
     (token, start, start + len)
 }
 
 /// The string that `rest` starts with, and its length with the quotes.
-fn quoted(rest: &str) -> (Token<'_>, usize) {
+fn quoted(rest: &str) -> (ScriptToken<'_>, usize) {
     let (mut letters, mut text) = (rest.char_indices().skip(1).peekable(), String::new());
     while let Some((index, letter)) = letters.next() {
         match letter {
-            '"' => return (Token::Quoted(text), index + 1),
+            '"' => return (ScriptToken::Quoted(text), index + 1),
             '\n' => break,
             // Any other backslash stays, as number formats need.
             '\\' => text.push(match letters.next_if(|(_, next)| matches!(next, 'n' | '"' | '\\')) {
@@ -173,5 +175,5 @@ fn quoted(rest: &str) -> (Token<'_>, usize) {
             _ => text.push(letter),
         }
     }
-    (Token::Unclosed, 1)
+    (ScriptToken::Unclosed, 1)
 }

@@ -1,6 +1,6 @@
 //! `float_format`: a printf pattern, which pandas prints each float with and then reads it back.
 
-use crate::dialects::document::{Json, Reading};
+use crate::dialects::document::{Json, JsonResult};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum FloatFormat {
@@ -15,7 +15,7 @@ pub(super) enum FloatFormat {
 }
 
 impl FloatFormat {
-    pub(super) fn read(json: Json<'_>) -> Reading<'_, Self> {
+    pub(super) fn read(json: Json<'_>) -> JsonResult<'_, Self> {
         Self::parse(&json.string()?)
             .ok_or_else(|| json.expected("a pattern that prints a bare number, as \"%.2f\" does"))
     }

@@ -8,8 +8,8 @@ mod view;
 
 use foldhash::HashMap;
 
-use self::rows::Writer;
-use self::table::Table;
+use self::rows::FrameWriter;
+use self::table::DataFrame;
 use super::DialectOptions;
 use super::document::Json;
 use crate::error::{Error, Result};
@@ -17,7 +17,7 @@ use crate::model::block::Block;
 use crate::workbook::Book;
 
 pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'_>) -> Result<()> {
-    let mut writer = Writer::new(!options.no_formulas);
+    let mut writer = FrameWriter::new(!options.no_formulas);
     for mut tables in by_sheet(root)? {
         let (name, (sheet, ranges)) = (tables[0].name, view::of(&tables)?);
         let mut sheet = book.sheet_at(sheet, tables[0].path()).map_err(|error| name.problem(error))?;
@@ -37,10 +37,10 @@ pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'
 }
 
 /// The tables of each sheet, in the order in which the names first appear.
-fn by_sheet(root: Json<'_>) -> Result<Vec<Vec<Table<'_>>>> {
+fn by_sheet(root: Json<'_>) -> Result<Vec<Vec<DataFrame<'_>>>> {
     let (mut sheets, mut positions) = (Vec::new(), HashMap::default());
     for (index, json) in root.elements()?.enumerate() {
-        let table = Table::read(index, json)?;
+        let table = DataFrame::read(index, json)?;
         let position = *positions.entry(table.name.string()?).or_insert_with(|| {
             sheets.push(Vec::new());
             sheets.len() - 1

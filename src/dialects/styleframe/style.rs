@@ -1,6 +1,6 @@
 //! The style keys. Styles are never merged: what one leaves out comes from StyleFrame's defaults.
 
-use crate::dialects::document::{Json, Problem, Reading};
+use crate::dialects::document::{Json, JsonError, JsonResult};
 use crate::dialects::styles::{self, hex_color, word};
 use crate::error::Error;
 use crate::model::cell::Note;
@@ -50,7 +50,7 @@ const COLORS: [(&str, &str); 12] = [
 ];
 
 #[derive(Clone, Copy)]
-pub(super) enum Role {
+pub(super) enum CellRole {
     Header,
     Data,
     /// Data in a column of `best_fit`.
@@ -59,32 +59,32 @@ pub(super) enum Role {
 
 /// The style, unless it is `{}`.
 #[inline]
-pub(super) fn present(style: Option<Json<'_>>) -> Reading<'_, Option<Json<'_>>> {
+pub(super) fn present(style: Option<Json<'_>>) -> JsonResult<'_, Option<Json<'_>>> {
     let Some(style) = style else { return Ok(None) };
     Ok((!style.is_empty_object()?).then_some(style))
 }
 
 /// Like [`present`], for a style that must be right even if no cell takes it.
-pub(super) fn checked(style: Option<Json<'_>>) -> Reading<'_, Option<Json<'_>>> {
+pub(super) fn checked(style: Option<Json<'_>>) -> JsonResult<'_, Option<Json<'_>>> {
     let style = present(style)?;
-    for_cell(style, Role::Data, false).map(|_| style)
+    for_cell(style, CellRole::Data, false).map(|_| style)
 }
 
-pub(super) fn for_cell(json: Option<Json<'_>>, role: Role, is_link: bool) -> Reading<'_, (Style, Option<Note>)> {
-    let mut draft = Draft::new();
+pub(super) fn for_cell(json: Option<Json<'_>>, role: CellRole, is_link: bool) -> JsonResult<'_, (Style, Option<Note>)> {
+    let mut merged = FrameStyle::new();
     for (key, value) in json.map(Json::members).transpose()?.into_iter().flatten() {
-        draft.read(key, value)?;
+        merged.read(key, value)?;
     }
-    let (style, note) = draft.finish()?;
+    let (style, note) = merged.finish()?;
     let style = match role {
-        Role::Header if json.is_none() => style.bold(true),
-        Role::Fitted => style.wrap(false).shrink(false),
-        Role::Header | Role::Data => style,
+        CellRole::Header if json.is_none() => style.bold(true),
+        CellRole::Fitted => style.wrap(false).shrink(false),
+        CellRole::Header | CellRole::Data => style,
     };
     Ok((if is_link { style.color("0000FF").underline(Underline::Single) } else { style }, note))
 }
 
-struct Draft<'a> {
+struct FrameStyle<'a> {
     /// All but the fill.
     style: Style,
     pattern: Pattern,
@@ -95,7 +95,7 @@ struct Draft<'a> {
     author: Option<String>,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> FrameStyle<'a> {
     fn new() -> Self {
         let style = Style::new().font("Arial").size(12.0).border(LineStyle::Thin).locked(false);
         let style = style.align(Align::Center).valign(VerticalAlign::Center).wrap(true).shrink(true);
@@ -109,7 +109,7 @@ impl<'a> Draft<'a> {
         }
     }
 
-    fn read(&mut self, key: Json<'a>, value: Json<'a>) -> Reading<'a, ()> {
+    fn read(&mut self, key: Json<'a>, value: Json<'a>) -> JsonResult<'a, ()> {
         let style = &mut self.style;
         match &*key.name() {
             "font" => style.font = Some(styles::font_name(value)?),
@@ -141,7 +141,7 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    fn finish(self) -> Reading<'a, (Style, Option<Note>)> {
+    fn finish(self) -> JsonResult<'a, (Style, Option<Note>)> {
         let Self { mut style, pattern, background, default_grid, comment, author } = self;
         match default_grid {
             Some(key) if background.is_some() || !matches!(pattern, Pattern::Solid | Pattern::None) => {
@@ -156,16 +156,16 @@ impl<'a> Draft<'a> {
 }
 
 /// An unknown colour leaves the key at its default.
-fn color(json: Json<'_>) -> Reading<'_, Option<Color>> {
+fn color(json: Json<'_>) -> JsonResult<'_, Option<Color>> {
     let text = json.string()?;
     if let Some(&(_, digits)) = COLORS.iter().find(|(name, _)| name.eq_ignore_ascii_case(&text)) {
         return Ok(Some(digits.into()));
     }
     let unknown = |_| json.problem(Error::unknown("colour", &text, COLORS.map(|(name, _)| name)));
-    Ok(hex_color(json).map_err(unknown).map_err(Problem::skip).ok())
+    Ok(hex_color(json).map_err(unknown).map_err(JsonError::skip).ok())
 }
 
-fn border<'a>(json: Json<'a>) -> Reading<'a, Border> {
+fn border<'a>(json: Json<'a>) -> JsonResult<'a, Border> {
     if !json.is_object() {
         return word::<LineStyle>(json).map(Border::from);
     }

@@ -6,20 +6,20 @@ use foldhash::HashMap;
 
 use super::float_format::FloatFormat;
 use super::style;
-use crate::dialects::document::{Children, Json, Reading};
+use crate::dialects::document::{Children, Json, JsonResult};
 use crate::error::Error;
 use crate::model::limits;
 use crate::model::reference::Place;
 
-pub(super) struct Table<'a> {
+pub(super) struct DataFrame<'a> {
     /// Its place in the document.
     index: usize,
     pub json: Json<'a>,
     pub name: Json<'a>,
     /// The top left cell.
     pub at: Place,
-    /// Those to write, in order.
-    pub columns: Vec<Column<'a>>,
+    /// The columns to write, in order.
+    pub columns: Vec<FrameColumn<'a>>,
     /// The name of every column, with its position among those written.
     positions: HashMap<Cow<'a, str>, Option<usize>>,
     /// The number of data rows.
@@ -30,15 +30,15 @@ pub(super) struct Table<'a> {
     pub null_text: Cow<'a, str>,
     pub float_format: Option<FloatFormat>,
     pub row_heights: Option<Json<'a>>,
-    pub features: Features<'a>,
+    pub features: ExtraFeatures<'a>,
 }
 
 #[derive(Clone)]
-pub(super) struct Column<'a> {
+pub(super) struct FrameColumn<'a> {
     /// `col_name`, or what `header` puts in its place.
     pub header: Json<'a>,
     pub cells: Children<'a>,
-    /// Its own, or else the table's default.
+    /// The column's own style, or else the table's default.
     pub style: Option<Json<'a>>,
     pub width: Option<Json<'a>>,
     pub is_fitted: bool,
@@ -48,12 +48,12 @@ macro_rules! features {
     ($($key:ident)*; ignored: $($ignored:ident)*) => {
         /// The keys of `extra_features` that are given.
         #[derive(Default)]
-        pub(super) struct Features<'a> {
+        pub(super) struct ExtraFeatures<'a> {
             $(pub $key: Option<Json<'a>>,)*
         }
 
-        impl<'a> Features<'a> {
-            fn read(json: Json<'a>) -> Reading<'a, Self> {
+        impl<'a> ExtraFeatures<'a> {
+            fn read(json: Json<'a>) -> JsonResult<'a, Self> {
                 let [$($key,)* ..] = json.pick_only([$(stringify!($key),)* $(stringify!($ignored),)*])?;
                 Ok(Self { $($key: $key.and_then(Json::given),)* })
             }
@@ -67,18 +67,18 @@ features! {
     ignored: merge_cells inf_rep storage_options engine_kwargs engine encoding verbose
 }
 
-impl<'a> Table<'a> {
-    pub(super) fn read(index: usize, json: Json<'a>) -> Reading<'a, Self> {
+impl<'a> DataFrame<'a> {
+    pub(super) fn read(index: usize, json: Json<'a>) -> JsonResult<'a, Self> {
         let [name, list, default_styles, row_heights, features] =
             json.pick(["sheet_name", "columns", "default_styles", "row_heights", "extra_features"])?;
         let (name, list) = (json.require("sheet_name", name)?, json.require("columns", list)?);
-        let features = features.map(Features::read).transpose()?.unwrap_or_default();
+        let features = features.map(ExtraFeatures::read).transpose()?.unwrap_or_default();
         let default_styles = default_styles.map(|styles| styles.pick_only(["headers", "cells"])).transpose()?;
         let [header_style, cell_style] = default_styles.unwrap_or_default();
         let (header_style, cell_style) = (style::checked(header_style)?, style::checked(cell_style)?);
 
-        let columns = list.elements()?.map(|column| Column::read(column, cell_style));
-        let columns = columns.collect::<Reading<'a, Vec<_>>>()?;
+        let columns = list.elements()?.map(|column| FrameColumn::read(column, cell_style));
+        let columns = columns.collect::<JsonResult<'a, Vec<_>>>()?;
         let start = |key: Option<Json<'a>>, last: u32| key.map_or(Ok(0), |key| key.unquoted()?.integer(0..=last));
         let first_column = start(features.startcol, u32::from(limits::COLUMNS) - 1)? as u16;
         let mut table = Self {
@@ -117,9 +117,9 @@ impl<'a> Table<'a> {
         format!("[{}]", self.index)
     }
 
-    fn select_columns(&mut self) -> Reading<'a, ()> {
+    fn select_columns(&mut self) -> JsonResult<'a, ()> {
         let Some(names) = self.features.columns else { return Ok(()) };
-        let chosen = names.elements()?.map(|name| self.position(name)).collect::<Reading<'a, Vec<_>>>()?;
+        let chosen = names.elements()?.map(|name| self.position(name)).collect::<JsonResult<'a, Vec<_>>>()?;
         self.columns = chosen.into_iter().flatten().map(|position| self.columns[position].clone()).collect();
         self.positions.values_mut().for_each(|position| *position = None);
         // Backwards, since a name means the first column that has it.
@@ -128,7 +128,7 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    fn read_header(&mut self) -> Reading<'a, ()> {
+    fn read_header(&mut self) -> JsonResult<'a, ()> {
         let Some(header) = self.features.header else { return Ok(()) };
         let Ok(texts) = header.elements() else {
             self.has_header = header.boolean().map_err(|_| header.expected("true, false or an array of strings"))?;
@@ -142,7 +142,7 @@ impl<'a> Table<'a> {
     }
 
     /// Where the column with this `col_name` stands among those written, unless `columns` leaves it out.
-    pub(super) fn position(&self, name: Json<'a>) -> Reading<'a, Option<usize>> {
+    pub(super) fn position(&self, name: Json<'a>) -> JsonResult<'a, Option<usize>> {
         let text = name.string()?;
         self.positions.get(&text).copied().ok_or_else(|| {
             let mut names: Vec<&str> = self.positions.keys().map(|name| &**name).collect();
@@ -163,8 +163,8 @@ impl<'a> Table<'a> {
     }
 }
 
-impl<'a> Column<'a> {
-    fn read(json: Json<'a>, default_style: Option<Json<'a>>) -> Reading<'a, Self> {
+impl<'a> FrameColumn<'a> {
+    fn read(json: Json<'a>, default_style: Option<Json<'a>>) -> JsonResult<'a, Self> {
         let [name, cells, style, width] = json.pick(["col_name", "cells", "style", "width"])?;
         let header = json.require("col_name", name)?;
         header.string()?;
@@ -174,7 +174,7 @@ impl<'a> Column<'a> {
 }
 
 /// A key that is off by default.
-pub(super) fn switch(key: Option<Json<'_>>) -> Reading<'_, bool> {
+pub(super) fn switch(key: Option<Json<'_>>) -> JsonResult<'_, bool> {
     key.map_or(Ok(false), Json::boolean)
 }
 

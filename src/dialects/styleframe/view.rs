@@ -1,8 +1,8 @@
 //! What a sheet's tables say about the sheet itself: sizes, panes, filters and protection.
 
 use super::float_format::float;
-use super::table::{Column, Table, one_or_many, switch};
-use crate::dialects::document::{Json, Reading};
+use super::table::{DataFrame, FrameColumn, one_or_many, switch};
+use crate::dialects::document::{Json, JsonResult};
 use crate::dialects::rows::compact;
 use crate::error::Kind;
 use crate::model::limits;
@@ -13,10 +13,10 @@ use crate::model::sheet::{Freeze, Range, Sheet};
 const WIDEST: f64 = 255.0;
 
 /// Heights and filters, each with the key that asks for it. A sheet that continues a full one does not repeat them.
-type Ranges<'a> = Vec<(Json<'a>, Range)>;
+type SheetRanges<'a> = Vec<(Json<'a>, Range)>;
 
-/// Where tables disagree, the last one wins.
-pub(super) fn of<'a>(tables: &[Table<'a>]) -> Reading<'a, (Sheet, Ranges<'a>)> {
+/// The sheet's settings. Where tables disagree, the last one wins.
+pub(super) fn of<'a>(tables: &[DataFrame<'a>]) -> JsonResult<'a, (Sheet, SheetRanges<'a>)> {
     let mut sheet = Sheet::new(tables[0].name.string()?).autofit(false);
     let (mut ranges, mut last_filter) = (Vec::new(), None);
     for table in tables {
@@ -46,7 +46,7 @@ fn whole_column(column: u16) -> Range {
     Range::new(format!("{0}:{0}", Letters(column)))
 }
 
-fn first_scrolling<'a>(table: &Table<'a>) -> Reading<'a, Option<Place>> {
+fn first_scrolling<'a>(table: &DataFrame<'a>) -> JsonResult<'a, Option<Place>> {
     if let Some(address) = table.features.columns_and_rows_to_freeze {
         return address.string()?.parse().map(Some).map_err(|error| address.problem(error));
     }
@@ -56,14 +56,14 @@ fn first_scrolling<'a>(table: &Table<'a>) -> Reading<'a, Option<Place>> {
     Ok(Some(Place::new(rows, columns.unquoted()?.integer(0..=limits::COLUMNS - 1)?)))
 }
 
-fn filter<'a>(table: &Table<'a>, row: Json<'a>) -> Reading<'a, Range> {
+fn filter<'a>(table: &DataFrame<'a>, row: Json<'a>) -> JsonResult<'a, Range> {
     let last = table.height().saturating_sub(1).min((limits::ROWS - 1 - table.at.row) as usize) as u32;
     let corner = |row: u32, position| Place::new(table.at.row + row, table.sheet_column(position).unwrap_or_default());
     let area = Area::new(corner(row.integer(0..=last)?, 0), corner(last, table.columns.len() - 1));
     Ok(Range::new(area.to_string()).filter(true))
 }
 
-fn widths<'a>(table: &Table<'a>, ranges: &mut Vec<Range>) -> Reading<'a, ()> {
+fn widths<'a>(table: &DataFrame<'a>, ranges: &mut Vec<Range>) -> JsonResult<'a, ()> {
     for (column, place) in table.columns.iter().zip((0..).map_while(|position| table.sheet_column(position))) {
         let given = column.width.map_or(Ok(0.0), |width| width.unquoted()?.number(0.0..=WIDEST))?;
         let width = if column.is_fitted { best_fit(table, column)? } else { given };
@@ -80,7 +80,7 @@ fn characters(width: f64) -> f64 {
     if pixels < 12.0 { pixels / 12.0 } else { (pixels - 5.0) / 7.0 }
 }
 
-fn best_fit<'a>(table: &Table<'a>, column: &Column<'a>) -> Reading<'a, f64> {
+fn best_fit<'a>(table: &DataFrame<'a>, column: &FrameColumn<'a>) -> JsonResult<'a, f64> {
     let null = table.null_text.chars().count();
     let (mut longest, mut count) = (0, 0);
     for cell in column.cells.clone() {
@@ -104,7 +104,7 @@ fn printed_length(float: f64) -> usize {
         .map_or(printed.len(), |(mantissa, power)| mantissa.len() + 2 + power.trim_matches('-').len().max(2))
 }
 
-fn heights<'a>(table: &Table<'a>, ranges: &mut Ranges<'a>) -> Reading<'a, ()> {
+fn heights<'a>(table: &DataFrame<'a>, ranges: &mut SheetRanges<'a>) -> JsonResult<'a, ()> {
     for (row, height) in table.row_heights.map(Json::members).transpose()?.into_iter().flatten() {
         let row = table.at.row + row.integer(1..=limits::ROWS - table.at.row)?;
         let points = height.number(f64::MIN_POSITIVE..=409.0);
@@ -115,7 +115,7 @@ fn heights<'a>(table: &Table<'a>, ranges: &mut Ranges<'a>) -> Reading<'a, ()> {
 }
 
 /// The sheet's column for an item of `columns_to_hide`, unless it names one that is not written.
-fn hidden_column<'a>(table: &Table<'a>, item: Json<'a>) -> Reading<'a, Option<u16>> {
+fn hidden_column<'a>(table: &DataFrame<'a>, item: Json<'a>) -> JsonResult<'a, Option<u16>> {
     if item.is_number() {
         let first = table.sheet_column(0).unwrap_or_default();
         return Ok(Some(first + item.integer(1..=limits::COLUMNS - first)? - 1));

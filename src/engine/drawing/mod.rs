@@ -3,12 +3,13 @@
 pub(crate) mod chart;
 mod picture;
 
+pub(crate) use self::DrawingObject as Figure;
 pub(crate) use self::picture::Picture;
 use super::xml::{DRAWING, RELATIONSHIPS, Xml};
 use crate::error::{Result, Within};
 use crate::model::chart::Chart;
 use crate::model::limits::{self, check_range};
-use crate::model::reference::Place;
+use crate::model::reference::Place; // old name
 
 const SHEET_DRAWING: &str = "http://schemas.openxmlformats.org/drawingml/2006/spreadsheetDrawing";
 const CHART: &str = "http://schemas.openxmlformats.org/drawingml/2006/chart";
@@ -16,13 +17,13 @@ const CHART: &str = "http://schemas.openxmlformats.org/drawingml/2006/chart";
 const PIXEL: u64 = 9_525;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Figure<'a> {
+pub(crate) enum DrawingObject<'a> {
     Chart(&'a Chart),
     Picture(&'a Picture),
 }
 
 /// A sheet's drawing part. The n-th figure, from 1, uses the relationship `rId{n}`.
-pub(crate) fn part(figures: &[(Place, Figure<'_>)]) -> Vec<u8> {
+pub(crate) fn part(figures: &[(Place, DrawingObject<'_>)]) -> Vec<u8> {
     let mut xml = Xml::document();
     let root = xml.element("xdr:wsDr").attr("xmlns:xdr", SHEET_DRAWING).attr("xmlns:a", DRAWING);
     root.attr("xmlns:r", RELATIONSHIPS).children(|xml| {
@@ -30,8 +31,8 @@ pub(crate) fn part(figures: &[(Place, Figure<'_>)]) -> Vec<u8> {
             xml.element("xdr:oneCellAnchor").children(|xml| {
                 corner(place, xml);
                 match figure {
-                    Figure::Chart(chart) => frame(number, chart, xml),
-                    Figure::Picture(picture) => picture.write(number, xml),
+                    DrawingObject::Chart(chart) => frame(number, chart, xml),
+                    DrawingObject::Picture(picture) => picture.write(number, xml),
                 }
                 xml.element("xdr:clientData").empty();
             });

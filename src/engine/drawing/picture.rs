@@ -96,7 +96,7 @@ fn inspect(bytes: &[u8]) -> Result<(&'static str, (u32, u32))> {
     Ok((extension, size.ok_or_else(|| Error::invalid("the image is damaged: it has no size"))?))
 }
 
-/// `side` grown as the other side grows to `wanted` from `natural`.
+/// Scales `side` by `wanted / natural`.
 fn scaled(side: u32, wanted: u32, natural: u32) -> u32 {
     ((f64::from(side) * f64::from(wanted) / f64::from(natural)).round() as u32).max(1)
 }

@@ -1,8 +1,8 @@
 //! Conditional formats that give a style to the cells that pass a test.
 
-use super::Scope;
-use super::graded::Graded;
-use super::term::{Term, quoted};
+use super::RuleScope;
+use super::value::{RuleValue, quoted};
+use super::visual::VisualRule;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::conditional::Conditional;
@@ -12,12 +12,12 @@ use crate::model::reference::Place;
 use crate::model::style::Styling;
 
 /// A checked [`Conditional`].
-pub(super) enum Format {
-    Styled { test: Test, dxf: u32 },
-    Graded(Graded),
+pub(super) enum ConditionalRule {
+    Styled { test: Condition, dxf: u32 },
+    Visual(VisualRule),
 }
 
-pub(super) enum Test {
+pub(super) enum Condition {
     Compare { operator: &'static str, terms: Vec<String> },
     Contains { text: String, formula: String },
     Rank { count: u32, is_bottom: bool },
@@ -38,14 +38,14 @@ const OPERATORS: [(&str, &str, &str); 8] = [
     ("<", "<", "lessThan"),
 ];
 
-impl Format {
+impl ConditionalRule {
     pub(super) fn new(
         rule: &Conditional,
-        scope: Scope<'_>,
+        scope: RuleScope<'_>,
         dxf: &mut dyn FnMut(&Styling) -> Result<u32>,
     ) -> Result<Self> {
         let styled = |test| Self::Styled { test, dxf: 0 };
-        let repeats = |repeats| if repeats { Test::Duplicates } else { Test::Unique };
+        let repeats = |repeats| if repeats { Condition::Duplicates } else { Condition::Unique };
         let kinds = [
             ("when", rule.when.as_deref().map(|text| when(text, scope).map(styled))),
             ("between", rule.between.as_ref().map(|bounds| between(bounds, scope).map(styled))),
@@ -53,10 +53,10 @@ impl Format {
             ("top", rule.top.map(|count| rank(count, false).map(styled))),
             ("bottom", rule.bottom.map(|count| rank(count, true).map(styled))),
             ("duplicates", rule.duplicates.map(repeats).map(styled).map(Ok)),
-            ("formula", rule.formula.as_deref().map(|text| scope.formula(text).map(Test::Formula).map(styled))),
-            ("scale", rule.scale.as_deref().map(|colors| Graded::scale(colors).map(Self::Graded))),
-            ("bar", rule.bar.as_ref().map(|color| color.paint().map(Graded::Bar).map(Self::Graded))),
-            ("icons", rule.icons.as_deref().map(|set| Graded::icons(set).map(Self::Graded))),
+            ("formula", rule.formula.as_deref().map(|text| scope.formula(text).map(Condition::Formula).map(styled))),
+            ("scale", rule.scale.as_deref().map(|colors| VisualRule::scale(colors).map(Self::Visual))),
+            ("bar", rule.bar.as_ref().map(|color| color.resolve().map(VisualRule::Bar).map(Self::Visual))),
+            ("icons", rule.icons.as_deref().map(|set| VisualRule::icons(set).map(Self::Visual))),
         ];
         let keys = kinds.each_ref().map(|&(key, _)| key);
         let Some((key, format)) = super::only_one("a conditional format", kinds)? else {
@@ -65,20 +65,20 @@ impl Format {
         match (format.within(key)?, &rule.style) {
             (Self::Styled { test, .. }, Some(style)) => Ok(Self::Styled { test, dxf: dxf(style).within("style")? }),
             (Self::Styled { .. }, None) => Err(Error::invalid(format!("`{key}` needs a `style` for what matches"))),
-            (Self::Graded(_), Some(_)) => Err(Error::invalid(format!("`{key}` takes no `style`")).within("style")),
-            (graded, None) => Ok(graded),
+            (Self::Visual(_), Some(_)) => Err(Error::invalid(format!("`{key}` takes no `style`")).within("style")),
+            (visual, None) => Ok(visual),
         }
     }
 
-    /// Whether Excel 2007's markup cannot say it at all.
+    /// Whether the rule can be written only in the sheet's `extLst`.
     pub(super) fn is_extension_only(&self) -> bool {
-        self.extended().is_some_and(|graded| matches!(graded, Graded::Icons(_)))
+        self.extended().is_some_and(|visual| matches!(visual, VisualRule::Icons(_)))
     }
 
-    /// What the sheet's extensions must describe.
-    pub(super) fn extended(&self) -> Option<&Graded> {
+    /// The rule, if it needs an entry in the sheet's `extLst`.
+    pub(super) fn extended(&self) -> Option<&VisualRule> {
         match self {
-            Self::Graded(graded) if graded.has_extension() => Some(graded),
+            Self::Visual(visual) if visual.has_extension() => Some(visual),
             _ => None,
         }
     }
@@ -86,92 +86,97 @@ impl Format {
     pub(super) fn write(&self, priority: u32, xml: &mut Xml) {
         let (test, dxf) = match self {
             Self::Styled { test, dxf } => (test, dxf),
-            Self::Graded(graded) => return graded.write(priority, xml),
+            Self::Visual(visual) => return visual.write(priority, xml),
         };
         let rule = xml.element("cfRule").attr("dxfId", dxf).attr("priority", priority);
         let (rule, formulas) = match test {
-            Test::Compare { operator, terms } => (rule.attr("type", "cellIs").attr("operator", operator), &terms[..]),
-            Test::Contains { text, formula } => {
+            Condition::Compare { operator, terms } => {
+                (rule.attr("type", "cellIs").attr("operator", operator), &terms[..])
+            }
+            Condition::Contains { text, formula } => {
                 let rule = rule.attr("type", "containsText").attr("operator", "containsText");
                 (rule.attr("text", text), std::slice::from_ref(formula))
             }
-            Test::Formula(formula) => (rule.attr("type", "expression"), std::slice::from_ref(formula)),
-            Test::Rank { count, is_bottom } => {
+            Condition::Formula(formula) => (rule.attr("type", "expression"), std::slice::from_ref(formula)),
+            Condition::Rank { count, is_bottom } => {
                 return rule.attr("type", "top10").flag("bottom", *is_bottom).attr("rank", count).empty();
             }
-            Test::Duplicates => return rule.attr("type", "duplicateValues").empty(),
-            Test::Unique => return rule.attr("type", "uniqueValues").empty(),
+            Condition::Duplicates => return rule.attr("type", "duplicateValues").empty(),
+            Condition::Unique => return rule.attr("type", "uniqueValues").empty(),
         };
         rule.children(|xml| formulas.iter().for_each(|formula| xml.element("formula").text(formula)));
     }
 }
 
-fn when(test: &str, scope: Scope<'_>) -> Result<Test> {
+fn when(test: &str, scope: RuleScope<'_>) -> Result<Condition> {
     let split = |&(typed, sign, operator)| Some((sign, operator, test.trim().strip_prefix(typed)?.trim_start()));
     let Some((sign, operator, text)) = OPERATORS.iter().find_map(split).filter(|(.., text)| !text.is_empty()) else {
         let test = excerpt(test);
         return Err(Error::invalid(format!("`{test}` is not a test: write =, <>, <, <=, > or >=, then a value")));
     };
-    let (term, shown) = (Term::parse(text, scope)?, excerpt(text));
+    let (term, shown) = (RuleValue::parse(text, scope)?, excerpt(text));
     let is_equality = matches!(sign, "=" | "<>");
     if is_equality && Place::parse(text).is_some() && !text.contains('$') {
         return Err(Error::invalid(format!("`{shown}` may be text or a cell: write '{shown}' or ${shown}")));
     }
-    if matches!(term, Term::Word(_)) && (!is_equality || text.starts_with(['<', '>'])) {
+    if matches!(term, RuleValue::Word(_)) && (!is_equality || text.starts_with(['<', '>'])) {
         let hint = "put text in quotes, and `=` before a formula or a name";
         return Err(Error::invalid(format!("`{shown}` is not a number, an ISO date or a cell; {hint}")));
     }
     let stored = term.stored()?;
     if stored == "\"\"" || !blank_may_pass(sign, &term) {
-        return Ok(Test::Compare { operator, terms: vec![stored] });
+        return Ok(Condition::Compare { operator, terms: vec![stored] });
     }
     unless_blank(&[(sign, &term)], scope)
 }
 
-fn between(bounds: &[Operand; 2], scope: Scope<'_>) -> Result<Test> {
-    let (low, high) = (Term::new(&bounds[0], scope).within("[0]")?, Term::new(&bounds[1], scope).within("[1]")?);
-    if matches!((&low, &high), (Term::Number(low), Term::Number(high)) if low > high) {
+fn between(bounds: &[Operand; 2], scope: RuleScope<'_>) -> Result<Condition> {
+    let (low, high) =
+        (RuleValue::new(&bounds[0], scope).within("[0]")?, RuleValue::new(&bounds[1], scope).within("[1]")?);
+    if matches!((&low, &high), (RuleValue::Number(low), RuleValue::Number(high)) if low > high) {
         return Err(Error::invalid("the lower bound comes first"));
     }
     if blank_may_pass(">=", &low) && blank_may_pass("<=", &high) {
         return unless_blank(&[(">=", &low), ("<=", &high)], scope);
     }
-    Ok(Test::Compare { operator: "between", terms: vec![low.stored()?, high.stored()?] })
+    Ok(Condition::Compare { operator: "between", terms: vec![low.stored()?, high.stored()?] })
 }
 
-/// Excel's own comparisons take an empty cell for 0, FALSE or empty text.
-fn blank_may_pass(sign: &str, term: &Term) -> bool {
+/// Whether an empty cell could pass the test. Excel compares it as 0, FALSE or empty text.
+fn blank_may_pass(sign: &str, term: &RuleValue) -> bool {
     let blank_is = match term {
-        Term::Number(number) if *number < 0.0 => '>',
-        Term::Number(0.0) | Term::Bool(false) => '=',
-        Term::Formula(_) => return true,
+        RuleValue::Number(number) if *number < 0.0 => '>',
+        RuleValue::Number(0.0) | RuleValue::Bool(false) => '=',
+        RuleValue::Formula(_) => return true,
         _ => '<',
     };
     sign.contains(blank_is)
 }
 
-fn unless_blank(tests: &[(&str, &Term)], scope: Scope<'_>) -> Result<Test> {
+fn unless_blank(tests: &[(&str, &RuleValue)], scope: RuleScope<'_>) -> Result<Condition> {
     let cell = scope.area.first;
     let mut formula = format!("AND({cell}<>\"\"");
     for (sign, term) in tests {
-        let (open, close) = if matches!(term, Term::Formula(_)) { ("(", ")") } else { ("", "") };
+        let (open, close) = if matches!(term, RuleValue::Formula(_)) { ("(", ")") } else { ("", "") };
         formula += &format!(",{cell}{sign}{open}{}{close}", term.stored()?);
     }
-    scope.formula(&(formula + ")")).map(Test::Formula)
+    scope.formula(&(formula + ")")).map(Condition::Formula)
 }
 
-fn contains(text: &str, cell: Place) -> Result<Test> {
+fn contains(text: &str, cell: Place) -> Result<Condition> {
     let quoted = quoted(text)?;
     match text {
         "" => Err(Error::invalid("the text to look for cannot be empty")),
         // SEARCH would take these for wildcards.
         _ if text.contains(['*', '?', '~']) => {
-            Ok(Test::Formula(format!("ISNUMBER(FIND(LOWER({quoted}),LOWER({cell})))")))
+            Ok(Condition::Formula(format!("ISNUMBER(FIND(LOWER({quoted}),LOWER({cell})))")))
         }
-        _ => Ok(Test::Contains { text: text.to_owned(), formula: format!("NOT(ISERROR(SEARCH({quoted},{cell})))") }),
+        _ => {
+            Ok(Condition::Contains { text: text.to_owned(), formula: format!("NOT(ISERROR(SEARCH({quoted},{cell})))") })
+        }
     }
 }
 
-fn rank(count: u32, is_bottom: bool) -> Result<Test> {
-    check_range("the number of values", count, 1..=1000).map(|()| Test::Rank { count, is_bottom })
+fn rank(count: u32, is_bottom: bool) -> Result<Condition> {
+    check_range("the number of values", count, 1..=1000).map(|()| Condition::Rank { count, is_bottom })
 }

@@ -1,13 +1,14 @@
 //! A sheet's conditional formats and validations.
 
 mod conditional;
-mod graded;
 mod regions;
-mod term;
 mod validation;
+mod value;
+mod visual;
 
-use self::conditional::Format;
-pub(crate) use self::regions::Regions;
+pub(crate) use self::DisjointAreas as Regions;
+use self::conditional::ConditionalRule;
+pub(crate) use self::regions::DisjointAreas;
 use super::xml::Xml;
 use crate::error::{Error, Result};
 use crate::formula;
@@ -16,35 +17,35 @@ use crate::model::limits;
 use crate::model::operand::Operand;
 use crate::model::reference::Area;
 use crate::model::style::Styling;
-use crate::model::validation::Validation;
+use crate::model::validation::Validation; // old name
 
 const EXCEL_2010: &str = "http://schemas.microsoft.com/office/spreadsheetml/2009/9/main";
 const EXCEL_SHARED: &str = "http://schemas.microsoft.com/office/excel/2006/main";
 
 /// The rules of one sheet.
 #[derive(Default)]
-pub(crate) struct Rules {
+pub(crate) struct SheetRules {
     /// In order of priority.
-    formats: Vec<(Area, Format)>,
+    formats: Vec<(Area, ConditionalRule)>,
     /// The `dataValidation` elements.
     validations: Vec<u8>,
-    validated: Regions,
+    validated: DisjointAreas,
 }
 
 /// Where a rule applies. Its formulas are written for the first cell.
 #[derive(Clone, Copy)]
-struct Scope<'a> {
+struct RuleScope<'a> {
     area: Area,
     column_of: &'a dyn Fn(&str) -> Result<u16>,
 }
 
-impl Scope<'_> {
+impl RuleScope<'_> {
     fn formula(self, text: &str) -> Result<String> {
         formula::for_rule(text, Some(self.column_of), self.area.first.row)
     }
 }
 
-impl Rules {
+impl SheetRules {
     /// Where two rules set the same property of a cell, the earlier one wins. `dxf` stores a style.
     pub(crate) fn add_conditional(
         &mut self,
@@ -53,7 +54,7 @@ impl Rules {
         column_of: &dyn Fn(&str) -> Result<u16>,
         dxf: &mut dyn FnMut(&Styling) -> Result<u32>,
     ) -> Result<()> {
-        self.formats.push((area, Format::new(rule, Scope { area, column_of }, dxf)?));
+        self.formats.push((area, ConditionalRule::new(rule, RuleScope { area, column_of }, dxf)?));
         Ok(())
     }
 
@@ -68,7 +69,7 @@ impl Rules {
         if self.validated.len() == limits::VALIDATIONS {
             return Err(Error::limit(format!("a sheet holds at most {} validations", limits::VALIDATIONS)));
         }
-        let element = validation::element(rule, Scope { area, column_of }, long_list)?;
+        let element = validation::element(rule, RuleScope { area, column_of }, long_list)?;
         self.validated.claim(area).map_err(|other| {
             Error::conflict(format!("the validation of {area} overlaps that of {other}; a cell takes only one"))
         })?;
@@ -98,9 +99,9 @@ impl Rules {
             let ext = xml.element("ext").attr("uri", "{78C0D931-6437-407d-A8EE-F0AAD7539E65}");
             ext.attr("xmlns:x14", EXCEL_2010).children(|xml| {
                 xml.element("x14:conditionalFormattings").children(|xml| {
-                    for (priority, area, graded) in [first].into_iter().chain(extended) {
+                    for (priority, area, visual) in [first].into_iter().chain(extended) {
                         xml.element("x14:conditionalFormatting").attr("xmlns:xm", EXCEL_SHARED).children(|xml| {
-                            graded.write_extension(priority, xml);
+                            visual.write_extension(priority, xml);
                             xml.element("xm:sqref").text(&area.to_string());
                         });
                     }
@@ -109,7 +110,7 @@ impl Rules {
         });
     }
 
-    fn by_priority(&self) -> impl Iterator<Item = (u32, Area, &Format)> {
+    fn by_priority(&self) -> impl Iterator<Item = (u32, Area, &ConditionalRule)> {
         (1..).zip(&self.formats).map(|(priority, (area, format))| (priority, *area, format))
     }
 }

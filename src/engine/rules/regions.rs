@@ -4,31 +4,31 @@ use foldhash::HashMap;
 
 use crate::model::limits::COLUMNS;
 use crate::model::reference::Area;
-use crate::model::stretches::Stretches;
+use crate::model::stretches::RowRanges;
 
-/// A segment tree over the columns, so that a claim costs a few look-ups whatever its size.
+/// Areas that do not overlap. A segment tree over the columns makes adding one cost a few look-ups at any size.
 #[derive(Default)]
-pub(crate) struct Regions {
+pub(crate) struct DisjointAreas {
     areas: Vec<Area>,
-    /// By first and last column.
-    bands: HashMap<(u16, u16), Band>,
+    /// The tree's nodes, by first and last column.
+    bands: HashMap<(u16, u16), ColumnBand>,
 }
 
 /// The rows that are taken in a band of columns.
 #[derive(Default)]
-struct Band {
-    /// By an area for which this is a largest band that it spans.
-    spanned: Stretches,
-    /// In this band or a narrower one inside it.
-    touched: Stretches,
+struct ColumnBand {
+    /// The rows of areas that span this band, but not its parent.
+    spanned: RowRanges,
+    /// The rows that are taken in this band or in a narrower one inside it.
+    touched: RowRanges,
 }
 
-impl Regions {
+impl DisjointAreas {
     pub(crate) fn len(&self) -> usize {
         self.areas.len()
     }
 
-    /// Takes `area`, or gives an earlier one that it overlaps.
+    /// Adds `area`, or returns an earlier one that it overlaps.
     pub(crate) fn claim(&mut self, area: Area) -> Result<(), Area> {
         let (top, bottom) = (area.first.row, area.last.row);
         let bands = bands(area);
@@ -51,7 +51,7 @@ impl Regions {
     }
 }
 
-/// The bands that `area` reaches into, down to those that it spans, and whether it does.
+/// The bands that `area` touches, down to those that it spans, each with whether it spans that band.
 fn bands(area: Area) -> Vec<((u16, u16), bool)> {
     let (mut found, mut pending) = (Vec::new(), vec![(0, COLUMNS - 1)]);
     while let Some((left, right)) = pending.pop() {
@@ -77,7 +77,7 @@ mod tests {
     proptest::proptest! {
         #[test]
         fn agrees_with_comparing_every_pair(boxes in vec((0..30_u32, 0..30_u16, 0..6_u32, 0..12_u16), 0..40)) {
-            let (mut regions, mut taken) = (Regions::default(), Vec::<Area>::new());
+            let (mut regions, mut taken) = (DisjointAreas::default(), Vec::<Area>::new());
             for (row, column, down, across) in boxes {
                 let area = Area::new(Place::new(row, column), Place::new(row + down, column + across));
                 let expected = taken.iter().copied().find(|other| other.overlaps(&area));

@@ -6,29 +6,29 @@ fn column_of(name: &str) -> Result<u16> {
     if name == "Goal" { Ok(3) } else { Err(Error::unknown("column", name, ["Goal"])) }
 }
 
-fn add_conditional(rules: &mut Rules, area: &str, rule: Value) -> Result<()> {
+fn add_conditional(rules: &mut SheetRules, area: &str, rule: Value) -> Result<()> {
     rules.add_conditional(area.parse()?, &from_value(rule).unwrap(), &column_of, &mut |_| Ok(7))
 }
 
-fn add_validation(rules: &mut Rules, area: &str, rule: Value) -> Result<()> {
+fn add_validation(rules: &mut SheetRules, area: &str, rule: Value) -> Result<()> {
     rules.add_validation(area.parse()?, &from_value(rule).unwrap(), &column_of, &mut |_| Ok("Hidden!A1".into()))
 }
 
-fn written(rules: &Rules) -> String {
+fn written(rules: &SheetRules) -> String {
     let mut xml = Xml::fragment();
     rules.write(&mut xml);
     rules.write_extensions(&mut xml);
     String::from_utf8(xml.into_bytes()).unwrap().replace("&lt;", "<").replace("&gt;", ">")
 }
 
-fn one(add: fn(&mut Rules, &str, Value) -> Result<()>, rule: Value) -> Result<String> {
-    let mut rules = Rules::default();
+fn one(add: fn(&mut SheetRules, &str, Value) -> Result<()>, rule: Value) -> Result<String> {
+    let mut rules = SheetRules::default();
     add(&mut rules, "B2:B9", rule).map(|()| written(&rules))
 }
 
 #[test]
 fn no_rules_write_nothing() {
-    assert_eq!(written(&Rules::default()), "");
+    assert_eq!(written(&SheetRules::default()), "");
 }
 
 #[test]
@@ -67,7 +67,7 @@ fn contains_has_no_wildcards() {
 
 #[test]
 fn priorities_run_through_the_extensions() {
-    let mut rules = Rules::default();
+    let mut rules = SheetRules::default();
     for rule in [json!({"icons": "3stars"}), json!({"bar": "red"}), json!({"icons": "3Arrows"})] {
         add_conditional(&mut rules, "A1:A9", rule).unwrap();
     }
@@ -105,7 +105,7 @@ fn validations() {
 
 #[test]
 fn overlapping_validations_name_both_ranges() {
-    let mut rules = Rules::default();
+    let mut rules = SheetRules::default();
     add_validation(&mut rules, "A1:C3", json!({"type": "date"})).unwrap();
     let error = add_validation(&mut rules, "C3:D4", json!({"type": "date"})).unwrap_err();
     assert_eq!(error.message(), "the validation of C3:D4 overlaps that of A1:C3; a cell takes only one");

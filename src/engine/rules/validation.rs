@@ -1,7 +1,7 @@
 //! One `dataValidation`.
 
-use super::Scope;
-use super::term::{Term, finite};
+use super::RuleScope;
+use super::value::{RuleValue, finite};
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::limits::{self, check_length};
@@ -10,9 +10,9 @@ use crate::model::operand::{Literal, Operand};
 use crate::model::reference::{Area, split_sheet};
 use crate::model::validation::{Choices, Measure, Validation};
 
-type LongList<'a> = &'a mut dyn FnMut(&[Operand]) -> Result<String>;
+type StoreLongList<'a> = &'a mut dyn FnMut(&[Operand]) -> Result<String>;
 
-pub(super) fn element(rule: &Validation, scope: Scope<'_>, long_list: LongList<'_>) -> Result<Vec<u8>> {
+pub(super) fn element(rule: &Validation, scope: RuleScope<'_>, long_list: StoreLongList<'_>) -> Result<Vec<u8>> {
     let kinds = [("list", rule.list.is_some()), ("type", rule.kind.is_some()), ("formula", rule.formula.is_some())];
     super::only_one("a validation", kinds.map(|(key, is_given)| (key, is_given.then_some(()))))?;
     let (kind, operator, formulas) = match (rule.kind, &rule.list, &rule.formula) {
@@ -62,11 +62,11 @@ fn word(measure: Measure) -> &'static str {
 }
 
 /// The operator, unless it is the default `between`, and its operands.
-fn bounds(rule: &Validation, measure: Measure, scope: Scope<'_>) -> Result<(Option<&'static str>, Vec<String>)> {
+fn bounds(rule: &Validation, measure: Measure, scope: RuleScope<'_>) -> Result<(Option<&'static str>, Vec<String>)> {
     let bound = |operand: &Option<Operand>| operand.as_ref().map(|operand| bound(operand, measure, scope)).transpose();
     let (min, max) = (bound(&rule.min).within("min")?, bound(&rule.max).within("max")?);
     Ok(match (min, max) {
-        (Some(Term::Number(min)), Some(Term::Number(max))) if min > max => {
+        (Some(RuleValue::Number(min)), Some(RuleValue::Number(max))) if min > max => {
             return Err(Error::invalid("`min` is above `max`, so nothing could be entered").within("min"));
         }
         (Some(min), Some(max)) => (None, vec![min.stored()?, max.stored()?]),
@@ -86,14 +86,14 @@ fn bounds(rule: &Validation, measure: Measure, scope: Scope<'_>) -> Result<(Opti
     })
 }
 
-fn bound(operand: &Operand, measure: Measure, scope: Scope<'_>) -> Result<Term> {
-    let term = Term::new(operand, scope)?;
+fn bound(operand: &Operand, measure: Measure, scope: RuleScope<'_>) -> Result<RuleValue> {
+    let term = RuleValue::new(operand, scope)?;
     let wanted = match (measure, &term) {
-        (_, Term::Formula(_)) => return Ok(term),
-        (_, Term::Word(name)) if names::is_valid(name) => return scope.formula(name).map(Term::Formula),
-        (Measure::Number, Term::Number(_)) | (Measure::Date, Term::Number(1.0..)) => return Ok(term),
-        (Measure::Time, Term::Number(0.0..=1.0)) => return Ok(term),
-        (Measure::Integer, Term::Number(number)) | (Measure::Length, Term::Number(number @ 0.0..))
+        (_, RuleValue::Formula(_)) => return Ok(term),
+        (_, RuleValue::Word(name)) if names::is_valid(name) => return scope.formula(name).map(RuleValue::Formula),
+        (Measure::Number, RuleValue::Number(_)) | (Measure::Date, RuleValue::Number(1.0..)) => return Ok(term),
+        (Measure::Time, RuleValue::Number(0.0..=1.0)) => return Ok(term),
+        (Measure::Integer, RuleValue::Number(number)) | (Measure::Length, RuleValue::Number(number @ 0.0..))
             if number.fract() == 0.0 =>
         {
             return Ok(term);
@@ -107,7 +107,7 @@ fn bound(operand: &Operand, measure: Measure, scope: Scope<'_>) -> Result<Term> 
     Err(Error::invalid(format!("{} is not {wanted}, a cell, or a formula after `=`", excerpt(&term.stored()?))))
 }
 
-fn list(choices: &Choices, scope: Scope<'_>, long_list: LongList<'_>) -> Result<String> {
+fn list(choices: &Choices, scope: RuleScope<'_>, long_list: StoreLongList<'_>) -> Result<String> {
     let items = match choices {
         Choices::Range(range) => return source(range, scope),
         Choices::Items(items) if items.is_empty() => return Err(Error::invalid("a list needs at least one item")),
@@ -120,7 +120,7 @@ fn list(choices: &Choices, scope: Scope<'_>, long_list: LongList<'_>) -> Result<
     }
 }
 
-/// An item as a list in quotes spells it, if Excel reads that back unchanged in every language.
+/// An item's text for an inline list, unless Excel would read it differently in some language.
 fn inline(item: &Operand) -> Result<Option<String>> {
     Ok(match &item.0 {
         Literal::Number(number) => {
@@ -138,8 +138,8 @@ fn inline(item: &Operand) -> Result<Option<String>> {
     })
 }
 
-/// The cells that hold the items. A range without any `$` gets them all, or it would move with each cell.
-fn source(text: &str, scope: Scope<'_>) -> Result<String> {
+/// The formula for a list's range. One without any `$` is made absolute, or it would move with each cell.
+fn source(text: &str, scope: RuleScope<'_>) -> Result<String> {
     let reference = text.strip_prefix('=').unwrap_or(text);
     let (_, cells) = split_sheet(reference);
     let area = Area::parse(cells);

@@ -12,7 +12,7 @@ use crate::model::reference::Place;
 use crate::model::style::Style;
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Head {
+pub(crate) struct SheetHead {
     pub hidden: bool,
     pub hides_gridlines: bool,
     pub right_to_left: bool,
@@ -24,15 +24,15 @@ pub(crate) struct Head {
     pub autofit: bool,
     pub row_height: Option<f64>,
     pub deepest_row_outline: u8,
-    pub columns: Vec<ColumnLook>,
+    pub columns: Vec<ColumnSettings>,
     pub tab_color: Vec<u8>,
-    /// The widest text that is merged from one column to another.
+    /// The width of the widest merged text, by its first and last column.
     pub spans: BTreeMap<(u16, u16), u32>,
 }
 
 /// What is set for a whole column.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(crate) struct ColumnLook {
+pub(crate) struct ColumnSettings {
     pub width: Option<Width>,
     pub xf: Xf,
     pub outline: u8,
@@ -41,7 +41,7 @@ pub(crate) struct ColumnLook {
 
 const DEFAULT_HEIGHT: f64 = 15.0;
 
-impl Head {
+impl SheetHead {
     pub(crate) fn set_tab_color(&mut self, color: &Color) -> Result<()> {
         let mut xml = Xml::fragment();
         records::color("tabColor", color, &mut xml)?;
@@ -49,8 +49,8 @@ impl Head {
         Ok(())
     }
 
-    pub(crate) fn column(&mut self, column: u16) -> &mut ColumnLook {
-        self.columns.resize(self.columns.len().max(usize::from(column) + 1), ColumnLook::default());
+    pub(crate) fn column(&mut self, column: u16) -> &mut ColumnSettings {
+        self.columns.resize(self.columns.len().max(usize::from(column) + 1), ColumnSettings::default());
         &mut self.columns[usize::from(column)]
     }
 
@@ -84,7 +84,7 @@ impl Head {
         });
     }
 
-    /// Excel repairs a split on an axis that is not frozen, and a selection in a pane that does not exist.
+    /// Writes the frozen panes. Excel repairs a split on an unfrozen axis, and a selection in a missing pane.
     fn write_panes(&self, xml: &mut Xml) {
         let Place { row, column } = self.freeze;
         let pane = match (row, column) {
@@ -104,7 +104,7 @@ impl Head {
     }
 
     pub(super) fn write_defaults(&self, xml: &mut Xml) {
-        let deepest_column_outline = self.columns.iter().map(|look| look.outline).max().unwrap_or(0);
+        let deepest_column_outline = self.columns.iter().map(|settings| settings.outline).max().unwrap_or(0);
         xml.element("sheetFormatPr")
             .attr("defaultRowHeight", self.row_height.unwrap_or(DEFAULT_HEIGHT))
             .flag("customHeight", self.row_height.is_some())
@@ -116,7 +116,7 @@ impl Head {
     /// Each column's width in characters, unless it has the default. `contents` holds that of its widest value.
     fn widths(&self, contents: &[u32]) -> Vec<Option<f64>> {
         let wanted = |column: usize| {
-            self.columns.get(column).and_then(|look| look.width).or(self.autofit.then_some(Width::Auto))
+            self.columns.get(column).and_then(|settings| settings.width).or(self.autofit.then_some(Width::Auto))
         };
         let spanned = self.spans.keys().map(|&(_, last)| usize::from(last) + 1);
         let count = spanned.chain([self.columns.len(), contents.len()]).max().unwrap_or(0);
@@ -141,11 +141,11 @@ impl Head {
     }
 
     pub(super) fn write_columns(&self, contents: &[u32], xml: &mut Xml) {
-        let look = |column| ColumnLook { width: None, ..self.columns.get(column).copied().unwrap_or_default() };
+        let settings = |column| ColumnSettings { width: None, ..self.columns.get(column).copied().unwrap_or_default() };
         let columns =
-            self.widths(contents).into_iter().enumerate().map(|(column, width)| (column + 1, width, look(column)));
+            self.widths(contents).into_iter().enumerate().map(|(column, width)| (column + 1, width, settings(column)));
         let columns: Vec<_> =
-            columns.filter(|&(_, width, look)| width.is_some() || look != ColumnLook::default()).collect();
+            columns.filter(|&(_, width, settings)| width.is_some() || settings != ColumnSettings::default()).collect();
         if columns.is_empty() {
             return;
         }
@@ -153,15 +153,15 @@ impl Head {
             // Readers such as openpyxl see only the first column of a run, so runs are for spans of the whole sheet.
             let is_vast = columns.len() > 1000;
             for run in columns.chunk_by(|a, b| is_vast && (a.0 + 1, a.1, a.2) == *b) {
-                let (first, characters, look) = run[0];
+                let (first, characters, settings) = run[0];
                 xml.element("col")
                     .attr("min", first)
                     .attr("max", first + run.len() - 1)
                     .attr("width", width::stored(characters.unwrap_or(width::DEFAULT)))
-                    .attr_if(look.xf.0 > 0, "style", look.xf.0)
-                    .flag("hidden", look.hidden || characters == Some(0.0))
+                    .attr_if(settings.xf.0 > 0, "style", settings.xf.0)
+                    .flag("hidden", settings.hidden || characters == Some(0.0))
                     .flag("customWidth", characters.is_some())
-                    .attr_if(look.outline > 0, "outlineLevel", look.outline)
+                    .attr_if(settings.outline > 0, "outlineLevel", settings.outline)
                     .empty();
             }
         });

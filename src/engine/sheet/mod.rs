@@ -3,37 +3,42 @@
 mod head;
 mod tail;
 
-pub(crate) use self::head::{ColumnLook, Head};
-pub(crate) use self::tail::{Floating, Tail};
+pub(crate) use self::ColumnSettings as ColumnLook; // old name
+pub(crate) use self::FloatingObject as Floating; // old name
+pub(super) use self::HeadState as Progress; // old name
+pub(crate) use self::SheetHead as Head; // old name
+pub(crate) use self::SheetTail as Tail;
+pub(crate) use self::head::{ColumnSettings, SheetHead};
+pub(crate) use self::tail::{FloatingObject, SheetTail};
 use super::sheet_parts::notes::Notes;
 use super::xml::{MAIN, RELATIONSHIPS, Xml};
 use crate::model::reference::Area;
-use crate::package::store::Held;
+use crate::package::store::Held; // old name
 
 pub(crate) struct SheetPart {
     pub name: String,
-    pub tail: Tail,
-    pub(super) head: Head,
-    pub(super) body: Body,
+    pub tail: SheetTail,
+    pub(super) head: SheetHead,
+    pub(super) body: SheetBody,
     pub(super) notes: Notes,
-    pub(super) progress: Progress,
+    pub(super) progress: HeadState,
     pub(super) is_closed: bool,
 }
 
 /// What is known of the rows.
 #[derive(Default)]
-pub(super) struct Body {
-    /// By their first row.
+pub(super) struct SheetBody {
+    /// The compressed chunks, each with its first row.
     pub chunks: Vec<(u32, Held)>,
     /// The widest content of each column.
     pub widths: Vec<u32>,
     pub used: Option<Area>,
-    /// The length of the XML that is finished, and the most that it can be with what is under way.
+    /// The length of the finished XML, and an upper bound that includes the chunks being encoded.
     pub length: u64,
     pub bound: u64,
 }
 
-pub(super) enum Progress {
+pub(super) enum HeadState {
     /// The head may still change.
     Open,
     Fixed(Vec<u8>),
@@ -42,19 +47,19 @@ pub(super) enum Progress {
 }
 
 impl SheetPart {
-    pub(super) fn new(name: String, head: Head) -> Self {
+    pub(super) fn new(name: String, head: SheetHead) -> Self {
         let (tail, body, notes) = Default::default();
-        Self { name, head, tail, body, notes, progress: Progress::Open, is_closed: false }
+        Self { name, head, tail, body, notes, progress: HeadState::Open, is_closed: false }
     }
 
-    /// `None` once a streamed sheet has begun.
-    pub(crate) fn head(&mut self) -> Option<&mut Head> {
-        matches!(self.progress, Progress::Open).then_some(&mut self.head)
+    /// The head, or `None` once a streamed sheet has begun and it can no longer change.
+    pub(crate) fn head(&mut self) -> Option<&mut SheetHead> {
+        matches!(self.progress, HeadState::Open).then_some(&mut self.head)
     }
 
-    /// `is_whole` says that all the rows are known.
+    /// Makes the head's XML, after which it cannot change. `is_whole` says that all the rows are known.
     pub(super) fn fix_head(&mut self, is_active: bool, is_whole: bool) {
-        let Progress::Open = self.progress else { return };
+        let HeadState::Open = self.progress else { return };
         let mut xml = Xml::document();
         xml.element("worksheet").attr("xmlns", MAIN).attr("xmlns:r", RELATIONSHIPS).open();
         self.head.write_properties(&mut xml);
@@ -65,7 +70,7 @@ impl SheetPart {
         self.head.write_defaults(&mut xml);
         self.head.write_columns(&self.body.widths, &mut xml);
         xml.element("sheetData").open();
-        self.progress = Progress::Fixed(xml.into_bytes());
+        self.progress = HeadState::Fixed(xml.into_bytes());
     }
 
     pub(super) fn tail_xml(&self) -> Vec<u8> {
@@ -81,7 +86,7 @@ impl SheetPart {
         if let Some(print) = &tail.print {
             print.write(&mut xml);
         }
-        // Text that looks like a number is text on purpose.
+        // Turns off Excel's warning about numbers stored as text, which are text on purpose.
         if let Some(used) = self.body.used {
             xml.nested(&["ignoredErrors"], |xml| {
                 xml.element("ignoredError").attr("sqref", used).attr("numberStoredAsText", 1).empty();

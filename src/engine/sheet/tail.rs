@@ -1,37 +1,37 @@
-//! What stands after a sheet's rows, and the parts that hang on the sheet.
+//! What stands after a sheet's rows, and the parts that the sheet refers to.
 
 use crate::engine::drawing::Picture;
-use crate::engine::rules::Rules;
-use crate::engine::sheet_parts::links::Target;
-use crate::engine::sheet_parts::print::Setup;
+use crate::engine::rules::SheetRules;
+use crate::engine::sheet_parts::links::LinkTarget;
+use crate::engine::sheet_parts::print::PageSetup;
 use crate::engine::xml::Xml;
 use crate::model::chart::Chart;
 use crate::model::reference::{Area, Place};
 
 #[derive(Default)]
-pub(crate) struct Tail {
+pub(crate) struct SheetTail {
     /// The `sheetProtection` element, if any.
     pub protection: Vec<u8>,
     pub filter: Option<Area>,
     pub merges: Vec<Area>,
-    pub rules: Rules,
-    pub links: Vec<(Place, Target)>,
-    pub print: Option<Setup>,
+    pub rules: SheetRules,
+    pub links: Vec<(Place, LinkTarget)>,
+    pub print: Option<PageSetup>,
     /// The first and last of the rows that are printed on every page.
     pub repeated_rows: Option<(u32, u32)>,
-    pub floating: Vec<(Place, Floating)>,
+    pub floating: Vec<(Place, FloatingObject)>,
     /// Each table's part.
     pub tables: Vec<Vec<u8>>,
 }
 
 /// Something that lies over the cells.
-pub(crate) enum Floating {
+pub(crate) enum FloatingObject {
     /// A chart and its part, which is filled in once every sheet is known.
     Chart(Box<Chart>, Vec<u8>),
     Picture(Picture),
 }
 
-impl Tail {
+impl SheetTail {
     pub(super) fn write_merges(&self, xml: &mut Xml) {
         if !self.merges.is_empty() {
             xml.element("mergeCells").attr("count", self.merges.len()).children(|xml| {
@@ -40,7 +40,7 @@ impl Tail {
         }
     }
 
-    /// The sheet's first relationships, in order.
+    /// The URLs of the links, which are the sheet's first relationships, in order.
     pub(in crate::engine) fn urls(&self) -> impl Iterator<Item = &str> {
         self.links.iter().filter_map(|(_, target)| target.url.as_deref())
     }
@@ -51,7 +51,7 @@ impl Tail {
         }
         let mut ids = (1..).map(|number| format!("rId{number}"));
         xml.element("hyperlinks").children(|xml| {
-            for (place, Target { url, location }) in &self.links {
+            for (place, LinkTarget { url, location }) in &self.links {
                 let link = xml.element("hyperlink").attr("ref", place);
                 link.attr_opt("r:id", url.as_ref().and_then(|_| ids.next()))
                     .attr_opt("location", location.as_ref())

@@ -2,20 +2,21 @@
 
 use std::net::Ipv6Addr;
 
+pub(crate) use self::LinkTarget as Target;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits;
 use crate::model::names;
-use crate::model::reference::{Area, quoted, split_sheet};
+use crate::model::reference::{Area, quoted, split_sheet}; // old name
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Target {
+pub(crate) struct LinkTarget {
     /// The target of an external relationship.
     pub url: Option<String>,
     /// A place in that document, or without one in this workbook.
     pub location: Option<String>,
 }
 
-impl Target {
+impl LinkTarget {
     /// A URL, a file's path, or `#` and a place in this workbook. `None` if it is too long for Excel.
     pub(crate) fn parse(text: &str) -> Result<Option<Self>> {
         let refuse = |flaw: &str| Error::invalid(format!("`{}` cannot be a link: {flaw}", excerpt(text)));
@@ -150,7 +151,7 @@ mod tests {
             ("#'A b'!A1:B2", None, Some("'A b'!A1:B2")),
             ("#Totals", None, Some("Totals")),
         ] {
-            let target = Target::parse(text).unwrap().unwrap();
+            let target = LinkTarget::parse(text).unwrap().unwrap();
             assert_eq!((target.url.as_deref(), target.location.as_deref()), (url, location));
         }
     }
@@ -160,14 +161,14 @@ mod tests {
         for text in
             ["", "#", "#a b", "#a/b!A1", "http://", "http:/x", "http://a b/", "http://a..b", "http://a:x", "mailto:a@"]
         {
-            assert!(Target::parse(text).is_err(), "{text}");
+            assert!(LinkTarget::parse(text).is_err(), "{text}");
         }
     }
 
     #[test]
     fn the_longest_url() {
         let url = format!("{:a<2079}", "https://example.com/");
-        assert!(Target::parse(&url).unwrap().is_some());
-        assert_eq!(Target::parse(&(url + "a")).unwrap(), None);
+        assert!(LinkTarget::parse(&url).unwrap().is_some());
+        assert_eq!(LinkTarget::parse(&(url + "a")).unwrap(), None);
     }
 }

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use unicode_width::UnicodeWidthStr;
 
+pub(in crate::engine) use self::PendingNotes as Pending;
 use crate::engine::xml::{MAIN, Xml};
 use crate::engine::{Engine, SheetId};
 use crate::error::{Result, Within};
@@ -11,11 +12,11 @@ use crate::model::limits::{self, check_length};
 use crate::model::reference::Place;
 use crate::package::archive::{Content, Output};
 use crate::package::deflate::Piece;
-use crate::package::store::{Held, Store};
+use crate::package::store::{Held, Store}; // old name
 
 /// Shape ids are handed to sheets in blocks of this many.
 const BLOCK: u32 = 1024;
-/// About this much XML is made at a time, of which each note has this much besides its text.
+/// The approximate size of one batch of XML, and of one note's XML without its text.
 const BATCH_BYTES: usize = 2 << 20;
 const MARKUP_BYTES: usize = 800;
 /// Less than this is left for the archive to compress together with its neighbours.
@@ -32,7 +33,7 @@ fn author(note: &Note) -> &str {
     note.author.as_deref().unwrap_or_default()
 }
 
-/// The notes of one sheet. Their XML is held as they come, and the parts' heads are written last.
+/// The notes of one sheet. Their XML is stored as they arrive, and the start of each part is written last.
 #[derive(Default)]
 pub(in crate::engine) struct Notes {
     pub count: usize,
@@ -46,7 +47,7 @@ pub(in crate::engine) struct Notes {
 
 /// Notes of any sheets that wait to be turned into XML.
 #[derive(Default)]
-pub(in crate::engine) struct Pending {
+pub(in crate::engine) struct PendingNotes {
     notes: Vec<(SheetId, Place, Note)>,
     bytes: usize,
     /// How many blocks of shape ids the workbook has handed out.
@@ -62,7 +63,7 @@ impl Engine {
     }
 
     pub(in crate::engine) fn hold_notes(&mut self) -> Result<()> {
-        let Pending { notes: batch, bytes, blocks } = &mut self.notes;
+        let PendingNotes { notes: batch, bytes, blocks } = &mut self.notes;
         batch.sort_by_key(|(id, place, _)| (id.0, *place));
         let mut hold = |xml: Xml| match xml.into_bytes() {
             plain if plain.len() < WORTH_COMPRESSING => self.store.hold(plain, None),
@@ -104,7 +105,7 @@ impl Notes {
         self.last_id
     }
 
-    /// Writes the part with their text.
+    /// Writes the comments part, which has the notes' text.
     pub(in crate::engine) fn write_comments(&mut self, store: &mut Store, output: &mut dyn Output) -> Result<()> {
         let mut authors: Vec<_> = self.authors.iter().collect();
         authors.sort_by_key(|&(_, id)| id);

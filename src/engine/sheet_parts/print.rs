@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+pub(crate) use self::PageSetup as Setup;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::limits::{self, check_length, check_range};
 use crate::model::print::{MarginKeys, NameOrNumber, PageText, Print};
-use crate::model::reference::{Area, Letters, Place};
+use crate::model::reference::{Area, Letters, Place}; // old name
 
 /// Excel's numbers for sizes of paper (ECMA-376, 18.3.1.63).
 const PAPERS: [(&str, u8); 13] = [
@@ -30,14 +31,14 @@ const FIELDS: [(&str, &str); 6] =
 
 /// A checked [`Print`].
 #[derive(Debug, Clone)]
-pub(crate) struct Setup {
+pub(crate) struct PageSetup {
     sections: Vec<u8>,
     fits_to_page: bool,
     area: Option<Area>,
     repeats_header: bool,
 }
 
-impl Setup {
+impl PageSetup {
     pub(crate) fn new(print: &Print) -> Result<Self> {
         let fit = [print.fit_width, print.fit_height].map(|pages| pages.map_or(0, |pages| pages.0));
         let fit = (fit != [0, 0]).then_some(fit);
@@ -180,8 +181,8 @@ fn breaks(starts: &[NameOrNumber], xml: &mut Xml) -> Result<()> {
 mod tests {
     use super::*;
 
-    fn setup(json: &str) -> Result<Setup> {
-        Setup::new(&serde_json::from_str(json).unwrap())
+    fn setup(json: &str) -> Result<PageSetup> {
+        PageSetup::new(&serde_json::from_str(json).unwrap())
     }
 
     #[test]

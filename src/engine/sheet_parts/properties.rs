@@ -2,7 +2,7 @@
 
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within, excerpt};
-use crate::model::date::{Moment, to_iso};
+use crate::model::date::{Temporal, to_iso};
 use crate::model::kind::NumberKind;
 use crate::model::limits::{self, check_length};
 use crate::model::properties::Properties;
@@ -42,7 +42,7 @@ pub(crate) fn core(properties: &Properties) -> Result<Vec<u8>> {
 
 /// In UTC and whole seconds, the one form that every reader takes.
 fn timestamp(text: &str) -> Result<String> {
-    let Some(Moment::Serial(serial, _)) = Moment::parse_date(text) else {
+    let Some(Temporal::Serial(serial, _)) = Temporal::parse_date(text) else {
         let text = excerpt(text);
         return Err(Error::invalid(format!("`{text}` is not a date from 1900 on, such as 2026-10-02T14:30:00Z")));
     };

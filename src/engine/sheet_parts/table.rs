@@ -1,11 +1,12 @@
 //! The part that describes an Excel table.
 
+pub(crate) use self::TableShape as Shape;
 use crate::engine::xml::{MAIN, Xml};
 use crate::error::{Error, Result, Within};
 use crate::model::limits::{self, check_length};
 use crate::model::names;
 use crate::model::reference::Area;
-use crate::model::table::Table;
+use crate::model::table::Table; // old name
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct TableColumn {
@@ -38,7 +39,7 @@ pub(crate) enum TableTotal {
 
 /// Where a table lies, and what it has besides data.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape {
+pub(crate) struct TableShape {
     /// From the header to the totals, with at least one data row.
     pub area: Area,
     pub has_header: bool,
@@ -46,8 +47,8 @@ pub(crate) struct Shape {
     pub has_totals: bool,
 }
 
-pub(crate) fn part(id: u32, name: &str, table: &Table, shape: Shape, columns: &[TableColumn]) -> Result<Vec<u8>> {
-    let Shape { area, has_header, has_filter, has_totals } = shape;
+pub(crate) fn part(id: u32, name: &str, table: &Table, shape: TableShape, columns: &[TableColumn]) -> Result<Vec<u8>> {
+    let TableShape { area, has_header, has_filter, has_totals } = shape;
     names::check(name).within("name")?;
     let style = style(table).within("style")?;
     columns.iter().try_for_each(|column| check_length("a table's header", &column.name, limits::NAME))?;
@@ -138,7 +139,7 @@ mod tests {
                 dxf: Some(0),
             },
         ];
-        let shape = Shape { area: "A1:B4".parse().unwrap(), has_header: true, has_filter: true, has_totals: true };
+        let shape = TableShape { area: "A1:B4".parse().unwrap(), has_header: true, has_filter: true, has_totals: true };
         let part = part(3, "Sales", &Table::new(), shape, &columns).unwrap();
         let expected = concat!(
             r#"id="3" name="Sales" displayName="Sales" ref="A1:B4" totalsRowCount="1"><autoFilter ref="A1:B3"/>"#,

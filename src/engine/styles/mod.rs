@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use self::records::Role;
+use self::records::RecordUse;
 use super::width::WidthMeasure;
 use super::xml::{MAIN, Xml};
 use crate::error::{Error, Result, Within};
@@ -23,23 +23,23 @@ const FIRST_CUSTOM_FORMAT: u32 = 164;
 #[derive(Default)]
 pub(crate) struct Styles {
     format_ids: HashMap<String, u32>,
-    formats: Table,
-    fonts: Table,
-    fills: Table,
-    borders: Table,
-    xfs: Table,
-    dxfs: Table,
-    /// One for each cell format.
+    formats: RecordTable,
+    fonts: RecordTable,
+    fills: RecordTable,
+    borders: RecordTable,
+    xfs: RecordTable,
+    dxfs: RecordTable,
+    /// How to measure widths, for each cell format.
     measures: Arc<Vec<WidthMeasure>>,
 }
 
 #[derive(Default)]
-struct Table {
+struct RecordTable {
     indexes: HashMap<Box<[u8]>, u32>,
     xml: Vec<u8>,
 }
 
-impl Table {
+impl RecordTable {
     fn add(&mut self, record: Vec<u8>) -> u32 {
         let next = self.indexes.len() as u32;
         *self.indexes.entry(record.into()).or_insert_with_key(|record| {
@@ -61,30 +61,30 @@ fn record(write: impl FnOnce(&mut Xml) -> Result<()>) -> Result<Vec<u8>> {
 }
 
 fn font(style: &Style) -> Result<Vec<u8>> {
-    record(|xml| xml.element("font").children(|xml| records::font(style, Role::Cell, xml)))
+    record(|xml| xml.element("font").children(|xml| records::font(style, RecordUse::Cell, xml)))
 }
 
-fn fill(fill: &Fill, role: Role) -> Result<Vec<u8>> {
+fn fill(fill: &Fill, role: RecordUse) -> Result<Vec<u8>> {
     record(|xml| xml.element("fill").children(|xml| records::fill(fill, role, xml))).within("fill")
 }
 
-fn border(border: &Border, role: Role) -> Result<Vec<u8>> {
+fn border(border: &Border, role: RecordUse) -> Result<Vec<u8>> {
     record(|xml| records::border(border, role, xml)).within("border")
 }
 
 /// Refuses a style that cannot be written.
 pub(crate) fn check(style: &Style) -> Result<()> {
     font(style)?;
-    style.fill.iter().try_for_each(|given| fill(given, Role::Cell).map(drop))?;
-    style.border.iter().try_for_each(|given| border(given, Role::Cell).map(drop))?;
+    style.fill.iter().try_for_each(|given| fill(given, RecordUse::Cell).map(drop))?;
+    style.border.iter().try_for_each(|given| border(given, RecordUse::Cell).map(drop))?;
     style.format.iter().try_for_each(format_code::check).within("format")?;
     records::alignment(style, &mut Xml::fragment())
 }
 
-/// Writes a stretch of rich text.
+/// Writes a run of rich text.
 pub(crate) fn run(text: &str, style: &Style, xml: &mut Xml) -> Result<()> {
     xml.element("r").children(|xml| {
-        xml.element("rPr").children(|xml| records::font(style, Role::Run, xml))?;
+        xml.element("rPr").children(|xml| records::font(style, RecordUse::Run, xml))?;
         xml.string(text);
         Ok(())
     })
@@ -101,7 +101,7 @@ impl Styles {
         if self.measures.is_empty() {
             self.add_xf(&Style::new())?;
             // Excel takes the second fill for this one, whatever the file says.
-            self.fills.add(fill(&Fill::new(Pattern::Gray125), Role::Cell)?);
+            self.fills.add(fill(&Fill::new(Pattern::Gray125), RecordUse::Cell)?);
         }
         Ok(())
     }
@@ -109,8 +109,8 @@ impl Styles {
     fn add_xf(&mut self, style: &Style) -> Result<Xf> {
         let format = style.format.as_ref().map_or(0, |format| self.format(format));
         let font = self.fonts.add(font(style)?);
-        let fill = self.fills.add(fill(style.fill.as_ref().unwrap_or(&Fill::new(Pattern::None)), Role::Cell)?);
-        let border = self.borders.add(border(style.border.as_ref().unwrap_or(&Border::new()), Role::Cell)?);
+        let fill = self.fills.add(fill(style.fill.as_ref().unwrap_or(&Fill::new(Pattern::None)), RecordUse::Cell)?);
+        let border = self.borders.add(border(style.border.as_ref().unwrap_or(&Border::new()), RecordUse::Cell)?);
         let alignment = record(|xml| records::alignment(style, xml))?;
         let mut protection = Xml::fragment();
         records::protection(style, &mut protection);
@@ -143,7 +143,7 @@ impl Styles {
 
     /// The index of a checked style's differential format.
     pub(crate) fn dxf(&mut self, style: &Style) -> Result<u32> {
-        let font = record(|xml| records::font(style, Role::Change, xml))?;
+        let font = record(|xml| records::font(style, RecordUse::Change, xml))?;
         let format = style.format.as_ref().map(|format| (self.format(format), format_code::code(format)));
         let write = |xml: &mut Xml| {
             if !font.is_empty() {
@@ -153,11 +153,11 @@ impl Styles {
                 xml.element("numFmt").attr("numFmtId", id).attr("formatCode", code).empty();
             }
             if let Some(given) = &style.fill {
-                xml.replay(&fill(given, Role::Change)?);
+                xml.replay(&fill(given, RecordUse::Change)?);
             }
             records::alignment(style, xml)?;
             if let Some(given) = &style.border {
-                xml.replay(&border(given, Role::Change)?);
+                xml.replay(&border(given, RecordUse::Change)?);
             }
             records::protection(style, xml);
             Ok(())
@@ -182,7 +182,7 @@ impl Styles {
         self.measures.clone()
     }
 
-    /// Doubtful formats, and tables that are longer than Excel says it allows, though it is not known to refuse them.
+    /// Warns of doubtful number formats, and of tables over Excel's documented limits, which it may still open.
     pub(super) fn warnings(&self) -> impl Iterator<Item = Error> {
         let tables = [("number formats", &self.formats, 200), ("fonts", &self.fonts, 512), ("fills", &self.fills, 256)];
         let tables = tables.into_iter().chain([("borders", &self.borders, 256)]);

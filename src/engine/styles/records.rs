@@ -2,7 +2,7 @@
 
 use crate::engine::xml::{Xml, word};
 use crate::error::{Error, Result, Within};
-use crate::model::color::{Color, Paint};
+use crate::model::color::{Color, ResolvedColor};
 use crate::model::limits::{check_length, check_range};
 use crate::model::style::{
     Align, Border, Diagonal, Direction, Fill, Line, LineStyle, Pattern, Rotation, Script, Style, Underline,
@@ -10,9 +10,9 @@ use crate::model::style::{
 
 /// What a record is for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
+pub(super) enum RecordUse {
     Cell,
-    /// A stretch of rich text.
+    /// A run of rich text.
     Run,
     /// A differential format, which holds only what it changes.
     Change,
@@ -20,17 +20,17 @@ pub(super) enum Role {
 
 pub(crate) fn color(name: &'static str, color: &Color, xml: &mut Xml) -> Result<()> {
     let element = xml.element(name);
-    match color.paint()? {
-        Paint::Rgb(rgb) => element.attr("rgb", format_args!("FF{rgb:06X}")),
-        Paint::Theme { index, tint } => element.attr("theme", index).attr_if(tint != 0.0, "tint", tint),
-        Paint::Indexed(index) => element.attr("indexed", index),
+    match color.resolve()? {
+        ResolvedColor::Rgb(rgb) => element.attr("rgb", format_args!("FF{rgb:06X}")),
+        ResolvedColor::Theme { index, tint } => element.attr("theme", index).attr_if(tint != 0.0, "tint", tint),
+        ResolvedColor::Indexed(index) => element.attr("indexed", index),
     }
     .empty();
     Ok(())
 }
 
-pub(super) fn font(style: &Style, role: Role, xml: &mut Xml) -> Result<()> {
-    let is_change = role == Role::Change;
+pub(super) fn font(style: &Style, role: RecordUse, xml: &mut Xml) -> Result<()> {
+    let is_change = role == RecordUse::Change;
     let switches = [style.bold, style.italic, style.strike, style.outline, style.shadow];
     for (name, switch) in ["b", "i", "strike", "outline", "shadow"].into_iter().zip(switches) {
         match switch {
@@ -59,19 +59,19 @@ pub(super) fn font(style: &Style, role: Role, xml: &mut Xml) -> Result<()> {
         if name.trim().is_empty() {
             return Err(Error::invalid("a font's name cannot be empty").within("font"));
         }
-        xml.element(if role == Role::Run { "rFont" } else { "name" }).val(name);
+        xml.element(if role == RecordUse::Run { "rFont" } else { "name" }).val(name);
     }
     Ok(())
 }
 
-pub(super) fn fill(fill: &Fill, role: Role, xml: &mut Xml) -> Result<()> {
+pub(super) fn fill(fill: &Fill, role: RecordUse, xml: &mut Xml) -> Result<()> {
     let element = xml.element("patternFill").attr("patternType", word(fill.pattern));
     if fill.pattern == Pattern::None || (fill.color.is_none() && fill.background.is_none()) {
         element.empty();
         return Ok(());
     }
     // A cell shows a solid fill's foreground, and a differential format its background.
-    let is_swapped = role == Role::Change && fill.pattern == Pattern::Solid;
+    let is_swapped = role == RecordUse::Change && fill.pattern == Pattern::Solid;
     let background = if is_swapped { &fill.color } else { &fill.background };
     element.children(|xml| {
         fill.color.iter().try_for_each(|front| color("fgColor", front, xml))?;
@@ -79,7 +79,7 @@ pub(super) fn fill(fill: &Fill, role: Role, xml: &mut Xml) -> Result<()> {
     })
 }
 
-pub(super) fn border(border: &Border, role: Role, xml: &mut Xml) -> Result<()> {
+pub(super) fn border(border: &Border, role: RecordUse, xml: &mut Xml) -> Result<()> {
     let is_drawn = |line: &&Line| line.style != LineStyle::None;
     let way = border.diagonal.as_ref().filter(is_drawn).map(|_| border.diagonal_way.unwrap_or(Diagonal::Down));
     let element = xml.element("border").flag("diagonalUp", matches!(way, Some(Diagonal::Up | Diagonal::Both)));
@@ -87,7 +87,7 @@ pub(super) fn border(border: &Border, role: Role, xml: &mut Xml) -> Result<()> {
         let lines = [&border.left, &border.right, &border.top, &border.bottom, &border.diagonal];
         for (side, line) in ["left", "right", "top", "bottom", "diagonal"].into_iter().zip(lines) {
             match line.as_ref().filter(is_drawn) {
-                None if role == Role::Change && line.is_none() => {}
+                None if role == RecordUse::Change && line.is_none() => {}
                 None => xml.element(side).empty(),
                 Some(line) => xml.element(side).attr("style", word(line.style)).children(|xml| match &line.color {
                     Some(ink) => color("color", ink, xml).within(side),

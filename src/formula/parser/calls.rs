@@ -1,22 +1,22 @@
 //! Calls of functions, and the names that LET and LAMBDA declare.
 
 use super::references::is_cell;
-use super::{Operand, Parser};
+use super::{FormulaParser, OperandKind};
 use crate::error::{Error, Result, excerpt};
-use crate::formula::Arrays;
+use crate::formula::ArrayUse;
 use crate::formula::functions::{Function, MOST_ARGUMENTS};
-use crate::formula::tokens::{Kind, Token};
+use crate::formula::tokens::{Token, TokenKind};
 use crate::model::limits;
 use crate::model::names;
 
-impl Parser<'_> {
-    pub(super) fn call(&mut self) -> Result<Operand> {
+impl FormulaParser<'_> {
+    pub(super) fn call(&mut self) -> Result<OperandKind> {
         let written = self.take();
         let name = without_prefix(without_prefix(written, "_xlfn."), "_xlws.");
         let function = Function::named(name);
         match function {
             Some(function) => {
-                self.note_arrays(if function.spills { Arrays::Dynamic } else { Arrays::None });
+                self.note_arrays(if function.spills { ArrayUse::Dynamic } else { ArrayUse::None });
                 self.push(function.prefix);
                 // Excel looks a prefixed name up as it is spelt.
                 self.push(if function.prefix.is_empty() { name } else { function.name });
@@ -28,12 +28,12 @@ impl Parser<'_> {
         }
         self.arguments(function)?;
         self.further_calls()?;
-        Ok(Operand::Cells)
+        Ok(OperandKind::Cells)
     }
 
-    /// Calls of what a call gave, as in `LAMBDA(x,x+1)(2)`.
+    /// Parses calls of a call's result, as in `LAMBDA(x,x+1)(2)`.
     pub(super) fn further_calls(&mut self) -> Result<()> {
-        while self.peek(0).kind == Kind::Mark(b'(') {
+        while self.peek(0).kind == TokenKind::Mark(b'(') {
             if !self.out.text.contains("LAMBDA(") && self.parameters.is_empty() {
                 return Err(self.unexpected("an operator"));
             }
@@ -52,7 +52,7 @@ impl Parser<'_> {
         let (outer_parameters, outer_arrays) = (self.parameters.len(), self.has_arrays_anyway);
         self.has_arrays_anyway = function.map_or(outer_arrays, |function| function.takes_arrays(outer_arrays));
         let mut count = 0;
-        if self.kind_past_space(0) != Kind::Mark(b')') {
+        if self.kind_past_space(0) != TokenKind::Mark(b')') {
             while count == 0 || self.mark(b',') {
                 self.argument(function, count)?;
                 count += 1;
@@ -78,15 +78,15 @@ impl Parser<'_> {
     }
 
     fn argument(&mut self, function: Option<Function>, index: usize) -> Result<()> {
-        self.copy_if(Kind::Space);
+        self.copy_if(TokenKind::Space);
         let Token { kind, text } = self.peek(0);
         let after = self.kind_past_space(1);
-        let is_alone = matches!(after, Kind::Mark(b',' | b')'));
+        let is_alone = matches!(after, TokenKind::Mark(b',' | b')'));
         let is_function = || Function::named(text).is_some() && !self.is_parameter(text);
         match (function.map_or("", |function| function.name), kind) {
-            (_, Kind::Mark(b',' | b')')) => {}
-            ("LET", Kind::Word) if after == Kind::Mark(b',') && index.is_multiple_of(2) => self.declare()?,
-            ("LAMBDA", Kind::Word | Kind::Brackets) if after == Kind::Mark(b',') => self.declare()?,
+            (_, TokenKind::Mark(b',' | b')')) => {}
+            ("LET", TokenKind::Word) if after == TokenKind::Mark(b',') && index.is_multiple_of(2) => self.declare()?,
+            ("LAMBDA", TokenKind::Word | TokenKind::Brackets) if after == TokenKind::Mark(b',') => self.declare()?,
             _ if is_alone && function.is_some_and(|function| function.takes_function_at(index)) && is_function() => {
                 self.take();
                 self.push(&format!("_xleta.{}", text.to_ascii_uppercase()));

@@ -1,20 +1,20 @@
 //! The ways in which a formula refers to cells.
 
-use super::{Operand, Parser};
+use super::{FormulaParser, OperandKind};
 use crate::error::{Error, Result, excerpt};
 use crate::formula::Mention;
 use crate::formula::functions::Function;
-use crate::formula::tokens::{Kind, ROW, Token, bracketed_length, is_escapable};
+use crate::formula::tokens::{ROW, Token, TokenKind, bracketed_length, is_escapable};
 use crate::model::limits::{self, check_length};
 use crate::model::names;
 use crate::model::reference::{Area, Letters, Place, quoted, split_sheet};
 
-impl<'a> Parser<'a> {
+impl<'a> FormulaParser<'a> {
     /// Copies whole rows or columns, such as `3:5` or `$B:$C`, if they are next.
     pub(super) fn whole_lines(&mut self) -> bool {
-        let [first, Token { kind: Kind::Mark(b':'), .. }, last, ..] = *self.rest else { return false };
+        let [first, Token { kind: TokenKind::Mark(b':'), .. }, last, ..] = *self.rest else { return false };
         let area = || Area::parse(&format!("{}:{}", first.text, last.text).replace(ROW, "1"));
-        let found = !is_cell(first.text) && self.peek(3).kind != Kind::Mark(b'(') && area().is_some();
+        let found = !is_cell(first.text) && self.peek(3).kind != TokenKind::Mark(b'(') && area().is_some();
         for _ in 0..if found { 3 } else { 0 } {
             let text = self.take();
             self.push_word(text);
@@ -23,17 +23,19 @@ impl<'a> Parser<'a> {
     }
 
     /// A cell, a name, or a part of a table.
-    pub(super) fn word(&mut self) -> Result<Operand> {
+    pub(super) fn word(&mut self) -> Result<OperandKind> {
         let word = self.take();
         if word.bytes().any(|byte| matches!(byte, b'$' | b'{')) && word != ROW && !is_cell(word) {
             return Err(Error::invalid(format!("`{}` is not a cell from A1 to XFD1048576", excerpt(word))));
         }
-        if self.peek(0).kind == Kind::Space && self.peek(1).kind == Kind::Mark(b'(') && Function::named(word).is_some()
+        if self.peek(0).kind == TokenKind::Space
+            && self.peek(1).kind == TokenKind::Mark(b'(')
+            && Function::named(word).is_some()
         {
             return Err(Error::invalid(format!("no space may stand between `{word}` and its `(`")));
         }
         self.push_name(word);
-        if self.peek(0).kind == Kind::Brackets && names::is_valid(word) {
+        if self.peek(0).kind == TokenKind::Brackets && names::is_valid(word) {
             self.out.unfit_for_rules = Some("a table's name with brackets");
             let brackets = self.take();
             // After a `!`, it is another workbook's table.
@@ -47,12 +49,12 @@ impl<'a> Parser<'a> {
                 Some(column) => self.push_brackets(&format!("[[#This Row],[{column}]")),
             }?;
             let is_one_row = ["[@", "#this row", "#totals"].iter().any(|part| brackets.to_lowercase().contains(part));
-            return Ok(if is_one_row { Operand::Cells } else { Operand::Range });
+            return Ok(if is_one_row { OperandKind::Cells } else { OperandKind::Range });
         }
-        Ok(if word == ROW || names::is_boolean(word) { Operand::Value } else { Operand::Cells })
+        Ok(if word == ROW || names::is_boolean(word) { OperandKind::Value } else { OperandKind::Cells })
     }
 
-    pub(super) fn on_sheet(&mut self) -> Result<Operand> {
+    pub(super) fn on_sheet(&mut self) -> Result<OperandKind> {
         let written = self.take();
         let name = &written[..written.len() - 1];
         check_length("a sheet's name in a formula", name.trim_matches('\''), limits::FORMULA_TEXT)?;
@@ -70,10 +72,10 @@ impl<'a> Parser<'a> {
         // After a sheet's name, no word is a parameter.
         let parameters = std::mem::take(&mut self.parameters);
         let operand = match self.peek(0).kind {
-            _ if self.whole_lines() => Ok(Operand::Range),
-            Kind::Error => Ok(self.error()),
-            Kind::Word if self.peek(1).kind == Kind::Mark(b'(') => self.call(),
-            Kind::Word if self.peek(0).text != ROW => self.word(),
+            _ if self.whole_lines() => Ok(OperandKind::Range),
+            TokenKind::Error => Ok(self.error()),
+            TokenKind::Word if self.peek(1).kind == TokenKind::Mark(b'(') => self.call(),
+            TokenKind::Word if self.peek(0).text != ROW => self.word(),
             _ => Err(self.unexpected("a cell")),
         };
         self.parameters = parameters;
@@ -81,10 +83,10 @@ impl<'a> Parser<'a> {
     }
 
     /// `[Other.xlsx]Sheet1!A1`.
-    pub(super) fn in_workbook(&mut self) -> Result<Operand> {
+    pub(super) fn in_workbook(&mut self) -> Result<OperandKind> {
         let brackets = self.take();
         let inside = excerpt(&brackets[1..brackets.len() - 1]);
-        if self.peek(0).kind != Kind::Sheet {
+        if self.peek(0).kind != TokenKind::Sheet {
             let hint = format!("write `[@[{inside}]]` for this row's cell, or put a table's name in front");
             return Err(Error::invalid(format!("`[{inside}]` stands alone: {hint}")));
         }
@@ -96,7 +98,7 @@ impl<'a> Parser<'a> {
         self.on_sheet()
     }
 
-    /// No file may hold a bracket that opens with `@`.
+    /// Copies a table's brackets. A file must spell `@` as `[#This Row]`.
     fn push_brackets(&mut self, brackets: &str) -> Result<()> {
         let is_escaped = |at: usize| brackets[..at].bytes().rev().take_while(|&byte| byte == b'\'').count() % 2 == 1;
         if brackets.match_indices("[@").any(|(at, _)| !is_escaped(at)) {
@@ -108,7 +110,7 @@ impl<'a> Parser<'a> {
     }
 
     /// `[@Price]`, `[@[Unit price]]` or `[@[Q1]:[Q4]]`, as cells of this row.
-    pub(super) fn own_row(&mut self) -> Result<Operand> {
+    pub(super) fn own_row(&mut self) -> Result<OperandKind> {
         let written = self.take();
         let Some(column_of) = self.column_of else {
             return Err(Error::invalid(format!("`{}` only has a meaning in a block's column", excerpt(written))));
@@ -127,7 +129,7 @@ impl<'a> Parser<'a> {
             self.push(&Letters(column).to_string());
             self.push_row();
         }
-        Ok(if last.is_some() { Operand::Range } else { Operand::Cells })
+        Ok(if last.is_some() { OperandKind::Range } else { OperandKind::Cells })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Cuts CSV text into chunks of whole rows, without splitting them.
 
-use super::Dialect;
-use super::separators::Blocks;
+use super::CsvDialect;
+use super::separators::SeparatorScanner;
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
 use crate::input::text::{Chunk, Position};
@@ -9,19 +9,19 @@ use crate::input::too_long;
 use crate::model::limits;
 
 #[derive(Debug)]
-pub(crate) struct Cutter {
-    dialect: Dialect,
+pub(crate) struct CsvCutter {
+    dialect: CsvDialect,
     position: Position,
     size: usize,
 }
 
-impl Cutter {
+impl CsvCutter {
     /// For a stream that stands before a row, at `position`. Only a row longer than `size` makes a longer chunk.
-    pub(crate) fn new(dialect: Dialect, position: Position, size: usize) -> Self {
+    pub(crate) fn new(dialect: CsvDialect, position: Position, size: usize) -> Self {
         Self { dialect, position, size }
     }
 
-    /// The next chunk, in the memory of `bytes`.
+    /// The next chunk. It reuses the buffer `bytes`.
     pub(crate) fn next(&mut self, stream: &mut Stream<'_>, mut bytes: Vec<u8>) -> Result<Option<Chunk>> {
         bytes.clear();
         let (offset, start) = (stream.offset(), self.position);
@@ -46,13 +46,13 @@ impl Cutter {
         if memchr::memchr(self.dialect.quote, bytes).is_none() {
             memchr::memrchr2(b'\n', b'\r', bytes)
         } else {
-            let marks = Blocks::new(bytes, self.dialect).filter(|marks| marks.breaks != 0).last();
+            let marks = SeparatorScanner::new(bytes, self.dialect).filter(|marks| marks.breaks != 0).last();
             marks.map(|marks| marks.start + marks.breaks.ilog2() as usize)
         }
     }
 
     fn endless(&self, bytes: &[u8]) -> Error {
-        let mut blocks = Blocks::new(bytes, self.dialect);
+        let mut blocks = SeparatorScanner::new(bytes, self.dialect);
         blocks.by_ref().for_each(drop);
         too_long(if blocks.in_quotes() { "this row, in which a quote is not closed," } else { "this row" })
     }

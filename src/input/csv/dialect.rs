@@ -1,8 +1,8 @@
-//! Finds out how a CSV marks its fields.
+//! Detects a CSV's delimiter, quoting and padding.
 
 use std::ops::Range;
 
-use super::separators::Blocks;
+use super::separators::SeparatorScanner;
 use crate::error::{Error, Result, excerpt};
 use crate::input::DataOptions;
 use crate::input::text::Position;
@@ -19,30 +19,30 @@ const NO_DELIMITER: u8 = 0xfe;
 const NO_QUOTE: u8 = 0xff;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Dialect {
+pub(crate) struct CsvDialect {
     pub delimiter: u8,
     pub quote: u8,
-    /// Whether the spaces at a field's start are only for the eye, as in `a, b, "c"`.
+    /// Whether the spaces at a field's start are padding, as in `a, b, "c"`.
     pub is_padded: bool,
     /// Whether a quoted field has `\"` for a quote and `\\` for a backslash, as MySQL and Spark write them.
     pub has_escapes: bool,
 }
 
 /// A row that is not blank.
-struct Line {
+struct SampleLine {
     range: Range<usize>,
     delimiters: Vec<usize>,
 }
 
 /// The first rows of the input, split by one dialect.
 struct Candidate {
-    dialect: Dialect,
-    lines: Vec<Line>,
+    dialect: CsvDialect,
+    lines: Vec<SampleLine>,
     /// The number of quotes in the middle of a field.
     strays: usize,
 }
 
-impl Dialect {
+impl CsvDialect {
     /// RFC 4180.
     pub(crate) const STANDARD: Self = Self { delimiter: b',', quote: b'"', is_padded: false, has_escapes: false };
 
@@ -74,10 +74,10 @@ impl Dialect {
         Ok((dialect, Position { line: 1 + u64::from(announced.is_some()), column: 1 }))
     }
 
-    /// Backslashes escape only if quotes go astray without them, and none does with them.
+    /// Turns backslash escapes on if there are stray quotes without them, and none with them.
     fn with_best_escapes(self, head: &[u8]) -> Self {
         let has_strays = |has_escapes| {
-            let mut blocks = Blocks::new(head, Self { has_escapes, ..self });
+            let mut blocks = SeparatorScanner::new(head, Self { has_escapes, ..self });
             let is_quoted = blocks.by_ref().count() > 0 && blocks.in_quotes();
             blocks.strays() > 0 || (is_quoted && head.len() < HEAD)
         };
@@ -89,8 +89,8 @@ impl Dialect {
 impl Candidate {
     fn new(head: &[u8], delimiter: u8, quote: u8) -> Self {
         let dialect =
-            Dialect { delimiter, quote, is_padded: delimiter != b' ', has_escapes: false }.with_best_escapes(head);
-        let (mut blocks, mut lines) = (Blocks::new(head, dialect), Vec::new());
+            CsvDialect { delimiter, quote, is_padded: delimiter != b' ', has_escapes: false }.with_best_escapes(head);
+        let (mut blocks, mut lines) = (SeparatorScanner::new(head, dialect), Vec::new());
         let (mut start, mut delimiters) = (0, Vec::new());
         while let Some(marks) = blocks.next().filter(|_| lines.len() < ROWS) {
             let mut ends = marks.delimiters | marks.breaks;
@@ -102,7 +102,7 @@ impl Candidate {
                     continue;
                 }
                 if !head[start..end].trim_ascii().is_empty() {
-                    lines.push(Line { range: start..end, delimiters: delimiters.clone() });
+                    lines.push(SampleLine { range: start..end, delimiters: delimiters.clone() });
                 }
                 delimiters.clear();
                 start = end + 1;
@@ -110,22 +110,22 @@ impl Candidate {
         }
         let is_whole = head.len() < HEAD && lines.len() < ROWS;
         if (is_whole || lines.is_empty()) && !head[start..].trim_ascii().is_empty() {
-            lines.push(Line { range: start..head.len(), delimiters });
+            lines.push(SampleLine { range: start..head.len(), delimiters });
         }
         lines.truncate(ROWS);
         Self { dialect, lines, strays: blocks.strays() }
     }
 
-    /// How well the rows bear this dialect out: most have the delimiter, equally often, from a row of names on.
+    /// How well the rows fit this dialect: most have the delimiter, equally often, starting at a row of names.
     fn score(&self, head: &[u8]) -> usize {
         let lines = &self.lines;
         // A title may have the delimiter too, so the table starts after the last heading without one.
         let headings = lines.windows(2).take(TITLE_ROWS).take_while(|pair| pair[0].is_names(head)).enumerate();
-        let is_gap = |pair: &[Line]| pair[0].delimiters.is_empty() && !pair[1].delimiters.is_empty();
+        let is_gap = |pair: &[SampleLine]| pair[0].delimiters.is_empty() && !pair[1].delimiters.is_empty();
         let start = headings.filter(|(_, pair)| is_gap(pair)).last().map_or(0, |(index, _)| index);
-        let divided: Vec<&Line> = lines[start..].iter().filter(|line| !line.delimiters.is_empty()).collect();
+        let divided: Vec<&SampleLine> = lines[start..].iter().filter(|line| !line.delimiters.is_empty()).collect();
         let alike =
-            |line: &Line| divided.iter().filter(|other| other.delimiters.len() == line.delimiters.len()).count();
+            |line: &SampleLine| divided.iter().filter(|other| other.delimiters.len() == line.delimiters.len()).count();
         let Some(typical) = divided.iter().rev().max_by_key(|line| alike(line)) else { return 0 };
         let has_names = typical.is_names(head);
         if lines[0].delimiters.is_empty() && divided.len() * 2 <= lines.len() && !(has_names && alike(typical) > 1) {
@@ -137,14 +137,14 @@ impl Candidate {
 
     /// Whether a space follows each delimiter, unless the field is empty or quoted.
     fn is_always_padded(&self, head: &[u8]) -> bool {
-        let Dialect { delimiter, quote, .. } = self.dialect;
+        let CsvDialect { delimiter, quote, .. } = self.dialect;
         let followers = self.lines.iter().flat_map(|line| &line.delimiters).filter_map(|at| head.get(at + 1));
         let mut followers = followers.filter(|byte| ![delimiter, quote, b'\n', b'\r'].contains(byte)).peekable();
         followers.peek().is_some() && followers.all(|&byte| byte == b' ')
     }
 }
 
-impl Line {
+impl SampleLine {
     /// Whether each delimiter is followed by a space and a word, as in a sentence.
     fn is_prose(&self, head: &[u8]) -> bool {
         self.delimiters
@@ -179,9 +179,9 @@ fn guess_delimiter(head: &[u8], quote: u8) -> Candidate {
     }
 }
 
-/// Whether a lone name heads values whose commas are all their own: `1,5` and the like, or `Lee, Al` and the like.
-fn is_one_column(lines: &[Line], head: &[u8]) -> bool {
-    let is_number = |line: &Line| {
+/// Whether this is one column with a header, whose commas are part of the values: `1,5` or `Lee, Al`.
+fn is_one_column(lines: &[SampleLine], head: &[u8]) -> bool {
+    let is_number = |line: &SampleLine| {
         line.delimiters.len() == 1 && head[line.range.clone()].iter().all(|byte| b"0123456789,.-% ".contains(byte))
     };
     below_lone_name(lines).is_some_and(|lines| {
@@ -191,7 +191,7 @@ fn is_one_column(lines: &[Line], head: &[u8]) -> bool {
 }
 
 /// The same for values such as `Drama|War`, of which many have just one part, and `Windows; x64`.
-fn is_one_column_of_lists(lines: &[Line], head: &[u8]) -> bool {
+fn is_one_column_of_lists(lines: &[SampleLine], head: &[u8]) -> bool {
     below_lone_name(lines).is_some_and(|lines| {
         let whole = lines.iter().filter(|line| line.delimiters.is_empty()).count();
         lines.iter().all(|line| line.is_prose(head))
@@ -200,7 +200,7 @@ fn is_one_column_of_lists(lines: &[Line], head: &[u8]) -> bool {
 }
 
 /// The lines from the first with a delimiter on, unless that is the very first.
-fn below_lone_name(lines: &[Line]) -> Option<&[Line]> {
+fn below_lone_name(lines: &[SampleLine]) -> Option<&[SampleLine]> {
     lines.iter().position(|line| !line.delimiters.is_empty()).filter(|&first| first > 0).map(|first| &lines[first..])
 }
 

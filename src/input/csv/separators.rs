@@ -1,22 +1,23 @@
 //! Finds the delimiters and line breaks outside quotes, 64 bytes at a time.
 //!
-//! Cutting and splitting both go by this one reading of the quotes, so they cannot disagree.
+//! The cutter and the splitter both use this scanner, so they agree about quotes.
 
-use super::Dialect;
-use crate::input::text::simd::{self, BLOCK, Block};
+pub(super) use self::SeparatorScanner as Blocks;
+use super::CsvDialect;
+use crate::input::text::simd::{self, BLOCK, Bytes64}; // old name
 
-/// The separators of one block.
+/// The separators in 64 bytes, as bit masks.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Marks {
+pub(super) struct SeparatorMasks {
     pub start: usize,
     pub delimiters: u64,
     pub breaks: u64,
 }
 
-/// The marks of each block of text that starts with a row.
-pub(super) struct Blocks<'a> {
+/// Yields the separators of each 64 bytes of a text that starts with a row.
+pub(super) struct SeparatorScanner<'a> {
     bytes: &'a [u8],
-    dialect: Dialect,
+    dialect: CsvDialect,
     next: usize,
     in_quotes: bool,
     /// Whether the next block starts with a field.
@@ -26,8 +27,8 @@ pub(super) struct Blocks<'a> {
     strays: usize,
 }
 
-impl<'a> Blocks<'a> {
-    pub(super) fn new(bytes: &'a [u8], dialect: Dialect) -> Self {
+impl<'a> SeparatorScanner<'a> {
+    pub(super) fn new(bytes: &'a [u8], dialect: CsvDialect) -> Self {
         let (in_quotes, after_quote, after_backslash) = Default::default();
         Self { bytes, dialect, next: 0, in_quotes, at_field: true, after_quote, after_backslash, strays: 0 }
     }
@@ -43,7 +44,7 @@ impl<'a> Blocks<'a> {
 
     /// The bytes at which a field may start.
     #[inline(always)]
-    fn field_starts(&mut self, block: Block, separators: u64) -> u64 {
+    fn field_starts(&mut self, block: Bytes64, separators: u64) -> u64 {
         let starts = separators << 1 | u64::from(self.at_field);
         self.at_field = separators >> 63 == 1;
         if !self.dialect.is_padded {
@@ -72,21 +73,21 @@ impl<'a> Blocks<'a> {
     }
 }
 
-impl Iterator for Blocks<'_> {
-    type Item = Marks;
+impl Iterator for SeparatorScanner<'_> {
+    type Item = SeparatorMasks;
 
     #[inline(always)]
-    fn next(&mut self) -> Option<Marks> {
+    fn next(&mut self) -> Option<SeparatorMasks> {
         let start = self.next;
         if start >= self.bytes.len() {
             return None;
         }
         self.next += BLOCK;
-        let block = Block::load(self.bytes, start);
+        let block = Bytes64::load(self.bytes, start);
         let (delimiters, breaks) = (block.equal(self.dialect.delimiter), block.either(b'\n', b'\r'));
         let field_starts = self.field_starts(block, delimiters | breaks);
         let escaped = if self.dialect.has_escapes { simd::escaped(block, BLOCK, &mut self.after_backslash) } else { 0 };
         let inside = self.quoted(block.equal(self.dialect.quote) & !escaped, field_starts);
-        Some(Marks { start, delimiters: delimiters & !inside, breaks: breaks & !inside })
+        Some(SeparatorMasks { start, delimiters: delimiters & !inside, breaks: breaks & !inside })
     }
 }

@@ -1,6 +1,6 @@
 //! Cuts JSON text into chunks of whole values, without parsing it.
 
-use super::{Cursor, Items, Scanner, Stop, Until, is_space, too_deep};
+use super::{Cursor, Items, ScanStop, ScanUntil, Scanner, is_space, too_deep};
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
 use crate::input::text::{Chunk, ParseError, Position};
@@ -14,11 +14,11 @@ const STEP: usize = CHUNK_BYTES / 8;
 #[derive(Debug)]
 pub(crate) struct ArrayCutter {
     position: Position,
-    progress: Progress,
+    progress: ArrayState,
 }
 
 #[derive(Debug, PartialEq)]
-enum Progress {
+enum ArrayState {
     Opened,
     AfterComma,
     Closed,
@@ -27,7 +27,7 @@ enum Progress {
 impl ArrayCutter {
     /// For a stream that stands just after the array's `[`, at `position`.
     pub(crate) fn new(position: Position) -> Self {
-        Self { position, progress: Progress::Opened }
+        Self { position, progress: ArrayState::Opened }
     }
 
     /// Where the stream stands: once the chunks are over, just after the `]`.
@@ -35,15 +35,15 @@ impl ArrayCutter {
         self.position
     }
 
-    /// The next chunk, which is never blank, in the memory of `bytes`.
+    /// The next chunk, which is never blank. It reuses the buffer `bytes`.
     pub(crate) fn next(&mut self, stream: &mut Stream<'_>, mut bytes: Vec<u8>) -> Result<Option<Chunk>> {
-        if self.progress == Progress::Closed {
+        if self.progress == ArrayState::Closed {
             return Ok(None);
         }
         bytes.clear();
         let (offset, start) = (stream.offset(), self.position);
         let fail = |bytes: &[u8], error| Err(start.locate(bytes, diagnose(bytes, Some(Items::of_chunk()), error)));
-        let end = match scan(stream, &mut bytes, Until::Comma)? {
+        let end = match scan(stream, &mut bytes, ScanUntil::Comma)? {
             Cut::At(end) if bytes[end] != b'}' => end,
             Cut::At(_) => return fail(&bytes, Error::syntax("expected `,` or `]`")),
             Cut::End => return fail(&bytes, Error::syntax("the text ends here, before the array's closing `]`")),
@@ -51,12 +51,12 @@ impl ArrayCutter {
         };
         stream.put_back(&mut bytes, end + 1);
         self.position = start.after(&bytes);
-        let next = if bytes.pop() == Some(b',') { Progress::AfterComma } else { Progress::Closed };
+        let next = if bytes.pop() == Some(b',') { ArrayState::AfterComma } else { ArrayState::Closed };
         let previous = std::mem::replace(&mut self.progress, next);
         match (bytes.iter().all(|&byte| is_space(byte)), previous, &self.progress) {
             (false, ..) => Ok(Some(Chunk { bytes, offset, start })),
-            (true, Progress::Opened, Progress::Closed) => Ok(None),
-            (true, _, Progress::Closed) => Err(start.mark(Error::syntax("trailing comma"))),
+            (true, ArrayState::Opened, ArrayState::Closed) => Ok(None),
+            (true, _, ArrayState::Closed) => Err(start.mark(Error::syntax("trailing comma"))),
             (true, ..) => Err(start.after(&bytes).mark(Error::syntax("expected value"))),
         }
     }
@@ -74,14 +74,14 @@ impl SequenceCutter {
         Self { position }
     }
 
-    /// The next chunk, which may be blank, in the memory of `bytes`.
+    /// The next chunk, which may be blank. It reuses the buffer `bytes`.
     pub(crate) fn next(&mut self, stream: &mut Stream<'_>, mut bytes: Vec<u8>) -> Result<Option<Chunk>> {
         bytes.clear();
         let (offset, start) = (stream.offset(), self.position);
         if stream.fill(&mut bytes, CHUNK_BYTES)? == CHUNK_BYTES {
             let end = match last_line_between_values(&bytes) {
                 Some(end) => end,
-                None => match scan(stream, &mut bytes, Until::ValueEnd)? {
+                None => match scan(stream, &mut bytes, ScanUntil::ValueEnd)? {
                     Cut::At(last) => last + 1,
                     Cut::End => bytes.len(),
                     Cut::Refused(error) => return Err(start.locate(&bytes, diagnose(&bytes, None, error))),
@@ -115,14 +115,14 @@ enum Cut {
 }
 
 /// Reads on until a closing bracket without an opening one or, once a chunk is full, until `until`.
-fn scan(stream: &mut Stream<'_>, bytes: &mut Vec<u8>, until: Until) -> Result<Cut> {
+fn scan(stream: &mut Stream<'_>, bytes: &mut Vec<u8>, until: ScanUntil) -> Result<Cut> {
     let (mut scanner, mut scanned) = (Scanner::default(), 0);
     loop {
         if scanned == bytes.len() && stream.fill(bytes, STEP)? == 0 {
             return Ok(Cut::End);
         }
-        match scanner.scan(&bytes[scanned..], if scanned < CHUNK_BYTES { Until::Close } else { until }) {
-            Some((_, Stop::TooDeep)) => return Ok(Cut::Refused(too_deep())),
+        match scanner.scan(&bytes[scanned..], if scanned < CHUNK_BYTES { ScanUntil::Close } else { until }) {
+            Some((_, ScanStop::TooDeep)) => return Ok(Cut::Refused(too_deep())),
             Some((index, _)) => return Ok(Cut::At(scanned + index)),
             None if bytes.len() > CHUNK_BYTES + limits::RECORD_BYTES => {
                 return Ok(Cut::Refused(too_long("this value")));

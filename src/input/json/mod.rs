@@ -1,4 +1,4 @@
-//! Splits JSON text into rows and values. serde_json decodes what needs decoding, and words the errors in values.
+//! Splits JSON text into rows and values. serde_json decodes escapes, and supplies the errors for bad values.
 
 mod cursor;
 mod cutter;
@@ -10,10 +10,12 @@ pub(crate) use cursor::{Cursor, Items};
 pub(crate) use cutter::{ArrayCutter, SequenceCutter};
 pub(crate) use record::{RecordReader, Wanted};
 pub(super) use rows::{Rows, Shape};
-pub(crate) use scanner::{Scanner, Stop, Until};
+pub(crate) use scanner::{ScanStop, ScanUntil, Scanner};
 
+pub(crate) use self::ScanStop as Stop; // old name
+pub(crate) use self::ScanUntil as Until;
 use crate::error::Error;
-use crate::model::limits;
+use crate::model::limits; // old name
 
 #[inline]
 pub(crate) fn is_space(byte: u8) -> bool {

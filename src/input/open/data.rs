@@ -10,32 +10,32 @@ use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Dataset};
 use crate::model::kind::Type;
 
-pub(crate) enum Opened<'a> {
+pub(crate) enum OpenedInput<'a> {
     Text(Stream<'a>),
     #[cfg(feature = "read")]
-    Workbook(Archive),
+    Workbook(WorkbookFile),
 }
 
 /// A workbook's file, with what messages call it.
 #[cfg(feature = "read")]
-pub(crate) struct Archive {
+pub(crate) struct WorkbookFile {
     pub name: String,
     pub file: File,
 }
 
 /// Rows that are ready to be read.
-pub(crate) enum Data<'a> {
+pub(crate) enum DataSource<'a> {
     Text(Box<Dataset<'a>>),
     #[cfg(feature = "read")]
     Sheet {
-        archive: Archive,
+        archive: WorkbookFile,
         sheet: Option<String>,
         range: Option<String>,
         has_header: bool,
     },
 }
 
-impl<'a> Opened<'a> {
+impl<'a> OpenedInput<'a> {
     /// `file` is the regular file that `reader` reads, if it is one.
     pub(crate) fn new(
         name: &str,
@@ -59,12 +59,12 @@ impl<'a> Opened<'a> {
     /// A zip archive is read from its end, so a pipe goes to a temporary file first.
     #[cfg(feature = "read")]
     fn workbook(name: &str, reader: impl Read, file: Option<&File>) -> Result<Self> {
-        // What is longer is cut off, and so refused.
+        // A longer input is cut off here, and then fails as a broken zip archive.
         let mut reader = reader.take(8 << 30);
         let spooled = || tempfile::tempfile().and_then(|mut file| std::io::copy(&mut reader, &mut file).map(|_| file));
         let file = file.map_or_else(spooled, File::try_clone);
         let file = file.map_err(|cause| Error::io("keep the workbook in a temporary file", &cause).in_file(name))?;
-        Ok(Self::Workbook(Archive { name: name.to_owned(), file }))
+        Ok(Self::Workbook(WorkbookFile { name: name.to_owned(), file }))
     }
 
     #[cfg(not(feature = "read"))]
@@ -73,7 +73,7 @@ impl<'a> Opened<'a> {
     }
 }
 
-impl<'a> Data<'a> {
+impl<'a> DataSource<'a> {
     /// See [`Dataset::open`].
     pub(crate) fn text(
         stream: Stream<'a>,
@@ -87,7 +87,12 @@ impl<'a> Data<'a> {
 
     /// A workbook's sheet. Without a `range`, `header_row` says where its cells start.
     #[cfg(feature = "read")]
-    pub(crate) fn sheet(archive: Archive, sheet: Option<String>, range: Option<String>, options: &DataOptions) -> Self {
+    pub(crate) fn sheet(
+        archive: WorkbookFile,
+        sheet: Option<String>,
+        range: Option<String>,
+        options: &DataOptions,
+    ) -> Self {
         let range = range.or_else(|| options.header_row.map(|row| format!("{row}:{}", crate::model::limits::ROWS)));
         Self::Sheet { archive, sheet, range, has_header: !options.no_header }
     }

@@ -43,7 +43,7 @@ impl Files {
                 let root = Path::new(".").join(folder).canonicalize();
                 let root =
                     root.map_err(|cause| Error::io(format_args!("open the folder {}", folder.display()), &cause))?;
-                // The nearest part that exists decides, so that a refusal does not tell what exists outside.
+                // Checks the nearest ancestor that exists, so that an error does not reveal which files exist outside.
                 let full = root.join(path);
                 let nearest = full.ancestors().find_map(|part| part.canonicalize().ok());
                 if !spelt_out(&full).starts_with(&root) && !Path::new(path).is_absolute() {

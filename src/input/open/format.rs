@@ -1,7 +1,7 @@
 //! Tells CSV from JSON by the content.
 
 use crate::error::Result;
-use crate::input::json::{Scanner, Stop, Until};
+use crate::input::json::{ScanStop, ScanUntil, Scanner};
 use crate::input::text::numeral;
 use crate::input::text::stream::Stream;
 
@@ -23,7 +23,7 @@ impl DataFormat {
         Ok(Self::of_file(stream.peek(HEAD)?.trim_ascii_start()))
     }
 
-    /// JSON below a comment, a code fence or a stray line is broken JSON, and no table.
+    /// JSON after a comment, a code fence or a stray line counts as broken JSON, not as CSV.
     fn of_file(head: &[u8]) -> Self {
         fn below(text: &[u8]) -> &[u8] {
             text[first_line(text).len()..].trim_ascii_start()
@@ -41,8 +41,8 @@ impl DataFormat {
     fn of(head: &[u8]) -> Self {
         let Some((&open @ (b'[' | b'{'), inside)) = head.split_first() else { return Self::Csv };
         let first = inside.trim_ascii_start();
-        let (value, rest) = match Scanner::default().scan(head, Until::ValueEnd) {
-            Some((end, Stop::Found)) => head.split_at(end + 1),
+        let (value, rest) = match Scanner::default().scan(head, ScanUntil::ValueEnd) {
+            Some((end, ScanStop::Found)) => head.split_at(end + 1),
             _ => (head, &[][..]),
         };
         let starts_like_json = if open == b'{' { is_member(first) } else { is_element(first) };
@@ -61,7 +61,7 @@ fn first_line(text: &[u8]) -> &[u8] {
     &text[..memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len())]
 }
 
-/// Whether `text` may follow a `{`, in JSON or in the JavaScript and Python that people take for it.
+/// Whether `text` may follow a `{`, in JSON or in a JavaScript or Python literal.
 fn is_member(text: &[u8]) -> bool {
     let word = text.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count();
     matches!(text.first(), None | Some(b'"' | b'\'' | b'}' | b'/')) || text[word..].trim_ascii_start().starts_with(b":")

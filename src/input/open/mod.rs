@@ -1,4 +1,4 @@
-//! Gets at an input: whether it may be read, what it holds, and the options for reading it.
+//! Opens an input: checks that it may be read, detects its format, and holds the options for reading it.
 
 pub(crate) mod data;
 pub(crate) mod files;

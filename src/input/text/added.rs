@@ -1,9 +1,9 @@
-//! Room for the text that parsing makes.
+//! A buffer for the text that parsing creates.
 
 use crate::model::value::Span;
 
 /// Text that is not in the input as it stands, such as an unescaped string. Its spans count from the start of
-/// the input, and hold once it is appended behind that.
+/// the input, and are valid once this text is appended to the input.
 #[derive(Debug)]
 pub(crate) struct AddedText {
     base: usize,

@@ -15,7 +15,7 @@ pub(crate) fn plain_len(bytes: &[u8], start: usize) -> Option<usize> {
     let len = point + u32::from(has_point) + fraction;
     let first_significant = (digits & !zeros).trailing_zeros();
     let significant = len.saturating_sub(first_significant + u32::from(has_point & (first_significant < point)));
-    // Without short cuts, since a branch on the data would often be mispredicted.
+    // `&` and not `&&`, since a branch on the data would often be mispredicted.
     let is_plain = (1..=11).contains(&whole)
         & ((whole == 1) | (first_significant == sign))
         & (has_point == (fraction > 0))
@@ -40,7 +40,7 @@ pub(crate) fn short_whole_len(bytes: &[u8], start: usize, len: usize, point: u8)
     let (digits, first) = (vector.between(b'0', b'9') & (end - 1), 1 + sign);
     let zeros = vector.equal(b'0');
     let whole_end = (points | end) & (points | end).wrapping_neg();
-    // Without short cuts, since a branch on the data would often be mispredicted.
+    // `&` and not `&&`, since a branch on the data would often be mispredicted.
     let is_plain = (digits | sign | whole_end | end == 2 * end - 1)
         & (digits & first != 0)
         & (whole_end << 1 != end)

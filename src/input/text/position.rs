@@ -16,7 +16,7 @@ impl ParseError {
         Self { offset, error }
     }
 
-    /// What serde_json said of `text`, which starts at `start`, without its own mention of the place.
+    /// Converts serde_json's error in `text`, which starts at `start`, and drops its line and column.
     #[cold]
     pub(crate) fn from_serde(cause: &serde_json::Error, text: &str, start: usize) -> Self {
         let message = cause.to_string();
@@ -36,7 +36,7 @@ impl ParseError {
     }
 }
 
-/// What to say of the things that other languages allow, if `text` starts with one.
+/// A message for syntax that other languages allow and JSON does not, if `text` starts with some.
 fn foreign_syntax(text: &[u8]) -> Option<&'static str> {
     let starts_with = |starts: &[&str]| starts.iter().any(|start| text.starts_with(start.as_bytes()));
     if starts_with(&["NaN", "Infinity"]) {
@@ -64,7 +64,7 @@ impl Position {
         }
     }
 
-    /// Puts `error` here.
+    /// Gives `error` this line and column.
     pub(crate) fn mark(self, error: Error) -> Error {
         error.at_line(self.line, Some(self.column))
     }
@@ -81,7 +81,7 @@ impl Position {
     }
 }
 
-/// Sums in bytes, which the compiler turns into vector instructions: a whole file may be one line.
+/// Counts characters. It sums in `u8`s so that the loop is vectorised, since a whole file may be one line.
 fn characters(text: &[u8]) -> u64 {
     let starts = |part: &[u8]| part.iter().map(|&byte| u8::from(byte & 0xc0 != 0x80)).sum::<u8>();
     text.chunks(224).map(|part| u64::from(starts(part))).sum()

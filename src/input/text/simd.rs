@@ -1,4 +1,4 @@
-//! Looks at many bytes at once. Each answer is a mask whose bit `n` speaks of byte `n`.
+//! Compares many bytes at once. Each result is a mask whose bit `n` stands for byte `n`.
 
 use wide::u8x16;
 
@@ -7,7 +7,7 @@ use wide::u8x16;
 pub(crate) struct ByteVector<const N: usize>([u8x16; N]);
 
 /// As many bytes as a mask has bits.
-pub(crate) type Block = ByteVector<4>;
+pub(crate) type Bytes64 = ByteVector<4>;
 pub(crate) const BLOCK: usize = 64;
 
 impl<const N: usize> ByteVector<N> {
@@ -68,7 +68,7 @@ pub(crate) fn quoted(quotes: u64, inside: bool) -> u64 {
 /// The bytes that a backslash escapes, among the first `len`. `is_open` says whether the byte before them was such a
 /// backslash, and is brought up to date.
 #[inline(always)]
-pub(crate) fn escaped(block: Block, len: usize, is_open: &mut bool) -> u64 {
+pub(crate) fn escaped(block: Bytes64, len: usize, is_open: &mut bool) -> u64 {
     let mut escaped = u64::from(std::mem::take(is_open));
     let mut active = block.equal(b'\\') & !escaped;
     while active != 0 {

@@ -19,7 +19,7 @@ const WINDOW: usize = 64 << 10;
 /// What is malformed in another encoding comes out as malformed UTF-8.
 pub(crate) struct Stream<'a> {
     name: String,
-    source: Source<'a>,
+    source: FusedReader<'a>,
     decoding: Decoding,
     /// Text that was looked at or put back; the part from `taken` on is still to come.
     ahead: Vec<u8>,
@@ -39,9 +39,9 @@ enum Decoding {
 }
 
 /// A reader that is not asked again after its end, which would make a terminal wait.
-struct Source<'a>(Option<Box<dyn Read + 'a>>);
+struct FusedReader<'a>(Option<Box<dyn Read + 'a>>);
 
-impl Source<'_> {
+impl FusedReader<'_> {
     /// Appends `count` bytes, or as many as are left.
     fn read(&mut self, out: &mut Vec<u8>, count: usize, name: &str) -> Result<()> {
         let Some(reader) = &mut self.0 else { return Ok(()) };
@@ -62,7 +62,7 @@ impl<'a> Stream<'a> {
     /// A byte order mark wins over `encoding`; without either, the encoding is detected.
     pub(crate) fn new(name: &str, reader: impl Read + 'a, encoding: Option<&str>) -> Result<Self> {
         let named = encoding.map(encoding::named).transpose()?;
-        let (mut source, mut head) = (Source(Some(Box::new(reader))), Vec::new());
+        let (mut source, mut head) = (FusedReader(Some(Box::new(reader))), Vec::new());
         source.read(&mut head, HEAD, name)?;
         let is_gzip = head.starts_with(&[0x1f, 0x8b]);
         if is_gzip {
@@ -229,9 +229,9 @@ mod tests {
     use super::*;
 
     /// Gives a few bytes at a time, and is interrupted before each read.
-    struct Trickle<'a>(&'a [u8], bool);
+    struct SlowReader<'a>(&'a [u8], bool);
 
-    impl Read for Trickle<'_> {
+    impl Read for SlowReader<'_> {
         fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
             self.1 = !self.1;
             let count = out.len().min(7);
@@ -241,7 +241,7 @@ mod tests {
 
     /// The text, the number of warnings, and whether it was verbatim.
     fn read(bytes: &[u8], encoding: Option<&str>) -> Result<(String, usize, bool)> {
-        let (mut stream, mut text) = (Stream::new("data", Trickle(bytes, false), encoding)?, Vec::new());
+        let (mut stream, mut text) = (Stream::new("data", SlowReader(bytes, false), encoding)?, Vec::new());
         let head = stream.peek(2000)?.to_vec();
         while stream.fill(&mut text, 1001)? > 0 {}
         assert!(text.starts_with(&head));

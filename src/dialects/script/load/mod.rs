@@ -11,25 +11,28 @@ use std::sync::OnceLock;
 
 use foldhash::HashSet;
 
+pub(super) use self::LoadFormat as Format; // old name
+pub(super) use self::LoadSettings as Settings; // old name
+use self::ScriptTable as Table;
 use self::rows::{Outlet, Write};
-use super::table::Table;
+use super::table::ScriptTable;
 use crate::batch::Batch;
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
 use crate::input::{DataOptions, Files};
-use crate::pool::Pool;
+use crate::pool::Pool; // old name
 
 #[derive(Debug)]
 pub(super) struct Load {
     path: String,
     caption: Option<String>,
-    format: Format,
-    /// What a pipe gave, if that is needed more than once.
+    format: LoadFormat,
+    /// A temporary copy of a pipe's data, if it must be read more than once.
     copy: OnceLock<File>,
 }
 
 #[derive(Debug)]
-pub(super) enum Format {
+pub(super) enum LoadFormat {
     Json,
     JsonLines,
     /// `fields` has the field for each column, if there is a list.
@@ -39,30 +42,30 @@ pub(super) enum Format {
     },
 }
 
-/// What holds for every load of a script.
+/// The settings that all loads of a script share.
 #[derive(Debug)]
-pub(super) struct Settings {
+pub(super) struct LoadSettings {
     pub files: Files,
     pub data: DataOptions,
     pub formulas: bool,
 }
 
 impl Load {
-    pub(super) fn new(path: String, caption: Option<String>, format: Format) -> Self {
+    pub(super) fn new(path: String, caption: Option<String>, format: LoadFormat) -> Self {
         Self { path, caption, format, copy: OnceLock::new() }
     }
 }
 
 /// Reads the loads of one run.
 pub(super) struct Loader<'a> {
-    settings: &'a Settings,
+    settings: &'a LoadSettings,
     pool: Pool,
-    /// The warnings that were given, among those that hold for all files.
+    /// The warnings already given that are not about one file, so that none is repeated.
     told: HashSet<String>,
 }
 
 impl<'a> Loader<'a> {
-    pub(super) fn new(settings: &'a Settings, pool: Pool) -> Self {
+    pub(super) fn new(settings: &'a LoadSettings, pool: Pool) -> Self {
         Self { settings, pool, told: HashSet::default() }
     }
 
@@ -85,15 +88,21 @@ impl<'a> Loader<'a> {
     }
 
     /// Gives `write` a positional row for each record of `file`, and returns the warnings.
-    pub(super) fn read(&mut self, load: &Load, file: File, table: &Table, write: Write<'_>) -> Result<Vec<Error>> {
+    pub(super) fn read(
+        &mut self,
+        load: &Load,
+        file: File,
+        table: &ScriptTable,
+        write: Write<'_>,
+    ) -> Result<Vec<Error>> {
         let Self { settings, pool, told } = self;
         let mut stream = Stream::new(&load.path, file, settings.data.encoding.as_deref())?;
         let mut outlet = Outlet::new(&load.path, table, write, told);
         match &load.format {
-            Format::Csv { fields, has_header } => {
+            LoadFormat::Csv { fields, has_header } => {
                 csv::read(&mut stream, fields.as_deref(), *has_header, settings, pool, &mut outlet)?;
             }
-            Format::Json | Format::JsonLines => json::read(&mut stream, load, settings, pool, &mut outlet)?,
+            LoadFormat::Json | LoadFormat::JsonLines => json::read(&mut stream, load, settings, pool, &mut outlet)?,
         }
         Ok(stream.take_warnings().into_iter().chain(outlet.warnings).collect())
     }
@@ -105,7 +114,7 @@ impl<'a> Loader<'a> {
             count = count.saturating_add(batch.rows.len() as u32);
             Ok(())
         };
-        Self::new(self.settings, self.pool.clone()).read(load, file, &Table::default(), &mut add)?;
+        Self::new(self.settings, self.pool.clone()).read(load, file, &ScriptTable::default(), &mut add)?;
         Ok(count)
     }
 }

@@ -4,17 +4,19 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+pub(super) use self::SelectedValues as Found; // old name
+pub(super) use self::SelectorTree as Tree;
 use crate::dialects::script::selector::Selector;
 use crate::error::Result;
 use crate::input::json::Cursor;
 use crate::input::text::{AddedText, ParseError};
-use crate::model::value::Numeral;
+use crate::model::value::Numeral; // old name
 
-/// Selectors, with their common starts shared. The first node is the record.
-pub(super) struct Tree(Vec<Node>);
+/// A prefix tree of selectors. The first node is the record.
+pub(super) struct SelectorTree(Vec<SelectorNode>);
 
 #[derive(Default)]
-struct Node {
+struct SelectorNode {
     members: HashMap<Arc<str>, usize>,
     /// The members that are made of digits, as positions in an array, ascending.
     elements: Vec<(usize, usize)>,
@@ -22,28 +24,28 @@ struct Node {
     is_wanted: bool,
 }
 
-/// What one record has for each node of a [`Tree`].
-pub(super) struct Found {
-    slots: Vec<Slot>,
-    /// Where a key that is in use first came for a second time.
+/// What one record has for each node of a [`SelectorTree`].
+pub(super) struct SelectedValues {
+    slots: Vec<NodeValue>,
+    /// The offset of the first repeat of a selected key.
     pub repeated_key: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
-enum Slot {
+enum NodeValue {
     Missing,
-    /// It is there, but only what is inside is wanted.
+    /// The value exists, but only values inside it are selected.
     Passed,
-    /// With its offset in the text.
+    /// A value, with its offset in the text.
     Value(Numeral, usize),
 }
 
-impl Tree {
+impl SelectorTree {
     pub(super) fn new() -> Self {
-        Self(vec![Node::default()])
+        Self(vec![SelectorNode::default()])
     }
 
-    /// Returns the node to ask [`Found::get`] for.
+    /// Returns the node to ask [`SelectedValues::get`] for.
     pub(super) fn add(&mut self, selector: &Selector) -> usize {
         let mut id = 0;
         for part in &selector.0 {
@@ -54,15 +56,15 @@ impl Tree {
                     let index = parent.elements.partition_point(|&(other, _)| other < position);
                     parent.elements.insert(index, (position, id));
                 }
-                self.0.push(Node::default());
+                self.0.push(SelectorNode::default());
             }
         }
         self.0[id].is_wanted = true;
         id
     }
 
-    pub(super) fn found(&self) -> Found {
-        Found { slots: vec![Slot::Missing; self.0.len()], repeated_key: None }
+    pub(super) fn found(&self) -> SelectedValues {
+        SelectedValues { slots: vec![NodeValue::Missing; self.0.len()], repeated_key: None }
     }
 
     /// Reads the record at the cursor.
@@ -70,9 +72,9 @@ impl Tree {
         &self,
         cursor: &mut Cursor<'_>,
         added: &mut AddedText,
-        found: &mut Found,
+        found: &mut SelectedValues,
     ) -> Result<(), ParseError> {
-        found.slots.fill(Slot::Missing);
+        found.slots.fill(NodeValue::Missing);
         self.value(0, cursor, added, found)
     }
 
@@ -82,14 +84,14 @@ impl Tree {
         id: usize,
         cursor: &mut Cursor<'_>,
         added: &mut AddedText,
-        found: &mut Found,
+        found: &mut SelectedValues,
     ) -> Result<(), ParseError> {
         let node = &self.0[id];
         if matches!(cursor.peek(), Some(b'{' | b'[')) && !node.members.is_empty() {
             return self.nested(id, cursor, added, found);
         }
         let offset = cursor.offset();
-        found.slots[id] = Slot::Value(cursor.scalar(added)?, offset);
+        found.slots[id] = NodeValue::Value(cursor.scalar(added)?, offset);
         Ok(())
     }
 
@@ -99,11 +101,11 @@ impl Tree {
         id: usize,
         cursor: &mut Cursor<'_>,
         added: &mut AddedText,
-        found: &mut Found,
+        found: &mut SelectedValues,
     ) -> Result<(), ParseError> {
         let (node, mut whole) = (&self.0[id], *cursor);
         found.slots[id] =
-            if node.is_wanted { Slot::Value(whole.scalar(added)?, cursor.offset()) } else { Slot::Passed };
+            if node.is_wanted { NodeValue::Value(whole.scalar(added)?, cursor.offset()) } else { NodeValue::Passed };
         if cursor.peek() == Some(b'[') {
             return self.elements(node, cursor, added, found);
         }
@@ -113,7 +115,7 @@ impl Tree {
                 skip(cursor, added)?;
                 continue;
             };
-            if !matches!(found.slots[member], Slot::Missing) {
+            if !matches!(found.slots[member], NodeValue::Missing) {
                 found.repeated_key.get_or_insert(key.offset);
                 self.forget(member, found);
             }
@@ -124,10 +126,10 @@ impl Tree {
 
     fn elements(
         &self,
-        node: &Node,
+        node: &SelectorNode,
         cursor: &mut Cursor<'_>,
         added: &mut AddedText,
-        found: &mut Found,
+        found: &mut SelectedValues,
     ) -> Result<(), ParseError> {
         let (mut items, mut wanted, mut position) = (cursor.array()?, node.elements.iter().peekable(), 0);
         while cursor.next_element(&mut items)? {
@@ -141,19 +143,19 @@ impl Tree {
         Ok(())
     }
 
-    /// Of two members with one key the last counts, and nothing from inside the first.
+    /// Clears a node and those below it. Of two members with one key, only the last counts.
     #[cold]
-    fn forget(&self, id: usize, found: &mut Found) {
-        found.slots[id] = Slot::Missing;
+    fn forget(&self, id: usize, found: &mut SelectedValues) {
+        found.slots[id] = NodeValue::Missing;
         self.0[id].members.values().for_each(|&member| self.forget(member, found));
     }
 }
 
-impl Found {
+impl SelectedValues {
     /// The value at a node and its offset, unless the record lacks it.
     #[inline]
     pub(super) fn get(&self, id: usize) -> Option<(Numeral, usize)> {
-        if let Slot::Value(value, offset) = self.slots[id] { Some((value, offset)) } else { None }
+        if let NodeValue::Value(value, offset) = self.slots[id] { Some((value, offset)) } else { None }
     }
 }
 

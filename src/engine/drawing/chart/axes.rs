@@ -1,15 +1,15 @@
 //! A chart's axes. Each group of series has a pair: the second pair's x axis is there, but not shown.
 
-use super::look::{self, Font};
-use super::plan::Plan;
+use super::plan::ChartPlan;
+use super::style::{self, ChartFont};
 use crate::engine::xml::Xml;
 use crate::model::chart::ChartType::{Area, Bar, Bubble, Line, Radar, Scatter};
 use crate::model::chart::Stacking;
-use crate::model::value::Printer;
+use crate::model::value::NumberPrinter;
 
 /// What the two kinds of axis have in common.
 struct Axis<'a> {
-    /// Its own, and that of the axis it crosses.
+    /// The id of this axis, and of the axis it crosses.
     ids: [u32; 2],
     /// `l`, `r`, `t` or `b`.
     side: &'static str,
@@ -25,12 +25,12 @@ struct Axis<'a> {
     labels: &'static str,
 }
 
-/// Those of the x and the y axis.
+/// The ids of the x and the y axis.
 pub(super) fn ids(is_secondary: bool) -> [u32; 2] {
     if is_secondary { [3, 4] } else { [1, 2] }
 }
 
-pub(super) fn write(plan: &Plan<'_>, xml: &mut Xml) {
+pub(super) fn write(plan: &ChartPlan<'_>, xml: &mut Xml) {
     for is_secondary in [false, true] {
         if !plan.is_round() && plan.series.iter().any(|series| series.is_secondary == is_secondary) {
             x_axis(plan, is_secondary, xml);
@@ -39,7 +39,7 @@ pub(super) fn write(plan: &Plan<'_>, xml: &mut Xml) {
     }
 }
 
-fn x_axis(plan: &Plan<'_>, is_secondary: bool, xml: &mut Xml) {
+fn x_axis(plan: &ChartPlan<'_>, is_secondary: bool, xml: &mut Xml) {
     let kind = plan.chart.kind;
     let axis = Axis {
         ids: ids(is_secondary),
@@ -63,14 +63,14 @@ fn x_axis(plan: &Plan<'_>, is_secondary: bool, xml: &mut Xml) {
     }
 }
 
-/// A date axis spaces points by their dates. It would make columns thin, and knows no time of day.
-fn is_timeline(plan: &Plan<'_>) -> bool {
+/// Whether to use a date axis, which spaces points by date. It makes columns thin, and ignores the time of day.
+fn is_timeline(plan: &ChartPlan<'_>) -> bool {
     let dates = plan.x.as_ref().filter(|x| x.is_date && !x.has_text());
     dates.is_some_and(|dates| dates.numbers().all(|(_, serial)| serial.fract() == 0.0))
         && plan.series.iter().all(|series| matches!(series.kind, Line | Area))
 }
 
-fn y_axis(plan: &Plan<'_>, is_secondary: bool, xml: &mut Xml) {
+fn y_axis(plan: &ChartPlan<'_>, is_secondary: bool, xml: &mut Xml) {
     let chart = plan.chart;
     let mut measured = plan.series.iter().filter(|series| series.is_secondary == is_secondary);
     let shows_shares = !is_secondary && chart.stacked == Some(Stacking::Percent);
@@ -92,7 +92,7 @@ fn y_axis(plan: &Plan<'_>, is_secondary: bool, xml: &mut Xml) {
 }
 
 impl Axis<'_> {
-    /// `last` are the elements of its own kind.
+    /// `last` holds the closing elements, which differ with the kind of axis.
     fn write(&self, name: &'static str, last: &[(&'static str, &str)], xml: &mut Xml) {
         xml.element(name).children(|xml| {
             xml.element("c:axId").val(self.ids[0]);
@@ -100,17 +100,21 @@ impl Axis<'_> {
             xml.element("c:delete").val(u8::from(!self.is_shown));
             xml.element("c:axPos").val(self.side);
             if self.has_grid {
-                xml.element("c:majorGridlines").children(|xml| look::shape(None, Some(look::GRID), xml));
+                xml.element("c:majorGridlines").children(|xml| style::shape(None, Some(style::GRID), xml));
             }
             if let Some(title) = self.title.filter(|title| !title.is_empty()) {
-                look::title(title, Font { points: 10, is_upright: matches!(self.side, "l" | "r"), ..look::LABEL }, xml);
+                style::title(
+                    title,
+                    ChartFont { points: 10, is_upright: matches!(self.side, "l" | "r"), ..style::LABEL },
+                    xml,
+                );
             }
-            look::number_format(self.format, xml);
+            style::number_format(self.format, xml);
             xml.element("c:majorTickMark").val("none");
             xml.element("c:minorTickMark").val("none");
             xml.element("c:tickLblPos").val(self.labels);
-            look::shape(None, Some(look::AXIS), xml);
-            look::text(look::LABEL, xml);
+            style::shape(None, Some(style::AXIS), xml);
+            style::text(style::LABEL, xml);
             xml.element("c:crossAx").val(self.ids[1]);
             xml.element("c:crosses").val(if self.is_opposite { "max" } else { "autoZero" });
             last.iter().for_each(|(name, value)| xml.element(name).val(value));
@@ -121,7 +125,7 @@ impl Axis<'_> {
         let [min, max] = self.bounds;
         xml.element("c:orientation").val(if self.is_reversed { "maxMin" } else { "minMax" });
         for (name, bound) in [("c:max", max), ("c:min", min)] {
-            bound.inspect(|&bound| xml.element(name).val(Printer::default().print(bound)));
+            bound.inspect(|&bound| xml.element(name).val(NumberPrinter::default().print(bound)));
         }
     }
 }

@@ -1,11 +1,11 @@
 //! The cells behind a chart, and the copy of their values that lets previews draw it.
 
 use crate::engine::xml::Xml;
-use crate::model::value::Printer;
+use crate::model::value::NumberPrinter;
 
-/// A column or a range.
+/// The cells of a column or a range that a chart uses.
 #[derive(Debug, Clone)]
-pub(crate) struct Data {
+pub(crate) struct ChartData {
     /// Such as `'Sales'!$B$2:$B$9`.
     pub reference: String,
     /// The number of cells.
@@ -25,7 +25,7 @@ pub(crate) enum Point {
     Text(String),
 }
 
-impl Data {
+impl ChartData {
     pub(super) fn numbers(&self) -> impl Iterator<Item = (u32, f64)> {
         self.points.iter().filter_map(|(index, point)| match point {
             Point::Number(number) => Some((*index, *number)),
@@ -37,19 +37,19 @@ impl Data {
         self.numbers().count() < self.points.len()
     }
 
-    /// As values to plot, where text counts for nothing.
+    /// Writes the cells as values to plot. Text is left out.
     pub(super) fn write_numbers(&self, xml: &mut Xml) {
         xml.element("c:numRef").children(|xml| {
             xml.element("c:f").raw_text(&self.reference);
             xml.element("c:numCache").children(|xml| {
                 xml.element("c:formatCode").text(self.format.as_deref().unwrap_or("General"));
                 xml.element("c:ptCount").val(self.count);
-                self.numbers().for_each(|(index, number)| point(index, Printer::default().print(number), xml));
+                self.numbers().for_each(|(index, number)| point(index, NumberPrinter::default().print(number), xml));
             });
         });
     }
 
-    /// As categories or x values, which are numbers unless any is text.
+    /// Writes the cells as categories or x values, which are numbers unless any is text.
     pub(super) fn write_categories(&self, xml: &mut Xml) {
         if !self.has_text() {
             return self.write_numbers(xml);
@@ -57,7 +57,7 @@ impl Data {
         strings(&self.reference, self.count, xml, |xml| {
             for (index, value) in &self.points {
                 match value {
-                    Point::Number(number) => point(*index, Printer::default().print(*number), xml),
+                    Point::Number(number) => point(*index, NumberPrinter::default().print(*number), xml),
                     Point::Text(text) => point(*index, text, xml),
                 }
             }

@@ -4,57 +4,58 @@
 
 mod axes;
 mod data;
-mod look;
 mod plan;
 mod series;
+mod style;
 
-pub(crate) use self::data::{Data, Point};
-use self::plan::{Group, Plan};
+pub(crate) use self::ChartData as Data;
+pub(crate) use self::data::{ChartData, Point};
+use self::plan::{ChartPlan, SeriesGroup};
 use super::CHART;
 use crate::engine::xml::{DRAWING, Xml};
 use crate::error::Result;
-use crate::model::chart::{Chart, ChartType, Legend, Stacking};
+use crate::model::chart::{Chart, ChartType, Legend, Stacking}; // old name
 
 /// The width and height in pixels.
 pub(crate) fn size(chart: &Chart) -> (u32, u32) {
     (chart.width.unwrap_or(640), chart.height.unwrap_or(360))
 }
 
-/// Every column name and range that the chart draws on.
+/// Every column name and range that the chart uses.
 pub(crate) fn sources(chart: &Chart) -> Vec<&str> {
     let series = chart.y.0.iter().flat_map(|series| [Some(&series.0.values), series.0.sizes.as_ref()]);
     chart.x.iter().chain(series.flatten()).map(String::as_str).collect()
 }
 
 /// `resolve` finds the cells behind each of the chart's [`sources`].
-pub(crate) fn part(chart: &Chart, resolve: &dyn Fn(&str) -> Result<Data>) -> Result<Vec<u8>> {
-    let plan = Plan::new(chart, resolve)?;
+pub(crate) fn part(chart: &Chart, resolve: &dyn Fn(&str) -> Result<ChartData>) -> Result<Vec<u8>> {
+    let plan = ChartPlan::new(chart, resolve)?;
     let mut xml = Xml::document();
     xml.element("c:chartSpace").attr("xmlns:c", CHART).attr("xmlns:a", DRAWING).children(|xml| {
         xml.element("c:date1904").val(0);
         xml.element("c:roundedCorners").val(0);
         xml.element("c:chart").children(|xml| {
-            plan.title().inspect(|title| look::title(title, look::TITLE, xml));
+            plan.title().inspect(|title| style::title(title, style::TITLE, xml));
             xml.element("c:autoTitleDeleted").val(u8::from(plan.title().is_none()));
             xml.element("c:plotArea").children(|xml| {
                 xml.element("c:layout").empty();
                 plan.groups().iter().for_each(|group| plot(&plan, group, xml));
                 axes::write(&plan, xml);
-                look::shape(None, None, xml);
+                style::shape(None, None, xml);
             });
             legend(plan.legend(), xml);
             // Otherwise a chart of a hidden column would be empty.
             xml.element("c:plotVisOnly").val(0);
             xml.element("c:dispBlanksAs").val("gap");
         });
-        look::shape(Some(look::WHITE), Some(look::FRAME), xml);
-        look::text(look::LABEL, xml);
+        style::shape(Some(style::WHITE), Some(style::FRAME), xml);
+        style::text(style::LABEL, xml);
     });
     Ok(xml.into_bytes())
 }
 
-/// The series that share a type and an axis.
-fn plot(plan: &Plan<'_>, group: &Group<'_>, xml: &mut Xml) {
+/// Writes one group of series, which share a type and an axis.
+fn plot(plan: &ChartPlan<'_>, group: &SeriesGroup<'_>, xml: &mut Xml) {
     let grouping = |unstacked| match group.stacking {
         Stacking::None => unstacked,
         Stacking::Values => "stacked",
@@ -99,7 +100,7 @@ fn legend(legend: Legend, xml: &mut Xml) {
     xml.element("c:legend").children(|xml| {
         xml.element("c:legendPos").val(side);
         xml.element("c:overlay").val(0);
-        look::text(look::LABEL, xml);
+        style::text(style::LABEL, xml);
     });
 }
 

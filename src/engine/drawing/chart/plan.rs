@@ -1,45 +1,45 @@
-//! Checks a chart, finds its data, and settles what it leaves open.
+//! Checks a chart, finds its data, and fills in its defaults.
 
-use super::data::Data;
-use super::look::Ink;
+use super::data::ChartData;
+use super::style::ChartColor;
 use crate::engine::drawing::check_size;
 use crate::error::{Error, Result, Within};
 use crate::model::chart::ChartType::{self, Area, Bar, Bubble, Column, Doughnut, Line, Pie, Radar, Scatter};
 use crate::model::chart::{Chart, Legend, SeriesKeys, Stacking};
 use crate::model::limits::{self, check_length, check_range};
 
-pub(super) struct Plan<'a> {
+pub(super) struct ChartPlan<'a> {
     pub chart: &'a Chart,
-    pub x: Option<Data>,
+    pub x: Option<ChartData>,
     /// At least one, and at least one on the first axis.
-    pub series: Vec<Series>,
+    pub series: Vec<SeriesPlan>,
 }
 
-pub(super) struct Series {
+pub(super) struct SeriesPlan {
     pub index: usize,
     pub kind: ChartType,
     pub is_secondary: bool,
-    pub ink: Ink,
-    pub values: Data,
-    pub sizes: Option<Data>,
+    pub color: ChartColor,
+    pub values: ChartData,
+    pub sizes: Option<ChartData>,
 }
 
 /// The series that share a type and an axis.
-pub(super) struct Group<'a> {
+pub(super) struct SeriesGroup<'a> {
     pub kind: ChartType,
     pub is_secondary: bool,
     pub stacking: Stacking,
-    pub series: Vec<&'a Series>,
+    pub series: Vec<&'a SeriesPlan>,
 }
 
-type Resolve<'a> = &'a dyn Fn(&str) -> Result<Data>;
+type ResolveData<'a> = &'a dyn Fn(&str) -> Result<ChartData>;
 
-impl<'a> Plan<'a> {
-    pub(super) fn new(chart: &'a Chart, resolve: Resolve<'_>) -> Result<Self> {
+impl<'a> ChartPlan<'a> {
+    pub(super) fn new(chart: &'a Chart, resolve: ResolveData<'_>) -> Result<Self> {
         check(chart)?;
         let x = chart.x.as_deref().map(resolve).transpose().within("x")?;
         let series = chart.y.0.iter().enumerate().map(|(index, series)| {
-            Series::new(chart.kind, index, &series.0, resolve).within(format_args!("y[{index}]"))
+            SeriesPlan::new(chart.kind, index, &series.0, resolve).within(format_args!("y[{index}]"))
         });
         Ok(Self { chart, x, series: series.collect::<Result<_>>()? })
     }
@@ -65,22 +65,22 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// From back to front.
-    pub(super) fn groups(&self) -> Vec<Group<'_>> {
+    /// The groups of series in drawing order, from back to front.
+    pub(super) fn groups(&self) -> Vec<SeriesGroup<'_>> {
         let depth = |kind| [Area, Column, Line].iter().position(|&other| other == kind);
-        let mut series: Vec<&Series> = self.series.iter().collect();
+        let mut series: Vec<&SeriesPlan> = self.series.iter().collect();
         series.sort_by_key(|series| (series.is_secondary, depth(series.kind)));
         let groups = series.chunk_by(|a, b| (a.kind, a.is_secondary) == (b.kind, b.is_secondary)).map(|series| {
-            let Series { kind, is_secondary, .. } = *series[0];
+            let SeriesPlan { kind, is_secondary, .. } = *series[0];
             let stacking = self.chart.stacked.filter(|_| kind == self.chart.kind && !is_secondary);
-            Group { kind, is_secondary, stacking: stacking.unwrap_or(Stacking::None), series: series.to_vec() }
+            SeriesGroup { kind, is_secondary, stacking: stacking.unwrap_or(Stacking::None), series: series.to_vec() }
         });
         groups.collect()
     }
 }
 
-impl Series {
-    fn new(chart: ChartType, index: usize, keys: &SeriesKeys, resolve: Resolve<'_>) -> Result<Self> {
+impl SeriesPlan {
+    fn new(chart: ChartType, index: usize, keys: &SeriesKeys, resolve: ResolveData<'_>) -> Result<Self> {
         let kind = keys.kind.unwrap_or(chart);
         if kind != chart && ![kind, chart].iter().all(|kind| matches!(kind, Column | Line | Area)) {
             return Err(Error::invalid("only column, line and area combine in one chart").within("type"));
@@ -96,9 +96,9 @@ impl Series {
             check_length("a series' name", name, limits::NAME).within("name")?;
             values.name = Some((None, name.clone()));
         }
-        let ink = keys.color.as_ref().map_or(Ok(Ink::of_palette(index)), Ink::new).within("color")?;
+        let color = keys.color.as_ref().map_or(Ok(ChartColor::of_palette(index)), ChartColor::new).within("color")?;
         let sizes = keys.sizes.as_deref().map(resolve).transpose().within("sizes")?;
-        Ok(Self { index, kind, is_secondary: keys.secondary, ink, values, sizes })
+        Ok(Self { index, kind, is_secondary: keys.secondary, color, values, sizes })
     }
 }
 

@@ -3,7 +3,7 @@ use serde_json::{Value, json};
 use super::*;
 use crate::error::Error;
 
-fn resolve(name: &str) -> Result<Data> {
+fn resolve(name: &str) -> Result<ChartData> {
     let text = |text: &str| Point::Text(text.into());
     let (points, format) = match name {
         "Region" => ([text("West"), Point::Number(7.0)], None),
@@ -13,7 +13,7 @@ fn resolve(name: &str) -> Result<Data> {
         "Moment" => ([46000.25, 46000.5].map(Point::Number), Some("hh:mm")),
         _ => return Err(Error::unknown("column", name, [])),
     };
-    Ok(Data {
+    Ok(ChartData {
         reference: format!("{name}!A2:A4"),
         count: 3,
         points: [0, 2].into_iter().zip(points).collect(),

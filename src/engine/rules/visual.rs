@@ -3,11 +3,11 @@
 use super::EXCEL_2010;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within};
-use crate::model::color::{Color, Paint};
+use crate::model::color::{Color, ResolvedColor};
 
-pub(super) enum Graded {
-    Scale(Vec<Paint>),
-    Bar(Paint),
+pub(super) enum VisualRule {
+    Scale(Vec<ResolvedColor>),
+    Bar(ResolvedColor),
     /// The set's name, which starts with its number of icons.
     Icons(&'static str),
 }
@@ -17,13 +17,13 @@ const ICONS: &str = "\
     4RedToBlack 4TrafficLights 5Arrows 5ArrowsGray 5Quarters 5Rating";
 const ICONS_OF_2010: [&str; 3] = ["3Stars", "3Triangles", "5Boxes"];
 
-impl Graded {
+impl VisualRule {
     pub(super) fn scale(colors: &[Color]) -> Result<Self> {
         if !(2..=3).contains(&colors.len()) {
             return Err(Error::invalid(format!("a scale has two or three colours, not {}", colors.len())));
         }
-        let paints = colors.iter().enumerate().map(|(index, color)| color.paint().within(format_args!("[{index}]")));
-        paints.collect::<Result<_>>().map(Self::Scale)
+        let colors = colors.iter().enumerate().map(|(index, color)| color.resolve().within(format_args!("[{index}]")));
+        colors.collect::<Result<_>>().map(Self::Scale)
     }
 
     pub(super) fn icons(name: &str) -> Result<Self> {
@@ -32,7 +32,7 @@ impl Graded {
         known.map(Self::Icons).ok_or_else(|| Error::unknown("icon set", name, sets()))
     }
 
-    /// A solid bar that starts at zero, and can point left, also came with Excel 2010.
+    /// Whether it needs Excel 2010's extension, as a solid bar that starts at zero and can point left does.
     pub(super) fn has_extension(&self) -> bool {
         matches!(self, Self::Bar(_)) || matches!(self, Self::Icons(set) if ICONS_OF_2010.contains(set))
     }
@@ -44,9 +44,9 @@ impl Graded {
             Self::Icons(_) => "iconSet",
         };
         xml.element("cfRule").attr("priority", priority).attr("type", kind).children(|xml| match self {
-            Self::Scale(paints) => xml.element(kind).children(|xml| stops(paints, xml)),
-            Self::Bar(paint) => {
-                xml.element(kind).children(|xml| stops(&[*paint], xml));
+            Self::Scale(colors) => xml.element(kind).children(|xml| stops(colors, xml)),
+            Self::Bar(resolved) => {
+                xml.element(kind).children(|xml| stops(&[*resolved], xml));
                 xml.element("extLst").children(|xml| {
                     let ext = xml.element("ext").attr("uri", "{B025F937-C7B1-47D3-B67F-A62EFF666E3E}");
                     ext.attr("xmlns:x14", EXCEL_2010).children(|xml| xml.element("x14:id").text(&id(priority)));
@@ -80,21 +80,21 @@ fn id(priority: u32) -> String {
 }
 
 /// The lowest value, the median if there are three colours, the highest value, and then the colours.
-fn stops(paints: &[Paint], xml: &mut Xml) {
+fn stops(colors: &[ResolvedColor], xml: &mut Xml) {
     xml.element("cfvo").attr("type", "min").empty();
-    if paints.len() == 3 {
+    if colors.len() == 3 {
         xml.element("cfvo").attr("type", "percentile").val(50);
     }
     xml.element("cfvo").attr("type", "max").empty();
-    paints.iter().for_each(|&paint| color("color", paint, xml));
+    colors.iter().for_each(|&resolved| color("color", resolved, xml));
 }
 
 fn solid_bar(xml: &mut Xml) {
     xml.element("x14:dataBar").attr("minLength", 0).attr("maxLength", 100).attr("gradient", 0).children(|xml| {
         xml.element("x14:cfvo").attr("type", "autoMin").empty();
         xml.element("x14:cfvo").attr("type", "autoMax").empty();
-        color("x14:negativeFillColor", Paint::Rgb(0xF8696B), xml);
-        color("x14:axisColor", Paint::Rgb(0x808080), xml);
+        color("x14:negativeFillColor", ResolvedColor::Rgb(0xF8696B), xml);
+        color("x14:axisColor", ResolvedColor::Rgb(0x808080), xml);
     });
 }
 
@@ -104,12 +104,12 @@ fn thresholds(set: &str) -> impl Iterator<Item = u32> {
     (0..count).map(move |icon| (icon * 100 + count / 2) / count)
 }
 
-fn color(name: &'static str, paint: Paint, xml: &mut Xml) {
+fn color(name: &'static str, resolved: ResolvedColor, xml: &mut Xml) {
     let element = xml.element(name);
-    match paint {
-        Paint::Rgb(rgb) => element.attr("rgb", format_args!("FF{rgb:06X}")),
-        Paint::Theme { index, tint } => element.attr("theme", index).attr_if(tint != 0.0, "tint", tint),
-        Paint::Indexed(index) => element.attr("indexed", index),
+    match resolved {
+        ResolvedColor::Rgb(rgb) => element.attr("rgb", format_args!("FF{rgb:06X}")),
+        ResolvedColor::Theme { index, tint } => element.attr("theme", index).attr_if(tint != 0.0, "tint", tint),
+        ResolvedColor::Indexed(index) => element.attr("indexed", index),
     }
     .empty();
 }

@@ -1,65 +1,67 @@
-//! Colours, lines and lettering.
+//! A chart's colours, lines and fonts.
 
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result};
-use crate::model::color::{Color, Paint};
+use crate::model::color::{Color, ResolvedColor};
 
-/// A colour as a chart paints it.
+/// A colour in a chart.
 #[derive(Clone, Copy)]
-pub(super) struct Ink {
-    base: Base,
+pub(super) struct ChartColor {
+    base: BaseColor,
     /// From -1 (black) to 1 (white).
     tint: f64,
     opacity: f64,
 }
 
 #[derive(Clone, Copy)]
-enum Base {
+enum BaseColor {
     Rgb(u32),
     Theme(&'static str),
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Stroke {
-    pub ink: Ink,
+    pub color: ChartColor,
     pub points: f64,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Font {
-    pub ink: Ink,
+pub(super) struct ChartFont {
+    pub color: ChartColor,
     pub points: u32,
     pub is_bold: bool,
     /// Reads from the bottom up.
     pub is_upright: bool,
 }
 
-/// Neighbours differ in lightness as well as in hue.
+/// The default colours of series. Neighbours differ in lightness as well as in hue.
 const PALETTE: [u32; 10] =
     [0x2F6DB5, 0xF0A03C, 0x2A9D8F, 0xD1495B, 0x8E7CC3, 0x8CB84F, 0x1F3F66, 0xE58FB1, 0x8C6A4F, 0x9AA5B1];
 /// The theme's colours, in the order in which cells number them.
 const THEME: [&str; 12] =
     ["bg1", "tx1", "bg2", "tx2", "accent1", "accent2", "accent3", "accent4", "accent5", "accent6", "hlink", "folHlink"];
 
-pub(super) const WHITE: Ink = Ink::rgb(0xFFFFFF);
-pub(super) const FRAME: Stroke = Stroke { ink: Ink::rgb(0xD9D9D9), points: 0.75 };
-pub(super) const GRID: Stroke = Stroke { ink: Ink::rgb(0xE5E5E5), points: 0.75 };
-pub(super) const AXIS: Stroke = Stroke { ink: Ink::rgb(0xA6A6A6), points: 0.75 };
-pub(super) const LABEL: Font = Font { ink: Ink::rgb(0x404040), points: 9, is_bold: false, is_upright: false };
-pub(super) const TITLE: Font = Font { ink: Ink::rgb(0x262626), points: 13, is_bold: true, is_upright: false };
+pub(super) const WHITE: ChartColor = ChartColor::rgb(0xFFFFFF);
+pub(super) const FRAME: Stroke = Stroke { color: ChartColor::rgb(0xD9D9D9), points: 0.75 };
+pub(super) const GRID: Stroke = Stroke { color: ChartColor::rgb(0xE5E5E5), points: 0.75 };
+pub(super) const AXIS: Stroke = Stroke { color: ChartColor::rgb(0xA6A6A6), points: 0.75 };
+pub(super) const LABEL: ChartFont =
+    ChartFont { color: ChartColor::rgb(0x404040), points: 9, is_bold: false, is_upright: false };
+pub(super) const TITLE: ChartFont =
+    ChartFont { color: ChartColor::rgb(0x262626), points: 13, is_bold: true, is_upright: false };
 
-impl Ink {
+impl ChartColor {
     const fn rgb(rgb: u32) -> Self {
-        Self { base: Base::Rgb(rgb), tint: 0.0, opacity: 1.0 }
+        Self { base: BaseColor::Rgb(rgb), tint: 0.0, opacity: 1.0 }
     }
 
     pub(super) fn new(color: &Color) -> Result<Self> {
-        match color.paint()? {
-            Paint::Rgb(rgb) => Ok(Self::rgb(rgb)),
-            Paint::Theme { index, tint } => {
-                Ok(Self { base: Base::Theme(THEME[usize::from(index)]), tint, opacity: 1.0 })
+        match color.resolve()? {
+            ResolvedColor::Rgb(rgb) => Ok(Self::rgb(rgb)),
+            ResolvedColor::Theme { index, tint } => {
+                Ok(Self { base: BaseColor::Theme(THEME[usize::from(index)]), tint, opacity: 1.0 })
             }
-            Paint::Indexed(_) => Err(Error::invalid("a chart takes no indexed colour")),
+            ResolvedColor::Indexed(_) => Err(Error::invalid("a chart takes no indexed colour")),
         }
     }
 
@@ -68,19 +70,19 @@ impl Ink {
         Self { tint: [0.0, 0.5, -0.35][index / PALETTE.len() % 3], ..Self::rgb(PALETTE[index % PALETTE.len()]) }
     }
 
-    /// Lets what lies behind show through.
+    /// The same colour, partly transparent.
     pub(super) fn faded(self, opacity: f64) -> Self {
         Self { opacity, ..self }
     }
 
-    /// Lettering that can be read on this colour.
-    pub(super) fn label(self) -> Font {
+    /// A font that is readable on this colour.
+    pub(super) fn label(self) -> ChartFont {
         let is_dark = match self.base {
             _ if self.tint.abs() > 0.3 => self.tint < 0.0,
-            Base::Rgb(rgb) => 299 * (rgb >> 16) + 587 * (rgb >> 8 & 0xFF) + 114 * (rgb & 0xFF) < 145_000,
-            Base::Theme(name) => matches!(name, "tx1" | "tx2" | "accent1" | "hlink" | "folHlink"),
+            BaseColor::Rgb(rgb) => 299 * (rgb >> 16) + 587 * (rgb >> 8 & 0xFF) + 114 * (rgb & 0xFF) < 145_000,
+            BaseColor::Theme(name) => matches!(name, "tx1" | "tx2" | "accent1" | "hlink" | "folHlink"),
         };
-        if is_dark { Font { ink: WHITE, ..LABEL } } else { LABEL }
+        if is_dark { ChartFont { color: WHITE, ..LABEL } } else { LABEL }
     }
 
     fn write(self, xml: &mut Xml) {
@@ -92,8 +94,8 @@ impl Ink {
         ];
         xml.element("a:solidFill").children(|xml| {
             let color = match self.base {
-                Base::Rgb(rgb) => xml.element("a:srgbClr").attr("val", format_args!("{rgb:06X}")),
-                Base::Theme(name) => xml.element("a:schemeClr").attr("val", name),
+                BaseColor::Rgb(rgb) => xml.element("a:srgbClr").attr("val", format_args!("{rgb:06X}")),
+                BaseColor::Theme(name) => xml.element("a:schemeClr").attr("val", name),
             };
             color.children(|xml| {
                 for (name, fraction, _) in changes.into_iter().filter(|&(.., applies)| applies) {
@@ -104,28 +106,28 @@ impl Ink {
     }
 }
 
-/// How something is filled and outlined.
-pub(super) fn shape(fill: Option<Ink>, stroke: Option<Stroke>, xml: &mut Xml) {
-    let paint = |ink: Option<Ink>, xml: &mut Xml| match ink {
-        Some(ink) => ink.write(xml),
+/// Writes a shape's fill and outline.
+pub(super) fn shape(fill: Option<ChartColor>, stroke: Option<Stroke>, xml: &mut Xml) {
+    let write_fill = |color: Option<ChartColor>, xml: &mut Xml| match color {
+        Some(color) => color.write(xml),
         None => xml.element("a:noFill").empty(),
     };
     xml.element("c:spPr").children(|xml| {
-        paint(fill, xml);
+        write_fill(fill, xml);
         xml.element("a:ln").attr_opt("w", stroke.map(|stroke| (stroke.points * 12_700.0).round())).children(|xml| {
-            paint(stroke.map(|stroke| stroke.ink), xml);
+            write_fill(stroke.map(|stroke| stroke.color), xml);
             xml.element("a:round").empty();
         });
     });
 }
 
-/// The lettering of labels.
-pub(super) fn text(font: Font, xml: &mut Xml) {
+/// Writes the font of labels.
+pub(super) fn text(font: ChartFont, xml: &mut Xml) {
     xml.element("c:txPr").children(|xml| paragraphs(font, &[None], xml));
 }
 
-/// A title that takes its own room.
-pub(super) fn title(title: &str, font: Font, xml: &mut Xml) {
+/// Writes a title that does not overlap the plot.
+pub(super) fn title(title: &str, font: ChartFont, xml: &mut Xml) {
     let lines: Vec<_> = title.lines().map(Some).collect();
     xml.element("c:title").children(|xml| {
         xml.nested(&["c:tx", "c:rich"], |xml| paragraphs(font, &lines, xml));
@@ -133,10 +135,10 @@ pub(super) fn title(title: &str, font: Font, xml: &mut Xml) {
     });
 }
 
-fn paragraphs(font: Font, lines: &[Option<&str>], xml: &mut Xml) {
+fn paragraphs(font: ChartFont, lines: &[Option<&str>], xml: &mut Xml) {
     let lettering = |name, xml: &mut Xml| {
         let element = xml.element(name).attr("sz", font.points * 100).attr("b", u8::from(font.is_bold));
-        element.children(|xml| font.ink.write(xml));
+        element.children(|xml| font.color.write(xml));
     };
     let body = xml.element("a:bodyPr").attr_if(font.is_upright, "rot", -90 * 60_000);
     body.attr_if(font.is_upright, "vert", "horz").empty();

@@ -1,16 +1,16 @@
 //! What a rule compares a cell with.
 
-use super::Scope;
+use super::RuleScope;
 use crate::error::{Error, Result, excerpt};
 use crate::formula::starts_with_call;
-use crate::model::date::Moment;
+use crate::model::date::Temporal;
 use crate::model::limits::{self, check_length};
 use crate::model::operand::{Literal, Operand};
 use crate::model::reference::{Place, split_sheet};
-use crate::model::value::{Printer, Value};
+use crate::model::value::{NumberPrinter, Value};
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Term {
+pub(super) enum RuleValue {
     /// A date or a time is its serial.
     Number(f64),
     Bool(bool),
@@ -18,12 +18,12 @@ pub(super) enum Term {
     Text(String),
     /// Text without quotes, that reads as nothing else.
     Word(String),
-    /// As stored.
+    /// A formula as the file stores it.
     Formula(String),
 }
 
-impl Term {
-    pub(super) fn new(operand: &Operand, scope: Scope<'_>) -> Result<Self> {
+impl RuleValue {
+    pub(super) fn new(operand: &Operand, scope: RuleScope<'_>) -> Result<Self> {
         match &operand.0 {
             Literal::Number(number) => finite(*number).map(Self::Number),
             Literal::Bool(truth) => Ok(Self::Bool(*truth)),
@@ -31,7 +31,7 @@ impl Term {
         }
     }
 
-    pub(super) fn parse(text: &str, scope: Scope<'_>) -> Result<Self> {
+    pub(super) fn parse(text: &str, scope: RuleScope<'_>) -> Result<Self> {
         let inside = |quote| text.strip_prefix(quote).and_then(|rest| rest.strip_suffix(quote));
         if let Some(inside) = inside('"').or_else(|| inside('\'')) {
             return Ok(Self::Text(inside.to_owned()));
@@ -42,9 +42,9 @@ impl Term {
         if let Ok(truth) = text.to_ascii_lowercase().parse() {
             return Ok(Self::Bool(truth));
         }
-        match Moment::parse_date(text).or_else(|| Moment::parse_time(text)) {
-            Some(Moment::Serial(serial, _)) => Ok(Self::Number(serial)),
-            Some(Moment::OutOfRange(_)) => {
+        match Temporal::parse_date(text).or_else(|| Temporal::parse_time(text)) {
+            Some(Temporal::Serial(serial, _)) => Ok(Self::Number(serial)),
+            Some(Temporal::OutOfRange(_)) => {
                 Err(Error::limit(format!("Excel's dates run from 1900 to 9999, unlike `{}`", excerpt(text))))
             }
             None if is_formula(text) => scope.formula(text).map(Self::Formula),
@@ -55,7 +55,7 @@ impl Term {
     /// The term as a formula.
     pub(super) fn stored(&self) -> Result<String> {
         match self {
-            Self::Number(number) => Ok(Printer::default().print(*number).to_uppercase()),
+            Self::Number(number) => Ok(NumberPrinter::default().print(*number).to_uppercase()),
             Self::Bool(truth) => Ok(truth.to_string().to_uppercase()),
             Self::Text(text) | Self::Word(text) => quoted(text),
             Self::Formula(formula) => Ok(formula.clone()),
@@ -73,7 +73,7 @@ pub(super) fn quoted(text: &str) -> Result<String> {
     Ok(format!("\"{}\"", text.replace('"', "\"\"")))
 }
 
-/// What a cell would hold as a number: a code such as `007` or a 16-digit id is text there, and so it is here.
+/// Parses a number as a cell would: a code such as `007` or a 16-digit id stays text.
 fn number(text: &str) -> Option<f64> {
     let digits = text.trim_start_matches(['-', '+']).as_bytes();
     let is_code =
