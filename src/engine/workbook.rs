@@ -5,7 +5,7 @@ use super::SheetId;
 use super::sheet::{SheetHead, SheetPart};
 use super::xml::{MAIN, RELATIONSHIPS, Xml};
 use crate::model::properties::Properties;
-use crate::model::reference::quoted; // old name
+use crate::model::reference::quoted;
 
 /// What belongs to the workbook as a whole.
 #[derive(Default)]

@@ -8,7 +8,7 @@ pub(crate) use self::ArrayUse as Arrays;
 use self::parser::StoredFormula;
 use self::tokens::{TokenKind, tokenize};
 use crate::error::{Error, Result};
-use crate::model::limits::{self, check_length}; // old name
+use crate::model::limits::{self, check_length};
 
 /// Finds the sheet column of a block's column by name, where a formula belongs to a block.
 pub(crate) type ColumnOf<'a> = Option<&'a dyn Fn(&str) -> Result<u16>>;

@@ -1,7 +1,7 @@
 //! Dates, times and durations: ISO 8601 text and Excel's serial numbers. No time zone is ever consulted.
 
 pub(crate) use self::Temporal as Moment;
-use super::kind::NumberKind; // old name
+use super::kind::NumberKind;
 
 const DAY: f64 = 86_400.0;
 /// The serial of 1970-01-01.

@@ -3,7 +3,7 @@
 pub(crate) use self::FormatToken as Token;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{check_length, check_range};
-use crate::model::style::NumberFormat; // old name
+use crate::model::style::NumberFormat;
 
 /// The built-in formats that are the same in every locale.
 const UNIVERSAL: [(u8, &str); 12] = [

@@ -2,8 +2,8 @@
 
 pub(crate) use self::NumberPrinter as Printer;
 use super::date::{Temporal, to_iso};
-pub(crate) use super::kind::NumberKind; // old name
-use crate::error::{Error, Kind}; // old name
+pub(crate) use super::kind::NumberKind;
+use crate::error::{Error, Kind};
 
 /// A value whose text, if it has any, lies in an arena that travels beside it.
 #[derive(Debug, Clone, Copy, PartialEq)]

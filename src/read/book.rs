@@ -3,9 +3,9 @@
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-pub(crate) use self::ExtractedRows as Rows; // old name
+pub(crate) use self::ExtractedRows as Rows;
 pub(crate) use self::SheetExtract as Table;
-pub(crate) use self::WorkbookReader as Book; // old name
+pub(crate) use self::WorkbookReader as Book;
 use super::archive::PartReader;
 use super::catalog::Catalog;
 use super::cell::Lookups;
@@ -15,7 +15,7 @@ use super::sheet::{SheetReader, Uncalculated};
 use super::spool::RowSpool;
 pub(crate) use super::spool::SparseRow;
 use crate::error::{Error, Kind, Result, excerpt};
-use crate::model::reference::{Area, Place}; // old name
+use crate::model::reference::{Area, Place};
 
 pub(crate) struct WorkbookReader<R> {
     archive: PartReader<R>,

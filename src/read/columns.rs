@@ -1,7 +1,7 @@
 //! Lines up the headers of several sheets by name, and gives every column a key of its own.
 
 pub(crate) use self::CombinedColumns as Columns;
-use std::collections::{HashMap, HashSet}; // old name
+use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
 pub(crate) struct CombinedColumns {

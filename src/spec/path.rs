@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-pub(super) use self::PathStep as Step; // old name
+pub(super) use self::PathStep as Step;
 pub(super) use self::PathTracker as Walker;
-use crate::input::json::Cursor; // old name
+use crate::input::json::Cursor;
 
 /// Follows the path through JSON text, byte by byte and without checking it.
 #[derive(Default)]

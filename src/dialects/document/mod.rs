@@ -13,7 +13,7 @@ pub(super) use self::json::{Children, Json, JsonError, JsonResult};
 use self::locator::Locator;
 use crate::error::{Error, Kind, Result};
 use crate::input::json::{Cursor, is_space};
-use crate::input::text::Position; // old name
+use crate::input::text::Position;
 
 /// A generated input repeats its faults on every row, so only the first few are reported.
 const WARNINGS: usize = 50;

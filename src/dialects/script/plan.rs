@@ -4,14 +4,14 @@
 
 use foldhash::HashSet;
 
-pub(super) use self::SheetStep as Step; // old name
+pub(super) use self::SheetStep as Step;
 pub(super) use self::StepKind as Work;
 use super::load::Load;
 use super::source::{Offset, ScriptText};
 use super::statement::{Action, LegendText, Statement};
 use super::table::ScriptTable;
 use crate::error::{Error, Result};
-use crate::model::limits; // old name
+use crate::model::limits;
 
 pub(super) struct SheetPlan<'a> {
     pub name: String,

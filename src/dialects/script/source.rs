@@ -8,7 +8,7 @@ pub(super) use self::ScriptText as Source;
 use crate::error::{Error, Result};
 use crate::input::text::Position;
 use crate::input::text::stream::{self, Stream};
-use crate::model::limits; // old name
+use crate::model::limits;
 
 /// Where something starts in the script, in bytes. What the caller adds to a script has no offset.
 pub(super) type Offset = Option<usize>;

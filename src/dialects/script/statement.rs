@@ -7,7 +7,7 @@ use super::load::{Load, LoadFormat};
 use super::source::{Offset, ScriptText};
 use super::table::ScriptTable;
 use super::tokens::Lexer;
-use crate::error::{Error, Result}; // old name
+use crate::error::{Error, Result};
 
 const KEYWORDS: [&str; 11] =
     ["table", "load", "loadcsv", "header", "vskip", "newsheet", "namesheet", "legend", "writelegend", "write", "save"];

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-pub(super) use self::HeaderLabel as Label; // old name
+pub(super) use self::HeaderLabel as Label;
 pub(super) use self::ScriptTable as Table;
 use super::selector::Selector;
 use super::tokens::Lexer;
 use crate::error::{Error, Kind, Result};
 use crate::model::color::Color;
 use crate::model::limits;
-use crate::model::style::{Align, Border, LineStyle, Style}; // old name
+use crate::model::style::{Align, Border, LineStyle, Style};
 
 const COLORS: [(&str, &str); 10] = [
     ("black", "000000"),

@@ -9,7 +9,7 @@ use super::xml::{DRAWING, RELATIONSHIPS, Xml};
 use crate::error::{Result, Within};
 use crate::model::chart::Chart;
 use crate::model::limits::{self, check_range};
-use crate::model::reference::Place; // old name
+use crate::model::reference::Place;
 
 const SHEET_DRAWING: &str = "http://schemas.openxmlformats.org/drawingml/2006/spreadsheetDrawing";
 const CHART: &str = "http://schemas.openxmlformats.org/drawingml/2006/chart";

@@ -17,7 +17,7 @@ use crate::model::limits;
 use crate::model::operand::Operand;
 use crate::model::reference::Area;
 use crate::model::style::Styling;
-use crate::model::validation::Validation; // old name
+use crate::model::validation::Validation;
 
 const EXCEL_2010: &str = "http://schemas.microsoft.com/office/spreadsheetml/2009/9/main";
 const EXCEL_SHARED: &str = "http://schemas.microsoft.com/office/excel/2006/main";

@@ -3,17 +3,17 @@
 mod head;
 mod tail;
 
-pub(crate) use self::ColumnSettings as ColumnLook; // old name
-pub(crate) use self::FloatingObject as Floating; // old name
-pub(super) use self::HeadState as Progress; // old name
-pub(crate) use self::SheetHead as Head; // old name
+pub(crate) use self::ColumnSettings as ColumnLook;
+pub(crate) use self::FloatingObject as Floating;
+pub(super) use self::HeadState as Progress;
+pub(crate) use self::SheetHead as Head;
 pub(crate) use self::SheetTail as Tail;
 pub(crate) use self::head::{ColumnSettings, SheetHead};
 pub(crate) use self::tail::{FloatingObject, SheetTail};
 use super::sheet_parts::notes::Notes;
 use super::xml::{MAIN, RELATIONSHIPS, Xml};
 use crate::model::reference::Area;
-use crate::package::store::Held; // old name
+use crate::package::store::Held;
 
 pub(crate) struct SheetPart {
     pub name: String,

@@ -6,7 +6,7 @@ pub(crate) use self::LinkTarget as Target;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits;
 use crate::model::names;
-use crate::model::reference::{Area, quoted, split_sheet}; // old name
+use crate::model::reference::{Area, quoted, split_sheet};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct LinkTarget {

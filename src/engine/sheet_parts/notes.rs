@@ -12,7 +12,7 @@ use crate::model::limits::{self, check_length};
 use crate::model::reference::Place;
 use crate::package::archive::{Content, Output};
 use crate::package::deflate::Piece;
-use crate::package::store::{Held, Store}; // old name
+use crate::package::store::{Held, Store};
 
 /// Shape ids are handed to sheets in blocks of this many.
 const BLOCK: u32 = 1024;

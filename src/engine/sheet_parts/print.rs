@@ -7,7 +7,7 @@ use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::limits::{self, check_length, check_range};
 use crate::model::print::{MarginKeys, NameOrNumber, PageText, Print};
-use crate::model::reference::{Area, Letters, Place}; // old name
+use crate::model::reference::{Area, Letters, Place};
 
 /// Excel's numbers for sizes of paper (ECMA-376, 18.3.1.63).
 const PAPERS: [(&str, u8); 13] = [

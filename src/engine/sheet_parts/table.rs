@@ -6,7 +6,7 @@ use crate::error::{Error, Result, Within};
 use crate::model::limits::{self, check_length};
 use crate::model::names;
 use crate::model::reference::Area;
-use crate::model::table::Table; // old name
+use crate::model::table::Table;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct TableColumn {

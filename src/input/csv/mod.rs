@@ -6,9 +6,9 @@ mod preamble;
 mod separators;
 mod split;
 
-pub(crate) use self::CsvCutter as Cutter; // old name
+pub(crate) use self::CsvCutter as Cutter;
 pub(crate) use self::CsvDialect as Dialect;
 pub(crate) use cutter::CsvCutter;
 pub(crate) use dialect::CsvDialect;
 pub(super) use preamble::header_row;
-pub(crate) use split::split; // old name
+pub(crate) use split::split;

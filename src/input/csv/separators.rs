@@ -4,7 +4,7 @@
 
 pub(super) use self::SeparatorScanner as Blocks;
 use super::CsvDialect;
-use crate::input::text::simd::{self, BLOCK, Bytes64}; // old name
+use crate::input::text::simd::{self, BLOCK, Bytes64};
 
 /// The separators in 64 bytes, as bit masks.
 #[derive(Debug, Clone, Copy, Default)]

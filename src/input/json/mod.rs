@@ -12,10 +12,10 @@ pub(crate) use record::{RecordReader, Wanted};
 pub(super) use rows::{Rows, Shape};
 pub(crate) use scanner::{ScanStop, ScanUntil, Scanner};
 
-pub(crate) use self::ScanStop as Stop; // old name
+pub(crate) use self::ScanStop as Stop;
 pub(crate) use self::ScanUntil as Until;
 use crate::error::Error;
-use crate::model::limits; // old name
+use crate::model::limits;
 
 #[inline]
 pub(crate) fn is_space(byte: u8) -> bool {

@@ -11,8 +11,8 @@ use std::sync::OnceLock;
 
 use foldhash::HashSet;
 
-pub(super) use self::LoadFormat as Format; // old name
-pub(super) use self::LoadSettings as Settings; // old name
+pub(super) use self::LoadFormat as Format;
+pub(super) use self::LoadSettings as Settings;
 use self::ScriptTable as Table;
 use self::rows::{Outlet, Write};
 use super::table::ScriptTable;
@@ -20,7 +20,7 @@ use crate::batch::Batch;
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
 use crate::input::{DataOptions, Files};
-use crate::pool::Pool; // old name
+use crate::pool::Pool;
 
 #[derive(Debug)]
 pub(super) struct Load {

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-pub(super) use self::SelectedValues as Found; // old name
+pub(super) use self::SelectedValues as Found;
 pub(super) use self::SelectorTree as Tree;
 use crate::dialects::script::selector::Selector;
 use crate::error::Result;
 use crate::input::json::Cursor;
 use crate::input::text::{AddedText, ParseError};
-use crate::model::value::Numeral; // old name
+use crate::model::value::Numeral;
 
 /// A prefix tree of selectors. The first node is the record.
 pub(super) struct SelectorTree(Vec<SelectorNode>);

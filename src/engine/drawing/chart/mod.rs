@@ -14,7 +14,7 @@ use self::plan::{ChartPlan, SeriesGroup};
 use super::CHART;
 use crate::engine::xml::{DRAWING, Xml};
 use crate::error::Result;
-use crate::model::chart::{Chart, ChartType, Legend, Stacking}; // old name
+use crate::model::chart::{Chart, ChartType, Legend, Stacking};
 
 /// The width and height in pixels.
 pub(crate) fn size(chart: &Chart) -> (u32, u32) {
