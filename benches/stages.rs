@@ -66,7 +66,7 @@ fn each_stage(criterion: &mut Criterion) {
     let chunks = chunks.share_text();
     for (name, compression) in [
         ("XML and CRC", Compression::None),
-        ("XML and hinted deflate", Compression::Fast),
+        ("XML and deflate in one pass", Compression::Fast),
         ("XML and zlib-rs", Compression::Small),
     ] {
         group.bench_function(name, |bencher| {

@@ -7,12 +7,12 @@ pub(crate) fn with_best_instructions<T>(work: impl FnOnce() -> T) -> T {
     {
         use std::is_x86_feature_detected as has;
 
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
         fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
 
-        if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") {
+        if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt") {
             // SAFETY: the processor has every feature that the function is compiled for.
             return unsafe { with_avx2(work) };
         }

@@ -1,9 +1,9 @@
 //! What tests/fuzz needs and cannot reach from outside. It exists only under `--cfg fuzzing`.
 
-use crate::package::deflate::{Hint, Piece, Workspace};
+use crate::engine::rows::arbitrary::write_both_ways;
 
-/// Deflate blocks for `data`, given hints as a position and a distance each.
-pub fn deflate(data: &[u8], hints: &[(u32, u32)]) -> Vec<u8> {
-    let hints: Vec<_> = hints.iter().map(|&(at, distance)| Hint { at, distance }).collect();
-    Piece::hinted(data, &hints, &mut Workspace::default()).blocks
+/// Rows made from `input`, as the writer codes them and without compression: deflate blocks, and the length and the
+/// CRC that they claim.
+pub fn deflate(input: &[u8]) -> [(Vec<u8>, Option<(u64, u32)>); 2] {
+    write_both_ways(input).expect("the store is in memory").map(|chunk| (chunk.bytes, chunk.checksum))
 }

@@ -1,24 +1,26 @@
 //! The stages of a render, one at a time, for the benchmarks. Nothing here is a stable interface.
 
-use crate::batch::{Batch, Content, RowError, RowSink};
-use crate::engine::rows::{Encoding, Fit, Frame, RowLook, Rows};
-use crate::engine::strings::Strings;
+use crate::batch::{Batch, ByRow, RowError};
+use crate::engine::rows::{Autofit, CellFormat, ChunkOptions, RowFormat, SheetRows};
+use crate::engine::strings::SharedStrings;
 use crate::engine::styles::{Styles, Xf};
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
 use crate::input::{DataOptions, Dataset};
+use crate::layout::{Findings, RowSink};
 use crate::model::options::Compression;
 use crate::model::style::Style;
+use crate::package::store::Store;
 use crate::pool::Pool;
 
-struct Sink<F>(F);
+struct EachBatch<F>(F);
 
-impl<F: FnMut(&Batch)> RowSink for Sink<F> {
+impl<F: FnMut(&Batch)> RowSink for EachBatch<F> {
     fn pool(&self) -> Pool {
         Pool::new(1)
     }
 
-    fn write(&mut self, batch: &Batch) -> Result<(), RowError> {
+    fn write(&mut self, batch: &mut Batch, _: Findings) -> Result<(), RowError> {
         self.0(batch);
         Ok(())
     }
@@ -29,54 +31,52 @@ impl<F: FnMut(&Batch)> RowSink for Sink<F> {
 }
 
 fn each_batch(data: &[u8], take: impl FnMut(&Batch)) -> Result<()> {
-    Dataset::open(Stream::new("data", data, None)?, None, &DataOptions::new(), &[], false)?.feed(&mut Sink(take))
+    Dataset::open(Stream::new("data", data, None)?, None, &DataOptions::new(), &[], false)?.feed(&mut EachBatch(take))
 }
 
 /// Cuts, parses and types data on one thread, and counts its cells.
 pub fn parse(data: &[u8]) -> Result<usize> {
     let mut cells = 0;
-    each_batch(data, |batch| cells += batch.entries.len()).map(|()| cells)
+    each_batch(data, |batch| cells += batch.columns.iter().map(|cells| cells.len()).sum::<usize>()).map(|()| cells)
 }
 
 /// Rows as the layout hands them to the engine.
 #[derive(Clone)]
-pub struct Chunks(Vec<Rows>);
+pub struct Chunks(Vec<SheetRows>);
 
 impl Chunks {
     /// The rows of a data file, without styles.
     pub fn new(data: &[u8]) -> Result<Self> {
-        let (mut chunks, mut rows, mut next_row) = (Vec::new(), Rows::default(), 0..);
+        let (mut chunks, mut by_row, mut next_row) = (Vec::new(), ByRow::default(), 0..);
         each_batch(data, |batch| {
-            let mut start = 0;
-            for (row, index) in batch.rows.iter().zip(&mut next_row) {
-                for entry in &batch.entries[std::mem::replace(&mut start, row.end as usize)..row.end as usize] {
-                    if let Content::Plain(value) = &entry.content {
-                        rows.push(Frame { column: entry.field, xf: Xf(0), fit: Fit::Value }, value, &batch.text);
-                    }
+            let mut rows = SheetRows::default();
+            by_row.fill(batch);
+            for (row, index) in (0..batch.rows.len()).zip(&mut next_row) {
+                for cell in by_row.row(row) {
+                    let format = CellFormat { xf: Xf(0), fit: Autofit::Value };
+                    rows.push(cell.field, format, batch.value(cell.content), &batch.text);
                 }
-                rows.end_row(index, RowLook::default());
-                if rows.weight() >= crate::layout::CHUNK_WEIGHT {
-                    chunks.push(std::mem::take(&mut rows));
-                }
+                rows.end_rows(index..index + 1, RowFormat::default());
             }
+            chunks.push(rows);
         })?;
-        chunks.push(rows);
         Ok(Self(chunks))
     }
 
     /// Looks their text up in a new string table.
     #[must_use]
     pub fn share_text(mut self) -> Self {
-        let mut strings = Strings::default();
+        let mut strings = SharedStrings::default();
         self.0.iter_mut().for_each(|rows| rows.share_text(&mut strings, false));
         self
     }
 
-    /// Writes and compresses their XML, and counts the bytes.
-    pub fn encode(self, compression: Compression) -> Result<usize> {
+    /// Writes and compresses their XML, and counts its bytes.
+    pub fn encode(self, compression: Compression) -> Result<u64> {
         let mut styles = Styles::default();
         styles.xf(&Style::new())?;
-        let encoding = Encoding { measures: styles.measures(), compression, compact: false };
-        Ok(self.0.into_iter().map(|rows| encoding.encode(rows).bytes.len()).sum())
+        let options =
+            ChunkOptions { measures: styles.measures(), compression, compact: false, store: Store::new(false) };
+        self.0.into_iter().map(|rows| Ok(options.write(rows)?.length)).sum()
     }
 }

@@ -1,108 +1,186 @@
-//! Parsed rows on their way to the layout: what every front end produces.
+//! Parsed rows on their way to the layout, as typed columns: what every front end produces.
 
+mod column;
+
+use foldhash::HashMap;
+
+#[cfg(feature = "render")]
+pub(crate) use self::column::TextColumns;
+pub(crate) use self::column::{CellContent, CellType, ColumnCells, Entry, Vector, column_mut};
 use crate::error::Error;
-use crate::model::cell::{Cell, Extras};
-use crate::model::style::Styling;
+use crate::model::cell::Extras;
+use crate::model::style::{StyleId, Styling};
 use crate::model::value::Value;
+
+/// The cells at which a front end that gets them one by one hands its batch on.
+pub(crate) const BATCH_CELLS: usize = 24 << 10;
+/// The same for their text.
+pub(crate) const BATCH_BYTES: usize = 256 << 10;
 
 /// Some rows of one block. A batch stands alone, so that any thread can make one.
 #[derive(Debug, Default)]
 pub(crate) struct Batch {
     /// The arena of the values. A parser moves its input here, so most text is never copied.
     pub text: String,
-    /// The keys that the fields of [`Fields::Keyed`] rows index, in order of first appearance.
+    /// The key of each field of a record, in order of first appearance.
     /// Each one becomes a column, even without a value, unless the block lists its columns.
     pub keys: Vec<String>,
-    pub rows: Vec<Row>,
-    pub entries: Vec<Entry>,
-    /// The styles of single cells.
+    pub rows: Vec<BatchRow>,
+    /// By field. A blank without a style needs no entry.
+    pub columns: Vec<ColumnCells>,
+    /// An entry's style is one more than an index into these.
     pub styles: Vec<Styling>,
-    /// The cells that have more than a value and a style.
-    pub details: Vec<(Value, Extras)>,
+    /// The cells that the layout must look at one by one.
+    pub details: Vec<(Value, Option<Box<Extras>>)>,
+    style_numbers: HashMap<StyleId, u32>,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Row {
-    /// Where its entries end; they start where the previous row's end.
-    pub end: u32,
+pub(crate) struct BatchRow {
     /// Where it starts in the parser's input, for errors.
     #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a parser has an input to point into"))]
     pub offset: u32,
-    pub fields: Fields,
+    pub shape: RowShape,
 }
 
-/// What the fields of a row's entries mean.
+/// What a row's fields are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Fields {
-    /// Positions in an array row, ascending.
-    Positional,
-    /// Indexes into [`Batch::keys`], in any order, each at most once.
-    Keyed,
+pub(crate) enum RowShape {
+    /// Positions.
+    Array,
+    /// Indexes into [`Batch::keys`].
+    Record,
+    /// The block's columns. Only the layout makes such rows.
+    Columns,
 }
 
-/// One cell. A blank without a style needs no entry.
+/// A cell, as seen from its row.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Entry {
-    pub content: Content,
+pub(crate) struct RowCell {
+    pub content: CellContent,
     pub field: u16,
-    /// 0 for none, else one more than an index into [`Batch::styles`].
-    pub style: u16,
+    pub style: u32,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Content {
-    Plain(Value),
-    /// An index into [`Batch::details`].
-    Detailed(u32),
+impl RowCell {
+    pub(crate) const EMPTY: Self = Self { content: CellContent::Plain(Value::Blank), field: 0, style: 0 };
 }
 
-impl Entry {
-    /// Whether it is this value and no more.
-    pub(crate) fn is(&self, value: Value) -> bool {
-        self.style == 0 && matches!(self.content, Content::Plain(own) if own == value)
-    }
+/// A batch's cells row by row, for the rows that cannot be written a column at a time.
+#[derive(Default)]
+pub(crate) struct ByRow {
+    cells: Vec<RowCell>,
+    /// Where the cells of each row start, and where the last row's end.
+    bounds: Vec<u32>,
 }
 
 impl Batch {
-    #[inline]
-    #[cfg(feature = "render")]
+    /// Adds a value to the row that is not ended yet.
+    #[inline(always)]
     pub(crate) fn push(&mut self, field: u16, value: Value) {
-        self.entries.push(Entry { content: Content::Plain(value), field, style: 0 });
-    }
-
-    /// Stores a style for entries to name. A batch must be handed on before it has 65,535.
-    pub(crate) fn add_style(&mut self, style: Styling) -> u16 {
-        self.styles.push(style);
-        self.styles.len() as u16
+        self.push_cell(field, value, 0, None);
     }
 
     #[inline(always)]
-    pub(crate) fn push_cell(&mut self, field: u16, cell: Cell<'_>) {
-        let value = cell.scalar.stored_in(&mut self.text);
-        let style = cell.style.map_or(0, |style| self.add_style(style));
-        let content = self.content(value, cell.extras);
-        self.entries.push(Entry { content, field, style });
+    pub(crate) fn push_cell(&mut self, field: u16, value: Value, style: u32, extras: Option<Box<Extras>>) {
+        self.push_in_row(self.rows.len() as u32, field, value, style, extras);
+    }
+
+    /// Each column must be filled from top to bottom.
+    #[inline(always)]
+    pub(crate) fn push_in_row(&mut self, row: u32, field: u16, value: Value, style: u32, extras: Option<Box<Extras>>) {
+        let column = column_mut(&mut self.columns, field);
+        if extras.is_none() {
+            return column.push(row, CellContent::Plain(value), style);
+        }
+        column.push(row, CellContent::Detailed(self.details.len() as u32), style);
+        self.details.push((value, extras));
+    }
+
+    /// Stores a style, and returns its number for entries.
+    pub(crate) fn add_style(&mut self, style: Styling) -> u32 {
+        self.styles.push(style);
+        self.styles.len() as u32
+    }
+
+    /// The same for a style that the batch may have already.
+    #[inline]
+    pub(crate) fn style_number(&mut self, style: StyleId) -> u32 {
+        self.style_numbers.get(&style).copied().unwrap_or_else(|| {
+            let number = self.add_style(style.into());
+            *self.style_numbers.entry(style).or_insert(number)
+        })
     }
 
     #[inline]
-    pub(crate) fn content(&mut self, value: Value, extras: Option<Box<Extras>>) -> Content {
-        let Some(extras) = extras else { return Content::Plain(value) };
-        self.details.push((value, *extras));
-        Content::Detailed(self.details.len() as u32 - 1)
+    pub(crate) fn end_row(&mut self, shape: RowShape, offset: usize) {
+        self.rows.push(BatchRow { offset: offset as u32, shape });
     }
 
-    #[inline]
-    pub(crate) fn end_row(&mut self, fields: Fields, offset: usize) {
-        self.rows.push(Row { end: self.entries.len() as u32, offset: offset as u32, fields });
+    /// Forgets the cells of the row that is not ended.
+    #[cfg(feature = "render")]
+    pub(crate) fn drop_open_row(&mut self) {
+        for vector in self.columns.iter_mut().flat_map(ColumnCells::vectors_mut) {
+            vector.entries.pop_if(|last| last.row as usize == self.rows.len());
+        }
+    }
+
+    /// `None` if there are rows of both shapes, or no rows.
+    pub(crate) fn shape(&self) -> Option<RowShape> {
+        let first = self.rows.first()?.shape;
+        self.rows.iter().fold(true, |are_alike, row| are_alike & (row.shape == first)).then_some(first)
+    }
+
+    /// The fields up to the last that has a cell.
+    pub(crate) fn width(&self) -> usize {
+        self.columns.iter().rposition(|column| !column.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    pub(crate) fn value(&self, content: CellContent) -> Value {
+        match content {
+            CellContent::Plain(value) => value,
+            CellContent::Detailed(index) => self.details[index as usize].0,
+        }
     }
 
     /// Forgets the rows, and keeps the keys and the memory.
     pub(crate) fn clear(&mut self) {
         self.text.clear();
         self.rows.clear();
-        self.entries.clear();
+        self.columns.iter_mut().for_each(ColumnCells::clear);
         self.styles.clear();
         self.details.clear();
+        self.style_numbers.clear();
+    }
+}
+
+impl ByRow {
+    /// Sorts the cells of `batch` by row, in the memory of the batch before.
+    pub(crate) fn fill(&mut self, batch: &Batch) {
+        let count = batch.rows.len();
+        self.bounds.clear();
+        self.bounds.resize(count + 2, 0);
+        for vector in batch.columns.iter().flat_map(ColumnCells::vectors) {
+            vector.entries.iter().for_each(|entry| self.bounds[entry.row as usize + 2] += 1);
+        }
+        (2..count + 2).for_each(|row| self.bounds[row] += self.bounds[row - 1]);
+        self.cells.resize(self.bounds[count + 1] as usize, RowCell::EMPTY);
+        for (field, column) in (0..).zip(&batch.columns) {
+            for Vector { cell_type, entries } in column.vectors() {
+                for entry in entries {
+                    let next = &mut self.bounds[entry.row as usize + 1];
+                    self.cells[*next as usize] =
+                        RowCell { content: entry.content(*cell_type), field, style: entry.style };
+                    *next += 1;
+                }
+            }
+        }
+    }
+
+    /// The cells of a row, by field.
+    #[inline]
+    pub(crate) fn row(&self, index: usize) -> &[RowCell] {
+        &self.cells[self.bounds[index] as usize..self.bounds[index + 1] as usize]
     }
 }
 
@@ -120,15 +198,4 @@ impl From<Error> for RowError {
     fn from(error: Error) -> Self {
         Self { error, row: None, field: None }
     }
-}
-
-/// Where a front end sends the rows of one block, in order.
-#[cfg(feature = "render")]
-pub(crate) trait RowSink {
-    fn pool(&self) -> crate::pool::Pool;
-
-    fn write(&mut self, batch: &Batch) -> Result<(), RowError>;
-
-    /// Fails when warnings count as errors.
-    fn warn(&mut self, warning: Error) -> Result<(), Error>;
 }

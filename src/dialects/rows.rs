@@ -2,24 +2,20 @@
 
 use std::io::Write;
 
-use foldhash::HashMap;
-
-use super::document::{Json, Reading};
-use crate::batch::{Batch, Entry, Fields, RowError, RowSink};
+use super::document::{Json, JsonResult};
+use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, RowError, RowShape};
 use crate::error::{Error, Kind, Result};
-use crate::input::CHUNK_BYTES;
 use crate::input::json::Cursor;
 use crate::input::text::AddedText;
+use crate::layout::{Findings, RowSink};
 use crate::model::block::Block;
 use crate::model::cell::Extras;
+use crate::model::kind::NumberKind;
 use crate::model::limits;
 use crate::model::sheet::Sheet;
 use crate::model::style::StyleId;
-use crate::model::value::{NumberKind, Numeral, Span, Value};
+use crate::model::value::{Numeral, Span, Value};
 use crate::workbook::{SheetWriter, Workbook};
-
-/// With the widest row on top, a batch still has fewer styles than it can number.
-const BATCH_CELLS: usize = 32 << 10;
 
 /// Starts a sheet that has only rows, from A1 on. `path` is what the workbook's messages call it.
 pub(super) fn plain_sheet<'b, W: Write>(
@@ -37,9 +33,8 @@ pub(super) fn plain_sheet<'b, W: Write>(
 #[derive(Default)]
 pub(super) struct Rows<'a> {
     batch: Batch,
-    /// One for each entry of the batch.
-    origins: Vec<Json<'a>>,
-    style_numbers: HashMap<StyleId, u16>,
+    /// For each cell of the batch, its row, its column and its place in the document.
+    origins: Vec<(u32, u16, Json<'a>)>,
 }
 
 impl<'a> Rows<'a> {
@@ -49,7 +44,7 @@ impl<'a> Rows<'a> {
 
     /// A value with the type it has in JSON. An array or an object gives compact JSON text.
     #[inline]
-    pub(super) fn value(&mut self, json: Json<'a>) -> Reading<'a, Value> {
+    pub(super) fn value(&mut self, json: Json<'a>) -> JsonResult<'a, Value> {
         Ok(match json.mark() {
             b'n' => Value::Blank,
             b't' => Value::Bool(true),
@@ -73,7 +68,7 @@ impl<'a> Rows<'a> {
             },
             Numeral::Exact(value) => general(value),
             Numeral::Rounded(value) => {
-                origin.warn(Kind::Limit, "this number is rounded to the nearest one that a cell can hold");
+                origin.warn(Kind::Limit, Numeral::ROUNDED);
                 general(value)
             }
         }
@@ -88,50 +83,45 @@ impl<'a> Rows<'a> {
         value: Value,
         style: Option<StyleId>,
         extras: Option<Box<Extras>>,
-    ) -> Reading<'a, ()> {
+    ) -> JsonResult<'a, ()> {
         if column >= usize::from(limits::COLUMNS) {
             return Err(origin.problem(Error::limit(format!("a sheet has at most {} columns", limits::COLUMNS))));
         }
-        if self.batch.text.len() > CHUNK_BYTES + limits::RECORD_BYTES {
+        if self.batch.text.len() > BATCH_BYTES + limits::RECORD_BYTES {
             return Err(origin.problem(crate::input::too_long("this row")));
         }
         if value == Value::Blank && style.is_none() && extras.is_none() {
             return Ok(());
         }
-        let number = |style| *self.style_numbers.entry(style).or_insert_with(|| self.batch.add_style(style.into()));
-        let style = style.map_or(0, number);
-        let content = self.batch.content(value, extras);
-        self.batch.entries.push(Entry { content, field: column as u16, style });
-        self.origins.push(origin);
+        let style = style.map_or(0, |style| self.batch.style_number(style));
+        self.batch.push_cell(column as u16, value, style, extras);
+        self.origins.push((self.batch.rows.len() as u32, column as u16, origin));
         Ok(())
     }
 
     #[inline]
     pub(super) fn end_row(&mut self, sheet: &mut impl RowSink) -> Result<()> {
-        self.batch.end_row(Fields::Positional, 0);
-        let cells = self.batch.entries.len().max(self.batch.rows.len());
-        if cells >= BATCH_CELLS || self.batch.text.len() >= CHUNK_BYTES { self.flush(sheet) } else { Ok(()) }
+        self.batch.end_row(RowShape::Array, 0);
+        let cells = self.origins.len().max(self.batch.rows.len());
+        if cells >= BATCH_CELLS || self.batch.text.len() >= BATCH_BYTES { self.flush(sheet) } else { Ok(()) }
     }
 
     /// Hands on the rows so far. A block must end with this.
     pub(super) fn flush(&mut self, sheet: &mut impl RowSink) -> Result<()> {
-        sheet.write(&self.batch).map_err(|fault| match self.origin(&fault) {
+        sheet.write(&mut self.batch, Findings::default()).map_err(|fault| match self.origin(&fault) {
             Some(origin) => origin.problem(fault.error).into(),
             None => fault.error,
         })?;
         self.batch.clear();
         self.origins.clear();
-        self.style_numbers.clear();
         Ok(())
     }
 
     /// The cell at fault, or else the first of its row.
     fn origin(&self, fault: &RowError) -> Option<Json<'a>> {
-        let row = fault.row?;
-        let start = row.checked_sub(1).map_or(0, |above| self.batch.rows[above].end as usize);
-        let mut entries = start..self.batch.rows.get(row)?.end as usize;
-        let entry = entries.find(|&entry| fault.field.is_none_or(|field| field == self.batch.entries[entry].field));
-        entry.map(|entry| self.origins[entry])
+        let is_blamed =
+            |row: u32, column| fault.row == Some(row as usize) && fault.field.is_none_or(|field| field == column);
+        self.origins.iter().find(|&&(row, column, _)| is_blamed(row, column)).map(|&(.., origin)| origin)
     }
 }
 
@@ -142,7 +132,7 @@ pub(super) fn general(value: Value) -> Value {
 }
 
 /// An array or an object without its white space.
-pub(super) fn compact(json: Json<'_>) -> Reading<'_, String> {
+pub(super) fn compact(json: Json<'_>) -> JsonResult<'_, String> {
     let mut added = AddedText::behind(json.raw());
     let scalar = Cursor::new(json.raw()).scalar(&mut added).map_err(|flaw| json.problem(flaw.error))?;
     let (Numeral::Exact(value) | Numeral::Rounded(value)) = scalar;

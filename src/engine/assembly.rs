@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::drawing::{self, Figure};
+use super::drawing::{self, DrawingObject};
 use super::relationships::Relationships;
-use super::sheet::{Floating, SheetPart, Tail};
+use super::sheet::{FloatingObject, SheetPart, SheetTail};
 use super::sheet_parts::{metadata, properties, theme};
 use super::xml::Xml;
 use super::{Engine, SheetId};
@@ -70,9 +70,9 @@ impl Engine {
         }
         for (index, shapes, comments) in assembly.notes {
             output.start_part(&shapes)?;
-            self.sheets[index].notes.write_shapes(&mut self.store, output)?;
+            self.sheets[index].notes.write_shapes(&self.store, output, &self.pool)?;
             output.start_part(&comments)?;
-            self.sheets[index].notes.write_comments(&mut self.store, output)?;
+            self.sheets[index].notes.write_comments(&self.store, output, &self.pool)?;
         }
         output.start_part("xl/sharedStrings.xml")?;
         self.strings.write(output)?;
@@ -175,22 +175,22 @@ impl<'a> Assembly<'a> {
         self.relate(&sheet_path(index), &links);
     }
 
-    fn add_drawing(&mut self, tail: &'a Tail) -> String {
+    fn add_drawing(&mut self, tail: &'a SheetTail) -> String {
         let (mut links, mut figures) = (Relationships::default(), Vec::new());
         for (place, floating) in &tail.floating {
             match floating {
-                Floating::Chart(chart, part) => {
+                FloatingObject::Chart(chart, part) => {
                     links.add("chart", self.add_numbered("charts/chart", "drawingml.chart", part));
-                    figures.push((*place, Figure::Chart(chart)));
+                    figures.push((*place, DrawingObject::Chart(chart)));
                 }
-                Floating::Picture(picture) => {
+                FloatingObject::Picture(picture) => {
                     let (bytes, extension) = (picture.bytes(), picture.extension());
                     if !self.pictures.contains_key(bytes) {
                         let path = self.add_file("media/image", extension, format!("image/{extension}"), bytes.into());
                         self.pictures.insert(bytes, path);
                     }
                     links.add("image", self.pictures[bytes].clone());
-                    figures.push((*place, Figure::Picture(picture)));
+                    figures.push((*place, DrawingObject::Picture(picture)));
                 }
             }
         }

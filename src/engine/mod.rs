@@ -17,12 +17,12 @@ pub(crate) mod xml;
 
 use std::collections::VecDeque;
 
-use self::rows::{Encoded, Encoding, Rows};
-use self::sheet::{Head, Progress, SheetPart};
-use self::sheet_parts::notes::Pending;
-use self::strings::Strings;
+use self::rows::{ChunkOptions, SheetRows, WrittenChunk};
+use self::sheet::{HeadState, SheetHead, SheetPart};
+use self::sheet_parts::notes::PendingNotes;
+use self::strings::SharedStrings;
 use self::styles::Styles;
-pub(crate) use self::workbook::Contents;
+pub(crate) use self::workbook::WorkbookContents;
 use crate::error::{Error, Result};
 use crate::model::options::Options;
 use crate::package::archive::{Content, Output, PART_LIMIT};
@@ -40,16 +40,16 @@ pub(crate) struct SheetId(pub usize);
 
 pub(crate) struct Engine {
     pub styles: Styles,
-    pub strings: Strings,
-    pub contents: Contents,
+    pub strings: SharedStrings,
+    pub contents: WorkbookContents,
     pub options: Options,
     pub pool: Pool,
     sheets: Vec<SheetPart>,
     /// How many sheets have been streamed out whole.
     released: usize,
-    encoding: VecDeque<(SheetId, u32, Task<Encoded>)>,
-    spare: Vec<Rows>,
-    notes: Pending,
+    writing: VecDeque<(SheetId, u32, Task<Result<WrittenChunk>>)>,
+    spare: Vec<SheetRows>,
+    notes: PendingNotes,
     store: Store,
     pub(crate) sheet_bytes: u64,
 }
@@ -58,22 +58,22 @@ impl Engine {
     pub(crate) fn new(options: Options) -> Self {
         Self {
             styles: Styles::default(),
-            strings: Strings::default(),
-            contents: Contents::default(),
+            strings: SharedStrings::default(),
+            contents: WorkbookContents::default(),
             pool: Pool::new(options.thread_count()),
             sheets: Vec::new(),
             released: 0,
-            encoding: VecDeque::new(),
+            writing: VecDeque::new(),
             spare: Vec::new(),
-            notes: Pending::default(),
-            store: if options.stream { Store::in_memory() } else { Store::default() },
+            notes: PendingNotes::default(),
+            store: Store::new(!options.stream),
             sheet_bytes: SHEET_BYTES,
             options,
         }
     }
 
     /// Adds a sheet, whose tab comes last. When streaming, the sheets before it must be closed.
-    pub(crate) fn add_sheet(&mut self, name: String, head: Head) -> SheetId {
+    pub(crate) fn add_sheet(&mut self, name: String, head: SheetHead) -> SheetId {
         let id = SheetId(self.sheets.len());
         self.sheets.push(SheetPart::new(name, head));
         self.contents.tabs.push(id);
@@ -101,7 +101,7 @@ impl Engine {
 
     /// Takes the rows for writing, and says whether the sheet has room for more.
     /// Unless streaming, chunks may come in any order.
-    pub(crate) fn submit(&mut self, id: SheetId, rows: &mut Rows) -> Result<bool> {
+    pub(crate) fn submit(&mut self, id: SheetId, rows: &mut SheetRows) -> Result<bool> {
         let Some(first_row) = rows.first_row() else { return Ok(true) };
         self.styles.ensure_defaults()?;
         let mut rows = std::mem::replace(rows, self.spare.pop().unwrap_or_default());
@@ -110,12 +110,13 @@ impl Engine {
         rows.share_text(&mut self.strings, is_small);
         self.sheets[id.0].body.bound += rows.xml_bound() as u64;
         let Options { compression, compact, stream, .. } = self.options;
-        let encoding = Encoding { measures: self.styles.measures(), compression, compact };
+        let options =
+            ChunkOptions { measures: self.styles.measures(), compression, compact, store: self.store.clone() };
         let is_first_streamed = stream && self.sheets[id.0].head().is_some();
-        if is_first_streamed || (is_small && self.encoding.is_empty()) {
-            self.hold(id, first_row, encoding.encode(rows))?;
+        if is_first_streamed || (is_small && self.writing.is_empty()) {
+            self.collect(id, first_row, options.write(rows)?);
         } else {
-            self.encoding.push_back((id, first_row, self.pool.spawn(move || encoding.encode(rows))));
+            self.writing.push_back((id, first_row, self.pool.spawn(move || options.write(rows))));
             self.settle(self.pool.window())?;
         }
         if is_first_streamed {
@@ -147,26 +148,25 @@ impl Engine {
 
     /// Collects finished chunks, and waits until at most `leaving` are under way.
     fn settle(&mut self, leaving: usize) -> Result<()> {
-        while (self.encoding.len() > leaving || self.encoding.front().is_some_and(|(.., task)| task.is_done()))
-            && let Some((id, first_row, task)) = self.encoding.pop_front()
+        while (self.writing.len() > leaving || self.writing.front().is_some_and(|(.., task)| task.is_done()))
+            && let Some((id, first_row, task)) = self.writing.pop_front()
         {
-            self.hold(id, first_row, task.wait())?;
+            self.collect(id, first_row, task.wait()?);
         }
         Ok(())
     }
 
-    fn hold(&mut self, id: SheetId, first_row: u32, encoded: Encoded) -> Result<()> {
-        let Encoded { bytes, source, widths, used, spent } = encoded;
+    fn collect(&mut self, id: SheetId, first_row: u32, chunk: WrittenChunk) {
+        let WrittenChunk { held, length, widths, used, spent } = chunk;
         if self.spare.len() <= self.pool.window() {
             self.spare.push(spent);
         }
         let body = &mut self.sheets[id.0].body;
-        body.length += source.map_or(bytes.len() as u64, |source| source.length);
+        body.length += length;
         body.used = used.map(|used| used.joined(body.used)).or(body.used);
         body.widths.resize(body.widths.len().max(widths.len()), 0);
         body.widths.iter_mut().zip(widths).for_each(|(widest, width)| *widest = width.max(*widest));
-        body.chunks.push((first_row, self.store.hold(bytes, source)?));
-        Ok(())
+        body.chunks.push((first_row, held));
     }
 
     /// When streaming, passes on what is ready.
@@ -182,19 +182,19 @@ impl Engine {
 
     fn write_sheets(&mut self, output: &mut dyn Output) -> Result<()> {
         while let Some(sheet) = self.sheets.get_mut(self.released) {
-            match std::mem::replace(&mut sheet.progress, Progress::Started) {
-                Progress::Open => {
-                    sheet.progress = Progress::Open;
+            match std::mem::replace(&mut sheet.progress, HeadState::Started) {
+                HeadState::Open => {
+                    sheet.progress = HeadState::Open;
                     break;
                 }
-                Progress::Fixed(head) => {
+                HeadState::Fixed(head) => {
                     output.start_part(&assembly::sheet_path(self.released))?;
                     output.write(Content::Plain(&head))?;
                 }
-                Progress::Started => {}
+                HeadState::Started => {}
             }
             sheet.body.chunks.sort_by_key(|&(first_row, _)| first_row);
-            self.store.release_all(sheet.body.chunks.drain(..).map(|(_, held)| held), output, &self.pool)?;
+            self.store.release(sheet.body.chunks.drain(..).map(|(_, held)| held), output, &self.pool)?;
             if !sheet.is_closed {
                 break;
             }

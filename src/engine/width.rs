@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use super::styles::formats::{self, Token};
+use crate::model::format_code::{self, FormatToken};
 use crate::model::style::{Rotation, Style};
 
 /// Widths of columns, in characters: Excel's own, the most that fitting gives, and what a column has besides.
@@ -110,7 +110,7 @@ impl WidthMeasure {
         Self {
             scale: (256.0 * face * weight * slope * size) as u32,
             indent: u32::from(style.indent.unwrap_or(0)) * DIGIT * 4 / 3,
-            numbers: style.format.as_ref().map_or(Numbers::General, |format| Numbers::of(formats::code(format))),
+            numbers: style.format.as_ref().map_or(Numbers::General, |format| Numbers::of(format_code::code(format))),
         }
     }
 
@@ -142,8 +142,8 @@ impl WidthMeasure {
 impl Numbers {
     /// The widest of the format's sections.
     fn of(code: &str) -> Self {
-        let tokens: Vec<Token<'_>> = formats::tokens(code).map_while(Result::ok).collect();
-        let sections = tokens.split(|token| *token == Token::Code(";"));
+        let tokens: Vec<FormatToken<'_>> = format_code::tokens(code).map_while(Result::ok).collect();
+        let sections = tokens.split(|token| *token == FormatToken::Code(";"));
         sections.map(Self::of_section).reduce(Self::wider).unwrap_or(Self::General)
     }
 
@@ -156,15 +156,15 @@ impl Numbers {
         }
     }
 
-    fn of_section(tokens: &[Token<'_>]) -> Self {
+    fn of_section(tokens: &[FormatToken<'_>]) -> Self {
         let (mut digits, mut has_digits, mut is_constant, mut is_past_point) = (Digits::default(), false, false, false);
         for token in tokens {
             let code = match token {
-                Token::Literal(text) => {
+                FormatToken::Literal(text) => {
                     digits.rest += u32::from(of_text(text));
                     continue;
                 }
-                Token::Code(code) => code.to_ascii_lowercase(),
+                FormatToken::Code(code) => code.to_ascii_lowercase(),
             };
             let count = code.len() as u32;
             match (code.as_bytes()[0], count) {

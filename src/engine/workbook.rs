@@ -1,6 +1,5 @@
 //! The workbook part: tabs and defined names.
 
-pub(crate) use self::WorkbookContents as Contents;
 use super::SheetId;
 use super::sheet::{SheetHead, SheetPart};
 use super::xml::{MAIN, RELATIONSHIPS, Xml};

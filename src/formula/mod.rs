@@ -4,7 +4,6 @@ mod functions;
 mod parser;
 mod tokens;
 
-pub(crate) use self::ArrayUse as Arrays;
 use self::parser::StoredFormula;
 use self::tokens::{TokenKind, tokenize};
 use crate::error::{Error, Result};

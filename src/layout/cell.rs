@@ -4,18 +4,20 @@ use std::borrow::Cow;
 
 use super::Desk;
 use super::styles::{PLAIN, StyleLayers};
-use crate::engine::rows::{CellFormula, Fit};
-use crate::engine::sheet_parts::links::Target;
+use crate::engine::rows::{Autofit, CellFormula};
+use crate::engine::sheet_parts::links::LinkTarget;
 use crate::engine::sheet_parts::notes;
 use crate::engine::xml::word;
 use crate::error::{Error, Kind, Location, Result, Within, excerpt};
-use crate::formula::{Arrays, ColumnOf, Formula, Mention};
-use crate::model::cell::{Cell, Extras, Note, Type};
-use crate::model::date::Moment;
+use crate::formula::{ArrayUse, ColumnOf, Formula, Mention};
+use crate::model::cell::{Cell, Extras, Note};
+use crate::model::date::Temporal;
+use crate::model::kind::NumberKind;
+use crate::model::kind::Type;
 use crate::model::limits;
 use crate::model::reference::{Area, Place, cell_name, split_sheet};
 use crate::model::style::StyleId;
-use crate::model::value::{ErrorValue, NumberKind, Numeral, PackedF64, Span, Value};
+use crate::model::value::{ErrorValue, Numeral, PackedF64, Span, Value};
 
 /// A cell that nothing is wrong with.
 #[derive(Debug, Clone)]
@@ -32,7 +34,7 @@ pub(super) struct CheckedCell<'a> {
 /// The room that a cell's content has, which decides the columns that it widens.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum WidthShare {
-    Column(Fit),
+    Column(Autofit),
     /// It belongs to no block, so its text may run into an empty neighbour.
     Free,
     /// Up to this column.
@@ -44,7 +46,7 @@ pub(super) enum WidthShare {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Detail {
     pub formula: Option<CellFormula>,
-    pub link: Option<Target>,
+    pub link: Option<LinkTarget>,
     pub note: Option<Note>,
     pub runs: Vec<(String, StyleId)>,
 }
@@ -70,7 +72,7 @@ impl<'a> CheckedCell<'a> {
             value,
             arena: arena.into(),
             stack,
-            room: WidthShare::Column(Fit::Value),
+            room: WidthShare::Column(Autofit::Value),
             awaited: NumberKind::Plain,
             detail: None,
         }
@@ -124,7 +126,7 @@ impl<'a> CheckedCell<'a> {
 
     /// Makes the cell a formula, whose stored result is its value.
     pub(super) fn set_formula(&mut self, formula: &Formula, array: Option<Area>, place: Place) {
-        let spills = formula.arrays >= if array.is_some() { Arrays::Dynamic } else { Arrays::OfRanges };
+        let spills = formula.arrays >= if array.is_some() { ArrayUse::Dynamic } else { ArrayUse::OfRanges };
         let array = array.or(spills.then_some(place.into()));
         let formula = CellFormula { text: formula.at_row(place.row), array, spills };
         self.detail.get_or_insert_default().formula = Some(formula);
@@ -230,7 +232,7 @@ impl<'a> CheckedCell<'a> {
     }
 
     fn link(&mut self, address: &str, context: CellContext<'_>, desk: &mut Desk) -> Result<()> {
-        match Target::parse(address)? {
+        match LinkTarget::parse(address)? {
             Some(target) => {
                 let sheet =
                     target.location.as_deref().filter(|_| target.url.is_none()).and_then(|place| split_sheet(place).0);
@@ -290,9 +292,9 @@ pub(super) fn conformed(value: Value, arena: &str, kind: Option<Type>) -> Option
 
 #[inline]
 fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
-    let moment = |moment: Option<Moment>, shown| match moment? {
-        Moment::Serial(serial, _) => Some(Value::Number(PackedF64(serial), shown)),
-        Moment::OutOfRange(_) => Some(value),
+    let moment = |moment: Option<Temporal>, shown| match moment? {
+        Temporal::Serial(serial, _) => Some(Value::Number(PackedF64(serial), shown)),
+        Temporal::OutOfRange(_) => Some(value),
     };
     match (kind, value) {
         (_, Value::Blank)
@@ -318,10 +320,10 @@ fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
         (Type::Duration, Value::Number(serial, NumberKind::Time | NumberKind::Duration)) => {
             Some(Value::Number(serial, NumberKind::Duration))
         }
-        (Type::Date, Value::Text(span)) => moment(Moment::parse_date(span.of(arena)), NumberKind::Date),
-        (Type::DateTime, Value::Text(span)) => moment(Moment::parse_date(span.of(arena)), NumberKind::DateTime),
-        (Type::Time, Value::Text(span)) => moment(Moment::parse_time(span.of(arena)), NumberKind::Time),
-        (Type::Duration, Value::Text(span)) => moment(Moment::parse_duration(span.of(arena)), NumberKind::Duration),
+        (Type::Date, Value::Text(span)) => moment(Temporal::parse_date(span.of(arena)), NumberKind::Date),
+        (Type::DateTime, Value::Text(span)) => moment(Temporal::parse_date(span.of(arena)), NumberKind::DateTime),
+        (Type::Time, Value::Text(span)) => moment(Temporal::parse_time(span.of(arena)), NumberKind::Time),
+        (Type::Duration, Value::Text(span)) => moment(Temporal::parse_duration(span.of(arena)), NumberKind::Duration),
         (Type::Error, Value::Text(span)) => ErrorValue::parse(span.of(arena)).map(Value::Error),
         _ => None,
     }

@@ -6,15 +6,15 @@ use foldhash::{HashMap, HashSet};
 
 use super::names::folded;
 use super::styles::StyleRegistry;
-use crate::engine::drawing::chart::{self, Data, Point};
-use crate::engine::sheet::{Floating, SheetPart};
-use crate::engine::styles::formats;
+use crate::engine::drawing::chart::{self, ChartData, Point};
+use crate::engine::sheet::{FloatingObject, SheetPart};
 use crate::engine::{Engine, SheetId};
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::chart::Chart;
+use crate::model::format_code;
 use crate::model::reference::{Area, Place, split_sheet};
 use crate::model::sheet::Sheet;
-use crate::model::stretches::Stretches;
+use crate::model::stretches::RowRanges;
 use crate::model::style::StyleId;
 use crate::model::value::Value;
 
@@ -35,8 +35,8 @@ pub(super) struct Charts {
 pub(super) struct ChartCells {
     wanted: HashSet<String>,
     /// The rows that are watched in any column, and in each.
-    rows: Stretches,
-    rows_by_column: HashMap<u16, Stretches>,
+    rows: RowRanges,
+    rows_by_column: HashMap<u16, RowRanges>,
     /// The first row under all of those.
     end: u32,
     /// By column and row.
@@ -64,6 +64,10 @@ impl ChartCells {
     #[inline]
     pub(super) fn covers(&self, row: u32) -> bool {
         row < self.end && self.rows.contains(row)
+    }
+
+    pub(super) fn covers_any(&self, rows: std::ops::Range<u32>) -> bool {
+        self.rows.last_within(rows.start, rows.end - 1).is_some()
     }
 
     /// Says where a column's data starts.
@@ -110,19 +114,25 @@ impl ChartCells {
         }
     }
 
-    fn data(&self, area: Area, sheet: &str, name: Option<(Option<Place>, String)>, styles: &StyleRegistry) -> Data {
+    fn data(
+        &self,
+        area: Area,
+        sheet: &str,
+        name: Option<(Option<Place>, String)>,
+        styles: &StyleRegistry,
+    ) -> ChartData {
         let Area { first, last } = area;
         let cells =
             (first.column..=last.column).flat_map(|column| self.cells.range((column, first.row)..=(column, last.row)));
         let numeric = cells.clone().find(|(_, (point, _))| !matches!(point, Some(Point::Text(_))));
-        let format = numeric.and_then(|(_, (_, style))| styles.get(*style).format.as_ref()).map(formats::code);
+        let format = numeric.and_then(|(_, (_, style))| styles.get(*style).format.as_ref()).map(format_code::code);
         let index = |&(column, row): &(u16, u32)| row - first.row + u32::from(column - first.column);
-        Data {
+        ChartData {
             reference: area.on_sheet(sheet),
             count: area.cell_count() as u32,
             points: cells.filter_map(|(place, (point, _))| Some((index(place), point.clone()?))).collect(),
             format: format.map(str::to_owned),
-            is_date: format.is_some_and(formats::is_temporal),
+            is_date: format.is_some_and(format_code::is_temporal),
             name: name.map(|(place, text)| (place.map(|place| Area::from(place).on_sheet(sheet)), text)),
         }
     }
@@ -177,10 +187,10 @@ impl Charts {
         let by_name: HashMap<_, _> = engine.sheets().iter().map(|sheet| folded(&sheet.name)).zip(0..).collect();
         for (id, index, origin) in std::mem::take(&mut self.expected) {
             let sheets = engine.sheets();
-            let Some((_, Floating::Chart(chart, _))) = sheets[id.0].tail.floating.get(index) else { continue };
+            let Some((_, FloatingObject::Chart(chart, _))) = sheets[id.0].tail.floating.get(index) else { continue };
             let drawn = chart::part(chart, &|source| self.resolve(source, chart, id, sheets, &by_name, styles))
                 .within(origin)?;
-            if let (_, Floating::Chart(_, part)) = &mut engine.sheet(id).tail.floating[index] {
+            if let (_, FloatingObject::Chart(_, part)) = &mut engine.sheet(id).tail.floating[index] {
                 *part = drawn;
             }
         }
@@ -195,7 +205,7 @@ impl Charts {
         sheets: &[SheetPart],
         by_name: &HashMap<String, usize>,
         styles: &StyleRegistry,
-    ) -> Result<Data> {
+    ) -> Result<ChartData> {
         let is_own = self.cells_by_sheet[&home.0].named.contains_key(source);
         let (sheet, name) = if is_own { (None, source) } else { split_sheet(source) };
         let index = match &sheet {

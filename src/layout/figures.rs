@@ -3,7 +3,7 @@
 use super::Desk;
 use super::worksheet::Worksheet;
 use crate::engine::drawing::{Picture, chart};
-use crate::engine::sheet::Floating;
+use crate::engine::sheet::FloatingObject;
 use crate::error::{Result, Within, path};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::Place;
@@ -21,13 +21,13 @@ pub(super) fn place(sheet: &Sheet, worksheet: &mut Worksheet, desk: &mut Desk) -
         figures.push((
             parsed(&chart.at).within(&key)?,
             chart::size(chart),
-            Floating::Chart(chart.clone().into(), Vec::new()),
+            FloatingObject::Chart(chart.clone().into(), Vec::new()),
         ));
         desk.charts.expect(worksheet.id, index, path(&worksheet.origin, &key));
     }
     for (index, image) in sheet.images.iter().enumerate() {
         let checked = Picture::new(image)
-            .and_then(|picture| Ok((parsed(&image.at)?, picture.size(), Floating::Picture(picture))));
+            .and_then(|picture| Ok((parsed(&image.at)?, picture.size(), FloatingObject::Picture(picture))));
         figures.push(checked.within(format_args!("images[{index}]"))?);
     }
 

@@ -14,14 +14,17 @@ mod worksheet;
 use std::sync::Arc;
 
 use self::block::BlockWriter;
+#[cfg(feature = "render")]
+pub(crate) use self::block::check::BatchChecker;
+pub(crate) use self::block::check::{ColumnRule, Findings};
 use self::charts::Charts;
 use self::lists::Lists;
 use self::mentions::Mentions;
 use self::names::Names;
-use self::styles::StyleRegistry;
+pub(crate) use self::styles::StyleRegistry;
 use self::warnings::Warnings;
 use self::worksheet::Worksheet;
-use crate::batch::{Batch, Fields, RowError};
+use crate::batch::{Batch, RowError, RowShape};
 use crate::engine::Engine;
 use crate::error::{Error, Location, Result, Within};
 use crate::formula::{Formula, Mention};
@@ -157,16 +160,31 @@ impl Layout {
     }
 
     /// The path in a fault starts at its cell, or where that has no bearing at the root.
-    #[inline]
-    pub(crate) fn write(&mut self, batch: &Batch) -> Result<(), RowError> {
+    pub(crate) fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError> {
         if !matches!(self.open, Open::Block(_)) {
             self.start_block(Block::new(), None)?;
         }
         let Open::Block(writer) = &mut self.open else { return Ok(()) };
-        writer.write(batch, &mut self.desk).map_err(|fault| match (fault.field, &fault.error.location().path) {
-            (None, Some(_)) => fault.error.rooted_at(writer.origin()).into(),
-            _ => fault,
+        writer.write(batch, findings, &mut self.desk).map_err(|fault| {
+            match (fault.field, &fault.error.location().path) {
+                (None, Some(_)) => fault.error.rooted_at(writer.origin()).into(),
+                _ => fault,
+            }
         })
+    }
+
+    /// What a worker can check the open block's next batch with.
+    #[cfg(feature = "render")]
+    pub(crate) fn checker(&mut self) -> Arc<BatchChecker> {
+        let Open::Block(writer) = &mut self.open else { return Arc::default() };
+        writer.checker(&self.desk.engine.strings)
+    }
+
+    /// Lists the rule of each field of a row, and returns how many more rows the open block is sure to have room for.
+    pub(crate) fn expectations(&self, shape: RowShape, rules: &mut Vec<ColumnRule>) -> u32 {
+        rules.clear();
+        let Open::Block(writer) = &self.open else { return 0 };
+        writer.expectations(shape, rules)
     }
 
     /// Returns the first row under all the blocks so far.
@@ -226,11 +244,12 @@ impl Layout {
         if let Lists { sheet: Some(name), items, .. } = std::mem::take(&mut self.desk.lists) {
             let (mut batch, rows) = (Batch::default(), self.desk.rows);
             for item in items {
-                batch.push_cell(0, item);
-                batch.end_row(Fields::Positional, 0);
+                let value = item.scalar.stored_in(&mut batch.text);
+                batch.push(0, value);
+                batch.end_row(RowShape::Array, 0);
             }
             self.start_sheet(Sheet::new(name).hidden(true), String::new())?;
-            self.write(&batch).map_err(|fault| fault.error)?;
+            self.write(&mut batch, Findings::default()).map_err(|fault| fault.error)?;
             self.end_sheet()?;
             self.desk.rows = rows;
         }
@@ -241,4 +260,21 @@ impl Layout {
 
 fn alone() -> Error {
     Error::conflict("a block that is split must be alone on its sheet, and nothing can be added after it")
+}
+
+/// Where a front end sends the rows of one block, in order.
+#[cfg(feature = "render")]
+pub(crate) trait RowSink {
+    fn pool(&self) -> crate::pool::Pool;
+
+    /// What a worker may check a batch with, to spare the ordered stage that work.
+    fn checker(&mut self) -> Arc<BatchChecker> {
+        Arc::default()
+    }
+
+    /// Unless it fails, it may take the batch's text and cells.
+    fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError>;
+
+    /// Fails when warnings count as errors.
+    fn warn(&mut self, warning: Error) -> Result<()>;
 }

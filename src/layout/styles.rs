@@ -8,9 +8,9 @@ use hashbrown::HashTable;
 
 use crate::engine::styles::{self, Styles, Xf};
 use crate::error::{Error, Result, Within, excerpt};
+use crate::model::kind::NumberKind;
 use crate::model::limits;
 use crate::model::style::{Layers, Style, StyleId, Styling};
-use crate::model::value::NumberKind;
 
 pub(crate) const PLAIN: StyleId = StyleId(0);
 /// Layers and their combinations outnumber the cell formats that are written, but not by more than this.

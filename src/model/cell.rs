@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
 
 use super::date::Temporal;
-pub(crate) use super::kind::Type;
+use super::kind::Type;
 use super::schema_any_of;
 use super::style::{NumberFormat, Style, Styling};
 use super::value::{Span, Value};

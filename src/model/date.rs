@@ -1,6 +1,5 @@
 //! Dates, times and durations: ISO 8601 text and Excel's serial numbers. No time zone is ever consulted.
 
-pub(crate) use self::Temporal as Moment;
 use super::kind::NumberKind;
 
 const DAY: f64 = 86_400.0;
@@ -21,7 +20,7 @@ pub(crate) enum Temporal {
 
 impl Temporal {
     /// A calendar date, with the seconds since its midnight if it has a time. `None` if there is no such day.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn from_civil(year: u32, month: u32, day: u32, seconds: Option<f64>) -> Option<Self> {
         const DAYS: [u32; 12] = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
         let is_leap = || year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
@@ -39,7 +38,7 @@ impl Temporal {
     }
 
     /// `2026-10-02`, optionally followed by `T` or a space, a time, and `Z` or an offset, which gives UTC.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn parse_date(text: &str) -> Option<Self> {
         let (&[a, b, c, d, b'-', m, n, b'-', x, y], rest) = text.as_bytes().split_first_chunk()? else {
             return None;
@@ -106,6 +105,15 @@ pub(crate) fn clock_seconds(text: &str) -> Option<f64> {
 
 /// A time of day with an optional zone, as seconds from midnight in UTC: possibly on another day.
 pub(crate) fn utc_seconds(text: &str) -> Option<f64> {
+    // The commonest spellings need no search.
+    if let Some((&[a, b, b':', c, d, b':', e, f], rest)) =
+        text.strip_suffix('Z').unwrap_or(text).as_bytes().split_first_chunk()
+        && let Some(fraction) = short_fraction(rest)
+    {
+        let (hours, minutes, seconds) = (pair(a, b)?, pair(c, d)?, pair(e, f)?);
+        let is_valid = hours < 24 && minutes < 60 && seconds < 60;
+        return is_valid.then(|| f64::from(hours * 3600 + minutes * 60) + (f64::from(seconds) + fraction));
+    }
     let zone_start = text.bytes().position(|byte| matches!(byte, b'Z' | b'z' | b'+' | b'-' | b' '));
     let (clock, zone) = text.split_at(zone_start.unwrap_or(text.len()));
     let offset = match *zone.strip_prefix(' ').unwrap_or(zone).as_bytes() {
@@ -122,6 +130,14 @@ pub(crate) fn utc_seconds(text: &str) -> Option<f64> {
         _ => return None,
     };
     clock_seconds(clock).filter(|&seconds| seconds < DAY).map(|seconds| seconds - offset)
+}
+
+/// Nothing, or a point and up to nine digits.
+fn short_fraction(text: &[u8]) -> Option<f64> {
+    let [b'.', digits @ ..] = text else { return text.is_empty().then_some(0.0) };
+    let add = |sum: u32, digit: &u8| digit.is_ascii_digit().then(|| sum * 10 + u32::from(digit & 15));
+    let sum = Some(digits).filter(|digits| (1..=9).contains(&digits.len()))?.iter().try_fold(0, add)?;
+    Some(f64::from(sum) / f64::from(10_u32.pow(digits.len() as u32)))
 }
 
 fn sum_units(mut text: &str, units: &[(char, f64)]) -> Option<f64> {

@@ -1,6 +1,5 @@
 //! Number format codes.
 
-pub(crate) use self::FormatToken as Token;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{check_length, check_range};
 use crate::model::style::NumberFormat;

@@ -29,7 +29,7 @@ pub enum Type {
 }
 
 /// What a number stands for, which decides its format where no style gives one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum NumberKind {
     Plain,
     /// An integer of 12 to 15 digits, which the General format would show in E notation.

@@ -1,6 +1,5 @@
 //! A set of rows.
 
-pub(crate) use self::RowRanges as Stretches;
 use std::collections::BTreeMap;
 
 /// Ranges of rows that do not overlap, as a map from the first row to the last.

@@ -1,8 +1,7 @@
 //! A cell's value in the compact form that travels from the parsers to the engine.
 
-pub(crate) use self::NumberPrinter as Printer;
 use super::date::{Temporal, to_iso};
-pub(crate) use super::kind::NumberKind;
+use super::kind::NumberKind;
 use crate::error::{Error, Kind};
 
 /// A value whose text, if it has any, lies in an arena that travels beside it.
@@ -31,7 +30,7 @@ pub(crate) struct Span {
 pub(crate) struct PackedF64(pub f64);
 
 /// One of Excel's error values.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct ErrorValue(u8);
 
 /// The result of [`Value::from_numeral`].
@@ -69,10 +68,12 @@ impl Span {
 }
 
 impl Numeral {
-    /// The warning for a number that was rounded.
+    /// What to say of one that was rounded.
+    pub(crate) const ROUNDED: &str = "this number has more digits than a cell holds, and was rounded";
+
+    /// The same, where a column can be given a type.
     pub(crate) fn warning() -> Error {
-        let message = "this number has more digits than a cell holds, and was rounded; as type `text` it stays whole";
-        Error::new(Kind::Type, message)
+        Error::new(Kind::Type, format!("{}; as type `text` it stays whole", Self::ROUNDED))
     }
 }
 
@@ -154,6 +155,7 @@ impl Value {
     }
 
     /// The same value with its text copied from one arena to another.
+    #[inline(always)]
     pub(crate) fn moved(self, from: &str, to: &mut String) -> Self {
         match self {
             Self::Digits(span) => Self::Digits(Span::append(to, span.of(from))),

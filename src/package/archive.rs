@@ -1,7 +1,7 @@
 //! The zip stream. It never seeks, so a file and a pipe get the same bytes.
 
 use std::collections::VecDeque;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -10,7 +10,8 @@ use zip::result::ZipError;
 use zip::write::{SimpleFileOptions, StreamWriter};
 use zip::{CompressionMethod, System, ZipWriter};
 
-use super::deflate::{Piece, Source};
+use super::aligned::AlignedWriter;
+use super::deflate::{Checksum, Deflated};
 use crate::error::{Error, Result};
 use crate::model::options::Compression;
 use crate::pool::{Pool, Task};
@@ -23,13 +24,27 @@ const PIECE_BYTES: usize = 256 << 10;
 #[derive(Clone, Copy)]
 pub(crate) enum Content<'a> {
     Plain(&'a [u8]),
-    /// The blocks of a [`Piece`].
-    Deflated(&'a [u8], Source),
+    /// The blocks of a [`Deflated`].
+    Deflated(&'a [u8], Checksum),
 }
 
 impl<'a> Content<'a> {
-    pub(crate) fn new(bytes: &'a [u8], source: Option<Source>) -> Self {
-        source.map_or(Self::Plain(bytes), |source| Self::Deflated(bytes, source))
+    pub(crate) fn new(bytes: &'a [u8], checksum: Option<Checksum>) -> Self {
+        checksum.map_or(Self::Plain(bytes), |checksum| Self::Deflated(bytes, checksum))
+    }
+
+    /// The length before compression.
+    pub(crate) fn len(&self) -> u64 {
+        match self {
+            Self::Plain(bytes) => bytes.len() as u64,
+            Self::Deflated(_, checksum) => checksum.length,
+        }
+    }
+}
+
+impl<'a> From<&'a Deflated<'_>> for Content<'a> {
+    fn from(deflated: &'a Deflated<'_>) -> Self {
+        Self::Deflated(&deflated.blocks, deflated.checksum)
     }
 }
 
@@ -46,35 +61,35 @@ pub(crate) trait Output {
 
 pub(crate) struct Archive<W: Write> {
     /// Declared before `zip`, so that it is dropped first.
-    breaker: Breaker,
-    zip: ZipWriter<StreamWriter<Gate<W>>>,
+    guard: DropGuard,
+    zip: ZipWriter<StreamWriter<GuardedSink<W>>>,
     /// The length and checksum of the open part so far.
     part: Option<(u64, Hasher)>,
     plain: Vec<u8>,
-    compressing: VecDeque<Task<Piece>>,
+    compressing: VecDeque<Task<Deflated<'static>>>,
     compression: Compression,
     pool: Pool,
 }
 
 /// `ZipWriter` completes its archive when it is dropped, which would make a failed run look whole.
 /// Dropping this first cuts it off from the sink.
-struct Breaker(Arc<AtomicBool>);
+struct DropGuard(Arc<AtomicBool>);
 
-impl Drop for Breaker {
+impl Drop for DropGuard {
     fn drop(&mut self) {
         self.0.store(true, Ordering::Relaxed);
     }
 }
 
-/// The sink, until its breaker trips or it fails. From then on writes vanish, as `ZipWriter` prints the failures
+/// The sink, until its guard is dropped or it fails. From then on writes vanish, as `ZipWriter` prints the failures
 /// that it meets while it is dropped.
-struct Gate<W: Write> {
-    sink: BufWriter<W>,
+struct GuardedSink<W: Write> {
+    sink: AlignedWriter<W>,
     closed: Arc<AtomicBool>,
 }
 
-impl<W: Write> Gate<W> {
-    fn pass(&mut self, action: impl FnOnce(&mut BufWriter<W>) -> io::Result<()>) -> io::Result<()> {
+impl<W: Write> GuardedSink<W> {
+    fn pass(&mut self, action: impl FnOnce(&mut AlignedWriter<W>) -> io::Result<()>) -> io::Result<()> {
         if self.closed.load(Ordering::Relaxed) {
             return Ok(());
         }
@@ -82,13 +97,13 @@ impl<W: Write> Gate<W> {
     }
 }
 
-impl<W: Write> Write for Gate<W> {
+impl<W: Write> Write for GuardedSink<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.pass(|sink| sink.write_all(bytes)).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.pass(BufWriter::flush)
+        self.pass(AlignedWriter::flush)
     }
 }
 
@@ -103,10 +118,10 @@ fn failure(cause: impl Into<ZipError>) -> Error {
 impl<W: Write> Archive<W> {
     pub(crate) fn new(sink: W, compression: Compression, pool: Pool) -> Self {
         let closed = Arc::new(AtomicBool::new(false));
-        let gate = Gate { sink: BufWriter::with_capacity(32 << 10, sink), closed: closed.clone() };
-        let zip = ZipWriter::new_stream(gate);
+        let sink = GuardedSink { sink: AlignedWriter::new(sink), closed: closed.clone() };
+        let zip = ZipWriter::new_stream(sink);
         Self {
-            breaker: Breaker(closed),
+            guard: DropGuard(closed),
             zip,
             part: None,
             plain: Vec::new(),
@@ -120,10 +135,8 @@ impl<W: Write> Archive<W> {
     pub(crate) fn finish(mut self) -> Result<W> {
         self.end_part()?;
         let mut sink = self.zip.finish().map_err(failure)?.into_inner().sink;
-        drop(self.breaker);
-        let flushed = sink.flush();
-        let (sink, _unwritten) = sink.into_parts();
-        flushed.map(|()| sink).map_err(failure)
+        drop(self.guard);
+        sink.flush().map(|()| sink.inner).map_err(failure)
     }
 
     fn end_part(&mut self) -> Result<()> {
@@ -133,20 +146,20 @@ impl<W: Write> Archive<W> {
         unsafe { self.zip.set_file_metadata(length, crc.finalize()) }.map_err(failure)
     }
 
-    fn gate(&mut self) -> Result<&mut impl Write> {
+    fn raw_sink(&mut self) -> Result<&mut impl Write> {
         // SAFETY: only whole, non-final deflate blocks go here. The entry's own encoder is given no data, so it
         // adds just the final block, and `end_part` corrects the entry's length and checksum.
         unsafe { self.zip.get_mut() }.ok_or_else(|| failure(io::Error::other("the archive is closed")))
     }
 
-    fn append(&mut self, blocks: &[u8], source: Source) -> Result<()> {
+    fn append(&mut self, blocks: &[u8], checksum: Checksum) -> Result<()> {
         let (length, crc) = self.part.get_or_insert_default();
-        *length += source.length;
-        crc.combine(&Hasher::new_with_initial_len(source.crc, source.length));
+        *length += checksum.length;
+        crc.combine(&Hasher::new_with_initial_len(checksum.crc, checksum.length));
         if *length > PART_LIMIT {
             return Err(Error::limit("a part of the workbook would reach 4 GiB, which Excel cannot open"));
         }
-        self.gate()?.write_all(blocks).map_err(failure)
+        self.raw_sink()?.write_all(blocks).map_err(failure)
     }
 
     fn settle(&mut self, leaving: usize) -> Result<()> {
@@ -154,16 +167,16 @@ impl<W: Write> Archive<W> {
             && let Some(task) = self.compressing.pop_front()
         {
             let piece = task.wait();
-            self.append(&piece.blocks, piece.source)?;
+            self.append(&piece.blocks, piece.checksum)?;
         }
         Ok(())
     }
 
     fn settle_plain(&mut self) -> Result<()> {
-        let last = (!self.plain.is_empty()).then(|| Piece::new(&self.plain, self.compression));
+        let last = (!self.plain.is_empty()).then(|| Deflated::new(&self.plain, self.compression));
         self.plain.clear();
         self.settle(0)?;
-        last.map_or(Ok(()), |piece| self.append(&piece.blocks, piece.source))
+        last.map_or(Ok(()), |piece| self.append(&piece.blocks, piece.checksum))
     }
 }
 
@@ -178,12 +191,14 @@ impl<W: Write> Output for Archive<W> {
     fn write(&mut self, content: Content<'_>) -> Result<()> {
         let mut plain = match content {
             Content::Plain(plain) => plain,
-            Content::Deflated(blocks, source) => return self.settle_plain().and_then(|()| self.append(blocks, source)),
+            Content::Deflated(blocks, checksum) => {
+                return self.settle_plain().and_then(|()| self.append(blocks, checksum));
+            }
         };
         while let Some((fitting, rest)) = plain.split_at_checked(PIECE_BYTES - self.plain.len()) {
             self.plain.extend_from_slice(fitting);
             let (full, compression) = (std::mem::take(&mut self.plain), self.compression);
-            self.compressing.push_back(self.pool.spawn(move || Piece::new(&full, compression)));
+            self.compressing.push_back(self.pool.spawn(move || Deflated::new(&full, compression)));
             self.settle(self.pool.window())?;
             plain = rest;
         }
@@ -192,7 +207,7 @@ impl<W: Write> Output for Archive<W> {
     }
 
     fn flush(&mut self) -> Result<()> {
-        self.gate()?.flush().map_err(failure)
+        self.raw_sink()?.flush().map_err(failure)
     }
 }
 

@@ -4,99 +4,104 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex};
 
+use super::aligned::AlignedWriter;
 use super::archive::{Content, Output};
-use super::deflate::Source;
+use super::deflate::Checksum;
 use crate::error::{Error, Result};
 use crate::pool::{Pool, lock};
 
 const MEMORY_BUDGET: usize = 8 << 20;
 
-pub(crate) struct Store {
+/// A handle that any thread may use. Where content ends up depends on timing, but its bytes do not.
+#[derive(Clone)]
+pub(crate) struct Store(Arc<Mutex<Storage>>);
+
+struct Storage {
     /// How many more bytes may stay in memory.
     room: usize,
-    file: Arc<Mutex<Option<File>>>,
+    file: Option<AlignedWriter<File>>,
     file_length: u64,
 }
 
-/// A claim on content in a store.
+/// Content in a store.
 pub(crate) struct Held {
-    bytes: Bytes,
+    bytes: HeldBytes,
     /// `None` for bytes that are not compressed yet.
-    source: Option<Source>,
+    checksum: Option<Checksum>,
 }
 
-enum Bytes {
+enum HeldBytes {
     Memory(Vec<u8>),
     File { offset: u64, length: usize },
 }
 
-impl Default for Store {
-    fn default() -> Self {
-        Self { room: MEMORY_BUDGET, file: Arc::default(), file_length: 0 }
-    }
-}
-
 impl Store {
-    /// A store that never makes a file, for content that is released at once.
-    pub(crate) fn in_memory() -> Self {
-        Self { room: usize::MAX, ..Self::default() }
+    /// Without `may_use_disk` it never makes a file, which suits content that is released at once.
+    pub(crate) fn new(may_use_disk: bool) -> Self {
+        let room = if may_use_disk { MEMORY_BUDGET } else { usize::MAX };
+        Self(Arc::new(Mutex::new(Storage { room, file: None, file_length: 0 })))
     }
 
-    pub(crate) fn hold(&mut self, bytes: Vec<u8>, source: Option<Source>) -> Result<Held> {
-        if let Some(room) = self.room.checked_sub(bytes.len()) {
-            self.room = room;
-            return Ok(Held { bytes: Bytes::Memory(bytes), source });
+    pub(crate) fn hold(&self, content: Content<'_>) -> Result<Held> {
+        let (bytes, checksum) = match content {
+            Content::Plain(bytes) => (bytes, None),
+            Content::Deflated(blocks, checksum) => (blocks, Some(checksum)),
+        };
+        let mut storage = lock(&self.0);
+        if let Some(room) = storage.room.checked_sub(bytes.len()) {
+            storage.room = room;
+            drop(storage);
+            return Ok(Held { bytes: HeldBytes::Memory(bytes.to_vec()), checksum });
         }
-        let offset = self.file_length;
-        at(&self.file, offset, |file| file.write_all(&bytes)).map_err(|cause| failure("write", &cause))?;
-        self.file_length += bytes.len() as u64;
-        Ok(Held { bytes: Bytes::File { offset, length: bytes.len() }, source })
+        let offset = storage.file_length;
+        storage.append(bytes).map_err(|cause| failure("write", &cause))?;
+        storage.file_length += bytes.len() as u64;
+        Ok(Held { bytes: HeldBytes::File { offset, length: bytes.len() }, checksum })
     }
 
-    /// Adds the content to the part that `output` has open.
-    pub(crate) fn release(&mut self, held: Held, output: &mut dyn Output) -> Result<()> {
-        if let Bytes::Memory(bytes) = &held.bytes {
-            self.room += bytes.len();
-        }
-        let source = held.source;
-        output.write(Content::new(&held.fetch(&self.file)?, source))
-    }
-
-    /// The same for much content: the pool reads ahead while this thread writes.
-    pub(crate) fn release_all(
-        &mut self,
+    /// Adds the content to the part that `output` has open. The pool reads ahead while this thread writes.
+    pub(crate) fn release(
+        &self,
         mut all: impl Iterator<Item = Held>,
         output: &mut dyn Output,
         pool: &Pool,
     ) -> Result<()> {
-        if self.file_length == 0 {
-            return all.try_for_each(|held| self.release(held, output));
-        }
-        let file = self.file.clone();
-        let fetch = move |held: Held| (held.source, held.fetch(&file));
-        pool.map_in_order(all.map(Ok), fetch, |(source, bytes)| output.write(Content::new(&bytes?, source)))
+        let store = self.clone();
+        let fetch = move |held: Held| (held.checksum, store.fetch(held.bytes));
+        let mut write = |(checksum, bytes): (_, Result<Vec<u8>>)| output.write(Content::new(&bytes?, checksum));
+        let flushed = lock(&self.0).file.as_mut().map(Write::flush);
+        let Some(flushed) = flushed else { return all.try_for_each(|held| write(fetch(held))) };
+        flushed.map_err(|cause| failure("write", &cause))?;
+        pool.map_in_order(all.map(Ok), fetch, write)
     }
-}
 
-impl Held {
-    fn fetch(self, file: &Mutex<Option<File>>) -> Result<Vec<u8>> {
-        match self.bytes {
-            Bytes::Memory(bytes) => Ok(bytes),
-            Bytes::File { offset, length } => {
-                let mut bytes = vec![0; length];
-                at(file, offset, |file| file.read_exact(&mut bytes)).map_err(|cause| failure("read", &cause))?;
+    fn fetch(&self, bytes: HeldBytes) -> Result<Vec<u8>> {
+        match bytes {
+            HeldBytes::Memory(bytes) => {
+                lock(&self.0).room += bytes.len();
                 Ok(bytes)
+            }
+            HeldBytes::File { offset, length } => {
+                let mut bytes = vec![0; length];
+                let read = lock(&self.0).read(offset, &mut bytes);
+                read.map(|()| bytes).map_err(|cause| failure("read", &cause))
             }
         }
     }
 }
 
-/// Does something at `offset` of the file, which is made on first use.
-fn at(file: &Mutex<Option<File>>, offset: u64, act: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
-    let mut slot = lock(file);
-    let file = slot.take().map_or_else(tempfile::tempfile, Ok)?;
-    let file = slot.insert(file);
-    file.seek(SeekFrom::Start(offset)).and_then(|_| act(file))
+impl Storage {
+    /// The file is made on first use.
+    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let file = self.file.take().map_or_else(|| tempfile::tempfile().map(AlignedWriter::new), Ok)?;
+        self.file.insert(file).write_all(bytes)
+    }
+
+    fn read(&mut self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+        let file = self.file.as_mut().ok_or(io::ErrorKind::NotFound)?;
+        file.inner.seek(SeekFrom::Start(offset))?;
+        file.inner.read_exact(bytes).and_then(|()| file.inner.seek(SeekFrom::End(0))).map(drop)
+    }
 }
 
 /// `verb` is "read" or "write".

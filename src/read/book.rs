@@ -3,9 +3,6 @@
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-pub(crate) use self::ExtractedRows as Rows;
-pub(crate) use self::SheetExtract as Table;
-pub(crate) use self::WorkbookReader as Book;
 use super::archive::PartReader;
 use super::catalog::Catalog;
 use super::cell::Lookups;

@@ -1,6 +1,5 @@
 //! Lines up the headers of several sheets by name, and gives every column a key of its own.
 
-pub(crate) use self::CombinedColumns as Columns;
 use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]

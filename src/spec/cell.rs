@@ -1,13 +1,15 @@
 //! A cell in a spec. Numbers are read from their own text, so that no digit is lost on the way.
 
+use foldhash::HashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::object::parse;
 use crate::error::{Error, Result, Within};
-use crate::input::json::Cursor;
+use crate::input::json::{Cursor, Items};
 use crate::input::text::{AddedText, ParseError};
-use crate::model::cell::{Cell, Extras, Note, Run, Type};
+use crate::model::cell::{Cell, Extras, Note, Run};
+use crate::model::kind::Type;
 use crate::model::style::{NumberFormat, Style, Styling};
 use crate::model::value::{Numeral, Span, Value};
 
@@ -77,6 +79,37 @@ fn scalar(cursor: &mut Cursor<'_>, kind: Option<Type>, added: &mut AddedText) ->
     })
 }
 
+/// The commonest cell objects, without serde: an exact value, a formula, and a style that `styles` has already.
+/// For any other, the cursor stays where it is.
+#[inline(always)]
+pub(super) fn read_common<'a>(
+    cursor: &mut Cursor<'a>,
+    kind: Option<Type>,
+    styles: &HashMap<Look<'a>, u32>,
+    added: &mut AddedText,
+) -> Option<(Value, u32, Option<Box<Extras>>)> {
+    let (mut inside, mut value, mut look, mut formula) = (*cursor, None, (None, None), None);
+    let mut members = inside.eat(b"{").then(Items::of_object)?;
+    while inside.next_element(&mut members).ok()? {
+        let is_repeated = if inside.eat(b"\"value\":") {
+            value.replace(scalar(&mut inside, kind, added).ok()?).is_some()
+        } else if inside.eat(b"\"style\":") {
+            look.0.replace(inside.unchecked_value()?).is_some()
+        } else if inside.eat(b"\"formula\":") {
+            formula.replace(inside.string().ok()?).is_some()
+        } else {
+            !inside.eat(b"\"format\":") || look.1.replace(inside.unchecked_value()?).is_some()
+        };
+        if is_repeated {
+            return None;
+        }
+    }
+    let Numeral::Exact(value) = value.unwrap_or(Numeral::Exact(Value::Blank)) else { return None };
+    let style = if look == (None, None) { 0 } else { *styles.get(&look)? };
+    *cursor = inside;
+    Some((value, style, formula.map(|text| Box::new(Extras { formula: Some(text.into_owned()), ..Extras::default() }))))
+}
+
 #[inline(never)]
 fn read_object<'a>(
     cursor: &mut Cursor<'a>,
@@ -100,7 +133,7 @@ fn read_object<'a>(
 pub(super) fn styling((style, format): Look<'_>) -> Result<Option<Styling>> {
     let style = style.map(parse::<Styling>).transpose().within("style")?;
     let format = format.map(parse::<NumberFormat>).transpose().within("format")?;
-    format.iter().try_for_each(crate::engine::styles::formats::check).within("format")?;
+    format.iter().try_for_each(crate::model::format_code::check).within("format")?;
     Ok(Styling::stacked(style, format.map(|format| Style::new().format(format).into())))
 }
 

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-pub(super) use self::PathStep as Step;
-pub(super) use self::PathTracker as Walker;
 use crate::input::json::Cursor;
 
 /// Follows the path through JSON text, byte by byte and without checking it.

@@ -5,14 +5,17 @@ use std::cell::RefCell;
 use foldhash::{HashMap, HashSet};
 
 use super::cell::{self, Look, Parsed};
-use super::path::{self, Walker};
-use super::spool::{Spool, Stored};
-use crate::batch::{Batch, Entry, Fields, RowError, RowSink};
+use super::path::{self, PathTracker};
+use super::spool::{ChunkSpool, SpooledChunk};
+use crate::batch::{Batch, RowError, RowShape};
+use crate::cpu::with_best_instructions;
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::json::{Cursor, Items, RecordReader, Wanted};
 use crate::input::text::{AddedText, Chunk, ParseError, Position};
+use crate::layout::{BatchChecker, Findings, RowSink};
 use crate::model::block::Block;
-use crate::model::cell::Type;
+use crate::model::cell::Extras;
+use crate::model::kind::Type;
 use crate::model::limits::COLUMNS;
 use crate::model::value::{Numeral, Value};
 
@@ -32,6 +35,7 @@ struct Outcome {
     /// Where the first number that was rounded lies.
     rounded: Option<usize>,
     flaw: Option<ParseError>,
+    findings: Findings,
 }
 
 impl Parser {
@@ -48,30 +52,34 @@ impl Parser {
     /// `origin` is the path of the rows.
     pub(super) fn feed(
         mut self,
-        chunks: Vec<Stored>,
-        spool: &Spool,
+        chunks: Vec<SpooledChunk>,
+        spool: &ChunkSpool,
         origin: &str,
         sink: &mut dyn RowSink,
     ) -> Result<()> {
         let (spare, mut known_keys) = (RefCell::new(Vec::<Batch>::new()), self.keys.take());
+        let (pool, sink) = (sink.pool(), RefCell::new(sink));
         let jobs = chunks.into_iter().map(|stored| {
             let mut batch = spare.borrow_mut().pop().unwrap_or_default();
-            Ok((spool.fetch(stored, std::mem::take(&mut batch.text).into_bytes())?, batch))
+            Ok((spool.fetch(stored, std::mem::take(&mut batch.text).into_bytes())?, batch, sink.borrow_mut().checker()))
         });
         let (mut rows_before, mut has_rounded, mut unused) = (0, false, Vec::new());
-        sink.pool().map_in_order(
+        pool.map_in_order(
             jobs,
-            move |(chunk, batch)| self.parse(chunk, batch),
-            |outcome: Result<Outcome>| {
-                let Outcome { batch, start, rounded, flaw } = outcome.map_err(|error| error.within(origin))?;
-                let locate = |flaw| locate(flaw, &batch, start, rows_before).rooted_at(origin);
-                sink.write(&batch).map_err(|fault| blame(fault, &batch).map_or_else(|error| error, locate))?;
-                if let Some(flaw) = flaw {
-                    return Err(locate(flaw));
-                }
-                if let Some(offset) = rounded.filter(|_| !std::mem::replace(&mut has_rounded, true)) {
-                    sink.warn(locate(ParseError::new(offset, Numeral::warning())))?;
-                }
+            move |(chunk, batch, checker)| self.parse(chunk, batch, &checker),
+            |outcome: Result<Outcome>| -> Result<()> {
+                let Outcome { mut batch, start, rounded, flaw, findings } =
+                    outcome.map_err(|error| error.within(origin))?;
+                let locate = |flaw, batch: &Batch| locate(flaw, batch, start, rows_before).rooted_at(origin);
+                // These need the batch's text, which writing may take.
+                let flaw = flaw.map(|flaw| locate(flaw, &batch));
+                let rounded = rounded.filter(|_| !std::mem::replace(&mut has_rounded, true));
+                let rounded = rounded.map(|offset| locate(ParseError::new(offset, Numeral::warning()), &batch));
+                let written = sink.borrow_mut().write(&mut batch, findings);
+                written
+                    .map_err(|fault| blame(fault, &batch).map_or_else(|error| error, |flaw| locate(flaw, &batch)))?;
+                flaw.map_or(Ok(()), Err)?;
+                rounded.map_or(Ok(()), |warning| sink.borrow_mut().warn(warning))?;
                 if let Some(known) = known_keys.as_mut().filter(|_| unused.len() < COLUMNS.into()) {
                     unused.extend(batch.keys.iter().filter(|key| known.insert((*key).clone())).cloned());
                 }
@@ -84,22 +92,29 @@ impl Parser {
             return Ok(());
         }
         let names = excerpt(&unused.join("`, `"));
-        sink.warn(
+        sink.into_inner().warn(
             Error::new(Kind::Ignored, format!("no column takes these keys of the records: `{names}`"))
                 .rooted_at(origin),
         )
     }
 
-    fn parse(&self, chunk: Chunk, mut batch: Batch) -> Result<Outcome> {
+    fn parse(&self, chunk: Chunk, mut batch: Batch, checker: &BatchChecker) -> Result<Outcome> {
         batch.clear();
         batch.keys.clear();
         let text = chunk.start.text(chunk.bytes)?;
         let (mut added, mut rounded) = (AddedText::behind(&text), None);
-        let flaw = self.parse_rows(&text, &mut added, &mut batch, &mut rounded).err();
+        let flaw = with_best_instructions(
+            #[inline(always)]
+            || self.parse_rows(&text, &mut added, &mut batch, &mut rounded).err(),
+        );
         batch.text = added.join(text);
-        Ok(Outcome { batch, start: chunk.start, rounded, flaw })
+        // A row that is cut short by an error leaves cells behind.
+        batch.drop_open_row();
+        let findings = checker.check(&mut batch, |_| true);
+        Ok(Outcome { batch, start: chunk.start, rounded, flaw, findings })
     }
 
+    #[inline(always)]
     fn parse_rows(
         &self,
         text: &str,
@@ -108,13 +123,13 @@ impl Parser {
         rounded: &mut Option<usize>,
     ) -> Result<(), ParseError> {
         let (mut cursor, mut rows) = (Cursor::new(text), Items::of_chunk());
-        let (mut records, mut looks) = (RecordReader::new(&self.wanted), HashMap::<Look<'_>, u16>::default());
+        let (mut records, mut looks) = (RecordReader::new(&self.wanted), HashMap::<Look<'_>, u32>::default());
         while cursor.next_element(&mut rows)? {
             let (first, row_start) = (cursor.peek(), cursor.offset());
             if first == Some(b'{') {
                 records.read(&mut cursor, added, batch)?;
                 *rounded = rounded.or((!records.take_rounded().is_empty()).then_some(row_start));
-                batch.end_row(Fields::Keyed, row_start);
+                batch.end_row(RowShape::Record, row_start);
                 continue;
             } else if first != Some(b'[') {
                 cursor.raw_value()?;
@@ -129,14 +144,11 @@ impl Parser {
                         Error::limit(format!("a sheet has only {COLUMNS} columns, A to XFD")),
                     ));
                 }
-                // Most cells are plain, and skip the detour through `Parsed`.
-                let is_rounded = if kind != Some(Type::Text) && !matches!(cursor.peek(), Some(b'{' | b'[')) {
-                    let numeral = cursor.scalar(added)?;
-                    match numeral {
-                        Numeral::Exact(Value::Blank) => {}
-                        Numeral::Exact(value) | Numeral::Rounded(value) => batch.push(field, value),
-                    }
-                    matches!(numeral, Numeral::Rounded(_))
+                let is_rounded = if cursor.push_plain(field, batch) {
+                    false
+                } else if let Some((value, style, extras)) = cell::read_common(&mut cursor, kind, &looks, added) {
+                    push_unless_empty(field, value, style, extras, batch);
+                    false
                 } else {
                     let parsed = cell::read(&mut cursor, kind, added)?;
                     let is_rounded = matches!(parsed.value, Numeral::Rounded(_));
@@ -148,14 +160,14 @@ impl Parser {
                 }
                 field += 1;
             }
-            batch.end_row(Fields::Positional, row_start);
+            batch.end_row(RowShape::Array, row_start);
         }
         Ok(())
     }
 }
 
 /// `looks` holds the styles that the batch has already, by their text.
-fn push<'a>(cell: Parsed<'a>, field: u16, looks: &mut HashMap<Look<'a>, u16>, batch: &mut Batch) -> Result<()> {
+fn push<'a>(cell: Parsed<'a>, field: u16, looks: &mut HashMap<Look<'a>, u32>, batch: &mut Batch) -> Result<()> {
     let Parsed { value: Numeral::Exact(value) | Numeral::Rounded(value), look, extras } = cell;
     let style = if look == (None, None) {
         0
@@ -164,18 +176,24 @@ fn push<'a>(cell: Parsed<'a>, field: u16, looks: &mut HashMap<Look<'a>, u16>, ba
     } else {
         *looks.entry(look).or_insert(cell::styling(look)?.map_or(0, |styling| batch.add_style(styling)))
     };
-    let entry = Entry { content: batch.content(value, extras), field, style };
-    batch.entries.extend((!entry.is(Value::Blank)).then_some(entry));
+    push_unless_empty(field, value, style, extras, batch);
     Ok(())
+}
+
+#[inline(always)]
+fn push_unless_empty(field: u16, value: Value, style: u32, extras: Option<Box<Extras>>, batch: &mut Batch) {
+    if !matches!(value, Value::Blank) || style > 0 || extras.is_some() {
+        batch.push_cell(field, value, style, extras);
+    }
 }
 
 /// The place in the batch's text that a fault is about, or its error if there is none.
 fn blame(RowError { error, row, field }: RowError, batch: &Batch) -> Result<ParseError> {
     let Some(row) = row.and_then(|row| batch.rows.get(row)) else { return Err(error) };
-    let step = match (field, row.fields) {
+    let step = match (field, row.shape) {
         (None, _) => String::new(),
-        (Some(field), Fields::Positional) => format!("[{field}]"),
-        (Some(field), Fields::Keyed) => batch.keys[usize::from(field)].clone(),
+        (Some(field), RowShape::Array | RowShape::Columns) => format!("[{field}]"),
+        (Some(field), RowShape::Record) => batch.keys[usize::from(field)].clone(),
     };
     Ok(ParseError::new(path::find(&batch.text, row.offset as usize, &step).1, error))
 }
@@ -184,8 +202,8 @@ fn blame(RowError { error, row, field }: RowError, batch: &Batch) -> Result<Pars
 fn locate(ParseError { offset, error }: ParseError, batch: &Batch, start: Position, rows_before: usize) -> Error {
     let (key, value) = path::find(&batch.text, offset, error.location().path.as_deref().unwrap_or_default());
     let exact = if error.message().starts_with("unknown key") { key } else { value };
-    let mut walker = Walker::default();
-    walker.steps.push(path::Step::Index(rows_before));
+    let mut walker = PathTracker::default();
+    walker.steps.push(path::PathStep::Index(rows_before));
     batch.text.bytes().take(offset).for_each(|byte| walker.take(byte));
     start.locate(&batch.text, ParseError::new(exact, error.within(walker)))
 }

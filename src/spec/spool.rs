@@ -5,8 +5,6 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub(crate) use self::ChunkSpool as Spool;
-pub(super) use self::SpooledChunk as Stored;
 use crate::error::{Error, Result};
 use crate::input::text::{Chunk, Position};
 use crate::package::store::failure;

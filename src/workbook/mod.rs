@@ -2,12 +2,13 @@
 
 mod serialize;
 mod sheet;
+mod waiting;
 
 use std::io::Write;
 
 use self::serialize::Keys;
 pub use self::sheet::SheetWriter;
-use crate::batch::Batch;
+use self::waiting::WaitingRows;
 use crate::engine::sheet_parts::properties;
 use crate::error::{Error, Result, Warning, Within};
 use crate::layout::Layout;
@@ -35,8 +36,8 @@ pub struct Workbook<W: Write> {
     layout: Layout,
     archive: Archive<W>,
     failure: Option<Error>,
-    /// The row being pushed, and the keys of the records before it.
-    row: Batch,
+    waiting: WaitingRows,
+    /// The keys of the open block's records.
     keys: Keys,
 }
 
@@ -67,7 +68,8 @@ impl<W> Finished<W> {
 
 impl<W: Write> std::fmt::Debug for Workbook<W> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Workbook").field("rows", &self.layout.desk.rows).finish_non_exhaustive()
+        let rows = self.layout.desk.rows + self.waiting.batch.rows.len() as u64;
+        f.debug_struct("Workbook").field("rows", &rows).finish_non_exhaustive()
     }
 }
 
@@ -81,7 +83,7 @@ impl<W: Write> Workbook<W> {
     pub fn with_options(output: W, options: Options) -> Self {
         let (compression, layout) = (options.compression, Layout::new(options));
         let archive = Archive::new(output, compression, layout.desk.engine.pool.clone());
-        Self { layout, archive, failure: None, row: Batch::default(), keys: Keys::default() }
+        Self { layout, archive, failure: None, waiting: WaitingRows::default(), keys: Keys::default() }
     }
 
     /// Checks and stores a style. Its id is the cheapest way to give it to many cells.
@@ -118,14 +120,15 @@ impl<W: Write> Workbook<W> {
 
     /// Ends the sheet before, and starts one with this name or design.
     pub fn sheet(&mut self, sheet: impl Into<Sheet>) -> Result<SheetWriter<'_, W>> {
+        self.after_rows(|_| Ok(()))?;
         let origin = format!("sheets[{}]", self.layout.desk.engine.sheets().len());
         self.sheet_at(sheet.into(), origin)
     }
 
     /// `origin` is the path of the sheet's keys in the input, for messages.
     pub(crate) fn sheet_at(&mut self, sheet: Sheet, origin: String) -> Result<SheetWriter<'_, W>> {
-        self.forget_keys();
-        self.attempt(|layout| layout.start_sheet(sheet, origin))?;
+        self.after_rows(|layout| layout.start_sheet(sheet, origin))?;
+        self.forget_columns();
         Ok(SheetWriter(self))
     }
 
@@ -140,12 +143,20 @@ impl<W: Write> Workbook<W> {
 
     /// Does all the checking that is left.
     pub(crate) fn close(&mut self) -> Result<()> {
-        self.attempt(Layout::close)
+        self.after_rows(Layout::close)
     }
 
-    fn forget_keys(&mut self) {
-        self.row.keys.clear();
+    fn forget_columns(&mut self) {
+        self.waiting.forget_columns();
         self.keys = Keys::default();
+    }
+
+    /// Like [`attempt`](Self::attempt), for a step that must come after all the rows so far.
+    fn after_rows<T>(&mut self, step: impl FnOnce(&mut Layout) -> Result<T>) -> Result<T> {
+        if self.failure.is_none() {
+            self.failure = self.waiting.write(&mut self.layout).err();
+        }
+        self.attempt(step)
     }
 
     /// Runs a step that leaves the workbook unusable if it fails.

@@ -5,8 +5,10 @@ use std::fmt::{self, Display};
 use foldhash::HashMap;
 use serde::ser::{self, Impossible, Serialize, Serializer};
 
-use crate::batch::{Batch, Fields};
+use super::waiting::WaitingRows;
+use crate::batch::RowShape;
 use crate::error::{Error, Result, excerpt};
+use crate::layout::StyleRegistry;
 use crate::model::cell::Cell;
 use crate::model::limits::{COLUMNS, NESTING};
 
@@ -25,11 +27,16 @@ pub(super) struct Keys {
 }
 
 impl Keys {
-    pub(super) fn fill(&mut self, batch: &mut Batch, value: &(impl Serialize + ?Sized)) -> Result<Fields> {
+    pub(super) fn fill(
+        &mut self,
+        waiting: &mut WaitingRows,
+        styles: &mut StyleRegistry,
+        value: &(impl Serialize + ?Sized),
+    ) -> Result<RowShape> {
         self.rows += 1;
         self.path.clear();
         self.pending = None;
-        let mut row = Row { keys: self, batch, fields: Fields::Positional, next: 0, depth: 0, parent: 0 };
+        let mut row = Row { keys: self, waiting, styles, fields: RowShape::Array, next: 0, depth: 0, parent: 0 };
         match row.value(value) {
             Ok(()) => Ok(row.fields),
             Err(Stop::Failed(error)) => Err(error),
@@ -40,8 +47,9 @@ impl Keys {
 
 struct Row<'a> {
     keys: &'a mut Keys,
-    batch: &'a mut Batch,
-    fields: Fields,
+    waiting: &'a mut WaitingRows,
+    styles: &'a mut StyleRegistry,
+    fields: RowShape,
     /// The next position, or the field that probably comes next.
     next: u16,
     depth: usize,
@@ -86,11 +94,11 @@ impl Row<'_> {
 
     #[inline]
     fn cell<'c>(&mut self, cell: impl Into<Cell<'c>>) -> Step {
-        let field = if self.fields == Fields::Keyed { self.field()? } else { self.next };
+        let field = if self.fields == RowShape::Record { self.field()? } else { self.next };
         if field >= COLUMNS {
             return Err(Stop::Failed(Error::limit(format!("a sheet has only {COLUMNS} columns, A to XFD"))));
         }
-        self.batch.push_cell(field, cell.into());
+        self.waiting.push(field, cell.into(), self.styles);
         self.next = field + 1;
         Ok(())
     }
@@ -103,7 +111,7 @@ impl Row<'_> {
             _ => self.look_up(),
         };
         if std::mem::replace(&mut self.keys.seen_in[usize::from(field)], self.keys.rows) == self.keys.rows {
-            let key = excerpt(&self.batch.keys[usize::from(field)]);
+            let key = excerpt(&self.waiting.batch.keys[usize::from(field)]);
             return Err(Stop::Failed(Error::conflict(format!("the key `{key}` appears twice in a record"))));
         }
         Ok(field)
@@ -113,10 +121,10 @@ impl Row<'_> {
         let name = self.keys.pending.filter(|_| self.depth == 1);
         self.settle_key();
         let Keys { fields, seen_in, path, names, .. } = &mut *self.keys;
-        let field = match self.batch.keys.get(usize::from(self.next)) {
+        let field = match self.waiting.batch.keys.get(usize::from(self.next)) {
             Some(expected) if expected == path => self.next,
             _ => *fields.entry(path.clone()).or_insert_with(|| {
-                self.batch.keys.push(path.clone());
+                self.waiting.batch.keys.push(path.clone());
                 seen_in.push(0);
                 names.push(None);
                 seen_in.len() as u16 - 1
@@ -148,7 +156,7 @@ struct Members<'r, 'a> {
 
 impl<'r, 'a> Members<'r, 'a> {
     #[inline]
-    fn open(row: &'r mut Row<'a>, fields: Fields) -> Result<Self, Stop> {
+    fn open(row: &'r mut Row<'a>, fields: RowShape) -> Result<Self, Stop> {
         row.settle_key();
         let outer_parent = row.parent;
         match (row.depth, row.fields, fields) {
@@ -156,7 +164,7 @@ impl<'r, 'a> Members<'r, 'a> {
             (NESTING.., ..) => {
                 return Err(Stop::Failed(Error::limit(format!("records are nested more than {NESTING} deep"))));
             }
-            (_, Fields::Keyed, Fields::Keyed) => row.keys.path.push('.'),
+            (_, RowShape::Record, RowShape::Record) => row.keys.path.push('.'),
             _ => return Err(Stop::Compound),
         }
         (row.depth, row.parent) = (row.depth + 1, row.keys.path.len());
@@ -231,7 +239,7 @@ impl<'r, 'a> Serializer for &'r mut Row<'a> {
     }
 
     fn serialize_seq(self, _: Option<usize>) -> Result<Members<'r, 'a>, Stop> {
-        Members::open(self, Fields::Positional)
+        Members::open(self, RowShape::Array)
     }
 
     fn serialize_tuple(self, _: usize) -> Result<Members<'r, 'a>, Stop> {
@@ -253,7 +261,7 @@ impl<'r, 'a> Serializer for &'r mut Row<'a> {
     }
 
     fn serialize_map(self, _: Option<usize>) -> Result<Members<'r, 'a>, Stop> {
-        Members::open(self, Fields::Keyed)
+        Members::open(self, RowShape::Record)
     }
 
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Members<'r, 'a>, Stop> {

@@ -5,14 +5,13 @@ use std::io::Write;
 use serde::Serialize;
 
 use super::Workbook;
-use crate::batch::Fields;
-use crate::error::{Error, Result};
+use crate::batch::RowShape;
+use crate::error::Result;
 use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::limits::COLUMNS;
 use crate::model::sheet::Range;
 use crate::model::style::{StyleId, Styling};
-use crate::model::value::Value;
 
 /// The open sheet of a [`Workbook`]. It ends when the next one starts or the workbook is finished.
 ///
@@ -23,8 +22,7 @@ pub struct SheetWriter<'a, W: Write>(pub(super) &'a mut Workbook<W>);
 impl<W: Write> SheetWriter<'_, W> {
     /// Ends the block before, and starts another.
     pub fn block(&mut self, block: Block) -> Result<()> {
-        self.0.forget_keys();
-        self.0.attempt(|layout| layout.start_block(block, None))
+        self.0.after_rows(|layout| layout.start_block(block, None)).map(|()| self.0.forget_columns())
     }
 
     /// Adds a row of cells, one for each column that has no formula.
@@ -39,12 +37,12 @@ impl<W: Write> SheetWriter<'_, W> {
     /// # Ok::<(), xlsxgen::Error>(())
     /// ```
     pub fn row<'c>(&mut self, cells: impl IntoIterator<Item = impl Into<Cell<'c>>>) -> Result<()> {
-        self.0.row.clear();
+        self.0.failure.clone().map_or(Ok(()), Err)?;
         // One cell too many is enough for the layout to refuse the row.
         for (position, cell) in (0..=COLUMNS).zip(cells) {
-            self.0.row.push_cell(position, cell.into());
+            self.0.waiting.push(position, cell.into(), &mut self.0.layout.desk.styles);
         }
-        self.push(Ok(Fields::Positional))
+        self.end_row(RowShape::Array)
     }
 
     /// Adds any serializable value as a row. The fields of a struct or a map go to the columns with those keys, and
@@ -64,33 +62,26 @@ impl<W: Write> SheetWriter<'_, W> {
     /// # Ok::<(), xlsxgen::Error>(())
     /// ```
     pub fn serialize(&mut self, row: &(impl Serialize + ?Sized)) -> Result<()> {
-        self.0.row.clear();
-        let fields = self.0.keys.fill(&mut self.0.row, row);
-        self.push(fields)
+        self.0.failure.clone().map_or(Ok(()), Err)?;
+        match self.0.keys.fill(&mut self.0.waiting, &mut self.0.layout.desk.styles, row) {
+            Ok(shape) => self.end_row(shape),
+            Err(error) => self.0.attempt(|_| Err(error)),
+        }
     }
 
-    fn push(&mut self, fields: Result<Fields>) -> Result<()> {
-        let mut row = std::mem::take(&mut self.0.row);
-        let pushed = self.0.attempt(|layout| {
-            // A trailing blank makes no column, as in a spec.
-            while row.entries.last().is_some_and(|entry| entry.is(Value::Blank)) {
-                row.entries.pop();
-            }
-            row.end_row(fields?, 0);
-            layout.write(&row).map_err(|fault| -> Error { fault.error })
-        });
-        self.0.row = row;
-        pushed
+    #[inline]
+    fn end_row(&mut self, shape: RowShape) -> Result<()> {
+        if self.0.waiting.end_row(shape) { self.0.after_rows(|_| Ok(())) } else { Ok(()) }
     }
 
     /// Like [`Sheet::cell`](crate::Sheet::cell), for a row that is not written yet.
     pub fn cell<'c>(&mut self, place: impl AsRef<str>, cell: impl Into<Cell<'c>>) -> Result<()> {
-        self.0.attempt(|layout| layout.add_cell(place.as_ref(), &cell.into()))
+        self.0.after_rows(|layout| layout.add_cell(place.as_ref(), &cell.into()))
     }
 
     /// Like [`Sheet::range`](crate::Sheet::range), for rows that are not written yet.
     pub fn range(&mut self, range: Range) -> Result<()> {
-        self.0.attempt(|layout| layout.add_range(&range))
+        self.0.after_rows(|layout| layout.add_range(&range))
     }
 
     /// The same as [`Workbook::add_style`].
@@ -102,8 +93,12 @@ impl<W: Write> SheetWriter<'_, W> {
 /// What only the front ends need.
 #[cfg(feature = "render")]
 mod front_ends {
-    use super::{Block, Error, Result, SheetWriter, Write};
-    use crate::batch::{Batch, RowError, RowSink};
+    use std::sync::Arc;
+
+    use super::{Block, Result, SheetWriter, Write};
+    use crate::batch::{Batch, RowError};
+    use crate::error::Error;
+    use crate::layout::{BatchChecker, Findings, RowSink};
     use crate::pool::Pool;
 
     impl<W: Write> SheetWriter<'_, W> {
@@ -123,8 +118,12 @@ mod front_ends {
             self.0.pool()
         }
 
-        fn write(&mut self, batch: &Batch) -> Result<(), RowError> {
-            self.0.layout.write(batch)?;
+        fn checker(&mut self) -> Arc<BatchChecker> {
+            self.0.layout.checker()
+        }
+
+        fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError> {
+            self.0.layout.write(batch, findings)?;
             Ok(self.0.attempt(|_| Ok(()))?)
         }
 

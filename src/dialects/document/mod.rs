@@ -8,7 +8,6 @@ mod locator;
 
 use std::cell::{Cell, RefCell};
 
-pub(super) use self::JsonResult as Reading;
 pub(super) use self::json::{Children, Json, JsonError, JsonResult};
 use self::locator::Locator;
 use crate::error::{Error, Kind, Result};

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::source::{Offset, Source};
-use super::statement::Legend;
-use super::table::{Caption, Label, Table};
+use super::source::{Offset, ScriptText};
+use super::statement::LegendText;
+use super::table::{Caption, HeaderLabel, ScriptTable};
 use crate::batch::Batch;
 use crate::error::{Error, Kind, Result};
 use crate::model::cell::Cell;
@@ -13,7 +13,7 @@ use crate::model::reference::{Area, Place};
 use crate::model::sheet::Range;
 
 pub(super) struct Cells<'a> {
-    source: &'a Source,
+    source: &'a ScriptText,
     waiting: BTreeMap<Place, Waiting<'a>>,
     merges: Vec<Area>,
     pub warnings: Vec<Error>,
@@ -27,12 +27,12 @@ struct Waiting<'a> {
 }
 
 impl<'a> Cells<'a> {
-    pub(super) fn new(source: &'a Source) -> Self {
+    pub(super) fn new(source: &'a ScriptText) -> Self {
         Self { source, waiting: BTreeMap::new(), merges: Vec::new(), warnings: Vec::new(), anchor: (0, 0) }
     }
 
     /// Returns the row under the header.
-    pub(super) fn add_header(&mut self, table: &'a Table, top: u32, offset: Offset) -> Result<u32> {
+    pub(super) fn add_header(&mut self, table: &'a ScriptTable, top: u32, offset: Offset) -> Result<u32> {
         let end = top.saturating_add(table.height());
         if end > ROWS {
             return Err(Error::limit(format!("this header would pass row {ROWS}, the last of a sheet")));
@@ -51,14 +51,14 @@ impl<'a> Cells<'a> {
         Ok(end)
     }
 
-    fn add_label(&mut self, place: Place, label: &'a Label, offset: Offset) {
+    fn add_label(&mut self, place: Place, label: &'a HeaderLabel, offset: Offset) {
         let cell = Cell::from(&label.text).style(label.style.clone());
         if let Some(legend) = self.waiting.insert(place, Waiting { cell, offset }) {
             self.warn_of_lost_legend(place, legend.offset);
         }
     }
 
-    pub(super) fn add_legend(&mut self, legend: &'a Legend, offset: Offset) -> Result<()> {
+    pub(super) fn add_legend(&mut self, legend: &'a LegendText, offset: Offset) -> Result<()> {
         let row = self.anchor.0.checked_add_signed(legend.down).filter(|&row| row < ROWS);
         let column = self.anchor.1.checked_add_signed(legend.right).filter(|&column| column < COLUMNS.into());
         let (row, column) = row.zip(column).ok_or_else(|| Error::limit("this legend lies outside the sheet"))?;
@@ -73,9 +73,7 @@ impl<'a> Cells<'a> {
     pub(super) fn meet(&mut self, batch: &Batch, top: u32, load: Offset) {
         let rows = Place::new(top, 0)..Place::new(top + batch.rows.len() as u32, 0);
         let has_value = |place: &Place| {
-            let row = (place.row - top) as usize;
-            let start = row.checked_sub(1).map_or(0, |above| batch.rows[above].end);
-            batch.entries[start as usize..batch.rows[row].end as usize].iter().any(|entry| entry.field == place.column)
+            batch.columns.get(usize::from(place.column)).is_some_and(|cells| cells.get(place.row - top).is_some())
         };
         let met = self.waiting.range(rows).filter(|(place, _)| has_value(place));
         for (place, legend) in met.map(|(place, legend)| (*place, legend.offset)).collect::<Vec<_>>() {

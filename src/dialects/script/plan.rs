@@ -4,8 +4,6 @@
 
 use foldhash::HashSet;
 
-pub(super) use self::SheetStep as Step;
-pub(super) use self::StepKind as Work;
 use super::load::Load;
 use super::source::{Offset, ScriptText};
 use super::statement::{Action, LegendText, Statement};

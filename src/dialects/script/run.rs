@@ -4,12 +4,13 @@ use std::io::Write;
 use std::slice;
 
 use super::cells::Cells;
-use super::load::{Load, Loader, Settings};
-use super::plan::{SheetPlan, Step, Work};
-use super::source::{Offset, Source};
-use super::table::Table;
-use crate::batch::{Batch, RowSink};
+use super::load::{Load, LoadSettings, Loader};
+use super::plan::{SheetPlan, SheetStep, StepKind};
+use super::source::{Offset, ScriptText};
+use super::table::ScriptTable;
+use crate::batch::Batch;
 use crate::error::{Error, Result};
+use crate::layout::{Findings, RowSink};
 use crate::model::block::Block;
 use crate::model::column::Column;
 use crate::model::limits::ROWS;
@@ -22,8 +23,8 @@ type OpenSheet<'book, 'out> = SheetWriter<'book, &'out mut dyn Write>;
 /// `is_repeated` says that the same loads may be read by another run.
 pub(super) fn run<'a>(
     sheets: &[SheetPlan<'a>],
-    source: &'a Source,
-    settings: &'a Settings,
+    source: &'a ScriptText,
+    settings: &'a LoadSettings,
     is_repeated: bool,
     book: &mut Book<'_>,
 ) -> Result<()> {
@@ -33,7 +34,7 @@ pub(super) fn run<'a>(
 }
 
 struct Run<'a> {
-    source: &'a Source,
+    source: &'a ScriptText,
     loader: Loader<'a>,
     cells: Cells<'a>,
     is_repeated: bool,
@@ -42,7 +43,7 @@ struct Run<'a> {
 /// A load whose first row is known.
 struct Placed<'a> {
     top: u32,
-    table: &'a Table,
+    table: &'a ScriptTable,
     load: &'a Load,
     offset: Offset,
 }
@@ -65,20 +66,20 @@ impl<'a> Run<'a> {
     }
 
     /// Finds the rows of `steps` from `row` on, as far as the first load of unknown length. Returns the loads.
-    fn place(&mut self, steps: &mut slice::Iter<'_, Step<'a>>, mut row: u32) -> Result<Vec<Placed<'a>>> {
+    fn place(&mut self, steps: &mut slice::Iter<'_, SheetStep<'a>>, mut row: u32) -> Result<Vec<Placed<'a>>> {
         let mut loads = Vec::new();
-        for &Step { offset, gap, ref work } in steps {
+        for &SheetStep { offset, gap, ref work } in steps {
             let here = |error| self.source.locate(offset, error);
             row = row.saturating_add(gap);
             match *work {
-                Work::Header(table) => row = self.cells.add_header(table, row, offset).map_err(here)?,
-                Work::Legend(legend) => self.cells.add_legend(legend, offset).map_err(here)?,
-                Work::Rows { .. } if row >= ROWS => {
+                StepKind::Header(table) => row = self.cells.add_header(table, row, offset).map_err(here)?,
+                StepKind::Legend(legend) => self.cells.add_legend(legend, offset).map_err(here)?,
+                StepKind::Rows { .. } if row >= ROWS => {
                     return Err(here(Error::limit(format!(
                         "these rows would start past row {ROWS}, the last of a sheet"
                     ))));
                 }
-                Work::Rows { table, load, is_counted } => {
+                StepKind::Rows { table, load, is_counted } => {
                     loads.push(Placed { top: row, table, load, offset });
                     if !is_counted {
                         break;
@@ -95,7 +96,7 @@ impl<'a> Run<'a> {
     fn design(&mut self, plan: &SheetPlan<'_>, top: u32) -> Sheet {
         let mut sheet = Sheet::new(&plan.name).autofit(false);
         for step in &plan.steps {
-            let Work::Header(table) = step.work else { continue };
+            let StepKind::Header(table) = step.work else { continue };
             let widths = (0..).zip(&table.columns).filter_map(|(index, column)| Some((Letters(index), column.width?)));
             sheet.ranges.extend(widths.map(|(column, width)| Range::new(format!("{column}:{column}")).width(width)));
         }
@@ -118,11 +119,11 @@ impl<'a> Run<'a> {
         sheet.block_at(block, 0, String::new()).map_err(here)?;
 
         let mut row = top;
-        let mut write = |batch: &Batch| {
+        let mut write = |batch: &mut Batch| {
             self.cells.meet(batch, row, offset);
             row = ROWS.min(row + batch.rows.len() as u32);
             release(&mut self.cells, row, sheet)?;
-            sheet.write(batch)
+            sheet.write(batch, Findings::default())
         };
         let warnings = self.loader.read(load, file, table, &mut write)?;
         warnings.into_iter().try_for_each(|warning| sheet.warn(warning))?;

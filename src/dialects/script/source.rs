@@ -4,7 +4,6 @@ use std::io::Read;
 
 use unicode_width::UnicodeWidthStr;
 
-pub(super) use self::ScriptText as Source;
 use crate::error::{Error, Result};
 use crate::input::text::Position;
 use crate::input::text::stream::{self, Stream};

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-pub(super) use self::LegendText as Legend;
 use super::load::{Load, LoadFormat};
 use super::source::{Offset, ScriptText};
 use super::table::ScriptTable;

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-pub(super) use self::HeaderLabel as Label;
-pub(super) use self::ScriptTable as Table;
 use super::selector::Selector;
 use super::tokens::Lexer;
 use crate::error::{Error, Kind, Result};

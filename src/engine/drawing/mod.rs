@@ -3,7 +3,6 @@
 pub(crate) mod chart;
 mod picture;
 
-pub(crate) use self::DrawingObject as Figure;
 pub(crate) use self::picture::Picture;
 use super::xml::{DRAWING, RELATIONSHIPS, Xml};
 use crate::error::{Result, Within};

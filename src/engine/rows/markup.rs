@@ -1,6 +1,6 @@
 //! The markup around values. quick-xml writes each kind once, with holes; it is then replayed as bytes.
 
-use super::{CellFormula, RowLook};
+use super::{CellFormula, RowFormat};
 use crate::engine::styles::Xf;
 use crate::engine::xml::{Element, Escaping, Xml, escape};
 use crate::formula::Formula;
@@ -35,9 +35,11 @@ fn cut<const PARTS: usize>(write: impl FnOnce(&mut Xml)) -> [Vec<u8>; PARTS] {
 
 /// The forms that a cell's markup takes.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Form {
+pub(super) enum CellForm {
     Blank,
     Number,
+    /// A number with an exponent.
+    Scientific,
     Shared,
     Bool,
     Error,
@@ -46,49 +48,58 @@ pub(super) enum Form {
     Spaced,
     Rich,
     Formula,
+    /// A formula up to the first row number in it.
+    FormulaStart,
+    /// The value holds the attributes too.
+    Custom,
 }
 
-impl Form {
-    pub(super) const COUNT: usize = Self::Formula as usize + 1;
+impl CellForm {
+    pub(super) const COUNT: usize = Self::Custom as usize + 1;
+
+    /// Whether its values have only digits, points and minus signs.
+    pub(super) fn is_numeric(self) -> bool {
+        matches!(self, Self::Number | Self::Shared | Self::Bool)
+    }
 
     fn start(self, cell: Element<'_>, xf: Xf) -> Element<'_> {
         let kind = match self {
-            Self::Blank | Self::Number | Self::Formula => None,
             Self::Shared => Some("s"),
             Self::Bool => Some("b"),
             Self::Error => Some("e"),
             Self::Inline | Self::Spaced | Self::Rich => Some("inlineStr"),
+            _ => None,
         };
         cell.attr_if(xf.0 > 0, "s", xf.0).attr_opt("t", kind)
     }
 }
 
-/// A cell's markup from the end of its reference on.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct CellMarkup {
-    /// Its first byte is the quote that closes the reference.
-    pub open: Fragment<64>,
-    pub close: Fragment<16>,
-}
+/// What stands between the row number and a value, and what stands after the value.
+pub(super) type AroundValue = [Vec<u8>; 2];
 
-impl CellMarkup {
-    pub(super) fn new(xf: Xf, form: Form) -> Self {
-        let [_, open, close] = cut(|xml| {
-            let cell = form.start(xml.element("c").attr("r", HOLE), xf);
-            match form {
-                Form::Blank => cell.empty(),
-                Form::Inline | Form::Spaced => cell.children(|xml| {
-                    xml.nested(&["is"], |xml| {
-                        xml.element("t").attr_if(form == Form::Spaced, "xml:space", "preserve").text(HOLE)
-                    });
-                }),
-                Form::Rich => cell.children(|xml| xml.element("is").text(HOLE)),
-                Form::Formula => cell.children(|xml| xml.element("f").text(HOLE)),
-                _ => cell.children(|xml| xml.element("v").text(HOLE)),
-            }
-        });
-        Self { open: Fragment::new(&open), close: Fragment::new(&close) }
+/// The first byte is the quote that closes the reference.
+pub(super) fn cell(xf: Xf, form: CellForm) -> AroundValue {
+    let [_, mut open, mut close] = cut(|xml| {
+        let cell = form.start(xml.element("c").attr("r", HOLE), xf);
+        match form {
+            CellForm::Blank => cell.empty(),
+            CellForm::Inline | CellForm::Spaced => cell.children(|xml| {
+                xml.nested(&["is"], |xml| {
+                    xml.element("t").attr_if(form == CellForm::Spaced, "xml:space", "preserve").text(HOLE)
+                });
+            }),
+            CellForm::Rich => cell.children(|xml| xml.element("is").text(HOLE)),
+            CellForm::Formula | CellForm::FormulaStart => cell.children(|xml| xml.element("f").text(HOLE)),
+            CellForm::Custom => cell.text(HOLE),
+            _ => cell.children(|xml| xml.element("v").text(HOLE)),
+        }
+    });
+    match form {
+        CellForm::FormulaStart => close.clear(),
+        CellForm::Custom => open.truncate(1),
+        _ => {}
     }
+    [open, close]
 }
 
 /// A cell's markup up to its row number.
@@ -100,29 +111,19 @@ pub(super) fn cell_start(column: u16) -> Fragment<16> {
 /// The length of `<c`, all that starts a cell without a reference.
 pub(super) const BARE_START: u32 = 2;
 
-/// A row's markup before its number, after it, and after its cells.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct RowMarkup {
-    pub start: Fragment<16>,
-    pub open: Fragment<112>,
-    pub close: Fragment<16>,
-}
-
-impl RowMarkup {
-    pub(super) fn new(look: RowLook) -> Self {
-        let [start, open, close] = cut(|xml| {
-            xml.element("row")
-                .attr("r", HOLE)
-                .attr_if(look.xf.0 > 0, "s", look.xf.0)
-                .flag("customFormat", look.xf.0 > 0)
-                .attr_opt("ht", look.height.map(|points| (points * 1e4).round() / 1e4))
-                .flag("hidden", look.hidden)
-                .flag("customHeight", look.height.is_some())
-                .attr_if(look.outline > 0, "outlineLevel", look.outline)
-                .text(HOLE);
-        });
-        Self { start: Fragment::new(&start), open: Fragment::new(&open), close: Fragment::new(&close) }
-    }
+/// A row's markup: before its number, from there to its cells, and after them.
+pub(super) fn row(format: RowFormat) -> [Vec<u8>; 3] {
+    cut(|xml| {
+        xml.element("row")
+            .attr("r", HOLE)
+            .attr_if(format.xf.0 > 0, "s", format.xf.0)
+            .flag("customFormat", format.xf.0 > 0)
+            .attr_opt("ht", format.height.map(|points| (points * 1e4).round() / 1e4))
+            .flag("hidden", format.hidden)
+            .flag("customHeight", format.height.is_some())
+            .attr_if(format.outline > 0, "outlineLevel", format.outline)
+            .text(HOLE);
+    })
 }
 
 /// A column's formula, escaped, and cut where the row number goes.
@@ -130,7 +131,7 @@ impl RowMarkup {
 pub(crate) struct RowFormula {
     pub(super) pieces: Vec<String>,
     /// Its length in the last row.
-    pub(super) longest: usize,
+    pub longest: usize,
 }
 
 impl RowFormula {
@@ -140,22 +141,22 @@ impl RowFormula {
     }
 }
 
-/// The markup of a cell with a formula of its own, from the end of its reference on.
-/// `result` holds the form and the text of the stored result, if there is one.
-pub(super) fn formula_cell(xf: Xf, formula: &CellFormula, result: Option<(Form, &str)>) -> Vec<u8> {
+/// The value of a [`CellForm::Custom`] for a cell with a formula of its own.
+/// `result` holds the form and the escaped text of the stored result, if there is one.
+pub(super) fn formula_cell(xf: Xf, formula: &CellFormula, result: Option<(CellForm, Vec<u8>)>) -> Vec<u8> {
     let mut xml = Xml::fragment();
-    let cell = xml.element("c").attr("r", HOLE);
     let cell = match result {
-        Some((Form::Inline, _)) => Form::Formula.start(cell, xf).attr("t", "str"),
-        Some((form, _)) => form.start(cell, xf),
-        None => Form::Formula.start(cell, xf),
-    };
-    cell.flag("cm", formula.spills).children(|xml| {
-        let element = xml.element("f").attr_if(formula.array.is_some(), "t", "array");
-        element.attr_opt("ref", formula.array).text(&formula.text);
-        if let Some((_, text)) = result {
-            xml.element("v").attr_if(crate::engine::xml::has_outer_space(text), "xml:space", "preserve").text(text);
+        Some((CellForm::Inline | CellForm::Spaced, _)) => {
+            CellForm::Formula.start(xml.element("c"), xf).attr("t", "str")
         }
-    });
-    xml.into_bytes().split_off(r#"<c r="@"#.len())
+        Some((form, _)) => form.start(xml.element("c"), xf),
+        None => CellForm::Formula.start(xml.element("c"), xf),
+    };
+    cell.flag("cm", formula.spills).open();
+    let element = xml.element("f").attr_if(formula.array.is_some(), "t", "array");
+    element.attr_opt("ref", formula.array).text(&formula.text);
+    if let Some((form, text)) = result {
+        xml.element("v").attr_if(form == CellForm::Spaced, "xml:space", "preserve").children(|xml| xml.replay(&text));
+    }
+    xml.into_bytes().split_off(BARE_START as usize)
 }

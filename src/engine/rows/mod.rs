@@ -1,69 +1,74 @@
-//! Rows on their way to XML. The ordered stage collects them; any thread then writes and compresses them.
+//! Rows on their way to XML. The ordered stage collects them as columns; any thread then writes and compresses them.
 
+#[cfg(any(test, fuzzing))]
+pub(crate) mod arbitrary;
+mod batch;
+mod chunk;
 mod markup;
-mod pen;
-mod text;
-mod writer;
+mod segments;
+mod symbols;
+#[cfg(test)]
+mod tests;
+mod track;
+mod values;
+mod xml;
 
 use std::sync::Arc;
 
+pub(crate) use self::batch::{Absent, BatchColumn, StyleUse};
+pub(crate) use self::chunk::{ChunkOptions, WrittenChunk};
 pub(crate) use self::markup::RowFormula;
-use self::text::Text;
-pub(crate) use self::writer::{Encoded, Encoding};
-use super::strings::{Shared, Strings};
+use super::strings::{Lookup, SharedString, SharedStrings};
 use super::styles::Xf;
+use crate::batch::{CellContent, CellType, ColumnCells, column_mut};
 use crate::model::reference::Area;
-use crate::model::value::{ErrorValue, PackedF64, Span, Value};
+use crate::model::value::{Span, Value};
 
-/// Consecutive rows of one sheet, with cells in ascending order.
+/// Rows of one sheet, from top to bottom. Their cells come one by one, or as the columns of a batch, or both.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Rows {
-    heads: Vec<Head>,
-    slots: Vec<Slot>,
-    /// Numerals, inline text and the markup of rich text.
-    text: Text,
-    /// The slots whose text may go to the string table.
-    texts: Vec<u32>,
-    formulas: Vec<(CellFormula, Body)>,
-    row_formulas: Vec<Arc<RowFormula>>,
-    /// The length of all the formulas, escaped.
-    formula_bytes: usize,
+pub(crate) struct SheetRows {
+    /// The index of each on the sheet.
+    rows: Vec<u32>,
+    /// Each run of rows with one format: that, and where it ends.
+    row_formats: Vec<(RowFormat, usize)>,
+    single: Cells,
+    batch: Cells,
+    /// What is still to be done to the batch's columns.
+    batch_columns: Vec<BatchColumn>,
+    details: Vec<StoredDetail>,
+    cell_count: usize,
+    /// No values and formulas, escaped, are longer.
+    value_bytes: usize,
 }
 
-#[derive(Debug, Clone)]
-struct Head {
-    index: u32,
-    /// Where its slots end.
-    end: u32,
-    look: RowLook,
+/// Cells whose style is a packed [`CellFormat`].
+#[derive(Debug, Clone, Default)]
+struct Cells {
+    text: String,
+    /// Both by sheet column.
+    columns: Vec<ColumnCells>,
+    lookups: Vec<Option<Lookup>>,
 }
 
 /// What is set for a whole row.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(crate) struct RowLook {
+pub(crate) struct RowFormat {
     pub height: Option<f64>,
     pub xf: Xf,
     pub outline: u8,
     pub hidden: bool,
 }
 
+/// Everything about a cell but its place and its content.
 #[derive(Debug, Clone, Copy)]
-struct Slot {
-    body: Body,
-    frame: Frame,
-}
-
-/// Everything about a cell but its content.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Frame {
-    pub column: u16,
+pub(crate) struct CellFormat {
     pub xf: Xf,
-    pub fit: Fit,
+    pub fit: Autofit,
 }
 
 /// How a cell counts towards its column's width.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Fit {
+pub(crate) enum Autofit {
     Value,
     /// A header with a filter button.
     Button,
@@ -73,31 +78,27 @@ pub(crate) enum Fit {
     Not,
 }
 
-impl Fit {
+impl CellFormat {
+    /// Without any other rule for its width, this is the index of its `xf`.
     #[inline(always)]
-    fn extra_digits(self) -> u32 {
-        match self {
-            Self::Value | Self::Not => 0,
-            Self::Button => 2,
-            Self::Sum => 3,
-        }
+    fn packed(self) -> u32 {
+        u32::from(self.xf.0) | (self.fit as u32) << 16
+    }
+
+    #[inline(always)]
+    fn unpack(style: u32) -> Self {
+        let fit = [Autofit::Value, Autofit::Button, Autofit::Sum, Autofit::Not][style as usize >> 16 & 3];
+        Self { xf: Xf(style as u16), fit }
     }
 }
 
-#[derive(Debug, Clone, Copy)]
-enum Body {
-    Blank,
-    Bool(bool),
-    Digits(Span),
-    Number(PackedF64),
-    Shared(Shared),
-    Inline(Span),
+/// A cell that is more than a value. Its text lies with that of the single cells.
+#[derive(Debug, Clone)]
+enum StoredDetail {
+    SharedRich(SharedString),
     InlineRich(Span),
-    Error(ErrorValue),
-    /// An index into `formulas`.
-    Formula(u32),
-    /// An index into `row_formulas`.
-    RowFormula(u32),
+    Formula(CellFormula, Value),
+    RowFormula(Arc<RowFormula>),
 }
 
 /// The formula of one cell.
@@ -112,111 +113,119 @@ pub(crate) struct CellFormula {
 
 /// The most that escaping makes of one byte.
 const ESCAPED: usize = "_x0000_".len();
+/// The most XML that a row or a cell has besides text and formulas.
+const MARKUP_BYTES: usize = 160;
 
-impl Rows {
+/// A measure of the memory and the work that cells take.
+pub(crate) fn weight(cells: usize, text_bytes: usize) -> usize {
+    cells + text_bytes / 32
+}
+
+impl SheetRows {
+    /// Adds a cell to the row that is not ended yet.
     #[inline(always)]
-    pub(crate) fn push(&mut self, frame: Frame, value: &Value, arena: &str) {
-        if let Value::Text(Span { len: 1.., .. }) = value {
-            self.texts.push(self.slots.len() as u32);
-        }
-        let body = self.unshared(value, arena);
-        self.slots.push(Slot { body, frame });
-    }
-
-    /// Moves text to the string table: all of it, or that of the columns in which it repeats.
-    pub(crate) fn share_text(&mut self, strings: &mut Strings, all: bool) {
-        const AT_A_TIME: usize = 64;
-        let mut queries = Vec::with_capacity(AT_A_TIME);
-        for indexes in self.texts.chunks(AT_A_TIME) {
-            for &index in indexes {
-                if let Slot { body: Body::Inline(span), frame } = self.slots[index as usize]
-                    && (all || strings.is_worth_asking(frame.column))
-                {
-                    queries.push((index, strings.query(self.text.padded(), span)));
-                }
-            }
-            strings.fetch(queries.iter().map(|(_, query)| query));
-            for (index, query) in &queries {
-                let slot = &mut self.slots[*index as usize];
-                if let Some(shared) = strings.share(query, self.text.padded(), slot.frame.column) {
-                    slot.body = Body::Shared(shared);
-                }
-            }
-            queries.clear();
-        }
+    pub(crate) fn push(&mut self, column: u16, format: CellFormat, value: Value, arena: &str) {
+        let value = self.keep(value, arena);
+        self.push_content(column, format, CellContent::Plain(value));
     }
 
     /// `runs` is the markup of rich text that reads as `text`.
-    pub(crate) fn push_rich(&mut self, frame: Frame, runs: &[u8], text: &str, strings: &mut Strings) {
-        let shared = strings.share_rich(runs, text);
-        let body =
-            shared.map_or_else(|| Body::InlineRich(self.text.copy(Span::new(0, runs.len()), runs)), Body::Shared);
-        self.slots.push(Slot { body, frame });
+    pub(crate) fn push_rich(
+        &mut self,
+        column: u16,
+        format: CellFormat,
+        runs: &str,
+        text: &str,
+        strings: &mut SharedStrings,
+    ) {
+        let detail = strings.share_rich(runs.as_bytes(), text).map(StoredDetail::SharedRich).unwrap_or_else(|| {
+            self.value_bytes += runs.len();
+            StoredDetail::InlineRich(Span::append(&mut self.single.text, runs))
+        });
+        self.push_detail(column, format, detail);
     }
 
     /// A blank `result` stores none.
-    pub(crate) fn push_formula(&mut self, frame: Frame, formula: CellFormula, result: Value, arena: &str) {
-        self.slots.push(Slot { body: Body::Formula(self.formulas.len() as u32), frame });
-        self.formula_bytes += formula.text.len() * ESCAPED + writer::CELL_MARKUP;
-        let result = self.unshared(&result, arena);
-        self.formulas.push((formula, result));
+    pub(crate) fn push_formula(
+        &mut self,
+        column: u16,
+        format: CellFormat,
+        formula: CellFormula,
+        result: Value,
+        arena: &str,
+    ) {
+        self.value_bytes += formula.text.len() * ESCAPED + MARKUP_BYTES;
+        let result = self.keep(result, arena);
+        self.push_detail(column, format, StoredDetail::Formula(formula, result));
     }
 
-    #[inline]
-    pub(crate) fn push_row_formula(&mut self, frame: Frame, formula: &Arc<RowFormula>) {
-        // Past the first few, repeating an entry is cheaper than finding it.
-        let known = self.row_formulas.iter().take(32).position(|known| Arc::ptr_eq(known, formula));
-        let index = known.unwrap_or_else(|| {
-            self.row_formulas.push(formula.clone());
-            self.row_formulas.len() - 1
-        });
-        self.formula_bytes += formula.longest;
-        self.slots.push(Slot { body: Body::RowFormula(index as u32), frame });
+    pub(crate) fn push_row_formula(&mut self, column: u16, format: CellFormat, formula: Arc<RowFormula>) {
+        self.value_bytes += formula.longest;
+        self.push_detail(column, format, StoredDetail::RowFormula(formula));
     }
 
-    /// Makes a row of the cells since the last one. An empty row that looks like any other is left out.
+    fn push_detail(&mut self, column: u16, format: CellFormat, detail: StoredDetail) {
+        self.push_content(column, format, CellContent::Detailed(self.details.len() as u32));
+        self.details.push(detail);
+    }
+
+    #[inline(always)]
+    fn push_content(&mut self, column: u16, format: CellFormat, content: CellContent) {
+        column_mut(&mut self.single.columns, column).push(self.rows.len() as u32, content, format.packed());
+        self.cell_count += 1;
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, value: Value, arena: &str) -> Value {
+        if let Value::Text(span) = value {
+            self.value_bytes += span.len as usize * ESCAPED;
+        }
+        value.moved(arena, &mut self.single.text)
+    }
+
+    /// Ends the open row, and adds empty ones, up to the end of `indexes`.
+    /// A row that has neither cells nor a format of its own is not written.
     #[inline]
-    pub(crate) fn end_row(&mut self, index: u32, look: RowLook) {
-        let end = self.slots.len() as u32;
-        if end > self.heads.last().map_or(0, |head| head.end) || look != RowLook::default() {
-            self.heads.push(Head { index, end, look });
+    pub(crate) fn end_rows(&mut self, indexes: std::ops::Range<u32>, format: RowFormat) {
+        self.rows.extend(indexes);
+        self.row_formats.pop_if(|(last, _)| *last == format);
+        self.row_formats.push((format, self.rows.len()));
+    }
+
+    /// Moves text to the string table: all of it, or that of the columns in which it repeats.
+    pub(crate) fn share_text(&mut self, strings: &mut SharedStrings, all: bool) {
+        for Cells { text, columns, lookups } in [&mut self.batch, &mut self.single] {
+            lookups.resize(columns.len(), None);
+            for (column, (cells, lookup)) in (0..).zip(columns.iter().zip(lookups)) {
+                *lookup = strings.share(column, cells.entries(CellType::Text), text, lookup.take(), all);
+            }
         }
     }
 
-    /// A measure of the memory and the work that these rows take, in cells.
     #[inline]
     pub(crate) fn weight(&self) -> usize {
-        self.slots.len() + self.heads.len() + (self.text.len() + self.formula_bytes) / 32
+        weight(self.cell_count + self.rows.len(), self.value_bytes / ESCAPED)
     }
 
     pub(super) fn first_row(&self) -> Option<u32> {
-        self.heads.first().map(|head| head.index)
+        self.rows.first().copied()
     }
 
     /// No XML of these rows is longer.
     pub(super) fn xml_bound(&self) -> usize {
-        (self.slots.len() + self.heads.len() + 1) * writer::CELL_MARKUP + self.text.len() * ESCAPED + self.formula_bytes
+        (self.cell_count + self.rows.len() + 1) * MARKUP_BYTES + self.value_bytes
     }
 
     fn clear(&mut self) {
-        self.heads.clear();
-        self.slots.clear();
-        self.text.clear();
-        self.texts.clear();
-        self.formulas.clear();
-        self.row_formulas.clear();
-        self.formula_bytes = 0;
-    }
-
-    #[inline(always)]
-    fn unshared(&mut self, value: &Value, arena: &str) -> Body {
-        match *value {
-            Value::Blank => Body::Blank,
-            Value::Bool(truth) => Body::Bool(truth),
-            Value::Digits(span) => Body::Digits(self.text.copy(span, arena.as_bytes())),
-            Value::Number(number, _) => Body::Number(number),
-            Value::Text(span) => Body::Inline(self.text.copy(span, arena.as_bytes())),
-            Value::Error(error) => Body::Error(error),
+        for Cells { text, columns, lookups } in [&mut self.batch, &mut self.single] {
+            text.clear();
+            columns.iter_mut().for_each(ColumnCells::clear);
+            lookups.clear();
         }
+        self.rows.clear();
+        self.row_formats.clear();
+        self.batch_columns.clear();
+        self.details.clear();
+        (self.cell_count, self.value_bytes) = (0, 0);
     }
 }

@@ -6,7 +6,6 @@ mod validation;
 mod value;
 mod visual;
 
-pub(crate) use self::DisjointAreas as Regions;
 use self::conditional::ConditionalRule;
 pub(crate) use self::regions::DisjointAreas;
 use super::xml::Xml;

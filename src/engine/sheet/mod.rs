@@ -3,11 +3,6 @@
 mod head;
 mod tail;
 
-pub(crate) use self::ColumnSettings as ColumnLook;
-pub(crate) use self::FloatingObject as Floating;
-pub(super) use self::HeadState as Progress;
-pub(crate) use self::SheetHead as Head;
-pub(crate) use self::SheetTail as Tail;
 pub(crate) use self::head::{ColumnSettings, SheetHead};
 pub(crate) use self::tail::{FloatingObject, SheetTail};
 use super::sheet_parts::notes::Notes;

@@ -2,7 +2,6 @@
 
 use std::net::Ipv6Addr;
 
-pub(crate) use self::LinkTarget as Target;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits;
 use crate::model::names;

@@ -3,7 +3,6 @@
 use foldhash::HashMap;
 use unicode_width::UnicodeWidthStr;
 
-pub(in crate::engine) use self::PendingNotes as Pending;
 use crate::engine::xml::{MAIN, Xml};
 use crate::engine::{Engine, SheetId};
 use crate::error::{Result, Within};
@@ -11,8 +10,9 @@ use crate::model::cell::Note;
 use crate::model::limits::{self, check_length};
 use crate::model::reference::Place;
 use crate::package::archive::{Content, Output};
-use crate::package::deflate::Piece;
+use crate::package::deflate::Deflated;
 use crate::package::store::{Held, Store};
+use crate::pool::Pool;
 
 /// Shape ids are handed to sheets in blocks of this many.
 const BLOCK: u32 = 1024;
@@ -65,12 +65,9 @@ impl Engine {
     pub(in crate::engine) fn hold_notes(&mut self) -> Result<()> {
         let PendingNotes { notes: batch, bytes, blocks } = &mut self.notes;
         batch.sort_by_key(|(id, place, _)| (id.0, *place));
-        let mut hold = |xml: Xml| match xml.into_bytes() {
-            plain if plain.len() < WORTH_COMPRESSING => self.store.hold(plain, None),
-            plain => {
-                let piece = Piece::new(&plain, self.options.compression);
-                self.store.hold(piece.blocks, Some(piece.source))
-            }
+        let hold = |xml: Xml| match xml.into_bytes() {
+            plain if plain.len() < WORTH_COMPRESSING => self.store.hold(Content::Plain(&plain)),
+            plain => self.store.hold((&Deflated::new(&plain, self.options.compression)).into()),
         };
         for of_sheet in batch.chunk_by(|one, next| one.0 == next.0) {
             let notes = &mut self.sheets[of_sheet[0].0.0].notes;
@@ -106,18 +103,28 @@ impl Notes {
     }
 
     /// Writes the comments part, which has the notes' text.
-    pub(in crate::engine) fn write_comments(&mut self, store: &mut Store, output: &mut dyn Output) -> Result<()> {
+    pub(in crate::engine) fn write_comments(
+        &mut self,
+        store: &Store,
+        output: &mut dyn Output,
+        pool: &Pool,
+    ) -> Result<()> {
         let mut authors: Vec<_> = self.authors.iter().collect();
         authors.sort_by_key(|&(_, id)| id);
         let mut head = Xml::document();
         head.element("comments").attr("xmlns", MAIN).open();
         head.nested(&["authors"], |xml| authors.iter().for_each(|(name, _)| xml.element("author").text(name)));
         head.element("commentList").open();
-        write_part(head, &mut self.comments, &["commentList", "comments"], store, output)
+        write_part(head, &mut self.comments, &["commentList", "comments"], store, output, pool)
     }
 
     /// Writes the VML part.
-    pub(in crate::engine) fn write_shapes(&mut self, store: &mut Store, output: &mut dyn Output) -> Result<()> {
+    pub(in crate::engine) fn write_shapes(
+        &mut self,
+        store: &Store,
+        output: &mut dyn Output,
+        pool: &Pool,
+    ) -> Result<()> {
         let blocks: Vec<String> = self.blocks.iter().map(u32::to_string).collect();
         let mut head = Xml::fragment();
         head.element("xml")
@@ -129,7 +136,7 @@ impl Notes {
             xml.element("o:idmap").attr("v:ext", "edit").attr("data", blocks.join(",")).empty();
         });
         text_box_type(&mut head);
-        write_part(head, &mut self.shapes, &["xml"], store, output)
+        write_part(head, &mut self.shapes, &["xml"], store, output, pool)
     }
 }
 
@@ -138,11 +145,12 @@ fn write_part(
     head: Xml,
     body: &mut Vec<Held>,
     open: &[&'static str],
-    store: &mut Store,
+    store: &Store,
     output: &mut dyn Output,
+    pool: &Pool,
 ) -> Result<()> {
     output.write(Content::Plain(&head.into_bytes()))?;
-    body.drain(..).try_for_each(|held| store.release(held, output))?;
+    store.release(body.drain(..), output, pool)?;
     let mut tail = Xml::fragment();
     open.iter().for_each(|name| tail.close(name));
     output.write(Content::Plain(&tail.into_bytes()))

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-pub(crate) use self::PageSetup as Setup;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::limits::{self, check_length, check_range};

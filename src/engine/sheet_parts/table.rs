@@ -1,6 +1,5 @@
 //! The part that describes an Excel table.
 
-pub(crate) use self::TableShape as Shape;
 use crate::engine::xml::{MAIN, Xml};
 use crate::error::{Error, Result, Within};
 use crate::model::limits::{self, check_length};

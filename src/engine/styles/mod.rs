@@ -10,7 +10,6 @@ use self::records::RecordUse;
 use super::width::WidthMeasure;
 use super::xml::{MAIN, Xml};
 use crate::error::{Error, Result, Within};
-pub(crate) use crate::model::format_code as formats;
 use crate::model::style::{Border, Fill, NumberFormat, Pattern, Style};
 use crate::model::{format_code, limits};
 

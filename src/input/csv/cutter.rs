@@ -2,6 +2,7 @@
 
 use super::CsvDialect;
 use super::separators::SeparatorScanner;
+use crate::cpu::with_best_instructions;
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
 use crate::input::text::{Chunk, Position};
@@ -19,6 +20,12 @@ impl CsvCutter {
     /// For a stream that stands before a row, at `position`. Only a row longer than `size` makes a longer chunk.
     pub(crate) fn new(dialect: CsvDialect, position: Position, size: usize) -> Self {
         Self { dialect, position, size }
+    }
+
+    /// Makes the next chunks larger if the last one had only so many `rows`, since each column of a chunk has a cost.
+    pub(crate) fn grow_for(&mut self, rows: usize) {
+        const ENOUGH_ROWS: usize = 48;
+        self.size *= ENOUGH_ROWS.div_ceil(rows.max(1)).min(2);
     }
 
     /// The next chunk. It reuses the buffer `bytes`.
@@ -46,8 +53,16 @@ impl CsvCutter {
         if memchr::memchr(self.dialect.quote, bytes).is_none() {
             memchr::memrchr2(b'\n', b'\r', bytes)
         } else {
-            let marks = SeparatorScanner::new(bytes, self.dialect).filter(|marks| marks.breaks != 0).last();
-            marks.map(|marks| marks.start + marks.breaks.ilog2() as usize)
+            with_best_instructions(
+                #[inline(always)]
+                || {
+                    let mut last = None;
+                    for marks in SeparatorScanner::new(bytes, self.dialect) {
+                        last = marks.breaks.checked_ilog2().map(|bit| marks.start + bit as usize).or(last);
+                    }
+                    last
+                },
+            )
         }
     }
 

@@ -6,8 +6,6 @@ mod preamble;
 mod separators;
 mod split;
 
-pub(crate) use self::CsvCutter as Cutter;
-pub(crate) use self::CsvDialect as Dialect;
 pub(crate) use cutter::CsvCutter;
 pub(crate) use dialect::CsvDialect;
 pub(super) use preamble::header_row;

@@ -3,7 +3,7 @@
 use crate::batch::Batch;
 use crate::input::infer::{is_marker, is_typed};
 use crate::input::table::header::fields;
-use crate::model::date::Moment;
+use crate::model::date::Temporal;
 
 /// The rows that are looked at.
 const ROWS: usize = 60;
@@ -41,7 +41,7 @@ fn is_header(above: &[Vec<String>], row: &[String], below: &[Vec<String>], is_se
     // Years and days name columns too, where they follow a name and ascend.
     let periods: Vec<&String> = names().filter(|field| !is_name(field)).collect();
     let is_series = periods.len() > 1 && periods.is_sorted_by(|one, next| one < next) && is_name(&row[0]);
-    let has_periods = is_series && periods.iter().all(|field| is_year(field) || Moment::parse_date(field).is_some());
+    let has_periods = is_series && periods.iter().all(|field| is_year(field) || Temporal::parse_date(field).is_some());
     if above.iter().all(|line| line.len() == 1 || line[0].starts_with("# ")) {
         let has_years = has_periods || (periods.iter().all(|field| is_year(field)) && row.len() > 2);
         let has_rows = !below.is_empty();

@@ -2,7 +2,6 @@
 //!
 //! The cutter and the splitter both use this scanner, so they agree about quotes.
 
-pub(super) use self::SeparatorScanner as Blocks;
 use super::CsvDialect;
 use crate::input::text::simd::{self, BLOCK, Bytes64};
 

@@ -1,31 +1,53 @@
 //! Splits whole rows into fields.
 
-use super::Dialect;
-use super::separators::Blocks;
-use crate::batch::{Batch, Fields};
+use super::CsvDialect;
+use super::separators::SeparatorScanner;
+use crate::batch::{Batch, BatchRow, RowShape, TextColumns};
+use crate::cpu::with_best_instructions;
 use crate::error::Error;
 use crate::input::text::simd::ByteVector;
 use crate::input::text::{AddedText, ParseError};
 use crate::input::too_wide;
 use crate::model::limits;
-use crate::model::value::{Span, Value};
+use crate::model::value::Span;
 
 /// Adds a positional row for each line that is not blank, with a `Value::Text` for each field that is not empty.
-pub(crate) fn split(text: &str, dialect: Dialect, added: &mut AddedText, batch: &mut Batch) -> Result<(), ParseError> {
-    let mut splitter = Splitter { text, dialect, added, batch };
-    let mut blocks = Blocks::new(text.as_bytes(), dialect);
+pub(crate) fn split(
+    text: &str,
+    dialect: CsvDialect,
+    added: &mut AddedText,
+    batch: &mut Batch,
+) -> Result<(), ParseError> {
+    let is_plain = !dialect.is_padded && memchr::memchr(dialect.quote, text.as_bytes()).is_none();
+    let mut splitter =
+        Splitter { text, dialect, added, columns: TextColumns::new(&mut batch.columns), rows: &mut batch.rows };
+    with_best_instructions(
+        #[inline(always)]
+        || if is_plain { split_rows::<true>(&mut splitter) } else { split_rows::<false>(&mut splitter) },
+    )?;
+    splitter.columns.finish(&mut batch.columns);
+    Ok(())
+}
+
+/// `PLAIN` says that no field has quotes or padding.
+#[inline(always)]
+fn split_rows<const PLAIN: bool>(splitter: &mut Splitter<'_>) -> Result<(), ParseError> {
+    let text = splitter.text;
+    let mut blocks = SeparatorScanner::new(text.as_bytes(), splitter.dialect);
     let (mut row_start, mut start, mut field) = (0, 0, 0);
-    for marks in &mut blocks {
+    // A `for` loop would borrow the scanner through a call that is not inlined.
+    #[expect(clippy::while_let_on_iterator)]
+    while let Some(marks) = blocks.next() {
         let mut ends = marks.delimiters | marks.breaks;
         while ends != 0 {
             let bit = ends.trailing_zeros();
             let end = marks.start + bit as usize;
             if marks.breaks >> bit & 1 == 1 {
-                splitter.last_field(field, start, end, row_start)?;
+                splitter.last_field::<PLAIN>(field, start, end, row_start)?;
                 (row_start, start, field) = (end + 1, end + 1, 0);
                 ends &= ends - 1;
             } else if start < end {
-                splitter.field(field, start, end)?;
+                splitter.field::<PLAIN>(field, start, end)?;
                 (start, field) = (end + 1, field + 1);
                 ends &= ends - 1;
             } else {
@@ -38,34 +60,41 @@ pub(crate) fn split(text: &str, dialect: Dialect, added: &mut AddedText, batch: 
     if blocks.in_quotes() {
         return Err(unclosed(start));
     }
-    splitter.last_field(field, start, text.len(), row_start)
+    splitter.last_field::<PLAIN>(field, start, text.len(), row_start)
 }
 
 struct Splitter<'a> {
     text: &'a str,
-    dialect: Dialect,
+    dialect: CsvDialect,
     added: &'a mut AddedText,
-    batch: &'a mut Batch,
+    columns: TextColumns,
+    rows: &'a mut Vec<BatchRow>,
 }
 
 impl Splitter<'_> {
     #[inline(always)]
-    fn last_field(&mut self, field: usize, start: usize, end: usize, row_start: usize) -> Result<(), ParseError> {
+    fn last_field<const PLAIN: bool>(
+        &mut self,
+        field: usize,
+        start: usize,
+        end: usize,
+        row_start: usize,
+    ) -> Result<(), ParseError> {
         // DOS programs end a file with Ctrl-Z.
         if field == 0 && self.text.as_bytes()[start..end].iter().all(|byte| matches!(byte, b' ' | b'\t' | 0x1a)) {
             return Ok(());
         }
         if start < end {
-            self.field(field, start, end)?;
+            self.field::<PLAIN>(field, start, end)?;
         }
-        self.batch.end_row(Fields::Positional, row_start);
+        self.rows.push(BatchRow { offset: row_start as u32, shape: RowShape::Array });
         Ok(())
     }
 
     #[inline(always)]
-    fn field(&mut self, field: usize, start: usize, end: usize) -> Result<(), ParseError> {
+    fn field<const PLAIN: bool>(&mut self, field: usize, start: usize, end: usize) -> Result<(), ParseError> {
         let mut span = Span::new(start, end);
-        if self.text.as_bytes()[start] == self.dialect.quote || self.dialect.is_padded {
+        if !PLAIN && (self.text.as_bytes()[start] == self.dialect.quote || self.dialect.is_padded) {
             span = match !self.dialect.has_escapes && self.is_short_and_quoted(start, end) {
                 true => Span::new(start + 1, end - 1),
                 false => self.content(start, end)?,
@@ -74,18 +103,28 @@ impl Splitter<'_> {
                 return Ok(());
             }
         }
+        if self.columns.push(field, self.rows.len() as u32, span) {
+            Ok(())
+        } else {
+            self.add_column(field, start, span)
+        }
+    }
+
+    #[cold]
+    fn add_column(&mut self, field: usize, start: usize, span: Span) -> Result<(), ParseError> {
         if field >= usize::from(limits::COLUMNS) {
             return Err(ParseError::new(start, too_wide()));
         }
-        self.batch.push(field as u16, Value::Text(span));
+        self.columns.widen(field + 1);
+        self.columns.push(field, self.rows.len() as u32, span);
         Ok(())
     }
 
     /// Whether the field is short, with a quote at each end and no other.
     #[inline(always)]
     fn is_short_and_quoted(&self, start: usize, end: usize) -> bool {
-        let (quotes, len) = (ByteVector::<2>::load(self.text.as_bytes(), start).equal(self.dialect.quote), end - start);
-        (2..=32).contains(&len) && quotes & ((1 << len) - 1) == 1 | 1 << (len - 1)
+        let (quotes, len) = (ByteVector::<4>::load(self.text.as_bytes(), start).equal(self.dialect.quote), end - start);
+        (2..64).contains(&len) && quotes & ((1 << len) - 1) == 1 | 1 << (len - 1)
     }
 
     /// A field without its padding and its quotes.

@@ -6,13 +6,13 @@ use foldhash::HashMap;
 
 use super::counts::{Rules, TypeCounts};
 use super::number::Mark;
-use super::plan::{Field, Parsed, Plan, Tally};
+use super::plan::{Field, Misfits, Parsed, Plan};
 use super::reading::Reading;
-use crate::batch::{Batch, Content};
+use crate::batch::{Batch, CellContent, CellType, Entry};
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::locate_row;
 use crate::input::table::naming::Naming;
-use crate::model::cell::Type;
+use crate::model::kind::Type;
 use crate::model::value::Value;
 
 /// The columns of one input. Batches come here in order, so no choice depends on threads.
@@ -65,8 +65,8 @@ impl Columns {
     }
 
     /// Decides the columns that have their first values in `sample`.
-    pub(crate) fn decide(&mut self, sample: &[Parsed]) {
-        sample.iter().for_each(|parsed| self.count(parsed));
+    pub(crate) fn decide(&mut self, sample: &mut [Parsed]) {
+        sample.iter_mut().for_each(|parsed| self.count(parsed));
         for mark in self.columns.iter().filter_map(|column| column.counts.mark()) {
             *(if mark == Mark::Comma { &mut self.has_decimal_comma } else { &mut self.has_decimal_point }) = true;
         }
@@ -82,19 +82,14 @@ impl Columns {
         }
     }
 
-    fn count(&mut self, parsed: &Parsed) {
-        let batch = &parsed.batch;
-        // For each field that has been met, its column if that is undecided.
-        let mut open: Vec<Option<Option<usize>>> = vec![None; parsed.fields.len()];
-        for entry in &batch.entries {
-            let field = usize::from(entry.field);
-            let column = *open[field].get_or_insert_with(|| {
-                Some(self.column(batch, field)).filter(|&column| self.plan.readings[column] == Reading::Undecided)
-            });
-            match (column.map(|column| &mut self.columns[column].counts), entry.content) {
-                (Some(counts), Content::Plain(Value::Text(span))) => counts.count(span.of(&batch.text)),
-                (Some(counts), _) => counts.count_typed(),
-                (None, _) => {}
+    fn count(&mut self, parsed: &mut Parsed) {
+        let (batch, mut counted) = (&parsed.batch, std::mem::take(&mut parsed.counts));
+        for (field, cells) in batch.columns.iter().enumerate().filter(|(_, cells)| !cells.is_empty()) {
+            let column = self.column(batch, field);
+            if self.plan.readings[column] == Reading::Undecided {
+                let added = counted.get_mut(field).map_or_else(|| TypeCounts::of(cells, &batch.text), std::mem::take);
+                let counts = &mut self.columns[column].counts;
+                *counts = std::mem::take(counts).add(added);
             }
         }
     }
@@ -127,12 +122,12 @@ impl Columns {
             self.plan.apply(parsed);
         }
         if parsed.is_pending() {
-            self.decide(std::slice::from_ref(parsed));
+            self.decide(std::slice::from_mut(parsed));
             self.plan.apply(parsed);
         }
         self.clear_declared_blanks(parsed);
         for (index, field) in parsed.fields.iter().enumerate() {
-            let misfits = if field.reading == Reading::Undecided { Tally::default() } else { field.misfits };
+            let misfits = if field.reading == Reading::Undecided { Misfits::default() } else { field.misfits };
             if misfits.count + field.ambiguous.count + field.rounded == 0 {
                 continue;
             }
@@ -141,8 +136,8 @@ impl Columns {
             column.rounded += field.rounded;
             if column.declared.is_some() {
                 // The layout refuses a misfit, but would not know what to advise here.
-                if field.ambiguous.count > 0 {
-                    let example = example(parsed, field.ambiguous.first);
+                if let Some(first) = field.ambiguous.first {
+                    let example = example(parsed, first);
                     let message = format!("column `{}`: {}", column.name, two_ways(example.message(), field.reading));
                     return Err(reworded(&example, message));
                 }
@@ -150,8 +145,7 @@ impl Columns {
             }
             column.misfits += misfits.count + field.ambiguous.count;
             column.has_ambiguous |= field.ambiguous.count > 0;
-            let first =
-                [misfits, field.ambiguous].iter().filter(|tally| tally.count > 0).map(|tally| tally.first).min();
+            let first = misfits.first.into_iter().chain(field.ambiguous.first).min_by_key(|entry| entry.row);
             column.first_misfit = column.first_misfit.take().or_else(|| Some(example(parsed, first?)));
         }
         Ok(())
@@ -168,13 +162,11 @@ impl Columns {
             field.reading == Reading::Undecided && self.declared.get(&key()).is_some_and(is_typed)
         };
         let waiting: Vec<bool> = fields.iter().enumerate().map(is_waiting).collect();
-        if !waiting.contains(&true) {
-            return;
-        }
-        for entry in batch.entries.iter_mut().filter(|entry| waiting[usize::from(entry.field)]) {
-            if matches!(entry.content, Content::Plain(Value::Text(span)) if span.of(&batch.text).trim().is_empty()) {
-                entry.content = Content::Plain(Value::Blank);
-            }
+        for (cells, _) in batch.columns.iter_mut().zip(waiting).filter(|(_, is_waiting)| *is_waiting) {
+            cells.convert(CellType::Text, |entry| {
+                let is_blank = entry.span().of(&batch.text).trim().is_empty();
+                CellContent::Plain(if is_blank { Value::Blank } else { Value::Text(entry.span()) })
+            });
         }
     }
 
@@ -209,14 +201,8 @@ impl Columns {
 }
 
 /// An entry's text, as the message of an error at its line.
-fn example(parsed: &Parsed, entry: usize) -> Error {
-    let batch = &parsed.batch;
-    let text = match batch.entries[entry].content {
-        Content::Plain(value) => excerpt(&value.to_text(&batch.text)),
-        Content::Detailed(_) => String::new(),
-    };
-    let row = batch.rows.partition_point(|row| row.end as usize <= entry);
-    locate_row(Error::new(Kind::Type, text), batch, row, parsed.start)
+fn example(Parsed { batch, start, .. }: &Parsed, entry: Entry) -> Error {
+    locate_row(Error::new(Kind::Type, excerpt(entry.span().of(&batch.text))), batch, entry.row as usize, *start)
 }
 
 fn reworded(error: &Error, message: String) -> Error {

@@ -3,10 +3,11 @@
 use super::date;
 use super::number::{self, Mark};
 use super::reading::{Decimal, Reading, boolean};
+use crate::batch::{CellType, ColumnCells};
 use crate::error::{Error, Result, excerpt};
 use crate::input::{DataOptions, DateOrder};
-use crate::model::cell::Type;
-use crate::model::date::Moment;
+use crate::model::date::Temporal;
+use crate::model::kind::Type;
 use crate::model::value::ErrorValue;
 
 /// What people and programs write for a missing value, in any case.
@@ -100,16 +101,40 @@ impl TypeCounts {
         self.values == 0
     }
 
-    /// Counts a value that has its type already.
-    pub(super) fn count_typed(&mut self) {
-        self.values += 1;
+    pub(super) fn of(cells: &ColumnCells, arena: &str) -> Self {
+        let texts = cells.entries(CellType::Text);
+        let mut counts = Self { values: cells.len() - texts.len(), ..Self::default() };
+        texts.iter().for_each(|entry| counts.count(entry.span().of(arena)));
+        counts
     }
 
-    pub(super) fn count(&mut self, field: &str) {
+    /// With the counts of later values.
+    pub(super) fn add(self, later: Self) -> Self {
+        let votes = |one: Votes, other: Votes| Votes(one.0 + other.0, one.1 + other.1);
+        Self {
+            values: self.values + later.values,
+            texts: self.texts + later.texts,
+            booleans: self.booleans + later.booleans,
+            numbers: self.numbers + later.numbers,
+            dates: self.dates + later.dates,
+            iso_dates: self.iso_dates + later.iso_dates,
+            doubtful: self.doubtful + later.doubtful,
+            powers: self.powers + later.powers,
+            has_code: self.has_code || later.has_code,
+            percent_decimals: self.percent_decimals.max(later.percent_decimals),
+            marks: votes(self.marks, later.marks),
+            orders: votes(self.orders, later.orders),
+            open_comma: self.open_comma.or(later.open_comma),
+            open_point: self.open_point.or(later.open_point),
+            open_date: self.open_date.or(later.open_date),
+        }
+    }
+
+    fn count(&mut self, field: &str) {
         let text = field.trim();
-        if boolean(text).is_some() {
+        if boolean(text.as_bytes()).is_some() {
             self.booleans += 1;
-        } else if let Some(Moment::Serial(..) | Moment::OutOfRange(_)) = Moment::parse_date(text) {
+        } else if let Some(Temporal::Serial(..) | Temporal::OutOfRange(_)) = Temporal::parse_date(text) {
             (self.dates, self.iso_dates) = (self.dates + 1, self.iso_dates + 1);
         } else if !self.count_number(text) && !self.count_date(text) {
             if is_marker(text) || is_failed_number(text) {

@@ -2,8 +2,8 @@
 
 use super::number::digits;
 use crate::input::DateOrder;
-use crate::model::date::{Moment, clock_seconds, to_iso, utc_seconds};
-use crate::model::value::NumberKind;
+use crate::model::date::{Temporal, clock_seconds, to_iso, utc_seconds};
+use crate::model::kind::NumberKind;
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -43,9 +43,9 @@ impl Written {
     }
 
     /// `None` if there is no such day.
-    pub(super) fn moment(self, order: DateOrder) -> Option<Moment> {
+    pub(super) fn moment(self, order: DateOrder) -> Option<Temporal> {
         let (day, month) = self.day_and_month_in(order);
-        Moment::from_civil(self.year, month, day, self.seconds)
+        Temporal::from_civil(self.year, month, day, self.seconds)
     }
 
     /// As ISO 8601 text, for a date that Excel cannot hold.

@@ -1,7 +1,8 @@
 //! Numbers as people write them: `1.234,50`, `12 %`, `−.5`, `1e-3`.
 
 use crate::input::text::AddedText;
-use crate::model::value::{NumberKind, Numeral, PackedF64, Span, Value};
+use crate::model::kind::NumberKind;
+use crate::model::value::{Numeral, PackedF64, Span, Value};
 
 const MOST_INTEGER_DIGITS: usize = 15;
 

@@ -2,9 +2,12 @@
 
 use foldhash::HashMap;
 
+use super::counts::TypeCounts;
 use super::reading::{Outcome, Reading};
-use crate::batch::{Batch, Content};
+use crate::batch::{Batch, CellContent, CellType, Entry};
+use crate::cpu::with_best_instructions;
 use crate::input::text::{AddedText, Position};
+use crate::layout::{BatchChecker, Findings};
 use crate::model::value::Value;
 
 /// The readings that were decided by some moment.
@@ -25,6 +28,8 @@ pub(crate) struct Parsed {
     pub start: Position,
     /// By field.
     pub(super) fields: Vec<Field>,
+    /// By field, if a worker has counted them.
+    pub(super) counts: Vec<TypeCounts>,
 }
 
 /// How one field of a batch was read, and what there is to say about it.
@@ -32,21 +37,20 @@ pub(crate) struct Parsed {
 pub(super) struct Field {
     pub reading: Reading,
     /// The values that stayed text. While the reading is undecided, these are the ones to decide by.
-    pub misfits: Tally,
-    pub ambiguous: Tally,
+    pub misfits: Misfits,
+    pub ambiguous: Misfits,
     pub rounded: usize,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Tally {
+pub(super) struct Misfits {
     pub count: usize,
-    /// An index into the batch's entries.
-    pub first: usize,
+    pub first: Option<Entry>,
 }
 
-impl Tally {
-    fn add(&mut self, entry: usize) {
-        self.first = if self.count == 0 { entry } else { self.first };
+impl Misfits {
+    fn add(&mut self, entry: &Entry) {
+        self.first.get_or_insert(*entry);
         self.count += 1;
     }
 }
@@ -57,7 +61,20 @@ impl Parsed {
         let (misfits, ambiguous) = Default::default();
         let mut fields = vec![Field { reading: Reading::Undecided, misfits, ambiguous, rounded: 0 }; width];
         rounded.iter().for_each(|&field| fields[usize::from(field)].rounded += 1);
-        Self { batch, start, fields }
+        Self { batch, start, fields, counts: Vec::new() }
+    }
+
+    /// Counts what the values look like, for a batch that readings are chosen by.
+    pub(crate) fn counted(self) -> Self {
+        Self {
+            counts: self.batch.columns.iter().map(|cells| TypeCounts::of(cells, &self.batch.text)).collect(),
+            ..self
+        }
+    }
+
+    /// Checks the fields that have their reading. The ordered stage may still change the others.
+    pub(crate) fn check(&mut self, checker: &BatchChecker) -> Findings {
+        checker.check(&mut self.batch, |field| self.fields[field].reading != Reading::Undecided)
     }
 
     /// Whether a field has values that wait for a reading.
@@ -88,38 +105,41 @@ impl Plan {
             if field.reading != Reading::Undecided {
                 return Reading::Text;
             }
-            (field.reading, field.misfits) = (self.reading(batch, index), Tally::default());
+            (field.reading, field.misfits) = (self.reading(batch, index), Misfits::default());
             field.reading
         };
         let readings: Vec<Reading> = fields.iter_mut().enumerate().map(adopt).collect();
         if readings.iter().any(|&reading| reading != Reading::Text) {
-            convert(batch, &readings, fields);
+            with_best_instructions(
+                #[inline(always)]
+                || convert(batch, &readings, fields),
+            );
         }
     }
 }
 
+#[inline(always)]
 fn convert(batch: &mut Batch, readings: &[Reading], fields: &mut [Field]) {
     let (arena, mut added) = (batch.text.as_str(), AddedText::behind(&batch.text));
-    for (index, entry) in batch.entries.iter_mut().enumerate() {
-        let reading = readings[usize::from(entry.field)];
-        let (Content::Plain(Value::Text(span)), false) = (entry.content, matches!(reading, Reading::Text)) else {
-            continue;
-        };
-        if let Some(value) = reading.read_quickly(arena, span, &mut added) {
-            entry.content = Content::Plain(value);
-            continue;
-        }
-        let field = &mut fields[usize::from(entry.field)];
-        match reading.read(span.of(arena), &mut added) {
-            Outcome::Exact(value) => entry.content = Content::Plain(value),
-            Outcome::Rounded(value) => {
-                entry.content = Content::Plain(value);
-                field.rounded += 1;
-            }
-            Outcome::Kept => {}
-            Outcome::Misfit => field.misfits.add(index),
-            Outcome::Ambiguous => field.ambiguous.add(index),
+    for ((cells, field), &reading) in batch.columns.iter_mut().zip(fields).zip(readings) {
+        if reading != Reading::Text {
+            reading.read_quickly(cells, arena, &mut added);
+            cells.convert(CellType::Text, |entry| CellContent::Plain(read(entry, reading, arena, &mut added, field)));
         }
     }
     batch.text = added.join(std::mem::take(&mut batch.text));
+}
+
+fn read(entry: &Entry, reading: Reading, arena: &str, added: &mut AddedText, field: &mut Field) -> Value {
+    match reading.read(entry.span().of(arena), added) {
+        Outcome::Exact(value) => return value,
+        Outcome::Rounded(value) => {
+            field.rounded += 1;
+            return value;
+        }
+        Outcome::Kept => {}
+        Outcome::Misfit => field.misfits.add(entry),
+        Outcome::Ambiguous => field.ambiguous.add(entry),
+    }
+    Value::Text(entry.span())
 }

@@ -3,11 +3,13 @@
 use super::date::{self, time_of_day};
 use super::is_marker;
 use super::number::{self, Mark};
+use crate::batch::{CellType, ColumnCells};
 use crate::input::DateOrder;
 use crate::input::text::AddedText;
 use crate::input::text::numeral;
-use crate::model::date::Moment;
-use crate::model::value::{NumberKind, Numeral, PackedF64, Span, Value};
+use crate::model::date::Temporal;
+use crate::model::kind::NumberKind;
+use crate::model::value::{Numeral, PackedF64, Span, Value};
 
 /// How the text of one column is read.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -55,29 +57,37 @@ pub(super) enum Outcome {
 }
 
 impl Reading {
-    /// The value of a field in its column's commonest spelling. `None` leaves it to [`read`](Self::read).
+    /// Reads the fields that are in their column's commonest spelling, and leaves the others to [`read`](Self::read).
     #[inline(always)]
-    pub(super) fn read_quickly(self, arena: &str, span: Span, added: &mut AddedText) -> Option<Value> {
+    pub(super) fn read_quickly(self, cells: &mut ColumnCells, arena: &str, added: &mut AddedText) {
+        let bytes = arena.as_bytes();
         match self {
-            Self::Number { decimal: Decimal::Known(Mark::Point) | Decimal::LikelyPoint, .. } => {
-                let (bytes, start, len) = (arena.as_bytes(), span.start as usize, span.len as usize);
-                let is_plain = match len {
-                    ..=numeral::SHORT => numeral::short_whole_len(bytes, start, len, b'.').is_some(),
-                    _ => numeral::plain_len(bytes, start) == Some(len),
-                };
-                is_plain.then_some(Value::Digits(span))
-            }
-            Self::Number { decimal, .. } => {
-                let len = span.len as usize;
-                let whole = numeral::short_whole_len(arena.as_bytes(), span.start as usize, len, b',')?;
-                if whole == len {
+            Self::Number { decimal: Decimal::Known(Mark::Point) | Decimal::LikelyPoint, .. } => cells.read_texts(
+                CellType::Digits,
+                #[inline(always)]
+                |span| {
+                    let (start, len) = (span.start as usize, span.len as usize);
+                    let is_plain = match len {
+                        ..=numeral::SHORT => numeral::short_whole_len(bytes, start, len, b'.').is_some(),
+                        _ => numeral::plain_len(bytes, start) == Some(len),
+                    };
+                    is_plain.then_some(Value::Digits(span))
+                },
+            ),
+            Self::Number { decimal, .. } => cells.read_texts(CellType::Digits, |span| {
+                let whole = numeral::short_whole_len(bytes, span.start as usize, span.len as usize, b',')?;
+                if whole == span.len as usize {
                     return Some(Value::Digits(span));
                 }
                 (decimal != Decimal::Unknown).then(|| Value::Digits(with_point(span.of(arena), whole, added)))
-            }
-            Self::Date { .. } | Self::IsoDate => Moment::parse_date(span.of(arena))?.value(),
-            Self::Boolean { .. } => boolean(span.of(arena)).map(Value::Bool),
-            Self::Undecided | Self::Text | Self::Time => None,
+            }),
+            Self::Date { .. } | Self::IsoDate => cells.read_dates(arena, None),
+            Self::Boolean { .. } => cells.read_texts(
+                CellType::Bool,
+                #[inline(always)]
+                |span| boolean(&bytes[span.range()]).map(Value::Bool),
+            ),
+            Self::Undecided | Self::Text | Self::Time => {}
         }
     }
 
@@ -89,14 +99,14 @@ impl Reading {
             Self::Undecided => None,
             _ if text.is_empty() => Some(Outcome::Exact(Value::Blank)),
             Self::Boolean { is_declared } => {
-                let truth = boolean(text).or_else(|| short_boolean(text).filter(|_| is_declared));
+                let truth = boolean(text.as_bytes()).or_else(|| short_boolean(text).filter(|_| is_declared));
                 truth.map(|truth| Outcome::Exact(Value::Bool(truth)))
             }
             Self::Number { decimal, percent_decimals, is_declared } => {
                 read_number(text, decimal, percent_decimals, is_declared, added)
             }
             Self::Date { order, is_declared } => read_date(text, order, is_declared, added),
-            Self::IsoDate => Moment::parse_date(text).and_then(Moment::value).map(Outcome::Exact),
+            Self::IsoDate => Temporal::parse_date(text).and_then(Temporal::value).map(Outcome::Exact),
             Self::Time => time_of_day(text).map(|seconds| {
                 Outcome::Exact(Value::Number(PackedF64(seconds.rem_euclid(86_400.0) / 86_400.0), NumberKind::Time))
             }),
@@ -117,8 +127,7 @@ fn with_point(number: &str, comma: usize, added: &mut AddedText) -> Span {
 
 /// Compares without a branch on which of the two it is.
 #[inline(always)]
-pub(super) fn boolean(text: &str) -> Option<bool> {
-    let bytes = text.as_bytes();
+pub(super) fn boolean(bytes: &[u8]) -> Option<bool> {
     let lower = |four: &[u8; 4]| (u32::from_ne_bytes(*four) | 0x2020_2020).to_ne_bytes();
     let (start, end) = (lower(bytes.first_chunk()?), lower(bytes.last_chunk()?));
     let is_true = (bytes.len() == 4) & (start == *b"true");
@@ -172,7 +181,7 @@ fn read_date(text: &str, order: Option<DateOrder>, is_declared: bool, added: &mu
     };
     // The layout lets a declared date that is out of Excel's range stay text, if it is in ISO 8601.
     let as_iso = || {
-        let is_respelt = is_declared && Moment::parse_date(text).is_none();
+        let is_respelt = is_declared && Temporal::parse_date(text).is_none();
         is_respelt.then(|| Value::Text(added.add(&written.to_iso(order))))
     };
     written.moment(order)?.value().or_else(as_iso).map(Outcome::Exact)

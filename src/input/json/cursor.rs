@@ -6,7 +6,8 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, IgnoredAny, Visitor};
 use serde_json::value::RawValue;
 
-use super::{Scanner, Stop, Until, is_space, too_deep};
+use super::{ScanStop, ScanUntil, Scanner, is_space, too_deep};
+use crate::batch::Batch;
 use crate::error::Error;
 use crate::input::text::numeral;
 use crate::input::text::simd::ByteVector;
@@ -40,6 +41,11 @@ impl Items {
     /// For the text of a chunk from an `ArrayCutter`: elements and commas, without brackets.
     pub(crate) fn of_chunk() -> Self {
         Self { close: None, has_begun: false }
+    }
+
+    /// For an object whose brace was read.
+    pub(crate) fn of_object() -> Self {
+        Self { close: Some(b'}'), has_begun: false }
     }
 }
 
@@ -77,10 +83,22 @@ impl<'a> Cursor<'a> {
 
     /// Steps over `literal` if it comes next.
     #[inline(always)]
-    pub(super) fn eat(&mut self, literal: &[u8]) -> bool {
+    pub(crate) fn eat(&mut self, literal: &[u8]) -> bool {
         let is_next = self.text.as_bytes().get(self.at..self.at + literal.len()) == Some(literal);
         self.at += if is_next { literal.len() } else { 0 };
         is_next
+    }
+
+    /// The same for text that is not known in advance. `padded` has its `len` bytes, and zeros up to a multiple of 8.
+    #[inline(always)]
+    pub(super) fn eat_padded(&mut self, padded: &[u64], len: usize) -> bool {
+        let Some(next) = self.text.as_bytes().get(self.at..self.at + 8 * padded.len()) else { return false };
+        let mut differences = 0;
+        for (index, (word, &expected)) in next.as_chunks().0.iter().zip(padded).enumerate() {
+            differences |= (u64::from_le_bytes(*word) ^ expected) << (8 * (8 * index + 8).saturating_sub(len));
+        }
+        self.at += if differences == 0 { len } else { 0 };
+        differences == 0
     }
 
     /// Checks that nothing but white space is left.
@@ -95,7 +113,7 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub(crate) fn object(&mut self) -> Result<Items, ParseError> {
-        self.expect(b'{', "an object").map(|()| Items { close: Some(b'}'), has_begun: false })
+        self.expect(b'{', "an object").map(|()| Items::of_object())
     }
 
     /// Moves to the next element, which the caller must then read, or past the closing bracket.
@@ -154,12 +172,26 @@ impl<'a> Cursor<'a> {
         let raw = <&RawValue>::deserialize(&mut serde_json::Deserializer::from_str(rest));
         let raw = raw.map_err(|cause| ParseError::from_serde(&cause, rest, start))?.get();
         if raw.len() > 2 * limits::NESTING
-            && let Some((at, Stop::TooDeep)) = Scanner::default().scan(raw.as_bytes(), Until::Close)
+            && let Some((at, ScanStop::TooDeep)) = Scanner::default().scan(raw.as_bytes(), ScanUntil::Close)
         {
             return Err(ParseError::new(start + at, too_deep()));
         }
         self.at += raw.len();
         Ok((raw, start))
+    }
+
+    /// The text of the next array, object or string without escapes, for comparing it with text that is well-formed.
+    #[inline(always)]
+    pub(crate) fn unchecked_value(&mut self) -> Option<&'a str> {
+        let (first, start) = (self.peek()?, self.at);
+        match first {
+            b'"' => _ = self.plain_string()?,
+            b'[' | b'{' => {
+                self.at += Scanner::default().scan(&self.text.as_bytes()[start..], ScanUntil::ValueEnd)?.0 + 1
+            }
+            _ => return None,
+        }
+        self.text.get(start..self.at)
     }
 
     /// The next value as a cell's. An array or an object gives compact JSON text.
@@ -170,7 +202,10 @@ impl<'a> Cursor<'a> {
                 Some(span) => span,
                 None => self.escaped_string(|text| added.add(text))?,
             }),
-            Some(b'-' | b'0'..=b'9') => return self.number(),
+            Some(b'-' | b'0'..=b'9') => match self.plain_number() {
+                Some(span) => Value::Digits(span),
+                None => return self.other_number(),
+            },
             Some(b't') if self.eat(b"true") => Value::Bool(true),
             Some(b'f') if self.eat(b"false") => Value::Bool(false),
             Some(b'n') if self.eat(b"null") => Value::Blank,
@@ -179,16 +214,34 @@ impl<'a> Cursor<'a> {
         Ok(Numeral::Exact(value))
     }
 
+    /// Pushes the next value if it needs no decoding, as most do, and says whether it did.
+    /// Each kind has a push of its own, which then has nothing to decide.
     #[inline(always)]
-    fn number(&mut self) -> Result<Numeral, ParseError> {
-        let (bytes, start) = (self.text.as_bytes(), self.at);
-        match numeral::plain_len(bytes, start) {
-            Some(len) if !matches!(bytes.get(start + len), Some(b'e' | b'E')) => {
-                self.at += len;
-                Ok(Numeral::Exact(Value::Digits(Span::new(start, self.at))))
+    pub(crate) fn push_plain(&mut self, field: u16, batch: &mut Batch) -> bool {
+        match self.text.as_bytes().get(self.at) {
+            Some(b'"') => self.plain_string().map(|span| batch.push(field, Value::Text(span))).is_some(),
+            Some(b'-' | b'0'..=b'9') => {
+                self.plain_number().map(|span| batch.push(field, Value::Digits(span))).is_some()
             }
-            _ => self.other_number(),
+            _ => self.boolean().map(|truth| batch.push(field, Value::Bool(truth))).is_some(),
         }
+    }
+
+    /// Compares without a branch on which of the two it is.
+    #[inline(always)]
+    fn boolean(&mut self) -> Option<bool> {
+        let next: &[u8; 5] = self.text.as_bytes().get(self.at..)?.first_chunk()?;
+        let (is_true, is_false) = (next[..4] == *b"true", next == b"false");
+        self.at += 4 * usize::from(is_true) + 5 * usize::from(is_false);
+        (is_true | is_false).then_some(is_true)
+    }
+
+    #[inline(always)]
+    fn plain_number(&mut self) -> Option<Span> {
+        let (bytes, start) = (self.text.as_bytes(), self.at);
+        self.at +=
+            numeral::plain_len(bytes, start).filter(|len| !matches!(bytes.get(start + len), Some(b'e' | b'E')))?;
+        Some(Span::new(start, self.at))
     }
 
     fn other_number(&mut self) -> Result<Numeral, ParseError> {

@@ -12,8 +12,6 @@ pub(crate) use record::{RecordReader, Wanted};
 pub(super) use rows::{Rows, Shape};
 pub(crate) use scanner::{ScanStop, ScanUntil, Scanner};
 
-pub(crate) use self::ScanStop as Stop;
-pub(crate) use self::ScanUntil as Until;
 use crate::error::Error;
 use crate::model::limits;
 

@@ -4,10 +4,11 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Cursor, too_deep};
 use crate::batch::Batch;
+use crate::cpu::with_best_instructions;
 use crate::error::{Error, excerpt};
 use crate::input::text::{AddedText, ParseError};
 use crate::input::too_wide;
-use crate::model::cell::Type;
+use crate::model::kind::Type;
 use crate::model::limits;
 use crate::model::value::{Numeral, Span, Value};
 
@@ -46,7 +47,8 @@ struct Node {
     path: String,
     parent: usize,
     /// The key and its colon as the input spelt them, so that one comparison reads them. Empty if unknown.
-    spelling: Box<[u8]>,
+    spelling: Box<[u64]>,
+    spelling_len: usize,
     /// The keys that last came first inside this one, and after it. 0 for none.
     first: usize,
     next: usize,
@@ -69,7 +71,7 @@ impl<'w> RecordReader<'w> {
         Self { wanted, nodes, by_path, path: String::new(), records: 0, rounded: Vec::new() }
     }
 
-    /// Pushes the entries of the object at the cursor. The caller then ends the row as `Fields::Keyed`.
+    /// Pushes the entries of the object at the cursor. The caller then ends the row as `RowShape::Record`.
     pub(crate) fn read(
         &mut self,
         cursor: &mut Cursor<'_>,
@@ -93,10 +95,28 @@ impl<'w> RecordReader<'w> {
         added: &mut AddedText,
         batch: &mut Batch,
     ) -> Result<(), ParseError> {
+        with_best_instructions(
+            #[inline(always)]
+            || self.read_members(parent, depth, cursor, added, batch),
+        )
+    }
+
+    #[inline(always)]
+    fn read_members(
+        &mut self,
+        parent: usize,
+        depth: usize,
+        cursor: &mut Cursor<'_>,
+        added: &mut AddedText,
+        batch: &mut Batch,
+    ) -> Result<(), ParseError> {
         let (mut items, mut previous, mut expected) = (cursor.object()?, None::<usize>, self.nodes[parent].first);
         while cursor.next_element(&mut items)? {
             let (start, guess) = (cursor.offset(), &self.nodes[expected]);
-            if guess.spelling.is_empty() || guess.parent != parent || !cursor.eat(&guess.spelling) {
+            if guess.spelling.is_empty()
+                || guess.parent != parent
+                || !cursor.eat_padded(&guess.spelling, guess.spelling_len)
+            {
                 let key = cursor.key()?;
                 expected = self.node(parent, &key.name, cursor.text()[start..cursor.offset()].trim_ascii_end());
                 match previous {
@@ -127,13 +147,14 @@ impl<'w> RecordReader<'w> {
             return Err(ParseError::new(start, Error::conflict(message)));
         }
         match cursor.peek() {
+            _ if node.field.is_some_and(|field| node.is_kept && cursor.push_plain(field, batch)) => Ok(()),
             Some(b'{' | b'[') => self.nested(id, depth + 1, cursor, added, batch),
             _ => self.cell(id, cursor, added, batch),
         }
     }
 
     /// Makes one cell of the next value.
-    #[inline(always)]
+    #[inline(never)]
     fn cell(
         &mut self,
         id: usize,
@@ -226,7 +247,12 @@ impl<'w> RecordReader<'w> {
         self.nodes.push(Node {
             path: self.path.clone(),
             parent,
-            spelling: spelling.as_bytes().into(),
+            spelling: spelling
+                .as_bytes()
+                .chunks(8)
+                .map(|bytes| bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)))
+                .collect(),
+            spelling_len: spelling.len(),
             is_named: named.is_some(),
             is_parent: self.wanted.parents.contains(&self.path),
             is_kept: named.is_some() || !self.wanted.only,
@@ -240,18 +266,21 @@ impl<'w> RecordReader<'w> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::batch::Content;
+    use crate::batch::{ByRow, CellContent, RowShape};
 
-    /// The batch's keys, then each entry as `key=value`.
+    /// The batch's keys, then the cells of each row as `key=value`.
     fn read(text: &str, wanted: &Wanted) -> Result<String, ParseError> {
         let (mut cursor, mut added, mut batch) = (Cursor::new(text), AddedText::behind(text), Batch::default());
         let mut reader = RecordReader::new(wanted);
         while cursor.peek().is_some() {
             reader.read(&mut cursor, &mut added, &mut batch)?;
+            batch.end_row(RowShape::Record, 0);
         }
         let arena = added.join(text.to_owned());
-        Ok(batch.entries.iter().fold(batch.keys.join(","), |all, entry| {
-            let Content::Plain(value) = entry.content else { panic!("data has no details") };
+        let mut by_row = ByRow::default();
+        by_row.fill(&batch);
+        Ok((0..batch.rows.len()).flat_map(|row| by_row.row(row)).fold(batch.keys.join(","), |all, entry| {
+            let CellContent::Plain(value) = entry.content else { panic!("data has no details") };
             format!("{all} {}={}", batch.keys[usize::from(entry.field)], value.to_text(&arena))
         }))
     }
@@ -259,7 +288,7 @@ mod tests {
     #[test]
     fn objects_flatten_in_any_order() {
         let text = r#"{"a":1,"n":{"x":[1, 2],"y":{}},"z":null} {"n":{"y":3},"a" : 4,"ab":5} {"n.x":6,"y":7}"#;
-        let expected = "a,n.x,n.y,z,ab,y a=1 n.x=[1,2] n.y={} n.y=3 a=4 ab=5 n.x=6 y=7";
+        let expected = "a,n.x,n.y,z,ab,y a=1 n.x=[1,2] n.y={} a=4 n.y=3 ab=5 n.x=6 y=7";
         assert_eq!(read(text, &Wanted::default()).unwrap(), expected);
     }
 

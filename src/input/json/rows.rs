@@ -1,7 +1,7 @@
 //! Parses a chunk of JSON data into rows.
 
 use super::{Cursor, Items, RecordReader, Wanted};
-use crate::batch::{Batch, Fields};
+use crate::batch::{Batch, RowShape};
 use crate::error::Error;
 use crate::input::text::{AddedText, ParseError};
 use crate::input::too_wide;
@@ -33,13 +33,13 @@ impl Rows {
             Shape::Records(wanted) => {
                 batch.keys.clear();
                 let mut reader = RecordReader::new(wanted);
-                self.each(text, Fields::Keyed, batch, |cursor, batch| match cursor.peek() {
+                self.each(text, RowShape::Record, batch, |cursor, batch| match cursor.peek() {
                     Some(b'{') => reader.read(cursor, added, batch),
                     _ => Err(unlike_the_first(*cursor, "an object")),
                 })?;
                 rounded = reader.take_rounded();
             }
-            Shape::Arrays(is_text) => self.each(text, Fields::Positional, batch, |cursor, batch| {
+            Shape::Arrays(is_text) => self.each(text, RowShape::Array, batch, |cursor, batch| {
                 if cursor.peek() != Some(b'[') {
                     return Err(unlike_the_first(*cursor, "an array"));
                 }
@@ -50,7 +50,7 @@ impl Rows {
                 }
                 Ok(())
             })?,
-            Shape::Scalars(is_text) => self.each(text, Fields::Positional, batch, |cursor, batch| {
+            Shape::Scalars(is_text) => self.each(text, RowShape::Array, batch, |cursor, batch| {
                 cell(cursor, 0, is_text, added, batch, &mut rounded)
             })?,
         }
@@ -61,7 +61,7 @@ impl Rows {
     fn each(
         &self,
         text: &str,
-        fields: Fields,
+        fields: RowShape,
         batch: &mut Batch,
         mut read: impl FnMut(&mut Cursor<'_>, &mut Batch) -> Result<(), ParseError>,
     ) -> Result<(), ParseError> {
@@ -90,6 +90,9 @@ fn cell(
     let start = cursor.offset();
     if field >= limits::COLUMNS {
         return Err(ParseError::new(start, too_wide()));
+    }
+    if cursor.push_plain(field, batch) {
+        return Ok(());
     }
     match cursor.scalar(added)? {
         Numeral::Exact(Value::Blank) => {}

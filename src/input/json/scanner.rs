@@ -1,5 +1,6 @@
 //! Follows the nesting of JSON text, 64 bytes at a time, without validating it.
 
+use crate::cpu::with_best_instructions;
 use crate::input::text::simd::{self, BLOCK, Bytes64};
 use crate::model::limits;
 
@@ -35,6 +36,14 @@ pub(crate) enum ScanStop {
 impl Scanner {
     /// The index of the first byte to stop at. The next scan goes on with the byte after it, or after `bytes`.
     pub(crate) fn scan(&mut self, bytes: &[u8], until: ScanUntil) -> Option<(usize, ScanStop)> {
+        with_best_instructions(
+            #[inline(always)]
+            || self.scan_blocks(bytes, until),
+        )
+    }
+
+    #[inline(always)]
+    fn scan_blocks(&mut self, bytes: &[u8], until: ScanUntil) -> Option<(usize, ScanStop)> {
         for start in (0..bytes.len()).step_by(BLOCK) {
             let block = Bytes64::load(bytes, start);
             let escaped = simd::escaped(block, BLOCK.min(bytes.len() - start), &mut self.escaped);

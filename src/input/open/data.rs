@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::{Cursor, Read};
 
 use super::magic;
-use crate::batch::RowSink;
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Dataset};
+use crate::layout::RowSink;
 use crate::model::kind::Type;
 
 pub(crate) enum OpenedInput<'a> {

@@ -2,16 +2,13 @@
 
 use std::io::{Read, Seek};
 
-use crate::batch::{Batch, Fields, RowError, RowSink};
+use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, RowError, RowShape};
 use crate::error::{Error, Kind, Result};
-use crate::input::CHUNK_BYTES;
+use crate::layout::{Findings, RowSink};
 use crate::model::reference::Place;
 use crate::model::value::Value;
-use crate::read::book::{Book, Rows, Selection, Table, cell_name};
-use crate::read::columns::Columns;
-
-const BATCH_ROWS: usize = 4096;
-const BATCH_CELLS: usize = 32_768;
+use crate::read::book::{ExtractedRows, Selection, SheetExtract, WorkbookReader, cell_name};
+use crate::read::columns::CombinedColumns;
 
 /// The sheets of a workbook that is an input.
 pub(crate) enum Sheets {
@@ -24,7 +21,7 @@ pub(crate) enum Sheets {
 /// `wanted` chooses among the sheets. If one is not there, they are names for the new sheets instead: beside other
 /// inputs, or where there is nothing to choose from.
 pub(crate) fn sheets(reader: impl Read + Seek, wanted: &[String], is_alone: bool) -> Result<Sheets> {
-    let catalog = Book::open(reader)?.catalog;
+    let catalog = WorkbookReader::open(reader)?.catalog;
     let names = |indexes: &[usize]| indexes.iter().map(|&index| catalog.sheets[index].name.clone()).collect();
     match wanted.iter().map(|sheet| catalog.find(sheet)).collect::<Result<Vec<_>>>() {
         Ok(chosen) if !chosen.is_empty() => Ok(Sheets::Chosen(names(&chosen))),
@@ -47,7 +44,7 @@ pub(crate) fn feed(
     sink: &mut dyn RowSink,
 ) -> Result<()> {
     let selection = Selection { range: range.map(str::parse).transpose()?, has_header, formulas: false };
-    let extract = Book::open(reader).and_then(|mut book| {
+    let extract = WorkbookReader::open(reader).and_then(|mut book| {
         let index = match sheet {
             Some(sheet) => book.catalog.find(sheet)?,
             None => book.catalog.visible()?[0],
@@ -62,20 +59,29 @@ pub(crate) fn feed(
     extract.tables.iter().try_for_each(|table| send(table, &mut extract.rows, name, has_header, sink))
 }
 
-fn send(table: &Table, rows: &mut Rows, name: &str, has_header: bool, sink: &mut dyn RowSink) -> Result<()> {
-    let mut batch = Batch::default();
+fn send(
+    table: &SheetExtract,
+    rows: &mut ExtractedRows,
+    name: &str,
+    has_header: bool,
+    sink: &mut dyn RowSink,
+) -> Result<()> {
+    let (mut batch, mut cells) = (Batch::default(), 0);
     if has_header {
-        let mut columns = Columns::default();
+        let mut columns = CombinedColumns::default();
         columns.add(&rows.header(table)?);
         batch.keys = columns.keys();
     }
-    let fields = if has_header { Fields::Keyed } else { Fields::Positional };
-    let mut write = |batch: &Batch| sink.write(batch).map_err(|fault| located(fault, batch, table, name));
+    let fields = if has_header { RowShape::Record } else { RowShape::Array };
+    let mut write =
+        |batch: &mut Batch| sink.write(batch, Findings::default()).map_err(|fault| located(fault, batch, table, name));
     rows.each(table, has_header, |row| {
-        if batch.rows.len() == BATCH_ROWS || batch.entries.len() >= BATCH_CELLS || batch.text.len() >= CHUNK_BYTES {
-            write(&batch)?;
+        if cells >= BATCH_CELLS || batch.text.len() >= BATCH_BYTES {
+            write(&mut batch)?;
             batch.clear();
+            cells = 0;
         }
+        cells += row.cells.len().max(4);
         for &(column, value) in row.cells.iter().filter(|(_, value)| *value != Value::Blank) {
             let value = value.moved(&row.text, &mut batch.text);
             batch.push(table.field(column), value);
@@ -84,11 +90,11 @@ fn send(table: &Table, rows: &mut Rows, name: &str, has_header: bool, sink: &mut
         Ok(())
     })?;
     // A header without rows still makes columns.
-    write(&batch)
+    write(&mut batch)
 }
 
 /// The error's own cell is in the new workbook, so the source's goes where a JSON path would.
-fn located(fault: RowError, batch: &Batch, table: &Table, name: &str) -> Error {
+fn located(fault: RowError, batch: &Batch, table: &SheetExtract, name: &str) -> Error {
     let Some(row) = fault.row.and_then(|row| batch.rows.get(row)) else { return fault.error };
     let place = Place::new(row.offset, table.area.first.column + fault.field.unwrap_or(0));
     let mut error = fault.error.in_file(name);
@@ -99,7 +105,7 @@ fn located(fault: RowError, batch: &Batch, table: &Table, name: &str) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::batch::Content;
+    use crate::batch::ByRow;
     use crate::pool::Pool;
     use crate::read::tests::Fixture;
 
@@ -116,13 +122,17 @@ mod tests {
             Pool::new(1)
         }
 
-        fn write(&mut self, batch: &Batch) -> Result<(), RowError> {
+        fn write(&mut self, batch: &mut Batch, _: Findings) -> Result<(), RowError> {
             self.keys.clone_from(&batch.keys);
             self.rows += batch.rows.len();
-            for (index, entry) in batch.entries.iter().enumerate() {
-                let Content::Plain(value) = entry.content else { panic!("only values are expected") };
+            let mut by_row = ByRow::default();
+            by_row.fill(batch);
+            for (row, entry) in
+                (0..batch.rows.len()).flat_map(|row| by_row.row(row).iter().map(move |cell| (Some(row), cell)))
+            {
+                let value = batch.value(entry.content);
+                assert!(batch.details.is_empty(), "only values are expected");
                 if value == Value::Bool(false) {
-                    let row = batch.rows.iter().position(|row| row.end as usize > index);
                     return Err(RowError {
                         error: Error::invalid("refused").at_cell("Out!A1"),
                         row,

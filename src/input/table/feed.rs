@@ -6,14 +6,18 @@ use std::sync::Arc;
 
 use super::Dataset;
 use super::naming::Unmet;
-use crate::batch::{Batch, Row, RowError, RowSink};
+use super::parser::Cutter;
+use crate::batch::{Batch, ColumnCells, RowError};
 use crate::error::Result;
 use crate::input::infer::{Columns, Parsed, Plan};
 use crate::input::locate_row;
 use crate::input::text::Chunk;
+use crate::layout::{BatchChecker, Findings, RowSink};
 
 /// The chunks that the types of columns are first decided from.
 const SAMPLE_CHUNKS: usize = 4;
+/// With more columns, chunks may grow.
+const WIDE: usize = 256;
 
 impl Dataset<'_> {
     /// Writes at least one batch, so that a header alone gives its keys.
@@ -23,31 +27,56 @@ impl Dataset<'_> {
         let (pool, parser) = (sink.pool(), Arc::new(parser));
         let held = trims_end.then_some(0);
         let writer = RefCell::new(Writer { sink, columns, unmet, held, spare: Vec::new() });
-        let cut = || {
+        let spare = || {
             let mut batch = writer.borrow_mut().spare.pop().unwrap_or_default();
-            let chunk = cutter.next(&mut stream, std::mem::take(&mut batch.text).into_bytes()).transpose()?;
-            Some(chunk.map(|chunk| (chunk, batch)))
+            (std::mem::take(&mut batch.text).into_bytes(), batch)
         };
-        let mut chunks = iter::once(Ok((first, Batch::default()))).chain(iter::from_fn(cut));
         let run = || {
             let (mut sample, untyped) = (Vec::new(), parser.clone());
-            let parse = move |(chunk, batch)| untyped.parse(chunk, batch);
-            pool.map_in_order(chunks.by_ref().take(SAMPLE_CHUNKS), parse, |parsed| parsed.map(|x| sample.push(x)))?;
-            writer.borrow_mut().write_sample(sample)?;
+            let chunks =
+                iter::once(Ok(first)).chain(iter::from_fn(|| cutter.next(&mut stream, Vec::new()).transpose()));
+            let parse = move |chunk| untyped.parse(chunk, Batch::default()).map(Parsed::counted);
+            pool.map_in_order(chunks.take(SAMPLE_CHUNKS), parse, |parsed| parsed.map(|parsed| sample.push(parsed)))?;
+            if let (Cutter::Csv(cutter), Some(last)) =
+                (&mut cutter, sample.last().filter(|last| last.batch.width() > WIDE))
+            {
+                cutter.grow_for(last.batch.rows.len());
+            }
+            writer.borrow_mut().columns.decide(&mut sample);
 
-            let jobs = chunks.map(|chunk| chunk.map(|(chunk, batch)| (chunk, batch, writer.borrow().columns.plan())));
-            let parse = move |(chunk, batch, plan): (Chunk, Batch, Arc<Plan>)| {
-                let mut parsed = parser.parse(chunk, batch)?;
+            let chunks = iter::from_fn(|| {
+                let (bytes, batch) = spare();
+                Some(cutter.next(&mut stream, bytes).transpose()?.map(|chunk| Job::Chunk(chunk, batch)))
+            });
+            let jobs =
+                sample.into_iter().map(|parsed| Ok(Job::Parsed(parsed))).chain(chunks).map(|job: Result<Job>| {
+                    let mut writer = writer.borrow_mut();
+                    Ok((job?, writer.columns.plan(), writer.sink.checker()))
+                });
+            let parse = move |(job, plan, checker): (Job, Arc<Plan>, Arc<BatchChecker>)| {
+                let mut parsed = match job {
+                    Job::Parsed(parsed) => parsed,
+                    Job::Chunk(chunk, batch) => parser.parse(chunk, batch)?,
+                };
                 plan.apply(&mut parsed);
-                Ok(parsed)
+                let findings = parsed.check(&checker);
+                Ok((parsed, findings))
             };
-            pool.map_in_order(jobs, parse, |parsed: Result<Parsed>| writer.borrow_mut().write(parsed?))
+            pool.map_in_order(jobs, parse, |job: Result<_>| {
+                job.and_then(|(parsed, findings)| writer.borrow_mut().write(parsed, findings))
+            })
         };
         run().and_then(|()| writer.borrow().unmet.check()).map_err(|error| error.in_file(&name))?;
         let Writer { sink, columns, .. } = writer.into_inner();
         let mut warnings = stream.take_warnings().into_iter().chain(warnings).chain(columns.warnings());
         warnings.try_for_each(|warning| sink.warn(warning.in_file(&name)))
     }
+}
+
+/// A batch, or what it is still to be parsed from and into.
+enum Job {
+    Parsed(Parsed),
+    Chunk(Chunk, Batch),
 }
 
 /// The ordered end of the work.
@@ -62,20 +91,12 @@ struct Writer<'s> {
 }
 
 impl Writer<'_> {
-    fn write_sample(&mut self, sample: Vec<Parsed>) -> Result<()> {
-        self.columns.decide(&sample);
-        sample.into_iter().try_for_each(|mut parsed| {
-            self.columns.plan().apply(&mut parsed);
-            self.write(parsed)
-        })
-    }
-
-    fn write(&mut self, mut parsed: Parsed) -> Result<()> {
+    fn write(&mut self, mut parsed: Parsed, findings: Findings) -> Result<()> {
         self.columns.finish(&mut parsed)?;
         let Parsed { mut batch, start, .. } = parsed;
         self.unmet.meet(&batch.keys);
         self.hold_empty_rows(&mut batch).map_err(|fault| fault.error.at_line(start.line, None))?;
-        self.sink.write(&batch).map_err(|fault| match fault.row {
+        self.sink.write(&mut batch, findings).map_err(|fault| match fault.row {
             Some(row) => locate_row(fault.error, &batch, row, start),
             None => fault.error,
         })?;
@@ -87,12 +108,12 @@ impl Writer<'_> {
     fn hold_empty_rows(&mut self, batch: &mut Batch) -> Result<(), RowError> {
         const AT_A_TIME: usize = 1 << 16;
         let Some(held) = &mut self.held else { return Ok(()) };
-        let last = batch.rows.partition_point(|row| (row.end as usize) < batch.entries.len());
-        let kept = if batch.entries.is_empty() { 0 } else { last + 1 };
+        let kept = batch.columns.iter().filter_map(ColumnCells::last_row).max().map_or(0, |last| last as usize + 1);
         while kept > 0 && *held > 0 {
-            let rows = vec![Row { end: 0, ..batch.rows[0] }; AT_A_TIME.min(*held)];
-            *held -= rows.len();
-            self.sink.write(&Batch { rows, keys: batch.keys.clone(), ..Batch::default() })?;
+            let mut empty = Batch::default();
+            (empty.keys, empty.rows) = (batch.keys.clone(), vec![batch.rows[0]; AT_A_TIME.min(*held)]);
+            *held -= empty.rows.len();
+            self.sink.write(&mut empty, Findings::default())?;
         }
         *held += batch.rows.drain(kept..).len();
         Ok(())

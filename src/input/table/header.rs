@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::batch::{Batch, Content, Fields};
+use crate::batch::{Batch, ColumnCells, RowShape};
 
 /// One distinct, non-blank key for each position in a row, however wide the row.
 #[derive(Debug, Clone, Default)]
@@ -47,10 +47,10 @@ impl Header {
 
     /// Turns positional rows into keyed ones. The batch may still have the keys of an earlier call.
     pub(crate) fn apply(&self, batch: &mut Batch) {
-        let width = width(batch, 0).max(self.keys.len());
+        let width = batch.width().max(self.keys.len());
         batch.keys.truncate(width);
         batch.keys.extend((batch.keys.len()..width).map(|position| self.key(position)));
-        batch.rows.iter_mut().for_each(|row| row.fields = Fields::Keyed);
+        batch.rows.iter_mut().for_each(|row| row.shape = RowShape::Record);
     }
 
     fn unnamed(&self, position: usize) -> String {
@@ -65,18 +65,17 @@ impl Header {
 
 /// The columns that positional rows have values for, from the row `first` on.
 pub(crate) fn width(batch: &Batch, first: usize) -> usize {
-    let last_entries = batch.rows[first..].iter().filter_map(|row| batch.entries.get(row.end.checked_sub(1)? as usize));
-    last_entries.map(|entry| usize::from(entry.field) + 1).max().unwrap_or(0)
+    let has_value = |cells: &ColumnCells| cells.last_row().is_some_and(|last| last as usize >= first);
+    batch.columns.iter().rposition(has_value).map_or(0, |last| last + 1)
 }
 
 /// The fields of a positional row as text, up to the last that has a value.
 pub(crate) fn fields(batch: &Batch, row: usize) -> Vec<String> {
-    let start = row.checked_sub(1).map_or(0, |above| batch.rows[above].end);
     let mut fields = Vec::new();
-    for entry in &batch.entries[start as usize..batch.rows[row].end as usize] {
-        if let Content::Plain(value) = entry.content {
-            fields.resize(entry.field.into(), String::new());
-            fields.push(value.to_text(&batch.text).into_owned());
+    for (field, cells) in batch.columns.iter().enumerate() {
+        if let Some(content) = cells.get(row as u32) {
+            fields.resize(field, String::new());
+            fields.push(batch.value(content).to_text(&batch.text).into_owned());
         }
     }
     fields

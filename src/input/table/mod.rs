@@ -8,7 +8,7 @@ pub(super) mod parser;
 use self::header::Header;
 use self::naming::{Declared, Naming, Unmet};
 use self::parser::{Cutter, Parser, Syntax, enter_array, skip_space};
-use super::csv::{self, Dialect};
+use super::csv::{self, CsvDialect};
 use super::infer::{Columns, Rules};
 use super::json::{Rows, SequenceCutter, Shape, Wanted};
 use super::text::stream::Stream;
@@ -69,8 +69,8 @@ impl<'a> Dataset<'a> {
     /// Standard CSV with nothing detected: every line that is not blank is a positional row of text.
     #[cfg(test)]
     pub(super) fn plain_csv(stream: Stream<'a>) -> Result<Self> {
-        let cutter = Cutter::Csv(csv::Cutter::new(Dialect::STANDARD, Position::START, CHUNK_BYTES));
-        let (syntax, naming) = (Syntax::Csv(Dialect::STANDARD), Naming::Positions);
+        let cutter = Cutter::Csv(csv::CsvCutter::new(CsvDialect::STANDARD, Position::START, CHUNK_BYTES));
+        let (syntax, naming) = (Syntax::Csv(CsvDialect::STANDARD), Naming::Positions);
         let opening = Opening { cutter, first: no_rows(), syntax, naming, title: Vec::new() };
         Ok(Self { trims_end: false, ..Self::new(stream, opening, &DataOptions::new().no_infer(true), &[], false)? })
     }
@@ -129,13 +129,13 @@ fn no_rows() -> Chunk {
 }
 
 fn open_csv(stream: &mut Stream<'_>, options: &DataOptions) -> Result<Opening> {
-    let (dialect, position) = Dialect::detect(stream, options)?;
-    let mut cutter = Cutter::Csv(csv::Cutter::new(dialect, position, CHUNK_BYTES));
+    let (dialect, position) = CsvDialect::detect(stream, options)?;
+    let mut cutter = Cutter::Csv(csv::CsvCutter::new(dialect, position, CHUNK_BYTES));
     let parser = Parser { syntax: Syntax::Csv(dialect), header: None };
     let (mut first, batch) = loop {
         let chunk = cutter.next(stream, Vec::new())?.ok_or_else(empty)?;
         let batch = parser.parse(chunk.clone(), Batch::default())?.batch;
-        if !batch.entries.is_empty() || (options.no_header && !batch.rows.is_empty()) {
+        if batch.width() > 0 || (options.no_header && !batch.rows.is_empty()) {
             break (chunk, batch);
         }
     };

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::header::Header;
 use crate::error::{Error, Result, excerpt};
-use crate::model::cell::Type;
+use crate::model::kind::Type;
 use crate::model::limits;
 use crate::model::reference::Letters;
 

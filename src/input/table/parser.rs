@@ -1,16 +1,16 @@
 //! The two halves of reading any format: cutting chunks in order, and parsing each on any thread.
 
-use super::header::{self, Header};
+use super::header::Header;
 use crate::batch::Batch;
 use crate::error::{Error, Result};
-use crate::input::csv::{self, Dialect};
+use crate::input::csv::{self, CsvDialect};
 use crate::input::infer::Parsed;
 use crate::input::json::{self, ArrayCutter, SequenceCutter};
 use crate::input::text::stream::Stream;
 use crate::input::text::{AddedText, Chunk, Position};
 
 pub(crate) enum Cutter {
-    Csv(csv::Cutter),
+    Csv(csv::CsvCutter),
     /// One array, or several in a row, as a paged API gives them.
     Arrays(ArrayCutter),
     Sequence(SequenceCutter),
@@ -62,7 +62,7 @@ pub(crate) fn enter_array(stream: &mut Stream<'_>, position: Position) -> ArrayC
 }
 
 pub(crate) enum Syntax {
-    Csv(Dialect),
+    Csv(CsvDialect),
     Json(json::Rows),
 }
 
@@ -87,7 +87,7 @@ impl Parser {
         if let Some(header) = &self.header {
             header.apply(&mut batch);
         }
-        let width = if batch.keys.is_empty() { header::width(&batch, 0) } else { batch.keys.len() };
+        let width = if batch.keys.is_empty() { batch.width() } else { batch.keys.len() };
         Ok(Parsed::new(batch, chunk.start, width, &rounded))
     }
 }

@@ -4,14 +4,14 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::input::csv::{Cutter, Dialect};
+use crate::input::csv::{CsvCutter, CsvDialect};
 use crate::input::table::parser;
 use crate::input::text::Position;
 
 /// The text of each field, read in chunks of about `size` bytes.
-fn fields_in_chunks(text: &str, dialect: Dialect, size: usize) -> Result<Vec<Vec<String>>> {
+fn fields_in_chunks(text: &str, dialect: CsvDialect, size: usize) -> Result<Vec<Vec<String>>> {
     let mut dataset = Dataset::plain_csv(Stream::new("data", text.as_bytes(), None)?)?;
-    dataset.cutter = parser::Cutter::Csv(Cutter::new(dialect, Position::START, size));
+    dataset.cutter = parser::Cutter::Csv(CsvCutter::new(dialect, Position::START, size));
     dataset.parser.syntax = parser::Syntax::Csv(dialect);
     let unmarked = |row: Vec<String>| row.iter().map(|cell| cell.get(1..).unwrap_or_default().to_owned()).collect();
     Ok(collect(dataset, 1)?.rows.into_iter().map(unmarked).collect())
@@ -34,7 +34,7 @@ proptest! {
         text in r#"((|[aé][a "]{0,40}|"([aé,\r\n ]|""){0,40}")(,|,|,,,,|\n|\r\n|\r|\n\n)){0,20}b?"#,
         size in 1..200usize,
     ) {
-        assert_eq!(fields_in_chunks(&text, Dialect::STANDARD, size).unwrap(), fields_by_the_csv_crate(&text));
+        assert_eq!(fields_in_chunks(&text, CsvDialect::STANDARD, size).unwrap(), fields_by_the_csv_crate(&text));
     }
 
     #[test]
@@ -44,7 +44,7 @@ proptest! {
         is_padded: bool,
         has_escapes: bool,
     ) {
-        let read = |size| fields_in_chunks(&text, Dialect { is_padded, has_escapes, ..Dialect::STANDARD }, size);
+        let read = |size| fields_in_chunks(&text, CsvDialect { is_padded, has_escapes, ..CsvDialect::STANDARD }, size);
         assert_eq!(read(size).map_err(|error| error.to_string()), read(1000).map_err(|error| error.to_string()));
     }
 
@@ -102,7 +102,7 @@ fn backslashes_escape_only_where_the_quotes_say_so() {
 
 #[test]
 fn a_lone_quote_merges_no_rows_where_backslashes_escape() {
-    let dialect = Dialect { has_escapes: true, ..Dialect::STANDARD };
+    let dialect = CsvDialect { has_escapes: true, ..CsvDialect::STANDARD };
     assert!(fields_in_chunks("1,\"x\n2,\"y\"\n", dialect, 100).unwrap_err().message().contains("not closed"));
 }
 

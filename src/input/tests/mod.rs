@@ -7,11 +7,13 @@ mod types;
 use std::io::Read;
 
 use super::{DataFormat, DataOptions, Dataset};
-use crate::batch::{Batch, Content, Fields, RowError, RowSink};
+use crate::batch::{Batch, ByRow, CellContent, RowError, RowShape};
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
-use crate::model::cell::Type;
-use crate::model::value::{NumberKind, Value};
+use crate::layout::{Findings, RowSink};
+use crate::model::kind::NumberKind;
+use crate::model::kind::Type;
+use crate::model::value::Value;
 use crate::pool::Pool;
 
 /// What an input gave. Text is shown after a `'`, as a spreadsheet's user would type it.
@@ -36,7 +38,7 @@ impl RowSink for Collector {
         self.pool.clone()
     }
 
-    fn write(&mut self, batch: &Batch) -> Result<(), RowError> {
+    fn write(&mut self, batch: &mut Batch, _: Findings) -> Result<(), RowError> {
         let keys = &mut self.table.keys;
         let column = |key: &String| {
             keys.iter().position(|known| known == key).unwrap_or_else(|| {
@@ -44,13 +46,14 @@ impl RowSink for Collector {
                 keys.len() - 1
             })
         };
-        let (columns, mut start): (Vec<usize>, _) = (batch.keys.iter().map(column).collect(), 0);
+        let (columns, mut by_row): (Vec<usize>, _) = (batch.keys.iter().map(column).collect(), ByRow::default());
+        by_row.fill(batch);
         for (index, row) in batch.rows.iter().enumerate() {
             let mut cells = Vec::new();
-            for entry in &batch.entries[start..row.end as usize] {
-                let Content::Plain(value) = entry.content else { panic!("data has no details") };
+            for entry in by_row.row(index) {
+                let CellContent::Plain(value) = entry.content else { panic!("data has no details") };
                 let field = usize::from(entry.field);
-                let column = if row.fields == Fields::Keyed { columns[field] } else { field };
+                let column = if row.shape == RowShape::Record { columns[field] } else { field };
                 cells.resize(cells.len().max(column + 1), String::new());
                 cells[column] = show(value, &batch.text);
             }
@@ -58,7 +61,6 @@ impl RowSink for Collector {
                 return Err(RowError { error: Error::invalid("refused"), row: Some(index), field: None });
             }
             self.table.rows.push(cells);
-            start = row.end as usize;
         }
         Ok(())
     }

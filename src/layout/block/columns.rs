@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::check::{BatchChecker, ColumnRule};
+use crate::batch::RowShape;
 use crate::engine::rows::RowFormula;
+use crate::engine::strings::StringReader;
 use crate::engine::styles::Xf;
 use crate::error::{Error, Kind, Result, Within, excerpt};
 use crate::formula::Formula;
@@ -12,12 +15,12 @@ use crate::layout::Desk;
 use crate::layout::styles::{PLAIN, StyleLayers};
 use crate::layout::worksheet::check_width;
 use crate::model::block::Block;
-use crate::model::cell::Type;
 use crate::model::column::Column;
+use crate::model::kind::NumberKind;
+use crate::model::kind::Type;
 use crate::model::limits::COLUMNS;
 use crate::model::reference::Letters;
 use crate::model::style::{Style, StyleId};
-use crate::model::value::NumberKind;
 
 /// In a map from fields to columns, a field that no column takes.
 pub(super) const UNUSED: u16 = u16::MAX;
@@ -37,6 +40,8 @@ pub(super) struct BlockColumns {
     /// Whether some key feeds several columns.
     pub has_twins: bool,
     pub origin: Origin,
+    /// The index of each column.
+    indexes: Vec<u16>,
     keys: Vec<String>,
     by_key: HashMap<String, u16>,
     types: Vec<(String, Type)>,
@@ -57,7 +62,7 @@ pub(super) struct BlockColumn {
     pub kind: Option<Type>,
     pub style: StyleId,
     /// For even and odd rows, the format of the last cell and what it was worked out from.
-    last: [Option<(NumberKind, StyleId, Xf)>; 2],
+    last: [Option<(CellStyle, Xf)>; 2],
     pub formula: Option<Box<(Formula, Arc<RowFormula>)>>,
     /// The next in a chain of the columns with the same key.
     pub twin: Option<u16>,
@@ -66,37 +71,9 @@ pub(super) struct BlockColumn {
     is_fed: bool,
 }
 
-impl BlockColumn {
-    /// The format of a cell without a style of its own, unless the workbook has room for no more.
-    #[inline(always)]
-    pub(super) fn xf(
-        &mut self,
-        parity: usize,
-        base: StyleId,
-        shown: NumberKind,
-        range: StyleId,
-        desk: &mut Desk,
-    ) -> Option<Xf> {
-        match self.last[parity] {
-            Some((last_shown, last_range, xf)) if (last_shown, last_range) == (shown, range) => Some(xf),
-            _ => self.find_xf(parity, base, shown, range, desk),
-        }
-    }
-
-    #[cold]
-    fn find_xf(
-        &mut self,
-        parity: usize,
-        base: StyleId,
-        shown: NumberKind,
-        range: StyleId,
-        desk: &mut Desk,
-    ) -> Option<Xf> {
-        let style = desk.styles.flatten(StyleLayers { base, column: self.style, own: PLAIN }, shown, range);
-        let xf = desk.styles.xf(style, &mut desk.engine.styles).ok()?;
-        Some(self.last[parity].insert((shown, range, xf)).2)
-    }
-}
+/// What a cell's format depends on besides its column and its row: its kind of number, and the styles of its range and
+/// of the cell itself.
+type CellStyle = (NumberKind, StyleId, StyleId);
 
 impl BlockColumns {
     pub(super) fn new(block: &mut Block, first: u16, base: StyleId, desk: &mut Desk) -> Result<Self> {
@@ -110,6 +87,7 @@ impl BlockColumns {
             keyed: Vec::new(),
             has_twins: false,
             origin: if block.columns.is_some() { Origin::Listed } else { Origin::Unknown },
+            indexes: Vec::new(),
             keys: Vec::new(),
             by_key: HashMap::default(),
             types: std::mem::take(&mut block.types),
@@ -154,6 +132,7 @@ impl BlockColumns {
                 twin = lane.twin.replace(index);
             }
         }
+        self.indexes.push(index);
         self.list.push(BlockColumn {
             kind: model.kind,
             style,
@@ -226,6 +205,55 @@ impl BlockColumns {
     #[inline]
     pub(super) fn stack(&self, index: u16, parity: usize) -> StyleLayers {
         StyleLayers { base: self.bases[parity], column: self.list[usize::from(index)].style, own: PLAIN }
+    }
+
+    /// The format of a cell, unless the workbook has room for no more.
+    #[inline(always)]
+    pub(super) fn xf(&mut self, index: u16, parity: usize, style: CellStyle, desk: &mut Desk) -> Option<Xf> {
+        match self.list[usize::from(index)].last[parity] {
+            Some((last, xf)) if last == style => Some(xf),
+            _ => self.find_xf(index, parity, style, desk),
+        }
+    }
+
+    #[inline(never)]
+    fn find_xf(&mut self, index: u16, parity: usize, style: CellStyle, desk: &mut Desk) -> Option<Xf> {
+        let (kind, range, own) = style;
+        let flat = desk.styles.flatten(StyleLayers { own, ..self.stack(index, parity) }, kind, range);
+        let xf = desk.styles.xf(flat, &mut desk.engine.styles).ok()?;
+        Some(self.list[usize::from(index)].last[parity].insert((style, xf)).1)
+    }
+
+    pub(super) fn is_standing(&self, index: u16) -> bool {
+        self.standing.iter().any(|standing| standing.binary_search(&index).is_ok())
+    }
+
+    #[inline(always)]
+    pub(super) fn rule(&self, index: u16) -> ColumnRule {
+        let BlockColumn { kind, formula, model, .. } = &self.list[usize::from(index)];
+        ColumnRule {
+            column: self.first + index,
+            kind: *kind,
+            has_formula: formula.is_some(),
+            has_total: model.total.is_some(),
+        }
+    }
+
+    /// The column of each field of a row.
+    #[inline(always)]
+    pub(super) fn fields(&self, shape: RowShape) -> &[u16] {
+        match shape {
+            RowShape::Array => &self.positions,
+            RowShape::Record => &self.keyed,
+            RowShape::Columns => &self.indexes,
+        }
+    }
+
+    pub(super) fn checker(&self, strings: StringReader) -> BatchChecker {
+        let by_key =
+            self.by_key.iter().filter(|_| !self.has_twins).map(|(key, &index)| (key.clone(), self.rule(index)));
+        let by_position = self.positions.iter().map(|&index| self.rule(index)).collect();
+        BatchChecker { by_position, by_key: by_key.collect(), strings }
     }
 
     /// Warnings for the listed columns whose key no record had.

@@ -3,20 +3,21 @@
 use super::BlockPlan;
 use super::section::{HeaderRows, Section};
 use super::totals;
-use crate::engine::rows::Fit;
+use crate::engine::rows::Autofit;
 use crate::engine::sheet_parts::table::{self, ColumnFormula, TableColumn, TableTotal};
 use crate::error::{Error, Kind, Location, Result, Within, path};
-use crate::formula::{Arrays, Formula};
+use crate::formula::{ArrayUse, Formula};
 use crate::layout::Desk;
 use crate::layout::cell::{CheckedCell, WidthShare};
 use crate::layout::charts::Located;
 use crate::layout::styles::{PLAIN, StyleLayers};
 use crate::layout::worksheet::Worksheet;
 use crate::model::column::Total;
+use crate::model::kind::NumberKind;
 use crate::model::reference::{Area, Place};
 use crate::model::style::{Border, LineStyle, Style};
 use crate::model::table::Table;
-use crate::model::value::{NumberKind, Value};
+use crate::model::value::Value;
 
 impl Section {
     /// Ends the block on this sheet, and gives the sheet back.
@@ -102,14 +103,14 @@ impl Section {
             {
                 let text = format!("SUBTOTAL({},{})", number + 100 * u8::from(is_table), data.column(column));
                 cell.set_formula(
-                    &Formula { pieces: vec![text], arrays: Arrays::None, mentions: Vec::new() },
+                    &Formula { pieces: vec![text], arrays: ArrayUse::None, mentions: Vec::new() },
                     None,
                     place,
                 );
                 cell.value = if is_known { running.result(total) } else { Value::Blank };
                 cell.awaited = totals::shown(total, NumberKind::of(lane.kind));
                 if (total, cell.value) == (&Total::Sum, Value::Blank) {
-                    cell.room = WidthShare::Column(Fit::Sum);
+                    cell.room = WidthShare::Column(Autofit::Sum);
                 }
                 if *total == Total::Count {
                     cell.stack.own = desk.styles.intern(&Style::new().format("#,##0"));
@@ -150,7 +151,7 @@ impl Section {
             let style = (lane.style != PLAIN).then(|| desk.engine.styles.dxf(desk.styles.get(lane.style)));
             let formula = lane.formula.as_ref().map(|formula| {
                 let text = self.worksheet.localized(formula.0.at_row(self.data_top));
-                text.map(|text| ColumnFormula { text, is_array: formula.0.arrays != Arrays::None })
+                text.map(|text| ColumnFormula { text, is_array: formula.0.arrays != ArrayUse::None })
             });
             let total = match totals.next().unwrap_or_default() {
                 TableTotal::Formula(text) => TableTotal::Formula(self.worksheet.localized(text)?),
@@ -164,7 +165,7 @@ impl Section {
             });
         }
         desk.mentions.add_table(&name, columns.iter().map(|column| column.name.clone()).collect());
-        let shape = table::Shape {
+        let shape = table::TableShape {
             area,
             has_header: plan.has_header(),
             has_filter: plan.has_buttons(),

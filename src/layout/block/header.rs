@@ -6,7 +6,7 @@ use super::BlockPlan;
 use super::columns::Origin;
 use super::section::{HeaderRows, Section};
 use super::totals::{self, RunningTotal};
-use crate::engine::rows::Fit;
+use crate::engine::rows::Autofit;
 use crate::error::{Error, Result, Within, path};
 use crate::layout::Desk;
 use crate::layout::cell::{CellContext, CheckedCell, WidthShare};
@@ -110,7 +110,7 @@ impl Section {
         }
         self.hold_groups(plan, desk)?;
         let (base, mut taken) = (self.over_sheet(&Style::new().bold(true), desk), HashMap::default());
-        let room = WidthShare::Column(if plan.has_buttons() { Fit::Button } else { Fit::Value });
+        let room = WidthShare::Column(if plan.has_buttons() { Autofit::Button } else { Autofit::Value });
         let mut headers = Vec::new();
         for (column, lane) in (plan.columns.first..).zip(&plan.columns.list) {
             let (place, style) =

@@ -1,21 +1,24 @@
-//! The part of a block that lies on one sheet, and the way of its data rows: the hot path.
+//! The part of a block that lies on one sheet, and the way of the rows that are written cell by cell.
 
 use std::ops::Range;
 
 use super::BlockPlan;
-use super::columns::{BlockColumn, BlockColumns};
+use super::by_columns::own_style;
+use super::columns::BlockColumns;
 use super::totals::RunningTotal;
-use crate::batch::{Batch, Content, Entry};
-use crate::engine::rows::{Fit, Frame};
+use crate::batch::{Batch, CellContent, RowCell};
+use crate::engine::rows::{Autofit, CellFormat};
 use crate::error::{Error, Result};
-use crate::formula::{Arrays, Formula};
+use crate::formula::{ArrayUse, Formula};
 use crate::layout::Desk;
-use crate::layout::cell::{CellContext, CheckedCell, conformed};
+use crate::layout::cell::{CellContext, CheckedCell};
+use crate::layout::styles::{PLAIN, StyleLayers};
 use crate::layout::worksheet::{Reserved, Worksheet};
-use crate::model::limits::{CELL_TEXT, COLUMNS};
+use crate::model::kind::NumberKind;
+use crate::model::limits::COLUMNS;
 use crate::model::reference::Place;
 use crate::model::style::StyleId;
-use crate::model::value::{NumberKind, Value};
+use crate::model::value::Value;
 
 pub(super) struct Section {
     pub worksheet: Worksheet,
@@ -42,97 +45,89 @@ pub(super) enum HeaderRows {
 
 /// A batch, with its styles resolved.
 #[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
+pub(super) struct BatchCells<'a> {
     pub batch: &'a Batch,
     pub styles: &'a [Result<StyleId>],
 }
 
 /// An error, and the field that caused it.
-pub(super) type Failure = (Error, Option<u16>);
-
-const NOTHING: Entry = Entry { content: Content::Plain(Value::Blank), field: 0, style: 0 };
+pub(super) type FieldError = (Error, Option<u16>);
 
 impl Section {
-    /// Writes a data row. `cells` gives the entries with their columns, in ascending order of those.
-    #[inline(always)]
-    pub(super) fn write_row<'a>(
+    /// Writes a data row. `row` gives the cells with their columns, in ascending order of those.
+    pub(super) fn write_row(
         &mut self,
-        mut cells: impl Iterator<Item = (u16, &'a Entry)> + Clone,
-        source: Source<'_>,
+        row: &[(u16, RowCell)],
+        cells: BatchCells<'_>,
         plan: &mut BlockPlan,
         desk: &mut Desk,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), FieldError> {
         let (is_held, columns) = (plan.block.hold, &mut plan.columns);
         let no_field = |error| (error, None);
         if !is_held {
             self.worksheet.begin_row(self.next, desk).map_err(no_field)?;
         }
+        let standing_end = columns.standing[self.parity()].last().map_or(0, |last| last + 1);
         // The first column that is not written.
         let mut next = 0;
-        loop {
-            if !is_held {
-                (cells, next) = self.push_plain(cells, next, &source.batch.text, columns, desk);
+        for (index, cell) in row {
+            if next < standing_end.min(*index) {
+                self.write_absent(next..*index, is_held, cells, columns, desk).map_err(no_field)?;
             }
-            let Some((index, entry)) = cells.clone().next() else { break };
-            if index == next {
-                self.write_any(index, entry, is_held, source, columns, desk).map_err(|e| (e, Some(entry.field)))?;
-                (_, next) = (cells.next(), index + 1);
-            } else {
-                self.write_absent(next..index, is_held, source, columns, desk).map_err(no_field)?;
-                next = index;
+            if is_held || self.push_plain(*index, cell, cells, columns, desk).is_none() {
+                self.write_cell(*index, cell, is_held, cells, columns, desk)
+                    .map_err(|error| (error, Some(cell.field)))?;
             }
+            next = index + 1;
         }
-        if columns.standing[self.parity()].last().is_some_and(|&last| last >= next) {
-            self.write_absent(next..COLUMNS, is_held, source, columns, desk).map_err(no_field)?;
+        if next < standing_end {
+            self.write_absent(next..COLUMNS, is_held, cells, columns, desk).map_err(no_field)?;
         }
         self.next += 1;
         if is_held { Ok(()) } else { self.worksheet.end_row(desk).map_err(no_field) }
     }
 
     #[inline(always)]
-    fn parity(&self) -> usize {
+    pub(super) fn parity(&self) -> usize {
         (self.next - self.data_top) as usize % 2
     }
 
-    /// Sends cells straight to the engine for as long as they are plain values in places where nothing else has a
-    /// say. Returns the other cells, and the column after the last one sent.
-    #[inline(never)]
-    fn push_plain<'a, Cells: Iterator<Item = (u16, &'a Entry)> + Clone>(
-        &mut self,
-        mut cells: Cells,
-        mut next: u16,
-        arena: &str,
+    /// The format of a cell, if the sheet has nothing of its own in that place and the workbook has room for it.
+    #[inline(always)]
+    fn plain_format(
+        &self,
+        index: u16,
+        kind: NumberKind,
+        own: StyleId,
         columns: &mut BlockColumns,
         desk: &mut Desk,
-    ) -> (Cells, u16) {
-        let parity = self.parity();
-        let (first, base, may_skip) = (columns.first, columns.bases[parity], columns.standing[parity].is_empty());
-        let clear = usize::from(self.worksheet.clear_until().saturating_sub(first)).min(columns.list.len());
-        let lanes = &mut columns.list[..clear];
-        loop {
-            let (mut rest, converted) = (cells.clone(), &mut None);
-            // A value is not copied unless its type changes: a copy that is read back at once stalls the processor.
-            if let Some((index, Entry { content: Content::Plain(value), style: 0, .. })) = rest.next()
-                && (may_skip || index == next)
-                && let Some(lane @ BlockColumn { formula: None, .. }) = lanes.get_mut(usize::from(index))
-                && !matches!(value, Value::Text(span) if !(1..=CELL_TEXT).contains(&(span.len as usize)))
-                && let Some(value) = match lane.kind {
-                    None => Some(value),
-                    Some(_) => conformed(*value, arena, lane.kind).map(|value| &*converted.insert(value)),
-                }
-                && let Some(xf) = lane.xf(parity, base, value.shown(), self.worksheet.range_style(first + index), desk)
-            {
-                if !matches!(value, Value::Blank) || xf.0 > 0 {
-                    if let Some(Some(total)) = self.totals.get_mut(usize::from(index)) {
-                        total.add(*value, arena);
-                    }
-                    self.worksheet.rows.push(Frame { column: first + index, xf, fit: Fit::Value }, value, arena);
-                }
-                (cells, next) = (rest, index + 1);
-            } else {
-                return (cells, next);
+    ) -> Option<CellFormat> {
+        let column = Some(columns.first + index).filter(|&column| column < self.worksheet.clear_until())?;
+        let xf = columns.xf(index, self.parity(), (kind, self.worksheet.range_style(column), own), desk)?;
+        Some(CellFormat { xf, fit: Autofit::Value })
+    }
+
+    /// Sends a cell straight to the engine if it is only a value that fits its column.
+    #[inline(always)]
+    fn push_plain(
+        &mut self,
+        index: u16,
+        cell: &RowCell,
+        cells: BatchCells<'_>,
+        columns: &mut BlockColumns,
+        desk: &mut Desk,
+    ) -> Option<()> {
+        let (CellContent::Plain(value), arena) = (cell.content, &cells.batch.text) else { return None };
+        let value = columns.rule(index).plain_value(value, arena)?;
+        let format =
+            self.plain_format(index, value.shown(), own_style(cells.styles, cell.style).ok()?, columns, desk)?;
+        if !matches!(value, Value::Blank) || format.xf.0 > 0 {
+            if let Some(Some(total)) = self.totals.get_mut(usize::from(index)) {
+                total.add(value, arena);
             }
+            self.worksheet.rows.push(columns.first + index, format, value, arena);
         }
+        Some(())
     }
 
     /// Writes the formulas and the styled blanks among columns for which the row has no value.
@@ -141,7 +136,7 @@ impl Section {
         &mut self,
         gap: Range<u16>,
         is_held: bool,
-        source: Source<'_>,
+        cells: BatchCells<'_>,
         columns: &mut BlockColumns,
         desk: &mut Desk,
     ) -> Result<()> {
@@ -149,59 +144,58 @@ impl Section {
         let mut due = columns.standing[parity].partition_point(|&index| index < gap.start);
         while let Some(&index) = columns.standing[parity].get(due).filter(|&&index| index < gap.end) {
             due += 1;
-            let (column, lane) = (columns.first + index, &mut columns.list[usize::from(index)]);
-            let shown = if lane.formula.is_some() { NumberKind::of(lane.kind) } else { NumberKind::Plain };
-            if !is_held
-                && column < self.worksheet.clear_until()
-                && lane.formula.as_ref().is_none_or(|formula| self.can_replay(&formula.0))
-                && let Some(xf) =
-                    lane.xf(parity, columns.bases[parity], shown, self.worksheet.range_style(column), desk)
+            if is_held
+                || self
+                    .push_formula(index, columns, desk)
+                    .or_else(|| self.push_plain(index, &RowCell::EMPTY, cells, columns, desk))
+                    .is_none()
             {
-                let frame = Frame { column, xf, fit: Fit::Value };
-                if let Some(formula) = &lane.formula {
-                    self.totals.get_mut(usize::from(index)).into_iter().flatten().for_each(RunningTotal::add_unknown);
-                    self.worksheet.rows.push_row_formula(frame, &formula.1);
-                } else if xf.0 > 0 {
-                    self.worksheet.rows.push(frame, &Value::Blank, "");
-                }
-            } else {
-                self.write_any(index, &NOTHING, is_held, source, columns, desk)?;
+                self.write_cell(index, &RowCell::EMPTY, is_held, cells, columns, desk)?;
             }
         }
         Ok(())
     }
 
-    /// Whether a column's formula is written as it stands.
-    fn can_replay(&self, formula: &Formula) -> bool {
-        formula.arrays == Arrays::None && (formula.mentions.is_empty() || self.worksheet.renamed_table.is_none())
+    /// Sends the column's formula straight to the engine, if it has one that is written as it stands.
+    fn push_formula(&mut self, index: u16, columns: &mut BlockColumns, desk: &mut Desk) -> Option<()> {
+        let column = &columns.list[usize::from(index)];
+        let formula = column.formula.as_ref().filter(|formula| self.can_replay(&formula.0))?.1.clone();
+        let format = self.plain_format(index, NumberKind::of(column.kind), PLAIN, columns, desk)?;
+        self.totals.get_mut(usize::from(index)).into_iter().flatten().for_each(|total| total.add_unknown(1));
+        self.worksheet.rows.push_row_formula(columns.first + index, format, formula);
+        Some(())
     }
 
+    /// Whether a column's formula is written as it stands.
+    pub(super) fn can_replay(&self, formula: &Formula) -> bool {
+        formula.arrays == ArrayUse::None && (formula.mentions.is_empty() || self.worksheet.renamed_table.is_none())
+    }
+
+    /// Writes any cell of the row `next`.
     #[inline(never)]
-    fn write_any(
+    pub(super) fn write_cell(
         &mut self,
         index: u16,
-        entry: &Entry,
+        cell: &RowCell,
         is_held: bool,
-        source: Source<'_>,
-        columns: &mut BlockColumns,
+        BatchCells { batch, styles }: BatchCells<'_>,
+        columns: &BlockColumns,
         desk: &mut Desk,
     ) -> Result<()> {
         let (place, lane) = (Place::new(self.next, columns.first + index), &columns.list[usize::from(index)]);
-        let (value, extras) = match entry.content {
-            Content::Plain(value) => (value, None),
-            Content::Detailed(detail) => {
-                let (value, extras) = &source.batch.details[detail as usize];
-                (*value, Some(extras))
+        let (value, extras) = match cell.content {
+            CellContent::Plain(value) => (value, None),
+            CellContent::Detailed(detail) => {
+                let (value, extras) = &batch.details[detail as usize];
+                (*value, extras.as_deref())
             }
         };
-        let mut stack = columns.stack(index, self.parity());
-        if let Some(style) = usize::from(entry.style).checked_sub(1) {
-            let own = source.styles[style].clone();
-            stack.own = own.map_err(|error| error.within("style").at_cell(self.worksheet.cell_name(place)))?;
-        }
+        let own = own_style(styles, cell.style);
+        let own = own.map_err(|error| error.within("style").at_cell(self.worksheet.cell_name(place)))?;
+        let stack = StyleLayers { own, ..columns.stack(index, self.parity()) };
         let column_of = |name: &str| columns.sheet_column(name);
         let context = CellContext { sheet: &self.worksheet.name, place, kind: lane.kind, column_of: Some(&column_of) };
-        let mut cell = CheckedCell::new(value, &source.batch.text, stack).check(extras, context, desk)?;
+        let mut cell = CheckedCell::new(value, &batch.text, stack).check(extras, context, desk)?;
         if let Some(formula) = lane.formula.as_ref().filter(|_| cell.formula().is_none()) {
             cell.set_formula(&formula.0, None, place);
         }

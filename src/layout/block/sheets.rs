@@ -1,11 +1,11 @@
 //! Spreads a block over sheets: one for each value of `split_by`, and another wherever one is full.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::columns::Origin;
 use super::section::{HeaderRows, Section};
 use super::{BlockPlan, BlockWriter};
-use crate::batch::{Batch, Content, Entry, Fields};
+use crate::batch::{Batch, RowShape};
 use crate::engine::drawing::chart;
 use crate::error::{Error, Result, Within, path};
 use crate::layout::Desk;
@@ -16,6 +16,19 @@ use crate::model::reference::{Area, Place};
 use crate::model::sheet::Sheet;
 
 impl BlockPlan {
+    /// The column of each field, if all the rows have one shape and each field feeds one column that exists.
+    pub(super) fn fields_for(&self, batch: &Batch) -> Option<&[u16]> {
+        let shape = batch.shape().filter(|&shape| !(shape == RowShape::Record && self.columns.has_twins))?;
+        Some(self.columns.fields(shape)).filter(|fields| {
+            batch.width() <= fields.len() && self.columns.origin != Origin::Unknown && !self.block.hold
+        })
+    }
+
+    /// Whether all the rows of a batch go straight to one sheet.
+    pub(super) fn takes_batches(&self) -> bool {
+        !self.block.hold && self.block.split_by.is_none()
+    }
+
     pub(super) fn check_split(&self, worksheet: &Worksheet, desk: &Desk) -> Result<()> {
         let flaw = match &self.block.split_by {
             None => return Ok(()),
@@ -57,47 +70,20 @@ impl BlockPlan {
 }
 
 impl BlockWriter {
-    /// The index of the section that has room for this row.
+    /// Makes sure that the section at `index` can take another row.
     #[inline(always)]
-    pub(super) fn section_for(
-        &mut self,
-        entries: &[Entry],
-        fields: Fields,
-        batch: &Batch,
-        desk: &mut Desk,
-    ) -> Result<usize> {
-        let index = if self.plan.block.split_by.is_some() { self.deal(entries, fields, batch, desk)? } else { 0 };
+    pub(super) fn ensure_room(&mut self, index: usize, desk: &mut Desk) -> Result<()> {
         let section = &self.sections[index];
-        if matches!(section.header_rows, HeaderRows::Unplaced)
-            || section.next >= self.plan.data_end()
-            || !section.worksheet.has_room
-        {
-            self.make_room(index, desk)?;
-        }
-        Ok(index)
-    }
-
-    fn deal(&mut self, entries: &[Entry], fields: Fields, batch: &Batch, desk: &mut Desk) -> Result<usize> {
-        let (columns, name) = (&self.plan.columns, self.plan.block.split_by.as_deref().unwrap_or_default());
-        let column = columns.index_of(name).within("split_by")?;
-        let map = if fields == Fields::Keyed { &columns.keyed } else { &columns.positions };
-        let value =
-            entries.iter().find(|entry| map[usize::from(entry.field)] == column).map(|entry| match entry.content {
-                Content::Plain(value) => value,
-                Content::Detailed(detail) => batch.details[detail as usize].0,
-            });
-        let value = value.map_or(Cow::Borrowed(""), |value| value.to_text(&batch.text));
-        match self.by_value.get(&*value) {
-            Some(&index) => Ok(index),
-            None if value.is_empty() && columns.list[usize::from(column)].formula.is_some() => {
-                Err(Error::conflict("rows cannot be dealt by a formula, as none is calculated").within("split_by"))
-            }
-            None => self.add_section(value.into_owned(), desk),
+        let is_full = section.next >= self.plan.data_end() || !section.worksheet.has_room;
+        if is_full || matches!(section.header_rows, HeaderRows::Unplaced) {
+            self.make_room(index, desk)
+        } else {
+            Ok(())
         }
     }
 
     /// The first value takes over the sheet that the block began on.
-    fn add_section(&mut self, value: String, desk: &mut Desk) -> Result<usize> {
+    pub(super) fn add_section(&mut self, value: String, desk: &mut Desk) -> Result<usize> {
         let (index, top) = (self.by_value.len(), self.sections[0].top);
         if index == 0 {
             desk.names.release_sheet(&self.stems[0]);

@@ -1,8 +1,10 @@
 //! The results of a totals row, worked out as the rows pass, so that readers that do not calculate show them.
 
+use crate::batch::{CellType, ColumnCells, Vector};
 use crate::layout::cell::CheckedCell;
 use crate::model::column::Total;
-use crate::model::value::{ErrorValue, NumberKind, Value};
+use crate::model::kind::NumberKind;
+use crate::model::value::{ErrorValue, Value};
 
 #[derive(Debug, Clone)]
 pub(super) struct RunningTotal {
@@ -48,6 +50,30 @@ impl RunningTotal {
         Self { sum: 0.0, lost: 0.0, min, max, numbers: 0, values: 0, shown, error: None, has_unknowns: false }
     }
 
+    /// Of all the cells but the detailed ones.
+    pub(super) fn of(cells: &ColumnCells, arena: &str) -> Self {
+        let mut total = Self::new();
+        for Vector { cell_type, entries } in cells.vectors().filter(|vector| vector.cell_type != CellType::Detailed) {
+            entries.iter().for_each(|entry| total.add(entry.value(*cell_type), arena));
+        }
+        total
+    }
+
+    /// Adds the total of later cells.
+    pub(super) fn merge(&mut self, later: &Self) {
+        self.add_to_sum(later.sum);
+        (self.lost, self.min, self.max) = (self.lost + later.lost, self.min.min(later.min), self.max.max(later.max));
+        (self.numbers, self.values) = (self.numbers + later.numbers, self.values + later.values);
+        self.shown = if later.numbers > 0 { later.shown } else { self.shown };
+    }
+
+    #[inline]
+    fn add_to_sum(&mut self, number: f64) {
+        let sum = self.sum + number;
+        self.lost += if self.sum.abs() >= number.abs() { self.sum - sum + number } else { number - sum + self.sum };
+        self.sum = sum;
+    }
+
     #[inline]
     pub(super) fn add(&mut self, value: Value, arena: &str) {
         self.values += u32::from(value != Value::Blank);
@@ -55,15 +81,14 @@ impl RunningTotal {
             self.error.get_or_insert(error);
         }
         let Some(number) = value.as_number(arena) else { return };
-        let sum = self.sum + number;
-        self.lost += if self.sum.abs() >= number.abs() { self.sum - sum + number } else { number - sum + self.sum };
-        (self.sum, self.min, self.max) = (sum, self.min.min(number), self.max.max(number));
+        self.add_to_sum(number);
+        (self.min, self.max) = (self.min.min(number), self.max.max(number));
         (self.numbers, self.shown) = (self.numbers + 1, value.shown());
     }
 
     #[inline]
-    pub(super) fn add_unknown(&mut self) {
-        (self.values, self.has_unknowns) = (self.values + 1, true);
+    pub(super) fn add_unknown(&mut self, count: usize) {
+        (self.values, self.has_unknowns) = (self.values + count as u32, self.has_unknowns || count > 0);
     }
 
     pub(super) fn add_cell(&mut self, cell: &CheckedCell<'_>) {
@@ -71,8 +96,8 @@ impl RunningTotal {
             // SUBTOTAL passes over other subtotals.
             Some(formula) if formula.text.to_ascii_uppercase().contains("SUBTOTAL(") => {}
             // An array's stored result is that of its first cell alone.
-            Some(formula) if formula.array.is_some_and(|array| array.cell_count() > 1) => self.add_unknown(),
-            Some(_) if cell.value == Value::Blank => self.add_unknown(),
+            Some(formula) if formula.array.is_some_and(|array| array.cell_count() > 1) => self.add_unknown(1),
+            Some(_) if cell.value == Value::Blank => self.add_unknown(1),
             _ => self.add(cell.value, &cell.arena),
         }
     }

@@ -1,12 +1,12 @@
 //! Areas that may not overlap, each with the key that asked for it.
 
-use crate::engine::rules::Regions;
+use crate::engine::rules::DisjointAreas;
 use crate::error::{Error, Result};
 use crate::model::reference::Area;
 
 #[derive(Default)]
 pub(in crate::layout) struct Claims {
-    regions: Regions,
+    regions: DisjointAreas,
     owners: Vec<(Area, &'static str, Box<str>)>,
 }
 

@@ -2,9 +2,9 @@
 
 use super::ranges::StyledRange;
 use super::{OpenRow, Worksheet};
-use crate::engine::rows::{RowLook, Rows};
-use crate::engine::sheet::{ColumnLook, Head, Tail};
-use crate::engine::sheet_parts::print::Setup;
+use crate::engine::rows::{RowFormat, SheetRows};
+use crate::engine::sheet::{ColumnSettings, SheetHead, SheetTail};
+use crate::engine::sheet_parts::print::PageSetup;
 use crate::engine::sheet_parts::protection;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Kind, Result, Within};
@@ -26,14 +26,14 @@ impl Worksheet {
             return Err(Error::limit(format!("a workbook may have at most {} sheets", limits::SHEETS)));
         }
         let tail = tail(sheet)?;
-        let head = Head { fits_to_page: tail.print.as_ref().is_some_and(Setup::fits_to_page), ..head(sheet)? };
+        let head = SheetHead { fits_to_page: tail.print.as_ref().is_some_and(PageSetup::fits_to_page), ..head(sheet)? };
         let mut worksheet = Self {
             style: desk.styles.optional(sheet.style.as_ref(), "style")?,
             chart_cells: desk.charts.chart_cells(&name, sheet),
             id: desk.engine.add_sheet(name.clone(), head),
             name,
             origin: origin.to_owned(),
-            rows: Rows::default(),
+            rows: SheetRows::default(),
             tail,
             claims: Default::default(),
             blocks: Default::default(),
@@ -123,18 +123,21 @@ impl Worksheet {
                 let look = self.head(desk)?.column(column);
                 let (hidden, outline) =
                     (look.hidden || (is_columns && hidden), look.outline.max(if is_columns { outline } else { 0 }));
-                *look = ColumnLook { width: width.or(look.width), xf, hidden, outline };
+                *look = ColumnSettings { width: width.or(look.width), xf, hidden, outline };
             }
         }
-        let look =
-            if is_columns { RowLook::default() } else { RowLook { height, hidden, outline, ..RowLook::default() } };
+        let look = if is_columns {
+            RowFormat::default()
+        } else {
+            RowFormat { height, hidden, outline, ..RowFormat::default() }
+        };
         if is_columns && height.is_some() {
             self.head(desk)?.row_height = height;
         } else if look.outline > 0 {
             let head = self.head(desk)?;
             head.deepest_row_outline = head.deepest_row_outline.max(outline);
         }
-        if style == PLAIN && !merge && look == RowLook::default() {
+        if style == PLAIN && !merge && look == RowFormat::default() {
             return Ok(());
         }
         if !is_columns {
@@ -154,7 +157,7 @@ impl Worksheet {
         Ok(())
     }
 
-    pub(in crate::layout) fn head<'a>(&self, desk: &'a mut Desk) -> Result<&'a mut Head> {
+    pub(in crate::layout) fn head<'a>(&self, desk: &'a mut Desk) -> Result<&'a mut SheetHead> {
         let late = || Error::conflict("this comes too late for a streamed sheet, whose columns are written already");
         desk.engine.sheet(self.id).head().ok_or_else(late)
     }
@@ -227,7 +230,7 @@ impl Worksheet {
         if let Some(filter) = self.tail.filter {
             self.claims.refuse(filter, "filter", |what| what == "table")?;
         }
-        if self.tail.print.as_ref().is_some_and(Setup::repeats_header) {
+        if self.tail.print.as_ref().is_some_and(PageSetup::repeats_header) {
             self.tail.repeated_rows =
                 Some(self.first_header.as_ref().map_or((0, 0), |(_, rows)| (rows.start, rows.end - 1)));
         }
@@ -246,12 +249,12 @@ pub(in crate::layout) fn check_width(width: Option<Width>) -> Result<()> {
     }
 }
 
-fn head(sheet: &Sheet) -> Result<Head> {
+fn head(sheet: &Sheet) -> Result<SheetHead> {
     sheet.zoom.map_or(Ok(()), |zoom| check_range("the zoom", zoom, 10..=400)).within("zoom")?;
     if sheet.hidden && sheet.active {
         return Err(Error::conflict("a hidden sheet cannot be the active one").within("active"));
     }
-    let mut head = Head {
+    let mut head = SheetHead {
         hidden: sheet.hidden,
         hides_gridlines: sheet.gridlines == Some(false),
         right_to_left: sheet.right_to_left,
@@ -262,15 +265,15 @@ fn head(sheet: &Sheet) -> Result<Head> {
             Freeze::Header => Place::new(1, 0),
             Freeze::At(cell) => cell.parse().within("freeze")?,
         },
-        ..Head::default()
+        ..SheetHead::default()
     };
     sheet.tab_color.iter().try_for_each(|color| head.set_tab_color(color)).within("tab_color")?;
     Ok(head)
 }
 
-fn tail(sheet: &Sheet) -> Result<Tail> {
+fn tail(sheet: &Sheet) -> Result<SheetTail> {
     let mut protection = Xml::fragment();
     sheet.protect.iter().try_for_each(|protect| protection::write(protect, &mut protection)).within("protect")?;
-    let print = sheet.print.as_ref().map(Setup::new).transpose().within("print")?;
-    Ok(Tail { protection: protection.into_bytes(), print, ..Tail::default() })
+    let print = sheet.print.as_ref().map(PageSetup::new).transpose().within("print")?;
+    Ok(SheetTail { protection: protection.into_bytes(), print, ..SheetTail::default() })
 }

@@ -19,8 +19,8 @@ use super::cell::CheckedCell;
 use super::charts::ChartCells;
 use super::styles::{PLAIN, StyleLayers};
 use crate::engine::SheetId;
-use crate::engine::rows::{RowLook, Rows};
-use crate::engine::sheet::Tail;
+use crate::engine::rows::{RowFormat, SheetRows};
+use crate::engine::sheet::SheetTail;
 use crate::error::Result;
 use crate::formula;
 use crate::model::limits::COLUMNS;
@@ -33,8 +33,8 @@ pub(super) struct Worksheet {
     /// The path of the sheet's keys.
     pub origin: String,
     pub style: StyleId,
-    pub rows: Rows,
-    pub tail: Tail,
+    pub rows: SheetRows,
+    pub tail: SheetTail,
     /// Merges, tables and arrays.
     pub claims: Claims,
     pub blocks: Claims,
@@ -139,13 +139,39 @@ impl Worksheet {
         if self.row.next_event < COLUMNS {
             self.catch_up(COLUMNS, desk)?;
         }
-        let RangeStyles { look, row_style, .. } = self.row.range_styles;
-        let look = match row_style {
-            PLAIN => look,
-            style => RowLook { xf: desk.styles.xf(style, &mut desk.engine.styles)?, ..look },
-        };
-        self.rows.end_row(self.row.index, look);
+        let format = self.row_format(desk)?;
+        self.rows.end_rows(self.row.index..self.row.index + 1, format);
         if self.rows.weight() >= desk.chunk_weight { self.submit(desk) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn row_format(&self, desk: &mut Desk) -> Result<RowFormat> {
+        let RangeStyles { look, row_style, .. } = self.row.range_styles;
+        Ok(match row_style {
+            PLAIN => look,
+            style => RowFormat { xf: desk.styles.xf(style, &mut desk.engine.styles)?, ..look },
+        })
+    }
+
+    /// Writes the rows above `rows`, and says whether the sheet has the same styles and no cells of its own in them all.
+    pub(super) fn has_only_data(&mut self, rows: Range<u32>, desk: &mut Desk) -> Result<bool> {
+        self.advance_to(rows.start, desk)?;
+        self.sweep(rows.start, desk);
+        self.open(rows.start, false);
+        // A streamed sheet's widths are fitted to its first chunk, which must therefore be a full one.
+        let awaits_widths = desk.engine.options.stream && desk.engine.sheet(self.id).head().is_some();
+        Ok(self.row.next_event == COLUMNS
+            && self.next_loose_row.min(self.ranges.valid_until()) >= rows.end
+            && !self.chart_cells.covers_any(rows)
+            && !awaits_widths)
+    }
+
+    /// Among the rows that [`has_only_data`](Self::has_only_data), ends those above `row` and opens that one.
+    pub(super) fn skip_to(&mut self, row: u32, desk: &mut Desk) -> Result<()> {
+        let format = self.row_format(desk)?;
+        self.rows.end_rows(self.next_row..row, format);
+        (self.row.index, self.next_row) = (row, row);
+        Ok(())
     }
 
     /// Writes the rows above `rows`, and leaves those to [`fill_in`](Self::fill_in).
@@ -178,7 +204,7 @@ impl Worksheet {
         self.submit(desk)
     }
 
-    fn submit(&mut self, desk: &mut Desk) -> Result<()> {
+    pub(super) fn submit(&mut self, desk: &mut Desk) -> Result<()> {
         self.has_room &= desk.engine.submit(self.id, &mut self.rows)?;
         Ok(())
     }

@@ -1,17 +1,18 @@
 //! Writes any cell: the way for those that a block cannot push straight to the engine.
 
 use super::Worksheet;
-use crate::engine::rows::{Fit, Frame};
+use crate::engine::rows::{Autofit, CellFormat};
 use crate::engine::styles;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Kind, Result};
 use crate::layout::Desk;
 use crate::layout::cell::{CheckedCell, Detail, WidthShare};
 use crate::layout::styles::{PLAIN, StyleLayers};
+use crate::model::kind::NumberKind;
 use crate::model::limits;
 use crate::model::reference::Place;
 use crate::model::style::{Align, Style, StyleId};
-use crate::model::value::{NumberKind, Value};
+use crate::model::value::Value;
 
 impl Worksheet {
     /// Writes the cell that [`reach`](Self::reach) gave.
@@ -45,8 +46,8 @@ impl Worksheet {
         let style = desk.styles.flatten(cell.stack, shown, self.range_style(place.column));
         let xf = desk.styles.xf(style, &mut desk.engine.styles)?;
         let is_empty = cell.value == Value::Blank && formula.is_none();
-        let fit = if is_empty { Fit::Not } else { self.fit(place, &cell, style, desk)? };
-        let frame = Frame { column: place.column, xf, fit };
+        let fit = if is_empty { Autofit::Not } else { self.fit(place, &cell, style, desk)? };
+        let format = CellFormat { xf, fit };
         if self.row.is_watched {
             self.chart_cells.note(place, cell.value, &cell.arena, style);
         }
@@ -61,27 +62,28 @@ impl Worksheet {
             }
             desk.engine.contents.has_formulas = true;
             desk.engine.contents.has_dynamic_arrays |= formula.spills;
-            self.rows.push_formula(frame, formula, cell.value, &cell.arena);
+            self.rows.push_formula(place.column, format, formula, cell.value, &cell.arena);
         } else if !runs.is_empty() {
             let mut xml = Xml::fragment();
             for (text, own) in runs {
                 let font = desk.styles.over(own, style);
                 styles::run(&text, desk.styles.get(font), &mut xml)?;
             }
-            self.rows.push_rich(frame, &xml.into_bytes(), &cell.value.to_text(&cell.arena), &mut desk.engine.strings);
+            let (runs, text) = (xml.into_bytes(), cell.value.to_text(&cell.arena));
+            self.rows.push_rich(place.column, format, &String::from_utf8_lossy(&runs), &text, &mut desk.engine.strings);
         } else if !is_empty || style != PLAIN {
-            self.rows.push(frame, &cell.value, &cell.arena);
+            self.rows.push(place.column, format, cell.value, &cell.arena);
         }
         Ok(())
     }
 
     /// How a cell with content counts towards the widths of columns.
-    fn fit(&mut self, place: Place, cell: &CheckedCell<'_>, style: StyleId, desk: &mut Desk) -> Result<Fit> {
+    fn fit(&mut self, place: Place, cell: &CheckedCell<'_>, style: StyleId, desk: &mut Desk) -> Result<Autofit> {
         let room = match self.row.range_styles.next_merge(place.column).filter(|merge| merge.contains(place)) {
             Some(merge) if merge.first != place => {
                 let hidden = || Error::new(Kind::Ignored, format!("the merge {merge} hides this cell's value"));
                 desk.warnings.count("merged", || hidden().at_cell(self.cell_name(place)))?;
-                return Ok(Fit::Not);
+                return Ok(Autofit::Not);
             }
             Some(merge) => WidthShare::Merged { last: merge.last.column },
             None => cell.room,
@@ -93,9 +95,9 @@ impl Worksheet {
                 if let Some(head) = desk.engine.sheet(self.id).head().filter(|_| style.wrap != Some(true)) {
                     head.fit_across(place.column, last, &cell.value.to_text(&cell.arena), style);
                 }
-                Fit::Not
+                Autofit::Not
             }
-            WidthShare::Merged { .. } | WidthShare::Free => Fit::Value,
+            WidthShare::Merged { .. } | WidthShare::Free => Autofit::Value,
         })
     }
 
@@ -115,7 +117,7 @@ impl Worksheet {
             _ => right,
         };
         if !is_hemmed_in && style.wrap != Some(true) {
-            cell.room = WidthShare::Column(Fit::Not);
+            cell.room = WidthShare::Column(Autofit::Not);
         }
     }
 

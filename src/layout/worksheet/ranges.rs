@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::engine::rows::RowLook;
+use crate::engine::rows::RowFormat;
 use crate::layout::styles::{PLAIN, StyleRegistry};
 use crate::model::reference::Area;
-use crate::model::stretches::Stretches;
+use crate::model::stretches::RowRanges;
 use crate::model::style::StyleId;
 
 #[derive(Debug, Clone, Copy)]
@@ -14,7 +14,7 @@ pub(super) struct StyledRange {
     pub area: Area,
     pub style: StyleId,
     /// Its cell format is not set.
-    pub look: RowLook,
+    pub look: RowFormat,
     pub is_merge: bool,
 }
 
@@ -24,7 +24,7 @@ pub(super) struct StyledRanges {
     /// By first row.
     waiting: BinaryHeap<Reverse<(u32, usize)>>,
     active: Vec<usize>,
-    hidden: Stretches,
+    hidden: RowRanges,
     /// The first row in which something changes.
     valid_until: u32,
 }
@@ -32,7 +32,7 @@ pub(super) struct StyledRanges {
 /// The effect of all the ranges on one row.
 #[derive(Debug, Clone, Default)]
 pub(super) struct RangeStyles {
-    pub look: RowLook,
+    pub look: RowFormat,
     /// The style of the row as a whole.
     pub row_style: StyleId,
     by_column: Vec<StyleId>,
@@ -64,7 +64,7 @@ impl RangeStyles {
 
     /// Whether a row is written for this alone.
     pub(super) fn is_visible(&self) -> bool {
-        !self.fills.is_empty() || self.row_style != PLAIN || self.look != RowLook::default()
+        !self.fills.is_empty() || self.row_style != PLAIN || self.look != RowFormat::default()
     }
 }
 

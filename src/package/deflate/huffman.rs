@@ -17,12 +17,6 @@ impl Code {
         self.0 as u8
     }
 
-    /// Itself if `mask` is all ones, and no bits if it is 0.
-    #[inline(always)]
-    pub(super) fn masked(self, mask: u64) -> Self {
-        Self(self.0 & mask)
-    }
-
     #[inline(always)]
     pub(super) fn then(self, next: Self) -> Self {
         Self((self.0 >> next.length() & !0xFF) + next.0 + u64::from(self.length()))
@@ -34,7 +28,7 @@ pub(super) struct Bits<'a> {
     buffer: &'a mut [u8],
     /// In bits.
     written: usize,
-    /// The last bits, with the newest at the top. The codes' lengths litter the bottom.
+    /// The last bits, with the newest at the top. The bottom holds leftovers of the codes' lengths.
     recent: u64,
 }
 
@@ -43,7 +37,19 @@ impl<'a> Bits<'a> {
         Self { buffer, written: 0, recent: 0 }
     }
 
-    /// To stay clear of the litter, the codes may have 52 bits in all.
+    /// Codes of any length, in one step where they are short enough.
+    #[inline(always)]
+    pub(super) fn write_any<const N: usize>(&mut self, codes: [Code; N]) {
+        if codes.iter().fold(0_u64, |lengths, code| lengths.wrapping_add(code.0)) as u8 <= 51 {
+            self.write(codes);
+        } else {
+            for code in codes {
+                self.write([code]);
+            }
+        }
+    }
+
+    /// To stay clear of the lengths at the bottom of `recent`, the codes may have 51 bits in all, or be four literals.
     #[inline(always)]
     pub(super) fn write<const N: usize>(&mut self, codes: [Code; N]) {
         let mut lengths = 0_u64;

@@ -1,26 +1,26 @@
 //! Compresses stretches of a part independently, so that threads can share the work.
 
-mod hinted;
 mod huffman;
-mod repeats;
+mod symbols;
+
+use std::borrow::Cow;
 
 use flate2::{Compress, FlushCompress};
 
-pub(crate) use self::hinted::Workspace;
-pub(crate) use self::repeats::Hint;
+pub(crate) use self::symbols::{Literals, NO_BYTE, Repeat, SymbolCounts, SymbolSink};
 use crate::model::options::Compression;
 
 /// Deflate blocks that are not final, end on a byte boundary and refer to nothing before them.
-/// Pieces can therefore be joined in any order.
+/// They can therefore be joined in any order.
 #[derive(Debug)]
-pub(crate) struct Piece {
-    pub blocks: Vec<u8>,
-    pub source: Source,
+pub(crate) struct Deflated<'a> {
+    pub blocks: Cow<'a, [u8]>,
+    pub checksum: Checksum,
 }
 
-/// What a piece inflates to.
+/// What some blocks inflate to.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Source {
+pub(crate) struct Checksum {
     pub length: u64,
     pub crc: u32,
 }
@@ -31,7 +31,7 @@ const EMPTY_BLOCK: [u8; 5] = [0, 0, 0, 0xFF, 0xFF];
 /// Apache POI takes a part that shrinks over 100 times for a zip bomb.
 const MAX_SHRINKAGE: usize = 80;
 
-impl Piece {
+impl<'a> Deflated<'a> {
     /// Compresses data about which nothing is known.
     pub(crate) fn new(data: &[u8], compression: Compression) -> Self {
         let blocks = match compression {
@@ -39,21 +39,16 @@ impl Piece {
             Compression::Small => searched(data, FULL_SEARCH),
             Compression::None => stored(data),
         };
-        Self::padded(blocks, data)
-    }
-
-    /// Compresses data without a search. Hints are checked, so wrong ones only cost space.
-    pub(crate) fn hinted(data: &[u8], hints: &[Hint], workspace: &mut Workspace) -> Self {
-        Self::padded(hinted::deflate(data, hints, workspace).to_vec(), data)
+        Self::padded(blocks.into(), Checksum { length: data.len() as u64, crc: crc32fast::hash(data) })
     }
 
     /// The padding comes first, because POI checks the ratio as it reads.
-    fn padded(mut blocks: Vec<u8>, data: &[u8]) -> Self {
-        let missing = (data.len() / MAX_SHRINKAGE).saturating_sub(blocks.len());
+    pub(crate) fn padded(mut blocks: Cow<'a, [u8]>, checksum: Checksum) -> Self {
+        let missing = (checksum.length as usize / MAX_SHRINKAGE).saturating_sub(blocks.len());
         if missing > 0 {
-            blocks.splice(..0, EMPTY_BLOCK.repeat(missing.div_ceil(EMPTY_BLOCK.len())));
+            blocks.to_mut().splice(..0, EMPTY_BLOCK.repeat(missing.div_ceil(EMPTY_BLOCK.len())));
         }
-        Self { blocks, source: Source { length: data.len() as u64, crc: crc32fast::hash(data) } }
+        Self { blocks, checksum }
     }
 }
 
@@ -82,66 +77,37 @@ fn stored(data: &[u8]) -> Vec<u8> {
 }
 
 #[cfg(test)]
-mod tests {
+pub(crate) mod tests {
     use std::io::Read;
-
-    use proptest::collection::vec;
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
-    fn inflate(pieces: &[&Piece]) -> Vec<u8> {
-        let mut stream: Vec<u8> = pieces.iter().flat_map(|piece| piece.blocks.clone()).collect();
-        stream.extend([3, 0]);
+    /// What `blocks` inflate to, by flate2.
+    pub(crate) fn inflate(blocks: &[u8]) -> Vec<u8> {
         let mut data = Vec::new();
-        flate2::read::DeflateDecoder::new(&stream[..]).read_to_end(&mut data).unwrap();
+        flate2::read::DeflateDecoder::new(blocks.chain(&[3, 0][..])).read_to_end(&mut data).unwrap();
         data
-    }
-
-    /// Runs of a few motifs, with true, false and senseless hints.
-    fn hinted_data() -> impl Strategy<Value = (Vec<u8>, Vec<Hint>)> {
-        let motif = prop_oneof![vec(any::<u8>(), 0..40), vec(0..3u8, 0..600)];
-        let runs =
-            vec((motif, 1..200usize, prop_oneof![8 => Just(None), 1 => any::<(u32, u32)>().prop_map(Some)]), 0..60);
-        runs.prop_map(|runs| {
-            let (mut data, mut hints) = (Vec::new(), Vec::new());
-            for (motif, times, wild) in runs {
-                for time in 0..times {
-                    hints.push(Hint { at: data.len() as u32, distance: (motif.len() * (time % 90 + 1)) as u32 });
-                    data.extend(&motif);
-                    data.extend((time % 7 == 0).then_some(time as u8));
-                }
-                hints.extend(wild.map(|(at, distance)| Hint { at: at >> (at % 32), distance: distance >> (at % 31) }));
-            }
-            (data, hints)
-        })
-    }
-
-    proptest! {
-        #![proptest_config(ProptestConfig { cases: 96, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn any_hinted_output_inflates_to_its_input((data, hints) in hinted_data()) {
-            let piece = Piece::hinted(&data, &hints, &mut Workspace::default());
-            prop_assert_eq!(inflate(&[&piece, &piece]), data.repeat(2));
-        }
     }
 
     #[test]
     fn very_uneven_frequencies_still_get_short_codes() {
-        let data: Vec<u8> = (0..20u8).flat_map(|byte| vec![byte; 1 << byte]).collect();
-        assert_eq!(inflate(&[&Piece::hinted(&data, &[], &mut Workspace::default())]), data);
+        let data: Vec<u8> = (0..20u8).flat_map(|byte| vec![byte; 1 << byte]).chain(0..NO_BYTE).collect();
+        let (mut counts, mut buffer) = (SymbolCounts::new(), Vec::new());
+        let words = data.chunks(8).map(|bytes| bytes.iter().rfold(!0, |word: u64, &byte| word << 8 | u64::from(byte)));
+        words.clone().for_each(|word| (&mut counts).word(word, false));
+        let codes = counts.fit();
+        let mut coder = codes.start_block(data.len(), &mut buffer);
+        words.for_each(|word| coder.word(word, false));
+        assert_eq!(inflate(coder.finish()), data);
     }
 
     #[test]
-    fn no_piece_looks_like_a_zip_bomb() {
+    fn no_search_gives_what_looks_like_a_zip_bomb() {
         let data = vec![b'a'; 300_000];
-        let mut pieces = vec![Piece::hinted(&data, &[Hint { at: 32, distance: 1 }], &mut Workspace::default())];
-        pieces.extend([Compression::Fast, Compression::Small, Compression::None].map(|how| Piece::new(&data, how)));
-        for piece in pieces {
-            assert!(piece.blocks.len() * 100 > data.len());
-            assert_eq!(inflate(&[&piece]), data);
+        for compression in [Compression::Fast, Compression::Small, Compression::None] {
+            let blocks = Deflated::new(&data, compression).blocks;
+            assert!(blocks.len() * 100 > data.len());
+            assert_eq!(inflate(&blocks), data);
         }
     }
 }

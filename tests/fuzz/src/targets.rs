@@ -154,25 +154,14 @@ fn zipped(parts: &[u8]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-/// Four bytes are a step: copy from some way back and hint at it, truly or not, or take bytes as they are.
-pub fn deflate(mut input: &[u8]) {
-    let (mut data, mut hints) = (Vec::new(), Vec::new());
-    while let Some(&[action, count, low, high]) = input.split_off(..4)
-        && data.len() < 100_000
-    {
-        let (at, distance) = (data.len(), usize::from(u16::from_le_bytes([low, high])) % (data.len() + 2));
-        let (times, length) = if action & 8 == 0 { (1, usize::from(count) << (action >> 5)) } else { (count, 7) };
-        for _ in 0..times {
-            hints.push(((data.len() + usize::from(action & 16)) as u32, distance as u32));
-            match action & 3 {
-                0 => data.extend(input.split_off(..length.min(input.len())).unwrap()),
-                1 => hints.push((u32::from_le_bytes([low, high, count, action]) >> (count % 32), count.into())),
-                _ if (1..=at).contains(&distance) => (0..length).for_each(|_| data.push(data[data.len() - distance])),
-                _ => data.push(low),
-            }
-        }
-    }
-    // Pieces must bear joining, and an empty final block ends them.
-    let stream = [xlsxgen::fuzzing::deflate(&data, &hints).repeat(2), vec![3, 0]].concat();
-    assert!(miniz_oxide::inflate::decompress_to_vec(&stream).expect("it inflates") == data.repeat(2));
+/// The writer's own deflate must give the XML that it writes without compression.
+pub fn deflate(input: &[u8]) {
+    let [coded, stored] = xlsxgen::fuzzing::deflate(input).map(|(blocks, checksum)| {
+        // Chunks must bear joining, and an empty final block ends them.
+        let stream = [blocks.repeat(2), vec![3, 0]].concat();
+        let twice = miniz_oxide::inflate::decompress_to_vec(&stream).expect("it inflates");
+        assert_eq!(checksum.map(|(length, _)| 2 * length), Some(twice.len() as u64));
+        (twice, checksum)
+    });
+    assert!(coded == stored);
 }

@@ -3,11 +3,11 @@
 use std::iter;
 use std::ops::RangeInclusive;
 
-use super::Settings;
+use super::LoadSettings;
 use super::rows::{Builder, Oddity, Outlet, Rows};
-use crate::batch::{Batch, Content, Entry, Fields};
+use crate::batch::{Batch, CellType, ColumnCells};
 use crate::error::{Error, Kind, Result, excerpt};
-use crate::input::csv::{self, Cutter, Dialect};
+use crate::input::csv::{self, CsvCutter, CsvDialect};
 use crate::input::text::numeral;
 use crate::input::text::stream::Stream;
 use crate::input::text::{AddedText, Chunk, Position};
@@ -19,7 +19,7 @@ pub(super) fn read(
     stream: &mut Stream<'_>,
     fields: Option<&[Option<usize>]>,
     mut has_header: bool,
-    settings: &Settings,
+    settings: &LoadSettings,
     pool: &Pool,
     outlet: &mut Outlet<'_>,
 ) -> Result<()> {
@@ -33,7 +33,7 @@ pub(super) fn read(
     };
     let parser = Parser { dialect, taken: taken.collect(), extra, formulas: settings.formulas };
 
-    let mut cutter = Cutter::new(dialect, position, CHUNK_BYTES);
+    let mut cutter = CsvCutter::new(dialect, position, CHUNK_BYTES);
     let mut cut = || {
         let Some(mut chunk) = cutter.next(stream, Vec::new())? else { return Ok(None) };
         has_header = has_header && !drop_first_record(&mut chunk, dialect)?;
@@ -48,20 +48,24 @@ pub(super) fn read(
 }
 
 /// The language prescribes commas, so another delimiter counts only if the caller or a `sep=` line names it.
-fn dialect(stream: &mut Stream<'_>, options: &DataOptions, warnings: &mut Vec<Error>) -> Result<(Dialect, Position)> {
-    let (detected, position) = Dialect::detect(stream, options)?;
+fn dialect(
+    stream: &mut Stream<'_>,
+    options: &DataOptions,
+    warnings: &mut Vec<Error>,
+) -> Result<(CsvDialect, Position)> {
+    let (detected, position) = CsvDialect::detect(stream, options)?;
     let is_named = options.delimiter.is_some() || position != Position::START;
-    let delimiter = if is_named { detected.delimiter } else { Dialect::STANDARD.delimiter };
+    let delimiter = if is_named { detected.delimiter } else { CsvDialect::STANDARD.delimiter };
     if delimiter != detected.delimiter {
         let other = excerpt(&char::from(detected.delimiter).to_string());
         let message = format!("the file was split at commas; if `{other}` parts its fields, set --delimiter");
         warnings.push(Error::new(Kind::Syntax, message).in_file(stream.name()));
     }
-    Ok((Dialect { delimiter, quote: detected.quote, ..Dialect::STANDARD }, position))
+    Ok((CsvDialect { delimiter, quote: detected.quote, ..CsvDialect::STANDARD }, position))
 }
 
 /// Says whether the chunk had a record.
-fn drop_first_record(chunk: &mut Chunk, dialect: Dialect) -> Result<bool> {
+fn drop_first_record(chunk: &mut Chunk, dialect: CsvDialect) -> Result<bool> {
     let text = chunk.start.text(chunk.bytes.clone())?;
     let records = split(&text, chunk.start, dialect, &mut AddedText::behind(&text))?.rows;
     let len = records.get(1).map_or(text.len(), |second| second.offset as usize);
@@ -70,14 +74,14 @@ fn drop_first_record(chunk: &mut Chunk, dialect: Dialect) -> Result<bool> {
     Ok(!records.is_empty())
 }
 
-fn split(text: &str, start: Position, dialect: Dialect, added: &mut AddedText) -> Result<Batch> {
+fn split(text: &str, start: Position, dialect: CsvDialect, added: &mut AddedText) -> Result<Batch> {
     let mut records = Batch::default();
     csv::split(text, dialect, added, &mut records).map_err(|flaw| start.locate(text, flaw))?;
     Ok(records)
 }
 
 struct Parser {
-    dialect: Dialect,
+    dialect: CsvDialect,
     /// A column, the field that it takes, and whether that stays text.
     taken: Vec<(u16, usize, bool)>,
     /// The fields that are meant for columns which the table lacks.
@@ -90,36 +94,20 @@ impl Parser {
         let text = chunk.start.text(chunk.bytes)?;
         let mut builder = Builder::new(&text, chunk.start, self.formulas);
         let records = split(&text, chunk.start, self.dialect, &mut builder.added)?;
-        builder.rows.batch.entries.reserve(records.entries.len());
-        let mut first = 0;
-        for row in &records.rows {
-            self.record(&records.entries[first..row.end as usize], row.offset as usize, &mut builder);
-            first = row.end as usize;
-        }
-        let Builder { added, mut rows, .. } = builder;
-        rows.batch.text = added.join(text);
-        Ok(rows)
-    }
-
-    /// `entries` are the fields that are not empty, ascending.
-    fn record(&self, entries: &[Entry], offset: usize, builder: &mut Builder<'_>) {
-        let from = |field: usize| match entries.get(field) {
-            Some(entry) if usize::from(entry.field) == field => Some(entry),
-            _ => entries.get(entries.partition_point(|entry| usize::from(entry.field) < field)),
-        };
+        let offset = |row: u32| records.rows[row as usize].offset as usize;
         for &(column, field, is_text) in &self.taken {
-            if let Some(entry) = from(field).filter(|entry| usize::from(entry.field) == field)
-                && let Content::Plain(Value::Text(span)) = entry.content
-            {
+            for entry in records.columns.get(field).map_or(&[][..], |cells| cells.entries(CellType::Text)) {
+                let span = entry.span();
                 let value = if is_text { None } else { number(builder.added.get(builder.text, span), span) };
-                builder.push(column, value.unwrap_or(Numeral::Exact(Value::Text(span))), offset);
+                builder.push(entry.row, column, value.unwrap_or(Numeral::Exact(Value::Text(span))), offset(entry.row));
             }
         }
-        if self.extra.iter().any(|extra| from(*extra.start()).is_some_and(|entry| extra.contains(&entry.field.into())))
-        {
-            builder.note(Oddity::ExtraField, offset);
-        }
-        builder.rows.batch.end_row(Fields::Positional, offset);
+        let is_extra = |field: &usize| self.extra.iter().any(|extra| extra.contains(field));
+        let extra = records.columns.iter().enumerate().filter(|(field, _)| is_extra(field)).map(|(_, cells)| cells);
+        extra.filter_map(ColumnCells::first_row).for_each(|row| builder.note(Oddity::ExtraField, offset(row)));
+        let Builder { added, mut rows, .. } = builder;
+        (rows.batch.text, rows.batch.rows) = (added.join(text), records.rows);
+        Ok(rows)
     }
 }
 

@@ -3,38 +3,45 @@
 use std::iter;
 
 use super::rows::{Builder, Oddity, Outlet, Rows};
-use super::selectors::{Found, Tree};
-use super::{Format, Load, Settings, Table};
-use crate::batch::{Content, Fields};
+use super::selectors::{SelectedValues, SelectorTree};
+use super::{Load, LoadFormat, LoadSettings, ScriptTable};
+use crate::batch::{CellContent, CellType, RowShape};
 use crate::dialects::script::selector::Selector;
 use crate::error::{Error, Result};
 use crate::input::json::{ArrayCutter, Cursor, Items, SequenceCutter};
 use crate::input::text::stream::Stream;
 use crate::input::text::{Chunk, ParseError, Position};
 use crate::input::{CHUNK_BYTES, enter_array, skip_space};
+use crate::model::kind::NumberKind;
 use crate::model::value::{Numeral, Value};
 use crate::pool::Pool;
 
 pub(super) fn read(
     stream: &mut Stream<'_>,
     load: &Load,
-    settings: &Settings,
+    settings: &LoadSettings,
     pool: &Pool,
     outlet: &mut Outlet<'_>,
 ) -> Result<()> {
-    let by_line = matches!(load.format, Format::JsonLines);
+    let by_line = matches!(load.format, LoadFormat::JsonLines);
     let mut cutter = Cutter { by_line, position: Position::START, array: None, has_begun: false };
     let chunks = iter::from_fn(|| cutter.next(stream).map_err(|error| error.in_file(&load.path)).transpose());
     let parser = Parser::new(load, outlet.table, settings.formulas);
     let mut elements_before = 0;
     let parse = move |(chunk, part)| parser.parse(chunk, part).map_err(|error| error.in_file(&parser.name));
     pool.map_in_order(chunks, parse, |parsed| {
-        let Parsed { mut rows, part, index_entries } = parsed?;
+        let Parsed { mut rows, part, index_cells } = parsed?;
         if part == Part::LaterElements {
-            for entry in index_entries {
-                if let Content::Plain(Value::Number(index, _)) = &mut rows.batch.entries[entry].content {
-                    index.0 += elements_before as f64;
-                }
+            const INDEX: CellType = CellType::Number(NumberKind::Plain);
+            for (column, cells) in (0..).zip(&mut rows.batch.columns).filter(|_| !index_cells.is_empty()) {
+                cells.convert(INDEX, |entry| {
+                    match (entry.value(INDEX), index_cells.binary_search(&(entry.row, column))) {
+                        (Value::Number(index, _), Ok(_)) => {
+                            CellContent::Plain(Value::number(index.0 + elements_before as f64))
+                        }
+                        (value, _) => CellContent::Plain(value),
+                    }
+                });
             }
         } else {
             elements_before = 0;
@@ -99,7 +106,7 @@ fn second_value() -> Error {
 }
 
 struct Parser {
-    tree: Tree,
+    tree: SelectorTree,
     /// The columns that have a selector, with its node in the tree.
     columns: Vec<(u16, usize, Fallback)>,
     name: String,
@@ -119,13 +126,13 @@ enum Fallback {
 struct Parsed {
     rows: Rows,
     part: Part,
-    /// The entries that hold a `file_index`, which counts from the chunk's start.
-    index_entries: Vec<usize>,
+    /// The row and the column of the cells that hold a `file_index`, which counts from the chunk's start.
+    index_cells: Vec<(u32, u16)>,
 }
 
 impl Parser {
-    fn new(load: &Load, table: &Table, formulas: bool) -> Self {
-        let mut tree = Tree::new();
+    fn new(load: &Load, table: &ScriptTable, formulas: bool) -> Self {
+        let mut tree = SelectorTree::new();
         let selectors =
             (0..).zip(&table.columns).filter_map(|(index, column)| Some((index, column.selector.as_ref()?)));
         let columns = selectors.map(|(index, selector)| (index, tree.add(selector), Fallback::of(selector))).collect();
@@ -138,11 +145,11 @@ impl Parser {
         let mut builder = Builder::new(&text, chunk.start, self.formulas);
         let [name, caption] = [&self.name, &self.caption].map(|text| Value::Text(builder.added.add(text)));
         let (cursor, found) = (Cursor::new(&text), self.tree.found());
-        let mut records = Records { parser: self, cursor, builder, found, name, caption, index_entries: Vec::new() };
+        let mut records = Records { parser: self, cursor, builder, found, name, caption, index_cells: Vec::new() };
         records.read(part).map_err(|flaw| chunk.start.locate(&text, flaw))?;
-        let Records { builder: Builder { added, mut rows, .. }, index_entries, .. } = records;
+        let Records { builder: Builder { added, mut rows, .. }, index_cells, .. } = records;
         rows.batch.text = added.join(text);
-        Ok(Parsed { rows, part, index_entries })
+        Ok(Parsed { rows, part, index_cells })
     }
 }
 
@@ -162,10 +169,10 @@ struct Records<'a> {
     parser: &'a Parser,
     cursor: Cursor<'a>,
     builder: Builder<'a>,
-    found: Found,
+    found: SelectedValues,
     name: Value,
     caption: Value,
-    index_entries: Vec<usize>,
+    index_cells: Vec<(u32, u16)>,
 }
 
 impl Records<'_> {
@@ -201,19 +208,20 @@ impl Records<'_> {
         if let Some(offset) = self.found.repeated_key.take() {
             builder.note(Oddity::RepeatedKey, offset);
         }
+        let row = builder.rows.batch.rows.len() as u32;
         for &(column, node, fallback) in &self.parser.columns {
             match (self.found.get(node), fallback) {
-                (Some((value, offset)), _) => builder.push(column, value, offset),
+                (Some((value, offset)), _) => builder.push(row, column, value, offset),
                 (None, Fallback::Nothing) => builder.note(Oddity::Missing { column }, start),
-                (None, Fallback::FileName) => builder.push(column, Numeral::Exact(self.name), start),
-                (None, Fallback::FileCaption) => builder.push(column, Numeral::Exact(self.caption), start),
+                (None, Fallback::FileName) => builder.push(row, column, Numeral::Exact(self.name), start),
+                (None, Fallback::FileCaption) => builder.push(row, column, Numeral::Exact(self.caption), start),
                 (None, Fallback::FileIndex) => {
-                    self.index_entries.push(builder.rows.batch.entries.len());
+                    self.index_cells.push((row, column));
                     builder.rows.batch.push(column, Value::number(index.into()));
                 }
             }
         }
-        builder.rows.batch.end_row(Fields::Positional, start);
+        builder.rows.batch.end_row(RowShape::Array, start);
         Ok(())
     }
 }

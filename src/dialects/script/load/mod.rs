@@ -11,9 +11,6 @@ use std::sync::OnceLock;
 
 use foldhash::HashSet;
 
-pub(super) use self::LoadFormat as Format;
-pub(super) use self::LoadSettings as Settings;
-use self::ScriptTable as Table;
 use self::rows::{Outlet, Write};
 use super::table::ScriptTable;
 use crate::batch::Batch;
@@ -110,7 +107,7 @@ impl<'a> Loader<'a> {
     /// The number of records in `file`.
     pub(super) fn count(&self, load: &Load, file: File) -> Result<u32> {
         let mut count = 0u32;
-        let mut add = |batch: &Batch| {
+        let mut add = |batch: &mut Batch| {
             count = count.saturating_add(batch.rows.len() as u32);
             Ok(())
         };

@@ -2,12 +2,13 @@
 
 use foldhash::HashSet;
 
-use super::Table;
-use crate::batch::{Batch, Entry, RowError};
+use super::ScriptTable;
+use crate::batch::{Batch, RowError};
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::text::{AddedText, Position};
 use crate::model::cell::Extras;
-use crate::model::value::{NumberKind, Numeral, Span, Value};
+use crate::model::kind::NumberKind;
+use crate::model::value::{Numeral, Span, Value};
 
 /// The rows of one chunk, while they are parsed.
 pub(super) struct Builder<'a> {
@@ -46,12 +47,12 @@ impl Oddity {
         }
     }
 
-    fn warning(self, table: &Table) -> Error {
+    fn warning(self, table: &ScriptTable) -> Error {
         match self {
             Self::LooksLikeFormula => {
                 Error::new(Kind::Type, "text that starts with `=` stays text; --formulas makes formulas of it")
             }
-            Self::Rounded => Error::limit("a number has more digits than a cell holds, and was rounded"),
+            Self::Rounded => Error::limit(Numeral::ROUNDED),
             Self::RepeatedKey => Error::conflict("a key appears twice in one object; the last value counts"),
             Self::ExtraField => {
                 let count = table.columns.len();
@@ -75,45 +76,46 @@ impl<'a> Builder<'a> {
 
     /// Adds a cell for a value that was found at `offset`.
     #[inline(always)]
-    pub(super) fn push(&mut self, column: u16, numeral: Numeral, offset: usize) {
+    pub(super) fn push(&mut self, row: u32, column: u16, numeral: Numeral, offset: usize) {
         let (Numeral::Exact(value) | Numeral::Rounded(value)) = numeral;
         if let Numeral::Rounded(_) = numeral {
             self.note(Oddity::Rounded, offset);
         }
-        match value {
-            Value::Blank => {}
+        let (value, extras) = match value {
+            Value::Blank => return,
             Value::Text(span) if span.len > 1 && self.added.get(self.text, span).starts_with('=') => {
-                self.push_formula(column, span, offset);
+                self.formula(span, offset)
             }
             // A long integer's own format would show as #### in a column of the default width.
-            Value::Number(number, _) => self.rows.batch.push(column, Value::Number(number, NumberKind::Plain)),
-            _ => self.rows.batch.push(column, value),
-        }
+            Value::Number(number, _) => (Value::Number(number, NumberKind::Plain), None),
+            _ => (value, None),
+        };
+        self.rows.batch.push_in_row(row, column, value, 0, extras);
     }
 
-    fn push_formula(&mut self, column: u16, span: Span, offset: usize) {
+    fn formula(&mut self, span: Span, offset: usize) -> (Value, Option<Box<Extras>>) {
         if !self.formulas {
             self.note(Oddity::LooksLikeFormula, offset);
-            return self.rows.batch.push(column, Value::Text(span));
+            return (Value::Text(span), None);
         }
-        let extras = Extras { formula: Some(self.added.get(self.text, span).to_owned()), ..Extras::default() };
-        let content = self.rows.batch.content(Value::Blank, Some(Box::new(extras)));
-        self.rows.batch.entries.push(Entry { content, field: column, style: 0 });
+        let formula = Some(self.added.get(self.text, span).to_owned());
+        (Value::Blank, Some(Box::new(Extras { formula, ..Extras::default() })))
     }
 
     pub(super) fn note(&mut self, oddity: Oddity, offset: usize) {
         let (oddities, index) = (&mut self.rows.oddities, oddity.index());
         oddities.resize(oddities.len().max(index + 1), None);
-        oddities[index].get_or_insert((offset, oddity));
+        let (first, _) = oddities[index].get_or_insert((offset, oddity));
+        *first = offset.min(*first);
     }
 }
 
 /// Takes the batches of a load, in order.
-pub(super) type Write<'a> = &'a mut dyn FnMut(&Batch) -> Result<(), RowError>;
+pub(super) type Write<'a> = &'a mut dyn FnMut(&mut Batch) -> Result<(), RowError>;
 
 /// The ordered end of a load.
 pub(super) struct Outlet<'a> {
-    pub table: &'a Table,
+    pub table: &'a ScriptTable,
     pub warnings: Vec<Error>,
     file: &'a str,
     write: Write<'a>,
@@ -122,26 +124,27 @@ pub(super) struct Outlet<'a> {
 }
 
 impl<'a> Outlet<'a> {
-    pub(super) fn new(file: &'a str, table: &'a Table, write: Write<'a>, told: &'a mut HashSet<String>) -> Self {
+    pub(super) fn new(file: &'a str, table: &'a ScriptTable, write: Write<'a>, told: &'a mut HashSet<String>) -> Self {
         Self { table, warnings: Vec::new(), file, write, seen: HashSet::default(), told }
     }
 
-    pub(super) fn write(&mut self, Rows { batch, start, oddities }: Rows) -> Result<()> {
-        let locate =
-            |offset: usize, error| start.after(&batch.text.as_bytes()[..offset]).mark(error).in_file(self.file);
+    pub(super) fn write(&mut self, Rows { mut batch, start, oddities }: Rows) -> Result<()> {
+        let locate = |offset: usize, error, batch: &Batch| {
+            start.after(&batch.text.as_bytes()[..offset]).mark(error).in_file(self.file)
+        };
         let mut news: Vec<_> = oddities.into_iter().flatten().filter(|&(_, oddity)| self.seen.insert(oddity)).collect();
         news.sort_by_key(|&(offset, _)| offset);
         for (offset, oddity) in news {
             let warning = oddity.warning(self.table);
             let is_for_all_files = matches!(oddity, Oddity::LooksLikeFormula | Oddity::Missing { .. });
             if !is_for_all_files || self.told.insert(warning.message().to_owned()) {
-                self.warnings.push(locate(offset, warning));
+                self.warnings.push(locate(offset, warning, &batch));
             }
         }
-        (self.write)(&batch).map_err(|RowError { mut error, row, .. }| {
+        (self.write)(&mut batch).map_err(|RowError { mut error, row, .. }| {
             error.location_mut().path = None;
             match row.and_then(|row| batch.rows.get(row)) {
-                Some(row) => locate(row.offset as usize, error),
+                Some(row) => locate(row.offset as usize, error, &batch),
                 None => error,
             }
         })

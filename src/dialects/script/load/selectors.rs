@@ -4,8 +4,6 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-pub(super) use self::SelectedValues as Found;
-pub(super) use self::SelectorTree as Tree;
 use crate::dialects::script::selector::Selector;
 use crate::error::Result;
 use crate::input::json::Cursor;

@@ -8,7 +8,6 @@ mod plan;
 mod series;
 mod style;
 
-pub(crate) use self::ChartData as Data;
 pub(crate) use self::data::{ChartData, Point};
 use self::plan::{ChartPlan, SeriesGroup};
 use super::CHART;

@@ -1,0 +1,294 @@
+//! The cells of one column, kept apart by their type so that a loop over them has nothing to decide.
+
+use smallvec::SmallVec;
+
+use crate::model::date::Temporal;
+use crate::model::kind::NumberKind;
+use crate::model::value::{ErrorValue, PackedF64, Span, Value};
+
+/// What a cell holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum CellContent {
+    Plain(Value),
+    /// An index into a list of details, for a cell that has more than a value and a style.
+    Detailed(u32),
+}
+
+/// What all the cells of a [`Vector`] have in common.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum CellType {
+    Blank,
+    Bool,
+    Digits,
+    Number(NumberKind),
+    Text,
+    Error(ErrorValue),
+    Detailed,
+}
+
+/// One cell of a [`Vector`].
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Entry {
+    /// Its content, without the type.
+    bits: u64,
+    /// Counted from the first row of the batch.
+    pub row: u32,
+    /// 0 for none. What the number stands for is up to the column's owner.
+    pub style: u32,
+}
+
+/// Cells of one type, from top to bottom.
+#[derive(Debug, Clone)]
+pub(crate) struct Vector {
+    pub cell_type: CellType,
+    pub entries: Vec<Entry>,
+}
+
+/// Most columns are one vector. Cells of another type are exceptions, in vectors beside it.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct ColumnCells(Vec<Vector>);
+
+impl CellContent {
+    #[inline(always)]
+    fn split(self) -> (CellType, u64) {
+        let packed = |span: Span| u64::from(span.start) | u64::from(span.len) << 32;
+        match self {
+            Self::Plain(Value::Blank) => (CellType::Blank, 0),
+            Self::Plain(Value::Bool(truth)) => (CellType::Bool, truth.into()),
+            Self::Plain(Value::Digits(span)) => (CellType::Digits, packed(span)),
+            Self::Plain(Value::Number(PackedF64(number), kind)) => (CellType::Number(kind), number.to_bits()),
+            Self::Plain(Value::Text(span)) => (CellType::Text, packed(span)),
+            Self::Plain(Value::Error(error)) => (CellType::Error(error), 0),
+            Self::Detailed(index) => (CellType::Detailed, index.into()),
+        }
+    }
+}
+
+impl CellType {
+    pub(crate) fn number_kind(self) -> NumberKind {
+        if let Self::Number(kind) = self { kind } else { NumberKind::Plain }
+    }
+}
+
+impl Entry {
+    /// For text and digits.
+    #[inline(always)]
+    pub(crate) fn span(&self) -> Span {
+        Span { start: self.bits as u32, len: (self.bits >> 32) as u32 }
+    }
+
+    /// For a detailed cell.
+    #[inline(always)]
+    pub(crate) fn detail(&self) -> usize {
+        self.bits as usize
+    }
+
+    /// Blank for a detailed cell.
+    #[inline(always)]
+    pub(crate) fn value(&self, cell_type: CellType) -> Value {
+        match cell_type {
+            CellType::Blank | CellType::Detailed => Value::Blank,
+            CellType::Bool => Value::Bool(self.bits != 0),
+            CellType::Digits => Value::Digits(self.span()),
+            CellType::Number(kind) => Value::Number(PackedF64(f64::from_bits(self.bits)), kind),
+            CellType::Text => Value::Text(self.span()),
+            CellType::Error(error) => Value::Error(error),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn content(&self, cell_type: CellType) -> CellContent {
+        match cell_type {
+            CellType::Detailed => CellContent::Detailed(self.bits as u32),
+            _ => CellContent::Plain(self.value(cell_type)),
+        }
+    }
+}
+
+impl ColumnCells {
+    /// Adds a cell under those of its type.
+    #[inline(always)]
+    pub(crate) fn push(&mut self, row: u32, content: CellContent, style: u32) {
+        let (cell_type, bits) = content.split();
+        self.push_entry(cell_type, Entry { bits, row, style });
+    }
+
+    #[inline(always)]
+    fn push_entry(&mut self, cell_type: CellType, entry: Entry) {
+        match self.0.first_mut() {
+            Some(first) if first.cell_type == cell_type => &mut first.entries,
+            _ => self.entries_mut(cell_type),
+        }
+        .push(entry);
+    }
+
+    #[inline(never)]
+    fn entries_mut(&mut self, cell_type: CellType) -> &mut Vec<Entry> {
+        let known = self.0.iter().position(|vector| vector.cell_type == cell_type && !vector.entries.is_empty());
+        let index = known.or_else(|| self.0.iter().position(|vector| vector.entries.is_empty())).unwrap_or_else(|| {
+            self.0.reserve_exact(1);
+            self.0.push(Vector { cell_type, entries: Vec::new() });
+            self.0.len() - 1
+        });
+        self.0[index].cell_type = cell_type;
+        &mut self.0[index].entries
+    }
+
+    /// The vectors that have cells. Their order is arbitrary until [`sort`](Self::sort) is called.
+    #[inline]
+    pub(crate) fn vectors(&self) -> impl Iterator<Item = &Vector> + Clone {
+        self.0.iter().filter(|vector| !vector.entries.is_empty())
+    }
+
+    pub(crate) fn vectors_mut(&mut self) -> impl Iterator<Item = &mut Vector> {
+        self.0.iter_mut().filter(|vector| !vector.entries.is_empty())
+    }
+
+    /// Orders the vectors by type. Their order otherwise depends on what the memory held before.
+    pub(crate) fn sort(&mut self) {
+        self.0.sort_by_key(|vector| (vector.entries.is_empty(), vector.cell_type));
+    }
+
+    pub(crate) fn entries(&self, cell_type: CellType) -> &[Entry] {
+        self.vectors().find(|vector| vector.cell_type == cell_type).map_or(&[], |vector| &vector.entries)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.iter().map(|vector| vector.entries.len()).sum()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.vectors().next().is_none()
+    }
+
+    pub(crate) fn first_row(&self) -> Option<u32> {
+        self.vectors().map(|vector| vector.entries[0].row).min()
+    }
+
+    pub(crate) fn last_row(&self) -> Option<u32> {
+        self.vectors().filter_map(|vector| Some(vector.entries.last()?.row)).max()
+    }
+
+    #[cfg(feature = "render")]
+    pub(crate) fn get(&self, row: u32) -> Option<CellContent> {
+        self.vectors().find_map(|Vector { cell_type, entries }| {
+            Some(entries[entries.binary_search_by_key(&row, |entry| entry.row).ok()?].content(*cell_type))
+        })
+    }
+
+    /// Gives each cell of one type a new content, from top to bottom.
+    pub(crate) fn convert(&mut self, from: CellType, mut change: impl FnMut(&Entry) -> CellContent) {
+        let entries = self.take(from);
+        let changed = entries.iter().map(|entry| {
+            let (cell_type, bits) = change(entry).split();
+            (cell_type, Entry { bits, ..*entry })
+        });
+        self.merge(from, Vec::new(), changed);
+    }
+
+    /// Turns the text that `read` gives a value of the type `to` for into that. The other text stays.
+    /// Where `to` is a constant, the loop has nothing else to decide.
+    #[inline(always)]
+    pub(crate) fn read_texts(&mut self, to: CellType, mut read: impl FnMut(Span) -> Option<Value>) {
+        let (mut all, mut others, mut kept) = (self.take(CellType::Text), Vec::new(), 0);
+        let entries = all.as_mut_slice();
+        for index in 0..entries.len() {
+            match read(entries[index].span()).map(|value| CellContent::Plain(value).split()) {
+                Some((cell_type, bits)) if cell_type == to => {
+                    entries[kept] = Entry { bits, ..entries[index] };
+                    kept += 1;
+                }
+                _ => others.push(entries[index]),
+            }
+        }
+        all.truncate(kept);
+        self.merge(to, all, others.into_iter().map(|entry| (CellType::Text, entry)));
+    }
+
+    /// Reads the text that is a date in ISO 8601. Without a `kind`, each has the one that its text shows.
+    #[inline(always)]
+    pub(crate) fn read_dates(&mut self, arena: &str, kind: Option<NumberKind>) {
+        let Some(first) = self.entries(CellType::Text).first() else { return };
+        let usual = if first.span().len > 10 { NumberKind::DateTime } else { NumberKind::Date };
+        self.read_texts(
+            CellType::Number(kind.unwrap_or(usual)),
+            #[inline(always)]
+            |span| match Temporal::parse_date(span.of(arena))? {
+                Temporal::Serial(serial, own) => Some(Value::Number(PackedF64(serial), kind.unwrap_or(own))),
+                Temporal::OutOfRange(_) => None,
+            },
+        );
+    }
+
+    fn take(&mut self, cell_type: CellType) -> Vec<Entry> {
+        let vector = self.vectors_mut().find(|vector| vector.cell_type == cell_type);
+        vector.map(|vector| std::mem::take(&mut vector.entries)).unwrap_or_default()
+    }
+
+    fn merge(&mut self, main_type: CellType, mut main: Vec<Entry>, others: impl Iterator<Item = (CellType, Entry)>) {
+        let before: SmallVec<[_; 2]> = self.vectors().map(|vector| (vector.cell_type, vector.entries.len())).collect();
+        if main.capacity() > 0 {
+            let entries = self.entries_mut(main_type);
+            main.append(entries);
+            *entries = main;
+        }
+        others.for_each(|(cell_type, entry)| self.push_entry(cell_type, entry));
+        for (cell_type, len) in before {
+            let grown = Some(self.entries_mut(cell_type)).filter(|entries| entries.len() > len);
+            grown.into_iter().for_each(|entries| entries.sort_by_key(|entry| entry.row));
+        }
+    }
+
+    /// Forgets the cells, and keeps about as much memory as they took.
+    pub(crate) fn clear(&mut self) {
+        for Vector { entries, .. } in &mut self.0 {
+            if entries.capacity() > 4 * entries.len() + 256 {
+                *entries = Vec::new();
+            }
+            entries.clear();
+        }
+    }
+}
+
+/// The column at `index`, which is added if it is not there yet.
+#[inline(always)]
+pub(crate) fn column_mut(columns: &mut Vec<ColumnCells>, index: u16) -> &mut ColumnCells {
+    #[cold]
+    fn widen(columns: &mut Vec<ColumnCells>, width: usize) {
+        columns.resize_with(width, ColumnCells::default);
+    }
+
+    if columns.len() <= usize::from(index) {
+        widen(columns, usize::from(index) + 1);
+    }
+    &mut columns[usize::from(index)]
+}
+
+/// Columns that get only text, one cell at a time, with fewer steps than [`ColumnCells::push`] takes.
+#[cfg(feature = "render")]
+pub(crate) struct TextColumns(Vec<Vec<Entry>>);
+
+#[cfg(feature = "render")]
+impl TextColumns {
+    /// In the memory of `columns`, which are empty.
+    pub(crate) fn new(columns: &mut [ColumnCells]) -> Self {
+        Self(columns.iter_mut().map(|cells| std::mem::take(cells.entries_mut(CellType::Text))).collect())
+    }
+
+    /// Returns false if there is no such column yet.
+    #[inline(always)]
+    pub(crate) fn push(&mut self, field: usize, row: u32, span: Span) -> bool {
+        let bits = CellContent::Plain(Value::Text(span)).split().1;
+        self.0.get_mut(field).map(|entries| entries.push(Entry { bits, row, style: 0 })).is_some()
+    }
+
+    pub(crate) fn widen(&mut self, width: usize) {
+        self.0.resize(width, Vec::new());
+    }
+
+    pub(crate) fn finish(self, columns: &mut Vec<ColumnCells>) {
+        (0..)
+            .zip(self.0)
+            .for_each(|(field, entries)| *column_mut(columns, field).entries_mut(CellType::Text) = entries);
+    }
+}

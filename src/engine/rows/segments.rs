@@ -1,0 +1,348 @@
+//! Turns columns of cells into the segments that the writer goes through row by row.
+
+use std::sync::Arc;
+
+use super::markup::{self, BARE_START, CellForm, Fragment};
+use super::track::{Markup, Model, PADDING, Segment, SegmentRow, Segments, Track, XmlValue};
+use super::values::{Spelt, ValueText, digits};
+use super::{Autofit, CellFormat, RowFormat, RowFormula, SheetRows, StoredDetail};
+use crate::batch::{CellType, Entry, Vector};
+use crate::engine::strings::Lookup;
+use crate::engine::styles::Xf;
+use crate::engine::width::{DIGIT, WidthMeasure};
+use crate::model::kind::NumberKind;
+use crate::model::reference::{Area, Place};
+use crate::model::value::{Span, Value};
+
+/// The first tracks of every chunk.
+const FIRST_ROW: u32 = 0;
+const PLAIN_ROW: u32 = 1;
+const FORMATTED_ROW: u32 = 2;
+const END: u32 = 3;
+/// The first markups.
+const ROW_MARKUP: u32 = 0;
+const NO_MARKUP: u32 = 1;
+const FORMULA_MIDDLE: u32 = 2;
+const FORMULA_END: u32 = 3;
+
+/// Makes the segments of one chunk after another, and keeps the markup that they had.
+#[derive(Default)]
+pub(super) struct SegmentBuilder {
+    pub segments: Segments,
+    markups: Vec<Markup>,
+    /// By sheet column.
+    cell_starts: Vec<Fragment<16>>,
+    /// By cell format and form: the id of its markup or 0, and the last track that had it, in whatever chunk.
+    known: Vec<(u32, u32)>,
+    /// For each row, the place of its next segment.
+    next: Vec<u32>,
+    /// With `compact`, the column of each track for cells with a reference. The next track is for those without one.
+    columns_by_track: Option<Vec<Option<u16>>>,
+}
+
+/// What a chunk's cells add to their sheet.
+pub(super) struct Measurements {
+    /// The widest content of each column.
+    pub widths: Vec<u32>,
+    /// The smallest area that holds the cells.
+    pub used: Option<Area>,
+}
+
+/// What the cells of one column need.
+#[derive(Clone, Copy)]
+struct ColumnContext<'a> {
+    column: u16,
+    first_track: u32,
+    /// Where the text that their spans count from starts.
+    base: u32,
+    lookup: Option<&'a Lookup>,
+    measures: &'a [WidthMeasure],
+}
+
+impl SegmentBuilder {
+    /// With `compact`, a cell that follows another has no reference.
+    #[inline(always)]
+    pub(super) fn build(
+        &mut self,
+        rows: &SheetRows,
+        text: &mut ValueText,
+        measures: &[WidthMeasure],
+        compact: bool,
+    ) -> Measurements {
+        let single_base = text.bytes.len() as u32;
+        text.bytes.extend_from_slice(rows.single.text.as_bytes());
+        text.bytes.extend([0; PADDING]);
+        self.known.resize(self.known.len().max(measures.len() * CellForm::COUNT), (0, 0));
+        self.columns_by_track = compact.then(Vec::new);
+        self.start_tracks();
+        self.start_rows(rows, text);
+        let (mut widths, mut used) = (vec![0; rows.single.columns.len().max(rows.batch.columns.len())], None);
+        for (column, widest) in (0..).zip(&mut widths) {
+            let first_track = self.segments.tracks.len() as u32;
+            for (cells, base) in [(&rows.batch, 0), (&rows.single, single_base)] {
+                let lookup = cells.lookups.get(usize::from(column)).and_then(Option::as_ref);
+                let context = ColumnContext { column, first_track, base, lookup, measures };
+                let Some(cells) = cells.columns.get(usize::from(column)) else { continue };
+                for vector @ Vector { cell_type, entries } in cells.vectors() {
+                    let [first, last] =
+                        [0, entries.len() - 1].map(|at| Place::new(rows.rows[entries[at].row as usize], column));
+                    used = Some(Area { first, last }.joined(used));
+                    *widest = u32::max(
+                        *widest,
+                        match cell_type {
+                            CellType::Detailed => self.add_details(
+                                entries,
+                                &rows.details,
+                                ColumnContext { base: single_base, ..context },
+                                text,
+                            ),
+                            _ => self.add_values(vector, context, text),
+                        },
+                    );
+                }
+            }
+        }
+        self.drop_references();
+        self.segments.markups = self.markups.len();
+        text.bytes.extend([0; PADDING]);
+        Measurements { widths, used }
+    }
+
+    fn start_tracks(&mut self) {
+        let [start, open, end] = markup::row(RowFormat::default());
+        if self.markups.is_empty() {
+            let [_, formula_end] = markup::cell(Xf(0), CellForm::Formula);
+            let closes: [(&[u8], bool); 4] = [(&open, true), (&[], false), (&[], true), (&formula_end, true)];
+            self.markups.extend(closes.map(|(close, follows_number)| Markup::new(&[], close, follows_number, false)));
+        }
+        self.segments.tracks.clear();
+        let later = [&end[..], &start].concat();
+        for (start, markup) in [(&start, ROW_MARKUP), (&later, ROW_MARKUP), (&later, ROW_MARKUP), (&end, NO_MARKUP)] {
+            self.add_track(Fragment::new(start), markup);
+        }
+        // Its value is always equal to the one above, so it needs no second repeat.
+        self.segments.tracks[PLAIN_ROW as usize].model = Model::Above;
+    }
+
+    /// Finds each row's place among the segments, and puts its start there.
+    fn start_rows(&mut self, rows: &SheetRows, text: &mut ValueText) {
+        self.count_segments(rows);
+        let Segments { list, rows: written, .. } = &mut self.segments;
+        let total = self.next.iter().sum::<u32>() as usize + self.next.len() + 1;
+        list.resize(list.len().max(total), Segment { value: XmlValue::EMPTY, track: 0 });
+        written.clear();
+        let (mut at, mut first) = (0, 0);
+        for &(format, end) in &rows.row_formats {
+            // The quote after the last attribute and the bracket are the row's closing markup.
+            let attributes = (format != RowFormat::default()).then(|| markup::row(format));
+            let value = attributes.map_or(XmlValue::EMPTY, |[_, open, _]| text.add(&open[..open.len() - 2]));
+            let track = if value.len == 0 { PLAIN_ROW } else { FORMATTED_ROW };
+            for (index, next) in rows.rows[first..end].iter().zip(&mut self.next[first..end]) {
+                if *next > 0 || value.len > 0 {
+                    list[at as usize] = Segment { value, track: if at == 0 { FIRST_ROW } else { track } };
+                    let end = at + 1 + std::mem::replace(next, at + 1);
+                    written.push(SegmentRow { number: digits(index + 1), start: at, end });
+                    at = end;
+                }
+            }
+            first = end;
+        }
+        if let Some(last) = written.last_mut() {
+            list[at as usize] = Segment { value: XmlValue::EMPTY, track: END };
+            last.end += 1;
+        }
+    }
+
+    /// Leaves in `next` how many segments the cells of each row have.
+    fn count_segments(&mut self, rows: &SheetRows) {
+        self.next.clear();
+        self.next.resize(rows.rows.len(), 0);
+        let (columns, mut in_every_row) = (rows.batch.columns.iter().chain(&rows.single.columns), 0);
+        for Vector { cell_type, entries } in columns.flat_map(|cells| cells.vectors()) {
+            match cell_type {
+                CellType::Detailed => entries.iter().for_each(|entry| {
+                    self.next[entry.row as usize] += match &rows.details[entry.detail()] {
+                        StoredDetail::RowFormula(formula) => formula.pieces.len() as u32,
+                        _ => 1,
+                    }
+                }),
+                _ if entries.len() == rows.rows.len() => in_every_row += 1,
+                _ => entries.iter().for_each(|entry| self.next[entry.row as usize] += 1),
+            }
+        }
+        self.next.iter_mut().for_each(|count| *count += in_every_row);
+    }
+
+    fn drop_references(&mut self) {
+        let Some(columns_by_track) = &self.columns_by_track else { return };
+        for row in &self.segments.rows {
+            let mut next_column = 0;
+            for segment in &mut self.segments.list[row.start as usize..row.end as usize] {
+                if let Some(&Some(column)) = columns_by_track.get(segment.track as usize) {
+                    segment.track += u32::from(std::mem::replace(&mut next_column, column + 1) == column);
+                }
+            }
+        }
+    }
+
+    fn add_track(&mut self, start: Fragment<16>, markup: u32) -> u32 {
+        self.segments.tracks.push(Track::new(start, self.markups[markup as usize], markup));
+        self.segments.tracks.len() as u32 - 1
+    }
+
+    /// The track of the column's cells in this format and form.
+    #[inline(always)]
+    fn track(&mut self, xf: Xf, form: CellForm, context: &ColumnContext<'_>) -> u32 {
+        let (markup, track) = self.known[usize::from(xf.0) * CellForm::COUNT + form as usize];
+        let has_it = |found: &Track| found.markup_id == markup && track >= context.first_track;
+        if self.segments.tracks.get(track as usize).is_some_and(has_it) {
+            track
+        } else {
+            self.add_cell_track(xf, form, context.column)
+        }
+    }
+
+    #[inline(never)]
+    fn add_cell_track(&mut self, xf: Xf, form: CellForm, column: u16) -> u32 {
+        let index = usize::from(xf.0) * CellForm::COUNT + form as usize;
+        if self.known[index].0 == 0 {
+            let [open, close] = markup::cell(xf, form);
+            self.known[index].0 = self.markups.len() as u32;
+            self.markups.push(Markup::new(&open, &close, true, form.is_numeric()));
+            self.markups.push(Markup::new(&open[1..], &close, false, form.is_numeric()));
+        }
+        self.cell_starts.extend((self.cell_starts.len() as u16..=column).map(markup::cell_start));
+        let (start, markup) = (self.cell_starts[usize::from(column)], self.known[index].0);
+        let track = self.add_track(start, markup);
+        self.known[index].1 = track;
+        if let Some(columns) = &mut self.columns_by_track {
+            columns.resize(track as usize, None);
+            columns.push(Some(column));
+            self.add_track(Fragment { len: BARE_START, ..start }, markup + 1);
+        }
+        track
+    }
+
+    /// Returns the width of the widest. Each common type gets a loop of its own.
+    #[inline(always)]
+    fn add_values(&mut self, vector: &Vector, context: ColumnContext<'_>, text: &mut ValueText) -> u32 {
+        let (entries, unshared) = (&vector.entries, ColumnContext { lookup: None, ..context });
+        match vector.cell_type {
+            CellType::Digits => self.add_each(entries, CellType::Digits, unshared, text),
+            CellType::Bool => self.add_each(entries, CellType::Bool, unshared, text),
+            CellType::Number(_) => self.add_each(entries, CellType::Number(NumberKind::Plain), unshared, text),
+            CellType::Text => self.add_each(entries, CellType::Text, context, text),
+            other => self.add_each(entries, other, unshared, text),
+        }
+    }
+
+    #[inline(always)]
+    fn add_each(
+        &mut self,
+        entries: &[Entry],
+        cell_type: CellType,
+        context: ColumnContext<'_>,
+        text: &mut ValueText,
+    ) -> u32 {
+        let (mut widest, mut found) = (0, context.lookup.map_or(&[][..], |lookup| &lookup.found).iter());
+        let (mut list, mut next) = (std::mem::take(&mut self.segments.list), std::mem::take(&mut self.next));
+        let (segments, places) = (list.as_mut_slice(), next.as_mut_slice());
+        let mut rest = entries;
+        while let [first, ..] = rest {
+            let run;
+            (run, rest) = rest.split_at(rest.iter().position(|entry| entry.style != first.style).unwrap_or(rest.len()));
+            let CellFormat { xf, fit } = CellFormat::unpack(first.style);
+            let (mut largest, mut track) = (Spelt { form: CellForm::Custom, value: XmlValue::EMPTY, size: 0 }, 0);
+            for entry in run {
+                let spelt = match found.next() {
+                    Some(&Some(shared)) => shared.into(),
+                    _ => text.spell(entry.value(cell_type), context.base),
+                };
+                if spelt.form != largest.form {
+                    (largest.form, track) = (spelt.form, self.track(xf, spelt.form, &context));
+                }
+                largest.size = largest.size.max(spelt.size);
+                place(segments, &mut places[entry.row as usize], Segment { value: spelt.value, track });
+            }
+            let values = run.iter().map(|entry| entry.value(cell_type));
+            widest = widest
+                .max(fitted(text.width(largest, values, context.base, &context.measures[usize::from(xf.0)]), fit));
+        }
+        (self.segments.list, self.next) = (list, next);
+        widest
+    }
+
+    #[inline(never)]
+    fn add_details(
+        &mut self,
+        entries: &[Entry],
+        details: &[StoredDetail],
+        context: ColumnContext<'_>,
+        text: &mut ValueText,
+    ) -> u32 {
+        // The last formula of a column: its first piece, and the segments of the others.
+        let (mut widest, mut pieces) = (0, None::<(&Arc<RowFormula>, XmlValue, Vec<Segment>)>);
+        for entry in entries {
+            let CellFormat { xf, fit } = CellFormat::unpack(entry.style);
+            let (measure, mut later_pieces) = (&context.measures[usize::from(xf.0)], &[][..]);
+            let (form, value, width) = match &details[entry.detail()] {
+                StoredDetail::SharedRich(shared) => {
+                    (CellForm::Shared, Spelt::from(*shared).value, measure.text(shared.width.into()))
+                }
+                StoredDetail::InlineRich(Span { start, len }) => {
+                    text.prose += *len as usize;
+                    (CellForm::Rich, text.at(Span { start: context.base + start, len: *len }), 0)
+                }
+                StoredDetail::Formula(formula, result) => {
+                    let spelt = (*result != Value::Blank).then(|| text.spell(*result, context.base));
+                    let width = spelt.map(|spelt| text.width(spelt, [*result].into_iter(), context.base, measure));
+                    let cell =
+                        markup::formula_cell(xf, formula, spelt.map(|spelt| (spelt.form, text.get(spelt.value))));
+                    (CellForm::Custom, text.add(&cell), width.unwrap_or_else(|| measure.unknown()))
+                }
+                StoredDetail::RowFormula(formula) => {
+                    pieces.take_if(|(known, ..)| !Arc::ptr_eq(known, formula));
+                    let (_, first, later) = pieces.get_or_insert_with(|| {
+                        (formula, text.add(formula.pieces[0].as_bytes()), self.later_pieces(formula, text))
+                    });
+                    later_pieces = later;
+                    (
+                        if later.is_empty() { CellForm::Formula } else { CellForm::FormulaStart },
+                        *first,
+                        measure.unknown(),
+                    )
+                }
+            };
+            let first = Segment { value, track: self.track(xf, form, &context) };
+            for &segment in [first].iter().chain(later_pieces) {
+                place(&mut self.segments.list, &mut self.next[entry.row as usize], segment);
+            }
+            widest = widest.max(fitted(width, fit));
+        }
+        widest
+    }
+
+    fn later_pieces(&mut self, formula: &RowFormula, text: &mut ValueText) -> Vec<Segment> {
+        let segment = |(index, piece): (usize, &String)| {
+            let markup = if index + 1 == formula.pieces.len() { FORMULA_END } else { FORMULA_MIDDLE };
+            Segment { value: text.add(piece.as_bytes()), track: self.add_track(Fragment::new(&[]), markup) }
+        };
+        formula.pieces.iter().enumerate().skip(1).map(segment).collect()
+    }
+}
+
+#[inline(always)]
+fn place(segments: &mut [Segment], next: &mut u32, segment: Segment) {
+    segments[*next as usize] = segment;
+    *next += 1;
+}
+
+#[inline(always)]
+fn fitted(width: u32, fit: Autofit) -> u32 {
+    match fit {
+        Autofit::Value => width,
+        Autofit::Button => width + 2 * DIGIT,
+        Autofit::Sum => width + 3 * DIGIT,
+        Autofit::Not => 0,
+    }
+}

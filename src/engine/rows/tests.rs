@@ -1,0 +1,31 @@
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::arbitrary::{Chunk, write_both_ways};
+use crate::package::deflate::tests::inflate;
+
+fn xml(Chunk { bytes, checksum }: &Chunk) -> Vec<u8> {
+    let Some(checksum) = checksum else { return bytes.clone() };
+    let xml = inflate(bytes);
+    assert_eq!(*checksum, (xml.len() as u64, crc32fast::hash(&xml)));
+    xml
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 160, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+    #[test]
+    fn coded_rows_inflate_to_their_xml(input in vec(prop_oneof![any::<u8>(), 0..16u8, 240..=255u8], 0..160)) {
+        let [coded, stored] = write_both_ways(&input).unwrap();
+        prop_assert!(xml(&coded) == xml(&stored));
+    }
+}
+
+#[test]
+fn equal_rows_shrink_but_do_not_look_like_a_zip_bomb() {
+    let without_references = 1;
+    let [coded, _] = write_both_ways(&[without_references, 255, 2, 0, 0, 1, 2, 7, 0, 255]).unwrap();
+    let ratio = xml(&coded).len() / coded.bytes.len();
+    assert!((40..100).contains(&ratio), "{ratio}");
+}

@@ -1,0 +1,220 @@
+//! Spells values as the XML has them, and measures them.
+
+use std::borrow::Cow;
+
+use wide::u8x16;
+
+use super::markup::{CellForm, Fragment};
+use super::track::{XmlValue, word_at};
+use crate::engine::strings::SharedString;
+use crate::engine::width::{self, DIGIT, WidthMeasure};
+use crate::engine::xml::{self, Escaping};
+use crate::model::value::{NumberPrinter, PackedF64, Span, Value};
+
+/// Text longer than this repeats itself in ways that only a search finds.
+const PROSE: usize = 48;
+const EIGHT_DIGITS: u32 = 100_000_000;
+
+/// The text of a chunk's cells. Numerals and plain text are used where they lie, and the rest is added at the end.
+pub(super) struct ValueText {
+    pub bytes: Vec<u8>,
+    /// How many bytes of the values are prose.
+    pub prose: usize,
+}
+
+/// A value that is ready to be written.
+#[derive(Clone, Copy)]
+pub(super) struct Spelt {
+    pub form: CellForm,
+    pub value: XmlValue,
+    /// The characters of a number, or the width of anything else in the default font.
+    pub size: u32,
+}
+
+/// A number of up to eight digits, all worked out at once in one word. itoa's branches on the length are mispredicted.
+#[inline(always)]
+pub(super) fn digits(number: u32) -> Fragment<8> {
+    let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x7F_0000_007F;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
+    let ones = tens | (twos - 10 * tens) << 8;
+    let zeros = (ones | 1 << 56).trailing_zeros() / 8;
+    Fragment { bytes: ((ones | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes(), len: 8 - zeros }
+}
+
+/// The whole part and the fraction of a number with up to six decimals, such as a price, without its sign.
+/// Such digits read back as the very same number, and take a fraction of ryu's time.
+#[inline(always)]
+fn short_decimal(number: f64) -> Option<(u32, Fragment<8>)> {
+    const MILLION: i64 = 1_000_000;
+    let millionths = (number.abs() * 1e6 + 0.5) as i64;
+    if millionths >= MILLION * i64::from(EIGHT_DIGITS) || millionths as f64 / 1e6 != number.abs() {
+        return None;
+    }
+    // A leading 1 keeps the zeros after it, and then makes way for the point.
+    let mut bytes = digits((MILLION + millionths % MILLION) as u32).bytes;
+    let last = (u64::from_le_bytes(bytes) & u64::from_le_bytes([0x0F; 8])).ilog2() / 8;
+    bytes[0] = b'.';
+    Some(((millionths / MILLION) as u32, Fragment { bytes, len: last + u32::from(last > 0) }))
+}
+
+impl ValueText {
+    /// The bytes at `span`.
+    #[inline(always)]
+    pub(super) fn at(&self, span: Span) -> XmlValue {
+        XmlValue::new(word_at(&self.bytes, span.start), span.start, span.len)
+    }
+
+    pub(super) fn add(&mut self, bytes: &[u8]) -> XmlValue {
+        let word = bytes.iter().take(8).rfold(0, |word, &byte| word << 8 | u64::from(byte));
+        let value = XmlValue::new(word, self.bytes.len() as u32, bytes.len() as u32);
+        self.bytes.extend_from_slice(if value.is_long() { bytes } else { &[] });
+        value
+    }
+
+    pub(super) fn get(&self, value: XmlValue) -> Vec<u8> {
+        match value.is_long() {
+            true => self.bytes[value.start() as usize..][..value.len as usize].to_vec(),
+            false => value.word.to_le_bytes()[..value.len as usize].to_vec(),
+        }
+    }
+
+    /// The spans of `value` count from `base`.
+    #[inline(always)]
+    pub(super) fn spell(&mut self, value: Value, base: u32) -> Spelt {
+        let (form, value, size) = match value {
+            Value::Blank => (CellForm::Blank, XmlValue::EMPTY, 0),
+            Value::Bool(truth) => (CellForm::Bool, XmlValue::new(u64::from(b'0') + u64::from(truth), 0, 1), 5 * DIGIT),
+            Value::Digits(Span { start, len }) => (CellForm::Number, self.at(Span { start: base + start, len }), len),
+            Value::Number(PackedF64(number), _) => {
+                let (form, value) = self.number(number);
+                (form, value, value.len)
+            }
+            Value::Text(Span { start, len }) => {
+                let span = Span { start: base + start, len };
+                let bytes = &self.bytes[span.range()];
+                let form = if xml::has_outer_space(bytes) { CellForm::Spaced } else { CellForm::Inline };
+                let simple = Some(bytes).filter(|bytes| bytes.len() <= PROSE).and_then(width::of_simple_text);
+                let (value, width) = match simple {
+                    Some(width) => (self.at(span), width),
+                    None => self.any_text(span),
+                };
+                (form, value, width)
+            }
+            Value::Error(error) => (CellForm::Error, self.add(error.code().as_bytes()), 8 * DIGIT),
+        };
+        Spelt { form, value, size }
+    }
+
+    #[inline(always)]
+    fn number(&mut self, number: f64) -> (CellForm, XmlValue) {
+        let whole = number as u32;
+        if f64::from(whole) == number && whole < EIGHT_DIGITS {
+            return (CellForm::Number, integer(whole));
+        }
+        let Some((whole, fraction)) = short_decimal(number) else { return self.any_number(number) };
+        let (whole, sign) = (digits(whole), u32::from(number < 0.0));
+        let wide = |part: Fragment<8>| u128::from(u64::from_le_bytes(part.bytes));
+        let all = (wide(whole) | wide(fraction) << (8 * whole.len)) << (8 * sign) | u128::from(sign * u32::from(b'-'));
+        let value = XmlValue::new(all as u64, self.bytes.len() as u32, sign + whole.len + fraction.len);
+        if value.is_long() {
+            self.bytes.extend_from_slice(&all.to_le_bytes());
+        }
+        (CellForm::Number, value)
+    }
+
+    #[inline(never)]
+    fn any_number(&mut self, number: f64) -> (CellForm, XmlValue) {
+        let mut printer = NumberPrinter::default();
+        let numeral = printer.print(number).as_bytes();
+        (if numeral.contains(&b'e') { CellForm::Scientific } else { CellForm::Number }, self.add(numeral))
+    }
+
+    /// The escaped text and its width.
+    #[inline(never)]
+    fn any_text(&mut self, span: Span) -> (XmlValue, u32) {
+        let text = str::from_utf8(&self.bytes[span.range()]).unwrap_or_default();
+        let width = width::of_text(text).into();
+        self.prose += if text.len() > PROSE { text.len() } else { 0 };
+        match xml::escape(text, Escaping::Excel) {
+            Cow::Borrowed(_) => (self.at(span), width),
+            Cow::Owned(escaped) => (self.add(escaped.as_bytes()), width),
+        }
+    }
+
+    /// The width of the widest of some values of one type. `largest` has the greatest size among them.
+    #[inline(always)]
+    pub(super) fn width(
+        &self,
+        largest: Spelt,
+        values: impl Iterator<Item = Value>,
+        base: u32,
+        measure: &WidthMeasure,
+    ) -> u32 {
+        let whole = |value| match value {
+            Value::Digits(span) => before_point(&self.bytes[(base + span.start) as usize..]).min(span.len),
+            Value::Number(PackedF64(number), _) => whole_length(number),
+            _ => 0,
+        };
+        match largest.form {
+            CellForm::Blank => 0,
+            CellForm::Number | CellForm::Scientific => {
+                measure.number(largest.size, || values.map(whole).fold(0, u32::max))
+            }
+            _ => measure.text(largest.size),
+        }
+    }
+}
+
+impl From<SharedString> for Spelt {
+    #[inline(always)]
+    fn from(shared: SharedString) -> Self {
+        Self { form: CellForm::Shared, value: integer(shared.index), size: shared.width.into() }
+    }
+}
+
+#[inline(always)]
+fn integer(number: u32) -> XmlValue {
+    let Fragment { bytes, len } = digits(number);
+    XmlValue { word: u64::from_le_bytes(bytes) | !0 << 1 << (8 * len - 1), len }
+}
+
+/// Where the first point is in the next 16 bytes, or 16. The text is padded.
+#[inline(always)]
+fn before_point(text: &[u8]) -> u32 {
+    let bytes = u8x16::from(text.first_chunk::<16>().copied().unwrap_or_default());
+    (bytes.simd_eq(u8x16::splat(b'.')).to_bitmask() | 1 << 16).trailing_zeros()
+}
+
+/// The characters before the point, with the sign.
+fn whole_length(number: f64) -> u32 {
+    (number.abs() as u64).checked_ilog10().unwrap_or(0) + 1 + u32::from(number < 0.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_are_those_of_the_number() {
+        // The two halves are worked out apart, so this covers every value of each.
+        for number in (0..10_000).flat_map(|half| [half, half * 10_000, half * 10_001]) {
+            let Fragment { bytes, len } = digits(number);
+            assert_eq!(&bytes[..len as usize], number.to_string().as_bytes());
+        }
+    }
+
+    #[test]
+    fn a_short_decimal_is_printed_in_full() {
+        let printed = |number| {
+            let (whole, Fragment { bytes, len }) = short_decimal(number)?;
+            Some(format!("{whole}{}", str::from_utf8(&bytes[..len as usize]).unwrap()))
+        };
+        for millionths in (0..200_000_u64).flat_map(|step| [step, step * 1_000, step * 499_999_993]) {
+            let number = millionths as f64 / 1e6;
+            assert_eq!(printed(-number), Some(number.to_string()));
+        }
+        assert_eq!([0.1 + 0.2, 1e-7, 1e8, 1e300, 1.0_f64.next_up()].map(printed), [const { None }; 5]);
+    }
+}

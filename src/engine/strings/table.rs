@@ -1,0 +1,215 @@
+//! The strings themselves, and the hash table that finds them.
+//!
+//! A look-up is mostly a wait for memory. So a slot holds short text itself, and the slots of many look-ups are fetched
+//! together. A general hash map offers neither.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+
+use crate::batch::Entry;
+use crate::engine::width;
+use crate::model::value::Span;
+
+/// Past either of these, new text goes inline.
+pub(super) const MOST_STRINGS: usize = MOST_SLOTS / 8 * 5;
+const MOST_TEXT: usize = 6 << 20;
+const MOST_SLOTS: usize = 1 << 18;
+/// The bytes of text that a slot holds.
+const PREFIX: usize = 24;
+
+pub(super) struct StringTable {
+    /// A power of two, probed linearly.
+    slots: Vec<Slot>,
+    hasher: RandomState,
+    /// The strings' bytes, in the order of their indexes, and where each starts and ends.
+    arena: Vec<u8>,
+    bounds: Vec<u32>,
+    is_full: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+struct Slot {
+    prefix: [u64; 3],
+    index: u32,
+    width: u16,
+    /// 0 in a free slot. It stops counting past the prefix.
+    length: u16,
+}
+
+/// Text that is about to be looked up.
+#[derive(Clone, Copy)]
+struct Query {
+    prefix: [u64; 3],
+    hash: u64,
+    span: Span,
+}
+
+/// A string in the table.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct SharedString {
+    pub index: u32,
+    pub width: u16,
+}
+
+/// What the table had of a column's text at some moment.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Lookup {
+    /// For each cell. `None` goes inline.
+    pub found: Vec<Option<SharedString>>,
+    /// The indexes of the cells that were not found.
+    pub(super) misses: Vec<u32>,
+    /// Whether they never will be.
+    pub(super) was_full: bool,
+}
+
+/// For each length, the bits of a prefix that belong to the text.
+static MASKS: [[u64; 3]; PREFIX + 1] = {
+    let (mut masks, mut byte) = ([[0; 3]; PREFIX + 1], 0);
+    while byte < PREFIX {
+        masks[byte + 1] = masks[byte];
+        masks[byte + 1][byte / 8] |= 0xFF << (byte % 8 * 8);
+        byte += 1;
+    }
+    masks
+};
+
+#[cold]
+fn padded(text: &[u8]) -> [u8; PREFIX] {
+    std::array::from_fn(|at| text.get(at).copied().unwrap_or(0))
+}
+
+impl Default for StringTable {
+    fn default() -> Self {
+        let (slots, hasher) = (vec![Slot::default(); 64], RandomState::default());
+        Self { slots, hasher, arena: Vec::new(), bounds: vec![0], is_full: false }
+    }
+}
+
+impl Query {
+    #[inline(always)]
+    fn length(&self) -> u16 {
+        self.span.len.min(PREFIX as u32 + 1) as u16
+    }
+}
+
+impl StringTable {
+    /// `entries` are cells of text, none of it empty.
+    #[inline(always)]
+    pub(super) fn look_up(&self, entries: &[Entry], text: &[u8]) -> Lookup {
+        const AT_A_TIME: usize = 64;
+        let mut lookup = Lookup { found: vec![None; entries.len()], misses: Vec::new(), was_full: self.is_full };
+        let mut queries = [Query { prefix: [0; 3], hash: 0, span: Span::new(0, 0) }; AT_A_TIME];
+        let parts = entries.chunks(AT_A_TIME).zip(lookup.found.chunks_mut(AT_A_TIME));
+        for (first, (entries, found)) in (0..).step_by(AT_A_TIME).zip(parts) {
+            let queries = &mut queries[..entries.len()];
+            for (query, entry) in queries.iter_mut().zip(entries) {
+                *query = self.query(text, entry.span());
+            }
+            // A loop without branches lets the waits for memory overlap.
+            let last = self.slots.len() - 1;
+            std::hint::black_box(
+                queries.iter().fold(0, |bits, query| bits | self.slots[query.hash as usize & last].index),
+            );
+            for (index, (query, found)) in (first..).zip(queries.iter().zip(found)) {
+                match self.find(query, text) {
+                    Ok(shared) => *found = Some(shared),
+                    Err(_) => lookup.misses.push(index),
+                }
+            }
+        }
+        lookup
+    }
+
+    /// Finds or adds the bytes at `span`, which read as `shown`. The error says that they were new, with what became
+    /// of them.
+    pub(super) fn insert(
+        &mut self,
+        text: &[u8],
+        span: Span,
+        shown: &str,
+    ) -> Result<SharedString, Option<SharedString>> {
+        let query = self.query(text, span);
+        self.find(&query, text).map_err(|free| self.add(free, &query, &text[span.range()], shown))
+    }
+
+    /// For the text at `span`, which is not empty.
+    #[inline(always)]
+    fn query(&self, text: &[u8], span: Span) -> Query {
+        let (rest, length) = (&text[span.start as usize..], span.len as usize);
+        let masked = |start: &[u8; PREFIX]| {
+            let (words, mask) = (start.as_chunks::<8>().0, &MASKS[length.min(PREFIX)]);
+            [0, 1, 2].map(|word| u64::from_le_bytes(words[word]) & mask[word])
+        };
+        let prefix = match rest.first_chunk() {
+            Some(start) => masked(start),
+            None => masked(&padded(rest)),
+        };
+        let hash = match length {
+            ..=PREFIX => self.hasher.hash_one((prefix[0], prefix[1], prefix[2])),
+            _ => self.hasher.hash_one(&rest[..length]),
+        };
+        Query { prefix, hash, span }
+    }
+
+    /// The entry, or the free slot where it belongs.
+    #[inline(always)]
+    fn find(&self, query: &Query, text: &[u8]) -> Result<SharedString, usize> {
+        let (last, length) = (self.slots.len() - 1, query.length());
+        let mut at = query.hash as usize & last;
+        loop {
+            let Slot { prefix, index, width, length: other_length } = self.slots[at];
+            let difference =
+                (0..3).fold(u64::from(length ^ other_length), |bits, word| bits | prefix[word] ^ query.prefix[word]);
+            if difference == 0 && (usize::from(length) <= PREFIX || self.entry(index) == &text[query.span.range()]) {
+                return Ok(SharedString { index, width });
+            } else if other_length == 0 {
+                return Err(at);
+            }
+            at = (at + 1) & last;
+        }
+    }
+
+    fn span(&self, index: u32) -> Span {
+        Span::new(self.bounds[index as usize] as usize, self.bounds[index as usize + 1] as usize)
+    }
+
+    pub(super) fn entry(&self, index: u32) -> &[u8] {
+        &self.arena[self.span(index).range()]
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.arena.len()
+    }
+
+    pub(super) fn count(&self) -> u32 {
+        self.bounds.len() as u32 - 1
+    }
+
+    fn add(&mut self, free: usize, query: &Query, key: &[u8], text: &str) -> Option<SharedString> {
+        let index = self.count();
+        self.is_full |= index as usize >= MOST_STRINGS || self.arena.len() + key.len() > MOST_TEXT;
+        if self.is_full {
+            return None;
+        }
+        let width = Some(text.as_bytes()).filter(|text| text.len() <= PREFIX).and_then(width::of_simple_text);
+        let width = width.map_or_else(|| width::of_text(text), |width| width as u16);
+        self.slots[free] = Slot { prefix: query.prefix, index, width, length: query.length() };
+        self.arena.extend_from_slice(key);
+        self.bounds.push(self.arena.len() as u32);
+        if self.bounds.len() * 2 > self.slots.len() && self.slots.len() < MOST_SLOTS {
+            self.grow();
+        }
+        Some(SharedString { index, width })
+    }
+
+    fn grow(&mut self) {
+        let larger = vec![Slot::default(); MOST_SLOTS.min(self.slots.len() * 4)];
+        for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|slot| slot.length > 0) {
+            if let Err(free) = self.find(&self.query(&self.arena, self.span(slot.index)), &self.arena) {
+                self.slots[free] = slot;
+            }
+        }
+    }
+}

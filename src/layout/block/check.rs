@@ -1,0 +1,146 @@
+//! The work on a batch that depends on its block but on no other batch, so that any thread can do it.
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::totals::RunningTotal;
+use crate::batch::{Batch, CellContent, CellType, ColumnCells, Entry, RowShape, Vector};
+use crate::engine::strings::{Lookup, StringReader};
+use crate::layout::cell::conformed;
+use crate::model::kind::{NumberKind, Type};
+use crate::model::limits::CELL_TEXT;
+use crate::model::value::Value;
+
+/// What a block asks of the cells of one column.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct ColumnRule {
+    /// On the sheet.
+    pub(super) column: u16,
+    pub(super) kind: Option<Type>,
+    pub(super) has_formula: bool,
+    pub(super) has_total: bool,
+}
+
+/// The rules of the columns that a block had at some moment. The layout checks the others itself.
+#[derive(Default)]
+pub(crate) struct BatchChecker {
+    pub(super) by_position: Vec<ColumnRule>,
+    pub(super) by_key: HashMap<String, ColumnRule>,
+    pub(super) strings: StringReader,
+}
+
+/// By field, what has been found out about a batch's columns. They must not change afterwards.
+#[derive(Debug, Default)]
+pub(crate) struct Findings(pub(super) Vec<Option<ColumnFindings>>);
+
+#[derive(Debug)]
+pub(super) struct ColumnFindings {
+    /// Each type and style that comes together, and whether it does in even and in odd rows.
+    pub styles: SmallVec<[(CellType, u32, [bool; 2]); 2]>,
+    pub total: Option<RunningTotal>,
+    pub lookup: Option<Lookup>,
+    pub text_bytes: usize,
+}
+
+impl BatchChecker {
+    /// Checks the fields that `is_final` says will not change any more.
+    #[cfg(feature = "render")]
+    pub(crate) fn check(&self, batch: &mut Batch, is_final: impl Fn(usize) -> bool) -> Findings {
+        let Some(shape) = batch.shape() else { return Findings::default() };
+        let width = batch.width();
+        let check = |field: usize| {
+            let rule = match shape {
+                RowShape::Array => self.by_position.get(field),
+                RowShape::Record => self.by_key.get(&batch.keys[field]),
+                RowShape::Columns => None,
+            };
+            Some(rule.filter(|_| is_final(field))?.check(batch, field, &self.strings))
+        };
+        Findings((0..width).map(check).collect())
+    }
+}
+
+impl ColumnRule {
+    /// Whether the layout takes the value without a message.
+    #[inline(always)]
+    pub(crate) fn takes(&self, value: Value, arena: &str) -> bool {
+        self.plain_value(value, arena).is_some()
+    }
+
+    /// The value in the column's type, unless the layout must look at it.
+    #[inline(always)]
+    pub(super) fn plain_value(&self, value: Value, arena: &str) -> Option<Value> {
+        let is_long = matches!(value, Value::Text(span) if span.len as usize > CELL_TEXT);
+        if is_long || self.has_formula { None } else { conformed(value, arena, self.kind) }
+    }
+
+    /// Gives the field's values their type, and makes details of those that do not take it.
+    pub(super) fn check(&self, batch: &mut Batch, field: usize, strings: &StringReader) -> ColumnFindings {
+        let (cells, arena, details) = (&mut batch.columns[field], batch.text.as_str(), &mut batch.details);
+        if matches!(self.kind, Some(Type::Date | Type::DateTime)) && !self.has_formula {
+            cells.read_dates(arena, Some(NumberKind::of(self.kind)));
+        }
+        cells.sort();
+        let changing: Vec<CellType> = cells
+            .vectors()
+            .filter(|vector| !self.takes_as_it_is(vector, arena))
+            .map(|vector| vector.cell_type)
+            .collect();
+        for cell_type in changing {
+            cells.convert(cell_type, |entry| {
+                let value = entry.value(cell_type);
+                // The first error decides a total, so errors are added to it in the order of their rows.
+                let plain = self
+                    .plain_value(value, arena)
+                    .filter(|plain| !(self.has_total && matches!(plain, Value::Error(_))));
+                plain.map(CellContent::Plain).unwrap_or_else(|| {
+                    details.push((value, None));
+                    CellContent::Detailed(details.len() as u32 - 1)
+                })
+            });
+        }
+        cells.sort();
+        let texts = cells.entries(CellType::Text);
+        ColumnFindings {
+            styles: styles_used(cells, batch.styles.len()),
+            total: self.has_total.then(|| RunningTotal::of(cells, arena)),
+            lookup: strings.look_up(self.column, texts, arena),
+            text_bytes: texts.iter().map(|entry| entry.span().len as usize).sum(),
+        }
+    }
+
+    /// Whether the layout takes all the cells without a message.
+    pub(super) fn takes_all(&self, cells: &ColumnCells, arena: &str) -> bool {
+        let takes_each =
+            |vector: &Vector| vector.entries.iter().all(|entry| self.takes(entry.value(vector.cell_type), arena));
+        cells.vectors().all(|vector| self.takes_as_it_is(vector, arena) || takes_each(vector))
+    }
+
+    fn takes_as_it_is(&self, Vector { cell_type, entries }: &Vector, arena: &str) -> bool {
+        let fits = |fits: bool, entry: &Entry| fits & (1..=CELL_TEXT as u32).contains(&entry.span().len);
+        match cell_type {
+            CellType::Detailed => true,
+            CellType::Error(_) if self.has_total => false,
+            CellType::Text => {
+                !self.has_formula && self.kind.is_none_or(|kind| kind == Type::Text) && entries.iter().fold(true, fits)
+            }
+            // For the others, the type alone decides.
+            _ => self.plain_value(entries[0].value(*cell_type), arena) == Some(entries[0].value(*cell_type)),
+        }
+    }
+}
+
+fn styles_used(cells: &ColumnCells, batch_styles: usize) -> SmallVec<[(CellType, u32, [bool; 2]); 2]> {
+    let mut used = SmallVec::new();
+    for Vector { cell_type, entries } in cells.vectors().filter(|vector| vector.cell_type != CellType::Detailed) {
+        if batch_styles == 0 {
+            used.push((*cell_type, 0, [0, 1].map(|parity| entries.iter().any(|entry| entry.row % 2 == parity))));
+            continue;
+        }
+        let mut rows_by_style = vec![[false; 2]; batch_styles + 1];
+        entries.iter().for_each(|entry| rows_by_style[entry.style as usize][entry.row as usize % 2] = true);
+        let styles = (0..).zip(rows_by_style).filter(|(_, rows)| *rows != [false; 2]);
+        used.extend(styles.map(|(style, rows)| (*cell_type, style, rows)));
+    }
+    used
+}
