@@ -31,13 +31,13 @@ pub(super) fn plain_sheet<'b, W: Write>(
 
 /// The rows of one block. Each cell remembers where it came from, for the errors that the workbook finds.
 #[derive(Default)]
-pub(super) struct Rows<'a> {
+pub(super) struct DocumentRows<'a> {
     batch: Batch,
     /// For each cell of the batch, its row, its column and its place in the document.
     origins: Vec<(u32, u16, Json<'a>)>,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> DocumentRows<'a> {
     pub(super) fn text(&mut self, text: &str) -> Value {
         if text.is_empty() { Value::Blank } else { Value::Text(Span::append(&mut self.batch.text, text)) }
     }
@@ -108,19 +108,19 @@ impl<'a> Rows<'a> {
 
     /// Hands on the rows so far. A block must end with this.
     pub(super) fn flush(&mut self, sheet: &mut impl RowSink) -> Result<()> {
-        sheet.write(&mut self.batch, Findings::default()).map_err(|fault| match self.origin(&fault) {
-            Some(origin) => origin.problem(fault.error).into(),
-            None => fault.error,
+        sheet.write(&mut self.batch, Findings::default()).map_err(|failed| match self.origin(&failed) {
+            Some(origin) => origin.problem(failed.error).into(),
+            None => failed.error,
         })?;
         self.batch.clear();
         self.origins.clear();
         Ok(())
     }
 
-    /// The cell at fault, or else the first of its row.
-    fn origin(&self, fault: &RowError) -> Option<Json<'a>> {
+    /// The cell that caused the error, or else the first of its row.
+    fn origin(&self, failed: &RowError) -> Option<Json<'a>> {
         let is_blamed =
-            |row: u32, column| fault.row == Some(row as usize) && fault.field.is_none_or(|field| field == column);
+            |row: u32, column| failed.row == Some(row as usize) && failed.field.is_none_or(|field| field == column);
         self.origins.iter().find(|&&(row, column, _)| is_blamed(row, column)).map(|&(.., origin)| origin)
     }
 }
@@ -134,7 +134,7 @@ pub(super) fn general(value: Value) -> Value {
 /// An array or an object without its white space.
 pub(super) fn compact(json: Json<'_>) -> JsonResult<'_, String> {
     let mut added = AddedText::behind(json.raw());
-    let scalar = Cursor::new(json.raw()).scalar(&mut added).map_err(|flaw| json.problem(flaw.error))?;
+    let scalar = Cursor::new(json.raw()).scalar(&mut added).map_err(|error| json.problem(error.error))?;
     let (Numeral::Exact(value) | Numeral::Rounded(value)) = scalar;
     Ok(value.to_text(&added.join(json.raw().to_owned())).into_owned())
 }

@@ -9,6 +9,7 @@ use super::drawing::{self, DrawingObject};
 use super::relationships::Relationships;
 use super::sheet::{FloatingObject, SheetPart, SheetTail};
 use super::sheet_parts::{metadata, properties, theme};
+use super::styles::Styles;
 use super::xml::Xml;
 use super::{Engine, SheetId};
 use crate::error::{Error, Result, Within};
@@ -40,26 +41,27 @@ impl Engine {
     /// Writes whatever is not written yet. `review` gets the last warnings, and may refuse before any of that goes out.
     pub(crate) fn finish(
         mut self,
+        mut styles: Styles,
         output: &mut dyn Output,
         review: impl FnOnce(Vec<Error>) -> Result<()>,
     ) -> Result<()> {
-        self.settle(0)?;
-        self.hold_notes()?;
+        self.collect_finished(0)?;
+        self.store_notes()?;
         self.contents.tabs.clone().into_iter().for_each(|id: SheetId| self.fix_head(id));
         if self.contents.active.is_none() {
             return Err(Error::invalid("every sheet is hidden, and Excel needs one that is visible"));
         }
-        let styles = self.styles.part()?;
+        let styles_part = styles.part()?;
         // Streamed sheets are under way, so they must be ended before any other part starts.
         if self.options.stream {
             self.write_sheets(output)?;
         }
-        let assembly = self.assemble(styles)?;
+        let assembly = self.assemble(styles_part)?;
         let count = assembly.parts.len() + 2 * assembly.notes.len() + self.sheets.len() + 2;
         let crowded = (count > PARTS).then(|| {
             Error::limit(format!("the workbook has {count} parts; Apache POI opens at most {PARTS} by default"))
         });
-        review(self.styles.warnings().chain(crowded).collect())?;
+        review(styles.warnings().chain(crowded).collect())?;
 
         // This is the order that one-pass readers and `file` expect.
         output.start_part("[Content_Types].xml")?;

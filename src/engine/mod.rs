@@ -33,17 +33,23 @@ use crate::pool::{Pool, Task};
 const SHEET_BYTES: u64 = PART_LIMIT - (256 << 20);
 /// Fewer cells than this are not worth a job.
 const JOB_WEIGHT: usize = 512;
+/// The cells of one job: enough to hide its cost, and few enough for its XML to stay in a core's cache.
+const CHUNK_WEIGHT: usize = 12 << 10;
+/// The cells that may wait in all the open sheets together.
+const WAITING_WEIGHT: usize = 1 << 20;
 
 /// A sheet's number in the order of creation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct SheetId(pub usize);
 
 pub(crate) struct Engine {
-    pub styles: Styles,
     pub strings: SharedStrings,
     pub contents: WorkbookContents,
     pub options: Options,
     pub pool: Pool,
+    /// The weight at which a sheet should submit its rows.
+    pub chunk_weight: usize,
+    open_sheets: usize,
     sheets: Vec<SheetPart>,
     /// How many sheets have been streamed out whole.
     released: usize,
@@ -57,10 +63,11 @@ pub(crate) struct Engine {
 impl Engine {
     pub(crate) fn new(options: Options) -> Self {
         Self {
-            styles: Styles::default(),
             strings: SharedStrings::default(),
             contents: WorkbookContents::default(),
             pool: Pool::new(options.thread_count()),
+            chunk_weight: CHUNK_WEIGHT,
+            open_sheets: 0,
             sheets: Vec::new(),
             released: 0,
             writing: VecDeque::new(),
@@ -78,7 +85,12 @@ impl Engine {
         self.sheets.push(SheetPart::new(name, head));
         self.contents.tabs.push(id);
         self.strings.start_sheet();
+        self.set_open_sheets(self.open_sheets + 1);
         id
+    }
+
+    fn set_open_sheets(&mut self, count: usize) {
+        (self.open_sheets, self.chunk_weight) = (count, (WAITING_WEIGHT / count.max(1)).clamp(64, CHUNK_WEIGHT));
     }
 
     pub(crate) fn sheets(&self) -> &[SheetPart] {
@@ -101,30 +113,29 @@ impl Engine {
 
     /// Takes the rows for writing, and says whether the sheet has room for more.
     /// Unless streaming, chunks may come in any order.
-    pub(crate) fn submit(&mut self, id: SheetId, rows: &mut SheetRows) -> Result<bool> {
+    pub(crate) fn submit(&mut self, id: SheetId, rows: &mut SheetRows, styles: &mut Styles) -> Result<bool> {
         let Some(first_row) = rows.first_row() else { return Ok(true) };
-        self.styles.ensure_defaults()?;
+        styles.ensure_defaults()?;
         let mut rows = std::mem::replace(rows, self.spare.pop().unwrap_or_default());
         // A header comes in a small chunk of its own, and belongs in the table whatever its column holds.
         let is_small = rows.weight() < JOB_WEIGHT;
         rows.share_text(&mut self.strings, is_small);
         self.sheets[id.0].body.bound += rows.xml_bound() as u64;
         let Options { compression, compact, stream, .. } = self.options;
-        let options =
-            ChunkOptions { measures: self.styles.measures(), compression, compact, store: self.store.clone() };
+        let options = ChunkOptions { measures: styles.measures(), compression, compact, store: self.store.clone() };
         let is_first_streamed = stream && self.sheets[id.0].head().is_some();
         if is_first_streamed || (is_small && self.writing.is_empty()) {
             self.collect(id, first_row, options.write(rows)?);
         } else {
             self.writing.push_back((id, first_row, self.pool.spawn(move || options.write(rows))));
-            self.settle(self.pool.window())?;
+            self.collect_finished(self.pool.window())?;
         }
         if is_first_streamed {
             self.fix_head(id);
         }
         // Exact sizes are awaited only near the limit, at points that do not depend on timing.
         if self.sheets[id.0].body.bound > self.sheet_bytes {
-            self.settle(0)?;
+            self.collect_finished(0)?;
             let body = &mut self.sheets[id.0].body;
             body.bound = body.length;
         }
@@ -134,10 +145,11 @@ impl Engine {
     /// Says that the sheet has all its rows and its tail.
     pub(crate) fn close(&mut self, id: SheetId) -> Result<()> {
         if self.options.stream {
-            self.settle(0)?;
+            self.collect_finished(0)?;
             self.fix_head(id);
         }
         self.sheets[id.0].is_closed = true;
+        self.set_open_sheets(self.open_sheets - 1);
         Ok(())
     }
 
@@ -147,7 +159,7 @@ impl Engine {
     }
 
     /// Collects finished chunks, and waits until at most `leaving` are under way.
-    fn settle(&mut self, leaving: usize) -> Result<()> {
+    fn collect_finished(&mut self, leaving: usize) -> Result<()> {
         while (self.writing.len() > leaving || self.writing.front().is_some_and(|(.., task)| task.is_done()))
             && let Some((id, first_row, task)) = self.writing.pop_front()
         {
@@ -175,7 +187,7 @@ impl Engine {
         if !self.options.stream {
             return Ok(());
         }
-        self.settle(usize::MAX)?;
+        self.collect_finished(usize::MAX)?;
         self.write_sheets(output)?;
         output.flush()
     }

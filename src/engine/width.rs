@@ -217,7 +217,7 @@ mod tests {
 
     #[test]
     fn formats_are_measured_as_displayed() {
-        for (format, whole, shown) in [
+        for (format, whole, displayed) in [
             ("#,##0.00", 7, "1,234,567.00"),
             ("$#,##0;[Red]($#,##0)", 4, "($1,234)"),
             ("0.0%", 1, "100.0%"),
@@ -229,7 +229,7 @@ mod tests {
             ("0.00E+00", 9, "1.23E+08"),
         ] {
             let measured = WidthMeasure::new(&Style::new().format(format)).number(whole, || whole);
-            let real = u32::from(of_text(shown));
+            let real = u32::from(of_text(displayed));
             assert!((real - 2..=real + 2 * DIGIT).contains(&measured), "{format}: {measured} for {real}");
         }
     }

@@ -1,9 +1,11 @@
-//! Checks a cell, and gives its value the type that was declared for it.
+//! Checks one cell: its type, its length, and its formula, link, note and rich text.
 
 use std::borrow::Cow;
 
-use super::Desk;
+use super::convert::{conformed, example, number};
+use super::state::CellChecker;
 use super::styles::{PLAIN, StyleLayers};
+use super::warnings::Warnings;
 use crate::engine::rows::{Autofit, CellFormula};
 use crate::engine::sheet_parts::links::LinkTarget;
 use crate::engine::sheet_parts::notes;
@@ -11,29 +13,27 @@ use crate::engine::xml::word;
 use crate::error::{Error, Kind, Location, Result, Within, excerpt};
 use crate::formula::{ArrayUse, ColumnOf, Formula, Mention};
 use crate::model::cell::{Cell, Extras, Note};
-use crate::model::date::Temporal;
-use crate::model::kind::NumberKind;
-use crate::model::kind::Type;
+use crate::model::kind::{NumberKind, Type};
 use crate::model::limits;
 use crate::model::reference::{Area, Place, cell_name, split_sheet};
 use crate::model::style::StyleId;
-use crate::model::value::{ErrorValue, Numeral, PackedF64, Span, Value};
+use crate::model::value::{Numeral, Span, Value};
 
-/// A cell that nothing is wrong with.
+/// A cell that has passed its checks.
 #[derive(Debug, Clone)]
 pub(super) struct CheckedCell<'a> {
     pub value: Value,
     pub arena: Cow<'a, str>,
-    pub stack: StyleLayers,
-    pub room: WidthShare,
-    /// What a formula's result will stand for, if none is stored.
-    pub awaited: NumberKind,
+    pub layers: StyleLayers,
+    pub autofit: AutofitRule,
+    /// The kind of a formula's result, if none is stored.
+    pub result_kind: NumberKind,
     pub detail: Option<Box<Detail>>,
 }
 
-/// The room that a cell's content has, which decides the columns that it widens.
+/// Which columns a cell's content widens.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum WidthShare {
+pub(super) enum AutofitRule {
     Column(Autofit),
     /// It belongs to no block, so its text may run into an empty neighbour.
     Free,
@@ -51,7 +51,7 @@ pub(super) struct Detail {
     pub runs: Vec<(String, StyleId)>,
 }
 
-/// Where a cell stands, and what its column says about it.
+/// A cell's place, and its column's type.
 #[derive(Clone, Copy)]
 pub(super) struct CellContext<'a> {
     pub sheet: &'a str,
@@ -67,26 +67,26 @@ impl CellContext<'_> {
 }
 
 impl<'a> CheckedCell<'a> {
-    pub(super) fn new(value: Value, arena: &'a str, stack: StyleLayers) -> Self {
+    pub(super) fn new(value: Value, arena: &'a str, layers: StyleLayers) -> Self {
         Self {
             value,
             arena: arena.into(),
-            stack,
-            room: WidthShare::Column(Autofit::Value),
-            awaited: NumberKind::Plain,
+            layers,
+            autofit: AutofitRule::Column(Autofit::Value),
+            result_kind: NumberKind::Plain,
             detail: None,
         }
     }
 
-    pub(super) fn blank(stack: StyleLayers) -> Self {
-        Self::new(Value::Blank, "", stack)
+    pub(super) fn blank(layers: StyleLayers) -> Self {
+        Self::new(Value::Blank, "", layers)
     }
 
     pub(super) fn into_owned(self) -> CheckedCell<'static> {
         let mut arena = String::new();
         let value = self.value.moved(&self.arena, &mut arena);
-        let Self { stack, room, awaited, detail, .. } = self;
-        CheckedCell { value, arena: arena.into(), stack, room, awaited, detail }
+        let Self { layers, autofit, result_kind, detail, .. } = self;
+        CheckedCell { value, arena: arena.into(), layers, autofit, result_kind, detail }
     }
 
     pub(super) fn set_text(&mut self, text: String) {
@@ -104,20 +104,20 @@ impl<'a> CheckedCell<'a> {
 
     /// Takes the place of a block's cell, and with it the styles of that place.
     /// A note or a style alone is added to that cell instead.
-    pub(super) fn stand_in_for(&mut self, other: &CheckedCell<'_>) {
-        let (own, is_empty) = (self.stack.own, self.value == Value::Blank && self.formula().is_none());
+    pub(super) fn overlay(&mut self, other: &CheckedCell<'_>) {
+        let (own, is_empty) = (self.layers.own, self.value == Value::Blank && self.formula().is_none());
         if is_empty && (own != PLAIN || self.detail.is_some()) {
             let note = self.detail.take().and_then(|detail| detail.note);
             *self = other.clone().into_owned();
             note.into_iter().for_each(|note| self.detail.get_or_insert_default().note = Some(note));
-            self.stack.own = if own == PLAIN { other.stack.own } else { own };
+            self.layers.own = if own == PLAIN { other.layers.own } else { own };
         } else {
-            (self.stack, self.room) = (StyleLayers { own, ..other.stack }, other.room);
+            (self.layers, self.autofit) = (StyleLayers { own, ..other.layers }, other.autofit);
         }
     }
 
-    pub(super) fn shown(&self) -> NumberKind {
-        if self.value == Value::Blank && self.formula().is_some() { self.awaited } else { self.value.shown() }
+    pub(super) fn number_kind(&self) -> NumberKind {
+        if self.value == Value::Blank && self.formula().is_some() { self.result_kind } else { self.value.shown() }
     }
 
     pub(super) fn formula(&self) -> Option<&CellFormula> {
@@ -137,34 +137,39 @@ impl<'a> CheckedCell<'a> {
         cell: &Cell<'_>,
         base: StyleId,
         context: CellContext<'_>,
-        desk: &mut Desk,
+        checker: &mut CellChecker<'_>,
     ) -> Result<Self> {
         let mut arena = String::new();
         let value = cell.scalar.stored_in(&mut arena);
-        let own = desk.styles.optional(cell.style.as_ref(), "style");
+        let own = checker.styles.optional(cell.style.as_ref(), "style");
         let own = own.map_err(|error| error.at_cell(cell_name(context.sheet, context.place)))?;
         let checked = CheckedCell::new(value, &arena, StyleLayers { base, column: PLAIN, own });
-        checked.check(cell.extras.as_deref(), context, desk).map(CheckedCell::into_owned)
+        checked.check(cell.extras.as_deref(), context, checker).map(CheckedCell::into_owned)
     }
 
-    pub(super) fn check(mut self, extras: Option<&Extras>, context: CellContext<'_>, desk: &mut Desk) -> Result<Self> {
+    pub(super) fn check(
+        mut self,
+        extras: Option<&Extras>,
+        context: CellContext<'_>,
+        checker: &mut CellChecker<'_>,
+    ) -> Result<Self> {
         let kind = extras.and_then(|extras| extras.kind).or(context.kind);
-        self.awaited = NumberKind::of(kind);
-        let checked = self.convert(kind, context, desk).and_then(|()| {
-            extras.map_or(Ok(()), |extras| self.add(extras, context, desk))?;
+        self.result_kind = NumberKind::of(kind);
+        let checked = self.convert(kind, context, checker.warnings).and_then(|()| {
+            extras.map_or(Ok(()), |extras| self.add(extras, context, checker))?;
             if kind == Some(Type::Link)
                 && extras.is_none_or(|extras| extras.link.is_none())
                 && self.value != Value::Blank
             {
                 let address = self.value.to_text(&self.arena).into_owned();
-                self.link(&address, context, desk)?;
+                self.link(&address, context, checker)?;
             }
-            self.limit_text(context, desk)
+            self.limit_text(context, checker)
         });
         checked.map(|()| self).map_err(|error| error.at_cell(cell_name(context.sheet, context.place)))
     }
 
-    fn convert(&mut self, kind: Option<Type>, context: CellContext<'_>, desk: &mut Desk) -> Result<()> {
+    fn convert(&mut self, kind: Option<Type>, context: CellContext<'_>, warnings: &mut Warnings) -> Result<()> {
         if let Some(value) = conformed(self.value, &self.arena, kind) {
             self.value = value;
             return Ok(());
@@ -173,32 +178,33 @@ impl<'a> CheckedCell<'a> {
             && let Some(Numeral::Rounded(value)) = number(span.of(&self.arena), span)
         {
             self.value = value;
-            return desk.warnings.count("rounded", || Numeral::warning().at(context.location()));
+            return warnings.count("rounded", || Numeral::warning().at(context.location()));
         }
         let text = self.value.to_text(&self.arena);
         match (kind, self.value) {
             (None, _) | (Some(Type::Link), Value::Text(_)) => {}
             (Some(Type::Text), _) => self.set_text(text.into_owned()),
             (Some(kind), value) => {
-                let shown = if let Value::Text(_) = value { format!("\"{}\"", excerpt(&text)) } else { text.into() };
+                let quoted = if let Value::Text(_) = value { format!("\"{}\"", excerpt(&text)) } else { text.into() };
                 let (name, example) = (word(kind), example(kind));
                 return Err(Error::new(
                     Kind::Type,
-                    format!("{shown} is not of type {name}, which looks like {example}"),
+                    format!("{quoted} is not of type {name}, which looks like {example}"),
                 ));
             }
         }
         Ok(())
     }
 
-    fn add(&mut self, extras: &Extras, context: CellContext<'_>, desk: &mut Desk) -> Result<()> {
+    fn add(&mut self, extras: &Extras, context: CellContext<'_>, checker: &mut CellChecker<'_>) -> Result<()> {
         let Extras { kind: _, formula, array, link, note, rich } = extras;
         if let Some(runs) = rich {
             if formula.is_some() || self.value != Value::Blank {
                 return Err(Error::invalid("a cell with `rich` text takes no `value` or `formula`").within("rich"));
             }
             for (index, run) in runs.iter().enumerate().filter(|(_, run)| !run.text.is_empty()) {
-                let style = desk.styles.optional(run.style.as_ref(), "style").within(format_args!("rich[{index}]"))?;
+                let style =
+                    checker.styles.optional(run.style.as_ref(), "style").within(format_args!("rich[{index}]"))?;
                 self.detail.get_or_insert_default().runs.push((run.text.clone(), style));
             }
             self.set_text(runs.iter().map(|run| run.text.as_str()).collect());
@@ -213,7 +219,7 @@ impl<'a> CheckedCell<'a> {
             (None, Some(_)) => return Err(Error::invalid("an `array` needs a `formula`").within("array")),
             (Some(text), _) => {
                 let formula = Formula::compile(text, context.column_of).within("formula")?;
-                desk.mentions.note(&formula.mentions, || context.location());
+                checker.mentions.note(&formula.mentions, || context.location());
                 self.set_formula(&formula, array, context.place);
             }
             (None, None) => {}
@@ -222,7 +228,7 @@ impl<'a> CheckedCell<'a> {
             if self.value == Value::Blank && formula.is_none() {
                 self.set_text(address.strip_prefix('#').unwrap_or(address).to_owned());
             }
-            self.link(address, context, desk).within("link")?;
+            self.link(address, context, checker).within("link")?;
         }
         if let Some(note) = note {
             notes::check(note).within("note")?;
@@ -231,15 +237,15 @@ impl<'a> CheckedCell<'a> {
         Ok(())
     }
 
-    fn link(&mut self, address: &str, context: CellContext<'_>, desk: &mut Desk) -> Result<()> {
+    fn link(&mut self, address: &str, context: CellContext<'_>, checker: &mut CellChecker<'_>) -> Result<()> {
         match LinkTarget::parse(address)? {
             Some(target) => {
                 let sheet =
                     target.location.as_deref().filter(|_| target.url.is_none()).and_then(|place| split_sheet(place).0);
-                desk.mentions.note(sheet.map(Mention::Sheet).as_slice(), || context.location());
+                checker.mentions.note(sheet.map(Mention::Sheet).as_slice(), || context.location());
                 self.detail.get_or_insert_default().link = Some(target);
             }
-            None => desk.warnings.count("long link", || {
+            None => checker.warnings.count("long link", || {
                 let message = format!("Excel takes links of up to {} characters; this cell has none", limits::URL);
                 Error::limit(message).at_cell(cell_name(context.sheet, context.place))
             })?,
@@ -247,92 +253,22 @@ impl<'a> CheckedCell<'a> {
         Ok(())
     }
 
-    fn limit_text(&mut self, context: CellContext<'_>, desk: &mut Desk) -> Result<()> {
+    fn limit_text(&mut self, context: CellContext<'_>, checker: &mut CellChecker<'_>) -> Result<()> {
         let Value::Text(span) = self.value else { return Ok(()) };
         let Err(error) = limits::check_length("a cell", span.of(&self.arena), limits::CELL_TEXT) else { return Ok(()) };
-        if !desk.engine.options.truncate {
+        if !checker.truncate {
             return Err(error.reworded(|message| format!("{message} (--truncate cuts it)")));
         }
-        let mut room = limits::cut(span.of(&self.arena), limits::CELL_TEXT).len();
-        self.value = Value::Text(Span { len: room as u32, ..span });
+        let mut kept = limits::cut(span.of(&self.arena), limits::CELL_TEXT).len();
+        self.value = Value::Text(Span { len: kept as u32, ..span });
         if let Some(detail) = &mut self.detail {
             detail.runs.retain_mut(|(text, _)| {
-                text.truncate(room);
-                room -= text.len();
+                text.truncate(kept);
+                kept -= text.len();
                 !text.is_empty()
             });
         }
         let cell = cell_name(context.sheet, context.place);
-        desk.warnings.count("cut text", || error.reworded(|message| format!("{message}, and was cut")).at_cell(cell))
+        checker.warnings.count("cut text", || error.reworded(|message| format!("{message}, and was cut")).at_cell(cell))
     }
-}
-
-fn example(kind: Type) -> &'static str {
-    match kind {
-        Type::Text | Type::Link => "\"https://example.com\"",
-        Type::Number => "-1234.5",
-        Type::Boolean => "true or false",
-        Type::Date => "\"2026-10-02\"",
-        Type::DateTime => "\"2026-10-02T14:30:00\"",
-        Type::Time => "\"14:30:00\"",
-        Type::Duration => "\"36:15:00\" or \"PT36H15M\"",
-        Type::Error => "\"#N/A\"",
-    }
-}
-
-/// `value` as a `kind`, where that takes neither new text nor a message.
-#[inline(always)]
-pub(super) fn conformed(value: Value, arena: &str, kind: Option<Type>) -> Option<Value> {
-    match (value, kind) {
-        (Value::Text(span), _) if span.len == 0 => Some(Value::Blank),
-        (_, None) => Some(value),
-        (_, Some(kind)) => converted(value, arena, kind),
-    }
-}
-
-#[inline]
-fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
-    let moment = |moment: Option<Temporal>, shown| match moment? {
-        Temporal::Serial(serial, _) => Some(Value::Number(PackedF64(serial), shown)),
-        Temporal::OutOfRange(_) => Some(value),
-    };
-    match (kind, value) {
-        (_, Value::Blank)
-        | (Type::Text, Value::Text(_))
-        | (Type::Number, Value::Digits(_))
-        | (Type::Boolean, Value::Bool(_)) => Some(value),
-        (Type::Text, Value::Digits(span)) => Some(Value::Text(span)),
-        (Type::Text | Type::Link, _) => None,
-        (_, Value::Error(_)) => Some(value),
-        (Type::Number, Value::Number(_, shown)) if !shown.is_temporal() => Some(value),
-        (Type::Number, Value::Text(span)) => match number(span.of(arena), span)? {
-            Numeral::Exact(value) => Some(value),
-            Numeral::Rounded(_) => None,
-        },
-        (Type::Boolean, Value::Text(span)) => span.of(arena).to_ascii_lowercase().parse().ok().map(Value::Bool),
-        (Type::Date, Value::Number(serial, NumberKind::Date | NumberKind::DateTime)) => {
-            Some(Value::Number(serial, NumberKind::Date))
-        }
-        (Type::DateTime, Value::Number(serial, NumberKind::Date | NumberKind::DateTime)) => {
-            Some(Value::Number(serial, NumberKind::DateTime))
-        }
-        (Type::Time, Value::Number(_, NumberKind::Time)) => Some(value),
-        (Type::Duration, Value::Number(serial, NumberKind::Time | NumberKind::Duration)) => {
-            Some(Value::Number(serial, NumberKind::Duration))
-        }
-        (Type::Date, Value::Text(span)) => moment(Temporal::parse_date(span.of(arena)), NumberKind::Date),
-        (Type::DateTime, Value::Text(span)) => moment(Temporal::parse_date(span.of(arena)), NumberKind::DateTime),
-        (Type::Time, Value::Text(span)) => moment(Temporal::parse_time(span.of(arena)), NumberKind::Time),
-        (Type::Duration, Value::Text(span)) => moment(Temporal::parse_duration(span.of(arena)), NumberKind::Duration),
-        (Type::Error, Value::Text(span)) => ErrorValue::parse(span.of(arena)).map(Value::Error),
-        _ => None,
-    }
-}
-
-/// Text that spells a JSON number.
-fn number(text: &str, span: Span) -> Option<Numeral> {
-    let is_numeral = text.starts_with(|first: char| first == '-' || first.is_ascii_digit())
-        && text.ends_with(|last: char| last.is_ascii_digit())
-        && serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok();
-    is_numeral.then(|| Value::from_numeral(text, span))
 }

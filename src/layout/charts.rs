@@ -1,4 +1,4 @@
-//! Finds the cells that charts draw on, and keeps their values as they pass, for previews that do not recalculate.
+//! Finds the cells that charts refer to, and keeps their values as they pass, for previews that do not recalculate.
 
 use std::collections::BTreeMap;
 
@@ -41,13 +41,13 @@ pub(super) struct ChartCells {
     end: u32,
     /// By column and row.
     cells: BTreeMap<(u16, u32), (Option<Point>, StyleId)>,
-    columns: Vec<Located>,
+    columns: Vec<ChartColumn>,
     /// By key or header, and then by their block's rank.
     named: HashMap<String, BTreeMap<usize, usize>>,
 }
 
 /// A block's column.
-pub(super) struct Located {
+pub(super) struct ChartColumn {
     pub rank: usize,
     pub key: String,
     pub header: String,
@@ -70,8 +70,8 @@ impl ChartCells {
         self.rows.last_within(rows.start, rows.end - 1).is_some()
     }
 
-    /// Says where a column's data starts.
-    pub(super) fn offer(&mut self, key: &str, header: &str, first: Place) {
+    /// Watches the column whose data starts at `first`, if a chart wants it.
+    pub(super) fn watch_column(&mut self, key: &str, header: &str, first: Place) {
         if self.wanted.contains(key) || self.wanted.contains(header) {
             self.add(Area::new(first, Place::new(first.row + POINTS, first.column)));
         }
@@ -86,8 +86,8 @@ impl ChartCells {
         }
     }
 
-    /// Of several columns with one name, the one on the sheet's first block and furthest left answers to it.
-    pub(super) fn locate(&mut self, column: Located) {
+    /// Of several columns with one name, the one on the sheet's first block and furthest left is used.
+    pub(super) fn add_column(&mut self, column: ChartColumn) {
         for name in [&column.key, &column.header] {
             self.named.entry(name.clone()).or_default().entry(column.rank).or_insert(self.columns.len());
         }
@@ -95,14 +95,14 @@ impl ChartCells {
     }
 
     /// Where several blocks have the column, it is the one in the block that has most of the chart's others.
-    fn column(&self, name: &str, chart: &Chart) -> Option<&Located> {
+    fn column(&self, name: &str, chart: &Chart) -> Option<&ChartColumn> {
         let own = self.named.get(name)?;
         let others: Vec<_> = chart::sources(chart).into_iter().filter_map(|source| self.named.get(source)).collect();
-        let kinship = |rank: &usize| others.iter().filter(|blocks| blocks.contains_key(rank)).count();
+        let shared_columns = |rank: &usize| others.iter().filter(|blocks| blocks.contains_key(rank)).count();
         // Most often one block has them all, and the rarest name finds it quickly.
         let rarest = others.iter().copied().min_by_key(|blocks| blocks.len()).unwrap_or(own);
-        let complete = rarest.keys().find(|rank| own.contains_key(rank) && kinship(rank) == others.len());
-        let rank = complete.or_else(|| own.keys().rev().max_by_key(|rank| kinship(rank)))?;
+        let complete = rarest.keys().find(|rank| own.contains_key(rank) && shared_columns(rank) == others.len());
+        let rank = complete.or_else(|| own.keys().rev().max_by_key(|rank| shared_columns(rank)))?;
         Some(&self.columns[own[rank]])
     }
 
@@ -217,12 +217,8 @@ impl Charts {
         };
         let (chart_cells, sheet_name) = (&self.cells_by_sheet[&index], &sheets[index].name);
         if let Some(column) = chart_cells.column(name, chart) {
-            return Ok(chart_cells.data(
-                column.data,
-                sheet_name,
-                Some((column.header_place, column.header.clone())),
-                styles,
-            ));
+            let header = Some((column.header_place, column.header.clone()));
+            return Ok(chart_cells.data(column.data, sheet_name, header, styles));
         }
         match range(name, sheet.is_some()) {
             Some(area) if area.rows().count() == 1 || area.columns().len() == 1 => {

@@ -1,4 +1,4 @@
-//! Drop-down lists that are too long to stand in their rule. They go on a hidden sheet, one under the other.
+//! Drop-down lists that are too long to be written in their rule. They go on a hidden sheet, one under the other.
 
 use foldhash::HashMap;
 

@@ -3,10 +3,11 @@
 mod block;
 mod cell;
 mod charts;
-mod figures;
+mod convert;
 mod lists;
 mod mentions;
 mod names;
+mod state;
 mod styles;
 mod warnings;
 mod worksheet;
@@ -17,10 +18,10 @@ use self::block::BlockWriter;
 #[cfg(feature = "render")]
 pub(crate) use self::block::check::BatchChecker;
 pub(crate) use self::block::check::{ColumnRule, Findings};
-use self::charts::Charts;
+
 use self::lists::Lists;
-use self::mentions::Mentions;
-use self::names::Names;
+
+pub(crate) use self::state::{BookObjects, CellWriter};
 pub(crate) use self::styles::StyleRegistry;
 use self::warnings::Warnings;
 use self::worksheet::Worksheet;
@@ -34,34 +35,16 @@ use crate::model::options::Options;
 use crate::model::reference::{Area, split_sheet};
 use crate::model::sheet::{Range, Sheet};
 
-/// The cells of one job: enough to hide its cost, and few enough for its XML to stay in a core's cache.
-pub(crate) const CHUNK_WEIGHT: usize = 12 << 10;
-/// The cells that may wait in all the open sheets together.
-const WAITING_WEIGHT: usize = 1 << 20;
-
 pub(crate) struct Layout {
-    pub desk: Desk,
+    pub writer: CellWriter,
+    pub objects: BookObjects,
+    /// How many data rows have been written.
+    pub rows: u64,
     open: Open,
     /// The path of the open sheet's keys, and how many blocks and ranges it has.
     origin: String,
     blocks: usize,
     ranges: usize,
-}
-
-/// What every sheet and block draws on.
-pub(crate) struct Desk {
-    pub engine: Engine,
-    pub styles: StyleRegistry,
-    pub names: Names,
-    pub warnings: Warnings,
-    /// How many data rows have been written.
-    pub rows: u64,
-    charts: Charts,
-    lists: Lists,
-    mentions: Mentions,
-    tables: u32,
-    open_sheets: usize,
-    chunk_weight: usize,
 }
 
 #[derive(Default)]
@@ -72,48 +55,30 @@ enum Open {
     Block(Box<BlockWriter>),
 }
 
-impl Desk {
-    fn count_open_sheets(&mut self, change: isize) {
-        self.open_sheets = self.open_sheets.saturating_add_signed(change);
-        self.chunk_weight = (WAITING_WEIGHT / self.open_sheets.max(1)).clamp(64, CHUNK_WEIGHT);
-    }
-
-    fn close(&mut self, worksheet: Worksheet, sheet: &Sheet) -> Result<()> {
-        let origin = worksheet.origin.clone();
-        worksheet.close(sheet, self).map_err(|error| error.rooted_at(&origin))
+impl Open {
+    fn worksheet(&mut self) -> Result<&mut Worksheet> {
+        match self {
+            Self::Sheet(worksheet, _) => Ok(worksheet),
+            Self::Block(block) => block.worksheet().ok_or_else(alone),
+            Self::Nothing => Err(alone()),
+        }
     }
 }
 
 impl Layout {
     pub(crate) fn new(options: Options) -> Self {
-        let desk = Desk {
-            warnings: Warnings::new(options.strict),
-            engine: Engine::new(options),
-            styles: StyleRegistry::default(),
-            names: Names::default(),
-            rows: 0,
-            charts: Charts::default(),
-            lists: Lists::default(),
-            mentions: Mentions::default(),
-            tables: 0,
-            open_sheets: 0,
-            chunk_weight: CHUNK_WEIGHT,
-        };
-        Self { desk, open: Open::Nothing, origin: String::new(), blocks: 0, ranges: 0 }
-    }
-
-    /// What is left to write, the warnings, and how many rows there were.
-    pub(crate) fn into_parts(self) -> (Engine, Warnings, u64) {
-        (self.desk.engine, self.desk.warnings, self.desk.rows)
+        let (warnings, (styles, mentions, objects)) = (Warnings::new(options.strict), Default::default());
+        let writer = CellWriter { engine: Engine::new(options), styles, warnings, mentions };
+        Self { writer, objects, rows: 0, open: Open::Nothing, origin: String::new(), blocks: 0, ranges: 0 }
     }
 
     pub(crate) fn define_name(&mut self, name: &str, formula: &str) -> Result<()> {
-        self.desk.names.define(name, "names")?;
+        self.objects.names.define(name, "names")?;
         let formula = Formula::compile(formula, None)?;
         if formula.pieces.len() > 1 {
             return Err(Error::invalid("`{row}` has no meaning in a defined name"));
         }
-        self.desk.mentions.note(&formula.mentions, || Location::of_path(format!("names.{name}")));
+        self.writer.mentions.note(&formula.mentions, || Location::of_path(format!("names.{name}")));
         let mut text = formula.at_row(0);
         // Without `$`, the cells would move with each formula that uses the name.
         if let (Some(sheet), _) = split_sheet(&text)
@@ -121,26 +86,26 @@ impl Layout {
         {
             text = Area::anchored(&text).unwrap_or(text);
         }
-        self.desk.engine.contents.names.push((name.to_owned(), text));
+        self.writer.engine.contents.names.push((name.to_owned(), text));
         Ok(())
     }
 
     pub(crate) fn announce(&mut self, sheet: &Sheet) {
-        sheet.name.iter().for_each(|name| self.desk.names.promise_sheet(name));
-        self.desk.engine.contents.has_chosen_active |= sheet.active;
-        self.desk.charts.announce(sheet);
+        sheet.name.iter().for_each(|name| self.objects.names.promise_sheet(name));
+        self.writer.engine.contents.has_chosen_active |= sheet.active;
+        self.objects.charts.announce(sheet);
     }
 
     /// `origin` is the path of the sheet's keys in the input.
     pub(crate) fn start_sheet(&mut self, sheet: Sheet, origin: String) -> Result<()> {
         self.end_sheet()?;
         self.announce(&sheet);
-        let desk = &mut self.desk;
-        let name = sheet.name.clone().unwrap_or_else(|| desk.names.numbered_sheet(desk.engine.sheets().len()));
-        desk.names.claim_sheet(&name, &origin).within("name").within(&origin)?;
-        let worksheet = Worksheet::new(name, &sheet, &origin, desk).within(&origin)?;
+        let Self { writer, objects, .. } = self;
+        let name = sheet.name.clone().unwrap_or_else(|| objects.names.numbered_sheet(writer.engine.sheets().len()));
+        objects.names.claim_sheet(&name, &origin).within("name").within(&origin)?;
+        let worksheet = Worksheet::new(name, &sheet, &origin, writer, objects).within(&origin)?;
         if sheet.active {
-            desk.engine.choose_active(worksheet.id).within("active").within(&origin)?;
+            writer.engine.choose_active(worksheet.id).within("active").within(&origin)?;
         }
         (self.origin, self.blocks, self.ranges) = (origin, 0, sheet.ranges.len());
         self.open = Open::Sheet(worksheet.into(), sheet.into());
@@ -154,21 +119,23 @@ impl Layout {
         let (rank, origin) = place.unwrap_or_else(next);
         let Open::Sheet(worksheet, sheet) = std::mem::take(&mut self.open) else { return Err(alone().within(origin)) };
         self.blocks += 1;
-        let writer = BlockWriter::new(block, rank, origin.clone(), sheet, *worksheet, &mut self.desk).within(origin)?;
-        self.open = Open::Block(writer.into());
+        let block =
+            BlockWriter::new(block, rank, origin.clone(), sheet, *worksheet, &mut self.writer).within(origin)?;
+        self.open = Open::Block(block.into());
         Ok(())
     }
 
-    /// The path in a fault starts at its cell, or where that has no bearing at the root.
+    /// The path in an error starts at the cell that caused it, or at the root if no cell did.
     pub(crate) fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError> {
         if !matches!(self.open, Open::Block(_)) {
             self.start_block(Block::new(), None)?;
         }
-        let Open::Block(writer) = &mut self.open else { return Ok(()) };
-        writer.write(batch, findings, &mut self.desk).map_err(|fault| {
-            match (fault.field, &fault.error.location().path) {
-                (None, Some(_)) => fault.error.rooted_at(writer.origin()).into(),
-                _ => fault,
+        let Open::Block(block) = &mut self.open else { return Ok(()) };
+        self.rows += batch.rows.len() as u64;
+        block.write(batch, findings, &mut self.writer, &mut self.objects).map_err(|failed| {
+            match (failed.field, &failed.error.location().path) {
+                (None, Some(_)) => failed.error.rooted_at(block.origin()).into(),
+                _ => failed,
             }
         })
     }
@@ -176,23 +143,24 @@ impl Layout {
     /// What a worker can check the open block's next batch with.
     #[cfg(feature = "render")]
     pub(crate) fn checker(&mut self) -> Arc<BatchChecker> {
-        let Open::Block(writer) = &mut self.open else { return Arc::default() };
-        writer.checker(&self.desk.engine.strings)
+        let Open::Block(block) = &mut self.open else { return Arc::default() };
+        block.checker(&self.writer.engine.strings)
     }
 
-    /// Lists the rule of each field of a row, and returns how many more rows the open block is sure to have room for.
-    pub(crate) fn expectations(&self, shape: RowShape, rules: &mut Vec<ColumnRule>) -> u32 {
+    /// Lists the rule of each field of a row, and returns how many more rows are sure to fit in the open block.
+    pub(crate) fn field_rules(&self, shape: RowShape, rules: &mut Vec<ColumnRule>) -> u32 {
         rules.clear();
-        let Open::Block(writer) = &self.open else { return 0 };
-        writer.expectations(shape, rules)
+        let Open::Block(block) = &self.open else { return 0 };
+        block.field_rules(shape, rules)
     }
 
     /// Returns the first row under all the blocks so far.
     pub(crate) fn end_block(&mut self) -> Result<u32> {
         self.open = match std::mem::take(&mut self.open) {
-            Open::Block(writer) => {
-                let origin = writer.origin().to_owned();
-                let rest = writer.finish(&mut self.desk).map_err(|error| error.rooted_at(&origin))?;
+            Open::Block(block) => {
+                let origin = block.origin().to_owned();
+                let rest =
+                    block.finish(&mut self.writer, &mut self.objects).map_err(|error| error.rooted_at(&origin))?;
                 rest.map_or(Open::Nothing, |(worksheet, sheet)| Open::Sheet(worksheet.into(), sheet))
             }
             other => other,
@@ -201,36 +169,29 @@ impl Layout {
         Ok(worksheet.extents.end())
     }
 
-    fn worksheet(&mut self) -> Result<(&mut Worksheet, &mut Desk)> {
-        let worksheet = match &mut self.open {
-            Open::Sheet(worksheet, _) => Some(&mut **worksheet),
-            Open::Block(writer) => writer.worksheet(),
-            Open::Nothing => None,
-        };
-        Ok((worksheet.ok_or_else(alone)?, &mut self.desk))
-    }
-
     pub(crate) fn add_cell(&mut self, place: &str, cell: &Cell<'_>) -> Result<()> {
-        self.worksheet().and_then(|(worksheet, desk)| worksheet.add_cell(place, cell, desk)).within(&self.origin)
+        let checker = &mut self.writer.checker();
+        self.open.worksheet().and_then(|sheet| sheet.add_cell(place, cell, checker)).within(&self.origin)
     }
 
     pub(crate) fn add_range(&mut self, range: &Range) -> Result<()> {
         let index = self.ranges;
         self.ranges += 1;
-        self.worksheet().and_then(|(worksheet, desk)| worksheet.add_range(index, range, desk)).within(&self.origin)
+        let Self { open, writer, objects, .. } = self;
+        open.worksheet().and_then(|sheet| sheet.add_range(index, range, writer, objects)).within(&self.origin)
     }
 
     #[cfg(feature = "render")]
     pub(crate) fn move_sheet(&mut self, position: usize) {
-        if let Ok((worksheet, desk)) = self.worksheet() {
-            desk.engine.contents.move_tab(worksheet.id, |_| position);
+        if let Ok(worksheet) = self.open.worksheet() {
+            self.writer.engine.contents.move_tab(worksheet.id, |_| position);
         }
     }
 
     fn end_sheet(&mut self) -> Result<()> {
         self.end_block()?;
         match std::mem::take(&mut self.open) {
-            Open::Sheet(worksheet, sheet) => self.desk.close(*worksheet, &sheet),
+            Open::Sheet(worksheet, sheet) => worksheet.close(&sheet, &mut self.writer, &mut self.objects),
             _ => Ok(()),
         }
     }
@@ -238,23 +199,23 @@ impl Layout {
     /// Ends the last sheet, and settles what depends on all of them.
     pub(crate) fn close(&mut self) -> Result<()> {
         self.end_sheet()?;
-        if self.desk.engine.sheets().is_empty() {
+        if self.writer.engine.sheets().is_empty() {
             return Err(Error::invalid("a workbook needs at least one sheet"));
         }
-        if let Lists { sheet: Some(name), items, .. } = std::mem::take(&mut self.desk.lists) {
-            let (mut batch, rows) = (Batch::default(), self.desk.rows);
+        if let Lists { sheet: Some(name), items, .. } = std::mem::take(&mut self.objects.lists) {
+            let (mut batch, rows) = (Batch::default(), self.rows);
             for item in items {
                 let value = item.scalar.stored_in(&mut batch.text);
                 batch.push(0, value);
                 batch.end_row(RowShape::Array, 0);
             }
             self.start_sheet(Sheet::new(name).hidden(true), String::new())?;
-            self.write(&mut batch, Findings::default()).map_err(|fault| fault.error)?;
+            self.write(&mut batch, Findings::default()).map_err(|failed| failed.error)?;
             self.end_sheet()?;
-            self.desk.rows = rows;
+            self.rows = rows;
         }
-        self.desk.mentions.check(self.desk.engine.sheets(), &mut self.desk.warnings)?;
-        self.desk.charts.draw(&mut self.desk.engine, &self.desk.styles)
+        self.writer.mentions.check(self.writer.engine.sheets(), &mut self.writer.warnings)?;
+        self.objects.charts.draw(&mut self.writer.engine, &self.writer.styles)
     }
 }
 

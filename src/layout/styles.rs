@@ -17,6 +17,8 @@ pub(crate) const PLAIN: StyleId = StyleId(0);
 const STYLES: usize = 4 * limits::CELL_FORMATS;
 
 pub(crate) struct StyleRegistry {
+    /// What goes into the file: the formats of the styles that cells and rules have.
+    pub tables: Styles,
     styles: Vec<(Style, Option<Xf>)>,
     ids: HashTable<u32>,
     hasher: RandomState,
@@ -37,6 +39,7 @@ pub(super) struct StyleLayers {
 impl Default for StyleRegistry {
     fn default() -> Self {
         let mut styles = Self {
+            tables: Styles::default(),
             styles: Vec::new(),
             ids: HashTable::new(),
             hasher: RandomState::default(),
@@ -143,31 +146,35 @@ impl StyleRegistry {
         }
     }
 
-    /// The style of a cell whose number is `shown`, under a range with the style `range`.
+    /// The style of a cell with this kind of number, under a range with the style `range`.
     #[inline]
-    pub(super) fn flatten(&mut self, stack: StyleLayers, shown: NumberKind, range: StyleId) -> StyleId {
-        let default = self.default_for(shown);
+    pub(super) fn flatten(&mut self, layers: StyleLayers, kind: NumberKind, range: StyleId) -> StyleId {
+        let default = self.default_for(kind);
         // Any format that the user gives suits a long integer, but a sheet's is not meant for its dates.
         let base =
-            if shown == NumberKind::Whole { self.over(stack.base, default) } else { self.over(default, stack.base) };
-        [stack.column, range, stack.own].into_iter().fold(base, |under, over| self.over(over, under))
+            if kind == NumberKind::Whole { self.over(layers.base, default) } else { self.over(default, layers.base) };
+        [layers.column, range, layers.own].into_iter().fold(base, |under, over| self.over(over, under))
     }
 
     #[inline]
-    fn default_for(&mut self, shown: NumberKind) -> StyleId {
-        self.defaults[shown as usize].unwrap_or_else(|| {
-            let id = shown.format().map_or(PLAIN, |format| self.intern(&Style::new().format(format)));
-            *self.defaults[shown as usize].insert(id)
+    fn default_for(&mut self, kind: NumberKind) -> StyleId {
+        self.defaults[kind as usize].unwrap_or_else(|| {
+            let id = kind.format().map_or(PLAIN, |format| self.intern(&Style::new().format(format)));
+            *self.defaults[kind as usize].insert(id)
         })
     }
 
     /// A cell format is made only for a style that a cell has.
     #[inline]
-    pub(super) fn xf(&mut self, id: StyleId, styles: &mut Styles) -> Result<Xf> {
+    pub(super) fn xf(&mut self, id: StyleId) -> Result<Xf> {
         match &mut self.styles[id.0 as usize] {
             (_, Some(xf)) => Ok(*xf),
-            (style, unknown) => Ok(*unknown.insert(styles.xf(style)?)),
+            (style, unknown) => Ok(*unknown.insert(self.tables.xf(style)?)),
         }
+    }
+
+    pub(super) fn dxf(&mut self, id: StyleId) -> Result<u32> {
+        self.tables.dxf(&self.styles[id.0 as usize].0)
     }
 
     /// Whether the style matters to a cell without a value.

@@ -6,11 +6,11 @@ use crate::error::{Error, Result, Warning};
 
 #[derive(Default)]
 pub(crate) struct Warnings {
-    /// Each with how often its like happened again.
+    /// Each with the number of later warnings on its topic.
     list: Vec<(Error, u64)>,
     by_topic: HashMap<&'static str, usize>,
     /// Split sheets and a workbook's tabs would give the same ones again and again.
-    told: HashSet<String>,
+    messages: HashSet<String>,
     are_errors: bool,
 }
 
@@ -23,13 +23,13 @@ impl Warnings {
         if self.are_errors {
             return Err(warning);
         }
-        if self.told.insert(warning.to_string()) {
+        if self.messages.insert(warning.to_string()) {
             self.list.push((warning, 0));
         }
         Ok(())
     }
 
-    /// For what may happen in every row: the first case is told, and the others are counted.
+    /// For what may happen in every row: the first case is reported, and the others are counted.
     pub(crate) fn count(&mut self, topic: &'static str, warning: impl FnOnce() -> Error) -> Result<()> {
         if let Some(&index) = self.by_topic.get(topic) {
             self.list[index].1 += 1;
@@ -46,10 +46,10 @@ impl Warnings {
     }
 
     pub(crate) fn into_list(self) -> Vec<Warning> {
-        let told = |(warning, more): (Error, u64)| match more {
+        let counted = |(warning, more): (Error, u64)| match more {
             0 => Warning(warning),
             _ => Warning(warning.reworded(|message| format!("{message} (and {more} more like it)"))),
         };
-        self.list.into_iter().map(told).collect()
+        self.list.into_iter().map(counted).collect()
     }
 }

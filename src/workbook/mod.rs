@@ -11,7 +11,7 @@ pub use self::sheet::SheetWriter;
 use self::waiting::WaitingRows;
 use crate::engine::sheet_parts::properties;
 use crate::error::{Error, Result, Warning, Within};
-use crate::layout::Layout;
+use crate::layout::{CellWriter, Layout};
 use crate::model::options::Options;
 use crate::model::properties::Properties;
 use crate::model::sheet::Sheet;
@@ -45,7 +45,7 @@ pub struct Workbook<W: Write> {
 #[cfg(feature = "render")]
 pub(crate) type Book<'a> = Workbook<&'a mut dyn Write>;
 
-/// What there is to say about a complete workbook.
+/// The output, the warnings and the counts of a complete workbook.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Finished<W> {
@@ -68,7 +68,7 @@ impl<W> Finished<W> {
 
 impl<W: Write> std::fmt::Debug for Workbook<W> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let rows = self.layout.desk.rows + self.waiting.batch.rows.len() as u64;
+        let rows = self.layout.rows + self.waiting.batch.rows.len() as u64;
         f.debug_struct("Workbook").field("rows", &rows).finish_non_exhaustive()
     }
 }
@@ -82,13 +82,13 @@ impl<W: Write> Workbook<W> {
     /// A workbook that is written as `options` say.
     pub fn with_options(output: W, options: Options) -> Self {
         let (compression, layout) = (options.compression, Layout::new(options));
-        let archive = Archive::new(output, compression, layout.desk.engine.pool.clone());
+        let archive = Archive::new(output, compression, layout.writer.engine.pool.clone());
         Self { layout, archive, failure: None, waiting: WaitingRows::default(), keys: Keys::default() }
     }
 
     /// Checks and stores a style. Its id is the cheapest way to give it to many cells.
     pub fn add_style(&mut self, style: impl Into<Styling>) -> Result<StyleId> {
-        self.attempt(|layout| layout.desk.styles.resolve(&style.into()))
+        self.attempt(|layout| layout.writer.styles.resolve(&style.into()))
     }
 
     /// Gives a style a name, which then stands for it wherever a style is taken.
@@ -97,7 +97,7 @@ impl<W: Write> Workbook<W> {
     }
 
     pub(crate) fn name_styles(&mut self, styles: &[(String, Styling)]) -> Result<()> {
-        self.attempt(|layout| layout.desk.styles.name(styles).within("styles"))
+        self.attempt(|layout| layout.writer.styles.name(styles).within("styles"))
     }
 
     /// Defines a name for formulas to use, such as `Rate` for `Setup!$B$1`.
@@ -108,7 +108,7 @@ impl<W: Write> Workbook<W> {
     /// Sets the document properties.
     pub fn properties(&mut self, properties: Properties) -> Result<()> {
         self.attempt(|_| properties::core(&properties).within("properties"))?;
-        self.layout.desk.engine.contents.properties = properties;
+        self.layout.writer.engine.contents.properties = properties;
         Ok(())
     }
 
@@ -121,7 +121,7 @@ impl<W: Write> Workbook<W> {
     /// Ends the sheet before, and starts one with this name or design.
     pub fn sheet(&mut self, sheet: impl Into<Sheet>) -> Result<SheetWriter<'_, W>> {
         self.after_rows(|_| Ok(()))?;
-        let origin = format!("sheets[{}]", self.layout.desk.engine.sheets().len());
+        let origin = format!("sheets[{}]", self.layout.writer.engine.sheets().len());
         self.sheet_at(sheet.into(), origin)
     }
 
@@ -135,9 +135,10 @@ impl<W: Write> Workbook<W> {
     /// Completes the workbook. One that is dropped instead is left incomplete.
     pub fn finish(mut self) -> Result<Finished<W>> {
         self.close()?;
-        let (engine, mut warnings, rows) = self.layout.into_parts();
+        let (CellWriter { engine, styles, mut warnings, .. }, rows) = (self.layout.writer, self.layout.rows);
         let sheets = engine.sheets().len();
-        engine.finish(&mut self.archive, |last| last.into_iter().try_for_each(|warning| warnings.add(warning)))?;
+        let review = |last: Vec<Error>| last.into_iter().try_for_each(|warning| warnings.add(warning));
+        engine.finish(styles.tables, &mut self.archive, review)?;
         Ok(Finished { output: self.archive.finish()?, warnings: warnings.into_list(), sheets, rows })
     }
 
@@ -165,7 +166,7 @@ impl<W: Write> Workbook<W> {
             return Err(error.clone());
         }
         let done =
-            step(&mut self.layout).and_then(|done| self.layout.desk.engine.release(&mut self.archive).map(|()| done));
+            step(&mut self.layout).and_then(|done| self.layout.writer.engine.release(&mut self.archive).map(|()| done));
         done.inspect_err(|error| self.failure = Some(error.clone()))
     }
 }
@@ -185,25 +186,25 @@ impl<W: Write> Workbook<W> {
 
     /// A valid sheet name that is free, and as close to `text` as may be.
     pub(crate) fn derived_sheet_name(&mut self, text: &str) -> String {
-        self.layout.desk.names.derived_sheet(text)
+        self.layout.objects.names.derived_sheet(text)
     }
 
     /// Keeps a table that has no name from taking that of a later one.
     pub(crate) fn announce_table(&mut self, name: &str) {
-        self.layout.desk.names.promise_table(name);
+        self.layout.objects.names.promise_table(name);
     }
 
     pub(crate) fn warn(&mut self, warning: Error) -> Result<()> {
-        self.layout.desk.warnings.add(warning)
+        self.layout.writer.warnings.add(warning)
     }
 
     /// Lets a front end add places in its input to the warnings so far.
     pub(crate) fn locate_warnings(&mut self, locate: &dyn Fn(Error) -> Error) {
-        self.layout.desk.warnings.revise(locate);
+        self.layout.writer.warnings.revise(locate);
     }
 
     pub(crate) fn pool(&self) -> crate::pool::Pool {
-        self.layout.desk.engine.pool.clone()
+        self.layout.writer.engine.pool.clone()
     }
 }
 
@@ -218,7 +219,7 @@ mod tests {
 
     fn past_the_bytes_of_a_sheet(options: Options, overflow: Overflow) -> Result<Finished<Vec<u8>>> {
         let mut book = Workbook::with_options(Vec::new(), options);
-        book.layout.desk.engine.sheet_bytes = 1 << 20;
+        book.layout.writer.engine.sheet_bytes = 1 << 20;
         let mut sheet = book.sheet("Log")?;
         sheet.block(Block::new().columns(["a", "b"]).overflow(overflow))?;
         (0..ROWS as i32).try_for_each(|row| sheet.row([row, row]))?;

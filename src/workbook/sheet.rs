@@ -40,7 +40,7 @@ impl<W: Write> SheetWriter<'_, W> {
         self.0.failure.clone().map_or(Ok(()), Err)?;
         // One cell too many is enough for the layout to refuse the row.
         for (position, cell) in (0..=COLUMNS).zip(cells) {
-            self.0.waiting.push(position, cell.into(), &mut self.0.layout.desk.styles);
+            self.0.waiting.push(position, cell.into(), &mut self.0.layout.writer.styles);
         }
         self.end_row(RowShape::Array)
     }
@@ -63,7 +63,7 @@ impl<W: Write> SheetWriter<'_, W> {
     /// ```
     pub fn serialize(&mut self, row: &(impl Serialize + ?Sized)) -> Result<()> {
         self.0.failure.clone().map_or(Ok(()), Err)?;
-        match self.0.keys.fill(&mut self.0.waiting, &mut self.0.layout.desk.styles, row) {
+        match self.0.keys.fill(&mut self.0.waiting, &mut self.0.layout.writer.styles, row) {
             Ok(shape) => self.end_row(shape),
             Err(error) => self.0.attempt(|_| Err(error)),
         }

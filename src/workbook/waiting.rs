@@ -19,7 +19,7 @@ pub(super) struct WaitingRows {
     shape: Option<RowShape>,
     rules: Vec<ColumnRule>,
     /// How many rows may wait.
-    room: usize,
+    max_rows: usize,
     /// By id, whether a cell has had the style.
     used_styles: Vec<bool>,
 }
@@ -37,7 +37,7 @@ impl WaitingRows {
         }
         let is_taken = self.rules.get(usize::from(field)).is_some_and(|rule| rule.takes(value, &self.batch.text));
         if !is_taken || cell.extras.is_some() {
-            self.room = 0;
+            self.max_rows = 0;
         }
         self.batch.push_cell(field, value, style, cell.extras);
         self.cells += 1;
@@ -46,13 +46,13 @@ impl WaitingRows {
     #[inline]
     fn style_number(&mut self, style: Styling, styles: &mut StyleRegistry) -> u32 {
         let Ok(id) = styles.resolve(&style) else {
-            self.room = 0;
+            self.max_rows = 0;
             return self.batch.add_style(style);
         };
         // A new style may be one too many.
         self.used_styles.resize(self.used_styles.len().max(id.0 as usize + 1), false);
         if !std::mem::replace(&mut self.used_styles[id.0 as usize], true) {
-            self.room = 0;
+            self.max_rows = 0;
         }
         self.batch.style_number(id)
     }
@@ -64,14 +64,14 @@ impl WaitingRows {
         self.batch.end_row(shape, 0);
         let has_new_key = shape == RowShape::Record && self.batch.keys.len() > self.rules.len();
         let is_full = self.cells.max(self.batch.rows.len()) >= BATCH_CELLS || self.batch.text.len() >= BATCH_BYTES;
-        self.batch.rows.len() > self.room || self.shape != Some(shape) || has_new_key || is_full
+        self.batch.rows.len() > self.max_rows || self.shape != Some(shape) || has_new_key || is_full
     }
 
     pub(super) fn write(&mut self, layout: &mut Layout) -> Result<()> {
         let Some(last) = self.batch.rows.last().map(|row| row.shape) else { return Ok(()) };
-        layout.write(&mut self.batch, Findings::default()).map_err(|refusal| refusal.error)?;
+        layout.write(&mut self.batch, Findings::default()).map_err(|failed| failed.error)?;
         self.batch.clear();
-        (self.cells, self.shape, self.room) = (0, Some(last), layout.expectations(last, &mut self.rules) as usize);
+        (self.cells, self.shape, self.max_rows) = (0, Some(last), layout.field_rules(last, &mut self.rules) as usize);
         Ok(())
     }
 

@@ -5,7 +5,7 @@ mod style;
 use self::style::BufferXlsxStyle;
 use super::DialectOptions;
 use super::document::{Json, JsonError, JsonResult};
-use super::rows::{Rows, plain_sheet};
+use super::rows::{DocumentRows, plain_sheet};
 use super::styles::StyleCache;
 use crate::error::Result;
 use crate::model::cell::Extras;
@@ -45,7 +45,7 @@ fn write_sheet<'a>(
     let (sheet_style, mut header_style) = (styling(sheet_style), styling(header_style));
     let column_styles = column_styles.and_then(Json::given).map(by_column).unwrap_or_default();
     let mut sheet = plain_sheet(book, name, format!("[{index}]"))?;
-    let mut rows = Rows::default();
+    let mut rows = DocumentRows::default();
     for row in row_list.elements()? {
         let [cells, row_style] = row.pick(["cells", "row_styling"])?;
         let (row_style, header_style) = (cache.first_like(styling(row_style)), header_style.take());

@@ -14,7 +14,7 @@ use crate::error::{Error, Kind, Result};
 use crate::input::json::{Cursor, is_space};
 use crate::input::text::Position;
 
-/// A generated input repeats its faults on every row, so only the first few are reported.
+/// A generated input repeats its mistakes on every row, so only the first few are reported.
 const WARNINGS: usize = 50;
 const WARNINGS_ALIKE: usize = 5;
 
@@ -30,7 +30,7 @@ impl<'a> Document<'a> {
     pub(super) fn parse(name: &'a str, text: &'a str) -> Result<Self> {
         let mut cursor = Cursor::new(text);
         let checked = cursor.raw_value().and_then(|_| cursor.end());
-        checked.map_err(|flaw| Position::START.locate(text, flaw).in_file(name))?;
+        checked.map_err(|error| Position::START.locate(text, error).in_file(name))?;
         Ok(Self::unchecked(name, text))
     }
 

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use self::style::JsXlsxGenStyle;
 use super::DialectOptions;
 use super::document::{Document, Json, JsonError, JsonResult};
-use super::rows::{Rows, plain_sheet};
+use super::rows::{DocumentRows, plain_sheet};
 use super::styles::StyleCache;
 use crate::error::{Error, Result, excerpt};
 use crate::model::cell::Extras;
@@ -48,7 +48,7 @@ pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'
     let mut writer = JsXlsxGenWriter {
         date_format: date_format.unwrap_or_else(|| DATE_FORMAT.into()),
         styles: StyleCache::new(),
-        rows: Rows::default(),
+        rows: DocumentRows::default(),
     };
     for (name, definition) in ordered(sheets, order)? {
         let [header, data] = given(Some(definition), ["header", "data"])?;
@@ -118,7 +118,7 @@ fn by_column(styles: Json<'_>) -> JsonResult<'_, HashMap<usize, Json<'_>>> {
 struct JsXlsxGenWriter<'a> {
     date_format: NumberFormat,
     styles: StyleCache<'a, Option<StyleId>, 5>,
-    rows: Rows<'a>,
+    rows: DocumentRows<'a>,
 }
 
 impl<'a> JsXlsxGenWriter<'a> {

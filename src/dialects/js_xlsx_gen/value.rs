@@ -1,7 +1,7 @@
 //! A cell's `v`, as its own type or as the one that `t` forces.
 
 use crate::dialects::document::{Json, JsonError, JsonResult};
-use crate::dialects::rows::{Rows, general};
+use crate::dialects::rows::{DocumentRows, general};
 use crate::dialects::styles::flag;
 use crate::error::{Error, Kind};
 use crate::model::date::Temporal;
@@ -25,7 +25,7 @@ const ERRORS: [(&str, &str); 7] = [
 pub(super) fn read<'a>(
     value: Option<Json<'a>>,
     kind: Option<Json<'a>>,
-    rows: &mut Rows<'a>,
+    rows: &mut DocumentRows<'a>,
 ) -> JsonResult<'a, (Value, bool)> {
     let Some(value) = value.filter(|value| value.raw() != "\"\"") else { return Ok((Value::Blank, false)) };
     if let Some(forced) = kind.and_then(|kind| forced(value, kind, rows).map_err(JsonError::skip).ok()) {
@@ -38,7 +38,7 @@ pub(super) fn read<'a>(
     Ok(date(&text).map_or_else(|| (rows.text(&text), false), |date| (date, true)))
 }
 
-fn forced<'a>(value: Json<'a>, kind: Json<'a>, rows: &mut Rows<'a>) -> JsonResult<'a, (Value, bool)> {
+fn forced<'a>(value: Json<'a>, kind: Json<'a>, rows: &mut DocumentRows<'a>) -> JsonResult<'a, (Value, bool)> {
     let text = value.name();
     let (forced, what) = match &*kind.name() {
         "s" if value.is_string() || value.is_array() || value.is_object() => (Some(rows.value(value)?), "text"),
@@ -54,7 +54,7 @@ fn forced<'a>(value: Json<'a>, kind: Json<'a>, rows: &mut Rows<'a>) -> JsonResul
     Ok((forced.ok_or_else(mismatch)?, kind.name() == "d"))
 }
 
-fn number<'a>(text: &str, origin: Json<'a>, rows: &mut Rows<'a>) -> Option<Value> {
+fn number<'a>(text: &str, origin: Json<'a>, rows: &mut DocumentRows<'a>) -> Option<Value> {
     if let Ok(truth) = origin.boolean() {
         return Some(Value::number(u8::from(truth).into()));
     }

@@ -12,21 +12,21 @@ use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place};
 use crate::model::sheet::Range;
 
-pub(super) struct Cells<'a> {
+pub(super) struct ScriptCells<'a> {
     source: &'a ScriptText,
-    waiting: BTreeMap<Place, Waiting<'a>>,
+    waiting: BTreeMap<Place, PendingCell<'a>>,
     merges: Vec<Area>,
     pub warnings: Vec<Error>,
     /// What legends count from: the last header's top row, and the column right of it.
     anchor: (u32, u32),
 }
 
-struct Waiting<'a> {
+struct PendingCell<'a> {
     cell: Cell<'a>,
     offset: Offset,
 }
 
-impl<'a> Cells<'a> {
+impl<'a> ScriptCells<'a> {
     pub(super) fn new(source: &'a ScriptText) -> Self {
         Self { source, waiting: BTreeMap::new(), merges: Vec::new(), warnings: Vec::new(), anchor: (0, 0) }
     }
@@ -53,7 +53,7 @@ impl<'a> Cells<'a> {
 
     fn add_label(&mut self, place: Place, label: &'a HeaderLabel, offset: Offset) {
         let cell = Cell::from(&label.text).style(label.style.clone());
-        if let Some(legend) = self.waiting.insert(place, Waiting { cell, offset }) {
+        if let Some(legend) = self.waiting.insert(place, PendingCell { cell, offset }) {
             self.warn_of_lost_legend(place, legend.offset);
         }
     }
@@ -63,7 +63,7 @@ impl<'a> Cells<'a> {
         let column = self.anchor.1.checked_add_signed(legend.right).filter(|&column| column < COLUMNS.into());
         let (row, column) = row.zip(column).ok_or_else(|| Error::limit("this legend lies outside the sheet"))?;
         let place = Place::new(row, column as u16);
-        if self.waiting.insert(place, Waiting { cell: Cell::from(&legend.text), offset }).is_some() {
+        if self.waiting.insert(place, PendingCell { cell: Cell::from(&legend.text), offset }).is_some() {
             self.warn_of_lost_value(place, offset);
         }
         Ok(())

@@ -29,7 +29,7 @@ pub(super) struct SheetStep<'a> {
 pub(super) enum StepKind<'a> {
     Header(&'a ScriptTable),
     /// `is_counted`: a legend may reach up into these rows from a header below, so their number is needed first.
-    Rows {
+    DocumentRows {
         table: &'a ScriptTable,
         load: &'a Load,
         is_counted: bool,
@@ -83,14 +83,15 @@ impl<'a> Planner<'a> {
                 if self.is_header_pending {
                     self.header(offset)?;
                 }
-                self.push(offset, StepKind::Rows { table: self.table()?, load, is_counted: false });
+                self.push(offset, StepKind::DocumentRows { table: self.table()?, load, is_counted: false });
             }
             Action::Legend(legend) => {
                 if !self.has_header {
                     self.header(offset)?;
                 }
                 // It may stand beside rows that were loaded since the header, so it goes ahead of them.
-                let loads = self.sheet.steps.iter().rev().take_while(|step| matches!(step.work, StepKind::Rows { .. }));
+                let loads =
+                    self.sheet.steps.iter().rev().take_while(|step| matches!(step.work, StepKind::DocumentRows { .. }));
                 let index = self.sheet.steps.len() - loads.count();
                 self.sheet.steps.insert(index, SheetStep { offset, gap: 0, work: StepKind::Legend(legend) });
             }
@@ -151,7 +152,7 @@ impl SheetPlan<'_> {
                 StepKind::Header(table) => {
                     reach = reach.saturating_sub(table.height()).max(std::mem::take(&mut above_header));
                 }
-                StepKind::Rows { is_counted, .. } => *is_counted = reach > 0,
+                StepKind::DocumentRows { is_counted, .. } => *is_counted = reach > 0,
             }
             reach = reach.saturating_sub(step.gap);
         }

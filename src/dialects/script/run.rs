@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::slice;
 
-use super::cells::Cells;
+use super::cells::ScriptCells;
 use super::load::{Load, LoadSettings, Loader};
 use super::plan::{SheetPlan, SheetStep, StepKind};
 use super::source::{Offset, ScriptText};
@@ -28,27 +28,28 @@ pub(super) fn run<'a>(
     is_repeated: bool,
     book: &mut Book<'_>,
 ) -> Result<()> {
-    let mut run = Run { source, loader: Loader::new(settings, book.pool()), cells: Cells::new(source), is_repeated };
+    let (loader, cells) = (Loader::new(settings, book.pool()), ScriptCells::new(source));
+    let mut run = Runner { source, loader, cells, is_repeated };
     sheets.iter().for_each(|sheet| book.announce(&Sheet::new(&sheet.name)));
     sheets.iter().try_for_each(|sheet| run.sheet(sheet, book))
 }
 
-struct Run<'a> {
+struct Runner<'a> {
     source: &'a ScriptText,
     loader: Loader<'a>,
-    cells: Cells<'a>,
+    cells: ScriptCells<'a>,
     is_repeated: bool,
 }
 
 /// A load whose first row is known.
-struct Placed<'a> {
+struct PlacedLoad<'a> {
     top: u32,
     table: &'a ScriptTable,
     load: &'a Load,
     offset: Offset,
 }
 
-impl<'a> Run<'a> {
+impl<'a> Runner<'a> {
     fn sheet(&mut self, plan: &SheetPlan<'a>, book: &mut Book<'_>) -> Result<()> {
         let mut steps = plan.steps.iter();
         let mut loads = self.place(&mut steps, 0)?;
@@ -66,7 +67,7 @@ impl<'a> Run<'a> {
     }
 
     /// Finds the rows of `steps` from `row` on, as far as the first load of unknown length. Returns the loads.
-    fn place(&mut self, steps: &mut slice::Iter<'_, SheetStep<'a>>, mut row: u32) -> Result<Vec<Placed<'a>>> {
+    fn place(&mut self, steps: &mut slice::Iter<'_, SheetStep<'a>>, mut row: u32) -> Result<Vec<PlacedLoad<'a>>> {
         let mut loads = Vec::new();
         for &SheetStep { offset, gap, ref work } in steps {
             let here = |error| self.source.locate(offset, error);
@@ -74,13 +75,13 @@ impl<'a> Run<'a> {
             match *work {
                 StepKind::Header(table) => row = self.cells.add_header(table, row, offset).map_err(here)?,
                 StepKind::Legend(legend) => self.cells.add_legend(legend, offset).map_err(here)?,
-                StepKind::Rows { .. } if row >= ROWS => {
+                StepKind::DocumentRows { .. } if row >= ROWS => {
                     return Err(here(Error::limit(format!(
                         "these rows would start past row {ROWS}, the last of a sheet"
                     ))));
                 }
-                StepKind::Rows { table, load, is_counted } => {
-                    loads.push(Placed { top: row, table, load, offset });
+                StepKind::DocumentRows { table, load, is_counted } => {
+                    loads.push(PlacedLoad { top: row, table, load, offset });
                     if !is_counted {
                         break;
                     }
@@ -105,8 +106,8 @@ impl<'a> Run<'a> {
     }
 
     /// Returns the row under them.
-    fn rows(&mut self, placed: &Placed<'a>, sheet: &mut OpenSheet<'_, '_>) -> Result<u32> {
-        let Placed { top, table, load, offset } = *placed;
+    fn rows(&mut self, placed: &PlacedLoad<'a>, sheet: &mut OpenSheet<'_, '_>) -> Result<u32> {
+        let PlacedLoad { top, table, load, offset } = *placed;
         let mut block = Block::new().at(Place::new(top, 0).to_string()).header(false);
         for column in &table.columns {
             let style = sheet.add_style(column.style.clone());
@@ -134,7 +135,7 @@ impl<'a> Run<'a> {
 }
 
 /// Hands the sheet what must be there before the rows above `end` are written.
-fn release(cells: &mut Cells<'_>, end: u32, sheet: &mut OpenSheet<'_, '_>) -> Result<()> {
+fn release(cells: &mut ScriptCells<'_>, end: u32, sheet: &mut OpenSheet<'_, '_>) -> Result<()> {
     cells.take_merges().try_for_each(|range| sheet.range(range))?;
     cells.take_above(end).try_for_each(|(place, cell)| sheet.cell(&place, cell))?;
     cells.warnings.drain(..).try_for_each(|warning| sheet.warn(warning))

@@ -47,15 +47,15 @@ impl ScriptText {
 
     /// Like [`locate`](Self::locate), and shows the line with a caret.
     pub(super) fn point(&self, offset: usize, error: Error) -> Error {
-        const SHOWN: usize = 70;
+        const CONTEXT_CHARS: usize = 70;
         let (before, after) = self.text.split_at(offset);
         let before = before.rsplit('\n').next().unwrap_or_default();
         let after = after.split('\n').next().unwrap_or_default();
-        let before = match before.char_indices().nth_back(SHOWN) {
+        let before = match before.char_indices().nth_back(CONTEXT_CHARS) {
             Some((start, _)) => format!("...{}", printable(&before[start..])),
             None => printable(before),
         };
-        let after = match after.char_indices().nth(SHOWN) {
+        let after = match after.char_indices().nth(CONTEXT_CHARS) {
             Some((end, _)) => format!("{}...", printable(&after[..end])),
             None => printable(after),
         };

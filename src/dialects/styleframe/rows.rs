@@ -6,7 +6,7 @@ use super::float_format::float;
 use super::style::{self, CellRole};
 use super::table::DataFrame;
 use crate::dialects::document::Json;
-use crate::dialects::rows::{Rows, general};
+use crate::dialects::rows::{DocumentRows, general};
 use crate::dialects::styles::StyleCache;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
@@ -18,7 +18,7 @@ use crate::workbook::SheetWriter;
 pub(super) struct FrameWriter<'a> {
     writes_formulas: bool,
     styles: StyleCache<'a, (StyleId, Option<Note>), 1>,
-    rows: Rows<'a>,
+    rows: DocumentRows<'a>,
 }
 
 /// A cell, apart from its value.
@@ -32,7 +32,7 @@ struct FrameCell<'a> {
 
 impl<'a> FrameWriter<'a> {
     pub(super) fn new(writes_formulas: bool) -> Self {
-        Self { writes_formulas, styles: StyleCache::new(), rows: Rows::default() }
+        Self { writes_formulas, styles: StyleCache::new(), rows: DocumentRows::default() }
     }
 
     pub(super) fn write(&mut self, table: &DataFrame<'a>, sheet: &mut SheetWriter<'_, impl Write>) -> Result<()> {
@@ -116,8 +116,8 @@ impl<'a> FrameWriter<'a> {
     ) -> Result<()> {
         let is_link = formula.as_ref().is_some_and(|formula| formula.starts_with("=HYPERLINK"));
         let (style, note) = self.styles.get([style], 2 * role as u8 + u8::from(is_link), || {
-            let (look, note) = style::for_cell(style, role, is_link)?;
-            Ok((sheet.add_style(look).map_err(|error| style.unwrap_or(origin).problem(error))?, note))
+            let (cell_style, note) = style::for_cell(style, role, is_link)?;
+            Ok((sheet.add_style(cell_style).map_err(|error| style.unwrap_or(origin).problem(error))?, note))
         })?;
         let has_extras = formula.is_some() || note.is_some();
         let extras = has_extras.then(|| Box::new(Extras { formula, note: note.clone(), ..Extras::default() }));

@@ -77,7 +77,8 @@ impl Picture {
 fn decode(text: &str) -> Result<Vec<u8>> {
     let text = text.split_once(";base64,").map_or(text, |(_, content)| content);
     let letters: String = text.split_ascii_whitespace().collect();
-    STANDARD_NO_PAD.decode(letters.trim_end_matches('=')).map_err(|flaw| Error::invalid(format!("not Base64: {flaw}")))
+    let decoded = STANDARD_NO_PAD.decode(letters.trim_end_matches('='));
+    decoded.map_err(|error| Error::invalid(format!("not Base64: {error}")))
 }
 
 /// The extension and the size in pixels.

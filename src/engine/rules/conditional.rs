@@ -114,14 +114,14 @@ fn when(test: &str, scope: RuleScope<'_>) -> Result<Condition> {
         let test = excerpt(test);
         return Err(Error::invalid(format!("`{test}` is not a test: write =, <>, <, <=, > or >=, then a value")));
     };
-    let (term, shown) = (RuleValue::parse(text, scope)?, excerpt(text));
+    let (term, quoted) = (RuleValue::parse(text, scope)?, excerpt(text));
     let is_equality = matches!(sign, "=" | "<>");
     if is_equality && Place::parse(text).is_some() && !text.contains('$') {
-        return Err(Error::invalid(format!("`{shown}` may be text or a cell: write '{shown}' or ${shown}")));
+        return Err(Error::invalid(format!("`{quoted}` may be text or a cell: write '{quoted}' or ${quoted}")));
     }
     if matches!(term, RuleValue::Word(_)) && (!is_equality || text.starts_with(['<', '>'])) {
         let hint = "put text in quotes, and `=` before a formula or a name";
-        return Err(Error::invalid(format!("`{shown}` is not a number, an ISO date or a cell; {hint}")));
+        return Err(Error::invalid(format!("`{quoted}` is not a number, an ISO date or a cell; {hint}")));
     }
     let stored = term.stored()?;
     if stored == "\"\"" || !blank_may_pass(sign, &term) {

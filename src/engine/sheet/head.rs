@@ -127,9 +127,9 @@ impl SheetHead {
         let mut widths: Vec<Option<f64>> = (0..count).map(own).collect();
         for (&(first, last), &content) in &self.spans {
             let span = usize::from(first)..=usize::from(last);
-            let room: f64 =
+            let available: f64 =
                 widths[span.clone()].iter().map(|width| width.unwrap_or(width::DEFAULT) + width::PADDING).sum();
-            let missing = width::characters(content) + width::PADDING - room;
+            let missing = width::characters(content) + width::PADDING - available;
             let free: Vec<usize> =
                 span.filter(|&column| missing > 0.0 && wanted(column) == Some(Width::Auto)).collect();
             for &column in &free {

@@ -18,7 +18,7 @@ pub(crate) struct LinkTarget {
 impl LinkTarget {
     /// A URL, a file's path, or `#` and a place in this workbook. `None` if it is too long for Excel.
     pub(crate) fn parse(text: &str) -> Result<Option<Self>> {
-        let refuse = |flaw: &str| Error::invalid(format!("`{}` cannot be a link: {flaw}", excerpt(text)));
+        let refuse = |reason: &str| Error::invalid(format!("`{}` cannot be a link: {reason}", excerpt(text)));
         let (address, fragment) = text.trim().split_once('#').unwrap_or((text.trim(), ""));
         if address.is_empty() {
             let location = place(fragment).ok_or_else(|| refuse("give a URL, or a place such as `#Sales!A1`"))?;

@@ -59,13 +59,13 @@ impl Engine {
         self.sheets[id.0].notes.count += 1;
         self.notes.bytes += note.text.len() + MARKUP_BYTES;
         self.notes.notes.push((id, place, note));
-        if self.notes.bytes < BATCH_BYTES { Ok(()) } else { self.hold_notes() }
+        if self.notes.bytes < BATCH_BYTES { Ok(()) } else { self.store_notes() }
     }
 
-    pub(in crate::engine) fn hold_notes(&mut self) -> Result<()> {
+    pub(in crate::engine) fn store_notes(&mut self) -> Result<()> {
         let PendingNotes { notes: batch, bytes, blocks } = &mut self.notes;
         batch.sort_by_key(|(id, place, _)| (id.0, *place));
-        let hold = |xml: Xml| match xml.into_bytes() {
+        let store = |xml: Xml| match xml.into_bytes() {
             plain if plain.len() < WORTH_COMPRESSING => self.store.hold(Content::Plain(&plain)),
             plain => self.store.hold((&Deflated::new(&plain, self.options.compression)).into()),
         };
@@ -77,8 +77,8 @@ impl Engine {
                 comment.children(|xml| xml.nested(&["text", "r"], |xml| run(&note.text, xml)));
                 shape(notes.next_id(blocks), *place, box_size(&note.text), &mut shapes);
             }
-            notes.comments.push(hold(comments)?);
-            notes.shapes.push(hold(shapes)?);
+            notes.comments.push(store(comments)?);
+            notes.shapes.push(store(shapes)?);
         }
         batch.clear();
         *bytes = 0;

@@ -1,17 +1,18 @@
-//! Writes a whole batch with a few steps for each column: the way of nearly all rows.
+//! Writes a whole batch with a few steps for each column. Nearly all rows are written this way.
 
 use smallvec::SmallVec;
 
-use super::BlockPlan;
 use super::check::{ColumnFindings, Findings};
 use super::columns::{BlockColumns, UNUSED};
-use super::section::{BatchCells, Section};
+use super::plan::BlockPlan;
+use super::section::{BatchCells, Section, own_style};
 use crate::batch::{Batch, CellType, RowCell, RowError};
 use crate::engine::rows::{self, Absent, BatchColumn, StyleUse};
+use crate::engine::strings::StringReader;
 use crate::engine::styles::Xf;
 use crate::error::Result;
-use crate::layout::Desk;
-use crate::layout::styles::{PLAIN, StyleLayers};
+use crate::layout::state::CellWriter;
+use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::model::kind::NumberKind;
 use crate::model::style::StyleId;
 
@@ -24,14 +25,14 @@ const HEAVIEST: usize = 1 << 19;
 type FedColumn = (u16, Option<(u16, ColumnFindings)>);
 
 impl Section {
-    /// Returns false, having written nothing, unless all the rows are alike to the block and to the sheet.
+    /// Returns false, having written nothing, if the block or the sheet treats some row differently from the others.
     pub(super) fn write_columns(
         &mut self,
         batch: &mut Batch,
         findings: Findings,
-        styles: &[Result<StyleId>],
+        own_styles: &[Result<StyleId>],
         plan: &BlockPlan,
-        desk: &mut Desk,
+        writer: &mut CellWriter,
     ) -> Result<bool, RowError> {
         let rows = self.next..self.next + batch.rows.len() as u32;
         let Some(fields) =
@@ -39,38 +40,40 @@ impl Section {
         else {
             return Ok(false);
         };
-        if styles.iter().any(Result::is_err) || !self.worksheet.has_only_data(rows.clone(), desk)? {
+        if own_styles.iter().any(Result::is_err) || !self.worksheet.has_only_data(rows.clone(), writer)? {
             return Ok(false);
         }
-        let fed = fed_columns(batch, fields, findings, &plan.columns, desk);
+        let fed = fed_columns(batch, fields, findings, &plan.columns, &writer.engine.strings.reader());
         let weight_of = |(index, field): &FedColumn| {
             let formula =
                 plan.columns.list[usize::from(*index)].formula.as_ref().map_or(0, |formula| formula.1.longest);
-            let cells = if plan.columns.is_standing(*index) { rows.len() } else { 0 };
+            let cells = if plan.columns.is_always_written(*index) { rows.len() } else { 0 };
             rows::weight(cells, formula * rows.len() + field.as_ref().map_or(0, |(_, found)| found.text_bytes))
         };
         if fed.iter().map(weight_of).sum::<usize>() > HEAVIEST {
             return Ok(false);
         }
-        // If the workbook has room for no more formats, the other way finds the cell to blame.
-        let columns = fed.iter().map(|fed| self.batch_column(fed, styles, &plan.columns, desk).ok());
+        // At the limit on formats, writing cell by cell finds the cell to name in the error.
+        let columns = fed.iter().map(|fed| self.batch_column(fed, own_styles, &plan.columns, &mut writer.styles).ok());
         let Some(mut columns) = columns.collect::<Option<Vec<_>>>() else { return Ok(false) };
 
-        self.worksheet.submit(desk)?;
-        self.write_details(BatchCells { batch, styles }, fields, &plan.columns, desk)?;
+        self.worksheet.submit(writer)?;
+        self.write_details(BatchCells { batch, own_styles }, fields, &plan.columns, writer)?;
         for ((index, field), column) in fed.into_iter().zip(&mut columns) {
             let present = field.as_ref().map_or(0, |(field, _)| batch.columns[usize::from(*field)].len());
             let (lookup, added) = field.map_or((None, None), |(_, found)| (found.lookup, found.total));
             column.lookup = lookup;
             if let Some(Some(total)) = self.totals.get_mut(usize::from(index)) {
-                added.iter().for_each(|added| total.merge(added));
-                total.add_unknown(if let Absent::Formula(..) = column.absent { rows.len() - present } else { 0 });
+                added.iter().for_each(|added| total.merge(added, rows.start));
+                if matches!(column.absent, Absent::Formula(..)) && !plan.columns.list[usize::from(index)].is_subtotal {
+                    total.add_unknown(rows.len() - present);
+                }
             }
         }
         self.next = rows.end;
-        self.worksheet.skip_to(rows.end, desk)?;
+        self.worksheet.skip_to(rows.end, &mut writer.styles)?;
         self.worksheet.rows.take_batch(batch, columns);
-        self.worksheet.submit(desk)?;
+        self.worksheet.submit(writer)?;
         Ok(true)
     }
 
@@ -80,15 +83,15 @@ impl Section {
         let mut formulas = columns.list.iter().filter_map(|column| column.formula.as_ref());
         batch.columns.iter().map(|cells| cells.len()).sum::<usize>() >= FEWEST_CELLS
             && extras.all(|extras| extras.array.is_none())
-            && formulas.all(|formula| self.can_replay(&formula.0))
+            && formulas.all(|formula| self.is_row_formula(&formula.0))
     }
 
     fn batch_column(
         &self,
         (index, field): &FedColumn,
-        styles: &[Result<StyleId>],
+        own_styles: &[Result<StyleId>],
         columns: &BlockColumns,
-        desk: &mut Desk,
+        styles: &mut StyleRegistry,
     ) -> Result<BatchColumn> {
         let (column, model) = (columns.first + index, &columns.list[usize::from(*index)]);
         let range = self.worksheet.range_style(column);
@@ -97,9 +100,8 @@ impl Section {
         let mut xfs = |own: StyleId, kind: NumberKind, are_used: [bool; 2]| -> Result<[Xf; 2]> {
             let mut xfs = [Xf(0); 2];
             for row in (0..2).filter(|&row| are_used[row]) {
-                let style =
-                    desk.styles.flatten(StyleLayers { own, ..columns.stack(*index, parities[row]) }, kind, range);
-                xfs[row] = desk.styles.xf(style, &mut desk.engine.styles)?;
+                let style = styles.flatten(StyleLayers { own, ..columns.layers(*index, parities[row]) }, kind, range);
+                xfs[row] = styles.xf(style)?;
             }
             Ok(xfs)
         };
@@ -109,14 +111,13 @@ impl Section {
             used.push(StyleUse {
                 cell_type,
                 style,
-                xfs: xfs(own_style(styles, style)?, cell_type.number_kind(), are_used)?,
+                xfs: xfs(own_style(own_styles, style)?, cell_type.number_kind(), are_used)?,
             });
         }
-        let are_standing = parities.map(|parity| columns.standing[parity].binary_search(index).is_ok());
-        let absent = match &model.formula {
-            Some(formula) => Absent::Formula(formula.1.clone(), xfs(PLAIN, NumberKind::of(model.kind), are_standing)?),
-            None => Absent::Blank(xfs(PLAIN, NumberKind::Plain, are_standing)?),
-        };
+        let always_written = parities.map(|parity| columns.always_written[parity].binary_search(index).is_ok());
+        let xfs = xfs(PLAIN, NumberKind::of(model.formula.as_ref().and(model.kind)), always_written)?;
+        let absent =
+            model.formula.as_ref().map_or(Absent::Blank(xfs), |formula| Absent::Formula(formula.1.clone(), xfs));
         let (field, text_bytes) = (field.as_ref().map(|(field, _)| *field), found.map_or(0, |found| found.text_bytes));
         Ok(BatchColumn { field, column, styles: used, absent, lookup: None, text_bytes })
     }
@@ -127,7 +128,7 @@ impl Section {
         cells: BatchCells<'_>,
         fields: &[u16],
         columns: &BlockColumns,
-        desk: &mut Desk,
+        writer: &mut CellWriter,
     ) -> Result<(), RowError> {
         let mut detailed = Vec::new();
         for ((field, &index), column) in
@@ -141,18 +142,12 @@ impl Section {
         let top = self.next;
         for (row, index, cell) in detailed {
             self.next = top + row;
-            self.worksheet.skip_to(self.next, desk)?;
-            let written = self.write_cell(index, &cell, false, cells, columns, desk);
+            self.worksheet.skip_to(self.next, &mut writer.styles)?;
+            let written = self.write_cell(index, &cell, false, cells, columns, writer);
             written.map_err(|error| RowError { error, row: Some(row as usize), field: Some(cell.field) })?;
         }
         Ok(())
     }
-}
-
-/// The style that an entry's number stands for.
-#[inline]
-pub(super) fn own_style(styles: &[Result<StyleId>], number: u32) -> Result<StyleId> {
-    number.checked_sub(1).map_or(Ok(PLAIN), |index| styles[index as usize].clone())
 }
 
 /// The columns that the batch has cells for or that have a cell anyway, from left to right.
@@ -162,17 +157,17 @@ fn fed_columns(
     fields: &[u16],
     findings: Findings,
     columns: &BlockColumns,
-    desk: &Desk,
+    strings: &StringReader,
 ) -> Vec<FedColumn> {
-    let (mut findings, mut fed, strings) = (findings.0.into_iter(), Vec::new(), desk.engine.strings.reader());
+    let (mut findings, mut fed) = (findings.0.into_iter(), Vec::new());
     for (field, &index) in fields.iter().enumerate().take(batch.columns.len()) {
         let found = findings.next().flatten();
         if index != UNUSED && !batch.columns[field].is_empty() {
-            let found = found.unwrap_or_else(|| columns.rule(index).check(batch, field, &strings));
+            let found = found.unwrap_or_else(|| columns.rule(index).check(batch, field, strings));
             fed.push((index, Some((field as u16, found))));
         }
     }
-    fed.extend(columns.standing.iter().flatten().map(|&index| (index, None)));
+    fed.extend(columns.always_written.iter().flatten().map(|&index| (index, None)));
     fed.sort_by_key(|(index, _)| *index);
     fed.dedup_by_key(|(index, _)| *index);
     fed

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::totals::RunningTotal;
 use crate::batch::{Batch, CellContent, CellType, ColumnCells, Entry, RowShape, Vector};
 use crate::engine::strings::{Lookup, StringReader};
-use crate::layout::cell::conformed;
+use crate::layout::convert::conformed;
 use crate::model::kind::{NumberKind, Type};
 use crate::model::limits::CELL_TEXT;
 use crate::model::value::Value;

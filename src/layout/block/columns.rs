@@ -5,19 +5,18 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::check::{BatchChecker, ColumnRule};
+use super::totals::is_subtotal;
 use crate::batch::RowShape;
 use crate::engine::rows::RowFormula;
 use crate::engine::strings::StringReader;
 use crate::engine::styles::Xf;
 use crate::error::{Error, Kind, Result, Within, excerpt};
 use crate::formula::Formula;
-use crate::layout::Desk;
-use crate::layout::styles::{PLAIN, StyleLayers};
+use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::layout::worksheet::check_width;
 use crate::model::block::Block;
 use crate::model::column::Column;
-use crate::model::kind::NumberKind;
-use crate::model::kind::Type;
+use crate::model::kind::{NumberKind, Type};
 use crate::model::limits::COLUMNS;
 use crate::model::reference::Letters;
 use crate::model::style::{Style, StyleId};
@@ -32,13 +31,13 @@ pub(super) struct BlockColumns {
     /// The base styles of even and odd rows.
     pub bases: [StyleId; 2],
     /// For even and odd rows, the columns that have a cell even where the row has no value.
-    pub standing: [Vec<u16>; 2],
+    pub always_written: [Vec<u16>; 2],
     /// The column of each position in an array row.
     pub positions: Vec<u16>,
     /// The column of each key of the current batch.
     pub keyed: Vec<u16>,
     /// Whether some key feeds several columns.
-    pub has_twins: bool,
+    pub has_shared_keys: bool,
     pub origin: Origin,
     /// The index of each column.
     indexes: Vec<u16>,
@@ -64,11 +63,13 @@ pub(super) struct BlockColumn {
     /// For even and odd rows, the format of the last cell and what it was worked out from.
     last: [Option<(CellStyle, Xf)>; 2],
     pub formula: Option<Box<(Formula, Arc<RowFormula>)>>,
+    /// Whether totals leave out its formula.
+    pub is_subtotal: bool,
     /// The next in a chain of the columns with the same key.
-    pub twin: Option<u16>,
+    pub next_with_key: Option<u16>,
     pub header_style: StyleId,
     pub model: Box<Column>,
-    is_fed: bool,
+    has_values: bool,
 }
 
 /// What a cell's format depends on besides its column and its row: its kind of number, and the styles of its range and
@@ -76,16 +77,16 @@ pub(super) struct BlockColumn {
 type CellStyle = (NumberKind, StyleId, StyleId);
 
 impl BlockColumns {
-    pub(super) fn new(block: &mut Block, first: u16, base: StyleId, desk: &mut Desk) -> Result<Self> {
-        let stripe = desk.styles.optional(block.stripe.as_ref(), "stripe")?;
+    pub(super) fn new(block: &mut Block, first: u16, base: StyleId, styles: &mut StyleRegistry) -> Result<Self> {
+        let stripe = styles.optional(block.stripe.as_ref(), "stripe")?;
         let mut columns = Self {
             list: Vec::new(),
             first,
-            bases: [base, desk.styles.over(stripe, base)],
-            standing: Default::default(),
+            bases: [base, styles.over(stripe, base)],
+            always_written: Default::default(),
             positions: Vec::new(),
             keyed: Vec::new(),
-            has_twins: false,
+            has_shared_keys: false,
             origin: if block.columns.is_some() { Origin::Listed } else { Origin::Unknown },
             indexes: Vec::new(),
             keys: Vec::new(),
@@ -93,43 +94,42 @@ impl BlockColumns {
             types: std::mem::take(&mut block.types),
         };
         for (index, listed) in block.columns.take().into_iter().flatten().enumerate() {
-            columns.add(listed.0, desk).within(format_args!("columns[{index}]"))?;
+            columns.add(listed.0, styles).within(format_args!("columns[{index}]"))?;
         }
         for index in 0..columns.list.len() {
             let Some(text) = &columns.list[index].model.formula else { continue };
             let formula = Formula::compile(text, Some(&|name| columns.sheet_column(name)));
             let formula = formula.within(format_args!("columns[{index}].formula"))?;
-            let replayed = Arc::new(RowFormula::new(&formula));
-            columns.list[index].formula = Some(Box::new((formula, replayed)));
-            desk.engine.contents.has_formulas = true;
+            let row_formula = Arc::new(RowFormula::new(&formula));
+            columns.list[index].formula = Some(Box::new((formula, row_formula)));
         }
         Ok(columns)
     }
 
-    fn add(&mut self, mut model: Column, desk: &mut Desk) -> Result<u16> {
+    fn add(&mut self, mut model: Column, styles: &mut StyleRegistry) -> Result<u16> {
         let index = self.list.len() as u16;
         if self.first + index >= COLUMNS {
             return Err(Error::limit(format!("a sheet has only {COLUMNS} columns, A to XFD")));
         }
         check_width(model.width).within("width")?;
         let format = model.format.take().map(|format| Style::new().format(format).into());
-        let format = desk.styles.optional(format.as_ref(), "")?;
-        let style = desk.styles.optional(model.style.as_ref(), "style")?;
-        let style = desk.styles.over(format, style);
-        for (base, standing) in self.bases.iter().zip(&mut self.standing) {
-            if model.formula.is_some() || [*base, style].into_iter().any(|id| desk.styles.shows_when_empty(id)) {
-                standing.push(index);
+        let format = styles.optional(format.as_ref(), "")?;
+        let style = styles.optional(model.style.as_ref(), "style")?;
+        let style = styles.over(format, style);
+        for (base, always_written) in self.bases.iter().zip(&mut self.always_written) {
+            if model.formula.is_some() || [*base, style].into_iter().any(|id| styles.shows_when_empty(id)) {
+                always_written.push(index);
             }
         }
         if model.formula.is_none() {
             self.positions.push(index);
         }
-        let mut twin = None;
+        let mut next_with_key = None;
         if model.header.is_some() || model.key.is_some() {
             let first = *self.by_key.entry(model.field().to_owned()).or_insert(index);
-            if let Some(lane) = self.list.get_mut(usize::from(first)) {
-                self.has_twins = true;
-                twin = lane.twin.replace(index);
+            if let Some(column) = self.list.get_mut(usize::from(first)) {
+                self.has_shared_keys = true;
+                next_with_key = column.next_with_key.replace(index);
             }
         }
         self.indexes.push(index);
@@ -138,16 +138,17 @@ impl BlockColumns {
             style,
             last: [None; 2],
             formula: None,
-            twin,
-            header_style: desk.styles.optional(model.header_style.as_ref(), "header_style")?,
+            is_subtotal: model.formula.as_deref().is_some_and(is_subtotal),
+            next_with_key,
+            header_style: styles.optional(model.header_style.as_ref(), "header_style")?,
             model: Box::new(model),
-            is_fed: false,
+            has_values: false,
         });
         Ok(index)
     }
 
     /// Finds the columns of a batch's keys, and makes those that are new unless the block lists its own.
-    pub(super) fn bind(&mut self, keys: &[String], desk: &mut Desk) -> Result<()> {
+    pub(super) fn bind(&mut self, keys: &[String], styles: &mut StyleRegistry) -> Result<()> {
         if self.keys == keys {
             return Ok(());
         }
@@ -163,33 +164,38 @@ impl BlockColumns {
                 (None, Origin::Records | Origin::Unknown) => {
                     self.origin = Origin::Records;
                     let kind = self.types.iter().rfind(|(name, _)| name == key).map(|&(_, kind)| kind);
-                    self.add(Column { kind, ..Column::new(key) }, desk)?
+                    self.add(Column { kind, ..Column::new(key) }, styles)?
                 }
             };
-            self.list.get_mut(usize::from(index)).into_iter().for_each(|lane| lane.is_fed = true);
+            self.list.get_mut(usize::from(index)).into_iter().for_each(|column| column.has_values = true);
             self.keyed.push(index);
         }
         Ok(())
     }
 
-    /// Makes room for an array row of `count` cells: none is ever dropped.
-    pub(super) fn widen(&mut self, count: usize, desk: &mut Desk) -> Result<()> {
+    /// Whether [`bind`](Self::bind) would add a column.
+    pub(super) fn would_grow(&self, keys: &[String]) -> bool {
+        self.origin == Origin::Records && self.keys != keys && keys.iter().any(|key| !self.by_key.contains_key(key))
+    }
+
+    /// Adds the columns that an array row of `count` cells needs, so that no cell is dropped.
+    pub(super) fn widen(&mut self, count: usize, styles: &mut StyleRegistry) -> Result<()> {
         if self.origin == Origin::Unknown {
             self.origin = Origin::Arrays;
         }
         (self.positions.len()..count).try_for_each(|position| {
             let is_here = |name: &str| self.origin == Origin::Arrays && Letters::position(name) == Some(position);
             let kind = self.types.iter().rfind(|(name, _)| is_here(name)).map(|&(_, kind)| kind);
-            self.add(Column { kind, ..Column::default() }, desk).map(drop)
+            self.add(Column { kind, ..Column::default() }, styles).map(drop)
         })
     }
 
     /// The column with this key, or failing that this header. Where there are neither, it is named as `B` or `2`.
     pub(super) fn index_of(&self, name: &str) -> Result<u16> {
-        let by_header = || self.list.iter().position(|lane| lane.model.caption() == name).map(|index| index as u16);
+        let by_header = || self.list.iter().position(|column| column.model.caption() == name).map(|index| index as u16);
         let by_position =
             || self.positions.get(Letters::position(name).filter(|_| self.origin == Origin::Arrays)?).copied();
-        let headers = self.list.iter().map(|lane| lane.model.caption()).filter(|header| !header.is_empty());
+        let headers = self.list.iter().map(|column| column.model.caption()).filter(|header| !header.is_empty());
         self.by_key
             .get(name)
             .copied()
@@ -203,29 +209,29 @@ impl BlockColumns {
     }
 
     #[inline]
-    pub(super) fn stack(&self, index: u16, parity: usize) -> StyleLayers {
+    pub(super) fn layers(&self, index: u16, parity: usize) -> StyleLayers {
         StyleLayers { base: self.bases[parity], column: self.list[usize::from(index)].style, own: PLAIN }
     }
 
-    /// The format of a cell, unless the workbook has room for no more.
+    /// The format of a cell, unless the limit on formats is reached.
     #[inline(always)]
-    pub(super) fn xf(&mut self, index: u16, parity: usize, style: CellStyle, desk: &mut Desk) -> Option<Xf> {
+    pub(super) fn xf(&mut self, index: u16, parity: usize, style: CellStyle, styles: &mut StyleRegistry) -> Option<Xf> {
         match self.list[usize::from(index)].last[parity] {
             Some((last, xf)) if last == style => Some(xf),
-            _ => self.find_xf(index, parity, style, desk),
+            _ => self.find_xf(index, parity, style, styles),
         }
     }
 
     #[inline(never)]
-    fn find_xf(&mut self, index: u16, parity: usize, style: CellStyle, desk: &mut Desk) -> Option<Xf> {
+    fn find_xf(&mut self, index: u16, parity: usize, style: CellStyle, styles: &mut StyleRegistry) -> Option<Xf> {
         let (kind, range, own) = style;
-        let flat = desk.styles.flatten(StyleLayers { own, ..self.stack(index, parity) }, kind, range);
-        let xf = desk.styles.xf(flat, &mut desk.engine.styles).ok()?;
+        let flat = styles.flatten(StyleLayers { own, ..self.layers(index, parity) }, kind, range);
+        let xf = styles.xf(flat).ok()?;
         Some(self.list[usize::from(index)].last[parity].insert((style, xf)).1)
     }
 
-    pub(super) fn is_standing(&self, index: u16) -> bool {
-        self.standing.iter().any(|standing| standing.binary_search(&index).is_ok())
+    pub(super) fn is_always_written(&self, index: u16) -> bool {
+        self.always_written.iter().any(|always_written| always_written.binary_search(&index).is_ok())
     }
 
     #[inline(always)]
@@ -251,23 +257,23 @@ impl BlockColumns {
 
     pub(super) fn checker(&self, strings: StringReader) -> BatchChecker {
         let by_key =
-            self.by_key.iter().filter(|_| !self.has_twins).map(|(key, &index)| (key.clone(), self.rule(index)));
+            self.by_key.iter().filter(|_| !self.has_shared_keys).map(|(key, &index)| (key.clone(), self.rule(index)));
         let by_position = self.positions.iter().map(|&index| self.rule(index)).collect();
         BatchChecker { by_position, by_key: by_key.collect(), strings }
     }
 
     /// Warnings for the listed columns whose key no record had.
-    pub(super) fn starved(&self) -> impl Iterator<Item = Error> {
-        let is_starved = |index: usize, lane: &BlockColumn| {
-            let is_first = self.by_key.get(lane.model.field()) == Some(&(index as u16));
-            !self.keys.is_empty() && !lane.is_fed && is_first && lane.model.needs_values()
+    pub(super) fn missing_keys(&self) -> impl Iterator<Item = Error> {
+        let is_missing = |index: usize, column: &BlockColumn| {
+            let is_first = self.by_key.get(column.model.field()) == Some(&(index as u16));
+            !self.keys.is_empty() && !column.has_values && is_first && column.model.needs_values()
         };
-        let starved = self.list.iter().enumerate().filter(move |(index, lane)| is_starved(*index, lane));
-        starved.enumerate().map(|(count, (index, lane))| {
-            // A hint takes a look at every key, so only the first few get one.
+        let missing_keys = self.list.iter().enumerate().filter(move |(index, column)| is_missing(*index, column));
+        missing_keys.enumerate().map(|(count, (index, column))| {
+            // A hint compares every key, so only the first few get one.
             let keys = if count < 20 { &self.keys[..] } else { &[] };
-            let hint = Error::unknown("key", lane.model.field(), keys.iter().map(String::as_str));
-            let message = format!("the column `{}` stays empty: {}", excerpt(lane.model.caption()), hint.message());
+            let hint = Error::unknown("key", column.model.field(), keys.iter().map(String::as_str));
+            let message = format!("the column `{}` stays empty: {}", excerpt(column.model.caption()), hint.message());
             Error::new(Kind::Ignored, message).within(format_args!("columns[{index}]"))
         })
     }

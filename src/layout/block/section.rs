@@ -1,18 +1,18 @@
-//! The part of a block that lies on one sheet, and the way of the rows that are written cell by cell.
+//! The part of a block that lies on one sheet, and how its rows are written cell by cell.
 
 use std::ops::Range;
 
-use super::BlockPlan;
-use super::by_columns::own_style;
+use super::plan::BlockPlan;
+
 use super::columns::BlockColumns;
 use super::totals::RunningTotal;
 use crate::batch::{Batch, CellContent, RowCell};
 use crate::engine::rows::{Autofit, CellFormat};
 use crate::error::{Error, Result};
 use crate::formula::{ArrayUse, Formula};
-use crate::layout::Desk;
 use crate::layout::cell::{CellContext, CheckedCell};
-use crate::layout::styles::{PLAIN, StyleLayers};
+use crate::layout::state::CellWriter;
+use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::layout::worksheet::{Reserved, Worksheet};
 use crate::model::kind::NumberKind;
 use crate::model::limits::COLUMNS;
@@ -30,8 +30,8 @@ pub(super) struct Section {
     /// For each column up to the last with a total.
     pub totals: Vec<Option<RunningTotal>>,
     pub header_rows: HeaderRows,
-    /// How many columns the charts have been told of.
-    pub offered: usize,
+    /// How many columns the charts have been able to watch.
+    pub watched_columns: usize,
 }
 
 /// The rows above the data.
@@ -47,11 +47,17 @@ pub(super) enum HeaderRows {
 #[derive(Clone, Copy)]
 pub(super) struct BatchCells<'a> {
     pub batch: &'a Batch,
-    pub styles: &'a [Result<StyleId>],
+    pub own_styles: &'a [Result<StyleId>],
 }
 
 /// An error, and the field that caused it.
 pub(super) type FieldError = (Error, Option<u16>);
+
+/// The style that an entry's number stands for.
+#[inline]
+pub(super) fn own_style(own_styles: &[Result<StyleId>], number: u32) -> Result<StyleId> {
+    number.checked_sub(1).map_or(Ok(PLAIN), |index| own_styles[index as usize].clone())
+}
 
 impl Section {
     /// Writes a data row. `row` gives the cells with their columns, in ascending order of those.
@@ -60,31 +66,31 @@ impl Section {
         row: &[(u16, RowCell)],
         cells: BatchCells<'_>,
         plan: &mut BlockPlan,
-        desk: &mut Desk,
+        writer: &mut CellWriter,
     ) -> Result<(), FieldError> {
         let (is_held, columns) = (plan.block.hold, &mut plan.columns);
         let no_field = |error| (error, None);
         if !is_held {
-            self.worksheet.begin_row(self.next, desk).map_err(no_field)?;
+            self.worksheet.begin_row(self.next, writer).map_err(no_field)?;
         }
-        let standing_end = columns.standing[self.parity()].last().map_or(0, |last| last + 1);
+        let always_written_end = columns.always_written[self.parity()].last().map_or(0, |last| last + 1);
         // The first column that is not written.
         let mut next = 0;
         for (index, cell) in row {
-            if next < standing_end.min(*index) {
-                self.write_absent(next..*index, is_held, cells, columns, desk).map_err(no_field)?;
+            if next < always_written_end.min(*index) {
+                self.write_absent(next..*index, is_held, cells, columns, writer).map_err(no_field)?;
             }
-            if is_held || self.push_plain(*index, cell, cells, columns, desk).is_none() {
-                self.write_cell(*index, cell, is_held, cells, columns, desk)
+            if is_held || self.push_plain(*index, cell, cells, columns, writer).is_none() {
+                self.write_cell(*index, cell, is_held, cells, columns, writer)
                     .map_err(|error| (error, Some(cell.field)))?;
             }
             next = index + 1;
         }
-        if next < standing_end {
-            self.write_absent(next..COLUMNS, is_held, cells, columns, desk).map_err(no_field)?;
+        if next < always_written_end {
+            self.write_absent(next..COLUMNS, is_held, cells, columns, writer).map_err(no_field)?;
         }
         self.next += 1;
-        if is_held { Ok(()) } else { self.worksheet.end_row(desk).map_err(no_field) }
+        if is_held { Ok(()) } else { self.worksheet.end_row(writer).map_err(no_field) }
     }
 
     #[inline(always)]
@@ -92,7 +98,7 @@ impl Section {
         (self.next - self.data_top) as usize % 2
     }
 
-    /// The format of a cell, if the sheet has nothing of its own in that place and the workbook has room for it.
+    /// The format of a cell, if the sheet has nothing of its own in that place and the limit on formats is not reached.
     #[inline(always)]
     fn plain_format(
         &self,
@@ -100,10 +106,10 @@ impl Section {
         kind: NumberKind,
         own: StyleId,
         columns: &mut BlockColumns,
-        desk: &mut Desk,
+        styles: &mut StyleRegistry,
     ) -> Option<CellFormat> {
-        let column = Some(columns.first + index).filter(|&column| column < self.worksheet.clear_until())?;
-        let xf = columns.xf(index, self.parity(), (kind, self.worksheet.range_style(column), own), desk)?;
+        let column = Some(columns.first + index).filter(|&column| column < self.worksheet.plain_until())?;
+        let xf = columns.xf(index, self.parity(), (kind, self.worksheet.range_style(column), own), styles)?;
         Some(CellFormat { xf, fit: Autofit::Value })
     }
 
@@ -115,15 +121,15 @@ impl Section {
         cell: &RowCell,
         cells: BatchCells<'_>,
         columns: &mut BlockColumns,
-        desk: &mut Desk,
+        writer: &mut CellWriter,
     ) -> Option<()> {
         let (CellContent::Plain(value), arena) = (cell.content, &cells.batch.text) else { return None };
         let value = columns.rule(index).plain_value(value, arena)?;
-        let format =
-            self.plain_format(index, value.shown(), own_style(cells.styles, cell.style).ok()?, columns, desk)?;
+        let own = own_style(cells.own_styles, cell.style).ok()?;
+        let format = self.plain_format(index, value.shown(), own, columns, &mut writer.styles)?;
         if !matches!(value, Value::Blank) || format.xf.0 > 0 {
             if let Some(Some(total)) = self.totals.get_mut(usize::from(index)) {
-                total.add(value, arena);
+                total.add(self.next, value, arena);
             }
             self.worksheet.rows.push(columns.first + index, format, value, arena);
         }
@@ -138,36 +144,37 @@ impl Section {
         is_held: bool,
         cells: BatchCells<'_>,
         columns: &mut BlockColumns,
-        desk: &mut Desk,
+        writer: &mut CellWriter,
     ) -> Result<()> {
         let parity = self.parity();
-        let mut due = columns.standing[parity].partition_point(|&index| index < gap.start);
-        while let Some(&index) = columns.standing[parity].get(due).filter(|&&index| index < gap.end) {
+        let mut due = columns.always_written[parity].partition_point(|&index| index < gap.start);
+        while let Some(&index) = columns.always_written[parity].get(due).filter(|&&index| index < gap.end) {
             due += 1;
             if is_held
                 || self
-                    .push_formula(index, columns, desk)
-                    .or_else(|| self.push_plain(index, &RowCell::EMPTY, cells, columns, desk))
+                    .push_formula(index, columns, writer)
+                    .or_else(|| self.push_plain(index, &RowCell::EMPTY, cells, columns, writer))
                     .is_none()
             {
-                self.write_cell(index, &RowCell::EMPTY, is_held, cells, columns, desk)?;
+                self.write_cell(index, &RowCell::EMPTY, is_held, cells, columns, writer)?;
             }
         }
         Ok(())
     }
 
-    /// Sends the column's formula straight to the engine, if it has one that is written as it stands.
-    fn push_formula(&mut self, index: u16, columns: &mut BlockColumns, desk: &mut Desk) -> Option<()> {
+    /// Sends the column's formula straight to the engine, if that needs nothing but the row's number.
+    fn push_formula(&mut self, index: u16, columns: &mut BlockColumns, writer: &mut CellWriter) -> Option<()> {
         let column = &columns.list[usize::from(index)];
-        let formula = column.formula.as_ref().filter(|formula| self.can_replay(&formula.0))?.1.clone();
-        let format = self.plain_format(index, NumberKind::of(column.kind), PLAIN, columns, desk)?;
-        self.totals.get_mut(usize::from(index)).into_iter().flatten().for_each(|total| total.add_unknown(1));
+        let formula = column.formula.as_ref().filter(|formula| self.is_row_formula(&formula.0))?.1.clone();
+        let unknowns = usize::from(!column.is_subtotal);
+        let format = self.plain_format(index, NumberKind::of(column.kind), PLAIN, columns, &mut writer.styles)?;
+        self.totals.get_mut(usize::from(index)).into_iter().flatten().for_each(|total| total.add_unknown(unknowns));
         self.worksheet.rows.push_row_formula(columns.first + index, format, formula);
         Some(())
     }
 
-    /// Whether a column's formula is written as it stands.
-    pub(super) fn can_replay(&self, formula: &Formula) -> bool {
+    /// Whether a column's formula is the same text in each row but for row numbers.
+    pub(super) fn is_row_formula(&self, formula: &Formula) -> bool {
         formula.arrays == ArrayUse::None && (formula.mentions.is_empty() || self.worksheet.renamed_table.is_none())
     }
 
@@ -178,11 +185,11 @@ impl Section {
         index: u16,
         cell: &RowCell,
         is_held: bool,
-        BatchCells { batch, styles }: BatchCells<'_>,
+        BatchCells { batch, own_styles }: BatchCells<'_>,
         columns: &BlockColumns,
-        desk: &mut Desk,
+        writer: &mut CellWriter,
     ) -> Result<()> {
-        let (place, lane) = (Place::new(self.next, columns.first + index), &columns.list[usize::from(index)]);
+        let (place, column) = (Place::new(self.next, columns.first + index), &columns.list[usize::from(index)]);
         let (value, extras) = match cell.content {
             CellContent::Plain(value) => (value, None),
             CellContent::Detailed(detail) => {
@@ -190,23 +197,24 @@ impl Section {
                 (*value, extras.as_deref())
             }
         };
-        let own = own_style(styles, cell.style);
+        let own = own_style(own_styles, cell.style);
         let own = own.map_err(|error| error.within("style").at_cell(self.worksheet.cell_name(place)))?;
-        let stack = StyleLayers { own, ..columns.stack(index, self.parity()) };
+        let layers = StyleLayers { own, ..columns.layers(index, self.parity()) };
         let column_of = |name: &str| columns.sheet_column(name);
-        let context = CellContext { sheet: &self.worksheet.name, place, kind: lane.kind, column_of: Some(&column_of) };
-        let mut cell = CheckedCell::new(value, &batch.text, stack).check(extras, context, desk)?;
-        if let Some(formula) = lane.formula.as_ref().filter(|_| cell.formula().is_none()) {
+        let context =
+            CellContext { sheet: &self.worksheet.name, place, kind: column.kind, column_of: Some(&column_of) };
+        let mut cell = CheckedCell::new(value, &batch.text, layers).check(extras, context, &mut writer.checker())?;
+        if let Some(formula) = column.formula.as_ref().filter(|_| cell.formula().is_none()) {
             cell.set_formula(&formula.0, None, place);
         }
         let total = self.totals.get_mut(usize::from(index)).and_then(Option::as_mut);
         if is_held {
-            let cell = self.worksheet.hold(place, cell);
-            total.into_iter().for_each(|total| total.add_cell(cell));
+            let cell = self.worksheet.add_pending(place, cell);
+            total.into_iter().for_each(|total| total.add_cell(place.row, cell));
             return Ok(());
         }
-        let cell = self.worksheet.reach(place.column, cell, desk)?;
-        total.into_iter().for_each(|total| total.add_cell(&cell));
-        self.worksheet.put(place.column, cell, desk)
+        let cell = self.worksheet.advance_to_column(place.column, cell, writer)?;
+        total.into_iter().for_each(|total| total.add_cell(place.row, &cell));
+        self.worksheet.put(place.column, cell, writer)
     }
 }

@@ -15,7 +15,8 @@ pub(super) struct RunningTotal {
     max: f64,
     numbers: u32,
     values: u32,
-    shown: NumberKind,
+    /// The row and the kind of the lowest number, which decides how the total is displayed.
+    last: Option<(u32, NumberKind)>,
     error: Option<ErrorValue>,
     /// Whether a formula without a stored result is among the cells.
     has_unknowns: bool,
@@ -33,38 +34,43 @@ pub(super) fn function(total: &Total) -> Option<(u8, &'static str)> {
     }
 }
 
-/// What the total of numbers that are `shown` stands for.
-pub(super) fn shown(total: &Total, shown: NumberKind) -> NumberKind {
-    match (total, shown) {
+/// SUBTOTAL leaves out the cells that have such a formula.
+pub(super) fn is_subtotal(formula: &str) -> bool {
+    formula.to_ascii_uppercase().contains("SUBTOTAL(")
+}
+
+/// The kind of the total of numbers of this kind.
+pub(super) fn result_kind(total: &Total, kind: NumberKind) -> NumberKind {
+    match (total, kind) {
         (Total::Count, _) | (_, NumberKind::Whole) | (Total::Sum, NumberKind::Date | NumberKind::DateTime) => {
             NumberKind::Plain
         }
         (Total::Sum, NumberKind::Time) => NumberKind::Duration,
-        _ => shown,
+        _ => kind,
     }
 }
 
 impl RunningTotal {
     pub(super) fn new() -> Self {
-        let (min, max, shown) = (f64::INFINITY, f64::NEG_INFINITY, NumberKind::Plain);
-        Self { sum: 0.0, lost: 0.0, min, max, numbers: 0, values: 0, shown, error: None, has_unknowns: false }
+        let (min, max) = (f64::INFINITY, f64::NEG_INFINITY);
+        Self { sum: 0.0, lost: 0.0, min, max, numbers: 0, values: 0, last: None, error: None, has_unknowns: false }
     }
 
     /// Of all the cells but the detailed ones.
     pub(super) fn of(cells: &ColumnCells, arena: &str) -> Self {
         let mut total = Self::new();
         for Vector { cell_type, entries } in cells.vectors().filter(|vector| vector.cell_type != CellType::Detailed) {
-            entries.iter().for_each(|entry| total.add(entry.value(*cell_type), arena));
+            entries.iter().for_each(|entry| total.add(entry.row, entry.value(*cell_type), arena));
         }
         total
     }
 
-    /// Adds the total of later cells.
-    pub(super) fn merge(&mut self, later: &Self) {
-        self.add_to_sum(later.sum);
-        (self.lost, self.min, self.max) = (self.lost + later.lost, self.min.min(later.min), self.max.max(later.max));
-        (self.numbers, self.values) = (self.numbers + later.numbers, self.values + later.values);
-        self.shown = if later.numbers > 0 { later.shown } else { self.shown };
+    /// Adds the total of a batch that starts in the row `top`.
+    pub(super) fn merge(&mut self, batch: &Self, top: u32) {
+        self.add_to_sum(batch.sum);
+        (self.lost, self.min, self.max) = (self.lost + batch.lost, self.min.min(batch.min), self.max.max(batch.max));
+        (self.numbers, self.values) = (self.numbers + batch.numbers, self.values + batch.values);
+        self.last = self.last.max(batch.last.map(|(row, kind)| (top + row, kind)));
     }
 
     #[inline]
@@ -75,7 +81,7 @@ impl RunningTotal {
     }
 
     #[inline]
-    pub(super) fn add(&mut self, value: Value, arena: &str) {
+    pub(super) fn add(&mut self, row: u32, value: Value, arena: &str) {
         self.values += u32::from(value != Value::Blank);
         if let Value::Error(error) = value {
             self.error.get_or_insert(error);
@@ -83,7 +89,10 @@ impl RunningTotal {
         let Some(number) = value.as_number(arena) else { return };
         self.add_to_sum(number);
         (self.min, self.max) = (self.min.min(number), self.max.max(number));
-        (self.numbers, self.shown) = (self.numbers + 1, value.shown());
+        self.numbers += 1;
+        if self.last.is_none_or(|(last, _)| last < row) {
+            self.last = Some((row, value.shown()));
+        }
     }
 
     #[inline]
@@ -91,14 +100,13 @@ impl RunningTotal {
         (self.values, self.has_unknowns) = (self.values + count as u32, self.has_unknowns || count > 0);
     }
 
-    pub(super) fn add_cell(&mut self, cell: &CheckedCell<'_>) {
+    pub(super) fn add_cell(&mut self, row: u32, cell: &CheckedCell<'_>) {
         match cell.formula() {
-            // SUBTOTAL passes over other subtotals.
-            Some(formula) if formula.text.to_ascii_uppercase().contains("SUBTOTAL(") => {}
+            Some(formula) if is_subtotal(&formula.text) => {}
             // An array's stored result is that of its first cell alone.
             Some(formula) if formula.array.is_some_and(|array| array.cell_count() > 1) => self.add_unknown(1),
             Some(_) if cell.value == Value::Blank => self.add_unknown(1),
-            _ => self.add(cell.value, &cell.arena),
+            _ => self.add(row, cell.value, &cell.arena),
         }
     }
 
@@ -116,8 +124,8 @@ impl RunningTotal {
             (Total::Max, _) => self.max,
             (Total::Sum | Total::Label(_), _) => sum,
         };
-        match (Value::number(number), shown(total, self.shown)) {
-            (Value::Number(number, _), shown) if shown != NumberKind::Plain => Value::Number(number, shown),
+        match (Value::number(number), result_kind(total, self.last.map_or(NumberKind::Plain, |(_, kind)| kind))) {
+            (Value::Number(number, _), kind) if kind != NumberKind::Plain => Value::Number(number, kind),
             (value, _) => value,
         }
     }

@@ -12,7 +12,7 @@ pub(in crate::layout) struct Claims {
 
 impl Claims {
     /// `what` is a noun such as "merge", and `origin` the path of its key.
-    pub(in crate::layout) fn claim(&mut self, area: Area, what: &'static str, origin: &str) -> Result<()> {
+    pub(crate) fn claim(&mut self, area: Area, what: &'static str, origin: &str) -> Result<()> {
         if self.regions.claim(area).is_err() {
             return self.refuse(area, what, |_| true);
         }
@@ -21,7 +21,7 @@ impl Claims {
     }
 
     /// Fails if `area` overlaps a claim whose noun `matters`.
-    pub(in crate::layout) fn refuse(&self, area: Area, what: &str, matters: impl Fn(&str) -> bool) -> Result<()> {
+    pub(crate) fn refuse(&self, area: Area, what: &str, matters: impl Fn(&str) -> bool) -> Result<()> {
         match self.owners.iter().find(|(other, noun, _)| other.overlaps(&area) && matters(noun)) {
             None => Ok(()),
             Some((other, noun, origin)) => {

@@ -1,16 +1,18 @@
 //! Applies a sheet's own keys: its view, its single cells and its ranges.
 
 use super::ranges::StyledRange;
-use super::{OpenRow, Worksheet};
+use super::{OpenRow, Worksheet, figures};
+use crate::engine::Engine;
 use crate::engine::rows::{RowFormat, SheetRows};
 use crate::engine::sheet::{ColumnSettings, SheetHead, SheetTail};
 use crate::engine::sheet_parts::print::PageSetup;
 use crate::engine::sheet_parts::protection;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Kind, Result, Within};
-use crate::layout::Desk;
-use crate::layout::cell::{CellContext, CheckedCell, WidthShare};
-use crate::layout::styles::PLAIN;
+use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
+use crate::layout::charts::Charts;
+use crate::layout::state::{BookObjects, CellChecker, CellWriter};
+use crate::layout::styles::{PLAIN, StyleRegistry};
 use crate::model::cell::Cell;
 use crate::model::column::Width;
 use crate::model::conditional::Conditional;
@@ -21,16 +23,22 @@ use crate::model::validation::Validation;
 
 impl Worksheet {
     /// `name` must be claimed already. Paths in errors start at the sheet.
-    pub(in crate::layout) fn new(name: String, sheet: &Sheet, origin: &str, desk: &mut Desk) -> Result<Self> {
-        if desk.engine.sheets().len() == limits::SHEETS {
+    pub(crate) fn new(
+        name: String,
+        sheet: &Sheet,
+        origin: &str,
+        writer: &mut CellWriter,
+        objects: &mut BookObjects,
+    ) -> Result<Self> {
+        if writer.engine.sheets().len() == limits::SHEETS {
             return Err(Error::limit(format!("a workbook may have at most {} sheets", limits::SHEETS)));
         }
         let tail = tail(sheet)?;
         let head = SheetHead { fits_to_page: tail.print.as_ref().is_some_and(PageSetup::fits_to_page), ..head(sheet)? };
         let mut worksheet = Self {
-            style: desk.styles.optional(sheet.style.as_ref(), "style")?,
-            chart_cells: desk.charts.chart_cells(&name, sheet),
-            id: desk.engine.add_sheet(name.clone(), head),
+            style: writer.styles.optional(sheet.style.as_ref(), "style")?,
+            chart_cells: objects.charts.chart_cells(&name, sheet),
+            id: writer.engine.add_sheet(name.clone(), head),
             name,
             origin: origin.to_owned(),
             rows: SheetRows::default(),
@@ -40,37 +48,37 @@ impl Worksheet {
             extents: Default::default(),
             first_header: None,
             next_row: 0,
-            has_room: true,
+            takes_more_rows: true,
             free_column: 0,
             renamed_table: None,
-            loose: Default::default(),
-            next_loose_row: u32::MAX,
+            pending: Default::default(),
+            next_pending_row: u32::MAX,
             ranges: Default::default(),
             column_styles: Vec::new(),
             filled: 0,
             row: OpenRow::default(),
         };
-        desk.count_open_sheets(1);
-        sheet.cells.iter().try_for_each(|(place, cell)| worksheet.add_cell(place, cell, desk))?;
-        sheet.ranges.iter().enumerate().try_for_each(|(index, range)| worksheet.add_range(index, range, desk))?;
+
+        sheet.cells.iter().try_for_each(|(place, cell)| worksheet.add_cell(place, cell, &mut writer.checker()))?;
+        (0..).zip(&sheet.ranges).try_for_each(|(index, range)| worksheet.add_range(index, range, writer, objects))?;
         Ok(worksheet)
     }
 
     /// For a sheet that has no rows yet.
-    pub(in crate::layout) fn rename(&mut self, name: &str, sheet: &Sheet, desk: &mut Desk) {
-        self.chart_cells = desk.charts.chart_cells(name, sheet);
-        (self.name, desk.engine.sheet(self.id).name) = (name.to_owned(), name.to_owned());
+    pub(crate) fn rename(&mut self, name: &str, sheet: &Sheet, engine: &mut Engine, charts: &Charts) {
+        self.chart_cells = charts.chart_cells(name, sheet);
+        (self.name, engine.sheet(self.id).name) = (name.to_owned(), name.to_owned());
     }
 
-    pub(in crate::layout) fn add_cell(&mut self, key: &str, cell: &Cell<'_>, desk: &mut Desk) -> Result<()> {
+    pub(crate) fn add_cell(&mut self, key: &str, cell: &Cell<'_>, checker: &mut CellChecker<'_>) -> Result<()> {
         let added = key.parse().and_then(|place| {
             self.refuse_written(place)?;
-            if self.loose.contains_key(&place) {
+            if self.pending.contains_key(&place) {
                 return Err(Error::conflict(format!("the cell {place} is given twice")));
             }
             let context = CellContext { sheet: &self.name, place, kind: None, column_of: None };
-            let checked = CheckedCell::from_model(cell, self.style, context, desk)?;
-            self.hold(place, CheckedCell { room: WidthShare::Free, ..checked });
+            let checked = CheckedCell::from_model(cell, self.style, context, checker)?;
+            self.add_pending(place, CheckedCell { autofit: AutofitRule::Free, ..checked });
             Ok(())
         });
         added.within(key).within("cells")
@@ -83,26 +91,39 @@ impl Worksheet {
         }
     }
 
-    pub(in crate::layout) fn add_range(&mut self, index: usize, range: &Range, desk: &mut Desk) -> Result<()> {
+    pub(crate) fn add_range(
+        &mut self,
+        index: usize,
+        range: &Range,
+        writer: &mut CellWriter,
+        objects: &mut BookObjects,
+    ) -> Result<()> {
         let key = format!("ranges[{index}]");
         let added = range.range.parse().within("range").and_then(|area| {
             if range.merge {
                 self.merge(area, &crate::error::path(&self.origin, &key)).within("merge")?;
             }
-            self.paint(area, range, desk)?;
+            self.format_range(area, range, &mut writer.engine, &mut writer.styles)?;
             if range.filter {
                 self.filter(area).within("filter")?;
             }
             let no_column = |_: &str| Err(Error::invalid("`[@...]` only has a meaning in a block's column"));
-            self.add_rules(area, &range.conditional, range.validate.as_ref(), &no_column, desk)
+            let checker = &mut writer.checker();
+            self.add_rules(area, &range.conditional, range.validate.as_ref(), &no_column, checker, objects)
         });
         added.within(key)
     }
 
     /// The range's style, sizes and outline.
-    fn paint(&mut self, area: Area, range: &Range, desk: &mut Desk) -> Result<()> {
+    fn format_range(
+        &mut self,
+        area: Area,
+        range: &Range,
+        engine: &mut Engine,
+        styles: &mut StyleRegistry,
+    ) -> Result<()> {
         let Range { merge, height, width, hidden, outline, .. } = *range;
-        let style = desk.styles.optional(range.style.as_ref(), "style")?;
+        let style = styles.optional(range.style.as_ref(), "style")?;
         height.map_or(Ok(()), |points| check_range("a row's height", points, 0.0..=409.0)).within("height")?;
         outline.map_or(Ok(()), |level| check_range("an outline level", level, 1..=7)).within("outline")?;
         check_width(width).within("width")?;
@@ -118,26 +139,26 @@ impl Worksheet {
                 let index = usize::from(column);
                 self.column_styles.resize(self.column_styles.len().max(index + 1), PLAIN);
                 self.column_styles[index] =
-                    desk.styles.over(if is_columns { style } else { PLAIN }, self.column_styles[index]);
-                let xf = desk.styles.xf(self.column_styles[index], &mut desk.engine.styles)?;
-                let look = self.head(desk)?.column(column);
-                let (hidden, outline) =
-                    (look.hidden || (is_columns && hidden), look.outline.max(if is_columns { outline } else { 0 }));
-                *look = ColumnSettings { width: width.or(look.width), xf, hidden, outline };
+                    styles.over(if is_columns { style } else { PLAIN }, self.column_styles[index]);
+                let xf = styles.xf(self.column_styles[index])?;
+                let settings = self.head(engine)?.column(column);
+                let hidden = settings.hidden || (is_columns && hidden);
+                let outline = settings.outline.max(if is_columns { outline } else { 0 });
+                *settings = ColumnSettings { width: width.or(settings.width), xf, hidden, outline };
             }
         }
-        let look = if is_columns {
+        let row_format = if is_columns {
             RowFormat::default()
         } else {
             RowFormat { height, hidden, outline, ..RowFormat::default() }
         };
         if is_columns && height.is_some() {
-            self.head(desk)?.row_height = height;
-        } else if look.outline > 0 {
-            let head = self.head(desk)?;
+            self.head(engine)?.row_height = height;
+        } else if row_format.outline > 0 {
+            let head = self.head(engine)?;
             head.deepest_row_outline = head.deepest_row_outline.max(outline);
         }
-        if style == PLAIN && !merge && look == RowFormat::default() {
+        if style == PLAIN && !merge && row_format == RowFormat::default() {
             return Ok(());
         }
         if !is_columns {
@@ -153,17 +174,17 @@ impl Worksheet {
             self.free_column = self.free_column.max(area.last.column + 1);
         }
         self.refuse_written(area.first)?;
-        self.ranges.add(StyledRange { area, style, look, is_merge: merge });
+        self.ranges.add(StyledRange { area, style, row_format, is_merge: merge });
         Ok(())
     }
 
-    pub(in crate::layout) fn head<'a>(&self, desk: &'a mut Desk) -> Result<&'a mut SheetHead> {
+    pub(crate) fn head<'a>(&self, engine: &'a mut Engine) -> Result<&'a mut SheetHead> {
         let late = || Error::conflict("this comes too late for a streamed sheet, whose columns are written already");
-        desk.engine.sheet(self.id).head().ok_or_else(late)
+        engine.sheet(self.id).head().ok_or_else(late)
     }
 
     /// Excel repairs a merge of one cell, so that is left out.
-    pub(in crate::layout) fn merge(&mut self, area: Area, origin: &str) -> Result<()> {
+    pub(crate) fn merge(&mut self, area: Area, origin: &str) -> Result<()> {
         if area.cell_count() > 1 {
             self.claims.claim(area, "merge", origin)?;
             self.tail.merges.push(area);
@@ -171,7 +192,7 @@ impl Worksheet {
         Ok(())
     }
 
-    pub(in crate::layout) fn filter(&mut self, area: Area) -> Result<()> {
+    pub(crate) fn filter(&mut self, area: Area) -> Result<()> {
         match self.tail.filter.replace(area) {
             None => Ok(()),
             Some(other) => Err(Error::conflict(format!(
@@ -180,19 +201,20 @@ impl Worksheet {
         }
     }
 
-    pub(in crate::layout) fn hides_any_of(&self, area: Area) -> bool {
+    pub(crate) fn hides_any_of(&self, area: Area) -> bool {
         self.ranges.hides_any_of(area)
     }
 
-    pub(in crate::layout) fn add_rules(
+    pub(crate) fn add_rules(
         &mut self,
         area: Area,
         conditional: &[Conditional],
         validation: Option<&Validation>,
         column_of: &dyn Fn(&str) -> Result<u16>,
-        desk: &mut Desk,
+        checker: &mut CellChecker<'_>,
+        objects: &mut BookObjects,
     ) -> Result<()> {
-        let Desk { styles, engine, lists, names, warnings, .. } = desk;
+        let (CellChecker { styles, warnings, .. }, BookObjects { lists, names, .. }) = (checker, objects);
         for (index, rule) in conditional.iter().enumerate() {
             let mut dxf = |styling: &_| {
                 let id = styles.resolve(styling)?;
@@ -203,7 +225,7 @@ impl Worksheet {
                         Error::new(Kind::Ignored, message).at_cell(cell_name(&self.name, area.first))
                     })?;
                 }
-                engine.styles.dxf(&changes)
+                styles.tables.dxf(&changes)
             };
             self.tail
                 .rules
@@ -215,18 +237,23 @@ impl Worksheet {
     }
 
     /// Sets the panes, which may depend on the first header. A streamed sheet keeps those that it began with.
-    pub(in crate::layout) fn freeze_header(&self, sheet: &Sheet, desk: &mut Desk) {
+    pub(crate) fn freeze_header(&self, sheet: &Sheet, engine: &mut Engine) {
         if let (Freeze::Header, Some((_, rows)), Some(head)) =
-            (&sheet.freeze, &self.first_header, desk.engine.sheet(self.id).head())
+            (&sheet.freeze, &self.first_header, engine.sheet(self.id).head())
         {
             head.freeze = Place::new(rows.end, 0);
         }
     }
 
-    /// Writes the rest of the sheet.
-    pub(in crate::layout) fn close(mut self, sheet: &Sheet, desk: &mut Desk) -> Result<()> {
-        self.advance_to(ROWS, desk)?;
-        self.submit(desk)?;
+    /// Writes the rest of the sheet. Paths in errors start at the root.
+    pub(crate) fn close(self, sheet: &Sheet, writer: &mut CellWriter, objects: &mut BookObjects) -> Result<()> {
+        let origin = self.origin.clone();
+        self.write_rest(sheet, writer, objects).map_err(|error| error.rooted_at(&origin))
+    }
+
+    fn write_rest(mut self, sheet: &Sheet, writer: &mut CellWriter, objects: &mut BookObjects) -> Result<()> {
+        self.advance_to(ROWS, writer)?;
+        self.submit(writer)?;
         if let Some(filter) = self.tail.filter {
             self.claims.refuse(filter, "filter", |what| what == "table")?;
         }
@@ -234,15 +261,15 @@ impl Worksheet {
             self.tail.repeated_rows =
                 Some(self.first_header.as_ref().map_or((0, 0), |(_, rows)| (rows.start, rows.end - 1)));
         }
-        crate::layout::figures::place(sheet, &mut self, desk)?;
-        desk.charts.keep(self.id, self.chart_cells);
-        desk.engine.sheet(self.id).tail = self.tail;
-        desk.count_open_sheets(-1);
-        desk.engine.close(self.id)
+        figures::place(sheet, &mut self, &mut objects.charts)?;
+        objects.charts.keep(self.id, self.chart_cells);
+        writer.engine.sheet(self.id).tail = self.tail;
+
+        writer.engine.close(self.id)
     }
 }
 
-pub(in crate::layout) fn check_width(width: Option<Width>) -> Result<()> {
+pub(crate) fn check_width(width: Option<Width>) -> Result<()> {
     match width {
         Some(Width::Characters(characters)) => check_range("a column's width", characters, 0.0..=255.0),
         _ => Ok(()),

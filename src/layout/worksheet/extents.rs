@@ -9,11 +9,11 @@ use crate::model::reference::{Area, Place};
 pub(in crate::layout) struct Extents(BTreeMap<usize, Area>);
 
 impl Extents {
-    pub(in crate::layout) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    pub(in crate::layout) fn add(&mut self, rank: usize, area: Area) {
+    pub(crate) fn add(&mut self, rank: usize, area: Area) {
         if self.0.range(..=rank).next_back().is_some_and(|(_, before)| before.last.row >= area.last.row) {
             return;
         }
@@ -24,12 +24,12 @@ impl Extents {
     }
 
     /// The first row under all the blocks.
-    pub(in crate::layout) fn end(&self) -> u32 {
+    pub(crate) fn end(&self) -> u32 {
         self.0.values().next_back().map_or(0, |area| area.last.row + 1)
     }
 
     /// One empty row under the blocks before `rank`, in the first one's column.
-    pub(in crate::layout) fn under(&self, rank: usize) -> Place {
+    pub(crate) fn under(&self, rank: usize) -> Place {
         let before = self.0.range(..rank).map(|(_, area)| area);
         let column = before.clone().next().map_or(0, |area| area.first.column);
         Place::new(before.clone().next_back().map_or(0, |area| area.last.row + 2), column)

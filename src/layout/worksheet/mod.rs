@@ -1,9 +1,10 @@
-//! One sheet, written from top to bottom. Cells come from a block as it streams, from the loose cells that wait for
-//! their row, and from ranges that fill.
+//! One sheet, written from top to bottom. Cells come from a block as it streams, from pending cells (those given
+//! ahead of their row), and from ranges that fill.
 
 mod claims;
 mod design;
 mod extents;
+mod figures;
 mod put;
 mod ranges;
 
@@ -14,15 +15,15 @@ use self::claims::Claims;
 pub(super) use self::design::check_width;
 use self::extents::Extents;
 use self::ranges::{RangeStyles, StyledRanges};
-use super::Desk;
 use super::cell::CheckedCell;
 use super::charts::ChartCells;
-use super::styles::{PLAIN, StyleLayers};
+use super::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::engine::SheetId;
 use crate::engine::rows::{RowFormat, SheetRows};
 use crate::engine::sheet::SheetTail;
 use crate::error::Result;
 use crate::formula;
+use crate::layout::state::CellWriter;
 use crate::model::limits::COLUMNS;
 use crate::model::reference::{Area, Place, cell_name};
 use crate::model::style::StyleId;
@@ -45,14 +46,14 @@ pub(super) struct Worksheet {
     /// The first row that is neither written nor reserved.
     pub next_row: u32,
     /// Whether the sheet's XML may grow by another row.
-    pub has_room: bool,
+    pub takes_more_rows: bool,
     /// The first column to the right of all that was placed.
     pub free_column: u16,
     /// Where a block is spread over sheets, the name that its table was given and the one that it has here.
     pub renamed_table: Option<(String, String)>,
-    loose: BTreeMap<Place, CheckedCell<'static>>,
-    /// The first row from `next_row` on that has a loose cell.
-    next_loose_row: u32,
+    pending: BTreeMap<Place, CheckedCell<'static>>,
+    /// The first row from `next_row` on that has a pending cell.
+    next_pending_row: u32,
     ranges: StyledRanges,
     /// What ranges of whole columns have added up to.
     column_styles: Vec<StyleId>,
@@ -66,11 +67,12 @@ pub(super) struct Worksheet {
 struct OpenRow {
     index: u32,
     range_styles: RangeStyles,
-    loose: VecDeque<(u16, CheckedCell<'static>)>,
+    pending: VecDeque<(u16, CheckedCell<'static>)>,
     /// The first column that is not written, as far as the worksheet knows.
     next_column: u16,
-    /// The first column in which the worksheet has a say; `COLUMNS` for none.
-    next_event: u16,
+    /// The first column whose cell must go through `put`, because of a pending cell, a fill, a merge, an array formula
+    /// or a chart; `COLUMNS` for none.
+    plain_until: u16,
     /// Whether a chart wants some of its values.
     is_watched: bool,
     /// The array formulas that reach down to it.
@@ -95,30 +97,30 @@ impl Worksheet {
     }
 
     /// Keeps a cell until its row is written. One that is there already wins, in this one's column style.
-    pub(super) fn hold(&mut self, place: Place, cell: CheckedCell<'_>) -> &mut CheckedCell<'static> {
+    pub(super) fn add_pending(&mut self, place: Place, cell: CheckedCell<'_>) -> &mut CheckedCell<'static> {
         if place.row >= self.next_row {
-            self.next_loose_row = self.next_loose_row.min(place.row);
+            self.next_pending_row = self.next_pending_row.min(place.row);
         }
         self.free_column = self.free_column.max(place.column + 1);
-        self.loose.entry(place).and_modify(|winner| winner.stand_in_for(&cell)).or_insert_with(|| cell.into_owned())
+        self.pending.entry(place).and_modify(|winner| winner.overlay(&cell)).or_insert_with(|| cell.into_owned())
     }
 
     /// Writes the rows above `row`, and starts that one.
     #[inline]
-    pub(super) fn begin_row(&mut self, row: u32, desk: &mut Desk) -> Result<()> {
+    pub(super) fn begin_row(&mut self, row: u32, writer: &mut CellWriter) -> Result<()> {
         if self.next_row < row {
-            self.advance_to(row, desk)?;
+            self.advance_to(row, writer)?;
         }
-        self.sweep(row, desk);
+        self.update_range_styles(row, &mut writer.styles);
         self.next_row = row + 1;
-        self.open(row, row == self.next_loose_row);
+        self.open(row, row == self.next_pending_row);
         Ok(())
     }
 
     /// A block may push its cells straight to `rows` in the columns before this one.
     #[inline(always)]
-    pub(super) fn clear_until(&self) -> u16 {
-        self.row.next_event
+    pub(super) fn plain_until(&self) -> u16 {
+        self.row.plain_until
     }
 
     #[inline(always)]
@@ -126,166 +128,171 @@ impl Worksheet {
         self.row.range_styles.style(column)
     }
 
-    /// Writes what stands left of `column`, and gives the cell that belongs in it: `cell`, unless a loose one wins.
-    pub(super) fn reach<'a>(&mut self, column: u16, cell: CheckedCell<'a>, desk: &mut Desk) -> Result<CheckedCell<'a>> {
-        self.catch_up(column, desk)?;
-        let Some(mut winner) = self.take_loose(column) else { return Ok(cell) };
-        winner.stand_in_for(&cell);
+    /// Writes the cells left of `column`, and gives the cell that belongs in it: `cell`, unless a pending one wins.
+    pub(super) fn advance_to_column<'a>(
+        &mut self,
+        column: u16,
+        cell: CheckedCell<'a>,
+        writer: &mut CellWriter,
+    ) -> Result<CheckedCell<'a>> {
+        self.write_own_cells(column, writer)?;
+        let Some(mut winner) = self.take_pending(column) else { return Ok(cell) };
+        winner.overlay(&cell);
         Ok(winner)
     }
 
     #[inline]
-    pub(super) fn end_row(&mut self, desk: &mut Desk) -> Result<()> {
-        if self.row.next_event < COLUMNS {
-            self.catch_up(COLUMNS, desk)?;
+    pub(super) fn end_row(&mut self, writer: &mut CellWriter) -> Result<()> {
+        if self.row.plain_until < COLUMNS {
+            self.write_own_cells(COLUMNS, writer)?;
         }
-        let format = self.row_format(desk)?;
+        let format = self.row_format(&mut writer.styles)?;
         self.rows.end_rows(self.row.index..self.row.index + 1, format);
-        if self.rows.weight() >= desk.chunk_weight { self.submit(desk) } else { Ok(()) }
+        if self.rows.weight() >= writer.engine.chunk_weight { self.submit(writer) } else { Ok(()) }
     }
 
     #[inline]
-    fn row_format(&self, desk: &mut Desk) -> Result<RowFormat> {
-        let RangeStyles { look, row_style, .. } = self.row.range_styles;
+    fn row_format(&self, styles: &mut StyleRegistry) -> Result<RowFormat> {
+        let RangeStyles { row_format, row_style, .. } = self.row.range_styles;
         Ok(match row_style {
-            PLAIN => look,
-            style => RowFormat { xf: desk.styles.xf(style, &mut desk.engine.styles)?, ..look },
+            PLAIN => row_format,
+            style => RowFormat { xf: styles.xf(style)?, ..row_format },
         })
     }
 
-    /// Writes the rows above `rows`, and says whether the sheet has the same styles and no cells of its own in them all.
-    pub(super) fn has_only_data(&mut self, rows: Range<u32>, desk: &mut Desk) -> Result<bool> {
-        self.advance_to(rows.start, desk)?;
-        self.sweep(rows.start, desk);
+    /// Writes the rows above `rows`, and says whether those have the same range styles and no cells of the sheet.
+    pub(super) fn has_only_data(&mut self, rows: Range<u32>, writer: &mut CellWriter) -> Result<bool> {
+        self.advance_to(rows.start, writer)?;
+        self.update_range_styles(rows.start, &mut writer.styles);
         self.open(rows.start, false);
         // A streamed sheet's widths are fitted to its first chunk, which must therefore be a full one.
-        let awaits_widths = desk.engine.options.stream && desk.engine.sheet(self.id).head().is_some();
-        Ok(self.row.next_event == COLUMNS
-            && self.next_loose_row.min(self.ranges.valid_until()) >= rows.end
+        let awaits_widths = writer.engine.options.stream && writer.engine.sheet(self.id).head().is_some();
+        Ok(self.row.plain_until == COLUMNS
+            && self.next_pending_row.min(self.ranges.valid_until()) >= rows.end
             && !self.chart_cells.covers_any(rows)
             && !awaits_widths)
     }
 
     /// Among the rows that [`has_only_data`](Self::has_only_data), ends those above `row` and opens that one.
-    pub(super) fn skip_to(&mut self, row: u32, desk: &mut Desk) -> Result<()> {
-        let format = self.row_format(desk)?;
+    pub(super) fn skip_to(&mut self, row: u32, styles: &mut StyleRegistry) -> Result<()> {
+        let format = self.row_format(styles)?;
         self.rows.end_rows(self.next_row..row, format);
         (self.row.index, self.next_row) = (row, row);
         Ok(())
     }
 
     /// Writes the rows above `rows`, and leaves those to [`fill_in`](Self::fill_in).
-    pub(super) fn reserve(&mut self, rows: Range<u32>, desk: &mut Desk) -> Result<Reserved> {
-        self.advance_to(rows.start, desk)?;
-        self.submit(desk)?;
-        let waiting = self.loose.range(Place::new(rows.start, 0)..Place::new(rows.end, 0));
+    pub(super) fn reserve(&mut self, rows: Range<u32>, writer: &mut CellWriter) -> Result<Reserved> {
+        self.advance_to(rows.start, writer)?;
+        self.submit(writer)?;
+        let waiting = self.pending.range(Place::new(rows.start, 0)..Place::new(rows.end, 0));
         self.row.arrays.extend(waiting.filter_map(|(_, cell)| cell.formula()?.array));
         self.next_row = rows.end;
-        self.find_next_loose_row();
+        self.find_next_pending_row();
         let styles = rows.map(|row| {
-            self.sweep(row, desk);
+            self.update_range_styles(row, &mut writer.styles);
             (row, self.row.range_styles.clone())
         });
         Ok(Reserved(styles.collect()))
     }
 
-    pub(super) fn fill_in(&mut self, Reserved(rows): Reserved, desk: &mut Desk) -> Result<()> {
+    pub(super) fn fill_in(&mut self, Reserved(rows): Reserved, writer: &mut CellWriter) -> Result<()> {
         if rows.is_empty() {
             return Ok(());
         }
-        self.submit(desk)?;
+        self.submit(writer)?;
         let current = std::mem::take(&mut self.row.range_styles);
         for (row, range_styles) in rows {
             self.row.range_styles = range_styles;
             self.open(row, true);
-            self.end_row(desk)?;
+            self.end_row(writer)?;
         }
         self.row.range_styles = current;
-        self.submit(desk)
+        self.submit(writer)
     }
 
-    pub(super) fn submit(&mut self, desk: &mut Desk) -> Result<()> {
-        self.has_room &= desk.engine.submit(self.id, &mut self.rows)?;
+    pub(super) fn submit(&mut self, writer: &mut CellWriter) -> Result<()> {
+        self.takes_more_rows &= writer.engine.submit(self.id, &mut self.rows, &mut writer.styles.tables)?;
         Ok(())
     }
 
-    /// Writes the rows above `end` that have loose cells or a look of their own.
-    fn advance_to(&mut self, end: u32, desk: &mut Desk) -> Result<()> {
+    /// Writes the rows above `end` that have pending cells, fills or a row format.
+    fn advance_to(&mut self, end: u32, writer: &mut CellWriter) -> Result<()> {
         while self.next_row < end {
-            self.sweep(self.next_row, desk);
-            if self.row.range_styles.is_visible() || self.next_row == self.next_loose_row {
-                self.begin_row(self.next_row, desk)?;
-                self.end_row(desk)?;
+            self.update_range_styles(self.next_row, &mut writer.styles);
+            if self.row.range_styles.is_visible() || self.next_row == self.next_pending_row {
+                self.begin_row(self.next_row, writer)?;
+                self.end_row(writer)?;
             } else {
-                self.next_row = self.next_loose_row.min(self.ranges.valid_until()).min(end);
+                self.next_row = self.next_pending_row.min(self.ranges.valid_until()).min(end);
             }
         }
         Ok(())
     }
 
     #[inline]
-    fn sweep(&mut self, row: u32, desk: &mut Desk) {
-        if let Some(range_styles) = self.ranges.move_to(row, &mut desk.styles) {
+    fn update_range_styles(&mut self, row: u32, styles: &mut StyleRegistry) {
+        if let Some(range_styles) = self.ranges.move_to(row, styles) {
             self.row.range_styles = range_styles;
         }
     }
 
     #[inline]
-    fn open(&mut self, row: u32, has_loose_cells: bool) {
-        if has_loose_cells {
+    fn open(&mut self, row: u32, has_pending_cells: bool) {
+        if has_pending_cells {
             let cells = Place::new(row, 0)..Place::new(row + 1, 0);
             while let Some((place, cell)) =
-                self.first_loose(cells.clone()).and_then(|place| self.loose.remove_entry(&place))
+                self.first_pending(cells.clone()).and_then(|place| self.pending.remove_entry(&place))
             {
-                self.row.loose.push_back((place.column, cell));
+                self.row.pending.push_back((place.column, cell));
             }
-            self.find_next_loose_row();
+            self.find_next_pending_row();
         }
         self.row.arrays.retain(|array| array.last.row >= row);
         (self.row.index, self.row.next_column, self.row.is_watched) = (row, 0, self.chart_cells.covers(row));
-        self.find_next_event();
+        self.find_plain_until();
     }
 
-    fn first_loose(&self, places: impl std::ops::RangeBounds<Place>) -> Option<Place> {
-        self.loose.range(places).next().map(|(place, _)| *place)
+    fn first_pending(&self, places: impl std::ops::RangeBounds<Place>) -> Option<Place> {
+        self.pending.range(places).next().map(|(place, _)| *place)
     }
 
-    fn find_next_loose_row(&mut self) {
-        self.next_loose_row = self.first_loose(Place::new(self.next_row, 0)..).map_or(u32::MAX, |place| place.row);
+    fn find_next_pending_row(&mut self) {
+        self.next_pending_row = self.first_pending(Place::new(self.next_row, 0)..).map_or(u32::MAX, |place| place.row);
     }
 
     /// The next column with a cell that the worksheet supplies.
     #[inline]
     fn next_own(&self) -> u16 {
-        let loose = self.row.loose.front().map_or(COLUMNS, |(column, _)| *column);
-        self.row.range_styles.next_fill(self.row.next_column).map_or(loose, |fill| fill.min(loose))
+        let pending = self.row.pending.front().map_or(COLUMNS, |(column, _)| *column);
+        self.row.range_styles.next_fill(self.row.next_column).map_or(pending, |fill| fill.min(pending))
     }
 
     #[inline]
-    fn find_next_event(&mut self) {
+    fn find_plain_until(&mut self) {
         let merged = self.row.range_styles.next_merge(self.row.next_column).map_or(COLUMNS, |merge| merge.first.column);
-        self.row.next_event =
+        self.row.plain_until =
             if self.row.is_watched || !self.row.arrays.is_empty() { 0 } else { self.next_own().min(merged) };
     }
 
-    fn take_loose(&mut self, column: u16) -> Option<CheckedCell<'static>> {
+    fn take_pending(&mut self, column: u16) -> Option<CheckedCell<'static>> {
         self.row
-            .loose
+            .pending
             .front()
             .is_some_and(|(at, _)| *at == column)
-            .then(|| self.row.loose.pop_front())?
+            .then(|| self.row.pending.pop_front())?
             .map(|(_, cell)| cell)
     }
 
     /// Writes the worksheet's own cells left of `end`, where a block's cell or the sheet's edge comes.
-    fn catch_up(&mut self, end: u16, desk: &mut Desk) -> Result<()> {
+    fn write_own_cells(&mut self, end: u16, writer: &mut CellWriter) -> Result<()> {
         while let column = self.next_own()
             && column < end
         {
             let filler = CheckedCell::blank(StyleLayers { base: self.style, ..StyleLayers::default() });
-            let mut cell = self.take_loose(column).unwrap_or(filler);
-            self.settle_room(column, &mut cell, column + 1 == end, desk);
-            self.put(column, cell, desk)?;
+            let mut cell = self.take_pending(column).unwrap_or(filler);
+            self.decide_autofit(column, &mut cell, column + 1 == end, &mut writer.styles);
+            self.put(column, cell, writer)?;
         }
         Ok(())
     }

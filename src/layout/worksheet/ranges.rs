@@ -1,4 +1,4 @@
-//! What `ranges` do to each row, found by one sweep down the sheet.
+//! What `ranges` do to each row, found in one pass down the sheet.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,7 +14,7 @@ pub(super) struct StyledRange {
     pub area: Area,
     pub style: StyleId,
     /// Its cell format is not set.
-    pub look: RowFormat,
+    pub row_format: RowFormat,
     pub is_merge: bool,
 }
 
@@ -32,7 +32,7 @@ pub(super) struct StyledRanges {
 /// The effect of all the ranges on one row.
 #[derive(Debug, Clone, Default)]
 pub(super) struct RangeStyles {
-    pub look: RowFormat,
+    pub row_format: RowFormat,
     /// The style of the row as a whole.
     pub row_style: StyleId,
     by_column: Vec<StyleId>,
@@ -64,7 +64,7 @@ impl RangeStyles {
 
     /// Whether a row is written for this alone.
     pub(super) fn is_visible(&self) -> bool {
-        !self.fills.is_empty() || self.row_style != PLAIN || self.look != RowFormat::default()
+        !self.fills.is_empty() || self.row_style != PLAIN || self.row_format != RowFormat::default()
     }
 }
 
@@ -72,7 +72,7 @@ impl StyledRanges {
     pub(super) fn add(&mut self, range: StyledRange) {
         self.waiting.push(Reverse((range.area.first.row, self.all.len())));
         self.valid_until = self.valid_until.min(range.area.first.row);
-        if range.look.hidden {
+        if range.row_format.hidden {
             self.hidden.add(range.area.first.row, range.area.last.row);
         }
         self.all.push(range);
@@ -89,10 +89,10 @@ impl StyledRanges {
     /// Moves down to `row`, and gives its styles if they may differ from the last row's.
     #[inline]
     pub(super) fn move_to(&mut self, row: u32, styles: &mut StyleRegistry) -> Option<RangeStyles> {
-        (row >= self.valid_until).then(|| self.sweep(row, styles))
+        (row >= self.valid_until).then(|| self.styles_at(row, styles))
     }
 
-    fn sweep(&mut self, row: u32, styles: &mut StyleRegistry) -> RangeStyles {
+    fn styles_at(&mut self, row: u32, styles: &mut StyleRegistry) -> RangeStyles {
         while let Some(&Reverse((_, index))) = self.waiting.peek().filter(|Reverse((first, _))| *first <= row) {
             self.waiting.pop();
             self.active.push(index);
@@ -117,11 +117,11 @@ impl StyledRanges {
 }
 
 impl RangeStyles {
-    fn add(&mut self, &StyledRange { area, style, look, is_merge }: &StyledRange, styles: &mut StyleRegistry) {
+    fn add(&mut self, &StyledRange { area, style, row_format, is_merge }: &StyledRange, styles: &mut StyleRegistry) {
         self.merges.extend(is_merge.then_some(area));
-        self.look.height = look.height.or(self.look.height);
-        self.look.hidden |= look.hidden;
-        self.look.outline = self.look.outline.max(look.outline);
+        self.row_format.height = row_format.height.or(self.row_format.height);
+        self.row_format.hidden |= row_format.hidden;
+        self.row_format.outline = self.row_format.outline.max(row_format.outline);
         if style == PLAIN {
             return;
         }

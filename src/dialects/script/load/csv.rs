@@ -4,7 +4,7 @@ use std::iter;
 use std::ops::RangeInclusive;
 
 use super::LoadSettings;
-use super::rows::{Builder, Oddity, Outlet, Rows};
+use super::rows::{LoadWarning, LoadWriter, LoadedRows, RowsBuilder};
 use crate::batch::{Batch, CellType, ColumnCells};
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::csv::{self, CsvCutter, CsvDialect};
@@ -21,17 +21,17 @@ pub(super) fn read(
     mut has_header: bool,
     settings: &LoadSettings,
     pool: &Pool,
-    outlet: &mut Outlet<'_>,
+    writer: &mut LoadWriter<'_>,
 ) -> Result<()> {
-    let (name, columns) = (stream.name().to_owned(), &outlet.table.columns);
-    let (dialect, position) = dialect(stream, &settings.data, &mut outlet.warnings)?;
+    let (name, columns) = (stream.name().to_owned(), &writer.table.columns);
+    let (dialect, position) = dialect(stream, &settings.data, &mut writer.warnings)?;
     let field = |column| fields.map_or(Some(column), |fields| *fields.get(column)?);
     let taken = columns.iter().enumerate().filter_map(|(at, column)| Some((at as u16, field(at)?, column.is_text())));
     let extra = match fields {
         Some(fields) => fields.iter().skip(columns.len()).flatten().map(|&field| field..=field).collect(),
         None => vec![columns.len()..=usize::MAX],
     };
-    let parser = Parser { dialect, taken: taken.collect(), extra, formulas: settings.formulas };
+    let parser = CsvLoadParser { dialect, taken: taken.collect(), extra, formulas: settings.formulas };
 
     let mut cutter = CsvCutter::new(dialect, position, CHUNK_BYTES);
     let mut cut = || {
@@ -43,7 +43,7 @@ pub(super) fn read(
     pool.map_in_order(
         chunks,
         move |chunk| parser.parse(chunk),
-        |rows| outlet.write(rows.map_err(|e| e.in_file(&name))?),
+        |rows| writer.write(rows.map_err(|e| e.in_file(&name))?),
     )
 }
 
@@ -76,11 +76,11 @@ fn drop_first_record(chunk: &mut Chunk, dialect: CsvDialect) -> Result<bool> {
 
 fn split(text: &str, start: Position, dialect: CsvDialect, added: &mut AddedText) -> Result<Batch> {
     let mut records = Batch::default();
-    csv::split(text, dialect, added, &mut records).map_err(|flaw| start.locate(text, flaw))?;
+    csv::split(text, dialect, added, &mut records).map_err(|error| start.locate(text, error))?;
     Ok(records)
 }
 
-struct Parser {
+struct CsvLoadParser {
     dialect: CsvDialect,
     /// A column, the field that it takes, and whether that stays text.
     taken: Vec<(u16, usize, bool)>,
@@ -89,10 +89,10 @@ struct Parser {
     formulas: bool,
 }
 
-impl Parser {
-    fn parse(&self, chunk: Chunk) -> Result<Rows> {
+impl CsvLoadParser {
+    fn parse(&self, chunk: Chunk) -> Result<LoadedRows> {
         let text = chunk.start.text(chunk.bytes)?;
-        let mut builder = Builder::new(&text, chunk.start, self.formulas);
+        let mut builder = RowsBuilder::new(&text, chunk.start, self.formulas);
         let records = split(&text, chunk.start, self.dialect, &mut builder.added)?;
         let offset = |row: u32| records.rows[row as usize].offset as usize;
         for &(column, field, is_text) in &self.taken {
@@ -104,8 +104,8 @@ impl Parser {
         }
         let is_extra = |field: &usize| self.extra.iter().any(|extra| extra.contains(field));
         let extra = records.columns.iter().enumerate().filter(|(field, _)| is_extra(field)).map(|(_, cells)| cells);
-        extra.filter_map(ColumnCells::first_row).for_each(|row| builder.note(Oddity::ExtraField, offset(row)));
-        let Builder { added, mut rows, .. } = builder;
+        extra.filter_map(ColumnCells::first_row).for_each(|row| builder.note(LoadWarning::ExtraField, offset(row)));
+        let RowsBuilder { added, mut rows, .. } = builder;
         (rows.batch.text, rows.batch.rows) = (added.join(text), records.rows);
         Ok(rows)
     }

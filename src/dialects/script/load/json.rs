@@ -2,7 +2,7 @@
 
 use std::iter;
 
-use super::rows::{Builder, Oddity, Outlet, Rows};
+use super::rows::{LoadWarning, LoadWriter, LoadedRows, RowsBuilder};
 use super::selectors::{SelectedValues, SelectorTree};
 use super::{Load, LoadFormat, LoadSettings, ScriptTable};
 use crate::batch::{CellContent, CellType, RowShape};
@@ -21,17 +21,17 @@ pub(super) fn read(
     load: &Load,
     settings: &LoadSettings,
     pool: &Pool,
-    outlet: &mut Outlet<'_>,
+    writer: &mut LoadWriter<'_>,
 ) -> Result<()> {
     let by_line = matches!(load.format, LoadFormat::JsonLines);
-    let mut cutter = Cutter { by_line, position: Position::START, array: None, has_begun: false };
+    let mut cutter = JsonLoadCutter { by_line, position: Position::START, array: None, has_begun: false };
     let chunks = iter::from_fn(|| cutter.next(stream).map_err(|error| error.in_file(&load.path)).transpose());
-    let parser = Parser::new(load, outlet.table, settings.formulas);
+    let parser = JsonLoadParser::new(load, writer.table, settings.formulas);
     let mut elements_before = 0;
-    let parse = move |(chunk, part)| parser.parse(chunk, part).map_err(|error| error.in_file(&parser.name));
+    let parse = move |(chunk, kind)| parser.parse(chunk, kind).map_err(|error| error.in_file(&parser.name));
     pool.map_in_order(chunks, parse, |parsed| {
-        let Parsed { mut rows, part, index_cells } = parsed?;
-        if part == Part::LaterElements {
+        let ParsedJson { mut rows, kind, index_cells } = parsed?;
+        if kind == ChunkKind::LaterElements {
             const INDEX: CellType = CellType::Number(NumberKind::Plain);
             for (column, cells) in (0..).zip(&mut rows.batch.columns).filter(|_| !index_cells.is_empty()) {
                 cells.convert(INDEX, |entry| {
@@ -47,35 +47,35 @@ pub(super) fn read(
             elements_before = 0;
         }
         elements_before += rows.batch.rows.len();
-        outlet.write(rows)
+        writer.write(rows)
     })
 }
 
 /// What a chunk holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Part {
+enum ChunkKind {
     OneValue,
     Lines,
     FirstElements,
     LaterElements,
 }
 
-struct Cutter {
+struct JsonLoadCutter {
     by_line: bool,
     /// Where the stream stands, outside an array.
     position: Position,
     /// The array that is being cut, and what its next chunk is.
-    array: Option<(ArrayCutter, Part)>,
+    array: Option<(ArrayCutter, ChunkKind)>,
     has_begun: bool,
 }
 
-impl Cutter {
-    fn next(&mut self, stream: &mut Stream<'_>) -> Result<Option<(Chunk, Part)>> {
+impl JsonLoadCutter {
+    fn next(&mut self, stream: &mut Stream<'_>) -> Result<Option<(Chunk, ChunkKind)>> {
         loop {
-            if let Some((mut array, part)) = self.array.take() {
+            if let Some((mut array, kind)) = self.array.take() {
                 if let Some(chunk) = array.next(stream, Vec::new())? {
-                    self.array = Some((array, Part::LaterElements));
-                    return Ok(Some((chunk, part)));
+                    self.array = Some((array, ChunkKind::LaterElements));
+                    return Ok(Some((chunk, kind)));
                 }
                 self.position = array.position();
             }
@@ -85,14 +85,14 @@ impl Cutter {
                 (None, ..) => return Ok(None),
                 (Some(_), false, true) => return Err(self.position.mark(second_value())),
                 (Some(b'['), ..) if !self.by_line || is_long_line(stream)? => {
-                    self.array = Some((enter_array(stream, self.position), Part::FirstElements));
+                    self.array = Some((enter_array(stream, self.position), ChunkKind::FirstElements));
                 }
                 (Some(_), ..) => break,
             }
         }
         let chunk = SequenceCutter::new(self.position).next(stream, Vec::new())?;
         self.position = self.position.after(chunk.as_ref().map_or(&[], |chunk| &chunk.bytes));
-        Ok(chunk.map(|chunk| (chunk, if self.by_line { Part::Lines } else { Part::OneValue })))
+        Ok(chunk.map(|chunk| (chunk, if self.by_line { ChunkKind::Lines } else { ChunkKind::OneValue })))
     }
 }
 
@@ -105,7 +105,7 @@ fn second_value() -> Error {
     Error::syntax("more follows the file's JSON value; for a value on each line, use `linebyline` or -l")
 }
 
-struct Parser {
+struct JsonLoadParser {
     tree: SelectorTree,
     /// The columns that have a selector, with its node in the tree.
     columns: Vec<(u16, usize, Fallback)>,
@@ -123,14 +123,14 @@ enum Fallback {
     FileIndex,
 }
 
-struct Parsed {
-    rows: Rows,
-    part: Part,
+struct ParsedJson {
+    rows: LoadedRows,
+    kind: ChunkKind,
     /// The row and the column of the cells that hold a `file_index`, which counts from the chunk's start.
     index_cells: Vec<(u32, u16)>,
 }
 
-impl Parser {
+impl JsonLoadParser {
     fn new(load: &Load, table: &ScriptTable, formulas: bool) -> Self {
         let mut tree = SelectorTree::new();
         let selectors =
@@ -140,16 +140,16 @@ impl Parser {
         Self { tree, columns, name: load.path.clone(), caption, formulas }
     }
 
-    fn parse(&self, chunk: Chunk, part: Part) -> Result<Parsed> {
+    fn parse(&self, chunk: Chunk, kind: ChunkKind) -> Result<ParsedJson> {
         let text = chunk.start.text(chunk.bytes)?;
-        let mut builder = Builder::new(&text, chunk.start, self.formulas);
+        let mut builder = RowsBuilder::new(&text, chunk.start, self.formulas);
         let [name, caption] = [&self.name, &self.caption].map(|text| Value::Text(builder.added.add(text)));
         let (cursor, found) = (Cursor::new(&text), self.tree.found());
-        let mut records = Records { parser: self, cursor, builder, found, name, caption, index_cells: Vec::new() };
-        records.read(part).map_err(|flaw| chunk.start.locate(&text, flaw))?;
-        let Records { builder: Builder { added, mut rows, .. }, index_cells, .. } = records;
+        let mut records = JsonRecords { parser: self, cursor, builder, found, name, caption, index_cells: Vec::new() };
+        records.read(kind).map_err(|error| chunk.start.locate(&text, error))?;
+        let JsonRecords { builder: RowsBuilder { added, mut rows, .. }, index_cells, .. } = records;
         rows.batch.text = added.join(text);
-        Ok(Parsed { rows, part, index_cells })
+        Ok(ParsedJson { rows, kind, index_cells })
     }
 }
 
@@ -165,19 +165,19 @@ impl Fallback {
 }
 
 /// The records of one chunk, while they are read.
-struct Records<'a> {
-    parser: &'a Parser,
+struct JsonRecords<'a> {
+    parser: &'a JsonLoadParser,
     cursor: Cursor<'a>,
-    builder: Builder<'a>,
+    builder: RowsBuilder<'a>,
     found: SelectedValues,
     name: Value,
     caption: Value,
     index_cells: Vec<(u32, u16)>,
 }
 
-impl Records<'_> {
-    fn read(&mut self, part: Part) -> Result<(), ParseError> {
-        if let Part::FirstElements | Part::LaterElements = part {
+impl JsonRecords<'_> {
+    fn read(&mut self, kind: ChunkKind) -> Result<(), ParseError> {
+        if let ChunkKind::FirstElements | ChunkKind::LaterElements = kind {
             return self.elements(Items::of_chunk());
         }
         while let Some(first) = self.cursor.peek() {
@@ -186,7 +186,7 @@ impl Records<'_> {
             } else {
                 self.record(0)?;
             }
-            if part == Part::OneValue && self.cursor.peek().is_some() {
+            if kind == ChunkKind::OneValue && self.cursor.peek().is_some() {
                 return Err(ParseError::new(self.cursor.offset(), second_value()));
             }
         }
@@ -206,13 +206,13 @@ impl Records<'_> {
         let (start, builder) = (self.cursor.offset(), &mut self.builder);
         self.parser.tree.read(&mut self.cursor, &mut builder.added, &mut self.found)?;
         if let Some(offset) = self.found.repeated_key.take() {
-            builder.note(Oddity::RepeatedKey, offset);
+            builder.note(LoadWarning::RepeatedKey, offset);
         }
         let row = builder.rows.batch.rows.len() as u32;
         for &(column, node, fallback) in &self.parser.columns {
             match (self.found.get(node), fallback) {
                 (Some((value, offset)), _) => builder.push(row, column, value, offset),
-                (None, Fallback::Nothing) => builder.note(Oddity::Missing { column }, start),
+                (None, Fallback::Nothing) => builder.note(LoadWarning::Missing { column }, start),
                 (None, Fallback::FileName) => builder.push(row, column, Numeral::Exact(self.name), start),
                 (None, Fallback::FileCaption) => builder.push(row, column, Numeral::Exact(self.caption), start),
                 (None, Fallback::FileIndex) => {

@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 
 use foldhash::HashSet;
 
-use self::rows::{Outlet, Write};
+use self::rows::{LoadWriter, WriteBatch};
 use super::table::ScriptTable;
 use crate::batch::Batch;
 use crate::error::{Error, Result};
@@ -58,12 +58,12 @@ pub(super) struct Loader<'a> {
     settings: &'a LoadSettings,
     pool: Pool,
     /// The warnings already given that are not about one file, so that none is repeated.
-    told: HashSet<String>,
+    given: HashSet<String>,
 }
 
 impl<'a> Loader<'a> {
     pub(super) fn new(settings: &'a LoadSettings, pool: Pool) -> Self {
-        Self { settings, pool, told: HashSet::default() }
+        Self { settings, pool, given: HashSet::default() }
     }
 
     /// `keep` makes sure that the load can be opened again, with the same content.
@@ -90,18 +90,18 @@ impl<'a> Loader<'a> {
         load: &Load,
         file: File,
         table: &ScriptTable,
-        write: Write<'_>,
+        write: WriteBatch<'_>,
     ) -> Result<Vec<Error>> {
-        let Self { settings, pool, told } = self;
+        let Self { settings, pool, given } = self;
         let mut stream = Stream::new(&load.path, file, settings.data.encoding.as_deref())?;
-        let mut outlet = Outlet::new(&load.path, table, write, told);
+        let mut writer = LoadWriter::new(&load.path, table, write, given);
         match &load.format {
             LoadFormat::Csv { fields, has_header } => {
-                csv::read(&mut stream, fields.as_deref(), *has_header, settings, pool, &mut outlet)?;
+                csv::read(&mut stream, fields.as_deref(), *has_header, settings, pool, &mut writer)?;
             }
-            LoadFormat::Json | LoadFormat::JsonLines => json::read(&mut stream, load, settings, pool, &mut outlet)?,
+            LoadFormat::Json | LoadFormat::JsonLines => json::read(&mut stream, load, settings, pool, &mut writer)?,
         }
-        Ok(stream.take_warnings().into_iter().chain(outlet.warnings).collect())
+        Ok(stream.take_warnings().into_iter().chain(writer.warnings).collect())
     }
 
     /// The number of records in `file`.

@@ -11,24 +11,24 @@ use crate::model::kind::NumberKind;
 use crate::model::value::{Numeral, Span, Value};
 
 /// The rows of one chunk, while they are parsed.
-pub(super) struct Builder<'a> {
+pub(super) struct RowsBuilder<'a> {
     pub text: &'a str,
     pub added: AddedText,
-    pub rows: Rows,
+    pub rows: LoadedRows,
     formulas: bool,
 }
 
 /// The rows of one chunk.
-pub(super) struct Rows {
+pub(super) struct LoadedRows {
     pub batch: Batch,
     start: Position,
-    /// Where in the text each [`Oddity`] first came, by its index.
-    oddities: Vec<Option<(usize, Oddity)>>,
+    /// Where in the text each [`LoadWarning`] first came, by its index.
+    warnings: Vec<Option<(usize, LoadWarning)>>,
 }
 
-/// What earns one warning, however often it comes.
+/// What is warned of once, however often it happens.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Oddity {
+pub(super) enum LoadWarning {
     LooksLikeFormula,
     Rounded,
     RepeatedKey,
@@ -36,7 +36,7 @@ pub(super) enum Oddity {
     Missing { column: u16 },
 }
 
-impl Oddity {
+impl LoadWarning {
     fn index(self) -> usize {
         match self {
             Self::LooksLikeFormula => 0,
@@ -67,10 +67,10 @@ impl Oddity {
     }
 }
 
-impl<'a> Builder<'a> {
+impl<'a> RowsBuilder<'a> {
     /// For a chunk's `text`, which starts at `start`.
     pub(super) fn new(text: &'a str, start: Position, formulas: bool) -> Self {
-        let rows = Rows { batch: Batch::default(), start, oddities: Vec::new() };
+        let rows = LoadedRows { batch: Batch::default(), start, warnings: Vec::new() };
         Self { text, added: AddedText::behind(text), rows, formulas }
     }
 
@@ -79,7 +79,7 @@ impl<'a> Builder<'a> {
     pub(super) fn push(&mut self, row: u32, column: u16, numeral: Numeral, offset: usize) {
         let (Numeral::Exact(value) | Numeral::Rounded(value)) = numeral;
         if let Numeral::Rounded(_) = numeral {
-            self.note(Oddity::Rounded, offset);
+            self.note(LoadWarning::Rounded, offset);
         }
         let (value, extras) = match value {
             Value::Blank => return,
@@ -95,49 +95,54 @@ impl<'a> Builder<'a> {
 
     fn formula(&mut self, span: Span, offset: usize) -> (Value, Option<Box<Extras>>) {
         if !self.formulas {
-            self.note(Oddity::LooksLikeFormula, offset);
+            self.note(LoadWarning::LooksLikeFormula, offset);
             return (Value::Text(span), None);
         }
         let formula = Some(self.added.get(self.text, span).to_owned());
         (Value::Blank, Some(Box::new(Extras { formula, ..Extras::default() })))
     }
 
-    pub(super) fn note(&mut self, oddity: Oddity, offset: usize) {
-        let (oddities, index) = (&mut self.rows.oddities, oddity.index());
-        oddities.resize(oddities.len().max(index + 1), None);
-        let (first, _) = oddities[index].get_or_insert((offset, oddity));
+    pub(super) fn note(&mut self, kind: LoadWarning, offset: usize) {
+        let (warnings, index) = (&mut self.rows.warnings, kind.index());
+        warnings.resize(warnings.len().max(index + 1), None);
+        let (first, _) = warnings[index].get_or_insert((offset, kind));
         *first = offset.min(*first);
     }
 }
 
 /// Takes the batches of a load, in order.
-pub(super) type Write<'a> = &'a mut dyn FnMut(&mut Batch) -> Result<(), RowError>;
+pub(super) type WriteBatch<'a> = &'a mut dyn FnMut(&mut Batch) -> Result<(), RowError>;
 
-/// The ordered end of a load.
-pub(super) struct Outlet<'a> {
+/// Writes a load's chunks in order, and collects their warnings.
+pub(super) struct LoadWriter<'a> {
     pub table: &'a ScriptTable,
     pub warnings: Vec<Error>,
     file: &'a str,
-    write: Write<'a>,
-    seen: HashSet<Oddity>,
-    told: &'a mut HashSet<String>,
+    write: WriteBatch<'a>,
+    seen: HashSet<LoadWarning>,
+    given: &'a mut HashSet<String>,
 }
 
-impl<'a> Outlet<'a> {
-    pub(super) fn new(file: &'a str, table: &'a ScriptTable, write: Write<'a>, told: &'a mut HashSet<String>) -> Self {
-        Self { table, warnings: Vec::new(), file, write, seen: HashSet::default(), told }
+impl<'a> LoadWriter<'a> {
+    pub(super) fn new(
+        file: &'a str,
+        table: &'a ScriptTable,
+        write: WriteBatch<'a>,
+        given: &'a mut HashSet<String>,
+    ) -> Self {
+        Self { table, warnings: Vec::new(), file, write, seen: HashSet::default(), given }
     }
 
-    pub(super) fn write(&mut self, Rows { mut batch, start, oddities }: Rows) -> Result<()> {
+    pub(super) fn write(&mut self, LoadedRows { mut batch, start, warnings }: LoadedRows) -> Result<()> {
         let locate = |offset: usize, error, batch: &Batch| {
             start.after(&batch.text.as_bytes()[..offset]).mark(error).in_file(self.file)
         };
-        let mut news: Vec<_> = oddities.into_iter().flatten().filter(|&(_, oddity)| self.seen.insert(oddity)).collect();
-        news.sort_by_key(|&(offset, _)| offset);
-        for (offset, oddity) in news {
-            let warning = oddity.warning(self.table);
-            let is_for_all_files = matches!(oddity, Oddity::LooksLikeFormula | Oddity::Missing { .. });
-            if !is_for_all_files || self.told.insert(warning.message().to_owned()) {
+        let mut unseen: Vec<_> = warnings.into_iter().flatten().filter(|&(_, kind)| self.seen.insert(kind)).collect();
+        unseen.sort_by_key(|&(offset, _)| offset);
+        for (offset, kind) in unseen {
+            let warning = kind.warning(self.table);
+            let is_for_all_files = matches!(kind, LoadWarning::LooksLikeFormula | LoadWarning::Missing { .. });
+            if !is_for_all_files || self.given.insert(warning.message().to_owned()) {
                 self.warnings.push(locate(offset, warning, &batch));
             }
         }

@@ -1,10 +1,10 @@
 //! Finds a place for a sheet's charts and pictures.
 
-use super::Desk;
-use super::worksheet::Worksheet;
+use super::Worksheet;
 use crate::engine::drawing::{Picture, chart};
 use crate::engine::sheet::FloatingObject;
 use crate::error::{Result, Within, path};
+use crate::layout::charts::Charts;
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::Place;
 use crate::model::sheet::Sheet;
@@ -13,7 +13,7 @@ use crate::model::sheet::Sheet;
 const CELL: (u32, u32) = (64, 20);
 
 /// Figures without an `at` go right of the data, one under the other.
-pub(super) fn place(sheet: &Sheet, worksheet: &mut Worksheet, desk: &mut Desk) -> Result<()> {
+pub(super) fn place(sheet: &Sheet, worksheet: &mut Worksheet, charts: &mut Charts) -> Result<()> {
     let parsed = |at: &Option<String>| at.as_deref().map(str::parse::<Place>).transpose().within("at");
     let mut figures = Vec::new();
     for (index, chart) in sheet.charts.iter().enumerate() {
@@ -23,7 +23,7 @@ pub(super) fn place(sheet: &Sheet, worksheet: &mut Worksheet, desk: &mut Desk) -
             chart::size(chart),
             FloatingObject::Chart(chart.clone().into(), Vec::new()),
         ));
-        desk.charts.expect(worksheet.id, index, path(&worksheet.origin, &key));
+        charts.expect(worksheet.id, index, path(&worksheet.origin, &key));
     }
     for (index, image) in sheet.images.iter().enumerate() {
         let checked = Picture::new(image)
