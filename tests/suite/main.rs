@@ -4,6 +4,8 @@ pub mod common;
 
 #[cfg(feature = "cli")]
 mod api;
+#[cfg(feature = "cli")]
+mod batches;
 mod checker;
 #[cfg(feature = "cli")]
 mod cli;
