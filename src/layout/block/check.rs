@@ -1,10 +1,13 @@
 //! The work on a batch that depends on its block but on no other batch, so that any thread can do it.
 
+#[cfg(feature = "render")]
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::totals::RunningTotal;
-use crate::batch::{Batch, CellContent, CellType, ColumnCells, Entry, RowShape, Vector};
+#[cfg(feature = "render")]
+use crate::batch::RowShape;
+use crate::batch::{Batch, CellContent, CellType, ColumnCells, Entry, Vector};
 use crate::engine::strings::{Lookup, StringReader};
 use crate::layout::convert::conformed;
 use crate::model::kind::{NumberKind, Type};
@@ -22,6 +25,7 @@ pub(crate) struct ColumnRule {
 }
 
 /// The rules of the columns that a block had at some moment. The layout checks the others itself.
+#[cfg(feature = "render")]
 #[derive(Default)]
 pub(crate) struct BatchChecker {
     pub(super) by_position: Vec<ColumnRule>,
@@ -42,9 +46,9 @@ pub(super) struct ColumnFindings {
     pub text_bytes: usize,
 }
 
+#[cfg(feature = "render")]
 impl BatchChecker {
     /// Checks the fields that `is_final` says will not change any more.
-    #[cfg(feature = "render")]
     pub(crate) fn check(&self, batch: &mut Batch, is_final: impl Fn(usize) -> bool) -> Findings {
         let Some(shape) = batch.shape() else { return Findings::default() };
         let width = batch.width();

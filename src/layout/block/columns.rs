@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::check::{BatchChecker, ColumnRule};
+#[cfg(feature = "render")]
+use super::check::BatchChecker;
+use super::check::ColumnRule;
 use super::totals::is_subtotal;
 use crate::batch::RowShape;
 use crate::engine::rows::RowFormula;
+#[cfg(feature = "render")]
 use crate::engine::strings::StringReader;
 use crate::engine::styles::Xf;
 use crate::error::{Error, Kind, Result, Within, excerpt};
@@ -255,6 +258,7 @@ impl BlockColumns {
         }
     }
 
+    #[cfg(feature = "render")]
     pub(super) fn checker(&self, strings: StringReader) -> BatchChecker {
         let by_key =
             self.by_key.iter().filter(|_| !self.has_shared_keys).map(|(key, &index)| (key.clone(), self.rule(index)));

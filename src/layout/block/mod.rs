@@ -15,7 +15,9 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use self::check::{BatchChecker, ColumnRule, Findings};
+#[cfg(feature = "render")]
+use self::check::BatchChecker;
+use self::check::{ColumnRule, Findings};
 use self::columns::{BlockColumns, Origin, UNUSED};
 use self::plan::BlockPlan;
 use self::section::{BatchCells, FieldError, HeaderRows, Section};
@@ -41,6 +43,7 @@ pub(super) struct BlockWriter {
     /// With `split_by`, the rows that wait for each section.
     waiting: Vec<SectionRows>,
     /// The last one that was asked for, and how many columns there were then.
+    #[cfg(feature = "render")]
     checker: Option<(usize, Arc<BatchChecker>)>,
     /// Memory for the rows that are written cell by cell.
     by_row: ByRow,
@@ -93,6 +96,7 @@ impl BlockWriter {
             base_names,
             by_value: HashMap::default(),
             waiting: Vec::new(),
+            #[cfg(feature = "render")]
             checker: None,
             by_row: ByRow::default(),
             row: Vec::new(),
