@@ -46,7 +46,7 @@ pub(crate) struct Vector {
 
 /// Most columns are one vector. Cells of another type are exceptions, in vectors beside it.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct ColumnCells(Vec<Vector>);
+pub(crate) struct ColumnCells(SmallVec<[Vector; 1]>);
 
 impl CellContent {
     #[inline(always)]
@@ -126,7 +126,6 @@ impl ColumnCells {
     fn entries_mut(&mut self, cell_type: CellType) -> &mut Vec<Entry> {
         let known = self.0.iter().position(|vector| vector.cell_type == cell_type && !vector.entries.is_empty());
         let index = known.or_else(|| self.0.iter().position(|vector| vector.entries.is_empty())).unwrap_or_else(|| {
-            self.0.reserve_exact(1);
             self.0.push(Vector { cell_type, entries: Vec::new() });
             self.0.len() - 1
         });

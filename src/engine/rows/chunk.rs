@@ -115,9 +115,8 @@ fn coded<'a>(segments: &mut Segments, text: &[u8], buffer: &mut XmlBuffer, block
     });
     let codes = sample(segments, text).fit();
     let Segments { list, rows, tracks, markups } = segments;
-    let mut writer = SymbolWriter::new(list, tracks, *markups, text);
     let written =
-        rows.iter().fold(codes.start_block(length, blocks), |coder, row| writer.row(row, coder)).finish().len();
+        SymbolWriter::new(list, tracks, *markups, text).rows(rows, codes.start_block(length, blocks)).finish().len();
     Deflated::padded(blocks[..written].into(), Checksum { length: length as u64, crc: crc.finalize() })
 }
 

@@ -69,6 +69,8 @@ impl SegmentBuilder {
         measures: &[WidthMeasure],
         compact: bool,
     ) -> Measurements {
+        // Another core may have the text, and a wide row's columns would fetch it a line at a time.
+        std::hint::black_box(text.bytes.iter().step_by(64).fold(0, |bits, byte| bits | byte));
         let single_base = text.bytes.len() as u32;
         text.bytes.extend_from_slice(rows.single.text.as_bytes());
         text.bytes.extend([0; PADDING]);

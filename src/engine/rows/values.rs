@@ -13,6 +13,8 @@ use crate::model::value::{NumberPrinter, PackedF64, Span, Value};
 
 /// Text longer than this repeats itself in ways that only a search finds.
 const PROSE: usize = 48;
+/// Of longer text, only the start is measured.
+const SIMPLE: usize = 128;
 const EIGHT_DIGITS: u32 = 100_000_000;
 
 /// The text of a chunk's cells. Numerals and plain text are used where they lie, and the rest is added at the end.
@@ -95,7 +97,8 @@ impl ValueText {
                 let span = Span { start: base + start, len };
                 let bytes = &self.bytes[span.range()];
                 let form = if xml::has_outer_space(bytes) { CellForm::Spaced } else { CellForm::Inline };
-                let simple = Some(bytes).filter(|bytes| bytes.len() <= PROSE).and_then(width::of_simple_text);
+                let simple = Some(bytes).filter(|bytes| bytes.len() <= SIMPLE).and_then(width::of_simple_text);
+                self.prose += if bytes.len() > PROSE { bytes.len() } else { 0 };
                 let (value, width) = match simple {
                     Some(width) => (self.at(span), width),
                     None => self.any_text(span),
@@ -136,7 +139,6 @@ impl ValueText {
     fn any_text(&mut self, span: Span) -> (XmlValue, u32) {
         let text = str::from_utf8(&self.bytes[span.range()]).unwrap_or_default();
         let width = width::of_text(text).into();
-        self.prose += if text.len() > PROSE { text.len() } else { 0 };
         match xml::escape(text, Escaping::Excel) {
             Cow::Borrowed(_) => (self.at(span), width),
             Cow::Owned(escaped) => (self.add(escaped.as_bytes()), width),

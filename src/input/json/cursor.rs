@@ -37,7 +37,32 @@ pub(crate) struct Key<'a> {
     pub offset: usize,
 }
 
+/// All that stands between a member's value and the one before, such as `, "name": `, for one comparison to read.
+#[derive(Default)]
+pub(super) struct Separator {
+    bytes: [u8; 32],
+    /// 0 if it is not known, or too long.
+    len: u32,
+}
+
+impl Separator {
+    pub(super) fn new(text: &str) -> Self {
+        let mut separator = Self::default();
+        if let Some(room) = separator.bytes.get_mut(..text.len()) {
+            room.copy_from_slice(text.as_bytes());
+            separator.len = text.len() as u32;
+        }
+        separator
+    }
+}
+
 impl Items {
+    /// Says that an element was reached without [`Cursor::next_element`].
+    #[inline(always)]
+    pub(super) fn begin(&mut self) {
+        self.has_begun = true;
+    }
+
     /// For the text of a chunk from an `ArrayCutter`: elements and commas, without brackets.
     pub(crate) fn of_chunk() -> Self {
         Self { close: None, has_begun: false }
@@ -89,16 +114,13 @@ impl<'a> Cursor<'a> {
         is_next
     }
 
-    /// The same for text that is not known in advance. `padded` has its `len` bytes, and zeros up to a multiple of 8.
+    /// Steps over what stood between two values before, if it comes next.
     #[inline(always)]
-    pub(super) fn eat_padded(&mut self, padded: &[u64], len: usize) -> bool {
-        let Some(next) = self.text.as_bytes().get(self.at..self.at + 8 * padded.len()) else { return false };
-        let mut differences = 0;
-        for (index, (word, &expected)) in next.as_chunks().0.iter().zip(padded).enumerate() {
-            differences |= (u64::from_le_bytes(*word) ^ expected) << (8 * (8 * index + 8).saturating_sub(len));
-        }
-        self.at += if differences == 0 { len } else { 0 };
-        differences == 0
+    pub(super) fn eat_separator(&mut self, separator: &Separator) -> bool {
+        let same = ByteVector::<2>::load(self.text.as_bytes(), self.at).same_as(separator.bytes).trailing_ones();
+        let is_next = separator.len.wrapping_sub(1) < same;
+        self.at += if is_next { separator.len as usize } else { 0 };
+        is_next
     }
 
     /// Checks that nothing but white space is left.
@@ -218,13 +240,18 @@ impl<'a> Cursor<'a> {
     /// Each kind has a push of its own, which then has nothing to decide.
     #[inline(always)]
     pub(crate) fn push_plain(&mut self, field: u16, batch: &mut Batch) -> bool {
-        match self.text.as_bytes().get(self.at) {
-            Some(b'"') => self.plain_string().map(|span| batch.push(field, Value::Text(span))).is_some(),
-            Some(b'-' | b'0'..=b'9') => {
-                self.plain_number().map(|span| batch.push(field, Value::Digits(span))).is_some()
-            }
-            _ => self.boolean().map(|truth| batch.push(field, Value::Bool(truth))).is_some(),
+        let first = self.text.as_bytes().get(self.at);
+        if first == Some(&b'"') {
+            let Some(span) = self.plain_string() else { return false };
+            batch.push(field, Value::Text(span));
+        } else if let Some(b'-' | b'0'..=b'9') = first {
+            let Some(span) = self.plain_number() else { return false };
+            batch.push(field, Value::Digits(span));
+        } else {
+            let Some(truth) = self.boolean() else { return false };
+            batch.push(field, Value::Bool(truth));
         }
+        true
     }
 
     /// Compares without a branch on which of the two it is.
@@ -286,6 +313,9 @@ impl<'a> Cursor<'a> {
 
     /// The next value without white space or needless escapes. Numbers and the order of keys stay as they are.
     fn compact(&mut self, added: &mut AddedText) -> Result<Span, ParseError> {
+        if let Some(span) = self.compact_list(added) {
+            return Ok(span);
+        }
         let (raw, start) = self.raw_value()?;
         if !raw.bytes().any(|byte| byte <= b' ' || byte == b'\\') {
             return Ok(Span::new(start, self.at));
@@ -303,6 +333,21 @@ impl<'a> Cursor<'a> {
             added.add(&inner.text[from..inner.at]);
         }
         Ok(Span::new(added_start, added.end()))
+    }
+
+    /// The same for a list of plain strings and numbers, which needs no other check.
+    fn compact_list(&mut self, added: &mut AddedText) -> Option<Span> {
+        let (mut inner, start) = (*self, added.end());
+        let mut items = inner.eat(b"[").then_some(Items { close: Some(b']'), has_begun: false })?;
+        while inner.next_element(&mut items).ok()? {
+            let from = inner.at;
+            if inner.peek()? == b'"' { inner.plain_string() } else { inner.plain_number() }?;
+            added.add(if added.end() == start { "[" } else { "," });
+            added.add(&inner.text[from..inner.at]);
+        }
+        added.add(if added.end() == start { "[]" } else { "]" });
+        *self = inner;
+        Some(Span::new(start, added.end()))
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::cursor::Separator;
 use super::{Cursor, too_deep};
 use crate::batch::Batch;
 use crate::cpu::with_best_instructions;
@@ -45,10 +46,9 @@ pub(crate) struct RecordReader<'w> {
 #[derive(Default)]
 struct Node {
     path: String,
-    parent: usize,
-    /// The key and its colon as the input spelt them, so that one comparison reads them. Empty if unknown.
-    spelling: Box<[u64]>,
-    spelling_len: usize,
+    /// What last stood before its value, in which object, and whether that was after another member.
+    separator: Separator,
+    follows: (usize, bool),
     /// The keys that last came first inside this one, and after it. 0 for none.
     first: usize,
     next: usize,
@@ -111,26 +111,41 @@ impl<'w> RecordReader<'w> {
         batch: &mut Batch,
     ) -> Result<(), ParseError> {
         let (mut items, mut previous, mut expected) = (cursor.object()?, None::<usize>, self.nodes[parent].first);
-        while cursor.next_element(&mut items)? {
-            let (start, guess) = (cursor.offset(), &self.nodes[expected]);
-            if guess.spelling.is_empty()
-                || guess.parent != parent
-                || !cursor.eat_padded(&guess.spelling, guess.spelling_len)
-            {
-                let key = cursor.key()?;
-                expected = self.node(parent, &key.name, cursor.text()[start..cursor.offset()].trim_ascii_end());
-                match previous {
-                    None => self.nodes[parent].first = expected,
-                    Some(previous) => self.nodes[previous].next = expected,
-                }
+        loop {
+            let (before, guess) = (cursor.offset(), &self.nodes[expected]);
+            if guess.follows == (parent, previous.is_some()) && cursor.eat_separator(&guess.separator) {
+                items.begin();
+            } else if cursor.next_element(&mut items)? {
+                expected = self.learn_key(parent, previous, before, cursor)?;
+            } else {
+                break;
             }
-            self.value(expected, start, depth, cursor, added, batch)?;
+            self.value(expected, before, depth, cursor, added, batch)?;
             (previous, expected) = (Some(expected), self.nodes[expected].next);
         }
         Ok(())
     }
 
-    /// Reads the value of the node `id`, whose key is at `start`.
+    /// Reads a key that was not expected, and expects it here from now on. The value before it ended at `before`.
+    fn learn_key(
+        &mut self,
+        parent: usize,
+        previous: Option<usize>,
+        before: usize,
+        cursor: &mut Cursor<'_>,
+    ) -> Result<usize, ParseError> {
+        let id = self.node(parent, &cursor.key()?.name);
+        let node = &mut self.nodes[id];
+        (node.separator, node.follows) =
+            (Separator::new(&cursor.text()[before..cursor.offset()]), (parent, previous.is_some()));
+        match previous {
+            None => self.nodes[parent].first = id,
+            Some(previous) => self.nodes[previous].next = id,
+        }
+        Ok(id)
+    }
+
+    /// Reads the value of the node `id`, whose key is the first thing after any comma from `start` on.
     #[inline(always)]
     fn value(
         &mut self,
@@ -144,7 +159,8 @@ impl<'w> RecordReader<'w> {
         let node = &mut self.nodes[id];
         if std::mem::replace(&mut node.seen_in, self.records) == self.records {
             let message = format!("the key `{}` appears twice in this record", excerpt(&node.path));
-            return Err(ParseError::new(start, Error::conflict(message)));
+            let key = cursor.text()[start..].trim_start_matches([',', ' ', '\t', '\r', '\n']);
+            return Err(ParseError::new(cursor.text().len() - key.len(), Error::conflict(message)));
         }
         match cursor.peek() {
             _ if node.field.is_some_and(|field| node.is_kept && cursor.push_plain(field, batch)) => Ok(()),
@@ -216,7 +232,7 @@ impl<'w> RecordReader<'w> {
                 while again.next_element(&mut items)? {
                     self.set_path(id, itoa::Buffer::new().format(index));
                     if self.wanted.keys.contains_key(&self.path) || self.wanted.parents.contains(&self.path) {
-                        let element = self.node(id, itoa::Buffer::new().format(index), "");
+                        let element = self.node(id, itoa::Buffer::new().format(index));
                         self.value(element, again.offset(), depth, &mut again, added, batch)?;
                     } else {
                         again.raw_value()?;
@@ -237,7 +253,7 @@ impl<'w> RecordReader<'w> {
     }
 
     /// Finds or adds the node of `name` inside `parent`.
-    fn node(&mut self, parent: usize, name: &str, spelling: &str) -> usize {
+    fn node(&mut self, parent: usize, name: &str) -> usize {
         self.set_path(parent, name);
         if let Some(&id) = self.by_path.get(&self.path) {
             return id;
@@ -246,13 +262,6 @@ impl<'w> RecordReader<'w> {
         self.by_path.insert(self.path.clone(), self.nodes.len());
         self.nodes.push(Node {
             path: self.path.clone(),
-            parent,
-            spelling: spelling
-                .as_bytes()
-                .chunks(8)
-                .map(|bytes| bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)))
-                .collect(),
-            spelling_len: spelling.len(),
             is_named: named.is_some(),
             is_parent: self.wanted.parents.contains(&self.path),
             is_kept: named.is_some() || !self.wanted.only,

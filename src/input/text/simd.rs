@@ -37,6 +37,13 @@ impl<const N: usize> ByteVector<N> {
     }
 
     #[inline(always)]
+    pub(crate) fn same_as<const BYTES: usize>(self, bytes: [u8; BYTES]) -> u64 {
+        let other = Self::of(&bytes);
+        (0..N)
+            .fold(0, |mask, index| mask | u64::from(self.0[index].simd_eq(other.0[index]).to_bitmask()) << (16 * index))
+    }
+
+    #[inline(always)]
     pub(crate) fn either(self, one: u8, other: u8) -> u64 {
         self.mask(|lane| lane.simd_eq(u8x16::splat(one)) | lane.simd_eq(u8x16::splat(other)))
     }

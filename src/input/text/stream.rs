@@ -162,7 +162,9 @@ impl<'a> Stream<'a> {
     /// Turns the bytes of `out` from `start` on, just read, into UTF-8.
     fn decode(&mut self, out: &mut Vec<u8>, mut start: usize) -> Result<()> {
         if let Decoding::Undecided = self.decoding {
-            start += Encoding::ascii_valid_up_to(&out[start..]);
+            // The check of the whole is the quicker one.
+            start =
+                if out[start..].is_ascii() { out.len() } else { start + Encoding::ascii_valid_up_to(&out[start..]) };
             if start < out.len() {
                 self.decide(out, start)?;
             }

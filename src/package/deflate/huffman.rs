@@ -17,6 +17,12 @@ impl Code {
         self.0 as u8
     }
 
+    /// No bits if `is_none`, without a branch.
+    #[inline(always)]
+    pub(super) fn unless(self, is_none: bool) -> Self {
+        Self(std::hint::select_unpredictable(is_none, 0, self.0))
+    }
+
     #[inline(always)]
     pub(super) fn then(self, next: Self) -> Self {
         Self((self.0 >> next.length() & !0xFF) + next.0 + u64::from(self.length()))

@@ -50,6 +50,12 @@ pub(crate) trait SymbolSink {
 
     /// Two of those in one step.
     fn repeats(&mut self, first: Repeat, between: Option<&Literals>, second: Repeat);
+
+    /// The same where the second has the first one's distance, unless its `length` is 0.
+    #[inline(always)]
+    fn repeats_at_one_distance(&mut self, first: Repeat, between: &Literals, length: u32) {
+        self.repeats(first, Some(between), Repeat { length, ..first });
+    }
 }
 
 /// How often each symbol comes in a sample.
@@ -99,19 +105,18 @@ impl SymbolCounts {
         self.symbols[usize::from(b'0')..][..10].iter_mut().for_each(|count| *count += self.row_digits / 9);
         let (symbols, distances) = (codes(self.symbols, CODE_BITS), codes(self.distances, CODE_BITS));
         let whole = |codes: &[Code], (symbol, extra): (usize, Code)| codes[symbol].then(extra);
-        let unless = |is_none: bool, code: Code| if is_none { Code::default() } else { code };
         let numeral_code = |low_bits: usize| match low_bits as u8 {
             15 => Code::default(),
             digit @ 0..10 => symbols[usize::from(b'0' + digit)],
             sign => symbols[usize::from(0x20 + sign)],
         };
         Codes {
-            literals: std::array::from_fn(|byte| unless(byte == usize::from(NO_BYTE), symbols[byte])),
+            literals: std::array::from_fn(|byte| symbols[byte].unless(byte == usize::from(NO_BYTE))),
             lengths: std::array::from_fn(|length| {
-                unless(length == 0, whole(&symbols, length_symbol(Repeat::SHORTEST.max(length as u32))))
+                whole(&symbols, length_symbol(Repeat::SHORTEST.max(length as u32))).unless(length == 0)
             }),
             near: std::array::from_fn(|distance| {
-                unless(distance == 0, whole(&distances, distance_symbol(1.max(distance as u32))))
+                whole(&distances, distance_symbol(1.max(distance as u32))).unless(distance == 0)
             }),
             pairs: std::array::from_fn(|pair| numeral_code(pair % 16).then(numeral_code(pair / 16))),
             symbols,
@@ -208,6 +213,12 @@ impl SymbolSink for BlockCoder<'_> {
             Some(between) => self.bits.write_any([a, b, between.0, c, d]),
             None => self.bits.write_any([a, b, c, d]),
         }
+    }
+
+    #[inline(always)]
+    fn repeats_at_one_distance(&mut self, first: Repeat, between: &Literals, length: u32) {
+        let ([first, distance], second) = (self.codes.repeat(first), self.codes.lengths[usize::from(length as u8)]);
+        self.bits.write_any([first, distance, between.0, second, distance.unless(length == 0)]);
     }
 }
 

@@ -10,6 +10,10 @@
 //!
 //! What a value has in common with the one above joins the repeat before it or after it.
 
+mod alike;
+
+use std::hint::select_unpredictable;
+
 use super::markup::Fragment;
 use super::track::{
     CLOSE_IDS, LOW_BYTES, LastSegment, Likeness, Markup, Model, Segment, SegmentRow, Track, XmlValue, same_start,
@@ -67,13 +71,27 @@ impl<'a> SymbolWriter<'a> {
 
     /// The sink is passed by value, so that its state can stay in registers.
     /// The last segment of a chunk leaves no symbols waiting.
+    pub(super) fn rows<Sink: SymbolSink>(&mut self, mut rows: &[SegmentRow], mut sink: Sink) -> Sink {
+        while let Some(first) = rows.first() {
+            sink = self.row(first, sink);
+            let alike = self.count_alike(rows);
+            if alike > 0 {
+                sink = with_best_instructions(
+                    #[inline(always)]
+                    || self.alike_rows(&rows[..=alike], sink),
+                );
+            }
+            rows = &rows[alike + 1..];
+        }
+        sink
+    }
+
     pub(super) fn row<Sink: SymbolSink>(&mut self, row: &SegmentRow, mut sink: Sink) -> Sink {
         let digits = row.number;
         if self.number.digits.len != digits.len {
             self.tracks.iter_mut().for_each(|track| track.last = LastSegment::NONE);
         }
-        let last_three = (u64::from_le_bytes(digits.bytes) << (64 - 8 * digits.len) >> 40) as u32;
-        self.number = RowNumber { digits, endings: sink.endings(last_three), at: self.progress.at };
+        self.number = RowNumber { digits, endings: sink.endings(last_digits(row)), at: self.progress.at };
         let mut rest = &self.list[row.start as usize..row.end as usize];
         while let [first, later @ ..] = rest {
             let count = rest.len();
@@ -130,15 +148,9 @@ impl<'a> SymbolWriter<'a> {
             } else {
                 progress.distance = up + value.len - above.len;
                 likeness = Likeness::of(value, above, text);
-                // Whether the value is equal depends on the data, so that is no branch.
-                let if_equal = u32::from(likeness.is_equal).wrapping_neg();
-                progress.repeated = (open_len + likeness.prefix) & if_equal | likeness.suffix;
-                let second = Repeat { length: (open_len + likeness.prefix) & !if_equal, distance: up & !if_equal };
-                sink.repeats(
-                    Repeat { length: first.length + same_digits, ..first },
-                    Some(&number.endings[changed_digits]),
-                    second,
-                );
+                let first = Repeat { length: first.length + same_digits, ..first };
+                progress.repeated =
+                    write_like_above(first, &number.endings[changed_digits], open_len, likeness, &mut sink);
             }
             write_value(value, likeness, is_numeric, text, &mut sink);
         }
@@ -269,6 +281,27 @@ impl<'a> SymbolWriter<'a> {
         }
         if is_allowed(covered) { (Repeat { length: covered, distance }, covered) } else { (Repeat::NONE, 0) }
     }
+}
+
+/// The last three digits of a row's number.
+#[inline(always)]
+fn last_digits(row: &SegmentRow) -> u32 {
+    (u64::from_le_bytes(row.number.bytes) << (64 - 8 * row.number.len) >> 40) as u32
+}
+
+/// Writes what comes before a value as two repeats of the segment above. Returns how much of that or of the value's end
+/// is left for the next repeat. Whether the value is equal depends on the data, so that is no branch.
+#[inline(always)]
+fn write_like_above(
+    first: Repeat,
+    digits: &Literals,
+    open_len: u32,
+    likeness: Likeness,
+    sink: &mut impl SymbolSink,
+) -> u32 {
+    let length = open_len + likeness.prefix;
+    sink.repeats_at_one_distance(first, digits, select_unpredictable(likeness.is_equal, 0, length));
+    select_unpredictable(likeness.is_equal, length, likeness.suffix)
 }
 
 #[inline(always)]
