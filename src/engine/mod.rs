@@ -93,6 +93,11 @@ impl Engine {
         (self.open_sheets, self.chunk_weight) = (count, (WAITING_WEIGHT / count.max(1)).clamp(64, CHUNK_WEIGHT));
     }
 
+    /// No rows, in the memory of some that are written.
+    pub(crate) fn spare_rows(&mut self) -> SheetRows {
+        self.spare.pop().unwrap_or_default()
+    }
+
     pub(crate) fn sheets(&self) -> &[SheetPart] {
         &self.sheets
     }
@@ -116,7 +121,9 @@ impl Engine {
     pub(crate) fn submit(&mut self, id: SheetId, rows: &mut SheetRows, styles: &mut Styles) -> Result<bool> {
         let Some(first_row) = rows.first_row() else { return Ok(true) };
         styles.ensure_defaults()?;
-        let mut rows = std::mem::replace(rows, self.spare.pop().unwrap_or_default());
+        // A sheet that takes whole batches asks for memory when it has one, so that hundreds of sheets hold none.
+        let next = if rows.has_batch() { SheetRows::default() } else { self.spare_rows() };
+        let mut rows = std::mem::replace(rows, next);
         // A header comes in a small chunk of its own, and belongs in the table whatever its column holds.
         let is_small = rows.weight() < JOB_WEIGHT;
         rows.share_text(&mut self.strings, is_small);

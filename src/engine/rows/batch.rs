@@ -59,6 +59,10 @@ impl SheetRows {
         self.batch_columns = columns;
     }
 
+    pub(in crate::engine) fn has_batch(&self) -> bool {
+        !self.batch_columns.is_empty()
+    }
+
     /// Gives the batch's cells their formats, and adds those of the rows that have none.
     pub(super) fn finish_batch(&mut self) {
         let (mut xfs_by_style, mut has_cell) = (Vec::new(), Vec::new());

@@ -58,6 +58,7 @@ impl Section {
         let Some(mut columns) = columns.collect::<Option<Vec<_>>>() else { return Ok(false) };
 
         self.worksheet.submit(writer)?;
+        self.worksheet.rows = writer.engine.spare_rows();
         self.write_details(BatchCells { batch, own_styles }, fields, &plan.columns, writer)?;
         for ((index, field), column) in fed.into_iter().zip(&mut columns) {
             let present = field.as_ref().map_or(0, |(field, _)| batch.columns[usize::from(*field)].len());

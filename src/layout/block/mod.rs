@@ -42,6 +42,8 @@ pub(super) struct BlockWriter {
     by_value: HashMap<String, usize>,
     /// With `split_by`, the rows that wait for each section.
     waiting: Vec<SectionRows>,
+    /// Memory for the batches that are made of those.
+    section_batch: Batch,
     /// The last one that was asked for, and how many columns there were then.
     #[cfg(feature = "render")]
     checker: Option<(usize, Arc<BatchChecker>)>,
@@ -96,6 +98,7 @@ impl BlockWriter {
             base_names,
             by_value: HashMap::default(),
             waiting: Vec::new(),
+            section_batch: Batch::default(),
             #[cfg(feature = "render")]
             checker: None,
             by_row: ByRow::default(),
@@ -146,7 +149,7 @@ impl BlockWriter {
                 self.plan.columns.widen(0, &mut writer.styles)?;
             }
             // Rows that came before a column have no cells in it, not even striped blanks.
-            if self.plan.columns.would_grow(&batch.keys) {
+            if !self.waiting.is_empty() && self.plan.columns.would_grow(&batch.keys) {
                 self.write_waiting(0, writer, objects)?;
             }
             let known = self.plan.columns.list.len();

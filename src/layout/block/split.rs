@@ -1,6 +1,6 @@
 //! Sorts the rows of a block with `split_by` into one section for each value.
 //!
-//! Each section collects its rows in a batch of its own, which is then written like any other.
+//! Each section collects its rows until they are worth a batch, which is then written like any other.
 
 use std::borrow::Cow;
 
@@ -8,67 +8,80 @@ use super::BlockWriter;
 use super::check::Findings;
 use super::columns::UNUSED;
 use super::section::own_style;
-use crate::batch::{Batch, ColumnCells, RowCell, RowError, RowShape, Vector};
+use crate::batch::{Batch, RowCell, RowError, RowShape};
+use crate::engine::rows;
 use crate::error::{Error, Result, Within};
 use crate::layout::state::{BookObjects, CellWriter};
+use crate::layout::styles::PLAIN;
 use crate::model::style::StyleId;
 use crate::model::value::Value;
 
-/// The rows that wait for one section.
+/// The rows that wait for one section. They lie row by row, since a few at a time are added to each of many sections.
 #[derive(Default)]
 pub(super) struct SectionRows {
-    batch: Batch,
-    cells: usize,
+    text: String,
+    /// With the block's column and the cell's own style.
+    cells: Vec<(Value, u16, StyleId)>,
+    row_ends: Vec<u32>,
+}
+
+impl SectionRows {
+    fn weight(&self) -> usize {
+        rows::weight(self.cells.len() + self.row_ends.len(), self.text.len())
+    }
+
+    /// `batch` must be empty.
+    fn move_to(&mut self, batch: &mut Batch) {
+        batch.text.push_str(&self.text);
+        let mut start = 0;
+        for end in self.row_ends.drain(..).map(|end| end as usize) {
+            for &(value, column, style) in &self.cells[start..end] {
+                let style = if style == PLAIN { 0 } else { batch.style_number(style) };
+                batch.push_cell(column, value, style, None);
+            }
+            batch.end_row(RowShape::Columns, 0);
+            start = end;
+        }
+        self.text.clear();
+        self.cells.clear();
+    }
 }
 
 impl BlockWriter {
     /// Returns false, having taken no rows, if some cell may need a message: that must name its place in this batch.
     pub(super) fn split_batch(
         &mut self,
-        batch: &mut Batch,
+        batch: &Batch,
         own_styles: &[Result<StyleId>],
         writer: &mut CellWriter,
         objects: &mut BookObjects,
     ) -> Result<bool, RowError> {
         let Some(fields) = self.plan.fields_for(batch).map(<[u16]>::to_vec) else { return Ok(false) };
-        // Styles are numbered as they are met, so that order must not depend on what the memory held before.
-        batch.columns.iter_mut().for_each(ColumnCells::sort);
-        let fed = || fields.iter().zip(&batch.columns).filter(|(index, _)| **index != UNUSED);
-        let is_plain = fed().all(|(&index, cells)| self.plan.columns.rule(index).takes_all(cells, &batch.text));
-        let (true, Ok(split_column)) =
-            (is_plain && batch.details.is_empty() && own_styles.iter().all(Result::is_ok), self.split_column())
-        else {
+        let mut fed = fields.iter().zip(&batch.columns).filter(|(index, _)| **index != UNUSED);
+        let is_plain = fed.all(|(&index, cells)| self.plan.columns.rule(index).takes_all(cells, &batch.text));
+        if !is_plain || !batch.details.is_empty() || own_styles.iter().any(Result::is_err) {
             return Ok(false);
-        };
+        }
+        let Ok(split_column) = self.split_column() else { return Ok(false) };
+        let split_field = fields.iter().position(|&index| index == split_column);
 
-        let mut values = vec![Value::Blank; batch.rows.len()];
-        for Vector { cell_type, entries } in
-            fed().filter(|(index, _)| **index == split_column).flat_map(|(_, cells)| cells.vectors())
-        {
-            entries.iter().for_each(|entry| values[entry.row as usize] = entry.value(*cell_type));
-        }
-        // For each row, its section and its place in that one's batch.
-        let mut places = Vec::with_capacity(values.len());
-        for (row, value) in values.into_iter().enumerate() {
+        let mut by_row = std::mem::take(&mut self.by_row);
+        by_row.fill(batch);
+        for index in 0..batch.rows.len() {
+            let row = by_row.row(index);
+            let cell = row.iter().find(|cell| Some(usize::from(cell.field)) == split_field);
+            let value = cell.map_or(Value::Blank, |cell| batch.value(cell.content));
             let section = self.section_for(value.to_text(&batch.text), split_column, writer, objects);
-            let section = section.map_err(|error| RowError { error, row: Some(row), field: None })?;
+            let section = section.map_err(|error| RowError { error, row: Some(index), field: None })?;
             self.waiting.resize_with(self.sections.len(), SectionRows::default);
-            places.push((section, self.waiting[section].batch.rows.len() as u32));
-            self.waiting[section].batch.end_row(RowShape::Columns, 0);
-        }
-        for (&index, cells) in fed() {
-            for Vector { cell_type, entries } in cells.vectors() {
-                for entry in entries {
-                    let (section, row) = places[entry.row as usize];
-                    let SectionRows { batch: own, cells } = &mut self.waiting[section];
-                    let style =
-                        if entry.style == 0 { 0 } else { own.style_number(own_style(own_styles, entry.style)?) };
-                    let value = entry.value(*cell_type).moved(&batch.text, &mut own.text);
-                    own.push_in_row(row, index, value, style, None);
-                    *cells += 1;
-                }
+            let SectionRows { text, cells, row_ends } = &mut self.waiting[section];
+            for cell in row.iter().filter(|cell| fields[usize::from(cell.field)] != UNUSED) {
+                let value = batch.value(cell.content).moved(&batch.text, text);
+                cells.push((value, fields[usize::from(cell.field)], own_style(own_styles, cell.style)?));
             }
+            row_ends.push(cells.len() as u32);
         }
+        self.by_row = by_row;
         self.write_waiting(writer.engine.chunk_weight, writer, objects)?;
         Ok(true)
     }
@@ -80,19 +93,22 @@ impl BlockWriter {
         writer: &mut CellWriter,
         objects: &mut BookObjects,
     ) -> Result<()> {
+        let mut batch = std::mem::take(&mut self.section_batch);
         for section in 0..self.waiting.len() {
-            let SectionRows { batch, cells } = &mut self.waiting[section];
-            if !batch.rows.is_empty()
-                && crate::engine::rows::weight(*cells + batch.rows.len(), batch.text.len()) >= weight
-            {
-                let mut batch = std::mem::take(batch);
+            let waiting = &mut self.waiting[section];
+            if waiting.weight() >= weight.max(1) {
+                waiting.move_to(&mut batch);
+                // A section whose chunks were larger, while there were fewer sections, gives that memory back.
+                if waiting.cells.capacity() > 4 * writer.engine.chunk_weight {
+                    *waiting = SectionRows::default();
+                }
                 let own_styles: Vec<_> = batch.styles.iter().map(|styling| writer.styles.resolve(styling)).collect();
                 self.write_to(section, &mut batch, Findings::default(), &own_styles, writer, objects)
                     .map_err(|failed| failed.error)?;
                 batch.clear();
-                self.waiting[section] = SectionRows { batch, cells: 0 };
             }
         }
+        self.section_batch = batch;
         Ok(())
     }
 
