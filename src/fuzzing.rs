@@ -2,8 +2,10 @@
 
 use crate::engine::rows::arbitrary::write_both_ways;
 
-/// Rows made from `input`, as the writer codes them and without compression: deflate blocks, and the length and the
-/// CRC that they claim.
-pub fn deflate(input: &[u8]) -> [(Vec<u8>, Option<(u64, u32)>); 2] {
+/// Deflate blocks, and the length and the CRC that they claim.
+pub type Blocks = (Vec<u8>, Option<(u64, u32)>);
+
+/// Rows made from `input`, as the writer codes them and without compression.
+pub fn deflate(input: &[u8]) -> [Blocks; 2] {
     write_both_ways(input).expect("the store is in memory").map(|chunk| (chunk.bytes, chunk.checksum))
 }

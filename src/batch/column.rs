@@ -164,6 +164,7 @@ impl ColumnCells {
         self.vectors().map(|vector| vector.entries[0].row).min()
     }
 
+    #[cfg(feature = "render")]
     pub(crate) fn last_row(&self) -> Option<u32> {
         self.vectors().filter_map(|vector| Some(vector.entries.last()?.row)).max()
     }

@@ -5,6 +5,7 @@
 pub(crate) mod csv;
 mod infer;
 pub(crate) mod json;
+mod naming;
 pub(crate) mod open;
 mod table;
 #[cfg(test)]

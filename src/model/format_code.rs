@@ -63,7 +63,7 @@ pub(crate) fn check(format: &NumberFormat) -> Result<()> {
         NumberFormat::Code(code) => code,
     };
     check_length("a number format", code, 255)?;
-    let refuse = |flaw: &str| Error::invalid(format!("`{}` is not a number format: {flaw}", excerpt(code)));
+    let refuse = |reason: &str| Error::invalid(format!("`{}` is not a number format: {reason}", excerpt(code)));
     let tokens = tokens(code).collect::<Result<Vec<_>, _>>().map_err(refuse)?;
     match tokens.iter().filter(|token| **token == FormatToken::Code(";")).count() {
         0..4 => Ok(()),
@@ -101,7 +101,7 @@ pub(crate) enum FormatToken<'a> {
     Code(&'a str),
 }
 
-/// The parts of a format code, up to the first flaw.
+/// The parts of a format code, up to the first error.
 pub(crate) fn tokens(mut rest: &str) -> impl Iterator<Item = Result<FormatToken<'_>, &'static str>> {
     std::iter::from_fn(move || {
         let first = rest.chars().next()?;

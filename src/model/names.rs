@@ -9,15 +9,15 @@ use crate::model::reference::Place;
 /// Refuses what cannot be a defined name or a table's name.
 pub(crate) fn check(name: &str) -> Result<()> {
     check_length("a name", name, limits::NAME)?;
-    flaw(name).map_or(Ok(()), |flaw| Err(Error::invalid(format!("`{}` cannot be a name: {flaw}", excerpt(name)))))
+    reason(name).map_or(Ok(()), |reason| Err(Error::invalid(format!("`{}` cannot be a name: {reason}", excerpt(name)))))
 }
 
 /// Whether a formula reads `name` as a name.
 pub(crate) fn is_valid(name: &str) -> bool {
-    flaw(name).is_none()
+    reason(name).is_none()
 }
 
-fn flaw(name: &str) -> Option<&'static str> {
+fn reason(name: &str) -> Option<&'static str> {
     if !name.starts_with(is_name_start) {
         Some("it must start with a letter, `_` or `\\`")
     } else if !name.chars().skip(1).all(|letter| is_name_letter(letter) || matches!(letter, '_' | '.')) {
@@ -61,14 +61,14 @@ fn is_barred(letter: char) -> bool {
 /// Refuses what cannot be a sheet's name.
 pub(crate) fn check_sheet(name: &str) -> Result<()> {
     check_length("a sheet's name", name, limits::SHEET_NAME)?;
-    let flaw = match name.chars().find(|&letter| is_barred(letter)) {
+    let reason = match name.chars().find(|&letter| is_barred(letter)) {
         Some(letter) => format!("it holds `{}`", excerpt(&letter.to_string())),
         None if name.is_empty() => return Err(Error::invalid("a sheet's name cannot be empty")),
         None if name.starts_with('\'') || name.ends_with('\'') => "it starts or ends with an apostrophe".to_owned(),
         None if name.eq_ignore_ascii_case(RESERVED) => "Excel reserves it".to_owned(),
         None => return Ok(()),
     };
-    Err(Error::invalid(format!("`{}` cannot be a sheet's name: {flaw}", excerpt(name))))
+    Err(Error::invalid(format!("`{}` cannot be a sheet's name: {reason}", excerpt(name))))
 }
 
 /// A valid sheet name that is as close to `text` as may be.

@@ -16,7 +16,7 @@ pub(super) struct Lookups {
 
 /// A cell's `t` attribute.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum CellType {
+pub(super) enum StoredType {
     #[default]
     Number,
     Shared,
@@ -26,7 +26,7 @@ pub(super) enum CellType {
     Iso,
 }
 
-impl CellType {
+impl StoredType {
     #[inline]
     pub(super) fn parse(word: &str) -> Result<Self> {
         Ok(match word {
@@ -44,32 +44,32 @@ impl CellType {
 impl Lookups {
     /// The value of a cell whose `<v>` holds `stored`. Its text goes to `arena`.
     #[inline]
-    pub(super) fn value(&self, stored: &str, kind: CellType, style: usize, arena: &mut String) -> Result<Value> {
+    pub(super) fn value(&self, stored: &str, kind: StoredType, style: usize, arena: &mut String) -> Result<Value> {
         let mut text = |text: &str| Value::Text(Span::append(arena, text));
         let (word, shown) = (stored.trim_ascii(), self.formats.of_style(style));
         let wrong = |what: &str| Error::syntax(format!("the file is damaged: `{}` is not {what}", excerpt(word)));
         Ok(match kind {
-            CellType::Text => text(&unescape(stored)),
+            StoredType::Text => text(&unescape(stored)),
             _ if word.is_empty() => Value::Blank,
-            CellType::Number => {
+            StoredType::Number => {
                 let number = word.parse().map_err(|_| wrong("a number"))?;
                 match (shown == NumberKind::Duration).then(|| negative_duration(number)).flatten() {
                     Some(iso) => text(&iso),
                     None => self.epoch.value(number, shown),
                 }
             }
-            CellType::Shared => {
+            StoredType::Shared => {
                 let string = word.parse().ok().and_then(|index| self.strings.get(index));
                 text(string.ok_or_else(|| wrong("the index of a shared string"))?)
             }
-            CellType::Bool => match word {
+            StoredType::Bool => match word {
                 "1" | "true" | "TRUE" => Value::Bool(true),
                 "0" | "false" | "FALSE" => Value::Bool(false),
                 _ => return Err(wrong("a boolean")),
             },
             // Newer errors, such as #SPILL!, have no place in the model and travel as text.
-            CellType::Error => ErrorValue::parse(word).map_or_else(|| text(word), Value::Error),
-            CellType::Iso => iso_value(word, shown).unwrap_or_else(|| text(word)),
+            StoredType::Error => ErrorValue::parse(word).map_or_else(|| text(word), Value::Error),
+            StoredType::Iso => iso_value(word, shown).unwrap_or_else(|| text(word)),
         })
     }
 }

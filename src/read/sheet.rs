@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use quick_xml::events::BytesStart;
 
-use super::cell::{CellType, Lookups};
+use super::cell::{Lookups, StoredType};
 use super::formula::displayed;
 use super::limits::{PART_BYTES, PIECE_BYTES, check_size};
 use super::plain::{PlainCell, PlainContent};
@@ -64,7 +64,7 @@ enum OpenElement {
 #[derive(Default)]
 struct OpenCell {
     place: Place,
-    kind: CellType,
+    kind: StoredType,
     style: usize,
     /// The content of `<v>`, or of the open `<t>`.
     stored: String,
@@ -119,7 +119,7 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
 
     fn open_cell(&mut self, tag: &BytesStart<'_>) -> Result<()> {
         let cell = &mut self.cell;
-        (cell.place, cell.kind, cell.style, cell.group) = (self.next_cell, CellType::Number, 0, None);
+        (cell.place, cell.kind, cell.style, cell.group) = (self.next_cell, StoredType::Number, 0, None);
         (cell.has_stored, cell.has_inline, cell.has_formula) = (false, false, false);
         cell.stored.clear();
         cell.inline.clear();
@@ -130,7 +130,7 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
             match attribute.key.0 {
                 "r" => cell.place = value.parse()?,
                 "s" => cell.style = value.parse().unwrap_or(0),
-                "t" => cell.kind = CellType::parse(value)?,
+                "t" => cell.kind = StoredType::parse(value)?,
                 _ => {}
             }
         }
@@ -185,11 +185,11 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
     }
 
     #[inline]
-    fn plain_cell(&mut self, cell: &PlainCell<'_>, place: Place, kind: CellType) -> Result<()> {
+    fn plain_cell(&mut self, cell: &PlainCell<'_>, place: Place, kind: StoredType) -> Result<()> {
         let (stored, kind) = match cell.content {
             PlainContent::Empty => return Ok(()),
             PlainContent::Stored(stored) => (stored, kind),
-            PlainContent::Inline(text) => (text, CellType::Text),
+            PlainContent::Inline(text) => (text, StoredType::Text),
         };
         if !self.admit(place)? {
             return Ok(());
@@ -318,7 +318,7 @@ impl<F: FnMut(&SparseRow) -> Result<()>> Visitor for SheetReader<'_, F> {
         while self.position == OpenElement::SheetData
             && let Some((cell, after)) = PlainCell::split(rest)
         {
-            let (place, kind) = (cell.place.unwrap_or(self.next_cell), CellType::parse(cell.kind)?);
+            let (place, kind) = (cell.place.unwrap_or(self.next_cell), StoredType::parse(cell.kind)?);
             self.advance_to(place)?;
             self.plain_cell(&cell, place, kind).map_err(|error| self.blame(place, error))?;
             rest = after;

@@ -44,11 +44,11 @@ pub(super) struct CellKeys<'a> {
 }
 
 /// The text of a cell's `style` and `format`.
-pub(super) type Look<'a> = (Option<&'a str>, Option<&'a str>);
+pub(super) type StyleText<'a> = (Option<&'a str>, Option<&'a str>);
 
-pub(super) struct Parsed<'a> {
+pub(super) struct ParsedCell<'a> {
     pub value: Numeral,
-    pub look: Look<'a>,
+    pub style_text: StyleText<'a>,
     pub extras: Option<Box<Extras>>,
 }
 
@@ -58,10 +58,10 @@ pub(super) fn read<'a>(
     cursor: &mut Cursor<'a>,
     kind: Option<Type>,
     added: &mut AddedText,
-) -> Result<Parsed<'a>, ParseError> {
+) -> Result<ParsedCell<'a>, ParseError> {
     match cursor.peek() {
         Some(b'{') => read_object(cursor, kind, added),
-        _ => Ok(Parsed { value: scalar(cursor, kind, added)?, look: (None, None), extras: None }),
+        _ => Ok(ParsedCell { value: scalar(cursor, kind, added)?, style_text: (None, None), extras: None }),
     }
 }
 
@@ -85,27 +85,27 @@ fn scalar(cursor: &mut Cursor<'_>, kind: Option<Type>, added: &mut AddedText) ->
 pub(super) fn read_common<'a>(
     cursor: &mut Cursor<'a>,
     kind: Option<Type>,
-    styles: &HashMap<Look<'a>, u32>,
+    styles: &HashMap<StyleText<'a>, u32>,
     added: &mut AddedText,
 ) -> Option<(Value, u32, Option<Box<Extras>>)> {
-    let (mut inside, mut value, mut look, mut formula) = (*cursor, None, (None, None), None);
+    let (mut inside, mut value, mut style_text, mut formula) = (*cursor, None, (None, None), None);
     let mut members = inside.eat(b"{").then(Items::of_object)?;
     while inside.next_element(&mut members).ok()? {
         let is_repeated = if inside.eat(b"\"value\":") {
             value.replace(scalar(&mut inside, kind, added).ok()?).is_some()
         } else if inside.eat(b"\"style\":") {
-            look.0.replace(inside.unchecked_value()?).is_some()
+            style_text.0.replace(inside.unchecked_value()?).is_some()
         } else if inside.eat(b"\"formula\":") {
             formula.replace(inside.string().ok()?).is_some()
         } else {
-            !inside.eat(b"\"format\":") || look.1.replace(inside.unchecked_value()?).is_some()
+            !inside.eat(b"\"format\":") || style_text.1.replace(inside.unchecked_value()?).is_some()
         };
         if is_repeated {
             return None;
         }
     }
     let Numeral::Exact(value) = value.unwrap_or(Numeral::Exact(Value::Blank)) else { return None };
-    let style = if look == (None, None) { 0 } else { *styles.get(&look)? };
+    let style = if style_text == (None, None) { 0 } else { *styles.get(&style_text)? };
     *cursor = inside;
     Some((value, style, formula.map(|text| Box::new(Extras { formula: Some(text.into_owned()), ..Extras::default() }))))
 }
@@ -115,7 +115,7 @@ fn read_object<'a>(
     cursor: &mut Cursor<'a>,
     kind: Option<Type>,
     added: &mut AddedText,
-) -> Result<Parsed<'a>, ParseError> {
+) -> Result<ParsedCell<'a>, ParseError> {
     let (raw, start) = cursor.raw_value()?;
     let keys = parse::<CellKeys<'a>>(raw).map_err(|error| ParseError::new(start, error))?;
     let value = match keys.value {
@@ -127,10 +127,14 @@ fn read_object<'a>(
     };
     let CellKeys { kind, style, format, formula, array, link, note, rich, .. } = keys;
     let extras = Some(Extras { kind, formula, array, link, note, rich }).filter(|extras| *extras != Extras::default());
-    Ok(Parsed { value, look: (style.map(RawValue::get), format.map(RawValue::get)), extras: extras.map(Box::new) })
+    Ok(ParsedCell {
+        value,
+        style_text: (style.map(RawValue::get), format.map(RawValue::get)),
+        extras: extras.map(Box::new),
+    })
 }
 
-pub(super) fn styling((style, format): Look<'_>) -> Result<Option<Styling>> {
+pub(super) fn styling((style, format): StyleText<'_>) -> Result<Option<Styling>> {
     let style = style.map(parse::<Styling>).transpose().within("style")?;
     let format = format.map(parse::<NumberFormat>).transpose().within("format")?;
     format.iter().try_for_each(crate::model::format_code::check).within("format")?;
@@ -140,8 +144,8 @@ pub(super) fn styling((style, format): Look<'_>) -> Result<Option<Styling>> {
 /// A cell outside the rows, and a warning about it.
 pub(super) fn single(raw: &RawValue) -> Result<(Cell<'static>, Option<Error>)> {
     let mut added = AddedText::behind(raw.get());
-    let Parsed { value, look, extras } =
-        read(&mut Cursor::new(raw.get()), None, &mut added).map_err(|flaw| flaw.error)?;
+    let ParsedCell { value, style_text, extras } =
+        read(&mut Cursor::new(raw.get()), None, &mut added).map_err(|failure| failure.error)?;
     let (value, warning) = match value {
         Numeral::Exact(value) => (value, None),
         Numeral::Rounded(value) => (value, Some(Numeral::warning())),
@@ -151,5 +155,5 @@ pub(super) fn single(raw: &RawValue) -> Result<(Cell<'static>, Option<Error>)> {
         Value::Digits(_) => Cell::from(value.as_number(raw.get())),
         bare => Cell::bare(bare),
     };
-    Ok((Cell { style: styling(look)?, extras, ..cell }, warning))
+    Ok((Cell { style: styling(style_text)?, extras, ..cell }, warning))
 }

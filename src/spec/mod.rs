@@ -167,7 +167,7 @@ impl SpecRenderer<'_, '_, '_> {
             let Some(SpecBlock { block, rows, origin }) = blocks[rank].take() else { continue };
             match rows {
                 BlockRows::Inline(chunks) => {
-                    let (parser, mut sheet) = (rows::Parser::new(&block), self.book.resume());
+                    let (parser, mut sheet) = (rows::RowsParser::new(&block), self.book.resume());
                     sheet.block_at(block.hold(is_held), rank, origin.clone())?;
                     parser.feed(chunks, &self.spool, &path(&origin, "rows"), &mut sheet)?;
                 }

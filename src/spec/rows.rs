@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use foldhash::{HashMap, HashSet};
 
-use super::cell::{self, Look, Parsed};
+use super::cell::{self, ParsedCell, StyleText};
 use super::path::{self, PathTracker};
 use super::spool::{ChunkSpool, SpooledChunk};
 use crate::batch::{Batch, RowError, RowShape};
@@ -20,7 +20,7 @@ use crate::model::limits::COLUMNS;
 use crate::model::value::{Numeral, Value};
 
 /// What a block's columns say about its rows.
-pub(super) struct Parser {
+pub(super) struct RowsParser {
     wanted: Wanted,
     /// The type of each position in an array row.
     kinds: Vec<Option<Type>>,
@@ -28,17 +28,17 @@ pub(super) struct Parser {
     keys: Option<HashSet<String>>,
 }
 
-/// A chunk's rows up to the first flaw.
-struct Outcome {
+/// A chunk's rows up to the first error.
+struct ParsedRows {
     batch: Batch,
     start: Position,
     /// Where the first number that was rounded lies.
     rounded: Option<usize>,
-    flaw: Option<ParseError>,
+    failure: Option<ParseError>,
     findings: Findings,
 }
 
-impl Parser {
+impl RowsParser {
     pub(super) fn new(block: &Block) -> Self {
         let declared = block.declared();
         let positions = block.listed_columns().filter(|column| column.formula.is_none());
@@ -67,18 +67,19 @@ impl Parser {
         pool.map_in_order(
             jobs,
             move |(chunk, batch, checker)| self.parse(chunk, batch, &checker),
-            |outcome: Result<Outcome>| -> Result<()> {
-                let Outcome { mut batch, start, rounded, flaw, findings } =
+            |outcome: Result<ParsedRows>| -> Result<()> {
+                let ParsedRows { mut batch, start, rounded, failure, findings } =
                     outcome.map_err(|error| error.within(origin))?;
-                let locate = |flaw, batch: &Batch| locate(flaw, batch, start, rows_before).rooted_at(origin);
+                let locate = |failure, batch: &Batch| locate(failure, batch, start, rows_before).rooted_at(origin);
                 // These need the batch's text, which writing may take.
-                let flaw = flaw.map(|flaw| locate(flaw, &batch));
+                let failure = failure.map(|failure| locate(failure, &batch));
                 let rounded = rounded.filter(|_| !std::mem::replace(&mut has_rounded, true));
                 let rounded = rounded.map(|offset| locate(ParseError::new(offset, Numeral::warning()), &batch));
                 let written = sink.borrow_mut().write(&mut batch, findings);
-                written
-                    .map_err(|fault| blame(fault, &batch).map_or_else(|error| error, |flaw| locate(flaw, &batch)))?;
-                flaw.map_or(Ok(()), Err)?;
+                written.map_err(|row_error| {
+                    blame(row_error, &batch).map_or_else(|error| error, |failure| locate(failure, &batch))
+                })?;
+                failure.map_or(Ok(()), Err)?;
                 rounded.map_or(Ok(()), |warning| sink.borrow_mut().warn(warning))?;
                 if let Some(known) = known_keys.as_mut().filter(|_| unused.len() < COLUMNS.into()) {
                     unused.extend(batch.keys.iter().filter(|key| known.insert((*key).clone())).cloned());
@@ -98,12 +99,12 @@ impl Parser {
         )
     }
 
-    fn parse(&self, chunk: Chunk, mut batch: Batch, checker: &BatchChecker) -> Result<Outcome> {
+    fn parse(&self, chunk: Chunk, mut batch: Batch, checker: &BatchChecker) -> Result<ParsedRows> {
         batch.clear();
         batch.keys.clear();
         let text = chunk.start.text(chunk.bytes)?;
         let (mut added, mut rounded) = (AddedText::behind(&text), None);
-        let flaw = with_best_instructions(
+        let failure = with_best_instructions(
             #[inline(always)]
             || self.parse_rows(&text, &mut added, &mut batch, &mut rounded).err(),
         );
@@ -111,7 +112,7 @@ impl Parser {
         // A row that is cut short by an error leaves cells behind.
         batch.drop_open_row();
         let findings = checker.check(&mut batch, |_| true);
-        Ok(Outcome { batch, start: chunk.start, rounded, flaw, findings })
+        Ok(ParsedRows { batch, start: chunk.start, rounded, failure, findings })
     }
 
     #[inline(always)]
@@ -123,7 +124,8 @@ impl Parser {
         rounded: &mut Option<usize>,
     ) -> Result<(), ParseError> {
         let (mut cursor, mut rows) = (Cursor::new(text), Items::of_chunk());
-        let (mut records, mut looks) = (RecordReader::new(&self.wanted), HashMap::<Look<'_>, u32>::default());
+        let (mut records, mut known_styles) =
+            (RecordReader::new(&self.wanted), HashMap::<StyleText<'_>, u32>::default());
         while cursor.next_element(&mut rows)? {
             let (first, row_start) = (cursor.peek(), cursor.offset());
             if first == Some(b'{') {
@@ -146,13 +148,14 @@ impl Parser {
                 }
                 let is_rounded = if cursor.push_plain(field, batch) {
                     false
-                } else if let Some((value, style, extras)) = cell::read_common(&mut cursor, kind, &looks, added) {
+                } else if let Some((value, style, extras)) = cell::read_common(&mut cursor, kind, &known_styles, added)
+                {
                     push_unless_empty(field, value, style, extras, batch);
                     false
                 } else {
                     let parsed = cell::read(&mut cursor, kind, added)?;
                     let is_rounded = matches!(parsed.value, Numeral::Rounded(_));
-                    push(parsed, field, &mut looks, batch).map_err(|error| ParseError::new(start, error))?;
+                    push(parsed, field, &mut known_styles, batch).map_err(|error| ParseError::new(start, error))?;
                     is_rounded
                 };
                 if is_rounded {
@@ -166,15 +169,22 @@ impl Parser {
     }
 }
 
-/// `looks` holds the styles that the batch has already, by their text.
-fn push<'a>(cell: Parsed<'a>, field: u16, looks: &mut HashMap<Look<'a>, u32>, batch: &mut Batch) -> Result<()> {
-    let Parsed { value: Numeral::Exact(value) | Numeral::Rounded(value), look, extras } = cell;
-    let style = if look == (None, None) {
+/// `known_styles` holds the styles that the batch has already, by their text.
+fn push<'a>(
+    cell: ParsedCell<'a>,
+    field: u16,
+    known_styles: &mut HashMap<StyleText<'a>, u32>,
+    batch: &mut Batch,
+) -> Result<()> {
+    let ParsedCell { value: Numeral::Exact(value) | Numeral::Rounded(value), style_text, extras } = cell;
+    let style = if style_text == (None, None) {
         0
-    } else if let Some(&style) = looks.get(&look) {
+    } else if let Some(&style) = known_styles.get(&style_text) {
         style
     } else {
-        *looks.entry(look).or_insert(cell::styling(look)?.map_or(0, |styling| batch.add_style(styling)))
+        *known_styles
+            .entry(style_text)
+            .or_insert(cell::styling(style_text)?.map_or(0, |styling| batch.add_style(styling)))
     };
     push_unless_empty(field, value, style, extras, batch);
     Ok(())
@@ -187,7 +197,7 @@ fn push_unless_empty(field: u16, value: Value, style: u32, extras: Option<Box<Ex
     }
 }
 
-/// The place in the batch's text that a fault is about, or its error if there is none.
+/// The place in the batch's text that an error is about, or its error if there is none.
 fn blame(RowError { error, row, field }: RowError, batch: &Batch) -> Result<ParseError> {
     let Some(row) = row.and_then(|row| batch.rows.get(row)) else { return Err(error) };
     let step = match (field, row.shape) {
@@ -198,7 +208,7 @@ fn blame(RowError { error, row, field }: RowError, batch: &Batch) -> Result<Pars
     Ok(ParseError::new(path::find(&batch.text, row.offset as usize, &step).1, error))
 }
 
-/// Gives a flaw its line, its column and its path from the rows on. A path that it has starts at its offset.
+/// Gives a parse error its line, its column and its path from the rows on. A path that it has starts at its offset.
 fn locate(ParseError { offset, error }: ParseError, batch: &Batch, start: Position, rows_before: usize) -> Error {
     let (key, value) = path::find(&batch.text, offset, error.location().path.as_deref().unwrap_or_default());
     let exact = if error.message().starts_with("unknown key") { key } else { value };

@@ -1,6 +1,6 @@
 //! Rows that are pushed one at a time, and wait until they fill a batch.
 //!
-//! A row that the layout may refuse never waits, so its error comes from the call that pushed it.
+//! A row with a cell that the layout may refuse never waits, so that error comes from the call that pushed it.
 
 use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, RowShape};
 use crate::error::Result;

@@ -20,13 +20,13 @@ const MOST_WEIGHT: usize = 6000;
 
 /// A chunk as the store got it.
 #[derive(Default)]
-pub(crate) struct Chunk {
+pub(crate) struct StoredChunk {
     pub bytes: Vec<u8>,
     /// The length and the CRC of the XML, if the bytes are deflate blocks.
     pub checksum: Option<(u64, u32)>,
 }
 
-impl Output for Chunk {
+impl Output for StoredChunk {
     fn start_part(&mut self, _: &str) -> Result<()> {
         Ok(())
     }
@@ -45,11 +45,11 @@ impl Output for Chunk {
 }
 
 /// The same rows, coded by the writer and stored without compression.
-pub(crate) fn write_both_ways(input: &[u8]) -> Result<[Chunk; 2]> {
+pub(crate) fn write_both_ways(input: &[u8]) -> Result<[StoredChunk; 2]> {
     let (&[flags, times], steps) = input.split_first_chunk().unwrap_or((&[0; 2], &[]));
     let (rows, store) = (rows(steps, times, flags & 2 == 0), Store::new(false));
     let measures = Arc::new(vec![WidthMeasure::new(&Style::new()); 1 << 11]);
-    let mut chunks = [Chunk::default(), Chunk::default()];
+    let mut chunks = [StoredChunk::default(), StoredChunk::default()];
     for (chunk, compression) in chunks.iter_mut().zip([Compression::Fast, Compression::None]) {
         let options =
             ChunkOptions { measures: measures.clone(), compression, compact: flags & 1 == 1, store: store.clone() };

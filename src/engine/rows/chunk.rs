@@ -19,7 +19,7 @@ use crate::package::deflate::{Checksum, Deflated, SymbolCounts};
 use crate::package::store::{Held, Store};
 
 /// Less XML than this is left for the archive to compress, together with its neighbours.
-const SMALL: usize = if cfg!(fuzzing) { 0 } else { 16 << 10 };
+const SMALL: usize = if cfg!(fuzzing) { 1 } else { 16 << 10 };
 /// The usual length of a segment's XML, if it is not prose.
 const USUAL_SEGMENT: usize = 32;
 /// The codes are fitted to an eighth of the segments, up to about this many, in this many stretches of rows.

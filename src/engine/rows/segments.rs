@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::markup::{self, BARE_START, CellForm, Fragment};
 use super::track::{Markup, Model, PADDING, Segment, SegmentRow, Segments, Track, XmlValue};
-use super::values::{Spelt, ValueText, digits};
+use super::values::{PrintedValue, ValueText, digits};
 use super::{Autofit, CellFormat, RowFormat, RowFormula, SheetRows, StoredDetail};
 use crate::batch::{CellType, Entry, Vector};
 use crate::engine::strings::Lookup;
@@ -254,17 +254,18 @@ impl SegmentBuilder {
             let run;
             (run, rest) = rest.split_at(rest.iter().position(|entry| entry.style != first.style).unwrap_or(rest.len()));
             let CellFormat { xf, fit } = CellFormat::unpack(first.style);
-            let (mut largest, mut track) = (Spelt { form: CellForm::Custom, value: XmlValue::EMPTY, size: 0 }, 0);
+            let (mut largest, mut track) =
+                (PrintedValue { form: CellForm::Custom, value: XmlValue::EMPTY, size: 0 }, 0);
             for entry in run {
-                let spelt = match found.next() {
+                let printed = match found.next() {
                     Some(&Some(shared)) => shared.into(),
-                    _ => text.spell(entry.value(cell_type), context.base),
+                    _ => text.print(entry.value(cell_type), context.base),
                 };
-                if spelt.form != largest.form {
-                    (largest.form, track) = (spelt.form, self.track(xf, spelt.form, &context));
+                if printed.form != largest.form {
+                    (largest.form, track) = (printed.form, self.track(xf, printed.form, &context));
                 }
-                largest.size = largest.size.max(spelt.size);
-                place(segments, &mut places[entry.row as usize], Segment { value: spelt.value, track });
+                largest.size = largest.size.max(printed.size);
+                place(segments, &mut places[entry.row as usize], Segment { value: printed.value, track });
             }
             let values = run.iter().map(|entry| entry.value(cell_type));
             widest = widest
@@ -289,17 +290,21 @@ impl SegmentBuilder {
             let (measure, mut later_pieces) = (&context.measures[usize::from(xf.0)], &[][..]);
             let (form, value, width) = match &details[entry.detail()] {
                 StoredDetail::SharedRich(shared) => {
-                    (CellForm::Shared, Spelt::from(*shared).value, measure.text(shared.width.into()))
+                    (CellForm::Shared, PrintedValue::from(*shared).value, measure.text(shared.width.into()))
                 }
                 StoredDetail::InlineRich(Span { start, len }) => {
                     text.prose += *len as usize;
                     (CellForm::Rich, text.at(Span { start: context.base + start, len: *len }), 0)
                 }
                 StoredDetail::Formula(formula, result) => {
-                    let spelt = (*result != Value::Blank).then(|| text.spell(*result, context.base));
-                    let width = spelt.map(|spelt| text.width(spelt, [*result].into_iter(), context.base, measure));
-                    let cell =
-                        markup::formula_cell(xf, formula, spelt.map(|spelt| (spelt.form, text.get(spelt.value))));
+                    let printed = (*result != Value::Blank).then(|| text.print(*result, context.base));
+                    let width =
+                        printed.map(|printed| text.width(printed, [*result].into_iter(), context.base, measure));
+                    let cell = markup::formula_cell(
+                        xf,
+                        formula,
+                        printed.map(|printed| (printed.form, text.get(printed.value))),
+                    );
                     (CellForm::Custom, text.add(&cell), width.unwrap_or_else(|| measure.unknown()))
                 }
                 StoredDetail::RowFormula(formula) => {

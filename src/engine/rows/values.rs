@@ -26,7 +26,7 @@ pub(super) struct ValueText {
 
 /// A value that is ready to be written.
 #[derive(Clone, Copy)]
-pub(super) struct Spelt {
+pub(super) struct PrintedValue {
     pub form: CellForm,
     pub value: XmlValue,
     /// The characters of a number, or the width of anything else in the default font.
@@ -84,7 +84,7 @@ impl ValueText {
 
     /// The spans of `value` count from `base`.
     #[inline(always)]
-    pub(super) fn spell(&mut self, value: Value, base: u32) -> Spelt {
+    pub(super) fn print(&mut self, value: Value, base: u32) -> PrintedValue {
         let (form, value, size) = match value {
             Value::Blank => (CellForm::Blank, XmlValue::EMPTY, 0),
             Value::Bool(truth) => (CellForm::Bool, XmlValue::new(u64::from(b'0') + u64::from(truth), 0, 1), 5 * DIGIT),
@@ -107,7 +107,7 @@ impl ValueText {
             }
             Value::Error(error) => (CellForm::Error, self.add(error.code().as_bytes()), 8 * DIGIT),
         };
-        Spelt { form, value, size }
+        PrintedValue { form, value, size }
     }
 
     #[inline(always)]
@@ -149,7 +149,7 @@ impl ValueText {
     #[inline(always)]
     pub(super) fn width(
         &self,
-        largest: Spelt,
+        largest: PrintedValue,
         values: impl Iterator<Item = Value>,
         base: u32,
         measure: &WidthMeasure,
@@ -169,7 +169,7 @@ impl ValueText {
     }
 }
 
-impl From<SharedString> for Spelt {
+impl From<SharedString> for PrintedValue {
     #[inline(always)]
     fn from(shared: SharedString) -> Self {
         Self { form: CellForm::Shared, value: integer(shared.index), size: shared.width.into() }

@@ -2,7 +2,7 @@
 
 use crate::batch::Batch;
 use crate::input::infer::{is_marker, is_typed};
-use crate::input::table::header::fields;
+use crate::input::naming::header::fields;
 use crate::model::date::Temporal;
 
 /// The rows that are looked at.

@@ -6,12 +6,12 @@ use foldhash::HashMap;
 
 use super::counts::{Rules, TypeCounts};
 use super::number::Mark;
-use super::plan::{Field, Misfits, Parsed, Plan};
+use super::plan::{Field, Misfits, ParsedBatch, Plan};
 use super::reading::Reading;
 use crate::batch::{Batch, CellContent, CellType, Entry};
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::locate_row;
-use crate::input::table::naming::Naming;
+use crate::input::naming::Naming;
 use crate::model::kind::Type;
 use crate::model::value::Value;
 
@@ -23,13 +23,13 @@ pub(crate) struct Columns {
     /// Whether only the declared columns are wanted.
     select: bool,
     plan: Arc<Plan>,
-    columns: Vec<Column>,
+    columns: Vec<InferredColumn>,
     has_decimal_comma: bool,
     has_decimal_point: bool,
 }
 
 #[derive(Default)]
-struct Column {
+struct InferredColumn {
     name: String,
     declared: Option<Type>,
     counts: TypeCounts,
@@ -65,7 +65,7 @@ impl Columns {
     }
 
     /// Decides the columns that have their first values in `sample`.
-    pub(crate) fn decide(&mut self, sample: &mut [Parsed]) {
+    pub(crate) fn decide(&mut self, sample: &mut [ParsedBatch]) {
         sample.iter_mut().for_each(|parsed| self.count(parsed));
         for mark in self.columns.iter().filter_map(|column| column.counts.mark()) {
             *(if mark == Mark::Comma { &mut self.has_decimal_comma } else { &mut self.has_decimal_point }) = true;
@@ -82,7 +82,7 @@ impl Columns {
         }
     }
 
-    fn count(&mut self, parsed: &mut Parsed) {
+    fn count(&mut self, parsed: &mut ParsedBatch) {
         let (batch, mut counted) = (&parsed.batch, std::mem::take(&mut parsed.counts));
         for (field, cells) in batch.columns.iter().enumerate().filter(|(_, cells)| !cells.is_empty()) {
             let column = self.column(batch, field);
@@ -112,11 +112,15 @@ impl Columns {
         let declared = self.declared.get(key).copied();
         let is_read = declared.flatten().is_some() || (self.rules.infers && (declared.is_some() || !self.select));
         Arc::make_mut(&mut self.plan).readings.push(if is_read { Reading::Undecided } else { Reading::Text });
-        self.columns.push(Column { name: excerpt(key), declared: declared.flatten(), ..Column::default() });
+        self.columns.push(InferredColumn {
+            name: excerpt(key),
+            declared: declared.flatten(),
+            ..InferredColumn::default()
+        });
     }
 
     /// Reads whatever the batch's plan left undecided, and takes note of what did not fit.
-    pub(crate) fn finish(&mut self, parsed: &mut Parsed) -> Result<()> {
+    pub(crate) fn finish(&mut self, parsed: &mut ParsedBatch) -> Result<()> {
         // How old a worker's plan was depends on the number of threads, so it must leave no trace.
         if self.plan.has_news_for(parsed) {
             self.plan.apply(parsed);
@@ -152,7 +156,7 @@ impl Columns {
     }
 
     /// Spaces alone are a blank in a column with a type, even before a value has decided how it is read.
-    fn clear_declared_blanks(&self, Parsed { batch, fields, .. }: &mut Parsed) {
+    fn clear_declared_blanks(&self, ParsedBatch { batch, fields, .. }: &mut ParsedBatch) {
         let is_typed = |kind: &Option<Type>| kind.is_some_and(|kind| kind != Type::Text);
         if self.declared.is_empty() {
             return;
@@ -174,7 +178,7 @@ impl Columns {
     pub(crate) fn warnings(self) -> Vec<Error> {
         let mut warnings = Vec::new();
         for (column, &reading) in self.columns.into_iter().zip(&self.plan.readings) {
-            let Column { name, misfits, rounded, .. } = column;
+            let InferredColumn { name, misfits, rounded, .. } = column;
             warnings.extend(column.doubt);
             if let Some(first) = column.first_misfit {
                 let (kind, text) = (noun(reading), first.message());
@@ -201,7 +205,7 @@ impl Columns {
 }
 
 /// An entry's text, as the message of an error at its line.
-fn example(Parsed { batch, start, .. }: &Parsed, entry: Entry) -> Error {
+fn example(ParsedBatch { batch, start, .. }: &ParsedBatch, entry: Entry) -> Error {
     locate_row(Error::new(Kind::Type, excerpt(entry.span().of(&batch.text))), batch, entry.row as usize, *start)
 }
 

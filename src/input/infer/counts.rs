@@ -146,7 +146,7 @@ impl TypeCounts {
     }
 
     fn count_number(&mut self, text: &str) -> bool {
-        let readings = [Mark::Point, Mark::Comma].map(|mark| number::Written::parse(text, mark));
+        let readings = [Mark::Point, Mark::Comma].map(|mark| number::NumberParts::parse(text, mark));
         let Some(written) = readings[0].or(readings[1]) else { return false };
         self.has_code |= written.is_code() && !written.has_bare_exponent();
         self.percent_decimals = self.percent_decimals.max(written.percent_decimals());
@@ -167,7 +167,7 @@ impl TypeCounts {
     }
 
     fn count_date(&mut self, text: &str) -> bool {
-        let Some(written) = date::Written::parse(text) else { return false };
+        let Some(written) = date::DateParts::parse(text) else { return false };
         match [DateOrder::Dmy, DateOrder::Mdy].map(|order| written.moment(order)) {
             [None, None] => return false,
             [Some(_), None] => self.orders.0 += 1,

@@ -23,7 +23,7 @@ const HALF_A_DAY: f64 = 43_200.0;
 
 /// The parts of a date's text. The year has four digits, since a century would be a guess.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Written {
+pub(super) struct DateParts {
     year: u32,
     /// In the order of the text, if `needs_order`.
     day_and_month: (u32, u32),
@@ -31,7 +31,7 @@ pub(super) struct Written {
     seconds: Option<f64>,
 }
 
-impl Written {
+impl DateParts {
     /// `text` has no space around it.
     pub(super) fn parse(text: &str) -> Option<Self> {
         let (year, day_and_month, needs_order, rest) = numeric(text).or_else(|| with_month_name(text))?;

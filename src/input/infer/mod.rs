@@ -12,4 +12,4 @@ mod reading;
 
 pub(super) use columns::Columns;
 pub(super) use counts::{Rules, is_marker, is_typed};
-pub(super) use plan::{Parsed, Plan};
+pub(super) use plan::{ParsedBatch, Plan};

@@ -15,7 +15,7 @@ pub(super) enum Mark {
 
 /// The parts of a number's text.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Written<'a> {
+pub(super) struct NumberParts<'a> {
     sign: Option<char>,
     /// With its thousands separators.
     whole: &'a str,
@@ -26,7 +26,7 @@ pub(super) struct Written<'a> {
     is_percent: bool,
 }
 
-impl<'a> Written<'a> {
+impl<'a> NumberParts<'a> {
     /// `text` has no space around it.
     pub(super) fn parse(text: &'a str, mark: Mark) -> Option<Self> {
         let (point, other) = if mark == Mark::Point { ('.', ',') } else { (',', '.') };

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::counts::TypeCounts;
-use super::reading::{Outcome, Reading};
+use super::reading::{FieldReading, Reading};
 use crate::batch::{Batch, CellContent, CellType, Entry};
 use crate::cpu::with_best_instructions;
 use crate::input::text::{AddedText, Position};
@@ -23,7 +23,7 @@ pub(crate) struct Plan {
 
 /// A batch on its way from text to typed values.
 #[derive(Debug)]
-pub(crate) struct Parsed {
+pub(crate) struct ParsedBatch {
     pub batch: Batch,
     pub start: Position,
     /// By field.
@@ -55,7 +55,7 @@ impl Misfits {
     }
 }
 
-impl Parsed {
+impl ParsedBatch {
     /// `width` is above every field. `rounded` has the field of each number that parsing rounded.
     pub(crate) fn new(batch: Batch, start: Position, width: usize, rounded: &[u16]) -> Self {
         let (misfits, ambiguous) = Default::default();
@@ -93,14 +93,14 @@ impl Plan {
     }
 
     /// Whether this plan has a reading that the batch's own lacked.
-    pub(super) fn has_news_for(&self, parsed: &Parsed) -> bool {
+    pub(super) fn has_news_for(&self, parsed: &ParsedBatch) -> bool {
         let mut undecided = parsed.fields.iter().enumerate().filter(|(_, field)| field.reading == Reading::Undecided);
         undecided.any(|(index, _)| self.reading(&parsed.batch, index) != Reading::Undecided)
     }
 
     /// Reads the text of the fields that no earlier plan had a reading for.
-    pub(crate) fn apply(&self, parsed: &mut Parsed) {
-        let Parsed { batch, fields, .. } = parsed;
+    pub(crate) fn apply(&self, parsed: &mut ParsedBatch) {
+        let ParsedBatch { batch, fields, .. } = parsed;
         let adopt = |(index, field): (usize, &mut Field)| {
             if field.reading != Reading::Undecided {
                 return Reading::Text;
@@ -132,14 +132,14 @@ fn convert(batch: &mut Batch, readings: &[Reading], fields: &mut [Field]) {
 
 fn read(entry: &Entry, reading: Reading, arena: &str, added: &mut AddedText, field: &mut Field) -> Value {
     match reading.read(entry.span().of(arena), added) {
-        Outcome::Exact(value) => return value,
-        Outcome::Rounded(value) => {
+        FieldReading::Exact(value) => return value,
+        FieldReading::Rounded(value) => {
             field.rounded += 1;
             return value;
         }
-        Outcome::Kept => {}
-        Outcome::Misfit => field.misfits.add(entry),
-        Outcome::Ambiguous => field.ambiguous.add(entry),
+        FieldReading::Kept => {}
+        FieldReading::Misfit => field.misfits.add(entry),
+        FieldReading::Ambiguous => field.ambiguous.add(entry),
     }
     Value::Text(entry.span())
 }

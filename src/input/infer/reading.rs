@@ -46,7 +46,7 @@ pub(super) enum Decimal {
 
 /// What became of a field.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Outcome {
+pub(super) enum FieldReading {
     Exact(Value),
     Rounded(Value),
     /// It stays text, and nobody need be told.
@@ -92,26 +92,26 @@ impl Reading {
     }
 
     #[inline(never)]
-    pub(super) fn read(self, field: &str, added: &mut AddedText) -> Outcome {
+    pub(super) fn read(self, field: &str, added: &mut AddedText) -> FieldReading {
         let text = field.trim();
         let outcome = match self {
-            Self::Text => return Outcome::Kept,
+            Self::Text => return FieldReading::Kept,
             Self::Undecided => None,
-            _ if text.is_empty() => Some(Outcome::Exact(Value::Blank)),
+            _ if text.is_empty() => Some(FieldReading::Exact(Value::Blank)),
             Self::Boolean { is_declared } => {
                 let truth = boolean(text.as_bytes()).or_else(|| short_boolean(text).filter(|_| is_declared));
-                truth.map(|truth| Outcome::Exact(Value::Bool(truth)))
+                truth.map(|truth| FieldReading::Exact(Value::Bool(truth)))
             }
             Self::Number { decimal, percent_decimals, is_declared } => {
                 read_number(text, decimal, percent_decimals, is_declared, added)
             }
             Self::Date { order, is_declared } => read_date(text, order, is_declared, added),
-            Self::IsoDate => Temporal::parse_date(text).and_then(Temporal::value).map(Outcome::Exact),
+            Self::IsoDate => Temporal::parse_date(text).and_then(Temporal::value).map(FieldReading::Exact),
             Self::Time => time_of_day(text).map(|seconds| {
-                Outcome::Exact(Value::Number(PackedF64(seconds.rem_euclid(86_400.0) / 86_400.0), NumberKind::Time))
+                FieldReading::Exact(Value::Number(PackedF64(seconds.rem_euclid(86_400.0) / 86_400.0), NumberKind::Time))
             }),
         };
-        outcome.unwrap_or_else(|| if is_marker(text) { Outcome::Kept } else { Outcome::Misfit })
+        outcome.unwrap_or_else(|| if is_marker(text) { FieldReading::Kept } else { FieldReading::Misfit })
     }
 }
 
@@ -150,13 +150,13 @@ fn read_number(
     decimals: u8,
     is_declared: bool,
     added: &mut AddedText,
-) -> Option<Outcome> {
-    let parse = |mark| number::Written::parse(text, mark);
+) -> Option<FieldReading> {
+    let parse = |mark| number::NumberParts::parse(text, mark);
     let written = match decimal {
         Decimal::Known(mark) => parse(mark)?,
         Decimal::LikelyPoint if !text.contains(',') => parse(Mark::Point)?,
         _ => match (parse(Mark::Point), parse(Mark::Comma)) {
-            (Some(one), Some(_)) if one.has_mark() => return Some(Outcome::Ambiguous),
+            (Some(one), Some(_)) if one.has_mark() => return Some(FieldReading::Ambiguous),
             (one, other) => one.or(other)?,
         },
     };
@@ -164,17 +164,17 @@ fn read_number(
         return None;
     }
     Some(match written.value(decimals, added)? {
-        Numeral::Exact(value) => Outcome::Exact(value),
-        Numeral::Rounded(value) => Outcome::Rounded(value),
+        Numeral::Exact(value) => FieldReading::Exact(value),
+        Numeral::Rounded(value) => FieldReading::Rounded(value),
     })
 }
 
-fn read_date(text: &str, order: Option<DateOrder>, is_declared: bool, added: &mut AddedText) -> Option<Outcome> {
-    let written = date::Written::parse(text)?;
+fn read_date(text: &str, order: Option<DateOrder>, is_declared: bool, added: &mut AddedText) -> Option<FieldReading> {
+    let written = date::DateParts::parse(text)?;
     let order = match order {
         Some(order) => order,
         None => match (written.moment(DateOrder::Dmy), written.moment(DateOrder::Mdy)) {
-            (Some(one), Some(other)) if one != other => return Some(Outcome::Ambiguous),
+            (Some(one), Some(other)) if one != other => return Some(FieldReading::Ambiguous),
             (Some(_), _) => DateOrder::Dmy,
             (None, _) => DateOrder::Mdy,
         },
@@ -184,5 +184,5 @@ fn read_date(text: &str, order: Option<DateOrder>, is_declared: bool, added: &mu
         let is_respelt = is_declared && Temporal::parse_date(text).is_none();
         is_respelt.then(|| Value::Text(added.add(&written.to_iso(order))))
     };
-    written.moment(order)?.value().or_else(as_iso).map(Outcome::Exact)
+    written.moment(order)?.value().or_else(as_iso).map(FieldReading::Exact)
 }

@@ -409,7 +409,7 @@ mod tests {
             }
             cursor.end()
         };
-        read().map_err(|flaw| Position::START.locate(text, flaw).to_string())?;
+        read().map_err(|failure| Position::START.locate(text, failure).to_string())?;
         let arena = added.join(text.to_owned());
         Ok(values.iter().map(|value| value.to_text(&arena).into_owned()).collect())
     }

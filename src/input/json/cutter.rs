@@ -146,7 +146,7 @@ fn diagnose(bytes: &[u8], mut items: Option<Items>, error: Error) -> ParseError 
         let start = cursor.offset();
         match more.and_then(|more| more.then(|| cursor.raw_value()).transpose()) {
             Ok(Some(_)) => {}
-            Err(flaw) if flaw.offset + 1 < text.len() => return flaw,
+            Err(failure) if failure.offset + 1 < text.len() => return failure,
             _ => return ParseError::new(start, error),
         }
     }

@@ -70,7 +70,7 @@ impl Rows {
             let start = cursor.offset();
             if !cursor.eat(b"null") {
                 read(&mut cursor, batch)
-                    .map_err(|flaw| if self.in_array { flaw } else { cut_short(text, start, flaw) })?;
+                    .map_err(|failure| if self.in_array { failure } else { cut_short(text, start, failure) })?;
             }
             batch.end_row(fields, start);
         }
@@ -116,12 +116,12 @@ fn unlike_the_first(mut cursor: Cursor<'_>, what: &str) -> ParseError {
 
 /// A line that breaks off shows only in a later one. This blames the line of the row that starts at `start`.
 #[cold]
-fn cut_short(text: &str, start: usize, flaw: ParseError) -> ParseError {
-    let Some(end) = text[start..].find(['\n', '\r']).map(|len| start + len) else { return flaw };
+fn cut_short(text: &str, start: usize, failure: ParseError) -> ParseError {
+    let Some(end) = text[start..].find(['\n', '\r']).map(|len| start + len) else { return failure };
     let below = text[end..].trim_start_matches(['\n', '\r']);
     let is_next_row = below.trim_ascii().is_empty() || below.as_bytes().first() == text.as_bytes().get(start);
-    if flaw.offset >= end && is_next_row && text[start..end].trim_ascii() != "[" {
+    if failure.offset >= end && is_next_row && text[start..end].trim_ascii() != "[" {
         return ParseError::new(end, Error::syntax("the line ends in the middle of a record"));
     }
-    flaw
+    failure
 }

@@ -73,8 +73,9 @@ fn send(
         batch.keys = columns.keys();
     }
     let fields = if has_header { RowShape::Record } else { RowShape::Array };
-    let mut write =
-        |batch: &mut Batch| sink.write(batch, Findings::default()).map_err(|fault| located(fault, batch, table, name));
+    let mut write = |batch: &mut Batch| {
+        sink.write(batch, Findings::default()).map_err(|row_error| located(row_error, batch, table, name))
+    };
     rows.each(table, has_header, |row| {
         if cells >= BATCH_CELLS || batch.text.len() >= BATCH_BYTES {
             write(&mut batch)?;
@@ -94,10 +95,10 @@ fn send(
 }
 
 /// The error's own cell is in the new workbook, so the source's goes where a JSON path would.
-fn located(fault: RowError, batch: &Batch, table: &SheetExtract, name: &str) -> Error {
-    let Some(row) = fault.row.and_then(|row| batch.rows.get(row)) else { return fault.error };
-    let place = Place::new(row.offset, table.area.first.column + fault.field.unwrap_or(0));
-    let mut error = fault.error.in_file(name);
+fn located(row_error: RowError, batch: &Batch, table: &SheetExtract, name: &str) -> Error {
+    let Some(row) = row_error.row.and_then(|row| batch.rows.get(row)) else { return row_error.error };
+    let place = Place::new(row.offset, table.area.first.column + row_error.field.unwrap_or(0));
+    let mut error = row_error.error.in_file(name);
     error.location_mut().path = Some(cell_name(&table.sheet, place));
     error
 }

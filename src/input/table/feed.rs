@@ -5,12 +5,12 @@ use std::iter;
 use std::sync::Arc;
 
 use super::Dataset;
-use super::naming::Unmet;
 use super::parser::Cutter;
 use crate::batch::{Batch, ColumnCells, RowError};
 use crate::error::Result;
-use crate::input::infer::{Columns, Parsed, Plan};
+use crate::input::infer::{Columns, ParsedBatch, Plan};
 use crate::input::locate_row;
+use crate::input::naming::MissingKeys;
 use crate::input::text::Chunk;
 use crate::layout::{BatchChecker, Findings, RowSink};
 
@@ -23,10 +23,10 @@ impl Dataset<'_> {
     /// Writes at least one batch, so that a header alone gives its keys.
     pub(crate) fn feed(self, sink: &mut dyn RowSink) -> Result<()> {
         let name = self.stream.name().to_owned();
-        let Self { mut stream, mut cutter, first, parser, columns, unmet, trims_end, warnings, .. } = self;
+        let Self { mut stream, mut cutter, first, parser, columns, missing_keys, trims_end, warnings, .. } = self;
         let (pool, parser) = (sink.pool(), Arc::new(parser));
         let held = trims_end.then_some(0);
-        let writer = RefCell::new(Writer { sink, columns, unmet, held, spare: Vec::new() });
+        let writer = RefCell::new(BatchWriter { sink, columns, missing_keys, held, spare: Vec::new() });
         let spare = || {
             let mut batch = writer.borrow_mut().spare.pop().unwrap_or_default();
             (std::mem::take(&mut batch.text).into_bytes(), batch)
@@ -35,7 +35,7 @@ impl Dataset<'_> {
             let (mut sample, untyped) = (Vec::new(), parser.clone());
             let chunks =
                 iter::once(Ok(first)).chain(iter::from_fn(|| cutter.next(&mut stream, Vec::new()).transpose()));
-            let parse = move |chunk| untyped.parse(chunk, Batch::default()).map(Parsed::counted);
+            let parse = move |chunk| untyped.parse(chunk, Batch::default()).map(ParsedBatch::counted);
             pool.map_in_order(chunks.take(SAMPLE_CHUNKS), parse, |parsed| parsed.map(|parsed| sample.push(parsed)))?;
             if let (Cutter::Csv(cutter), Some(last)) =
                 (&mut cutter, sample.last().filter(|last| last.batch.width() > WIDE))
@@ -46,17 +46,18 @@ impl Dataset<'_> {
 
             let chunks = iter::from_fn(|| {
                 let (bytes, batch) = spare();
-                Some(cutter.next(&mut stream, bytes).transpose()?.map(|chunk| Job::Chunk(chunk, batch)))
+                Some(cutter.next(&mut stream, bytes).transpose()?.map(|chunk| PendingBatch::Chunk(chunk, batch)))
             });
-            let jobs =
-                sample.into_iter().map(|parsed| Ok(Job::Parsed(parsed))).chain(chunks).map(|job: Result<Job>| {
+            let jobs = sample.into_iter().map(|parsed| Ok(PendingBatch::Parsed(parsed))).chain(chunks).map(
+                |job: Result<PendingBatch>| {
                     let mut writer = writer.borrow_mut();
                     Ok((job?, writer.columns.plan(), writer.sink.checker()))
-                });
-            let parse = move |(job, plan, checker): (Job, Arc<Plan>, Arc<BatchChecker>)| {
+                },
+            );
+            let parse = move |(job, plan, checker): (PendingBatch, Arc<Plan>, Arc<BatchChecker>)| {
                 let mut parsed = match job {
-                    Job::Parsed(parsed) => parsed,
-                    Job::Chunk(chunk, batch) => parser.parse(chunk, batch)?,
+                    PendingBatch::Parsed(parsed) => parsed,
+                    PendingBatch::Chunk(chunk, batch) => parser.parse(chunk, batch)?,
                 };
                 plan.apply(&mut parsed);
                 let findings = parsed.check(&checker);
@@ -66,39 +67,39 @@ impl Dataset<'_> {
                 job.and_then(|(parsed, findings)| writer.borrow_mut().write(parsed, findings))
             })
         };
-        run().and_then(|()| writer.borrow().unmet.check()).map_err(|error| error.in_file(&name))?;
-        let Writer { sink, columns, .. } = writer.into_inner();
+        run().and_then(|()| writer.borrow().missing_keys.check()).map_err(|error| error.in_file(&name))?;
+        let BatchWriter { sink, columns, .. } = writer.into_inner();
         let mut warnings = stream.take_warnings().into_iter().chain(warnings).chain(columns.warnings());
         warnings.try_for_each(|warning| sink.warn(warning.in_file(&name)))
     }
 }
 
 /// A batch, or what it is still to be parsed from and into.
-enum Job {
-    Parsed(Parsed),
+enum PendingBatch {
+    Parsed(ParsedBatch),
     Chunk(Chunk, Batch),
 }
 
 /// The ordered end of the work.
-struct Writer<'s> {
+struct BatchWriter<'s> {
     sink: &'s mut dyn RowSink,
     columns: Columns,
-    unmet: Unmet,
+    missing_keys: MissingKeys,
     /// How many rows without a value wait for one with a value, if those at the end are left out.
     held: Option<usize>,
     /// Batches whose memory can be used again.
     spare: Vec<Batch>,
 }
 
-impl Writer<'_> {
-    fn write(&mut self, mut parsed: Parsed, findings: Findings) -> Result<()> {
+impl BatchWriter<'_> {
+    fn write(&mut self, mut parsed: ParsedBatch, findings: Findings) -> Result<()> {
         self.columns.finish(&mut parsed)?;
-        let Parsed { mut batch, start, .. } = parsed;
-        self.unmet.meet(&batch.keys);
-        self.hold_empty_rows(&mut batch).map_err(|fault| fault.error.at_line(start.line, None))?;
-        self.sink.write(&mut batch, findings).map_err(|fault| match fault.row {
-            Some(row) => locate_row(fault.error, &batch, row, start),
-            None => fault.error,
+        let ParsedBatch { mut batch, start, .. } = parsed;
+        self.missing_keys.remove_found(&batch.keys);
+        self.hold_empty_rows(&mut batch).map_err(|row_error| row_error.error.at_line(start.line, None))?;
+        self.sink.write(&mut batch, findings).map_err(|row_error| match row_error.row {
+            Some(row) => locate_row(row_error.error, &batch, row, start),
+            None => row_error.error,
         })?;
         self.spare.push(batch);
         Ok(())

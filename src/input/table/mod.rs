@@ -1,16 +1,14 @@
 //! Opens a data file: finds its format, its title and its header.
 
 mod feed;
-pub(super) mod header;
-pub(super) mod naming;
 pub(super) mod parser;
 
-use self::header::Header;
-use self::naming::{Declared, Naming, Unmet};
 use self::parser::{Cutter, Parser, Syntax, enter_array, skip_space};
 use super::csv::{self, CsvDialect};
 use super::infer::{Columns, Rules};
 use super::json::{Rows, SequenceCutter, Shape, Wanted};
+use super::naming::header::{self, Header};
+use super::naming::{Declared, MissingKeys, Naming};
 use super::text::stream::Stream;
 use super::{CHUNK_BYTES, DataFormat, DataOptions};
 use crate::batch::Batch;
@@ -27,7 +25,7 @@ pub(crate) struct Dataset<'a> {
     pub(super) first: Chunk,
     pub(super) parser: Parser,
     pub(super) columns: Columns,
-    pub(super) unmet: Unmet,
+    pub(super) missing_keys: MissingKeys,
     /// Whether rows without a value are left out at the end, where spreadsheets save them by accident.
     pub(super) trims_end: bool,
     pub(super) warnings: Vec<Error>,
@@ -35,7 +33,7 @@ pub(crate) struct Dataset<'a> {
 }
 
 /// What the start of a file says, whatever its format.
-struct Opening {
+struct FileStart {
     cutter: Cutter,
     first: Chunk,
     syntax: Syntax,
@@ -71,13 +69,13 @@ impl<'a> Dataset<'a> {
     pub(super) fn plain_csv(stream: Stream<'a>) -> Result<Self> {
         let cutter = Cutter::Csv(csv::CsvCutter::new(CsvDialect::STANDARD, Position::START, CHUNK_BYTES));
         let (syntax, naming) = (Syntax::Csv(CsvDialect::STANDARD), Naming::Positions);
-        let opening = Opening { cutter, first: no_rows(), syntax, naming, title: Vec::new() };
+        let opening = FileStart { cutter, first: no_rows(), syntax, naming, title: Vec::new() };
         Ok(Self { trims_end: false, ..Self::new(stream, opening, &DataOptions::new().no_infer(true), &[], false)? })
     }
 
     fn new(
         stream: Stream<'a>,
-        Opening { cutter, first, syntax, naming, title }: Opening,
+        FileStart { cutter, first, syntax, naming, title }: FileStart,
         options: &DataOptions,
         declared: &Declared,
         select: bool,
@@ -88,11 +86,11 @@ impl<'a> Dataset<'a> {
         if matches!(naming, Naming::Keys) && first.bytes.is_empty() && !select {
             warnings.push(Error::new(Kind::Ignored, "the array is empty, so there are no columns and no rows"));
         }
-        let unmet = Unmet::new(&naming, declared, select)?;
+        let missing_keys = MissingKeys::new(&naming, declared, select)?;
         let declared = naming.name_declared(declared, select);
         let columns = Columns::new(Rules::new(options, delimiter)?, naming, declared, select);
         let (parser, trims_end) = (Parser { syntax, header }, delimiter.is_some());
-        Ok(Self { stream, cutter, first, parser, columns, unmet, trims_end, warnings, title })
+        Ok(Self { stream, cutter, first, parser, columns, missing_keys, trims_end, warnings, title })
     }
 
     /// The lines above the header.
@@ -128,7 +126,7 @@ fn no_rows() -> Chunk {
     Chunk { bytes: Vec::new(), offset: 0, start: Position::START }
 }
 
-fn open_csv(stream: &mut Stream<'_>, options: &DataOptions) -> Result<Opening> {
+fn open_csv(stream: &mut Stream<'_>, options: &DataOptions) -> Result<FileStart> {
     let (dialect, position) = CsvDialect::detect(stream, options)?;
     let mut cutter = Cutter::Csv(csv::CsvCutter::new(dialect, position, CHUNK_BYTES));
     let parser = Parser { syntax: Syntax::Csv(dialect), header: None };
@@ -148,7 +146,7 @@ fn open_csv(stream: &mut Stream<'_>, options: &DataOptions) -> Result<Opening> {
         };
         (naming, title) = take_header(&mut first, &batch, row, dialect.delimiter.into())?;
     }
-    Ok(Opening { cutter, first, syntax: parser.syntax, naming, title })
+    Ok(FileStart { cutter, first, syntax: parser.syntax, naming, title })
 }
 
 fn open_json(
@@ -157,7 +155,7 @@ fn open_json(
     options: &DataOptions,
     declared: &Declared,
     select: bool,
-) -> Result<Opening> {
+) -> Result<FileStart> {
     let mut position = Position::START;
     let in_array = skip_space(stream, &mut position)?.ok_or_else(empty)? == b'[' && format == DataFormat::Json;
     let mut cutter = match in_array {
@@ -169,7 +167,7 @@ fn open_json(
     let shape = match first_value(&first, in_array) {
         None | Some(b'{') => {
             let syntax = syntax(Shape::Records(Wanted::new(declared, select)));
-            return Ok(Opening { cutter, first, syntax, naming: Naming::Keys, title: Vec::new() });
+            return Ok(FileStart { cutter, first, syntax, naming: Naming::Keys, title: Vec::new() });
         }
         Some(b'[') => Shape::Arrays,
         Some(_) => Shape::Scalars,
@@ -181,7 +179,7 @@ fn open_json(
         (naming, title) = take_header(&mut first, &batch, row as usize - 1, ',')?;
     }
     let syntax = syntax(shape(naming.text_positions(declared, select)));
-    Ok(Opening { cutter, first, syntax, naming, title })
+    Ok(FileStart { cutter, first, syntax, naming, title })
 }
 
 /// The first byte of the first row that is not `null`.

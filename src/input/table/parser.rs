@@ -1,11 +1,11 @@
 //! The two halves of reading any format: cutting chunks in order, and parsing each on any thread.
 
-use super::header::Header;
 use crate::batch::Batch;
 use crate::error::{Error, Result};
 use crate::input::csv::{self, CsvDialect};
-use crate::input::infer::Parsed;
+use crate::input::infer::ParsedBatch;
 use crate::input::json::{self, ArrayCutter, SequenceCutter};
+use crate::input::naming::header::Header;
 use crate::input::text::stream::Stream;
 use crate::input::text::{AddedText, Chunk, Position};
 
@@ -74,7 +74,7 @@ pub(crate) struct Parser {
 
 impl Parser {
     /// Fills `batch`, which is new or was filled by this parser before. Text is not yet given a type.
-    pub(crate) fn parse(&self, chunk: Chunk, mut batch: Batch) -> Result<Parsed> {
+    pub(crate) fn parse(&self, chunk: Chunk, mut batch: Batch) -> Result<ParsedBatch> {
         batch.clear();
         let text = chunk.start.text(chunk.bytes)?;
         let mut added = AddedText::behind(&text);
@@ -82,12 +82,12 @@ impl Parser {
             Syntax::Csv(dialect) => csv::split(&text, *dialect, &mut added, &mut batch).map(|()| Vec::new()),
             Syntax::Json(rows) => rows.parse(&text, &mut added, &mut batch),
         };
-        let rounded = rounded.map_err(|flaw| chunk.start.locate(&text, flaw))?;
+        let rounded = rounded.map_err(|failure| chunk.start.locate(&text, failure))?;
         batch.text = added.join(text);
         if let Some(header) = &self.header {
             header.apply(&mut batch);
         }
         let width = if batch.keys.is_empty() { batch.width() } else { batch.keys.len() };
-        Ok(Parsed::new(batch, chunk.start, width, &rounded))
+        Ok(ParsedBatch::new(batch, chunk.start, width, &rounded))
     }
 }

@@ -165,7 +165,7 @@ fn the_header_can_be_named_or_absent() {
     let headerless = || Setup::with(DataOptions::new().no_header(true));
     assert_eq!(headerless().declare("B", Type::Text).declare("3", Type::Text).read("1,2,3").rows, [["1", "'2", "'3"]]);
     assert_eq!(Setup { select: true, ..headerless() }.declare("id", Type::Text).read("1").rows, [["'1"]]);
-    assert_eq!(read("a,b"), Table { keys: vec!["a".into(), "b".into()], ..Table::default() });
+    assert_eq!(read("a,b"), ReadTable { keys: vec!["a".into(), "b".into()], ..ReadTable::default() });
 }
 
 #[test]

@@ -51,7 +51,7 @@ fn types_are_the_producers() {
 #[test]
 fn an_empty_array_has_no_rows() {
     assert!(read("[ ]").warnings[0].contains("the array is empty"));
-    assert_eq!(Setup { select: true, ..Setup::default() }.read("[]"), Table::default());
+    assert_eq!(Setup { select: true, ..Setup::default() }.read("[]"), ReadTable::default());
     assert_eq!(Setup { format: Some(DataFormat::Json), ..Setup::default() }.error(" \n"), "data: the input is empty");
 }
 

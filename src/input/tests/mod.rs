@@ -18,7 +18,7 @@ use crate::pool::Pool;
 
 /// What an input gave. Text is shown after a `'`, as a spreadsheet's user would type it.
 #[derive(Debug, Default, PartialEq)]
-struct Table {
+struct ReadTable {
     title: Vec<String>,
     keys: Vec<String>,
     rows: Vec<Vec<String>>,
@@ -26,7 +26,7 @@ struct Table {
 }
 
 struct Collector {
-    table: Table,
+    table: ReadTable,
     pool: Pool,
 }
 
@@ -99,12 +99,12 @@ impl Setup {
         self
     }
 
-    fn try_read(&self, reader: impl Read) -> Result<Table> {
+    fn try_read(&self, reader: impl Read) -> Result<ReadTable> {
         let stream = Stream::new("data", reader, None)?;
         collect(Dataset::open(stream, self.format, &self.options, &self.declared, self.select)?, self.threads)
     }
 
-    fn read(&self, text: &str) -> Table {
+    fn read(&self, text: &str) -> ReadTable {
         self.try_read(text.as_bytes()).unwrap()
     }
 
@@ -113,8 +113,8 @@ impl Setup {
     }
 }
 
-fn collect(dataset: Dataset<'_>, threads: usize) -> Result<Table> {
-    let table = Table { title: dataset.title().to_vec(), keys: dataset.keys().to_vec(), ..Table::default() };
+fn collect(dataset: Dataset<'_>, threads: usize) -> Result<ReadTable> {
+    let table = ReadTable { title: dataset.title().to_vec(), keys: dataset.keys().to_vec(), ..ReadTable::default() };
     let has_header = dataset.has_header();
     let mut collector = Collector { table, pool: Pool::new(threads) };
     dataset.feed(&mut collector)?;
@@ -122,7 +122,7 @@ fn collect(dataset: Dataset<'_>, threads: usize) -> Result<Table> {
     Ok(collector.table)
 }
 
-fn read(text: &str) -> Table {
+fn read(text: &str) -> ReadTable {
     Setup::default().read(text)
 }
 

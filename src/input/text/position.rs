@@ -69,10 +69,10 @@ impl Position {
         error.at_line(self.line, Some(self.column))
     }
 
-    /// The error of a flaw in `text`, which starts here, with its line and column.
-    pub(crate) fn locate(self, text: impl AsRef<[u8]>, flaw: ParseError) -> Error {
+    /// An error in `text`, which starts here, with its line and column.
+    pub(crate) fn locate(self, text: impl AsRef<[u8]>, failure: ParseError) -> Error {
         let text = text.as_ref();
-        self.after(&text[..flaw.offset.min(text.len())]).mark(flaw.error)
+        self.after(&text[..failure.offset.min(text.len())]).mark(failure.error)
     }
 
     /// Validates `bytes`, which start here, as UTF-8.

@@ -9,11 +9,11 @@ const FEWEST_ROWS: usize = 3;
 
 /// What one segment is like in all the rows.
 #[derive(Clone, Copy)]
-struct Step {
+struct SegmentShape {
     /// The markup from the end of the value before to the row number.
     first_len: u32,
     open_len: u32,
-    /// The step to the left that is its model, or its own index if that is the segment above.
+    /// The segment to the left that is its model, or its own index if that is the segment above.
     model: usize,
     is_numeric: bool,
     /// Where its markup after the row number starts in the current row.
@@ -59,26 +59,26 @@ impl SymbolWriter<'_> {
     /// Writes the rows after the first, which [`count_alike`](Self::count_alike) has counted.
     #[inline(always)]
     pub(super) fn alike_rows<Sink: SymbolSink>(&mut self, rows: &[SegmentRow], mut sink: Sink) -> Sink {
-        let (mut steps, list, text) = (self.steps(&rows[0]), self.list, self.text);
-        let (steps, digit_count) = (steps.as_mut_slice(), rows[0].number.len);
-        // Positions count from the end of a value here, where the markup of the next step starts.
+        let (mut shapes, list, text) = (self.shapes(&rows[0]), self.list, self.text);
+        let (shapes, digit_count) = (shapes.as_mut_slice(), rows[0].number.len);
+        // Positions count from the end of a value here, where the markup of the next segment starts.
         let (mut at, mut repeated, mut up) =
             (self.progress.at - self.progress.close % 256, self.progress.repeated, self.progress.at - self.number.at);
         for (above, row) in rows.iter().zip(&rows[1..]) {
             let same_digits = same_digits(row, above);
             let changed_digits = sink.endings(last_digits(row))[(digit_count - same_digits) as usize];
-            let [segments, aboves] = [row, above].map(|row| &list[row.start as usize..][..steps.len()]);
-            for index in 0..steps.len() {
-                let (Step { first_len, open_len, model, is_numeric, .. }, value, above) =
-                    (steps[index], segments[index].value, aboves[index].value);
+            let [segments, aboves] = [row, above].map(|row| &list[row.start as usize..][..shapes.len()]);
+            for index in 0..shapes.len() {
+                let (SegmentShape { first_len, open_len, model, is_numeric, .. }, value, above) =
+                    (shapes[index], segments[index].value, aboves[index].value);
                 let (first, open_at) =
                     (Repeat { length: repeated + first_len, distance: up }, at + first_len + digit_count);
-                (steps[index].open_at, at, up) = (open_at, open_at + open_len + value.len, up + value.len - above.len);
+                (shapes[index].open_at, at, up) = (open_at, open_at + open_len + value.len, up + value.len - above.len);
                 if model < index {
                     sink.repeats(
                         first,
                         None,
-                        Repeat { length: digit_count + open_len, distance: open_at - steps[model].open_at },
+                        Repeat { length: digit_count + open_len, distance: open_at - shapes[model].open_at },
                     );
                     write_value(value, Likeness::default(), is_numeric, text, &mut sink);
                     repeated = 0;
@@ -91,17 +91,17 @@ impl SymbolWriter<'_> {
             }
         }
         self.progress = Progress { at: at + self.progress.close % 256, repeated, distance: up, ..self.progress };
-        self.remember(&rows[rows.len() - 1], steps);
+        self.remember(&rows[rows.len() - 1], shapes);
         sink
     }
 
-    fn steps(&self, row: &SegmentRow) -> Vec<Step> {
-        let (mut close, mut steps) = (self.progress.close, Vec::<Step>::new());
+    fn shapes(&self, row: &SegmentRow) -> Vec<SegmentShape> {
+        let (mut close, mut shapes) = (self.progress.close, Vec::<SegmentShape>::new());
         let tracks =
             self.list[row.start as usize..row.end as usize].iter().map(|segment| &self.tracks[segment.track as usize]);
         for (index, track) in tracks.clone().enumerate() {
             let left = tracks.clone().take(index).rposition(|other| other.markup_id == track.markup_id);
-            steps.push(Step {
+            shapes.push(SegmentShape {
                 first_len: std::mem::replace(&mut close, track.close) % 256 + track.start.len,
                 open_len: track.markup.open.len,
                 model: left.filter(|_| track.model == Model::Left).unwrap_or(index),
@@ -109,17 +109,17 @@ impl SymbolWriter<'_> {
                 open_at: 0,
             });
         }
-        steps
+        shapes
     }
 
     /// Tells the tracks of the last row that was written.
-    fn remember(&mut self, row: &SegmentRow, steps: &[Step]) {
-        for (segment, step) in self.list[row.start as usize..].iter().zip(steps) {
+    fn remember(&mut self, row: &SegmentRow, shapes: &[SegmentShape]) {
+        for (segment, shape) in self.list[row.start as usize..].iter().zip(shapes) {
             let track = &mut self.tracks[segment.track as usize];
             let (at, row_number) =
-                (step.open_at - row.number.len - track.start.len, u64::from_le_bytes(row.number.bytes));
+                (shape.open_at - row.number.len - track.start.len, u64::from_le_bytes(row.number.bytes));
             track.last = LastSegment { at, row_number, value: segment.value, ..track.last };
-            self.opens_at[track.markup_id as usize] = step.open_at;
+            self.opens_at[track.markup_id as usize] = shape.open_at;
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Matches the columns that a caller names with those of an input.
 
+pub(super) mod header;
+
 use foldhash::HashSet;
 
-use super::header::Header;
+use self::header::Header;
 use crate::error::{Error, Result, excerpt};
 use crate::model::kind::Type;
 use crate::model::limits;
@@ -54,31 +56,31 @@ impl Naming {
 
 /// The declared keys that no batch has had so far: a misspelt one would have no effect.
 #[derive(Debug, Default)]
-pub(crate) struct Unmet {
+pub(crate) struct MissingKeys {
     keys: Vec<String>,
     /// The keys of the first batch that had any, to suggest from.
     known: Vec<String>,
 }
 
-impl Unmet {
+impl MissingKeys {
     /// Fails at once where the input's keys are known already. The layout sees to columns that `select`.
     pub(crate) fn new(naming: &Naming, declared: &Declared, select: bool) -> Result<Self> {
         let keys = declared.iter().filter(|_| !select).map(|(key, _)| key.clone()).collect();
-        let mut unmet = Self { keys, known: Vec::new() };
+        let mut missing_keys = Self { keys, known: Vec::new() };
         match naming {
-            Naming::Keys => return Ok(unmet),
-            Naming::Header(header) => unmet.meet(header.keys()),
+            Naming::Keys => return Ok(missing_keys),
+            Naming::Header(header) => missing_keys.remove_found(header.keys()),
             Naming::Positions => {
-                if let Some(key) = unmet.keys.iter().find(|key| Letters::position(key).is_none()) {
+                if let Some(key) = missing_keys.keys.iter().find(|key| Letters::position(key).is_none()) {
                     let advice = "without a header, a column is a letter or a number, such as `C` or `3`";
                     return Err(Error::invalid(format!("unknown column `{}`; {advice}", excerpt(key))));
                 }
             }
         }
-        unmet.check().map(|()| Self::default())
+        missing_keys.check().map(|()| Self::default())
     }
 
-    pub(crate) fn meet(&mut self, keys: &[String]) {
+    pub(crate) fn remove_found(&mut self, keys: &[String]) {
         self.keys.retain(|key| !keys.contains(key));
         if self.known.is_empty() && !self.keys.is_empty() {
             self.known = keys.to_vec();
