@@ -160,7 +160,8 @@ pub fn deflate(input: &[u8]) {
         // Chunks must bear joining, and an empty final block ends them.
         let stream = [blocks.repeat(2), vec![3, 0]].concat();
         let twice = miniz_oxide::inflate::decompress_to_vec(&stream).expect("it inflates");
-        assert_eq!(checksum.map(|(length, _)| 2 * length), Some(twice.len() as u64));
+        // Rows without any XML have no blocks, and so no checksum.
+        assert_eq!(checksum.map_or(0, |(length, _)| 2 * length), twice.len() as u64);
         (twice, checksum)
     });
     assert!(coded == stored);
