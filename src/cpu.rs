@@ -1,4 +1,4 @@
-//! Newer instructions where the processor has them, in a build that runs anywhere.
+//! What the processor and its memory offer for speed, in a build that runs anywhere.
 
 /// Runs `work`, which must be inlined whole for this to matter. Bit counts and shifts gain the most.
 #[inline(always)]
@@ -18,4 +18,35 @@ pub(crate) fn with_best_instructions<T>(work: impl FnOnce() -> T) -> T {
         }
     }
     work()
+}
+
+/// Asks for the memory at `index` of `items`, or past their end, to be brought to this core. It does not wait.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, which takes any address and changes nothing.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// A vector for `count` items that are read in no order. Where it is large, Linux is asked for huge pages, which
+/// spare the processor most of its walks through the page tables.
+pub(crate) fn vec_for_random_access<T>(count: usize) -> Vec<T> {
+    let items = Vec::<T>::with_capacity(count);
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let start = items.as_ptr().cast::<u8>();
+        let skipped = start.align_offset(HUGE_PAGE);
+        let length = (count * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        if length > 0 {
+            // SAFETY: the range lies inside the vector's memory, and this advice changes none of its contents.
+            unsafe { libc::madvise(start.wrapping_add(skipped).cast_mut().cast(), length, libc::MADV_HUGEPAGE) };
+        }
+    }
+    items
 }

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use crate::cpu::prefetch;
 use crate::model::date::Temporal;
 use crate::model::kind::NumberKind;
 use crate::model::value::{ErrorValue, PackedF64, Span, Value};
@@ -115,11 +116,11 @@ impl ColumnCells {
 
     #[inline(always)]
     fn push_entry(&mut self, cell_type: CellType, entry: Entry) {
-        match self.0.first_mut() {
+        let entries = match self.0.first_mut() {
             Some(first) if first.cell_type == cell_type => &mut first.entries,
             _ => self.entries_mut(cell_type),
-        }
-        .push(entry);
+        };
+        append(entries, entry);
     }
 
     #[inline(never)]
@@ -179,6 +180,9 @@ impl ColumnCells {
     /// Gives each cell of one type a new content, from top to bottom.
     pub(crate) fn convert(&mut self, from: CellType, mut change: impl FnMut(&Entry) -> CellContent) {
         let entries = self.take(from);
+        if entries.is_empty() {
+            return;
+        }
         let changed = entries.iter().map(|entry| {
             let (cell_type, bits) = change(entry).split();
             (cell_type, Entry { bits, ..*entry })
@@ -250,6 +254,13 @@ impl ColumnCells {
     }
 }
 
+/// The memory was last used on another core, so it is asked for ahead of time.
+#[inline(always)]
+fn append(entries: &mut Vec<Entry>, entry: Entry) {
+    prefetch(entries, entries.len() + 8);
+    entries.push(entry);
+}
+
 /// The column at `index`, which is added if it is not there yet.
 #[inline(always)]
 pub(crate) fn column_mut(columns: &mut Vec<ColumnCells>, index: u16) -> &mut ColumnCells {
@@ -279,11 +290,11 @@ impl TextColumns {
     #[inline(always)]
     pub(crate) fn push(&mut self, field: usize, row: u32, span: Span) -> bool {
         let bits = CellContent::Plain(Value::Text(span)).split().1;
-        self.0.get_mut(field).map(|entries| entries.push(Entry { bits, row, style: 0 })).is_some()
+        self.0.get_mut(field).map(|entries| append(entries, Entry { bits, row, style: 0 })).is_some()
     }
 
     pub(crate) fn widen(&mut self, width: usize) {
-        self.0.resize(width, Vec::new());
+        self.0.resize_with(width, || Vec::with_capacity(24));
     }
 
     pub(crate) fn finish(self, columns: &mut Vec<ColumnCells>) {

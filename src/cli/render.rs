@@ -141,8 +141,10 @@ impl JobArgs {
 impl PreparedJob {
     /// Renders to `sink`. The result's `output` is the workbook's size in bytes.
     fn run(self, sink: &mut dyn Write, reporter: Reporter) -> xlsxgen::Result<Finished<u64>> {
-        let bytes = Arc::default();
-        let inputs: Vec<_> = self.inputs.into_iter().map(|input| input.progress(Arc::clone(&bytes))).collect();
+        let (mut inputs, bytes) = (self.inputs, Arc::default());
+        if reporter.is_chatty() {
+            inputs = inputs.into_iter().map(|input| input.progress(Arc::clone(&bytes))).collect();
+        }
         let work = || self.render.run_all(inputs, CountingWriter(sink, 0));
         let finished = if reporter.is_chatty() { progress::show(bytes, self.total, work) } else { work() };
         Ok(finished?.map(|CountingWriter(_, size)| size))

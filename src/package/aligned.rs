@@ -25,6 +25,10 @@ impl<W: Write> AlignedWriter<W> {
 
 impl<W: Write> Write for AlignedWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.block.is_empty() && bytes.len() >= BLOCK_BYTES {
+            let whole = bytes.len() - bytes.len() % BLOCK_BYTES;
+            return self.inner.write_all(&bytes[..whole]).map(|()| whole);
+        }
         let count = bytes.len().min(BLOCK_BYTES - self.block.len());
         self.block.extend_from_slice(&bytes[..count]);
         if self.block.len() == BLOCK_BYTES {

@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crc32fast::Hasher;
 use zip::result::ZipError;
 use zip::write::{SimpleFileOptions, StreamWriter};
 use zip::{CompressionMethod, System, ZipWriter};
@@ -64,7 +63,7 @@ pub(crate) struct Archive<W: Write> {
     guard: DropGuard,
     zip: ZipWriter<StreamWriter<GuardedSink<W>>>,
     /// The length and checksum of the open part so far.
-    part: Option<(u64, Hasher)>,
+    part: Option<Checksum>,
     plain: Vec<u8>,
     compressing: VecDeque<Task<Deflated<'static>>>,
     compression: Compression,
@@ -141,9 +140,9 @@ impl<W: Write> Archive<W> {
 
     fn end_part(&mut self) -> Result<()> {
         self.settle_plain()?;
-        let Some((length, crc)) = self.part.take() else { return Ok(()) };
+        let Some(Checksum { length, crc }) = self.part.take() else { return Ok(()) };
         // SAFETY: these are the length and checksum of what the blocks written to the part inflate to.
-        unsafe { self.zip.set_file_metadata(length, crc.finalize()) }.map_err(failure)
+        unsafe { self.zip.set_file_metadata(length, crc) }.map_err(failure)
     }
 
     fn raw_sink(&mut self) -> Result<&mut impl Write> {
@@ -153,10 +152,9 @@ impl<W: Write> Archive<W> {
     }
 
     fn append(&mut self, blocks: &[u8], checksum: Checksum) -> Result<()> {
-        let (length, crc) = self.part.get_or_insert_default();
-        *length += checksum.length;
-        crc.combine(&Hasher::new_with_initial_len(checksum.crc, checksum.length));
-        if *length > PART_LIMIT {
+        let part = self.part.get_or_insert_default();
+        *part = part.then(checksum);
+        if part.length > PART_LIMIT {
             return Err(Error::limit("a part of the workbook would reach 4 GiB, which Excel cannot open"));
         }
         self.raw_sink()?.write_all(blocks).map_err(failure)

@@ -11,6 +11,8 @@ use crate::error::{Error, Result};
 use crate::pool::{Pool, lock};
 
 const MEMORY_BUDGET: usize = 8 << 20;
+/// Content is read back in runs of about this size, most of which the output then takes without a copy.
+const RUN_BYTES: usize = 768 << 10;
 
 /// A handle that any thread may use. Where content ends up depends on timing, but its bytes do not.
 #[derive(Clone)]
@@ -60,32 +62,51 @@ impl Store {
     }
 
     /// Adds the content to the part that `output` has open. The pool reads ahead while this thread writes.
-    pub(crate) fn release(
-        &self,
-        mut all: impl Iterator<Item = Held>,
-        output: &mut dyn Output,
-        pool: &Pool,
-    ) -> Result<()> {
-        let store = self.clone();
-        let fetch = move |held: Held| (held.checksum, store.fetch(held.bytes));
-        let mut write = |(checksum, bytes): (_, Result<Vec<u8>>)| output.write(Content::new(&bytes?, checksum));
+    pub(crate) fn release(&self, all: impl Iterator<Item = Held>, output: &mut dyn Output, pool: &Pool) -> Result<()> {
+        let (store, mut all) = (self.clone(), all.peekable());
+        let fetch = move |run: Vec<Held>| store.fetch(run);
+        let mut write = |fetched: Result<(Vec<u8>, _)>| {
+            fetched.and_then(|(bytes, checksum)| output.write(Content::new(&bytes, checksum)))
+        };
         let flushed = lock(&self.0).file.as_mut().map(Write::flush);
-        let Some(flushed) = flushed else { return all.try_for_each(|held| write(fetch(held))) };
+        let Some(flushed) = flushed else { return all.try_for_each(|held| write(fetch(vec![held]))) };
         flushed.map_err(|cause| failure("write", &cause))?;
-        pool.map_in_order(all.map(Ok), fetch, write)
+        let runs = std::iter::from_fn(|| {
+            let mut run = vec![all.next()?];
+            let (mut length, is_deflated) = (run[0].len(), run[0].checksum.is_some());
+            while let Some(next) = all.next_if(|next| is_deflated && next.checksum.is_some() && length < RUN_BYTES) {
+                length += next.len();
+                run.push(next);
+            }
+            Some(Ok(run))
+        });
+        pool.map_in_order(runs, fetch, write)
     }
 
-    fn fetch(&self, bytes: HeldBytes) -> Result<Vec<u8>> {
-        match bytes {
-            HeldBytes::Memory(bytes) => {
-                lock(&self.0).room += bytes.len();
-                Ok(bytes)
+    /// Joins content that is all deflated, or one that is not.
+    fn fetch(&self, run: Vec<Held>) -> Result<(Vec<u8>, Option<Checksum>)> {
+        let checksum = run.iter().filter_map(|held| held.checksum).reduce(Checksum::then);
+        let mut joined = Vec::with_capacity(run.iter().map(Held::len).sum());
+        for held in run {
+            match held.bytes {
+                HeldBytes::Memory(bytes) => {
+                    lock(&self.0).room += bytes.len();
+                    joined.extend_from_slice(&bytes);
+                }
+                HeldBytes::File { offset, length } => {
+                    lock(&self.0).read(offset, length, &mut joined).map_err(|cause| failure("read", &cause))?;
+                }
             }
-            HeldBytes::File { offset, length } => {
-                let mut bytes = vec![0; length];
-                let read = lock(&self.0).read(offset, &mut bytes);
-                read.map(|()| bytes).map_err(|cause| failure("read", &cause))
-            }
+        }
+        Ok((joined, checksum))
+    }
+}
+
+impl Held {
+    fn len(&self) -> usize {
+        match &self.bytes {
+            HeldBytes::Memory(bytes) => bytes.len(),
+            HeldBytes::File { length, .. } => *length,
         }
     }
 }
@@ -97,10 +118,14 @@ impl Storage {
         self.file.insert(file).write_all(bytes)
     }
 
-    fn read(&mut self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
-        let file = self.file.as_mut().ok_or(io::ErrorKind::NotFound)?;
-        file.inner.seek(SeekFrom::Start(offset))?;
-        file.inner.read_exact(bytes).and_then(|()| file.inner.seek(SeekFrom::End(0))).map(drop)
+    /// Appends to `bytes`.
+    fn read(&mut self, offset: u64, length: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
+        let file = &mut self.file.as_mut().ok_or(io::ErrorKind::NotFound)?.inner;
+        file.seek(SeekFrom::Start(offset))?;
+        if file.take(length as u64).read_to_end(bytes)? < length {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        file.seek(SeekFrom::End(0)).map(drop)
     }
 }
 

@@ -77,8 +77,12 @@ impl<'a> Input<'a> {
             }
             InputOrigin::Reader(reader) => (None, None, reader),
         };
-        let reader = Box::new(CountingReader(reader, progress.clone()));
-        let piped = piped.map(|piped| Box::new(CountingReader(piped, progress.clone())) as Box<dyn Read>);
+        // A wrapper makes each read clear its buffer first, so there is none unless somebody watches.
+        let is_watched = Arc::strong_count(&progress) > 1;
+        let counted = |reader: Box<dyn Read + 'a>| -> Box<dyn Read + 'a> {
+            if is_watched { Box::new(CountingReader(reader, progress.clone())) } else { reader }
+        };
+        let (reader, piped) = (counted(reader), piped.map(|piped| counted(piped)));
         Ok(RawInput { name, stem, reader, file, piped, progress })
     }
 }

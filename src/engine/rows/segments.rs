@@ -7,6 +7,7 @@ use super::track::{Markup, Model, PADDING, Segment, SegmentRow, Segments, Track,
 use super::values::{PrintedValue, ValueText, digits};
 use super::{Autofit, CellFormat, RowFormat, RowFormula, SheetRows, StoredDetail};
 use crate::batch::{CellType, Entry, Vector};
+use crate::cpu::prefetch;
 use crate::engine::strings::Lookup;
 use crate::engine::styles::Xf;
 use crate::engine::width::{DIGIT, WidthMeasure};
@@ -69,8 +70,6 @@ impl SegmentBuilder {
         measures: &[WidthMeasure],
         compact: bool,
     ) -> Measurements {
-        // Another core may have the text, and a wide row's columns would fetch it a line at a time.
-        std::hint::black_box(text.bytes.iter().step_by(64).fold(0, |bits, byte| bits | byte));
         let single_base = text.bytes.len() as u32;
         text.bytes.extend_from_slice(rows.single.text.as_bytes());
         text.bytes.extend([0; PADDING]);
@@ -340,6 +339,7 @@ impl SegmentBuilder {
 
 #[inline(always)]
 fn place(segments: &mut [Segment], next: &mut u32, segment: Segment) {
+    prefetch(segments, *next as usize + 16);
     segments[*next as usize] = segment;
     *next += 1;
 }

@@ -6,6 +6,7 @@ use wide::u8x16;
 
 use super::markup::{CellForm, Fragment};
 use super::track::{XmlValue, word_at};
+use crate::cpu::prefetch;
 use crate::engine::strings::SharedString;
 use crate::engine::width::{self, DIGIT, WidthMeasure};
 use crate::engine::xml::{self, Escaping};
@@ -65,6 +66,8 @@ impl ValueText {
     /// The bytes at `span`.
     #[inline(always)]
     pub(super) fn at(&self, span: Span) -> XmlValue {
+        // Another core may have the text, and columns would fetch it a line at a time.
+        prefetch(&self.bytes, span.start as usize + 512);
         XmlValue::new(word_at(&self.bytes, span.start), span.start, span.len)
     }
 

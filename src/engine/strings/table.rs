@@ -8,6 +8,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 
 use crate::batch::Entry;
+use crate::cpu::{prefetch, vec_for_random_access};
 use crate::engine::width;
 use crate::model::value::Span;
 
@@ -104,14 +105,11 @@ impl StringTable {
         let parts = entries.chunks(AT_A_TIME).zip(lookup.found.chunks_mut(AT_A_TIME));
         for (first, (entries, found)) in (0..).step_by(AT_A_TIME).zip(parts) {
             let queries = &mut queries[..entries.len()];
+            // The waits for memory overlap.
             for (query, entry) in queries.iter_mut().zip(entries) {
                 *query = self.query(text, entry.span());
+                prefetch(&self.slots, query.hash as usize & (self.slots.len() - 1));
             }
-            // A loop without branches lets the waits for memory overlap.
-            let last = self.slots.len() - 1;
-            std::hint::black_box(
-                queries.iter().fold(0, |bits, query| bits | self.slots[query.hash as usize & last].index),
-            );
             for (index, (query, found)) in (first..).zip(queries.iter().zip(found)) {
                 match self.find(query, text) {
                     Ok(shared) => *found = Some(shared),
@@ -205,7 +203,9 @@ impl StringTable {
     }
 
     fn grow(&mut self) {
-        let larger = vec![Slot::default(); MOST_SLOTS.min(self.slots.len() * 4)];
+        let count = MOST_SLOTS.min(self.slots.len() * 4);
+        let mut larger = vec_for_random_access(count);
+        larger.resize(count, Slot::default());
         for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|slot| slot.length > 0) {
             if let Err(free) = self.find(&self.query(&self.arena, self.span(slot.index)), &self.arena) {
                 self.slots[free] = slot;

@@ -4,6 +4,7 @@ use super::date::{self, time_of_day};
 use super::is_marker;
 use super::number::{self, Mark};
 use crate::batch::{CellType, ColumnCells};
+use crate::cpu::prefetch;
 use crate::input::DateOrder;
 use crate::input::text::AddedText;
 use crate::input::text::numeral;
@@ -67,6 +68,8 @@ impl Reading {
                 #[inline(always)]
                 |span| {
                     let (start, len) = (span.start as usize, span.len as usize);
+                    // In a wide row, the next columns need what lies ahead.
+                    prefetch(bytes, start + 256);
                     let is_plain = match len {
                         ..=numeral::SHORT => numeral::short_whole_len(bytes, start, len, b'.').is_some(),
                         _ => numeral::plain_len(bytes, start) == Some(len),

@@ -222,7 +222,7 @@ impl<'a> Cursor<'a> {
         let value = match self.peek() {
             Some(b'"') => Value::Text(match self.plain_string() {
                 Some(span) => span,
-                None => self.escaped_string(|text| added.add(text))?,
+                None => self.decoded_string(added).map_or_else(|| self.escaped_string(|text| added.add(text)), Ok)?,
             }),
             Some(b'-' | b'0'..=b'9') => match self.plain_number() {
                 Some(span) => Value::Digits(span),
@@ -297,6 +297,30 @@ impl<'a> Cursor<'a> {
             self.at = end + 1;
             Span::new(start, end)
         })
+    }
+
+    /// Reads the string that starts here, if it has only the commonest escapes. serde_json would allocate for each.
+    fn decoded_string(&mut self, added: &mut AddedText) -> Option<Span> {
+        let (start, mut from) = (added.end(), self.at + 1);
+        loop {
+            let special = self.next_special(from);
+            added.add(self.text.get(from..special)?);
+            let (letter, len) = match self.text.as_bytes()[special..] {
+                [b'"', ..] => {
+                    self.at = special + 1;
+                    return Some(Span::new(start, added.end()));
+                }
+                [b'\\', same @ (b'"' | b'\\' | b'/'), ..] => (same.into(), 2),
+                [b'\\', b'n', ..] => ('\n', 2),
+                [b'\\', b'u', a, b, c, d, ..] => {
+                    let add_digit = |sum: u32, digit: u8| Some(sum * 16 + char::from(digit).to_digit(16)?);
+                    (char::from_u32([a, b, c, d].into_iter().try_fold(0, add_digit)?)?, 6)
+                }
+                _ => return None,
+            };
+            added.add(letter.encode_utf8(&mut [0; 4]));
+            from = special + len;
+        }
     }
 
     fn escaped_string<T>(&mut self, take: impl FnOnce(&str) -> T) -> Result<T, ParseError> {

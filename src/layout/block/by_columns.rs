@@ -54,9 +54,13 @@ impl Section {
             return Ok(false);
         }
         // At the limit on formats, writing cell by cell finds the cell to name in the error.
-        let columns = fed.iter().map(|fed| self.batch_column(fed, own_styles, &plan.columns, &mut writer.styles).ok());
-        let Some(mut columns) = columns.collect::<Option<Vec<_>>>() else { return Ok(false) };
-
+        let mut columns = Vec::with_capacity(fed.len());
+        for fed in &fed {
+            let Ok(column) = self.batch_column(fed, own_styles, &plan.columns, &mut writer.styles) else {
+                return Ok(false);
+            };
+            columns.push(column);
+        }
         self.worksheet.submit(writer)?;
         self.worksheet.rows = writer.engine.spare_rows();
         self.write_details(BatchCells { batch, own_styles }, fields, &plan.columns, writer)?;
@@ -160,7 +164,7 @@ fn fed_columns(
     columns: &BlockColumns,
     strings: &StringReader,
 ) -> Vec<FedColumn> {
-    let (mut findings, mut fed) = (findings.0.into_iter(), Vec::new());
+    let (mut findings, mut fed) = (findings.0.into_iter(), Vec::with_capacity(fields.len()));
     for (field, &index) in fields.iter().enumerate().take(batch.columns.len()) {
         let found = findings.next().flatten();
         if index != UNUSED && !batch.columns[field].is_empty() {
@@ -169,7 +173,9 @@ fn fed_columns(
         }
     }
     fed.extend(columns.always_written.iter().flatten().map(|&index| (index, None)));
-    fed.sort_by_key(|(index, _)| *index);
+    if !fed.is_sorted_by_key(|(index, _)| *index) {
+        fed.sort_by_key(|(index, _)| *index);
+    }
     fed.dedup_by_key(|(index, _)| *index);
     fed
 }

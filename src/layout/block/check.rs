@@ -29,6 +29,8 @@ pub(crate) struct ColumnRule {
 #[derive(Default)]
 pub(crate) struct BatchChecker {
     pub(super) by_position: Vec<ColumnRule>,
+    /// In the order of the columns, which is mostly that of the fields too.
+    pub(super) keyed: Vec<(String, ColumnRule)>,
     pub(super) by_key: HashMap<String, ColumnRule>,
     pub(super) strings: StringReader,
 }
@@ -55,7 +57,10 @@ impl BatchChecker {
         let check = |field: usize| {
             let rule = match shape {
                 RowShape::Array => self.by_position.get(field),
-                RowShape::Record => self.by_key.get(&batch.keys[field]),
+                RowShape::Record => match self.keyed.get(field) {
+                    Some((key, rule)) if *key == batch.keys[field] => Some(rule),
+                    _ => self.by_key.get(&batch.keys[field]),
+                },
                 RowShape::Columns => None,
             };
             Some(rule.filter(|_| is_final(field))?.check(batch, field, &self.strings))

@@ -260,10 +260,11 @@ impl BlockColumns {
 
     #[cfg(feature = "render")]
     pub(super) fn checker(&self, strings: StringReader) -> BatchChecker {
-        let by_key =
-            self.by_key.iter().filter(|_| !self.has_shared_keys).map(|(key, &index)| (key.clone(), self.rule(index)));
+        let keys = self.by_key.iter().filter(|_| !self.has_shared_keys);
+        let mut keyed: Vec<_> = keys.map(|(key, &index)| (key.clone(), self.rule(index))).collect();
+        keyed.sort_unstable_by_key(|(_, rule)| rule.column);
         let by_position = self.positions.iter().map(|&index| self.rule(index)).collect();
-        BatchChecker { by_position, by_key: by_key.collect(), strings }
+        BatchChecker { by_position, by_key: keyed.iter().cloned().collect(), keyed, strings }
     }
 
     /// Warnings for the listed columns whose key no record had.

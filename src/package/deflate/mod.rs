@@ -19,10 +19,19 @@ pub(crate) struct Deflated<'a> {
 }
 
 /// What some blocks inflate to.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Checksum {
     pub length: u64,
     pub crc: u32,
+}
+
+impl Checksum {
+    /// Of these blocks and the `next` together.
+    pub(crate) fn then(self, next: Self) -> Self {
+        let mut crc = crc32fast::Hasher::new_with_initial_len(self.crc, self.length);
+        crc.combine(&crc32fast::Hasher::new_with_initial_len(next.crc, next.length));
+        Self { length: self.length + next.length, crc: crc.finalize() }
+    }
 }
 
 const QUICK_SEARCH: u32 = 2;

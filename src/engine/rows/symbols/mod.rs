@@ -11,9 +11,11 @@
 //! What a value has in common with the one above joins the repeat before it or after it.
 
 mod alike;
+mod far;
 
 use std::hint::select_unpredictable;
 
+use self::far::FarStart;
 use super::markup::Fragment;
 use super::track::{
     CLOSE_IDS, LOW_BYTES, LastSegment, Likeness, Markup, Model, Segment, SegmentRow, Track, XmlValue, same_start,
@@ -37,6 +39,8 @@ pub(super) struct SymbolWriter<'a> {
     opens_at: Vec<u32>,
     /// By their id, where closing markups last ended when they had to be coded alone.
     closes_at: [u32; CLOSE_IDS],
+    /// By track, once a row is too long to repeat the one above.
+    far_starts: Vec<FarStart>,
     progress: Progress,
     number: RowNumber,
 }
@@ -66,7 +70,16 @@ impl<'a> SymbolWriter<'a> {
     pub(super) fn new(list: &'a [Segment], tracks: &'a mut [Track], markups: usize, text: &'a [u8]) -> Self {
         let progress = Progress { at: 2 * Repeat::REACH, repeated: 0, distance: 0, close: 0 };
         let number = RowNumber { digits: Fragment::new(&[]), endings: Default::default(), at: 0 };
-        Self { list, tracks, text, opens_at: vec![0; markups], closes_at: [0; _], progress, number }
+        Self {
+            list,
+            tracks,
+            text,
+            opens_at: vec![0; markups],
+            closes_at: [0; _],
+            far_starts: Vec::new(),
+            progress,
+            number,
+        }
     }
 
     /// The sink is passed by value, so that its state can stay in registers.
@@ -155,47 +168,6 @@ impl<'a> SymbolWriter<'a> {
             write_value(value, likeness, is_numeric, text, &mut sink);
         }
         (sink, rest.as_slice())
-    }
-
-    /// The same in a row so long that the one above is out of reach. Each segment starts much like the one `before`.
-    #[inline(always)]
-    fn far_segments<Sink: SymbolSink>(
-        &mut self,
-        mut before: u32,
-        segments: &'a [Segment],
-        mut sink: Sink,
-    ) -> (Sink, &'a [Segment]) {
-        let (Self { tracks, opens_at, text, number, progress, .. }, mut rest) = (self, segments);
-        while let [Segment { value, track: index }, later @ ..] = rest {
-            let Track { start: model_start, last: model, .. } = tracks[std::mem::replace(&mut before, *index) as usize];
-            let track = &mut tracks[*index as usize];
-            let (covered, open_at) =
-                (same_fragment_start(&track.start, &model_start), progress.at + track.start.len + number.digits.len);
-            let (letters, left_at) = ((track.start.len - covered) as usize, &mut opens_at[track.markup_id as usize]);
-            let first = Repeat { length: progress.close % 256 + covered, distance: progress.at - model.at };
-            let second = Repeat { length: number.digits.len + track.markup.open.len, distance: open_at - *left_at };
-            let is_alike = model.close_before == progress.close
-                && progress.repeated == 0
-                && covered >= Repeat::SHORTEST
-                && letters <= 3;
-            let has_models = *left_at > number.at && first.distance.max(second.distance) <= Repeat::REACH;
-            if !is_alike
-                || !has_models
-                || track.model == Model::Any
-                || track.markup.open.len == 0
-                || progress.at - track.last.at <= REACH
-            {
-                break;
-            }
-            let last_three = (u128::from_le_bytes(track.start.bytes) >> (8 * (track.start.len - 3))) as u32;
-            sink.repeats(first, Some(&sink.endings(last_three)[letters]), second);
-            write_value(*value, Likeness::default(), track.markup.is_numeric, text, &mut sink);
-            let row_number = u64::from_le_bytes(number.digits.bytes);
-            (*left_at, track.last) =
-                (open_at, LastSegment { at: progress.at, close_before: progress.close, row_number, value: *value });
-            (progress.at, progress.close, rest) = (track.end(open_at, *value), track.close, later);
-        }
-        (sink, rest)
     }
 
     #[inline(never)]
