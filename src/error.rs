@@ -148,20 +148,17 @@ impl Error {
         error
     }
 
-    /// A name that is not among `valid`, with the nearest one that is.
+    /// A name that is not among `valid`, with the nearest one that is, if any is close.
     pub(crate) fn unknown<'a>(what: &str, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
-        const LISTED: usize = 16;
-        let valid: Vec<String> = valid.into_iter().map(excerpt).collect();
-        let shown = excerpt(name);
-        let folded = shown.to_lowercase();
-        let likeness = |other: &str| strsim::jaro_winkler(&folded, &other.to_lowercase());
-        let nearest = valid.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        Self::invalid(match nearest {
-            None => format!("unknown {what} `{shown}`"),
-            Some(nearest) if likeness(nearest) > 0.75 || valid.len() > LISTED => {
-                format!("unknown {what} `{shown}`; did you mean `{nearest}`?")
-            }
-            Some(_) => format!("unknown {what} `{shown}`; expected one of `{}`", valid.join("`, `")),
+        const LISTED: usize = 30;
+        let (shown, valid) = (excerpt(name), Vec::from_iter(valid.into_iter().map(excerpt)));
+        // A key is a fixed word, but of a name people may give only the start.
+        let by_start =
+            || valid.iter().find(|other| what != "key" && shown.len() > 2 && plain(other).starts_with(&plain(&shown)));
+        Self::invalid(match nearest(&shown, &valid).or_else(by_start) {
+            Some(nearest) => format!("unknown {what} `{shown}`; did you mean `{nearest}`?"),
+            None if valid.is_empty() || valid.len() > LISTED => format!("unknown {what} `{shown}`"),
+            None => format!("unknown {what} `{shown}`; expected one of `{}`", valid.join("`, `")),
         })
     }
 
@@ -278,6 +275,19 @@ impl<T> Within for Result<T> {
     fn within(self, parent: impl fmt::Display) -> Self {
         self.map_err(|error| error.within(parent))
     }
+}
+
+/// A name without its case and its word breaks.
+pub(crate) fn plain(name: &str) -> String {
+    name.replace([' ', '_', '-'], "").to_lowercase()
+}
+
+/// The name that a few slips would turn into `typed`.
+fn nearest<'a>(typed: &str, names: &'a [String]) -> Option<&'a String> {
+    let typed = plain(typed);
+    let distances = names.iter().map(|name| (strsim::osa_distance(&typed, &plain(name)), name));
+    let (distance, name) = distances.min_by_key(|&(distance, _)| distance)?;
+    (distance <= (typed.chars().count() + 2) / 4).then_some(name)
 }
 
 /// The path of `key` inside `parent`, which may be the top.

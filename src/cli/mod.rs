@@ -8,6 +8,7 @@ mod read;
 mod render;
 mod report;
 mod script;
+mod system;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -81,12 +82,12 @@ impl Command {
             Self::Check(args) => args.run(reporter),
             Self::Script(args) => args.run(reporter),
             #[cfg(feature = "read")]
-            Self::Read(args) => Ok(reporter.warn(&read::run(&args, &mut output::stdout()?)?)?),
-            Self::Schema => Ok(output::stdout()?.write_all(xlsxgen::SCHEMA.as_bytes())?),
+            Self::Read(args) => Ok(reporter.warn(&read::run(&args, &mut system::stdout()?)?)?),
+            Self::Schema => Ok(system::stdout()?.write_all(xlsxgen::SCHEMA.as_bytes())?),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "xlsxgen", &mut script);
-                Ok(output::stdout()?.write_all(&script)?)
+                Ok(system::stdout()?.write_all(&script)?)
             }
         }
     }

@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::CommandError;
 use super::report::Reporter;
+use super::system::{self, stdout};
 
 /// The file that is being written beside its target.
 static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
@@ -17,21 +18,14 @@ fn unfinished() -> MutexGuard<'static, Option<PathBuf>> {
 
 pub fn clean_up_on_signals(reporter: Reporter) {
     // Where no handler can be set, a signal still ends the run, and the target is still untouched.
-    let _ = ctrlc::set_handler(move || {
-        let held = unfinished();
-        held.iter().for_each(|path| drop(fs::remove_file(path)));
-        reporter.complain("interrupted", "interrupted before the work was done");
-        std::process::exit(1);
+    let _ = system::keeping_ignored_signals(|| {
+        ctrlc::set_handler(move || {
+            let held = unfinished();
+            held.iter().for_each(|path| drop(fs::remove_file(path)));
+            reporter.complain("interrupted", "interrupted before the work was done");
+            std::process::exit(1);
+        })
     });
-}
-
-/// Standard output without its line buffer, which would search every block for line breaks.
-pub fn stdout() -> io::Result<Box<dyn Write>> {
-    #[cfg(unix)]
-    let stdout = File::from(std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?);
-    #[cfg(not(unix))]
-    let stdout = io::stdout();
-    Ok(Box::new(stdout))
 }
 
 /// Lets `write` fill the file at `path`, or standard output if there is none or it is `-`.
@@ -53,11 +47,10 @@ pub fn save<T>(
 
     let target = behind_links(path);
     let mut held = unfinished();
-    let mut file = beside(&target).map_err(failed)?;
+    let mut file = beside(&target, existing.as_ref()).map_err(failed)?;
     *held = Some(file.path().to_owned());
     drop(held);
     let written = write(file.as_file_mut())?;
-    existing.map_or(Ok(()), |metadata| file.as_file().set_permissions(metadata.permissions())).map_err(failed)?;
     let mut held = unfinished();
     *held = None;
     file.persist(&target).map_err(|refusal| failed(refusal.error))?;
@@ -75,10 +68,12 @@ fn behind_links(path: &Path) -> PathBuf {
     std::iter::successors(Some(path.to_owned()), follow).take(40).last().unwrap_or_default()
 }
 
-/// A temporary file beside `target`, with the permissions of an ordinary new file.
-fn beside(target: &Path) -> io::Result<tempfile::NamedTempFile> {
+/// A temporary file beside `target`, which nobody can read who cannot read the `existing` one.
+fn beside(target: &Path, existing: Option<&fs::Metadata>) -> io::Result<tempfile::NamedTempFile> {
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    tempfile::Builder::new().prefix(".xlsxgen-").suffix(".tmp").make_in(folder, |path| File::create_new(path))
+    let create =
+        |path: &Path| existing.map_or_else(|| File::create_new(path), |model| system::create_like(path, model));
+    tempfile::Builder::new().prefix(".xlsxgen-").suffix(".tmp").make_in(folder, create)
 }
 
 /// Opens a saved workbook in the desktop's spreadsheet program.

@@ -65,7 +65,7 @@ enum OutputFormat {
 pub fn run(args: &ReadArgs, out: &mut dyn Write) -> xlsxgen::Result<Vec<Warning>> {
     let is_stdin = args.book == Path::new("-");
     let name = if is_stdin { "<stdin>".to_owned() } else { args.book.display().to_string() };
-    let book = if is_stdin { spool(io::stdin().lock()) } else { open(&args.book) };
+    let book = if is_stdin { spool(super::system::stdin()) } else { open(&args.book) };
     let book = book.map_err(|cause| io::Error::new(cause.kind(), format!("cannot read {name}: {cause}")))?;
 
     let format = match args.to {

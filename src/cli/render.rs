@@ -9,7 +9,7 @@ use xlsxgen::{Files, Finished, Format, Input, Render};
 
 use super::flags::{DataFlags, DialectFlags, InputFlags, SheetFlags, WritingFlags};
 use super::report::Reporter;
-use super::{CommandError, output, progress};
+use super::{CommandError, output, progress, system};
 
 const RENDER_EXAMPLES: &str = "\
 Examples:
@@ -124,14 +124,14 @@ impl JobArgs {
             .options(self.writing.options().strict(reporter.strict));
 
         let open =
-            |path: &PathBuf| if is_stdin(path) { Input::reader("<stdin>", io::stdin()) } else { Input::path(path) };
+            |path: &PathBuf| if is_stdin(path) { Input::reader("<stdin>", system::stdin()) } else { Input::path(path) };
         let inline = self.input.json.take().map(|text| Input::reader("--json", io::Cursor::new(text)));
         let may_pipe = stdin_uses == 0 && !self.input.no_files;
         let inputs = self.inputs.iter().map(open).chain(inline);
         let size =
             |path: &PathBuf| path.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
         Ok(PreparedJob {
-            inputs: inputs.map(|input| if may_pipe { input.piped(io::stdin()) } else { input }).collect(),
+            inputs: inputs.map(|input| if may_pipe { input.piped(system::stdin()) } else { input }).collect(),
             total: self.inputs.iter().map(size).sum(),
             render: self.dialect.apply(self.sheets.apply(self.input.apply(render)?))?,
         })

@@ -62,7 +62,7 @@ impl Reporter {
             MessageFormat::Json => serde_json::to_string(&JsonMessage { level, problem }).unwrap_or_default() + "\n",
         };
         // A failure to write to standard error cannot be reported.
-        let _ = io::stderr().write_all(line.as_bytes());
+        let _ = super::system::stderr().write_all(line.as_bytes());
     }
 
     pub fn complain(self, kind: &'static str, message: &str) {

@@ -122,7 +122,7 @@ impl LoadFlags {
 
 fn parse(path: &Path) -> xlsxgen::Result<TableScript> {
     if path == Path::new("-") {
-        return TableScript::parse("<stdin>", io::stdin().lock());
+        return TableScript::parse("<stdin>", super::system::stdin());
     }
     let name = path.display().to_string();
     let file =

@@ -72,7 +72,7 @@ impl Engine {
         }
         for (index, shapes, comments) in assembly.notes {
             output.start_part(&shapes)?;
-            self.sheets[index].notes.write_shapes(&self.store, output, &self.pool)?;
+            self.sheets[index].notes.write_shapes(&self.sheets[index].widths, output)?;
             output.start_part(&comments)?;
             self.sheets[index].notes.write_comments(&self.store, output, &self.pool)?;
         }

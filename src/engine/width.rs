@@ -110,7 +110,7 @@ impl WidthMeasure {
         Self {
             scale: (256.0 * face * weight * slope * size) as u32,
             indent: u32::from(style.indent.unwrap_or(0)) * DIGIT * 4 / 3,
-            numbers: style.format.as_ref().map_or(Numbers::General, |format| Numbers::of(format_code::code(format))),
+            numbers: style.format.as_ref().map_or(Numbers::General, |format| Numbers::of(&format_code::stored(format))),
         }
     }
 

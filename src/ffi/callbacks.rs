@@ -40,6 +40,8 @@ impl Read for CallbackReader {
 pub(super) struct CallbackWriter {
     write: WriteFn,
     context: *mut c_void,
+    /// What the callback answered when it failed. It is not called again.
+    failure: c_int,
 }
 
 impl CallbackWriter {
@@ -47,14 +49,17 @@ impl CallbackWriter {
     ///
     /// `write` may be called with `context` for as long as the writer exists.
     pub(super) unsafe fn new(write: WriteFn, context: *mut c_void) -> Self {
-        Self { write, context }
+        Self { write, context, failure: 0 }
     }
 }
 
 impl Write for CallbackWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // SAFETY: `new` vouches for the callback, and the bytes are as many as it is told.
-        match unsafe { (self.write)(self.context, bytes.as_ptr(), bytes.len()) } {
+        if self.failure == 0 {
+            // SAFETY: `new` vouches for the callback, and the bytes are as many as it is told.
+            self.failure = unsafe { (self.write)(self.context, bytes.as_ptr(), bytes.len()) };
+        }
+        match self.failure {
             0 => Ok(bytes.len()),
             answer => Err(io::Error::other(format!("the write callback returned {answer}"))),
         }

@@ -44,9 +44,9 @@ impl CallOptions {
         if !json.trim_ascii_start().starts_with(b"{") {
             return Err(wrong(&"expected a JSON object"));
         }
-        let mut parser = serde_json::Deserializer::from_slice(json);
-        let settings: Self = serde_path_to_error::deserialize(&mut parser).map_err(|cause| wrong(&cause))?;
-        parser.end().map_err(|cause| wrong(&cause))?;
+        let text = str::from_utf8(json).map_err(|cause| wrong(&cause))?;
+        serde_json::from_str::<serde::de::IgnoredAny>(text).map_err(|cause| wrong(&cause))?;
+        let settings: Self = crate::spec::parse_object(text).map_err(|cause| wrong(&cause))?;
         if settings.spec.is_some() && settings.from.is_some() {
             return Err(wrong(&"`from` does not go with `spec`, whose source is detected"));
         }

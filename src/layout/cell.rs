@@ -11,7 +11,7 @@ use crate::engine::sheet_parts::links::LinkTarget;
 use crate::engine::sheet_parts::notes;
 use crate::engine::xml::word;
 use crate::error::{Error, Kind, Location, Result, Within, excerpt};
-use crate::formula::{ArrayUse, ColumnOf, Formula, Mention};
+use crate::formula::{ArrayUse, ColumnOf, Formula, Mention, Placement};
 use crate::model::cell::{Cell, Extras, Note};
 use crate::model::kind::{NumberKind, Type};
 use crate::model::limits;
@@ -143,6 +143,7 @@ impl<'a> CheckedCell<'a> {
         let value = cell.scalar.stored_in(&mut arena);
         let own = checker.styles.optional(cell.style.as_ref(), "style");
         let own = own.map_err(|error| error.at_cell(cell_name(context.sheet, context.place)))?;
+        checker.styles.place_doubts(|| context.location());
         let checked = CheckedCell::new(value, &arena, StyleLayers { base, column: PLAIN, own });
         checked.check(cell.extras.as_deref(), context, checker).map(CheckedCell::into_owned)
     }
@@ -218,7 +219,8 @@ impl<'a> CheckedCell<'a> {
             }
             (None, Some(_)) => return Err(Error::invalid("an `array` needs a `formula`").within("array")),
             (Some(text), _) => {
-                let formula = Formula::compile(text, context.column_of).within("formula")?;
+                let placement = if array.is_some() { Placement::Array } else { Placement::Cell };
+                let formula = checker.mentions.compile(text, placement, context.column_of).within("formula")?;
                 checker.mentions.note(&formula.mentions, || context.location());
                 self.set_formula(&formula, array, context.place);
             }
@@ -231,8 +233,11 @@ impl<'a> CheckedCell<'a> {
             self.link(address, context, checker).within("link")?;
         }
         if let Some(note) = note {
-            notes::check(note).within("note")?;
-            self.detail.get_or_insert_default().note = Some(note.clone());
+            let (note, warning) = notes::checked(note).within("note")?;
+            if let Some(warning) = warning {
+                checker.warnings.count("long author", || warning.at(context.location()))?;
+            }
+            self.detail.get_or_insert_default().note = Some(note);
         }
         Ok(())
     }

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 
-use super::names::folded;
 use super::styles::StyleRegistry;
 use crate::engine::drawing::chart::{self, ChartData, Point};
 use crate::engine::sheet::{FloatingObject, SheetPart};
@@ -12,6 +11,7 @@ use crate::engine::{Engine, SheetId};
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::chart::Chart;
 use crate::model::format_code;
+use crate::model::names::folded;
 use crate::model::reference::{Area, Place, split_sheet};
 use crate::model::sheet::Sheet;
 use crate::model::stretches::RowRanges;
@@ -125,14 +125,14 @@ impl ChartCells {
         let cells =
             (first.column..=last.column).flat_map(|column| self.cells.range((column, first.row)..=(column, last.row)));
         let numeric = cells.clone().find(|(_, (point, _))| !matches!(point, Some(Point::Text(_))));
-        let format = numeric.and_then(|(_, (_, style))| styles.get(*style).format.as_ref()).map(format_code::code);
+        let format = numeric.and_then(|(_, (_, style))| styles.get(*style).format.as_ref()).map(format_code::stored);
         let index = |&(column, row): &(u16, u32)| row - first.row + u32::from(column - first.column);
         ChartData {
             reference: area.on_sheet(sheet),
             count: area.cell_count() as u32,
             points: cells.filter_map(|(place, (point, _))| Some((index(place), point.clone()?))).collect(),
-            format: format.map(str::to_owned),
-            is_date: format.is_some_and(format_code::is_temporal),
+            is_date: format.as_deref().is_some_and(format_code::is_temporal),
+            format: format.map(Into::into),
             name: name.map(|(place, text)| (place.map(|place| Area::from(place).on_sheet(sheet)), text)),
         }
     }

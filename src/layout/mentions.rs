@@ -2,14 +2,15 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::names::folded;
 use super::warnings::Warnings;
 use crate::engine::sheet::SheetPart;
 use crate::error::{Error, Location, Result};
-use crate::formula::Mention;
+use crate::formula::{ColumnOf, Formula, KnownNames, Mention, Placement, Scope};
+use crate::model::names::folded;
 
 #[derive(Default)]
-pub(super) struct Mentions {
+pub(crate) struct Mentions {
+    pub names: KnownNames,
     /// Each with the first place where it was made.
     made: Vec<(Mention, Location)>,
     known: HashSet<Mention>,
@@ -18,6 +19,10 @@ pub(super) struct Mentions {
 }
 
 impl Mentions {
+    pub(super) fn compile(&self, text: &str, placement: Placement, column_of: ColumnOf<'_>) -> Result<Formula> {
+        Formula::compile(text, Scope { placement, column_of, names: &self.names })
+    }
+
     pub(super) fn note(&mut self, mentions: &[Mention], location: impl Fn() -> Location) {
         let new =
             mentions.iter().filter(|mention| !self.known.contains(mention) && self.known.insert((*mention).clone()));
@@ -25,6 +30,7 @@ impl Mentions {
     }
 
     pub(super) fn add_table(&mut self, name: &str, headers: Vec<String>) {
+        self.names.add_table(name);
         self.tables.insert(folded(name), (name.to_owned(), headers));
     }
 

@@ -28,7 +28,7 @@ use self::worksheet::Worksheet;
 use crate::batch::{Batch, RowError, RowShape};
 use crate::engine::Engine;
 use crate::error::{Error, Location, Result, Within};
-use crate::formula::{Formula, Mention};
+use crate::formula::{Mention, Placement};
 use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::options::Options;
@@ -74,7 +74,10 @@ impl Layout {
 
     pub(crate) fn define_name(&mut self, name: &str, formula: &str) -> Result<()> {
         self.objects.names.define(name, "names")?;
-        let formula = Formula::compile(formula, None)?;
+        names::doubt(name)
+            .map_or(Ok(()), |warning| self.writer.warnings.add(warning.rooted_at(&format!("names.{name}"))))?;
+        let formula = self.writer.mentions.compile(formula, Placement::Name, None)?;
+        self.writer.mentions.names.define(name, &formula);
         if formula.pieces.len() > 1 {
             return Err(Error::invalid("`{row}` has no meaning in a defined name"));
         }
@@ -91,7 +94,10 @@ impl Layout {
     }
 
     pub(crate) fn announce(&mut self, sheet: &Sheet) {
-        sheet.name.iter().for_each(|name| self.objects.names.promise_sheet(name));
+        if let Some(name) = &sheet.name {
+            self.objects.names.promise_sheet(name);
+            self.writer.mentions.names.add_sheet(name);
+        }
         self.writer.engine.contents.has_chosen_active |= sheet.active;
         self.objects.charts.announce(sheet);
     }
@@ -214,6 +220,7 @@ impl Layout {
             self.end_sheet()?;
             self.rows = rows;
         }
+        self.writer.styles.take_doubts().into_iter().try_for_each(|warning| self.writer.warnings.add(warning))?;
         self.writer.mentions.check(self.writer.engine.sheets(), &mut self.writer.warnings)?;
         self.objects.charts.draw(&mut self.writer.engine, &self.writer.styles)
     }

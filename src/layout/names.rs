@@ -4,12 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits;
-use crate::model::names;
-
-/// What `name` is compared by.
-pub(super) fn folded(name: &str) -> String {
-    name.to_uppercase().to_lowercase()
-}
+use crate::model::names::{self, folded};
 
 #[derive(Default)]
 pub(crate) struct Names {
@@ -86,6 +81,13 @@ impl Names {
         let name = names.find(|name| !is_taken(folded(name))).unwrap_or_default();
         self.define(&name, origin).map(|()| name)
     }
+}
+
+/// A warning for a table's or a formula's name that Excel may refuse.
+pub(super) fn doubt(name: &str) -> Option<Error> {
+    let message =
+        || format!("`{}` starts as a cell in R1C1 notation does, and Excel refuses such a name", excerpt(name));
+    names::starts_as_r1c1(name).then(|| Error::invalid(message()))
 }
 
 fn taken(what: &str, name: &str, other: &str) -> Error {

@@ -14,7 +14,7 @@ pub(crate) struct CellWriter {
     pub engine: Engine,
     pub styles: StyleRegistry,
     pub warnings: Warnings,
-    pub(super) mentions: Mentions,
+    pub mentions: Mentions,
 }
 
 /// What checking a cell changes. It cannot write.

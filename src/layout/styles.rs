@@ -7,10 +7,10 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use crate::engine::styles::{self, Styles, Xf};
-use crate::error::{Error, Result, Within, excerpt};
+use crate::error::{Error, Location, Result, Within, excerpt};
 use crate::model::kind::NumberKind;
-use crate::model::limits;
-use crate::model::style::{Layers, Style, StyleId, Styling};
+use crate::model::style::{Layers, NumberFormat, Style, StyleId, Styling};
+use crate::model::{format_code, limits};
 
 pub(crate) const PLAIN: StyleId = StyleId(0);
 /// Layers and their combinations outnumber the cell formats that are written, but not by more than this.
@@ -25,6 +25,9 @@ pub(crate) struct StyleRegistry {
     layered: HashMap<(StyleId, StyleId), StyleId>,
     names: HashMap<String, StyleId>,
     defaults: [Option<StyleId>; NumberKind::COUNT],
+    /// The number formats that are not in Excel's language, each with its warning, and how many of those have a place.
+    doubts: Vec<(String, Error)>,
+    placed_doubts: usize,
 }
 
 /// The styles of one cell, from the bottom up. A range's goes between the last two.
@@ -46,6 +49,8 @@ impl Default for StyleRegistry {
             layered: HashMap::default(),
             names: HashMap::default(),
             defaults: [None; NumberKind::COUNT],
+            doubts: Vec::new(),
+            placed_doubts: 0,
         };
         styles.intern(&Style::new());
         styles
@@ -68,13 +73,38 @@ impl StyleRegistry {
                     "a workbook holds at most {} different cell formats",
                     limits::CELL_FORMATS
                 ))),
-                None => styles::check(style).map(|()| self.intern(style)),
+                None => {
+                    styles::check(style)?;
+                    if let Some(NumberFormat::Code(code)) = &style.format
+                        && let Some(warning) = format_code::warning(code)
+                    {
+                        self.doubts.push((code.clone(), warning));
+                    }
+                    Ok(self.intern(style))
+                }
             },
             Layers::List(layers) => layers.iter().enumerate().try_fold(PLAIN, |under, (index, layer)| {
                 let over = self.resolve(layer).within(format_args!("[{index}]"))?;
                 Ok(self.over(over, under))
             }),
         }
+    }
+
+    /// Says where the styles were given that have been resolved since the last call.
+    #[inline]
+    pub(crate) fn place_doubts(&mut self, location: impl Fn() -> Location) {
+        for (_, warning) in &mut self.doubts[self.placed_doubts..] {
+            *warning = warning.clone().at(location());
+        }
+        self.placed_doubts = self.doubts.len();
+    }
+
+    /// A warning for each doubtful number format that is in use.
+    pub(super) fn take_doubts(&mut self) -> Vec<Error> {
+        let (mut doubts, mut seen) = (std::mem::take(&mut self.doubts), foldhash::HashSet::default());
+        self.placed_doubts = 0;
+        doubts.retain(|(code, _)| self.tables.has_format(code) && seen.insert(code.clone()));
+        doubts.into_iter().map(|(_, warning)| warning).collect()
     }
 
     /// The style that the optional key `key` holds.
@@ -112,6 +142,7 @@ impl StyleRegistry {
         }
         users.pop();
         let id = self.resolve(styling).within(name)?;
+        self.place_doubts(|| Location::of_path(format!("styles.{name}")));
         self.names.insert(name.to_owned(), id);
         Ok(())
     }
@@ -174,7 +205,7 @@ impl StyleRegistry {
     }
 
     pub(super) fn dxf(&mut self, id: StyleId) -> Result<u32> {
-        self.tables.dxf(&self.styles[id.0 as usize].0)
+        self.tables.dxf(&self.styles[id.0 as usize].0).map(|dxf| dxf.index)
     }
 
     /// Whether the style matters to a cell without a value.

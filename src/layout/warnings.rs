@@ -4,14 +4,32 @@ use foldhash::{HashMap, HashSet};
 
 use crate::error::{Error, Result, Warning};
 
+/// More warnings of one kind than this are said as one.
+const MOST_OF_A_KIND: usize = 5;
+
 #[derive(Default)]
 pub(crate) struct Warnings {
-    /// Each with the number of later warnings on its topic.
-    list: Vec<(Error, u64)>,
+    list: Vec<Entry>,
     by_topic: HashMap<&'static str, usize>,
+    /// The indexes of the first few that have the same [`wording`].
+    by_wording: HashMap<String, Vec<usize>>,
     /// Split sheets and a workbook's tabs would give the same ones again and again.
     messages: HashSet<String>,
     are_errors: bool,
+}
+
+struct Entry {
+    warning: Error,
+    /// How many later ones it stands for.
+    more: u64,
+}
+
+/// A message without its names and numbers.
+fn wording(message: &str) -> String {
+    // What follows a semicolon is advice, which may differ from case to case.
+    let cause = message.split("; ").next().unwrap_or(message);
+    let words = cause.split('`').step_by(2).flat_map(str::split_whitespace);
+    words.filter(|word| !word.contains(|letter: char| letter.is_ascii_digit())).collect()
 }
 
 impl Warnings {
@@ -24,32 +42,47 @@ impl Warnings {
             return Err(warning);
         }
         if self.messages.insert(warning.to_string()) {
-            self.list.push((warning, 0));
+            let alike = self.by_wording.entry(wording(warning.message())).or_default();
+            if alike.len() == MOST_OF_A_KIND {
+                self.list[alike[0]].more += 1;
+            } else {
+                alike.push(self.list.len());
+                self.list.push(Entry { warning, more: 0 });
+            }
         }
         Ok(())
     }
 
     /// For what may happen in every row: the first case is reported, and the others are counted.
     pub(crate) fn count(&mut self, topic: &'static str, warning: impl FnOnce() -> Error) -> Result<()> {
-        if let Some(&index) = self.by_topic.get(topic) {
-            self.list[index].1 += 1;
-            return Ok(());
+        match self.by_topic.get(topic) {
+            Some(&index) => self.list[index].more += 1,
+            None if self.are_errors => return Err(warning()),
+            None => {
+                self.by_topic.insert(topic, self.list.len());
+                self.list.push(Entry { warning: warning(), more: 0 });
+            }
         }
-        self.add(warning())?;
-        self.by_topic.insert(topic, self.list.len() - 1);
         Ok(())
     }
 
     #[cfg(feature = "render")]
     pub(crate) fn revise(&mut self, revise: &dyn Fn(Error) -> Error) {
-        self.list.iter_mut().for_each(|(warning, _)| *warning = revise(warning.clone()));
+        self.list.iter_mut().for_each(|entry| entry.warning = revise(entry.warning.clone()));
     }
 
     pub(crate) fn into_list(self) -> Vec<Warning> {
-        let counted = |(warning, more): (Error, u64)| match more {
+        let mut list: Vec<Option<Entry>> = self.list.into_iter().map(Some).collect();
+        for (first, others) in self.by_wording.values().filter_map(|alike| alike.split_first()) {
+            if let Some(entry) = list[*first].as_mut().filter(|entry| entry.more > 0) {
+                entry.more += others.len() as u64;
+                others.iter().for_each(|&other| list[other] = None);
+            }
+        }
+        let counted = |Entry { warning, more }| match more {
             0 => Warning(warning),
             _ => Warning(warning.reworded(|message| format!("{message} (and {more} more like it)"))),
         };
-        self.list.into_iter().map(counted).collect()
+        list.into_iter().flatten().map(counted).collect()
     }
 }

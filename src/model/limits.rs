@@ -11,6 +11,7 @@ pub(crate) const LINKS: usize = 65_530;
 pub(crate) const URL: usize = 2_079;
 /// A defined name, a table's name or header, a note's author, a chart's title or a series' name.
 pub(crate) const NAME: usize = 255;
+pub(crate) const NOTE_AUTHOR: usize = 52;
 pub(crate) const FORMULA: usize = 8_192;
 pub(crate) const FORMULA_TEXT: usize = 255;
 pub(crate) const FORMULA_LEVELS: usize = 64;

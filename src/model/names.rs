@@ -6,6 +6,11 @@ use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{self, check_length};
 use crate::model::reference::Place;
 
+/// What `name` is compared by.
+pub(crate) fn folded(name: &str) -> String {
+    name.to_uppercase().to_lowercase()
+}
+
 /// Refuses what cannot be a defined name or a table's name.
 pub(crate) fn check(name: &str) -> Result<()> {
     check_length("a name", name, limits::NAME)?;
@@ -49,6 +54,14 @@ fn is_r1c1(name: &str) -> bool {
         str::strip_prefix(text, letters).map_or(text, |rest| rest.trim_start_matches(|c: char| c.is_ascii_digit()))
     };
     past(past(name, ['R', 'r']), ['C', 'c']).is_empty()
+}
+
+/// Whether it starts as `R2D2` or `C1_sales` do, which Excel takes for a cell and then fails to read.
+pub(crate) fn starts_as_r1c1(name: &str) -> bool {
+    matches!(
+        name.as_bytes(),
+        [b'R' | b'r' | b'C' | b'c', b'1'..=b'9', ..] | [b'R' | b'r', b'C' | b'c', b'1'..=b'9', ..]
+    )
 }
 
 /// Excel keeps this name for its sheet of tracked changes.

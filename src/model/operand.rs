@@ -1,5 +1,6 @@
 //! The values that rules compare cells with.
 
+use serde::de::{Error, IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
 
@@ -53,10 +54,40 @@ impl From<bool> for Operand {
     }
 }
 
+const EXPECTED: &str = "a number, text or a boolean";
+
 impl<'de> Deserialize<'de> for Operand {
+    /// serde_json may read a long decimal one bit off, unless a feature is on that would change the host program's
+    /// parsing too. So it is asked for the value's text, by the name that its `RawValue` uses.
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_newtype_struct("$serde_json::private::RawValue", OperandVisitor)
+    }
+}
+
+struct OperandVisitor;
+
+impl<'de> Visitor<'de> for OperandVisitor {
+    type Value = Operand;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(EXPECTED)
+    }
+
+    /// How serde_json answers.
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Operand, A::Error> {
+        let (IgnoredAny, text): (_, String) = map.next_entry()?.ok_or_else(|| A::Error::custom(EXPECTED))?;
+        match (serde_json::from_str::<serde_json::Value>(&text), text.parse::<f64>()) {
+            (Ok(value), Ok(exact)) if value.is_f64() => Ok(exact.into()),
+            (Ok(value), _) => self.visit_newtype_struct(value).map_err(A::Error::custom),
+            (Err(_), Ok(_)) => Err(A::Error::custom("number out of range")),
+            (Err(cause), _) => Err(A::Error::custom(cause)),
+        }
+    }
+
+    /// How other formats do.
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, deserializer: D) -> Result<Operand, D::Error> {
         UntaggedEnumVisitor::new()
-            .expecting("a number, text or a boolean")
+            .expecting(EXPECTED)
             .i64(|number| Ok(number.into()))
             .u64(|number| Ok(number.into()))
             .f64(|number| Ok(number.into()))

@@ -48,7 +48,7 @@ impl fmt::Display for Letters {
     }
 }
 
-fn parse_row(digits: &str) -> Option<u32> {
+pub(crate) fn parse_row(digits: &str) -> Option<u32> {
     let number: u32 = digits.parse().ok().filter(|_| !digits.starts_with('+'))?;
     (1..=ROWS).contains(&number).then(|| number - 1)
 }

@@ -92,6 +92,7 @@ impl ErrorValue {
     pub(crate) const CODES: [&str; 7] = ["#NUM!", "#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#N/A"];
     pub(crate) const NUM: Self = Self(0);
     pub(crate) const DIVISION: Self = Self(2);
+    pub(crate) const REF: Self = Self(4);
 
     pub(crate) fn parse(code: &str) -> Option<Self> {
         Self::CODES.iter().position(|known| known.eq_ignore_ascii_case(code)).map(|index| Self(index as u8))

@@ -61,6 +61,7 @@ pub(crate) trait Output {
 pub(crate) struct Archive<W: Write> {
     /// Declared before `zip`, so that it is dropped first.
     guard: DropGuard,
+    is_ending: Arc<AtomicBool>,
     zip: ZipWriter<StreamWriter<GuardedSink<W>>>,
     /// The length and checksum of the open part so far.
     part: Option<Checksum>,
@@ -85,6 +86,9 @@ impl Drop for DropGuard {
 struct GuardedSink<W: Write> {
     sink: AlignedWriter<W>,
     closed: Arc<AtomicBool>,
+    /// Once this is set, what is written waits in `directory`, to be corrected.
+    is_ending: Arc<AtomicBool>,
+    directory: Vec<u8>,
 }
 
 impl<W: Write> GuardedSink<W> {
@@ -98,11 +102,25 @@ impl<W: Write> GuardedSink<W> {
 
 impl<W: Write> Write for GuardedSink<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.is_ending.load(Ordering::Relaxed) {
+            return self.directory.write(bytes);
+        }
         self.pass(|sink| sink.write_all(bytes)).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
         self.pass(AlignedWriter::flush)
+    }
+}
+
+/// A ZIP64 end record needs version 4.5 (APPNOTE 4.4.3.2), but the zip crate gives it that of the entries.
+fn correct_zip64_version(directory: &mut [u8]) {
+    // The record has 56 bytes, its locator 20 and the classic record 22.
+    if let Some(end) = directory.last_chunk_mut::<98>()
+        && end.starts_with(b"PK\x06\x06")
+        && end[56..].starts_with(b"PK\x06\x07")
+    {
+        end[12..16].copy_from_slice(&[45, 0, 45, 0]);
     }
 }
 
@@ -116,11 +134,17 @@ fn failure(cause: impl Into<ZipError>) -> Error {
 
 impl<W: Write> Archive<W> {
     pub(crate) fn new(sink: W, compression: Compression, pool: Pool) -> Self {
-        let closed = Arc::new(AtomicBool::new(false));
-        let sink = GuardedSink { sink: AlignedWriter::new(sink), closed: closed.clone() };
+        let (closed, is_ending): (Arc<AtomicBool>, Arc<AtomicBool>) = Default::default();
+        let sink = GuardedSink {
+            sink: AlignedWriter::new(sink),
+            closed: closed.clone(),
+            is_ending: is_ending.clone(),
+            directory: Vec::new(),
+        };
         let zip = ZipWriter::new_stream(sink);
         Self {
             guard: DropGuard(closed),
+            is_ending,
             zip,
             part: None,
             plain: Vec::new(),
@@ -133,9 +157,11 @@ impl<W: Write> Archive<W> {
     /// Writes the central directory.
     pub(crate) fn finish(mut self) -> Result<W> {
         self.end_part()?;
-        let mut sink = self.zip.finish().map_err(failure)?.into_inner().sink;
+        self.is_ending.store(true, Ordering::Relaxed);
+        let GuardedSink { mut sink, mut directory, .. } = self.zip.finish().map_err(failure)?.into_inner();
         drop(self.guard);
-        sink.flush().map(|()| sink.inner).map_err(failure)
+        correct_zip64_version(&mut directory);
+        sink.write_all(&directory).and_then(|()| sink.flush()).map(|()| sink.inner).map_err(failure)
     }
 
     fn end_part(&mut self) -> Result<()> {
@@ -221,6 +247,17 @@ mod tests {
             archive.flush()?;
         }
         archive.finish()
+    }
+
+    #[test]
+    fn a_zip64_end_record_has_its_version() {
+        let mut archive = Archive::new(Vec::new(), Compression::None, Pool::new(1));
+        let stored = SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored);
+        (0..=u16::MAX).try_for_each(|number| archive.zip.start_file(number.to_string(), stored)).unwrap();
+        let bytes = archive.finish().unwrap();
+        let record = &bytes[memchr::memmem::rfind(&bytes, b"PK\x06\x06").unwrap()..];
+        assert_eq!(record[12..16], [45, 0, 45, 0]);
+        assert_eq!(zip::ZipArchive::new(io::Cursor::new(&bytes)).unwrap().len(), 1 << 16);
     }
 
     #[test]

@@ -7,8 +7,8 @@ use super::archive::PartReader;
 use super::catalog::Catalog;
 use super::cell::Lookups;
 use super::limits::{PART_BYTES, SHEET_BYTES, SPOOL_BYTES, STRINGS_BYTES, check_size};
+use super::sheet::{Omissions, SheetReader, Uncalculated};
 pub(crate) use super::sheet::{Selection, cell_name};
-use super::sheet::{SheetReader, Uncalculated};
 use super::spool::RowSpool;
 pub(crate) use super::spool::SparseRow;
 use crate::error::{Error, Kind, Result, excerpt};
@@ -26,6 +26,9 @@ pub(crate) struct Extract {
     pub tables: Vec<SheetExtract>,
     pub rows: ExtractedRows,
     pub warnings: Vec<Error>,
+    /// What the sheets have besides values.
+    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a new workbook could have kept them"))]
+    pub features: Vec<&'static str>,
 }
 
 /// The selected cells of one sheet, of which there is at least one.
@@ -48,11 +51,11 @@ impl<R: Read + Seek> WorkbookReader<R> {
 
     /// Reads the sheets at these indexes to their ends, so that a damaged file fails before any row is used.
     pub(crate) fn extract(&mut self, sheets: &[usize], selection: Selection) -> Result<Extract> {
-        let (mut tables, mut spool, mut uncalculated) = (Vec::new(), RowSpool::new(), Uncalculated::default());
+        let (mut tables, mut spool, mut omissions) = (Vec::new(), RowSpool::new(), Omissions::default());
         let mut warnings = Vec::new();
         for &index in sheets {
             let (start, mut filled, mut filled_on_top) = (spool.length(), 0, None);
-            let used = self.scan(index, selection, &mut uncalculated, |row| {
+            let used = self.scan(index, selection, &mut omissions, |row| {
                 filled += row.cells.len() as u64;
                 filled_on_top.get_or_insert(row.cells.len());
                 spool.push(row)?;
@@ -71,8 +74,8 @@ impl<R: Read + Seek> WorkbookReader<R> {
             tables.push(table);
         }
         warnings.extend(tables.is_empty().then(|| self.empty_warning(sheets, selection)));
-        warnings.extend(uncalculated_warning(uncalculated));
-        Ok(Extract { tables, rows: ExtractedRows(spool), warnings })
+        warnings.extend(uncalculated_warning(omissions.uncalculated));
+        Ok(Extract { tables, rows: ExtractedRows(spool), warnings, features: omissions.features })
     }
 
     fn empty_warning(&self, sheets: &[usize], selection: Selection) -> Error {
@@ -86,14 +89,14 @@ impl<R: Read + Seek> WorkbookReader<R> {
 
     /// The smallest area around everything that a sheet holds.
     pub(super) fn measure(&mut self, index: usize) -> Result<Option<Area>> {
-        self.scan(index, Selection::default(), &mut Uncalculated::default(), |_| Ok(()))
+        self.scan(index, Selection::default(), &mut Omissions::default(), |_| Ok(()))
     }
 
     fn scan(
         &mut self,
         index: usize,
         selection: Selection,
-        uncalculated: &mut Uncalculated,
+        omissions: &mut Omissions,
         mut emit: impl FnMut(&SparseRow) -> Result<()>,
     ) -> Result<Option<Area>> {
         let sheet = &self.catalog.sheets[index];
@@ -105,7 +108,7 @@ impl<R: Read + Seek> WorkbookReader<R> {
             unread => unread.insert(read_lookups(&mut self.archive, &self.catalog)?),
         };
         let mut used: Option<Area> = None;
-        let mut visitor = SheetReader::new(&sheet.name, lookups, selection, uncalculated, |row: &SparseRow| {
+        let mut visitor = SheetReader::new(&sheet.name, lookups, selection, omissions, |row: &SparseRow| {
             for &(column, _) in row.cells.first().into_iter().chain(row.cells.last()) {
                 let area = used.get_or_insert(Place::new(row.index, column).into());
                 area.first.column = area.first.column.min(column);
@@ -125,6 +128,9 @@ fn read_lookups(archive: &mut PartReader<impl Read + Seek>, catalog: &Catalog) -
     }
     if let Some(part) = &catalog.styles {
         archive.walk(part, PART_BYTES, &mut lookups.formats)?;
+    }
+    if let Some(parts) = &catalog.rich_values {
+        lookups.rich_errors = super::rich_errors::read(archive, parts)?;
     }
     Ok(lookups)
 }

@@ -38,6 +38,8 @@ pub(crate) struct Catalog {
     pub(super) epoch: Epoch,
     pub(super) strings: Option<String>,
     pub(super) styles: Option<String>,
+    /// The parts that tell newer errors.
+    pub(super) rich_values: Option<[String; 3]>,
 }
 
 impl Catalog {
@@ -53,7 +55,14 @@ impl Catalog {
         }
         let related = RelatedParts::of(part, archive)?;
         let present = |kind| related.first(kind).filter(|part| archive.has(part)).map(str::to_owned);
-        let catalog = Self { strings: present("sharedStrings"), styles: present("styles"), ..Self::default() };
+        let rich_values =
+            || Some([present("sheetMetadata")?, present("rdRichValueStructure")?, present("rdRichValue")?]);
+        let catalog = Self {
+            strings: present("sharedStrings"),
+            styles: present("styles"),
+            rich_values: rich_values(),
+            ..Self::default()
+        };
         let mut workbook = WorkbookPart { catalog, related };
         archive.walk(part, PART_BYTES, &mut workbook)?;
         if workbook.catalog.sheets.is_empty() {

@@ -12,6 +12,8 @@ pub(super) struct Lookups {
     pub strings: SharedStringReader,
     pub formats: Formats,
     pub epoch: Epoch,
+    /// By a cell's `vm`, less one.
+    pub rich_errors: Vec<Option<&'static str>>,
 }
 
 /// A cell's `t` attribute.

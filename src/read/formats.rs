@@ -13,6 +13,8 @@ use crate::model::value::{PackedF64, Value};
 /// The serial of 31 December 9999.
 const LAST_DAY: i64 = 2_958_465;
 
+const HALF_A_MILLISECOND: f64 = 0.5 / 86_400_000.0;
+
 /// The day that a workbook counts from.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) enum Epoch {
@@ -25,6 +27,8 @@ pub(super) enum Epoch {
 #[derive(Default)]
 pub(super) struct Formats {
     by_style: Vec<NumberKind>,
+    /// For each, whether it does more than tell a kind of value.
+    has_look: Vec<bool>,
     custom: HashMap<u32, NumberKind>,
     section: StylesSection,
 }
@@ -42,6 +46,11 @@ impl Formats {
     pub(super) fn of_style(&self, style: usize) -> NumberKind {
         self.by_style.get(style).copied().unwrap_or(NumberKind::Plain)
     }
+
+    #[inline]
+    pub(super) fn has_look(&self, style: usize) -> bool {
+        self.has_look.get(style) == Some(&true)
+    }
 }
 
 impl Visitor for Formats {
@@ -55,7 +64,13 @@ impl Visitor for Formats {
             }
             (StylesSection::CellFormats, "xf") => {
                 let id = id()?;
-                self.by_style.push(self.custom.get(&id).copied().unwrap_or_else(|| built_in(id)));
+                let kind = self.custom.get(&id).copied().unwrap_or_else(|| built_in(id));
+                let mut has_look = kind == NumberKind::Plain && !matches!(id, 0 | 1 | 49);
+                for record in ["fontId", "fillId", "borderId"] {
+                    has_look |= attribute(tag, record)?.is_some_and(|index| index != "0");
+                }
+                self.has_look.push(has_look && !self.by_style.is_empty());
+                self.by_style.push(kind);
             }
             _ => {}
         }
@@ -142,7 +157,6 @@ impl Epoch {
     }
 
     fn moment(self, number: f64, shown: NumberKind) -> Option<Value> {
-        const HALF_A_MILLISECOND: f64 = 0.5 / 86_400_000.0;
         /// 29 February 1900, which only Excel's calendar has.
         const FALSE_DAY: i64 = 60;
         let serial = match self {
@@ -158,10 +172,16 @@ impl Epoch {
             (_, 0 | FALSE_DAY) => return None,
             // The format hides the days, but they are part of the value.
             (NumberKind::Time, _) => (serial, NumberKind::DateTime),
+            (NumberKind::Date, _) => (serial, with_any_time(serial, shown)),
             _ => (serial, shown),
         };
         Some(Value::Number(PackedF64(serial), shown))
     }
+}
+
+/// A time that a date's format hides is still part of its value.
+fn with_any_time(serial: f64, shown: NumberKind) -> NumberKind {
+    if serial.fract() < HALF_A_MILLISECOND { shown } else { NumberKind::DateTime }
 }
 
 /// The ISO text of a duration below zero, which only a workbook of the 1904 system can show as one.
@@ -174,7 +194,7 @@ pub(super) fn iso_value(text: &str, format: NumberKind) -> Option<Value> {
     let clock = || text.split_once('T').map_or(text, |(_, clock)| clock);
     match Temporal::parse_date(text) {
         Some(Temporal::Serial(serial, _)) if matches!(format, NumberKind::Date | NumberKind::DateTime) => {
-            Temporal::Serial(serial, format)
+            Temporal::Serial(serial, with_any_time(serial, format))
         }
         // A time alone is stored on the day before the calendar starts.
         Some(Temporal::OutOfRange(_)) if format == NumberKind::Time => Temporal::parse_time(clock())?,
@@ -215,7 +235,8 @@ mod tests {
         let cases = [
             (Year1900, 59.0, Date, "1900-02-28"),
             (Year1900, 60.0, Date, "60"),
-            (Year1900, 61.75, Date, "1900-03-01"),
+            (Year1900, 61.0, Date, "1900-03-01"),
+            (Year1900, 61.75, Date, "1900-03-01T18:00:00"),
             (Year1900, 0.0, Date, "0"),
             (Year1900, -1.0, Date, "-1"),
             (Year1900, 2_958_465.0, Date, "9999-12-31"),

@@ -23,6 +23,7 @@ mod formula;
 mod limits;
 mod output;
 mod plain;
+mod rich_errors;
 mod sheet;
 mod spool;
 mod strings;

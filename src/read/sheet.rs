@@ -16,6 +16,16 @@ use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place};
 use crate::model::value::{Span, Value};
 
+/// Elements of a sheet, and what people call them.
+const FEATURES: [(&str, &str); 6] = [
+    ("mergeCell", "merges"),
+    ("conditionalFormatting", "conditional formats"),
+    ("dataValidation", "validations"),
+    ("hyperlink", "links"),
+    ("drawing", "charts or pictures"),
+    ("legacyDrawing", "notes"),
+];
+
 /// What to take from a sheet.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Selection {
@@ -23,6 +33,23 @@ pub(crate) struct Selection {
     pub has_header: bool,
     /// Whether a formula gives its text and not its result.
     pub formulas: bool,
+}
+
+/// What the values that were read do not tell.
+#[derive(Debug, Default)]
+pub(super) struct Omissions {
+    pub uncalculated: Uncalculated,
+    /// Such as "formulas" and "notes".
+    pub features: Vec<&'static str>,
+}
+
+impl Omissions {
+    #[inline]
+    fn add(&mut self, feature: &'static str) {
+        if !self.features.contains(&feature) {
+            self.features.push(feature);
+        }
+    }
 }
 
 /// The formulas that have no stored result.
@@ -37,7 +64,9 @@ pub(super) struct SheetReader<'a, F> {
     name: &'a str,
     lookups: &'a Lookups,
     selection: Selection,
-    uncalculated: &'a mut Uncalculated,
+    omissions: &'a mut Omissions,
+    /// The first that has a selected cell.
+    first_row: Option<u32>,
     emit: F,
     position: OpenElement,
     /// Where a `<row>` and a `<c>` without `r` would be.
@@ -74,6 +103,8 @@ struct OpenCell {
     has_inline: bool,
     formula: String,
     has_formula: bool,
+    /// What its `#VALUE!` stands for.
+    rich_error: Option<&'static str>,
     /// The `si` of a shared formula.
     group: Option<u32>,
 }
@@ -83,14 +114,15 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
         name: &'a str,
         lookups: &'a Lookups,
         selection: Selection,
-        uncalculated: &'a mut Uncalculated,
+        omissions: &'a mut Omissions,
         emit: F,
     ) -> Self {
         Self {
             name,
             lookups,
             selection,
-            uncalculated,
+            omissions,
+            first_row: None,
             emit,
             position: OpenElement::Outside,
             next_row: 0,
@@ -121,6 +153,7 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
         let cell = &mut self.cell;
         (cell.place, cell.kind, cell.style, cell.group) = (self.next_cell, StoredType::Number, 0, None);
         (cell.has_stored, cell.has_inline, cell.has_formula) = (false, false, false);
+        cell.rich_error = None;
         cell.stored.clear();
         cell.inline.clear();
         cell.formula.clear();
@@ -131,6 +164,12 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
                 "r" => cell.place = value.parse()?,
                 "s" => cell.style = value.parse().unwrap_or(0),
                 "t" => cell.kind = StoredType::parse(value)?,
+                "vm" => {
+                    cell.rich_error = value
+                        .parse::<usize>()
+                        .ok()
+                        .and_then(|number| *self.lookups.rich_errors.get(number.checked_sub(1)?)?)
+                }
                 _ => {}
             }
         }
@@ -164,22 +203,30 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
             self.shared_formulas.insert(group, (place, self.cell.formula.clone()));
         }
         let is_empty = !(self.cell.has_stored || self.cell.has_inline || self.cell.has_formula);
-        if is_empty || !self.admit(place)? {
+        if is_empty || !self.admit(place, self.cell.style)? {
             return Ok(());
+        }
+        if self.cell.has_formula {
+            self.omissions.add("formulas");
         }
         let (formula, cell, arena) = (self.formula_text()?, &self.cell, &mut self.row.text);
         let value = match formula {
             Some(formula) => Value::Text(Span::append(arena, &formula)),
             None if cell.has_inline => Value::Text(Span::append(arena, &cell.inline)),
-            None if cell.has_stored => self.lookups.value(&cell.stored, cell.kind, cell.style, arena)?,
+            None if cell.has_stored => self.lookups.value(
+                cell.rich_error.filter(|_| cell.kind == StoredType::Error).unwrap_or(&cell.stored),
+                cell.kind,
+                cell.style,
+                arena,
+            )?,
             None => Value::Blank,
         };
         if matches!(value, Value::Blank) {
             if !cell.has_formula {
                 return Ok(());
             }
-            self.uncalculated.count += 1;
-            self.uncalculated.first.get_or_insert_with(|| cell_name(self.name, place));
+            self.omissions.uncalculated.count += 1;
+            self.omissions.uncalculated.first.get_or_insert_with(|| cell_name(self.name, place));
         }
         self.put(place, value)
     }
@@ -191,7 +238,7 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
             PlainContent::Stored(stored) => (stored, kind),
             PlainContent::Inline(text) => (text, StoredType::Text),
         };
-        if !self.admit(place)? {
+        if !self.admit(place, cell.style)? {
             return Ok(());
         }
         match self.lookups.value(stored, kind, cell.style, &mut self.row.text)? {
@@ -202,7 +249,7 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
 
     /// Whether `place` is selected. If so, its row is now the open one.
     #[inline]
-    fn admit(&mut self, place: Place) -> Result<bool> {
+    fn admit(&mut self, place: Place, style: usize) -> Result<bool> {
         if self.selection.range.is_some_and(|range| !range.contains(place)) {
             return Ok(false);
         } else if place.row < self.row.index {
@@ -210,6 +257,11 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
         } else if place.row > self.row.index {
             self.end_row()?;
             self.row.index = place.row;
+        }
+        // A header gets a look of its own anyway.
+        let is_header = *self.first_row.get_or_insert(place.row) == place.row && self.selection.has_header;
+        if self.lookups.formats.has_look(style) && !is_header {
+            self.omissions.add("styles");
         }
         Ok(true)
     }
@@ -270,7 +322,14 @@ impl<F: FnMut(&SparseRow) -> Result<()>> Visitor for SheetReader<'_, F> {
             (OpenElement::Cell, "f") => self.open_formula(tag).map(|()| OpenElement::Formula)?,
             (OpenElement::SheetData, "row") => return self.open_row(tag),
             (OpenElement::Outside, "sheetData") => OpenElement::SheetData,
-            (_, "c" | "row") if self.position != OpenElement::Outside => return Err(malformed("a cell is not closed")),
+            (OpenElement::Outside, _) => {
+                FEATURES
+                    .iter()
+                    .filter(|(element, _)| *element == name)
+                    .for_each(|(_, feature)| self.omissions.add(feature));
+                return Ok(());
+            }
+            (_, "c" | "row") => return Err(malformed("a cell is not closed")),
             _ => return Ok(()),
         };
         Ok(())

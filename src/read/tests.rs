@@ -115,7 +115,7 @@ fn every_type_of_cell() {
     let row = r#"<row><c><v>0.10000000000000001</v></c><c t="n"><v> -1E3 </v></c><c t="b"><v>1</v></c><c s="1"/>
         <c t="e"><v>#DIV/0!</v></c><c t="e"><v>#SPILL!</v></c><c t="str"><f>A1</f><v></v></c><c s="1"><v>61.5</v></c>
         <c s="2"><v>0.25</v></c><c s="99"><v>7</v></c><c s="1" t="str"><v>61</v></c></row>"#;
-    let expected = r##"[0.1,-1000,true,null,"#DIV/0!","#SPILL!","","1900-03-01",0.25,7,"61"]"##;
+    let expected = r##"[0.1,-1000,true,null,"#DIV/0!","#SPILL!","","1900-03-01T12:00:00",0.25,7,"61"]"##;
     assert_eq!(Fixture::of(row).arrays(), expected);
 }
 
@@ -373,4 +373,45 @@ proptest! {
         // A second space sends a cell through the parser.
         prop_assert_eq!(outcome(cells.concat()), outcome(cells.concat().replace("<c", "<c  ")));
     }
+}
+
+#[test]
+fn parts_may_be_in_other_encodings() {
+    let xml = |name| format!(r#"<?xml version="1.0" encoding="{name}"?>{}"#, sheet(&texts("Größe")));
+    let utf16 =
+        |bytes: fn(u16) -> [u8; 2]| format!("\u{FEFF}{}", xml("UTF-16")).encode_utf16().flat_map(bytes).collect();
+    let latin = xml("ISO-8859-1").chars().map(|letter| letter as u8).collect();
+    for part in [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), latin, xml("UTF-16").into_bytes()] {
+        let mut fixture = Fixture::of("");
+        fixture.0.remove("data.xml");
+        let mut zip = zip::ZipWriter::new_append(fixture.file()).unwrap();
+        zip.start_file("data.xml", SimpleFileOptions::default()).unwrap();
+        zip.write_all(&part).unwrap();
+        let mut out = Vec::new();
+        Export::new().write(zip.finish().unwrap(), &mut out).unwrap();
+        assert_eq!(String::from_utf8(out).unwrap(), "Größe\n");
+    }
+}
+
+#[test]
+fn newer_errors_have_their_own_names() {
+    let related = [
+        ("d", "worksheet", "/data.xml"),
+        ("h", "worksheet", "secret.xml"),
+        ("m", "worksheet", "secret.xml"),
+        ("p", "chartsheet", "plot.xml"),
+        ("1", "sheetMetadata", "/m.xml"),
+        ("2", "rdRichValueStructure", "/s.xml"),
+        ("3", "rdRichValue", "/v.xml"),
+    ];
+    let metadata = r#"<metadata><futureMetadata name="XLRICHVALUE"><bk><extLst><ext><x:rvb i="0"/></ext></extLst></bk>
+        <bk><extLst><ext><x:rvb i="1"/></ext></extLst></bk></futureMetadata>
+        <valueMetadata><bk><rc t="1" v="0"/></bk><bk><rc t="1" v="1"/></bk></valueMetadata></metadata>"#;
+    let cells = ["vm=\"2\"", "vm=\"1\"", ""].map(|mark| format!(r#"<c t="e" {mark}><v>#VALUE!</v></c>"#)).concat();
+    let fixture = Fixture::of(&format!("<row>{cells}</row>"))
+        .with("odd/_rels/book.xml.rels", relationships(&related))
+        .with("m.xml", metadata)
+        .with("s.xml", r#"<rvStructures><s t="_error"><k n="colOffset"/><k n="errorType"/></s></rvStructures>"#)
+        .with("v.xml", r#"<rvData><rv s="0"><v>13</v><v>8</v></rv><rv s="0"><v>0</v><v>13</v></rv></rvData>"#);
+    assert_eq!(fixture.csv(), "#CALC!,#SPILL!,#VALUE!\n");
 }

@@ -2,6 +2,8 @@
 
 use std::io::{BufRead, Read};
 
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
@@ -10,9 +12,14 @@ use super::limits::{PIECE_BYTES, check_size};
 use crate::error::{Error, Result, excerpt};
 
 const WINDOW: usize = 128 << 10;
+/// Room for the XML declaration.
+const DECLARATION: u64 = 128;
 
 /// Takes a part's elements in order. Names come without their prefix, so Strict and Transitional look alike.
 pub(super) trait Visitor {
+    /// Whether it is shown the insides of `extLst`.
+    const READS_EXTENSIONS: bool = false;
+
     fn open(&mut self, name: &str, tag: &BytesStart<'_>) -> Result<()>;
 
     fn close(&mut self, _name: &str) -> Result<()> {
@@ -36,13 +43,46 @@ pub(super) fn walk(
     unreadable: impl Fn(std::io::Error) -> Error,
     visitor: &mut impl Visitor,
 ) -> Result<()> {
+    let mut head = Vec::new();
+    source.by_ref().take(DECLARATION).read_to_end(&mut head).map_err(&unreadable)?;
+    match other_encoding(&head) {
+        None => walk_utf8(head, &mut source, &unreadable, visitor),
+        encoding => {
+            let mut decoded = DecodeReaderBytesBuilder::new().encoding(encoding).build(head.as_slice().chain(source));
+            walk_utf8(Vec::new(), &mut decoded, &unreadable, visitor)
+        }
+    }
+}
+
+/// The encoding of XML that starts with `head`, unless it is UTF-8.
+fn other_encoding(head: &[u8]) -> Option<&'static Encoding> {
+    match head {
+        [0xFF, 0xFE, ..] | [b'<', 0, ..] => Some(UTF_16LE),
+        [0xFE, 0xFF, ..] | [0, b'<', ..] => Some(UTF_16BE),
+        _ => {
+            let declaration = head.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+            let rest = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+            // Some writers declare UTF-16 and write UTF-8, which `output_encoding` puts right.
+            let named = Encoding::for_label_no_replacement(rest.split(|byte| b"\"'".contains(byte)).nth(1)?)?;
+            Some(named.output_encoding()).filter(|&encoding| encoding != UTF_8)
+        }
+    }
+}
+
+/// `window` holds the start of the XML.
+fn walk_utf8(
+    mut window: Vec<u8>,
+    source: &mut dyn Read,
+    unreadable: &dyn Fn(std::io::Error) -> Error,
+    visitor: &mut impl Visitor,
+) -> Result<()> {
     let mut walk = WalkState::default();
-    let mut window = Vec::new();
+
     loop {
         // Doubling keeps the time linear when one piece outgrows the window.
         let wanted = WINDOW.max(window.len());
         window.reserve(wanted);
-        let is_last = source.by_ref().take(wanted as u64).read_to_end(&mut window).map_err(&unreadable)? < wanted;
+        let is_last = Read::take(&mut *source, wanted as u64).read_to_end(&mut window).map_err(unreadable)? < wanted;
         // Stopping before a `<` splits no tag, text or character.
         let end = if is_last { window.len() } else { memchr::memrchr(b'<', &window).unwrap_or(0) };
         let xml = simdutf8::basic::from_utf8(&window[..end]).map_err(|_| malformed("it is not UTF-8"))?;
@@ -101,13 +141,13 @@ impl WalkState {
     }
 
     #[inline]
-    fn open(&mut self, name: &str, tag: &BytesStart<'_>, visitor: &mut impl Visitor) -> Result<()> {
+    fn open<V: Visitor>(&mut self, name: &str, tag: &BytesStart<'_>, visitor: &mut V) -> Result<()> {
         self.depth += 1;
         self.has_root = true;
         match name {
             _ if self.skipping.is_some() => {}
             // Phonetic guides, extensions and alternatives to a fallback reuse the names of what we look for.
-            "rPh" | "extLst" | "Choice" => self.skipping = Some(self.depth),
+            "rPh" | "extLst" | "Choice" if !V::READS_EXTENSIONS => self.skipping = Some(self.depth),
             _ => visitor.open(name, tag)?,
         }
         Ok(())

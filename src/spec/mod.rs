@@ -2,6 +2,7 @@
 
 mod cell;
 mod detect;
+mod hints;
 mod keys;
 mod object;
 mod order;
@@ -13,13 +14,14 @@ mod skeleton;
 mod source;
 mod spool;
 
-use std::cell::Cell;
 use std::io::Read;
 
 use serde_json::value::RawValue;
 
 pub(crate) use self::detect::detect;
 use self::keys::{BlockKeys, SheetKeys, Spec};
+#[cfg(any(test, feature = "capi"))]
+pub(crate) use self::object::parse as parse_object;
 use self::object::{Object, parse};
 use self::skeleton::Skeleton;
 pub(crate) use self::source::SourceAccess;
@@ -36,9 +38,6 @@ use crate::workbook::Book;
 
 /// The JSON Schema of a spec, generated from the types that parse one.
 pub const SCHEMA: &str = include_str!("schema.json");
-
-/// Finding a line takes a pass over the spec, so later warnings have only their path.
-const WARNINGS_WITH_LINES: usize = 100;
 
 /// A block, and where its rows come from.
 struct SpecBlock {
@@ -73,14 +72,12 @@ pub(crate) fn render(
     let rows = std::mem::take(&mut skeleton.rows);
     let rendered = SpecRenderer { skeleton: &skeleton, rows, spool, grants, book }.render();
     // An error with a file is about a source, and an I/O error without a path is not about the spec.
-    let locate = |error: Error, finds_line: bool| match error.location() {
+    let locate = |error: Error| match error.location() {
         location if location.file.is_some() || (error.kind() == Kind::Io && location.path.is_none()) => error,
-        _ if finds_line => skeleton.locate(error).in_file(&name),
-        _ => error.in_file(&name),
+        _ => skeleton.locate(error).in_file(&name),
     };
-    let count = Cell::new(0);
-    book.locate_warnings(&|warning| locate(warning, count.replace(count.get() + 1) < WARNINGS_WITH_LINES));
-    rendered.map_err(|error| locate(error, true))
+    book.locate_warnings(&locate);
+    rendered.map_err(locate)
 }
 
 impl SpecRenderer<'_, '_, '_> {
@@ -91,10 +88,6 @@ impl SpecRenderer<'_, '_, '_> {
         }
         self.book.name_styles(&styles.0)?;
         self.book.properties(properties)?;
-        // Sorted, since the order of keys never changes the result.
-        let mut names = names.0;
-        names.sort();
-        names.iter().try_for_each(|(name, formula)| self.book.define_name(name, formula))?;
         let mut designs = Vec::new();
         for (index, raw) in sheets.into_iter().enumerate() {
             let origin = format!("sheets[{index}]");
@@ -102,6 +95,10 @@ impl SpecRenderer<'_, '_, '_> {
             self.book.announce(&sheet);
             designs.push((sheet, blocks, origin));
         }
+        // Sorted, since the order of keys never changes the result.
+        let mut names = names.0;
+        names.sort();
+        names.iter().try_for_each(|(name, formula)| self.book.define_name(name, formula))?;
         designs.into_iter().try_for_each(|(sheet, blocks, origin)| self.write_sheet(sheet, blocks, origin))?;
         self.book.close()
     }

@@ -7,10 +7,11 @@ use serde::de::value::MapDeserializer;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::error::{Error, Result, excerpt};
+use super::hints::{reworded, unknown_key};
+use crate::error::{Result, excerpt};
 use crate::input::text::ParseError;
 
-pub(super) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
+pub(crate) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
     // Tracking the path is slow, so it is done only in a second attempt, after a failure.
     serde_json::from_str(text).or_else(|_| deserialize(&mut serde_json::Deserializer::from_str(text)))
 }
@@ -19,35 +20,6 @@ fn deserialize<'a, T: Deserialize<'a>>(input: impl Deserializer<'a, Error = serd
     serde_path_to_error::deserialize(input).map_err(|cause| {
         let error = reworded(ParseError::from_serde(cause.inner(), "", 0).error);
         if cause.path().iter().len() == 0 { error } else { error.within(cause.path()) }
-    })
-}
-
-/// Says in JSON's terms what serde said in Rust's.
-fn reworded(error: Error) -> Error {
-    for (start, what) in [("unknown field `", "key"), ("unknown variant `", "value")] {
-        if let Some((name, valid)) =
-            error.message().strip_prefix(start).and_then(|rest| rest.rsplit_once("`, expected "))
-        {
-            return Error::unknown(what, name, valid.split('`').skip(1).step_by(2));
-        }
-    }
-    error.reworded(|message| {
-        let (found, expected) = message.rsplit_once(", expected ").unwrap_or((message, ""));
-        let found = match found.strip_prefix("invalid type: ").or_else(|| found.strip_prefix("invalid value: ")) {
-            Some("sequence") => "a list".to_owned(),
-            Some("map") => "an object".to_owned(),
-            Some(other) => excerpt(&other.replace("floating point", "number").replace("unit value", "null")),
-            None => return message.replace("missing field", "missing key").replace("duplicate field", "repeated key"),
-        };
-        let expected = match expected {
-            "u8" => "a whole number from 0 to 255",
-            "u16" | "u32" | "u64" => "a whole number, not negative and not huge",
-            "f64" => "a number",
-            "a sequence" => "a list",
-            "a map" => "an object",
-            other => other,
-        };
-        format!("expected {expected}, found {found}")
     })
 }
 
@@ -113,7 +85,7 @@ impl<'a> Object<'a> {
 
     /// Refuses the keys that nothing has taken.
     pub(super) fn finish(self) -> Result<()> {
-        self.first_left().map_or(Ok(()), |key| Err(Error::unknown("key", key, self.known.iter().copied()).within(key)))
+        self.first_left().map_or(Ok(()), |key| Err(unknown_key(key, &self.known).within(key)))
     }
 }
 

@@ -10,7 +10,7 @@ use self::serialize::Keys;
 pub use self::sheet::SheetWriter;
 use self::waiting::WaitingRows;
 use crate::engine::sheet_parts::properties;
-use crate::error::{Error, Result, Warning, Within};
+use crate::error::{Error, Location, Result, Warning, Within};
 use crate::layout::{CellWriter, Layout};
 use crate::model::options::Options;
 use crate::model::properties::Properties;
@@ -88,7 +88,9 @@ impl<W: Write> Workbook<W> {
 
     /// Checks and stores a style. Its id is the cheapest way to give it to many cells.
     pub fn add_style(&mut self, style: impl Into<Styling>) -> Result<StyleId> {
-        self.attempt(|layout| layout.writer.styles.resolve(&style.into()))
+        let id = self.attempt(|layout| layout.writer.styles.resolve(&style.into()));
+        self.layout.writer.styles.place_doubts(Location::default);
+        id
     }
 
     /// Gives a style a name, which then stands for it wherever a style is taken.
@@ -189,9 +191,10 @@ impl<W: Write> Workbook<W> {
         self.layout.objects.names.derived_sheet(text)
     }
 
-    /// Keeps a table that has no name from taking that of a later one.
+    /// Tells formulas of a later table, and keeps one that has no name from taking its name.
     pub(crate) fn announce_table(&mut self, name: &str) {
         self.layout.objects.names.promise_table(name);
+        self.layout.writer.mentions.names.add_table(name);
     }
 
     pub(crate) fn warn(&mut self, warning: Error) -> Result<()> {

@@ -126,12 +126,16 @@ static void failures(void) {
     CHECK(xlsxgen_render(NULL, SPEC, strlen(SPEC), refuse, &calls, &report) == XLSXGEN_FAILED);
     CHECK(reported("the write callback returned 28"));
     CHECK(calls == 1);
+    Source large = {.failing_row = -1};
+    CHECK(xlsxgen_render_from("{\"compression\": \"none\"}", supply, &large, refuse, &calls, &report) == XLSXGEN_FAILED);
+    CHECK(reported("the write callback returned 28"));
+    CHECK(calls == 2);
 }
 
 static void misuse(void) {
     int calls = 0;
     CHECK(xlsxgen_render("{\"thread\": 1}", SPEC, strlen(SPEC), count, &calls, &report) == XLSXGEN_USAGE);
-    CHECK(reported("unknown field `thread`"));
+    CHECK(reported("unknown key `thread`"));
     CHECK(xlsxgen_render("{\"sheet\": \"\xff\"}", SPEC, strlen(SPEC), count, &calls, &report) == XLSXGEN_USAGE);
     CHECK(reported("\"kind\":\"usage\""));
     CHECK(xlsxgen_render(NULL, NULL, 1, count, &calls, &report) == XLSXGEN_USAGE);

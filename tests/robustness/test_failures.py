@@ -98,3 +98,47 @@ def test_a_signal(start, number, flags):
         child.send_signal(number)
         assert child.wait(timeout=120) == 1
         assert b"interrupted" in child.stderr.read()
+
+
+def test_an_ignored_signal_stays_ignored(binary):
+    def ignore():
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+    with subprocess.Popen([binary, "render"], preexec_fn=ignore, **PIPES) as child:
+        child.stdin.write(HEADER + ROWS)
+        child.stdin.flush()
+        child.send_signal(signal.SIGHUP)
+        stdout, stderr = child.communicate(b"1,2\n", timeout=120)
+    assert (child.returncode, stderr) == (0, b"")
+    assert zipfile.ZipFile(io.BytesIO(stdout)).testzip() is None
+
+
+def test_a_private_file_is_private_while_it_is_written(binary, tmp_path):
+    target = tmp_path / "out.xlsx"
+    target.touch(mode=0o600)
+    if os.geteuid() == 0:
+        os.chown(target, 1234, 5678)
+
+    def access(file):
+        return file.stat().st_mode, file.stat().st_uid, file.stat().st_gid
+
+    before = access(target)
+    with subprocess.Popen([binary, "render", "-o", target], **PIPES) as child:
+        child.stdin.write(HEADER + ROWS)
+        child.stdin.flush()
+        assert [access(file) for file in tmp_path.iterdir()] == [before, before]
+        child.communicate(timeout=120)
+    assert (child.returncode, access(target)) == (0, before)
+
+
+def test_a_standard_output_that_does_not_block(binary, tmp_path):
+    (tmp_path / "a.csv").write_bytes(HEADER + ROWS)
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    with subprocess.Popen([binary, "render", tmp_path / "a.csv"], stdout=writer) as child:
+        os.close(writer)
+        with open(reader, "rb", buffering=0) as pipe:
+            # Small reads let the pipe fill.
+            workbook = b"".join(iter(lambda: pipe.read(64), b""))
+    assert child.returncode == 0
+    assert zipfile.ZipFile(io.BytesIO(workbook)).testzip() is None

@@ -34,12 +34,11 @@ fn what_stands_between_brackets_or_quotes_in_a_formula_is_checked() {
         ("LAMBDA([z(],1)", "cannot name a parameter"),
         ("LAMBDA([[z]],1)", "cannot name a parameter"),
         ("T[[@a]]", "stray `@`"),
-        ("T[@@a]", "stray `@`"),
         ("[a[@b]]S!A1", "stray `@`"),
         (&format!("'{}'!A1", "x".repeat(256)), "at most 255"),
     ] {
         let message = refusal(Render::new(), &spec(formula));
         assert!(message.contains(expected), "{formula}: {message}");
     }
-    assert_valid(Render::new().run(spec("T[['@a]]+T[a'[@b]+T[a@b]").as_bytes(), Vec::new()).unwrap().output);
+    assert_valid(Render::new().run(spec("T[['@a]]+T[a'[@b]+T[a@b]+T[@@a]").as_bytes(), Vec::new()).unwrap().output);
 }

@@ -175,7 +175,7 @@ fn errors_name_the_place_in_the_source() {
 fn a_workbook_is_split_by_a_column() {
     let scratch = rendered(json!({"sheets": [sales()]}), &[]);
     let run = scratch.run(&["render", "book.xlsx", "--split-by", "region", "-o", "out.xlsx"]);
-    assert!(run.success().stderr.contains("only values are carried over"), "{}", run.stderr);
+    assert_eq!(run.success().stderr, "");
     assert_eq!(scratch.book("out.xlsx").sheet_names(), ["West", "East"]);
     let records = sales_records();
     assert_eq!(read(&scratch, &["out.xlsx", "--sheet", "West"]), json!([records[0], records[2]]));
@@ -203,7 +203,7 @@ fn an_input_workbooks_sheets_can_be_chosen_and_hidden_ones_are_named() {
     let scratch = rendered(json!({"sheets": [sheet("A", false), sheet("B", false), sheet("C", true)]}), &[]);
     let all = scratch.run(&["render", "book.xlsx"]);
     assert_eq!(all.book().sheet_names(), ["A", "B"]);
-    assert!(all.stderr.matches("only values").count() == 1 && all.stderr.contains("named: `C`"), "{}", all.stderr);
+    assert!(all.stderr.lines().count() == 1 && all.stderr.contains("named: `C`"), "{}", all.stderr);
     let chosen = scratch.run(&["render", "book.xlsx", "--sheet", "C", "--header-row", "2"]).book();
     assert_eq!((chosen.sheet_names(), chosen.value("C", "A1")), (vec!["C"], "n".into()));
 }
@@ -226,4 +226,14 @@ fn render_finds_sheets_as_read_does() {
 fn a_long_integer_has_no_point() {
     let scratch = rendered(json!({"sheets": [{"rows": [["id"], [1.234567890123456e15]]}]}), &[]);
     assert_eq!(scratch.run(&["read", "book.xlsx"]).text(), "id\n1234567890123456\n");
+}
+
+#[test]
+fn a_workbook_as_input_warns_only_of_what_is_left_behind() {
+    let spec = r#"{"sheets": [{"rows": [["a"], [{"formula": "1+1", "value": 2, "note": "why"}]]}]}"#;
+    let scratch = Scratch::new().file("a.csv", "day,share\n2026-01-02,5%\n").file("spec.json", spec);
+    scratch.run(&["render", "a.csv", "-o", "plain.xlsx"]).success();
+    assert_eq!(scratch.run(&["render", "plain.xlsx", "--strict"]).book().rows("a").len(), 2);
+    scratch.run(&["render", "spec.json", "-o", "full.xlsx"]).success();
+    assert!(scratch.run(&["render", "full.xlsx", "--strict"]).error().contains("left behind are its formulas, notes"));
 }

@@ -76,7 +76,7 @@ pub(super) fn formula(json: Json<'_>) -> Option<String> {
         return None;
     }
     let text = json.string().map_err(JsonError::skip).ok()?;
-    Formula::compile(&text, None).map_err(|error| json.problem(error).skip()).ok()?;
+    Formula::check(&text).map_err(|error| json.problem(error).skip()).ok()?;
     Some(text.into_owned())
 }
 

@@ -99,7 +99,7 @@ impl<'a> FrameWriter<'a> {
             return self.push(cell, value, None, sheet);
         }
         // The workbook would refuse it too, but without saying how to keep it as text.
-        Formula::compile(&text, None).map_err(|error| {
+        Formula::check(&text).map_err(|error| {
             let message = format!("{}; with --no-formulas, text that starts with `=` stays text", error.message());
             cell.origin.problem(Error::new(error.kind(), message))
         })?;

@@ -1,6 +1,7 @@
 //! What floats over a sheet's cells: charts and pictures.
 
 pub(crate) mod chart;
+mod metadata;
 mod picture;
 
 pub(crate) use self::picture::Picture;
@@ -54,7 +55,10 @@ fn frame(number: u32, chart: &Chart, xml: &mut Xml) {
             identity("Chart", number, chart.title.as_deref(), xml);
             xml.element("xdr:cNvGraphicFramePr").empty();
         });
-        transform("xdr:xfrm", (0, 0), xml);
+        xml.element("xdr:xfrm").children(|xml| {
+            xml.element("a:off").attr("x", 0).attr("y", 0).empty();
+            extent("a:ext", (0, 0), xml);
+        });
         xml.element("a:graphic").children(|xml| {
             xml.element("a:graphicData").attr("uri", CHART).children(|xml| {
                 xml.element("c:chart").attr("xmlns:c", CHART).attr("r:id", format_args!("rId{number}")).empty();
@@ -67,13 +71,6 @@ fn frame(number: u32, chart: &Chart, xml: &mut Xml) {
 fn identity(kind: &str, number: u32, description: Option<&str>, xml: &mut Xml) {
     let element = xml.element("xdr:cNvPr").attr("id", number + 1).attr("name", format_args!("{kind} {number}"));
     description.into_iter().fold(element, |element, text| element.raw_attr("descr", text)).empty();
-}
-
-fn transform(name: &'static str, size: (u32, u32), xml: &mut Xml) {
-    xml.element(name).children(|xml| {
-        xml.element("a:off").attr("x", 0).attr("y", 0).empty();
-        extent("a:ext", size, xml);
-    });
 }
 
 fn extent(name: &'static str, (width, height): (u32, u32), xml: &mut Xml) {

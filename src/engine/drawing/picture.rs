@@ -6,7 +6,8 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use imagesize::ImageType;
 
-use super::{check_size, extent, identity, transform};
+use super::metadata::{self, Orientation};
+use super::{check_size, extent, identity};
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within};
 use crate::model::image::Image;
@@ -17,7 +18,9 @@ use crate::model::limits;
 pub(crate) struct Picture {
     bytes: Arc<[u8]>,
     extension: &'static str,
+    /// Upright.
     size: (u32, u32),
+    orientation: Orientation,
     alt: Option<String>,
 }
 
@@ -29,7 +32,9 @@ impl Picture {
             (None, Some(text)) if image.path.is_none() => (decode(text).within("base64")?.into(), "base64"),
             _ => return Err(Error::invalid("an image needs either `path` or `base64`")),
         };
-        let (extension, natural) = inspect(&bytes).within(key)?;
+        let (extension, pixels) = inspect(&bytes).within(key)?;
+        let (natural, orientation) = (metadata::size_on_screen(&bytes, pixels), Orientation::of(&bytes));
+        let natural = orientation.turned(natural);
         let size = match (image.width, image.height) {
             (Some(width), Some(height)) => (width, height),
             (Some(width), None) => (width, scaled(natural.1, width, natural.0)),
@@ -37,7 +42,7 @@ impl Picture {
             (None, None) => natural,
         };
         check_size(size)?;
-        Ok(Self { bytes, extension, size, alt: image.alt.clone() })
+        Ok(Self { bytes, extension, size, orientation, alt: image.alt.clone() })
     }
 
     /// `png`, `jpeg` or `gif`, which is also what follows `image/` in its content type.
@@ -66,7 +71,13 @@ impl Picture {
                 xml.element("a:stretch").children(|xml| xml.element("a:fillRect").empty());
             });
             xml.element("xdr:spPr").children(|xml| {
-                transform("a:xfrm", self.size(), xml);
+                let Orientation { quarter_turns, is_mirrored } = self.orientation;
+                // Angles are in 60,000ths of a degree, and the size is that before the turn.
+                let transform = xml.element("a:xfrm").attr_if(quarter_turns > 0, "rot", quarter_turns * 90 * 60_000);
+                transform.flag("flipH", is_mirrored).children(|xml| {
+                    xml.element("a:off").attr("x", 0).attr("y", 0).empty();
+                    extent("a:ext", self.orientation.turned(self.size()), xml);
+                });
                 xml.element("a:prstGeom").attr("prst", "rect").children(|xml| xml.element("a:avLst").empty());
             });
         });

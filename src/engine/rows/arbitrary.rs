@@ -7,7 +7,8 @@ use crate::engine::strings::SharedStrings;
 use crate::engine::styles::Xf;
 use crate::engine::width::WidthMeasure;
 use crate::error::Result;
-use crate::formula::{ArrayUse, Formula};
+use crate::formula::tree::Expr;
+use crate::formula::{ArrayUse, Formula, Shape};
 use crate::model::limits::COLUMNS;
 use crate::model::options::Compression;
 use crate::model::style::Style;
@@ -139,7 +140,13 @@ fn push(
         13 => {
             let pieces =
                 (0..=seed % 4).map(|piece| padding("+A", (seed >> (2 * piece)) % 4 * (1 + seed / 250 * 50))).collect();
-            let formula = Formula { pieces, arrays: ArrayUse::None, mentions: Vec::new() };
+            let formula = Formula {
+                pieces,
+                arrays: ArrayUse::None,
+                shape: Shape::One,
+                mentions: Vec::new(),
+                tree: Expr::Missing,
+            };
             rows.push_row_formula(column, format, RowFormula::new(&formula).into());
         }
         14 => rows.push_rich(column, format, &format!("<r><t>{text}</t></r>"), &text, strings),

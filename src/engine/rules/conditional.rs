@@ -2,9 +2,11 @@
 
 use super::RuleScope;
 use super::value::{RuleValue, quoted};
-use super::visual::VisualRule;
-use crate::engine::xml::Xml;
+use super::visual::{VisualRule, id};
+use crate::engine::styles::Dxf;
+use crate::engine::xml::{Element, Xml};
 use crate::error::{Error, Result, Within, excerpt};
+use crate::formula::names_a_sheet;
 use crate::model::conditional::Conditional;
 use crate::model::limits::check_range;
 use crate::model::operand::Operand;
@@ -13,7 +15,7 @@ use crate::model::style::Styling;
 
 /// A checked [`Conditional`].
 pub(super) enum ConditionalRule {
-    Styled { test: Condition, dxf: u32 },
+    Styled { test: Condition, dxf: Dxf },
     Visual(VisualRule),
 }
 
@@ -42,9 +44,9 @@ impl ConditionalRule {
     pub(super) fn new(
         rule: &Conditional,
         scope: RuleScope<'_>,
-        dxf: &mut dyn FnMut(&Styling) -> Result<u32>,
+        dxf: &mut dyn FnMut(&Styling) -> Result<Dxf>,
     ) -> Result<Self> {
-        let styled = |test| Self::Styled { test, dxf: 0 };
+        let styled = |test| Self::Styled { test, dxf: Dxf::default() };
         let repeats = |repeats| if repeats { Condition::Duplicates } else { Condition::Unique };
         let kinds = [
             ("when", rule.when.as_deref().map(|text| when(text, scope).map(styled))),
@@ -72,14 +74,14 @@ impl ConditionalRule {
 
     /// Whether the rule can be written only in the sheet's `extLst`.
     pub(super) fn is_extension_only(&self) -> bool {
-        self.extended().is_some_and(|visual| matches!(visual, VisualRule::Icons(_)))
+        self.has_extension() && !matches!(self, Self::Visual(VisualRule::Bar(_)))
     }
 
-    /// The rule, if it needs an entry in the sheet's `extLst`.
-    pub(super) fn extended(&self) -> Option<&VisualRule> {
+    /// Whether it needs an entry there. Excel 2007 had no rules that name a sheet.
+    pub(super) fn has_extension(&self) -> bool {
         match self {
-            Self::Visual(visual) if visual.has_extension() => Some(visual),
-            _ => None,
+            Self::Styled { test, .. } => test.formulas().iter().any(|formula| names_a_sheet(formula)),
+            Self::Visual(visual) => visual.has_extension(),
         }
     }
 
@@ -88,23 +90,48 @@ impl ConditionalRule {
             Self::Styled { test, dxf } => (test, dxf),
             Self::Visual(visual) => return visual.write(priority, xml),
         };
-        let rule = xml.element("cfRule").attr("dxfId", dxf).attr("priority", priority);
-        let (rule, formulas) = match test {
-            Condition::Compare { operator, terms } => {
-                (rule.attr("type", "cellIs").attr("operator", operator), &terms[..])
-            }
-            Condition::Contains { text, formula } => {
-                let rule = rule.attr("type", "containsText").attr("operator", "containsText");
-                (rule.attr("text", text), std::slice::from_ref(formula))
-            }
-            Condition::Formula(formula) => (rule.attr("type", "expression"), std::slice::from_ref(formula)),
-            Condition::Rank { count, is_bottom } => {
-                return rule.attr("type", "top10").flag("bottom", *is_bottom).attr("rank", count).empty();
-            }
-            Condition::Duplicates => return rule.attr("type", "duplicateValues").empty(),
-            Condition::Unique => return rule.attr("type", "uniqueValues").empty(),
+        let rule = test.describe(xml.element("cfRule").attr("dxfId", dxf.index).attr("priority", priority));
+        match test.formulas() {
+            [] => rule.empty(),
+            formulas => rule.children(|xml| formulas.iter().for_each(|formula| xml.element("formula").text(formula))),
+        }
+    }
+
+    pub(super) fn write_extension(&self, priority: u32, xml: &mut Xml) {
+        let (test, dxf) = match self {
+            Self::Styled { test, dxf } => (test, dxf),
+            Self::Visual(visual) => return visual.write_extension(priority, xml),
         };
-        rule.children(|xml| formulas.iter().for_each(|formula| xml.element("formula").text(formula)));
+        test.describe(xml.element("x14:cfRule").attr("id", id(priority)).attr("priority", priority)).children(|xml| {
+            test.formulas().iter().for_each(|formula| xml.element("xm:f").text(formula));
+            xml.element("x14:dxf").children(|xml| xml.replay(&dxf.content));
+        });
+    }
+}
+
+impl Condition {
+    fn formulas(&self) -> &[String] {
+        match self {
+            Self::Compare { terms, .. } => terms,
+            Self::Contains { formula, .. } | Self::Formula(formula) => std::slice::from_ref(formula),
+            Self::Rank { .. } | Self::Duplicates | Self::Unique => &[],
+        }
+    }
+
+    /// Adds the attributes that say what kind of test it is.
+    fn describe<'a>(&self, rule: Element<'a>) -> Element<'a> {
+        match self {
+            Self::Compare { operator, .. } => rule.attr("type", "cellIs").attr("operator", operator),
+            Self::Contains { text, .. } => {
+                rule.attr("type", "containsText").attr("operator", "containsText").attr("text", text)
+            }
+            Self::Formula(_) => rule.attr("type", "expression"),
+            Self::Rank { count, is_bottom } => {
+                rule.attr("type", "top10").flag("bottom", *is_bottom).attr("rank", count)
+            }
+            Self::Duplicates => rule.attr("type", "duplicateValues"),
+            Self::Unique => rule.attr("type", "uniqueValues"),
+        }
     }
 }
 

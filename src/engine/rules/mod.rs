@@ -8,9 +8,9 @@ mod visual;
 
 use self::conditional::ConditionalRule;
 pub(crate) use self::regions::DisjointAreas;
+use super::styles::Dxf;
 use super::xml::Xml;
 use crate::error::{Error, Result};
-use crate::formula;
 use crate::model::conditional::Conditional;
 use crate::model::limits;
 use crate::model::operand::Operand;
@@ -35,12 +35,15 @@ pub(crate) struct SheetRules {
 #[derive(Clone, Copy)]
 struct RuleScope<'a> {
     area: Area,
-    column_of: &'a dyn Fn(&str) -> Result<u16>,
+    compile: CompileRule<'a>,
 }
+
+/// Gives the stored text of a rule's formula.
+pub(crate) type CompileRule<'a> = &'a dyn Fn(&str) -> Result<String>;
 
 impl RuleScope<'_> {
     fn formula(self, text: &str) -> Result<String> {
-        formula::for_rule(text, Some(self.column_of), self.area.first.row)
+        (self.compile)(text)
     }
 }
 
@@ -50,10 +53,10 @@ impl SheetRules {
         &mut self,
         area: Area,
         rule: &Conditional,
-        column_of: &dyn Fn(&str) -> Result<u16>,
-        dxf: &mut dyn FnMut(&Styling) -> Result<u32>,
+        compile: CompileRule<'_>,
+        dxf: &mut dyn FnMut(&Styling) -> Result<Dxf>,
     ) -> Result<()> {
-        self.formats.push((area, ConditionalRule::new(rule, RuleScope { area, column_of }, dxf)?));
+        self.formats.push((area, ConditionalRule::new(rule, RuleScope { area, compile }, dxf)?));
         Ok(())
     }
 
@@ -62,13 +65,13 @@ impl SheetRules {
         &mut self,
         area: Area,
         rule: &Validation,
-        column_of: &dyn Fn(&str) -> Result<u16>,
+        compile: CompileRule<'_>,
         long_list: &mut dyn FnMut(&[Operand]) -> Result<String>,
     ) -> Result<()> {
         if self.validated.len() == limits::VALIDATIONS {
             return Err(Error::limit(format!("a sheet holds at most {} validations", limits::VALIDATIONS)));
         }
-        let element = validation::element(rule, RuleScope { area, column_of }, long_list)?;
+        let element = validation::element(rule, RuleScope { area, compile }, long_list)?;
         self.validated.claim(area).map_err(|other| {
             Error::conflict(format!("the validation of {area} overlaps that of {other}; a cell takes only one"))
         })?;
@@ -92,15 +95,15 @@ impl SheetRules {
 
     /// Writes the sheet's `extLst`, if a rule needs what Excel 2010 added.
     pub(crate) fn write_extensions(&self, xml: &mut Xml) {
-        let mut extended = self.by_priority().filter_map(|(at, area, format)| Some((at, area, format.extended()?)));
+        let mut extended = self.by_priority().filter(|(.., format)| format.has_extension());
         let Some(first) = extended.next() else { return };
         xml.element("extLst").children(|xml| {
             let ext = xml.element("ext").attr("uri", "{78C0D931-6437-407d-A8EE-F0AAD7539E65}");
             ext.attr("xmlns:x14", EXCEL_2010).children(|xml| {
                 xml.element("x14:conditionalFormattings").children(|xml| {
-                    for (priority, area, visual) in [first].into_iter().chain(extended) {
+                    for (priority, area, format) in [first].into_iter().chain(extended) {
                         xml.element("x14:conditionalFormatting").attr("xmlns:xm", EXCEL_SHARED).children(|xml| {
-                            visual.write_extension(priority, xml);
+                            format.write_extension(priority, xml);
                             xml.element("xm:sqref").text(&area.to_string());
                         });
                     }

@@ -1,17 +1,25 @@
 use serde_json::{Value, from_value, json};
 
 use super::*;
+use crate::formula::{Formula, KnownNames, Placement, Scope};
 
 fn column_of(name: &str) -> Result<u16> {
     if name == "Goal" { Ok(3) } else { Err(Error::unknown("column", name, ["Goal"])) }
 }
 
+fn compile(text: &str) -> Result<String> {
+    let scope = Scope { placement: Placement::Rule, column_of: Some(&column_of), names: &KnownNames::default() };
+    Formula::compile(text, scope).map(|formula| formula.at_row(1))
+}
+
 fn add_conditional(rules: &mut SheetRules, area: &str, rule: Value) -> Result<()> {
-    rules.add_conditional(area.parse()?, &from_value(rule).unwrap(), &column_of, &mut |_| Ok(7))
+    rules.add_conditional(area.parse()?, &from_value(rule).unwrap(), &compile, &mut |_| {
+        Ok(Dxf { index: 7, content: Vec::new() })
+    })
 }
 
 fn add_validation(rules: &mut SheetRules, area: &str, rule: Value) -> Result<()> {
-    rules.add_validation(area.parse()?, &from_value(rule).unwrap(), &column_of, &mut |_| Ok("Hidden!A1".into()))
+    rules.add_validation(area.parse()?, &from_value(rule).unwrap(), &compile, &mut |_| Ok("Hidden!A1".into()))
 }
 
 fn written(rules: &SheetRules) -> String {

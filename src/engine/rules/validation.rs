@@ -141,6 +141,9 @@ fn inline(item: &Operand) -> Result<Option<String>> {
 /// The formula for a list's range. One without any `$` is made absolute, or it would move with each cell.
 fn source(text: &str, scope: RuleScope<'_>) -> Result<String> {
     let reference = text.strip_prefix('=').unwrap_or(text);
+    // Compiling drops the second name of `Lists!A1:Lists!A3`.
+    let once = (reference.matches('!').count() == 2).then(|| scope.formula(reference)).transpose()?;
+    let reference = once.as_deref().unwrap_or(reference);
     let (_, cells) = split_sheet(reference);
     let area = Area::parse(cells);
     if area.is_some_and(|area| area.first.row != area.last.row && area.first.column != area.last.column) {

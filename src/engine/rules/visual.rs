@@ -75,7 +75,7 @@ impl VisualRule {
 }
 
 /// The GUID that ties a rule to its extension.
-fn id(priority: u32) -> String {
+pub(super) fn id(priority: u32) -> String {
     format!("{{00000000-0000-4000-8000-{priority:012X}}}")
 }
 

@@ -114,7 +114,7 @@ impl SheetHead {
     }
 
     /// Each column's width in characters, unless it has the default. `contents` holds that of its widest value.
-    fn widths(&self, contents: &[u32]) -> Vec<Option<f64>> {
+    pub(super) fn widths(&self, contents: &[u32]) -> Vec<Option<f64>> {
         let wanted = |column: usize| {
             self.columns.get(column).and_then(|settings| settings.width).or(self.autofit.then_some(Width::Auto))
         };
@@ -140,10 +140,9 @@ impl SheetHead {
         widths
     }
 
-    pub(super) fn write_columns(&self, contents: &[u32], xml: &mut Xml) {
+    pub(super) fn write_columns(&self, widths: &[Option<f64>], xml: &mut Xml) {
         let settings = |column| ColumnSettings { width: None, ..self.columns.get(column).copied().unwrap_or_default() };
-        let columns =
-            self.widths(contents).into_iter().enumerate().map(|(column, width)| (column + 1, width, settings(column)));
+        let columns = widths.iter().copied().enumerate().map(|(column, width)| (column + 1, width, settings(column)));
         let columns: Vec<_> =
             columns.filter(|&(_, width, settings)| width.is_some() || settings != ColumnSettings::default()).collect();
         if columns.is_empty() {

@@ -16,6 +16,8 @@ pub(crate) struct SheetPart {
     pub(super) head: SheetHead,
     pub(super) body: SheetBody,
     pub(super) notes: Notes,
+    /// Of the columns, in characters, once the head is fixed. A hidden one has 0.
+    pub(super) widths: Vec<Option<f64>>,
     pub(super) progress: HeadState,
     pub(super) is_closed: bool,
 }
@@ -43,8 +45,8 @@ pub(super) enum HeadState {
 
 impl SheetPart {
     pub(super) fn new(name: String, head: SheetHead) -> Self {
-        let (tail, body, notes) = Default::default();
-        Self { name, head, tail, body, notes, progress: HeadState::Open, is_closed: false }
+        let (tail, body, notes, widths) = Default::default();
+        Self { name, head, tail, body, notes, widths, progress: HeadState::Open, is_closed: false }
     }
 
     /// The head, or `None` once a streamed sheet has begun and it can no longer change.
@@ -63,7 +65,10 @@ impl SheetPart {
         }
         self.head.write_views(is_active, &mut xml);
         self.head.write_defaults(&mut xml);
-        self.head.write_columns(&self.body.widths, &mut xml);
+        self.widths = self.head.widths(&self.body.widths);
+        self.head.write_columns(&self.widths, &mut xml);
+        let hidden = self.widths.iter_mut().zip(&self.head.columns).filter(|(_, settings)| settings.hidden);
+        hidden.for_each(|(width, _)| *width = Some(0.0));
         xml.element("sheetData").open();
         self.progress = HeadState::Fixed(xml.into_bytes());
     }

@@ -19,7 +19,7 @@ impl LinkTarget {
     /// A URL, a file's path, or `#` and a place in this workbook. `None` if it is too long for Excel.
     pub(crate) fn parse(text: &str) -> Result<Option<Self>> {
         let refuse = |reason: &str| Error::invalid(format!("`{}` cannot be a link: {reason}", excerpt(text)));
-        let (address, fragment) = text.trim().split_once('#').unwrap_or((text.trim(), ""));
+        let (address, fragment) = split_fragment(text.trim());
         if address.is_empty() {
             let location = place(fragment).ok_or_else(|| refuse("give a URL, or a place such as `#Sales!A1`"))?;
             return Ok(Some(Self { url: None, location: Some(location) }));
@@ -29,6 +29,22 @@ impl LinkTarget {
         let length = limits::length(&url) + location.as_ref().map_or(0, |location| 1 + limits::length(location));
         Ok((length <= limits::URL).then_some(Self { url: Some(url), location }))
     }
+}
+
+/// The address, and the place in it. A file's name may have a `#` of its own, as in `C# notes.txt`.
+fn split_fragment(text: &str) -> (&str, &str) {
+    let Some((address, fragment)) = text.split_once('#') else { return (text, "") };
+    let is_windows_path = address.contains('\\') && !address.contains("://") || address.get(1..3) == Some(":/");
+    let may_be_file = !address.is_empty()
+        && !address.contains([':', '@'])
+        && !address.starts_with("www.")
+        && !address.starts_with("//");
+    if !(is_windows_path || (may_be_file && has_extension(fragment))) {
+        return (address, fragment);
+    }
+    let ends_file = |address: &str| address.rsplit(['/', '\\']).next().is_some_and(|name| name.contains('.'));
+    let is_place = |fragment: &str| !fragment.contains(['/', '\\']) && !has_extension(fragment);
+    text.rsplit_once('#').filter(|(address, fragment)| ends_file(address) && is_place(fragment)).unwrap_or((text, ""))
 }
 
 fn place(text: &str) -> Option<String> {
@@ -75,12 +91,17 @@ fn url(address: &str) -> Result<String, &'static str> {
 
 /// Whether `text` is a bare mail address. A file's name may have an `@` too, as `logo@2x.png` does.
 fn is_mail_address(text: &str) -> bool {
-    // None of these is a top-level domain.
+    text.contains('@')
+        && !text.contains([':', '/', '\\', ' '])
+        && !has_extension(text.split('?').next().unwrap_or(text))
+}
+
+/// Whether it ends as the name of a common kind of file does. None of these is a top-level domain.
+fn has_extension(name: &str) -> bool {
     const EXTENSIONS: &str = "avif bmp csv doc docx gif heic htm html ico jpeg jpg json mp3 mp4 pdf png ppt pptx \
-                              svg tif tiff txt webp xls xlsm xlsx xml";
-    let ending = text.split('?').next().and_then(|address| address.rsplit_once('.')).map_or("", |(_, ending)| ending);
-    let is_file = EXTENSIONS.split(' ').any(|extension| extension.eq_ignore_ascii_case(ending));
-    text.contains('@') && !text.contains([':', '/', '\\', ' ']) && !is_file
+        svg tif tiff txt webp xls xlsm xlsx xml";
+    let ending = name.rsplit_once('.').map_or("", |(_, ending)| ending);
+    EXTENSIONS.split(' ').any(|extension| extension.eq_ignore_ascii_case(ending))
 }
 
 fn mail(rest: &str) -> Result<String, &'static str> {
@@ -115,7 +136,7 @@ fn encoded(text: &str) -> String {
         let is_escape = || text.get(at + 1..at + 3).is_some_and(|hex| hex.bytes().all(|byte| byte.is_ascii_hexdigit()));
         let is_barred = match letter {
             '%' => !is_escape(),
-            '"' | '<' | '>' | '[' | ']' | '\\' | '^' | '`' | '{' | '|' | '}' | '\u{FFFE}' | '\u{FFFF}' => true,
+            '#' | '"' | '<' | '>' | '[' | ']' | '\\' | '^' | '`' | '{' | '|' | '}' | '\u{FFFE}' | '\u{FFFF}' => true,
             _ => letter.is_control() || letter.is_whitespace(),
         };
         if is_barred {
@@ -144,6 +165,10 @@ mod tests {
             ("Sales@2026.PDF", Some("Sales@2026.PDF"), None),
             ("tel:+123", Some("tel:+123"), None),
             (r"C:\My files\a.xlsx#Data!A1", Some("file:///C:/My%20files/a.xlsx"), Some("Data!A1")),
+            (r"C:\docs\C# notes.txt", Some("file:///C:/docs/C%23%20notes.txt"), None),
+            (r"\\server\C#\a.xlsx#Data!A1", Some("file://server/C%23/a.xlsx"), Some("Data!A1")),
+            ("invoice #12.pdf", Some("invoice%20%2312.pdf"), None),
+            ("https://example.com/#/a.pdf", Some("https://example.com/"), Some("/a.pdf")),
             (r"\\server\share", Some("file://server/share"), None),
             (r"..\a.pdf", Some("../a.pdf"), None),
             ("#Bob's sheet!A1", None, Some("'Bob''s sheet'!A1")),

@@ -3,9 +3,10 @@
 use foldhash::HashMap;
 use unicode_width::UnicodeWidthStr;
 
+use crate::engine::width;
 use crate::engine::xml::{MAIN, Xml};
 use crate::engine::{Engine, SheetId};
-use crate::error::{Result, Within};
+use crate::error::{Error, Result, Within};
 use crate::model::cell::Note;
 use crate::model::limits::{self, check_length};
 use crate::model::reference::Place;
@@ -21,19 +22,24 @@ const BATCH_BYTES: usize = 2 << 20;
 const MARKUP_BYTES: usize = 800;
 /// Less than this is left for the archive to compress together with its neighbours.
 const WORTH_COMPRESSING: usize = 16 << 10;
-/// A cell of the default size, in pixels.
-const CELL: (u32, u32) = (64, 20);
+/// The height of a row, in pixels.
+const ROW_HEIGHT: u32 = 20;
 
-pub(crate) fn check(note: &Note) -> Result<()> {
+/// The note as Excel can hold it, and a warning if that changes it.
+pub(crate) fn checked(note: &Note) -> Result<(Note, Option<Error>)> {
     check_length("a note", &note.text, limits::CELL_TEXT)?;
-    check_length("a note's author", author(note), limits::NAME).within("author")
+    check_length("a note's author", author(note), limits::NAME).within("author")?;
+    let warning = check_length("a note's author", author(note), limits::NOTE_AUTHOR).err();
+    let author = note.author.as_ref().map(|author| limits::cut(author, limits::NOTE_AUTHOR).to_owned());
+    let warning = warning.map(|warning| warning.reworded(|message| format!("{message}, and was cut")));
+    Ok((Note { text: note.text.clone(), author }, warning))
 }
 
 fn author(note: &Note) -> &str {
     note.author.as_deref().unwrap_or_default()
 }
 
-/// The notes of one sheet. Their XML is stored as they arrive, and the start of each part is written last.
+/// The notes of one sheet. Their text is stored as they arrive. Their boxes wait for the widths of the columns.
 #[derive(Default)]
 pub(in crate::engine) struct Notes {
     pub count: usize,
@@ -42,7 +48,8 @@ pub(in crate::engine) struct Notes {
     blocks: Vec<u32>,
     last_id: u32,
     comments: Vec<Held>,
-    shapes: Vec<Held>,
+    /// The id, the cell and the size of each box.
+    shapes: Vec<(u32, Place, (u32, u32))>,
 }
 
 /// Notes of any sheets that wait to be turned into XML.
@@ -71,14 +78,14 @@ impl Engine {
         };
         for of_sheet in batch.chunk_by(|one, next| one.0 == next.0) {
             let notes = &mut self.sheets[of_sheet[0].0.0].notes;
-            let (mut comments, mut shapes) = (Xml::fragment(), Xml::fragment());
+            let mut comments = Xml::fragment();
             for (_, place, note) in of_sheet {
                 let comment = comments.element("comment").attr("ref", place).attr("authorId", notes.author_id(note));
                 comment.children(|xml| xml.nested(&["text", "r"], |xml| run(&note.text, xml)));
-                shape(notes.next_id(blocks), *place, box_size(&note.text), &mut shapes);
+                let id = notes.next_id(blocks);
+                notes.shapes.push((id, *place, box_size(&note.text)));
             }
             notes.comments.push(store(comments)?);
-            notes.shapes.push(store(shapes)?);
         }
         batch.clear();
         *bytes = 0;
@@ -115,16 +122,15 @@ impl Notes {
         head.element("comments").attr("xmlns", MAIN).open();
         head.nested(&["authors"], |xml| authors.iter().for_each(|(name, _)| xml.element("author").text(name)));
         head.element("commentList").open();
-        write_part(head, &mut self.comments, &["commentList", "comments"], store, output, pool)
+        output.write(Content::Plain(&head.into_bytes()))?;
+        store.release(self.comments.drain(..), output, pool)?;
+        let mut tail = Xml::fragment();
+        ["commentList", "comments"].into_iter().for_each(|name| tail.close(name));
+        output.write(Content::Plain(&tail.into_bytes()))
     }
 
-    /// Writes the VML part.
-    pub(in crate::engine) fn write_shapes(
-        &mut self,
-        store: &Store,
-        output: &mut dyn Output,
-        pool: &Pool,
-    ) -> Result<()> {
+    /// Writes the VML part. `widths` are in characters, and `None` for the default.
+    pub(in crate::engine) fn write_shapes(&self, widths: &[Option<f64>], output: &mut dyn Output) -> Result<()> {
         let blocks: Vec<String> = self.blocks.iter().map(u32::to_string).collect();
         let mut head = Xml::fragment();
         head.element("xml")
@@ -136,24 +142,41 @@ impl Notes {
             xml.element("o:idmap").attr("v:ext", "edit").attr("data", blocks.join(",")).empty();
         });
         text_box_type(&mut head);
-        write_part(head, &mut self.shapes, &["xml"], store, output, pool)
+        let (mut xml, edges) = (head, ColumnEdges::new(widths));
+        for &(id, place, size) in &self.shapes {
+            shape(id, place, size, &edges, &mut xml);
+            output.write(Content::Plain(&std::mem::replace(&mut xml, Xml::fragment()).into_bytes()))?;
+        }
+        xml.close("xml");
+        output.write(Content::Plain(&xml.into_bytes()))
     }
 }
 
-/// `open` names the elements that `head` leaves open, the innermost first.
-fn write_part(
-    head: Xml,
-    body: &mut Vec<Held>,
-    open: &[&'static str],
-    store: &Store,
-    output: &mut dyn Output,
-    pool: &Pool,
-) -> Result<()> {
-    output.write(Content::Plain(&head.into_bytes()))?;
-    store.release(body.drain(..), output, pool)?;
-    let mut tail = Xml::fragment();
-    open.iter().for_each(|name| tail.close(name));
-    output.write(Content::Plain(&tail.into_bytes()))
+/// Where each column starts, in pixels, up to the last that has a width of its own.
+struct ColumnEdges(Vec<u32>);
+
+impl ColumnEdges {
+    const USUAL: u32 = 64;
+
+    fn new(widths: &[Option<f64>]) -> Self {
+        let ends = widths.iter().scan(0, |end, width| {
+            *end += width.map_or(Self::USUAL, |characters| (width::stored(characters) * 7.0).round() as u32);
+            Some(*end)
+        });
+        Self([0].into_iter().chain(ends).collect())
+    }
+
+    fn start(&self, column: u32) -> u32 {
+        let known = column.min(self.0.len() as u32 - 1);
+        self.0[known as usize] + (column - known) * Self::USUAL
+    }
+
+    /// The column at `x`, and how far into it that is.
+    fn at(&self, x: u32) -> (u32, u32) {
+        let known = self.0.partition_point(|&start| start <= x) as u32 - 1;
+        let beyond = if known as usize + 1 == self.0.len() { (x - self.start(known)) / Self::USUAL } else { 0 };
+        (known + beyond, x - self.start(known + beyond))
+    }
 }
 
 fn run(text: &str, xml: &mut Xml) {
@@ -176,7 +199,7 @@ fn text_box_type(xml: &mut Xml) {
         });
 }
 
-fn shape(id: u32, place: Place, (width, height): (u32, u32), xml: &mut Xml) {
+fn shape(id: u32, place: Place, (width, height): (u32, u32), edges: &ColumnEdges, xml: &mut Xml) {
     let (wide, high) = (width * 3 / 4, height * 3 / 4);
     xml.element("v:shape")
         .raw_attr("id", &format!("_x0000_s{id}"))
@@ -194,7 +217,7 @@ fn shape(id: u32, place: Place, (width, height): (u32, u32), xml: &mut Xml) {
             xml.element("x:ClientData").attr("ObjectType", "Note").children(|xml| {
                 xml.element("x:MoveWithCells").empty();
                 xml.element("x:SizeWithCells").empty();
-                xml.element("x:Anchor").text(&anchor(place, width, height));
+                xml.element("x:Anchor").text(&anchor(place, (width, height), edges));
                 xml.element("x:AutoFill").text("False");
                 xml.element("x:Row").text(&place.row.to_string());
                 xml.element("x:Column").text(&place.column.to_string());
@@ -203,11 +226,13 @@ fn shape(id: u32, place: Place, (width, height): (u32, u32), xml: &mut Xml) {
 }
 
 /// The cells that a box covers, each with an offset in pixels: right of `place`, but within the sheet.
-fn anchor(place: Place, width: u32, height: u32) -> String {
-    let (columns, rows) = (width.div_ceil(CELL.0), height.div_ceil(CELL.1));
-    let left = (u32::from(place.column) + 1).min(u32::from(limits::COLUMNS) - 1 - columns);
+fn anchor(place: Place, (width, height): (u32, u32), edges: &ColumnEdges) -> String {
+    let sheet_width = edges.start(limits::COLUMNS.into()).max(1);
+    let end = (edges.start(u32::from(place.column) + 1) + 15 + width).min(sheet_width - 1);
+    let [(left, into_left), (right, into_right)] = [end.saturating_sub(width), end].map(|x| edges.at(x));
+    let rows = height.div_ceil(ROW_HEIGHT);
     let top = place.row.saturating_sub(1).min(limits::ROWS - 1 - rows);
-    format!("{left}, 15, {top}, 10, {}, 15, {}, 10", left + columns, top + rows)
+    format!("{left}, {into_left}, {top}, 10, {right}, {into_right}, {}, 10", top + rows)
 }
 
 /// The pixels that `text` needs in 9-point Tahoma, with room for lines that wrap early.
@@ -227,6 +252,9 @@ mod tests {
     #[test]
     fn boxes_fit_their_text_and_the_sheet() {
         assert_eq!([box_size("a"), box_size(&"word ".repeat(40))], [(124, 42), (292, 87)]);
-        assert_eq!(anchor("XFD1048576".parse().unwrap(), 124, 42), "16381, 15, 1048572, 10, 16383, 15, 1048575, 10");
+        let anchored = |cell: &str, widths: &[_]| anchor(cell.parse().unwrap(), (124, 42), &ColumnEdges::new(widths));
+        assert_eq!(anchored("XFD1048576", &[]), "16382, 3, 1048572, 10, 16383, 63, 1048575, 10");
+        // 19 pixels each.
+        assert_eq!(anchored("A1", &[Some(2.0); 20]), "1, 15, 0, 10, 8, 6, 3, 10");
     }
 }

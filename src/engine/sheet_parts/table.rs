@@ -17,7 +17,7 @@ pub(crate) struct TableColumn {
     pub dxf: Option<u32>,
 }
 
-/// The stored formula of a column's first data row, which Excel gives to new rows.
+/// A stored formula. That of a column is its first data row's, which Excel gives to new rows.
 #[derive(Debug, Clone)]
 pub(crate) struct ColumnFormula {
     pub text: String,
@@ -32,8 +32,8 @@ pub(crate) enum TableTotal {
     Label(String),
     /// `sum`, `average`, `count` (SUBTOTAL 103), `countNums` (102), `min` or `max`.
     Function(&'static str),
-    /// Any other formula, as stored.
-    Formula(String),
+    /// Any other formula.
+    Formula(ColumnFormula),
 }
 
 /// Where a table lies, and what it has besides data.
@@ -91,15 +91,16 @@ impl TableColumn {
             TableTotal::Formula(_) => element.attr("totalsRowFunction", "custom"),
         };
         let element = element.attr_opt("dataDxfId", self.dxf);
-        let total = if let TableTotal::Formula(text) = &self.total { Some(text) } else { None };
+        let total = if let TableTotal::Formula(formula) = &self.total { Some(formula) } else { None };
         if self.formula.is_none() && total.is_none() {
             return element.empty();
         }
         element.children(|xml| {
-            if let Some(ColumnFormula { text, is_array }) = &self.formula {
-                xml.element("calculatedColumnFormula").flag("array", *is_array).text(text);
+            for (name, formula) in [("calculatedColumnFormula", self.formula.as_ref()), ("totalsRowFormula", total)] {
+                if let Some(ColumnFormula { text, is_array }) = formula {
+                    xml.element(name).flag("array", *is_array).text(text);
+                }
             }
-            total.into_iter().for_each(|text| xml.element("totalsRowFormula").text(text));
         });
     }
 }

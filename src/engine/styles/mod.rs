@@ -17,6 +17,14 @@ use crate::model::{format_code, limits};
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Xf(pub u16);
 
+/// A differential format: what a rule or a table changes about a cell.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Dxf {
+    pub index: u32,
+    /// Its XML, for the rules that hold their own.
+    pub content: Vec<u8>,
+}
+
 const FIRST_CUSTOM_FORMAT: u32 = 164;
 
 #[derive(Default)]
@@ -140,15 +148,15 @@ impl Styles {
         Ok(Xf(index as u16))
     }
 
-    /// The index of a checked style's differential format.
-    pub(crate) fn dxf(&mut self, style: &Style) -> Result<u32> {
+    /// The differential format of a checked style.
+    pub(crate) fn dxf(&mut self, style: &Style) -> Result<Dxf> {
         let font = record(|xml| records::font(style, RecordUse::Change, xml))?;
-        let format = style.format.as_ref().map(|format| (self.format(format), format_code::code(format)));
+        let format = style.format.as_ref().map(|format| (self.format(format), format_code::stored(format)));
         let write = |xml: &mut Xml| {
             if !font.is_empty() {
                 xml.element("font").children(|xml| xml.replay(&font));
             }
-            if let Some((id, code)) = format {
+            if let Some((id, code)) = &format {
                 xml.element("numFmt").attr("numFmtId", id).attr("formatCode", code).empty();
             }
             if let Some(given) = &style.fill {
@@ -161,7 +169,9 @@ impl Styles {
             records::protection(style, xml);
             Ok(())
         };
-        Ok(self.dxfs.add(record(|xml| xml.element("dxf").children(write))?))
+        let (content, mut xml) = (record(write)?, Xml::fragment());
+        xml.element("dxf").children(|xml| xml.replay(&content));
+        Ok(Dxf { index: self.dxfs.add(xml.into_bytes()), content })
     }
 
     fn format(&mut self, format: &NumberFormat) -> u32 {
@@ -169,7 +179,7 @@ impl Styles {
             return id.into();
         }
         let id = FIRST_CUSTOM_FORMAT + self.format_ids.len() as u32;
-        *self.format_ids.entry(format_code::code(format).to_owned()).or_insert_with_key(|code| {
+        *self.format_ids.entry(format_code::stored(format).into_owned()).or_insert_with_key(|code| {
             let mut xml = Xml::fragment();
             xml.element("numFmt").attr("numFmtId", id).attr("formatCode", code).empty();
             self.formats.add(xml.into_bytes());
@@ -177,20 +187,23 @@ impl Styles {
         })
     }
 
+    /// Whether a cell or a rule has the number format `code`.
+    pub(crate) fn has_format(&self, code: &str) -> bool {
+        self.format_ids.contains_key(code)
+    }
+
     pub(crate) fn measures(&self) -> Arc<Vec<WidthMeasure>> {
         self.measures.clone()
     }
 
-    /// Warns of doubtful number formats, and of tables over Excel's documented limits, which it may still open.
+    /// Warns of tables over Excel's documented limits, which it may still open.
     pub(super) fn warnings(&self) -> impl Iterator<Item = Error> {
         let tables = [("number formats", &self.formats, 200), ("fonts", &self.fonts, 512), ("fills", &self.fills, 256)];
         let tables = tables.into_iter().chain([("borders", &self.borders, 256)]);
-        let long = tables.filter(|(_, table, limit)| table.indexes.len() > *limit).map(|(what, table, limit)| {
+        tables.filter(|(_, table, limit)| table.indexes.len() > *limit).map(|(what, table, limit)| {
             let count = table.indexes.len();
             Error::limit(format!("the workbook has {count} different {what}; Excel's stated limit is {limit}"))
-        });
-        let doubtful = self.format_ids.iter().filter_map(|(code, id)| Some((id, format_code::unquoted_text(code)?)));
-        long.chain(doubtful.min_by_key(|(id, _)| *id).map(|(_, warning)| warning))
+        })
     }
 
     pub(super) fn part(&mut self) -> Result<Vec<u8>> {

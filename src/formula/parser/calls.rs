@@ -1,22 +1,22 @@
 //! Calls of functions, and the names that LET and LAMBDA declare.
 
+use super::FormulaParser;
 use super::references::is_cell;
-use super::{FormulaParser, OperandKind};
 use crate::error::{Error, Result, excerpt};
-use crate::formula::ArrayUse;
+
 use crate::formula::functions::{Function, MOST_ARGUMENTS};
 use crate::formula::tokens::{Token, TokenKind};
+use crate::formula::tree::Expr;
 use crate::model::limits;
 use crate::model::names;
 
 impl FormulaParser<'_> {
-    pub(super) fn call(&mut self) -> Result<OperandKind> {
+    pub(super) fn call(&mut self) -> Result<Expr> {
         let written = self.take();
         let name = without_prefix(without_prefix(written, "_xlfn."), "_xlws.");
         let function = Function::named(name);
         match function {
             Some(function) => {
-                self.note_arrays(if function.spills { ArrayUse::Dynamic } else { ArrayUse::None });
                 self.push(function.prefix);
                 // Excel looks a prefixed name up as it is spelt.
                 self.push(if function.prefix.is_empty() { name } else { function.name });
@@ -24,44 +24,52 @@ impl FormulaParser<'_> {
             None if written.contains(['$', '{']) => {
                 return Err(Error::invalid(format!("the formula needs an operator after `{}`", excerpt(written))));
             }
-            None => self.push_name(written),
+            None => _ = self.push_name(written),
         }
-        self.arguments(function)?;
-        self.further_calls()?;
-        Ok(OperandKind::Cells)
+        let mut arguments = self.arguments(function)?;
+        let call = match function {
+            Some(Function { name: "SINGLE", .. }) if arguments.len() == 1 => Expr::Single(arguments.remove(0).into()),
+            Some(Function { name: "ANCHORARRAY", .. }) if arguments.len() == 1 => {
+                Expr::Spill(arguments.remove(0).into())
+            }
+            Some(function) => Expr::Call(function, arguments),
+            None => Expr::Foreign("it calls a function that is not known", arguments),
+        };
+        self.further_calls(call)
     }
 
     /// Parses calls of a call's result, as in `LAMBDA(x,x+1)(2)`.
-    pub(super) fn further_calls(&mut self) -> Result<()> {
+    pub(super) fn further_calls(&mut self, called: Expr) -> Result<Expr> {
+        if self.peek(0).kind != TokenKind::Mark(b'(') {
+            return Ok(called);
+        }
+        let mut parts = vec![called];
         while self.peek(0).kind == TokenKind::Mark(b'(') {
             if !self.out.text.contains("LAMBDA(") && self.parameters.is_empty() {
                 return Err(self.unexpected("an operator"));
             }
-            self.arguments(None)?;
+            parts.extend(self.arguments(None)?);
         }
-        Ok(())
+        Ok(Expr::Foreign("it calls a LAMBDA", parts))
     }
 
-    fn arguments(&mut self, function: Option<Function>) -> Result<()> {
+    fn arguments(&mut self, function: Option<&Function>) -> Result<Vec<Expr>> {
         self.copy();
         self.open_calls += 1;
         // The outermost call is not nested in anything.
         if self.open_calls > limits::FORMULA_LEVELS + 1 {
             return Err(Error::limit(format!("functions nest at most {} deep", limits::FORMULA_LEVELS)));
         }
-        let (outer_parameters, outer_arrays) = (self.parameters.len(), self.has_arrays_anyway);
-        self.has_arrays_anyway = function.map_or(outer_arrays, |function| function.takes_arrays(outer_arrays));
-        let mut count = 0;
+        let (outer_parameters, mut arguments) = (self.parameters.len(), Vec::new());
         if self.kind_past_space(0) != TokenKind::Mark(b')') {
-            while count == 0 || self.mark(b',') {
-                self.argument(function, count)?;
-                count += 1;
+            while arguments.is_empty() || self.mark(b',') {
+                arguments.push(self.argument(function, arguments.len())?);
             }
         }
         self.close()?;
         self.open_calls -= 1;
         self.parameters.truncate(outer_parameters);
-        self.has_arrays_anyway = outer_arrays;
+        let count = arguments.len();
         let (name, (fewest, most)) = function.map_or(("a function", (0, MOST_ARGUMENTS)), |f| (f.name, f.arguments));
         let takes = |bound| format!("{name} takes {bound}, not {count}");
         match count {
@@ -73,36 +81,31 @@ impl FormulaParser<'_> {
             _ if name == "LET" && (count < 3 || count % 2 == 0) => {
                 Err(Error::invalid("LET takes pairs of a name and a value, and then a result"))
             }
-            _ => Ok(()),
+            _ => Ok(arguments),
         }
     }
 
-    fn argument(&mut self, function: Option<Function>, index: usize) -> Result<()> {
+    fn argument(&mut self, function: Option<&Function>, index: usize) -> Result<Expr> {
         self.copy_if(TokenKind::Space);
         let Token { kind, text } = self.peek(0);
         let after = self.kind_past_space(1);
         let is_alone = matches!(after, TokenKind::Mark(b',' | b')'));
-        let is_function = || Function::named(text).is_some() && !self.is_parameter(text);
+        let is_function = || Function::named(text).is_some() && self.parameter(text).is_none();
         match (function.map_or("", |function| function.name), kind) {
-            (_, TokenKind::Mark(b',' | b')')) => {}
-            ("LET", TokenKind::Word) if after == TokenKind::Mark(b',') && index.is_multiple_of(2) => self.declare()?,
-            ("LAMBDA", TokenKind::Word | TokenKind::Brackets) if after == TokenKind::Mark(b',') => self.declare()?,
+            (_, TokenKind::Mark(b',' | b')')) => Ok(Expr::Missing),
+            ("LET", TokenKind::Word) if after == TokenKind::Mark(b',') && index.is_multiple_of(2) => self.declare(),
+            ("LAMBDA", TokenKind::Word | TokenKind::Brackets) if after == TokenKind::Mark(b',') => self.declare(),
             _ if is_alone && function.is_some_and(|function| function.takes_function_at(index)) && is_function() => {
                 self.take();
                 self.push(&format!("_xleta.{}", text.to_ascii_uppercase()));
+                Ok(Expr::Foreign("it passes a function", Vec::new()))
             }
-            (name, _) => {
-                let operand = self.expression()?;
-                if (name, index) == ("IF", 0) || function.is_some_and(|function| function.takes_values) {
-                    self.use_as_value(operand);
-                }
-            }
+            _ => self.expression(),
         }
-        Ok(())
     }
 
     /// A parameter of LET or LAMBDA; brackets make it optional.
-    fn declare(&mut self) -> Result<()> {
+    fn declare(&mut self) -> Result<Expr> {
         let written = self.take();
         let inside = written.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(written);
         let bare = without_prefix(inside, "_xlpm.");
@@ -114,19 +117,21 @@ impl FormulaParser<'_> {
         self.push(if written.starts_with('[') || name != bare { "_xlop." } else { "_xlpm." });
         self.push(name);
         self.parameters.push(name);
-        Ok(())
+        Ok(Expr::Parameter(self.parameters.len() - 1))
     }
 
-    fn is_parameter(&self, word: &str) -> bool {
-        let folded = |name: &str| name.to_lowercase();
-        self.parameters.iter().any(|name| folded(name) == folded(word))
+    fn parameter(&self, word: &str) -> Option<usize> {
+        self.parameters.iter().rposition(|name| name.to_lowercase() == word.to_lowercase())
     }
 
-    pub(super) fn push_name(&mut self, word: &str) {
-        if self.is_parameter(word) {
+    /// Returns the parameter that it is, if it is one.
+    pub(super) fn push_name(&mut self, word: &str) -> Option<usize> {
+        let parameter = self.parameter(word);
+        if parameter.is_some() {
             self.push("_xlpm.");
         }
         self.push_word(word);
+        parameter.or_else(|| self.parameter(without_prefix(word, "_xlpm.")))
     }
 }
 

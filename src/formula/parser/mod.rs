@@ -1,13 +1,15 @@
-//! Checks a formula's grammar while copying it into the form that a file stores.
+//! Checks a formula's grammar and builds its tree, while copying it into the form that a file stores.
 
 mod calls;
 mod references;
 
 use super::tokens::{ROW, Token, TokenKind, tokenize};
-use super::{ArrayUse, ColumnOf, Mention};
+use super::tree::{CellRange, Expr, Joint, Operator, SheetName};
+use super::{Mention, Placement, Scope};
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{self, check_length};
 use crate::model::names;
+use crate::model::value::ErrorValue;
 
 /// A formula as a file stores it.
 #[derive(Default)]
@@ -15,43 +17,36 @@ pub(super) struct StoredFormula {
     pub text: String,
     /// Where in `text` the row number goes, in order.
     pub cuts: Vec<usize>,
-    pub arrays: ArrayUse,
     pub mentions: Vec<Mention>,
-    /// A construct in it that a conditional format or a validation may not have.
-    pub unfit_for_rules: Option<&'static str>,
+    pub has_at_sign: bool,
 }
 
-/// What an operand may stand for.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum OperandKind {
-    Value,
-    /// Anything that may give cells, including names and calls.
-    Cells,
-    /// Several cells, for certain.
-    Range,
+/// How `@` is stored.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum AtSign {
+    AsCall,
+    /// In a formula that is not marked as an array, it goes without saying.
+    LeftOut,
 }
 
 struct FormulaParser<'a> {
     rest: &'a [Token<'a>],
-    column_of: ColumnOf<'a>,
+    scope: Scope<'a>,
+    at_sign: AtSign,
     out: StoredFormula,
     /// The names that the enclosing LETs and LAMBDAs have declared.
     parameters: Vec<&'a str>,
     open_calls: usize,
     open_groups: usize,
-    /// Whether this is inside a function such as SUMPRODUCT.
-    has_arrays_anyway: bool,
 }
 
-pub(super) fn parse(text: &str, column_of: ColumnOf<'_>) -> Result<StoredFormula> {
+pub(super) fn parse(text: &str, scope: Scope<'_>, at_sign: AtSign) -> Result<(StoredFormula, Expr)> {
     let tokens = tokenize(text)?;
     let out = StoredFormula { text: String::with_capacity(text.len() + 16), ..StoredFormula::default() };
-    let (parameters, open_calls, open_groups, has_arrays_anyway) = Default::default();
-    let mut parser =
-        FormulaParser { rest: &tokens, column_of, out, parameters, open_calls, open_groups, has_arrays_anyway };
-    let result = parser.expression()?;
-    parser.use_as_value(result);
-    if parser.rest.is_empty() { Ok(parser.out) } else { Err(parser.unexpected("an operator")) }
+    let (parameters, open_calls, open_groups) = Default::default();
+    let mut parser = FormulaParser { rest: &tokens, scope, at_sign, out, parameters, open_calls, open_groups };
+    let tree = parser.expression()?;
+    if parser.rest.is_empty() { Ok((parser.out, tree)) } else { Err(parser.unexpected("an operator")) }
 }
 
 impl<'a> FormulaParser<'a> {
@@ -111,13 +106,13 @@ impl<'a> FormulaParser<'a> {
         self.push(")");
     }
 
-    fn note_arrays(&mut self, arrays: ArrayUse) {
-        self.out.arrays = self.out.arrays.max(arrays);
-    }
-
-    fn use_as_value(&mut self, operand: OperandKind) {
-        if operand == OperandKind::Range && !self.has_arrays_anyway {
-            self.note_arrays(ArrayUse::OfRanges);
+    /// Refuses what Excel does not take in a conditional format or a validation.
+    fn refuse_in_rule(&self, what: &str) -> Result<()> {
+        match self.scope.placement {
+            Placement::Rule => {
+                Err(Error::invalid(format!("Excel does not take {what} in a rule; use a range or a name")))
+            }
+            _ => Ok(()),
         }
     }
 
@@ -141,22 +136,38 @@ impl<'a> FormulaParser<'a> {
         }
     }
 
-    fn expression(&mut self) -> Result<OperandKind> {
-        let mut operand = self.term()?;
-        while matches!(self.peek(0).kind, TokenKind::Infix | TokenKind::Mark(b'+' | b'-')) {
-            self.copy();
-            let right = self.term()?;
-            [operand, right].into_iter().for_each(|side| self.use_as_value(side));
-            operand = OperandKind::Value;
+    fn expression(&mut self) -> Result<Expr> {
+        let first = self.term()?;
+        self.operations(first, 0)
+    }
+
+    /// The next token's operator and how tightly it binds, if it is one.
+    fn operator(&self) -> Option<(Operator, u8)> {
+        let Token { kind, text } = self.peek(0);
+        Operator::parse(text).filter(|_| matches!(kind, TokenKind::Infix | TokenKind::Mark(_)))
+    }
+
+    /// `first` with the operators after it that bind at least so tightly.
+    fn operations(&mut self, mut first: Expr, lowest: u8) -> Result<Expr> {
+        while let Some((_, level)) = self.operator().filter(|&(_, level)| level >= lowest) {
+            let mut others = Vec::with_capacity(1);
+            while let Some((operator, _)) = self.operator().filter(|&(_, next)| next == level) {
+                self.copy();
+                let operand = self.term()?;
+                others.push((operator, self.operations(operand, level + 1)?));
+            }
+            first = Expr::Operations(first.into(), others);
         }
-        Ok(operand)
+        Ok(first)
     }
 
     /// An operand with its signs, percent signs and spaces.
-    fn term(&mut self) -> Result<OperandKind> {
-        let mut is_signed = false;
-        while self.mark(b'+') || self.mark(b'-') {
-            is_signed = true;
+    fn term(&mut self) -> Result<Expr> {
+        let (mut is_signed, mut minuses, mut percents) = (false, 0, 0);
+        while let is_minus = self.mark(b'-')
+            && (is_minus || self.mark(b'+'))
+        {
+            (is_signed, minuses) = (true, minuses + usize::from(is_minus));
         }
         self.copy_if(TokenKind::Space);
         let start = self.out.text.len();
@@ -164,106 +175,125 @@ impl<'a> FormulaParser<'a> {
         if is_single {
             self.take();
         }
-        let mut operand = self.range()?;
+        let mut operand = self.intersection()?;
         if is_single {
-            self.wrap(start, "_xlfn.SINGLE(");
-            operand = operand.min(OperandKind::Cells);
+            if self.at_sign == AtSign::AsCall {
+                self.wrap(start, "_xlfn.SINGLE(");
+            }
+            (operand, self.out.has_at_sign) = (Expr::Single(operand.into()), true);
         }
-        if is_signed || self.peek(0).kind == TokenKind::Mark(b'%') {
-            self.use_as_value(operand);
+        while self.mark(b'%') {
+            percents += 1;
         }
-        while self.mark(b'%') {}
         self.copy_if(TokenKind::Space);
+        Ok(if is_signed || percents > 0 {
+            Expr::Signed { minuses, percents, operand: operand.into() }
+        } else {
+            operand
+        })
+    }
+
+    /// Ranges joined by the space that intersects them.
+    fn intersection(&mut self) -> Result<Expr> {
+        let (first, mut parts) = (self.range()?, Vec::new());
+        while first.may_be_cells()
+            && self.peek(0).kind == TokenKind::Space
+            && matches!(
+                self.peek(1).kind,
+                TokenKind::Word | TokenKind::Sheet | TokenKind::Brackets | TokenKind::Mark(b'(')
+            )
+        {
+            self.copy();
+            parts.push(self.cells(Self::range, "an operator")?);
+        }
+        Ok(joined(Joint::Intersection, first, parts))
+    }
+
+    /// Operands joined by `:`.
+    fn range(&mut self) -> Result<Expr> {
+        let (mut first, mut parts) = (self.primary()?, Vec::new());
+        while first.may_be_cells() && self.mark(b':') {
+            self.copy_if(TokenKind::Space);
+            // Excel repairs a list of `Lists!$A$1:Lists!$A$3`.
+            if self.scope.placement == Placement::Rule && self.repeats_sheet_of(&first) {
+                self.take();
+            }
+            match (&mut first, self.cells(Self::primary, "a cell")?) {
+                (Expr::Cells(start), Expr::Cells(end)) if parts.is_empty() && are_corners(start, &end) => {
+                    (start.columns[1], start.rows[1]) = (end.columns[1], end.rows[1]);
+                    start.is_absolute &= end.is_absolute;
+                }
+                (_, part) => parts.push(part),
+            }
+        }
+        Ok(joined(Joint::Range, first, parts))
+    }
+
+    /// What `parse` finds, which must be able to stand for cells.
+    fn cells(&mut self, parse: fn(&mut Self) -> Result<Expr>, expected: &str) -> Result<Expr> {
+        let (before, operand) = (self.rest, parse(self)?);
+        if !operand.may_be_cells() {
+            self.rest = before;
+            return Err(self.unexpected(expected));
+        }
         Ok(operand)
     }
 
-    /// Operands joined by `:`, or by the space that intersects ranges.
-    fn range(&mut self) -> Result<OperandKind> {
-        let mut operand = self.primary()?;
-        if operand == OperandKind::Value {
-            return Ok(operand);
-        }
-        loop {
-            let intersects = self.peek(0).kind == TokenKind::Space
-                && matches!(
-                    self.peek(1).kind,
-                    TokenKind::Word | TokenKind::Sheet | TokenKind::Brackets | TokenKind::Mark(b'(')
-                );
-            if !intersects && !self.mark(b':') {
-                return Ok(operand);
-            }
-            operand = if intersects { OperandKind::Cells } else { OperandKind::Range };
-            self.copy_if(TokenKind::Space);
-            let before = self.rest;
-            if self.primary()? == OperandKind::Value {
-                self.rest = before;
-                return Err(self.unexpected(if intersects { "an operator" } else { "a cell" }));
-            }
-        }
-    }
-
-    fn primary(&mut self) -> Result<OperandKind> {
+    fn primary(&mut self) -> Result<Expr> {
         let start = self.out.text.len();
         let Token { kind, text } = self.peek(0);
         let operand = match kind {
-            _ if self.whole_lines() => OperandKind::Range,
+            _ if self.is_at_sheet_run() => self.on_sheets()?,
+            _ if self.next_lines().is_some() => self.whole_lines(),
             TokenKind::Number | TokenKind::Text => self.constant()?,
             TokenKind::Error => self.error(),
             TokenKind::Mark(b'{') => self.array()?,
             TokenKind::Mark(b'(') => self.group()?,
             TokenKind::Word if self.peek(1).kind == TokenKind::Mark(b'(') => self.call()?,
             TokenKind::Word => self.word()?,
-            TokenKind::Sheet => self.on_sheet()?,
+            TokenKind::Sheet => self.on_sheets()?,
             TokenKind::Brackets if text.starts_with("[@") => self.own_row()?,
             TokenKind::Brackets => self.in_workbook()?,
             _ => return Err(self.unexpected("a value")),
         };
-        if operand == OperandKind::Cells && self.peek(0).kind == TokenKind::Mark(b'#') {
+        if operand.may_be_cells() && self.peek(0).kind == TokenKind::Mark(b'#') {
             self.take();
             self.wrap(start, "_xlfn.ANCHORARRAY(");
-            self.note_arrays(ArrayUse::Dynamic);
+            return Ok(Expr::Spill(operand.into()));
         }
         Ok(operand)
     }
 
-    fn constant(&mut self) -> Result<OperandKind> {
+    /// A number or text.
+    fn constant(&mut self) -> Result<Expr> {
         let Token { kind, text } = self.peek(0);
-        if kind == TokenKind::Number && !text.parse().is_ok_and(f64::is_finite) {
-            return Err(Error::invalid(format!("`{}` is not a number that Excel can hold", excerpt(text))));
-        }
-        if kind == TokenKind::Text && text.len() > limits::FORMULA_TEXT {
-            check_length("text in a formula", &text[1..text.len() - 1].replace("\"\"", "\""), limits::FORMULA_TEXT)?;
-        }
         self.copy();
-        Ok(OperandKind::Value)
+        if kind == TokenKind::Text {
+            let inside = text[1..text.len() - 1].replace("\"\"", "\"");
+            return check_length("text in a formula", &inside, limits::FORMULA_TEXT)
+                .map(|()| Expr::Text(inside.into()));
+        }
+        let number = text.parse().ok().filter(|number: &f64| number.is_finite()).map(Expr::Number);
+        number.ok_or_else(|| Error::invalid(format!("`{}` is not a number that Excel can hold", excerpt(text))))
     }
 
-    fn error(&mut self) -> OperandKind {
-        let is_reference = self.peek(0).text.eq_ignore_ascii_case("#REF!");
+    fn error(&mut self) -> Expr {
+        let error = ErrorValue::parse(self.peek(0).text).unwrap_or(ErrorValue::REF);
         self.copy();
-        if is_reference {
+        if error == ErrorValue::REF {
             // A deleted sheet leaves `#REF!A1` behind.
             self.copy_if(TokenKind::Word);
         }
-        if is_reference { OperandKind::Cells } else { OperandKind::Value }
+        Expr::Error(error)
     }
 
-    fn array(&mut self) -> Result<OperandKind> {
+    fn array(&mut self) -> Result<Expr> {
         self.copy();
-        self.out.unfit_for_rules = Some("an array in braces");
-        let (mut width, mut items) = (None, 0);
+        self.refuse_in_rule("an array in braces")?;
+        let (mut width, mut in_row, mut items) = (None, 0, Vec::new());
         loop {
-            let is_signed = self.mark(b'-') || self.mark(b'+');
-            self.copy_if(TokenKind::Space);
-            match self.peek(0) {
-                Token { kind: TokenKind::Number, .. } => _ = self.constant()?,
-                Token { kind: TokenKind::Text, .. } if !is_signed => _ = self.constant()?,
-                Token { kind, text } if !is_signed && (kind == TokenKind::Error || names::is_boolean(text)) => {
-                    self.copy()
-                }
-                _ => return Err(self.unexpected("a constant, as braces hold nothing else,")),
-            }
-            items += 1;
+            items.push(self.array_item()?);
+            in_row += 1;
             if self.mark(b',') {
                 continue;
             }
@@ -271,31 +301,61 @@ impl<'a> FormulaParser<'a> {
             if !is_last && !self.mark(b';') {
                 return Err(self.unexpected("`,`, `;` or `}`"));
             }
-            if *width.get_or_insert(items) != std::mem::take(&mut items) {
+            let columns = *width.get_or_insert(in_row);
+            if columns != std::mem::take(&mut in_row) {
                 return Err(Error::invalid("the rows of an array in braces must be equally long"));
             }
             if is_last {
-                return Ok(OperandKind::Value);
+                return Ok(Expr::Array { columns, items });
             }
         }
     }
 
+    fn array_item(&mut self) -> Result<Expr> {
+        let is_negative = self.mark(b'-');
+        let is_signed = is_negative || self.mark(b'+');
+        self.copy_if(TokenKind::Space);
+        match self.peek(0) {
+            Token { kind: TokenKind::Number, .. } => self.constant().map(|number| match number {
+                Expr::Number(number) if is_negative => Expr::Number(-number),
+                other => other,
+            }),
+            Token { kind: TokenKind::Text, .. } if !is_signed => self.constant(),
+            Token { kind: TokenKind::Error, .. } if !is_signed => Ok(self.error()),
+            Token { text, .. } if !is_signed && names::is_boolean(text) => self.word(),
+            _ => Err(self.unexpected("a constant, as braces hold nothing else,")),
+        }
+    }
+
     /// Parentheses around an expression, or around a union of ranges.
-    fn group(&mut self) -> Result<OperandKind> {
+    fn group(&mut self) -> Result<Expr> {
         self.copy();
         self.open_groups += 1;
         if self.open_groups > limits::NESTING {
             return Err(Error::limit(format!("parentheses nest at most {} deep", limits::NESTING)));
         }
-        let operand = self.expression()?;
+        let (first, mut parts) = (self.expression()?, Vec::new());
         while self.mark(b',') {
-            if self.expression()? == OperandKind::Value || operand == OperandKind::Value {
+            parts.push(self.expression()?);
+            if !first.may_be_cells() || !parts.last().is_some_and(Expr::may_be_cells) {
                 return Err(Error::invalid("outside a function's arguments, a comma only joins ranges"));
             }
         }
         self.close()?;
         self.open_groups -= 1;
-        self.further_calls()?;
-        Ok(operand)
+        self.further_calls(Expr::Group(joined(Joint::Union, first, parts).into()))
     }
+}
+
+fn joined(joint: Joint, first: Expr, mut others: Vec<Expr>) -> Expr {
+    if others.is_empty() {
+        return first;
+    }
+    others.insert(0, first);
+    Expr::Joined(joint, others)
+}
+
+/// Whether two cells with `:` between them are one range, as in `Data!A1:B2`.
+fn are_corners(start: &CellRange, end: &CellRange) -> bool {
+    start.is_one_cell() && end.is_one_cell() && (end.sheet == SheetName::Own || end.sheet == start.sheet)
 }

@@ -1,31 +1,46 @@
 //! The ways in which a formula refers to cells.
 
-use super::{FormulaParser, OperandKind};
+use super::FormulaParser;
 use crate::error::{Error, Result, excerpt};
 use crate::formula::Mention;
 use crate::formula::functions::Function;
-use crate::formula::tokens::{ROW, Token, TokenKind, bracketed_length, is_escapable};
-use crate::model::limits::{self, check_length};
+use crate::formula::table::{TablePart, check_at_signs, unescaped};
+use crate::formula::tokens::{ROW, Token, TokenKind, bracketed_length};
+use crate::formula::tree::{CellRange, Expr, RowIndex, SheetName};
+use crate::model::limits::{self, COLUMNS, ROWS, check_length};
 use crate::model::names;
-use crate::model::reference::{Area, Letters, Place, quoted, split_sheet};
+use crate::model::reference::{Letters, parse_row, quoted, split_sheet};
 
 impl<'a> FormulaParser<'a> {
-    /// Copies whole rows or columns, such as `3:5` or `$B:$C`, if they are next.
-    pub(super) fn whole_lines(&mut self) -> bool {
-        let [first, Token { kind: TokenKind::Mark(b':'), .. }, last, ..] = *self.rest else { return false };
-        let area = || Area::parse(&format!("{}:{}", first.text, last.text).replace(ROW, "1"));
-        let found = !is_cell(first.text) && self.peek(3).kind != TokenKind::Mark(b'(') && area().is_some();
-        for _ in 0..if found { 3 } else { 0 } {
+    /// The whole rows or columns that are next, such as `3:5` or `$B:$C`.
+    pub(super) fn next_lines(&self) -> Option<CellRange> {
+        let [first, Token { kind: TokenKind::Mark(b':'), .. }, last, ..] = *self.rest else { return None };
+        let is_absolute = first.text.starts_with('$') && last.text.starts_with('$');
+        let ends = [first, last].map(|end| end.text.strip_prefix('$').unwrap_or(end.text));
+        let (columns, rows) = match (ends.map(Letters::parse), ends.map(row_index)) {
+            _ if self.peek(3).kind == TokenKind::Mark(b'(') => return None,
+            ([Some(left), Some(right)], _) => ([left, right], [0, ROWS - 1].map(RowIndex::Fixed)),
+            (_, [Some(top), Some(bottom)]) => ([0, COLUMNS - 1], [top, bottom]),
+            _ => return None,
+        };
+        Some(CellRange { sheet: SheetName::Own, columns, rows, is_absolute })
+    }
+
+    /// Copies the whole rows or columns that are next.
+    pub(super) fn whole_lines(&mut self) -> Expr {
+        let lines = self.next_lines().map_or(Expr::Missing, Expr::Cells);
+        for _ in 0..3 {
             let text = self.take();
             self.push_word(text);
         }
-        found
+        lines
     }
 
     /// A cell, a name, or a part of a table.
-    pub(super) fn word(&mut self) -> Result<OperandKind> {
+    pub(super) fn word(&mut self) -> Result<Expr> {
         let word = self.take();
-        if word.bytes().any(|byte| matches!(byte, b'$' | b'{')) && word != ROW && !is_cell(word) {
+        let cell = cell(word);
+        if cell.is_none() && word.bytes().any(|byte| matches!(byte, b'$' | b'{')) && word != ROW {
             return Err(Error::invalid(format!("`{}` is not a cell from A1 to XFD1048576", excerpt(word))));
         }
         if self.peek(0).kind == TokenKind::Space
@@ -34,56 +49,109 @@ impl<'a> FormulaParser<'a> {
         {
             return Err(Error::invalid(format!("no space may stand between `{word}` and its `(`")));
         }
-        self.push_name(word);
+        // After a `!`, it may be another workbook's table.
+        let is_ours = !self.out.text.ends_with('!');
+        let parameter = self.push_name(word);
         if self.peek(0).kind == TokenKind::Brackets && names::is_valid(word) {
-            self.out.unfit_for_rules = Some("a table's name with brackets");
             let brackets = self.take();
-            // After a `!`, it is another workbook's table.
-            if !self.out.text[..self.out.text.len() - word.len()].ends_with('!') {
-                self.out.mentions.push(Mention::Table { name: word.to_owned(), columns: table_columns(brackets) });
-            }
-            match brackets.strip_prefix("[@") {
-                None => self.push_brackets(brackets),
-                Some("]") => self.push_brackets("[#This Row]"),
-                Some(columns) if columns.starts_with('[') => self.push_brackets(&format!("[[#This Row],{columns}")),
-                Some(column) => self.push_brackets(&format!("[[#This Row],[{column}]")),
-            }?;
-            let is_one_row = ["[@", "#this row", "#totals"].iter().any(|part| brackets.to_lowercase().contains(part));
-            return Ok(if is_one_row { OperandKind::Cells } else { OperandKind::Range });
+            return self.table(word, brackets, is_ours);
         }
-        Ok(if word == ROW || names::is_boolean(word) { OperandKind::Value } else { OperandKind::Cells })
+        Ok(match (cell, parameter) {
+            (Some(cell), _) => Expr::Cells(cell),
+            (_, Some(index)) => Expr::Parameter(index),
+            _ if word == ROW => Expr::Row(0),
+            _ if names::is_boolean(word) => Expr::Bool(word.eq_ignore_ascii_case("true")),
+            // Without brackets, Excel looks for a defined name and gives `#NAME?`.
+            _ if is_ours && self.scope.names.has_table(word) => {
+                self.push("[]");
+                Expr::Table { name: word.to_owned(), part: TablePart::default() }
+            }
+            _ => Expr::Name { sheet: None, name: word.to_owned() },
+        })
     }
 
-    pub(super) fn on_sheet(&mut self) -> Result<OperandKind> {
-        let written = self.take();
-        let name = &written[..written.len() - 1];
-        check_length("a sheet's name in a formula", name.trim_matches('\''), limits::FORMULA_TEXT)?;
-        let needs_quotes = !name.starts_with('\'') && !self.out.text.ends_with(']') && !names::is_valid(name);
-        // Brackets name another workbook, and a colon a run of sheets.
-        if let Some(sheets) = split_sheet(written).0.filter(|name| !name.contains(']') && !self.out.text.ends_with(']'))
-        {
-            self.out.mentions.extend(sheets.split(':').map(|sheet| Mention::Sheet(sheet.to_owned())));
+    fn table(&mut self, name: &str, brackets: &str, is_ours: bool) -> Result<Expr> {
+        if brackets != "[]" {
+            self.refuse_in_rule("a table's name with brackets")?;
         }
-        if needs_quotes {
-            self.push(&(quoted(name) + "!"));
+        let (part, stored) = TablePart::parse(brackets)?;
+        if is_ours {
+            self.out.mentions.push(Mention::Table { name: name.to_owned(), columns: part.columns.clone() });
+        }
+        self.push(&stored);
+        Ok(Expr::Table { name: name.to_owned(), part })
+    }
+
+    /// Whether `Jan:Dec!` is next. In `A1:Data!B2` the first word is a cell, unless a sheet has that name.
+    pub(super) fn is_at_sheet_run(&self) -> bool {
+        let [first, Token { kind: TokenKind::Mark(b':'), .. }, last, ..] = *self.rest else { return false };
+        let may_be_sheet =
+            matches!(first.kind, TokenKind::Word | TokenKind::Number) && !first.text.contains(['$', '{']);
+        if !may_be_sheet || last.kind != TokenKind::Sheet || self.out.text.ends_with(['!', ']']) {
+            return false;
+        }
+        let is_reference = |text| is_cell(text) || self.scope.names.is_defined(text);
+        self.scope.names.has_sheet(first.text) || !is_reference(first.text) || is_cell(last.text.trim_end_matches('!'))
+    }
+
+    /// Whether the next token names the sheet that `start` is on.
+    pub(super) fn repeats_sheet_of(&self, start: &Expr) -> bool {
+        let (Token { kind: TokenKind::Sheet, text }, Expr::Cells(CellRange { sheet: SheetName::Named(name), .. })) =
+            (self.peek(0), start)
+        else {
+            return false;
+        };
+        split_sheet(text).0.is_some_and(|next| names::folded(&next) == names::folded(name))
+    }
+
+    /// What follows the name of a sheet, or of a run of sheets.
+    pub(super) fn on_sheets(&mut self) -> Result<Expr> {
+        let first = (self.peek(0).kind != TokenKind::Sheet).then(|| [self.take(), self.take()].concat());
+        let written = self.take();
+        check_length(
+            "a sheet's name in a formula",
+            written[..written.len() - 1].trim_matches('\''),
+            limits::FORMULA_TEXT,
+        )?;
+        let name = first.clone().unwrap_or_default() + &split_sheet(written).0.unwrap_or_default();
+        let follows_workbook = self.out.text.ends_with(']');
+        let is_plain = |sheet| names::is_valid(sheet) && !names::starts_as_r1c1(sheet);
+        if written.starts_with('\'') || !(follows_workbook || name.split(':').all(is_plain)) {
+            self.push(&quoted(&name));
         } else {
-            self.push(written);
+            self.push(&name);
+        }
+        self.push("!");
+        // Brackets name another workbook.
+        let is_ours = !follows_workbook && !name.contains(']');
+        if is_ours {
+            self.out.mentions.extend(name.split(':').map(|sheet| Mention::Sheet(sheet.to_owned())));
         }
         // After a sheet's name, no word is a parameter.
         let parameters = std::mem::take(&mut self.parameters);
         let operand = match self.peek(0).kind {
-            _ if self.whole_lines() => Ok(OperandKind::Range),
+            _ if self.next_lines().is_some() => Ok(self.whole_lines()),
             TokenKind::Error => Ok(self.error()),
             TokenKind::Word if self.peek(1).kind == TokenKind::Mark(b'(') => self.call(),
             TokenKind::Word if self.peek(0).text != ROW => self.word(),
             _ => Err(self.unexpected("a cell")),
         };
         self.parameters = parameters;
-        operand
+        let sheet = match name.split_once(':') {
+            _ if !is_ours => SheetName::Elsewhere,
+            Some((first, last)) => SheetName::Run(first.to_owned(), last.to_owned()),
+            None => SheetName::Named(name),
+        };
+        Ok(match (operand?, sheet) {
+            (Expr::Cells(range), sheet) => Expr::Cells(CellRange { sheet, ..range }),
+            (Expr::Name { name, .. }, SheetName::Named(sheet)) => Expr::Name { sheet: Some(sheet), name },
+            (Expr::Error(error), _) => Expr::Error(error),
+            (other, _) => Expr::Foreign("it refers to another workbook", vec![other]),
+        })
     }
 
     /// `[Other.xlsx]Sheet1!A1`.
-    pub(super) fn in_workbook(&mut self) -> Result<OperandKind> {
+    pub(super) fn in_workbook(&mut self) -> Result<Expr> {
         let brackets = self.take();
         let inside = excerpt(&brackets[1..brackets.len() - 1]);
         if self.peek(0).kind != TokenKind::Sheet {
@@ -93,26 +161,16 @@ impl<'a> FormulaParser<'a> {
         if inside.bytes().all(|byte| byte.is_ascii_digit()) {
             return Err(Error::invalid(format!("`[{inside}]` is a link of another workbook's; give the file's name")));
         }
-        self.out.unfit_for_rules = Some("a reference to another workbook");
-        self.push_brackets(brackets)?;
-        self.on_sheet()
-    }
-
-    /// Copies a table's brackets. A file must spell `@` as `[#This Row]`.
-    fn push_brackets(&mut self, brackets: &str) -> Result<()> {
-        let is_escaped = |at: usize| brackets[..at].bytes().rev().take_while(|&byte| byte == b'\'').count() % 2 == 1;
-        if brackets.match_indices("[@").any(|(at, _)| !is_escaped(at)) {
-            let shown = excerpt(brackets);
-            return Err(Error::invalid(format!("`{shown}` has a stray `@`; at the start of a name, write `'@`")));
-        }
+        self.refuse_in_rule("a reference to another workbook")?;
+        check_at_signs(brackets)?;
         self.push(brackets);
-        Ok(())
+        self.on_sheets()
     }
 
     /// `[@Price]`, `[@[Unit price]]` or `[@[Q1]:[Q4]]`, as cells of this row.
-    pub(super) fn own_row(&mut self) -> Result<OperandKind> {
+    pub(super) fn own_row(&mut self) -> Result<Expr> {
         let written = self.take();
-        let Some(column_of) = self.column_of else {
+        let Some(column_of) = self.scope.column_of else {
             return Err(Error::invalid(format!("`{}` only has a meaning in a block's column", excerpt(written))));
         };
         let inside = &written[2..written.len() - 1];
@@ -123,41 +181,30 @@ impl<'a> FormulaParser<'a> {
             Some((first, last)) if last.starts_with(':') => (inner(first), Some(inner(&last[1..]))),
             _ => (inside, None),
         };
-        for (lead, name) in [("$", first)].into_iter().chain(last.map(|last| (":$", last))) {
-            let column = column_of(&unescaped(name))?;
+        let mut columns = [0; 2];
+        for (corner, (lead, name)) in [("$", first)].into_iter().chain(last.map(|last| (":$", last))).enumerate() {
+            columns[corner..].fill(column_of(&unescaped(name))?);
             self.push(lead);
-            self.push(&Letters(column).to_string());
+            self.push(&Letters(columns[corner]).to_string());
             self.push_row();
         }
-        Ok(if last.is_some() { OperandKind::Range } else { OperandKind::Cells })
+        Ok(Expr::Cells(CellRange { sheet: SheetName::Own, columns, rows: [RowIndex::Own(0); 2], is_absolute: false }))
     }
 }
 
 pub(super) fn is_cell(word: &str) -> bool {
-    Place::parse(word).is_some() || word.strip_suffix(ROW).is_some_and(|start| is_cell(&format!("{start}1")))
+    cell(word).is_some()
 }
 
-/// The columns in `[Price]`, `[@Price]` or `[[#Totals],[Q1]:[Q4]]`.
-fn table_columns(brackets: &str) -> Vec<String> {
-    let inside = &brackets[1..brackets.len() - 1];
-    let (mut rest, mut names) = (inside.strip_prefix('@').unwrap_or(inside), Vec::new());
-    if !rest.trim_start().starts_with('[') {
-        names.push(std::mem::take(&mut rest));
-    }
-    while let Some(start) = rest.find('[')
-        && let Some(length) = bracketed_length(&rest.as_bytes()[start..])
-    {
-        names.push(&rest[start + 1..start + length - 1]);
-        rest = &rest[start + length..];
-    }
-    names.into_iter().filter(|name| !name.trim().is_empty() && !name.trim().starts_with('#')).map(unescaped).collect()
+/// `B7`, `$B$7` or `B{row}`.
+fn cell(word: &str) -> Option<CellRange> {
+    let bare = word.strip_prefix('$').unwrap_or(word);
+    let (letters, row) = bare.split_at(bare.find(|letter: char| !letter.is_ascii_alphabetic())?);
+    let (column, index) = (Letters::parse(letters)?, row_index(row.strip_prefix('$').unwrap_or(row))?);
+    let is_absolute = word.starts_with('$') && row.starts_with('$');
+    Some(CellRange { sheet: SheetName::Own, columns: [column; 2], rows: [index; 2], is_absolute })
 }
 
-fn unescaped(name: &str) -> String {
-    let mut letters = name.chars().peekable();
-    let mut next = || match letters.next()? {
-        '\'' => letters.next_if(|&next| is_escapable(next)).or(Some('\'')),
-        letter => Some(letter),
-    };
-    std::iter::from_fn(&mut next).collect()
+fn row_index(text: &str) -> Option<RowIndex> {
+    if text == ROW { Some(RowIndex::Own(0)) } else { parse_row(text).map(RowIndex::Fixed) }
 }

@@ -52,8 +52,14 @@ pub(crate) fn feed(
         book.extract(&[index], selection)
     });
     let mut extract = extract.map_err(|error| error.in_file(name))?;
-    let only_values = "only values are carried over from a workbook, not its styles, formulas or charts";
-    for warning in [Error::new(Kind::Ignored, only_values)].into_iter().chain(extract.warnings) {
+    let only_values = (!extract.features.is_empty()).then(|| {
+        let features = extract.features.join(", ");
+        Error::new(
+            Kind::Ignored,
+            format!("only values are carried over from a workbook; left behind are its {features}"),
+        )
+    });
+    for warning in only_values.into_iter().chain(extract.warnings) {
         sink.warn(warning.in_file(name))?;
     }
     extract.tables.iter().try_for_each(|table| send(table, &mut extract.rows, name, has_header, sink))
@@ -165,7 +171,7 @@ mod tests {
         assert_eq!(recorder.keys, ["a", "a_2", "column_3"]);
         assert_eq!(recorder.rows, 8998);
         assert_eq!(recorder.cells, ["0 1970-01-01 Date", "2 0.5 Percent"]);
-        assert!(matches!(&recorder.warnings[..], [only] if only.starts_with("in.xlsx: only values")));
+        assert_eq!(recorder.warnings, [""; 0]);
     }
 
     #[test]

@@ -13,8 +13,9 @@ use crate::engine::rows::RowFormula;
 #[cfg(feature = "render")]
 use crate::engine::strings::StringReader;
 use crate::engine::styles::Xf;
-use crate::error::{Error, Kind, Result, Within, excerpt};
-use crate::formula::Formula;
+use crate::error::{Error, Kind, Location, Result, Within, excerpt, path};
+use crate::formula::{Formula, Placement};
+use crate::layout::state::CellChecker;
 use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::layout::worksheet::check_width;
 use crate::model::block::Block;
@@ -80,8 +81,16 @@ pub(super) struct BlockColumn {
 type CellStyle = (NumberKind, StyleId, StyleId);
 
 impl BlockColumns {
-    pub(super) fn new(block: &mut Block, first: u16, base: StyleId, styles: &mut StyleRegistry) -> Result<Self> {
+    pub(super) fn new(
+        block: &mut Block,
+        first: u16,
+        base: StyleId,
+        origin: &str,
+        checker: &mut CellChecker<'_>,
+    ) -> Result<Self> {
+        let styles = &mut *checker.styles;
         let stripe = styles.optional(block.stripe.as_ref(), "stripe")?;
+        styles.place_doubts(|| Location::of_path(path(origin, "stripe")));
         let mut columns = Self {
             list: Vec::new(),
             first,
@@ -97,11 +106,13 @@ impl BlockColumns {
             types: std::mem::take(&mut block.types),
         };
         for (index, listed) in block.columns.take().into_iter().flatten().enumerate() {
+            let key = if listed.0.format.is_some() { ".format" } else { "" };
             columns.add(listed.0, styles).within(format_args!("columns[{index}]"))?;
+            styles.place_doubts(|| Location::of_path(path(origin, &format!("columns[{index}]{key}"))));
         }
         for index in 0..columns.list.len() {
             let Some(text) = &columns.list[index].model.formula else { continue };
-            let formula = Formula::compile(text, Some(&|name| columns.sheet_column(name)));
+            let formula = checker.mentions.compile(text, Placement::Cell, Some(&|name| columns.sheet_column(name)));
             let formula = formula.within(format_args!("columns[{index}].formula"))?;
             let row_formula = Arc::new(RowFormula::new(&formula));
             columns.list[index].formula = Some(Box::new((formula, row_formula)));

@@ -9,11 +9,11 @@ use super::totals::{self, RunningTotal};
 use crate::engine::rows::Autofit;
 use crate::error::{Error, Result, Within, path};
 use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
-use crate::layout::names::folded;
 use crate::layout::state::{CellChecker, CellWriter};
 use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::layout::worksheet::{Reserved, Worksheet};
 use crate::model::limits;
+use crate::model::names::folded;
 use crate::model::reference::{Area, Place};
 use crate::model::style::{Align, Style, StyleId};
 

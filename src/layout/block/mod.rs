@@ -9,7 +9,9 @@ mod plan;
 mod section;
 mod sheets;
 mod split;
+mod table;
 mod totals;
+mod totals_row;
 
 use std::sync::Arc;
 
@@ -26,10 +28,11 @@ use super::worksheet::Worksheet;
 use crate::batch::{Batch, BatchRow, ByRow, RowCell, RowError, RowShape};
 #[cfg(feature = "render")]
 use crate::engine::strings::SharedStrings;
-use crate::error::{Error, Result, Within};
+use crate::error::{Error, Location, Result, Within, path};
 use crate::layout::state::{BookObjects, CellWriter};
 use crate::layout::styles::StyleRegistry;
 use crate::model::block::Block;
+use crate::model::reference::Place;
 use crate::model::sheet::Sheet;
 use crate::model::style::StyleId;
 
@@ -71,7 +74,8 @@ impl BlockWriter {
             Some(at) => at.parse().within("at")?,
             None => worksheet.extents.under(rank),
         };
-        let columns = BlockColumns::new(&mut block, at.column, worksheet.style, &mut writer.styles)?;
+        block.table.iter().flat_map(|table| &table.name).for_each(|name| writer.mentions.names.add_table(name));
+        let columns = BlockColumns::new(&mut block, at.column, worksheet.style, &origin, &mut writer.checker())?;
         writer.engine.contents.has_formulas |= columns.list.iter().any(|column| column.formula.is_some());
         let plan = BlockPlan {
             header_style: writer.styles.optional(block.header_style.as_ref(), "header_style")?,
@@ -84,6 +88,7 @@ impl BlockWriter {
             rank,
             origin,
         };
+        writer.styles.place_doubts(|| Location::of_path(path(&plan.origin, "header_style")));
         plan.check_split(&worksheet, writer.engine.options.stream)?;
         if at.row < worksheet.next_row {
             worksheet.blocks.refuse(at.into(), "block at", |_| true).within("at")?;
@@ -158,7 +163,12 @@ impl BlockWriter {
             let admitted = bound.and_then(|()| self.admit_columns(known));
             admitted.map_err(|error| in_row(error, self.first_use(batch, known).or(first_record)))?;
         }
-        let own_styles: Vec<_> = batch.styles.iter().map(|styling| writer.styles.resolve(styling)).collect();
+        let resolve = |(number, styling)| {
+            let id = writer.styles.resolve(styling);
+            writer.styles.place_doubts(|| self.first_with_style(batch, number));
+            id
+        };
+        let own_styles: Vec<_> = (1..).zip(&batch.styles).map(resolve).collect();
         if self.plan.block.split_by.is_none() {
             self.write_to(0, batch, findings, &own_styles, writer, objects)?;
         } else if !self.split_batch(batch, &own_styles, writer, objects)? {
@@ -166,6 +176,21 @@ impl BlockWriter {
             self.write_rows(None, BatchCells { batch, own_styles: &own_styles }, writer, objects)?;
         }
         Ok(())
+    }
+
+    /// The block, and the first cell of the batch that has the style `number`, as far as its place is known yet.
+    fn first_with_style(&self, batch: &Batch, number: u32) -> Location {
+        let places = batch.columns.iter().enumerate().filter_map(|(field, cells)| {
+            let entries = cells.vectors().flat_map(|vector| &vector.entries);
+            Some((entries.filter(|entry| entry.style == number).map(|entry| entry.row).min()?, field))
+        });
+        let cell = places.min().filter(|_| self.plan.block.split_by.is_none()).map(|(row, field)| {
+            let (section, columns) = (&self.sections[0], &self.plan.columns);
+            let index = columns.fields(batch.rows[row as usize].shape).get(field).map_or(field as u16, |&index| index);
+            let top = section.next.max(section.top + self.plan.header_row_count());
+            section.worksheet.cell_name(Place::new(top + row, columns.first.saturating_add(index)))
+        });
+        Location { cell, ..Location::of_path(path(&self.plan.origin, "rows")) }
     }
 
     /// The first row with a value for a column from `known` on.

@@ -8,18 +8,16 @@ use crate::engine::sheet::{ColumnSettings, SheetHead, SheetTail};
 use crate::engine::sheet_parts::print::PageSetup;
 use crate::engine::sheet_parts::protection;
 use crate::engine::xml::Xml;
-use crate::error::{Error, Kind, Result, Within};
+use crate::error::{Error, Location, Result, Within, path};
 use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
 use crate::layout::charts::Charts;
 use crate::layout::state::{BookObjects, CellChecker, CellWriter};
 use crate::layout::styles::{PLAIN, StyleRegistry};
 use crate::model::cell::Cell;
 use crate::model::column::Width;
-use crate::model::conditional::Conditional;
 use crate::model::limits::{self, ROWS, check_range};
-use crate::model::reference::{Area, Place, cell_name};
+use crate::model::reference::{Area, Place};
 use crate::model::sheet::{Freeze, Range, Sheet};
-use crate::model::validation::Validation;
 
 impl Worksheet {
     /// `name` must be claimed already. Paths in errors start at the sheet.
@@ -59,6 +57,7 @@ impl Worksheet {
             row: OpenRow::default(),
         };
 
+        writer.styles.place_doubts(|| Location::of_path(path(origin, "style")));
         sheet.cells.iter().try_for_each(|(place, cell)| worksheet.add_cell(place, cell, &mut writer.checker()))?;
         (0..).zip(&sheet.ranges).try_for_each(|(index, range)| worksheet.add_range(index, range, writer, objects))?;
         Ok(worksheet)
@@ -101,9 +100,10 @@ impl Worksheet {
         let key = format!("ranges[{index}]");
         let added = range.range.parse().within("range").and_then(|area| {
             if range.merge {
-                self.merge(area, &crate::error::path(&self.origin, &key)).within("merge")?;
+                self.merge(area, &path(&self.origin, &key)).within("merge")?;
             }
             self.format_range(area, range, &mut writer.engine, &mut writer.styles)?;
+            writer.styles.place_doubts(|| Location::of_path(path(&self.origin, &key) + ".style"));
             if range.filter {
                 self.filter(area).within("filter")?;
             }
@@ -203,37 +203,6 @@ impl Worksheet {
 
     pub(crate) fn hides_any_of(&self, area: Area) -> bool {
         self.ranges.hides_any_of(area)
-    }
-
-    pub(crate) fn add_rules(
-        &mut self,
-        area: Area,
-        conditional: &[Conditional],
-        validation: Option<&Validation>,
-        column_of: &dyn Fn(&str) -> Result<u16>,
-        checker: &mut CellChecker<'_>,
-        objects: &mut BookObjects,
-    ) -> Result<()> {
-        let (CellChecker { styles, warnings, .. }, BookObjects { lists, names, .. }) = (checker, objects);
-        for (index, rule) in conditional.iter().enumerate() {
-            let mut dxf = |styling: &_| {
-                let id = styles.resolve(styling)?;
-                let changes = styles.get(id).conditional_part();
-                if changes != *styles.get(id) {
-                    let message = "a conditional format cannot change a font's name or size, alignment or protection";
-                    warnings.count("conditional", || {
-                        Error::new(Kind::Ignored, message).at_cell(cell_name(&self.name, area.first))
-                    })?;
-                }
-                styles.tables.dxf(&changes)
-            };
-            self.tail
-                .rules
-                .add_conditional(area, rule, column_of, &mut dxf)
-                .within(format_args!("conditional[{index}]"))?;
-        }
-        let Some(rule) = validation else { return Ok(()) };
-        self.tail.rules.add_validation(area, rule, column_of, &mut |items| lists.add(items, names)).within("validate")
     }
 
     /// Sets the panes, which may depend on the first header. A streamed sheet keeps those that it began with.

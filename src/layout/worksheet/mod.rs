@@ -7,6 +7,7 @@ mod extents;
 mod figures;
 mod put;
 mod ranges;
+mod rules;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;

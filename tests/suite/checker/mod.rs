@@ -133,6 +133,7 @@ fn finds_faults_in_styles() {
         ("<xf numFmtId=\"164\"", "<xf numFmtId=\"165\"", "numFmtId is unknown"),
         ("<fonts count=\"2\"", "<fonts count=\"1\"", "<fonts> has the wrong count"),
         ("gray125", "solid", "first two fills"),
+        ("formatCode=\"0.0\"", "formatCode=\"0.0 EUR\"", "a word needs quotes"),
     ]);
 }
 
@@ -166,6 +167,26 @@ fn finds_faults_in_tables() {
 }
 
 #[test]
+fn finds_faults_in_totals() {
+    for (declared, cell, expected) in [
+        ("", "<v>1</v>", "a total is not declared"),
+        ("totalsRowFunction=\"sum\"", "<f>SUBTOTAL(109,B2)</f>", "must name its column"),
+        ("totalsRowFunction=\"custom\"", "<f>1</f>", "formula differs from its cell"),
+    ] {
+        let changes = [
+            ("ref=\"A1:B2\"", "ref=\"A1:B3\" totalsRowCount=\"1\"".to_owned()),
+            ("name=\"Cost\"", format!("name=\"Cost\" {declared}")),
+            ("<c r=\"D3\">", format!("<c r=\"B3\">{cell}</c><c r=\"D3\">")),
+        ];
+        let mut parts = sample::parts();
+        for (_, xml) in &mut parts {
+            *xml = changes.iter().fold(xml.clone(), |xml, (sound, faulty)| xml.replace(sound, faulty));
+        }
+        assert_refused(sample::zipped(&parts), expected);
+    }
+}
+
+#[test]
 fn finds_faults_in_sheets_and_names() {
     assert_finds(&[
         ("\"List\"", "\"DATA\"", "sheet name \"DATA\" repeats"),
@@ -186,6 +207,10 @@ fn finds_faults_in_sheets_and_names() {
 
 #[test]
 fn finds_faults_in_formulas() {
+    let list = |source| {
+        let rule = format!(r#"<dataValidation type="list" sqref="A1"><formula1>{source}</formula1></dataValidation>"#);
+        format!("<dataValidations>{rule}</dataValidations><hyperlinks>")
+    };
     assert_finds(&[
         ("SUM(", "SUM((", "unbalanced"),
         ("{1;2}", "{1;2)", "unbalanced"),
@@ -196,5 +221,14 @@ fn finds_faults_in_formulas() {
         ("Sales[Cost]", "[@Cost]", "has @"),
         ("\")\"", &format!("\"{}\"", "x".repeat(256)), "string that is too long"),
         ("B2,", &"1+".repeat(4_096), "is too long"),
+        ("Sales[Cost]", "sales", "without brackets"),
+        ("[Cost]", "[Item #]", "lacks an escape"),
+        ("[Cost]", "[Buyer's]", "lacks an escape"),
+        ("[Cost]", "[[#Total],[Cost]]", "unknown part of a table"),
+        ("B2,", "R2D2!B2,", "needs quotes"),
+        ("B2,", "Q1:Q4!B2,", "needs quotes"),
+        ("B2,", "_xlfn.SINGLE(B2:B3),", "SINGLE needs"),
+        ("priority=\"1\"/>", "priority=\"1\"><formula>List!A1</formula></cfRule>", "the x14 form"),
+        ("<hyperlinks>", &list("List!A1:List!A2"), "names its sheet twice"),
     ]);
 }

@@ -32,12 +32,12 @@ fn a_long_decimal_in_a_string_is_rounded_with_a_warning() {
 }
 
 #[test]
-fn bare_text_in_a_number_format_gets_a_warning() {
-    let warns = |format: &str| {
-        run_sheet(json!({"rows": [[{"value": 1, "format": format}]]})).success().stderr.contains("in quotes")
-    };
-    assert!(["0 days", "#,##0 USD"].into_iter().all(warns));
-    assert!(!["0 \"days\"", "mm:ss.00 AM/PM", "0.0E+00", "[Red]0;d mmm", "0\\M"].into_iter().any(warns));
+fn bare_text_in_a_number_format_gets_its_quotes() {
+    let stored =
+        |format: &str| render_sheet(json!({"rows": [[{"value": 1, "format": format}]]})).style(SHEET, "A1").format;
+    assert_eq!(["0 days", "#,##0 USD"].map(stored), ["0 \"days\"", "#,##0 \"USD\""]);
+    let sound = ["0 \"days\"", "mm:ss.00 AM/PM", "0.0E+00", "[Red]0;d mmm", "0\\M"];
+    assert_eq!(sound.map(stored), sound);
 }
 
 #[test]

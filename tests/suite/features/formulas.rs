@@ -157,3 +157,27 @@ fn rows_are_not_split_by_a_formula() {
     let sheet = json!({"split_by": "b", "columns": ["a", {"header": "b", "formula": "[@a]>1"}], "rows": [[1]]});
     assert_sheet_refused(sheet, &["split_by", "formula"]);
 }
+
+#[test]
+fn a_range_where_a_function_takes_a_value_is_marked_as_an_array() {
+    let marks = |formula: &str| {
+        let book = render(
+            json!({"names": {"Rate": "Sheet1!B1", "All": "Sheet1!A1:A4"}, "sheets": [cell(json!({"formula": formula}))]}),
+        );
+        book.cell(SHEET, "C3").unwrap().attr("cm").is_some()
+    };
+    for formula in ["SUM(1/COUNTIF(A1:A4,A1:A4))", "SUM(ROUNDUP(A1:A4,0))", "AVERAGE(TIMEVALUE(A1:A4))", "SUM(All*2)"] {
+        assert!(marks(formula), "{formula}");
+    }
+    for formula in ["SUMPRODUCT(1/COUNTIF(A1:A4,A1:A4))", "SUM(All)*Rate", "@A1:A4"] {
+        assert!(!marks(formula), "{formula}");
+    }
+    assert_eq!(stored("@A1:A4"), "A1:A4");
+}
+
+#[test]
+fn a_sheet_that_looks_like_a_cell_is_quoted() {
+    let formulas = ["R2D2!A1", "SUM(Q1:Q4!B2)"].map(|formula| json!({"formula": formula}));
+    let book = render(json!({"sheets": [{"rows": [formulas]}, {"name": "R2D2"}, {"name": "Q1"}, {"name": "Q4"}]}));
+    assert_eq!(texts(book.sheet(SHEET), "f"), ["'R2D2'!A1", "SUM('Q1:Q4'!B2)"]);
+}

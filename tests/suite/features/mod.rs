@@ -6,6 +6,7 @@ mod formulas;
 mod images;
 mod links;
 mod merges;
+mod messages;
 mod names;
 mod notes;
 mod print;

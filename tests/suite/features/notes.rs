@@ -25,3 +25,16 @@ fn sheets_share_no_block_of_shape_ids() {
     let blocks: Vec<_> = parts(&book, "xml").iter().flat_map(|boxes| attrs(boxes, "o:idmap", "data")).collect();
     assert_eq!(blocks, ["1,2", "3"]);
 }
+
+#[test]
+fn an_author_past_52_characters_is_cut() {
+    let run = run_sheet(json!({"rows": [[{"note": {"text": "a", "author": "b".repeat(53)}}]]}));
+    assert_eq!(texts(parts(&run.book(), "comments")[0], "author"), ["b".repeat(52)]);
+    assert!(run.stderr.contains("A1") && run.stderr.contains("was cut"), "{}", run.stderr);
+}
+
+#[test]
+fn a_box_beside_narrow_columns_covers_more_of_them() {
+    let book = render_sheet(json!({"rows": [[{"note": "a"}]], "ranges": [{"range": "A:Z", "width": 2}]}));
+    assert_eq!(texts(parts(&book, "xml")[0], "x:Anchor"), ["1, 15, 0, 10, 8, 6, 3, 10"]);
+}

@@ -76,3 +76,45 @@ fn a_mistake_in_a_rule_has_its_path_even_without_rows() {
     let column = json!({"header": "a", "conditional": [{"bar": "red"}, {"icons": "3Arows"}]});
     assert_sheet_refused(json!({"columns": [column]}), &["columns[0].conditional[1].icons", "3Arrows"]);
 }
+
+fn with_lists(range: Value) -> Book {
+    render(json!({"sheets": [{"ranges": [range]}, {"name": "Lists"}]}))
+}
+
+#[test]
+fn a_list_names_its_sheet_once() {
+    let book = with_lists(json!({"range": "A1", "validate": {"list": "=Lists!$A$1:Lists!$A$3"}}));
+    assert_eq!(texts(book.sheet(SHEET), "formula1"), ["Lists!$A$1:$A$3"]);
+}
+
+#[test]
+fn a_rule_that_names_a_sheet_has_the_later_form() {
+    let book =
+        with_lists(json!({"range": "A1", "conditional": [{"formula": "Lists!$A$1>0", "style": {"bold": true}}]}));
+    let sheet = book.sheet(SHEET);
+    assert_eq!((texts(sheet, "xm:f"), sheet.all("cfRule").count()), (vec!["Lists!$A$1>0"], 0));
+    assert!(sheet.all("x14:dxf").any(|dxf| dxf.all("b").count() == 1));
+}
+
+#[test]
+fn a_union_in_a_rule_gets_a_warning() {
+    let run = run_sheet(column_with("conditional", json!([{"formula": "SUM((A1,C1))>0", "style": {"bold": true}}])));
+    assert!(run.success().stderr.contains("a union of ranges"), "{}", run.stderr);
+}
+
+#[test]
+fn a_bound_keeps_every_bit() {
+    let spec = r#"{"sheets": [{"ranges": [{"range": "A1", "validate": {"type": "number", "min": 0.9186300338890021},
+        "conditional": [{"between": [0.9186300338890021, 1], "style": {"bold": true}}]}]}]}"#;
+    let book = render(spec);
+    assert_eq!(
+        [texts(book.sheet(SHEET), "formula")[0], texts(book.sheet(SHEET), "formula1")[0]],
+        ["0.9186300338890021"; 2]
+    );
+}
+
+#[test]
+fn a_built_in_format_has_its_whole_code_in_a_rule() {
+    let book = render_sheet(column_with("conditional", json!([{"when": "> 1", "style": {"format": 38}}])));
+    assert_eq!(attrs(book.xml("xl/styles.xml"), "numFmt", "formatCode"), ["#,##0_);[Red](#,##0)"]);
+}

@@ -94,7 +94,7 @@ fn on_a_split_sheet_the_tables_name_means_its_own() {
     }));
     for ((sheet, name), table) in [("West", "Sales"), ("East", "Sales_2")].into_iter().zip(parts(&book, "table")) {
         let share = format!("$B2/SUM({name}[Units])");
-        assert_eq!(texts(book.sheet(sheet), "f"), [&format!("ROWS({name})"), &share]);
+        assert_eq!(texts(book.sheet(sheet), "f"), [&format!("ROWS({name}[])"), &share]);
         assert_eq!((table.required("name"), texts(table, "calculatedColumnFormula")), (name, vec![&*share]));
     }
 }
@@ -111,4 +111,51 @@ fn a_table_knows_its_array_formulas_and_custom_totals() {
     assert_eq!(attrs(table, "calculatedColumnFormula", "array"), ["1"]);
     assert_eq!(attrs(table, "tableColumn", "totalsRowFunction"), ["sum", "custom"]);
     assert_eq!(texts(table, "totalsRowFormula"), ["A3*2"]);
+}
+
+#[test]
+fn a_bare_table_name_gets_its_brackets_everywhere() {
+    let book = render(json!({"names": {"Keys": "INDEX(Prices,0,1)"}, "sheets": [
+        {"cells": {"A1": {"formula": "VLOOKUP(1,Prices,2,FALSE)"}}, "ranges": [{"range": "B1", "validate": {"list": "=Prices"}}]},
+        {"table": {"name": "Prices"}, "columns": ["a", "b"], "rows": [[1, 2]]},
+    ]}));
+    assert_eq!(book.formula(SHEET, "A1"), Some("VLOOKUP(1,Prices[],2,FALSE)"));
+    assert_eq!(texts(book.sheet(SHEET), "formula1"), ["Prices[]"]);
+    assert_eq!(defined(&book, "Keys"), [(None, "INDEX(Prices[],0,1)")]);
+}
+
+#[test]
+fn a_total_names_its_column_however_few_the_rows() {
+    for rows in [json!([]), json!([[1]]), json!([[1], [2]])] {
+        let book =
+            render_sheet(json!({"table": true, "columns": [{"header": "Item #", "total": "sum"}], "rows": rows}));
+        assert_eq!(texts(book.sheet(SHEET), "f"), ["SUBTOTAL(109,Table1[Item '#])"]);
+    }
+}
+
+#[test]
+fn a_number_or_an_array_in_the_totals_row_is_declared() {
+    let book = render_sheet(json!({
+        "table": true,
+        "columns": [{"header": "a", "total": "sum"}, "b", "c"],
+        "rows": [[1, 2, 3]],
+        "cells": {"B3": 7.5, "C3": {"formula": "SUM(Table1[a]*Table1[c])"}},
+    }));
+    let table = parts(&book, "table")[0];
+    assert_eq!(attrs(table, "tableColumn", "totalsRowFunction"), ["sum", "custom", "custom"]);
+    assert_eq!(attrs(table, "totalsRowFormula", "array"), ["", "1"]);
+    assert_eq!(book.value(SHEET, "B3"), 7.5);
+}
+
+#[test]
+fn a_row_added_in_excel_gets_a_formula_that_means_the_same() {
+    let columns = json!(["a", {"header": "b", "formula": "[@a]*F1+{row}"}]);
+    let book = render_sheet(json!({"table": true, "columns": columns, "rows": [[1]]}));
+    assert_eq!(texts(parts(&book, "table")[0], "calculatedColumnFormula"), ["$A2*$F$1+ROW()"]);
+}
+
+#[test]
+fn a_name_that_starts_like_a_cell_gets_a_warning() {
+    let run = run_sheet(json!({"table": {"name": "C1_sales"}, "columns": ["a"], "rows": [[1]]}));
+    assert!(run.success().stderr.contains("table.name: `C1_sales` starts as a cell"), "{}", run.stderr);
 }

@@ -17,10 +17,17 @@ pub fn check(formula: &str) -> Result<(), &'static str> {
     while let Some(character) = rest.next() {
         match (character, closers.last()) {
             ('[', _) if rest.peek() == Some(&'@') => return Err("has @, which no file may"),
+            ('[', _) if rest.peek() == Some(&'#') => {
+                let item: String = rest.by_ref().take_while(|&character| character != ']').collect();
+                if !["#all", "#data", "#headers", "#totals", "#this row"].contains(&item.to_lowercase().trim()) {
+                    return Err("names an unknown part of a table");
+                }
+            }
             ('[', _) => closers.push(']'),
             (_, Some(&closer)) if character == closer => drop(closers.pop()),
             // In a table reference an apostrophe escapes, and the rest is a name.
-            ('\'', Some(']')) => drop(rest.next()),
+            ('\'', Some(']')) if rest.next_if(|next| "[]#'@".contains(*next)).is_some() => {}
+            ('\'' | '#', Some(']')) => return Err("lacks an escape in a column's name"),
             (_, Some(']')) | (';', Some('}')) => {}
             ('(', _) => closers.push(')'),
             ('{', _) => closers.push('}'),

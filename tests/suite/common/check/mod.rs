@@ -7,6 +7,7 @@ mod relationships;
 mod sheet;
 mod styles;
 mod table;
+mod words;
 mod workbook;
 
 use std::collections::HashSet;

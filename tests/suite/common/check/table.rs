@@ -34,6 +34,28 @@ pub fn check(table: &Node, cells: &BTreeMap<Place, &Node>, strings: &[Node]) {
             let label = Some(decode(label));
             assert_eq!(text(last.row, number), label, "{at}: a total's label differs from its cell");
         }
+        if total_rows > 0 {
+            total(at, column, cells.get(&Place { row: last.row, column: number }).copied());
+        }
+    }
+}
+
+/// A totals row holds only what its columns declare.
+fn total(at: &str, column: &Node, cell: Option<&Node>) {
+    let formula = cell.and_then(|cell| cell.child("f")).map(|formula| &*formula.text);
+    match column.attr("totalsRowFunction") {
+        Some("custom") => {
+            let declared = column.child("totalsRowFormula").map(|formula| &*formula.text);
+            assert_eq!(formula, declared, "{at}: a total's formula differs from its cell");
+        }
+        Some(_) => {
+            let names_column = formula.is_some_and(|text| text.starts_with("SUBTOTAL(1") && text.ends_with("])"));
+            assert!(names_column, "{at}: a total must name its column, unlike {formula:?}");
+        }
+        None => {
+            let is_empty = cell.is_none_or(|cell| cell.children.is_empty());
+            assert!(is_empty || column.attr("totalsRowLabel").is_some(), "{at}: a total is not declared");
+        }
     }
 }
 

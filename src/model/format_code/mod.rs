@@ -1,5 +1,10 @@
 //! Number format codes.
 
+mod foreign;
+
+use std::borrow::Cow;
+
+pub(crate) use self::foreign::warning;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{check_length, check_range};
 use crate::model::style::NumberFormat;
@@ -30,14 +35,16 @@ pub(crate) fn builtin(format: &NumberFormat) -> Option<u8> {
 }
 
 /// The format's code. For one that follows the reader's locale, this is how it looks in the United States.
-pub(crate) fn code(format: &NumberFormat) -> &str {
+fn code(format: &NumberFormat) -> &str {
     let id = match (format, builtin(format)) {
         (NumberFormat::Code(code), None) => return code,
         (_, id) => id.unwrap_or(0),
     };
     match id {
-        5 | 6 | 42 => "$#,##0_);($#,##0)",
-        7 | 8 | 44 => "$#,##0.00_);($#,##0.00)",
+        5 => "$#,##0_);($#,##0)",
+        6 => "$#,##0_);[Red]($#,##0)",
+        7 => "$#,##0.00_);($#,##0.00)",
+        8 => "$#,##0.00_);[Red]($#,##0.00)",
         14 | 27..=31 | 34..=36 => "m/d/yyyy",
         15 => "d-mmm-yy",
         16 => "d-mmm",
@@ -47,8 +54,14 @@ pub(crate) fn code(format: &NumberFormat) -> &str {
         20 | 32 => "h:mm",
         21 | 33 => "h:mm:ss",
         22 => "m/d/yyyy h:mm",
-        37 | 38 | 41 => "#,##0_);(#,##0)",
-        39 | 40 | 43 => "#,##0.00_);(#,##0.00)",
+        37 => "#,##0_);(#,##0)",
+        38 => "#,##0_);[Red](#,##0)",
+        39 => "#,##0.00_);(#,##0.00)",
+        40 => "#,##0.00_);[Red](#,##0.00)",
+        41 => r#"_(* #,##0_);_(* \(#,##0\);_(* "-"_);_(@_)"#,
+        42 => r#"_("$"* #,##0_);_("$"* \(#,##0\);_("$"* "-"_);_(@_)"#,
+        43 => r#"_(* #,##0.00_);_(* \(#,##0.00\);_(* "-"??_);_(@_)"#,
+        44 => r#"_("$"* #,##0.00_);_("$"* \(#,##0.00\);_("$"* "-"??_);_(@_)"#,
         45 => "mm:ss",
         46 => "[h]:mm:ss",
         47 => "mm:ss.0",
@@ -71,20 +84,52 @@ pub(crate) fn check(format: &NumberFormat) -> Result<()> {
     }
 }
 
-/// A warning for a code such as `0 days`, whose letters stand for parts of a date.
-pub(crate) fn unquoted_text(code: &str) -> Option<Error> {
-    let codes: Vec<&str> = tokens(code)
-        .filter_map(|token| if let Ok(FormatToken::Code(code)) = token { Some(code) } else { None })
-        .collect();
-    let is_mixed = |section: &[&str]| {
-        let digits = section.iter().position(|code| code.starts_with(['0', '#']));
-        // In `mm:ss.00`, the date's parts come first.
-        let date = section.iter().position(|code| is_temporal(code));
-        digits.zip(date).is_some_and(|(digits, date)| digits < date)
-    };
-    let message =
-        || format!("the number format `{}` mixes digits and parts of a date; put its text in quotes", excerpt(code));
-    codes.split(|code| *code == ";").any(is_mixed).then(|| Error::invalid(message()))
+/// The code for the file. Words beside digits, as in `0.00 EUR`, get the quotes that Excel needs.
+pub(crate) fn stored(format: &NumberFormat) -> Cow<'_, str> {
+    let code = code(format);
+    if !code.contains(|letter: char| letter.is_ascii_alphabetic()) || warning(code).is_some() {
+        return code.into();
+    }
+    let sections: Vec<String> = words(code).split(|word| *word == (";", true)).map(with_quotes).collect();
+    sections.join(";").into()
+}
+
+/// The spelling of each token, with runs of letters joined, and whether it is a code and no literal.
+fn words(code: &str) -> Vec<(&str, bool)> {
+    let (mut words, mut rest) = (Vec::new(), code);
+    while let Some(first) = rest.chars().next() {
+        let (is_code, after) = match first_token(first, rest) {
+            Ok((FormatToken::Code(text), after)) if first.is_alphabetic() && !text.eq_ignore_ascii_case("general") => {
+                (true, after.trim_start_matches(char::is_alphabetic))
+            }
+            Ok((token, after)) => (matches!(token, FormatToken::Code(_)), after),
+            Err(_) => (false, ""),
+        };
+        words.push((&rest[..rest.len() - after.len()], is_code));
+        rest = after;
+    }
+    words
+}
+
+fn with_quotes(section: &[(&str, bool)]) -> String {
+    let is_general = |word: &str| word.eq_ignore_ascii_case("general");
+    let is_date_part = |word: &str| word.starts_with('[') || word.chars().all(|letter| "ymdhsYMDHS".contains(letter));
+    let is_digit = |word: &str| word.starts_with(['0', '#', '?', '@']) || is_general(word);
+    // In `mm:ss.00`, the date's parts come first.
+    let first = section.iter().find(|&&(word, is_code)| is_code && (is_digit(word) || is_date_part(word)));
+    let is_number = first.is_some_and(|(word, _)| is_digit(word));
+    let spelt = section.iter().enumerate().map(|(index, &(word, is_code))| {
+        let next = section.get(index + 1).map_or("", |(next, _)| next);
+        let is_exponent = word.eq_ignore_ascii_case("e") && next.starts_with(['+', '-', '0', '#']);
+        let is_text =
+            word.starts_with(char::is_alphabetic) && word.contains(|letter: char| letter.is_ascii_alphabetic());
+        if is_number && is_code && is_text && !is_exponent && !is_general(word) {
+            format!("\"{word}\"")
+        } else {
+            word.into()
+        }
+    });
+    spelt.collect()
 }
 
 /// Whether the format shows a number as a date or a time.
@@ -134,4 +179,26 @@ fn first_token(first: char, code: &str) -> Result<(FormatToken<'_>, &str), &'sta
         _ if code.get(..7).is_some_and(|word| word.eq_ignore_ascii_case("general")) => run(7),
         _ => run(code.len() - code.trim_start_matches(first).len()),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_beside_digits_get_quotes() {
+        for (typed, expected) in [
+            ("#,##0.00 EUR", r#"#,##0.00 "EUR""#),
+            ("USD 0;[Red]USD -0", r#""USD" 0;[Red]"USD" -0"#),
+            ("0 days", r#"0 "days""#),
+            ("0.0,,M", r#"0.0,,"M""#),
+            ("General zł", r#"General "zł""#),
+        ] {
+            assert_eq!(stored(&typed.into()), expected);
+        }
+        let kept =
+            ["0.00E+00", "mm:ss.000", "[h]:mm", "yyyy-mm-ddThh:00", "h:mm AM/PM", r#"0 "kg"\m"#, "[$USD] 0", "0円"];
+        kept.into_iter()
+            .for_each(|code| assert_eq!((stored(&code.into()).as_ref(), warning(code).is_none()), (code, true)));
+    }
 }

@@ -1,0 +1,109 @@
+//! What differs between Unix and other systems: signals, owners, and standard streams that do not block.
+
+pub use platform::{create_like, keeping_ignored_signals, stderr, stdin, stdout};
+
+#[cfg(unix)]
+mod platform {
+    use std::fs::{File, Metadata};
+    use std::io::{self, Read, Write};
+    use std::os::fd::{AsFd, AsRawFd};
+    use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
+    use std::path::Path;
+
+    /// Lets `set_handlers` change only the signals that are not ignored, as `nohup` ignores SIGHUP.
+    pub fn keeping_ignored_signals<T>(set_handlers: impl FnOnce() -> T) -> T {
+        let is_ignored = |&signal: &libc::c_int| {
+            // SAFETY: zeros are a valid `sigaction`, and without a new action the call only fills it in.
+            unsafe {
+                let mut action: libc::sigaction = std::mem::zeroed();
+                libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+            }
+        };
+        let ignored: Vec<_> = [libc::SIGHUP, libc::SIGINT, libc::SIGTERM].into_iter().filter(is_ignored).collect();
+        let result = set_handlers();
+        for signal in ignored {
+            // SAFETY: ignoring a signal runs no code.
+            unsafe { libc::signal(signal, libc::SIG_IGN) };
+        }
+        result
+    }
+
+    /// A new file with the mode of `model`, and its owner and group as far as we may give them.
+    pub fn create_like(path: &Path, model: &Metadata) -> io::Result<File> {
+        let file = File::options().write(true).create_new(true).mode(model.mode() & 0o600).open(path)?;
+        let _ = fchown(&file, Some(model.uid()), Some(model.gid())).or_else(|_| fchown(&file, None, Some(model.gid())));
+        file.set_permissions(model.permissions()).inspect_err(|_| drop(std::fs::remove_file(path)))?;
+        Ok(file)
+    }
+
+    /// Without its line buffer, which would search every block for line breaks.
+    pub fn stdout() -> io::Result<impl Write> {
+        Ok(Blocking(File::from(io::stdout().as_fd().try_clone_to_owned()?)))
+    }
+
+    pub fn stderr() -> impl Write {
+        Blocking(io::stderr())
+    }
+
+    pub fn stdin() -> impl Read + Send {
+        Blocking(io::stdin())
+    }
+
+    /// Waits for a stream that the program at its other end has made non-blocking.
+    struct Blocking<S>(S);
+
+    impl<S: AsRawFd> Blocking<S> {
+        fn retry(
+            &mut self,
+            events: libc::c_short,
+            mut attempt: impl FnMut(&mut S) -> io::Result<usize>,
+        ) -> io::Result<usize> {
+            loop {
+                match attempt(&mut self.0) {
+                    Err(cause) if cause.kind() == io::ErrorKind::WouldBlock => {
+                        // SAFETY: the pointer is to one `pollfd`. Whatever ends the wait, the next attempt tells.
+                        unsafe { libc::poll(&mut libc::pollfd { fd: self.0.as_raw_fd(), events, revents: 0 }, 1, -1) };
+                    }
+                    result => return result,
+                }
+            }
+        }
+    }
+
+    impl<S: AsRawFd + Write> Write for Blocking<S> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.retry(libc::POLLOUT, |stream| stream.write(bytes))
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            self.0.flush()
+        }
+    }
+
+    impl<S: AsRawFd + Read> Read for Blocking<S> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.retry(libc::POLLIN, |stream| stream.read(buffer))
+        }
+    }
+}
+
+#[cfg(not(unix))]
+mod platform {
+    use std::fs::{File, Metadata};
+    use std::io::{self, Write};
+    pub use std::io::{stderr, stdin};
+    use std::path::Path;
+
+    pub fn keeping_ignored_signals<T>(set_handlers: impl FnOnce() -> T) -> T {
+        set_handlers()
+    }
+
+    pub fn create_like(path: &Path, model: &Metadata) -> io::Result<File> {
+        let file = File::create_new(path)?;
+        file.set_permissions(model.permissions()).map(|()| file)
+    }
+
+    pub fn stdout() -> io::Result<impl Write> {
+        Ok(io::stdout())
+    }
+}

@@ -1,0 +1,174 @@
+//! Finds out whether a formula must be marked as an array. Unmarked, Excel keeps one value of each range.
+
+use super::functions::{ArgumentKind, Function};
+use super::table::TableRows;
+use super::tree::{Expr, Joint};
+use super::{ArrayUse, KnownNames};
+
+/// How many values a part of a formula may have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Shape {
+    One,
+    /// Several, all from constants in braces. Most functions take those as an array anyway.
+    Constants,
+    Many,
+}
+
+/// What a formula does with arrays.
+pub(super) struct ArrayFindings {
+    pub arrays: ArrayUse,
+    /// Of its result.
+    pub shape: Shape,
+}
+
+struct ArrayFinder<'a> {
+    names: &'a KnownNames,
+    parameters: Vec<Shape>,
+    arrays: ArrayUse,
+}
+
+/// The functions that take one value of a range even inside SUMPRODUCT.
+const NEVER_IN_ARRAYS: [&str; 11] =
+    ["CHOOSE", "HLOOKUP", "IF", "IFERROR", "IFNA", "IFS", "INDEX", "OFFSET", "SWITCH", "VLOOKUP", "XLOOKUP"];
+
+pub(super) fn find(tree: &Expr, names: &KnownNames) -> ArrayFindings {
+    let mut finder = ArrayFinder { names, parameters: Vec::new(), arrays: ArrayUse::None };
+    let shape = finder.value(tree, false);
+    finder.note_if(shape != Shape::One, ArrayUse::OfRanges);
+    ArrayFindings { arrays: finder.arrays, shape }
+}
+
+impl ArrayFinder<'_> {
+    fn note_if(&mut self, is_due: bool, arrays: ArrayUse) {
+        self.arrays = self.arrays.max(if is_due { arrays } else { ArrayUse::None });
+    }
+
+    /// For a place that takes one value. `in_array` says that this is inside a function such as SUMPRODUCT.
+    fn value(&mut self, expr: &Expr, in_array: bool) -> Shape {
+        // A plain formula does here what `@` asks for.
+        if let (Expr::Single(inner), false) = (expr.bare(), in_array) {
+            self.shape(inner, false);
+            return Shape::One;
+        }
+        let shape = self.shape(expr, in_array);
+        self.note_if(shape == Shape::Many && !in_array, ArrayUse::OfRanges);
+        shape
+    }
+
+    fn shape(&mut self, expr: &Expr, in_array: bool) -> Shape {
+        let many_if = |is_many| if is_many { Shape::Many } else { Shape::One };
+        match expr {
+            Expr::Missing | Expr::Number(_) | Expr::Text(_) | Expr::Bool(_) | Expr::Error(_) | Expr::Row(_) => {
+                Shape::One
+            }
+            Expr::Array { items, .. } => many_if(items.len() > 1).min(Shape::Constants),
+            Expr::Cells(range) => many_if(!range.is_one_cell()),
+            Expr::Name { name, .. } => self.names.shape(name),
+            Expr::Table { part, .. } => many_if(
+                !(part.is_one_column()
+                    && matches!(part.rows, TableRows::This | TableRows::Totals | TableRows::Headers)),
+            ),
+            Expr::Parameter(index) => self.parameters.get(*index).copied().unwrap_or(Shape::Many),
+            Expr::Group(inner) => self.shape(inner, in_array),
+            Expr::Signed { operand, .. } => self.value(operand, in_array),
+            Expr::Operations(first, others) => {
+                let first = self.value(first, in_array);
+                others.iter().fold(first, |shape, (_, other)| shape.max(self.value(other, in_array)))
+            }
+            Expr::Joined(joint, parts) => {
+                let fewest = parts.iter().fold(Shape::Many, |shape, part| shape.min(self.shape(part, in_array)));
+                if *joint == Joint::Intersection { fewest } else { Shape::Many }
+            }
+            Expr::Single(inner) => {
+                self.shape(inner, in_array);
+                self.note_if(true, ArrayUse::Dynamic);
+                Shape::One
+            }
+            Expr::Spill(_) => {
+                self.note_if(true, ArrayUse::Dynamic);
+                Shape::Many
+            }
+            Expr::Call(function, arguments) if function.name == "LET" => self.declarations(arguments),
+            Expr::Call(function, arguments) => self.call(function, arguments, in_array),
+            Expr::Foreign(_, parts) => {
+                parts.iter().for_each(|part| _ = self.shape(part, in_array));
+                Shape::One
+            }
+        }
+    }
+
+    fn declarations(&mut self, arguments: &[Expr]) -> Shape {
+        let (outer, (pairs, result)) = (self.parameters.len(), arguments.as_chunks());
+        for [name, value] in pairs {
+            let shape = self.shape(value, false);
+            if let Expr::Parameter(index) = name {
+                self.parameters.resize(index + 1, Shape::Many);
+                self.parameters[*index] = shape;
+            }
+        }
+        let shape = result.first().map_or(Shape::One, |result| self.shape(result, false));
+        self.parameters.truncate(outer);
+        shape
+    }
+
+    fn call(&mut self, function: &Function, arguments: &[Expr], in_array: bool) -> Shape {
+        let takes_arrays = !NEVER_IN_ARRAYS.contains(&function.name);
+        let (mut result, mut first) = (Shape::One, Shape::One);
+        for (index, argument) in arguments.iter().enumerate() {
+            let (kind, in_array) = (function.kind(index, arguments.len()), in_array && takes_arrays);
+            let shape = match kind {
+                ArgumentKind::Value | ArgumentKind::ValueNotRange => {
+                    let shape = self.value(argument, in_array);
+                    self.note_if(shape == Shape::Constants && !takes_arrays, ArrayUse::OfRanges);
+                    shape
+                }
+                _ => self.shape(argument, in_array || kind == ArgumentKind::Array),
+            };
+            first = if index == 0 { shape } else { first };
+            result = if matches!(kind, ArgumentKind::Range | ArgumentKind::Array) { result } else { result.max(shape) };
+        }
+        self.note_if(function.spills, ArrayUse::Dynamic);
+        let is_many = match (function.name, arguments) {
+            ("ROW" | "COLUMN", [lines]) => {
+                let is_many = first != Shape::One && !is_one_line(lines, function.name == "COLUMN");
+                self.note_if(is_many && !in_array, ArrayUse::OfRanges);
+                is_many
+            }
+            ("INDEX", [_, indexes @ ..]) => {
+                indexes.iter().take(2).any(|index| matches!(index, Expr::Missing | Expr::Number(0.0)))
+                    && !matches!(arguments, [column, Expr::Number(1.0..), ..] if is_one_line(column, true))
+            }
+            ("OFFSET", [_, _, _, sizes @ ..]) => {
+                let is_one = |size: &Expr| matches!(size, Expr::Number(1.0));
+                let has_own_size = sizes.len() == 2 && sizes.iter().all(is_one);
+                (first != Shape::One && !has_own_size)
+                    || sizes.iter().any(|size| !is_one(size) && !matches!(size, Expr::Missing))
+            }
+            ("INDIRECT", [address, ..]) => {
+                let mut has_colon = false;
+                address.walk(&mut |part| {
+                    has_colon |= matches!(part, Expr::Text(text) if text.contains(':'));
+                    true
+                });
+                has_colon
+            }
+            ("XLOOKUP", [_, keys, results, ..]) => ![true, false]
+                .into_iter()
+                .any(|is_column| is_one_line(keys, is_column) && is_one_line(results, is_column)),
+            ("XMATCH", _) => false,
+            _ => function.spills,
+        };
+        if is_many { Shape::Many } else { result }
+    }
+}
+
+/// Whether it is plainly one column, or else one row.
+fn is_one_line(expr: &Expr, is_column: bool) -> bool {
+    match expr.bare() {
+        Expr::Cells(range) if is_column => range.columns[0] == range.columns[1],
+        Expr::Cells(range) => range.rows[0] == range.rows[1],
+        Expr::Table { part, .. } if is_column => part.is_one_column(),
+        Expr::Table { part, .. } => matches!(part.rows, TableRows::This | TableRows::Totals | TableRows::Headers),
+        _ => false,
+    }
+}

@@ -1,0 +1,83 @@
+//! Makes an Excel table of a block on one sheet.
+
+use super::plan::BlockPlan;
+use super::section::Section;
+use crate::engine::sheet_parts::table::{self, ColumnFormula, TableColumn, TableTotal};
+use crate::error::{Result, Within, path};
+use crate::formula::ArrayUse;
+use crate::layout::names;
+use crate::layout::state::{BookObjects, CellChecker};
+use crate::layout::styles::PLAIN;
+use crate::model::reference::Area;
+
+/// What a table and its columns are called.
+pub(super) struct TableNames {
+    id: u32,
+    pub name: String,
+    pub columns: Vec<String>,
+}
+
+impl Section {
+    pub(super) fn name_table(
+        &self,
+        headers: &[String],
+        plan: &BlockPlan,
+        checker: &mut CellChecker<'_>,
+        objects: &mut BookObjects,
+    ) -> Result<TableNames> {
+        let origin = path(&plan.origin, "table");
+        objects.tables += 1;
+        let name =
+            match (&self.worksheet.renamed_table, plan.block.table.as_ref().and_then(|table| table.name.as_ref())) {
+                (Some((_, own)), _) => own.clone(),
+                (None, Some(name)) => {
+                    objects.names.define(name, &origin).within("name")?;
+                    names::doubt(name)
+                        .map_or(Ok(()), |warning| checker.warnings.add(warning.rooted_at(&path(&origin, "name"))))?;
+                    name.clone()
+                }
+                (None, None) => objects.names.define_numbered("Table", objects.tables as usize, &origin)?,
+            };
+        let header = |index: usize| headers.get(index).cloned().unwrap_or_else(|| format!("Column{}", index + 1));
+        Ok(TableNames { id: objects.tables, name, columns: (0..plan.columns.list.len()).map(header).collect() })
+    }
+
+    pub(super) fn add_table(
+        &mut self,
+        area: Area,
+        TableNames { id, name, columns: headers }: TableNames,
+        totals: Vec<TableTotal>,
+        plan: &BlockPlan,
+        checker: &mut CellChecker<'_>,
+    ) -> Result<()> {
+        let Some(table) = &plan.block.table else { return Ok(()) };
+        self.worksheet.claims.claim(area, "table", &path(&plan.origin, "table"))?;
+        let (mut totals, mut columns) = (totals.into_iter(), Vec::new());
+        for (column, header) in plan.columns.list.iter().zip(&headers) {
+            let style = (column.style != PLAIN).then(|| checker.styles.dxf(column.style));
+            let formula = column.formula.as_ref().map(|formula| {
+                let text = formula.0.for_new_rows(self.data_top).and_then(|text| self.worksheet.localized(text));
+                text.map(|text| ColumnFormula { text, is_array: formula.0.arrays != ArrayUse::None })
+            });
+            let mut total = totals.next().unwrap_or_default();
+            if let TableTotal::Formula(ColumnFormula { text, .. }) = &mut total {
+                *text = self.worksheet.localized(std::mem::take(text))?;
+            }
+            columns.push(TableColumn {
+                name: header.clone(),
+                formula: formula.transpose()?,
+                total,
+                dxf: style.transpose()?,
+            });
+        }
+        checker.mentions.add_table(&name, headers);
+        let shape = table::TableShape {
+            area,
+            has_header: plan.has_header(),
+            has_filter: plan.has_buttons(),
+            has_totals: plan.has_totals,
+        };
+        self.worksheet.tail.tables.push(table::part(id, &name, table, shape, &columns)?);
+        Ok(())
+    }
+}
