@@ -140,9 +140,9 @@ def test_a_spec_reads_files_only_in_the_granted_folder(render, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"compression": "best"}, "compression: unknown variant `best`"),
-        ({"data": {"delimter": ";"}}, "unknown field `delimter`"),
-        ({"threads": -1}, "threads: invalid value"),
+        ({"compression": "best"}, "compression: unknown value `best`"),
+        ({"data": {"delimter": ";"}}, "unknown key `delimter`"),
+        ({"threads": -1}, "threads: expected a whole number"),
         ({"spec": {}, "from": "csv"}, "`from` does not go with `spec`"),
     ],
 )

@@ -66,6 +66,11 @@ def with_range(formula: str, sheet: Any) -> str:
     return f"SUBTOTAL({total[1]},{cells.coord})"
 
 
+def unwrapped(formula: str) -> str:
+    """A file spells `@Prices` as `Prices` in a cell that is not marked as an array."""
+    return re.sub(r"^_xlfn\.SINGLE\(([^()]*)\)$", r"\1", formula)
+
+
 def keeps_format(old: str | None, new: str | None) -> bool:
     """A format may show more decimals. A cell without one may get any that leaves it a number."""
     if old is None or new is None:
@@ -77,6 +82,8 @@ def keeps_format(old: str | None, new: str | None) -> bool:
 def keeps(old: Cell, new: Cell) -> bool:
     def same(key: str) -> bool:
         was, now = old[key], new.get(key)
+        if key == "f":
+            return unwrapped(was) == unwrapped(now or "")
         if isinstance(was, bool) or isinstance(now, bool):
             return was is now
         if "f" in old and isinstance(was, int | float) and isinstance(now, int | float):

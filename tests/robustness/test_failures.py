@@ -21,14 +21,17 @@ def start(binary, tmp_path):
     (tmp_path / "out.xlsx").write_bytes(b"old")
 
     def run(*args, temporary=tmp_path, disk=resource.RLIM_INFINITY):
-        def limit_disk():
+        def prepare():
+            # A test run in the background inherits some of these as ignored.
+            for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                signal.signal(ending, signal.SIG_DFL)
             signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
             resource.setrlimit(resource.RLIMIT_FSIZE, (disk, disk))
 
         command = [binary, "render", "--compression", "none", *args]
         environment = os.environ | {"TMPDIR": str(temporary)}
         return subprocess.Popen(
-            command, cwd=tmp_path, env=environment, preexec_fn=limit_disk, **PIPES
+            command, cwd=tmp_path, env=environment, preexec_fn=prepare, **PIPES
         )
 
     yield run
