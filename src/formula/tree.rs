@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::functions::Function;
 use super::table::TablePart;
+use crate::model::reference::Area;
 use crate::model::value::ErrorValue;
 
 /// A formula, or a part of one. Runs of operators are lists, so only parentheses make a tree deeper.
@@ -53,6 +54,17 @@ pub(crate) enum Expr {
     Call(&'static Function, Vec<Expr>),
     /// What has no value here, such as a cell of another workbook, with any arguments that it has.
     Foreign(&'static str, Vec<Expr>),
+}
+
+/// Whether a cell's formula is stored as an array formula.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum ArrayMark {
+    /// A range that stands where a value should gives the cell in the formula's own row or column.
+    Plain,
+    /// Its result spills. Values in the area, if there is one, are stored results, and do not block it.
+    Dynamic(Option<Area>),
+    /// Its result fills this area.
+    Fixed(Area),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
