@@ -61,6 +61,7 @@
 #![deny(missing_docs)]
 
 mod batch;
+mod calculation;
 mod cpu;
 #[cfg(feature = "render")]
 mod dialects;

@@ -1,11 +1,12 @@
 """What is measured. To add a group, write a function that yields contests and list it in GROUPS."""
 
 import dataclasses
+import functools
 import json
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from . import dialects, everyday, growth, orders, script, setup, shapes
+from . import dialects, everyday, formulas, growth, orders, script, setup, shapes
 from .measure import OUT, Command, Entry, Prints, xlsxgen
 
 ORDER_TYPES = "ndssssnnnb"
@@ -22,6 +23,11 @@ class Contest:
 
 def render(label: str, *args: str | Path, stdin: Command | None = None) -> Entry:
     return xlsxgen(f"xlsxgen, {label}", "render", *args, "-o", OUT, stdin=stdin)
+
+
+def unreleased(label: str, *args: str | Path) -> Entry:
+    """A job that the release cannot do."""
+    return dataclasses.replace(render(label, *args), release=None)
 
 
 def rust_xlsxwriter(mode: str, label: str, types: str, csv: Path) -> Entry:
@@ -83,6 +89,35 @@ def shapes_group() -> Iterator[Contest]:
 def everyday_group() -> Iterator[Contest]:
     entries = [render(path.name, path) for path in everyday.files()]
     yield Contest(f"{everyday.ROWS:,} rows of everyday data and specs", None, entries)
+
+
+def formulas_group() -> Iterator[Contest]:
+    csv = orders_csv()
+    columns = {
+        "row arithmetic": formulas.AMOUNT["formula"],
+        "a running balance": "N(K{row-1})+[@price]",
+        "a running SUM": "SUM(H$2:H{row})",
+        "a COUNTIF of the whole column": "COUNTIF(E:E,[@customer])",
+    }
+    specs = {
+        name: formulas.with_column(name.replace(" ", "-"), csv, formula)
+        for name, formula in columns.items()
+    } | {"VLOOKUP and 1,000 SUMIFS": formulas.report(csv)}
+    yield Contest(
+        "A million orders with formulas and their results",
+        unreleased("no formula", formulas.spec("no-formula", formulas.order_sheet(csv))),
+        [unreleased(name, spec) for name, spec in specs.items()],
+    )
+
+    few = setup.data("orders-50000.csv", functools.partial(orders.as_csv, count=50_000))
+    spec, book = formulas.report(few), setup.DATA / "without-results.xlsx"
+    setup.run(setup.xlsxgen(), "render", spec, "--calculate", "none", "-o", book)
+    engine = [setup.python_peers(), setup.BENCHES / "peers/calculate.py"]
+    peers = [
+        Entry(name, [*engine, name.lower(), book, OUT], prints=Prints.CALL_SECONDS)
+        for name in ("IronCalc", "formualizer")
+    ]
+    yield Contest("That report on 50,000 orders", unreleased("from CSV", spec), peers)
 
 
 def scale_group() -> Iterator[Contest]:
@@ -170,6 +205,7 @@ GROUPS: dict[str, Callable[[], Iterator[Contest]]] = {
     "orders": orders_group,
     "shapes": shapes_group,
     "everyday": everyday_group,
+    "formulas": formulas_group,
     "scale": scale_group,
     "api": api_group,
     "dialects": dialects_group,

@@ -41,10 +41,10 @@ def rows(count: int = COUNT) -> Iterator[list[object]]:
         ]
 
 
-def as_csv(out: TextIO) -> None:
+def as_csv(out: TextIO, count: int = COUNT) -> None:
     table = csv.writer(out, lineterminator="\n")
     table.writerow(COLUMNS)
-    table.writerows([*row[:-1], "true" if row[-1] else "false"] for row in rows())
+    table.writerows([*row[:-1], "true" if row[-1] else "false"] for row in rows(count))
 
 
 def as_ndjson(out: TextIO) -> None:

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::{fs, io};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use xlsxgen::{Compression, DataOptions, DateOrder, Format, Options, Overflow, Render, Type};
+use xlsxgen::{Calculate, Compression, DataOptions, DateOrder, Format, Options, Overflow, Render, Type};
 
 use super::CommandError;
 
@@ -184,9 +184,15 @@ impl SheetFlags {
 const COMPRESSIONS: &[(&str, Compression)] =
     &[("fast", Compression::Fast), ("small", Compression::Small), ("none", Compression::None)];
 
+const CALCULATIONS: &[(&str, Calculate)] =
+    &[("auto", Calculate::Auto), ("all", Calculate::All), ("none", Calculate::None)];
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Writing")]
 pub struct WritingFlags {
+    /// Store formulas' results: where they are sure, for all or else fail, or not at all
+    #[arg(long, value_name = "WHICH", default_value = "auto", value_parser = one_of(CALCULATIONS))]
+    calculate: Calculate,
     /// How hard to compress
     #[arg(long, value_name = "HOW", default_value = "fast", value_parser = one_of(COMPRESSIONS))]
     compression: Compression,
@@ -211,6 +217,6 @@ pub struct WritingFlags {
 impl WritingFlags {
     pub fn options(&self) -> Options {
         let options = Options::new().compression(self.compression).threads(self.threads.unwrap_or(0));
-        options.stream(self.stream).compact(self.compact).truncate(self.truncate)
+        options.stream(self.stream).compact(self.compact).truncate(self.truncate).calculate(self.calculate)
     }
 }

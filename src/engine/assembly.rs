@@ -165,7 +165,7 @@ impl<'a> Assembly<'a> {
         let shapes = (sheet.notes.count > 0).then(|| self.next_path("drawings/vmlDrawing", "vml"));
         shapes.iter().for_each(|shapes| links.add("vmlDrawing", format!("../{shapes}")));
         for table in &tail.tables {
-            links.add("table", self.add_numbered("tables/table", "spreadsheetml.table", table));
+            links.add("table", self.add_numbered("tables/table", "spreadsheetml.table", table.part()));
         }
         if let Some(shapes) = shapes {
             let comments = self.next_path("comments", "xml");

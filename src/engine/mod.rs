@@ -5,6 +5,7 @@
 mod assembly;
 pub(crate) mod drawing;
 mod relationships;
+mod results;
 pub(crate) mod rows;
 pub(crate) mod rules;
 pub(crate) mod sheet;
@@ -17,22 +18,24 @@ pub(crate) mod xml;
 
 use std::collections::VecDeque;
 
+use self::results::{ChunkResults, FormulaResults};
 use self::rows::{ChunkOptions, SheetRows, WrittenChunk};
-use self::sheet::{HeadState, SheetHead, SheetPart};
+use self::sheet::{HeadState, HeldChunk, SheetHead, SheetPart};
 use self::sheet_parts::notes::PendingNotes;
 use self::strings::SharedStrings;
 use self::styles::Styles;
 pub(crate) use self::workbook::WorkbookContents;
 use crate::error::{Error, Result};
-use crate::model::options::Options;
+use crate::formula::Directory;
+use crate::model::options::{Calculate, Options};
 use crate::package::archive::{Content, Output, PART_LIMIT};
 use crate::package::store::Store;
 use crate::pool::{Pool, Task};
 
 /// A sheet is full with this much XML, which leaves room for one more chunk and for what follows the rows.
 const SHEET_BYTES: u64 = PART_LIMIT - (256 << 20);
-/// Fewer cells than this are not worth a job.
-const JOB_WEIGHT: usize = 512;
+/// The cells of a streamed workbook that stay in memory for its formulas. Small chunks may take as many again.
+const RETAINED_WEIGHT: usize = 400_000;
 /// The cells of one job: enough to hide its cost, and few enough for its XML to stay in a core's cache.
 const CHUNK_WEIGHT: usize = 12 << 10;
 /// The cells that may wait in all the open sheets together.
@@ -41,6 +44,8 @@ const WAITING_WEIGHT: usize = 1 << 20;
 /// A sheet's number in the order of creation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct SheetId(pub usize);
+
+type Written = (Result<WrittenChunk>, ChunkResults);
 
 pub(crate) struct Engine {
     pub strings: SharedStrings,
@@ -53,7 +58,10 @@ pub(crate) struct Engine {
     sheets: Vec<SheetPart>,
     /// How many sheets have been streamed out whole.
     released: usize,
-    writing: VecDeque<(SheetId, u32, Task<Result<WrittenChunk>>)>,
+    /// Each with its sheet, and its record there, which is not filled in yet.
+    writing: VecDeque<(SheetId, HeldChunk, Task<Written>)>,
+    results: FormulaResults,
+    retained_weight: usize,
     spare: Vec<SheetRows>,
     notes: PendingNotes,
     store: Store,
@@ -71,6 +79,8 @@ impl Engine {
             sheets: Vec::new(),
             released: 0,
             writing: VecDeque::new(),
+            results: FormulaResults::default(),
+            retained_weight: 0,
             spare: Vec::new(),
             notes: PendingNotes::default(),
             store: Store::new(!options.stream),
@@ -118,24 +128,42 @@ impl Engine {
 
     /// Takes the rows for writing, and says whether the sheet has room for more.
     /// Unless streaming, chunks may come in any order.
-    pub(crate) fn submit(&mut self, id: SheetId, rows: &mut SheetRows, styles: &mut Styles) -> Result<bool> {
-        let Some(first_row) = rows.first_row() else { return Ok(true) };
+    pub(crate) fn submit(
+        &mut self,
+        id: SheetId,
+        rows: &mut SheetRows,
+        styles: &mut Styles,
+        directory: &Directory,
+    ) -> Result<bool> {
+        let Some(span) = rows.span() else { return Ok(true) };
         styles.ensure_defaults()?;
         // A sheet that takes whole batches asks for memory when it has one, so that hundreds of sheets hold none.
         let next = if rows.has_batch() { SheetRows::default() } else { self.spare_rows() };
         let mut rows = std::mem::replace(rows, next);
         // A header comes in a small chunk of its own, and belongs in the table whatever its column holds.
-        let is_small = rows.weight() < JOB_WEIGHT;
+        let is_small = rows.is_small();
         rows.share_text(&mut self.strings, is_small);
-        self.sheets[id.0].body.bound += rows.xml_bound() as u64;
-        let Options { compression, compact, stream, .. } = self.options;
-        let options = ChunkOptions { measures: styles.measures(), compression, compact, store: self.store.clone() };
-        let is_first_streamed = stream && self.sheets[id.0].head().is_some();
-        if is_first_streamed || (is_small && self.writing.is_empty()) {
-            self.collect(id, first_row, options.write(rows)?);
+        let body = &mut self.sheets[id.0].body;
+        (body.bound, body.end) = (body.bound + rows.xml_bound() as u64, body.end.max(span.end));
+
+        let chunk = HeldChunk { is_retained: self.retains(&rows), ..HeldChunk::empty(span) };
+        let calculation = self.plan_calculation(id, &rows, directory, chunk.is_retained)?;
+        let is_first_streamed = self.options.stream && self.sheets[id.0].head().is_some();
+        let is_settled_now = self.options.stream && chunk.is_retained && calculation.is_some();
+        let options = self.chunk_options(styles);
+        let write = move || {
+            let results = calculation.map(|calculation| calculation.run(&mut rows)).unwrap_or_default();
+            (options.write(rows), results)
+        };
+        if is_first_streamed || is_settled_now || (is_small && self.writing.is_empty()) {
+            self.collect_finished(0)?;
+            self.collect(id, chunk, write())?;
         } else {
-            self.writing.push_back((id, first_row, self.pool.spawn(move || options.write(rows))));
+            self.writing.push_back((id, chunk, self.pool.spawn(write)));
             self.collect_finished(self.pool.window())?;
+        }
+        if is_settled_now {
+            self.settle_last_chunk(id, directory, styles)?;
         }
         if is_first_streamed {
             self.fix_head(id);
@@ -147,6 +175,19 @@ impl Engine {
             body.bound = body.length;
         }
         Ok(self.sheets[id.0].body.bound <= self.sheet_bytes)
+    }
+
+    fn chunk_options(&self, styles: &Styles) -> ChunkOptions {
+        let Options { compression, compact, .. } = self.options;
+        ChunkOptions { measures: styles.measures(), compression, compact, store: self.store.clone() }
+    }
+
+    /// Decides whether formulas may read these rows back.
+    fn retains(&mut self, rows: &SheetRows) -> bool {
+        let weight = self.retained_weight + rows.weight();
+        let fits = weight <= RETAINED_WEIGHT << u32::from(rows.is_small()) && self.options.calculate != Calculate::None;
+        self.retained_weight = if fits { weight } else { self.retained_weight };
+        fits || !self.options.stream
     }
 
     /// Says that the sheet has all its rows and its tail.
@@ -168,24 +209,27 @@ impl Engine {
     /// Collects finished chunks, and waits until at most `leaving` are under way.
     fn collect_finished(&mut self, leaving: usize) -> Result<()> {
         while (self.writing.len() > leaving || self.writing.front().is_some_and(|(.., task)| task.is_done()))
-            && let Some((id, first_row, task)) = self.writing.pop_front()
+            && let Some((id, chunk, task)) = self.writing.pop_front()
         {
-            self.collect(id, first_row, task.wait()?);
+            self.collect(id, chunk, task.wait())?;
         }
         Ok(())
     }
 
-    fn collect(&mut self, id: SheetId, first_row: u32, chunk: WrittenChunk) {
-        let WrittenChunk { held, length, widths, used, spent } = chunk;
+    fn collect(&mut self, id: SheetId, chunk: HeldChunk, (written, mut results): Written) -> Result<()> {
+        let WrittenChunk { held, length, widths, used, spent } = written?;
+        self.results.collect(&mut results);
+        if !chunk.is_retained {
+            self.results.give_up(id, &mut results);
+        }
         if self.spare.len() <= self.pool.window() {
             self.spare.push(spent);
         }
         let body = &mut self.sheets[id.0].body;
         body.length += length;
-        body.used = used.map(|used| used.joined(body.used)).or(body.used);
-        body.widths.resize(body.widths.len().max(widths.len()), 0);
-        body.widths.iter_mut().zip(widths).for_each(|(widest, width)| *widest = width.max(*widest));
-        body.chunks.push((first_row, held));
+        body.measure(widths, used);
+        body.chunks.push(HeldChunk { held: Some(held), length, results, ..chunk });
+        Ok(())
     }
 
     /// When streaming, passes on what is ready.
@@ -212,8 +256,14 @@ impl Engine {
                 }
                 HeadState::Started => {}
             }
-            sheet.body.chunks.sort_by_key(|&(first_row, _)| first_row);
-            self.store.release(sheet.body.chunks.drain(..).map(|(_, held)| held), output, &self.pool)?;
+            let ready = &mut sheet.body.chunks[sheet.body.released..];
+            ready.sort_by_key(|chunk| chunk.rows.start);
+            sheet.body.released += ready.len();
+            let is_streamed = self.options.stream;
+            let take = |chunk: &mut HeldChunk| {
+                if is_streamed && chunk.is_retained { chunk.held.clone() } else { chunk.held.take() }
+            };
+            self.store.release(ready.iter_mut().filter_map(take), output, &self.pool)?;
             if !sheet.is_closed {
                 break;
             }

@@ -3,6 +3,8 @@
 use super::SheetId;
 use super::sheet::{SheetHead, SheetPart};
 use super::xml::{MAIN, RELATIONSHIPS, Xml};
+use crate::formula::Formula;
+use crate::formula::tree::ArrayMark;
 use crate::model::properties::Properties;
 use crate::model::reference::quoted;
 
@@ -13,14 +15,19 @@ pub(crate) struct WorkbookContents {
     /// The defined names, each with its stored formula.
     pub names: Vec<(String, String)>,
     pub properties: Properties,
-    pub has_formulas: bool,
-    pub has_dynamic_arrays: bool,
+    has_formulas: bool,
+    pub(super) has_dynamic_arrays: bool,
     /// Whether some sheet, perhaps one still to come, asks to be the active one.
     pub has_chosen_active: bool,
     pub active: Option<SheetId>,
 }
 
 impl WorkbookContents {
+    pub(crate) fn add_formula(&mut self, formula: &Formula) {
+        self.has_formulas = true;
+        self.has_dynamic_arrays |= matches!(formula.mark, ArrayMark::Dynamic(_));
+    }
+
     /// Moves a sheet's tab to the position that `choose` finds among the others.
     pub(crate) fn move_tab(&mut self, id: SheetId, choose: impl FnOnce(&[SheetId]) -> usize) {
         self.tabs.retain(|&other| other != id);

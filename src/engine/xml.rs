@@ -12,6 +12,9 @@ pub(crate) const MAIN: &str = "http://schemas.openxmlformats.org/spreadsheetml/2
 pub(crate) const DRAWING: &str = "http://schemas.openxmlformats.org/drawingml/2006/main";
 pub(crate) const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 
+/// The most that escaping makes of one byte.
+pub(crate) const ESCAPE_LENGTH: usize = "_x0000_".len();
+
 /// XML in memory, where writing cannot fail.
 ///
 /// Text and attribute values come in two kinds. The plain methods are for Excel's own string type, in which
@@ -200,6 +203,32 @@ pub(crate) fn escape(text: &str, escaping: Escaping) -> Cow<'_, str> {
     (escaped + rest).into()
 }
 
+/// The text in markup that we wrote, without its tags and escapes.
+pub(crate) fn text_of(markup: &[u8]) -> Cow<'_, str> {
+    let mut rest = str::from_utf8(markup).unwrap_or_default();
+    let mut text = String::new();
+    while let Some(special) = memchr::memchr3(b'<', b'&', b'_', rest.as_bytes()) {
+        text.push_str(&rest[..special]);
+        let after = |end| rest[special..].split_once(end).unwrap_or_default();
+        let (letter, next) = match rest.as_bytes()[special] {
+            b'<' => (None, after('>').1),
+            b'&' => {
+                let (name, next) = after(';');
+                let known = [("&amp", '&'), ("&lt", '<'), ("&gt", '>'), ("&#13", '\r')];
+                (known.into_iter().find(|(entity, _)| *entity == name).map(|(_, letter)| letter), next)
+            }
+            _ if continues_an_escape(&rest[special + 1..]) => {
+                let code = u32::from_str_radix(&rest[special + 2..special + 6], 16).ok();
+                (code.and_then(char::from_u32), &rest[special + ESCAPE_LENGTH..])
+            }
+            _ => (Some('_'), &rest[special + 1..]),
+        };
+        text.extend(letter);
+        rest = next;
+    }
+    if text.is_empty() { rest.into() } else { (text + rest).into() }
+}
+
 fn is_outside_xml(letter: char) -> bool {
     matches!(letter, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}')
 }
@@ -213,4 +242,17 @@ fn continues_an_escape(rest: &str) -> bool {
 /// The file format's word for a variant of an enum whose serde names are the format's.
 pub(crate) fn word(variant: impl serde::Serialize) -> String {
     serde_json::to_value(variant).ok().and_then(|word| word.as_str().map(str::to_owned)).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn escaped_text_reads_back(text in "(_x0041_|_x|00|41|[_<>&;é a\r\n\x01\u{FFFE}]|&amp;){0,8}") {
+            let markup = format!("<t a=\"b\">{}</t>", escape(&text, Escaping::Excel));
+            proptest::prop_assert_eq!(text_of(markup.as_bytes()), text);
+        }
+    }
 }

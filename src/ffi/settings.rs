@@ -8,7 +8,9 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::report::CallError;
-use crate::{Compression, DataOptions, Files, Finished, Format, Input, Options, Overflow, Render, Result, Type};
+use crate::{
+    Calculate, Compression, DataOptions, Files, Finished, Format, Input, Options, Overflow, Render, Result, Type,
+};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "an object")]
@@ -29,6 +31,7 @@ pub(super) struct CallOptions {
     plain: bool,
     overflow: Overflow,
 
+    calculate: Calculate,
     compression: Compression,
     threads: usize,
     stream: bool,
@@ -54,8 +57,8 @@ impl CallOptions {
     }
 
     pub(super) fn render<W: Write>(self, input: impl Read + Send, output: W) -> Result<Finished<W>> {
-        let Self { compression, threads, stream, compact, truncate, strict, .. } = self;
-        let options = Options::new().compression(compression).threads(threads).stream(stream);
+        let Self { calculate, compression, threads, stream, compact, truncate, strict, .. } = self;
+        let options = Options::new().calculate(calculate).compression(compression).threads(threads).stream(stream);
         let render = Render::new()
             .options(options.compact(compact).truncate(truncate).strict(strict))
             .files(self.folder.map_or_else(Files::none, Files::folder))

@@ -27,10 +27,6 @@ struct ArrayFinder<'a> {
     arrays: ArrayUse,
 }
 
-/// The functions that take one value of a range even inside SUMPRODUCT.
-const NEVER_IN_ARRAYS: [&str; 11] =
-    ["CHOOSE", "HLOOKUP", "IF", "IFERROR", "IFNA", "IFS", "INDEX", "OFFSET", "SWITCH", "VLOOKUP", "XLOOKUP"];
-
 pub(super) fn find(tree: &Expr, names: &KnownNames) -> ArrayFindings {
     let mut finder = ArrayFinder { names, parameters: Vec::new(), arrays: ArrayUse::None };
     let shape = finder.value(tree, false);
@@ -112,7 +108,7 @@ impl ArrayFinder<'_> {
     }
 
     fn call(&mut self, function: &Function, arguments: &[Expr], in_array: bool) -> Shape {
-        let takes_arrays = !NEVER_IN_ARRAYS.contains(&function.name);
+        let takes_arrays = function.takes_arrays();
         let (mut result, mut first) = (Shape::One, Shape::One);
         for (index, argument) in arguments.iter().enumerate() {
             let (kind, in_array) = (function.kind(index, arguments.len()), in_array && takes_arrays);

@@ -76,6 +76,12 @@ impl Function {
         }
     }
 
+    /// False for those that take one value of a range even inside SUMPRODUCT, unless the formula is marked.
+    pub(crate) fn takes_arrays(&self) -> bool {
+        let is_choice = matches!(self.name, "CHOOSE" | "IF" | "IFERROR" | "IFNA" | "IFS" | "SWITCH");
+        !is_choice && !matches!(self.name, "HLOOKUP" | "INDEX" | "OFFSET" | "VLOOKUP" | "XLOOKUP")
+    }
+
     /// Whether `count` arguments leave a condition without its other half.
     pub(super) fn has_half_a_pair(&self, count: usize) -> bool {
         match self.name {

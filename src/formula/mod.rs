@@ -1,6 +1,9 @@
 //! Formulas: checked, and rewritten from what people type to what a file stores.
 
 mod arrays;
+mod bind;
+mod directory;
+mod filled;
 mod functions;
 mod names;
 mod parser;
@@ -9,17 +12,24 @@ mod signatures;
 mod table;
 #[cfg(test)]
 mod tests;
+mod text;
 mod tokens;
 pub(crate) mod tree;
 
 pub(crate) use self::arrays::Shape;
+pub(crate) use self::directory::{BlockCells, Directory, Home};
+pub(crate) use self::filled::FilledDown;
+pub(crate) use self::functions::{ArgumentKind, Function};
 pub(crate) use self::names::KnownNames;
 use self::parser::{AtSign, StoredFormula};
-pub(crate) use self::rewrite::{names_a_sheet, with_table_renamed};
+pub(crate) use self::rewrite::names_a_sheet;
 pub(crate) use self::table::table_column;
-use self::tree::{Expr, Joint, SheetName};
+pub(crate) use self::text::RowText;
+use self::tree::{ArrayMark, Expr, Joint, RowIndex, SheetName};
 use crate::error::{Error, Result};
 use crate::model::limits::{self, check_length};
+use crate::model::names::folded;
+use crate::model::reference::{Area, Place};
 
 /// Finds the sheet column of a block's column by name, where a formula belongs to a block.
 pub(crate) type ColumnOf<'a> = Option<&'a dyn Fn(&str) -> Result<u16>>;
@@ -37,7 +47,7 @@ pub(crate) struct Scope<'a> {
 pub(crate) enum Placement {
     Cell,
     /// In a cell with an `array`.
-    Array,
+    Array(Area),
     Name,
     /// In a conditional format or a validation.
     Rule,
@@ -46,12 +56,17 @@ pub(crate) enum Placement {
 /// A formula for any row.
 #[derive(Debug, Clone)]
 pub(crate) struct Formula {
-    /// The stored text, not yet escaped, cut where the row number goes.
-    pub pieces: Vec<String>,
+    /// As it is stored, not yet escaped.
+    pub text: RowText,
+    pub mark: ArrayMark,
     pub arrays: ArrayUse,
     /// Of its result.
     pub shape: Shape,
     pub mentions: Vec<Mention>,
+    /// Whether its text may have to change once the blocks that it names are finished.
+    pub awaits_ranges: bool,
+    /// Whether SUBTOTAL leaves its cell out.
+    pub is_subtotal: bool,
     pub tree: Expr,
 }
 
@@ -70,7 +85,20 @@ pub(crate) enum ArrayUse {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Mention {
     Sheet(String),
-    Table { name: String, columns: Vec<String> },
+    /// A table, or a sheet that stands for its blocks.
+    Table {
+        name: String,
+        columns: Vec<String>,
+    },
+    /// A defined name, or a column after the name of its sheet or its table.
+    Name {
+        sheet: Option<String>,
+        name: String,
+    },
+    /// Whole columns of the formula's own block.
+    OwnColumns,
+    /// One that is not Excel's.
+    Function(String),
 }
 
 impl Formula {
@@ -80,12 +108,35 @@ impl Formula {
         if stored.has_at_sign && found.arrays == ArrayUse::None && scope.placement == Placement::Cell {
             stored = parse(text, scope, AtSign::LeftOut)?.0;
         }
-        let StoredFormula { mut text, cuts, mentions, .. } = stored;
-        let mut pieces = Vec::with_capacity(cuts.len() + 1);
-        pieces.extend(cuts.iter().rev().map(|&cut| text.split_off(cut)));
-        pieces.push(text);
-        pieces.reverse();
-        Ok(Self { pieces, arrays: found.arrays, shape: found.shape, mentions, tree })
+        let mark = match (scope.placement, found.arrays) {
+            (Placement::Array(area), ArrayUse::Dynamic) => ArrayMark::Dynamic(Some(area)),
+            (Placement::Array(area), _) => ArrayMark::Fixed(area),
+            (_, ArrayUse::None) => ArrayMark::Plain,
+            _ => ArrayMark::Dynamic(None),
+        };
+        let StoredFormula { text, cuts, mentions, .. } = stored;
+        Ok(Self {
+            is_subtotal: is_subtotal(text.as_bytes()),
+            text: RowText::new(text, &cuts),
+            mark,
+            arrays: found.arrays,
+            shape: found.shape,
+            awaits_ranges: mentions.iter().any(|mention| scope.names.may_need_range(mention)),
+            mentions,
+            tree,
+        })
+    }
+
+    /// The same formula in other words. A stored text does not show its mark, so that is kept.
+    fn with_text(&self, text: &str, placement: Placement, names: &KnownNames) -> Result<Self> {
+        // Its own columns were checked when it was first compiled.
+        let scope = Scope { placement, column_of: Some(&|_| Ok(0)), names };
+        Ok(Self { mark: self.mark, arrays: self.arrays, shape: self.shape, ..Self::compile(text, scope)? })
+    }
+
+    pub(crate) fn with_table_renamed(&self, old: &str, new: &str, names: &KnownNames) -> Result<Self> {
+        let text = rewrite::with_table_renamed(&self.text.with_placeholders(), old, new)?;
+        self.with_text(&text, Placement::Cell, names)
     }
 
     /// Whether a cell outside a block may have it.
@@ -95,9 +146,64 @@ impl Formula {
         parse(text, scope, AtSign::AsCall).map(drop)
     }
 
-    /// The stored text for the row at index `row`.
-    pub(crate) fn at_row(&self, row: u32) -> String {
-        self.pieces.join(itoa::Buffer::new().format(row + 1))
+    /// The cells that are stored as its array, if it stands at `place` and its result is not known.
+    pub(crate) fn array_at(&self, place: Place) -> Option<Area> {
+        match self.mark {
+            ArrayMark::Plain => None,
+            ArrayMark::Dynamic(None) => Some(place.into()),
+            ArrayMark::Dynamic(Some(area)) | ArrayMark::Fixed(area) => Some(area),
+        }
+    }
+
+    /// Whether its result may reach beyond its own cell.
+    pub(crate) fn may_spill(&self) -> bool {
+        match self.mark {
+            ArrayMark::Plain => false,
+            ArrayMark::Dynamic(_) => self.shape != Shape::One,
+            ArrayMark::Fixed(area) => area.cell_count() > 1,
+        }
+    }
+
+    /// Whether it refers to anything but cells of its own sheet.
+    pub(crate) fn names_anything(&self) -> bool {
+        let mut found = false;
+        self.tree.walk(&mut |part| {
+            found |= match part {
+                Expr::Cells(range) => range.sheet != SheetName::Own,
+                other => matches!(other, Expr::Name { .. } | Expr::Table { .. }),
+            };
+            !found
+        });
+        found
+    }
+
+    pub(crate) fn names_table(&self, table: &str) -> bool {
+        let mut found = false;
+        self.tree.walk(&mut |part| {
+            found |=
+                matches!(part, Expr::Table { name, .. } | Expr::Name { name, .. } if folded(name) == folded(table));
+            !found
+        });
+        found
+    }
+
+    /// Refuses a `{row-1}` or one of its kin that is off the sheet in the row at index `row`.
+    #[inline]
+    pub(crate) fn check_row(&self, row: u32) -> Result<()> {
+        let is_off = |offset: i32| !(0..limits::ROWS as i32).contains(&(row as i32 + offset));
+        let mut wrong = None;
+        if self.text.offsets.iter().any(|&offset| is_off(offset)) {
+            self.tree.walk(&mut |part| {
+                if let Expr::Cells(range) = part {
+                    let off =
+                        |index| if let RowIndex::Own(offset) = index { is_off(offset).then_some(offset) } else { None };
+                    wrong = wrong.or_else(|| range.rows.into_iter().find_map(off));
+                }
+                true
+            });
+        }
+        let message = |offset| format!("in row {}, `{{row{offset:+}}}` is not a row of the sheet", row + 1);
+        wrong.map_or(Ok(()), |offset| Err(Error::invalid(message(offset))))
     }
 
     /// What it has that [MS-XLSX] 2.2.2.2 forbids in a rule.
@@ -114,6 +220,19 @@ impl Formula {
         });
         found
     }
+}
+
+/// Whether SUBTOTAL leaves out a cell with this stored formula.
+pub(crate) fn is_subtotal(stored: &[u8]) -> bool {
+    memchr::memchr_iter(b'(', stored).any(|at| stored[at.saturating_sub(8)..at].eq_ignore_ascii_case(b"SUBTOTAL"))
+}
+
+/// The names of Excel's functions.
+pub(crate) fn function_names<'a>() -> impl Iterator<Item = &'a str> {
+    [signatures::CLASSIC, signatures::FUTURE, signatures::WORKSHEET_ONLY]
+        .into_iter()
+        .flatten()
+        .flat_map(|(_, names)| names.split(' '))
 }
 
 /// Whether `text` starts with a call of a function that we know.

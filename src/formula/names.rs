@@ -2,15 +2,15 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::Formula;
 use super::arrays::Shape;
+use super::{Formula, Mention};
 use crate::model::names::folded;
 
 #[derive(Default)]
 pub(crate) struct KnownNames {
     sheets: HashSet<String>,
     tables: HashSet<String>,
-    defined: HashMap<String, Shape>,
+    defined: HashMap<String, Formula>,
 }
 
 impl KnownNames {
@@ -22,24 +22,38 @@ impl KnownNames {
         self.tables.insert(folded(name));
     }
 
-    pub(crate) fn define(&mut self, name: &str, formula: &Formula) {
-        self.defined.insert(folded(name), formula.shape);
+    pub(crate) fn define(&mut self, name: &str, formula: Formula) {
+        self.defined.insert(folded(name), formula);
     }
 
     pub(super) fn has_sheet(&self, name: &str) -> bool {
         self.sheets.contains(&folded(name))
     }
 
-    pub(super) fn has_table(&self, name: &str) -> bool {
+    pub(crate) fn has_table(&self, name: &str) -> bool {
         self.tables.contains(&folded(name))
     }
 
-    pub(super) fn is_defined(&self, name: &str) -> bool {
-        self.defined.contains_key(&folded(name))
+    pub(super) fn definition(&self, name: &str) -> Option<&Formula> {
+        self.defined.get(&folded(name))
+    }
+
+    pub(crate) fn is_defined(&self, name: &str) -> bool {
+        self.definition(name).is_some()
     }
 
     /// One that is still to be defined may be a range.
     pub(super) fn shape(&self, name: &str) -> Shape {
-        self.defined.get(&folded(name)).copied().unwrap_or(Shape::Many)
+        self.definition(name).map_or(Shape::Many, |formula| formula.shape)
+    }
+
+    /// Whether it may stand for a block's cells in a way that a file cannot store.
+    pub(super) fn may_need_range(&self, mention: &Mention) -> bool {
+        match mention {
+            Mention::Sheet(_) | Mention::Function(_) => false,
+            Mention::Table { name, .. } => !self.has_table(name),
+            Mention::Name { name, .. } => !self.is_defined(name),
+            Mention::OwnColumns => true,
+        }
     }
 }

@@ -11,7 +11,7 @@ fn compile(text: &str) -> Result<Formula> {
     for (name, text) in [("Rate", "Setup!$B$1"), ("Sales", "Data!$B$2:$B$9")] {
         names.define(
             name,
-            &Formula::compile(text, Scope { placement: Placement::Name, column_of: None, names: &names })?,
+            Formula::compile(text, Scope { placement: Placement::Name, column_of: None, names: &names })?,
         );
     }
     Formula::compile(text, Scope { placement: Placement::Cell, column_of: Some(&column_of), names: &names })
@@ -31,7 +31,7 @@ fn valid_formulas_are_kept_as_typed() {
         "_xlfn._xlws.SORT(_xlfn.UNIQUE(A:A))+_xlfn.NEWER(1)",
         "_xlfn.LAMBDA(_xlpm.x,_xlop.y,_xlpm.x+_xlpm.y)(1)",
     ] {
-        assert_eq!(compile(text).unwrap().pieces, [text]);
+        assert_eq!(compile(text).unwrap().text.pieces, [text]);
     }
 }
 
@@ -61,10 +61,11 @@ fn rewrites() {
         ("LAMBDA(text,[f],f(TEXT(text,0)))", "_xlfn.LAMBDA(_xlpm.text,_xlop.f,_xlpm.f(TEXT(_xlpm.text,0)))"),
         ("BYROW(A1:C3,sum)", "_xlfn.BYROW(A1:C3,_xleta.SUM)"),
         ("Q1!A1+2026!A1", "'Q1'!A1+'2026'!A1"),
+        ("B{row-1}+{row+10}+SUM({row-2}:{row})", "B6+17+SUM(5:7)"),
     ] {
-        assert_eq!(compile(text).unwrap().at_row(6), stored);
+        assert_eq!(compile(text).unwrap().text.at_row(6), stored);
     }
-    assert_eq!(compile("[@Qty]*{row}").unwrap().pieces, ["$A", "*", ""]);
+    assert_eq!(compile("[@Qty]*{row}").unwrap().text.pieces, ["$A", "*", ""]);
 }
 
 #[test]
@@ -93,8 +94,45 @@ fn new_rows_of_a_table_mean_the_same() {
 }
 
 #[test]
+fn new_rows_of_a_table_keep_their_offsets() {
+    assert_eq!(compile("B{row-1}*{row+2}").unwrap().for_new_rows(4).unwrap(), "B4*(ROW()+2)");
+}
+
+#[test]
+fn a_neighbouring_row_must_be_on_the_sheet() {
+    assert!(compile("{row-9}").unwrap().check_row(0).is_ok());
+    let formula = compile("B{row-2}").unwrap();
+    assert!(formula.check_row(2).is_ok());
+    assert_eq!(formula.check_row(1).unwrap_err().message(), "in row 2, `{row-2}` is not a row of the sheet");
+}
+
+#[test]
+fn formulas_that_are_filled_down_are_compiled_once() {
+    type OfRow = fn(u32) -> String;
+    let cases: [(OfRow, usize); 5] = [
+        (|n| format!("A{n}*B{}+$C$1*{n}", n - 1), 2),
+        (|n| format!("SUM(A$2:A{n})"), 2),
+        (|n| format!(r#"A{n}&"row {n}""#), 20),
+        (|n| format!("'Q {n}'!A1+1.{n}"), 20),
+        (|n| format!("A{}", 2 * n), 20),
+    ];
+    for (text, distinct) in cases {
+        let (mut column, mut compiled) = (FilledDown::default(), 0);
+        for row in 1..21 {
+            let text = text(row + 1);
+            let formula = column.find(&text, row).unwrap_or_else(|| {
+                compiled += 1;
+                column.add(&text, row, compile).unwrap()
+            });
+            assert_eq!(formula.text.at_row(row), text);
+        }
+        assert_eq!(compiled, distinct, "{}", text(2));
+    }
+}
+
+#[test]
 fn only_the_table_is_renamed() {
-    let renamed = with_table_renamed(r#"sum[sum]+SUM(Sum)&"sum[a]"+Data!sum+sums[a]"#, "Sum", "S_2").unwrap();
+    let renamed = rewrite::with_table_renamed(r#"sum[sum]+SUM(Sum)&"sum[a]"+Data!sum+sums[a]"#, "Sum", "S_2").unwrap();
     assert_eq!(renamed, r#"S_2[sum]+SUM(S_2)&"sum[a]"+Data!sum+sums[a]"#);
 }
 
@@ -124,13 +162,13 @@ fn refusals() {
         ("XLOOKUP(1)", "XLOOKUP takes at least 3 arguments, not 1"),
         ("SUMIFS(A:A,B:B,1,C:C)", "SUMIFS takes its conditions in pairs, so not 4 arguments"),
         ("COUNTIFS(A:A,1,B:B)", "COUNTIFS takes its conditions in pairs, so not 3 arguments"),
-        ("B{row-1}", "`{row}` takes no offset; the cell above `B{row}` is `OFFSET(B{row},-1,0)`"),
+        ("B{row*2}", "a row's number is written `{row}`, `{row-1}` or `{row+1}`"),
         (r#""{row-1}"+"#, "the formula ends where a value should follow"),
         ("ABS(1,2)", "ABS takes at most 1 argument, not 2"),
         ("LET(x1,1,x1)", "`x1` cannot name a parameter of LET or LAMBDA"),
         ("T[[#Total],[q]]", "unknown part of a table `#Total`; did you mean `#Totals`?"),
         ("[@Qtx]", "unknown column `Qtx`; did you mean `Qty`?"),
-        ("[Qty]", "`[Qty]` stands alone: write `[@[Qty]]` for this row's cell, or put a table's name in front"),
+        ("SUM([Qtx])", "unknown column `Qtx`; did you mean `Qty`?"),
     ] {
         assert_eq!(compile(text).unwrap_err().message(), message);
     }
@@ -150,7 +188,7 @@ fn limits_are_exact() {
         (8192, |n| format!("{}1", "-".repeat(n - 1))),
     ];
     for (limit, formula) in cases {
-        assert_eq!(compile(&formula(limit)).unwrap().at_row(0), formula(limit));
+        assert_eq!(compile(&formula(limit)).unwrap().text.at_row(0), formula(limit));
         assert_eq!(compile(&formula(limit + 1)).unwrap_err().kind(), crate::Kind::Limit);
     }
 }
@@ -161,7 +199,7 @@ proptest::proptest! {
         text in r#"(A1|x|é|1|\.|SUM\(|LET\(x,|SORT\(|\{row\}|\[@Qty\]|[-+*:,;()#@!'"{}\[\]$% \t\x0C]){0,9}"#
     ) {
         if let Ok(formula) = compile(&text) {
-            proptest::prop_assert_eq!(compile(&formula.at_row(0)).unwrap().at_row(0), formula.at_row(0));
+            proptest::prop_assert_eq!(compile(&formula.text.at_row(0)).unwrap().text.at_row(0), formula.text.at_row(0));
         }
     }
 }

@@ -1,11 +1,9 @@
 //! Cuts a formula into tokens.
 
+use super::text::placeholder;
 use crate::error::{Error, Result, excerpt};
 use crate::model::names::is_name_letter;
 use crate::model::value::ErrorValue;
-
-/// Stands for the row's number, alone or inside a reference.
-pub(super) const ROW: &str = "{row}";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum TokenKind {
@@ -13,7 +11,7 @@ pub(super) enum TokenKind {
     Number,
     Text,
     Error,
-    /// A cell, a name or a function.
+    /// A cell, a name or a function, or a sheet's name in quotes before brackets.
     Word,
     /// A sheet's name with its `!`.
     Sheet,
@@ -53,6 +51,7 @@ fn first_token(text: &str) -> Result<(TokenKind, usize)> {
         b'"' => (TokenKind::Text, quoted_length(bytes).ok_or_else(|| unclosed("quote"))?),
         b'\'' => match quoted_length(bytes).ok_or_else(|| unclosed("quote"))? {
             length if length > 2 && bytes.get(length) == Some(&b'!') => (TokenKind::Sheet, length + 1),
+            length if length > 2 && bytes.get(length) == Some(&b'[') => (TokenKind::Word, length),
             length => {
                 let quoted = excerpt(&text[..length]);
                 return Err(Error::invalid(format!("{quoted} is not a sheet's name; text takes double quotes")));
@@ -62,10 +61,10 @@ fn first_token(text: &str) -> Result<(TokenKind, usize)> {
         b'#' => error_length(text).map_or((TokenKind::Mark(b'#'), 1), |length| (TokenKind::Error, length)),
         b'<' | b'>' if matches!(bytes, [_, b'=', ..] | [b'<', b'>', ..]) => (TokenKind::Infix, 2),
         b'*' | b'/' | b'^' | b'&' | b'=' | b'<' | b'>' => (TokenKind::Infix, 1),
-        b'{' if text.starts_with("{row-") || text.starts_with("{row+") => {
-            return Err(Error::invalid("`{row}` takes no offset; the cell above `B{row}` is `OFFSET(B{row},-1,0)`"));
+        b'{' if placeholder(text).is_none() && text.starts_with("{row") => {
+            return Err(Error::invalid("a row's number is written `{row}`, `{row-1}` or `{row+1}`"));
         }
-        b'{' if !text.starts_with(ROW) => (TokenKind::Mark(b'{'), 1),
+        b'{' if placeholder(text).is_none() => (TokenKind::Mark(b'{'), 1),
         mark @ (b'+' | b'-' | b'%' | b':' | b',' | b';' | b'(' | b')' | b'}' | b'@') => (TokenKind::Mark(mark), 1),
         first => match word_length(text) {
             0 => {
@@ -116,8 +115,8 @@ fn error_length(text: &str) -> Option<usize> {
 fn word_length(text: &str) -> usize {
     let is_inside = |letter| matches!(letter, '_' | '.' | '$' | '\\' | '?') || is_name_letter(letter);
     let mut rest = text.trim_start_matches(is_inside);
-    while let Some(after) = rest.strip_prefix(ROW) {
-        rest = after.trim_start_matches(is_inside);
+    while let Some((length, _)) = placeholder(rest) {
+        rest = rest[length..].trim_start_matches(is_inside);
     }
     text.len() - rest.len()
 }
@@ -130,4 +129,10 @@ fn number_length(bytes: &[u8]) -> usize {
         [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits_end(end + 2),
         _ => end,
     }
+}
+
+/// A sheet's name without the quotes that it may have.
+pub(super) fn unquoted(word: &str) -> String {
+    let inside = word.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
+    inside.map_or_else(|| word.to_owned(), |name| name.replace("''", "'"))
 }

@@ -1,5 +1,4 @@
 //! The syntax tree of a formula.
-#![allow(dead_code)]
 
 use std::sync::Arc;
 
@@ -122,7 +121,7 @@ pub(crate) enum RowIndex {
 
 impl Operator {
     /// The operator, and how tightly it binds.
-    pub(super) fn parse(text: &str) -> Option<(Self, u8)> {
+    pub(crate) fn parse(text: &str) -> Option<(Self, u8)> {
         Some(match text {
             "=" => (Self::Equal, 0),
             "<>" => (Self::Unequal, 0),

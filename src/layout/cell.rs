@@ -1,17 +1,18 @@
 //! Checks one cell: its type, its length, and its formula, link, note and rich text.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::convert::{conformed, example, number};
 use super::state::CellChecker;
 use super::styles::{PLAIN, StyleLayers};
 use super::warnings::Warnings;
-use crate::engine::rows::{Autofit, CellFormula};
+use crate::engine::rows::Autofit;
 use crate::engine::sheet_parts::links::LinkTarget;
 use crate::engine::sheet_parts::notes;
 use crate::engine::xml::word;
 use crate::error::{Error, Kind, Location, Result, Within, excerpt};
-use crate::formula::{ArrayUse, ColumnOf, Formula, Mention, Placement};
+use crate::formula::{ColumnOf, Formula, Mention, Placement};
 use crate::model::cell::{Cell, Extras, Note};
 use crate::model::kind::{NumberKind, Type};
 use crate::model::limits;
@@ -45,7 +46,7 @@ pub(super) enum AutofitRule {
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Detail {
-    pub formula: Option<CellFormula>,
+    pub formula: Option<Arc<Formula>>,
     pub link: Option<LinkTarget>,
     pub note: Option<Note>,
     pub runs: Vec<(String, StyleId)>,
@@ -120,15 +121,12 @@ impl<'a> CheckedCell<'a> {
         if self.value == Value::Blank && self.formula().is_some() { self.result_kind } else { self.value.shown() }
     }
 
-    pub(super) fn formula(&self) -> Option<&CellFormula> {
+    pub(super) fn formula(&self) -> Option<&Arc<Formula>> {
         self.detail.as_ref()?.formula.as_ref()
     }
 
     /// Makes the cell a formula, whose stored result is its value.
-    pub(super) fn set_formula(&mut self, formula: &Formula, array: Option<Area>, place: Place) {
-        let spills = formula.arrays >= if array.is_some() { ArrayUse::Dynamic } else { ArrayUse::OfRanges };
-        let array = array.or(spills.then_some(place.into()));
-        let formula = CellFormula { text: formula.at_row(place.row), array, spills };
+    pub(super) fn set_formula(&mut self, formula: Arc<Formula>) {
         self.detail.get_or_insert_default().formula = Some(formula);
     }
 
@@ -219,10 +217,12 @@ impl<'a> CheckedCell<'a> {
             }
             (None, Some(_)) => return Err(Error::invalid("an `array` needs a `formula`").within("array")),
             (Some(text), _) => {
-                let placement = if array.is_some() { Placement::Array } else { Placement::Cell };
-                let formula = checker.mentions.compile(text, placement, context.column_of).within("formula")?;
-                checker.mentions.note(&formula.mentions, || context.location());
-                self.set_formula(&formula, array, context.place);
+                let (placement, home) =
+                    (array.map_or(Placement::Cell, Placement::Array), (context.sheet, context.place));
+                let formula =
+                    checker.mentions.cell_formula(text, home, placement, context.column_of).within("formula")?;
+                formula.check_row(context.place.row).within("formula")?;
+                self.set_formula(formula);
             }
             (None, None) => {}
         }

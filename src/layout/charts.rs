@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 
 use super::styles::StyleRegistry;
+use crate::calculation::Scalar;
 use crate::engine::drawing::chart::{self, ChartData, Point};
 use crate::engine::sheet::{FloatingObject, SheetPart};
 use crate::engine::{Engine, SheetId};
@@ -33,6 +34,8 @@ pub(super) struct Charts {
 /// What charts may want of one sheet.
 #[derive(Default)]
 pub(super) struct ChartCells {
+    /// Whether some of the cells may be calculated.
+    pub awaits_results: bool,
     wanted: HashSet<String>,
     /// The rows that are watched in any column, and in each.
     rows: RowRanges,
@@ -114,6 +117,27 @@ impl ChartCells {
         }
     }
 
+    /// Takes the results of formulas, and the cells that they have spilled into.
+    fn add_results(&mut self, sheet: SheetId, engine: &mut Engine) -> Result<()> {
+        let mut next = self.end;
+        while let Some((top, bottom)) = next.checked_sub(1).and_then(|last| self.rows.last_within(0, last)) {
+            engine.read_back(sheet, top..bottom + 1, |place, value| {
+                if self.rows_by_column.get(&place.column).is_some_and(|rows| rows.contains(place.row)) {
+                    let (point, _) = self.cells.entry((place.column, place.row)).or_default();
+                    point.get_or_insert_with(|| match value {
+                        Scalar::Number(number) => Point::Number(number),
+                        Scalar::Text(text) => Point::Text(text.to_owned()),
+                        Scalar::Bool(truth) => Point::Text(truth.to_string()),
+                        Scalar::Error(error) => Point::Text(error.code().to_owned()),
+                        Scalar::Blank => Point::Text(String::new()),
+                    });
+                }
+            })?;
+            next = top;
+        }
+        Ok(())
+    }
+
     fn data(
         &self,
         area: Area,
@@ -184,6 +208,9 @@ impl Charts {
 
     /// Writes each chart's part. Every sheet must be closed.
     pub(super) fn draw(&mut self, engine: &mut Engine, styles: &StyleRegistry) -> Result<()> {
+        for (&sheet, cells) in self.cells_by_sheet.iter_mut().filter(|(_, cells)| cells.awaits_results) {
+            cells.add_results(SheetId(sheet), engine)?;
+        }
         let by_name: HashMap<_, _> = engine.sheets().iter().map(|sheet| folded(&sheet.name)).zip(0..).collect();
         for (id, index, origin) in std::mem::take(&mut self.expected) {
             let sheets = engine.sheets();

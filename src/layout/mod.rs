@@ -76,19 +76,21 @@ impl Layout {
         self.objects.names.define(name, "names")?;
         names::doubt(name)
             .map_or(Ok(()), |warning| self.writer.warnings.add(warning.rooted_at(&format!("names.{name}"))))?;
-        let formula = self.writer.mentions.compile(formula, Placement::Name, None)?;
-        self.writer.mentions.names.define(name, &formula);
-        if formula.pieces.len() > 1 {
+        let mentions = &mut self.writer.mentions;
+        let mut formula = mentions.compile(formula, Placement::Name, None, None)?;
+        if !formula.text.offsets.is_empty() {
             return Err(Error::invalid("`{row}` has no meaning in a defined name"));
         }
-        self.writer.mentions.note(&formula.mentions, || Location::of_path(format!("names.{name}")));
-        let mut text = formula.at_row(0);
+        let mut text = formula.text.at_row(0);
         // Without `$`, the cells would move with each formula that uses the name.
         if let (Some(sheet), _) = split_sheet(&text)
             && formula.mentions == [Mention::Sheet(sheet)]
+            && let Some(anchored) = Area::anchored(&text)
         {
-            text = Area::anchored(&text).unwrap_or(text);
+            (formula, text) = (mentions.compile(&anchored, Placement::Name, None, None)?, anchored);
         }
+        mentions.note_formula(&formula, || Location::of_path(format!("names.{name}")));
+        mentions.directory.names.define(name, formula);
         self.writer.engine.contents.names.push((name.to_owned(), text));
         Ok(())
     }
@@ -96,7 +98,7 @@ impl Layout {
     pub(crate) fn announce(&mut self, sheet: &Sheet) {
         if let Some(name) = &sheet.name {
             self.objects.names.promise_sheet(name);
-            self.writer.mentions.names.add_sheet(name);
+            self.writer.mentions.directory.names.add_sheet(name);
         }
         self.writer.engine.contents.has_chosen_active |= sheet.active;
         self.objects.charts.announce(sheet);
@@ -221,8 +223,18 @@ impl Layout {
             self.rows = rows;
         }
         self.writer.styles.take_doubts().into_iter().try_for_each(|warning| self.writer.warnings.add(warning))?;
-        self.writer.mentions.check(self.writer.engine.sheets(), &mut self.writer.warnings)?;
+        self.finish_formulas()?;
         self.objects.charts.draw(&mut self.writer.engine, &self.writer.styles)
+    }
+
+    fn finish_formulas(&mut self) -> Result<()> {
+        let CellWriter { engine, styles, warnings, mentions } = &mut self.writer;
+        mentions.directory.tabs = Some(engine.contents.tabs.iter().map(|tab| tab.0).collect());
+        mentions.check(engine, warnings)?;
+        mentions.name_ranges(engine)?;
+        let cycles = engine.finish_formulas(&mentions.directory, &styles.tables)?;
+        cycles.into_iter().try_for_each(|warning| warnings.add(warning))?;
+        std::mem::take(&mut self.objects.late_totals).into_iter().try_for_each(|total| total.check(engine, warnings))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The state that all of a workbook's sheets share, grouped by job. A function takes the least of it that it needs.
 
+use super::block::LateTotal;
 use super::charts::Charts;
 use super::lists::Lists;
 use super::mentions::Mentions;
@@ -24,6 +25,7 @@ pub(super) struct CellChecker<'a> {
     pub mentions: &'a mut Mentions,
     /// Whether text that is too long is cut instead of refused.
     pub truncate: bool,
+    pub is_streamed: bool,
 }
 
 /// What changes only when a sheet, a block or a range is added or ended.
@@ -32,6 +34,7 @@ pub(crate) struct BookObjects {
     pub names: Names,
     pub(super) charts: Charts,
     pub(super) lists: Lists,
+    pub(super) late_totals: Vec<LateTotal>,
     /// How many Excel tables there are.
     pub(super) tables: u32,
 }
@@ -39,6 +42,12 @@ pub(crate) struct BookObjects {
 impl CellWriter {
     pub(super) fn checker(&mut self) -> CellChecker<'_> {
         let Self { engine, styles, warnings, mentions } = self;
-        CellChecker { styles, warnings, mentions, truncate: engine.options.truncate }
+        CellChecker {
+            styles,
+            warnings,
+            mentions,
+            truncate: engine.options.truncate,
+            is_streamed: engine.options.stream,
+        }
     }
 }

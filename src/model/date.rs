@@ -8,7 +8,7 @@ const UNIX_EPOCH: i64 = 25_569;
 /// The serial of 1900-03-01. Excel counts a 29 February before it, a day that never was.
 const MARCH_1900: i64 = 61;
 /// The serial of 10000-01-01.
-const END: f64 = 2_958_466.0;
+pub(crate) const END: f64 = 2_958_466.0;
 
 /// A well-formed date, time or duration.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -160,8 +160,14 @@ fn days_since_1970(year: u32, month: u32, day: u32) -> i64 {
     (year * 365 + year / 4 - year / 100 + year / 400) as i64 + i64::from(day_of_year) - 719_468 - 146_097
 }
 
+/// The serial of a month's first day.
+pub(crate) fn month_start(year: u32, month: u32) -> i64 {
+    let serial = days_since_1970(year, month, 1) + UNIX_EPOCH;
+    serial - i64::from(serial < MARCH_1900)
+}
+
 /// The year, month and day of a serial's whole part.
-fn civil(serial: i64) -> (i64, i64, i64) {
+pub(crate) fn civil(serial: i64) -> (i64, i64, i64) {
     if serial == MARCH_1900 - 1 {
         return (1900, 2, 29);
     }

@@ -39,7 +39,7 @@ pub(crate) mod public {
     pub use super::image::Image;
     pub use super::kind::Type;
     pub use super::operand::Operand;
-    pub use super::options::{Compression, Options};
+    pub use super::options::{Calculate, Compression, Options};
     pub use super::print::{PageText, Print};
     pub use super::properties::Properties;
     pub use super::protection::{Permission, Protection};

@@ -22,6 +22,8 @@ pub struct Options {
     pub(crate) truncate: bool,
     /// Makes every warning an error.
     pub(crate) strict: bool,
+    /// Which formulas are stored with their results.
+    pub(crate) calculate: Calculate,
 }
 
 impl Options {
@@ -49,5 +51,20 @@ pub enum Compression {
     /// Also searches everywhere, and keeps the smaller result: several times slower.
     Small,
     /// Stores the XML as it is.
+    None,
+}
+
+/// Which formulas are stored with their results. Excel calculates them all again on opening; previews and most
+/// programs show what is stored.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Calculate {
+    /// Those whose result is sure to be Excel's.
+    #[default]
+    Auto,
+    /// The same, but a formula that is left without a result is an error.
+    All,
+    /// Only totals of plain values, and formulas that are given a value.
     None,
 }

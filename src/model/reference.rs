@@ -134,8 +134,30 @@ impl Area {
         self.first.column..=self.last.column
     }
 
+    pub(crate) fn height(&self) -> u32 {
+        self.last.row - self.first.row + 1
+    }
+
+    pub(crate) fn width(&self) -> u32 {
+        u32::from(self.last.column - self.first.column) + 1
+    }
+
+    /// So many rows and columns from `first` on, if the sheet has them.
+    pub(crate) fn sized(first: Place, height: u32, width: u32) -> Option<Self> {
+        let row = first.row.checked_add(height.checked_sub(1)?).filter(|&row| row < ROWS)?;
+        let column = width.checked_sub(1)?.checked_add(first.column.into()).filter(|&last| last < COLUMNS.into())?;
+        Some(Self { first, last: Place::new(row, column as u16) })
+    }
+
+    pub(crate) fn intersection(&self, other: &Self) -> Option<Self> {
+        self.overlaps(other).then(|| Self {
+            first: Place::new(self.first.row.max(other.first.row), self.first.column.max(other.first.column)),
+            last: Place::new(self.last.row.min(other.last.row), self.last.column.min(other.last.column)),
+        })
+    }
+
     pub(crate) fn cell_count(&self) -> u64 {
-        u64::from(self.last.row - self.first.row + 1) * u64::from(self.last.column - self.first.column + 1)
+        u64::from(self.height()) * u64::from(self.width())
     }
 
     pub(crate) fn is_whole_rows(&self) -> bool {
@@ -171,7 +193,7 @@ impl Area {
     }
 
     /// `$A$1:$B$2`.
-    fn absolute(&self) -> String {
+    pub(crate) fn absolute(&self) -> String {
         let corner = |place: Place| format!("${}${}", Letters(place.column), place.row + 1);
         if self.first == self.last {
             corner(self.first)

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 /// Ranges of rows that do not overlap, as a map from the first row to the last.
-#[derive(Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct RowRanges(BTreeMap<u32, u32>);
 
 impl RowRanges {

@@ -31,7 +31,7 @@ pub(crate) struct PackedF64(pub f64);
 
 /// One of Excel's error values.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct ErrorValue(u8);
+pub(crate) struct ErrorValue(pub u8);
 
 /// The result of [`Value::from_numeral`].
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -91,8 +91,11 @@ impl Temporal {
 impl ErrorValue {
     pub(crate) const CODES: [&str; 7] = ["#NUM!", "#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#N/A"];
     pub(crate) const NUM: Self = Self(0);
+    pub(crate) const NULL: Self = Self(1);
     pub(crate) const DIVISION: Self = Self(2);
+    pub(crate) const VALUE: Self = Self(3);
     pub(crate) const REF: Self = Self(4);
+    pub(crate) const NA: Self = Self(6);
 
     pub(crate) fn parse(code: &str) -> Option<Self> {
         Self::CODES.iter().position(|known| known.eq_ignore_ascii_case(code)).map(|index| Self(index as u8))

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use super::aligned::AlignedWriter;
 use super::archive::{Content, Output};
-use super::deflate::Checksum;
+use super::deflate::{self, Checksum};
 use crate::error::{Error, Result};
 use crate::pool::{Pool, lock};
 
@@ -26,14 +26,16 @@ struct Storage {
 }
 
 /// Content in a store.
+#[derive(Clone)]
 pub(crate) struct Held {
     bytes: HeldBytes,
     /// `None` for bytes that are not compressed yet.
     checksum: Option<Checksum>,
 }
 
+#[derive(Clone)]
 enum HeldBytes {
-    Memory(Vec<u8>),
+    Memory(Arc<[u8]>),
     File { offset: u64, length: usize },
 }
 
@@ -53,7 +55,7 @@ impl Store {
         if let Some(room) = storage.room.checked_sub(bytes.len()) {
             storage.room = room;
             drop(storage);
-            return Ok(Held { bytes: HeldBytes::Memory(bytes.to_vec()), checksum });
+            return Ok(Held { bytes: HeldBytes::Memory(bytes.into()), checksum });
         }
         let offset = storage.file_length;
         storage.append(bytes).map_err(|cause| failure("write", &cause))?;
@@ -83,20 +85,38 @@ impl Store {
         pool.map_in_order(runs, fetch, write)
     }
 
+    /// The content as it was before compression. It stays in the store.
+    pub(crate) fn read(&self, held: &Held) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(held.len());
+        self.append_to(&mut bytes, held)?;
+        let Some(Checksum { length, .. }) = held.checksum else { return Ok(bytes) };
+        deflate::inflated(&bytes, length as usize).map_err(|cause| failure("read", &cause))
+    }
+
+    /// Gives the memory of content that is no longer needed to other content.
+    pub(crate) fn discard(&self, held: Held) {
+        if let HeldBytes::Memory(bytes) = held.bytes {
+            lock(&self.0).room += bytes.len();
+        }
+    }
+
+    fn append_to(&self, joined: &mut Vec<u8>, held: &Held) -> Result<()> {
+        match held.bytes {
+            HeldBytes::Memory(ref bytes) => joined.extend_from_slice(bytes),
+            HeldBytes::File { offset, length } => {
+                lock(&self.0).read(offset, length, joined).map_err(|cause| failure("read", &cause))?
+            }
+        }
+        Ok(())
+    }
+
     /// Joins content that is all deflated, or one that is not.
     fn fetch(&self, run: Vec<Held>) -> Result<(Vec<u8>, Option<Checksum>)> {
         let checksum = run.iter().filter_map(|held| held.checksum).reduce(Checksum::then);
         let mut joined = Vec::with_capacity(run.iter().map(Held::len).sum());
         for held in run {
-            match held.bytes {
-                HeldBytes::Memory(bytes) => {
-                    lock(&self.0).room += bytes.len();
-                    joined.extend_from_slice(&bytes);
-                }
-                HeldBytes::File { offset, length } => {
-                    lock(&self.0).read(offset, length, &mut joined).map_err(|cause| failure("read", &cause))?;
-                }
-            }
+            self.append_to(&mut joined, &held)?;
+            self.discard(held);
         }
         Ok((joined, checksum))
     }
@@ -120,7 +140,9 @@ impl Storage {
 
     /// Appends to `bytes`.
     fn read(&mut self, offset: u64, length: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
-        let file = &mut self.file.as_mut().ok_or(io::ErrorKind::NotFound)?.inner;
+        let writer = self.file.as_mut().ok_or(io::ErrorKind::NotFound)?;
+        writer.flush()?;
+        let file = &mut writer.inner;
         file.seek(SeekFrom::Start(offset))?;
         if file.take(length as u64).read_to_end(bytes)? < length {
             return Err(io::ErrorKind::UnexpectedEof.into());

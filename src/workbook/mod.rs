@@ -194,7 +194,7 @@ impl<W: Write> Workbook<W> {
     /// Tells formulas of a later table, and keeps one that has no name from taking its name.
     pub(crate) fn announce_table(&mut self, name: &str) {
         self.layout.objects.names.promise_table(name);
-        self.layout.writer.mentions.names.add_table(name);
+        self.layout.writer.mentions.directory.names.add_table(name);
     }
 
     pub(crate) fn warn(&mut self, warning: Error) -> Result<()> {

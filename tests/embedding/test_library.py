@@ -155,3 +155,10 @@ def test_calls_run_side_by_side(render):
     sources = [("n\n" + f"{n}\n" * 5000).encode() for n in range(8)]
     with ThreadPoolExecutor(4) as threads:
         assert list(threads.map(render, sources)) == list(map(render, sources))
+
+
+def test_results_are_stored_unless_declined(render):
+    spec = json.dumps({"sheets": [{"rows": [[2, {"formula": "A1*3"}]]}]}).encode()
+    books = [render(spec, **options)[0] for options in ({}, {"calculate": "none"})]
+    sheets = [openpyxl.load_workbook(io.BytesIO(book), data_only=True).active for book in books]
+    assert [sheet["B1"].value for sheet in sheets] == [6, None]

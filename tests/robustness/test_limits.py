@@ -108,3 +108,19 @@ def test_notes_are_not_kept_in_memory(capped, tmp_path):
     chunks = [ROWS, *[row] * 8_000, "[]]}]}"]
     assert capped(chunks, memory=70 * MIB) == (0, "")
     assert zipfile.ZipFile(tmp_path / "out.xlsx").getinfo("xl/comments1.xml").file_size > 75 * MIB
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "SEQUENCE(1e9)",
+        'REPT("x",1e12)',
+        'SUM(LEN(REPT("x",32000)&SEQUENCE(1000000)))',
+        "SUM(SEQUENCE(1000000)*TRANSPOSE(SEQUENCE(10000)))",
+        "ROWS(SORT(B:XFD))",
+    ],
+)
+def test_a_huge_formula_is_left_without_a_result(capped, formula):
+    spec = sheet(cells={"A1": {"formula": formula}})
+    status, messages = capped(spec, "--calculate", "all", memory=1200 * MIB)
+    assert (status, "past the limits" in messages) == (1, True), messages

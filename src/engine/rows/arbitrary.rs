@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Autofit, CellFormat, CellFormula, ChunkOptions, RowFormat, RowFormula, SheetRows};
+use super::{Autofit, CellFormat, ChunkOptions, RowFormat, SheetRows};
 use crate::engine::strings::SharedStrings;
 use crate::engine::styles::Xf;
 use crate::engine::width::WidthMeasure;
 use crate::error::Result;
-use crate::formula::tree::Expr;
-use crate::formula::{ArrayUse, Formula, Shape};
+use crate::formula::tree::{ArrayMark, Expr};
+use crate::formula::{ArrayUse, Formula, RowText, Shape};
 use crate::model::limits::COLUMNS;
 use crate::model::options::Compression;
 use crate::model::style::Style;
@@ -18,6 +18,13 @@ use crate::package::store::Store;
 use crate::pool::Pool;
 
 const MOST_WEIGHT: usize = 6000;
+
+/// What many cells have in common.
+#[derive(Default)]
+struct Shared {
+    strings: SharedStrings,
+    formulas: foldhash::HashMap<u8, Arc<Formula>>,
+}
 
 /// A chunk as the store got it.
 #[derive(Default)]
@@ -61,7 +68,7 @@ pub(crate) fn write_both_ways(input: &[u8]) -> Result<[StoredChunk; 2]> {
 
 /// Four bytes are a cell. The steps are taken again and again, and some change each time, as a table's rows do.
 fn rows(steps: &[u8], times: u8, shares_text: bool) -> SheetRows {
-    let (mut rows, mut strings) = (SheetRows::default(), SharedStrings::default());
+    let (mut rows, mut shared) = (SheetRows::default(), Shared::default());
     let (mut row, mut column) = (u32::from(times).pow(2) * 15, 0_u16);
     for time in 0..=u32::from(times) {
         for &[action, place, style, seed] in steps.as_chunks().0 {
@@ -88,7 +95,7 @@ fn rows(steps: &[u8], times: u8, shares_text: bool) -> SheetRows {
                     action % 16,
                     varying,
                     seed,
-                    &mut strings,
+                    &mut shared,
                 );
                 column = (column + 1).min(COLUMNS - 1);
                 if column == COLUMNS - 1 {
@@ -99,20 +106,12 @@ fn rows(steps: &[u8], times: u8, shares_text: bool) -> SheetRows {
     }
     rows.end_rows(row..row + 1, RowFormat::default());
     if shares_text {
-        rows.share_text(&mut strings, true);
+        rows.share_text(&mut shared.strings, true);
     }
     rows
 }
 
-fn push(
-    rows: &mut SheetRows,
-    column: u16,
-    format: CellFormat,
-    kind: u8,
-    varying: u32,
-    seed: u8,
-    strings: &mut SharedStrings,
-) {
+fn push(rows: &mut SheetRows, column: u16, format: CellFormat, kind: u8, varying: u32, seed: u8, shared: &mut Shared) {
     let padding = |letter: &str, count: u8| letter.repeat(count.into());
     let text = match kind {
         6 => varying.to_string(),
@@ -133,23 +132,29 @@ fn push(
         _ => Value::Digits(span),
     };
     match kind {
-        10..=12 => {
-            let formula = CellFormula { text: format!("SUM(A{varying}:B9)"), array: None, spills: seed == 0 };
-            rows.push_formula(column, format, formula, value, &text);
+        10 => {
+            let mark = if seed == 0 { ArrayMark::Dynamic(None) } else { ArrayMark::Plain };
+            rows.push_formula(column, format, formula(vec![format!("SUM(A{varying}:B9)")], mark), value, &text);
         }
-        13 => {
-            let pieces =
-                (0..=seed % 4).map(|piece| padding("+A", (seed >> (2 * piece)) % 4 * (1 + seed / 250 * 50))).collect();
-            let formula = Formula {
-                pieces,
-                arrays: ArrayUse::None,
-                shape: Shape::One,
-                mentions: Vec::new(),
-                tree: Expr::Missing,
-            };
-            rows.push_row_formula(column, format, RowFormula::new(&formula).into());
+        11..=13 => {
+            let piece = |index: u8| padding("+A", (seed >> (2 * index)) % 4 * (1 + seed / 250 * 50));
+            let new = || formula((0..=seed % 4).map(piece).collect(), ArrayMark::Plain);
+            rows.push_formula(column, format, shared.formulas.entry(seed).or_insert_with(new).clone(), value, &text);
         }
-        14 => rows.push_rich(column, format, &format!("<r><t>{text}</t></r>"), &text, strings),
+        14 => rows.push_rich(column, format, &format!("<r><t>{text}</t></r>"), &text, &mut shared.strings),
         _ => rows.push(column, format, value, &text),
     }
+}
+
+fn formula(pieces: Vec<String>, mark: ArrayMark) -> Arc<Formula> {
+    Arc::new(Formula {
+        text: RowText { offsets: vec![0; pieces.len() - 1], pieces },
+        mark,
+        arrays: ArrayUse::None,
+        shape: Shape::One,
+        mentions: Vec::new(),
+        awaits_ranges: false,
+        is_subtotal: false,
+        tree: Expr::Missing,
+    })
 }

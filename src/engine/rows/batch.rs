@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{ESCAPED, RowFormula, SheetRows, StoredDetail};
+use super::{SheetRows, StoredDetail, formula_bytes};
 use crate::batch::{Batch, CellContent, CellType, ColumnCells, Vector, column_mut};
 use crate::engine::strings::Lookup;
 use crate::engine::styles::Xf;
+use crate::engine::xml::ESCAPE_LENGTH;
+use crate::formula::Formula;
 use crate::model::value::Value;
 
 /// Where a batch's field goes, and how it looks there.
@@ -37,7 +39,7 @@ pub(crate) struct StyleUse {
 pub(crate) enum Absent {
     /// Nothing at all, where the format is the default one.
     Blank([Xf; 2]),
-    Formula(Arc<RowFormula>, [Xf; 2]),
+    Formula(Arc<Formula>, [Xf; 2]),
 }
 
 impl SheetRows {
@@ -51,9 +53,9 @@ impl SheetRows {
             field.iter().for_each(|&field| swap(cells, &mut batch.columns[usize::from(field)]));
             self.batch.lookups[usize::from(*column)] = lookup.take();
             self.cell_count += if let Absent::Blank([Xf(0), Xf(0)]) = absent { cells.len() } else { self.rows.len() };
-            self.value_bytes += *text_bytes * ESCAPED;
+            self.value_bytes += *text_bytes * ESCAPE_LENGTH;
             if let Absent::Formula(formula, _) = absent {
-                self.value_bytes += formula.longest * self.rows.len();
+                self.value_bytes += formula_bytes(formula) * self.rows.len();
             }
         }
         self.batch_columns = columns;
@@ -64,7 +66,7 @@ impl SheetRows {
     }
 
     /// Gives the batch's cells their formats, and adds those of the rows that have none.
-    pub(super) fn finish_batch(&mut self) {
+    pub(in crate::engine) fn finish_batch(&mut self) {
         let (mut xfs_by_style, mut has_cell) = (Vec::new(), Vec::new());
         for BatchColumn { column, styles, absent, .. } in self.batch_columns.drain(..) {
             let cells = &mut self.batch.columns[usize::from(column)];
@@ -80,7 +82,7 @@ impl SheetRows {
             let (content, xfs) = match absent {
                 Absent::Blank(xfs) => (CellContent::Plain(Value::Blank), xfs),
                 Absent::Formula(formula, xfs) => {
-                    self.details.push(StoredDetail::RowFormula(formula));
+                    self.details.push(StoredDetail::Formula(formula, Value::Blank));
                     (CellContent::Detailed(self.details.len() as u32 - 1), xfs)
                 }
             };

@@ -18,8 +18,6 @@ use crate::package::archive::Content;
 use crate::package::deflate::{Checksum, Deflated, SymbolCounts};
 use crate::package::store::{Held, Store};
 
-/// Less XML than this is left for the archive to compress, together with its neighbours.
-const SMALL: usize = if cfg!(fuzzing) { 1 } else { 16 << 10 };
 /// The usual length of a segment's XML, if it is not prose.
 const USUAL_SEGMENT: usize = 32;
 /// The codes are fitted to an eighth of the segments, up to about this many, in this many stretches of rows.
@@ -60,6 +58,9 @@ struct Scratch {
 thread_local!(static SCRATCH: Cell<Option<Box<Scratch>>> = const { Cell::new(None) });
 
 impl ChunkOptions {
+    /// Less XML than this is left for the archive to compress, together with its neighbours.
+    pub(in crate::engine) const SMALL: usize = if cfg!(fuzzing) { 1 } else { 16 << 10 };
+
     pub(crate) fn write(&self, mut rows: SheetRows) -> Result<WrittenChunk> {
         let bound = rows.xml_bound();
         rows.finish_batch();
@@ -84,12 +85,12 @@ impl ChunkOptions {
         let count = segments.rows.last().map_or(0, |row| row.end as usize);
         let usual = count * USUAL_SEGMENT;
         // Prose is worth a search once it is a quarter of the XML.
-        if self.compression == Compression::Fast && usual >= SMALL && text.prose * 3 < usual {
+        if self.compression == Compression::Fast && usual >= Self::SMALL && text.prose * 3 < usual {
             return take((&coded(segments, &text.bytes, buffer, blocks)).into());
         }
         let mut xml = Vec::new();
         write_xml(segments, &text.bytes, buffer, &mut |piece| xml.extend_from_slice(piece));
-        if xml.len() < SMALL {
+        if xml.len() < Self::SMALL {
             return take(Content::Plain(&xml));
         }
         let searched = Deflated::new(&xml, self.compression);

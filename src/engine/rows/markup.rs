@@ -1,10 +1,11 @@
 //! The markup around values. quick-xml writes each kind once, with holes; it is then replayed as bytes.
 
-use super::{CellFormula, RowFormat};
+use super::RowFormat;
 use crate::engine::styles::Xf;
 use crate::engine::xml::{Element, Escaping, Xml, escape};
 use crate::formula::Formula;
-use crate::model::reference::Letters;
+use crate::formula::tree::ArrayMark;
+use crate::model::reference::{Letters, Place};
 
 /// Stands for a row number or a value. No markup holds it otherwise.
 const HOLE: &str = "@";
@@ -47,26 +48,43 @@ pub(super) enum CellForm {
     /// Inline text with white space at either end.
     Spaced,
     Rich,
+    /// The start of a formula whose result is a number, or that has none.
     Formula,
-    /// A formula up to the first row number in it.
-    FormulaStart,
-    /// The value holds the attributes too.
-    Custom,
+    TextFormula,
+    BoolFormula,
+    ErrorFormula,
+    /// The start of an array formula. The value holds the attributes too.
+    Array,
 }
 
 impl CellForm {
-    pub(super) const COUNT: usize = Self::Custom as usize + 1;
+    pub(super) const COUNT: usize = Self::Array as usize + 1;
 
     /// Whether its values have only digits, points and minus signs.
     pub(super) fn is_numeric(self) -> bool {
         matches!(self, Self::Number | Self::Shared | Self::Bool)
     }
 
+    /// The form of a formula whose result has this one.
+    pub(super) fn as_formula(self) -> Self {
+        match self {
+            Self::Inline | Self::Spaced => Self::TextFormula,
+            Self::Bool => Self::BoolFormula,
+            Self::Error => Self::ErrorFormula,
+            _ => Self::Formula,
+        }
+    }
+
+    fn is_formula(self) -> bool {
+        matches!(self, Self::Formula | Self::TextFormula | Self::BoolFormula | Self::ErrorFormula)
+    }
+
     fn start(self, cell: Element<'_>, xf: Xf) -> Element<'_> {
         let kind = match self {
             Self::Shared => Some("s"),
-            Self::Bool => Some("b"),
-            Self::Error => Some("e"),
+            Self::Bool | Self::BoolFormula => Some("b"),
+            Self::Error | Self::ErrorFormula => Some("e"),
+            Self::TextFormula => Some("str"),
             Self::Inline | Self::Spaced | Self::Rich => Some("inlineStr"),
             _ => None,
         };
@@ -89,14 +107,14 @@ pub(super) fn cell(xf: Xf, form: CellForm) -> AroundValue {
                 });
             }),
             CellForm::Rich => cell.children(|xml| xml.element("is").text(HOLE)),
-            CellForm::Formula | CellForm::FormulaStart => cell.children(|xml| xml.element("f").text(HOLE)),
-            CellForm::Custom => cell.text(HOLE),
+            _ if form.is_formula() => cell.children(|xml| xml.element("f").text(HOLE)),
+            CellForm::Array => cell.text(HOLE),
             _ => cell.children(|xml| xml.element("v").text(HOLE)),
         }
     });
     match form {
-        CellForm::FormulaStart => close.clear(),
-        CellForm::Custom => open.truncate(1),
+        _ if form.is_formula() => close.clear(),
+        CellForm::Array => (open, close) = (open[..1].to_vec(), Vec::new()),
         _ => {}
     }
     [open, close]
@@ -126,37 +144,23 @@ pub(super) fn row(format: RowFormat) -> [Vec<u8>; 3] {
     })
 }
 
-/// A column's formula, escaped, and cut where the row number goes.
-#[derive(Debug)]
-pub(crate) struct RowFormula {
-    pub(super) pieces: Vec<String>,
-    /// Its length in the last row.
-    pub longest: usize,
-}
-
-impl RowFormula {
-    pub(crate) fn new(formula: &Formula) -> Self {
-        let pieces: Vec<String> = formula.pieces.iter().map(|piece| escape(piece, Escaping::Excel).into()).collect();
-        Self { longest: pieces.iter().map(|piece| piece.len() + "1048576".len()).sum(), pieces }
-    }
-}
-
-/// The value of a [`CellForm::Custom`] for a cell with a formula of its own.
-/// `result` holds the form and the escaped text of the stored result, if there is one.
-pub(super) fn formula_cell(xf: Xf, formula: &CellFormula, result: Option<(CellForm, Vec<u8>)>) -> Vec<u8> {
-    let mut xml = Xml::fragment();
-    let cell = match result {
-        Some((CellForm::Inline | CellForm::Spaced, _)) => {
-            CellForm::Formula.start(xml.element("c"), xf).attr("t", "str")
+/// What stands around the result after a formula's text. A blank stands for none.
+pub(super) fn formula_end(result: CellForm) -> AroundValue {
+    cut(|xml| {
+        xml.close("f");
+        match result {
+            CellForm::Blank => xml.replay(HOLE.as_bytes()),
+            _ => xml.element("v").attr_if(result == CellForm::Spaced, "xml:space", "preserve").text(HOLE),
         }
-        Some((form, _)) => form.start(xml.element("c"), xf),
-        None => CellForm::Formula.start(xml.element("c"), xf),
-    };
-    cell.flag("cm", formula.spills).open();
-    let element = xml.element("f").attr_if(formula.array.is_some(), "t", "array");
-    element.attr_opt("ref", formula.array).text(&formula.text);
-    if let Some((form, text)) = result {
-        xml.element("v").attr_if(form == CellForm::Spaced, "xml:space", "preserve").children(|xml| xml.replay(&text));
-    }
+        xml.close("c");
+    })
+}
+
+/// The value of a [`CellForm::Array`] that starts an array formula, up to the end of its text.
+pub(super) fn array_start(xf: Xf, result: CellForm, formula: &Formula, place: Place) -> Vec<u8> {
+    let (mut xml, is_dynamic) = (Xml::fragment(), matches!(formula.mark, ArrayMark::Dynamic(_)));
+    result.as_formula().start(xml.element("c"), xf).flag("cm", is_dynamic).open();
+    xml.element("f").attr("t", "array").attr_opt("ref", formula.array_at(place)).open();
+    xml.replay(escape(&formula.text.at_row(place.row), Escaping::Excel).as_bytes());
     xml.into_bytes().split_off(BARE_START as usize)
 }

@@ -4,6 +4,7 @@
 pub(crate) mod arbitrary;
 mod batch;
 mod chunk;
+mod formulas;
 mod markup;
 mod segments;
 mod symbols;
@@ -13,15 +14,19 @@ mod track;
 mod values;
 mod xml;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use self::batch::{Absent, BatchColumn, StyleUse};
 pub(crate) use self::chunk::{ChunkOptions, WrittenChunk};
-pub(crate) use self::markup::RowFormula;
+pub(super) use self::formulas::{CellView, FormulaRun};
+pub(super) use self::values::whole_length;
 use super::strings::{Lookup, SharedString, SharedStrings};
 use super::styles::Xf;
+use super::width::{DIGIT, WidthMeasure};
+use super::xml::ESCAPE_LENGTH;
 use crate::batch::{CellContent, CellType, ColumnCells, column_mut};
-use crate::model::reference::Area;
+use crate::formula::Formula;
 use crate::model::value::{Span, Value};
 
 /// Rows of one sheet, from top to bottom. Their cells come one by one, or as the columns of a batch, or both.
@@ -39,15 +44,19 @@ pub(crate) struct SheetRows {
     cell_count: usize,
     /// No values and formulas, escaped, are longer.
     value_bytes: usize,
+    /// Whether formulas without a result get one later, and are measured then.
+    pub(super) awaits_results: bool,
 }
 
 /// Cells whose style is a packed [`CellFormat`].
 #[derive(Debug, Clone, Default)]
 struct Cells {
     text: String,
-    /// Both by sheet column.
+    /// All by sheet column.
     columns: Vec<ColumnCells>,
     lookups: Vec<Option<Lookup>>,
+    /// What was calculated for each detailed cell in turn. Its text lies with that of the single cells.
+    results: Vec<Vec<Value>>,
 }
 
 /// What is set for a whole row.
@@ -72,10 +81,30 @@ pub(crate) enum Autofit {
     Value,
     /// A header with a filter button.
     Button,
-    /// A sum of values that are not known, which is longer than they are.
+    /// A sum, which is longer than the values if they are not known.
     Sum,
+    /// A formula that is free to run into its neighbours if it gives text.
+    Number,
     /// It is merged, or free to run into its neighbours.
     Not,
+}
+
+impl Autofit {
+    /// The width that a cell asks for, whose content has this one.
+    #[inline(always)]
+    pub(super) fn of_value(self, width: u32, is_text: bool) -> u32 {
+        match self {
+            Self::Button => width + 2 * DIGIT,
+            Self::Number if is_text => 0,
+            Self::Not => 0,
+            _ => width,
+        }
+    }
+
+    /// The same for a formula without a result.
+    pub(super) fn of_unknown(self, measure: &WidthMeasure) -> u32 {
+        self.of_value(measure.unknown(), false) + if self == Self::Sum { 3 * DIGIT } else { 0 }
+    }
 }
 
 impl CellFormat {
@@ -87,7 +116,8 @@ impl CellFormat {
 
     #[inline(always)]
     fn unpack(style: u32) -> Self {
-        let fit = [Autofit::Value, Autofit::Button, Autofit::Sum, Autofit::Not][style as usize >> 16 & 3];
+        let fit = [Autofit::Value, Autofit::Button, Autofit::Sum, Autofit::Number, Autofit::Not]
+            [(style as usize >> 16).min(4)];
         Self { xf: Xf(style as u16), fit }
     }
 }
@@ -97,28 +127,21 @@ impl CellFormat {
 enum StoredDetail {
     SharedRich(SharedString),
     InlineRich(Span),
-    Formula(CellFormula, Value),
-    RowFormula(Arc<RowFormula>),
+    /// With the result that it was given, or else a blank.
+    Formula(Arc<Formula>, Value),
 }
 
-/// The formula of one cell.
-#[derive(Debug, Clone)]
-pub(crate) struct CellFormula {
-    /// As it is stored, not yet escaped.
-    pub text: String,
-    pub array: Option<Area>,
-    /// Whether the array is a dynamic one.
-    pub spills: bool,
-}
-
-/// The most that escaping makes of one byte.
-const ESCAPED: usize = "_x0000_".len();
 /// The most XML that a row or a cell has besides text and formulas.
 const MARKUP_BYTES: usize = 160;
 
 /// A measure of the memory and the work that cells take.
 pub(crate) fn weight(cells: usize, text_bytes: usize) -> usize {
     cells + text_bytes / 32
+}
+
+/// The most XML that a formula and a number as its result add to a cell.
+fn formula_bytes(formula: &Formula) -> usize {
+    formula.text.longest() * ESCAPE_LENGTH + MARKUP_BYTES
 }
 
 impl SheetRows {
@@ -150,18 +173,13 @@ impl SheetRows {
         &mut self,
         column: u16,
         format: CellFormat,
-        formula: CellFormula,
+        formula: Arc<Formula>,
         result: Value,
         arena: &str,
     ) {
-        self.value_bytes += formula.text.len() * ESCAPED + MARKUP_BYTES;
+        self.value_bytes += formula_bytes(&formula);
         let result = self.keep(result, arena);
         self.push_detail(column, format, StoredDetail::Formula(formula, result));
-    }
-
-    pub(crate) fn push_row_formula(&mut self, column: u16, format: CellFormat, formula: Arc<RowFormula>) {
-        self.value_bytes += formula.longest;
-        self.push_detail(column, format, StoredDetail::RowFormula(formula));
     }
 
     fn push_detail(&mut self, column: u16, format: CellFormat, detail: StoredDetail) {
@@ -178,7 +196,7 @@ impl SheetRows {
     #[inline(always)]
     fn keep(&mut self, value: Value, arena: &str) -> Value {
         if let Value::Text(span) = value {
-            self.value_bytes += span.len as usize * ESCAPED;
+            self.value_bytes += span.len as usize * ESCAPE_LENGTH;
         }
         value.moved(arena, &mut self.single.text)
     }
@@ -186,7 +204,7 @@ impl SheetRows {
     /// Ends the open row, and adds empty ones, up to the end of `indexes`.
     /// A row that has neither cells nor a format of its own is not written.
     #[inline]
-    pub(crate) fn end_rows(&mut self, indexes: std::ops::Range<u32>, format: RowFormat) {
+    pub(crate) fn end_rows(&mut self, indexes: Range<u32>, format: RowFormat) {
         self.rows.extend(indexes);
         self.row_formats.pop_if(|(last, _)| *last == format);
         self.row_formats.push((format, self.rows.len()));
@@ -194,7 +212,7 @@ impl SheetRows {
 
     /// Moves text to the string table: all of it, or that of the columns in which it repeats.
     pub(crate) fn share_text(&mut self, strings: &mut SharedStrings, all: bool) {
-        for Cells { text, columns, lookups } in [&mut self.batch, &mut self.single] {
+        for Cells { text, columns, lookups, .. } in [&mut self.batch, &mut self.single] {
             lookups.resize(columns.len(), None);
             for (column, (cells, lookup)) in (0..).zip(columns.iter().zip(lookups)) {
                 *lookup = strings.share(column, cells.entries(CellType::Text), text, lookup.take(), all);
@@ -204,11 +222,26 @@ impl SheetRows {
 
     #[inline]
     pub(crate) fn weight(&self) -> usize {
-        weight(self.cell_count + self.rows.len(), self.value_bytes / ESCAPED)
+        weight(self.cell_count + self.rows.len(), self.value_bytes / ESCAPE_LENGTH)
     }
 
-    pub(super) fn first_row(&self) -> Option<u32> {
-        self.rows.first().copied()
+    /// Whether the rows are too few to be worth a job.
+    pub(crate) fn is_small(&self) -> bool {
+        self.weight() < 512
+    }
+
+    /// From the first to the last.
+    pub(super) fn span(&self) -> Option<Range<u32>> {
+        Some(*self.rows.first()?..self.rows.last()? + 1)
+    }
+
+    pub(super) fn hidden(&self) -> impl Iterator<Item = (u32, u32)> {
+        let starts = [0].into_iter().chain(self.row_formats.iter().map(|&(_, end)| end));
+        let hidden =
+            self.row_formats.iter().zip(starts).filter(|((format, _), _)| format.hidden || format.height == Some(0.0));
+        hidden
+            .flat_map(|(&(_, end), start)| self.rows[start..end].chunk_by(|row, next| row + 1 == *next))
+            .map(|run| (run[0], run[run.len() - 1]))
     }
 
     /// No XML of these rows is longer.
@@ -217,8 +250,9 @@ impl SheetRows {
     }
 
     fn clear(&mut self) {
-        for Cells { text, columns, lookups } in [&mut self.batch, &mut self.single] {
+        for Cells { text, columns, lookups, results } in [&mut self.batch, &mut self.single] {
             text.clear();
+            results.clear();
             columns.iter_mut().for_each(ColumnCells::clear);
             lookups.clear();
         }
@@ -226,6 +260,6 @@ impl SheetRows {
         self.row_formats.clear();
         self.batch_columns.clear();
         self.details.clear();
-        (self.cell_count, self.value_bytes) = (0, 0);
+        (self.cell_count, self.value_bytes, self.awaits_results) = (0, 0, false);
     }
 }

@@ -1,7 +1,7 @@
 //! What the writer works on: segments, and the tracks that say what stands around their values.
 //!
 //! A segment is a start tag up to the row number, that number, and a value between two pieces of markup. A cell is
-//! one segment, and so is the start of a row. A column's formula has one more for each row number in it.
+//! one segment, and so is the start of a row. A formula has several.
 
 use super::markup::Fragment;
 use crate::package::deflate::{NO_BYTE, Repeat};

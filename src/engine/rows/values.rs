@@ -78,13 +78,6 @@ impl ValueText {
         value
     }
 
-    pub(super) fn get(&self, value: XmlValue) -> Vec<u8> {
-        match value.is_long() {
-            true => self.bytes[value.start() as usize..][..value.len as usize].to_vec(),
-            false => value.word.to_le_bytes()[..value.len as usize].to_vec(),
-        }
-    }
-
     /// The spans of `value` count from `base`.
     #[inline(always)]
     pub(super) fn print(&mut self, value: Value, base: u32) -> PrintedValue {
@@ -193,7 +186,7 @@ fn before_point(text: &[u8]) -> u32 {
 }
 
 /// The characters before the point, with the sign.
-fn whole_length(number: f64) -> u32 {
+pub(in crate::engine) fn whole_length(number: f64) -> u32 {
     (number.abs() as u64).checked_ilog10().unwrap_or(0) + 1 + u32::from(number < 0.0)
 }
 

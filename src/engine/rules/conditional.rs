@@ -72,6 +72,14 @@ impl ConditionalRule {
         }
     }
 
+    pub(super) fn formulas_mut(&mut self) -> &mut [String] {
+        match self {
+            Self::Styled { test: Condition::Compare { terms, .. }, .. } => terms,
+            Self::Styled { test: Condition::Formula(formula), .. } => std::slice::from_mut(formula),
+            _ => &mut [],
+        }
+    }
+
     /// Whether the rule can be written only in the sheet's `extLst`.
     pub(super) fn is_extension_only(&self) -> bool {
         self.has_extension() && !matches!(self, Self::Visual(VisualRule::Bar(_)))

@@ -8,13 +8,14 @@ mod visual;
 
 use self::conditional::ConditionalRule;
 pub(crate) use self::regions::DisjointAreas;
+use self::validation::ValidationRule;
 use super::styles::Dxf;
 use super::xml::Xml;
 use crate::error::{Error, Result};
 use crate::model::conditional::Conditional;
 use crate::model::limits;
 use crate::model::operand::Operand;
-use crate::model::reference::Area;
+use crate::model::reference::{Area, Place};
 use crate::model::style::Styling;
 use crate::model::validation::Validation;
 
@@ -26,8 +27,7 @@ const EXCEL_SHARED: &str = "http://schemas.microsoft.com/office/excel/2006/main"
 pub(crate) struct SheetRules {
     /// In order of priority.
     formats: Vec<(Area, ConditionalRule)>,
-    /// The `dataValidation` elements.
-    validations: Vec<u8>,
+    validations: Vec<ValidationRule>,
     validated: DisjointAreas,
 }
 
@@ -71,12 +71,21 @@ impl SheetRules {
         if self.validated.len() == limits::VALIDATIONS {
             return Err(Error::limit(format!("a sheet holds at most {} validations", limits::VALIDATIONS)));
         }
-        let element = validation::element(rule, RuleScope { area, compile }, long_list)?;
+        let checked = validation::checked(rule, RuleScope { area, compile }, long_list)?;
         self.validated.claim(area).map_err(|other| {
             Error::conflict(format!("the validation of {area} overlaps that of {other}; a cell takes only one"))
         })?;
-        self.validations.extend(element);
+        self.validations.push(checked);
         Ok(())
+    }
+
+    /// The stored formulas, each with the cell that it is written for.
+    pub(crate) fn formulas_mut(&mut self) -> impl Iterator<Item = (Place, &mut String)> {
+        let formats = self.formats.iter_mut().map(|(area, rule)| (area.first, rule.formulas_mut()));
+        let validations = self.validations.iter_mut().map(|rule| (rule.area.first, &mut rule.formulas[..]));
+        formats
+            .chain(validations)
+            .flat_map(|(place, formulas)| formulas.iter_mut().map(move |formula| (place, formula)))
     }
 
     /// Writes `conditionalFormatting` and `dataValidations`.
@@ -89,7 +98,7 @@ impl SheetRules {
         }
         if !self.validations.is_empty() {
             let wrapper = xml.element("dataValidations").attr("count", self.validated.len());
-            wrapper.children(|xml| xml.replay(&self.validations));
+            wrapper.children(|xml| self.validations.iter().for_each(|rule| rule.write(xml)));
         }
     }
 

@@ -9,7 +9,7 @@ fn column_of(name: &str) -> Result<u16> {
 
 fn compile(text: &str) -> Result<String> {
     let scope = Scope { placement: Placement::Rule, column_of: Some(&column_of), names: &KnownNames::default() };
-    Formula::compile(text, scope).map(|formula| formula.at_row(1))
+    Formula::compile(text, scope).map(|formula| formula.text.at_row(1))
 }
 
 fn add_conditional(rules: &mut SheetRules, area: &str, rule: Value) -> Result<()> {

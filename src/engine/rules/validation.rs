@@ -12,7 +12,22 @@ use crate::model::validation::{Choices, Measure, Validation};
 
 type StoreLongList<'a> = &'a mut dyn FnMut(&[Operand]) -> Result<String>;
 
-pub(super) fn element(rule: &Validation, scope: RuleScope<'_>, long_list: StoreLongList<'_>) -> Result<Vec<u8>> {
+/// A checked [`Validation`].
+pub(super) struct ValidationRule {
+    pub area: Area,
+    start_tag: Vec<u8>,
+    pub formulas: Vec<String>,
+}
+
+impl ValidationRule {
+    pub(super) fn write(&self, xml: &mut Xml) {
+        xml.replay(&self.start_tag);
+        ["formula1", "formula2"].into_iter().zip(&self.formulas).for_each(|(name, text)| xml.element(name).text(text));
+        xml.close("dataValidation");
+    }
+}
+
+pub(super) fn checked(rule: &Validation, scope: RuleScope<'_>, long_list: StoreLongList<'_>) -> Result<ValidationRule> {
     let kinds = [("list", rule.list.is_some()), ("type", rule.kind.is_some()), ("formula", rule.formula.is_some())];
     super::only_one("a validation", kinds.map(|(key, is_given)| (key, is_given.then_some(()))))?;
     let (kind, operator, formulas) = match (rule.kind, &rule.list, &rule.formula) {
@@ -45,10 +60,8 @@ pub(super) fn element(rule: &Validation, scope: RuleScope<'_>, long_list: StoreL
         check_length(what, text.as_deref().unwrap_or_default(), limit).within(key)?;
         element = element.attr_opt(attribute, text.as_ref());
     }
-    element.attr("sqref", scope.area).children(|xml| {
-        ["formula1", "formula2"].into_iter().zip(&formulas).for_each(|(name, text)| xml.element(name).text(text));
-    });
-    Ok(xml.into_bytes())
+    element.attr("sqref", scope.area).open();
+    Ok(ValidationRule { area: scope.area, start_tag: xml.into_bytes(), formulas })
 }
 
 fn word(measure: Measure) -> &'static str {
@@ -149,7 +162,7 @@ fn source(text: &str, scope: RuleScope<'_>) -> Result<String> {
     if area.is_some_and(|area| area.first.row != area.last.row && area.first.column != area.last.column) {
         return Err(Error::invalid(format!("a list comes from one row or one column, unlike `{}`", excerpt(text))));
     }
-    if !text.contains('(') && cells.contains(',') {
+    if !text.contains(['(', '[']) && cells.contains(',') {
         return Err(Error::invalid("a string names a range; write the items as a list, such as [\"a\", \"b\"]"));
     }
     scope.formula(Area::anchored(reference).filter(|_| !text.contains('(')).as_deref().unwrap_or(text))

@@ -3,8 +3,11 @@
 mod head;
 mod tail;
 
+use std::ops::Range;
+
 pub(crate) use self::head::{ColumnSettings, SheetHead};
 pub(crate) use self::tail::{FloatingObject, SheetTail};
+use super::results::{ChunkResults, SheetFacts};
 use super::sheet_parts::notes::Notes;
 use super::xml::{MAIN, RELATIONSHIPS, Xml};
 use crate::model::reference::Area;
@@ -13,6 +16,7 @@ use crate::package::store::Held;
 pub(crate) struct SheetPart {
     pub name: String,
     pub tail: SheetTail,
+    pub facts: SheetFacts,
     pub(super) head: SheetHead,
     pub(super) body: SheetBody,
     pub(super) notes: Notes,
@@ -25,14 +29,47 @@ pub(crate) struct SheetPart {
 /// What is known of the rows.
 #[derive(Default)]
 pub(super) struct SheetBody {
-    /// The compressed chunks, each with its first row.
-    pub chunks: Vec<(u32, Held)>,
+    pub chunks: Vec<HeldChunk>,
+    /// How many of them have been passed on.
+    pub released: usize,
+    /// The row under all those that were submitted.
+    pub end: u32,
     /// The widest content of each column.
     pub widths: Vec<u32>,
     pub used: Option<Area>,
     /// The length of the finished XML, and an upper bound that includes the chunks being encoded.
     pub length: u64,
     pub bound: u64,
+}
+
+/// The XML of some rows.
+pub(super) struct HeldChunk {
+    pub rows: Range<u32>,
+    /// `None` once it is passed on, unless it is retained.
+    pub held: Option<Held>,
+    pub length: u64,
+    /// Whether formulas may read it. Of a streamed workbook, that is only the start.
+    pub is_retained: bool,
+    pub results: ChunkResults,
+}
+
+impl HeldChunk {
+    pub(super) fn empty(rows: Range<u32>) -> Self {
+        Self { rows, held: None, length: 0, is_retained: true, results: ChunkResults::default() }
+    }
+
+    pub(super) fn readable(&self) -> Option<&Held> {
+        self.held.as_ref().filter(|_| self.is_retained)
+    }
+}
+
+impl SheetBody {
+    /// Takes in the widths and the area of some cells.
+    pub(super) fn measure(&mut self, widths: Vec<u32>, used: Option<Area>) {
+        self.used = used.map(|used| used.joined(self.used)).or(self.used);
+        self.widths.resize(self.widths.len().max(widths.len()), 0);
+        self.widths.iter_mut().zip(widths).for_each(|(widest, width)| *widest = width.max(*widest));
+    }
 }
 
 pub(super) enum HeadState {
@@ -45,8 +82,8 @@ pub(super) enum HeadState {
 
 impl SheetPart {
     pub(super) fn new(name: String, head: SheetHead) -> Self {
-        let (tail, body, notes, widths) = Default::default();
-        Self { name, head, tail, body, notes, widths, progress: HeadState::Open, is_closed: false }
+        let (tail, facts, body, notes, widths) = Default::default();
+        Self { name, head, tail, facts, body, notes, widths, progress: HeadState::Open, is_closed: false }
     }
 
     /// The head, or `None` once a streamed sheet has begun and it can no longer change.

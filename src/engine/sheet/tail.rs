@@ -4,6 +4,7 @@ use crate::engine::drawing::Picture;
 use crate::engine::rules::SheetRules;
 use crate::engine::sheet_parts::links::LinkTarget;
 use crate::engine::sheet_parts::print::PageSetup;
+use crate::engine::sheet_parts::table::ExcelTable;
 use crate::engine::xml::Xml;
 use crate::model::chart::Chart;
 use crate::model::reference::{Area, Place};
@@ -20,8 +21,7 @@ pub(crate) struct SheetTail {
     /// The first and last of the rows that are printed on every page.
     pub repeated_rows: Option<(u32, u32)>,
     pub floating: Vec<(Place, FloatingObject)>,
-    /// Each table's part.
-    pub tables: Vec<Vec<u8>>,
+    pub tables: Vec<ExcelTable>,
 }
 
 /// Something that lies over the cells.
@@ -32,6 +32,11 @@ pub(crate) enum FloatingObject {
 }
 
 impl SheetTail {
+    /// The areas that no array spills into.
+    pub(in crate::engine) fn obstacles(&self) -> Vec<Area> {
+        self.merges.iter().copied().chain(self.tables.iter().map(|table| table.shape.area)).collect()
+    }
+
     pub(super) fn write_merges(&self, xml: &mut Xml) {
         if !self.merges.is_empty() {
             xml.element("mergeCells").attr("count", self.merges.len()).children(|xml| {

@@ -46,39 +46,68 @@ pub(crate) struct TableShape {
     pub has_totals: bool,
 }
 
-pub(crate) fn part(id: u32, name: &str, table: &Table, shape: TableShape, columns: &[TableColumn]) -> Result<Vec<u8>> {
-    let TableShape { area, has_header, has_filter, has_totals } = shape;
-    names::check(name).within("name")?;
-    let style = style(table).within("style")?;
-    columns.iter().try_for_each(|column| check_length("a table's header", &column.name, limits::NAME))?;
-    let mut filtered = area;
-    filtered.last.row = area.last.row.saturating_sub(has_totals.into());
-    let mut xml = Xml::document();
-    xml.element("table")
-        .attr("xmlns", MAIN)
-        .attr("id", id)
-        .attr("name", name)
-        .attr("displayName", name)
-        .attr("ref", area)
-        .attr_if(!has_header, "headerRowCount", 0)
-        .flag("totalsRowCount", has_totals)
-        .attr_if(!has_totals, "totalsRowShown", 0)
-        .children(|xml| {
-            if has_header && has_filter {
-                xml.element("autoFilter").attr("ref", filtered).empty();
-            }
-            xml.element("tableColumns").attr("count", columns.len()).children(|xml| {
-                (1..).zip(columns).for_each(|(id, column)| column.write(id, xml));
+/// A table that has passed its checks.
+pub(crate) struct ExcelTable {
+    id: u32,
+    name: String,
+    style: Option<String>,
+    pub shape: TableShape,
+    columns: Vec<TableColumn>,
+}
+
+impl ExcelTable {
+    pub(crate) fn new(
+        id: u32,
+        name: String,
+        table: &Table,
+        shape: TableShape,
+        columns: Vec<TableColumn>,
+    ) -> Result<Self> {
+        names::check(&name).within("name")?;
+        let style = style(table).within("style")?;
+        columns.iter().try_for_each(|column| check_length("a table's header", &column.name, limits::NAME))?;
+        Ok(Self { id, name, style, shape, columns })
+    }
+
+    pub(crate) fn formulas_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        self.columns.iter_mut().flat_map(|TableColumn { formula, total, .. }| {
+            let total = if let TableTotal::Formula(formula) = total { Some(formula) } else { None };
+            formula.iter_mut().chain(total).map(|formula| &mut formula.text)
+        })
+    }
+
+    pub(crate) fn part(&self) -> Vec<u8> {
+        let Self { id, name, style, shape, columns } = self;
+        let TableShape { area, has_header, has_filter, has_totals } = *shape;
+        let mut filtered = area;
+        filtered.last.row = area.last.row.saturating_sub(has_totals.into());
+        let mut xml = Xml::document();
+        xml.element("table")
+            .attr("xmlns", MAIN)
+            .attr("id", id)
+            .attr("name", name)
+            .attr("displayName", name)
+            .attr("ref", area)
+            .attr_if(!has_header, "headerRowCount", 0)
+            .flag("totalsRowCount", has_totals)
+            .attr_if(!has_totals, "totalsRowShown", 0)
+            .children(|xml| {
+                if has_header && has_filter {
+                    xml.element("autoFilter").attr("ref", filtered).empty();
+                }
+                xml.element("tableColumns").attr("count", columns.len()).children(|xml| {
+                    (1..).zip(columns).for_each(|(id, column)| column.write(id, xml));
+                });
+                xml.element("tableStyleInfo")
+                    .attr_opt("name", style.as_ref())
+                    .attr("showFirstColumn", 0)
+                    .attr("showLastColumn", 0)
+                    .attr("showRowStripes", 1)
+                    .attr("showColumnStripes", 0)
+                    .empty();
             });
-            xml.element("tableStyleInfo")
-                .attr_opt("name", style)
-                .attr("showFirstColumn", 0)
-                .attr("showLastColumn", 0)
-                .attr("showRowStripes", 1)
-                .attr("showColumnStripes", 0)
-                .empty();
-        });
-    Ok(xml.into_bytes())
+        xml.into_bytes()
+    }
 }
 
 impl TableColumn {
@@ -140,7 +169,7 @@ mod tests {
             },
         ];
         let shape = TableShape { area: "A1:B4".parse().unwrap(), has_header: true, has_filter: true, has_totals: true };
-        let part = part(3, "Sales", &Table::new(), shape, &columns).unwrap();
+        let part = ExcelTable::new(3, "Sales".into(), &Table::new(), shape, columns.into()).unwrap().part();
         let expected = concat!(
             r#"id="3" name="Sales" displayName="Sales" ref="A1:B4" totalsRowCount="1"><autoFilter ref="A1:B3"/>"#,
             r#"<tableColumns count="2"><tableColumn id="1" name="a_x000a_b" totalsRowLabel="All"/>"#,

@@ -5,11 +5,12 @@
 
 mod table;
 
+use std::borrow::Cow;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use self::table::StringTable;
 pub(crate) use self::table::{Lookup, SharedString};
-use super::xml::{MAIN, Xml};
+use super::xml::{MAIN, Xml, text_of};
 use crate::batch::Entry;
 use crate::cpu::with_best_instructions;
 use crate::error::Result;
@@ -43,10 +44,26 @@ struct Guarded {
     is_inline: Vec<bool>,
 }
 
+pub(super) struct SharedTexts<'a>(&'a StringTable);
+
+impl SharedTexts<'_> {
+    pub(super) fn get(&self, index: u32) -> Cow<'_, str> {
+        match self.0.entry(index) {
+            [RICH, runs @ ..] => text_of(runs),
+            text => String::from_utf8_lossy(text),
+        }
+    }
+}
+
 impl StringReader {
     /// `None` if the column's text goes inline.
     pub(crate) fn look_up(&self, column: u16, entries: &[Entry], text: &str) -> Option<Lookup> {
         (!entries.is_empty() && !self.is_inline(column)).then(|| self.find_all(entries, text))
+    }
+
+    /// Hands `read` a way to find the text at an index.
+    pub(super) fn with_texts<T>(&self, read: impl FnOnce(&SharedTexts<'_>) -> T) -> T {
+        read(&SharedTexts(&self.read().table))
     }
 
     fn find_all(&self, entries: &[Entry], text: &str) -> Lookup {

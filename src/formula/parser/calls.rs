@@ -4,6 +4,7 @@ use super::FormulaParser;
 use super::references::is_cell;
 use crate::error::{Error, Result, excerpt};
 
+use crate::formula::Mention;
 use crate::formula::functions::{Function, MOST_ARGUMENTS};
 use crate::formula::tokens::{Token, TokenKind};
 use crate::formula::tree::Expr;
@@ -24,7 +25,13 @@ impl FormulaParser<'_> {
             None if written.contains(['$', '{']) => {
                 return Err(Error::invalid(format!("the formula needs an operator after `{}`", excerpt(written))));
             }
-            None => _ = self.push_name(written),
+            None => {
+                // A prefix says that the function is a newer one, or an add-in's.
+                let is_ours = !self.out.text.ends_with('!') && !written.starts_with("_xl");
+                if self.push_name(written).is_none() && is_ours {
+                    self.out.mentions.push(Mention::Function(written.to_owned()));
+                }
+            }
         }
         let mut arguments = self.arguments(function)?;
         let call = match function {

@@ -3,7 +3,8 @@
 mod calls;
 mod references;
 
-use super::tokens::{ROW, Token, TokenKind, tokenize};
+use super::text::placeholder;
+use super::tokens::{Token, TokenKind, tokenize};
 use super::tree::{CellRange, Expr, Joint, Operator, SheetName};
 use super::{Mention, Placement, Scope};
 use crate::error::{Error, Result, excerpt};
@@ -15,8 +16,8 @@ use crate::model::value::ErrorValue;
 #[derive(Default)]
 pub(super) struct StoredFormula {
     pub text: String,
-    /// Where in `text` the row number goes, in order.
-    pub cuts: Vec<usize>,
+    /// Where in `text` row numbers go, in order, and their offsets.
+    pub cuts: Vec<(usize, i32)>,
     pub mentions: Vec<Mention>,
     pub has_at_sign: bool,
 }
@@ -86,15 +87,17 @@ impl<'a> FormulaParser<'a> {
         self.out.text.push_str(text);
     }
 
-    fn push_row(&mut self) {
-        self.out.cuts.push(self.out.text.len());
+    fn push_row(&mut self, offset: i32) {
+        self.out.cuts.push((self.out.text.len(), offset));
     }
 
     fn push_word(&mut self, mut word: &str) {
-        while let Some(start) = word.bytes().position(|byte| byte == b'{') {
+        while let Some(start) = word.bytes().position(|byte| byte == b'{')
+            && let Some((length, offset)) = placeholder(&word[start..])
+        {
             self.push(&word[..start]);
-            self.push_row();
-            word = &word[start + ROW.len()..];
+            self.push_row(offset);
+            word = &word[start + length..];
         }
         self.push(word);
     }
@@ -102,7 +105,7 @@ impl<'a> FormulaParser<'a> {
     /// Makes all that was written since `start` the argument of `call`.
     fn wrap(&mut self, start: usize, call: &str) {
         self.out.text.insert_str(start, call);
-        self.out.cuts.iter_mut().filter(|cut| **cut >= start).for_each(|cut| *cut += call.len());
+        self.out.cuts.iter_mut().filter(|(cut, _)| *cut >= start).for_each(|(cut, _)| *cut += call.len());
         self.push(")");
     }
 
@@ -250,10 +253,12 @@ impl<'a> FormulaParser<'a> {
             TokenKind::Mark(b'{') => self.array()?,
             TokenKind::Mark(b'(') => self.group()?,
             TokenKind::Word if self.peek(1).kind == TokenKind::Mark(b'(') => self.call()?,
+            TokenKind::Word if self.peek(1).kind == TokenKind::Brackets => self.table()?,
             TokenKind::Word => self.word()?,
             TokenKind::Sheet => self.on_sheets()?,
             TokenKind::Brackets if text.starts_with("[@") => self.own_row()?,
-            TokenKind::Brackets => self.in_workbook()?,
+            TokenKind::Brackets if self.peek(1).kind == TokenKind::Sheet => self.in_workbook()?,
+            TokenKind::Brackets => self.own_columns()?,
             _ => return Err(self.unexpected("a value")),
         };
         if operand.may_be_cells() && self.peek(0).kind == TokenKind::Mark(b'#') {

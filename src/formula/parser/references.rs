@@ -5,7 +5,8 @@ use crate::error::{Error, Result, excerpt};
 use crate::formula::Mention;
 use crate::formula::functions::Function;
 use crate::formula::table::{TablePart, check_at_signs, unescaped};
-use crate::formula::tokens::{ROW, Token, TokenKind, bracketed_length};
+use crate::formula::text::placeholder;
+use crate::formula::tokens::{Token, TokenKind, bracketed_length, unquoted};
 use crate::formula::tree::{CellRange, Expr, RowIndex, SheetName};
 use crate::model::limits::{self, COLUMNS, ROWS, check_length};
 use crate::model::names;
@@ -36,11 +37,11 @@ impl<'a> FormulaParser<'a> {
         lines
     }
 
-    /// A cell, a name, or a part of a table.
+    /// A cell or a name.
     pub(super) fn word(&mut self) -> Result<Expr> {
         let word = self.take();
-        let cell = cell(word);
-        if cell.is_none() && word.bytes().any(|byte| matches!(byte, b'$' | b'{')) && word != ROW {
+        let (cell, row) = (cell(word), row_offset(word));
+        if cell.is_none() && word.bytes().any(|byte| matches!(byte, b'$' | b'{')) && row.is_none() {
             return Err(Error::invalid(format!("`{}` is not a cell from A1 to XFD1048576", excerpt(word))));
         }
         if self.peek(0).kind == TokenKind::Space
@@ -52,34 +53,49 @@ impl<'a> FormulaParser<'a> {
         // After a `!`, it may be another workbook's table.
         let is_ours = !self.out.text.ends_with('!');
         let parameter = self.push_name(word);
-        if self.peek(0).kind == TokenKind::Brackets && names::is_valid(word) {
-            let brackets = self.take();
-            return self.table(word, brackets, is_ours);
-        }
-        Ok(match (cell, parameter) {
-            (Some(cell), _) => Expr::Cells(cell),
-            (_, Some(index)) => Expr::Parameter(index),
-            _ if word == ROW => Expr::Row(0),
+        Ok(match (cell, parameter, row) {
+            (Some(cell), ..) => Expr::Cells(cell),
+            (_, Some(index), _) => Expr::Parameter(index),
+            (.., Some(offset)) => Expr::Row(offset),
             _ if names::is_boolean(word) => Expr::Bool(word.eq_ignore_ascii_case("true")),
             // Without brackets, Excel looks for a defined name and gives `#NAME?`.
             _ if is_ours && self.scope.names.has_table(word) => {
                 self.push("[]");
                 Expr::Table { name: word.to_owned(), part: TablePart::default() }
             }
-            _ => Expr::Name { sheet: None, name: word.to_owned() },
+            _ => {
+                self.out.mentions.extend(is_ours.then(|| Mention::Name { sheet: None, name: word.to_owned() }));
+                Expr::Name { sheet: None, name: word.to_owned() }
+            }
         })
     }
 
-    fn table(&mut self, name: &str, brackets: &str, is_ours: bool) -> Result<Expr> {
-        if brackets != "[]" {
-            self.refuse_in_rule("a table's name with brackets")?;
-        }
-        let (part, stored) = TablePart::parse(brackets)?;
+    /// A part of a table, or of a block on the sheet of that name.
+    pub(super) fn table(&mut self) -> Result<Expr> {
+        let (is_ours, written) = (!self.out.text.ends_with('!'), self.take());
+        let (name, (part, stored)) = (unquoted(written), TablePart::parse(self.take())?);
         if is_ours {
-            self.out.mentions.push(Mention::Table { name: name.to_owned(), columns: part.columns.clone() });
+            self.out.mentions.push(Mention::Table { name: name.clone(), columns: part.columns.clone() });
         }
+        let is_quoted_table = written.starts_with('\'') && self.scope.names.has_table(&name);
+        self.push(if is_quoted_table { &name } else { written });
         self.push(&stored);
-        Ok(Expr::Table { name: name.to_owned(), part })
+        Ok(Expr::Table { name, part })
+    }
+
+    /// `[Amount]` or `[[#Totals],[Amount]]`, in the block that the formula belongs to.
+    pub(super) fn own_columns(&mut self) -> Result<Expr> {
+        let written = self.take();
+        let (part, stored) = TablePart::parse(written)?;
+        let Some(column_of) = self.scope.column_of else {
+            let message =
+                format!("outside a block's columns, `{}` needs a table's or a sheet's name in front", excerpt(written));
+            return Err(Error::invalid(message));
+        };
+        part.columns.iter().try_for_each(|name| column_of(name).map(drop))?;
+        self.out.mentions.push(Mention::OwnColumns);
+        self.push(&stored);
+        Ok(Expr::Table { name: String::new(), part })
     }
 
     /// Whether `Jan:Dec!` is next. In `A1:Data!B2` the first word is a cell, unless a sheet has that name.
@@ -124,19 +140,25 @@ impl<'a> FormulaParser<'a> {
         self.push("!");
         // Brackets name another workbook.
         let is_ours = !follows_workbook && !name.contains(']');
-        if is_ours {
-            self.out.mentions.extend(name.split(':').map(|sheet| Mention::Sheet(sheet.to_owned())));
-        }
+
         // After a sheet's name, no word is a parameter.
         let parameters = std::mem::take(&mut self.parameters);
         let operand = match self.peek(0).kind {
             _ if self.next_lines().is_some() => Ok(self.whole_lines()),
             TokenKind::Error => Ok(self.error()),
             TokenKind::Word if self.peek(1).kind == TokenKind::Mark(b'(') => self.call(),
-            TokenKind::Word if self.peek(0).text != ROW => self.word(),
+            TokenKind::Word if self.peek(1).kind == TokenKind::Brackets => self.table(),
+            TokenKind::Word if row_offset(self.peek(0).text).is_none() => self.word(),
             _ => Err(self.unexpected("a cell")),
         };
         self.parameters = parameters;
+        match &operand {
+            _ if !is_ours => {}
+            Ok(Expr::Name { name: word, .. }) if !name.contains(':') => {
+                self.out.mentions.push(Mention::Name { sheet: Some(name.clone()), name: word.clone() });
+            }
+            _ => self.out.mentions.extend(name.split(':').map(|sheet| Mention::Sheet(sheet.to_owned()))),
+        }
         let sheet = match name.split_once(':') {
             _ if !is_ours => SheetName::Elsewhere,
             Some((first, last)) => SheetName::Run(first.to_owned(), last.to_owned()),
@@ -154,10 +176,6 @@ impl<'a> FormulaParser<'a> {
     pub(super) fn in_workbook(&mut self) -> Result<Expr> {
         let brackets = self.take();
         let inside = excerpt(&brackets[1..brackets.len() - 1]);
-        if self.peek(0).kind != TokenKind::Sheet {
-            let hint = format!("write `[@[{inside}]]` for this row's cell, or put a table's name in front");
-            return Err(Error::invalid(format!("`[{inside}]` stands alone: {hint}")));
-        }
         if inside.bytes().all(|byte| byte.is_ascii_digit()) {
             return Err(Error::invalid(format!("`[{inside}]` is a link of another workbook's; give the file's name")));
         }
@@ -186,7 +204,7 @@ impl<'a> FormulaParser<'a> {
             columns[corner..].fill(column_of(&unescaped(name))?);
             self.push(lead);
             self.push(&Letters(columns[corner]).to_string());
-            self.push_row();
+            self.push_row(0);
         }
         Ok(Expr::Cells(CellRange { sheet: SheetName::Own, columns, rows: [RowIndex::Own(0); 2], is_absolute: false }))
     }
@@ -206,5 +224,10 @@ fn cell(word: &str) -> Option<CellRange> {
 }
 
 fn row_index(text: &str) -> Option<RowIndex> {
-    if text == ROW { Some(RowIndex::Own(0)) } else { parse_row(text).map(RowIndex::Fixed) }
+    row_offset(text).map(RowIndex::Own).or_else(|| parse_row(text).map(RowIndex::Fixed))
+}
+
+/// Of a word that is `{row}` or one of its kin, and no more.
+fn row_offset(word: &str) -> Option<i32> {
+    placeholder(word).filter(|&(length, _)| length == word.len()).map(|(_, offset)| offset)
 }

@@ -1,11 +1,13 @@
 //! Writes a whole batch with a few steps for each column. Nearly all rows are written this way.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::check::{ColumnFindings, Findings};
 use super::columns::{BlockColumns, UNUSED};
 use super::plan::BlockPlan;
-use super::section::{BatchCells, Section, own_style};
+use super::section::{BatchCells, Section, needs_no_check, own_style};
 use crate::batch::{Batch, CellType, RowCell, RowError};
 use crate::engine::rows::{self, Absent, BatchColumn, StyleUse};
 use crate::engine::strings::StringReader;
@@ -35,8 +37,7 @@ impl Section {
         writer: &mut CellWriter,
     ) -> Result<bool, RowError> {
         let rows = self.next..self.next + batch.rows.len() as u32;
-        let Some(fields) =
-            plan.fields_for(batch).filter(|_| rows.end <= plan.data_end() && self.suits(batch, &plan.columns))
+        let Some(fields) = plan.fields_for(batch).filter(|_| rows.end <= plan.data_end() && self.suits(batch, &rows))
         else {
             return Ok(false);
         };
@@ -46,7 +47,7 @@ impl Section {
         let fed = fed_columns(batch, fields, findings, &plan.columns, &writer.engine.strings.reader());
         let weight_of = |(index, field): &FedColumn| {
             let formula =
-                plan.columns.list[usize::from(*index)].formula.as_ref().map_or(0, |formula| formula.1.longest);
+                plan.columns.list[usize::from(*index)].formula.as_ref().map_or(0, |formula| formula.text.longest());
             let cells = if plan.columns.is_always_written(*index) { rows.len() } else { 0 };
             rows::weight(cells, formula * rows.len() + field.as_ref().map_or(0, |(_, found)| found.text_bytes))
         };
@@ -70,7 +71,7 @@ impl Section {
             column.lookup = lookup;
             if let Some(Some(total)) = self.totals.get_mut(usize::from(index)) {
                 added.iter().for_each(|added| total.merge(added, rows.start));
-                if matches!(column.absent, Absent::Formula(..)) && !plan.columns.list[usize::from(index)].is_subtotal {
+                if matches!(&column.absent, Absent::Formula(formula, _) if !formula.is_subtotal) {
                     total.add_unknown(rows.len() - present);
                 }
             }
@@ -83,12 +84,12 @@ impl Section {
     }
 
     /// Whether the batch is worth a chunk, and has no formula that must be looked at in each row.
-    fn suits(&self, batch: &Batch, columns: &BlockColumns) -> bool {
+    fn suits(&self, batch: &Batch, rows: &Range<u32>) -> bool {
         let mut extras = batch.details.iter().filter_map(|(_, extras)| extras.as_deref());
-        let mut formulas = columns.list.iter().filter_map(|column| column.formula.as_ref());
+        let mut formulas = self.formulas.iter().flatten();
         batch.columns.iter().map(|cells| cells.len()).sum::<usize>() >= FEWEST_CELLS
             && extras.all(|extras| extras.array.is_none())
-            && formulas.all(|formula| self.is_row_formula(&formula.0))
+            && formulas.all(|formula| [rows.start, rows.end - 1].into_iter().all(|row| needs_no_check(formula, row)))
     }
 
     fn batch_column(
@@ -121,8 +122,7 @@ impl Section {
         }
         let always_written = parities.map(|parity| columns.always_written[parity].binary_search(index).is_ok());
         let xfs = xfs(PLAIN, NumberKind::of(model.formula.as_ref().and(model.kind)), always_written)?;
-        let absent =
-            model.formula.as_ref().map_or(Absent::Blank(xfs), |formula| Absent::Formula(formula.1.clone(), xfs));
+        let absent = self.formula(*index).map_or(Absent::Blank(xfs), |formula| Absent::Formula(formula.clone(), xfs));
         let (field, text_bytes) = (field.as_ref().map(|(field, _)| *field), found.map_or(0, |found| found.text_bytes));
         Ok(BatchColumn { field, column, styles: used, absent, lookup: None, text_bytes })
     }

@@ -7,9 +7,9 @@ use foldhash::HashMap;
 #[cfg(feature = "render")]
 use super::check::BatchChecker;
 use super::check::ColumnRule;
-use super::totals::is_subtotal;
+
 use crate::batch::RowShape;
-use crate::engine::rows::RowFormula;
+
 #[cfg(feature = "render")]
 use crate::engine::strings::StringReader;
 use crate::engine::styles::Xf;
@@ -66,9 +66,7 @@ pub(super) struct BlockColumn {
     pub style: StyleId,
     /// For even and odd rows, the format of the last cell and what it was worked out from.
     last: [Option<(CellStyle, Xf)>; 2],
-    pub formula: Option<Box<(Formula, Arc<RowFormula>)>>,
-    /// Whether totals leave out its formula.
-    pub is_subtotal: bool,
+    pub formula: Option<Arc<Formula>>,
     /// The next in a chain of the columns with the same key.
     pub next_with_key: Option<u16>,
     pub header_style: StyleId,
@@ -112,10 +110,13 @@ impl BlockColumns {
         }
         for index in 0..columns.list.len() {
             let Some(text) = &columns.list[index].model.formula else { continue };
-            let formula = checker.mentions.compile(text, Placement::Cell, Some(&|name| columns.sheet_column(name)));
+            let formula =
+                checker.mentions.compile(text, Placement::Cell, Some(&|name| columns.sheet_column(name)), None);
             let formula = formula.within(format_args!("columns[{index}].formula"))?;
-            let row_formula = Arc::new(RowFormula::new(&formula));
-            columns.list[index].formula = Some(Box::new((formula, row_formula)));
+            checker
+                .mentions
+                .note_formula(&formula, || Location::of_path(path(origin, &format!("columns[{index}].formula"))));
+            columns.list[index].formula = Some(formula.into());
         }
         Ok(columns)
     }
@@ -152,7 +153,7 @@ impl BlockColumns {
             style,
             last: [None; 2],
             formula: None,
-            is_subtotal: model.formula.as_deref().is_some_and(is_subtotal),
+
             next_with_key,
             header_style: styles.optional(model.header_style.as_ref(), "header_style")?,
             model: Box::new(model),

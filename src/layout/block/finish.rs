@@ -1,8 +1,11 @@
 //! Ends a block on a sheet, once its extent is known: totals, a filter or a table, and its columns' rules.
 
+use super::columns::BlockColumn;
 use super::plan::BlockPlan;
 use super::section::{HeaderRows, Section};
-use crate::error::{Error, Kind, Location, Result, Within, path};
+use super::totals::RunningTotal;
+use crate::error::{Error, Kind, Result, Within, path};
+use crate::formula::BlockCells;
 use crate::layout::charts::ChartColumn;
 use crate::layout::state::{BookObjects, CellChecker, CellWriter};
 use crate::layout::worksheet::Worksheet;
@@ -37,9 +40,29 @@ impl Section {
             self.worksheet.extents.add(plan.rank, extent);
             self.worksheet.free_column = self.worksheet.free_column.max(extent.last.column + 1);
         }
+        // Totals that are still to be calculated go in a chunk of their own, which is all that must then be patched.
+        if self.totals.iter().flatten().any(RunningTotal::has_unknowns) && !self.worksheet.rows.is_small() {
+            self.worksheet.submit(writer)?;
+        }
         let checker = &mut writer.checker();
         let table = is_table.then(|| self.name_table(&headers, plan, checker, objects)).transpose().within("table")?;
-        let totals = if plan.has_totals { self.add_totals(data, table.as_ref(), plan, checker)? } else { Vec::new() };
+        if !plan.columns.list.is_empty() {
+            let names = |(index, column): (usize, &BlockColumn)| {
+                let header = table.as_ref().map_or(&headers, |table| &table.columns).get(index);
+                [header.map_or(column.model.caption(), String::as_str), column.model.field()].map(str::to_owned)
+            };
+            let cells = BlockCells {
+                rank: plan.rank,
+                table: table.as_ref().map(|table| table.name.clone()),
+                data,
+                has_header: plan.has_header(),
+                has_totals: plan.has_totals,
+                columns: plan.columns.list.iter().enumerate().map(names).collect(),
+            };
+            checker.mentions.directory.add_block(self.worksheet.id.0, cells);
+        }
+        let totals =
+            if plan.has_totals { self.add_totals(data, table.as_ref(), plan, checker, objects)? } else { Vec::new() };
         self.finish_columns(data, &headers, plan, checker, objects)?;
         let header_row = self.data_top - u32::from(plan.has_header());
         match table {
@@ -69,10 +92,6 @@ impl Section {
             let validation = model.validate.as_ref();
             let ruled = self.worksheet.add_rules(data, &model.conditional, validation, &column_of, checker, objects);
             ruled.within(format_args!("columns[{index}]"))?;
-            if let Some(formula) = &column.formula {
-                let origin = || Location::of_path(path(&plan.origin, &format!("columns[{index}].formula")));
-                checker.mentions.note(&formula.0.mentions, origin);
-            }
             self.worksheet.chart_cells.add_column(ChartColumn {
                 rank: plan.rank,
                 key: model.field().to_owned(),

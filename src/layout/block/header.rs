@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::columns::BlockColumn;
 use super::plan::BlockPlan;
 
 use super::section::{HeaderRows, Section};
@@ -22,7 +23,16 @@ impl Section {
         let totals = plan.columns.list.iter().map(|column| column.model.total.as_ref().and_then(totals::function));
         let totals =
             if plan.has_totals { totals.map(|total| total.map(|_| RunningTotal::new())).collect() } else { Vec::new() };
-        Self { worksheet, top, data_top: top, next: top, totals, header_rows: HeaderRows::Unplaced, watched_columns: 0 }
+        Self {
+            worksheet,
+            top,
+            data_top: top,
+            next: top,
+            totals,
+            header_rows: HeaderRows::Unplaced,
+            formulas: Vec::new(),
+            watched_columns: 0,
+        }
     }
 
     /// Reserves the rows above the data. They are written last, when every column is known, unless streaming.
@@ -46,12 +56,30 @@ impl Section {
             (settings.width, settings.hidden) =
                 (settings.width.or(column.model.width), settings.hidden || column.model.hidden);
         }
+        self.prepare_formulas(plan, writer)?;
         self.header_rows = match (writer.engine.options.stream, plan.block.hold || self.top == self.data_top) {
             (_, true) => HeaderRows::Reserved(Reserved::default()),
             (true, false) => HeaderRows::Written(self.add_header_cells(plan, &mut writer.checker())?),
             (false, false) => HeaderRows::Reserved(self.worksheet.reserve(self.top..self.data_top, writer)?),
         };
         self.watch_columns(plan);
+        Ok(())
+    }
+
+    /// Takes the columns' formulas, and has the engine keep the columns that a formula is going to read.
+    fn prepare_formulas(&mut self, plan: &BlockPlan, writer: &mut CellWriter) -> Result<()> {
+        let table = plan.block.table.as_ref().and_then(|table| table.name.as_deref());
+        for (sheet_column, BlockColumn { formula, model, .. }) in (plan.columns.first..).zip(&plan.columns.list) {
+            let names = &writer.mentions.directory.names;
+            self.formulas.push(formula.clone().map(|formula| self.worksheet.localized(formula, names)).transpose()?);
+            let is_wanted = |owner| writer.mentions.wants(owner, sheet_column, [model.caption(), model.field()]);
+            if (formula.is_some() && model.total.is_some())
+                || is_wanted(&self.worksheet.name)
+                || table.is_some_and(is_wanted)
+            {
+                writer.engine.sheet(self.worksheet.id).facts.keep(sheet_column);
+            }
+        }
         Ok(())
     }
 

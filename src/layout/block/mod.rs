@@ -24,6 +24,7 @@ use self::columns::{BlockColumns, Origin, UNUSED};
 use self::plan::BlockPlan;
 use self::section::{BatchCells, FieldError, HeaderRows, Section};
 use self::split::SectionRows;
+pub(super) use self::totals::LateTotal;
 use super::worksheet::Worksheet;
 use crate::batch::{Batch, BatchRow, ByRow, RowCell, RowError, RowShape};
 #[cfg(feature = "render")]
@@ -74,9 +75,18 @@ impl BlockWriter {
             Some(at) => at.parse().within("at")?,
             None => worksheet.extents.under(rank),
         };
-        block.table.iter().flat_map(|table| &table.name).for_each(|name| writer.mentions.names.add_table(name));
+        block
+            .table
+            .iter()
+            .flat_map(|table| &table.name)
+            .for_each(|name| writer.mentions.directory.names.add_table(name));
+        writer.mentions.forget_formulas();
         let columns = BlockColumns::new(&mut block, at.column, worksheet.style, &origin, &mut writer.checker())?;
-        writer.engine.contents.has_formulas |= columns.list.iter().any(|column| column.formula.is_some());
+        columns
+            .list
+            .iter()
+            .flat_map(|column| &column.formula)
+            .for_each(|formula| writer.engine.contents.add_formula(formula));
         let plan = BlockPlan {
             header_style: writer.styles.optional(block.header_style.as_ref(), "header_style")?,
             has_totals: columns.list.iter().any(|column| column.model.total.is_some()),

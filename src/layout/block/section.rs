@@ -1,6 +1,7 @@
 //! The part of a block that lies on one sheet, and how its rows are written cell by cell.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::plan::BlockPlan;
 
@@ -9,7 +10,7 @@ use super::totals::RunningTotal;
 use crate::batch::{Batch, CellContent, RowCell};
 use crate::engine::rows::{Autofit, CellFormat};
 use crate::error::{Error, Result};
-use crate::formula::{ArrayUse, Formula};
+use crate::formula::Formula;
 use crate::layout::cell::{CellContext, CheckedCell};
 use crate::layout::state::CellWriter;
 use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
@@ -30,6 +31,8 @@ pub(super) struct Section {
     /// For each column up to the last with a total.
     pub totals: Vec<Option<RunningTotal>>,
     pub header_rows: HeaderRows,
+    /// The formula of each column, as it reads on this sheet.
+    pub formulas: Vec<Option<Arc<Formula>>>,
     /// How many columns the charts have been able to watch.
     pub watched_columns: usize,
 }
@@ -57,6 +60,12 @@ pub(super) type FieldError = (Error, Option<u16>);
 #[inline]
 pub(super) fn own_style(own_styles: &[Result<StyleId>], number: u32) -> Result<StyleId> {
     number.checked_sub(1).map_or(Ok(PLAIN), |index| own_styles[index as usize].clone())
+}
+
+/// Whether a column's formula can go to the engine in this row without a look at the sheet.
+#[inline]
+pub(super) fn needs_no_check(formula: &Formula, row: u32) -> bool {
+    !formula.may_spill() && formula.check_row(row).is_ok()
 }
 
 impl Section {
@@ -165,17 +174,16 @@ impl Section {
     /// Sends the column's formula straight to the engine, if that needs nothing but the row's number.
     fn push_formula(&mut self, index: u16, columns: &mut BlockColumns, writer: &mut CellWriter) -> Option<()> {
         let column = &columns.list[usize::from(index)];
-        let formula = column.formula.as_ref().filter(|formula| self.is_row_formula(&formula.0))?.1.clone();
-        let unknowns = usize::from(!column.is_subtotal);
+        let formula = self.formula(index).filter(|formula| needs_no_check(formula, self.next))?.clone();
+        let unknowns = usize::from(!formula.is_subtotal);
         let format = self.plain_format(index, NumberKind::of(column.kind), PLAIN, columns, &mut writer.styles)?;
         self.totals.get_mut(usize::from(index)).into_iter().flatten().for_each(|total| total.add_unknown(unknowns));
-        self.worksheet.rows.push_row_formula(columns.first + index, format, formula);
+        self.worksheet.rows.push_formula(columns.first + index, format, formula, Value::Blank, "");
         Some(())
     }
 
-    /// Whether a column's formula is the same text in each row but for row numbers.
-    pub(super) fn is_row_formula(&self, formula: &Formula) -> bool {
-        formula.arrays == ArrayUse::None && (formula.mentions.is_empty() || self.worksheet.renamed_table.is_none())
+    pub(super) fn formula(&self, index: u16) -> Option<&Arc<Formula>> {
+        self.formulas.get(usize::from(index))?.as_ref()
     }
 
     /// Writes any cell of the row `next`.
@@ -204,8 +212,9 @@ impl Section {
         let context =
             CellContext { sheet: &self.worksheet.name, place, kind: column.kind, column_of: Some(&column_of) };
         let mut cell = CheckedCell::new(value, &batch.text, layers).check(extras, context, &mut writer.checker())?;
-        if let Some(formula) = column.formula.as_ref().filter(|_| cell.formula().is_none()) {
-            cell.set_formula(&formula.0, None, place);
+        if let Some(formula) = self.formula(index).filter(|_| cell.formula().is_none()) {
+            formula.check_row(place.row).map_err(|error| error.at_cell(self.worksheet.cell_name(place)))?;
+            cell.set_formula(formula.clone());
         }
         let total = self.totals.get_mut(usize::from(index)).and_then(Option::as_mut);
         if is_held {

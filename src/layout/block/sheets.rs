@@ -45,7 +45,7 @@ impl BlockWriter {
         let name = objects.names.derived_sheet(if value.trim().is_empty() { "(blank)" } else { &value });
         objects.names.claim_sheet(&name, &self.plan.origin)?;
         if index == 0 {
-            self.sections[0].worksheet.rename(&name, &self.plan.sheet, &mut writer.engine, &objects.charts);
+            self.sections[0].worksheet.rename(&name, &self.plan.sheet, writer, &objects.charts);
             self.base_names[0] = name;
         } else {
             let sheet = Sheet { active: false, ..Sheet::clone(&self.plan.sheet) };

@@ -141,7 +141,8 @@ impl BlockWriter {
         match self.by_value.get(&*value) {
             Some(&index) => Ok(index),
             None if value.is_empty() && self.plan.columns.list[usize::from(column)].formula.is_some() => {
-                Err(Error::conflict("rows cannot be dealt by a formula, as none is calculated").within("split_by"))
+                Err(Error::conflict("rows cannot be dealt by a formula, whose result is not known yet")
+                    .within("split_by"))
             }
             None => self.add_section(value.into_owned(), writer, objects),
         }

@@ -2,13 +2,13 @@
 
 use super::plan::BlockPlan;
 use super::section::Section;
-use crate::engine::sheet_parts::table::{self, ColumnFormula, TableColumn, TableTotal};
+use crate::engine::sheet_parts::table::{self, ColumnFormula, ExcelTable, TableColumn, TableTotal};
 use crate::error::{Result, Within, path};
-use crate::formula::ArrayUse;
+use crate::formula::{ArrayUse, Placement};
 use crate::layout::names;
 use crate::layout::state::{BookObjects, CellChecker};
 use crate::layout::styles::PLAIN;
-use crate::model::reference::Area;
+use crate::model::reference::{Area, Place};
 
 /// What a table and its columns are called.
 pub(super) struct TableNames {
@@ -53,16 +53,15 @@ impl Section {
         let Some(table) = &plan.block.table else { return Ok(()) };
         self.worksheet.claims.claim(area, "table", &path(&plan.origin, "table"))?;
         let (mut totals, mut columns) = (totals.into_iter(), Vec::new());
-        for (column, header) in plan.columns.list.iter().zip(&headers) {
+        for (index, (column, header)) in (0..).zip(plan.columns.list.iter().zip(&headers)) {
             let style = (column.style != PLAIN).then(|| checker.styles.dxf(column.style));
-            let formula = column.formula.as_ref().map(|formula| {
-                let text = formula.0.for_new_rows(self.data_top).and_then(|text| self.worksheet.localized(text));
-                text.map(|text| ColumnFormula { text, is_array: formula.0.arrays != ArrayUse::None })
+            let home = Some((self.worksheet.id.0, Place::new(self.data_top, area.first.column)));
+            let formula = self.formula(index).map(|formula| -> Result<_> {
+                let with_ranges = checker.mentions.directory.with_ranges(formula, home, Placement::Cell)?;
+                let text = with_ranges.as_ref().unwrap_or(formula).for_new_rows(self.data_top)?;
+                Ok(ColumnFormula { text, is_array: formula.arrays != ArrayUse::None })
             });
-            let mut total = totals.next().unwrap_or_default();
-            if let TableTotal::Formula(ColumnFormula { text, .. }) = &mut total {
-                *text = self.worksheet.localized(std::mem::take(text))?;
-            }
+            let total = totals.next().unwrap_or_default();
             columns.push(TableColumn {
                 name: header.clone(),
                 formula: formula.transpose()?,
@@ -70,14 +69,14 @@ impl Section {
                 dxf: style.transpose()?,
             });
         }
-        checker.mentions.add_table(&name, headers);
+
         let shape = table::TableShape {
             area,
             has_header: plan.has_header(),
             has_filter: plan.has_buttons(),
             has_totals: plan.has_totals,
         };
-        self.worksheet.tail.tables.push(table::part(id, &name, table, shape, &columns)?);
+        self.worksheet.tail.tables.push(ExcelTable::new(id, name, table, shape, columns)?);
         Ok(())
     }
 }

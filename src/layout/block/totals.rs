@@ -1,9 +1,14 @@
 //! The results of a totals row, worked out as the rows pass, so that readers that do not calculate show them.
 
 use crate::batch::{CellType, ColumnCells, Vector};
+use crate::calculation::Scalar;
+use crate::engine::{Engine, SheetId};
+use crate::error::{Error, Kind, Result};
 use crate::layout::cell::CheckedCell;
+use crate::layout::warnings::Warnings;
 use crate::model::column::Total;
 use crate::model::kind::NumberKind;
+use crate::model::reference::{Area, Place};
 use crate::model::value::{ErrorValue, Value};
 
 #[derive(Debug, Clone)]
@@ -34,9 +39,33 @@ pub(super) fn function(total: &Total) -> Option<(u8, &'static str)> {
     }
 }
 
-/// SUBTOTAL leaves out the cells that have such a formula.
-pub(super) fn is_subtotal(formula: &str) -> bool {
-    formula.to_ascii_uppercase().contains("SUBTOTAL(")
+/// A total over formulas, whose result is known only at the end.
+pub(in crate::layout) struct LateTotal {
+    pub sheet: SheetId,
+    pub data: Area,
+    pub cell: String,
+}
+
+impl LateTotal {
+    /// Warns if it is 0 only because the formulas give text.
+    pub(in crate::layout) fn check(self, engine: &mut Engine, warnings: &mut Warnings) -> Result<()> {
+        let total = Place::new(self.data.last.row + 1, self.data.last.column);
+        let (mut is_zero, mut has_text, mut has_number) = (false, false, false);
+        engine.read_back(self.sheet, total.row..total.row + 1, |place, value| {
+            is_zero |= (place, value) == (total, Scalar::Number(0.0))
+        })?;
+        if is_zero {
+            engine.read_back(self.sheet, self.data.first.row..total.row, |place, value| {
+                has_text |= self.data.contains(place) && matches!(value, Scalar::Text(text) if !text.is_empty());
+                has_number |= self.data.contains(place) && matches!(value, Scalar::Number(_));
+            })?;
+        }
+        if has_text && !has_number { warnings.add(only_text().at_cell(self.cell)) } else { Ok(()) }
+    }
+}
+
+pub(super) fn only_text() -> Error {
+    Error::new(Kind::Type, "this total is 0 because its column has no numbers; a total leaves text out")
 }
 
 /// The kind of the total of numbers of this kind.
@@ -102,12 +131,20 @@ impl RunningTotal {
 
     pub(super) fn add_cell(&mut self, row: u32, cell: &CheckedCell<'_>) {
         match cell.formula() {
-            Some(formula) if is_subtotal(&formula.text) => {}
+            Some(formula) if formula.is_subtotal => {}
             // An array's stored result is that of its first cell alone.
-            Some(formula) if formula.array.is_some_and(|array| array.cell_count() > 1) => self.add_unknown(1),
+            Some(formula) if formula.may_spill() => self.add_unknown(1),
             Some(_) if cell.value == Value::Blank => self.add_unknown(1),
             _ => self.add(row, cell.value, &cell.arena),
         }
+    }
+
+    pub(super) fn has_unknowns(&self) -> bool {
+        self.has_unknowns
+    }
+
+    pub(super) fn has_values_but_no_numbers(&self) -> bool {
+        self.values > 0 && self.numbers == 0
     }
 
     /// Blank where it is not known.

@@ -1,15 +1,17 @@
 //! The row of totals under a block's data.
 
+use std::sync::Arc;
+
 use super::plan::BlockPlan;
 use super::section::Section;
 use super::table::TableNames;
-use super::totals;
+use super::totals::{self, LateTotal};
 use crate::engine::rows::Autofit;
 use crate::engine::sheet_parts::table::{ColumnFormula, TableTotal};
 use crate::error::{Result, Within};
-use crate::formula::{Placement, table_column};
+use crate::formula::{Formula, Placement, table_column};
 use crate::layout::cell::{AutofitRule, CheckedCell};
-use crate::layout::state::CellChecker;
+use crate::layout::state::{BookObjects, CellChecker};
 use crate::layout::styles::{PLAIN, StyleLayers};
 use crate::model::column::Total;
 use crate::model::kind::NumberKind;
@@ -25,6 +27,7 @@ impl Section {
         table: Option<&TableNames>,
         plan: &BlockPlan,
         checker: &mut CellChecker<'_>,
+        objects: &mut BookObjects,
     ) -> Result<Vec<TableTotal>> {
         let bold = Style::new().bold(true);
         let is_table = table.is_some();
@@ -53,9 +56,22 @@ impl Section {
                     }
                     None => format!("SUBTOTAL({number},{})", data.column(sheet_column)),
                 };
-                let formula = checker.mentions.compile(&text, Placement::Cell, None)?;
-                cell.set_formula(&formula, None, place);
+                cell.set_formula(checker.mentions.compile(&text, Placement::Cell, None, None)?.into());
+                let is_known = is_known && !self.worksheet.may_spill_into(data.column(sheet_column));
                 cell.value = if is_known { running.result(total) } else { Value::Blank };
+                match cell.value.as_number("") {
+                    _ if *total == Total::Count => {}
+                    Some(0.0) if running.has_values_but_no_numbers() => {
+                        checker
+                            .warnings
+                            .add(totals::only_text().at_cell(self.worksheet.cell_name(place)).rooted_at(""))?;
+                    }
+                    None if cell.value == Value::Blank => {
+                        let (sheet, cell) = (self.worksheet.id, self.worksheet.cell_name(place));
+                        objects.late_totals.push(LateTotal { sheet, data: data.column(sheet_column), cell });
+                    }
+                    _ => {}
+                }
                 cell.result_kind = totals::result_kind(total, NumberKind::of(column.kind));
                 if (total, cell.value) == (&Total::Sum, Value::Blank) {
                     cell.autofit = AutofitRule::Column(Autofit::Sum);
@@ -65,13 +81,20 @@ impl Section {
                 }
                 entry = TableTotal::Function(name);
             }
-            let formula = cell.formula().map(|formula| formula.text.clone());
+            let formula = cell.formula().cloned();
+            let renamed = self.worksheet.renamed_table.clone();
             let winner = self.worksheet.add_pending(place, cell);
             if is_table {
-                let is_own = winner
-                    .formula()
-                    .is_some_and(|winning| Some(&winning.text) == formula.as_ref() && winning.array.is_none());
-                totals.push(if is_own { entry } else { declared(winner, place, checker)? });
+                let is_own = |winning: &Arc<Formula>| {
+                    formula.as_ref().is_some_and(|own| {
+                        (own.text.at_row(place.row), own.mark) == (winning.text.at_row(place.row), winning.mark)
+                    })
+                };
+                totals.push(if winner.formula().is_some_and(is_own) {
+                    entry
+                } else {
+                    declared(winner, place, renamed, checker)?
+                });
             }
         }
         Ok(totals)
@@ -80,9 +103,18 @@ impl Section {
 
 /// What a table says of a cell in its totals row that is not its own total. It has only labels and formulas there,
 /// so any other value becomes a formula that gives it.
-fn declared(cell: &mut CheckedCell<'_>, place: Place, checker: &CellChecker<'_>) -> Result<TableTotal> {
+fn declared(
+    cell: &mut CheckedCell<'_>,
+    place: Place,
+    renamed: Option<(String, String)>,
+    checker: &CellChecker<'_>,
+) -> Result<TableTotal> {
     if let Some(own) = cell.formula() {
-        return Ok(TableTotal::Formula(ColumnFormula { text: own.text.clone(), is_array: own.array.is_some() }));
+        let renamed = renamed
+            .map(|(old, new)| own.with_table_renamed(&old, &new, &checker.mentions.directory.names))
+            .transpose()?;
+        let text = renamed.as_ref().unwrap_or(own).text.at_row(place.row);
+        return Ok(TableTotal::Formula(ColumnFormula { text, is_array: own.array_at(place).is_some() }));
     }
     let text = match (cell.value, cell.value.as_number(&cell.arena)) {
         (Value::Blank, _) => return Ok(TableTotal::None),
@@ -90,6 +122,6 @@ fn declared(cell: &mut CheckedCell<'_>, place: Place, checker: &CellChecker<'_>)
         (_, Some(number)) => NumberPrinter::default().print(number).to_uppercase(),
         (other, None) => other.to_text("").to_uppercase(),
     };
-    cell.set_formula(&checker.mentions.compile(&text, Placement::Cell, None)?, None, place);
+    cell.set_formula(checker.mentions.compile(&text, Placement::Cell, None, None)?.into());
     Ok(TableTotal::Formula(ColumnFormula { text, is_array: false }))
 }

@@ -49,6 +49,7 @@ impl Worksheet {
             takes_more_rows: true,
             free_column: 0,
             renamed_table: None,
+            spills_from: None,
             pending: Default::default(),
             next_pending_row: u32::MAX,
             ranges: Default::default(),
@@ -57,6 +58,8 @@ impl Worksheet {
             row: OpenRow::default(),
         };
 
+        writer.mentions.directory.name_sheet(worksheet.id.0, &worksheet.name);
+        writer.mentions.forget_formulas();
         writer.styles.place_doubts(|| Location::of_path(path(origin, "style")));
         sheet.cells.iter().try_for_each(|(place, cell)| worksheet.add_cell(place, cell, &mut writer.checker()))?;
         (0..).zip(&sheet.ranges).try_for_each(|(index, range)| worksheet.add_range(index, range, writer, objects))?;
@@ -64,9 +67,10 @@ impl Worksheet {
     }
 
     /// For a sheet that has no rows yet.
-    pub(crate) fn rename(&mut self, name: &str, sheet: &Sheet, engine: &mut Engine, charts: &Charts) {
+    pub(crate) fn rename(&mut self, name: &str, sheet: &Sheet, writer: &mut CellWriter, charts: &Charts) {
+        writer.mentions.directory.name_sheet(self.id.0, name);
         self.chart_cells = charts.chart_cells(name, sheet);
-        (self.name, engine.sheet(self.id).name) = (name.to_owned(), name.to_owned());
+        (self.name, writer.engine.sheet(self.id).name) = (name.to_owned(), name.to_owned());
     }
 
     pub(crate) fn add_cell(&mut self, key: &str, cell: &Cell<'_>, checker: &mut CellChecker<'_>) -> Result<()> {
@@ -107,7 +111,8 @@ impl Worksheet {
             if range.filter {
                 self.filter(area).within("filter")?;
             }
-            let no_column = |_: &str| Err(Error::invalid("`[@...]` only has a meaning in a block's column"));
+            let no_column =
+                |_: &str| Err(Error::invalid("a column's name in brackets only has a meaning in a block's column"));
             let checker = &mut writer.checker();
             self.add_rules(area, &range.conditional, range.validate.as_ref(), &no_column, checker, objects)
         });
@@ -222,7 +227,6 @@ impl Worksheet {
 
     fn write_rest(mut self, sheet: &Sheet, writer: &mut CellWriter, objects: &mut BookObjects) -> Result<()> {
         self.advance_to(ROWS, writer)?;
-        self.submit(writer)?;
         if let Some(filter) = self.tail.filter {
             self.claims.refuse(filter, "filter", |what| what == "table")?;
         }
@@ -231,8 +235,11 @@ impl Worksheet {
                 Some(self.first_header.as_ref().map_or((0, 0), |(_, rows)| (rows.start, rows.end - 1)));
         }
         figures::place(sheet, &mut self, &mut objects.charts)?;
+        let part = writer.engine.sheet(self.id);
+        (part.tail, part.facts.has_all_rows) = (std::mem::take(&mut self.tail), true);
+        self.submit(writer)?;
+        self.chart_cells.awaits_results |= self.spills_from.is_some();
         objects.charts.keep(self.id, self.chart_cells);
-        writer.engine.sheet(self.id).tail = self.tail;
 
         writer.engine.close(self.id)
     }

@@ -11,6 +11,7 @@ mod rules;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
+use std::sync::Arc;
 
 use self::claims::Claims;
 pub(super) use self::design::check_width;
@@ -23,7 +24,7 @@ use crate::engine::SheetId;
 use crate::engine::rows::{RowFormat, SheetRows};
 use crate::engine::sheet::SheetTail;
 use crate::error::Result;
-use crate::formula;
+use crate::formula::{Formula, KnownNames};
 use crate::layout::state::CellWriter;
 use crate::model::limits::COLUMNS;
 use crate::model::reference::{Area, Place, cell_name};
@@ -52,6 +53,8 @@ pub(super) struct Worksheet {
     pub free_column: u16,
     /// Where a block is spread over sheets, the name that its table was given and the one that it has here.
     pub renamed_table: Option<(String, String)>,
+    /// No cell above or left of this one is part of an array of several cells.
+    spills_from: Option<Place>,
     pending: BTreeMap<Place, CheckedCell<'static>>,
     /// The first row from `next_row` on that has a pending cell.
     next_pending_row: u32,
@@ -89,12 +92,22 @@ impl Worksheet {
         cell_name(&self.name, place)
     }
 
-    /// A stored formula as it reads on this sheet, where a block's table is the sheet's own.
-    pub(super) fn localized(&self, text: String) -> Result<String> {
-        match &self.renamed_table {
-            Some((given, own)) => formula::with_table_renamed(&text, given, own),
-            None => Ok(text),
+    /// A formula as it reads on this sheet, where a block's table is the sheet's own.
+    pub(super) fn localized(&self, formula: Arc<Formula>, names: &KnownNames) -> Result<Arc<Formula>> {
+        match self.renamed_table.as_ref().filter(|(given, _)| formula.names_table(given)) {
+            Some((given, own)) => formula.with_table_renamed(given, own, names).map(Arc::new),
+            None => Ok(formula),
         }
+    }
+
+    fn note_spill(&mut self, place: Place, cell: &CheckedCell<'_>) {
+        if cell.formula().is_some_and(|formula| formula.may_spill()) {
+            self.spills_from = Some(Area::from(place).joined(self.spills_from.map(Area::from)).first);
+        }
+    }
+
+    pub(super) fn may_spill_into(&self, area: Area) -> bool {
+        self.spills_from.is_some_and(|first| first.row <= area.last.row && first.column <= area.last.column)
     }
 
     /// Keeps a cell until its row is written. One that is there already wins, in this one's column style.
@@ -102,6 +115,7 @@ impl Worksheet {
         if place.row >= self.next_row {
             self.next_pending_row = self.next_pending_row.min(place.row);
         }
+        self.note_spill(place, &cell);
         self.free_column = self.free_column.max(place.column + 1);
         self.pending.entry(place).and_modify(|winner| winner.overlay(&cell)).or_insert_with(|| cell.into_owned())
     }
@@ -187,7 +201,7 @@ impl Worksheet {
         self.advance_to(rows.start, writer)?;
         self.submit(writer)?;
         let waiting = self.pending.range(Place::new(rows.start, 0)..Place::new(rows.end, 0));
-        self.row.arrays.extend(waiting.filter_map(|(_, cell)| cell.formula()?.array));
+        self.row.arrays.extend(waiting.filter_map(|(&place, cell)| cell.formula()?.array_at(place)));
         self.next_row = rows.end;
         self.find_next_pending_row();
         let styles = rows.map(|row| {
@@ -213,7 +227,9 @@ impl Worksheet {
     }
 
     pub(super) fn submit(&mut self, writer: &mut CellWriter) -> Result<()> {
-        self.takes_more_rows &= writer.engine.submit(self.id, &mut self.rows, &mut writer.styles.tables)?;
+        let CellWriter { engine, styles, mentions, .. } = writer;
+        engine.sheet(self.id).facts.spills_from = self.spills_from;
+        self.takes_more_rows &= engine.submit(self.id, &mut self.rows, &mut styles.tables, &mentions.directory)?;
         Ok(())
     }
 

@@ -29,6 +29,7 @@ impl Worksheet {
 
     fn write(&mut self, place: Place, mut cell: CheckedCell<'_>, writer: &mut CellWriter) -> Result<()> {
         let number_kind = cell.number_kind();
+        self.note_spill(place, &cell);
         let Detail { formula, link, note, runs } = cell.detail.take().map_or_else(Detail::default, |detail| *detail);
         note.map_or(Ok(()), |note| writer.engine.add_note(self.id, place, note))?;
         match link {
@@ -50,18 +51,18 @@ impl Worksheet {
         let format = CellFormat { xf, fit };
         if self.row.is_watched {
             self.chart_cells.note(place, cell.value, &cell.arena, style);
+            self.chart_cells.awaits_results |= formula.is_some();
         }
-        if let Some(mut formula) = formula {
-            formula.text = self.localized(formula.text)?;
+        if let Some(formula) = formula {
+            let formula = self.localized(formula, &writer.mentions.directory.names)?;
             if let Some(array) = self.row.arrays.iter().find(|array| array.contains(place) && array.first != place) {
                 return Err(Error::conflict(format!("this formula lies inside the array formula {array}")));
             }
-            if let Some(area) = formula.array.filter(|area| area.cell_count() > 1) {
+            if let Some(area) = formula.array_at(place).filter(|area| area.cell_count() > 1) {
                 self.claims.claim(area, "array formula", "")?;
                 self.row.arrays.push(area);
             }
-            writer.engine.contents.has_formulas = true;
-            writer.engine.contents.has_dynamic_arrays |= formula.spills;
+            writer.engine.contents.add_formula(&formula);
             self.rows.push_formula(place.column, format, formula, cell.value, &cell.arena);
         } else if !runs.is_empty() {
             let mut xml = Xml::fragment();
@@ -116,7 +117,11 @@ impl Worksheet {
         is_before_block: bool,
         styles: &mut StyleRegistry,
     ) {
-        let (AutofitRule::Free, Value::Text(_)) = (cell.autofit, cell.value) else { return };
+        let unblocked = match (cell.autofit, cell.value, cell.formula()) {
+            (AutofitRule::Free, Value::Text(_), _) => Autofit::Not,
+            (AutofitRule::Free, Value::Blank, Some(formula)) if !formula.may_spill() => Autofit::Number,
+            _ => return,
+        };
         let id = styles.flatten(cell.layers, NumberKind::Plain, self.range_style(column));
         let is_full = |(at, next): &(u16, CheckedCell<'_>)| {
             *at == column + 1 && (next.value != Value::Blank || next.formula().is_some())
@@ -131,7 +136,7 @@ impl Worksheet {
             _ => right,
         };
         if !is_blocked && style.wrap != Some(true) {
-            cell.autofit = AutofitRule::Column(Autofit::Not);
+            cell.autofit = AutofitRule::Column(unblocked);
         }
     }
 

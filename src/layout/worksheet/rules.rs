@@ -4,7 +4,8 @@ use std::cell::RefCell;
 
 use super::Worksheet;
 use crate::error::{Error, Kind, Location, Result, Within};
-use crate::formula::Placement;
+use crate::formula::{Mention, Placement};
+use crate::layout::mentions::too_early;
 use crate::layout::state::{BookObjects, CellChecker};
 use crate::model::conditional::Conditional;
 use crate::model::reference::{Area, cell_name};
@@ -20,11 +21,16 @@ impl Worksheet {
         checker: &mut CellChecker<'_>,
         BookObjects { lists, names, .. }: &mut BookObjects,
     ) -> Result<()> {
-        let (CellChecker { styles, warnings, mentions, .. }, compiled) = (checker, RefCell::new(Vec::new()));
+        let (CellChecker { styles, warnings, mentions, is_streamed, .. }, compiled) =
+            (checker, RefCell::new(Vec::new()));
         let location = || Location::of_cell(cell_name(&self.name, area.first));
         let compile = |text: &str| {
-            let formula = mentions.compile(text, Placement::Rule, Some(column_of))?;
-            let stored = formula.at_row(area.first.row);
+            let formula = mentions.compile(text, Placement::Rule, Some(column_of), Some((self.id.0, area.first)))?;
+            formula.check_row(area.first.row)?;
+            if *is_streamed && formula.mentions.iter().any(|mention| matches!(mention, Mention::Table { .. })) {
+                return Err(too_early());
+            }
+            let stored = formula.text.at_row(area.first.row);
             compiled.borrow_mut().push(formula);
             Ok(stored)
         };

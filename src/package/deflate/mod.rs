@@ -4,8 +4,9 @@ mod huffman;
 mod symbols;
 
 use std::borrow::Cow;
+use std::io;
 
-use flate2::{Compress, FlushCompress};
+use flate2::{Compress, Decompress, FlushCompress, FlushDecompress};
 
 pub(crate) use self::symbols::{Literals, NO_BYTE, Repeat, SymbolCounts, SymbolSink};
 use crate::model::options::Compression;
@@ -59,6 +60,13 @@ impl<'a> Deflated<'a> {
         }
         Self { blocks, checksum }
     }
+}
+
+/// The `length` bytes that the blocks of a [`Deflated`] stand for.
+pub(super) fn inflated(blocks: &[u8], length: usize) -> io::Result<Vec<u8>> {
+    let mut data = Vec::with_capacity(length);
+    Decompress::new(false).decompress_vec(blocks, &mut data, FlushDecompress::Sync)?;
+    if data.len() == length { Ok(data) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
 }
 
 fn searched(data: &[u8], level: u32) -> Vec<u8> {

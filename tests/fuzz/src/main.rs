@@ -18,6 +18,7 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match &*setting("FUZZ_TARG
     "json" => targets::json,
     "script" => targets::script,
     "formula" => targets::formula,
+    "calculate" => targets::calculate,
     "reader" => targets::reader,
     "deflate" => targets::deflate,
     other => panic!("there is no target {other}"),

@@ -122,6 +122,23 @@ pub fn formula(input: &[u8]) {
     judge(Render::new().options(options).run(spec.to_string().as_bytes(), Sink::default()));
 }
 
+/// A formula in each line, which become columns beside values of every type.
+pub fn calculate(input: &[u8]) {
+    let values = json!([1, -2.5, "apple", "10", true, null, 45000.75, {"value": "#N/A", "type": "error"}, "é😀", 1e300]);
+    let rows: Vec<_> = (0..40).map(|row| json!([row % 7, values[row % 10], values[row * 3 % 10]])).collect();
+    let (text, mut choices) = (String::from_utf8_lossy(input), Choices::of(input));
+    let (mut columns, mut cells) = (vec![json!("a"), json!("b"), json!("c")], serde_json::Map::new());
+    for (line, place) in text.lines().zip(["F1", "H3", "G9"]) {
+        match line.contains("{row") || line.contains("[@") {
+            true => columns.push(json!({"header": place, "formula": line})),
+            false => drop(cells.insert(place.to_owned(), json!({"formula": line}))),
+        }
+    }
+    let sheet = json!({"columns": columns, "rows": rows, "cells": cells});
+    let spec = json!({"properties": {"created": "2026-01-01"}, "sheets": [sheet]});
+    judge(Render::new().options(choices.options()).run(spec.to_string().as_bytes(), Sink::default()));
+}
+
 /// An archive, or its parts as text: each starts with a zero byte and a line with its name.
 pub fn reader(input: &[u8]) {
     let (archive, mut choices) =

@@ -114,13 +114,13 @@ fn a_table_knows_its_array_formulas_and_custom_totals() {
 }
 
 #[test]
-fn a_bare_table_name_gets_its_brackets_everywhere() {
+fn a_bare_table_name_gets_its_brackets_or_in_a_rule_its_range() {
     let book = render(json!({"names": {"Keys": "INDEX(Prices,0,1)"}, "sheets": [
         {"cells": {"A1": {"formula": "VLOOKUP(1,Prices,2,FALSE)"}}, "ranges": [{"range": "B1", "validate": {"list": "=Prices"}}]},
         {"table": {"name": "Prices"}, "columns": ["a", "b"], "rows": [[1, 2]]},
     ]}));
     assert_eq!(book.formula(SHEET, "A1"), Some("VLOOKUP(1,Prices[],2,FALSE)"));
-    assert_eq!(texts(book.sheet(SHEET), "formula1"), ["Prices[]"]);
+    assert_eq!(texts(book.sheet(SHEET), "formula1"), ["'Sheet2'!$A$2:$B$2"]);
     assert_eq!(defined(&book, "Keys"), [(None, "INDEX(Prices[],0,1)")]);
 }
 

@@ -1,19 +1,18 @@
 //! Turns columns of cells into the segments that the writer goes through row by row.
 
-use std::sync::Arc;
+mod details;
 
 use super::markup::{self, BARE_START, CellForm, Fragment};
 use super::track::{Markup, Model, PADDING, Segment, SegmentRow, Segments, Track, XmlValue};
 use super::values::{PrintedValue, ValueText, digits};
-use super::{Autofit, CellFormat, RowFormat, RowFormula, SheetRows, StoredDetail};
+use super::{CellFormat, RowFormat, SheetRows};
 use crate::batch::{CellType, Entry, Vector};
 use crate::cpu::prefetch;
 use crate::engine::strings::Lookup;
 use crate::engine::styles::Xf;
-use crate::engine::width::{DIGIT, WidthMeasure};
+use crate::engine::width::WidthMeasure;
 use crate::model::kind::NumberKind;
 use crate::model::reference::{Area, Place};
-use crate::model::value::{Span, Value};
 
 /// The first tracks of every chunk.
 const FIRST_ROW: u32 = 0;
@@ -24,7 +23,8 @@ const END: u32 = 3;
 const ROW_MARKUP: u32 = 0;
 const NO_MARKUP: u32 = 1;
 const FORMULA_MIDDLE: u32 = 2;
-const FORMULA_END: u32 = 3;
+/// One for each form of a result.
+const FORMULA_ENDS: u32 = 3;
 
 /// Makes the segments of one chunk after another, and keeps the markup that they had.
 #[derive(Default)]
@@ -80,10 +80,10 @@ impl SegmentBuilder {
         let (mut widths, mut used) = (vec![0; rows.single.columns.len().max(rows.batch.columns.len())], None);
         for (column, widest) in (0..).zip(&mut widths) {
             let first_track = self.segments.tracks.len() as u32;
-            for (cells, base) in [(&rows.batch, 0), (&rows.single, single_base)] {
-                let lookup = cells.lookups.get(usize::from(column)).and_then(Option::as_ref);
+            for (all_cells, base) in [(&rows.batch, 0), (&rows.single, single_base)] {
+                let lookup = all_cells.lookups.get(usize::from(column)).and_then(Option::as_ref);
                 let context = ColumnContext { column, first_track, base, lookup, measures };
-                let Some(cells) = cells.columns.get(usize::from(column)) else { continue };
+                let Some(cells) = all_cells.columns.get(usize::from(column)) else { continue };
                 for vector @ Vector { cell_type, entries } in cells.vectors() {
                     let [first, last] =
                         [0, entries.len() - 1].map(|at| Place::new(rows.rows[entries[at].row as usize], column));
@@ -93,7 +93,8 @@ impl SegmentBuilder {
                         match cell_type {
                             CellType::Detailed => self.add_details(
                                 entries,
-                                &rows.details,
+                                rows,
+                                all_cells,
                                 ColumnContext { base: single_base, ..context },
                                 text,
                             ),
@@ -112,9 +113,12 @@ impl SegmentBuilder {
     fn start_tracks(&mut self) {
         let [start, open, end] = markup::row(RowFormat::default());
         if self.markups.is_empty() {
-            let [_, formula_end] = markup::cell(Xf(0), CellForm::Formula);
-            let closes: [(&[u8], bool); 4] = [(&open, true), (&[], false), (&[], true), (&formula_end, true)];
+            let closes: [(&[u8], bool); 3] = [(&open, true), (&[], false), (&[], true)];
             self.markups.extend(closes.map(|(close, follows_number)| Markup::new(&[], close, follows_number, false)));
+            for form in details::RESULT_FORMS {
+                let [open, close] = markup::formula_end(form);
+                self.markups.push(Markup::new(&open, &close, false, form.is_numeric()));
+            }
         }
         self.segments.tracks.clear();
         let later = [&end[..], &start].concat();
@@ -161,11 +165,8 @@ impl SegmentBuilder {
         let (columns, mut in_every_row) = (rows.batch.columns.iter().chain(&rows.single.columns), 0);
         for Vector { cell_type, entries } in columns.flat_map(|cells| cells.vectors()) {
             match cell_type {
-                CellType::Detailed => entries.iter().for_each(|entry| {
-                    self.next[entry.row as usize] += match &rows.details[entry.detail()] {
-                        StoredDetail::RowFormula(formula) => formula.pieces.len() as u32,
-                        _ => 1,
-                    }
+                CellType::Detailed => (0..entries.len()).for_each(|index| {
+                    self.next[entries[index].row as usize] += details::segment_count(entries, index, rows);
                 }),
                 _ if entries.len() == rows.rows.len() => in_every_row += 1,
                 _ => entries.iter().for_each(|entry| self.next[entry.row as usize] += 1),
@@ -253,8 +254,7 @@ impl SegmentBuilder {
             let run;
             (run, rest) = rest.split_at(rest.iter().position(|entry| entry.style != first.style).unwrap_or(rest.len()));
             let CellFormat { xf, fit } = CellFormat::unpack(first.style);
-            let (mut largest, mut track) =
-                (PrintedValue { form: CellForm::Custom, value: XmlValue::EMPTY, size: 0 }, 0);
+            let (mut largest, mut track) = (PrintedValue { form: CellForm::Array, value: XmlValue::EMPTY, size: 0 }, 0);
             for entry in run {
                 let printed = match found.next() {
                     Some(&Some(shared)) => shared.into(),
@@ -267,73 +267,11 @@ impl SegmentBuilder {
                 place(segments, &mut places[entry.row as usize], Segment { value: printed.value, track });
             }
             let values = run.iter().map(|entry| entry.value(cell_type));
-            widest = widest
-                .max(fitted(text.width(largest, values, context.base, &context.measures[usize::from(xf.0)]), fit));
+            let width = text.width(largest, values, context.base, &context.measures[usize::from(xf.0)]);
+            widest = widest.max(fit.of_value(width, false));
         }
         (self.segments.list, self.next) = (list, next);
         widest
-    }
-
-    #[inline(never)]
-    fn add_details(
-        &mut self,
-        entries: &[Entry],
-        details: &[StoredDetail],
-        context: ColumnContext<'_>,
-        text: &mut ValueText,
-    ) -> u32 {
-        // The last formula of a column: its first piece, and the segments of the others.
-        let (mut widest, mut pieces) = (0, None::<(&Arc<RowFormula>, XmlValue, Vec<Segment>)>);
-        for entry in entries {
-            let CellFormat { xf, fit } = CellFormat::unpack(entry.style);
-            let (measure, mut later_pieces) = (&context.measures[usize::from(xf.0)], &[][..]);
-            let (form, value, width) = match &details[entry.detail()] {
-                StoredDetail::SharedRich(shared) => {
-                    (CellForm::Shared, PrintedValue::from(*shared).value, measure.text(shared.width.into()))
-                }
-                StoredDetail::InlineRich(Span { start, len }) => {
-                    text.prose += *len as usize;
-                    (CellForm::Rich, text.at(Span { start: context.base + start, len: *len }), 0)
-                }
-                StoredDetail::Formula(formula, result) => {
-                    let printed = (*result != Value::Blank).then(|| text.print(*result, context.base));
-                    let width =
-                        printed.map(|printed| text.width(printed, [*result].into_iter(), context.base, measure));
-                    let cell = markup::formula_cell(
-                        xf,
-                        formula,
-                        printed.map(|printed| (printed.form, text.get(printed.value))),
-                    );
-                    (CellForm::Custom, text.add(&cell), width.unwrap_or_else(|| measure.unknown()))
-                }
-                StoredDetail::RowFormula(formula) => {
-                    pieces.take_if(|(known, ..)| !Arc::ptr_eq(known, formula));
-                    let (_, first, later) = pieces.get_or_insert_with(|| {
-                        (formula, text.add(formula.pieces[0].as_bytes()), self.later_pieces(formula, text))
-                    });
-                    later_pieces = later;
-                    (
-                        if later.is_empty() { CellForm::Formula } else { CellForm::FormulaStart },
-                        *first,
-                        measure.unknown(),
-                    )
-                }
-            };
-            let first = Segment { value, track: self.track(xf, form, &context) };
-            for &segment in [first].iter().chain(later_pieces) {
-                place(&mut self.segments.list, &mut self.next[entry.row as usize], segment);
-            }
-            widest = widest.max(fitted(width, fit));
-        }
-        widest
-    }
-
-    fn later_pieces(&mut self, formula: &RowFormula, text: &mut ValueText) -> Vec<Segment> {
-        let segment = |(index, piece): (usize, &String)| {
-            let markup = if index + 1 == formula.pieces.len() { FORMULA_END } else { FORMULA_MIDDLE };
-            Segment { value: text.add(piece.as_bytes()), track: self.add_track(Fragment::new(&[]), markup) }
-        };
-        formula.pieces.iter().enumerate().skip(1).map(segment).collect()
     }
 }
 
@@ -342,14 +280,4 @@ fn place(segments: &mut [Segment], next: &mut u32, segment: Segment) {
     prefetch(segments, *next as usize + 16);
     segments[*next as usize] = segment;
     *next += 1;
-}
-
-#[inline(always)]
-fn fitted(width: u32, fit: Autofit) -> u32 {
-    match fit {
-        Autofit::Value => width,
-        Autofit::Button => width + 2 * DIGIT,
-        Autofit::Sum => width + 3 * DIGIT,
-        Autofit::Not => 0,
-    }
 }

@@ -1,0 +1,51 @@
+//! What lasts from one formula to the next: the work that is left, and results that are worth keeping.
+
+use std::cell::{Cell, RefCell};
+use std::ops::Range;
+
+use bumpalo::Bump;
+use foldhash::HashMap;
+
+use super::Evaluated;
+use crate::calculation::functions::RangeCache;
+use crate::calculation::{Allowance, Calculated, Stop};
+use crate::model::reference::{Area, Place};
+
+/// So little work is not counted, so that plain formulas get their results when others have used up the allowance.
+const FREE_STEPS: u64 = 64;
+
+pub(in crate::calculation) struct Session<'m> {
+    pub now: Option<f64>,
+    /// The area that each formula that may spill has filled, by its sheet and place.
+    pub arrays: HashMap<(usize, Place), Area>,
+    /// The sheet and the cells that the last formula has to wait for.
+    pub awaited: Cell<(usize, Area)>,
+    pub ranges: RangeCache,
+    steps_left: Cell<u64>,
+    /// The results of calls that are the same in each row, by the call's address.
+    pub(super) calls: RefCell<HashMap<usize, Calculated<Evaluated<'m>>>>,
+    pub(super) memory: &'m Bump,
+    /// By sheet and column, rows that were seen to have their values.
+    pub(super) checked: RefCell<HashMap<(usize, u16), Range<u32>>>,
+}
+
+impl<'m> Session<'m> {
+    pub(in crate::calculation) fn new(memory: &'m Bump, now: Option<f64>, Allowance(steps): Allowance) -> Self {
+        let (arrays, ranges, calls, checked) = Default::default();
+        let awaited = Cell::new((0, Area::FIRST));
+        Self { now, arrays, awaited, ranges, steps_left: steps.into(), calls, memory, checked }
+    }
+
+    #[inline]
+    pub(in crate::calculation) fn spend(&self, steps: u64) -> Calculated<()> {
+        if steps > FREE_STEPS {
+            self.steps_left.set(self.steps_left.get().checked_sub(steps).ok_or(Stop::LIMIT)?);
+        }
+        Ok(())
+    }
+
+    /// For when cells that were read have changed.
+    pub(in crate::calculation) fn forget_ranges(&mut self) {
+        (self.ranges, self.calls, self.checked) = Default::default();
+    }
+}

@@ -1,0 +1,192 @@
+//! Finds a value in one row or column.
+
+use std::cmp::Ordering;
+
+use super::cache::FEWEST_CELLS;
+use crate::calculation::evaluator::Session;
+use crate::calculation::rules::compare::{is_same, order, type_rank};
+use crate::calculation::rules::wildcards::{Pattern, has_wildcards};
+use crate::calculation::values::Matrix;
+use crate::calculation::{Calculated, Scalar, Stop};
+
+/// The index of what is found.
+type Found = Calculated<Option<u32>>;
+
+pub(super) struct Search<'a, 'm> {
+    pub session: &'a Session<'m>,
+    pub line: Matrix<'a>,
+    pub wanted: Scalar<'a>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Direction {
+    Forwards,
+    Backwards,
+}
+
+impl<'a> Search<'a, '_> {
+    fn length(&self) -> u32 {
+        self.line.count() as u32
+    }
+
+    /// The items after so many are like the last of them.
+    fn stored(&self) -> u32 {
+        if self.line.width() == 1 { self.line.stored_rows() } else { self.line.width() }
+    }
+
+    fn steps(&self) -> u64 {
+        if let Scalar::Text(text) = self.wanted { 6 + text.len() as u64 / 8 } else { 3 }
+    }
+
+    fn is_of_its_type(&self, value: Scalar<'_>) -> bool {
+        type_rank(value) == type_rank(self.wanted)
+    }
+
+    /// Goes through the items until `is_found`, and pays for those that it has seen.
+    #[inline]
+    fn scan(&self, direction: Direction, mut is_found: impl FnMut(u32, Scalar<'a>) -> Calculated<bool>) -> Found {
+        const BETWEEN_PAYMENTS: u32 = 32;
+        let stored = self.stored();
+        for count in 0..stored {
+            if count % BETWEEN_PAYMENTS == BETWEEN_PAYMENTS - 1 {
+                self.session.spend(u64::from(BETWEEN_PAYMENTS) * self.steps())?;
+            }
+            let index = match direction {
+                Direction::Forwards => count,
+                Direction::Backwards if count == 0 => self.length() - 1,
+                Direction::Backwards => stored - 1 - count,
+            };
+            if is_found(index, self.line.at(index))? {
+                return Ok(Some(index));
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    pub(super) fn equal(&self, direction: Direction) -> Found {
+        if let (Matrix::Cells(cells), Scalar::Number(_) | Scalar::Text(_)) = (self.line, self.wanted)
+            && self.line.height() >= FEWEST_CELLS
+            && let Some((_, column)) = cells.columns().next()
+            && let Some(index) = column.index()
+        {
+            let mut rows = index.candidates(self.wanted, cells.rows()).iter();
+            while let Some(&row) = if direction == Direction::Forwards { rows.next() } else { rows.next_back() } {
+                if is_same(column.value(row), self.wanted)? {
+                    return Ok(Some(row - cells.area.first.row));
+                }
+            }
+            return Ok(None);
+        }
+        self.scan(direction, |_, value| is_same(value, self.wanted))
+    }
+
+    /// Text may have wildcards.
+    #[inline]
+    pub(super) fn like(&self, direction: Direction) -> Found {
+        match self.wanted {
+            Scalar::Text(text) if has_wildcards(text) || text.len() > 255 => {
+                let pattern = Pattern::new(text)?;
+                self.scan(direction, |_, value| match value {
+                    Scalar::Text(text) => self.session.spend(65 + pattern.steps(text)).map(|()| pattern.matches(text)),
+                    _ => Ok(false),
+                })
+            }
+            _ => self.equal(direction),
+        }
+    }
+
+    /// The equal item, or else the nearest on one `side` of it, in any order.
+    pub(super) fn nearest(&self, side: Ordering, direction: Direction) -> Found {
+        Stop::UNDOCUMENTED.when(self.wanted == Scalar::Blank)?;
+        let mut best: Option<(u32, Scalar<'_>)> = None;
+        let equal = self.scan(direction, |index, value| {
+            let found = order(value, self.wanted)?;
+            if found == side && best.map_or(Ok(true), |(_, best)| order(best, value).map(|order| order == side))? {
+                best = Some((index, value));
+            }
+            Ok(found.is_eq())
+        })?;
+        Stop::UNDOCUMENTED.when(equal.is_none() && best.is_some_and(|(_, best)| !self.is_of_its_type(best)))?;
+        Ok(equal.or(best.map(|(index, _)| index)))
+    }
+
+    /// The last item that is not greater, if they ascend. Where they do not, it is misled just as Excel is.
+    pub(super) fn in_ascending(&self) -> Found {
+        let (stored, length) = (self.stored(), self.length());
+        let found = self.bisect(length)?;
+        // Excel may stop at the last row that is used, which matters only if the items are not in order.
+        if stored < length && self.line.at(stored - 1) == Scalar::Blank {
+            Stop::UNDOCUMENTED.when(self.bisect(stored - 1)? != found)?;
+        }
+        Ok(found)
+    }
+
+    /// Items of other types are passed over.
+    fn bisect(&self, length: u32) -> Found {
+        let (mut low, mut end, mut found, stored) = (0, length, None, self.stored());
+        while low < end {
+            let middle = (low + end - 1) / 2;
+            let searched = middle..end.min(stored.max(middle + 1));
+            let next = searched.clone().find(|&index| self.is_of_its_type(self.line.at(index)));
+            self.session.spend(u64::from(next.unwrap_or(searched.end) - middle) * 3)?;
+            match next.map(|index| order(self.line.at(index), self.wanted).map(|order| (index, order))).transpose()? {
+                None | Some((_, Ordering::Greater)) => end = middle,
+                Some((index, Ordering::Less)) => (low, found) = (index + 1, Some(index)),
+                Some((index, Ordering::Equal)) => return self.last_equal(index, end).map(Some),
+            }
+        }
+        Ok(found)
+    }
+
+    fn last_equal(&self, first: u32, end: u32) -> Calculated<u32> {
+        let mut last = first;
+        while last + 1 < end && is_same(self.line.at(last + 1), self.wanted)? {
+            last += 1;
+        }
+        self.session.spend(u64::from(last - first) * self.steps()).map(|()| last)
+    }
+
+    /// The first equal item or else the last greater one, of items that descend.
+    pub(super) fn in_descending(&self) -> Found {
+        let (mut found, mut before) = (None, None);
+        self.scan(Direction::Forwards, |index, value| {
+            if self.is_of_its_type(value) {
+                let step = before.replace(value).map_or(Ok(Ordering::Less), |before| order(value, before))?;
+                Stop::UNDOCUMENTED.when(step.is_gt())?;
+                match order(value, self.wanted)? {
+                    Ordering::Greater => found = Some(index),
+                    Ordering::Equal if step.is_lt() => found = Some(index),
+                    _ => {}
+                }
+            }
+            Ok(false)
+        })?;
+        Ok(found)
+    }
+
+    /// XLOOKUP's binary search, in items that each come `step` of the next. Gives the nearest on one `side` too.
+    pub(super) fn in_sorted(&self, step: Ordering, side: Ordering) -> Found {
+        let (mut low, mut end) = (0, self.length());
+        while low < end {
+            let middle = (low + end - 1) / 2;
+            let value = self.line.at(middle);
+            Stop::UNDOCUMENTED.when(!self.is_of_its_type(value) || value == Scalar::Blank)?;
+            match order(value, self.wanted)? {
+                Ordering::Equal => return self.alone(middle),
+                found if found == step => low = middle + 1,
+                _ => end = middle,
+            }
+        }
+        let nearest = if side == step { low.checked_sub(1) } else { Some(low).filter(|&low| low < self.length()) };
+        nearest.filter(|_| side.is_ne()).map_or(Ok(None), |index| self.alone(index))
+    }
+
+    /// Which of equal items a binary search finds is not documented.
+    fn alone(&self, index: u32) -> Found {
+        for other in [index.wrapping_sub(1), index + 1].into_iter().filter(|&other| other < self.length()) {
+            Stop::UNDOCUMENTED.when(is_same(self.line.at(other), self.line.at(index))?)?;
+        }
+        Ok(Some(index))
+    }
+}

@@ -1,0 +1,145 @@
+//! Gets columns of cells back out of the chunks that are written.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::programs::{Programs, push_stored};
+use super::run_at;
+use super::scan::{self, XmlItem};
+use crate::calculation::{ColumnPart, Scalar, SheetCells};
+use crate::engine::rows::FormulaRun;
+use crate::engine::sheet::HeldChunk;
+use crate::engine::strings::StringReader;
+use crate::engine::{Engine, SheetId};
+use crate::error::{Error, Result};
+use crate::formula::is_subtotal;
+use crate::model::reference::Place;
+use crate::package::store::{Held, Store};
+
+/// What to load of one sheet.
+pub(super) struct Load {
+    pub rows: Range<u32>,
+    /// From left to right.
+    pub columns: Vec<u16>,
+    pub programs: Arc<Programs>,
+    /// Whether nothing is loaded after it.
+    pub is_last: bool,
+}
+
+/// One chunk's columns: those at hand, and where to find the others.
+struct ChunkSource {
+    kept: Vec<(u16, ColumnPart)>,
+    held: Option<Held>,
+    waiting: Vec<FormulaRun>,
+}
+
+struct ColumnReader {
+    columns: Vec<u16>,
+    programs: Arc<Programs>,
+    strings: StringReader,
+    store: Store,
+}
+
+impl HeldChunk {
+    fn overlaps(&self, rows: &Range<u32>) -> bool {
+        self.rows.start < rows.end && rows.start < self.rows.end
+    }
+
+    fn keeps(&self, column: u16) -> bool {
+        self.results.kept.iter().any(|(kept, _)| *kept == column)
+    }
+}
+
+impl Engine {
+    /// Adds columns to `cells`, but for those that are streamed out and gone. Returns false if they need more than
+    /// `room` bytes.
+    pub(super) fn load(&mut self, sheet: usize, load: Load, cells: &mut SheetCells, room: &mut usize) -> Result<bool> {
+        let Load { rows, mut columns, programs, is_last } = load;
+        let chunks = &mut self.sheets[sheet].body.chunks;
+        chunks.sort_by_key(|chunk| chunk.rows.start);
+        for chunk in chunks.iter().filter(|chunk| chunk.overlaps(&rows) && chunk.readable().is_none()) {
+            columns.retain(|&column| chunk.keeps(column));
+        }
+        columns.iter().for_each(|&column| cells.append(column, ColumnPart::default()));
+        let sources =
+            chunks.iter_mut().filter(|chunk| chunk.overlaps(&rows)).map(|chunk| -> Result<_, Option<Error>> {
+                if !columns.iter().all(|&column| chunk.keeps(column)) {
+                    return Ok(ChunkSource {
+                        kept: Vec::new(),
+                        held: chunk.readable().cloned(),
+                        waiting: chunk.results.waiting.clone(),
+                    });
+                }
+                let mut kept =
+                    if is_last { std::mem::take(&mut chunk.results.kept) } else { chunk.results.kept.clone() };
+                kept.retain(|(column, _)| columns.contains(column));
+                Ok(ChunkSource { kept, held: None, waiting: Vec::new() })
+            });
+        let reader = ColumnReader {
+            columns: columns.clone(),
+            programs,
+            strings: self.strings.reader(),
+            store: self.store.clone(),
+        };
+        // No error stands for a lack of room.
+        let append = |parts: Result<Vec<(u16, ColumnPart)>>| {
+            for (column, part) in parts.map_err(Some)? {
+                *room = room.checked_sub(part.bytes()).ok_or(None)?;
+                cells.append(column, part);
+            }
+            Ok(())
+        };
+        match self.pool.map_in_order(sources, move |source| reader.read(source), append) {
+            Ok(()) => Ok(true),
+            Err(error) => error.map_or(Ok(false), Err),
+        }
+    }
+
+    /// Visits the cells that have a value in the chunks that reach into `rows`, as far as those can still be read.
+    pub(crate) fn read_back(
+        &mut self,
+        id: SheetId,
+        rows: Range<u32>,
+        mut visit: impl FnMut(Place, Scalar<'_>),
+    ) -> Result<()> {
+        self.collect_finished(0)?;
+        let chunks = self.sheets[id.0].body.chunks.iter().filter(|chunk| chunk.overlaps(&rows));
+        for held in chunks.filter_map(HeldChunk::readable) {
+            let xml = self.store.read(held)?;
+            self.strings.reader().with_texts(|strings| {
+                for item in scan::items(&xml) {
+                    if let XmlItem::Cell(cell) = item {
+                        cell.with_value(strings, |value| (value != Scalar::Blank).then(|| visit(cell.place, value)));
+                    }
+                }
+            });
+        }
+        Ok(())
+    }
+}
+
+impl ColumnReader {
+    fn read(&self, ChunkSource { kept, held, waiting }: ChunkSource) -> Result<Vec<(u16, ColumnPart)>> {
+        let Some(held) = held else { return Ok(kept) };
+        let xml = self.store.read(&held)?;
+        let mut parts: Vec<Option<ColumnPart>> =
+            vec![None; self.columns.last().map_or(0, |last| usize::from(last + 1))];
+        self.columns.iter().for_each(|&column| parts[usize::from(column)] = Some(ColumnPart::default()));
+        self.strings.with_texts(|strings| {
+            for item in scan::items(&xml) {
+                let XmlItem::Cell(cell) = item else { continue };
+                let Some(Some(part)) = parts.get_mut(usize::from(cell.place.column)) else { continue };
+                let (row, (formula, _)) = (cell.place.row, cell.content());
+                cell.with_value(strings, |value| match value {
+                    Scalar::Blank if formula.is_empty() => {}
+                    _ if formula.is_empty() => part.push(row, value),
+                    _ => match run_at(&waiting, cell.place) {
+                        Some(run) => self.programs.push(part, row, &run.formula, value),
+                        None => push_stored(part, row, value, is_subtotal(formula)),
+                    },
+                });
+            }
+        });
+        Ok((0..).zip(parts).filter_map(|(column, part)| Some((column, part?))).collect())
+    }
+}
