@@ -90,7 +90,6 @@ impl Column {
         let texts: Vec<u32> = part.texts.iter().map(|text| self.texts.add(text)).collect();
         let (programs, doubts) = (self.programs.len() as u32, self.doubts.len() as u32);
         for stretch in &mut part.stretches {
-            stretch.cells.shrink_to_fit();
             for cell in stretch.cells.iter_mut().filter(|_| !texts.is_empty() || part.without_value > 0) {
                 *cell = PackedState::new(match cell.get() {
                     CellState::Text(index) => CellState::Text(texts[index as usize]),
@@ -100,7 +99,15 @@ impl Column {
                 });
             }
         }
-        self.stretches.extend(part.stretches);
+        for stretch in part.stretches {
+            match self.stretches.last_mut().filter(|last| last.end() + LONGEST_GAP >= stretch.first_row) {
+                Some(last) => {
+                    last.cells.resize((stretch.first_row - last.first_row) as usize, PackedState::BLANK);
+                    last.cells.extend(stretch.cells);
+                }
+                None => self.stretches.push(stretch),
+            }
+        }
         self.programs.extend(part.programs);
         self.doubts.extend(part.doubts);
         self.subtotals.extend(part.subtotals);

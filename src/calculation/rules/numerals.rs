@@ -55,7 +55,11 @@ pub(super) fn number_to_text(number: f64) -> String {
 
 /// What Excel makes of text where it needs a number.
 pub(in crate::calculation) fn parse_number(text: &str) -> Calculated<f64> {
-    Stop::VALUE.when(text.len() > 255 || !text.chars().any(char::is_numeric))?;
+    // Most text is told by its start: of words, only a month's name can begin a date.
+    let start = text.as_bytes().first_chunk::<3>().filter(|start| start[0].is_ascii_alphabetic());
+    let is_month = |start: &[u8; 3]| MONTHS.iter().any(|month| month.as_bytes()[..3].eq_ignore_ascii_case(start));
+    Stop::VALUE
+        .when(start.is_some_and(|start| !is_month(start)) || text.len() > 255 || !text.chars().any(char::is_numeric))?;
     let moment = || parse_moment(text).map(|(day, time)| day.unwrap_or(0.0) + time);
     match parse_numeral(text.trim_matches(' ')).or_else(moment) {
         Some(number) => Ok(number),

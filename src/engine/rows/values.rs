@@ -173,7 +173,7 @@ impl From<SharedString> for PrintedValue {
 }
 
 #[inline(always)]
-fn integer(number: u32) -> XmlValue {
+pub(super) fn integer(number: u32) -> XmlValue {
     let Fragment { bytes, len } = digits(number);
     XmlValue { word: u64::from_le_bytes(bytes) | !0 << 1 << (8 * len - 1), len }
 }

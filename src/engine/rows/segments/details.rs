@@ -15,7 +15,7 @@ use crate::engine::xml::{Escaping, escape};
 use crate::formula::Formula;
 use crate::formula::tree::ArrayMark;
 use crate::model::reference::Place;
-use crate::model::value::Span;
+use crate::model::value::{Span, Value};
 
 pub(super) const RESULT_FORMS: [CellForm; 4] = [CellForm::Blank, CellForm::Number, CellForm::Inline, CellForm::Spaced];
 
@@ -48,6 +48,28 @@ pub(super) fn segment_count(entries: &[Entry], index: usize, rows: &SheetRows) -
 
 fn add_escaped(formula: &str, text: &mut ValueText) -> XmlValue {
     text.add(escape(formula, Escaping::Excel).as_bytes())
+}
+
+impl ColumnContext<'_> {
+    #[inline(always)]
+    pub(super) fn result_width(
+        &self,
+        result: Value,
+        printed: PrintedValue,
+        CellFormat { xf, fit }: CellFormat,
+        rows: &SheetRows,
+        text: &ValueText,
+    ) -> u32 {
+        let measure = &self.measures[usize::from(xf.0)];
+        match printed.form {
+            CellForm::Blank if rows.awaits_results => 0,
+            CellForm::Blank => fit.of_unknown(measure),
+            form => {
+                let width = text.width(printed, [result].into_iter(), self.base, measure);
+                fit.of_value(width, form.as_formula() == CellForm::TextFormula)
+            }
+        }
+    }
 }
 
 impl SegmentBuilder {
@@ -102,14 +124,7 @@ impl SegmentBuilder {
             let track =
                 *end_tracks[end].get_or_insert_with(|| self.add_track(Fragment::new(&[]), FORMULA_ENDS + end as u32));
             self.put(entry, Segment { value: printed.value, track });
-            widest = widest.max(match printed.form {
-                CellForm::Blank if rows.awaits_results => 0,
-                CellForm::Blank => fit.of_unknown(measure),
-                form => {
-                    let width = text.width(printed, [result].into_iter(), context.base, measure);
-                    fit.of_value(width, form.as_formula() == CellForm::TextFormula)
-                }
-            });
+            widest = widest.max(context.result_width(result, printed, CellFormat { xf, fit }, rows, text));
         }
         widest
     }

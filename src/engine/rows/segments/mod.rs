@@ -1,8 +1,13 @@
 //! Turns columns of cells into the segments that the writer goes through row by row.
 
 mod details;
+mod filled;
 
-use super::markup::{self, BARE_START, CellForm, Fragment};
+use foldhash::HashMap;
+
+use self::filled::FilledFormula;
+
+use super::markup::{self, AroundValue, BARE_START, CellForm, Fragment};
 use super::track::{Markup, Model, PADDING, Segment, SegmentRow, Segments, Track, XmlValue};
 use super::values::{PrintedValue, ValueText, digits};
 use super::{CellFormat, RowFormat, SheetRows};
@@ -35,6 +40,8 @@ pub(super) struct SegmentBuilder {
     cell_starts: Vec<Fragment<16>>,
     /// By cell format and form: the id of its markup or 0, and the last track that had it, in whatever chunk.
     known: Vec<(u32, u32)>,
+    /// The ids of the markups that hold parts of formulas, by whether their values are numerals too.
+    formula_markups: HashMap<(AroundValue, bool), u32>,
     /// For each row, the place of its next segment.
     next: Vec<u32>,
     /// With `compact`, the column of each track for cells with a reference. The next track is for those without one.
@@ -70,6 +77,9 @@ impl SegmentBuilder {
         measures: &[WidthMeasure],
         compact: bool,
     ) -> Measurements {
+        if self.formula_markups.len() > 1 << 12 {
+            *self = Self::default();
+        }
         let single_base = text.bytes.len() as u32;
         text.bytes.extend_from_slice(rows.single.text.as_bytes());
         text.bytes.extend([0; PADDING]);
@@ -91,13 +101,15 @@ impl SegmentBuilder {
                     *widest = u32::max(
                         *widest,
                         match cell_type {
-                            CellType::Detailed => self.add_details(
-                                entries,
-                                rows,
-                                all_cells,
-                                ColumnContext { base: single_base, ..context },
-                                text,
-                            ),
+                            CellType::Detailed => {
+                                let context = ColumnContext { base: single_base, ..context };
+                                match self.filled(entries, rows) {
+                                    Some(formula) => {
+                                        self.add_filled((&formula, entries), rows, all_cells, context, text)
+                                    }
+                                    None => self.add_details(entries, rows, all_cells, context, text),
+                                }
+                            }
                             _ => self.add_values(vector, context, text),
                         },
                     );
@@ -165,14 +177,22 @@ impl SegmentBuilder {
         let (columns, mut in_every_row) = (rows.batch.columns.iter().chain(&rows.single.columns), 0);
         for Vector { cell_type, entries } in columns.flat_map(|cells| cells.vectors()) {
             match cell_type {
-                CellType::Detailed => (0..entries.len()).for_each(|index| {
-                    self.next[entries[index].row as usize] += details::segment_count(entries, index, rows);
-                }),
+                CellType::Detailed => {
+                    let filled = self.filled(entries, rows).map(|formula| formula.segment_count());
+                    for (index, entry) in entries.iter().enumerate() {
+                        self.next[entry.row as usize] +=
+                            filled.unwrap_or_else(|| details::segment_count(entries, index, rows));
+                    }
+                }
                 _ if entries.len() == rows.rows.len() => in_every_row += 1,
                 _ => entries.iter().for_each(|entry| self.next[entry.row as usize] += 1),
             }
         }
         self.next.iter_mut().for_each(|count| *count += in_every_row);
+    }
+
+    fn filled(&self, entries: &[Entry], rows: &SheetRows) -> Option<FilledFormula> {
+        self.columns_by_track.is_none().then(|| FilledFormula::new(entries, rows))?
     }
 
     fn drop_references(&mut self) {
