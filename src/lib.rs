@@ -87,6 +87,7 @@ mod spec;
 #[cfg(feature = "stages")]
 #[doc(hidden)]
 pub mod stages;
+mod summary;
 mod workbook;
 
 #[cfg(feature = "render")]

@@ -6,7 +6,7 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from . import dialects, everyday, formulas, growth, orders, script, setup, shapes
+from . import dialects, everyday, formulas, growth, orders, reports, script, setup, shapes
 from .measure import OUT, Command, Entry, Prints, xlsxgen
 
 ORDER_TYPES = "ndssssnnnb"
@@ -120,6 +120,28 @@ def formulas_group() -> Iterator[Contest]:
     yield Contest("That report on 50,000 orders", unreleased("from CSV", spec), peers)
 
 
+def reports_group() -> Iterator[Contest]:
+    csv = orders_csv()
+    yield Contest(
+        "A million orders, summed up or filtered",
+        unreleased("plain", formulas.spec("no-formula", formulas.order_sheet(csv))),
+        [
+            unreleased("three summaries", reports.summaries(csv)),
+            unreleased("`where`", reports.kept(csv)),
+        ],
+    )
+    yield Contest(
+        "Those orders, sorted by product",
+        unreleased("a total", reports.with_totals("total")),
+        [unreleased("1,000 subtotals", reports.with_totals("subtotals", subtotal_by="product"))],
+    )
+    lines = setup.data("orders-10000.csv", functools.partial(orders.as_csv, count=10_000))
+    spec, listed = reports.invoices(lines), '"$0" render "$1" -o "out/{product}.xlsx" && ls out'
+    command: Command = ["sh", "-c", listed, setup.xlsxgen(), spec]
+    each = Entry("xlsxgen, as files", command, prints=Prints.OUTPUT)
+    yield Contest("A thousand invoices", unreleased("as sheets", spec), [each])
+
+
 def scale_group() -> Iterator[Contest]:
     csv = orders_csv()
     header_once = 'head -n 1 "$0" && for _ in $(seq 10); do tail -n +2 "$0" || exit; done'
@@ -206,6 +228,7 @@ GROUPS: dict[str, Callable[[], Iterator[Contest]]] = {
     "shapes": shapes_group,
     "everyday": everyday_group,
     "formulas": formulas_group,
+    "reports": reports_group,
     "scale": scale_group,
     "api": api_group,
     "dialects": dialects_group,

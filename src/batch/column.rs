@@ -114,6 +114,11 @@ impl ColumnCells {
         self.push_entry(cell_type, Entry { bits, row, style });
     }
 
+    /// Adds cells of another batch, in which this one's first row is `top`.
+    pub(super) fn extend(&mut self, cell_type: CellType, entries: &[Entry], top: u32) {
+        self.entries_mut(cell_type).extend(entries.iter().map(|entry| Entry { row: entry.row - top, ..*entry }));
+    }
+
     #[inline(always)]
     fn push_entry(&mut self, cell_type: CellType, entry: Entry) {
         let entries = match self.0.first_mut() {

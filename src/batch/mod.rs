@@ -1,6 +1,7 @@
 //! Parsed rows on their way to the layout, as typed columns: what every front end produces.
 
 mod column;
+mod rows;
 
 use foldhash::HashMap;
 
@@ -18,7 +19,7 @@ pub(crate) const BATCH_CELLS: usize = 24 << 10;
 pub(crate) const BATCH_BYTES: usize = 256 << 10;
 
 /// Some rows of one block. A batch stands alone, so that any thread can make one.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Batch {
     /// The arena of the values. A parser moves its input here, so most text is never copied.
     pub text: String,
@@ -75,6 +76,10 @@ pub(crate) struct ByRow {
 }
 
 impl Batch {
+    pub(crate) fn with_keys(keys: Vec<String>) -> Self {
+        Self { keys, ..Self::default() }
+    }
+
     /// Adds a value to the row that is not ended yet.
     #[inline(always)]
     pub(crate) fn push(&mut self, field: u16, value: Value) {

@@ -16,6 +16,7 @@ use std::fmt;
 
 pub(crate) use self::cells::{Column as ColumnPart, SheetCells};
 pub(crate) use self::program::Program;
+pub(crate) use self::rules::compare::likely_order as sort_order;
 pub(crate) use self::schedule::{Results, calculate};
 use crate::model::value::ErrorValue;
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::{fs, io};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use xlsxgen::{Calculate, Compression, DataOptions, DateOrder, Format, Options, Overflow, Render, Type};
+use xlsxgen::{Calculate, Compression, DataOptions, DateOrder, Format, Options, Overflow, Render, Total, Type};
 
 use super::CommandError;
 
@@ -124,12 +124,16 @@ pub struct DataFlags {
     /// Leave text as text, unless its column has a --type
     #[arg(long)]
     no_infer: bool,
+    /// Add a first column with this header, which has the name of each row's file
+    #[arg(long, value_name = "NAME")]
+    file_column: Option<String>,
 }
 
 impl DataFlags {
     pub fn options(&self) -> DataOptions {
         let options = DataOptions::new().no_header(self.no_header).no_infer(self.no_infer);
         let options = self.delimiter.iter().fold(options, DataOptions::delimiter);
+        let options = self.file_column.iter().fold(options, DataOptions::file_column);
         let options = self.quote.iter().fold(options, DataOptions::quote);
         let options = self.encoding.iter().fold(options, DataOptions::encoding);
         let options = self.decimal.into_iter().fold(options, DataOptions::decimal);
@@ -149,6 +153,24 @@ pub struct SheetFlags {
     #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = column_type)]
     types: Vec<(String, Type)>,
 
+    /// A column's number format, such as 'price=#,##0.00'
+    #[arg(long = "format", value_name = "COLUMN=FORMAT", value_parser = column_format)]
+    formats: Vec<(String, String)>,
+    /// A total under a column: sum, which is the default, average, count, min or max
+    #[arg(long = "total", value_name = "COLUMN[=FUNCTION]", value_parser = column_total)]
+    totals: Vec<(String, Total)>,
+    /// A title above the header
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    /// Keep only the rows for which this is true, as in '[@Region]="West"'
+    #[arg(long = "where", value_name = "FORMULA")]
+    condition: Option<String>,
+    /// Put a summary first, with the count of rows and each --total for each value of this column
+    #[arg(long, value_name = "COLUMN")]
+    summary_by: Vec<String>,
+    /// Put all the files in one sheet
+    #[arg(long)]
+    combine: bool,
     /// Deal the rows to a sheet for each value of this column
     #[arg(long, value_name = "COLUMN")]
     split_by: Option<String>,
@@ -173,9 +195,26 @@ fn column_type(text: &str) -> Result<(String, Type), String> {
     Ok((column.to_owned(), kind))
 }
 
+fn column_format(text: &str) -> Result<(String, String), String> {
+    let (column, format) =
+        text.split_once('=').ok_or("write the column's name, `=` and its format, as in price=0.00")?;
+    Ok((column.to_owned(), format.to_owned()))
+}
+
+fn column_total(text: &str) -> Result<(String, Total), String> {
+    let (column, function) = text.rsplit_once('=').unwrap_or((text, "sum"));
+    let total = serde_json::from_value(function.into()).or(Err("a total is sum, average, count, min or max"))?;
+    Ok((column.to_owned(), total))
+}
+
 impl SheetFlags {
     pub fn apply(&self, render: Render) -> Render {
-        let render = render.table(self.table).plain(self.plain).overflow(self.overflow);
+        let render = render.table(self.table).plain(self.plain).overflow(self.overflow).combine(self.combine);
+        let render = self.condition.iter().fold(self.title.iter().fold(render, Render::title), Render::r#where);
+        let render = self.summary_by.iter().fold(render, Render::summary_by);
+        let render =
+            self.formats.iter().fold(render, |render, (column, format)| render.column_format(column, format.as_str()));
+        let render = self.totals.iter().fold(render, |render, (column, total)| render.total(column, total.clone()));
         let render = self.split_by.iter().fold(self.sheet.iter().fold(render, Render::sheet), Render::split_by);
         self.types.iter().fold(render, |render, (column, kind)| render.column_type(column, *kind))
     }

@@ -9,10 +9,10 @@ use super::CommandError;
 use super::report::Reporter;
 use super::system::{self, stdout};
 
-/// The file that is being written beside its target.
-static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
+/// The files that are being written beside their targets.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-fn unfinished() -> MutexGuard<'static, Option<PathBuf>> {
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -38,23 +38,55 @@ pub fn save<T>(
     let Some(path) = path.filter(|path| *path != Path::new("-")) else {
         return if io::stdout().is_terminal() { Err(on_terminal()) } else { Ok(write(&mut stdout()?)?) };
     };
-    let failed = |cause: io::Error| io::Error::new(cause.kind(), format!("cannot write {}: {cause}", path.display()));
+    let failed = |cause| unwritable(path, cause);
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) || is_descriptor(path) {
         let mut device = File::create(path).map_err(failed)?;
         return if device.is_terminal() { Err(on_terminal()) } else { Ok(write(&mut device)?) };
     }
 
-    let target = behind_links(path);
-    let mut held = unfinished();
-    let mut file = beside(&target, existing.as_ref()).map_err(failed)?;
-    *held = Some(file.path().to_owned());
-    drop(held);
-    let written = write(file.as_file_mut())?;
-    let mut held = unfinished();
-    *held = None;
-    file.persist(&target).map_err(|refusal| failed(refusal.error))?;
-    Ok(written)
+    let mut files = Replacements::default();
+    let written = write(&mut files.create(path)?)?;
+    Ok(files.finish().map(|()| written)?)
+}
+
+fn unwritable(path: &Path, cause: io::Error) -> io::Error {
+    io::Error::new(cause.kind(), format!("cannot write {}: {cause}", path.display()))
+}
+
+/// Files that take the places of their targets once all of them are complete.
+#[derive(Default)]
+pub struct Replacements(Vec<(tempfile::TempPath, PathBuf)>);
+
+impl Replacements {
+    fn create(&mut self, path: &Path) -> io::Result<File> {
+        let (target, existing) = (behind_links(path), fs::metadata(path).ok());
+        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+            return Err(unwritable(path, io::Error::other("it is there already, and is no file")));
+        }
+        let mut held = unfinished();
+        let (file, temporary) =
+            beside(&target, existing.as_ref()).map_err(|cause| unwritable(path, cause))?.into_parts();
+        held.push(temporary.to_path_buf());
+        self.0.push((temporary, target));
+        Ok(file)
+    }
+
+    /// Also makes the folders that `path` needs.
+    pub fn add(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        let failed = |cause| unwritable(path, cause);
+        path.parent().filter(|folder| !folder.exists()).map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
+        self.create(path)?.write_all(bytes).map_err(failed)
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        let mut held = unfinished();
+        held.clear();
+        let replace = |(file, target): (tempfile::TempPath, PathBuf)| {
+            file.persist(&target).map_err(|refusal| unwritable(&target, refusal.error))
+        };
+        self.0.into_iter().try_for_each(replace)
+    }
 }
 
 /// Whether `path` names an open file descriptor, which a rename cannot replace.

@@ -23,7 +23,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = RENDER_EXAMPLES)]
 pub struct RenderArgs {
-    /// The file to write [default: standard output]
+    /// The file to write; with a split, `{COLUMN}` in it makes a file for each value [default: standard output]
     #[arg(short, long, value_name = "OUT", aliases = ["output_path", "output-path"])]
     output: Option<PathBuf>,
 
@@ -71,7 +71,10 @@ impl RenderArgs {
             self.output.get_or_insert("output.xlsx".into());
         }
         let (start, job) = (Instant::now(), self.job.prepare(reporter)?);
-        let finished = output::save(self.output.as_deref(), |sink| job.run(sink, reporter))?;
+        let finished = match self.output.as_deref().and_then(Path::to_str).filter(|path| path.contains('{')) {
+            Some(path) => job.run_to_files(path)?,
+            None => output::save(self.output.as_deref(), |sink| job.run(sink, reporter))?,
+        };
         reporter.warn(&finished.warnings)?;
         reporter.summarize(&finished, Some(finished.output), start.elapsed());
         Ok(self.output.filter(|_| self.open).map_or(Ok(()), |path| output::show(&path))?)
@@ -139,6 +142,17 @@ impl JobArgs {
 }
 
 impl PreparedJob {
+    /// The result's `output` is the size of all the workbooks in bytes.
+    fn run_to_files(self, path: &str) -> xlsxgen::Result<Finished<u64>> {
+        let (mut files, mut size) = (output::Replacements::default(), 0);
+        let finished = self.render.run_to_files(self.inputs, path, |path, bytes| {
+            size += bytes.len() as u64;
+            files.add(Path::new(path), bytes)
+        })?;
+        files.finish()?;
+        Ok(finished.map(|_| size))
+    }
+
     /// Renders to `sink`. The result's `output` is the workbook's size in bytes.
     fn run(self, sink: &mut dyn Write, reporter: Reporter) -> xlsxgen::Result<Finished<u64>> {
         let (mut inputs, bytes) = (self.inputs, Arc::default());

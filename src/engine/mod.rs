@@ -12,7 +12,7 @@ pub(crate) mod sheet;
 pub(crate) mod sheet_parts;
 pub(crate) mod strings;
 pub(crate) mod styles;
-mod width;
+pub(crate) mod width;
 mod workbook;
 pub(crate) mod xml;
 
@@ -218,7 +218,7 @@ impl Engine {
 
     fn collect(&mut self, id: SheetId, chunk: HeldChunk, (written, mut results): Written) -> Result<()> {
         let WrittenChunk { held, length, widths, used, spent } = written?;
-        self.results.collect(&mut results);
+        self.results.collect((id, chunk.rows.start), &mut results);
         if !chunk.is_retained {
             self.results.give_up(id, &mut results);
         }

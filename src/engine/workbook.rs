@@ -6,7 +6,7 @@ use super::xml::{MAIN, RELATIONSHIPS, Xml};
 use crate::formula::Formula;
 use crate::formula::tree::ArrayMark;
 use crate::model::properties::Properties;
-use crate::model::reference::quoted;
+use crate::model::reference::{Area, Letters, quoted};
 
 /// What belongs to the workbook as a whole.
 #[derive(Default)]
@@ -73,14 +73,17 @@ impl WorkbookContents {
         for (tab, id) in self.tabs.iter().enumerate() {
             let SheetPart { name: sheet, tail, .. } = &sheets[id.0];
             let rows = |(top, bottom): (u32, u32)| format!("{}!${}:${}", quoted(sheet), top + 1, bottom + 1);
+            let columns = |area: Area| {
+                format!("{}!${}:${}", quoted(sheet), Letters(area.first.column), Letters(area.last.column))
+            };
+            let list = |parts: Vec<String>| (!parts.is_empty()).then(|| parts.join(","));
+            let areas = tail.print.iter().flat_map(|print| print.areas()).map(|area| area.on_sheet(sheet));
+            let repeated = tail.print.iter().filter_map(|print| print.repeated_columns()).map(columns);
             let built_in = [
                 // Without this one, Excel crashes on sorting a filtered range.
                 ("_xlnm._FilterDatabase", tail.filter.map(|area| area.on_sheet(sheet))),
-                (
-                    "_xlnm.Print_Area",
-                    tail.print.as_ref().and_then(|print| print.area()).map(|area| area.on_sheet(sheet)),
-                ),
-                ("_xlnm.Print_Titles", tail.repeated_rows.map(rows)),
+                ("_xlnm.Print_Area", list(areas.collect())),
+                ("_xlnm.Print_Titles", list(repeated.chain(tail.repeated_rows.map(rows)).collect())),
             ];
             for (name, reference) in built_in.into_iter().filter_map(|(name, reference)| Some((name, reference?))) {
                 let element = xml.element("definedName").attr("name", name).attr("localSheetId", tab);

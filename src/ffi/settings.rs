@@ -8,8 +8,10 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::report::CallError;
+use crate::model::list::OneOrMany;
 use crate::{
-    Calculate, Compression, DataOptions, Files, Finished, Format, Input, Options, Overflow, Render, Result, Type,
+    Calculate, Compression, DataOptions, Files, Finished, Format, Input, NumberFormat, Options, Overflow, Render,
+    Result, Total, Type,
 };
 
 #[derive(Default, Deserialize)]
@@ -26,6 +28,11 @@ pub(super) struct CallOptions {
 
     sheet: Option<String>,
     types: BTreeMap<String, Type>,
+    formats: BTreeMap<String, NumberFormat>,
+    totals: BTreeMap<String, Total>,
+    title: Option<String>,
+    r#where: Option<String>,
+    summary_by: OneOrMany<String>,
     split_by: Option<String>,
     table: bool,
     plain: bool,
@@ -70,6 +77,11 @@ impl CallOptions {
         let render = self.sheet.into_iter().fold(render, Render::sheet);
         let render = self.split_by.into_iter().fold(render, Render::split_by);
         let render = self.types.into_iter().fold(render, |render, (column, kind)| render.column_type(column, kind));
+        let render =
+            self.formats.into_iter().fold(render, |render, (column, format)| render.column_format(column, format));
+        let render = self.totals.into_iter().fold(render, |render, (column, total)| render.total(column, total));
+        let render = self.r#where.into_iter().fold(self.title.into_iter().fold(render, Render::title), Render::r#where);
+        let render = self.summary_by.0.into_iter().fold(render, Render::summary_by);
         let name = self.name.as_deref().unwrap_or("<input>");
         match &self.spec {
             None => render.run_all([Input::reader(name, input)], output),

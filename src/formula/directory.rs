@@ -6,7 +6,7 @@ use super::rewrite::{InContext, rewritten};
 use super::table::{TablePart, TableRows};
 use super::tokens::{TokenKind, unquoted};
 use super::{Formula, KnownNames, Placement};
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result};
 use crate::model::names::folded;
 use crate::model::reference::{Area, Letters, Place, quoted};
 
@@ -196,19 +196,14 @@ impl Directory {
                 let own = |(sheet, place): (usize, Place)| {
                     self.sheets[sheet].1.iter().find(|block| block.extent().contains(place))
                 };
-                let Some(block) = home.and_then(own) else { return Ok(None) };
-                let part = TablePart::parse(text)?.0;
-                let area = block
-                    .area(&part)
-                    .map_err(|error| error.reworded(|cause| format!("`{}`: {cause}", excerpt(text))))?;
-                Ok(Some(range(area, &part, row)))
+                home.and_then(own).map(|block| block.own_range(text, row)).transpose()
             }
             _ => Ok(None),
         }
     }
 }
 
-fn range(area: Area, part: &TablePart, row: &str) -> String {
+pub(super) fn range(area: Area, part: &TablePart, row: &str) -> String {
     let [left, right] = [area.first, area.last].map(|corner| format!("${}{row}", Letters(corner.column)));
     match part.rows {
         TableRows::This if left == right => left,

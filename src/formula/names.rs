@@ -30,6 +30,11 @@ impl KnownNames {
         self.sheets.contains(&folded(name))
     }
 
+    /// Whether it is a sheet's or a table's.
+    pub(crate) fn has_owner(&self, name: &str) -> bool {
+        self.has_sheet(name) || self.has_table(name)
+    }
+
     pub(crate) fn has_table(&self, name: &str) -> bool {
         self.tables.contains(&folded(name))
     }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::convert::{conformed, example, number};
+use super::fields::Placeholders;
 use super::state::CellChecker;
 use super::styles::{PLAIN, StyleLayers};
 use super::warnings::Warnings;
@@ -106,14 +107,39 @@ impl<'a> CheckedCell<'a> {
     /// Takes the place of a block's cell, and with it the styles of that place.
     /// A note or a style alone is added to that cell instead.
     pub(super) fn overlay(&mut self, other: &CheckedCell<'_>) {
-        let (own, is_empty) = (self.layers.own, self.value == Value::Blank && self.formula().is_none());
-        if is_empty && (own != PLAIN || self.detail.is_some()) {
+        let own = self.layers.own;
+        if self.is_empty() && (own != PLAIN || self.detail.is_some()) {
             let note = self.detail.take().and_then(|detail| detail.note);
             *self = other.clone().into_owned();
             note.into_iter().for_each(|note| self.detail.get_or_insert_default().note = Some(note));
             self.layers.own = if own == PLAIN { other.layers.own } else { own };
         } else {
             (self.layers, self.autofit) = (StyleLayers { own, ..other.layers }, other.autofit);
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.value == Value::Blank && self.formula().is_none()
+    }
+
+    /// A text that is one placeholder alone becomes its value, which may be a number or a date.
+    pub(super) fn fill_placeholders(&mut self, placeholders: &Placeholders) {
+        let (Value::Text(span), None) = (self.value, self.formula()) else { return };
+        let text = span.of(&self.arena);
+        match (self.detail.as_mut().filter(|detail| !detail.runs.is_empty()), placeholders.whole(text)) {
+            (Some(detail), _) => {
+                let mut room = limits::CELL_TEXT;
+                for (text, _) in &mut detail.runs {
+                    *text = limits::cut(&placeholders.fill(text), room).to_owned();
+                    room -= text.encode_utf16().count();
+                }
+                let text = detail.runs.iter().map(|(text, _)| text.as_str()).collect();
+                self.set_text(text);
+            }
+            (None, None | Some(Value::Text(_))) => {
+                self.set_text(limits::cut(&placeholders.fill(text), limits::CELL_TEXT).to_owned())
+            }
+            (None, Some(value)) => self.value = value.moved(&placeholders.arena, self.arena.to_mut()),
         }
     }
 
@@ -143,7 +169,13 @@ impl<'a> CheckedCell<'a> {
         let own = own.map_err(|error| error.at_cell(cell_name(context.sheet, context.place)))?;
         checker.styles.place_doubts(|| context.location());
         let checked = CheckedCell::new(value, &arena, StyleLayers { base, column: PLAIN, own });
-        checked.check(cell.extras.as_deref(), context, checker).map(CheckedCell::into_owned)
+        let mut checked = checked.check(cell.extras.as_deref(), context, checker)?.into_owned();
+        let is_number = checked.value.as_number(&checked.arena).is_some()
+            || checked.formula().is_some_and(|formula| formula.gives_number());
+        if is_number && checked.number_kind() == NumberKind::Plain {
+            checked.layers.base = checker.styles.over(base, checker.styles.number_style);
+        }
+        Ok(checked)
     }
 
     pub(super) fn check(

@@ -13,19 +13,24 @@ use crate::error::{Error, Result, Within, excerpt};
 use crate::model::chart::Chart;
 use crate::model::format_code;
 use crate::model::names::folded;
-use crate::model::reference::{Area, Place, split_sheet};
+use crate::model::reference::{Area, Place, quoted, split_sheet};
 use crate::model::sheet::Sheet;
 use crate::model::stretches::RowRanges;
 use crate::model::style::StyleId;
 use crate::model::value::Value;
 
-/// The rows of a series that are cached.
+/// The first rows of a series, which are watched as they pass.
 const POINTS: u32 = 4000;
+/// A series up to this long is cached whole. Of a longer one, about [`POINTS`] rows are, from so many chunks.
+const WHOLE_SERIES: u32 = 10_000;
+const SAMPLED_CHUNKS: usize = 12;
 
 #[derive(Default)]
 pub(super) struct Charts {
     /// The columns and ranges that are asked of each sheet by name.
     wanted: HashMap<String, HashSet<String>>,
+    /// The sheets of which a chart may want any column.
+    wanted_whole: HashSet<String>,
     cells_by_sheet: HashMap<usize, ChartCells>,
     /// Each chart's sheet, its index there and its path.
     expected: Vec<(SheetId, usize, String)>,
@@ -37,6 +42,8 @@ pub(super) struct ChartCells {
     /// Whether some of the cells may be calculated.
     pub awaits_results: bool,
     wanted: HashSet<String>,
+    /// Whether a chart names no series, and so may want any column.
+    wants_all: bool,
     /// The rows that are watched in any column, and in each.
     rows: RowRanges,
     rows_by_column: HashMap<u16, RowRanges>,
@@ -56,6 +63,8 @@ pub(super) struct ChartColumn {
     pub header: String,
     pub header_place: Option<Place>,
     pub data: Area,
+    /// Whether a chart that names no series shows it.
+    pub is_series: bool,
 }
 
 /// A single cell could be a misspelt column, such as `Q5`, so it needs its sheet's name.
@@ -75,7 +84,7 @@ impl ChartCells {
 
     /// Watches the column whose data starts at `first`, if a chart wants it.
     pub(super) fn watch_column(&mut self, key: &str, header: &str, first: Place) {
-        if self.wanted.contains(key) || self.wanted.contains(header) {
+        if self.wants_all || self.wanted.contains(key) || self.wanted.contains(header) {
             self.add(Area::new(first, Place::new(first.row + POINTS, first.column)));
         }
     }
@@ -121,21 +130,56 @@ impl ChartCells {
     fn add_results(&mut self, sheet: SheetId, engine: &mut Engine) -> Result<()> {
         let mut next = self.end;
         while let Some((top, bottom)) = next.checked_sub(1).and_then(|last| self.rows.last_within(0, last)) {
-            engine.read_back(sheet, top..bottom + 1, |place, value| {
+            engine.read_back(sheet, (top..bottom + 1, usize::MAX), |place, value| {
                 if self.rows_by_column.get(&place.column).is_some_and(|rows| rows.contains(place.row)) {
                     let (point, _) = self.cells.entry((place.column, place.row)).or_default();
-                    point.get_or_insert_with(|| match value {
-                        Scalar::Number(number) => Point::Number(number),
-                        Scalar::Text(text) => Point::Text(text.to_owned()),
-                        Scalar::Bool(truth) => Point::Text(truth.to_string()),
-                        Scalar::Error(error) => Point::Text(error.code().to_owned()),
-                        Scalar::Blank => Point::Text(String::new()),
-                    });
+                    point.get_or_insert_with(|| point_of(value));
                 }
             })?;
             next = top;
         }
         Ok(())
+    }
+
+    /// Replaces the start of long series with rows from all of their length. The series of one block get the same rows.
+    fn sample_long_series(&mut self, sheet: SheetId, engine: &mut Engine) -> Result<()> {
+        let is_wanted = |column: &&ChartColumn| {
+            self.rows_by_column.get(&column.data.first.column).is_some_and(|rows| rows.contains(column.data.first.row))
+        };
+        let named = self.columns.iter().filter(is_wanted).map(|column| column.data);
+        let mut by_rows = BTreeMap::<(u32, u32), Vec<u16>>::new();
+        for area in named.chain(self.wanted.iter().filter_map(|text| Area::parse(text))) {
+            if area.width() == 1 && area.height() > POINTS {
+                by_rows.entry((area.first.row, area.last.row)).or_default().push(area.first.column);
+            }
+        }
+        for ((top, bottom), columns) in by_rows {
+            let mut found = Vec::new();
+            let most = if bottom - top < WHOLE_SERIES { usize::MAX } else { SAMPLED_CHUNKS };
+            engine.read_back(sheet, (top..bottom + 1, most), |place, value| {
+                let is_in = (top..=bottom).contains(&place.row) && columns.contains(&place.column);
+                found.extend(is_in.then(|| (place, point_of(value))));
+            })?;
+            let rows: Vec<_> = found.chunk_by(|(one, _), (other, _)| one.row == other.row).collect();
+            let step = if rows.len() as u32 <= WHOLE_SERIES { 1 } else { rows.len().div_ceil(POINTS as usize) };
+            // The first cell stays, as it has the format.
+            self.cells
+                .retain(|(column, row), _| step == 1 || !columns.contains(column) || !(top + 1..=bottom).contains(row));
+            for (place, point) in rows.iter().step_by(step).chain(rows.last()).copied().flatten() {
+                self.cells.entry((place.column, place.row)).or_default().0 = Some(point.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// The columns of numbers in the block of the chart's `x`, or in the first one.
+    fn series_for(&self, chart: &Chart, x: Option<&str>) -> Vec<&str> {
+        let x = x.and_then(|name| self.column(name, chart));
+        let rank = x
+            .map(|x| x.rank)
+            .or_else(|| self.columns.iter().filter(|column| column.is_series).map(|column| column.rank).min());
+        let series = self.columns.iter().filter(|column| Some(column.rank) == rank && column.is_series);
+        series.filter(|column| x.is_none_or(|x| x.data != column.data)).map(|column| column.key.as_str()).collect()
     }
 
     fn data(
@@ -169,6 +213,16 @@ impl ChartCells {
     }
 }
 
+fn point_of(value: Scalar<'_>) -> Point {
+    match value {
+        Scalar::Number(number) => Point::Number(number),
+        Scalar::Text(text) => Point::Text(text.to_owned()),
+        Scalar::Bool(truth) => Point::Text(truth.to_string()),
+        Scalar::Error(error) => Point::Text(error.code().to_owned()),
+        Scalar::Blank => Point::Text(String::new()),
+    }
+}
+
 fn label_place(Area { first, last }: Area) -> Option<Place> {
     match first.column == last.column {
         true => Some(Place::new(first.row.checked_sub(1)?, first.column)),
@@ -179,8 +233,10 @@ fn label_place(Area { first, last }: Area) -> Option<Place> {
 impl Charts {
     /// Notes what the sheet's charts want of sheets that are not written yet.
     pub(super) fn announce(&mut self, sheet: &Sheet) {
-        for (name, rest) in sheet.charts.iter().flat_map(chart::sources).map(split_sheet) {
-            if let Some(name) = name {
+        for chart in &sheet.charts {
+            for (name, rest) in chart::sources(chart).into_iter().map(split_sheet) {
+                let Some(name) = name else { continue };
+                self.wanted_whole.extend(chart.y.0.is_empty().then(|| folded(&name)));
                 self.wanted.entry(folded(&name)).or_default().insert(rest.to_owned());
             }
         }
@@ -194,7 +250,9 @@ impl Charts {
         for area in wanted.iter().filter_map(|text| Area::parse(text)) {
             chart_cells.add(area.joined(label_place(area).map(Area::from)));
         }
-        ChartCells { wanted, ..chart_cells }
+        let wants_all =
+            self.wanted_whole.contains(&folded(name)) || sheet.charts.iter().any(|chart| chart.y.0.is_empty());
+        ChartCells { wanted, wants_all, ..chart_cells }
     }
 
     pub(super) fn expect(&mut self, sheet: SheetId, index: usize, origin: String) {
@@ -208,13 +266,15 @@ impl Charts {
 
     /// Writes each chart's part. Every sheet must be closed.
     pub(super) fn draw(&mut self, engine: &mut Engine, styles: &StyleRegistry) -> Result<()> {
-        for (&sheet, cells) in self.cells_by_sheet.iter_mut().filter(|(_, cells)| cells.awaits_results) {
-            cells.add_results(SheetId(sheet), engine)?;
+        for (&sheet, cells) in &mut self.cells_by_sheet {
+            cells.awaits_results.then(|| cells.add_results(SheetId(sheet), engine)).transpose()?;
+            (!engine.options.stream).then(|| cells.sample_long_series(SheetId(sheet), engine)).transpose()?;
         }
         let by_name: HashMap<_, _> = engine.sheets().iter().map(|sheet| folded(&sheet.name)).zip(0..).collect();
         for (id, index, origin) in std::mem::take(&mut self.expected) {
             let sheets = engine.sheets();
             let Some((_, FloatingObject::Chart(chart, _))) = sheets[id.0].tail.floating.get(index) else { continue };
+            let chart = &self.with_series(chart, id, &by_name);
             let drawn = chart::part(chart, &|source| self.resolve(source, chart, id, sheets, &by_name, styles))
                 .within(origin)?;
             if let (_, FloatingObject::Chart(_, part)) = &mut engine.sheet(id).tail.floating[index] {
@@ -222,6 +282,17 @@ impl Charts {
             }
         }
         Ok(())
+    }
+
+    /// A chart that names no series gets those of its block.
+    fn with_series(&self, chart: &Chart, home: SheetId, by_name: &HashMap<String, usize>) -> Chart {
+        let x = chart.x.as_deref();
+        let is_own = x.is_none_or(|x| self.cells_by_sheet[&home.0].named.contains_key(x));
+        let (sheet, x) = x.filter(|_| !is_own).map(split_sheet).map_or((None, x), |(sheet, x)| (sheet, Some(x)));
+        let index = sheet.as_ref().and_then(|sheet| by_name.get(&folded(sheet))).unwrap_or(&home.0);
+        let names = self.cells_by_sheet[index].series_for(chart, x).into_iter().filter(|_| chart.y.0.is_empty());
+        let source = |name: &str| sheet.as_ref().map_or(name.to_owned(), |sheet| format!("{}!{name}", quoted(sheet)));
+        names.map(source).fold(chart.clone(), Chart::y)
     }
 
     fn resolve(

@@ -4,11 +4,16 @@ mod block;
 mod cell;
 mod charts;
 mod convert;
+mod fields;
 mod lists;
 mod mentions;
 mod names;
+#[cfg(feature = "render")]
+mod recording;
 mod state;
+mod steps;
 mod styles;
+mod summaries;
 mod warnings;
 mod worksheet;
 
@@ -20,6 +25,10 @@ pub(crate) use self::block::check::BatchChecker;
 pub(crate) use self::block::check::{ColumnRule, Findings};
 
 use self::lists::Lists;
+#[cfg(feature = "render")]
+pub(crate) use self::recording::{RecordedDesign, Recording};
+pub(crate) use self::steps::Step;
+use self::steps::WaitingSheet;
 
 pub(crate) use self::state::{BookObjects, CellWriter};
 pub(crate) use self::styles::StyleRegistry;
@@ -40,7 +49,12 @@ pub(crate) struct Layout {
     pub objects: BookObjects,
     /// How many data rows have been written.
     pub rows: u64,
+    #[cfg(feature = "render")]
+    pub recording: Recording,
     open: Open,
+    waiting: Vec<WaitingSheet>,
+    /// Whether all the sheets have been given.
+    is_closing: bool,
     /// The path of the open sheet's keys, and how many blocks and ranges it has.
     origin: String,
     blocks: usize,
@@ -53,6 +67,7 @@ enum Open {
     Nothing,
     Sheet(Box<Worksheet>, Arc<Sheet>),
     Block(Box<BlockWriter>),
+    Waiting(Box<WaitingSheet>),
 }
 
 impl Open {
@@ -60,7 +75,7 @@ impl Open {
         match self {
             Self::Sheet(worksheet, _) => Ok(worksheet),
             Self::Block(block) => block.worksheet().ok_or_else(alone),
-            Self::Nothing => Err(alone()),
+            Self::Nothing | Self::Waiting(_) => Err(alone()),
         }
     }
 }
@@ -69,10 +84,22 @@ impl Layout {
     pub(crate) fn new(options: Options) -> Self {
         let (warnings, (styles, mentions, objects)) = (Warnings::new(options.strict), Default::default());
         let writer = CellWriter { engine: Engine::new(options), styles, warnings, mentions };
-        Self { writer, objects, rows: 0, open: Open::Nothing, origin: String::new(), blocks: 0, ranges: 0 }
+        Self {
+            writer,
+            objects,
+            rows: 0,
+            #[cfg(feature = "render")]
+            recording: Recording::Off,
+            open: Open::Nothing,
+            waiting: Vec::new(),
+            is_closing: false,
+            origin: String::new(),
+            blocks: 0,
+            ranges: 0,
+        }
     }
 
-    pub(crate) fn define_name(&mut self, name: &str, formula: &str) -> Result<()> {
+    fn define_name(&mut self, name: &str, formula: &str) -> Result<()> {
         self.objects.names.define(name, "names")?;
         names::doubt(name)
             .map_or(Ok(()), |warning| self.writer.warnings.add(warning.rooted_at(&format!("names.{name}"))))?;
@@ -95,7 +122,7 @@ impl Layout {
         Ok(())
     }
 
-    pub(crate) fn announce(&mut self, sheet: &Sheet) {
+    fn announce(&mut self, sheet: &Sheet) {
         if let Some(name) = &sheet.name {
             self.objects.names.promise_sheet(name);
             self.writer.mentions.directory.names.add_sheet(name);
@@ -105,7 +132,7 @@ impl Layout {
     }
 
     /// `origin` is the path of the sheet's keys in the input.
-    pub(crate) fn start_sheet(&mut self, sheet: Sheet, origin: String) -> Result<()> {
+    fn start_sheet(&mut self, sheet: Sheet, origin: String) -> Result<()> {
         self.end_sheet()?;
         self.announce(&sheet);
         let Self { writer, objects, .. } = self;
@@ -121,10 +148,13 @@ impl Layout {
     }
 
     /// Starts the sheet's next block, or the one with the given rank and path where blocks come out of order.
-    pub(crate) fn start_block(&mut self, block: Block, place: Option<(usize, String)>) -> Result<()> {
+    fn start_block(&mut self, block: Block, place: Option<(usize, String)>) -> Result<()> {
         self.end_block()?;
         let next = || (self.blocks, crate::error::path(&self.origin, &format!("blocks[{}]", self.blocks)));
         let (rank, origin) = place.unwrap_or_else(next);
+        if block.summary.is_some() {
+            return self.start_summary(block, (rank, origin));
+        }
         let Open::Sheet(worksheet, sheet) = std::mem::take(&mut self.open) else { return Err(alone().within(origin)) };
         self.blocks += 1;
         let block =
@@ -135,12 +165,18 @@ impl Layout {
 
     /// The path in an error starts at the cell that caused it, or at the root if no cell did.
     pub(crate) fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError> {
-        if !matches!(self.open, Open::Block(_)) {
-            self.start_block(Block::new(), None)?;
+        #[cfg(feature = "render")]
+        if let Recording::On(design) = &mut self.recording {
+            return Ok(design.write(batch)?);
+        }
+        match self.open {
+            Open::Block(_) => {}
+            Open::Waiting(_) => return Ok(self.take(Step::Rows(batch.clone().into()))?),
+            _ => self.start_block(Block::new(), None)?,
         }
         let Open::Block(block) = &mut self.open else { return Ok(()) };
-        self.rows += batch.rows.len() as u64;
-        block.write(batch, findings, &mut self.writer, &mut self.objects).map_err(|failed| {
+        let written = block.write(batch, findings, &mut self.writer, &mut self.objects);
+        written.map(|count| self.rows += count as u64).map_err(|failed| {
             match (failed.field, &failed.error.location().path) {
                 (None, Some(_)) => failed.error.rooted_at(block.origin()).into(),
                 _ => failed,
@@ -177,12 +213,12 @@ impl Layout {
         Ok(worksheet.extents.end())
     }
 
-    pub(crate) fn add_cell(&mut self, place: &str, cell: &Cell<'_>) -> Result<()> {
+    fn add_cell(&mut self, place: &str, cell: &Cell<'_>) -> Result<()> {
         let checker = &mut self.writer.checker();
         self.open.worksheet().and_then(|sheet| sheet.add_cell(place, cell, checker)).within(&self.origin)
     }
 
-    pub(crate) fn add_range(&mut self, range: &Range) -> Result<()> {
+    fn add_range(&mut self, range: &Range) -> Result<()> {
         let index = self.ranges;
         self.ranges += 1;
         let Self { open, writer, objects, .. } = self;
@@ -200,13 +236,22 @@ impl Layout {
         self.end_block()?;
         match std::mem::take(&mut self.open) {
             Open::Sheet(worksheet, sheet) => worksheet.close(&sheet, &mut self.writer, &mut self.objects),
+            Open::Waiting(sheet) => {
+                self.waiting.push(*sheet);
+                Ok(())
+            }
             _ => Ok(()),
         }
     }
 
     /// Ends the last sheet, and settles what depends on all of them.
     pub(crate) fn close(&mut self) -> Result<()> {
+        #[cfg(feature = "render")]
+        if let Recording::On(_) = self.recording {
+            return Ok(());
+        }
         self.end_sheet()?;
+        self.finish_waiting_sheets()?;
         if self.writer.engine.sheets().is_empty() {
             return Err(Error::invalid("a workbook needs at least one sheet"));
         }

@@ -6,6 +6,7 @@ use super::lists::Lists;
 use super::mentions::Mentions;
 use super::names::Names;
 use super::styles::StyleRegistry;
+use super::summaries::Summaries;
 use super::warnings::Warnings;
 use crate::engine::Engine;
 
@@ -34,6 +35,7 @@ pub(crate) struct BookObjects {
     pub names: Names,
     pub(super) charts: Charts,
     pub(super) lists: Lists,
+    pub(super) summaries: Summaries,
     pub(super) late_totals: Vec<LateTotal>,
     /// How many Excel tables there are.
     pub(super) tables: u32,

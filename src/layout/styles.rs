@@ -8,6 +8,7 @@ use hashbrown::HashTable;
 
 use crate::engine::styles::{self, Styles, Xf};
 use crate::error::{Error, Location, Result, Within, excerpt};
+use crate::model::formats::Formats;
 use crate::model::kind::NumberKind;
 use crate::model::style::{Layers, NumberFormat, Style, StyleId, Styling};
 use crate::model::{format_code, limits};
@@ -25,9 +26,23 @@ pub(crate) struct StyleRegistry {
     layered: HashMap<(StyleId, StyleId), StyleId>,
     names: HashMap<String, StyleId>,
     defaults: [Option<StyleId>; NumberKind::COUNT],
+    /// The workbook's format for plain numbers.
+    pub(super) number_style: StyleId,
+    pub look: Look,
     /// The number formats that are not in Excel's language, each with its warning, and how many of those have a place.
     doubts: Vec<(String, Error)>,
     placed_doubts: usize,
+}
+
+/// Whether headers are aligned, decimals shown, lines wrapped and rows made tall without being asked.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Look {
+    Finished,
+    #[cfg_attr(
+        not(feature = "render"),
+        expect(dead_code, reason = "only other tools' formats have a look of their own")
+    )]
+    AsGiven,
 }
 
 /// The styles of one cell, from the bottom up. A range's goes between the last two.
@@ -49,6 +64,8 @@ impl Default for StyleRegistry {
             layered: HashMap::default(),
             names: HashMap::default(),
             defaults: [None; NumberKind::COUNT],
+            number_style: PLAIN,
+            look: Look::Finished,
             doubts: Vec::new(),
             placed_doubts: 0,
         };
@@ -88,6 +105,27 @@ impl StyleRegistry {
                 Ok(self.over(over, under))
             }),
         }
+    }
+
+    pub(super) fn set_formats(&mut self, formats: &Formats) -> Result<()> {
+        let Formats { number, date, datetime, time, duration } = formats;
+        for (key, format, kind) in [
+            ("number", number, NumberKind::Plain),
+            ("date", date, NumberKind::Date),
+            ("datetime", datetime, NumberKind::DateTime),
+            ("time", time, NumberKind::Time),
+            ("duration", duration, NumberKind::Duration),
+        ] {
+            let Some(format) = format else { continue };
+            format_code::check(format).within(key)?;
+            let style = self.resolve(&Style::new().format(format.clone()).into())?;
+            self.place_doubts(|| Location::of_path(format!("formats.{key}")));
+            match kind {
+                NumberKind::Plain => self.number_style = style,
+                _ => self.defaults[kind as usize] = Some(style),
+            }
+        }
+        Ok(())
     }
 
     /// Says where the styles were given that have been resolved since the last call.
@@ -188,7 +226,7 @@ impl StyleRegistry {
     }
 
     #[inline]
-    fn default_for(&mut self, kind: NumberKind) -> StyleId {
+    pub(super) fn default_for(&mut self, kind: NumberKind) -> StyleId {
         self.defaults[kind as usize].unwrap_or_else(|| {
             let id = kind.format().map_or(PLAIN, |format| self.intern(&Style::new().format(format)));
             *self.defaults[kind as usize].insert(id)

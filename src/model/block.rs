@@ -6,8 +6,11 @@ use serde_untagged::UntaggedEnumVisitor;
 
 use super::cell::Cell;
 use super::column::{Column, ListedColumn};
+use super::conditional::Conditional;
 use super::kind::Type;
+use super::list::OneOrMany;
 use super::style::Styling;
+use super::summary::Summary;
 use super::table::Table;
 
 /// An optional title, a header, rows and an optional totals row.
@@ -34,6 +37,29 @@ pub struct Block {
     /// The columns. Without them, array rows get no header, and records supply their own.
     #[setters(skip)]
     pub(crate) columns: Option<Vec<ListedColumn>>,
+    /// Keeps every column of the data, in its order. `columns` then styles those that it names, and adds the others.
+    pub(crate) all_columns: bool,
+    /// Makes the rows from those of another sheet or table.
+    pub(crate) summary: Option<Summary>,
+    /// A formula such as `[@Region]="West"`. Only the rows for which it is true are kept.
+    #[serde(rename = "where")]
+    #[setters(skip)]
+    pub(crate) condition: Option<String>,
+    /// Columns, from the outside in. After each run of equal values comes a row with the totals of that run.
+    #[setters(skip)]
+    pub(crate) subtotal_by: OneOrMany<String>,
+    /// The style of the totals and the subtotals, over the default, which is bold.
+    pub(crate) total_style: Option<Styling>,
+    /// Conditional formats for whole rows.
+    #[setters(skip)]
+    pub(crate) conditional: Vec<Conditional>,
+    /// So many empty rows after the data, with the columns' styles, formulas and rules, for typing into.
+    #[setters(into = false)]
+    #[serde(deserialize_with = "crate::model::whole")]
+    pub(crate) blank_rows: Option<u32>,
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) footer: Vec<Vec<(String, Cell<'static>)>>,
     /// `false` leaves the header row out.
     pub(crate) header: Option<bool>,
     /// The header's style, over the default, which is bold.
@@ -57,6 +83,14 @@ pub struct Block {
     #[serde(skip)]
     #[setters(skip)]
     pub(crate) types: Vec<(String, Type)>,
+    /// Whether the rows come from a data file, so that nobody knew where they would end.
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) is_sourced: bool,
+    /// Whether the first column gets the label `Total`, unless it has a total of its own.
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) labels_totals: bool,
 }
 
 impl Block {
@@ -92,16 +126,41 @@ impl Block {
         self
     }
 
-    /// The key and the type of each listed column. Those with a formula come last, as they have no position in a row.
+    /// Keeps only the rows for which a formula such as `[@Region]="West"` is true.
+    #[must_use]
+    pub fn r#where(self, formula: impl Into<String>) -> Self {
+        Self { condition: Some(formula.into()), ..self }
+    }
+
+    /// Adds a column, inside any added before, whose runs of equal values each get a row of totals.
+    #[must_use]
+    pub fn subtotal_by(mut self, column: impl Into<String>) -> Self {
+        self.subtotal_by.0.push(column.into());
+        self
+    }
+
+    /// Adds a conditional format for whole rows.
+    #[must_use]
+    pub fn conditional(mut self, rule: Conditional) -> Self {
+        self.conditional.push(rule);
+        self
+    }
+
+    /// Adds a row under the totals, with each cell in the column of that name.
+    #[must_use]
+    pub fn footer<'a>(mut self, row: impl IntoIterator<Item = (impl Into<String>, impl Into<Cell<'a>>)>) -> Self {
+        self.footer.push(row.into_iter().map(|(column, cell)| (column.into(), cell.into().into_owned())).collect());
+        self
+    }
+
+    /// Whether the listed columns are all that it takes of the data.
     #[cfg(feature = "render")]
-    pub(crate) fn declared(&self) -> Vec<(String, Option<Type>)> {
-        let mut columns: Vec<&Column> = self.listed_columns().collect();
-        columns.sort_by_key(|column| column.formula.is_some());
-        columns.into_iter().map(|column| (column.field().to_owned(), column.kind)).collect()
+    pub(crate) fn selects(&self) -> bool {
+        self.columns.is_some() && !self.all_columns
     }
 
     #[cfg(feature = "render")]
-    pub(crate) fn listed_columns(&self) -> impl Iterator<Item = &Column> {
+    pub(crate) fn listed_columns(&self) -> impl Iterator<Item = &Column> + Clone {
         self.columns.iter().flatten().map(|ListedColumn(column)| column)
     }
 }

@@ -4,6 +4,7 @@ use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
 
+use super::axis::{Axis, Labels};
 use super::color::Color;
 use super::{from_word, schema_any_of};
 
@@ -30,7 +31,8 @@ pub struct Chart {
     /// The column or range of the categories, or of a scatter or bubble chart's x values; 1, 2, 3 by default.
     #[setters(into)]
     pub(crate) x: Option<String>,
-    /// The series: one, or a list.
+    /// The series: one, or a list; by default each column of numbers in the block.
+    #[serde(default)]
     #[setters(skip)]
     pub(crate) y: SeriesList,
     /// The cell under the top left corner; by default right of the data.
@@ -59,7 +61,17 @@ pub struct Chart {
     #[setters(into)]
     pub(crate) legend: Option<Legend>,
     /// Shows each point's value, or each slice's share.
-    pub(crate) labels: Option<bool>,
+    #[setters(into)]
+    pub(crate) labels: Option<Labels>,
+    /// The axis that shows `x`.
+    pub(crate) x_axis: Option<Axis>,
+    /// The axis that shows `y`.
+    pub(crate) y_axis: Option<Axis>,
+    /// The secondary axis.
+    pub(crate) y2_axis: Option<Axis>,
+    /// Joins the points of a scatter chart.
+    #[serde(default)]
+    pub(crate) lines: bool,
     /// The width in pixels; 640 by default.
     #[serde(default, deserialize_with = "crate::model::whole")]
     pub(crate) width: Option<u32>,
@@ -85,6 +97,10 @@ impl Chart {
             stacked: None,
             legend: None,
             labels: None,
+            x_axis: None,
+            y_axis: None,
+            y2_axis: None,
+            lines: false,
             width: None,
             height: None,
         }
@@ -147,12 +163,48 @@ pub(crate) struct SeriesKeys {
     pub secondary: bool,
     /// The column or range of a bubble chart's sizes.
     pub sizes: Option<String>,
+    /// Its data labels; by default the chart's.
+    pub labels: Option<Labels>,
+    /// A colour for each bar, point or slice in turn.
+    #[serde(default)]
+    pub colors: Vec<Color>,
+    /// Adds a trend line.
+    pub trend: Option<Trend>,
+}
+
+/// A line that is fitted to a series.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Trend {
+    /// A straight one.
+    Linear,
 }
 
 impl Series {
     /// The values of a column, given by name, or of a range.
     pub fn new(values: impl Into<String>) -> Self {
-        Self(SeriesKeys { values: values.into(), name: None, color: None, kind: None, secondary: false, sizes: None })
+        let (name, color, kind, secondary, sizes, labels, colors, trend) = Default::default();
+        Self(SeriesKeys { values: values.into(), name, color, kind, secondary, sizes, labels, colors, trend })
+    }
+
+    /// Its data labels; by default the chart's.
+    #[must_use]
+    pub fn labels(self, labels: impl Into<Labels>) -> Self {
+        Self(SeriesKeys { labels: Some(labels.into()), ..self.0 })
+    }
+
+    /// A colour for each bar, point or slice in turn.
+    #[must_use]
+    pub fn colors(self, colors: impl IntoIterator<Item = impl Into<Color>>) -> Self {
+        Self(SeriesKeys { colors: colors.into_iter().map(Into::into).collect(), ..self.0 })
+    }
+
+    /// Adds a trend line.
+    #[must_use]
+    pub fn trend(self, trend: Trend) -> Self {
+        Self(SeriesKeys { trend: Some(trend), ..self.0 })
     }
 
     /// Its name in the legend; by default the column's header.
@@ -204,7 +256,7 @@ impl<'de> Deserialize<'de> for Series {
 
 schema_any_of!(Series: String, SeriesKeys);
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct SeriesList(pub Vec<Series>);
 
 impl<'de> Deserialize<'de> for SeriesList {

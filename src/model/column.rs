@@ -4,8 +4,10 @@ use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
 
+use super::cell::Cell;
 use super::conditional::Conditional;
 use super::kind::Type;
+use super::sparkline::Sparkline;
 use super::style::{NumberFormat, Styling};
 use super::validation::Validation;
 use super::{from_word, schema_any_of};
@@ -45,6 +47,8 @@ pub struct Column {
     pub(crate) group: Groups,
     /// A formula for each row, in which `[@Name]` is this row's cell in a column and `{row}` the row's number.
     pub(crate) formula: Option<String>,
+    /// A small chart in each row, instead of a value.
+    pub(crate) sparkline: Option<Sparkline>,
     /// What it has in the totals row.
     pub(crate) total: Option<Total>,
     /// What may be typed into it.
@@ -52,6 +56,14 @@ pub struct Column {
     /// Its conditional formats.
     #[setters(skip)]
     pub(crate) conditional: Vec<Conditional>,
+    /// A summary's figure for all its rows.
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) summary_total: Option<Cell<'static>>,
+    /// Whether a chart that names no series passes it over, as it does a summary's groups and its total of each row.
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) is_no_series: bool,
 }
 
 impl Column {
@@ -80,7 +92,16 @@ impl Column {
 
     /// Whether it is meant to take a value from each record, unlike a formula, a spacer or a field of a form.
     pub(crate) fn needs_values(&self) -> bool {
-        self.formula.is_none() && self.validate.is_none() && !self.field().is_empty()
+        self.has_position() && self.validate.is_none() && !self.field().is_empty()
+    }
+
+    /// Whether it takes a cell of a row that is a list.
+    pub(crate) fn has_position(&self) -> bool {
+        self.formula.is_none() && self.sparkline.is_none()
+    }
+
+    pub(crate) fn is_named(&self, name: &str) -> bool {
+        self.field() == name || self.caption() == name
     }
 
     pub(crate) fn caption(&self) -> &str {
@@ -187,4 +208,6 @@ pub enum Total {
     Max,
     /// This text.
     Label(String),
+    /// A formula, in which `[[#Totals],[Cost]]` is another column's total.
+    Formula(String),
 }

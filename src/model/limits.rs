@@ -83,3 +83,8 @@ pub(crate) fn check_range<T: PartialOrd + std::fmt::Display>(
     }
     Err(Error::limit(format!("{what} runs from {} to {}, not {value}", range.start(), range.end())))
 }
+
+/// The groups of one summary, and the columns that a cross-tab has for one figure.
+pub(crate) const GROUPS: usize = 1_000_000;
+pub(crate) const CROSS_COLUMNS: usize = 1_000;
+pub(crate) const SPARKLINES: usize = 100_000;

@@ -3,6 +3,7 @@
 //! They hold what the user said, unchecked. The layout and the engine check it, so that a spec and a
 //! program get the same errors.
 
+pub(crate) mod axis;
 pub(crate) mod block;
 pub(crate) mod cell;
 pub(crate) mod chart;
@@ -11,31 +12,38 @@ pub(crate) mod column;
 pub(crate) mod conditional;
 pub(crate) mod date;
 pub(crate) mod format_code;
+pub(crate) mod formats;
 pub(crate) mod image;
 pub(crate) mod kind;
 pub(crate) mod limits;
+pub(crate) mod list;
 pub(crate) mod names;
 pub(crate) mod operand;
 pub(crate) mod options;
+pub(crate) mod placeholders;
 pub(crate) mod print;
 pub(crate) mod properties;
 pub(crate) mod protection;
 pub(crate) mod reference;
 pub(crate) mod sheet;
+pub(crate) mod sparkline;
 pub(crate) mod stretches;
 pub(crate) mod style;
+pub(crate) mod summary;
 pub(crate) mod table;
 pub(crate) mod validation;
 pub(crate) mod value;
 
 /// The types that the crate exports.
 pub(crate) mod public {
+    pub use super::axis::{Axis, LabelPosition, Labels};
     pub use super::block::{Block, Overflow};
     pub use super::cell::{Cell, Note, Run};
-    pub use super::chart::{Chart, ChartType, Legend, Series, Stacking};
+    pub use super::chart::{Chart, ChartType, Legend, Series, Stacking, Trend};
     pub use super::color::Color;
     pub use super::column::{Column, Total, Width};
     pub use super::conditional::Conditional;
+    pub use super::formats::Formats;
     pub use super::image::Image;
     pub use super::kind::Type;
     pub use super::operand::Operand;
@@ -44,10 +52,12 @@ pub(crate) mod public {
     pub use super::properties::Properties;
     pub use super::protection::{Permission, Protection};
     pub use super::sheet::{Freeze, Range, Sheet};
+    pub use super::sparkline::Sparkline;
     pub use super::style::{
         Align, Border, Diagonal, Direction, Fill, Line, LineStyle, NumberFormat, Pattern, Rotation, Script, Style,
         StyleId, Styling, Underline, VerticalAlign,
     };
+    pub use super::summary::{Figure, GroupBy, Period, Summary};
     pub use super::table::Table;
     pub use super::validation::Validation;
 }

@@ -4,6 +4,7 @@ use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
 
+use super::list::OneOrMany;
 use super::{schema_any_of, whole_float};
 
 /// A sheet's page setup.
@@ -39,9 +40,12 @@ pub struct Print {
     pub(crate) center: bool,
     /// Prints the gridlines.
     pub(crate) gridlines: bool,
-    /// The range to print; by default everything.
+    /// The range to print, or several, each on pages of its own; by default everything.
+    #[setters(skip)]
+    pub(crate) area: OneOrMany<String>,
+    /// The columns that are repeated on every page, such as `A` or `A:B`.
     #[setters(into)]
-    pub(crate) area: Option<String>,
+    pub(crate) repeat_columns: Option<String>,
     /// Repeats the first header on every page.
     pub(crate) repeat_header: bool,
     /// Text at the top of every page. `{page}`, `{pages}`, `{sheet}`, `{file}`, `{date}` and `{time}` are filled in.
@@ -65,6 +69,18 @@ impl Print {
     #[must_use]
     pub fn paper(self, paper: impl Into<String>) -> Self {
         Self { paper: Some(NameOrNumber(paper.into())), ..self }
+    }
+
+    /// The range to print; by default everything.
+    #[must_use]
+    pub fn area(self, range: impl Into<String>) -> Self {
+        self.areas([range])
+    }
+
+    /// The ranges to print, each on pages of its own.
+    #[must_use]
+    pub fn areas(self, ranges: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { area: OneOrMany(ranges.into_iter().map(Into::into).collect()), ..self }
     }
 
     /// Shrinks the sheet to this many pages across.

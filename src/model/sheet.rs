@@ -64,6 +64,10 @@ pub struct Sheet {
     pub(crate) protect: Option<Protection>,
     /// How it is printed.
     pub(crate) print: Option<Print>,
+    /// Whether it is printed one page wide, as far as its columns stay legible so.
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) fits_page_if_legible: bool,
     /// Its charts.
     #[setters(skip)]
     pub(crate) charts: Vec<Chart>,

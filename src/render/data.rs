@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::input::open::data::DataSource;
+use crate::input::open::wanted::check_columns;
 #[cfg(feature = "read")]
 use crate::input::{
     DataOptions,
@@ -9,9 +10,12 @@ use crate::input::{
     open::workbook::{self, Sheets},
 };
 use crate::model::block::{Block, Overflow};
+use crate::model::column::{Column, Total};
 use crate::model::kind::Type;
+use crate::model::print::Print;
 use crate::model::sheet::Sheet;
-use crate::model::style::Style;
+use crate::model::style::{NumberFormat, Style};
+use crate::model::summary::{Figure, Summary};
 use crate::model::table::Table;
 use crate::workbook::Book;
 
@@ -24,6 +28,13 @@ pub(super) struct DataSheetOptions {
     pub table: bool,
     pub plain: bool,
     pub overflow: Overflow,
+    pub title: Option<String>,
+    pub formats: Vec<(String, NumberFormat)>,
+    pub totals: Vec<(String, Total)>,
+    pub condition: Option<String>,
+    pub summary_by: Vec<String>,
+    /// Whether all the files go in one sheet.
+    pub combine: bool,
 }
 
 impl DataSheetOptions {
@@ -39,10 +50,45 @@ impl DataSheetOptions {
         stem: Option<&str>,
         book: &mut Book<'_>,
     ) -> Result<()> {
-        let is_dressed = data.has_header() && !self.plain;
-        let name = self.names.get(*count).cloned().or_else(|| stem.map(|stem| book.derived_sheet_name(stem)));
         *count += 1;
-        let sheet = Sheet { name, ..Sheet::default() }.freeze(is_dressed);
+        if *count == 1 || !self.combine {
+            self.start(&data, *count - 1, stem, book).map_err(in_flags)?;
+        }
+        let mut writer = book.resume();
+        data.feed(&mut writer)
+            .and_then(|()| if self.combine { Ok(0) } else { writer.end_block() })
+            .map(drop)
+            .map_err(in_flags)
+    }
+
+    fn start(&self, data: &DataSource<'_>, index: usize, stem: Option<&str>, book: &mut Book<'_>) -> Result<()> {
+        let is_dressed = data.has_header() && !self.plain;
+        let stem = if self.combine { Some("Data") } else { stem };
+        let mut name = self.names.get(index).cloned().or_else(|| stem.map(|stem| book.derived_sheet_name(stem)));
+        self.plain.then(|| book.keep_look());
+        book.recording().decide(self.split_by.is_some());
+        if !self.summary_by.is_empty() {
+            if index > 0 {
+                return Err(Error::conflict("--summary-by sums up one sheet; --combine puts all the files in one"));
+            }
+            self.start_summary(name.get_or_insert_with(|| "Data".to_owned()), book)?;
+        }
+        let print = is_dressed.then(|| Print::new().repeat_header(true));
+        let sheet = Sheet { name, print, fits_page_if_legible: !self.plain, ..Sheet::default() }.freeze(is_dressed);
+        let block = self.block(is_dressed);
+        check_columns(&block, data)?;
+        let block = self.title.iter().chain(data.title()).fold(block, Block::title);
+        book.sheet_at(sheet, String::new())?.block_at(block, 0, String::new())
+    }
+
+    fn block(&self, is_dressed: bool) -> Block {
+        let mut columns: Vec<Column> = Vec::new();
+        for name in self.formats.iter().map(|(name, _)| name).chain(self.totals.iter().map(|(name, _)| name)) {
+            let format = self.formats.iter().rfind(|(other, _)| other == name).map(|(_, format)| format.clone());
+            let total = self.totals.iter().find(|(other, _)| other == name).map(|(_, total)| total.clone());
+            let is_new = !columns.iter().any(|column| column.field() == name);
+            columns.extend(is_new.then(|| Column { format, total, ..Column::new(name) }));
+        }
         let block = Block {
             filter: Some(is_dressed),
             header_style: self.plain.then(|| Style::new().bold(false).into()),
@@ -50,11 +96,33 @@ impl DataSheetOptions {
             split_by: self.split_by.clone(),
             overflow: self.overflow,
             types: self.types.clone(),
+            condition: self.condition.clone(),
+            labels_totals: true,
             ..Block::new()
         };
-        let mut writer = book.sheet_at(sheet, String::new()).map_err(in_flags)?;
-        writer.block_at(data.title().iter().fold(block, Block::title), 0, String::new()).map_err(in_flags)?;
-        data.feed(&mut writer).and_then(|()| writer.end_block()).map(drop).map_err(in_flags)
+        if columns.is_empty() { block } else { block.columns(columns).all_columns(true) }
+    }
+
+    /// A first sheet with the count of rows and each total, by the columns of `--summary-by`.
+    fn start_summary(&self, of: &str, book: &mut Book<'_>) -> Result<()> {
+        let figure = |(column, total): &(String, Total)| match total {
+            Total::Sum if self.summary_by.contains(column) => Some(Figure::sum(format!("Sum of {column}"), column)),
+            Total::Sum => Some(Figure::sum(column, column)),
+            Total::Average => Some(Figure::average(format!("Average of {column}"), column)),
+            Total::Count => Some(Figure::count(format!("Count of {column}"), column)),
+            Total::Min => Some(Figure::min(format!("Min of {column}"), column)),
+            Total::Max => Some(Figure::max(format!("Max of {column}"), column)),
+            _ => None,
+        };
+        let summary = self.summary_by.iter().fold(Summary::of(of).total(true).value(Figure::rows("Rows")), Summary::by);
+        let block = Block::new().summary(self.totals.iter().filter_map(figure).fold(summary, Summary::value));
+        book.announce(&Sheet::new(of));
+        let sheet = Sheet::new(book.derived_sheet_name("Summary"));
+        book.sheet_at(sheet, String::new())?.block_at(
+            self.title.iter().fold(block, Block::title),
+            0,
+            "--summary-by".to_owned(),
+        )
     }
 
     /// Writes each of a workbook's sheets like a data file of its own.
@@ -93,11 +161,15 @@ impl DataSheetOptions {
 }
 
 /// Makes an error speak of the flags that the user gave, not of the spec keys behind them.
-fn in_flags(mut error: Error) -> Error {
+pub(super) fn in_flags(mut error: Error) -> Error {
     let path = &mut error.location_mut().path;
     *path = path.take().map(|path| match path.as_str() {
         "name" => "--sheet".to_owned(),
-        "split_by" | "table" => format!("--{}", path.replace('_', "-")),
+        "split_by" | "table" | "title" | "where" => format!("--{}", path.replace('_', "-")),
+        _ if path.starts_with("columns[") => {
+            if path.ends_with("format") { "--format" } else { "--format or --total" }.to_owned()
+        }
+        _ if path.starts_with("--summary-by") => "--summary-by".to_owned(),
         _ => path,
     });
     error

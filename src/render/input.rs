@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::Result;
 use crate::input::open::data::regular;
+use crate::input::open::file_column::stem;
 use crate::input::open::files;
 
 /// One input of a [`Render`](super::Render), with the name that messages give it.
@@ -85,15 +86,6 @@ impl<'a> Input<'a> {
         let (reader, piped) = (counted(reader), piped.map(|piped| counted(piped)));
         Ok(RawInput { name, stem, reader, file, piped, progress })
     }
-}
-
-/// `orders` for `data/orders.csv.gz`. A device such as `/dev/fd/63` has no name worth giving a sheet.
-fn stem(path: &Path) -> Option<String> {
-    let is_gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-    let file = if is_gzip { Path::new(path.file_stem()?) } else { path };
-    file.file_stem()
-        .filter(|_| !path.starts_with("/dev/fd") && path != Path::new("/dev/stdin"))
-        .map(|stem| stem.to_string_lossy().into())
 }
 
 struct CountingReader<R>(R, Arc<AtomicU64>);

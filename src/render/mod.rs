@@ -1,6 +1,7 @@
 //! Turns any input into a workbook: finds out what it is, and hands it to its front end.
 
 mod data;
+mod files;
 mod input;
 
 use std::io::{Read, Write};
@@ -14,8 +15,10 @@ use crate::input::open::data::{DataSource, OpenedInput};
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Files};
 use crate::model::block::Overflow;
+use crate::model::column::Total;
 use crate::model::kind::Type;
 use crate::model::options::Options;
+use crate::model::style::NumberFormat;
 use crate::spec::{self, ChunkSpool, SourceAccess};
 use crate::workbook::{Book, Finished, Workbook};
 
@@ -96,6 +99,14 @@ impl Render {
         plain(plain: bool) => |render| render.data_sheets.plain = plain;
         /// What happens when a sheet of data is full.
         overflow(overflow: Overflow) => |render| render.data_sheets.overflow = overflow;
+        /// Puts a title above each sheet of data.
+        title(title: impl Into<String>) => |render| render.data_sheets.title = Some(title.into());
+        /// Keeps only the rows of data for which a formula such as `[@Region]="West"` is true.
+        r#where(formula: impl Into<String>) => |render| render.data_sheets.condition = Some(formula.into());
+        /// Adds a column of data to group by, in a first sheet that has the count of rows and each total.
+        summary_by(column: impl Into<String>) => |render| render.data_sheets.summary_by.push(column.into());
+        /// Puts all the data files in one sheet, matched by the names of their columns.
+        combine(combine: bool) => |render| render.data_sheets.combine = combine;
         /// Keeps StyleFrame's text that starts with `=` as text.
         no_formulas(no_formulas: bool) => |render| render.dialect.no_formulas = no_formulas;
         /// Merges node-red-buffer-xlsx's styles key by key, instead of taking the strongest.
@@ -110,6 +121,20 @@ impl Render {
     #[must_use]
     pub fn column_type(mut self, column: impl Into<String>, kind: Type) -> Self {
         self.data_sheets.types.push((column.into(), kind));
+        self
+    }
+
+    /// Gives a column of data a number format.
+    #[must_use]
+    pub fn column_format(mut self, column: impl Into<String>, format: impl Into<NumberFormat>) -> Self {
+        self.data_sheets.formats.push((column.into(), format.into()));
+        self
+    }
+
+    /// Gives a column of data a total.
+    #[must_use]
+    pub fn total(mut self, column: impl Into<String>, total: Total) -> Self {
+        self.data_sheets.totals.push((column.into(), total));
         self
     }
 
@@ -133,16 +158,36 @@ impl Render {
         mut output: W,
     ) -> Result<Finished<W>> {
         let mut book = Workbook::with_options(&mut output as &mut dyn Write, self.options.clone());
-        let (is_alone, mut sheets) = (inputs.len() == 1, 0);
-        for input in inputs {
-            self.add(input?, is_alone, &mut sheets, &mut book)?;
-        }
-        let finished = book.finish()?.map(drop);
+        self.add_all(inputs, "", &mut book)?;
+        let finished = book.finish().map_err(|error| self.in_own_terms(error))?.map(drop);
         Ok(finished.map(|()| output))
     }
 
+    /// `output` is the name of the output, where that may have placeholders.
+    fn add_all<'a>(
+        &self,
+        mut inputs: impl ExactSizeIterator<Item = Result<RawInput<'a>>>,
+        output: &str,
+        book: &mut Book<'_>,
+    ) -> Result<()> {
+        let (is_alone, mut sheets) = (inputs.len() == 1, 0);
+        inputs.try_for_each(|input| self.add(input?, is_alone, &mut sheets, output, book))
+    }
+
+    /// For an error that comes once all the input is read. A spec's have come by then.
+    fn in_own_terms(&self, error: Error) -> Error {
+        if self.data_sheets == DataSheetOptions::default() { error } else { data::in_flags(error) }
+    }
+
     /// `sheets` counts the sheets of data.
-    fn add(&self, input: RawInput<'_>, is_alone: bool, sheets: &mut usize, book: &mut Book<'_>) -> Result<()> {
+    fn add(
+        &self,
+        input: RawInput<'_>,
+        is_alone: bool,
+        sheets: &mut usize,
+        output: &str,
+        book: &mut Book<'_>,
+    ) -> Result<()> {
         let RawInput { name, stem, reader, file, piped, progress } = input;
         let mut stream = match OpenedInput::new(&name, reader, file.as_ref(), &self.data)? {
             OpenedInput::Text(stream) => stream,
@@ -168,7 +213,7 @@ impl Render {
             Format::Spec => {
                 self.warn_of_sheet_options(book)?;
                 let piped = piped.ok_or("it is not open to this spec");
-                let grants = SourceAccess { files: &self.files, piped, defaults: &self.data };
+                let grants = SourceAccess { files: &self.files, piped, defaults: &self.data, output };
                 return spec::render(stream, ChunkSpool::new(file, !self.options.stream, progress), grants, book);
             }
         };
@@ -199,7 +244,7 @@ impl Render {
         if self.data_sheets == DataSheetOptions::default() {
             return Ok(());
         }
-        let flags = "--sheet, --type, --split-by, --table, --plain and --overflow";
+        let flags = "--sheet, --type, --split-by, --table, --total and their kin";
         book.warn(Error::new(
             Kind::Ignored,
             format!("{flags} are for data files, and this input has a design of its own"),

@@ -4,6 +4,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::object::ObjectMembers;
+use crate::model::formats::Formats;
 use crate::model::properties::Properties;
 use crate::model::style::Styling;
 
@@ -27,6 +28,9 @@ pub(super) struct Spec<'a> {
     /// What the workbook says about itself.
     #[serde(default)]
     pub properties: Properties,
+    /// The number format of each type of value, for the cells that are given none.
+    #[serde(default)]
+    pub formats: Formats,
     /// Where editors find this schema. It is ignored.
     #[serde(rename = "$schema")]
     _schema: Option<String>,
@@ -59,4 +63,7 @@ pub(super) struct BlockKeys<'a> {
     /// Instead of `rows`: a data file, or a list of them that are appended in order.
     #[cfg_attr(test, schemars(with = "Option<super::schema::SourcesSchema>"))]
     pub source: Option<&'a RawValue>,
+    /// Rows under the totals, wherever the data ends. Each has cells by the name of their column.
+    #[cfg_attr(test, schemars(with = "Vec<std::collections::BTreeMap<String, super::schema::CellSchema>>"))]
+    pub footer: Vec<ObjectMembers<&'a RawValue>>,
 }

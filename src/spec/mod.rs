@@ -29,6 +29,7 @@ use self::source::SpecSource;
 pub(crate) use self::spool::ChunkSpool;
 use self::spool::SpooledChunk;
 use crate::error::{Error, Kind, Result, Within, path};
+use crate::input::open::wanted;
 use crate::input::text::stream::Stream;
 use crate::model::block::Block;
 use crate::model::limits;
@@ -82,12 +83,13 @@ pub(crate) fn render(
 
 impl SpecRenderer<'_, '_, '_> {
     fn render(mut self) -> Result<()> {
-        let Spec { sheets, styles, names, properties, .. } = parse(&self.skeleton.text)?;
+        let Spec { sheets, styles, names, properties, formats, .. } = parse(&self.skeleton.text)?;
         if sheets.is_empty() {
             return Err(Error::invalid("a workbook needs at least one sheet").within("sheets"));
         }
         self.book.name_styles(&styles.0)?;
         self.book.properties(properties)?;
+        self.book.formats(formats)?;
         let mut designs = Vec::new();
         for (index, raw) in sheets.into_iter().enumerate() {
             let origin = format!("sheets[{index}]");
@@ -99,6 +101,8 @@ impl SpecRenderer<'_, '_, '_> {
         let mut names = names.0;
         names.sort();
         names.iter().try_for_each(|(name, formula)| self.book.define_name(name, formula))?;
+        let is_split = designs.iter().flat_map(|(_, blocks, _)| blocks).any(|block| block.block.split_by.is_some());
+        self.book.recording().decide(is_split);
         designs.into_iter().try_for_each(|(sheet, blocks, origin)| self.write_sheet(sheet, blocks, origin))?;
         self.book.close()
     }
@@ -126,11 +130,24 @@ impl SpecRenderer<'_, '_, '_> {
     }
 
     fn read_block(&mut self, mut object: Object<'_>, origin: String) -> Result<SpecBlock> {
-        let (mut block, BlockKeys { title, rows, source }) = (object.take::<Block>()?, object.take()?);
+        let (mut block, BlockKeys { title, rows, source, footer }) = (object.take::<Block>()?, object.take()?);
         object.finish()?;
         block.table.iter().flat_map(|table| &table.name).for_each(|name| self.book.announce_table(name));
         block.titles.extend(title.map(|raw| self.read_cell(raw, &origin, "title")).transpose()?);
+        for (index, row) in footer.into_iter().enumerate() {
+            let read = |(name, raw)| {
+                Ok((String::clone(&name), self.read_cell(raw, &origin, &format!("footer[{index}].{name}"))?))
+            };
+            block.footer.push(row.0.into_iter().map(read).collect::<Result<_>>()?);
+        }
+        block.summary.iter().for_each(|summary| self.book.announce_summary(summary));
+        block.is_sourced = source.is_some();
         let rows = match (rows, source) {
+            (Some(_), _) | (_, Some(_)) if block.summary.is_some() => {
+                return Err(
+                    Error::conflict("a block with a `summary` takes neither `rows` nor a `source`").within("summary")
+                );
+            }
             (Some(_), Some(_)) => {
                 return Err(Error::conflict("a block takes either `rows` or a `source`").within("source"));
             }
@@ -150,6 +167,8 @@ impl SpecRenderer<'_, '_, '_> {
     }
 
     fn write_sheet(&mut self, sheet: Sheet, blocks: Vec<SpecBlock>, origin: String) -> Result<()> {
+        let names = |block: &SpecBlock| wanted::placeholder_names(&block.block, &sheet, self.grants.output);
+        let others: Vec<String> = blocks.iter().flat_map(names).collect();
         self.book.sheet_at(sheet, origin)?;
         let outline = |SpecBlock { block, rows, .. }: &SpecBlock| {
             let size = match rows {
@@ -164,23 +183,31 @@ impl SpecRenderer<'_, '_, '_> {
             let Some(SpecBlock { block, rows, origin }) = blocks[rank].take() else { continue };
             match rows {
                 BlockRows::Inline(chunks) => {
-                    let (parser, mut sheet) = (rows::RowsParser::new(&block), self.book.resume());
+                    let (parser, mut sheet) = (rows::RowsParser::new(&block, &others), self.book.resume());
                     sheet.block_at(block.hold(is_held), rank, origin.clone())?;
                     parser.feed(chunks, &self.spool, &path(&origin, "rows"), &mut sheet)?;
                 }
-                BlockRows::Sources(sources) => self.write_sourced(block.hold(is_held), rank, &origin, &sources)?,
+                BlockRows::Sources(sources) => {
+                    self.write_sourced(block.hold(is_held), (rank, &origin), &sources, &others)?
+                }
             }
         }
         Ok(())
     }
 
-    fn write_sourced(&mut self, block: Block, rank: usize, origin: &str, sources: &[SpecSource]) -> Result<()> {
+    fn write_sourced(
+        &mut self,
+        block: Block,
+        (rank, origin): (usize, &str),
+        sources: &[SpecSource],
+        others: &[String],
+    ) -> Result<()> {
         let in_spec = |error: Error| if error.location().file.is_some() { error } else { error.within(origin) };
         let mut unstarted = Some(block.clone());
         for source in sources {
-            let data = source.open(&block, &mut self.grants).map_err(in_spec)?;
+            let data = source.open(&block, others, &mut self.grants).map_err(in_spec)?;
             if sources.len() == 1 {
-                source::check_columns(&block, &data).within(origin)?;
+                wanted::check_columns(&block, &data).within(origin)?;
             }
             let takes_title = unstarted.is_some() && block.titles.is_empty();
             if let Some(line) = data.title().first().filter(|_| !takes_title) {

@@ -11,6 +11,7 @@ use crate::batch::{Batch, RowError, RowShape};
 use crate::cpu::with_best_instructions;
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::json::{Cursor, Items, RecordReader, Wanted};
+use crate::input::open::wanted::declared;
 use crate::input::text::{AddedText, Chunk, ParseError, Position};
 use crate::layout::{BatchChecker, Findings, RowSink};
 use crate::model::block::Block;
@@ -39,13 +40,13 @@ struct ParsedRows {
 }
 
 impl RowsParser {
-    pub(super) fn new(block: &Block) -> Self {
-        let declared = block.declared();
-        let positions = block.listed_columns().filter(|column| column.formula.is_none());
+    pub(super) fn new(block: &Block, others: &[String]) -> Self {
+        let declared = declared(block, others);
+        let positions = block.listed_columns().filter(|column| column.has_position());
         Self {
-            wanted: Wanted::new(&declared, block.columns.is_some()),
+            wanted: Wanted::new(&declared, block.selects()),
             kinds: positions.map(|column| column.kind).collect(),
-            keys: block.columns.is_some().then(|| declared.into_iter().map(|(key, _)| key).collect()),
+            keys: block.selects().then(|| declared.into_iter().map(|(key, _)| key).collect()),
         }
     }
 

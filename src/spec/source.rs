@@ -8,6 +8,7 @@ use serde_json::value::RawValue;
 use super::object::{Object, parse};
 use crate::error::{Error, Kind, Result, Within};
 use crate::input::open::data::{DataSource, OpenedInput, regular};
+use crate::input::open::wanted::declared;
 use crate::input::{DataOptions, Files};
 use crate::model::block::Block;
 
@@ -18,6 +19,8 @@ pub(crate) struct SourceAccess<'a, 'r> {
     pub piped: Result<Box<dyn Read + 'r>, &'static str>,
     /// Options for the sources that do not set their own.
     pub defaults: &'a DataOptions,
+    /// The name of the output, whose words in braces may be fields of the data.
+    pub output: &'a str,
 }
 
 /// A data file or a workbook.
@@ -72,7 +75,12 @@ impl SpecSource {
     }
 
     /// Errors that are not in the data have a path from the block.
-    pub(super) fn open<'r>(&self, block: &Block, grants: &mut SourceAccess<'_, 'r>) -> Result<DataSource<'r>> {
+    pub(super) fn open<'r>(
+        &self,
+        block: &Block,
+        others: &[String],
+        grants: &mut SourceAccess<'_, 'r>,
+    ) -> Result<DataSource<'r>> {
         let (path, options) = (self.keys.path.as_str(), self.options.over(grants.defaults));
         let opened = if path == "-" {
             let piped = std::mem::replace(&mut grants.piped, Err("another source has read it"));
@@ -92,23 +100,10 @@ impl SpecSource {
                 Err(Error::invalid("`sheet` and `range` are for a workbook, and this is none").within(&self.origin))
             }
             OpenedInput::Text(stream) => {
-                DataSource::text(stream, None, &options, &block.declared(), block.columns.is_some())
+                DataSource::text(stream, None, &options, &declared(block, others), block.selects())
             }
             #[cfg(feature = "read")]
             OpenedInput::Workbook(archive) => Ok(DataSource::sheet(archive, sheet, self.keys.range.clone(), &options)),
-        }
-    }
-}
-
-/// Refuses a listed column that the only source's header does not have.
-pub(super) fn check_columns(block: &Block, data: &DataSource<'_>) -> Result<()> {
-    let keys: foldhash::HashSet<&str> = data.keys().iter().map(String::as_str).collect();
-    let mut columns = block.listed_columns().enumerate();
-    match columns.find(|(_, column)| !keys.is_empty() && column.needs_values() && !keys.contains(column.field())) {
-        None => Ok(()),
-        Some((index, column)) => {
-            Err(Error::unknown("source column", column.field(), data.keys().iter().map(String::as_str))
-                .within(format_args!("columns[{index}]")))
         }
     }
 }

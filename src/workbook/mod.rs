@@ -11,11 +11,13 @@ pub use self::sheet::SheetWriter;
 use self::waiting::WaitingRows;
 use crate::engine::sheet_parts::properties;
 use crate::error::{Error, Location, Result, Warning, Within};
-use crate::layout::{CellWriter, Layout};
+use crate::layout::{CellWriter, Layout, Step};
+use crate::model::formats::Formats;
 use crate::model::options::Options;
 use crate::model::properties::Properties;
 use crate::model::sheet::Sheet;
 use crate::model::style::{StyleId, Styling};
+use crate::model::summary::Summary;
 use crate::package::archive::Archive;
 
 /// A workbook that is written to any [`Write`], sheet by sheet and row by row.
@@ -99,25 +101,40 @@ impl<W: Write> Workbook<W> {
     }
 
     pub(crate) fn name_styles(&mut self, styles: &[(String, Styling)]) -> Result<()> {
-        self.attempt(|layout| layout.writer.styles.name(styles).within("styles"))
+        self.attempt(|layout| layout.take(Step::Styles(styles.to_vec())))
     }
 
     /// Defines a name for formulas to use, such as `Rate` for `Setup!$B$1`.
     pub fn define_name(&mut self, name: &str, formula: &str) -> Result<()> {
-        self.attempt(|layout| layout.define_name(name, formula).within(name).within("names"))
+        self.attempt(|layout| layout.take(Step::Name(name.to_owned(), formula.to_owned())))
     }
 
     /// Sets the document properties.
     pub fn properties(&mut self, properties: Properties) -> Result<()> {
         self.attempt(|_| properties::core(&properties).within("properties"))?;
-        self.layout.writer.engine.contents.properties = properties;
-        Ok(())
+        self.attempt(|layout| layout.take(Step::Properties(properties)))
+    }
+
+    /// Sets the number formats of the values that are given none, in the sheets that follow.
+    pub fn formats(&mut self, formats: Formats) -> Result<()> {
+        self.attempt(|layout| layout.take(Step::Formats(formats)))
+    }
+
+    /// Tells of a summary that comes after its rows. They are then summed up as they pass, which is faster, and which
+    /// [`Options::stream`] needs.
+    pub fn announce_summary(&mut self, summary: &Summary) {
+        self.announce_step(Step::AnnounceSummary(summary.clone().into()));
+    }
+
+    fn announce_step(&mut self, step: Step) {
+        // No announcement fails.
+        let _ = self.layout.take(step);
     }
 
     /// Tells of a sheet that comes later. Its charts then get cached values from the sheets before it, for previews
     /// to draw, and no sheet that is made by a split takes its name.
     pub fn announce(&mut self, sheet: &Sheet) {
-        self.layout.announce(sheet);
+        self.announce_step(Step::AnnounceSheet(sheet.clone().into()));
     }
 
     /// Ends the sheet before, and starts one with this name or design.
@@ -129,7 +146,7 @@ impl<W: Write> Workbook<W> {
 
     /// `origin` is the path of the sheet's keys in the input, for messages.
     pub(crate) fn sheet_at(&mut self, sheet: Sheet, origin: String) -> Result<SheetWriter<'_, W>> {
-        self.after_rows(|layout| layout.start_sheet(sheet, origin))?;
+        self.after_rows(|layout| layout.take(Step::Sheet(sheet.into(), origin)))?;
         self.forget_columns();
         Ok(SheetWriter(self))
     }
@@ -193,8 +210,25 @@ impl<W: Write> Workbook<W> {
 
     /// Tells formulas of a later table, and keeps one that has no name from taking its name.
     pub(crate) fn announce_table(&mut self, name: &str) {
-        self.layout.objects.names.promise_table(name);
-        self.layout.writer.mentions.directory.names.add_table(name);
+        self.announce_step(Step::AnnounceTable(name.to_owned()));
+    }
+
+    /// Leaves cells as they are given, with no alignment, decimals, wrapping or heights of our own.
+    pub(crate) fn keep_look(&mut self) {
+        self.announce_step(Step::KeepLook);
+    }
+
+    pub(crate) fn recording(&mut self) -> &mut crate::layout::Recording {
+        &mut self.layout.recording
+    }
+
+    /// The warnings so far, of a workbook that is not to be finished.
+    pub(crate) fn into_warnings(self) -> Vec<Warning> {
+        self.layout.writer.warnings.into_list()
+    }
+
+    pub(crate) fn take(&mut self, step: Step) -> Result<()> {
+        self.attempt(|layout| layout.take(step))
     }
 
     pub(crate) fn warn(&mut self, warning: Error) -> Result<()> {

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::Workbook;
 use crate::batch::RowShape;
 use crate::error::Result;
+use crate::layout::Step;
 use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::limits::COLUMNS;
@@ -22,7 +23,7 @@ pub struct SheetWriter<'a, W: Write>(pub(super) &'a mut Workbook<W>);
 impl<W: Write> SheetWriter<'_, W> {
     /// Ends the block before, and starts another.
     pub fn block(&mut self, block: Block) -> Result<()> {
-        self.0.after_rows(|layout| layout.start_block(block, None)).map(|()| self.0.forget_columns())
+        self.0.after_rows(|layout| layout.take(Step::Block(block.into(), None))).map(|()| self.0.forget_columns())
     }
 
     /// Adds a row of cells, one for each column that has no formula.
@@ -76,12 +77,12 @@ impl<W: Write> SheetWriter<'_, W> {
 
     /// Like [`Sheet::cell`](crate::Sheet::cell), for a row that is not written yet.
     pub fn cell<'c>(&mut self, place: impl AsRef<str>, cell: impl Into<Cell<'c>>) -> Result<()> {
-        self.0.after_rows(|layout| layout.add_cell(place.as_ref(), &cell.into()))
+        self.0.after_rows(|layout| layout.take(Step::Cell(place.as_ref().to_owned(), cell.into().into_owned())))
     }
 
     /// Like [`Sheet::range`](crate::Sheet::range), for rows that are not written yet.
     pub fn range(&mut self, range: Range) -> Result<()> {
-        self.0.after_rows(|layout| layout.add_range(&range))
+        self.0.after_rows(|layout| layout.take(Step::Range(range.into())))
     }
 
     /// The same as [`Workbook::add_style`].
@@ -95,7 +96,7 @@ impl<W: Write> SheetWriter<'_, W> {
 mod front_ends {
     use std::sync::Arc;
 
-    use super::{Block, Result, SheetWriter, Write};
+    use super::{Block, Result, SheetWriter, Step, Write};
     use crate::batch::{Batch, RowError};
     use crate::error::Error;
     use crate::layout::{BatchChecker, Findings, RowSink};
@@ -104,7 +105,7 @@ mod front_ends {
     impl<W: Write> SheetWriter<'_, W> {
         /// Starts the block that has the index `rank` on its sheet, and its keys at the path `origin`.
         pub(crate) fn block_at(&mut self, block: Block, rank: usize, origin: String) -> Result<()> {
-            self.0.attempt(|layout| layout.start_block(block, Some((rank, origin))))
+            self.0.attempt(|layout| layout.take(Step::Block(block.into(), Some((rank, origin)))))
         }
 
         /// Returns the index of the first row under all the blocks so far.

@@ -30,6 +30,8 @@ mod read;
 #[cfg(feature = "cli")]
 mod references;
 #[cfg(feature = "cli")]
+mod reports;
+#[cfg(feature = "cli")]
 mod results;
 #[cfg(feature = "cli")]
 mod script;

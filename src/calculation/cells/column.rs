@@ -195,7 +195,7 @@ impl Column {
     }
 
     #[inline(always)]
-    pub(in crate::calculation) fn value(&self, row: u32) -> Scalar<'_> {
+    pub(crate) fn value(&self, row: u32) -> Scalar<'_> {
         self.scalar(self.state(row))
     }
 
@@ -213,6 +213,10 @@ impl Column {
 
     pub(in crate::calculation) fn first_without_value(&self, rows: Range<u32>) -> Option<(u32, CellState)> {
         self.states(rows).find(|&(_, state)| !PackedState::new(state).has_value())
+    }
+
+    pub(crate) fn has_value(&self, row: u32) -> bool {
+        PackedState::new(self.state(row)).has_value()
     }
 
     /// The row under its last cell.

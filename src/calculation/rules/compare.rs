@@ -113,7 +113,7 @@ pub(in crate::calculation) fn type_rank(value: Scalar<'_>) -> u8 {
 
 /// An order of all values, which is Excel's wherever [`order`] has no doubt.
 #[inline]
-pub(in crate::calculation) fn likely_order(left: Scalar<'_>, right: Scalar<'_>) -> Ordering {
+pub(crate) fn likely_order(left: Scalar<'_>, right: Scalar<'_>) -> Ordering {
     match (left, right) {
         (Scalar::Number(left), Scalar::Number(right)) => order_numbers(left, right),
         (Scalar::Text(left), Scalar::Text(right)) => weights(left).cmp(weights(right)),

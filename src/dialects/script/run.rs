@@ -28,6 +28,7 @@ pub(super) fn run<'a>(
     is_repeated: bool,
     book: &mut Book<'_>,
 ) -> Result<()> {
+    book.keep_look();
     let (loader, cells) = (Loader::new(settings, book.pool()), ScriptCells::new(source));
     let mut run = Runner { source, loader, cells, is_repeated };
     sheets.iter().for_each(|sheet| book.announce(&Sheet::new(&sheet.name)));

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::programs::{Programs, push_stored};
+use super::summaries::{ChunkSummary, sum_up};
 use super::{Omission, Omissions};
 use crate::calculation::{Allowance, ColumnPart, Doubt, Outcome, Scalar, SheetCells, calculate};
 use crate::engine::rows::{CellView, FormulaRun, SheetRows};
+use crate::summary::Groups;
 
 /// All that a thread needs besides the rows.
 pub(in crate::engine) struct ChunkCalculation {
@@ -17,6 +19,7 @@ pub(in crate::engine) struct ChunkCalculation {
     pub(super) programs: Programs,
     pub(super) runs: Vec<FormulaRun>,
     pub(super) kept_columns: Vec<u16>,
+    pub(super) summaries: Vec<ChunkSummary>,
     pub(super) now: Option<f64>,
     /// Whether the formulas that it leaves get another try.
     pub(super) has_second_try: bool,
@@ -30,6 +33,8 @@ pub(in crate::engine) struct ChunkResults {
     /// Columns that a formula is going to ask for, which spares reading the XML.
     pub(super) kept: Vec<(u16, ColumnPart)>,
     pub(super) omissions: Omissions,
+    /// For each summary by its number.
+    pub(super) groups: Vec<(usize, Groups)>,
 }
 
 impl ChunkCalculation {
@@ -38,9 +43,10 @@ impl ChunkCalculation {
         let mut results = ChunkResults::default();
         let awaits_ranges = self.runs.iter().any(|run| run.formula.awaits_ranges);
         let is_complete = self.runs.is_empty() || self.calculate(rows, &mut results.omissions);
+        results.groups = sum_up(&self.summaries, rows);
         if !is_complete || awaits_ranges {
             rows.awaits_results = self.has_second_try;
-            results = ChunkResults { waiting: rows.formula_runs(), ..ChunkResults::default() };
+            (results.waiting, results.omissions) = (rows.formula_runs(), Omissions::default());
             if self.has_second_try {
                 return results;
             }

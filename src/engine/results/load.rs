@@ -33,7 +33,7 @@ struct ChunkSource {
     waiting: Vec<FormulaRun>,
 }
 
-struct ColumnReader {
+pub(super) struct ColumnReader {
     columns: Vec<u16>,
     programs: Arc<Programs>,
     strings: StringReader,
@@ -96,15 +96,18 @@ impl Engine {
     }
 
     /// Visits the cells that have a value in the chunks that reach into `rows`, as far as those can still be read.
+    /// Of more than `most` chunks, so many are taken, evenly from the first to the last.
     pub(crate) fn read_back(
         &mut self,
         id: SheetId,
-        rows: Range<u32>,
+        (rows, most): (Range<u32>, usize),
         mut visit: impl FnMut(Place, Scalar<'_>),
     ) -> Result<()> {
         self.collect_finished(0)?;
-        let chunks = self.sheets[id.0].body.chunks.iter().filter(|chunk| chunk.overlaps(&rows));
-        for held in chunks.filter_map(HeldChunk::readable) {
+        let mut chunks: Vec<_> = self.sheets[id.0].body.chunks.iter().filter(|chunk| chunk.overlaps(&rows)).collect();
+        chunks.sort_by_key(|chunk| chunk.rows.start);
+        let (count, last) = (chunks.len().min(most), chunks.len().saturating_sub(1));
+        for held in (0..count).filter_map(|index| chunks[index * last / (count - 1).max(1)].readable()) {
             let xml = self.store.read(held)?;
             self.strings.reader().with_texts(|strings| {
                 for item in scan::items(&xml) {
@@ -120,8 +123,16 @@ impl Engine {
 
 impl ColumnReader {
     fn read(&self, ChunkSource { kept, held, waiting }: ChunkSource) -> Result<Vec<(u16, ColumnPart)>> {
-        let Some(held) = held else { return Ok(kept) };
-        let xml = self.store.read(&held)?;
+        held.map_or(Ok(kept), |held| self.read_held(&held, &waiting))
+    }
+
+    /// For these columns, from left to right, as far as their cells have values.
+    pub(super) fn of_values(engine: &Engine, columns: Vec<u16>) -> Self {
+        Self { columns, programs: Arc::default(), strings: engine.strings.reader(), store: engine.store.clone() }
+    }
+
+    pub(super) fn read_held(&self, held: &Held, waiting: &[FormulaRun]) -> Result<Vec<(u16, ColumnPart)>> {
+        let xml = self.store.read(held)?;
         let mut parts: Vec<Option<ColumnPart>> =
             vec![None; self.columns.last().map_or(0, |last| usize::from(last + 1))];
         self.columns.iter().for_each(|&column| parts[usize::from(column)] = Some(ColumnPart::default()));
@@ -133,7 +144,7 @@ impl ColumnReader {
                 cell.with_value(strings, |value| match value {
                     Scalar::Blank if formula.is_empty() => {}
                     _ if formula.is_empty() => part.push(row, value),
-                    _ => match run_at(&waiting, cell.place) {
+                    _ => match run_at(waiting, cell.place) {
                         Some(run) => self.programs.push(part, row, &run.formula, value),
                         None => push_stored(part, row, value, is_subtotal(formula)),
                     },

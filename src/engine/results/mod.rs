@@ -9,22 +9,25 @@ mod patch;
 mod programs;
 mod scan;
 mod settle;
+mod summaries;
 
 use std::sync::Arc;
 
 pub(super) use self::chunk::{ChunkCalculation, ChunkResults};
 use self::load::Load;
 use self::programs::{Demand, Demands, Programs};
+use self::settle::Attempt;
+use self::summaries::{RunningSummary, SummedRows};
 use super::rows::{FormulaRun, SheetRows};
 use super::styles::Styles;
 use super::{Engine, SheetId};
-use crate::calculation::{Doubt, SheetCells};
+use crate::calculation::{Doubt, Program, SheetCells};
 use crate::error::{Error, Result};
 use crate::formula::Directory;
 use crate::model::date::Temporal;
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::options::Calculate;
-use crate::model::reference::{Place, cell_name};
+use crate::model::reference::{Area, Place, cell_name};
 use crate::model::stretches::RowRanges;
 
 /// A finished sheet is loaded for the workers up to this many rows.
@@ -37,6 +40,7 @@ pub(super) struct FormulaResults {
     omissions: Omissions,
     /// What is left of [`KEPT_BYTES`].
     room: usize,
+    summaries: Vec<RunningSummary>,
 }
 
 /// What calculation must know of a sheet.
@@ -48,6 +52,7 @@ pub(crate) struct SheetFacts {
     kept_columns: Vec<u16>,
     /// Whether the next rows are its last.
     pub has_all_rows: bool,
+    pub summed: SummedRows,
     hidden: RowRanges,
     /// Its cells as the workers share them, and the columns that were asked for.
     shared: Option<(Arc<SheetCells>, Vec<u16>)>,
@@ -84,13 +89,16 @@ impl Omissions {
 
 impl Default for FormulaResults {
     fn default() -> Self {
-        Self { omissions: Omissions::default(), room: KEPT_BYTES }
+        Self { omissions: Omissions::default(), room: KEPT_BYTES, summaries: Vec::new() }
     }
 }
 
 impl FormulaResults {
     /// Takes note of what a worker has found.
-    pub(super) fn collect(&mut self, chunk: &mut ChunkResults) {
+    pub(super) fn collect(&mut self, (sheet, top): (SheetId, u32), chunk: &mut ChunkResults) {
+        for (number, groups) in std::mem::take(&mut chunk.groups) {
+            self.summaries[number].add((sheet.0, top), &groups);
+        }
         self.omissions.merge(std::mem::take(&mut chunk.omissions));
         match self.room.checked_sub(chunk.kept.iter().map(|(_, part)| part.bytes()).sum()) {
             Some(room) => self.room = room,
@@ -126,7 +134,7 @@ fn run_at(runs: &[FormulaRun], place: Place) -> Option<&FormulaRun> {
 }
 
 impl Engine {
-    fn now(&self) -> Option<f64> {
+    pub(crate) fn now(&self) -> Option<f64> {
         Temporal::parse_date(self.contents.properties.created.as_deref()?)?.value()?.as_number("")
     }
 
@@ -138,6 +146,7 @@ impl Engine {
         directory: &Directory,
         has_second_try: bool,
     ) -> Result<Option<ChunkCalculation>> {
+        let summaries = self.plan_summaries(sheet, &rows.span().unwrap_or(0..0));
         let facts = &mut self.sheets[sheet].facts;
         rows.hidden().for_each(|(top, bottom)| facts.hidden.add(top, bottom));
         let (mut runs, mut kept_columns) = (rows.formula_runs(), facts.kept_columns.clone());
@@ -146,7 +155,10 @@ impl Engine {
             runs.retain(|run| run.formula.awaits_ranges);
             kept_columns.clear();
         }
-        let Some(span) = rows.span().filter(|_| !runs.is_empty() || !kept_columns.is_empty()) else { return Ok(None) };
+        let Some(span) = rows.span().filter(|_| !runs.is_empty() || !kept_columns.is_empty() || !summaries.is_empty())
+        else {
+            return Ok(None);
+        };
 
         let certain = facts.columns_without_spills(span.end);
         let mut own = SheetCells::new(span, if certain < COLUMNS { COLUMNS } else { rows.width() });
@@ -174,9 +186,22 @@ impl Engine {
             programs,
             runs,
             kept_columns,
+            summaries,
             now,
             has_second_try,
         }))
+    }
+
+    /// The cells of finished sheets that `programs` read, as far as they can be had. `own` is the programs' sheet.
+    pub(crate) fn cells_for(&mut self, programs: &[Arc<Program>], own: usize) -> Result<Vec<(usize, Arc<SheetCells>)>> {
+        let mut demands = Demands::default();
+        programs
+            .iter()
+            .for_each(|program| program.demands(own, Area::FIRST, &mut |sheet, area| demands.add(sheet, area)));
+        demands.0.remove(&own);
+        demands.0.iter().try_for_each(|(&sheet, demand)| self.share(sheet, demand))?;
+        let shared = |sheet: usize| Some((sheet, self.sheets[sheet].facts.shared.as_ref()?.0.clone()));
+        Ok(demands.0.into_keys().filter_map(shared).collect())
     }
 
     /// Loads more columns of a sheet for the workers, if it is finished and small.
@@ -223,7 +248,7 @@ impl Engine {
         }
         let can_spill = self.can_spill(sheet);
         let before = std::mem::take(&mut self.results.omissions);
-        self.settle(&[sheet], directory, self.chunk_options(styles))?;
+        self.settle(&[sheet], directory, self.chunk_options(styles), Attempt::Last)?;
         let omissions = std::mem::replace(&mut self.results.omissions, before);
         // Once its arrays are filled, they are values like any other.
         if can_spill && omissions.first.is_none() {
@@ -233,15 +258,19 @@ impl Engine {
         Ok(())
     }
 
+    fn sheets_that_wait(&self) -> Vec<usize> {
+        let waits =
+            |&sheet: &usize| self.sheets[sheet].body.chunks.iter().any(|chunk| !chunk.results.waiting.is_empty());
+        (0..self.sheets.len()).filter(waits).collect()
+    }
+
     /// Settles every formula that waits, once all the sheets are closed. Returns a warning for each circular reference.
     pub(crate) fn finish_formulas(&mut self, directory: &Directory, styles: &Styles) -> Result<Vec<Error>> {
         self.collect_finished(0)?;
         self.sheets.iter_mut().for_each(|sheet| sheet.facts.shared = None);
-        let waits =
-            |&sheet: &usize| self.sheets[sheet].body.chunks.iter().any(|chunk| !chunk.results.waiting.is_empty());
-        let sheets: Vec<usize> = (0..self.sheets.len()).filter(waits).collect();
+        let sheets = self.sheets_that_wait();
         if !sheets.is_empty() {
-            self.settle(&sheets, directory, self.chunk_options(styles))?;
+            self.settle(&sheets, directory, self.chunk_options(styles), Attempt::Last)?;
         }
         let Omissions { first, cycles } = std::mem::take(&mut self.results.omissions);
         let at = |sheet: usize, place, message: String| {

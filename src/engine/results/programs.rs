@@ -76,7 +76,7 @@ pub(super) fn push_stored(part: &mut ColumnPart, row: u32, stored: Scalar<'_>, i
 }
 
 impl Demands {
-    fn add(&mut self, sheet: usize, Area { first, last }: Area) {
+    pub(super) fn add(&mut self, sheet: usize, Area { first, last }: Area) {
         let new = || Demand { rows: first.row..last.row + 1, columns: BTreeMap::new() };
         let Demand { rows, columns } = self.0.entry(sheet).or_insert_with(new);
         *rows = rows.start.min(first.row)..rows.end.max(last.row + 1);

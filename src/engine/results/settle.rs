@@ -11,7 +11,7 @@ use super::programs::{Demands, Programs};
 use super::run_at;
 use crate::calculation::{Allowance, Results, SheetCells, calculate};
 use crate::engine::Engine;
-use crate::engine::rows::{CellFormat, ChunkOptions};
+use crate::engine::rows::{CellFormat, ChunkOptions, FormulaRun};
 use crate::engine::sheet::HeldChunk;
 use crate::error::Result;
 use crate::formula::{Directory, Formula, Placement};
@@ -24,9 +24,22 @@ const LOADED_BYTES: usize = 512 << 20;
 /// A new chunk for spilled cells has about so many.
 const SPILLED_CELLS: u32 = 1 << 14;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Attempt {
+    /// A summary needs results before all the sheets are written. The formulas that it leaves go on waiting.
+    Early,
+    Last,
+}
+
 impl Engine {
     /// Settles the formulas that wait on these sheets. Unless streaming, the workbook must have all its rows.
-    pub(super) fn settle(&mut self, sheets: &[usize], directory: &Directory, options: ChunkOptions) -> Result<()> {
+    pub(super) fn settle(
+        &mut self,
+        sheets: &[usize],
+        directory: &Directory,
+        options: ChunkOptions,
+        attempt: Attempt,
+    ) -> Result<()> {
         let (mut demands, mut programs) = (Demands::default(), BTreeMap::new());
         for &sheet in sheets {
             if !self.options.stream {
@@ -60,7 +73,7 @@ impl Engine {
         }
         let results = Arc::new(calculate(loaded, self.now(), Allowance::WORKBOOK));
         self.results.omissions.cycles.extend(results.cycles());
-        self.patch(sheets, &results, options)
+        self.patch(sheets, &results, options, attempt)
     }
 
     /// Whether all the cells that a sheet's arrays may cover are known, and can still be changed.
@@ -91,7 +104,13 @@ impl Engine {
         Ok(())
     }
 
-    fn patch(&mut self, sheets: &[usize], results: &Arc<Results>, options: ChunkOptions) -> Result<()> {
+    fn patch(
+        &mut self,
+        sheets: &[usize],
+        results: &Arc<Results>,
+        options: ChunkOptions,
+        attempt: Attempt,
+    ) -> Result<()> {
         let mut patches = Vec::new();
         for &sheet in sheets {
             let chunks = &mut self.sheets[sheet].body.chunks;
@@ -105,8 +124,14 @@ impl Engine {
                 }
             }
         }
-        let apply = move |(index, patch): (usize, Patch)| (patch.sheet, index, patch.apply(&options));
-        self.pool.map_in_order(patches.into_iter(), apply, |(sheet, index, patched)| {
+        let apply = move |(index, patch): (usize, Patch)| {
+            let open = |run: &&FormulaRun| {
+                attempt == Attempt::Early && (run.formula.awaits_ranges || !run.formula.may_spill())
+            };
+            let waiting: Vec<_> = patch.waiting.iter().filter(open).cloned().collect();
+            (patch.sheet, index, waiting, patch.apply(&options))
+        };
+        self.pool.map_in_order(patches.into_iter(), apply, |(sheet, index, waiting, patched)| {
             let Patched { held, widths, used, omissions } = patched?;
             let part = &mut self.sheets[sheet];
             if let Some((held, length)) = held {
@@ -114,7 +139,12 @@ impl Engine {
                 part.body.length += length - std::mem::replace(&mut part.body.chunks[index].length, length).min(length);
             }
             part.body.measure(widths, used);
-            self.results.omissions.merge(omissions);
+            if !waiting.is_empty() && (omissions.first.is_some() || waiting.iter().any(|run| run.formula.awaits_ranges))
+            {
+                part.body.chunks[index].results.waiting = waiting;
+            } else {
+                self.results.omissions.merge(omissions);
+            }
             Ok(())
         })
     }

@@ -28,7 +28,7 @@ pub(in crate::engine) enum CellView<'a> {
 }
 
 #[inline(always)]
-fn scalar(value: Value, arena: &str) -> Scalar<'_> {
+pub(crate) fn scalar(value: Value, arena: &str) -> Scalar<'_> {
     match value {
         Value::Blank => Scalar::Blank,
         Value::Bool(truth) => Scalar::Bool(truth),

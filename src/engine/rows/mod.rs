@@ -19,6 +19,7 @@ use std::sync::Arc;
 
 pub(crate) use self::batch::{Absent, BatchColumn, StyleUse};
 pub(crate) use self::chunk::{ChunkOptions, WrittenChunk};
+pub(crate) use self::formulas::scalar;
 pub(super) use self::formulas::{CellView, FormulaRun};
 pub(super) use self::values::whole_length;
 use super::strings::{Lookup, SharedString, SharedStrings};

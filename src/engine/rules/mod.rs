@@ -10,7 +10,7 @@ use self::conditional::ConditionalRule;
 pub(crate) use self::regions::DisjointAreas;
 use self::validation::ValidationRule;
 use super::styles::Dxf;
-use super::xml::Xml;
+use super::xml::{EXCEL_2010, EXCEL_SHARED, Xml};
 use crate::error::{Error, Result};
 use crate::model::conditional::Conditional;
 use crate::model::limits;
@@ -18,9 +18,6 @@ use crate::model::operand::Operand;
 use crate::model::reference::{Area, Place};
 use crate::model::style::Styling;
 use crate::model::validation::Validation;
-
-const EXCEL_2010: &str = "http://schemas.microsoft.com/office/spreadsheetml/2009/9/main";
-const EXCEL_SHARED: &str = "http://schemas.microsoft.com/office/excel/2006/main";
 
 /// The rules of one sheet.
 #[derive(Default)]
@@ -102,21 +99,19 @@ impl SheetRules {
         }
     }
 
-    /// Writes the sheet's `extLst`, if a rule needs what Excel 2010 added.
-    pub(crate) fn write_extensions(&self, xml: &mut Xml) {
+    /// Writes an `ext`, if a rule needs what Excel 2010 added.
+    pub(crate) fn write_extension(&self, xml: &mut Xml) {
         let mut extended = self.by_priority().filter(|(.., format)| format.has_extension());
         let Some(first) = extended.next() else { return };
-        xml.element("extLst").children(|xml| {
-            let ext = xml.element("ext").attr("uri", "{78C0D931-6437-407d-A8EE-F0AAD7539E65}");
-            ext.attr("xmlns:x14", EXCEL_2010).children(|xml| {
-                xml.element("x14:conditionalFormattings").children(|xml| {
-                    for (priority, area, format) in [first].into_iter().chain(extended) {
-                        xml.element("x14:conditionalFormatting").attr("xmlns:xm", EXCEL_SHARED).children(|xml| {
-                            format.write_extension(priority, xml);
-                            xml.element("xm:sqref").text(&area.to_string());
-                        });
-                    }
-                });
+        let ext = xml.element("ext").attr("uri", "{78C0D931-6437-407d-A8EE-F0AAD7539E65}");
+        ext.attr("xmlns:x14", EXCEL_2010).children(|xml| {
+            xml.element("x14:conditionalFormattings").children(|xml| {
+                for (priority, area, format) in [first].into_iter().chain(extended) {
+                    xml.element("x14:conditionalFormatting").attr("xmlns:xm", EXCEL_SHARED).children(|xml| {
+                        format.write_extension(priority, xml);
+                        xml.element("xm:sqref").text(&area.to_string());
+                    });
+                }
             });
         });
     }

@@ -25,7 +25,7 @@ fn add_validation(rules: &mut SheetRules, area: &str, rule: Value) -> Result<()>
 fn written(rules: &SheetRules) -> String {
     let mut xml = Xml::fragment();
     rules.write(&mut xml);
-    rules.write_extensions(&mut xml);
+    rules.write_extension(&mut xml);
     String::from_utf8(xml.into_bytes()).unwrap().replace("&lt;", "<").replace("&gt;", ">")
 }
 

@@ -20,6 +20,8 @@ pub(crate) struct SheetHead {
     /// The first cell that scrolls.
     pub freeze: Place,
     pub fits_to_page: bool,
+    /// Whether its page setup is to follow from the widths of its columns.
+    pub fits_page_if_legible: bool,
     /// Whether columns without a width of their own are fitted to their values.
     pub autofit: bool,
     pub row_height: Option<f64>,

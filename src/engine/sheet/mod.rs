@@ -9,6 +9,8 @@ pub(crate) use self::head::{ColumnSettings, SheetHead};
 pub(crate) use self::tail::{FloatingObject, SheetTail};
 use super::results::{ChunkResults, SheetFacts};
 use super::sheet_parts::notes::Notes;
+use super::sheet_parts::print::PageSetup;
+use super::width;
 use super::xml::{MAIN, RELATIONSHIPS, Xml};
 use crate::model::reference::Area;
 use crate::package::store::Held;
@@ -22,6 +24,7 @@ pub(crate) struct SheetPart {
     pub(super) notes: Notes,
     /// Of the columns, in characters, once the head is fixed. A hidden one has 0.
     pub(super) widths: Vec<Option<f64>>,
+    fitted_page: Option<PageSetup>,
     pub(super) progress: HeadState,
     pub(super) is_closed: bool,
 }
@@ -83,7 +86,18 @@ pub(super) enum HeadState {
 impl SheetPart {
     pub(super) fn new(name: String, head: SheetHead) -> Self {
         let (tail, facts, body, notes, widths) = Default::default();
-        Self { name, head, tail, facts, body, notes, widths, progress: HeadState::Open, is_closed: false }
+        Self {
+            name,
+            head,
+            tail,
+            facts,
+            body,
+            notes,
+            widths,
+            fitted_page: None,
+            progress: HeadState::Open,
+            is_closed: false,
+        }
     }
 
     /// The head, or `None` once a streamed sheet has begun and it can no longer change.
@@ -94,6 +108,12 @@ impl SheetPart {
     /// Makes the head's XML, after which it cannot change. `is_whole` says that all the rows are known.
     pub(super) fn fix_head(&mut self, is_active: bool, is_whole: bool) {
         let HeadState::Open = self.progress else { return };
+        self.widths = self.head.widths(&self.body.widths);
+        if self.head.fits_page_if_legible {
+            let characters = self.widths.iter().map(|characters| characters.unwrap_or(width::DEFAULT) + width::PADDING);
+            self.fitted_page = PageSetup::if_legible(characters.sum());
+            self.head.fits_to_page = self.fitted_page.as_ref().is_some_and(PageSetup::fits_to_page);
+        }
         let mut xml = Xml::document();
         xml.element("worksheet").attr("xmlns", MAIN).attr("xmlns:r", RELATIONSHIPS).open();
         self.head.write_properties(&mut xml);
@@ -102,7 +122,6 @@ impl SheetPart {
         }
         self.head.write_views(is_active, &mut xml);
         self.head.write_defaults(&mut xml);
-        self.widths = self.head.widths(&self.body.widths);
         self.head.write_columns(&self.widths, &mut xml);
         let hidden = self.widths.iter_mut().zip(&self.head.columns).filter(|(_, settings)| settings.hidden);
         hidden.for_each(|(width, _)| *width = Some(0.0));
@@ -120,7 +139,7 @@ impl SheetPart {
         tail.write_merges(&mut xml);
         tail.rules.write(&mut xml);
         tail.write_links(&mut xml);
-        if let Some(print) = &tail.print {
+        if let Some(print) = self.fitted_page.as_ref().or(tail.print.as_ref()) {
             print.write(&mut xml);
         }
         // Turns off Excel's warning about numbers stored as text, which are text on purpose.
@@ -130,7 +149,7 @@ impl SheetPart {
             });
         }
         tail.write_attachments(self.notes.count > 0, &mut xml);
-        tail.rules.write_extensions(&mut xml);
+        tail.write_extensions(&self.name, &mut xml);
         xml.close("worksheet");
         xml.into_bytes()
     }

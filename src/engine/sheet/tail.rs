@@ -4,6 +4,7 @@ use crate::engine::drawing::Picture;
 use crate::engine::rules::SheetRules;
 use crate::engine::sheet_parts::links::LinkTarget;
 use crate::engine::sheet_parts::print::PageSetup;
+use crate::engine::sheet_parts::sparklines::{self, SparklineGroup};
 use crate::engine::sheet_parts::table::ExcelTable;
 use crate::engine::xml::Xml;
 use crate::model::chart::Chart;
@@ -22,6 +23,7 @@ pub(crate) struct SheetTail {
     pub repeated_rows: Option<(u32, u32)>,
     pub floating: Vec<(Place, FloatingObject)>,
     pub tables: Vec<ExcelTable>,
+    pub sparklines: Vec<SparklineGroup>,
 }
 
 /// Something that lies over the cells.
@@ -35,6 +37,17 @@ impl SheetTail {
     /// The areas that no array spills into.
     pub(in crate::engine) fn obstacles(&self) -> Vec<Area> {
         self.merges.iter().copied().chain(self.tables.iter().map(|table| table.shape.area)).collect()
+    }
+
+    /// Writes what Excel 2010 added. `sheet` is the sheet's name.
+    pub(super) fn write_extensions(&self, sheet: &str, xml: &mut Xml) {
+        let mut extensions = Xml::fragment();
+        self.rules.write_extension(&mut extensions);
+        sparklines::write(&self.sparklines, sheet, &mut extensions);
+        let extensions = extensions.into_bytes();
+        if !extensions.is_empty() {
+            xml.element("extLst").children(|xml| xml.replay(&extensions));
+        }
     }
 
     pub(super) fn write_merges(&self, xml: &mut Xml) {

@@ -6,5 +6,6 @@ pub(crate) mod notes;
 pub(crate) mod print;
 pub(crate) mod properties;
 pub(crate) mod protection;
+pub(crate) mod sparklines;
 pub(crate) mod table;
 pub(crate) mod theme;

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::limits::{self, check_length, check_range};
+use crate::model::placeholders;
 use crate::model::print::{MarginKeys, NameOrNumber, PageText, Print};
 use crate::model::reference::{Area, Letters, Place};
 
@@ -26,19 +27,23 @@ const PAPERS: [(&str, u8); 13] = [
 ];
 
 const FIELDS: [(&str, &str); 6] =
-    [("{page}", "&P"), ("{pages}", "&N"), ("{sheet}", "&A"), ("{file}", "&F"), ("{date}", "&D"), ("{time}", "&T")];
+    [("page", "&P"), ("pages", "&N"), ("sheet", "&A"), ("file", "&F"), ("date", "&D"), ("time", "&T")];
+
+type Fill<'a> = &'a dyn Fn(&str) -> Option<String>;
 
 /// A checked [`Print`].
 #[derive(Debug, Clone)]
 pub(crate) struct PageSetup {
     sections: Vec<u8>,
     fits_to_page: bool,
-    area: Option<Area>,
+    areas: Vec<Area>,
+    repeated_columns: Option<Area>,
     repeats_header: bool,
 }
 
 impl PageSetup {
-    pub(crate) fn new(print: &Print) -> Result<Self> {
+    /// `fill` gives the text for a word in braces that is none of the page's own fields.
+    pub(crate) fn new(print: &Print, fill: Fill<'_>) -> Result<Self> {
         let fit = [print.fit_width, print.fit_height].map(|pages| pages.map_or(0, |pages| pages.0));
         let fit = (fit != [0, 0]).then_some(fit);
         let mut xml = Xml::fragment();
@@ -48,12 +53,18 @@ impl PageSetup {
         }
         margins(print, &mut xml).within("margins")?;
         page(print, fit, &mut xml)?;
-        header_and_footer(print, &mut xml)?;
+        header_and_footer(print, fill, &mut xml)?;
         breaks(&print.breaks, &mut xml).within("breaks")?;
         Ok(Self {
             sections: xml.into_bytes(),
             fits_to_page: fit.is_some(),
-            area: print.area.as_deref().map(str::parse).transpose().within("area")?,
+            areas: print.area.0.iter().map(|area| area.parse()).collect::<Result<_>>().within("area")?,
+            repeated_columns: print
+                .repeat_columns
+                .as_deref()
+                .map(whole_columns)
+                .transpose()
+                .within("repeat_columns")?,
             repeats_header: print.repeat_header,
         })
     }
@@ -63,8 +74,20 @@ impl PageSetup {
         self.fits_to_page
     }
 
-    pub(crate) fn area(&self) -> Option<Area> {
-        self.area
+    pub(crate) fn areas(&self) -> &[Area] {
+        &self.areas
+    }
+
+    pub(crate) fn repeated_columns(&self) -> Option<Area> {
+        self.repeated_columns
+    }
+
+    /// For a sheet whose columns are so many characters wide in all: one page across, unless that is too small to read.
+    pub(crate) fn if_legible(characters: f64) -> Option<Self> {
+        const UPRIGHT: f64 = 90.0;
+        const ON_ITS_SIDE: f64 = 125.0;
+        let print = Print::new().landscape(characters > UPRIGHT / 0.85);
+        Self::new(&if characters <= ON_ITS_SIDE / 0.55 { print.fit_width(1) } else { print }, &|_| None).ok()
     }
 
     pub(crate) fn repeats_header(&self) -> bool {
@@ -75,6 +98,11 @@ impl PageSetup {
     pub(crate) fn write(&self, xml: &mut Xml) {
         xml.replay(&self.sections);
     }
+}
+
+fn whole_columns(text: &str) -> Result<Area> {
+    let area = Area::parse(text).or_else(|| Area::parse(&format!("{text}:{text}"))).filter(Area::is_whole_columns);
+    area.ok_or_else(|| Error::invalid(format!("`{}` is not a column such as A, or columns such as A:B", excerpt(text))))
 }
 
 fn margins(print: &Print, xml: &mut Xml) -> Result<()> {
@@ -125,7 +153,8 @@ fn paper_number(paper: &str) -> Result<u32> {
     known.map(|&(_, number)| number.into()).ok_or_else(|| Error::unknown("paper", paper, PAPERS.map(|(name, _)| name)))
 }
 
-fn header_and_footer(print: &Print, xml: &mut Xml) -> Result<()> {
+fn header_and_footer(print: &Print, fill: Fill<'_>, xml: &mut Xml) -> Result<()> {
+    let coded = |text| coded(text, fill);
     let header = print.header.as_ref().map(coded).transpose().within("header")?;
     let footer = print.footer.as_ref().map(coded).transpose().within("footer")?;
     if header.is_some() || footer.is_some() {
@@ -138,12 +167,15 @@ fn header_and_footer(print: &Print, xml: &mut Xml) -> Result<()> {
 }
 
 /// The text in Excel's codes, which all start with `&`.
-fn coded(PageText(sections): &PageText) -> Result<String> {
+fn coded(PageText(sections): &PageText, fill: Fill<'_>) -> Result<String> {
     let mut coded = String::new();
     for (code, text) in [("&L", &sections.left), ("&C", &sections.center), ("&R", &sections.right)] {
         if !text.is_empty() {
             coded += code;
-            coded += &FIELDS.iter().fold(text.replace('&', "&&"), |text, (field, code)| text.replace(field, code));
+            coded += &placeholders::replaced(&text.replace('&', "&&"), |word| {
+                let own = FIELDS.iter().find(|(field, _)| *field == word).map(|&(_, code)| code.to_owned());
+                own.or_else(|| Some(fill(&word.replace("&&", "&"))?.replace('&', "&&")))
+            });
         }
     }
     check_length("a page's header or footer, with its codes,", &coded, limits::PAGE_TEXT)?;
@@ -181,7 +213,7 @@ mod tests {
     use super::*;
 
     fn setup(json: &str) -> Result<PageSetup> {
-        PageSetup::new(&serde_json::from_str(json).unwrap())
+        PageSetup::new(&serde_json::from_str(json).unwrap(), &|_| None)
     }
 
     #[test]
@@ -202,7 +234,7 @@ mod tests {
             r#"<colBreaks count="1" manualBreakCount="1"><brk id="2" max="1048575" man="1"/></colBreaks>"#,
         );
         assert_eq!(str::from_utf8(&setup.sections).unwrap(), expected);
-        assert_eq!((setup.fits_to_page(), setup.area()), (true, Area::parse("A1:C9")));
+        assert_eq!((setup.fits_to_page(), setup.areas()), (true, Area::parse("A1:C9").as_slice()));
     }
 
     #[test]

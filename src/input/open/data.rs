@@ -2,7 +2,9 @@
 
 use std::fs::File;
 use std::io::{Cursor, Read};
+use std::path::Path;
 
+use super::file_column::{WithFileColumn, stem};
 use super::magic;
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
@@ -24,7 +26,13 @@ pub(crate) struct WorkbookFile {
 }
 
 /// Rows that are ready to be read.
-pub(crate) enum DataSource<'a> {
+pub(crate) struct DataSource<'a> {
+    rows: SourceRows<'a>,
+    /// Its key, and the file's name.
+    file_column: Option<(String, String)>,
+}
+
+enum SourceRows<'a> {
     Text(Box<Dataset<'a>>),
     #[cfg(feature = "read")]
     Sheet {
@@ -82,7 +90,18 @@ impl<'a> DataSource<'a> {
         declared: &[(String, Option<Type>)],
         select: bool,
     ) -> Result<Self> {
-        Dataset::open(stream, format, options, declared, select).map(|dataset| Self::Text(dataset.into()))
+        let name = stream.name().to_owned();
+        let dataset = Dataset::open(stream, format, options, declared, select)?;
+        Ok(Self::new(SourceRows::Text(dataset.into()), &name, options))
+    }
+
+    fn new(rows: SourceRows<'a>, file: &str, options: &DataOptions) -> Self {
+        let name = || stem(Path::new(file.trim_matches(['<', '>']))).unwrap_or_else(|| file.to_owned());
+        Self { rows, file_column: options.file_column.clone().map(|key| (key, name())) }
+    }
+
+    pub(super) fn file_column(&self) -> Option<&str> {
+        self.file_column.as_ref().map(|(key, _)| key.as_str())
     }
 
     /// A workbook's sheet. Without a `range`, `header_row` says where its cells start.
@@ -94,40 +113,46 @@ impl<'a> DataSource<'a> {
         options: &DataOptions,
     ) -> Self {
         let range = range.or_else(|| options.header_row.map(|row| format!("{row}:{}", crate::model::limits::ROWS)));
-        Self::Sheet { archive, sheet, range, has_header: !options.no_header }
+        let name = archive.name.clone();
+        Self::new(SourceRows::Sheet { archive, sheet, range, has_header: !options.no_header }, &name, options)
     }
 
     /// The lines above the header.
     pub(crate) fn title(&self) -> &[String] {
-        match self {
-            Self::Text(dataset) => dataset.title(),
+        match &self.rows {
+            SourceRows::Text(dataset) => dataset.title(),
             #[cfg(feature = "read")]
-            Self::Sheet { .. } => &[],
+            SourceRows::Sheet { .. } => &[],
         }
     }
 
     /// The keys, where a header line gives them all at the start.
     pub(crate) fn keys(&self) -> &[String] {
-        match self {
-            Self::Text(dataset) => dataset.keys(),
+        match &self.rows {
+            SourceRows::Text(dataset) => dataset.keys(),
             #[cfg(feature = "read")]
-            Self::Sheet { .. } => &[],
+            SourceRows::Sheet { .. } => &[],
         }
     }
 
     pub(crate) fn has_header(&self) -> bool {
-        match self {
-            Self::Text(dataset) => dataset.has_header(),
+        match &self.rows {
+            SourceRows::Text(dataset) => dataset.has_header(),
             #[cfg(feature = "read")]
-            Self::Sheet { has_header, .. } => *has_header,
+            SourceRows::Sheet { has_header, .. } => *has_header,
         }
     }
 
     pub(crate) fn feed(self, sink: &mut dyn RowSink) -> Result<()> {
-        match self {
-            Self::Text(dataset) => dataset.feed(sink),
+        let (has_header, mut wrapped) = (self.has_header(), None);
+        let sink: &mut dyn RowSink = match &self.file_column {
+            Some((key, file)) => wrapped.insert(WithFileColumn { sink, key, file, has_header }),
+            None => sink,
+        };
+        match self.rows {
+            SourceRows::Text(dataset) => dataset.feed(sink),
             #[cfg(feature = "read")]
-            Self::Sheet { archive, sheet, range, has_header } => {
+            SourceRows::Sheet { archive, sheet, range, has_header } => {
                 super::workbook::feed(archive.file, &archive.name, sheet.as_deref(), range.as_deref(), has_header, sink)
             }
         }

@@ -35,6 +35,9 @@ pub struct DataOptions {
     pub(crate) no_header: bool,
     /// Text stays text, unless its column has a type.
     pub(crate) no_infer: bool,
+    /// The header of a first column that has the name of each row's file, without its extension.
+    #[setters(into)]
+    pub(crate) file_column: Option<String>,
 }
 
 impl DataOptions {
@@ -56,6 +59,7 @@ impl DataOptions {
             header_row: header.header_row,
             no_header: header.no_header,
             no_infer: self.no_infer || defaults.no_infer,
+            file_column: self.file_column.clone().or_else(|| defaults.file_column.clone()),
         }
     }
 }

@@ -3,7 +3,9 @@
 #[cfg(feature = "render")]
 use foldhash::HashMap;
 use smallvec::SmallVec;
+use wide::u8x16;
 
+use super::look::decimals;
 use super::totals::RunningTotal;
 #[cfg(feature = "render")]
 use crate::batch::RowShape;
@@ -12,7 +14,7 @@ use crate::engine::strings::{Lookup, StringReader};
 use crate::layout::convert::conformed;
 use crate::model::kind::{NumberKind, Type};
 use crate::model::limits::CELL_TEXT;
-use crate::model::value::Value;
+use crate::model::value::{Span, Value};
 
 /// What a block asks of the cells of one column.
 #[derive(Debug, Clone, Copy)]
@@ -39,6 +41,15 @@ pub(crate) struct BatchChecker {
 #[derive(Debug, Default)]
 pub(crate) struct Findings(pub(super) Vec<Option<ColumnFindings>>);
 
+#[cfg(feature = "render")]
+impl Findings {
+    /// For a batch that gets a new first field.
+    pub(crate) fn after_new_field(mut self) -> Self {
+        self.0.insert(0, None);
+        self
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct ColumnFindings {
     /// Each type and style that comes together, and whether it does in even and in odd rows.
@@ -46,6 +57,7 @@ pub(super) struct ColumnFindings {
     pub total: Option<RunningTotal>,
     pub lookup: Option<Lookup>,
     pub text_bytes: usize,
+    pub decimals: Option<u8>,
 }
 
 #[cfg(feature = "render")]
@@ -79,8 +91,9 @@ impl ColumnRule {
     /// The value in the column's type, unless the layout must look at it.
     #[inline(always)]
     pub(super) fn plain_value(&self, value: Value, arena: &str) -> Option<Value> {
-        let is_long = matches!(value, Value::Text(span) if span.len as usize > CELL_TEXT);
-        if is_long || self.has_formula { None } else { conformed(value, arena, self.kind) }
+        let is_special =
+            matches!(value, Value::Text(span) if span.len as usize > CELL_TEXT || has_line_break(span, arena));
+        if is_special || self.has_formula { None } else { conformed(value, arena, self.kind) }
     }
 
     /// Gives the field's values their type, and makes details of those that do not take it.
@@ -114,6 +127,7 @@ impl ColumnRule {
             styles: styles_used(cells, batch.styles.len()),
             total: self.has_total.then(|| RunningTotal::of(cells, arena)),
             lookup: strings.look_up(self.column, texts, arena),
+            decimals: decimals(cells, arena),
             text_bytes: texts.iter().map(|entry| entry.span().len as usize).sum(),
         }
     }
@@ -126,7 +140,9 @@ impl ColumnRule {
     }
 
     fn takes_as_it_is(&self, Vector { cell_type, entries }: &Vector, arena: &str) -> bool {
-        let fits = |fits: bool, entry: &Entry| fits & (1..=CELL_TEXT as u32).contains(&entry.span().len);
+        let fits = |fits: bool, entry: &Entry| {
+            fits & (1..=CELL_TEXT as u32).contains(&entry.span().len) & !has_line_break(entry.span(), arena)
+        };
         match cell_type {
             CellType::Detailed => true,
             CellType::Error(_) if self.has_total => false,
@@ -136,6 +152,16 @@ impl ColumnRule {
             // For the others, the type alone decides.
             _ => self.plain_value(entries[0].value(*cell_type), arena) == Some(entries[0].value(*cell_type)),
         }
+    }
+}
+
+#[inline(always)]
+fn has_line_break(span: Span, arena: &str) -> bool {
+    match arena.as_bytes()[span.start as usize..].first_chunk::<16>() {
+        Some(&start) if span.len <= 16 => {
+            (u8x16::from(start).simd_eq(u8x16::splat(b'\n')).to_bitmask() | 1 << 16).trailing_zeros() < span.len
+        }
+        _ => memchr::memchr(b'\n', &arena.as_bytes()[span.range()]).is_some(),
     }
 }
 

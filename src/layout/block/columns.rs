@@ -7,8 +7,9 @@ use foldhash::HashMap;
 #[cfg(feature = "render")]
 use super::check::BatchChecker;
 use super::check::ColumnRule;
+use super::look::{Contents, OwnFormat};
 
-use crate::batch::RowShape;
+use crate::batch::{ColumnCells, RowShape};
 
 #[cfg(feature = "render")]
 use crate::engine::strings::StringReader;
@@ -43,6 +44,8 @@ pub(super) struct BlockColumns {
     /// Whether some key feeds several columns.
     pub has_shared_keys: bool,
     pub origin: Origin,
+    /// With `all_columns`, the index of each column among the listed ones, if it is one of them.
+    listed_at: Vec<Option<usize>>,
     /// The index of each column.
     indexes: Vec<u16>,
     keys: Vec<String>,
@@ -71,7 +74,15 @@ pub(super) struct BlockColumn {
     pub next_with_key: Option<u16>,
     pub header_style: StyleId,
     pub model: Box<Column>,
+    pub seen: Option<Contents>,
+    pub format: OwnFormat,
     has_values: bool,
+}
+
+impl BlockColumn {
+    pub(super) fn set_style(&mut self, style: StyleId) {
+        (self.style, self.last) = (style, [None; 2]);
+    }
 }
 
 /// What a cell's format depends on besides its column and its row: its kind of number, and the styles of its range and
@@ -84,6 +95,7 @@ impl BlockColumns {
         first: u16,
         base: StyleId,
         origin: &str,
+        listed_at: Vec<Option<usize>>,
         checker: &mut CellChecker<'_>,
     ) -> Result<Self> {
         let styles = &mut *checker.styles;
@@ -98,27 +110,47 @@ impl BlockColumns {
             keyed: Vec::new(),
             has_shared_keys: false,
             origin: if block.columns.is_some() { Origin::Listed } else { Origin::Unknown },
+            listed_at,
             indexes: Vec::new(),
             keys: Vec::new(),
             by_key: HashMap::default(),
-            types: std::mem::take(&mut block.types),
+            types: block.types.clone(),
         };
         for (index, listed) in block.columns.take().into_iter().flatten().enumerate() {
             let key = if listed.0.format.is_some() { ".format" } else { "" };
-            columns.add(listed.0, styles).within(format_args!("columns[{index}]"))?;
-            styles.place_doubts(|| Location::of_path(path(origin, &format!("columns[{index}]{key}"))));
+            columns.add(listed.0, styles).within(columns.key(index))?;
+            styles.place_doubts(|| Location::of_path(path(origin, &(columns.key(index) + key))));
         }
         for index in 0..columns.list.len() {
             let Some(text) = &columns.list[index].model.formula else { continue };
             let formula =
                 checker.mentions.compile(text, Placement::Cell, Some(&|name| columns.sheet_column(name)), None);
-            let formula = formula.within(format_args!("columns[{index}].formula"))?;
+            let formula = formula.within(columns.key(index) + ".formula")?;
             checker
                 .mentions
-                .note_formula(&formula, || Location::of_path(path(origin, &format!("columns[{index}].formula"))));
+                .note_formula(&formula, || Location::of_path(path(origin, &(columns.key(index) + ".formula"))));
             columns.list[index].formula = Some(formula.into());
+            columns.list[index].decide(None, base, checker.styles);
         }
         Ok(columns)
+    }
+
+    /// The path of a column's keys, from the block.
+    pub(super) fn key(&self, index: usize) -> String {
+        self.listed_at
+            .get(index)
+            .copied()
+            .unwrap_or(Some(index))
+            .map_or(String::new(), |index| format!("columns[{index}]"))
+    }
+
+    pub(super) fn models(&self) -> impl Iterator<Item = &Column> + Clone {
+        self.list.iter().map(|column| &*column.model)
+    }
+
+    /// Whether the last batch had this key, for a column or not.
+    pub(super) fn has_key(&self, key: &str) -> bool {
+        self.keys.iter().any(|known| known == key)
     }
 
     fn add(&mut self, mut model: Column, styles: &mut StyleRegistry) -> Result<u16> {
@@ -136,7 +168,7 @@ impl BlockColumns {
                 always_written.push(index);
             }
         }
-        if model.formula.is_none() {
+        if model.has_position() {
             self.positions.push(index);
         }
         let mut next_with_key = None;
@@ -157,6 +189,8 @@ impl BlockColumns {
             next_with_key,
             header_style: styles.optional(model.header_style.as_ref(), "header_style")?,
             model: Box::new(model),
+            seen: None,
+            format: OwnFormat::Undecided,
             has_values: false,
         });
         Ok(index)
@@ -260,6 +294,11 @@ impl BlockColumns {
         }
     }
 
+    /// Whether the layout takes all of a field's cells into the column at `index` without a message.
+    pub(super) fn takes_all(&self, index: u16, cells: &ColumnCells, arena: &str) -> bool {
+        index == UNUSED || self.rule(index).takes_all(cells, arena)
+    }
+
     /// The column of each field of a row.
     #[inline(always)]
     pub(super) fn fields(&self, shape: RowShape) -> &[u16] {
@@ -291,7 +330,7 @@ impl BlockColumns {
             let keys = if count < 20 { &self.keys[..] } else { &[] };
             let hint = Error::unknown("key", column.model.field(), keys.iter().map(String::as_str));
             let message = format!("the column `{}` stays empty: {}", excerpt(column.model.caption()), hint.message());
-            Error::new(Kind::Ignored, message).within(format_args!("columns[{index}]"))
+            Error::new(Kind::Ignored, message).within(self.key(index))
         })
     }
 }

@@ -10,33 +10,46 @@ use super::totals::{self, RunningTotal};
 use crate::engine::rows::Autofit;
 use crate::error::{Error, Result, Within, path};
 use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
-use crate::layout::state::{CellChecker, CellWriter};
-use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
+use crate::layout::state::{BookObjects, CellChecker, CellWriter};
+use crate::layout::styles::{Look, PLAIN, StyleLayers, StyleRegistry};
 use crate::layout::worksheet::{Reserved, Worksheet};
+use crate::model::column::Width;
 use crate::model::limits;
 use crate::model::names::folded;
 use crate::model::reference::{Area, Place};
 use crate::model::style::{Align, Style, StyleId};
 
+const SPARKLINE_WIDTH: Width = Width::Characters(16.0);
+
 impl Section {
     pub(super) fn new(worksheet: Worksheet, top: u32, plan: &BlockPlan) -> Self {
-        let totals = plan.columns.list.iter().map(|column| column.model.total.as_ref().and_then(totals::function));
-        let totals =
-            if plan.has_totals { totals.map(|total| total.map(|_| RunningTotal::new())).collect() } else { Vec::new() };
         Self {
             worksheet,
             top,
             data_top: top,
             next: top,
-            totals,
+            totals: Self::no_totals(plan),
+            subtotals: Default::default(),
+            is_sourced: plan.block.is_sourced,
             header_rows: HeaderRows::Unplaced,
             formulas: Vec::new(),
             watched_columns: 0,
         }
     }
 
+    /// Totals of no rows.
+    pub(super) fn no_totals(plan: &BlockPlan) -> Vec<Option<RunningTotal>> {
+        let totals = plan.columns.models().map(|column| column.total.as_ref().and_then(totals::function));
+        totals.filter(|_| plan.has_totals).map(|total| total.map(|_| RunningTotal::new())).collect()
+    }
+
     /// Reserves the rows above the data. They are written last, when every column is known, unless streaming.
-    pub(super) fn place_header_rows(&mut self, plan: &BlockPlan, writer: &mut CellWriter) -> Result<()> {
+    pub(super) fn place_header_rows(
+        &mut self,
+        plan: &BlockPlan,
+        writer: &mut CellWriter,
+        objects: &mut BookObjects,
+    ) -> Result<()> {
         self.data_top = self.top + plan.header_row_count();
         self.next = self.data_top;
         if self.data_top >= plan.data_end() {
@@ -47,15 +60,21 @@ impl Section {
             self.worksheet.first_header = Some((plan.rank, header));
             self.worksheet.freeze_header(&plan.sheet, &mut writer.engine);
         }
-        for (index, column) in
-            (0..).zip(&plan.columns.list).filter(|(_, column)| column.model.width.is_some() || column.model.hidden)
-        {
-            let head = self.worksheet.head(&mut writer.engine).within(format_args!("columns[{index}]"))?;
+        for (index, column) in (0..).zip(&plan.columns.list).filter(|(_, column)| {
+            column.model.width.is_some() || column.model.hidden || column.model.sparkline.is_some()
+        }) {
+            let head = self.worksheet.head(&mut writer.engine).within(plan.columns.key(index.into()))?;
+            let width = column.model.width.or(column.model.sparkline.as_ref().map(|_| SPARKLINE_WIDTH));
             let settings = head.column(plan.columns.first + index);
             // A range's width was set before, and wins.
-            (settings.width, settings.hidden) =
-                (settings.width.or(column.model.width), settings.hidden || column.model.hidden);
+            (settings.width, settings.hidden) = (settings.width.or(width), settings.hidden || column.model.hidden);
         }
+        if let (depth @ 1.., false) = (plan.block.subtotal_by.0.len() as u8, plan.block.hold) {
+            self.worksheet.outline = (self.data_top, depth);
+            let head = writer.engine.sheet(self.worksheet.id).head();
+            head.into_iter().for_each(|head| head.deepest_row_outline = head.deepest_row_outline.max(depth));
+        }
+        objects.summaries.start_section(|| self.as_source(plan, &mut writer.styles), &mut writer.engine);
         self.prepare_formulas(plan, writer)?;
         self.header_rows = match (writer.engine.options.stream, plan.block.hold || self.top == self.data_top) {
             (_, true) => HeaderRows::Reserved(Reserved::default()),
@@ -99,19 +118,30 @@ impl Section {
             let (base, area) = (self.over_sheet(&style, checker.styles), plan.across(row, row));
             let context = CellContext { sheet: &self.worksheet.name, place: area.first, kind: None, column_of: None };
             let cell = CheckedCell::from_model(title, base, context, checker);
-            cell.and_then(|cell| self.add_merged(area, cell, &path(&plan.origin, "title"))).within("title")?;
+            let mut cell = cell.within("title")?;
+            cell.fill_placeholders(&self.worksheet.placeholders);
+            self.add_merged(area, cell, &path(&plan.origin, "title")).within("title")?;
         }
         if !plan.has_header() {
             return Ok(Vec::new());
         }
         self.add_groups(plan, checker)?;
         let (base, mut taken) = (self.over_sheet(&Style::new().bold(true), checker.styles), HashMap::default());
-        let autofit = AutofitRule::Column(if plan.has_buttons() { Autofit::Button } else { Autofit::Value });
         let mut headers = Vec::new();
         for (sheet_column, column) in (plan.columns.first..).zip(&plan.columns.list) {
             let style = checker.styles.over(column.header_style, plan.header_style);
             let place = Place::new(self.data_top - 1, sheet_column);
-            let layers = StyleLayers { base, column: style, own: PLAIN };
+            let is_free = checker.styles.look == Look::Finished
+                && [style, base].iter().all(|&id| checker.styles.get(id).align.is_none());
+            let aligned = match column.alignment(checker.styles).filter(|_| is_free) {
+                // The indent keeps it clear of its button.
+                Some(Align::Right) if plan.has_buttons() => Style::new().align(Align::Right).indent(2),
+                align => Style { align, ..Style::new() },
+            };
+            let has_button = plan.has_buttons() && aligned.indent.is_none();
+            let autofit = AutofitRule::Column(if has_button { Autofit::Button } else { Autofit::Value });
+            let aligned = checker.styles.intern(&aligned);
+            let layers = StyleLayers { base: checker.styles.over(base, aligned), column: style, own: PLAIN };
             let cell = self.text(column.model.caption(), place, layers, checker)?;
             let cell = self.worksheet.add_pending(place, CheckedCell { autofit, ..cell });
             let mut header = cell.value.to_text(&cell.arena).into_owned();

@@ -1,17 +1,22 @@
 //! Writes one block: binds each row's fields to columns, and sends the row to its sheet.
 
+mod all_columns;
 mod by_columns;
 pub(super) mod check;
 mod columns;
+mod condition;
 mod finish;
 mod header;
+mod look;
 mod plan;
 mod section;
 mod sheets;
 mod split;
+mod subtotals;
 mod table;
 mod totals;
 mod totals_row;
+mod under_data;
 
 use std::sync::Arc;
 
@@ -21,10 +26,12 @@ use foldhash::HashMap;
 use self::check::BatchChecker;
 use self::check::{ColumnRule, Findings};
 use self::columns::{BlockColumns, Origin, UNUSED};
+use self::condition::RowCondition;
 use self::plan::BlockPlan;
 use self::section::{BatchCells, FieldError, HeaderRows, Section};
 use self::split::SectionRows;
-pub(super) use self::totals::LateTotal;
+use self::subtotals::RunValues;
+pub(super) use self::totals::{AVERAGE_FORMAT, LateTotal, result_kind};
 use super::worksheet::Worksheet;
 use crate::batch::{Batch, BatchRow, ByRow, RowCell, RowError, RowShape};
 #[cfg(feature = "render")]
@@ -33,12 +40,17 @@ use crate::error::{Error, Location, Result, Within, path};
 use crate::layout::state::{BookObjects, CellWriter};
 use crate::layout::styles::StyleRegistry;
 use crate::model::block::Block;
+use crate::model::column::ListedColumn;
+use crate::model::limits::{COLUMNS, ROWS, check_range};
 use crate::model::reference::Place;
 use crate::model::sheet::Sheet;
 use crate::model::style::StyleId;
 
 pub(super) struct BlockWriter {
     plan: BlockPlan,
+    /// With `all_columns`, the listed columns until the data's are known.
+    unmerged: Option<Vec<ListedColumn>>,
+    condition: Option<RowCondition>,
     /// One section, or with `split_by` one for each value. A full section is replaced by its continuation.
     sections: Vec<Section>,
     /// Each section's first name, which its continuations are named after.
@@ -81,15 +93,15 @@ impl BlockWriter {
             .flat_map(|table| &table.name)
             .for_each(|name| writer.mentions.directory.names.add_table(name));
         writer.mentions.forget_formulas();
-        let columns = BlockColumns::new(&mut block, at.column, worksheet.style, &origin, &mut writer.checker())?;
-        columns
-            .list
-            .iter()
-            .flat_map(|column| &column.formula)
-            .for_each(|formula| writer.engine.contents.add_formula(formula));
-        let plan = BlockPlan {
+        check_range("the number of blank rows", block.blank_rows.unwrap_or(0), 0..=ROWS - 1).within("blank_rows")?;
+        let unmerged = block.columns.take_if(|_| block.all_columns);
+        let columns =
+            BlockColumns::new(&mut block, at.column, worksheet.style, &origin, Vec::new(), &mut writer.checker())?;
+        let mut plan = BlockPlan {
             header_style: writer.styles.optional(block.header_style.as_ref(), "header_style")?,
-            has_totals: columns.list.iter().any(|column| column.model.total.is_some()),
+            total_style: writer.styles.optional(block.total_style.as_ref(), "total_style")?,
+            sheet_name: worksheet.name.clone(),
+            has_totals: false,
             is_leading: worksheet.next_row == 0,
             tables: 1,
             block,
@@ -99,6 +111,7 @@ impl BlockWriter {
             origin,
         };
         writer.styles.place_doubts(|| Location::of_path(path(&plan.origin, "header_style")));
+        plan.take_in_columns(writer);
         plan.check_split(&worksheet, writer.engine.options.stream)?;
         if at.row < worksheet.next_row {
             worksheet.blocks.refuse(at.into(), "block at", |_| true).within("at")?;
@@ -109,6 +122,8 @@ impl BlockWriter {
         let (base_names, sections) = (vec![worksheet.name.clone()], vec![Section::new(worksheet, at.row, &plan)]);
         Ok(Self {
             plan,
+            unmerged,
+            condition: None,
             sections,
             base_names,
             by_value: HashMap::default(),
@@ -147,17 +162,32 @@ impl BlockWriter {
             columns.fields(shape).iter().map(|&index| if index == UNUSED { unused } else { columns.rule(index) }),
         );
         let fullest = self.sections.iter().map(|section| section.next).max().unwrap_or(0);
-        if columns.has_shared_keys { 0 } else { self.plan.data_end().saturating_sub(fullest) }
+        if columns.has_shared_keys || !self.plan.block.subtotal_by.0.is_empty() {
+            0
+        } else {
+            self.plan.data_end().saturating_sub(fullest)
+        }
     }
 
-    /// If the batch is written as a whole, its text and cells are taken.
+    /// Does what needs the data's columns, before the first batch or without any.
+    fn begin(&mut self, batch: Option<&Batch>, writer: &mut CellWriter) -> Result<()> {
+        self.merge_columns(batch, writer)?;
+        if let (Some(text), None) = (&self.plan.block.condition, &self.condition) {
+            let origin = path(&self.plan.origin, "where");
+            self.condition = Some(RowCondition::new(text, &self.plan.columns, origin, writer).within("where")?);
+        }
+        self.plan.check_subtotals()
+    }
+
+    /// Returns how many rows are kept. If the batch is written as a whole, its text and cells are taken.
     pub(super) fn write(
         &mut self,
         batch: &mut Batch,
         findings: Findings,
         writer: &mut CellWriter,
         objects: &mut BookObjects,
-    ) -> Result<(), RowError> {
+    ) -> Result<usize, RowError> {
+        self.begin(Some(batch), writer)?;
         if !batch.keys.is_empty() {
             // Arrays that come before the first record decide that there is no header.
             if batch.rows.first().is_some_and(|row| row.shape == RowShape::Array) {
@@ -173,6 +203,11 @@ impl BlockWriter {
             let admitted = bound.and_then(|()| self.admit_columns(known));
             admitted.map_err(|error| in_row(error, self.first_use(batch, known).or(first_record)))?;
         }
+        if let Some(condition) = &mut self.condition {
+            condition.apply(batch, &self.plan.columns, writer).within("where")?;
+        }
+        self.observe(batch, &findings, &mut writer.styles);
+        let count = batch.rows.len();
         let resolve = |(number, styling)| {
             let id = writer.styles.resolve(styling);
             writer.styles.place_doubts(|| self.first_with_style(batch, number));
@@ -185,7 +220,18 @@ impl BlockWriter {
             self.write_waiting(0, writer, objects)?;
             self.write_rows(None, BatchCells { batch, own_styles: &own_styles }, writer, objects)?;
         }
-        Ok(())
+        Ok(count)
+    }
+
+    /// Lets the columns see the batch. Where it is the first and has only lists, their columns are made for that.
+    fn observe(&mut self, batch: &Batch, findings: &Findings, styles: &mut StyleRegistry) {
+        let columns = &mut self.plan.columns;
+        let is_first = columns.origin == Origin::Unknown && batch.shape() == Some(RowShape::Array);
+        // A row that is too long is refused when its turn comes.
+        if is_first && usize::from(columns.first) + batch.width() <= COLUMNS.into() {
+            let _ = columns.widen(batch.width(), styles);
+        }
+        columns.observe(batch, findings, styles);
     }
 
     /// The block, and the first cell of the batch that has the style `number`, as far as its place is known yet.
@@ -238,6 +284,19 @@ impl BlockWriter {
         writer: &mut CellWriter,
         objects: &mut BookObjects,
     ) -> Result<(), RowError> {
+        let write = if self.plan.block.subtotal_by.0.is_empty() { Self::write_whole } else { Self::write_runs };
+        write(self, section, batch, findings, own_styles, writer, objects)
+    }
+
+    fn write_whole(
+        &mut self,
+        section: usize,
+        batch: &mut Batch,
+        findings: Findings,
+        own_styles: &[Result<StyleId>],
+        writer: &mut CellWriter,
+        objects: &mut BookObjects,
+    ) -> Result<(), RowError> {
         if self.plan.fields_for(batch).is_some() {
             self.prepare_for_row(section, writer, objects).map_err(|error| in_row(error, Some(0)))?;
             if self.sections[section].write_columns(batch, findings, own_styles, &self.plan, writer)? {
@@ -257,12 +316,17 @@ impl BlockWriter {
     ) -> Result<(), RowError> {
         let mut by_row = std::mem::take(&mut self.by_row);
         by_row.fill(cells.batch);
+        let run_values = RunValues::new(cells.batch, &self.plan);
         for (index, &BatchRow { shape, .. }) in cells.batch.rows.iter().enumerate() {
             let (row, here) = (by_row.row(index), |error| in_row(error, Some(index)));
             self.admit_row(row, shape, &mut writer.styles).map_err(here)?;
-            let by_value = || self.section_for_row(row, shape, cells.batch, writer, objects);
+            let by_value =
+                || self.section_for((row, shape), self.split_field(cells.batch, shape)?, cells.batch, writer, objects);
             let section = section.map_or_else(by_value, Ok).map_err(here)?;
             self.prepare_for_row(section, writer, objects).map_err(here)?;
+            self.sections[section]
+                .start_runs(&run_values, index, &cells.batch.text, &self.plan, writer, objects)
+                .map_err(here)?;
             let written = self.write_row(section, row, shape, cells, writer);
             written.map_err(|(error, field)| RowError { error, row: Some(index), field })?;
         }
@@ -314,11 +378,18 @@ impl BlockWriter {
         writer: &mut CellWriter,
         objects: &mut BookObjects,
     ) -> Result<Option<(Worksheet, Arc<Sheet>)>> {
+        let has_no_batch = self.condition.is_none();
+        self.begin(None, writer)?;
         self.write_waiting(0, writer, objects)?;
-        let BlockPlan { columns, origin, .. } = &self.plan;
+        let BlockPlan { columns, origin, block, .. } = &self.plan;
         columns.missing_keys().try_for_each(|warning| writer.warnings.add(warning.rooted_at(origin)))?;
-        if let Some(name) = self.plan.block.split_by.as_ref().filter(|_| !self.plan.columns.list.is_empty()) {
-            self.plan.columns.index_of(name).within("split_by")?;
+        if !columns.list.is_empty() {
+            let split_by = block.split_by.as_deref().filter(|name| self.by_value.is_empty() && !columns.has_key(name));
+            let in_condition = self.condition.as_ref().and_then(RowCondition::unknown_name).filter(|_| !has_no_batch);
+            let subtotal_by = block.subtotal_by.0.iter().map(|name| ("subtotal_by", Some(name.as_str())));
+            for (key, name) in [("split_by", split_by), ("where", in_condition)].into_iter().chain(subtotal_by) {
+                name.map_or(Ok(0), |name| columns.index_of(name)).within(key)?;
+            }
         }
         for section in std::mem::take(&mut self.sections) {
             let worksheet = section.finish(&mut self.plan, writer, objects)?;

@@ -6,9 +6,13 @@ use super::columns::{BlockColumns, Origin};
 use crate::batch::{Batch, RowShape};
 use crate::engine::drawing::chart;
 use crate::error::{Error, Result, Within, path};
+use crate::formula::BlockCells;
 use crate::layout::names::Names;
+use crate::layout::state::CellWriter;
+use crate::layout::styles::StyleRegistry;
 use crate::layout::worksheet::Worksheet;
 use crate::model::block::Block;
+use crate::model::column::Column;
 use crate::model::limits::ROWS;
 use crate::model::reference::{Area, Place};
 use crate::model::sheet::Sheet;
@@ -26,6 +30,9 @@ pub(super) struct BlockPlan {
     /// Whether it is the first block on its sheet whose rows are not held.
     pub is_leading: bool,
     pub header_style: StyleId,
+    pub total_style: StyleId,
+    /// The name that its sheet was given, before any split.
+    pub sheet_name: String,
     pub has_totals: bool,
     /// How many of its sections have a name for their table.
     pub tables: usize,
@@ -48,7 +55,55 @@ impl BlockPlan {
     /// The row before which the data must end.
     #[inline]
     pub(super) fn data_end(&self) -> u32 {
-        ROWS - u32::from(self.has_totals)
+        let subtotals = 2 * self.block.subtotal_by.0.len() + self.block.footer.len();
+        ROWS.saturating_sub(u32::from(self.has_totals) + subtotals as u32)
+            .saturating_sub(self.block.blank_rows.unwrap_or(0))
+    }
+
+    /// Takes note of the columns, once they are made.
+    pub(super) fn take_in_columns(&mut self, writer: &mut CellWriter) {
+        self.columns
+            .list
+            .iter()
+            .flat_map(|column| &column.formula)
+            .for_each(|formula| writer.engine.contents.add_formula(formula));
+        self.has_totals = self.columns.models().any(|column| column.total.is_some() || column.summary_total.is_some());
+    }
+
+    /// A column's style outside its data. One that is open for typing must not open its total.
+    pub(super) fn closed_style(&self, index: usize, styles: &mut StyleRegistry) -> StyleId {
+        let style = self.columns.list[index].style;
+        let locked = (styles.get(style).locked == Some(false)).then(|| styles.get(style).clone().locked(true));
+        locked.map_or(style, |locked| styles.intern(&locked))
+    }
+
+    /// Where formulas find the columns of a section whose rows are `data`. `headers` are those that were written.
+    pub(super) fn cells(&self, data: Area, headers: &[String], table: Option<String>) -> BlockCells {
+        let names = |(index, column): (usize, &Column)| {
+            [headers.get(index).map_or(column.caption(), String::as_str), column.field()].map(str::to_owned)
+        };
+        let (rank, has_header, has_totals) = (self.rank, self.has_header(), self.has_totals);
+        BlockCells {
+            rank,
+            table,
+            data,
+            has_header,
+            has_totals,
+            columns: self.columns.models().enumerate().map(names).collect(),
+        }
+    }
+
+    pub(super) fn check_subtotals(&self) -> Result<()> {
+        let names = &self.block.subtotal_by.0;
+        let is_formula =
+            |name: &String| self.columns.models().any(|column| column.is_named(name) && column.formula.is_some());
+        let reason = match () {
+            _ if names.len() > 7 => "an outline has at most 7 levels",
+            _ if !names.is_empty() && self.block.table.is_some() => "an Excel table cannot have subtotals",
+            _ if names.iter().any(is_formula) => "rows cannot be grouped by a formula, whose result is not known yet",
+            _ => return Ok(()),
+        };
+        Err(Error::conflict(reason).within("subtotal_by"))
     }
 
     pub(super) fn has_buttons(&self) -> bool {
@@ -71,7 +126,7 @@ impl BlockPlan {
     /// Whether all the rows of a batch go straight to one sheet.
     #[cfg(feature = "render")]
     pub(super) fn takes_batches(&self) -> bool {
-        !self.block.hold && self.block.split_by.is_none()
+        !self.block.hold && self.block.split_by.is_none() && self.block.condition.is_none()
     }
 
     pub(super) fn check_split(&self, worksheet: &Worksheet, is_streamed: bool) -> Result<()> {

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::plan::BlockPlan;
 
 use super::columns::BlockColumns;
+use super::subtotals::Subtotals;
 use super::totals::RunningTotal;
+use super::totals_row::replaced;
 use crate::batch::{Batch, CellContent, RowCell};
 use crate::engine::rows::{Autofit, CellFormat};
 use crate::error::{Error, Result};
@@ -30,11 +32,14 @@ pub(super) struct Section {
     pub next: u32,
     /// For each column up to the last with a total.
     pub totals: Vec<Option<RunningTotal>>,
+    pub subtotals: Subtotals,
     pub header_rows: HeaderRows,
     /// The formula of each column, as it reads on this sheet.
     pub formulas: Vec<Option<Arc<Formula>>>,
     /// How many columns the charts have been able to watch.
     pub watched_columns: usize,
+    /// Whether its rows come from a data file.
+    pub is_sourced: bool,
 }
 
 /// The rows above the data.
@@ -215,6 +220,10 @@ impl Section {
         if let Some(formula) = self.formula(index).filter(|_| cell.formula().is_none()) {
             formula.check_row(place.row).map_err(|error| error.at_cell(self.worksheet.cell_name(place)))?;
             cell.set_formula(formula.clone());
+        }
+        if self.is_sourced && cell.value != Value::Blank && self.worksheet.given_at(place).is_some() {
+            let name = self.worksheet.cell_name(place);
+            writer.warnings.count("replaced", || replaced("a value of the source").at_cell(name).rooted_at(""))?;
         }
         let total = self.totals.get_mut(usize::from(index)).and_then(Option::as_mut);
         if is_held {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::BlockWriter;
 use super::section::{HeaderRows, Section};
+use crate::layout::fields::Placeholders;
 use crate::layout::state::{BookObjects, CellWriter};
 
 use crate::error::{Error, Result, Within};
@@ -35,6 +36,7 @@ impl BlockWriter {
     pub(super) fn add_section(
         &mut self,
         value: String,
+        placeholders: Placeholders,
         writer: &mut CellWriter,
         objects: &mut BookObjects,
     ) -> Result<usize> {
@@ -42,7 +44,9 @@ impl BlockWriter {
         if index == 0 {
             objects.names.release_sheet(&self.base_names[0]);
         }
-        let name = objects.names.derived_sheet(if value.trim().is_empty() { "(blank)" } else { &value });
+        let named = Some(placeholders.fill(&self.plan.sheet_name)).filter(|name| *name != self.plan.sheet_name);
+        let name = named.as_deref().unwrap_or(&value);
+        let name = objects.names.derived_sheet(if name.trim().is_empty() { "(blank)" } else { name });
         objects.names.claim_sheet(&name, &self.plan.origin)?;
         if index == 0 {
             self.sections[0].worksheet.rename(&name, &self.plan.sheet, writer, &objects.charts);
@@ -56,6 +60,7 @@ impl BlockWriter {
             self.sections.push(Section::new(worksheet, top, &self.plan));
             self.base_names.push(name);
         }
+        self.sections[index].worksheet.fill_placeholders(placeholders.into(), &self.plan.sheet)?;
         self.by_value.insert(value, index);
         Ok(index)
     }
@@ -67,7 +72,7 @@ impl BlockWriter {
         let fits =
             section.top + self.plan.header_row_count() < self.plan.data_end() && section.worksheet.takes_more_rows;
         if !is_begun && (fits || self.plan.is_leading) {
-            return section.place_header_rows(&self.plan, writer);
+            return section.place_header_rows(&self.plan, writer, objects);
         }
         let (sheet, full) = (self.plan.continued(section.data_top), &section.worksheet.name);
         let cause = match section.worksheet.takes_more_rows {
@@ -84,9 +89,10 @@ impl BlockWriter {
         let section = self.sections.remove(index);
         let top = if self.plan.is_leading { section.top } else { 0 };
         let worksheet = if is_begun { section.finish(&mut self.plan, writer, objects)? } else { section.worksheet };
-        let (previous, origin) = (worksheet.id, worksheet.origin.clone());
+        let (previous, origin, placeholders) = (worksheet.id, worksheet.origin.clone(), worksheet.placeholders.clone());
         worksheet.close(&self.plan.sheet, writer, objects)?;
         let mut worksheet = Worksheet::new(name, &sheet, &origin, writer, objects)?;
+        worksheet.fill_placeholders(placeholders, &sheet)?;
         if is_begun {
             self.plan.rename_table(&mut worksheet, &mut objects.names)?;
         }
@@ -98,6 +104,6 @@ impl BlockWriter {
             self.plan.sheet = Arc::new(sheet);
         }
         self.sections.insert(index, Section::new(worksheet, top, &self.plan));
-        self.sections[index].place_header_rows(&self.plan, writer)
+        self.sections[index].place_header_rows(&self.plan, writer, objects)
     }
 }

@@ -2,8 +2,6 @@
 //!
 //! Each section collects its rows until they are worth a batch, which is then written like any other.
 
-use std::borrow::Cow;
-
 use super::BlockWriter;
 use super::check::Findings;
 use super::columns::UNUSED;
@@ -11,6 +9,7 @@ use super::section::own_style;
 use crate::batch::{Batch, RowCell, RowError, RowShape};
 use crate::engine::rows;
 use crate::error::{Error, Result, Within};
+use crate::layout::fields::{Placeholders, field_named};
 use crate::layout::state::{BookObjects, CellWriter};
 use crate::layout::styles::PLAIN;
 use crate::model::style::StyleId;
@@ -57,21 +56,19 @@ impl BlockWriter {
         objects: &mut BookObjects,
     ) -> Result<bool, RowError> {
         let Some(fields) = self.plan.fields_for(batch).map(<[u16]>::to_vec) else { return Ok(false) };
-        let mut fed = fields.iter().zip(&batch.columns).filter(|(index, _)| **index != UNUSED);
-        let is_plain = fed.all(|(&index, cells)| self.plan.columns.rule(index).takes_all(cells, &batch.text));
+        let mut fed = fields.iter().zip(&batch.columns);
+        let is_plain = fed.all(|(&index, cells)| self.plan.columns.takes_all(index, cells, &batch.text));
         if !is_plain || !batch.details.is_empty() || own_styles.iter().any(Result::is_err) {
             return Ok(false);
         }
-        let Ok(split_column) = self.split_column() else { return Ok(false) };
-        let split_field = fields.iter().position(|&index| index == split_column);
-
+        let Some((shape, Ok(field))) = batch.shape().map(|shape| (shape, self.split_field(batch, shape))) else {
+            return Ok(false);
+        };
         let mut by_row = std::mem::take(&mut self.by_row);
         by_row.fill(batch);
         for index in 0..batch.rows.len() {
             let row = by_row.row(index);
-            let cell = row.iter().find(|cell| Some(usize::from(cell.field)) == split_field);
-            let value = cell.map_or(Value::Blank, |cell| batch.value(cell.content));
-            let section = self.section_for(value.to_text(&batch.text), split_column, writer, objects);
+            let section = self.section_for((row, shape), field, batch, writer, objects);
             let section = section.map_err(|error| RowError { error, row: Some(index), field: None })?;
             self.waiting.resize_with(self.sections.len(), SectionRows::default);
             let SectionRows { text, cells, row_ends } = &mut self.waiting[section];
@@ -112,39 +109,38 @@ impl BlockWriter {
         Ok(())
     }
 
-    /// The section for one row.
-    pub(super) fn section_for_row(
+    /// The field of `split_by` in rows of this shape, if the batch has it.
+    pub(super) fn split_field(&self, batch: &Batch, shape: RowShape) -> Result<Option<usize>> {
+        let (columns, name) = (&self.plan.columns, self.plan.block.split_by.as_deref().unwrap_or_default());
+        let field = field_named(name, columns.models(), &batch.keys, shape);
+        if field.is_none() && self.by_value.is_empty() {
+            columns.index_of(name).within("split_by")?;
+        }
+        Ok(field)
+    }
+
+    /// The section for one row, whose value is in `field`.
+    #[inline]
+    pub(super) fn section_for(
         &mut self,
-        row: &[RowCell],
-        shape: RowShape,
+        (row, shape): (&[RowCell], RowShape),
+        field: Option<usize>,
         batch: &Batch,
         writer: &mut CellWriter,
         objects: &mut BookObjects,
     ) -> Result<usize> {
-        let (column, fields) = (self.split_column()?, self.plan.columns.fields(shape));
-        let cell = row.iter().find(|cell| fields[usize::from(cell.field)] == column);
-        let value = cell.map_or(Value::Blank, |cell| batch.value(cell.content));
-        self.section_for(value.to_text(&batch.text), column, writer, objects)
-    }
-
-    fn split_column(&self) -> Result<u16> {
-        self.plan.columns.index_of(self.plan.block.split_by.as_deref().unwrap_or_default()).within("split_by")
-    }
-
-    fn section_for(
-        &mut self,
-        value: Cow<'_, str>,
-        column: u16,
-        writer: &mut CellWriter,
-        objects: &mut BookObjects,
-    ) -> Result<usize> {
-        match self.by_value.get(&*value) {
-            Some(&index) => Ok(index),
-            None if value.is_empty() && self.plan.columns.list[usize::from(column)].formula.is_some() => {
-                Err(Error::conflict("rows cannot be dealt by a formula, whose result is not known yet")
-                    .within("split_by"))
-            }
-            None => self.add_section(value.into_owned(), writer, objects),
+        let cell = row.iter().find(|cell| Some(usize::from(cell.field)) == field);
+        let value = cell.map_or(Value::Blank, |cell| batch.value(cell.content)).to_text(&batch.text);
+        if let Some(&index) = self.by_value.get(&*value) {
+            return Ok(index);
         }
+        let (columns, name) = (self.plan.columns.models(), self.plan.block.split_by.as_deref().unwrap_or_default());
+        if value.is_empty() && columns.clone().any(|column| column.is_named(name) && column.formula.is_some()) {
+            return Err(
+                Error::conflict("rows cannot be dealt by a formula, whose result is not known yet").within("split_by")
+            );
+        }
+        let placeholders = Placeholders::new(columns, batch, (row, shape));
+        self.add_section(value.into_owned(), placeholders, writer, objects)
     }
 }

@@ -10,12 +10,14 @@ use crate::model::column::Total;
 use crate::model::kind::NumberKind;
 use crate::model::reference::{Area, Place};
 use crate::model::value::{ErrorValue, Value};
+use crate::summary::CompensatedSum;
+
+/// For the average of numbers that have no format.
+pub(in crate::layout) const AVERAGE_FORMAT: &str = "#,##0.00";
 
 #[derive(Debug, Clone)]
 pub(super) struct RunningTotal {
-    sum: f64,
-    /// What rounding has taken from the sum (Neumaier's method).
-    lost: f64,
+    sum: CompensatedSum,
     min: f64,
     max: f64,
     numbers: u32,
@@ -35,7 +37,7 @@ pub(super) fn function(total: &Total) -> Option<(u8, &'static str)> {
         Total::Max => Some((4, "max")),
         Total::Min => Some((5, "min")),
         Total::Sum => Some((9, "sum")),
-        Total::Label(_) => None,
+        Total::Label(_) | Total::Formula(_) => None,
     }
 }
 
@@ -51,11 +53,11 @@ impl LateTotal {
     pub(in crate::layout) fn check(self, engine: &mut Engine, warnings: &mut Warnings) -> Result<()> {
         let total = Place::new(self.data.last.row + 1, self.data.last.column);
         let (mut is_zero, mut has_text, mut has_number) = (false, false, false);
-        engine.read_back(self.sheet, total.row..total.row + 1, |place, value| {
+        engine.read_back(self.sheet, (total.row..total.row + 1, usize::MAX), |place, value| {
             is_zero |= (place, value) == (total, Scalar::Number(0.0))
         })?;
         if is_zero {
-            engine.read_back(self.sheet, self.data.first.row..total.row, |place, value| {
+            engine.read_back(self.sheet, (self.data.first.row..total.row, usize::MAX), |place, value| {
                 has_text |= self.data.contains(place) && matches!(value, Scalar::Text(text) if !text.is_empty());
                 has_number |= self.data.contains(place) && matches!(value, Scalar::Number(_));
             })?;
@@ -69,7 +71,7 @@ pub(super) fn only_text() -> Error {
 }
 
 /// The kind of the total of numbers of this kind.
-pub(super) fn result_kind(total: &Total, kind: NumberKind) -> NumberKind {
+pub(in crate::layout) fn result_kind(total: &Total, kind: NumberKind) -> NumberKind {
     match (total, kind) {
         (Total::Count, _) | (_, NumberKind::Whole) | (Total::Sum, NumberKind::Date | NumberKind::DateTime) => {
             NumberKind::Plain
@@ -82,7 +84,16 @@ pub(super) fn result_kind(total: &Total, kind: NumberKind) -> NumberKind {
 impl RunningTotal {
     pub(super) fn new() -> Self {
         let (min, max) = (f64::INFINITY, f64::NEG_INFINITY);
-        Self { sum: 0.0, lost: 0.0, min, max, numbers: 0, values: 0, last: None, error: None, has_unknowns: false }
+        Self {
+            sum: CompensatedSum::default(),
+            min,
+            max,
+            numbers: 0,
+            values: 0,
+            last: None,
+            error: None,
+            has_unknowns: false,
+        }
     }
 
     /// Of all the cells but the detailed ones.
@@ -96,17 +107,11 @@ impl RunningTotal {
 
     /// Adds the total of a batch that starts in the row `top`.
     pub(super) fn merge(&mut self, batch: &Self, top: u32) {
-        self.add_to_sum(batch.sum);
-        (self.lost, self.min, self.max) = (self.lost + batch.lost, self.min.min(batch.min), self.max.max(batch.max));
+        self.sum.merge(batch.sum);
+        (self.min, self.max) = (self.min.min(batch.min), self.max.max(batch.max));
+        (self.error, self.has_unknowns) = (self.error.or(batch.error), self.has_unknowns || batch.has_unknowns);
         (self.numbers, self.values) = (self.numbers + batch.numbers, self.values + batch.values);
         self.last = self.last.max(batch.last.map(|(row, kind)| (top + row, kind)));
-    }
-
-    #[inline]
-    fn add_to_sum(&mut self, number: f64) {
-        let sum = self.sum + number;
-        self.lost += if self.sum.abs() >= number.abs() { self.sum - sum + number } else { number - sum + self.sum };
-        self.sum = sum;
     }
 
     #[inline]
@@ -116,7 +121,7 @@ impl RunningTotal {
             self.error.get_or_insert(error);
         }
         let Some(number) = value.as_number(arena) else { return };
-        self.add_to_sum(number);
+        self.sum.add(number);
         (self.min, self.max) = (self.min.min(number), self.max.max(number));
         self.numbers += 1;
         if self.last.is_none_or(|(last, _)| last < row) {
@@ -149,7 +154,7 @@ impl RunningTotal {
 
     /// Blank where it is not known.
     pub(super) fn result(&self, total: &Total) -> Value {
-        let sum = self.sum + self.lost;
+        let sum = self.sum.get();
         let number = match (total, self.error) {
             (Total::Count, _) => return Value::number(self.values.into()),
             _ if self.has_unknowns => return Value::Blank,
@@ -159,7 +164,7 @@ impl RunningTotal {
             (Total::Average, _) => sum / f64::from(self.numbers),
             (Total::Min, _) => self.min,
             (Total::Max, _) => self.max,
-            (Total::Sum | Total::Label(_), _) => sum,
+            _ => sum,
         };
         match (Value::number(number), result_kind(total, self.last.map_or(NumberKind::Plain, |(_, kind)| kind))) {
             (Value::Number(number, _), kind) if kind != NumberKind::Plain => Value::Number(number, kind),

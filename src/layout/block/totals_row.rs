@@ -5,19 +5,29 @@ use std::sync::Arc;
 use super::plan::BlockPlan;
 use super::section::Section;
 use super::table::TableNames;
-use super::totals::{self, LateTotal};
+use super::totals::{self, AVERAGE_FORMAT, LateTotal, RunningTotal};
 use crate::engine::rows::Autofit;
 use crate::engine::sheet_parts::table::{ColumnFormula, TableTotal};
-use crate::error::{Result, Within};
+use crate::error::{Error, Result, Within};
 use crate::formula::{Formula, Placement, table_column};
-use crate::layout::cell::{AutofitRule, CheckedCell};
+use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
 use crate::layout::state::{BookObjects, CellChecker};
-use crate::layout::styles::{PLAIN, StyleLayers};
+use crate::layout::styles::{Look, PLAIN, StyleLayers};
 use crate::model::column::Total;
 use crate::model::kind::NumberKind;
+use crate::model::limits;
 use crate::model::reference::{Area, Place};
-use crate::model::style::{Border, LineStyle, Style};
+use crate::model::style::{Border, LineStyle, Style, StyleId};
 use crate::model::value::{NumberPrinter, Value};
+
+/// A row of totals, or of subtotals.
+struct TotalsRow<'a> {
+    /// The rows that it sums up, right above it.
+    data: Area,
+    running: &'a [Option<RunningTotal>],
+    table: Option<&'a TableNames>,
+    base: StyleId,
+}
 
 impl Section {
     /// Returns what a table must say of each total.
@@ -29,76 +39,151 @@ impl Section {
         checker: &mut CellChecker<'_>,
         objects: &mut BookObjects,
     ) -> Result<Vec<TableTotal>> {
-        let bold = Style::new().bold(true);
-        let is_table = table.is_some();
-        let base = self
-            .over_sheet(&if is_table { bold } else { bold.border(Border::new().top(LineStyle::Thin)) }, checker.styles);
-        // A table's totals leave out hidden rows, which the running totals do not.
-        let is_known = !(is_table && self.worksheet.hides_any_of(data));
-        let mut totals = Vec::new();
-        for ((index, sheet_column), column) in data.columns().enumerate().zip(&plan.columns.list) {
-            // A column that is open for typing must not open its total.
-            let given = checker.styles.get(column.style);
-            let locked = (given.locked == Some(false)).then(|| given.clone().locked(true));
-            let style = locked.map_or(column.style, |locked| checker.styles.intern(&locked));
-            let (place, layers) =
-                (Place::new(data.last.row + 1, sheet_column), StyleLayers { base, column: style, own: PLAIN });
-            let (mut cell, mut entry) = (CheckedCell::blank(layers), TableTotal::None);
-            if let Some(Total::Label(label)) = &column.model.total {
-                cell = self.text(label, place, layers, checker).within(format_args!("columns[{index}].total"))?;
-            } else if let (Some(total), Some(Some(running))) = (&column.model.total, self.totals.get(index))
-                && let Some((number, name)) = totals::function(total)
-            {
-                // The format forbids a table's total over a single cell's address.
-                let text = match table {
-                    Some(table) => {
-                        format!("SUBTOTAL({},{})", number + 100, table_column(&table.name, &table.columns[index]))
-                    }
-                    None => format!("SUBTOTAL({number},{})", data.column(sheet_column)),
-                };
-                cell.set_formula(checker.mentions.compile(&text, Placement::Cell, None, None)?.into());
-                let is_known = is_known && !self.worksheet.may_spill_into(data.column(sheet_column));
-                cell.value = if is_known { running.result(total) } else { Value::Blank };
-                match cell.value.as_number("") {
-                    _ if *total == Total::Count => {}
-                    Some(0.0) if running.has_values_but_no_numbers() => {
-                        checker
-                            .warnings
-                            .add(totals::only_text().at_cell(self.worksheet.cell_name(place)).rooted_at(""))?;
-                    }
-                    None if cell.value == Value::Blank => {
-                        let (sheet, cell) = (self.worksheet.id, self.worksheet.cell_name(place));
-                        objects.late_totals.push(LateTotal { sheet, data: data.column(sheet_column), cell });
-                    }
-                    _ => {}
+        let (running, base) = (std::mem::take(&mut self.totals), self.total_style(table.is_none(), checker));
+        let (row, mut totals) = (TotalsRow { data, running: &running, table, base }, Vec::new());
+        for (index, column) in plan.columns.list.iter().enumerate() {
+            let (place, layers) = row.cell(index, plan, checker);
+            let total = column.model.total.as_ref();
+            let cell = match (total, &column.model.summary_total) {
+                (Some(Total::Label(label)), _) => self.text(label, place, layers, checker),
+                (Some(total), _) => self.total(total, index, &row, plan, checker, objects),
+                (None, Some(given)) => {
+                    let context = CellContext { sheet: &self.worksheet.name, place, kind: None, column_of: None };
+                    CheckedCell::from_model(given, PLAIN, context, checker).map(|cell| CheckedCell { layers, ..cell })
                 }
-                cell.result_kind = totals::result_kind(total, NumberKind::of(column.kind));
-                if (total, cell.value) == (&Total::Sum, Value::Blank) {
-                    cell.autofit = AutofitRule::Column(Autofit::Sum);
-                }
-                if *total == Total::Count {
-                    cell.layers.own = checker.styles.intern(&Style::new().format("#,##0"));
-                }
-                entry = TableTotal::Function(name);
+                (None, None) if index == 0 && plan.block.labels_totals => self.text("Total", place, layers, checker),
+                (None, None) => Ok(CheckedCell::blank(layers)),
+            };
+            let cell = cell.within("total").within(plan.columns.key(index))?;
+            let (formula, renamed) = (cell.formula().cloned(), self.worksheet.renamed_table.clone());
+            // A formula in place of a total is meant to be there if the rows are typed in, and their end is known.
+            let is_lost =
+                |given: &CheckedCell<'_>| formula.is_some() && (plan.block.is_sourced || given.formula().is_none());
+            if self.worksheet.given_at(place).is_some_and(is_lost) {
+                checker.warnings.add(replaced("a total").at_cell(self.worksheet.cell_name(place)).rooted_at(""))?;
             }
-            let formula = cell.formula().cloned();
-            let renamed = self.worksheet.renamed_table.clone();
             let winner = self.worksheet.add_pending(place, cell);
-            if is_table {
-                let is_own = |winning: &Arc<Formula>| {
-                    formula.as_ref().is_some_and(|own| {
-                        (own.text.at_row(place.row), own.mark) == (winning.text.at_row(place.row), winning.mark)
-                    })
-                };
-                totals.push(if winner.formula().is_some_and(is_own) {
-                    entry
-                } else {
-                    declared(winner, place, renamed, checker)?
+            if table.is_some() {
+                let stored = |formula: &Arc<Formula>| (formula.text.at_row(place.row), formula.mark);
+                totals.push(match total.and_then(totals::function) {
+                    Some((_, name)) if winner.formula().map(stored) == formula.as_ref().map(stored) => {
+                        TableTotal::Function(name)
+                    }
+                    _ => declared(winner, place, renamed, checker)?,
                 });
             }
         }
         Ok(totals)
     }
+
+    /// The label goes in the column of its `level`, or else in the first one that is free and not hidden.
+    pub(super) fn add_subtotals(
+        &mut self,
+        data: Area,
+        (level, label): (usize, &str),
+        running: &[Option<RunningTotal>],
+        plan: &BlockPlan,
+        checker: &mut CellChecker<'_>,
+        objects: &mut BookObjects,
+    ) -> Result<()> {
+        let columns = &plan.columns.list;
+        let total =
+            |index: usize| columns[index].model.total.as_ref().filter(|total| !matches!(total, Total::Label(_)));
+        let own = usize::from(plan.columns.index_of(&plan.block.subtotal_by.0[level])?);
+        let free = [own]
+            .into_iter()
+            .chain(0..columns.len())
+            .find(|&index| total(index).is_none() && !columns[index].model.hidden);
+        let row = TotalsRow { data, running, table: None, base: self.total_style(true, checker) };
+        for index in 0..columns.len() {
+            let (place, layers) = row.cell(index, plan, checker);
+            let cell = match total(index) {
+                Some(total) => self.total(total, index, &row, plan, checker, objects)?,
+                None if Some(index) == free => {
+                    self.text(limits::cut(label, limits::CELL_TEXT), place, layers, checker)?
+                }
+                None => CheckedCell::blank(layers),
+            };
+            self.worksheet.add_pending(place, cell);
+        }
+        Ok(())
+    }
+
+    fn total_style(&self, has_line: bool, checker: &mut CellChecker<'_>) -> StyleId {
+        let bold = Style::new().bold(true);
+        self.over_sheet(&if has_line { bold.border(Border::new().top(LineStyle::Thin)) } else { bold }, checker.styles)
+    }
+
+    fn total(
+        &self,
+        total: &Total,
+        index: usize,
+        row: &TotalsRow<'_>,
+        plan: &BlockPlan,
+        checker: &mut CellChecker<'_>,
+        objects: &mut BookObjects,
+    ) -> Result<CheckedCell<'static>> {
+        let ((place, layers), column) = (row.cell(index, plan, checker), &plan.columns.list[index]);
+        let (mut cell, data) = (CheckedCell::blank(layers), row.data.column(place.column));
+        cell.result_kind = totals::result_kind(total, NumberKind::of(column.kind));
+        let (Some((number, _)), Some(Some(running))) = (totals::function(total), row.running.get(index)) else {
+            let Total::Formula(text) = total else { return Ok(cell) };
+            let text = plan.cells(row.data, &[], None).with_own_ranges(text).within("formula")?;
+            let (home, column_of) =
+                ((self.worksheet.name.as_str(), place), |name: &str| plan.columns.sheet_column(name));
+            cell.set_formula(
+                checker.mentions.cell_formula(&text, home, Placement::Cell, Some(&column_of)).within("formula")?,
+            );
+            return Ok(cell);
+        };
+        // The format forbids a table's total over a single cell's address.
+        let text = match row.table {
+            Some(table) => format!("SUBTOTAL({},{})", number + 100, table_column(&table.name, &table.columns[index])),
+            None => format!("SUBTOTAL({number},{data})"),
+        };
+        cell.set_formula(checker.mentions.compile(&text, Placement::Cell, None, None)?.into());
+        // A table's totals leave out hidden rows, which the running totals do not.
+        let hides_rows = row.table.is_some() && self.worksheet.hides_any_of(data);
+        cell.value =
+            if hides_rows || self.worksheet.may_spill_into(data) { Value::Blank } else { running.result(total) };
+        let name = || self.worksheet.cell_name(place);
+        match cell.value.as_number("") {
+            _ if *total == Total::Count => {}
+            Some(0.0) if running.has_values_but_no_numbers() => {
+                checker.warnings.add(totals::only_text().at_cell(name()).rooted_at(""))?
+            }
+            None if cell.value == Value::Blank && self.totals.is_empty() => {
+                objects.late_totals.push(LateTotal { sheet: self.worksheet.id, data, cell: name() })
+            }
+            _ => {}
+        }
+        let styles = &mut *checker.styles;
+        match total {
+            Total::Sum if cell.value == Value::Blank => cell.autofit = AutofitRule::Column(Autofit::Sum),
+            Total::Count => cell.layers.own = styles.intern(&Style::new().format("#,##0")),
+            Total::Average if styles.look == Look::Finished && cell.number_kind() == NumberKind::Plain => {
+                let format = styles.intern(&Style::new().format(AVERAGE_FORMAT));
+                cell.layers.base = styles.over(cell.layers.base, format);
+            }
+            _ => {}
+        }
+        Ok(cell)
+    }
+}
+
+impl TotalsRow<'_> {
+    fn cell(&self, index: usize, plan: &BlockPlan, checker: &mut CellChecker<'_>) -> (Place, StyleLayers) {
+        let column = plan.closed_style(index, checker.styles);
+        let layers = StyleLayers { base: self.base, column: checker.styles.over(plan.total_style, column), own: PLAIN };
+        (Place::new(self.data.last.row + 1, plan.columns.first + index as u16), layers)
+    }
+}
+
+/// A warning that one of the sheet's `cells` has taken the place of `what`.
+pub(super) fn replaced(what: &str) -> Error {
+    Error::conflict(format!(
+        "this one of `cells` replaces {what}; a block's `footer` stands under its rows, wherever they end"
+    ))
 }
 
 /// What a table says of a cell in its totals row that is not its own total. It has only labels and formulas there,

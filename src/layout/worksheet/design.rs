@@ -1,5 +1,7 @@
 //! Applies a sheet's own keys: its view, its single cells and its ranges.
 
+use std::sync::Arc;
+
 use super::ranges::StyledRange;
 use super::{OpenRow, Worksheet, figures};
 use crate::engine::Engine;
@@ -11,6 +13,7 @@ use crate::engine::xml::Xml;
 use crate::error::{Error, Location, Result, Within, path};
 use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
 use crate::layout::charts::Charts;
+use crate::layout::fields::Placeholders;
 use crate::layout::state::{BookObjects, CellChecker, CellWriter};
 use crate::layout::styles::{PLAIN, StyleRegistry};
 use crate::model::cell::Cell;
@@ -49,6 +52,8 @@ impl Worksheet {
             takes_more_rows: true,
             free_column: 0,
             renamed_table: None,
+            placeholders: Arc::default(),
+            outline: (0, 0),
             spills_from: None,
             pending: Default::default(),
             next_pending_row: u32::MAX,
@@ -71,6 +76,17 @@ impl Worksheet {
         writer.mentions.directory.name_sheet(self.id.0, name);
         self.chart_cells = charts.chart_cells(name, sheet);
         (self.name, writer.engine.sheet(self.id).name) = (name.to_owned(), name.to_owned());
+    }
+
+    /// For a sheet that has no rows yet.
+    pub(crate) fn fill_placeholders(&mut self, placeholders: Arc<Placeholders>, sheet: &Sheet) -> Result<()> {
+        if !placeholders.is_empty() {
+            self.pending.values_mut().for_each(|cell| cell.fill_placeholders(&placeholders));
+            let print = sheet.print.as_ref().map(|print| PageSetup::new(print, &|word| placeholders.text(word)));
+            self.tail.print = print.transpose().map_err(|error| error.within("print").rooted_at(&self.origin))?;
+            self.placeholders = placeholders;
+        }
+        Ok(())
     }
 
     pub(crate) fn add_cell(&mut self, key: &str, cell: &Cell<'_>, checker: &mut CellChecker<'_>) -> Result<()> {
@@ -263,6 +279,7 @@ fn head(sheet: &Sheet) -> Result<SheetHead> {
         right_to_left: sheet.right_to_left,
         zoom: sheet.zoom,
         autofit: sheet.autofit != Some(false),
+        fits_page_if_legible: sheet.fits_page_if_legible,
         freeze: match &sheet.freeze {
             Freeze::None => Place::default(),
             Freeze::Header => Place::new(1, 0),
@@ -277,6 +294,6 @@ fn head(sheet: &Sheet) -> Result<SheetHead> {
 fn tail(sheet: &Sheet) -> Result<SheetTail> {
     let mut protection = Xml::fragment();
     sheet.protect.iter().try_for_each(|protect| protection::write(protect, &mut protection)).within("protect")?;
-    let print = sheet.print.as_ref().map(PageSetup::new).transpose().within("print")?;
+    let print = sheet.print.as_ref().map(|print| PageSetup::new(print, &|_| None)).transpose().within("print")?;
     Ok(SheetTail { protection: protection.into_bytes(), print, ..SheetTail::default() })
 }

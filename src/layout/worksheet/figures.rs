@@ -18,10 +18,14 @@ pub(super) fn place(sheet: &Sheet, worksheet: &mut Worksheet, charts: &mut Chart
     let mut figures = Vec::new();
     for (index, chart) in sheet.charts.iter().enumerate() {
         let key = format!("charts[{index}]");
+        let mut own = chart.clone();
+        for title in [&mut own.title, &mut own.x_title, &mut own.y_title, &mut own.y2_title].into_iter().flatten() {
+            *title = worksheet.placeholders.fill(title);
+        }
         figures.push((
             parsed(&chart.at).within(&key)?,
             chart::size(chart),
-            FloatingObject::Chart(chart.clone().into(), Vec::new()),
+            FloatingObject::Chart(own.into(), Vec::new()),
         ));
         charts.expect(worksheet.id, index, path(&worksheet.origin, &key));
     }

@@ -5,6 +5,7 @@ mod claims;
 mod design;
 mod extents;
 mod figures;
+mod height;
 mod put;
 mod ranges;
 mod rules;
@@ -16,9 +17,11 @@ use std::sync::Arc;
 use self::claims::Claims;
 pub(super) use self::design::check_width;
 use self::extents::Extents;
+use self::height::RowHeight;
 use self::ranges::{RangeStyles, StyledRanges};
 use super::cell::CheckedCell;
 use super::charts::ChartCells;
+use super::fields::Placeholders;
 use super::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::engine::SheetId;
 use crate::engine::rows::{RowFormat, SheetRows};
@@ -53,6 +56,9 @@ pub(super) struct Worksheet {
     pub free_column: u16,
     /// Where a block is spread over sheets, the name that its table was given and the one that it has here.
     pub renamed_table: Option<(String, String)>,
+    pub placeholders: Arc<Placeholders>,
+    /// From this row on, rows have this outline level.
+    pub outline: (u32, u8),
     /// No cell above or left of this one is part of an array of several cells.
     spills_from: Option<Place>,
     pending: BTreeMap<Place, CheckedCell<'static>>,
@@ -81,6 +87,7 @@ struct OpenRow {
     is_watched: bool,
     /// The array formulas that reach down to it.
     arrays: Vec<Area>,
+    height: RowHeight,
 }
 
 /// Rows that are written after those below them.
@@ -108,6 +115,12 @@ impl Worksheet {
 
     pub(super) fn may_spill_into(&self, area: Area) -> bool {
         self.spills_from.is_some_and(|first| first.row <= area.last.row && first.column <= area.last.column)
+    }
+
+    /// The cell of the sheet's own that has a value for this place, in the open row or a later one.
+    pub(super) fn given_at(&self, place: Place) -> Option<&CheckedCell<'static>> {
+        let open = self.row.pending.iter().find(|(column, _)| Place::new(self.row.index, *column) == place);
+        open.map(|(_, cell)| cell).or_else(|| self.pending.get(&place)).filter(|cell| !cell.is_empty())
     }
 
     /// Keeps a cell until its row is written. One that is there already wins, in this one's column style.
@@ -167,8 +180,10 @@ impl Worksheet {
     }
 
     #[inline]
-    fn row_format(&self, styles: &mut StyleRegistry) -> Result<RowFormat> {
-        let RangeStyles { row_format, row_style, .. } = self.row.range_styles;
+    fn row_format(&mut self, styles: &mut StyleRegistry) -> Result<RowFormat> {
+        let RangeStyles { mut row_format, row_style, .. } = self.row.range_styles;
+        row_format.height = row_format.height.or(std::mem::take(&mut self.row.height).fixed());
+        row_format.outline = row_format.outline.max(if self.row.index >= self.outline.0 { self.outline.1 } else { 0 });
         Ok(match row_style {
             PLAIN => row_format,
             style => RowFormat { xf: styles.xf(style)?, ..row_format },
@@ -190,8 +205,14 @@ impl Worksheet {
 
     /// Among the rows that [`has_only_data`](Self::has_only_data), ends those above `row` and opens that one.
     pub(super) fn skip_to(&mut self, row: u32, styles: &mut StyleRegistry) -> Result<()> {
-        let format = self.row_format(styles)?;
-        self.rows.end_rows(self.next_row..row, format);
+        // Only the open row can have a height of its own.
+        for rows in [self.next_row..row.min(self.next_row + 1), self.next_row + 1..row]
+            .into_iter()
+            .filter(|rows| !rows.is_empty())
+        {
+            let format = self.row_format(styles)?;
+            self.rows.end_rows(rows, format);
+        }
         (self.row.index, self.next_row) = (row, row);
         Ok(())
     }

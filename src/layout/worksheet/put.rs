@@ -2,12 +2,13 @@
 
 use super::Worksheet;
 use crate::engine::rows::{Autofit, CellFormat};
+use crate::engine::sheet::SheetHead;
 use crate::engine::styles::run;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Kind, Result};
 use crate::layout::cell::{AutofitRule, CheckedCell, Detail};
 use crate::layout::state::CellWriter;
-use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
+use crate::layout::styles::{Look, PLAIN, StyleLayers, StyleRegistry};
 use crate::model::kind::NumberKind;
 use crate::model::limits;
 use crate::model::reference::Place;
@@ -44,11 +45,19 @@ impl Worksheet {
             })?,
             None => {}
         }
+        let is_finished = writer.styles.look == Look::Finished;
+        if is_finished && matches!(cell.value, Value::Text(span) if span.of(&cell.arena).contains('\n')) {
+            let wrap = writer.styles.intern(&Style::new().wrap(true));
+            cell.layers.base = writer.styles.over(cell.layers.base, wrap);
+        }
         let style = writer.styles.flatten(cell.layers, number_kind, self.range_style(place.column));
         let xf = writer.styles.xf(style)?;
         let is_empty = cell.value == Value::Blank && formula.is_none();
         let fit = if is_empty { Autofit::Not } else { self.fit(place, &cell, style, writer)? };
         let format = CellFormat { xf, fit };
+        if is_finished && !is_empty {
+            self.fit_height(place, &cell, writer.styles.get(style), writer.engine.sheet(self.id).head().as_deref());
+        }
         if self.row.is_watched {
             self.chart_cells.note(place, cell.value, &cell.arena, style);
             self.chart_cells.awaits_results |= formula.is_some();
@@ -77,6 +86,18 @@ impl Worksheet {
             self.rows.push(place.column, format, cell.value, &cell.arena);
         }
         Ok(())
+    }
+
+    fn fit_height(&mut self, place: Place, cell: &CheckedCell<'_>, style: &Style, head: Option<&SheetHead>) {
+        let merge = self.row.range_styles.next_merge(place.column).filter(|merge| merge.contains(place));
+        let last = match (merge, cell.autofit) {
+            _ if style.size.is_none() && style.wrap.is_none() => return,
+            (Some(merge), _) if merge.height() > 1 => return,
+            (Some(merge), _) => merge.last.column,
+            (None, AutofitRule::Merged { last }) => last,
+            (None, _) => place.column,
+        };
+        self.row.height.fit(&cell.value.to_text(&cell.arena), style, place.column..=last, head);
     }
 
     /// How a cell with content counts towards the widths of columns.
@@ -118,6 +139,12 @@ impl Worksheet {
         styles: &mut StyleRegistry,
     ) {
         let unblocked = match (cell.autofit, cell.value, cell.formula()) {
+            // Several lines wrap, and then do not run on.
+            (AutofitRule::Free, Value::Text(span), _)
+                if styles.look == Look::Finished && span.of(&cell.arena).contains('\n') =>
+            {
+                return;
+            }
             (AutofitRule::Free, Value::Text(_), _) => Autofit::Not,
             (AutofitRule::Free, Value::Blank, Some(formula)) if !formula.may_spill() => Autofit::Number,
             _ => return,

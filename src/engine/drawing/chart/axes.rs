@@ -1,14 +1,15 @@
 //! A chart's axes. Each group of series has a pair: the second pair's x axis is there, but not shown.
 
 use super::plan::ChartPlan;
+use super::scale::{LabelPlace, TimeScale, short_format};
 use super::style::{self, ChartFont};
 use crate::engine::xml::Xml;
-use crate::model::chart::ChartType::{Area, Bar, Bubble, Line, Radar, Scatter};
+use crate::model::chart::ChartType::{Area, Bar, Bubble, Radar, Scatter};
 use crate::model::chart::Stacking;
 use crate::model::value::NumberPrinter;
 
 /// What the two kinds of axis have in common.
-struct Axis<'a> {
+struct AxisLook<'a> {
     /// The id of this axis, and of the axis it crosses.
     ids: [u32; 2],
     /// `l`, `r`, `t` or `b`.
@@ -16,6 +17,7 @@ struct Axis<'a> {
     title: Option<&'a str>,
     format: Option<&'a str>,
     bounds: [Option<f64>; 2],
+    is_log: bool,
     is_reversed: bool,
     is_shown: bool,
     has_grid: bool,
@@ -39,61 +41,104 @@ pub(super) fn write(plan: &ChartPlan<'_>, xml: &mut Xml) {
     }
 }
 
+fn number(number: f64) -> String {
+    NumberPrinter::default().print(number).to_owned()
+}
+
 fn x_axis(plan: &ChartPlan<'_>, is_secondary: bool, xml: &mut Xml) {
-    let kind = plan.chart.kind;
-    let axis = Axis {
+    let (kind, given, time) = (plan.chart.kind, &plan.axes[0], plan.time.as_ref());
+    let count = plan.x.as_ref().map_or(0, |x| x.count);
+    // The cells' own format will do where each of a few points has its label.
+    let is_sparse = |time: &&TimeScale| time.base != "days" && time.step == (1.0, time.base);
+    let own = plan.x.as_ref().and_then(|x| x.format.as_deref());
+    let fitted = time.map(|time| own.filter(|own| is_sparse(&time) && !own.contains('d')).unwrap_or(time.format));
+    let mut axis = AxisLook {
         ids: ids(is_secondary),
         side: if kind == Bar { "l" } else { "b" },
         title: plan.chart.x_title.as_deref().filter(|_| !is_secondary),
-        format: plan.x.as_ref().and_then(|x| x.format.as_deref()),
-        bounds: [None, None],
+        format: given.format.as_deref().or(fitted).or(own),
+        bounds: given.bounds,
+        is_log: given.is_log,
         // The first row's bar belongs at the top.
         is_reversed: kind == Bar,
         is_shown: !is_secondary,
-        has_grid: !is_secondary && matches!(kind, Scatter | Bubble | Radar),
+        has_grid: !is_secondary && given.has_grid.unwrap_or(matches!(kind, Scatter | Bubble | Radar)),
         is_opposite: false,
         labels: if kind == Radar { "nextTo" } else { "low" },
     };
-    if matches!(kind, Scatter | Bubble) {
-        axis.write("c:valAx", &[("c:crossBetween", "midCat")], xml);
-    } else if is_timeline(plan) {
-        axis.write("c:dateAx", &[("c:auto", "0"), ("c:lblOffset", "100")], xml);
+    let mut last = vec![("c:auto", "0".to_owned()), ("c:lblOffset", "100".to_owned())];
+    if plan.has_x_values() {
+        if let Some(time) = time.filter(|time| time.first < time.last && given.bounds == [None, None]) {
+            let start = if time.step_days < 1.0 {
+                (time.first / time.step_days).floor() * time.step_days
+            } else {
+                time.first.floor()
+            };
+            let is_whole =
+                plan.x.as_ref().is_some_and(|x| x.points.last().is_some_and(|(index, _)| index + 1 == count));
+            axis.bounds = [Some(start), is_whole.then_some(time.last)];
+        }
+        // A little over a month keeps each label in the next one.
+        let fitted = time.map(|time| {
+            if time.step.1 == "days" { time.step_days } else { time.step_days.ceil() + 0.5 * time.step.0.min(1.0) }
+        });
+        last = vec![("c:crossBetween", "midCat".to_owned())];
+        last.extend(given.unit.or(fitted).map(|unit| ("c:majorUnit", number(unit))));
+        axis.write("c:valAx", &last, xml);
+    } else if let Some(time) = time.filter(|_| plan.has_date_axis()) {
+        let (step, unit) = match (given.unit, time.base) {
+            (None, _) => time.step,
+            (Some(days), "days") => (days.ceil(), "days"),
+            (Some(days), "months") => ((days / 30.44).round().max(1.0), "months"),
+            (Some(days), _) => ((days / 365.25).round().max(1.0), "years"),
+        };
+        last.extend([
+            ("c:baseTimeUnit", time.base.to_owned()),
+            ("c:majorUnit", number(step)),
+            ("c:majorTimeUnit", unit.to_owned()),
+        ]);
+        axis.write("c:dateAx", &last, xml);
     } else {
-        axis.write("c:catAx", &[("c:auto", "0"), ("c:lblOffset", "100"), ("c:noMultiLvlLbl", "1")], xml);
+        let fitted = time.map(|time| f64::from(count) * time.step_days / (time.last - time.first).max(time.step_days));
+        last.extend(given.unit.or(fitted).map(|skip| ("c:tickLblSkip", number(skip.ceil().clamp(1.0, 31_999.0)))));
+        last.push(("c:noMultiLvlLbl", "1".to_owned()));
+        axis.write("c:catAx", &last, xml);
     }
 }
 
-/// Whether to use a date axis, which spaces points by date. It makes columns thin, and ignores the time of day.
-fn is_timeline(plan: &ChartPlan<'_>) -> bool {
-    let dates = plan.x.as_ref().filter(|x| x.is_date && !x.has_text());
-    dates.is_some_and(|dates| dates.numbers().all(|(_, serial)| serial.fract() == 0.0))
-        && plan.series.iter().all(|series| matches!(series.kind, Line | Area))
-}
-
 fn y_axis(plan: &ChartPlan<'_>, is_secondary: bool, xml: &mut Xml) {
-    let chart = plan.chart;
-    let mut measured = plan.series.iter().filter(|series| series.is_secondary == is_secondary);
-    let shows_shares = !is_secondary && chart.stacked == Some(Stacking::Percent);
+    let (chart, given) = (plan.chart, &plan.axes[1 + usize::from(is_secondary)]);
+    let measured = || plan.series.iter().filter(|series| series.is_secondary == is_secondary);
+    let own = measured().find_map(|series| series.values.format.as_deref());
+    let numbers = measured().flat_map(|series| series.values.numbers()).map(|(_, number)| number);
+    let is_scaled = given.is_log || given.unit.is_some() || given.bounds != [None, None];
+    let fitted = match !is_secondary && chart.stacked == Some(Stacking::Percent) {
+        true => Some("0%".to_owned()),
+        false => short_format(numbers, own, LabelPlace::OnAxis).filter(|_| !is_scaled),
+    };
     let [x, y] = ids(is_secondary);
-    let axis = Axis {
+    let axis = AxisLook {
         ids: [y, x],
         side: [["l", "r"], ["b", "t"]][usize::from(chart.kind == Bar)][usize::from(is_secondary)],
         title: if is_secondary { &chart.y2_title } else { &chart.y_title }.as_deref(),
-        format: if shows_shares { Some("0%") } else { measured.find_map(|series| series.values.format.as_deref()) },
-        bounds: if is_secondary { [None, None] } else { [chart.y_min, chart.y_max] },
+        format: given.format.as_deref().or(fitted.as_deref()).or(own),
+        bounds: given.bounds,
+        is_log: given.is_log,
         is_reversed: false,
         is_shown: true,
-        has_grid: !is_secondary,
+        has_grid: given.has_grid.unwrap_or(!is_secondary),
         is_opposite: is_secondary != (chart.kind == Bar),
-        labels: if !is_secondary && matches!(chart.kind, Scatter | Bubble) { "low" } else { "nextTo" },
+        labels: if !is_secondary && plan.has_x_values() { "low" } else { "nextTo" },
     };
     let reaches_edges = plan.series.iter().all(|series| matches!(series.kind, Area | Scatter | Bubble));
-    axis.write("c:valAx", &[("c:crossBetween", if reaches_edges { "midCat" } else { "between" })], xml);
+    let mut last = vec![("c:crossBetween", if reaches_edges { "midCat" } else { "between" }.to_owned())];
+    last.extend(given.unit.map(|unit| ("c:majorUnit", number(unit))));
+    axis.write("c:valAx", &last, xml);
 }
 
-impl Axis<'_> {
+impl AxisLook<'_> {
     /// `last` holds the closing elements, which differ with the kind of axis.
-    fn write(&self, name: &'static str, last: &[(&'static str, &str)], xml: &mut Xml) {
+    fn write(&self, name: &'static str, last: &[(&'static str, String)], xml: &mut Xml) {
         xml.element(name).children(|xml| {
             xml.element("c:axId").val(self.ids[0]);
             xml.element("c:scaling").children(|xml| self.scaling(xml));
@@ -123,9 +168,10 @@ impl Axis<'_> {
 
     fn scaling(&self, xml: &mut Xml) {
         let [min, max] = self.bounds;
+        self.is_log.then(|| xml.element("c:logBase").val(10));
         xml.element("c:orientation").val(if self.is_reversed { "maxMin" } else { "minMax" });
         for (name, bound) in [("c:max", max), ("c:min", min)] {
-            bound.inspect(|&bound| xml.element(name).val(NumberPrinter::default().print(bound)));
+            bound.inspect(|&bound| xml.element(name).val(number(bound)));
         }
     }
 }

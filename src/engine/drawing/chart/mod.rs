@@ -5,6 +5,7 @@
 mod axes;
 mod data;
 mod plan;
+mod scale;
 mod series;
 mod style;
 

@@ -1,16 +1,25 @@
 //! Checks a chart, finds its data, and fills in its defaults.
 
 use super::data::ChartData;
+use super::scale::TimeScale;
 use super::style::ChartColor;
 use crate::engine::drawing::check_size;
 use crate::error::{Error, Result, Within};
+use crate::model::axis::{Axis, LabelKeys, LabelPosition};
 use crate::model::chart::ChartType::{self, Area, Bar, Bubble, Column, Doughnut, Line, Pie, Radar, Scatter};
 use crate::model::chart::{Chart, Legend, SeriesKeys, Stacking};
+use crate::model::date::Temporal;
+use crate::model::format_code;
 use crate::model::limits::{self, check_length, check_range};
+use crate::model::operand::{Literal, Operand};
+use crate::model::style::NumberFormat;
 
 pub(super) struct ChartPlan<'a> {
     pub chart: &'a Chart,
     pub x: Option<ChartData>,
+    pub time: Option<TimeScale>,
+    /// The x axis, the y axis and the second y axis.
+    pub axes: [AxisPlan; 3],
     /// At least one, and at least one on the first axis.
     pub series: Vec<SeriesPlan>,
 }
@@ -22,6 +31,78 @@ pub(super) struct SeriesPlan {
     pub color: ChartColor,
     pub values: ChartData,
     pub sizes: Option<ChartData>,
+    pub labels: Option<LabelKeys>,
+    pub colors: Vec<ChartColor>,
+    pub has_trend: bool,
+    /// Whether a scatter series' points are joined, and whether they are marked.
+    pub is_joined: bool,
+    pub is_dotted: bool,
+}
+
+#[derive(Default)]
+pub(super) struct AxisPlan {
+    pub format: Option<String>,
+    pub bounds: [Option<f64>; 2],
+    pub unit: Option<f64>,
+    pub is_log: bool,
+    pub has_grid: Option<bool>,
+}
+
+impl AxisPlan {
+    fn new(axis: Option<&Axis>, older_bounds: [Option<f64>; 2]) -> Result<Self> {
+        let Some(axis) = axis else { return Ok(Self { bounds: older_bounds, ..Self::default() }) };
+        let number = |Operand(bound): &Operand| {
+            let number = match bound {
+                Literal::Number(number) => Some(*number).filter(|number| number.is_finite()),
+                Literal::Text(text) => Temporal::parse_date(text).and_then(|date| date.value()?.as_number("")),
+                Literal::Bool(_) => None,
+            };
+            number.ok_or_else(|| Error::invalid("an axis ends at a number or an ISO date"))
+        };
+        let min = axis.min.as_ref().map(number).transpose().within("min")?.or(older_bounds[0]);
+        let max = axis.max.as_ref().map(number).transpose().within("max")?.or(older_bounds[1]);
+        let (key, reason) = match () {
+            _ if min.zip(max).is_some_and(|(min, max)| min >= max) => ("min", "`min` must be below `max`"),
+            _ if axis.log && [min, max].into_iter().flatten().any(|bound| bound <= 0.0) => {
+                ("log", "a logarithmic axis ends above 0")
+            }
+            _ if axis.unit.is_some_and(|unit| !unit.is_normal() || unit < 0.0) => ("unit", "a unit is above 0"),
+            _ => {
+                let format = stored_format(axis.format.as_ref())?;
+                return Ok(Self {
+                    format,
+                    bounds: [min, max],
+                    unit: axis.unit,
+                    is_log: axis.log,
+                    has_grid: axis.gridlines,
+                });
+            }
+        };
+        Err(Error::invalid(reason).within(key))
+    }
+}
+
+pub(super) fn stored_format(format: Option<&NumberFormat>) -> Result<Option<String>> {
+    format
+        .map(|format| format_code::check(format).map(|()| format_code::stored(format).into()))
+        .transpose()
+        .within("format")
+}
+
+/// Excel's word for a label's position. It offers a repair for one that the type of chart does not have.
+pub(super) fn label_position(position: LabelPosition, kind: ChartType, is_stacked: bool) -> Option<&'static str> {
+    Some(match (position, kind) {
+        (_, Area | Doughnut | Radar) => return None,
+        (LabelPosition::Center, _) => "ctr",
+        (LabelPosition::Outside | LabelPosition::Above, Column | Bar | Pie) if !is_stacked => "outEnd",
+        (LabelPosition::Inside, Column | Bar | Pie) => "inEnd",
+        (LabelPosition::Base, Column | Bar) => "inBase",
+        (LabelPosition::Above, Line | Scatter | Bubble) => "t",
+        (LabelPosition::Below, Line | Scatter | Bubble) => "b",
+        (LabelPosition::Left, Line | Scatter | Bubble) => "l",
+        (LabelPosition::Right, Line | Scatter | Bubble) => "r",
+        _ => return None,
+    })
 }
 
 /// The series that share a type and an axis.
@@ -39,9 +120,45 @@ impl<'a> ChartPlan<'a> {
         check(chart)?;
         let x = chart.x.as_deref().map(resolve).transpose().within("x")?;
         let series = chart.y.0.iter().enumerate().map(|(index, series)| {
-            SeriesPlan::new(chart.kind, index, &series.0, resolve).within(format_args!("y[{index}]"))
+            SeriesPlan::new(chart, index, &series.0, resolve).within(format_args!("y[{index}]"))
         });
-        Ok(Self { chart, x, series: series.collect::<Result<_>>()? })
+        let mut series: Vec<SeriesPlan> = series.collect::<Result<_>>()?;
+        let (width, height) = super::size(chart);
+        let length = if chart.kind == Bar { height * 3 } else { width.saturating_sub(70) };
+        let time = x
+            .as_ref()
+            .filter(|_| !matches!(chart.kind, Pie | Doughnut | Radar))
+            .and_then(|x| TimeScale::new(x, length));
+        // Only a scatter chart has a scale for the hours of a day.
+        let is_stacked = chart.stacked.is_some_and(|stacking| stacking != Stacking::None);
+        if time.as_ref().is_some_and(|time| time.has_times)
+            && !is_stacked
+            && series.iter().all(|series| series.kind == Line)
+        {
+            series
+                .iter_mut()
+                .for_each(|series| (series.kind, series.is_joined, series.is_dotted) = (Scatter, true, false));
+        }
+        let axes = [
+            AxisPlan::new(chart.x_axis.as_ref(), [None, None]).within("x_axis")?,
+            AxisPlan::new(chart.y_axis.as_ref(), [chart.y_min, chart.y_max]).within("y_axis")?,
+            AxisPlan::new(chart.y2_axis.as_ref(), [None, None]).within("y2_axis")?,
+        ];
+        let plan = Self { chart, x, time, axes, series };
+        let has_scale = plan.has_x_values() || plan.has_date_axis();
+        let has_bounds = plan.axes[0].bounds != [None, None];
+        if (has_bounds && !has_scale) || (plan.axes[0].is_log && !plan.has_x_values()) {
+            return Err(Error::invalid("an axis of categories takes no `min`, `max` or `log`").within("x_axis"));
+        }
+        Ok(plan)
+    }
+
+    pub(super) fn has_x_values(&self) -> bool {
+        matches!(self.series[0].kind, Scatter | Bubble)
+    }
+
+    pub(super) fn has_date_axis(&self) -> bool {
+        !self.has_x_values() && self.time.as_ref().is_some_and(|time| !time.has_times)
     }
 
     /// Whether it has slices, and so no axes.
@@ -80,9 +197,9 @@ impl<'a> ChartPlan<'a> {
 }
 
 impl SeriesPlan {
-    fn new(chart: ChartType, index: usize, keys: &SeriesKeys, resolve: ResolveData<'_>) -> Result<Self> {
-        let kind = keys.kind.unwrap_or(chart);
-        if kind != chart && ![kind, chart].iter().all(|kind| matches!(kind, Column | Line | Area)) {
+    fn new(chart: &Chart, index: usize, keys: &SeriesKeys, resolve: ResolveData<'_>) -> Result<Self> {
+        let kind = keys.kind.unwrap_or(chart.kind);
+        if kind != chart.kind && ![kind, chart.kind].iter().all(|kind| matches!(kind, Column | Line | Area)) {
             return Err(Error::invalid("only column, line and area combine in one chart").within("type"));
         }
         refuse_unless(!matches!(kind, Pie | Doughnut | Radar), kind, [("secondary", keys.secondary)])?;
@@ -98,13 +215,41 @@ impl SeriesPlan {
         }
         let color = keys.color.as_ref().map_or(Ok(ChartColor::of_palette(index)), ChartColor::new).within("color")?;
         let sizes = keys.sizes.as_deref().map(resolve).transpose().within("sizes")?;
-        Ok(Self { index, kind, is_secondary: keys.secondary, color, values, sizes })
+        let is_stacked =
+            chart.stacked.is_some_and(|stacking| stacking != Stacking::None) && kind == chart.kind && !keys.secondary;
+        refuse_unless(!matches!(kind, Pie | Doughnut | Radar) && !is_stacked, kind, [("trend", keys.trend.is_some())])?;
+        refuse_unless(kind != Area, kind, [("colors", !keys.colors.is_empty())])?;
+        let labels = keys.labels.as_ref().or(chart.labels.as_ref()).and_then(|labels| labels.0.clone());
+        if let Some(LabelKeys { format, position }) = &labels {
+            stored_format(format.as_ref()).within("labels")?;
+            if position.is_some_and(|position| label_position(position, kind, is_stacked).is_none()) {
+                return Err(Error::invalid("labels cannot stand there in this type of chart").within("labels.position"));
+            }
+        }
+        let colors = keys.colors.iter().map(ChartColor::new).collect::<Result<_>>().within("colors")?;
+        let (is_secondary, has_trend, is_joined) = (keys.secondary, keys.trend.is_some(), chart.lines);
+        Ok(Self {
+            index,
+            kind,
+            is_secondary,
+            color,
+            values,
+            sizes,
+            labels,
+            colors,
+            has_trend,
+            is_joined,
+            is_dotted: true,
+        })
     }
 }
 
 fn check(chart: &Chart) -> Result<()> {
     check_size(super::size(chart))?;
     let series = &chart.y.0;
+    if series.is_empty() {
+        return Err(Error::invalid("the chart names no series, and its block has no column of numbers").within("y"));
+    }
     check_range("the number of series", series.len(), 1..=limits::SERIES).within("y")?;
     if chart.kind == Pie && series.len() > 1 {
         return Err(Error::invalid("a pie chart shows one series; a doughnut chart can show several").within("y"));
@@ -112,8 +257,11 @@ fn check(chart: &Chart) -> Result<()> {
     if series.iter().all(|series| series.0.secondary) {
         return Err(Error::invalid("at least one series must not be `secondary`").within("y"));
     }
-    if chart.y2_title.is_some() && !series.iter().any(|series| series.0.secondary) {
-        return Err(Error::invalid("there is no second axis without a `secondary` series").within("y2_title"));
+    let second = [("y2_title", chart.y2_title.is_some()), ("y2_axis", chart.y2_axis.is_some())]
+        .into_iter()
+        .find(|given| given.1);
+    if let Some((key, _)) = second.filter(|_| !series.iter().any(|series| series.0.secondary)) {
+        return Err(Error::invalid("there is no second axis without a `secondary` series").within(key));
     }
     let titles = [
         ("title", &chart.title),
@@ -135,6 +283,12 @@ fn check(chart: &Chart) -> Result<()> {
     let is_stacked = chart.stacked.is_some_and(|stacking| stacking != Stacking::None);
     refuse_unless(matches!(kind, Column | Bar | Line | Area), kind, [("stacked", is_stacked)])?;
     refuse_unless(!matches!(kind, Pie | Doughnut), kind, bounds.map(|(key, bound)| (key, bound.is_some())))?;
+    refuse_unless(
+        !matches!(kind, Pie | Doughnut),
+        kind,
+        [("x_axis", chart.x_axis.is_some()), ("y_axis", chart.y_axis.is_some())],
+    )?;
+    refuse_unless(kind == Scatter, kind, [("lines", chart.lines)])?;
     let axis_titles = titles[1..].iter().map(|(key, title)| (*key, title.is_some()));
     refuse_unless(matches!(kind, Column | Bar | Line | Area | Scatter | Bubble), kind, axis_titles)
 }

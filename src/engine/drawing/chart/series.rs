@@ -1,10 +1,12 @@
 //! One series: its colours, its labels and its values.
 
 use super::data::write_name;
-use super::plan::{ChartPlan, SeriesGroup, SeriesPlan};
+use super::plan::{ChartPlan, SeriesGroup, SeriesPlan, label_position, stored_format};
+use super::scale::{LabelPlace, short_format};
 use super::style::{self, ChartColor, ChartFont, Stroke};
 use crate::engine::xml::Xml;
-use crate::model::chart::ChartType::{Area, Bar, Bubble, Column, Doughnut, Line, Pie, Radar, Scatter};
+use crate::model::axis::{LabelKeys, LabelPosition};
+use crate::model::chart::ChartType::{self, Area, Bar, Bubble, Column, Doughnut, Line, Pie, Radar, Scatter};
 use crate::model::chart::Stacking;
 
 /// Past this many points, dots would hide a line.
@@ -21,9 +23,13 @@ pub(super) fn write(plan: &ChartPlan<'_>, group: &SeriesGroup<'_>, series: &Seri
         xml.element("c:order").val(series.index);
         series.values.name.as_ref().inspect(|name| write_name(name, xml));
         marks(plan, group, series, xml);
-        if plan.chart.labels == Some(true) {
-            labels(group, series, xml);
+        if !plan.is_round() {
+            (0..series.values.count)
+                .zip(&series.colors)
+                .for_each(|(index, &color)| point(index, color, series.kind, xml));
         }
+        series.labels.as_ref().inspect(|keys| labels(keys, group, series, xml));
+        series.has_trend.then(|| trend(series.color, xml));
         plan.x.as_ref().inspect(|data| xml.element(x).children(|xml| data.write_categories(xml)));
         xml.element(y).children(|xml| series.values.write_numbers(xml));
         if let Some(sizes) = &series.sizes {
@@ -53,10 +59,14 @@ fn marks(plan: &ChartPlan<'_>, group: &SeriesGroup<'_>, series: &SeriesPlan, xml
             dots(color, (count <= DOTTED).then_some(5), xml);
         }
         Scatter => {
-            style::shape(Some(color), None, xml);
-            dots(color, Some(if count > CROWDED { 3 } else { 7 }), xml);
+            let line = Stroke { color, points: if count > CROWDED { 1.25 } else { 2.25 } };
+            style::shape(Some(color), series.is_joined.then_some(line), xml);
+            let size = if count > CROWDED { 3 } else { 7 };
+            dots(color, (series.is_dotted || count <= DOTTED).then_some(size), xml);
         }
-        Pie | Doughnut => (0..count.min(COLORED_SLICES)).for_each(|index| slice(index, xml)),
+        Pie | Doughnut => {
+            (0..count.min(COLORED_SLICES)).for_each(|index| point(index, slice_color(series, index), series.kind, xml))
+        }
     }
 }
 
@@ -70,33 +80,56 @@ fn dots(color: ChartColor, size: Option<u32>, xml: &mut Xml) {
     });
 }
 
-fn slice(index: u32, xml: &mut Xml) {
+fn slice_color(series: &SeriesPlan, index: u32) -> ChartColor {
+    series.colors.get(index as usize).copied().unwrap_or(ChartColor::of_palette(index as usize))
+}
+
+/// One bar, dot or slice in a colour of its own.
+fn point(index: u32, color: ChartColor, kind: ChartType, xml: &mut Xml) {
     xml.element("c:dPt").children(|xml| {
         xml.element("c:idx").val(index);
+        match kind {
+            Line | Scatter | Radar => return dots(color, Some(7), xml),
+            Column | Bar | Bubble => xml.element("c:invertIfNegative").val(0),
+            _ => {}
+        }
         xml.element("c:bubble3D").val(0);
         style::shape(
-            Some(ChartColor::of_palette(index as usize)),
-            Some(Stroke { color: style::WHITE, points: 1.5 }),
+            Some(color),
+            matches!(kind, Pie | Doughnut).then_some(Stroke { color: style::WHITE, points: 1.5 }),
             xml,
         );
     });
 }
 
-/// Writes the data labels. Excel offers a repair for a position that the chart's type does not have.
-fn labels(group: &SeriesGroup<'_>, series: &SeriesPlan, xml: &mut Xml) {
-    let (position, font) = match series.kind {
-        Column | Bar if group.stacking != Stacking::None => (Some("ctr"), series.color.label()),
-        Column | Bar | Pie => (Some("outEnd"), style::LABEL),
-        Line | Scatter | Bubble => (Some("t"), style::LABEL),
-        Area | Doughnut | Radar => (None, style::LABEL),
-    };
+fn trend(color: ChartColor, xml: &mut Xml) {
+    xml.element("c:trendline").children(|xml| {
+        style::shape(None, Some(Stroke { color: color.darker(), points: 1.25 }), xml);
+        xml.element("c:trendlineType").val("linear");
+        xml.element("c:dispRSqr").val(0);
+        xml.element("c:dispEq").val(0);
+    });
+}
+
+/// Writes the data labels.
+fn labels(keys: &LabelKeys, group: &SeriesGroup<'_>, series: &SeriesPlan, xml: &mut Xml) {
+    let is_stacked = group.stacking != Stacking::None;
+    let is_bar = matches!(series.kind, Column | Bar);
+    let usual = if is_bar && is_stacked { LabelPosition::Center } else { LabelPosition::Above };
+    let position = label_position(keys.position.unwrap_or(usual), series.kind, is_stacked);
+    let is_inside = position.is_some_and(|position| position == "ctr" || position.starts_with("in"));
+    let font = if is_bar && is_inside { series.color.label() } else { style::LABEL };
     // A doughnut's labels lie on its slices, each of which has its own colour.
-    let on_slices = if series.kind == Doughnut { series.values.count.min(COLORED_SLICES) } else { 0 };
+    let on_slices = if series.kind == Doughnut || (series.kind == Pie && is_inside) {
+        series.values.count.min(COLORED_SLICES)
+    } else {
+        0
+    };
     xml.element("c:dLbls").children(|xml| {
         for index in 0..on_slices {
             xml.element("c:dLbl").children(|xml| {
                 xml.element("c:idx").val(index);
-                label(series, position, ChartColor::of_palette(index as usize).label(), xml);
+                label(series, position, slice_color(series, index).label(), xml);
             });
         }
         label(series, position, font, xml);
@@ -104,8 +137,12 @@ fn labels(group: &SeriesGroup<'_>, series: &SeriesPlan, xml: &mut Xml) {
 }
 
 fn label(series: &SeriesPlan, position: Option<&str>, font: ChartFont, xml: &mut Xml) {
-    let shows_share = matches!(series.kind, Pie | Doughnut);
-    style::number_format(if shows_share { Some("0%") } else { series.values.format.as_deref() }, xml);
+    let given = series.labels.as_ref().and_then(|keys| stored_format(keys.format.as_ref()).ok().flatten());
+    let shows_share = matches!(series.kind, Pie | Doughnut) && given.as_ref().is_none_or(|format| format.contains('%'));
+    let own = series.values.format.as_deref();
+    let short = || short_format(series.values.numbers().map(|(_, number)| number), own, LabelPlace::AtPoints);
+    let format = given.or_else(|| if shows_share { Some("0%".to_owned()) } else { short() });
+    style::number_format(format.as_deref().or(own), xml);
     style::shape(None, None, xml);
     style::text(font, xml);
     position.inspect(|position| xml.element("c:dLblPos").val(position));

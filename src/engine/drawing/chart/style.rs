@@ -75,6 +75,10 @@ impl ChartColor {
         Self { opacity, ..self }
     }
 
+    pub(super) fn darker(self) -> Self {
+        Self { tint: (self.tint - 0.4).max(-1.0), ..self }
+    }
+
     /// A font that is readable on this colour.
     pub(super) fn label(self) -> ChartFont {
         let is_dark = match self.base {

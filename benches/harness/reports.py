@@ -1,0 +1,45 @@
+"""Specs that make reports of the orders."""
+
+import csv
+from pathlib import Path
+from typing import TextIO
+
+from . import orders, setup
+from .formulas import AMOUNT, order_sheet, spec
+
+SUM = {"header": "quantity", "total": "sum"}
+
+
+def summaries(source: Path) -> Path:
+    values = [{"header": "orders", "count": True}, {"sum": "quantity"}, {"average": "price"}]
+    groups = ["region", "product", {"column": orders.COLUMNS[1], "every": "month"}]
+    sheets = [{"summary": {"of": "Orders", "by": by, "values": values}} for by in groups]
+    return spec("summaries", *sheets, order_sheet(source))
+
+
+def kept(source: Path) -> Path:
+    return spec("where", order_sheet(source) | {"where": "[@quantity]>5"})
+
+
+def by_product(out: TextIO) -> None:
+    rows = sorted(orders.rows(1_000_000), key=lambda row: str(row[3]))
+    csv.writer(out, lineterminator="\n").writerows([orders.COLUMNS, *rows])
+
+
+def with_totals(name: str, **keys: str) -> Path:
+    source = setup.data("orders-by-product.csv", by_product)
+    sheet = {"source": source.name, "all_columns": True, "columns": [SUM]}
+    return spec(name, sheet | keys)
+
+
+def invoices(source: Path) -> Path:
+    """An invoice for each of the 1,000 products."""
+    tax = {"formula": "[[#Totals],[amount]]*0.2"}
+    sheet = {
+        "source": source.name,
+        "split_by": "product",
+        "title": "Invoice for {product}",
+        "columns": ["customer", "quantity", "price", AMOUNT | {"total": "sum"}],
+        "footer": [{"customer": "VAT", "amount": tax}],
+    }
+    return spec("invoices", sheet)

@@ -1,0 +1,57 @@
+//! The fields of the data that a block needs.
+
+use super::data::DataSource;
+use crate::error::{Error, Result};
+use crate::formula::own_columns;
+use crate::model::block::Block;
+use crate::model::cell::{Cell, CellValue};
+use crate::model::kind::Type;
+use crate::model::placeholders;
+use crate::model::sheet::Sheet;
+
+/// The key and the type of each field to read. Those that have no position in a row come last.
+/// `others` are names that may be fields which no column lists.
+pub(crate) fn declared(block: &Block, others: &[String]) -> Vec<(String, Option<Type>)> {
+    let mut columns: Vec<_> = block.listed_columns().collect();
+    if !block.selects() {
+        columns.retain(|column| column.kind.is_some() && column.has_position());
+    }
+    columns.sort_by_key(|column| !column.has_position());
+    let mut declared: Vec<_> = columns.into_iter().map(|column| (column.field().to_owned(), column.kind)).collect();
+    let in_condition = block.condition.iter().flat_map(|text| own_columns(text));
+    for name in in_condition.chain(block.split_by.clone()).chain(others.iter().cloned()).filter(|_| block.selects()) {
+        let is_new = !block.listed_columns().any(|column| column.is_named(&name))
+            && !declared.iter().any(|(key, _)| *key == name);
+        declared.extend(is_new.then_some((name, None)));
+    }
+    declared
+}
+
+/// The words in braces that a block which is split may fill in, on its sheet or in the name of its `file`.
+pub(crate) fn placeholder_names(block: &Block, sheet: &Sheet, file: &str) -> Vec<String> {
+    fn texts<'a>(cell: &'a Cell<'_>) -> impl Iterator<Item = &'a str> {
+        let runs = cell.extras.iter().flat_map(|extras| extras.rich.iter().flatten()).map(|run| run.text.as_str());
+        runs.chain(if let CellValue::Text(text) = &cell.scalar { Some(&**text) } else { None })
+    }
+    let cells = sheet.cells.iter().chain(block.footer.iter().flatten()).map(|(_, cell)| cell).chain(&block.titles);
+    let pages = sheet.print.iter().flat_map(|print| print.header.iter().chain(&print.footer));
+    let pages = pages.flat_map(|text| [&text.0.left, &text.0.center, &text.0.right]);
+    let titles =
+        sheet.charts.iter().flat_map(|chart| [&chart.title, &chart.x_title, &chart.y_title, &chart.y2_title]).flatten();
+    let all = pages.chain(titles).chain(&sheet.name).map(String::as_str).chain(cells.flat_map(texts)).chain([file]);
+    let all = all.filter(|_| block.split_by.is_some());
+    all.flat_map(|text| placeholders::words(text).map(|word| text[word].to_owned())).collect()
+}
+
+/// Refuses a listed column that the only source's header does not have.
+pub(crate) fn check_columns(block: &Block, data: &DataSource<'_>) -> Result<()> {
+    let keys: foldhash::HashSet<&str> = data.keys().iter().map(String::as_str).collect();
+    let is_missing = |field: &str| !keys.is_empty() && !keys.contains(field) && data.file_column() != Some(field);
+    match block.listed_columns().enumerate().find(|(_, column)| column.needs_values() && is_missing(column.field())) {
+        None => Ok(()),
+        Some((index, column)) => {
+            Err(Error::unknown("source column", column.field(), data.keys().iter().map(String::as_str))
+                .within(format_args!("columns[{index}]")))
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! What a column's values say about how it should look.
+
+use super::check::Findings;
+use super::columns::{BlockColumn, BlockColumns, UNUSED};
+use crate::batch::{Batch, CellType, ColumnCells, Entry, RowShape};
+use crate::layout::styles::{Look, PLAIN, StyleRegistry};
+use crate::model::kind::{NumberKind, Type};
+use crate::model::style::{Align, Style, StyleId};
+use crate::model::value::Value;
+
+const MOST_DECIMALS: usize = 10;
+
+/// What most of a column's first values are.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::layout) enum Contents {
+    Text,
+    Bools,
+    Numbers(NumberKind),
+}
+
+/// The number format that a column has without being given one.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum OwnFormat {
+    /// No value has come yet.
+    Undecided,
+    /// All its numbers so far have so many decimals. The style is the one without the format.
+    Decimals(u8, StyleId),
+    /// The workbook's, as long as all its numbers are plain ones.
+    Default(StyleId),
+    None,
+}
+
+/// The count of decimals that all the numerals have, if they have any.
+#[inline]
+pub(super) fn decimals(cells: &ColumnCells, arena: &str) -> Option<u8> {
+    let numerals = cells.entries(CellType::Digits);
+    let count =
+        numerals.first()?.span().of(arena).bytes().rev().take(MOST_DECIMALS + 1).position(|byte| byte == b'.')?;
+    let has_them = |entry: &Entry| {
+        let span = entry.span();
+        span.len as usize > count && arena.as_bytes()[span.range().end - count - 1] == b'.'
+    };
+    numerals.iter().all(has_them).then_some(count as u8)
+}
+
+impl BlockColumn {
+    /// By its type, its formula or its values.
+    pub(super) fn contents(&self, styles: &StyleRegistry) -> Option<Contents> {
+        let has_format = || styles.get(self.style).format.as_ref().is_some_and(|format| *format != "@".into());
+        match (self.kind, &self.formula) {
+            (Some(Type::Text | Type::Link), _) => Some(Contents::Text),
+            (Some(Type::Boolean | Type::Error), _) => Some(Contents::Bools),
+            (Some(Type::Number) | None, _) if self.seen.is_some() => self.seen,
+            (Some(_), _) => Some(Contents::Numbers(NumberKind::of(self.kind))),
+            (None, formula) => (has_format() || formula.as_ref().is_some_and(|formula| formula.gives_number()))
+                .then_some(Contents::Numbers(NumberKind::Plain)),
+        }
+    }
+
+    /// How its values stand in their cells, unless that is at the left.
+    pub(super) fn alignment(&self, styles: &StyleRegistry) -> Option<Align> {
+        let by_contents = self.contents(styles).and_then(|contents| match contents {
+            Contents::Text => None,
+            Contents::Bools => Some(Align::Center),
+            Contents::Numbers(_) => Some(Align::Right),
+        });
+        let by_contents = by_contents.or(self.model.sparkline.as_ref().map(|_| Align::Center));
+        styles.get(self.style).align.or(by_contents).filter(|align| matches!(align, Align::Right | Align::Center))
+    }
+
+    fn observe(
+        &mut self,
+        batch: &Batch,
+        cells: &ColumnCells,
+        found: Option<Option<u8>>,
+        base: StyleId,
+        styles: &mut StyleRegistry,
+    ) {
+        let count = || found.unwrap_or_else(|| decimals(cells, &batch.text));
+        if self.format == OwnFormat::Undecided {
+            let values = cells.vectors().filter(|vector| vector.cell_type != CellType::Blank);
+            let Some(most) = values.max_by_key(|vector| (vector.entries.len(), vector.cell_type)) else { return };
+            self.seen = match batch.value(most.entries[0].content(most.cell_type)) {
+                Value::Blank | Value::Error(_) => None,
+                Value::Text(_) => Some(Contents::Text).filter(|_| self.kind != Some(Type::Number)),
+                Value::Bool(_) => Some(Contents::Bools),
+                number => Some(Contents::Numbers(number.shown())),
+            };
+            let has_zero =
+                || cells.entries(CellType::Digits).iter().any(|entry| entry.span().of(&batch.text).ends_with('0'));
+            let count =
+                count().filter(|_| has_zero() || !cells.entries(CellType::Number(NumberKind::Plain)).is_empty());
+            self.decide(count, base, styles);
+        }
+        match self.format {
+            OwnFormat::Decimals(wanted, bare) => {
+                let are_alike = cells.entries(CellType::Digits).is_empty() || count() == Some(wanted);
+                let is_zero = |value| matches!(value, Value::Number(number, NumberKind::Plain) if { number.0 } == 0.0);
+                self.keep_format_if(are_alike && self.others_are(batch, cells, is_zero), bare);
+            }
+            OwnFormat::Default(bare) => {
+                self.keep_format_if(self.others_are(batch, cells, |value| value.shown() == NumberKind::Plain), bare)
+            }
+            OwnFormat::Undecided | OwnFormat::None => {}
+        }
+    }
+
+    pub(super) fn decide(&mut self, decimals: Option<u8>, base: StyleId, styles: &mut StyleRegistry) {
+        let is_free = [base, self.style].iter().all(|&style| styles.get(style).format.is_none());
+        let format;
+        (self.format, format) = match decimals {
+            _ if !is_free || self.contents(styles) != Some(Contents::Numbers(NumberKind::Plain)) => {
+                (OwnFormat::None, PLAIN)
+            }
+            _ if styles.number_style != PLAIN => (OwnFormat::Default(self.style), styles.number_style),
+            Some(count) if styles.look == Look::Finished && self.formula.is_none() => {
+                let format = Style::new().format(format!("0.{}", "0".repeat(count.into())));
+                (OwnFormat::Decimals(count, self.style), styles.intern(&format))
+            }
+            _ => (OwnFormat::None, PLAIN),
+        };
+        self.set_style(styles.over(self.style, format));
+    }
+
+    /// Whether the values that may show as numbers, but for plain numerals, all pass a test.
+    fn others_are(&self, batch: &Batch, cells: &ColumnCells, fits: impl Fn(Value) -> bool) -> bool {
+        cells.vectors().all(|vector| match vector.cell_type {
+            CellType::Blank | CellType::Bool | CellType::Digits | CellType::Error(_) => true,
+            CellType::Text => self.kind.is_none() || matches!(self.format, OwnFormat::Default(_)),
+            CellType::Number(_) => vector.entries.iter().all(|entry| fits(entry.value(vector.cell_type))),
+            CellType::Detailed => vector.entries.iter().all(|entry| {
+                let (value, extras) = &batch.details[entry.detail()];
+                let is_typed = extras.as_ref().is_some_and(|extras| extras.kind.is_some() || extras.formula.is_some());
+                !is_typed && (matches!(value, Value::Text(_) | Value::Blank) || fits(*value))
+            }),
+        })
+    }
+
+    /// Rows that are written keep the format, which suits them.
+    fn keep_format_if(&mut self, suits: bool, bare: StyleId) {
+        if !suits {
+            self.format = OwnFormat::None;
+            self.set_style(bare);
+        }
+    }
+}
+
+impl BlockColumns {
+    /// Takes a look at a batch before it is written. Columns that it brings must have been made.
+    pub(super) fn observe(&mut self, batch: &Batch, findings: &Findings, styles: &mut StyleRegistry) {
+        let shapes = [RowShape::Array, RowShape::Record];
+        for shape in shapes.into_iter().filter(|&shape| batch.rows.iter().any(|row| row.shape == shape)) {
+            for (field, cells) in batch.columns.iter().enumerate().take(self.fields(shape).len()) {
+                let index = self.fields(shape)[field];
+                if index != UNUSED && self.list[usize::from(index)].format != OwnFormat::None {
+                    let found = findings.0.get(field).and_then(Option::as_ref).map(|found| found.decimals);
+                    self.list[usize::from(index)].observe(batch, cells, found, self.bases[0], styles);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! Makes a block's columns and rows of a summary's groups.
+
+use foldhash::HashSet;
+
+use super::{SourceColumn, SummarySource};
+use crate::batch::{Batch, RowShape};
+use crate::calculation::Scalar;
+use crate::error::{Error, Kind, Result, Within, excerpt};
+use crate::layout::block::{AVERAGE_FORMAT, result_kind};
+use crate::layout::styles::{PLAIN, StyleRegistry};
+use crate::model::block::Block;
+use crate::model::cell::Cell;
+use crate::model::column::{Column, ListedColumn, Total};
+use crate::model::date::{END, civil, to_iso};
+use crate::model::format_code;
+use crate::model::kind::NumberKind;
+use crate::model::limits::COLUMNS;
+use crate::model::style::NumberFormat;
+use crate::model::summary::{Figure, GroupKeys, Period, Summary};
+use crate::model::value::{PackedF64, Value};
+use crate::summary::{Aggregate, Grouping, Groups, Heading, SummaryTable};
+
+const BLANK: &str = "(blank)";
+
+/// Returns the rows, and warnings. Paths start at the block.
+pub(super) fn arrange(
+    summary: &Summary,
+    source: &SummarySource,
+    (grouping, groups): (&Grouping, &Groups),
+    block: &mut Block,
+    styles: &mut StyleRegistry,
+) -> Result<(Batch, Vec<Error>)> {
+    let mut columns =
+        summary.keys().map(|keys| key_column(keys, source)).collect::<Result<Vec<_>>>().within("summary")?;
+    let across = summary.across.as_ref().and_then(|across| Some((across.0.every, columns.pop()?.1)));
+    let figures =
+        summary.values.iter().map(|figure| figure_column(figure, source, styles)).collect::<Result<Vec<_>>>()?;
+    let names: Vec<&str> = columns.iter().chain(&figures).map(|(column, _)| column.field()).collect();
+    let order = sort_order(summary, &names).within("summary")?;
+    let table = SummaryTable::new(summary, grouping, groups, &order).within("summary")?;
+    let warnings = left_out(summary, &table)?;
+
+    for (&Heading { across: value, figure }, &total) in table.headings.iter().zip(&table.totals) {
+        let (mut column, kind) = figures[figure].clone();
+        if let Some((period, across_kind)) = across {
+            let label = value.map_or("Total".to_owned(), |value| label(value, period, across_kind));
+            column = match figures.len() {
+                1 => Column { header: Some(label), ..column },
+                _ => Column { key: Some(format!("{label} {}", column.field())), ..column.group(label) },
+            };
+            column.is_no_series = value.is_none();
+        }
+        column.summary_total = summary.total.then(|| cell(total, kind));
+        columns.push((column, kind));
+    }
+    let mut batch = Batch::with_keys(unique_keys(&mut columns).within("summary")?);
+    let depth = summary.by.0.len();
+    for row in &table.rows {
+        let keys = row.keys.iter().map(|&key| if key == Scalar::Blank { Scalar::Text(BLANK) } else { key });
+        for (field, value) in keys.enumerate().chain(row.figures.iter().map(|&(index, value)| (depth + index, value))) {
+            let value = cell(value, columns[field].1).scalar.stored_in(&mut batch.text);
+            batch.push(field as u16, value);
+        }
+        batch.end_row(RowShape::Record, 0);
+    }
+    adopt(block, columns.into_iter().map(|(column, _)| column).collect(), styles)?;
+    Ok((batch, warnings))
+}
+
+fn key_column(keys: &GroupKeys, source: &SummarySource) -> Result<(Column, NumberKind)> {
+    let SourceColumn { format, kind, .. } = source.column(&keys.column)?;
+    let has_date_format = format.as_ref().is_some_and(|format| format_code::is_temporal(&format_code::stored(format)));
+    let (format, kind) = match keys.every {
+        None => (format.clone(), *kind),
+        Some(_) if !matches!(kind, NumberKind::Date | NumberKind::DateTime) && !has_date_format => {
+            return Err(Error::new(
+                Kind::Type,
+                format!("`every` groups dates, and the column `{}` has none", excerpt(&keys.column)),
+            ));
+        }
+        Some(Period::Day | Period::Week) => (format.clone().filter(|_| *kind == NumberKind::Date), NumberKind::Date),
+        Some(Period::Month | Period::Quarter) => (Some("mmm yyyy".into()), NumberKind::Date),
+        Some(Period::Year) => (Some("yyyy".into()), NumberKind::Date),
+    };
+    Ok((Column { format, is_no_series: true, ..Column::new(&keys.column) }, kind))
+}
+
+fn figure_column(figure: &Figure, source: &SummarySource, styles: &StyleRegistry) -> Result<(Column, NumberKind)> {
+    let (aggregate, name) = figure.aggregate()?;
+    let (format, kind): (Option<NumberFormat>, _) = match (aggregate, name.map(|name| source.column(name)).transpose()?)
+    {
+        (Aggregate::Count | Aggregate::Distinct, _) | (_, None) => (Some("#,##0".into()), NumberKind::Plain),
+        (Aggregate::Average, Some(SourceColumn { format: None, kind: NumberKind::Plain | NumberKind::Whole, .. })) => {
+            ((styles.number_style == PLAIN).then(|| AVERAGE_FORMAT.into()), NumberKind::Plain)
+        }
+        (Aggregate::Sum, Some(column)) => (column.format.clone(), result_kind(&Total::Sum, column.kind)),
+        (_, Some(column)) => (column.format.clone(), column.kind),
+    };
+    let header = figure.header.as_deref().or(name).unwrap_or("Count");
+    Ok((Column { format: figure.format.clone().or(format), ..Column::new(header) }, kind))
+}
+
+/// Also refuses what makes no summary. `names` are the headers of the `by` columns and of the figures.
+fn sort_order(summary: &Summary, names: &[&str]) -> Result<Vec<(usize, bool)>> {
+    let twice = names.iter().enumerate().find(|(index, name)| names[..*index].contains(name));
+    match twice {
+        _ if summary.values.is_empty() && (summary.by.0.is_empty() || summary.across.is_some()) => {
+            return Err(Error::invalid(r#"this summary needs `values`, such as [{"header": "Rows", "count": true}]"#));
+        }
+        Some((_, name)) => {
+            return Err(Error::conflict(format!(
+                "two of its columns are called `{}`; give each its own `header`",
+                excerpt(name)
+            )));
+        }
+        None => {}
+    }
+    let find = |name: &str| names.iter().position(|known| *known == name);
+    let read = |typed: &String| match (find(typed), typed.strip_prefix('-')) {
+        (Some(index), _) => Ok((index, false)),
+        (None, name) => name
+            .and_then(find)
+            .map(|index| (index, true))
+            .ok_or_else(|| Error::unknown("header", name.unwrap_or(typed), names.iter().copied())),
+    };
+    summary.sort.0.iter().map(read).collect::<Result<_>>().within("sort")
+}
+
+/// A figure over text alone is an error, and one that leaves some out gets a warning.
+fn left_out(summary: &Summary, table: &SummaryTable<'_>) -> Result<Vec<Error>> {
+    let figures = summary.values.iter().zip(&table.left_out).enumerate().filter(|(_, (_, (count, _)))| *count > 0);
+    let report = |(index, (figure, &(count, is_all))): (usize, (&Figure, &(u64, bool)))| {
+        let name = excerpt(figure.aggregate()?.1.unwrap_or_default());
+        let at = |message| Error::new(Kind::Type, message).within(format_args!("summary.values[{index}]"));
+        match is_all {
+            true => Err(at(format!("the column `{name}` has text and no numbers; `count` and `distinct` take text"))),
+            false => Ok(at(format!(
+                "the column `{name}` has values that are no numbers, which are left out: {count} of them"
+            ))),
+        }
+    };
+    figures.map(report).collect()
+}
+
+/// The header of a cross-tab's column.
+fn label(value: Scalar<'_>, period: Option<Period>, kind: NumberKind) -> String {
+    const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+    match (value, period) {
+        (Scalar::Blank, _) => BLANK.to_owned(),
+        (Scalar::Number(serial), Some(period)) if (1.0..END).contains(&serial) => {
+            let (year, month, _) = civil(serial as i64);
+            match period {
+                Period::Day | Period::Week => to_iso(serial, NumberKind::Date),
+                Period::Month => format!("{} {year}", MONTHS[month as usize - 1]),
+                Period::Quarter => format!("Q{} {year}", (month + 2) / 3),
+                Period::Year => year.to_string(),
+            }
+        }
+        _ => {
+            let mut arena = String::new();
+            cell(value, kind).scalar.stored_in(&mut arena).to_text(&arena).into_owned()
+        }
+    }
+}
+
+fn cell(value: Scalar<'_>, kind: NumberKind) -> Cell<'static> {
+    match value {
+        Scalar::Blank => Cell::empty(),
+        Scalar::Number(number) if kind == NumberKind::Plain || !number.is_finite() => number.into(),
+        Scalar::Number(number) => Cell::bare(Value::Number(PackedF64(number), kind)),
+        Scalar::Text(text) => text.to_owned().into(),
+        Scalar::Bool(truth) => truth.into(),
+        Scalar::Error(error) => Cell::bare(Value::Error(error)),
+    }
+}
+
+/// A value across may be spelt like another column's header.
+fn unique_keys(columns: &mut [(Column, NumberKind)]) -> Result<Vec<String>> {
+    if columns.len() > COLUMNS.into() {
+        return Err(Error::limit(format!("it would have {} columns, and a sheet has only {COLUMNS}", columns.len())));
+    }
+    let mut taken = HashSet::default();
+    let key = |(column, _): &mut (Column, _)| {
+        let mut key = column.field().to_owned();
+        while !taken.insert(key.clone()) {
+            key.push('_');
+        }
+        column.key.insert(key).clone()
+    };
+    Ok(columns.iter_mut().map(key).collect())
+}
+
+/// The block's own columns select among the summary's, and win where both say something.
+fn adopt(block: &mut Block, own: Vec<Column>, styles: &mut StyleRegistry) -> Result<()> {
+    let keeps_all = block.all_columns || block.columns.is_none();
+    let (listed, mut own) = (block.columns.get_or_insert_default(), own);
+    for (index, ListedColumn(column)) in listed.iter_mut().enumerate() {
+        let Some(made) = own.iter().find(|made| made.field() == column.field()) else {
+            let unknown = || Error::unknown("summary column", column.field(), own.iter().map(Column::field));
+            (!column.needs_values()).then_some(()).ok_or_else(unknown).within(format_args!("columns[{index}]"))?;
+            continue;
+        };
+        let style = column.style.as_ref().and_then(|style| styles.resolve(style).ok()).unwrap_or(PLAIN);
+        column.format = column.format.take().or(made.format.clone().filter(|_| styles.get(style).format.is_none()));
+        (column.summary_total, column.is_no_series) = (made.summary_total.clone(), made.is_no_series);
+    }
+    own.retain(|made| keeps_all && !listed.iter().any(|column| column.0.field() == made.field()));
+    listed.extend(own.into_iter().map(ListedColumn));
+    block.labels_totals = true;
+    Ok(())
+}

@@ -1,0 +1,160 @@
+//! Rows, sorted into groups by their values in some columns.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use super::tally::{Aggregate, Tally};
+use crate::calculation::Scalar;
+use crate::model::date::{END, civil, month_start};
+use crate::model::summary::Period;
+use crate::model::value::ErrorValue;
+
+/// What a summary reads, by columns of the sheet.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Grouping {
+    pub keys: Vec<(u16, Option<Period>)>,
+    /// Without a column, rows are counted.
+    pub figures: Vec<(Option<u16>, Aggregate)>,
+}
+
+/// In the order in which they first came.
+#[derive(Default)]
+pub(crate) struct Groups {
+    /// Each group's encoded values, one after another, and where they end.
+    keys: Vec<u8>,
+    ends: Vec<usize>,
+    table: HashTable<u32>,
+    hasher: RandomState,
+    /// For each group, one for each figure.
+    tallies: Vec<Tally>,
+}
+
+impl Grouping {
+    pub(crate) fn columns(&self) -> impl Iterator<Item = u16> {
+        self.keys.iter().map(|&(column, _)| column).chain(self.figures.iter().filter_map(|&(column, _)| column))
+    }
+
+    /// `values_of` gives a column's values in all the rows, of which those at `rows` are taken.
+    pub(crate) fn groups<'a>(&self, rows: &[u32], values_of: impl Fn(u16) -> &'a [Scalar<'a>]) -> Groups {
+        let keys: Vec<_> = self.keys.iter().map(|&(column, period)| (values_of(column), period)).collect();
+        let (mut groups, mut key, count) = (Groups::default(), Vec::new(), self.figures.len());
+        let group_of = |&row: &u32| {
+            key.clear();
+            for &(values, period) in &keys {
+                let value = match (values[row as usize], period) {
+                    (Scalar::Number(serial), Some(period)) => Scalar::Number(first_day(serial, period)),
+                    (value, _) => value,
+                };
+                encode(value, &mut key);
+            }
+            groups.find(&key, count)
+        };
+        let places: Vec<usize> = rows.iter().map(group_of).collect();
+        for (index, &(column, aggregate)) in self.figures.iter().enumerate() {
+            let values = column.map(&values_of);
+            for (&row, place) in rows.iter().zip(&places) {
+                let (tally, value) = (&mut groups.tallies[place + index], values.map(|values| values[row as usize]));
+                match value {
+                    None => tally.values += 1,
+                    Some(value) if aggregate == Aggregate::Distinct => tally.add_distinct(value, &mut key),
+                    Some(value) => tally.add(value),
+                }
+            }
+        }
+        groups
+    }
+}
+
+#[inline]
+fn first_day(serial: f64, period: Period) -> f64 {
+    if !(1.0..END).contains(&serial) {
+        return serial;
+    }
+    let day = serial as i64;
+    let in_month = |month: fn(u32) -> u32| {
+        let (year, own, _) = civil(day);
+        month_start(year as u32, month(own as u32))
+    };
+    (match period {
+        Period::Day => day,
+        Period::Week => (day - (day + 5) % 7).max(1),
+        Period::Month => in_month(|month| month),
+        Period::Quarter => in_month(|month| (month - 1) / 3 * 3 + 1),
+        Period::Year => in_month(|_| 1),
+    }) as f64
+}
+
+#[inline(always)]
+pub(super) fn encode(value: Scalar<'_>, bytes: &mut Vec<u8>) {
+    match value {
+        Scalar::Blank | Scalar::Text("") => bytes.push(0),
+        Scalar::Number(number) => {
+            bytes.push(1);
+            bytes.extend((number + 0.0).to_le_bytes());
+        }
+        // No byte of UTF-8 is 255.
+        Scalar::Text(text) => {
+            bytes.push(2);
+            bytes.extend(text.as_bytes());
+            bytes.push(255);
+        }
+        Scalar::Bool(truth) => bytes.extend([3, truth.into()]),
+        Scalar::Error(error) => bytes.extend([4, error.0]),
+    }
+}
+
+fn decode<'a>(bytes: &mut &'a [u8]) -> Option<Scalar<'a>> {
+    Some(match bytes.split_off_first()? {
+        0 => Scalar::Blank,
+        1 => Scalar::Number(f64::from_le_bytes(bytes.split_off(..8)?.try_into().ok()?)),
+        2 => Scalar::Text(str::from_utf8(bytes.split_off(..=memchr::memchr(255, bytes)?)?.split_last()?.1).ok()?),
+        3 => Scalar::Bool(*bytes.split_off_first()? != 0),
+        _ => Scalar::Error(ErrorValue(*bytes.split_off_first()?)),
+    })
+}
+
+#[inline(always)]
+fn key_at<'a>(keys: &'a [u8], ends: &[usize], index: usize) -> &'a [u8] {
+    &keys[index.checked_sub(1).map_or(0, |before| ends[before])..ends[index]]
+}
+
+impl Groups {
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Where the group's `count` tallies start. It is added if it is new.
+    #[inline(always)]
+    fn find(&mut self, key: &[u8], count: usize) -> usize {
+        let Self { keys, ends, table, hasher, tallies } = self;
+        let hash = hasher.hash_one(key);
+        if let Some(&index) = table.find(hash, |&index| key_at(keys, ends, index as usize) == key) {
+            return index as usize * count;
+        }
+        keys.extend(key);
+        ends.push(keys.len());
+        table.insert_unique(hash, ends.len() as u32 - 1, |&index| hasher.hash_one(key_at(keys, ends, index as usize)));
+        tallies.resize_with(ends.len() * count, Tally::default);
+        tallies.len() - count
+    }
+
+    fn entries(&self) -> impl Iterator<Item = (&[u8], &[Tally])> {
+        let count = self.tallies.len().checked_div(self.len()).unwrap_or(0);
+        (0..self.len())
+            .map(move |index| (key_at(&self.keys, &self.ends, index), &self.tallies[index * count..][..count]))
+    }
+
+    pub(crate) fn merge(&mut self, later: &Self) {
+        for (key, tallies) in later.entries() {
+            let place = self.find(key, tallies.len());
+            self.tallies[place..].iter_mut().zip(tallies).for_each(|(own, other)| own.merge(other));
+        }
+    }
+
+    /// Each group's values and tallies.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Vec<Scalar<'_>>, &[Tally])> {
+        self.entries().map(|(mut key, tallies)| (std::iter::from_fn(|| decode(&mut key)).collect(), tallies))
+    }
+}

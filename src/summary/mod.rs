@@ -1,0 +1,9 @@
+//! Sums up rows by groups. It knows nothing of sheets: it is handed columns of values, some rows at a time.
+
+mod groups;
+mod table;
+mod tally;
+
+pub(crate) use self::groups::{Grouping, Groups};
+pub(crate) use self::table::{Heading, SummaryTable};
+pub(crate) use self::tally::{Aggregate, CompensatedSum};
