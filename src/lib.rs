@@ -84,6 +84,8 @@ pub mod read;
 mod render;
 #[cfg(feature = "render")]
 mod spec;
+#[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only data files have types to infer"))]
+mod spelling;
 #[cfg(feature = "stages")]
 #[doc(hidden)]
 pub mod stages;
@@ -93,11 +95,14 @@ mod workbook;
 #[cfg(feature = "render")]
 pub use dialects::script::{Save, TableScript};
 pub use error::{Error, Kind, Location, Result, Warning};
-#[cfg(feature = "render")]
-pub use input::{DataOptions, DateOrder, Files};
 pub use model::public::*;
 #[cfg(feature = "render")]
 pub use render::{Format, Input, Render};
 #[cfg(feature = "render")]
 pub use spec::SCHEMA;
 pub use workbook::{Finished, SheetWriter, Workbook};
+#[cfg(feature = "render")]
+pub use {
+    input::{DataOptions, Files},
+    spelling::DateOrder,
+};

@@ -218,15 +218,22 @@ impl ColumnCells {
     #[inline(always)]
     pub(crate) fn read_dates(&mut self, arena: &str, kind: Option<NumberKind>) {
         let Some(first) = self.entries(CellType::Text).first() else { return };
-        let usual = if first.span().len > 10 { NumberKind::DateTime } else { NumberKind::Date };
+        let read = |span: Span| Temporal::parse_date_as(span.of(arena), kind)?.value();
+        let usual = read(first.span()).map_or(kind.unwrap_or(NumberKind::Date), |value| value.shown());
         self.read_texts(
-            CellType::Number(kind.unwrap_or(usual)),
+            CellType::Number(usual),
             #[inline(always)]
-            |span| match Temporal::parse_date(span.of(arena))? {
-                Temporal::Serial(serial, own) => Some(Value::Number(PackedF64(serial), kind.unwrap_or(own))),
-                Temporal::OutOfRange(_) => None,
-            },
+            |span| Temporal::parse_date_as(span.of(arena), kind)?.value(),
         );
+    }
+
+    /// Keeps the cells of one type that pass a test.
+    #[cfg(feature = "render")]
+    pub(crate) fn retain(&mut self, cell_type: CellType, keep: impl FnMut(&Entry) -> bool) {
+        let vector = self.vectors_mut().find(|vector| vector.cell_type == cell_type);
+        if let Some(vector) = vector {
+            vector.entries.retain(keep);
+        }
     }
 
     fn take(&mut self, cell_type: CellType) -> Vec<Entry> {

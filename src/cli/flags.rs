@@ -124,6 +124,19 @@ pub struct DataFlags {
     /// Leave text as text, unless its column has a --type
     #[arg(long)]
     no_infer: bool,
+
+    /// The dotted path of the JSON array that holds the rows, or . for a whole object [default: detected]
+    #[arg(long, value_name = "PATH")]
+    records: Option<String>,
+
+    /// A spelling that is an empty cell, in any column; may be repeated
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    null: Vec<String>,
+
+    /// What becomes of a time with an offset: utc, keep, or a zone such as Europe/Paris [default: utc]
+    #[arg(long, value_name = "ZONE")]
+    timezone: Option<String>,
+
     /// Add a first column with this header, which has the name of each row's file
     #[arg(long, value_name = "NAME")]
     file_column: Option<String>,
@@ -134,6 +147,9 @@ impl DataFlags {
         let options = DataOptions::new().no_header(self.no_header).no_infer(self.no_infer);
         let options = self.delimiter.iter().fold(options, DataOptions::delimiter);
         let options = self.file_column.iter().fold(options, DataOptions::file_column);
+        let options = self.records.iter().fold(options, DataOptions::records);
+        let options = self.null.iter().fold(options, DataOptions::null);
+        let options = self.timezone.iter().fold(options, DataOptions::timezone);
         let options = self.quote.iter().fold(options, DataOptions::quote);
         let options = self.encoding.iter().fold(options, DataOptions::encoding);
         let options = self.decimal.into_iter().fold(options, DataOptions::decimal);

@@ -82,7 +82,7 @@ impl Command {
             Self::Check(args) => args.run(reporter),
             Self::Script(args) => args.run(reporter),
             #[cfg(feature = "read")]
-            Self::Read(args) => Ok(reporter.warn(&read::run(&args, &mut system::stdout()?)?)?),
+            Self::Read(args) => Ok(reporter.warn(&read::run(&args)?)?),
             Self::Schema => Ok(system::stdout()?.write_all(xlsxgen::SCHEMA.as_bytes())?),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

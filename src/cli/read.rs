@@ -7,6 +7,9 @@ use std::path::{Path, PathBuf};
 use xlsxgen::Warning;
 use xlsxgen::read::{Export, Format};
 
+use super::CommandError;
+use super::{output, system};
+
 const EXAMPLES: &str = "\
 Examples:
   xlsxgen read book.xlsx                              the first visible sheet, as CSV
@@ -50,6 +53,14 @@ pub struct ReadArgs {
     #[arg(long, value_enum, value_name = "FORMAT", default_value = "csv")]
     to: OutputFormat,
 
+    /// Write to this file, which is replaced only once all is read [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Start a CSV with a byte order mark, by which Excel knows UTF-8
+    #[arg(long)]
+    bom: bool,
+
     /// Show each sheet's name, size and visibility
     #[arg(long, conflicts_with_all = ["sheet", "all", "range", "no_header", "formulas"])]
     list: bool,
@@ -62,10 +73,20 @@ enum OutputFormat {
     Json,
 }
 
-pub fn run(args: &ReadArgs, out: &mut dyn Write) -> xlsxgen::Result<Vec<Warning>> {
+pub fn run(args: &ReadArgs) -> Result<Vec<Warning>, CommandError> {
+    if args.bom && !matches!(args.to, OutputFormat::Csv) {
+        return Err(CommandError::Usage("--bom is for CSV; JSON must not have a byte order mark".into()));
+    }
+    match args.output.as_deref().filter(|path| *path != Path::new("-")) {
+        None => Ok(export(args, &mut system::stdout()?)?),
+        path => output::save(path, |out| export(args, out)),
+    }
+}
+
+fn export(args: &ReadArgs, out: &mut dyn Write) -> xlsxgen::Result<Vec<Warning>> {
     let is_stdin = args.book == Path::new("-");
     let name = if is_stdin { "<stdin>".to_owned() } else { args.book.display().to_string() };
-    let book = if is_stdin { spool(super::system::stdin()) } else { open(&args.book) };
+    let book = if is_stdin { spool(system::stdin()) } else { open(&args.book) };
     let book = book.map_err(|cause| io::Error::new(cause.kind(), format!("cannot read {name}: {cause}")))?;
 
     let format = match args.to {
@@ -75,7 +96,7 @@ pub fn run(args: &ReadArgs, out: &mut dyn Write) -> xlsxgen::Result<Vec<Warning>
     };
     let export = args.sheet.iter().fold(Export::new(), Export::sheet);
     let export = args.range.iter().fold(export, Export::range).name(name).format(format);
-    let export = export.all(args.all).no_header(args.no_header).formulas(args.formulas).raw(args.raw);
+    let export = export.all(args.all).no_header(args.no_header).formulas(args.formulas).raw(args.raw).bom(args.bom);
     if args.list { export.write_list(book, out).map(|()| Vec::new()) } else { export.write(book, out) }
 }
 

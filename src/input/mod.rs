@@ -12,11 +12,11 @@ mod table;
 mod tests;
 pub(crate) mod text;
 
+pub(crate) use json::{enter_array, skip_space};
 pub use open::files::Files;
 pub(crate) use open::format::DataFormat;
-pub use open::options::{DataOptions, DateOrder};
+pub use open::options::DataOptions;
 pub(crate) use table::Dataset;
-pub(crate) use table::parser::{enter_array, skip_space};
 
 use crate::batch::Batch;
 use crate::error::Error;

@@ -2,7 +2,8 @@
 
 use crate::model::date::Temporal;
 use crate::model::kind::{NumberKind, Type};
-use crate::model::value::{ErrorValue, Numeral, PackedF64, Span, Value};
+use crate::model::value::{ErrorValue, Numeral, Span, Value};
+use crate::spelling;
 
 pub(super) fn example(kind: Type) -> &'static str {
     match kind {
@@ -23,16 +24,13 @@ pub(super) fn conformed(value: Value, arena: &str, kind: Option<Type>) -> Option
     match (value, kind) {
         (Value::Text(span), _) if span.len == 0 => Some(Value::Blank),
         (_, None) => Some(value),
-        (_, Some(kind)) => converted(value, arena, kind),
+        (_, Some(kind)) => converted(value, arena, kind).or_else(|| respelt(value, arena, kind)),
     }
 }
 
 #[inline]
 fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
-    let moment = |moment: Option<Temporal>, number_kind| match moment? {
-        Temporal::Serial(serial, _) => Some(Value::Number(PackedF64(serial), number_kind)),
-        Temporal::OutOfRange(_) => Some(value),
-    };
+    let moment = |moment: Option<Temporal>| Some(moment?.value().unwrap_or(value));
     match (kind, value) {
         (_, Value::Blank)
         | (Type::Text, Value::Text(_))
@@ -47,23 +45,31 @@ fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
             Numeral::Rounded(_) => None,
         },
         (Type::Boolean, Value::Text(span)) => span.of(arena).to_ascii_lowercase().parse().ok().map(Value::Bool),
-        (Type::Date, Value::Number(serial, NumberKind::Date | NumberKind::DateTime)) => {
-            Some(Value::Number(serial, NumberKind::Date))
+        (Type::Date, Value::Number(_, NumberKind::Month))
+        | (Type::DateTime, Value::Number(_, NumberKind::UtcDateTime))
+        | (Type::Time, Value::Number(_, NumberKind::Time | NumberKind::UtcTime))
+        | (Type::Duration, Value::Number(_, NumberKind::NegativeDuration)) => Some(value),
+        (Type::Date | Type::DateTime, Value::Number(serial, own)) if own.is_date() => {
+            Some(Value::Number(serial, NumberKind::of(Some(kind))))
         }
-        (Type::DateTime, Value::Number(serial, NumberKind::Date | NumberKind::DateTime)) => {
-            Some(Value::Number(serial, NumberKind::DateTime))
-        }
-        (Type::Time, Value::Number(_, NumberKind::Time)) => Some(value),
         (Type::Duration, Value::Number(serial, NumberKind::Time | NumberKind::Duration)) => {
             Some(Value::Number(serial, NumberKind::Duration))
         }
-        (Type::Date, Value::Text(span)) => moment(Temporal::parse_date(span.of(arena)), NumberKind::Date),
-        (Type::DateTime, Value::Text(span)) => moment(Temporal::parse_date(span.of(arena)), NumberKind::DateTime),
-        (Type::Time, Value::Text(span)) => moment(Temporal::parse_time(span.of(arena)), NumberKind::Time),
-        (Type::Duration, Value::Text(span)) => moment(Temporal::parse_duration(span.of(arena)), NumberKind::Duration),
+        (Type::Date | Type::DateTime, Value::Text(span)) => {
+            moment(Temporal::parse_date_as(span.of(arena), Some(NumberKind::of(Some(kind)))))
+        }
+        (Type::Time, Value::Text(span)) => moment(Temporal::parse_time(span.of(arena))),
+        (Type::Duration, Value::Text(span)) => moment(Temporal::parse_duration(span.of(arena))),
         (Type::Error, Value::Text(span)) => ErrorValue::parse(span.of(arena)).map(Value::Error),
         _ => None,
     }
+}
+
+/// The same for text in any other spelling that a data file may have.
+#[cold]
+fn respelt(value: Value, arena: &str, kind: Type) -> Option<Value> {
+    let Value::Text(span) = value else { return None };
+    converted(spelling::read_as(span.of(arena), kind)?, arena, kind)
 }
 
 /// Text that spells a JSON number.

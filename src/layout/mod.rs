@@ -122,6 +122,11 @@ impl Layout {
         Ok(())
     }
 
+    #[cfg(feature = "render")]
+    pub(crate) fn summed_columns(&self, of: &str) -> Vec<String> {
+        self.objects.summaries.summed_columns(of)
+    }
+
     fn announce(&mut self, sheet: &Sheet) {
         if let Some(name) = &sheet.name {
             self.objects.names.promise_sheet(name);

@@ -25,7 +25,7 @@ pub(crate) struct StyleRegistry {
     hasher: RandomState,
     layered: HashMap<(StyleId, StyleId), StyleId>,
     names: HashMap<String, StyleId>,
-    defaults: [Option<StyleId>; NumberKind::COUNT],
+    defaults: HashMap<NumberKind, StyleId>,
     /// The workbook's format for plain numbers.
     pub(super) number_style: StyleId,
     pub look: Look,
@@ -63,7 +63,7 @@ impl Default for StyleRegistry {
             hasher: RandomState::default(),
             layered: HashMap::default(),
             names: HashMap::default(),
-            defaults: [None; NumberKind::COUNT],
+            defaults: HashMap::default(),
             number_style: PLAIN,
             look: Look::Finished,
             doubts: Vec::new(),
@@ -122,7 +122,12 @@ impl StyleRegistry {
             self.place_doubts(|| Location::of_path(format!("formats.{key}")));
             match kind {
                 NumberKind::Plain => self.number_style = style,
-                _ => self.defaults[kind as usize] = Some(style),
+                _ => _ = self.defaults.insert(kind, style),
+            }
+            if let (NumberKind::DateTime, NumberFormat::Code(code)) = (kind, format) {
+                let end = code.find(';').unwrap_or(code.len());
+                let moved = self.intern(&Style::new().format(format!("{} \"UTC\"{}", &code[..end], &code[end..])));
+                self.defaults.insert(NumberKind::UtcDateTime, moved);
             }
         }
         Ok(())
@@ -227,9 +232,12 @@ impl StyleRegistry {
 
     #[inline]
     pub(super) fn default_for(&mut self, kind: NumberKind) -> StyleId {
-        self.defaults[kind as usize].unwrap_or_else(|| {
-            let id = kind.format().map_or(PLAIN, |format| self.intern(&Style::new().format(format)));
-            *self.defaults[kind as usize].insert(id)
+        if kind == NumberKind::Plain {
+            return PLAIN;
+        }
+        self.defaults.get(&kind).copied().unwrap_or_else(|| {
+            let id = kind.format().map_or(PLAIN, |format| self.intern(&Style::new().format(format.into_owned())));
+            *self.defaults.entry(kind).or_insert(id)
         })
     }
 

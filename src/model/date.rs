@@ -2,9 +2,9 @@
 
 use super::kind::NumberKind;
 
-const DAY: f64 = 86_400.0;
+pub(crate) const DAY: f64 = 86_400.0;
 /// The serial of 1970-01-01.
-const UNIX_EPOCH: i64 = 25_569;
+pub(crate) const UNIX_EPOCH: i64 = 25_569;
 /// The serial of 1900-03-01. Excel counts a 29 February before it, a day that never was.
 const MARCH_1900: i64 = 61;
 /// The serial of 10000-01-01.
@@ -14,7 +14,7 @@ pub(crate) const END: f64 = 2_958_466.0;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Temporal {
     Serial(f64, NumberKind),
-    /// Excel cannot show it (before 1900, after 9999, or a negative duration), so it stays text.
+    /// Excel cannot show it (before 1900, or after 9999), so it stays text.
     OutOfRange(NumberKind),
 }
 
@@ -40,20 +40,36 @@ impl Temporal {
     /// `2026-10-02`, optionally followed by `T` or a space, a time, and `Z` or an offset, which gives UTC.
     #[inline(always)]
     pub(crate) fn parse_date(text: &str) -> Option<Self> {
+        Self::parse_date_as(text, None)
+    }
+
+    /// The same for a value of the kind `Date` or `DateTime`. A `Date` keeps the day and the time that are written.
+    #[inline(always)]
+    pub(crate) fn parse_date_as(text: &str, kind: Option<NumberKind>) -> Option<Self> {
         let (&[a, b, c, d, b'-', m, n, b'-', x, y], rest) = text.as_bytes().split_first_chunk()? else {
             return None;
         };
-        let seconds = match rest.first() {
-            None => None,
-            Some(b'T' | b't' | b' ') => Some(utc_seconds(text.get(11..)?)?),
+        let (seconds, is_moved) = match rest.first() {
+            None => (None, false),
+            Some(b'T' | b't' | b' ') => {
+                let clock = Clock::parse(text.get(11..)?)?;
+                let offset = clock.offset.filter(|_| kind != Some(NumberKind::Date)).unwrap_or(0.0);
+                (Some(clock.seconds - offset), offset != 0.0)
+            }
             Some(_) => return None,
         };
-        Self::from_civil(pair(a, b)? * 100 + pair(c, d)?, pair(m, n)?, pair(x, y)?, seconds)
+        let moment = Self::from_civil(pair(a, b)? * 100 + pair(c, d)?, pair(m, n)?, pair(x, y)?, seconds)?;
+        Some(if is_moved { Some(NumberKind::UtcDateTime) } else { kind }.map_or(moment, |kind| moment.shown_as(kind)))
+    }
+
+    #[inline(always)]
+    pub(crate) fn shown_as(self, kind: NumberKind) -> Self {
+        if let Self::Serial(serial, _) = self { Self::Serial(serial, kind) } else { self }
     }
 
     /// `14:30`, `14:30:05` or `14:30:05.250`, optionally with `Z` or an offset.
     pub(crate) fn parse_time(text: &str) -> Option<Self> {
-        Some(Self::Serial(utc_seconds(text)?.rem_euclid(DAY) / DAY, NumberKind::Time))
+        Clock::parse(text).map(Clock::in_utc)
     }
 
     /// `PT36H15M`, `P2DT3H`, `P1W` or `36:15:00`. Months and years have no fixed length, and are refused.
@@ -68,12 +84,9 @@ impl Temporal {
             }
             None => clock_seconds(unsigned)?,
         };
-        let fits = seconds / DAY < END && (seconds == 0.0 || unsigned.len() == text.len());
-        Some(if fits {
-            Self::Serial(seconds / DAY, NumberKind::Duration)
-        } else {
-            Self::OutOfRange(NumberKind::Duration)
-        })
+        let days = if unsigned.len() < text.len() && seconds > 0.0 { -seconds } else { seconds } / DAY;
+        let kind = NumberKind::of_duration(days);
+        Some(if days.abs() < END { Self::Serial(days, kind) } else { Self::OutOfRange(kind) })
     }
 }
 
@@ -103,33 +116,51 @@ pub(crate) fn clock_seconds(text: &str) -> Option<f64> {
     (minutes < 60 && seconds < 60.0).then(|| f64::from(hours) * 3600.0 + f64::from(minutes * 60) + seconds)
 }
 
-/// A time of day with an optional zone, as seconds from midnight in UTC: possibly on another day.
-pub(crate) fn utc_seconds(text: &str) -> Option<f64> {
-    // The commonest spellings need no search.
-    if let Some((&[a, b, b':', c, d, b':', e, f], rest)) =
-        text.strip_suffix('Z').unwrap_or(text).as_bytes().split_first_chunk()
-        && let Some(fraction) = short_fraction(rest)
-    {
-        let (hours, minutes, seconds) = (pair(a, b)?, pair(c, d)?, pair(e, f)?);
-        let is_valid = hours < 24 && minutes < 60 && seconds < 60;
-        return is_valid.then(|| f64::from(hours * 3600 + minutes * 60) + (f64::from(seconds) + fraction));
+/// A time of day as it is written.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Clock {
+    /// Since midnight.
+    pub seconds: f64,
+    /// How many seconds it is ahead of UTC, if that is said.
+    pub offset: Option<f64>,
+}
+
+impl Clock {
+    pub(crate) fn in_utc(self) -> Temporal {
+        let offset = self.offset.unwrap_or(0.0);
+        let kind = if offset == 0.0 { NumberKind::Time } else { NumberKind::UtcTime };
+        Temporal::Serial((self.seconds - offset).rem_euclid(DAY) / DAY, kind)
     }
-    let zone_start = text.bytes().position(|byte| matches!(byte, b'Z' | b'z' | b'+' | b'-' | b' '));
-    let (clock, zone) = text.split_at(zone_start.unwrap_or(text.len()));
-    let offset = match *zone.strip_prefix(' ').unwrap_or(zone).as_bytes() {
-        [] | [b'Z' | b'z'] | [b'U', b'T', b'C'] => 0.0,
-        [sign @ (b'+' | b'-'), a, b, ref rest @ ..] => {
-            let minutes = match *rest {
-                [] => 0,
-                [c, d] | [b':', c, d] => pair(c, d).filter(|&minutes| minutes < 60)?,
-                _ => return None,
-            };
-            let hours = pair(a, b).filter(|&hours| hours < 24)?;
-            f64::from(hours * 3600 + minutes * 60) * if sign == b'-' { -1.0 } else { 1.0 }
+
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        // The commonest spellings need no search.
+        if let Some((&[a, b, b':', c, d, b':', e, f], rest)) =
+            text.strip_suffix('Z').unwrap_or(text).as_bytes().split_first_chunk()
+            && let Some(fraction) = short_fraction(rest)
+        {
+            let (hours, minutes, seconds) = (pair(a, b)?, pair(c, d)?, pair(e, f)?);
+            let is_valid = hours < 24 && minutes < 60 && seconds < 60;
+            let seconds = f64::from(hours * 3600 + minutes * 60) + (f64::from(seconds) + fraction);
+            return is_valid.then_some(Self { seconds, offset: text.ends_with('Z').then_some(0.0) });
         }
-        _ => return None,
-    };
-    clock_seconds(clock).filter(|&seconds| seconds < DAY).map(|seconds| seconds - offset)
+        let zone_start = text.bytes().position(|byte| matches!(byte, b'Z' | b'z' | b'+' | b'-' | b' '));
+        let (clock, zone) = text.split_at(zone_start.unwrap_or(text.len()));
+        let offset = match *zone.strip_prefix(' ').unwrap_or(zone).as_bytes() {
+            [] | [b'Z' | b'z'] | [b'U', b'T', b'C'] => 0.0,
+            [sign @ (b'+' | b'-'), a, b, ref rest @ ..] => {
+                let minutes = match *rest {
+                    [] => 0,
+                    [c, d] | [b':', c, d] => pair(c, d).filter(|&minutes| minutes < 60)?,
+                    _ => return None,
+                };
+                let hours = pair(a, b).filter(|&hours| hours < 24)?;
+                f64::from(hours * 3600 + minutes * 60) * if sign == b'-' { -1.0 } else { 1.0 }
+            }
+            _ => return None,
+        };
+        let offset = Some(offset).filter(|_| !zone.trim().is_empty());
+        clock_seconds(clock).filter(|&seconds| seconds < DAY).map(|seconds| Self { seconds, offset })
+    }
 }
 
 /// Nothing, or a point and up to nine digits.
@@ -181,9 +212,12 @@ pub(crate) fn civil(serial: i64) -> (i64, i64, i64) {
 /// A serial from 0 up to the year 10000 as ISO text, to the millisecond. A duration is `PT36H15M0S`.
 pub(crate) fn to_iso(serial: f64, shown: NumberKind) -> String {
     const MILLIS_A_DAY: i64 = 86_400_000;
+    if shown == NumberKind::NegativeDuration {
+        return format!("-{}", to_iso(-serial, NumberKind::Duration));
+    }
     let millis = (serial.clamp(0.0, END) * MILLIS_A_DAY as f64).round() as i64;
     let (year, month, day) = civil(millis / MILLIS_A_DAY);
-    if shown == NumberKind::Date {
+    if matches!(shown, NumberKind::Date | NumberKind::Month) {
         return format!("{year:04}-{month:02}-{day:02}");
     }
     let (hours, minutes, seconds) = (millis / 3_600_000, millis / 60_000 % 60, millis / 1000 % 60);
@@ -191,7 +225,7 @@ pub(crate) fn to_iso(serial: f64, shown: NumberKind) -> String {
     let clock = format!("{:02}:{minutes:02}:{seconds:02}{fraction}", hours % 24);
     match shown {
         NumberKind::Duration => format!("PT{hours}H{minutes}M{seconds}{fraction}S"),
-        NumberKind::Time => clock,
+        NumberKind::Time | NumberKind::UtcTime => clock,
         _ => format!("{year:04}-{month:02}-{day:02}T{clock}"),
     }
 }
@@ -225,7 +259,7 @@ mod tests {
     fn an_offset_gives_utc() {
         assert_eq!(serial("1970-01-02T01:00:00+07:00"), Some(25569.75));
         assert_eq!(serial("1970-01-01 12:00:00-06"), Some(25569.75));
-        assert_eq!(Temporal::parse_time("01:00+07:00"), Some(Temporal::Serial(0.75, NumberKind::Time)));
+        assert_eq!(Temporal::parse_time("01:00+07:00"), Some(Temporal::Serial(0.75, NumberKind::UtcTime)));
     }
 
     #[test]

@@ -1,6 +1,10 @@
 //! The types of values: those that a user declares, and what a stored number stands for.
 
+use std::borrow::Cow;
+
 use serde::Deserialize;
+
+use super::currency::MoneyFormat;
 
 /// What a value must be. Dates and times are read from ISO 8601 text.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, Deserialize)]
@@ -29,26 +33,29 @@ pub enum Type {
 }
 
 /// What a number stands for, which decides its format where no style gives one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum NumberKind {
     Plain,
     /// An integer of 12 to 15 digits, which the General format would show in E notation.
     Whole,
-    #[cfg(any(feature = "render", feature = "read"))]
     Percent,
-    #[cfg(any(feature = "render", feature = "read"))]
     PercentTenths,
-    #[cfg(any(feature = "render", feature = "read"))]
     PercentHundredths,
     Date,
     DateTime,
     Time,
     Duration,
+    /// The first day of a month that was given without a day.
+    Month,
+    /// Moved to UTC from the time that was given.
+    UtcDateTime,
+    UtcTime,
+    /// Shown as a count of days, since Excel fills a negative time with `#`.
+    NegativeDuration,
+    Money(MoneyFormat),
 }
 
 impl NumberKind {
-    pub(crate) const COUNT: usize = Self::Duration as usize + 1;
-
     /// What a number of this type stands for.
     pub(crate) fn of(kind: Option<Type>) -> Self {
         match kind {
@@ -60,24 +67,34 @@ impl NumberKind {
         }
     }
 
-    pub(crate) fn format(self) -> Option<&'static str> {
-        Some(match self {
+    pub(crate) fn format(self) -> Option<Cow<'static, str>> {
+        Some(Cow::Borrowed(match self {
             Self::Plain => return None,
             Self::Whole => "0",
-            #[cfg(any(feature = "render", feature = "read"))]
             Self::Percent => "0%",
-            #[cfg(any(feature = "render", feature = "read"))]
             Self::PercentTenths => "0.0%",
-            #[cfg(any(feature = "render", feature = "read"))]
             Self::PercentHundredths => "0.00%",
             Self::Date => "yyyy-mm-dd",
             Self::DateTime => "yyyy-mm-dd hh:mm:ss",
             Self::Time => "hh:mm:ss",
             Self::Duration => "[h]:mm:ss",
-        })
+            Self::Month => "mmm yyyy",
+            Self::UtcDateTime => "yyyy-mm-dd hh:mm:ss \"UTC\"",
+            Self::UtcTime => "hh:mm:ss \"UTC\"",
+            Self::NegativeDuration => "0.000 \"days\"",
+            Self::Money(money) => return Some(money.code().into()),
+        }))
+    }
+
+    pub(crate) fn of_duration(days: f64) -> Self {
+        if days < 0.0 { Self::NegativeDuration } else { Self::Duration }
+    }
+
+    pub(crate) fn is_date(self) -> bool {
+        matches!(self, Self::Date | Self::DateTime | Self::Month | Self::UtcDateTime)
     }
 
     pub(crate) fn is_temporal(self) -> bool {
-        matches!(self, Self::Date | Self::DateTime | Self::Time | Self::Duration)
+        self.is_date() || matches!(self, Self::Time | Self::UtcTime | Self::Duration | Self::NegativeDuration)
     }
 }

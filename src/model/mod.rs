@@ -3,6 +3,8 @@
 //! They hold what the user said, unchecked. The layout and the engine check it, so that a spec and a
 //! program get the same errors.
 
+#[cfg_attr(not(feature = "render"), allow(dead_code))]
+pub(crate) mod added;
 pub(crate) mod axis;
 pub(crate) mod block;
 pub(crate) mod cell;
@@ -10,6 +12,7 @@ pub(crate) mod chart;
 pub(crate) mod color;
 pub(crate) mod column;
 pub(crate) mod conditional;
+pub(crate) mod currency;
 pub(crate) mod date;
 pub(crate) mod format_code;
 pub(crate) mod formats;

@@ -22,6 +22,7 @@ pub struct Export {
     no_header: bool,
     formulas: bool,
     raw: bool,
+    bom: bool,
     format: Format,
 }
 
@@ -104,6 +105,11 @@ impl Export {
         Self { raw, ..self }
     }
 
+    /// Starts a CSV with a byte order mark, by which Excel knows UTF-8.
+    pub fn bom(self, bom: bool) -> Self {
+        Self { bom, ..self }
+    }
+
     /// The form of the output.
     pub fn format(self, format: Format) -> Self {
         Self { format, ..self }
@@ -113,7 +119,7 @@ impl Export {
     pub fn write(&self, workbook: impl Read + Seek, out: impl Write) -> Result<Vec<Warning>> {
         let mut extract = self.extract(workbook).map_err(|error| self.named(error))?;
         let (header, places) = self.arrange(&mut extract).map_err(|error| self.named(error))?;
-        let mut output = self.output(out);
+        let mut output = self.output(out)?;
         if self.has_keys() && !extract.tables.is_empty() {
             output.header(&header)?;
         }
@@ -139,7 +145,7 @@ impl Export {
     /// Writes a row for each of the workbook's [`sheets`], in this export's format.
     pub fn write_list(&self, workbook: impl Read + Seek, out: impl Write) -> Result<()> {
         let sheets = sheets(workbook).map_err(|error| self.named(error))?;
-        let mut output = self.output(out);
+        let mut output = self.output(out)?;
         output.header(&["name", "rows", "columns", "range", "visibility"])?;
         for sheet in sheets {
             let mut arena = String::new();
@@ -202,8 +208,11 @@ impl Export {
         self.all || self.sheets.len() > 1
     }
 
-    fn output<W: Write>(&self, out: W) -> ExportWriter<W> {
-        ExportWriter::new(out, self.format, !self.raw && !self.formulas)
+    fn output<W: Write>(&self, mut out: W) -> Result<ExportWriter<W>> {
+        if self.bom && self.format == Format::Csv {
+            out.write_all("\u{feff}".as_bytes())?;
+        }
+        Ok(ExportWriter::new(out, self.format, !self.raw && !self.formulas))
     }
 
     fn named(&self, error: Error) -> Error {

@@ -18,11 +18,11 @@ const HEAD: usize = 12;
 /// A cell is its column, a tag and eight bytes of content.
 const CELL: usize = 11;
 /// The tag of a number is its place here. The other tags follow.
-const NUMBERS: [NumberKind; NumberKind::COUNT] = {
+const NUMBERS: [NumberKind; 10] = {
     use NumberKind::*;
-    [Plain, Whole, Percent, PercentTenths, PercentHundredths, Date, DateTime, Time, Duration]
+    [Plain, Whole, Percent, PercentTenths, PercentHundredths, Date, DateTime, Time, Duration, NegativeDuration]
 };
-const TEXT: u8 = NumberKind::COUNT as u8;
+const TEXT: u8 = NUMBERS.len() as u8;
 const BOOL: u8 = TEXT + 1;
 const ERROR: u8 = TEXT + 2;
 const BLANK: u8 = TEXT + 3;
@@ -101,9 +101,19 @@ impl SpoolReader<'_> {
 }
 
 #[inline]
+fn tag_of(kind: NumberKind) -> u8 {
+    let kind = match kind {
+        NumberKind::UtcDateTime => NumberKind::DateTime,
+        NumberKind::UtcTime => NumberKind::Time,
+        other => other,
+    };
+    NUMBERS.iter().position(|&known| known == kind).unwrap_or(0) as u8
+}
+
+#[inline]
 fn encode((column, value): (u16, Value)) -> [u8; CELL] {
     let (tag, content) = match value {
-        Value::Number(PackedF64(number), shown) => (shown as u8, number.to_bits()),
+        Value::Number(PackedF64(number), shown) => (tag_of(shown), number.to_bits()),
         // The reader parses every number, and so makes no `Digits`.
         Value::Text(span) | Value::Digits(span) => (TEXT, u64::from(span.start) << 32 | u64::from(span.len)),
         Value::Bool(truth) => (BOOL, truth.into()),

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::input::open::data::DataSource;
-use crate::input::open::wanted::check_columns;
+use crate::input::open::wanted::{calculated, check_columns};
 #[cfg(feature = "read")]
 use crate::input::{
     DataOptions,
@@ -10,7 +10,7 @@ use crate::input::{
     open::workbook::{self, Sheets},
 };
 use crate::model::block::{Block, Overflow};
-use crate::model::column::{Column, Total};
+use crate::model::column::{Column, Groups, Total};
 use crate::model::kind::Type;
 use crate::model::print::Print;
 use crate::model::sheet::Sheet;
@@ -39,7 +39,8 @@ pub(super) struct DataSheetOptions {
 
 impl DataSheetOptions {
     pub(super) fn declared(&self) -> Vec<(String, Option<Type>)> {
-        self.types.iter().map(|(key, kind)| (key.clone(), Some(*kind))).collect()
+        let in_wrapper = self.split_by.iter().filter(|key| key.contains(".$")).map(|key| (key.clone(), None));
+        in_wrapper.chain(self.types.iter().map(|(key, kind)| (key.clone(), Some(*kind)))).collect()
     }
 
     /// Writes a sheet of data after `count` others. It is named after `stem` unless it has been given a name.
@@ -55,7 +56,8 @@ impl DataSheetOptions {
             self.start(&data, *count - 1, stem, book).map_err(in_flags)?;
         }
         let mut writer = book.resume();
-        data.feed(&mut writer)
+        data.calculating(calculated(&self.block(false, Vec::new()), Vec::new()))
+            .feed(&mut writer)
             .and_then(|()| if self.combine { Ok(0) } else { writer.end_block() })
             .map(drop)
             .map_err(in_flags)
@@ -75,19 +77,25 @@ impl DataSheetOptions {
         }
         let print = is_dressed.then(|| Print::new().repeat_header(true));
         let sheet = Sheet { name, print, fits_page_if_legible: !self.plain, ..Sheet::default() }.freeze(is_dressed);
-        let block = self.block(is_dressed);
+        let labels = data.keys().iter().zip(&data.heading().groups).filter(|(_, label)| !label.is_empty());
+        let grouped: Vec<Column> =
+            labels.map(|(key, label)| Column { group: Groups(vec![label.clone()]), ..Column::new(key) }).collect();
+        let lines = &data.title()[..data.title().len() - usize::from(!grouped.is_empty())];
+        let block = self.block(is_dressed, grouped);
         check_columns(&block, data)?;
-        let block = self.title.iter().chain(data.title()).fold(block, Block::title);
+        let block = self.title.iter().chain(lines).fold(block, Block::title);
         book.sheet_at(sheet, String::new())?.block_at(block, 0, String::new())
     }
 
-    fn block(&self, is_dressed: bool) -> Block {
-        let mut columns: Vec<Column> = Vec::new();
+    fn block(&self, is_dressed: bool, mut columns: Vec<Column>) -> Block {
         for name in self.formats.iter().map(|(name, _)| name).chain(self.totals.iter().map(|(name, _)| name)) {
-            let format = self.formats.iter().rfind(|(other, _)| other == name).map(|(_, format)| format.clone());
-            let total = self.totals.iter().find(|(other, _)| other == name).map(|(_, total)| total.clone());
-            let is_new = !columns.iter().any(|column| column.field() == name);
-            columns.extend(is_new.then(|| Column { format, total, ..Column::new(name) }));
+            let index = columns.iter().position(|column| column.field() == name).unwrap_or_else(|| {
+                columns.push(Column::new(name));
+                columns.len() - 1
+            });
+            columns[index].format =
+                self.formats.iter().rfind(|(other, _)| other == name).map(|(_, format)| format.clone());
+            columns[index].total = self.totals.iter().find(|(other, _)| other == name).map(|(_, total)| total.clone());
         }
         let block = Block {
             filter: Some(is_dressed),
@@ -147,7 +155,7 @@ impl DataSheetOptions {
         sheets.into_iter().try_for_each(|sheet| {
             let archive = WorkbookFile { name: archive.name.clone(), file: archive.file.try_clone()? };
             let written = sheet_options.write(
-                DataSource::sheet(archive, Some(sheet.clone()), None, options),
+                DataSource::sheet(archive, Some(sheet.clone()), None, options)?,
                 count,
                 Some(&sheet),
                 book,

@@ -217,7 +217,16 @@ impl Render {
                 return spec::render(stream, ChunkSpool::new(file, !self.options.stream, progress), grants, book);
             }
         };
-        let data = DataSource::text(stream, Some(format), &self.data, &self.data_sheets.declared(), false)?;
+        if self.format.is_none()
+            && let Some(warning) = spec::resemblance(&mut stream)?
+        {
+            book.warn(warning.in_file(&name))?;
+        }
+        let mut options = self.data.clone();
+        if self.format == Some(Format::Ndjson) {
+            options.records.get_or_insert_with(|| ".".to_owned());
+        }
+        let data = DataSource::text(stream, Some(format), &options, &self.data_sheets.declared(), false)?;
         self.data_sheets.write(data, sheets, stem.as_deref(), book)
     }
 

@@ -1,7 +1,7 @@
 //! Tells a spec from data by the keys at its top.
 
 use super::path::{PathStep, PathTracker};
-use crate::error::Result;
+use crate::error::{Error, Kind, Result};
 use crate::input::text::stream::Stream;
 use crate::model::limits;
 
@@ -16,6 +16,39 @@ pub(crate) fn detect(stream: &mut Stream<'_>) -> Result<bool> {
             (is_spec, _) => return Ok(is_spec),
         }
     }
+}
+
+/// A warning for what is read as data, but seems to be meant as a spec. Consumes nothing.
+pub(crate) fn resemblance(stream: &mut Stream<'_>) -> Result<Option<Error>> {
+    const SHEET_KEYS: [&str; 8] = ["columns", "rows", "source", "cells", "blocks", "charts", "name", "title"];
+    let text = String::from_utf8_lossy(stream.peek(64 << 10)?);
+    let is_yaml = || {
+        let mut lines = text.lines().take(100).map(str::trim_end).skip_while(|line| *line != "sheets:").skip(1);
+        lines.find(|line| !line.is_empty()).is_some_and(|line| line.trim_start().starts_with(['-', '#']))
+    };
+    let is_sheet = || {
+        let object = serde_json::from_str::<serde_json::Value>(&text).unwrap_or_default();
+        let keys = object.as_object().or_else(|| object.get(0)?.as_object());
+        keys.is_some_and(|keys| {
+            let is_nested = |key: &str| keys.get(key).is_some_and(|value| value.is_array() || value.is_object());
+            let is_plain_table = object.is_object()
+                && keys.len() == 2
+                && object["columns"][0].is_string()
+                && object["rows"][0].is_array();
+            let has_rows = is_nested("columns") && (is_nested("rows") || keys.contains_key("source"));
+            let is_designed = ["cells", "blocks", "charts"].into_iter().any(is_nested)
+                && keys.keys().all(|key| SHEET_KEYS.contains(&key.as_str()));
+            (has_rows && !is_plain_table) || (is_designed && object.is_object())
+        })
+    };
+    let message = match text.trim_start().starts_with(['{', '[']) {
+        false if is_yaml() => "this seems to be a spec in YAML, and was read as CSV; a spec must be JSON",
+        true if text.len() < 64 << 10 && is_sheet() => {
+            "this seems to be a sheet of a spec, and was read as data; a spec is `{\"sheets\": [...]}`"
+        }
+        _ => return Ok(None),
+    };
+    Ok(Some(Error::new(Kind::Ignored, message)))
 }
 
 /// Also says whether more text could not change the answer.
@@ -35,7 +68,8 @@ fn looks_like_spec(head: &[u8]) -> (bool, bool) {
             has_sheets |= key == "sheets" && (lists_objects || inside.is_some_and(|inside| inside.starts_with(b"]")));
             has_hint |= lists_objects && strsim::damerau_levenshtein(&key.to_lowercase(), "sheets") <= 1;
             has_hint |= ["sheets", "styles", "$schema"].contains(&&*key);
-            has_others |= !lists_objects && !["sheets", "styles", "names", "properties", "$schema"].contains(&&*key);
+            has_others |=
+                !lists_objects && !["sheets", "styles", "names", "formats", "properties", "$schema"].contains(&&*key);
         }
         walker.take(byte);
         is_closed = walker.steps.is_empty();

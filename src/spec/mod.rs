@@ -18,7 +18,7 @@ use std::io::Read;
 
 use serde_json::value::RawValue;
 
-pub(crate) use self::detect::detect;
+pub(crate) use self::detect::{detect, resemblance};
 use self::keys::{BlockKeys, SheetKeys, Spec};
 #[cfg(any(test, feature = "capi"))]
 pub(crate) use self::object::parse as parse_object;
@@ -169,6 +169,7 @@ impl SpecRenderer<'_, '_, '_> {
     fn write_sheet(&mut self, sheet: Sheet, blocks: Vec<SpecBlock>, origin: String) -> Result<()> {
         let names = |block: &SpecBlock| wanted::placeholder_names(&block.block, &sheet, self.grants.output);
         let others: Vec<String> = blocks.iter().flat_map(names).collect();
+        let name = sheet.name.clone();
         self.book.sheet_at(sheet, origin)?;
         let outline = |SpecBlock { block, rows, .. }: &SpecBlock| {
             let size = match rows {
@@ -188,7 +189,10 @@ impl SpecRenderer<'_, '_, '_> {
                     parser.feed(chunks, &self.spool, &path(&origin, "rows"), &mut sheet)?;
                 }
                 BlockRows::Sources(sources) => {
-                    self.write_sourced(block.hold(is_held), (rank, &origin), &sources, &others)?
+                    let table = block.table.as_ref().and_then(|table| table.name.as_ref());
+                    let summed = name.iter().chain(table).flat_map(|name| self.book.summed_columns(name)).collect();
+                    let calculated = wanted::calculated(&block, summed);
+                    self.write_sourced(block.hold(is_held), (rank, &origin), &sources, &others, calculated)?
                 }
             }
         }
@@ -201,11 +205,12 @@ impl SpecRenderer<'_, '_, '_> {
         (rank, origin): (usize, &str),
         sources: &[SpecSource],
         others: &[String],
+        calculated: Vec<String>,
     ) -> Result<()> {
         let in_spec = |error: Error| if error.location().file.is_some() { error } else { error.within(origin) };
         let mut unstarted = Some(block.clone());
         for source in sources {
-            let data = source.open(&block, others, &mut self.grants).map_err(in_spec)?;
+            let data = source.open(&block, others, &mut self.grants).map_err(in_spec)?.calculating(calculated.clone());
             if sources.len() == 1 {
                 wanted::check_columns(&block, &data).within(origin)?;
             }

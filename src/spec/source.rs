@@ -103,7 +103,7 @@ impl SpecSource {
                 DataSource::text(stream, None, &options, &declared(block, others), block.selects())
             }
             #[cfg(feature = "read")]
-            OpenedInput::Workbook(archive) => Ok(DataSource::sheet(archive, sheet, self.keys.range.clone(), &options)),
+            OpenedInput::Workbook(archive) => DataSource::sheet(archive, sheet, self.keys.range.clone(), &options),
         }
     }
 }

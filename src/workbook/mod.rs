@@ -218,6 +218,11 @@ impl<W: Write> Workbook<W> {
         self.announce_step(Step::KeepLook);
     }
 
+    /// The columns of a sheet or a table whose numbers the announced summaries read.
+    pub(crate) fn summed_columns(&self, of: &str) -> Vec<String> {
+        self.layout.summed_columns(of)
+    }
+
     pub(crate) fn recording(&mut self) -> &mut crate::layout::Recording {
         &mut self.layout.recording
     }

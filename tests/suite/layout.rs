@@ -46,7 +46,7 @@ fn listed_columns_select_order_and_repeat_keys() {
 fn a_formula_column_takes_no_value_from_an_array_row() {
     let book =
         sheet(json!({"columns": ["a", {"header": "b", "formula": "[@a]+[@c]"}, "c"], "rows": [[1, 2], {"b": 7}]}));
-    assert_eq!(grid(&book), ["a|b|c", "1||2", "|7"]);
+    assert_eq!(grid(&book), ["a|b|c", "1|3|2", "|7"]);
     assert_eq!(["B2", "B3"].map(|cell| book.formula("Sheet1", cell)), [Some("$A2+$C2"), Some("$A3+$C3")]);
 }
 
@@ -112,7 +112,7 @@ fn totals_store_their_results() {
 
 #[test]
 fn a_total_of_unknown_values_has_no_dummy_result() {
-    let book = sheet(json!({"columns": ["a", {"header": "b", "formula": "[@a]", "total": "sum"}], "rows": [[1]]}));
+    let book = sheet(json!({"columns": ["a", {"header": "b", "formula": "RAND()", "total": "sum"}], "rows": [[1]]}));
     assert_eq!(book.formula("Sheet1", "B3"), Some("SUBTOTAL(9,B2)"));
     assert!(book.cell("Sheet1", "B3").unwrap().child("v").is_none());
 }

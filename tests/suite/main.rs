@@ -13,6 +13,8 @@ mod cli;
 mod data;
 #[cfg(feature = "cli")]
 mod dialects;
+#[cfg(feature = "cli")]
+mod exports;
 #[cfg(feature = "render")]
 mod failures;
 #[cfg(feature = "cli")]

@@ -105,7 +105,7 @@ proptest! {
 #[test]
 fn formulas_come_back_as_they_were_given() {
     let cells = json!({"A1": {"formula": "XLOOKUP(1,C1:C2,D1:D2)", "value": "a"}, "B1": {"formula": "A1&\"<\""}});
-    let scratch = rendered(json!({"sheets": [{"cells": cells}]}), &[]);
+    let scratch = rendered(json!({"sheets": [{"cells": cells}]}), &["--calculate", "none"]);
     let formulas = read(&scratch, &["book.xlsx", "--no-header", "--formulas"]);
     assert_eq!(formulas, json!([["=XLOOKUP(1,C1:C2,D1:D2)", "=A1&\"<\""]]));
     let results = scratch.run(&["read", "book.xlsx"]);

@@ -1,12 +1,13 @@
 //! Cuts CSV text into chunks of whole rows, without splitting them.
 
-use super::CsvDialect;
+use super::dialect::{CsvDialect, HEAD};
+use super::printout::{Printout, SEPARATOR, without_row_count};
 use super::separators::SeparatorScanner;
 use crate::cpu::with_best_instructions;
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
 use crate::input::text::{Chunk, Position};
-use crate::input::too_long;
+use crate::input::{CHUNK_BYTES, DataOptions, too_long};
 use crate::model::limits;
 
 #[derive(Debug)]
@@ -14,12 +15,28 @@ pub(crate) struct CsvCutter {
     dialect: CsvDialect,
     position: Position,
     size: usize,
+    printout: Option<Printout>,
+    /// Whether a count of rows at the end is left out.
+    is_export: bool,
 }
 
 impl CsvCutter {
     /// For a stream that stands before a row, at `position`. Only a row longer than `size` makes a longer chunk.
     pub(crate) fn new(dialect: CsvDialect, position: Position, size: usize) -> Self {
-        Self { dialect, position, size }
+        Self { dialect, position, size, printout: None, is_export: false }
+    }
+
+    /// For a data file, which may be what a database's client has printed. Says how to split the chunks.
+    pub(crate) fn of_export(stream: &mut Stream<'_>, options: &DataOptions) -> Result<(Self, CsvDialect)> {
+        let (mut dialect, position) = CsvDialect::detect(stream, options)?;
+        let head = stream.peek(HEAD)?;
+        let whole_lines = memchr::memrchr(b'\n', head).filter(|_| head.len() == HEAD).map_or(head, |end| &head[..end]);
+        let is_free = options.delimiter.is_none() && options.quote.is_none() && position == Position::START;
+        let printout = is_free.then(|| Printout::detect(&String::from_utf8_lossy(whole_lines))).flatten();
+        if printout.is_some() {
+            dialect = CsvDialect { delimiter: SEPARATOR, ..CsvDialect::STANDARD }.without_quotes();
+        }
+        Ok((Self { printout, is_export: true, ..Self::new(dialect, position, CHUNK_BYTES) }, dialect))
     }
 
     /// Makes the next chunks larger if the last one had only so many `rows`, since each column of a chunk has a cost.
@@ -44,6 +61,11 @@ impl CsvCutter {
             count = bytes.len().min(limits::RECORD_BYTES - bytes.len());
         }
         self.position = start.after(&bytes);
+        if let Some(printout) = &self.printout {
+            bytes = printout.tidy(&bytes);
+        } else if self.is_export && stream.peek(1)?.is_empty() {
+            bytes.truncate(without_row_count(&bytes).len());
+        }
         Ok((!bytes.is_empty()).then_some(Chunk { bytes, offset, start }))
     }
 

@@ -9,11 +9,13 @@ use crate::input::text::Position;
 use crate::input::text::stream::Stream;
 
 /// The bytes, and of those the rows, that a dialect is guessed from.
-const HEAD: usize = 64 << 10;
+pub(super) const HEAD: usize = 64 << 10;
 const ROWS: usize = 200;
 const TITLE_ROWS: usize = 20;
 /// In rising precedence. Each wins a tie with the comma, which is the likeliest to be part of a value.
 const OTHER_DELIMITERS: [u8; 3] = *b"|;\t";
+/// These count only where every line has as many of them, and none of the others.
+const RARE_DELIMITERS: [u8; 4] = *b"^~\x01\x1f";
 /// Bytes that UTF-8 never has.
 const NO_DELIMITER: u8 = 0xfe;
 const NO_QUOTE: u8 = 0xff;
@@ -63,15 +65,43 @@ impl CsvDialect {
         if named.is_none() && is_binary(head) {
             return Err(Error::syntax("this is not text; a data file is CSV, NDJSON or JSON, plain or gzipped"));
         }
-        let chosen = match named.transpose()?.or(announced) {
-            Some(delimiter) => Candidate::new(head, delimiter, quote),
-            None => guess_delimiter(head, quote),
-        };
+        let given = named.transpose()?.or(announced);
+        let with_quote =
+            |quote| given.map_or_else(|| guess_delimiter(head, quote), |given| Candidate::new(head, given, quote));
+        let may_be_single = options.quote.is_none() && given != Some(b'\'') && head.contains(&b'\'');
+        let single = may_be_single.then(|| with_quote(b'\'')).filter(|single| single.is_always_enclosed(head));
+        let chosen = single.unwrap_or_else(|| with_quote(quote));
         if chosen.dialect.delimiter == quote {
             return Err(Error::invalid("the delimiter and the quote must be different characters"));
         }
         let dialect = Self { is_padded: chosen.dialect.is_padded && chosen.is_always_padded(head), ..chosen.dialect };
         Ok((dialect, Position { line: 1 + u64::from(announced.is_some()), column: 1 }))
+    }
+
+    pub(crate) fn is_printout(self) -> bool {
+        self.delimiter == super::printout::SEPARATOR && self.quote == NO_QUOTE
+    }
+
+    pub(super) fn without_quotes(self) -> Self {
+        Self { quote: NO_QUOTE, has_escapes: false, ..self }
+    }
+
+    /// Says so if the file is read as one column, though it has a character that may part its fields.
+    pub(crate) fn doubt(self, stream: &mut Stream<'_>) -> Result<Option<Error>> {
+        let head = stream.peek(HEAD)?;
+        let divides = |&delimiter: &u8| {
+            let other = Candidate::new(head, delimiter, self.quote);
+            let is_figure = |&at: &usize| head.get(at + 1).is_some_and(u8::is_ascii_digit);
+            other.even_width().is_some_and(|width| {
+                other.lines[0].is_names(head)
+                    && (0..width).any(|index| other.lines[1..].iter().all(|line| is_figure(&line.delimiters[index])))
+            })
+        };
+        let found = b": ".iter().filter(|_| !head.contains(&self.delimiter)).find(|delimiter| divides(delimiter));
+        Ok(found.map(|&delimiter| {
+            let other = char::from(delimiter);
+            Error::syntax(format!("the file was read as one column; if `{other}` parts its fields, set --delimiter"))
+        }))
     }
 
     /// Turns backslash escapes on if there are stray quotes without them, and none with them.
@@ -135,6 +165,30 @@ impl Candidate {
         agreement - self.strays.min(divided.len() * 2)
     }
 
+    /// How many delimiters each line has, if all have as many, and no quote is out of place.
+    fn even_width(&self) -> Option<usize> {
+        let [first, rest @ ..] = &self.lines[..] else { return None };
+        let width = first.delimiters.len();
+        let is_even = !rest.is_empty() && rest.iter().all(|line| line.delimiters.len() == width);
+        (is_even && width > 0 && self.strays == 0).then_some(width)
+    }
+
+    /// Whether most lines have a field in this dialect's quotes, and no field starts with a quote but is not so.
+    fn is_always_enclosed(&self, head: &[u8]) -> bool {
+        let quote = self.dialect.quote;
+        let enclosed = |line: &SampleLine| {
+            let starts = [line.range.start].into_iter().chain(line.delimiters.iter().map(|at| at + 1));
+            let fields = starts.zip(line.delimiters.iter().copied().chain([line.range.end]));
+            fields.map(|(start, end)| head[start..end].trim_ascii()).try_fold(false, |has_one, field| match field {
+                [first, inner @ .., last] if [*first, *last] == [quote; 2] && !inner.contains(&b'\n') => Some(true),
+                [b'"' | b'\'', ..] => None,
+                _ => Some(has_one),
+            })
+        };
+        let count = self.lines.iter().try_fold(0, |count, line| Some(count + usize::from(enclosed(line)?)));
+        self.even_width().is_some() && count.is_some_and(|count| count * 2 >= self.lines.len())
+    }
+
     /// Whether a space follows each delimiter, unless the field is empty or quoted.
     fn is_always_padded(&self, head: &[u8]) -> bool {
         let CsvDialect { delimiter, quote, .. } = self.dialect;
@@ -166,6 +220,23 @@ fn is_binary(head: &[u8]) -> bool {
 }
 
 fn guess_delimiter(head: &[u8], quote: u8) -> Candidate {
+    let best = best_scored(head, quote);
+    let first_width = best.lines.first().map_or(0, |line| line.delimiters.len());
+    let is_undivided = best.lines.iter().all(|line| line.delimiters.is_empty());
+    // A score counts lines, so a table in a quoted field can win; and it favours names, which `DOE, J` seems to be.
+    let is_better = |other: &Candidate, width: usize| match other.dialect.delimiter {
+        rare if RARE_DELIMITERS.contains(&rare) => is_undivided && other.lines[0].is_names(head),
+        _ => best.strays > 0 && width > first_width || (best.dialect.delimiter == b',' && width > first_width.max(1)),
+    };
+    let others = [b','].into_iter().chain(OTHER_DELIMITERS).chain(RARE_DELIMITERS);
+    let others = others.filter(|&other| other != best.dialect.delimiter && memchr::memchr(other, head).is_some());
+    let even =
+        others.map(|other| Candidate::new(head, other, quote)).filter_map(|other| Some((other.even_width()?, other)));
+    let better = even.filter(|(width, other)| is_better(other, *width)).max_by_key(|&(width, _)| width);
+    better.map_or(best, |(_, other)| other)
+}
+
+fn best_scored(head: &[u8], quote: u8) -> Candidate {
     let candidate = |delimiter| Candidate::new(head, delimiter, quote);
     let comma = candidate(b',');
     let others = OTHER_DELIMITERS.into_iter().filter(|&delimiter| memchr::memchr(delimiter, head).is_some());
@@ -244,6 +315,9 @@ mod tests {
             ("\"a\",\"b;c\"\n\"d\",\"e;f\"\n", b','),
             ("name\tplace\nLee, Al\tRome, Italy\n", b'\t'),
             ("a|b\n1|2\n", b'|'),
+            ("K1|DOE, J|40\nK2|ROE, K|15\n", b'|'),
+            ("id,body\n1,\"a|b\nc|d\ne|f\ng|h\ni|j\"\n", b','),
+            ("a^b\n1^2\n", b'^'),
             ("One\nTwo\nThree\na;b\nx;y\n", b';'),
             ("note\nthis; that\nother\nmore\n", b','),
             ("to\na@x.com;b@x.com\nc@x.com;d@x.com\ne@x.com\n", b','),

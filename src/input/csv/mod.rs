@@ -2,11 +2,14 @@
 
 mod cutter;
 mod dialect;
+mod first_row;
 mod preamble;
+mod printout;
 mod separators;
 mod split;
 
 pub(crate) use cutter::CsvCutter;
 pub(crate) use dialect::CsvDialect;
-pub(super) use preamble::header_row;
-pub(crate) use split::split;
+pub(super) use first_row::is_record;
+pub(super) use preamble::{follows_blank_line, group_labels, header_row};
+pub(crate) use split::{count_fields, split, split_by_lines};

@@ -1,28 +1,70 @@
 //! Finds the header below any title lines.
 
 use crate::batch::Batch;
-use crate::input::infer::{is_marker, is_typed};
+use crate::input::infer::is_typed;
 use crate::input::naming::header::fields;
 use crate::model::date::Temporal;
+use crate::spelling::is_marker;
 
 /// The rows that are looked at.
 const ROWS: usize = 60;
 
 /// The index of the header among the first rows of a file. It is 0 unless the rows above are clearly no table.
-pub(crate) fn header_row(batch: &Batch) -> usize {
-    let rows: Vec<Vec<String>> = (0..batch.rows.len().min(ROWS)).map(|row| fields(batch, row)).collect();
+pub(crate) fn header_row(batch: &Batch, follows_blank_line: impl Fn(usize) -> bool) -> usize {
+    let rows = first_rows(batch);
     let Some(first) = rows.iter().position(|row| filled(row) > 0) else { return 0 };
+    let is_set_apart = |index: usize| filled(&rows[index - 1]) == 0 || follows_blank_line(index);
     let mut widest_above = parts(&rows[first]);
     for (index, row) in rows.iter().enumerate().skip(first + 1) {
         if filled(row) > widest_above {
-            let is_set_apart = filled(&rows[index - 1]) == 0 || follows_blank_line(batch, index);
-            if is_header(&rows[first..index], row, &rows[index + 1..], is_set_apart) {
+            if is_header(&rows[first..index], row, &rows[index + 1..], is_set_apart(index)) {
                 return index;
             }
             widest_above = widest_above.max(parts(row));
         }
     }
-    first
+    let ends_preamble = |&index: &usize| {
+        follows_ragged_lines(&rows[first..index], &rows[index], &rows[index + 1..], is_set_apart(index))
+    };
+    (first + 1..rows.len().min(ROWS / 2)).find(ends_preamble).unwrap_or(first)
+}
+
+pub(super) fn first_rows(batch: &Batch) -> Vec<Vec<String>> {
+    (0..batch.rows.len().min(ROWS)).map(|row| fields(batch, row)).collect()
+}
+
+/// The label over each column, if the row above the header has labels that each span some columns.
+pub(crate) fn group_labels(batch: &Batch, header: usize) -> Vec<String> {
+    let Some(mut labels) = header.checked_sub(1).map(|row| fields(batch, row)) else { return Vec::new() };
+    let width = fields(batch, header).len();
+    let is_spread = labels.len() > filled(&labels) && labels.len() <= width;
+    if !is_spread || filled(&labels) < 2 || is_sentence(&labels) {
+        return Vec::new();
+    }
+    labels.resize(width, String::new());
+    let spread = |last: &mut String, label: String| {
+        if !label.trim().is_empty() {
+            label.trim().clone_into(last);
+        }
+        Some(last.clone())
+    };
+    labels.into_iter().scan(String::new(), spread).collect()
+}
+
+/// Whether `row` names columns of values, under lines of any width that have no header of their own.
+fn follows_ragged_lines(above: &[Vec<String>], row: &[String], below: &[Vec<String>], is_set_apart: bool) -> bool {
+    let is_names = |line: &[String]| line.len() > 1 && line.iter().all(|field| !is_typed(field) && !is_marker(field));
+    let is_typed_below = |column: usize| below.iter().take(3).all(|row| row.get(column).is_some_and(|x| is_typed(x)));
+    let is_table = is_names(row)
+        && !below.is_empty()
+        && (0..row.len()).any(is_typed_below)
+        && below.iter().take(10).all(|line| line.len() <= row.len());
+    let names_columns = |line: &[String]| line.len() > 1 && !line.iter().any(|field| is_typed(field));
+    let has_own_header = above.iter().any(|line| names_columns(line) && line.len() >= row.len())
+        || matches!(above, [first, second, ..] if names_columns(first) && filled(second) > 1 && second.len() <= first.len());
+    let is_ragged =
+        above.iter().all(|line| line.len() != row.len()) && above.iter().any(|line| line.len() != above[0].len());
+    is_table && !has_own_header && (is_ragged || (is_set_apart && above.len() <= below.len()))
 }
 
 /// Whether `row`, which has more values than any row `above`, names the columns of the rows `below`.
@@ -58,7 +100,7 @@ fn is_header(above: &[Vec<String>], row: &[String], below: &[Vec<String>], is_se
     has_labels && !below.is_empty() && ((only_names && stands_out) || (has_periods && is_set_apart))
 }
 
-fn is_year(field: &str) -> bool {
+pub(super) fn is_year(field: &str) -> bool {
     field.trim().parse().is_ok_and(|year: u16| (1800..2200).contains(&year))
 }
 
@@ -75,7 +117,7 @@ fn parts(row: &[String]) -> usize {
     if is_sentence(row) { filled(row).min(1) } else { filled(row) }
 }
 
-fn follows_blank_line(batch: &Batch, row: usize) -> bool {
+pub(crate) fn follows_blank_line(batch: &Batch, row: usize) -> bool {
     let before = &batch.text[..batch.rows[row].offset as usize];
     let gap = &before[before.trim_end().len()..];
     gap.matches('\n').count().max(gap.matches('\r').count()) > 1

@@ -2,14 +2,14 @@
 
 use super::CsvDialect;
 use super::separators::SeparatorScanner;
-use crate::batch::{Batch, BatchRow, RowShape, TextColumns};
+use crate::batch::{Batch, BatchRow, CellContent, CellType, RowShape, TextColumns};
 use crate::cpu::with_best_instructions;
 use crate::error::Error;
 use crate::input::text::simd::ByteVector;
 use crate::input::text::{AddedText, ParseError};
 use crate::input::too_wide;
 use crate::model::limits;
-use crate::model::value::Span;
+use crate::model::value::{Span, Value};
 
 /// Adds a positional row for each line that is not blank, with a `Value::Text` for each field that is not empty.
 pub(crate) fn split(
@@ -27,6 +27,39 @@ pub(crate) fn split(
     )?;
     splitter.columns.finish(&mut batch.columns);
     Ok(())
+}
+
+/// The same for a file whose rows have `width` fields, and whose quotes may be mere text, as in most TSV.
+/// If every line is a whole row, then no quote joins two of them.
+pub(crate) fn split_by_lines(
+    text: &str,
+    dialect: CsvDialect,
+    width: usize,
+    added: &mut AddedText,
+    batch: &mut Batch,
+) -> Result<(), ParseError> {
+    let usual = split(text, dialect, added, batch);
+    let lines = || text.lines().filter(|line| !line.is_empty());
+    let is_whole = |line: &str| memchr::memchr_iter(dialect.delimiter, line.as_bytes()).count() + 1 == width;
+    let has_quotes = memchr::memchr(dialect.quote, text.as_bytes()).is_some();
+    if !has_quotes || (usual.is_ok() && batch.rows.len() >= lines().count()) || !lines().all(is_whole) {
+        return usual;
+    }
+    batch.clear();
+    split(text, dialect.without_quotes(), added, batch)?;
+    let unquoted = |span: Span| match &text.as_bytes()[span.range()] {
+        [b'"', inner @ .., b'"'] if !inner.contains(&b'"') => Span { start: span.start + 1, len: span.len - 2 },
+        _ => span,
+    };
+    for cells in &mut batch.columns {
+        cells.convert(CellType::Text, |entry| CellContent::Plain(Value::Text(unquoted(entry.span()))));
+    }
+    Ok(())
+}
+
+/// The fields of one row, with the empty ones at its end.
+pub(crate) fn count_fields(row: &[u8], dialect: CsvDialect) -> usize {
+    1 + SeparatorScanner::new(row, dialect).map(|marks| marks.delimiters.count_ones() as usize).sum::<usize>()
 }
 
 /// `PLAIN` says that no field has quotes or padding.
@@ -149,7 +182,8 @@ impl Splitter<'_> {
         let (added_start, quote, mut rest) = (self.added.end(), self.dialect.quote, &self.text[start..end]);
         while let Some(at) = memchr::memchr2(b'\\', quote, rest.as_bytes()) {
             let (mark, next) = (rest.as_bytes()[at], rest.as_bytes().get(at + 1).copied());
-            let is_escape = next == Some(mark) || next == Some(quote);
+            let is_escape =
+                next == Some(mark) || next == Some(quote) || (mark == b'\\' && matches!(next, Some(b'\'' | b'"')));
             if mark == quote && !is_escape {
                 return None;
             }

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::counts::{Rules, TypeCounts};
-use super::number::Mark;
+use super::choice::{Habits, Role, Rules};
+use super::counts::TypeCounts;
 use super::plan::{Field, Misfits, ParsedBatch, Plan};
-use super::reading::Reading;
 use crate::batch::{Batch, CellContent, CellType, Entry};
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::locate_row;
 use crate::input::naming::Naming;
 use crate::model::kind::Type;
 use crate::model::value::Value;
+use crate::spelling::reading::Reading;
 
 /// The columns of one input. Batches come here in order, so no choice depends on threads.
 pub(crate) struct Columns {
@@ -24,14 +24,16 @@ pub(crate) struct Columns {
     select: bool,
     plan: Arc<Plan>,
     columns: Vec<InferredColumn>,
-    has_decimal_comma: bool,
-    has_decimal_point: bool,
+    habits: Habits,
+    /// The keys that a formula, a total or a summary reads.
+    pub(in crate::input) calculated: Vec<String>,
 }
 
 #[derive(Default)]
 struct InferredColumn {
     name: String,
     declared: Option<Type>,
+    is_calculated: bool,
     counts: TypeCounts,
     /// Why the whole column stays text.
     doubt: Option<Error>,
@@ -55,9 +57,10 @@ impl Columns {
             readings: Vec::new(),
             otherwise: if has_types { Reading::Undecided } else { Reading::Text },
             by_key: matches!(naming, Naming::Keys).then(HashMap::default),
+            zone: rules.zone.clone(),
         };
         let (declared, plan, columns) = (declared.into_iter().collect(), Arc::new(plan), Vec::new());
-        Self { rules, naming, declared, select, plan, columns, has_decimal_comma: false, has_decimal_point: false }
+        Self { rules, naming, declared, select, plan, columns, habits: Habits::default(), calculated: Vec::new() }
     }
 
     pub(crate) fn plan(&self) -> Arc<Plan> {
@@ -67,13 +70,11 @@ impl Columns {
     /// Decides the columns that have their first values in `sample`.
     pub(crate) fn decide(&mut self, sample: &mut [ParsedBatch]) {
         sample.iter_mut().for_each(|parsed| self.count(parsed));
-        for mark in self.columns.iter().filter_map(|column| column.counts.mark()) {
-            *(if mark == Mark::Comma { &mut self.has_decimal_comma } else { &mut self.has_decimal_point }) = true;
-        }
-        let doubts_point = self.has_decimal_comma || (self.rules.has_semicolons && !self.has_decimal_point);
+        self.columns.iter().for_each(|column| self.habits.learn(&column.counts));
         for (index, column) in self.columns.iter_mut().enumerate().filter(|(_, column)| !column.counts.is_empty()) {
             let counts = std::mem::take(&mut column.counts);
-            let choice = counts.choose(column.declared, self.rules, doubts_point);
+            let role = Role { name: &column.name, declared: column.declared, is_calculated: column.is_calculated };
+            let choice = counts.choose(&role, &self.rules, &self.habits);
             Arc::make_mut(&mut self.plan).readings[index] = choice.unwrap_or_else(|(example, reading)| {
                 let message = format!("column `{}` stays text: {}", column.name, two_ways(example, reading));
                 column.doubt = Some(Error::new(Kind::Type, message));
@@ -115,6 +116,7 @@ impl Columns {
         self.columns.push(InferredColumn {
             name: excerpt(key),
             declared: declared.flatten(),
+            is_calculated: self.calculated.iter().any(|name| name == key),
             ..InferredColumn::default()
         });
     }
@@ -174,6 +176,13 @@ impl Columns {
         }
     }
 
+    /// Whether a key only stands for the object that others are in, in a batch where it is always `null`.
+    pub(crate) fn is_parent(&self, key: &str) -> bool {
+        let Some(by_key) = self.plan.by_key.as_ref().filter(|by_key| !by_key.contains_key(key)) else { return false };
+        !self.declared.contains_key(key)
+            && by_key.keys().any(|other| other.strip_prefix(key).is_some_and(|rest| rest.starts_with('.')))
+    }
+
     /// What there is to say once the input is over.
     pub(crate) fn warnings(self) -> Vec<Error> {
         let mut warnings = Vec::new();
@@ -230,6 +239,7 @@ fn noun(reading: Reading) -> &'static str {
     match reading {
         Reading::Number { .. } => "numbers",
         Reading::Boolean { .. } => "booleans",
+        Reading::Time { .. } => "times",
         _ => "dates",
     }
 }

@@ -1,96 +1,115 @@
-//! Counts what a column's values look like, and chooses how to read them.
+//! Counts what a column's values look like.
 
-use super::date;
-use super::number::{self, Mark};
-use super::reading::{Decimal, Reading, boolean};
 use crate::batch::{CellType, ColumnCells};
-use crate::error::{Error, Result, excerpt};
-use crate::input::{DataOptions, DateOrder};
+use crate::error::excerpt;
 use crate::model::date::Temporal;
-use crate::model::kind::Type;
 use crate::model::value::ErrorValue;
+use crate::spelling::date::{self, Form};
+use crate::spelling::number::{self, Mark};
+use crate::spelling::reading::boolean;
+use crate::spelling::{DateOrder, is_marker};
 
-/// What people and programs write for a missing value, in any case.
-const MARKERS: [&str; 19] = [
-    "", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "(null)", "\\n", "nil", "none", "-", "--", "–", "—",
-    "?", ".",
-];
-
-/// What holds for every column of an input.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Rules {
-    decimal: Option<Mark>,
-    date_order: Option<DateOrder>,
-    pub(super) infers: bool,
-    /// JSON has types of its own, and lacks only dates.
-    pub(super) is_json: bool,
-    /// Semicolons are the delimiter where the comma is the decimal separator.
-    pub(super) has_semicolons: bool,
+/// What one field looks like.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Class {
+    /// A blank or a marker.
+    Missing,
+    Text,
+    Boolean,
+    Number,
+    Date,
+    Time,
 }
 
-impl Rules {
-    /// `delimiter` is `None` for JSON.
-    pub(crate) fn new(options: &DataOptions, delimiter: Option<u8>) -> Result<Self> {
-        let decimal = options.decimal.map(|mark| match mark {
-            '.' => Ok(Mark::Point),
-            ',' => Ok(Mark::Comma),
-            _ => Err(Error::invalid(format!("the decimal separator must be `.` or `,`, not `{mark}`"))),
-        });
-        Ok(Self {
-            decimal: decimal.transpose()?,
-            date_order: options.date_order,
-            infers: !options.no_infer,
-            is_json: delimiter.is_none(),
-            has_semicolons: delimiter == Some(b';'),
-        })
+impl Class {
+    pub(crate) fn of(text: &str) -> Self {
+        let mut counts = TypeCounts::default();
+        counts.count(text);
+        let TypeCounts { values, texts, booleans, dates, short_dates, times, .. } = counts;
+        let classes = [
+            (1 - values, Self::Missing),
+            (texts, Self::Text),
+            (booleans, Self::Boolean),
+            (dates + short_dates.count, Self::Date),
+            (times.count, Self::Time),
+        ];
+        classes.into_iter().find(|&(count, _)| count > 0).map_or(Self::Number, |(_, class)| class)
     }
-}
-
-pub(crate) fn is_marker(text: &str) -> bool {
-    let text = text.trim();
-    MARKERS.iter().any(|marker| marker.eq_ignore_ascii_case(text))
 }
 
 /// Whether `text` could be a number, a date or a boolean.
 pub(crate) fn is_typed(text: &str) -> bool {
-    let mut counts = TypeCounts::default();
-    counts.count(text);
-    counts.values > counts.texts
+    !matches!(Class::of(text), Class::Missing | Class::Text)
 }
 
 /// The values of one column, by what they could be.
 #[derive(Debug, Clone, Default)]
 pub(super) struct TypeCounts {
     /// All but blanks and markers.
-    values: usize,
-    texts: usize,
-    booleans: usize,
-    numbers: usize,
-    dates: usize,
-    iso_dates: usize,
+    pub values: usize,
+    /// Those that came with a type, from JSON.
+    pub typed: usize,
+    pub texts: usize,
+    pub booleans: usize,
+    pub numbers: usize,
+    pub dates: usize,
+    pub iso_dates: usize,
     /// Numbers that are as likely something else, and go with the rest of the column.
-    doubtful: usize,
+    pub doubtful: usize,
     /// Of those, the ones such as `1e5`.
-    powers: usize,
-    has_code: bool,
-    percent_decimals: u8,
+    pub powers: usize,
+    pub has_code: bool,
+    /// Numbers such as `(1)`, which go with the rest of the column.
+    pub remarks: usize,
+    pub money: usize,
+    pub has_fraction: bool,
+    /// Whether a number would lose a zero that tells it from another, as `1.10` would.
+    pub has_final_zero: bool,
+    /// The most that a percentage or an amount of money has.
+    pub decimals: u8,
+    /// The dates that are only a month.
+    pub months: usize,
+    pub short_dates: ShortDates,
+    pub times: Times,
     /// Point, or comma.
-    marks: Votes,
+    pub marks: Votes,
     /// Day first, or month first.
-    orders: Votes,
+    pub orders: Votes,
     /// The first value of each kind that can be read in two ways: `1,234`, `1.234` and `01/02/2026`.
-    open_comma: Option<String>,
-    open_point: Option<String>,
-    open_date: Option<String>,
+    pub open_comma: Option<String>,
+    pub open_point: Option<String>,
+    pub open_date: Option<String>,
+}
+
+/// Dates with a year of two digits.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct ShortDates {
+    pub count: usize,
+    /// How many need to be told the order of day and month.
+    pub open: usize,
+    pub orders: Votes,
+    /// How many could start with their year, and a bit for each first and each last number of those.
+    pub year_first: usize,
+    pub firsts: u128,
+    pub lasts: u128,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Times {
+    pub count: usize,
+    /// Those without seconds, `AM` or `PM`, which may be minutes and seconds.
+    pub short: usize,
+    /// Of those, the ones such as `3:45`.
+    pub unpadded: usize,
 }
 
 /// How many values can be read only one way, and how many only the other.
 #[derive(Debug, Clone, Copy, Default)]
-struct Votes(usize, usize);
+pub(super) struct Votes(pub usize, pub usize);
 
 impl Votes {
     /// A few slips do not undo a clear lead.
-    fn winner<T>(self, one: T, other: T) -> Option<T> {
+    pub(super) fn winner<T>(self, one: T, other: T) -> Option<T> {
         const LEAD: usize = 4;
         if self.0 > LEAD * self.1 { Some(one) } else { (self.1 > LEAD * self.0).then_some(other) }
     }
@@ -103,7 +122,8 @@ impl TypeCounts {
 
     pub(super) fn of(cells: &ColumnCells, arena: &str) -> Self {
         let texts = cells.entries(CellType::Text);
-        let mut counts = Self { values: cells.len() - texts.len(), ..Self::default() };
+        let typed = cells.len() - texts.len();
+        let mut counts = Self { values: typed, typed, ..Self::default() };
         texts.iter().for_each(|entry| counts.count(entry.span().of(arena)));
         counts
     }
@@ -113,6 +133,7 @@ impl TypeCounts {
         let votes = |one: Votes, other: Votes| Votes(one.0 + other.0, one.1 + other.1);
         Self {
             values: self.values + later.values,
+            typed: self.typed + later.typed,
             texts: self.texts + later.texts,
             booleans: self.booleans + later.booleans,
             numbers: self.numbers + later.numbers,
@@ -121,7 +142,25 @@ impl TypeCounts {
             doubtful: self.doubtful + later.doubtful,
             powers: self.powers + later.powers,
             has_code: self.has_code || later.has_code,
-            percent_decimals: self.percent_decimals.max(later.percent_decimals),
+            remarks: self.remarks + later.remarks,
+            money: self.money + later.money,
+            has_fraction: self.has_fraction || later.has_fraction,
+            has_final_zero: self.has_final_zero || later.has_final_zero,
+            decimals: self.decimals.max(later.decimals),
+            months: self.months + later.months,
+            short_dates: ShortDates {
+                count: self.short_dates.count + later.short_dates.count,
+                open: self.short_dates.open + later.short_dates.open,
+                orders: votes(self.short_dates.orders, later.short_dates.orders),
+                year_first: self.short_dates.year_first + later.short_dates.year_first,
+                firsts: self.short_dates.firsts | later.short_dates.firsts,
+                lasts: self.short_dates.lasts | later.short_dates.lasts,
+            },
+            times: Times {
+                count: self.times.count + later.times.count,
+                short: self.times.short + later.times.short,
+                unpadded: self.times.unpadded + later.times.unpadded,
+            },
             marks: votes(self.marks, later.marks),
             orders: votes(self.orders, later.orders),
             open_comma: self.open_comma.or(later.open_comma),
@@ -136,7 +175,7 @@ impl TypeCounts {
             self.booleans += 1;
         } else if let Some(Temporal::Serial(..) | Temporal::OutOfRange(_)) = Temporal::parse_date(text) {
             (self.dates, self.iso_dates) = (self.dates + 1, self.iso_dates + 1);
-        } else if !self.count_number(text) && !self.count_date(text) {
+        } else if !self.count_number(text) && !self.count_date(text) && !self.count_time(text) {
             if is_marker(text) || is_failed_number(text) {
                 return;
             }
@@ -149,7 +188,18 @@ impl TypeCounts {
         let readings = [Mark::Point, Mark::Comma].map(|mark| number::NumberParts::parse(text, mark));
         let Some(written) = readings[0].or(readings[1]) else { return false };
         self.has_code |= written.is_code() && !written.has_bare_exponent();
-        self.percent_decimals = self.percent_decimals.max(written.percent_decimals());
+        if written.is_remark() {
+            self.remarks += 1;
+            return true;
+        }
+        self.money += usize::from(written.is_money());
+        if let [Some(only), None] | [None, Some(only)] = readings {
+            self.decimals = self.decimals.max(only.decimals());
+        }
+        if let Some(fraction) = readings[0].as_ref().map(number::NumberParts::fraction) {
+            self.has_fraction |= !fraction.is_empty();
+            self.has_final_zero |= fraction.ends_with('0') && !fraction.trim_matches('0').is_empty();
+        }
         if written.is_doubtful() {
             self.doubtful += 1;
             self.powers += usize::from(written.has_bare_exponent() && !written.has_absurd_power());
@@ -168,67 +218,36 @@ impl TypeCounts {
 
     fn count_date(&mut self, text: &str) -> bool {
         let Some(written) = date::DateParts::parse(text) else { return false };
+        let short = &mut self.short_dates;
+        let orders = if written.is_short { &mut short.orders } else { &mut self.orders };
         match [DateOrder::Dmy, DateOrder::Mdy].map(|order| written.moment(order)) {
             [None, None] => return false,
-            [Some(_), None] => self.orders.0 += 1,
-            [None, Some(_)] => self.orders.1 += 1,
-            [one, other] if one == other => {}
+            [Some(_), None] => orders.0 += 1,
+            [None, Some(_)] => orders.1 += 1,
+            [one, other] if one == other || written.form == Form::Points || written.is_short => {}
             _ => _ = self.open_date.get_or_insert_with(|| excerpt(text)),
         }
-        self.dates += 1;
+        if !written.is_short {
+            (self.dates, self.months) = (self.dates + 1, self.months + usize::from(written.form == Form::Month));
+            return true;
+        }
+        (short.count, short.open) = (short.count + 1, short.open + usize::from(written.form == Form::Open));
+        if let Some((first, last)) = written.year_first().filter(|_| number::digits(text).0.len() == 2) {
+            (short.year_first, short.firsts, short.lasts) =
+                (short.year_first + 1, short.firsts | 1 << first, short.lasts | 1 << last);
+        }
         true
     }
 
-    fn is_most(&self, count: usize) -> bool {
-        count * 2 > self.values
-    }
-
-    fn is_numeric(&self) -> bool {
-        let is_plausible = self.numbers > self.texts || self.powers == self.values;
-        !self.has_code && is_plausible && self.is_most(self.numbers + self.doubtful)
-    }
-
-    /// The decimal separator that this column shows, if it is one of numbers.
-    pub(super) fn mark(&self) -> Option<Mark> {
-        self.marks.winner(Mark::Point, Mark::Comma).filter(|_| self.is_numeric())
-    }
-
-    /// How to read the column. `doubts_point` says that the file as a whole may use the point for thousands.
-    /// The error is a value that can be read in two ways, with what it would have been.
-    pub(super) fn choose(
-        &self,
-        declared: Option<Type>,
-        rules: Rules,
-        doubts_point: bool,
-    ) -> Result<Reading, (&str, Reading)> {
-        let is_declared = declared.is_some();
-        let decimal = match rules.decimal.or(self.marks.winner(Mark::Point, Mark::Comma)) {
-            Some(mark) => Decimal::Known(mark),
-            None if doubts_point || self.marks.1 > 0 => Decimal::Unknown,
-            None => Decimal::LikelyPoint,
-        };
-        let order = rules.date_order.or(self.orders.winner(DateOrder::Dmy, DateOrder::Mdy));
-        let number = Reading::Number { decimal, percent_decimals: self.percent_decimals, is_declared };
-        let date = Reading::Date { order, is_declared };
-        let (reading, open) = match declared {
-            Some(Type::Number) => (number, None),
-            Some(Type::Date | Type::DateTime) => (date, None),
-            Some(Type::Boolean) => (Reading::Boolean { is_declared }, None),
-            Some(Type::Time) => (Reading::Time, None),
-            Some(_) => (Reading::Text, None),
-            None if rules.is_json => {
-                (if self.is_most(self.iso_dates) { Reading::IsoDate } else { Reading::Text }, None)
-            }
-            None if self.is_most(self.booleans) => (Reading::Boolean { is_declared }, None),
-            None if self.is_most(self.dates) => (date, self.open_date.as_ref().filter(|_| order.is_none())),
-            None if self.is_numeric() => match decimal {
-                Decimal::Known(_) => (number, None),
-                Decimal::LikelyPoint => (number, self.open_comma.as_ref()),
-                Decimal::Unknown => (number, self.open_comma.as_ref().or(self.open_point.as_ref())),
-            },
-            None => (Reading::Text, None),
-        };
-        open.map_or(Ok(reading), |example| Err((example, reading)))
+    fn count_time(&mut self, text: &str) -> bool {
+        let starts_so = text.as_bytes().iter().take(3).any(|&byte| byte == b':');
+        let is_time = starts_so && date::time_of_day(text).is_some_and(|clock| clock.offset.is_none());
+        if is_time {
+            let Times { count, short, unpadded } = self.times;
+            let (short, unpadded) = (short + usize::from(text.len() <= 5), unpadded + usize::from(text.len() == 4));
+            self.times = Times { count: count + 1, short, unpadded };
+        }
+        is_time
     }
 }
 

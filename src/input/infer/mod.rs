@@ -1,15 +1,15 @@
 //! Gives text its type, column by column.
 //!
-//! A [`counts`] of a column's first values chooses its [`reading`]. [`Columns`] keeps those choices for a whole
+//! A [`counts`] of a column's first values leads to the [`choice`] of its reading. [`Columns`] keeps those choices for a whole
 //! input, and any thread applies them to a batch with a [`Plan`].
 
+mod choice;
 mod columns;
 mod counts;
-mod date;
-mod number;
 mod plan;
-mod reading;
+mod quick;
 
+pub(super) use choice::Rules;
 pub(super) use columns::Columns;
-pub(super) use counts::{Rules, is_marker, is_typed};
+pub(super) use counts::{Class, is_typed};
 pub(super) use plan::{ParsedBatch, Plan};

@@ -3,12 +3,14 @@
 use foldhash::HashMap;
 
 use super::counts::TypeCounts;
-use super::reading::{FieldReading, Reading};
+use super::quick::read_quickly;
 use crate::batch::{Batch, CellContent, CellType, Entry};
 use crate::cpu::with_best_instructions;
 use crate::input::text::{AddedText, Position};
 use crate::layout::{BatchChecker, Findings};
 use crate::model::value::Value;
+use crate::spelling::reading::{FieldReading, Reading};
+use crate::spelling::zone::Zone;
 
 /// The readings that were decided by some moment.
 #[derive(Debug, Clone)]
@@ -19,6 +21,7 @@ pub(crate) struct Plan {
     pub(super) otherwise: Reading,
     /// The column of each key, where rows are records. Elsewhere a field's position is its column.
     pub(super) by_key: Option<HashMap<String, usize>>,
+    pub(super) zone: Zone,
 }
 
 /// A batch on its way from text to typed values.
@@ -26,6 +29,8 @@ pub(crate) struct Plan {
 pub(crate) struct ParsedBatch {
     pub batch: Batch,
     pub start: Position,
+    /// The line of the first byte that was not UTF-8.
+    pub stray_byte: Option<u64>,
     /// By field.
     pub(super) fields: Vec<Field>,
     /// By field, if a worker has counted them.
@@ -61,7 +66,7 @@ impl ParsedBatch {
         let (misfits, ambiguous) = Default::default();
         let mut fields = vec![Field { reading: Reading::Undecided, misfits, ambiguous, rounded: 0 }; width];
         rounded.iter().for_each(|&field| fields[usize::from(field)].rounded += 1);
-        Self { batch, start, fields, counts: Vec::new() }
+        Self { batch, start, stray_byte: None, fields, counts: Vec::new() }
     }
 
     /// Counts what the values look like, for a batch that readings are chosen by.
@@ -112,26 +117,28 @@ impl Plan {
         if readings.iter().any(|&reading| reading != Reading::Text) {
             with_best_instructions(
                 #[inline(always)]
-                || convert(batch, &readings, fields),
+                || convert(batch, &readings, &self.zone, fields),
             );
         }
     }
 }
 
 #[inline(always)]
-fn convert(batch: &mut Batch, readings: &[Reading], fields: &mut [Field]) {
+fn convert(batch: &mut Batch, readings: &[Reading], zone: &Zone, fields: &mut [Field]) {
     let (arena, mut added) = (batch.text.as_str(), AddedText::behind(&batch.text));
     for ((cells, field), &reading) in batch.columns.iter_mut().zip(fields).zip(readings) {
         if reading != Reading::Text {
-            reading.read_quickly(cells, arena, &mut added);
-            cells.convert(CellType::Text, |entry| CellContent::Plain(read(entry, reading, arena, &mut added, field)));
+            read_quickly(reading, zone, cells, arena, &mut added);
+            cells.convert(CellType::Text, |entry| {
+                CellContent::Plain(read(entry, reading.read(entry.span().of(arena), zone, &mut added), field))
+            });
         }
     }
     batch.text = added.join(std::mem::take(&mut batch.text));
 }
 
-fn read(entry: &Entry, reading: Reading, arena: &str, added: &mut AddedText, field: &mut Field) -> Value {
-    match reading.read(entry.span().of(arena), added) {
+fn read(entry: &Entry, outcome: FieldReading, field: &mut Field) -> Value {
+    match outcome {
         FieldReading::Exact(value) => return value,
         FieldReading::Rounded(value) => {
             field.rounded += 1;

@@ -62,6 +62,30 @@ impl ArrayCutter {
     }
 }
 
+/// Consumes white space, and shows the byte after it.
+pub(crate) fn skip_space(stream: &mut Stream<'_>, position: &mut Position) -> Result<Option<u8>> {
+    const STEP: usize = 4096;
+    loop {
+        let ahead = stream.peek(STEP)?;
+        let next = ahead.iter().position(|&byte| !is_space(byte));
+        let is_last = next.is_some() || ahead.len() < STEP;
+        // CRLF must stay in one piece to count as one line break.
+        let len = next.unwrap_or(ahead.len() - usize::from(!is_last && ahead.ends_with(b"\r")));
+        let byte = next.map(|at| ahead[at]);
+        *position = position.after(&ahead[..len]);
+        stream.consume(len);
+        if is_last {
+            return Ok(byte);
+        }
+    }
+}
+
+/// Consumes the `[` at `position`.
+pub(crate) fn enter_array(stream: &mut Stream<'_>, position: Position) -> ArrayCutter {
+    stream.consume(1);
+    ArrayCutter::new(position.after(b"["))
+}
+
 /// Cuts values that follow one another without commas: NDJSON, or concatenated JSON.
 #[derive(Debug)]
 pub(crate) struct SequenceCutter {

@@ -1,16 +1,23 @@
 //! Splits JSON text into rows and values. serde_json decodes escapes, and supplies the errors for bad values.
 
+mod by_columns;
 mod cursor;
 mod cutter;
+mod envelope;
+mod extended;
+mod outline;
 mod record;
 mod rows;
 mod scanner;
+mod search;
 
 pub(crate) use cursor::{Cursor, Items};
-pub(crate) use cutter::{ArrayCutter, SequenceCutter};
+pub(crate) use cutter::{ArrayCutter, SequenceCutter, enter_array, skip_space};
+pub(super) use envelope::{Envelope, left_out_warning};
 pub(crate) use record::{RecordReader, Wanted};
 pub(super) use rows::{Rows, Shape};
 pub(crate) use scanner::{ScanStop, ScanUntil, Scanner};
+pub(super) use search::{RowsAt, find_rows};
 
 use crate::error::Error;
 use crate::model::limits;

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::cursor::Separator;
-use super::{Cursor, too_deep};
+use super::{Cursor, extended, too_deep};
 use crate::batch::Batch;
 use crate::cpu::with_best_instructions;
 use crate::error::{Error, excerpt};
@@ -178,8 +178,14 @@ impl<'w> RecordReader<'w> {
         added: &mut AddedText,
         batch: &mut Batch,
     ) -> Result<(), ParseError> {
-        let (node, start) = (&mut self.nodes[id], cursor.offset());
-        let scalar = cursor.scalar(added)?;
+        let start = cursor.offset();
+        let scalar = extended::scalar(cursor, added)?;
+        self.push(id, scalar, Span::new(start, cursor.offset()), batch)
+    }
+
+    /// `span` is the value's text in the input.
+    fn push(&mut self, id: usize, scalar: Numeral, span: Span, batch: &mut Batch) -> Result<(), ParseError> {
+        let (node, start) = (&mut self.nodes[id], span.start as usize);
         let field = match node.field {
             Some(field) => field,
             None if batch.keys.len() >= usize::from(limits::COLUMNS) && !(node.is_named && self.wanted.only) => {
@@ -194,7 +200,7 @@ impl<'w> RecordReader<'w> {
             Numeral::Exact(Value::Blank) => {}
             _ if !node.is_kept => {}
             Numeral::Exact(Value::Number(..)) | Numeral::Rounded(_) if node.is_text => {
-                batch.push(field, Value::Text(Span::new(start, cursor.offset())));
+                batch.push(field, Value::Text(span));
             }
             Numeral::Exact(value) => batch.push(field, value),
             Numeral::Rounded(value) => {
@@ -219,6 +225,11 @@ impl<'w> RecordReader<'w> {
             return Err(ParseError::new(cursor.offset(), too_deep()));
         }
         let (mut again, mut inside) = (*cursor, *cursor);
+        if !self.nodes[id].is_parent
+            && let Some(scalar) = extended::unwrapped(cursor, self.nodes[id].is_text, added)
+        {
+            return self.push(id, scalar, Span::new(again.offset(), cursor.offset()), batch);
+        }
         let is_object = inside.eat(b"{");
         if is_object && inside.peek() != Some(b'}') && !self.nodes[id].is_named {
             return self.members(id, depth, cursor, added, batch);

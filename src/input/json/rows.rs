@@ -94,7 +94,7 @@ fn cell(
     if cursor.push_plain(field, batch) {
         return Ok(());
     }
-    match cursor.scalar(added)? {
+    match super::extended::scalar(cursor, added)? {
         Numeral::Exact(Value::Blank) => {}
         Numeral::Exact(Value::Number(..)) | Numeral::Rounded(_) if is_text.get(usize::from(field)) == Some(&true) => {
             batch.push(field, Value::Text(Span::new(start, cursor.offset())));

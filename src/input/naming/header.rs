@@ -4,6 +4,15 @@ use foldhash::{HashMap, HashSet};
 
 use crate::batch::{Batch, ColumnCells, RowShape};
 
+/// What stands above a header.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Heading {
+    /// A line of text for each row.
+    pub title: Vec<String>,
+    /// If the last of those rows has labels over groups of columns, the label of each column.
+    pub groups: Vec<String>,
+}
+
 /// One distinct, non-blank key for each position in a row, however wide the row.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Header {

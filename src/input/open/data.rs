@@ -7,6 +7,7 @@ use std::path::Path;
 use super::file_column::{WithFileColumn, stem};
 use super::magic;
 use crate::error::{Error, Result};
+use crate::input::naming::header::Heading;
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Dataset};
 use crate::layout::RowSink;
@@ -35,12 +36,7 @@ pub(crate) struct DataSource<'a> {
 enum SourceRows<'a> {
     Text(Box<Dataset<'a>>),
     #[cfg(feature = "read")]
-    Sheet {
-        archive: WorkbookFile,
-        sheet: Option<String>,
-        range: Option<String>,
-        has_header: bool,
-    },
+    Sheet(Box<super::workbook::SheetRows>),
 }
 
 impl<'a> OpenedInput<'a> {
@@ -104,26 +100,39 @@ impl<'a> DataSource<'a> {
         self.file_column.as_ref().map(|(key, _)| key.as_str())
     }
 
-    /// A workbook's sheet. Without a `range`, `header_row` says where its cells start.
+    /// A workbook's sheet.
     #[cfg(feature = "read")]
     pub(crate) fn sheet(
         archive: WorkbookFile,
         sheet: Option<String>,
         range: Option<String>,
         options: &DataOptions,
-    ) -> Self {
-        let range = range.or_else(|| options.header_row.map(|row| format!("{row}:{}", crate::model::limits::ROWS)));
-        let name = archive.name.clone();
-        Self::new(SourceRows::Sheet { archive, sheet, range, has_header: !options.no_header }, &name, options)
+    ) -> Result<Self> {
+        let rows = super::workbook::SheetRows::open(&archive.file, &archive.name, sheet.as_deref(), range, options)?;
+        Ok(Self::new(SourceRows::Sheet(rows.into()), &archive.name, options))
+    }
+
+    /// Says which fields a formula, a total or a summary reads. Markers among their numbers are empty cells.
+    pub(crate) fn calculating(mut self, keys: Vec<String>) -> Self {
+        match &mut self.rows {
+            SourceRows::Text(dataset) => dataset.columns.calculated = keys,
+            #[cfg(feature = "read")]
+            SourceRows::Sheet(_) => {}
+        }
+        self
+    }
+
+    pub(crate) fn heading(&self) -> &Heading {
+        match &self.rows {
+            SourceRows::Text(dataset) => &dataset.heading,
+            #[cfg(feature = "read")]
+            SourceRows::Sheet(rows) => &rows.heading,
+        }
     }
 
     /// The lines above the header.
     pub(crate) fn title(&self) -> &[String] {
-        match &self.rows {
-            SourceRows::Text(dataset) => dataset.title(),
-            #[cfg(feature = "read")]
-            SourceRows::Sheet { .. } => &[],
-        }
+        &self.heading().title
     }
 
     /// The keys, where a header line gives them all at the start.
@@ -131,7 +140,7 @@ impl<'a> DataSource<'a> {
         match &self.rows {
             SourceRows::Text(dataset) => dataset.keys(),
             #[cfg(feature = "read")]
-            SourceRows::Sheet { .. } => &[],
+            SourceRows::Sheet(_) => &[],
         }
     }
 
@@ -139,7 +148,7 @@ impl<'a> DataSource<'a> {
         match &self.rows {
             SourceRows::Text(dataset) => dataset.has_header(),
             #[cfg(feature = "read")]
-            SourceRows::Sheet { has_header, .. } => *has_header,
+            SourceRows::Sheet(rows) => !rows.options.no_header,
         }
     }
 
@@ -152,9 +161,7 @@ impl<'a> DataSource<'a> {
         match self.rows {
             SourceRows::Text(dataset) => dataset.feed(sink),
             #[cfg(feature = "read")]
-            SourceRows::Sheet { archive, sheet, range, has_header } => {
-                super::workbook::feed(archive.file, &archive.name, sheet.as_deref(), range.as_deref(), has_header, sink)
-            }
+            SourceRows::Sheet(rows) => rows.feed(sink),
         }
     }
 }

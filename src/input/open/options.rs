@@ -3,6 +3,9 @@
 use derive_setters::Setters;
 use serde::Deserialize;
 
+use crate::model::list::OneOrMany;
+use crate::spelling::DateOrder;
+
 /// How to read a data file. Whatever is not set is detected from the content.
 ///
 /// ```
@@ -38,12 +41,32 @@ pub struct DataOptions {
     /// The header of a first column that has the name of each row's file, without its extension.
     #[setters(into)]
     pub(crate) file_column: Option<String>,
+    /// The dotted path of the JSON array that holds the rows; `.` takes a whole object as one record.
+    #[setters(into)]
+    pub(crate) records: Option<String>,
+    /// Spellings that are an empty cell, in any column.
+    #[setters(skip)]
+    pub(crate) null: OneOrMany<String>,
+    /// What becomes of a time with an offset: `utc` (the default), `keep`, or a zone such as `Europe/Paris`.
+    #[setters(into)]
+    pub(crate) timezone: Option<String>,
 }
 
 impl DataOptions {
     /// Options that leave everything to detection.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Adds a spelling that is an empty cell, in any column.
+    #[must_use]
+    pub fn null(mut self, text: impl Into<String>) -> Self {
+        self.null.0.push(text.into());
+        self
+    }
+
+    pub(crate) fn is_null(&self, text: &str) -> bool {
+        self.null.0.iter().any(|null| null == text || null == text.trim())
     }
 
     /// These options, with `defaults` for those that are not set.
@@ -60,18 +83,9 @@ impl DataOptions {
             no_header: header.no_header,
             no_infer: self.no_infer || defaults.no_infer,
             file_column: self.file_column.clone().or_else(|| defaults.file_column.clone()),
+            records: self.records.clone().or_else(|| defaults.records.clone()),
+            null: if self.null.0.is_empty() { defaults } else { self }.null.clone(),
+            timezone: self.timezone.clone().or_else(|| defaults.timezone.clone()),
         }
     }
-}
-
-/// The order of day and month in a date that ends with its year.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum DateOrder {
-    /// Day, month, year: `31/01/2026`.
-    Dmy,
-    /// Month, day, year: `01/31/2026`.
-    Mdy,
 }

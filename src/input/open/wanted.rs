@@ -14,17 +14,36 @@ use crate::model::sheet::Sheet;
 pub(crate) fn declared(block: &Block, others: &[String]) -> Vec<(String, Option<Type>)> {
     let mut columns: Vec<_> = block.listed_columns().collect();
     if !block.selects() {
-        columns.retain(|column| column.kind.is_some() && column.has_position());
+        // A key inside a wrapper, such as `_id.$oid`, is there only if it is asked for.
+        columns.retain(|column| (column.kind.is_some() || column.field().contains(".$")) && column.has_position());
     }
     columns.sort_by_key(|column| !column.has_position());
     let mut declared: Vec<_> = columns.into_iter().map(|column| (column.field().to_owned(), column.kind)).collect();
     let in_condition = block.condition.iter().flat_map(|text| own_columns(text));
-    for name in in_condition.chain(block.split_by.clone()).chain(others.iter().cloned()).filter(|_| block.selects()) {
+    for name in in_condition
+        .chain(block.split_by.clone())
+        .chain(others.iter().cloned())
+        .filter(|name| block.selects() || name.contains(".$"))
+    {
         let is_new = !block.listed_columns().any(|column| column.is_named(&name))
             && !declared.iter().any(|(key, _)| *key == name);
         declared.extend(is_new.then_some((name, None)));
     }
     declared
+}
+
+/// The keys of the fields that the block's formulas and totals read, and of the columns that summaries have `summed`.
+pub(crate) fn calculated(block: &Block, summed: Vec<String>) -> Vec<String> {
+    let formulas = block.listed_columns().filter_map(|column| column.formula.as_ref()).chain(&block.condition);
+    let names = formulas.flat_map(|text| own_columns(text)).chain(summed);
+    let field = |name: String| {
+        block
+            .listed_columns()
+            .find(|column| column.is_named(&name))
+            .map_or(name.clone(), |column| column.field().to_owned())
+    };
+    let with_totals = block.listed_columns().filter(|column| column.total.is_some());
+    names.map(field).chain(with_totals.map(|column| column.field().to_owned())).collect()
 }
 
 /// The words in braces that a block which is split may fill in, on its sheet or in the name of its `file`.

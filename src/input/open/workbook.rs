@@ -4,10 +4,13 @@ use std::io::{Read, Seek};
 
 use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, RowError, RowShape};
 use crate::error::{Error, Kind, Result};
+use crate::input::naming::header::{self, Heading};
+use crate::input::{DataOptions, csv};
 use crate::layout::{Findings, RowSink};
+use crate::model::limits;
 use crate::model::reference::Place;
 use crate::model::value::Value;
-use crate::read::book::{ExtractedRows, Selection, SheetExtract, WorkbookReader, cell_name};
+use crate::read::book::{Extract, ExtractedRows, Selection, SheetExtract, WorkbookReader, cell_name};
 use crate::read::columns::CombinedColumns;
 
 /// The sheets of a workbook that is an input.
@@ -33,45 +36,90 @@ pub(crate) fn sheets(reader: impl Read + Seek, wanted: &[String], is_alone: bool
     }
 }
 
-/// Sends the values of `sheet` (a name or a number; by default the first visible one) to `sink`.
-/// `name` is what messages call the workbook.
-pub(crate) fn feed(
-    reader: impl Read + Seek,
-    name: &str,
-    sheet: Option<&str>,
-    range: Option<&str>,
-    has_header: bool,
-    sink: &mut dyn RowSink,
-) -> Result<()> {
-    let selection = Selection { range: range.map(str::parse).transpose()?, has_header, formulas: false };
-    let extract = WorkbookReader::open(reader).and_then(|mut book| {
-        let index = match sheet {
-            Some(sheet) => book.catalog.find(sheet)?,
-            None => book.catalog.visible()?[0],
-        };
-        book.extract(&[index], selection)
-    });
-    let mut extract = extract.map_err(|error| error.in_file(name))?;
-    let only_values = (!extract.features.is_empty()).then(|| {
-        let features = extract.features.join(", ");
-        Error::new(
-            Kind::Ignored,
-            format!("only values are carried over from a workbook; left behind are its {features}"),
-        )
-    });
-    for warning in only_values.into_iter().chain(extract.warnings) {
-        sink.warn(warning.in_file(name))?;
+/// The values of one sheet.
+pub(crate) struct SheetRows {
+    /// What messages call the workbook.
+    name: String,
+    extract: Extract,
+    pub(super) heading: Heading,
+    pub(super) options: DataOptions,
+}
+
+impl SheetRows {
+    /// `sheet` is a name or a number; by default it is the first visible one. Without a `range`, the cells start at
+    /// the header: the one that `options` name, or the one below any title.
+    pub(super) fn open(
+        reader: impl Read + Seek,
+        name: &str,
+        sheet: Option<&str>,
+        range: Option<String>,
+        options: &DataOptions,
+    ) -> Result<Self> {
+        let from_row = |row: u32| format!("{row}:{}", limits::ROWS);
+        let range = range.or(options.header_row.map(from_row)).map(|range| range.parse()).transpose()?;
+        let selection = Selection { range, has_header: !options.no_header, formulas: false };
+        let opened = WorkbookReader::open(reader).and_then(|mut book| {
+            let index = match sheet {
+                Some(sheet) => book.catalog.find(sheet)?,
+                None => book.catalog.visible()?[0],
+            };
+            let mut extract = book.extract(&[index], selection)?;
+            let top = first_rows(&mut extract);
+            let header = if range.is_none() && selection.has_header { csv::header_row(&top, |_| false) } else { 0 };
+            if header == 0 {
+                return Ok((extract, Heading::default()));
+            }
+            let range = Some(from_row(top.rows[header].offset + 1).parse()?);
+            let heading = Heading { title: header::title(&top, header, ' '), groups: Vec::new() };
+            Ok((book.extract(&[index], Selection { range, ..selection })?, heading))
+        });
+        let (extract, heading) = opened.map_err(|error| error.in_file(name))?;
+        Ok(Self { name: name.to_owned(), extract, heading, options: options.clone() })
     }
-    extract.tables.iter().try_for_each(|table| send(table, &mut extract.rows, name, has_header, sink))
+
+    pub(super) fn feed(self, sink: &mut dyn RowSink) -> Result<()> {
+        let Self { name, mut extract, options, .. } = self;
+        let only_values = (!extract.features.is_empty()).then(|| {
+            let features = extract.features.join(", ");
+            Error::new(
+                Kind::Ignored,
+                format!("only values are carried over from a workbook; left behind are its {features}"),
+            )
+        });
+        for warning in only_values.into_iter().chain(extract.warnings) {
+            sink.warn(warning.in_file(&name))?;
+        }
+        extract.tables.iter().try_for_each(|table| send(table, &mut extract.rows, &name, &options, sink))
+    }
+}
+
+/// The rows that a header is looked for in.
+fn first_rows(Extract { tables, rows, .. }: &mut Extract) -> Batch {
+    const ROWS: usize = 60;
+    let mut batch = Batch::default();
+    for table in tables.iter() {
+        // An error ends the walk. A real one comes again when all the rows are read.
+        let _ = rows.each(table, false, |row| {
+            for &(column, value) in &row.cells {
+                let value = value.moved(&row.text, &mut batch.text);
+                batch.push(table.field(column), value);
+            }
+            batch.end_row(RowShape::Array, row.index as usize);
+            if batch.rows.len() < ROWS { Ok(()) } else { Err(Error::limit("enough rows")) }
+        });
+    }
+    batch
 }
 
 fn send(
     table: &SheetExtract,
     rows: &mut ExtractedRows,
     name: &str,
-    has_header: bool,
+    options: &DataOptions,
     sink: &mut dyn RowSink,
 ) -> Result<()> {
+    let has_header = !options.no_header;
+    let is_null = |value: Value, arena: &str| !options.null.0.is_empty() && options.is_null(&value.to_text(arena));
     let (mut batch, mut cells) = (Batch::default(), 0);
     if has_header {
         let mut columns = CombinedColumns::default();
@@ -89,7 +137,9 @@ fn send(
             cells = 0;
         }
         cells += row.cells.len().max(4);
-        for &(column, value) in row.cells.iter().filter(|(_, value)| *value != Value::Blank) {
+        for &(column, value) in
+            row.cells.iter().filter(|(_, value)| *value != Value::Blank && !is_null(*value, &row.text))
+        {
             let value = value.moved(&row.text, &mut batch.text);
             batch.push(table.field(column), value);
         }
@@ -159,7 +209,10 @@ mod tests {
 
     fn fed(rows: &str, has_header: bool) -> Result<Recorder> {
         let mut recorder = Recorder::default();
-        feed(Fixture::of(rows).file(), "in.xlsx", None, None, has_header, &mut recorder).map(|()| recorder)
+        let options = DataOptions::new().no_header(!has_header);
+        SheetRows::open(Fixture::of(rows).file(), "in.xlsx", None, None, &options)?
+            .feed(&mut recorder)
+            .map(|()| recorder)
     }
 
     const HEADER: &str = r#"<row r="2"><c r="B2" t="str"><v>a</v></c><c t="str"><v>a</v></c></row>"#;

@@ -7,11 +7,11 @@ use std::sync::Arc;
 use super::Dataset;
 use super::parser::Cutter;
 use crate::batch::{Batch, ColumnCells, RowError};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::infer::{Columns, ParsedBatch, Plan};
 use crate::input::locate_row;
 use crate::input::naming::MissingKeys;
-use crate::input::text::Chunk;
+use crate::input::text::{Chunk, Position};
 use crate::layout::{BatchChecker, Findings, RowSink};
 
 /// The chunks that the types of columns are first decided from.
@@ -23,10 +23,31 @@ impl Dataset<'_> {
     /// Writes at least one batch, so that a header alone gives its keys.
     pub(crate) fn feed(self, sink: &mut dyn RowSink) -> Result<()> {
         let name = self.stream.name().to_owned();
-        let Self { mut stream, mut cutter, first, parser, columns, missing_keys, trims_end, warnings, .. } = self;
+        let Self {
+            mut stream,
+            mut cutter,
+            first,
+            parser,
+            columns,
+            missing_keys,
+            trims_end,
+            mut warnings,
+            stray_byte,
+            ..
+        } = self;
+        let is_guessed = parser.options.records.is_none();
         let (pool, parser) = (sink.pool(), Arc::new(parser));
         let held = trims_end.then_some(0);
-        let writer = RefCell::new(BatchWriter { sink, columns, missing_keys, held, spare: Vec::new() });
+        let writer = RefCell::new(BatchWriter {
+            sink,
+            columns,
+            missing_keys,
+            held,
+            spare: Vec::new(),
+            width: parser.width,
+            long_row: None,
+            stray_byte,
+        });
         let spare = || {
             let mut batch = writer.borrow_mut().spare.pop().unwrap_or_default();
             (std::mem::take(&mut batch.text).into_bytes(), batch)
@@ -68,10 +89,22 @@ impl Dataset<'_> {
             })
         };
         run().and_then(|()| writer.borrow().missing_keys.check()).map_err(|error| error.in_file(&name))?;
-        let BatchWriter { sink, columns, .. } = writer.into_inner();
+        let BatchWriter { sink, columns, long_row, stray_byte, .. } = writer.into_inner();
+        if let (Cutter::Enveloped(_, envelope), true) = (cutter, is_guessed) {
+            warnings.extend(envelope.warning());
+        }
+        let stray = "the text is UTF-8 but for some bytes, which were read as windows-1252; the first is in this line";
+        warnings.extend(stray_byte.map(|line| Error::syntax(stray).at_line(line, None)).into_iter().chain(long_row));
         let mut warnings = stream.take_warnings().into_iter().chain(warnings).chain(columns.warnings());
         warnings.try_for_each(|warning| sink.warn(warning.in_file(&name)))
     }
+}
+
+/// A warning about the first row that has a value past the header's `width`.
+fn long_row(batch: &Batch, width: usize, start: Position) -> Option<Error> {
+    let row = batch.columns.iter().skip(width).filter_map(ColumnCells::first_row).min()?;
+    let message = "this row is the first with more fields than the header, so its values may be in the wrong columns";
+    Some(locate_row(Error::syntax(message), batch, row as usize, start))
 }
 
 /// A batch, or what it is still to be parsed from and into.
@@ -89,13 +122,29 @@ struct BatchWriter<'s> {
     held: Option<usize>,
     /// Batches whose memory can be used again.
     spare: Vec<Batch>,
+    /// How many fields the header has, and the warning about the first row that has more.
+    width: Option<usize>,
+    long_row: Option<Error>,
+    stray_byte: Option<u64>,
 }
 
 impl BatchWriter<'_> {
-    fn write(&mut self, mut parsed: ParsedBatch, findings: Findings) -> Result<()> {
+    fn write(&mut self, mut parsed: ParsedBatch, mut findings: Findings) -> Result<()> {
         self.columns.finish(&mut parsed)?;
-        let ParsedBatch { mut batch, start, .. } = parsed;
+        let ParsedBatch { mut batch, start, stray_byte, .. } = parsed;
+        self.stray_byte = self.stray_byte.or(stray_byte);
+        self.long_row = self.long_row.take().or_else(|| long_row(&batch, self.width?, start));
         self.missing_keys.remove_found(&batch.keys);
+        for field in (0..batch.keys.len()).rev() {
+            if batch.columns.get(field).is_none_or(ColumnCells::is_empty) && self.columns.is_parent(&batch.keys[field])
+            {
+                batch.keys.remove(field);
+                if field < batch.columns.len() {
+                    batch.columns.remove(field);
+                }
+                findings = Findings::default();
+            }
+        }
         self.hold_empty_rows(&mut batch).map_err(|row_error| row_error.error.at_line(start.line, None))?;
         self.sink.write(&mut batch, findings).map_err(|row_error| match row_error.row {
             Some(row) => locate_row(row_error.error, &batch, row, start),

@@ -1,19 +1,22 @@
 //! The two halves of reading any format: cutting chunks in order, and parsing each on any thread.
 
-use crate::batch::Batch;
+use crate::batch::{Batch, CellType};
 use crate::error::{Error, Result};
+use crate::input::DataOptions;
 use crate::input::csv::{self, CsvDialect};
 use crate::input::infer::ParsedBatch;
-use crate::input::json::{self, ArrayCutter, SequenceCutter};
+use crate::input::json::{self, ArrayCutter, Envelope, SequenceCutter, enter_array, skip_space};
 use crate::input::naming::header::Header;
-use crate::input::text::stream::Stream;
-use crate::input::text::{AddedText, Chunk, Position};
+use crate::input::text::stream::{Stream, validated};
+use crate::input::text::{AddedText, Chunk, mend};
 
 pub(crate) enum Cutter {
     Csv(csv::CsvCutter),
     /// One array, or several in a row, as a paged API gives them.
     Arrays(ArrayCutter),
     Sequence(SequenceCutter),
+    /// The arrays at a path inside other values.
+    Enveloped(ArrayCutter, Envelope),
 }
 
 impl Cutter {
@@ -22,6 +25,13 @@ impl Cutter {
         match self {
             Self::Csv(cutter) => cutter.next(stream, bytes),
             Self::Sequence(cutter) => cutter.next(stream, bytes),
+            Self::Enveloped(cutter, envelope) => loop {
+                if let Some(chunk) = cutter.next(stream, std::mem::take(&mut bytes))? {
+                    return Ok(Some(chunk));
+                }
+                let Some(next) = envelope.next_array(stream, cutter.position())? else { return Ok(None) };
+                *cutter = next;
+            },
             Self::Arrays(cutter) => loop {
                 if let Some(chunk) = cutter.next(stream, std::mem::take(&mut bytes))? {
                     return Ok(Some(chunk));
@@ -37,30 +47,6 @@ impl Cutter {
     }
 }
 
-/// Consumes white space, and shows the byte after it.
-pub(crate) fn skip_space(stream: &mut Stream<'_>, position: &mut Position) -> Result<Option<u8>> {
-    const STEP: usize = 4096;
-    loop {
-        let ahead = stream.peek(STEP)?;
-        let next = ahead.iter().position(|&byte| !json::is_space(byte));
-        let is_last = next.is_some() || ahead.len() < STEP;
-        // CRLF must stay in one piece to count as one line break.
-        let len = next.unwrap_or(ahead.len() - usize::from(!is_last && ahead.ends_with(b"\r")));
-        let byte = next.map(|at| ahead[at]);
-        *position = position.after(&ahead[..len]);
-        stream.consume(len);
-        if is_last {
-            return Ok(byte);
-        }
-    }
-}
-
-/// Consumes the `[` at `position`.
-pub(crate) fn enter_array(stream: &mut Stream<'_>, position: Position) -> ArrayCutter {
-    stream.consume(1);
-    ArrayCutter::new(position.after(b"["))
-}
-
 pub(crate) enum Syntax {
     Csv(CsvDialect),
     Json(json::Rows),
@@ -70,24 +56,63 @@ pub(crate) struct Parser {
     pub syntax: Syntax,
     /// The keys for positional rows.
     pub header: Option<Header>,
+    /// How many fields a CSV's first row has.
+    pub width: Option<usize>,
+    pub options: DataOptions,
 }
 
 impl Parser {
+    /// For the start of a file, which says what the rest is like.
+    pub(super) fn of_start(syntax: Syntax, options: &DataOptions) -> Self {
+        let options = DataOptions { null: Default::default(), ..options.clone() };
+        Self { syntax, header: None, width: None, options }
+    }
+
+    /// Reads bytes that are not UTF-8 as windows-1252, unless the encoding was named. Gives the line of the first.
+    pub(super) fn mend(chunk: &mut Chunk, options: &DataOptions) -> Option<u64> {
+        let first = options.encoding.is_none().then(|| mend(&mut chunk.bytes))??;
+        Some(chunk.start.after(&chunk.bytes[..first]).line)
+    }
+
     /// Fills `batch`, which is new or was filled by this parser before. Text is not yet given a type.
-    pub(crate) fn parse(&self, chunk: Chunk, mut batch: Batch) -> Result<ParsedBatch> {
+    pub(crate) fn parse(&self, mut chunk: Chunk, mut batch: Batch) -> Result<ParsedBatch> {
         batch.clear();
-        let text = chunk.start.text(chunk.bytes)?;
+        let mut stray_byte = None;
+        let text = validated(std::mem::take(&mut chunk.bytes)).or_else(|(bytes, _)| {
+            chunk.bytes = bytes;
+            stray_byte = Self::mend(&mut chunk, &self.options);
+            chunk.start.text(std::mem::take(&mut chunk.bytes))
+        })?;
         let mut added = AddedText::behind(&text);
         let rounded = match &self.syntax {
+            &Syntax::Csv(dialect) if dialect.delimiter == b'\t' && self.options.quote.is_none() => {
+                let first_line = text.lines().find(|line| line.contains('\t')).unwrap_or_default();
+                let width = self.width.unwrap_or_else(|| first_line.split('\t').count());
+                let split = if width > 1 {
+                    csv::split_by_lines(&text, dialect, width, &mut added, &mut batch)
+                } else {
+                    csv::split(&text, dialect, &mut added, &mut batch)
+                };
+                split.map(|()| Vec::new())
+            }
             Syntax::Csv(dialect) => csv::split(&text, *dialect, &mut added, &mut batch).map(|()| Vec::new()),
             Syntax::Json(rows) => rows.parse(&text, &mut added, &mut batch),
         };
         let rounded = rounded.map_err(|failure| chunk.start.locate(&text, failure))?;
         batch.text = added.join(text);
+        if !self.options.null.0.is_empty() {
+            for cells in &mut batch.columns {
+                for cell_type in [CellType::Text, CellType::Digits] {
+                    cells.retain(cell_type, |entry| !self.options.is_null(entry.span().of(&batch.text)));
+                }
+            }
+        }
         if let Some(header) = &self.header {
             header.apply(&mut batch);
         }
         let width = if batch.keys.is_empty() { batch.width() } else { batch.keys.len() };
-        Ok(ParsedBatch::new(batch, chunk.start, width, &rounded))
+        let mut parsed = ParsedBatch::new(batch, chunk.start, width, &rounded);
+        parsed.stray_byte = stray_byte;
+        Ok(parsed)
     }
 }

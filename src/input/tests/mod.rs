@@ -75,7 +75,7 @@ fn show(value: Value, arena: &str) -> String {
     match (value, value.shown()) {
         (Value::Text(span), _) => format!("'{}", span.of(arena)),
         (_, shown) if shown == NumberKind::Plain || shown.is_temporal() => value.to_text(arena).into_owned(),
-        (_, shown) => format!("{} as {}", value.to_text(arena), shown.format().unwrap()),
+        (_, shown) => format!("{} as {}", value.to_text(arena), shown.format().unwrap_or_default()),
     }
 }
 

@@ -1,5 +1,5 @@
 use super::*;
-use crate::input::DateOrder;
+use crate::spelling::DateOrder;
 
 /// The cells of the column `x`, given and returned with `|` between them, and the warnings.
 fn column_with(setup: &Setup, values: &str) -> (String, Vec<String>) {

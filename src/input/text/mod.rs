@@ -1,13 +1,14 @@
 //! Text before it has a format: decoding it, finding places in it, and looking at many bytes at once.
 
-mod added;
 mod encoding;
+mod gzip;
 pub(crate) mod numeral;
 mod position;
 pub(super) mod simd;
 pub(crate) mod stream;
 
-pub(crate) use added::AddedText;
+pub(crate) use crate::model::added::AddedText;
+pub(crate) use encoding::mend;
 pub(crate) use position::{ParseError, Position};
 
 /// Whole rows or values, not yet validated in any way.

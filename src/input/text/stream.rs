@@ -3,9 +3,9 @@
 use std::io::{self, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
-use flate2::read::MultiGzDecoder;
 
-use super::encoding;
+use super::encoding::{self, CodePage};
+use super::gzip::GzipMembers;
 use crate::error::{Error, Kind, Result};
 
 /// The bytes that reveal compression and UTF-16.
@@ -34,6 +34,8 @@ enum Decoding {
     Undecided,
     Utf8,
     Other(Box<Decoder>),
+    /// The characters above ASCII.
+    Dos(&'static [char; 128]),
     /// The decoder has had its last byte.
     Finished,
 }
@@ -61,13 +63,13 @@ impl FusedReader<'_> {
 impl<'a> Stream<'a> {
     /// A byte order mark wins over `encoding`; without either, the encoding is detected.
     pub(crate) fn new(name: &str, reader: impl Read + 'a, encoding: Option<&str>) -> Result<Self> {
-        let named = encoding.map(encoding::named).transpose()?;
+        let named = encoding.map(CodePage::named).transpose()?;
         let (mut source, mut head) = (FusedReader(Some(Box::new(reader))), Vec::new());
         source.read(&mut head, HEAD, name)?;
         let is_gzip = head.starts_with(&[0x1f, 0x8b]);
         if is_gzip {
             let rest = source.0.take().unwrap_or_else(|| Box::new(io::empty()));
-            source.0 = Some(Box::new(MultiGzDecoder::new(io::Cursor::new(std::mem::take(&mut head)).chain(rest))));
+            source.0 = Some(Box::new(GzipMembers::new(io::Cursor::new(std::mem::take(&mut head)).chain(rest))));
             source.read(&mut head, HEAD, name)?;
         }
         if head.starts_with(&[0xff, 0xfe, 0, 0]) || head.starts_with(&[0, 0, 0xfe, 0xff]) {
@@ -75,9 +77,10 @@ impl<'a> Stream<'a> {
         }
         let marked = Encoding::for_bom(&head);
         head.drain(..marked.map_or(0, |(_, mark)| mark));
-        let known = marked.map(|(encoding, _)| encoding).or(named).or_else(|| encoding::unmarked_utf16(&head));
+        let known = marked.map(|(encoding, _)| CodePage::Standard(encoding)).or(named);
+        let known = known.or_else(|| encoding::unmarked_utf16(&head).map(CodePage::Standard));
         let decoding = known.map_or(Decoding::Undecided, Decoding::of);
-        let is_verbatim = !is_gzip && marked.is_none() && !matches!(decoding, Decoding::Other(_));
+        let is_verbatim = !is_gzip && marked.is_none() && matches!(decoding, Decoding::Undecided | Decoding::Utf8);
         let (name, ahead, warnings) = (name.to_owned(), Vec::new(), Vec::new());
         let mut stream = Self { name, source, decoding, ahead, taken: 0, offset: 0, is_verbatim, warnings };
         stream.decode(&mut head, 0)?;
@@ -113,6 +116,11 @@ impl<'a> Stream<'a> {
         }
         let rest = &self.ahead[self.taken..];
         Ok(&rest[..count.min(rest.len())])
+    }
+
+    /// Puts `text` in place of the rest, all of which [`peek`](Self::peek) has shown.
+    pub(crate) fn replace_rest(&mut self, text: String) {
+        (self.ahead, self.taken, self.is_verbatim) = (text.into_bytes(), 0, false);
     }
 
     /// Skips bytes that [`peek`](Self::peek) has shown.
@@ -169,6 +177,11 @@ impl<'a> Stream<'a> {
                 self.decide(out, start)?;
             }
         }
+        if let Decoding::Dos(table) = self.decoding {
+            let letter = |byte: u8| byte.checked_sub(128).map_or(byte.into(), |high| table[usize::from(high)]);
+            let text: String = out.drain(start..).map(letter).collect();
+            out.extend(text.into_bytes());
+        }
         let Decoding::Other(decoder) = &mut self.decoding else { return Ok(()) };
         let (raw, is_last) = (out.split_off(start), !self.source.goes_on());
         let (mut rest, mut text) = (raw.as_slice(), [0; 4096]);
@@ -198,7 +211,7 @@ impl<'a> Stream<'a> {
             self.decoding = Decoding::Utf8;
             return Ok(());
         }
-        let guess = encoding::guess(before, text, goes_on);
+        let guess = CodePage::guess(before, text, goes_on);
         let name = guess.name();
         let message = format!("the text is not UTF-8 and was read as {name}; if letters look wrong, set --encoding");
         self.warnings.push(Error::new(Kind::Syntax, message).in_file(&self.name));
@@ -208,17 +221,27 @@ impl<'a> Stream<'a> {
 }
 
 impl Decoding {
-    fn of(encoding: &'static Encoding) -> Self {
-        if encoding == UTF_8 { Self::Utf8 } else { Self::Other(Box::new(encoding.new_decoder_without_bom_handling())) }
+    fn of(page: CodePage) -> Self {
+        match page {
+            CodePage::Standard(encoding) if encoding == UTF_8 => Self::Utf8,
+            CodePage::Standard(encoding) => Self::Other(Box::new(encoding.new_decoder_without_bom_handling())),
+            CodePage::Dos(&(_, table)) => Self::Dos(table),
+        }
     }
 }
 
 /// Validates bytes from a [`Stream`]. On a bad byte, `locate` gets the error and the text before it, to add the line.
 pub(crate) fn into_text(bytes: Vec<u8>, locate: impl FnOnce(Error, &[u8]) -> Error) -> Result<String> {
+    validated(bytes).map_err(|(bytes, valid)| {
+        let message = "these bytes are not valid in the file's encoding; name the right one with --encoding";
+        locate(Error::syntax(message), &bytes[..valid])
+    })
+}
+
+/// The text, or the bytes again with the length of their valid start.
+pub(crate) fn validated(bytes: Vec<u8>) -> Result<String, (Vec<u8>, usize)> {
     if let Err(damage) = simdutf8::compat::from_utf8(&bytes) {
-        let error =
-            Error::syntax("these bytes are not valid in the file's encoding; name the right one with --encoding");
-        return Err(locate(error, &bytes[..damage.valid_up_to()]));
+        return Err((bytes, damage.valid_up_to()));
     }
     // SAFETY: the bytes were validated just above, several times faster than `String::from_utf8` would.
     Ok(unsafe { String::from_utf8_unchecked(bytes) })

@@ -73,10 +73,11 @@ pub(super) fn only_text() -> Error {
 /// The kind of the total of numbers of this kind.
 pub(in crate::layout) fn result_kind(total: &Total, kind: NumberKind) -> NumberKind {
     match (total, kind) {
-        (Total::Count, _) | (_, NumberKind::Whole) | (Total::Sum, NumberKind::Date | NumberKind::DateTime) => {
-            NumberKind::Plain
+        (Total::Count, _) | (_, NumberKind::Whole) => NumberKind::Plain,
+        (Total::Sum, _) if kind.is_date() => NumberKind::Plain,
+        (Total::Sum, NumberKind::Time | NumberKind::UtcTime) | (_, NumberKind::NegativeDuration) => {
+            NumberKind::Duration
         }
-        (Total::Sum, NumberKind::Time) => NumberKind::Duration,
         _ => kind,
     }
 }
@@ -167,6 +168,7 @@ impl RunningTotal {
             _ => sum,
         };
         match (Value::number(number), result_kind(total, self.last.map_or(NumberKind::Plain, |(_, kind)| kind))) {
+            (Value::Number(days, _), NumberKind::Duration) => Value::Number(days, NumberKind::of_duration(days.0)),
             (Value::Number(number, _), kind) if kind != NumberKind::Plain => Value::Number(number, kind),
             (value, _) => value,
         }

@@ -103,6 +103,16 @@ impl Summaries {
         self.announced.push(summary.clone());
     }
 
+    #[cfg(feature = "render")]
+    pub(crate) fn summed_columns(&self, of: &str) -> Vec<String> {
+        let figures = self
+            .announced
+            .iter()
+            .filter(|summary| folded(&summary.of) == folded(of))
+            .flat_map(|summary| &summary.values);
+        figures.flat_map(|figure| [&figure.sum, &figure.average, &figure.min, &figure.max]).flatten().cloned().collect()
+    }
+
     /// Has the rows of a section summed up for the summaries that are known to want them.
     pub(super) fn start_section(&mut self, describe: impl FnOnce() -> SummarySource, engine: &mut Engine) {
         let Some(source) = (!self.announced.is_empty()).then(describe) else { return };

@@ -72,7 +72,7 @@ fn key_column(keys: &GroupKeys, source: &SummarySource) -> Result<(Column, Numbe
     let has_date_format = format.as_ref().is_some_and(|format| format_code::is_temporal(&format_code::stored(format)));
     let (format, kind) = match keys.every {
         None => (format.clone(), *kind),
-        Some(_) if !matches!(kind, NumberKind::Date | NumberKind::DateTime) && !has_date_format => {
+        Some(_) if !kind.is_date() && !has_date_format => {
             return Err(Error::new(
                 Kind::Type,
                 format!("`every` groups dates, and the column `{}` has none", excerpt(&keys.column)),
@@ -167,6 +167,9 @@ fn cell(value: Scalar<'_>, kind: NumberKind) -> Cell<'static> {
     match value {
         Scalar::Blank => Cell::empty(),
         Scalar::Number(number) if kind == NumberKind::Plain || !number.is_finite() => number.into(),
+        Scalar::Number(days) if kind == NumberKind::Duration => {
+            Cell::bare(Value::Number(PackedF64(days), NumberKind::of_duration(days)))
+        }
         Scalar::Number(number) => Cell::bare(Value::Number(PackedF64(number), kind)),
         Scalar::Text(text) => text.to_owned().into(),
         Scalar::Bool(truth) => truth.into(),

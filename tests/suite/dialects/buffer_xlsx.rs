@@ -60,7 +60,7 @@ fn a_styles_formula_reaches_each_cell_that_takes_the_style() {
     for (flags, second) in [(&[][..], None), (&["--merge-styles"], Some("Z1 - Z2"))] {
         let book = quiet(&input, flags);
         assert_eq!(["A1", "B1", "C1"].map(|cell| book.formula("S", cell)), [Some("Z1 - Z2"), second, Some("2")]);
-        assert!(book.cell("S", "A1").unwrap().child("v").is_none());
+        assert_eq!(book.value("S", "A1"), 0.0);
     }
 }
 

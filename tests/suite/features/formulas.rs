@@ -67,12 +67,12 @@ fn spill_and_intersection_signs_are_rewritten() {
 #[test]
 fn a_spilling_formula_is_marked_in_three_places() {
     let column = json!({"at": "C2", "columns": [{"header": "a", "formula": "SEQUENCE(1,2)"}], "rows": [[]]});
-    for sheet in [cell(json!({"formula": "SEQUENCE(3)"})), column] {
+    for (sheet, range) in [(cell(json!({"formula": "SEQUENCE(3)"})), "C3:C5"), (column, "C3:D3")] {
         let book = render_sheet(sheet);
         let cell = book.cell(SHEET, "C3").unwrap();
         assert_eq!(
             (cell.attr("cm"), attrs(cell, "f", "t"), attrs(cell, "f", "ref")),
-            (Some("1"), vec!["array"], vec!["C3"])
+            (Some("1"), vec!["array"], vec![range])
         );
         assert_eq!(attrs(parts(&book, "metadata")[0], "xda:dynamicArrayProperties", "fDynamic"), ["1"]);
     }
@@ -87,10 +87,10 @@ fn an_array_formula_has_its_range_and_no_metadata() {
 }
 
 #[test]
-fn a_result_is_the_callers_or_absent() {
+fn a_result_is_the_callers_or_calculated() {
     let results = [json!(2.5), json!("text"), json!(true), json!(null)];
     let book = render_sheet(json!({"rows": [results.map(|value| json!({"formula": "Z9", "value": value}))]}));
-    assert_eq!(texts(book.sheet(SHEET), "v"), ["2.5", "text", "1"]);
+    assert_eq!(texts(book.sheet(SHEET), "v"), ["2.5", "text", "1", "0"]);
     assert_eq!(attrs(book.sheet(SHEET), "c", "t"), ["", "str", "b", ""]);
     assert_eq!(attrs(book.xml("xl/workbook.xml"), "calcPr", "fullCalcOnLoad"), ["1"]);
 }
@@ -105,7 +105,7 @@ fn a_column_formula_follows_its_row_and_takes_no_value() {
 }
 
 #[test]
-fn totals_store_their_result_only_where_it_is_known() {
+fn totals_store_their_result() {
     let mut columns =
         ["sum", "average", "count", "min", "max"].map(|total| json!({"header": total, "total": total})).to_vec();
     columns.push(json!({"header": "twice", "formula": "[@sum]*2", "total": "sum"}));
@@ -113,8 +113,8 @@ fn totals_store_their_result_only_where_it_is_known() {
         json!({"columns": columns, "rows": [vec![json!(1); 5], vec![json!("n/a"); 5], vec![json!(4); 5]]}),
     );
     assert_eq!(book.formula(SHEET, "A5"), Some("SUBTOTAL(9,A2:A4)"));
-    assert_eq!(book.rows(SHEET)[4], [5.0, 2.5, 3.0, 1.0, 4.0]);
-    assert!(book.cell(SHEET, "F5").is_some_and(|cell| cell.child("f").is_some() && cell.child("v").is_none()));
+    assert_eq!(book.rows(SHEET)[4][..5], [5.0, 2.5, 3.0, 1.0, 4.0]);
+    assert_eq!(texts(book.cell(SHEET, "F5").unwrap(), "v"), ["#VALUE!"]);
 }
 
 #[test]
@@ -139,15 +139,15 @@ fn a_formula_without_a_result_has_the_format_of_its_type() {
 }
 
 #[test]
-fn a_total_over_an_array_has_no_result() {
-    let rows = json!([[{"formula": "D1:D2*2", "array": "A2:A3", "value": 2}], []]);
+fn a_total_over_an_unknown_array_has_no_result() {
+    let rows = json!([[{"formula": "D1:D2*RAND()", "array": "A2:A3", "value": 2}], []]);
     let book = render_sheet(json!({"columns": [{"header": "a", "total": "sum"}], "rows": rows}));
     assert!(book.cell(SHEET, "A4").is_some_and(|cell| cell.child("f").is_some() && cell.child("v").is_none()));
 }
 
 #[test]
 fn an_unknown_sum_gets_more_room_than_its_parts() {
-    let column = |total: Value| json!({"header": "a", "formula": "1", "format": "#,##0.00", "total": total});
+    let column = |total: Value| json!({"header": "a", "formula": "RAND()", "format": "#,##0.00", "total": total});
     let book = render_sheet(json!({"columns": [column(json!("max")), column(json!("sum"))], "rows": [[]]}));
     assert!(book.width(SHEET, "B").unwrap() >= book.width(SHEET, "A").unwrap() + 3.0);
 }

@@ -27,7 +27,7 @@ fn subtotals_nest_and_get_outline_levels() {
     let book = book(json!([sales(
         json!({"columns": columns, "subtotal_by": ["Region", "Item"], "where": r#"[@Region]<>"""#})
     )]));
-    let expected = ["West,Tea,2,", ",Tea total,2,1", "West,Jam,1,", ",Jam total,1,0.5", "West total,,3,1.5"];
+    let expected = ["West,Tea,2", ",Tea total,2,1", "West,Jam,1", ",Jam total,1,0.5", "West total,,3,1.5"];
     assert_eq!(lines(&book, "S")[1..6], expected);
     assert_eq!((lines(&book, "S")[9].as_str(), book.formula("S", "C6").unwrap()), (",,7,3.5", "SUBTOTAL(9,C2:C5)"));
     let levels: Vec<_> = book.sheet("S").all("row").map(|row| row.attr("outlineLevel").unwrap_or("0")).collect();
@@ -62,7 +62,7 @@ fn the_footer_follows_blank_rows_and_totals() {
     let rule = json!({"formula": "[@Units]>2", "style": {"bold": true}});
     let book =
         book(json!([sales(json!({"columns": columns, "blank_rows": 2, "footer": footer, "conditional": [rule]}))]));
-    assert_eq!(lines(&book, "S")[5..], [",,1", ",,1", ",10,", "Tax,2,"]);
+    assert_eq!(lines(&book, "S")[5..], [",,1", ",,1", ",10", "Tax,2"]);
     assert_eq!(["B7", "B9"].map(|cell| book.style("S", cell).format), ["0.0", "0.0"]);
     assert_eq!(book.sheet("S").child("conditionalFormatting").unwrap().attr("sqref"), Some("A2:C7"));
 }

@@ -20,7 +20,7 @@ fn a_placeholder_is_the_first_rows_value_and_never_a_code() {
         "footer": [{"n": "{Who}!"}], "print": {"header": "{Note} {page}"}, "charts": [{"type": "bar", "title": "{Who}"}],
         "rows": [{"Who": "Ada", "Note": "=1+1 &P {page} {Who}", "n": 1}, {"Who": "Bo", "n": 2}, {"Who": "Ada", "Note": "late", "n": 3}]});
     let book = book(json!([sheet]));
-    assert_eq!(lines(&book, "For Ada"), ["=1+1 &P {page} {Who} {other},,1", "n,,", "1,,", "3,,", "Ada!,,"]);
+    assert_eq!(lines(&book, "For Ada"), ["=1+1 &P {page} {Who} {other},,1", "n", "1", "3", "Ada!"]);
     assert_eq!((book.formula("For Ada", "A1"), lines(&book, "For Bo")[0].as_str()), (None, " {other},,2"));
     assert_eq!(book.sheet("For Ada").all("oddHeader").next().unwrap().text, "&C=1+1 &&P {page} {Who} &P");
     assert_eq!(book.xml("xl/charts/chart2.xml").all("a:t").next().unwrap().text, "Bo");
@@ -62,7 +62,7 @@ fn files_combine_behind_a_summary() {
         Scratch::new().file("north.csv", "item,n\na,1\nb,2\n").file("south.ndjson", r#"{"n": 4, "item": "a"}"#);
     let flags = "render north.csv south.ndjson --combine --file-column region --summary-by region --total n --format n=0.0 --title Stock --where [@n]>1";
     let book = scratch.run(&flags.split(' ').collect::<Vec<_>>()).book();
-    assert_eq!(lines(&book, "Summary"), ["Stock,,", "region,Rows,n", "north,1,2", "south,1,4", "Total,2,6"]);
+    assert_eq!(lines(&book, "Summary"), ["Stock", "region,Rows,n", "north,1,2", "south,1,4", "Total,2,6"]);
     assert_eq!(lines(&book, "Data")[1..], ["region,item,n", "north,b,2", "south,a,4", "Total,,6"]);
     assert_eq!(book.style("Summary", "C3").format, "0.0");
     for (flag, message) in

@@ -61,7 +61,8 @@ fn dialect(
         let message = format!("the file was split at commas; if `{other}` parts its fields, set --delimiter");
         warnings.push(Error::new(Kind::Syntax, message).in_file(stream.name()));
     }
-    Ok((CsvDialect { delimiter, quote: detected.quote, ..CsvDialect::STANDARD }, position))
+    let quote = if options.quote.is_some() { detected.quote } else { CsvDialect::STANDARD.quote };
+    Ok((CsvDialect { delimiter, quote, ..CsvDialect::STANDARD }, position))
 }
 
 /// Says whether the chunk had a record.

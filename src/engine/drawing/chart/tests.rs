@@ -55,8 +55,8 @@ fn a_combined_chart_stacks_only_its_own_type() {
 }
 
 #[test]
-fn only_lines_of_whole_days_get_a_date_axis() {
-    for (kind, x, expected) in [("line", "Day", true), ("line", "Moment", false), ("column", "Day", false)] {
+fn whole_days_get_a_date_axis() {
+    for (kind, x, expected) in [("line", "Day", true), ("line", "Moment", false), ("column", "Day", true)] {
         assert_eq!(written(json!({"type": kind, "x": x, "y": "Share"})).unwrap().contains("<dateAx>"), expected);
     }
 }

@@ -1,6 +1,7 @@
-//! Numbers as people write them: `1.234,50`, `12 %`, `−.5`, `1e-3`.
+//! Numbers as people write them: `1.234,50`, `12 %`, `−.5`, `1e-3`, `($19.99)`.
 
-use crate::input::text::AddedText;
+use crate::model::added::AddedText;
+use crate::model::currency::{Currency, MoneyFormat};
 use crate::model::kind::NumberKind;
 use crate::model::value::{Numeral, PackedF64, Span, Value};
 
@@ -8,14 +9,14 @@ const MOST_INTEGER_DIGITS: usize = 15;
 
 /// A decimal separator.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mark {
+pub(crate) enum Mark {
     Point,
     Comma,
 }
 
 /// The parts of a number's text.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct NumberParts<'a> {
+pub(crate) struct NumberParts<'a> {
     sign: Option<char>,
     /// With its thousands separators.
     whole: &'a str,
@@ -24,11 +25,56 @@ pub(super) struct NumberParts<'a> {
     /// What follows the `e`.
     exponent: &'a str,
     is_percent: bool,
+    /// With whether it comes first.
+    currency: Option<(Currency, bool)>,
+    /// Whether it is negative by parentheses, or by a minus at its end.
+    is_accounting: bool,
 }
 
 impl<'a> NumberParts<'a> {
     /// `text` has no space around it.
-    pub(super) fn parse(text: &'a str, mark: Mark) -> Option<Self> {
+    pub(crate) fn parse(text: &'a str, mark: Mark) -> Option<Self> {
+        Self::bare(text, mark).or_else(|| Self::amount(text, mark))
+    }
+
+    /// A number with a currency, or with a bookkeeper's sign.
+    fn amount(text: &'a str, mark: Mark) -> Option<Self> {
+        let is_part = |letter: char| letter.is_ascii_digit();
+        let start = text.bytes().take(12).position(|byte| byte.is_ascii_digit())?;
+        let start = start - usize::from(text[..start].ends_with("$."));
+        let end = text.rfind(is_part).filter(|last| text.len() - last <= 12)? + 1;
+        let (before, after) = (&text[..start], &text[end..]);
+        let is_sign = |letter: char| matches!(letter, '-' | '−' | '+' | '(' | ')');
+        let name = |side: &'a str| side.trim_matches(|letter: char| is_sign(letter) || letter.is_whitespace());
+        let currency = match (name(before), name(after)) {
+            ("", "") => None,
+            (first, "") => Some((Currency::named(first)?, true)),
+            ("", last) => Some((Currency::named(last)?, false)),
+            _ => return None,
+        };
+        let signs = |side: &'a str| {
+            let mut signs = side.chars().filter(|&letter| is_sign(letter));
+            Some(signs.next()).filter(|_| signs.next().is_none())
+        };
+        let (is_negative, is_accounting) = match (signs(before)?, signs(after)?) {
+            (None | Some('+'), None) if currency.is_some() => (false, false),
+            // `USD-100` is as likely a code.
+            (Some('-' | '−'), None) if currency.is_some() => {
+                let is_joined = before.strip_suffix('-').is_some_and(|name| name.ends_with(char::is_alphabetic));
+                (!is_joined).then_some((true, false))?
+            }
+            (Some('('), Some(')')) | (None, Some('-' | '−')) => (true, true),
+            _ => return None,
+        };
+        let number = Self::bare(&text[start..end], mark).filter(|number| number.exponent.is_empty())?;
+        // Where these signs come first, a comma marks thousands.
+        let has_point = currency
+            .is_some_and(|(currency, is_first)| is_first && ["$", "£", "¥", "₹", "US$"].contains(&currency.name()));
+        let is_misread = has_point && mark == Mark::Comma && number.fraction.len() == 3 && number.separator.is_none();
+        (!is_misread).then_some(Self { sign: is_negative.then_some('-'), currency, is_accounting, ..number })
+    }
+
+    fn bare(text: &'a str, mark: Mark) -> Option<Self> {
         let (point, other) = if mark == Mark::Point { ('.', ',') } else { (',', '.') };
         let sign = text.chars().next().filter(|first| matches!(first, '-' | '+' | '−'));
         let unsigned = &text[sign.map_or(0, char::len_utf8)..];
@@ -51,11 +97,20 @@ impl<'a> NumberParts<'a> {
         }
         let is_percent = !rest.is_empty() && rest.trim_start() == "%";
         let is_number = (rest.is_empty() || is_percent) && whole.len() + fraction.len() > 0;
-        is_number.then_some(Self { sign, whole, separator, fraction, exponent, is_percent })
+        is_number.then_some(Self {
+            sign,
+            whole,
+            separator,
+            fraction,
+            exponent,
+            is_percent,
+            currency: None,
+            is_accounting: false,
+        })
     }
 
     /// Whether it has a point or a comma, and so means something else with the other decimal separator.
-    pub(super) fn has_mark(&self) -> bool {
+    pub(crate) fn has_mark(&self) -> bool {
         !self.fraction.is_empty() || matches!(self.separator, Some('.' | ','))
     }
 
@@ -68,34 +123,54 @@ impl<'a> NumberParts<'a> {
     }
 
     /// Whether a number would lose part of it: a leading zero, a phone number's `+`, or digits past the 15th.
-    pub(super) fn is_code(&self) -> bool {
+    pub(crate) fn is_code(&self) -> bool {
         (self.whole.len() > 1 && self.whole.starts_with('0'))
             || (self.is_integer() && (self.sign == Some('+') || self.whole_digits() > MOST_INTEGER_DIGITS))
     }
 
     /// Whether it is as likely something else: a code such as `12E3`, a phone number in groups, an IP address.
-    pub(super) fn is_doubtful(&self) -> bool {
+    pub(crate) fn is_doubtful(&self) -> bool {
         let is_octet = |part: &&str| part.parse::<u8>().is_ok() && !part.starts_with('0');
         let is_address = || self.separator == Some('.') && self.whole.split('.').filter(is_octet).count() == 4;
-        self.has_bare_exponent() || (self.is_integer() && (self.separator == Some(' ') || is_address()))
+        let is_bare_integer = self.is_integer() && self.currency.is_none();
+        self.has_bare_exponent() || (is_bare_integer && (self.separator == Some(' ') || is_address()))
     }
 
-    pub(super) fn has_bare_exponent(&self) -> bool {
+    pub(crate) fn has_bare_exponent(&self) -> bool {
         self.fraction.is_empty() && self.exponent.starts_with(|first: char| first.is_ascii_digit())
     }
 
     /// Nobody writes zero as `0E8`, and no cell holds `6E10000`.
-    pub(super) fn has_absurd_power(&self) -> bool {
+    pub(crate) fn has_absurd_power(&self) -> bool {
         let highest = if self.whole == "0" { 0 } else { f64::MAX_10_EXP };
         self.has_bare_exponent() && !self.exponent.parse().is_ok_and(|power: i32| power <= highest)
     }
 
-    pub(super) fn percent_decimals(&self) -> u8 {
-        if self.is_percent { self.fraction.len().min(2) as u8 } else { 0 }
+    /// Whether it is `(1)` or `1-`, which are as likely a footnote and a range.
+    pub(crate) fn is_remark(&self) -> bool {
+        self.is_accounting && self.currency.is_none() && !self.has_mark()
     }
 
-    /// The cell's value, unless no number can hold it. A percentage shows at least `percent_decimals`.
-    pub(super) fn value(&self, percent_decimals: u8, added: &mut AddedText) -> Option<Numeral> {
+    pub(crate) fn is_money(&self) -> bool {
+        self.currency.is_some()
+    }
+
+    /// The digits after the decimal separator.
+    pub(crate) fn fraction(&self) -> &str {
+        self.fraction
+    }
+
+    /// How many decimals its format shows, if it has one.
+    pub(crate) fn decimals(&self) -> u8 {
+        match self.fraction.len() {
+            count if self.is_percent => count.min(2) as u8,
+            count @ 1.. if self.is_money() => count.clamp(2, 6) as u8,
+            _ => 0,
+        }
+    }
+
+    /// The cell's value, unless no number can hold it. A percentage or money shows at least `decimals`.
+    pub(crate) fn value(&self, decimals: u8, added: &mut AddedText) -> Option<Numeral> {
         let (start, is_negative) = (added.end(), matches!(self.sign, Some('-' | '−')));
         let whole = self.whole.trim_start_matches('0');
         if is_negative {
@@ -115,16 +190,26 @@ impl<'a> NumberParts<'a> {
         if !exponent.is_empty() {
             added.add("e");
             added.add(exponent);
-        } else if is_short && !(is_negative && whole.is_empty()) {
+        } else if is_short && !self.is_money() && !(is_negative && whole.is_empty()) {
             return Some(Numeral::Exact(Value::Digits(Span::new(start, added.end()))));
         }
         let span = Span::new(start, added.end());
         let percent = [NumberKind::Percent, NumberKind::PercentTenths, NumberKind::PercentHundredths];
-        let shown = |value| match value {
-            Value::Number(number, _) if self.is_percent => {
-                Value::Number(number, percent[usize::from(percent_decimals.max(self.percent_decimals()))])
+        let decimals = decimals.max(self.decimals());
+        let kind = match self.currency {
+            Some((currency, is_first)) => Some(NumberKind::Money(MoneyFormat::new(currency, is_first, decimals))),
+            None => self.is_percent.then(|| percent[usize::from(decimals.min(2))]),
+        };
+        let shown = |value: Value| match kind {
+            Some(kind) => {
+                let number = if let Value::Digits(span) = value {
+                    added.get("", span).parse().ok()
+                } else {
+                    value.as_number("")
+                };
+                number.map_or(value, |number| Value::Number(PackedF64(number), kind))
             }
-            _ => value,
+            None => value,
         };
         match Value::from_numeral(added.get("", span), span) {
             Numeral::Exact(Value::Text(_)) => None,
@@ -136,7 +221,7 @@ impl<'a> NumberParts<'a> {
 }
 
 /// The digits that `text` starts with, and the rest.
-pub(super) fn digits(text: &str) -> (&str, &str) {
+pub(crate) fn digits(text: &str) -> (&str, &str) {
     text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
 }
 

@@ -1,0 +1,48 @@
+//! Tells a first row that is a record from one that names the columns.
+
+use super::preamble::{first_rows, is_year};
+use crate::batch::Batch;
+use crate::input::infer::Class;
+
+/// Whether the row `first` is like the rows below it in every column, and has a value that no header would be.
+pub(crate) fn is_record(batch: &Batch, first: usize) -> bool {
+    let rows = first_rows(batch);
+    let Some((row, below)) = rows.get(first..).and_then(<[_]>::split_first) else { return false };
+    let mut values: Vec<&str> = Vec::new();
+    for (column, field) in row.iter().map(|field| field.trim()).enumerate() {
+        let under = below.iter().filter_map(|row| row.get(column)).filter(|field| Class::of(field) != Class::Missing);
+        let under: Vec<&str> = under.map(|field| field.trim()).collect();
+        let most_are = |test: &dyn Fn(&str) -> bool| under.iter().filter(|field| test(field)).count() * 2 > under.len();
+        match Class::of(field) {
+            _ if is_address(field) && most_are(&is_address) => values.push(field),
+            Class::Text if most_are(&|other| Class::of(other) != Class::Text || is_address(other)) => return false,
+            Class::Text | Class::Missing => {}
+            _ if under.is_empty() => {
+                values.extend(Some(field).filter(|_| below.is_empty() && field.contains(['.', ','])))
+            }
+            _ if is_year(field) && !under.iter().any(|other| is_year(other)) => return false,
+            class if most_are(&|other| Class::of(other) == class) => values.push(field),
+            _ => return false,
+        }
+    }
+    !values.is_empty() && !is_scale(&values, below)
+}
+
+fn is_address(field: &str) -> bool {
+    !field.contains(' ') && (field.contains("://") || field.split_once('@').is_some_and(|(_, host)| host.contains('.')))
+}
+
+/// Whether these are numbers that name columns: a count such as `1,2,3`, or steps that no row below has.
+fn is_scale(values: &[&str], below: &[Vec<String>]) -> bool {
+    let numbers: Vec<f64> = values.iter().filter_map(|value| value.parse().ok()).collect();
+    let counts = numbers.len() > 1 && numbers[0] <= 1.0 && numbers.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+    let is_even = numbers.len() > 2
+        && numbers.windows(3).all(|three| three[0] < three[1] && three[1] - three[0] == three[2] - three[1]);
+    let ascends = |row: &Vec<String>| {
+        row.iter().filter_map(|field| field.trim().parse::<f64>().ok()).is_sorted_by(|one, next| one < next)
+    };
+    numbers.len() == values.len()
+        && (counts
+            || ((is_even || (numbers.len() > 3 && numbers.is_sorted_by(|one, next| one < next)))
+                && !below.iter().all(ascends)))
+}

@@ -1,0 +1,48 @@
+//! Currencies, and the number formats that show them.
+
+/// The signs, and the ISO 4217 codes of the most traded currencies.
+const NAMES: [&str; 84] = [
+    "$", "€", "£", "¥", "￥", "₹", "₩", "₽", "₺", "₪", "₫", "₱", "₦", "₴", "฿", "R$", "US$", "A$", "AU$", "C$", "CA$",
+    "HK$", "MX$", "NZ$", "S$", "NT$", "kr", "kr.", "zł", "Kč", "Ft", "lei", "Rp", "Rs", "Rs.", "円", "元", "USD",
+    "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "NZD", "CNY", "HKD", "SGD", "SEK", "NOK", "DKK", "ISK", "PLN", "CZK",
+    "HUF", "RON", "BGN", "RUB", "UAH", "TRY", "ILS", "AED", "SAR", "INR", "PKR", "IDR", "MYR", "THB", "PHP", "VND",
+    "KRW", "TWD", "ZAR", "NGN", "KES", "EGP", "MAD", "BRL", "MXN", "ARS", "CLP", "COP", "PEN", "RSD",
+];
+
+/// An index into the known signs and codes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Currency(u8);
+
+/// How an amount is shown. It is kept to two bytes, since each value carries it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct MoneyFormat {
+    currency: Currency,
+    /// Twice the count of decimals, and one more if the currency comes first.
+    shape: u8,
+}
+
+impl Currency {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        NAMES.iter().position(|known| *known == name).map(|index| Self(index as u8))
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        NAMES[usize::from(self.0)]
+    }
+}
+
+impl MoneyFormat {
+    pub(crate) fn new(currency: Currency, comes_first: bool, decimals: u8) -> Self {
+        Self { currency, shape: 2 * decimals + u8::from(comes_first) }
+    }
+
+    pub(crate) fn code(self) -> String {
+        let (name, decimals) = (self.currency.name(), "0".repeat(usize::from(self.shape / 2)));
+        let number = format!("#,##0{}{decimals}", if decimals.is_empty() { "" } else { "." });
+        match (self.shape % 2 == 1, name.ends_with(|last: char| last.is_alphabetic() || last == '.')) {
+            (true, true) => format!("\"{name}\" {number}"),
+            (true, false) => format!("\"{name}\"{number}"),
+            (false, _) => format!("{number} \"{name}\""),
+        }
+    }
+}
