@@ -122,7 +122,7 @@ fn dates_get_their_serial_and_a_format() {
         ("date", "1900-03-01", "61", "yyyy-mm-dd"),
         ("date", "1970-01-01", "25569", "yyyy-mm-dd"),
         ("date", "9999-12-31", "2958465", "yyyy-mm-dd"),
-        ("datetime", "1970-01-01T01:00:00+07:00", "25568.75", "yyyy-mm-dd hh:mm:ss"),
+        ("datetime", "1970-01-01T01:00:00+07:00", "25568.75", "yyyy-mm-dd hh:mm:ss \"UTC\""),
         ("time", "06:00", "0.25", "hh:mm:ss"),
         ("duration", "PT36H", "1.5", "[h]:mm:ss"),
     ] {

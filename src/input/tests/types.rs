@@ -60,7 +60,7 @@ fn columns_that_stay_text_in_silence() {
         "192.168.100.200|192.168.100.201",
         "555 123 456|555 123 457",
         "=cmd/x|+1+1|@SUM(1)",
-        "1/2/26|13/2/26",
+        "1/2/26|3/2/26",
         "1.2.3|1-2|12:30|5.|1e|$5| x ",
     ];
     for values in samples {
@@ -108,9 +108,9 @@ fn what_can_be_read_two_ways_needs_an_option() {
         assert!(warnings[0].contains(option), "{warnings:?}");
         assert_eq!(column_with(&Setup::with(options), values).0, expected);
     }
-    for text in ["a;b\n1.234;x\n", "a\tb\n1.234\t1,5\n"] {
-        assert!(read(text).rows[0][0] == "'1.234" && read(text).warnings[0].contains("--decimal"), "{text}");
-    }
+    let open = read("a;b\n1.234;x\n");
+    assert!(open.rows[0][0] == "'1.234" && open.warnings[0].contains("--decimal"));
+    assert_eq!(read("a\tb\n1.234\t1,5\n").rows, [["1234", "1.5"]]);
     assert_eq!(read("a;b\n1.234;1.5\n").rows, [["1.234", "1.5"]]);
 }
 
