@@ -69,6 +69,8 @@ mod engine;
 mod error;
 #[cfg(any(feature = "capi", all(test, feature = "render")))]
 mod ffi;
+#[cfg(feature = "render")]
+mod filling;
 mod formula;
 #[cfg(fuzzing)]
 pub mod fuzzing;
@@ -90,6 +92,9 @@ mod spelling;
 #[doc(hidden)]
 pub mod stages;
 mod summary;
+#[cfg(feature = "render")]
+#[cfg_attr(not(feature = "read"), path = "template/absent.rs")]
+mod template;
 mod workbook;
 
 #[cfg(feature = "render")]

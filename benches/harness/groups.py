@@ -142,6 +142,22 @@ def reports_group() -> Iterator[Contest]:
     yield Contest("A thousand invoices", unreleased("as sheets", spec), [each])
 
 
+def templates_group() -> Iterator[Contest]:
+    csv = orders_csv()
+    few = setup.data("orders-10.csv", functools.partial(orders.as_csv, count=10))
+    small, large = setup.DATA / "template.xlsx", setup.DATA / "filled.xlsx"
+    for rows, book in [(few, small), (csv, large)]:
+        setup.run(setup.xlsxgen(), "render", rows, "--table", "--quiet", "-o", book)
+    yield Contest(
+        "A million orders in a template",
+        unreleased("a new workbook", csv),
+        [
+            unreleased("into a table", csv, "--template", small, "--into", "Table1"),
+            unreleased("ten more", few, "--template", large, "--into", "Table1", "--append"),
+        ],
+    )
+
+
 def scale_group() -> Iterator[Contest]:
     csv = orders_csv()
     header_once = 'head -n 1 "$0" && for _ in $(seq 10); do tail -n +2 "$0" || exit; done'
@@ -229,6 +245,7 @@ GROUPS: dict[str, Callable[[], Iterator[Contest]]] = {
     "everyday": everyday_group,
     "formulas": formulas_group,
     "reports": reports_group,
+    "templates": templates_group,
     "scale": scale_group,
     "api": api_group,
     "dialects": dialects_group,

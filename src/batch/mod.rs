@@ -194,7 +194,6 @@ impl ByRow {
 pub(crate) struct RowError {
     pub error: Error,
     /// The index of the row and the field at fault. No row is to blame for a full disk, say.
-    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a parser has an input to point into"))]
     pub row: Option<usize>,
     pub field: Option<u16>,
 }

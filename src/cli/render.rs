@@ -17,7 +17,8 @@ Examples:
   xlsxgen render q1.csv q2.csv -o half.xlsx              a sheet for each file
   generate | xlsxgen render > data.xlsx                  CSV, NDJSON or JSON from a pipe
   generate | xlsxgen render spec.json -o report.xlsx     the same data in a spec with \"source\": \"-\"
-  xlsxgen render orders.csv --split-by region --type zip=text -o regions.xlsx";
+  xlsxgen render orders.csv --split-by region --type zip=text -o regions.xlsx
+  xlsxgen render orders.csv --template report.xlsx --into Orders -o out.xlsx";
 
 /// Make a workbook of a spec, another tool's JSON, or data files
 #[derive(clap::Args)]
@@ -49,6 +50,18 @@ struct JobArgs {
     #[arg(value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
+    /// A workbook to fill; with no input, its formulas only get their results
+    #[arg(long, value_name = "BOOK.xlsx")]
+    template: Option<PathBuf>,
+
+    /// The template's table that the data goes into, or the first cell of a header, such as Sales!A4
+    #[arg(long, value_name = "TABLE|CELL", requires = "template")]
+    into: Option<String>,
+
+    /// Keep the rows that are there, and put the data after them
+    #[arg(long, requires = "into")]
+    append: bool,
+
     #[command(flatten)]
     input: InputFlags,
 
@@ -70,7 +83,8 @@ impl RenderArgs {
         if self.job.dialect.json_path.is_some() {
             self.output.get_or_insert("output.xlsx".into());
         }
-        let (start, job) = (Instant::now(), self.job.prepare(reporter)?);
+        let (start, mut job) = (Instant::now(), self.job.prepare(reporter)?);
+        job.render = self.output.iter().fold(job.render, |render, path| render.output_name(path.to_string_lossy()));
         let finished = match self.output.as_deref().and_then(Path::to_str).filter(|path| path.contains('{')) {
             Some(path) => job.run_to_files(path)?,
             None => output::save(self.output.as_deref(), |sink| job.run(sink, reporter))?,
@@ -105,7 +119,8 @@ impl JobArgs {
             self.inputs.push(path);
             self.input.from.get_or_insert(Format::StyleFrame);
         }
-        if self.inputs.is_empty() && self.input.json.is_none() {
+        let needs_input = self.template.is_none() || self.into.is_some();
+        if self.inputs.is_empty() && self.input.json.is_none() && needs_input {
             if io::stdin().is_terminal() {
                 return Err(CommandError::Usage("there is no input: name a file, or pipe one in".into()));
             }
@@ -125,6 +140,11 @@ impl JobArgs {
             .files(files)
             .data(self.data.options())
             .options(self.writing.options().strict(reporter.strict));
+        let render = self
+            .into
+            .iter()
+            .fold(self.template.iter().fold(render, Render::template), Render::fill)
+            .append(self.append);
 
         let open =
             |path: &PathBuf| if is_stdin(path) { Input::reader("<stdin>", system::stdin()) } else { Input::path(path) };

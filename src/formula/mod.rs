@@ -28,6 +28,11 @@ pub(crate) use self::rewrite::names_a_sheet;
 pub(crate) use self::table::table_column;
 pub(crate) use self::text::RowText;
 use self::tree::{ArrayMark, Expr, Joint, RowIndex, SheetName};
+#[cfg(all(feature = "render", feature = "read"))]
+pub(crate) use self::{
+    rewrite::{with_names_renamed, with_table_named},
+    tokens::unquoted,
+};
 use crate::error::{Error, Result};
 use crate::model::limits::{self, check_length};
 use crate::model::names::folded;

@@ -88,3 +88,27 @@ impl Formula {
         })
     }
 }
+
+/// `text`, with each name that `rename` gives another for replaced. It is told of any sheet before the name.
+#[cfg(all(feature = "render", feature = "read"))]
+pub(crate) fn with_names_renamed(text: &str, rename: impl Fn(Option<&str>, &str) -> Option<String>) -> Result<String> {
+    rewritten(text, |token| {
+        let sheet = Some(token.at(-1)).filter(|before| before.kind == TokenKind::Sheet);
+        let sheet = sheet.map(|sheet| super::tokens::unquoted(&sheet.text[..sheet.text.len() - 1]));
+        Ok(token.is_name(0).then(|| rename(sheet.as_deref(), token.at(0).text)).flatten())
+    })
+}
+
+/// `text` as it is meant inside `table`, where libraries write `[Qty]` and `[[#This Row],Qty]` without its name.
+#[cfg(all(feature = "render", feature = "read"))]
+pub(crate) fn with_table_named(text: &str, table: &str) -> Result<String> {
+    rewritten(text, |token| {
+        let (own, next) = (token.at(0), token.at(1).kind);
+        if own.kind != TokenKind::Brackets || matches!(next, TokenKind::Sheet | TokenKind::Word) {
+            return Ok(None);
+        }
+        let name = if token.at(-1).kind == TokenKind::Word { "" } else { table };
+        let bare = own.text.strip_prefix("[[#This Row],").filter(|column| !column.trim_start().starts_with('['));
+        Ok(Some(bare.map_or_else(|| format!("{name}{}", own.text), |column| format!("{name}[[#This Row],[{column}]"))))
+    })
+}

@@ -132,7 +132,7 @@ fn number_length(bytes: &[u8]) -> usize {
 }
 
 /// A sheet's name without the quotes that it may have.
-pub(super) fn unquoted(word: &str) -> String {
+pub(crate) fn unquoted(word: &str) -> String {
     let inside = word.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
     inside.map_or_else(|| word.to_owned(), |name| name.replace("''", "'"))
 }

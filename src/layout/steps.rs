@@ -86,10 +86,8 @@ impl Layout {
         };
         let is_ready = self.objects.summaries.is_ready(&summary, worksheet.id);
         // The source's formulas may need sheets that are still to come.
-        if !self.is_closing
-            && !self.writer.engine.options.stream
-            && !(is_ready && self.objects.summaries.is_on(&summary, worksheet.id))
-        {
+        let can_wait = !self.is_closing && !self.writer.engine.options.stream;
+        if can_wait && !(is_ready && self.objects.summaries.is_on(&summary, worksheet.id)) {
             self.objects.summaries.announce(&summary);
             let steps = vec![Step::Block(block.summary(summary).into(), Some((rank, origin)))];
             let counts = (self.origin.clone(), self.blocks, self.ranges);

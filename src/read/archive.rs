@@ -12,7 +12,8 @@ use crate::error::{Error, Kind, Result, excerpt};
 
 const ENCRYPTED: &str = "the workbook is encrypted; save a copy without a password";
 
-pub(super) struct PartReader<R> {
+#[derive(Clone)]
+pub(crate) struct PartReader<R> {
     zip: ZipArchive<R>,
     /// Each entry's index, by its [`normalized`] name.
     entries: HashMap<String, usize>,
@@ -21,7 +22,7 @@ pub(super) struct PartReader<R> {
 }
 
 impl<R: Read + Seek> PartReader<R> {
-    pub(super) fn open(mut file: R) -> Result<Self> {
+    pub(crate) fn open(mut file: R) -> Result<Self> {
         let (size, head) = size_and_head(&mut file).map_err(unreadable)?;
         match head[..] {
             [b'P', b'K', ..] => {}
@@ -40,22 +41,37 @@ impl<R: Read + Seek> PartReader<R> {
         Ok(Self { entries: names.collect(), zip, allowance: size.saturating_mul(EXPANSION) })
     }
 
-    pub(super) fn has(&self, part: &str) -> bool {
+    pub(crate) fn has(&self, part: &str) -> bool {
         self.entries.contains_key(&normalized(part))
     }
 
     /// Inflates `part`, which may have `limit` bytes, for `visitor`.
-    pub(super) fn walk(&mut self, part: &str, limit: u64, visitor: &mut impl Visitor) -> Result<()> {
+    pub(crate) fn walk(&mut self, part: &str, limit: u64, visitor: &mut impl Visitor) -> Result<()> {
         self.inflate(part, limit, visitor).map_err(|error| match error.location().cell {
             None if error.kind() != Kind::Io => error.within(excerpt(part)),
             _ => error,
         })
     }
 
+    /// In the order of the file.
+    #[cfg(feature = "render")]
+    pub(crate) fn names(&self) -> Vec<String> {
+        let mut indexes: Vec<usize> = self.entries.values().copied().collect();
+        indexes.sort_unstable();
+        let names =
+            indexes.into_iter().filter_map(|index| Some(self.zip.name_for_index(index)?.ok()?.replace('\\', "/")));
+        names.filter(|name| !name.ends_with('/')).collect()
+    }
+
     fn inflate(&mut self, part: &str, limit: u64, visitor: &mut impl Visitor) -> Result<()> {
+        xml::walk(self.bytes(part, limit)?, unreadable, visitor)
+    }
+
+    /// The bytes of `part`, which may have `limit` of them.
+    pub(crate) fn bytes(&mut self, part: &str, limit: u64) -> Result<impl Read + use<'_, R>> {
         let index = self.entries.get(&normalized(part));
         let index = *index.ok_or_else(|| Error::syntax("the file is damaged: this part is missing"))?;
-        let mut entry = self.zip.by_index(index).map_err(|cause| match cause {
+        let entry = self.zip.by_index(index).map_err(|cause| match cause {
             ZipError::Io(cause) => unreadable(cause),
             ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => Error::syntax(ENCRYPTED),
             _ => Error::syntax(format!("this part cannot be unpacked: {cause}")),
@@ -66,17 +82,24 @@ impl<R: Read + Seek> PartReader<R> {
             Error::limit(format!("the parts unpack to over {EXPANSION} times the size of the file, which is the limit"))
         })?;
         // One byte more reaches the end, where the checksum is compared, and shows a size that was understated.
-        let mut bounded = entry.by_ref().take(size + 1);
-        let walked = xml::walk(&mut bounded, unreadable, visitor);
-        if bounded.limit() == 0 {
-            return Err(Error::syntax("the file is damaged: this part is larger than the zip directory says"));
-        }
-        walked
+        Ok(Bounded(entry.take(size + 1)))
+    }
+}
+
+/// Fails at its limit.
+struct Bounded<R>(io::Take<R>);
+
+impl<R: Read> Read for Bounded<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(out)?;
+        let too_large =
+            || io::Error::new(io::ErrorKind::InvalidData, "this part is larger than the zip directory says");
+        if self.0.limit() == 0 { Err(too_large()) } else { Ok(count) }
     }
 }
 
 /// `what` completes "the file is ...".
-pub(super) fn other_format(what: &str) -> Error {
+pub(crate) fn other_format(what: &str) -> Error {
     Error::syntax(format!("the file is {what}; save it as .xlsx"))
 }
 
@@ -106,7 +129,7 @@ fn is_damage(cause: &io::Error) -> bool {
     matches!(cause.kind(), io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput | io::ErrorKind::UnexpectedEof)
 }
 
-fn unreadable(cause: io::Error) -> Error {
+pub(crate) fn unreadable(cause: io::Error) -> Error {
     if is_damage(&cause) {
         Error::syntax(format!("the file is cut off or damaged: {cause}"))
     } else {
@@ -115,7 +138,7 @@ fn unreadable(cause: io::Error) -> Error {
 }
 
 /// One spelling for a part's name: writers differ in case, slashes, dots and percent escapes.
-fn normalized(name: &str) -> String {
+pub(crate) fn normalized(name: &str) -> String {
     let name = percent_decoded(name).to_lowercase();
     let mut segments = Vec::new();
     for segment in name.split(['/', '\\']) {

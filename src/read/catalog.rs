@@ -43,7 +43,7 @@ pub(crate) struct Catalog {
 }
 
 impl Catalog {
-    pub(super) fn read(archive: &mut PartReader<impl Read + Seek>) -> Result<Self> {
+    pub(crate) fn read(archive: &mut PartReader<impl Read + Seek>) -> Result<Self> {
         let package = RelatedParts::of("", archive)?;
         let part = package.first("officeDocument").unwrap_or("xl/workbook.xml");
         if part.ends_with(".bin") {

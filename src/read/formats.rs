@@ -86,7 +86,7 @@ impl Visitor for Formats {
 }
 
 /// ECMA-376 part 1, 18.8.30. The ids from 27 to 36 and from 50 up are East Asian and Thai.
-fn built_in(id: u32) -> NumberKind {
+pub(crate) fn built_in(id: u32) -> NumberKind {
     match id {
         9 | 67 => NumberKind::Percent,
         10 | 68 => NumberKind::PercentHundredths,
@@ -99,7 +99,7 @@ fn built_in(id: u32) -> NumberKind {
     }
 }
 
-fn classify(code: &str) -> NumberKind {
+pub(crate) fn classify(code: &str) -> NumberKind {
     let symbols = symbols(&code.to_ascii_lowercase()).replace("general", "#").replace("am/pm", "h");
     let has = |letters: &[char]| symbols.contains(letters);
     if has(&['%']) {

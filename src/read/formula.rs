@@ -1,27 +1,19 @@
 //! A stored formula as Excel displays it in a given cell.
 
-use crate::model::limits::{COLUMNS, ROWS};
-use crate::model::reference::{Letters, Place};
+use super::references::{is_in_word, shifted, token_length};
+use crate::model::reference::Place;
 
 /// What the file puts before newer functions and their parameters.
 const PREFIXES: [&str; 5] = ["_xlfn.", "_xlws.", "_xlpm.", "_xlop.", "_xleta."];
 
 /// The text, with its `=`, of a formula that was written for `origin` and is shared with `cell`.
 pub(super) fn displayed(stored: &str, origin: Place, cell: Place) -> String {
-    let shift = Shift {
-        rows: i64::from(cell.row) - i64::from(origin.row),
-        columns: i64::from(cell.column) - i64::from(origin.column),
-    };
+    let stored = shifted(stored, origin, cell);
     let mut shown = String::from("=");
     // What each open parenthesis is closed with.
     let mut closers = Vec::new();
-    let mut rest = stored.strip_prefix('=').unwrap_or(stored);
+    let mut rest = stored.strip_prefix('=').unwrap_or(&stored);
     while !rest.is_empty() {
-        if let Some((moved, after)) = shift.reference(rest) {
-            shown.push_str(&moved);
-            rest = after;
-            continue;
-        }
         let (token, after) = rest.split_at(token_length(rest));
         rest = after;
         // The operators `#` and `@` are stored as functions.
@@ -49,115 +41,6 @@ pub(super) fn displayed(stored: &str, origin: Place, cell: Place) -> String {
 
 fn is_one_operand(text: &str) -> bool {
     text.chars().all(|letter| is_in_word(letter) || matches!(letter, ':' | '!'))
-}
-
-fn is_in_word(letter: char) -> bool {
-    letter.is_ascii_alphanumeric() || matches!(letter, '_' | '.' | '$' | '\\' | '?') || !letter.is_ascii()
-}
-
-fn split_word(text: &str) -> (&str, &str) {
-    text.split_at(text.find(|letter| !is_in_word(letter)).unwrap_or(text.len()))
-}
-
-/// The length of the quoted text, bracketed name, word or sign that `text` starts with.
-fn token_length(text: &str) -> usize {
-    match text.as_bytes()[0] {
-        // A doubled quote reads as two texts side by side, to the same effect.
-        quote @ (b'"' | b'\'') => text[1..].find(char::from(quote)).map_or(text.len(), |inside| inside + 2),
-        b'[' => {
-            let (mut depth, mut bytes) = (0, text.bytes().enumerate());
-            while let Some((index, byte)) = bytes.next() {
-                match byte {
-                    b'\'' => drop(bytes.next()),
-                    b'[' => depth += 1,
-                    b']' if depth == 1 => return index + 1,
-                    b']' => depth -= 1,
-                    _ => {}
-                }
-            }
-            text.len()
-        }
-        _ => split_word(text).0.len().max(1),
-    }
-}
-
-struct Shift {
-    rows: i64,
-    columns: i64,
-}
-
-/// One end of a reference: `B7`, or the `B` of `B:C`, or the `7` of `7:9`.
-struct Corner {
-    column: Option<Coordinate>,
-    row: Option<Coordinate>,
-}
-
-#[derive(Clone, Copy)]
-struct Coordinate {
-    index: i64,
-    is_absolute: bool,
-}
-
-impl Shift {
-    /// If `text` starts with a reference: that reference, moved, and the rest.
-    fn reference<'a>(&self, text: &'a str) -> Option<(String, &'a str)> {
-        // `LOG10(`, `Jan:Mar!` and `Tab1[` only look like references.
-        let corner = |text: &'a str| {
-            let (word, after) = split_word(text);
-            Some((Corner::parse(word).filter(|_| !after.starts_with(['(', '!', '[']))?, after))
-        };
-        let (first, after) = corner(text)?;
-        let (moved, after) = match after.strip_prefix(':').and_then(corner) {
-            Some((last, after)) if last.shape() == first.shape() => {
-                (self.moved(&first).zip(self.moved(&last)).map(|(first, last)| format!("{first}:{last}")), after)
-            }
-            _ if first.shape() == (true, true) => (self.moved(&first), after),
-            _ => return None,
-        };
-        Some((moved.unwrap_or_else(|| "#REF!".to_owned()), after))
-    }
-
-    /// `None` beyond the sheet's edge.
-    fn moved(&self, corner: &Corner) -> Option<String> {
-        let mut text = String::new();
-        if let Some(column) = corner.column {
-            let (dollar, index) = column.moved(self.columns, COLUMNS.into())?;
-            text = format!("{dollar}{}", Letters(index as u16));
-        }
-        if let Some(row) = corner.row {
-            let (dollar, index) = row.moved(self.rows, ROWS.into())?;
-            text = format!("{text}{dollar}{}", index + 1);
-        }
-        Some(text)
-    }
-}
-
-impl Corner {
-    fn parse(word: &str) -> Option<Self> {
-        let coordinate = |index: i64, is_absolute| Some(Coordinate { index, is_absolute });
-        let bare = word.strip_prefix('$').unwrap_or(word);
-        let has_dollar = bare.len() < word.len();
-        if let Some(place) = Place::parse(word) {
-            let row = coordinate(place.row.into(), bare.contains('$'));
-            Some(Self { column: coordinate(place.column.into(), has_dollar), row })
-        } else if let Some(column) = Letters::parse(bare) {
-            Some(Self { column: coordinate(column.into(), has_dollar), row: None })
-        } else {
-            let row: u32 = bare.parse().ok().filter(|row| (1..=ROWS).contains(row))?;
-            Some(Self { column: None, row: coordinate(i64::from(row) - 1, has_dollar) })
-        }
-    }
-
-    fn shape(&self) -> (bool, bool) {
-        (self.column.is_some(), self.row.is_some())
-    }
-}
-
-impl Coordinate {
-    fn moved(self, by: i64, count: i64) -> Option<(&'static str, i64)> {
-        let (dollar, index) = if self.is_absolute { ("$", self.index) } else { ("", self.index + by) };
-        (0..count).contains(&index).then_some((dollar, index))
-    }
 }
 
 #[cfg(test)]

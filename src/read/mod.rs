@@ -12,24 +12,25 @@
 //! ```
 
 // From the file to the output: archive > xml > (catalog, strings, formats, sheet) > spool > book > export.
-mod archive;
+pub(crate) mod archive;
 pub(crate) mod book;
-mod catalog;
+pub(crate) mod catalog;
 mod cell;
 pub(crate) mod columns;
 mod export;
-mod formats;
+pub(crate) mod formats;
 mod formula;
-mod limits;
+pub(crate) mod limits;
 mod output;
 mod plain;
+pub(crate) mod references;
 mod rich_errors;
 mod sheet;
 mod spool;
-mod strings;
+pub(crate) mod strings;
 #[cfg(test)]
 pub(crate) mod tests;
-mod xml;
+pub(crate) mod xml;
 
 pub use catalog::Visibility;
 pub use export::{Export, SheetInfo, sheets};

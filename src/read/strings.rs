@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 
 /// The string table: the one thing in memory that grows with the workbook.
 #[derive(Default)]
-pub(super) struct SharedStringReader {
+pub(crate) struct SharedStringReader {
     text: String,
     /// Where each string ends in `text`, which the limit on the part keeps under 4 GiB.
     ends: Vec<u32>,
@@ -19,8 +19,13 @@ pub(super) struct SharedStringReader {
 }
 
 impl SharedStringReader {
+    #[cfg(feature = "render")]
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
     #[inline]
-    pub(super) fn get(&self, index: usize) -> Option<&str> {
+    pub(crate) fn get(&self, index: usize) -> Option<&str> {
         let end = *self.ends.get(index)?;
         let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         Some(&self.text[start as usize..end as usize])
@@ -53,7 +58,7 @@ impl Visitor for SharedStringReader {
 
 /// Each `_xHHHH_` is one UTF-16 unit. Half a surrogate pair is no character, and stays as it is spelt.
 #[inline]
-pub(super) fn unescape(text: &str) -> Cow<'_, str> {
+pub(crate) fn unescape(text: &str) -> Cow<'_, str> {
     const ESCAPE: usize = "_xHHHH_".len();
     if text.len() < ESCAPE || !text.contains('_') {
         return text.into();

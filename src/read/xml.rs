@@ -16,7 +16,7 @@ const WINDOW: usize = 128 << 10;
 const DECLARATION: u64 = 128;
 
 /// Takes a part's elements in order. Names come without their prefix, so Strict and Transitional look alike.
-pub(super) trait Visitor {
+pub(crate) trait Visitor {
     /// Whether it is shown the insides of `extLst`.
     const READS_EXTENSIONS: bool = false;
 
@@ -38,7 +38,7 @@ pub(super) trait Visitor {
 }
 
 /// Passes the XML in `source` to `visitor`. `unreadable` converts the I/O errors.
-pub(super) fn walk(
+pub(crate) fn walk(
     mut source: impl Read,
     unreadable: impl Fn(std::io::Error) -> Error,
     visitor: &mut impl Visitor,
@@ -52,6 +52,18 @@ pub(super) fn walk(
             walk_utf8(Vec::new(), &mut decoded, &unreadable, visitor)
         }
     }
+}
+
+/// The XML in `source` as UTF-8.
+#[cfg(feature = "render")]
+pub(crate) fn decoded<'a>(mut source: impl Read + 'a) -> std::io::Result<Box<dyn Read + 'a>> {
+    let mut head = Vec::new();
+    source.by_ref().take(DECLARATION).read_to_end(&mut head)?;
+    let (encoding, whole) = (other_encoding(&head), std::io::Cursor::new(head).chain(source));
+    Ok(match encoding {
+        None => Box::new(whole),
+        _ => Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(whole)),
+    })
 }
 
 /// The encoding of XML that starts with `head`, unless it is UTF-8.
@@ -173,12 +185,12 @@ impl WalkState {
 }
 
 #[inline]
-fn local(name: &str) -> &str {
+pub(crate) fn local(name: &str) -> &str {
     name.bytes().position(|byte| byte == b':').map_or(name, |colon| &name[colon + 1..])
 }
 
 /// The value of the attribute `name`, under any prefix.
-pub(super) fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<Option<String>> {
+pub(crate) fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<Option<String>> {
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(malformed)?;
         if local(attribute.key.0) == name && attribute.key.as_namespace_binding().is_none() {
@@ -189,10 +201,10 @@ pub(super) fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<Option<Strin
 }
 
 #[cold]
-pub(super) fn malformed(cause: impl std::fmt::Display) -> Error {
+pub(crate) fn malformed(cause: impl std::fmt::Display) -> Error {
     Error::syntax(format!("the XML is damaged: {cause}"))
 }
 
-fn unknown_entity(name: &str) -> Error {
+pub(crate) fn unknown_entity(name: &str) -> Error {
     malformed(format_args!("`&{};` is not one of XML's own entities, and no other is expanded", excerpt(name)))
 }

@@ -1,6 +1,7 @@
 //! Writes a data file to a sheet of its own, with a styled and frozen header and a filter.
 
 use crate::error::{Error, Result};
+use crate::filling::Filling;
 use crate::input::open::data::DataSource;
 use crate::input::open::wanted::{calculated, check_columns};
 #[cfg(feature = "read")]
@@ -35,6 +36,9 @@ pub(super) struct DataSheetOptions {
     pub summary_by: Vec<String>,
     /// Whether all the files go in one sheet.
     pub combine: bool,
+    /// The table or the header of a template that all the files go into.
+    pub into: Option<String>,
+    pub append: bool,
 }
 
 impl DataSheetOptions {
@@ -43,22 +47,44 @@ impl DataSheetOptions {
         in_wrapper.chain(self.types.iter().map(|(key, kind)| (key.clone(), Some(*kind)))).collect()
     }
 
+    /// Refuses the options that do not go with `--into`.
+    pub(super) fn check_filling(&self, has_template: bool) -> Result<()> {
+        let (types, condition, into) = (self.types.clone(), self.condition.clone(), self.into.clone());
+        let allowed = Self { types, condition, into, append: self.append, combine: self.combine, ..Self::default() };
+        match self.into {
+            None if self.append => Err(Error::conflict("--append needs --into")),
+            Some(_) if !has_template => Err(Error::conflict("--into needs --template")),
+            Some(_) if *self != allowed => {
+                Err(Error::conflict("with --into the template gives the look, so only --type and --where apply"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Writes a sheet of data after `count` others. It is named after `stem` unless it has been given a name.
     pub(super) fn write(
         &self,
         data: DataSource<'_>,
         count: &mut usize,
         stem: Option<&str>,
+        filling: &mut Filling<'_>,
         book: &mut Book<'_>,
     ) -> Result<()> {
         *count += 1;
-        if *count == 1 || !self.combine {
-            self.start(&data, *count - 1, stem, book).map_err(in_flags)?;
+        let is_combined = self.combine || self.into.is_some();
+        match self.into.as_ref().zip(filling.template.as_mut()) {
+            _ if *count > 1 && is_combined => {}
+            Some((into, template)) => {
+                let sheet = template.start_rows(None, into, self.append, "--into".to_owned(), book)?;
+                let block = Block { overflow: Overflow::Error, ..self.block(false, Vec::new()) };
+                book.sheet_at(sheet, String::new())?.block_at(block, 0, String::new()).map_err(in_flags)?;
+            }
+            None => self.start(&data, *count - 1, stem, book).map_err(in_flags)?,
         }
         let mut writer = book.resume();
         data.calculating(calculated(&self.block(false, Vec::new()), Vec::new()))
             .feed(&mut writer)
-            .and_then(|()| if self.combine { Ok(0) } else { writer.end_block() })
+            .and_then(|()| if is_combined { Ok(0) } else { writer.end_block() })
             .map(drop)
             .map_err(in_flags)
     }
@@ -141,6 +167,7 @@ impl DataSheetOptions {
         is_alone: bool,
         options: &DataOptions,
         count: &mut usize,
+        filling: &mut Filling<'_>,
         book: &mut Book<'_>,
     ) -> Result<()> {
         let found = workbook::sheets(&archive.file, &self.names, is_alone);
@@ -158,6 +185,7 @@ impl DataSheetOptions {
                 DataSource::sheet(archive, Some(sheet.clone()), None, options)?,
                 count,
                 Some(&sheet),
+                filling,
                 book,
             );
             written.map_err(|error| match has_several && error.location().path.as_deref() == Some("--split-by") {

@@ -34,7 +34,12 @@ impl Render {
         let mut only = Vec::new();
         let mut book = Workbook::with_options(&mut only as &mut dyn Write, self.options.clone());
         *book.recording() = Recording::Ready(Vec::new());
-        self.add_all(inputs.into_iter().collect::<Vec<_>>().into_iter().map(Input::open), path, &mut book)?;
+        self.add_all(
+            inputs.into_iter().collect::<Vec<_>>().into_iter().map(Input::open),
+            path,
+            &mut crate::filling::Filling { template: None, temporary: None, output: "" },
+            &mut book,
+        )?;
         let Recording::On(design) = std::mem::take(book.recording()) else {
             let finished = book.finish().map_err(|error| self.in_own_terms(error))?.map(|_| 1);
             return Ok(save(path, &only).map(|()| finished)?);

@@ -4,13 +4,17 @@ mod data;
 mod files;
 mod input;
 
+use std::cell::OnceCell;
 use std::io::{Read, Write};
+use std::path::PathBuf;
 
 use self::data::DataSheetOptions;
+
 pub use self::input::Input;
 use self::input::RawInput;
 use crate::dialects::{self, Dialect, DialectOptions};
 use crate::error::{Error, Kind, Result};
+use crate::filling::{Destination, Filling};
 use crate::input::open::data::{DataSource, OpenedInput};
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Files};
@@ -38,6 +42,8 @@ pub struct Render {
     data: DataOptions,
     data_sheets: DataSheetOptions,
     dialect: DialectOptions,
+    template: Option<PathBuf>,
+    output_name: String,
 }
 
 /// What an input is.
@@ -81,41 +87,49 @@ impl Render {
     }
 
     setters! {
-        /// How the workbook is written.
-        options(options: Options) => |render| render.options = options;
-        /// Says what the input is, instead of detecting that.
-        format(format: Format) => |render| render.format = Some(format);
-        /// The files that a spec may name.
-        files(files: Files) => |render| render.files = files;
-        /// How data files are read. For a spec's sources, these are the defaults.
-        data(options: DataOptions) => |render| render.data = options;
-        /// Names the next sheet of data.
-        sheet(name: impl Into<String>) => |render| render.data_sheets.names.push(name.into());
-        /// Deals the rows of data to a sheet for each value of this column.
-        split_by(column: impl Into<String>) => |render| render.data_sheets.split_by = Some(column.into());
-        /// Makes each sheet of data an Excel table.
-        table(table: bool) => |render| render.data_sheets.table = table;
-        /// Leaves the header's style, the frozen pane and the filter off a sheet of data.
-        plain(plain: bool) => |render| render.data_sheets.plain = plain;
-        /// What happens when a sheet of data is full.
-        overflow(overflow: Overflow) => |render| render.data_sheets.overflow = overflow;
-        /// Puts a title above each sheet of data.
-        title(title: impl Into<String>) => |render| render.data_sheets.title = Some(title.into());
-        /// Keeps only the rows of data for which a formula such as `[@Region]="West"` is true.
-        r#where(formula: impl Into<String>) => |render| render.data_sheets.condition = Some(formula.into());
-        /// Adds a column of data to group by, in a first sheet that has the count of rows and each total.
-        summary_by(column: impl Into<String>) => |render| render.data_sheets.summary_by.push(column.into());
-        /// Puts all the data files in one sheet, matched by the names of their columns.
-        combine(combine: bool) => |render| render.data_sheets.combine = combine;
-        /// Keeps StyleFrame's text that starts with `=` as text.
-        no_formulas(no_formulas: bool) => |render| render.dialect.no_formulas = no_formulas;
-        /// Merges node-red-buffer-xlsx's styles key by key, instead of taking the strongest.
-        merge_styles(merge_styles: bool) => |render| render.dialect.merge_styles = merge_styles;
-        /// js-xlsx-gen's weakest styles, as the JSON text of `{"header": STYLE, "data": STYLE}`.
-        default_style(json: impl Into<String>) => |render| render.dialect.default_style = Some(json.into());
-        /// js-xlsx-gen's number format for dates; by default `mm/dd/yyyy`.
-        date_format(format: impl Into<String>) => |render| render.dialect.date_format = Some(format.into());
-    }
+            /// How the workbook is written.
+            options(options: Options) => |render| render.options = options;
+            /// Says what the input is, instead of detecting that.
+            format(format: Format) => |render| render.format = Some(format);
+            /// The files that a spec may name.
+            files(files: Files) => |render| render.files = files;
+            /// How data files are read. For a spec's sources, these are the defaults.
+            data(options: DataOptions) => |render| render.data = options;
+            /// Names the next sheet of data.
+            sheet(name: impl Into<String>) => |render| render.data_sheets.names.push(name.into());
+            /// Deals the rows of data to a sheet for each value of this column.
+            split_by(column: impl Into<String>) => |render| render.data_sheets.split_by = Some(column.into());
+            /// Makes each sheet of data an Excel table.
+            table(table: bool) => |render| render.data_sheets.table = table;
+            /// Leaves the header's style, the frozen pane and the filter off a sheet of data.
+            plain(plain: bool) => |render| render.data_sheets.plain = plain;
+            /// What happens when a sheet of data is full.
+            overflow(overflow: Overflow) => |render| render.data_sheets.overflow = overflow;
+            /// Puts a title above each sheet of data.
+            title(title: impl Into<String>) => |render| render.data_sheets.title = Some(title.into());
+            /// Keeps only the rows of data for which a formula such as `[@Region]="West"` is true.
+            r#where(formula: impl Into<String>) => |render| render.data_sheets.condition = Some(formula.into());
+            /// Adds a column of data to group by, in a first sheet that has the count of rows and each total.
+            summary_by(column: impl Into<String>) => |render| render.data_sheets.summary_by.push(column.into());
+            /// Puts all the data files in one sheet, matched by the names of their columns.
+            combine(combine: bool) => |render| render.data_sheets.combine = combine;
+            /// A workbook to fill. Data is added to it as new sheets, unless it goes [into](Self::fill) one of its own.
+    template(path: impl Into<PathBuf>) => |render| render.template = Some(path.into());
+    /// Puts the data in a table of the template, or under the header that starts at a cell such as `Sales!A4`.
+    fill(into: impl Into<String>) => |render| render.data_sheets.into = Some(into.into());
+    /// Keeps the rows that are there, and puts the data after them.
+    append(append: bool) => |render| render.data_sheets.append = append;
+    /// The name that the output will have. A template of another kind, such as an .xlsm for an .xlsx, is refused.
+    output_name(name: impl Into<String>) => |render| render.output_name = name.into();
+    /// Keeps StyleFrame's text that starts with `=` as text.
+            no_formulas(no_formulas: bool) => |render| render.dialect.no_formulas = no_formulas;
+            /// Merges node-red-buffer-xlsx's styles key by key, instead of taking the strongest.
+            merge_styles(merge_styles: bool) => |render| render.dialect.merge_styles = merge_styles;
+            /// js-xlsx-gen's weakest styles, as the JSON text of `{"header": STYLE, "data": STYLE}`.
+            default_style(json: impl Into<String>) => |render| render.dialect.default_style = Some(json.into());
+            /// js-xlsx-gen's number format for dates; by default `mm/dd/yyyy`.
+            date_format(format: impl Into<String>) => |render| render.dialect.date_format = Some(format.into());
+        }
 
     /// Declares the type of a column of data, instead of inferring it.
     #[must_use]
@@ -157,9 +171,17 @@ impl Render {
         inputs: impl ExactSizeIterator<Item = Result<RawInput<'a>>>,
         mut output: W,
     ) -> Result<Finished<W>> {
-        let mut book = Workbook::with_options(&mut output as &mut dyn Write, self.options.clone());
-        self.add_all(inputs, "", &mut book)?;
-        let finished = book.finish().map_err(|error| self.in_own_terms(error))?.map(drop);
+        let temporary = OnceCell::new();
+        let mut filling = Filling { template: None, temporary: Some(&temporary), output: &self.output_name };
+        let mut destination = Destination { output: &mut output, temporary: &temporary };
+        let mut book = Workbook::with_options(&mut destination as &mut dyn Write, self.options.clone());
+        self.add_all(inputs, "", &mut filling, &mut book)?;
+        let mut finished = book.finish().map_err(|error| self.in_own_terms(error))?.map(drop);
+        if let Some((template, ours)) = filling.template.zip(temporary.into_inner()) {
+            let (sheets, warnings) = template.write(ours, &self.options, &mut output)?;
+            finished.warnings.extend(warnings.into_iter().map(crate::Warning));
+            finished.sheets = sheets;
+        }
         Ok(finished.map(|()| output))
     }
 
@@ -168,10 +190,22 @@ impl Render {
         &self,
         mut inputs: impl ExactSizeIterator<Item = Result<RawInput<'a>>>,
         output: &str,
+        filling: &mut Filling<'_>,
         book: &mut Book<'_>,
     ) -> Result<()> {
+        if let Some(path) = &self.template {
+            filling.open(crate::input::open::files::open(path)?, &path.display().to_string(), book)?;
+        }
+        self.data_sheets.check_filling(filling.template.is_some())?;
         let (is_alone, mut sheets) = (inputs.len() == 1, 0);
-        inputs.try_for_each(|input| self.add(input?, is_alone, &mut sheets, output, book))
+        inputs.try_for_each(|input| self.add(input?, is_alone, &mut sheets, output, filling, book))?;
+        // A spec does this itself, before it closes the workbook.
+        let is_open = sheets > 0 || !is_alone;
+        let Some(template) = filling.template.as_mut().filter(|_| is_open) else { return Ok(()) };
+        if self.data_sheets.into.is_some() && sheets > 0 {
+            template.end_rows(book)?;
+        }
+        template.complete(book)
     }
 
     /// For an error that comes once all the input is read. A spec's have come by then.
@@ -186,6 +220,7 @@ impl Render {
         is_alone: bool,
         sheets: &mut usize,
         output: &str,
+        filling: &mut Filling<'_>,
         book: &mut Book<'_>,
     ) -> Result<()> {
         let RawInput { name, stem, reader, file, piped, progress } = input;
@@ -193,7 +228,7 @@ impl Render {
             OpenedInput::Text(stream) => stream,
             #[cfg(feature = "read")]
             OpenedInput::Workbook(archive) => {
-                return self.data_sheets.write_workbook(&archive, is_alone, &self.data, sheets, book);
+                return self.data_sheets.write_workbook(&archive, is_alone, &self.data, sheets, filling, book);
             }
         };
         let format = self.format.map_or_else(|| detect(&mut stream), Ok)?;
@@ -207,6 +242,9 @@ impl Render {
                     Error::invalid("this describes a whole workbook, so it must be the only input").in_file(&name)
                 );
             }
+            Format::StyleFrame | Format::BufferXlsx | Format::JsXlsxGen if filling.template.is_some() => {
+                return Err(Error::conflict("another tool's JSON cannot fill a template").in_file(&name));
+            }
             Format::StyleFrame => return self.translate(Dialect::StyleFrame, stream, book),
             Format::BufferXlsx => return self.translate(Dialect::BufferXlsx, stream, book),
             Format::JsXlsxGen => return self.translate(Dialect::JsXlsxGen, stream, book),
@@ -214,7 +252,13 @@ impl Render {
                 self.warn_of_sheet_options(book)?;
                 let piped = piped.ok_or("it is not open to this spec");
                 let grants = SourceAccess { files: &self.files, piped, defaults: &self.data, output };
-                return spec::render(stream, ChunkSpool::new(file, !self.options.stream, progress), grants, book);
+                return spec::render(
+                    stream,
+                    ChunkSpool::new(file, !self.options.stream, progress),
+                    grants,
+                    filling,
+                    book,
+                );
             }
         };
         if self.format.is_none()
@@ -227,7 +271,7 @@ impl Render {
             options.records.get_or_insert_with(|| ".".to_owned());
         }
         let data = DataSource::text(stream, Some(format), &options, &self.data_sheets.declared(), false)?;
-        self.data_sheets.write(data, sheets, stem.as_deref(), book)
+        self.data_sheets.write(data, sheets, stem.as_deref(), filling, book)
     }
 
     fn translate(&self, dialect: Dialect, stream: Stream<'_>, book: &mut Book<'_>) -> Result<()> {

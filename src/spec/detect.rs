@@ -67,9 +67,10 @@ fn looks_like_spec(head: &[u8]) -> (bool, bool) {
             let lists_objects = inside.is_some_and(|inside| inside.starts_with(b"{"));
             has_sheets |= key == "sheets" && (lists_objects || inside.is_some_and(|inside| inside.starts_with(b"]")));
             has_hint |= lists_objects && strsim::damerau_levenshtein(&key.to_lowercase(), "sheets") <= 1;
-            has_hint |= ["sheets", "styles", "$schema"].contains(&&*key);
-            has_others |=
-                !lists_objects && !["sheets", "styles", "names", "formats", "properties", "$schema"].contains(&&*key);
+            has_hint |=
+                ["sheets", "styles", "$schema"].contains(&&*key) || (key == "template" && names_workbook(rest()));
+            has_others |= !lists_objects
+                && !["sheets", "template", "styles", "names", "formats", "properties", "$schema"].contains(&&*key);
         }
         walker.take(byte);
         is_closed = walker.steps.is_empty();
@@ -80,4 +81,10 @@ fn looks_like_spec(head: &[u8]) -> (bool, bool) {
         }
     }
     (has_sheets || (has_hint && !has_others), has_sheets || is_closed)
+}
+
+/// Whether `text` starts with the name of a workbook, in quotes.
+fn names_workbook(text: &[u8]) -> bool {
+    let name = text.split(|&byte| byte == b'"').nth(1).unwrap_or_default().to_ascii_lowercase();
+    [b".xlsx", b".xlsm", b".xltx", b".xltm"].iter().any(|extension| name.ends_with(*extension))
 }

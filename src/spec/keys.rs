@@ -13,9 +13,11 @@ use crate::model::style::Styling;
 #[cfg_attr(test, derive(schemars::JsonSchema), schemars(title = "xlsxgen spec"))]
 #[serde(deny_unknown_fields, expecting = "an object with `sheets`")]
 pub(super) struct Spec<'a> {
-    /// Its sheets, at least one.
-    #[serde(borrow)]
-    #[cfg_attr(test, schemars(with = "Vec<super::schema::SheetSchema>", length(min = 1)))]
+    /// A workbook to fill, relative to the spec. A sheet that it has is changed, and any other is added.
+    pub template: Option<String>,
+    /// Its sheets: at least one, unless it has a template.
+    #[serde(borrow, default)]
+    #[cfg_attr(test, schemars(with = "Vec<super::schema::SheetSchema>"))]
     pub sheets: Vec<&'a RawValue>,
     /// Styles by name.
     #[serde(default)]
@@ -47,6 +49,10 @@ pub(super) struct SheetKeys<'a> {
     /// Several blocks, instead of the keys of one.
     #[cfg_attr(test, schemars(with = "Option<Vec<super::schema::BlockSchema>>"))]
     pub blocks: Option<Vec<&'a RawValue>>,
+    /// In a sheet of the template, the table that the rows go into, or the first cell of their header.
+    pub into: Option<String>,
+    /// Keeps the rows that are there, and puts the new ones after them.
+    pub append: bool,
 }
 
 #[derive(Default, Deserialize)]

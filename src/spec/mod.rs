@@ -13,6 +13,7 @@ mod schema;
 mod skeleton;
 mod source;
 mod spool;
+mod template;
 
 use std::io::Read;
 
@@ -28,7 +29,9 @@ pub(crate) use self::source::SourceAccess;
 use self::source::SpecSource;
 pub(crate) use self::spool::ChunkSpool;
 use self::spool::SpooledChunk;
+use self::template::SheetKind;
 use crate::error::{Error, Kind, Result, Within, path};
+use crate::filling::Filling;
 use crate::input::open::wanted;
 use crate::input::text::stream::Stream;
 use crate::model::block::Block;
@@ -52,7 +55,8 @@ enum BlockRows {
     Sources(Vec<SpecSource>),
 }
 
-struct SpecRenderer<'a, 'r, 'w> {
+struct SpecRenderer<'a, 'r, 'w, 'f> {
+    filling: &'a mut Filling<'f>,
     skeleton: &'a Skeleton,
     rows: foldhash::HashMap<usize, Vec<SpooledChunk>>,
     spool: ChunkSpool,
@@ -65,13 +69,14 @@ pub(crate) fn render(
     mut stream: Stream<'_>,
     mut spool: ChunkSpool,
     grants: SourceAccess<'_, '_>,
+    filling: &mut Filling<'_>,
     book: &mut Book<'_>,
 ) -> Result<()> {
     let name = stream.name().to_owned();
     let mut skeleton = Skeleton::read(&mut stream, &mut spool).map_err(|error| error.in_file(&name))?;
     stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
     let rows = std::mem::take(&mut skeleton.rows);
-    let rendered = SpecRenderer { skeleton: &skeleton, rows, spool, grants, book }.render();
+    let rendered = SpecRenderer { skeleton: &skeleton, rows, spool, grants, filling, book }.render();
     // An error with a file is about a source, and an I/O error without a path is not about the spec.
     let locate = |error: Error| match error.location() {
         location if location.file.is_some() || (error.kind() == Kind::Io && location.path.is_none()) => error,
@@ -81,10 +86,14 @@ pub(crate) fn render(
     rendered.map_err(locate)
 }
 
-impl SpecRenderer<'_, '_, '_> {
+impl SpecRenderer<'_, '_, '_, '_> {
     fn render(mut self) -> Result<()> {
-        let Spec { sheets, styles, names, properties, formats, .. } = parse(&self.skeleton.text)?;
-        if sheets.is_empty() {
+        let Spec { template, sheets, styles, names, properties, formats, .. } = parse(&self.skeleton.text)?;
+        if let Some(path) = template.filter(|_| self.filling.template.is_none()) {
+            let file = self.grants.files.open(&path).within("template")?;
+            self.filling.open(file, &path, self.book)?;
+        }
+        if sheets.is_empty() && self.filling.template.is_none() {
             return Err(Error::invalid("a workbook needs at least one sheet").within("sheets"));
         }
         self.book.name_styles(&styles.0)?;
@@ -93,23 +102,30 @@ impl SpecRenderer<'_, '_, '_> {
         let mut designs = Vec::new();
         for (index, raw) in sheets.into_iter().enumerate() {
             let origin = format!("sheets[{index}]");
-            let (sheet, blocks) = self.read_sheet(raw, &origin).within(&origin)?;
+            let (sheet, blocks, kind) = self.read_sheet(raw, &origin).within(&origin)?;
             self.book.announce(&sheet);
-            designs.push((sheet, blocks, origin));
+            designs.push((sheet, blocks, origin, kind));
         }
         // Sorted, since the order of keys never changes the result.
         let mut names = names.0;
         names.sort();
         names.iter().try_for_each(|(name, formula)| self.book.define_name(name, formula))?;
-        let is_split = designs.iter().flat_map(|(_, blocks, _)| blocks).any(|block| block.block.split_by.is_some());
+        let is_split = designs.iter().flat_map(|(_, blocks, ..)| blocks).any(|block| block.block.split_by.is_some());
         self.book.recording().decide(is_split);
-        designs.into_iter().try_for_each(|(sheet, blocks, origin)| self.write_sheet(sheet, blocks, origin))?;
+        for (sheet, blocks, origin, kind) in designs {
+            match kind {
+                SheetKind::New => self.write_sheet(sheet, blocks, origin)?,
+                SheetKind::OfTemplate(into) => self.change_sheet(sheet, blocks, into, origin)?,
+            }
+        }
+        self.filling.template.iter_mut().try_for_each(|template| template.complete(self.book))?;
         self.book.close()
     }
 
-    fn read_sheet(&mut self, raw: &RawValue, origin: &str) -> Result<(Sheet, Vec<SpecBlock>)> {
+    fn read_sheet(&mut self, raw: &RawValue, origin: &str) -> Result<(Sheet, Vec<SpecBlock>, SheetKind)> {
         let mut object = Object::new(raw)?;
-        let (mut sheet, SheetKeys { cells, blocks }) = (object.take::<Sheet>()?, object.take()?);
+        let (mut sheet, SheetKeys { cells, blocks, into, append }) = (object.take::<Sheet>()?, object.take()?);
+        let kind = self.sheet_kind(raw, &sheet, into.map(|into| (into, append)))?;
         for (place, raw) in cells.0 {
             let key = format!("cells.{place}");
             sheet.cells.push((place, self.read_cell(raw, origin, &key)?));
@@ -117,7 +133,7 @@ impl SpecRenderer<'_, '_, '_> {
         for (index, image) in sheet.images.iter_mut().enumerate() {
             image.load(|path| read_image(self.grants.files.open(path)?)).within(format_args!("images[{index}]"))?;
         }
-        let Some(blocks) = blocks else { return Ok((sheet, vec![self.read_block(object, origin.to_owned())?])) };
+        let Some(blocks) = blocks else { return Ok((sheet, vec![self.read_block(object, origin.to_owned())?], kind)) };
         if let Some(key) = object.first_left().map(str::to_owned) {
             self.read_block(object, origin.to_owned())?;
             return Err(Error::conflict(format!("a sheet with `blocks` has its `{key}` inside those")).within(key));
@@ -126,7 +142,7 @@ impl SpecRenderer<'_, '_, '_> {
             let key = format!("blocks[{index}]");
             Object::new(raw).and_then(|object| self.read_block(object, path(origin, &key))).within(key)
         });
-        Ok((sheet, blocks.collect::<Result<_>>()?))
+        Ok((sheet, blocks.collect::<Result<_>>()?, kind))
     }
 
     fn read_block(&mut self, mut object: Object<'_>, origin: String) -> Result<SpecBlock> {

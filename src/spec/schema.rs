@@ -77,7 +77,7 @@ pub(super) enum SourceSchema {
         #[schemars(flatten)]
         keys: SourceKeys,
         #[schemars(flatten)]
-        options: DataOptions,
+        options: Box<DataOptions>,
     },
 }
 

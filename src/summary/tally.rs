@@ -28,7 +28,7 @@ pub(super) struct Tally {
     pub values: u64,
     error: Option<ErrorValue>,
     /// A hash of each different value, which is too long for two of them ever to agree.
-    #[expect(clippy::box_collection, reason = "most tallies have none, and there may be millions")]
+    /// It is boxed since most tallies have none, and there may be millions.
     distinct: Option<Box<HashSet<[u64; 2]>>>,
 }
 

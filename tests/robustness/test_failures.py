@@ -30,9 +30,7 @@ def start(binary, tmp_path):
 
         command = [binary, "render", "--compression", "none", *args]
         environment = os.environ | {"TMPDIR": str(temporary)}
-        return subprocess.Popen(
-            command, cwd=tmp_path, env=environment, preexec_fn=prepare, **PIPES
-        )
+        return subprocess.Popen(command, cwd=tmp_path, env=environment, preexec_fn=prepare, **PIPES)
 
     yield run
     assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == {"out.xlsx": b"old"}

@@ -20,7 +20,7 @@ pub(in crate::calculation) struct RangeCache {
     pub(super) columns: RunningTotals<(usize, Place, Skipped)>,
     /// By the first cells of the ranges, and the criteria.
     pub(super) conditions: RunningTotals<Vec<u8>>,
-    sorted: RefCell<HashMap<(usize, Area), Rc<[f64]>>>,
+    sorted: RefCell<SortedNumbers>,
     sorted_count: Cell<usize>,
 }
 
@@ -63,3 +63,6 @@ impl RangeCache {
         all.insert(key, numbers);
     }
 }
+
+/// By a sheet and a range.
+type SortedNumbers = HashMap<(usize, Area), Rc<[f64]>>;

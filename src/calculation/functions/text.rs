@@ -202,8 +202,11 @@ fn beside_delimiter<'a>(call: &Arguments<'a, '_, '_>, part: fn(&'a str, (usize, 
     Stop::UNDOCUMENTED.when(
         text.is_empty() || (delimiters.len() > 1 && (delimiters.contains(&"") || delimiters.iter().any(is_too_long))),
     )?;
-    Stop::VALUE
-        .when(is_too_long(&delimiters[0]) || instance == 0 || instance.unsigned_abs() > text.chars().count() as u64)?;
+    Stop::VALUE.when(
+        (call.has(2) && is_too_long(&delimiters[0]))
+            || instance == 0
+            || instance.unsigned_abs() > text.chars().count() as u64,
+    )?;
     let end = if instance < 0 { 0 } else { text.len() };
     if delimiters == [""] {
         return Ok(part(text, (text.len() - end, text.len() - end)).into());

@@ -20,6 +20,7 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match &*setting("FUZZ_TARG
     "formula" => targets::formula,
     "calculate" => targets::calculate,
     "reader" => targets::reader,
+    "template" => targets::template,
     "deflate" => targets::deflate,
     other => panic!("there is no target {other}"),
 });

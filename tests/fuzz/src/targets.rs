@@ -124,7 +124,8 @@ pub fn formula(input: &[u8]) {
 
 /// A formula in each line, which become columns beside values of every type.
 pub fn calculate(input: &[u8]) {
-    let values = json!([1, -2.5, "apple", "10", true, null, 45000.75, {"value": "#N/A", "type": "error"}, "é😀", 1e300]);
+    let values =
+        json!([1, -2.5, "apple", "10", true, null, 45000.75, {"value": "#N/A", "type": "error"}, "é😀", 1e300]);
     let rows: Vec<_> = (0..40).map(|row| json!([row % 7, values[row % 10], values[row * 3 % 10]])).collect();
     let (text, mut choices) = (String::from_utf8_lossy(input), Choices::of(input));
     let (mut columns, mut cells) = (vec![json!("a"), json!("b"), json!("c")], serde_json::Map::new());
@@ -155,6 +156,22 @@ pub fn reader(input: &[u8]) {
     match export.write(Cursor::new(archive), &mut output) {
         Ok(_) if is_json => drop(serde_json::from_slice::<serde_json::Value>(&output.0).expect("the output is JSON")),
         Ok(_) => drop(String::from_utf8(output.0).expect("the output is text")),
+        Err(error) => assert_clear(&error),
+    }
+}
+
+/// The parts of a template, as for [`reader`]. It may be damaged, so the result need only be an archive.
+pub fn template(input: &[u8]) {
+    let (folder, mut choices) = (setting("FUZZ_FILES"), Choices::of(input));
+    fs::write(Path::new(&folder).join("in.xlsx"), zipped(input)).unwrap();
+    let rows = vec![json!({"a": 1, "b": "x"}); if choices.one_in(2) { 1 } else { 5 }];
+    let into = if choices.one_in(3) { "A7" } else { "T" };
+    let changed = json!({"name": "A", "into": into, "append": choices.one_in(3), "rows": rows, "cells": {"E1": 2}});
+    let added = json!({"name": "New", "rows": [[{"formula": "SUM(T[a])", "style": {"bold": true}}]]});
+    let sheets = [changed, added].into_iter().filter(|_| !choices.one_in(4)).collect::<Vec<_>>();
+    let spec = json!({"template": "in.xlsx", "sheets": sheets}).to_string();
+    match Render::new().files(Files::folder(folder)).options(choices.options()).run(spec.as_bytes(), Sink::default()) {
+        Ok(finished) => drop(zip::ZipArchive::new(Cursor::new(finished.output.0)).expect("the output is an archive")),
         Err(error) => assert_clear(&error),
     }
 }

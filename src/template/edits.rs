@@ -1,0 +1,130 @@
+//! The `cells`, `ranges` and `freeze` of a sheet that the template has.
+
+use super::SheetChange;
+use super::element::Element;
+use super::moves::Growth;
+use super::rows::{Edit, SheetPlan, Sources};
+use super::sheet_xml::{Cell, SheetReader};
+use super::styles::{Layer, StyleTable};
+use super::tables::Table;
+use crate::error::{Error, Result};
+use crate::model::limits::{COLUMNS, ROWS};
+use crate::model::reference::{Area, Place};
+
+/// Puts our cells in the plan, and returns our sheet without its rows.
+pub(super) fn read(
+    plan: &mut SheetPlan,
+    change: &SheetChange,
+    part: &str,
+    tables: &[Table],
+    sources: &Sources,
+) -> Result<Element> {
+    let refuse =
+        |place: Place, why: &str| Err(Error::conflict(why).within(format_args!("{}.cells.{place}", change.origin)));
+    let own = plan.fill.as_ref().map(|fill| fill.rows.clone());
+    let moved = |place: Place| own.as_ref().map_or(Some(place), |rows| rows.place(place));
+    let mut ours = sources.ours.clone();
+    let mut reader = SheetReader::new(&mut ours, part)?;
+    let mut cells: Vec<(Place, Cell)> = Vec::new();
+    while let Some(row) = reader.next()? {
+        let index = moved(Place::new(row.index, 0)).map_or(row.index, |place| place.row);
+        if change.tall_rows.iter().any(|area| area.rows().contains(&row.index)) {
+            let height = row.attributes.iter().filter(|(name, _)| name == "ht" || name == "customHeight");
+            plan.edits.entry(index).or_default().attributes.extend(height.cloned());
+        }
+        if let Some(style) = row.get("s").and_then(|style| style.parse().ok()) {
+            plan.lines.push((Area::new(Place::new(index, 0), Place::new(index, COLUMNS - 1)), style));
+            let style = sources.styles.borrow_mut().layer(0, style, Layer::All).to_string();
+            plan.edits
+                .entry(index)
+                .or_default()
+                .attributes
+                .extend([("s".into(), style), ("customFormat".into(), "1".into())]);
+        }
+        cells.extend(row.cells.into_iter().map(|cell| (Place::new(row.index, cell.column), cell)));
+    }
+    // A null gives no cell in our sheet, and still clears the template's.
+    let cleared = change.cells.iter().filter(|place| cells.binary_search_by_key(*place, |(other, _)| *other).is_err());
+    let cleared: Vec<_> = cleared.map(|&place| (place, Cell { column: place.column, ..Cell::default() })).collect();
+    for (place, mut cell) in cells.into_iter().chain(cleared) {
+        let edit = if change.cells.contains(&place) { Edit::Content } else { Edit::Style };
+        let is_header =
+            |table: &Table| table.has_header && table.area.contains(place) && table.area.first.row == place.row;
+        let new = match (moved(place), edit) {
+            (_, Edit::Content) if tables.iter().any(is_header) => {
+                return refuse(place, "this is a table's header, which formulas know the column by");
+            }
+            (Some(new), _) => new,
+            (None, Edit::Content) => return refuse(place, "this cell is in a row that the data no longer has"),
+            (None, Edit::Style) => continue,
+        };
+        if let Some(formula) = &mut cell.formula {
+            formula.text = sources.moves.formula(&formula.text, own.as_ref(), Growth::Formula);
+            let array = formula.array().and_then(|area| Area::sized(new, area.height(), area.width()));
+            array.into_iter().for_each(|area| formula.element.set("ref", area));
+        }
+        plan.edits.entry(new.row).or_default().cells.push((cell, edit));
+    }
+    let styled = reader.frame.list("cols").filter_map(|columns| Some((span(columns)?, columns.number("style")?)));
+    plan.lines.extend(
+        styled.map(|((first, last), style)| (Area::new(Place::new(0, first), Place::new(ROWS - 1, last)), style)),
+    );
+    let is_plain = |child: &&Element| {
+        !["mergeCells", "hyperlinks", "legacyDrawing", "dataValidations", "conditionalFormatting"]
+            .contains(&child.local())
+    };
+    if reader.frame.children().any(|child| !is_plain(&child)) {
+        return Err(Error::conflict("a link, a note or a merge cannot be added to a sheet of the template")
+            .within(format_args!("{}.cells", change.origin)));
+    }
+    Ok(reader.frame)
+}
+
+/// The first and the last column of a `col`.
+pub(super) fn span(columns: &Element) -> Option<(u16, u16)> {
+    let index = |name| Some(columns.number(name)?.checked_sub(1)?.min(u32::from(COLUMNS) - 1) as u16);
+    index("min").zip(index("max"))
+}
+
+/// Gives `frame` the widths, the styles of columns and the frozen pane that `ours` has.
+pub(super) fn apply(frame: &mut Element, ours: &Element, change: &SheetChange, styles: &mut StyleTable) {
+    const BEFORE_COLUMNS: [&str; 4] = ["sheetPr", "dimension", "sheetViews", "sheetFormatPr"];
+    let prefix = frame.prefix().to_owned();
+    for (own, (first, last)) in ours.list("cols").filter_map(|own| Some((own, span(own)?))) {
+        let list = frame.child_or_new("cols", &BEFORE_COLUMNS);
+        let mut columns: Vec<(u16, u16, Element)> =
+            list.children().filter_map(|old| span(old).map(|(first, last)| (first, last, old.clone()))).collect();
+        for column in first..=last {
+            let found = columns
+                .iter()
+                .position(|(first, last, _)| (*first..=*last).contains(&column))
+                .map(|index| columns.swap_remove(index));
+            let (left, right, mut entry) = found.unwrap_or_else(|| {
+                (column, column, list.kin("col").with("width", own.get("width").unwrap_or("9.140625")))
+            });
+            columns.extend((left < column).then(|| (left, column - 1, entry.clone())));
+            columns.extend((column < right).then(|| (column + 1, right, entry.clone())));
+            if let Some(width) =
+                own.get("width").filter(|_| change.wide_columns.iter().any(|area| area.columns().contains(&column)))
+            {
+                entry = entry.with("width", width).with("customWidth", 1);
+            }
+            if let Some(style) = own.number("style") {
+                entry.set("style", styles.layer(entry.number("style").unwrap_or(0), style, Layer::All));
+            }
+            columns.push((column, column, entry));
+        }
+        columns.sort_by_key(|&(first, ..)| first);
+        list.nodes.clear();
+        columns
+            .into_iter()
+            .for_each(|(first, last, entry)| list.push(entry.with("min", first + 1).with("max", last + 1)));
+    }
+    if let Some(own) = ours.list("sheetViews").next().filter(|view| view.child("pane").is_some()) {
+        let view = frame.child_or_new("sheetViews", &BEFORE_COLUMNS[..2]).child_or_new("sheetView", &[]);
+        view.set("workbookViewId", view.number("workbookViewId").unwrap_or(0));
+        view.unset("topLeftCell");
+        view.retain(|child| !matches!(child.local(), "pane" | "selection"));
+        view.nodes.splice(..0, own.clone().under_prefix(&prefix).nodes);
+    }
+}

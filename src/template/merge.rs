@@ -1,0 +1,155 @@
+//! Plans the result: which sheets it has, what moves in them, and which of the template's parts that changes.
+
+use std::cell::RefCell;
+
+use super::added::{self, Importer};
+use super::element::Element;
+use super::fill::Fill;
+use super::moves::{Growth, Moves};
+use super::package::Package;
+use super::rows::{SheetPlan, Sources};
+use super::sheet_xml::Strings;
+use super::styles::StyleTable;
+use super::tables::Table;
+use super::{SheetChange, Template, charts, edits, surroundings};
+use crate::error::{Error, Result, Within, excerpt};
+use crate::model::names::folded;
+use crate::read::strings::unescape;
+
+pub(super) struct Merge {
+    pub package: Package,
+    /// The workbook part.
+    pub book: Element,
+    pub sources: Sources,
+    /// In the order of the tabs. A sheet without cells has no part here.
+    pub plans: Vec<SheetPlan>,
+    /// By sheet, what the caller asked for, with our sheet for that without its rows.
+    pub changes: Vec<Option<(SheetChange, Element)>>,
+    pub charts: Vec<String>,
+    pub warnings: Vec<Error>,
+}
+
+impl Merge {
+    pub(super) fn new(template: Template, mut ours: Package) -> Result<Self> {
+        let Template { mut package, mut book, sheets, mut changes, new_rows, .. } = template;
+        let our_book = ours.tree(&ours.main.clone())?;
+        let our_parts = ours.related(&ours.main.clone())?;
+        let our_sheet = |entry: &Element| {
+            let part = our_parts.iter().find(|related| Some(related.id.as_str()) == entry.get("id"))?;
+            Some((folded(&unescape(entry.get("name")?)), part.part.clone()))
+        };
+        let our_sheets: Vec<(String, String)> = our_book.list("sheets").filter_map(our_sheet).collect();
+        let our_part = |name: &str| {
+            our_sheets.iter().find(|(own, _)| *own == folded(name)).map(|(_, part)| part.clone()).unwrap_or_default()
+        };
+
+        let strings = Strings([package.strings()?, ours.strings()?]);
+        let (mut plans, mut moves, mut warnings) = (Vec::new(), Moves::default(), Vec::new());
+        let mut scratch_names: Vec<String> = sheets.iter().map(|sheet| folded(&sheet.name)).collect();
+        plans.extend(sheets.iter().map(|sheet| SheetPlan {
+            name: sheet.name.clone(),
+            part: sheet.part.clone().unwrap_or_default(),
+            ..SheetPlan::default()
+        }));
+        for mut data in new_rows {
+            scratch_names.push(folded(&data.part));
+            data.part = our_part(&data.part);
+            let (sheet, origin, plan) = (&sheets[data.sheet], data.origin.clone(), &mut plans[data.sheet]);
+            let fill =
+                Fill::new(&mut package, &plan.part, &sheet.tables, &strings, data, &mut warnings).within(origin)?;
+            moves.0.insert(folded(&sheet.name), fill.rows.clone());
+            plan.fill = Some(fill);
+        }
+
+        let last_table = sheets.iter().flat_map(|sheet| &sheet.tables).map(|table| table.id).max().unwrap_or(0);
+        let mut importer = Importer { template: &mut package, ours: &mut ours, last_table };
+        let style_tree = |package: &mut Package| {
+            package.part_of_book("styles")?.map_or_else(|| Ok(Element::default()), |part| package.tree(&part))
+        };
+        importer.part_of_book("styles")?;
+        let mut styles = StyleTable::new(style_tree(importer.template)?, style_tree(importer.ours)?);
+        let metadata = importer.part_of_book("sheetMetadata")?.map(|part| importer.template.tree(&part)).transpose()?;
+        if strings.0[1].len() > 0 {
+            importer.strings()?;
+        }
+        let mut new_indexes = Vec::new();
+        for (entry, (name, part)) in our_book.list("sheets").zip(&our_sheets) {
+            new_indexes.push((!scratch_names.contains(name)).then_some(plans.len()));
+            if !scratch_names.contains(name) {
+                let (name, added) = (unescape(entry.get("name").unwrap_or_default()).into_owned(), Some(part.clone()));
+                plans.push(SheetPlan {
+                    name,
+                    part: importer.sheet(entry, part, &mut book, &mut styles)?,
+                    added,
+                    ..SheetPlan::default()
+                });
+            }
+        }
+        added::defined_names(&mut book, &our_book, |index| *new_indexes.get(index)?)?;
+
+        let sources = Sources {
+            template: package.reader.clone(),
+            ours: ours.reader,
+            strings,
+            styles: RefCell::new(styles),
+            moves,
+            is_1904: book.child("workbookPr").is_some_and(|properties| properties.is_true("date1904")),
+            has_dynamic_arrays: metadata.is_none_or(|metadata| metadata.child("cellMetadata").is_some()),
+        };
+        let mut merge = Self { package, book, sources, plans, changes: Vec::new(), charts: Vec::new(), warnings };
+        for (index, plan) in merge.plans.iter_mut().enumerate() {
+            let change = changes.iter().position(|change| change.sheet == index).map(|at| changes.swap_remove(at));
+            let part = our_part(&plan.name);
+            let frame =
+                change.as_ref().map(|change| edits::read(plan, change, &part, &sheets[index].tables, &merge.sources));
+            merge.changes.push(change.zip(frame.transpose()?));
+        }
+        merge.move_parts()?;
+        Ok(merge)
+    }
+
+    fn move_parts(&mut self) -> Result<()> {
+        let (package, moves) = (&mut self.package, &self.sources.moves);
+        let mut names: Vec<String> = Vec::new();
+        for plan in self.plans.iter().filter(|plan| !plan.part.is_empty()) {
+            let tables = Table::of_sheet(package, &plan.part)?;
+            for table in &tables {
+                if plan.added.is_some() && names.contains(&folded(&table.name)) {
+                    return Err(Error::conflict(format!(
+                        "the template has a table `{}` already",
+                        excerpt(&table.name)
+                    )));
+                }
+                names.push(folded(&table.name));
+            }
+            if !moves.0.is_empty() {
+                surroundings::move_parts(package, plan, &tables, moves)?;
+            }
+        }
+        let chart_sheets = package.all_related(&package.main.clone(), "chartsheet")?;
+        for sheet in self.plans.iter().map(|plan| &plan.part).filter(|part| !part.is_empty()).chain(&chart_sheets) {
+            for drawing in package.all_related(sheet, "drawing")? {
+                let found = package
+                    .related(&drawing)?
+                    .into_iter()
+                    .filter(|related| matches!(related.kind.as_str(), "chart" | "chartEx"));
+                self.charts.extend(found.map(|related| related.part));
+            }
+        }
+        self.charts.sort();
+        self.charts.dedup();
+        if moves.0.is_empty() {
+            return Ok(());
+        }
+        for chart in &self.charts {
+            package.edit(chart, |chart| {
+                charts::move_references(chart, moves);
+                Ok(())
+            })?;
+        }
+        for name in self.book.child_mut("definedNames").into_iter().flat_map(Element::children_mut) {
+            name.set_text(moves.formula(&name.text(), None, Growth::Formula));
+        }
+        Ok(())
+    }
+}

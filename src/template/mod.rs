@@ -1,0 +1,286 @@
+//! Fills an existing workbook, and keeps all that is in it.
+//!
+//! The engine first writes a workbook of our own to a temporary file: the new sheets, the new cells of the template's
+//! sheets, and the new rows, each on a sheet. That is then merged into the template, which streams through.
+
+mod added;
+mod charts;
+mod edits;
+mod element;
+mod fill;
+mod merge;
+mod moves;
+mod package;
+mod results;
+mod rows;
+mod sheet_xml;
+mod styles;
+mod surroundings;
+mod tables;
+mod write;
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::Write;
+
+use self::element::Element;
+use self::merge::Merge;
+use self::package::Package;
+use self::tables::Table;
+use crate::error::{Error, Kind, Result, Within, excerpt};
+use crate::formula::{Formula, Placement, Scope};
+use crate::model::names::folded;
+use crate::model::options::Options;
+use crate::model::reference::{Area, Place, split_sheet};
+use crate::model::sheet::Sheet;
+use crate::read::catalog::Catalog;
+use crate::workbook::Book;
+
+const MAIN_NAMESPACE: &str = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
+
+/// A workbook to fill, with what has been asked of it so far.
+pub(crate) struct Template {
+    /// What messages call it.
+    name: String,
+    package: Package,
+    book: Element,
+    sheets: Vec<TemplateSheet>,
+    changes: Vec<SheetChange>,
+    new_rows: Vec<NewRows>,
+    /// What NOW gives.
+    now: Option<f64>,
+}
+
+struct TemplateSheet {
+    name: String,
+    /// `None` for a sheet without cells.
+    part: Option<String>,
+    tables: Vec<Table>,
+}
+
+/// What a spec sets in a sheet of the template, at the places that the template has.
+struct SheetChange {
+    sheet: usize,
+    origin: String,
+    cells: BTreeSet<Place>,
+    tall_rows: Vec<Area>,
+    wide_columns: Vec<Area>,
+}
+
+/// Rows of data, and where they go.
+struct NewRows {
+    sheet: usize,
+    target: Target,
+    append: bool,
+    origin: String,
+    /// The name of our sheet that has them, and later that of its part.
+    part: String,
+    count: u32,
+    width: usize,
+    /// Those of the fields, if the rows have a header.
+    names: Option<Vec<String>>,
+}
+
+enum Target {
+    Table(String),
+    Header(Place),
+}
+
+impl Template {
+    /// Tells `book`, which is to be our workbook, of what formulas may name in the template.
+    pub(crate) fn open(file: File, name: &str, book: &mut Book<'_>) -> Result<Self> {
+        let template = Self::read(file, name).map_err(|error| error.in_file(name))?;
+        book.leave_results();
+        for sheet in &template.sheets {
+            book.announce(&Sheet::new(&sheet.name));
+            sheet.tables.iter().for_each(|table| book.announce_table(&table.name));
+        }
+        let names = &mut book.directory().names;
+        for name in template.book.list("definedNames") {
+            let formula = Formula::compile(&name.text(), Scope { placement: Placement::Name, column_of: None, names });
+            name.get("name").zip(formula.ok()).into_iter().for_each(|(name, formula)| names.define(name, formula));
+        }
+        Ok(template)
+    }
+
+    fn read(file: File, name: &str) -> Result<Self> {
+        let mut package = Package::open(file)?;
+        let catalog = Catalog::read(&mut package.reader)?;
+        let book = package.tree(&package.main.clone())?;
+        let refuse = |what: &str| Err(Error::conflict(format!("this workbook cannot be filled: {what}")));
+        if book.attributes.iter().any(|(_, value)| value == "http://purl.oclc.org/ooxml/spreadsheetml/main") {
+            return refuse("it is in Strict Open XML; save it as an ordinary Excel workbook");
+        } else if package.first_related("", "origin")?.is_some() {
+            return refuse("it is signed, and any change would break the signature");
+        }
+        let sheets = catalog.sheets.into_iter().map(|sheet| {
+            let part = sheet.part.as_deref().map(crate::read::archive::normalized);
+            let tables = part.as_ref().map_or(Ok(Vec::new()), |part| Table::of_sheet(&mut package, part))?;
+            Ok(TemplateSheet { name: sheet.name, part, tables })
+        });
+        let sheets = sheets.collect::<Result<_>>()?;
+        Ok(Self { name: name.to_owned(), package, book, sheets, changes: Vec::new(), new_rows: Vec::new(), now: None })
+    }
+
+    fn sheet(&self, name: &str) -> Option<usize> {
+        self.sheets.iter().position(|sheet| folded(&sheet.name) == folded(name))
+    }
+
+    pub(crate) fn has_sheet(&self, name: &str) -> bool {
+        self.sheet(name).is_some()
+    }
+
+    /// Writes the cells and the ranges of `sheet`, which the template has.
+    pub(crate) fn change(&mut self, mut sheet: Sheet, origin: String, book: &mut Book<'_>) -> Result<()> {
+        let index =
+            sheet.name.as_deref().and_then(|name| self.sheet(name)).filter(|&index| self.sheets[index].part.is_some());
+        let index = index.ok_or_else(|| Error::conflict("this sheet of the template has no cells").within(&origin))?;
+        for (key, _) in &mut sheet.cells {
+            *key = self.place(key, index).within(format_args!("{origin}.cells.{key}"))?.to_string();
+        }
+        let is_beyond = |range: &crate::Range| {
+            range.merge
+                || range.hidden
+                || range.filter
+                || range.outline.is_some()
+                || range.validate.is_some()
+                || !range.conditional.is_empty()
+        };
+        if let Some(index) = sheet.ranges.iter().position(is_beyond) {
+            let message = "on a sheet of the template, a range takes only `style`, `width` and `height`";
+            return Err(Error::conflict(message).within(format_args!("{origin}.ranges[{index}]")));
+        }
+        let areas = |has: fn(&crate::Range) -> bool| {
+            sheet.ranges.iter().filter(|range| has(range)).filter_map(|range| Area::parse(&range.range)).collect()
+        };
+        self.changes.push(SheetChange {
+            sheet: index,
+            origin: origin.clone(),
+            cells: sheet.cells.iter().filter_map(|(key, _)| Place::parse(key)).collect(),
+            tall_rows: areas(|range| range.height.is_some()),
+            wide_columns: areas(|range| range.width.is_some()),
+        });
+        book.sheet_at(Sheet { autofit: Some(false), ..sheet }, origin).map(drop)
+    }
+
+    /// A cell, or the first cell of a defined name.
+    fn place(&self, key: &str, sheet: usize) -> Result<Place> {
+        let names = || {
+            self.book
+                .list("definedNames")
+                .filter(|name| name.number("localSheetId").is_none_or(|own| own as usize == sheet))
+        };
+        let named = names()
+            .filter(|name| name.get("name").is_some_and(|name| folded(name) == folded(key)))
+            .max_by_key(|name| name.get("localSheetId").is_some());
+        let Some(text) = named.map(Element::text) else {
+            let known = names().filter_map(|name| name.get("name")).filter(|name| !name.starts_with("_xlnm."));
+            return Place::parse(key).ok_or_else(|| Error::unknown("cell or name", key, known));
+        };
+        let (owner, cells) = split_sheet(&text);
+        let area = Area::parse(cells).filter(|_| owner.and_then(|owner| self.sheet(&owner)) == Some(sheet));
+        area.map(|area| area.first)
+            .ok_or_else(|| Error::conflict(format!("this name is `{}`, and no cell of this sheet", excerpt(&text))))
+    }
+
+    /// Starts our sheet for rows that go `into` a table, or under a header. [`end_rows`](Self::end_rows) ends it.
+    pub(crate) fn start_rows(
+        &mut self,
+        sheet: Option<&str>,
+        into: &str,
+        append: bool,
+        origin: String,
+        book: &mut Book<'_>,
+    ) -> Result<Sheet> {
+        let (sheet, target) = self.target(sheet, into).within(&origin)?;
+        if self.new_rows.iter().any(|other| other.sheet == sheet) {
+            return Err(Error::conflict("a sheet takes one set of rows in a run").within(origin));
+        }
+        let part = book.derived_sheet_name(&format!("into {into}"));
+        let ours = Sheet { autofit: Some(false), ..Sheet::new(&part) };
+        // Until the rows are written, this is the count of those before them.
+        let count = book.rows() as u32;
+        self.new_rows.push(NewRows { sheet, target, append, origin, part, count, width: 0, names: None });
+        Ok(ours)
+    }
+
+    pub(crate) fn end_rows(&mut self, book: &mut Book<'_>) -> Result<()> {
+        book.resume().end_block()?;
+        let Some(rows) = self.new_rows.last_mut() else { return Ok(()) };
+        rows.count = (book.rows() as u32).wrapping_sub(rows.count);
+        if let Some((_, [block, ..])) = book.directory().blocks(&rows.part) {
+            rows.width = block.data.width() as usize;
+            rows.names = block.has_header.then(|| block.headers().map(str::to_owned).collect());
+        }
+        Ok(())
+    }
+
+    fn target(&self, sheet: Option<&str>, into: &str) -> Result<(usize, Target)> {
+        let (owner, rest) = split_sheet(into);
+        let named = owner.as_deref().or(sheet).map(|name| {
+            self.sheet(name).ok_or_else(|| {
+                Error::unknown("sheet of the template", name, self.sheets.iter().map(|sheet| sheet.name.as_str()))
+            })
+        });
+        let named = named.transpose()?;
+        let tables = || {
+            self.sheets
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| named.is_none_or(|named| named == *index))
+                .flat_map(|(index, sheet)| sheet.tables.iter().map(move |table| (index, table)))
+        };
+        if let Some((index, table)) = tables().find(|(_, table)| folded(&table.name) == folded(rest)) {
+            return Ok((index, Target::Table(table.name.clone())));
+        }
+        let place = Place::parse(rest)
+            .ok_or_else(|| Error::unknown("table", rest, tables().map(|(_, table)| table.name.as_str())))?;
+        let index = named.or((self.sheets.len() == 1).then_some(0)).filter(|&index| self.sheets[index].part.is_some());
+        let index =
+            index.ok_or_else(|| Error::invalid(format!("name a sheet with cells too, as in `Sales!{place}`")))?;
+        let table = self.sheets[index].tables.iter().find(|table| table.area.first == place);
+        Ok((index, table.map_or(Target::Header(place), |table| Target::Table(table.name.clone()))))
+    }
+
+    /// Gives `book` a blank sheet for each of the template's that it lacks, for formulas to refer to.
+    pub(crate) fn complete(&mut self, book: &mut Book<'_>) -> Result<()> {
+        for sheet in &self.sheets {
+            if book.directory().sheet(&sheet.name).is_none() {
+                book.sheet_at(Sheet::new(&sheet.name), String::new())?;
+            }
+            let directory = book.directory();
+            let index = directory.sheet(&sheet.name).unwrap_or_default();
+            sheet.tables.iter().filter_map(Table::cells).for_each(|cells| directory.add_block(index, cells));
+        }
+        self.now = book.now();
+        Ok(())
+    }
+
+    /// A warning if the name of the output does not suit the kind of workbook, which Excel would then not open.
+    pub(crate) fn check_extension(&mut self, output: &str) -> Option<Error> {
+        let kind = self.package.content_type(&self.package.main.clone()).unwrap_or_default();
+        let right = match (kind.contains("template"), kind.contains("macroEnabled")) {
+            (false, false) => "xlsx",
+            (false, true) => "xlsm",
+            (true, false) => "xltx",
+            (true, true) => "xltm",
+        };
+        let given = output.rsplit('.').next().unwrap_or_default().to_lowercase();
+        let message =
+            format!("the template is an .{right} file, and Excel will not open it as .{given}; name the output so");
+        (given != right && ["xlsx", "xlsm", "xltx", "xltm"].contains(&given.as_str())).then(|| Error::conflict(message))
+    }
+
+    /// `ours` is the finished workbook. Returns the count of sheets, and warnings.
+    pub(crate) fn write(self, ours: File, options: &Options, output: &mut dyn Write) -> Result<(usize, Vec<Error>)> {
+        let (name, now) = (self.name.clone(), self.now);
+        let write = || {
+            let merge = Merge::new(self, Package::open(ours)?)?;
+            if let Some(warning) = merge.warnings.first().filter(|_| options.strict) {
+                return Err(warning.clone());
+            }
+            Ok((merge.plans.len(), merge.write(options, now, output)?))
+        };
+        write().map_err(|error| if error.kind() == Kind::Io { error } else { error.in_file(&name) })
+    }
+}

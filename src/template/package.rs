@@ -1,0 +1,226 @@
+//! The parts of a workbook, with those that have been changed, added or removed.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::{Arc, Mutex};
+
+use super::element::Element;
+use crate::error::{Error, Result, Within, excerpt};
+use crate::pool::lock;
+use crate::read::archive::{PartReader, normalized, unreadable};
+use crate::read::limits::{PART_BYTES, STRINGS_BYTES};
+use crate::read::strings::SharedStringReader;
+
+pub(super) const CONTENT_TYPES: &str = "[Content_Types].xml";
+pub(super) const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+
+/// A file that each copy reads at a position of its own.
+#[derive(Clone)]
+pub(super) struct SharedFile {
+    file: Arc<Mutex<File>>,
+    position: u64,
+}
+
+pub(super) struct Package {
+    pub reader: PartReader<SharedFile>,
+    /// The workbook part.
+    pub main: String,
+    /// By their normalized name, each with the name that it is written under.
+    pub changed: BTreeMap<String, (String, Vec<u8>)>,
+    pub removed: BTreeSet<String>,
+    /// Normalized names of parts that are still to be written.
+    reserved: BTreeSet<String>,
+}
+
+/// A part that another refers to.
+#[derive(Clone)]
+pub(super) struct Related {
+    pub id: String,
+    /// The last word of its type.
+    pub kind: String,
+    /// Normalized.
+    pub part: String,
+}
+
+impl Package {
+    pub(super) fn open(file: File) -> Result<Self> {
+        let reader = PartReader::open(SharedFile { file: Arc::new(Mutex::new(file)), position: 0 })?;
+        let (changed, removed, reserved) = Default::default();
+        let mut package = Self { reader, main: String::new(), changed, removed, reserved };
+        package.main = package.first_related("", "officeDocument")?.unwrap_or_else(|| "xl/workbook.xml".to_owned());
+        Ok(package)
+    }
+
+    pub(super) fn has(&self, part: &str) -> bool {
+        self.reader.has(part) || self.changed.contains_key(&normalized(part))
+    }
+
+    pub(super) fn bytes(&mut self, part: &str, limit: u64) -> Result<Vec<u8>> {
+        if let Some((_, bytes)) = self.changed.get(&normalized(part)) {
+            return Ok(bytes.clone());
+        }
+        let mut bytes = Vec::new();
+        let read =
+            self.reader.bytes(part, limit).and_then(|mut source| source.read_to_end(&mut bytes).map_err(unreadable));
+        read.map(|_| bytes).within(excerpt(part))
+    }
+
+    pub(super) fn tree(&mut self, part: &str) -> Result<Element> {
+        Element::parse(&self.bytes(part, PART_BYTES)?[..]).within(excerpt(part))
+    }
+
+    pub(super) fn put(&mut self, part: &str, bytes: Vec<u8>) {
+        let name = self.changed.remove(&normalized(part)).map_or_else(|| part.to_owned(), |(name, _)| name);
+        self.changed.insert(normalized(part), (name, bytes));
+    }
+
+    /// The part keeps its bytes unless `change` does change it.
+    pub(super) fn edit<T>(&mut self, part: &str, change: impl FnOnce(&mut Element) -> Result<T>) -> Result<T> {
+        let before = self.tree(part)?;
+        let mut after = before.clone();
+        let outcome = change(&mut after)?;
+        if after != before {
+            self.put(part, after.document());
+        }
+        Ok(outcome)
+    }
+
+    /// Only those inside the package: nothing that a template links to is opened.
+    pub(super) fn related(&mut self, part: &str) -> Result<Vec<Related>> {
+        let list = relationships_of(part);
+        if !self.has(&list) {
+            return Ok(Vec::new());
+        }
+        let related = |entry: &Element| {
+            let kind = entry.get("Type")?.rsplit('/').next()?.to_owned();
+            Some(Related { id: entry.get("Id")?.to_owned(), kind, part: target_of(entry, part)? })
+        };
+        Ok(self.tree(&list)?.children().filter_map(related).filter(|related| self.has(&related.part)).collect())
+    }
+
+    pub(super) fn all_related(&mut self, part: &str, kind: &str) -> Result<Vec<String>> {
+        Ok(self.related(part)?.into_iter().filter(|related| related.kind == kind).map(|related| related.part).collect())
+    }
+
+    pub(super) fn first_related(&mut self, part: &str, kind: &str) -> Result<Option<String>> {
+        Ok(self.all_related(part, kind)?.into_iter().next())
+    }
+
+    /// A part of the workbook as a whole, such as `styles`.
+    pub(super) fn part_of_book(&mut self, kind: &str) -> Result<Option<String>> {
+        self.first_related(&self.main.clone(), kind)
+    }
+
+    pub(super) fn strings(&mut self) -> Result<SharedStringReader> {
+        let mut strings = SharedStringReader::default();
+        if let Some(part) = self.part_of_book("sharedStrings")? {
+            self.reader.walk(&part, STRINGS_BYTES, &mut strings)?;
+        }
+        Ok(strings)
+    }
+
+    pub(super) fn content_type(&mut self, part: &str) -> Result<String> {
+        let types = self.tree(CONTENT_TYPES)?;
+        let (name, extension) = (normalized(part), part.rsplit('.').next().unwrap_or_default());
+        let own = types.children().find(|entry| entry.get("PartName").is_some_and(|other| normalized(other) == name));
+        let usual = || {
+            types
+                .children()
+                .find(|entry| entry.get("Extension").is_some_and(|other| other.eq_ignore_ascii_case(extension)))
+        };
+        let found = own.or_else(usual).and_then(|entry| entry.get("ContentType")).map(str::to_owned);
+        found.ok_or_else(|| Error::syntax(format!("the file is damaged: `{}` has no content type", excerpt(part))))
+    }
+
+    /// Declares a new part, under a free name that is like `name`.
+    pub(super) fn reserve(&mut self, name: &str, content_type: &str) -> Result<String> {
+        let (stem, extension) = name.rsplit_once('.').unwrap_or((name, "bin"));
+        let stem = stem.trim_end_matches(|last: char| last.is_ascii_digit());
+        let mut names = [name.to_owned()].into_iter().chain((1..).map(|number| format!("{stem}{number}.{extension}")));
+        let is_free = |name: &String| {
+            !self.has(name) && !self.has(&relationships_of(name)) && !self.reserved.contains(&normalized(name))
+        };
+        let name = names.find(is_free).unwrap_or_default();
+        self.reserved.insert(normalized(&name));
+        self.edit(CONTENT_TYPES, |types| {
+            types.retain(|entry| entry.get("PartName").is_none_or(|other| normalized(other) != normalized(&name)));
+            types.push(types.kin("Override").with("PartName", format!("/{name}")).with("ContentType", content_type));
+            Ok(())
+        })?;
+        Ok(name)
+    }
+
+    /// Makes the workbook refer to a part, and returns the id of that relationship.
+    pub(super) fn relate(&mut self, kind: &str, part: &str) -> Result<String> {
+        let target = relative(part, &self.main);
+        self.edit(&relationships_of(&self.main), |list| {
+            let is_free = |id: &String| list.children().all(|entry| entry.get("Id") != Some(id));
+            let id = (list.nodes.len() + 1..).map(|number| format!("rId{number}")).find(is_free).unwrap_or_default();
+            list.push(
+                list.kin("Relationship")
+                    .with("Id", &id)
+                    .with("Type", format!("{RELATIONSHIPS}/{kind}"))
+                    .with("Target", target),
+            );
+            Ok(id)
+        })
+    }
+
+    pub(super) fn remove_from_book(&mut self, kind: &str) -> Result<()> {
+        let Some(part) = self.part_of_book(kind)? else { return Ok(()) };
+        let main = self.main.clone();
+        self.edit(&relationships_of(&main), |list| {
+            list.retain(|entry| target_of(entry, &main).as_ref() != Some(&part));
+            Ok(())
+        })?;
+        self.edit(CONTENT_TYPES, |types| {
+            types.retain(|entry| entry.get("PartName").is_none_or(|name| normalized(name) != part));
+            Ok(())
+        })?;
+        self.removed.insert(part);
+        Ok(())
+    }
+}
+
+fn split(part: &str) -> (&str, &str) {
+    part.rsplit_once('/').unwrap_or(("", part))
+}
+
+pub(super) fn relationships_of(part: &str) -> String {
+    let (folder, file) = split(part);
+    format!("{folder}/_rels/{file}.rels").trim_start_matches('/').to_owned()
+}
+
+/// The normalized name of the part that a relationship of `owner` leads to, unless that is outside the package.
+pub(super) fn target_of(entry: &Element, owner: &str) -> Option<String> {
+    let target = entry.get("Target").filter(|_| entry.get("TargetMode") != Some("External"))?;
+    Some(if target.starts_with(['/', '\\']) {
+        normalized(target)
+    } else {
+        normalized(&format!("{}/{target}", split(owner).0))
+    })
+}
+
+/// How `owner` names `part`. Some readers take no absolute name.
+pub(super) fn relative(part: &str, owner: &str) -> String {
+    let folders: Vec<&str> = split(owner).0.split('/').filter(|folder| !folder.is_empty()).collect();
+    let shared = folders.iter().zip(part.split('/')).take_while(|(one, other)| *one == other).count();
+    "../".repeat(folders.len() - shared) + &part.split('/').skip(shared).collect::<Vec<_>>().join("/")
+}
+
+impl Read for SharedFile {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let mut file = lock(&self.file);
+        file.seek(SeekFrom::Start(self.position))?;
+        file.read(out).inspect(|&count| self.position += count as u64)
+    }
+}
+
+impl Seek for SharedFile {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let mut file = lock(&self.file);
+        file.seek(SeekFrom::Start(self.position))?;
+        file.seek(to).inspect(|&position| self.position = position)
+    }
+}

@@ -1,0 +1,291 @@
+//! Finds the formulas whose stored results no longer hold, and calculates them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+use std::sync::Arc;
+
+use foldhash::HashSet;
+
+use super::rows::{SheetPlan, Sources};
+use super::sheet_xml::{Cell, Row};
+use super::tables::Table;
+use crate::calculation::{Allowance, ColumnPart, Program, Results, Scalar, SheetCells, calculate};
+use crate::error::Result;
+use crate::formula::tree::{ArrayMark, Expr, SheetName};
+use crate::formula::{Directory, Formula, Placement, Scope, is_subtotal, with_names_renamed, with_table_named};
+use crate::model::limits::ROWS;
+use crate::model::names::folded;
+use crate::model::reference::{Area, Place};
+use crate::model::stretches::RowRanges;
+use crate::read::references::{Corner, Reference, map_references};
+
+/// The functions whose results depend on the date system.
+const OF_DATES: &str = "DATE DATEDIF DATEVALUE DAY DAYS360 EDATE EOMONTH ISOWEEKNUM MONTH NETWORKDAYS NETWORKDAYS.INTL NOW TEXT TODAY VALUE WEEKDAY WEEKNUM WORKDAY WORKDAY.INTL YEAR YEARFRAC";
+/// After so many rounds over the formulas, all that are left count as changed.
+const ROUNDS: usize = 50;
+
+/// Some cells of one sheet.
+#[derive(Default)]
+pub(super) struct CellSet(BTreeMap<u16, RowRanges>);
+
+/// One formula, in cells under one another.
+struct Run {
+    cells: Area,
+    /// With `{row}` for the rows that move with it.
+    text: String,
+    mark: ArrayMark,
+    /// What an array formula has filled.
+    array: Option<Area>,
+    is_stale: bool,
+    program: Option<Arc<Program>>,
+    /// `None` if there is no telling.
+    reads: Option<Vec<(usize, Area)>>,
+}
+
+/// The formulas of one sheet, and what else calculation must know of it.
+#[derive(Default)]
+pub(super) struct SheetFormulas {
+    runs: Vec<Run>,
+    /// The last run of each column.
+    open: BTreeMap<u16, usize>,
+    width: u16,
+    hidden: RowRanges,
+    pub has_hidden_rows: bool,
+    pub obstacles: Vec<Area>,
+    /// The cells whose values are not the template's.
+    pub changed: CellSet,
+    /// Of those, the ones that get a result.
+    pub stale: CellSet,
+}
+
+/// What a formula's meaning depends on.
+pub(super) struct Context {
+    pub directory: Directory,
+    /// The names of single sheets, as [`local_name`] spells them.
+    pub local_names: HashSet<String>,
+    /// Each with its sheet.
+    pub tables: Vec<(usize, Table)>,
+    pub is_1904: bool,
+    /// Whether rows may be hidden by a filter, which we cannot tell from those that are hidden by hand.
+    pub is_filtered: bool,
+}
+
+impl CellSet {
+    pub(super) fn add(&mut self, area: Area) {
+        area.columns().for_each(|column| self.0.entry(column).or_default().add(area.first.row, area.last.row));
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn overlaps(&self, area: Area) -> bool {
+        self.0.range(area.columns()).any(|(_, rows)| rows.last_within(area.first.row, area.last.row).is_some())
+    }
+}
+
+/// A name for the workbook's whole, in place of one that only a sheet has.
+pub(super) fn local_name(sheet: usize, name: &str) -> String {
+    format!("_{sheet}_.{}", folded(name))
+}
+
+impl SheetFormulas {
+    /// `are_all_stale` says that no stored result can be trusted.
+    pub(super) fn note(&mut self, row: &Row, are_all_stale: bool) {
+        self.width = self.width.max(row.cells.last().map_or(0, |last| last.column + 1));
+        if matches!(row.get("hidden"), Some("1" | "true")) {
+            self.hidden.add(row.index, row.index);
+            self.has_hidden_rows = true;
+        }
+        for (cell, formula) in row.cells.iter().filter_map(|cell| Some((cell, cell.formula.as_ref()?))) {
+            let (place, array) = (Place::new(row.index, cell.column), formula.array());
+            let (text, is_stale) = (for_any_row(&formula.text, row.index), are_all_stale || !cell.has_value());
+            let last = self.open.get(&cell.column).map(|&index| &mut self.runs[index]);
+            let goes_on = |run: &&mut Run| {
+                run.cells.last.row + 1 == row.index
+                    && run.array.or(array).is_none()
+                    && run.is_stale == is_stale
+                    && run.text == text
+            };
+            if let Some(run) = last.filter(goes_on) {
+                run.cells.last.row += 1;
+                continue;
+            }
+            let mark = array.map_or(ArrayMark::Plain, |area| {
+                if cell.is_dynamic_array() { ArrayMark::Dynamic(None) } else { ArrayMark::Fixed(area) }
+            });
+            self.open.insert(cell.column, self.runs.len());
+            self.runs.push(Run { cells: place.into(), text, mark, array, is_stale, program: None, reads: None });
+        }
+    }
+}
+
+fn for_any_row(text: &str, row: u32) -> String {
+    map_references(text, |found, out| {
+        let Reference { first, last } = found.reference;
+        for (corner, colon) in [(Some(first), ""), (last, ":")] {
+            let _ = match corner {
+                Some(corner @ Corner { row: Some(own), .. }) if !own.is_absolute => {
+                    match i64::from(own.index) - i64::from(row) {
+                        0 => write!(out, "{colon}{}{{row}}", Corner { row: None, ..corner }),
+                        offset => write!(out, "{colon}{}{{row{offset:+}}}", Corner { row: None, ..corner }),
+                    }
+                }
+                Some(corner) => write!(out, "{colon}{corner}"),
+                None => Ok(()),
+            };
+        }
+    })
+}
+
+impl Context {
+    pub(super) fn compile(&self, text: &str, sheet: Option<usize>, placement: Placement) -> Option<Formula> {
+        let rename = |owner: Option<&str>, name: &str| {
+            let sheet = owner.map_or(sheet, |owner| self.directory.sheet(owner))?;
+            Some(local_name(sheet, name)).filter(|local| self.local_names.contains(local))
+        };
+        let text = if self.local_names.is_empty() { text.to_owned() } else { with_names_renamed(text, rename).ok()? };
+        Formula::compile(&text, Scope { placement, column_of: None, names: &self.directory.names }).ok()
+    }
+
+    fn prepare(&self, run: &mut Run, sheet: usize) -> Option<()> {
+        let placement = if let ArrayMark::Fixed(area) = run.mark { Placement::Array(area) } else { Placement::Cell };
+        let table = self.tables.iter().find(|(on, table)| *on == sheet && table.area.contains(run.cells.first));
+        let text = table.map_or(Ok(run.text.clone()), |(_, table)| with_table_named(&run.text, &table.name)).ok()?;
+        let formula = Formula { mark: run.mark, ..self.compile(&text, Some(sheet), placement)? };
+        let tree = self.directory.bind(&formula, run.cells)?;
+        let (mut reads, mut is_plain, mut is_sure) = (Vec::new(), true, true);
+        tree.walk(&mut |part| {
+            match part {
+                Expr::Cells(range) => {
+                    let on = if let SheetName::Index(index) = range.sheet { index } else { sheet };
+                    let cells = Program::new(&Expr::Cells(range.clone()), ArrayMark::Plain, false);
+                    cells.demands(on, run.cells, &mut |sheet, area| reads.push((sheet, area)));
+                }
+                Expr::Call(function, _) => {
+                    let is_hiding = self.is_filtered && function.name == "SUBTOTAL";
+                    is_sure &= !(is_hiding || self.is_1904 && OF_DATES.split(' ').any(|name| name == function.name));
+                    is_plain &= !["INDIRECT", "OFFSET", "GETPIVOTDATA"].contains(&function.name);
+                }
+                Expr::Foreign(reason, _) => is_plain &= reason.contains("another workbook"),
+                _ => {}
+            }
+            true
+        });
+        let program = Program::new(&tree, run.mark, formula.may_spill());
+        program.demands(sheet, run.cells, &mut |on, area| reads.extend(run.array.is_none().then_some((on, area))));
+        (run.program, run.reads) = (is_sure.then(|| program.into()), is_plain.then_some(reads));
+        Some(())
+    }
+
+    /// Marks as stale each formula that reads a changed cell, however indirectly.
+    pub(super) fn find_stale(&self, sheets: &mut [SheetFormulas], has_changes: bool) {
+        let mut waiting = Vec::new();
+        for (index, sheet) in sheets.iter_mut().enumerate() {
+            for (number, run) in sheet.runs.iter_mut().enumerate().filter(|(_, run)| has_changes || run.is_stale) {
+                self.prepare(run, index);
+                run.is_stale |= run.reads.is_none();
+                waiting.push((index, number));
+            }
+        }
+        for round in 0..=ROUNDS {
+            let before = waiting.len();
+            waiting.retain(|&(index, number)| {
+                let run = &sheets[index].runs[number];
+                let is_touched =
+                    || run.reads.iter().flatten().any(|&(sheet, area)| sheets[sheet].changed.overlaps(area));
+                if !(run.is_stale || round == ROUNDS || is_touched()) {
+                    return true;
+                }
+                let (cells, sheet) = (run.array.unwrap_or(run.cells), &mut sheets[index]);
+                sheet.runs[number].is_stale = true;
+                sheet.stale.add(cells);
+                sheet.changed.add(cells);
+                false
+            });
+            if waiting.len() == before {
+                break;
+            }
+        }
+    }
+}
+
+/// Calculates the stale formulas. The results also have the cells in `wanted`.
+pub(super) fn calculate_stale(
+    sources: &Sources,
+    plans: &[SheetPlan],
+    sheets: &[SheetFormulas],
+    wanted: &[(usize, Area)],
+    now: Option<f64>,
+) -> Result<Results> {
+    let mut columns = vec![BTreeSet::new(); sheets.len()];
+    let mut want = |sheet: usize, area: Area| {
+        columns[sheet].extend(area.first.column..sheets[sheet].width.min(area.last.column + 1))
+    };
+    wanted.iter().for_each(|&(sheet, area)| want(sheet, area));
+    for (index, run) in
+        sheets.iter().enumerate().flat_map(|(index, sheet)| sheet.runs.iter().map(move |run| (index, run)))
+    {
+        if let Some(program) = run.program.as_ref().filter(|_| run.is_stale) {
+            want(index, run.cells);
+            program.demands(index, run.cells, &mut want);
+        }
+    }
+    let mut loaded = Vec::new();
+    for (index, ((plan, sheet), columns)) in plans.iter().zip(sheets).zip(columns).enumerate() {
+        let is_needed = !columns.is_empty();
+        let mut parts: BTreeMap<u16, ColumnPart> =
+            columns.into_iter().map(|column| (column, ColumnPart::default())).collect();
+        let starts: BTreeMap<(u16, u32), &Run> = sheet
+            .runs
+            .iter()
+            .filter(|run| run.is_stale)
+            .map(|run| ((run.cells.first.column, run.cells.first.row), run))
+            .collect();
+        let mut load = |row: u32, cell: &Cell| {
+            let Some(part) = parts.get_mut(&cell.column) else { return };
+            if !sheet.stale.overlaps(Place::new(row, cell.column).into()) {
+                return push_stored(part, row, cell, sources);
+            }
+            match starts
+                .range((cell.column, 0)..=(cell.column, row))
+                .next_back()
+                .map(|(_, run)| run)
+                .filter(|run| run.cells.last.row >= row)
+            {
+                Some(Run { program: Some(program), .. }) => part.push_formula(row, program),
+                Some(_) => part.push_unknown(row),
+                // An array formula fills it, if that has a result.
+                None => {
+                    let is_lost = |run: &&Run| {
+                        run.program.is_none()
+                            && run.array.is_some_and(|area| area.contains(Place::new(row, cell.column)))
+                    };
+                    if starts.values().any(is_lost) {
+                        part.push_unknown(row);
+                    }
+                }
+            }
+        };
+        if is_needed {
+            sources.each_row(plan, |row| {
+                row.cells.iter().for_each(|cell| load(row.index, cell));
+                Ok(())
+            })?;
+        }
+        let mut cells = SheetCells::new(0..ROWS, sheet.width);
+        (cells.hidden, cells.obstacles) = (sheet.hidden.clone(), sheet.obstacles.clone());
+        parts.into_iter().for_each(|(column, part)| cells.append(column, part));
+        loaded.push((index, Arc::new(cells)));
+    }
+    Ok(calculate(loaded, now, Allowance::WORKBOOK))
+}
+
+fn push_stored(part: &mut ColumnPart, row: u32, cell: &Cell, sources: &Sources) {
+    cell.with_value(&sources.strings, |value| match (value, &cell.formula) {
+        (Some(Scalar::Blank), None) => {}
+        (None | Some(Scalar::Blank), _) => part.push_unknown(row),
+        (Some(value), Some(formula)) if is_subtotal(formula.text.as_bytes()) => part.push_subtotal(row, value),
+        (Some(value), _) => part.push(row, value),
+    });
+}

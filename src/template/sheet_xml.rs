@@ -1,0 +1,345 @@
+//! Reads a sheet's XML a row at a time, and writes such rows.
+
+use std::fmt::Write;
+
+use foldhash::HashMap;
+use quick_xml::XmlVersion;
+use quick_xml::events::{BytesStart, Event};
+
+use super::element::{Element, Node, Token, XmlReader, write_attributes, write_escaped};
+use super::package::SharedFile;
+use crate::calculation::Scalar;
+use crate::engine::xml::{Escaping, escape};
+use crate::error::{Result, Within, excerpt};
+use crate::model::date::Temporal;
+use crate::model::limits::{COLUMNS, ROWS};
+use crate::model::reference::{Area, Place, parse_row};
+use crate::model::value::{ErrorValue, NumberPrinter};
+use crate::read::archive::PartReader;
+use crate::read::limits::SHEET_BYTES;
+use crate::read::references::shifted;
+use crate::read::strings::{SharedStringReader, unescape};
+use crate::read::xml::{local, malformed};
+
+#[derive(Clone, Default)]
+pub(super) struct Row {
+    pub index: u32,
+    /// All but its number and its `spans`.
+    pub attributes: Vec<(String, String)>,
+    /// From left to right.
+    pub cells: Vec<Cell>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Cell {
+    pub column: u16,
+    pub style: u32,
+    /// Its `t`, which is empty for a number.
+    pub kind: &'static str,
+    pub value: Option<String>,
+    pub formula: Option<Box<CellFormula>>,
+    /// Any other attributes and children.
+    pub others: Option<Box<Element>>,
+}
+
+#[derive(Clone)]
+pub(super) struct CellFormula {
+    /// In full, even if it is shared.
+    pub text: String,
+    pub element: Element,
+}
+
+pub(super) struct SheetReader<'a> {
+    reader: XmlReader<'a>,
+    part: &'a str,
+    /// The sheet without its rows, as far as it has been read.
+    pub frame: Element,
+    progress: Progress,
+    next_row: u32,
+    shared: HashMap<String, (Place, String)>,
+}
+
+#[derive(PartialEq)]
+enum Progress {
+    Frame,
+    Rows,
+    Ended,
+}
+
+impl<'a> SheetReader<'a> {
+    pub(super) fn new(parts: &'a mut PartReader<SharedFile>, part: &'a str) -> Result<Self> {
+        let mut reader = parts.bytes(part, SHEET_BYTES).and_then(XmlReader::new).within(excerpt(part))?;
+        let (frame, progress) = match reader.root().within(excerpt(part))? {
+            Token::Open(root) => (root, Progress::Frame),
+            _ => (Element::new("worksheet").with("xmlns", super::MAIN_NAMESPACE), Progress::Ended),
+        };
+        Ok(Self { reader, part, frame, progress, next_row: 0, shared: HashMap::default() })
+    }
+
+    pub(super) fn next(&mut self) -> Result<Option<Row>> {
+        self.next_row().map_err(|error| error.within(excerpt(self.part)))
+    }
+
+    fn next_row(&mut self) -> Result<Option<Row>> {
+        while self.progress != Progress::Ended {
+            match (self.reader.token()?, &self.progress) {
+                (Token::Open(data), Progress::Frame) if data.local() == "sheetData" => {
+                    self.frame.push(data);
+                    self.progress = Progress::Rows;
+                }
+                (token, Progress::Frame) => match self.reader.whole(token, 0)? {
+                    Some(node) => self.frame.nodes.push(node),
+                    None => self.progress = Progress::Ended,
+                },
+                (Token::Open(start), _) => {
+                    let mut row = self.start_row(start)?;
+                    return self.read_cells(&mut row).map(|()| Some(row));
+                }
+                (Token::Node(Node::Element(start)), _) => return self.start_row(start).map(Some),
+                (Token::Node(_), _) => {}
+                (Token::Close, _) => self.progress = Progress::Frame,
+            }
+        }
+        Ok(None)
+    }
+
+    fn start_row(&mut self, mut start: Element) -> Result<Row> {
+        let index = start.get("r").map_or(Some(self.next_row), parse_row);
+        let index = index.filter(|index| (self.next_row..ROWS).contains(index) && start.local() == "row");
+        let index = index.ok_or_else(|| malformed("its rows are not in order"))?;
+        self.next_row = index + 1;
+        self.reader.release();
+        start.attributes.retain(|(name, _)| name != "r" && name != "spans");
+        Ok(Row { index, attributes: start.attributes, cells: Vec::new() })
+    }
+
+    fn read_cells(&mut self, row: &mut Row) -> Result<()> {
+        loop {
+            let next = row.cells.last().map_or(0, |last| last.column + 1);
+            match self.reader.event()? {
+                Event::Empty(tag) if local(tag.name().0) == "c" => row.cells.push(Cell::of(&tag, next)?),
+                Event::Start(tag) if local(tag.name().0) == "c" => {
+                    let mut cell = Cell::of(&tag, next)?;
+                    self.read_content(&mut cell, row.index)?;
+                    row.cells.push(cell);
+                }
+                other => {
+                    if Token::of(other).and_then(|token| self.reader.whole(token, 0))?.is_none() {
+                        return Ok(());
+                    }
+                }
+            }
+        }
+    }
+
+    fn read_content(&mut self, cell: &mut Cell, row: u32) -> Result<()> {
+        loop {
+            let token = match self.reader.event()? {
+                Event::Start(tag) if local(tag.name().0) == "v" => {
+                    let mut value = String::new();
+                    while let Token::Node(Node::Text(text)) = self.reader.token()? {
+                        value = if value.is_empty() { text } else { value + &text };
+                    }
+                    cell.value = Some(value).filter(|value| !value.is_empty() || cell.kind == "str");
+                    continue;
+                }
+                other => Token::of(other)?,
+            };
+            match self.reader.whole(token, 0)? {
+                None => return Ok(()),
+                Some(Node::Element(element)) => match element.local() {
+                    "f" => cell.formula = Some(self.formula(element, Place::new(row, cell.column)).into()),
+                    "v" => cell.value = (cell.kind == "str").then(String::new),
+                    _ => cell.others.get_or_insert_default().push(element),
+                },
+                Some(_) => {}
+            }
+        }
+    }
+
+    fn formula(&mut self, element: Element, place: Place) -> CellFormula {
+        let mut text = element.text();
+        if let (Some("shared"), Some(id)) = (element.get("t"), element.get("si")) {
+            match self.shared.get(id) {
+                Some((origin, first)) if text.is_empty() => text = shifted(first, *origin, place),
+                _ => _ = self.shared.insert(id.to_owned(), (place, text.clone())),
+            }
+        }
+        CellFormula { text, element }
+    }
+}
+
+impl CellFormula {
+    pub(super) fn new(text: String) -> Self {
+        Self { text, element: Element::new("f") }
+    }
+
+    /// The cells that an array formula or a data table fills.
+    pub(super) fn array(&self) -> Option<Area> {
+        self.element.area().filter(|_| matches!(self.element.get("t"), Some("array" | "dataTable")))
+    }
+
+    pub(super) fn unshare(&mut self) {
+        if self.element.get("t") == Some("shared") {
+            ["t", "si", "ref"].into_iter().for_each(|name| self.element.unset(name));
+        }
+    }
+}
+
+impl Cell {
+    /// `next` is the first column that it may be in.
+    fn of(tag: &BytesStart<'_>, next: u16) -> Result<Self> {
+        let mut cell = Self { column: next, ..Self::default() };
+        for attribute in tag.attributes().with_checks(false) {
+            let attribute = attribute.map_err(malformed)?;
+            let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)?;
+            match attribute.key.0 {
+                "r" => cell.column = Place::parse(&value).map_or(COLUMNS, |place| place.column),
+                "s" => cell.style = value.parse().unwrap_or(0),
+                "t" => {
+                    cell.kind =
+                        ["s", "b", "e", "str", "inlineStr", "d"].into_iter().find(|kind| *kind == value).unwrap_or("")
+                }
+                name => cell.others.get_or_insert_default().set(name, value),
+            }
+        }
+        if (next..COLUMNS).contains(&cell.column) {
+            Ok(cell)
+        } else {
+            Err(malformed("the cells of a row are not in order"))
+        }
+    }
+
+    pub(super) fn has_value(&self) -> bool {
+        self.value.is_some() || self.other("is").is_some()
+    }
+
+    pub(super) fn has_content(&self) -> bool {
+        self.has_value() || self.formula.is_some()
+    }
+
+    fn other(&self, name: &str) -> Option<&Element> {
+        self.others.as_ref()?.child(name)
+    }
+
+    pub(super) fn is_dynamic_array(&self) -> bool {
+        self.others.as_ref().is_some_and(|others| others.get("cm").is_some())
+    }
+
+    /// Its look alone.
+    pub(super) fn emptied(&self) -> Self {
+        Self { column: self.column, style: self.style, ..Self::default() }
+    }
+
+    /// Lends its value. That is `None` for what we cannot calculate with, such as a picture or a newer error.
+    pub(super) fn with_value<T>(&self, strings: &Strings, take: impl FnOnce(Option<Scalar<'_>>) -> T) -> T {
+        let text;
+        take(match (self.kind, self.value.as_deref(), self.other("is")) {
+            _ if self.others.as_ref().is_some_and(|others| others.get("vm").is_some()) => None,
+            ("inlineStr", _, Some(inline)) => {
+                let runs = inline.children().filter(|run| run.local() != "rPh").flat_map(|run| run.all("t"));
+                text = runs.map(|run| unescape(&run.text()).into_owned()).collect::<String>();
+                Some(Scalar::Text(&text))
+            }
+            (_, None, _) => Some(Scalar::Blank),
+            ("s", Some(index), _) => index.trim().parse().ok().and_then(|index| strings.get(index)).map(Scalar::Text),
+            ("b", Some(truth), _) => Some(Scalar::Bool(matches!(truth.trim(), "1" | "true"))),
+            ("e", Some(code), _) => ErrorValue::parse(code).map(Scalar::Error),
+            ("d", Some(date), _) => {
+                Temporal::parse_date(date).and_then(|date| date.value()?.as_number("")).map(Scalar::Number)
+            }
+            ("", Some(number), _) => {
+                number.trim().parse().ok().filter(|number: &f64| number.is_finite()).map(Scalar::Number)
+            }
+            (_, Some(stored), _) => {
+                text = unescape(stored).into_owned();
+                Some(Scalar::Text(&text))
+            }
+        })
+    }
+
+    pub(super) fn set_result(&mut self, result: Scalar<'_>) {
+        (self.kind, self.value) = match result {
+            Scalar::Blank => ("", None),
+            Scalar::Number(number) => ("", Some(NumberPrinter::default().print(number).to_owned())),
+            Scalar::Text(text) => ("str", Some(stored_text(text))),
+            Scalar::Bool(truth) => ("b", Some(u8::from(truth).to_string())),
+            Scalar::Error(error) => ("e", Some(error.code().to_owned())),
+        };
+        if let Some(others) = &mut self.others {
+            others.unset("vm");
+            others.retain(|child| child.local() != "is");
+        }
+    }
+}
+
+/// With Excel's escapes, but not yet XML's.
+pub(super) fn stored_text(text: &str) -> String {
+    let markup = escape(text, Escaping::Excel);
+    quick_xml::escape::unescape(&markup).map_or_else(|_| text.to_owned(), Into::into)
+}
+
+/// The template's shared strings, and ours after them.
+pub(super) struct Strings(pub [SharedStringReader; 2]);
+
+impl Strings {
+    fn get(&self, index: usize) -> Option<&str> {
+        self.0[0].get(index).or_else(|| self.0[1].get(index - self.0[0].len()))
+    }
+}
+
+impl Row {
+    pub(super) fn cell(&self, column: u16) -> Option<&Cell> {
+        self.cells.binary_search_by_key(&column, |cell| cell.column).ok().map(|index| &self.cells[index])
+    }
+
+    /// The cell in `column`, which is added with `style` if it is not there.
+    pub(super) fn cell_mut(&mut self, column: u16, style: impl FnOnce(&Self) -> u32) -> &mut Cell {
+        let index = self.cells.binary_search_by_key(&column, |cell| cell.column).unwrap_or_else(|index| {
+            self.cells.insert(index, Cell { column, style: style(self), ..Cell::default() });
+            index
+        });
+        &mut self.cells[index]
+    }
+
+    pub(super) fn get(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+
+    pub(super) fn set(&mut self, name: &str, value: Option<&str>) {
+        self.attributes.retain(|(key, _)| key != name);
+        self.attributes.extend(value.map(|value| (name.to_owned(), value.to_owned())));
+    }
+
+    pub(super) fn write(self, prefix: &str, out: &mut String) {
+        let mut number = itoa::Buffer::new();
+        out.extend(["<", prefix, "row r=\"", number.format(self.index + 1), "\""]);
+        write_attributes(&self.attributes, out);
+        out.push('>');
+        for Cell { column, style, kind, value, formula, others } in self.cells {
+            let _ = write!(out, "<{prefix}c r=\"{}\"", Place::new(self.index, column));
+            if style > 0 {
+                out.extend([" s=\"", number.format(style), "\""]);
+            }
+            if !kind.is_empty() {
+                out.extend([" t=\"", kind, "\""]);
+            }
+            others.iter().for_each(|others| write_attributes(&others.attributes, out));
+            out.push('>');
+            if let Some(CellFormula { text, mut element }) = formula.map(|formula| *formula) {
+                if element.get("t") != Some("shared") && !text.is_empty() {
+                    element.set_text(text);
+                }
+                element.under_prefix(prefix).write(out);
+            }
+            if let Some(value) = value {
+                out.extend(["<", prefix, "v>"]);
+                write_escaped(&value, &['&', '<', '>', '\r'], out);
+                out.extend(["</", prefix, "v>"]);
+            }
+            others.iter().flat_map(|others| &others.nodes).for_each(|node| node.write(out));
+            out.extend(["</", prefix, "c>"]);
+        }
+        out.extend(["</", prefix, "row>"]);
+    }
+}
