@@ -10,6 +10,21 @@ const MARCH_1900: i64 = 61;
 /// The serial of 10000-01-01.
 pub(crate) const END: f64 = 2_958_466.0;
 
+pub(crate) const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+
 /// A well-formed date, time or duration.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Temporal {

@@ -11,6 +11,10 @@ use crate::model::style::Styling;
 /// A workbook.
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema), schemars(title = "xlsxgen spec"))]
+#[cfg_attr(test, schemars(extend("anyOf" = [
+    {"required": ["sheets"], "properties": {"sheets": {"minItems": 1}}},
+    {"required": ["template"]},
+])))]
 #[serde(deny_unknown_fields, expecting = "an object with `sheets`")]
 pub(super) struct Spec<'a> {
     /// A workbook to fill, relative to the spec. A sheet that it has is changed, and any other is added.

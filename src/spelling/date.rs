@@ -3,23 +3,9 @@
 use super::DateOrder;
 use super::number::digits;
 use super::zone::Zone;
-use crate::model::date::{Clock, Temporal, clock_seconds, to_iso};
+use crate::model::date::{Clock, MONTHS, Temporal, clock_seconds, to_iso};
 use crate::model::kind::NumberKind;
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
 const HALF_A_DAY: f64 = 43_200.0;
 
 /// The parts of a date's text.

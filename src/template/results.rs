@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::rows::{SheetPlan, Sources};
+use super::rows::{SheetPlan, Sources, Wanted};
 use super::sheet_xml::{Cell, Row};
 use super::tables::Table;
 use crate::calculation::{Allowance, ColumnPart, Program, Results, Scalar, SheetCells, calculate};
@@ -17,6 +17,7 @@ use crate::model::limits::ROWS;
 use crate::model::names::folded;
 use crate::model::reference::{Area, Place};
 use crate::model::stretches::RowRanges;
+use crate::model::value::ErrorValue;
 use crate::read::references::{Corner, Reference, map_references};
 
 /// The functions whose results depend on the date system.
@@ -48,7 +49,7 @@ pub(super) struct SheetFormulas {
     runs: Vec<Run>,
     /// The last run of each column.
     open: BTreeMap<u16, usize>,
-    width: u16,
+    pub width: u16,
     hidden: RowRanges,
     pub has_hidden_rows: bool,
     pub obstacles: Vec<Area>,
@@ -165,8 +166,10 @@ impl Context {
                 Expr::Call(function, _) => {
                     let is_hiding = self.is_filtered && function.name == "SUBTOTAL";
                     is_sure &= !(is_hiding || self.is_1904 && OF_DATES.split(' ').any(|name| name == function.name));
-                    is_plain &= !["INDIRECT", "OFFSET", "GETPIVOTDATA"].contains(&function.name);
+                    is_plain &= !["INDIRECT", "OFFSET", "GETPIVOTDATA", "ROW", "ROWS"].contains(&function.name);
                 }
+                // Its cells may only just have gone.
+                Expr::Error(ErrorValue::REF) => is_plain = false,
                 Expr::Foreign(reason, _) => is_plain &= reason.contains("another workbook"),
                 _ => {}
             }
@@ -268,7 +271,7 @@ pub(super) fn calculate_stale(
             }
         };
         if is_needed {
-            sources.each_row(plan, |row| {
+            sources.each_row(plan, Wanted::All, |row| {
                 row.cells.iter().for_each(|cell| load(row.index, cell));
                 Ok(())
             })?;

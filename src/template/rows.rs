@@ -61,6 +61,13 @@ pub(super) enum Edit {
     Content,
 }
 
+/// What a pass over the rows needs of the new ones.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Wanted {
+    Formulas,
+    All,
+}
+
 /// What a pass over the rows has found besides them.
 pub(super) struct Pass {
     pub frame: Element,
@@ -88,7 +95,12 @@ impl<'a> Queue<'a> {
 }
 
 impl Sources {
-    pub(super) fn each_row(&self, plan: &SheetPlan, mut visit: impl FnMut(Row) -> Result<()>) -> Result<Pass> {
+    pub(super) fn each_row(
+        &self,
+        plan: &SheetPlan,
+        wanted: Wanted,
+        mut visit: impl FnMut(Row) -> Result<()>,
+    ) -> Result<Pass> {
         let own = if plan.added.is_some() { &self.ours } else { &self.template };
         let (mut own, mut again, mut ours) = (own.clone(), self.template.clone(), self.ours.clone());
         let mut reader = SheetReader::new(&mut own, plan.added.as_ref().unwrap_or(&plan.part))?;
@@ -113,7 +125,7 @@ impl Sources {
             Ok(reader.next()?.map(|row| fill.staying(prepared(row))))
         })?;
         let mut new = match &plan.fill {
-            Some(fill) => self.new_rows(fill, &mut ours)?,
+            Some(fill) => self.new_rows(fill, wanted, &mut ours)?,
             None => Queue::new(|| Ok(None))?,
         };
         let mut edits = plan.edits.iter().peekable();
@@ -181,9 +193,21 @@ impl Sources {
         Cell { style: styles.layer(under, cell.style, layer), ..cell }
     }
 
-    fn new_rows<'a>(&'a self, fill: &'a Fill, ours: &'a mut PartReader<SharedFile>) -> Result<Queue<'a>> {
+    fn new_rows<'a>(
+        &'a self,
+        fill: &'a Fill,
+        wanted: Wanted,
+        ours: &'a mut PartReader<SharedFile>,
+    ) -> Result<Queue<'a>> {
+        let has_formula = |column: u16| fill.pattern.cell(column).is_some_and(|cell| cell.formula.is_some());
+        // A value takes the place of its column's formula.
+        let needs_data = wanted == Wanted::All || fill.fields.iter().flatten().copied().any(has_formula);
+        if !needs_data && !fill.pattern.cells.iter().any(|cell| cell.formula.is_some()) {
+            return Queue::new(|| Ok(None));
+        }
         let mut reader = SheetReader::new(ours, &fill.data.part)?;
-        let (mut data, mut pattern) = (Queue::new(move || reader.next())?, fill.pattern.clone());
+        let (mut data, mut pattern) =
+            (Queue::new(move || if needs_data { reader.next() } else { Ok(None) })?, fill.pattern.clone());
         let header = u32::from(fill.data.names.is_some());
         if header > 0 {
             data.take(0)?;

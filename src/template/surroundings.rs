@@ -7,7 +7,7 @@ use super::moves::{Growth, Moves, RowMove};
 use super::package::Package;
 use super::rows::SheetPlan;
 use super::tables::Table;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::limits::ROWS;
 use crate::model::reference::{Area, Place};
 use crate::read::limits::PART_BYTES;
@@ -177,13 +177,22 @@ pub(super) fn move_parts(package: &mut Package, plan: &SheetPlan, tables: &[Tabl
                         moved.into_iter().for_each(|area| element.set("ref", area));
                     });
                     filled.into_iter().for_each(|(table, fill)| resize(root, table, fill));
-                    Ok(())
+                    check_notes(root)
                 })?;
             }
             _ => {}
         }
     }
     Ok(())
+}
+
+/// A note in a row that is gone stays in its cell, where another may have moved.
+fn check_notes(root: &Element) -> Result<()> {
+    let mut taken = foldhash::HashSet::default();
+    let twice = root.list("commentList").filter_map(|note| note.get("ref")).find(|cell| !taken.insert(*cell));
+    twice.map_or(Ok(()), |cell| {
+        Err(Error::conflict(format!("two notes would meet at {cell}; remove the one in the data")))
+    })
 }
 
 fn resize(root: &mut Element, table: &Table, fill: &Fill) {

@@ -1,12 +1,13 @@
 //! Calculates what a merge has made stale, and writes the workbook.
 
 use std::io::{Read, Write};
+use std::ops::{Range, RangeInclusive};
 
 use super::added::BEFORE_NAMES;
 use super::element::{DECLARATION, Element, Node};
 use super::merge::Merge;
 use super::results::{Context, SheetFormulas, calculate_stale, local_name};
-use super::rows::{Edit, SheetPlan, Sources};
+use super::rows::{Edit, SheetPlan, Sources, Wanted};
 use super::sheet_xml::Cell;
 use super::styles::Layer;
 use super::tables::Table;
@@ -214,7 +215,7 @@ impl Merge {
             return Ok((sheet, Element::default(), false));
         }
         let are_all_stale = are_all_stale && plan.added.is_none();
-        let pass = self.sources.each_row(plan, |row| {
+        let pass = self.sources.each_row(plan, Wanted::Formulas, |row| {
             sheet.note(&row, are_all_stale);
             Ok(())
         })?;
@@ -241,6 +242,7 @@ impl Merge {
                     .for_each(|style| element.set("style", styles.layer(0, style, Layer::All)));
             });
         }
+        sheet.width = sheet.width.max(plan.fill.as_ref().map_or(0, |fill| fill.columns.end() + 1));
         plan.changed_areas().for_each(|area| sheet.changed.add(area));
         let tables = Table::of_sheet(&mut self.package, &plan.part)?;
         let is_filtered = !frame.all("filterColumn").is_empty() || tables.iter().any(|table| table.is_filtered);
@@ -260,12 +262,15 @@ impl Merge {
 
 impl SheetPlan {
     fn changed_areas(&self) -> impl Iterator<Item = Area> {
-        let filled = self.fill.iter().map(|fill| {
-            let end = fill.rows.new_end.max(fill.rows.old_end);
-            Area::new(
-                Place::new(fill.start.min(end - 1), *fill.columns.start()),
-                Place::new(end - 1, *fill.columns.end()),
-            )
+        let filled = self.fill.iter().flat_map(|fill| {
+            let area = |rows: Range<u32>, columns: &RangeInclusive<u16>| {
+                (!rows.is_empty()).then(|| {
+                    Area::new(Place::new(rows.start, *columns.start()), Place::new(rows.end - 1, *columns.end()))
+                })
+            };
+            let (near, far) = (fill.rows.new_end.min(fill.rows.old_end), fill.rows.new_end.max(fill.rows.old_end));
+            // A range across the rows that come or go changes its size, in any column that moves.
+            [area(fill.start..far, &fill.columns), area(near..far, &fill.rows.columns)].into_iter().flatten()
         });
         let edited = self.edits.iter().flat_map(|(&row, edit)| {
             edit.cells
@@ -298,7 +303,7 @@ impl SheetWriter<'_> {
         frame.nodes[..at].iter().for_each(|node| node.write(&mut text));
         data.write_start(&mut text);
         let arrays = self.results.map_or(Vec::new(), |results| results.arrays(self.index));
-        sources.each_row(self.plan, |mut row| {
+        sources.each_row(self.plan, Wanted::All, |mut row| {
             if !self.formulas.stale.is_empty() {
                 row.cells.iter_mut().try_for_each(|cell| self.store_result(cell, row.index, &arrays))?;
             }

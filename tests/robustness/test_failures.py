@@ -138,7 +138,7 @@ def test_a_standard_output_that_does_not_block(binary, tmp_path):
     os.set_blocking(writer, False)
     with subprocess.Popen([binary, "render", tmp_path / "a.csv"], stdout=writer) as child:
         os.close(writer)
-        with open(reader, "rb", buffering=0) as pipe:
+        with os.fdopen(reader, "rb", buffering=0) as pipe:
             # Small reads let the pipe fill.
             workbook = b"".join(iter(lambda: pipe.read(64), b""))
     assert child.returncode == 0

@@ -164,5 +164,5 @@ fn help_completions_and_the_schema() {
     }
     assert!(scratch.run(&["completions", "bash"]).text().contains("--split-by"));
     let schema: Value = serde_json::from_str(scratch.run(&["schema"]).text()).unwrap();
-    assert_eq!(schema["required"], json!(["sheets"]));
+    assert_eq!(schema["anyOf"][0]["required"], json!(["sheets"]));
 }

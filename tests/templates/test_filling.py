@@ -153,6 +153,18 @@ def test_only_what_depends_on_a_change_loses_its_result(fill, tmp_path):
     assert list(values(out)["S"].values) == [(1, None, None), (None, 7, None)]
 
 
+def test_a_formula_that_loses_its_cell_or_its_row_is_calculated_again(fill, tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["a"], [1], [2], [3], [], ["=A4", "=ROW()"]]:
+        book.active.append(row)
+    book.save(tmp_path / "in.xlsx")
+    content = parts.read(fill(tmp_path / "in.xlsx"))
+    content["xl/workbook.xml"] = content["xl/workbook.xml"].replace(b' fullCalcOnLoad="1"', b"")
+    saved = parts.write(tmp_path / "saved.xlsx", content)
+    out = fill(saved, {"name": "Sheet", "into": "A1", "rows": [[9]]})
+    assert list(values(out).active.values)[-1] == ("#REF!", 4)
+
+
 def test_prefixes_and_the_1904_date_system(fill, tmp_path):
     content = parts.read(design(tmp_path / "in.xlsx", date_1904=True))
     for name, xml in content.items():

@@ -1,23 +1,10 @@
 //! Numbers from text and as text, as English Excel has them. What differs among English regions is left in doubt.
 
 use crate::calculation::{Calculated, Stop};
+use crate::model::date::MONTHS;
 use crate::model::date::Temporal;
 
 const DIGITS: usize = 15;
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
 
 /// Rounded to the 15 digits that Excel shows and compares.
 #[inline]
