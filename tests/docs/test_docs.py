@@ -8,8 +8,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import openpyxl
 import pytest
+import xlsxwriter
 
 from judges.programs import ROOT
 
@@ -50,13 +50,13 @@ def folder(page, tmp_path):
     (tmp_path / "stock.json").write_text("".join(specs(page)[:1]))
     (tmp_path / "psql").write_text("#!/bin/sh\ncat orders.csv\n")
     (tmp_path / "psql").chmod(0o755)
-    book = openpyxl.Workbook()
-    book.active.title = "Sales"
-    for sheet in (book.active, book.create_sheet("Q1")):
-        for row in [["region", "a", "b"], *[["West", "x", n] for n in range(5)]]:
-            sheet.append(row)
     for name in ("book.xlsx", "plain.xlsx", "sales.xlsx"):
-        book.save(tmp_path / name)
+        with xlsxwriter.Workbook(tmp_path / name) as book:
+            for sheet in map(book.add_worksheet, ("Sales", "Q1")):
+                for index, row in enumerate(
+                    [["region", "a", "b"], *[["West", "x", n] for n in range(5)]]
+                ):
+                    sheet.write_row(index, 0, row)
     return tmp_path
 
 

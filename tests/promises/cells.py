@@ -75,6 +75,8 @@ def keeps_format(old: str | None, new: str | None) -> bool:
     """A format may show more decimals. A cell without one may get any that leaves it a number."""
     if old is None or new is None:
         return old is None and not is_date_format(new)
+    # A time that was moved to UTC says so.
+    new = old if new == f'{old} "UTC"' else new
     old_rest, new_rest = (re.sub(r"\.0+", "", code) for code in (old, new))
     return old_rest == new_rest and new.count("0") >= old.count("0")
 

@@ -46,6 +46,7 @@ def test_a_loss_is_found(old, new):
         ({"v": 0.3, "f": "SUM(B:B)"}, {"v": 0.1 + 0.2, "f": "SUM(B:B)"}),
         (4.5, {"v": 4.5, "nf": "0.00"}),
         ({"v": 1, "nf": "0%"}, {"v": 1, "nf": "0.0%"}),
+        ({"v": 1, "nf": "hh:mm"}, {"v": 1, "nf": 'hh:mm "UTC"'}),
     ],
     ids=str,
 )
