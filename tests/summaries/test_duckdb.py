@@ -66,4 +66,5 @@ def test_every_figure_by_every_period(orders, xlsxgen, tmp_path):
         ours = {row[:2]: row[2:] for row in list(book[period].values)[1:]}
         assert len(ours) == len(expected)
         for row in expected:
-            assert ours[row[:2]] == pytest.approx(row[2:], rel=1e-12), row
+            close = [each and pytest.approx(each, rel=1e-12) for each in row[2:]]
+            assert list(ours[row[:2]]) == close, row

@@ -17,7 +17,7 @@ def records(count):
     return [{"Item": f"i{n}", "Qty": n + 1, "Price": 2} for n in range(count)]
 
 
-def design(path, beside=False, **options):
+def design(path, beside=False, net="=[@Qty]*[@Price]", total="sum", **options):
     """A table with a total, things under it and on another sheet, and perhaps one beside it."""
     book = xlsxwriter.Workbook(path, options)
     sheet, report = book.add_worksheet("Order lines"), book.add_worksheet("Report")
@@ -26,7 +26,7 @@ def design(path, beside=False, **options):
         {"header": "Item", "total_string": "Total"},
         {"header": "Qty"},
         {"header": "Price", "format": money},
-        {"header": "Net", "formula": "=[@Qty]*[@Price]", "total_function": "sum"},
+        {"header": "Net", "formula": net, "total_function": total},
     ]
     table = {"name": "Lines", "columns": columns, "data": LINES, "total_row": True}
     sheet.add_table("A3:D7", table)
@@ -111,9 +111,12 @@ def test_what_stands_beside_stays(fill, tmp_path, count):
 
 @pytest.mark.usefixtures("needs_libreoffice")
 @pytest.mark.parametrize("resaved", [False, True])
-def test_libreoffice_calculates_what_is_stored(fill, convert, tmp_path, resaved):
-    template = design(tmp_path / "in.xlsx")
+def test_libreoffice_calculates_what_is_stored(fill, tmp_path, resaved):
+    # LibreOffice needs the table's name before a column's.
+    net, total = "=Lines[@[Qty]]*Lines[@[Price]]", "=SUBTOTAL(109,Lines[Net])"
+    template = design(tmp_path / "in.xlsx", net=net, total=total)
     if resaved:
+        template = libreoffice.without_results(template, tmp_path / "bare.xlsx")
         template = libreoffice.convert(template, "xlsx", tmp_path / "resaved")
     appended = {"name": "Order lines", "into": "Lines", "append": True, "rows": [["Rye", 5, 1]]}
     added = {"name": "New", "rows": [[{"formula": "SUM(Lines[Qty])*Rate"}]]}
