@@ -87,49 +87,49 @@ impl Render {
     }
 
     setters! {
-            /// How the workbook is written.
-            options(options: Options) => |render| render.options = options;
-            /// Says what the input is, instead of detecting that.
-            format(format: Format) => |render| render.format = Some(format);
-            /// The files that a spec may name.
-            files(files: Files) => |render| render.files = files;
-            /// How data files are read. For a spec's sources, these are the defaults.
-            data(options: DataOptions) => |render| render.data = options;
-            /// Names the next sheet of data.
-            sheet(name: impl Into<String>) => |render| render.data_sheets.names.push(name.into());
-            /// Deals the rows of data to a sheet for each value of this column.
-            split_by(column: impl Into<String>) => |render| render.data_sheets.split_by = Some(column.into());
-            /// Makes each sheet of data an Excel table.
-            table(table: bool) => |render| render.data_sheets.table = table;
-            /// Leaves the header's style, the frozen pane and the filter off a sheet of data.
-            plain(plain: bool) => |render| render.data_sheets.plain = plain;
-            /// What happens when a sheet of data is full.
-            overflow(overflow: Overflow) => |render| render.data_sheets.overflow = overflow;
-            /// Puts a title above each sheet of data.
-            title(title: impl Into<String>) => |render| render.data_sheets.title = Some(title.into());
-            /// Keeps only the rows of data for which a formula such as `[@Region]="West"` is true.
-            r#where(formula: impl Into<String>) => |render| render.data_sheets.condition = Some(formula.into());
-            /// Adds a column of data to group by, in a first sheet that has the count of rows and each total.
-            summary_by(column: impl Into<String>) => |render| render.data_sheets.summary_by.push(column.into());
-            /// Puts all the data files in one sheet, matched by the names of their columns.
-            combine(combine: bool) => |render| render.data_sheets.combine = combine;
-            /// A workbook to fill. Data is added to it as new sheets, unless it goes [into](Self::fill) one of its own.
-    template(path: impl Into<PathBuf>) => |render| render.template = Some(path.into());
-    /// Puts the data in a table of the template, or under the header that starts at a cell such as `Sales!A4`.
-    fill(into: impl Into<String>) => |render| render.data_sheets.into = Some(into.into());
-    /// Keeps the rows that are there, and puts the data after them.
-    append(append: bool) => |render| render.data_sheets.append = append;
-    /// The name that the output will have. A template of another kind, such as an .xlsm for an .xlsx, is refused.
-    output_name(name: impl Into<String>) => |render| render.output_name = name.into();
-    /// Keeps StyleFrame's text that starts with `=` as text.
-            no_formulas(no_formulas: bool) => |render| render.dialect.no_formulas = no_formulas;
-            /// Merges node-red-buffer-xlsx's styles key by key, instead of taking the strongest.
-            merge_styles(merge_styles: bool) => |render| render.dialect.merge_styles = merge_styles;
-            /// js-xlsx-gen's weakest styles, as the JSON text of `{"header": STYLE, "data": STYLE}`.
-            default_style(json: impl Into<String>) => |render| render.dialect.default_style = Some(json.into());
-            /// js-xlsx-gen's number format for dates; by default `mm/dd/yyyy`.
-            date_format(format: impl Into<String>) => |render| render.dialect.date_format = Some(format.into());
-        }
+        /// How the workbook is written.
+        options(options: Options) => |render| render.options = options;
+        /// Says what the input is, instead of detecting that.
+        format(format: Format) => |render| render.format = Some(format);
+        /// The files that a spec may name.
+        files(files: Files) => |render| render.files = files;
+        /// How data files are read. For a spec's sources, these are the defaults.
+        data(options: DataOptions) => |render| render.data = options;
+        /// Names the next sheet of data.
+        sheet(name: impl Into<String>) => |render| render.data_sheets.names.push(name.into());
+        /// Deals the rows of data to a sheet for each value of this column.
+        split_by(column: impl Into<String>) => |render| render.data_sheets.split_by = Some(column.into());
+        /// Makes each sheet of data an Excel table.
+        table(table: bool) => |render| render.data_sheets.table = table;
+        /// Leaves the header's style, the frozen pane and the filter off a sheet of data.
+        plain(plain: bool) => |render| render.data_sheets.plain = plain;
+        /// What happens when a sheet of data is full.
+        overflow(overflow: Overflow) => |render| render.data_sheets.overflow = overflow;
+        /// Puts a title above each sheet of data.
+        title(title: impl Into<String>) => |render| render.data_sheets.title = Some(title.into());
+        /// Keeps only the rows of data for which a formula such as `[@Region]="West"` is true.
+        r#where(formula: impl Into<String>) => |render| render.data_sheets.condition = Some(formula.into());
+        /// Adds a column of data to group by, in a first sheet that has the count of rows and each total.
+        summary_by(column: impl Into<String>) => |render| render.data_sheets.summary_by.push(column.into());
+        /// Puts all the data files in one sheet, matched by the names of their columns.
+        combine(combine: bool) => |render| render.data_sheets.combine = combine;
+        /// A workbook to fill. Data is added to it as new sheets, unless it goes [into](Self::fill) one of its own.
+        template(path: impl Into<PathBuf>) => |render| render.template = Some(path.into());
+        /// Puts the data in a table of the template, or under the header that starts at a cell such as `Sales!A4`.
+        fill(into: impl Into<String>) => |render| render.data_sheets.into = Some(into.into());
+        /// Keeps the rows that are there, and puts the data after them.
+        append(append: bool) => |render| render.data_sheets.append = append;
+        /// The name that the output will have. A template of another kind, such as an .xlsm for an .xlsx, is refused.
+        output_name(name: impl Into<String>) => |render| render.output_name = name.into();
+        /// Keeps StyleFrame's text that starts with `=` as text.
+        no_formulas(no_formulas: bool) => |render| render.dialect.no_formulas = no_formulas;
+        /// Merges node-red-buffer-xlsx's styles key by key, instead of taking the strongest.
+        merge_styles(merge_styles: bool) => |render| render.dialect.merge_styles = merge_styles;
+        /// js-xlsx-gen's weakest styles, as the JSON text of `{"header": STYLE, "data": STYLE}`.
+        default_style(json: impl Into<String>) => |render| render.dialect.default_style = Some(json.into());
+        /// js-xlsx-gen's number format for dates; by default `mm/dd/yyyy`.
+        date_format(format: impl Into<String>) => |render| render.dialect.date_format = Some(format.into());
+    }
 
     /// Declares the type of a column of data, instead of inferring it.
     #[must_use]

@@ -1,6 +1,6 @@
 //! Cuts JSON text into chunks of whole values, without parsing it.
 
-use super::{Cursor, Items, ScanStop, ScanUntil, Scanner, is_space, too_deep};
+use super::{Cursor, Items, ScanStop, ScanUntil, Scanner, is_space, too_deep, valid_start};
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
 use crate::input::text::{Chunk, ParseError, Position};
@@ -160,7 +160,7 @@ fn scan(stream: &mut Stream<'_>, bytes: &mut Vec<u8>, until: ScanUntil) -> Resul
 /// failing that, it is `error`, at the start of the unfinished value. `items` is `None` where no commas part them.
 #[cold]
 fn diagnose(bytes: &[u8], mut items: Option<Items>, error: Error) -> ParseError {
-    let text = bytes.utf8_chunks().next().map_or("", |part| part.valid());
+    let text = valid_start(bytes);
     let mut cursor = Cursor::new(text);
     loop {
         let more = match &mut items {

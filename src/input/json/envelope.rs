@@ -1,6 +1,6 @@
 //! Walks a stream to each array at a dotted path, past whatever stands around it.
 
-use super::{ArrayCutter, Cursor, ScanStop, ScanUntil, Scanner, enter_array, skip_space, too_deep};
+use super::{ArrayCutter, Cursor, ScanStop, ScanUntil, Scanner, enter_array, skip_space, too_deep, valid_start};
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::text::Position;
 use crate::input::text::stream::Stream;
@@ -111,7 +111,7 @@ fn advance(stream: &mut Stream<'_>, position: &mut Position, count: usize) -> Re
 /// Consumes a key and its colon.
 fn key(stream: &mut Stream<'_>, position: &mut Position) -> Result<String> {
     let read = |bytes: &[u8]| {
-        let mut cursor = Cursor::new(bytes.utf8_chunks().next().map_or("", |part| part.valid()));
+        let mut cursor = Cursor::new(valid_start(bytes));
         let name = cursor.key().map_err(|failure| position.locate(bytes, failure))?.name.into_owned();
         Ok::<_, Error>((name, cursor.offset()))
     };

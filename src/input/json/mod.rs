@@ -27,6 +27,11 @@ pub(crate) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\n' | b'\r' | b'\t')
 }
 
+/// The text up to the first byte that is not UTF-8, such as that of a character which is cut off.
+fn valid_start(bytes: &[u8]) -> &str {
+    bytes.utf8_chunks().next().map_or("", |part| part.valid())
+}
+
 pub(crate) fn too_deep() -> Error {
     Error::limit(format!("arrays and objects are nested more than {} deep", limits::NESTING))
 }

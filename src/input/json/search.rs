@@ -2,6 +2,7 @@
 
 use super::by_columns;
 use super::outline::{Outline, lists};
+use super::valid_start;
 use crate::error::Result;
 use crate::input::text::stream::Stream;
 
@@ -68,10 +69,6 @@ pub(crate) fn find_rows(stream: &mut Stream<'_>, is_asked_for: impl Fn(&str) -> 
         }
     }
     Ok(list.map_or(RowsAt::Top, |(_, path)| RowsAt::Path(path)))
-}
-
-fn valid_start(bytes: &[u8]) -> &str {
-    bytes.utf8_chunks().next().map_or("", |part| part.valid())
 }
 
 /// The length and the path of the longest array of records or of rows, inside objects alone.
