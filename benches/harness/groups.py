@@ -148,14 +148,27 @@ def templates_group() -> Iterator[Contest]:
     small, large = setup.DATA / "template.xlsx", setup.DATA / "filled.xlsx"
     for rows, book in [(few, small), (csv, large)]:
         setup.run(setup.xlsxgen(), "render", rows, "--table", "--quiet", "-o", book)
+    amount = formulas.AMOUNT | {"total": "sum"}
+    design = {"source": few.name, "table": True, "all_columns": True, "columns": [amount]}
+    summed = setup.DATA / "template-with-formulas.xlsx"
+    setup.run(setup.xlsxgen(), "render", formulas.spec("template", design), "-o", summed)
+
+    def filled(label: str, rows: Path, book: Path, *flags: str) -> Entry:
+        return unreleased(label, rows, "--template", book, "--into", "Table1", *flags)
+
+    def openpyxl(rows: Path, book: Path) -> Entry:
+        return Entry("openpyxl", [setup.python_peers(), setup.BENCHES / "peers/fill.py", rows, book, OUT])
+
     yield Contest(
         "A million orders in a template",
         unreleased("a new workbook", csv),
         [
-            unreleased("into a table", csv, "--template", small, "--into", "Table1"),
-            unreleased("ten more", few, "--template", large, "--into", "Table1", "--append"),
+            filled("into a table", csv, small),
+            filled("into a table with a calculated column and its total", csv, summed),
+            openpyxl(csv, small),
         ],
     )
+    yield Contest("Ten more orders", filled("appended", few, large, "--append"), [openpyxl(few, large)])
 
 
 def scale_group() -> Iterator[Contest]:

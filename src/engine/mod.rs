@@ -18,6 +18,8 @@ pub(crate) mod xml;
 
 use std::collections::VecDeque;
 
+#[cfg(all(feature = "render", feature = "read"))]
+pub(crate) use self::results::RelocatedRows;
 use self::results::{ChunkResults, FormulaResults};
 use self::rows::{ChunkOptions, SheetRows, WrittenChunk};
 use self::sheet::{HeadState, HeldChunk, SheetHead, SheetPart};
@@ -135,22 +137,31 @@ impl Engine {
         styles: &mut Styles,
         directory: &Directory,
     ) -> Result<bool> {
-        let Some(span) = rows.span() else { return Ok(true) };
+        if rows.span().is_none() {
+            return Ok(true);
+        }
         styles.ensure_defaults()?;
         // A sheet that takes whole batches asks for memory when it has one, so that hundreds of sheets hold none.
         let next = if rows.has_batch() { SheetRows::default() } else { self.spare_rows() };
         let mut rows = std::mem::replace(rows, next);
+        self.sheets[id.0].relocation.iter().for_each(|relocation| rows.keep_targets(relocation));
         // A header comes in a small chunk of its own, and belongs in the table whatever its column holds.
         let is_small = rows.is_small();
         rows.share_text(&mut self.strings, is_small);
-        let body = &mut self.sheets[id.0].body;
+        let mut options = self.chunk_options(styles);
+        let SheetPart { body, relocation, .. } = &mut self.sheets[id.0];
+        if let Some(relocation) = relocation {
+            rows.relocate(relocation)?;
+            // The template has its own widths, so any measure will do.
+            options.measures = vec![options.measures[0].clone(); relocation.xf_end()].into();
+        }
+        let span = rows.span().unwrap_or_default();
         (body.bound, body.end) = (body.bound + rows.xml_bound() as u64, body.end.max(span.end));
 
         let chunk = HeldChunk { is_retained: self.retains(&rows), ..HeldChunk::empty(span) };
         let calculation = self.plan_calculation(id, &rows, directory, chunk.is_retained)?;
         let is_first_streamed = self.options.stream && self.sheets[id.0].head().is_some();
         let is_settled_now = self.options.stream && chunk.is_retained && calculation.is_some();
-        let options = self.chunk_options(styles);
         let write = move || {
             let results = calculation.map(|calculation| calculation.run(&mut rows)).unwrap_or_default();
             (options.write(rows), results)

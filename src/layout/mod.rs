@@ -237,7 +237,7 @@ impl Layout {
         }
     }
 
-    fn end_sheet(&mut self) -> Result<()> {
+    pub(crate) fn end_sheet(&mut self) -> Result<()> {
         self.end_block()?;
         match std::mem::take(&mut self.open) {
             Open::Sheet(worksheet, sheet) => worksheet.close(&sheet, &mut self.writer, &mut self.objects),

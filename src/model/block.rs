@@ -153,6 +153,12 @@ impl Block {
         self
     }
 
+    /// For rows that go into a template, which has their header.
+    #[cfg(feature = "render")]
+    pub(crate) fn for_template(self) -> Self {
+        Self { header: Some(false), overflow: Overflow::Error, ..self }
+    }
+
     /// Whether the listed columns are all that it takes of the data.
     #[cfg(feature = "render")]
     pub(crate) fn selects(&self) -> bool {

@@ -22,7 +22,7 @@ pub(crate) mod formats;
 mod formula;
 pub(crate) mod limits;
 mod output;
-mod plain;
+pub(crate) mod plain;
 pub(crate) mod references;
 mod rich_errors;
 mod sheet;

@@ -7,7 +7,7 @@ use crate::model::reference::Place;
 
 /// A whole `<c>` with no formula, prefix, entity or attribute but `r`, `s` and `t`, in that order.
 #[derive(Debug, PartialEq)]
-pub(super) struct PlainCell<'a> {
+pub(crate) struct PlainCell<'a> {
     pub place: Option<Place>,
     pub style: usize,
     pub kind: &'a str,
@@ -15,7 +15,7 @@ pub(super) struct PlainCell<'a> {
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) enum PlainContent<'a> {
+pub(crate) enum PlainContent<'a> {
     Empty,
     Stored(&'a str),
     Inline(&'a str),
@@ -24,7 +24,7 @@ pub(super) enum PlainContent<'a> {
 impl<'a> PlainCell<'a> {
     /// The cell that `xml` starts with, and the rest.
     #[inline]
-    pub(super) fn split(xml: &'a str) -> Option<(Self, &'a str)> {
+    pub(crate) fn split(xml: &'a str) -> Option<(Self, &'a str)> {
         let mut rest = XmlCursor(xml);
         rest.skip("<c")?;
         let mut cell = Self { place: None, style: 0, kind: "", content: PlainContent::Empty };

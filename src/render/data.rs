@@ -75,9 +75,9 @@ impl DataSheetOptions {
         match self.into.as_ref().zip(filling.template.as_mut()) {
             _ if *count > 1 && is_combined => {}
             Some((into, template)) => {
-                let sheet = template.start_rows(None, into, self.append, "--into".to_owned(), book)?;
-                let block = Block { overflow: Overflow::Error, ..self.block(false, Vec::new()) };
-                book.sheet_at(sheet, String::new())?.block_at(block, 0, String::new()).map_err(in_flags)?;
+                template.start_rows(None, into, self.append, "--into".to_owned(), book)?;
+                let block = self.block(false, Vec::new()).for_template();
+                book.resume().block_at(block, 0, String::new()).map_err(in_flags)?;
             }
             None => self.start(&data, *count - 1, stem, book).map_err(in_flags)?,
         }

@@ -178,9 +178,7 @@ impl Render {
         self.add_all(inputs, "", &mut filling, &mut book)?;
         let mut finished = book.finish().map_err(|error| self.in_own_terms(error))?.map(drop);
         if let Some((template, ours)) = filling.template.zip(temporary.into_inner()) {
-            let (sheets, warnings) = template.write(ours, &self.options, &mut output)?;
-            finished.warnings.extend(warnings.into_iter().map(crate::Warning));
-            finished.sheets = sheets;
+            finished.sheets = template.write(ours, &self.options, &mut output)?;
         }
         Ok(finished.map(|()| output))
     }

@@ -187,6 +187,11 @@ impl SpecRenderer<'_, '_, '_, '_> {
         let others: Vec<String> = blocks.iter().flat_map(names).collect();
         let name = sheet.name.clone();
         self.book.sheet_at(sheet, origin)?;
+        self.write_blocks(blocks, name, &others)
+    }
+
+    /// Writes to the open sheet, which has this `name`. `others` are words that may be fields which no column lists.
+    fn write_blocks(&mut self, blocks: Vec<SpecBlock>, name: Option<String>, others: &[String]) -> Result<()> {
         let outline = |SpecBlock { block, rows, .. }: &SpecBlock| {
             let size = match rows {
                 BlockRows::Inline(chunks) => chunks.iter().map(|chunk| chunk.length).sum(),
@@ -200,7 +205,7 @@ impl SpecRenderer<'_, '_, '_, '_> {
             let Some(SpecBlock { block, rows, origin }) = blocks[rank].take() else { continue };
             match rows {
                 BlockRows::Inline(chunks) => {
-                    let (parser, mut sheet) = (rows::RowsParser::new(&block, &others), self.book.resume());
+                    let (parser, mut sheet) = (rows::RowsParser::new(&block, others), self.book.resume());
                     sheet.block_at(block.hold(is_held), rank, origin.clone())?;
                     parser.feed(chunks, &self.spool, &path(&origin, "rows"), &mut sheet)?;
                 }
@@ -208,7 +213,7 @@ impl SpecRenderer<'_, '_, '_, '_> {
                     let table = block.table.as_ref().and_then(|table| table.name.as_ref());
                     let summed = name.iter().chain(table).flat_map(|name| self.book.summed_columns(name)).collect();
                     let calculated = wanted::calculated(&block, summed);
-                    self.write_sourced(block.hold(is_held), (rank, &origin), &sources, &others, calculated)?
+                    self.write_sourced(block.hold(is_held), (rank, &origin), &sources, others, calculated)?
                 }
             }
         }

@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 use super::object::{ObjectMembers, parse};
 use super::{SpecBlock, SpecRenderer};
 use crate::error::{Error, Result, path};
-use crate::model::block::Overflow;
+
 use crate::model::sheet::Sheet;
 
 const KEYS: [&str; 4] = ["name", "cells", "ranges", "freeze"];
@@ -51,7 +51,7 @@ impl SpecRenderer<'_, '_, '_, '_> {
     pub(super) fn change_sheet(
         &mut self,
         sheet: Sheet,
-        mut blocks: Vec<SpecBlock>,
+        blocks: Vec<SpecBlock>,
         into: Option<(String, bool)>,
         origin: String,
     ) -> Result<()> {
@@ -67,13 +67,10 @@ impl SpecRenderer<'_, '_, '_, '_> {
                 "the template gives its columns their look, formulas and totals; these only name and type the data";
             return Err(Error::conflict(message).within(path(&origin, "columns")));
         }
-        let name = sheet.name.clone();
-        let rows = into.map(|(into, append)| {
-            template.start_rows(name.as_deref(), &into, append, path(&origin, "into"), self.book)
-        });
-        if let Some(ours) = rows.transpose()? {
-            blocks.iter_mut().for_each(|block| block.block.overflow = Overflow::Error);
-            self.write_sheet(ours, blocks, origin.clone())?;
+        if let Some((into, append)) = into {
+            template.start_rows(sheet.name.as_deref(), &into, append, path(&origin, "into"), self.book)?;
+            let blocks = blocks.into_iter().map(|listed| SpecBlock { block: listed.block.for_template(), ..listed });
+            self.write_blocks(blocks.collect(), None, &[])?;
             self.filling.template.iter_mut().try_for_each(|template| template.end_rows(self.book))?;
         }
         let is_blank = sheet.cells.is_empty() && sheet.ranges.is_empty() && sheet.freeze == crate::Freeze::None;

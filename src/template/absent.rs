@@ -23,14 +23,7 @@ impl Template {
         match *self {}
     }
 
-    pub(crate) fn start_rows(
-        &mut self,
-        _: Option<&str>,
-        _: &str,
-        _: bool,
-        _: String,
-        _: &mut Book<'_>,
-    ) -> Result<Sheet> {
+    pub(crate) fn start_rows(&mut self, _: Option<&str>, _: &str, _: bool, _: String, _: &mut Book<'_>) -> Result<()> {
         match *self {}
     }
 
@@ -46,7 +39,7 @@ impl Template {
         match *self {}
     }
 
-    pub(crate) fn write(self, _: File, _: &Options, _: &mut dyn Write) -> Result<(usize, Vec<Error>)> {
+    pub(crate) fn write(self, _: File, _: &Options, _: &mut dyn Write) -> Result<usize> {
         match self {}
     }
 }

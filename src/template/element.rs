@@ -1,7 +1,7 @@
 //! XML as a tree that keeps whatever it does not understand, under the prefixes that it came with.
 
 use std::fmt::Display;
-use std::io::{BufReader, Read, Take};
+use std::io::{BufRead, BufReader, Read, Take};
 
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
@@ -60,6 +60,16 @@ impl<'a> XmlReader<'a> {
             quick_xml::Error::Io(cause) => unreadable(std::io::Error::new(cause.kind(), cause.to_string())),
             other => malformed(other),
         })
+    }
+
+    /// Right after a tag, lets `take` have the start of what follows. It returns how much, and this whether that was any.
+    pub(super) fn shortcut(&mut self, take: impl FnOnce(&str) -> usize) -> bool {
+        let source = self.reader.get_mut().get_mut();
+        let start = &source.buffer()[..source.buffer().len().min(640)];
+        let end = if start.starts_with(b"<c ") { memchr::memrchr(b'>', start).map_or(0, |last| last + 1) } else { 0 };
+        let length = simdutf8::basic::from_utf8(&start[..end]).map_or(0, take);
+        source.consume(length);
+        length > 0
     }
 
     pub(super) fn token(&mut self) -> Result<Token> {
@@ -303,7 +313,7 @@ impl Node {
     pub(super) fn write(&self, out: &mut String) {
         match self {
             Self::Element(element) => element.write(out),
-            Self::Text(text) => write_escaped(text, &['&', '<', '>', '\r'], out),
+            Self::Text(text) => write_escaped(text, b"&<>\r", out),
             Self::Markup(markup) => out.push_str(markup),
         }
     }
@@ -312,13 +322,15 @@ impl Node {
 pub(super) fn write_attributes(attributes: &[(String, String)], out: &mut String) {
     for (name, value) in attributes {
         out.extend([" ", name, "=\""]);
-        write_escaped(value, &['&', '<', '>', '"', '\r', '\n', '\t'], out);
+        write_escaped(value, b"&<>\"\r\n\t", out);
         out.push('"');
     }
 }
 
-pub(super) fn write_escaped(mut text: &str, special: &[char], out: &mut String) {
-    while let Some(at) = text.find(special) {
+#[inline]
+pub(super) fn write_escaped(mut text: &str, special: &[u8], out: &mut String) {
+    while let Some(at) = text.bytes().position(|byte| byte <= b'>' && !byte.is_ascii_digit() && special.contains(&byte))
+    {
         out.push_str(&text[..at]);
         out.push_str(match text.as_bytes()[at] {
             b'&' => "&amp;",

@@ -1,22 +1,35 @@
-//! Finds the rows that data goes into, and decides what must move to make room.
+//! Rows of data on their way into a sheet.
 
 use std::ops::RangeInclusive;
 
+use super::Target;
 use super::element::Element;
 use super::moves::RowMove;
-use super::package::Package;
-use super::sheet_xml::{Cell, CellFormula, Row, SheetReader, Strings};
-use super::tables::Table;
-use super::{NewRows, Target};
-use crate::calculation::Scalar;
+use super::results::for_any_row;
+use super::sheet_xml::{CellFormula, Row};
+use super::styles::has_number_format;
+use super::survey::Survey;
+use crate::engine::RelocatedRows;
+use crate::engine::rows::{Relocation, RowFormat, TargetColumn, TargetContent};
+use crate::engine::styles::Xf;
 use crate::error::{Error, Kind, Result, excerpt};
-use crate::model::limits::{COLUMNS, ROWS};
-use crate::model::names::folded;
-use crate::model::reference::{Area, Place};
-use crate::read::references::{Owner, map_references};
+use crate::formula::tree::{ArrayMark, Expr, RowIndex, SheetName};
+use crate::formula::{Formula, KnownNames, Placement, RowText, Scope};
+use crate::read::strings::unescape;
+
+/// Where rows are to go, while they are being written.
+pub(super) struct PlannedFill {
+    pub sheet: usize,
+    pub target: Target,
+    pub origin: String,
+    pub survey: Survey,
+    /// The first of the new rows.
+    pub start: u32,
+}
 
 /// How new rows go into a sheet.
 pub(super) struct Fill {
+    pub target: Target,
     pub rows: RowMove,
     /// Those that the data is in.
     pub columns: RangeInclusive<u16>,
@@ -24,259 +37,116 @@ pub(super) struct Fill {
     pub start: u32,
     /// The first row that was there, without its values.
     pub pattern: Row,
-    /// The column that each field of the data goes to.
-    pub fields: Vec<Option<u16>>,
-    pub data: NewRows,
+    pub data: RelocatedRows,
+    /// Whether the XML of `data` lacks nothing.
+    pub is_complete: bool,
 }
 
-/// What one pass over the sheet finds.
-#[derive(Default)]
-struct Survey {
-    headers: Vec<String>,
-    top: u32,
-    end: u32,
-    first_row: Row,
-    has_values: bool,
-    /// The columns outside the header that have content beside the data, each with its last such row.
-    beside: Vec<(u16, u32)>,
-    /// For each column, the last row that has content.
-    last_rows: Vec<u32>,
-    /// What must not be cut, and what to call it.
-    blocks: Vec<(Area, &'static str)>,
-}
-
-impl Fill {
-    pub(super) fn new(
-        package: &mut Package,
-        part: &str,
-        tables: &[Table],
-        strings: &Strings,
-        data: NewRows,
-        warnings: &mut Vec<Error>,
-    ) -> Result<Self> {
-        let (table, left) = match &data.target {
-            Target::Table(name) => {
-                tables.iter().find(|table| table.name == *name).map(|table| (Some(table), table.area.first.column))
+impl PlannedFill {
+    /// With `calculates`, the engine writes the formulas too, if it can do them all.
+    pub(super) fn relocation(&self, styles: &Element, free_xf: usize, is_1904: bool, calculates: bool) -> Relocation {
+        let Survey { pattern, headers, left, totals, .. } = &self.survey;
+        let mut formulas = pattern.cells.iter().filter_map(|cell| cell.formula.as_ref());
+        let takes_formulas = calculates && !is_1904 && formulas.all(|formula| self.row_formula(formula).is_some());
+        let xf = |style: u32| Xf(if (style as usize) < free_xf { style as u16 } else { 0 });
+        let mut columns: Vec<u16> = pattern.cells.iter().map(|cell| cell.column).chain(self.survey.columns()).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        let target = |column: u16| {
+            let (style, formula) = pattern.cell(column).map_or((0, None), |cell| (cell.style, cell.formula.as_ref()));
+            let content = formula.map_or(TargetContent::Blank, |formula| {
+                let own = self.row_formula(formula).filter(|_| takes_formulas);
+                own.map_or(TargetContent::LaterFormula, |formula| TargetContent::Formula(formula.into()))
+            });
+            TargetColumn {
+                column,
+                header: column.checked_sub(*left).and_then(|index| headers.get(usize::from(index))).cloned(),
+                xf: xf(style),
+                has_number_format: has_number_format(styles, style),
+                content,
+                is_read: totals.contains(&column),
             }
-            Target::Header(place) => Some((None, place.column)),
+        };
+        let if_set =
+            |flag: &str, name: &str| pattern.get(name).filter(|_| matches!(pattern.get(flag), Some("1" | "true")));
+        Relocation {
+            top: self.start,
+            row_format: RowFormat {
+                height: if_set("customHeight", "ht")
+                    .and_then(|height| height.parse().ok())
+                    .filter(|points| (0.0..=410.0).contains(points)),
+                xf: xf(if_set("customFormat", "s").and_then(|style| style.parse().ok()).unwrap_or(0)),
+                outline: pattern.get("outlineLevel").and_then(|level| level.parse().ok()).unwrap_or(0),
+                hidden: false,
+            },
+            columns: columns.into_iter().map(target).collect(),
+            is_1904,
+            targets: Vec::new(),
+            headers: None,
+            free_xf,
+            added_xfs: Vec::new(),
         }
-        .ok_or_else(|| Error::invalid("the table is not on this sheet"))?;
-        let mut survey = Survey::of(package, part, table, &data.target, strings)?;
-        let others = tables.iter().filter(|other| table.is_none_or(|table| table.name != other.name));
-        survey.blocks.extend(others.map(|other| (other.area, "a table")));
-        for pivot in package.all_related(part, "pivotTable")? {
-            survey.blocks.extend(
-                package.tree(&pivot)?.child("location").and_then(Element::area).map(|area| (area, "a pivot table")),
-            );
-        }
+    }
 
-        let columns = left..=left + survey.headers.len() as u16 - 1;
-        let start = if data.append && survey.has_values { survey.end } else { survey.top };
-        let new_end =
-            (u64::from(start) + u64::from(data.count)).max(u64::from(survey.top) + 1).min(u32::MAX.into()) as u32;
-        let rows = survey.room(&columns, start, new_end)?;
-        let mut pattern = std::mem::take(&mut survey.first_row);
-        pattern.set("hidden", None);
-        pattern.cells.retain(|cell| rows.columns.contains(&cell.column));
-        pattern.cells.iter_mut().for_each(keep_only_formula);
-        for (column, entry) in columns.clone().zip(table.iter().flat_map(|table| &table.columns)) {
-            if let Some(text) = &entry.formula {
-                let mut formula = CellFormula::new(text.clone());
-                if entry.is_array {
-                    formula.element.set("t", "array");
+    /// The formula for any row, if it reads nothing but that row's data.
+    fn row_formula(&self, CellFormula { text, element }: &CellFormula) -> Option<Formula> {
+        if element.get("t").is_some() || text.contains('{') || unescape(text) != **text {
+            return None;
+        }
+        let stored = for_any_row(text, self.survey.top);
+        let this_row =
+            if let Target::Table(name) = &self.target { format!("{name}[[#This Row],[") } else { "[@[".to_owned() };
+        let outside_quotes = |(index, piece): (usize, &str)| {
+            if index % 2 == 0 { piece.replace(&this_row, "[@[") } else { piece.to_owned() }
+        };
+        let own = stored.split('"').enumerate().map(outside_quotes).collect::<Vec<_>>().join("\"");
+        let column_of = |name: &str| {
+            let found = self.survey.columns().zip(&self.survey.headers).find(|(_, header)| *header == name);
+            found.map(|(column, _)| column).ok_or_else(|| Error::unknown("column", name, []))
+        };
+        let scope = Scope { placement: Placement::Cell, column_of: Some(&column_of), names: &KnownNames::default() };
+        let formula = Formula::compile(&own, scope).ok()?;
+        let mut is_own = formula.mark == ArrayMark::Plain && !stored.contains("{row-") && !stored.contains("{row+");
+        formula.tree.walk(&mut |part| {
+            is_own &= match part {
+                Expr::Cells(range) => {
+                    range.sheet == SheetName::Own
+                        && range.rows == [RowIndex::Own(0); 2]
+                        && range.columns.iter().all(|column| self.survey.columns().contains(column))
                 }
-                pattern.cell_mut(column, |_| 0).formula = Some(formula.into());
-            }
-        }
-        let fields = fields(&survey.headers, left, &pattern, &data, warnings)?;
-        Ok(Self { rows, columns, start, pattern, fields, data })
-    }
-}
-
-fn keep_only_formula(cell: &mut Cell) {
-    let mut formula = cell.formula.take().filter(|formula| formula.array().is_none_or(|area| area.cell_count() == 1));
-    formula.iter_mut().for_each(|formula| formula.unshare());
-    let others = cell.others.take().filter(|_| formula.is_some());
-    *cell = Cell { formula, others, ..cell.emptied() };
-    cell.set_result(Scalar::Blank);
-}
-
-/// Matches by name, or else by position. Short rows skip the columns that have a formula.
-fn fields(
-    headers: &[String],
-    left: u16,
-    pattern: &Row,
-    data: &NewRows,
-    warnings: &mut Vec<Error>,
-) -> Result<Vec<Option<u16>>> {
-    let columns = || (left..).zip(headers);
-    let is_free = |&(column, _): &(u16, &String)| {
-        data.width >= headers.len() || pattern.cell(column).is_none_or(|cell| cell.formula.is_none())
-    };
-    let Some(names) = &data.names else {
-        let fields: Vec<_> = columns().filter(is_free).map(|(column, _)| Some(column)).collect();
-        let message = format!("the rows have {} values, and only the first {} have a column", data.width, fields.len());
-        warnings.extend((data.width > fields.len()).then(|| Error::new(Kind::Ignored, message).within(&data.origin)));
-        return Ok(fields);
-    };
-    let loose = |name: &str| folded(&name.split_whitespace().collect::<Vec<_>>().join(" "));
-    let find = |name: &String| {
-        columns()
-            .find(|(_, header)| *header == name)
-            .or_else(|| columns().find(|(_, header)| loose(header) == loose(name)))
-    };
-    let mut fields: Vec<Option<u16>> = Vec::new();
-    for name in names {
-        let column = find(name).map(|(column, _)| column).filter(|column| !fields.contains(&Some(*column)));
-        fields.push(column);
-    }
-    let unknown =
-        |name: &String| Error::unknown("column", name, headers.iter().map(String::as_str)).within(&data.origin);
-    if let Some(name) = names.first().filter(|_| fields.iter().all(Option::is_none)) {
-        return Err(unknown(name));
-    }
-    let lost = names.iter().zip(&fields).filter(|(_, column)| column.is_none());
-    let warning = |(name, _): (&String, _)| {
-        Error::new(Kind::Ignored, format!("the template has no column `{}`, so its values are left out", excerpt(name)))
-    };
-    warnings.extend(lost.map(warning).map(|warning| warning.within(&data.origin)));
-    Ok(fields)
-}
-
-impl Survey {
-    fn of(
-        package: &mut Package,
-        part: &str,
-        table: Option<&Table>,
-        target: &Target,
-        strings: &Strings,
-    ) -> Result<Self> {
-        let mut survey = Self { last_rows: vec![0; COLUMNS.into()], ..Self::default() };
-        let left = match (table, target) {
-            (Some(table), _) => {
-                survey.headers = table.columns.iter().map(|column| column.name.clone()).collect();
-                (survey.top, survey.end) = (table.data_rows().start, table.data_rows().end);
-                table.area.first.column
-            }
-            (None, Target::Header(place)) => {
-                (survey.top, survey.end) = (place.row + 1, place.row + 1);
-                place.column
-            }
-            (None, Target::Table(_)) => 0,
-        };
-        let (mut reader, mut is_blank_below) = (SheetReader::new(&mut package.reader, part)?, true);
-        while let Some(row) = reader.next()? {
-            if table.is_none() && row.index + 1 == survey.top {
-                let name = |column| {
-                    row.cell(column)
-                        .filter(|cell| cell.has_value())
-                        .map(|cell| cell.with_value(strings, super::charts::printed))
-                };
-                survey.headers = (left..COLUMNS).map_while(name).collect();
-            }
-            let columns = left..left + survey.headers.len() as u16;
-            let inside = || row.cells.iter().filter(|cell| columns.contains(&cell.column));
-            if table.is_none() && row.index == survey.end {
-                is_blank_below = !inside().any(Cell::has_content);
-                survey.end += u32::from(!is_blank_below && !inside().any(|cell| is_total(cell, survey.top, row.index)));
-            }
-            let is_data = (survey.top..survey.end).contains(&row.index);
-            survey.has_values |= is_data && inside().any(|cell| cell.has_value() && cell.formula.is_none());
-            for cell in row.cells.iter().filter(|cell| cell.has_content()) {
-                survey.last_rows[usize::from(cell.column)] = row.index;
-                if !columns.contains(&cell.column) && (is_data || row.index == survey.top) {
-                    survey.beside.retain(|&(column, _)| column != cell.column);
-                    survey.beside.push((cell.column, row.index));
-                }
-                let array = cell.formula.as_ref().and_then(|formula| formula.array());
-                survey.blocks.extend(array.filter(|area| area.cell_count() > 1).map(|area| (area, "an array formula")));
-            }
-            if row.index == survey.top && (is_data || (table.is_none() && is_blank_below)) {
-                survey.first_row = row;
-            }
-        }
-        if table.is_none() && survey.end == survey.top && is_blank_below {
-            survey.end += 1;
-        }
-        survey.first_row.index = survey.top;
-        survey.blocks.extend(reader.frame.list("mergeCells").filter_map(Element::area).map(|area| (area, MERGE)));
-        if survey.headers.is_empty() || usize::from(left) + survey.headers.len() > COLUMNS.into() || survey.top >= ROWS
-        {
-            return Err(Error::invalid("there is no header at this place"));
-        }
-        Ok(survey)
-    }
-
-    /// Whole rows move, unless something stands beside the data. Then as few columns move as cut nothing.
-    fn room(&self, own: &RangeInclusive<u16>, start: u32, new_end: u32) -> Result<RowMove> {
-        let across = |columns: &RangeInclusive<u16>, area: &Area| {
-            area.first.column <= *columns.end() && area.last.column >= *columns.start()
-        };
-        let is_beside = |(area, what): &(Area, &str)| {
-            area.first.row < self.end
-                && area.last.row >= self.top
-                && (!across(own, area) && (*what != MERGE || area.height() > 1))
-        };
-        let mut columns = 0..=COLUMNS - 1;
-        if !self.beside.is_empty() || self.blocks.iter().any(is_beside) {
-            columns = own.clone();
-            let sticks_out = |columns: &RangeInclusive<u16>, area: &Area| {
-                across(columns, area) && !(columns.contains(&area.first.column) && columns.contains(&area.last.column))
+                Expr::Call(function, _) => !matches!(function.name, "INDIRECT" | "OFFSET" | "SUBTOTAL"),
+                other => !matches!(other, Expr::Name { .. } | Expr::Table { .. } | Expr::Foreign(..) | Expr::Spill(_)),
             };
-            while let Some((area, _)) = self
-                .blocks
-                .iter()
-                .find(|(area, _)| new_end != self.end && area.first.row >= self.end && sticks_out(&columns, area))
-            {
-                columns = area.first.column.min(*columns.start())..=area.last.column.max(*columns.end());
-            }
-        }
-        let refuse = |what: String| {
-            Err(Error::conflict(format!("there is no room for the rows: they would cut through {what}")))
-        };
-        for (area, what) in &self.blocks {
-            let is_replaced =
-                across(own, area) && area.first.row < self.end && area.last.row >= start && start < self.end;
-            let is_cut = across(&columns, area)
-                && new_end != self.end
-                && area.first.row < self.end
-                && area.last.row >= self.end.min(new_end);
-            let is_own_merge =
-                *what == MERGE && across(own, area) && area.first.row >= self.top && area.last.row < self.end;
-            if (is_replaced || is_cut) && !is_own_merge {
-                return refuse(format!("{what}, at {area}"));
-            }
-        }
-        if let Some(&(column, row)) =
-            self.beside.iter().find(|(column, row)| columns.contains(column) && (new_end..self.end).contains(row))
-        {
-            return refuse(format!("what stands beside them, at {}", Place::new(row, column)));
-        }
-        let last = columns.clone().map(|column| self.last_rows[usize::from(column)] + 1).fold(self.end, u32::max);
-        if u64::from(last - self.end) + u64::from(new_end) > ROWS.into() {
-            return Err(Error::limit(format!(
-                "the rows and what stands below them do not fit: a sheet has {ROWS} rows"
-            )));
-        }
-        Ok(RowMove { columns, top: self.top, old_end: self.end, new_end })
+            is_own
+        });
+        let pieces: Vec<String> = stored.split("{row}").map(str::to_owned).collect();
+        is_own.then(|| Formula {
+            text: RowText { offsets: vec![0; pieces.len() - 1], pieces },
+            awaits_ranges: false,
+            ..formula
+        })
+    }
+
+    pub(super) fn finish(self, data: RelocatedRows) -> Result<Fill> {
+        let Self { target, survey, start, .. } = self;
+        let rows = survey.room(start, (start + data.count()).max(survey.top + 1))?;
+        let is_later = |column: &TargetColumn| matches!(column.content, TargetContent::LaterFormula);
+        let is_complete = !survey.has_prefix && !data.relocation.columns.iter().any(is_later);
+        Ok(Fill { target, rows, columns: survey.columns(), start, pattern: survey.pattern, data, is_complete })
     }
 }
 
-const MERGE: &str = "merged cells";
-
-/// Whether the cell, which is in `row`, adds up its own column from `top` on.
-fn is_total(cell: &Cell, top: u32, row: u32) -> bool {
-    let mut is_total = false;
-    if let Some(formula) = &cell.formula {
-        map_references(&formula.text, |found, _| {
-            let area = found.reference.area();
-            let is_range = found.is_summed || area.height() > 1;
-            is_total |= found.owner == Owner::Own
-                && is_range
-                && area.first.row <= top
-                && area.last.row + 1 == row
-                && area.columns().contains(&cell.column);
-        });
+/// A warning for each field that has no column. It is an error if none has one.
+pub(super) fn lost_fields(Relocation { columns, targets, headers, .. }: &Relocation) -> Result<Vec<Error>> {
+    let lost = |message: String| Error::new(Kind::Ignored, message);
+    let Some(names) = headers else {
+        let taken = targets.iter().flatten().count();
+        let message = format!("the rows have {} values, and only the first {taken} have a column", targets.len());
+        return Ok((taken < targets.len()).then(|| lost(message)).into_iter().collect());
+    };
+    if targets.iter().all(Option::is_none) {
+        return Err(Error::unknown("column", &names[0], columns.iter().filter_map(|column| column.header.as_deref())));
     }
-    is_total
+    let names = names.iter().zip(targets).filter(|(_, target)| target.is_none()).map(|(name, _)| excerpt(name));
+    Ok(names.map(|name| lost(format!("the template has no column `{name}`, so its values are left out"))).collect())
 }

@@ -4,15 +4,15 @@ use std::cell::RefCell;
 
 use super::added::{self, Importer};
 use super::element::Element;
-use super::fill::Fill;
+
 use super::moves::{Growth, Moves};
 use super::package::Package;
 use super::rows::{SheetPlan, Sources};
-use super::sheet_xml::Strings;
+
 use super::styles::StyleTable;
 use super::tables::Table;
-use super::{SheetChange, Template, charts, edits, surroundings};
-use crate::error::{Error, Result, Within, excerpt};
+use super::{SheetChange, Template, charts, edits, is_1904, surroundings};
+use crate::error::{Error, Result, excerpt};
 use crate::model::names::folded;
 use crate::read::strings::unescape;
 
@@ -26,12 +26,13 @@ pub(super) struct Merge {
     /// By sheet, what the caller asked for, with our sheet for that without its rows.
     pub changes: Vec<Option<(SheetChange, Element)>>,
     pub charts: Vec<String>,
-    pub warnings: Vec<Error>,
 }
 
 impl Merge {
     pub(super) fn new(template: Template, mut ours: Package) -> Result<Self> {
-        let Template { mut package, mut book, sheets, mut changes, new_rows, .. } = template;
+        let Template {
+            mut package, mut book, sheets, mut changes, fills, mut strings, styles, mut scratch_names, ..
+        } = template;
         let our_book = ours.tree(&ours.main.clone())?;
         let our_parts = ours.related(&ours.main.clone())?;
         let our_sheet = |entry: &Element| {
@@ -43,31 +44,23 @@ impl Merge {
             our_sheets.iter().find(|(own, _)| *own == folded(name)).map(|(_, part)| part.clone()).unwrap_or_default()
         };
 
-        let strings = Strings([package.strings()?, ours.strings()?]);
-        let (mut plans, mut moves, mut warnings) = (Vec::new(), Moves::default(), Vec::new());
-        let mut scratch_names: Vec<String> = sheets.iter().map(|sheet| folded(&sheet.name)).collect();
+        strings.0[1] = ours.strings()?;
+        let our_styles = ours.part_of_book("styles")?.unwrap_or_default();
+        let mut styles = StyleTable::new(styles, ours.tree(&our_styles)?);
+        let (mut plans, mut moves) = (Vec::new(), Moves::default());
+        scratch_names.extend(sheets.iter().map(|sheet| folded(&sheet.name)));
         plans.extend(sheets.iter().map(|sheet| SheetPlan {
             name: sheet.name.clone(),
             part: sheet.part.clone().unwrap_or_default(),
             ..SheetPlan::default()
         }));
-        for mut data in new_rows {
-            scratch_names.push(folded(&data.part));
-            data.part = our_part(&data.part);
-            let (sheet, origin, plan) = (&sheets[data.sheet], data.origin.clone(), &mut plans[data.sheet]);
-            let fill =
-                Fill::new(&mut package, &plan.part, &sheet.tables, &strings, data, &mut warnings).within(origin)?;
-            moves.0.insert(folded(&sheet.name), fill.rows.clone());
-            plan.fill = Some(fill);
+        for (sheet, fill) in fills {
+            styles.add_for(&fill.data.relocation);
+            moves.0.insert(folded(&sheets[sheet].name), fill.rows.clone());
+            plans[sheet].fill = Some(fill);
         }
-
         let last_table = sheets.iter().flat_map(|sheet| &sheet.tables).map(|table| table.id).max().unwrap_or(0);
         let mut importer = Importer { template: &mut package, ours: &mut ours, last_table };
-        let style_tree = |package: &mut Package| {
-            package.part_of_book("styles")?.map_or_else(|| Ok(Element::default()), |part| package.tree(&part))
-        };
-        importer.part_of_book("styles")?;
-        let mut styles = StyleTable::new(style_tree(importer.template)?, style_tree(importer.ours)?);
         let metadata = importer.part_of_book("sheetMetadata")?.map(|part| importer.template.tree(&part)).transpose()?;
         if strings.0[1].len() > 0 {
             importer.strings()?;
@@ -93,10 +86,10 @@ impl Merge {
             strings,
             styles: RefCell::new(styles),
             moves,
-            is_1904: book.child("workbookPr").is_some_and(|properties| properties.is_true("date1904")),
+            is_1904: is_1904(&book),
             has_dynamic_arrays: metadata.is_none_or(|metadata| metadata.child("cellMetadata").is_some()),
         };
-        let mut merge = Self { package, book, sources, plans, changes: Vec::new(), charts: Vec::new(), warnings };
+        let mut merge = Self { package, book, sources, plans, changes: Vec::new(), charts: Vec::new() };
         for (index, plan) in merge.plans.iter_mut().enumerate() {
             let change = changes.iter().position(|change| change.sheet == index).map(|at| changes.swap_remove(at));
             let part = our_part(&plan.name);

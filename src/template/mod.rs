@@ -1,7 +1,8 @@
 //! Fills an existing workbook, and keeps all that is in it.
 //!
-//! The engine first writes a workbook of our own to a temporary file: the new sheets, the new cells of the template's
-//! sheets, and the new rows, each on a sheet. That is then merged into the template, which streams through.
+//! The engine first writes a workbook of our own to a temporary file, with the new sheets and the new cells of the
+//! template's sheets. That is then merged into the template, which streams through. New rows are written for the place
+//! that they get there, so their compressed chunks go in as they are.
 
 mod added;
 mod charts;
@@ -10,12 +11,14 @@ mod element;
 mod fill;
 mod merge;
 mod moves;
+mod new_rows;
 mod package;
 mod results;
 mod rows;
 mod sheet_xml;
 mod styles;
 mod surroundings;
+mod survey;
 mod tables;
 mod write;
 
@@ -24,13 +27,16 @@ use std::fs::File;
 use std::io::Write;
 
 use self::element::Element;
+use self::fill::{Fill, PlannedFill, lost_fields};
 use self::merge::Merge;
 use self::package::Package;
+use self::sheet_xml::Strings;
+use self::survey::Survey;
 use self::tables::Table;
 use crate::error::{Error, Kind, Result, Within, excerpt};
 use crate::formula::{Formula, Placement, Scope};
 use crate::model::names::folded;
-use crate::model::options::Options;
+use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Area, Place, split_sheet};
 use crate::model::sheet::Sheet;
 use crate::read::catalog::Catalog;
@@ -46,7 +52,15 @@ pub(crate) struct Template {
     book: Element,
     sheets: Vec<TemplateSheet>,
     changes: Vec<SheetChange>,
-    new_rows: Vec<NewRows>,
+    strings: Strings,
+    styles: Element,
+    calculate: Calculate,
+    /// The rows that are being written.
+    planned: Option<PlannedFill>,
+    /// Each with its sheet.
+    fills: Vec<(usize, Fill)>,
+    /// The folded names of our sheets that only served to write those.
+    scratch_names: Vec<String>,
     /// What NOW gives.
     now: Option<f64>,
 }
@@ -67,20 +81,7 @@ struct SheetChange {
     wide_columns: Vec<Area>,
 }
 
-/// Rows of data, and where they go.
-struct NewRows {
-    sheet: usize,
-    target: Target,
-    append: bool,
-    origin: String,
-    /// The name of our sheet that has them, and later that of its part.
-    part: String,
-    count: u32,
-    width: usize,
-    /// Those of the fields, if the rows have a header.
-    names: Option<Vec<String>>,
-}
-
+/// Where rows of data go.
 enum Target {
     Table(String),
     Header(Place),
@@ -89,8 +90,7 @@ enum Target {
 impl Template {
     /// Tells `book`, which is to be our workbook, of what formulas may name in the template.
     pub(crate) fn open(file: File, name: &str, book: &mut Book<'_>) -> Result<Self> {
-        let template = Self::read(file, name).map_err(|error| error.in_file(name))?;
-        book.leave_results();
+        let template = Self::read(file, name, book).map_err(|error| error.in_file(name))?;
         for sheet in &template.sheets {
             book.announce(&Sheet::new(&sheet.name));
             sheet.tables.iter().for_each(|table| book.announce_table(&table.name));
@@ -103,7 +103,7 @@ impl Template {
         Ok(template)
     }
 
-    fn read(file: File, name: &str) -> Result<Self> {
+    fn read(file: File, name: &str, ours: &mut Book<'_>) -> Result<Self> {
         let mut package = Package::open(file)?;
         let catalog = Catalog::read(&mut package.reader)?;
         let book = package.tree(&package.main.clone())?;
@@ -119,7 +119,21 @@ impl Template {
             Ok(TemplateSheet { name: sheet.name, part, tables })
         });
         let sheets = sheets.collect::<Result<_>>()?;
-        Ok(Self { name: name.to_owned(), package, book, sheets, changes: Vec::new(), new_rows: Vec::new(), now: None })
+        let (strings, styles) = (package.strings()?, package.styles()?);
+        Ok(Self {
+            name: name.to_owned(),
+            package,
+            book,
+            sheets,
+            changes: Vec::new(),
+            calculate: ours.prepare_for_template(strings.len() as u32),
+            strings: Strings([strings, Default::default()]),
+            styles,
+            planned: None,
+            fills: Vec::new(),
+            scratch_names: Vec::new(),
+            now: None,
+        })
     }
 
     fn sheet(&self, name: &str) -> Option<usize> {
@@ -191,27 +205,35 @@ impl Template {
         append: bool,
         origin: String,
         book: &mut Book<'_>,
-    ) -> Result<Sheet> {
+    ) -> Result<()> {
         let (sheet, target) = self.target(sheet, into).within(&origin)?;
-        if self.new_rows.iter().any(|other| other.sheet == sheet) {
+        if self.fills.iter().any(|(other, _)| *other == sheet) {
             return Err(Error::conflict("a sheet takes one set of rows in a run").within(origin));
         }
-        let part = book.derived_sheet_name(&format!("into {into}"));
-        let ours = Sheet { autofit: Some(false), ..Sheet::new(&part) };
-        // Until the rows are written, this is the count of those before them.
-        let count = book.rows() as u32;
-        self.new_rows.push(NewRows { sheet, target, append, origin, part, count, width: 0, names: None });
-        Ok(ours)
+        let TemplateSheet { part, tables, .. } = &self.sheets[sheet];
+        let survey =
+            Survey::new(&mut self.package, part.as_deref().unwrap_or_default(), tables, &target, &self.strings);
+        let survey = survey.map_err(|error| error.within(&origin).in_file(&self.name))?;
+        let start = if append && survey.has_values { survey.end } else { survey.top };
+        let planned = self.planned.insert(PlannedFill { sheet, target, origin, survey, start });
+        let added = self.fills.iter().map(|(_, fill)| fill.data.relocation.added_xfs.len());
+        let free_xf = self.styles.list("cellXfs").count().max(1) + added.sum::<usize>();
+        let name = book.derived_sheet_name(&format!("into {into}"));
+        self.scratch_names.push(folded(&name));
+        book.start_relocated(
+            &name,
+            planned.relocation(&self.styles, free_xf, is_1904(&self.book), self.calculate == Calculate::Auto),
+        )
     }
 
     pub(crate) fn end_rows(&mut self, book: &mut Book<'_>) -> Result<()> {
-        book.resume().end_block()?;
-        let Some(rows) = self.new_rows.last_mut() else { return Ok(()) };
-        rows.count = (book.rows() as u32).wrapping_sub(rows.count);
-        if let Some((_, [block, ..])) = book.directory().blocks(&rows.part) {
-            rows.width = block.data.width() as usize;
-            rows.names = block.has_header.then(|| block.headers().map(str::to_owned).collect());
+        let Some(planned) = self.planned.take() else { return Ok(()) };
+        let (sheet, origin) = (planned.sheet, planned.origin.clone());
+        let data = book.end_relocated().within(&origin)?;
+        for warning in lost_fields(&data.relocation).within(&origin)? {
+            book.warn(warning.rooted_at(&origin))?;
         }
+        self.fills.push((sheet, planned.finish(data).map_err(|error| error.within(origin).in_file(&self.name))?));
         Ok(())
     }
 
@@ -271,16 +293,18 @@ impl Template {
         (given != right && ["xlsx", "xlsm", "xltx", "xltm"].contains(&given.as_str())).then(|| Error::conflict(message))
     }
 
-    /// `ours` is the finished workbook. Returns the count of sheets, and warnings.
-    pub(crate) fn write(self, ours: File, options: &Options, output: &mut dyn Write) -> Result<(usize, Vec<Error>)> {
+    /// `ours` is the finished workbook. Returns the count of sheets.
+    pub(crate) fn write(self, ours: File, options: &Options, output: &mut dyn Write) -> Result<usize> {
         let (name, now) = (self.name.clone(), self.now);
         let write = || {
             let merge = Merge::new(self, Package::open(ours)?)?;
-            if let Some(warning) = merge.warnings.first().filter(|_| options.strict) {
-                return Err(warning.clone());
-            }
-            Ok((merge.plans.len(), merge.write(options, now, output)?))
+            let count = merge.plans.len();
+            merge.write(options, now, output).map(|()| count)
         };
         write().map_err(|error| if error.kind() == Kind::Io { error } else { error.in_file(&name) })
     }
+}
+
+fn is_1904(book: &Element) -> bool {
+    book.child("workbookPr").is_some_and(|properties| properties.is_true("date1904"))
 }

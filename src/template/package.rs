@@ -6,6 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex};
 
 use super::element::Element;
+use crate::engine::styles::Styles;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::pool::lock;
 use crate::read::archive::{PartReader, normalized, unreadable};
@@ -118,6 +119,17 @@ impl Package {
             self.reader.walk(&part, STRINGS_BYTES, &mut strings)?;
         }
         Ok(strings)
+    }
+
+    /// A workbook without styles gets the plain one.
+    pub(super) fn styles(&mut self) -> Result<Element> {
+        const KIND: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.styles+xml";
+        if let Some(part) = self.part_of_book("styles")? {
+            return self.tree(&part);
+        }
+        let part = self.reserve("xl/styles.xml", KIND)?;
+        self.put(&part, Styles::default().part()?);
+        self.relate("styles", &part).and_then(|_| self.tree(&part))
     }
 
     pub(super) fn content_type(&mut self, part: &str) -> Result<String> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::rows::{SheetPlan, Sources, Wanted};
+use super::rows::{Rows, SheetPlan, Sources, Wanted};
 use super::sheet_xml::{Cell, Row};
 use super::tables::Table;
 use crate::calculation::{Allowance, ColumnPart, Program, Results, Scalar, SheetCells, calculate};
@@ -121,7 +121,7 @@ impl SheetFormulas {
     }
 }
 
-fn for_any_row(text: &str, row: u32) -> String {
+pub(super) fn for_any_row(text: &str, row: u32) -> String {
     map_references(text, |found, out| {
         let Reference { first, last } = found.reference;
         for (corner, colon) in [(Some(first), ""), (last, ":")] {
@@ -245,7 +245,7 @@ pub(super) fn calculate_stale(
             .filter(|run| run.is_stale)
             .map(|run| ((run.cells.first.column, run.cells.first.row), run))
             .collect();
-        let mut load = |row: u32, cell: &Cell| {
+        let load = |parts: &mut BTreeMap<u16, ColumnPart>, row: u32, cell: &Cell| {
             let Some(part) = parts.get_mut(&cell.column) else { return };
             if !sheet.stale.overlaps(Place::new(row, cell.column).into()) {
                 return push_stored(part, row, cell, sources);
@@ -271,9 +271,16 @@ pub(super) fn calculate_stale(
             }
         };
         if is_needed {
-            sources.each_row(plan, Wanted::All, |row| {
-                row.cells.iter().for_each(|cell| load(row.index, cell));
-                Ok(())
+            sources.each_row(plan, Wanted::All, |rows| match rows {
+                Rows::One(row) => {
+                    row.cells.iter().for_each(|cell| load(&mut parts, row.index, cell));
+                    Ok(())
+                }
+                Rows::Chunks(data, chunks) => {
+                    let filled = |column: &u16| data.relocation.columns.iter().any(|target| target.column == *column);
+                    let columns = parts.keys().copied().filter(filled).collect();
+                    data.load(chunks, columns, |column, part| parts.entry(column).or_default().append(part))
+                }
             })?;
         }
         let mut cells = SheetCells::new(0..ROWS, sheet.width);

@@ -2,22 +2,22 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::element::Element;
 use super::fill::Fill;
 use super::moves::{Growth, Moves};
+use super::new_rows::NewRows;
 use super::package::SharedFile;
 use super::sheet_xml::{Cell, Row, SheetReader, Strings};
 use super::styles::{Layer, StyleTable};
+use crate::engine::RelocatedRows;
 use crate::error::Result;
+use crate::model::date::DAYS_TO_1904;
 use crate::model::limits::ROWS;
-use crate::model::reference::{Area, Place};
+use crate::model::reference::Area;
 use crate::model::value::NumberPrinter;
 use crate::read::archive::PartReader;
-use crate::read::references::shifted;
-
-/// The days between the two date systems.
-const DAYS_TO_1904: f64 = 1462.0;
 
 /// What all the sheets' rows are made of.
 pub(super) struct Sources {
@@ -68,6 +68,13 @@ pub(super) enum Wanted {
     All,
 }
 
+/// What a pass over the rows comes to next.
+pub(super) enum Rows<'a> {
+    One(Row),
+    /// Chunks of new rows that need no change.
+    Chunks(&'a RelocatedRows, Range<usize>),
+}
+
 /// What a pass over the rows has found besides them.
 pub(super) struct Pass {
     pub frame: Element,
@@ -99,10 +106,10 @@ impl Sources {
         &self,
         plan: &SheetPlan,
         wanted: Wanted,
-        mut visit: impl FnMut(Row) -> Result<()>,
+        mut visit: impl FnMut(Rows<'_>) -> Result<()>,
     ) -> Result<Pass> {
         let own = if plan.added.is_some() { &self.ours } else { &self.template };
-        let (mut own, mut again, mut ours) = (own.clone(), self.template.clone(), self.ours.clone());
+        let (mut own, mut again) = (own.clone(), self.template.clone());
         let mut reader = SheetReader::new(&mut own, plan.added.as_ref().unwrap_or(&plan.part))?;
         let has_moved_formulas = std::cell::Cell::new(false);
         let prepared = |mut row: Row| {
@@ -124,20 +131,21 @@ impl Sources {
             let (Some(fill), Some(reader)) = (partial, &mut second) else { return Ok(None) };
             Ok(reader.next()?.map(|row| fill.staying(prepared(row))))
         })?;
-        let mut new = match &plan.fill {
-            Some(fill) => self.new_rows(fill, wanted, &mut ours)?,
-            None => Queue::new(|| Ok(None))?,
-        };
+        let mut new = plan.fill.as_ref().map(|fill| NewRows::new(fill, wanted, &self.moves));
         let mut edits = plan.edits.iter().peekable();
-        while let Some(index) = [staying.index(), moved.index(), new.index(), edits.peek().map(|(row, _)| **row)]
-            .into_iter()
-            .flatten()
-            .min()
-        {
-            let parts = [staying.take(index)?, moved.take(index)?, new.take(index)?];
+        loop {
+            let old = [staying.index(), moved.index(), edits.peek().map(|(row, _)| **row)].into_iter().flatten().min();
+            if let Some(chunks) =
+                new.as_mut().filter(|_| plan.lines.is_empty()).and_then(|new| new.take_chunks(old.unwrap_or(ROWS)))
+            {
+                visit(chunks)?;
+            }
+            let Some(index) = old.into_iter().chain(new.as_ref().and_then(NewRows::index)).min() else { break };
+            let parts =
+                [staying.take(index)?, moved.take(index)?, new.as_mut().map_or(Ok(None), |new| new.take(index))?];
             let mut row = parts.into_iter().flatten().reduce(joined).unwrap_or_else(|| Row { index, ..Row::default() });
             self.edit(plan, &mut row, edits.next_if(|(row, _)| **row == index).map(|(_, edit)| edit));
-            visit(row)?;
+            visit(Rows::One(row))?;
         }
         drop(moved);
         Ok(Pass { frame: reader.frame, has_moved_formulas: has_moved_formulas.get() })
@@ -180,65 +188,15 @@ impl Sources {
     /// One of our cells in the template's terms, over its format `under`.
     fn imported(&self, mut cell: Cell, under: u32, layer: Layer) -> Cell {
         let mut styles = self.styles.borrow_mut();
-        match (cell.kind, &mut cell.value) {
-            ("s", Some(index)) => *index = (index.parse().unwrap_or(0) + self.strings.0[0].len()).to_string(),
-            ("", Some(number)) if self.is_1904 && styles.is_date(cell.style) => {
-                *number = NumberPrinter::default().print(number.parse().unwrap_or(0.0) - DAYS_TO_1904).to_owned();
-            }
-            _ => {}
+        if let Some(number) =
+            cell.value.as_mut().filter(|_| cell.kind.is_empty() && self.is_1904 && styles.is_date(cell.style))
+        {
+            *number = NumberPrinter::default().print(number.parse().unwrap_or(0.0) - DAYS_TO_1904).to_owned();
         }
         if let Some(others) = cell.others.as_mut().filter(|_| !self.has_dynamic_arrays) {
             others.unset("cm");
         }
         Cell { style: styles.layer(under, cell.style, layer), ..cell }
-    }
-
-    fn new_rows<'a>(
-        &'a self,
-        fill: &'a Fill,
-        wanted: Wanted,
-        ours: &'a mut PartReader<SharedFile>,
-    ) -> Result<Queue<'a>> {
-        let has_formula = |column: u16| fill.pattern.cell(column).is_some_and(|cell| cell.formula.is_some());
-        // A value takes the place of its column's formula.
-        let needs_data = wanted == Wanted::All || fill.fields.iter().flatten().copied().any(has_formula);
-        if !needs_data && !fill.pattern.cells.iter().any(|cell| cell.formula.is_some()) {
-            return Queue::new(|| Ok(None));
-        }
-        let mut reader = SheetReader::new(ours, &fill.data.part)?;
-        let (mut data, mut pattern) =
-            (Queue::new(move || if needs_data { reader.next() } else { Ok(None) })?, fill.pattern.clone());
-        let header = u32::from(fill.data.names.is_some());
-        if header > 0 {
-            data.take(0)?;
-        }
-        for formula in pattern.cells.iter_mut().filter_map(|cell| cell.formula.as_mut()) {
-            formula.text = self.moves.formula(&formula.text, Some(&fill.rows), Growth::FilledDown);
-        }
-        if !fill.rows.is_of_whole_rows() {
-            pattern.attributes.clear();
-        }
-        pattern.cells.retain(|cell| fill.columns.contains(&cell.column) || fill.rows.is_of_whole_rows());
-        let mut indexes = fill.start..fill.rows.new_end;
-        Queue::new(move || {
-            let Some(index) = indexes.next() else { return Ok(None) };
-            let mut row = Row { index, ..pattern.clone() };
-            for Cell { column, formula, .. } in &mut row.cells {
-                let Some(formula) = formula else { continue };
-                let place = Place::new(index, *column);
-                formula.text = shifted(&formula.text, Place { row: pattern.index, ..place }, place);
-                if formula.element.get("t") == Some("array") {
-                    formula.element.set("ref", place);
-                }
-            }
-            for cell in data.take(index - fill.start + header)?.into_iter().flat_map(|row| row.cells) {
-                if let Some(&Some(column)) = fill.fields.get(usize::from(cell.column)).filter(|_| cell.has_value()) {
-                    let target = row.cell_mut(column, |_| 0);
-                    *target = Cell { column, ..self.imported(cell, target.style, Layer::Data) };
-                }
-            }
-            Ok(Some(row))
-        })
     }
 
     fn edit(&self, plan: &SheetPlan, row: &mut Row, edit: Option<&RowEdit>) {

@@ -1,6 +1,6 @@
 //! Reads a sheet's XML a row at a time, and writes such rows.
 
-use std::fmt::Write;
+use std::io::Read;
 
 use foldhash::HashMap;
 use quick_xml::XmlVersion;
@@ -17,6 +17,7 @@ use crate::model::reference::{Area, Place, parse_row};
 use crate::model::value::{ErrorValue, NumberPrinter};
 use crate::read::archive::PartReader;
 use crate::read::limits::SHEET_BYTES;
+use crate::read::plain::{PlainCell, PlainContent};
 use crate::read::references::shifted;
 use crate::read::strings::{SharedStringReader, unescape};
 use crate::read::xml::{local, malformed};
@@ -56,6 +57,8 @@ pub(super) struct SheetReader<'a> {
     pub frame: Element,
     progress: Progress,
     next_row: u32,
+    /// How many cells the last row had.
+    width: usize,
     shared: HashMap<String, (Place, String)>,
 }
 
@@ -68,12 +71,16 @@ enum Progress {
 
 impl<'a> SheetReader<'a> {
     pub(super) fn new(parts: &'a mut PartReader<SharedFile>, part: &'a str) -> Result<Self> {
-        let mut reader = parts.bytes(part, SHEET_BYTES).and_then(XmlReader::new).within(excerpt(part))?;
+        Self::of(parts.bytes(part, SHEET_BYTES).within(excerpt(part))?, part)
+    }
+
+    pub(super) fn of(xml: impl Read + 'a, part: &'a str) -> Result<Self> {
+        let mut reader = XmlReader::new(xml).within(excerpt(part))?;
         let (frame, progress) = match reader.root().within(excerpt(part))? {
             Token::Open(root) => (root, Progress::Frame),
             _ => (Element::new("worksheet").with("xmlns", super::MAIN_NAMESPACE), Progress::Ended),
         };
-        Ok(Self { reader, part, frame, progress, next_row: 0, shared: HashMap::default() })
+        Ok(Self { reader, part, frame, progress, next_row: 0, width: 0, shared: HashMap::default() })
     }
 
     pub(super) fn next(&mut self) -> Result<Option<Row>> {
@@ -93,7 +100,9 @@ impl<'a> SheetReader<'a> {
                 },
                 (Token::Open(start), _) => {
                     let mut row = self.start_row(start)?;
-                    return self.read_cells(&mut row).map(|()| Some(row));
+                    self.read_cells(&mut row)?;
+                    self.width = row.cells.len();
+                    return Ok(Some(row));
                 }
                 (Token::Node(Node::Element(start)), _) => return self.start_row(start).map(Some),
                 (Token::Node(_), _) => {}
@@ -110,12 +119,15 @@ impl<'a> SheetReader<'a> {
         self.next_row = index + 1;
         self.reader.release();
         start.attributes.retain(|(name, _)| name != "r" && name != "spans");
-        Ok(Row { index, attributes: start.attributes, cells: Vec::new() })
+        Ok(Row { index, attributes: start.attributes, cells: Vec::with_capacity(self.width) })
     }
 
     fn read_cells(&mut self, row: &mut Row) -> Result<()> {
+        let mut is_after_tag = true;
         loop {
-            let next = row.cells.last().map_or(0, |last| last.column + 1);
+            while is_after_tag && self.reader.shortcut(|xml| row.take_plain_cells(xml)) {}
+            is_after_tag = true;
+            let next = row.next_column();
             match self.reader.event()? {
                 Event::Empty(tag) if local(tag.name().0) == "c" => row.cells.push(Cell::of(&tag, next)?),
                 Event::Start(tag) if local(tag.name().0) == "c" => {
@@ -124,6 +136,7 @@ impl<'a> SheetReader<'a> {
                     row.cells.push(cell);
                 }
                 other => {
+                    is_after_tag = false;
                     if Token::of(other).and_then(|token| self.reader.whole(token, 0))?.is_none() {
                         return Ok(());
                     }
@@ -140,7 +153,8 @@ impl<'a> SheetReader<'a> {
                     while let Token::Node(Node::Text(text)) = self.reader.token()? {
                         value = if value.is_empty() { text } else { value + &text };
                     }
-                    cell.value = Some(value).filter(|value| !value.is_empty() || cell.kind == "str");
+                    cell.value = Some(value)
+                        .filter(|value| (!value.is_empty() || cell.kind == "str") && cell.kind != "inlineStr");
                     continue;
                 }
                 other => Token::of(other)?,
@@ -196,10 +210,7 @@ impl Cell {
             match attribute.key.0 {
                 "r" => cell.column = Place::parse(&value).map_or(COLUMNS, |place| place.column),
                 "s" => cell.style = value.parse().unwrap_or(0),
-                "t" => {
-                    cell.kind =
-                        ["s", "b", "e", "str", "inlineStr", "d"].into_iter().find(|kind| *kind == value).unwrap_or("")
-                }
+                "t" => cell.kind = kind_of(&value),
                 name => cell.others.get_or_insert_default().set(name, value),
             }
         }
@@ -273,6 +284,10 @@ impl Cell {
     }
 }
 
+fn kind_of(attribute: &str) -> &'static str {
+    ["s", "b", "e", "str", "inlineStr", "d"].into_iter().find(|kind| *kind == attribute).unwrap_or("")
+}
+
 /// With Excel's escapes, but not yet XML's.
 pub(super) fn stored_text(text: &str) -> String {
     let markup = escape(text, Escaping::Excel);
@@ -289,6 +304,28 @@ impl Strings {
 }
 
 impl Row {
+    fn next_column(&self) -> u16 {
+        self.cells.last().map_or(0, |last| last.column + 1)
+    }
+
+    /// Takes the cells at the start of `xml` that need no parser, and returns their length.
+    fn take_plain_cells(&mut self, xml: &str) -> usize {
+        let mut rest = xml;
+        while let Some((PlainCell { place, style, kind, content }, after)) = PlainCell::split(rest) {
+            let column = place.map_or(self.next_column(), |place| place.column);
+            let value = match (content, kind) {
+                _ if !(self.next_column()..COLUMNS).contains(&column) => break,
+                (PlainContent::Empty, _) => None,
+                (PlainContent::Stored(text), _) if !text.is_empty() && kind != "inlineStr" => Some(text.to_owned()),
+                (PlainContent::Inline(text), "inlineStr") if text.trim() == text => Some(text.to_owned()),
+                _ => break,
+            };
+            self.cells.push(Cell { column, style: style as u32, kind: kind_of(kind), value, ..Cell::default() });
+            rest = after;
+        }
+        xml.len() - rest.len()
+    }
+
     pub(super) fn cell(&self, column: u16) -> Option<&Cell> {
         self.cells.binary_search_by_key(&column, |cell| cell.column).ok().map(|index| &self.cells[index])
     }
@@ -312,12 +349,20 @@ impl Row {
     }
 
     pub(super) fn write(self, prefix: &str, out: &mut String) {
-        let mut number = itoa::Buffer::new();
-        out.extend(["<", prefix, "row r=\"", number.format(self.index + 1), "\""]);
+        let (mut number, mut row_number) = (itoa::Buffer::new(), itoa::Buffer::new());
+        let row_number = row_number.format(self.index + 1);
+        out.extend(["<", prefix, "row r=\"", row_number, "\""]);
         write_attributes(&self.attributes, out);
         out.push('>');
         for Cell { column, style, kind, value, formula, others } in self.cells {
-            let _ = write!(out, "<{prefix}c r=\"{}\"", Place::new(self.index, column));
+            out.extend(["<", prefix, "c r=\""]);
+            let letters = [
+                column.checked_sub(702).map(|at| at / 676),
+                column.checked_sub(26).map(|at| at / 26 % 26),
+                Some(column % 26),
+            ];
+            out.extend(letters.into_iter().flatten().map(|letter| char::from(b'A' + letter as u8)));
+            out.extend([row_number, "\""]);
             if style > 0 {
                 out.extend([" s=\"", number.format(style), "\""]);
             }
@@ -333,9 +378,10 @@ impl Row {
                 element.under_prefix(prefix).write(out);
             }
             if let Some(value) = value {
-                out.extend(["<", prefix, "v>"]);
-                write_escaped(&value, &['&', '<', '>', '\r'], out);
-                out.extend(["</", prefix, "v>"]);
+                let names: &[&str] = if kind == "inlineStr" { &["is>", "t>"] } else { &["v>"] };
+                names.iter().for_each(|name| out.extend(["<", prefix, name]));
+                write_escaped(&value, b"&<>\r", out);
+                names.iter().rev().for_each(|name| out.extend(["</", prefix, name]));
             }
             others.iter().flat_map(|others| &others.nodes).for_each(|node| node.write(out));
             out.extend(["</", prefix, "c>"]);

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::element::{Element, Node};
+use crate::engine::rows::Relocation;
 use crate::model::kind::NumberKind;
 use crate::read::formats::{built_in, classify};
 
@@ -72,6 +73,17 @@ impl StyleTable {
             let index = self.combined(under, ours, layer).map_or(under, |xf| self.add("cellXfs", xf));
             *self.layered.entry((under, ours, layer)).or_insert(index)
         })
+    }
+
+    /// Adds the formats that new rows were written with. They must be the first that are added.
+    pub(super) fn add_for(&mut self, relocation: &Relocation) {
+        let added = relocation.added_xfs.iter().map(|[under, ours]| (under.0.into(), ours.0.into()));
+        let missing = std::iter::repeat_n((0, 0), relocation.free_xf.saturating_sub(self.count()));
+        for (under, ours) in missing.chain(added) {
+            let xf = self.combined(under, ours, Layer::Data).or_else(|| entry(&self.template, "cellXfs", under));
+            let xf = xf.unwrap_or_else(|| self.template.kin("xf"));
+            self.template.child_or_new("cellXfs", &LISTS[..5]).push(xf);
+        }
     }
 
     /// `None` if that changes nothing.
@@ -158,6 +170,10 @@ impl StyleTable {
         }
         same.unwrap_or(count) as u32
     }
+}
+
+pub(super) fn has_number_format(styles: &Element, xf: u32) -> bool {
+    styles.list("cellXfs").nth(xf as usize).and_then(|xf| xf.number("numFmtId")).is_some_and(|id| id > 0)
 }
 
 fn entry(styles: &Element, list: &str, index: u32) -> Option<Element> {

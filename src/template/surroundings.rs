@@ -151,7 +151,7 @@ fn move_anchor(anchor: &mut Element, rows: &RowMove) {
 pub(super) fn move_parts(package: &mut Package, plan: &SheetPlan, tables: &[Table], moves: &Moves) -> Result<()> {
     let own = plan.fill.as_ref().map(|fill| &fill.rows);
     for related in package.related(&plan.part)? {
-        let filled = plan.fill.as_ref().and_then(|fill| match &fill.data.target {
+        let filled = plan.fill.as_ref().and_then(|fill| match &fill.target {
             Target::Table(name) => {
                 tables.iter().find(|table| table.name == *name && table.part == related.part).zip(Some(fill))
             }

@@ -7,7 +7,7 @@ use super::added::BEFORE_NAMES;
 use super::element::{DECLARATION, Element, Node};
 use super::merge::Merge;
 use super::results::{Context, SheetFormulas, calculate_stale, local_name};
-use super::rows::{Edit, SheetPlan, Sources, Wanted};
+use super::rows::{Edit, Rows, SheetPlan, Sources, Wanted};
 use super::sheet_xml::Cell;
 use super::styles::Layer;
 use super::tables::Table;
@@ -34,12 +34,13 @@ struct Findings {
 }
 
 impl Merge {
-    pub(super) fn write(mut self, options: &Options, now: Option<f64>, output: &mut dyn Write) -> Result<Vec<Error>> {
+    pub(super) fn write(mut self, options: &Options, now: Option<f64>, output: &mut dyn Write) -> Result<()> {
         let Findings { formulas, frames, results } = self.calculate(options, now)?;
         if formulas.iter().any(|sheet| !sheet.changed.is_empty()) {
             self.package.remove_from_book("calcChain")?;
         }
-        if formulas.iter().any(|sheet| !sheet.stale.is_empty()) {
+        let mut patterns = self.plans.iter().flat_map(|plan| &plan.fill).flat_map(|fill| &fill.pattern.cells);
+        if formulas.iter().any(|sheet| !sheet.stale.is_empty()) || patterns.any(|cell| cell.formula.is_some()) {
             let earlier = [&BEFORE_NAMES[..], &["definedNames"]].concat();
             self.book.child_or_new("calcPr", &earlier).set("fullCalcOnLoad", 1);
         }
@@ -93,7 +94,7 @@ impl Merge {
         })?;
         self.copy(&spelt(&styles), &mut archive)?;
         drop(table);
-        archive.finish().map(|_| self.warnings)
+        archive.finish().map(drop)
     }
 
     fn copy(&self, name: &str, archive: &mut dyn Output) -> Result<()> {
@@ -215,8 +216,10 @@ impl Merge {
             return Ok((sheet, Element::default(), false));
         }
         let are_all_stale = are_all_stale && plan.added.is_none();
-        let pass = self.sources.each_row(plan, Wanted::Formulas, |row| {
-            sheet.note(&row, are_all_stale);
+        let pass = self.sources.each_row(plan, Wanted::Formulas, |rows| {
+            if let Rows::One(row) = rows {
+                sheet.note(&row, are_all_stale);
+            }
             Ok(())
         })?;
         let (before, mut frame) = (pass.frame.clone(), pass.frame);
@@ -303,7 +306,14 @@ impl SheetWriter<'_> {
         frame.nodes[..at].iter().for_each(|node| node.write(&mut text));
         data.write_start(&mut text);
         let arrays = self.results.map_or(Vec::new(), |results| results.arrays(self.index));
-        sources.each_row(self.plan, Wanted::All, |mut row| {
+        sources.each_row(self.plan, Wanted::All, |rows| {
+            let mut row = match rows {
+                Rows::One(row) => row,
+                Rows::Chunks(data, chunks) => {
+                    archive.write(Content::Plain(std::mem::take(&mut text).as_bytes()))?;
+                    return data.release(chunks, archive);
+                }
+            };
             if !self.formulas.stale.is_empty() {
                 row.cells.iter_mut().try_for_each(|cell| self.store_result(cell, row.index, &arrays))?;
             }

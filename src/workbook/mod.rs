@@ -2,6 +2,8 @@
 
 mod serialize;
 mod sheet;
+#[cfg(all(feature = "render", feature = "read"))]
+mod template;
 mod waiting;
 
 use std::io::Write;
@@ -221,28 +223,6 @@ impl<W: Write> Workbook<W> {
     /// The columns of a sheet or a table whose numbers the announced summaries read.
     pub(crate) fn summed_columns(&self, of: &str) -> Vec<String> {
         self.layout.summed_columns(of)
-    }
-
-    /// For a workbook that goes into a template, where its formulas are calculated. It must have no sheet yet.
-    #[cfg(feature = "read")]
-    pub(crate) fn leave_results(&mut self) {
-        let options = &mut self.layout.writer.engine.options;
-        (options.calculate, options.stream, options.compact) = (crate::Calculate::None, false, false);
-    }
-
-    #[cfg(feature = "read")]
-    pub(crate) fn directory(&mut self) -> &mut crate::formula::Directory {
-        &mut self.layout.writer.mentions.directory
-    }
-
-    #[cfg(feature = "read")]
-    pub(crate) fn rows(&self) -> u64 {
-        self.layout.rows
-    }
-
-    #[cfg(feature = "read")]
-    pub(crate) fn now(&self) -> Option<f64> {
-        self.layout.writer.engine.now()
     }
 
     pub(crate) fn recording(&mut self) -> &mut crate::layout::Recording {

@@ -218,6 +218,8 @@ def test_an_added_sheet_has_every_feature(fill, tmp_path):
         ({"cells": {"Custom": 1}}, "Customer"),
         ({"cells": {"A3": "x"}}, "a table's header"),
         ({"rows": [[1]]}, "need `into`"),
+        ({"into": "Lines", "rows": [[{"formula": "1+1"}]]}, "take no formulas"),
+        ({"into": "Lines", "rows": [[{"value": 1, "note": "x"}]]}, "no links or notes"),
         ({"zoom": 50}, "cannot work on a sheet of the template"),
     ],
 )
@@ -236,3 +238,30 @@ def test_a_template_survives_a_refusal(xlsxgen, tmp_path):
     assert b"array formula, at A3:A4" in xlsxgen(*flags, "in.xlsx", stdin=b"a\n1", status=1).stderr
     assert b"an .xlsx file" in xlsxgen(*flags, "out.xlsm", stdin=b"a\n1", status=1).stderr
     assert (tmp_path / "in.xlsx").read_bytes() == before
+
+
+@pytest.mark.parametrize("beside", [False, True])
+@pytest.mark.parametrize("net", ["=[@Qty]*[@Price]", "=B4*C4", "=[@Qty]*[@Price]*2*Rate"])
+def test_many_rows_get_their_look_formulas_and_totals(xlsxgen, tmp_path, beside, net):
+    count = 30_000
+    lines = [f"2,secret{n},{n},i{n % 700}" if n % 9 else ",,1,gap" for n in range(count)]
+    data = "\n".join(["price,lost,Qty,Item", *lines]).encode()
+    template = design(tmp_path / "in.xlsx", beside=beside, net=net)
+    flags = ["--template", template, "--into", "Lines", "-o", "out.xlsx"]
+    assert b"no column `lost`" in xlsxgen("render", *flags, stdin=data).stderr
+    sheet = values(tmp_path / "out.xlsx")["Order lines"]
+    rows = [(f"i{n % 700}", n, 2, 2 * n) if n % 9 else ("gap", 1, None, 0) for n in range(count)]
+    assert list(sheet.iter_rows(4, count + 3, 1, 4, values_only=True)) == rows
+    assert sheet[f"D{count + 4}"].value == sum(row[3] for row in rows)
+    assert {cell.number_format for cell in sheet["C"][3 : count + 3]} == {"0.00"}
+    assert sheet["G9"].value == (5 if beside else None)
+    content = parts.read(tmp_path / "out.xlsx")
+    assert content["xl/worksheets/sheet1.xml"].count(b"*") >= count
+    assert not any(b"secret" in part for part in content.values())
+
+
+def test_dates_get_a_format_and_the_templates_date_system(fill, tmp_path):
+    template = design(tmp_path / "in.xlsx", date_1904=True)
+    columns = [{"header": "Item", "type": "date"}]
+    rows = {"name": "Order lines", "into": "Lines", "columns": columns, "rows": [["2026-11-30"]]}
+    assert values(fill(template, rows))["Order lines"]["A4"].value == datetime.datetime(2026, 11, 30)

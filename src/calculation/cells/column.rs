@@ -83,7 +83,7 @@ impl Column {
     }
 
     /// Adds rows that lie under its own.
-    pub(super) fn append(&mut self, mut part: Self) {
+    pub(crate) fn append(&mut self, mut part: Self) {
         if self.stretches.is_empty() {
             return *self = part;
         }

@@ -27,22 +27,34 @@ pub(super) struct Load {
 }
 
 /// One chunk's columns: those at hand, and where to find the others.
-struct ChunkSource {
+pub(super) struct ChunkSource {
     kept: Vec<(u16, ColumnPart)>,
     held: Option<Held>,
     waiting: Vec<FormulaRun>,
 }
 
 pub(super) struct ColumnReader {
-    columns: Vec<u16>,
-    programs: Arc<Programs>,
-    strings: StringReader,
-    store: Store,
+    pub columns: Vec<u16>,
+    pub programs: Arc<Programs>,
+    pub strings: StringReader,
+    pub store: Store,
 }
 
 impl HeldChunk {
     fn overlaps(&self, rows: &Range<u32>) -> bool {
         self.rows.start < rows.end && rows.start < self.rows.end
+    }
+
+    pub(super) fn source(&self, columns: &[u16]) -> ChunkSource {
+        if !columns.iter().all(|&column| self.keeps(column)) {
+            return ChunkSource {
+                kept: Vec::new(),
+                held: self.readable().cloned(),
+                waiting: self.results.waiting.clone(),
+            };
+        }
+        let kept = self.results.kept.iter().filter(|(column, _)| columns.contains(column));
+        ChunkSource { kept: kept.cloned().collect(), held: None, waiting: Vec::new() }
     }
 
     fn keeps(&self, column: u16) -> bool {
@@ -63,17 +75,11 @@ impl Engine {
         columns.iter().for_each(|&column| cells.append(column, ColumnPart::default()));
         let sources =
             chunks.iter_mut().filter(|chunk| chunk.overlaps(&rows)).map(|chunk| -> Result<_, Option<Error>> {
-                if !columns.iter().all(|&column| chunk.keeps(column)) {
-                    return Ok(ChunkSource {
-                        kept: Vec::new(),
-                        held: chunk.readable().cloned(),
-                        waiting: chunk.results.waiting.clone(),
-                    });
+                let source = chunk.source(&columns);
+                if is_last {
+                    chunk.results.kept.clear();
                 }
-                let mut kept =
-                    if is_last { std::mem::take(&mut chunk.results.kept) } else { chunk.results.kept.clone() };
-                kept.retain(|(column, _)| columns.contains(column));
-                Ok(ChunkSource { kept, held: None, waiting: Vec::new() })
+                Ok(source)
             });
         let reader = ColumnReader {
             columns: columns.clone(),
@@ -122,7 +128,7 @@ impl Engine {
 }
 
 impl ColumnReader {
-    fn read(&self, ChunkSource { kept, held, waiting }: ChunkSource) -> Result<Vec<(u16, ColumnPart)>> {
+    pub(super) fn read(&self, ChunkSource { kept, held, waiting }: ChunkSource) -> Result<Vec<(u16, ColumnPart)>> {
         held.map_or(Ok(kept), |held| self.read_held(&held, &waiting))
     }
 

@@ -7,6 +7,8 @@ mod chunk;
 mod load;
 mod patch;
 mod programs;
+#[cfg(all(feature = "render", feature = "read"))]
+mod relocated;
 mod scan;
 mod settle;
 mod summaries;
@@ -16,9 +18,12 @@ use std::sync::Arc;
 pub(super) use self::chunk::{ChunkCalculation, ChunkResults};
 use self::load::Load;
 use self::programs::{Demand, Demands, Programs};
+#[cfg(all(feature = "render", feature = "read"))]
+pub(crate) use self::relocated::RelocatedRows;
 use self::settle::Attempt;
 use self::summaries::{RunningSummary, SummedRows};
 use super::rows::{FormulaRun, SheetRows};
+use super::sheet::SheetPart;
 use super::styles::Styles;
 use super::{Engine, SheetId};
 use crate::calculation::{Doubt, Program, SheetCells};
@@ -147,10 +152,10 @@ impl Engine {
         has_second_try: bool,
     ) -> Result<Option<ChunkCalculation>> {
         let summaries = self.plan_summaries(sheet, &rows.span().unwrap_or(0..0));
-        let facts = &mut self.sheets[sheet].facts;
+        let SheetPart { facts, relocation, .. } = &mut self.sheets[sheet];
         rows.hidden().for_each(|(top, bottom)| facts.hidden.add(top, bottom));
         let (mut runs, mut kept_columns) = (rows.formula_runs(), facts.kept_columns.clone());
-        let is_calculated = self.options.calculate != Calculate::None;
+        let is_calculated = self.options.calculate != Calculate::None || relocation.is_some();
         if !is_calculated {
             runs.retain(|run| run.formula.awaits_ranges);
             kept_columns.clear();

@@ -6,6 +6,7 @@ mod batch;
 mod chunk;
 mod formulas;
 mod markup;
+mod relocation;
 mod segments;
 mod symbols;
 #[cfg(test)]
@@ -21,6 +22,7 @@ pub(crate) use self::batch::{Absent, BatchColumn, StyleUse};
 pub(crate) use self::chunk::{ChunkOptions, WrittenChunk};
 pub(crate) use self::formulas::scalar;
 pub(super) use self::formulas::{CellView, FormulaRun};
+pub(crate) use self::relocation::{Relocation, TargetColumn, TargetContent};
 pub(super) use self::values::whole_length;
 use super::strings::{Lookup, SharedString, SharedStrings};
 use super::styles::Xf;

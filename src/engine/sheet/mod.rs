@@ -8,6 +8,7 @@ use std::ops::Range;
 pub(crate) use self::head::{ColumnSettings, SheetHead};
 pub(crate) use self::tail::{FloatingObject, SheetTail};
 use super::results::{ChunkResults, SheetFacts};
+use super::rows::Relocation;
 use super::sheet_parts::notes::Notes;
 use super::sheet_parts::print::PageSetup;
 use super::width;
@@ -19,6 +20,8 @@ pub(crate) struct SheetPart {
     pub name: String,
     pub tail: SheetTail,
     pub facts: SheetFacts,
+    /// Where its rows go into a template.
+    pub relocation: Option<Relocation>,
     pub(super) head: SheetHead,
     pub(super) body: SheetBody,
     pub(super) notes: Notes,
@@ -91,6 +94,7 @@ impl SheetPart {
             head,
             tail,
             facts,
+            relocation: None,
             body,
             notes,
             widths,

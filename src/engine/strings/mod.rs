@@ -92,6 +92,12 @@ impl SharedStrings {
         self.reader.clone()
     }
 
+    /// Numbers the strings, of which there are none yet, from `index` on.
+    #[cfg(all(feature = "render", feature = "read"))]
+    pub(crate) fn start_at(&mut self, index: u32) {
+        self.reader.write().table.first = index;
+    }
+
     /// Gives every column a new trial.
     pub(super) fn start_sheet(&mut self) {
         self.trials.clear();
@@ -149,7 +155,7 @@ impl SharedStrings {
         let (table, mut xml) = (&self.reader.read().table, Xml::document());
         xml.element("sst").attr("xmlns", MAIN).attr("uniqueCount", table.count()).open();
         for index in 0..table.count() {
-            xml.element("si").children(|xml| match table.entry(index) {
+            xml.element("si").children(|xml| match table.entry(table.first + index) {
                 [RICH, runs @ ..] => xml.replay(runs),
                 text => xml.string(str::from_utf8(text).unwrap_or_default()),
             });

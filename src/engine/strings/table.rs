@@ -27,6 +27,8 @@ pub(super) struct StringTable {
     arena: Vec<u8>,
     bounds: Vec<u32>,
     is_full: bool,
+    /// The index of the first string. Those before it are a template's.
+    pub first: u32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -84,7 +86,7 @@ fn padded(text: &[u8]) -> [u8; PREFIX] {
 impl Default for StringTable {
     fn default() -> Self {
         let (slots, hasher) = (vec![Slot::default(); 64], RandomState::default());
-        Self { slots, hasher, arena: Vec::new(), bounds: vec![0], is_full: false }
+        Self { slots, hasher, arena: Vec::new(), bounds: vec![0], is_full: false, first: 0 }
     }
 }
 
@@ -170,7 +172,8 @@ impl StringTable {
     }
 
     fn span(&self, index: u32) -> Span {
-        Span::new(self.bounds[index as usize] as usize, self.bounds[index as usize + 1] as usize)
+        let at = (index - self.first) as usize;
+        Span::new(self.bounds[at] as usize, self.bounds[at + 1] as usize)
     }
 
     pub(super) fn entry(&self, index: u32) -> &[u8] {
@@ -186,8 +189,8 @@ impl StringTable {
     }
 
     fn add(&mut self, free: usize, query: &Query, key: &[u8], text: &str) -> Option<SharedString> {
-        let index = self.count();
-        self.is_full |= index as usize >= MOST_STRINGS || self.arena.len() + key.len() > MOST_TEXT;
+        let index = self.first + self.count();
+        self.is_full |= self.count() as usize >= MOST_STRINGS || self.arena.len() + key.len() > MOST_TEXT;
         if self.is_full {
             return None;
         }

@@ -206,7 +206,7 @@ impl Styles {
         })
     }
 
-    pub(super) fn part(&mut self) -> Result<Vec<u8>> {
+    pub(crate) fn part(&mut self) -> Result<Vec<u8>> {
         self.ensure_defaults()?;
         let mut xml = Xml::document();
         xml.element("styleSheet").attr("xmlns", MAIN).children(|xml| {

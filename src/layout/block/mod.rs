@@ -14,6 +14,7 @@ mod sheets;
 mod split;
 mod subtotals;
 mod table;
+mod targets;
 mod totals;
 mod totals_row;
 mod under_data;
@@ -207,6 +208,7 @@ impl BlockWriter {
             condition.apply(batch, &self.plan.columns, writer).within("where")?;
         }
         self.observe(batch, &findings, &mut writer.styles);
+        self.find_targets(writer);
         let count = batch.rows.len();
         let resolve = |(number, styling)| {
             let id = writer.styles.resolve(styling);
@@ -221,6 +223,11 @@ impl BlockWriter {
             self.write_rows(None, BatchCells { batch, own_styles: &own_styles }, writer, objects)?;
         }
         Ok(count)
+    }
+
+    fn find_targets(&self, writer: &mut CellWriter) {
+        let relocation = &mut writer.engine.sheet(self.sections[0].worksheet.id).relocation;
+        relocation.iter_mut().for_each(|relocation| self.plan.columns.find_targets(relocation));
     }
 
     /// Lets the columns see the batch. Where it is the first and has only lists, their columns are made for that.
@@ -381,6 +388,7 @@ impl BlockWriter {
         let has_no_batch = self.condition.is_none();
         self.begin(None, writer)?;
         self.write_waiting(0, writer, objects)?;
+        self.find_targets(writer);
         let BlockPlan { columns, origin, block, .. } = &self.plan;
         columns.missing_keys().try_for_each(|warning| writer.warnings.add(warning.rooted_at(origin)))?;
         if !columns.list.is_empty() {
