@@ -295,6 +295,13 @@ pub(crate) fn path(parent: &str, key: &str) -> String {
     if parent.is_empty() { key.to_owned() } else { format!("{parent}.{key}") }
 }
 
+/// What to say of a panic that was caught.
+#[cfg(any(feature = "bindings", feature = "capi", all(test, feature = "render")))]
+pub(crate) fn bug(panic: &(dyn std::any::Any + Send)) -> String {
+    let text = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref().copied());
+    format!("a bug in xlsxgen: {}", text.unwrap_or("it panicked"))
+}
+
 /// The start of a user's text, short and on one line, for a message.
 pub(crate) fn excerpt(text: &str) -> String {
     const SHOWN: usize = 60;

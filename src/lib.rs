@@ -55,13 +55,24 @@
 //! |---|---|---|
 //! | `render` | yes | `Render`: specs, other tools' JSON, CSV, NDJSON and JSON; `TableScript`: json2xlsx's scripts |
 //! | `read` | yes | the module `read`: values out of existing workbooks |
-//! | `cli` | yes | the `xlsxgen` program |
+//! | `cli` | yes | the `xlsxgen` program, also as the function `command` |
+//! | `arrow` | no | `Frame::arrow`: the record batches of arrow-rs 60 as rows |
+//! | `parquet` | no | Parquet and Arrow files as inputs and sources |
 //! | `capi` | no | the C ABI of `src/ffi/xlsxgen.h` |
 
 #![deny(missing_docs)]
 
+// So that the command, which uses only the public API, can name it as any program would.
+#[cfg(feature = "cli")]
+extern crate self as xlsxgen;
+
 mod batch;
+#[cfg(feature = "bindings")]
+#[doc(hidden)]
+pub mod binding;
 mod calculation;
+#[cfg(feature = "cli")]
+mod cli;
 mod cpu;
 #[cfg(feature = "render")]
 mod dialects;
@@ -97,6 +108,8 @@ mod summary;
 mod template;
 mod workbook;
 
+#[cfg(feature = "cli")]
+pub use cli::command;
 #[cfg(feature = "render")]
 pub use dialects::script::{Save, TableScript};
 pub use error::{Error, Kind, Location, Result, Warning};
@@ -108,6 +121,6 @@ pub use spec::SCHEMA;
 pub use workbook::{Finished, SheetWriter, Workbook};
 #[cfg(feature = "render")]
 pub use {
-    input::{DataOptions, Files},
+    input::{DataOptions, Files, frame::Frame},
     spelling::DateOrder,
 };

@@ -1,7 +1,5 @@
 //! The `xlsxgen` program.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::run()
+    xlsxgen::command(std::env::args_os()).into()
 }

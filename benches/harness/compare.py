@@ -40,12 +40,15 @@ def rows(
         "output MB": f"{result.output_bytes / 1e6:.1f}",
         **speeds(is_call=False),
         "size beside the release's": size,
+        "longest stall ms": "",
     }
     if call := result.call_seconds:
         yield {
             "program": f"{result.name}, write call alone",
             "wall s": f"{call:.{3 if call >= 0.1 else 5}f}",
+            "peak MB": f"+{result.call_bytes / 1e6:.0f}" if result.call_bytes else "",
             **speeds(is_call=True),
+            "longest stall ms": f"{result.stall_seconds * 1e3:.0f}" if result.stall_seconds else "",
         }
 
 

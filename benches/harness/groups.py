@@ -157,7 +157,9 @@ def templates_group() -> Iterator[Contest]:
         return unreleased(label, rows, "--template", book, "--into", "Table1", *flags)
 
     def openpyxl(rows: Path, book: Path) -> Entry:
-        return Entry("openpyxl", [setup.python_peers(), setup.BENCHES / "peers/fill.py", rows, book, OUT])
+        return Entry(
+            "openpyxl", [setup.python_peers(), setup.BENCHES / "peers/fill.py", rows, book, OUT]
+        )
 
     yield Contest(
         "A million orders in a template",
@@ -168,7 +170,9 @@ def templates_group() -> Iterator[Contest]:
             openpyxl(csv, small),
         ],
     )
-    yield Contest("Ten more orders", filled("appended", few, large, "--append"), [openpyxl(few, large)])
+    yield Contest(
+        "Ten more orders", filled("appended", few, large, "--append"), [openpyxl(few, large)]
+    )
 
 
 def scale_group() -> Iterator[Contest]:
@@ -226,6 +230,45 @@ def api_group() -> Iterator[Contest]:
     yield Contest("Ten orders: 1,001 workbooks in one process, and the median call", first, others)
 
 
+def python_group() -> Iterator[Contest]:
+    python, csv = setup.python_package(), orders_csv()
+
+    def entry(kind: str, writer: str) -> Entry:
+        command: Command = [python, setup.BENCHES / "peers/frames.py", kind, writer, csv, OUT]
+        return Entry(f"{writer}, {kind}", command, prints=Prints.CALL_SECONDS)
+
+    for title, kind, writers in [
+        ("a polars frame", "polars", ["rapidxlsx", "jetxl", "xlsxgen"]),
+        ("a pandas frame", "pandas", ["to_excel-xlsxwriter", "to_excel-xlsxgen", "xlsxgen"]),
+        ("a list of dicts", "dicts", ["rapidxlsx", "xlsxgen"]),
+    ]:
+        first, *others = (entry(kind, writer) for writer in writers)
+        yield Contest(f"A million orders in {title}", first, others)
+    yield Contest("Ten million orders from a generator", None, [entry("generator", "xlsxgen")])
+
+    parquet = csv.with_suffix(".parquet")
+    saving = "import sys, polars; polars.read_csv(sys.argv[1], try_parse_dates=True).write_parquet"
+    setup.run(python, "-c", saving + "(sys.argv[2])", csv, parquet)
+    first, second = (
+        Entry(f"xlsxgen, {path.name}", [python.with_name("xlsxgen"), "render", path, "-o", OUT])
+        for path in (csv, parquet)
+    )
+    yield Contest("A million orders through the package's command", first, [second])
+
+
+def node_group() -> Iterator[Contest]:
+    def entry(name: str, writer: str) -> Entry:
+        script = setup.BENCHES / "peers/rows.js"
+        command: Command = [*setup.node(), script, writer, orders_ndjson(), OUT]
+        return Entry(name, command, prints=Prints.CALL_SECONDS)
+
+    others = [entry("SheetJS", "sheetjs"), entry("xlsxgen", "xlsxgen")]
+    yield Contest("A million orders as objects", entry("exceljs, streaming", "exceljs"), others)
+    yield Contest(
+        "Ten million, from a generator to a slow stream", None, [entry("xlsxgen", "stream")]
+    )
+
+
 def growth_group() -> Iterator[Contest]:
     def entry(make: Callable[[int], growth.Spec], count: int) -> Entry:
         spec = setup.data(f"{make.__name__}-{count}.json", lambda out: json.dump(make(count), out))
@@ -261,6 +304,8 @@ GROUPS: dict[str, Callable[[], Iterator[Contest]]] = {
     "templates": templates_group,
     "scale": scale_group,
     "api": api_group,
+    "python": python_group,
+    "node": node_group,
     "dialects": dialects_group,
     "growth": growth_group,
     "read": read_group,

@@ -28,7 +28,7 @@ Command = Sequence[str | Path]
 class Prints(enum.Enum):
     NOTHING = enum.auto()
     CALL_SECONDS = enum.auto()
-    """The time of its write call alone."""
+    """The time of its write call alone, and perhaps its extra bytes and its longest stall."""
     OUTPUT = enum.auto()
     """Its result, in place of a workbook at `OUT`."""
 
@@ -64,6 +64,8 @@ class Result:
     peak_bytes: int
     output_bytes: int
     call_seconds: float | None
+    call_bytes: float | None = None
+    stall_seconds: float | None = None
     runs: int = 1
 
 
@@ -84,6 +86,8 @@ def summarise(runs: Sequence[Result]) -> Result:
         min(runs, key=lambda run: run.wall_seconds),
         call_seconds=min((run.call_seconds for run in runs if run.call_seconds), default=None),
         peak_bytes=max(run.peak_bytes for run in runs),
+        call_bytes=max((run.call_bytes for run in runs if run.call_bytes), default=None),
+        stall_seconds=max((run.stall_seconds for run in runs if run.stall_seconds), default=None),
         runs=len(runs),
     )
 
@@ -114,11 +118,15 @@ def measure(entry: Entry) -> Result:
         if status != 0 or not finished or (feeder and feeder.wait() != 0):
             command = shlex.join(map(str, entry.command))
             sys.exit(f"{entry.name} failed: {command}\n{stderr.read_text()}")
+        printed = stdout.read_text().split() if entry.prints is Prints.CALL_SECONDS else []
+        call, extra, stall = [*map(float, printed), None, None, None][:3]
         return Result(
             name=entry.name,
             wall_seconds=wall,
             cpu_seconds=usage.ru_utime + usage.ru_stime,
             peak_bytes=int(peak.read_text()) * 1024,
             output_bytes=output.stat().st_size,
-            call_seconds=float(stdout.read_text()) if entry.prints is Prints.CALL_SECONDS else None,
+            call_seconds=call,
+            call_bytes=extra,
+            stall_seconds=stall,
         )

@@ -91,6 +91,25 @@ def python_peers(requirements: str = "requirements.txt", folder: str = "venv") -
     return venv / "bin/python"
 
 
+@functools.cache
+def python_package() -> Path:
+    """The peers' Python, with this checkout's wheel."""
+    python = python_peers()
+    wheel = os.environ.get("XLSXGEN_WHEEL", ROOT)
+    run(python, "-m", "pip", "install", "--quiet", "--force-reinstall", wheel)
+    return python
+
+
+@functools.cache
+def node() -> list[str | Path]:
+    """A Node that finds the peers, once this checkout's addon is built."""
+    if not os.environ.get("XLSXGEN_ADDON_IS_BUILT"):
+        run("npm", "run", "build", "--prefix", ROOT / "bindings/node")
+    peers = ["exceljs@4.4.0", "xlsx@0.18.5"]
+    run("npm", "install", "--prefix", WORK / "node", "--silent", "--ignore-scripts", *peers)
+    return ["env", f"NODE_PATH={WORK / 'node/node_modules'}", "node", "--max-old-space-size=8000"]
+
+
 def data(name: str, write: Callable[[TextIO], None]) -> Path:
     """A generated input. Delete the file to have it made again."""
     path = DATA / name

@@ -71,6 +71,13 @@ impl CellType {
     }
 }
 
+impl Vector {
+    pub(crate) fn within(&self, rows: &std::ops::Range<u32>) -> &[Entry] {
+        let [start, end] = [rows.start, rows.end].map(|row| self.entries.partition_point(|entry| entry.row < row));
+        &self.entries[start..end]
+    }
+}
+
 impl Entry {
     /// For text and digits.
     #[inline(always)]

@@ -34,6 +34,18 @@ impl Batch {
         self.rows.retain(|_| is_kept.next() == Some(&true));
     }
 
+    /// Moves cells down, so that none is in the rows `gaps`, which go from top to bottom.
+    pub(crate) fn open_gaps(&mut self, gaps: &[u32]) {
+        for Vector { entries, .. } in self.columns.iter_mut().flat_map(|cells| cells.vectors_mut()) {
+            let mut rest = &mut entries[..];
+            for (before, end) in (0..).zip(gaps.iter().chain([&u32::MAX])) {
+                let run;
+                (run, rest) = rest.split_at_mut(rest.partition_point(|entry| entry.row + before < *end));
+                run.iter_mut().for_each(|entry| entry.row += before);
+            }
+        }
+    }
+
     /// Fills `part` with a copy of these rows, which must have no details.
     pub(crate) fn copy_rows(&self, rows: Range<u32>, part: &mut Self) {
         part.clear();
@@ -43,10 +55,7 @@ impl Batch {
         part.rows.extend(&self.rows[rows.start as usize..rows.end as usize]);
         for (field, cells) in (0..).zip(&self.columns) {
             let column = column_mut(&mut part.columns, field);
-            for Vector { cell_type, entries } in cells.vectors() {
-                let [start, end] = [rows.start, rows.end].map(|row| entries.partition_point(|entry| entry.row < row));
-                column.extend(*cell_type, &entries[start..end], rows.start);
-            }
+            cells.vectors().for_each(|vector| column.extend(vector.cell_type, vector.within(&rows), rows.start));
         }
     }
 

@@ -1,7 +1,7 @@
 //! The command line. It uses only the library's public API.
 
 mod flags;
-mod output;
+pub(crate) mod output;
 mod progress;
 #[cfg(feature = "read")]
 mod read;
@@ -10,8 +10,8 @@ mod report;
 mod script;
 mod system;
 
+use std::ffi::OsString;
 use std::io::Write;
-use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -66,10 +66,13 @@ impl<E: Into<xlsxgen::Error>> From<E> for CommandError {
     }
 }
 
-pub fn run() -> ExitCode {
-    let Cli { command, reporter } = match Cli::try_parse() {
+/// Runs the `xlsxgen` program with these arguments, the first of which is its name, and returns its exit status.
+/// Unlike the rest of the library it prints, and ends the process on a signal.
+pub fn command(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    let Cli { command, reporter } = match Cli::try_parse_from(&arguments) {
         Ok(cli) => cli,
-        Err(error) => return Reporter::refuse_usage(&error),
+        Err(error) => return Reporter::refuse_usage(&error, &arguments),
     };
     output::clean_up_on_signals(reporter);
     reporter.conclude(command.run(reporter))

@@ -1,18 +1,21 @@
 //! Where a workbook goes. A file is replaced only by a complete one.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use xlsxgen::{Finished, Input, Render};
 
 use super::CommandError;
 use super::report::Reporter;
 use super::system::{self, stdout};
 
 /// The files that are being written beside their targets.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -50,13 +53,24 @@ pub fn save<T>(
     Ok(files.finish().map(|()| written)?)
 }
 
+/// Saves a workbook for each value of a split. The result's `output` is the size of them all in bytes.
+pub fn save_each(render: &Render, inputs: Vec<Input<'_>>, path: &str) -> xlsxgen::Result<Finished<u64>> {
+    let (mut files, mut size) = (Replacements::default(), 0);
+    let finished = render.run_to_files(inputs, path, |path, bytes| {
+        size += bytes.len() as u64;
+        files.add(Path::new(path), bytes)
+    })?;
+    files.finish()?;
+    Ok(finished.map(|_| size))
+}
+
 fn unwritable(path: &Path, cause: io::Error) -> io::Error {
     io::Error::new(cause.kind(), format!("cannot write {}: {cause}", path.display()))
 }
 
 /// Files that take the places of their targets once all of them are complete.
 #[derive(Default)]
-pub struct Replacements(Vec<(tempfile::TempPath, PathBuf)>);
+struct Replacements(Vec<(tempfile::TempPath, PathBuf)>);
 
 impl Replacements {
     fn create(&mut self, path: &Path) -> io::Result<File> {
@@ -67,25 +81,32 @@ impl Replacements {
         let mut held = unfinished();
         let (file, temporary) =
             beside(&target, existing.as_ref()).map_err(|cause| unwritable(path, cause))?.into_parts();
-        held.push(temporary.to_path_buf());
+        held.insert(temporary.to_path_buf());
         self.0.push((temporary, target));
         Ok(file)
     }
 
     /// Also makes the folders that `path` needs.
-    pub fn add(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+    fn add(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
         let failed = |cause| unwritable(path, cause);
         path.parent().filter(|folder| !folder.exists()).map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
         self.create(path)?.write_all(bytes).map_err(failed)
     }
 
-    pub fn finish(self) -> io::Result<()> {
+    fn finish(mut self) -> io::Result<()> {
         let mut held = unfinished();
-        held.clear();
-        let replace = |(file, target): (tempfile::TempPath, PathBuf)| {
-            file.persist(&target).map_err(|refusal| unwritable(&target, refusal.error))
-        };
-        self.0.into_iter().try_for_each(replace)
+        let files = std::mem::take(&mut self.0);
+        files.iter().for_each(|(file, _)| _ = held.remove(&**file));
+        files
+            .into_iter()
+            .try_for_each(|(file, target)| file.persist(&target).map_err(|refusal| unwritable(&target, refusal.error)))
+    }
+}
+
+impl Drop for Replacements {
+    fn drop(&mut self) {
+        let mut held = unfinished();
+        self.0.drain(..).for_each(|(file, _)| _ = held.remove(&*file));
     }
 }
 

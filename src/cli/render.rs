@@ -86,7 +86,7 @@ impl RenderArgs {
         let (start, mut job) = (Instant::now(), self.job.prepare(reporter)?);
         job.render = self.output.iter().fold(job.render, |render, path| render.output_name(path.to_string_lossy()));
         let finished = match self.output.as_deref().and_then(Path::to_str).filter(|path| path.contains('{')) {
-            Some(path) => job.run_to_files(path)?,
+            Some(path) => output::save_each(&job.render, job.inputs, path)?,
             None => output::save(self.output.as_deref(), |sink| job.run(sink, reporter))?,
         };
         reporter.warn(&finished.warnings)?;
@@ -162,17 +162,6 @@ impl JobArgs {
 }
 
 impl PreparedJob {
-    /// The result's `output` is the size of all the workbooks in bytes.
-    fn run_to_files(self, path: &str) -> xlsxgen::Result<Finished<u64>> {
-        let (mut files, mut size) = (output::Replacements::default(), 0);
-        let finished = self.render.run_to_files(self.inputs, path, |path, bytes| {
-            size += bytes.len() as u64;
-            files.add(Path::new(path), bytes)
-        })?;
-        files.finish()?;
-        Ok(finished.map(|_| size))
-    }
-
     /// Renders to `sink`. The result's `output` is the workbook's size in bytes.
     fn run(self, sink: &mut dyn Write, reporter: Reporter) -> xlsxgen::Result<Finished<u64>> {
         let (mut inputs, bytes) = (self.inputs, Arc::default());

@@ -1,7 +1,7 @@
 //! Everything that goes to standard error, and the exit status.
 
+use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
-use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::ValueEnum;
@@ -48,6 +48,8 @@ struct CliProblem<'a> {
     message: &'a str,
 }
 
+const SUCCESS: u8 = 0;
+const FAILURE: u8 = 1;
 const WRONG_USAGE: u8 = 2;
 
 impl Reporter {
@@ -89,28 +91,28 @@ impl Reporter {
         }
     }
 
-    pub fn conclude(self, outcome: Result<(), CommandError>) -> ExitCode {
+    pub fn conclude(self, outcome: Result<(), CommandError>) -> u8 {
         match outcome {
-            Ok(()) => ExitCode::SUCCESS,
+            Ok(()) => SUCCESS,
             // The program that reads our output has closed the pipe, which is not a failure.
-            Err(CommandError::Run(error)) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
+            Err(CommandError::Run(error)) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => SUCCESS,
             Err(CommandError::Run(error)) => {
                 self.print("error", &error, &error);
-                ExitCode::FAILURE
+                FAILURE
             }
             Err(CommandError::Usage(message)) => {
                 self.complain("usage", &message);
-                ExitCode::from(WRONG_USAGE)
+                WRONG_USAGE
             }
         }
     }
 
     /// Reports arguments that did not parse, and prints help or the version. It looks for `--errors json` by hand.
-    pub fn refuse_usage(error: &clap::Error) -> ExitCode {
-        let arguments: Vec<_> = std::env::args_os().collect();
+    pub fn refuse_usage(error: &clap::Error, arguments: &[OsString]) -> u8 {
         let wants_json = arguments.windows(2).any(|pair| pair == ["--errors", "json"] || pair[1] == "--errors=json");
         if !(wants_json && error.use_stderr()) {
-            error.exit();
+            let _ = error.print().and_then(|()| io::stdout().flush());
+            return if error.use_stderr() { WRONG_USAGE } else { SUCCESS };
         }
         let text = error.to_string();
         let message = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();

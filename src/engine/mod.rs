@@ -246,6 +246,7 @@ impl Engine {
     /// When streaming, passes on what is ready.
     #[inline]
     pub(crate) fn release(&mut self, output: &mut dyn Output) -> Result<()> {
+        self.options.stop.check()?;
         if !self.options.stream {
             return Ok(());
         }

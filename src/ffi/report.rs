@@ -42,10 +42,7 @@ pub(super) fn conclude<W>(work: impl FnOnce() -> Result<Finished<W>, CallError>)
         }
         Ok(Err(CallError::Run(error))) => (FAILED, json!({"error": error})),
         Ok(Err(CallError::Usage(message))) => (USAGE, own("usage", &message)),
-        Err(panic) => {
-            let text = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref().copied());
-            (INTERNAL, own("internal", &format!("a bug in xlsxgen: {}", text.unwrap_or("it panicked"))))
-        }
+        Err(panic) => (INTERNAL, own("internal", &crate::error::bug(&*panic))),
     };
     (status, report.to_string())
 }

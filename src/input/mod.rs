@@ -1,8 +1,9 @@
-//! Turns CSV, NDJSON and JSON data into batches of rows.
+//! Turns CSV, NDJSON, JSON and frames into batches of rows.
 //!
 //! A [`stream`](text::stream) gives UTF-8. The caller's thread cuts it into chunks of whole rows, and any thread parses a chunk.
 
 pub(crate) mod csv;
+pub(crate) mod frame;
 mod infer;
 pub(crate) mod json;
 mod naming;

@@ -224,9 +224,12 @@ impl StyleRegistry {
     #[inline]
     pub(super) fn flatten(&mut self, layers: StyleLayers, kind: NumberKind, range: StyleId) -> StyleId {
         let default = self.default_for(kind);
-        // Any format that the user gives suits a long integer, but a sheet's is not meant for its dates.
-        let base =
-            if kind == NumberKind::Whole { self.over(layers.base, default) } else { self.over(default, layers.base) };
+        // Any format that the user gives suits a long integer or a decimal, but a sheet's is not meant for its dates.
+        let base = if matches!(kind, NumberKind::Whole | NumberKind::Decimals(_)) {
+            self.over(layers.base, default)
+        } else {
+            self.over(default, layers.base)
+        };
         [layers.column, range, layers.own].into_iter().fold(base, |under, over| self.over(over, under))
     }
 

@@ -45,13 +45,19 @@ impl Temporal {
         if day.wrapping_sub(1) >= *DAYS.get(month.wrapping_sub(1) as usize)? && !is_leap_day() {
             return None;
         }
-        let days = days_since_1970(year, month, day) + UNIX_EPOCH;
+        Some(Self::from_days(days_since_1970(year, month, day), seconds))
+    }
+
+    /// The same for a count of days since 1970.
+    #[inline(always)]
+    pub(crate) fn from_days(days: i64, seconds: Option<f64>) -> Self {
+        let days = days.saturating_add(UNIX_EPOCH);
         let (serial, shown) = match seconds {
             None => (days as f64, NumberKind::Date),
             Some(seconds) => ((days as f64 * DAY + seconds) / DAY, NumberKind::DateTime),
         };
         let serial = if serial < MARCH_1900 as f64 { serial - 1.0 } else { serial };
-        Some(if (1.0..END).contains(&serial) { Self::Serial(serial, shown) } else { Self::OutOfRange(shown) })
+        if (1.0..END).contains(&serial) { Self::Serial(serial, shown) } else { Self::OutOfRange(shown) }
     }
 
     /// `2026-10-02`, optionally followed by `T` or a space, a time, and `Z` or an offset, which gives UTC.

@@ -52,6 +52,9 @@ pub(crate) enum NumberKind {
     UtcTime,
     /// Shown as a count of days, since Excel fills a negative time with `#`.
     NegativeDuration,
+    /// A decimal with this scale.
+    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only frames have decimals"))]
+    Decimals(u8),
     Money(MoneyFormat),
 }
 
@@ -82,6 +85,7 @@ impl NumberKind {
             Self::UtcDateTime => "yyyy-mm-dd hh:mm:ss \"UTC\"",
             Self::UtcTime => "hh:mm:ss \"UTC\"",
             Self::NegativeDuration => "0.000 \"days\"",
+            Self::Decimals(count) => return Some(format!("0.{}", "0".repeat(count.into())).into()),
             Self::Money(money) => return Some(money.code().into()),
         }))
     }

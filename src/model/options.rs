@@ -1,7 +1,9 @@
 //! How a workbook is written, as opposed to what it holds.
 
 use std::num::NonZero;
-use std::sync::LazyLock;
+use std::panic::RefUnwindSafe;
+use std::sync::{Arc, LazyLock};
+use std::{fmt, io};
 
 use derive_setters::Setters;
 
@@ -24,12 +26,41 @@ pub struct Options {
     pub(crate) strict: bool,
     /// Which formulas are stored with their results.
     pub(crate) calculate: Calculate,
+    #[setters(skip)]
+    pub(crate) stop: Stop,
+}
+
+/// Says whether the caller wants the work to end.
+#[derive(Clone, Default)]
+pub(crate) struct Stop(Option<Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>>);
+
+impl Stop {
+    #[inline]
+    pub(crate) fn check(&self) -> io::Result<()> {
+        if self.0.as_ref().is_some_and(|is_wanted| is_wanted()) {
+            Err(io::Error::other("the work was stopped"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl fmt::Debug for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stop").finish_non_exhaustive()
+    }
 }
 
 impl Options {
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Ends the work with an I/O error once `is_wanted` says so. It is asked for each batch of rows.
+    #[must_use]
+    pub fn stop_when(self, is_wanted: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self { stop: Stop(Some(Arc::new(is_wanted))), ..self }
     }
 
     pub(crate) fn thread_count(&self) -> usize {

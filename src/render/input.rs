@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::Result;
+use crate::input::frame::Frame;
 use crate::input::open::data::regular;
 use crate::input::open::file_column::stem;
 use crate::input::open::files;
@@ -16,12 +17,14 @@ pub struct Input<'a> {
     name: String,
     content: InputOrigin<'a>,
     piped: Option<Box<dyn Read + Send + 'a>>,
+    frames: Vec<(String, Frame<'a>)>,
     progress: Arc<AtomicU64>,
 }
 
 enum InputOrigin<'a> {
     Path(PathBuf),
     Reader(Box<dyn Read + Send + 'a>),
+    Frame(Frame<'a>),
 }
 
 /// An input that is being read.
@@ -29,11 +32,17 @@ pub(super) struct RawInput<'a> {
     pub name: String,
     /// What a sheet of its data is named after.
     pub stem: Option<String>,
-    pub reader: Box<dyn Read + 'a>,
+    pub content: RawContent<'a>,
     /// The same file, if it can be read again.
     pub file: Option<File>,
     pub piped: Option<Box<dyn Read + 'a>>,
+    pub frames: Vec<(String, Frame<'a>)>,
     pub progress: Arc<AtomicU64>,
+}
+
+pub(super) enum RawContent<'a> {
+    Bytes(Box<dyn Read + 'a>),
+    Frame(Frame<'a>),
 }
 
 impl std::fmt::Debug for Input<'_> {
@@ -53,8 +62,20 @@ impl<'a> Input<'a> {
         Self::new(name.into(), InputOrigin::Reader(Box::new(reader)))
     }
 
+    /// Rows that have their types already. A sheet of them has this name.
+    pub fn frame(name: impl Into<String>, frame: Frame<'a>) -> Self {
+        Self::new(name.into(), InputOrigin::Frame(frame))
+    }
+
+    /// Grants a spec the frame that `"rows": "name"` stands for.
+    #[must_use]
+    pub fn rows(mut self, name: impl Into<String>, frame: Frame<'a>) -> Self {
+        self.frames.push((name.into(), frame));
+        self
+    }
+
     fn new(name: String, content: InputOrigin<'a>) -> Self {
-        Self { name, content, piped: None, progress: Arc::default() }
+        Self { name, content, piped: None, frames: Vec::new(), progress: Arc::default() }
     }
 
     /// Grants a spec the data that `"source": "-"` stands for.
@@ -70,21 +91,22 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn open(self) -> Result<RawInput<'a>> {
-        let Self { name, content, piped, progress } = self;
-        let (stem, file, reader): (_, _, Box<dyn Read>) = match content {
-            InputOrigin::Path(path) => {
-                let opened = files::open(&path)?;
-                (stem(&path), regular(&opened), Box::new(opened))
-            }
-            InputOrigin::Reader(reader) => (None, None, reader),
-        };
+        let Self { name, content, piped, frames, progress } = self;
         // A wrapper makes each read clear its buffer first, so there is none unless somebody watches.
         let is_watched = Arc::strong_count(&progress) > 1;
         let counted = |reader: Box<dyn Read + 'a>| -> Box<dyn Read + 'a> {
             if is_watched { Box::new(CountingReader(reader, progress.clone())) } else { reader }
         };
-        let (reader, piped) = (counted(reader), piped.map(|piped| counted(piped)));
-        Ok(RawInput { name, stem, reader, file, piped, progress })
+        let (stem, file, content) = match content {
+            InputOrigin::Path(path) => {
+                let opened = files::open(&path)?;
+                (stem(&path), regular(&opened), RawContent::Bytes(counted(Box::new(opened))))
+            }
+            InputOrigin::Reader(reader) => (None, None, RawContent::Bytes(counted(reader))),
+            InputOrigin::Frame(frame) => (Some(name.clone()), None, RawContent::Frame(frame)),
+        };
+        let piped = piped.map(|piped| counted(piped));
+        Ok(RawInput { name, stem, content, file, piped, frames, progress })
     }
 }
 

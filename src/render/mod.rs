@@ -11,11 +11,11 @@ use std::path::PathBuf;
 use self::data::DataSheetOptions;
 
 pub use self::input::Input;
-use self::input::RawInput;
+use self::input::{RawContent, RawInput};
 use crate::dialects::{self, Dialect, DialectOptions};
 use crate::error::{Error, Kind, Result};
 use crate::filling::{Destination, Filling};
-use crate::input::open::data::{DataSource, OpenedInput};
+use crate::input::open::data::{DataSource, FrameOrigin, OpenedInput};
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Files};
 use crate::model::block::Overflow;
@@ -23,7 +23,7 @@ use crate::model::column::Total;
 use crate::model::kind::Type;
 use crate::model::options::Options;
 use crate::model::style::NumberFormat;
-use crate::spec::{self, ChunkSpool, SourceAccess};
+use crate::spec::{self, ChunkSpool, FrameLook, SourceAccess};
 use crate::workbook::{Book, Finished, Workbook};
 
 /// Makes a workbook of a spec, of another tool's JSON, or of data files.
@@ -44,6 +44,7 @@ pub struct Render {
     dialect: DialectOptions,
     template: Option<PathBuf>,
     output_name: String,
+    pub(crate) frame_look: FrameLook,
 }
 
 /// What an input is.
@@ -154,9 +155,10 @@ impl Render {
 
     /// Renders one input.
     pub fn run<W: Write>(&self, input: impl Read, output: W) -> Result<Finished<W>> {
-        let (name, reader, progress) = ("<input>".to_owned(), Box::new(input), Default::default());
+        let (name, content, (frames, progress)) =
+            ("<input>".to_owned(), RawContent::Bytes(Box::new(input)), Default::default());
         self.write(
-            vec![Ok(RawInput { name, stem: None, reader, file: None, piped: None, progress })].into_iter(),
+            vec![Ok(RawInput { name, stem: None, content, file: None, piped: None, frames, progress })].into_iter(),
             output,
         )
     }
@@ -221,9 +223,17 @@ impl Render {
         filling: &mut Filling<'_>,
         book: &mut Book<'_>,
     ) -> Result<()> {
-        let RawInput { name, stem, reader, file, piped, progress } = input;
-        let mut stream = match OpenedInput::new(&name, reader, file.as_ref(), &self.data)? {
+        let RawInput { name, stem, content, file, piped, frames, progress } = input;
+        let opened = match content {
+            RawContent::Bytes(reader) => OpenedInput::new(&name, reader, file.as_ref(), &self.data)?,
+            RawContent::Frame(frame) => OpenedInput::Frame(frame),
+        };
+        let mut stream = match opened {
             OpenedInput::Text(stream) => stream,
+            OpenedInput::Frame(frame) => {
+                let data = DataSource::frame(frame, FrameOrigin::File(name), &self.data)?;
+                return self.data_sheets.write(data, sheets, stem.as_deref(), filling, book);
+            }
             #[cfg(feature = "read")]
             OpenedInput::Workbook(archive) => {
                 return self.data_sheets.write_workbook(&archive, is_alone, &self.data, sheets, filling, book);
@@ -249,7 +259,14 @@ impl Render {
             Format::Spec => {
                 self.warn_of_sheet_options(book)?;
                 let piped = piped.ok_or("it is not open to this spec");
-                let grants = SourceAccess { files: &self.files, piped, defaults: &self.data, output };
+                let grants = SourceAccess {
+                    files: &self.files,
+                    piped,
+                    frames,
+                    frame_look: self.frame_look,
+                    defaults: &self.data,
+                    output,
+                };
                 return spec::render(
                     stream,
                     ChunkSpool::new(file, !self.options.stream, progress),

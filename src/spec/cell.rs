@@ -142,7 +142,7 @@ pub(super) fn styling((style, format): StyleText<'_>) -> Result<Option<Styling>>
 }
 
 /// A cell outside the rows, and a warning about it.
-pub(super) fn single(raw: &RawValue) -> Result<(Cell<'static>, Option<Error>)> {
+pub(crate) fn single(raw: &RawValue) -> Result<(Cell<'static>, Option<Error>)> {
     let mut added = AddedText::behind(raw.get());
     let ParsedCell { value, style_text, extras } =
         read(&mut Cursor::new(raw.get()), None, &mut added).map_err(|failure| failure.error)?;

@@ -2,6 +2,7 @@
 
 mod cell;
 mod detect;
+mod frames;
 mod hints;
 mod keys;
 mod object;
@@ -19,11 +20,15 @@ use std::io::Read;
 
 use serde_json::value::RawValue;
 
+#[cfg(feature = "bindings")]
+pub(crate) use self::cell::single as read_cell;
 pub(crate) use self::detect::{detect, resemblance};
+pub(crate) use self::frames::FrameLook;
 use self::keys::{BlockKeys, SheetKeys, Spec};
+pub(crate) use self::object::Object;
 #[cfg(any(test, feature = "capi"))]
 pub(crate) use self::object::parse as parse_object;
-use self::object::{Object, parse};
+use self::object::parse;
 use self::skeleton::Skeleton;
 pub(crate) use self::source::SourceAccess;
 use self::source::SpecSource;
@@ -53,6 +58,8 @@ struct SpecBlock {
 enum BlockRows {
     Inline(Vec<SpooledChunk>),
     Sources(Vec<SpecSource>),
+    /// By its name.
+    Frame(String),
 }
 
 struct SpecRenderer<'a, 'r, 'w, 'f> {
@@ -102,7 +109,10 @@ impl SpecRenderer<'_, '_, '_, '_> {
         let mut designs = Vec::new();
         for (index, raw) in sheets.into_iter().enumerate() {
             let origin = format!("sheets[{index}]");
-            let (sheet, blocks, kind) = self.read_sheet(raw, &origin).within(&origin)?;
+            let (mut sheet, mut blocks, kind) = self.read_sheet(raw, &origin).within(&origin)?;
+            if let SheetKind::New = kind {
+                self.add_frame_look(raw, &mut sheet, &mut blocks)?;
+            }
             self.book.announce(&sheet);
             designs.push((sheet, blocks, origin, kind));
         }
@@ -167,10 +177,10 @@ impl SpecRenderer<'_, '_, '_, '_> {
             (Some(_), Some(_)) => {
                 return Err(Error::conflict("a block takes either `rows` or a `source`").within("source"));
             }
-            (Some(raw), None) => BlockRows::Inline(
-                (self.rows.remove(&self.skeleton.offset(raw.get())))
-                    .ok_or_else(|| Error::invalid("expected a list of rows").within("rows"))?,
-            ),
+            (Some(raw), None) => match self.rows.remove(&self.skeleton.offset(raw.get())) {
+                Some(chunks) => BlockRows::Inline(chunks),
+                None => self.frame_named(raw)?,
+            },
             (None, Some(raw)) => BlockRows::Sources(SpecSource::list(raw)?),
             (None, None) => BlockRows::Inline(Vec::new()),
         };
@@ -192,14 +202,15 @@ impl SpecRenderer<'_, '_, '_, '_> {
 
     /// Writes to the open sheet, which has this `name`. `others` are words that may be fields which no column lists.
     fn write_blocks(&mut self, blocks: Vec<SpecBlock>, name: Option<String>, others: &[String]) -> Result<()> {
-        let outline = |SpecBlock { block, rows, .. }: &SpecBlock| {
+        let outline = |SpecBlock { block, rows, origin }: &SpecBlock| {
             let size = match rows {
                 BlockRows::Inline(chunks) => chunks.iter().map(|chunk| chunk.length).sum(),
                 BlockRows::Sources(_) => usize::MAX,
+                BlockRows::Frame(name) => self.started(name, origin)?.size().unwrap_or(usize::MAX),
             };
-            (block.at.as_deref().and_then(Place::parse), size)
+            Ok((block.at.as_deref().and_then(Place::parse), size))
         };
-        let order = order::arrange(&blocks.iter().map(outline).collect::<Vec<_>>());
+        let order = order::arrange(&blocks.iter().map(outline).collect::<Result<Vec<_>>>()?);
         let mut blocks: Vec<Option<SpecBlock>> = blocks.into_iter().map(Some).collect();
         for (rank, is_held) in order {
             let Some(SpecBlock { block, rows, origin }) = blocks[rank].take() else { continue };
@@ -209,6 +220,7 @@ impl SpecRenderer<'_, '_, '_, '_> {
                     sheet.block_at(block.hold(is_held), rank, origin.clone())?;
                     parser.feed(chunks, &self.spool, &path(&origin, "rows"), &mut sheet)?;
                 }
+                BlockRows::Frame(name) => self.write_frame(&name, block.hold(is_held), rank, origin)?,
                 BlockRows::Sources(sources) => {
                     let table = block.table.as_ref().and_then(|table| table.name.as_ref());
                     let summed = name.iter().chain(table).flat_map(|name| self.book.summed_columns(name)).collect();

@@ -59,23 +59,33 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for MembersVisitor<T> {
 }
 
 /// An object whose keys belong to several types. serde's `flatten` would lose the paths and the unknown keys.
-pub(super) struct Object<'a> {
+pub(crate) struct Object<'a> {
     members: Vec<(String, &'a RawValue)>,
     known: Vec<&'static str>,
 }
 
 impl<'a> Object<'a> {
-    pub(super) fn new(raw: &'a RawValue) -> Result<Self> {
+    pub(crate) fn new(raw: &'a RawValue) -> Result<Self> {
         Ok(Self { members: parse::<ObjectMembers<_>>(raw.get())?.0, known: Vec::new() })
     }
 
     /// Reads the keys that are `T`'s.
-    pub(super) fn take<T: Deserialize<'a>>(&mut self) -> Result<T> {
+    pub(crate) fn take<T: Deserialize<'a>>(&mut self) -> Result<T> {
         let mut keys = FieldNameProbe(&[]);
         let _ = T::deserialize(&mut keys);
         self.known.extend(keys.0);
         let own = self.members.extract_if(.., |(key, _)| keys.0.contains(&key.as_str()));
         deserialize(MapDeserializer::new(own))
+    }
+
+    pub(super) fn has(&self, key: &str) -> bool {
+        self.members.iter().any(|(own, _)| own == key)
+    }
+
+    /// The members that nothing has taken.
+    #[cfg(feature = "bindings")]
+    pub(crate) fn into_rest(self) -> Vec<(String, &'a RawValue)> {
+        self.members
     }
 
     /// A key that nothing has taken.
@@ -84,7 +94,7 @@ impl<'a> Object<'a> {
     }
 
     /// Refuses the keys that nothing has taken.
-    pub(super) fn finish(self) -> Result<()> {
+    pub(crate) fn finish(self) -> Result<()> {
         self.first_left().map_or(Ok(()), |key| Err(unknown_key(key, &self.known).within(key)))
     }
 }

@@ -5,9 +5,11 @@ use std::io::Read;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use super::FrameLook;
 use super::object::{Object, parse};
 use crate::error::{Error, Kind, Result, Within};
-use crate::input::open::data::{DataSource, OpenedInput, regular};
+use crate::input::frame::Frame;
+use crate::input::open::data::{DataSource, FrameOrigin, OpenedInput, regular};
 use crate::input::open::wanted::declared;
 use crate::input::{DataOptions, Files};
 use crate::model::block::Block;
@@ -17,6 +19,9 @@ pub(crate) struct SourceAccess<'a, 'r> {
     pub files: &'a Files,
     /// The data for `"source": "-"`, or why there is none.
     pub piped: Result<Box<dyn Read + 'r>, &'static str>,
+    /// What `"rows": "name"` may stand for.
+    pub frames: Vec<(String, Frame<'r>)>,
+    pub frame_look: FrameLook,
     /// Options for the sources that do not set their own.
     pub defaults: &'a DataOptions,
     /// The name of the output, whose words in braces may be fields of the data.
@@ -28,7 +33,7 @@ pub(crate) struct SourceAccess<'a, 'r> {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct SourceKeys {
-    /// A CSV, NDJSON, JSON or .xlsx file, relative to the spec, or `-` for standard input.
+    /// A CSV, NDJSON, JSON, Parquet, Arrow or .xlsx file, relative to the spec, or `-` for standard input.
     path: String,
     /// A workbook's sheet, by name or by number from 1; by default the first visible one.
     #[serde(default, deserialize_with = "crate::model::whole")]
@@ -96,12 +101,13 @@ impl SpecSource {
             SheetChoice::Number(number) => number.to_string(),
         });
         match opened {
-            OpenedInput::Text(_) if sheet.is_some() || self.keys.range.is_some() => {
+            OpenedInput::Text(_) | OpenedInput::Frame(_) if sheet.is_some() || self.keys.range.is_some() => {
                 Err(Error::invalid("`sheet` and `range` are for a workbook, and this is none").within(&self.origin))
             }
             OpenedInput::Text(stream) => {
                 DataSource::text(stream, None, &options, &declared(block, others), block.selects())
             }
+            OpenedInput::Frame(frame) => DataSource::frame(frame, FrameOrigin::File(path.to_owned()), &options),
             #[cfg(feature = "read")]
             OpenedInput::Workbook(archive) => DataSource::sheet(archive, sheet, self.keys.range.clone(), &options),
         }

@@ -120,6 +120,13 @@ fn key_at<'a>(keys: &'a [u8], ends: &[usize], index: usize) -> &'a [u8] {
     &keys[index.checked_sub(1).map_or(0, |before| ends[before])..ends[index]]
 }
 
+/// Most keys are too short to be worth a call of `memcmp`.
+#[inline(always)]
+fn is_same(one: &[u8], other: &[u8]) -> bool {
+    let ends = |key: &[u8]| Some([key.first_chunk::<8>()?, key.last_chunk()?].map(|word| u64::from_ne_bytes(*word)));
+    one.len() == other.len() && if (8..=16).contains(&one.len()) { ends(one) == ends(other) } else { one == other }
+}
+
 impl Groups {
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
@@ -130,7 +137,11 @@ impl Groups {
     fn find(&mut self, key: &[u8], count: usize) -> usize {
         let Self { keys, ends, table, hasher, tallies } = self;
         let hash = hasher.hash_one(key);
-        if let Some(&index) = table.find(hash, |&index| key_at(keys, ends, index as usize) == key) {
+        if let Some(&index) = table.find(
+            hash,
+            #[inline(always)]
+            |&index| is_same(key_at(keys, ends, index as usize), key),
+        ) {
             return index as usize * count;
         }
         keys.extend(key);

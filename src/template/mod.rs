@@ -104,7 +104,7 @@ impl Template {
     }
 
     fn read(file: File, name: &str, ours: &mut Book<'_>) -> Result<Self> {
-        let mut package = Package::open(file)?;
+        let mut package = Package::open(file, ours.stop())?;
         let catalog = Catalog::read(&mut package.reader)?;
         let book = package.tree(&package.main.clone())?;
         let refuse = |what: &str| Err(Error::conflict(format!("this workbook cannot be filled: {what}")));
@@ -297,7 +297,7 @@ impl Template {
     pub(crate) fn write(self, ours: File, options: &Options, output: &mut dyn Write) -> Result<usize> {
         let (name, now) = (self.name.clone(), self.now);
         let write = || {
-            let merge = Merge::new(self, Package::open(ours)?)?;
+            let merge = Merge::new(self, Package::open(ours, options.stop.clone())?)?;
             let count = merge.plans.len();
             merge.write(options, now, output).map(|()| count)
         };

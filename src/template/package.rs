@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use super::element::Element;
 use crate::engine::styles::Styles;
 use crate::error::{Error, Result, Within, excerpt};
+use crate::model::options::Stop;
 use crate::pool::lock;
 use crate::read::archive::{PartReader, normalized, unreadable};
 use crate::read::limits::{PART_BYTES, STRINGS_BYTES};
@@ -21,6 +22,7 @@ pub(super) const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/office
 pub(super) struct SharedFile {
     file: Arc<Mutex<File>>,
     position: u64,
+    stop: Stop,
 }
 
 pub(super) struct Package {
@@ -45,8 +47,8 @@ pub(super) struct Related {
 }
 
 impl Package {
-    pub(super) fn open(file: File) -> Result<Self> {
-        let reader = PartReader::open(SharedFile { file: Arc::new(Mutex::new(file)), position: 0 })?;
+    pub(super) fn open(file: File, stop: Stop) -> Result<Self> {
+        let reader = PartReader::open(SharedFile { file: Arc::new(Mutex::new(file)), position: 0, stop })?;
         let (changed, removed, reserved) = Default::default();
         let mut package = Self { reader, main: String::new(), changed, removed, reserved };
         package.main = package.first_related("", "officeDocument")?.unwrap_or_else(|| "xl/workbook.xml".to_owned());
@@ -223,6 +225,7 @@ pub(super) fn relative(part: &str, owner: &str) -> String {
 
 impl Read for SharedFile {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.stop.check()?;
         let mut file = lock(&self.file);
         file.seek(SeekFrom::Start(self.position))?;
         file.read(out).inspect(|&count| self.position += count as u64)

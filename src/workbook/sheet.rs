@@ -91,7 +91,7 @@ impl<W: Write> SheetWriter<'_, W> {
     }
 }
 
-/// What only the front ends need.
+/// What needs the front ends, or only they need.
 #[cfg(feature = "render")]
 mod front_ends {
     use std::sync::Arc;
@@ -99,10 +99,19 @@ mod front_ends {
     use super::{Block, Result, SheetWriter, Step, Write};
     use crate::batch::{Batch, RowError};
     use crate::error::Error;
+    use crate::input::frame::Frame;
     use crate::layout::{BatchChecker, Findings, RowSink};
     use crate::pool::Pool;
 
     impl<W: Write> SheetWriter<'_, W> {
+        /// Adds all the rows of a frame to the current block. Its keys go to columns as those of records do.
+        pub fn frame(&mut self, mut frame: Frame<'_>) -> Result<()> {
+            self.0.after_rows(|_| Ok(()))?;
+            self.0.forget_columns();
+            let written = frame.start(None).and_then(|()| frame.feed(self, &|error| error.within("rows")));
+            self.0.attempt(|_| written)
+        }
+
         /// Starts the block that has the index `rank` on its sheet, and its keys at the path `origin`.
         pub(crate) fn block_at(&mut self, block: Block, rank: usize, origin: String) -> Result<()> {
             self.0.attempt(|layout| layout.take(Step::Block(block.into(), Some((rank, origin)))))

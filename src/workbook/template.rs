@@ -5,7 +5,7 @@ use crate::engine::rows::Relocation;
 use crate::engine::{RelocatedRows, SheetId};
 use crate::error::Result;
 use crate::formula::Directory;
-use crate::model::options::Calculate;
+use crate::model::options::{Calculate, Stop};
 use crate::model::sheet::Sheet;
 
 impl Book<'_> {
@@ -38,6 +38,10 @@ impl Book<'_> {
 
     pub(crate) fn directory(&mut self) -> &mut Directory {
         &mut self.layout.writer.mentions.directory
+    }
+
+    pub(crate) fn stop(&self) -> Stop {
+        self.layout.writer.engine.options.stop.clone()
     }
 
     pub(crate) fn now(&self) -> Option<f64> {

@@ -1,9 +1,8 @@
-"""The examples of calling xlsxgen from Rust, Python and Node."""
+"""The examples of calling xlsxgen from Rust and from a pipe."""
 
 import datetime
 import http.client
 import json
-import os
 import re
 import subprocess
 import sys
@@ -34,13 +33,6 @@ def rows(judge, tmp_path):
 
 
 @pytest.fixture
-def node(binary):
-    environment = os.environ | {"PATH": f"{binary.parent}{os.pathsep}{os.environ['PATH']}"}
-    command = ["node", ROOT / "examples/buffer.mjs"]
-    return lambda *args: subprocess.run([*command, *args], env=environment, capture_output=True)
-
-
-@pytest.fixture
 def server(rust_examples):
     """Gives a connection to the download example, and a function for its log's next line."""
     with subprocess.Popen([rust_examples["download"]], stdout=subprocess.PIPE, text=True) as child:
@@ -66,18 +58,6 @@ def test_a_python_generator_piped_in(binary, rows):
         found = rows(subprocess.check_output([binary, "render"], stdin=generator.stdout))
     assert found[:2] == [("id", "day", "customer.zip"), (1, datetime.datetime(2026, 1, 2), "00001")]
     assert (generator.returncode, len(found)) == (0, 10_001)
-
-
-def test_node_turns_an_object_into_a_buffer(node, rows):
-    done = node()
-    assert (done.returncode, done.stderr) == (0, b"")
-    assert rows(done.stdout) == [("Region", "Revenue"), ("West", 742000), ("East", 580000)]
-
-
-def test_node_gets_an_error_with_its_place(node):
-    done = node('{"sheets": [{"colums": []}]}')
-    assert (done.returncode, done.stdout) == (1, b"")
-    assert re.fullmatch(rb"invalid at sheets\[0\]\S*: .*did you mean `columns`\?\n", done.stderr)
 
 
 def test_a_download_is_a_whole_workbook(server, rows):

@@ -3,10 +3,10 @@
 import functools
 import json
 import subprocess
-import tomllib
 
 import jsonschema
 import pytest
+import tomllib
 
 from judges.programs import ROOT, c_libraries, compile_c
 from promises import keys

@@ -250,3 +250,18 @@ fn the_first_misfit_by_row_is_the_error() {
     let error = crate::common::render_error(json!({"sheets": [with(listed_block(), "rows", rows.into())]}));
     assert!(error.contains("D1202") && error.contains(errors[0].message()), "{error}");
 }
+
+#[test]
+fn subtotals_stand_between_the_rows_of_a_batch() {
+    // The API writes rows that have subtotals one by one.
+    let block = json!({"stripe": {"fill": "#EEEEEE"}, "subtotal_by": ["a", "b"], "columns": [
+        "a", "b", {"header": "n", "total": "sum"}, {"header": "day", "type": "date", "total": "max"},
+        {"header": "twice", "formula": "[@n]*2"},
+    ]});
+    let row = |n: usize| json!([format!("g{}", n / 301), n / 7, (n % 5 > 0).then_some(n), format!("2026-03-{:02}", 1 + n % 28)]);
+    let rows: Vec<Value> = (0..6 * ROWS).map(row).collect();
+    let by_cells = write(&json!({}), &block, &rows, Options::new(), false).unwrap().output;
+    let spec = json!({"sheets": [with(block, "rows", rows.into())]}).to_string();
+    let by_columns = xlsxgen::Render::new().run(spec.as_bytes(), Vec::new()).unwrap().output;
+    assert!(contents(&by_columns, true) == contents(&by_cells, true));
+}

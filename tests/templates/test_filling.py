@@ -264,4 +264,6 @@ def test_dates_get_a_format_and_the_templates_date_system(fill, tmp_path):
     template = design(tmp_path / "in.xlsx", date_1904=True)
     columns = [{"header": "Item", "type": "date"}]
     rows = {"name": "Order lines", "into": "Lines", "columns": columns, "rows": [["2026-11-30"]]}
-    assert values(fill(template, rows))["Order lines"]["A4"].value == datetime.datetime(2026, 11, 30)
+    assert values(fill(template, rows))["Order lines"]["A4"].value == datetime.datetime(
+        2026, 11, 30
+    )

@@ -43,9 +43,10 @@ pub(crate) enum Absent {
 }
 
 impl SheetRows {
-    /// Swaps the batch's text and cells for empty ones. Its rows must be all that there are, and its detailed cells
-    /// must have been pushed one by one.
-    pub(crate) fn take_batch(&mut self, batch: &mut Batch, mut columns: Vec<BatchColumn>) {
+    /// Swaps the batch's text and cells for empty ones. Its rows and the `gaps` must be all that there are, and its
+    /// detailed cells must have been pushed one by one.
+    pub(crate) fn take_batch(&mut self, batch: &mut Batch, mut columns: Vec<BatchColumn>, gaps: Vec<u32>) {
+        self.gaps = gaps;
         swap(&mut self.batch.text, &mut batch.text);
         self.batch.lookups.resize(columns.last().map_or(0, |last| usize::from(last.column) + 1), None);
         for BatchColumn { field, column, absent, lookup, text_bytes, .. } in &mut columns {
@@ -73,6 +74,7 @@ impl SheetRows {
             has_cell.clear();
             if !matches!(absent, Absent::Blank([Xf(0), Xf(0)])) && cells.len() < self.rows.len() {
                 has_cell.resize(self.rows.len(), false);
+                self.gaps.iter().for_each(|&row| has_cell[row as usize] = true);
                 cells
                     .vectors()
                     .flat_map(|vector| &vector.entries)

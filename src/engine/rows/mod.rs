@@ -43,6 +43,8 @@ pub(crate) struct SheetRows {
     batch: Cells,
     /// What is still to be done to the batch's columns.
     batch_columns: Vec<BatchColumn>,
+    /// The indexes of the rows that stand between the batch's, and have only single cells.
+    gaps: Vec<u32>,
     details: Vec<StoredDetail>,
     cell_count: usize,
     /// No values and formulas, escaped, are longer.
@@ -262,6 +264,7 @@ impl SheetRows {
         self.rows.clear();
         self.row_formats.clear();
         self.batch_columns.clear();
+        self.gaps.clear();
         self.details.clear();
         (self.cell_count, self.value_bytes, self.awaits_results) = (0, 0, false);
     }

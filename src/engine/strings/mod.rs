@@ -68,6 +68,9 @@ impl StringReader {
 
     fn find_all(&self, entries: &[Entry], text: &str) -> Lookup {
         let guarded = self.read();
+        if let Some(lookup) = guarded.table.look_up_repeated(entries, text.as_bytes()) {
+            return lookup;
+        }
         with_best_instructions(
             #[inline(always)]
             || guarded.table.look_up(entries, text.as_bytes()),

@@ -122,6 +122,27 @@ impl StringTable {
         lookup
     }
 
+    /// The same where many cells have the very same text, as those of a dictionary do: each is looked up once.
+    pub(super) fn look_up_repeated(&self, entries: &[Entry], text: &[u8]) -> Option<Lookup> {
+        let first = entries.first()?.span().start;
+        let mut known: Vec<Option<(Span, Option<SharedString>)>> = Vec::new();
+        let mut lookup = Lookup { found: Vec::new(), misses: Vec::new(), was_full: self.is_full };
+        // Text that is not repeated has more bytes than cells.
+        let offset = |entry: &Entry| {
+            Some(entry.span().start.checked_sub(first)? as usize).filter(|&offset| offset < entries.len() / 2)
+        };
+        offset(entries.last()?)?;
+        for (index, entry) in (0..).zip(entries) {
+            let (offset, span) = (offset(entry)?, entry.span());
+            known.resize(known.len().max(offset + 1), None);
+            let &mut (same, found) =
+                known[offset].get_or_insert_with(|| (span, self.find(&self.query(text, span), text).ok()));
+            lookup.found.push((same == span).then_some(found)?);
+            lookup.misses.extend(found.is_none().then_some(index));
+        }
+        Some(lookup)
+    }
+
     /// Finds or adds the bytes at `span`, which read as `shown`. The error says that they were new, with what became
     /// of them.
     pub(super) fn insert(

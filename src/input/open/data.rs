@@ -1,12 +1,13 @@
-//! An input of any kind, just opened: text or a workbook.
+//! An input of any kind, just opened: text, a frame or a workbook.
 
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
 use super::file_column::{WithFileColumn, stem};
-use super::magic;
+use super::magic::{self, Columnar};
 use crate::error::{Error, Result};
+use crate::input::frame::Frame;
 use crate::input::naming::header::Heading;
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Dataset};
@@ -15,6 +16,7 @@ use crate::model::kind::Type;
 
 pub(crate) enum OpenedInput<'a> {
     Text(Stream<'a>),
+    Frame(Frame<'a>),
     #[cfg(feature = "read")]
     Workbook(WorkbookFile),
 }
@@ -33,8 +35,26 @@ pub(crate) struct DataSource<'a> {
     file_column: Option<(String, String)>,
 }
 
+/// Where a frame's rows are, for messages.
+pub(crate) enum FrameOrigin {
+    File(String),
+    /// The path of a spec's key.
+    Key(String),
+}
+
+impl FrameOrigin {
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        match self {
+            Self::File(name) => error.in_file(name),
+            Self::Key(path) => error.rooted_at(path),
+        }
+    }
+}
+
 enum SourceRows<'a> {
     Text(Box<Dataset<'a>>),
+    /// With what messages call it.
+    Frame(Box<Frame<'a>>, FrameOrigin),
     #[cfg(feature = "read")]
     Sheet(Box<super::workbook::SheetRows>),
 }
@@ -50,24 +70,40 @@ impl<'a> OpenedInput<'a> {
         let mut head = Vec::new();
         let failed = |cause| Error::io("read the input", &cause).in_file(name);
         reader.by_ref().take(8).read_to_end(&mut head).map_err(failed)?;
-        let is_workbook = magic::is_workbook(&head);
+        let (is_workbook, columnar) = (magic::is_workbook(&head), Columnar::of(&head));
         // A terminal that has ended once must not be asked again.
         let rest = if head.len() < 8 { 0 } else { u64::MAX };
         let reader = Cursor::new(head).chain(reader.take(rest));
-        match is_workbook {
-            true => Self::workbook(name, reader, file),
-            false => Stream::new(name, reader, options.encoding.as_deref()).map(Self::Text),
+        match columnar {
+            Some(columnar) => {
+                Self::columnar(columnar, reader, file).map(Self::Frame).map_err(|error| error.in_file(name))
+            }
+            None if is_workbook => Self::workbook(name, reader, file),
+            None => Stream::new(name, reader, options.encoding.as_deref()).map(Self::Text),
         }
     }
 
-    /// A zip archive is read from its end, so a pipe goes to a temporary file first.
+    #[cfg(feature = "parquet")]
+    fn columnar(columnar: Columnar, reader: impl Read, file: Option<&File>) -> Result<Frame<'a>> {
+        let file = seekable(reader, file)?;
+        match columnar {
+            Columnar::Parquet => Frame::parquet(file),
+            Columnar::ArrowFile => Frame::arrow_file(file),
+            Columnar::ArrowStream => Frame::arrow_stream(file),
+        }
+    }
+
+    #[cfg(not(feature = "parquet"))]
+    fn columnar(columnar: Columnar, _: impl Read, _: Option<&File>) -> Result<Frame<'a>> {
+        let what = if let Columnar::Parquet = columnar { "a Parquet" } else { "an Arrow" };
+        Err(Error::invalid(format!(
+            "this is {what} file, and reading one takes the `parquet` feature, which the Python package has"
+        )))
+    }
+
     #[cfg(feature = "read")]
     fn workbook(name: &str, reader: impl Read, file: Option<&File>) -> Result<Self> {
-        // A longer input is cut off here, and then fails as a broken zip archive.
-        let mut reader = reader.take(8 << 30);
-        let spooled = || tempfile::tempfile().and_then(|mut file| std::io::copy(&mut reader, &mut file).map(|_| file));
-        let file = file.map_or_else(spooled, File::try_clone);
-        let file = file.map_err(|cause| Error::io("keep the workbook in a temporary file", &cause).in_file(name))?;
+        let file = seekable(reader, file).map_err(|error| error.in_file(name))?;
         Ok(Self::Workbook(WorkbookFile { name: name.to_owned(), file }))
     }
 
@@ -89,6 +125,13 @@ impl<'a> DataSource<'a> {
         let name = stream.name().to_owned();
         let dataset = Dataset::open(stream, format, options, declared, select)?;
         Ok(Self::new(SourceRows::Text(dataset.into()), &name, options))
+    }
+
+    pub(crate) fn frame(mut frame: Frame<'a>, origin: FrameOrigin, options: &DataOptions) -> Result<Self> {
+        frame.start(options.timezone.as_deref()).map_err(|error| origin.locate(error))?;
+        let (FrameOrigin::File(name) | FrameOrigin::Key(name)) = &origin;
+        let name = name.clone();
+        Ok(Self::new(SourceRows::Frame(frame.into(), origin), &name, options))
     }
 
     fn new(rows: SourceRows<'a>, file: &str, options: &DataOptions) -> Self {
@@ -114,10 +157,8 @@ impl<'a> DataSource<'a> {
 
     /// Says which fields a formula, a total or a summary reads. Markers among their numbers are empty cells.
     pub(crate) fn calculating(mut self, keys: Vec<String>) -> Self {
-        match &mut self.rows {
-            SourceRows::Text(dataset) => dataset.columns.calculated = keys,
-            #[cfg(feature = "read")]
-            SourceRows::Sheet(_) => {}
+        if let SourceRows::Text(dataset) = &mut self.rows {
+            dataset.columns.calculated = keys;
         }
         self
     }
@@ -125,6 +166,7 @@ impl<'a> DataSource<'a> {
     pub(crate) fn heading(&self) -> &Heading {
         match &self.rows {
             SourceRows::Text(dataset) => &dataset.heading,
+            SourceRows::Frame(..) => const { &Heading { title: Vec::new(), groups: Vec::new() } },
             #[cfg(feature = "read")]
             SourceRows::Sheet(rows) => &rows.heading,
         }
@@ -139,6 +181,7 @@ impl<'a> DataSource<'a> {
     pub(crate) fn keys(&self) -> &[String] {
         match &self.rows {
             SourceRows::Text(dataset) => dataset.keys(),
+            SourceRows::Frame(frame, _) => frame.keys(),
             #[cfg(feature = "read")]
             SourceRows::Sheet(_) => &[],
         }
@@ -147,6 +190,7 @@ impl<'a> DataSource<'a> {
     pub(crate) fn has_header(&self) -> bool {
         match &self.rows {
             SourceRows::Text(dataset) => dataset.has_header(),
+            SourceRows::Frame(frame, _) => frame.has_header(),
             #[cfg(feature = "read")]
             SourceRows::Sheet(rows) => !rows.options.no_header,
         }
@@ -160,6 +204,7 @@ impl<'a> DataSource<'a> {
         };
         match self.rows {
             SourceRows::Text(dataset) => dataset.feed(sink),
+            SourceRows::Frame(frame, origin) => frame.feed(sink, &|error| origin.locate(error)),
             #[cfg(feature = "read")]
             SourceRows::Sheet(rows) => rows.feed(sink),
         }
@@ -169,4 +214,19 @@ impl<'a> DataSource<'a> {
 /// A second handle on `file`, if it is a regular one, which can be read again.
 pub(crate) fn regular(file: &File) -> Option<File> {
     file.metadata().is_ok_and(|metadata| metadata.is_file()).then(|| file.try_clone().ok())?
+}
+
+/// `file` from its start, or else a temporary copy of a pipe: these formats are read from their end.
+#[cfg(any(feature = "read", feature = "parquet"))]
+fn seekable(reader: impl Read, file: Option<&File>) -> Result<File> {
+    use std::io::Seek;
+
+    const MOST_BYTES: u64 = 8 << 30;
+    let spooled = || {
+        let mut file = tempfile::tempfile()?;
+        let is_cut = std::io::copy(&mut reader.take(MOST_BYTES), &mut file)? == MOST_BYTES;
+        if is_cut { Err(std::io::Error::other("a pipe may carry at most 8 GiB of this format")) } else { Ok(file) }
+    };
+    let file = file.map_or_else(spooled, File::try_clone).and_then(|mut file| file.rewind().map(|()| file));
+    file.map_err(|cause| Error::io("keep the input in a temporary file", &cause))
 }

@@ -7,7 +7,11 @@ use crate::error::{Error, Kind, Result, excerpt};
 
 /// The files that a spec or a script may read. By default there are none.
 #[derive(Debug, Clone, Default)]
-pub struct Files(Grant);
+pub struct Files {
+    grant: Grant,
+    /// Single files, as a spec spells them.
+    single: Vec<PathBuf>,
+}
 
 #[derive(Debug, Clone, Default)]
 enum Grant {
@@ -20,22 +24,30 @@ enum Grant {
 impl Files {
     /// No file may be read.
     pub fn none() -> Self {
-        Self(Grant::None)
+        Self { grant: Grant::None, single: Vec::new() }
     }
 
     /// Files inside this folder, where relative paths start. Neither `..` nor a symbolic link leads out of it.
     pub fn folder(folder: impl Into<PathBuf>) -> Self {
-        Self(Grant::Folder(folder.into()))
+        Self { grant: Grant::Folder(folder.into()), single: Vec::new() }
     }
 
     /// Any file that the process can read, for input that is trusted. Relative paths start at `base`.
     pub fn anywhere(base: impl Into<PathBuf>) -> Self {
-        Self(Grant::Anywhere(base.into()))
+        Self { grant: Grant::Anywhere(base.into()), single: Vec::new() }
+    }
+
+    /// One more file, wherever it lies, for a spec that spells its path just so.
+    #[must_use]
+    pub fn and(mut self, path: impl Into<PathBuf>) -> Self {
+        self.single.push(path.into());
+        self
     }
 
     pub(crate) fn open(&self, path: &str) -> Result<File> {
         let denied = |why: &str| Error::new(Kind::Denied, format!("the file `{}` {why}", excerpt(path)));
-        match &self.0 {
+        match &self.grant {
+            _ if self.single.iter().any(|single| single.as_os_str() == path) => open(Path::new(path)),
             Grant::None => Err(denied("may not be read: this input is not allowed to name files")),
             Grant::Anywhere(base) => open(&base.join(path)),
             Grant::Folder(folder) => {

@@ -8,6 +8,7 @@ use super::check::{ColumnFindings, Findings};
 use super::columns::{BlockColumns, UNUSED};
 use super::plan::BlockPlan;
 use super::section::{BatchCells, Section, needs_no_check, own_style};
+use super::totals::RunningTotal;
 use crate::batch::{Batch, CellType, RowCell, RowError};
 use crate::engine::rows::{self, Absent, BatchColumn, StyleUse};
 use crate::engine::strings::StringReader;
@@ -26,6 +27,13 @@ const HEAVIEST: usize = 1 << 19;
 /// A block's column, the field that feeds it, and what is known of that.
 type FedColumn = (u16, Option<(u16, ColumnFindings)>);
 
+/// The block's column at `index`, ready for the engine, with its total if a worker has found that.
+pub(super) struct PlannedColumn {
+    index: u16,
+    column: BatchColumn,
+    total: Option<RunningTotal>,
+}
+
 impl Section {
     /// Returns false, having written nothing, if the block or the sheet treats some row differently from the others.
     pub(super) fn write_columns(
@@ -36,51 +44,106 @@ impl Section {
         plan: &BlockPlan,
         writer: &mut CellWriter,
     ) -> Result<bool, RowError> {
-        let rows = self.next..self.next + batch.rows.len() as u32;
-        let Some(fields) = plan.fields_for(batch).filter(|_| rows.end <= plan.data_end() && self.suits(batch, &rows))
-        else {
+        let (top, count) = (self.next, batch.rows.len() as u32);
+        let Some(mut columns) = self.start_columns(batch, (findings, 0), own_styles, plan, writer)? else {
             return Ok(false);
         };
+        let fields = plan.fields_for(batch).unwrap_or_default();
+        self.write_details(BatchCells { batch, own_styles }, fields, &plan.columns, writer)?;
+        self.next = top;
+        self.end_rows(batch, 0..count, &mut columns, writer)?;
+        self.end_columns(batch, columns, Vec::new(), writer)?;
+        Ok(true)
+    }
+
+    /// Starts a chunk for the batch and for `gaps` other rows among its own, unless that cannot be done.
+    pub(super) fn start_columns(
+        &mut self,
+        batch: &mut Batch,
+        (findings, gaps): (Findings, u32),
+        own_styles: &[Result<StyleId>],
+        plan: &BlockPlan,
+        writer: &mut CellWriter,
+    ) -> Result<Option<Vec<PlannedColumn>>> {
+        let rows = self.next..self.next + batch.rows.len() as u32 + gaps;
+        let Some(fields) = plan.fields_for(batch).filter(|_| rows.end <= plan.data_end() && self.suits(batch, &rows))
+        else {
+            return Ok(None);
+        };
         if own_styles.iter().any(Result::is_err) || !self.worksheet.has_only_data(rows.clone(), writer)? {
-            return Ok(false);
+            return Ok(None);
         }
-        let fed = fed_columns(batch, fields, findings, &plan.columns, &writer.engine.strings.reader());
+        let mut fed = fed_columns(batch, fields, findings, &plan.columns, &writer.engine.strings.reader());
+        if gaps > 0 {
+            if !batch.details.is_empty() {
+                return Ok(None);
+            }
+            // A gap turns even rows into odd ones.
+            let styles = fed.iter_mut().flat_map(|(_, field)| field).flat_map(|(_, found)| &mut found.styles);
+            styles.for_each(|(.., are_used)| *are_used = [true; 2]);
+        }
         let weight_of = |(index, field): &FedColumn| {
             let formula =
                 plan.columns.list[usize::from(*index)].formula.as_ref().map_or(0, |formula| formula.text.longest());
             let cells = if plan.columns.is_always_written(*index) { rows.len() } else { 0 };
             rows::weight(cells, formula * rows.len() + field.as_ref().map_or(0, |(_, found)| found.text_bytes))
         };
-        if fed.iter().map(weight_of).sum::<usize>() > HEAVIEST {
-            return Ok(false);
+        if fed.iter().map(weight_of).sum::<usize>() + gaps as usize * plan.columns.list.len() > HEAVIEST {
+            return Ok(None);
         }
         // At the limit on formats, writing cell by cell finds the cell to name in the error.
         let mut columns = Vec::with_capacity(fed.len());
-        for fed in &fed {
-            let Ok(column) = self.batch_column(fed, own_styles, &plan.columns, &mut writer.styles) else {
-                return Ok(false);
+        for fed in fed {
+            let Ok(column) = self.batch_column(&fed, own_styles, &plan.columns, &mut writer.styles) else {
+                return Ok(None);
             };
-            columns.push(column);
+            let (lookup, total) = fed.1.map_or((None, None), |(_, found)| (found.lookup, found.total));
+            columns.push(PlannedColumn { index: fed.0, column: BatchColumn { lookup, ..column }, total });
         }
+
         self.worksheet.submit(writer)?;
         self.worksheet.rows = writer.engine.spare_rows();
-        self.write_details(BatchCells { batch, own_styles }, fields, &plan.columns, writer)?;
-        for ((index, field), column) in fed.into_iter().zip(&mut columns) {
-            let present = field.as_ref().map_or(0, |(field, _)| batch.columns[usize::from(*field)].len());
-            let (lookup, added) = field.map_or((None, None), |(_, found)| (found.lookup, found.total));
-            column.lookup = lookup;
-            if let Some(Some(total)) = self.totals.get_mut(usize::from(index)) {
-                added.iter().for_each(|added| total.merge(added, rows.start));
-                if matches!(&column.absent, Absent::Formula(formula, _) if !formula.is_subtotal) {
-                    total.add_unknown(rows.len() - present);
-                }
+        self.worksheet.awaits_batch = true;
+        Ok(Some(columns))
+    }
+
+    /// Passes over some of the batch's rows, and adds them to the totals.
+    pub(super) fn end_rows(
+        &mut self,
+        batch: &Batch,
+        rows: Range<u32>,
+        columns: &mut [PlannedColumn],
+        writer: &mut CellWriter,
+    ) -> Result<()> {
+        for PlannedColumn { index, column, total: found } in columns {
+            let Some(Some(total)) = self.totals.get_mut(usize::from(*index)) else { continue };
+            let cells = column.field.map(|field| &batch.columns[usize::from(field)]);
+            let added = found.take().or_else(|| Some(RunningTotal::of(cells?, &rows, &batch.text)));
+            added.iter().for_each(|added| total.merge(added, self.next - rows.start));
+            if matches!(&column.absent, Absent::Formula(formula, _) if !formula.is_subtotal) {
+                let present =
+                    cells.into_iter().flat_map(|cells| cells.vectors()).map(|vector| vector.within(&rows).len());
+                total.add_unknown(rows.len() - present.sum::<usize>());
             }
         }
-        self.next = rows.end;
-        self.worksheet.skip_to(rows.end, &mut writer.styles)?;
-        self.worksheet.rows.take_batch(batch, columns);
-        self.worksheet.submit(writer)?;
-        Ok(true)
+        self.next += rows.len() as u32;
+        self.worksheet.skip_to(self.next, &mut writer.styles)
+    }
+
+    /// `gaps` count from the chunk's first row.
+    pub(super) fn end_columns(
+        &mut self,
+        batch: &mut Batch,
+        columns: Vec<PlannedColumn>,
+        gaps: Vec<u32>,
+        writer: &mut CellWriter,
+    ) -> Result<()> {
+        if !gaps.is_empty() {
+            batch.open_gaps(&gaps);
+        }
+        self.worksheet.rows.take_batch(batch, columns.into_iter().map(|planned| planned.column).collect(), gaps);
+        self.worksheet.awaits_batch = false;
+        self.worksheet.submit(writer)
     }
 
     /// Whether the batch is worth a chunk, and has no formula that must be looked at in each row.

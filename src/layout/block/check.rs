@@ -23,7 +23,16 @@ pub(crate) struct ColumnRule {
     pub(super) column: u16,
     pub(super) kind: Option<Type>,
     pub(super) has_formula: bool,
-    pub(super) has_total: bool,
+    pub(super) total: TotalUse,
+}
+
+/// Which rows a column's total is needed of.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum TotalUse {
+    None,
+    Whole,
+    /// Those of each subtotal, which only the layout knows.
+    ByRuns,
 }
 
 /// The rules of the columns that a block had at some moment. The layout checks the others itself.
@@ -114,7 +123,7 @@ impl ColumnRule {
                 // The first error decides a total, so errors are added to it in the order of their rows.
                 let plain = self
                     .plain_value(value, arena)
-                    .filter(|plain| !(self.has_total && matches!(plain, Value::Error(_))));
+                    .filter(|plain| !(self.total != TotalUse::None && matches!(plain, Value::Error(_))));
                 plain.map(CellContent::Plain).unwrap_or_else(|| {
                     details.push((value, None));
                     CellContent::Detailed(details.len() as u32 - 1)
@@ -125,7 +134,7 @@ impl ColumnRule {
         let texts = cells.entries(CellType::Text);
         ColumnFindings {
             styles: styles_used(cells, batch.styles.len()),
-            total: self.has_total.then(|| RunningTotal::of(cells, arena)),
+            total: (self.total == TotalUse::Whole).then(|| RunningTotal::of(cells, &(0..u32::MAX), arena)),
             lookup: strings.look_up(self.column, texts, arena),
             decimals: decimals(cells, arena),
             text_bytes: texts.iter().map(|entry| entry.span().len as usize).sum(),
@@ -145,7 +154,7 @@ impl ColumnRule {
         };
         match cell_type {
             CellType::Detailed => true,
-            CellType::Error(_) if self.has_total => false,
+            CellType::Error(_) if self.total != TotalUse::None => false,
             CellType::Text => {
                 !self.has_formula && self.kind.is_none_or(|kind| kind == Type::Text) && entries.iter().fold(true, fits)
             }

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 #[cfg(feature = "render")]
 use super::check::BatchChecker;
-use super::check::ColumnRule;
+use super::check::{ColumnRule, TotalUse};
 use super::look::{Contents, OwnFormat};
 
 use crate::batch::{ColumnCells, RowShape};
@@ -51,6 +51,7 @@ pub(super) struct BlockColumns {
     keys: Vec<String>,
     by_key: HashMap<String, u16>,
     types: Vec<(String, Type)>,
+    total_use: TotalUse,
 }
 
 /// What decides which columns there are.
@@ -115,6 +116,7 @@ impl BlockColumns {
             keys: Vec::new(),
             by_key: HashMap::default(),
             types: block.types.clone(),
+            total_use: if block.subtotal_by.0.is_empty() { TotalUse::Whole } else { TotalUse::ByRuns },
         };
         for (index, listed) in block.columns.take().into_iter().flatten().enumerate() {
             let key = if listed.0.format.is_some() { ".format" } else { "" };
@@ -290,7 +292,7 @@ impl BlockColumns {
             column: self.first + index,
             kind: *kind,
             has_formula: formula.is_some(),
-            has_total: model.total.is_some(),
+            total: if model.total.is_some() { self.total_use } else { TotalUse::None },
         }
     }
 

@@ -25,7 +25,7 @@ use foldhash::HashMap;
 
 #[cfg(feature = "render")]
 use self::check::BatchChecker;
-use self::check::{ColumnRule, Findings};
+use self::check::{ColumnRule, Findings, TotalUse};
 use self::columns::{BlockColumns, Origin, UNUSED};
 use self::condition::RowCondition;
 use self::plan::BlockPlan;
@@ -158,7 +158,7 @@ impl BlockWriter {
     /// For a caller that collects rows one by one: the rule of each field, and how many more rows fit.
     pub(super) fn field_rules(&self, shape: RowShape, rules: &mut Vec<ColumnRule>) -> u32 {
         let columns = &self.plan.columns;
-        let unused = ColumnRule { column: 0, kind: None, has_formula: false, has_total: false };
+        let unused = ColumnRule { column: 0, kind: None, has_formula: false, total: TotalUse::None };
         rules.extend(
             columns.fields(shape).iter().map(|&index| if index == UNUSED { unused } else { columns.rule(index) }),
         );

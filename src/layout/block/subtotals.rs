@@ -17,7 +17,7 @@ use crate::model::reference::Place;
 use crate::model::style::StyleId;
 use crate::model::value::Value;
 
-/// Runs that are this long on average are written a column at a time.
+/// A run of so many rows is worth a chunk of its own.
 const LONG_RUN: usize = 200;
 
 #[derive(Default)]
@@ -52,16 +52,22 @@ impl RunValues {
         Self(plan.block.subtotal_by.0.iter().map(values).collect())
     }
 
-    fn runs(&self, batch: &Batch) -> Vec<Range<usize>> {
+    /// Each run, and how many subtotals stand before it unless it is the first.
+    fn runs(&self, batch: &Batch) -> Vec<(Range<u32>, u32)> {
         let is_same = |pair: &[Value]| match *pair {
-            [Value::Text(one) | Value::Digits(one), Value::Text(other) | Value::Digits(other)] => {
+            [Value::Text(one), Value::Text(other)] => {
                 batch.text.as_bytes()[one.range()] == batch.text.as_bytes()[other.range()]
             }
-            _ => pair[0] == pair[1],
+            [one, other] => one == other || one.to_text(&batch.text) == other.to_text(&batch.text),
+            _ => false,
         };
-        let starts = (1..batch.rows.len()).filter(|&row| !self.0.iter().all(|values| is_same(&values[row - 1..=row])));
-        let ends = starts.chain([batch.rows.len()]);
-        ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).collect()
+        let mut runs = vec![(0..0, 0)];
+        for row in 0..batch.rows.len() {
+            let changed = self.0.iter().skip_while(|values| row == 0 || is_same(&values[row - 1..=row])).count();
+            runs.extend((changed > 0).then_some((row as u32..0, changed as u32)));
+            runs.last_mut().into_iter().for_each(|(run, _)| run.end = row as u32 + 1);
+        }
+        runs
     }
 }
 
@@ -73,41 +79,58 @@ fn merge(all: &mut Vec<Option<RunningTotal>>, more: Vec<Option<RunningTotal>>) {
 }
 
 impl BlockWriter {
-    /// Writes a batch run by run.
+    /// Writes a batch with the subtotals that stand between its rows.
     pub(super) fn write_runs(
         &mut self,
         section: usize,
         batch: &mut Batch,
-        mut findings: Findings,
+        findings: Findings,
         own_styles: &[Result<StyleId>],
         writer: &mut CellWriter,
         objects: &mut BookObjects,
     ) -> Result<(), RowError> {
-        let values = RunValues::new(batch, &self.plan);
-        let runs = values.runs(batch);
-        let mut fields = self.plan.fields_for(batch).into_iter().flatten().zip(&batch.columns);
-        let is_plain = || {
-            batch.details.is_empty()
-                && fields.all(|(&index, cells)| self.plan.columns.takes_all(index, cells, &batch.text))
-        };
-        if batch.rows.is_empty() || (runs.len() > 1 && !(batch.rows.len() >= runs.len() * LONG_RUN && { is_plain }())) {
+        let (values, has_fields) = (RunValues::new(batch, &self.plan), self.plan.fields_for(batch).is_some());
+        if batch.rows.is_empty() || !has_fields {
             return self.write_rows(Some(section), BatchCells { batch, own_styles }, writer, objects);
         }
-        let mut part = Batch::default();
-        for run in &runs {
-            let here = |error| RowError { error, row: Some(run.start), field: None };
-            self.prepare_for_row(section, writer, objects).map_err(here)?;
-            self.sections[section]
-                .start_runs(&values, run.start, &batch.text, &self.plan, writer, objects)
-                .map_err(here)?;
-            if runs.len() == 1 {
-                return self.write_whole(section, batch, std::mem::take(&mut findings), own_styles, writer, objects);
-            }
-            batch.copy_rows(run.start as u32..run.end as u32, &mut part);
-            let written = self.write_whole(section, &mut part, Findings::default(), own_styles, writer, objects);
-            written.map_err(|failed| RowError { row: failed.row.map(|row| row + run.start), ..failed })?;
+        let runs = values.runs(batch);
+        // Totals of formulas get their results late, which is cheapest in chunks of their own.
+        let is_late = self.plan.columns.models().any(|column| column.formula.is_some() && column.total.is_some());
+        if is_late && runs.len() > 1 && batch.rows.len() >= runs.len() * LONG_RUN && self.takes_all(batch) {
+            let mut part = Batch::default();
+            return runs.into_iter().try_for_each(|(run, _)| {
+                batch.copy_rows(run.clone(), &mut part);
+                let written = self.write_runs(section, &mut part, Findings::default(), own_styles, writer, objects);
+                written.map_err(|failed| RowError { row: failed.row.map(|row| row + run.start as usize), ..failed })
+            });
         }
-        Ok(())
+
+        let in_row = |row: u32| move |error| RowError { error, row: Some(row as usize), field: None };
+        self.prepare_for_row(section, writer, objects).map_err(in_row(0))?;
+        let (own, plan) = (&mut self.sections[section], &self.plan);
+        own.start_runs(&values, 0, &batch.text, plan, writer, objects).map_err(in_row(0))?;
+        if runs.len() == 1 {
+            return self.write_whole(section, batch, findings, own_styles, writer, objects);
+        }
+        let (top, count) = (own.next, runs.iter().map(|(_, subtotals)| subtotals).sum());
+        let Some(mut columns) = own.start_columns(batch, (findings, count), own_styles, plan, writer)? else {
+            return self.write_rows(Some(section), BatchCells { batch, own_styles }, writer, objects);
+        };
+        let mut gaps = Vec::new();
+        for (run, _) in runs {
+            let before = own.next;
+            own.start_runs(&values, run.start as usize, &batch.text, plan, writer, objects)
+                .map_err(in_row(run.start))?;
+            gaps.extend(before - top..own.next - top);
+            own.end_rows(batch, run, &mut columns, writer)?;
+        }
+        Ok(own.end_columns(batch, columns, gaps, writer)?)
+    }
+
+    /// Whether no cell needs a look of its own.
+    fn takes_all(&self, batch: &Batch) -> bool {
+        let mut fields = self.plan.fields_for(batch).into_iter().flatten().zip(&batch.columns);
+        batch.details.is_empty() && fields.all(|(&index, cells)| self.plan.columns.takes_all(index, cells, &batch.text))
     }
 }
 

@@ -1,6 +1,8 @@
 //! The results of a totals row, worked out as the rows pass, so that readers that do not calculate show them.
 
-use crate::batch::{CellType, ColumnCells, Vector};
+use std::ops::Range;
+
+use crate::batch::{CellType, ColumnCells};
 use crate::calculation::Scalar;
 use crate::engine::{Engine, SheetId};
 use crate::error::{Error, Kind, Result};
@@ -97,11 +99,11 @@ impl RunningTotal {
         }
     }
 
-    /// Of all the cells but the detailed ones.
-    pub(super) fn of(cells: &ColumnCells, arena: &str) -> Self {
+    /// Of the cells in `rows`, but for the detailed ones.
+    pub(super) fn of(cells: &ColumnCells, rows: &Range<u32>, arena: &str) -> Self {
         let mut total = Self::new();
-        for Vector { cell_type, entries } in cells.vectors().filter(|vector| vector.cell_type != CellType::Detailed) {
-            entries.iter().for_each(|entry| total.add(entry.row, entry.value(*cell_type), arena));
+        for vector in cells.vectors().filter(|vector| vector.cell_type != CellType::Detailed) {
+            vector.within(rows).iter().for_each(|entry| total.add(entry.row, entry.value(vector.cell_type), arena));
         }
         total
     }

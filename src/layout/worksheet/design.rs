@@ -50,6 +50,7 @@ impl Worksheet {
             first_header: None,
             next_row: 0,
             takes_more_rows: true,
+            awaits_batch: false,
             free_column: 0,
             renamed_table: None,
             placeholders: Arc::default(),

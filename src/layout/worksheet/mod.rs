@@ -40,6 +40,8 @@ pub(super) struct Worksheet {
     pub origin: String,
     pub style: StyleId,
     pub rows: SheetRows,
+    /// Whether `rows` are those of a batch that is still to join them, and so must wait.
+    pub awaits_batch: bool,
     pub tail: SheetTail,
     /// Merges, tables and arrays.
     pub claims: Claims,
@@ -248,6 +250,9 @@ impl Worksheet {
     }
 
     pub(super) fn submit(&mut self, writer: &mut CellWriter) -> Result<()> {
+        if self.awaits_batch {
+            return Ok(());
+        }
         let CellWriter { engine, styles, mentions, .. } = writer;
         engine.sheet(self.id).facts.spills_from = self.spills_from;
         self.takes_more_rows &= engine.submit(self.id, &mut self.rows, &mut styles.tables, &mentions.directory)?;

@@ -148,12 +148,12 @@ impl SegmentBuilder {
         let total = self.next.iter().sum::<u32>() as usize + self.next.len() + 1;
         list.resize(list.len().max(total), Segment { value: XmlValue::EMPTY, track: 0 });
         written.clear();
-        let (mut at, mut first) = (0, 0);
+        let (mut at, mut first, mut formats) =
+            (0, 0, vec![(RowFormat::default(), Segment { value: XmlValue::EMPTY, track: PLAIN_ROW })]);
         for &(format, end) in &rows.row_formats {
-            // The quote after the last attribute and the bracket are the row's closing markup.
-            let attributes = (format != RowFormat::default()).then(|| markup::row(format));
-            let value = attributes.map_or(XmlValue::EMPTY, |[_, open, _]| text.add(&open[..open.len() - 2]));
-            let track = if value.len == 0 { PLAIN_ROW } else { FORMATTED_ROW };
+            let known = formats.iter().find(|(known, _)| *known == format).map(|&(_, start)| start);
+            let Segment { value, track } = known.unwrap_or_else(|| self.row_start(format, &mut formats, text));
+            let Segments { list, rows: written, .. } = &mut self.segments;
             for (index, next) in rows.rows[first..end].iter().zip(&mut self.next[first..end]) {
                 if *next > 0 || value.len > 0 {
                     list[at as usize] = Segment { value, track: if at == 0 { FIRST_ROW } else { track } };
@@ -164,10 +164,30 @@ impl SegmentBuilder {
             }
             first = end;
         }
-        if let Some(last) = written.last_mut() {
-            list[at as usize] = Segment { value: XmlValue::EMPTY, track: END };
+        if let Some(last) = self.segments.rows.last_mut() {
+            self.segments.list[at as usize] = Segment { value: XmlValue::EMPTY, track: END };
             last.end += 1;
         }
+    }
+
+    /// The first few formats get a track each, whose value never changes, so that their rows are as fast as plain ones.
+    fn row_start(
+        &mut self,
+        format: RowFormat,
+        formats: &mut Vec<(RowFormat, Segment)>,
+        text: &mut ValueText,
+    ) -> Segment {
+        const OWN_TRACKS: usize = 8;
+        // The quote after the last attribute and the bracket are the row's closing markup.
+        let [_, open, _] = markup::row(format);
+        let value = text.add(&open[..open.len() - 2]);
+        if formats.len() > OWN_TRACKS {
+            return Segment { value, track: FORMATTED_ROW };
+        }
+        let track = self.add_track(self.segments.tracks[PLAIN_ROW as usize].start, ROW_MARKUP);
+        self.segments.tracks[track as usize].model = Model::Above;
+        formats.push((format, Segment { value, track }));
+        Segment { value, track }
     }
 
     /// Leaves in `next` how many segments the cells of each row have.

@@ -1,0 +1,162 @@
+//! The addon. Each workbook gets a thread, which asks JavaScript for rows and hands it bytes.
+
+mod chunk;
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use napi::Status;
+use napi::bindgen_prelude::Buffer;
+use napi::threadsafe_function::{ThreadsafeFunction, ThreadsafeFunctionCallMode};
+use napi_derive::napi;
+use xlsxgen::binding::{Call, Design, Target};
+use xlsxgen::{Frame, Options};
+
+use self::chunk::{Chunk, OwnedChunk};
+
+/// How many chunks of rows are asked for, and how many pieces of output are under way, before the thread waits.
+const AHEAD: usize = 2;
+
+type Events = Arc<ThreadsafeFunction<Event, (), Event, Status, false>>;
+
+#[napi(object)]
+pub struct Request {
+    /// Either this or `sheets`.
+    pub spec: Option<String>,
+    pub sheets: Option<Vec<String>>,
+    pub options: String,
+    pub files: Vec<String>,
+    /// Without it, the bytes go to JavaScript.
+    pub path: Option<String>,
+}
+
+/// One of these is set. The report comes last.
+#[napi(object, object_from_js = false)]
+#[derive(Default)]
+pub struct Event {
+    /// The frame whose next chunk is wanted.
+    pub frame: Option<u32>,
+    pub bytes: Option<Buffer>,
+    pub report: Option<String>,
+}
+
+/// JavaScript's end of the work.
+#[napi]
+pub struct Job {
+    rows: Vec<Sender<OwnedChunk>>,
+    written: Option<Sender<()>>,
+    is_stopped: Arc<AtomicBool>,
+}
+
+#[napi]
+impl Job {
+    #[napi(constructor, catch_unwind)]
+    pub fn new(
+        request: Request,
+        frames: u32,
+        events: Arc<ThreadsafeFunction<Event, (), Event, Status, false>>,
+    ) -> napi::Result<Self> {
+        let (rows, frames) = (0..frames).map(|index| frame(index, events.clone())).unzip();
+        let ((written, taken), is_stopped) = (channel(), Arc::<AtomicBool>::default());
+        let flag = is_stopped.clone();
+        let base = Options::new().stop_when(move || flag.load(Ordering::Relaxed));
+        let mut output = Output { events: events.clone(), taken, under_way: 0 };
+        std::thread::Builder::new().name("xlsxgen".into()).stack_size(8 << 20).spawn(move || {
+            let report = Some(request.run(frames, base, &mut output));
+            send(&events, Event { report, ..Event::default() });
+        })?;
+        Ok(Self { rows, written: Some(written), is_stopped })
+    }
+
+    #[napi(catch_unwind)]
+    pub fn feed(&self, frame: u32, chunk: Chunk) {
+        // A thread that has ended says why in its report.
+        let _ = self.rows.get(frame as usize).map(|rows| rows.send(chunk.into()));
+    }
+
+    /// Says that a piece of the output is written.
+    #[napi]
+    pub fn resume(&self) {
+        let _ = self.written.as_ref().map(|written| written.send(()));
+    }
+
+    #[napi]
+    pub fn stop(&mut self) {
+        self.is_stopped.store(true, Ordering::Relaxed);
+        (self.rows, self.written) = (Vec::new(), None);
+    }
+}
+
+impl Request {
+    fn run(self, frames: Vec<Frame<'_>>, base: Options, output: &mut dyn Write) -> String {
+        let design =
+            self.sheets.map_or_else(|| Design::Spec(self.spec.unwrap_or_default().into_bytes()), Design::Sheets);
+        let call = Call {
+            design,
+            options: self.options,
+            frames,
+            files: self.files.into_iter().map(Into::into).collect(),
+            base,
+        };
+        call.run(self.path.as_ref().map_or(Target::Writer(output), |path| Target::Path(Path::new(path))))
+    }
+}
+
+fn send(events: &Events, event: Event) {
+    events.call(event, ThreadsafeFunctionCallMode::NonBlocking);
+}
+
+fn stopped() -> io::Error {
+    io::Error::other("the work was stopped")
+}
+
+fn frame(index: u32, events: Events) -> (Sender<OwnedChunk>, Frame<'static>) {
+    let ((sender, chunks), mut wanted) = (channel::<OwnedChunk>(), AHEAD);
+    let frame = Frame::new(move |batch| {
+        (0..std::mem::replace(&mut wanted, 1))
+            .for_each(|_| send(&events, Event { frame: Some(index), ..Event::default() }));
+        let chunk = chunks.recv().map_err(|_| stopped())?;
+        let has_more = !chunk.is_last;
+        batch.fill_later(move |batch| chunk.unpack(batch));
+        Ok(has_more)
+    });
+    (sender, frame)
+}
+
+struct Output {
+    events: Events,
+    taken: Receiver<()>,
+    under_way: usize,
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.under_way == AHEAD {
+            self.taken.recv().map_err(|_| stopped())?;
+        } else {
+            self.under_way += 1;
+        }
+        send(&self.events, Event { bytes: Some(bytes.to_vec().into()), ..Event::default() });
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// For js-xlsx-gen's functions, which do not wait. There are no frames.
+#[napi(catch_unwind)]
+pub fn run_now(request: Request) -> Event {
+    let mut bytes = Vec::new();
+    let report = request.run(Vec::new(), Options::new(), &mut bytes);
+    Event { frame: None, bytes: Some(bytes.into()), report: Some(report) }
+}
+
+#[napi(catch_unwind)]
+pub fn command(arguments: Vec<String>) -> u8 {
+    xlsxgen::command(arguments)
+}

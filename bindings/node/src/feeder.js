@@ -1,0 +1,70 @@
+// Reads the caller's rows, a chunk at a time, when the engine asks for one.
+"use strict";
+
+const { setImmediate: nextTurn } = require("node:timers/promises");
+
+const { Packer } = require("./chunk.js");
+
+/** @import { Chunk } from "./addon.js" */
+/** @import { Rows } from "../types/index" */
+
+/** After so many milliseconds of rows, other work gets its turn. */
+const TURN = 8;
+
+class Feeder {
+  #rows;
+  #hasCells;
+  /** @type {Iterator<unknown> | AsyncIterator<unknown> | undefined} */
+  #iterator;
+  /** @type {Packer | undefined} */
+  #packer;
+  #isOver = false;
+  #queue = Promise.resolve();
+
+  /** @param {{ rows: Rows, hasCells: boolean }} frame */
+  constructor({ rows, hasCells }) {
+    this.#rows = rows;
+    this.#hasCells = hasCells;
+  }
+
+  /**
+   * Hands `take` the chunk after those that were asked for before, if there is one.
+   * @param {(chunk: Chunk) => void} take
+   * @returns {Promise<void>}
+   */
+  next(take) {
+    return (this.#queue = this.#queue.then(() => this.#pack(take)));
+  }
+
+  /** Lets a generator or a stream that has not ended clean up. */
+  async close() {
+    const wasOver = this.#isOver;
+    this.#isOver = true;
+    if (!wasOver) await this.#iterator?.return?.();
+  }
+
+  /** @param {(chunk: Chunk) => void} take */
+  async #pack(take) {
+    if (this.#isOver) return;
+    const rows = this.#rows;
+    const isAsync = Symbol.asyncIterator in rows;
+    const iterator = (this.#iterator ??= isAsync ? rows[Symbol.asyncIterator]() : rows[Symbol.iterator]());
+    const packer = (this.#packer ??= new Packer(this.#hasCells));
+    for (let count = 0, deadline = 0; !packer.isFull; count++) {
+      if (count % 16 === 0 && performance.now() > deadline) {
+        await nextTurn();
+        deadline = performance.now() + TURN;
+      }
+      if (this.#isOver) return;
+      const step = /** @type {IteratorResult<unknown>} */ (isAsync ? await iterator.next() : iterator.next());
+      if (step.done) {
+        [this.#isOver, this.#packer] = [true, undefined];
+        break;
+      }
+      packer.add(step.value);
+    }
+    take(packer.take(this.#isOver));
+  }
+}
+
+exports.Feeder = Feeder;

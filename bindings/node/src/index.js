@@ -1,0 +1,115 @@
+// The package's functions. Their documentation is in types/index.d.ts.
+"use strict";
+
+const { Duplex, PassThrough } = require("node:stream");
+
+const { run, runTo } = require("./job.js");
+const { emitWarning, failure } = require("./report.js");
+const { Encoder, isObject, isRows } = require("./spec.js");
+
+/** @import * as Api from "../types/index" */
+/** @import { Work } from "./job.js" */
+
+/**
+ * @param {unknown} data rows, or an object with the rows of each sheet
+ * @param {Api.WriteOptions} options
+ * @returns {Work}
+ */
+function ofData(data, { signal, ...keys }) {
+  const encoder = new Encoder();
+  /** @type {[string | undefined, unknown][]} */
+  const sheets = isObject(data) && !isRows(data) ? Object.entries(data) : [[undefined, data]];
+  for (const [, rows] of sheets) {
+    if (!isRows(rows)) throw failure({ text: "rows are an array, an iterable or an async iterable" });
+    encoder.frames.push({ rows, hasCells: false });
+  }
+  const options = encoder.text(encoder.sheet({ ...keys, onWarning: undefined }));
+  const request = { sheets: sheets.map(([name]) => JSON.stringify({ name })), options, files: encoder.files };
+  return { request, frames: encoder.frames, signal };
+}
+
+/**
+ * The format of a design, or nothing for rows.
+ * @param {unknown} input
+ * @returns {Api.Options["from"]}
+ */
+function formatOf(input) {
+  if (Array.isArray(input)) {
+    const [sheet] = input;
+    if (!isObject(sheet)) return undefined;
+    if ("sheet_name" in sheet && Array.isArray(sheet.columns)) return "styleframe";
+    const isBare = Object.keys(sheet).every((key) => /^sheet_name$|_styling$/.test(key));
+    const isSheet = "sheet_name" in sheet ? "rows" in sheet || isBare : Array.isArray(sheet.rows?.[0]?.cells);
+    return isSheet ? "buffer-xlsx" : undefined;
+  }
+  if (isRows(input)) return undefined;
+  if (!isObject(input) || Array.isArray(input.sheets) || "template" in input) return "spec";
+  const hasSheet = Object.values(input).some((sheet) => isObject(sheet?.header) || isObject(sheet?.data));
+  return hasSheet || isObject(input.spreadsheet) ? "js-xlsx-gen" : "spec";
+}
+
+/**
+ * @param {unknown} spec
+ * @param {Api.Options} options
+ * @returns {Work}
+ */
+function ofSpec(spec, { signal, from = formatOf(spec), ...options }) {
+  if (!from) throw failure({ text: "a spec is an object with `sheets`; for rows alone, use `write`" });
+  if (typeof spec !== "object" || spec === null || ArrayBuffer.isView(spec)) {
+    throw failure({ text: "expected a spec, or an array of sheets or of rows" });
+  }
+  const encoder = new Encoder();
+  const hasSheets = from === "spec" && isObject(spec) && Array.isArray(spec.sheets);
+  const text = encoder.text(hasSheets ? { ...spec, sheets: spec.sheets.map((/** @type {unknown} */ sheet) => encoder.sheet(sheet)) } : spec);
+  const request = { spec: text, options: encoder.text({ ...options, from, onWarning: undefined }), files: encoder.files };
+  return { request, frames: encoder.frames, signal };
+}
+
+/** @type {(report: Api.Report, onWarning?: (warning: Api.Problem) => void) => Api.Report} */
+function warned(report, onWarning) {
+  for (const warning of report.warnings) onWarning?.(warning);
+  return report;
+}
+
+/** @type {typeof Api.write} */
+exports.write = async (rows, target, options = {}) => warned(await runTo(ofData(rows, options), target), options.onWarning);
+
+/** @type {typeof Api.render} */
+exports.render = async (spec, target, options = {}) => warned(await runTo(ofSpec(spec, options), target), options.onWarning);
+
+/** @type {typeof Api.toBuffer} */
+exports.toBuffer = async (input, options = {}) => {
+  /** @type {Buffer[]} */
+  const pieces = [];
+  const work = (options.from ?? formatOf(input)) ? ofSpec(input, options) : ofData(input, options);
+  const report = await run(work, (bytes, resume) => (pieces.push(bytes), resume()));
+  warned(report, options.onWarning ?? emitWarning);
+  return Buffer.concat(pieces);
+};
+
+/** @type {typeof Api.createStream} */
+exports.createStream = (options = {}) => {
+  const [rows, stop] = [new PassThrough({ objectMode: true, highWaterMark: 512 }), new AbortController()];
+  /** @type {(() => void)[]} */
+  const waiting = [];
+  const stream = new Duplex({
+    writableObjectMode: true,
+    signal: options.signal,
+    write: (row, _, done) => void (rows.write(row) ? done() : rows.once("drain", done)),
+    final: (done) => (rows.end(), done()),
+    read: () => waiting.splice(0).forEach((resume) => resume()),
+    destroy(error, done) {
+      stop.abort();
+      rows.destroy();
+      done(error);
+    },
+  });
+  const work = ofData(rows, { ...options, signal: stop.signal });
+  run(work, (bytes, resume) => (stream.push(bytes) ? resume() : waiting.push(resume)))
+    .then((report) => {
+      stream.emit("report", warned(report, options.onWarning ?? emitWarning));
+      stream.push(null);
+    })
+    .catch((error) => stream.destroy(error));
+  return stream;
+};

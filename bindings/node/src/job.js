@@ -1,0 +1,103 @@
+// Runs the engine on its thread, and answers what it asks for.
+"use strict";
+
+const { resolve: absolute } = require("node:path");
+const { finished } = require("node:stream/promises");
+const { fileURLToPath } = require("node:url");
+
+const { addon } = require("./addon.js");
+const { Feeder } = require("./feeder.js");
+const { concluded, failure } = require("./report.js");
+
+/** @import { Writable } from "node:stream" */
+/** @import { Request } from "./addon.js" */
+/** @import { Report, Rows, Target } from "../types/index" */
+
+/**
+ * @typedef {{ request: Request, frames: { rows: Rows, hasCells: boolean }[], signal?: AbortSignal }} Work
+ * @typedef {(bytes: Buffer, resume: () => void) => void} Output
+ */
+
+/**
+ * Settles only once the engine's threads have ended.
+ * @param {Work} work
+ * @param {Output} [output]
+ * @param {Promise<never>} [broken] rejects if the output can take no more
+ * @returns {Promise<Report>}
+ */
+async function run({ request, frames, signal }, output, broken) {
+  signal?.throwIfAborted();
+  const feeders = frames.map((frame) => new Feeder(frame));
+  /** @type {unknown[]} */
+  const reasons = [];
+  /** @type {(report: string) => void} */
+  let settle;
+  /** @type {Promise<string>} */
+  const ended = new Promise((resolve) => (settle = resolve));
+  /** @type {(reason: unknown) => void} */
+  const stop = (reason) => {
+    reasons.push(reason);
+    job.stop();
+  };
+  const job = new addon.Job(request, frames.length, ({ frame, bytes, report }) => {
+    try {
+      if (report) settle(report);
+      else if (reasons.length > 0) return;
+      else if (bytes) output?.(bytes, () => job.resume());
+      else if (frame !== undefined) feeders[frame].next((chunk) => job.feed(frame, chunk)).catch(stop);
+    } catch (error) {
+      stop(error);
+    }
+  });
+  const abort = () => stop(signal?.reason);
+  signal?.addEventListener("abort", abort);
+  broken?.catch(stop);
+
+  const report = await ended;
+  signal?.removeEventListener("abort", abort);
+  // A generator that waits for its next row answers only after that, and its own failure then changes nothing.
+  for (const feeder of feeders) feeder.close().catch(() => {});
+  // A file that was complete before the stop is in place.
+  const isSaved = request.path !== undefined && !JSON.parse(report).error;
+  if (reasons.length > 0 && !isSaved) throw reasons[0];
+  return concluded(report);
+}
+
+/**
+ * Ends the stream, or destroys it after a failure. An HTTP response that has not begun is left for an error page.
+ * @param {Work} work
+ * @param {Writable & { headersSent?: boolean }} target
+ * @returns {Promise<Report>}
+ */
+async function toStream(work, target) {
+  const isStandard = target === process.stdout || target === process.stderr;
+  const done = finished(target, { readable: false, signal: work.signal }).catch((error) => {
+    throw work.signal?.aborted ? work.signal.reason : Object.assign(error, { kind: error.kind ?? "io" });
+  });
+  const broken = done.then(() => Promise.reject(failure({ kind: "io", text: "the stream was ended before the workbook" })));
+  broken.catch(() => {});
+  try {
+    const report = await run(work, (bytes, resume) => (target.write(bytes) ? resume() : target.once("drain", resume)), broken);
+    if (!isStandard) await (target.end(), done);
+    return report;
+  } catch (error) {
+    if (!isStandard && target.headersSent !== false) target.destroy();
+    throw error;
+  }
+}
+
+/**
+ * @param {Work} work
+ * @param {Target} target
+ * @returns {Promise<Report>}
+ */
+function runTo(work, target) {
+  if (typeof target === "string" || target instanceof URL) {
+    const path = typeof target === "string" ? absolute(target) : fileURLToPath(target);
+    return run({ ...work, request: { ...work.request, path } });
+  }
+  if (typeof target?.write !== "function") throw failure({ text: "the target is a path or a Writable" });
+  return toStream(work, /** @type {Writable} */ (target));
+}
+
+module.exports = { run, runTo };

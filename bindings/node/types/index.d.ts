@@ -1,0 +1,84 @@
+/// <reference types="node" />
+import type { Duplex } from "node:stream";
+
+import type { Sheet, Spec } from "./spec";
+
+export type { Block, Cell, Chart, Column, Sheet, Spec, Style } from "./spec";
+
+/** Objects, whose keys name the columns, or arrays. They are read as the workbook needs them. */
+export type Rows = Iterable<unknown> | AsyncIterable<unknown>;
+
+/** A path, whose file is replaced only by a complete one; or a stream, which is ended. */
+export type Target = string | URL | NodeJS.WritableStream;
+
+export interface Options {
+  /** Ends the work. The call then rejects with the signal's reason. */
+  signal?: AbortSignal;
+  /** Gets each warning. For `toBuffer` and `createStream`, the default is `process.emitWarning`. */
+  onWarning?: (warning: Problem) => void;
+  /** The folder whose files a spec may read, or `true` for any. A file that is given as a `URL` needs no grant. */
+  files?: boolean | string | URL;
+  /** The zone in which a `Date` is shown, such as `Europe/Paris`; by default UTC. */
+  timezone?: string;
+  /** Which formulas are stored with their results. */
+  calculate?: "auto" | "all" | "none";
+  compression?: "fast" | "small" | "none";
+  /** By default one a core, up to eight. */
+  threads?: number;
+  /** Passes bytes on while rows still come, with no temporary file. Widths are then fitted to the first rows. */
+  stream?: boolean;
+  /** Leaves the reference off cells: smaller and faster, but some readers need it. */
+  compact?: boolean;
+  /** Cuts text that is too long for a cell, with a warning. */
+  truncate?: boolean;
+  /** Makes every warning an error. */
+  strict?: boolean;
+  /** What the input is, where its shape does not tell. */
+  from?: "spec" | "buffer-xlsx" | "js-xlsx-gen" | "styleframe";
+  /** node-red-buffer-xlsx: merges a cell's styles key by key. */
+  merge_styles?: boolean;
+  /** StyleFrame: keeps text that starts with `=` as text. */
+  no_formulas?: boolean;
+  /** js-xlsx-gen: the weakest styles. */
+  default_style?: { header?: object; data?: object };
+  /** js-xlsx-gen: the number format of dates. */
+  date_format?: string;
+}
+
+/** Also the keys of a spec's workbook and sheet. */
+export type WriteOptions = Options & Omit<Spec, "sheets"> & Omit<Sheet, "rows" | "source" | "blocks" | "summary">;
+
+/** A warning. An `Error` from this package has the same keys, with the whole text as its `message`. */
+export interface Problem {
+  kind: "syntax" | "invalid" | "type" | "limit" | "conflict" | "ignored" | "denied" | "io" | "internal";
+  /** The place and the cause. */
+  text: string;
+  /** The cause alone. */
+  message: string;
+  /** Such as `Sales!B7`. */
+  cell?: string;
+  /** Such as `sheets[0].columns[2].width`. */
+  path?: string;
+  file?: string;
+  line?: number;
+  column?: number;
+}
+
+export interface Report {
+  sheets: number;
+  /** Those of data, without titles, headers and totals. */
+  rows: number;
+  warnings: Problem[];
+}
+
+/** Writes rows to a sheet with a frozen header, a filter and fitted widths. An object of rows gives a sheet for each. */
+export function write(rows: Rows | Record<string, Rows>, target: Target, options?: WriteOptions): Promise<Report>;
+
+/** Makes the workbook that a spec describes. */
+export function render(spec: Spec, target: Target, options?: Options): Promise<Report>;
+
+/** The workbook of a spec, of rows, or of the JSON of js-xlsx-gen or node-red-buffer-xlsx. */
+export function toBuffer(input: Spec | Rows | Record<string, object>, options?: WriteOptions): Promise<Buffer>;
+
+/** A stream that takes rows and gives the workbook's bytes. It emits `report` before it ends. */
+export function createStream(options?: WriteOptions): Duplex;

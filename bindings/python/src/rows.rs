@@ -1,0 +1,100 @@
+//! An iterator of dicts or tuples as a frame.
+
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyDict, PyIterator, PyList, PyTuple};
+use xlsxgen::Frame;
+use xlsxgen::binding::{FrameBatch, wrong_value};
+
+use crate::caller::{Caller, Outcome};
+use crate::values::{Dicts, Slot};
+
+#[derive(FromPyObject)]
+pub struct Rows {
+    rows: Py<PyIterator>,
+    /// Those of a tuple's items, if they have any.
+    names: Option<Vec<String>>,
+    /// Whether a dict among a list's items is a cell.
+    has_cells: bool,
+}
+
+/// A key as the last dict had it in some position. The next mostly has the very same object there.
+struct KnownKey<'py> {
+    object: Bound<'py, PyAny>,
+    name: String,
+    field: u16,
+}
+
+impl Rows {
+    pub fn frame(self, caller: Caller) -> Frame<'static> {
+        Frame::new(move |batch| caller.attach(|py| self.fill(py, batch)))
+    }
+
+    fn fill(&self, py: Python<'_>, batch: &mut FrameBatch) -> Outcome<bool> {
+        static AS_ROW: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+        self.names.iter().flatten().try_for_each(|name| batch.column(name).map(drop))?;
+        let mut keys = Vec::new();
+        for row in self.rows.bind(py) {
+            let mut row = row?;
+            if !(row.is_exact_instance_of::<PyDict>()
+                || row.is_exact_instance_of::<PyTuple>()
+                || row.is_exact_instance_of::<PyList>())
+            {
+                row = AS_ROW.import(py, "xlsxgen._values", "as_row")?.call1((row, self.names.is_some()))?;
+            }
+            if let Ok(record) = row.cast::<PyDict>() {
+                push_record(batch, record, &mut keys)?;
+            } else if let Ok(items) = row.cast::<PyTuple>() {
+                self.push_items(batch, items.iter())?;
+            } else {
+                self.push_items(batch, row.cast::<PyList>().map_err(PyErr::from)?.iter())?;
+            }
+            if batch.is_full() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn push_items<'py>(
+        &self,
+        batch: &mut FrameBatch,
+        items: impl ExactSizeIterator<Item = Bound<'py, PyAny>>,
+    ) -> Outcome {
+        if let Some(names) = self.names.as_ref().filter(|names| items.len() > names.len()) {
+            return Err(wrong_value(format!(
+                "a row has {} values, but there are {} columns",
+                items.len(),
+                names.len()
+            ))
+            .into());
+        }
+        let (row, dicts) = (batch.row(), if self.has_cells { Dicts::Cell } else { Dicts::Json });
+        for (index, item) in items.enumerate() {
+            Slot { row, field: FrameBatch::position(index)?, dicts, style: None, is_nan_missing: false }
+                .push(batch, &item)?;
+        }
+        if self.names.is_some() {
+            batch.end_records(1)
+        } else {
+            batch.end_lists(1)
+        }
+        Ok(())
+    }
+}
+
+fn push_record<'py>(batch: &mut FrameBatch, record: &Bound<'py, PyDict>, keys: &mut Vec<KnownKey<'py>>) -> Outcome {
+    let row = batch.row();
+    for (position, (object, value)) in record.iter().enumerate() {
+        if keys.get(position).is_none_or(|known| !known.object.is(&object)) {
+            let name = object.str()?.to_string_lossy().into_owned();
+            let known = KnownKey { field: batch.field(&name)?, object, name };
+            if position < keys.len() { keys[position] = known } else { keys.push(known) }
+        }
+        let KnownKey { name, field, .. } = &keys[position];
+        Slot { row, field: *field, dicts: Dicts::Nested(name), style: None, is_nan_missing: false }
+            .push(batch, &value)?;
+    }
+    batch.end_records(1);
+    Ok(())
+}

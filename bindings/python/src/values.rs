@@ -1,0 +1,125 @@
+//! Python's objects as values. The commonest types are read here, and `_values.py` spells out the others.
+
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyString, PyType};
+use xlsxgen::binding::{Datum, FrameBatch, wrong_value};
+
+use crate::caller::Outcome;
+
+/// The ordinal of 1970-01-01.
+const EPOCH: i64 = 719_163;
+const DEEPEST: usize = 64;
+
+/// Where a value goes.
+#[derive(Clone, Copy)]
+pub struct Slot<'a> {
+    pub row: u32,
+    pub field: u16,
+    pub dicts: Dicts<'a>,
+    pub style: Option<&'a str>,
+    /// It is for pandas.
+    pub is_nan_missing: bool,
+}
+
+/// What a dict means there.
+#[derive(Clone, Copy)]
+pub enum Dicts<'a> {
+    /// Its members go to the columns under this key.
+    Nested(&'a str),
+    Json,
+    /// A cell, as in a spec.
+    Cell,
+}
+
+impl Slot<'_> {
+    #[inline]
+    fn take(&self, batch: &mut FrameBatch, datum: Datum<'_>) -> Outcome {
+        Ok(match self.style {
+            None => batch.push(self.row, self.field, datum),
+            Some(style) => batch.push_styled(self.row, self.field, datum, style),
+        }?)
+    }
+
+    #[inline]
+    pub fn push(&self, batch: &mut FrameBatch, value: &Bound<'_, PyAny>) -> Outcome {
+        let datum = if let Ok(text) = value.cast_exact::<PyString>() {
+            let Ok(text) = text.to_str() else {
+                batch.warn_of_surrogate();
+                return self.push_other(batch, value);
+            };
+            Datum::Text(text)
+        } else if let Ok(float) = value.cast_exact::<PyFloat>() {
+            if self.is_nan_missing && float.value().is_nan() { Datum::Null } else { Datum::Float(float.value()) }
+        } else if let Some(whole) = value.cast_exact::<PyInt>().ok().and_then(|whole| whole.extract().ok()) {
+            Datum::Integer(whole)
+        } else if let Ok(truth) = value.cast_exact::<PyBool>() {
+            Datum::Bool(truth.is_true())
+        } else if value.is_none() {
+            Datum::Null
+        } else if let Some(moment) = moment(value)? {
+            moment
+        } else {
+            return self.push_other(batch, value);
+        };
+        self.take(batch, datum)
+    }
+
+    #[inline(never)]
+    fn push_other(&self, batch: &mut FrameBatch, value: &Bound<'_, PyAny>) -> Outcome {
+        static SPELT_OUT: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+        let meaning = match self.dicts {
+            Dicts::Nested(_) => "nested",
+            Dicts::Json => "json",
+            Dicts::Cell => "cell",
+        };
+        let spelt = SPELT_OUT.import(value.py(), "xlsxgen._values", "spelt_out")?.call1((value, meaning))?;
+        let (tag, content): (Bound<'_, PyString>, Bound<'_, PyAny>) = spelt.extract()?;
+        match (tag.to_str()?, self.dicts) {
+            ("plain", _) => self.push(batch, &content),
+            ("decimal", _) => self.take(batch, Datum::Decimal(&content.extract::<String>()?)),
+            ("time", _) => self.take(batch, Datum::Time(content.extract()?)),
+            ("duration", _) => self.take(batch, Datum::Duration(content.extract()?)),
+            ("cell", _) => Ok(batch.push_json(self.row, self.field, &content.extract::<String>()?)?),
+            ("styled", _) => {
+                let (value, style): (Bound<'_, PyAny>, String) = content.extract()?;
+                Slot { style: Some(&style), ..*self }.push(batch, &value)
+            }
+            ("record", Dicts::Nested(key)) if key.matches('.').count() >= DEEPEST => {
+                Err(wrong_value(format!("a record is nested over {DEEPEST} deep")).into())
+            }
+            ("record", Dicts::Nested(parent)) => {
+                content.cast::<PyDict>().map_err(PyErr::from)?.iter().try_for_each(|(name, member)| {
+                    let key = format!("{parent}.{}", name.str()?.to_string_lossy());
+                    Slot { field: batch.field(&key)?, dicts: Dicts::Nested(&key), ..*self }.push(batch, &member)
+                })
+            }
+            (_, Dicts::Nested(key)) => Err(wrong_value(format!("in the column `{key}`, {content}")).into()),
+            _ => Err(wrong_value(format!("in column {}, {content}", self.field + 1)).into()),
+        }
+    }
+}
+
+/// A `date` or a `datetime`, but none of their subclasses.
+fn moment(value: &Bound<'_, PyAny>) -> PyResult<Option<Datum<'static>>> {
+    static DATE: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    static DATETIME: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    let py = value.py();
+    let days = || Ok::<_, PyErr>(value.call_method0(intern!(py, "toordinal"))?.extract::<i64>()? - EPOCH);
+    if value.is_exact_instance(DATE.import(py, "datetime", "date")?) {
+        return Ok(Some(Datum::Date(days()?)));
+    } else if !value.is_exact_instance(DATETIME.import(py, "datetime", "datetime")?) {
+        return Ok(None);
+    }
+    let part = |name| value.getattr(name)?.extract::<i64>();
+    let minutes = (days()? * 24 + part(intern!(py, "hour"))?) * 60 + part(intern!(py, "minute"))?;
+    let offset = Some(value.call_method0(intern!(py, "utcoffset"))?).filter(|offset| !offset.is_none());
+    let offset = offset
+        .map(|offset| offset.call_method0("total_seconds")?.extract::<f64>())
+        .transpose()?
+        .map(|seconds| seconds as i32);
+    let seconds = minutes * 60 + part(intern!(py, "second"))? - i64::from(offset.unwrap_or(0));
+    let ticks = seconds * 1_000_000 + part(intern!(py, "microsecond"))?;
+    Ok(Some(Datum::DateTime { ticks, per_second: 1_000_000, offset }))
+}

@@ -1,0 +1,67 @@
+"""Turns data into a finished Excel workbook.
+
+>>> xlsxgen.write(frame, "orders.xlsx", table=True)
+>>> xlsxgen.render({"sheets": [{"title": "Orders", "rows": frame}]}, "report.xlsx")
+
+Importing `xlsxgen.pandas` adds the engine `"xlsxgen"` to pandas.
+"""
+
+import io
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from . import _frames, _native
+from ._report import BinaryFile, Error, Report, Warning, concluded
+from ._spec import Encoder
+
+__all__ = ["Error", "Report", "Warning", "render", "write"]
+__version__ = _native.VERSION
+
+_Target = str | os.PathLike[str] | BinaryFile
+
+
+def write(data: object, target: _Target, **keys: Any) -> Report:
+    """Writes data to a sheet with a frozen header, a filter and fitted widths.
+
+    `data` is a pandas or polars frame or series, a LazyFrame, anything with `__arrow_c_stream__`,
+    a DB-API cursor, a dict of columns, or an iterable of dicts, tuples or dataclasses. A dict of
+    any of those gives a sheet for each.
+
+    `target` is a path or a binary file. A file at that path is replaced only by a complete one.
+
+    `keys` are those of a spec's sheet and block, such as `name`, `columns`, `table` and `charts`;
+    those of its workbook, such as `styles` and `template`; and the options of `render`.
+    """
+    encoder = Encoder()
+    sheets = _frames.sheets(data)
+    encoder.sources.extend(_frames.source(rows) for _, rows in sheets)
+    design = [
+        encoder.text(_frames.with_groups({} if name is None else {"name": name}, source, keys))
+        for (name, _), source in zip(sheets, encoder.sources, strict=True)
+    ]
+    options = encoder.options(encoder.sheet(keys))
+    return concluded(_native.run(design, options, encoder.sources, encoder.files, _opened(target)))
+
+
+def render(spec: Mapping[str, Any], target: _Target, **options: Any) -> Report:
+    """Makes the workbook that a spec describes. Its `rows` may be any data that `write` takes.
+
+    A spec reads a file that is given as a `pathlib.Path`. For one that it names in a string, set
+    `files` to the folder that it may read, or to `True` for any file.
+
+    The other options are the command's flags: `timezone`, `calculate`, `compression`, `threads`,
+    `stream`, `compact`, `truncate` and `strict`.
+    """
+    encoder = Encoder()
+    design = encoder.spec(spec)
+    settings = encoder.options({"from": "spec" if isinstance(spec, Mapping) else None} | options)
+    return concluded(_native.run(design, settings, encoder.sources, encoder.files, _opened(target)))
+
+
+def _opened(target: _Target) -> str | BinaryFile:
+    if isinstance(target, str | os.PathLike):
+        return os.path.expanduser(target)  # noqa: PTH111 (a Path would drop a trailing slash)
+    if isinstance(target, io.TextIOBase) or not hasattr(target, "write"):
+        raise Error(f"the target is a path or a binary file, not {type(target).__name__}")
+    return target

@@ -1,0 +1,13 @@
+"""The `xlsxgen` command."""
+
+import sys
+
+from . import _native
+
+
+def main() -> int:
+    return _native.command(["xlsxgen", *sys.argv[1:]])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,101 @@
+"""Reads a pandas frame by columns. Its own export to Arrow needs pyarrow, and fails on objects."""
+
+import collections
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from ._sources import Column, Columns, Numbers, Part, stream_of
+
+PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+
+
+def columns(data: Any) -> Columns:
+    """The named levels of the index come first, and an unnamed one is left out."""
+    pandas = sys.modules["pandas"]
+    if isinstance(data, pandas.Series):
+        data = data.to_frame("" if data.name is None else data.name)
+    levels = [level for level, name in enumerate(data.index.names) if name is not None]
+    series = [pandas.Series(data.index.get_level_values(level)) for level in levels]
+    series += [values for _, values in data.items()]
+    labels = [[str(data.index.names[level])] for level in levels]
+    has_groups = data.columns.nlevels > 1
+    for label in data.columns:
+        labels.append([_text(part) for part in (label if has_groups else [label]) if _text(part)])
+
+    readers = [_reader(values) for values in series]
+    parts = Part.all((len(data), len(series)), lambda rows: [read(rows) for read in readers])
+    names = [".".join(label) for label in labels]
+    if not has_groups:
+        return Columns(parts, names, is_nan_missing=True)
+    return Columns(parts, _distinct(names), True, [label or [""] for label in labels])
+
+
+def _text(label: object) -> str:
+    """A pivot by day has timestamps at midnight as its labels."""
+    text = "" if label is None else str(label)
+    return text.removesuffix(" 00:00:00") if hasattr(label, "normalize") else text
+
+
+def _distinct(names: list[str]) -> list[str]:
+    counts = collections.Counter(names)
+    return [name if name and counts[name] == 1 else f"{name}#{at}" for at, name in enumerate(names)]
+
+
+def _reader(series: Any) -> Callable[[slice], Column]:
+    pandas, dtype = sys.modules["pandas"], series.dtype
+    if isinstance(series.array, pandas.arrays.ArrowExtensionArray):
+        table = sys.modules["pyarrow"].table({"": series.array.__arrow_array__()})
+        return lambda rows: stream_of(table[rows].combine_chunks())
+    if isinstance(dtype, pandas.CategoricalDtype):
+        labels = [*(_label(category) for category in dtype.categories.array), None]
+        codes = series.cat.codes.to_numpy()
+        return lambda rows: [labels[code] for code in codes[rows].tolist()]
+    if isinstance(dtype, pandas.SparseDtype):
+        return _reader(series.sparse.to_dense())
+    if dtype.kind in "mM":
+        return _time_reader(series)
+    # An unsigned integer of 64 bits may not fit a signed one.
+    code = f"{dtype.kind}{getattr(dtype, 'itemsize', 0)}"
+    kind = {"b1": "bool", "f4": "float32", "f8": "float"}.get(code)
+    if kind is None and dtype.kind in "iu" and code != "u8":
+        kind = "integer"
+    if kind is None:
+        return lambda rows: _objects(series.iloc[rows])
+
+    def numbers(rows: slice) -> Column:
+        part = series.iloc[rows]
+        values = part.to_numpy("f8" if dtype.kind == "f" else "i8", na_value=0)
+        return Numbers(kind, values.tobytes(), part.isna().to_numpy().tobytes())
+
+    return numbers
+
+
+def _label(category: object) -> object:
+    pandas = sys.modules["pandas"]
+    return str(category) if isinstance(category, pandas.Interval | pandas.Period) else category
+
+
+def _objects(part: Any) -> list[Any]:
+    # Python's floats would show a short float's noise.
+    return list(part.to_numpy() if part.dtype.kind == "f" else part.to_numpy(object).tolist())
+
+
+def _time_reader(series: Any) -> Callable[[slice], Column]:
+    per_second, has_zone = PER_SECOND[series.dt.unit], getattr(series.dtype, "tz", None) is not None
+    missing = series.isna().to_numpy()
+    ticks = (series.dt.tz_convert(None) if has_zone else series).to_numpy().view("i8")
+    kind = "duration" if series.dtype.kind == "m" else "datetime"
+    # pandas has no type for days, and shows them when all its times are midnight.
+    day = 86_400 * per_second
+    if kind == "datetime" and not has_zone and ((ticks % day == 0) | missing).all():
+        return lambda rows: Numbers("date", (ticks[rows] // day).tobytes(), missing[rows].tobytes())
+
+    def times(rows: slice) -> Column:
+        offsets = b""
+        if has_zone:
+            shown = series.iloc[rows].dt.tz_localize(None).to_numpy().view("i8")
+            offsets = ((shown - ticks[rows]) // per_second).tobytes()
+        return Numbers(kind, ticks[rows].tobytes(), missing[rows].tobytes(), per_second, offsets)
+
+    return times

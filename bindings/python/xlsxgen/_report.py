@@ -1,0 +1,63 @@
+"""What a call returns, warns of and raises."""
+
+import builtins
+import dataclasses
+import json
+import warnings
+from typing import Any, Protocol
+
+
+class BinaryFile(Protocol):
+    def write(self, data: bytes, /) -> object: ...
+
+
+class _Problem(Exception):
+    """`str()` gives the place and the cause."""
+
+    kind: str
+    """`syntax`, `invalid`, `type`, `limit`, `conflict`, `ignored`, `denied`, `io` or `internal`."""
+    message: str
+    """The cause, without the place."""
+    cell: str | None = None
+    """The cell in the workbook, such as `Sales!B7`."""
+    path: str | None = None
+    """The key that it is about, such as `sheets[0].columns[2].width`."""
+    file: str | None = None
+    line: int | None = None
+    column: int | None = None
+
+    def __init__(self, text: str, kind: str = "invalid", **details: Any) -> None:
+        super().__init__(text)
+        vars(self).update({"kind": kind, "message": text} | details)
+
+
+class Error(_Problem):
+    """Why no workbook was made."""
+
+
+class Warning(_Problem, builtins.UserWarning):
+    """Something to know about a workbook that was made all the same."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Report:
+    """What was written."""
+
+    sheets: int
+    rows: int
+    """Those of data, without titles, headers and totals."""
+    warnings: list[Warning]
+
+
+Error.__module__ = Warning.__module__ = Report.__module__ = "xlsxgen"
+
+
+def concluded(text: str) -> Report:
+    """Raises or warns on behalf of the caller of `write` or `render`."""
+    report = json.loads(text)
+    if "error" in report:
+        raise Error(**report["error"])
+    problems = [Warning(**problem) for problem in report["warnings"]]
+    for problem in problems:
+        warnings.warn(problem, stacklevel=3)
+    return Report(report["sheets"], report["rows"], problems)

@@ -1,0 +1,66 @@
+"""Turns a spec into JSON, and sets aside the rows and the files that it has."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from . import _frames, _values
+from ._report import Error
+
+
+class Encoder:
+    def __init__(self) -> None:
+        self.sources: list[_frames.Source] = []
+        self.files: list[str] = []
+
+    def spec(self, spec: object) -> str:
+        if not isinstance(spec, Mapping | list):
+            raise Error(f"a spec is a dict, not {type(spec).__name__}; for data, use `write`")
+        if isinstance(spec, Mapping) and isinstance(spec.get("sheets"), list | tuple):
+            spec = {**spec, "sheets": [self.sheet(sheet) for sheet in spec["sheets"]]}
+        return self.text(spec)
+
+    def sheet(self, sheet: Any) -> Any:
+        """Also for a block. What is malformed is left for the engine to name."""
+        if not isinstance(sheet, Mapping):
+            return sheet
+        keys = {key: value for key, value in sheet.items() if value is not None}
+        if isinstance(keys.get("blocks"), list | tuple):
+            keys["blocks"] = [self.sheet(block) for block in keys["blocks"]]
+        if "cells" in keys:
+            keys["cells"] = _cells(keys["cells"])
+        if isinstance(keys.get("footer"), list | tuple):
+            keys["footer"] = [_cells(row) for row in keys["footer"]]
+        if "title" in keys:
+            keys["title"] = _values.as_cell(keys["title"])
+        if "rows" in keys:
+            source = _frames.source(keys["rows"], has_cells=True)
+            keys = _frames.with_groups(keys | {"rows": str(len(self.sources))}, source, keys)
+            self.sources.append(source)
+        return keys
+
+    def options(self, options: Mapping[str, Any]) -> str:
+        given = {key: value for key, value in options.items() if value is not None}
+        if isinstance(given.get("files"), os.PathLike):
+            given["files"] = os.fspath(given["files"])
+        return self.text(given)
+
+    def text(self, value: object) -> str:
+        try:
+            return json.dumps(value, default=self._plain, allow_nan=False)
+        except (TypeError, ValueError) as cause:
+            raise Error(f"the spec cannot be written as JSON: {cause}") from cause
+
+    def _plain(self, value: object) -> object:
+        if isinstance(value, os.PathLike):
+            self.files.append(str(Path(value).absolute()))
+            return self.files[-1]
+        return _values.as_json(value)
+
+
+def _cells(cells: Any) -> Any:
+    if not isinstance(cells, Mapping):
+        return cells
+    return {place: _values.as_cell(cell) for place, cell in cells.items()}

@@ -1,0 +1,55 @@
+//! The options of a call.
+
+use std::path::PathBuf;
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use crate::{Calculate, Compression, DataOptions, Files, Format, Options, Render};
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct CallOptions {
+    calculate: Calculate,
+    compression: Compression,
+    threads: usize,
+    stream: bool,
+    compact: bool,
+    truncate: bool,
+    strict: bool,
+    timezone: Option<String>,
+    files: Option<Grant>,
+    from: Option<Format>,
+    merge_styles: bool,
+    no_formulas: bool,
+    default_style: Option<Box<RawValue>>,
+    date_format: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected true for any file, or the folder whose files may be read")]
+enum Grant {
+    Any(bool),
+    Folder(PathBuf),
+}
+
+impl CallOptions {
+    pub(super) fn render(self, base: Options, single: Vec<PathBuf>) -> Render {
+        let options = base.calculate(self.calculate).compression(self.compression).threads(self.threads);
+        let options = options.stream(self.stream).compact(self.compact).truncate(self.truncate).strict(self.strict);
+        let files = match self.files {
+            None | Some(Grant::Any(false)) => Files::none(),
+            Some(Grant::Any(true)) => Files::anywhere(""),
+            Some(Grant::Folder(folder)) => Files::folder(folder),
+        };
+        let render = Render::new()
+            .options(options)
+            .files(single.into_iter().fold(files, Files::and))
+            .data(self.timezone.into_iter().fold(DataOptions::new(), DataOptions::timezone))
+            .merge_styles(self.merge_styles)
+            .no_formulas(self.no_formulas);
+        let render =
+            self.date_format.into_iter().fold(self.from.into_iter().fold(render, Render::format), Render::date_format);
+        self.default_style.iter().fold(render, |render, style| render.default_style(style.get()))
+    }
+}

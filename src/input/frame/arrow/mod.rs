@@ -1,0 +1,126 @@
+//! Arrow's record batches as a frame. Workers read the arrays, a column at a time.
+
+mod json;
+mod pandas;
+mod values;
+
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::{Array, RecordBatch, RecordBatchReader};
+use arrow_schema::{ArrowError, DataType, Field};
+use foldhash::HashMap;
+
+pub(super) use self::pandas::SavedIndex;
+use super::{Frame, FrameBatch};
+use crate::batch::{CellContent, column_mut};
+use crate::error::{Error, Result, excerpt};
+use crate::model::value::Value;
+
+impl<'a> Frame<'a> {
+    /// The rows of Arrow's record batches. Each field is a column, and those of a struct get dotted names.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    ///
+    /// use arrow_array::{ArrayRef, Int64Array, RecordBatch, RecordBatchIterator};
+    /// use xlsxgen::{Frame, Workbook};
+    ///
+    /// let batch = RecordBatch::try_from_iter([("Units", Arc::new(Int64Array::from(vec![12, 9])) as ArrayRef)])?;
+    /// let mut book = Workbook::new(Vec::new());
+    /// book.sheet("Sales")?.frame(Frame::arrow(RecordBatchIterator::new([Ok(batch.clone())], batch.schema())))?;
+    /// assert_eq!(book.finish()?.rows, 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn arrow(reader: impl RecordBatchReader + Send + 'a) -> Self {
+        let index = SavedIndex::new(&reader.schema(), None);
+        Self::of_batches(reader, index.into())
+    }
+
+    pub(super) fn of_batches(reader: impl RecordBatchReader + Send + 'a, index: Arc<SavedIndex>) -> Self {
+        let (mut current, mut taken, mut before) = (RecordBatch::new_empty(reader.schema()), 0, 0);
+        let mut reader = reader.filter(|next| !next.as_ref().is_ok_and(|next| next.num_rows() == 0)).peekable();
+        Self::new(move |batch| {
+            if taken == current.num_rows()
+                && let Some(next) = reader.next()
+            {
+                (current, taken) = (next.map_err(unreadable)?, 0);
+            }
+            // Slices of one size leave no small one at the end.
+            let left = current.num_rows() - taken;
+            let length = left.div_ceil(left.div_ceil(batch.capacity(current.num_columns())).max(1));
+            let (part, top, index) = (current.slice(taken, length), before, index.clone());
+            (taken, before) = (taken + length, before + length);
+            batch.fill_later(move |batch| {
+                index.columns(&part, top).iter().try_for_each(|(field, array)| batch.push_array(field, array))?;
+                batch.end_records(length);
+                Ok(())
+            });
+            Ok(taken < current.num_rows() || reader.peek().is_some())
+        })
+    }
+}
+
+pub(super) fn unreadable(cause: impl Into<ArrowError>) -> Error {
+    match cause.into() {
+        ArrowError::IoError(_, cause) if cause.kind() != std::io::ErrorKind::UnexpectedEof => {
+            Error::io("read the rows", &cause)
+        }
+        cause => Error::syntax(format!("the rows cannot be read: {cause}")),
+    }
+}
+
+impl FrameBatch {
+    /// Adds a column, or one for each field of a struct. It has a value for each of the batch's rows.
+    pub fn push_array(&mut self, field: &Field, array: &dyn Array) -> Result<()> {
+        self.push_nested(field.name(), field, array, &[])
+    }
+
+    /// A row is empty where one of the `parents` is.
+    fn push_nested(&mut self, name: &str, field: &Field, array: &dyn Array, parents: &[&dyn Array]) -> Result<()> {
+        let in_column = |error: Error| error.reworded(|message| format!("the column `{}` {message}", excerpt(name)));
+        let labels = values::labels(field, array).map_err(in_column)?;
+        let array = labels.as_deref().unwrap_or(array);
+        if let Some(members) = array.as_struct_opt().filter(|members| members.num_columns() > 0) {
+            let parents = [parents, &[array]].concat();
+            return members.fields().iter().zip(members.columns()).try_for_each(|(field, member)| {
+                self.push_nested(&format!("{name}.{}", field.name()), field, member, &parents)
+            });
+        }
+
+        let index = self.column(name)?;
+        let mut cells = std::mem::take(column_mut(&mut self.batch.columns, index));
+        let mut push = |row: usize, value: Value| {
+            if !matches!(value, Value::Blank) && !parents.iter().any(|parent| parent.is_null(row)) {
+                cells.push(row as u32, CellContent::Plain(value), 0);
+            }
+        };
+        let zone = self.zone.clone();
+        let pushed = match array.data_type() {
+            DataType::Dictionary(..) if array.null_count() < array.len() => {
+                // Cells with the same key share their text, which is then looked up once.
+                let (dictionary, mut known) = (array.as_any_dictionary(), HashMap::<usize, Value>::default());
+                let mut keys =
+                    dictionary.normalized_keys().into_iter().enumerate().filter(|&(row, _)| array.is_valid(row));
+                keys.try_for_each(|(row, key)| {
+                    if !known.contains_key(&key) {
+                        values::each_of_any(dictionary.values(), key..key + 1, &zone, &mut |_, datum| {
+                            self.value(datum.plain()).map(|value| _ = known.insert(key, value))
+                        })?;
+                    }
+                    push(row, known[&key]);
+                    Ok(())
+                })
+            }
+            _ => values::each(
+                array,
+                0..array.len(),
+                &zone,
+                #[inline(always)]
+                |row, datum| self.value(datum.plain()).map(|value| push(row, value)),
+            ),
+        };
+        self.batch.columns[usize::from(index)] = cells;
+        pushed.map_err(in_column)
+    }
+}

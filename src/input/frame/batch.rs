@@ -1,0 +1,179 @@
+//! A batch that a frame fills.
+
+use foldhash::HashMap;
+
+use super::datum::Datum;
+use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, RowShape};
+use crate::error::{Error, Result, excerpt};
+use crate::input::too_wide;
+use crate::model::cell::Cell;
+use crate::model::limits::COLUMNS;
+use crate::model::value::{Numeral, Value};
+use crate::spelling::zone::Zone;
+
+/// The rows of the first batch, whose text tells how many the others should have.
+const FIRST_ROWS: usize = 512;
+/// Well within what a span can count.
+const MOST_TEXT: usize = 1 << 30;
+
+type Job = Box<dyn FnOnce(&mut FrameBatch) -> Result<()> + Send>;
+
+/// Some rows of a frame. Each field must be filled from top to bottom.
+#[doc(hidden)]
+pub struct FrameBatch {
+    pub(super) batch: Batch,
+    pub(super) zone: Zone,
+    pub(super) warnings: Vec<String>,
+    /// Whether its keys are those of columns, which every batch has.
+    pub(super) has_all_keys: bool,
+    fields: HashMap<String, u16>,
+    /// For each field, the row under its last cell.
+    ends: Vec<u32>,
+    styles: HashMap<String, u32>,
+    /// The usual length of a row's text, once that is known.
+    row_bytes: Option<usize>,
+    cells: usize,
+    job: Option<Job>,
+}
+
+impl FrameBatch {
+    pub(super) fn new(zone: Zone, row_bytes: Option<usize>) -> Self {
+        let (batch, warnings, fields, ends, styles) = Default::default();
+        Self { batch, zone, warnings, has_all_keys: false, fields, ends, styles, row_bytes, cells: 0, job: None }
+    }
+
+    pub(super) fn clear(&mut self, row_bytes: usize) {
+        let mut batch = std::mem::take(&mut self.batch);
+        batch.clear();
+        batch.keys.clear();
+        *self = Self { batch, ..Self::new(self.zone.clone(), Some(row_bytes)) };
+    }
+
+    pub(super) fn complete(&mut self) -> Result<()> {
+        self.job.take().map_or(Ok(()), |job| job(self))
+    }
+
+    /// Leaves the filling, or the rest of it, to any thread.
+    pub fn fill_later(&mut self, job: impl FnOnce(&mut Self) -> Result<()> + Send + 'static) {
+        self.job = Some(Box::new(job));
+    }
+
+    /// How many rows of so many fields it should get.
+    pub fn capacity(&self, width: usize) -> usize {
+        let by_text = self.row_bytes.map_or(FIRST_ROWS, |bytes| BATCH_BYTES / bytes.max(1));
+        (BATCH_CELLS / width.max(1)).max(16).min(by_text).max(1)
+    }
+
+    /// For a frame that gets its rows one by one.
+    pub fn is_full(&self) -> bool {
+        self.cells.max(self.batch.rows.len()) >= BATCH_CELLS || self.batch.text.len() >= BATCH_BYTES
+    }
+
+    /// The index of the row that is not ended.
+    pub fn row(&self) -> u32 {
+        self.batch.rows.len() as u32
+    }
+
+    /// Ends so many rows whose fields have keys.
+    pub fn end_records(&mut self, count: usize) {
+        (0..count).for_each(|_| self.batch.end_row(RowShape::Record, 0));
+    }
+
+    /// Ends so many rows whose fields are positions.
+    pub fn end_lists(&mut self, count: usize) {
+        (0..count).for_each(|_| self.batch.end_row(RowShape::Array, 0));
+    }
+
+    /// The field of a record's key.
+    pub fn field(&mut self, key: &str) -> Result<u16> {
+        if let Some(&field) = self.fields.get(key) {
+            return Ok(field);
+        }
+        let field = Self::position(self.batch.keys.len())?;
+        self.batch.keys.push(key.to_owned());
+        Ok(*self.fields.entry(key.to_owned()).or_insert(field))
+    }
+
+    /// The field of a list's item.
+    #[inline]
+    pub fn position(index: usize) -> Result<u16> {
+        if index < COLUMNS.into() { Ok(index as u16) } else { Err(too_wide()) }
+    }
+
+    /// A field for the next column. A name that is blank or taken is completed, as in a CSV's header.
+    pub fn column(&mut self, name: &str) -> Result<u16> {
+        self.has_all_keys = true;
+        let name = if name.is_empty() { format!("Column {}", self.batch.keys.len() + 1) } else { name.to_owned() };
+        let mut keys = [name.clone()].into_iter().chain((2..).map(|count| format!("{name} ({count})")));
+        self.field(&keys.find(|key| !self.fields.contains_key(key)).unwrap_or_default())
+    }
+
+    /// Adds a value.
+    #[inline]
+    pub fn push(&mut self, row: u32, field: u16, datum: Datum<'_>) -> Result<()> {
+        let value = self.value(datum)?;
+        if !matches!(value, Value::Blank) {
+            self.claim(row, field)?;
+            self.batch.push_in_row(row, field, value, 0, None);
+        }
+        Ok(())
+    }
+
+    /// Adds a value in one of the workbook's named styles.
+    pub fn push_styled(&mut self, row: u32, field: u16, datum: Datum<'_>, style: &str) -> Result<()> {
+        let style = self
+            .styles
+            .get(style)
+            .copied()
+            .unwrap_or_else(|| *self.styles.entry(style.to_owned()).or_insert(self.batch.add_style(style.into())));
+        let value = self.value(datum)?;
+        self.claim(row, field).map(|()| self.batch.push_in_row(row, field, value, style, None))
+    }
+
+    #[cfg_attr(not(feature = "bindings"), expect(dead_code, reason = "only the packages have cells in frames"))]
+    pub(crate) fn push_cell(&mut self, row: u32, field: u16, Cell { scalar, style, extras }: Cell<'_>) -> Result<()> {
+        let known =
+            style.as_ref().and_then(|style| self.batch.styles.iter().rev().take(32).position(|known| known == style));
+        let count = self.batch.styles.len();
+        let style = known.map(|back| (count - back) as u32).or_else(|| Some(self.batch.add_style(style?)));
+        let value = scalar.stored_in(&mut self.batch.text);
+        self.claim(row, field).map(|()| self.batch.push_in_row(row, field, value, style.unwrap_or(0), extras))
+    }
+
+    /// Says once for the whole frame that values were changed.
+    pub fn warn(&mut self, message: &str) {
+        if !self.warnings.iter().any(|known| known == message) {
+            self.warnings.push(message.to_owned());
+        }
+    }
+
+    #[inline]
+    fn claim(&mut self, row: u32, field: u16) -> Result<()> {
+        let index = usize::from(field);
+        if self.ends.len() <= index {
+            self.ends.resize(index + 1, 0);
+        }
+        self.cells += 1;
+        if std::mem::replace(&mut self.ends[index], row + 1) <= row {
+            return Ok(());
+        }
+        let key = self.batch.keys.get(index).map_or(String::new(), |key| excerpt(key));
+        Err(Error::conflict(format!("a record has two values for the column `{key}`")))
+    }
+
+    #[inline(always)]
+    pub(super) fn value(&mut self, datum: Datum<'_>) -> Result<Value> {
+        if let Datum::Text(text) = datum
+            && self.batch.text.len() + text.len() > MOST_TEXT
+        {
+            return Err(Error::limit("a few rows have over 1 GiB of text, which no cells can hold"));
+        }
+        Ok(match datum.stored_in(&mut self.batch.text, &self.zone) {
+            Numeral::Exact(value) => value,
+            Numeral::Rounded(value) => {
+                self.warn("a decimal has more digits than a cell holds, and was rounded; as text it stays whole");
+                value
+            }
+        })
+    }
+}

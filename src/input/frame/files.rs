@@ -1,0 +1,72 @@
+//! Parquet files, and Arrow's own files and streams.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use arrow_ipc::reader::{FileReader, StreamReader};
+use arrow_schema::{DataType, FieldRef, Schema, TimeUnit};
+use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
+use parquet::basic::Type;
+
+use super::Frame;
+use super::arrow::{SavedIndex, unreadable};
+use crate::batch::BATCH_CELLS;
+use crate::error::{Error, Result};
+
+impl Frame<'_> {
+    pub(crate) fn parquet(file: File) -> Result<Self> {
+        guarded(|| {
+            let found = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new()).map_err(unreadable)?;
+            let columns = found.parquet_schema().columns();
+            let mut are_int96 = columns.iter().map(|column| column.physical_type() == Type::INT96);
+            let fields: Vec<_> = found.schema().fields().iter().map(|field| as_read(field, &mut are_int96)).collect();
+            let schema = Schema::new_with_metadata(fields, found.schema().metadata().clone());
+            let options = ArrowReaderOptions::new().with_schema(schema.into());
+            let wanted = ArrowReaderMetadata::try_new(found.metadata().clone(), options).map_err(unreadable)?;
+
+            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(file, wanted);
+            let reader =
+                builder.with_batch_size((BATCH_CELLS / columns.len().max(1)).max(16)).build().map_err(unreadable)?;
+            let index = SavedIndex::new(found.schema(), found.metadata().file_metadata().num_rows().try_into().ok());
+            Ok(Self::of_batches(reader, index.into()).guarded())
+        })
+    }
+
+    pub(crate) fn arrow_file(file: File) -> Result<Self> {
+        guarded(|| Ok(Self::arrow(FileReader::try_new_buffered(file, None).map_err(unreadable)?).guarded()))
+    }
+
+    pub(crate) fn arrow_stream(reader: File) -> Result<Self> {
+        guarded(|| Ok(Self::arrow(StreamReader::try_new(BufReader::new(reader), None).map_err(unreadable)?).guarded()))
+    }
+
+    fn guarded(mut self) -> Self {
+        Self::new(move |batch| guarded(|| (self.pull)(batch)))
+    }
+}
+
+/// The decoders panic on some damaged files.
+fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(Error::syntax("the file is damaged")))
+}
+
+/// INT96 is read in microseconds, since nanoseconds end in 2262. Text is left in its pages, as views.
+fn as_read(field: &FieldRef, are_int96: &mut dyn Iterator<Item = bool>) -> FieldRef {
+    let data_type = match field.data_type() {
+        DataType::Struct(fields) => DataType::Struct(fields.iter().map(|field| as_read(field, are_int96)).collect()),
+        DataType::List(item) => DataType::List(as_read(item, are_int96)),
+        DataType::LargeList(item) => DataType::LargeList(as_read(item, are_int96)),
+        DataType::ListView(item) => DataType::ListView(as_read(item, are_int96)),
+        DataType::LargeListView(item) => DataType::LargeListView(as_read(item, are_int96)),
+        DataType::FixedSizeList(item, length) => DataType::FixedSizeList(as_read(item, are_int96), *length),
+        DataType::Map(entry, is_sorted) => DataType::Map(as_read(entry, are_int96), *is_sorted),
+        leaf => match (are_int96.next(), leaf) {
+            (Some(true), DataType::Timestamp(_, zone)) => DataType::Timestamp(TimeUnit::Microsecond, zone.clone()),
+            (_, DataType::Utf8 | DataType::LargeUtf8) => DataType::Utf8View,
+            _ => leaf.clone(),
+        },
+    };
+    Arc::new(field.as_ref().clone().with_data_type(data_type))
+}

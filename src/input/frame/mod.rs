@@ -1,0 +1,148 @@
+//! Rows whose values have their types already: Arrow's, Python's or JavaScript's.
+
+#[cfg(feature = "arrow")]
+mod arrow;
+mod batch;
+mod datum;
+#[cfg(feature = "parquet")]
+mod files;
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+pub use self::batch::FrameBatch;
+#[cfg(feature = "bindings")]
+pub use self::datum::Datum;
+use crate::batch::{ColumnCells, RowError, RowShape};
+use crate::error::{Error, Kind, Result};
+use crate::layout::{BatchChecker, Findings, RowSink};
+use crate::spelling::zone::Zone;
+
+/// Fills a batch, and says whether more rows may follow.
+type Pull<'a> = dyn FnMut(&mut FrameBatch) -> Result<bool> + Send + 'a;
+
+/// Rows that are read a batch at a time, and whose values have their types already.
+pub struct Frame<'a> {
+    pull: Box<Pull<'a>>,
+    has_more: bool,
+    /// Once it is started.
+    first: Option<FrameBatch>,
+}
+
+impl std::fmt::Debug for Frame<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Frame").finish_non_exhaustive()
+    }
+}
+
+impl<'a> Frame<'a> {
+    /// `pull` runs on the caller's thread. It fills a batch, and says whether more rows may follow.
+    #[doc(hidden)]
+    pub fn new(pull: impl FnMut(&mut FrameBatch) -> Result<bool> + Send + 'a) -> Self {
+        Self { pull: Box::new(pull), has_more: true, first: None }
+    }
+
+    /// Reads the first batch, unless that is done. Without a `timezone`, times stay as their producer shows them.
+    pub(crate) fn start(&mut self, timezone: Option<&str>) -> Result<()> {
+        while self.first.as_ref().is_none_or(|first| self.has_more && first.batch.rows.is_empty()) {
+            let mut batch = FrameBatch::new(timezone.map_or(Ok(Zone::Keep), Zone::named)?, None);
+            self.has_more = (self.pull)(&mut batch)?;
+            batch.complete()?;
+            // An empty batch has the keys of a frame without rows.
+            if self.first.is_none() || !batch.batch.keys.is_empty() || !batch.batch.rows.is_empty() {
+                self.first = Some(batch);
+            }
+        }
+        Ok(())
+    }
+
+    /// The keys, if each batch has them all.
+    pub(crate) fn keys(&self) -> &[String] {
+        self.first.as_ref().filter(|first| first.has_all_keys).map_or(&[], |first| &first.batch.keys)
+    }
+
+    /// About how many bytes its rows would have as text, if the first batch has them all.
+    pub(crate) fn size(&self) -> Option<usize> {
+        let batch = &self.first.as_ref().filter(|_| !self.has_more)?.batch;
+        Some(batch.text.len() + 4 * batch.columns.iter().map(ColumnCells::len).sum::<usize>())
+    }
+
+    pub(crate) fn has_header(&self) -> bool {
+        self.first.as_ref().is_some_and(|first| !first.batch.keys.is_empty())
+    }
+
+    /// It must be started. The path of an error in a row starts with that row's index.
+    pub(crate) fn feed(mut self, sink: &mut dyn RowSink, locate: &dyn Fn(Error) -> Error) -> Result<()> {
+        let Some(first) = self.first.take() else { return Ok(()) };
+        let (zone, pool) = (first.zone.clone(), sink.pool());
+        let row_bytes = first.batch.text.len() / first.batch.rows.len().max(1);
+        let (spare, parents, warnings) = Default::default();
+        let writer = RefCell::new(FrameWriter { sink, locate, rows_before: 0, spare, parents, warnings });
+        writer.borrow_mut().write(first, Findings::default())?;
+
+        let jobs = std::iter::from_fn(|| {
+            self.has_more.then(|| {
+                let mut batch = writer.borrow_mut().spare.pop().unwrap_or_else(|| FrameBatch::new(zone.clone(), None));
+                batch.clear(row_bytes);
+                self.has_more = (self.pull)(&mut batch).map_err(locate)?;
+                Ok((batch, writer.borrow_mut().sink.checker()))
+            })
+        });
+        let check = |(mut batch, checker): (FrameBatch, Arc<BatchChecker>)| {
+            batch.complete()?;
+            let findings = checker.check(&mut batch.batch, |_| true);
+            Ok((batch, findings))
+        };
+        pool.map_in_order(jobs, check, |checked: Result<_>| {
+            checked.map_err(locate).and_then(|(batch, findings)| writer.borrow_mut().write(batch, findings))
+        })?;
+        let FrameWriter { sink, warnings, .. } = writer.into_inner();
+        warnings.into_iter().try_for_each(|message| sink.warn(locate(Error::new(Kind::Type, message))))
+    }
+}
+
+/// The ordered end of the work.
+struct FrameWriter<'a> {
+    sink: &'a mut dyn RowSink,
+    locate: &'a dyn Fn(Error) -> Error,
+    rows_before: usize,
+    spare: Vec<FrameBatch>,
+    /// The keys that have had a record as their value.
+    parents: BTreeSet<String>,
+    warnings: BTreeSet<String>,
+}
+
+impl FrameWriter<'_> {
+    fn write(&mut self, mut filled: FrameBatch, mut findings: Findings) -> Result<()> {
+        self.warnings.extend(filled.warnings.drain(..));
+        let batch = &mut filled.batch;
+        // A null in the place of a nested record makes no column.
+        if !filled.has_all_keys && batch.shape() == Some(RowShape::Record) {
+            let parents =
+                batch.keys.iter().flat_map(|key| key.match_indices('.').map(|(end, _)| key[..end].to_owned()));
+            self.parents.extend(parents);
+            batch.columns.resize_with(batch.columns.len().max(batch.keys.len()), ColumnCells::default);
+            for field in (0..batch.keys.len()).rev() {
+                if batch.columns[field].is_empty() && self.parents.contains(&batch.keys[field]) {
+                    batch.keys.remove(field);
+                    batch.columns.remove(field);
+                    findings = Findings::default();
+                }
+            }
+        }
+        let count = batch.rows.len();
+        self.sink.write(batch, findings).map_err(|RowError { error, row, field }| {
+            let Some(row) = row else { return error };
+            let step = match (field, batch.rows.get(row).map(|row| row.shape)) {
+                (None, _) => String::new(),
+                (Some(field), Some(RowShape::Record)) => batch.keys[usize::from(field)].clone(),
+                (Some(field), _) => format!("[{field}]"),
+            };
+            (self.locate)(error.within(step).within(format_args!("[{}]", self.rows_before + row)))
+        })?;
+        self.rows_before += count;
+        self.spare.push(filled);
+        Ok(())
+    }
+}

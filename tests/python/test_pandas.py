@@ -1,0 +1,74 @@
+"""pandas frames, with any version of pandas, and with pyarrow or without it."""
+
+import datetime as dt
+import decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+
+DAY, NOON = dt.datetime(2026, 10, 2), dt.datetime(2026, 10, 2, 12)
+PARIS = pd.Series([NOON, None]).dt.tz_localize("Europe/Paris")
+COLUMNS = {
+    "missing float": (pd.Series([np.nan, 1.5]), [None, 1.5]),
+    "infinity": (pd.Series([np.inf]), ["#NUM!"]),
+    "NA": (pd.Series([pd.NA, 2], dtype="Int64"), [None, 2]),
+    "NA of floats": (pd.Series([pd.NA, 0.1], dtype="Float32"), [None, 0.1]),
+    "booleans": (pd.Series([pd.NA, True, False], dtype="boolean"), [None, True, False]),
+    "strings": (pd.Series([None, "=1+1", "007"], dtype="string"), [None, "=1+1", "007"]),
+    "float32": (pd.Series([0.1], dtype="float32"), [0.1]),
+    "float16": (pd.Series([0.1], dtype="float16"), [0.1]),
+    "long": (pd.Series([2**53 + 1, 10**15 - 1]), ["9007199254740993", 10**15 - 1]),
+    "unsigned": (pd.Series([2**64 - 1, 1], dtype="uint64"), [str(2**64 - 1), 1]),
+    "NaT": (pd.Series([pd.NaT, NOON]), [None, NOON]),
+    "old": (pd.Series(pd.to_datetime(["1850-01-01", "2026-10-02"])), ["1850-01-01", DAY]),
+    "seconds": (pd.Series(["9999-12-31"], dtype="datetime64[s]"), [dt.datetime(9999, 12, 31)]),
+    "zone": (PARIS[::-1], [None, NOON]),
+    "duration": (pd.Series([pd.NaT, pd.Timedelta(hours=36)]), [None, dt.timedelta(1.5)]),
+    "category": (pd.Series([None, "a", "b"], dtype="category"), [None, "a", "b"]),
+    "period": (pd.Series(pd.period_range("2026-01", periods=1, freq="Q")), ["2026Q1"]),
+    "cut": (pd.cut(pd.Series([1, 7]), [0, 5, 10]), ["(0, 5]", "(5, 10]"]),
+    "sparse": (pd.Series([np.nan, 1], dtype="Sparse[float]"), [None, 1]),
+    "objects": (
+        pd.Series([np.nan, pd.NaT, DAY.date(), NOON, "x", 2**70, decimal.Decimal("1.50"), [1]]),
+        [None, None, DAY, NOON, "x", str(2**70), 1.5, "[1]"],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", COLUMNS)
+def test_a_column_keeps_its_values(column_of, name):
+    series, expected = COLUMNS[name]
+    assert column_of(series.rename("a")) == expected
+
+
+def test_days_and_times_have_their_formats(sheet_of):
+    frame = pd.DataFrame({"day": [DAY], "time": [NOON], "long": [pd.Timedelta(hours=36)]})
+    formats = [cell.number_format for cell in sheet_of(frame)[2]]
+    assert formats == ["yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss", "[h]:mm:ss"]
+
+
+def test_timezone_moves_the_times(column_of):
+    assert column_of(PARIS[:1], timezone="Asia/Tokyo") == [NOON.replace(hour=19)]
+
+
+def test_only_a_named_index_is_a_column(rows_of):
+    frame = pd.DataFrame({"a": ["x", "x", "y"], "b": [1, 2, 3]}, index=[7, 8, 9])
+    assert rows_of(frame)[:2] == [("a", "b"), ("x", 1)]
+    assert rows_of(frame.groupby("a").sum()) == [("a", "b"), ("x", 3), ("y", 3)]
+    assert rows_of(frame[["b", "b"]][:0]) == [("b", "b (2)")]
+
+
+def test_levels_of_columns_are_header_groups(sheet_of):
+    frame = pd.DataFrame({"k": ["x", "x"], "v": [1, 3]}).groupby("k").agg({"v": ["min", "max"]})
+    sheet = sheet_of(frame)
+    assert list(sheet.values) == [(None, "v", None), ("k", "min", "max"), ("x", 1, 3)]
+    assert str(sheet.merged_cells) == "B1:C1"
+
+
+def test_many_rows_keep_their_order(rows_of):
+    frame = pd.DataFrame(np.arange(2_100 * 200).reshape(2_100, 200)).astype({5: str, 6: float})
+    rows = rows_of(frame)
+    assert [row[5:8] for row in rows[1:]] == [
+        (str(n), n + 1, n + 2) for n in range(5, 420_000, 200)
+    ]
