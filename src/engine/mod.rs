@@ -153,7 +153,7 @@ impl Engine {
         if let Some(relocation) = relocation {
             rows.relocate(relocation)?;
             // The template has its own widths, so any measure will do.
-            options.measures = vec![options.measures[0].clone(); relocation.xf_end()].into();
+            options.measures = vec![options.measures[0]; relocation.xf_end()].into();
         }
         let span = rows.span().unwrap_or_default();
         (body.bound, body.end) = (body.bound + rows.xml_bound() as u64, body.end.max(span.end));

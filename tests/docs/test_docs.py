@@ -1,4 +1,4 @@
-"""The specs and the commands in the README and in docs/ work, and their links lead somewhere."""
+"""The specs, commands and programs in the README and in docs/ work, and their links lead somewhere."""
 
 import gzip
 import json
@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -80,9 +81,48 @@ def test_a_command_runs(folder, command, binary, judge):
             judge(book)
 
 
-def test_the_readme_shows_the_spec_of_its_picture():
-    shown = json.loads(specs(ROOT / "README.md")[0])
-    assert shown == json.loads((ROOT / "examples/quarter.json").read_text())
+def programs(page: Path) -> list[tuple[str, str]]:
+    kinds = {"python": "py", "js": "mjs", "cjs": "cjs"}
+    return [(f"main.{end}", text) for kind, end in kinds.items() for text in blocks(page, kind)]
+
+
+@pytest.mark.parametrize(("page", "program"), cases(programs))
+def test_a_program_runs(folder, program, judge):
+    name, text = program
+    (folder / name).write_text(text)
+    (folder / "node_modules").symlink_to(ROOT / "bindings/node_modules")
+    before = {path: path.read_bytes() for path in folder.glob("*.xlsx")}
+    runner = sys.executable if name.endswith("py") else "node"
+    done = subprocess.run([runner, name], cwd=folder, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    for book in folder.glob("*.xlsx"):
+        if before.get(book) != book.read_bytes():
+            judge(book)
+
+
+def test_the_reference_has_every_word_of_the_schema():
+    text = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("spec", "reports", "data"))
+    known = set(re.findall(r"[\w$]+", " ".join(re.findall(r"`([^`\n]+)`", text)).replace("-", "_")))
+    words = set()
+
+    def note(keys):
+        words.update(keys.get("enum", []), keys.get("properties", []), [keys.get("const")])
+        return keys
+
+    json.loads((ROOT / "src/spec/schema.json").read_text(), object_hook=note)
+    words -= {None, "description", "$ref", "default"}
+    assert {word for word in words if not {word, f"__{word}"} & known} == set()
+
+
+def test_the_number_formats_show_as_the_guide_says(tmp_path, xlsxgen, convert):
+    page = (ROOT / "docs/number-formats.md").read_text()
+    table = re.findall(r"^\| `(.+)` \| (\S+) \| (.+) \|$", page, re.MULTILINE)
+    kind = {str: "datetime"}
+    cells = [(code, json.loads(value)) for code, value, _ in table]
+    rows = [[{"value": v, "format": code, "type": kind.get(type(v))}] for code, v in cells]
+    xlsxgen("render", "--json", json.dumps({"sheets": [{"rows": rows}]}), "-o", "out.xlsx")
+    shown = convert(tmp_path / "out.xlsx", "csv:Text - txt - csv (StarCalc):9,34,76").read_text()
+    assert len(table) > 10 and shown.splitlines() == [text for *_, text in table]
 
 
 def test_links_lead_to_files_and_headings():

@@ -258,7 +258,9 @@ fn subtotals_stand_between_the_rows_of_a_batch() {
         "a", "b", {"header": "n", "total": "sum"}, {"header": "day", "type": "date", "total": "max"},
         {"header": "twice", "formula": "[@n]*2"},
     ]});
-    let row = |n: usize| json!([format!("g{}", n / 301), n / 7, (n % 5 > 0).then_some(n), format!("2026-03-{:02}", 1 + n % 28)]);
+    let row = |n: usize| {
+        json!([format!("g{}", n / 301), n / 7, (n % 5 < 4).then_some(n), format!("2026-03-{:02}", 1 + n % 28)])
+    };
     let rows: Vec<Value> = (0..6 * ROWS).map(row).collect();
     let by_cells = write(&json!({}), &block, &rows, Options::new(), false).unwrap().output;
     let spec = json!({"sheets": [with(block, "rows", rows.into())]}).to_string();

@@ -74,7 +74,9 @@ impl Job {
     #[napi(catch_unwind)]
     pub fn feed(&self, frame: u32, chunk: Chunk) {
         // A thread that has ended says why in its report.
-        let _ = self.rows.get(frame as usize).map(|rows| rows.send(chunk.into()));
+        if let Some(rows) = self.rows.get(frame as usize) {
+            let _ = rows.send(chunk.into());
+        }
     }
 
     /// Says that a piece of the output is written.

@@ -6,7 +6,7 @@ use arrow_array::{ArrayRef, RecordBatchReader};
 use arrow_schema::FieldRef;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyCapsule, PyIterator, PyList};
+use pyo3::types::{PyBytes, PyIterator, PyList};
 use xlsxgen::Frame;
 use xlsxgen::binding::{Datum, FrameBatch};
 
@@ -54,7 +54,7 @@ struct Numbers {
 
 /// From a stream with one column and at most one batch.
 fn only_array(stream: &Bound<'_, PyAny>) -> PyResult<(FieldRef, ArrayRef)> {
-    let mut reader = crate::arrow_reader(stream.cast::<PyCapsule>()?)?;
+    let mut reader = crate::arrow::reader(stream)?;
     let field = reader.schema().fields()[0].clone();
     let batch = reader.next().transpose().map_err(|cause| PyValueError::new_err(cause.to_string()))?;
     let array = batch.map_or_else(|| arrow_array::new_empty_array(field.data_type()), |batch| batch.column(0).clone());

@@ -1,5 +1,6 @@
 //! `xlsxgen._native`. The Python half of the package decides what an object is; this half reads it.
 
+mod arrow;
 mod caller;
 mod columns;
 mod rows;
@@ -8,22 +9,12 @@ mod values;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyCapsule;
+
 use xlsxgen::binding::{Call, Design, Target};
 use xlsxgen::{Frame, Options};
 
 use self::caller::{Caller, FileWriter};
-
-/// One of the classes in `_frames.py`.
-#[derive(FromPyObject)]
-enum Source<'py> {
-    Rows(rows::Rows),
-    Columns(columns::Columns),
-    Arrow { stream: Bound<'py, PyCapsule> },
-}
 
 #[derive(FromPyObject)]
 enum GivenDesign {
@@ -43,19 +34,12 @@ fn run(
     py: Python<'_>,
     design: GivenDesign,
     options: String,
-    sources: Vec<Source<'_>>,
+    sources: Vec<Bound<'_, PyAny>>,
     files: Vec<PathBuf>,
     target: GivenTarget,
 ) -> PyResult<String> {
     let caller = Caller::default();
-    let frame = |source| {
-        Ok(match source {
-            Source::Rows(rows) => rows.frame(caller.clone()),
-            Source::Columns(columns) => columns.frame(caller.clone()),
-            Source::Arrow { stream } => Frame::arrow(arrow_reader(&stream)?),
-        })
-    };
-    let frames = sources.into_iter().map(frame).collect::<PyResult<_>>()?;
+    let frames = sources.iter().map(|source| frame(source, caller.clone())).collect::<PyResult<_>>()?;
     let design = match design {
         GivenDesign::Spec(spec) => Design::Spec(spec.into_bytes()),
         GivenDesign::Sheets(sheets) => Design::Sheets(sheets),
@@ -70,11 +54,13 @@ fn run(
     caller.exception().map_or(Ok(report), Err)
 }
 
-fn arrow_reader(capsule: &Bound<'_, PyCapsule>) -> PyResult<RecordBatchStreamReader> {
-    let stream = capsule.pointer_checked(Some(c"arrow_array_stream"))?.cast::<FFI_ArrowArrayStream>();
-    // SAFETY: a capsule of this name holds such a stream. It is moved out, and a released one is left behind.
-    let reader = unsafe { RecordBatchStreamReader::from_raw(stream.as_ptr()) };
-    reader.map_err(|cause| PyValueError::new_err(format!("this Arrow stream cannot be read as a table: {cause}")))
+/// `source` is of one of the classes in `_sources.py`.
+fn frame(source: &Bound<'_, PyAny>, caller: Caller) -> PyResult<Frame<'static>> {
+    Ok(match source.get_type().name()?.to_str()? {
+        "Rows" => source.extract::<rows::Rows>()?.frame(caller),
+        "Columns" => source.extract::<columns::Columns>()?.frame(caller),
+        _ => source.extract::<arrow::Arrow>()?.frame(caller),
+    })
 }
 
 #[pyfunction]

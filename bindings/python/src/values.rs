@@ -101,7 +101,7 @@ impl Slot<'_> {
     }
 }
 
-/// A `date` or a `datetime`, but none of their subclasses.
+/// A `date`, or a `datetime` of any class but that of pandas' `NaT`, which differs from itself.
 fn moment(value: &Bound<'_, PyAny>) -> PyResult<Option<Datum<'static>>> {
     static DATE: PyOnceLock<Py<PyType>> = PyOnceLock::new();
     static DATETIME: PyOnceLock<Py<PyType>> = PyOnceLock::new();
@@ -109,11 +109,13 @@ fn moment(value: &Bound<'_, PyAny>) -> PyResult<Option<Datum<'static>>> {
     let days = || Ok::<_, PyErr>(value.call_method0(intern!(py, "toordinal"))?.extract::<i64>()? - EPOCH);
     if value.is_exact_instance(DATE.import(py, "datetime", "date")?) {
         return Ok(Some(Datum::Date(days()?)));
-    } else if !value.is_exact_instance(DATETIME.import(py, "datetime", "datetime")?) {
+    } else if !value.is_instance(DATETIME.import(py, "datetime", "datetime")?)? || value.ne(value)? {
         return Ok(None);
     }
     let part = |name| value.getattr(name)?.extract::<i64>();
-    let minutes = (days()? * 24 + part(intern!(py, "hour"))?) * 60 + part(intern!(py, "minute"))?;
+    // A `Timestamp` may lie beyond the years that have an ordinal.
+    let Ok(days) = days() else { return Ok(None) };
+    let minutes = (days * 24 + part(intern!(py, "hour"))?) * 60 + part(intern!(py, "minute"))?;
     let offset = Some(value.call_method0(intern!(py, "utcoffset"))?).filter(|offset| !offset.is_none());
     let offset = offset
         .map(|offset| offset.call_method0("total_seconds")?.extract::<f64>())

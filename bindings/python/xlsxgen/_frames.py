@@ -7,7 +7,7 @@ from typing import Any
 
 from . import _pandas_frames
 from ._report import Error
-from ._sources import Arrow, Columns, Part, Rows, stream_of
+from ._sources import PART_CELLS, Arrow, Columns, Part, Rows, stream_of
 from ._values import is_row
 
 Source = Rows | Columns | Arrow
@@ -137,7 +137,11 @@ def _of_polars(data: Any) -> Source:
         return dtype not in unreadable and all(map(is_arrow, inner))
 
     if all(map(is_arrow, frame.dtypes)):
-        return stream_of(frame)
+        # Exporting a frame of several chunks copies it, so that is done a slice at a time.
+        step = max(PART_CELLS // max(frame.width, 1), FETCHED_ROWS)
+        tops = range(0, max(frame.height, 1), step)
+        streams = (frame.slice(top, step).__arrow_c_stream__() for top in tops)
+        return Arrow(next(streams), streams)
 
     def column(series: Any) -> Any:
         return (

@@ -11,6 +11,8 @@ PART_CELLS = 400_000
 class Arrow:
     stream: object
     """A capsule of Arrow's C stream."""
+    later: Iterator[object] = iter(())
+    """More of those, with the same columns."""
 
 
 def stream_of(table: Any) -> Arrow:

@@ -74,6 +74,8 @@ def simplified(value: Any) -> Any:
             return float(value)
         case decimal.Decimal():
             return value if value.is_finite() else math.nan
+        case datetime.datetime() if not datetime.MINYEAR <= value.year <= datetime.MAXYEAR:
+            return value.isoformat()
         case datetime.datetime():
             day = datetime.date(value.year, value.month, value.day)
             return datetime.datetime.combine(day, value.timetz())

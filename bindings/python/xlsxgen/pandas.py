@@ -133,21 +133,26 @@ class Writer(_Base):  # type: ignore[misc]
         grid, open_column, column_cells = _Grid(), -1, list[object]()
         for cell in cells:
             row, column, value = top + cell.row, left + cell.col, cell.val
-            style = self.__styles.name(cell.style) if cell.style else None
-            if style:
-                value = Styled(value, style)
-            if cell.mergestart is not None and cell.mergeend is not None:
-                last = top + cell.mergestart, left + cell.mergeend
-                if last != (row, column):
-                    grid.merges.append(f"{_place(row, column)}:{_place(*last)}")
-                for place in itertools.product(range(row, last[0] + 1), range(column, last[1] + 1)):
-                    grid.put(*place, Styled(None, style) if style else None)
+            if cell.style or cell.mergestart is not None:
+                value = self.__dressed(cell, (top, left), grid)
             if column == open_column and row == len(column_cells):
                 column_cells.append(value)
             else:
                 grid.put(row, column, value)
                 open_column, column_cells = column, grid.columns[column]
         return grid
+
+    def __dressed(self, cell: Any, start: tuple[int, int], grid: _Grid) -> object:
+        """Its value with its style. A merge's other cells get that too, which draws the borders."""
+        style = self.__styles.name(cell.style) if cell.style else None
+        if cell.mergestart is not None and cell.mergeend is not None:
+            rows = range(start[0] + cell.row, start[0] + cell.mergestart + 1)
+            columns = range(start[1] + cell.col, start[1] + cell.mergeend + 1)
+            if len(rows) * len(columns) > 1:
+                grid.merges.append(f"{_place(rows[0], columns[0])}:{_place(rows[-1], columns[-1])}")
+            for place in itertools.product(rows, columns):
+                grid.put(*place, Styled(None, style) if style else None)
+        return Styled(cell.val, style) if style else cell.val
 
     def _save(self) -> None:
         # pandas closes a writer of its own also when the only frame has failed.

@@ -109,7 +109,7 @@ impl FrameBatch {
     }
 
     /// Adds a value.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, row: u32, field: u16, datum: Datum<'_>) -> Result<()> {
         let value = self.value(datum)?;
         if !matches!(value, Value::Blank) {
@@ -162,11 +162,18 @@ impl FrameBatch {
     }
 
     #[inline(always)]
+    pub(super) fn check_room(&self, text_bytes: usize) -> Result<()> {
+        if self.batch.text.len() + text_bytes > MOST_TEXT {
+            Err(Error::limit("over 1 GiB of text in a few rows is more than their cells can hold"))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn value(&mut self, datum: Datum<'_>) -> Result<Value> {
-        if let Datum::Text(text) = datum
-            && self.batch.text.len() + text.len() > MOST_TEXT
-        {
-            return Err(Error::limit("a few rows have over 1 GiB of text, which no cells can hold"));
+        if let Datum::Text(text) = datum {
+            self.check_room(text.len())?;
         }
         Ok(match datum.stored_in(&mut self.batch.text, &self.zone) {
             Numeral::Exact(value) => value,

@@ -27,7 +27,7 @@ pub struct Frame<'a> {
     pull: Box<Pull<'a>>,
     has_more: bool,
     /// Once it is started.
-    first: Option<FrameBatch>,
+    first: Option<Box<FrameBatch>>,
 }
 
 impl std::fmt::Debug for Frame<'_> {
@@ -51,7 +51,7 @@ impl<'a> Frame<'a> {
             batch.complete()?;
             // An empty batch has the keys of a frame without rows.
             if self.first.is_none() || !batch.batch.keys.is_empty() || !batch.batch.rows.is_empty() {
-                self.first = Some(batch);
+                self.first = Some(batch.into());
             }
         }
         Ok(())
@@ -79,7 +79,7 @@ impl<'a> Frame<'a> {
         let row_bytes = first.batch.text.len() / first.batch.rows.len().max(1);
         let (spare, parents, warnings) = Default::default();
         let writer = RefCell::new(FrameWriter { sink, locate, rows_before: 0, spare, parents, warnings });
-        writer.borrow_mut().write(first, Findings::default())?;
+        writer.borrow_mut().write(*first, Findings::default())?;
 
         let jobs = std::iter::from_fn(|| {
             self.has_more.then(|| {

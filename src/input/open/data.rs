@@ -54,7 +54,7 @@ impl FrameOrigin {
 enum SourceRows<'a> {
     Text(Box<Dataset<'a>>),
     /// With what messages call it.
-    Frame(Box<Frame<'a>>, FrameOrigin),
+    Frame(Frame<'a>, FrameOrigin),
     #[cfg(feature = "read")]
     Sheet(Box<super::workbook::SheetRows>),
 }
@@ -131,7 +131,7 @@ impl<'a> DataSource<'a> {
         frame.start(options.timezone.as_deref()).map_err(|error| origin.locate(error))?;
         let (FrameOrigin::File(name) | FrameOrigin::Key(name)) = &origin;
         let name = name.clone();
-        Ok(Self::new(SourceRows::Frame(frame.into(), origin), &name, options))
+        Ok(Self::new(SourceRows::Frame(frame, origin), &name, options))
     }
 
     fn new(rows: SourceRows<'a>, file: &str, options: &DataOptions) -> Self {

@@ -4,18 +4,20 @@ mod json;
 mod pandas;
 mod values;
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, RecordBatch, RecordBatchReader};
+use arrow_array::{AnyDictionaryArray, Array, RecordBatch, RecordBatchReader, StringViewArray};
 use arrow_schema::{ArrowError, DataType, Field};
 use foldhash::HashMap;
 
 pub(super) use self::pandas::SavedIndex;
+
 use super::{Frame, FrameBatch};
-use crate::batch::{CellContent, column_mut};
+use crate::batch::{CellContent, ColumnCells, column_mut};
 use crate::error::{Error, Result, excerpt};
-use crate::model::value::Value;
+use crate::model::value::{Span, Value};
 
 impl<'a> Frame<'a> {
     /// The rows of Arrow's record batches. Each field is a column, and those of a struct get dotted names.
@@ -76,7 +78,6 @@ impl FrameBatch {
         self.push_nested(field.name(), field, array, &[])
     }
 
-    /// A row is empty where one of the `parents` is.
     fn push_nested(&mut self, name: &str, field: &Field, array: &dyn Array, parents: &[&dyn Array]) -> Result<()> {
         let in_column = |error: Error| error.reworded(|message| format!("the column `{}` {message}", excerpt(name)));
         let labels = values::labels(field, array).map_err(in_column)?;
@@ -90,37 +91,88 @@ impl FrameBatch {
 
         let index = self.column(name)?;
         let mut cells = std::mem::take(column_mut(&mut self.batch.columns, index));
-        let mut push = |row: usize, value: Value| {
-            if !matches!(value, Value::Blank) && !parents.iter().any(|parent| parent.is_null(row)) {
-                cells.push(row as u32, CellContent::Plain(value), 0);
-            }
-        };
-        let zone = self.zone.clone();
+        let (mut column, zone) = (Column { cells: &mut cells, parents }, self.zone.clone());
         let pushed = match array.data_type() {
+            DataType::Utf8View => self.push_views(array.as_string_view(), &mut column),
             DataType::Dictionary(..) if array.null_count() < array.len() => {
-                // Cells with the same key share their text, which is then looked up once.
-                let (dictionary, mut known) = (array.as_any_dictionary(), HashMap::<usize, Value>::default());
-                let mut keys =
-                    dictionary.normalized_keys().into_iter().enumerate().filter(|&(row, _)| array.is_valid(row));
-                keys.try_for_each(|(row, key)| {
-                    if !known.contains_key(&key) {
-                        values::each_of_any(dictionary.values(), key..key + 1, &zone, &mut |_, datum| {
-                            self.value(datum.plain()).map(|value| _ = known.insert(key, value))
-                        })?;
-                    }
-                    push(row, known[&key]);
-                    Ok(())
-                })
+                self.push_dictionary(array.as_any_dictionary(), &mut column)
             }
             _ => values::each(
                 array,
                 0..array.len(),
                 &zone,
                 #[inline(always)]
-                |row, datum| self.value(datum.plain()).map(|value| push(row, value)),
+                |row, item| {
+                    column.push(row, self.value(item.plain())?);
+                    Ok(())
+                },
             ),
         };
         self.batch.columns[usize::from(index)] = cells;
         pushed.map_err(in_column)
+    }
+
+    /// Cells with the same key share their text, which is then looked up once.
+    fn push_dictionary(&mut self, dictionary: &dyn AnyDictionaryArray, column: &mut Column<'_>) -> Result<()> {
+        let (mut known, zone) = (HashMap::<usize, Value>::default(), self.zone.clone());
+        for (row, key) in
+            dictionary.normalized_keys().into_iter().enumerate().filter(|&(row, _)| dictionary.is_valid(row))
+        {
+            let value = match known.entry(key) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => {
+                    let value = new.insert(Value::Blank);
+                    values::each_of_any(dictionary.values(), key..key + 1, &zone, &mut |_, item| {
+                        self.value(item.plain()).map(|found| *value = found)
+                    })?;
+                    *value
+                }
+            };
+            column.push(row, value);
+        }
+        Ok(())
+    }
+
+    /// Short text is copied with one wide move, since a call of `memcpy` for each cell took an eighth of a run.
+    fn push_views(&mut self, texts: &StringViewArray, column: &mut Column<'_>) -> Result<()> {
+        const INLINE: usize = 12;
+        self.check_room(texts.lengths().map(|length| length as usize).sum())?;
+        let (views, buffers) = (texts.views().inner().as_slice(), texts.data_buffers());
+        // SAFETY: once a cell is done, only its whole text has been added, which an array of strings holds as UTF-8.
+        let arena = unsafe { self.batch.text.as_mut_vec() };
+        for (row, &view) in
+            texts.views().iter().enumerate().filter(|&(row, &view)| view as u32 > 0 && texts.is_valid(row))
+        {
+            let (start, length) = (arena.len(), view as u32 as usize);
+            let source = if length <= INLINE {
+                &views[row * 16 + 4..]
+            } else {
+                &buffers[(view >> 64) as u32 as usize][(view >> 96) as usize..]
+            };
+            match source.first_chunk::<32>() {
+                Some(block) if length <= block.len() => arena.extend_from_slice(block),
+                _ => arena.extend_from_slice(&source[..length]),
+            }
+            arena.truncate(start + length);
+            column.push(row, Value::Text(Span::new(start, start + length)));
+        }
+        Ok(())
+    }
+}
+
+struct Column<'a> {
+    cells: &'a mut ColumnCells,
+    /// A row is empty where one of these structs is null.
+    parents: &'a [&'a dyn Array],
+}
+
+impl Column<'_> {
+    #[inline(always)]
+    fn push(&mut self, row: usize, value: Value) {
+        if !matches!(value, Value::Blank)
+            && (self.parents.is_empty() || self.parents.iter().all(|parent| parent.is_valid(row)))
+        {
+            self.cells.push(row as u32, CellContent::Plain(value), 0);
+        }
     }
 }

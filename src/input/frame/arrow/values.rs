@@ -62,7 +62,7 @@ where
         DataType::Float64 => each!(array.as_primitive::<Float64Type>(), |float| Datum::Float(float)),
         DataType::Utf8 => each!(array.as_string::<i32>(), |text| Datum::Text(text)),
         DataType::LargeUtf8 => each!(array.as_string::<i64>(), |text| Datum::Text(text)),
-        DataType::Utf8View => each!(array.as_string_view(), |text| Datum::Text(text)),
+
         DataType::Date32 => each!(array.as_primitive::<Date32Type>(), |days| Datum::Date(days.into())),
         _ => each_of_rarer(array, rows, zone, &mut take),
     }
@@ -112,6 +112,7 @@ fn each_of_rarer(array: &dyn Array, mut rows: Range<usize>, zone: &Zone, take: &
         DataType::Decimal64(_, scale) => each!(Decimal64Type: |digits| decimal(digits, scale, &mut text)),
         DataType::Decimal128(_, scale) => each!(Decimal128Type: |digits| decimal(digits, scale, &mut text)),
         DataType::Decimal256(_, scale) => each!(Decimal256Type: |digits| decimal(digits, scale, &mut text)),
+        DataType::Utf8View => each!(array.as_string_view(), |text| Datum::Text(text)),
         DataType::Binary => each!(array.as_binary::<i32>(), |bytes| Datum::Text(&hex(bytes))),
         DataType::LargeBinary => each!(array.as_binary::<i64>(), |bytes| Datum::Text(&hex(bytes))),
         DataType::BinaryView => each!(array.as_binary_view(), |bytes| Datum::Text(&hex(bytes))),
