@@ -126,6 +126,14 @@ impl ColumnCells {
         self.entries_mut(cell_type).extend(entries.iter().map(|entry| Entry { row: entry.row - top, ..*entry }));
     }
 
+    /// Adds a value for each row from the first on. They all have this type.
+    #[cfg(feature = "arrow")]
+    #[inline(always)]
+    pub(crate) fn fill(&mut self, cell_type: CellType, values: impl Iterator<Item = Value>) {
+        let entry = |(row, value)| Entry { bits: CellContent::Plain(value).split().1, row: row as u32, style: 0 };
+        self.entries_mut(cell_type).extend(values.enumerate().map(entry));
+    }
+
     #[inline(always)]
     fn push_entry(&mut self, cell_type: CellType, entry: Entry) {
         let entries = match self.0.first_mut() {

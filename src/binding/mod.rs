@@ -13,6 +13,7 @@ use self::options::CallOptions;
 use crate::cli::{CommandError, output};
 use crate::error::{Error, Result, bug};
 pub use crate::input::frame::{Datum, FrameBatch};
+use crate::render::keys::OptionKeys;
 use crate::spec::{FrameLook, Object, read_cell};
 use crate::{Finished, Frame, Input, Options};
 
@@ -63,7 +64,8 @@ impl Call<'_> {
 
     fn write(self, target: Target<'_>) -> Result<Finished<()>> {
         let mut keys = Object::new(raw(&self.options)?)?;
-        let mut render = keys.take::<CallOptions>()?.render(self.base, self.files);
+        let options = keys.take::<OptionKeys>()?.over(self.base);
+        let mut render = keys.take::<CallOptions>()?.render(options, self.files);
         let spec = match self.design {
             Design::Spec(spec) => keys.finish().map(|()| spec)?,
             Design::Sheets(sheets) => {

@@ -5,18 +5,11 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use crate::{Calculate, Compression, DataOptions, Files, Format, Options, Render};
+use crate::{DataOptions, Files, Format, Options, Render};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub(super) struct CallOptions {
-    calculate: Calculate,
-    compression: Compression,
-    threads: usize,
-    stream: bool,
-    compact: bool,
-    truncate: bool,
-    strict: bool,
     timezone: Option<String>,
     files: Option<Grant>,
     from: Option<Format>,
@@ -34,9 +27,7 @@ enum Grant {
 }
 
 impl CallOptions {
-    pub(super) fn render(self, base: Options, single: Vec<PathBuf>) -> Render {
-        let options = base.calculate(self.calculate).compression(self.compression).threads(self.threads);
-        let options = options.stream(self.stream).compact(self.compact).truncate(self.truncate).strict(self.strict);
+    pub(super) fn render(self, options: Options, single: Vec<PathBuf>) -> Render {
         let files = match self.files {
             None | Some(Grant::Any(false)) => Files::none(),
             Some(Grant::Any(true)) => Files::anywhere(""),

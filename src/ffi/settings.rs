@@ -9,13 +9,14 @@ use serde_json::value::RawValue;
 
 use super::report::CallError;
 use crate::model::list::OneOrMany;
+use crate::render::keys::OptionKeys;
+use crate::spec::Object;
 use crate::{
-    Calculate, Compression, DataOptions, Files, Finished, Format, Input, NumberFormat, Options, Overflow, Render,
-    Result, Total, Type,
+    DataOptions, Files, Finished, Format, Input, NumberFormat, Options, Overflow, Render, Result, Total, Type,
 };
 
 #[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields, expecting = "an object")]
+#[serde(default)]
 pub(super) struct CallOptions {
     /// What messages call the input.
     name: Option<String>,
@@ -38,25 +39,25 @@ pub(super) struct CallOptions {
     plain: bool,
     overflow: Overflow,
 
-    calculate: Calculate,
-    compression: Compression,
-    threads: usize,
-    stream: bool,
-    compact: bool,
-    truncate: bool,
-    strict: bool,
+    #[serde(skip)]
+    options: Options,
 }
 
 impl CallOptions {
     pub(super) fn parse(json: &[u8]) -> Result<Self, CallError> {
         let wrong = |cause: &dyn std::fmt::Display| CallError::usage(format!("options: {cause}"));
-        // serde would take a list for the fields in their order.
+
         if !json.trim_ascii_start().starts_with(b"{") {
             return Err(wrong(&"expected a JSON object"));
         }
         let text = str::from_utf8(json).map_err(|cause| wrong(&cause))?;
-        serde_json::from_str::<serde::de::IgnoredAny>(text).map_err(|cause| wrong(&cause))?;
-        let settings: Self = crate::spec::parse_object(text).map_err(|cause| wrong(&cause))?;
+        let read = |raw| {
+            let mut keys = Object::new(raw)?;
+            let settings = Self { options: keys.take::<OptionKeys>()?.over(Options::new()), ..keys.take()? };
+            keys.finish().map(|()| settings)
+        };
+        let settings =
+            read(serde_json::from_str(text).map_err(|cause| wrong(&cause))?).map_err(|cause| wrong(&cause))?;
         if settings.spec.is_some() && settings.from.is_some() {
             return Err(wrong(&"`from` does not go with `spec`, whose source is detected"));
         }
@@ -64,10 +65,8 @@ impl CallOptions {
     }
 
     pub(super) fn render<W: Write>(self, input: impl Read + Send, output: W) -> Result<Finished<W>> {
-        let Self { calculate, compression, threads, stream, compact, truncate, strict, .. } = self;
-        let options = Options::new().calculate(calculate).compression(compression).threads(threads).stream(stream);
         let render = Render::new()
-            .options(options.compact(compact).truncate(truncate).strict(strict))
+            .options(self.options)
             .files(self.folder.map_or_else(Files::none, Files::folder))
             .data(self.data)
             .table(self.table)

@@ -6,7 +6,7 @@ pub(crate) const DAY: f64 = 86_400.0;
 /// The serial of 1970-01-01.
 pub(crate) const UNIX_EPOCH: i64 = 25_569;
 /// The serial of 1900-03-01. Excel counts a 29 February before it, a day that never was.
-const MARCH_1900: i64 = 61;
+pub(crate) const MARCH_1900: i64 = 61;
 /// The days between the two date systems.
 pub(crate) const DAYS_TO_1904: f64 = 1462.0;
 /// The serial of 10000-01-01.

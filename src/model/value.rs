@@ -41,7 +41,7 @@ pub(crate) enum Numeral {
     Rounded(Value),
 }
 
-const LONG_INTEGERS: std::ops::Range<f64> = 1e11..1e15;
+pub(crate) const LONG_INTEGERS: std::ops::Range<f64> = 1e11..1e15;
 
 impl Span {
     #[inline]
@@ -147,7 +147,7 @@ impl Value {
     #[inline]
     pub(crate) fn as_number(self, arena: &str) -> Option<f64> {
         match self {
-            Self::Digits(span) => span.of(arena).parse().ok(),
+            Self::Digits(span) => number_of(span.of(arena)),
             Self::Number(PackedF64(number), _) => Some(number),
             _ => None,
         }
@@ -179,6 +179,25 @@ impl Value {
             Self::Error(error) => error.code().into(),
         }
     }
+}
+
+/// Up to 15 digits and a power of ten are both exact, so their quotient is the nearest float.
+#[inline]
+fn number_of(digits: &str) -> Option<f64> {
+    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let unsigned = digits.as_bytes().strip_prefix(b"-").unwrap_or(digits.as_bytes());
+    if unsigned.len() > 15 {
+        return digits.parse().ok();
+    }
+    let (mut whole, mut decimals) = (0_i64, 0);
+    for (index, &byte) in unsigned.iter().enumerate() {
+        (whole, decimals) = std::hint::select_unpredictable(
+            byte == b'.',
+            (whole, unsigned.len() - 1 - index),
+            (whole * 10 + i64::from(byte & 15), decimals),
+        );
+    }
+    Some(whole as f64 / POWERS[decimals] * if unsigned.len() < digits.len() { -1.0 } else { 1.0 })
 }
 
 fn without_exponent(numeral: &str) -> &str {
@@ -219,4 +238,12 @@ impl NumberPrinter {
             self.float.format_finite(number)
         }
     }
+}
+
+#[cfg(test)]
+proptest::proptest! {
+#[test]
+fn digits_read_as_the_standard_library_reads_them(digits in r"-?[1-9][0-9]{0,10}(\.[0-9]{1,9})?|-?0\.[0-9]{1,16}") {
+proptest::prop_assert_eq!(number_of(&digits), digits.parse().ok());
+}
 }

@@ -3,6 +3,8 @@
 mod data;
 mod files;
 mod input;
+#[cfg(any(test, feature = "bindings", feature = "capi"))]
+pub(crate) mod keys;
 
 use std::cell::OnceCell;
 use std::io::{Read, Write};

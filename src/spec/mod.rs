@@ -26,8 +26,6 @@ pub(crate) use self::detect::{detect, resemblance};
 pub(crate) use self::frames::FrameLook;
 use self::keys::{BlockKeys, SheetKeys, Spec};
 pub(crate) use self::object::Object;
-#[cfg(any(test, feature = "capi"))]
-pub(crate) use self::object::parse as parse_object;
 use self::object::parse;
 use self::skeleton::Skeleton;
 pub(crate) use self::source::SourceAccess;

@@ -40,16 +40,20 @@ impl Grouping {
     pub(crate) fn groups<'a>(&self, rows: &[u32], values_of: impl Fn(u16) -> &'a [Scalar<'a>]) -> Groups {
         let keys: Vec<_> = self.keys.iter().map(|&(column, period)| (values_of(column), period)).collect();
         let (mut groups, mut key, count) = (Groups::default(), Vec::new(), self.figures.len());
+        let value_of = |&(values, period): &(&[Scalar<'a>], _), row: u32| match (values[row as usize], period) {
+            (Scalar::Number(serial), Some(period)) => Scalar::Number(first_day(serial, period)),
+            (value, _) => value,
+        };
+        let mut recent = [(ShortKey::NONE, 0); ShortKey::SLOTS];
         let group_of = |&row: &u32| {
-            key.clear();
-            for &(values, period) in &keys {
-                let value = match (values[row as usize], period) {
-                    (Scalar::Number(serial), Some(period)) => Scalar::Number(first_day(serial, period)),
-                    (value, _) => value,
-                };
-                encode(value, &mut key);
+            let short = if let [only] = &keys[..] { ShortKey::of(value_of(only, row)) } else { None };
+            let slot = short.map_or(0, ShortKey::slot);
+            if Some(recent[slot].0) != short {
+                key.clear();
+                keys.iter().for_each(|column| encode(value_of(column, row), &mut key));
+                recent[slot] = (short.unwrap_or(ShortKey::NONE), groups.find(&key, count));
             }
-            groups.find(&key, count)
+            recent[slot].1
         };
         let places: Vec<usize> = rows.iter().map(group_of).collect();
         for (index, &(column, aggregate)) in self.figures.iter().enumerate() {
@@ -120,11 +124,35 @@ fn key_at<'a>(keys: &'a [u8], ends: &[usize], index: usize) -> &'a [u8] {
     &keys[index.checked_sub(1).map_or(0, |before| ends[before])..ends[index]]
 }
 
-/// Most keys are too short to be worth a call of `memcmp`.
-#[inline(always)]
-fn is_same(one: &[u8], other: &[u8]) -> bool {
-    let ends = |key: &[u8]| Some([key.first_chunk::<8>()?, key.last_chunk()?].map(|word| u64::from_ne_bytes(*word)));
-    one.len() == other.len() && if (8..=16).contains(&one.len()) { ends(one) == ends(other) } else { one == other }
+/// A number or a short text in three words, by which a recent group is found without encoding and hashing its key.
+#[derive(Clone, Copy, PartialEq)]
+struct ShortKey(u64, u64, usize);
+
+impl ShortKey {
+    const NONE: Self = Self(0, 0, 0);
+    const SLOTS: usize = 1 << 10;
+
+    #[inline(always)]
+    fn of(value: Scalar<'_>) -> Option<Self> {
+        let text = match value {
+            Scalar::Number(number) => return Some(Self(number.to_bits(), 0, usize::MAX)),
+            Scalar::Text(text) => text.as_bytes(),
+            _ => return None,
+        };
+        let [start, end] = match text.len() {
+            1..4 => [u64::from(text[0]) << 8 | u64::from(text[text.len() / 2]), text[text.len() - 1].into()],
+            4..8 => [text.first_chunk()?, text.last_chunk()?].map(|word| u32::from_ne_bytes(*word).into()),
+            8..=16 => [text.first_chunk()?, text.last_chunk()?].map(|word| u64::from_ne_bytes(*word)),
+            _ => return None,
+        };
+        Some(Self(start, end, text.len()))
+    }
+
+    #[inline(always)]
+    fn slot(self) -> usize {
+        ((self.0 ^ self.0 >> 32 ^ self.1.rotate_left(17)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            >> (64 - Self::SLOTS.ilog2())) as usize
+    }
 }
 
 impl Groups {
@@ -137,11 +165,7 @@ impl Groups {
     fn find(&mut self, key: &[u8], count: usize) -> usize {
         let Self { keys, ends, table, hasher, tallies } = self;
         let hash = hasher.hash_one(key);
-        if let Some(&index) = table.find(
-            hash,
-            #[inline(always)]
-            |&index| is_same(key_at(keys, ends, index as usize), key),
-        ) {
+        if let Some(&index) = table.find(hash, |&index| key_at(keys, ends, index as usize) == key) {
             return index as usize * count;
         }
         keys.extend(key);

@@ -1,4 +1,4 @@
-"""The specs, commands and programs in the README and in docs/ work, and their links lead somewhere."""
+"""The specs, commands and programs of the manual work, and its links lead somewhere."""
 
 import gzip
 import json

@@ -41,6 +41,7 @@ DATA = {
     "generator": lambda: (Sale(*row) for row in SALES),
     "named tuples": lambda: [Pair(*row) for row in SALES],
     "columns": lambda: {"k": iter("aba"), "n": np.array([1, 2, 4])},
+    "views": lambda: {"k": dict(enumerate("aba")).values(), "n": collections.deque([1, 2, 4])},
     "cursor": cursor,
     "cursor of rows": lambda: cursor(sqlite3.Row),
     "fetched rows": lambda: cursor(sqlite3.Row).fetchall(),

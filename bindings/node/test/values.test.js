@@ -103,3 +103,14 @@ test("the spec's types are those of its schema", () => {
   const made = execFileSync(process.execPath, [path.join(PACKAGE, "scripts/spec-types.js")], { encoding: "utf8" });
   assert.equal(made, fs.readFileSync(path.join(PACKAGE, "types/spec.d.ts"), "utf8"), "run `npm run types`");
 });
+
+test("rows past the limits are refused", async () => {
+  const loop = {};
+  loop.a = loop;
+  function* newKeys() {
+    for (let key = 0; ; key++) yield { [`k${key}`]: 1 };
+  }
+  for (const rows of [[loop], [Array.from({ length: 1e6 }, () => 1)], newKeys()]) {
+    await assert.rejects(toBuffer(rows), { kind: "limit" });
+  }
+});

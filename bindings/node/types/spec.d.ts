@@ -105,7 +105,7 @@ export type Source =
       no_infer?: boolean;
       /** Spellings that are an empty cell, in any column. */
       null?: (string | null) | string[];
-      /** A CSV, NDJSON, JSON or .xlsx file, relative to the spec, or `-` for standard input. */
+      /** A CSV, NDJSON, JSON, Parquet, Arrow or .xlsx file, relative to the spec, or `-` for standard input. */
       path: string;
       /** What encloses a field of a CSV: one ASCII character, or `none`. The default is `"`. */
       quote?: string | null;

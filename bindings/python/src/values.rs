@@ -34,35 +34,42 @@ pub enum Dicts<'a> {
 }
 
 impl Slot<'_> {
-    #[inline]
+    #[inline(always)]
     fn take(&self, batch: &mut FrameBatch, datum: Datum<'_>) -> Outcome {
-        Ok(match self.style {
-            None => batch.push(self.row, self.field, datum),
-            Some(style) => batch.push_styled(self.row, self.field, datum, style),
-        }?)
+        match self.style {
+            None => Ok(batch.push(self.row, self.field, datum)?),
+            Some(style) => Ok(batch.push_styled(self.row, self.field, datum, style)?),
+        }
     }
 
-    #[inline]
+    /// Each common type has a call of its own, which then has nothing left to decide.
+    #[inline(always)]
     pub fn push(&self, batch: &mut FrameBatch, value: &Bound<'_, PyAny>) -> Outcome {
-        let datum = if let Ok(text) = value.cast_exact::<PyString>() {
-            let Ok(text) = text.to_str() else {
-                batch.warn_of_surrogate();
-                return self.push_other(batch, value);
+        if let Ok(text) = value.cast_exact::<PyString>() {
+            if let Ok(text) = text.to_str() {
+                return self.take(batch, Datum::Text(text));
+            }
+            batch.warn_of_surrogate();
+        } else if let Ok(float) = value.cast_exact::<PyFloat>().map(|float| float.value()) {
+            return if self.is_nan_missing && float.is_nan() {
+                self.push_any(batch, Datum::Null)
+            } else {
+                self.take(batch, Datum::Float(float))
             };
-            Datum::Text(text)
-        } else if let Ok(float) = value.cast_exact::<PyFloat>() {
-            if self.is_nan_missing && float.value().is_nan() { Datum::Null } else { Datum::Float(float.value()) }
         } else if let Some(whole) = value.cast_exact::<PyInt>().ok().and_then(|whole| whole.extract().ok()) {
-            Datum::Integer(whole)
+            return self.take(batch, Datum::Integer(whole));
         } else if let Ok(truth) = value.cast_exact::<PyBool>() {
-            Datum::Bool(truth.is_true())
+            return self.take(batch, Datum::Bool(truth.is_true()));
         } else if value.is_none() {
-            Datum::Null
+            return self.push_any(batch, Datum::Null);
         } else if let Some(moment) = moment(value)? {
-            moment
-        } else {
-            return self.push_other(batch, value);
-        };
+            return self.push_any(batch, moment);
+        }
+        self.push_other(batch, value)
+    }
+
+    #[inline(never)]
+    fn push_any(&self, batch: &mut FrameBatch, datum: Datum<'_>) -> Outcome {
         self.take(batch, datum)
     }
 
@@ -78,9 +85,9 @@ impl Slot<'_> {
         let (tag, content): (Bound<'_, PyString>, Bound<'_, PyAny>) = spelt.extract()?;
         match (tag.to_str()?, self.dicts) {
             ("plain", _) => self.push(batch, &content),
-            ("decimal", _) => self.take(batch, Datum::Decimal(&content.extract::<String>()?)),
-            ("time", _) => self.take(batch, Datum::Time(content.extract()?)),
-            ("duration", _) => self.take(batch, Datum::Duration(content.extract()?)),
+            ("decimal", _) => self.push_any(batch, Datum::Decimal(&content.extract::<String>()?)),
+            ("time", _) => self.push_any(batch, Datum::Time(content.extract()?)),
+            ("duration", _) => self.push_any(batch, Datum::Duration(content.extract()?)),
             ("cell", _) => Ok(batch.push_json(self.row, self.field, &content.extract::<String>()?)?),
             ("styled", _) => {
                 let (value, style): (Bound<'_, PyAny>, String) = content.extract()?;

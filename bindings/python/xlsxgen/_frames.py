@@ -2,7 +2,7 @@
 
 import itertools
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from typing import Any
 
 from . import _pandas_frames
@@ -24,27 +24,35 @@ def _is_cursor(data: object) -> bool:
     return hasattr(data, "fetchmany") and hasattr(data, "description")
 
 
+def _is_series(data: object) -> bool:
+    classes = {"pandas": ["Series"], "polars": ["Series"], "pyarrow": ["Array", "ChunkedArray"]}
+    return any(_is_from(library, data, *names) for library, names in classes.items())
+
+
+def _is_table(data: object) -> bool:
+    return (
+        _is_from("polars", data, "LazyFrame")
+        or hasattr(data, "__arrow_c_stream__")
+        or _is_cursor(data)
+        or isinstance(data, Mapping)
+    )
+
+
 def sheets(data: object) -> list[tuple[str | None, object]]:
     """A dict has a sheet for each key if all its values are tables, and else it has columns."""
     if not isinstance(data, Mapping):
         return [(None, data)]
-    values, verdicts = {}, []
+    values, verdicts = dict(data), []
     for name, value in data.items():
-        if _is_from("pandas", value, "Series", "Index") or _is_from("polars", value, "Series"):
-            verdicts.append(False)
-        elif _is_from("pyarrow", value, "Array", "ChunkedArray"):
-            verdicts.append(False)
-        elif _is_from("numpy", value, "ndarray"):
-            verdicts.append(value.ndim > 1)
-        elif isinstance(value, Iterator) and not (_is_cursor(value) or hasattr(value, "schema")):
-            first = list(itertools.islice(value, 1))
-            value = itertools.chain(first, value)
-            verdicts.extend(map(is_row, first))
-        elif isinstance(value, Sequence):
-            verdicts.extend(map(is_row, value[:1]))
-        else:
+        if _is_series(value) or not isinstance(value, Iterable):
+            verdicts.append(_is_table(value) and not _is_series(value))
+        elif _is_table(value):
             verdicts.append(True)
-        values[name] = value
+        else:
+            first = list(itertools.islice(value, 1))
+            if isinstance(value, Iterator):
+                values[name] = itertools.chain(first, value)
+            verdicts.extend(is_row(item) or getattr(item, "ndim", 0) > 0 for item in first)
     if verdicts and all(verdicts):
         return [(str(name), value) for name, value in values.items()]
     return [(None, values)]

@@ -8,7 +8,7 @@ import json
 import math
 import numbers
 import sys
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 
@@ -152,7 +152,8 @@ def as_cell(cell: Any) -> Any:
 
 def is_row(value: object) -> bool:
     return (
-        isinstance(value, Mapping | tuple | list)
+        isinstance(value, Mapping | Sequence)
+        and not isinstance(value, str | bytes)
         or dataclasses.is_dataclass(value)
         or hasattr(value, "model_dump")
     )

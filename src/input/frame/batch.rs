@@ -147,18 +147,20 @@ impl FrameBatch {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn claim(&mut self, row: u32, field: u16) -> Result<()> {
         let index = usize::from(field);
         if self.ends.len() <= index {
             self.ends.resize(index + 1, 0);
         }
         self.cells += 1;
-        if std::mem::replace(&mut self.ends[index], row + 1) <= row {
-            return Ok(());
-        }
+        if std::mem::replace(&mut self.ends[index], row + 1) <= row { Ok(()) } else { Err(self.twice(index)) }
+    }
+
+    #[cold]
+    fn twice(&self, index: usize) -> Error {
         let key = self.batch.keys.get(index).map_or(String::new(), |key| excerpt(key));
-        Err(Error::conflict(format!("a record has two values for the column `{key}`")))
+        Error::conflict(format!("a record has two values for the column `{key}`"))
     }
 
     #[inline(always)]

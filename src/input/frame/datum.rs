@@ -60,7 +60,10 @@ impl Datum<'_> {
                 number(seconds / DAY, NumberKind::of_duration(seconds)).filter(|_| seconds.abs() < END * DAY)
             }
         };
-        Numeral::Exact(value.unwrap_or_else(|| Value::Text(Span::append(arena, &self.to_text(zone)))))
+        match value {
+            Some(value) => Numeral::Exact(value),
+            None => Numeral::Exact(Value::Text(Span::append(arena, &self.to_text(zone)))),
+        }
     }
 
     /// For what no cell holds, and for JSON. Dates and times are in ISO 8601.

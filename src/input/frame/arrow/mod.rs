@@ -2,6 +2,7 @@
 
 mod json;
 mod pandas;
+mod plain;
 mod values;
 
 use std::collections::hash_map::Entry;
@@ -93,6 +94,7 @@ impl FrameBatch {
         let mut cells = std::mem::take(column_mut(&mut self.batch.columns, index));
         let (mut column, zone) = (Column { cells: &mut cells, parents }, self.zone.clone());
         let pushed = match array.data_type() {
+            _ if parents.is_empty() && plain::fill(column.cells, array).is_some() => Ok(()),
             DataType::Utf8View => self.push_views(array.as_string_view(), &mut column),
             DataType::Dictionary(..) if array.null_count() < array.len() => {
                 self.push_dictionary(array.as_any_dictionary(), &mut column)

@@ -1,0 +1,41 @@
+"""Frames past their limits, under a cap on memory and time."""
+
+import resource
+import subprocess
+import sys
+
+import pytest
+
+PRELUDE = """
+import io, xlsxgen
+def write(data):
+    try:
+        xlsxgen.write(data, io.BytesIO(), threads=2)
+    except xlsxgen.Error as error:
+        print(error)
+"""
+CASES = {
+    "a wide record": ("write([dict.fromkeys(range(1_000_000), 1)])", "16384 columns"),
+    "a wide list": ("write([[1] * 1_000_000])", "16384 columns"),
+    "new keys without end": ("write({n: 1} for n in range(10**12))", "16384 columns"),
+    "a record in itself": ("row = {}; row['a'] = row; write([row])", "nested over 64 deep"),
+    "a list in itself": ("row = []; row.append(row); write([row])", "Circular"),
+    "long text": ("write([['x' * 2**27] * 9])", "1 GiB"),
+    "a wide table": (
+        "import pyarrow; write(pyarrow.table({str(n): [1] for n in range(20_000)}))",
+        "16384 columns",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_it_is_refused(name):
+    program, message = CASES[name]
+    done = subprocess.run(
+        [sys.executable, "-c", PRELUDE + program],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (4 << 30, 4 << 30)),
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    assert (done.returncode, done.stderr) == (0, "") and message in done.stdout, done.stdout
