@@ -91,7 +91,7 @@ impl<W: Write> SheetWriter<'_, W> {
     }
 }
 
-/// What needs the front ends, or only they need.
+/// What only the front ends need.
 #[cfg(feature = "render")]
 mod front_ends {
     use std::sync::Arc;
@@ -99,16 +99,16 @@ mod front_ends {
     use super::{Block, Result, SheetWriter, Step, Write};
     use crate::batch::{Batch, RowError};
     use crate::error::Error;
-    use crate::input::frame::Frame;
+
     use crate::layout::{BatchChecker, Findings, RowSink};
     use crate::pool::Pool;
 
     impl<W: Write> SheetWriter<'_, W> {
-        /// Adds all the rows of a frame to the current block. Its keys go to columns as those of records do.
-        pub fn frame(&mut self, mut frame: Frame<'_>) -> Result<()> {
+        /// Lets `feed` send whole batches, after the rows that wait.
+        pub(crate) fn take_batches(&mut self, feed: impl FnOnce(&mut dyn RowSink) -> Result<()>) -> Result<()> {
             self.0.after_rows(|_| Ok(()))?;
             self.0.forget_columns();
-            let written = frame.start(None).and_then(|()| frame.feed(self, &|error| error.within("rows")));
+            let written = feed(self);
             self.0.attempt(|_| written)
         }
 

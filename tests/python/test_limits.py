@@ -8,9 +8,9 @@ import pytest
 
 PRELUDE = """
 import io, xlsxgen
-def write(data):
+def write(data, call=xlsxgen.write):
     try:
-        xlsxgen.write(data, io.BytesIO(), threads=2)
+        call(data, io.BytesIO(), threads=2)
     except xlsxgen.Error as error:
         print(error)
 """
@@ -21,6 +21,13 @@ CASES = {
     "a record in itself": ("row = {}; row['a'] = row; write([row])", "nested over 64 deep"),
     "a list in itself": ("row = []; row.append(row); write([row])", "Circular"),
     "long text": ("write([['x' * 2**27] * 9])", "1 GiB"),
+    "a deep Parquet file": (
+        """import functools, pathlib, pyarrow as pa, pyarrow.parquet as pq
+deep = functools.reduce(lambda inner, _: pa.struct([("a", inner)]), range(5_000), pa.int8())
+pq.write_table(pa.table({"a": pa.nulls(1, deep)}), "in", store_schema=False)
+write({"sheets": [{"source": pathlib.Path("in")}]}, xlsxgen.render)""",
+        "nested over 100 deep",
+    ),
     "a wide table": (
         "import pyarrow; write(pyarrow.table({str(n): [1] for n in range(20_000)}))",
         "16384 columns",
@@ -29,11 +36,12 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_it_is_refused(name):
+def test_it_is_refused(name, tmp_path):
     program, message = CASES[name]
     done = subprocess.run(
         [sys.executable, "-c", PRELUDE + program],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (4 << 30, 4 << 30)),
+        cwd=tmp_path,
         capture_output=True,
         text=True,
         timeout=600,

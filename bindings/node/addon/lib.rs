@@ -8,9 +8,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use napi::Status;
-use napi::bindgen_prelude::Buffer;
+use napi::bindgen_prelude::{BufferSlice, ToNapiValue};
 use napi::threadsafe_function::{ThreadsafeFunction, ThreadsafeFunctionCallMode};
+use napi::{Env, Status, sys};
 use napi_derive::napi;
 use xlsxgen::binding::{Call, Design, Target};
 use xlsxgen::{Frame, Options};
@@ -39,8 +39,19 @@ pub struct Request {
 pub struct Event {
     /// The frame whose next chunk is wanted.
     pub frame: Option<u32>,
-    pub bytes: Option<Buffer>,
+    pub bytes: Option<Bytes>,
     pub report: Option<String>,
+}
+
+/// It becomes a `Buffer` in V8's own memory, which any collection frees. One in our memory would wait for a full one.
+pub struct Bytes(Vec<u8>);
+
+impl ToNapiValue for Bytes {
+    unsafe fn to_napi_value(env: sys::napi_env, Self(bytes): Self) -> napi::Result<sys::napi_value> {
+        let own = Env::from_raw(env);
+        // SAFETY: the caller vouches for `env`.
+        unsafe { ToNapiValue::to_napi_value(env, BufferSlice::copy_from(&own, bytes)?) }
+    }
 }
 
 /// JavaScript's end of the work.
@@ -141,7 +152,7 @@ impl Write for Output {
         } else {
             self.under_way += 1;
         }
-        send(&self.events, Event { bytes: Some(bytes.to_vec().into()), ..Event::default() });
+        send(&self.events, Event { bytes: Some(Bytes(bytes.to_vec())), ..Event::default() });
         Ok(bytes.len())
     }
 
@@ -155,7 +166,7 @@ impl Write for Output {
 pub fn run_now(request: Request) -> Event {
     let mut bytes = Vec::new();
     let report = request.run(Vec::new(), Options::new(), &mut bytes);
-    Event { frame: None, bytes: Some(bytes.into()), report: Some(report) }
+    Event { frame: None, bytes: Some(Bytes(bytes)), report: Some(report) }
 }
 
 #[napi(catch_unwind)]

@@ -2,23 +2,26 @@
 
 use std::fs::File;
 use std::io::BufReader;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use arrow_ipc::reader::{FileReader, StreamReader};
 use arrow_schema::{DataType, FieldRef, Schema, TimeUnit};
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
 use parquet::basic::Type;
+use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 
 use super::Frame;
 use super::arrow::{SavedIndex, unreadable};
 use crate::batch::BATCH_CELLS;
 use crate::error::{Error, Result};
+use crate::model::limits::NESTING;
 
 impl Frame<'_> {
     pub(crate) fn parquet(file: File) -> Result<Self> {
         guarded(|| {
-            let found = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new()).map_err(unreadable)?;
+            let found =
+                ArrowReaderMetadata::try_new(metadata(&file)?.into(), ArrowReaderOptions::new()).map_err(unreadable)?;
             let columns = found.parquet_schema().columns();
             let mut are_int96 = columns.iter().map(|column| column.physical_type() == Type::INT96);
             let fields: Vec<_> = found.schema().fields().iter().map(|field| as_read(field, &mut are_int96)).collect();
@@ -45,6 +48,22 @@ impl Frame<'_> {
     fn guarded(mut self) -> Self {
         Self::new(move |batch| guarded(|| (self.pull)(batch)))
     }
+}
+
+/// The decoder takes stack for each level of the schema, so it gets a large one until the depth is known.
+fn metadata(file: &File) -> Result<ParquetMetaData> {
+    let read = || {
+        let metadata = ParquetMetaDataReader::new().parse_and_finish(file).map_err(unreadable)?;
+        let depths = metadata.file_metadata().schema_descr().columns().iter().map(|column| column.path().parts().len());
+        if depths.max() > Some(NESTING) {
+            return Err(Error::limit(format!("a column is nested over {NESTING} deep")));
+        }
+        Ok(metadata)
+    };
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, read);
+        thread.map_or_else(|_| read(), |thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)))
+    })
 }
 
 /// The decoders panic on some damaged files.

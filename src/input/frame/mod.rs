@@ -18,6 +18,7 @@ use crate::batch::{ColumnCells, RowError, RowShape};
 use crate::error::{Error, Kind, Result};
 use crate::layout::{BatchChecker, Findings, RowSink};
 use crate::spelling::zone::Zone;
+use crate::workbook::SheetWriter;
 
 /// Fills a batch, and says whether more rows may follow.
 type Pull<'a> = dyn FnMut(&mut FrameBatch) -> Result<bool> + Send + 'a;
@@ -99,6 +100,13 @@ impl<'a> Frame<'a> {
         })?;
         let FrameWriter { sink, warnings, .. } = writer.into_inner();
         warnings.into_iter().try_for_each(|message| sink.warn(locate(Error::new(Kind::Type, message))))
+    }
+}
+
+impl<W: std::io::Write> SheetWriter<'_, W> {
+    /// Adds all the rows of a frame to the current block. Its keys go to columns as those of records do.
+    pub fn frame(&mut self, mut frame: Frame<'_>) -> Result<()> {
+        self.take_batches(|sink| frame.start(None).and_then(|()| frame.feed(sink, &|error| error.within("rows"))))
     }
 }
 
