@@ -1,12 +1,10 @@
 //! A thin layer over quick-xml: tags close by scope, and escaping lives here alone.
 
 use std::borrow::Cow;
-use std::fmt::Display;
+use std::fmt::{Display, Write};
 
 use quick_xml::Writer;
-use quick_xml::events::attributes::Attribute;
 use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event};
-use quick_xml::name::QName;
 
 pub(crate) const MAIN: &str = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
 pub(crate) const DRAWING: &str = "http://schemas.openxmlformats.org/drawingml/2006/main";
@@ -22,19 +20,23 @@ pub(crate) const ESCAPE_LENGTH: usize = "_x0000_".len();
 /// Text and attribute values come in two kinds. The plain methods are for Excel's own string type, in which
 /// `_xHHHH_` spells any character. The `raw_` ones are for the rest (drawings, URLs, document properties),
 /// where only XML's rules apply.
-pub(crate) struct Xml(Writer<Vec<u8>>);
+pub(crate) struct Xml {
+    writer: Writer<Vec<u8>>,
+    /// The name and the attributes of the current [`Element`]. One buffer serves them all.
+    tag: String,
+}
 
 /// An element whose attributes are still being added.
 #[must_use]
 pub(crate) struct Element<'a> {
     xml: &'a mut Xml,
-    start: BytesStart<'static>,
+    name: &'static str,
 }
 
 impl Xml {
     /// A piece of a document.
     pub(crate) fn fragment() -> Self {
-        Self(Writer::new(Vec::new()))
+        Self { writer: Writer::new(Vec::new()), tag: String::new() }
     }
 
     /// A whole part, with its declaration.
@@ -45,7 +47,9 @@ impl Xml {
     }
 
     pub(crate) fn element(&mut self, name: &'static str) -> Element<'_> {
-        Element { xml: self, start: BytesStart::new(name) }
+        self.tag.clear();
+        self.tag.push_str(name);
+        Element { xml: self, name }
     }
 
     /// Elements without attributes, each inside the one before.
@@ -62,7 +66,7 @@ impl Xml {
 
     /// Appends a fragment written earlier.
     pub(crate) fn replay(&mut self, fragment: &[u8]) {
-        self.0.get_mut().extend_from_slice(fragment);
+        self.writer.get_mut().extend_from_slice(fragment);
     }
 
     /// A `<t>` element, which keeps white space at either end.
@@ -71,18 +75,18 @@ impl Xml {
     }
 
     pub(crate) fn into_bytes(self) -> Vec<u8> {
-        self.0.into_inner()
+        self.writer.into_inner()
     }
 
     fn write(&mut self, event: Event<'_>) {
         // A `Vec` takes every write.
-        let _ = self.0.write_event(event);
+        let _ = self.writer.write_event(event);
     }
 }
 
 impl Element<'_> {
     pub(crate) fn attr(self, name: &'static str, value: impl Display) -> Self {
-        self.escaped_attr(name, &value.to_string(), Escaping::Excel)
+        self.escaped_attr(name, value, Escaping::Excel)
     }
 
     pub(crate) fn raw_attr(self, name: &'static str, value: &str) -> Self {
@@ -105,22 +109,27 @@ impl Element<'_> {
         self.attr_if(set, name, 1)
     }
 
-    fn escaped_attr(mut self, name: &'static str, value: &str, escaping: Escaping) -> Self {
-        let value = escape(value, escaping);
-        // A parser turns tabs and line breaks in an attribute into spaces.
-        let value = match (value.contains(['"', '\t', '\n']), escaping) {
-            (false, _) => value,
-            (true, Escaping::Excel) => {
-                value.replace('"', "&quot;").replace('\t', "_x0009_").replace('\n', "_x000a_").into()
-            }
-            (true, Escaping::Xml) => value.replace('"', "&quot;").replace('\t', "&#9;").replace('\n', "&#10;").into(),
-        };
-        self.start.push_attribute(Attribute { key: QName(name), value });
+    fn escaped_attr(self, name: &'static str, value: impl Display, escaping: Escaping) -> Self {
+        let tag = &mut self.xml.tag;
+        tag.extend([" ", name, "=\""]);
+        let start = tag.len();
+        // A `String` takes every write.
+        let _ = write!(tag, "{value}");
+        if tag.as_bytes()[start..].iter().any(|&byte| is_special(byte) || byte == b'"') {
+            let value = tag.split_off(start);
+            tag.push_str(&escape_attribute(&value, escaping));
+        }
+        tag.push('"');
         self
     }
 
-    pub(crate) fn empty(self) {
-        self.xml.write(Event::Empty(self.start));
+    fn write_tag(&mut self, event: fn(BytesStart<'_>) -> Event<'_>) {
+        let Xml { writer, tag } = self.xml;
+        let _ = writer.write_event(event(BytesStart::from_content(tag.as_str(), self.name.len())));
+    }
+
+    pub(crate) fn empty(mut self) {
+        self.write_tag(|tag| Event::Empty(tag));
     }
 
     /// Short for an empty element whose last attribute is `val`.
@@ -141,16 +150,16 @@ impl Element<'_> {
     }
 
     /// Writes the element around its children, and returns what `write` returns.
-    pub(crate) fn children<T>(self, write: impl FnOnce(&mut Xml) -> T) -> T {
-        self.xml.write(Event::Start(self.start.borrow()));
+    pub(crate) fn children<T>(mut self, write: impl FnOnce(&mut Xml) -> T) -> T {
+        self.write_tag(|tag| Event::Start(tag));
         let result = write(self.xml);
-        self.xml.write(Event::End(self.start.to_end()));
+        self.xml.close(self.name);
         result
     }
 
     /// Writes the start tag alone.
-    pub(crate) fn open(self) {
-        self.xml.write(Event::Start(self.start));
+    pub(crate) fn open(mut self) {
+        self.write_tag(|tag| Event::Start(tag));
     }
 }
 
@@ -203,6 +212,24 @@ pub(crate) fn escape(text: &str, escaping: Escaping) -> Cow<'_, str> {
         }
     }
     (escaped + rest).into()
+}
+
+/// A parser turns tabs and line breaks in an attribute into spaces.
+fn escape_attribute(value: &str, escaping: Escaping) -> String {
+    let [tab, line_break] = if escaping == Escaping::Excel { ["_x0009_", "_x000a_"] } else { ["&#9;", "&#10;"] };
+    escape(value, escaping).replace('"', "&quot;").replace('\t', tab).replace('\n', line_break)
+}
+
+/// Stands for what is filled in each time that markup is replayed. No markup holds it otherwise.
+pub(super) const HOLE: &str = "@";
+
+/// What `write` writes, cut at its holes. Missing parts are empty.
+pub(super) fn cut<const PARTS: usize>(write: impl FnOnce(&mut Xml)) -> [Vec<u8>; PARTS] {
+    let mut xml = Xml::fragment();
+    write(&mut xml);
+    let markup = xml.into_bytes();
+    let mut parts = markup.split(|byte| HOLE.as_bytes() == [*byte]);
+    std::array::from_fn(|_| parts.next().unwrap_or_default().to_vec())
 }
 
 /// The text in markup that we wrote, without its tags and escapes.

@@ -286,11 +286,14 @@ impl Charts {
 
     /// A chart that names no series gets those of its block.
     fn with_series(&self, chart: &Chart, home: SheetId, by_name: &HashMap<String, usize>) -> Chart {
+        if !chart.y.0.is_empty() {
+            return chart.clone();
+        }
         let x = chart.x.as_deref();
         let is_own = x.is_none_or(|x| self.cells_by_sheet[&home.0].named.contains_key(x));
         let (sheet, x) = x.filter(|_| !is_own).map(split_sheet).map_or((None, x), |(sheet, x)| (sheet, Some(x)));
         let index = sheet.as_ref().and_then(|sheet| by_name.get(&folded(sheet))).unwrap_or(&home.0);
-        let names = self.cells_by_sheet[index].series_for(chart, x).into_iter().filter(|_| chart.y.0.is_empty());
+        let names = self.cells_by_sheet[index].series_for(chart, x).into_iter();
         let source = |name: &str| sheet.as_ref().map_or(name.to_owned(), |sheet| format!("{}!{name}", quoted(sheet)));
         names.map(source).fold(chart.clone(), Chart::y)
     }

@@ -2,13 +2,10 @@
 
 use super::RowFormat;
 use crate::engine::styles::Xf;
-use crate::engine::xml::{Element, Escaping, Xml, escape};
+use crate::engine::xml::{Element, Escaping, HOLE, Xml, cut, escape};
 use crate::formula::Formula;
 use crate::formula::tree::ArrayMark;
 use crate::model::reference::{Letters, Place};
-
-/// Stands for a row number or a value. No markup holds it otherwise.
-const HOLE: &str = "@";
 
 /// Markup padded to a fixed size, so that one wide move copies it.
 #[derive(Debug, Clone, Copy)]
@@ -23,15 +20,6 @@ impl<const SIZE: usize> Fragment<SIZE> {
         bytes[..markup.len()].copy_from_slice(markup);
         Self { bytes, len: markup.len() as u32 }
     }
-}
-
-/// What `write` writes, cut at its holes. Missing parts are empty.
-fn cut<const PARTS: usize>(write: impl FnOnce(&mut Xml)) -> [Vec<u8>; PARTS] {
-    let mut xml = Xml::fragment();
-    write(&mut xml);
-    let markup = xml.into_bytes();
-    let mut parts = markup.split(|byte| HOLE.as_bytes() == [*byte]);
-    std::array::from_fn(|_| parts.next().unwrap_or_default().to_vec())
 }
 
 /// The forms that a cell's markup takes.

@@ -10,11 +10,10 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use self::table::StringTable;
 pub(crate) use self::table::{Lookup, SharedString};
-use super::xml::{MAIN, Xml, text_of};
+use super::xml::{HOLE, MAIN, Xml, cut, has_outer_space, is_plain, text_of};
 use crate::batch::Entry;
 use crate::cpu::with_best_instructions;
 use crate::error::Result;
-use crate::model::value::Span;
 use crate::package::archive::{Content, Output};
 
 /// A table with fewer strings and bytes takes everything, because previewers prefer it to inline text.
@@ -123,13 +122,7 @@ impl SharedStrings {
         let mut lookup = lookup.unwrap_or_else(|| self.reader.find_all(entries, text));
         let mut new = lookup.misses.len();
         if new > 0 && !lookup.was_full {
-            let table = &mut self.reader.write().table;
-            for &index in &lookup.misses {
-                let span = entries[index as usize].span();
-                let inserted = table.insert(text.as_bytes(), span, span.of(text));
-                new -= usize::from(inserted.is_ok());
-                lookup.found[index as usize] = inserted.map_or_else(|added| added, Some);
-            }
+            new = self.reader.write().table.add_misses(&mut lookup, entries, text);
         }
         self.judge(column.into(), new, entries.len() - new);
         Some(lookup)
@@ -149,19 +142,23 @@ impl SharedStrings {
 
     /// For the runs of rich text that reads as `text`. `None` means that it goes inline.
     pub(super) fn share_rich(&mut self, runs: &[u8], text: &str) -> Option<SharedString> {
-        let key = [&[RICH], runs].concat();
-        self.reader.write().table.insert(&key, Span::new(0, key.len()), text).map_or_else(|added| added, Some)
+        self.reader.write().table.insert(&[&[RICH], runs].concat(), text)
     }
 
-    pub(super) fn write(&self, output: &mut dyn Output) -> Result<()> {
+    /// Also frees the table, since the sheets may take long to go out.
+    pub(super) fn write(&mut self, output: &mut dyn Output) -> Result<()> {
         const AT_A_TIME: u32 = 1024;
-        let (table, mut xml) = (&self.reader.read().table, Xml::document());
+        let (table, mut xml) = (std::mem::take(&mut self.reader.write().table), Xml::document());
         xml.element("sst").attr("xmlns", MAIN).attr("uniqueCount", table.count()).open();
+        let [open, close] = cut(|xml| xml.nested(&["si"], |xml| xml.string(HOLE)));
         for index in 0..table.count() {
-            xml.element("si").children(|xml| match table.entry(table.first + index) {
-                [RICH, runs @ ..] => xml.replay(runs),
-                text => xml.string(str::from_utf8(text).unwrap_or_default()),
-            });
+            match table.entry(table.first + index) {
+                [RICH, runs @ ..] => xml.nested(&["si"], |xml| xml.replay(runs)),
+                text if is_plain(text) && !has_outer_space(text) => {
+                    [&open, text, &close].into_iter().for_each(|piece| xml.replay(piece))
+                }
+                text => xml.nested(&["si"], |xml| xml.string(str::from_utf8(text).unwrap_or_default())),
+            }
             if index % AT_A_TIME == AT_A_TIME - 1 {
                 output.write(Content::Plain(&std::mem::replace(&mut xml, Xml::fragment()).into_bytes()))?;
             }
@@ -176,7 +173,7 @@ mod tests {
     use super::table::MOST_STRINGS;
     use super::*;
     use crate::batch::{Batch, CellType, RowShape};
-    use crate::model::value::Value;
+    use crate::model::value::{Span, Value};
 
     fn column_of(texts: impl IntoIterator<Item = String>) -> (Vec<Entry>, String) {
         let mut batch = Batch::default();

@@ -18,6 +18,8 @@ const MOST_TEXT: usize = 6 << 20;
 const MOST_SLOTS: usize = 1 << 18;
 /// The bytes of text that a slot holds.
 const PREFIX: usize = 24;
+/// The slots that are asked for together, so that the waits for memory overlap.
+const AT_A_TIME: usize = 64;
 
 pub(super) struct StringTable {
     /// A power of two, probed linearly.
@@ -101,16 +103,13 @@ impl StringTable {
     /// `entries` are cells of text, none of it empty.
     #[inline(always)]
     pub(super) fn look_up(&self, entries: &[Entry], text: &[u8]) -> Lookup {
-        const AT_A_TIME: usize = 64;
         let mut lookup = Lookup { found: vec![None; entries.len()], misses: Vec::new(), was_full: self.is_full };
         let mut queries = [Query { prefix: [0; 3], hash: 0, span: Span::new(0, 0) }; AT_A_TIME];
         let parts = entries.chunks(AT_A_TIME).zip(lookup.found.chunks_mut(AT_A_TIME));
         for (first, (entries, found)) in (0..).step_by(AT_A_TIME).zip(parts) {
             let queries = &mut queries[..entries.len()];
-            // The waits for memory overlap.
             for (query, entry) in queries.iter_mut().zip(entries) {
-                *query = self.query(text, entry.span());
-                prefetch(&self.slots, query.hash as usize & (self.slots.len() - 1));
+                *query = self.query_ahead(text, entry.span());
             }
             for (index, (query, found)) in (first..).zip(queries.iter().zip(found)) {
                 match self.find(query, text) {
@@ -143,16 +142,34 @@ impl StringTable {
         Some(lookup)
     }
 
-    /// Finds or adds the bytes at `span`, which read as `shown`. The error says that they were new, with what became
-    /// of them.
-    pub(super) fn insert(
-        &mut self,
-        text: &[u8],
-        span: Span,
-        shown: &str,
-    ) -> Result<SharedString, Option<SharedString>> {
+    /// Finds or adds what a look-up has missed. Returns how many of those were new.
+    pub(super) fn add_misses(&mut self, lookup: &mut Lookup, entries: &[Entry], text: &str) -> usize {
+        let (mut new, mut queries) = (0, Vec::with_capacity(AT_A_TIME));
+        for misses in lookup.misses.chunks(AT_A_TIME) {
+            queries
+                .extend(misses.iter().map(|&index| self.query_ahead(text.as_bytes(), entries[index as usize].span())));
+            for (&index, query) in misses.iter().zip(queries.drain(..)) {
+                lookup.found[index as usize] = self.find(&query, text.as_bytes()).map(Some).unwrap_or_else(|free| {
+                    new += 1;
+                    self.add(free, &query, query.span.of(text).as_bytes(), query.span.of(text))
+                });
+            }
+        }
+        new
+    }
+
+    /// Finds or adds `key`, which reads as `shown`. `None` means that it goes inline.
+    pub(super) fn insert(&mut self, key: &[u8], shown: &str) -> Option<SharedString> {
+        let query = self.query(key, Span::new(0, key.len()));
+        self.find(&query, key).map_or_else(|free| self.add(free, &query, key, shown), Some)
+    }
+
+    /// Also asks for the memory of its slot.
+    #[inline(always)]
+    fn query_ahead(&self, text: &[u8], span: Span) -> Query {
         let query = self.query(text, span);
-        self.find(&query, text).map_err(|free| self.add(free, &query, &text[span.range()], shown))
+        prefetch(&self.slots, query.hash as usize & (self.slots.len() - 1));
+        query
     }
 
     /// For the text at `span`, which is not empty.
@@ -167,11 +184,15 @@ impl StringTable {
             Some(start) => masked(start),
             None => masked(&padded(rest)),
         };
-        let hash = match length {
+        Query { prefix, hash: self.hash(prefix, || &rest[..length], length), span }
+    }
+
+    #[inline(always)]
+    fn hash<'a>(&self, prefix: [u64; 3], whole: impl FnOnce() -> &'a [u8], length: usize) -> u64 {
+        match length {
             ..=PREFIX => self.hasher.hash_one((prefix[0], prefix[1], prefix[2])),
-            _ => self.hasher.hash_one(&rest[..length]),
-        };
-        Query { prefix, hash, span }
+            _ => self.hasher.hash_one(whole()),
+        }
     }
 
     /// The entry, or the free slot where it belongs.
@@ -231,9 +252,10 @@ impl StringTable {
         let mut larger = vec_for_random_access(count);
         larger.resize(count, Slot::default());
         for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|slot| slot.length > 0) {
-            if let Err(free) = self.find(&self.query(&self.arena, self.span(slot.index)), &self.arena) {
-                self.slots[free] = slot;
-            }
+            let hash = self.hash(slot.prefix, || self.entry(slot.index), slot.length.into()) as usize;
+            let free =
+                (0..count).map(|step| hash.wrapping_add(step) & (count - 1)).find(|&at| self.slots[at].length == 0);
+            free.into_iter().for_each(|free| self.slots[free] = slot);
         }
     }
 }
