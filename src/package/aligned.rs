@@ -16,6 +16,11 @@ impl<W: Write> AlignedWriter<W> {
         Self { inner, block: Vec::new() }
     }
 
+    /// Writes what is left, and frees the block.
+    pub(super) fn finish(&mut self) -> io::Result<()> {
+        self.inner.write_all(&std::mem::take(&mut self.block))
+    }
+
     fn write_block(&mut self) -> io::Result<()> {
         let written = self.inner.write_all(&self.block);
         self.block.clear();

@@ -10,7 +10,7 @@ use zip::write::{SimpleFileOptions, StreamWriter};
 use zip::{CompressionMethod, System, ZipWriter};
 
 use super::aligned::AlignedWriter;
-use super::deflate::{Checksum, Deflated};
+use super::deflate::{Checksum, Deflated, recent};
 use crate::error::{Error, Result};
 use crate::model::options::Compression;
 use crate::pool::{Pool, Task};
@@ -197,7 +197,7 @@ impl<W: Write> Archive<W> {
     }
 
     fn settle_plain(&mut self) -> Result<()> {
-        let last = (!self.plain.is_empty()).then(|| Deflated::new(&self.plain, self.compression));
+        let last = (!self.plain.is_empty()).then(|| recent::deflated(&self.plain, self.compression));
         self.plain.clear();
         self.settle(0)?;
         last.map_or(Ok(()), |piece| self.append(&piece.blocks, piece.checksum))

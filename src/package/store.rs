@@ -1,4 +1,4 @@
-//! Holds content back until its part can be written: in memory up to a budget, then in one unnamed file.
+//! Holds content back until its part can be written: in memory up to a budget, then in unnamed files.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -11,6 +11,9 @@ use crate::error::{Error, Result};
 use crate::pool::{Pool, lock};
 
 const MEMORY_BUDGET: usize = 8 << 20;
+/// A file goes once its content is released, so that the output grows into the room that it took.
+/// It is full with this much, or with half of all before it, which keeps the files few.
+const SMALLEST_FILE: u64 = 8 << 20;
 /// Content is read back in runs of about this size, most of which the output then takes without a copy.
 const RUN_BYTES: usize = 768 << 10;
 
@@ -21,8 +24,14 @@ pub(crate) struct Store(Arc<Mutex<Storage>>);
 struct Storage {
     /// How many more bytes may stay in memory.
     room: usize,
-    file: Option<AlignedWriter<File>>,
-    file_length: u64,
+    /// The file that is being filled, and the bytes in those before it.
+    file: Option<Arc<Mutex<StoreFile>>>,
+    earlier_bytes: u64,
+}
+
+struct StoreFile {
+    writer: AlignedWriter<File>,
+    length: u64,
 }
 
 /// Content in a store.
@@ -36,14 +45,14 @@ pub(crate) struct Held {
 #[derive(Clone)]
 enum HeldBytes {
     Memory(Arc<[u8]>),
-    File { offset: u64, length: usize },
+    File { file: Arc<Mutex<StoreFile>>, offset: u64, length: usize },
 }
 
 impl Store {
     /// Without `may_use_disk` it never makes a file, which suits content that is released at once.
     pub(crate) fn new(may_use_disk: bool) -> Self {
         let room = if may_use_disk { MEMORY_BUDGET } else { usize::MAX };
-        Self(Arc::new(Mutex::new(Storage { room, file: None, file_length: 0 })))
+        Self(Arc::new(Mutex::new(Storage { room, file: None, earlier_bytes: 0 })))
     }
 
     pub(crate) fn hold(&self, content: Content<'_>) -> Result<Held> {
@@ -57,10 +66,7 @@ impl Store {
             drop(storage);
             return Ok(Held { bytes: HeldBytes::Memory(bytes.into()), checksum });
         }
-        let offset = storage.file_length;
-        storage.append(bytes).map_err(|cause| failure("write", &cause))?;
-        storage.file_length += bytes.len() as u64;
-        Ok(Held { bytes: HeldBytes::File { offset, length: bytes.len() }, checksum })
+        Ok(Held { bytes: storage.append(bytes).map_err(|cause| failure("write", &cause))?, checksum })
     }
 
     /// Adds the content to the part that `output` has open. The pool reads ahead while this thread writes.
@@ -70,7 +76,7 @@ impl Store {
         let mut write = |fetched: Result<(Vec<u8>, _)>| {
             fetched.and_then(|(bytes, checksum)| output.write(Content::new(&bytes, checksum)))
         };
-        let flushed = lock(&self.0).file.as_mut().map(Write::flush);
+        let flushed = lock(&self.0).file.as_ref().map(|file| lock(file).writer.flush());
         let Some(flushed) = flushed else { return all.try_for_each(|held| write(fetch(vec![held]))) };
         flushed.map_err(|cause| failure("write", &cause))?;
         let runs = std::iter::from_fn(|| {
@@ -88,7 +94,7 @@ impl Store {
     /// The content as it was before compression. It stays in the store.
     pub(crate) fn read(&self, held: &Held) -> Result<Vec<u8>> {
         let mut bytes = Vec::with_capacity(held.len());
-        self.append_to(&mut bytes, held)?;
+        held.append_to(&mut bytes)?;
         let Some(Checksum { length, .. }) = held.checksum else { return Ok(bytes) };
         deflate::inflated(&bytes, length as usize).map_err(|cause| failure("read", &cause))
     }
@@ -100,22 +106,12 @@ impl Store {
         }
     }
 
-    fn append_to(&self, joined: &mut Vec<u8>, held: &Held) -> Result<()> {
-        match held.bytes {
-            HeldBytes::Memory(ref bytes) => joined.extend_from_slice(bytes),
-            HeldBytes::File { offset, length } => {
-                lock(&self.0).read(offset, length, joined).map_err(|cause| failure("read", &cause))?
-            }
-        }
-        Ok(())
-    }
-
     /// Joins content that is all deflated, or one that is not.
     fn fetch(&self, run: Vec<Held>) -> Result<(Vec<u8>, Option<Checksum>)> {
         let checksum = run.iter().filter_map(|held| held.checksum).reduce(Checksum::then);
         let mut joined = Vec::with_capacity(run.iter().map(Held::len).sum());
         for held in run {
-            self.append_to(&mut joined, &held)?;
+            held.append_to(&mut joined)?;
             self.discard(held);
         }
         Ok((joined, checksum))
@@ -123,6 +119,16 @@ impl Store {
 }
 
 impl Held {
+    fn append_to(&self, joined: &mut Vec<u8>) -> Result<()> {
+        match &self.bytes {
+            HeldBytes::Memory(bytes) => joined.extend_from_slice(bytes),
+            HeldBytes::File { file, offset, length } => {
+                lock(file).read(*offset, *length, joined).map_err(|cause| failure("read", &cause))?
+            }
+        }
+        Ok(())
+    }
+
     fn len(&self) -> usize {
         match &self.bytes {
             HeldBytes::Memory(bytes) => bytes.len(),
@@ -132,17 +138,34 @@ impl Held {
 }
 
 impl Storage {
-    /// The file is made on first use.
-    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let file = self.file.take().map_or_else(|| tempfile::tempfile().map(AlignedWriter::new), Ok)?;
-        self.file.insert(file).write_all(bytes)
+    fn append(&mut self, bytes: &[u8]) -> io::Result<HeldBytes> {
+        let shared = self.file_with_room()?;
+        let mut file = lock(&shared);
+        file.writer.write_all(bytes)?;
+        let offset = file.length;
+        file.length += bytes.len() as u64;
+        Ok(HeldBytes::File { file: shared.clone(), offset, length: bytes.len() })
     }
 
+    fn file_with_room(&mut self) -> io::Result<Arc<Mutex<StoreFile>>> {
+        let new = || tempfile::tempfile().map(|file| StoreFile { writer: AlignedWriter::new(file), length: 0 });
+        let Some(current) = self.file.clone() else { return Ok(self.file.insert(Arc::new(new()?.into())).clone()) };
+        let length = lock(&current).length;
+        // Where no other file can be opened, the full one grows on.
+        let Some(Ok(next)) = (length >= SMALLEST_FILE.max(self.earlier_bytes / 2)).then(new) else {
+            return Ok(current);
+        };
+        lock(&current).writer.finish()?;
+        self.earlier_bytes += length;
+        Ok(self.file.insert(Arc::new(next.into())).clone())
+    }
+}
+
+impl StoreFile {
     /// Appends to `bytes`.
     fn read(&mut self, offset: u64, length: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
-        let writer = self.file.as_mut().ok_or(io::ErrorKind::NotFound)?;
-        writer.flush()?;
-        let file = &mut writer.inner;
+        self.writer.flush()?;
+        let file = &mut self.writer.inner;
         file.seek(SeekFrom::Start(offset))?;
         if file.take(length as u64).read_to_end(bytes)? < length {
             return Err(io::ErrorKind::UnexpectedEof.into());
@@ -154,4 +177,21 @@ impl Storage {
 /// `verb` is "read" or "write".
 pub(crate) fn failure(verb: &str, cause: &io::Error) -> Error {
     Error::io(format_args!("{verb} a temporary file in {}", std::env::temp_dir().display()), cause).rooted_at("")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_goes_with_the_last_of_its_content() {
+        let (store, piece) = (Store::new(true), |number: u8| vec![number; (1 << 20) + usize::from(number)]);
+        let mut all: Vec<_> = (0..30).map(|number| store.hold(Content::Plain(&piece(number))).unwrap()).collect();
+        assert!((0..).zip(&all).all(|(number, held)| store.read(held).unwrap() == piece(number)));
+        let HeldBytes::File { file, .. } = &all[10].bytes else { panic!("this is past the memory's budget") };
+        let first = Arc::downgrade(file);
+        all.drain(..20);
+        assert!(first.upgrade().is_none());
+        assert_eq!(store.read(&all[0]).unwrap(), piece(20));
+    }
 }

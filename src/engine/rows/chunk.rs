@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::model::options::Compression;
 use crate::model::reference::Area;
 use crate::package::archive::Content;
-use crate::package::deflate::{Checksum, Deflated, SymbolCounts};
+use crate::package::deflate::{Checksum, Deflated, Repeat, SymbolCounts};
 use crate::package::store::{Held, Store};
 
 /// The usual length of a segment's XML, if it is not prose.
@@ -23,6 +23,7 @@ const USUAL_SEGMENT: usize = 32;
 /// The codes are fitted to an eighth of the segments, up to about this many, in this many stretches of rows.
 const SAMPLE_SEGMENTS: usize = 768;
 const SAMPLE_STRETCHES: usize = 4;
+const MANY_TRACKS: usize = 1 << 10;
 /// A thread keeps its working memory unless a chunk may be larger than this.
 const LARGE: usize = 16 << 20;
 
@@ -85,7 +86,8 @@ impl ChunkOptions {
         let count = segments.rows.last().map_or(0, |row| row.end as usize);
         let usual = count * USUAL_SEGMENT;
         // Prose is worth a search once it is a quarter of the XML.
-        if self.compression == Compression::Fast && usual >= Self::SMALL && text.prose * 3 < usual {
+        let needs_search = text.prose * 3 >= usual || lacks_models(segments, count);
+        if self.compression == Compression::Fast && usual >= Self::SMALL && !needs_search {
             return take((&coded(segments, &text.bytes, buffer, blocks)).into());
         }
         let mut xml = Vec::new();
@@ -98,6 +100,13 @@ impl ChunkOptions {
         let coded = (self.compression == Compression::Small).then(|| coded(segments, &text.bytes, buffer, blocks));
         take((&coded.filter(|coded| coded.blocks.len() < searched.blocks.len()).unwrap_or(searched)).into())
     }
+}
+
+/// Whether many of the `count` segments have none like them in reach: they have styles of their own, or are the
+/// formulas of very long rows.
+fn lacks_models(Segments { rows, tracks, has_formulas, .. }: &Segments, count: usize) -> bool {
+    let is_far = count * USUAL_SEGMENT > rows.len() * 2 * Repeat::REACH as usize;
+    tracks.len() > MANY_TRACKS && (tracks.len() * 4 > count || (*has_formulas && is_far))
 }
 
 fn write_xml(segments: &Segments, text: &[u8], buffer: &mut XmlBuffer, take: &mut dyn FnMut(&[u8])) {
@@ -115,7 +124,7 @@ fn coded<'a>(segments: &mut Segments, text: &[u8], buffer: &mut XmlBuffer, block
         length += piece.len();
     });
     let codes = sample(segments, text).fit();
-    let Segments { list, rows, tracks, markups } = segments;
+    let Segments { list, rows, tracks, markups, .. } = segments;
     let written =
         SymbolWriter::new(list, tracks, *markups, text).rows(rows, codes.start_block(length, blocks)).finish().len();
     Deflated::padded(blocks[..written].into(), Checksum { length: length as u64, crc: crc.finalize() })

@@ -231,6 +231,12 @@ impl SheetRows {
         weight(self.cell_count + self.rows.len(), self.value_bytes / ESCAPE_LENGTH)
     }
 
+    /// Whether they make a chunk. Each column of one has a cost, so one with thousands is heavier.
+    #[inline]
+    pub(crate) fn is_full(&self, chunk_weight: usize) -> bool {
+        self.weight() >= chunk_weight * (1 + usize::from(self.width()) / 2048)
+    }
+
     /// Whether the rows are too few to be worth a job.
     pub(crate) fn is_small(&self) -> bool {
         self.weight() < 512

@@ -18,6 +18,7 @@ pub(super) struct Segments {
     pub tracks: Vec<Track>,
     /// How many different markups the tracks may have.
     pub markups: usize,
+    pub has_formulas: bool,
 }
 
 #[derive(Clone, Copy)]

@@ -178,7 +178,7 @@ impl Worksheet {
         }
         let format = self.row_format(&mut writer.styles)?;
         self.rows.end_rows(self.row.index..self.row.index + 1, format);
-        if self.rows.weight() >= writer.engine.chunk_weight { self.submit(writer) } else { Ok(()) }
+        if self.rows.is_full(writer.engine.chunk_weight) { self.submit(writer) } else { Ok(()) }
     }
 
     #[inline]

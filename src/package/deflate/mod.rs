@@ -1,6 +1,7 @@
 //! Compresses stretches of a part independently, so that threads can share the work.
 
 mod huffman;
+pub(super) mod recent;
 mod symbols;
 
 use std::borrow::Cow;
@@ -13,7 +14,7 @@ use crate::model::options::Compression;
 
 /// Deflate blocks that are not final, end on a byte boundary and refer to nothing before them.
 /// They can therefore be joined in any order.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Deflated<'a> {
     pub blocks: Cow<'a, [u8]>,
     pub checksum: Checksum,
@@ -116,6 +117,16 @@ pub(crate) mod tests {
         let mut coder = codes.start_block(data.len(), &mut buffer);
         words.for_each(|word| coder.word(word, false));
         assert_eq!(inflate(coder.finish()), data);
+    }
+
+    #[test]
+    fn a_remembered_part_is_that_of_the_same_data_and_compression() {
+        for number in (0..40).chain((0..40).rev()) {
+            let data = format!("<part number=\"{number:02}\"/>").repeat(9).into_bytes();
+            for compression in [Compression::Fast, Compression::None] {
+                assert_eq!(recent::deflated(&data, compression).blocks, Deflated::new(&data, compression).blocks);
+            }
+        }
     }
 
     #[test]

@@ -10,7 +10,7 @@ use self::filled::FilledFormula;
 use super::markup::{self, AroundValue, BARE_START, CellForm, Fragment};
 use super::track::{Markup, Model, PADDING, Segment, SegmentRow, Segments, Track, XmlValue};
 use super::values::{PrintedValue, ValueText, digits};
-use super::{CellFormat, RowFormat, SheetRows};
+use super::{CellFormat, RowFormat, SheetRows, StoredDetail};
 use crate::batch::{CellType, Entry, Vector};
 use crate::cpu::prefetch;
 use crate::engine::strings::Lookup;
@@ -118,6 +118,7 @@ impl SegmentBuilder {
         }
         self.drop_references();
         self.segments.markups = self.markups.len();
+        self.segments.has_formulas = rows.details.iter().any(|detail| matches!(detail, StoredDetail::Formula(..)));
         text.bytes.extend([0; PADDING]);
         Measurements { widths, used }
     }
