@@ -9,6 +9,8 @@ const NAMES: [&str; 84] = [
     "KRW", "TWD", "ZAR", "NGN", "KES", "EGP", "MAD", "BRL", "MXN", "ARS", "CLP", "COP", "PEN", "RSD",
 ];
 
+const LONGEST_NAME: usize = 3;
+
 /// An index into the known signs and codes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Currency(u8);
@@ -23,7 +25,9 @@ pub(crate) struct MoneyFormat {
 
 impl Currency {
     pub(crate) fn named(name: &str) -> Option<Self> {
-        NAMES.iter().position(|known| *known == name).map(|index| Self(index as u8))
+        // Inference asks this of most words that stand beside a number.
+        let name = Some(name.as_bytes()).filter(|name| name.len() <= LONGEST_NAME)?;
+        NAMES.iter().position(|known| known.bytes().eq(name.iter().copied())).map(|index| Self(index as u8))
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -45,4 +49,9 @@ impl MoneyFormat {
             (false, _) => format!("{number} \"{name}\""),
         }
     }
+}
+
+#[test]
+fn every_name_is_found() {
+    assert_eq!(NAMES.map(|name| Currency::named(name).map(Currency::name)), NAMES.map(Some));
 }

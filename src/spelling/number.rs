@@ -43,7 +43,7 @@ impl<'a> NumberParts<'a> {
         let start = text.bytes().take(12).position(|byte| byte.is_ascii_digit())?;
         let start = start - usize::from(text[..start].ends_with("$."));
         let end = text.rfind(is_part).filter(|last| text.len() - last <= 12)? + 1;
-        let (before, after) = (&text[..start], &text[end..]);
+        let (before, after) = Some((&text[..start], &text[end..])).filter(|_| end - start < text.len())?;
         let is_sign = |letter: char| matches!(letter, '-' | '−' | '+' | '(' | ')');
         let name = |side: &'a str| side.trim_matches(|letter: char| is_sign(letter) || letter.is_whitespace());
         let currency = match (name(before), name(after)) {

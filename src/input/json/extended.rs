@@ -1,6 +1,6 @@
 //! What exports have besides plain JSON: Python's `NaN`, and the wrappers of MongoDB's Extended JSON.
 
-use super::Cursor;
+use super::{Cursor, Items};
 use crate::input::text::{AddedText, ParseError, numeral};
 use crate::model::date::{DAY, END, UNIX_EPOCH, to_iso};
 use crate::model::kind::NumberKind;
@@ -29,8 +29,8 @@ pub(super) fn scalar(cursor: &mut Cursor<'_>, added: &mut AddedText) -> Result<N
 /// Reads the next value if it is a wrapper such as `{"$oid": "65a1"}`. `is_text` keeps a number's spelling.
 pub(super) fn unwrapped(cursor: &mut Cursor<'_>, is_text: bool, added: &mut AddedText) -> Option<Numeral> {
     let mut inner = *cursor;
-    let mut items =
-        inner.object().ok().filter(|_| inner.peek().is_some() && inner.text()[inner.offset()..].starts_with("\"$"))?;
+    let is_wrapper = inner.eat(b"{") && inner.peek().is_some() && inner.text()[inner.offset()..].starts_with("\"$");
+    let mut items = is_wrapper.then(Items::of_object)?;
     let value = match &*inner.next_key(&mut items).ok()??.name {
         "$oid" | "$uuid" => Numeral::Exact(Value::Text(added.add(&inner.string().ok()?))),
         "$numberInt" | "$numberLong" | "$numberDouble" | "$numberDecimal" => {

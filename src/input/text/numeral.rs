@@ -49,6 +49,22 @@ pub(crate) fn short_whole_len(bytes: &[u8], start: usize, len: usize, point: u8)
     is_plain.then_some(whole_end.trailing_zeros() as usize)
 }
 
+/// Whether it is such a numeral once the `separator` is gone from between its thousands.
+pub(crate) fn is_grouped(bytes: &[u8], start: usize, len: usize, [point, separator]: [u8; 2]) -> bool {
+    if len > SHORT {
+        return false;
+    }
+    let (vector, end) = (ByteVector::<1>::load(bytes, start), 1u64 << len);
+    let (sign, digits) = (vector.equal(b'-') & 1, vector.between(b'0', b'9') & (end - 1));
+    let (first, whole_end) = (1 + sign, 1 << (vector.equal(point) | end).trailing_zeros());
+    let separators = (whole_end >> 4 | whole_end >> 8 | whole_end >> 12) & !(first - 1);
+    (vector.equal(separator) & (end - 1) == separators)
+        & (digits | sign | separators | whole_end | end == 2 * end - 1)
+        & (vector.between(b'1', b'9') & digits & first != 0)
+        & (whole_end << 1 != end)
+        & (whole_end <= first << 14)
+}
+
 /// The length of the JSON number that `bytes` start with.
 pub(crate) fn len(bytes: &[u8]) -> Option<usize> {
     let after_digits = |start: usize| {

@@ -3,7 +3,7 @@
 #[cfg(feature = "render")]
 use foldhash::HashMap;
 use smallvec::SmallVec;
-use wide::u8x16;
+use wide::u8x32;
 
 use super::look::decimals;
 use super::totals::RunningTotal;
@@ -166,12 +166,16 @@ impl ColumnRule {
 
 #[inline(always)]
 fn has_line_break(span: Span, arena: &str) -> bool {
-    match arena.as_bytes()[span.start as usize..].first_chunk::<16>() {
-        Some(&start) if span.len <= 16 => {
-            (u8x16::from(start).simd_eq(u8x16::splat(b'\n')).to_bitmask() | 1 << 16).trailing_zeros() < span.len
+    let (rest, mut at) = (&arena.as_bytes()[span.start as usize..], 0);
+    // Most text ends in the first block, and a call of memchr takes longer than that does.
+    while let Some(&block) = rest[at..].first_chunk() {
+        let first = u8x32::new(block).simd_eq(u8x32::splat(b'\n')).to_bitmask().trailing_zeros() as usize;
+        at += first;
+        if (first < block.len()) | (at >= span.len as usize) {
+            return at < span.len as usize;
         }
-        _ => memchr::memchr(b'\n', &arena.as_bytes()[span.range()]).is_some(),
     }
+    rest[at..span.len as usize].contains(&b'\n')
 }
 
 fn styles_used(cells: &ColumnCells, batch_styles: usize) -> SmallVec<[(CellType, u32, [bool; 2]); 2]> {
