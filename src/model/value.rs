@@ -144,7 +144,7 @@ impl Value {
     }
 
     /// The number in the cell, if it holds one.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn as_number(self, arena: &str) -> Option<f64> {
         match self {
             Self::Digits(span) => number_of(span.of(arena)),

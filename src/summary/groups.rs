@@ -37,34 +37,54 @@ impl Grouping {
     }
 
     /// `values_of` gives a column's values in all the rows, of which those at `rows` are taken.
-    pub(crate) fn groups<'a>(&self, rows: &[u32], values_of: impl Fn(u16) -> &'a [Scalar<'a>]) -> Groups {
+    /// They are likely to make `expected` groups.
+    pub(crate) fn groups<'a>(
+        &self,
+        rows: &[u32],
+        expected: usize,
+        values_of: impl Fn(u16) -> &'a [Scalar<'a>],
+    ) -> Groups {
         let keys: Vec<_> = self.keys.iter().map(|&(column, period)| (values_of(column), period)).collect();
-        let (mut groups, mut key, count) = (Groups::default(), Vec::new(), self.figures.len());
+        let (mut key, count) = (Vec::new(), self.figures.len());
+        let mut groups = Groups {
+            table: HashTable::with_capacity(expected),
+            tallies: Vec::with_capacity(expected * count),
+            ..Groups::default()
+        };
         let value_of = |&(values, period): &(&[Scalar<'a>], _), row: u32| match (values[row as usize], period) {
             (Scalar::Number(serial), Some(period)) => Scalar::Number(first_day(serial, period)),
             (value, _) => value,
         };
-        let mut recent = [(ShortKey::NONE, 0); ShortKey::SLOTS];
-        let group_of = |&row: &u32| {
-            let short = if let [only] = &keys[..] { ShortKey::of(value_of(only, row)) } else { None };
-            let slot = short.map_or(0, ShortKey::slot);
-            if Some(recent[slot].0) != short {
-                key.clear();
-                keys.iter().for_each(|column| encode(value_of(column, row), &mut key));
-                recent[slot] = (short.unwrap_or(ShortKey::NONE), groups.find(&key, count));
-            }
-            recent[slot].1
+        let mut find = |row: u32| {
+            key.clear();
+            keys.iter().for_each(|column| encode(value_of(column, row), &mut key));
+            groups.find(&key, count)
         };
-        let places: Vec<usize> = rows.iter().map(group_of).collect();
+        let places: Vec<usize> = match &keys[..] {
+            // Where nearly each group is new to these rows, remembering the recent ones is in vain.
+            [only] if expected * 4 < rows.len() => {
+                let mut recent = [(ShortKey::NONE, 0); ShortKey::SLOTS];
+                let group_of = |&row: &u32| {
+                    let Some(short) = ShortKey::of(value_of(only, row)) else { return find(row) };
+                    let (known, place) = &mut recent[short.slot()];
+                    if *known != short {
+                        (*known, *place) = (short, find(row));
+                    }
+                    *place
+                };
+                rows.iter().map(group_of).collect()
+            }
+            _ => rows.iter().map(|&row| find(row)).collect(),
+        };
         for (index, &(column, aggregate)) in self.figures.iter().enumerate() {
-            let values = column.map(&values_of);
-            for (&row, place) in rows.iter().zip(&places) {
-                let (tally, value) = (&mut groups.tallies[place + index], values.map(|values| values[row as usize]));
-                match value {
-                    None => tally.values += 1,
-                    Some(value) if aggregate == Aggregate::Distinct => tally.add_distinct(value, &mut key),
-                    Some(value) => tally.add(value),
+            let tallies = groups.tallies.get_mut(index..).unwrap_or_default();
+            let cells = rows.iter().map(|&row| row as usize).zip(places.iter().copied());
+            match column.map(&values_of) {
+                None => cells.for_each(|(_, place)| tallies[place].values += 1),
+                Some(values) if aggregate == Aggregate::Distinct => {
+                    cells.for_each(|(row, place)| tallies[place].add_distinct(values[row], &mut key))
                 }
+                Some(values) => cells.for_each(|(row, place)| tallies[place].add(values[row])),
             }
         }
         groups
@@ -84,7 +104,7 @@ fn first_day(serial: f64, period: Period) -> f64 {
     (match period {
         Period::Day => day,
         Period::Week => (day - (day + 5) % 7).max(1),
-        Period::Month => in_month(|month| month),
+        Period::Month => day + 1 - civil(day).2,
         Period::Quarter => in_month(|month| (month - 1) / 3 * 3 + 1),
         Period::Year => in_month(|_| 1),
     }) as f64

@@ -32,7 +32,7 @@ pub(super) struct Tally {
     distinct: Option<Box<HashSet<[u64; 2]>>>,
 }
 
-/// A sum that keeps what rounding takes from it (Neumaier's method).
+/// A sum that keeps what rounding takes from it (Knuth's TwoSum, which has no branch).
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct CompensatedSum {
     sum: f64,
@@ -43,7 +43,8 @@ impl CompensatedSum {
     #[inline(always)]
     pub(crate) fn add(&mut self, number: f64) {
         let sum = self.sum + number;
-        self.lost += if self.sum.abs() >= number.abs() { self.sum - sum + number } else { number - sum + self.sum };
+        let added = sum - self.sum;
+        self.lost += (self.sum - (sum - added)) + (number - added);
         self.sum = sum;
     }
 
@@ -93,8 +94,9 @@ impl Tally {
 
     pub(super) fn merge(&mut self, other: &Self) {
         self.sum.merge(other.sum);
-        (self.min, self.max, self.error) =
-            (self.min.min(other.min), self.max.max(other.max), self.error.or(other.error));
+        self.min = if other.min < self.min { other.min } else { self.min };
+        self.max = if other.max > self.max { other.max } else { self.max };
+        self.error = self.error.or(other.error);
         (self.numbers, self.values) = (self.numbers + other.numbers, self.values + other.values);
         if let Some(distinct) = &other.distinct {
             self.distinct.get_or_insert_default().extend(distinct.iter());

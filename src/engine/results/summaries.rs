@@ -39,6 +39,8 @@ pub(super) struct ChunkSummary {
     grouping: Arc<Grouping>,
     /// Counted from the chunk's first row.
     rows: Vec<u32>,
+    /// How many groups the summary had when the chunk was planned.
+    known_groups: usize,
 }
 
 impl SummedRows {
@@ -48,11 +50,14 @@ impl SummedRows {
     }
 
     fn offsets(&self, data: &Range<u32>, chunk: &Range<u32>) -> Vec<u32> {
-        let mut skipped = self.subtotals[self.subtotals.partition_point(|&row| row < data.start.max(chunk.start))..]
-            .iter()
-            .peekable();
-        let rows = data.start.max(chunk.start)..data.end.min(chunk.end);
-        rows.filter(|row| skipped.next_if_eq(&row).is_none()).map(|row| row - chunk.start).collect()
+        let (top, end) = (data.start.max(chunk.start), data.end.min(chunk.end));
+        let skipped = self.subtotals[self.subtotals.partition_point(|&row| row < top)..].iter().copied();
+        let (mut offsets, mut next) = (Vec::with_capacity((top..end).len()), top);
+        for stop in skipped.take_while(|&row| row < end).chain([end]) {
+            offsets.extend((next..stop).map(|row| row - chunk.start));
+            next = stop + 1;
+        }
+        offsets
     }
 }
 
@@ -91,7 +96,9 @@ fn find<'a>(columns: &'a [(u16, Vec<Scalar<'a>>)], wanted: u16) -> Option<&'a [S
 
 impl ChunkSummary {
     fn groups(&self, columns: &[(u16, Vec<Scalar<'_>>)]) -> Groups {
-        self.grouping.groups(&self.rows, |column| find(columns, column).unwrap_or_default())
+        self.grouping.groups(&self.rows, self.known_groups.min(self.rows.len()), |column| {
+            find(columns, column).unwrap_or_default()
+        })
     }
 }
 
@@ -113,6 +120,7 @@ impl Engine {
             number: *number,
             grouping: self.results.summaries[*number].grouping.clone(),
             rows: facts.summed.offsets(data, chunk),
+            known_groups: self.results.summaries[*number].groups.len(),
         };
         let summaries = facts.summed.summaries.iter().filter(|_| facts.spills_from.is_none());
         summaries.map(plan).filter(|summary| !summary.rows.is_empty()).collect()
@@ -142,7 +150,7 @@ impl Engine {
             let chunk = &self.sheets[sheet].body.chunks[chunk];
             let gone =
                 || Error::conflict("while streaming, a summary must be announced before the rows that it sums up");
-            let summary = ChunkSummary { number, grouping: grouping.clone(), rows };
+            let summary = ChunkSummary { number, grouping: grouping.clone(), rows, known_groups: 0 };
             Ok((sheet, chunk.rows.clone(), chunk.readable().ok_or_else(gone)?.clone(), summary))
         });
         let sum_up = move |(sheet, rows, held, summary): (usize, Range<u32>, _, ChunkSummary)| {

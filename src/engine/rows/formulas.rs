@@ -6,6 +6,7 @@ use super::{Absent, Autofit, CellFormat, Cells, SheetRows, StoredDetail};
 use crate::batch::{CellType, Entry, Vector};
 use crate::calculation::Scalar;
 use crate::formula::Formula;
+use crate::model::kind::NumberKind;
 use crate::model::reference::{Area, Place};
 use crate::model::value::{PackedF64, Span, Value};
 
@@ -122,17 +123,36 @@ impl SheetRows {
         vector: &'a Vector,
         mut visit: impl FnMut(u32, CellView<'a>),
     ) {
-        for (index, entry) in vector.entries.iter().enumerate() {
-            let view = match vector.cell_type {
-                CellType::Detailed => match &self.details[entry.detail()] {
-                    StoredDetail::Formula(formula, given) => {
-                        CellView::Formula(formula, scalar(cells.result(column, index, *given), &self.single.text))
-                    }
-                    StoredDetail::SharedRich(_) | StoredDetail::InlineRich(_) => CellView::Rich,
-                },
-                cell_type => CellView::Value(scalar(entry.value(cell_type), &cells.text)),
-            };
-            visit(self.rows[entry.row as usize], view);
+        // Each common type gets a loop of its own.
+        match vector.cell_type {
+            CellType::Text => self.each_value(cells, vector, CellType::Text, visit),
+            CellType::Digits => self.each_value(cells, vector, CellType::Digits, visit),
+            CellType::Number(_) => self.each_value(cells, vector, CellType::Number(NumberKind::Plain), visit),
+            CellType::Detailed => {
+                for (index, entry) in vector.entries.iter().enumerate() {
+                    let view = match &self.details[entry.detail()] {
+                        StoredDetail::Formula(formula, given) => {
+                            CellView::Formula(formula, scalar(cells.result(column, index, *given), &self.single.text))
+                        }
+                        StoredDetail::SharedRich(_) | StoredDetail::InlineRich(_) => CellView::Rich,
+                    };
+                    visit(self.rows[entry.row as usize], view);
+                }
+            }
+            other => self.each_value(cells, vector, other, visit),
+        }
+    }
+
+    #[inline(always)]
+    fn each_value<'a>(
+        &self,
+        cells: &'a Cells,
+        vector: &Vector,
+        cell_type: CellType,
+        mut visit: impl FnMut(u32, CellView<'a>),
+    ) {
+        for entry in &vector.entries {
+            visit(self.rows[entry.row as usize], CellView::Value(scalar(entry.value(cell_type), &cells.text)));
         }
     }
 
