@@ -23,6 +23,11 @@ pub(crate) struct Filling<'a> {
 }
 
 impl Filling<'_> {
+    /// Its words in braces may be fields of the data. It is empty where the run makes one file.
+    pub(crate) fn name_of_each_file(&self) -> &str {
+        if self.temporary.is_none() { self.output } else { "" }
+    }
+
     /// `book` must have no sheet yet.
     pub(crate) fn open(&mut self, file: File, name: &str, book: &mut Book<'_>) -> Result<()> {
         let temporary = self

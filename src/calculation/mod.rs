@@ -18,6 +18,7 @@ pub(crate) use self::cells::{Column as ColumnPart, SheetCells};
 pub(crate) use self::program::Program;
 pub(crate) use self::rules::compare::likely_order as sort_order;
 pub(crate) use self::schedule::{Results, calculate};
+use crate::model::options::StopSignal;
 use crate::model::value::ErrorValue;
 
 /// One value.
@@ -51,8 +52,11 @@ pub(crate) enum Doubt {
 }
 
 /// The steps that a calculation may take. A step is about the work of adding one cell to a sum.
-#[derive(Clone, Copy)]
-pub(crate) struct Allowance(u64);
+pub(crate) struct Allowance {
+    steps: u64,
+    /// No step is left once this says so.
+    signal: StopSignal,
+}
 
 /// Why the evaluation of a formula, or of a part of one, ends early.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -68,11 +72,14 @@ enum Stop {
 type Calculated<T> = Result<T, Stop>;
 
 impl Allowance {
-    pub(crate) const WORKBOOK: Self = Self(if cfg!(fuzzing) { 300_000 } else { 2_000_000_000 });
+    /// For the last try. The results count only if they [were not stopped](Results::unless_stopped).
+    pub(crate) fn for_workbook(signal: StopSignal) -> Self {
+        Self { steps: if cfg!(fuzzing) { 300_000 } else { 2_000_000_000 }, signal }
+    }
 
     /// For a first try at so many formulas.
     pub(crate) fn for_cells(count: usize) -> Self {
-        Self(count as u64 * 1000)
+        Self { steps: count as u64 * 1000, signal: StopSignal::default() }
     }
 }
 

@@ -27,14 +27,14 @@ pub struct Options {
     /// Which formulas are stored with their results.
     pub(crate) calculate: Calculate,
     #[setters(skip)]
-    pub(crate) stop: Stop,
+    pub(crate) stop: StopSignal,
 }
 
 /// Says whether the caller wants the work to end.
 #[derive(Clone, Default)]
-pub(crate) struct Stop(Option<Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>>);
+pub(crate) struct StopSignal(Option<Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>>);
 
-impl Stop {
+impl StopSignal {
     #[inline]
     pub(crate) fn check(&self) -> io::Result<()> {
         if self.0.as_ref().is_some_and(|is_wanted| is_wanted()) {
@@ -45,9 +45,9 @@ impl Stop {
     }
 }
 
-impl fmt::Debug for Stop {
+impl fmt::Debug for StopSignal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Stop").finish_non_exhaustive()
+        f.debug_struct("StopSignal").finish_non_exhaustive()
     }
 }
 
@@ -57,10 +57,11 @@ impl Options {
         Self::default()
     }
 
-    /// Ends the work with an I/O error once `is_wanted` says so. It is asked for each batch of rows.
+    /// Ends the work with an I/O error once `is_wanted` says so. It is asked for each batch of rows, and
+    /// while formulas are calculated.
     #[must_use]
     pub fn stop_when(self, is_wanted: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static) -> Self {
-        Self { stop: Stop(Some(Arc::new(is_wanted))), ..self }
+        Self { stop: StopSignal(Some(Arc::new(is_wanted))), ..self }
     }
 
     pub(crate) fn thread_count(&self) -> usize {

@@ -9,6 +9,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Input, Render};
 use crate::error::{Error, Result, Warning, excerpt};
+use crate::filling::Filling;
 use crate::layout::{RecordedDesign, Recording};
 use crate::model::names::folded;
 use crate::model::options::Options;
@@ -36,8 +37,7 @@ impl Render {
         *book.recording() = Recording::Ready(Vec::new());
         self.add_all(
             inputs.into_iter().collect::<Vec<_>>().into_iter().map(Input::open),
-            path,
-            &mut crate::filling::Filling { template: None, temporary: None, output: "" },
+            &mut Filling { template: None, temporary: None, output: path },
             &mut book,
         )?;
         let Recording::On(design) = std::mem::take(book.recording()) else {

@@ -179,7 +179,7 @@ impl Render {
         let mut filling = Filling { template: None, temporary: Some(&temporary), output: &self.output_name };
         let mut destination = Destination { output: &mut output, temporary: &temporary };
         let mut book = Workbook::with_options(&mut destination as &mut dyn Write, self.options.clone());
-        self.add_all(inputs, "", &mut filling, &mut book)?;
+        self.add_all(inputs, &mut filling, &mut book)?;
         let mut finished = book.finish().map_err(|error| self.in_own_terms(error))?.map(drop);
         if let Some((template, ours)) = filling.template.zip(temporary.into_inner()) {
             finished.sheets = template.write(ours, &self.options, &mut output)?;
@@ -187,11 +187,9 @@ impl Render {
         Ok(finished.map(|()| output))
     }
 
-    /// `output` is the name of the output, where that may have placeholders.
     fn add_all<'a>(
         &self,
         mut inputs: impl ExactSizeIterator<Item = Result<RawInput<'a>>>,
-        output: &str,
         filling: &mut Filling<'_>,
         book: &mut Book<'_>,
     ) -> Result<()> {
@@ -200,7 +198,7 @@ impl Render {
         }
         self.data_sheets.check_filling(filling.template.is_some())?;
         let (is_alone, mut sheets) = (inputs.len() == 1, 0);
-        inputs.try_for_each(|input| self.add(input?, is_alone, &mut sheets, output, filling, book))?;
+        inputs.try_for_each(|input| self.add(input?, is_alone, &mut sheets, filling, book))?;
         // A spec does this itself, before it closes the workbook.
         let is_open = sheets > 0 || !is_alone;
         let Some(template) = filling.template.as_mut().filter(|_| is_open) else { return Ok(()) };
@@ -221,7 +219,6 @@ impl Render {
         input: RawInput<'_>,
         is_alone: bool,
         sheets: &mut usize,
-        output: &str,
         filling: &mut Filling<'_>,
         book: &mut Book<'_>,
     ) -> Result<()> {
@@ -267,7 +264,6 @@ impl Render {
                     frames,
                     frame_look: self.frame_look,
                     defaults: &self.data,
-                    output,
                 };
                 return spec::render(
                     stream,

@@ -132,8 +132,9 @@ impl SpecRenderer<'_, '_, '_, '_> {
 
     fn read_sheet(&mut self, raw: &RawValue, origin: &str) -> Result<(Sheet, Vec<SpecBlock>, SheetKind)> {
         let mut object = Object::new(raw)?;
+        let keys = object.keys();
         let (mut sheet, SheetKeys { cells, blocks, into, append }) = (object.take::<Sheet>()?, object.take()?);
-        let kind = self.sheet_kind(raw, &sheet, into.map(|into| (into, append)))?;
+        let kind = self.sheet_kind(&keys, &sheet, into.map(|into| (into, append)))?;
         for (place, raw) in cells.0 {
             let key = format!("cells.{place}");
             sheet.cells.push((place, self.read_cell(raw, origin, &key)?));
@@ -191,7 +192,8 @@ impl SpecRenderer<'_, '_, '_, '_> {
     }
 
     fn write_sheet(&mut self, sheet: Sheet, blocks: Vec<SpecBlock>, origin: String) -> Result<()> {
-        let names = |block: &SpecBlock| wanted::placeholder_names(&block.block, &sheet, self.grants.output);
+        let names =
+            |block: &SpecBlock| wanted::placeholder_names(&block.block, &sheet, self.filling.name_of_each_file());
         let others: Vec<String> = blocks.iter().flat_map(names).collect();
         let name = sheet.name.clone();
         self.book.sheet_at(sheet, origin)?;

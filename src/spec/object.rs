@@ -78,6 +78,11 @@ impl<'a> Object<'a> {
         deserialize(MapDeserializer::new(own))
     }
 
+    /// Those that nothing has taken yet.
+    pub(super) fn keys(&self) -> Vec<String> {
+        self.members.iter().map(|(key, _)| key.clone()).collect()
+    }
+
     pub(super) fn has(&self, key: &str) -> bool {
         self.members.iter().any(|(own, _)| own == key)
     }

@@ -24,8 +24,6 @@ pub(crate) struct SourceAccess<'a, 'r> {
     pub frame_look: FrameLook,
     /// Options for the sources that do not set their own.
     pub defaults: &'a DataOptions,
-    /// The name of the output, whose words in braces may be fields of the data.
-    pub output: &'a str,
 }
 
 /// A data file or a workbook.

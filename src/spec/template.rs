@@ -1,12 +1,7 @@
 //! The sheets of a spec that change those of a template.
 
-use serde::de::IgnoredAny;
-use serde_json::value::RawValue;
-
-use super::object::{ObjectMembers, parse};
 use super::{SpecBlock, SpecRenderer};
 use crate::error::{Error, Result, path};
-
 use crate::model::sheet::Sheet;
 
 const KEYS: [&str; 4] = ["name", "cells", "ranges", "freeze"];
@@ -20,20 +15,19 @@ pub(super) enum SheetKind {
 
 impl SpecRenderer<'_, '_, '_, '_> {
     /// Refuses the keys that cannot work on a sheet of that kind.
-    pub(super) fn sheet_kind(&self, raw: &RawValue, sheet: &Sheet, into: Option<(String, bool)>) -> Result<SheetKind> {
+    pub(super) fn sheet_kind(&self, keys: &[String], sheet: &Sheet, into: Option<(String, bool)>) -> Result<SheetKind> {
         let template = self.filling.template.as_ref();
         let is_known = template.zip(sheet.name.as_ref()).is_some_and(|(template, name)| template.has_sheet(name));
-        let keys = parse::<ObjectMembers<IgnoredAny>>(raw.get())?.0;
         let refuse = |key: &str, why: &str| Err(Error::conflict(why).within(key));
         match &into {
             Some(_) if template.is_none() => {
                 return refuse("into", "only a spec with a `template` has rows to go into");
             }
-            None if keys.iter().any(|(key, _)| key == "append") => return refuse("append", "this needs `into`"),
+            None if keys.iter().any(|key| key == "append") => return refuse("append", "this needs `into`"),
             None if !is_known => return Ok(SheetKind::New),
             _ => {}
         }
-        for (key, _) in keys.iter().filter(|(key, _)| !KEYS.contains(&key.as_str())) {
+        for key in keys.iter().filter(|key| !KEYS.contains(&key.as_str())) {
             match (KEYS_OF_ROWS.contains(&key.as_str()), &into) {
                 (true, Some(_)) => {}
                 (true, None) => {

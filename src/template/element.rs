@@ -62,11 +62,14 @@ impl<'a> XmlReader<'a> {
         })
     }
 
-    /// Right after a tag, lets `take` have the start of what follows. It returns how much, and this whether that was any.
-    pub(super) fn shortcut(&mut self, take: impl FnOnce(&str) -> usize) -> bool {
+    /// Right after a tag, lets `take` have some whole tags of what follows, if that starts with `wanted`. It returns
+    /// how much it took, and this whether that was any.
+    pub(super) fn shortcut(&mut self, wanted: &[u8], take: impl FnOnce(&str) -> usize) -> bool {
+        // About a row, since what `take` leaves is validated again.
+        const AHEAD: usize = 640;
         let source = self.reader.get_mut().get_mut();
-        let start = &source.buffer()[..source.buffer().len().min(640)];
-        let end = if start.starts_with(b"<c ") { memchr::memrchr(b'>', start).map_or(0, |last| last + 1) } else { 0 };
+        let start = &source.buffer()[..source.buffer().len().min(AHEAD)];
+        let end = if start.starts_with(wanted) { memchr::memrchr(b'>', start).map_or(0, |last| last + 1) } else { 0 };
         let length = simdutf8::basic::from_utf8(&start[..end]).map_or(0, take);
         source.consume(length);
         length > 0
@@ -329,8 +332,8 @@ pub(super) fn write_attributes(attributes: &[(String, String)], out: &mut String
 
 #[inline]
 pub(super) fn write_escaped(mut text: &str, special: &[u8], out: &mut String) {
-    while let Some(at) = text.bytes().position(|byte| byte <= b'>' && !byte.is_ascii_digit() && special.contains(&byte))
-    {
+    // No letter or digit is special, and most bytes are one, which spares the search.
+    while let Some(at) = text.bytes().position(|byte| !byte.is_ascii_alphanumeric() && special.contains(&byte)) {
         out.push_str(&text[..at]);
         out.push_str(match text.as_bytes()[at] {
             b'&' => "&amp;",

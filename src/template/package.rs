@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use super::element::Element;
 use crate::engine::styles::Styles;
 use crate::error::{Error, Result, Within, excerpt};
-use crate::model::options::Stop;
+use crate::model::options::StopSignal;
 use crate::pool::lock;
 use crate::read::archive::{PartReader, normalized, unreadable};
 use crate::read::limits::{PART_BYTES, STRINGS_BYTES};
@@ -22,7 +22,7 @@ pub(super) const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/office
 pub(super) struct SharedFile {
     file: Arc<Mutex<File>>,
     position: u64,
-    stop: Stop,
+    stop: StopSignal,
 }
 
 pub(super) struct Package {
@@ -47,7 +47,7 @@ pub(super) struct Related {
 }
 
 impl Package {
-    pub(super) fn open(file: File, stop: Stop) -> Result<Self> {
+    pub(super) fn open(file: File, stop: StopSignal) -> Result<Self> {
         let reader = PartReader::open(SharedFile { file: Arc::new(Mutex::new(file)), position: 0, stop })?;
         let (changed, removed, reserved) = Default::default();
         let mut package = Self { reader, main: String::new(), changed, removed, reserved };

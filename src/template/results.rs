@@ -220,6 +220,7 @@ pub(super) fn calculate_stale(
     sheets: &[SheetFormulas],
     wanted: &[(usize, Area)],
     now: Option<f64>,
+    allowance: Allowance,
 ) -> Result<Results> {
     let mut columns = vec![BTreeSet::new(); sheets.len()];
     let mut want = |sheet: usize, area: Area| {
@@ -288,7 +289,7 @@ pub(super) fn calculate_stale(
         parts.into_iter().for_each(|(column, part)| cells.append(column, part));
         loaded.push((index, Arc::new(cells)));
     }
-    Ok(calculate(loaded, now, Allowance::WORKBOOK))
+    Ok(calculate(loaded, now, allowance).unless_stopped()?)
 }
 
 fn push_stored(part: &mut ColumnPart, row: u32, cell: &Cell, sources: &Sources) {

@@ -125,7 +125,7 @@ impl<'a> SheetReader<'a> {
     fn read_cells(&mut self, row: &mut Row) -> Result<()> {
         let mut is_after_tag = true;
         loop {
-            while is_after_tag && self.reader.shortcut(|xml| row.take_plain_cells(xml)) {}
+            while is_after_tag && self.reader.shortcut(b"<c ", |xml| row.take_plain_cells(xml)) {}
             is_after_tag = true;
             let next = row.next_column();
             match self.reader.event()? {

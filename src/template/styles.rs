@@ -131,9 +131,13 @@ impl StyleTable {
             if property.local() == "name" {
                 font.retain(|other| other.local() != "scheme");
             }
-            let earlier = FONT.split(|name| *name == property.local()).next().unwrap_or_default();
-            font.child_or_new(property.local(), earlier).attributes.clone_from(&property.attributes);
+            font.child_or_new(property.local(), &[]).attributes.clone_from(&property.attributes);
         }
+        // Some writers leave the template's own out of order.
+        font.nodes.sort_by_key(|node| match node {
+            Node::Element(property) => FONT.iter().position(|name| *name == property.local()).unwrap_or(FONT.len()),
+            _ => FONT.len(),
+        });
         Some(font)
     }
 

@@ -12,7 +12,7 @@ use super::sheet_xml::Cell;
 use super::styles::Layer;
 use super::tables::Table;
 use super::{charts, edits, surroundings};
-use crate::calculation::{Outcome, Results, Scalar};
+use crate::calculation::{Allowance, Outcome, Results, Scalar};
 use crate::error::{Error, Result};
 use crate::formula::{Directory, Placement};
 use crate::model::limits::CELL_FORMATS;
@@ -145,8 +145,9 @@ impl Merge {
             });
         }
         let now = now.filter(|_| !self.sources.is_1904);
+        let allowance = Allowance::for_workbook(options.stop.clone());
         let results = (options.calculate != Calculate::None)
-            .then(|| calculate_stale(&self.sources, &self.plans, &formulas, &wanted, now))
+            .then(|| calculate_stale(&self.sources, &self.plans, &formulas, &wanted, now, allowance))
             .transpose()?;
         for chart in &self.charts {
             self.package.edit(chart, |chart| {

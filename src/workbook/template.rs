@@ -5,7 +5,7 @@ use crate::engine::rows::Relocation;
 use crate::engine::{RelocatedRows, SheetId};
 use crate::error::Result;
 use crate::formula::Directory;
-use crate::model::options::{Calculate, Stop};
+use crate::model::options::{Calculate, StopSignal};
 use crate::model::sheet::Sheet;
 
 impl Book<'_> {
@@ -40,7 +40,7 @@ impl Book<'_> {
         &mut self.layout.writer.mentions.directory
     }
 
-    pub(crate) fn stop(&self) -> Stop {
+    pub(crate) fn stop(&self) -> StopSignal {
         self.layout.writer.engine.options.stop.clone()
     }
 

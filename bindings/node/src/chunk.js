@@ -9,8 +9,8 @@ const { plain, typed } = require("./spec.js");
 /** @import { Chunk } from "./addon.js" */
 
 const [RECORD, LIST, NUMBER, BOOLEAN, DATE, TEXT, BIGINT, CELL] = [0, 1, 2, 3, 4, 5, 6, 7];
-const FULL_ITEMS = 24 << 10;
-const FULL_TEXT = 256 << 10;
+const FULL_ITEMS = 12 << 10;
+const FULL_TEXT = 128 << 10;
 const COLUMNS = 16_384;
 const DEEPEST = 64;
 

@@ -1,6 +1,7 @@
 //! What lasts from one formula to the next: the work that is left, and results that are worth keeping.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::io;
 use std::ops::Range;
 
 use bumpalo::Bump;
@@ -9,10 +10,12 @@ use foldhash::HashMap;
 use super::Evaluated;
 use crate::calculation::functions::RangeCache;
 use crate::calculation::{Allowance, Calculated, Stop};
+use crate::model::options::StopSignal;
 use crate::model::reference::{Area, Place};
 
 /// So little work is not counted, so that plain formulas get their results when others have used up the allowance.
 const FREE_STEPS: u64 = 64;
+const STEPS_BETWEEN_SIGNALS: u64 = 1 << 21;
 
 pub(in crate::calculation) struct Session<'m> {
     pub now: Option<f64>,
@@ -22,6 +25,9 @@ pub(in crate::calculation) struct Session<'m> {
     pub awaited: Cell<(usize, Area)>,
     pub ranges: RangeCache,
     steps_left: Cell<u64>,
+    signal: StopSignal,
+    /// What the signal gave, if it has ended the work.
+    pub interruption: OnceCell<io::Error>,
     /// The results of calls that are the same in each row, by the call's address.
     pub(super) calls: RefCell<HashMap<usize, Calculated<Evaluated<'m>>>>,
     pub(super) memory: &'m Bump,
@@ -30,18 +36,33 @@ pub(in crate::calculation) struct Session<'m> {
 }
 
 impl<'m> Session<'m> {
-    pub(in crate::calculation) fn new(memory: &'m Bump, now: Option<f64>, Allowance(steps): Allowance) -> Self {
-        let (arrays, ranges, calls, checked) = Default::default();
+    pub(in crate::calculation) fn new(
+        memory: &'m Bump,
+        now: Option<f64>,
+        Allowance { steps, signal }: Allowance,
+    ) -> Self {
+        let (arrays, ranges, calls, checked, interruption) = Default::default();
         let awaited = Cell::new((0, Area::FIRST));
-        Self { now, arrays, awaited, ranges, steps_left: steps.into(), calls, memory, checked }
+        Self { now, arrays, awaited, ranges, steps_left: steps.into(), signal, interruption, calls, memory, checked }
     }
 
     #[inline]
     pub(in crate::calculation) fn spend(&self, steps: u64) -> Calculated<()> {
         if steps > FREE_STEPS {
-            self.steps_left.set(self.steps_left.get().checked_sub(steps).ok_or(Stop::LIMIT)?);
+            let left = self.steps_left.get().checked_sub(steps).ok_or(Stop::LIMIT)?;
+            if self.steps_left.replace(left) / STEPS_BETWEEN_SIGNALS != left / STEPS_BETWEEN_SIGNALS {
+                self.ask_signal();
+            }
         }
         Ok(())
+    }
+
+    #[cold]
+    fn ask_signal(&self) {
+        if let Err(cause) = self.signal.check() {
+            self.interruption.get_or_init(|| cause);
+            self.steps_left.set(0);
+        }
     }
 
     /// For when cells that were read have changed.

@@ -2,6 +2,7 @@
 
 mod spills;
 
+use std::io;
 use std::sync::Arc;
 
 use bumpalo::Bump;
@@ -24,6 +25,7 @@ pub(crate) struct Results {
     /// Each with the number of its sheet.
     arrays: Vec<(usize, Area)>,
     cycles: Vec<(usize, Place)>,
+    interruption: Option<io::Error>,
 }
 
 /// Sheets are told by their position in `sheets` here.
@@ -66,10 +68,14 @@ pub(crate) fn calculate(sheets: Vec<(usize, Arc<SheetCells>)>, now: Option<f64>,
     let mut arrays: Vec<_> = session.arrays.iter().map(|(&(sheet, _), &area)| (sheet, area)).collect();
     arrays.retain(|(_, area)| area.cell_count() > 1);
     arrays.sort_by_key(|&(sheet, area)| (sheet, area.first));
-    Results { sheets, arrays, cycles }
+    Results { sheets, arrays, cycles, interruption: session.interruption.into_inner() }
 }
 
 impl Results {
+    pub(crate) fn unless_stopped(mut self) -> io::Result<Self> {
+        self.interruption.take().map_or(Ok(self), Err)
+    }
+
     #[inline(always)]
     pub(crate) fn outcome(&self, sheet: usize, place: Place) -> Outcome<'_> {
         position(&self.sheets, sheet).map_or(Outcome::Absent, |sheet| self.sheets[sheet].cells.outcome(place))

@@ -20,8 +20,15 @@ fn cases() -> impl Iterator<Item = (&'static str, &'static str)> {
 
 #[test]
 fn each_case_has_its_result() {
-    let result =
-        |formula| shown(&calculated(&[SHEET, &[("K50", &format!("={formula}"))]].concat(), Allowance::WORKBOOK), "K50");
+    let result = |formula| {
+        shown(
+            &calculated(
+                &[SHEET, &[("K50", &format!("={formula}"))]].concat(),
+                Allowance::for_workbook(Default::default()),
+            ),
+            "K50",
+        )
+    };
     let wrong = cases().map(|(formula, want)| (formula, result(formula), want)).filter(|(_, got, want)| got != want);
     let wrong: Vec<String> = wrong.map(|(formula, got, want)| format!("{formula} gave {got}, not {want}")).collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));

@@ -2,9 +2,10 @@
 
 use super::{Allowance, Outcome, Place, calculated, shown};
 use crate::calculation::Doubt;
+use crate::model::options::Options;
 
 fn results<const N: usize>(cells: &[(&str, &str)], asked: [&str; N]) -> [String; N] {
-    let results = calculated(cells, Allowance::WORKBOOK);
+    let results = calculated(cells, Allowance::for_workbook(Default::default()));
     asked.map(|cell| shown(&results, cell))
 }
 
@@ -16,7 +17,7 @@ fn a_chain_of_a_million_needs_no_stack() {
 #[test]
 fn a_circle_is_reported_once_and_spares_the_rest() {
     let cells = [("A1", "=B1"), ("B1", "=SUM(A1:A2)"), ("C1", "=IFERROR(A1,0)"), ("D1", "=IF(TRUE,1,A1)")];
-    let results = calculated(&cells, Allowance::WORKBOOK);
+    let results = calculated(&cells, Allowance::for_workbook(Default::default()));
     assert_eq!(["A1", "B1", "C1", "D1"].map(|cell| shown(&results, cell)), ["?", "?", "?", "1"]);
     assert_eq!(results.cycles().len(), 1);
 }
@@ -51,14 +52,28 @@ fn the_usual_formulas_of_a_long_column_take_linear_work() {
         ("=B{row}+SUMPRODUCT(B$1:B$20000*2)", "1980000"),
     ] {
         let cells = [("A1:A20000", formula), ("B1:B20000", "=MOD({row},100)"), ("C1:C20000", r#"="k"&{row}"#)];
-        assert_eq!(shown(&calculated(&cells, Allowance(20_000 * 100)), "A20000"), last, "{formula}");
+        assert_eq!(shown(&calculated(&cells, steps(20_000 * 100)), "A20000"), last, "{formula}");
     }
 }
 
 #[test]
 fn quadratic_work_ends_at_the_limit_and_plain_formulas_go_on() {
     let cells = [("A1:A20000", "1"), ("B1:B20000", "=SUM(A{row}:A$20000)"), ("C1", "=A1+1")];
-    let results = calculated(&cells, Allowance(1_000_000));
+    let results = calculated(&cells, steps(1_000_000));
     assert_eq!(results.outcome(0, Place::new(9000, 1)), Outcome::Doubt(Doubt::Limit));
     assert_eq!(["B1", "C1"].map(|cell| shown(&results, cell)), ["20000", "2"]);
+}
+
+#[test]
+fn a_signal_ends_the_work() {
+    let cells = [("A1", "=SUM(SEQUENCE(1000000))"), ("A2", "=SUM(SEQUENCE(1000000)*2)")];
+    let with_signal = |stops| calculated(&cells, Allowance::for_workbook(Options::new().stop_when(move || stops).stop));
+    assert_eq!(shown(&with_signal(false).unless_stopped().unwrap(), "A2"), "1000001000000");
+    let stopped = with_signal(true);
+    assert_ne!(shown(&stopped, "A2"), "1000001000000");
+    assert!(stopped.unless_stopped().is_err());
+}
+
+fn steps(steps: u64) -> Allowance {
+    Allowance { steps, signal: Default::default() }
 }

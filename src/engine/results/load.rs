@@ -89,6 +89,7 @@ impl Engine {
         };
         // No error stands for a lack of room.
         let append = |parts: Result<Vec<(u16, ColumnPart)>>| {
+            self.options.stop.check().map_err(Error::from)?;
             for (column, part) in parts.map_err(Some)? {
                 *room = room.checked_sub(part.bytes()).ok_or(None)?;
                 cells.append(column, part);

@@ -71,7 +71,8 @@ impl Engine {
                 loaded.push((sheet, Arc::new(cells)));
             }
         }
-        let results = Arc::new(calculate(loaded, self.now(), Allowance::WORKBOOK));
+        let allowance = Allowance::for_workbook(self.options.stop.clone());
+        let results = Arc::new(calculate(loaded, self.now(), allowance).unless_stopped()?);
         self.results.omissions.cycles.extend(results.cycles());
         self.patch(sheets, &results, options, attempt)
     }
@@ -132,6 +133,7 @@ impl Engine {
             (patch.sheet, index, waiting, patch.apply(&options))
         };
         self.pool.map_in_order(patches.into_iter(), apply, |(sheet, index, waiting, patched)| {
+            self.options.stop.check()?;
             let Patched { held, widths, used, omissions } = patched?;
             let part = &mut self.sheets[sheet];
             if let Some((held, length)) = held {

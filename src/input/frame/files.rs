@@ -1,9 +1,10 @@
 //! Parquet files, and Arrow's own files and streams.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io::BufReader;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Arc;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind, set_hook, take_hook};
+use std::sync::{Arc, Once};
 
 use arrow_ipc::reader::{FileReader, StreamReader};
 use arrow_schema::{DataType, FieldRef, Schema, TimeUnit};
@@ -61,14 +62,26 @@ fn metadata(file: &File) -> Result<ParquetMetaData> {
         Ok(metadata)
     };
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, read);
+        let thread = std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, move || guarded(read));
         thread.map_or_else(|_| read(), |thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)))
     })
 }
 
-/// The decoders panic on some damaged files.
+/// The decoders panic on some damaged files. That becomes an error, and is not printed; other panics still are.
 fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(Error::syntax("the file is damaged")))
+    static HOOK: Once = Once::new();
+    thread_local!(static IS_DECODING: Cell<bool> = const { Cell::new(false) });
+
+    if !std::thread::panicking() {
+        HOOK.call_once(|| {
+            let usual = take_hook();
+            set_hook(Box::new(move |panic| _ = (!IS_DECODING.get()).then(|| usual(panic))));
+        });
+    }
+    let before = IS_DECODING.replace(true);
+    let outcome = catch_unwind(AssertUnwindSafe(read));
+    IS_DECODING.set(before);
+    outcome.unwrap_or_else(|_| Err(Error::syntax("the file is damaged")))
 }
 
 /// INT96 is read in microseconds, since nanoseconds end in 2262. Text is left in its pages, as views.
