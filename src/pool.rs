@@ -30,6 +30,8 @@ struct Queue {
 #[derive(Default)]
 struct QueueState {
     jobs: VecDeque<Job>,
+    /// The threads that wait for an event. Telling none of one would still be a system call.
+    sleepers: usize,
     closed: bool,
 }
 
@@ -51,7 +53,7 @@ impl Pool {
 
     /// How many jobs a stage may have under way: enough to keep every thread busy, few enough to bound memory.
     pub(crate) fn window(&self) -> usize {
-        3 * (self.0.threads - 1)
+        2 * (self.0.threads - 1)
     }
 
     pub(crate) fn spawn<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Task<T> {
@@ -63,12 +65,14 @@ impl Pool {
         };
         let mut state = lock(&self.0.queue.state);
         state.jobs.push_back(Box::new(job));
-        let backlog = state.jobs.len() > 1;
+        let (backlog, has_sleepers) = (state.jobs.len() > 1, state.sleepers > 0);
         drop(state);
         if backlog {
             self.0.start_worker();
         }
-        self.0.queue.job_added.notify_one();
+        if has_sleepers {
+            self.0.queue.job_added.notify_one();
+        }
         task
     }
 
@@ -80,6 +84,9 @@ impl Pool {
         work: impl Fn(I) -> O + Send + Sync + 'static,
         mut consume: impl FnMut(O) -> Result<(), E>,
     ) -> Result<(), E> {
+        if items.size_hint().1 == Some(1) {
+            return items.try_for_each(|item| consume(work(item?)));
+        }
         let work = Arc::new(work);
         let mut tasks: VecDeque<Task<O>> = VecDeque::new();
         let ending = loop {
@@ -113,7 +120,9 @@ impl Workers {
 
 impl Drop for Workers {
     fn drop(&mut self) {
-        *lock(&self.queue.state) = QueueState { jobs: VecDeque::new(), closed: true };
+        let mut state = lock(&self.queue.state);
+        (state.jobs, state.closed) = (VecDeque::new(), true);
+        drop(state);
         self.queue.job_added.notify_all();
         for worker in lock(&self.started).drain(..) {
             // Jobs catch their own panics.
@@ -136,12 +145,17 @@ impl Queue {
         event: &Condvar,
     ) -> MutexGuard<'a, QueueState> {
         let Some(job) = state.jobs.pop_front() else {
-            return event.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state.sleepers += 1;
+            state = event.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state.sleepers -= 1;
+            return state;
         };
         drop(state);
         job();
         let state = lock(&self.state);
-        self.job_done.notify_all();
+        if state.sleepers > 0 {
+            self.job_done.notify_all();
+        }
         state
     }
 }

@@ -9,8 +9,6 @@ const NAMES: [&str; 84] = [
     "KRW", "TWD", "ZAR", "NGN", "KES", "EGP", "MAD", "BRL", "MXN", "ARS", "CLP", "COP", "PEN", "RSD",
 ];
 
-const LONGEST_NAME: usize = 3;
-
 /// An index into the known signs and codes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Currency(u8);
@@ -24,9 +22,11 @@ pub(crate) struct MoneyFormat {
 }
 
 impl Currency {
+    /// In bytes.
+    pub(crate) const LONGEST_NAME: usize = 3;
+
     pub(crate) fn named(name: &str) -> Option<Self> {
-        // Inference asks this of most words that stand beside a number.
-        let name = Some(name.as_bytes()).filter(|name| name.len() <= LONGEST_NAME)?;
+        let name = Some(name.as_bytes()).filter(|name| name.len() <= Self::LONGEST_NAME)?;
         NAMES.iter().position(|known| known.bytes().eq(name.iter().copied())).map(|index| Self(index as u8))
     }
 

@@ -32,6 +32,8 @@ struct Storage {
 struct StoreFile {
     writer: AlignedWriter<File>,
     length: u64,
+    /// Where the next read or write goes.
+    position: u64,
 }
 
 /// Content in a store.
@@ -82,7 +84,7 @@ impl Store {
         let runs = std::iter::from_fn(|| {
             let mut run = vec![all.next()?];
             let (mut length, is_deflated) = (run[0].len(), run[0].checksum.is_some());
-            while let Some(next) = all.next_if(|next| is_deflated && next.checksum.is_some() && length < RUN_BYTES) {
+            while let Some(next) = all.next_if(|next| next.checksum.is_some() == is_deflated && length < RUN_BYTES) {
                 length += next.len();
                 run.push(next);
             }
@@ -106,7 +108,7 @@ impl Store {
         }
     }
 
-    /// Joins content that is all deflated, or one that is not.
+    /// Joins content that is all deflated, or all plain.
     fn fetch(&self, run: Vec<Held>) -> Result<(Vec<u8>, Option<Checksum>)> {
         let checksum = run.iter().filter_map(|held| held.checksum).reduce(Checksum::then);
         let mut joined = Vec::with_capacity(run.iter().map(Held::len).sum());
@@ -139,16 +141,14 @@ impl Held {
 
 impl Storage {
     fn append(&mut self, bytes: &[u8]) -> io::Result<HeldBytes> {
-        let shared = self.file_with_room()?;
-        let mut file = lock(&shared);
-        file.writer.write_all(bytes)?;
-        let offset = file.length;
-        file.length += bytes.len() as u64;
-        Ok(HeldBytes::File { file: shared.clone(), offset, length: bytes.len() })
+        let file = self.file_with_room()?;
+        let offset = lock(&file).append(bytes)?;
+        Ok(HeldBytes::File { file, offset, length: bytes.len() })
     }
 
     fn file_with_room(&mut self) -> io::Result<Arc<Mutex<StoreFile>>> {
-        let new = || tempfile::tempfile().map(|file| StoreFile { writer: AlignedWriter::new(file), length: 0 });
+        let new =
+            || tempfile::tempfile().map(|file| StoreFile { writer: AlignedWriter::new(file), length: 0, position: 0 });
         let Some(current) = self.file.clone() else { return Ok(self.file.insert(Arc::new(new()?.into())).clone()) };
         let length = lock(&current).length;
         // Where no other file can be opened, the full one grows on.
@@ -162,15 +162,31 @@ impl Storage {
 }
 
 impl StoreFile {
+    /// Returns their offset.
+    fn append(&mut self, bytes: &[u8]) -> io::Result<u64> {
+        let offset = self.length;
+        self.go_to(offset)?;
+        self.writer.write_all(bytes)?;
+        self.length += bytes.len() as u64;
+        self.position = self.length;
+        Ok(offset)
+    }
+
     /// Appends to `bytes`.
     fn read(&mut self, offset: u64, length: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
         self.writer.flush()?;
-        let file = &mut self.writer.inner;
-        file.seek(SeekFrom::Start(offset))?;
-        if file.take(length as u64).read_to_end(bytes)? < length {
-            return Err(io::ErrorKind::UnexpectedEof.into());
+        self.go_to(offset)?;
+        let start = bytes.len();
+        let read = (&self.writer.inner).take(length as u64).read_to_end(bytes);
+        self.position += (bytes.len() - start) as u64;
+        if read? < length { Err(io::ErrorKind::UnexpectedEof.into()) } else { Ok(()) }
+    }
+
+    fn go_to(&mut self, offset: u64) -> io::Result<()> {
+        if self.position != offset {
+            self.position = self.writer.inner.seek(SeekFrom::Start(offset))?;
         }
-        file.seek(SeekFrom::End(0)).map(drop)
+        Ok(())
     }
 }
 
@@ -186,7 +202,11 @@ mod tests {
     #[test]
     fn a_file_goes_with_the_last_of_its_content() {
         let (store, piece) = (Store::new(true), |number: u8| vec![number; (1 << 20) + usize::from(number)]);
-        let mut all: Vec<_> = (0..30).map(|number| store.hold(Content::Plain(&piece(number))).unwrap()).collect();
+        let mut all = Vec::new();
+        for number in 0..30 {
+            all.push(store.hold(Content::Plain(&piece(number))).unwrap());
+            assert!(store.read(&all[all.len() * 2 / 3]).unwrap() == piece((number + 1) * 2 / 3));
+        }
         assert!((0..).zip(&all).all(|(number, held)| store.read(held).unwrap() == piece(number)));
         let HeldBytes::File { file, .. } = &all[10].bytes else { panic!("this is past the memory's budget") };
         let first = Arc::downgrade(file);

@@ -10,6 +10,8 @@ use crate::input::text::{Chunk, Position};
 use crate::package::store::failure;
 
 const MEMORY_BUDGET: usize = 4 << 20;
+/// A shorter chunk is not worth reading again.
+const SHORT: usize = 1 << 10;
 
 pub(crate) struct ChunkSpool {
     /// The input, if it can be read again.
@@ -42,7 +44,7 @@ impl ChunkSpool {
     /// `is_verbatim` says that the chunk's bytes are the input's own.
     pub(super) fn keep(&mut self, chunk: &mut Chunk, is_verbatim: bool) -> Result<SpooledChunk> {
         let length = chunk.bytes.len();
-        let place = if self.input.is_some() && is_verbatim {
+        let place = if self.input.is_some() && is_verbatim && !(length < SHORT && length <= self.room) {
             ChunkLocation::Input(chunk.offset)
         } else if let Some(room) = self.room.checked_sub(length) {
             self.room = room;

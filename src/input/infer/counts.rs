@@ -1,7 +1,8 @@
 //! Counts what a column's values look like.
 
-use crate::batch::{CellType, ColumnCells};
+use crate::batch::{CellType, ColumnCells, Entry};
 use crate::error::excerpt;
+use crate::input::text::numeral;
 use crate::model::date::Temporal;
 use crate::model::value::ErrorValue;
 use crate::spelling::date::{self, Form};
@@ -124,7 +125,14 @@ impl TypeCounts {
         let texts = cells.entries(CellType::Text);
         let typed = cells.len() - texts.len();
         let mut counts = Self { values: typed, typed, ..Self::default() };
-        texts.iter().for_each(|entry| counts.count(entry.span().of(arena)));
+        for span in texts.iter().map(Entry::span) {
+            let whole = numeral::short_whole_len(arena.as_bytes(), span.start as usize, span.len as usize, b'.');
+            match whole.map(|whole| span.of(arena).get(whole + 1..).unwrap_or_default()) {
+                // Three decimals may be a group of thousands.
+                Some(fraction) if fraction.len() != 3 => counts.count_plain_numeral(fraction),
+                _ => counts.count(span.of(arena)),
+            }
+        }
         counts
     }
 
@@ -170,18 +178,30 @@ impl TypeCounts {
     }
 
     fn count(&mut self, field: &str) {
-        let text = field.trim();
+        let (text, has_digit) = (field.trim(), field.bytes().any(|byte| byte.is_ascii_digit()));
         if boolean(text.as_bytes()).is_some() {
             self.booleans += 1;
         } else if let Some(Temporal::Serial(..) | Temporal::OutOfRange(_)) = Temporal::parse_date(text) {
             (self.dates, self.iso_dates) = (self.dates + 1, self.iso_dates + 1);
-        } else if !self.count_number(text) && !self.count_date(text) && !self.count_time(text) {
+        } else if !(has_digit && (self.count_number(text) || self.count_date(text) || self.count_time(text))) {
             if is_marker(text) || is_failed_number(text) {
                 return;
             }
             self.texts += 1;
         }
         self.values += 1;
+    }
+
+    /// What [`count`](Self::count) does with the commonest values, in far fewer steps.
+    fn count_plain_numeral(&mut self, fraction: &str) {
+        (self.values, self.numbers) = (self.values + 1, self.numbers + 1);
+        self.marks.0 += usize::from(!fraction.is_empty());
+        self.count_fraction(fraction);
+    }
+
+    fn count_fraction(&mut self, fraction: &str) {
+        self.has_fraction |= !fraction.is_empty();
+        self.has_final_zero |= fraction.ends_with('0') && !fraction.trim_matches('0').is_empty();
     }
 
     fn count_number(&mut self, text: &str) -> bool {
@@ -196,10 +216,7 @@ impl TypeCounts {
         if let [Some(only), None] | [None, Some(only)] = readings {
             self.decimals = self.decimals.max(only.decimals());
         }
-        if let Some(fraction) = readings[0].as_ref().map(number::NumberParts::fraction) {
-            self.has_fraction |= !fraction.is_empty();
-            self.has_final_zero |= fraction.ends_with('0') && !fraction.trim_matches('0').is_empty();
-        }
+        self.count_fraction(readings[0].as_ref().map_or("", number::NumberParts::fraction));
         if written.is_doubtful() {
             self.doubtful += 1;
             self.powers += usize::from(written.has_bare_exponent() && !written.has_absurd_power());
@@ -255,4 +272,17 @@ impl TypeCounts {
 fn is_failed_number(text: &str) -> bool {
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
     ErrorValue::parse(text).is_some() || ["inf", "infinity"].iter().any(|word| word.eq_ignore_ascii_case(unsigned))
+}
+
+#[cfg(test)]
+proptest::proptest! {
+    #[test]
+    fn a_plain_numeral_counts_as_any_other_value_would(text in r"-?[0019]{1,12}(\.[0019]{1,5})?") {
+        use crate::model::value::{Span, Value};
+
+        let (mut cells, mut slowly) = (ColumnCells::default(), TypeCounts::default());
+        cells.push(0, crate::batch::CellContent::Plain(Value::Text(Span::new(0, text.len()))), 0);
+        slowly.count(&text);
+        assert_eq!(format!("{:?}", TypeCounts::of(&cells, &text)), format!("{slowly:?}"));
+    }
 }
