@@ -126,12 +126,12 @@ impl ColumnCells {
         self.entries_mut(cell_type).extend(entries.iter().map(|entry| Entry { row: entry.row - top, ..*entry }));
     }
 
-    /// Adds a value for each row from the first on. They all have this type.
+    /// Adds values with their rows. They all have this type.
     #[cfg(feature = "arrow")]
     #[inline(always)]
-    pub(crate) fn fill(&mut self, cell_type: CellType, values: impl Iterator<Item = Value>) {
+    pub(crate) fn fill(&mut self, cell_type: CellType, values: impl Iterator<Item = (usize, Value)>) {
         let entry = |(row, value)| Entry { bits: CellContent::Plain(value).split().1, row: row as u32, style: 0 };
-        self.entries_mut(cell_type).extend(values.enumerate().map(entry));
+        self.entries_mut(cell_type).extend(values.map(entry));
     }
 
     #[inline(always)]

@@ -89,7 +89,7 @@ impl Package {
         Ok(outcome)
     }
 
-    /// Only those inside the package: nothing that a template links to is opened.
+    /// Only those inside the package: nothing that a template links to is opened. Unlike `read`, it sees our changes.
     pub(super) fn related(&mut self, part: &str) -> Result<Vec<Related>> {
         let list = relationships_of(part);
         if !self.has(&list) {

@@ -6,6 +6,7 @@ mod plain;
 mod values;
 
 use std::collections::hash_map::Entry;
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
@@ -17,6 +18,7 @@ pub(super) use self::pandas::SavedIndex;
 
 use super::{Frame, FrameBatch};
 use crate::batch::{CellContent, ColumnCells, column_mut};
+use crate::cpu::prefetch;
 use crate::error::{Error, Result, excerpt};
 use crate::model::value::{Span, Value};
 
@@ -137,20 +139,26 @@ impl FrameBatch {
 
     /// Short text is copied with one wide move, since a call of `memcpy` for each cell took an eighth of a run.
     fn push_views(&mut self, texts: &StringViewArray, column: &mut Column<'_>) -> Result<()> {
-        const INLINE: usize = 12;
+        const INLINE: u32 = 12;
         self.check_room(texts.lengths().map(|length| length as usize).sum())?;
         let (views, buffers) = (texts.views().inner().as_slice(), texts.data_buffers());
         // SAFETY: once a cell is done, only its whole text has been added, which an array of strings holds as UTF-8.
         let arena = unsafe { self.batch.text.as_mut_vec() };
+        // The text of a view, and whatever follows it. Whether that is inline depends on the data, so it is no branch.
+        let source_of = |row: usize| {
+            let view = *texts.views().get(row)?;
+            let is_inline = view as u32 <= INLINE;
+            let buffer = buffers.get(select_unpredictable(is_inline, 0, (view >> 64) as u32) as usize);
+            let outside = (buffer.map_or(&[][..], |buffer| buffer), (view >> 96) as usize);
+            let (bytes, start) = select_unpredictable(is_inline, (views, row * 16 + 4), outside);
+            bytes.get(start..)
+        };
         for (row, &view) in
             texts.views().iter().enumerate().filter(|&(row, &view)| view as u32 > 0 && texts.is_valid(row))
         {
-            let (start, length) = (arena.len(), view as u32 as usize);
-            let source = if length <= INLINE {
-                &views[row * 16 + 4..]
-            } else {
-                &buffers[(view >> 64) as u32 as usize][(view >> 96) as usize..]
-            };
+            // Views into a dictionary point anywhere.
+            prefetch(source_of(row + 16).unwrap_or_default(), 0);
+            let (start, length, source) = (arena.len(), view as u32 as usize, source_of(row).unwrap_or_default());
             match source.first_chunk::<32>() {
                 Some(block) if length <= block.len() => arena.extend_from_slice(block),
                 _ => arena.extend_from_slice(&source[..length]),
