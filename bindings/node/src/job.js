@@ -19,6 +19,12 @@ const { concluded, failure } = require("./report.js");
  */
 
 /**
+ * Keeps the optimiser from leaving out what `hastenCollection` allocates.
+ * @type {unknown[]}
+ */
+const litter = [];
+
+/**
  * Settles only once the engine's threads have ended.
  * @param {Work} work
  * @param {Output} [output]
@@ -64,6 +70,16 @@ async function run({ request, frames, signal }, output, broken) {
 }
 
 /**
+ * A written Buffer is freed by the next collection of young objects. With nothing else to collect, V8 lets 32 MB of them
+ * pile up first. Litter in memory that it has anyway brings that collection forward.
+ * @param {number} bytes how many were written
+ */
+function hastenCollection(bytes) {
+  const [LITTER_FOR_EACH_BYTE, SLOTS, SLOT_BYTES] = [3, 8 << 10, 8];
+  for (let left = bytes * LITTER_FOR_EACH_BYTE; left > SLOTS * SLOT_BYTES; left -= SLOTS * SLOT_BYTES) litter[0] = new Array(SLOTS);
+}
+
+/**
  * Ends the stream, or destroys it after a failure. An HTTP response that has not begun is left for an error page.
  * @param {Work} work
  * @param {Writable & { headersSent?: boolean }} target
@@ -76,8 +92,14 @@ async function toStream(work, target) {
   });
   const broken = done.then(() => Promise.reject(failure({ kind: "io", text: "the stream was ended before the workbook" })));
   broken.catch(() => {});
+  /** @type {Output} */
+  const output = (bytes, resume) => {
+    if (target.write(bytes)) resume();
+    else target.once("drain", resume);
+    hastenCollection(bytes.length);
+  };
   try {
-    const report = await run(work, (bytes, resume) => (target.write(bytes) ? resume() : target.once("drain", resume)), broken);
+    const report = await run(work, output, broken);
     if (!isStandard) await (target.end(), done);
     return report;
   } catch (error) {
