@@ -9,7 +9,7 @@ mod files;
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use self::batch::FrameBatch;
 #[cfg(feature = "bindings")]
@@ -17,6 +17,7 @@ pub use self::datum::Datum;
 use crate::batch::{ColumnCells, RowError, RowShape};
 use crate::error::{Error, Kind, Result};
 use crate::layout::{BatchChecker, Findings, RowSink};
+use crate::pool::Pool;
 use crate::spelling::zone::Zone;
 use crate::workbook::SheetWriter;
 
@@ -29,6 +30,8 @@ pub struct Frame<'a> {
     has_more: bool,
     /// Once it is started.
     first: Option<Box<FrameBatch>>,
+    /// Set once its rows are written, for a `pull` that has work for other threads.
+    pool: Arc<OnceLock<Pool>>,
 }
 
 impl std::fmt::Debug for Frame<'_> {
@@ -41,7 +44,7 @@ impl<'a> Frame<'a> {
     /// `pull` runs on the caller's thread. It fills a batch, and says whether more rows may follow.
     #[doc(hidden)]
     pub fn new(pull: impl FnMut(&mut FrameBatch) -> Result<bool> + Send + 'a) -> Self {
-        Self { pull: Box::new(pull), has_more: true, first: None }
+        Self { pull: Box::new(pull), has_more: true, first: None, pool: Arc::default() }
     }
 
     /// Reads the first batch, unless that is done. Without a `timezone`, times stay as their producer shows them.
@@ -76,7 +79,7 @@ impl<'a> Frame<'a> {
     /// It must be started. The path of an error in a row starts with that row's index.
     pub(crate) fn feed(mut self, sink: &mut dyn RowSink, locate: &dyn Fn(Error) -> Error) -> Result<()> {
         let Some(first) = self.first.take() else { return Ok(()) };
-        let (zone, pool) = (first.zone.clone(), sink.pool());
+        let (zone, pool) = (first.zone.clone(), self.pool.get_or_init(|| sink.pool()).clone());
         let row_bytes = first.batch.text.len() / first.batch.rows.len().max(1);
         let (spare, parents, warnings) = Default::default();
         let writer = RefCell::new(FrameWriter { sink, locate, rows_before: 0, spare, parents, warnings });

@@ -17,7 +17,7 @@ use foldhash::HashMap;
 pub(super) use self::pandas::SavedIndex;
 
 use super::{Frame, FrameBatch};
-use crate::batch::{CellContent, ColumnCells, column_mut};
+use crate::batch::{CellContent, CellType, ColumnCells, column_mut};
 use crate::cpu::prefetch;
 use crate::error::{Error, Result, excerpt};
 use crate::model::value::{Span, Value};
@@ -71,6 +71,7 @@ pub(super) fn unreadable(cause: impl Into<ArrowError>) -> Error {
         ArrowError::IoError(_, cause) if cause.kind() != std::io::ErrorKind::UnexpectedEof => {
             Error::io("read the rows", &cause)
         }
+        ArrowError::ExternalError(cause) if cause.is::<Error>() => Error::syntax(cause.to_string()),
         cause => Error::syntax(format!("the rows cannot be read: {cause}")),
     }
 }
@@ -97,7 +98,7 @@ impl FrameBatch {
         let (mut column, zone) = (Column { cells: &mut cells, parents }, self.zone.clone());
         let pushed = match array.data_type() {
             _ if parents.is_empty() && plain::fill(column.cells, array).is_some() => Ok(()),
-            DataType::Utf8View => self.push_views(array.as_string_view(), &mut column),
+            DataType::Utf8View if parents.is_empty() => self.push_views(array.as_string_view(), column.cells),
             DataType::Dictionary(..) if array.null_count() < array.len() => {
                 self.push_dictionary(array.as_any_dictionary(), &mut column)
             }
@@ -138,34 +139,42 @@ impl FrameBatch {
     }
 
     /// Short text is copied with one wide move, since a call of `memcpy` for each cell took an eighth of a run.
-    fn push_views(&mut self, texts: &StringViewArray, column: &mut Column<'_>) -> Result<()> {
+    fn push_views(&mut self, texts: &StringViewArray, cells: &mut ColumnCells) -> Result<()> {
         const INLINE: u32 = 12;
-        self.check_room(texts.lengths().map(|length| length as usize).sum())?;
-        let (views, buffers) = (texts.views().inner().as_slice(), texts.data_buffers());
-        // SAFETY: once a cell is done, only its whole text has been added, which an array of strings holds as UTF-8.
-        let arena = unsafe { self.batch.text.as_mut_vec() };
-        // The text of a view, and whatever follows it. Whether that is inline depends on the data, so it is no branch.
-        let source_of = |row: usize| {
-            let view = *texts.views().get(row)?;
-            let is_inline = view as u32 <= INLINE;
-            let buffer = buffers.get(select_unpredictable(is_inline, 0, (view >> 64) as u32) as usize);
-            let outside = (buffer.map_or(&[][..], |buffer| buffer), (view >> 96) as usize);
-            let (bytes, start) = select_unpredictable(is_inline, (views, row * 16 + 4), outside);
-            bytes.get(start..)
+        const BLOCK: usize = 32;
+        let length = texts.lengths().map(|length| length as usize).sum();
+        self.check_room(length)?;
+        let views = texts.views().inner().as_slice();
+        let buffers: Vec<&[u8]> =
+            [views].into_iter().chain(texts.data_buffers().iter().map(|buffer| &buffer[..])).collect();
+        // Each text with whatever follows it. Whether it is inline depends on the data, so that is no branch.
+        let source = |(row, &view): (usize, &u128)| {
+            let outside = ((view >> 64) as u32 as usize + 1, (view >> 96) as usize);
+            let (buffer, start) = select_unpredictable(view as u32 <= INLINE, (0, row * 16 + 4), outside);
+            (row, &buffers[buffer][start..], view as u32 as usize)
         };
-        for (row, &view) in
-            texts.views().iter().enumerate().filter(|&(row, &view)| view as u32 > 0 && texts.is_valid(row))
-        {
-            // Views into a dictionary point anywhere.
-            prefetch(source_of(row + 16).unwrap_or_default(), 0);
-            let (start, length, source) = (arena.len(), view as u32 as usize, source_of(row).unwrap_or_default());
-            match source.first_chunk::<32>() {
-                Some(block) if length <= block.len() => arena.extend_from_slice(block),
-                _ => arena.extend_from_slice(&source[..length]),
+        let has_text = |&(row, &view): &(usize, &u128)| view as u32 > 0 && texts.is_valid(row);
+        let mut sources = Vec::with_capacity(texts.len());
+        // Views into a dictionary point anywhere.
+        sources.extend(
+            texts.views().iter().enumerate().filter(has_text).map(source).inspect(|(_, text, _)| prefetch(text, 0)),
+        );
+
+        let mut end = self.batch.text.len();
+        // SAFETY: in the end only whole texts have been added, which an array of strings holds as UTF-8.
+        let arena = unsafe { self.batch.text.as_mut_vec() };
+        arena.resize(end + length + BLOCK, 0);
+        let room = arena.as_mut_slice();
+        let copy = |(row, source, length): (usize, &[u8], usize)| {
+            match source.first_chunk::<BLOCK>() {
+                Some(block) if length <= BLOCK => room[end..end + BLOCK].copy_from_slice(block),
+                _ => room[end..end + length].copy_from_slice(&source[..length]),
             }
-            arena.truncate(start + length);
-            column.push(row, Value::Text(Span::new(start, start + length)));
-        }
+            end += length;
+            (row, Value::Text(Span::new(end - length, end)))
+        };
+        cells.fill(CellType::Text, sources.into_iter().map(copy));
+        arena.truncate(end);
         Ok(())
     }
 }

@@ -1,17 +1,22 @@
 //! Parquet files, and Arrow's own files and streams.
 
-use std::cell::Cell;
+mod ahead;
+mod damage;
+
 use std::fs::File;
 use std::io::BufReader;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind, set_hook, take_hook};
-use std::sync::{Arc, Once};
+use std::panic::resume_unwind;
+use std::sync::{Arc, OnceLock};
 
+use arrow_array::{RecordBatchIterator, RecordBatchReader};
 use arrow_ipc::reader::{FileReader, StreamReader};
 use arrow_schema::{DataType, FieldRef, Schema, TimeUnit};
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
 use parquet::basic::Type;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 
+use self::ahead::ReadAhead;
+use self::damage::unless_damaged;
 use super::Frame;
 use super::arrow::{SavedIndex, unreadable};
 use crate::batch::BATCH_CELLS;
@@ -20,7 +25,7 @@ use crate::model::limits::NESTING;
 
 impl Frame<'_> {
     pub(crate) fn parquet(file: File) -> Result<Self> {
-        guarded(|| {
+        unless_damaged(|| {
             let found =
                 ArrowReaderMetadata::try_new(metadata(&file)?.into(), ArrowReaderOptions::new()).map_err(unreadable)?;
             let columns = found.parquet_schema().columns();
@@ -34,20 +39,24 @@ impl Frame<'_> {
             let reader =
                 builder.with_batch_size((BATCH_CELLS / columns.len().max(1)).max(16)).build().map_err(unreadable)?;
             let index = SavedIndex::new(found.schema(), found.metadata().file_metadata().num_rows().try_into().ok());
-            Ok(Self::of_batches(reader, index.into()).guarded())
+            let (schema, pool) = (reader.schema(), Arc::new(OnceLock::new()));
+            let batches = RecordBatchIterator::new(ReadAhead::new(reader, pool.clone()), schema);
+            Ok(Self { pool, ..Self::of_batches(batches, index.into()) })
         })
     }
 
     pub(crate) fn arrow_file(file: File) -> Result<Self> {
-        guarded(|| Ok(Self::arrow(FileReader::try_new_buffered(file, None).map_err(unreadable)?).guarded()))
+        unless_damaged(|| Ok(Self::arrow(FileReader::try_new_buffered(file, None).map_err(unreadable)?).guarded()))
     }
 
     pub(crate) fn arrow_stream(reader: File) -> Result<Self> {
-        guarded(|| Ok(Self::arrow(StreamReader::try_new(BufReader::new(reader), None).map_err(unreadable)?).guarded()))
+        unless_damaged(|| {
+            Ok(Self::arrow(StreamReader::try_new(BufReader::new(reader), None).map_err(unreadable)?).guarded())
+        })
     }
 
     fn guarded(mut self) -> Self {
-        Self::new(move |batch| guarded(|| (self.pull)(batch)))
+        Self::new(move |batch| unless_damaged(|| (self.pull)(batch)))
     }
 }
 
@@ -62,26 +71,10 @@ fn metadata(file: &File) -> Result<ParquetMetaData> {
         Ok(metadata)
     };
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, move || guarded(read));
+        let thread =
+            std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, move || unless_damaged(read));
         thread.map_or_else(|_| read(), |thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)))
     })
-}
-
-/// The decoders panic on some damaged files. That becomes an error, and is not printed; other panics still are.
-fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
-    static HOOK: Once = Once::new();
-    thread_local!(static IS_DECODING: Cell<bool> = const { Cell::new(false) });
-
-    if !std::thread::panicking() {
-        HOOK.call_once(|| {
-            let usual = take_hook();
-            set_hook(Box::new(move |panic| _ = (!IS_DECODING.get()).then(|| usual(panic))));
-        });
-    }
-    let before = IS_DECODING.replace(true);
-    let outcome = catch_unwind(AssertUnwindSafe(read));
-    IS_DECODING.set(before);
-    outcome.unwrap_or_else(|_| Err(Error::syntax("the file is damaged")))
 }
 
 /// INT96 is read in microseconds, since nanoseconds end in 2262. Text is left in its pages, as views.
