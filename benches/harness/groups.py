@@ -246,14 +246,22 @@ def python_group() -> Iterator[Contest]:
         yield Contest(f"A million orders in {title}", first, others)
     yield Contest("Ten million orders from a generator", None, [entry("generator", "xlsxgen")])
 
-    parquet = csv.with_suffix(".parquet")
-    saving = "import sys, polars; polars.read_csv(sys.argv[1], try_parse_dates=True).write_parquet"
-    setup.run(python, "-c", saving + "(sys.argv[2])", csv, parquet)
-    first, second = (
-        Entry(f"xlsxgen, {path.name}", [python.with_name("xlsxgen"), "render", path, "-o", OUT])
-        for path in (csv, parquet)
+    def command(path: Path) -> Entry:
+        program = python.with_name("xlsxgen")
+        return Entry(f"xlsxgen, {path.name}", [program, "render", path, "-o", OUT])
+
+    def parquet(times: int) -> Path:
+        path = csv.with_name(f"orders-{times}-million.parquet")
+        frame = f"polars.concat([polars.read_csv(sys.argv[1], try_parse_dates=True)] * {times})"
+        setup.run(
+            python, "-c", f"import sys, polars; {frame}.write_parquet(sys.argv[2])", csv, path
+        )
+        return path
+
+    yield Contest(
+        "A million orders through the package's command", command(csv), [command(parquet(1))]
     )
-    yield Contest("A million orders through the package's command", first, [second])
+    yield Contest("Ten million, from Parquet", None, [command(parquet(10))])
 
 
 def node_group() -> Iterator[Contest]:

@@ -13,7 +13,7 @@ use super::styles::Styles;
 use super::xml::Xml;
 use super::{Engine, SheetId};
 use crate::error::{Error, Result, Within};
-use crate::package::archive::{Content, Output};
+use crate::package::archive::{Content, Output, write_parts};
 
 const OFFICE: &str = "application/vnd.openxmlformats-officedocument";
 const PACKAGE: &str = "application/vnd.openxmlformats-package";
@@ -66,10 +66,7 @@ impl Engine {
         // This is the order that one-pass readers and `file` expect.
         output.start_part("[Content_Types].xml")?;
         output.write(Content::Plain(&assembly.content_types()))?;
-        for (path, bytes) in assembly.parts {
-            output.start_part(&path)?;
-            output.write(Content::Plain(&bytes))?;
-        }
+        write_parts(&assembly.parts, self.options.compression, &self.pool, output)?;
         for (index, shapes, comments) in assembly.notes {
             output.start_part(&shapes)?;
             self.sheets[index].notes.write_shapes(&self.sheets[index].widths, output)?;

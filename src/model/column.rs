@@ -48,18 +48,20 @@ pub struct Column {
     /// A formula for each row, in which `[@Name]` is this row's cell in a column and `{row}` the row's number.
     pub(crate) formula: Option<String>,
     /// A small chart in each row, instead of a value.
-    pub(crate) sparkline: Option<Sparkline>,
+    #[setters(skip)]
+    pub(crate) sparkline: Option<Box<Sparkline>>,
     /// What it has in the totals row.
     pub(crate) total: Option<Total>,
     /// What may be typed into it.
-    pub(crate) validate: Option<Validation>,
+    #[setters(skip)]
+    pub(crate) validate: Option<Box<Validation>>,
     /// Its conditional formats.
     #[setters(skip)]
     pub(crate) conditional: Vec<Conditional>,
     /// A summary's figure for all its rows.
     #[serde(skip)]
     #[setters(skip)]
-    pub(crate) summary_total: Option<Cell<'static>>,
+    pub(crate) summary_total: Option<Box<Cell<'static>>>,
     /// Whether a chart that names no series passes it over, as it does a summary's groups and its total of each row.
     #[serde(skip)]
     #[setters(skip)]
@@ -77,6 +79,18 @@ impl Column {
     pub fn group(mut self, caption: impl Into<String>) -> Self {
         self.group.0.push(caption.into());
         self
+    }
+
+    /// A small chart in each row, instead of a value.
+    #[must_use]
+    pub fn sparkline(self, sparkline: impl Into<Sparkline>) -> Self {
+        Self { sparkline: Some(Box::new(sparkline.into())), ..self }
+    }
+
+    /// What may be typed into it.
+    #[must_use]
+    pub fn validate(self, validation: impl Into<Validation>) -> Self {
+        Self { validate: Some(Box::new(validation.into())), ..self }
     }
 
     /// Adds a conditional format.

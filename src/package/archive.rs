@@ -1,5 +1,6 @@
 //! The zip stream. It never seeks, so a file and a pipe get the same bytes.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -56,6 +57,28 @@ pub(crate) trait Output {
 
     /// Passes on whatever has been compressed.
     fn flush(&mut self) -> Result<()>;
+}
+
+/// Writes whole parts. The small ones, of which there may be thousands, are compressed in groups on any thread.
+pub(crate) fn write_parts(
+    parts: &[(String, Cow<'_, [u8]>)],
+    compression: Compression,
+    pool: &Pool,
+    output: &mut dyn Output,
+) -> Result<()> {
+    const AT_A_TIME: usize = 32;
+    let if_small = |(_, bytes): &(_, Cow<'_, [u8]>)| (bytes.len() < PIECE_BYTES / 4).then(|| bytes.to_vec());
+    let groups = parts.chunks(AT_A_TIME).map(|group| Ok(group.iter().map(if_small).collect()));
+    let compress = move |group: Vec<Option<Vec<u8>>>| -> Vec<_> {
+        group.into_iter().map(|bytes| Some(recent::deflated(&bytes?, compression))).collect()
+    };
+    let mut parts = parts.iter();
+    pool.map_in_order(groups, compress, |group| {
+        group.iter().zip(&mut parts).try_for_each(|(deflated, (name, bytes))| {
+            output.start_part(name)?;
+            output.write(deflated.as_ref().map_or(Content::Plain(bytes), Content::from))
+        })
+    })
 }
 
 pub(crate) struct Archive<W: Write> {

@@ -76,7 +76,10 @@ async function run({ request, frames, signal }, output, broken) {
  */
 function hastenCollection(bytes) {
   const [LITTER_FOR_EACH_BYTE, SLOTS, SLOT_BYTES] = [3, 8 << 10, 8];
-  for (let left = bytes * LITTER_FOR_EACH_BYTE; left > SLOTS * SLOT_BYTES; left -= SLOTS * SLOT_BYTES) litter[0] = new Array(SLOTS);
+  for (let count = Math.floor((bytes * LITTER_FOR_EACH_BYTE) / (SLOTS * SLOT_BYTES)); count > 0; count--) {
+    // oxlint-disable-next-line no-new-array -- `Array.from` would visit each slot
+    litter[0] = new Array(SLOTS);
+  }
 }
 
 /**

@@ -96,7 +96,7 @@ impl Section {
         self.worksheet.add_rules(data, &plan.block.conditional, None, &column_of, checker, objects)?;
         for ((index, sheet_column), column) in data.columns().enumerate().zip(&plan.columns.list) {
             let (model, data) = (&column.model, data.column(sheet_column));
-            let validation = model.validate.as_ref();
+            let validation = model.validate.as_deref();
             let ruled = self.worksheet.add_rules(data, &model.conditional, validation, &column_of, checker, objects);
             ruled.within(plan.columns.key(index))?;
             if let Some(sparkline) = &model.sparkline {

@@ -50,7 +50,7 @@ pub(super) fn arrange(
             };
             column.is_no_series = value.is_none();
         }
-        column.summary_total = summary.total.then(|| cell(total, kind));
+        column.summary_total = summary.total.then(|| Box::new(cell(total, kind)));
         columns.push((column, kind));
     }
     let mut batch = Batch::with_keys(unique_keys(&mut columns).within("summary")?);
