@@ -123,13 +123,13 @@ impl Element<'_> {
         self
     }
 
-    fn write_tag(&mut self, event: fn(BytesStart<'_>) -> Event<'_>) {
-        let Xml { writer, tag } = self.xml;
+    fn write_tag<'t>(&'t mut self, event: fn(BytesStart<'t>) -> Event<'t>) {
+        let Xml { writer, tag } = &mut *self.xml;
         let _ = writer.write_event(event(BytesStart::from_content(tag.as_str(), self.name.len())));
     }
 
     pub(crate) fn empty(mut self) {
-        self.write_tag(|tag| Event::Empty(tag));
+        self.write_tag(Event::Empty);
     }
 
     /// Short for an empty element whose last attribute is `val`.
@@ -151,7 +151,7 @@ impl Element<'_> {
 
     /// Writes the element around its children, and returns what `write` returns.
     pub(crate) fn children<T>(mut self, write: impl FnOnce(&mut Xml) -> T) -> T {
-        self.write_tag(|tag| Event::Start(tag));
+        self.write_tag(Event::Start);
         let result = write(self.xml);
         self.xml.close(self.name);
         result
@@ -159,7 +159,7 @@ impl Element<'_> {
 
     /// Writes the start tag alone.
     pub(crate) fn open(mut self) {
-        self.write_tag(|tag| Event::Start(tag));
+        self.write_tag(Event::Start);
     }
 }
 
