@@ -111,6 +111,51 @@ def test_parquet_is_an_input_a_source_and_a_pipe(tmp_path, codec):
     assert rendered("--json", json.dumps(spec), cwd=tmp_path) == [("n",), (1,), (3,)]
 
 
+def long_table(count=30_000):
+    """Several batches of each common type, with nulls, and text on both sides of every width."""
+    values = {
+        "whole": lambda n: n * 7 - 500,
+        "float": lambda n: n / 8,
+        "truth": lambda n: n % 3 == 0,
+        "day": lambda n: DAY.date() + dt.timedelta(n % 900),
+        "repeated": lambda n: "é" * (1 + n % 23),
+        "unique": lambda n: str(n).ljust(n % 70, "x"),
+    }
+    return pa.table(
+        {
+            name: [None if n % 11 == index else value(n) for n in range(count)]
+            for index, (name, value) in enumerate(values.items())
+        }
+    )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"row_group_size": 7_001, "data_page_size": 2_000},
+        {"use_dictionary": False, "data_page_version": "2.0", "store_schema": False},
+    ],
+)
+def test_a_long_parquet_file_keeps_its_values_on_any_threads(tmp_path, options):
+    pq.write_table(table := long_table(), path := tmp_path / "in.parquet", **options)
+    one, three = (command(path, "--threads", threads).stdout for threads in "13")
+    assert one == three
+    header, *rows = openpyxl.load_workbook(io.BytesIO(one), read_only=True).active.values
+    read = [
+        {**dict(zip(header, row, strict=True)), "day": row[3] and row[3].date()} for row in rows
+    ]
+    assert read == table.to_pylist()
+
+
+def test_damage_in_a_late_page_gives_one_message_and_no_workbook(tmp_path):
+    pq.write_table(long_table(), path := tmp_path / "in.parquet", row_group_size=7_001)
+    start = pq.read_metadata(path).row_group(3).column(4).data_page_offset
+    whole = path.read_bytes()
+    path.write_bytes(whole[:start] + b"\xff" * 40 + whole[start + 40 :])
+    done = command(path)
+    assert (done.returncode, done.stdout, done.stderr.count(b"\n")) == (1, b"", 1)
+
+
 def test_arrow_files_and_streams(tmp_path):
     frame = pl.DataFrame({"k": ["a"], "n": [1]})
     frame.write_ipc(tmp_path / "in.arrow", compression="zstd")
