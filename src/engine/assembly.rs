@@ -74,7 +74,8 @@ impl Engine {
             self.sheets[index].notes.write_comments(&self.store, output, &self.pool)?;
         }
         output.start_part("xl/sharedStrings.xml")?;
-        self.strings.write(output)?;
+        // The sheets may take long to go out, and need no table by then.
+        std::mem::take(&mut self.strings).write(output)?;
         self.write_sheets(output)
     }
 

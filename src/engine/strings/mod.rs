@@ -145,10 +145,9 @@ impl SharedStrings {
         self.reader.write().table.insert(&[&[RICH], runs].concat(), text)
     }
 
-    /// Also frees the table, since the sheets may take long to go out.
-    pub(super) fn write(&mut self, output: &mut dyn Output) -> Result<()> {
+    pub(super) fn write(&self, output: &mut dyn Output) -> Result<()> {
         const AT_A_TIME: u32 = 1024;
-        let (table, mut xml) = (std::mem::take(&mut self.reader.write().table), Xml::document());
+        let (table, mut xml) = (&self.reader.read().table, Xml::document());
         xml.element("sst").attr("xmlns", MAIN).attr("uniqueCount", table.count()).open();
         let [open, close] = cut(|xml| xml.nested(&["si"], |xml| xml.string(HOLE)));
         for index in 0..table.count() {
