@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use wide::u8x16;
 
 use super::markup::{CellForm, Fragment};
-use super::track::{XmlValue, word_at};
+use super::track::{LOW_BYTES, XmlValue, word_at};
 use crate::cpu::prefetch;
 use crate::engine::strings::SharedString;
 use crate::engine::width::{self, DIGIT, WidthMeasure};
@@ -17,6 +17,7 @@ const PROSE: usize = 48;
 /// Of longer text, only the start is measured.
 const SIMPLE: usize = 128;
 const EIGHT_DIGITS: u32 = 100_000_000;
+const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
 /// The text of a chunk's cells. Numerals and plain text are used where they lie, and the rest is added at the end.
 pub(super) struct ValueText {
@@ -34,16 +35,38 @@ pub(super) struct PrintedValue {
     pub size: u32,
 }
 
-/// A number of up to eight digits, all worked out at once in one word. itoa's branches on the length are mispredicted.
+/// Eight digits from 0 to 9, all worked out at once in one word. itoa's branches on the length are mispredicted.
 #[inline(always)]
-pub(super) fn digits(number: u32) -> Fragment<8> {
+fn padded_digits(number: u32) -> u64 {
     let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
     let hundreds = ((fours * 10_486) >> 20) & 0x7F_0000_007F;
     let twos = hundreds | (fours - 100 * hundreds) << 16;
     let tens = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
-    let ones = tens | (twos - 10 * tens) << 8;
-    let zeros = (ones | 1 << 56).trailing_zeros() / 8;
-    Fragment { bytes: ((ones | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes(), len: 8 - zeros }
+    tens | (twos - 10 * tens) << 8
+}
+
+/// A number of up to eight digits.
+#[inline(always)]
+pub(super) fn digits(number: u32) -> Fragment<8> {
+    let padded = padded_digits(number);
+    let zeros = (padded | 1 << 56).trailing_zeros() / 8;
+    Fragment { bytes: ((padded | ZEROS) >> (8 * zeros)).to_le_bytes(), len: 8 - zeros }
+}
+
+/// A number with a point that fits in one word, as most prices and ratios do. It takes half of [`short_decimal`]'s steps.
+#[inline(always)]
+fn shortest_decimal(number: f64) -> Option<XmlValue> {
+    const POWERS: [f64; 7] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6];
+    let whole = 1 + POWERS[1..6].iter().map(|&power| usize::from(number.abs() >= power)).sum::<usize>();
+    let seven = (number.abs() * POWERS[7 - whole] + 0.5) as i64;
+    if seven >= 10_000_000 || seven as f64 / POWERS[7 - whole] != number.abs() {
+        return None;
+    }
+    let (seven, sign) = (padded_digits(seven as u32) >> 8, u32::from(number < 0.0));
+    let spread = seven & LOW_BYTES[whole] | (seven & !LOW_BYTES[whole]) << 8;
+    let len = sign + (spread | LOW_BYTES[whole]).ilog2() / 8 + 1;
+    let unsigned = (spread | ZEROS) ^ u64::from(b'0' ^ b'.') << (8 * whole);
+    (len <= 8).then(|| XmlValue::new(unsigned << (8 * sign) | u64::from(sign * u32::from(b'-')), 0, len))
 }
 
 /// The whole part and the fraction of a number with up to six decimals, such as a price, without its sign.
@@ -111,6 +134,8 @@ impl ValueText {
         let whole = number as u32;
         if f64::from(whole) == number && whole < EIGHT_DIGITS {
             return (CellForm::Number, integer(whole));
+        } else if let Some(value) = shortest_decimal(number) {
+            return (CellForm::Number, value);
         }
         let Some((whole, fraction)) = short_decimal(number) else { return self.any_number(number) };
         let (whole, sign) = (digits(whole), u32::from(number < 0.0));
@@ -201,6 +226,20 @@ mod tests {
             let Fragment { bytes, len } = digits(number);
             assert_eq!(&bytes[..len as usize], number.to_string().as_bytes());
         }
+    }
+
+    #[test]
+    fn a_decimal_in_one_word_is_printed_in_full() {
+        let printed = |number| {
+            let XmlValue { word, len } = shortest_decimal(number)?;
+            Some(str::from_utf8(&word.to_le_bytes()[..len as usize]).unwrap().to_owned())
+        };
+        for digits in (1..20_000).chain((1..20_000).map(|step| step * 499)).chain([9_999_999]).map(f64::from) {
+            for number in [1e1, 1e2, 1e4, 1e6, -1e1, -1e3, -1e6].map(|scale| digits / scale) {
+                assert_eq!(printed(number), Some(number.to_string()).filter(|numeral| numeral.len() <= 8));
+            }
+        }
+        assert_eq!([0.1 + 0.2, 1e-7, 1e6, 1e300, 10.0_f64.next_down()].map(printed), [const { None }; 5]);
     }
 
     #[test]

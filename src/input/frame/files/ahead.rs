@@ -10,7 +10,7 @@ use super::damage::unless_damaged;
 use crate::pool::{Pool, Task};
 
 /// The batches of one job.
-const AT_A_TIME: usize = 8;
+const AT_A_TIME: usize = 4;
 
 type Batches = VecDeque<Result<RecordBatch, ArrowError>>;
 
