@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from .groups import GROUPS
-from .measure import FAST_RUNS, SLOW_SECONDS, Result, best_of
+from .measure import FAST_RUNS, LIMIT_SECONDS, SLOW_SECONDS, Result, best_of
 from .setup import WORK
 
 RESULTS = WORK / "results.json"
@@ -19,7 +19,7 @@ RESULTS = WORK / "results.json"
 def times(result: Result, other: Result, digits: int, is_call: bool) -> str:
     """A call is compared with the other's call, where that has been timed."""
     ours, theirs = ((is_call and r.call_seconds) or r.wall_seconds for r in (result, other))
-    return f"{theirs / ours:.{digits}f}"
+    return f"{'over ' * other.is_cut_off}{theirs / ours:.{digits}f}"
 
 
 def rows(
@@ -31,7 +31,14 @@ def rows(
             "times the release's speed": times(result, release, 2, is_call) if release else "",
         }
 
-    size = f"{result.output_bytes / release.output_bytes:.2f}" if release else ""
+    if result.is_cut_off:
+        yield {"program": result.name, "wall s": f"over {result.wall_seconds:.0f}"}
+        return
+    size = (
+        f"{result.output_bytes / release.output_bytes:.2f}"
+        if release and not release.is_cut_off
+        else ""
+    )
     yield {
         "program": result.name + (" (baseline)" if result is baseline else ""),
         "wall s": f"{result.wall_seconds:.3f}",
@@ -56,7 +63,7 @@ def table(
     results: Sequence[Result], baseline: Result | None, releases: Mapping[str, Result]
 ) -> str:
     body = [row for result in results for row in rows(result, baseline, releases.get(result.name))]
-    header = [column for column in body[0] if any(row.get(column) for row in body)]
+    header = [column for column in max(body, key=len) if any(row.get(column) for row in body)]
     lines = [header, ["---", *["---:"] * (len(header) - 1)]]
     lines += [[row.get(column, "") for column in header] for row in body]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
@@ -75,6 +82,13 @@ def arguments() -> argparse.Namespace:
         "--runs",
         type=int,
         help=f"report the best of so many (default: {FAST_RUNS}, or 1 past {SLOW_SECONDS} s)",
+    )
+    parser.add_argument(
+        "--limit",
+        type=int,
+        default=LIMIT_SECONDS,
+        metavar="SECONDS",
+        help="end a program after so long (default: %(default)s)",
     )
     parser.add_argument("--only", default="", metavar="REGEX", help="the programs to run, by name")
     parser.add_argument("--save", type=Path, default=RESULTS, help="default: %(default)s")
@@ -100,7 +114,7 @@ def main() -> None:
         if not entries:
             continue
         pairs = [(entry, entry.as_released()) for entry in entries]
-        best = best_of([entry for pair in pairs for entry in pair if entry], args.runs)
+        best = best_of([entry for pair in pairs for entry in pair if entry], args.runs, args.limit)
         results = [best[entry.name] for entry in entries]
         releases = {entry.name: best[released.name] for entry, released in pairs if released}
         baseline = results[0] if entries[0] is contest.baseline else None

@@ -21,6 +21,8 @@ OUT = Path("out.xlsx")
 
 SLOW_SECONDS = 5
 FAST_RUNS = 3
+LIMIT_SECONDS = 600
+TIMED_OUT = 124
 
 Command = Sequence[str | Path]
 
@@ -67,15 +69,17 @@ class Result:
     call_bytes: float | None = None
     stall_seconds: float | None = None
     runs: int = 1
+    is_cut_off: bool = False
+    """Whether it was ended at the time limit."""
 
 
-def best_of(entries: Sequence[Entry], runs: int | None) -> dict[str, Result]:
+def best_of(entries: Sequence[Entry], runs: int | None, limit: int) -> dict[str, Result]:
     """Takes the entries in turn, so that a busy spell on the machine slows all alike."""
     results: list[list[Result]] = [[] for _ in entries]
     for _ in range(runs or FAST_RUNS):
         for entry, so_far in zip(entries, results, strict=True):
             if runs or not so_far or so_far[0].wall_seconds <= SLOW_SECONDS:
-                so_far.append(measure(entry))
+                so_far.append(measure(entry, limit))
                 print(f"{so_far[-1].wall_seconds:8.3f} s  {entry.name}", file=sys.stderr)
     return {each[0].name: summarise(each) for each in results}
 
@@ -92,7 +96,7 @@ def summarise(runs: Sequence[Result]) -> Result:
     )
 
 
-def measure(entry: Entry) -> Result:
+def measure(entry: Entry, limit: int) -> Result:
     # A child starts with its parent's peak memory on its account, so a small program,
     # GNU time, has to stand between Python and the one that is measured.
     gnu_time = shutil.which("gtime") or shutil.which("time") or sys.exit("install GNU time")
@@ -102,7 +106,7 @@ def measure(entry: Entry) -> Result:
         start = time.perf_counter()
         feeder = subprocess.Popen(entry.stdin, stdout=subprocess.PIPE) if entry.stdin else None
         child = subprocess.Popen(
-            [gnu_time, "--format=%M", f"--output={peak}", *entry.command],
+            ["timeout", str(limit), gnu_time, "--format=%M", f"--output={peak}", *entry.command],
             cwd=folder,
             stdin=stack.enter_context(feeder).stdout if feeder else subprocess.DEVNULL,
             stdout=stack.enter_context(stdout.open("wb")),
@@ -112,6 +116,8 @@ def measure(entry: Entry) -> Result:
             feeder.stdout.close()
         _, status, usage = os.wait4(child.pid, 0)
         wall = time.perf_counter() - start
+        if os.waitstatus_to_exitcode(status) == TIMED_OUT:
+            return Result(entry.name, limit, 0, 0, 0, None, is_cut_off=True)
 
         output = stdout if entry.prints is Prints.OUTPUT else folder / OUT
         finished = output.stat().st_size > 0 if output == stdout else zipfile.is_zipfile(output)

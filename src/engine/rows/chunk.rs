@@ -105,8 +105,10 @@ impl ChunkOptions {
 /// Whether many of the `count` segments have none like them in reach: they have styles of their own, or are the
 /// formulas of very long rows.
 fn lacks_models(Segments { rows, tracks, has_formulas, .. }: &Segments, count: usize) -> bool {
-    let is_far = count * USUAL_SEGMENT > rows.len() * 2 * Repeat::REACH as usize;
-    tracks.len() > MANY_TRACKS && (tracks.len() * 4 > count || (*has_formulas && is_far))
+    let in_a_row = count / rows.len().max(1);
+    let (is_far, varying) =
+        (in_a_row * USUAL_SEGMENT > 2 * Repeat::REACH as usize, tracks.len().saturating_sub(in_a_row));
+    (varying > MANY_TRACKS && varying * 4 > count) || (*has_formulas && is_far)
 }
 
 fn write_xml(segments: &Segments, text: &[u8], buffer: &mut XmlBuffer, take: &mut dyn FnMut(&[u8])) {

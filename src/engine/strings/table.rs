@@ -255,7 +255,7 @@ impl StringTable {
             let hash = self.hash(slot.prefix, || self.entry(slot.index), slot.length.into()) as usize;
             let free =
                 (0..count).map(|step| hash.wrapping_add(step) & (count - 1)).find(|&at| self.slots[at].length == 0);
-            free.into_iter().for_each(|free| self.slots[free] = slot);
+            self.slots[free.expect("the larger table has room")] = slot;
         }
     }
 }
