@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from .groups import GROUPS
-from .measure import FAST_RUNS, LIMIT_SECONDS, SLOW_SECONDS, Result, best_of
+from .measure import FAST_TURNS, LIMIT_SECONDS, SLOW_SECONDS, Result, best_of
 from .setup import WORK
 
 RESULTS = WORK / "results.json"
@@ -81,7 +81,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument(
         "--runs",
         type=int,
-        help=f"report the best of so many (default: {FAST_RUNS}, or 1 past {SLOW_SECONDS} s)",
+        help=f"report the best of so many turns (default: {FAST_TURNS}, or 1 past {SLOW_SECONDS} s)",
     )
     parser.add_argument(
         "--limit",

@@ -20,7 +20,10 @@ OUT = Path("out.xlsx")
 """Where a command writes its workbook; each run has a scratch folder of its own."""
 
 SLOW_SECONDS = 5
-FAST_RUNS = 3
+FAST_TURNS = 3
+BRIEF_SECONDS = 2
+"""A briefer program runs three times in each turn. A virtual machine gives idle memory back to its
+host, and the first program to need it again can take twice its time."""
 LIMIT_SECONDS = 600
 TIMED_OUT = 124
 
@@ -73,15 +76,22 @@ class Result:
     """Whether it was ended at the time limit."""
 
 
-def best_of(entries: Sequence[Entry], runs: int | None, limit: int) -> dict[str, Result]:
+def best_of(entries: Sequence[Entry], turns: int | None, limit: int) -> dict[str, Result]:
     """Takes the entries in turn, so that a busy spell on the machine slows all alike."""
     results: list[list[Result]] = [[] for _ in entries]
-    for _ in range(runs or FAST_RUNS):
+    for _ in range(turns or FAST_TURNS):
         for entry, so_far in zip(entries, results, strict=True):
-            if runs or not so_far or so_far[0].wall_seconds <= SLOW_SECONDS:
-                so_far.append(measure(entry, limit))
-                print(f"{so_far[-1].wall_seconds:8.3f} s  {entry.name}", file=sys.stderr)
+            if turns or not so_far or so_far[0].wall_seconds <= SLOW_SECONDS:
+                so_far.extend(one_turn(entry, limit))
     return {each[0].name: summarise(each) for each in results}
+
+
+def one_turn(entry: Entry, limit: int) -> list[Result]:
+    runs = [measure(entry, limit)]
+    if runs[0].wall_seconds < BRIEF_SECONDS:
+        runs += [measure(entry, limit) for _ in range(2)]
+    print(*(f"{run.wall_seconds:8.3f} s" for run in runs), entry.name, file=sys.stderr)
+    return runs
 
 
 def summarise(runs: Sequence[Result]) -> Result:
