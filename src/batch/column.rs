@@ -79,6 +79,11 @@ impl Vector {
 }
 
 impl Entry {
+    #[inline(always)]
+    pub(super) fn in_row(self, row: u32) -> Self {
+        Self { row, ..self }
+    }
+
     /// For text and digits.
     #[inline(always)]
     pub(crate) fn span(&self) -> Span {
@@ -123,7 +128,7 @@ impl ColumnCells {
 
     /// Adds cells of another batch, in which this one's first row is `top`.
     pub(super) fn extend(&mut self, cell_type: CellType, entries: &[Entry], top: u32) {
-        self.entries_mut(cell_type).extend(entries.iter().map(|entry| Entry { row: entry.row - top, ..*entry }));
+        self.entries_mut(cell_type).extend(entries.iter().map(|entry| entry.in_row(entry.row - top)));
     }
 
     /// Adds values with their rows. They all have this type.

@@ -141,6 +141,7 @@ impl Batch {
         self.columns.iter().rposition(|column| !column.is_empty()).map_or(0, |last| last + 1)
     }
 
+    #[inline(always)]
     pub(crate) fn value(&self, content: CellContent) -> Value {
         match content {
             CellContent::Plain(value) => value,

@@ -1,8 +1,9 @@
 //! Some of a batch's rows.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
-use super::{Batch, RowShape, Vector, column_mut};
+use super::{Batch, CellType, Entry, RowShape, Vector, column_mut};
 #[cfg(feature = "render")]
 use super::{CellContent, RowCell};
 use crate::model::value::Value;
@@ -10,25 +11,43 @@ use crate::model::value::Value;
 impl Batch {
     /// Sets the item of each row that has this shape and a value in `field`.
     pub(crate) fn read_field(&self, field: usize, shape: RowShape, values: &mut [Value]) {
-        for Vector { cell_type, entries } in self.columns.get(field).into_iter().flat_map(|cells| cells.vectors()) {
-            for entry in entries.iter().filter(|entry| self.rows[entry.row as usize].shape == shape) {
-                values[entry.row as usize] = self.value(entry.content(*cell_type));
+        for vector in self.columns.get(field).into_iter().flat_map(|cells| cells.vectors()) {
+            // Each common type gets a loop of its own.
+            match vector.cell_type {
+                CellType::Digits => self.read_entries(&vector.entries, CellType::Digits, shape, values),
+                CellType::Text => self.read_entries(&vector.entries, CellType::Text, shape, values),
+                other => self.read_entries(&vector.entries, other, shape, values),
             }
         }
     }
 
+    #[inline(always)]
+    fn read_entries(&self, entries: &[Entry], cell_type: CellType, shape: RowShape, values: &mut [Value]) {
+        for entry in entries.iter().filter(|entry| self.rows[entry.row as usize].shape == shape) {
+            values[entry.row as usize] = self.value(entry.content(cell_type));
+        }
+    }
+
     pub(crate) fn retain_rows(&mut self, is_kept: &[bool]) {
+        let kept: Vec<u32> = (0..).zip(is_kept).filter_map(|(row, is_kept)| is_kept.then_some(row)).collect();
         let count = |next: &mut u32, &is_kept: &bool| Some(std::mem::replace(next, *next + u32::from(is_kept)));
-        let new_rows: Vec<u32> = is_kept.iter().scan(0, count).collect();
+        let new_rows = LazyCell::new(|| is_kept.iter().scan(0, count).collect::<Vec<u32>>());
         for Vector { entries, .. } in self.columns.iter_mut().flat_map(|cells| cells.vectors_mut()) {
-            let mut kept = 0;
-            for index in 0..entries.len() {
-                let (entry, row) = (entries[index], entries[index].row as usize);
-                entries[kept] = entry;
-                entries[kept].row = new_rows[row];
-                kept += usize::from(is_kept[row]);
+            if entries.len() == is_kept.len() {
+                // It has a cell in each row, as most do.
+                let all = entries.as_mut_slice();
+                for (new, &old) in kept.iter().enumerate() {
+                    all[new] = all[old as usize].in_row(new as u32);
+                }
+                entries.truncate(kept.len());
+            } else {
+                let new_rows = new_rows.as_slice();
+                entries.retain_mut(|entry| {
+                    let old = entry.row as usize;
+                    entry.row = new_rows[old];
+                    is_kept[old]
+                });
             }
-            entries.truncate(kept);
         }
         let mut is_kept = is_kept.iter();
         self.rows.retain(|_| is_kept.next() == Some(&true));

@@ -168,8 +168,8 @@ impl ColumnRule {
 fn has_line_break(span: Span, arena: &str) -> bool {
     let (rest, mut at) = (&arena.as_bytes()[span.start as usize..], 0);
     // Most text ends in the first block, and a call of memchr takes longer than that does.
-    while let Some(&block) = rest[at..].first_chunk() {
-        let first = u8x32::new(block).simd_eq(u8x32::splat(b'\n')).to_bitmask().trailing_zeros() as usize;
+    while let Some(&block) = rest[at..].first_chunk::<32>() {
+        let first = u8x32::from(block).simd_eq(u8x32::splat(b'\n')).to_bitmask().trailing_zeros() as usize;
         at += first;
         if (first < block.len()) | (at >= span.len as usize) {
             return at < span.len as usize;

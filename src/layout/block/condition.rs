@@ -95,8 +95,11 @@ impl RowCondition {
                 ConditionColumn::Field { name, is_found } => {
                     let values = values_named(name, block.models(), batch);
                     *is_found |= values.is_some() || block.has_key(name) || block.index_of(name).is_ok();
-                    let values = (0..).zip(values.unwrap_or_default()).filter(|(_, value)| *value != Value::Blank);
-                    values.for_each(|(row, value)| part.push(row, scalar(value, &batch.text)));
+                    for (row, &value) in (0..).zip(values.as_deref().unwrap_or_default()) {
+                        if !matches!(value, Value::Blank) {
+                            part.push(row, scalar(value, &batch.text));
+                        }
+                    }
                 }
             }
             own.append(number, part);
@@ -104,14 +107,18 @@ impl RowCondition {
         let sheets = self.other_sheets.iter().cloned().chain([(OWN_SHEET, own.into())]).collect();
         let results =
             calculate(sheets, writer.engine.now(), Allowance::for_cells(count as usize * self.programs.len() * 100));
-        let is_kept = |row| match results.outcome(OWN_SHEET, Place::new(row, FIRST)) {
-            Outcome::Value(Scalar::Bool(truth)) => Ok(truth),
-            Outcome::Value(Scalar::Number(number)) => Ok(number != 0.0),
-            Outcome::Value(other) => writer.warnings.count("where", || self.neither(other)).map(|()| false),
-            Outcome::Doubt(doubt) => Err(Error::invalid(format!("this formula has no result, because {doubt}"))),
-            Outcome::Absent => Err(Error::invalid("this formula needs cells that are not at hand yet")),
-        };
-        let is_kept: Vec<bool> = (0..count).map(is_kept).collect::<Result<_>>()?;
+        let mut is_kept = vec![false; count as usize];
+        for (row, is_kept) in (0..).zip(&mut is_kept) {
+            match results.outcome(OWN_SHEET, Place::new(row, FIRST)) {
+                Outcome::Value(Scalar::Bool(truth)) => *is_kept = truth,
+                Outcome::Value(Scalar::Number(number)) => *is_kept = number != 0.0,
+                Outcome::Value(other) => writer.warnings.count("where", || self.neither(other))?,
+                Outcome::Doubt(doubt) => {
+                    return Err(Error::invalid(format!("this formula has no result, because {doubt}")));
+                }
+                Outcome::Absent => return Err(Error::invalid("this formula needs cells that are not at hand yet")),
+            }
+        }
         batch.retain_rows(&is_kept);
         Ok(())
     }
