@@ -81,7 +81,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument(
         "--runs",
         type=int,
-        help=f"report the best of so many turns (default: {FAST_TURNS}, or 1 past {SLOW_SECONDS} s)",
+        help=f"the best of so many turns (default: {FAST_TURNS}, or 1 past {SLOW_SECONDS} s)",
     )
     parser.add_argument(
         "--limit",
