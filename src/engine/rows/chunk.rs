@@ -152,17 +152,20 @@ fn sample(segments: &mut Segments, text: &[u8]) -> SymbolCounts {
     counts
 }
 
-/// A segment to the left is nearer and has the whole row number. The one above is better if the values are alike.
-fn choose_models(Segments { list, tracks, .. }: &mut Segments, rows: &[SegmentRow], text: &[u8]) {
+/// A segment to the left is nearer and has the whole row number. The one above is better if its value is more alike.
+fn choose_models(Segments { list, tracks, markups, .. }: &mut Segments, rows: &[SegmentRow], text: &[u8]) {
     // In literals, about: what the left saves, and what a repeat costs.
     const LEFT: i64 = 2;
     const REPEAT: u32 = 3;
     let mut gains: Vec<(Option<XmlValue>, i64)> = vec![(None, 0); tracks.len()];
+    let mut lefts = vec![XmlValue::EMPTY; *markups];
     for segment in rows.iter().flat_map(|row| &list[row.start as usize..row.end as usize]) {
         let (above, gain) = &mut gains[segment.track as usize];
+        let left = std::mem::replace(&mut lefts[tracks[segment.track as usize].markup_id as usize], segment.value);
         if let Some(above) = above.replace(segment.value) {
             let Likeness { prefix, suffix, is_equal } = Likeness::of(segment.value, above, text);
-            *gain += i64::from(prefix + suffix + REPEAT * u32::from(is_equal)) - LEFT;
+            *gain += i64::from(prefix + suffix + REPEAT * u32::from(is_equal));
+            *gain -= LEFT + i64::from(Likeness::of_start(segment.value, left.word).prefix);
         }
     }
     for (track, _) in tracks

@@ -166,7 +166,7 @@ pub(super) fn same_start(one: u64, other: u64) -> u32 {
     (one ^ other).trailing_zeros() / 8
 }
 
-/// What a value has in common with the one above.
+/// What a value has in common with an earlier one.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Likeness {
     /// The bytes at its start, and the others at its end if they are enough for a repeat.
@@ -176,11 +176,17 @@ pub(super) struct Likeness {
 }
 
 impl Likeness {
+    /// Only the start of a short value, beside the `word` of another.
+    #[inline(always)]
+    pub(super) fn of_start(value: XmlValue, word: u64) -> Self {
+        let prefix = if value.is_long() { 0 } else { same_start(value.word, word).min(value.len) };
+        Self { prefix, ..Self::default() }
+    }
+
     #[inline(always)]
     pub(super) fn of(value: XmlValue, above: XmlValue, text: &[u8]) -> Self {
         if !value.is_long() {
-            let prefix = same_start(value.word, above.word).min(value.len);
-            return Self { prefix, suffix: 0, is_equal: value.word == above.word };
+            return Self { is_equal: value.word == above.word, ..Self::of_start(value, above.word) };
         } else if !above.is_long() {
             return Self::default();
         }

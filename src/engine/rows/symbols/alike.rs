@@ -1,23 +1,30 @@
 //! Rows that have the same tracks as the row above, as most of a table's do. Nothing is left to check in them.
 
-use super::{LONGEST_VALUE, Progress, REACH, SymbolWriter, last_digits, write_like_above, write_value};
-use crate::engine::rows::track::{LastSegment, Likeness, Model, Segment, SegmentRow, same_start};
+use std::mem::replace;
+
+use super::{
+    LONGEST_VALUE, LeftSegment, Progress, REACH, SymbolWriter, last_digits, write_like_above, write_like_left,
+};
+use crate::engine::rows::track::{LastSegment, Model, Segment, SegmentRow, XmlValue, same_start};
 use crate::package::deflate::{Repeat, SymbolSink};
 
 /// Fewer rows are not worth their preparation.
 const FEWEST_ROWS: usize = 3;
+/// No segment has more markup.
+const LONGEST_MARKUP: u32 = 104;
 
-/// What one segment is like in all the rows.
+/// What one segment is like in all the rows, and what it was in the last.
 #[derive(Clone, Copy)]
-struct SegmentShape {
+pub(super) struct SegmentShape {
     /// The markup from the end of the value before to the row number.
     first_len: u32,
     open_len: u32,
     /// The segment to the left that is its model, or its own index if that is the segment above.
     model: usize,
     is_numeric: bool,
-    /// Where its markup after the row number starts in the current row.
-    open_at: u32,
+    /// Where the value before it ended.
+    at: u32,
+    value: XmlValue,
 }
 
 impl SymbolWriter<'_> {
@@ -25,19 +32,19 @@ impl SymbolWriter<'_> {
     pub(super) fn count_alike(&self, rows: &[SegmentRow]) -> usize {
         let segments = |row: &SegmentRow| &self.list[row.start as usize..row.end as usize];
         let (first, progress) = (segments(&rows[0]), self.progress);
-        // A row may be half the reach long, and no segment has more markup than this.
-        let room = (REACH / 2).saturating_sub(first.len() as u32 * 104);
+        // A row may be half the reach long.
+        let room = (REACH / 2).saturating_sub(first.len() as u32 * LONGEST_MARKUP);
         let is_alike = |(above, row): &(&SegmentRow, &SegmentRow)| {
-            let (mut sum, has_like_number) =
-                (0, row.number.len == above.number.len && row.number.len - same_digits(row, above) <= 3);
-            let mut is_like = |(segment, above): (&Segment, &Segment)| {
-                sum += segment.value.len;
-                segment.track == above.track && segment.value.len <= LONGEST_VALUE
+            let has_like_number = row.number.len == above.number.len && row.number.len - same_digits(row, above) <= 3;
+            let has_like_segments = || {
+                let (mut differences, mut sum, mut lengths) = (0, 0, 0);
+                for (segment, model) in segments(row).iter().zip(first) {
+                    differences |= segment.track ^ model.track;
+                    (sum, lengths) = (sum + segment.value.len, lengths | segment.value.len);
+                }
+                differences == 0 && sum < room && lengths < LONGEST_VALUE
             };
-            segments(row).len() == first.len()
-                && segments(row).iter().zip(first).all(&mut is_like)
-                && sum < room
-                && has_like_number
+            room > 0 && segments(row).len() == first.len() && has_like_number && has_like_segments()
         };
         let has_enough = rows.iter().zip(&rows[1..]).take(FEWEST_ROWS).take_while(is_alike).count() == FEWEST_ROWS;
         let length = progress.at - self.number.at;
@@ -59,67 +66,78 @@ impl SymbolWriter<'_> {
     /// Writes the rows after the first, which [`count_alike`](Self::count_alike) has counted.
     #[inline(always)]
     pub(super) fn alike_rows<Sink: SymbolSink>(&mut self, rows: &[SegmentRow], mut sink: Sink) -> Sink {
-        let (mut shapes, list, text) = (self.shapes(&rows[0]), self.list, self.text);
-        let (shapes, digit_count) = (shapes.as_mut_slice(), rows[0].number.len);
+        self.find_shapes(&rows[0]);
+        let (shapes, list, text, digit_count) = (self.shapes.as_mut_slice(), self.list, self.text, rows[0].number.len);
         // Positions count from the end of a value here, where the markup of the next segment starts.
-        let (mut at, mut repeated, mut up) =
-            (self.progress.at - self.progress.close % 256, self.progress.repeated, self.progress.at - self.number.at);
+        let (mut at, mut repeated) = (self.progress.at - self.progress.close % 256, self.progress.repeated);
+        let mut up = 0;
         for (above, row) in rows.iter().zip(&rows[1..]) {
-            let same_digits = same_digits(row, above);
+            let (same_digits, row_at) = (same_digits(row, above), at);
             let changed_digits = sink.endings(last_digits(row))[(digit_count - same_digits) as usize];
-            let [segments, aboves] = [row, above].map(|row| &list[row.start as usize..][..shapes.len()]);
-            for index in 0..shapes.len() {
-                let (SegmentShape { first_len, open_len, model, is_numeric, .. }, value, above) =
-                    (shapes[index], segments[index].value, aboves[index].value);
-                let (first, open_at) =
-                    (Repeat { length: repeated + first_len, distance: up }, at + first_len + digit_count);
-                (shapes[index].open_at, at, up) = (open_at, open_at + open_len + value.len, up + value.len - above.len);
+            for (index, &Segment { value, .. }) in list[row.start as usize..][..shapes.len()].iter().enumerate() {
+                let shape @ SegmentShape { first_len, open_len, model, is_numeric, .. } = shapes[index];
+                let (first, number_at) =
+                    (Repeat { length: repeated + first_len, distance: at - shape.at }, at + first_len);
+                (shapes[index].at, shapes[index].value) = (at, value);
+                at = number_at + digit_count + open_len + value.len;
                 if model < index {
-                    sink.repeats(
-                        first,
-                        None,
-                        Repeat { length: digit_count + open_len, distance: open_at - shapes[model].open_at },
-                    );
-                    write_value(value, Likeness::default(), is_numeric, text, &mut sink);
+                    let left = &shapes[model];
+                    let second =
+                        Repeat { length: digit_count + open_len, distance: number_at - left.at - left.first_len };
+                    write_like_left([first, second], None, value, left.value.word, is_numeric, text, &mut sink);
                     repeated = 0;
                 } else {
-                    let (first, likeness) =
-                        (Repeat { length: first.length + same_digits, ..first }, Likeness::of(value, above, text));
-                    repeated = write_like_above(first, &changed_digits, open_len, likeness, &mut sink);
-                    write_value(value, likeness, is_numeric, text, &mut sink);
+                    let first = Repeat { length: first.length + same_digits, ..first };
+                    repeated = write_like_above(
+                        first,
+                        &changed_digits,
+                        open_len,
+                        [value, shape.value],
+                        is_numeric,
+                        text,
+                        &mut sink,
+                    );
                 }
             }
+            up = at - row_at;
         }
         self.progress = Progress { at: at + self.progress.close % 256, repeated, distance: up, ..self.progress };
-        self.remember(&rows[rows.len() - 1], shapes);
+        self.remember(&rows[rows.len() - 1]);
         sink
     }
 
-    fn shapes(&self, row: &SegmentRow) -> Vec<SegmentShape> {
-        let (mut close, mut shapes) = (self.progress.close, Vec::<SegmentShape>::new());
-        let tracks =
-            self.list[row.start as usize..row.end as usize].iter().map(|segment| &self.tracks[segment.track as usize]);
-        for (index, track) in tracks.clone().enumerate() {
-            let left = tracks.clone().take(index).rposition(|other| other.markup_id == track.markup_id);
-            shapes.push(SegmentShape {
-                first_len: std::mem::replace(&mut close, track.close) % 256 + track.start.len,
+    fn find_shapes(&mut self, row: &SegmentRow) {
+        let segments = &self.list[row.start as usize..row.end as usize];
+        let mut close_len = self.progress.close % 256;
+        let mut at = self.number.at - close_len;
+        self.shapes.clear();
+        for (index, segment) in segments.iter().enumerate() {
+            let track = &self.tracks[segment.track as usize];
+            let has_markup = |other: &Segment| self.tracks[other.track as usize].markup_id == track.markup_id;
+            let left = (track.model == Model::Left).then(|| segments[..index].iter().rposition(has_markup));
+            self.shapes.push(SegmentShape {
+                first_len: close_len + track.start.len,
                 open_len: track.markup.open.len,
-                model: left.filter(|_| track.model == Model::Left).unwrap_or(index),
+                model: left.flatten().unwrap_or(index),
                 is_numeric: track.markup.is_numeric,
-                open_at: 0,
+                at,
+                value: segment.value,
             });
+            at += close_len + track.start.len + row.number.len + track.markup.open.len + segment.value.len;
+            close_len = track.markup.close.len;
         }
-        shapes
     }
 
     /// Tells the tracks of the last row that was written.
-    fn remember(&mut self, row: &SegmentRow, shapes: &[SegmentShape]) {
-        for (segment, shape) in self.list[row.start as usize..].iter().zip(shapes) {
-            let track = &mut self.tracks[segment.track as usize];
-            let (at, row_number) =
-                (shape.open_at - row.number.len - track.start.len, u64::from_le_bytes(row.number.bytes));
-            track.last = LastSegment { at, row_number, value: segment.value, ..track.last };
-            self.opens_at[track.markup_id as usize] = shape.open_at;
+    fn remember(&mut self, row: &SegmentRow) {
+        let mut close = self.progress.close;
+        for (segment, shape) in self.list[row.start as usize..].iter().zip(&self.shapes) {
+            let (track, number_at) = (&mut self.tracks[segment.track as usize], shape.at + shape.first_len);
+            let (at, row_number) = (number_at - track.start.len, u64::from_le_bytes(row.number.bytes));
+            track.last =
+                LastSegment { at, close_before: replace(&mut close, track.close), row_number, value: segment.value };
+            self.lefts[track.markup_id as usize] =
+                LeftSegment { open_at: number_at + row.number.len, word: segment.value.word };
         }
     }
 }

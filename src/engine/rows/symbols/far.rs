@@ -1,18 +1,23 @@
 //! Rows so long that the one above is out of reach. Each segment starts much like the one before it.
 
-use super::{LONGEST_VALUE, REACH, SymbolWriter, same_fragment_start, write_value};
-use crate::engine::rows::track::{LastSegment, Likeness, Model, Segment, Track};
+use super::{LONGEST_VALUE, LeftSegment, REACH, SymbolWriter, same_fragment_start, write_like_left};
+use crate::engine::rows::track::{LastSegment, Model, Segment, Track};
 use crate::package::deflate::{Literals, Repeat, SymbolSink};
 
-/// How a track's start is written after a neighbour with the same markup. Thousands of these still fit in the cache.
-#[derive(Clone, Copy)]
+/// How a segment of one track is written after one of another. Thousands of these still fit in the cache.
+#[derive(Clone, Copy, Default)]
 pub(super) struct FarStart {
-    /// The neighbour's track.
+    /// The other track, and the closing markup that both must follow.
     before: u32,
-    len: u16,
-    /// How much of it is a repeat, and the letters of its column that are not.
-    covered: u16,
+    close_before: u16,
+    /// The length of the first repeat, and the letters of the column that are not in it.
+    covered: u8,
     letters: Literals,
+    start_len: u8,
+    open_len: u8,
+    is_numeric: bool,
+    close: u16,
+    markup_id: u32,
 }
 
 impl<'a> SymbolWriter<'a> {
@@ -24,22 +29,22 @@ impl<'a> SymbolWriter<'a> {
         mut rest: &'a [Segment],
         mut sink: Sink,
     ) -> (Sink, &'a [Segment]) {
-        let unknown = FarStart { before: u32::MAX, len: 0, covered: 0, letters: Literals::default() };
+        let unknown = FarStart { before: u32::MAX, ..FarStart::default() };
         self.far_starts.resize(self.tracks.len(), unknown);
         while let [Segment { value, track: index }, later @ ..] = rest {
-            let Self { tracks, opens_at, far_starts, text, number, progress, .. } = self;
-            let Track { start: model_start, last: model, markup_id: model_markup, .. } = tracks[before as usize];
+            let Self { tracks, lefts, far_starts, text, number, progress, .. } = self;
+            let Track { start: model_start, last: model, .. } = tracks[before as usize];
             let track = &mut tracks[*index as usize];
             let covered = same_fragment_start(&track.start, &model_start);
             let open_at = progress.at + track.start.len + number.digits.len;
-            let (letters, left_at) = ((track.start.len - covered) as usize, &mut opens_at[track.markup_id as usize]);
+            let (letters, left) = ((track.start.len - covered) as usize, &mut lefts[track.markup_id as usize]);
             let first = Repeat { length: progress.close % 256 + covered, distance: progress.at - model.at };
-            let second = Repeat { length: number.digits.len + track.markup.open.len, distance: open_at - *left_at };
+            let second = Repeat { length: number.digits.len + track.markup.open.len, distance: open_at - left.open_at };
             let is_alike = model.close_before == progress.close
                 && progress.repeated == 0
                 && covered >= Repeat::SHORTEST
                 && letters <= 3;
-            let has_models = *left_at > number.at && first.distance.max(second.distance) <= Repeat::REACH;
+            let has_models = left.open_at > number.at && first.distance.max(second.distance) <= Repeat::REACH;
             if !is_alike
                 || !has_models
                 || track.model == Model::Any
@@ -50,15 +55,31 @@ impl<'a> SymbolWriter<'a> {
             }
             let last_three = (u128::from_le_bytes(track.start.bytes) >> (8 * (track.start.len - 3))) as u32;
             let letters = sink.endings(last_three)[letters];
-            sink.repeats(first, Some(&letters), second);
-            write_value(*value, Likeness::default(), track.markup.is_numeric, text, &mut sink);
+            write_like_left(
+                [first, second],
+                Some(&letters),
+                *value,
+                left.word,
+                track.markup.is_numeric,
+                text,
+                &mut sink,
+            );
             let row_number = u64::from_le_bytes(number.digits.bytes);
-            *left_at = open_at;
+            *left = LeftSegment { open_at, word: value.word };
             track.last = LastSegment { at: progress.at, close_before: progress.close, row_number, value: *value };
+            far_starts[*index as usize] = FarStart {
+                before,
+                close_before: progress.close as u16,
+                covered: first.length as u8,
+                letters,
+                start_len: track.start.len as u8,
+                open_len: track.markup.open.len as u8,
+                is_numeric: track.markup.is_numeric,
+                close: track.close as u16,
+                markup_id: track.markup_id,
+            };
             (progress.at, progress.close) = (track.end(open_at, *value), track.close);
-            (before, rest) = if model_markup == track.markup_id && track.last.close_before == track.close {
-                far_starts[*index as usize] =
-                    FarStart { before, len: track.start.len as u16, covered: covered as u16, letters };
+            (before, rest) = if number.follows_long_row {
                 self.known_far_segments(*index, later, &mut sink)
             } else {
                 (*index, later)
@@ -76,28 +97,28 @@ impl<'a> SymbolWriter<'a> {
         mut rest: &'a [Segment],
         sink: &mut impl SymbolSink,
     ) -> (u32, &'a [Segment]) {
-        let Track { markup, markup_id, start, mut last, .. } = self.tracks[before as usize];
-        let (second_len, close_len, is_numeric) =
-            (self.number.digits.len + markup.open.len, markup.close.len, markup.is_numeric);
-        let (mut at, mut start_len, far_starts) = (self.progress.at, start.len, self.far_starts.as_slice());
+        let Self { tracks, lefts, far_starts, text, number, progress, .. } = self;
+        let (far_starts, lefts, digit_count) = (far_starts.as_slice(), lefts.as_mut_slice(), number.digits.len);
+        let (mut last, mut at, mut close) = (tracks[before as usize].last, progress.at, progress.close);
         while let [Segment { value, track }, later @ ..] = rest
             && let start = &far_starts[*track as usize]
             && start.before == before
+            && last.close_before == u32::from(start.close_before)
             && last.value.len <= LONGEST_VALUE
+            && let (left, open_at) =
+                (&mut lefts[start.markup_id as usize], at + u32::from(start.start_len) + digit_count)
+            && left.open_at > number.at
+            && open_at - left.open_at <= Repeat::REACH
         {
-            let (distance, len) = (at - last.at, u32::from(start.len));
-            let first = Repeat { length: close_len + u32::from(start.covered), distance };
-            sink.repeats(
-                first,
-                Some(&start.letters),
-                Repeat { length: second_len, distance: distance + len - start_len },
-            );
-            write_value(*value, Likeness::default(), is_numeric, self.text, sink);
-            (last.at, last.value, at) = (at, *value, at + len + second_len + value.len + close_len);
-            (before, start_len, rest) = (*track, len, later);
+            let first = Repeat { length: start.covered.into(), distance: at - last.at };
+            let second = Repeat { length: digit_count + u32::from(start.open_len), distance: open_at - left.open_at };
+            write_like_left([first, second], Some(&start.letters), *value, left.word, start.is_numeric, text, sink);
+            *left = LeftSegment { open_at, word: value.word };
+            (last.at, last.close_before, last.value) = (at, close, *value);
+            (before, close, rest) = (*track, start.close.into(), later);
+            at = open_at + u32::from(start.open_len) + value.len + close % 256;
         }
-        (self.progress.at, self.tracks[before as usize].last) = (at, last);
-        self.opens_at[markup_id as usize] = last.at + start_len + self.number.digits.len;
+        (progress.at, progress.close, tracks[before as usize].last) = (at, close, last);
         (before, rest)
     }
 }

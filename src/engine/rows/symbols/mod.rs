@@ -8,13 +8,14 @@
 //! └ the row above ┘       └ the row above, or with the whole row number a cell to the left
 //! ```
 //!
-//! What a value has in common with the one above joins the repeat before it or after it.
+//! What a value has in common with the one that it follows in this way joins the repeat before it or after it.
 
 mod alike;
 mod far;
 
 use std::hint::select_unpredictable;
 
+use self::alike::SegmentShape;
 use self::far::FarStart;
 use super::markup::Fragment;
 use super::track::{
@@ -35,12 +36,14 @@ pub(super) struct SymbolWriter<'a> {
     list: &'a [Segment],
     tracks: &'a mut [Track],
     text: &'a [u8],
-    /// By their id, where markups last stood.
-    opens_at: Vec<u32>,
+    /// By the id of their markup, the last segments.
+    lefts: Vec<LeftSegment>,
     /// By their id, where closing markups last ended when they had to be coded alone.
     closes_at: [u32; CLOSE_IDS],
     /// By track, once a row is too long to repeat the one above.
     far_starts: Vec<FarStart>,
+    /// Of the last rows that were alike.
+    shapes: Vec<SegmentShape>,
     progress: Progress,
     number: RowNumber,
 }
@@ -57,26 +60,42 @@ struct Progress {
     close: u32,
 }
 
+/// What a later segment with the same markup may repeat.
+#[derive(Clone, Copy)]
+struct LeftSegment {
+    /// Where its markup after the row number starts.
+    open_at: u32,
+    word: u64,
+}
+
+impl LeftSegment {
+    const NONE: Self = Self { open_at: 0, word: XmlValue::EMPTY.word };
+}
+
 struct RowNumber {
     digits: Fragment<8>,
     /// None, one, two and three of its last digits.
     endings: [Literals; 4],
     /// Where the row starts.
     at: u32,
+    /// Whether the start of the row above is out of reach.
+    follows_long_row: bool,
 }
 
 impl<'a> SymbolWriter<'a> {
     /// The tracks have fewer than `markups` different ones.
     pub(super) fn new(list: &'a [Segment], tracks: &'a mut [Track], markups: usize, text: &'a [u8]) -> Self {
         let progress = Progress { at: 2 * Repeat::REACH, repeated: 0, distance: 0, close: 0 };
-        let number = RowNumber { digits: Fragment::new(&[]), endings: Default::default(), at: 0 };
+        let number =
+            RowNumber { digits: Fragment::new(&[]), endings: Default::default(), at: 0, follows_long_row: false };
         Self {
             list,
             tracks,
             text,
-            opens_at: vec![0; markups],
+            lefts: vec![LeftSegment::NONE; markups],
             closes_at: [0; _],
             far_starts: Vec::new(),
+            shapes: Vec::new(),
             progress,
             number,
         }
@@ -104,7 +123,8 @@ impl<'a> SymbolWriter<'a> {
         if self.number.digits.len != digits.len {
             self.tracks.iter_mut().for_each(|track| track.last = LastSegment::NONE);
         }
-        self.number = RowNumber { digits, endings: sink.endings(last_digits(row)), at: self.progress.at };
+        let (at, follows_long_row) = (self.progress.at, self.progress.at - self.number.at > REACH);
+        self.number = RowNumber { digits, endings: sink.endings(last_digits(row)), at, follows_long_row };
         let mut rest = &self.list[row.start as usize..row.end as usize];
         while let [first, later @ ..] = rest {
             let count = rest.len();
@@ -129,8 +149,8 @@ impl<'a> SymbolWriter<'a> {
     /// Writes segments for as long as each is two repeats and a value. Returns the others.
     #[inline(always)]
     fn regular_segments<Sink: SymbolSink>(&mut self, segments: &'a [Segment], mut sink: Sink) -> (Sink, &'a [Segment]) {
-        let Self { tracks, opens_at, text, number, progress, .. } = self;
-        let (tracks, opens_at, mut rest) = (&mut **tracks, opens_at.as_mut_slice(), segments.iter());
+        let Self { tracks, lefts, text, number, progress, .. } = self;
+        let (tracks, lefts, mut rest) = (&mut **tracks, lefts.as_mut_slice(), segments.iter());
         while let Some(&Segment { value, track }) = rest.as_slice().first() {
             let (track, row_number) = (&mut tracks[track as usize], u64::from_le_bytes(number.digits.bytes));
             let (up, same_digits) = (progress.at - track.last.at, same_start(row_number, track.last.row_number));
@@ -150,22 +170,22 @@ impl<'a> SymbolWriter<'a> {
             let open_at = progress.at + track.start.len + number.digits.len;
             let last = LastSegment { at: progress.at, close_before: progress.close, row_number, value };
             let above = std::mem::replace(&mut track.last, last).value;
-            let left_at = std::mem::replace(&mut opens_at[track.markup_id as usize], open_at);
+            let left =
+                std::mem::replace(&mut lefts[track.markup_id as usize], LeftSegment { open_at, word: value.word });
             (progress.at, progress.close) = (track.end(open_at, value), track.close);
 
             let Markup { open: Fragment { len: open_len, .. }, is_numeric, .. } = track.markup;
-            let mut likeness = Likeness::default();
-            if track.model == Model::Left && left_at > number.at {
+            if track.model == Model::Left && left.open_at > number.at {
                 progress.repeated = 0;
-                sink.repeats(first, None, Repeat { length: number.digits.len + open_len, distance: open_at - left_at });
+                let second = Repeat { length: number.digits.len + open_len, distance: open_at - left.open_at };
+                write_like_left([first, second], None, value, left.word, is_numeric, text, &mut sink);
             } else {
                 progress.distance = up + value.len - above.len;
-                likeness = Likeness::of(value, above, text);
-                let first = Repeat { length: first.length + same_digits, ..first };
+                let (first, digits) =
+                    (Repeat { length: first.length + same_digits, ..first }, &number.endings[changed_digits]);
                 progress.repeated =
-                    write_like_above(first, &number.endings[changed_digits], open_len, likeness, &mut sink);
+                    write_like_above(first, digits, open_len, [value, above], is_numeric, text, &mut sink);
             }
-            write_value(value, likeness, is_numeric, text, &mut sink);
         }
         (sink, rest.as_slice())
     }
@@ -177,14 +197,18 @@ impl<'a> SymbolWriter<'a> {
         let Track { start, markup, markup_id, model, last: above, .. } = &self.tracks[track_index as usize];
         let (row_number, digit_count) = (u64::from_le_bytes(digits.bytes), digits.len & markup.number_mask);
         let (up, open_at) = (at - above.at, at + start.len + digit_count);
-        let left_at = std::mem::replace(&mut self.opens_at[*markup_id as usize], open_at);
+        let LeftSegment { open_at: left_at, word: left_word } =
+            std::mem::replace(&mut self.lefts[*markup_id as usize], LeftSegment { open_at, word: value.word });
 
         let has_above = up.saturating_add(value.len) <= Repeat::REACH;
         let has_left =
             left_at > row_at && open_at - left_at <= Repeat::REACH && digit_count + markup.open.len >= Repeat::SHORTEST;
         let uses_left = has_left && digit_count > 0 && (*model == Model::Left || !has_above);
-        let mut likeness =
-            if has_above && !uses_left { Likeness::of(value, above.value, self.text) } else { Likeness::default() };
+        let mut likeness = match (uses_left, has_above) {
+            (true, _) => Likeness::of_start(value, left_word),
+            (false, true) => Likeness::of(value, above.value, self.text),
+            (false, false) => Likeness::default(),
+        };
         if markup.open.len + likeness.prefix + if likeness.is_equal { markup.close.len } else { 0 } < Repeat::SHORTEST {
             (likeness.prefix, likeness.is_equal) = (0, false);
         }
@@ -261,19 +285,39 @@ fn last_digits(row: &SegmentRow) -> u32 {
     (u64::from_le_bytes(row.number.bytes) << (64 - 8 * row.number.len) >> 40) as u32
 }
 
-/// Writes what comes before a value as two repeats of the segment above. Returns how much of that or of the value's end
-/// is left for the next repeat. Whether the value is equal depends on the data, so that is no branch.
+/// Writes a segment as two repeats of the one above, and what its value has of its own. Returns how much is left for
+/// the next repeat. Whether the value is equal depends on the data, so that is no branch.
 #[inline(always)]
 fn write_like_above(
     first: Repeat,
     digits: &Literals,
     open_len: u32,
-    likeness: Likeness,
+    [value, above]: [XmlValue; 2],
+    is_numeric: bool,
+    text: &[u8],
     sink: &mut impl SymbolSink,
 ) -> u32 {
+    let likeness = Likeness::of(value, above, text);
     let length = open_len + likeness.prefix;
     sink.repeats_at_one_distance(first, digits, select_unpredictable(likeness.is_equal, 0, length));
+    write_value(value, likeness, is_numeric, text, sink);
     select_unpredictable(likeness.is_equal, length, likeness.suffix)
+}
+
+/// Writes a segment whose second repeat is of one to its left, whose value starts with the word `left`.
+#[inline(always)]
+fn write_like_left(
+    [first, second]: [Repeat; 2],
+    between: Option<&Literals>,
+    value: XmlValue,
+    left: u64,
+    is_numeric: bool,
+    text: &[u8],
+    sink: &mut impl SymbolSink,
+) {
+    let likeness = Likeness::of_start(value, left);
+    sink.repeats(first, between, Repeat { length: second.length + likeness.prefix, ..second });
+    write_value(value, likeness, is_numeric, text, sink);
 }
 
 #[inline(always)]
