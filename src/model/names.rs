@@ -8,7 +8,7 @@ use crate::model::reference::Place;
 
 /// What `name` is compared by.
 pub(crate) fn folded(name: &str) -> String {
-    name.to_uppercase().to_lowercase()
+    if name.is_ascii() { name.to_ascii_lowercase() } else { name.to_uppercase().to_lowercase() }
 }
 
 /// Refuses what cannot be a defined name or a table's name.

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use foldhash::{HashSet, HashSetExt};
 use serde::de::value::MapDeserializer;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
@@ -50,7 +51,7 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for MembersVisitor<T> {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<ObjectMembers<T>, A::Error> {
         let members: Vec<(String, T)> =
             std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>()?;
-        let mut seen = foldhash::HashSet::default();
+        let mut seen = HashSet::with_capacity(members.len());
         match members.iter().find(|(key, _)| !seen.insert(key.as_str())) {
             Some((key, _)) => Err(de::Error::custom(format_args!("repeated key `{}`", excerpt(key)))),
             None => Ok(ObjectMembers(members)),

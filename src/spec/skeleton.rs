@@ -11,7 +11,8 @@ use crate::input::text::stream::Stream;
 use crate::input::text::{ParseError, Position};
 use crate::model::limits;
 
-const STEP: usize = 16 << 10;
+/// What was read past the start of some rows is copied back, so it is little.
+const STEP: usize = 512;
 
 /// A spec with each block's `rows` left empty.
 pub(super) struct Skeleton {

@@ -10,6 +10,9 @@ use crate::model::stretches::RowRanges;
 #[derive(Default)]
 pub(crate) struct DisjointAreas {
     areas: Vec<Area>,
+    /// The row under all of them. An area from there on overlaps none, so it joins the tree only once that is asked.
+    end: u32,
+    in_tree: usize,
     /// The tree's nodes, by first and last column.
     bands: HashMap<(u16, u16), ColumnBand>,
 }
@@ -30,24 +33,31 @@ impl DisjointAreas {
 
     /// Adds `area`, or returns an earlier one that it overlaps.
     pub(crate) fn claim(&mut self, area: Area) -> Result<(), Area> {
-        let (top, bottom) = (area.first.row, area.last.row);
-        let bands = bands(area);
-        let is_taken = bands.iter().any(|&(columns, is_spanned)| {
-            let rows = self.bands.get(&columns).map(|band| if is_spanned { &band.touched } else { &band.spanned });
-            rows.is_some_and(|rows| rows.last_within(top, bottom).is_some())
-        });
-        if is_taken && let Some(&other) = self.areas.iter().find(|other| other.overlaps(&area)) {
+        if area.first.row < self.end
+            && self.is_taken(area)
+            && let Some(&other) = self.areas.iter().find(|other| other.overlaps(&area))
+        {
             return Err(other);
         }
-        for (columns, is_spanned) in bands {
-            let band = self.bands.entry(columns).or_default();
-            band.touched.add(top, bottom);
-            if is_spanned {
-                band.spanned.add(top, bottom);
-            }
-        }
+        self.end = self.end.max(area.last.row + 1);
         self.areas.push(area);
         Ok(())
+    }
+
+    fn is_taken(&mut self, area: Area) -> bool {
+        for &added in &self.areas[std::mem::replace(&mut self.in_tree, self.areas.len())..] {
+            for (columns, is_spanned) in bands(added) {
+                let band = self.bands.entry(columns).or_default();
+                band.touched.add(added.first.row, added.last.row);
+                if is_spanned {
+                    band.spanned.add(added.first.row, added.last.row);
+                }
+            }
+        }
+        bands(area).into_iter().any(|(columns, is_spanned)| {
+            let rows = self.bands.get(&columns).map(|band| if is_spanned { &band.touched } else { &band.spanned });
+            rows.is_some_and(|rows| rows.last_within(area.first.row, area.last.row).is_some())
+        })
     }
 }
 

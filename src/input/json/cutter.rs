@@ -7,7 +7,8 @@ use crate::input::text::{Chunk, ParseError, Position};
 use crate::input::{CHUNK_BYTES, too_long};
 use crate::model::limits;
 
-/// How much is read at a time: a short array should not cost a whole chunk.
+/// The least and the most that is read at a time: a short array should not cost a whole chunk.
+const FIRST_STEP: usize = CHUNK_BYTES.div_ceil(1024);
 const STEP: usize = CHUNK_BYTES / 8;
 
 /// Cuts an array at commas, which belong to neither chunk. [`Items::of_chunk`] walks over a chunk's elements.
@@ -142,7 +143,7 @@ enum Cut {
 fn scan(stream: &mut Stream<'_>, bytes: &mut Vec<u8>, until: ScanUntil) -> Result<Cut> {
     let (mut scanner, mut scanned) = (Scanner::default(), 0);
     loop {
-        if scanned == bytes.len() && stream.fill(bytes, STEP)? == 0 {
+        if scanned == bytes.len() && stream.fill(bytes, scanned.clamp(FIRST_STEP, STEP))? == 0 {
             return Ok(Cut::End);
         }
         match scanner.scan(&bytes[scanned..], if scanned < CHUNK_BYTES { ScanUntil::Close } else { until }) {

@@ -52,13 +52,15 @@ pub(crate) fn placeholder_names(block: &Block, sheet: &Sheet, file: &str) -> Vec
         let runs = cell.extras.iter().flat_map(|extras| extras.rich.iter().flatten()).map(|run| run.text.as_str());
         runs.chain(if let CellValue::Text(text) = &cell.scalar { Some(&**text) } else { None })
     }
+    if block.split_by.is_none() {
+        return Vec::new();
+    }
     let cells = sheet.cells.iter().chain(block.footer.iter().flatten()).map(|(_, cell)| cell).chain(&block.titles);
     let pages = sheet.print.iter().flat_map(|print| print.header.iter().chain(&print.footer));
     let pages = pages.flat_map(|text| [&text.0.left, &text.0.center, &text.0.right]);
     let titles =
         sheet.charts.iter().flat_map(|chart| [&chart.title, &chart.x_title, &chart.y_title, &chart.y2_title]).flatten();
     let all = pages.chain(titles).chain(&sheet.name).map(String::as_str).chain(cells.flat_map(texts)).chain([file]);
-    let all = all.filter(|_| block.split_by.is_some());
     all.flat_map(|text| placeholders::words(text).map(|word| text[word].to_owned())).collect()
 }
 

@@ -13,6 +13,9 @@ const HEAD: usize = 1024;
 /// The bytes that are decoded at a time, and that a code page is guessed from.
 const WINDOW: usize = 64 << 10;
 
+/// A caller that takes a few bytes at a time does not make a system call for each.
+const LEAST_READ: usize = 8 << 10;
+
 /// The text of one input. What it gives never depends on the sizes of the reader's reads.
 ///
 /// The bytes are not validated here, so that workers can do that in parallel, with [`into_text`].
@@ -160,7 +163,8 @@ impl<'a> Stream<'a> {
     fn extend(&mut self, out: &mut Vec<u8>, len: usize) -> Result<()> {
         while out.len() < len && self.source.goes_on() {
             let start = out.len();
-            let count = if matches!(self.decoding, Decoding::Other(_)) { WINDOW } else { len - start };
+            let count =
+                if matches!(self.decoding, Decoding::Other(_)) { WINDOW } else { (len - start).max(LEAST_READ) };
             self.source.read(out, count, &self.name)?;
             self.decode(out, start)?;
         }

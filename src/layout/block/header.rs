@@ -207,11 +207,13 @@ impl Section {
 /// `taken` has the last number that was added to each.
 fn table_header(header: String, index: usize, taken: &mut HashMap<String, usize>) -> String {
     let stem = if header.trim().is_empty() { format!("Column{}", index + 1) } else { header };
-    let mut name = stem.clone();
-    while taken.contains_key(&folded(&name)) {
-        let number = taken.entry(folded(&stem)).and_modify(|number| *number += 1).or_default();
+    let (folded_stem, mut name) = (folded(&stem), stem.clone());
+    let mut key = folded_stem.clone();
+    while taken.contains_key(&key) {
+        let number = taken.entry(folded_stem.clone()).and_modify(|number| *number += 1).or_default();
         name = format!("{}{number}", limits::cut(&stem, limits::NAME - 5));
+        key = folded(&name);
     }
-    taken.insert(folded(&name), 1);
+    taken.insert(key, 1);
     name
 }

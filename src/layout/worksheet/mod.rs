@@ -283,10 +283,7 @@ impl Worksheet {
     #[inline]
     fn open(&mut self, row: u32, has_pending_cells: bool) {
         if has_pending_cells {
-            let cells = Place::new(row, 0)..Place::new(row + 1, 0);
-            while let Some((place, cell)) =
-                self.first_pending(cells.clone()).and_then(|place| self.pending.remove_entry(&place))
-            {
+            while let Some((place, cell)) = self.remove_pending(row) {
                 self.row.pending.push_back((place.column, cell));
             }
             self.find_next_pending_row();
@@ -294,6 +291,15 @@ impl Worksheet {
         self.row.arrays.retain(|array| array.last.row >= row);
         (self.row.index, self.row.next_column, self.row.is_watched) = (row, 0, self.chart_cells.covers(row));
         self.find_plain_until();
+    }
+
+    /// The first pending cell of a row. It is the first of all, unless rows above are reserved.
+    fn remove_pending(&mut self, row: u32) -> Option<(Place, CheckedCell<'static>)> {
+        let first = self.pending.first_entry().filter(|first| first.key().row <= row)?;
+        if first.key().row == row {
+            return Some(first.remove_entry());
+        }
+        self.pending.remove_entry(&self.first_pending(Place::new(row, 0)..Place::new(row + 1, 0))?)
     }
 
     fn first_pending(&self, places: impl std::ops::RangeBounds<Place>) -> Option<Place> {
