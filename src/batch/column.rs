@@ -1,9 +1,12 @@
 //! The cells of one column, kept apart by their type so that a loop over them has nothing to decide.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
+use super::BATCH_CELLS;
 use crate::cpu::prefetch;
-use crate::model::date::Temporal;
+use crate::model::date::{Temporal, plain_serial};
 use crate::model::kind::NumberKind;
 use crate::model::value::{ErrorValue, PackedF64, Span, Value};
 
@@ -37,6 +40,8 @@ pub(crate) struct Entry {
     /// 0 for none. What the number stands for is up to the column's owner.
     pub style: u32,
 }
+
+pub(crate) const ALL_ROWS: Range<u32> = 0..u32::MAX;
 
 /// Cells of one type, from top to bottom.
 #[derive(Debug, Clone)]
@@ -72,9 +77,28 @@ impl CellType {
 }
 
 impl Vector {
-    pub(crate) fn within(&self, rows: &std::ops::Range<u32>) -> &[Entry] {
+    pub(crate) fn within(&self, rows: &Range<u32>) -> &[Entry] {
         let [start, end] = [rows.start, rows.end].map(|row| self.entries.partition_point(|entry| entry.row < row));
         &self.entries[start..end]
+    }
+
+    /// Visits the values in `rows`, each with its row. Each common type gets a loop of its own.
+    #[inline(always)]
+    pub(crate) fn each_value(&self, rows: &Range<u32>, mut visit: impl FnMut(u32, Value)) {
+        let entries = self.within(rows);
+        match self.cell_type {
+            CellType::Digits => each_as(entries, CellType::Digits, &mut visit),
+            CellType::Text => each_as(entries, CellType::Text, &mut visit),
+            CellType::Number(kind) => each_as(entries, CellType::Number(kind), &mut visit),
+            other => each_as(entries, other, &mut visit),
+        }
+    }
+}
+
+#[inline(always)]
+fn each_as(entries: &[Entry], cell_type: CellType, visit: &mut impl FnMut(u32, Value)) {
+    for entry in entries {
+        visit(entry.row, entry.value(cell_type));
     }
 }
 
@@ -237,9 +261,15 @@ impl ColumnCells {
     /// Reads the text that is a date in ISO 8601. Without a `kind`, each has the one that its text shows.
     #[inline(always)]
     pub(crate) fn read_dates(&mut self, arena: &str, kind: Option<NumberKind>) {
-        let Some(first) = self.entries(CellType::Text).first() else { return };
+        let Some(first) = self.entries(CellType::Text).first().map(Entry::span) else { return };
         let read = |span: Span| Temporal::parse_date_as(span.of(arena), kind)?.value();
-        let usual = read(first.span()).map_or(kind.unwrap_or(NumberKind::Date), |value| value.shown());
+        let usual = read(first).map_or(kind.unwrap_or(NumberKind::Date), |value| value.shown());
+        let day = |span: Span| {
+            Some(Value::Number(PackedF64(plain_serial(&arena.as_bytes()[span.range()])?), NumberKind::Date))
+        };
+        if usual == NumberKind::Date && day(first).is_some() {
+            self.read_texts(CellType::Number(NumberKind::Date), day);
+        }
         self.read_texts(
             CellType::Number(usual),
             #[inline(always)]
@@ -275,15 +305,17 @@ impl ColumnCells {
         }
     }
 
-    /// Forgets the cells, and keeps about as much memory as they took.
     pub(crate) fn clear(&mut self) {
-        for Vector { entries, .. } in &mut self.0 {
-            if entries.capacity() > 4 * entries.len() + 256 {
-                *entries = Vec::new();
-            }
-            entries.clear();
-        }
+        self.0.iter_mut().for_each(|vector| vector.entries.clear());
     }
+}
+
+/// Forgets the cells. Their memory is kept for the next batch, unless it has grown far past what one needs.
+pub(crate) fn clear_columns(columns: &mut [ColumnCells]) {
+    let vectors = columns.iter().flat_map(|cells| &cells.0);
+    let is_kept =
+        vectors.map(|vector| vector.entries.capacity()).sum::<usize>() <= 4 * BATCH_CELLS + 128 * columns.len();
+    columns.iter_mut().for_each(|cells| if is_kept { cells.clear() } else { *cells = ColumnCells::default() });
 }
 
 /// The memory was last used on another core, so it is asked for ahead of time.
@@ -309,6 +341,7 @@ pub(crate) fn column_mut(columns: &mut Vec<ColumnCells>, index: u16) -> &mut Col
 
 /// Columns that get only text, one cell at a time, with fewer steps than [`ColumnCells::push`] takes.
 #[cfg(feature = "render")]
+#[derive(Default)]
 pub(crate) struct TextColumns(Vec<Vec<Entry>>);
 
 #[cfg(feature = "render")]
@@ -325,8 +358,12 @@ impl TextColumns {
         self.0.get_mut(field).map(|entries| append(entries, Entry { bits, row, style: 0 })).is_some()
     }
 
-    pub(crate) fn widen(&mut self, width: usize) {
-        self.0.resize_with(width, || Vec::with_capacity(24));
+    /// The same for a new column. It takes `self` by value, so that the caller's can stay in registers.
+    #[cold]
+    pub(crate) fn widened(mut self, field: usize, row: u32, span: Span) -> Self {
+        self.0.resize_with(field + 1, || Vec::with_capacity(24));
+        self.push(field, row, span);
+        self
     }
 
     pub(crate) fn finish(self, columns: &mut Vec<ColumnCells>) {

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 #[cfg(feature = "render")]
 pub(crate) use self::column::TextColumns;
-pub(crate) use self::column::{CellContent, CellType, ColumnCells, Entry, Vector, column_mut};
+pub(crate) use self::column::{ALL_ROWS, CellContent, CellType, ColumnCells, Entry, Vector, clear_columns, column_mut};
 use crate::error::Error;
 use crate::model::cell::Extras;
 use crate::model::style::{StyleId, Styling};
@@ -23,6 +23,8 @@ pub(crate) const BATCH_BYTES: usize = 256 << 10;
 pub(crate) struct Batch {
     /// The arena of the values. A parser moves its input here, so most text is never copied.
     pub text: String,
+    /// No value has a line break in so many bytes of the text. A parser knows that without a look at each.
+    pub unbroken: usize,
     /// The key of each field of a record, in order of first appearance.
     /// Each one becomes a column, even without a value, unless the block lists its columns.
     pub keys: Vec<String>,
@@ -136,6 +138,13 @@ impl Batch {
         self.rows.iter().fold(true, |are_alike, row| are_alike & (row.shape == first)).then_some(first)
     }
 
+    /// False if no value has one.
+    pub(crate) fn may_have_line_breaks(&mut self) -> bool {
+        let rest = self.text.as_bytes().get(self.unbroken..).unwrap_or_default();
+        self.unbroken += memchr::memchr(b'\n', rest).unwrap_or(rest.len());
+        self.unbroken < self.text.len()
+    }
+
     /// The fields up to the last that has a cell.
     pub(crate) fn width(&self) -> usize {
         self.columns.iter().rposition(|column| !column.is_empty()).map_or(0, |last| last + 1)
@@ -152,8 +161,9 @@ impl Batch {
     /// Forgets the rows, and keeps the keys and the memory.
     pub(crate) fn clear(&mut self) {
         self.text.clear();
+        self.unbroken = 0;
         self.rows.clear();
-        self.columns.iter_mut().for_each(ColumnCells::clear);
+        clear_columns(&mut self.columns);
         self.styles.clear();
         self.details.clear();
         self.style_numbers.clear();

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 use std::ops::Range;
 
-use super::{Batch, CellType, Entry, RowShape, Vector, column_mut};
+use super::{ALL_ROWS, Batch, CellType, RowShape, Vector, column_mut};
 #[cfg(feature = "render")]
 use super::{CellContent, RowCell};
 use crate::model::value::Value;
@@ -12,19 +12,17 @@ impl Batch {
     /// Sets the item of each row that has this shape and a value in `field`.
     pub(crate) fn read_field(&self, field: usize, shape: RowShape, values: &mut [Value]) {
         for vector in self.columns.get(field).into_iter().flat_map(|cells| cells.vectors()) {
-            // Each common type gets a loop of its own.
+            let mut set = |row: u32, value| {
+                if self.rows[row as usize].shape == shape {
+                    values[row as usize] = value;
+                }
+            };
             match vector.cell_type {
-                CellType::Digits => self.read_entries(&vector.entries, CellType::Digits, shape, values),
-                CellType::Text => self.read_entries(&vector.entries, CellType::Text, shape, values),
-                other => self.read_entries(&vector.entries, other, shape, values),
+                CellType::Detailed => {
+                    vector.entries.iter().for_each(|entry| set(entry.row, self.details[entry.detail()].0))
+                }
+                _ => vector.each_value(&ALL_ROWS, set),
             }
-        }
-    }
-
-    #[inline(always)]
-    fn read_entries(&self, entries: &[Entry], cell_type: CellType, shape: RowShape, values: &mut [Value]) {
-        for entry in entries.iter().filter(|entry| self.rows[entry.row as usize].shape == shape) {
-            values[entry.row as usize] = self.value(entry.content(cell_type));
         }
     }
 

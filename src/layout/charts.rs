@@ -130,7 +130,8 @@ impl ChartCells {
     fn add_results(&mut self, sheet: SheetId, engine: &mut Engine) -> Result<()> {
         let mut next = self.end;
         while let Some((top, bottom)) = next.checked_sub(1).and_then(|last| self.rows.last_within(0, last)) {
-            engine.read_back(sheet, (top..bottom + 1, usize::MAX), |place, value| {
+            let columns = self.rows_by_column.keys().copied().collect();
+            engine.read_back(sheet, (top..bottom + 1, usize::MAX), columns, |place, value| {
                 if self.rows_by_column.get(&place.column).is_some_and(|rows| rows.contains(place.row)) {
                     let (point, _) = self.cells.entry((place.column, place.row)).or_default();
                     point.get_or_insert_with(|| point_of(value));
@@ -156,9 +157,8 @@ impl ChartCells {
         for ((top, bottom), columns) in by_rows {
             let mut found = Vec::new();
             let most = if bottom - top < WHOLE_SERIES { usize::MAX } else { SAMPLED_CHUNKS };
-            engine.read_back(sheet, (top..bottom + 1, most), |place, value| {
-                let is_in = (top..=bottom).contains(&place.row) && columns.contains(&place.column);
-                found.extend(is_in.then(|| (place, point_of(value))));
+            engine.read_back(sheet, (top..bottom + 1, most), columns.clone(), |place, value| {
+                found.push((place, point_of(value)))
             })?;
             let rows: Vec<_> = found.chunk_by(|(one, _), (other, _)| one.row == other.row).collect();
             let step = if rows.len() as u32 <= WHOLE_SERIES { 1 } else { rows.len().div_ceil(POINTS as usize) };

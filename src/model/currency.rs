@@ -1,5 +1,9 @@
 //! Currencies, and the number formats that show them.
 
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+
 /// The signs, and the ISO 4217 codes of the most traded currencies.
 const NAMES: [&str; 84] = [
     "$", "€", "£", "¥", "￥", "₹", "₩", "₽", "₺", "₪", "₫", "₱", "₦", "₴", "฿", "R$", "US$", "A$", "AU$", "C$", "CA$",
@@ -22,12 +26,10 @@ pub(crate) struct MoneyFormat {
 }
 
 impl Currency {
-    /// In bytes.
-    pub(crate) const LONGEST_NAME: usize = 3;
-
     pub(crate) fn named(name: &str) -> Option<Self> {
-        let name = Some(name.as_bytes()).filter(|name| name.len() <= Self::LONGEST_NAME)?;
-        NAMES.iter().position(|known| known.bytes().eq(name.iter().copied())).map(|index| Self(index as u8))
+        // Any code with letters and digits comes here, so there is no search for it.
+        static INDEXES: LazyLock<HashMap<&str, u8>> = LazyLock::new(|| NAMES.into_iter().zip(0..).collect());
+        INDEXES.get(name).copied().map(Self)
     }
 
     pub(crate) fn name(self) -> &'static str {

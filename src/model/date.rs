@@ -39,13 +39,7 @@ impl Temporal {
     /// A calendar date, with the seconds since its midnight if it has a time. `None` if there is no such day.
     #[inline(always)]
     pub(crate) fn from_civil(year: u32, month: u32, day: u32, seconds: Option<f64>) -> Option<Self> {
-        const DAYS: [u32; 12] = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-        let is_leap = || year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
-        let is_leap_day = || (month, day) == (2, 29) && is_leap();
-        if day.wrapping_sub(1) >= *DAYS.get(month.wrapping_sub(1) as usize)? && !is_leap_day() {
-            return None;
-        }
-        Some(Self::from_days(days_since_1970(year, month, day), seconds))
+        Some(Self::from_days(existing_day(year, month, day)?, seconds))
     }
 
     /// The same for a count of days since 1970.
@@ -69,9 +63,7 @@ impl Temporal {
     /// The same for a value of the kind `Date` or `DateTime`. A `Date` keeps the day and the time that are written.
     #[inline(always)]
     pub(crate) fn parse_date_as(text: &str, kind: Option<NumberKind>) -> Option<Self> {
-        let (&[a, b, c, d, b'-', m, n, b'-', x, y], rest) = text.as_bytes().split_first_chunk()? else {
-            return None;
-        };
+        let (day, rest) = text.as_bytes().split_first_chunk()?;
         let (seconds, is_moved) = match rest.first() {
             None => (None, false),
             Some(b'T' | b't' | b' ') => {
@@ -81,7 +73,7 @@ impl Temporal {
             }
             Some(_) => return None,
         };
-        let moment = Self::from_civil(pair(a, b)? * 100 + pair(c, d)?, pair(m, n)?, pair(x, y)?, seconds)?;
+        let moment = Self::from_days(iso_day(day)?, seconds);
         Some(if is_moved { Some(NumberKind::UtcDateTime) } else { kind }.map_or(moment, |kind| moment.shown_as(kind)))
     }
 
@@ -111,6 +103,36 @@ impl Temporal {
         let kind = NumberKind::of_duration(days);
         Some(if days.abs() < END { Self::Serial(days, kind) } else { Self::OutOfRange(kind) })
     }
+}
+
+/// The days since 1970, if there is such a day.
+#[inline(always)]
+fn existing_day(year: u32, month: u32, day: u32) -> Option<i64> {
+    const DAYS: [u32; 12] = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+    let is_leap = || year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+    let is_leap_day = || (month, day) == (2, 29) && is_leap();
+    (day.wrapping_sub(1) < *DAYS.get(month.wrapping_sub(1) as usize)? || is_leap_day())
+        .then(|| days_since_1970(year, month, day))
+}
+
+/// The same for `2026-10-02`, whose digits are checked and paired in one word.
+#[inline(always)]
+fn iso_day(text: &[u8; 10]) -> Option<i64> {
+    let &[a, b, c, d, b'-', m, n, b'-', x, y] = text else { return None };
+    let each = |byte| u64::from_le_bytes([byte; 8]);
+    let digits = u64::from_le_bytes([a, b, c, d, m, n, x, y]) ^ each(b'0');
+    if (digits.wrapping_add(each(6)) | digits) & each(0xF0) != 0 {
+        return None;
+    }
+    let [century, _, year, _, month, _, day, _] = (digits * 10 + (digits >> 8)).to_le_bytes().map(u32::from);
+    existing_day(century * 100 + year, month, day)
+}
+
+/// The serial of `2026-10-02` and nothing more, from March 1900 on.
+#[inline(always)]
+pub(crate) fn plain_serial(text: &[u8]) -> Option<f64> {
+    let serial = iso_day(text.try_into().ok()?)? + UNIX_EPOCH;
+    (serial >= MARCH_1900).then_some(serial as f64)
 }
 
 #[inline]
@@ -209,9 +231,10 @@ fn sum_units(mut text: &str, units: &[(char, f64)]) -> Option<f64> {
 #[inline]
 fn days_since_1970(year: u32, month: u32, day: u32) -> i64 {
     // One cycle of 400 years is added, to keep January of year 0 positive.
+    const DAYS_SINCE_MARCH: [u32; 12] = [306, 337, 0, 31, 61, 92, 122, 153, 184, 214, 245, 275];
     let year = u64::from(year) + 400 - u64::from(month < 3);
-    let day_of_year = (153 * ((month + 9) % 12) + 2) / 5 + day - 1;
-    (year * 365 + year / 4 - year / 100 + year / 400) as i64 + i64::from(day_of_year) - 719_468 - 146_097
+    let (centuries, day_of_year) = (year / 100, DAYS_SINCE_MARCH[month as usize - 1] + day - 1);
+    (year * 1461 / 4 - centuries + centuries / 4) as i64 + i64::from(day_of_year) - 719_468 - 146_097
 }
 
 /// The serial of a month's first day.
@@ -276,6 +299,24 @@ mod tests {
         for day in (1..END as i64).step_by(7).chain([2_958_465]) {
             assert_eq!(serial(&to_iso(day as f64, NumberKind::Date)), Some(day as f64));
         }
+    }
+
+    #[test]
+    fn a_day_is_ten_bytes_of_digits_and_dashes() {
+        for (place, byte) in (0..10).flat_map(|place| (0..=255).map(move |byte| (place, byte))) {
+            let mut text = *b"2024-02-10";
+            text[place] = byte;
+            let number = |range: std::ops::Range<usize>| {
+                let digits = Some(&text[range]).filter(|digits| digits.iter().all(u8::is_ascii_digit))?;
+                str::from_utf8(digits).ok()?.parse().ok()
+            };
+            let expected = || existing_day(number(0..4)?, number(5..7)?, number(8..10)?);
+            assert_eq!(iso_day(&text), expected().filter(|_| [text[4], text[7]] == *b"--"), "{text:?}");
+        }
+        assert_eq!(
+            ["1900-02-28", "1900-03-01", "9999-12-31"].map(|text| plain_serial(text.as_bytes())),
+            [None, Some(61.0), Some(END - 1.0)]
+        );
     }
 
     #[test]

@@ -147,7 +147,7 @@ impl Value {
     #[inline(always)]
     pub(crate) fn as_number(self, arena: &str) -> Option<f64> {
         match self {
-            Self::Digits(span) => number_of(span.of(arena)),
+            Self::Digits(span) => short_number(span, arena).or_else(|| number_of(span.of(arena))),
             Self::Number(PackedF64(number), _) => Some(number),
             _ => None,
         }
@@ -181,10 +181,28 @@ impl Value {
     }
 }
 
+const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
+/// What [`number_of`] gives for a numeral that fits in one word, with no branch on its digits.
+#[inline(always)]
+fn short_number(span: Span, arena: &str) -> Option<f64> {
+    let bytes = arena.as_bytes().get(span.start as usize..)?.first_chunk().filter(|_| (1..=8).contains(&span.len))?;
+    // The last character goes to the top. A minus and a point lack the bit 0x10, and count as a leading 0 and as nothing.
+    let word = u64::from_le_bytes(*bytes) << (64 - 8 * span.len);
+    let is_negative = bytes[0] == b'-';
+    let word = word ^ (u64::from(is_negative) * u64::from(b'-')) << (64 - 8 * span.len);
+    let point = word & !word << 1 & u64::from_le_bytes([0x20; 8]);
+    let before_point = (point << 3).wrapping_sub(u64::from(point != 0));
+    let digits = ((word << 8 & before_point) | (word & !before_point)) & u64::from_le_bytes([0x0F; 8]);
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+    let whole = (fours as u32 * 10_000 + (fours >> 32) as u32) as i32;
+    let decimals = point.leading_zeros() / 8 % 8;
+    Some(f64::from(if is_negative { -whole } else { whole }) / POWERS[decimals as usize])
+}
+
 /// Up to 15 digits and a power of ten are both exact, so their quotient is the nearest float.
-#[inline]
 fn number_of(digits: &str) -> Option<f64> {
-    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
     let unsigned = digits.as_bytes().strip_prefix(b"-").unwrap_or(digits.as_bytes());
     if unsigned.len() > 15 {
         return digits.parse().ok();
@@ -245,5 +263,11 @@ proptest::proptest! {
 #[test]
 fn digits_read_as_the_standard_library_reads_them(digits in r"-?[1-9][0-9]{0,10}(\.[0-9]{1,9})?|-?0\.[0-9]{1,16}") {
 proptest::prop_assert_eq!(number_of(&digits), digits.parse().ok());
+}
+
+#[test]
+fn short_digits_do_so_too(digits in r"-?[1-9][0-9]{0,6}|-?[1-9][0-9]{0,2}\.[0-9]{1,3}|[0-9]\.[0-9]{1,6}|[1-9][0-9]{7}|0") {
+let arena = format!("{digits}.-123456");
+proptest::prop_assert_eq!(short_number(Span::new(0, digits.len()), &arena), digits.parse().ok());
 }
 }

@@ -109,7 +109,7 @@ impl RowsParser {
             #[inline(always)]
             || self.parse_rows(&text, &mut added, &mut batch, &mut rounded).err(),
         );
-        batch.text = added.join(text);
+        (batch.unbroken, batch.text) = (text.len(), added.join(text));
         // A row that is cut short by an error leaves cells behind.
         batch.drop_open_row();
         let findings = checker.check(&mut batch, |_| true);

@@ -141,9 +141,10 @@ fn after_gap(text: &str) -> Option<&str> {
 /// An English month, whole or in three letters, and the rest of the text.
 fn month(text: &str) -> Option<(u32, &str)> {
     let (word, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_alphabetic).count());
+    let first = word.bytes().next()?.to_ascii_lowercase();
     let is_named = |name: &&str| {
         let is_usual_length = word.len() == 3 || word.len() == name.len() || (word.len(), *name) == (4, "september");
-        is_usual_length && name[..word.len()].eq_ignore_ascii_case(word)
+        name.as_bytes()[0] == first && is_usual_length && name[..word.len()].eq_ignore_ascii_case(word)
     };
     Some((MONTHS.iter().position(is_named)? as u32 + 1, rest))
 }

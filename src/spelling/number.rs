@@ -44,9 +44,6 @@ impl<'a> NumberParts<'a> {
         let start = start - usize::from(text[..start].ends_with("$."));
         let end = text.rfind(is_part).filter(|last| text.len() - last <= 12)? + 1;
         let (before, after) = Some((&text[..start], &text[end..])).filter(|_| end - start < text.len())?;
-        if before.bytes().chain(after.bytes()).filter(u8::is_ascii_alphabetic).count() > Currency::LONGEST_NAME {
-            return None;
-        }
         let is_sign = |letter: char| matches!(letter, '-' | '−' | '+' | '(' | ')');
         let name = |side: &'a str| side.trim_matches(|letter: char| is_sign(letter) || letter.is_whitespace());
         let currency = match (name(before), name(after)) {

@@ -199,6 +199,11 @@ impl Column {
         self.scalar(self.state(row))
     }
 
+    /// The cells in `rows` that have a value, with their rows.
+    pub(crate) fn values(&self, rows: Range<u32>) -> impl Iterator<Item = (u32, Scalar<'_>)> {
+        self.states(rows).map(|(row, state)| (row, self.scalar(state))).filter(|&(_, value)| value != Scalar::Blank)
+    }
+
     /// The cells in `rows` that are stored, which all but blank ones are.
     #[inline(always)]
     pub(in crate::calculation) fn states(&self, rows: Range<u32>) -> impl Iterator<Item = (u32, CellState)> {

@@ -102,29 +102,34 @@ impl Engine {
         }
     }
 
-    /// Visits the cells that have a value in the chunks that reach into `rows`, as far as those can still be read.
+    /// Visits the cells that have a value in these `rows` and `columns`, row by row, as far as they can still be read.
     /// Of more than `most` chunks, so many are taken, evenly from the first to the last.
     pub(crate) fn read_back(
         &mut self,
         id: SheetId,
         (rows, most): (Range<u32>, usize),
+        mut columns: Vec<u16>,
         mut visit: impl FnMut(Place, Scalar<'_>),
     ) -> Result<()> {
         self.collect_finished(0)?;
         let mut chunks: Vec<_> = self.sheets[id.0].body.chunks.iter().filter(|chunk| chunk.overlaps(&rows)).collect();
         chunks.sort_by_key(|chunk| chunk.rows.start);
         let (count, last) = (chunks.len().min(most), chunks.len().saturating_sub(1));
-        for held in (0..count).filter_map(|index| chunks[index * last / (count - 1).max(1)].readable()) {
-            let xml = self.store.read(held)?;
-            self.strings.reader().with_texts(|strings| {
-                for item in scan::items(&xml) {
-                    if let XmlItem::Cell(cell) = item {
-                        cell.with_value(strings, |value| (value != Scalar::Blank).then(|| visit(cell.place, value)));
-                    }
-                }
+        let sample = (0..count).map(|index| chunks[index * last / (count - 1).max(1)]);
+        columns.sort_unstable();
+        columns.dedup();
+        let reader = ColumnReader::of_values(self, columns);
+        let read = move |held: Held| reader.read_held(&held, &[]);
+        self.pool.map_in_order(sample.filter_map(HeldChunk::readable).cloned().map(Ok), read, |parts| {
+            let parts = parts?;
+            let cells = parts.iter().flat_map(|(column, part)| {
+                part.values(rows.clone()).map(|(row, value)| (Place::new(row, *column), value))
             });
-        }
-        Ok(())
+            let mut cells: Vec<_> = cells.collect();
+            cells.sort_by_key(|&(place, _)| place);
+            cells.into_iter().for_each(|(place, value)| visit(place, value));
+            Ok(())
+        })
     }
 }
 

@@ -21,7 +21,7 @@ pub(crate) struct BatchColumn {
     pub column: u16,
     pub styles: SmallVec<[StyleUse; 2]>,
     pub absent: Absent,
-    pub lookup: Option<Lookup>,
+    pub lookup: Option<Box<Lookup>>,
     /// The length of all its text.
     pub text_bytes: usize,
 }
@@ -48,11 +48,12 @@ impl SheetRows {
     pub(crate) fn take_batch(&mut self, batch: &mut Batch, mut columns: Vec<BatchColumn>, gaps: Vec<u32>) {
         self.gaps = gaps;
         swap(&mut self.batch.text, &mut batch.text);
+        batch.unbroken = 0;
         self.batch.lookups.resize(columns.last().map_or(0, |last| usize::from(last.column) + 1), None);
         for BatchColumn { field, column, absent, lookup, text_bytes, .. } in &mut columns {
             let cells = column_mut(&mut self.batch.columns, *column);
             field.iter().for_each(|&field| swap(cells, &mut batch.columns[usize::from(field)]));
-            self.batch.lookups[usize::from(*column)] = lookup.take();
+            self.batch.lookups[usize::from(*column)] = lookup.take().map(|lookup| *lookup);
             self.cell_count += if let Absent::Blank([Xf(0), Xf(0)]) = absent { cells.len() } else { self.rows.len() };
             self.value_bytes += *text_bytes * ESCAPE_LENGTH;
             if let Absent::Formula(formula, _) = absent {

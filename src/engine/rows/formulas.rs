@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use super::{Absent, Autofit, CellFormat, Cells, SheetRows, StoredDetail};
-use crate::batch::{CellType, Entry, Vector};
+use crate::batch::{ALL_ROWS, CellType, Entry, Vector};
 use crate::calculation::Scalar;
 use crate::formula::Formula;
-use crate::model::kind::NumberKind;
 use crate::model::reference::{Area, Place};
 use crate::model::value::{PackedF64, Span, Value};
 
@@ -123,11 +122,7 @@ impl SheetRows {
         vector: &'a Vector,
         mut visit: impl FnMut(u32, CellView<'a>),
     ) {
-        // Each common type gets a loop of its own.
         match vector.cell_type {
-            CellType::Text => self.each_value(cells, vector, CellType::Text, visit),
-            CellType::Digits => self.each_value(cells, vector, CellType::Digits, visit),
-            CellType::Number(_) => self.each_value(cells, vector, CellType::Number(NumberKind::Plain), visit),
             CellType::Detailed => {
                 for (index, entry) in vector.entries.iter().enumerate() {
                     let view = match &self.details[entry.detail()] {
@@ -139,20 +134,11 @@ impl SheetRows {
                     visit(self.rows[entry.row as usize], view);
                 }
             }
-            other => self.each_value(cells, vector, other, visit),
-        }
-    }
-
-    #[inline(always)]
-    fn each_value<'a>(
-        &self,
-        cells: &'a Cells,
-        vector: &Vector,
-        cell_type: CellType,
-        mut visit: impl FnMut(u32, CellView<'a>),
-    ) {
-        for entry in &vector.entries {
-            visit(self.rows[entry.row as usize], CellView::Value(scalar(entry.value(cell_type), &cells.text)));
+            _ => vector.each_value(
+                &ALL_ROWS,
+                #[inline(always)]
+                |row, value| visit(self.rows[row as usize], CellView::Value(scalar(value, &cells.text))),
+            ),
         }
     }
 

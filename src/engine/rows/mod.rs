@@ -29,7 +29,7 @@ use super::strings::{Lookup, SharedString, SharedStrings};
 use super::styles::Xf;
 use super::width::{DIGIT, WidthMeasure};
 use super::xml::ESCAPE_LENGTH;
-use crate::batch::{CellContent, CellType, ColumnCells, column_mut};
+use crate::batch::{CellContent, CellType, ColumnCells, clear_columns, column_mut};
 use crate::formula::Formula;
 use crate::model::value::{Span, Value};
 
@@ -265,7 +265,7 @@ impl SheetRows {
         for Cells { text, columns, lookups, results } in [&mut self.batch, &mut self.single] {
             text.clear();
             results.clear();
-            columns.iter_mut().for_each(ColumnCells::clear);
+            clear_columns(columns);
             lookups.clear();
         }
         self.rows.clear();

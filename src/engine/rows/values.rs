@@ -35,14 +35,21 @@ pub(super) struct PrintedValue {
     pub size: u32,
 }
 
-/// Eight digits from 0 to 9, all worked out at once in one word. itoa's branches on the length are mispredicted.
+/// The four digits of each number below 10,000, from 0 to 9 in a byte each.
+static FOUR_DIGITS: [u32; 10_000] = {
+    let (mut table, mut number) = ([0; 10_000], 0);
+    while number < 10_000 {
+        table[number as usize] =
+            (number / 1000) | (number / 100 % 10) << 8 | (number / 10 % 10) << 16 | (number % 10) << 24;
+        number += 1;
+    }
+    table
+};
+
+/// Eight such digits. itoa's branches on the length are mispredicted.
 #[inline(always)]
 fn padded_digits(number: u32) -> u64 {
-    let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
-    let hundreds = ((fours * 10_486) >> 20) & 0x7F_0000_007F;
-    let twos = hundreds | (fours - 100 * hundreds) << 16;
-    let tens = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
-    tens | (twos - 10 * tens) << 8
+    u64::from(FOUR_DIGITS[(number / 10_000) as usize]) | u64::from(FOUR_DIGITS[(number % 10_000) as usize]) << 32
 }
 
 /// A number of up to eight digits.
@@ -55,7 +62,7 @@ pub(super) fn digits(number: u32) -> Fragment<8> {
 
 /// A number with a point that fits in one word, as most prices and ratios do. It takes half of [`short_decimal`]'s steps.
 #[inline(always)]
-fn shortest_decimal(number: f64) -> Option<XmlValue> {
+fn one_word_decimal(number: f64) -> Option<XmlValue> {
     const POWERS: [f64; 7] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6];
     let whole = 1 + POWERS[1..6].iter().map(|&power| usize::from(number.abs() >= power)).sum::<usize>();
     let seven = (number.abs() * POWERS[7 - whole] + 0.5) as i64;
@@ -134,7 +141,7 @@ impl ValueText {
         let whole = number as u32;
         if f64::from(whole) == number && whole < EIGHT_DIGITS {
             return (CellForm::Number, integer(whole));
-        } else if let Some(value) = shortest_decimal(number) {
+        } else if let Some(value) = one_word_decimal(number) {
             return (CellForm::Number, value);
         }
         let Some((whole, fraction)) = short_decimal(number) else { return self.any_number(number) };
@@ -231,7 +238,7 @@ mod tests {
     #[test]
     fn a_decimal_in_one_word_is_printed_in_full() {
         let printed = |number| {
-            let XmlValue { word, len } = shortest_decimal(number)?;
+            let XmlValue { word, len } = one_word_decimal(number)?;
             Some(str::from_utf8(&word.to_le_bytes()[..len as usize]).unwrap().to_owned())
         };
         for digits in (1..20_000).chain((1..20_000).map(|step| step * 499)).chain([9_999_999]).map(f64::from) {

@@ -87,7 +87,7 @@ fn padded(text: &[u8]) -> [u8; PREFIX] {
 
 impl Default for StringTable {
     fn default() -> Self {
-        let (slots, hasher) = (vec![Slot::default(); 64], RandomState::default());
+        let (slots, hasher) = (vec![Slot::default(); 128], RandomState::default());
         Self { slots, hasher, arena: Vec::new(), bounds: vec![0], is_full: false, first: 0 }
     }
 }

@@ -24,12 +24,23 @@ pub(super) struct SeparatorScanner<'a> {
     after_quote: bool,
     after_backslash: bool,
     strays: usize,
+    quoted_breaks: u64,
 }
 
 impl<'a> SeparatorScanner<'a> {
     pub(super) fn new(bytes: &'a [u8], dialect: CsvDialect) -> Self {
         let (in_quotes, after_quote, after_backslash) = Default::default();
-        Self { bytes, dialect, next: 0, in_quotes, at_field: true, after_quote, after_backslash, strays: 0 }
+        Self {
+            bytes,
+            dialect,
+            next: 0,
+            in_quotes,
+            at_field: true,
+            after_quote,
+            after_backslash,
+            strays: 0,
+            quoted_breaks: 0,
+        }
     }
 
     pub(super) fn in_quotes(&self) -> bool {
@@ -39,6 +50,23 @@ impl<'a> SeparatorScanner<'a> {
     /// How many quotes so far were in the middle of a field, and so plain characters.
     pub(super) fn strays(&self) -> usize {
         self.strays
+    }
+
+    pub(super) fn has_quoted_breaks(&self) -> bool {
+        self.quoted_breaks != 0
+    }
+
+    /// The next masks of a text that has no quotes.
+    #[inline(always)]
+    pub(super) fn next_unquoted(&mut self) -> Option<SeparatorMasks> {
+        let start = Some(self.next).filter(|&start| start < self.bytes.len())?;
+        self.next += BLOCK;
+        let block = Bytes64::load(self.bytes, start);
+        Some(SeparatorMasks {
+            start,
+            delimiters: block.equal(self.dialect.delimiter),
+            breaks: block.either(b'\n', b'\r'),
+        })
     }
 
     /// The bytes at which a field may start.
@@ -77,16 +105,12 @@ impl Iterator for SeparatorScanner<'_> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<SeparatorMasks> {
-        let start = self.next;
-        if start >= self.bytes.len() {
-            return None;
-        }
-        self.next += BLOCK;
+        let SeparatorMasks { start, delimiters, breaks } = self.next_unquoted()?;
         let block = Bytes64::load(self.bytes, start);
-        let (delimiters, breaks) = (block.equal(self.dialect.delimiter), block.either(b'\n', b'\r'));
         let field_starts = self.field_starts(block, delimiters | breaks);
         let escaped = if self.dialect.has_escapes { simd::escaped(block, BLOCK, &mut self.after_backslash) } else { 0 };
         let inside = self.quoted(block.equal(self.dialect.quote) & !escaped, field_starts);
+        self.quoted_breaks |= breaks & inside;
         Some(SeparatorMasks { start, delimiters: delimiters & !inside, breaks: breaks & !inside })
     }
 }

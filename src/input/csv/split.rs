@@ -18,15 +18,19 @@ pub(crate) fn split(
     added: &mut AddedText,
     batch: &mut Batch,
 ) -> Result<(), ParseError> {
-    let is_plain = !dialect.is_padded && memchr::memchr(dialect.quote, text.as_bytes()).is_none();
-    let mut splitter =
-        Splitter { text, dialect, added, columns: TextColumns::new(&mut batch.columns), rows: &mut batch.rows };
-    with_best_instructions(
-        #[inline(always)]
-        || if is_plain { split_rows::<true>(&mut splitter) } else { split_rows::<false>(&mut splitter) },
-    )?;
-    splitter.columns.finish(&mut batch.columns);
-    Ok(())
+    let has_quotes = memchr::memchr(dialect.quote, text.as_bytes()).is_some();
+    let mut fields = FieldReader { text, dialect, added };
+    if has_quotes || dialect.is_padded {
+        with_best_instructions(
+            #[inline(always)]
+            || split_rows::<false>(&mut fields, batch),
+        )
+    } else {
+        with_best_instructions(
+            #[inline(always)]
+            || split_rows::<true>(&mut fields, batch),
+        )
+    }
 }
 
 /// The same for a file whose rows have `width` fields, and whose quotes may be mere text, as in most TSV.
@@ -64,23 +68,22 @@ pub(crate) fn count_fields(row: &[u8], dialect: CsvDialect) -> usize {
 
 /// `PLAIN` says that no field has quotes or padding.
 #[inline(always)]
-fn split_rows<const PLAIN: bool>(splitter: &mut Splitter<'_>) -> Result<(), ParseError> {
-    let text = splitter.text;
-    let mut blocks = SeparatorScanner::new(text.as_bytes(), splitter.dialect);
+fn split_rows<const PLAIN: bool>(fields: &mut FieldReader<'_>, batch: &mut Batch) -> Result<(), ParseError> {
+    let bytes = fields.text.as_bytes();
+    let mut blocks = SeparatorScanner::new(bytes, fields.dialect);
+    let mut rows = Rows { columns: TextColumns::new(&mut batch.columns), row: batch.rows.len() as u32 };
     let (mut row_start, mut start, mut field) = (0, 0, 0);
-    // A `for` loop would borrow the scanner through a call that is not inlined.
-    #[expect(clippy::while_let_on_iterator)]
-    while let Some(marks) = blocks.next() {
+    while let Some(marks) = if PLAIN { blocks.next_unquoted() } else { blocks.next() } {
         let mut ends = marks.delimiters | marks.breaks;
         while ends != 0 {
             let bit = ends.trailing_zeros();
             let end = marks.start + bit as usize;
             if marks.breaks >> bit & 1 == 1 {
-                splitter.last_field::<PLAIN>(field, start, end, row_start)?;
+                rows.end::<PLAIN>(fields, field, [row_start, start, end], &mut batch.rows)?;
                 (row_start, start, field) = (end + 1, end + 1, 0);
                 ends &= ends - 1;
             } else if start < end {
-                splitter.field::<PLAIN>(field, start, end)?;
+                rows.push::<PLAIN>(fields, field, start, end)?;
                 (start, field) = (end + 1, field + 1);
                 ends &= ends - 1;
             } else {
@@ -93,64 +96,77 @@ fn split_rows<const PLAIN: bool>(splitter: &mut Splitter<'_>) -> Result<(), Pars
     if blocks.in_quotes() {
         return Err(unclosed(start));
     }
-    splitter.last_field::<PLAIN>(field, start, text.len(), row_start)
+    rows.end::<PLAIN>(fields, field, [row_start, start, bytes.len()], &mut batch.rows)?;
+    rows.columns.finish(&mut batch.columns);
+    batch.unbroken = if blocks.has_quoted_breaks() { 0 } else { bytes.len() };
+    Ok(())
 }
 
-struct Splitter<'a> {
-    text: &'a str,
-    dialect: CsvDialect,
-    added: &'a mut AddedText,
+/// The cells so far. No call borrows this, so it stays in registers.
+struct Rows {
     columns: TextColumns,
-    rows: &'a mut Vec<BatchRow>,
+    /// The one that is not ended.
+    row: u32,
 }
 
-impl Splitter<'_> {
+impl Rows {
+    /// The bounds are the start of the row, and the start and the end of its last field.
     #[inline(always)]
-    fn last_field<const PLAIN: bool>(
+    fn end<const PLAIN: bool>(
         &mut self,
+        fields: &mut FieldReader<'_>,
         field: usize,
-        start: usize,
-        end: usize,
-        row_start: usize,
+        [row_start, start, end]: [usize; 3],
+        ended: &mut Vec<BatchRow>,
     ) -> Result<(), ParseError> {
         // DOS programs end a file with Ctrl-Z.
-        if field == 0 && self.text.as_bytes()[start..end].iter().all(|byte| matches!(byte, b' ' | b'\t' | 0x1a)) {
+        if field == 0 && fields.text.as_bytes()[start..end].iter().all(|byte| matches!(byte, b' ' | b'\t' | 0x1a)) {
             return Ok(());
         }
         if start < end {
-            self.field::<PLAIN>(field, start, end)?;
+            self.push::<PLAIN>(fields, field, start, end)?;
         }
-        self.rows.push(BatchRow { offset: row_start as u32, shape: RowShape::Array });
+        ended.push(BatchRow { offset: row_start as u32, shape: RowShape::Array });
+        self.row += 1;
         Ok(())
     }
 
     #[inline(always)]
-    fn field<const PLAIN: bool>(&mut self, field: usize, start: usize, end: usize) -> Result<(), ParseError> {
-        let mut span = Span::new(start, end);
-        if !PLAIN && (self.text.as_bytes()[start] == self.dialect.quote || self.dialect.is_padded) {
-            span = match !self.dialect.has_escapes && self.is_short_and_quoted(start, end) {
-                true => Span::new(start + 1, end - 1),
-                false => self.content(start, end)?,
-            };
-            if span.len == 0 {
-                return Ok(());
+    fn push<const PLAIN: bool>(
+        &mut self,
+        fields: &mut FieldReader<'_>,
+        field: usize,
+        start: usize,
+        end: usize,
+    ) -> Result<(), ParseError> {
+        let span = if PLAIN { Span::new(start, end) } else { fields.read(start, end)? };
+        if (PLAIN || span.len > 0) && !self.columns.push(field, self.row, span) {
+            if field >= usize::from(limits::COLUMNS) {
+                return Err(ParseError::new(start, too_wide()));
             }
+            self.columns = std::mem::take(&mut self.columns).widened(field, self.row, span);
         }
-        if self.columns.push(field, self.rows.len() as u32, span) {
-            Ok(())
-        } else {
-            self.add_column(field, start, span)
-        }
-    }
-
-    #[cold]
-    fn add_column(&mut self, field: usize, start: usize, span: Span) -> Result<(), ParseError> {
-        if field >= usize::from(limits::COLUMNS) {
-            return Err(ParseError::new(start, too_wide()));
-        }
-        self.columns.widen(field + 1);
-        self.columns.push(field, self.rows.len() as u32, span);
         Ok(())
+    }
+}
+
+/// Takes the quotes and the padding off fields.
+struct FieldReader<'a> {
+    text: &'a str,
+    dialect: CsvDialect,
+    added: &'a mut AddedText,
+}
+
+impl FieldReader<'_> {
+    #[inline(always)]
+    fn read(&mut self, start: usize, end: usize) -> Result<Span, ParseError> {
+        if self.text.as_bytes()[start] != self.dialect.quote && !self.dialect.is_padded {
+            Ok(Span::new(start, end))
+        } else if !self.dialect.has_escapes && self.is_short_and_quoted(start, end) {
+            Ok(Span::new(start + 1, end - 1))
+        } else {
+            self.content(start, end)
+        }
     }
 
     /// Whether the field is short, with a quote at each end and no other.

@@ -4,7 +4,7 @@ use super::{Cursor, Items};
 use crate::input::text::{AddedText, ParseError, numeral};
 use crate::model::date::{DAY, END, UNIX_EPOCH, to_iso};
 use crate::model::kind::NumberKind;
-use crate::model::value::{Numeral, Span, Value};
+use crate::model::value::{Numeral, Value};
 
 /// The next value as a cell's. `NaN` is a missing value, and an infinity is text, as in a CSV.
 pub(super) fn scalar(cursor: &mut Cursor<'_>, added: &mut AddedText) -> Result<Numeral, ParseError> {
@@ -22,7 +22,9 @@ pub(super) fn scalar(cursor: &mut Cursor<'_>, added: &mut AddedText) -> Result<N
             _ => return Err(failure),
         };
         *cursor = again;
-        Ok(Numeral::Exact(if is_kept { Value::Text(Span::new(start, again.offset())) } else { Value::Blank }))
+        // It is a copy because it may have line breaks, which no value that lies in the input has.
+        let kept = is_kept.then(|| Value::Text(added.add(&again.text()[start..again.offset()])));
+        Ok(Numeral::Exact(kept.unwrap_or(Value::Blank)))
     })
 }
 

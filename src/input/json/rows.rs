@@ -29,6 +29,7 @@ impl Rows {
     /// Adds the rows of `text` to the batch, and returns the field of each number that was rounded.
     pub(crate) fn parse(&self, text: &str, added: &mut AddedText, batch: &mut Batch) -> Result<Vec<u16>, ParseError> {
         let mut rounded = Vec::new();
+        batch.unbroken = text.len();
         match &self.shape {
             Shape::Records(wanted) => {
                 batch.keys.clear();

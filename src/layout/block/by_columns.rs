@@ -31,7 +31,7 @@ type FedColumn = (u16, Option<(u16, ColumnFindings)>);
 pub(super) struct PlannedColumn {
     index: u16,
     column: BatchColumn,
-    total: Option<RunningTotal>,
+    total: Option<Box<RunningTotal>>,
 }
 
 impl Section {
@@ -118,7 +118,7 @@ impl Section {
         for PlannedColumn { index, column, total: found } in columns {
             let Some(Some(total)) = self.totals.get_mut(usize::from(*index)) else { continue };
             let cells = column.field.map(|field| &batch.columns[usize::from(field)]);
-            let added = found.take().or_else(|| Some(RunningTotal::of(cells?, &rows, &batch.text)));
+            let added = found.take().map(|found| *found).or_else(|| Some(RunningTotal::of(cells?, &rows, &batch.text)));
             added.iter().for_each(|added| total.merge(added, self.next - rows.start));
             if matches!(&column.absent, Absent::Formula(formula, _) if !formula.is_subtotal) {
                 let present =
@@ -169,6 +169,9 @@ impl Section {
         let mut xfs = |own: StyleId, kind: NumberKind, are_used: [bool; 2]| -> Result<[Xf; 2]> {
             let mut xfs = [Xf(0); 2];
             for row in (0..2).filter(|&row| are_used[row]) {
+                if row == 1 && are_used[0] && columns.bases[0] == columns.bases[1] {
+                    return Ok([xfs[0]; 2]);
+                }
                 let style = styles.flatten(StyleLayers { own, ..columns.layers(*index, parities[row]) }, kind, range);
                 xfs[row] = styles.xf(style)?;
             }

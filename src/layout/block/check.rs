@@ -9,7 +9,7 @@ use super::look::decimals;
 use super::totals::RunningTotal;
 #[cfg(feature = "render")]
 use crate::batch::RowShape;
-use crate::batch::{Batch, CellContent, CellType, ColumnCells, Entry, Vector};
+use crate::batch::{ALL_ROWS, Batch, CellContent, CellType, ColumnCells, Entry, Vector};
 use crate::engine::strings::{Lookup, StringReader};
 use crate::layout::convert::conformed;
 use crate::model::kind::{NumberKind, Type};
@@ -63,8 +63,9 @@ impl Findings {
 pub(super) struct ColumnFindings {
     /// Each type and style that comes together, and whether it does in even and in odd rows.
     pub styles: SmallVec<[(CellType, u32, [bool; 2]); 2]>,
-    pub total: Option<RunningTotal>,
-    pub lookup: Option<Lookup>,
+    /// These two are boxed, since each batch moves the findings of thousands of columns about.
+    pub total: Option<Box<RunningTotal>>,
+    pub lookup: Option<Box<Lookup>>,
     pub text_bytes: usize,
     pub decimals: Option<u8>,
 }
@@ -107,16 +108,14 @@ impl ColumnRule {
 
     /// Gives the field's values their type, and makes details of those that do not take it.
     pub(super) fn check(&self, batch: &mut Batch, field: usize, strings: &StringReader) -> ColumnFindings {
+        let has_breaks = batch.may_have_line_breaks();
         let (cells, arena, details) = (&mut batch.columns[field], batch.text.as_str(), &mut batch.details);
         if matches!(self.kind, Some(Type::Date | Type::DateTime)) && !self.has_formula {
             cells.read_dates(arena, Some(NumberKind::of(self.kind)));
         }
         cells.sort();
-        let changing: Vec<CellType> = cells
-            .vectors()
-            .filter(|vector| !self.takes_as_it_is(vector, arena))
-            .map(|vector| vector.cell_type)
-            .collect();
+        let changing = cells.vectors().filter(|vector| !self.takes_as_it_is(vector, arena, has_breaks));
+        let changing: SmallVec<[CellType; 4]> = changing.map(|vector| vector.cell_type).collect();
         for cell_type in changing {
             cells.convert(cell_type, |entry| {
                 let value = entry.value(cell_type);
@@ -134,8 +133,8 @@ impl ColumnRule {
         let texts = cells.entries(CellType::Text);
         ColumnFindings {
             styles: styles_used(cells, batch.styles.len()),
-            total: (self.total == TotalUse::Whole).then(|| RunningTotal::of(cells, &(0..u32::MAX), arena)),
-            lookup: strings.look_up(self.column, texts, arena),
+            total: (self.total == TotalUse::Whole).then(|| RunningTotal::of(cells, &ALL_ROWS, arena).into()),
+            lookup: strings.look_up(self.column, texts, arena).map(Box::new),
             decimals: decimals(cells, arena),
             text_bytes: texts.iter().map(|entry| entry.span().len as usize).sum(),
         }
@@ -145,18 +144,20 @@ impl ColumnRule {
     pub(super) fn takes_all(&self, cells: &ColumnCells, arena: &str) -> bool {
         let takes_each =
             |vector: &Vector| vector.entries.iter().all(|entry| self.takes(entry.value(vector.cell_type), arena));
-        cells.vectors().all(|vector| self.takes_as_it_is(vector, arena) || takes_each(vector))
+        cells.vectors().all(|vector| self.takes_as_it_is(vector, arena, true) || takes_each(vector))
     }
 
-    fn takes_as_it_is(&self, Vector { cell_type, entries }: &Vector, arena: &str) -> bool {
-        let fits = |fits: bool, entry: &Entry| {
-            fits & (1..=CELL_TEXT as u32).contains(&entry.span().len) & !has_line_break(entry.span(), arena)
-        };
+    /// Without `has_breaks`, the text is known to have no line break.
+    fn takes_as_it_is(&self, Vector { cell_type, entries }: &Vector, arena: &str, has_breaks: bool) -> bool {
+        let spans = entries.iter().map(Entry::span);
         match cell_type {
             CellType::Detailed => true,
             CellType::Error(_) if self.total != TotalUse::None => false,
             CellType::Text => {
-                !self.has_formula && self.kind.is_none_or(|kind| kind == Type::Text) && entries.iter().fold(true, fits)
+                !self.has_formula
+                    && self.kind.is_none_or(|kind| kind == Type::Text)
+                    && spans.clone().fold(true, |all_fit, span| all_fit & (1..=CELL_TEXT as u32).contains(&span.len))
+                    && !(has_breaks && spans.fold(false, |found, span| found | has_line_break(span, arena)))
             }
             // For the others, the type alone decides.
             _ => self.plain_value(entries[0].value(*cell_type), arena) == Some(entries[0].value(*cell_type)),

@@ -55,14 +55,19 @@ impl LateTotal {
     pub(in crate::layout) fn check(self, engine: &mut Engine, warnings: &mut Warnings) -> Result<()> {
         let total = Place::new(self.data.last.row + 1, self.data.last.column);
         let (mut is_zero, mut has_text, mut has_number) = (false, false, false);
-        engine.read_back(self.sheet, (total.row..total.row + 1, usize::MAX), |place, value| {
-            is_zero |= (place, value) == (total, Scalar::Number(0.0))
+        engine.read_back(self.sheet, (total.row..total.row + 1, usize::MAX), vec![total.column], |_, value| {
+            is_zero = value == Scalar::Number(0.0)
         })?;
         if is_zero {
-            engine.read_back(self.sheet, (self.data.first.row..total.row, usize::MAX), |place, value| {
-                has_text |= self.data.contains(place) && matches!(value, Scalar::Text(text) if !text.is_empty());
-                has_number |= self.data.contains(place) && matches!(value, Scalar::Number(_));
-            })?;
+            engine.read_back(
+                self.sheet,
+                (self.data.first.row..total.row, usize::MAX),
+                vec![total.column],
+                |_, value| {
+                    has_text |= matches!(value, Scalar::Text(text) if !text.is_empty());
+                    has_number |= matches!(value, Scalar::Number(_));
+                },
+            )?;
         }
         if has_text && !has_number { warnings.add(only_text().at_cell(self.cell)) } else { Ok(()) }
     }
@@ -103,7 +108,11 @@ impl RunningTotal {
     pub(super) fn of(cells: &ColumnCells, rows: &Range<u32>, arena: &str) -> Self {
         let mut total = Self::new();
         for vector in cells.vectors().filter(|vector| vector.cell_type != CellType::Detailed) {
-            vector.within(rows).iter().for_each(|entry| total.add(entry.row, entry.value(vector.cell_type), arena));
+            vector.each_value(
+                rows,
+                #[inline(always)]
+                |row, value| total.add(row, value, arena),
+            );
         }
         total
     }
@@ -117,15 +126,17 @@ impl RunningTotal {
         self.last = self.last.max(batch.last.map(|(row, kind)| (top + row, kind)));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, row: u32, value: Value, arena: &str) {
-        self.values += u32::from(value != Value::Blank);
+        self.values += u32::from(!matches!(value, Value::Blank));
         if let Value::Error(error) = value {
             self.error.get_or_insert(error);
         }
         let Some(number) = value.as_number(arena) else { return };
         self.sum.add(number);
-        (self.min, self.max) = (self.min.min(number), self.max.max(number));
+        // No cell holds a NaN, which `min` and `max` would look for.
+        self.min = if number < self.min { number } else { self.min };
+        self.max = if number > self.max { number } else { self.max };
         self.numbers += 1;
         if self.last.is_none_or(|(last, _)| last < row) {
             self.last = Some((row, value.shown()));

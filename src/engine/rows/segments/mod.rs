@@ -12,8 +12,8 @@ use super::track::{Markup, Model, PADDING, Segment, SegmentRow, Segments, Track,
 use super::values::{PrintedValue, ValueText, digits};
 use super::{CellFormat, RowFormat, SheetRows, StoredDetail};
 use crate::batch::{CellType, Entry, Vector};
-use crate::cpu::prefetch;
-use crate::engine::strings::Lookup;
+use crate::cpu::{prefetch, with_best_instructions};
+use crate::engine::strings::{Lookup, SharedString};
 use crate::engine::styles::Xf;
 use crate::engine::width::WidthMeasure;
 use crate::model::kind::NumberKind;
@@ -110,7 +110,7 @@ impl SegmentBuilder {
                                     None => self.add_details(entries, rows, all_cells, context, text),
                                 }
                             }
-                            _ => self.add_values(vector, context, text),
+                            _ => self.add_values(vector, &context, text),
                         },
                     );
                 }
@@ -245,7 +245,7 @@ impl SegmentBuilder {
         }
     }
 
-    #[inline(never)]
+    #[cold]
     fn add_cell_track(&mut self, xf: Xf, form: CellForm, column: u16) -> u32 {
         let index = usize::from(xf.0) * CellForm::COUNT + form as usize;
         if self.known[index].0 == 0 {
@@ -267,48 +267,55 @@ impl SegmentBuilder {
     }
 
     /// Returns the width of the widest. Each common type gets a loop of its own.
-    #[inline(always)]
-    fn add_values(&mut self, vector: &Vector, context: ColumnContext<'_>, text: &mut ValueText) -> u32 {
-        let (entries, unshared) = (&vector.entries, ColumnContext { lookup: None, ..context });
-        match vector.cell_type {
-            CellType::Digits => self.add_each(entries, CellType::Digits, unshared, text),
-            CellType::Bool => self.add_each(entries, CellType::Bool, unshared, text),
-            CellType::Number(_) => self.add_each(entries, CellType::Number(NumberKind::Plain), unshared, text),
-            CellType::Text => self.add_each(entries, CellType::Text, context, text),
-            other => self.add_each(entries, other, unshared, text),
+    fn add_values(&mut self, vector: &Vector, context: &ColumnContext<'_>, text: &mut ValueText) -> u32 {
+        macro_rules! add_each {
+            ($cell_type:expr, $found:expr) => {
+                with_best_instructions(
+                    #[inline(always)]
+                    || self.add_each(&vector.entries, $cell_type, $found, context, text),
+                )
+            };
+        }
+        match (vector.cell_type, context.lookup) {
+            (CellType::Digits, _) => add_each!(CellType::Digits, &[]),
+            (CellType::Bool, _) => add_each!(CellType::Bool, &[]),
+            (CellType::Number(_), _) => add_each!(CellType::Number(NumberKind::Plain), &[]),
+            (CellType::Text, Some(lookup)) => add_each!(CellType::Text, &lookup.found),
+            (CellType::Text, None) => add_each!(CellType::Text, &[]),
+            (other, _) => add_each!(other, &[]),
         }
     }
 
+    /// `found` is empty, or has what the string table has of each cell.
     #[inline(always)]
     fn add_each(
         &mut self,
         entries: &[Entry],
         cell_type: CellType,
-        context: ColumnContext<'_>,
+        found: &[Option<SharedString>],
+        context: &ColumnContext<'_>,
         text: &mut ValueText,
     ) -> u32 {
-        let (mut widest, mut found) = (0, context.lookup.map_or(&[][..], |lookup| &lookup.found).iter());
         let (mut list, mut next) = (std::mem::take(&mut self.segments.list), std::mem::take(&mut self.next));
-        let (segments, places) = (list.as_mut_slice(), next.as_mut_slice());
-        let mut rest = entries;
-        while let [first, ..] = rest {
-            let run;
-            (run, rest) = rest.split_at(rest.iter().position(|entry| entry.style != first.style).unwrap_or(rest.len()));
-            let CellFormat { xf, fit } = CellFormat::unpack(first.style);
+        let (segments, places, base) = (list.as_mut_slice(), next.as_mut_slice(), context.base);
+        let (mut widest, mut index) = (0, 0);
+        while let Some(&Entry { style, .. }) = entries.get(index) {
+            let (CellFormat { xf, fit }, first) = (CellFormat::unpack(style), index);
             let (mut largest, mut track) = (PrintedValue { form: CellForm::Array, value: XmlValue::EMPTY, size: 0 }, 0);
-            for entry in run {
-                let printed = match found.next() {
+            while let Some(entry) = entries.get(index).filter(|entry| entry.style == style) {
+                let printed = match found.get(index) {
                     Some(&Some(shared)) => shared.into(),
-                    _ => text.print(entry.value(cell_type), context.base),
+                    _ => text.print(entry.value(cell_type), base),
                 };
                 if printed.form != largest.form {
-                    (largest.form, track) = (printed.form, self.track(xf, printed.form, &context));
+                    (largest.form, track) = (printed.form, self.track(xf, printed.form, context));
                 }
                 largest.size = largest.size.max(printed.size);
                 place(segments, &mut places[entry.row as usize], Segment { value: printed.value, track });
+                index += 1;
             }
-            let values = run.iter().map(|entry| entry.value(cell_type));
-            let width = text.width(largest, values, context.base, &context.measures[usize::from(xf.0)]);
+            let values = entries[first..index].iter().map(|entry| entry.value(cell_type));
+            let width = text.width(largest, values, base, &context.measures[usize::from(xf.0)]);
             widest = widest.max(fit.of_value(width, false));
         }
         (self.segments.list, self.next) = (list, next);
