@@ -151,13 +151,16 @@ impl Error {
     /// A name that is not among `valid`, with the nearest one that is, if any is close.
     pub(crate) fn unknown<'a>(what: &str, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
         const LISTED: usize = 30;
+        const LISTED_BYTES: usize = 800;
         let (shown, valid) = (excerpt(name), Vec::from_iter(valid.into_iter().map(excerpt)));
         // A key is a fixed word, but of a name people may give only the start.
         let by_start =
             || valid.iter().find(|other| what != "key" && shown.len() > 2 && plain(other).starts_with(&plain(&shown)));
         Self::invalid(match nearest(&shown, &valid).or_else(by_start) {
             Some(nearest) => format!("unknown {what} `{shown}`; did you mean `{nearest}`?"),
-            None if valid.is_empty() || valid.len() > LISTED => format!("unknown {what} `{shown}`"),
+            None if valid.is_empty() || valid.len() > LISTED || valid.concat().len() > LISTED_BYTES => {
+                format!("unknown {what} `{shown}`")
+            }
             None => format!("unknown {what} `{shown}`; expected one of `{}`", valid.join("`, `")),
         })
     }

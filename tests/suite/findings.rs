@@ -19,6 +19,13 @@ fn a_message_shortens_the_names_that_it_lists() {
 }
 
 #[test]
+fn names_too_long_to_read_are_not_listed() {
+    let names: Vec<String> = (0..9).map(|number| format!("{number}x{}", "\u{1}".repeat(40))).collect();
+    let data = json!([serde_json::Map::from_iter(names.into_iter().map(|name| (name, json!(1))))]);
+    assert_eq!(refusal(Render::new().split_by("region"), &data.to_string()), "unknown column `region`");
+}
+
+#[test]
 fn a_sheet_whose_name_looks_like_an_escape_keeps_its_filter() {
     let book = assert_valid(Render::new().sheet("_x000D_").run(&b"a\n1\n"[..], Vec::new()).unwrap().output);
     assert!(book.part("xl/workbook.xml").contains(">'_x005F_x000D_'!$A$1:$A$2<"));
