@@ -1,9 +1,5 @@
 //! Currencies, and the number formats that show them.
 
-use std::sync::LazyLock;
-
-use foldhash::HashMap;
-
 /// The signs, and the ISO 4217 codes of the most traded currencies.
 const NAMES: [&str; 84] = [
     "$", "€", "£", "¥", "￥", "₹", "₩", "₽", "₺", "₪", "₫", "₱", "₦", "₴", "฿", "R$", "US$", "A$", "AU$", "C$", "CA$",
@@ -12,6 +8,25 @@ const NAMES: [&str; 84] = [
     "HUF", "RON", "BGN", "RUB", "UAH", "TRY", "ILS", "AED", "SAR", "INR", "PKR", "IDR", "MYR", "THB", "PHP", "VND",
     "KRW", "TWD", "ZAR", "NGN", "KES", "EGP", "MAD", "BRL", "MXN", "ARS", "CLP", "COP", "PEN", "RSD",
 ];
+
+const KEYS: [u32; NAMES.len()] = {
+    let (mut keys, mut index) = ([0; _], 0);
+    while index < NAMES.len() {
+        keys[index] = key_of(NAMES[index]).expect("no name has over three bytes");
+        index += 1;
+    }
+    keys
+};
+
+/// A short name and its length in one word.
+const fn key_of(name: &str) -> Option<u32> {
+    Some(u32::from_le_bytes(match *name.as_bytes() {
+        [a] => [1, a, 0, 0],
+        [a, b] => [2, a, b, 0],
+        [a, b, c] => [3, a, b, c],
+        _ => return None,
+    }))
+}
 
 /// An index into the known signs and codes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,9 +42,9 @@ pub(crate) struct MoneyFormat {
 
 impl Currency {
     pub(crate) fn named(name: &str) -> Option<Self> {
-        // Any code with letters and digits comes here, so there is no search for it.
-        static INDEXES: LazyLock<HashMap<&str, u8>> = LazyLock::new(|| NAMES.into_iter().zip(0..).collect());
-        INDEXES.get(name).copied().map(Self)
+        // Every code of letters and digits in a column's sample comes here, and `contains` compares many at a time.
+        let key = key_of(name).filter(|key| KEYS.contains(key))?;
+        KEYS.iter().position(|&known| known == key).map(|index| Self(index as u8))
     }
 
     pub(crate) fn name(self) -> &'static str {
