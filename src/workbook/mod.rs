@@ -136,7 +136,9 @@ impl<W: Write> Workbook<W> {
     /// Tells of a sheet that comes later. Its charts then get cached values from the sheets before it, for previews
     /// to draw, and no sheet that is made by a split takes its name.
     pub fn announce(&mut self, sheet: &Sheet) {
-        self.announce_step(Step::AnnounceSheet(sheet.clone().into()));
+        let Sheet { name, active, charts, .. } = sheet;
+        let told = Sheet { name: name.clone(), active: *active, charts: charts.clone(), ..Sheet::default() };
+        self.announce_step(Step::AnnounceSheet(told.into()));
     }
 
     /// Ends the sheet before, and starts one with this name or design.
