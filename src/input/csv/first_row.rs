@@ -1,12 +1,10 @@
 //! Tells a first row that is a record from one that names the columns.
 
-use super::preamble::{first_rows, is_year};
-use crate::batch::Batch;
+use super::preamble::is_year;
 use crate::input::infer::Class;
 
 /// Whether the row `first` is like the rows below it in every column, and has a value that no header would be.
-pub(crate) fn is_record(batch: &Batch, first: usize) -> bool {
-    let rows = first_rows(batch);
+pub(crate) fn is_record(rows: &[Vec<String>], first: usize) -> bool {
     let Some((row, below)) = rows.get(first..).and_then(<[_]>::split_first) else { return false };
     let mut values: Vec<&str> = Vec::new();
     for (column, field) in row.iter().map(|field| field.trim()).enumerate() {

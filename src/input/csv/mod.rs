@@ -11,5 +11,5 @@ mod split;
 pub(crate) use cutter::CsvCutter;
 pub(crate) use dialect::CsvDialect;
 pub(super) use first_row::is_record;
-pub(super) use preamble::{follows_blank_line, group_labels, header_row};
+pub(super) use preamble::{first_rows, follows_blank_line, group_labels, header_row};
 pub(crate) use split::{count_fields, split, split_by_lines};

@@ -10,8 +10,7 @@ use crate::spelling::is_marker;
 const ROWS: usize = 60;
 
 /// The index of the header among the first rows of a file. It is 0 unless the rows above are clearly no table.
-pub(crate) fn header_row(batch: &Batch, follows_blank_line: impl Fn(usize) -> bool) -> usize {
-    let rows = first_rows(batch);
+pub(crate) fn header_row(rows: &[Vec<String>], follows_blank_line: impl Fn(usize) -> bool) -> usize {
     let Some(first) = rows.iter().position(|row| filled(row) > 0) else { return 0 };
     let is_set_apart = |index: usize| filled(&rows[index - 1]) == 0 || follows_blank_line(index);
     let mut widest_above = parts(&rows[first]);
@@ -29,7 +28,7 @@ pub(crate) fn header_row(batch: &Batch, follows_blank_line: impl Fn(usize) -> bo
     (first + 1..rows.len().min(ROWS / 2)).find(ends_preamble).unwrap_or(first)
 }
 
-pub(super) fn first_rows(batch: &Batch) -> Vec<Vec<String>> {
+pub(crate) fn first_rows(batch: &Batch) -> Vec<Vec<String>> {
     (0..batch.rows.len().min(ROWS)).map(|row| fields(batch, row)).collect()
 }
 
@@ -59,12 +58,15 @@ fn follows_ragged_lines(above: &[Vec<String>], row: &[String], below: &[Vec<Stri
         && !below.is_empty()
         && (0..row.len()).any(is_typed_below)
         && below.iter().take(10).all(|line| line.len() <= row.len());
+    if !is_table {
+        return false;
+    }
     let names_columns = |line: &[String]| line.len() > 1 && !line.iter().any(|field| is_typed(field));
     let has_own_header = above.iter().any(|line| names_columns(line) && line.len() >= row.len())
         || matches!(above, [first, second, ..] if names_columns(first) && filled(second) > 1 && second.len() <= first.len());
     let is_ragged =
         above.iter().all(|line| line.len() != row.len()) && above.iter().any(|line| line.len() != above[0].len());
-    is_table && !has_own_header && (is_ragged || (is_set_apart && above.len() <= below.len()))
+    !has_own_header && (is_ragged || (is_set_apart && above.len() <= below.len()))
 }
 
 /// Whether `row`, which has more values than any row `above`, names the columns of the rows `below`.

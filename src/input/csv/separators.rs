@@ -24,7 +24,10 @@ pub(super) struct SeparatorScanner<'a> {
     after_quote: bool,
     after_backslash: bool,
     strays: usize,
+    /// The line breaks inside quotes, of all the blocks so far in one mask.
     quoted_breaks: u64,
+    /// Likewise the bytes that follow a closing quote and are no separator.
+    after_closing: u64,
 }
 
 impl<'a> SeparatorScanner<'a> {
@@ -40,6 +43,7 @@ impl<'a> SeparatorScanner<'a> {
             after_backslash,
             strays: 0,
             quoted_breaks: 0,
+            after_closing: 0,
         }
     }
 
@@ -54,6 +58,12 @@ impl<'a> SeparatorScanner<'a> {
 
     pub(super) fn has_quoted_breaks(&self) -> bool {
         self.quoted_breaks != 0
+    }
+
+    /// Whether each field so far that starts with a quote ends with the next one.
+    #[inline(always)]
+    pub(super) fn has_simple_quotes(&self) -> bool {
+        self.after_closing == 0
     }
 
     /// The next masks of a text that has no quotes.
@@ -109,7 +119,11 @@ impl Iterator for SeparatorScanner<'_> {
         let block = Bytes64::load(self.bytes, start);
         let field_starts = self.field_starts(block, delimiters | breaks);
         let escaped = if self.dialect.has_escapes { simd::escaped(block, BLOCK, &mut self.after_backslash) } else { 0 };
-        let inside = self.quoted(block.equal(self.dialect.quote) & !escaped, field_starts);
+        let (quotes, was_inside) = (block.equal(self.dialect.quote) & !escaped, self.in_quotes);
+        let follows_closing = u64::from(self.after_quote && !was_inside);
+        let inside = self.quoted(quotes, field_starts);
+        let closing = !inside & (inside << 1 | u64::from(was_inside));
+        self.after_closing |= (closing << 1 | follows_closing) & !(delimiters | breaks);
         self.quoted_breaks |= breaks & inside;
         Some(SeparatorMasks { start, delimiters: delimiters & !inside, breaks: breaks & !inside })
     }

@@ -71,10 +71,12 @@ pub(crate) fn count_fields(row: &[u8], dialect: CsvDialect) -> usize {
 fn split_rows<const PLAIN: bool>(fields: &mut FieldReader<'_>, batch: &mut Batch) -> Result<(), ParseError> {
     let bytes = fields.text.as_bytes();
     let mut blocks = SeparatorScanner::new(bytes, fields.dialect);
-    let mut rows = Rows { columns: TextColumns::new(&mut batch.columns), row: batch.rows.len() as u32 };
+    let mut rows =
+        Rows { columns: TextColumns::new(&mut batch.columns), row: batch.rows.len() as u32, are_simple: false };
     let (mut row_start, mut start, mut field) = (0, 0, 0);
     while let Some(marks) = if PLAIN { blocks.next_unquoted() } else { blocks.next() } {
         let mut ends = marks.delimiters | marks.breaks;
+        rows.are_simple = !PLAIN && blocks.has_simple_quotes() && !fields.dialect.has_escapes;
         while ends != 0 {
             let bit = ends.trailing_zeros();
             let end = marks.start + bit as usize;
@@ -107,6 +109,8 @@ struct Rows {
     columns: TextColumns,
     /// The one that is not ended.
     row: u32,
+    /// Whether a field that starts with a quote is known to end with the next one.
+    are_simple: bool,
 }
 
 impl Rows {
@@ -139,7 +143,7 @@ impl Rows {
         start: usize,
         end: usize,
     ) -> Result<(), ParseError> {
-        let span = if PLAIN { Span::new(start, end) } else { fields.read(start, end)? };
+        let span = if PLAIN { Span::new(start, end) } else { fields.read(start, end, self.are_simple)? };
         if (PLAIN || span.len > 0) && !self.columns.push(field, self.row, span) {
             if field >= usize::from(limits::COLUMNS) {
                 return Err(ParseError::new(start, too_wide()));
@@ -159,10 +163,11 @@ struct FieldReader<'a> {
 
 impl FieldReader<'_> {
     #[inline(always)]
-    fn read(&mut self, start: usize, end: usize) -> Result<Span, ParseError> {
-        if self.text.as_bytes()[start] != self.dialect.quote && !self.dialect.is_padded {
+    fn read(&mut self, start: usize, end: usize, is_simple: bool) -> Result<Span, ParseError> {
+        let is_quoted = self.text.as_bytes()[start] == self.dialect.quote;
+        if !is_quoted && !self.dialect.is_padded {
             Ok(Span::new(start, end))
-        } else if !self.dialect.has_escapes && self.is_short_and_quoted(start, end) {
+        } else if is_quoted && (is_simple || (!self.dialect.has_escapes && self.is_short_and_quoted(start, end))) {
             Ok(Span::new(start + 1, end - 1))
         } else {
             self.content(start, end)

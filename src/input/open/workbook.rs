@@ -65,7 +65,11 @@ impl SheetRows {
             };
             let mut extract = book.extract(&[index], selection)?;
             let top = first_rows(&mut extract);
-            let header = if range.is_none() && selection.has_header { csv::header_row(&top, |_| false) } else { 0 };
+            let header = if range.is_none() && selection.has_header {
+                csv::header_row(&csv::first_rows(&top), |_| false)
+            } else {
+                0
+            };
             if header == 0 {
                 return Ok((extract, Heading::default()));
             }

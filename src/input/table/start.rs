@@ -66,14 +66,15 @@ pub(super) fn open_csv(stream: &mut Stream<'_>, options: &DataOptions, declared:
         return Ok(start);
     }
     let line = |offset: u32| start.first.start.after(&start.first.bytes[..offset as usize]).line;
+    let first_rows = csv::first_rows(&batch);
     let row = match options.header_row {
         Some(wanted) => batch.rows.partition_point(|row| line(row.offset) < u64::from(wanted)),
-        None => csv::header_row(&batch, |row| csv::follows_blank_line(&batch, row)),
+        None => csv::header_row(&first_rows, |row| csv::follows_blank_line(&batch, row)),
     };
     let is_asked_for = |name: &String| declared.iter().any(|(key, _)| key == name.trim());
     if options.header_row.is_none()
         && header::title(&batch, row, ',').is_empty()
-        && csv::is_record(&batch, row)
+        && csv::is_record(&first_rows, row)
         && !header::fields(&batch, row).iter().any(is_asked_for)
     {
         let line = line(batch.rows[row].offset);
