@@ -4,6 +4,7 @@ use unicode_width::UnicodeWidthChar;
 
 use crate::model::format_code::{self, FormatToken};
 use crate::model::style::{Rotation, Style};
+use crate::package::deflate::NO_BYTE;
 
 /// Widths of columns, in characters: Excel's own, the most that fitting gives, and what a column has besides.
 pub(crate) const DEFAULT: f64 = 8.43;
@@ -50,8 +51,9 @@ pub(crate) fn of_text(text: &str) -> u16 {
 }
 
 /// The width of short text that is ASCII and needs no escaping, which one pass finds out together.
+/// The last of its `words` is filled up with [`NO_BYTE`].
 #[inline(always)]
-pub(crate) fn of_simple_text(text: &[u8]) -> Option<u32> {
+pub(crate) fn of_simple_text(words: impl Iterator<Item = u64>) -> Option<u32> {
     const OTHER: u32 = 1 << 20;
     static WIDTHS: [u32; 256] = {
         let (mut widths, mut byte) = ([OTHER; 256], b' ');
@@ -61,9 +63,17 @@ pub(crate) fn of_simple_text(text: &[u8]) -> Option<u32> {
             }
             byte += 1;
         }
+        widths[NO_BYTE as usize] = 0;
         widths
     };
-    Some(text.iter().map(|&byte| WIDTHS[usize::from(byte)]).sum()).filter(|&sum| sum < OTHER)
+    let mut sum = 0;
+    for word in words {
+        sum += word.to_le_bytes().iter().map(|&byte| WIDTHS[usize::from(byte)]).sum::<u32>();
+        if sum >= OTHER {
+            return None;
+        }
+    }
+    Some(sum)
 }
 
 /// Measures values in one cell format.

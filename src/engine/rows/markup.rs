@@ -1,5 +1,8 @@
 //! The markup around values. quick-xml writes each kind once, with holes; it is then replayed as bytes.
 
+use std::io::Write;
+use std::sync::LazyLock;
+
 use super::RowFormat;
 use crate::engine::styles::Xf;
 use crate::engine::xml::{Element, Escaping, HOLE, Xml, cut, escape};
@@ -110,8 +113,15 @@ pub(super) fn cell(xf: Xf, form: CellForm) -> AroundValue {
 
 /// A cell's markup up to its row number.
 pub(super) fn cell_start(column: u16) -> Fragment<16> {
-    let [start] = cut(|xml| xml.element("c").attr("r", format_args!("{}{HOLE}", Letters(column))).empty());
-    Fragment::new(&start)
+    static BEFORE: LazyLock<Fragment<16>> = LazyLock::new(|| {
+        let [before] = cut(|xml| xml.element("c").attr("r", HOLE).empty());
+        Fragment::new(&before)
+    });
+    let mut start = *BEFORE;
+    let mut rest = &mut start.bytes[start.len as usize..];
+    let _ = write!(rest, "{}", Letters(column));
+    start.len = (16 - rest.len()) as u32;
+    start
 }
 
 /// The length of `<c`, all that starts a cell without a reference.

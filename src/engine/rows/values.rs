@@ -16,7 +16,7 @@ use crate::model::value::{NumberPrinter, PackedF64, Span, Value};
 const PROSE: usize = 48;
 /// Of longer text, only the start is measured.
 const SIMPLE: usize = 128;
-const EIGHT_DIGITS: u32 = 100_000_000;
+const EIGHT_DIGITS: u64 = 100_000_000;
 const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
 /// The text of a chunk's cells. Numerals and plain text are used where they lie, and the rest is added at the end.
@@ -60,13 +60,22 @@ pub(super) fn digits(number: u32) -> Fragment<8> {
     Fragment { bytes: ((padded | ZEROS) >> (8 * zeros)).to_le_bytes(), len: 8 - zeros }
 }
 
+/// The nearest whole number to one that is not negative, both ways. Past 2^52 the integer is huge, and so it is for a
+/// negative number. This takes fewer steps than casts, which saturate.
+#[inline(always)]
+fn nearest_whole(number: f64) -> (f64, u64) {
+    const NO_FRACTION: f64 = (1_u64 << 52) as f64;
+    let sum = number + NO_FRACTION;
+    (sum - NO_FRACTION, sum.to_bits().wrapping_sub(NO_FRACTION.to_bits()))
+}
+
 /// A number with a point that fits in one word, as most prices and ratios do. It takes half of [`short_decimal`]'s steps.
 #[inline(always)]
 fn one_word_decimal(number: f64) -> Option<XmlValue> {
     const POWERS: [f64; 7] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6];
     let whole = 1 + POWERS[1..6].iter().map(|&power| usize::from(number.abs() >= power)).sum::<usize>();
-    let seven = (number.abs() * POWERS[7 - whole] + 0.5) as i64;
-    if seven >= 10_000_000 || seven as f64 / POWERS[7 - whole] != number.abs() {
+    let (scaled, seven) = nearest_whole(number.abs() * POWERS[7 - whole]);
+    if seven >= 10_000_000 || scaled / POWERS[7 - whole] != number.abs() {
         return None;
     }
     let (seven, sign) = (padded_digits(seven as u32) >> 8, u32::from(number < 0.0));
@@ -80,9 +89,9 @@ fn one_word_decimal(number: f64) -> Option<XmlValue> {
 /// Such digits read back as the very same number, and take a fraction of ryu's time.
 #[inline(always)]
 fn short_decimal(number: f64) -> Option<(u32, Fragment<8>)> {
-    const MILLION: i64 = 1_000_000;
-    let millionths = (number.abs() * 1e6 + 0.5) as i64;
-    if millionths >= MILLION * i64::from(EIGHT_DIGITS) || millionths as f64 / 1e6 != number.abs() {
+    const MILLION: u64 = 1_000_000;
+    let (scaled, millionths) = nearest_whole(number.abs() * 1e6);
+    if millionths >= MILLION * EIGHT_DIGITS || scaled / 1e6 != number.abs() {
         return None;
     }
     // A leading 1 keeps the zeros after it, and then makes way for the point.
@@ -123,7 +132,10 @@ impl ValueText {
                 let span = Span { start: base + start, len };
                 let bytes = &self.bytes[span.range()];
                 let form = if xml::has_outer_space(bytes) { CellForm::Spaced } else { CellForm::Inline };
-                let simple = Some(bytes).filter(|bytes| bytes.len() <= SIMPLE).and_then(width::of_simple_text);
+                let word =
+                    |done: u32| word_at(&self.bytes, span.start + done) | !LOW_BYTES[(len - done).min(8) as usize];
+                let words = (0..len.div_ceil(8)).map(|index| word(index * 8));
+                let simple = if bytes.len() <= SIMPLE { width::of_simple_text(words) } else { None };
                 self.prose += if bytes.len() > PROSE { bytes.len() } else { 0 };
                 let (value, width) = match simple {
                     Some(width) => (self.at(span), width),
@@ -138,9 +150,9 @@ impl ValueText {
 
     #[inline(always)]
     fn number(&mut self, number: f64) -> (CellForm, XmlValue) {
-        let whole = number as u32;
-        if f64::from(whole) == number && whole < EIGHT_DIGITS {
-            return (CellForm::Number, integer(whole));
+        let (rounded, whole) = nearest_whole(number);
+        if rounded == number && whole < EIGHT_DIGITS {
+            return (CellForm::Number, integer(whole as u32));
         } else if let Some(value) = one_word_decimal(number) {
             return (CellForm::Number, value);
         }

@@ -43,26 +43,32 @@ pub(crate) trait SymbolSink {
     /// Eight bytes that may be [`NO_BYTE`]. `is_numeric` promises that the others are digits, points and minus signs.
     fn word(&mut self, bytes: u64, is_numeric: bool);
 
+    /// The same for four bytes of any kind.
+    #[inline(always)]
+    fn four(&mut self, bytes: u32) {
+        bytes.to_le_bytes().into_iter().for_each(|byte| self.literal(byte));
+    }
+
     fn literal(&mut self, byte: u8);
 
     /// A repeat that deflate allows, or [`Repeat::NONE`].
     fn repeat(&mut self, repeat: Repeat);
 
-    /// Two of those in one step.
-    fn repeats(&mut self, first: Repeat, between: Option<&Literals>, second: Repeat);
+    /// Two of those in one step, perhaps with the last `letters` of a column between them.
+    fn repeats(&mut self, first: Repeat, letters: Option<&Literals>, second: Repeat);
 
-    /// The same where the second has the first one's distance, unless its `length` is 0.
-    #[inline(always)]
-    fn repeats_at_one_distance(&mut self, first: Repeat, between: &Literals, length: u32) {
-        self.repeats(first, Some(between), Repeat { length, ..first });
-    }
+    /// Two with the last `digits` of a row number between them. The second has the first one's distance, unless its
+    /// `length` is 0.
+    fn repeats_at_one_distance(&mut self, first: Repeat, digits: &Literals, length: u32);
 }
 
 /// How often each symbol comes in a sample.
 pub(crate) struct SymbolCounts {
     symbols: [u32; SYMBOLS],
     distances: [u32; DISTANCES],
+    /// How often a reference ends anew. A sample says little of which digits and letters those are.
     row_digits: u32,
+    column_letters: u32,
     /// What each symbol counts from now on.
     pub weight: u32,
 }
@@ -87,22 +93,28 @@ impl SymbolSink for &mut SymbolCounts {
     }
 
     #[inline(always)]
-    fn repeats(&mut self, first: Repeat, between: Option<&Literals>, second: Repeat) {
+    fn repeats(&mut self, first: Repeat, letters: Option<&Literals>, second: Repeat) {
         self.repeat(first);
         self.repeat(second);
-        // They are the last digits of row numbers, of which a sample says little.
-        self.row_digits += u32::from(between.is_some()) * self.weight;
+        self.column_letters += u32::from(letters.is_some()) * self.weight;
+    }
+
+    #[inline(always)]
+    fn repeats_at_one_distance(&mut self, first: Repeat, _: &Literals, length: u32) {
+        self.repeats(first, None, Repeat { length, ..first });
+        self.row_digits += self.weight;
     }
 }
 
 impl SymbolCounts {
     pub(crate) fn new() -> Self {
-        Self { symbols: [0; SYMBOLS], distances: [0; DISTANCES], row_digits: 0, weight: 1 }
+        Self { symbols: [0; SYMBOLS], distances: [0; DISTANCES], row_digits: 0, column_letters: 0, weight: 1 }
     }
 
     pub(crate) fn fit(mut self) -> Codes {
         self.symbols[usize::from(NO_BYTE)] = 0;
         self.symbols[usize::from(b'0')..][..10].iter_mut().for_each(|count| *count += self.row_digits / 9);
+        self.symbols[usize::from(b'A')..][..26].iter_mut().for_each(|count| *count += self.column_letters / 25);
         let (symbols, distances) = (codes(self.symbols, CODE_BITS), codes(self.distances, CODE_BITS));
         let whole = |codes: &[Code], (symbol, extra): (usize, Code)| codes[symbol].then(extra);
         let numeral_code = |low_bits: usize| match low_bits as u8 {
@@ -190,10 +202,15 @@ impl SymbolSink for BlockCoder<'_> {
             let pair = |place| self.codes.pairs[byte(low_bits | low_bits >> 4, place)];
             self.bits.write_any([pair(0), pair(2), pair(4), pair(6)]);
         } else {
-            let code = |place| self.codes.literals[byte(bytes, place)];
-            self.bits.write([code(0), code(1), code(2), code(3)]);
-            self.bits.write([code(4), code(5), code(6), code(7)]);
+            self.four(bytes as u32);
+            self.four((bytes >> 32) as u32);
         }
+    }
+
+    #[inline(always)]
+    fn four(&mut self, bytes: u32) {
+        let code = |place: u32| self.codes.literals[usize::from((bytes >> (8 * place)) as u8)];
+        self.bits.write([code(0), code(1), code(2), code(3)]);
     }
 
     #[inline(always)]
@@ -207,18 +224,18 @@ impl SymbolSink for BlockCoder<'_> {
     }
 
     #[inline(always)]
-    fn repeats(&mut self, first: Repeat, between: Option<&Literals>, second: Repeat) {
+    fn repeats(&mut self, first: Repeat, letters: Option<&Literals>, second: Repeat) {
         let ([a, b], [c, d]) = (self.codes.repeat(first), self.codes.repeat(second));
-        match between {
-            Some(between) => self.bits.write_any([a, b, between.0, c, d]),
+        match letters {
+            Some(letters) => self.bits.write_any([a, b, letters.0, c, d]),
             None => self.bits.write_any([a, b, c, d]),
         }
     }
 
     #[inline(always)]
-    fn repeats_at_one_distance(&mut self, first: Repeat, between: &Literals, length: u32) {
+    fn repeats_at_one_distance(&mut self, first: Repeat, digits: &Literals, length: u32) {
         let ([first, distance], second) = (self.codes.repeat(first), self.codes.lengths[usize::from(length as u8)]);
-        self.bits.write_any([first, distance, between.0, second, distance.unless(length == 0)]);
+        self.bits.write_any([first, distance, digits.0, second, distance.unless(length == 0)]);
     }
 }
 

@@ -35,6 +35,21 @@ fn lines_wrap_and_only_their_row_grows() {
 }
 
 #[test]
+fn one_line_break_among_many_rows_of_a_data_file_is_found() {
+    let around = |line: &str, broken: &str| [&line.repeat(3000), broken, &line.repeat(1000)].concat();
+    for (data, text) in [
+        (format!("a,b\n{}", around("\"one\",1\n", "\"one\ntwo\",1\n")), "one\ntwo"),
+        (around("{\"a\": \"one\"}\n", "{\"a\": \"one\\ntwo\"}\n"), "one\ntwo"),
+        (around("{\"a\": \"one\"}\n", "{\"a\": [NaN,\n1]}\n"), "[NaN,\n1]"),
+    ] {
+        let book = Scratch::new().pipe(&["render"], data).book();
+        assert_eq!(book.value("Sheet1", "A3002"), text);
+        let wraps = |cell| book.style("Sheet1", cell).alignment.is_some_and(|node| node.flag("wrapText"));
+        assert_eq!(["A3001", "A3002"].map(wraps), [false, true]);
+    }
+}
+
+#[test]
 fn a_data_file_prints_one_page_wide_while_that_is_legible() {
     for (count, fit, side) in [(4, Some("1"), "portrait"), (18, Some("1"), "landscape"), (40, None, "landscape")] {
         let header: Vec<_> = (0..count).map(|index| format!("c{index}")).collect();

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use self::filled::FilledFormula;
 
 use super::markup::{self, AroundValue, BARE_START, CellForm, Fragment};
-use super::track::{Markup, Model, PADDING, Segment, SegmentRow, Segments, Track, XmlValue};
+use super::track::{LastSegment, Markup, Model, PADDING, Segment, SegmentRow, Segments, Track, XmlValue};
 use super::values::{PrintedValue, ValueText, digits};
 use super::{CellFormat, RowFormat, SheetRows, StoredDetail};
 use crate::batch::{CellType, Entry, Vector};
@@ -123,17 +123,23 @@ impl SegmentBuilder {
         Measurements { widths, used }
     }
 
+    /// Leaves only the first tracks, and has them forget the last chunk.
     fn start_tracks(&mut self) {
-        let [start, open, end] = markup::row(RowFormat::default());
         if self.markups.is_empty() {
-            let closes: [(&[u8], bool); 3] = [(&open, true), (&[], false), (&[], true)];
-            self.markups.extend(closes.map(|(close, follows_number)| Markup::new(&[], close, follows_number, false)));
-            for form in details::RESULT_FORMS {
-                let [open, close] = markup::formula_end(form);
-                self.markups.push(Markup::new(&open, &close, false, form.is_numeric()));
-            }
+            self.add_first_tracks();
         }
-        self.segments.tracks.clear();
+        self.segments.tracks.truncate(END as usize + 1);
+        self.segments.tracks.iter_mut().for_each(|track| track.last = LastSegment::NONE);
+    }
+
+    fn add_first_tracks(&mut self) {
+        let [start, open, end] = markup::row(RowFormat::default());
+        let closes: [(&[u8], bool); 3] = [(&open, true), (&[], false), (&[], true)];
+        self.markups.extend(closes.map(|(close, follows_number)| Markup::new(&[], close, follows_number, false)));
+        for form in details::RESULT_FORMS {
+            let [open, close] = markup::formula_end(form);
+            self.markups.push(Markup::new(&open, &close, false, form.is_numeric()));
+        }
         let later = [&end[..], &start].concat();
         for (start, markup) in [(&start, ROW_MARKUP), (&later, ROW_MARKUP), (&later, ROW_MARKUP), (&end, NO_MARKUP)] {
             self.add_track(Fragment::new(start), markup);

@@ -1,30 +1,62 @@
 //! Rows that have the same tracks as the row above, as most of a table's do. Nothing is left to check in them.
 
+use std::cell::Cell;
 use std::mem::replace;
 
-use super::{
-    LONGEST_VALUE, LeftSegment, Progress, REACH, SymbolWriter, last_digits, write_like_above, write_like_left,
-};
+use super::value::ValueWriter;
+use super::{LONGEST_VALUE, LeftSegment, Progress, REACH, SymbolWriter, last_digits};
 use crate::engine::rows::track::{LastSegment, Model, Segment, SegmentRow, XmlValue, same_start};
-use crate::package::deflate::{Repeat, SymbolSink};
+use crate::package::deflate::{Literals, Repeat, SymbolSink};
 
 /// Fewer rows are not worth their preparation.
 const FEWEST_ROWS: usize = 3;
-/// No segment has more markup.
-const LONGEST_MARKUP: u32 = 104;
+/// A model to the left is looked for among so many segments.
+const NEAREST: usize = 32;
 
 /// What one segment is like in all the rows, and what it was in the last.
-#[derive(Clone, Copy)]
 pub(super) struct SegmentShape {
-    /// The markup from the end of the value before to the row number.
+    /// The markup from the end of the value before: up to the row number, after that, and all of it.
     first_len: u32,
     open_len: u32,
-    /// The segment to the left that is its model, or its own index if that is the segment above.
-    model: usize,
+    markup_len: u32,
+    /// The segment to the left that is its model, if that is not the one above.
+    left: Option<u16>,
     is_numeric: bool,
-    /// Where the value before it ended.
-    at: u32,
-    value: XmlValue,
+    value: Cell<XmlValue>,
+    value_at: Cell<u32>,
+}
+
+/// What all the segments of one such row need.
+struct AlikeRow<'a> {
+    shapes: &'a [SegmentShape],
+    /// Of its number: how many digits it has, how many of those the one above has too, and the others.
+    digit_count: u32,
+    same_digits: u32,
+    changed_digits: Literals,
+}
+
+impl AlikeRow<'_> {
+    /// Takes and returns the bytes of a value that wait, as [`Progress::repeated`] counts them.
+    #[inline(always)]
+    fn write(
+        &self,
+        shape: &SegmentShape,
+        writer: ValueWriter<'_>,
+        value_at: u32,
+        repeated: u32,
+        sink: &mut impl SymbolSink,
+    ) -> u32 {
+        let first =
+            Repeat { length: repeated + shape.first_len, distance: value_at - shape.value_at.replace(value_at) };
+        let above = shape.value.replace(writer.value);
+        let Some(left) = shape.left.map(|index| &self.shapes[usize::from(index)]) else {
+            let first = Repeat { length: first.length + self.same_digits, ..first };
+            return writer.like_above(above, first, &self.changed_digits, shape.open_len, sink);
+        };
+        let second = Repeat { length: self.digit_count + shape.open_len, distance: value_at - left.value_at.get() };
+        writer.like_left(left.value.get().word, first, None, second, sink);
+        0
+    }
 }
 
 impl SymbolWriter<'_> {
@@ -32,31 +64,29 @@ impl SymbolWriter<'_> {
     pub(super) fn count_alike(&self, rows: &[SegmentRow]) -> usize {
         let segments = |row: &SegmentRow| &self.list[row.start as usize..row.end as usize];
         let (first, progress) = (segments(&rows[0]), self.progress);
-        // A row may be half the reach long.
-        let room = (REACH / 2).saturating_sub(first.len() as u32 * LONGEST_MARKUP);
+        let length = progress.at - self.number.at;
+        // With values shorter than this power of two, the row above stays in reach.
+        let room = (REACH.saturating_sub(length) / first.len() as u32).clamp(1, LONGEST_VALUE);
+        let limit = 1 << room.ilog2();
+        // Two keys differ by less than the limit if their tracks are the same and both values are short enough.
+        let key = |segment: &Segment| u64::from(segment.track) << 32 | u64::from(segment.value.len);
         let is_alike = |(above, row): &(&SegmentRow, &SegmentRow)| {
             let has_like_number = row.number.len == above.number.len && row.number.len - same_digits(row, above) <= 3;
-            let has_like_segments = || {
-                let (mut differences, mut sum, mut lengths) = (0, 0, 0);
-                for (segment, model) in segments(row).iter().zip(first) {
-                    differences |= segment.track ^ model.track;
-                    (sum, lengths) = (sum + segment.value.len, lengths | segment.value.len);
-                }
-                differences == 0 && sum < room && lengths < LONGEST_VALUE
-            };
-            room > 0 && segments(row).len() == first.len() && has_like_number && has_like_segments()
+            let differences =
+                || segments(row).iter().zip(first).fold(0, |bits, (own, model)| bits | (key(own) ^ key(model)));
+            segments(row).len() == first.len() && has_like_number && differences() < limit
         };
         let has_enough = rows.iter().zip(&rows[1..]).take(FEWEST_ROWS).take_while(is_alike).count() == FEWEST_ROWS;
-        let length = progress.at - self.number.at;
         let is_regular = || {
             let follows_alike = progress.repeated == 0 || progress.distance == length;
             let mut tracks = first.iter().map(|segment| &self.tracks[segment.track as usize]);
             follows_alike
+                && first.iter().all(|segment| u64::from(segment.value.len) < limit)
                 && tracks.clone().take(1).all(|start| start.last.close_before == progress.close)
                 && tracks.all(|track| track.model != Model::Any)
         };
         // Only now are they all counted, so that none is counted again and again.
-        if has_enough && length <= REACH / 2 && is_regular() {
+        if has_enough && length <= REACH && is_regular() {
             rows.iter().zip(&rows[1..]).take_while(is_alike).count()
         } else {
             0
@@ -67,37 +97,24 @@ impl SymbolWriter<'_> {
     #[inline(always)]
     pub(super) fn alike_rows<Sink: SymbolSink>(&mut self, rows: &[SegmentRow], mut sink: Sink) -> Sink {
         self.find_shapes(&rows[0]);
-        let (shapes, list, text, digit_count) = (self.shapes.as_mut_slice(), self.list, self.text, rows[0].number.len);
+        let (shapes, list, text, digit_count) = (self.shapes.as_slice(), self.list, self.text, rows[0].number.len);
         // Positions count from the end of a value here, where the markup of the next segment starts.
         let (mut at, mut repeated) = (self.progress.at - self.progress.close % 256, self.progress.repeated);
         let mut up = 0;
         for (above, row) in rows.iter().zip(&rows[1..]) {
             let (same_digits, row_at) = (same_digits(row, above), at);
             let changed_digits = sink.endings(last_digits(row))[(digit_count - same_digits) as usize];
-            for (index, &Segment { value, .. }) in list[row.start as usize..][..shapes.len()].iter().enumerate() {
-                let shape @ SegmentShape { first_len, open_len, model, is_numeric, .. } = shapes[index];
-                let (first, number_at) =
-                    (Repeat { length: repeated + first_len, distance: at - shape.at }, at + first_len);
-                (shapes[index].at, shapes[index].value) = (at, value);
-                at = number_at + digit_count + open_len + value.len;
-                if model < index {
-                    let left = &shapes[model];
-                    let second =
-                        Repeat { length: digit_count + open_len, distance: number_at - left.at - left.first_len };
-                    write_like_left([first, second], None, value, left.value.word, is_numeric, text, &mut sink);
-                    repeated = 0;
+            let alike = AlikeRow { shapes, digit_count, same_digits, changed_digits };
+            for (shape, &Segment { value, .. }) in shapes.iter().zip(&list[row.start as usize..]) {
+                let (writer, value_at) =
+                    (ValueWriter { value, is_numeric: shape.is_numeric, text }, at + shape.markup_len);
+                // Most values are short numerals, which get code of their own that has less to decide.
+                repeated = if (1..=8).contains(&value.len) && shape.is_numeric {
+                    alike.write(shape, ValueWriter { is_numeric: true, ..writer }, value_at, repeated, &mut sink)
                 } else {
-                    let first = Repeat { length: first.length + same_digits, ..first };
-                    repeated = write_like_above(
-                        first,
-                        &changed_digits,
-                        open_len,
-                        [value, shape.value],
-                        is_numeric,
-                        text,
-                        &mut sink,
-                    );
-                }
+                    alike.write(shape, writer, value_at, repeated, &mut sink)
+                };
+                at = value_at + value.len;
             }
             up = at - row_at;
         }
@@ -113,18 +130,20 @@ impl SymbolWriter<'_> {
         self.shapes.clear();
         for (index, segment) in segments.iter().enumerate() {
             let track = &self.tracks[segment.track as usize];
-            let has_markup = |other: &Segment| self.tracks[other.track as usize].markup_id == track.markup_id;
-            let left = (track.model == Model::Left).then(|| segments[..index].iter().rposition(has_markup));
+            let has_markup = |other: &usize| self.tracks[segments[*other].track as usize].markup_id == track.markup_id;
+            let left = (track.model == Model::Left).then(|| (0..index).rev().take(NEAREST).find(has_markup)).flatten();
+            let first_len = replace(&mut close_len, track.markup.close.len) + track.start.len;
+            let markup_len = first_len + row.number.len + track.markup.open.len;
             self.shapes.push(SegmentShape {
-                first_len: close_len + track.start.len,
-                open_len: track.markup.open.len,
-                model: left.flatten().unwrap_or(index),
+                left: left.map(|index| index as u16),
                 is_numeric: track.markup.is_numeric,
-                at,
-                value: segment.value,
+                first_len,
+                open_len: track.markup.open.len,
+                markup_len,
+                value_at: Cell::new(at + markup_len),
+                value: segment.value.into(),
             });
-            at += close_len + track.start.len + row.number.len + track.markup.open.len + segment.value.len;
-            close_len = track.markup.close.len;
+            at += markup_len + segment.value.len;
         }
     }
 
@@ -132,12 +151,11 @@ impl SymbolWriter<'_> {
     fn remember(&mut self, row: &SegmentRow) {
         let mut close = self.progress.close;
         for (segment, shape) in self.list[row.start as usize..].iter().zip(&self.shapes) {
-            let (track, number_at) = (&mut self.tracks[segment.track as usize], shape.at + shape.first_len);
-            let (at, row_number) = (number_at - track.start.len, u64::from_le_bytes(row.number.bytes));
+            let (track, open_at) = (&mut self.tracks[segment.track as usize], shape.value_at.get() - shape.open_len);
+            let (at, row_number) = (open_at - row.number.len - track.start.len, u64::from_le_bytes(row.number.bytes));
             track.last =
                 LastSegment { at, close_before: replace(&mut close, track.close), row_number, value: segment.value };
-            self.lefts[track.markup_id as usize] =
-                LeftSegment { open_at: number_at + row.number.len, word: segment.value.word };
+            self.lefts[track.markup_id as usize] = LeftSegment { open_at, word: segment.value.word };
         }
     }
 }

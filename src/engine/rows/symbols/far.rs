@@ -1,6 +1,7 @@
 //! Rows so long that the one above is out of reach. Each segment starts much like the one before it.
 
-use super::{LONGEST_VALUE, LeftSegment, REACH, SymbolWriter, same_fragment_start, write_like_left};
+use super::value::ValueWriter;
+use super::{LONGEST_VALUE, LeftSegment, REACH, SymbolWriter, same_fragment_start};
 use crate::engine::rows::track::{LastSegment, Model, Segment, Track};
 use crate::package::deflate::{Literals, Repeat, SymbolSink};
 
@@ -13,6 +14,7 @@ pub(super) struct FarStart {
     /// The length of the first repeat, and the letters of the column that are not in it.
     covered: u8,
     letters: Literals,
+    /// The rest is from its own track, which is too large to fetch.
     start_len: u8,
     open_len: u8,
     is_numeric: bool,
@@ -55,15 +57,8 @@ impl<'a> SymbolWriter<'a> {
             }
             let last_three = (u128::from_le_bytes(track.start.bytes) >> (8 * (track.start.len - 3))) as u32;
             let letters = sink.endings(last_three)[letters];
-            write_like_left(
-                [first, second],
-                Some(&letters),
-                *value,
-                left.word,
-                track.markup.is_numeric,
-                text,
-                &mut sink,
-            );
+            let writer = ValueWriter { value: *value, is_numeric: track.markup.is_numeric, text };
+            writer.like_left(left.word, first, Some(&letters), second, &mut sink);
             let row_number = u64::from_le_bytes(number.digits.bytes);
             *left = LeftSegment { open_at, word: value.word };
             track.last = LastSegment { at: progress.at, close_before: progress.close, row_number, value: *value };
@@ -112,7 +107,8 @@ impl<'a> SymbolWriter<'a> {
         {
             let first = Repeat { length: start.covered.into(), distance: at - last.at };
             let second = Repeat { length: digit_count + u32::from(start.open_len), distance: open_at - left.open_at };
-            write_like_left([first, second], Some(&start.letters), *value, left.word, start.is_numeric, text, sink);
+            let writer = ValueWriter { value: *value, is_numeric: start.is_numeric, text };
+            writer.like_left(left.word, first, Some(&start.letters), second, sink);
             *left = LeftSegment { open_at, word: value.word };
             (last.at, last.close_before, last.value) = (at, close, *value);
             (before, close, rest) = (*track, start.close.into(), later);

@@ -1,0 +1,69 @@
+//! A segment's value, and the two repeats before it, which take in what it has in common with their own.
+
+use std::hint::select_unpredictable;
+
+use crate::engine::rows::track::{LOW_BYTES, Likeness, XmlValue, word_at};
+use crate::package::deflate::{Literals, Repeat, SymbolSink};
+
+#[derive(Clone, Copy)]
+pub(super) struct ValueWriter<'a> {
+    pub value: XmlValue,
+    pub is_numeric: bool,
+    /// Where a long value lies.
+    pub text: &'a [u8],
+}
+
+impl ValueWriter<'_> {
+    /// Both repeats are of the segment `above`, with the changed `digits` of the row number between them. Returns how
+    /// much is left for the next repeat. Whether the value is equal depends on the data, so that is no branch.
+    #[inline(always)]
+    pub(super) fn like_above(
+        self,
+        above: XmlValue,
+        first: Repeat,
+        digits: &Literals,
+        open_len: u32,
+        sink: &mut impl SymbolSink,
+    ) -> u32 {
+        let likeness = Likeness::of(self.value, above, self.text);
+        let length = open_len + likeness.prefix;
+        sink.repeats_at_one_distance(first, digits, select_unpredictable(likeness.is_equal, 0, length));
+        self.write(likeness, sink);
+        select_unpredictable(likeness.is_equal, length, likeness.suffix)
+    }
+
+    /// The second repeat is of a segment to the left, whose value has this `word`.
+    #[inline(always)]
+    pub(super) fn like_left(
+        self,
+        word: u64,
+        first: Repeat,
+        letters: Option<&Literals>,
+        second: Repeat,
+        sink: &mut impl SymbolSink,
+    ) {
+        let likeness = Likeness::of_start(self.value, word);
+        sink.repeats(first, letters, Repeat { length: second.length + likeness.prefix, ..second });
+        self.write(likeness, sink);
+    }
+
+    /// Writes what no repeat has.
+    #[inline(always)]
+    pub(super) fn write(self, likeness: Likeness, sink: &mut impl SymbolSink) {
+        let Self { value, is_numeric, text } = self;
+        if value.is_long() {
+            let (mut start, end) = (value.start() + likeness.prefix, value.start() + value.len - likeness.suffix);
+            while start < end && is_numeric {
+                sink.word(word_at(text, start) | !LOW_BYTES[(end - start).min(8) as usize], true);
+                start += 8;
+            }
+            // Text goes four bytes at a time, which is what one write holds.
+            while start < end {
+                sink.four((word_at(text, start) | !0 << (8 * (end - start).min(4))) as u32);
+                start += 4;
+            }
+        } else if value.len > 0 {
+            sink.word(value.word | LOW_BYTES[likeness.prefix.min(8) as usize], is_numeric);
+        }
+    }
+}
