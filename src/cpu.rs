@@ -1,5 +1,7 @@
 //! What the processor and its memory offer for speed, in a build that runs anywhere.
 
+use std::ops::{Deref, DerefMut};
+
 /// Runs `work`, which must be inlined whole for this to matter. Bit counts and shifts gain the most.
 #[inline(always)]
 pub(crate) fn with_best_instructions<T>(work: impl FnOnce() -> T) -> T {
@@ -33,20 +35,45 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     let _ = address;
 }
 
-/// A vector for `count` items that are read in no order. Where it is large, Linux is asked for huge pages, which
-/// spare the processor most of its walks through the page tables.
-pub(crate) fn vec_for_random_access<T>(count: usize) -> Vec<T> {
-    let items = Vec::<T>::with_capacity(count);
-    #[cfg(target_os = "linux")]
-    {
+/// Items that are read in no order. Where they are many, they lie in huge pages, which spare the processor most of its
+/// walks through the page tables.
+pub(crate) struct RandomAccess<T> {
+    items: Vec<T>,
+    /// The items before the first huge page, which are not used.
+    skipped: usize,
+}
+
+impl<T: Clone + Default> RandomAccess<T> {
+    pub(crate) fn new(count: usize) -> Self {
         const HUGE_PAGE: usize = 2 << 20;
-        let start = items.as_ptr().cast::<u8>();
-        let skipped = start.align_offset(HUGE_PAGE);
-        let length = (count * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-        if length > 0 {
-            // SAFETY: the range lies inside the vector's memory, and this advice changes none of its contents.
-            unsafe { libc::madvise(start.wrapping_add(skipped).cast_mut().cast(), length, libc::MADV_HUGEPAGE) };
+        let bytes = count * size_of::<T>();
+        if bytes < HUGE_PAGE {
+            return Self { items: vec![T::default(); count], skipped: 0 };
         }
+        let mut items = Vec::<T>::with_capacity(count + HUGE_PAGE / size_of::<T>());
+        let skipped = items.as_ptr().addr().wrapping_neg() % HUGE_PAGE / size_of::<T>();
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range lies inside the vector's memory, and this advice changes none of its contents.
+        unsafe {
+            libc::madvise(items.as_mut_ptr().wrapping_add(skipped).cast(), bytes, libc::MADV_HUGEPAGE);
+        }
+        items.resize(skipped + count, T::default());
+        Self { items, skipped }
     }
-    items
+}
+
+impl<T> Deref for RandomAccess<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.items[self.skipped..]
+    }
+}
+
+impl<T> DerefMut for RandomAccess<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.items[self.skipped..]
+    }
 }

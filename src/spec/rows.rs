@@ -112,7 +112,7 @@ impl RowsParser {
         (batch.unbroken, batch.text) = (text.len(), added.join(text));
         // A row that is cut short by an error leaves cells behind.
         batch.drop_open_row();
-        let findings = checker.check(&mut batch, |_| true);
+        let findings = checker.check(&mut batch, |_| true, &[]);
         Ok(ParsedRows { batch, start: chunk.start, rounded, failure, findings })
     }
 

@@ -133,6 +133,9 @@ def long_table(count=30_000):
     "options",
     [
         {"row_group_size": 7_001, "data_page_size": 2_000},
+        {"row_group_size": 17_001},
+        {"row_group_size": 90},
+        {"dictionary_pagesize_limit": 50_000},
         {"use_dictionary": False, "data_page_version": "2.0", "store_schema": False},
     ],
 )
@@ -145,6 +148,45 @@ def test_a_long_parquet_file_keeps_its_values_on_any_threads(tmp_path, options):
         {**dict(zip(header, row, strict=True)), "day": row[3] and row[3].date()} for row in rows
     ]
     assert read == table.to_pylist()
+
+
+def labelled(count=40_000):
+    """Labels that change their keys from one half to the other, with nulls and empty text."""
+    labels = [None, "", "é" * 40, *(f"label {n}" for n in range(3_000))]
+    return [labels[(n * 7 if n < count // 2 else -n) % len(labels)] for n in range(count)]
+
+
+@pytest.mark.parametrize("kind", [pa.string(), pa.large_string(), pa.string_view()])
+def test_each_batch_may_have_a_dictionary_of_its_own(rows_of, kind):
+    labels, batches = labelled(), []
+    for half in (labels[:20_000], labels[20_000:]):
+        encoded = pa.array(half).dictionary_encode(null_encoding="encode")
+        array = pa.DictionaryArray.from_arrays(encoded.indices, encoded.dictionary.cast(kind))
+        batches.append(pa.record_batch({"n": [1] * len(half), "label": array}))
+    expected = [(1, label or None) for label in labels]
+    assert rows_of(pa.Table.from_batches(batches)) == [("n", "label"), *expected]
+
+
+def test_the_dictionaries_of_a_polars_file_reach_structs_lists_and_formulas(tmp_path):
+    labels = labelled()
+    frame = pl.DataFrame({"k": labels, "list": [[label] for label in labels]}).with_columns(
+        kind=pl.col("k").cast(pl.Categorical),
+        inner=pl.when(pl.col("k") != "label 5").then(pl.struct("k")),
+    )
+    frame.write_parquet(tmp_path / "in.parquet", row_group_size=20_000)
+    joined = {"header": "joined", "formula": '[@k]&"!"'}
+    spec = {"sheets": [{"source": "in.parquet", "all_columns": True, "columns": [joined]}]}
+    header, *rows = rendered("--json", json.dumps(spec), cwd=tmp_path)
+    assert [dict(zip(header, row, strict=True)) for row in rows] == [
+        {
+            "k": label or None,
+            "list": json.dumps([label], ensure_ascii=False),
+            "kind": label or None,
+            "inner.k": None if label in ("", "label 5") else label,
+            "joined": f"{label or ''}!",
+        }
+        for label in labels
+    ]
 
 
 def test_damage_in_a_late_page_gives_one_message_and_no_workbook(tmp_path):

@@ -3,11 +3,15 @@
 //! Any thread may look text up, but only the ordered stage adds to the table. A string never changes its index, so
 //! whether a worker finds it or leaves it to that stage makes no difference to the workbook.
 
+mod dictionary;
 mod table;
 
 use std::borrow::Cow;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
+pub(crate) use self::dictionary::DictionaryKeys;
+#[cfg(feature = "arrow")]
+pub(crate) use self::dictionary::FoundStrings;
 use self::table::StringTable;
 pub(crate) use self::table::{Lookup, SharedString};
 use super::xml::{HOLE, MAIN, Xml, cut, has_outer_space, is_plain, text_of};
@@ -56,8 +60,16 @@ impl SharedTexts<'_> {
 
 impl StringReader {
     /// `None` if the column's text goes inline.
-    pub(crate) fn look_up(&self, column: u16, entries: &[Entry], text: &str) -> Option<Lookup> {
-        (!entries.is_empty() && !self.is_inline(column)).then(|| self.find_all(entries, text))
+    pub(crate) fn look_up(
+        &self,
+        column: u16,
+        entries: &[Entry],
+        text: &str,
+        keys: Option<&DictionaryKeys>,
+    ) -> Option<Lookup> {
+        let find = |entries: &[Entry]| self.find_all(entries, text);
+        (!entries.is_empty() && !self.is_inline(column))
+            .then(|| keys.map_or_else(|| find(entries), |keys| keys.look_up(entries, find)))
     }
 
     /// Hands `read` a way to find the text at an index.
@@ -67,9 +79,6 @@ impl StringReader {
 
     fn find_all(&self, entries: &[Entry], text: &str) -> Lookup {
         let guarded = self.read();
-        if let Some(lookup) = guarded.table.look_up_repeated(entries, text.as_bytes()) {
-            return lookup;
-        }
         with_best_instructions(
             #[inline(always)]
             || guarded.table.look_up(entries, text.as_bytes()),
@@ -169,6 +178,7 @@ impl SharedStrings {
 
 #[cfg(test)]
 mod tests {
+    use super::dictionary::FoundStrings;
     use super::table::MOST_STRINGS;
     use super::*;
     use crate::batch::{Batch, CellType, RowShape};
@@ -202,9 +212,20 @@ mod tests {
     fn the_age_of_a_look_up_makes_no_difference() {
         let mut strings = SharedStrings::default();
         let (first, second) = (column_of(["a", "b"].map(String::from)), column_of(["c", "b", "c"].map(String::from)));
-        let early = strings.reader().look_up(0, &second.0, &second.1);
+        let early = strings.reader().look_up(0, &second.0, &second.1, None);
         strings.share(0, &first.0, &first.1, None, false);
         assert_eq!(indexes(strings.share(0, &second.0, &second.1, early, false)), [Some(2), Some(1), Some(2)]);
+    }
+
+    #[test]
+    fn a_dictionary_gives_the_indexes_that_its_texts_would() {
+        let (mut strings, found) = (SharedStrings::default(), Arc::new(FoundStrings::new(3)));
+        for (by_row, expected) in [([2, 2, 0], [0, 0, 1]), ([0, 1, 2], [1, 2, 0]), ([1, 2, 0], [2, 0, 1])] {
+            let (entries, text) = column_of(by_row.map(|key| format!("label {key}")));
+            let keys = DictionaryKeys { by_row: by_row.into(), found: found.clone() };
+            let lookup = strings.reader().look_up(0, &entries, &text, Some(&keys));
+            assert_eq!(indexes(strings.share(0, &entries, &text, lookup, false)), expected.map(Some));
+        }
     }
 
     #[test]

@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 
 use crate::batch::Entry;
-use crate::cpu::{prefetch, vec_for_random_access};
+use crate::cpu::{RandomAccess, prefetch};
 use crate::engine::width;
 use crate::model::value::Span;
 
@@ -23,7 +23,7 @@ const AT_A_TIME: usize = 64;
 
 pub(super) struct StringTable {
     /// A power of two, probed linearly.
-    slots: Vec<Slot>,
+    slots: RandomAccess<Slot>,
     hasher: RandomState,
     /// The strings' bytes, in the order of their indexes, and where each starts and ends.
     arena: Vec<u8>,
@@ -87,7 +87,7 @@ fn padded(text: &[u8]) -> [u8; PREFIX] {
 
 impl Default for StringTable {
     fn default() -> Self {
-        let (slots, hasher) = (vec![Slot::default(); 128], RandomState::default());
+        let (slots, hasher) = (RandomAccess::new(64), RandomState::default());
         Self { slots, hasher, arena: Vec::new(), bounds: vec![0], is_full: false, first: 0 }
     }
 }
@@ -119,27 +119,6 @@ impl StringTable {
             }
         }
         lookup
-    }
-
-    /// The same where many cells have the very same text, as those of a dictionary do: each is looked up once.
-    pub(super) fn look_up_repeated(&self, entries: &[Entry], text: &[u8]) -> Option<Lookup> {
-        let first = entries.first()?.span().start;
-        let mut known: Vec<Option<(Span, Option<SharedString>)>> = Vec::new();
-        let mut lookup = Lookup { found: Vec::new(), misses: Vec::new(), was_full: self.is_full };
-        // Text that is not repeated has more bytes than cells.
-        let offset = |entry: &Entry| {
-            Some(entry.span().start.checked_sub(first)? as usize).filter(|&offset| offset < entries.len() / 2)
-        };
-        offset(entries.last()?)?;
-        for (index, entry) in (0..).zip(entries) {
-            let (offset, span) = (offset(entry)?, entry.span());
-            known.resize(known.len().max(offset + 1), None);
-            let &mut (same, found) =
-                known[offset].get_or_insert_with(|| (span, self.find(&self.query(text, span), text).ok()));
-            lookup.found.push((same == span).then_some(found)?);
-            lookup.misses.extend(found.is_none().then_some(index));
-        }
-        Some(lookup)
     }
 
     /// Finds or adds what a look-up has missed. Returns how many of those were new.
@@ -198,10 +177,11 @@ impl StringTable {
     /// The entry, or the free slot where it belongs.
     #[inline(always)]
     fn find(&self, query: &Query, text: &[u8]) -> Result<SharedString, usize> {
-        let (last, length) = (self.slots.len() - 1, query.length());
+        let slots = &*self.slots;
+        let (last, length) = (slots.len() - 1, query.length());
         let mut at = query.hash as usize & last;
         loop {
-            let Slot { prefix, index, width, length: other_length } = self.slots[at];
+            let Slot { prefix, index, width, length: other_length } = slots[at];
             let difference =
                 (0..3).fold(u64::from(length ^ other_length), |bits, word| bits | prefix[word] ^ query.prefix[word]);
             if difference == 0 && (usize::from(length) <= PREFIX || self.entry(index) == &text[query.span.range()]) {
@@ -236,7 +216,8 @@ impl StringTable {
         if self.is_full {
             return None;
         }
-        let width = Some(text.as_bytes()).filter(|text| text.len() <= PREFIX).and_then(width::of_simple_text);
+        let words = |mask: &[u64; 3]| [0, 1, 2].map(|word| query.prefix[word] | !mask[word]).into_iter();
+        let width = MASKS.get(key.len()).filter(|_| key.len() == text.len()).map(words).and_then(width::of_simple_text);
         let width = width.map_or_else(|| width::of_text(text), |width| width as u16);
         self.slots[free] = Slot { prefix: query.prefix, index, width, length: query.length() };
         self.arena.extend_from_slice(key);
@@ -249,9 +230,8 @@ impl StringTable {
 
     fn grow(&mut self) {
         let count = MOST_SLOTS.min(self.slots.len() * 4);
-        let mut larger = vec_for_random_access(count);
-        larger.resize(count, Slot::default());
-        for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|slot| slot.length > 0) {
+        let smaller = std::mem::replace(&mut self.slots, RandomAccess::new(count));
+        for &slot in smaller.iter().filter(|slot| slot.length > 0) {
             let hash = self.hash(slot.prefix, || self.entry(slot.index), slot.length.into()) as usize;
             let free =
                 (0..count).map(|step| hash.wrapping_add(step) & (count - 1)).find(|&at| self.slots[at].length == 0);

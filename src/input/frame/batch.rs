@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::datum::Datum;
 use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, RowShape};
+use crate::engine::strings::DictionaryKeys;
 use crate::error::{Error, Result, excerpt};
 use crate::input::too_wide;
 use crate::model::cell::Cell;
@@ -26,6 +27,10 @@ pub struct FrameBatch {
     pub(super) warnings: Vec<String>,
     /// Whether its keys are those of columns, which every batch has.
     pub(super) has_all_keys: bool,
+    #[cfg(feature = "arrow")]
+    pub(super) dictionaries: super::arrow::Dictionaries,
+    /// By field.
+    pub(super) dictionary_keys: Vec<Option<DictionaryKeys>>,
     fields: HashMap<String, u16>,
     /// For each field, the row under its last cell.
     ends: Vec<u32>,
@@ -37,16 +42,40 @@ pub struct FrameBatch {
 }
 
 impl FrameBatch {
-    pub(super) fn new(zone: Zone, row_bytes: Option<usize>) -> Self {
-        let (batch, warnings, fields, ends, styles) = Default::default();
-        Self { batch, zone, warnings, has_all_keys: false, fields, ends, styles, row_bytes, cells: 0, job: None }
+    /// The first of a frame.
+    pub(super) fn new(zone: Zone) -> Self {
+        Self {
+            batch: Batch::default(),
+            zone,
+            warnings: Vec::new(),
+            has_all_keys: false,
+            #[cfg(feature = "arrow")]
+            dictionaries: Default::default(),
+            dictionary_keys: Vec::new(),
+            fields: HashMap::default(),
+            ends: Vec::new(),
+            styles: HashMap::default(),
+            row_bytes: None,
+            cells: 0,
+            job: None,
+        }
     }
 
-    pub(super) fn clear(&mut self, row_bytes: usize) {
-        let mut batch = std::mem::take(&mut self.batch);
+    /// An empty one for later rows, whose text is likely to be as long as that of the frame's first.
+    pub(super) fn successor(&self) -> Self {
+        Self {
+            #[cfg(feature = "arrow")]
+            dictionaries: self.dictionaries.clone(),
+            row_bytes: self.row_bytes.or(Some(self.batch.text.len() / self.batch.rows.len().max(1))),
+            ..Self::new(self.zone.clone())
+        }
+    }
+
+    /// The same, in the memory of a batch that is written.
+    pub(super) fn in_memory_of(&self, mut batch: Batch) -> Self {
         batch.clear();
         batch.keys.clear();
-        *self = Self { batch, ..Self::new(self.zone.clone(), Some(row_bytes)) };
+        Self { batch, ..self.successor() }
     }
 
     pub(super) fn complete(&mut self) -> Result<()> {

@@ -14,7 +14,7 @@ use std::sync::{Arc, OnceLock};
 pub use self::batch::FrameBatch;
 #[cfg(feature = "bindings")]
 pub use self::datum::Datum;
-use crate::batch::{ColumnCells, RowError, RowShape};
+use crate::batch::{Batch, ColumnCells, RowError, RowShape};
 use crate::error::{Error, Kind, Result};
 use crate::layout::{BatchChecker, Findings, RowSink};
 use crate::pool::Pool;
@@ -50,7 +50,7 @@ impl<'a> Frame<'a> {
     /// Reads the first batch, unless that is done. Without a `timezone`, times stay as their producer shows them.
     pub(crate) fn start(&mut self, timezone: Option<&str>) -> Result<()> {
         while self.first.as_ref().is_none_or(|first| self.has_more && first.batch.rows.is_empty()) {
-            let mut batch = FrameBatch::new(timezone.map_or(Ok(Zone::Keep), Zone::named)?, None);
+            let mut batch = FrameBatch::new(timezone.map_or(Ok(Zone::Keep), Zone::named)?);
             self.has_more = (self.pull)(&mut batch)?;
             batch.complete()?;
             // An empty batch has the keys of a frame without rows.
@@ -79,23 +79,21 @@ impl<'a> Frame<'a> {
     /// It must be started. The path of an error in a row starts with that row's index.
     pub(crate) fn feed(mut self, sink: &mut dyn RowSink, locate: &dyn Fn(Error) -> Error) -> Result<()> {
         let Some(first) = self.first.take() else { return Ok(()) };
-        let (zone, pool) = (first.zone.clone(), self.pool.get_or_init(|| sink.pool()).clone());
-        let row_bytes = first.batch.text.len() / first.batch.rows.len().max(1);
+        let (model, pool) = (first.successor(), self.pool.get_or_init(|| sink.pool()).clone());
         let (spare, parents, warnings) = Default::default();
         let writer = RefCell::new(FrameWriter { sink, locate, rows_before: 0, spare, parents, warnings });
         writer.borrow_mut().write(*first, Findings::default())?;
 
         let jobs = std::iter::from_fn(|| {
             self.has_more.then(|| {
-                let mut batch = writer.borrow_mut().spare.pop().unwrap_or_else(|| FrameBatch::new(zone.clone(), None));
-                batch.clear(row_bytes);
+                let mut batch = model.in_memory_of(writer.borrow_mut().spare.pop().unwrap_or_default());
                 self.has_more = (self.pull)(&mut batch).map_err(locate)?;
                 Ok((batch, writer.borrow_mut().sink.checker()))
             })
         });
         let check = |(mut batch, checker): (FrameBatch, Arc<BatchChecker>)| {
             batch.complete()?;
-            let findings = checker.check(&mut batch.batch, |_| true);
+            let findings = checker.check(&mut batch.batch, |_| true, &batch.dictionary_keys);
             Ok((batch, findings))
         };
         pool.map_in_order(jobs, check, |checked: Result<_>| {
@@ -118,7 +116,7 @@ struct FrameWriter<'a> {
     sink: &'a mut dyn RowSink,
     locate: &'a dyn Fn(Error) -> Error,
     rows_before: usize,
-    spare: Vec<FrameBatch>,
+    spare: Vec<Batch>,
     /// The keys that have had a record as their value.
     parents: BTreeSet<String>,
     warnings: BTreeSet<String>,
@@ -153,7 +151,7 @@ impl FrameWriter<'_> {
             (self.locate)(error.within(step).within(format_args!("[{}]", self.rows_before + row)))
         })?;
         self.rows_before += count;
-        self.spare.push(filled);
+        self.spare.push(filled.batch);
         Ok(())
     }
 }

@@ -79,7 +79,7 @@ impl ParsedBatch {
 
     /// Checks the fields that have their reading. The ordered stage may still change the others.
     pub(crate) fn check(&mut self, checker: &BatchChecker) -> Findings {
-        checker.check(&mut self.batch, |field| self.fields[field].reading != Reading::Undecided)
+        checker.check(&mut self.batch, |field| self.fields[field].reading != Reading::Undecided, &[])
     }
 
     /// Whether a field has values that wait for a reading.

@@ -234,7 +234,7 @@ fn fed_columns(
     for (field, &index) in fields.iter().enumerate().take(batch.columns.len()) {
         let found = findings.next().flatten();
         if index != UNUSED && !batch.columns[field].is_empty() {
-            let found = found.unwrap_or_else(|| columns.rule(index).check(batch, field, strings));
+            let found = found.unwrap_or_else(|| columns.rule(index).check(batch, field, strings, None));
             fed.push((index, Some((field as u16, found))));
         }
     }

@@ -10,7 +10,7 @@ use super::totals::RunningTotal;
 #[cfg(feature = "render")]
 use crate::batch::RowShape;
 use crate::batch::{ALL_ROWS, Batch, CellContent, CellType, ColumnCells, Entry, Vector};
-use crate::engine::strings::{Lookup, StringReader};
+use crate::engine::strings::{DictionaryKeys, Lookup, StringReader};
 use crate::layout::convert::conformed;
 use crate::model::kind::{NumberKind, Type};
 use crate::model::limits::CELL_TEXT;
@@ -72,8 +72,13 @@ pub(super) struct ColumnFindings {
 
 #[cfg(feature = "render")]
 impl BatchChecker {
-    /// Checks the fields that `is_final` says will not change any more.
-    pub(crate) fn check(&self, batch: &mut Batch, is_final: impl Fn(usize) -> bool) -> Findings {
+    /// Checks the fields that `is_final` says will not change any more. `keys` are by field too.
+    pub(crate) fn check(
+        &self,
+        batch: &mut Batch,
+        is_final: impl Fn(usize) -> bool,
+        keys: &[Option<DictionaryKeys>],
+    ) -> Findings {
         let Some(shape) = batch.shape() else { return Findings::default() };
         let width = batch.width();
         let check = |field: usize| {
@@ -85,7 +90,8 @@ impl BatchChecker {
                 },
                 RowShape::Columns => None,
             };
-            Some(rule.filter(|_| is_final(field))?.check(batch, field, &self.strings))
+            let keys = keys.get(field).and_then(Option::as_ref);
+            Some(rule.filter(|_| is_final(field))?.check(batch, field, &self.strings, keys))
         };
         Findings((0..width).map(check).collect())
     }
@@ -107,7 +113,13 @@ impl ColumnRule {
     }
 
     /// Gives the field's values their type, and makes details of those that do not take it.
-    pub(super) fn check(&self, batch: &mut Batch, field: usize, strings: &StringReader) -> ColumnFindings {
+    pub(super) fn check(
+        &self,
+        batch: &mut Batch,
+        field: usize,
+        strings: &StringReader,
+        keys: Option<&DictionaryKeys>,
+    ) -> ColumnFindings {
         let has_breaks = batch.may_have_line_breaks();
         let (cells, arena, details) = (&mut batch.columns[field], batch.text.as_str(), &mut batch.details);
         if matches!(self.kind, Some(Type::Date | Type::DateTime)) && !self.has_formula {
@@ -134,7 +146,7 @@ impl ColumnRule {
         ColumnFindings {
             styles: styles_used(cells, batch.styles.len()),
             total: (self.total == TotalUse::Whole).then(|| RunningTotal::of(cells, &ALL_ROWS, arena).into()),
-            lookup: strings.look_up(self.column, texts, arena).map(Box::new),
+            lookup: strings.look_up(self.column, texts, arena, keys).map(Box::new),
             decimals: decimals(cells, arena),
             text_bytes: texts.iter().map(|entry| entry.span().len as usize).sum(),
         }

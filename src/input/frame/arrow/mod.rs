@@ -3,24 +3,23 @@
 mod json;
 mod pandas;
 mod plain;
+mod texts;
 mod values;
 
 use std::collections::hash_map::Entry;
-use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{AnyDictionaryArray, Array, RecordBatch, RecordBatchReader, StringViewArray};
-use arrow_schema::{ArrowError, DataType, Field};
+use arrow_array::{AnyDictionaryArray, Array, RecordBatch, RecordBatchReader};
+use arrow_schema::{ArrowError, DataType, Field, SchemaRef};
 use foldhash::HashMap;
 
-pub(super) use self::pandas::SavedIndex;
-
+use self::pandas::SavedIndex;
+pub(super) use self::texts::Dictionaries;
 use super::{Frame, FrameBatch};
-use crate::batch::{CellContent, CellType, ColumnCells, column_mut};
-use crate::cpu::prefetch;
+use crate::batch::{CellContent, ColumnCells, column_mut};
 use crate::error::{Error, Result, excerpt};
-use crate::model::value::{Span, Value};
+use crate::model::value::Value;
 
 impl<'a> Frame<'a> {
     /// The rows of Arrow's record batches. Each field is a column, and those of a struct get dotted names.
@@ -38,18 +37,23 @@ impl<'a> Frame<'a> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn arrow(reader: impl RecordBatchReader + Send + 'a) -> Self {
-        let index = SavedIndex::new(&reader.schema(), None);
-        Self::of_batches(reader, index.into())
+        Self::of_batches(reader.schema(), None, reader.map(|batch| batch.map_err(unreadable)))
     }
 
-    pub(super) fn of_batches(reader: impl RecordBatchReader + Send + 'a, index: Arc<SavedIndex>) -> Self {
-        let (mut current, mut taken, mut before) = (RecordBatch::new_empty(reader.schema()), 0, 0);
-        let mut reader = reader.filter(|next| !next.as_ref().is_ok_and(|next| next.num_rows() == 0)).peekable();
+    /// `count` is that of the rows, if it is known.
+    pub(super) fn of_batches(
+        schema: SchemaRef,
+        count: Option<u64>,
+        batches: impl Iterator<Item = Result<RecordBatch>> + Send + 'a,
+    ) -> Self {
+        let index = Arc::new(SavedIndex::new(&schema, count));
+        let (mut current, mut taken, mut before) = (RecordBatch::new_empty(schema), 0, 0);
+        let mut reader = batches.filter(|next| !next.as_ref().is_ok_and(|next| next.num_rows() == 0)).peekable();
         Self::new(move |batch| {
             if taken == current.num_rows()
                 && let Some(next) = reader.next()
             {
-                (current, taken) = (next.map_err(unreadable)?, 0);
+                (current, taken) = (next?, 0);
             }
             // Slices of one size leave no small one at the end.
             let left = current.num_rows() - taken;
@@ -71,7 +75,6 @@ pub(super) fn unreadable(cause: impl Into<ArrowError>) -> Error {
         ArrowError::IoError(_, cause) if cause.kind() != std::io::ErrorKind::UnexpectedEof => {
             Error::io("read the rows", &cause)
         }
-        ArrowError::ExternalError(cause) if cause.is::<Error>() => Error::syntax(cause.to_string()),
         cause => Error::syntax(format!("the rows cannot be read: {cause}")),
     }
 }
@@ -95,30 +98,34 @@ impl FrameBatch {
 
         let index = self.column(name)?;
         let mut cells = std::mem::take(column_mut(&mut self.batch.columns, index));
-        let (mut column, zone) = (Column { cells: &mut cells, parents }, self.zone.clone());
-        let pushed = match array.data_type() {
-            _ if parents.is_empty() && plain::fill(column.cells, array).is_some() => Ok(()),
-            DataType::Utf8View if parents.is_empty() => self.push_views(array.as_string_view(), column.cells),
+        let quickly = plain::fill(&mut cells, array).map(Ok).or_else(|| self.push_texts(index, array, &mut cells));
+        let pushed = quickly.unwrap_or_else(|| self.push_any(array, &mut cells));
+        // A row is empty where a struct around it is null.
+        for parent in parents.iter().filter(|parent| parent.null_count() > 0) {
+            cells.vectors_mut().for_each(|vector| vector.entries.retain(|entry| parent.is_valid(entry.row as usize)));
+        }
+        self.batch.columns[usize::from(index)] = cells;
+        pushed.map_err(in_column)
+    }
+
+    fn push_any(&mut self, array: &dyn Array, cells: &mut ColumnCells) -> Result<()> {
+        let zone = self.zone.clone();
+        match array.data_type() {
             DataType::Dictionary(..) if array.null_count() < array.len() => {
-                self.push_dictionary(array.as_any_dictionary(), &mut column)
+                self.push_dictionary(array.as_any_dictionary(), cells)
             }
             _ => values::each(
                 array,
                 0..array.len(),
                 &zone,
                 #[inline(always)]
-                |row, item| {
-                    column.push(row, self.value(item.plain())?);
-                    Ok(())
-                },
+                |row, item| self.value(item.plain()).map(|value| push(cells, row, value)),
             ),
-        };
-        self.batch.columns[usize::from(index)] = cells;
-        pushed.map_err(in_column)
+        }
     }
 
-    /// Cells with the same key share their text, which is then looked up once.
-    fn push_dictionary(&mut self, dictionary: &dyn AnyDictionaryArray, column: &mut Column<'_>) -> Result<()> {
+    /// Each of its values is read once.
+    fn push_dictionary(&mut self, dictionary: &dyn AnyDictionaryArray, cells: &mut ColumnCells) -> Result<()> {
         let (mut known, zone) = (HashMap::<usize, Value>::default(), self.zone.clone());
         for (row, key) in
             dictionary.normalized_keys().into_iter().enumerate().filter(|&(row, _)| dictionary.is_valid(row))
@@ -133,65 +140,15 @@ impl FrameBatch {
                     *value
                 }
             };
-            column.push(row, value);
+            push(cells, row, value);
         }
-        Ok(())
-    }
-
-    /// Short text is copied with one wide move, since a call of `memcpy` for each cell took an eighth of a run.
-    fn push_views(&mut self, texts: &StringViewArray, cells: &mut ColumnCells) -> Result<()> {
-        const INLINE: u32 = 12;
-        const BLOCK: usize = 32;
-        let length = texts.lengths().map(|length| length as usize).sum();
-        self.check_room(length)?;
-        let views = texts.views().inner().as_slice();
-        let buffers: Vec<&[u8]> =
-            [views].into_iter().chain(texts.data_buffers().iter().map(|buffer| &buffer[..])).collect();
-        // Each text with whatever follows it. Whether it is inline depends on the data, so that is no branch.
-        let source = |(row, &view): (usize, &u128)| {
-            let outside = ((view >> 64) as u32 as usize + 1, (view >> 96) as usize);
-            let (buffer, start) = select_unpredictable(view as u32 <= INLINE, (0, row * 16 + 4), outside);
-            (row, &buffers[buffer][start..], view as u32 as usize)
-        };
-        let has_text = |&(row, &view): &(usize, &u128)| view as u32 > 0 && texts.is_valid(row);
-        let mut sources = Vec::with_capacity(texts.len());
-        // Views into a dictionary point anywhere.
-        sources.extend(
-            texts.views().iter().enumerate().filter(has_text).map(source).inspect(|(_, text, _)| prefetch(text, 0)),
-        );
-
-        let mut end = self.batch.text.len();
-        // SAFETY: in the end only whole texts have been added, which an array of strings holds as UTF-8.
-        let arena = unsafe { self.batch.text.as_mut_vec() };
-        arena.resize(end + length + BLOCK, 0);
-        let room = arena.as_mut_slice();
-        let copy = |(row, source, length): (usize, &[u8], usize)| {
-            match source.first_chunk::<BLOCK>() {
-                Some(block) if length <= BLOCK => room[end..end + BLOCK].copy_from_slice(block),
-                _ => room[end..end + length].copy_from_slice(&source[..length]),
-            }
-            end += length;
-            (row, Value::Text(Span::new(end - length, end)))
-        };
-        cells.fill(CellType::Text, sources.into_iter().map(copy));
-        arena.truncate(end);
         Ok(())
     }
 }
 
-struct Column<'a> {
-    cells: &'a mut ColumnCells,
-    /// A row is empty where one of these structs is null.
-    parents: &'a [&'a dyn Array],
-}
-
-impl Column<'_> {
-    #[inline(always)]
-    fn push(&mut self, row: usize, value: Value) {
-        if !matches!(value, Value::Blank)
-            && (self.parents.is_empty() || self.parents.iter().all(|parent| parent.is_valid(row)))
-        {
-            self.cells.push(row as u32, CellContent::Plain(value), 0);
-        }
+#[inline(always)]
+fn push(cells: &mut ColumnCells, row: usize, value: Value) {
+    if !matches!(value, Value::Blank) {
+        cells.push(row as u32, CellContent::Plain(value), 0);
     }
 }

@@ -14,7 +14,7 @@ use crate::spelling::zone::Zone;
 
 /// The index of the frame that a table was made of.
 #[derive(Default, Deserialize)]
-pub(in crate::input::frame) struct SavedIndex {
+pub(super) struct SavedIndex {
     index_columns: Vec<Level>,
 }
 
@@ -27,7 +27,7 @@ enum Level {
 
 impl SavedIndex {
     /// `count` is that of the table's rows, if it is known.
-    pub(in crate::input::frame) fn new(schema: &Schema, count: Option<u64>) -> Self {
+    pub(super) fn new(schema: &Schema, count: Option<u64>) -> Self {
         let mut index: Self =
             schema.metadata().get("pandas").and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
         // Metadata outlives a filter on the rows, after which a range is no longer theirs.

@@ -3,16 +3,17 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
-use arrow_array::{RecordBatch, RecordBatchReader};
-use arrow_schema::ArrowError;
+use arrow_array::RecordBatch;
 
 use super::damage::unless_damaged;
+use crate::batch::BATCH_CELLS;
+use crate::error::Result;
 use crate::pool::{Pool, Task};
 
-/// The batches of one job.
-const AT_A_TIME: usize = 4;
+/// A job ends with the batch that brings it to so many cells: enough to keep a thread busy while the next job decodes.
+const JOB_CELLS: usize = 8 * BATCH_CELLS;
 
-type Batches = VecDeque<Result<RecordBatch, ArrowError>>;
+type Batches = VecDeque<Result<RecordBatch>>;
 
 pub(super) struct ReadAhead<R> {
     ready: Batches,
@@ -33,8 +34,8 @@ impl<R> ReadAhead<R> {
     }
 }
 
-impl<R: RecordBatchReader + Send + 'static> Iterator for ReadAhead<R> {
-    type Item = Result<RecordBatch, ArrowError>;
+impl<R: Iterator<Item = Result<RecordBatch>> + Send + 'static> Iterator for ReadAhead<R> {
+    type Item = Result<RecordBatch>;
 
     fn next(&mut self) -> Option<Self::Item> {
         if self.ready.is_empty() {
@@ -44,7 +45,7 @@ impl<R: RecordBatchReader + Send + 'static> Iterator for ReadAhead<R> {
                 Reader::Busy(task) => task.wait(),
             };
             self.reader = reader.map(|reader| match self.pool.get() {
-                Some(pool) => Reader::Busy(pool.spawn(move || decode(reader, AT_A_TIME))),
+                Some(pool) => Reader::Busy(pool.spawn(move || decode(reader, JOB_CELLS))),
                 None => Reader::Idle(reader),
             });
         }
@@ -53,16 +54,15 @@ impl<R: RecordBatchReader + Send + 'static> Iterator for ReadAhead<R> {
 }
 
 /// Gives the reader back unless it has ended or failed.
-fn decode<R: RecordBatchReader>(mut reader: R, count: usize) -> (Batches, Option<R>) {
-    let mut batches = Batches::new();
-    while batches.len() < count {
-        let damaged = |error| Some(Err(ArrowError::ExternalError(Box::new(error))));
-        let next = unless_damaged(|| Ok(reader.next())).unwrap_or_else(damaged);
-        let goes_on = matches!(next, Some(Ok(_)));
+fn decode<R: Iterator<Item = Result<RecordBatch>>>(mut reader: R, wanted_cells: usize) -> (Batches, Option<R>) {
+    let (mut batches, mut cells) = (Batches::new(), 0);
+    while cells < wanted_cells {
+        let next = unless_damaged(|| reader.next().transpose()).transpose();
+        let count =
+            next.as_ref().and_then(|next| next.as_ref().ok()).map(|batch| batch.num_rows() * batch.num_columns());
         batches.extend(next);
-        if !goes_on {
-            return (batches, None);
-        }
+        let Some(count) = count else { return (batches, None) };
+        cells += count.max(1);
     }
     (batches, Some(reader))
 }
