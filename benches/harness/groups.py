@@ -250,18 +250,16 @@ def python_group() -> Iterator[Contest]:
         program = python.with_name("xlsxgen")
         return Entry(f"xlsxgen, {path.name}", [program, "render", path, "-o", OUT])
 
-    def parquet(times: int) -> Path:
-        path = csv.with_name(f"orders-{times}-million.parquet")
+    def parquet(times: int, codec: str) -> Entry:
+        path = csv.with_name(f"orders-{times}-million-{codec}.parquet")
         frame = f"polars.concat([polars.read_csv(sys.argv[1], try_parse_dates=True)] * {times})"
-        setup.run(
-            python, "-c", f"import sys, polars; {frame}.write_parquet(sys.argv[2])", csv, path
-        )
-        return path
+        write = f"{frame}.write_parquet(sys.argv[2], compression='{codec}')"
+        setup.run(python, "-c", f"import sys, polars; {write}", csv, path)
+        return command(path)
 
-    yield Contest(
-        "A million orders through the package's command", command(csv), [command(parquet(1))]
-    )
-    yield Contest("Ten million, from Parquet", None, [command(parquet(10))])
+    others = [parquet(1, "zstd"), parquet(1, "snappy")]
+    yield Contest("A million orders through the package's command", command(csv), others)
+    yield Contest("Ten million, from Parquet", None, [parquet(10, "zstd")])
 
 
 def node_group() -> Iterator[Contest]:
