@@ -1,5 +1,7 @@
 //! Reads the start of a data file, up to its first row: the title, the header, or the way to the records.
 
+use std::cell::LazyCell;
+
 use super::parser::{Cutter, Parser, Syntax};
 use crate::batch::Batch;
 use crate::error::{Error, Kind, Result};
@@ -66,7 +68,7 @@ pub(super) fn open_csv(stream: &mut Stream<'_>, options: &DataOptions, declared:
         return Ok(start);
     }
     let line = |offset: u32| start.first.start.after(&start.first.bytes[..offset as usize]).line;
-    let first_rows = csv::first_rows(&batch);
+    let first_rows = LazyCell::new(|| csv::first_rows(&batch));
     let row = match options.header_row {
         Some(wanted) => batch.rows.partition_point(|row| line(row.offset) < u64::from(wanted)),
         None => csv::header_row(&first_rows, |row| csv::follows_blank_line(&batch, row)),
