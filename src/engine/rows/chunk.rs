@@ -106,9 +106,13 @@ impl ChunkOptions {
 /// formulas of very long rows.
 fn lacks_models(Segments { rows, tracks, has_formulas, .. }: &Segments, count: usize) -> bool {
     let in_a_row = count / rows.len().max(1);
-    let (is_far, varying) =
-        (in_a_row * USUAL_SEGMENT > 2 * Repeat::REACH as usize, tracks.len().saturating_sub(in_a_row));
-    (varying > MANY_TRACKS && varying * 4 > count) || (*has_formulas && is_far)
+    let varying = tracks.len().saturating_sub(in_a_row);
+    (varying > MANY_TRACKS && varying * 4 > count) || (*has_formulas && is_far(in_a_row))
+}
+
+/// Whether the row above is surely out of reach, where rows have so many segments.
+fn is_far(in_a_row: usize) -> bool {
+    in_a_row * USUAL_SEGMENT > 2 * Repeat::REACH as usize
 }
 
 fn write_xml(segments: &Segments, text: &[u8], buffer: &mut XmlBuffer, take: &mut dyn FnMut(&[u8])) {
@@ -133,12 +137,13 @@ fn coded<'a>(segments: &mut Segments, text: &[u8], buffer: &mut XmlBuffer, block
 }
 
 /// Counts the symbols of the first row, which has no repeats to draw on, and of a few others that stand for the rest.
+/// Where no row can draw on the one above, the first stands for all.
 fn sample(segments: &mut Segments, text: &[u8]) -> SymbolCounts {
     let rows = &segments.rows;
     let total = rows.last().map_or(1, |row| row.end as usize);
     let wanted = (SAMPLE_SEGMENTS * rows.len()).div_ceil(total).min(rows.len() / 8).max(1);
     let (stretches, weight) = (SAMPLE_STRETCHES.min(wanted), rows.len().div_ceil(wanted) as u32);
-    let rest = rows.get(1..).unwrap_or_default();
+    let rest = rows.get(1..).filter(|_| !is_far(total / rows.len().max(1))).unwrap_or_default();
     let others =
         rest.chunks(rest.len().div_ceil(stretches).max(1)).flat_map(|part| part.iter().take(wanted / stretches));
     let rows: Vec<SegmentRow> = rows.first().into_iter().chain(others).copied().collect();

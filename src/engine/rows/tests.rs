@@ -20,6 +20,23 @@ proptest! {
         let [coded, stored] = write_both_ways(&input).unwrap();
         prop_assert!(xml(&coded) == xml(&stored));
     }
+
+    #[test]
+    fn so_do_rows_that_are_too_long_to_repeat_the_one_above(flags in 0..4u8, steps in vec(step_in_long_row(), 24..40)) {
+        let end_of_row = [2, 0, 0, 0];
+        let [coded, stored] = write_both_ways(&[&[flags, 9], steps.as_flattened(), &end_of_row].concat()).unwrap();
+        prop_assert!(xml(&coded) == xml(&stored));
+    }
+}
+
+/// Mostly a run of values, and else one cell of any kind, which may stand in another column in each row.
+fn step_in_long_row() -> impl Strategy<Value = [u8; 4]> {
+    let run = (0..8u8, 0..10u8).prop_map(|(change, kind)| change << 5 | kind);
+    prop_oneof![
+        4 => (run, Just(7), any::<u8>(), 1..130u8),
+        1 => (0..10u8, prop_oneof![Just(1), Just(241)], any::<u8>(), any::<u8>()),
+    ]
+    .prop_map(<[u8; 4]>::from)
 }
 
 #[test]

@@ -13,7 +13,7 @@ impl Code {
     }
 
     #[inline(always)]
-    fn length(self) -> u8 {
+    pub(super) fn length(self) -> u8 {
         self.0 as u8
     }
 
@@ -78,21 +78,12 @@ impl<'a> Bits<'a> {
     /// Starts a block that is not final and has these codes.
     pub(super) fn start_block(mut self, symbols: &[Code], distances: &[Code]) -> Self {
         const ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
-        const REPEAT: usize = 16;
-        let lengths: Vec<u32> = symbols.iter().chain(distances).map(|code| code.length().into()).collect();
-        let mut steps: Vec<(usize, Option<usize>)> = Vec::with_capacity(lengths.len());
-        for run in lengths.chunk_by(|a, b| a == b) {
-            let single = (run[0] as usize, None);
-            steps.push(single);
-            for repeats in run[1..].chunks(6).map(<[u32]>::len) {
-                match repeats.checked_sub(3) {
-                    Some(extra) => steps.push((REPEAT, Some(extra))),
-                    None => steps.extend(std::iter::repeat_n(single, repeats)),
-                }
-            }
-        }
-        let mut counts = [0; ORDER.len()];
-        steps.iter().for_each(|&(step, _)| counts[step] += 16);
+        let [symbols, distances] = [(symbols, 257), (distances, 1)].map(|(codes, fewest)| {
+            &codes[..codes.iter().rposition(|code| code.length() > 0).map_or(0, |last| last + 1).max(fewest)]
+        });
+        let lengths: Vec<u8> = symbols.iter().chain(distances).map(|code| code.length()).collect();
+        let (steps, mut counts) = (run_lengths(&lengths), [0; ORDER.len()]);
+        steps.iter().for_each(|&(step, _)| counts[step] += 1);
         let step_codes = codes(counts, 7);
 
         self.number(0b100, 3);
@@ -100,9 +91,7 @@ impl<'a> Bits<'a> {
         self.number(distances.len() - 1, 5);
         self.number(ORDER.len() - 4, 4);
         ORDER.iter().for_each(|&step| self.number(step_codes[step].length().into(), 3));
-        for (step, extra) in steps {
-            self.write([step_codes[step], extra.map_or(Code::default(), |extra| Code::new(extra as u32, 2))]);
-        }
+        steps.into_iter().for_each(|(step, extra)| self.write([step_codes[step], extra]));
         self
     }
 
@@ -116,15 +105,36 @@ impl<'a> Bits<'a> {
     }
 }
 
-/// A complete code of at most `limit` bits. Every symbol gets one, since the counts come from a sample.
+/// The lengths of codes as a block's header has them: each a symbol and its extra bits.
+fn run_lengths(lengths: &[u8]) -> Vec<(usize, Code)> {
+    let mut steps = Vec::with_capacity(lengths.len());
+    for run in lengths.chunk_by(|a, b| a == b) {
+        let single = (usize::from(run[0]), Code::default());
+        // Any length but 0 stands once before it can be repeated.
+        let (first, longest) = if run[0] == 0 { (0, 138) } else { (1, 6) };
+        steps.extend(std::iter::repeat_n(single, first));
+        for count in run[first..].chunks(longest).map(|part| part.len() as u32) {
+            match (run[0], count) {
+                (_, ..3) => steps.extend(std::iter::repeat_n(single, count as usize)),
+                (0, ..11) => steps.push((17, Code::new(count - 3, 3))),
+                (0, _) => steps.push((18, Code::new(count - 11, 7))),
+                _ => steps.push((16, Code::new(count - 3, 2))),
+            }
+        }
+    }
+    steps
+}
+
+/// A complete code of at most `limit` bits, for the symbols that were counted. That takes two of them at least.
 pub(super) fn codes<const N: usize>(counts: [u32; N], limit: u32) -> [Code; N] {
-    let mut rarest_first: [usize; N] = std::array::from_fn(|symbol| symbol);
+    let mut rarest_first: Vec<usize> = (0..N).filter(|&symbol| counts[symbol] > 0).collect();
+    rarest_first.extend((0..N).filter(|&symbol| counts[symbol] == 0).take(2_usize.saturating_sub(rarest_first.len())));
     rarest_first.sort_by_key(|&symbol| counts[symbol]);
     // Raising the rarest counts flattens the tree, at little cost to the common symbols.
     let mut floor = (counts.iter().map(|&count| u64::from(count)).sum::<u64>() >> limit).max(1);
     let depths = loop {
-        let depths = leaf_depths(rarest_first.map(|symbol| u64::from(counts[symbol]).max(floor)));
-        if depths.iter().all(|&depth| depth <= limit) {
+        let depths = leaf_depths::<N>(rarest_first.len(), |leaf| u64::from(counts[rarest_first[leaf]]).max(floor));
+        if depths[..rarest_first.len()].iter().all(|&depth| depth <= limit) {
             break depths;
         }
         floor += floor.div_ceil(2);
@@ -142,18 +152,18 @@ pub(super) fn codes<const N: usize>(counts: [u32; N], limit: u32) -> [Code; N] {
     lengths.map(|length| {
         let next = &mut next_of_length[length as usize];
         *next += 1;
-        Code::new((*next - 1).reverse_bits() >> (32 - length), length)
+        Code::new((*next - 1).reverse_bits().unbounded_shr(32 - length), length)
     })
 }
 
-/// Huffman's algorithm on ascending weights, where the lightest node is at the front of one of two queues.
-fn leaf_depths<const N: usize>(leaves: [u64; N]) -> [u32; N] {
+/// Huffman's algorithm on `count` ascending weights, where the lightest node is at the front of one of two queues.
+fn leaf_depths<const N: usize>(count: usize, weight: impl Fn(usize) -> u64) -> [u32; N] {
     let (mut branches, mut branch_parents, mut leaf_parents) = ([0; N], [0; N], [0; N]);
     let (mut leaf, mut branch) = (0, 0);
-    for parent in 0..N - 1 {
+    for parent in 0..count - 1 {
         for _ in 0..2 {
-            if leaf < N && (branch == parent || leaves[leaf] <= branches[branch]) {
-                branches[parent] += leaves[leaf];
+            if leaf < count && (branch == parent || weight(leaf) <= branches[branch]) {
+                branches[parent] += weight(leaf);
                 leaf_parents[leaf] = parent;
                 leaf += 1;
             } else {
@@ -164,7 +174,7 @@ fn leaf_depths<const N: usize>(leaves: [u64; N]) -> [u32; N] {
         }
     }
     let mut branch_depths = [0; N];
-    for branch in (0..N - 2).rev() {
+    for branch in (0..count - 2).rev() {
         branch_depths[branch] = branch_depths[branch_parents[branch]] + 1;
     }
     leaf_parents.map(|parent| branch_depths[parent] + 1)

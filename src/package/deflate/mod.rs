@@ -1,7 +1,9 @@
 //! Compresses stretches of a part independently, so that threads can share the work.
 
+mod alphabet;
 mod huffman;
 pub(super) mod recent;
+mod search;
 mod symbols;
 
 use std::borrow::Cow;
@@ -9,7 +11,8 @@ use std::io;
 
 use flate2::{Compress, Decompress, FlushCompress, FlushDecompress};
 
-pub(crate) use self::symbols::{Literals, NO_BYTE, Repeat, SymbolCounts, SymbolSink};
+pub(crate) use self::alphabet::Repeat;
+pub(crate) use self::symbols::{Literals, NO_BYTE, SymbolCounts, SymbolSink};
 use crate::model::options::Compression;
 
 /// Deflate blocks that are not final, end on a byte boundary and refer to nothing before them.
@@ -36,8 +39,6 @@ impl Checksum {
     }
 }
 
-const QUICK_SEARCH: u32 = 2;
-const FULL_SEARCH: u32 = 6;
 const EMPTY_BLOCK: [u8; 5] = [0, 0, 0, 0xFF, 0xFF];
 /// Apache POI takes a part that shrinks over 100 times for a zip bomb.
 const MAX_SHRINKAGE: usize = 80;
@@ -46,10 +47,11 @@ impl<'a> Deflated<'a> {
     /// Compresses data about which nothing is known.
     pub(crate) fn new(data: &[u8], compression: Compression) -> Self {
         let blocks = match compression {
-            Compression::Fast => searched(data, QUICK_SEARCH),
-            Compression::Small => searched(data, FULL_SEARCH),
-            Compression::None => stored(data),
+            Compression::Fast => Some(search::deflate(data)),
+            Compression::Small => searched_in_full(data),
+            Compression::None => None,
         };
+        let blocks = blocks.filter(|blocks| blocks.len() <= data.len()).unwrap_or_else(|| stored(data));
         Self::padded(blocks.into(), Checksum { length: data.len() as u64, crc: crc32fast::hash(data) })
     }
 
@@ -70,16 +72,14 @@ pub(super) fn inflated(blocks: &[u8], length: usize) -> io::Result<Vec<u8>> {
     if data.len() == length { Ok(data) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
 }
 
-fn searched(data: &[u8], level: u32) -> Vec<u8> {
-    let mut encoder = Compress::new(flate2::Compression::new(level), false);
+fn searched_in_full(data: &[u8]) -> Option<Vec<u8>> {
+    let mut encoder = Compress::new(flate2::Compression::default(), false);
     // Room for the worst case lets one call do it all.
     let mut blocks = Vec::with_capacity(data.len() + data.len() / 8 + 64);
-    let outcome = encoder.compress_vec(data, &mut blocks, FlushCompress::Sync);
-    if outcome.is_err() || encoder.total_in() < data.len() as u64 || blocks.len() == blocks.capacity() {
-        return stored(data);
-    }
+    encoder.compress_vec(data, &mut blocks, FlushCompress::Sync).ok()?;
+    let is_whole = encoder.total_in() == data.len() as u64 && blocks.len() < blocks.capacity();
     blocks.shrink_to_fit();
-    blocks
+    is_whole.then_some(blocks)
 }
 
 fn stored(data: &[u8]) -> Vec<u8> {
@@ -97,6 +97,9 @@ fn stored(data: &[u8]) -> Vec<u8> {
 #[cfg(test)]
 pub(crate) mod tests {
     use std::io::Read;
+
+    use proptest::collection::vec;
+    use proptest::prelude::*;
 
     use super::*;
 
@@ -117,6 +120,35 @@ pub(crate) mod tests {
         let mut coder = codes.start_block(data.len(), &mut buffer);
         words.for_each(|word| coder.word(word, false));
         assert_eq!(inflate(coder.finish()), data);
+    }
+
+    /// Noise of so many bytes from so large an alphabet, and then a copy of so many bytes from so far back.
+    fn stretches() -> impl Strategy<Value = Vec<(usize, u16, usize, usize)>> {
+        let far = prop_oneof![1..40_usize, 32_760..32_776_usize, 65_530..65_540_usize];
+        vec((prop_oneof![4 => 0..20_usize, 1 => 0..70_000_usize], 1..=256_u16, 0..600_usize, far), 0..12)
+    }
+
+    proptest! {
+        #[test]
+        fn what_is_searched_inflates_to_itself(stretches in stretches(), mut seed: u32) {
+            let mut data = Vec::new();
+            for (noise, alphabet, length, distance) in stretches {
+                data.extend((0..noise).map(|_| {
+                    seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                    !(((seed >> 16) as u16 % alphabet) as u8)
+                }));
+                (0..length).for_each(|_| data.extend(data.len().checked_sub(distance).map(|at| data[at])));
+            }
+            prop_assert!(inflate(&search::deflate(&data)) == data);
+        }
+    }
+
+    #[test]
+    fn the_quick_search_does_about_as_well_as_zlib() {
+        let data = include_bytes!("../../spec/schema.json");
+        let mut zlib = flate2::read::DeflateEncoder::new(&data[..], flate2::Compression::new(2));
+        let length = io::copy(&mut zlib, &mut io::sink()).unwrap() as usize;
+        assert!(search::deflate(data).len() < length + length / 20);
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Remembers small parts, most of which are the same in one workbook after another.
 //!
-//! Setting up a search takes far longer than such a part does.
+//! Fitting the codes to such a part takes far longer than comparing it does.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;

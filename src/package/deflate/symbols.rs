@@ -1,10 +1,8 @@
 //! Deflate without a search: a writer that knows where it repeats itself gives the symbols directly.
 
+use super::alphabet::{DISTANCES, END_OF_BLOCK, Repeat, SYMBOLS, distance_symbol, length_symbol};
 use super::huffman::{Bits, Code, codes};
 
-const END_OF_BLOCK: usize = 256;
-const SYMBOLS: usize = 286;
-const DISTANCES: usize = 30;
 /// Four literals fit in one write.
 const CODE_BITS: u32 = 13;
 /// The codes of distances below this are looked up whole.
@@ -13,22 +11,6 @@ const NEAR: usize = 1024;
 /// Fills a word of literals where there is no byte. UTF-8 never has it.
 pub(crate) const NO_BYTE: u8 = 0xFF;
 
-/// Bytes that also stand `distance` earlier.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Repeat {
-    pub length: u32,
-    pub distance: u32,
-}
-
-impl Repeat {
-    pub(crate) const NONE: Self = Self { length: 0, distance: 0 };
-    pub(crate) const SHORTEST: u32 = 3;
-    /// Deflate allows 258, but this fits in a byte.
-    pub(crate) const LONGEST: u32 = 255;
-    /// The farthest that deflate can look back.
-    pub(crate) const REACH: u32 = 32_768;
-}
-
 /// Up to three literals that are written many times, and so coded once.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Literals(Code);
@@ -36,9 +18,7 @@ pub(crate) struct Literals(Code);
 /// Takes the symbols of a block: to count them, or to code them.
 pub(crate) trait SymbolSink {
     /// None, one, two and three of the last of three bytes.
-    fn endings(&self, _bytes: u32) -> [Literals; 4] {
-        Default::default()
-    }
+    fn endings(&self, bytes: u32) -> [Literals; 4];
 
     /// Eight bytes that may be [`NO_BYTE`]. `is_numeric` promises that the others are digits, points and minus signs.
     fn word(&mut self, bytes: u64, is_numeric: bool);
@@ -74,6 +54,12 @@ pub(crate) struct SymbolCounts {
 }
 
 impl SymbolSink for &mut SymbolCounts {
+    /// There are no codes yet, so each literal has one bit.
+    #[inline(always)]
+    fn endings(&self, _: u32) -> [Literals; 4] {
+        [0, 1, 2, 3].map(|count| Literals(Code::new(0, count)))
+    }
+
     #[inline(always)]
     fn word(&mut self, bytes: u64, _: bool) {
         bytes.to_le_bytes().into_iter().for_each(|byte| self.literal(byte));
@@ -96,7 +82,7 @@ impl SymbolSink for &mut SymbolCounts {
     fn repeats(&mut self, first: Repeat, letters: Option<&Literals>, second: Repeat) {
         self.repeat(first);
         self.repeat(second);
-        self.column_letters += u32::from(letters.is_some()) * self.weight;
+        self.column_letters += letters.map_or(0, |letters| u32::from(letters.0.length())) * self.weight;
     }
 
     #[inline(always)]
@@ -115,7 +101,9 @@ impl SymbolCounts {
         self.symbols[usize::from(NO_BYTE)] = 0;
         self.symbols[usize::from(b'0')..][..10].iter_mut().for_each(|count| *count += self.row_digits / 9);
         self.symbols[usize::from(b'A')..][..26].iter_mut().for_each(|count| *count += self.column_letters / 25);
-        let (symbols, distances) = (codes(self.symbols, CODE_BITS), codes(self.distances, CODE_BITS));
+        // A symbol that the sample lacks may still come.
+        let symbols = codes(self.symbols.map(|count| count.max(1)), CODE_BITS);
+        let distances = codes(self.distances.map(|count| count.max(1)), CODE_BITS);
         let whole = |codes: &[Code], (symbol, extra): (usize, Code)| codes[symbol].then(extra);
         let numeral_code = |low_bits: usize| match low_bits as u8 {
             15 => Code::default(),
@@ -163,11 +151,14 @@ impl Codes {
 
     #[inline(always)]
     fn repeat(&self, Repeat { length, distance }: Repeat) -> [Code; 2] {
-        let far = || {
-            let (symbol, extra) = distance_symbol(distance);
-            self.distances[symbol].then(extra)
-        };
-        [self.lengths[usize::from(length as u8)], self.near.get(distance as usize).copied().unwrap_or_else(far)]
+        let distance = if distance < NEAR as u32 { self.near[distance as usize] } else { self.any_distance(distance) };
+        [self.lengths[usize::from(length as u8)], distance]
+    }
+
+    #[inline(always)]
+    fn any_distance(&self, distance: u32) -> Code {
+        let (symbol, extra) = distance_symbol(distance);
+        self.distances[symbol].then(extra)
     }
 }
 
@@ -225,11 +216,14 @@ impl SymbolSink for BlockCoder<'_> {
 
     #[inline(always)]
     fn repeats(&mut self, first: Repeat, letters: Option<&Literals>, second: Repeat) {
-        let ([a, b], [c, d]) = (self.codes.repeat(first), self.codes.repeat(second));
-        match letters {
-            Some(letters) => self.bits.write_any([a, b, letters.0, c, d]),
-            None => self.bits.write_any([a, b, c, d]),
-        }
+        let [a, b] = self.codes.repeat(first);
+        let Some(letters) = letters else {
+            let [c, d] = self.codes.repeat(second);
+            return self.bits.write_any([a, b, c, d]);
+        };
+        // Whether the second is near depends on the column here, which would be mispredicted.
+        let length = self.codes.lengths[usize::from(second.length as u8)];
+        self.bits.write_any([a, b, letters.0, length, self.codes.any_distance(second.distance)]);
     }
 
     #[inline(always)]
@@ -237,18 +231,4 @@ impl SymbolSink for BlockCoder<'_> {
         let ([first, distance], second) = (self.codes.repeat(first), self.codes.lengths[usize::from(length as u8)]);
         self.bits.write_any([first, distance, digits.0, second, distance.unless(length == 0)]);
     }
-}
-
-/// A length's symbol and its extra bits.
-#[inline(always)]
-fn length_symbol(length: u32) -> (usize, Code) {
-    let extra = ((length - 3) | 4).ilog2() - 2;
-    (257 + (4 * extra + ((length - 3) >> extra)) as usize, Code::new(length - 3, extra))
-}
-
-/// A distance's symbol and its extra bits.
-#[inline(always)]
-fn distance_symbol(distance: u32) -> (usize, Code) {
-    let extra = ((distance - 1) | 2).ilog2() - 1;
-    ((2 * extra + ((distance - 1) >> extra)) as usize, Code::new(distance - 1, extra))
 }

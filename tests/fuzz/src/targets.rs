@@ -188,8 +188,13 @@ fn zipped(parts: &[u8]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-/// The writer's own deflate must give the XML that it writes without compression.
+/// The writer's own deflate must give the XML that it writes without compression, and a search the data that it got.
 pub fn deflate(input: &[u8]) {
+    // Copies make even random bytes shrink, so that they are not just stored.
+    let data = [input, &input[input.len() / 3..], input].concat();
+    let searched = [xlsxgen::fuzzing::search(&data), vec![3, 0]].concat();
+    assert!(miniz_oxide::inflate::decompress_to_vec(&searched).expect("it inflates") == data);
+
     let [coded, stored] = xlsxgen::fuzzing::deflate(input).map(|(blocks, checksum)| {
         // Chunks must bear joining, and an empty final block ends them.
         let stream = [blocks.repeat(2), vec![3, 0]].concat();

@@ -1,25 +1,31 @@
 //! Rows so long that the one above is out of reach. Each segment starts much like the one before it.
+//!
+//! Its second repeat is of a cell whose column ends in the same letter, if one is in reach. That saves a literal.
 
 use super::value::ValueWriter;
-use super::{LONGEST_VALUE, LeftSegment, REACH, SymbolWriter, same_fragment_start};
-use crate::engine::rows::track::{LastSegment, Model, Segment, Track};
+use super::{LeftSegment, REACH, SymbolWriter, same_fragment_start};
+use crate::engine::rows::track::{LastSegment, Model, Segment};
 use crate::package::deflate::{Literals, Repeat, SymbolSink};
 
-/// How a segment of one track is written after one of another. Thousands of these still fit in the cache.
-#[derive(Clone, Copy, Default)]
-pub(super) struct FarStart {
-    /// The other track, and the closing markup that both must follow.
+/// How a segment of one track is written after one of another. A track is too large to be fetched for each cell, while
+/// thousands of these fit in the cache.
+#[derive(Clone, Copy)]
+pub(super) struct FarPlan {
+    /// The letters of the column that are in neither repeat.
+    letters: Literals,
+    /// The other track, and the closing markup that its segment must follow as this one does.
     before: u32,
     close_before: u16,
-    /// The length of the first repeat, and the letters of the column that are not in it.
-    covered: u8,
-    letters: Literals,
-    /// The rest is from its own track, which is too large to fetch.
+    close: u16,
+    /// In `lefts`: what the second repeat is of, and the two places where this segment goes.
+    model: u32,
+    ids: [u32; 2],
+    /// Without the row number and the value: the two repeats, and the markup on each side of that number.
+    first_len: u8,
+    second_len: u8,
     start_len: u8,
     open_len: u8,
     is_numeric: bool,
-    close: u16,
-    markup_id: u32,
 }
 
 impl<'a> SymbolWriter<'a> {
@@ -31,90 +37,96 @@ impl<'a> SymbolWriter<'a> {
         mut rest: &'a [Segment],
         mut sink: Sink,
     ) -> (Sink, &'a [Segment]) {
-        let unknown = FarStart { before: u32::MAX, ..FarStart::default() };
-        self.far_starts.resize(self.tracks.len(), unknown);
-        while let [Segment { value, track: index }, later @ ..] = rest {
-            let Self { tracks, lefts, far_starts, text, number, progress, .. } = self;
-            let Track { start: model_start, last: model, .. } = tracks[before as usize];
-            let track = &mut tracks[*index as usize];
-            let covered = same_fragment_start(&track.start, &model_start);
-            let open_at = progress.at + track.start.len + number.digits.len;
-            let (letters, left) = ((track.start.len - covered) as usize, &mut lefts[track.markup_id as usize]);
-            let first = Repeat { length: progress.close % 256 + covered, distance: progress.at - model.at };
-            let second = Repeat { length: number.digits.len + track.markup.open.len, distance: open_at - left.open_at };
-            let is_alike = model.close_before == progress.close
-                && progress.repeated == 0
-                && covered >= Repeat::SHORTEST
-                && letters <= 3;
-            let has_models = left.open_at > number.at && first.distance.max(second.distance) <= Repeat::REACH;
-            if !is_alike
-                || !has_models
-                || track.model == Model::Any
-                || track.markup.open.len == 0
-                || progress.at - track.last.at <= REACH
-            {
-                break;
-            }
-            let last_three = (u128::from_le_bytes(track.start.bytes) >> (8 * (track.start.len - 3))) as u32;
-            let letters = sink.endings(last_three)[letters];
-            let writer = ValueWriter { value: *value, is_numeric: track.markup.is_numeric, text };
-            writer.like_left(left.word, first, Some(&letters), second, &mut sink);
-            let row_number = u64::from_le_bytes(number.digits.bytes);
-            *left = LeftSegment { open_at, word: value.word };
-            track.last = LastSegment { at: progress.at, close_before: progress.close, row_number, value: *value };
-            far_starts[*index as usize] = FarStart {
-                before,
-                close_before: progress.close as u16,
-                covered: first.length as u8,
-                letters,
-                start_len: track.start.len as u8,
-                open_len: track.markup.open.len as u8,
-                is_numeric: track.markup.is_numeric,
-                close: track.close as u16,
-                markup_id: track.markup_id,
-            };
-            (progress.at, progress.close) = (track.end(open_at, *value), track.close);
-            (before, rest) = if number.follows_long_row {
-                self.known_far_segments(*index, later, &mut sink)
-            } else {
-                (*index, later)
-            };
+        self.far_plans.resize(self.tracks.len(), None);
+        while let Some(&Segment { track, .. }) = rest.first()
+            && let Some(plan) = self.far_plan(before, track, &sink)
+        {
+            self.far_plans[track as usize] = Some(plan);
+            // Where the row above is short, the next segment may have a better model there.
+            let count = if self.number.follows_long_row { rest.len() } else { 1 };
+            let written = self.planned_segments(before, &rest[..count], &mut sink);
+            let Some(last) = rest[..written].last() else { break };
+            (before, rest) = (last.track, &rest[written..]);
         }
         (sink, rest)
     }
 
-    /// Goes on after a segment of the track `before`, for as long as the neighbours are those of an earlier row.
-    /// Returns the track of the last segment that was written, and the others.
+    /// For the next segment, which has the track `index` and follows one of the track `before`.
     #[inline(always)]
-    fn known_far_segments(
-        &mut self,
-        mut before: u32,
-        mut rest: &'a [Segment],
-        sink: &mut impl SymbolSink,
-    ) -> (u32, &'a [Segment]) {
-        let Self { tracks, lefts, far_starts, text, number, progress, .. } = self;
-        let (far_starts, lefts, digit_count) = (far_starts.as_slice(), lefts.as_mut_slice(), number.digits.len);
-        let (mut last, mut at, mut close) = (tracks[before as usize].last, progress.at, progress.close);
-        while let [Segment { value, track }, later @ ..] = rest
-            && let start = &far_starts[*track as usize]
-            && start.before == before
-            && last.close_before == u32::from(start.close_before)
-            && last.value.len <= LONGEST_VALUE
-            && let (left, open_at) =
-                (&mut lefts[start.markup_id as usize], at + u32::from(start.start_len) + digit_count)
-            && left.open_at > number.at
-            && open_at - left.open_at <= Repeat::REACH
-        {
-            let first = Repeat { length: start.covered.into(), distance: at - last.at };
-            let second = Repeat { length: digit_count + u32::from(start.open_len), distance: open_at - left.open_at };
-            let writer = ValueWriter { value: *value, is_numeric: start.is_numeric, text };
-            writer.like_left(left.word, first, Some(&start.letters), second, sink);
-            *left = LeftSegment { open_at, word: value.word };
-            (last.at, last.close_before, last.value) = (at, close, *value);
-            (before, close, rest) = (*track, start.close.into(), later);
-            at = open_at + u32::from(start.open_len) + value.len + close % 256;
+    fn far_plan(&mut self, before: u32, index: u32, sink: &impl SymbolSink) -> Option<FarPlan> {
+        let Self { tracks, lefts, ending_ids, number, progress, .. } = self;
+        let (other, track) = (&tracks[before as usize], &tracks[index as usize]);
+        let covered = same_fragment_start(&track.start, &other.start);
+        let (letters, open_at) = (track.start.len - covered, progress.at + track.start.len + number.digits.len);
+        let is_alike = progress.repeated == 0 && covered >= Repeat::SHORTEST && letters <= 3;
+        let is_far = progress.at - track.last.at > REACH;
+        if !is_alike || !is_far || track.model == Model::Any || track.markup.open.len == 0 {
+            return None;
         }
-        (progress.at, progress.close, tracks[before as usize].last) = (at, close, last);
-        (before, rest)
+        let last_three = (u128::from_le_bytes(track.start.bytes) >> (8 * (track.start.len - 3))) as u32;
+        let ending = (track.markup_id, (last_three >> 16) as u8);
+        let known = self.far_plans[index as usize].map(|plan| plan.ids[1]).or_else(|| ending_ids.get(&ending).copied());
+        let ending_id = known.unwrap_or_else(|| {
+            lefts.push(LeftSegment::NONE);
+            *ending_ids.entry(ending).or_insert(lefts.len() as u32 - 1)
+        });
+        let left_at = lefts[ending_id as usize].open_at;
+        let repeated_letters = u32::from(letters > 0 && left_at > number.at && open_at - left_at <= REACH);
+        Some(FarPlan {
+            letters: sink.endings(last_three << (8 * repeated_letters))[(letters - repeated_letters) as usize],
+            before,
+            close_before: progress.close as u16,
+            close: track.close as u16,
+            model: if repeated_letters > 0 { ending_id } else { track.markup_id },
+            ids: [track.markup_id, ending_id],
+            first_len: (progress.close % 256 + covered) as u8,
+            second_len: (repeated_letters + track.markup.open.len) as u8,
+            start_len: track.start.len as u8,
+            open_len: track.markup.open.len as u8,
+            is_numeric: track.markup.is_numeric,
+        })
+    }
+
+    /// Goes on after a segment of the track `before`, for as long as the plans fit. Returns how many it has written.
+    #[inline(always)]
+    fn planned_segments(&mut self, mut before: u32, segments: &[Segment], sink: &mut impl SymbolSink) -> usize {
+        let Self { tracks, lefts, far_plans, text, number, progress, .. } = self;
+        let (plans, lefts, text, row_at) = (far_plans.as_slice(), lefts.as_mut_slice(), *text, number.at);
+        let LastSegment { at: mut before_at, mut close_before, .. } = tracks[before as usize].last;
+        let (mut at, mut rest, digit_count) = (progress.at, segments, number.digits.len);
+        while let &[Segment { value, track }, ref later @ ..] = rest
+            && let Some(plan) = &plans[track as usize]
+            && (plan.before, u32::from(plan.close_before)) == (before, close_before)
+        {
+            let (left, open_at) = (lefts[plan.model as usize], at + u32::from(plan.start_len) + digit_count);
+            let first = Repeat { length: plan.first_len.into(), distance: at - before_at };
+            let second = Repeat { length: digit_count + u32::from(plan.second_len), distance: open_at - left.open_at };
+            if left.open_at <= row_at || first.distance | second.distance >= Repeat::REACH {
+                break;
+            }
+            plan.ids.iter().for_each(|&id| lefts[id as usize] = LeftSegment { open_at, word: value.word });
+            (before, before_at, close_before, rest) = (track, at, plan.close_before.into(), later);
+            at = open_at + u32::from(plan.open_len) + value.len + u32::from(plan.close % 256);
+            // Short numerals get code of their own, which has less to decide.
+            let writer = ValueWriter { value, is_numeric: plan.is_numeric, text };
+            if (1..=8).contains(&value.len) && plan.is_numeric {
+                ValueWriter { is_numeric: true, ..writer }.like_left(
+                    left.word,
+                    first,
+                    Some(&plan.letters),
+                    second,
+                    sink,
+                );
+            } else {
+                writer.like_left(left.word, first, Some(&plan.letters), second, sink);
+            }
+        }
+        let written = &segments[..segments.len() - rest.len()];
+        if let Some(&Segment { value, .. }) = written.last() {
+            let (track, row_number) = (&mut tracks[before as usize], u64::from_le_bytes(number.digits.bytes));
+            track.last = LastSegment { at: before_at, close_before, row_number, value };
+            (progress.at, progress.close) = (at, track.close);
+        }
+        written.len()
     }
 }

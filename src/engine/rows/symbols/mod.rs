@@ -15,8 +15,10 @@ mod any;
 mod far;
 mod value;
 
+use foldhash::HashMap;
+
 use self::alike::SegmentShape;
-use self::far::FarStart;
+use self::far::FarPlan;
 use self::value::ValueWriter;
 use super::markup::Fragment;
 use super::track::{CLOSE_IDS, LastSegment, Markup, Model, Segment, SegmentRow, Track, XmlValue, same_start};
@@ -33,12 +35,14 @@ pub(super) struct SymbolWriter<'a> {
     list: &'a [Segment],
     tracks: &'a mut [Track],
     text: &'a [u8],
-    /// By the id of their markup, the last segments.
+    /// The last segments by the id of their markup, and after those by the id of their ending.
     lefts: Vec<LeftSegment>,
+    /// By markup and the last letter of the column.
+    ending_ids: HashMap<(u32, u8), u32>,
     /// By their id, where closing markups last ended when they had to be coded alone.
     closes_at: [u32; CLOSE_IDS],
     /// By track, once a row is too long to repeat the one above.
-    far_starts: Vec<FarStart>,
+    far_plans: Vec<Option<FarPlan>>,
     /// Of the last rows that were alike.
     shapes: Vec<SegmentShape>,
     progress: Progress,
@@ -111,8 +115,9 @@ impl<'a> SymbolWriter<'a> {
             tracks,
             text,
             lefts: vec![LeftSegment::NONE; markups],
+            ending_ids: HashMap::default(),
             closes_at: [0; _],
-            far_starts: Vec::new(),
+            far_plans: Vec::new(),
             shapes: Vec::new(),
             progress,
             number,

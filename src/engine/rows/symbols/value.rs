@@ -58,9 +58,11 @@ impl ValueWriter<'_> {
                 start += 8;
             }
             // Text goes four bytes at a time, which is what one write holds.
-            while start < end {
-                sink.four((word_at(text, start) | !0 << (8 * (end - start).min(4))) as u32);
-                start += 4;
+            if start < end {
+                let (fours, last) = text[start as usize..end as usize - 1].as_chunks();
+                fours.iter().for_each(|&four| sink.four(u32::from_le_bytes(four)));
+                let count = last.len() as u32 + 1;
+                sink.four((word_at(text, end - count) | !0 << (8 * count)) as u32);
             }
         } else if value.len > 0 {
             sink.word(value.word | LOW_BYTES[likeness.prefix.min(8) as usize], is_numeric);
