@@ -35,6 +35,19 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     let _ = address;
 }
 
+/// The same for memory that is about to be written. Another core's copy goes in the same step, not in a second one.
+#[inline(always)]
+pub(crate) fn prefetch_to_write<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: the instruction takes any address and changes nothing. The few processors that lack it skip it.
+    unsafe {
+        std::arch::asm!("prefetchw [{}]", in(reg) address, options(nostack, preserves_flags, readonly));
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 /// Items that are read in no order. Where they are many, they lie in huge pages, which spare the processor most of its
 /// walks through the page tables.
 pub(crate) struct RandomAccess<T> {

@@ -5,7 +5,9 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::BATCH_CELLS;
-use crate::cpu::prefetch;
+#[cfg(feature = "render")]
+use super::WIDE_BATCH_CELLS;
+use crate::cpu::prefetch_to_write;
 use crate::model::date::{Temporal, plain_serial};
 use crate::model::kind::NumberKind;
 use crate::model::value::{ErrorValue, PackedF64, Span, Value};
@@ -114,6 +116,12 @@ impl Entry {
         Span { start: self.bits as u32, len: (self.bits >> 32) as u32 }
     }
 
+    /// For a number.
+    #[inline(always)]
+    pub(crate) fn number(&self) -> f64 {
+        f64::from_bits(self.bits)
+    }
+
     /// For a detailed cell.
     #[inline(always)]
     pub(crate) fn detail(&self) -> usize {
@@ -127,7 +135,7 @@ impl Entry {
             CellType::Blank | CellType::Detailed => Value::Blank,
             CellType::Bool => Value::Bool(self.bits != 0),
             CellType::Digits => Value::Digits(self.span()),
-            CellType::Number(kind) => Value::Number(PackedF64(f64::from_bits(self.bits)), kind),
+            CellType::Number(kind) => Value::Number(PackedF64(self.number()), kind),
             CellType::Text => Value::Text(self.span()),
             CellType::Error(error) => Value::Error(error),
         }
@@ -318,10 +326,10 @@ pub(crate) fn clear_columns(columns: &mut [ColumnCells]) {
     columns.iter_mut().for_each(|cells| if is_kept { cells.clear() } else { *cells = ColumnCells::default() });
 }
 
-/// The memory was last used on another core, so it is asked for ahead of time.
+/// The memory may have been used on another core last, so it is asked for ahead of time.
 #[inline(always)]
 fn append(entries: &mut Vec<Entry>, entry: Entry) {
-    prefetch(entries, entries.len() + 8);
+    prefetch_to_write(entries, entries.len() + 8);
     entries.push(entry);
 }
 
@@ -348,7 +356,14 @@ pub(crate) struct TextColumns(Vec<Vec<Entry>>);
 impl TextColumns {
     /// In the memory of `columns`, which are empty.
     pub(crate) fn new(columns: &mut [ColumnCells]) -> Self {
-        Self(columns.iter_mut().map(|cells| std::mem::take(cells.entries_mut(CellType::Text))).collect())
+        // Thousands of columns that each grow step by step take long, and leave much memory unused.
+        let rows = (WIDE_BATCH_CELLS / columns.len().max(1)).min(64);
+        let take = |cells: &mut ColumnCells| {
+            let mut entries = std::mem::take(cells.entries_mut(CellType::Text));
+            entries.reserve_exact(rows);
+            entries
+        };
+        Self(columns.iter_mut().map(take).collect())
     }
 
     /// Returns false if there is no such column yet.
@@ -361,7 +376,7 @@ impl TextColumns {
     /// The same for a new column. It takes `self` by value, so that the caller's can stay in registers.
     #[cold]
     pub(crate) fn widened(mut self, field: usize, row: u32, span: Span) -> Self {
-        self.0.resize_with(field + 1, || Vec::with_capacity(24));
+        self.0.resize_with(field + 1, || Vec::with_capacity(12));
         self.push(field, row, span);
         self
     }

@@ -17,6 +17,9 @@ use crate::model::value::Value;
 pub(crate) const BATCH_CELLS: usize = 24 << 10;
 /// The same for their text.
 pub(crate) const BATCH_BYTES: usize = 256 << 10;
+/// Each column of a batch has a cost, so one with thousands may grow to about so many cells.
+#[cfg(feature = "render")]
+pub(crate) const WIDE_BATCH_CELLS: usize = 4 * BATCH_CELLS;
 
 /// Some rows of one block. A batch stands alone, so that any thread can make one.
 #[derive(Debug, Clone, Default)]

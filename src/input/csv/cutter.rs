@@ -3,6 +3,7 @@
 use super::dialect::{CsvDialect, HEAD};
 use super::printout::{Printout, SEPARATOR, without_row_count};
 use super::separators::SeparatorScanner;
+use crate::batch::{Batch, ColumnCells, WIDE_BATCH_CELLS};
 use crate::cpu::with_best_instructions;
 use crate::error::{Error, Result};
 use crate::input::text::stream::Stream;
@@ -39,10 +40,11 @@ impl CsvCutter {
         Ok((Self { printout, is_export: true, ..Self::new(dialect, position, CHUNK_BYTES) }, dialect))
     }
 
-    /// Makes the next chunks larger if the last one had only so many `rows`, since each column of a chunk has a cost.
-    pub(crate) fn grow_for(&mut self, rows: usize) {
+    /// Makes the next chunks larger if the `last` one had few rows.
+    pub(crate) fn grow_for(&mut self, last: &Batch) {
         const ENOUGH_ROWS: usize = 48;
-        self.size *= ENOUGH_ROWS.div_ceil(rows.max(1)).min(2);
+        let cells: usize = last.columns.iter().map(ColumnCells::len).sum();
+        self.size *= ENOUGH_ROWS.div_ceil(last.rows.len().max(1)).min(WIDE_BATCH_CELLS / cells.max(1)).clamp(1, 3);
     }
 
     /// The next chunk. It reuses the buffer `bytes`.

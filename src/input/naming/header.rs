@@ -1,5 +1,7 @@
 //! The names of a table's columns, and the title above them.
 
+use std::borrow::Cow;
+
 use foldhash::{HashMap, HashSet};
 
 use crate::batch::{Batch, ColumnCells, RowShape};
@@ -22,7 +24,7 @@ pub(crate) struct Header {
 
 impl Header {
     /// Blank names at the end give no column until a value needs one: many files end each line with a delimiter.
-    pub(crate) fn new(names: &[String]) -> Self {
+    pub(crate) fn new(names: &[Cow<'_, str>]) -> Self {
         let width = names.iter().rposition(|name| !name.trim().is_empty()).map_or(0, |last| last + 1);
         let names = names[..width].iter().map(|name| name.trim());
         let mut header = Self { keys: Vec::new(), taken: names.clone().map(str::to_owned).collect() };
@@ -79,12 +81,12 @@ pub(crate) fn width(batch: &Batch, first: usize) -> usize {
 }
 
 /// The fields of a positional row as text, up to the last that has a value.
-pub(crate) fn fields(batch: &Batch, row: usize) -> Vec<String> {
-    let mut fields = Vec::new();
+pub(crate) fn fields(batch: &Batch, row: usize) -> Vec<Cow<'_, str>> {
+    let mut fields = Vec::with_capacity(batch.columns.len());
     for (field, cells) in batch.columns.iter().enumerate() {
         if let Some(content) = cells.get(row as u32) {
-            fields.resize(field, String::new());
-            fields.push(batch.value(content).to_text(&batch.text).into_owned());
+            fields.resize(field, "".into());
+            fields.push(batch.value(content).to_text(&batch.text));
         }
     }
     fields
@@ -95,7 +97,7 @@ pub(crate) fn title(batch: &Batch, rows: usize, delimiter: char) -> Vec<String> 
     let line = |row| {
         let parts = fields(batch, row).into_iter().filter(|field| !field.trim().is_empty());
         // A delimiter before a space was punctuation in a sentence.
-        parts.reduce(|line, part| format!("{line}{}{part}", if part.starts_with(' ') { delimiter } else { ' ' }))
+        parts.reduce(|line, part| format!("{line}{}{part}", if part.starts_with(' ') { delimiter } else { ' ' }).into())
     };
     (0..rows).filter_map(line).map(|line| line.trim().to_owned()).collect()
 }
@@ -106,7 +108,7 @@ mod tests {
 
     #[test]
     fn keys_are_distinct_and_names_that_were_given_stay() {
-        let header = Header::new(&["a", "", " a ", "a (2)", "a", "Column 2", "Column 9", ""].map(String::from));
+        let header = Header::new(&["a", "", " a ", "a (2)", "a", "Column 2", "Column 9", ""].map(Cow::from));
         assert_eq!(header.keys(), ["a", "Column 2 (2)", "a (3)", "a (2)", "a (4)", "Column 2", "Column 9"]);
         assert_eq!([header.key(7), header.key(8)], ["Column 8", "Column 9 (2)"]);
     }

@@ -64,7 +64,7 @@ impl SheetRows {
                 None => book.catalog.visible()?[0],
             };
             let mut extract = book.extract(&[index], selection)?;
-            let top = first_rows(&mut extract);
+            let top = top_batch(&mut extract);
             let header = if range.is_none() && selection.has_header {
                 csv::header_row(&csv::first_rows(&top), |_| false)
             } else {
@@ -98,7 +98,7 @@ impl SheetRows {
 }
 
 /// The rows that a header is looked for in.
-fn first_rows(Extract { tables, rows, .. }: &mut Extract) -> Batch {
+fn top_batch(Extract { tables, rows, .. }: &mut Extract) -> Batch {
     const ROWS: usize = 60;
     let mut batch = Batch::default();
     for table in tables.iter() {

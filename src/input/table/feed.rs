@@ -61,7 +61,7 @@ impl Dataset<'_> {
             if let (Cutter::Csv(cutter), Some(last)) =
                 (&mut cutter, sample.last().filter(|last| last.batch.width() > WIDE))
             {
-                cutter.grow_for(last.batch.rows.len());
+                cutter.grow_for(&last.batch);
             }
             writer.borrow_mut().columns.decide(&mut sample);
 

@@ -73,11 +73,11 @@ pub(super) fn open_csv(stream: &mut Stream<'_>, options: &DataOptions, declared:
         Some(wanted) => batch.rows.partition_point(|row| line(row.offset) < u64::from(wanted)),
         None => csv::header_row(&first_rows, |row| csv::follows_blank_line(&batch, row)),
     };
-    let is_asked_for = |name: &String| declared.iter().any(|(key, _)| key == name.trim());
+    let is_asked_for = |name: &str| declared.iter().any(|(key, _)| key == name.trim());
     if options.header_row.is_none()
         && header::title(&batch, row, ',').is_empty()
         && csv::is_record(&first_rows, row)
-        && !header::fields(&batch, row).iter().any(is_asked_for)
+        && !header::fields(&batch, row).iter().any(|name| is_asked_for(name))
     {
         let line = line(batch.rows[row].offset);
         let message =

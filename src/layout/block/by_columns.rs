@@ -24,8 +24,8 @@ const FEWEST_CELLS: usize = if cfg!(fuzzing) { 4 } else { 1 << 10 };
 /// Formulas and stripes can make far more of a batch than it has. A heavier one is cut into chunks row by row.
 const HEAVIEST: usize = 1 << 19;
 
-/// A block's column, the field that feeds it, and what is known of that.
-type FedColumn = (u16, Option<(u16, ColumnFindings)>);
+/// A block's column, and the field that feeds it.
+type FedColumn = (u16, Option<u16>);
 
 /// The block's column at `index`, ready for the engine, with its total if a worker has found that.
 pub(super) struct PlannedColumn {
@@ -60,7 +60,7 @@ impl Section {
     pub(super) fn start_columns(
         &mut self,
         batch: &mut Batch,
-        (findings, gaps): (Findings, u32),
+        (mut findings, gaps): (Findings, u32),
         own_styles: &[Result<StyleId>],
         plan: &BlockPlan,
         writer: &mut CellWriter,
@@ -73,20 +73,21 @@ impl Section {
         if own_styles.iter().any(Result::is_err) || !self.worksheet.has_only_data(rows.clone(), writer)? {
             return Ok(None);
         }
-        let mut fed = fed_columns(batch, fields, findings, &plan.columns, &writer.engine.strings.reader());
+        let fed = fed_columns(batch, fields, &mut findings, &plan.columns, &writer.engine.strings.reader());
         if gaps > 0 {
             if !batch.details.is_empty() {
                 return Ok(None);
             }
             // A gap turns even rows into odd ones.
-            let styles = fed.iter_mut().flat_map(|(_, field)| field).flat_map(|(_, found)| &mut found.styles);
+            let styles = findings.0.iter_mut().flatten().flat_map(|found| &mut found.styles);
             styles.for_each(|(.., are_used)| *are_used = [true; 2]);
         }
         let weight_of = |(index, field): &FedColumn| {
             let formula =
                 plan.columns.list[usize::from(*index)].formula.as_ref().map_or(0, |formula| formula.text.longest());
             let cells = if plan.columns.is_always_written(*index) { rows.len() } else { 0 };
-            rows::weight(cells, formula * rows.len() + field.as_ref().map_or(0, |(_, found)| found.text_bytes))
+            let text_bytes = field.and_then(|field| findings.of(field)).map_or(0, |found| found.text_bytes);
+            rows::weight(cells, formula * rows.len() + text_bytes)
         };
         if fed.iter().map(weight_of).sum::<usize>() + gaps as usize * plan.columns.list.len() > HEAVIEST {
             return Ok(None);
@@ -94,11 +95,11 @@ impl Section {
         // At the limit on formats, writing cell by cell finds the cell to name in the error.
         let mut columns = Vec::with_capacity(fed.len());
         for fed in fed {
-            let Ok(column) = self.batch_column(&fed, own_styles, &plan.columns, &mut writer.styles) else {
+            let found = fed.1.and_then(|field| findings.0[usize::from(field)].as_mut());
+            let Ok(column) = self.plan_column(fed, found, own_styles, &plan.columns, &mut writer.styles) else {
                 return Ok(None);
             };
-            let (lookup, total) = fed.1.map_or((None, None), |(_, found)| (found.lookup, found.total));
-            columns.push(PlannedColumn { index: fed.0, column: BatchColumn { lookup, ..column }, total });
+            columns.push(column);
         }
 
         self.worksheet.submit(writer)?;
@@ -155,14 +156,15 @@ impl Section {
             && formulas.all(|formula| [rows.start, rows.end - 1].into_iter().all(|row| needs_no_check(formula, row)))
     }
 
-    fn batch_column(
+    fn plan_column(
         &self,
-        (index, field): &FedColumn,
+        (index, field): FedColumn,
+        found: Option<&mut ColumnFindings>,
         own_styles: &[Result<StyleId>],
         columns: &BlockColumns,
         styles: &mut StyleRegistry,
-    ) -> Result<BatchColumn> {
-        let (column, model) = (columns.first + index, &columns.list[usize::from(*index)]);
+    ) -> Result<PlannedColumn> {
+        let (column, model) = (columns.first + index, &columns.list[usize::from(index)]);
         let range = self.worksheet.range_style(column);
         // A batch's even rows are the block's odd ones if it starts in one of those.
         let parities = [self.parity(), 1 - self.parity()];
@@ -172,25 +174,29 @@ impl Section {
                 if row == 1 && are_used[0] && columns.bases[0] == columns.bases[1] {
                     return Ok([xfs[0]; 2]);
                 }
-                let style = styles.flatten(StyleLayers { own, ..columns.layers(*index, parities[row]) }, kind, range);
+                let style = styles.flatten(StyleLayers { own, ..columns.layers(index, parities[row]) }, kind, range);
                 xfs[row] = styles.xf(style)?;
             }
             Ok(xfs)
         };
-        let found = field.as_ref().map(|(_, found)| found);
         let mut used = SmallVec::new();
-        for &(cell_type, style, are_used) in found.into_iter().flat_map(|found| &found.styles) {
+        for &(cell_type, style, are_used) in found.iter().flat_map(|found| &found.styles) {
             used.push(StyleUse {
                 cell_type,
                 style,
                 xfs: xfs(own_style(own_styles, style)?, cell_type.number_kind(), are_used)?,
             });
         }
-        let always_written = parities.map(|parity| columns.always_written[parity].binary_search(index).is_ok());
+        let always_written = parities.map(|parity| columns.always_written[parity].binary_search(&index).is_ok());
         let xfs = xfs(PLAIN, NumberKind::of(model.formula.as_ref().and(model.kind)), always_written)?;
-        let absent = self.formula(*index).map_or(Absent::Blank(xfs), |formula| Absent::Formula(formula.clone(), xfs));
-        let (field, text_bytes) = (field.as_ref().map(|(field, _)| *field), found.map_or(0, |found| found.text_bytes));
-        Ok(BatchColumn { field, column, styles: used, absent, lookup: None, text_bytes })
+        let absent = self.formula(index).map_or(Absent::Blank(xfs), |formula| Absent::Formula(formula.clone(), xfs));
+        let (lookup, total, text_bytes) =
+            found.map_or((None, None, 0), |found| (found.lookup.take(), found.total.take(), found.text_bytes));
+        Ok(PlannedColumn {
+            index,
+            column: BatchColumn { field, column, styles: used, absent, lookup, text_bytes },
+            total,
+        })
     }
 
     /// Writes the cells that are more than a value, in the order of their rows.
@@ -226,16 +232,16 @@ impl Section {
 fn fed_columns(
     batch: &mut Batch,
     fields: &[u16],
-    findings: Findings,
+    findings: &mut Findings,
     columns: &BlockColumns,
     strings: &StringReader,
 ) -> Vec<FedColumn> {
-    let (mut findings, mut fed) = (findings.0.into_iter(), Vec::with_capacity(fields.len()));
-    for (field, &index) in fields.iter().enumerate().take(batch.columns.len()) {
-        let found = findings.next().flatten();
+    let mut fed = Vec::with_capacity(fields.len());
+    findings.0.resize_with(batch.columns.len(), || None);
+    for (field, (&index, found)) in fields.iter().zip(&mut findings.0).enumerate() {
         if index != UNUSED && !batch.columns[field].is_empty() {
-            let found = found.unwrap_or_else(|| columns.rule(index).check(batch, field, strings, None));
-            fed.push((index, Some((field as u16, found))));
+            found.get_or_insert_with(|| columns.rule(index).check(batch, field, strings, None));
+            fed.push((index, Some(field as u16)));
         }
     }
     fed.extend(columns.always_written.iter().flatten().map(|&index| (index, None)));

@@ -50,9 +50,13 @@ pub(crate) struct BatchChecker {
 #[derive(Debug, Default)]
 pub(crate) struct Findings(pub(super) Vec<Option<ColumnFindings>>);
 
-#[cfg(feature = "render")]
 impl Findings {
+    pub(super) fn of(&self, field: u16) -> Option<&ColumnFindings> {
+        self.0.get(usize::from(field))?.as_ref()
+    }
+
     /// For a batch that gets a new first field.
+    #[cfg(feature = "render")]
     pub(crate) fn after_new_field(mut self) -> Self {
         self.0.insert(0, None);
         self

@@ -153,7 +153,7 @@ impl BlockColumns {
             for (field, cells) in batch.columns.iter().enumerate().take(self.fields(shape).len()) {
                 let index = self.fields(shape)[field];
                 if index != UNUSED && self.list[usize::from(index)].format != OwnFormat::None {
-                    let found = findings.0.get(field).and_then(Option::as_ref).map(|found| found.decimals);
+                    let found = findings.of(field as u16).map(|found| found.decimals);
                     self.list[usize::from(index)].observe(batch, cells, found, self.bases[0], styles);
                 }
             }
