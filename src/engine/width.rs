@@ -66,14 +66,8 @@ pub(crate) fn of_simple_text(words: impl Iterator<Item = u64>) -> Option<u32> {
         widths[NO_BYTE as usize] = 0;
         widths
     };
-    let mut sum = 0;
-    for word in words {
-        sum += word.to_le_bytes().iter().map(|&byte| WIDTHS[usize::from(byte)]).sum::<u32>();
-        if sum >= OTHER {
-            return None;
-        }
-    }
-    Some(sum)
+    let of_word = |word: u64| word.to_le_bytes().iter().map(|&byte| WIDTHS[usize::from(byte)]).sum::<u32>();
+    Some(words.map(of_word).sum()).filter(|&sum| sum < OTHER)
 }
 
 /// Measures values in one cell format.

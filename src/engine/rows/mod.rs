@@ -6,6 +6,7 @@ mod batch;
 mod chunk;
 mod formulas;
 mod markup;
+mod numerals;
 #[cfg_attr(not(all(feature = "render", feature = "read")), expect(dead_code, reason = "only a template has one"))]
 mod relocation;
 mod segments;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use wide::u8x16;
 
 use super::markup::{CellForm, Fragment};
+use super::numerals::nearest_whole;
 use super::track::{LOW_BYTES, XmlValue, word_at};
 use crate::cpu::prefetch;
 use crate::engine::strings::SharedString;
@@ -60,31 +61,6 @@ pub(super) fn digits(number: u32) -> Fragment<8> {
     Fragment { bytes: ((padded | ZEROS) >> (8 * zeros)).to_le_bytes(), len: 8 - zeros }
 }
 
-/// The nearest whole number to one that is not negative, both ways. Past 2^52 the integer is huge, and so it is for a
-/// negative number. This takes fewer steps than casts, which saturate.
-#[inline(always)]
-fn nearest_whole(number: f64) -> (f64, u64) {
-    const NO_FRACTION: f64 = (1_u64 << 52) as f64;
-    let sum = number + NO_FRACTION;
-    (sum - NO_FRACTION, sum.to_bits().wrapping_sub(NO_FRACTION.to_bits()))
-}
-
-/// A number with a point that fits in one word, as most prices and ratios do. It takes half of [`short_decimal`]'s steps.
-#[inline(always)]
-fn one_word_decimal(number: f64) -> Option<XmlValue> {
-    const POWERS: [f64; 7] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6];
-    let whole = 1 + POWERS[1..6].iter().map(|&power| usize::from(number.abs() >= power)).sum::<usize>();
-    let (scaled, seven) = nearest_whole(number.abs() * POWERS[7 - whole]);
-    if seven >= 10_000_000 || scaled / POWERS[7 - whole] != number.abs() {
-        return None;
-    }
-    let (seven, sign) = (padded_digits(seven as u32) >> 8, u32::from(number < 0.0));
-    let spread = seven & LOW_BYTES[whole] | (seven & !LOW_BYTES[whole]) << 8;
-    let len = sign + (spread | LOW_BYTES[whole]).ilog2() / 8 + 1;
-    let unsigned = (spread | ZEROS) ^ u64::from(b'0' ^ b'.') << (8 * whole);
-    (len <= 8).then(|| XmlValue::new(unsigned << (8 * sign) | u64::from(sign * u32::from(b'-')), 0, len))
-}
-
 /// The whole part and the fraction of a number with up to six decimals, such as a price, without its sign.
 /// Such digits read back as the very same number, and take a fraction of ryu's time.
 #[inline(always)]
@@ -132,9 +108,10 @@ impl ValueText {
                 let span = Span { start: base + start, len };
                 let bytes = &self.bytes[span.range()];
                 let form = if xml::has_outer_space(bytes) { CellForm::Spaced } else { CellForm::Inline };
-                let word =
-                    |done: u32| word_at(&self.bytes, span.start + done) | !LOW_BYTES[(len - done).min(8) as usize];
-                let words = (0..len.div_ceil(8)).map(|index| word(index * 8));
+                let (whole, _) = bytes[..bytes.len().saturating_sub(1)].as_chunks();
+                let done = 8 * whole.len() as u32;
+                let last = word_at(&self.bytes, span.start + done) | !LOW_BYTES[(len - done).min(8) as usize];
+                let words = whole.iter().map(|&word| u64::from_le_bytes(word)).chain(std::iter::once(last));
                 let simple = if bytes.len() <= SIMPLE { width::of_simple_text(words) } else { None };
                 self.prose += if bytes.len() > PROSE { bytes.len() } else { 0 };
                 let (value, width) = match simple {
@@ -153,8 +130,6 @@ impl ValueText {
         let (rounded, whole) = nearest_whole(number);
         if rounded == number && whole < EIGHT_DIGITS {
             return (CellForm::Number, integer(whole as u32));
-        } else if let Some(value) = one_word_decimal(number) {
-            return (CellForm::Number, value);
         }
         let Some((whole, fraction)) = short_decimal(number) else { return self.any_number(number) };
         let (whole, sign) = (digits(whole), u32::from(number < 0.0));
@@ -245,20 +220,6 @@ mod tests {
             let Fragment { bytes, len } = digits(number);
             assert_eq!(&bytes[..len as usize], number.to_string().as_bytes());
         }
-    }
-
-    #[test]
-    fn a_decimal_in_one_word_is_printed_in_full() {
-        let printed = |number| {
-            let XmlValue { word, len } = one_word_decimal(number)?;
-            Some(str::from_utf8(&word.to_le_bytes()[..len as usize]).unwrap().to_owned())
-        };
-        for digits in (1..20_000).chain((1..20_000).map(|step| step * 499)).chain([9_999_999]).map(f64::from) {
-            for number in [1e1, 1e2, 1e4, 1e6, -1e1, -1e3, -1e6].map(|scale| digits / scale) {
-                assert_eq!(printed(number), Some(number.to_string()).filter(|numeral| numeral.len() <= 8));
-            }
-        }
-        assert_eq!([0.1 + 0.2, 1e-7, 1e6, 1e300, 10.0_f64.next_down()].map(printed), [const { None }; 5]);
     }
 
     #[test]

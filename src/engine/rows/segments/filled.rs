@@ -18,6 +18,7 @@ use crate::engine::rows::{CellFormat, Cells, SheetRows, StoredDetail};
 use crate::engine::xml::{Escaping, escape};
 use crate::formula::Formula;
 use crate::formula::tree::ArrayMark;
+use crate::model::value::{PackedF64, Value};
 
 const FEWEST_CELLS: usize = if cfg!(fuzzing) { 2 } else { 32 };
 const SHORTEST: usize = 3;
@@ -90,10 +91,16 @@ impl SegmentBuilder {
         text: &mut ValueText,
     ) -> u32 {
         let (mut widest, mut plans) = (0, Vec::<((u32, CellForm), Vec<Planned>)>::new());
-        for (index, entry) in entries.iter().enumerate() {
-            let StoredDetail::Formula(_, given) = rows.details[entry.detail()] else { continue };
-            let result = cells.result(context.column, index, given);
-            let (printed, format) = (text.print(result, context.base), CellFormat::unpack(entry.style));
+        let results = entries.iter().enumerate().map(|(index, entry)| match rows.details[entry.detail()] {
+            StoredDetail::Formula(_, given) => cells.result(context.column, index, given),
+            _ => Value::Blank,
+        });
+        let number = |result| if let Value::Number(PackedF64(number), _) = result { number } else { f64::NAN };
+        let mut numerals = std::mem::take(&mut self.numerals);
+        let short = numerals.print(results.clone().map(number));
+        for (index, (entry, result)) in entries.iter().zip(results).enumerate() {
+            let printed = short(index).unwrap_or_else(|| text.print(result, context.base));
+            let format = CellFormat::unpack(entry.style);
             let key = (entry.style, printed.form);
             let known = plans.iter().rposition(|(other, _)| *other == key).unwrap_or_else(|| {
                 plans.push((key, self.plan(formula, format, printed.form, context.column, text)));
@@ -108,6 +115,8 @@ impl SegmentBuilder {
             place(list, next, Segment { value: printed.value, track: *last });
             widest = widest.max(context.result_width(result, printed, format, rows, text));
         }
+        drop(short);
+        self.numerals = numerals;
         widest
     }
 

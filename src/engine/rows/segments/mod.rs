@@ -8,12 +8,13 @@ use foldhash::HashMap;
 use self::filled::FilledFormula;
 
 use super::markup::{self, AroundValue, BARE_START, CellForm, Fragment};
+use super::numerals::{ShortNumerals, is_whole};
 use super::track::{LastSegment, Markup, Model, PADDING, Segment, SegmentRow, Segments, Track, XmlValue};
 use super::values::{PrintedValue, ValueText, digits};
 use super::{CellFormat, RowFormat, SheetRows, StoredDetail};
 use crate::batch::{CellType, Entry, Vector};
 use crate::cpu::{prefetch, with_best_instructions};
-use crate::engine::strings::{Lookup, SharedString};
+use crate::engine::strings::Lookup;
 use crate::engine::styles::Xf;
 use crate::engine::width::WidthMeasure;
 use crate::model::kind::NumberKind;
@@ -36,6 +37,7 @@ const FORMULA_ENDS: u32 = 3;
 pub(super) struct SegmentBuilder {
     pub segments: Segments,
     markups: Vec<Markup>,
+    numerals: ShortNumerals,
     /// By sheet column.
     cell_starts: Vec<Fragment<16>>,
     /// By cell format and form: the id of its markup or 0, and the last track that had it, in whatever chunk.
@@ -275,30 +277,45 @@ impl SegmentBuilder {
     /// Returns the width of the widest. Each common type gets a loop of its own.
     fn add_values(&mut self, vector: &Vector, context: &ColumnContext<'_>, text: &mut ValueText) -> u32 {
         macro_rules! add_each {
-            ($cell_type:expr, $found:expr) => {
+            ($cell_type:expr) => {
+                add_each!($cell_type, |_| None)
+            };
+            ($cell_type:expr, $ready:expr) => {
                 with_best_instructions(
                     #[inline(always)]
-                    || self.add_each(&vector.entries, $cell_type, $found, context, text),
+                    || self.add_each(&vector.entries, $cell_type, $ready, context, text),
                 )
             };
         }
         match (vector.cell_type, context.lookup) {
-            (CellType::Digits, _) => add_each!(CellType::Digits, &[]),
-            (CellType::Bool, _) => add_each!(CellType::Bool, &[]),
-            (CellType::Number(_), _) => add_each!(CellType::Number(NumberKind::Plain), &[]),
-            (CellType::Text, Some(lookup)) => add_each!(CellType::Text, &lookup.found),
-            (CellType::Text, None) => add_each!(CellType::Text, &[]),
-            (other, _) => add_each!(other, &[]),
+            (CellType::Digits, _) => add_each!(CellType::Digits),
+            (CellType::Bool, _) => add_each!(CellType::Bool),
+            (CellType::Number(_), _) if vector.entries.iter().take(8).all(|entry| is_whole(entry.number())) => {
+                add_each!(CellType::Number(NumberKind::Plain))
+            }
+            (CellType::Number(_), _) => {
+                let mut numerals = std::mem::take(&mut self.numerals);
+                let short = numerals.print(vector.entries.iter().map(Entry::number));
+                let widest = add_each!(CellType::Number(NumberKind::Plain), short);
+                self.numerals = numerals;
+                widest
+            }
+            (CellType::Text, Some(Lookup { found, .. })) => {
+                let found = found.as_slice();
+                add_each!(CellType::Text, move |index| found[index].map(PrintedValue::from))
+            }
+            (CellType::Text, None) => add_each!(CellType::Text),
+            (other, _) => add_each!(other),
         }
     }
 
-    /// `found` is empty, or has what the string table has of each cell.
+    /// `ready` gives the value at an index, if that is printed already.
     #[inline(always)]
     fn add_each(
         &mut self,
         entries: &[Entry],
         cell_type: CellType,
-        found: &[Option<SharedString>],
+        ready: impl Fn(usize) -> Option<PrintedValue>,
         context: &ColumnContext<'_>,
         text: &mut ValueText,
     ) -> u32 {
@@ -309,9 +326,9 @@ impl SegmentBuilder {
             let (CellFormat { xf, fit }, first) = (CellFormat::unpack(style), index);
             let (mut largest, mut track) = (PrintedValue { form: CellForm::Array, value: XmlValue::EMPTY, size: 0 }, 0);
             while let Some(entry) = entries.get(index).filter(|entry| entry.style == style) {
-                let printed = match found.get(index) {
-                    Some(&Some(shared)) => shared.into(),
-                    _ => text.print(entry.value(cell_type), base),
+                let printed = match ready(index) {
+                    Some(printed) => printed,
+                    None => text.print(entry.value(cell_type), base),
                 };
                 if printed.form != largest.form {
                     (largest.form, track) = (printed.form, self.track(xf, printed.form, context));
