@@ -250,16 +250,14 @@ def python_group() -> Iterator[Contest]:
         program = python.with_name("xlsxgen")
         return Entry(f"xlsxgen, {path.name}", [program, "render", path, "-o", OUT])
 
-    def parquet(times: int, codec: str) -> Entry:
-        path = csv.with_name(f"orders-{times}-million-{codec}.parquet")
-        frame = f"polars.concat([polars.read_csv(sys.argv[1], try_parse_dates=True)] * {times})"
-        write = f"{frame}.write_parquet(sys.argv[2], compression='{codec}')"
-        setup.run(python, "-c", f"import sys, polars; {write}", csv, path)
+    def parquet(writer: str, times: int = 1) -> Entry:
+        path = csv.with_name(f"orders-{times}-million-{writer}.parquet")
+        setup.run(python, setup.BENCHES / "peers/parquet.py", writer, str(times), csv, path)
         return command(path)
 
-    others = [parquet(1, "zstd"), parquet(1, "snappy")]
+    others = [parquet(writer) for writer in ("pyarrow", "polars", "duckdb")]
     yield Contest("A million orders through the package's command", command(csv), others)
-    yield Contest("Ten million, from Parquet", None, [parquet(10, "zstd")])
+    yield Contest("Ten million, from Parquet", None, [parquet("polars", 10)])
 
 
 def node_group() -> Iterator[Contest]:

@@ -167,6 +167,19 @@ def test_each_batch_may_have_a_dictionary_of_its_own(rows_of, kind):
     assert rows_of(pa.Table.from_batches(batches)) == [("n", "label"), *expected]
 
 
+@pytest.mark.parametrize("kind", [pa.string(), pa.large_string(), pa.string_view()])
+@pytest.mark.parametrize("different", [None, 9, 3_000])
+def test_a_slice_of_strings_keeps_its_gaps(rows_of, kind, different):
+    labels = labelled(9_000)
+    array = pa.array(labels, kind)
+    if different:
+        keys = [None if n % 13 == 0 else n * 5 % different for n in range(len(labels))]
+        array = pa.DictionaryArray.from_arrays(pa.array(keys), array.slice(429, different))
+    table = pa.table({"n": [1] * len(labels), "label": array}).slice(77)
+    expected = [(1, label or None) for label in table["label"].to_pylist()]
+    assert rows_of(table) == [("n", "label"), *expected]
+
+
 def test_the_dictionaries_of_a_polars_file_reach_structs_lists_and_formulas(tmp_path):
     labels = labelled()
     frame = pl.DataFrame({"k": labels, "list": [[label] for label in labels]}).with_columns(

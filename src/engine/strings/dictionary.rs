@@ -40,9 +40,14 @@ impl DictionaryKeys {
     /// Gives `find` only the cells whose strings have not been found before.
     pub(super) fn look_up(&self, entries: &[Entry], find: impl FnOnce(&[Entry]) -> Lookup) -> Lookup {
         let (by_row, known) = (self.by_row.as_slice(), &*self.found);
-        by_row.iter().for_each(|&key| prefetch(&known.0, key));
+        if known.0.len() > by_row.len() {
+            by_row.iter().for_each(|&key| prefetch(&known.0, key));
+        }
         let key = move |entry: &Entry| by_row[entry.row as usize];
         let mut found: Vec<_> = entries.iter().map(move |entry| known.get(key(entry))).collect();
+        if found.iter().all(Option::is_some) {
+            return Lookup { found, ..Lookup::default() };
+        }
         // Which cells those are depends on the data, so that is no branch.
         let (mut indexes, mut count) = (vec![0; entries.len()], 0);
         for (index, shared) in (0..).zip(&found) {

@@ -45,12 +45,6 @@ trait Strings {
 /// Where each string starts and ends, and the bytes of them all.
 struct Offsets<'a, Offset>(&'a [Offset], &'a [u8]);
 
-impl<'a, Offset: OffsetSizeTrait> Offsets<'a, Offset> {
-    fn new(array: &'a GenericStringArray<Offset>) -> Self {
-        Self(array.value_offsets(), array.value_data())
-    }
-}
-
 impl<Offset: OffsetSizeTrait> Strings for Offsets<'_, Offset> {
     #[inline(always)]
     fn get(&self, index: usize) -> (&[u8], usize) {
@@ -89,57 +83,76 @@ impl FrameBatch {
         if !strings.data_type().is_string() {
             return None;
         }
-        let all_rows = || (0..array.len()).collect();
-        let by_row: Vec<usize> = dictionary.map_or_else(all_rows, |dictionary| dictionary.normalized_keys());
+        let by_row = dictionary.map_or_else(|| (0..array.len()).collect(), |dictionary| dictionary.normalized_keys());
         let nulls = array.logical_nulls().filter(|nulls| nulls.null_count() > 0);
-        let rows = nulls.map_or_else(all_rows, |nulls| nulls.valid_indices().collect());
-        let copied = match strings.data_type() {
-            DataType::Utf8 => self.copy(Offsets::new(strings.as_string::<i32>()), &by_row, rows, cells),
-            DataType::LargeUtf8 => self.copy(Offsets::new(strings.as_string::<i64>()), &by_row, rows, cells),
-            _ => self.copy(Views::new(strings.as_string_view()), &by_row, rows, cells),
+        let valid: Option<Vec<_>> = nulls.as_ref().map(|nulls| nulls.valid_indices().map(|row| by_row[row]).collect());
+        let indexes = valid.as_ref().unwrap_or(&by_row);
+        let pushed = match strings.data_type() {
+            DataType::Utf8 => self.push_adjacent(strings.as_string::<i32>(), indexes, cells),
+            DataType::LargeUtf8 => self.push_adjacent(strings.as_string::<i64>(), indexes, cells),
+            _ => self.push_each(Views::new(strings.as_string_view()), indexes, cells),
         };
+        if let Some(nulls) = &nulls {
+            let entries = cells.vectors_mut().flat_map(|vector| &mut vector.entries);
+            entries.zip(nulls.valid_indices()).for_each(|(entry, row)| entry.row = row as u32);
+        }
+        if cells.entries(CellType::Text).iter().fold(false, |found, entry| found | (entry.span().len == 0)) {
+            cells.retain(CellType::Text, |entry| entry.span().len > 0);
+        }
         if let Some(dictionary) = dictionary {
             let found = self.dictionaries.found(field, dictionary.values());
             self.dictionary_keys.resize_with(field.into(), || None);
             self.dictionary_keys.push(Some(DictionaryKeys { by_row, found }));
         }
-        Some(copied)
+        Some(pushed)
     }
 
-    /// Each of the `rows` has the string whose index is in `by_row`.
-    fn copy(
+    /// Strings that lie side by side are copied all at once, unless few of them are used.
+    fn push_adjacent<Offset: OffsetSizeTrait>(
         &mut self,
-        strings: impl Strings,
-        by_row: &[usize],
-        mut rows: Vec<usize>,
+        strings: &GenericStringArray<Offset>,
+        indexes: &[usize],
         cells: &mut ColumnCells,
     ) -> Result<()> {
-        let (mut total, mut shortest) = (0, usize::MAX);
-        for &row in &rows {
-            let (source, length) = strings.get(by_row[row]);
+        let (offsets, bytes) = (strings.value_offsets(), strings.value_data());
+        let (first, last) = (offsets[0].as_usize(), offsets[strings.len()].as_usize());
+        let is_worth_it = strings.len() <= indexes.len() || last - first <= BLOCK * indexes.len();
+        let Some(all) = is_worth_it.then(|| simdutf8::basic::from_utf8(&bytes[first..last]).ok()).flatten() else {
+            return self.push_each(Offsets(offsets, bytes), indexes, cells);
+        };
+        self.check_room(all.len())?;
+        let base = Span::append(&mut self.batch.text, all).start as usize;
+        let at = |index: usize| offsets[index].as_usize() - first + base;
+        let texts = indexes.iter().map(|&index| Value::Text(Span::new(at(index), at(index + 1))));
+        cells.fill(CellType::Text, texts.enumerate());
+        Ok(())
+    }
+
+    /// Adds a cell with the string at each of the `indexes`.
+    fn push_each(&mut self, strings: impl Strings, indexes: &[usize], cells: &mut ColumnCells) -> Result<()> {
+        let length = |&index: &usize| {
+            let (source, length) = strings.get(index);
             // A dictionary's strings are read in no order.
             prefetch(source, 0);
             prefetch(source, BLOCK - 1);
-            (total, shortest) = (total + length, shortest.min(length));
-        }
+            length
+        };
+        let total = indexes.iter().map(length).sum();
         self.check_room(total)?;
-        if shortest == 0 {
-            rows.retain(|&row| strings.get(by_row[row]).1 > 0);
-        }
         let mut arena = std::mem::take(&mut self.batch.text).into_bytes();
         let (mut end, last_end) = (arena.len(), arena.len() + total);
         arena.resize(last_end + BLOCK, 0);
         let room = arena.as_mut_slice();
-        let copy = move |row: usize| {
-            let (source, length) = strings.get(by_row[row]);
+        let copy = move |&index: &usize| {
+            let (source, length) = strings.get(index);
             match source.first_chunk::<BLOCK>() {
                 Some(block) if length <= BLOCK => room[end..end + BLOCK].copy_from_slice(block),
                 _ => copy_long(&mut room[end..end + length], source),
             }
             end += length;
-            (row, Value::Text(Span::new(end - length, end)))
+            Value::Text(Span::new(end - length, end))
         };
-        cells.fill(CellType::Text, rows.into_iter().map(copy));
+        cells.fill(CellType::Text, indexes.iter().map(copy).enumerate());
         arena.truncate(last_end);
         // SAFETY: only whole strings have been added, which an array of them holds as UTF-8.
         self.batch.text = unsafe { String::from_utf8_unchecked(arena) };

@@ -45,7 +45,7 @@ impl<R: Iterator<Item = Result<RecordBatch>> + Send + 'static> Iterator for Read
                 Reader::Busy(task) => task.wait(),
             };
             self.reader = reader.map(|reader| match self.pool.get() {
-                Some(pool) => Reader::Busy(pool.spawn(move || decode(reader, JOB_CELLS))),
+                Some(pool) => Reader::Busy(pool.spawn_long(move || decode(reader, JOB_CELLS))),
                 None => Reader::Idle(reader),
             });
         }
