@@ -1,6 +1,6 @@
 """Saves a CSV as Parquet, the way that each tool does by default.
 
-parquet.py pyarrow|polars|duckdb TIMES IN.csv OUT.parquet
+usage: parquet.py pyarrow|polars|duckdb TIMES IN.csv OUT.parquet
 """
 
 import sys

@@ -302,7 +302,7 @@ impl SegmentBuilder {
             }
             (CellType::Text, Some(Lookup { found, .. })) => {
                 let found = found.as_slice();
-                add_each!(CellType::Text, move |index| found[index].map(PrintedValue::from))
+                add_each!(CellType::Text, move |index| found.get(index)?.map(PrintedValue::from))
             }
             (CellType::Text, None) => add_each!(CellType::Text),
             (other, _) => add_each!(other),
