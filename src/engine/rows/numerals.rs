@@ -6,6 +6,7 @@ use super::values::PrintedValue;
 use crate::cpu::with_best_instructions;
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
+pub(super) const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
 /// The numerals of up to eight characters among some numbers, as most counts, days, prices and ratios have.
 #[derive(Default)]
@@ -94,7 +95,7 @@ fn numeral(digits: u64, whole: u64, is_negative: bool) -> u64 {
     let up_to_last = [8, 16, 32].iter().fold(spread, |bits, shift| bits | bits >> shift);
     let unused = ((!(up_to_last.wrapping_add(0x7F * ONES)) >> 7 & ONES) * 0xFF) & !whole;
     let point = whole << 8 & !whole & (u64::from(b'0' ^ b'.') * ONES);
-    let unsigned = ((spread | (u64::from(b'0') * ONES)) ^ point) | unused;
+    let unsigned = ((spread | ZEROS) ^ point) | unused;
     let fits = (whole != 0) & (fraction >> 56 == 0) & (!is_negative | (unused != 0));
     let signed = if is_negative { unsigned << 8 | u64::from(b'-') } else { unsigned };
     if fits { signed } else { 0 }

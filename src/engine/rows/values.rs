@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use wide::u8x16;
 
 use super::markup::{CellForm, Fragment};
-use super::numerals::nearest_whole;
+use super::numerals::{ZEROS, nearest_whole};
 use super::track::{LOW_BYTES, XmlValue, word_at};
 use crate::cpu::prefetch;
 use crate::engine::strings::SharedString;
@@ -18,7 +18,6 @@ const PROSE: usize = 48;
 /// Of longer text, only the start is measured.
 const SIMPLE: usize = 128;
 const EIGHT_DIGITS: u64 = 100_000_000;
-const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
 /// The text of a chunk's cells. Numerals and plain text are used where they lie, and the rest is added at the end.
 pub(super) struct ValueText {

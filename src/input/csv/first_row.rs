@@ -1,10 +1,10 @@
 //! Tells a first row that is a record from one that names the columns.
 
-use super::preamble::{Field, is_year};
+use super::preamble::{FieldText, is_year};
 use crate::input::infer::Class;
 
 /// Whether the row `first` is like the rows below it in every column, and has a value that no header would be.
-pub(crate) fn is_record(rows: &[Vec<Field<'_>>], first: usize) -> bool {
+pub(crate) fn is_record(rows: &[Vec<FieldText<'_>>], first: usize) -> bool {
     let Some((row, below)) = rows.get(first..).and_then(<[_]>::split_first) else { return false };
     let mut values: Vec<&str> = Vec::new();
     for (column, field) in row.iter().map(|field| field.trim()).enumerate() {
@@ -31,12 +31,12 @@ fn is_address(field: &str) -> bool {
 }
 
 /// Whether these are numbers that name columns: a count such as `1,2,3`, or steps that no row below has.
-fn is_scale(values: &[&str], below: &[Vec<Field<'_>>]) -> bool {
+fn is_scale(values: &[&str], below: &[Vec<FieldText<'_>>]) -> bool {
     let numbers: Vec<f64> = values.iter().filter_map(|value| value.parse().ok()).collect();
     let counts = numbers.len() > 1 && numbers[0] <= 1.0 && numbers.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
     let is_even = numbers.len() > 2
         && numbers.windows(3).all(|three| three[0] < three[1] && three[1] - three[0] == three[2] - three[1]);
-    let ascends = |row: &Vec<Field<'_>>| {
+    let ascends = |row: &Vec<FieldText<'_>>| {
         row.iter().filter_map(|field| field.trim().parse::<f64>().ok()).is_sorted_by(|one, next| one < next)
     };
     numbers.len() == values.len()

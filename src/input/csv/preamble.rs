@@ -11,10 +11,10 @@ use crate::spelling::is_marker;
 /// The rows that are looked at.
 const ROWS: usize = 60;
 
-pub(super) type Field<'a> = Cow<'a, str>;
+pub(super) type FieldText<'a> = Cow<'a, str>;
 
 /// The index of the header among the first rows of a file. It is 0 unless the rows above are clearly no table.
-pub(crate) fn header_row(rows: &[Vec<Field<'_>>], follows_blank_line: impl Fn(usize) -> bool) -> usize {
+pub(crate) fn header_row(rows: &[Vec<FieldText<'_>>], follows_blank_line: impl Fn(usize) -> bool) -> usize {
     let Some(first) = rows.iter().position(|row| filled(row) > 0) else { return 0 };
     let is_set_apart = |index: usize| filled(&rows[index - 1]) == 0 || follows_blank_line(index);
     let mut widest_above = parts(&rows[first]);
@@ -32,7 +32,7 @@ pub(crate) fn header_row(rows: &[Vec<Field<'_>>], follows_blank_line: impl Fn(us
     (first + 1..rows.len().min(ROWS / 2)).find(ends_preamble).unwrap_or(first)
 }
 
-pub(crate) fn first_rows(batch: &Batch) -> Vec<Vec<Field<'_>>> {
+pub(crate) fn first_rows(batch: &Batch) -> Vec<Vec<FieldText<'_>>> {
     (0..batch.rows.len().min(ROWS)).map(|row| fields(batch, row)).collect()
 }
 
@@ -45,7 +45,7 @@ pub(crate) fn group_labels(batch: &Batch, header: usize) -> Vec<String> {
         return Vec::new();
     }
     labels.resize(width, "".into());
-    let spread = |last: &mut String, label: Field<'_>| {
+    let spread = |last: &mut String, label: FieldText<'_>| {
         if !label.trim().is_empty() {
             label.trim().clone_into(last);
         }
@@ -56,13 +56,13 @@ pub(crate) fn group_labels(batch: &Batch, header: usize) -> Vec<String> {
 
 /// Whether `row` names columns of values, under lines of any width that have no header of their own.
 fn follows_ragged_lines(
-    above: &[Vec<Field<'_>>],
-    row: &[Field<'_>],
-    below: &[Vec<Field<'_>>],
+    above: &[Vec<FieldText<'_>>],
+    row: &[FieldText<'_>],
+    below: &[Vec<FieldText<'_>>],
     is_set_apart: bool,
 ) -> bool {
     let is_names =
-        |line: &[Field<'_>]| line.len() > 1 && line.iter().all(|field| !is_typed(field) && !is_marker(field));
+        |line: &[FieldText<'_>]| line.len() > 1 && line.iter().all(|field| !is_typed(field) && !is_marker(field));
     let is_typed_below = |column: usize| below.iter().take(3).all(|row| row.get(column).is_some_and(|x| is_typed(x)));
     let is_table = is_names(row)
         && !below.is_empty()
@@ -71,7 +71,7 @@ fn follows_ragged_lines(
     if !is_table {
         return false;
     }
-    let names_columns = |line: &[Field<'_>]| line.len() > 1 && !line.iter().any(|field| is_typed(field));
+    let names_columns = |line: &[FieldText<'_>]| line.len() > 1 && !line.iter().any(|field| is_typed(field));
     let has_own_header = above.iter().any(|line| names_columns(line) && line.len() >= row.len())
         || matches!(above, [first, second, ..] if names_columns(first) && filled(second) > 1 && second.len() <= first.len());
     let is_ragged =
@@ -80,20 +80,25 @@ fn follows_ragged_lines(
 }
 
 /// Whether `row`, which has more values than any row `above`, names the columns of the rows `below`.
-fn is_header(above: &[Vec<Field<'_>>], row: &[Field<'_>], below: &[Vec<Field<'_>>], is_set_apart: bool) -> bool {
+fn is_header(
+    above: &[Vec<FieldText<'_>>],
+    row: &[FieldText<'_>],
+    below: &[Vec<FieldText<'_>>],
+    is_set_apart: bool,
+) -> bool {
     let mut widths: Vec<usize> = below.iter().map(Vec::len).filter(|&width| width > 0).collect();
     widths.sort_unstable();
     let usual_width = widths.get(widths.len() / 2).copied().unwrap_or(row.len());
-    let above: Vec<&Vec<Field<'_>>> = above.iter().filter(|line| filled(line) > 0).collect();
+    let above: Vec<&Vec<FieldText<'_>>> = above.iter().filter(|line| filled(line) > 0).collect();
     let is_narrow = row.len() < usual_width.min(filled(row) * 2) || is_sentence(row);
     if is_narrow || above.iter().any(|line| parts(line) >= usual_width) {
         return false;
     }
-    let is_name = |field: &Field<'_>| !is_typed(field) && !is_marker(field);
+    let is_name = |field: &FieldText<'_>| !is_typed(field) && !is_marker(field);
     let names = || row.iter().filter(|field| !field.trim().is_empty());
     let only_names = names().all(is_name);
     // Years and days name columns too, where they follow a name and ascend.
-    let periods: Vec<&Field<'_>> = names().filter(|field| !is_name(field)).collect();
+    let periods: Vec<&FieldText<'_>> = names().filter(|field| !is_name(field)).collect();
     let is_series = periods.len() > 1 && periods.is_sorted_by(|one, next| one < next) && is_name(&row[0]);
     let has_periods = is_series && periods.iter().all(|field| is_year(field) || Temporal::parse_date(field).is_some());
     if above.iter().all(|line| line.len() == 1 || line[0].starts_with("# ")) {
@@ -116,16 +121,16 @@ pub(super) fn is_year(field: &str) -> bool {
     field.trim().parse().is_ok_and(|year: u16| (1800..2200).contains(&year))
 }
 
-fn filled(row: &[Field<'_>]) -> usize {
+fn filled(row: &[FieldText<'_>]) -> usize {
     row.iter().filter(|field| !field.trim().is_empty()).count()
 }
 
 /// Whether the row is one piece of text, which only its commas split.
-fn is_sentence(row: &[Field<'_>]) -> bool {
+fn is_sentence(row: &[FieldText<'_>]) -> bool {
     row.iter().skip(1).all(|field| field.starts_with(' '))
 }
 
-fn parts(row: &[Field<'_>]) -> usize {
+fn parts(row: &[FieldText<'_>]) -> usize {
     if is_sentence(row) { filled(row).min(1) } else { filled(row) }
 }
 

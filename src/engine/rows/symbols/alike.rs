@@ -108,8 +108,7 @@ impl SymbolWriter<'_> {
             for (shape, &Segment { value, .. }) in shapes.iter().zip(&list[row.start as usize..]) {
                 let (writer, value_at) =
                     (ValueWriter { value, is_numeric: shape.is_numeric, text }, at + shape.markup_len);
-                // Most values are short numerals, which get code of their own that has less to decide.
-                repeated = if (1..=8).contains(&value.len) && shape.is_numeric {
+                repeated = if writer.is_short_numeral() {
                     alike.write(shape, ValueWriter { is_numeric: true, ..writer }, value_at, repeated, &mut sink)
                 } else {
                     alike.write(shape, writer, value_at, repeated, &mut sink)

@@ -107,9 +107,8 @@ impl<'a> SymbolWriter<'a> {
             plan.ids.iter().for_each(|&id| lefts[id as usize] = LeftSegment { open_at, word: value.word });
             (before, before_at, close_before, rest) = (track, at, plan.close_before.into(), later);
             at = open_at + u32::from(plan.open_len) + value.len + u32::from(plan.close % 256);
-            // Short numerals get code of their own, which has less to decide.
             let writer = ValueWriter { value, is_numeric: plan.is_numeric, text };
-            if (1..=8).contains(&value.len) && plan.is_numeric {
+            if writer.is_short_numeral() {
                 ValueWriter { is_numeric: true, ..writer }.like_left(
                     left.word,
                     first,

@@ -14,6 +14,12 @@ pub(super) struct ValueWriter<'a> {
 }
 
 impl ValueWriter<'_> {
+    /// Most values are. A loop that branches on this gets code for them that has less to decide.
+    #[inline(always)]
+    pub(super) fn is_short_numeral(self) -> bool {
+        (1..=8).contains(&self.value.len) && self.is_numeric
+    }
+
     /// Both repeats are of the segment `above`, with the changed `digits` of the row number between them. Returns how
     /// much is left for the next repeat. Whether the value is equal depends on the data, so that is no branch.
     #[inline(always)]
