@@ -10,13 +10,6 @@ use std::thread::{self, JoinHandle};
 
 type Job = Box<dyn FnOnce() + Send>;
 
-/// A long job starts first. The caller's thread leaves it to the workers, which would else run out of others meanwhile.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Length {
-    Short,
-    Long,
-}
-
 /// A handle on the workers, which start once two jobs wait and stop with the last handle.
 #[derive(Clone)]
 pub(crate) struct Pool(Arc<Workers>);
@@ -36,7 +29,7 @@ struct Queue {
 
 #[derive(Default)]
 struct QueueState {
-    jobs: VecDeque<(Job, Length)>,
+    jobs: VecDeque<Job>,
     /// The threads that wait for an event. Telling none of one would still be a system call.
     sleepers: usize,
     closed: bool,
@@ -45,7 +38,6 @@ struct QueueState {
 /// The result of a job that may still be waiting or running.
 pub(crate) struct Task<T> {
     result: Arc<Mutex<Option<thread::Result<T>>>>,
-    length: Length,
     queue: Arc<Queue>,
 }
 
@@ -65,25 +57,14 @@ impl Pool {
     }
 
     pub(crate) fn spawn<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Task<T> {
-        self.add_job(Length::Short, work)
-    }
-
-    /// For work that takes as long as many batches do.
-    #[cfg(feature = "parquet")]
-    pub(crate) fn spawn_long<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Task<T> {
-        self.add_job(Length::Long, work)
-    }
-
-    fn add_job<T: Send + 'static>(&self, length: Length, work: impl FnOnce() -> T + Send + 'static) -> Task<T> {
-        let task = Task { result: Arc::default(), length, queue: self.0.queue.clone() };
+        let task = Task { result: Arc::default(), queue: self.0.queue.clone() };
         let slot = task.result.clone();
         let job = move || {
             let result = catch_unwind(AssertUnwindSafe(work));
             *lock(&slot) = Some(result);
         };
         let mut state = lock(&self.0.queue.state);
-        let place = if length == Length::Long { 0 } else { state.jobs.len() };
-        state.jobs.insert(place, (Box::new(job), length));
+        state.jobs.push_back(Box::new(job));
         let (backlog, has_sleepers) = (state.jobs.len() > 1, state.sleepers > 0);
         drop(state);
         if backlog {
@@ -154,18 +135,16 @@ impl Queue {
     fn serve(&self) {
         let mut state = lock(&self.state);
         while !state.closed {
-            state = self.run_one_or_wait(state, Length::Long, &self.job_added);
+            state = self.run_one_or_wait(state, &self.job_added);
         }
     }
 
     fn run_one_or_wait<'a>(
         &'a self,
         mut state: MutexGuard<'a, QueueState>,
-        longest: Length,
         event: &Condvar,
     ) -> MutexGuard<'a, QueueState> {
-        let first = state.jobs.iter().position(|(_, length)| *length <= longest);
-        let Some((job, _)) = first.and_then(|index| state.jobs.remove(index)) else {
+        let Some(job) = state.jobs.pop_front() else {
             state.sleepers += 1;
             state = event.wait(state).unwrap_or_else(PoisonError::into_inner);
             state.sleepers -= 1;
@@ -194,7 +173,7 @@ impl<T> Task<T> {
                 drop(state);
                 return result.unwrap_or_else(|panic| resume_unwind(panic));
             }
-            state = self.queue.run_one_or_wait(state, self.length, &self.queue.job_done);
+            state = self.queue.run_one_or_wait(state, &self.queue.job_done);
         }
     }
 }

@@ -122,6 +122,11 @@ impl FrameBatch {
         self.push_cell(row, field, cell)
     }
 
+    /// Adds a value in a cell whose other keys are as a spec spells them.
+    pub fn push_in_json(&mut self, row: u32, field: u16, datum: Datum<'_>, json: &str) -> Result<()> {
+        self.push_in_cell(row, field, datum, read_cell(raw(json)?)?.0)
+    }
+
     /// Says that text had half a character, which became U+FFFD.
     pub fn warn_of_surrogate(&mut self) {
         self.warn("a text has half of a surrogate pair, which was replaced by U+FFFD");

@@ -196,6 +196,14 @@ impl Layout {
         block.checker(&self.writer.engine.strings)
     }
 
+    /// The key and the type of each of the open block's columns that has a position in a row.
+    #[cfg(feature = "render")]
+    pub(crate) fn declared(&self) -> Vec<(String, Option<crate::model::kind::Type>)> {
+        let Open::Block(block) = &self.open else { return Vec::new() };
+        let columns = block.columns().filter(|column| column.has_position());
+        columns.map(|column| (column.field().to_owned(), column.kind)).collect()
+    }
+
     /// Lists the rule of each field of a row, and returns how many more rows are sure to fit in the open block.
     pub(crate) fn field_rules(&self, shape: RowShape, rules: &mut Vec<ColumnRule>) -> u32 {
         rules.clear();

@@ -224,13 +224,13 @@ impl Render {
     ) -> Result<()> {
         let RawInput { name, stem, content, file, piped, frames, progress } = input;
         let opened = match content {
-            RawContent::Bytes(reader) => OpenedInput::new(&name, reader, file.as_ref(), &self.data)?,
+            RawContent::Bytes(reader) => OpenedInput::new(&name, reader, file.as_ref(), &self.data, &book.pool())?,
             RawContent::Frame(frame) => OpenedInput::Frame(frame),
         };
         let mut stream = match opened {
             OpenedInput::Text(stream) => stream,
             OpenedInput::Frame(frame) => {
-                let data = DataSource::frame(frame, FrameOrigin::File(name), &self.data)?;
+                let data = DataSource::frame(frame, FrameOrigin::File(name), &self.data, &self.data_sheets.declared())?;
                 return self.data_sheets.write(data, sheets, stem.as_deref(), filling, book);
             }
             #[cfg(feature = "read")]

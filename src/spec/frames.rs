@@ -7,7 +7,7 @@ use super::{BlockRows, SpecBlock, SpecRenderer};
 use crate::error::{Error, Result, Within, path};
 use crate::input::frame::Frame;
 use crate::input::open::data::{DataSource, FrameOrigin};
-use crate::input::open::wanted::check_columns;
+use crate::input::open::wanted::{check_columns, declared};
 use crate::model::block::Block;
 use crate::model::print::Print;
 use crate::model::sheet::Sheet;
@@ -30,11 +30,13 @@ impl<'r> SpecRenderer<'_, 'r, '_, '_> {
     }
 
     /// The frame of a block with its keys at `origin`, with its first batch read.
-    pub(super) fn started(&mut self, name: &str, origin: &str) -> Result<&Frame<'r>> {
+    pub(super) fn started(&mut self, name: &str, block: &Block, origin: &str) -> Result<&Frame<'r>> {
         let rows = path(origin, "rows");
         let found = self.grants.frames.iter_mut().find(|(known, _)| known == name);
         let (_, frame) = found.ok_or_else(|| Error::conflict("another block has read this frame").within(&rows))?;
-        frame.start(self.grants.defaults.timezone.as_deref()).map_err(|error| error.rooted_at(&rows))?;
+        frame
+            .start(self.grants.defaults.timezone.as_deref(), &declared(block, &[]))
+            .map_err(|error| error.rooted_at(&rows))?;
         Ok(frame)
     }
 
@@ -45,7 +47,7 @@ impl<'r> SpecRenderer<'_, 'r, '_, '_> {
             return Ok(());
         };
         let has_header =
-            (self.started(name, origin)?.has_header() || block.columns.is_some()) && block.header != Some(false);
+            (self.started(name, block, origin)?.has_header() || block.columns.is_some()) && block.header != Some(false);
         (block.filter, block.labels_totals) = (block.filter.or(Some(has_header)), true);
         if !Object::new(raw)?.has("freeze") {
             sheet.freeze = has_header.into();
@@ -61,7 +63,12 @@ impl<'r> SpecRenderer<'_, 'r, '_, '_> {
         let index =
             index.ok_or_else(|| Error::conflict("another block has read this frame").within("rows").within(&origin))?;
         let frame = self.grants.frames.remove(index).1;
-        let data = DataSource::frame(frame, FrameOrigin::Key(path(&origin, "rows")), self.grants.defaults)?;
+        let data = DataSource::frame(
+            frame,
+            FrameOrigin::Key(path(&origin, "rows")),
+            self.grants.defaults,
+            &declared(&block, &[]),
+        )?;
         check_columns(&block, &data).within(&origin)?;
         let mut sheet = self.book.resume();
         sheet.block_at(block, rank, origin)?;

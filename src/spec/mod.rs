@@ -206,7 +206,7 @@ impl SpecRenderer<'_, '_, '_, '_> {
             let size = match rows {
                 BlockRows::Inline(chunks) => chunks.iter().map(|chunk| chunk.length).sum(),
                 BlockRows::Sources(_) => usize::MAX,
-                BlockRows::Frame(name) => self.started(name, origin)?.size().unwrap_or(usize::MAX),
+                BlockRows::Frame(name) => self.started(name, block, origin)?.size().unwrap_or(usize::MAX),
             };
             Ok((block.at.as_deref().and_then(Place::parse), size))
         };
@@ -243,7 +243,8 @@ impl SpecRenderer<'_, '_, '_, '_> {
         let in_spec = |error: Error| if error.location().file.is_some() { error } else { error.within(origin) };
         let mut unstarted = Some(block.clone());
         for source in sources {
-            let data = source.open(&block, others, &mut self.grants).map_err(in_spec)?.calculating(calculated.clone());
+            let data = source.open(&block, others, &mut self.grants, &self.book.pool());
+            let data = data.map_err(in_spec)?.calculating(calculated.clone());
             if sources.len() == 1 {
                 wanted::check_columns(&block, &data).within(origin)?;
             }

@@ -13,6 +13,7 @@ use crate::input::open::data::{DataSource, FrameOrigin, OpenedInput, regular};
 use crate::input::open::wanted::declared;
 use crate::input::{DataOptions, Files};
 use crate::model::block::Block;
+use crate::pool::Pool;
 
 /// What a spec may read besides itself.
 pub(crate) struct SourceAccess<'a, 'r> {
@@ -83,29 +84,31 @@ impl SpecSource {
         block: &Block,
         others: &[String],
         grants: &mut SourceAccess<'_, 'r>,
+        pool: &Pool,
     ) -> Result<DataSource<'r>> {
         let (path, options) = (self.keys.path.as_str(), self.options.over(grants.defaults));
         let opened = if path == "-" {
             let piped = std::mem::replace(&mut grants.piped, Err("another source has read it"));
             let denied = |why| Error::new(Kind::Denied, format!("standard input cannot be read: {why}"));
-            OpenedInput::new("<stdin>", piped.map_err(denied).within(&self.origin)?, None, &options)?
+            OpenedInput::new("<stdin>", piped.map_err(denied).within(&self.origin)?, None, &options, pool)?
         } else {
             let file = grants.files.open(path).within(&self.origin)?;
             let again = regular(&file);
-            OpenedInput::new(path, file, again.as_ref(), &options)?
+            OpenedInput::new(path, file, again.as_ref(), &options, pool)?
         };
         let sheet = self.keys.sheet.as_ref().map(|choice| match choice {
             SheetChoice::Name(name) => name.clone(),
             SheetChoice::Number(number) => number.to_string(),
         });
+        let declared = declared(block, others);
         match opened {
             OpenedInput::Text(_) | OpenedInput::Frame(_) if sheet.is_some() || self.keys.range.is_some() => {
                 Err(Error::invalid("`sheet` and `range` are for a workbook, and this is none").within(&self.origin))
             }
-            OpenedInput::Text(stream) => {
-                DataSource::text(stream, None, &options, &declared(block, others), block.selects())
+            OpenedInput::Text(stream) => DataSource::text(stream, None, &options, &declared, block.selects()),
+            OpenedInput::Frame(frame) => {
+                DataSource::frame(frame, FrameOrigin::File(path.to_owned()), &options, &declared)
             }
-            OpenedInput::Frame(frame) => DataSource::frame(frame, FrameOrigin::File(path.to_owned()), &options),
             #[cfg(feature = "read")]
             OpenedInput::Workbook(archive) => DataSource::sheet(archive, sheet, self.keys.range.clone(), &options),
         }

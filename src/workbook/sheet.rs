@@ -99,11 +99,19 @@ mod front_ends {
     use super::{Block, Result, SheetWriter, Step, Write};
     use crate::batch::{Batch, RowError};
     use crate::error::Error;
-
+    use crate::input::frame::Frame;
     use crate::layout::{BatchChecker, Findings, RowSink};
     use crate::pool::Pool;
 
     impl<W: Write> SheetWriter<'_, W> {
+        /// Adds all the rows of a frame to the current block. Its keys go to columns as those of records do.
+        pub fn frame(&mut self, mut frame: Frame<'_>) -> Result<()> {
+            let declared = self.0.layout.declared();
+            self.take_batches(|sink| {
+                frame.start(None, &declared).and_then(|()| frame.feed(sink, &|error| error.within("rows")))
+            })
+        }
+
         /// Lets `feed` send whole batches, after the rows that wait.
         pub(crate) fn take_batches(&mut self, feed: impl FnOnce(&mut dyn RowSink) -> Result<()>) -> Result<()> {
             self.0.after_rows(|_| Ok(()))?;

@@ -1,5 +1,7 @@
 //! A batch that a frame fills.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 
 use super::datum::Datum;
@@ -7,7 +9,9 @@ use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, RowShape};
 use crate::engine::strings::DictionaryKeys;
 use crate::error::{Error, Result, excerpt};
 use crate::input::too_wide;
+#[cfg(feature = "bindings")]
 use crate::model::cell::Cell;
+use crate::model::kind::Type;
 use crate::model::limits::COLUMNS;
 use crate::model::value::{Numeral, Value};
 use crate::spelling::zone::Zone;
@@ -24,9 +28,13 @@ type Job = Box<dyn FnOnce(&mut FrameBatch) -> Result<()> + Send>;
 pub struct FrameBatch {
     pub(super) batch: Batch,
     pub(super) zone: Zone,
-    pub(super) warnings: Vec<String>,
-    /// Whether its keys are those of columns, which every batch has.
-    pub(super) has_all_keys: bool,
+    /// The position and the key of each column that is declared to be text.
+    text_columns: Arc<[(usize, String)]>,
+    warnings: Vec<String>,
+    /// The fields in which a decimal was rounded.
+    rounded: Vec<u16>,
+    /// How many of its keys are those of columns, which every batch has.
+    column_count: usize,
     #[cfg(feature = "arrow")]
     pub(super) dictionaries: super::arrow::Dictionaries,
     /// By field.
@@ -43,12 +51,15 @@ pub struct FrameBatch {
 
 impl FrameBatch {
     /// The first of a frame.
-    pub(super) fn new(zone: Zone) -> Self {
+    pub(super) fn new(zone: Zone, declared: &[(String, Option<Type>)]) -> Self {
+        let texts = declared.iter().enumerate().filter(|(_, (_, kind))| *kind == Some(Type::Text));
         Self {
             batch: Batch::default(),
             zone,
+            text_columns: texts.map(|(position, (key, _))| (position, key.clone())).collect(),
             warnings: Vec::new(),
-            has_all_keys: false,
+            rounded: Vec::new(),
+            column_count: 0,
             #[cfg(feature = "arrow")]
             dictionaries: Default::default(),
             dictionary_keys: Vec::new(),
@@ -67,7 +78,8 @@ impl FrameBatch {
             #[cfg(feature = "arrow")]
             dictionaries: self.dictionaries.clone(),
             row_bytes: self.row_bytes.or(Some(self.batch.text.len() / self.batch.rows.len().max(1))),
-            ..Self::new(self.zone.clone())
+            text_columns: self.text_columns.clone(),
+            ..Self::new(self.zone.clone(), &[])
         }
     }
 
@@ -80,6 +92,21 @@ impl FrameBatch {
 
     pub(super) fn complete(&mut self) -> Result<()> {
         self.job.take().map_or(Ok(()), |job| job(self))
+    }
+
+    /// Whether it has columns, and no record has added to them.
+    pub(super) fn has_all_keys(&self) -> bool {
+        self.column_count > 0 && self.column_count == self.batch.keys.len()
+    }
+
+    pub(super) fn take_warnings(&mut self) -> Vec<String> {
+        let rounded = self.rounded.iter().map(|&field| {
+            let key = self.batch.keys.get(usize::from(field));
+            let column =
+                key.map_or_else(|| format!("column {}", field + 1), |key| format!("the column `{}`", excerpt(key)));
+            format!("a decimal in {column} has more digits than a cell holds, and was rounded; as text it stays whole")
+        });
+        self.warnings.drain(..).chain(rounded).collect()
     }
 
     /// Leaves the filling, or the rest of it, to any thread.
@@ -131,7 +158,7 @@ impl FrameBatch {
 
     /// A field for the next column. A name that is blank or taken is completed, as in a CSV's header.
     pub fn column(&mut self, name: &str) -> Result<u16> {
-        self.has_all_keys = true;
+        self.column_count += 1;
         let name = if name.is_empty() { format!("Column {}", self.batch.keys.len() + 1) } else { name.to_owned() };
         let mut keys = [name.clone()].into_iter().chain((2..).map(|count| format!("{name} ({count})")));
         self.field(&keys.find(|key| !self.fields.contains_key(key)).unwrap_or_default())
@@ -140,7 +167,7 @@ impl FrameBatch {
     /// Adds a value.
     #[inline(always)]
     pub fn push(&mut self, row: u32, field: u16, datum: Datum<'_>) -> Result<()> {
-        let value = self.value(datum)?;
+        let value = self.value(field, datum)?;
         if !matches!(value, Value::Blank) {
             self.claim(row, field)?;
             self.batch.push_in_row(row, field, value, 0, None);
@@ -155,17 +182,30 @@ impl FrameBatch {
             .get(style)
             .copied()
             .unwrap_or_else(|| *self.styles.entry(style.to_owned()).or_insert(self.batch.add_style(style.into())));
-        let value = self.value(datum)?;
+        let value = self.value(field, datum)?;
         self.claim(row, field).map(|()| self.batch.push_in_row(row, field, value, style, None))
     }
 
-    #[cfg_attr(not(feature = "bindings"), expect(dead_code, reason = "only the packages have cells in frames"))]
-    pub(crate) fn push_cell(&mut self, row: u32, field: u16, Cell { scalar, style, extras }: Cell<'_>) -> Result<()> {
+    #[cfg(feature = "bindings")]
+    pub(crate) fn push_cell(&mut self, row: u32, field: u16, cell: Cell<'_>) -> Result<()> {
+        let value = cell.scalar.stored_in(&mut self.batch.text);
+        self.push_dressed(row, field, value, cell)
+    }
+
+    /// The same with another value than the cell's own.
+    #[cfg(feature = "bindings")]
+    pub(crate) fn push_in_cell(&mut self, row: u32, field: u16, datum: Datum<'_>, cell: Cell<'_>) -> Result<()> {
+        let is_text = cell.extras.as_ref().is_some_and(|extras| extras.kind == Some(Type::Text));
+        let value = self.value(field, if is_text { datum.with_all_digits() } else { datum })?;
+        self.push_dressed(row, field, value, cell)
+    }
+
+    #[cfg(feature = "bindings")]
+    fn push_dressed(&mut self, row: u32, field: u16, value: Value, Cell { style, extras, .. }: Cell<'_>) -> Result<()> {
         let known =
             style.as_ref().and_then(|style| self.batch.styles.iter().rev().take(32).position(|known| known == style));
         let count = self.batch.styles.len();
         let style = known.map(|back| (count - back) as u32).or_else(|| Some(self.batch.add_style(style?)));
-        let value = scalar.stored_in(&mut self.batch.text);
         self.claim(row, field).map(|()| self.batch.push_in_row(row, field, value, style.unwrap_or(0), extras))
     }
 
@@ -202,16 +242,23 @@ impl FrameBatch {
     }
 
     #[inline(always)]
-    pub(super) fn value(&mut self, datum: Datum<'_>) -> Result<Value> {
+    pub(super) fn value(&mut self, field: u16, datum: Datum<'_>) -> Result<Value> {
+        let is_kept_whole = matches!(datum, Datum::Decimal(_)) && self.is_text(field.into());
+        let datum = if is_kept_whole { datum.with_all_digits() } else { datum };
         if let Datum::Text(text) = datum {
             self.check_room(text.len())?;
         }
         Ok(match datum.stored_in(&mut self.batch.text, &self.zone) {
             Numeral::Exact(value) => value,
             Numeral::Rounded(value) => {
-                self.warn("a decimal has more digits than a cell holds, and was rounded; as text it stays whole");
+                self.rounded.extend((!self.rounded.contains(&field)).then_some(field));
                 value
             }
         })
+    }
+
+    fn is_text(&self, field: usize) -> bool {
+        let own = self.batch.keys.get(field);
+        self.text_columns.iter().any(|(position, key)| own.map_or(*position == field, |own| own == key))
     }
 }

@@ -37,6 +37,11 @@ pub enum Datum<'a> {
 }
 
 impl Datum<'_> {
+    /// For a cell that is declared to be text.
+    pub(super) fn with_all_digits(self) -> Self {
+        if let Self::Decimal(numeral) = self { Self::Text(numeral) } else { self }
+    }
+
     #[inline(always)]
     pub(super) fn stored_in(self, arena: &mut String, zone: &Zone) -> Numeral {
         let number = |number: f64, kind| Some(Value::Number(PackedF64(number), kind));
@@ -96,7 +101,7 @@ impl Datum<'_> {
 fn shown(ticks: i64, per_second: i64, offset: Option<i32>, zone: &Zone) -> (i64, i64, NumberKind) {
     let seconds = ticks.div_euclid(per_second);
     let (ahead, kind) = match (offset, zone) {
-        (None | Some(0), Zone::Utc) | (None, _) => (0, NumberKind::DateTime),
+        (None, _) => (0, NumberKind::DateTime),
         (Some(_), Zone::Utc) => (0, NumberKind::UtcDateTime),
         (Some(offset), Zone::Keep) => (offset, NumberKind::DateTime),
         (Some(_), Zone::Named(zone)) => (offset_at(zone, seconds), NumberKind::DateTime),

@@ -9,7 +9,7 @@ mod files;
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub use self::batch::FrameBatch;
 #[cfg(feature = "bindings")]
@@ -17,9 +17,8 @@ pub use self::datum::Datum;
 use crate::batch::{Batch, ColumnCells, RowError, RowShape};
 use crate::error::{Error, Kind, Result};
 use crate::layout::{BatchChecker, Findings, RowSink};
-use crate::pool::Pool;
+use crate::model::kind::Type;
 use crate::spelling::zone::Zone;
-use crate::workbook::SheetWriter;
 
 /// Fills a batch, and says whether more rows may follow.
 type Pull<'a> = dyn FnMut(&mut FrameBatch) -> Result<bool> + Send + 'a;
@@ -30,8 +29,6 @@ pub struct Frame<'a> {
     has_more: bool,
     /// Once it is started.
     first: Option<Box<FrameBatch>>,
-    /// Set once its rows are written, for a `pull` that has work for other threads.
-    pool: Arc<OnceLock<Pool>>,
 }
 
 impl std::fmt::Debug for Frame<'_> {
@@ -44,13 +41,31 @@ impl<'a> Frame<'a> {
     /// `pull` runs on the caller's thread. It fills a batch, and says whether more rows may follow.
     #[doc(hidden)]
     pub fn new(pull: impl FnMut(&mut FrameBatch) -> Result<bool> + Send + 'a) -> Self {
-        Self { pull: Box::new(pull), has_more: true, first: None, pool: Arc::default() }
+        Self { pull: Box::new(pull), has_more: true, first: None }
+    }
+
+    /// The rows of one frame after another. Each is asked for when the one before it has ended.
+    #[doc(hidden)]
+    pub fn chain(frames: impl Iterator<Item = Result<Self>> + Send + 'a) -> Self {
+        let (mut frames, mut current) = (frames, None);
+        Self::new(move |batch| {
+            if current.is_none() {
+                current = frames.next().transpose()?;
+            }
+            if !current.as_mut().map_or(Ok(true), |frame| (frame.pull)(batch))? {
+                // Its connection may allow only one open result.
+                drop(current.take());
+                current = frames.next().transpose()?;
+            }
+            Ok(current.is_some())
+        })
     }
 
     /// Reads the first batch, unless that is done. Without a `timezone`, times stay as their producer shows them.
-    pub(crate) fn start(&mut self, timezone: Option<&str>) -> Result<()> {
+    /// `declared` has the key and the type of the columns, by their position in a row.
+    pub(crate) fn start(&mut self, timezone: Option<&str>, declared: &[(String, Option<Type>)]) -> Result<()> {
         while self.first.as_ref().is_none_or(|first| self.has_more && first.batch.rows.is_empty()) {
-            let mut batch = FrameBatch::new(timezone.map_or(Ok(Zone::Keep), Zone::named)?);
+            let mut batch = FrameBatch::new(timezone.map_or(Ok(Zone::Keep), Zone::named)?, declared);
             self.has_more = (self.pull)(&mut batch)?;
             batch.complete()?;
             // An empty batch has the keys of a frame without rows.
@@ -63,7 +78,7 @@ impl<'a> Frame<'a> {
 
     /// The keys, if each batch has them all.
     pub(crate) fn keys(&self) -> &[String] {
-        self.first.as_ref().filter(|first| first.has_all_keys).map_or(&[], |first| &first.batch.keys)
+        self.first.as_ref().filter(|first| first.has_all_keys()).map_or(&[], |first| &first.batch.keys)
     }
 
     /// About how many bytes its rows would have as text, if the first batch has them all.
@@ -79,7 +94,7 @@ impl<'a> Frame<'a> {
     /// It must be started. The path of an error in a row starts with that row's index.
     pub(crate) fn feed(mut self, sink: &mut dyn RowSink, locate: &dyn Fn(Error) -> Error) -> Result<()> {
         let Some(first) = self.first.take() else { return Ok(()) };
-        let (model, pool) = (first.successor(), self.pool.get_or_init(|| sink.pool()).clone());
+        let (model, pool) = (first.successor(), sink.pool());
         let (spare, parents, warnings) = Default::default();
         let writer = RefCell::new(FrameWriter { sink, locate, rows_before: 0, spare, parents, warnings });
         writer.borrow_mut().write(*first, Findings::default())?;
@@ -104,13 +119,6 @@ impl<'a> Frame<'a> {
     }
 }
 
-impl<W: std::io::Write> SheetWriter<'_, W> {
-    /// Adds all the rows of a frame to the current block. Its keys go to columns as those of records do.
-    pub fn frame(&mut self, mut frame: Frame<'_>) -> Result<()> {
-        self.take_batches(|sink| frame.start(None).and_then(|()| frame.feed(sink, &|error| error.within("rows"))))
-    }
-}
-
 /// The ordered end of the work.
 struct FrameWriter<'a> {
     sink: &'a mut dyn RowSink,
@@ -124,13 +132,15 @@ struct FrameWriter<'a> {
 
 impl FrameWriter<'_> {
     fn write(&mut self, mut filled: FrameBatch, mut findings: Findings) -> Result<()> {
-        self.warnings.extend(filled.warnings.drain(..));
-        let batch = &mut filled.batch;
+        self.warnings.extend(filled.take_warnings());
+        let (has_all_keys, batch) = (filled.has_all_keys(), &mut filled.batch);
         // A null in the place of a nested record makes no column.
-        if !filled.has_all_keys && batch.shape() == Some(RowShape::Record) {
+        if !has_all_keys {
             let parents =
                 batch.keys.iter().flat_map(|key| key.match_indices('.').map(|(end, _)| key[..end].to_owned()));
             self.parents.extend(parents);
+        }
+        if !self.parents.is_empty() && batch.shape() == Some(RowShape::Record) {
             batch.columns.resize_with(batch.columns.len().max(batch.keys.len()), ColumnCells::default);
             for field in (0..batch.keys.len()).rev() {
                 if batch.columns[field].is_empty() && self.parents.contains(&batch.keys[field]) {

@@ -13,6 +13,7 @@ use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Dataset};
 use crate::layout::RowSink;
 use crate::model::kind::Type;
+use crate::pool::Pool;
 
 pub(crate) enum OpenedInput<'a> {
     Text(Stream<'a>),
@@ -66,6 +67,7 @@ impl<'a> OpenedInput<'a> {
         mut reader: impl Read + 'a,
         file: Option<&File>,
         options: &DataOptions,
+        pool: &Pool,
     ) -> Result<Self> {
         let mut head = Vec::new();
         let failed = |cause| Error::io("read the input", &cause).in_file(name);
@@ -76,7 +78,7 @@ impl<'a> OpenedInput<'a> {
         let reader = Cursor::new(head).chain(reader.take(rest));
         match columnar {
             Some(columnar) => {
-                Self::columnar(columnar, reader, file).map(Self::Frame).map_err(|error| error.in_file(name))
+                Self::columnar(columnar, reader, file, pool).map(Self::Frame).map_err(|error| error.in_file(name))
             }
             None if is_workbook => Self::workbook(name, reader, file),
             None => Stream::new(name, reader, options.encoding.as_deref()).map(Self::Text),
@@ -84,17 +86,17 @@ impl<'a> OpenedInput<'a> {
     }
 
     #[cfg(feature = "parquet")]
-    fn columnar(columnar: Columnar, reader: impl Read, file: Option<&File>) -> Result<Frame<'a>> {
+    fn columnar(columnar: Columnar, reader: impl Read, file: Option<&File>, pool: &Pool) -> Result<Frame<'a>> {
         let file = seekable(reader, file)?;
         match columnar {
-            Columnar::Parquet => Frame::parquet(file),
-            Columnar::ArrowFile => Frame::arrow_file(file),
-            Columnar::ArrowStream => Frame::arrow_stream(file),
+            Columnar::Parquet => Frame::parquet(file, pool),
+            Columnar::ArrowFile => Frame::arrow_file(file, pool),
+            Columnar::ArrowStream => Frame::arrow_stream(file, pool),
         }
     }
 
     #[cfg(not(feature = "parquet"))]
-    fn columnar(columnar: Columnar, _: impl Read, _: Option<&File>) -> Result<Frame<'a>> {
+    fn columnar(columnar: Columnar, _: impl Read, _: Option<&File>, _: &Pool) -> Result<Frame<'a>> {
         let what = if let Columnar::Parquet = columnar { "a Parquet" } else { "an Arrow" };
         Err(Error::invalid(format!(
             "this is {what} file, and reading one takes the `parquet` feature, which the Python package has"
@@ -127,8 +129,13 @@ impl<'a> DataSource<'a> {
         Ok(Self::new(SourceRows::Text(dataset.into()), &name, options))
     }
 
-    pub(crate) fn frame(mut frame: Frame<'a>, origin: FrameOrigin, options: &DataOptions) -> Result<Self> {
-        frame.start(options.timezone.as_deref()).map_err(|error| origin.locate(error))?;
+    pub(crate) fn frame(
+        mut frame: Frame<'a>,
+        origin: FrameOrigin,
+        options: &DataOptions,
+        declared: &[(String, Option<Type>)],
+    ) -> Result<Self> {
+        frame.start(options.timezone.as_deref(), declared).map_err(|error| origin.locate(error))?;
         let (FrameOrigin::File(name) | FrameOrigin::Key(name)) = &origin;
         let name = name.clone();
         Ok(Self::new(SourceRows::Frame(frame, origin), &name, options))

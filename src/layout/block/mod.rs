@@ -155,6 +155,11 @@ impl BlockWriter {
         self.checker.get_or_insert_with(|| (columns.list.len(), new().into())).1.clone()
     }
 
+    #[cfg(feature = "render")]
+    pub(super) fn columns(&self) -> impl Iterator<Item = &crate::model::column::Column> {
+        self.plan.columns.models()
+    }
+
     /// For a caller that collects rows one by one: the rule of each field, and how many more rows fit.
     pub(super) fn field_rules(&self, shape: RowShape, rules: &mut Vec<ColumnRule>) -> u32 {
         let columns = &self.plan.columns;

@@ -1,5 +1,6 @@
 //! Arrow's record batches as a frame. Workers read the arrays, a column at a time.
 
+mod extensions;
 mod json;
 mod pandas;
 mod plain;
@@ -14,7 +15,11 @@ use arrow_array::{AnyDictionaryArray, Array, RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, DataType, Field, SchemaRef};
 use foldhash::HashMap;
 
-use self::pandas::SavedIndex;
+#[cfg(feature = "parquet")]
+pub(super) use self::extensions::{PARQUET_INTERVAL, UUID};
+use self::pandas::SavedFrame;
+#[cfg(feature = "parquet")]
+pub(super) use self::pandas::needs_row_count;
 pub(super) use self::texts::Dictionaries;
 use super::{Frame, FrameBatch};
 use crate::batch::{CellContent, ColumnCells, column_mut};
@@ -37,7 +42,13 @@ impl<'a> Frame<'a> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn arrow(reader: impl RecordBatchReader + Send + 'a) -> Self {
-        Self::of_batches(reader.schema(), None, reader.map(|batch| batch.map_err(unreadable)))
+        Self::counted_arrow(reader, None)
+    }
+
+    /// The same with the number of rows, by which an index that pandas has saved is known to be theirs.
+    #[doc(hidden)]
+    pub fn counted_arrow(reader: impl RecordBatchReader + Send + 'a, count: Option<u64>) -> Self {
+        Self::of_batches(reader.schema(), count, reader.map(|batch| batch.map_err(unreadable)))
     }
 
     /// `count` is that of the rows, if it is known.
@@ -46,7 +57,7 @@ impl<'a> Frame<'a> {
         count: Option<u64>,
         batches: impl Iterator<Item = Result<RecordBatch>> + Send + 'a,
     ) -> Self {
-        let index = Arc::new(SavedIndex::new(&schema, count));
+        let saved = Arc::new(SavedFrame::new(&schema, count));
         let (mut current, mut taken, mut before) = (RecordBatch::new_empty(schema), 0, 0);
         let mut reader = batches.filter(|next| !next.as_ref().is_ok_and(|next| next.num_rows() == 0)).peekable();
         Self::new(move |batch| {
@@ -58,10 +69,11 @@ impl<'a> Frame<'a> {
             // Slices of one size leave no small one at the end.
             let left = current.num_rows() - taken;
             let length = left.div_ceil(left.div_ceil(batch.capacity(current.num_columns())).max(1));
-            let (part, top, index) = (current.slice(taken, length), before, index.clone());
+            let (part, top, saved) = (current.slice(taken, length), before, saved.clone());
             (taken, before) = (taken + length, before + length);
             batch.fill_later(move |batch| {
-                index.columns(&part, top).iter().try_for_each(|(field, array)| batch.push_array(field, array))?;
+                saved.warning().iter().for_each(|warning| batch.warn(warning));
+                saved.columns(&part, top).iter().try_for_each(|(field, array)| batch.push_array(field, array))?;
                 batch.end_records(length);
                 Ok(())
             });
@@ -87,7 +99,7 @@ impl FrameBatch {
 
     fn push_nested(&mut self, name: &str, field: &Field, array: &dyn Array, parents: &[&dyn Array]) -> Result<()> {
         let in_column = |error: Error| error.reworded(|message| format!("the column `{}` {message}", excerpt(name)));
-        let labels = values::labels(field, array).map_err(in_column)?;
+        let labels = extensions::labels(field, array).map_err(in_column)?;
         let array = labels.as_deref().unwrap_or(array);
         if let Some(members) = array.as_struct_opt().filter(|members| members.num_columns() > 0) {
             let parents = [parents, &[array]].concat();
@@ -99,7 +111,7 @@ impl FrameBatch {
         let index = self.column(name)?;
         let mut cells = std::mem::take(column_mut(&mut self.batch.columns, index));
         let quickly = plain::fill(&mut cells, array).map(Ok).or_else(|| self.push_texts(index, array, &mut cells));
-        let pushed = quickly.unwrap_or_else(|| self.push_any(array, &mut cells));
+        let pushed = quickly.unwrap_or_else(|| self.push_any(index, array, &mut cells));
         // A row is empty where a struct around it is null.
         for parent in parents.iter().filter(|parent| parent.null_count() > 0) {
             cells.vectors_mut().for_each(|vector| vector.entries.retain(|entry| parent.is_valid(entry.row as usize)));
@@ -108,24 +120,29 @@ impl FrameBatch {
         pushed.map_err(in_column)
     }
 
-    fn push_any(&mut self, array: &dyn Array, cells: &mut ColumnCells) -> Result<()> {
+    fn push_any(&mut self, field: u16, array: &dyn Array, cells: &mut ColumnCells) -> Result<()> {
         let zone = self.zone.clone();
         match array.data_type() {
             DataType::Dictionary(..) if array.null_count() < array.len() => {
-                self.push_dictionary(array.as_any_dictionary(), cells)
+                self.push_dictionary(field, array.as_any_dictionary(), cells)
             }
             _ => values::each(
                 array,
                 0..array.len(),
                 &zone,
                 #[inline(always)]
-                |row, item| self.value(item.plain()).map(|value| push(cells, row, value)),
+                |row, item| self.value(field, item.plain()).map(|value| push(cells, row, value)),
             ),
         }
     }
 
     /// Each of its values is read once.
-    fn push_dictionary(&mut self, dictionary: &dyn AnyDictionaryArray, cells: &mut ColumnCells) -> Result<()> {
+    fn push_dictionary(
+        &mut self,
+        field: u16,
+        dictionary: &dyn AnyDictionaryArray,
+        cells: &mut ColumnCells,
+    ) -> Result<()> {
         let (mut known, zone) = (HashMap::<usize, Value>::default(), self.zone.clone());
         for (row, key) in
             dictionary.normalized_keys().into_iter().enumerate().filter(|&(row, _)| dictionary.is_valid(row))
@@ -135,7 +152,7 @@ impl FrameBatch {
                 Entry::Vacant(new) => {
                     let value = new.insert(Value::Blank);
                     values::each_of_any(dictionary.values(), key..key + 1, &zone, &mut |_, item| {
-                        self.value(item.plain()).map(|found| *value = found)
+                        self.value(field, item.plain()).map(|found| *value = found)
                     })?;
                     *value
                 }

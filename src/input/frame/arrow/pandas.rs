@@ -1,10 +1,11 @@
-//! What pandas leaves in Arrow's metadata: its index, and what periods and intervals mean.
+//! What pandas leaves in Arrow's metadata: its index, the levels of its columns, and what periods and intervals mean.
 
 use std::sync::Arc;
 
 use arrow_array::{Array, ArrayRef, Int64Array, RecordBatch, StringArray, StructArray};
 use arrow_schema::{DataType, Field, FieldRef, Schema};
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::json;
@@ -12,10 +13,16 @@ use crate::error::{Error, Result, excerpt};
 use crate::input::frame::datum::Datum;
 use crate::spelling::zone::Zone;
 
-/// The index of the frame that a table was made of.
+/// The frame that a table was made of.
 #[derive(Default, Deserialize)]
-pub(super) struct SavedIndex {
+pub(super) struct SavedFrame {
     index_columns: Vec<Level>,
+    /// One for each level of its columns.
+    #[serde(default)]
+    column_indexes: Vec<IgnoredAny>,
+    /// The name of a range that does not fit the rows, or is not known to.
+    #[serde(skip)]
+    lost_index: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -25,19 +32,31 @@ enum Level {
     Range { name: Option<String>, start: i64, stop: i64, step: i64 },
 }
 
-impl SavedIndex {
+/// Whether it has a named index that is stored as a range.
+#[cfg(feature = "parquet")]
+pub(in crate::input::frame) fn needs_row_count(schema: &Schema) -> bool {
+    SavedFrame::new(schema, None).lost_index.is_some()
+}
+
+impl SavedFrame {
     /// `count` is that of the table's rows, if it is known.
     pub(super) fn new(schema: &Schema, count: Option<u64>) -> Self {
-        let mut index: Self =
+        let mut saved: Self =
             schema.metadata().get("pandas").and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
         // Metadata outlives a filter on the rows, after which a range is no longer theirs.
-        index.index_columns.retain(|level| match *level {
-            Level::Range { start, stop, step, .. } => {
-                step != 0 && count == Some(stop.abs_diff(start).div_ceil(step.unsigned_abs()))
+        for level in &mut saved.index_columns {
+            if let Level::Range { name, start, stop, step } = level
+                && (*step == 0 || count != Some(stop.abs_diff(*start).div_ceil(step.unsigned_abs())))
+            {
+                saved.lost_index = name.take();
             }
-            Level::Column(_) => true,
-        });
-        index
+        }
+        saved
+    }
+
+    pub(super) fn warning(&self) -> Option<String> {
+        let name = excerpt(self.lost_index.as_ref()?);
+        Some(format!("the index `{name}` is left out: pandas has saved only its range, which may not fit these rows"))
     }
 
     /// The columns, with the named levels first and without the unnamed. `top` is the index of the batch's first row.
@@ -65,13 +84,25 @@ impl SavedIndex {
                 Level::Range { name: None, .. } => {}
             }
         }
+        for (field, _) in columns.iter_mut().filter(|_| self.column_indexes.len() > 1) {
+            dotted(field.name()).into_iter().for_each(|name| Arc::make_mut(field).set_name(name));
+        }
         columns
     }
+}
+
+/// A name of several levels is saved the way that Python prints a tuple.
+fn dotted(name: &str) -> Option<String> {
+    let levels = name.strip_prefix("('")?.strip_suffix("')")?.split("', '");
+    Some(levels.filter(|level| !level.is_empty()).collect::<Vec<_>>().join("."))
 }
 
 /// A period is stored as a count of such periods since 1970.
 pub(super) fn periods(counts: &Int64Array, details: &Value) -> Result<StringArray> {
     let label: fn(i64) -> String = match details["freq"].as_str().unwrap_or_default() {
+        "s" | "S" => |seconds| clock(seconds, 1, ""),
+        "min" | "T" => |minutes| clock(minutes, 60, ":00"),
+        "h" | "H" => |hours| clock(hours, 3600, ":00"),
         "D" => |days| Datum::Date(days).to_text(&Zone::Keep),
         "M" => |months| format!("{}-{:02}", 1970 + months.div_euclid(12), months.rem_euclid(12) + 1),
         "Q" | "Q-DEC" => |quarters| format!("{}Q{}", 1970 + quarters.div_euclid(4), quarters.rem_euclid(4) + 1),
@@ -91,11 +122,19 @@ pub(super) fn periods(counts: &Int64Array, details: &Value) -> Result<StringArra
     Ok(counts.iter().map(|count| count.map(label)).collect())
 }
 
+/// A time without what is `unshown` at its end.
+fn clock(count: i64, seconds_each: i64, unshown: &str) -> String {
+    let moment = Datum::DateTime { ticks: count.saturating_mul(seconds_each), per_second: 1, offset: None };
+    let text = moment.to_text(&Zone::Keep).replace('T', " ");
+    text.strip_suffix(unshown).unwrap_or(&text).to_owned()
+}
+
 pub(super) fn intervals(ends: &StructArray, details: &Value) -> Result<StringArray> {
     let closed = details["closed"].as_str().unwrap_or("right");
     let open = if matches!(closed, "left" | "both") { '[' } else { '(' };
     let close = if matches!(closed, "right" | "both") { ']' } else { ')' };
-    let pairs = json::texts(ends.column(0), &Zone::Keep)?.into_iter().zip(json::texts(ends.column(1), &Zone::Keep)?);
+    let side = |index: usize| json::texts(&ends.fields()[index], ends.column(index), &Zone::Keep);
+    let pairs = side(0)?.into_iter().zip(side(1)?);
     let label =
         |(row, (left, right))| ends.is_valid(row).then(|| format!("{open}{left}, {right}{close}").replace('"', ""));
     Ok(pairs.enumerate().map(label).collect())

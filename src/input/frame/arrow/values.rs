@@ -2,15 +2,14 @@
 
 use std::fmt::Write;
 use std::ops::Range;
-use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, ArrayRef, BooleanArray, StringArray, downcast_run_array};
-use arrow_schema::{DataType, Field, IntervalUnit, TimeUnit};
+use arrow_array::{Array, ArrayRef, downcast_run_array};
+use arrow_schema::{DataType, IntervalUnit, TimeUnit};
 use jiff::tz::TimeZone;
 
-use super::{json, pandas};
+use super::json;
 use crate::error::{Error, Result, excerpt};
 use crate::input::frame::datum::{Datum, offset_at};
 use crate::model::date::DAY;
@@ -103,9 +102,9 @@ fn each_of_rarer(array: &dyn Array, mut rows: Range<usize>, zone: &Zone, take: &
             each!(UInt64Type: |whole| whole.try_into().map_or(Datum::Decimal(itoa::Buffer::new().format(whole)), Datum::Integer))
         }
         DataType::Float16 => each!(Float16Type: |half| {
-        let mut shortest = (0..5).filter_map(|digits| format!("{:.digits$e}", half.to_f64()).parse().ok());
-        let is_same = |&float: &f64| <Float16Type as ArrowPrimitiveType>::Native::from_f64(float) == half;
-        Datum::Float(shortest.find(is_same).unwrap_or(f64::NAN))
+            let mut shortest = (0..5).filter_map(|digits| format!("{:.digits$e}", half.to_f64()).parse().ok());
+            let is_same = |&float: &f64| <Float16Type as ArrowPrimitiveType>::Native::from_f64(float) == half;
+            Datum::Float(shortest.find(is_same).unwrap_or(f64::NAN))
         }),
         DataType::Float32 => each!(Float32Type: |float| Datum::Float32(float)),
         DataType::Decimal32(_, scale) => each!(Decimal32Type: |digits| decimal(digits, scale, &mut text)),
@@ -173,11 +172,11 @@ fn source(array: &dyn Array, row: usize) -> Option<(ArrayRef, usize)> {
         return Some((union.child(union.type_id(row)).clone(), union.value_offset(row)));
     }
     downcast_run_array! {
-    array => Some((array.values().clone(), array.get_physical_index(row))),
-    _ => {
-    let one = array.is_valid(row).then(|| array.slice(row, 1))?;
-    Some((one.as_any_dictionary().values().clone(), one.as_any_dictionary().normalized_keys()[0]))
-    }
+        array => Some((array.values().clone(), array.get_physical_index(row))),
+        _ => {
+            let one = array.is_valid(row).then(|| array.slice(row, 1))?;
+            Some((one.as_any_dictionary().values().clone(), one.as_any_dictionary().normalized_keys()[0]))
+        }
     }
 }
 
@@ -210,31 +209,6 @@ fn interval(months: i32, days: i32, seconds: f64, text: &mut String) -> Datum<'_
     Datum::Text(text)
 }
 
-fn hex(bytes: &[u8]) -> String {
+pub(super) fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-/// What a column of an extension type stands for, where that is not what it stores.
-pub(super) fn labels(field: &Field, array: &dyn Array) -> Result<Option<ArrayRef>> {
-    let details = || serde_json::from_str(field.extension_type_metadata().unwrap_or("{}")).unwrap_or_default();
-    Ok(Some(match (field.extension_type_name(), array.data_type()) {
-        (Some("arrow.bool8"), DataType::Int8) => {
-            Arc::new(BooleanArray::from_unary(array.as_primitive::<Int8Type>(), |byte| byte != 0))
-        }
-        (Some("arrow.uuid"), DataType::FixedSizeBinary(16)) => {
-            let uuid = |bytes: &[u8]| [0..4, 4..6, 6..8, 8..10, 10..16].map(|group| hex(&bytes[group])).join("-");
-            Arc::new(array.as_fixed_size_binary().iter().map(|bytes| bytes.map(uuid)).collect::<StringArray>())
-        }
-        (Some("pandas.period"), DataType::Int64) => Arc::new(pandas::periods(array.as_primitive(), &details())?),
-        (Some("pandas.interval"), DataType::Struct(ends)) if ends.len() == 2 => {
-            Arc::new(pandas::intervals(array.as_struct(), &details())?)
-        }
-        (Some(name), DataType::FixedSizeBinary(_)) => {
-            return Err(Error::invalid(format!(
-                "has the type `{}`, whose bytes only its producer can read",
-                excerpt(name)
-            )));
-        }
-        _ => return Ok(None),
-    }))
 }

@@ -5,44 +5,50 @@ mod damage;
 mod parquet;
 
 use std::fs::File;
-use std::io::BufReader;
-use std::sync::{Arc, OnceLock};
+use std::io::{BufReader, Seek};
 
-use arrow_array::{RecordBatch, RecordBatchReader};
+use arrow_array::RecordBatchReader;
 use arrow_ipc::reader::{FileReader, StreamReader};
-use arrow_schema::SchemaRef;
+use arrow_schema::ArrowError;
 
 use self::ahead::ReadAhead;
 use self::damage::unless_damaged;
 use self::parquet::ParquetFile;
 use super::Frame;
-use super::arrow::unreadable;
+use super::arrow::{needs_row_count, unreadable};
 use crate::error::Result;
+use crate::pool::Pool;
 
 impl Frame<'_> {
-    pub(crate) fn parquet(file: File) -> Result<Self> {
-        let file = unless_damaged(|| ParquetFile::open(file))?;
-        Ok(Self::of_file(file.schema(), file.row_count(), file))
+    pub(crate) fn parquet(file: File, pool: &Pool) -> Result<Self> {
+        let file = unless_damaged(|| ParquetFile::open(file, pool))?;
+        Ok(Self::of_batches(file.schema(), file.row_count(), file))
     }
 
-    pub(crate) fn arrow_file(file: File) -> Result<Self> {
-        unless_damaged(|| FileReader::try_new_buffered(file, None).map_err(unreadable)).map(Self::of_reader)
+    pub(crate) fn arrow_file(file: File, pool: &Pool) -> Result<Self> {
+        Self::of_ipc(&file, |file| FileReader::try_new_buffered(file, None), pool)
     }
 
-    pub(crate) fn arrow_stream(file: File) -> Result<Self> {
-        unless_damaged(|| StreamReader::try_new(BufReader::new(file), None).map_err(unreadable)).map(Self::of_reader)
+    pub(crate) fn arrow_stream(file: File, pool: &Pool) -> Result<Self> {
+        Self::of_ipc(&file, |file| StreamReader::try_new(BufReader::new(file), None), pool)
     }
 
-    fn of_reader(reader: impl RecordBatchReader + Send + 'static) -> Self {
-        Self::of_file(reader.schema(), None, reader.map(|batch| batch.map_err(unreadable)))
-    }
-
-    fn of_file(
-        schema: SchemaRef,
-        count: Option<u64>,
-        batches: impl Iterator<Item = Result<RecordBatch>> + Send + 'static,
-    ) -> Self {
-        let pool = Arc::new(OnceLock::new());
-        Self { pool: pool.clone(), ..Self::of_batches(schema, count, ReadAhead::new(batches, pool)) }
+    fn of_ipc<R: RecordBatchReader + Send + 'static>(
+        file: &File,
+        open: fn(File) -> Result<R, ArrowError>,
+        pool: &Pool,
+    ) -> Result<Self> {
+        let from_start = || open(file.try_clone().and_then(|mut file| file.rewind().map(|()| file))?);
+        let opened = || {
+            let first = from_start()?;
+            if !needs_row_count(&first.schema()) {
+                return Ok((first, None));
+            }
+            let count = first.map(|batch| Ok(batch?.num_rows() as u64)).sum::<Result<u64, ArrowError>>()?;
+            Ok::<_, ArrowError>((from_start()?, Some(count)))
+        };
+        let (reader, count) = unless_damaged(|| opened().map_err(unreadable))?;
+        let schema = reader.schema();
+        Ok(Self::of_batches(schema, count, ReadAhead::new(reader.map(|batch| batch.map_err(unreadable)), pool)))
     }
 }
