@@ -1,21 +1,18 @@
-"""Arrow's values from pyarrow, polars and DuckDB, and Parquet and Arrow files."""
+"""Arrow's values from pyarrow, polars and DuckDB."""
 
 import datetime as dt
 import io
-import json
-import subprocess
-import sys
 import uuid
 from decimal import Decimal
 
 import duckdb
 import numpy as np
-import openpyxl
 import pandas as pd
 import polars as pl
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
+
+import xlsxgen
 
 DAY, NOON, HOURS_36 = dt.datetime(2026, 10, 2), dt.datetime(2026, 10, 2, 12), dt.timedelta(1.5)
 ARRAYS = {
@@ -91,65 +88,6 @@ def test_a_lazy_frame_a_series_and_an_empty_frame(rows_of):
     assert rows_of(frame[:2].to_pandas(use_pyarrow_extension_array=True)) == [("n",), (0,), (1,)]
 
 
-def command(*args, **keys):
-    line = [sys.executable, "-m", "xlsxgen", "render", *args]
-    return subprocess.run(line, capture_output=True, **keys)
-
-
-def rendered(*args, **keys):
-    done = command(*args, **keys)
-    assert (done.returncode, done.stderr) == (0, b"")
-    return list(openpyxl.load_workbook(io.BytesIO(done.stdout), data_only=True).active.values)
-
-
-@pytest.mark.parametrize("codec", ["snappy", "zstd", "lz4", "gzip"])
-def test_parquet_is_an_input_a_source_and_a_pipe(tmp_path, codec):
-    frame = pl.DataFrame({"k": ["a", "b", "a"], "n": [1, 2, 3]})
-    frame.write_parquet(path := tmp_path / "in.parquet", compression=codec)
-    assert rendered(path) == rendered(input=path.read_bytes()) == [("k", "n"), *frame.iter_rows()]
-    spec = {"sheets": [{"source": "in.parquet", "columns": ["n"], "where": '[@k]="a"'}]}
-    assert rendered("--json", json.dumps(spec), cwd=tmp_path) == [("n",), (1,), (3,)]
-
-
-def long_table(count=30_000):
-    """Several batches of each common type, with nulls, and text on both sides of every width."""
-    values = {
-        "whole": lambda n: n * 7 - 500,
-        "float": lambda n: n / 8,
-        "truth": lambda n: n % 3 == 0,
-        "day": lambda n: DAY.date() + dt.timedelta(n % 900),
-        "repeated": lambda n: "é" * (1 + n % 23),
-        "unique": lambda n: str(n).ljust(n % 70, "x"),
-    }
-    return pa.table(
-        {
-            name: [None if n % 11 == index else value(n) for n in range(count)]
-            for index, (name, value) in enumerate(values.items())
-        }
-    )
-
-
-@pytest.mark.parametrize(
-    "options",
-    [
-        {"row_group_size": 7_001, "data_page_size": 2_000},
-        {"row_group_size": 17_001},
-        {"row_group_size": 90},
-        {"dictionary_pagesize_limit": 50_000},
-        {"use_dictionary": False, "data_page_version": "2.0", "store_schema": False},
-    ],
-)
-def test_a_long_parquet_file_keeps_its_values_on_any_threads(tmp_path, options):
-    pq.write_table(table := long_table(), path := tmp_path / "in.parquet", **options)
-    one, three = (command(path, "--threads", threads).stdout for threads in "13")
-    assert one == three
-    header, *rows = openpyxl.load_workbook(io.BytesIO(one), read_only=True).active.values
-    read = [
-        {**dict(zip(header, row, strict=True)), "day": row[3] and row[3].date()} for row in rows
-    ]
-    assert read == table.to_pylist()
-
-
 def labelled(count=40_000):
     """Labels that change their keys from one half to the other, with nulls and empty text."""
     labels = [None, "", "é" * 40, *(f"label {n}" for n in range(3_000))]
@@ -180,81 +118,61 @@ def test_a_slice_of_strings_keeps_its_gaps(rows_of, kind, different):
     assert rows_of(table) == [("n", "label"), *expected]
 
 
-def test_the_dictionaries_of_a_polars_file_reach_structs_lists_and_formulas(tmp_path):
-    labels = labelled()
-    frame = pl.DataFrame({"k": labels, "list": [[label] for label in labels]}).with_columns(
-        kind=pl.col("k").cast(pl.Categorical),
-        inner=pl.when(pl.col("k") != "label 5").then(pl.struct("k")),
-    )
-    frame.write_parquet(tmp_path / "in.parquet", row_group_size=20_000)
-    joined = {"header": "joined", "formula": '[@k]&"!"'}
-    spec = {"sheets": [{"source": "in.parquet", "all_columns": True, "columns": [joined]}]}
-    header, *rows = rendered("--json", json.dumps(spec), cwd=tmp_path)
-    assert [dict(zip(header, row, strict=True)) for row in rows] == [
-        {
-            "k": label or None,
-            "list": json.dumps([label], ensure_ascii=False),
-            "kind": label or None,
-            "inner.k": None if label in ("", "label 5") else label,
-            "joined": f"{label or ''}!",
-        }
-        for label in labels
-    ]
+def test_a_struct_that_arrow_cannot_carry_gives_only_its_members(rows_of):
+    kind = pl.Struct({"none": pl.Null, "short": pl.Float32})
+    frame = pl.DataFrame({"a": pl.Series([{"none": None, "short": 0.1}, None], dtype=kind), "n": 1})
+    assert rows_of(frame) == [("a.none", "a.short", "n"), (None, 0.1, 1), (None, None, 1)]
 
 
-def test_damage_in_a_late_page_gives_one_message_and_no_workbook(tmp_path):
-    pq.write_table(long_table(), path := tmp_path / "in.parquet", row_group_size=7_001)
-    start = pq.read_metadata(path).row_group(3).column(4).data_page_offset
-    whole = path.read_bytes()
-    path.write_bytes(whole[:start] + b"\xff" * 40 + whole[start + 40 :])
-    done = command(path)
-    assert (done.returncode, done.stdout, done.stderr.count(b"\n")) == (1, b"", 1)
+def test_a_lazy_frame_without_rows_has_its_header(rows_of):
+    assert rows_of(pl.LazyFrame({"n": [1]}).filter(pl.col("n") > 1)) == [("n",)]
 
 
-def test_arrow_files_and_streams(tmp_path):
-    frame = pl.DataFrame({"k": ["a"], "n": [1]})
-    frame.write_ipc(tmp_path / "in.arrow", compression="zstd")
-    stream = frame.write_ipc_stream(None).getvalue()
-    assert rendered(tmp_path / "in.arrow") == rendered(input=stream) == [("k", "n"), ("a", 1)]
+def test_a_lazy_frame_is_not_collected_whole(rows_of, monkeypatch):
+    monkeypatch.setattr(pl.LazyFrame, "collect_batches", lambda _: (pl.DataFrame({"n": [7]}),) * 2)
+    assert rows_of(pl.LazyFrame({"n": [1]})) == [("n",), (7,), (7,)]
 
 
-def test_int96_reaches_the_year_9999(tmp_path):
-    table = pa.table({"end": [last := dt.datetime(9999, 12, 31)]})
-    pq.write_table(table, tmp_path / "in", use_deprecated_int96_timestamps=True, store_schema=False)
-    assert rendered(tmp_path / "in") == [("end",), (last,)]
+def test_frames_and_batches_in_turn_are_one_table(rows_of):
+    table = pa.table({"n": range(30_000)})
+    batches = table.to_batches(7_000)
+    for parts in (batches, iter(batches), map(pl.DataFrame, batches)):
+        assert rows_of(parts) == rows_of(table)
 
 
-@pytest.mark.parametrize(
-    ("index", "labels"),
-    [
-        (pd.RangeIndex(10, 14, 2, name="id"), [10, 12]),
-        (pd.Index(["x", "y"], name="id"), ["x", "y"]),
-        (pd.IntervalIndex.from_breaks([0, 5, 10], name="id"), ["(0, 5]", "(5, 10]"]),
-        *[
-            (
-                index := pd.period_range("1969-12-25", periods=2, freq=freq, name="id"),
-                index.astype(str),
-            )
-            for freq in "DWMQY"
-        ],
-        (pd.Index([7, 3]), None),
-    ],
-)
-def test_the_index_that_pandas_has_saved(tmp_path, index, labels):
-    pd.DataFrame({"n": [1, 2]}, index=index).to_parquet(tmp_path / "in")
-    columns = [("n", 1, 2)] if labels is None else [("id", *labels), ("n", 1, 2)]
-    assert rendered(tmp_path / "in") == list(zip(*columns, strict=True))
+def test_relations_of_one_connection_are_read_in_turn():
+    queries = {name: duckdb.sql(f"select range as {name} from range(9000)") for name in "ab"}
+    assert xlsxgen.write(queries, io.BytesIO()).rows == 18_000
+    sheets = [{"rows": query} for query in queries.values()]
+    assert xlsxgen.render({"sheets": sheets}, io.BytesIO()).rows == 18_000
 
 
-def test_a_damaged_file_is_named(tmp_path):
-    pl.DataFrame({"n": range(999)}).write_parquet(path := tmp_path / "in.parquet")
-    path.write_bytes(path.read_bytes()[:-20])
-    done = command(path)
-    assert (done.returncode, done.stdout) == (1, b"")
-    assert b"in.parquet: the rows cannot be read" in done.stderr
+@pytest.mark.parametrize("kind", ["bignum", "bit"])
+def test_bytes_that_only_duckdb_can_read_are_refused(rows_of, kind):
+    connection = duckdb.connect(config={"arrow_lossless_conversion": kind == "bit"})
+    with pytest.raises(xlsxgen.Error, match=f"the column `a` has the type `{kind}`"):
+        rows_of(connection.sql(f"select '101'::{kind} as a"))
 
 
-def test_a_build_without_the_feature_names_it(tmp_path, xlsxgen):
-    pl.DataFrame({"n": [1]}).write_parquet(tmp_path / "in.parquet")
-    assert b"the `parquet` feature" in xlsxgen("render", "in.parquet", status=1).stderr
-    xlsxgen("render", "--strict", stdin=b"PAR1,PAR2\n1,2\n")
+def test_decimals_keep_their_digits_as_text(rows_of):
+    numerals = ["12345678.1234567890123", "1.5000000000000"]
+    table = pa.table({"n": [1, 2], "a": [Decimal(numeral) for numeral in numerals]})
+    columns = [{"header": "a", "type": "text"}]
+    assert rows_of(table, columns=columns, strict=True) == [("a",), *zip(numerals, strict=True)]
+    with pytest.warns(xlsxgen.Warning, match="a decimal in the column `a`"):
+        assert rows_of(table)[1] == (1, 12345678.12345679)
+
+
+def test_what_pandas_has_saved_in_a_table(rows_of):
+    months = pd.Categorical(pd.period_range("2020-01", periods=2, freq="M"))
+    index = pd.RangeIndex(2020, 2022, name="year")
+    table = pa.Table.from_pandas(pd.DataFrame({"x": pd.cut([1, 5], [0, 2, 9]), "m": months}, index))
+    expected = [("year", "x", "m"), (2020, "(0, 2]", "2020-01"), (2021, "(2, 9]", "2020-02")]
+    assert rows_of(table) == expected
+    with pytest.warns(xlsxgen.Warning, match="the index `year` is left out"):
+        assert rows_of(table.slice(1)) == [("x", "m"), ("(2, 9]", "2020-02")]
+
+
+def test_times_that_are_moved_to_utc_say_so_all_year(sheet_of):
+    times = pa.array([NOON, NOON.replace(month=12)], pa.timestamp("s", "Europe/London"))
+    assert all("UTC" in cell.number_format for cell in sheet_of(times, timezone="utc")["A"][1:])

@@ -13,6 +13,7 @@ import sqlite3
 import threading
 import zoneinfo
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -161,3 +162,43 @@ def test_the_bytes_do_not_depend_on_the_threads():
     for book, threads in zip(books, [1, 4], strict=True):
         xlsxgen.write(frame, book, threads=threads)
     assert books[0].getvalue() == books[1].getvalue()
+
+
+@pytest.mark.parametrize("timezone", [None, "keep", "utc", "Asia/Tokyo"])
+@pytest.mark.parametrize(
+    "value",
+    [
+        Decimal("19.90"),
+        Decimal(10) / 3,
+        Decimal(10**20),
+        NOON.replace(tzinfo=dt.timezone(dt.timedelta(hours=2))),
+        Path("a.txt"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*rounded")
+def test_a_value_is_the_same_in_a_cell_with_keys(value, timezone):
+    noted = {"value": value, "note": "x"}
+    sheet = {"rows": [[value, noted]], "cells": {"C1": value, "D1": noted}}
+    xlsxgen.render({"sheets": [sheet]}, book := io.BytesIO(), timezone=timezone)
+    bare, *others = openpyxl.load_workbook(book).active[1]
+    assert [cell.value for cell in others] == [bare.value] * 3
+    assert {cell.number_format for cell in others} == {bare.number_format} or timezone == "utc"
+
+
+def test_half_a_character_in_a_name_or_in_a_cell_with_keys(rows_of):
+    for data in ([{"a\ud800": 1}], {"a\ud800": [1]}):
+        with pytest.warns(xlsxgen.Warning, match="surrogate"):
+            assert rows_of(data) == [("a\ufffd",), (1,)]
+    with pytest.warns(xlsxgen.Warning, match="surrogate") as caught:
+        xlsxgen.render({"sheets": [{"rows": [[{"value": "\ud800"}]]}]}, io.BytesIO())
+    assert caught[0].filename == __file__
+
+
+def test_keys_of_any_type_in_a_list(column_of):
+    assert column_of([{"a": [{NOON.date(): 1, 2: None}]}]) == ['[{"2026-10-02":1,"2":null}]']
+
+
+def test_a_file_is_complete_before_it_is_closed(tmp_path):
+    with (path := tmp_path / "out.xlsx").open("wb", buffering=1 << 20) as file:
+        xlsxgen.render({"sheets": ({"rows": [[n]]} for n in range(2))}, file)
+        assert len(openpyxl.load_workbook(path).worksheets) == 2

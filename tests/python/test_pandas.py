@@ -2,10 +2,13 @@
 
 import datetime as dt
 import decimal
+import io
 
 import numpy as np
 import pandas as pd
 import pytest
+
+import xlsxgen
 
 DAY, NOON = dt.datetime(2026, 10, 2), dt.datetime(2026, 10, 2, 12)
 PARIS = pd.Series([NOON, None]).dt.tz_localize("Europe/Paris")
@@ -72,3 +75,47 @@ def test_many_rows_keep_their_order(rows_of):
     assert [row[5:8] for row in rows[1:]] == [
         (str(n), n + 1, n + 2) for n in range(5, 420_000, 200)
     ]
+
+
+def test_chunks_are_one_table(rows_of):
+    chunks = pd.read_csv(io.StringIO("a,b\n1,2\n3,4\n5,6"), chunksize=2)
+    assert rows_of(chunks) == [("a", "b"), (1, 2), (3, 4), (5, 6)]
+
+
+def test_a_series_beside_a_frame_is_a_sheet():
+    frame = pd.DataFrame({"x": [1, 2], "y": [3, 4]})
+    report = xlsxgen.write({"Orders": frame, "Totals": frame.sum()}, io.BytesIO())
+    assert (report.sheets, report.rows) == (2, 4)
+
+
+def test_series_with_different_indexes_are_not_paired_by_position(rows_of):
+    first = pd.Series([1, 2], index=["x", "y"])
+    assert rows_of({"a": first, "b": first * 10}) == [("a", "b"), (1, 10), (2, 20)]
+    with pytest.raises(xlsxgen.Error, match="differ in their index"):
+        rows_of({"a": first, "b": first[::-1]})
+
+
+def test_a_column_of_dicts_gives_only_their_members(rows_of):
+    frame = pd.DataFrame({"ad": [{"c": 1}] + [None] * 30_000, "id": 7})
+    header, first, *_, last = rows_of(frame)
+    assert (header, first, last) == (("ad.c", "id"), (1, 7), (None, 7))
+
+
+def test_numpys_strings_and_arrays(rows_of):
+    words = np.array(["lo", "hi"])
+    columns = {"a": words, "b": words.astype("S"), "c": np.ma.array([1, 2], mask=[True, False])}
+    assert rows_of(columns)[1:] == [("lo", "6c6f", None), ("hi", "6869", 2)]
+    assert rows_of(pd.DataFrame({"a": list(words)}, dtype=object))[1:] == [("lo",), ("hi",)]
+    assert rows_of(np.rec.fromarrays([words], names="a")) == [("a",), ("lo",), ("hi",)]
+
+
+def test_an_index_or_an_array_is_a_list_in_a_spec(sheet_of):
+    frame = pd.DataFrame({"k": ["a", "b", "a"], "n": 1})
+    assert next(sheet_of(frame, columns=frame.columns[:1]).values) == ("k",)
+    sheet = sheet_of(frame, columns=[{"header": "k", "validate": {"list": frame["k"].unique()}}])
+    assert sheet.data_validations.dataValidation[0].formula1 == '"a,b"'
+
+
+def test_a_frame_is_no_value(rows_of):
+    with pytest.raises(xlsxgen.Error, match="a frame cannot be the value of one cell"):
+        rows_of([{"a": pd.DataFrame({"n": [1]})}])

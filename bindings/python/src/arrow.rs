@@ -1,40 +1,21 @@
 //! Arrow's C streams, which are read without the GIL.
 
 use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
-use arrow_array::{RecordBatchIterator, RecordBatchReader};
-use arrow_schema::ArrowError;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyCapsule, PyIterator};
+use pyo3::types::PyCapsule;
 use xlsxgen::Frame;
-
-use crate::caller::Caller;
 
 #[derive(FromPyObject)]
 pub struct Arrow {
     #[pyo3(from_py_with = reader)]
     stream: RecordBatchStreamReader,
-    /// More streams with the same columns.
-    later: Py<PyIterator>,
+    count: Option<u64>,
 }
 
 impl Arrow {
-    pub fn frame(mut self, caller: Caller) -> Frame<'static> {
-        let schema = self.stream.schema();
-        let batches = std::iter::from_fn(move || {
-            loop {
-                if let Some(batch) = self.stream.next() {
-                    return Some(batch);
-                }
-                let next = caller
-                    .attach(|py| Ok(self.later.bind(py).clone().next().map(|stream| reader(&stream?)).transpose()?));
-                match next.transpose()? {
-                    Ok(stream) => self.stream = stream,
-                    Err(error) => return Some(Err(ArrowError::ExternalError(error.into()))),
-                }
-            }
-        });
-        Frame::arrow(RecordBatchIterator::new(batches, schema))
+    pub fn frame(self) -> Frame<'static> {
+        Frame::counted_arrow(self.stream, self.count)
     }
 }
 

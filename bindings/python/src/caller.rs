@@ -89,6 +89,10 @@ impl Write for FileWriter<'_> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        let flushed = self.caller.attach(|py| {
+            self.file.bind(py).getattr_opt("flush")?.map(|flush| flush.call0()).transpose()?;
+            Ok(())
+        });
+        flushed.map_err(io::Error::other)
     }
 }

@@ -11,14 +11,16 @@ use xlsxgen::Frame;
 use xlsxgen::binding::{Datum, FrameBatch};
 
 use crate::caller::{Caller, Outcome};
-use crate::values::{Dicts, Slot};
+use crate::name::Name;
+use crate::values::{Dicts, Dress, Slot};
 
 #[derive(FromPyObject)]
 pub struct Columns {
     /// At least one [`Part`].
     parts: Py<PyIterator>,
     /// Without them the rows get no header.
-    names: Option<Vec<String>>,
+    #[pyo3(from_py_with = Name::all)]
+    names: Option<Vec<Name>>,
     is_nan_missing: bool,
 }
 
@@ -94,13 +96,13 @@ impl Columns {
         column: &Column,
         rows: Range<usize>,
     ) -> Outcome {
-        let name = self.names.as_ref().map(|names| names[index].as_str());
+        let name = self.names.as_ref().map(|names| names[index].text(batch));
         let mut field = || name.map_or(FrameBatch::position(index), |name| batch.column(name));
         match column {
             Column::Objects(list) => {
                 let (field, dicts) = (field()?, name.map_or(Dicts::Json, Dicts::Nested));
                 for (row, at) in (0..).zip(rows) {
-                    Slot { row, field, dicts, style: None, is_nan_missing: self.is_nan_missing }
+                    Slot { row, field, dicts, dress: Dress::None, is_nan_missing: self.is_nan_missing }
                         .push(batch, &list.bind(py).get_item(at)?)?;
                 }
                 Ok(())

@@ -3,6 +3,7 @@
 mod arrow;
 mod caller;
 mod columns;
+mod name;
 mod rows;
 mod values;
 
@@ -10,7 +11,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-
+use pyo3::types::PyIterator;
 use xlsxgen::binding::{Call, Design, Target};
 use xlsxgen::{Frame, Options};
 
@@ -59,8 +60,16 @@ fn frame(source: &Bound<'_, PyAny>, caller: Caller) -> PyResult<Frame<'static>> 
     Ok(match source.get_type().name()?.to_str()? {
         "Rows" => source.extract::<rows::Rows>()?.frame(caller),
         "Columns" => source.extract::<columns::Columns>()?.frame(caller),
-        _ => source.extract::<arrow::Arrow>()?.frame(caller),
+        "Arrow" => source.extract::<arrow::Arrow>()?.frame(),
+        _ => chain(source.getattr("sources")?.extract()?, caller),
     })
+}
+
+fn chain(sources: Py<PyIterator>, caller: Caller) -> Frame<'static> {
+    Frame::chain(std::iter::from_fn(move || {
+        let next = |py: Python<'_>| sources.bind(py).clone().next().map(|source| frame(&source?, caller.clone()));
+        caller.attach(|py| Ok(next(py).transpose()?)).transpose()
+    }))
 }
 
 #[pyfunction]

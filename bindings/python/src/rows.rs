@@ -7,13 +7,15 @@ use xlsxgen::Frame;
 use xlsxgen::binding::{FrameBatch, wrong_value};
 
 use crate::caller::{Caller, Outcome};
-use crate::values::{Dicts, Slot};
+use crate::name::Name;
+use crate::values::{Dicts, Dress, Slot};
 
 #[derive(FromPyObject)]
 pub struct Rows {
     rows: Py<PyIterator>,
     /// Those of a tuple's items, if they have any.
-    names: Option<Vec<String>>,
+    #[pyo3(from_py_with = Name::all)]
+    names: Option<Vec<Name>>,
     /// Whether a dict among a list's items is a cell.
     has_cells: bool,
 }
@@ -32,7 +34,10 @@ impl Rows {
 
     fn fill(&self, py: Python<'_>, batch: &mut FrameBatch) -> Outcome<bool> {
         static AS_ROW: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-        self.names.iter().flatten().try_for_each(|name| batch.column(name).map(drop))?;
+        for name in self.names.iter().flatten() {
+            let name = name.text(batch);
+            batch.column(name)?;
+        }
         let mut keys = Vec::new();
         for row in self.rows.bind(py) {
             let mut row = row?;
@@ -71,7 +76,7 @@ impl Rows {
         }
         let (row, dicts) = (batch.row(), if self.has_cells { Dicts::Cell } else { Dicts::Json });
         for (index, item) in items.enumerate() {
-            Slot { row, field: FrameBatch::position(index)?, dicts, style: None, is_nan_missing: false }
+            Slot { row, field: FrameBatch::position(index)?, dicts, dress: Dress::None, is_nan_missing: false }
                 .push(batch, &item)?;
         }
         if self.names.is_some() {
@@ -87,12 +92,12 @@ fn push_record<'py>(batch: &mut FrameBatch, record: &Bound<'py, PyDict>, keys: &
     let row = batch.row();
     for (position, (object, value)) in record.iter().enumerate() {
         if keys.get(position).is_none_or(|known| !known.object.is(&object)) {
-            let name = object.str()?.to_string_lossy().into_owned();
+            let name = Name::of(&object)?.text(batch).to_owned();
             let known = KnownKey { field: batch.field(&name)?, object, name };
             if position < keys.len() { keys[position] = known } else { keys.push(known) }
         }
         let KnownKey { name, field, .. } = &keys[position];
-        Slot { row, field: *field, dicts: Dicts::Nested(name), style: None, is_nan_missing: false }
+        Slot { row, field: *field, dicts: Dicts::Nested(name), dress: Dress::None, is_nan_missing: false }
             .push(batch, &value)?;
     }
     batch.end_records(1);

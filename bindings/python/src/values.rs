@@ -7,6 +7,7 @@ use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyString, PyType};
 use xlsxgen::binding::{Datum, FrameBatch, wrong_value};
 
 use crate::caller::Outcome;
+use crate::name::Name;
 
 /// The ordinal of 1970-01-01.
 const EPOCH: i64 = 719_163;
@@ -18,9 +19,19 @@ pub struct Slot<'a> {
     pub row: u32,
     pub field: u16,
     pub dicts: Dicts<'a>,
-    pub style: Option<&'a str>,
+    pub dress: Dress<'a>,
     /// It is for pandas.
     pub is_nan_missing: bool,
+}
+
+/// What its cell has besides the value.
+#[derive(Clone, Copy)]
+pub enum Dress<'a> {
+    None,
+    /// The name of one of the workbook's.
+    Style(&'a str),
+    /// The other keys of a spec's cell, as JSON.
+    Keys(&'a str),
 }
 
 /// What a dict means there.
@@ -36,9 +47,10 @@ pub enum Dicts<'a> {
 impl Slot<'_> {
     #[inline(always)]
     fn take(&self, batch: &mut FrameBatch, datum: Datum<'_>) -> Outcome {
-        match self.style {
-            None => Ok(batch.push(self.row, self.field, datum)?),
-            Some(style) => Ok(batch.push_styled(self.row, self.field, datum, style)?),
+        match self.dress {
+            Dress::None => Ok(batch.push(self.row, self.field, datum)?),
+            Dress::Style(style) => Ok(batch.push_styled(self.row, self.field, datum, style)?),
+            Dress::Keys(keys) => Ok(batch.push_in_json(self.row, self.field, datum, keys)?),
         }
     }
 
@@ -88,17 +100,20 @@ impl Slot<'_> {
             ("decimal", _) => self.push_any(batch, Datum::Decimal(&content.extract::<String>()?)),
             ("time", _) => self.push_any(batch, Datum::Time(content.extract()?)),
             ("duration", _) => self.push_any(batch, Datum::Duration(content.extract()?)),
-            ("cell", _) => Ok(batch.push_json(self.row, self.field, &content.extract::<String>()?)?),
+            ("cell", _) => {
+                let (value, keys): (Bound<'_, PyAny>, String) = content.extract()?;
+                Slot { dress: Dress::Keys(&keys), dicts: Dicts::Json, ..*self }.push(batch, &value)
+            }
             ("styled", _) => {
                 let (value, style): (Bound<'_, PyAny>, String) = content.extract()?;
-                Slot { style: Some(&style), ..*self }.push(batch, &value)
+                Slot { dress: Dress::Style(&style), ..*self }.push(batch, &value)
             }
             ("record", Dicts::Nested(key)) if key.matches('.').count() >= DEEPEST => {
                 Err(wrong_value(format!("a record is nested over {DEEPEST} deep")).into())
             }
             ("record", Dicts::Nested(parent)) => {
                 content.cast::<PyDict>().map_err(PyErr::from)?.iter().try_for_each(|(name, member)| {
-                    let key = format!("{parent}.{}", name.str()?.to_string_lossy());
+                    let key = format!("{parent}.{}", Name::of(&name)?.text(batch));
                     Slot { field: batch.field(&key)?, dicts: Dicts::Nested(&key), ..*self }.push(batch, &member)
                 })
             }

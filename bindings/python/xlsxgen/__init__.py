@@ -25,15 +25,15 @@ def write(data: object, target: _Target, **keys: Any) -> Report:
     """Writes data to a sheet with a frozen header, a filter and fitted widths.
 
     `data` is a pandas or polars frame or series, a LazyFrame, anything with `__arrow_c_stream__`,
-    a DB-API cursor, a dict of columns, or an iterable of dicts, tuples or dataclasses. A dict of
-    any of those gives a sheet for each.
+    a DB-API cursor, a dict of columns, or an iterable of dicts, tuples, dataclasses or frames.
+    A dict of any of those gives a sheet for each.
 
     `target` is a path or a binary file. A file at that path is replaced only by a complete one.
 
     `keys` are those of a spec's sheet and block, such as `name`, `columns`, `table` and `charts`;
     those of its workbook, such as `styles` and `template`; and the options of `render`.
     """
-    encoder = Encoder()
+    encoder = Encoder(keys.get("timezone"))
     sheets = _frames.sheets(data)
     encoder.sources.extend(_frames.source(rows) for _, rows in sheets)
     design = [
@@ -53,7 +53,7 @@ def render(spec: Mapping[str, Any], target: _Target, **options: Any) -> Report:
     The other options are the command's flags: `timezone`, `calculate`, `compression`, `threads`,
     `stream`, `compact`, `truncate` and `strict`.
     """
-    encoder = Encoder()
+    encoder = Encoder(options.get("timezone"))
     design = encoder.spec(spec)
     settings = encoder.options({"from": "spec" if isinstance(spec, Mapping) else None} | options)
     return concluded(_native.run(design, settings, encoder.sources, encoder.files, _opened(target)))

@@ -5,55 +5,40 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sized
 from typing import Any
 
-from . import _pandas_frames
+from . import _pandas_frames, _polars_frames
 from ._report import Error
-from ._sources import PART_CELLS, Arrow, Columns, Part, Rows, stream_of
-from ._values import is_row
-
-Source = Rows | Columns | Arrow
+from ._sources import Arrow, Chain, Columns, Rows, Source, stream_of
+from ._values import is_frame, is_from, is_row, is_series
 
 FETCHED_ROWS = 2_000
-
-
-def _is_from(library: str, data: object, *classes: str) -> bool:
-    module = sys.modules.get(library)
-    return module is not None and isinstance(data, tuple(getattr(module, c) for c in classes))
 
 
 def _is_cursor(data: object) -> bool:
     return hasattr(data, "fetchmany") and hasattr(data, "description")
 
 
-def _is_series(data: object) -> bool:
-    classes = {"pandas": ["Series"], "polars": ["Series"], "pyarrow": ["Array", "ChunkedArray"]}
-    return any(_is_from(library, data, *names) for library, names in classes.items())
-
-
 def _is_table(data: object) -> bool:
-    return (
-        _is_from("polars", data, "LazyFrame")
-        or hasattr(data, "__arrow_c_stream__")
-        or _is_cursor(data)
-        or isinstance(data, Mapping)
-    )
+    return is_frame(data) or _is_cursor(data)
 
 
 def sheets(data: object) -> list[tuple[str | None, object]]:
-    """A dict has a sheet for each key if all its values are tables, and else it has columns."""
+    """A dict has a sheet for each key if it has a frame or only rows, and else it has columns."""
     if not isinstance(data, Mapping):
         return [(None, data)]
     values, verdicts = dict(data), []
     for name, value in data.items():
-        if _is_series(value) or not isinstance(value, Iterable):
-            verdicts.append(_is_table(value) and not _is_series(value))
-        elif _is_table(value):
+        if _is_table(value) or isinstance(value, Mapping):
             verdicts.append(True)
+        elif is_series(value) or not isinstance(value, Iterable):
+            verdicts.append(False)
         else:
             first = list(itertools.islice(value, 1))
             if isinstance(value, Iterator):
                 values[name] = itertools.chain(first, value)
-            verdicts.extend(is_row(item) or getattr(item, "ndim", 0) > 0 for item in first)
-    if verdicts and all(verdicts):
+            verdicts.extend(
+                is_row(item) or is_frame(item) or getattr(item, "ndim", 0) > 0 for item in first
+            )
+    if any(map(_is_table, data.values())) or (verdicts and all(verdicts)):
         return [(str(name), value) for name, value in values.items()]
     return [(None, values)]
 
@@ -62,23 +47,49 @@ def source(data: Any, has_cells: bool = False) -> Source:
     """With `has_cells`, the lists in `data` may have cells as a spec spells them."""
     if isinstance(data, Columns):
         return data
-    if _is_from("pandas", data, "DataFrame", "Series"):
+    if is_from("pandas", data, "DataFrame", "Series"):
         return _pandas_frames.columns(data)
-    if _is_from("polars", data, "DataFrame", "Series", "LazyFrame"):
-        return _of_polars(data)
-    if _is_from("pyarrow", data, "Array", "ChunkedArray"):
+    if is_from("polars", data, "DataFrame", "Series", "LazyFrame"):
+        return _polars_frames.source(data)
+    if is_from("pyarrow", data, "Array", "ChunkedArray"):
         data = sys.modules["pyarrow"].table({"": data})
+    if is_from("pyarrow", data, "Table", "RecordBatch"):
+        return _of_pyarrow(data)
     if hasattr(data, "__arrow_c_stream__"):
-        return stream_of(data)
+        # A connection may allow only one open result, so the stream is opened when it is read.
+        return Chain(map(stream_of, [data]))
     if _is_cursor(data):
         return _of_cursor(data)
     if isinstance(data, Mapping):
         return _of_columns(data)
-    if _is_from("numpy", data, "ndarray") and data.dtype.names:
+    if is_from("numpy", data, "matrix"):
+        data = data.A
+    if is_from("numpy", data, "ndarray") and data.dtype.names:
         return _of_columns({name: data[name] for name in data.dtype.names})
     if isinstance(data, str | bytes) or not isinstance(data, Iterable):
         raise Error(f"rows are a frame, a cursor or an iterable, not {type(data).__name__}")
-    return Rows(iter(data), None, has_cells)
+    return Chain(_of_iterator(iter(data), has_cells))
+
+
+def _of_iterator(items: Iterator[object], has_cells: bool) -> Iterator[Source]:
+    """Its items are rows, or else frames, such as the chunks of `read_csv`."""
+    first = list(itertools.islice(items, 1))
+    if any(map(is_frame, first)):
+        yield from map(source, itertools.chain(first, items))
+    else:
+        yield Rows(itertools.chain(first, items), None, has_cells)
+
+
+def _of_pyarrow(table: Any) -> Arrow:
+    # arrow-rs does not see what a dictionary's values stand for, such as pandas' periods.
+    pyarrow = sys.modules["pyarrow"]
+    for index, field in enumerate(table.schema):
+        kind = field.type.value_type if pyarrow.types.is_dictionary(field.type) else None
+        if isinstance(kind, pyarrow.BaseExtensionType):
+            table = pyarrow.table(table)
+            chunks = [chunk.dictionary_decode() for chunk in table.column(index).chunks]
+            table = table.set_column(index, field.name, pyarrow.chunked_array(chunks, kind))
+    return Arrow(table.__arrow_c_stream__(), table.num_rows)
 
 
 def with_groups(keys: dict[str, Any], rows: Source, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -114,47 +125,18 @@ def _of_columns(data: Mapping[object, Any]) -> Source:
     lengths = {name: len(values) for name, values in data.items() if isinstance(values, Sized)}
     if len(set(lengths.values())) > 1:
         raise Error(f"the columns differ in length: {lengths}")
+    indexes = [values.index for values in data.values() if is_from("pandas", values, "Series")]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        raise Error("the columns differ in their index; a DataFrame of them pairs their values")
     columns = [_values_of(values) for values in data.values()]
     return Rows(zip(*columns, strict=True), [str(name) for name in data], has_cells=False)
 
 
 def _values_of(column: Any) -> Iterable[object]:
-    if _is_from("pandas", column, "Series", "Index"):
+    if is_from("pandas", column, "Series", "Index"):
         return (None if gone else v for v, gone in zip(column.array, column.isna(), strict=True))
-    if _is_from("pyarrow", column, "Array", "ChunkedArray"):
+    if is_from("pyarrow", column, "Array", "ChunkedArray"):
         return (value.as_py() for value in column)
-    if _is_from("polars", column, "Series") and column.dtype == sys.modules["polars"].Float32:
+    if is_from("polars", column, "Series") and column.dtype == sys.modules["polars"].Float32:
         return (None if text is None else float(text) for text in column.cast(str))
     return (value for value in column)
-
-
-def _of_polars(data: Any) -> Source:
-    polars = sys.modules["polars"]
-    frame = data.collect() if isinstance(data, polars.LazyFrame) else data
-    frame = frame.to_frame() if isinstance(frame, polars.Series) else frame
-    unreadable = (
-        polars.Null,
-        polars.Object,
-        polars.Int128,
-        getattr(polars, "UInt128", polars.Null),
-    )
-
-    def is_arrow(dtype: Any) -> bool:
-        inner = [field.dtype for field in getattr(dtype, "fields", [])]
-        inner += [dtype.inner] if hasattr(dtype, "inner") else []
-        return dtype not in unreadable and all(map(is_arrow, inner))
-
-    if all(map(is_arrow, frame.dtypes)):
-        # Exporting a frame of several chunks copies it, so that is done a slice at a time.
-        step = max(PART_CELLS // max(frame.width, 1), FETCHED_ROWS)
-        tops = range(0, max(frame.height, 1), step)
-        streams = (frame.slice(top, step).__arrow_c_stream__() for top in tops)
-        return Arrow(next(streams), streams)
-
-    def column(series: Any) -> Any:
-        return (
-            stream_of(series.rechunk().to_frame()) if is_arrow(series.dtype) else series.to_list()
-        )
-
-    parts = Part.all(frame.shape, lambda rows: [column(series) for series in frame[rows]])
-    return Columns(parts, frame.columns, is_nan_missing=False)

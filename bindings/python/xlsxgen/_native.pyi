@@ -1,5 +1,5 @@
-from ._frames import Source
 from ._report import BinaryFile
+from ._sources import Source
 
 VERSION: str
 

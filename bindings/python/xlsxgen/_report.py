@@ -3,6 +3,8 @@
 import builtins
 import dataclasses
 import json
+import sys
+import traceback
 import warnings
 from typing import Any, Protocol
 
@@ -52,6 +54,14 @@ class Report:
 Error.__module__ = Warning.__module__ = Report.__module__ = "xlsxgen"
 
 
+def _callers_level() -> int:
+    """The first frame outside this package and pandas, counted from the function that asks."""
+    frames = traceback.walk_stack(sys._getframe(1))
+    packages = (frame.f_globals.get("__name__", "").partition(".")[0] for frame, _ in frames)
+    own = ("xlsxgen", "pandas")
+    return next((level for level, name in enumerate(packages, 1) if name not in own), 1)
+
+
 def concluded(text: str) -> Report:
     """Raises or warns on behalf of the caller of `write` or `render`."""
     report = json.loads(text)
@@ -59,5 +69,5 @@ def concluded(text: str) -> Report:
         raise Error(**report["error"])
     problems = [Warning(**problem) for problem in report["warnings"]]
     for problem in problems:
-        warnings.warn(problem, stacklevel=3)
+        warnings.warn(problem, stacklevel=_callers_level())
     return Report(report["sheets"], report["rows"], problems)

@@ -1,4 +1,4 @@
-"""The three forms in which the native module reads rows."""
+"""The forms in which the native module reads rows."""
 
 import dataclasses
 from collections.abc import Callable, Iterator
@@ -11,8 +11,8 @@ PART_CELLS = 400_000
 class Arrow:
     stream: object
     """A capsule of Arrow's C stream."""
-    later: Iterator[object] = iter(())
-    """More of those, with the same columns."""
+    count: int | None = None
+    """That of its rows."""
 
 
 def stream_of(table: Any) -> Arrow:
@@ -51,13 +51,16 @@ class Part:
     is_last: bool
 
     @staticmethod
-    def all(shape: tuple[int, int], cut: Callable[[slice], list[Column]]) -> Iterator["Part"]:
-        """At least one part of a table with so many rows and columns."""
+    def slices(shape: tuple[int, int]) -> Iterator[slice]:
+        """At least one slice of a table with so many rows and columns."""
         height, width = shape
         step = max(PART_CELLS // max(width, 1), 2_000)
-        for top in range(0, max(height, 1), step):
-            end = min(top + step, height)
-            yield Part(end - top, cut(slice(top, end)), is_last=end == height)
+        return (slice(top, min(top + step, height)) for top in range(0, max(height, 1), step))
+
+    @staticmethod
+    def all(shape: tuple[int, int], cut: Callable[[slice], list[Column]]) -> Iterator["Part"]:
+        for rows in Part.slices(shape):
+            yield Part(rows.stop - rows.start, cut(rows), is_last=rows.stop == shape[0])
 
 
 @dataclasses.dataclass
@@ -67,3 +70,13 @@ class Columns:
     is_nan_missing: bool
     groups: list[list[str]] | None = None
     """For each column, its captions from the outside in, and then its header."""
+
+
+@dataclasses.dataclass
+class Chain:
+    """The rows of several sources. Each is asked for only when its turn comes."""
+
+    sources: Iterator["Source"]
+
+
+Source = Rows | Columns | Arrow | Chain

@@ -2,23 +2,26 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from . import _frames, _values
+from ._cells import as_cell
 from ._report import Error
+from ._sources import Source
 
 
 class Encoder:
-    def __init__(self) -> None:
-        self.sources: list[_frames.Source] = []
+    def __init__(self, timezone: object) -> None:
+        self.timezone = timezone
+        self.sources: list[Source] = []
         self.files: list[str] = []
 
     def spec(self, spec: object) -> str:
         if not isinstance(spec, Mapping | list):
             raise Error(f"a spec is a dict, not {type(spec).__name__}; for data, use `write`")
-        if isinstance(spec, Mapping) and isinstance(spec.get("sheets"), list | tuple):
+        if isinstance(spec, Mapping) and isinstance(spec.get("sheets"), list | tuple | Iterator):
             spec = {**spec, "sheets": [self.sheet(sheet) for sheet in spec["sheets"]]}
         return self.text(spec)
 
@@ -27,14 +30,14 @@ class Encoder:
         if not isinstance(sheet, Mapping):
             return sheet
         keys = {key: value for key, value in sheet.items() if value is not None}
-        if isinstance(keys.get("blocks"), list | tuple):
+        if isinstance(keys.get("blocks"), list | tuple | Iterator):
             keys["blocks"] = [self.sheet(block) for block in keys["blocks"]]
         if "cells" in keys:
-            keys["cells"] = _cells(keys["cells"])
+            keys["cells"] = self._cells(keys["cells"])
         if isinstance(keys.get("footer"), list | tuple):
-            keys["footer"] = [_cells(row) for row in keys["footer"]]
+            keys["footer"] = [self._cells(row) for row in keys["footer"]]
         if "title" in keys:
-            keys["title"] = _values.as_cell(keys["title"])
+            keys["title"] = as_cell(keys["title"], self.timezone)
         if "rows" in keys:
             source = _frames.source(keys["rows"], has_cells=True)
             keys = _frames.with_groups(keys | {"rows": str(len(self.sources))}, source, keys)
@@ -53,14 +56,13 @@ class Encoder:
         except (TypeError, ValueError) as cause:
             raise Error(f"the spec cannot be written as JSON: {cause}") from cause
 
+    def _cells(self, cells: Any) -> Any:
+        if not isinstance(cells, Mapping):
+            return cells
+        return {place: as_cell(cell, self.timezone) for place, cell in cells.items()}
+
     def _plain(self, value: object) -> object:
         if isinstance(value, os.PathLike):
             self.files.append(str(Path(value).absolute()))
             return self.files[-1]
         return _values.as_json(value)
-
-
-def _cells(cells: Any) -> Any:
-    if not isinstance(cells, Mapping):
-        return cells
-    return {place: _values.as_cell(cell) for place, cell in cells.items()}

@@ -1,14 +1,16 @@
 """Spells out the values and the rows whose types the native module does not read itself."""
 
+import collections
 import dataclasses
 import datetime
 import decimal
 import enum
+import io
 import json
 import math
 import numbers
 import sys
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, ValuesView
 from typing import Any, NamedTuple
 
 
@@ -16,6 +18,26 @@ class Styled(NamedTuple):
     value: object
     style: str
     """The name of one of the spec's `styles`."""
+
+
+def is_from(library: str, data: object, *classes: str) -> bool:
+    module = sys.modules.get(library)
+    return module is not None and isinstance(data, tuple(getattr(module, c) for c in classes))
+
+
+def is_series(data: object) -> bool:
+    classes = {"pandas": ["Series"], "polars": ["Series"], "pyarrow": ["Array", "ChunkedArray"]}
+    return any(is_from(library, data, *names) for library, names in classes.items())
+
+
+def is_frame(data: object) -> bool:
+    is_arrow = hasattr(type(data), "__arrow_c_stream__") and not is_series(data)
+    return is_arrow or is_from("polars", data, "LazyFrame")
+
+
+def well_formed(text: str) -> str:
+    """Half of a surrogate pair becomes U+FFFD."""
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def spelt_out(value: Any, dicts: str) -> tuple[str, object]:
@@ -31,7 +53,7 @@ def spelt_out(value: Any, dicts: str) -> tuple[str, object]:
 def _tagged(value: Any, dicts: str) -> tuple[str, object]:
     match value:
         case str():
-            return "plain", value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+            return "plain", well_formed(value)
         case int() if abs(value) >= 2**63:
             return "decimal", format(decimal.Decimal(value), "f")
         case decimal.Decimal():
@@ -45,17 +67,41 @@ def _tagged(value: Any, dicts: str) -> tuple[str, object]:
         case datetime.timedelta():
             return "duration", value.total_seconds()
         case dict() if dicts == "cell":
-            return "cell", json.dumps(as_cell(value), default=as_json)
+            keys = {key: member for key, member in value.items() if key != "value"}
+            return "cell", (value.get("value"), json.dumps(keys, default=as_json))
         case dict() if dicts == "nested" and value:
             return "record", value
         case dict() | list():
-            text = json.dumps(value, default=as_json, ensure_ascii=False, separators=(",", ":"))
-            return "plain", text
+            return "plain", _json_text(value)
     return "plain", value
+
+
+def _json_text(value: object) -> str:
+    try:
+        return _COMPACT.encode(value)
+    except TypeError:
+        return _COMPACT.encode(_all_json(value))
+
+
+def _all_json(value: Any) -> Any:
+    """Keys too, for which the encoder asks no `default`."""
+    match simple := as_json(value):
+        case dict():
+            return {_key(key): _all_json(member) for key, member in simple.items()}
+        case list():
+            return [_all_json(item) for item in simple]
+    return simple
+
+
+def _key(key: object) -> object:
+    simple = _all_json(key)
+    return _COMPACT.encode(simple) if isinstance(simple, dict | list) else simple
 
 
 def simplified(value: Any) -> Any:
     """The same value as exactly one of Python's own types. Raises TypeError if there is none."""
+    if type(value) in (str, int, float, list, dict):
+        return value
     pandas, numpy = sys.modules.get("pandas"), sys.modules.get("numpy")
     if value is None or (pandas and (value is pandas.NA or value is pandas.NaT)):
         return None
@@ -83,8 +129,15 @@ def simplified(value: Any) -> Any:
             return datetime.date(value.year, value.month, value.day)
         case bytes() | bytearray() | memoryview():
             return value.hex()
-        case list() | tuple() | Set():
+        case list() | tuple() | Set() | ValuesView() | range() | collections.deque():
             return list(value)
+        case Iterator() if not isinstance(value, io.IOBase):
+            return list(value)
+    if is_frame(value):
+        raise TypeError("a frame cannot be the value of one cell")
+    for method in ("to_pylist", "to_list", "tolist"):
+        if hasattr(type(value), method) and isinstance(value, Iterable):
+            return getattr(value, method)()
     if (record := _as_record(value)) is not None:
         return record
     kind: Any = type(value)
@@ -94,9 +147,13 @@ def simplified(value: Any) -> Any:
 
 
 def _of_numpy(value: Any) -> Any:
-    if value.ndim:
-        return [simplified(item) for item in value]
-    value = value[()]
+    numpy = sys.modules["numpy"]
+    if isinstance(value, numpy.ndarray):
+        if value is getattr(sys.modules.get("numpy.ma"), "masked", None):
+            return None
+        if value.ndim:
+            return list(value.A if isinstance(value, numpy.matrix) else value)
+        return simplified(value[()])
     if value.dtype.kind == "f":
         return float(str(value))
     # In nanoseconds, `item` would give an integer.
@@ -129,25 +186,7 @@ def as_json(value: object) -> object:
     return simple
 
 
-def as_cell(cell: Any) -> Any:
-    """A spec's cell, with the `type` that its value has."""
-    keys = dict(cell) if isinstance(cell, Mapping) else {"value": cell}
-    try:
-        value = simplified(keys.get("value"))
-    except TypeError:
-        return cell
-    match value:
-        case float() if not math.isfinite(value):
-            return keys | {"value": "#NUM!", "type": "error"}
-        case datetime.datetime():
-            return {"type": "datetime"} | keys | {"value": value.replace(tzinfo=None)}
-        case datetime.date():
-            return {"type": "date"} | keys
-        case datetime.time():
-            return {"type": "time"} | keys
-        case datetime.timedelta():
-            return {"type": "duration"} | keys
-    return cell
+_COMPACT = json.JSONEncoder(default=as_json, ensure_ascii=False, separators=(",", ":"))
 
 
 def is_row(value: object) -> bool:
@@ -163,6 +202,8 @@ def as_row(row: Any, has_names: bool) -> dict[Any, Any] | tuple[Any, ...]:
     """A single value is a row of one. With `has_names`, the columns are known by position."""
     if (record := _as_record(row)) is not None:
         return record
+    if is_frame(row):
+        return (row,)
     if isinstance(row, str | bytes) or not isinstance(row, Iterable):
         return (row,)
     if not has_names and hasattr(row, "_fields"):

@@ -1,0 +1,66 @@
+"""The cells of a spec that stand outside its rows, and so reach the engine as JSON."""
+
+import datetime
+import decimal
+import math
+import os
+import zoneinfo
+from collections.abc import Mapping
+from typing import Any
+
+from ._report import Error
+from ._values import simplified
+
+MOST_DECIMALS = 30
+"""That a number format shows."""
+
+
+def as_cell(cell: Any, timezone: object) -> Any:
+    """The cell with the `type` that its value has."""
+    keys = dict(cell) if isinstance(cell, Mapping) else {"value": cell}
+    if isinstance(path := keys.get("value"), os.PathLike):
+        return keys | {"value": os.fsdecode(path)}
+    try:
+        value = simplified(keys.get("value"))
+    except TypeError:
+        return cell
+    match value:
+        case float() if not math.isfinite(value):
+            return keys | {"value": "#NUM!", "type": "error"}
+        case decimal.Decimal():
+            return _of_decimal(value, keys)
+        case datetime.datetime():
+            return {"type": "datetime"} | keys | {"value": _shown(value, timezone)}
+        case datetime.date():
+            return {"type": "date"} | keys
+        case datetime.time():
+            return {"type": "time"} | keys
+        case datetime.timedelta():
+            return {"type": "duration"} | keys
+        case list():
+            return value if cell is keys.get("value") else keys | {"value": value}
+    return cell
+
+
+def _of_decimal(value: decimal.Decimal, keys: dict[str, Any]) -> dict[str, Any]:
+    if abs(value.adjusted()) > 300:
+        return keys | {"value": str(value)}
+    whole, _, fraction = (numeral := format(value, "f")).partition(".")
+    if len(whole.lstrip("-")) > 15 or keys.get("type") == "text":
+        return keys | {"value": numeral}
+    is_scaled = 0 < len(fraction) <= MOST_DECIMALS and "style" not in keys
+    is_scaled &= decimal.Decimal(repr(float(value))) == value
+    scale = {"format": "0." + "0" * len(fraction)} if is_scaled else {}
+    return {"type": "number"} | scale | keys | {"value": numeral}
+
+
+def _shown(moment: datetime.datetime, timezone: object) -> datetime.datetime:
+    if isinstance(timezone, str) and timezone.lower() != "keep" and moment.utcoffset() is not None:
+        try:
+            is_utc = timezone.lower() == "utc"
+            moment = moment.astimezone(
+                datetime.timezone.utc if is_utc else zoneinfo.ZoneInfo(timezone)
+            )
+        except (LookupError, ValueError) as cause:
+            raise Error(f"Python does not know the time zone `{timezone}`") from cause
+    return moment.replace(tzinfo=None)
