@@ -124,13 +124,19 @@ impl FrameBatch {
 
     /// Adds a value in a cell whose other keys are as a spec spells them.
     pub fn push_in_json(&mut self, row: u32, field: u16, datum: Datum<'_>, json: &str) -> Result<()> {
-        self.push_in_cell(row, field, datum, read_cell(raw(json)?)?.0)
+        let (cell, _) = read_cell(raw(json)?).map_err(|error| in_item(error, field.into()))?;
+        self.push_in_cell(row, field, datum, cell)
     }
 
     /// Says that text had half a character, which became U+FFFD.
     pub fn warn_of_surrogate(&mut self) {
         self.warn("a text has half of a surrogate pair, which was replaced by U+FFFD");
     }
+}
+
+/// The same error, inside the item at `index` of a list.
+pub fn in_item(error: Error, index: usize) -> Error {
+    error.within(format_args!("[{index}]"))
 }
 
 /// An error for a value that no cell holds.

@@ -107,12 +107,9 @@ impl SpecRenderer<'_, '_, '_, '_> {
         let mut designs = Vec::new();
         for (index, raw) in sheets.into_iter().enumerate() {
             let origin = format!("sheets[{index}]");
-            let (mut sheet, mut blocks, kind) = self.read_sheet(raw, &origin).within(&origin)?;
-            if let SheetKind::New = kind {
-                self.add_frame_look(raw, &mut sheet, &mut blocks)?;
-            }
+            let (sheet, blocks, kind) = self.read_sheet(raw, &origin).within(&origin)?;
             self.book.announce(&sheet);
-            designs.push((sheet, blocks, origin, kind));
+            designs.push((sheet, blocks, origin, kind, raw));
         }
         // Sorted, since the order of keys never changes the result.
         let mut names = names.0;
@@ -120,9 +117,12 @@ impl SpecRenderer<'_, '_, '_, '_> {
         names.iter().try_for_each(|(name, formula)| self.book.define_name(name, formula))?;
         let is_split = designs.iter().flat_map(|(_, blocks, ..)| blocks).any(|block| block.block.split_by.is_some());
         self.book.recording().decide(is_split);
-        for (sheet, blocks, origin, kind) in designs {
+        for (mut sheet, mut blocks, origin, kind, raw) in designs {
             match kind {
-                SheetKind::New => self.write_sheet(sheet, blocks, origin)?,
+                SheetKind::New => {
+                    self.add_frame_look(raw, &mut sheet, &mut blocks)?;
+                    self.write_sheet(sheet, blocks, origin)?
+                }
                 SheetKind::OfTemplate(into) => self.change_sheet(sheet, blocks, into, origin)?,
             }
         }
@@ -202,11 +202,15 @@ impl SpecRenderer<'_, '_, '_, '_> {
 
     /// Writes to the open sheet, which has this `name`. `others` are words that may be fields which no column lists.
     fn write_blocks(&mut self, blocks: Vec<SpecBlock>, name: Option<String>, others: &[String]) -> Result<()> {
+        // A frame is started no sooner than need be, since its connection may allow only one open result.
+        let sizes_matter = blocks.iter().skip(1).any(|later| later.block.at.is_some());
         let outline = |SpecBlock { block, rows, origin }: &SpecBlock| {
             let size = match rows {
                 BlockRows::Inline(chunks) => chunks.iter().map(|chunk| chunk.length).sum(),
-                BlockRows::Sources(_) => usize::MAX,
-                BlockRows::Frame(name) => self.started(name, block, origin)?.size().unwrap_or(usize::MAX),
+                BlockRows::Frame(name) if sizes_matter => {
+                    self.started(name, block, origin)?.size().unwrap_or(usize::MAX)
+                }
+                BlockRows::Frame(_) | BlockRows::Sources(_) => usize::MAX,
             };
             Ok((block.at.as_deref().and_then(Place::parse), size))
         };

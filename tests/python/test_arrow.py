@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import itertools
 import uuid
 from decimal import Decimal
 
@@ -138,13 +139,39 @@ def test_frames_and_batches_in_turn_are_one_table(rows_of):
     batches = table.to_batches(7_000)
     for parts in (batches, iter(batches), map(pl.DataFrame, batches)):
         assert rows_of(parts) == rows_of(table)
+    with pytest.raises(xlsxgen.Error, match="go on with a tuple"):
+        rows_of([table, (1,)])
+
+
+class Relation:
+    """Its connection allows only one open result, as those of DuckDB 2 do."""
+
+    def __init__(self, open_results):
+        self.open_results = open_results
+
+    def __arrow_c_stream__(self, requested_schema=None):
+        assert not self.open_results
+        self.open_results.append(self)
+        batch = pa.record_batch({"n": range(3_000)})
+
+        def batches():
+            yield from [batch] * 3
+            self.open_results.clear()
+
+        return pa.RecordBatchReader.from_batches(batch.schema, batches()).__arrow_c_stream__()
 
 
 def test_relations_of_one_connection_are_read_in_turn():
-    queries = {name: duckdb.sql(f"select range as {name} from range(9000)") for name in "ab"}
-    assert xlsxgen.write(queries, io.BytesIO()).rows == 18_000
-    sheets = [{"rows": query} for query in queries.values()]
-    assert xlsxgen.render({"sheets": sheets}, io.BytesIO()).rows == 18_000
+    relation = Relation([])
+    assert xlsxgen.write({"a": relation, "b": relation}, io.BytesIO()).rows == 18_000
+    sheets = [{"blocks": [{"rows": relation}] * 2}] * 2
+    assert xlsxgen.render({"sheets": sheets}, io.BytesIO()).rows == 36_000
+
+
+def test_a_polars_frame_of_small_and_large_chunks(column_of):
+    ends = [0, 3, 9, 2_500, 2_500, 2_501, 7_000, 7_010]
+    chunks = [pl.DataFrame({"n": range(*pair)}, {"n": int}) for pair in itertools.pairwise(ends)]
+    assert column_of(pl.concat(chunks, rechunk=False)) == list(range(7_010))
 
 
 @pytest.mark.parametrize("kind", ["bignum", "bit"])

@@ -193,6 +193,19 @@ def test_a_zone_outlives_a_change_of_unit(tmp_path, unit, options):
     assert rendered(tmp_path / "in")[1] == ("[1]", NOON.replace(hour=21), NOON.replace(hour=21))
 
 
+def test_a_zone_and_a_duration_as_fastparquet_saves_them(tmp_path):
+    long = pa.array([36 * 3600 * 10**6]).view(pa.time64("us"))
+    table = pa.table({"t": pa.array([NOON], pa.timestamp("us", "UTC")), "long": long})
+    saved = {
+        "index_columns": [],
+        "columns": [{"name": "t", "metadata": {"timezone": "Asia/Tokyo"}}],
+    }
+    with pq.ParquetWriter(tmp_path / "in", table.schema, store_schema=False) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata({"pandas": json.dumps(saved)})
+    assert rendered(tmp_path / "in")[1] == (NOON.replace(hour=21), dt.timedelta(1.5))
+
+
 def test_categories_of_any_type(tmp_path):
     labels = {"truth": [True, False], "price": [Decimal("1.5"), Decimal("2.5")], "n": [7, 8]}
     pd.DataFrame(labels).astype("category").to_parquet(tmp_path / "in")

@@ -182,7 +182,20 @@ def test_a_value_is_the_same_in_a_cell_with_keys(value, timezone):
     xlsxgen.render({"sheets": [sheet]}, book := io.BytesIO(), timezone=timezone)
     bare, *others = openpyxl.load_workbook(book).active[1]
     assert [cell.value for cell in others] == [bare.value] * 3
-    assert {cell.number_format for cell in others} == {bare.number_format} or timezone == "utc"
+    assert others[0].number_format == bare.number_format
+
+
+def test_a_decimal_keeps_the_format_of_its_column():
+    sheet = {"columns": [{"header": "a", "format": "0%"}], "rows": [[half := Decimal("0.50")]]}
+    xlsxgen.render({"sheets": [sheet | {"footer": [{"a": half}]}]}, book := io.BytesIO())
+    cells = openpyxl.load_workbook(book).active["A"][1:]
+    assert [(cell.value, cell.number_format) for cell in cells] == [(0.5, "0%")] * 2
+
+
+def test_a_wrong_key_in_a_cell_has_its_row_and_its_column():
+    with pytest.raises(xlsxgen.Error) as caught:
+        xlsxgen.render({"sheets": [{"rows": [[1]] * 30_000 + [[1, {"valu": 1}]]}]}, io.BytesIO())
+    assert caught.value.path == "sheets[0].rows[30000][1].valu"
 
 
 def test_half_a_character_in_a_name_or_in_a_cell_with_keys(rows_of):

@@ -117,5 +117,5 @@ def test_an_index_or_an_array_is_a_list_in_a_spec(sheet_of):
 
 
 def test_a_frame_is_no_value(rows_of):
-    with pytest.raises(xlsxgen.Error, match="a frame cannot be the value of one cell"):
+    with pytest.raises(xlsxgen.Error, match="a DataFrame cannot be the value of one cell"):
         rows_of([{"a": pd.DataFrame({"n": [1]})}])

@@ -4,9 +4,9 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyIterator, PyList, PyTuple};
 use xlsxgen::Frame;
-use xlsxgen::binding::{FrameBatch, wrong_value};
+use xlsxgen::binding::{FrameBatch, in_item, wrong_value};
 
-use crate::caller::{Caller, Outcome};
+use crate::caller::{Caller, Failure, Outcome};
 use crate::name::Name;
 use crate::values::{Dicts, Dress, Slot};
 
@@ -29,7 +29,17 @@ struct KnownKey<'py> {
 
 impl Rows {
     pub fn frame(self, caller: Caller) -> Frame<'static> {
-        Frame::new(move |batch| caller.attach(|py| self.fill(py, batch)))
+        let mut rows_before = 0;
+        Frame::new(move |batch| {
+            let filled = caller.attach(|py| {
+                self.fill(py, batch).map_err(|failure| match failure {
+                    Failure::Engine(error) => in_item(error, rows_before + batch.row() as usize).into(),
+                    exception => exception,
+                })
+            });
+            rows_before += batch.row() as usize;
+            filled
+        })
     }
 
     fn fill(&self, py: Python<'_>, batch: &mut FrameBatch) -> Outcome<bool> {

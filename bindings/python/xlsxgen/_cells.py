@@ -11,9 +11,6 @@ from typing import Any
 from ._report import Error
 from ._values import simplified
 
-MOST_DECIMALS = 30
-"""That a number format shows."""
-
 
 def as_cell(cell: Any, timezone: object) -> Any:
     """The cell with the `type` that its value has."""
@@ -45,13 +42,9 @@ def as_cell(cell: Any, timezone: object) -> Any:
 def _of_decimal(value: decimal.Decimal, keys: dict[str, Any]) -> dict[str, Any]:
     if abs(value.adjusted()) > 300:
         return keys | {"value": str(value)}
-    whole, _, fraction = (numeral := format(value, "f")).partition(".")
-    if len(whole.lstrip("-")) > 15 or keys.get("type") == "text":
-        return keys | {"value": numeral}
-    is_scaled = 0 < len(fraction) <= MOST_DECIMALS and "style" not in keys
-    is_scaled &= decimal.Decimal(repr(float(value))) == value
-    scale = {"format": "0." + "0" * len(fraction)} if is_scaled else {}
-    return {"type": "number"} | scale | keys | {"value": numeral}
+    numeral = format(value, "f")
+    is_long = len(numeral.lstrip("-").partition(".")[0]) > 15
+    return ({} if is_long else {"type": "number"}) | keys | {"value": numeral}
 
 
 def _shown(moment: datetime.datetime, timezone: object) -> datetime.datetime:

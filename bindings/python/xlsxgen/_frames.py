@@ -38,9 +38,12 @@ def sheets(data: object) -> list[tuple[str | None, object]]:
             verdicts.extend(
                 is_row(item) or is_frame(item) or getattr(item, "ndim", 0) > 0 for item in first
             )
-    if any(map(_is_table, data.values())) or (verdicts and all(verdicts)):
-        return [(str(name), value) for name, value in values.items()]
-    return [(None, values)]
+    if not any(map(_is_table, data.values())) and not (verdicts and all(verdicts)):
+        return [(None, values)]
+    for name, value in data.items():
+        if isinstance(value, str | bytes) or not (_is_table(value) or isinstance(value, Iterable)):
+            raise Error(f"the sheet `{name}` is a single value, and not rows")
+    return [(str(name), value) for name, value in values.items()]
 
 
 def source(data: Any, has_cells: bool = False) -> Source:
@@ -75,7 +78,10 @@ def _of_iterator(items: Iterator[object], has_cells: bool) -> Iterator[Source]:
     """Its items are rows, or else frames, such as the chunks of `read_csv`."""
     first = list(itertools.islice(items, 1))
     if any(map(is_frame, first)):
-        yield from map(source, itertools.chain(first, items))
+        for item in itertools.chain(first, items):
+            if not is_frame(item):
+                raise Error(f"the rows began with frames, and go on with a {type(item).__name__}")
+            yield source(item)
     else:
         yield Rows(itertools.chain(first, items), None, has_cells)
 

@@ -1,10 +1,11 @@
 """Reads a polars frame through Arrow, but for the columns that cannot go that way."""
 
+import itertools
 import sys
 from collections.abc import Iterator
 from typing import Any
 
-from ._sources import Chain, Column, Columns, Part, Source, stream_of
+from ._sources import FEWEST_ROWS, Chain, Column, Columns, Part, Source, stream_of
 
 
 def source(data: Any) -> Source:
@@ -13,12 +14,20 @@ def source(data: Any) -> Source:
         return Chain(map(source, _collected(data)))
     frame = data.to_frame() if isinstance(data, polars.Series) else data
     if all(map(_is_arrow, frame.dtypes)):
-        # Exporting a frame of several chunks copies it, so that is done a slice at a time.
-        return Chain(stream_of(frame[rows]) for rows in Part.slices(frame.shape))
+        return Chain(map(stream_of, _slices(frame)))
     leaves = [leaf for series in frame for leaf in _leaves(series)]
     shape = (frame.height, len(leaves))
     parts = Part.all(shape, lambda rows: [_column(leaf[rows]) for leaf in leaves])
     return Columns(parts, [leaf.name for leaf in leaves], is_nan_missing=False)
+
+
+def _slices(frame: Any) -> Iterator[Any]:
+    """Exporting rows of several chunks copies them, so only small chunks share a slice."""
+    lengths, top = frame.to_series().chunk_lengths() if frame.height * frame.width else [0], 0
+    for is_small, run in itertools.groupby(lengths, lambda length: length < FEWEST_ROWS):
+        for length in [sum(run)] if is_small else run:
+            chunk, top = frame.slice(top, length), top + length
+            yield from (chunk[rows] for rows in Part.slices(chunk.shape))
 
 
 def _collected(query: Any) -> Iterator[Any]:

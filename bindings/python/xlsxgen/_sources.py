@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 PART_CELLS = 400_000
+FEWEST_ROWS = 2_000
 
 
 @dataclasses.dataclass
@@ -54,7 +55,7 @@ class Part:
     def slices(shape: tuple[int, int]) -> Iterator[slice]:
         """At least one slice of a table with so many rows and columns."""
         height, width = shape
-        step = max(PART_CELLS // max(width, 1), 2_000)
+        step = max(PART_CELLS // max(width, 1), FEWEST_ROWS)
         return (slice(top, min(top + step, height)) for top in range(0, max(height, 1), step))
 
     @staticmethod

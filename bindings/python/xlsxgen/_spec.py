@@ -1,5 +1,6 @@
 """Turns a spec into JSON, and sets aside the rows and the files that it has."""
 
+import io
 import json
 import os
 from collections.abc import Iterator, Mapping
@@ -65,4 +66,6 @@ class Encoder:
         if isinstance(value, os.PathLike):
             self.files.append(str(Path(value).absolute()))
             return self.files[-1]
+        if isinstance(value, Iterator) and not isinstance(value, io.IOBase):
+            return list(value)
         return _values.as_json(value)

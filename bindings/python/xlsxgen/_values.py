@@ -5,7 +5,6 @@ import dataclasses
 import datetime
 import decimal
 import enum
-import io
 import json
 import math
 import numbers
@@ -131,10 +130,8 @@ def simplified(value: Any) -> Any:
             return value.hex()
         case list() | tuple() | Set() | ValuesView() | range() | collections.deque():
             return list(value)
-        case Iterator() if not isinstance(value, io.IOBase):
-            return list(value)
-    if is_frame(value):
-        raise TypeError("a frame cannot be the value of one cell")
+    if is_frame(value) or isinstance(value, Iterator):
+        raise TypeError(f"a {type(value).__name__} cannot be the value of one cell")
     for method in ("to_pylist", "to_list", "tolist"):
         if hasattr(type(value), method) and isinstance(value, Iterable):
             return getattr(value, method)()

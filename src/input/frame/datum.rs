@@ -60,8 +60,9 @@ impl Datum<'_> {
                 let time = seconds.rem_euclid(SECONDS_A_DAY) as f64 + fraction as f64 / per_second as f64;
                 Temporal::from_days(seconds.div_euclid(SECONDS_A_DAY), Some(time)).shown_as(kind).value()
             }
-            Self::Time(seconds) => number(seconds / DAY, NumberKind::Time),
-            Self::Duration(seconds) => {
+            Self::Time(seconds) if (0.0..DAY).contains(&seconds) => number(seconds / DAY, NumberKind::Time),
+            // fastparquet saves durations as times.
+            Self::Time(seconds) | Self::Duration(seconds) => {
                 number(seconds / DAY, NumberKind::of_duration(seconds)).filter(|_| seconds.abs() < END * DAY)
             }
         };

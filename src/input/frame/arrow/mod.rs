@@ -19,7 +19,7 @@ use foldhash::HashMap;
 pub(super) use self::extensions::{PARQUET_INTERVAL, UUID};
 use self::pandas::SavedFrame;
 #[cfg(feature = "parquet")]
-pub(super) use self::pandas::needs_row_count;
+pub(super) use self::pandas::{needs_row_count, zones_by_name};
 pub(super) use self::texts::Dictionaries;
 use super::{Frame, FrameBatch};
 use crate::batch::{CellContent, ColumnCells, column_mut};

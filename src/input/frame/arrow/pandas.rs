@@ -38,6 +38,17 @@ pub(in crate::input::frame) fn needs_row_count(schema: &Schema) -> bool {
     SavedFrame::new(schema, None).lost_index.is_some()
 }
 
+/// The name and the zone of each column that has a known one. fastparquet saves a zone nowhere else.
+#[cfg(feature = "parquet")]
+pub(in crate::input::frame) fn zones_by_name(schema: &Schema) -> foldhash::HashMap<String, Arc<str>> {
+    let saved: Value = schema.metadata().get("pandas").and_then(|text| text.parse().ok()).unwrap_or_default();
+    let zone = |column: &Value| {
+        let zone = column["metadata"]["timezone"].as_str().filter(|zone| super::values::time_zone(zone).is_ok())?;
+        Some((column["name"].as_str()?.to_owned(), zone.into()))
+    };
+    saved["columns"].as_array().into_iter().flatten().filter_map(zone).collect()
+}
+
 impl SavedFrame {
     /// `count` is that of the table's rows, if it is known.
     pub(super) fn new(schema: &Schema, count: Option<u64>) -> Self {

@@ -180,7 +180,7 @@ fn source(array: &dyn Array, row: usize) -> Option<(ArrayRef, usize)> {
     }
 }
 
-fn time_zone(name: &str) -> Result<TimeZone> {
+pub(super) fn time_zone(name: &str) -> Result<TimeZone> {
     let found = jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name);
     found.map_err(|_| Error::invalid(format!("has the unknown time zone `{}`", excerpt(name))))
 }

@@ -13,16 +13,18 @@ use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor, Type, TypePtr};
 
 use super::columns::decoded_rows;
 use crate::error::Result;
-use crate::input::frame::arrow::{PARQUET_INTERVAL, UUID, unreadable};
+use crate::input::frame::arrow::{PARQUET_INTERVAL, UUID, unreadable, zones_by_name};
 
 pub(super) fn as_read(stored: ParquetMetaData) -> Result<ArrowReaderMetadata> {
     let (columns, zones) = (stored.file_metadata().schema_descr_ptr(), saved_zones(stored.file_metadata()));
     let metadata = Arc::new(with_plain_types(stored).map_err(unreadable)?);
     let suggested = ArrowReaderMetadata::try_new(metadata.clone(), ArrowReaderOptions::new()).map_err(unreadable)?;
-    let mut index = 0;
+    let (by_name, mut index) = (zones_by_name(suggested.schema()), 0);
     let fields = with_leaves(suggested.schema().fields(), &mut |leaf| {
         let zone = zones.get(index).filter(|_| zones.len() == columns.num_columns()).cloned().flatten();
-        let leaf = leaf_as_read(leaf, &columns.column(index), zone, is_in_dictionaries(&metadata, index));
+        let column = columns.column(index);
+        let zone = zone.or_else(|| by_name.get(&column.path().string()).cloned());
+        let leaf = leaf_as_read(leaf, &column, zone, is_in_dictionaries(&metadata, index));
         index += 1;
         leaf
     });
