@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -14,8 +15,8 @@ from . import parts
 from .programs import ROOT
 
 PROGRAM = shutil.which("soffice") or shutil.which("libreoffice")
-# A profile of its own keeps it apart from a LibreOffice that is open on the desktop.
-PROFILE = ROOT / "target/judges/libreoffice"
+# A profile of its own keeps it apart from the desktop's LibreOffice, and from another worker's.
+PROFILE = ROOT / "target/judges/libreoffice" / os.environ.get("PYTEST_XDIST_WORKER", "main")
 
 
 def convert(source: Path, to: str, folder: Path) -> Path:
