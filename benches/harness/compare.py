@@ -6,11 +6,12 @@ import json
 import os
 import platform
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from .groups import GROUPS
-from .measure import FAST_TURNS, LIMIT_SECONDS, SLOW_SECONDS, Result, best_of
+from . import rounds
+from .groups import GROUPS, Contest
+from .measure import FAST_TURNS, LIMIT_SECONDS, SLOW_SECONDS, Entry, Result, best_of
 from .setup import WORK
 
 RESULTS = WORK / "results.json"
@@ -59,14 +60,11 @@ def rows(
         }
 
 
-def table(
-    results: Sequence[Result], baseline: Result | None, releases: Mapping[str, Result]
-) -> str:
-    body = [row for result in results for row in rows(result, baseline, releases.get(result.name))]
+def print_table(title: str, body: Sequence[dict[str, str]]) -> None:
     header = [column for column in max(body, key=len) if any(row.get(column) for row in body)]
     lines = [header, ["---", *["---:"] * (len(header) - 1)]]
     lines += [[row.get(column, "") for column in header] for row in body]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    print(f"\n### {title}\n", *(f"| {' | '.join(line)} |" for line in lines), sep="\n", flush=True)
 
 
 def machine() -> str:
@@ -78,10 +76,14 @@ def machine() -> str:
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)} (default: all)")
-    parser.add_argument(
+    method = parser.add_mutually_exclusive_group()
+    method.add_argument(
         "--runs",
         type=int,
         help=f"the best of so many turns (default: {FAST_TURNS}, or 1 past {SLOW_SECONDS} s)",
+    )
+    method.add_argument(
+        "--rounds", type=int, help="median ratios from so many shuffled rounds; saves nothing"
     )
     parser.add_argument(
         "--limit",
@@ -95,7 +97,14 @@ def arguments() -> argparse.Namespace:
     args = parser.parse_args()
     if unknown := [group for group in args.groups if group not in GROUPS]:
         parser.error(f"no group is called {unknown[0]}; there are {', '.join(GROUPS)}")
+    if args.rounds is not None and args.rounds < rounds.FEWEST_ROUNDS:
+        parser.error(f"an interval takes at least {rounds.FEWEST_ROUNDS} rounds")
     return args
+
+
+def matching(contest: Contest, pattern: str) -> list[Entry]:
+    entries = [contest.baseline, *contest.others]
+    return [entry for entry in entries if entry and re.search(pattern, entry.name)]
 
 
 def main() -> None:
@@ -103,22 +112,27 @@ def main() -> None:
     WORK.mkdir(parents=True, exist_ok=True)
     # All building and generating is over before anything is timed.
     contests = [(group, contest) for group in args.groups or GROUPS for contest in GROUPS[group]()]
+    chosen = [
+        (group, contest, entries)
+        for group, contest in contests
+        if (entries := matching(contest, args.only))
+    ]
+    if not chosen:
+        raise SystemExit(f"no program's name matches {args.only}")
     saved = []
     print(machine())
-    for group, contest in contests:
-        entries = [
-            entry
-            for entry in [contest.baseline, *contest.others]
-            if entry and re.search(args.only, entry.name)
-        ]
-        if not entries:
+    for group, contest, entries in chosen:
+        if args.rounds:
+            first = contest.baseline if contest.baseline in entries else None
+            print_table(contest.title, rounds.rows(entries, first, args.rounds, args.limit))
             continue
         pairs = [(entry, entry.as_released()) for entry in entries]
         best = best_of([entry for pair in pairs for entry in pair if entry], args.runs, args.limit)
         results = [best[entry.name] for entry in entries]
         releases = {entry.name: best[released.name] for entry, released in pairs if released}
         baseline = results[0] if entries[0] is contest.baseline else None
-        print(f"\n### {contest.title}\n\n{table(results, baseline, releases)}", flush=True)
+        body = [row for each in results for row in rows(each, baseline, releases.get(each.name))]
+        print_table(contest.title, body)
         saved.append(
             {
                 "group": group,
@@ -129,5 +143,3 @@ def main() -> None:
             }
         )
         args.save.write_text(json.dumps({"machine": machine(), "contests": saved}, indent=2) + "\n")
-    if not saved:
-        raise SystemExit(f"no program's name matches {args.only}")
