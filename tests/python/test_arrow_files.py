@@ -48,6 +48,7 @@ def long_table(count=30_000):
         "day": lambda n: DAY.date() + dt.timedelta(n % 900),
         "repeated": lambda n: "é" * (1 + n % 23),
         "unique": lambda n: str(n).ljust(n % 70, "x"),
+        "long": lambda n: str(n).ljust(n % 140, "y"),
     }
     return pa.table(
         {

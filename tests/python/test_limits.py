@@ -28,6 +28,14 @@ pq.write_table(pa.table({"a": pa.nulls(1, deep)}), "in", store_schema=False)
 write({"sheets": [{"source": pathlib.Path("in")}]}, xlsxgen.render)""",
         "nested over 100 deep",
     ),
+    "a Parquet file that repeats long text, and has it in a column of numbers": (
+        """import pathlib, pyarrow as pa, pyarrow.parquet as pq
+texts = pa.DictionaryArray.from_arrays([0] * 200_000, ["x" * 32_000])
+pq.write_table(pa.table({"a": texts}), "in", store_schema=False, row_group_size=50_000)
+columns = [{"header": "a", "type": "number"}]
+write({"sheets": [{"source": pathlib.Path("in"), "columns": columns}]}, xlsxgen.render)""",
+        "Sheet1!A2",
+    ),
     "a wide table": (
         "import pyarrow; write(pyarrow.table({str(n): [1] for n in range(20_000)}))",
         "16384 columns",

@@ -37,9 +37,12 @@ impl Dictionaries {
     }
 }
 
-/// Gives the string at an index as the bytes from its start on, and its length.
 trait Strings {
+    /// The bytes from the string's start on, and its length.
     fn get(&self, index: usize) -> (&[u8], usize);
+
+    /// Asks for the memory that says where the string is.
+    fn prefetch(&self, index: usize);
 }
 
 /// Where each string starts and ends, and the bytes of them all.
@@ -50,6 +53,11 @@ impl<Offset: OffsetSizeTrait> Strings for Offsets<'_, Offset> {
     fn get(&self, index: usize) -> (&[u8], usize) {
         let (start, end) = (self.0[index].as_usize(), self.0[index + 1].as_usize());
         (&self.1[start..], end - start)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, index: usize) {
+        prefetch(self.0, index);
     }
 }
 
@@ -72,6 +80,11 @@ impl Strings for Views<'_> {
         let outside = ((view >> 64) as u32 as usize + 1, (view >> 96) as usize);
         let (buffer, start) = select_unpredictable(view as u32 <= INLINE, (0, index * 16 + 4), outside);
         (&self.1[buffer][start..], view as u32 as usize)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, index: usize) {
+        prefetch(self.0, index);
     }
 }
 
@@ -130,9 +143,10 @@ impl FrameBatch {
 
     /// Adds a cell with the string at each of the `indexes`.
     fn push_each(&mut self, strings: impl Strings, indexes: &[usize], cells: &mut ColumnCells) -> Result<()> {
+        // A dictionary's strings are read in no order, so their places are fetched first, and then their text.
+        indexes.iter().for_each(|&index| strings.prefetch(index));
         let length = |&index: &usize| {
             let (source, length) = strings.get(index);
-            // A dictionary's strings are read in no order.
             prefetch(source, 0);
             prefetch(source, BLOCK - 1);
             length

@@ -10,8 +10,9 @@ use crate::batch::BATCH_CELLS;
 use crate::error::Result;
 use crate::input::frame::arrow::unreadable;
 
-/// The cells that are decoded at a time: enough to keep the threads busy while each column gets a new page.
-const DECODED_CELLS: usize = 4 * BATCH_CELLS;
+/// From so many cells to twice as many are decoded at a time. That keeps the threads busy while each column gets a new
+/// page.
+const FEWEST_CELLS: usize = 4 * BATCH_CELLS;
 
 pub(super) struct ColumnsReader {
     file: SharedFile,
@@ -23,8 +24,8 @@ pub(super) struct ColumnsReader {
 }
 
 /// A smaller row group is read together with the next.
-pub(super) fn decoded_rows(metadata: &ParquetMetaData) -> usize {
-    (DECODED_CELLS / metadata.file_metadata().schema_descr().num_columns().max(1)).max(64)
+pub(super) fn fewest_rows(metadata: &ParquetMetaData) -> usize {
+    (FEWEST_CELLS / metadata.file_metadata().schema_descr().num_columns().max(1)).max(64)
 }
 
 impl ColumnsReader {
@@ -34,14 +35,14 @@ impl ColumnsReader {
 
     fn next_reader(&mut self) -> Result<ParquetRecordBatchReader> {
         let (metadata, first, mut rows) = (self.metadata.metadata(), self.next_group, 0_usize);
-        while let Some(group) = metadata.row_groups().get(self.next_group).filter(|_| rows < decoded_rows(metadata)) {
+        while let Some(group) = metadata.row_groups().get(self.next_group).filter(|_| rows < fewest_rows(metadata)) {
             (rows, self.next_group) = (rows.saturating_add(group.num_rows() as usize), self.next_group + 1);
         }
         // Batches of one size leave no small one at the end.
         ParquetRecordBatchReaderBuilder::new_with_metadata(self.file.clone(), self.metadata.clone())
             .with_projection(self.columns.clone())
             .with_row_groups((first..self.next_group).collect())
-            .with_batch_size(rows.div_ceil(rows.div_ceil(decoded_rows(metadata)).max(1)).max(1))
+            .with_batch_size(rows.div_ceil(rows.div_ceil(2 * fewest_rows(metadata)).max(1)).max(1))
             .build()
             .map_err(unreadable)
     }

@@ -11,9 +11,16 @@ use parquet::basic::{ConvertedType, Encoding, LogicalType, Type as PhysicalType}
 use parquet::file::metadata::{ColumnChunkMetaData, FileMetaData, ParquetMetaData};
 use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor, Type, TypePtr};
 
-use super::columns::decoded_rows;
+use super::columns::fewest_rows;
 use crate::error::Result;
 use crate::input::frame::arrow::{PARQUET_INTERVAL, UUID, unreadable, zones_by_name};
+
+/// The encodings that refer to a dictionary.
+const KEYS: [Encoding; 2] = [Encoding::RLE_DICTIONARY, Encoding::PLAIN_DICTIONARY];
+/// The average length of short strings.
+const SHORT_TEXT: i64 = 48;
+/// Well within what the offsets of an array can count.
+const MOST_TEXT: i64 = 1 << 30;
 
 pub(super) fn as_read(stored: ParquetMetaData) -> Result<ArrowReaderMetadata> {
     let (columns, zones) = (stored.file_metadata().schema_descr_ptr(), saved_zones(stored.file_metadata()));
@@ -24,7 +31,7 @@ pub(super) fn as_read(stored: ParquetMetaData) -> Result<ArrowReaderMetadata> {
         let zone = zones.get(index).filter(|_| zones.len() == columns.num_columns()).cloned().flatten();
         let column = columns.column(index);
         let zone = zone.or_else(|| by_name.get(&column.path().string()).cloned());
-        let leaf = leaf_as_read(leaf, &column, zone, is_in_dictionaries(&metadata, index));
+        let leaf = leaf_as_read(leaf, &column, zone, text_type(&metadata, index));
         index += 1;
         leaf
     });
@@ -32,7 +39,7 @@ pub(super) fn as_read(stored: ParquetMetaData) -> Result<ArrowReaderMetadata> {
     ArrowReaderMetadata::try_new(metadata, ArrowReaderOptions::new().with_schema(schema.into())).map_err(unreadable)
 }
 
-fn leaf_as_read(leaf: Field, column: &ColumnDescriptor, zone: Option<Arc<str>>, is_in_dictionaries: bool) -> Field {
+fn leaf_as_read(leaf: Field, column: &ColumnDescriptor, zone: Option<Arc<str>>, text_type: DataType) -> Field {
     let extension = |name: &str| leaf.clone().with_metadata([(EXTENSION_TYPE_NAME_KEY.to_owned(), name.to_owned())]);
     let data_type = match leaf.data_type().clone() {
         _ if column.converted_type() == ConvertedType::INTERVAL => return extension(PARQUET_INTERVAL),
@@ -42,26 +49,42 @@ fn leaf_as_read(leaf: Field, column: &ColumnDescriptor, zone: Option<Arc<str>>, 
             DataType::Timestamp(TimeUnit::Microsecond, zone.or(own))
         }
         DataType::Timestamp(unit, own) => DataType::Timestamp(unit, zone.or(own)),
-        // Text stays in its dictionary or in its pages. JSON is made a value at a time, for which a dictionary is slow.
-        text if text.is_string() && is_in_dictionaries && column.max_rep_level() == 0 => {
-            DataType::Dictionary(DataType::Int32.into(), DataType::Utf8.into())
-        }
-        text if text.is_string() => DataType::Utf8View,
+        text if text.is_string() => text_type,
         other => other,
     };
     leaf.with_data_type(data_type)
 }
 
+/// Short strings are quickest side by side. Long ones stay in their pages, since a dictionary may repeat them often.
+fn text_type(metadata: &ParquetMetaData, column: usize) -> DataType {
+    // A list's JSON is made a value at a time, for which a dictionary is slow.
+    let is_in_list = metadata.file_metadata().schema_descr().column(column).max_rep_level() > 0;
+    if !is_in_list && is_in_dictionaries(metadata, column) {
+        DataType::Dictionary(DataType::Int32.into(), DataType::Utf8.into())
+    } else if metadata.row_groups().iter().all(|group| has_short_text(group.column(column))) {
+        DataType::Utf8
+    } else {
+        DataType::Utf8View
+    }
+}
+
+/// False also where the writer does not say how much text its dictionary stands for.
+fn has_short_text(chunk: &ColumnChunkMetaData) -> bool {
+    let has_keys = KEYS.into_iter().any(|keys| chunk.encodings_mask().is_set(keys));
+    let bytes = chunk.unencoded_byte_array_data_bytes().or((!has_keys).then(|| chunk.uncompressed_size()));
+    bytes.is_some_and(|bytes| bytes / SHORT_TEXT <= chunk.num_values() && bytes <= MOST_TEXT)
+}
+
 /// Whether its pages all refer to dictionaries of some size, as far as the writer says. A wrong guess only costs time.
 fn is_in_dictionaries(metadata: &ParquetMetaData, column: usize) -> bool {
     let has_only_keys = |chunk: &ColumnChunkMetaData| {
-        [Encoding::RLE_DICTIONARY, Encoding::PLAIN_DICTIONARY].into_iter().any(|keys| {
+        KEYS.into_iter().any(|keys| {
             chunk.page_encoding_stats_mask().map_or(chunk.encodings_mask().is_set(keys), |pages| pages.is_only(keys))
         })
     };
     let groups = metadata.row_groups();
     groups.iter().all(|group| has_only_keys(group.column(column)))
-        && groups.iter().rev().skip(1).all(|group| group.num_rows() as usize >= decoded_rows(metadata))
+        && groups.iter().rev().skip(1).all(|group| group.num_rows() as usize >= fewest_rows(metadata))
 }
 
 /// By column, the zone that its writer has noted. The decoder drops one whose column was stored in another unit.
