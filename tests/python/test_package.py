@@ -10,6 +10,8 @@ import math
 import os
 import signal
 import sqlite3
+import subprocess
+import sys
 import threading
 import zoneinfo
 from decimal import Decimal
@@ -18,6 +20,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import polars as pl
+import pyarrow as pa
 import pytest
 
 import xlsxgen
@@ -154,6 +157,32 @@ def test_ctrl_c_from_another_thread_ends_a_write_without_end(tmp_path, kind):
     with pytest.raises(KeyboardInterrupt):
         xlsxgen.write(rows, tmp_path / "out.xlsx")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_panic_is_an_error_and_leaves_the_old_file(tmp_path):
+    offsets = np.arange(60_001, dtype=np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"x" * 60_000)]
+    table = pa.table({"text": pa.Array.from_buffers(pa.string(), 60_000, buffers)})
+    # Arrow's C interface trusts its producer, so this reaches a worker.
+    offsets[50_000:-1] += 1 << 20
+    (path := tmp_path / "out.xlsx").write_bytes(b"old")
+    with pytest.raises(xlsxgen.Error) as raised:
+        xlsxgen.write(table, path, threads=2)
+    assert raised.value.kind == "internal"
+    assert [(file.name, file.read_bytes()) for file in tmp_path.iterdir()] == [("out.xlsx", b"old")]
+
+
+def test_other_threads_run_during_a_write(tmp_path):
+    """The workbook is more than a pipe holds, so with the GIL held it would never be read."""
+    program = """
+import pathlib, threading, polars, xlsxgen
+copy = lambda: pathlib.Path("out.xlsx").write_bytes(pathlib.Path("pipe").read_bytes())
+threading.Thread(target=copy).start()
+xlsxgen.write(polars.DataFrame({"n": range(100_000)}), "pipe")"""
+    os.mkfifo(tmp_path / "pipe")
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True, timeout=300)
+    assert (tmp_path / "out.xlsx").stat().st_size > 1 << 18
+    assert openpyxl.load_workbook(tmp_path / "out.xlsx", read_only=True).active.max_row == 100_001
 
 
 def test_the_bytes_do_not_depend_on_the_threads():
