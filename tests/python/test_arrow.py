@@ -203,3 +203,34 @@ def test_what_pandas_has_saved_in_a_table(rows_of):
 def test_times_that_are_moved_to_utc_say_so_all_year(sheet_of):
     times = pa.array([NOON, NOON.replace(month=12)], pa.timestamp("s", "Europe/London"))
     assert all("UTC" in cell.number_format for cell in sheet_of(times, timezone="utc")["A"][1:])
+
+
+@pytest.mark.parametrize("values", [[b"ok", b"caf\xe9"], [b"caf\xc3", b"\xa9"]])
+@pytest.mark.parametrize(
+    ("binary", "text"),
+    [
+        (pa.binary(), pa.string()),
+        (pa.large_binary(), pa.large_string()),
+        (pa.binary_view(), pa.string_view()),
+    ],
+)
+@pytest.mark.parametrize(
+    "around",
+    [
+        lambda texts: texts,
+        lambda texts: pa.DictionaryArray.from_arrays([0, 1], texts, safe=False),
+        lambda texts: pa.ListArray.from_arrays([0, 2], texts),
+    ],
+)
+def test_text_that_is_not_utf8_is_refused(values, binary, text, around):
+    table = pa.table({"a": around(pa.array(values, binary).view(text))})
+    with pytest.raises(
+        xlsxgen.Error, match="the column `a` has text that is not UTF-8: `caf\ufffd`"
+    ):
+        xlsxgen.write(table, io.BytesIO())
+
+
+def test_the_bytes_under_a_null_are_not_text(column_of):
+    _, offsets, data = pa.array([b"\xff", "é".encode()]).buffers()
+    texts = pa.Array.from_buffers(pa.string(), 2, [pa.py_buffer(b"\x02"), offsets, data])
+    assert column_of(pa.table({"a": texts})) == [None, "é"]

@@ -8,10 +8,10 @@ use arrow_array::{Array, ArrayRef, GenericStringArray, OffsetSizeTrait, StringVi
 use arrow_schema::DataType;
 use foldhash::HashMap;
 
-use crate::batch::{CellType, ColumnCells};
+use crate::batch::{CellType, ColumnCells, Entry};
 use crate::cpu::prefetch;
 use crate::engine::strings::{DictionaryKeys, FoundStrings};
-use crate::error::Result;
+use crate::error::{Error, Result, excerpt};
 use crate::input::frame::FrameBatch;
 use crate::model::value::{Span, Value};
 use crate::pool::lock;
@@ -130,7 +130,8 @@ impl FrameBatch {
         let (offsets, bytes) = (strings.value_offsets(), strings.value_data());
         let (first, last) = (offsets[0].as_usize(), offsets[strings.len()].as_usize());
         let is_worth_it = strings.len() <= indexes.len() || last - first <= BLOCK * indexes.len();
-        let Some(all) = is_worth_it.then(|| simdutf8::basic::from_utf8(&bytes[first..last]).ok()).flatten() else {
+        let starts = offsets.iter().map(|offset| offset.as_usize() - first);
+        let Some(all) = is_worth_it.then(|| joined_text(&bytes[first..last], starts)).flatten() else {
             return self.push_each(Offsets(offsets, bytes), indexes, cells);
         };
         self.check_room(all.len())?;
@@ -154,7 +155,8 @@ impl FrameBatch {
         let total = indexes.iter().map(length).sum();
         self.check_room(total)?;
         let mut arena = std::mem::take(&mut self.batch.text).into_bytes();
-        let (mut end, last_end) = (arena.len(), arena.len() + total);
+        let (first, last_end) = (arena.len(), arena.len() + total);
+        let mut end = first;
         arena.resize(last_end + BLOCK, 0);
         let room = arena.as_mut_slice();
         let copy = move |&index: &usize| {
@@ -168,10 +170,28 @@ impl FrameBatch {
         };
         cells.fill(CellType::Text, indexes.iter().map(copy).enumerate());
         arena.truncate(last_end);
-        // SAFETY: only whole strings have been added, which an array of them holds as UTF-8.
+        let mut spans = cells.entries(CellType::Text).iter().map(Entry::span);
+        if joined_text(&arena[first..], spans.clone().map(|span| span.start as usize - first)).is_none() {
+            spans.try_for_each(|span| checked_text(&arena[span.range()]).map(drop))?;
+        }
+        // SAFETY: what has been added was just found to be UTF-8.
         self.batch.text = unsafe { String::from_utf8_unchecked(arena) };
         Ok(())
     }
+}
+
+/// `None` unless each of the strings that begin at `starts` is UTF-8.
+#[inline(always)]
+fn joined_text(bytes: &[u8], starts: impl Iterator<Item = usize>) -> Option<&str> {
+    let text = simdutf8::basic::from_utf8(bytes).ok()?;
+    starts.fold(true, |are_whole, start| are_whole & text.is_char_boundary(start)).then_some(text)
+}
+
+/// Arrow demands UTF-8, but nothing checks what comes through its C interface, and pyarrow reads any bytes from a file.
+pub(super) fn checked_text(bytes: &[u8]) -> Result<&str> {
+    simdutf8::basic::from_utf8(bytes).map_err(|_| {
+        Error::syntax(format!("has text that is not UTF-8: `{}`", excerpt(&String::from_utf8_lossy(bytes))))
+    })
 }
 
 /// Inlined, it would share one call of `memcpy` with short text.

@@ -10,6 +10,7 @@ use arrow_schema::{DataType, IntervalUnit, TimeUnit};
 use jiff::tz::TimeZone;
 
 use super::json;
+use super::texts::checked_text;
 use crate::error::{Error, Result, excerpt};
 use crate::input::frame::datum::{Datum, offset_at};
 use crate::model::date::DAY;
@@ -59,8 +60,8 @@ where
         DataType::Int32 => each!(array.as_primitive::<Int32Type>(), |whole| Datum::Integer(whole.into())),
         DataType::Int64 => each!(array.as_primitive::<Int64Type>(), |whole| Datum::Integer(whole)),
         DataType::Float64 => each!(array.as_primitive::<Float64Type>(), |float| Datum::Float(float)),
-        DataType::Utf8 => each!(array.as_string::<i32>(), |text| Datum::Text(text)),
-        DataType::LargeUtf8 => each!(array.as_string::<i64>(), |text| Datum::Text(text)),
+        DataType::Utf8 => each!(array.as_string::<i32>(), |text| Datum::Text(checked_text(text.as_bytes())?)),
+        DataType::LargeUtf8 => each!(array.as_string::<i64>(), |text| Datum::Text(checked_text(text.as_bytes())?)),
 
         DataType::Date32 => each!(array.as_primitive::<Date32Type>(), |days| Datum::Date(days.into())),
         _ => each_of_rarer(array, rows, zone, &mut take),
@@ -111,7 +112,7 @@ fn each_of_rarer(array: &dyn Array, mut rows: Range<usize>, zone: &Zone, take: &
         DataType::Decimal64(_, scale) => each!(Decimal64Type: |digits| decimal(digits, scale, &mut text)),
         DataType::Decimal128(_, scale) => each!(Decimal128Type: |digits| decimal(digits, scale, &mut text)),
         DataType::Decimal256(_, scale) => each!(Decimal256Type: |digits| decimal(digits, scale, &mut text)),
-        DataType::Utf8View => each!(array.as_string_view(), |text| Datum::Text(text)),
+        DataType::Utf8View => each!(array.as_string_view(), |text| Datum::Text(checked_text(text.as_bytes())?)),
         DataType::Binary => each!(array.as_binary::<i32>(), |bytes| Datum::Text(&hex(bytes))),
         DataType::LargeBinary => each!(array.as_binary::<i64>(), |bytes| Datum::Text(&hex(bytes))),
         DataType::BinaryView => each!(array.as_binary_view(), |bytes| Datum::Text(&hex(bytes))),
