@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import itertools
+import types
 import uuid
 from decimal import Decimal
 
@@ -65,6 +66,24 @@ def test_duckdb(sheet_of):
     assert [row[index].number_format for index in (0, 1, 4)] == ["General", "0.00", "[h]:mm:ss"]
     columns = [{"header": "price", "format": "0.0"}]
     assert sheet_of(duckdb.sql(query), columns=columns)["A2"].number_format == "0.0"
+
+
+def test_duckdbs_widest_unsigned_integers_do_not_wrap(rows_of):
+    most = str(2**128 - 1)
+    query = f"""select n, n, [n] as "a ""b", {{'UHUGEINT': n}} as s, 'x' as k
+        from unnest(['{most}', '7', null]::uhugeint[]) t(n)"""
+    assert rows_of(duckdb.sql(query)) == [
+        ("n", "n (2)", 'a "b', "s.UHUGEINT", "k"),
+        (most, most, f'["{most}"]', most, "x"),
+        (7, 7, '["7"]', "7", "x"),
+        (None, None, "[null]", None, "x"),
+    ]
+
+
+def test_a_stream_that_is_no_table_is_refused():
+    column = types.SimpleNamespace(__arrow_c_stream__=pa.chunked_array([[1]]).__arrow_c_stream__)
+    with pytest.raises(xlsxgen.Error, match="this Arrow stream cannot be read as a table"):
+        xlsxgen.write(column, io.BytesIO())
 
 
 def test_polars_columns_that_arrow_cannot_carry(rows_of):

@@ -60,7 +60,7 @@ fn frame(source: &Bound<'_, PyAny>, caller: Caller) -> PyResult<Frame<'static>> 
     Ok(match source.get_type().name()?.to_str()? {
         "Rows" => source.extract::<rows::Rows>()?.frame(caller),
         "Columns" => source.extract::<columns::Columns>()?.frame(caller),
-        "Arrow" => source.extract::<arrow::Arrow>()?.frame(),
+        "Arrow" => source.extract::<arrow::Arrow<'_>>()?.frame()?,
         _ => chain(source.getattr("sources")?.extract()?, caller),
     })
 }

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sized
 from typing import Any
 
-from . import _pandas_frames, _polars_frames
+from . import _duckdb_relations, _pandas_frames, _polars_frames
 from ._report import Error
 from ._sources import Arrow, Chain, Columns, Rows, Source, stream_of
 from ._values import is_frame, is_from, is_row, is_series
@@ -58,6 +58,8 @@ def source(data: Any, has_cells: bool = False) -> Source:
         data = sys.modules["pyarrow"].table({"": data})
     if is_from("pyarrow", data, "Table", "RecordBatch"):
         return _of_pyarrow(data)
+    if is_from("duckdb", data, "DuckDBPyRelation"):
+        data = _duckdb_relations.exportable(data)
     if hasattr(data, "__arrow_c_stream__"):
         # A connection may allow only one open result, so the stream is opened when it is read.
         return Chain(map(stream_of, [data]))
