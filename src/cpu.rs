@@ -1,6 +1,9 @@
 //! What the processor and its memory offer for speed, in a build that runs anywhere.
 
+use std::mem::MaybeUninit;
 use std::ops::{Deref, DerefMut};
+
+const HUGE_PAGE: usize = 2 << 20;
 
 /// Runs `work`, which must be inlined whole for this to matter. Bit counts and shifts gain the most.
 #[inline(always)]
@@ -48,6 +51,20 @@ pub(crate) fn prefetch_to_write<T>(items: &[T], index: usize) {
     let _ = address;
 }
 
+/// Asks the system to back the memory with huge pages, wherever a whole one fits.
+pub(crate) fn prefer_huge_pages<T>(memory: &mut [MaybeUninit<T>]) {
+    let start = memory.as_mut_ptr().cast::<u8>();
+    let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
+    let (first, bytes) = (start.wrapping_add(skipped), size_of_val(memory).saturating_sub(skipped));
+    #[cfg(target_os = "linux")]
+    // SAFETY: the range lies inside the memory, and this advice changes none of its contents.
+    unsafe {
+        libc::madvise(first.cast(), bytes - bytes % HUGE_PAGE, libc::MADV_HUGEPAGE);
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = (first, bytes);
+}
+
 /// Items that are read in no order. Where they are many, they lie in huge pages, which spare the processor most of its
 /// walks through the page tables.
 pub(crate) struct RandomAccess<T> {
@@ -58,18 +75,12 @@ pub(crate) struct RandomAccess<T> {
 
 impl<T: Clone + Default> RandomAccess<T> {
     pub(crate) fn new(count: usize) -> Self {
-        const HUGE_PAGE: usize = 2 << 20;
-        let bytes = count * size_of::<T>();
-        if bytes < HUGE_PAGE {
+        if count * size_of::<T>() < HUGE_PAGE {
             return Self { items: vec![T::default(); count], skipped: 0 };
         }
         let mut items = Vec::<T>::with_capacity(count + HUGE_PAGE / size_of::<T>());
         let skipped = items.as_ptr().addr().wrapping_neg() % HUGE_PAGE / size_of::<T>();
-        #[cfg(target_os = "linux")]
-        // SAFETY: the range lies inside the vector's memory, and this advice changes none of its contents.
-        unsafe {
-            libc::madvise(items.as_mut_ptr().wrapping_add(skipped).cast(), bytes, libc::MADV_HUGEPAGE);
-        }
+        prefer_huge_pages(items.spare_capacity_mut());
         items.resize(skipped + count, T::default());
         Self { items, skipped }
     }

@@ -30,7 +30,6 @@ pub(super) struct ParquetFile {
 
 impl ParquetFile {
     pub(super) fn open(file: File, pool: &Pool) -> Result<Self> {
-        keep_freed_pages();
         let metadata = types::as_read(metadata::read(&file)?)?;
         let (file, roots) = (SharedFile::new(file), Vec::from_iter(0..metadata.schema().fields().len()));
         let reader = |roots: &[usize]| {
@@ -54,12 +53,6 @@ impl ParquetFile {
         let columns = parts.iter().flat_map(RecordBatch::columns).cloned().collect();
         RecordBatch::try_new(self.schema(), columns).map_err(unreadable)
     }
-}
-
-/// glibc gives freed blocks as large as pages back to the system, and the next page is then slow to fill. It stops that
-/// once a larger block has been freed. This one is never touched.
-fn keep_freed_pages() {
-    std::hint::black_box(Vec::<u8>::with_capacity(16 << 20));
 }
 
 impl Iterator for ParquetFile {
