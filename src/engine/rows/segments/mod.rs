@@ -326,6 +326,8 @@ impl SegmentBuilder {
             let (CellFormat { xf, fit }, first) = (CellFormat::unpack(style), index);
             let (mut largest, mut track) = (PrintedValue { form: CellForm::Array, value: XmlValue::EMPTY, size: 0 }, 0);
             while let Some(entry) = entries.get(index).filter(|entry| entry.style == style) {
+                // Another core may have filled the column.
+                prefetch(entries, index + 48);
                 let printed = match ready(index) {
                     Some(printed) => printed,
                     None => text.print(entry.value(cell_type), base),
