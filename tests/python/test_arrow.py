@@ -138,6 +138,11 @@ def test_a_slice_of_strings_keeps_its_gaps(rows_of, kind, different):
     assert rows_of(table) == [("n", "label"), *expected]
 
 
+def test_a_slice_of_booleans_may_start_inside_a_byte(column_of):
+    truths = [n % 3 == 0 for n in range(1_000)]
+    assert column_of(pa.table({"a": truths}).slice(77)) == truths[77:]
+
+
 def test_a_struct_that_arrow_cannot_carry_gives_only_its_members(rows_of):
     kind = pl.Struct({"none": pl.Null, "short": pl.Float32})
     frame = pl.DataFrame({"a": pl.Series([{"none": None, "short": 0.1}, None], dtype=kind), "n": 1})
@@ -187,7 +192,9 @@ def test_relations_of_one_connection_are_read_in_turn():
     assert xlsxgen.render({"sheets": sheets}, io.BytesIO()).rows == 36_000
 
 
-def test_a_polars_frame_of_small_and_large_chunks(column_of):
+@pytest.mark.parametrize("part_cells", [2_100, 400_000])
+def test_a_polars_frame_of_small_and_large_chunks(column_of, monkeypatch, part_cells):
+    monkeypatch.setattr("xlsxgen._sources.PART_CELLS", part_cells)
     ends = [0, 3, 9, 2_500, 2_500, 2_501, 7_000, 7_010]
     chunks = [pl.DataFrame({"n": range(*pair)}, {"n": int}) for pair in itertools.pairwise(ends)]
     assert column_of(pl.concat(chunks, rechunk=False)) == list(range(7_010))

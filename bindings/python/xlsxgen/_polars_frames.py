@@ -26,8 +26,9 @@ def _slices(frame: Any) -> Iterator[Any]:
     lengths, top = frame.to_series().chunk_lengths() if frame.height * frame.width else [0], 0
     for is_small, run in itertools.groupby(lengths, lambda length: length < FEWEST_ROWS):
         for length in [sum(run)] if is_small else run:
-            chunk, top = frame.slice(top, length), top + length
-            yield from (chunk[rows] for rows in Part.slices(chunk.shape))
+            for rows in Part.slices((length, frame.width)):
+                yield frame.slice(top + rows.start, rows.stop - rows.start)
+            top += length
 
 
 def _collected(query: Any) -> Iterator[Any]:

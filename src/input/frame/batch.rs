@@ -1,11 +1,12 @@
 //! A batch that a frame fills.
 
+use std::iter::repeat_n;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use super::datum::Datum;
-use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, RowShape};
+use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, BatchRow, RowShape};
 use crate::engine::strings::DictionaryKeys;
 use crate::error::{Error, Result, excerpt};
 use crate::input::too_wide;
@@ -132,12 +133,12 @@ impl FrameBatch {
 
     /// Ends so many rows whose fields have keys.
     pub fn end_records(&mut self, count: usize) {
-        (0..count).for_each(|_| self.batch.end_row(RowShape::Record, 0));
+        self.batch.rows.extend(repeat_n(BatchRow { offset: 0, shape: RowShape::Record }, count));
     }
 
     /// Ends so many rows whose fields are positions.
     pub fn end_lists(&mut self, count: usize) {
-        (0..count).for_each(|_| self.batch.end_row(RowShape::Array, 0));
+        self.batch.rows.extend(repeat_n(BatchRow { offset: 0, shape: RowShape::Array }, count));
     }
 
     /// The field of a record's key.

@@ -4,6 +4,7 @@ mod extensions;
 mod json;
 mod pandas;
 mod plain;
+mod strings;
 mod texts;
 mod values;
 

@@ -25,7 +25,8 @@ pub(super) fn fill(cells: &mut ColumnCells, array: &dyn Array) -> Option<()> {
         DataType::Float64 => numbers::<Float64Type>(cells, array, NumberKind::Plain, |float| float + 0.0, is_plain),
         DataType::Date32 => numbers::<Date32Type>(cells, array, NumberKind::Date, |days| serial(days) as f64, is_day),
         DataType::Boolean => {
-            fill_valid(cells, array, CellType::Bool, array.as_boolean().values().iter().map(Value::Bool));
+            let bits = array.as_boolean().values();
+            fill_valid(cells, array, CellType::Bool, (0..bits.len()).map(|row| Value::Bool(bits.value(row))));
             Some(())
         }
         _ => None,
