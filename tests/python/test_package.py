@@ -148,12 +148,20 @@ def test_a_failure_names_its_place_and_leaves_the_old_file(tmp_path):
     assert [(file.name, file.read_bytes()) for file in tmp_path.iterdir()] == [("out.xlsx", b"old")]
 
 
+@pytest.fixture
+def ctrl_c():
+    """A test run in the background inherits Ctrl-C as ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda: os.kill(os.getpid(), signal.SIGINT)
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("kind", ["iterator", "arrow"])
-def test_ctrl_c_from_another_thread_ends_a_write_without_end(tmp_path, kind):
+def test_ctrl_c_from_another_thread_ends_a_write_without_end(tmp_path, ctrl_c, kind):
     import duckdb
 
     rows = itertools.repeat([1]) if kind == "iterator" else duckdb.sql(f"from range({10**12})")
-    threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+    threading.Timer(0.3, ctrl_c).start()
     with pytest.raises(KeyboardInterrupt):
         xlsxgen.write(rows, tmp_path / "out.xlsx")
     assert not list(tmp_path.iterdir())
