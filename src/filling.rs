@@ -16,25 +16,22 @@ pub(crate) struct Destination<'a> {
 /// The template of a run, if it has one.
 pub(crate) struct Filling<'a> {
     pub template: Option<Template>,
-    /// `None` where the run makes many files.
-    pub temporary: Option<&'a OnceCell<File>>,
+    pub temporary: &'a OnceCell<File>,
     /// The name of the output, if that is known.
     pub output: &'a str,
 }
 
 impl Filling<'_> {
-    /// Its words in braces may be fields of the data. It is empty where the run makes one file.
-    pub(crate) fn name_of_each_file(&self) -> &str {
-        if self.temporary.is_none() { self.output } else { "" }
+    /// For a run that is to make a file for each value.
+    pub(crate) fn refuse_template(&self) -> Result<()> {
+        let refusal = || Error::conflict("a template gives one file, so the output takes no `{COLUMN}`");
+        self.template.as_ref().map_or(Ok(()), |_| Err(refusal()))
     }
 
     /// `book` must have no sheet yet.
     pub(crate) fn open(&mut self, file: File, name: &str, book: &mut Book<'_>) -> Result<()> {
-        let temporary = self
-            .temporary
-            .ok_or_else(|| Error::conflict("a template gives one file, so the output takes no `{COLUMN}`"))?;
-        let ours = tempfile::tempfile().map_err(|cause| Error::io("make a temporary file", &cause))?;
-        temporary.get_or_init(|| ours);
+        let ours = book.options().temp_dir.file()?;
+        self.temporary.get_or_init(|| ours);
         let template = self.template.insert(Template::open(file, name, book)?);
         template.check_extension(self.output).map_or(Ok(()), Err)
     }

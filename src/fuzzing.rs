@@ -14,5 +14,5 @@ pub type Blocks = (Vec<u8>, Option<(u64, u32)>);
 
 /// Rows made from `input`, as the writer codes them and without compression.
 pub fn deflate(input: &[u8]) -> [Blocks; 2] {
-    write_both_ways(input).expect("the store is in memory").map(|chunk| (chunk.bytes, chunk.checksum))
+    write_both_ways(input).expect("the spool is in memory").map(|chunk| (chunk.bytes, chunk.checksum))
 }

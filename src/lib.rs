@@ -89,7 +89,9 @@ pub mod fuzzing;
 mod input;
 mod layout;
 mod model;
+mod order;
 mod package;
+mod plan;
 mod pool;
 #[cfg(feature = "read")]
 pub mod read;
@@ -102,6 +104,8 @@ mod spelling;
 #[cfg(feature = "stages")]
 #[doc(hidden)]
 pub mod stages;
+mod steps;
+mod store;
 mod summary;
 #[cfg(feature = "render")]
 #[cfg_attr(not(feature = "read"), path = "template/absent.rs")]

@@ -10,7 +10,7 @@ use crate::input::{DataOptions, Dataset};
 use crate::layout::{Findings, RowSink};
 use crate::model::options::Compression;
 use crate::model::style::Style;
-use crate::package::store::Store;
+use crate::package::spool::Spool;
 use crate::pool::Pool;
 
 struct EachBatch<F>(F);
@@ -75,8 +75,12 @@ impl Chunks {
     pub fn encode(self, compression: Compression) -> Result<u64> {
         let mut styles = Styles::default();
         styles.xf(&Style::new())?;
-        let options =
-            ChunkOptions { measures: styles.measures(), compression, compact: false, store: Store::new(false) };
-        self.0.into_iter().map(|rows| Ok(options.write(rows)?.length)).sum()
+        let options = ChunkOptions {
+            measures: styles.measures(),
+            compression,
+            compact: false,
+            spool: Spool::new(&crate::Options::new().stream(true)),
+        };
+        self.0.into_iter().map(|mut rows| Ok(options.write(&mut rows)?.length)).sum()
     }
 }

@@ -34,3 +34,14 @@ def report(source: Path) -> Path:
         {"name": "Rates", "rows": [[p, 1 - n % 20 / 100] for n, p in enumerate(products)]},
         order_sheet(source, AMOUNT, net),
     )
+
+
+def lookup(source: Path, is_later: bool) -> Path:
+    """An XLOOKUP in each row, among all the customers."""
+    names = sorted({str(row[4]) for row in orders.rows()})
+    tiers = [[name, number % 5] for number, name in enumerate(names)]
+    customers: Sheet = {"name": "Customers", "columns": ["customer", "tier"], "rows": tiers}
+    tier = {"header": "tier", "formula": "XLOOKUP([@customer],Customers[customer],Customers[tier])"}
+    if is_later:
+        return spec("lookup-later", order_sheet(source, tier), customers)
+    return spec("lookup-earlier", customers, order_sheet(source, tier))

@@ -30,6 +30,12 @@ def unreleased(label: str, *args: str | Path) -> Entry:
     return dataclasses.replace(render(label, *args), release=None)
 
 
+def files(label: str, path: str, *args: str | Path) -> Entry:
+    """A workbook for each value."""
+    listed: Command = ["sh", "-c", '"$0" render "$@" && ls out', setup.xlsxgen(), *args, "-o", path]
+    return Entry(f"xlsxgen, {label}", listed, prints=Prints.OUTPUT)
+
+
 def rust_xlsxwriter(mode: str, label: str, types: str, csv: Path) -> Entry:
     command: Command = [setup.rust_peers() / "rust-xlsxwriter", mode, types, csv, OUT]
     return Entry(f"rust_xlsxwriter, {label}", command)
@@ -66,6 +72,7 @@ def orders_group() -> Iterator[Contest]:
             render("CSV", csv),
             render("CSV through a pipe", stdin=["cat", csv]),
             render("CSV, one thread", csv, "--threads", "1"),
+            render("CSV, compact", csv, "--compact"),
             render("CSV, small compression", csv, "--compression", "small"),
             render("NDJSON", orders_ndjson()),
             render("spec", setup.data("orders.json", orders.as_spec)),
@@ -95,6 +102,8 @@ def formulas_group() -> Iterator[Contest]:
     csv = orders_csv()
     columns = {
         "row arithmetic": formulas.AMOUNT["formula"],
+        "a share of the total": "[@price]/SUM([price])",
+        "a RANK": "RANK([@price],[price])",
         "a running balance": "N(K{row-1})+[@price]",
         "a running SUM": "SUM(H$2:H{row})",
         "a COUNTIF of the whole column": "COUNTIF(E:E,[@customer])",
@@ -102,11 +111,14 @@ def formulas_group() -> Iterator[Contest]:
     specs = {
         name: formulas.with_column(name.replace(" ", "-"), csv, formula)
         for name, formula in columns.items()
-    } | {"VLOOKUP and 1,000 SUMIFS": formulas.report(csv)}
+    }
+    specs["VLOOKUP and 1,000 SUMIFS"] = formulas.report(csv)
+    specs["a lookup in an earlier sheet"] = formulas.lookup(csv, is_later=False)
+    specs["a lookup in a later sheet"] = formulas.lookup(csv, is_later=True)
     yield Contest(
         "A million orders with formulas and their results",
-        unreleased("no formula", formulas.spec("no-formula", formulas.order_sheet(csv))),
-        [unreleased(name, spec) for name, spec in specs.items()],
+        render("no formula", formulas.spec("no-formula", formulas.order_sheet(csv))),
+        [render(name, spec) for name, spec in specs.items()],
     )
 
     few = setup.data("orders-50000.csv", functools.partial(orders.as_csv, count=50_000))
@@ -117,29 +129,36 @@ def formulas_group() -> Iterator[Contest]:
         Entry(name, [*engine, name.lower(), book, OUT], prints=Prints.CALL_SECONDS)
         for name in ("IronCalc", "formualizer")
     ]
-    yield Contest("That report on 50,000 orders", unreleased("from CSV", spec), peers)
+    yield Contest("That report on 50,000 orders", render("from CSV", spec), peers)
 
 
 def reports_group() -> Iterator[Contest]:
     csv = orders_csv()
     yield Contest(
-        "A million orders, summed up or filtered",
-        unreleased("plain", formulas.spec("no-formula", formulas.order_sheet(csv))),
+        "A million orders, summed up, filtered, sorted or split",
+        render("plain", formulas.spec("no-formula", formulas.order_sheet(csv))),
         [
-            unreleased("three summaries", reports.summaries(csv)),
-            unreleased("`where`", reports.kept(csv)),
+            render("three summaries", reports.summaries(csv)),
+            render("a summary with a million groups", reports.million_groups(csv)),
+            render("`where`", reports.kept(csv)),
+            unreleased("`sort` by two columns", csv, "--sort", "region", "--sort", "-price"),
+            render("two lists side by side", reports.side_by_side(csv)),
+            files("eight files", "out/{region}.xlsx", csv, "--split-by", "region"),
+            files("a thousand files", "out/{product}.xlsx", csv, "--split-by", "product"),
         ],
     )
     yield Contest(
         "Those orders, sorted by product",
-        unreleased("a total", reports.with_totals("total")),
-        [unreleased("1,000 subtotals", reports.with_totals("subtotals", subtotal_by="product"))],
+        render("a total", reports.with_totals("total")),
+        [
+            render("1,000 subtotals", reports.with_totals("subtotals", subtotal_by="product")),
+            render("those and a share", reports.shares_beside_subtotals()),
+        ],
     )
     lines = setup.data("orders-10000.csv", functools.partial(orders.as_csv, count=10_000))
-    spec, listed = reports.invoices(lines), '"$0" render "$1" -o "out/{product}.xlsx" && ls out'
-    command: Command = ["sh", "-c", listed, setup.xlsxgen(), spec]
-    each = Entry("xlsxgen, as files", command, prints=Prints.OUTPUT)
-    yield Contest("A thousand invoices", unreleased("as sheets", spec), [each])
+    spec = reports.invoices(lines)
+    each = files("as files", "out/{product}.xlsx", spec)
+    yield Contest("A thousand invoices", render("as sheets", spec), [each])
 
 
 def templates_group() -> Iterator[Contest]:
@@ -154,7 +173,7 @@ def templates_group() -> Iterator[Contest]:
     setup.run(setup.xlsxgen(), "render", formulas.spec("template", design), "-o", summed)
 
     def filled(label: str, rows: Path, book: Path, *flags: str) -> Entry:
-        return unreleased(label, rows, "--template", book, "--into", "Table1", *flags)
+        return render(label, rows, "--template", book, "--into", "Table1", *flags)
 
     def openpyxl(rows: Path, book: Path) -> Entry:
         return Entry(
@@ -163,7 +182,7 @@ def templates_group() -> Iterator[Contest]:
 
     yield Contest(
         "A million orders in a template",
-        unreleased("a new workbook", csv),
+        render("a new workbook", csv),
         [
             filled("into a table", csv, small),
             filled("into a table with a calculated column and its total", csv, summed),

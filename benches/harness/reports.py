@@ -21,15 +21,30 @@ def kept(source: Path) -> Path:
     return spec("where", order_sheet(source) | {"where": "[@quantity]>5"})
 
 
+def million_groups(source: Path) -> Path:
+    summary = {"of": "Orders", "by": "reference", "values": [{"sum": "price"}]}
+    return spec("million-groups", {"summary": summary}, order_sheet(source))
+
+
+def side_by_side(source: Path) -> Path:
+    blocks = [{"source": source.name}, {"at": "L1", "source": source.name}]
+    return spec("side-by-side", {"blocks": blocks})
+
+
 def by_product(out: TextIO) -> None:
     rows = sorted(orders.rows(1_000_000), key=lambda row: str(row[3]))
     csv.writer(out, lineterminator="\n").writerows([orders.COLUMNS, *rows])
 
 
-def with_totals(name: str, **keys: str) -> Path:
+def with_totals(name: str, *columns: dict[str, str], **keys: str) -> Path:
     source = setup.data("orders-by-product.csv", by_product)
-    sheet = {"source": source.name, "all_columns": True, "columns": [SUM]}
+    sheet = {"source": source.name, "all_columns": True, "columns": [SUM, *columns]}
     return spec(name, sheet | keys)
+
+
+def shares_beside_subtotals() -> Path:
+    share = {"header": "share", "formula": "[@quantity]/SUM([quantity])"}
+    return with_totals("subtotals-share", share, subtotal_by="product")
 
 
 def invoices(source: Path) -> Path:

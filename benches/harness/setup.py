@@ -15,7 +15,7 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
 WORK = Path(os.environ.get("XLSXGEN_BENCH_DIR", TARGET / "bench")).resolve()
 DATA = WORK / "data"
 
-RELEASE = "484c809"
+RELEASE = "ecead8b"
 """The commit that every figure of xlsxgen is compared with."""
 
 

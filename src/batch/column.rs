@@ -36,7 +36,7 @@ pub(crate) enum CellType {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Entry {
     /// Its content, without the type.
-    bits: u64,
+    pub(super) bits: u64,
     /// Counted from the first row of the batch.
     pub row: u32,
     /// 0 for none. What the number stands for is up to the column's owner.
@@ -106,7 +106,7 @@ fn each_as(entries: &[Entry], cell_type: CellType, visit: &mut impl FnMut(u32, V
 
 impl Entry {
     #[inline(always)]
-    pub(super) fn in_row(self, row: u32) -> Self {
+    pub(crate) fn in_row(self, row: u32) -> Self {
         Self { row, ..self }
     }
 
@@ -114,6 +114,18 @@ impl Entry {
     #[inline(always)]
     pub(crate) fn span(&self) -> Span {
         Span { start: self.bits as u32, len: (self.bits >> 32) as u32 }
+    }
+
+    /// For text and digits.
+    #[inline(always)]
+    pub(crate) fn set_span(&mut self, span: Span) {
+        self.bits = u64::from(span.start) | u64::from(span.len) << 32;
+    }
+
+    /// For a detailed cell.
+    #[inline(always)]
+    pub(crate) fn set_detail(&mut self, index: usize) {
+        self.bits = index as u64;
     }
 
     /// For a number.
@@ -151,16 +163,20 @@ impl Entry {
 }
 
 impl ColumnCells {
+    /// No cells, with room for as many as `other` has.
+    pub(super) fn with_room_of(other: &Self) -> Self {
+        let empty = |vector: &Vector| Vector {
+            cell_type: vector.cell_type,
+            entries: Vec::with_capacity(vector.entries.len() * 17 / 16),
+        };
+        Self(other.vectors().take(1).map(empty).collect())
+    }
+
     /// Adds a cell under those of its type.
     #[inline(always)]
     pub(crate) fn push(&mut self, row: u32, content: CellContent, style: u32) {
         let (cell_type, bits) = content.split();
         self.push_entry(cell_type, Entry { bits, row, style });
-    }
-
-    /// Adds cells of another batch, in which this one's first row is `top`.
-    pub(super) fn extend(&mut self, cell_type: CellType, entries: &[Entry], top: u32) {
-        self.entries_mut(cell_type).extend(entries.iter().map(|entry| entry.in_row(entry.row - top)));
     }
 
     /// Adds values with their rows. They all have this type.
@@ -172,7 +188,7 @@ impl ColumnCells {
     }
 
     #[inline(always)]
-    fn push_entry(&mut self, cell_type: CellType, entry: Entry) {
+    pub(super) fn push_entry(&mut self, cell_type: CellType, entry: Entry) {
         let entries = match self.0.first_mut() {
             Some(first) if first.cell_type == cell_type => &mut first.entries,
             _ => self.entries_mut(cell_type),
@@ -181,7 +197,7 @@ impl ColumnCells {
     }
 
     #[inline(never)]
-    fn entries_mut(&mut self, cell_type: CellType) -> &mut Vec<Entry> {
+    pub(crate) fn entries_mut(&mut self, cell_type: CellType) -> &mut Vec<Entry> {
         let known = self.0.iter().position(|vector| vector.cell_type == cell_type && !vector.entries.is_empty());
         let index = known.or_else(|| self.0.iter().position(|vector| vector.entries.is_empty())).unwrap_or_else(|| {
             self.0.push(Vector { cell_type, entries: Vec::new() });
@@ -227,11 +243,15 @@ impl ColumnCells {
         self.vectors().filter_map(|vector| Some(vector.entries.last()?.row)).max()
     }
 
-    #[cfg(feature = "render")]
-    pub(crate) fn get(&self, row: u32) -> Option<CellContent> {
+    #[inline]
+    pub(crate) fn find(&self, row: u32) -> Option<(CellType, Entry)> {
         self.vectors().find_map(|Vector { cell_type, entries }| {
-            Some(entries[entries.binary_search_by_key(&row, |entry| entry.row).ok()?].content(*cell_type))
+            Some((*cell_type, entries[entries.binary_search_by_key(&row, |entry| entry.row).ok()?]))
         })
+    }
+
+    pub(crate) fn get(&self, row: u32) -> Option<CellContent> {
+        self.find(row).map(|(cell_type, entry)| entry.content(cell_type))
     }
 
     /// Gives each cell of one type a new content, from top to bottom.

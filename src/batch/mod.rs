@@ -1,6 +1,8 @@
 //! Parsed rows on their way to the layout, as typed columns: what every front end produces.
 
 mod column;
+mod gather;
+pub(crate) mod packed;
 mod rows;
 
 use foldhash::HashMap;
@@ -8,6 +10,7 @@ use foldhash::HashMap;
 #[cfg(feature = "render")]
 pub(crate) use self::column::TextColumns;
 pub(crate) use self::column::{ALL_ROWS, CellContent, CellType, ColumnCells, Entry, Vector, clear_columns, column_mut};
+pub(crate) use self::gather::Pick;
 use crate::error::Error;
 use crate::model::cell::Extras;
 use crate::model::style::{StyleId, Styling};
@@ -56,8 +59,6 @@ pub(crate) enum RowShape {
     Array,
     /// Indexes into [`Batch::keys`].
     Record,
-    /// The block's columns. Only the layout makes such rows.
-    Columns,
 }
 
 /// A cell, as seen from its row.

@@ -1,11 +1,10 @@
 //! Some of a batch's rows.
 
 use std::cell::LazyCell;
-use std::ops::Range;
 
-use super::{ALL_ROWS, Batch, CellType, RowShape, Vector, column_mut};
-#[cfg(feature = "render")]
-use super::{CellContent, RowCell};
+use foldhash::HashMap;
+
+use super::{ALL_ROWS, Batch, CellType, ColumnCells, RowShape, Vector, column_mut};
 use crate::model::value::Value;
 
 impl Batch {
@@ -63,33 +62,56 @@ impl Batch {
         }
     }
 
-    /// Fills `part` with a copy of these rows, which must have no details.
-    pub(crate) fn copy_rows(&self, rows: Range<u32>, part: &mut Self) {
-        part.clear();
-        part.text.push_str(&self.text);
-        part.keys.clone_from(&self.keys);
-        part.styles.clone_from(&self.styles);
-        part.rows.extend(&self.rows[rows.start as usize..rows.end as usize]);
-        for (field, cells) in (0..).zip(&self.columns) {
-            let column = column_mut(&mut part.columns, field);
-            cells.vectors().for_each(|vector| column.extend(vector.cell_type, vector.within(&rows), rows.start));
+    /// A batch with its cells, and their text, styles and details. It is left with its keys and its rows.
+    pub(crate) fn take_cells(&mut self) -> Self {
+        let taken = std::mem::take(self);
+        (self.keys, self.rows) = (taken.keys.clone(), taken.rows.clone());
+        // As many columns are left, each with the room that the next batch is likely to need.
+        self.columns = taken.columns.iter().map(ColumnCells::with_room_of).collect();
+        taken
+    }
+
+    /// Numbers the fields of records as `keys` has them, and adds to those the ones that are new.
+    pub(crate) fn align_keys(&mut self, keys: &mut Vec<String>) {
+        if !keys.starts_with(&self.keys) {
+            let mut known: HashMap<&str, u16> = keys.iter().map(String::as_str).zip(0..).collect();
+            let mut new = Vec::new();
+            let mut field_of = |key| {
+                let next = known.len() as u16;
+                *known.entry(key).or_insert_with(|| {
+                    new.push(key.to_owned());
+                    next
+                })
+            };
+            let fields: Vec<u16> = self.keys.iter().map(|key| field_of(key.as_str())).collect();
+            keys.extend(new);
+            self.move_fields(&fields);
+        }
+        if self.keys != *keys {
+            self.keys.clone_from(keys);
         }
     }
 
-    /// Adds a row of a batch that has the same keys.
-    #[cfg(feature = "render")]
-    pub(crate) fn push_row_of(&mut self, other: &Self, cells: &[RowCell], shape: RowShape) {
-        for cell in cells {
-            let value = other.value(cell.content).moved(&other.text, &mut self.text);
-            let style =
-                cell.style.checked_sub(1).map_or(0, |index| self.add_style(other.styles[index as usize].clone()));
-            let extras = if let CellContent::Detailed(index) = cell.content {
-                other.details[index as usize].1.clone()
-            } else {
-                None
-            };
-            self.push_cell(cell.field, value, style, extras);
+    /// Gives each field of the records the number that `fields` has for it.
+    fn move_fields(&mut self, fields: &[u16]) {
+        let has_only_records = self.shape() == Some(RowShape::Record);
+        for (field, cells) in (0..).zip(std::mem::take(&mut self.columns)) {
+            let target = fields.get(usize::from(field)).copied().unwrap_or(field);
+            if has_only_records && !cells.is_empty() {
+                *column_mut(&mut self.columns, target) = cells;
+                continue;
+            }
+            for Vector { cell_type, entries } in cells.vectors() {
+                for &entry in entries {
+                    let is_record = self.rows[entry.row as usize].shape == RowShape::Record;
+                    column_mut(&mut self.columns, if is_record { target } else { field }).push_entry(*cell_type, entry);
+                }
+            }
         }
-        self.end_row(shape, 0);
+        if !has_only_records {
+            for vector in self.columns.iter_mut().flat_map(|cells| cells.vectors_mut()) {
+                vector.entries.sort_by_key(|entry| entry.row);
+            }
+        }
     }
 }

@@ -16,10 +16,25 @@ use std::fmt;
 
 pub(crate) use self::cells::{Column as ColumnPart, SheetCells};
 pub(crate) use self::program::Program;
-pub(crate) use self::rules::compare::likely_order as sort_order;
+
 pub(crate) use self::schedule::{Results, calculate};
 use crate::model::options::StopSignal;
 use crate::model::value::ErrorValue;
+
+/// Whether we calculate every function that a formula calls, and it names nothing outside the workbook.
+pub(crate) fn is_calculable(tree: &crate::formula::tree::Expr) -> bool {
+    use crate::formula::tree::{Expr, SheetName};
+    let mut is_known = true;
+    tree.walk(&mut |part| {
+        is_known &= match part {
+            Expr::Call(function, _) => functions::body(function.name).is_some(),
+            Expr::Cells(range) => range.sheet != SheetName::Elsewhere,
+            other => !matches!(other, Expr::Foreign(..)),
+        };
+        is_known
+    });
+    is_known
+}
 
 /// One value.
 #[derive(Debug, Clone, Copy, PartialEq)]

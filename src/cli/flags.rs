@@ -181,6 +181,9 @@ pub struct SheetFlags {
     /// Keep only the rows for which this is true, as in '[@Region]="West"'
     #[arg(long = "where", value_name = "FORMULA")]
     condition: Option<String>,
+    /// Sort the rows by this column, with - in front to descend; repeat it to break ties
+    #[arg(long, value_name = "COLUMN", allow_hyphen_values = true)]
+    sort: Vec<String>,
     /// Put a summary first, with the count of rows and each --total for each value of this column
     #[arg(long, value_name = "COLUMN")]
     summary_by: Vec<String>,
@@ -227,7 +230,7 @@ impl SheetFlags {
     pub fn apply(&self, render: Render) -> Render {
         let render = render.table(self.table).plain(self.plain).overflow(self.overflow).combine(self.combine);
         let render = self.condition.iter().fold(self.title.iter().fold(render, Render::title), Render::r#where);
-        let render = self.summary_by.iter().fold(render, Render::summary_by);
+        let render = self.summary_by.iter().fold(self.sort.iter().fold(render, Render::sort), Render::summary_by);
         let render =
             self.formats.iter().fold(render, |render, (column, format)| render.column_format(column, format.as_str()));
         let render = self.totals.iter().fold(render, |render, (column, total)| render.total(column, total.clone()));
@@ -267,11 +270,16 @@ pub struct WritingFlags {
     /// Cut text that is too long for a cell, with a warning
     #[arg(long)]
     truncate: bool,
+
+    /// The folder in which rows lie until they can be written [default: the system's]
+    #[arg(long, value_name = "FOLDER")]
+    temp_dir: Option<std::path::PathBuf>,
 }
 
 impl WritingFlags {
     pub fn options(&self) -> Options {
         let options = Options::new().compression(self.compression).threads(self.threads.unwrap_or(0));
+        let options = self.temp_dir.iter().fold(options, Options::temp_dir);
         options.stream(self.stream).compact(self.compact).truncate(self.truncate).calculate(self.calculate)
     }
 }

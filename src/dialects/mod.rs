@@ -40,7 +40,6 @@ pub(crate) struct DialectOptions {
 impl Dialect {
     /// Adds the input's sheets to `book`. The text is held in memory, since keys may come in any order.
     pub(crate) fn render(self, mut stream: Stream<'_>, options: &DialectOptions, book: &mut Book<'_>) -> Result<()> {
-        book.recording().decide(false);
         book.keep_look();
         let mut bytes = Vec::new();
         if stream.fill(&mut bytes, DOCUMENT_BYTES)? == DOCUMENT_BYTES {

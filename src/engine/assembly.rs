@@ -45,8 +45,7 @@ impl Engine {
         output: &mut dyn Output,
         review: impl FnOnce(Vec<Error>) -> Result<()>,
     ) -> Result<()> {
-        self.collect_finished(0)?;
-        self.store_notes()?;
+        self.spool_notes()?;
         self.contents.tabs.clone().into_iter().for_each(|id: SheetId| self.fix_head(id));
         if self.contents.active.is_none() {
             return Err(Error::invalid("every sheet is hidden, and Excel needs one that is visible"));
@@ -71,7 +70,7 @@ impl Engine {
             output.start_part(&shapes)?;
             self.sheets[index].notes.write_shapes(&self.sheets[index].widths, output)?;
             output.start_part(&comments)?;
-            self.sheets[index].notes.write_comments(&self.store, output, &self.pool)?;
+            self.sheets[index].notes.write_comments(output, &self.pool)?;
         }
         output.start_part("xl/sharedStrings.xml")?;
         // The sheets may take long to go out, and need no table by then.

@@ -5,6 +5,7 @@ use super::sheet::{SheetHead, SheetPart};
 use super::xml::{MAIN, RELATIONSHIPS, Xml};
 use crate::formula::Formula;
 use crate::formula::tree::ArrayMark;
+use crate::model::date::Temporal;
 use crate::model::properties::Properties;
 use crate::model::reference::{Area, Letters, quoted};
 
@@ -28,9 +29,16 @@ impl WorkbookContents {
         self.has_dynamic_arrays |= matches!(formula.mark, ArrayMark::Dynamic(_));
     }
 
+    /// What NOW gives, if the workbook says when it was made.
+    pub(crate) fn now(&self) -> Option<f64> {
+        Temporal::parse_date(self.properties.created.as_deref()?)?.value()?.as_number("")
+    }
+
     /// Moves a sheet's tab to the position that `choose` finds among the others.
     pub(crate) fn move_tab(&mut self, id: SheetId, choose: impl FnOnce(&[SheetId]) -> usize) {
-        self.tabs.retain(|&other| other != id);
+        if let Some(tab) = self.tabs.iter().rposition(|&other| other == id) {
+            self.tabs.remove(tab);
+        }
         self.tabs.insert(choose(&self.tabs).min(self.tabs.len()), id);
     }
 

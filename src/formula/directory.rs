@@ -1,12 +1,16 @@
 //! Where a workbook's sheets, tables and columns are, as far as that is known yet.
 
-use foldhash::HashMap;
+use std::sync::Arc;
 
+use foldhash::{HashMap, HashSet};
+
+use super::copies::{BlockRows, Copies};
 use super::rewrite::{InContext, rewritten};
 use super::table::{TablePart, TableRows};
 use super::tokens::{TokenKind, unquoted};
 use super::{Formula, KnownNames, Placement};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt};
+use crate::model::column::{ColumnNames, find_column};
 use crate::model::names::folded;
 use crate::model::reference::{Area, Letters, Place, quoted};
 
@@ -20,6 +24,10 @@ pub(crate) struct Directory {
     by_name: HashMap<String, usize>,
     /// The sheet of each table.
     tables: HashMap<String, usize>,
+    /// By the name that a table was given, the later sheets that have some of its rows.
+    repeated_tables: HashMap<String, HashSet<usize>>,
+    pub(super) copies: Copies,
+    has_subtotals: bool,
 }
 
 /// Where a finished block lies on one sheet.
@@ -30,23 +38,75 @@ pub(crate) struct BlockCells {
     pub data: Area,
     pub has_header: bool,
     pub has_totals: bool,
-    /// The header and the key of each.
-    pub columns: Vec<[String; 2]>,
+    /// The rows among `data` that are none, from top to bottom.
+    pub subtotals: Arc<[u32]>,
+    /// Whether its rows go on in another sheet, since this one is full.
+    pub overflows: bool,
+    pub columns: Vec<CellsColumn>,
+}
+
+pub(crate) struct CellsColumn {
+    pub key: String,
+    pub header: String,
+    /// The header in its cell, which a table makes unique.
+    pub written: String,
+    pub groups: Vec<String>,
 }
 
 /// Where a formula is written: the index of a sheet, and a cell.
 pub(crate) type Home = Option<(usize, Place)>;
 
+impl CellsColumn {
+    /// For a table that a template has.
+    #[cfg(all(feature = "render", feature = "read"))]
+    pub(crate) fn of_table(name: &str) -> Self {
+        Self { key: name.to_owned(), header: name.to_owned(), written: name.to_owned(), groups: Vec::new() }
+    }
+}
+
+/// The error for a name whose rows lie on several sheets.
+pub(crate) fn on_several_sheets(name: &str) -> Error {
+    Error::conflict(format!(
+        "the rows of `{}` lie on several sheets, and here it would stand for only the first; a `summary` of it has them all",
+        excerpt(name)
+    ))
+}
+
 impl BlockCells {
-    fn column(&self, name: &str) -> Result<u16> {
+    /// The column that `name` means to a formula in the block's column `own`, or else to one outside the block.
+    fn column(&self, name: &str, own: Option<u16>) -> Result<u16> {
+        let index = |column: u16| usize::from(column - self.data.first.column);
+        let groups = own.and_then(|own| self.columns.get(index(own))).map_or(&[][..], |column| &column.groups);
+        let is_by_table = own.is_none() && self.table.is_some();
+        let names = self.columns.iter().map(|column| {
+            let header = if is_by_table { &column.written } else { &column.header };
+            ColumnNames { key: if is_by_table { header } else { &column.key }, header, groups: &column.groups }
+        });
+        let exact = self.columns.iter().position(|column| column.header == name || column.written == name);
         let wanted = folded(name.trim());
-        let by = |kind: usize| self.columns.iter().position(|names| folded(names[kind].trim()) == wanted);
-        let index = by(0).or_else(|| by(1)).ok_or_else(|| Error::unknown("column", name, self.headers()))?;
-        Ok(self.data.first.column + index as u16)
+        let by = |name_of: fn(&CellsColumn) -> &String| {
+            self.columns.iter().position(|column| folded(name_of(column).trim()) == wanted)
+        };
+        let first = exact.or_else(|| by(|column| &column.written)).or_else(|| by(|column| &column.key));
+        let first = first.ok_or_else(|| Error::unknown("column", name, self.headers()))?;
+        let header = &self.columns[first].header;
+        let is_repeated = self.columns.iter().filter(|column| column.header == *header).nth(1).is_some();
+        let is_by_header = !is_by_table && folded(header.trim()) == wanted;
+        let found = if is_repeated && is_by_header { find_column(header, names, groups)? } else { None };
+        Ok(self.data.first.column + found.unwrap_or(first) as u16)
+    }
+
+    fn has_column(&self, name: &str) -> bool {
+        let wanted = folded(name.trim());
+        self.columns.iter().any(|column| [&column.written, &column.key].iter().any(|own| folded(own.trim()) == wanted))
     }
 
     pub(crate) fn headers(&self) -> impl Iterator<Item = &str> {
-        self.columns.iter().map(|[header, _]| header.as_str())
+        self.columns.iter().map(|column| column.written.as_str())
+    }
+
+    pub(crate) fn rows(&self, sheet: usize) -> BlockRows<'_> {
+        BlockRows { sheet, first: self.data.first, subtotals: &self.subtotals }
     }
 
     fn extent(&self) -> Area {
@@ -56,8 +116,8 @@ impl BlockCells {
         Area { first, last }
     }
 
-    /// `[#This Row]` gives all the data rows.
-    pub(super) fn area(&self, part: &TablePart) -> Result<Area> {
+    /// `[#This Row]` gives all the data rows. `own` is the formula's column, if it belongs to the block.
+    pub(super) fn area(&self, part: &TablePart, own: Option<u16>) -> Result<Area> {
         let (data, all) = (self.data, self.extent());
         let lacks = |what| Err(Error::invalid(format!("the formula names the {what} of a block that has none")));
         let (top, bottom) = match part.rows {
@@ -70,8 +130,8 @@ impl BlockCells {
             TableRows::HeadersAndData => (all.first.row, data.last.row),
             TableRows::DataAndTotals => (data.first.row, all.last.row),
         };
-        let left = part.columns.first().map_or(Ok(data.first.column), |name| self.column(name))?;
-        let right = part.columns.last().map_or(Ok(data.last.column), |name| self.column(name))?;
+        let left = part.columns.first().map_or(Ok(data.first.column), |name| self.column(name, own))?;
+        let right = part.columns.last().map_or(Ok(data.last.column), |name| self.column(name, own))?;
         Ok(Area::new(Place::new(top, left), Place::new(bottom, right)))
     }
 }
@@ -89,8 +149,30 @@ impl Directory {
             self.names.add_table(name);
             self.tables.insert(folded(name), sheet);
         }
+        self.has_subtotals |= !block.subtotals.is_empty();
         let blocks = &mut self.sheets[sheet].1;
         blocks.insert(blocks.partition_point(|other| other.rank < block.rank), block);
+    }
+
+    pub(crate) fn has_subtotals(&self) -> bool {
+        self.has_subtotals
+    }
+
+    /// The finished block whose first data cell is `first`.
+    pub(crate) fn block_at(&self, sheet: usize, first: Place) -> Option<&BlockCells> {
+        self.sheets[sheet].1.iter().find(|block| block.data.first == first)
+    }
+
+    /// Says that `sheet` has more rows of the table that was called `given`.
+    pub(crate) fn repeat_table(&mut self, given: &str, sheet: usize) {
+        self.repeated_tables.entry(folded(given)).or_default().insert(sheet);
+    }
+
+    /// Refuses a table with rows on several sheets, unless it is named on one of them, and so stands for that one's.
+    pub(crate) fn check_table(&self, name: &str, from: Option<usize>) -> Result<()> {
+        let Some(later) = self.repeated_tables.get(&folded(name)) else { return Ok(()) };
+        let is_own = |from| later.contains(&from) || self.tables.get(&folded(name)) == Some(&from);
+        if from.is_some_and(is_own) { Ok(()) } else { Err(on_several_sheets(name)) }
     }
 
     pub(crate) fn sheet(&self, name: &str) -> Option<usize> {
@@ -120,15 +202,22 @@ impl Directory {
         }
     }
 
-    /// The sheet and the cells of `part`, in the first block under `name` that has its columns.
-    pub(super) fn find(&self, name: &str, part: &TablePart) -> Option<(usize, Result<Area>)> {
+    /// The first block under `name` that has these columns, with its sheet.
+    fn block_with(&self, name: &str, columns: &[String]) -> Option<(usize, &BlockCells)> {
         let (sheet, blocks) = self.blocks(name)?;
-        let block = blocks.iter().find(|block| part.columns.iter().all(|name| block.column(name).is_ok()))?;
-        Some((sheet, block.area(part)))
+        Some((sheet, blocks.iter().find(|block| columns.iter().all(|name| block.has_column(name)))?))
+    }
+
+    /// The sheet and the cells of `part` under `name`, unless subtotals are among them.
+    pub(super) fn find(&self, name: &str, part: &TablePart) -> Option<(usize, Result<Area>)> {
+        let (sheet, block) = self.block_with(name, &part.columns)?;
+        let area = block.area(part, None);
+        let has_subtotals = area.as_ref().is_ok_and(|&area| block.rows(sheet).has_subtotals_in(area));
+        (part.rows == TableRows::This || !has_subtotals).then_some((sheet, area))
     }
 
     pub(crate) fn has_columns(&self, name: &str, columns: &[String]) -> bool {
-        self.find(name, &TablePart { columns: columns.to_vec(), ..TablePart::default() }).is_some()
+        self.block_with(name, columns).is_some()
     }
 
     /// `formula`, with ranges for those columns of finished blocks that a file cannot name.
@@ -150,14 +239,20 @@ impl Directory {
             if std::mem::take(&mut is_replaced) {
                 return Ok(Some(String::new()));
             }
-            let pair = self.range_for_pair(token, placement, row)?;
+            let pair = self.range_for_pair(token, home, placement, row)?;
             is_replaced = pair.is_some();
             if is_replaced { Ok(pair) } else { self.range_for_token(token, home, row) }
         })
     }
 
     /// For `Orders[Amount]` and `Orders!Amount`.
-    fn range_for_pair(&self, token: &InContext<'_>, placement: Placement, row: &str) -> Result<Option<String>> {
+    fn range_for_pair(
+        &self,
+        token: &InContext<'_>,
+        home: Home,
+        placement: Placement,
+        row: &str,
+    ) -> Result<Option<String>> {
         let (first, second) = (token.at(0), token.at(1));
         let (name, part) = match (token.at(-1).kind, first.kind, second.kind) {
             (TokenKind::Sheet | TokenKind::Brackets, ..) => return Ok(None),
@@ -172,8 +267,33 @@ impl Directory {
             ),
             _ => return Ok(None),
         };
-        let Some((sheet, area)) = self.find(&unquoted(name), &part) else { return Ok(None) };
-        Ok(Some(format!("{}!{}", quoted(&self.sheets[sheet].0), range(area?, &part, row))))
+        let name = unquoted(name);
+        let Some((sheet, block)) = self.block_with(&name, &part.columns) else { return Ok(None) };
+        let is_elsewhere = home.is_none_or(|(own, _)| own != sheet);
+        if (block.overflows && part.rows.has_data()) || (is_elsewhere && self.check_table(&name, None).is_err()) {
+            return Err(on_several_sheets(&name));
+        }
+        let (copy, range) = self.range(block.rows(sheet), block.area(&part, None)?, &part, row);
+        Ok(Some(format!("{}!{range}", quoted(copy.as_ref().unwrap_or(&self.sheets[sheet].0)))))
+    }
+
+    /// The reference to `area`, which is `part` of a block, with the name of its sheet if that is not the block's own.
+    pub(super) fn range(
+        &self,
+        block: BlockRows<'_>,
+        area: Area,
+        part: &TablePart,
+        row: &str,
+    ) -> (Option<String>, String) {
+        let [left, right] = [area.first, area.last].map(|corner| format!("${}{row}", Letters(corner.column)));
+        match part.rows {
+            TableRows::This if left == right => (None, left),
+            TableRows::This => (None, format!("{left}:{right}")),
+            _ => {
+                let (copy, area) = self.without_subtotals(block, area);
+                (copy, area.absolute())
+            }
+        }
     }
 
     /// Whether the word after a sheet's name means nothing else.
@@ -193,21 +313,11 @@ impl Directory {
                 Ok(Some(format!("{text}[]")))
             }
             (_, TokenKind::Brackets, _) => {
-                let own = |(sheet, place): (usize, Place)| {
-                    self.sheets[sheet].1.iter().find(|block| block.extent().contains(place))
-                };
-                home.and_then(own).map(|block| block.own_range(text, row)).transpose()
+                let Some((sheet, place)) = home else { return Ok(None) };
+                let own = self.sheets[sheet].1.iter().find(|block| block.extent().contains(place));
+                own.map(|block| self.own_range((block, block.rows(sheet)), place.column, text, row)).transpose()
             }
             _ => Ok(None),
         }
-    }
-}
-
-pub(super) fn range(area: Area, part: &TablePart, row: &str) -> String {
-    let [left, right] = [area.first, area.last].map(|corner| format!("${}{row}", Letters(corner.column)));
-    match part.rows {
-        TableRows::This if left == right => left,
-        TableRows::This => format!("{left}:{right}"),
-        _ => area.absolute(),
     }
 }

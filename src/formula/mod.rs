@@ -2,6 +2,7 @@
 
 mod arrays;
 mod bind;
+mod copies;
 mod directory;
 mod filled;
 mod functions;
@@ -18,13 +19,14 @@ mod tokens;
 pub(crate) mod tree;
 
 pub(crate) use self::arrays::Shape;
-pub(crate) use self::directory::{BlockCells, Directory, Home};
+pub(crate) use self::copies::{BlockRows, RowsCopy};
+pub(crate) use self::directory::{BlockCells, CellsColumn, Directory, Home, on_several_sheets};
 pub(crate) use self::filled::FilledDown;
 pub(crate) use self::functions::{ArgumentKind, Function};
 pub(crate) use self::names::KnownNames;
 pub(crate) use self::own_block::own_columns;
 use self::parser::{AtSign, StoredFormula};
-pub(crate) use self::rewrite::names_a_sheet;
+pub(crate) use self::rewrite::{names_a_sheet, with_strings_changed};
 pub(crate) use self::table::table_column;
 pub(crate) use self::text::RowText;
 use self::tree::{ArrayMark, Expr, Joint, RowIndex, SheetName};
@@ -143,6 +145,18 @@ impl Formula {
 
     pub(crate) fn with_table_renamed(&self, old: &str, new: &str, names: &KnownNames) -> Result<Self> {
         let text = rewrite::with_table_renamed(&self.text.with_placeholders(), old, new)?;
+        self.with_text(&text, Placement::Cell, names)
+    }
+
+    /// The same with each `{row-1}` and its kin at these distances from its row.
+    pub(crate) fn with_offsets(&self, offsets: Vec<i32>, names: &KnownNames) -> Result<Self> {
+        let text = RowText { pieces: self.text.pieces.clone(), offsets };
+        self.with_text(&text.with_placeholders(), Placement::Cell, names)
+    }
+
+    /// The same, but empty text while all of `cells` are empty.
+    pub(crate) fn unless_empty(&self, cells: &str, names: &KnownNames) -> Result<Self> {
+        let text = format!("IF(COUNTA({cells})=0,\"\",{})", self.text.with_placeholders());
         self.with_text(&text, Placement::Cell, names)
     }
 

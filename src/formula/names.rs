@@ -43,6 +43,25 @@ impl KnownNames {
         self.defined.get(&folded(name))
     }
 
+    /// Visits the sheets and the tables that a formula names, also through defined names.
+    pub(crate) fn each_owner(&self, formula: &Formula, visit: &mut dyn FnMut(&str)) {
+        let (mut open, mut seen) = (vec![formula], HashSet::default());
+        while let Some(formula) = open.pop() {
+            for mention in &formula.mentions {
+                match mention {
+                    Mention::Name { name, .. } if self.is_defined(name) => {
+                        open.extend(self.definition(name).filter(|_| seen.insert(folded(name))));
+                    }
+                    Mention::Sheet(owner)
+                    | Mention::Table { name: owner, .. }
+                    | Mention::Name { sheet: Some(owner), .. }
+                    | Mention::Name { name: owner, .. } => visit(owner),
+                    Mention::OwnColumns | Mention::Function(_) => {}
+                }
+            }
+        }
+    }
+
     pub(crate) fn is_defined(&self, name: &str) -> bool {
         self.definition(name).is_some()
     }

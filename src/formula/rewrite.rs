@@ -54,6 +54,11 @@ pub(super) fn rewritten(
     check_length("a formula", &result, limits::FORMULA).map(|()| result)
 }
 
+/// `text`, with what `change` gives for each of its strings, in their quotes.
+pub(crate) fn with_strings_changed(text: &str, change: impl Fn(&str) -> String) -> Result<String> {
+    rewritten(text, |token| Ok(token.at(0).text.starts_with('"').then(|| change(token.at(0).text))))
+}
+
 /// The stored formula `text`, with the table `old` called `new`.
 pub(super) fn with_table_renamed(text: &str, old: &str, new: &str) -> Result<String> {
     let old = old.to_lowercase();

@@ -23,6 +23,13 @@ pub(crate) enum TableRows {
     DataAndTotals,
 }
 
+impl TableRows {
+    /// Whether they include all the data rows.
+    pub(super) fn has_data(self) -> bool {
+        !matches!(self, Self::Headers | Self::Totals | Self::This)
+    }
+}
+
 const SPECIFIERS: [(&str, TableRows); 5] = [
     ("#All", TableRows::All),
     ("#Data", TableRows::Data),

@@ -3,16 +3,16 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::convert::{conformed, example, number};
-use super::fields::Placeholders;
+use super::convert::{conformed, mismatch, number};
+
 use super::state::CellChecker;
 use super::styles::{PLAIN, StyleLayers};
 use super::warnings::Warnings;
 use crate::engine::rows::Autofit;
 use crate::engine::sheet_parts::links::LinkTarget;
 use crate::engine::sheet_parts::notes;
-use crate::engine::xml::word;
-use crate::error::{Error, Kind, Location, Result, Within, excerpt};
+
+use crate::error::{Error, Location, Result, Within};
 use crate::formula::{ColumnOf, Formula, Mention, Placement};
 use crate::model::cell::{Cell, Extras, Note};
 use crate::model::kind::{NumberKind, Type};
@@ -122,27 +122,6 @@ impl<'a> CheckedCell<'a> {
         self.value == Value::Blank && self.formula().is_none()
     }
 
-    /// A text that is one placeholder alone becomes its value, which may be a number or a date.
-    pub(super) fn fill_placeholders(&mut self, placeholders: &Placeholders) {
-        let (Value::Text(span), None) = (self.value, self.formula()) else { return };
-        let text = span.of(&self.arena);
-        match (self.detail.as_mut().filter(|detail| !detail.runs.is_empty()), placeholders.whole(text)) {
-            (Some(detail), _) => {
-                let mut room = limits::CELL_TEXT;
-                for (text, _) in &mut detail.runs {
-                    *text = limits::cut(&placeholders.fill(text), room).to_owned();
-                    room -= text.encode_utf16().count();
-                }
-                let text = detail.runs.iter().map(|(text, _)| text.as_str()).collect();
-                self.set_text(text);
-            }
-            (None, None | Some(Value::Text(_))) => {
-                self.set_text(limits::cut(&placeholders.fill(text), limits::CELL_TEXT).to_owned())
-            }
-            (None, Some(value)) => self.value = value.moved(&placeholders.arena, self.arena.to_mut()),
-        }
-    }
-
     pub(super) fn number_kind(&self) -> NumberKind {
         if self.value == Value::Blank && self.formula().is_some() { self.result_kind } else { self.value.shown() }
     }
@@ -211,18 +190,10 @@ impl<'a> CheckedCell<'a> {
             self.value = value;
             return warnings.count("rounded", || Numeral::warning().at(context.location()));
         }
-        let text = self.value.to_text(&self.arena);
-        match (kind, self.value) {
-            (None, _) | (Some(Type::Link), Value::Text(_)) => {}
-            (Some(Type::Text), _) => self.set_text(text.into_owned()),
-            (Some(kind), value) => {
-                let quoted = if let Value::Text(_) = value { format!("\"{}\"", excerpt(&text)) } else { text.into() };
-                let (name, example) = (word(kind), example(kind));
-                return Err(Error::new(
-                    Kind::Type,
-                    format!("{quoted} is not of type {name}, which looks like {example}"),
-                ));
-            }
+        match kind {
+            Some(Type::Text) => self.set_text(self.value.to_text(&self.arena).into_owned()),
+            Some(kind) => return mismatch(self.value, &self.arena, kind).map_or(Ok(()), Err),
+            None => {}
         }
         Ok(())
     }
@@ -294,7 +265,7 @@ impl<'a> CheckedCell<'a> {
         let Value::Text(span) = self.value else { return Ok(()) };
         let Err(error) = limits::check_length("a cell", span.of(&self.arena), limits::CELL_TEXT) else { return Ok(()) };
         if !checker.truncate {
-            return Err(error.reworded(|message| format!("{message} (--truncate cuts it)")));
+            return Err(too_long(error));
         }
         let mut kept = limits::cut(span.of(&self.arena), limits::CELL_TEXT).len();
         self.value = Value::Text(Span { len: kept as u32, ..span });
@@ -308,4 +279,9 @@ impl<'a> CheckedCell<'a> {
         let cell = cell_name(context.sheet, context.place);
         checker.warnings.count("cut text", || error.reworded(|message| format!("{message}, and was cut")).at_cell(cell))
     }
+}
+
+/// The error for a cell's text that is past the limit.
+pub(crate) fn too_long(error: Error) -> Error {
+    error.reworded(|message| format!("{message} (--truncate cuts it)"))
 }

@@ -1,11 +1,15 @@
 //! Gives a value the type that was declared for it.
 
+use crate::batch::{Batch, CellType, ColumnCells, Vector};
+use crate::engine::xml::word;
+use crate::error::{Error, Kind, excerpt};
+use crate::model::currency::Currencies;
 use crate::model::date::Temporal;
 use crate::model::kind::{NumberKind, Type};
 use crate::model::value::{ErrorValue, Numeral, Span, Value};
 use crate::spelling;
 
-pub(super) fn example(kind: Type) -> &'static str {
+fn example(kind: Type) -> &'static str {
     match kind {
         Type::Text | Type::Link => "\"https://example.com\"",
         Type::Number => "-1234.5",
@@ -18,14 +22,33 @@ pub(super) fn example(kind: Type) -> &'static str {
     }
 }
 
+/// The error for a value that is not [`conformed`] to a `kind`, unless it takes only new text or a warning.
+pub(crate) fn mismatch(value: Value, arena: &str, kind: Type) -> Option<Error> {
+    let text = value.to_text(arena);
+    let quoted = match (kind, value) {
+        (Type::Text, _) | (Type::Link, Value::Text(_)) => return None,
+        (Type::Number, Value::Text(span)) if number(&text, span).is_some() => return None,
+        (_, Value::Text(_)) => format!("\"{}\"", excerpt(&text)),
+        _ => text.into(),
+    };
+    Some(Error::new(Kind::Type, format!("{quoted} is not of type {}, which looks like {}", word(kind), example(kind))))
+}
+
 /// `value` as a `kind`, where that takes neither new text nor a message.
 #[inline(always)]
-pub(super) fn conformed(value: Value, arena: &str, kind: Option<Type>) -> Option<Value> {
+pub(crate) fn conformed(value: Value, arena: &str, kind: Option<Type>) -> Option<Value> {
     match (value, kind) {
         (Value::Text(span), _) if span.len == 0 => Some(Value::Blank),
         (_, None) => Some(value),
         (_, Some(kind)) => converted(value, arena, kind).or_else(|| respelt(value, arena, kind)),
     }
+}
+
+/// The number that a string spells, in a column that is added up or plotted. Any other value stays.
+#[inline(always)]
+pub(crate) fn as_quantity(value: Value, arena: &str) -> Value {
+    let Value::Text(_) = value else { return value };
+    conformed(value, arena, Some(Type::Number)).filter(|&number| number != Value::Blank).unwrap_or(value)
 }
 
 #[inline]
@@ -45,6 +68,9 @@ fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
             Numeral::Rounded(_) => None,
         },
         (Type::Boolean, Value::Text(span)) => span.of(arena).to_ascii_lowercase().parse().ok().map(Value::Bool),
+        (Type::Boolean, Value::Digits(_) | Value::Number(_, NumberKind::Plain)) => {
+            value.as_number(arena).filter(|number| [0.0, 1.0].contains(number)).map(|number| Value::Bool(number == 1.0))
+        }
         (Type::Date, Value::Number(_, NumberKind::Month))
         | (Type::DateTime, Value::Number(_, NumberKind::UtcDateTime))
         | (Type::Time, Value::Number(_, NumberKind::Time | NumberKind::UtcTime))
@@ -65,7 +91,18 @@ fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
     }
 }
 
-/// The same for text in any other spelling that a data file may have.
+/// Adds those of the cells' amounts. With `reads_text`, strings may spell some.
+pub(crate) fn add_currencies(cells: &ColumnCells, batch: &Batch, reads_text: bool, currencies: &mut Currencies) {
+    for Vector { cell_type, entries } in cells.vectors() {
+        let is_alike = *cell_type != CellType::Detailed && !(reads_text && *cell_type == CellType::Text);
+        for entry in if is_alike { &entries[..1] } else { entries } {
+            let value = batch.value(entry.content(*cell_type));
+            currencies.add(if reads_text { as_quantity(value, &batch.text) } else { value }.shown());
+        }
+    }
+}
+
+/// What [`converted`] does, for text in any other spelling that a data file may have.
 #[cold]
 fn respelt(value: Value, arena: &str, kind: Type) -> Option<Value> {
     let Value::Text(span) = value else { return None };

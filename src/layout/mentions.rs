@@ -19,12 +19,17 @@ const MOST_WANTED: usize = 16;
 #[derive(Default)]
 pub(crate) struct Mentions {
     pub directory: Directory,
-    /// Each with the first place where it was made.
-    made: Vec<(Mention, Location)>,
-    known: HashSet<Mention>,
+    /// Each with the first place where it was made on each sheet.
+    made: Vec<(Mention, Vec<(Option<usize>, Location)>)>,
+    /// The index of each in `made`.
+    known: HashMap<Mention, usize>,
+    /// The sheet whose formulas are being compiled. Those of defined names have none.
+    pub(super) sheet: Option<usize>,
+    /// Whether some formula takes an average of a column, or another figure that a zero more would change.
+    pub(super) counts_zeros: bool,
     /// By column, and by whether its cells are a block's.
     filled: HashMap<(u16, bool), FilledDown>,
-    /// The columns that formulas have named, with the name of their sheet or their table.
+    /// The columns that formulas and summaries are going to read, with the name of their sheet or their table.
     wanted: HashSet<(String, WantedColumn)>,
 }
 
@@ -35,7 +40,7 @@ enum WantedColumn {
 }
 
 impl Mentions {
-    pub(super) fn compile(
+    pub(crate) fn compile(
         &self,
         text: &str,
         placement: Placement,
@@ -68,7 +73,33 @@ impl Mentions {
         let formula = above.add(text, place.row, |text| self.compile(text, placement, column_of, None))?;
         self.filled.extend(is_shared.then_some((key, above)));
         self.note_formula(&formula, || Location::of_cell(cell_name(sheet, place)));
+        if column_of.is_none() {
+            self.want_columns(&formula, Some(sheet));
+        }
         Ok(formula)
+    }
+
+    /// A formula that is only looked at: its own columns are not looked up. `None` if it is wrong.
+    pub(crate) fn outline(&self, text: &str) -> Option<Formula> {
+        let scope = Scope { placement: Placement::Cell, column_of: Some(&|_| Ok(0)), names: &self.directory.names };
+        Formula::compile(text, scope).ok()
+    }
+
+    /// How many mentions there are, for [`forget_after`](Self::forget_after).
+    pub(super) fn count(&self) -> usize {
+        self.made.len()
+    }
+
+    /// For a sheet that is started again.
+    pub(super) fn forget_after(&mut self, count: usize) {
+        for (mention, _) in self.made.drain(count..) {
+            self.known.remove(&mention);
+        }
+    }
+
+    pub(super) fn enter_sheet(&mut self, SheetId(index): SheetId) {
+        self.sheet = Some(index);
+        self.forget_formulas();
     }
 
     /// For a new block or sheet, where the same text may mean other cells.
@@ -77,32 +108,64 @@ impl Mentions {
     }
 
     pub(super) fn note(&mut self, mentions: &[Mention], location: impl Fn() -> Location) {
-        let new =
-            mentions.iter().filter(|mention| !self.known.contains(mention) && self.known.insert((*mention).clone()));
-        self.made.extend(new.map(|mention| (mention.clone(), location())));
+        for mention in mentions {
+            if !self.known.contains_key(mention) {
+                self.known.insert(mention.clone(), self.made.len());
+                self.made.push((mention.clone(), Vec::new()));
+            }
+            let places = &mut self.made[self.known[mention]].1;
+            if places.last().is_none_or(|(sheet, _)| *sheet != self.sheet) {
+                places.push((self.sheet, location()));
+            }
+        }
+    }
+
+    /// Refuses a table whose rows lie on several sheets, if it is mentioned on none of them.
+    pub(crate) fn check_tables(&self, mention: &Mention, from: Option<usize>) -> Result<()> {
+        match mention {
+            Mention::Table { name, .. } | Mention::Name { sheet: None, name } => self.directory.check_table(name, from),
+            _ => Ok(()),
+        }
     }
 
     /// Also remembers the columns that it reads.
     pub(super) fn note_formula(&mut self, formula: &Formula, location: impl Fn() -> Location) {
         self.note(&formula.mentions, location);
-        let named = |owner: &str, column: &str| (folded(owner), WantedColumn::Named(folded(column)));
+        if !formula.mentions.is_empty() {
+            self.want_columns(formula, None);
+        }
+    }
+
+    /// Has the columns kept that a formula reads: on other sheets, and in its ranges on the sheet `own`.
+    pub(crate) fn want_columns(&mut self, formula: &Formula, own: Option<&str>) {
+        self.counts_zeros = self.counts_zeros || formula.counts_zeros();
         formula.tree.walk(&mut |part| {
             match part {
                 Expr::Cells(range) => {
                     let columns = range.columns[0]..=range.columns[1];
-                    if let (SheetName::Named(sheet), ..=MOST_WANTED) = (&range.sheet, columns.len()) {
+                    let sheet = match &range.sheet {
+                        SheetName::Named(sheet) => Some(sheet.as_str()),
+                        SheetName::Own if range.rows[0] != range.rows[1] => own,
+                        _ => None,
+                    };
+                    if let (Some(sheet), ..=MOST_WANTED) = (sheet, columns.len()) {
                         self.wanted.extend(columns.map(|column| (folded(sheet), WantedColumn::At(column))));
                     }
                 }
-                Expr::Table { name, part } => self.wanted.extend(part.columns.iter().map(|column| named(name, column))),
-                Expr::Name { sheet: Some(sheet), name } => _ = self.wanted.insert(named(sheet, name)),
+                Expr::Table { name, part } => part.columns.iter().for_each(|column| self.want(name, column)),
+                Expr::Name { sheet: Some(sheet), name } => self.want(sheet, name),
                 _ => {}
             }
-            !formula.mentions.is_empty()
+            true
         });
     }
 
-    /// Whether a formula so far reads a column, which has these `names`, of the sheet or the table `owner`.
+    /// Has a column of a sheet or a table kept.
+    pub(crate) fn want(&mut self, owner: &str, column: &str) {
+        self.wanted.insert((folded(owner), WantedColumn::Named(folded(column))));
+    }
+
+    /// Whether something is going to read a column, which has these `names`, of the sheet or the table `owner`.
     pub(super) fn wants(&self, owner: &str, column: u16, names: [&str; 2]) -> bool {
         let ways = || names.into_iter().map(|name| WantedColumn::Named(folded(name))).chain([WantedColumn::At(column)]);
         !self.wanted.is_empty() && ways().any(|way| self.wanted.contains(&(folded(owner), way)))
@@ -113,7 +176,11 @@ impl Mentions {
         let (directory, Options { stream, calculate, .. }) = (&self.directory, &engine.options);
         let unknown_sheet = |name: &str| Error::unknown("sheet", name, directory.sheet_names());
         let defined = || engine.contents.names.iter().map(|(name, _)| name.as_str());
-        for (mention, location) in std::mem::take(&mut self.made) {
+        for (mention, mut places) in std::mem::take(&mut self.made) {
+            for (sheet, location) in &places {
+                self.check_tables(&mention, *sheet).map_err(|error| error.at(location.clone()))?;
+            }
+            let (_, location) = places.swap_remove(0);
             let mut warn =
                 |topic, warning: &dyn Fn() -> Error| warnings.count(topic, || warning().at(location.clone()));
             match &mention {

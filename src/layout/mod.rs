@@ -2,63 +2,58 @@
 
 mod block;
 mod cell;
+mod chart_values;
 mod charts;
-mod convert;
-mod fields;
+pub(crate) mod convert;
+mod copies;
 mod lists;
 mod mentions;
 mod names;
-#[cfg(feature = "render")]
-mod recording;
+mod parts;
+mod placeholders;
+mod sources;
 mod state;
-mod steps;
 mod styles;
-mod summaries;
 mod warnings;
 mod worksheet;
 
 use std::sync::Arc;
 
 use self::block::BlockWriter;
-#[cfg(feature = "render")]
-pub(crate) use self::block::check::BatchChecker;
-pub(crate) use self::block::check::{ColumnRule, Findings};
-
+pub(crate) use self::block::check::{BatchChecker, ColumnRule, Findings};
+pub(crate) use self::block::{AVERAGE_FORMAT, result_kind, shown_decimals};
+pub(crate) use self::cell::too_long;
 use self::lists::Lists;
-#[cfg(feature = "render")]
-pub(crate) use self::recording::{RecordedDesign, Recording};
-pub(crate) use self::steps::Step;
-use self::steps::WaitingSheet;
-
+pub(crate) use self::mentions::Mentions;
+pub(crate) use self::placeholders::Placeholders;
+pub(crate) use self::sources::{SourceColumn, SummarySource};
 pub(crate) use self::state::{BookObjects, CellWriter};
-pub(crate) use self::styles::StyleRegistry;
-use self::warnings::Warnings;
-use self::worksheet::Worksheet;
+pub(crate) use self::styles::{Look, PLAIN, StyleRegistry};
+pub(crate) use self::warnings::Warnings;
+use self::worksheet::{SheetStart, Worksheet};
 use crate::batch::{Batch, RowError, RowShape};
-use crate::engine::Engine;
+use crate::engine::{Engine, SheetId};
 use crate::error::{Error, Location, Result, Within};
 use crate::formula::{Mention, Placement};
 use crate::model::block::Block;
 use crate::model::cell::Cell;
+use crate::model::names::folded;
 use crate::model::options::Options;
 use crate::model::reference::{Area, split_sheet};
 use crate::model::sheet::{Range, Sheet};
+use crate::model::value::Value;
 
 pub(crate) struct Layout {
     pub writer: CellWriter,
     pub objects: BookObjects,
     /// How many data rows have been written.
     pub rows: u64,
-    #[cfg(feature = "render")]
-    pub recording: Recording,
+    /// In a file of a split, those of every sheet.
+    pub placeholders: Arc<Placeholders>,
     open: Open,
-    waiting: Vec<WaitingSheet>,
-    /// Whether all the sheets have been given.
-    is_closing: bool,
-    /// The path of the open sheet's keys, and how many blocks and ranges it has.
-    origin: String,
-    blocks: usize,
+    /// How many ranges the open sheet has, and how many mentions there were before it.
     ranges: usize,
+    mentions_before: usize,
 }
 
 #[derive(Default)]
@@ -67,44 +62,35 @@ enum Open {
     Nothing,
     Sheet(Box<Worksheet>, Arc<Sheet>),
     Block(Box<BlockWriter>),
-    Waiting(Box<WaitingSheet>),
 }
+
+/// A sheet that is begun, and is to get more blocks once others are written.
+pub(crate) struct PausedSheet(Box<Worksheet>, Arc<Sheet>);
 
 impl Open {
     fn worksheet(&mut self) -> Result<&mut Worksheet> {
         match self {
             Self::Sheet(worksheet, _) => Ok(worksheet),
-            Self::Block(block) => block.worksheet().ok_or_else(alone),
-            Self::Nothing | Self::Waiting(_) => Err(alone()),
+            Self::Block(block) => Ok(block.worksheet()),
+            Self::Nothing => Err(alone()),
         }
     }
 }
 
 impl Layout {
     pub(crate) fn new(options: Options) -> Self {
-        let (warnings, (styles, mentions, objects)) = (Warnings::new(options.strict), Default::default());
-        let writer = CellWriter { engine: Engine::new(options), styles, warnings, mentions };
-        Self {
-            writer,
-            objects,
-            rows: 0,
-            #[cfg(feature = "render")]
-            recording: Recording::Off,
-            open: Open::Nothing,
-            waiting: Vec::new(),
-            is_closing: false,
-            origin: String::new(),
-            blocks: 0,
-            ranges: 0,
-        }
+        let (warnings, (store, styles, mentions, objects, placeholders)) =
+            (Warnings::new(options.strict), Default::default());
+        let writer = CellWriter { store, engine: Engine::new(options), styles, warnings, mentions };
+        Self { writer, objects, rows: 0, placeholders, open: Open::Nothing, ranges: 0, mentions_before: 0 }
     }
 
-    fn define_name(&mut self, name: &str, formula: &str) -> Result<()> {
+    pub(crate) fn define_name(&mut self, name: &str, formula: &str) -> Result<()> {
         self.objects.names.define(name, "names")?;
         names::doubt(name)
             .map_or(Ok(()), |warning| self.writer.warnings.add(warning.rooted_at(&format!("names.{name}"))))?;
         let mentions = &mut self.writer.mentions;
-        let mut formula = mentions.compile(formula, Placement::Name, None, None)?;
+        let mut formula = mentions.compile(&self.placeholders.fill_formula(formula), Placement::Name, None, None)?;
         if !formula.text.offsets.is_empty() {
             return Err(Error::invalid("`{row}` has no meaning in a defined name"));
         }
@@ -116,92 +102,128 @@ impl Layout {
         {
             (formula, text) = (mentions.compile(&anchored, Placement::Name, None, None)?, anchored);
         }
+        let sheet = mentions.sheet.take();
         mentions.note_formula(&formula, || Location::of_path(format!("names.{name}")));
+        mentions.sheet = sheet;
         mentions.directory.names.define(name, formula);
         self.writer.engine.contents.names.push((name.to_owned(), text));
         Ok(())
     }
 
-    #[cfg(feature = "render")]
-    pub(crate) fn summed_columns(&self, of: &str) -> Vec<String> {
-        self.objects.summaries.summed_columns(of)
+    /// Tells formulas of a later table, and keeps one that has no name from taking its name.
+    pub(crate) fn announce_table(&mut self, name: &str) {
+        self.objects.names.promise_table(name);
+        self.writer.mentions.directory.names.add_table(name);
     }
 
-    fn announce(&mut self, sheet: &Sheet) {
+    pub(crate) fn announce(&mut self, sheet: &Sheet) {
         if let Some(name) = &sheet.name {
             self.objects.names.promise_sheet(name);
             self.writer.mentions.directory.names.add_sheet(name);
         }
         self.writer.engine.contents.has_chosen_active |= sheet.active;
         self.objects.charts.announce(sheet);
+        for (owner, column) in plotted(sheet).map(split_sheet) {
+            owner.iter().for_each(|owner| self.announce_quantity(owner, column));
+        }
     }
 
-    /// `origin` is the path of the sheet's keys in the input.
-    fn start_sheet(&mut self, sheet: Sheet, origin: String) -> Result<()> {
+    /// Says that a column of a sheet or a table that is still to come is one of numbers.
+    pub(crate) fn announce_quantity(&mut self, owner: &str, column: &str) {
+        let known = self.objects.quantities.entry(folded(owner)).or_default();
+        if !known.iter().any(|known| known == column) {
+            known.push(column.to_owned());
+        }
+    }
+
+    /// The columns of a block on the open sheet that a summary adds up or a chart plots.
+    pub(crate) fn quantities(&self, block: &Block) -> Vec<String> {
+        let Open::Sheet(worksheet, sheet) = &self.open else { return Vec::new() };
+        let owners = [&worksheet.given_name].into_iter().chain(block.table.iter().flat_map(|table| &table.name));
+        let announced = owners.filter_map(|owner| self.objects.quantities.get(&folded(owner))).flatten();
+        announced.map(String::as_str).chain(plotted(sheet)).map(str::to_owned).collect()
+    }
+
+    /// `origin` is the path of the sheet's keys in the input. With `is_designed`, it gets no more cells or ranges.
+    pub(crate) fn start_sheet(&mut self, sheet: Sheet, origin: String, is_designed: bool) -> Result<()> {
         self.end_sheet()?;
         self.announce(&sheet);
-        let Self { writer, objects, .. } = self;
-        let name = sheet.name.clone().unwrap_or_else(|| objects.names.numbered_sheet(writer.engine.sheets().len()));
+        let Self { writer, objects, placeholders, .. } = self;
+        let given_name = sheet
+            .name
+            .clone()
+            .unwrap_or_else(|| objects.names.numbered_sheet(writer.engine.sheets().len() - objects.copies.len()));
+        let name = match placeholders.fill(&given_name) {
+            filled if filled == given_name => filled,
+            filled => parts::sheet_name(&filled, objects),
+        };
         objects.names.claim_sheet(&name, &origin).within("name").within(&origin)?;
-        let worksheet = Worksheet::new(name, &sheet, &origin, writer, objects).within(&origin)?;
+        (self.ranges, self.mentions_before) = (sheet.ranges.len(), writer.mentions.count());
+        let start =
+            SheetStart { name, given_name, origin: origin.clone(), placeholders: placeholders.clone(), replaces: None };
+        let mut worksheet = Worksheet::new(start, &sheet, writer, objects).within(&origin)?;
+        worksheet.is_designed = is_designed;
         if sheet.active {
             writer.engine.choose_active(worksheet.id).within("active").within(&origin)?;
         }
-        (self.origin, self.blocks, self.ranges) = (origin, 0, sheet.ranges.len());
         self.open = Open::Sheet(worksheet.into(), sheet.into());
         Ok(())
     }
 
-    /// Starts the sheet's next block, or the one with the given rank and path where blocks come out of order.
-    fn start_block(&mut self, block: Block, place: Option<(usize, String)>) -> Result<()> {
+    /// The open sheet, and the name in its design.
+    pub(crate) fn open_sheet(&mut self) -> Result<(SheetId, &str)> {
+        self.open.worksheet().map(|worksheet| (worksheet.id, worksheet.given_name.as_str()))
+    }
+
+    /// Lets formulas read all that is known of the open sheet.
+    pub(crate) fn show_cells(&mut self) -> Result<()> {
+        self.open.worksheet()?.show_cells(&mut self.writer)
+    }
+
+    /// Sets the open sheet aside. It has no open block.
+    pub(crate) fn pause(&mut self) -> Result<PausedSheet> {
+        self.show_cells()?;
+        let Open::Sheet(worksheet, sheet) = std::mem::take(&mut self.open) else { return Err(alone()) };
+        Ok(PausedSheet(worksheet, sheet))
+    }
+
+    pub(crate) fn resume(&mut self, PausedSheet(worksheet, sheet): PausedSheet) -> Result<()> {
+        self.end_sheet()?;
+        self.writer.engine.strings.start_sheet();
+        self.writer.mentions.enter_sheet(worksheet.id);
+        (self.open, self.mentions_before) = (Open::Sheet(worksheet, sheet), self.writer.mentions.count());
+        Ok(())
+    }
+
+    /// Starts the block that has the index `rank` on its sheet, and its keys at the path `origin`.
+    pub(crate) fn start_block(&mut self, block: Block, rank: usize, origin: String) -> Result<()> {
         self.end_block()?;
-        let next = || (self.blocks, crate::error::path(&self.origin, &format!("blocks[{}]", self.blocks)));
-        let (rank, origin) = place.unwrap_or_else(next);
-        if block.summary.is_some() {
-            return self.start_summary(block, (rank, origin));
-        }
         let Open::Sheet(worksheet, sheet) = std::mem::take(&mut self.open) else { return Err(alone().within(origin)) };
-        self.blocks += 1;
+        if block.split_by.column().is_some() && (rank > 0 || !worksheet.extents.is_empty()) {
+            let message = "a block that is split must be alone on its sheet";
+            return Err(Error::conflict(message).within("split_by").within(origin));
+        }
         let block =
             BlockWriter::new(block, rank, origin.clone(), sheet, *worksheet, &mut self.writer).within(origin)?;
         self.open = Open::Block(block.into());
         Ok(())
     }
 
-    /// The path in an error starts at the cell that caused it, or at the root if no cell did.
-    pub(crate) fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError> {
-        #[cfg(feature = "render")]
-        if let Recording::On(design) = &mut self.recording {
-            return Ok(design.write(batch)?);
-        }
-        match self.open {
-            Open::Block(_) => {}
-            Open::Waiting(_) => return Ok(self.take(Step::Rows(batch.clone().into()))?),
-            _ => self.start_block(Block::new(), None)?,
-        }
-        let Open::Block(block) = &mut self.open else { return Ok(()) };
-        let written = block.write(batch, findings, &mut self.writer, &mut self.objects);
-        written.map(|count| self.rows += count as u64).map_err(|failed| {
-            match (failed.field, &failed.error.location().path) {
-                (None, Some(_)) => failed.error.rooted_at(block.origin()).into(),
-                _ => failed,
-            }
+    /// Adds rows to the open block. `runs` has each row's value in each column of `subtotal_by`. The path in an error
+    /// starts at the cell that caused it, or at the root if no cell did.
+    pub(crate) fn write(&mut self, batch: &mut Batch, findings: Findings, runs: &[Vec<Value>]) -> Result<(), RowError> {
+        let (Open::Block(block), count) = (&mut self.open, batch.rows.len() as u64) else { return Err(alone().into()) };
+        let written = block.write(batch, findings, runs, &mut self.writer, &mut self.objects);
+        written.map(|()| self.rows += count).map_err(|failed| match (failed.field, &failed.error.location().path) {
+            (None, Some(_)) => failed.error.rooted_at(block.origin()).into(),
+            _ => failed,
         })
     }
 
     /// What a worker can check the open block's next batch with.
-    #[cfg(feature = "render")]
     pub(crate) fn checker(&mut self) -> Arc<BatchChecker> {
         let Open::Block(block) = &mut self.open else { return Arc::default() };
         block.checker(&self.writer.engine.strings)
-    }
-
-    /// The key and the type of each of the open block's columns that has a position in a row.
-    #[cfg(feature = "render")]
-    pub(crate) fn declared(&self) -> Vec<(String, Option<crate::model::kind::Type>)> {
-        let Open::Block(block) = &self.open else { return Vec::new() };
-        let columns = block.columns().filter(|column| column.has_position());
-        columns.map(|column| (column.field().to_owned(), column.kind)).collect()
     }
 
     /// Lists the rule of each field of a row, and returns how many more rows are sure to fit in the open block.
@@ -216,9 +238,9 @@ impl Layout {
         self.open = match std::mem::take(&mut self.open) {
             Open::Block(block) => {
                 let origin = block.origin().to_owned();
-                let rest =
-                    block.finish(&mut self.writer, &mut self.objects).map_err(|error| error.rooted_at(&origin))?;
-                rest.map_or(Open::Nothing, |(worksheet, sheet)| Open::Sheet(worksheet.into(), sheet))
+                let finished = block.finish(&mut self.writer, &mut self.objects);
+                let (worksheet, sheet) = finished.map_err(|error| error.rooted_at(&origin))?;
+                Open::Sheet(worksheet.into(), sheet)
             }
             other => other,
         };
@@ -226,16 +248,24 @@ impl Layout {
         Ok(worksheet.extents.end())
     }
 
-    fn add_cell(&mut self, place: &str, cell: &Cell<'_>) -> Result<()> {
-        let checker = &mut self.writer.checker();
-        self.open.worksheet().and_then(|sheet| sheet.add_cell(place, cell, checker)).within(&self.origin)
+    pub(crate) fn add_cell(&mut self, place: &str, cell: &Cell<'_>) -> Result<()> {
+        let worksheet = self.open.worksheet()?;
+        worksheet.add_cell(place, cell, &mut self.writer.checker()).within(&worksheet.origin)?;
+        // Until it has a block, the sheet may turn out to be the design of many.
+        if let (true, Open::Sheet(_, sheet)) = (worksheet.extents.is_empty(), &mut self.open) {
+            Arc::make_mut(sheet).cells.push((place.to_owned(), cell.clone().into_owned()));
+        }
+        Ok(())
     }
 
-    fn add_range(&mut self, range: &Range) -> Result<()> {
-        let index = self.ranges;
+    pub(crate) fn add_range(&mut self, range: &Range) -> Result<()> {
+        let worksheet = self.open.worksheet()?;
+        worksheet.add_range(self.ranges, range, &mut self.writer, &mut self.objects).within(&worksheet.origin)?;
         self.ranges += 1;
-        let Self { open, writer, objects, .. } = self;
-        open.worksheet().and_then(|sheet| sheet.add_range(index, range, writer, objects)).within(&self.origin)
+        if let (true, Open::Sheet(_, sheet)) = (worksheet.extents.is_empty(), &mut self.open) {
+            Arc::make_mut(sheet).ranges.push(range.clone());
+        }
+        Ok(())
     }
 
     #[cfg(feature = "render")]
@@ -248,23 +278,14 @@ impl Layout {
     pub(crate) fn end_sheet(&mut self) -> Result<()> {
         self.end_block()?;
         match std::mem::take(&mut self.open) {
-            Open::Sheet(worksheet, sheet) => worksheet.close(&sheet, &mut self.writer, &mut self.objects),
-            Open::Waiting(sheet) => {
-                self.waiting.push(*sheet);
-                Ok(())
-            }
+            Open::Sheet(mut worksheet, sheet) => worksheet.close(&sheet, &mut self.writer, &mut self.objects),
             _ => Ok(()),
         }
     }
 
     /// Ends the last sheet, and settles what depends on all of them.
     pub(crate) fn close(&mut self) -> Result<()> {
-        #[cfg(feature = "render")]
-        if let Recording::On(_) = self.recording {
-            return Ok(());
-        }
         self.end_sheet()?;
-        self.finish_waiting_sheets()?;
         if self.writer.engine.sheets().is_empty() {
             return Err(Error::invalid("a workbook needs at least one sheet"));
         }
@@ -275,33 +296,44 @@ impl Layout {
                 batch.push(0, value);
                 batch.end_row(RowShape::Array, 0);
             }
-            self.start_sheet(Sheet::new(name).hidden(true), String::new())?;
-            self.write(&mut batch, Findings::default()).map_err(|failed| failed.error)?;
+            self.start_sheet(Sheet::new(name).hidden(true), String::new(), true)?;
+            self.start_block(Block::new(), 0, String::new())?;
+            self.write(&mut batch, Findings::default(), &[]).map_err(|failed| failed.error)?;
             self.end_sheet()?;
             self.rows = rows;
         }
         self.writer.styles.take_doubts().into_iter().try_for_each(|warning| self.writer.warnings.add(warning))?;
+        self.writer.mentions.name_ranges(&mut self.writer.engine)?;
+        let charts = self.objects.charts.locate(&self.writer);
+        self.write_copies()?;
+        for &copy in &self.objects.copies {
+            self.writer.engine.contents.move_tab(copy, <[SheetId]>::len);
+        }
         self.finish_formulas()?;
-        self.objects.charts.draw(&mut self.writer.engine, &self.writer.styles)
+        charts::draw(charts, &mut self.writer)
     }
 
     fn finish_formulas(&mut self) -> Result<()> {
-        let CellWriter { engine, styles, warnings, mentions } = &mut self.writer;
+        let CellWriter { engine, warnings, mentions, .. } = &mut self.writer;
         mentions.directory.tabs = Some(engine.contents.tabs.iter().map(|tab| tab.0).collect());
         mentions.check(engine, warnings)?;
-        mentions.name_ranges(engine)?;
-        let cycles = engine.finish_formulas(&mentions.directory, &styles.tables)?;
-        cycles.into_iter().try_for_each(|warning| warnings.add(warning))?;
-        std::mem::take(&mut self.objects.late_totals).into_iter().try_for_each(|total| total.check(engine, warnings))
+        let (store, mut around) = self.writer.store();
+        store.settle_all(&mut around)?.into_iter().try_for_each(|warning| self.writer.warnings.add(warning))?;
+        std::mem::take(&mut self.objects.late_totals).into_iter().try_for_each(|total| total.check(&mut self.writer))
     }
 }
 
-fn alone() -> Error {
+/// The columns and the ranges whose values a sheet's charts plot.
+fn plotted(sheet: &Sheet) -> impl Iterator<Item = &str> {
+    let series = sheet.charts.iter().flat_map(|chart| &chart.y.0);
+    series.flat_map(|series| [Some(&series.0.values), series.0.sizes.as_ref()]).flatten().map(String::as_str)
+}
+
+pub(crate) fn alone() -> Error {
     Error::conflict("a block that is split must be alone on its sheet, and nothing can be added after it")
 }
 
 /// Where a front end sends the rows of one block, in order.
-#[cfg(feature = "render")]
 pub(crate) trait RowSink {
     fn pool(&self) -> crate::pool::Pool;
 
@@ -314,5 +346,6 @@ pub(crate) trait RowSink {
     fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError>;
 
     /// Fails when warnings count as errors.
+    #[cfg(feature = "render")]
     fn warn(&mut self, warning: Error) -> Result<()>;
 }

@@ -17,6 +17,8 @@ pub(crate) struct Names {
     /// Tables share their names with formulas.
     definitions: HashMap<String, String>,
     promised_tables: HashSet<String>,
+    /// By the name that a table was given, how many more sheets have had it.
+    repeated_tables: HashMap<String, usize>,
 }
 
 impl Names {
@@ -24,8 +26,7 @@ impl Names {
         self.promised.insert(folded(name));
     }
 
-    #[cfg(feature = "render")]
-    pub(crate) fn promise_table(&mut self, name: &str) {
+    pub(super) fn promise_table(&mut self, name: &str) {
         self.promised_tables.insert(folded(name));
     }
 
@@ -71,6 +72,12 @@ impl Names {
             None => Ok(()),
             Some(other) => Err(taken("table or defined name", name, &other)),
         }
+    }
+
+    /// Takes a name for the table called `given` on one more sheet, such as `Orders_2`.
+    pub(super) fn repeat_table(&mut self, given: &str, origin: &str) -> Result<String> {
+        let count = *self.repeated_tables.entry(folded(given)).and_modify(|count| *count += 1).or_insert(1);
+        self.define_numbered(&format!("{given}_"), count + 1, origin)
     }
 
     /// Takes the first free name that is `stem` and a number from `first` on.

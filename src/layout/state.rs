@@ -1,18 +1,22 @@
 //! The state that all of a workbook's sheets share, grouped by job. A function takes the least of it that it needs.
 
+use foldhash::HashMap;
+
 use super::block::LateTotal;
 use super::charts::Charts;
 use super::lists::Lists;
 use super::mentions::Mentions;
 use super::names::Names;
+use super::sources::SummarySource;
 use super::styles::StyleRegistry;
-use super::summaries::Summaries;
 use super::warnings::Warnings;
-use crate::engine::Engine;
+use crate::engine::{Engine, SheetId};
+use crate::model::options::Calculate;
+use crate::store::{Store, Surroundings};
 
-/// What writing cells changes. State that must see every cell belongs here. Cells reach the engine in four places:
-/// `Section::write_columns` (a batch), `push_plain` (a value), `push_formula` (a column's) and `Worksheet::put`.
+/// What writing cells changes.
 pub(crate) struct CellWriter {
+    pub store: Store,
     pub engine: Engine,
     pub styles: StyleRegistry,
     pub warnings: Warnings,
@@ -27,6 +31,7 @@ pub(super) struct CellChecker<'a> {
     /// Whether text that is too long is cut instead of refused.
     pub truncate: bool,
     pub is_streamed: bool,
+    pub is_calculated: bool,
 }
 
 /// What changes only when a sheet, a block or a range is added or ended.
@@ -35,21 +40,31 @@ pub(crate) struct BookObjects {
     pub names: Names,
     pub(super) charts: Charts,
     pub(super) lists: Lists,
-    pub(super) summaries: Summaries,
+    pub sources: Vec<SummarySource>,
     pub(super) late_totals: Vec<LateTotal>,
+    /// The hidden sheets that have columns without their subtotals.
+    pub(super) copies: Vec<SheetId>,
+    /// By the folded name of a sheet or a table, the columns that a summary adds up or a chart plots.
+    pub(super) quantities: HashMap<String, Vec<String>>,
     /// How many Excel tables there are.
     pub(super) tables: u32,
 }
 
 impl CellWriter {
+    pub(crate) fn store(&mut self) -> (&mut Store, Surroundings<'_>) {
+        let Self { store, engine, styles, mentions, .. } = self;
+        (store, Surroundings { engine, styles: &mut styles.tables, directory: &mentions.directory })
+    }
+
     pub(super) fn checker(&mut self) -> CellChecker<'_> {
-        let Self { engine, styles, warnings, mentions } = self;
+        let Self { engine, styles, warnings, mentions, .. } = self;
         CellChecker {
             styles,
             warnings,
             mentions,
             truncate: engine.options.truncate,
             is_streamed: engine.options.stream,
+            is_calculated: engine.options.calculate != Calculate::None,
         }
     }
 }

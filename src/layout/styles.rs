@@ -27,7 +27,7 @@ pub(crate) struct StyleRegistry {
     names: HashMap<String, StyleId>,
     defaults: HashMap<NumberKind, StyleId>,
     /// The workbook's format for plain numbers.
-    pub(super) number_style: StyleId,
+    pub number_style: StyleId,
     pub look: Look,
     /// The number formats that are not in Excel's language, each with its warning, and how many of those have a place.
     doubts: Vec<(String, Error)>,
@@ -107,7 +107,7 @@ impl StyleRegistry {
         }
     }
 
-    pub(super) fn set_formats(&mut self, formats: &Formats) -> Result<()> {
+    pub(crate) fn set_formats(&mut self, formats: &Formats) -> Result<()> {
         let Formats { number, date, datetime, time, duration } = formats;
         for (key, format, kind) in [
             ("number", number, NumberKind::Plain),
@@ -205,7 +205,7 @@ impl StyleRegistry {
         })
     }
 
-    pub(super) fn get(&self, id: StyleId) -> &Style {
+    pub(crate) fn get(&self, id: StyleId) -> &Style {
         &self.styles[id.0 as usize].0
     }
 
@@ -251,6 +251,11 @@ impl StyleRegistry {
             (_, Some(xf)) => Ok(*xf),
             (style, unknown) => Ok(*unknown.insert(self.tables.xf(style)?)),
         }
+    }
+
+    /// The number format of each cell format that has one.
+    pub(super) fn formats_by_xf(&self) -> HashMap<u16, &NumberFormat> {
+        self.styles.iter().filter_map(|(style, xf)| Some((xf.as_ref()?.0, style.format.as_ref()?))).collect()
     }
 
     pub(super) fn dxf(&mut self, id: StyleId) -> Result<u32> {

@@ -45,6 +45,9 @@ pub struct Block {
     #[serde(rename = "where")]
     #[setters(skip)]
     pub(crate) condition: Option<String>,
+    /// The columns to sort the rows by, each with `-` in front to descend.
+    #[setters(skip)]
+    pub(crate) sort: OneOrMany<String>,
     /// Columns, from the outside in. After each run of equal values comes a row with the totals of that run.
     #[setters(skip)]
     pub(crate) subtotal_by: OneOrMany<String>,
@@ -72,25 +75,30 @@ pub struct Block {
     #[serde(deserialize_with = "switch")]
     #[cfg_attr(test, schemars(with = "Switch<Table>"))]
     pub(crate) table: Option<Table>,
-    /// A column: the rows are dealt to one sheet for each of its values.
-    pub(crate) split_by: Option<String>,
+    /// A column: the rows are dealt to one sheet, or one file, for each of its values. `false` keeps them all in each file.
+    #[setters(skip)]
+    pub(crate) split_by: SplitBy,
     /// What happens when the sheet is full.
     pub(crate) overflow: Overflow,
-    /// Keeps the rows in memory until the sheet is over, so that a later block can stand beside or above them.
+    /// Holds the rows back until the sheet is over, so that a later block can stand beside or above them.
     #[serde(skip)]
     pub(crate) hold: bool,
     /// Types for columns that the data supplies.
     #[serde(skip)]
     #[setters(skip)]
     pub(crate) types: Vec<(String, Type)>,
+    /// The columns that a summary adds up or a chart plots.
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) quantities: Vec<String>,
     /// Whether the rows come from a data file, so that nobody knew where they would end.
     #[serde(skip)]
     #[setters(skip)]
     pub(crate) is_sourced: bool,
-    /// Whether the first column gets the label `Total`, unless it has a total of its own.
+    /// What the first column has in the totals row, unless it has a total of its own.
     #[serde(skip)]
     #[setters(skip)]
-    pub(crate) labels_totals: bool,
+    pub(crate) totals_label: Option<String>,
 }
 
 impl Block {
@@ -132,6 +140,19 @@ impl Block {
         Self { condition: Some(formula.into()), ..self }
     }
 
+    /// Adds a column to sort the rows by, with `-` in front to descend. It decides where those before it are equal.
+    #[must_use]
+    pub fn sort(mut self, column: impl Into<String>) -> Self {
+        self.sort.0.push(column.into());
+        self
+    }
+
+    /// Deals the rows to one sheet for each value of a column.
+    #[must_use]
+    pub fn split_by(self, column: impl Into<String>) -> Self {
+        Self { split_by: SplitBy::Column(column.into()), ..self }
+    }
+
     /// Adds a column, inside any added before, whose runs of equal values each get a row of totals.
     #[must_use]
     pub fn subtotal_by(mut self, column: impl Into<String>) -> Self {
@@ -165,9 +186,51 @@ impl Block {
         self.columns.is_some() && !self.all_columns
     }
 
-    #[cfg(feature = "render")]
     pub(crate) fn listed_columns(&self) -> impl Iterator<Item = &Column> + Clone {
         self.columns.iter().flatten().map(|ListedColumn(column)| column)
+    }
+}
+
+/// The label of totals, where none is given.
+pub(crate) const TOTAL: &str = "Total";
+
+/// What a split does to a block.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) enum SplitBy {
+    /// If another block makes a file for each value of a column that this one has, it is cut to the file's value.
+    #[default]
+    Unsaid,
+    Never,
+    Column(String),
+}
+
+impl SplitBy {
+    pub(crate) fn column(&self) -> Option<&str> {
+        if let Self::Column(name) = self { Some(name) } else { None }
+    }
+}
+
+impl<'de> Deserialize<'de> for SplitBy {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        const EXPECTED: &str = "a column's name, or false";
+        let refusal = || serde::de::Error::invalid_value(serde::de::Unexpected::Bool(true), &EXPECTED);
+        UntaggedEnumVisitor::new()
+            .expecting(EXPECTED)
+            .unit(|| Ok(Self::Unsaid))
+            .bool(|is_split| if is_split { Err(refusal()) } else { Ok(Self::Never) })
+            .string(|name| Ok(Self::Column(name.to_owned())))
+            .deserialize(deserializer)
+    }
+}
+
+#[cfg(test)]
+impl schemars::JsonSchema for SplitBy {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        "SplitBy".into()
+    }
+
+    fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        schemars::json_schema!({"anyOf": [{"type": ["string", "null"]}, {"const": false}]})
     }
 }
 

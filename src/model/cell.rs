@@ -141,6 +141,10 @@ impl<'a> Cell<'a> {
         self
     }
 
+    pub(crate) fn formula_text(&self) -> Option<&str> {
+        self.extras.as_ref()?.formula.as_deref()
+    }
+
     pub(crate) fn into_owned(self) -> Cell<'static> {
         let scalar = match self.scalar {
             CellValue::Bare(value) => CellValue::Bare(value),

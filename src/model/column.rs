@@ -11,6 +11,7 @@ use super::sparkline::Sparkline;
 use super::style::{NumberFormat, Styling};
 use super::validation::Validation;
 use super::{from_word, schema_any_of};
+use crate::error::{Error, excerpt};
 
 /// One column of a block. A header converts into one.
 ///
@@ -114,12 +115,57 @@ impl Column {
         self.formula.is_none() && self.sparkline.is_none()
     }
 
+    pub(crate) fn total_formula(&self) -> Option<&str> {
+        if let Some(Total::Formula(text)) = &self.total { Some(text) } else { None }
+    }
+
+    /// Whether its total is worked out of numbers.
+    pub(crate) fn is_added_up(&self) -> bool {
+        matches!(self.total, Some(Total::Sum | Total::Average | Total::Min | Total::Max))
+    }
+
+    pub(crate) fn names(&self) -> ColumnNames<'_> {
+        ColumnNames { key: self.field(), header: self.caption(), groups: &self.group.0 }
+    }
+
     pub(crate) fn is_named(&self, name: &str) -> bool {
         self.field() == name || self.caption() == name
     }
 
     pub(crate) fn caption(&self) -> &str {
         self.header.as_deref().or(self.key.as_deref()).unwrap_or_default()
+    }
+}
+
+/// What a column goes by.
+#[derive(Clone, Copy)]
+pub(crate) struct ColumnNames<'a> {
+    pub key: &'a str,
+    pub header: &'a str,
+    pub groups: &'a [String],
+}
+
+/// The index of the column that `name` means under the groups `own`: the one with that key, or failing that that header.
+/// A repeated header means the nearest in those groups, or else the only one that has it as its key.
+pub(crate) fn find_column<'a>(
+    name: &str,
+    columns: impl Iterator<Item = ColumnNames<'a>> + Clone,
+    own: &[String],
+) -> Result<Option<usize>, Error> {
+    let mut keyed = columns.clone().enumerate().filter(|(_, column)| column.key == name).map(|(index, _)| index);
+    let shared = |groups: &[String]| groups.iter().zip(own).take_while(|(one, other)| one == other).count();
+    let headed = columns.enumerate().filter(|(_, column)| column.header == name);
+    let mut headed: Vec<_> = headed.map(|(index, column)| (shared(column.groups), index)).collect();
+    headed.sort_unstable();
+    match (&headed[..], keyed.next(), keyed.next()) {
+        ([] | [_], first, _) => Ok(first.or(headed.first().map(|&(_, index)| index))),
+        (&[.., (next, _), (nearest, index)], ..) if nearest > next => Ok(Some(index)),
+        (_, Some(only), None) => Ok(Some(only)),
+        _ => Err(Error::conflict(format!(
+            "{} columns have the header `{}`; give the one that is meant a `key`, and name that",
+            headed.len(),
+            excerpt(name)
+        ))),
     }
 }
 

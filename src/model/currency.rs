@@ -1,5 +1,8 @@
 //! Currencies, and the number formats that show them.
 
+use super::kind::NumberKind;
+use crate::error::{Error, Kind, Result, excerpt};
+
 /// The signs, and the ISO 4217 codes of the most traded currencies.
 const NAMES: [&str; 84] = [
     "$", "€", "£", "¥", "￥", "₹", "₩", "₽", "₺", "₪", "₫", "₱", "₦", "₴", "฿", "R$", "US$", "A$", "AU$", "C$", "CA$",
@@ -7,6 +10,18 @@ const NAMES: [&str; 84] = [
     "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "NZD", "CNY", "HKD", "SGD", "SEK", "NOK", "DKK", "ISK", "PLN", "CZK",
     "HUF", "RON", "BGN", "RUB", "UAH", "TRY", "ILS", "AED", "SAR", "INR", "PKR", "IDR", "MYR", "THB", "PHP", "VND",
     "KRW", "TWD", "ZAR", "NGN", "KES", "EGP", "MAD", "BRL", "MXN", "ARS", "CLP", "COP", "PEN", "RSD",
+];
+
+/// Each has the names of one currency.
+const SAME: [&[&str]; 8] = [
+    &["$", "US$", "USD"],
+    &["€", "EUR"],
+    &["£", "GBP"],
+    &["¥", "￥", "円", "JPY"],
+    &["₹", "Rs", "Rs.", "INR"],
+    &["kr", "kr."],
+    &["A$", "AU$", "AUD"],
+    &["C$", "CA$", "CAD"],
 ];
 
 const KEYS: [u32; NAMES.len()] = {
@@ -47,8 +62,42 @@ impl Currency {
         KEYS.iter().position(|&known| known == key).map(|index| Self(index as u8))
     }
 
+    fn may_be(self, other: Self) -> bool {
+        self == other || SAME.iter().any(|names| names.contains(&self.name()) && names.contains(&other.name()))
+    }
+
     pub(crate) fn name(self) -> &'static str {
         NAMES[usize::from(self.0)]
+    }
+}
+
+/// The first two currencies among a column's amounts.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Currencies(Option<Currency>, Option<Currency>);
+
+impl Currencies {
+    pub(crate) fn add(&mut self, kind: NumberKind) {
+        let NumberKind::Money(money) = kind else { return };
+        if !self.0.get_or_insert(money.currency).may_be(money.currency) {
+            self.1.get_or_insert(money.currency);
+        }
+    }
+
+    pub(crate) fn merge(&mut self, other: Self) {
+        for currency in [other.0, other.1].into_iter().flatten() {
+            self.add(NumberKind::Money(MoneyFormat::new(currency, true, 0)));
+        }
+    }
+
+    /// Refuses to add up the column `name` if there are two.
+    pub(crate) fn check(self, name: &str) -> Result<()> {
+        let Self(Some(one), Some(other)) = self else { return Ok(()) };
+        let (name, one, other) = (excerpt(name), one.name(), other.name());
+        let message = format!(
+            "the column `{name}` has amounts in {one} and in {other}, which cannot be added up; keep the rows of one \
+             with `where`, or give each a sheet with `split_by`"
+        );
+        Err(Error::new(Kind::Type, message))
     }
 }
 

@@ -53,7 +53,6 @@ pub(crate) enum NumberKind {
     /// Shown as a count of days, since Excel fills a negative time with `#`.
     NegativeDuration,
     /// A decimal with this scale.
-    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only frames have decimals"))]
     Decimals(u8),
     Money(MoneyFormat),
 }

@@ -87,4 +87,7 @@ pub(crate) fn check_range<T: PartialOrd + std::fmt::Display>(
 /// The groups of one summary, and the columns that a cross-tab has for one figure.
 pub(crate) const GROUPS: usize = 1_000_000;
 pub(crate) const CROSS_COLUMNS: usize = 1_000;
+/// Ours: the files that one split makes.
+#[cfg(feature = "render")]
+pub(crate) const FILES: usize = 100_000;
 pub(crate) const SPARKLINES: usize = 100_000;

@@ -1,11 +1,15 @@
 //! How a workbook is written, as opposed to what it holds.
 
+use std::fs::File;
 use std::num::NonZero;
 use std::panic::RefUnwindSafe;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 use std::{fmt, io};
 
 use derive_setters::Setters;
+
+use crate::error::{Error, Result};
 
 /// How a workbook is written. The number of threads never changes its bytes.
 #[derive(Debug, Clone, Default, Setters)]
@@ -16,7 +20,7 @@ pub struct Options {
     /// How hard to compress.
     pub(crate) compression: Compression,
     /// Passes rows on as they come, with no temporary file. Widths are then fitted to the first rows, and a column
-    /// that appears late or a `split_by` is an error.
+    /// that appears late, a `sort` or a `split_by` is an error.
     pub(crate) stream: bool,
     /// Leaves the reference off cells that follow one another: smaller and faster, but some readers need it.
     pub(crate) compact: bool,
@@ -28,6 +32,28 @@ pub struct Options {
     pub(crate) calculate: Calculate,
     #[setters(skip)]
     pub(crate) stop: StopSignal,
+    #[setters(skip)]
+    pub(crate) temp_dir: TempDir,
+}
+
+/// The folder for temporary files; by default the system's.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct TempDir(Option<Arc<Path>>);
+
+impl TempDir {
+    fn path(&self) -> PathBuf {
+        self.0.as_deref().map_or_else(std::env::temp_dir, Path::to_owned)
+    }
+
+    /// A file without a name, which goes when it is closed.
+    pub(crate) fn file(&self) -> Result<File> {
+        tempfile::tempfile_in(self.path()).map_err(|cause| self.failure("write", &cause))
+    }
+
+    /// `verb` is "read" or "write".
+    pub(crate) fn failure(&self, verb: &str, cause: &io::Error) -> Error {
+        Error::io(format_args!("{verb} a temporary file in {}", self.path().display()), cause).rooted_at("")
+    }
 }
 
 /// Says whether the caller wants the work to end.
@@ -55,6 +81,12 @@ impl Options {
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// The folder for the files in which rows lie until they can be written; by default the system's.
+    #[must_use]
+    pub fn temp_dir(self, folder: impl AsRef<Path>) -> Self {
+        Self { temp_dir: TempDir(Some(folder.as_ref().into())), ..self }
     }
 
     /// Ends the work with an I/O error once `is_wanted` says so. It is asked for each batch of rows, and

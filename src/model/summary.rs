@@ -4,6 +4,8 @@ use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
 
+use super::block::TOTAL;
+use super::column::{Column, ListedColumn};
 use super::list::OneOrMany;
 use super::schema_any_of;
 use super::style::NumberFormat;
@@ -25,9 +27,15 @@ use super::style::NumberFormat;
 #[serde(deny_unknown_fields, expecting = "a summary")]
 #[setters(strip_option)]
 pub struct Summary {
-    /// The sheet or the table whose rows are summed up.
+    /// The sheet or the table whose rows are summed up, or rows that are summed up and never written.
     #[setters(skip)]
-    pub(crate) of: String,
+    #[cfg_attr(all(test, not(feature = "render")), schemars(with = "String"))]
+    #[cfg_attr(all(test, feature = "render"), schemars(schema_with = "crate::spec::schema::summary_of"))]
+    pub(crate) of: SummedRows,
+    /// A formula such as `[@Year]=2026`. Only the rows for which it is true count.
+    #[serde(rename = "where")]
+    #[setters(skip)]
+    pub(crate) condition: Option<String>,
     /// The columns whose values make a group. Without any, all the rows are one.
     #[serde(default)]
     #[setters(skip)]
@@ -46,16 +54,106 @@ pub struct Summary {
     /// Keeps only the first so many groups.
     #[serde(default, deserialize_with = "crate::model::whole")]
     pub(crate) top: Option<u32>,
-    /// Adds a last row, and to a cross-tab a last column, with the figures of all the rows.
-    #[serde(default)]
-    pub(crate) total: bool,
+    /// Adds a last row, and to a cross-tab a last column, with the figures of all the rows. Text is their label.
+    #[serde(default, deserialize_with = "total_label")]
+    #[cfg_attr(test, schemars(with = "TotalSchema"))]
+    #[setters(skip)]
+    pub(crate) total: Option<String>,
+}
+
+/// Where a summary's rows come from.
+#[derive(Debug, Clone)]
+pub(crate) enum SummedRows {
+    /// A sheet or a table.
+    Named(String),
+    /// The rows that the summary's own block is given, with columns for their names, types and formulas.
+    Given(Vec<ListedColumn>),
+}
+
+/// Columns have no equality of their own.
+impl PartialEq for SummedRows {
+    fn eq(&self, other: &Self) -> bool {
+        format!("{self:?}") == format!("{other:?}")
+    }
+}
+
+/// The keys of an object are the spec's to read, since they hold the rows.
+impl<'de> Deserialize<'de> for SummedRows {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        UntaggedEnumVisitor::new()
+            .expecting("the name of a sheet or a table, or an object with `source` or `rows`")
+            .string(|name| Ok(Self::Named(name.to_owned())))
+            .map(|map| map.deserialize().map(|serde::de::IgnoredAny| Self::Given(Vec::new())))
+            .deserialize(deserializer)
+    }
+}
+
+fn total_label<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
+    UntaggedEnumVisitor::new()
+        .expecting("a boolean, or a label")
+        .bool(|has_total| Ok(has_total.then(|| TOTAL.to_owned())))
+        .string(|label| Ok(Some(label.to_owned())))
+        .deserialize(deserializer)
+}
+
+#[cfg(test)]
+#[derive(schemars::JsonSchema)]
+#[schemars(untagged, inline)]
+#[expect(dead_code, reason = "only its schema is used")]
+enum TotalSchema {
+    On(bool),
+    Label(String),
 }
 
 impl Summary {
     /// Of the rows of this sheet or table, which may come before or after.
     pub fn of(source: impl Into<String>) -> Self {
+        Self::new(SummedRows::Named(source.into()))
+    }
+
+    /// Of the rows that its own block is given, which are never written. `columns` name the cells of rows that are
+    /// lists, give types, and add formulas; the fields of records are there without them.
+    pub fn of_rows(columns: impl IntoIterator<Item = impl Into<Column>>) -> Self {
+        Self::new(SummedRows::Given(columns.into_iter().map(|column| ListedColumn(column.into())).collect()))
+    }
+
+    fn new(of: SummedRows) -> Self {
         let (by, values, sort) = Default::default();
-        Self { of: source.into(), by, values, across: None, sort, top: None, total: false }
+        Self { of, condition: None, by, values, across: None, sort, top: None, total: None }
+    }
+
+    /// Counts only the rows for which a formula such as `[@Year]=2026` is true.
+    #[must_use]
+    pub fn r#where(self, formula: impl Into<String>) -> Self {
+        Self { condition: Some(formula.into()), ..self }
+    }
+
+    /// Adds a last row, and to a cross-tab a last column, with the figures of all the rows.
+    #[must_use]
+    pub fn total(self, total: bool) -> Self {
+        Self { total: total.then(|| TOTAL.to_owned()), ..self }
+    }
+
+    /// The same, with this label in place of `Total`.
+    #[must_use]
+    pub fn total_label(self, label: impl Into<String>) -> Self {
+        Self { total: Some(label.into()), ..self }
+    }
+
+    /// The sheet or the table whose rows it sums up.
+    pub(crate) fn source(&self) -> Option<&str> {
+        if let SummedRows::Named(name) = &self.of { Some(name) } else { None }
+    }
+
+    /// Its own `where`, and those of its figures.
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = &str> {
+        self.condition.iter().chain(self.values.iter().flat_map(|figure| &figure.condition)).map(String::as_str)
+    }
+
+    /// The columns whose numbers it works with.
+    pub(crate) fn number_columns(&self) -> impl Iterator<Item = &str> {
+        let names = self.values.iter().flat_map(|figure| [&figure.sum, &figure.average, &figure.min, &figure.max]);
+        names.flatten().map(String::as_str)
     }
 
     /// Adds a column to group by.
@@ -170,6 +268,9 @@ pub struct Figure {
     pub(crate) count: Option<Counted>,
     /// Its number format; by default the column's.
     pub(crate) format: Option<NumberFormat>,
+    /// A formula such as `[@Month]=3`. Only the rows for which it is true count in this figure.
+    #[serde(rename = "where")]
+    pub(crate) condition: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -208,6 +309,12 @@ impl Figure {
     /// How many rows there are.
     pub fn rows(header: impl Into<String>) -> Self {
         Self { header: Some(header.into()), count: Some(Counted::Rows(true)), ..Self::default() }
+    }
+
+    /// Counts only the rows for which a formula such as `[@Month]=3` is true.
+    #[must_use]
+    pub fn r#where(self, formula: impl Into<String>) -> Self {
+        Self { condition: Some(formula.into()), ..self }
     }
 
     /// Its number format; by default the column's.

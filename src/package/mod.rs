@@ -1,6 +1,6 @@
-//! The container: deflate, the store for parts that are held back, and the zip stream.
+//! The container: deflate, the spool for bytes that cannot go out yet, and the zip stream.
 
 mod aligned;
 pub(crate) mod archive;
 pub(crate) mod deflate;
-pub(crate) mod store;
+pub(crate) mod spool;

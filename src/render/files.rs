@@ -1,7 +1,5 @@
 //! A workbook for each value of `split_by`.
 
-use std::io::Write;
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,96 +7,116 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Input, Render};
 use crate::error::{Error, Result, Warning, excerpt};
-use crate::filling::Filling;
-use crate::layout::{RecordedDesign, Recording};
+use crate::layout::Placeholders;
 use crate::model::names::folded;
 use crate::model::options::Options;
-use crate::model::placeholders::replaced;
+use crate::model::placeholders::{replaced, words};
+use crate::plan::{FilePlan, Plan};
 use crate::pool::Pool;
 use crate::workbook::{Finished, Workbook};
 
-const MOST_FILES: usize = 100_000;
 const MOST_WARNINGS: usize = 20;
+
+/// Files with up to so many rows are made side by side, each by one thread. A larger one has all the threads.
+const SMALL_FILE: u64 = 20_000;
 
 impl Render {
     /// Makes a workbook for each value of `split_by`, and hands each to `save` with its path. In `path`, a word such as
     /// `{Customer}` stands for that column's value in the workbook's first row, cleaned so that it stays in its folder.
-    /// Where nothing is split, or `path` names no column, there is one workbook with `path` as it is.
+    /// Where nothing is split, or `path` has no word in braces, there is one workbook with `path` as it is.
     ///
-    /// The rows are held in memory. The result counts the workbooks.
+    /// The result counts the workbooks.
     pub fn run_to_files<'a>(
         &self,
         inputs: impl IntoIterator<Item = Input<'a>>,
         path: &str,
         mut save: impl FnMut(&str, &[u8]) -> std::io::Result<()>,
     ) -> Result<Finished<usize>> {
-        let mut only = Vec::new();
-        let mut book = Workbook::with_options(&mut only as &mut dyn Write, self.options.clone());
-        *book.recording() = Recording::Ready(Vec::new());
-        self.add_all(
-            inputs.into_iter().collect::<Vec<_>>().into_iter().map(Input::open),
-            &mut Filling { template: None, temporary: None, output: path },
-            &mut book,
-        )?;
-        let Recording::On(design) = std::mem::take(book.recording()) else {
-            let finished = book.finish().map_err(|error| self.in_own_terms(error))?.map(|_| 1);
-            return Ok(save(path, &only).map(|()| finished)?);
+        let (inputs, mut only) = (inputs.into_iter().collect::<Vec<_>>().into_iter().map(Input::open), Vec::new());
+        let (mut all, split) = self.write_or_split(inputs, path, &mut only)?;
+        let Some((mut split, locate)) = split else { return Ok(save(path, &only).map(|()| all.map(|()| 1))?) };
+        let (plan, count) = split.finish().map_err(&locate)?;
+        all.warnings.extend(split.take_warnings().into_iter().map(|warning| Warning(locate(warning.0))));
+        let (plan, mut paths, mut said) =
+            (Arc::new(plan), Paths { pattern: path, taken: HashMap::default() }, HashSet::default());
+        let mut take = |(made, path): (Result<Finished<Vec<u8>>>, String)| {
+            let in_file =
+                |error: Error| locate(error).reworded(|message| format!("{message} (for {})", excerpt(&path)));
+            let Finished { output, warnings, sheets, rows } = made.map_err(in_file)?;
+            let new =
+                warnings.into_iter().filter(|warning| said.len() < MOST_WARNINGS && said.insert(warning.to_string()));
+            all.warnings.extend(new.map(|warning| Warning(in_file(warning.0))));
+            (all.sheets, all.rows) = (all.sheets + sheets, all.rows + rows);
+            save(&path, &output).map_err(Error::from)
         };
-        let (files, design) = (files(path, &design)?, Arc::new(design));
-        let mut all = Finished { output: files.len(), warnings: book.into_warnings(), sheets: 0, rows: 0 };
-        let options = if files.len() > 1 { self.options.clone().threads(1) } else { self.options.clone() };
-        let make = move |(path, parts)| (workbook(&design, parts, options.clone()), path);
-        let mut said = HashSet::default();
-        Pool::new(self.options.thread_count()).map_in_order(
-            files.into_iter().map(Ok),
-            make,
-            |(made, path): (_, String)| {
-                let in_file = |error: Error| {
-                    self.in_own_terms(error).reworded(|message| format!("{message} (for {})", excerpt(&path)))
-                };
-                let Finished { output, warnings, sheets, rows }: Finished<Vec<u8>> = Result::map_err(made, in_file)?;
-                let new = warnings
-                    .into_iter()
-                    .filter(|warning| said.len() < MOST_WARNINGS && said.insert(warning.to_string()));
-                all.warnings.extend(new.map(|warning| Warning(in_file(warning.0))));
-                (all.sheets, all.rows) = (all.sheets + sheets, all.rows + rows);
-                save(&path, &output).map_err(Error::from)
-            },
-        )?;
-        Ok(all)
+        let (pool, mut next) = (Pool::new(self.options.thread_count()), 0);
+        while next < count {
+            let small = (next..count).take_while(|&part| split.row_count(part) <= SMALL_FILE).count() as u32;
+            if small == 0 {
+                let file = split.file(next);
+                let path = paths.next(&file.placeholders)?;
+                take((workbook(&plan, file, self.options.clone()), path))?;
+            } else {
+                let files = (next..next + small).map(|part| {
+                    let file = split.file(part).detached()?;
+                    Ok((paths.next(&file.placeholders)?, file))
+                });
+                let (plan, options) = (plan.clone(), self.options.clone().threads(1));
+                pool.map_in_order(
+                    files,
+                    move |(path, file)| (workbook(&plan, file, options.clone()), path),
+                    &mut take,
+                )?;
+            }
+            next += small.max(1);
+        }
+        Ok(all.map(|()| count as usize))
     }
 }
 
-fn workbook(design: &RecordedDesign, parts: Range<usize>, options: Options) -> Result<Finished<Vec<u8>>> {
-    let mut book = Workbook::with_options(Vec::new(), options);
-    design.steps(parts).try_for_each(|step| book.take(step))?;
-    book.finish()
+fn workbook(plan: &Plan, mut file: FilePlan<'_>, options: Options) -> Result<Finished<Vec<u8>>> {
+    let (mut output, placeholders, cut) = (Vec::new(), file.placeholders.clone(), file.cut.clone());
+    let mut book = Workbook::with_options(&mut output as &mut dyn std::io::Write, options);
+    book.drive(&mut file, |driver, feed| {
+        (driver.layout.placeholders, driver.cut) = (placeholders, Some(cut));
+        driver.start_plan(plan, &plan.sheets)?;
+        plan.sheets.iter().try_for_each(|planned| driver.write_sheet(planned.clone(), feed))?;
+        driver.write_postponed(feed)
+    })?;
+    let finished = book.finish()?.map(drop);
+    Ok(finished.map(|()| output))
 }
 
-/// The path of each workbook, and the parts of the design that it has.
-fn files(path: &str, design: &RecordedDesign) -> Result<Vec<(String, Range<usize>)>> {
-    let filled = |index: usize| replaced(path, |word| design.parts[index].0.text(word).as_deref().map(clean));
-    let count = design.parts.len();
-    if count > 0 && filled(0) == path {
-        return Ok(vec![(path.to_owned(), 0..count)]);
-    } else if count > MOST_FILES {
-        return Err(Error::limit(format!("this would make {count} files, and at most {MOST_FILES} are made at once")));
-    }
-    // Case makes no difference on Windows and macOS.
-    let mut taken = HashMap::<String, usize>::default();
-    let unique = |index: usize| {
-        let wanted = filled(index);
+/// Gives each file a path of its own.
+struct Paths<'a> {
+    pattern: &'a str,
+    /// Each with the last number that was added to it. Case makes no difference on Windows and macOS.
+    taken: HashMap<String, usize>,
+}
+
+impl Paths<'_> {
+    fn next(&mut self, placeholders: &Placeholders) -> Result<String> {
+        if let Some(word) =
+            words(self.pattern).map(|word| &self.pattern[word]).find(|word| placeholders.text(word).is_none())
+        {
+            let mut known: Vec<&str> = placeholders.words().collect();
+            known.sort_unstable();
+            let error = Error::unknown("column", word, known);
+            return Err(
+                error.reworded(|message| format!("in the output's name `{}`: {message}", excerpt(self.pattern)))
+            );
+        }
+        let wanted = replaced(self.pattern, |word| placeholders.text(word).as_deref().map(clean));
         let stem_length =
             Path::new(&wanted).extension().map_or(wanted.len(), |extension| wanted.len() - extension.len() - 1);
         let mut path = wanted.clone();
-        while taken.contains_key(&folded(&path)) {
-            let number = taken.entry(folded(&wanted)).and_modify(|number| *number += 1).or_default();
+        while self.taken.contains_key(&folded(&path)) {
+            let number = self.taken.entry(folded(&wanted)).and_modify(|number| *number += 1).or_default();
             path = format!("{} ({number}){}", &wanted[..stem_length], &wanted[stem_length..]);
         }
-        taken.insert(folded(&path), 1);
-        (path, index..index + 1)
-    };
-    Ok((0..count).map(unique).collect())
+        self.taken.insert(folded(&path), 1);
+        Ok(path)
+    }
 }
 
 /// A value as a name, or a part of one, that any system takes.

@@ -14,11 +14,13 @@ pub(crate) struct OptionKeys {
     compact: bool,
     truncate: bool,
     strict: bool,
+    temp_dir: Option<std::path::PathBuf>,
 }
 
 impl OptionKeys {
     pub(crate) fn over(self, base: Options) -> Options {
-        let Self { calculate, compression, threads, stream, compact, truncate, strict } = self;
+        let Self { calculate, compression, threads, stream, compact, truncate, strict, temp_dir } = self;
+        let base = temp_dir.into_iter().fold(base, Options::temp_dir);
         Options { calculate, compression, threads, stream, compact, truncate, strict, ..base }
     }
 }

@@ -25,7 +25,8 @@ use crate::model::column::Total;
 use crate::model::kind::Type;
 use crate::model::options::Options;
 use crate::model::style::NumberFormat;
-use crate::spec::{self, ChunkSpool, FrameLook, SourceAccess};
+use crate::plan::FileSplit;
+use crate::spec::{self, FrameLook, Locator, SetAside, SourceAccess};
 use crate::workbook::{Book, Finished, Workbook};
 
 /// Makes a workbook of a spec, of another tool's JSON, or of data files.
@@ -47,6 +48,24 @@ pub struct Render {
     template: Option<PathBuf>,
     output_name: String,
     pub(crate) frame_look: FrameLook,
+}
+
+/// Where one call's inputs go.
+struct Run<'a> {
+    book: Book<'a>,
+    filling: Filling<'a>,
+    /// The path of each file, if the call may make many.
+    files: &'a str,
+    /// It takes the rows in place of `book`, once it is known that many are made.
+    split: Option<(FileSplit, Locator)>,
+    /// How many sheets of data files there are.
+    data_sheets: usize,
+}
+
+impl<'a> Run<'a> {
+    fn into_book(self) -> Book<'a> {
+        self.book
+    }
 }
 
 /// What an input is.
@@ -112,6 +131,8 @@ impl Render {
         title(title: impl Into<String>) => |render| render.data_sheets.title = Some(title.into());
         /// Keeps only the rows of data for which a formula such as `[@Region]="West"` is true.
         r#where(formula: impl Into<String>) => |render| render.data_sheets.condition = Some(formula.into());
+        /// Adds a column to sort the rows of data by, with `-` in front to descend.
+        sort(column: impl Into<String>) => |render| render.data_sheets.sort.push(column.into());
         /// Adds a column of data to group by, in a first sheet that has the count of rows and each total.
         summary_by(column: impl Into<String>) => |render| render.data_sheets.summary_by.push(column.into());
         /// Puts all the data files in one sheet, matched by the names of their columns.
@@ -175,37 +196,54 @@ impl Render {
         inputs: impl ExactSizeIterator<Item = Result<RawInput<'a>>>,
         mut output: W,
     ) -> Result<Finished<W>> {
-        let temporary = OnceCell::new();
-        let mut filling = Filling { template: None, temporary: Some(&temporary), output: &self.output_name };
-        let mut destination = Destination { output: &mut output, temporary: &temporary };
-        let mut book = Workbook::with_options(&mut destination as &mut dyn Write, self.options.clone());
-        self.add_all(inputs, &mut filling, &mut book)?;
-        let mut finished = book.finish().map_err(|error| self.in_own_terms(error))?.map(drop);
-        if let Some((template, ours)) = filling.template.zip(temporary.into_inner()) {
-            finished.sheets = template.write(ours, &self.options, &mut output)?;
-        }
+        let (finished, _) = self.write_or_split(inputs, "", &mut output)?;
         Ok(finished.map(|()| output))
+    }
+
+    /// Writes one workbook, unless the input has a split and `files` is a path with placeholders. It then returns that.
+    fn write_or_split<'a>(
+        &self,
+        inputs: impl ExactSizeIterator<Item = Result<RawInput<'a>>>,
+        files: &str,
+        output: &mut dyn Write,
+    ) -> Result<(Finished<()>, Option<(FileSplit, Locator)>)> {
+        let temporary = OnceCell::new();
+        let name = if files.is_empty() { &self.output_name } else { files };
+        let filling = Filling { template: None, temporary: &temporary, output: name };
+        let mut destination = Destination { output: &mut *output, temporary: &temporary };
+        let book = Workbook::with_options(&mut destination as &mut dyn Write, self.options.clone());
+        let mut run = Run { book, filling, files, split: None, data_sheets: 0 };
+        self.add_all(inputs, &mut run)?;
+        let (template, split) = (run.filling.template.take(), run.split.take());
+        let book = run.into_book();
+        if split.is_some() {
+            return Ok((Finished { output: (), warnings: book.into_warnings(), sheets: 0, rows: 0 }, split));
+        }
+        let mut finished = book.finish().map_err(|error| self.in_own_terms(error))?.map(drop);
+        if let Some((template, ours)) = template.zip(temporary.into_inner()) {
+            finished.sheets = template.write(ours, &self.options, output)?;
+        }
+        Ok((finished, None))
     }
 
     fn add_all<'a>(
         &self,
         mut inputs: impl ExactSizeIterator<Item = Result<RawInput<'a>>>,
-        filling: &mut Filling<'_>,
-        book: &mut Book<'_>,
+        run: &mut Run<'_>,
     ) -> Result<()> {
         if let Some(path) = &self.template {
-            filling.open(crate::input::open::files::open(path)?, &path.display().to_string(), book)?;
+            run.filling.open(crate::input::open::files::open(path)?, &path.display().to_string(), &mut run.book)?;
         }
-        self.data_sheets.check_filling(filling.template.is_some())?;
-        let (is_alone, mut sheets) = (inputs.len() == 1, 0);
-        inputs.try_for_each(|input| self.add(input?, is_alone, &mut sheets, filling, book))?;
+        self.data_sheets.check_filling(run.filling.template.is_some())?;
+        let is_alone = inputs.len() == 1;
+        inputs.try_for_each(|input| self.add(input?, is_alone, run))?;
         // A spec does this itself, before it closes the workbook.
-        let is_open = sheets > 0 || !is_alone;
-        let Some(template) = filling.template.as_mut().filter(|_| is_open) else { return Ok(()) };
-        if self.data_sheets.into.is_some() && sheets > 0 {
-            template.end_rows(book)?;
+        let is_open = run.data_sheets > 0 || !is_alone;
+        let Some(template) = run.filling.template.as_mut().filter(|_| is_open) else { return Ok(()) };
+        if self.data_sheets.into.is_some() && run.data_sheets > 0 {
+            template.end_rows(&mut run.book)?;
         }
-        template.complete(book)
+        template.complete(&mut run.book)
     }
 
     /// For an error that comes once all the input is read. A spec's have come by then.
@@ -213,31 +251,24 @@ impl Render {
         if self.data_sheets == DataSheetOptions::default() { error } else { data::in_flags(error) }
     }
 
-    /// `sheets` counts the sheets of data.
-    fn add(
-        &self,
-        input: RawInput<'_>,
-        is_alone: bool,
-        sheets: &mut usize,
-        filling: &mut Filling<'_>,
-        book: &mut Book<'_>,
-    ) -> Result<()> {
+    fn add(&self, input: RawInput<'_>, is_alone: bool, run: &mut Run<'_>) -> Result<()> {
         let RawInput { name, stem, content, file, piped, frames, progress } = input;
         let opened = match content {
-            RawContent::Bytes(reader) => OpenedInput::new(&name, reader, file.as_ref(), &self.data, &book.pool())?,
+            RawContent::Bytes(reader) => OpenedInput::new(&name, reader, file.as_ref(), &self.data, &run.book.pool())?,
             RawContent::Frame(frame) => OpenedInput::Frame(frame),
         };
         let mut stream = match opened {
             OpenedInput::Text(stream) => stream,
             OpenedInput::Frame(frame) => {
                 let data = DataSource::frame(frame, FrameOrigin::File(name), &self.data, &self.data_sheets.declared())?;
-                return self.data_sheets.write(data, sheets, stem.as_deref(), filling, book);
+                return self.data_sheets.write(data, stem.as_deref(), run);
             }
             #[cfg(feature = "read")]
             OpenedInput::Workbook(archive) => {
-                return self.data_sheets.write_workbook(&archive, is_alone, &self.data, sheets, filling, book);
+                return self.data_sheets.write_workbook(&archive, is_alone, &self.data, run);
             }
         };
+        let book = &mut run.book;
         let format = self.format.map_or_else(|| detect(&mut stream), Ok)?;
         self.warn_of_dialect_options(format, &name, book)?;
         let format = match format {
@@ -249,7 +280,7 @@ impl Render {
                     Error::invalid("this describes a whole workbook, so it must be the only input").in_file(&name)
                 );
             }
-            Format::StyleFrame | Format::BufferXlsx | Format::JsXlsxGen if filling.template.is_some() => {
+            Format::StyleFrame | Format::BufferXlsx | Format::JsXlsxGen if run.filling.template.is_some() => {
                 return Err(Error::conflict("another tool's JSON cannot fill a template").in_file(&name));
             }
             Format::StyleFrame => return self.translate(Dialect::StyleFrame, stream, book),
@@ -265,13 +296,9 @@ impl Render {
                     frame_look: self.frame_look,
                     defaults: &self.data,
                 };
-                return spec::render(
-                    stream,
-                    ChunkSpool::new(file, !self.options.stream, progress),
-                    grants,
-                    filling,
-                    book,
-                );
+                let aside = SetAside::new(file, book.spool(), progress);
+                run.split = spec::render(stream, aside, grants, (&mut run.filling, run.files), book)?;
+                return Ok(());
             }
         };
         if self.format.is_none()
@@ -284,7 +311,7 @@ impl Render {
             options.records.get_or_insert_with(|| ".".to_owned());
         }
         let data = DataSource::text(stream, Some(format), &options, &self.data_sheets.declared(), false)?;
-        self.data_sheets.write(data, sheets, stem.as_deref(), filling, book)
+        self.data_sheets.write(data, stem.as_deref(), run)
     }
 
     fn translate(&self, dialect: Dialect, stream: Stream<'_>, book: &mut Book<'_>) -> Result<()> {

@@ -4,6 +4,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::object::ObjectMembers;
+use crate::model::column::ListedColumn;
 use crate::model::formats::Formats;
 use crate::model::properties::Properties;
 use crate::model::style::Styling;
@@ -76,4 +77,20 @@ pub(super) struct BlockKeys<'a> {
     /// Rows under the totals, wherever the data ends. Each has cells by the name of their column.
     #[cfg_attr(test, schemars(with = "Vec<std::collections::BTreeMap<String, super::schema::CellSchema>>"))]
     pub footer: Vec<ObjectMembers<&'a RawValue>>,
+}
+
+/// Rows that are summed up and never written.
+#[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "SummedRows"))]
+#[serde(default, deny_unknown_fields, expecting = "an object with `source` or `rows`")]
+pub(super) struct SummedKeys<'a> {
+    /// Lists of cells, or records.
+    #[serde(borrow)]
+    #[cfg_attr(test, schemars(with = "Option<Vec<super::schema::RowSchema>>"))]
+    pub rows: Option<&'a RawValue>,
+    /// Instead of `rows`: a data file, or a list of them.
+    #[cfg_attr(test, schemars(with = "Option<super::schema::SourcesSchema>"))]
+    pub source: Option<&'a RawValue>,
+    /// Columns that name the cells of lists, give types, or add formulas. The data's own are there without them.
+    pub columns: Vec<ListedColumn>,
 }

@@ -1,5 +1,6 @@
 //! The native JSON spec. A first pass reads everything but the rows, and a second one streams those.
 
+mod block_rows;
 mod cell;
 mod detect;
 mod frames;
@@ -10,28 +11,30 @@ mod order;
 mod path;
 mod rows;
 #[cfg(test)]
-mod schema;
+pub(crate) mod schema;
+mod set_aside;
 mod skeleton;
 mod source;
-mod spool;
+
 mod template;
 
 use std::io::Read;
 
 use serde_json::value::RawValue;
 
+use self::block_rows::{BlockRows, SpecRows, SpecSources};
 #[cfg(feature = "bindings")]
 pub(crate) use self::cell::single as read_cell;
 pub(crate) use self::detect::{detect, resemblance};
 pub(crate) use self::frames::FrameLook;
-use self::keys::{BlockKeys, SheetKeys, Spec};
+use self::keys::{BlockKeys, SheetKeys, Spec, SummedKeys};
 pub(crate) use self::object::Object;
 use self::object::parse;
+use self::set_aside::RowsText;
+pub(crate) use self::set_aside::SetAside;
 use self::skeleton::Skeleton;
 pub(crate) use self::source::SourceAccess;
 use self::source::SpecSource;
-pub(crate) use self::spool::ChunkSpool;
-use self::spool::SpooledChunk;
 use self::template::SheetKind;
 use crate::error::{Error, Kind, Result, Within, path};
 use crate::filling::Filling;
@@ -39,98 +42,159 @@ use crate::input::open::wanted;
 use crate::input::text::stream::Stream;
 use crate::model::block::Block;
 use crate::model::limits;
+use crate::model::names::folded;
 use crate::model::reference::Place;
 use crate::model::sheet::Sheet;
+use crate::model::summary::{Summary, SummedRows};
+use crate::plan::{FileSplit, Plan, PlannedBlock, PlannedSheet, Rows};
 use crate::workbook::Book;
 
 /// The JSON Schema of a spec, generated from the types that parse one.
 pub const SCHEMA: &str = include_str!("schema.json");
 
-/// A block, and where its rows come from.
-struct SpecBlock {
-    block: Block,
-    rows: BlockRows,
-    origin: String,
-}
-
-enum BlockRows {
-    Inline(Vec<SpooledChunk>),
-    Sources(Vec<SpecSource>),
-    /// By its name.
-    Frame(String),
-}
-
 struct SpecRenderer<'a, 'r, 'w, 'f> {
     filling: &'a mut Filling<'f>,
     skeleton: &'a Skeleton,
-    rows: foldhash::HashMap<usize, Vec<SpooledChunk>>,
-    spool: ChunkSpool,
-    grants: SourceAccess<'a, 'r>,
+    /// The inline rows that no block has taken yet, by the offset of their bracket.
+    rows: foldhash::HashMap<usize, Vec<RowsText>>,
+    sources: SpecSources<'a, 'r>,
     book: &'a mut Book<'w>,
 }
 
-/// Writes the whole spec to `book`, and closes that.
+/// Gives an error about a spec's keys its line.
+pub(crate) type Locator = Box<dyn Fn(Error) -> Error>;
+
+/// Writes the whole spec to `book`, and closes that. If the spec has a split, and `files` is a path with placeholders,
+/// it returns that split instead.
 pub(crate) fn render(
     mut stream: Stream<'_>,
-    mut spool: ChunkSpool,
+    aside: SetAside,
     grants: SourceAccess<'_, '_>,
-    filling: &mut Filling<'_>,
+    (filling, files): (&mut Filling<'_>, &str),
     book: &mut Book<'_>,
-) -> Result<()> {
+) -> Result<Option<(FileSplit, Locator)>> {
     let name = stream.name().to_owned();
-    let mut skeleton = Skeleton::read(&mut stream, &mut spool).map_err(|error| error.in_file(&name))?;
+    let mut skeleton = Skeleton::read(&mut stream, &aside).map_err(|error| error.in_file(&name))?;
     stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
     let rows = std::mem::take(&mut skeleton.rows);
-    let rendered = SpecRenderer { skeleton: &skeleton, rows, spool, grants, filling, book }.render();
+    let sources = SpecSources { all: Vec::new(), aside, grants };
+    let rendered = SpecRenderer { skeleton: &skeleton, rows, sources, filling, book }.render(files);
     // An error with a file is about a source, and an I/O error without a path is not about the spec.
-    let locate = |error: Error| match error.location() {
+    let locate = move |error: Error| match error.location() {
         location if location.file.is_some() || (error.kind() == Kind::Io && location.path.is_none()) => error,
         _ => skeleton.locate(error).in_file(&name),
     };
     book.locate_warnings(&locate);
-    rendered.map_err(locate)
+    Ok(rendered.map_err(&locate)?.map(|split| (split, Box::new(locate) as Locator)))
 }
 
 impl SpecRenderer<'_, '_, '_, '_> {
-    fn render(mut self) -> Result<()> {
+    fn render(mut self, files: &str) -> Result<Option<FileSplit>> {
         let Spec { template, sheets, styles, names, properties, formats, .. } = parse(&self.skeleton.text)?;
         if let Some(path) = template.filter(|_| self.filling.template.is_none()) {
-            let file = self.grants.files.open(&path).within("template")?;
+            let file = self.sources.grants.files.open(&path).within("template")?;
             self.filling.open(file, &path, self.book)?;
         }
         if sheets.is_empty() && self.filling.template.is_none() {
             return Err(Error::invalid("a workbook needs at least one sheet").within("sheets"));
         }
-        self.book.name_styles(&styles.0)?;
-        self.book.properties(properties)?;
-        self.book.formats(formats)?;
-        let mut designs = Vec::new();
-        for (index, raw) in sheets.into_iter().enumerate() {
+        let (mut plan, mut kinds) =
+            (Plan { styles: styles.0, properties, formats, names: names.0, ..Plan::default() }, Vec::new());
+        // Sorted, since the order of keys never changes the result.
+        plan.names.sort();
+        for (index, raw) in sheets.iter().enumerate() {
             let origin = format!("sheets[{index}]");
             let (sheet, blocks, kind) = self.read_sheet(raw, &origin).within(&origin)?;
-            self.book.announce(&sheet);
-            designs.push((sheet, blocks, origin, kind, raw));
+            plan.sheets.push(PlannedSheet { sheet, origin, blocks });
+            kinds.push(kind);
         }
-        // Sorted, since the order of keys never changes the result.
-        let mut names = names.0;
-        names.sort();
-        names.iter().try_for_each(|(name, formula)| self.book.define_name(name, formula))?;
-        let is_split = designs.iter().flat_map(|(_, blocks, ..)| blocks).any(|block| block.block.split_by.is_some());
-        self.book.recording().decide(is_split);
-        for (mut sheet, mut blocks, origin, kind, raw) in designs {
+        let file_column = plan.file_column(files);
+        self.note_wanted_fields(&plan, file_column.as_deref().map(|column| (column, files)));
+        if let Some(column) = file_column {
+            self.filling.refuse_template()?;
+            for (planned, raw) in plan.sheets.iter_mut().zip(sheets) {
+                self.complete_design(planned, raw)?;
+            }
+            return FileSplit::of_plan(plan, column, self.book.options().clone(), &mut self.sources).map(Some);
+        }
+        self.book.drive(&mut self.sources, |driver, _| driver.start_plan(&plan, &plan.sheets))?;
+        for ((mut planned, kind), raw) in plan.sheets.into_iter().zip(kinds).zip(sheets) {
             match kind {
                 SheetKind::New => {
-                    self.add_frame_look(raw, &mut sheet, &mut blocks)?;
-                    self.write_sheet(sheet, blocks, origin)?
+                    self.complete_design(&mut planned, raw)?;
+                    self.book.drive(&mut self.sources, |driver, feed| driver.write_sheet(planned, feed))?;
                 }
-                SheetKind::OfTemplate(into) => self.change_sheet(sheet, blocks, into, origin)?,
+                SheetKind::OfTemplate(into) => self.change_sheet(planned, into)?,
             }
         }
+        self.book.drive(&mut self.sources, |driver, feed| driver.write_postponed(feed))?;
         self.filling.template.iter_mut().try_for_each(|template| template.complete(self.book))?;
-        self.book.close()
+        self.book.close().map(|()| None)
     }
 
-    fn read_sheet(&mut self, raw: &RawValue, origin: &str) -> Result<(Sheet, Vec<SpecBlock>, SheetKind)> {
+    /// Tells each source of the fields that something else than its block's columns wants. `files` has the column that
+    /// makes a file for each value, and their path.
+    fn note_wanted_fields(&mut self, plan: &Plan, files: Option<(&str, &str)>) {
+        let blocks = || plan.sheets.iter().flat_map(|planned| &planned.blocks).map(|planned| &planned.block);
+        let in_files = files.map_or(Vec::new(), |(column, path)| {
+            let of_sheets = plan.sheets.iter().flat_map(wanted::placeholder_words);
+            of_sheets.chain(wanted::words_in(path)).chain([column.to_owned()]).collect()
+        });
+        let summaries: Vec<&Summary> = blocks().filter_map(|block| block.summary.as_ref()).collect();
+        for planned in &plan.sheets {
+            for PlannedBlock { block, rows, .. } in &planned.blocks {
+                let Rows::Source(source) = rows else { continue };
+                let names = block.table.iter().flat_map(|table| &table.name).chain(&planned.sheet.name);
+                let is_of_it = |summary: &&&Summary| {
+                    summary.source().is_some_and(|of| names.clone().any(|name| folded(name) == folded(of)))
+                };
+                let summing = summaries
+                    .iter()
+                    .filter(is_of_it)
+                    .copied()
+                    .filter(|_| block.summary.is_none())
+                    .chain(&block.summary);
+                let rows = &mut self.sources.all[*source];
+                rows.summed = summing.flat_map(wanted::summed_numbers).collect();
+                rows.others = in_files.clone();
+                if block.split_by.column().is_some() {
+                    rows.others.extend(wanted::placeholder_words(planned));
+                }
+            }
+        }
+    }
+
+    /// Adds what depends on a sheet's frames, which are started no sooner than need be, since their connection may allow
+    /// only one open result.
+    fn complete_design(&mut self, planned: &mut PlannedSheet, raw: &RawValue) -> Result<()> {
+        frames::add_look(raw, planned, &mut self.sources)?;
+        let sizes_matter = planned.blocks.iter().skip(1).any(|later| later.block.at.is_some());
+        let outline = |PlannedBlock { block, rows, .. }: &PlannedBlock| {
+            let size = match rows {
+                &Rows::Source(source) if block.summary.is_none() => match &self.sources.all[source].rows {
+                    BlockRows::Inline(chunks) => chunks.iter().map(|chunk| chunk.length).sum(),
+                    BlockRows::Frame(_) if sizes_matter => {
+                        self.sources.started_frame(source, block)?.and_then(|frame| frame.size()).unwrap_or(usize::MAX)
+                    }
+                    BlockRows::Frame(_) | BlockRows::Sources(_) => usize::MAX,
+                },
+                _ => 0,
+            };
+            Ok((block.at.as_deref().and_then(Place::parse), size))
+        };
+        let order = order::arrange(&planned.blocks.iter().map(outline).collect::<Result<Vec<_>>>()?);
+        let mut blocks: Vec<_> = planned.blocks.drain(..).map(Some).collect();
+        for (rank, is_held) in order {
+            planned.blocks.extend(blocks[rank].take().map(|own| PlannedBlock {
+                block: own.block.hold(is_held),
+                rank,
+                ..own
+            }));
+        }
+        Ok(())
+    }
+
+    fn read_sheet(&mut self, raw: &RawValue, origin: &str) -> Result<(Sheet, Vec<PlannedBlock>, SheetKind)> {
         let mut object = Object::new(raw)?;
         let keys = object.keys();
         let (mut sheet, SheetKeys { cells, blocks, into, append }) = (object.take::<Sheet>()?, object.take()?);
@@ -140,7 +204,9 @@ impl SpecRenderer<'_, '_, '_, '_> {
             sheet.cells.push((place, self.read_cell(raw, origin, &key)?));
         }
         for (index, image) in sheet.images.iter_mut().enumerate() {
-            image.load(|path| read_image(self.grants.files.open(path)?)).within(format_args!("images[{index}]"))?;
+            image
+                .load(|path| read_image(self.sources.grants.files.open(path)?))
+                .within(format_args!("images[{index}]"))?;
         }
         let Some(blocks) = blocks else { return Ok((sheet, vec![self.read_block(object, origin.to_owned())?], kind)) };
         if let Some(key) = object.first_left().map(str::to_owned) {
@@ -154,10 +220,11 @@ impl SpecRenderer<'_, '_, '_, '_> {
         Ok((sheet, blocks.collect::<Result<_>>()?, kind))
     }
 
-    fn read_block(&mut self, mut object: Object<'_>, origin: String) -> Result<SpecBlock> {
+    fn read_block(&mut self, mut object: Object<'_>, origin: String) -> Result<PlannedBlock> {
+        let summary = object.get("summary");
         let (mut block, BlockKeys { title, rows, source, footer }) = (object.take::<Block>()?, object.take()?);
         object.finish()?;
-        block.table.iter().flat_map(|table| &table.name).for_each(|name| self.book.announce_table(name));
+
         block.titles.extend(title.map(|raw| self.read_cell(raw, &origin, "title")).transpose()?);
         for (index, row) in footer.into_iter().enumerate() {
             let read = |(name, raw)| {
@@ -165,106 +232,53 @@ impl SpecRenderer<'_, '_, '_, '_> {
             };
             block.footer.push(row.0.into_iter().map(read).collect::<Result<_>>()?);
         }
-        block.summary.iter().for_each(|summary| self.book.announce_summary(summary));
         block.is_sourced = source.is_some();
-        let rows = match (rows, source) {
-            (Some(_), _) | (_, Some(_)) if block.summary.is_some() => {
-                return Err(
-                    Error::conflict("a block with a `summary` takes neither `rows` nor a `source`").within("summary")
-                );
+        let rows = match (block.summary.as_mut().map(|summary| &mut summary.of), summary) {
+            (Some(_), _) if rows.is_some() || source.is_some() => {
+                let message = "a block with a `summary` takes neither `rows` nor a `source`; its `of` may have them";
+                return Err(Error::conflict(message).within("summary"));
             }
+            (Some(SummedRows::Given(columns)), Some(summary)) => {
+                let keys: SummedKeys<'_> = Object::new(summary)?
+                    .get("of")
+                    .map_or(Ok(SummedKeys::default()), |of| parse(of.get()))
+                    .within("summary.of")?;
+                if keys.rows.is_none() && keys.source.is_none() {
+                    return Err(Error::invalid("this needs `source` or `rows`").within("summary.of"));
+                }
+                *columns = keys.columns;
+                self.add_source(keys.rows, keys.source, path(&origin, "summary.of")).within("summary.of")?
+            }
+            (Some(_), _) => Rows::none(),
+            (None, _) => self.add_source(rows, source, origin.clone())?,
+        };
+        Ok(PlannedBlock { block, rank: 0, origin, rows })
+    }
+
+    /// `origin` is the path of the object that has these two keys.
+    fn add_source(&mut self, rows: Option<&RawValue>, source: Option<&RawValue>, origin: String) -> Result<Rows> {
+        let rows = match (rows, source) {
             (Some(_), Some(_)) => {
                 return Err(Error::conflict("a block takes either `rows` or a `source`").within("source"));
             }
             (Some(raw), None) => match self.rows.remove(&self.skeleton.offset(raw.get())) {
                 Some(chunks) => BlockRows::Inline(chunks),
-                None => self.frame_named(raw)?,
+                None => {
+                    let is_granted = |name: &String| self.sources.grants.frames.iter().any(|(known, _)| known == name);
+                    let name = parse::<String>(raw.get()).ok().filter(is_granted);
+                    BlockRows::Frame(name.ok_or_else(|| Error::invalid("expected a list of rows").within("rows"))?)
+                }
             },
             (None, Some(raw)) => BlockRows::Sources(SpecSource::list(raw)?),
             (None, None) => BlockRows::Inline(Vec::new()),
         };
-        Ok(SpecBlock { block, rows, origin })
+        self.sources.all.push(SpecRows { rows, origin, others: Vec::new(), summed: Vec::new() });
+        Ok(Rows::Source(self.sources.all.len() - 1))
     }
 
     fn read_cell(&mut self, raw: &RawValue, origin: &str, key: &str) -> Result<crate::model::cell::Cell<'static>> {
         let (cell, warning) = cell::single(raw).within(key)?;
         warning.map_or(Ok(()), |warning| self.book.warn(warning.rooted_at(&path(origin, key)))).map(|()| cell)
-    }
-
-    fn write_sheet(&mut self, sheet: Sheet, blocks: Vec<SpecBlock>, origin: String) -> Result<()> {
-        let names =
-            |block: &SpecBlock| wanted::placeholder_names(&block.block, &sheet, self.filling.name_of_each_file());
-        let others: Vec<String> = blocks.iter().flat_map(names).collect();
-        let name = sheet.name.clone();
-        self.book.sheet_at(sheet, origin)?;
-        self.write_blocks(blocks, name, &others)
-    }
-
-    /// Writes to the open sheet, which has this `name`. `others` are words that may be fields which no column lists.
-    fn write_blocks(&mut self, blocks: Vec<SpecBlock>, name: Option<String>, others: &[String]) -> Result<()> {
-        // A frame is started no sooner than need be, since its connection may allow only one open result.
-        let sizes_matter = blocks.iter().skip(1).any(|later| later.block.at.is_some());
-        let outline = |SpecBlock { block, rows, origin }: &SpecBlock| {
-            let size = match rows {
-                BlockRows::Inline(chunks) => chunks.iter().map(|chunk| chunk.length).sum(),
-                BlockRows::Frame(name) if sizes_matter => {
-                    self.started(name, block, origin)?.size().unwrap_or(usize::MAX)
-                }
-                BlockRows::Frame(_) | BlockRows::Sources(_) => usize::MAX,
-            };
-            Ok((block.at.as_deref().and_then(Place::parse), size))
-        };
-        let order = order::arrange(&blocks.iter().map(outline).collect::<Result<Vec<_>>>()?);
-        let mut blocks: Vec<Option<SpecBlock>> = blocks.into_iter().map(Some).collect();
-        for (rank, is_held) in order {
-            let Some(SpecBlock { block, rows, origin }) = blocks[rank].take() else { continue };
-            match rows {
-                BlockRows::Inline(chunks) => {
-                    let (parser, mut sheet) = (rows::RowsParser::new(&block, others), self.book.resume());
-                    sheet.block_at(block.hold(is_held), rank, origin.clone())?;
-                    parser.feed(chunks, &self.spool, &path(&origin, "rows"), &mut sheet)?;
-                }
-                BlockRows::Frame(name) => self.write_frame(&name, block.hold(is_held), rank, origin)?,
-                BlockRows::Sources(sources) => {
-                    let table = block.table.as_ref().and_then(|table| table.name.as_ref());
-                    let summed = name.iter().chain(table).flat_map(|name| self.book.summed_columns(name)).collect();
-                    let calculated = wanted::calculated(&block, summed);
-                    self.write_sourced(block.hold(is_held), (rank, &origin), &sources, others, calculated)?
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn write_sourced(
-        &mut self,
-        block: Block,
-        (rank, origin): (usize, &str),
-        sources: &[SpecSource],
-        others: &[String],
-        calculated: Vec<String>,
-    ) -> Result<()> {
-        let in_spec = |error: Error| if error.location().file.is_some() { error } else { error.within(origin) };
-        let mut unstarted = Some(block.clone());
-        for source in sources {
-            let data = source.open(&block, others, &mut self.grants, &self.book.pool());
-            let data = data.map_err(in_spec)?.calculating(calculated.clone());
-            if sources.len() == 1 {
-                wanted::check_columns(&block, &data).within(origin)?;
-            }
-            let takes_title = unstarted.is_some() && block.titles.is_empty();
-            if let Some(line) = data.title().first().filter(|_| !takes_title) {
-                let message =
-                    format!("the lines above a source's header are left out: `{}`", crate::error::excerpt(line));
-                self.book.warn(Error::new(Kind::Ignored, message).rooted_at(&path(origin, "source")))?;
-            }
-            if let Some(block) = unstarted.take() {
-                let block = data.title().iter().filter(|_| takes_title).fold(block, Block::title);
-                self.book.resume().block_at(block, rank, origin.to_owned())?;
-            }
-            data.feed(&mut self.book.resume())?;
-        }
-        unstarted.map_or(Ok(()), |block| self.book.resume().block_at(block, rank, origin.to_owned()))
     }
 }
 

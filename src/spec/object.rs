@@ -84,6 +84,11 @@ impl<'a> Object<'a> {
         self.members.iter().map(|(key, _)| key.clone()).collect()
     }
 
+    /// The value of a key that nothing has taken yet.
+    pub(super) fn get(&self, key: &str) -> Option<&'a RawValue> {
+        self.members.iter().find(|(own, _)| own == key).map(|&(_, value)| value)
+    }
+
     pub(super) fn has(&self, key: &str) -> bool {
         self.members.iter().any(|(own, _)| own == key)
     }

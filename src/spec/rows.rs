@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::cell::{self, ParsedCell, StyleText};
 use super::path::{self, PathTracker};
-use super::spool::{ChunkSpool, SpooledChunk};
+use super::set_aside::{RowsText, SetAside};
 use crate::batch::{Batch, RowError, RowShape};
 use crate::cpu::with_best_instructions;
 use crate::error::{Error, Kind, Result, excerpt};
@@ -53,8 +53,8 @@ impl RowsParser {
     /// `origin` is the path of the rows.
     pub(super) fn feed(
         mut self,
-        chunks: Vec<SpooledChunk>,
-        spool: &ChunkSpool,
+        chunks: Vec<RowsText>,
+        aside: &SetAside,
         origin: &str,
         sink: &mut dyn RowSink,
     ) -> Result<()> {
@@ -62,7 +62,7 @@ impl RowsParser {
         let (pool, sink) = (sink.pool(), RefCell::new(sink));
         let jobs = chunks.into_iter().map(|stored| {
             let mut batch = spare.borrow_mut().pop().unwrap_or_default();
-            Ok((spool.fetch(stored, std::mem::take(&mut batch.text).into_bytes())?, batch, sink.borrow_mut().checker()))
+            Ok((aside.fetch(stored, std::mem::take(&mut batch.text).into_bytes())?, batch, sink.borrow_mut().checker()))
         });
         let (mut rows_before, mut has_rounded, mut unused) = (0, false, Vec::new());
         pool.map_in_order(
@@ -203,7 +203,7 @@ fn blame(RowError { error, row, field }: RowError, batch: &Batch) -> Result<Pars
     let Some(row) = row.and_then(|row| batch.rows.get(row)) else { return Err(error) };
     let step = match (field, row.shape) {
         (None, _) => String::new(),
-        (Some(field), RowShape::Array | RowShape::Columns) => format!("[{field}]"),
+        (Some(field), RowShape::Array) => format!("[{field}]"),
         (Some(field), RowShape::Record) => batch.keys[usize::from(field)].clone(),
     };
     Ok(ParseError::new(path::find(&batch.text, row.offset as usize, &step).1, error))

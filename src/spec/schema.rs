@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 
 use super::cell::CellKeys;
-use super::keys::{BlockKeys, SheetKeys, Spec};
+use super::keys::{BlockKeys, SheetKeys, Spec, SummedKeys};
 use super::source::SourceKeys;
 use crate::input::DataOptions;
 
@@ -79,6 +79,11 @@ pub(super) enum SourceSchema {
         #[schemars(flatten)]
         options: Box<DataOptions>,
     },
+}
+
+/// A summary's `of`.
+pub(crate) fn summary_of(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+    schemars::json_schema!({"anyOf": [{"type": "string"}, generator.subschema_for::<SummedKeys<'static>>()]})
 }
 
 #[test]

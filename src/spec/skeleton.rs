@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use serde::de::IgnoredAny;
 
 use super::path::{self, PathStep, PathTracker};
-use super::spool::{ChunkSpool, SpooledChunk};
+use super::set_aside::{RowsText, SetAside};
 use crate::error::{Error, Result};
 use crate::input::json::{ArrayCutter, too_deep};
 use crate::input::text::stream::Stream;
@@ -18,7 +18,7 @@ const STEP: usize = 512;
 pub(super) struct Skeleton {
     pub text: String,
     /// The chunks of each `rows`, by the offset of its bracket.
-    pub rows: HashMap<usize, Vec<SpooledChunk>>,
+    pub rows: HashMap<usize, Vec<RowsText>>,
     /// Offsets in the text and where they lie in the input: the start, and the end of each `rows`.
     marks: Vec<(usize, Position)>,
 }
@@ -32,10 +32,10 @@ struct SkeletonReader {
 }
 
 impl Skeleton {
-    pub(super) fn read(stream: &mut Stream<'_>, spool: &mut ChunkSpool) -> Result<Self> {
+    pub(super) fn read(stream: &mut Stream<'_>, aside: &SetAside) -> Result<Self> {
         let skeleton = Self { text: String::new(), rows: HashMap::default(), marks: vec![(0, Position::START)] };
         let mut reader = SkeletonReader { bytes: Vec::new(), walker: PathTracker::default(), skeleton, outside: 0 };
-        let ending = reader.read(stream, spool);
+        let ending = reader.read(stream, aside);
         let SkeletonReader { bytes, mut skeleton, .. } = reader;
         if bytes.trim_ascii().is_empty() {
             return Err(ending.err().unwrap_or_else(|| Error::syntax("the input is empty")));
@@ -78,7 +78,7 @@ impl Skeleton {
 }
 
 impl SkeletonReader {
-    fn read(&mut self, stream: &mut Stream<'_>, spool: &mut ChunkSpool) -> Result<()> {
+    fn read(&mut self, stream: &mut Stream<'_>, aside: &SetAside) -> Result<()> {
         let mut at = 0;
         while at < self.bytes.len() || stream.fill(&mut self.bytes, STEP)? > 0 {
             let (byte, is_in_text) = (self.bytes[at], self.walker.is_in_text());
@@ -86,7 +86,7 @@ impl SkeletonReader {
             self.outside = if is_in_text { self.outside } else { at };
             if byte == b'[' && !is_in_text && self.is_at_rows() {
                 stream.put_back(&mut self.bytes, at);
-                self.set_rows_aside(stream, spool)?;
+                self.set_rows_aside(stream, aside)?;
                 at = self.bytes.len();
                 continue;
             }
@@ -111,20 +111,27 @@ impl SkeletonReader {
 
     fn is_at_rows(&self) -> bool {
         let is = |step: &PathStep, name: &str| step.key().is_some_and(|key| key == name);
-        match &self.walker.steps[..] {
-            [sheets, PathStep::Index(_), rows] => is(rows, "rows") && is(sheets, "sheets"),
-            [sheets, PathStep::Index(_), blocks, PathStep::Index(_), rows] => {
-                is(rows, "rows") && is(blocks, "blocks") && is(sheets, "sheets")
+        let in_block = match &self.walker.steps[..] {
+            [sheets, PathStep::Index(_), blocks, PathStep::Index(_), rest @ ..]
+                if is(sheets, "sheets") && is(blocks, "blocks") =>
+            {
+                rest
             }
+            [sheets, PathStep::Index(_), rest @ ..] if is(sheets, "sheets") => rest,
+            _ => &[],
+        };
+        match in_block {
+            [rows] => is(rows, "rows"),
+            [summary, of, rows] => is(rows, "rows") && is(of, "of") && is(summary, "summary"),
             _ => false,
         }
     }
 
-    fn set_rows_aside(&mut self, stream: &mut Stream<'_>, spool: &mut ChunkSpool) -> Result<()> {
+    fn set_rows_aside(&mut self, stream: &mut Stream<'_>, aside: &SetAside) -> Result<()> {
         let (mut cutter, mut chunks) = (ArrayCutter::new(self.skeleton.position(&self.bytes)), Vec::new());
         let mut spare = Vec::new();
-        while let Some(mut chunk) = cutter.next(stream, spare).map_err(|error| error.within(&self.walker))? {
-            chunks.push(spool.keep(&mut chunk, stream.is_verbatim())?);
+        while let Some(chunk) = cutter.next(stream, spare).map_err(|error| error.within(&self.walker))? {
+            chunks.push(aside.add(&chunk, stream.is_verbatim())?);
             spare = chunk.bytes;
         }
         self.skeleton.rows.insert(self.bytes.len() - 1, chunks);

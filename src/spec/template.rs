@@ -1,11 +1,12 @@
 //! The sheets of a spec that change those of a template.
 
-use super::{SpecBlock, SpecRenderer};
+use super::SpecRenderer;
 use crate::error::{Error, Result, path};
 use crate::model::sheet::Sheet;
+use crate::plan::{PlannedBlock, PlannedSheet};
 
 const KEYS: [&str; 4] = ["name", "cells", "ranges", "freeze"];
-const KEYS_OF_ROWS: [&str; 6] = ["into", "append", "rows", "source", "columns", "where"];
+const KEYS_OF_ROWS: [&str; 7] = ["into", "append", "rows", "source", "columns", "where", "sort"];
 
 pub(super) enum SheetKind {
     New,
@@ -44,13 +45,11 @@ impl SpecRenderer<'_, '_, '_, '_> {
 
     pub(super) fn change_sheet(
         &mut self,
-        sheet: Sheet,
-        blocks: Vec<SpecBlock>,
+        PlannedSheet { sheet, origin, blocks }: PlannedSheet,
         into: Option<(String, bool)>,
-        origin: String,
     ) -> Result<()> {
         let Some(template) = &mut self.filling.template else { return Ok(()) };
-        let is_designed = |block: &SpecBlock| {
+        let is_designed = |block: &PlannedBlock| {
             block
                 .block
                 .listed_columns()
@@ -63,8 +62,8 @@ impl SpecRenderer<'_, '_, '_, '_> {
         }
         if let Some((into, append)) = into {
             template.start_rows(sheet.name.as_deref(), &into, append, path(&origin, "into"), self.book)?;
-            let blocks = blocks.into_iter().map(|listed| SpecBlock { block: listed.block.for_template(), ..listed });
-            self.write_blocks(blocks.collect(), None, &[])?;
+            let blocks = blocks.into_iter().map(|listed| PlannedBlock { block: listed.block.for_template(), ..listed });
+            self.book.drive(&mut self.sources, |driver, feed| driver.write_blocks(blocks.collect(), feed))?;
             self.filling.template.iter_mut().try_for_each(|template| template.end_rows(self.book))?;
         }
         let is_blank = sheet.cells.is_empty() && sheet.ranges.is_empty() && sheet.freeze == crate::Freeze::None;

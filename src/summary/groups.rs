@@ -11,12 +11,16 @@ use crate::model::date::{END, civil, month_start};
 use crate::model::summary::Period;
 use crate::model::value::ErrorValue;
 
-/// What a summary reads, by columns of the sheet.
-#[derive(Debug, PartialEq)]
+/// What a summary reads. Each column is an index into those that it is handed.
 pub(crate) struct Grouping {
-    pub keys: Vec<(u16, Option<Period>)>,
-    /// Without a column, rows are counted.
-    pub figures: Vec<(Option<u16>, Aggregate)>,
+    pub keys: Vec<(usize, Option<Period>)>,
+    pub figures: Vec<GroupFigure>,
+}
+
+pub(crate) struct GroupFigure {
+    /// Without one, rows are counted.
+    pub column: Option<usize>,
+    pub aggregate: Aggregate,
 }
 
 /// In the order in which they first came.
@@ -32,25 +36,19 @@ pub(crate) struct Groups {
 }
 
 impl Grouping {
-    pub(crate) fn columns(&self) -> impl Iterator<Item = u16> {
-        self.keys.iter().map(|&(column, _)| column).chain(self.figures.iter().filter_map(|&(column, _)| column))
-    }
-
-    /// `values_of` gives a column's values in all the rows, of which those at `rows` are taken.
-    /// They are likely to make `expected` groups.
+    /// The groups of `rows` in `columns`. A figure that has a list in `counted` takes only the rows that are true there.
+    /// A column that `is_of_days` shows no times, so none tell its groups apart.
     pub(crate) fn groups<'a>(
         &self,
         rows: &[u32],
-        expected: usize,
-        values_of: impl Fn(u16) -> &'a [Scalar<'a>],
+        columns: &[&[Scalar<'a>]],
+        counted: &[Option<Vec<bool>>],
+        is_of_days: impl Fn(usize) -> bool,
     ) -> Groups {
-        let keys: Vec<_> = self.keys.iter().map(|&(column, period)| (values_of(column), period)).collect();
+        let period = |column, given: Option<Period>| given.or(is_of_days(column).then_some(Period::Day));
+        let keys: Vec<_> = self.keys.iter().map(|&(column, given)| (columns[column], period(column, given))).collect();
         let (mut key, count) = (Vec::new(), self.figures.len());
-        let mut groups = Groups {
-            table: HashTable::with_capacity(expected),
-            tallies: Vec::with_capacity(expected * count),
-            ..Groups::default()
-        };
+        let mut groups = Groups::default();
         let value_of = |&(values, period): &(&[Scalar<'a>], _), row: u32| match (values[row as usize], period) {
             (Scalar::Number(serial), Some(period)) => Scalar::Number(first_day(serial, period)),
             (value, _) => value,
@@ -61,8 +59,7 @@ impl Grouping {
             groups.find(&key, count)
         };
         let places: Vec<usize> = match &keys[..] {
-            // Where nearly each group is new to these rows, remembering the recent ones is in vain.
-            [only] if expected * 4 < rows.len() => {
+            [only] => {
                 let mut recent = [(ShortKey::NONE, 0); ShortKey::SLOTS];
                 let group_of = |&row: &u32| {
                     let Some(short) = ShortKey::of(value_of(only, row)) else { return find(row) };
@@ -76,10 +73,11 @@ impl Grouping {
             }
             _ => rows.iter().map(|&row| find(row)).collect(),
         };
-        for (index, &(column, aggregate)) in self.figures.iter().enumerate() {
+        for (index, (&GroupFigure { column, aggregate }, counted)) in self.figures.iter().zip(counted).enumerate() {
             let tallies = groups.tallies.get_mut(index..).unwrap_or_default();
             let cells = rows.iter().map(|&row| row as usize).zip(places.iter().copied());
-            match column.map(&values_of) {
+            let cells = cells.filter(|&(row, _)| counted.as_ref().is_none_or(|counted| counted[row]));
+            match column.map(|column| columns[column]) {
                 None => cells.for_each(|(_, place)| tallies[place].values += 1),
                 Some(values) if aggregate == Aggregate::Distinct => {
                     cells.for_each(|(row, place)| tallies[place].add_distinct(values[row], &mut key))
@@ -195,21 +193,22 @@ impl Groups {
         tallies.len() - count
     }
 
-    fn entries(&self) -> impl Iterator<Item = (&[u8], &[Tally])> {
-        let count = self.tallies.len().checked_div(self.len()).unwrap_or(0);
-        (0..self.len())
-            .map(move |index| (key_at(&self.keys, &self.ends, index), &self.tallies[index * count..][..count]))
+    pub(super) fn tallies(&self, group: usize) -> &[Tally] {
+        let count = self.tallies.len() / self.len();
+        &self.tallies[group * count..][..count]
     }
 
     pub(crate) fn merge(&mut self, later: &Self) {
-        for (key, tallies) in later.entries() {
-            let place = self.find(key, tallies.len());
+        for group in 0..later.len() {
+            let tallies = later.tallies(group);
+            let place = self.find(key_at(&later.keys, &later.ends, group), tallies.len());
             self.tallies[place..].iter_mut().zip(tallies).for_each(|(own, other)| own.merge(other));
         }
     }
 
-    /// Each group's values and tallies.
-    pub(super) fn iter(&self) -> impl Iterator<Item = (Vec<Scalar<'_>>, &[Tally])> {
-        self.entries().map(|(mut key, tallies)| (std::iter::from_fn(|| decode(&mut key)).collect(), tallies))
+    /// The values that make a group.
+    pub(super) fn values(&self, group: usize) -> impl Iterator<Item = Scalar<'_>> {
+        let mut key = key_at(&self.keys, &self.ends, group);
+        std::iter::from_fn(move || decode(&mut key))
     }
 }

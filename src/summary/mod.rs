@@ -4,6 +4,6 @@ mod groups;
 mod table;
 mod tally;
 
-pub(crate) use self::groups::{Grouping, Groups};
-pub(crate) use self::table::{Heading, SummaryTable};
-pub(crate) use self::tally::{Aggregate, CompensatedSum};
+pub(crate) use self::groups::{GroupFigure, Grouping, Groups};
+pub(crate) use self::table::{Heading, SortBy, SummaryTable};
+pub(crate) use self::tally::{Aggregate, Tally};

@@ -1,22 +1,54 @@
 //! Arranges groups as rows and columns: sorted, cut off, spread across and totalled.
 
-use std::cmp::Ordering;
+use std::ops::Range;
 
-use super::groups::{Grouping, Groups};
+use foldhash::HashMap;
+
+use super::groups::{Grouping, Groups, encode};
 use super::tally::{Aggregate, Tally};
-use crate::calculation::{Scalar, sort_order};
+use crate::calculation::Scalar;
 use crate::error::{Error, Result};
 use crate::model::limits::CROSS_COLUMNS;
 use crate::model::summary::Summary;
+use crate::order::SortKeys;
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 pub(crate) struct SummaryTable<'a> {
     /// Of the columns of figures.
     pub headings: Vec<Heading<'a>>,
-    pub rows: Vec<SummaryRow<'a>>,
     /// For each heading, the figure of all the rows.
     pub totals: Vec<Scalar<'static>>,
     /// For each figure, how many values that are no numbers it leaves out, and whether that is all of them.
     pub left_out: Vec<(u64, bool)>,
+    /// Two groups that differ only in case.
+    pub near_twins: Option<[&'a str; 2]>,
+    grouping: &'a Grouping,
+    groups: &'a Groups,
+    /// For each column that makes groups, the order of its texts, if that is not the alphabet's.
+    orders: Vec<Option<TextOrder<'a>>>,
+    /// How many of those columns are not across.
+    depth: usize,
+    /// The groups by their values, each with the index of its value across.
+    sorted: Vec<(u32, u16)>,
+    /// Each row's part of `sorted`.
+    rows: Vec<Range<u32>>,
+    /// The first heading that is of whole rows, if there are such.
+    whole_at: Option<usize>,
 }
 
 pub(crate) struct Heading<'a> {
@@ -25,102 +57,215 @@ pub(crate) struct Heading<'a> {
     pub figure: usize,
 }
 
-pub(crate) struct SummaryRow<'a> {
-    pub keys: Vec<Scalar<'a>>,
-    /// Each with the index of its heading.
-    pub figures: Vec<(usize, Scalar<'static>)>,
-    /// Each figure over the whole row, to sort by.
-    whole: Vec<Scalar<'static>>,
+/// By index.
+#[derive(Clone, Copy)]
+pub(crate) enum SortBy {
+    Key(usize),
+    /// Of the whole row.
+    Figure(usize),
+    Heading(usize),
 }
 
-/// Texts that differ only in case are groups of their own, in a fixed order.
-fn order(left: &Scalar<'_>, right: &Scalar<'_>) -> Ordering {
-    sort_order(*left, *right).then_with(|| match (left, right) {
-        (Scalar::Text(left), Scalar::Text(right)) => left.cmp(right),
-        (Scalar::Error(left), Scalar::Error(right)) => left.cmp(right),
-        _ => Ordering::Equal,
-    })
+/// The place of each text.
+type TextOrder<'a> = HashMap<&'a str, f64>;
+
+/// The order of the texts among `values`, if `listed` has them all, or if all are the names of months or of weekdays.
+fn text_order<'a>(values: impl Iterator<Item = Scalar<'a>> + Clone, listed: &[String]) -> Option<TextOrder<'a>> {
+    let order_by = |place_of: &dyn Fn(&str) -> Option<usize>| {
+        let mut order = TextOrder::default();
+        for value in values.clone().filter(|&value| value != Scalar::Blank) {
+            let Scalar::Text(text) = value else { return None };
+            order.insert(text, place_of(text)? as f64);
+        }
+        Some(order)
+    };
+    let in_calendar = |names: &[&str], text: &str| {
+        let start = text.trim_end_matches('.').to_ascii_lowercase();
+        names.iter().position(|name| *name == start || (matches!(start.len(), 3..=5) && name.starts_with(&start)))
+    };
+    let listed: HashMap<&str, usize> = listed.iter().map(String::as_str).zip(0..).collect();
+    order_by(&|text| listed.get(text).copied())
+        .or_else(|| order_by(&|text| in_calendar(&MONTHS, text)))
+        .or_else(|| order_by(&|text| in_calendar(&WEEKDAYS, text)))
+}
+
+/// What a value is sorted as.
+fn ranked<'a>(value: Scalar<'a>, order: Option<&TextOrder<'_>>) -> Scalar<'a> {
+    if let (Scalar::Text(text), Some(order)) = (value, order) { Scalar::Number(order[text]) } else { value }
+}
+
+/// Adds a value so that no other gets the same key.
+fn push_key(keys: &mut SortKeys, value: Scalar<'_>, order: Option<&TextOrder<'_>>) {
+    if order.is_some() {
+        keys.push(ranked(value, order), false);
+    }
+    keys.push_exactly(value);
+}
+
+fn near_twins<'a>(one: Scalar<'a>, next: Scalar<'a>) -> Option<[&'a str; 2]> {
+    let (Scalar::Text(one), Scalar::Text(next)) = (one, next) else { return None };
+    let lowercase = |text: &'a str| text.chars().flat_map(char::to_lowercase);
+    let are_alike = if one.is_ascii() { one.eq_ignore_ascii_case(next) } else { lowercase(one).eq(lowercase(next)) };
+    are_alike.then_some([one, next])
 }
 
 fn merge(all: &mut [Tally], more: &[Tally]) {
-    all.iter_mut().zip(more).for_each(|(own, other)| own.merge(other));
+    for (own, other) in all.iter_mut().zip(more) {
+        own.merge(other);
+    }
 }
 
 impl<'a> SummaryTable<'a> {
-    /// `sort` has indexes into the `by` columns and then the figures, each with whether it descends.
+    /// The rows come in the order of their values. `listed` has, for each column that makes groups, its texts in an
+    /// order of their own, or none.
     pub(crate) fn new(
         summary: &Summary,
-        grouping: &Grouping,
+        grouping: &'a Grouping,
         groups: &'a Groups,
-        sort: &[(usize, bool)],
+        listed: &[&[String]],
     ) -> Result<Self> {
         let (depth, count) = (summary.by.0.len(), grouping.figures.len());
-        let mut groups: Vec<_> = groups.iter().collect();
-        groups.sort_by(|(left, _), (right, _)| {
-            left.iter()
-                .zip(right)
-                .map(|(left, right)| order(left, right))
-                .find(|order| order.is_ne())
-                .unwrap_or(Ordering::Equal)
-        });
-        let mut across: Vec<Scalar<'_>> = groups.iter().filter_map(|(keys, _)| keys.get(depth).copied()).collect();
-        across.sort_by(order);
-        across.dedup();
-        if across.len() > CROSS_COLUMNS {
-            let message =
-                format!("a cross-tab has at most {CROSS_COLUMNS} columns, and this would have {}", across.len());
-            return Err(Error::limit(message).within("across"));
-        }
-        let has_whole = summary.across.is_none() || summary.total;
-        let columns = across.iter().copied().map(Some).chain(has_whole.then_some(None));
-        let headings = columns.flat_map(|across| (0..count).map(move |figure| Heading { across, figure })).collect();
-        let results = |tallies: &[Tally]| -> Vec<Scalar<'static>> {
-            tallies.iter().zip(grouping.figures.iter().cycle()).map(|(tally, (_, kind))| tally.result(*kind)).collect()
-        };
-
-        let (last, mut rows) = (across.len() * count, Vec::new());
-        let mut totals = vec![Tally::default(); last + count];
-        for cells in groups.chunk_by(|(left, _), (right, _)| left[..depth] == right[..depth]) {
-            let (mut whole, mut figures) = (vec![Tally::default(); count], Vec::new());
-            for (keys, tallies) in cells {
-                merge(&mut whole, tallies);
-                if let Some(Ok(column)) = keys.get(depth).map(|key| across.binary_search_by(|other| order(other, key)))
-                {
-                    merge(&mut totals[column * count..], tallies);
-                    figures.extend((column * count..).zip(results(tallies)));
-                }
+        let values_at = |index: usize| (0..groups.len()).filter_map(move |group| groups.values(group).nth(index));
+        let orders: Vec<_> =
+            listed.iter().enumerate().map(|(index, listed)| text_order(values_at(index), listed)).collect();
+        let (across, columns) = values_across(values_at(depth), orders.get(depth).and_then(Option::as_ref))?;
+        let mut keys = SortKeys::default();
+        for group in 0..groups.len() {
+            for (value, order) in groups.values(group).zip(&orders) {
+                push_key(&mut keys, value, order.as_ref());
             }
-            merge(&mut totals[last..], &whole);
-            let whole = results(&whole);
-            figures.extend((last..).zip(whole.iter().copied()).filter(|_| has_whole));
-            rows.push(SummaryRow { keys: cells[0].0[..depth].to_vec(), figures, whole });
+            keys.end();
         }
+        let column_of = |group: u32| columns.get(group as usize).copied().unwrap_or(0);
+        let sorted: Vec<_> = keys.order().into_iter().map(|group| (group, column_of(group))).collect();
+        drop(keys);
+
+        let whole_at = across.len() * count;
+        let (mut rows, mut totals) = (Vec::<Range<u32>>::new(), vec![Tally::default(); whole_at + count]);
+        let mut twins = across.windows(2).find_map(|pair| near_twins(pair[0], pair[1]));
+        for (index, &(group, column)) in (0..).zip(&sorted) {
+            let above = rows.last().map(|row| groups.values(sorted[row.start as usize].0 as usize).take(depth));
+            let change = above.map(|above| above.zip(groups.values(group as usize)).find(|(above, own)| above != own));
+            match (change, rows.last_mut()) {
+                (Some(None), Some(row)) => row.end += 1,
+                _ => rows.push(index..index + 1),
+            }
+            twins = twins.or_else(|| change.flatten().and_then(|(above, own)| near_twins(above, own)));
+            merge(&mut totals[whole_at..], groups.tallies(group as usize));
+            merge(&mut totals[usize::from(column) * count..whole_at], groups.tallies(group as usize));
+        }
+        let has_whole = summary.across.is_none() || summary.total.is_some();
         if rows.is_empty() && depth == 0 && has_whole {
-            let whole = results(&totals);
-            rows.push(SummaryRow { keys: Vec::new(), figures: (0..).zip(whole.iter().copied()).collect(), whole });
+            rows.push(0..0);
         }
-        rows.sort_by(|left, right| left.compare(right, sort));
-        rows.truncate(summary.top.map_or(usize::MAX, |top| top as usize));
-        let left_out = totals[last..].iter().zip(&grouping.figures).map(|(tally, (_, kind))| {
-            let takes_any = matches!(kind, Aggregate::Count | Aggregate::Distinct) || tally.has_error();
+        let left_out = totals[whole_at..].iter().zip(&grouping.figures).map(|(tally, figure)| {
+            let takes_any = matches!(figure.aggregate, Aggregate::Count | Aggregate::Distinct) || tally.has_error();
             (if takes_any { 0 } else { tally.values - tally.numbers }, tally.numbers == 0)
         });
-        Ok(Self { headings, rows, totals: results(&totals), left_out: left_out.collect() })
+        let columns = across.into_iter().map(Some).chain(has_whole.then_some(None));
+        Ok(Self {
+            headings: columns.flat_map(|across| (0..count).map(move |figure| Heading { across, figure })).collect(),
+            totals: totals
+                .iter()
+                .zip(grouping.figures.iter().cycle())
+                .map(|(all, figure)| all.result(figure.aggregate))
+                .collect(),
+            left_out: left_out.collect(),
+            near_twins: twins,
+            grouping,
+            groups,
+            orders,
+            depth,
+            sorted,
+            rows,
+            whole_at: has_whole.then_some(whole_at),
+        })
+    }
+
+    pub(crate) fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Each with whether it descends.
+    pub(crate) fn sort(&mut self, by: &[(SortBy, bool)]) {
+        if by.is_empty() {
+            return;
+        }
+        let mut keys = SortKeys::default();
+        for row in 0..self.rows.len() {
+            for &(by, descends) in by {
+                let value = match by {
+                    SortBy::Key(index) => self.keys(row).nth(index).map(|key| ranked(key, self.orders[index].as_ref())),
+                    SortBy::Figure(figure) => Some(self.whole(row, figure)),
+                    SortBy::Heading(heading) => {
+                        self.figures(row).find(|&(own, _)| own == heading).map(|(_, value)| value)
+                    }
+                };
+                keys.push(value.unwrap_or(Scalar::Blank), descends);
+            }
+            keys.end();
+        }
+        self.rows = keys.order().into_iter().map(|row| self.rows[row as usize].clone()).collect();
+    }
+
+    fn cells(&self, row: usize) -> &[(u32, u16)] {
+        &self.sorted[self.rows[row].start as usize..self.rows[row].end as usize]
+    }
+
+    /// A row's values in the `by` columns.
+    pub(crate) fn keys(&self, row: usize) -> impl Iterator<Item = Scalar<'a>> {
+        let groups = self.groups;
+        self.cells(row).first().into_iter().flat_map(move |&(group, _)| groups.values(group as usize)).take(self.depth)
+    }
+
+    fn whole(&self, row: usize, figure: usize) -> Scalar<'static> {
+        let mut whole = Tally::default();
+        for &(group, _) in self.cells(row) {
+            whole.merge(&self.groups.tallies(group as usize)[figure]);
+        }
+        whole.result(self.grouping.figures[figure].aggregate)
+    }
+
+    /// The figures that a row has, each with the index of its heading.
+    pub(crate) fn figures(&self, row: usize) -> impl Iterator<Item = (usize, Scalar<'static>)> {
+        let figures = &self.grouping.figures;
+        let across =
+            self.cells(row).iter().filter(|_| self.grouping.keys.len() > self.depth).flat_map(|&(group, column)| {
+                let tallies = self.groups.tallies(group as usize).iter().zip(figures.iter());
+                (usize::from(column) * figures.len()..)
+                    .zip(tallies.map(|(tally, figure)| tally.result(figure.aggregate)))
+            });
+        let whole = move |first: usize| (0..figures.len()).map(move |figure| (first + figure, self.whole(row, figure)));
+        across.chain(self.whole_at.into_iter().flat_map(whole))
     }
 }
 
-impl SummaryRow<'_> {
-    /// Blanks come last either way.
-    fn compare(&self, other: &Self, sort: &[(usize, bool)]) -> Ordering {
-        let by = |&(index, descends): &(usize, bool)| {
-            let [own, other] =
-                [self, other].map(|row| row.keys.iter().chain(&row.whole).nth(index).unwrap_or(&Scalar::Blank));
-            if descends && *own != Scalar::Blank && *other != Scalar::Blank {
-                order(other, own)
-            } else {
-                order(own, other)
-            }
-        };
-        sort.iter().map(by).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+/// The different `values` in their order, and the index among those of each.
+fn values_across<'a>(
+    values: impl Iterator<Item = Scalar<'a>>,
+    order: Option<&TextOrder<'_>>,
+) -> Result<(Vec<Scalar<'a>>, Vec<u16>)> {
+    let (mut known, mut different, mut keys) = (HashMap::<Vec<u8>, usize>::default(), Vec::new(), SortKeys::default());
+    let number = |value| {
+        let mut encoded = Vec::new();
+        encode(value, &mut encoded);
+        *known.entry(encoded).or_insert_with(|| {
+            push_key(&mut keys, value, order);
+            keys.end();
+            different.push(value);
+            different.len() - 1
+        })
+    };
+    let numbers: Vec<usize> = values.map(number).collect();
+    if different.len() > CROSS_COLUMNS {
+        let message =
+            format!("a cross-tab has at most {CROSS_COLUMNS} columns, and this would have {}", different.len());
+        return Err(Error::limit(message).within("across"));
     }
+    let (order, mut places) = (keys.order(), vec![0; different.len()]);
+    for (place, &number) in (0..).zip(&order) {
+        places[number as usize] = place;
+    }
+    let across = order.into_iter().map(|number| different[number as usize]).collect();
+    Ok((across, numbers.into_iter().map(|number| places[number]).collect()))
 }

@@ -1,4 +1,4 @@
-//! What is known of one column's values in one group.
+//! The one accumulator, for totals, subtotals and summaries: what is known of some values of one column.
 
 use std::hash::BuildHasher;
 
@@ -7,6 +7,8 @@ use foldhash::quality::FixedState;
 
 use super::groups::encode;
 use crate::calculation::Scalar;
+use crate::error::{Error, Result};
+use crate::model::summary::{Counted, Figure, Summary};
 use crate::model::value::ErrorValue;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -19,8 +21,42 @@ pub(crate) enum Aggregate {
     Distinct,
 }
 
-#[derive(Clone)]
-pub(super) struct Tally {
+impl Summary {
+    /// The columns that its figures need numbers of.
+    pub(crate) fn quantities(&self) -> impl Iterator<Item = &str> {
+        let figures = self.values.iter().filter_map(|figure| figure.aggregate().ok());
+        figures
+            .filter(|(aggregate, _)| !matches!(aggregate, Aggregate::Count | Aggregate::Distinct))
+            .filter_map(|(_, name)| name)
+    }
+}
+
+impl Figure {
+    /// What it works out, and of which column. Rows are counted without one.
+    pub(crate) fn aggregate(&self) -> Result<(Aggregate, Option<&str>)> {
+        let count = match &self.count {
+            Some(Counted::Column(name)) => Some(Some(name.as_str())),
+            Some(Counted::Rows(true)) => Some(None),
+            _ => None,
+        };
+        let others = [
+            (Aggregate::Sum, &self.sum),
+            (Aggregate::Average, &self.average),
+            (Aggregate::Min, &self.min),
+            (Aggregate::Max, &self.max),
+            (Aggregate::Distinct, &self.distinct),
+        ];
+        let others = others.into_iter().filter_map(|(aggregate, name)| Some((aggregate, Some(name.as_deref()?))));
+        let mut given = others.chain(count.map(|name| (Aggregate::Count, name)));
+        match (given.next(), given.next()) {
+            (Some(only), None) => Ok(only),
+            _ => Err(Error::invalid("a figure has one of `sum`, `average`, `min`, `max`, `distinct` and `count`")),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Tally {
     sum: CompensatedSum,
     min: f64,
     max: f64,
@@ -34,27 +70,31 @@ pub(super) struct Tally {
 
 /// A sum that keeps what rounding takes from it (Knuth's TwoSum, which has no branch).
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct CompensatedSum {
+struct CompensatedSum {
     sum: f64,
     lost: f64,
+    /// The sum of the numbers without their signs.
+    magnitude: f64,
 }
 
 impl CompensatedSum {
     #[inline(always)]
-    pub(crate) fn add(&mut self, number: f64) {
-        let sum = self.sum + number;
+    fn add(&mut self, number: f64) {
+        self.merge(Self { sum: number, lost: 0.0, magnitude: number.abs() });
+    }
+
+    #[inline(always)]
+    fn merge(&mut self, other: Self) {
+        let sum = self.sum + other.sum;
         let added = sum - self.sum;
-        self.lost += (self.sum - (sum - added)) + (number - added);
-        self.sum = sum;
+        self.lost += (self.sum - (sum - added)) + (other.sum - added) + other.lost;
+        (self.sum, self.magnitude) = (sum, self.magnitude + other.magnitude);
     }
 
-    pub(crate) fn merge(&mut self, other: Self) {
-        self.add(other.sum);
-        self.lost += other.lost;
-    }
-
-    pub(crate) fn get(self) -> f64 {
-        self.sum + self.lost
+    /// As in Excel, 10.1 + 20.2 - 30.3 is 0: what is left is less than a float's error in holding those decimals.
+    fn get(self) -> f64 {
+        let sum = self.sum + self.lost;
+        if sum.abs() < self.magnitude.min(f64::MAX) * (f64::EPSILON / 2.0) { 0.0 } else { sum }
     }
 }
 
@@ -67,7 +107,7 @@ impl Default for Tally {
 
 impl Tally {
     #[inline(always)]
-    pub(super) fn add(&mut self, value: Scalar<'_>) {
+    pub(crate) fn add(&mut self, value: Scalar<'_>) {
         match value {
             Scalar::Blank | Scalar::Text("") => return,
             Scalar::Number(number) => {
@@ -92,7 +132,7 @@ impl Tally {
         }
     }
 
-    pub(super) fn merge(&mut self, other: &Self) {
+    pub(crate) fn merge(&mut self, other: &Self) {
         self.sum.merge(other.sum);
         self.min = if other.min < self.min { other.min } else { self.min };
         self.max = if other.max > self.max { other.max } else { self.max };
@@ -103,12 +143,12 @@ impl Tally {
         }
     }
 
-    pub(super) fn has_error(&self) -> bool {
+    pub(crate) fn has_error(&self) -> bool {
         self.error.is_some()
     }
 
     /// Without any numbers, only a sum has a value.
-    pub(super) fn result(&self, aggregate: Aggregate) -> Scalar<'static> {
+    pub(crate) fn result(&self, aggregate: Aggregate) -> Scalar<'static> {
         Scalar::Number(match (aggregate, self.error) {
             (Aggregate::Count, _) => self.values as f64,
             (Aggregate::Distinct, _) => self.distinct.as_ref().map_or(0, |distinct| distinct.len()) as f64,

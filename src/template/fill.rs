@@ -9,13 +9,13 @@ use super::results::for_any_row;
 use super::sheet_xml::{CellFormula, Row};
 use super::styles::has_number_format;
 use super::survey::Survey;
-use crate::engine::RelocatedRows;
 use crate::engine::rows::{Relocation, RowFormat, TargetColumn, TargetContent};
 use crate::engine::styles::Xf;
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::formula::tree::{ArrayMark, Expr, RowIndex, SheetName};
 use crate::formula::{Formula, KnownNames, Placement, RowText, Scope};
 use crate::read::strings::unescape;
+use crate::store::RelocatedRows;
 
 /// Where rows are to go, while they are being written.
 pub(super) struct PlannedFill {

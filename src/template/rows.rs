@@ -11,13 +11,13 @@ use super::new_rows::NewRows;
 use super::package::SharedFile;
 use super::sheet_xml::{Cell, Row, SheetReader, Strings};
 use super::styles::{Layer, StyleTable};
-use crate::engine::RelocatedRows;
 use crate::error::Result;
 use crate::model::date::DAYS_TO_1904;
 use crate::model::limits::ROWS;
 use crate::model::reference::Area;
 use crate::model::value::NumberPrinter;
 use crate::read::archive::PartReader;
+use crate::store::RelocatedRows;
 
 /// What all the sheets' rows are made of.
 pub(super) struct Sources {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::element::Element;
 use super::package::Package;
 use crate::error::Result;
-use crate::formula::BlockCells;
+use crate::formula::{BlockCells, CellsColumn};
 use crate::model::reference::{Area, Place};
 use crate::read::strings::unescape;
 
@@ -74,7 +74,9 @@ impl Table {
             ),
             has_header: self.has_header,
             has_totals: self.has_totals,
-            columns: self.columns.iter().map(|column| [column.name.clone(), column.name.clone()]).collect(),
+            subtotals: Default::default(),
+            overflows: false,
+            columns: self.columns.iter().map(|column| CellsColumn::of_table(&column.name)).collect(),
         })
     }
 }

@@ -1,19 +1,19 @@
 //! The Rust API, which every front end writes through.
 
+mod pushed;
 mod serialize;
 mod sheet;
 #[cfg(all(feature = "render", feature = "read"))]
 mod template;
-mod waiting;
 
 use std::io::Write;
 
+use self::pushed::PushedRows;
 use self::serialize::Keys;
 pub use self::sheet::SheetWriter;
-use self::waiting::WaitingRows;
 use crate::engine::sheet_parts::properties;
 use crate::error::{Error, Location, Result, Warning, Within};
-use crate::layout::{CellWriter, Layout, Step};
+use crate::layout::CellWriter;
 use crate::model::formats::Formats;
 use crate::model::options::Options;
 use crate::model::properties::Properties;
@@ -21,6 +21,7 @@ use crate::model::sheet::Sheet;
 use crate::model::style::{StyleId, Styling};
 use crate::model::summary::Summary;
 use crate::package::archive::Archive;
+use crate::plan::Driver;
 
 /// A workbook that is written to any [`Write`], sheet by sheet and row by row.
 ///
@@ -37,10 +38,10 @@ use crate::package::archive::Archive;
 /// # Ok::<(), xlsxgen::Error>(())
 /// ```
 pub struct Workbook<W: Write> {
-    layout: Layout,
+    driver: Driver,
     archive: Archive<W>,
     failure: Option<Error>,
-    waiting: WaitingRows,
+    pushed: PushedRows,
     /// The keys of the open block's records.
     keys: Keys,
 }
@@ -72,7 +73,7 @@ impl<W> Finished<W> {
 
 impl<W: Write> std::fmt::Debug for Workbook<W> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let rows = self.layout.rows + self.waiting.batch.rows.len() as u64;
+        let rows = self.driver.layout.rows + self.pushed.batch.rows.len() as u64;
         f.debug_struct("Workbook").field("rows", &rows).finish_non_exhaustive()
     }
 }
@@ -85,72 +86,62 @@ impl<W: Write> Workbook<W> {
 
     /// A workbook that is written as `options` say.
     pub fn with_options(output: W, options: Options) -> Self {
-        let (compression, layout) = (options.compression, Layout::new(options));
-        let archive = Archive::new(output, compression, layout.writer.engine.pool.clone());
-        Self { layout, archive, failure: None, waiting: WaitingRows::default(), keys: Keys::default() }
+        let (compression, driver) = (options.compression, Driver::new(options));
+        let archive = Archive::new(output, compression, driver.layout.writer.engine.pool.clone());
+        Self { driver, archive, failure: None, pushed: PushedRows::default(), keys: Keys::default() }
     }
 
     /// Checks and stores a style. Its id is the cheapest way to give it to many cells.
     pub fn add_style(&mut self, style: impl Into<Styling>) -> Result<StyleId> {
-        let id = self.attempt(|layout| layout.writer.styles.resolve(&style.into()));
-        self.layout.writer.styles.place_doubts(Location::default);
+        let id = self.attempt(|driver| driver.layout.writer.styles.resolve(&style.into()));
+        self.driver.layout.writer.styles.place_doubts(Location::default);
         id
     }
 
     /// Gives a style a name, which then stands for it wherever a style is taken.
     pub fn name_style(&mut self, name: impl Into<String>, style: impl Into<Styling>) -> Result<()> {
-        self.name_styles(&[(name.into(), style.into())])
-    }
-
-    pub(crate) fn name_styles(&mut self, styles: &[(String, Styling)]) -> Result<()> {
-        self.attempt(|layout| layout.take(Step::Styles(styles.to_vec())))
+        self.attempt(|driver| driver.layout.writer.styles.name(&[(name.into(), style.into())]).within("styles"))
     }
 
     /// Defines a name for formulas to use, such as `Rate` for `Setup!$B$1`.
     pub fn define_name(&mut self, name: &str, formula: &str) -> Result<()> {
-        self.attempt(|layout| layout.take(Step::Name(name.to_owned(), formula.to_owned())))
+        self.attempt(|driver| driver.layout.define_name(name, formula).within(name).within("names"))
     }
 
     /// Sets the document properties.
     pub fn properties(&mut self, properties: Properties) -> Result<()> {
         self.attempt(|_| properties::core(&properties).within("properties"))?;
-        self.attempt(|layout| layout.take(Step::Properties(properties)))
+        self.driver.layout.writer.engine.contents.properties = properties;
+        Ok(())
     }
 
     /// Sets the number formats of the values that are given none, in the sheets that follow.
     pub fn formats(&mut self, formats: Formats) -> Result<()> {
-        self.attempt(|layout| layout.take(Step::Formats(formats)))
+        self.attempt(|driver| driver.layout.writer.styles.set_formats(&formats).within("formats"))
     }
 
-    /// Tells of a summary that comes after its rows. They are then summed up as they pass, which is faster, and which
-    /// [`Options::stream`] needs.
+    /// Tells of a summary that comes after its rows. The columns that it reads are then kept as they pass, which is
+    /// faster, and which [`Options::stream`] needs.
     pub fn announce_summary(&mut self, summary: &Summary) {
-        self.announce_step(Step::AnnounceSummary(summary.clone().into()));
+        self.driver.announce_summary(summary);
     }
 
-    fn announce_step(&mut self, step: Step) {
-        // No announcement fails.
-        let _ = self.layout.take(step);
-    }
-
-    /// Tells of a sheet that comes later. Its charts then get cached values from the sheets before it, for previews
-    /// to draw, and no sheet that is made by a split takes its name.
+    /// Tells of a sheet that comes later. No sheet that is made by a split then takes its name, and with
+    /// [`Options::stream`] its charts get cached values from the sheets before it, for previews to draw.
     pub fn announce(&mut self, sheet: &Sheet) {
-        let Sheet { name, active, charts, .. } = sheet;
-        let told = Sheet { name: name.clone(), active: *active, charts: charts.clone(), ..Sheet::default() };
-        self.announce_step(Step::AnnounceSheet(told.into()));
+        self.driver.layout.announce(sheet);
     }
 
     /// Ends the sheet before, and starts one with this name or design.
     pub fn sheet(&mut self, sheet: impl Into<Sheet>) -> Result<SheetWriter<'_, W>> {
-        self.after_rows(|_| Ok(()))?;
-        let origin = format!("sheets[{}]", self.layout.writer.engine.sheets().len());
+        self.after_rows(Driver::end_sheet)?;
+        let origin = format!("sheets[{}]", self.driver.layout.writer.engine.sheets().len());
         self.sheet_at(sheet.into(), origin)
     }
 
     /// `origin` is the path of the sheet's keys in the input, for messages.
     pub(crate) fn sheet_at(&mut self, sheet: Sheet, origin: String) -> Result<SheetWriter<'_, W>> {
-        self.after_rows(|layout| layout.take(Step::Sheet(sheet.into(), origin)))?;
+        self.after_rows(|driver| driver.start_sheet(sheet, origin, false))?;
         self.forget_columns();
         Ok(SheetWriter(self))
     }
@@ -158,7 +149,10 @@ impl<W: Write> Workbook<W> {
     /// Completes the workbook. One that is dropped instead is left incomplete.
     pub fn finish(mut self) -> Result<Finished<W>> {
         self.close()?;
-        let (CellWriter { engine, styles, mut warnings, .. }, rows) = (self.layout.writer, self.layout.rows);
+        let (CellWriter { store, engine, styles, mut warnings, .. }, rows) =
+            (self.driver.layout.writer, self.driver.layout.rows);
+        // The spool lets go of each chunk as it goes out, once the store has.
+        drop(store);
         let sheets = engine.sheets().len();
         let review = |last: Vec<Error>| last.into_iter().try_for_each(|warning| warnings.add(warning));
         engine.finish(styles.tables, &mut self.archive, review)?;
@@ -167,29 +161,31 @@ impl<W: Write> Workbook<W> {
 
     /// Does all the checking that is left.
     pub(crate) fn close(&mut self) -> Result<()> {
-        self.after_rows(Layout::close)
+        self.after_rows(Driver::close)
     }
 
     fn forget_columns(&mut self) {
-        self.waiting.forget_columns();
+        self.pushed.forget_columns();
         self.keys = Keys::default();
     }
 
     /// Like [`attempt`](Self::attempt), for a step that must come after all the rows so far.
-    fn after_rows<T>(&mut self, step: impl FnOnce(&mut Layout) -> Result<T>) -> Result<T> {
+    fn after_rows<T>(&mut self, step: impl FnOnce(&mut Driver) -> Result<T>) -> Result<T> {
         if self.failure.is_none() {
-            self.failure = self.waiting.write(&mut self.layout).err();
+            self.failure = self.pushed.write(&mut self.driver).err();
         }
         self.attempt(step)
     }
 
     /// Runs a step that leaves the workbook unusable if it fails.
-    fn attempt<T>(&mut self, step: impl FnOnce(&mut Layout) -> Result<T>) -> Result<T> {
+    fn attempt<T>(&mut self, step: impl FnOnce(&mut Driver) -> Result<T>) -> Result<T> {
         if let Some(error) = &self.failure {
             return Err(error.clone());
         }
-        let done =
-            step(&mut self.layout).and_then(|done| self.layout.writer.engine.release(&mut self.archive).map(|()| done));
+        let done = step(&mut self.driver).and_then(|done| {
+            let CellWriter { store, engine, .. } = &mut self.driver.layout.writer;
+            store.release(engine, &mut self.archive).map(|()| done)
+        });
         done.inspect_err(|error| self.failure = Some(error.clone()))
     }
 }
@@ -204,53 +200,59 @@ impl<W: Write> Workbook<W> {
 
     /// Moves the open sheet's tab.
     pub(crate) fn move_sheet(&mut self, position: usize) {
-        self.layout.move_sheet(position);
+        self.driver.layout.move_sheet(position);
     }
 
     /// A valid sheet name that is free, and as close to `text` as may be.
     pub(crate) fn derived_sheet_name(&mut self, text: &str) -> String {
-        self.layout.objects.names.derived_sheet(text)
+        self.driver.layout.objects.names.derived_sheet(text)
     }
 
     /// Tells formulas of a later table, and keeps one that has no name from taking its name.
     pub(crate) fn announce_table(&mut self, name: &str) {
-        self.announce_step(Step::AnnounceTable(name.to_owned()));
+        self.driver.layout.announce_table(name);
     }
 
     /// Leaves cells as they are given, with no alignment, decimals, wrapping or heights of our own.
     pub(crate) fn keep_look(&mut self) {
-        self.announce_step(Step::KeepLook);
-    }
-
-    /// The columns of a sheet or a table whose numbers the announced summaries read.
-    pub(crate) fn summed_columns(&self, of: &str) -> Vec<String> {
-        self.layout.summed_columns(of)
-    }
-
-    pub(crate) fn recording(&mut self) -> &mut crate::layout::Recording {
-        &mut self.layout.recording
+        self.driver.layout.writer.styles.look = crate::layout::Look::AsGiven;
     }
 
     /// The warnings so far, of a workbook that is not to be finished.
     pub(crate) fn into_warnings(self) -> Vec<Warning> {
-        self.layout.writer.warnings.into_list()
+        self.driver.layout.writer.warnings.into_list()
     }
 
-    pub(crate) fn take(&mut self, step: Step) -> Result<()> {
-        self.attempt(|layout| layout.take(step))
+    /// Lets `run` take a plan, or a part of one, to the driver.
+    pub(crate) fn drive(
+        &mut self,
+        sources: &mut dyn crate::plan::Sources,
+        run: impl FnOnce(&mut Driver, &mut crate::plan::Feed<'_>) -> Result<()>,
+    ) -> Result<()> {
+        self.attempt(|_| Ok(()))?;
+        let done = run(&mut self.driver, &mut crate::plan::Feed { sources, output: Some(&mut self.archive) });
+        self.attempt(|_| done)
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.driver.layout.writer.engine.options
+    }
+
+    pub(crate) fn spool(&self) -> crate::package::spool::Spool {
+        self.driver.layout.writer.engine.spool.clone()
     }
 
     pub(crate) fn warn(&mut self, warning: Error) -> Result<()> {
-        self.layout.writer.warnings.add(warning)
+        self.driver.layout.writer.warnings.add(warning)
     }
 
     /// Lets a front end add places in its input to the warnings so far.
     pub(crate) fn locate_warnings(&mut self, locate: &dyn Fn(Error) -> Error) {
-        self.layout.writer.warnings.revise(locate);
+        self.driver.layout.writer.warnings.revise(locate);
     }
 
     pub(crate) fn pool(&self) -> crate::pool::Pool {
-        self.layout.writer.engine.pool.clone()
+        self.driver.layout.writer.engine.pool.clone()
     }
 }
 
@@ -265,7 +267,7 @@ mod tests {
 
     fn past_the_bytes_of_a_sheet(options: Options, overflow: Overflow) -> Result<Finished<Vec<u8>>> {
         let mut book = Workbook::with_options(Vec::new(), options);
-        book.layout.writer.engine.sheet_bytes = 1 << 20;
+        book.driver.layout.writer.store.sheet_bytes = 1 << 20;
         let mut sheet = book.sheet("Log")?;
         sheet.block(Block::new().columns(["a", "b"]).overflow(overflow))?;
         (0..ROWS as i32).try_for_each(|row| sheet.row([row, row]))?;

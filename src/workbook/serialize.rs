@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use foldhash::HashMap;
 use serde::ser::{self, Impossible, Serialize, Serializer};
 
-use super::waiting::WaitingRows;
+use super::pushed::PushedRows;
 use crate::batch::RowShape;
 use crate::error::{Error, Result, excerpt};
 use crate::layout::StyleRegistry;
@@ -29,14 +29,14 @@ pub(super) struct Keys {
 impl Keys {
     pub(super) fn fill(
         &mut self,
-        waiting: &mut WaitingRows,
+        pushed: &mut PushedRows,
         styles: &mut StyleRegistry,
         value: &(impl Serialize + ?Sized),
     ) -> Result<RowShape> {
         self.rows += 1;
         self.path.clear();
         self.pending = None;
-        let mut row = Row { keys: self, waiting, styles, fields: RowShape::Array, next: 0, depth: 0, parent: 0 };
+        let mut row = Row { keys: self, pushed, styles, fields: RowShape::Array, next: 0, depth: 0, parent: 0 };
         match row.value(value) {
             Ok(()) => Ok(row.fields),
             Err(Stop::Failed(error)) => Err(error),
@@ -47,7 +47,7 @@ impl Keys {
 
 struct Row<'a> {
     keys: &'a mut Keys,
-    waiting: &'a mut WaitingRows,
+    pushed: &'a mut PushedRows,
     styles: &'a mut StyleRegistry,
     fields: RowShape,
     /// The next position, or the field that probably comes next.
@@ -98,7 +98,7 @@ impl Row<'_> {
         if field >= COLUMNS {
             return Err(Stop::Failed(Error::limit(format!("a sheet has only {COLUMNS} columns, A to XFD"))));
         }
-        self.waiting.push(field, cell.into(), self.styles);
+        self.pushed.push(field, cell.into(), self.styles);
         self.next = field + 1;
         Ok(())
     }
@@ -111,7 +111,7 @@ impl Row<'_> {
             _ => self.look_up(),
         };
         if std::mem::replace(&mut self.keys.seen_in[usize::from(field)], self.keys.rows) == self.keys.rows {
-            let key = excerpt(&self.waiting.batch.keys[usize::from(field)]);
+            let key = excerpt(&self.pushed.batch.keys[usize::from(field)]);
             return Err(Stop::Failed(Error::conflict(format!("the key `{key}` appears twice in a record"))));
         }
         Ok(field)
@@ -121,10 +121,10 @@ impl Row<'_> {
         let name = self.keys.pending.filter(|_| self.depth == 1);
         self.settle_key();
         let Keys { fields, seen_in, path, names, .. } = &mut *self.keys;
-        let field = match self.waiting.batch.keys.get(usize::from(self.next)) {
+        let field = match self.pushed.batch.keys.get(usize::from(self.next)) {
             Some(expected) if expected == path => self.next,
             _ => *fields.entry(path.clone()).or_insert_with(|| {
-                self.waiting.batch.keys.push(path.clone());
+                self.pushed.batch.keys.push(path.clone());
                 seen_in.push(0);
                 names.push(None);
                 seen_in.len() as u16 - 1

@@ -7,7 +7,6 @@ use serde::Serialize;
 use super::Workbook;
 use crate::batch::RowShape;
 use crate::error::Result;
-use crate::layout::Step;
 use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::limits::COLUMNS;
@@ -23,7 +22,7 @@ pub struct SheetWriter<'a, W: Write>(pub(super) &'a mut Workbook<W>);
 impl<W: Write> SheetWriter<'_, W> {
     /// Ends the block before, and starts another.
     pub fn block(&mut self, block: Block) -> Result<()> {
-        self.0.after_rows(|layout| layout.take(Step::Block(block.into(), None))).map(|()| self.0.forget_columns())
+        self.0.after_rows(|driver| driver.start_block(block, None)).map(|()| self.0.forget_columns())
     }
 
     /// Adds a row of cells, one for each column that has no formula.
@@ -41,7 +40,7 @@ impl<W: Write> SheetWriter<'_, W> {
         self.0.failure.clone().map_or(Ok(()), Err)?;
         // One cell too many is enough for the layout to refuse the row.
         for (position, cell) in (0..=COLUMNS).zip(cells) {
-            self.0.waiting.push(position, cell.into(), &mut self.0.layout.writer.styles);
+            self.0.pushed.push(position, cell.into(), &mut self.0.driver.layout.writer.styles);
         }
         self.end_row(RowShape::Array)
     }
@@ -64,7 +63,7 @@ impl<W: Write> SheetWriter<'_, W> {
     /// ```
     pub fn serialize(&mut self, row: &(impl Serialize + ?Sized)) -> Result<()> {
         self.0.failure.clone().map_or(Ok(()), Err)?;
-        match self.0.keys.fill(&mut self.0.waiting, &mut self.0.layout.writer.styles, row) {
+        match self.0.keys.fill(&mut self.0.pushed, &mut self.0.driver.layout.writer.styles, row) {
             Ok(shape) => self.end_row(shape),
             Err(error) => self.0.attempt(|_| Err(error)),
         }
@@ -72,17 +71,17 @@ impl<W: Write> SheetWriter<'_, W> {
 
     #[inline]
     fn end_row(&mut self, shape: RowShape) -> Result<()> {
-        if self.0.waiting.end_row(shape) { self.0.after_rows(|_| Ok(())) } else { Ok(()) }
+        if self.0.pushed.end_row(shape) { self.0.after_rows(|_| Ok(())) } else { Ok(()) }
     }
 
     /// Like [`Sheet::cell`](crate::Sheet::cell), for a row that is not written yet.
     pub fn cell<'c>(&mut self, place: impl AsRef<str>, cell: impl Into<Cell<'c>>) -> Result<()> {
-        self.0.after_rows(|layout| layout.take(Step::Cell(place.as_ref().to_owned(), cell.into().into_owned())))
+        self.0.after_rows(|driver| driver.add_cell(place.as_ref(), &cell.into()))
     }
 
     /// Like [`Sheet::range`](crate::Sheet::range), for rows that are not written yet.
     pub fn range(&mut self, range: Range) -> Result<()> {
-        self.0.after_rows(|layout| layout.take(Step::Range(range.into())))
+        self.0.after_rows(|driver| driver.add_range(&range))
     }
 
     /// The same as [`Workbook::add_style`].
@@ -96,7 +95,7 @@ impl<W: Write> SheetWriter<'_, W> {
 mod front_ends {
     use std::sync::Arc;
 
-    use super::{Block, Result, SheetWriter, Step, Write};
+    use super::{Block, Result, SheetWriter, Write};
     use crate::batch::{Batch, RowError};
     use crate::error::Error;
     use crate::input::frame::Frame;
@@ -106,13 +105,13 @@ mod front_ends {
     impl<W: Write> SheetWriter<'_, W> {
         /// Adds all the rows of a frame to the current block. Its keys go to columns as those of records do.
         pub fn frame(&mut self, mut frame: Frame<'_>) -> Result<()> {
-            let declared = self.0.layout.declared();
+            let declared = self.0.driver.declared.clone();
             self.take_batches(|sink| {
                 frame.start(None, &declared).and_then(|()| frame.feed(sink, &|error| error.within("rows")))
             })
         }
 
-        /// Lets `feed` send whole batches, after the rows that wait.
+        /// Lets `feed` send whole batches, after the rows that were pushed.
         pub(crate) fn take_batches(&mut self, feed: impl FnOnce(&mut dyn RowSink) -> Result<()>) -> Result<()> {
             self.0.after_rows(|_| Ok(()))?;
             self.0.forget_columns();
@@ -122,12 +121,12 @@ mod front_ends {
 
         /// Starts the block that has the index `rank` on its sheet, and its keys at the path `origin`.
         pub(crate) fn block_at(&mut self, block: Block, rank: usize, origin: String) -> Result<()> {
-            self.0.attempt(|layout| layout.take(Step::Block(block.into(), Some((rank, origin)))))
+            self.0.attempt(|driver| driver.start_block(block, Some((rank, origin))))
         }
 
         /// Returns the index of the first row under all the blocks so far.
         pub(crate) fn end_block(&mut self) -> Result<u32> {
-            self.0.attempt(crate::layout::Layout::end_block)
+            self.0.attempt(crate::plan::Driver::end_block)
         }
     }
 
@@ -137,11 +136,11 @@ mod front_ends {
         }
 
         fn checker(&mut self) -> Arc<BatchChecker> {
-            self.0.layout.checker()
+            self.0.driver.checker()
         }
 
         fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError> {
-            self.0.layout.write(batch, findings)?;
+            self.0.driver.write(batch, findings)?;
             Ok(self.0.attempt(|_| Ok(()))?)
         }
 

@@ -16,6 +16,7 @@ SYSTEM_LIBRARIES = ["-lpthread", "-ldl", "-lm"]
 def built() -> dict[str, Path]:
     """Builds `xlsxgen` and the Rust tests, `suite`, and gives the path of each."""
     command = [os.environ.get("CARGO", "cargo"), "test", "--no-run", "--test=suite"]
+    command.append(f"--profile={os.environ.get('XLSXGEN_PROFILE', 'test')}")
     command.append("--message-format=json-render-diagnostics")
     output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
     messages = map(json.loads, output.splitlines())

@@ -199,11 +199,6 @@ impl Column {
         self.scalar(self.state(row))
     }
 
-    /// The cells in `rows` that have a value, with their rows.
-    pub(crate) fn values(&self, rows: Range<u32>) -> impl Iterator<Item = (u32, Scalar<'_>)> {
-        self.states(rows).map(|(row, state)| (row, self.scalar(state))).filter(|&(_, value)| value != Scalar::Blank)
-    }
-
     /// The cells in `rows` that are stored, which all but blank ones are.
     #[inline(always)]
     pub(in crate::calculation) fn states(&self, rows: Range<u32>) -> impl Iterator<Item = (u32, CellState)> {
@@ -218,10 +213,6 @@ impl Column {
 
     pub(in crate::calculation) fn first_without_value(&self, rows: Range<u32>) -> Option<(u32, CellState)> {
         self.states(rows).find(|&(_, state)| !PackedState::new(state).has_value())
-    }
-
-    pub(crate) fn has_value(&self, row: u32) -> bool {
-        PackedState::new(self.state(row)).has_value()
     }
 
     /// The row under its last cell.

@@ -14,7 +14,7 @@ use crate::model::options::Compression;
 use crate::model::style::Style;
 use crate::model::value::{ErrorValue, Span, Value};
 use crate::package::archive::{Content, Output};
-use crate::package::store::Store;
+use crate::package::spool::{self, Spool};
 use crate::pool::Pool;
 
 const MOST_WEIGHT: usize = 6000;
@@ -55,13 +55,13 @@ impl Output for StoredChunk {
 /// The same rows, coded by the writer and stored without compression.
 pub(crate) fn write_both_ways(input: &[u8]) -> Result<[StoredChunk; 2]> {
     let (&[flags, times], steps) = input.split_first_chunk().unwrap_or((&[0; 2], &[]));
-    let (rows, store) = (rows(steps, times, flags & 2 == 0), Store::new(false));
+    let (rows, spool) = (rows(steps, times, flags & 2 == 0), Spool::new(&crate::Options::new().stream(true)));
     let measures = Arc::new(vec![WidthMeasure::new(&Style::new()); 1 << 11]);
     let mut chunks = [StoredChunk::default(), StoredChunk::default()];
     for (chunk, compression) in chunks.iter_mut().zip([Compression::Fast, Compression::None]) {
         let options =
-            ChunkOptions { measures: measures.clone(), compression, compact: flags & 1 == 1, store: store.clone() };
-        store.release([options.write(rows.clone())?.held].into_iter(), chunk, &Pool::new(1))?;
+            ChunkOptions { measures: measures.clone(), compression, compact: flags & 1 == 1, spool: spool.clone() };
+        spool::release(vec![options.write(&mut rows.clone())?.xml], chunk, &Pool::new(1))?;
     }
     Ok(chunks)
 }

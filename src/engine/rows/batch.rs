@@ -63,12 +63,12 @@ impl SheetRows {
         self.batch_columns = columns;
     }
 
-    pub(in crate::engine) fn has_batch(&self) -> bool {
+    pub(crate) fn has_batch(&self) -> bool {
         !self.batch_columns.is_empty()
     }
 
     /// Gives the batch's cells their formats, and adds those of the rows that have none.
-    pub(in crate::engine) fn finish_batch(&mut self) {
+    pub(crate) fn finish_batch(&mut self) {
         let (mut xfs_by_style, mut has_cell) = (Vec::new(), Vec::new());
         for BatchColumn { column, styles, absent, .. } in self.batch_columns.drain(..) {
             let cells = &mut self.batch.columns[usize::from(column)];

@@ -1,4 +1,4 @@
-//! A worker's job: writes some rows, compresses them, and puts them in the store.
+//! A worker's job: writes some rows, compresses them, and puts them in the spool.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ use crate::model::options::Compression;
 use crate::model::reference::Area;
 use crate::package::archive::Content;
 use crate::package::deflate::{Checksum, Deflated, Repeat, SymbolCounts};
-use crate::package::store::{Held, Store};
+use crate::package::spool::{Spool, Spooled};
 
 /// The usual length of a segment's XML, if it is not prose.
 const USUAL_SEGMENT: usize = 32;
@@ -33,19 +33,17 @@ pub(crate) struct ChunkOptions {
     pub compression: Compression,
     /// Leaves out the references that a reader can work out.
     pub compact: bool,
-    pub store: Store,
+    pub spool: Spool,
 }
 
 pub(crate) struct WrittenChunk {
-    pub held: Held,
+    pub xml: Spooled,
     /// The length of the XML.
     pub length: u64,
     /// The widest content of each column.
     pub widths: Vec<u32>,
     /// The smallest area that holds the cells.
     pub used: Option<Area>,
-    /// The rows, emptied, for their memory.
-    pub spent: SheetRows,
 }
 
 /// A thread's working memory, which stays in its core's cache from one chunk to the next.
@@ -60,25 +58,26 @@ thread_local!(static SCRATCH: Cell<Option<Box<Scratch>>> = const { Cell::new(Non
 
 impl ChunkOptions {
     /// Less XML than this is left for the archive to compress, together with its neighbours.
-    pub(in crate::engine) const SMALL: usize = if cfg!(fuzzing) { 1 } else { 16 << 10 };
+    const SMALL: usize = if cfg!(fuzzing) { 1 } else { 16 << 10 };
 
-    pub(crate) fn write(&self, mut rows: SheetRows) -> Result<WrittenChunk> {
+    /// Leaves `rows` empty, with their memory.
+    pub(crate) fn write(&self, rows: &mut SheetRows) -> Result<WrittenChunk> {
         let bound = rows.xml_bound();
         rows.finish_batch();
         let mut text = ValueText { bytes: std::mem::take(&mut rows.batch.text).into_bytes(), prose: 0 };
         let mut scratch = SCRATCH.take().unwrap_or_default();
         let Measurements { widths, used } = with_best_instructions(
             #[inline(always)]
-            || scratch.builder.build(&rows, &mut text, &self.measures, self.compact),
+            || scratch.builder.build(rows, &mut text, &self.measures, self.compact),
         );
-        let (length, held) = self.compress(&mut scratch, &text, |content| (content.len(), self.store.hold(content)));
+        let (length, xml) = self.compress(&mut scratch, &text, |content| (content.len(), self.spool.add(content)));
         if bound < LARGE {
             SCRATCH.set(Some(scratch));
         }
         text.bytes.clear();
         rows.batch.text = String::from_utf8(text.bytes).unwrap_or_default();
         rows.clear();
-        Ok(WrittenChunk { held: held?, length, widths, used, spent: rows })
+        Ok(WrittenChunk { xml: xml?, length, widths, used })
     }
 
     fn compress<T>(&self, scratch: &mut Scratch, text: &ValueText, take: impl FnOnce(Content<'_>) -> T) -> T {

@@ -1,42 +1,45 @@
-//! What calculation sees of some rows, and how it hands their results back.
+//! How the cells of some rows are read, and how their formulas are given results.
 
 use std::sync::Arc;
 
 use super::{Absent, Autofit, CellFormat, Cells, SheetRows, StoredDetail};
-use crate::batch::{ALL_ROWS, CellType, Entry, Vector};
-use crate::calculation::Scalar;
+use crate::batch::{CellType, Entry, Vector};
+use crate::engine::styles::Xf;
 use crate::formula::Formula;
+use crate::formula::tree::ArrayMark;
 use crate::model::reference::{Area, Place};
-use crate::model::value::{PackedF64, Span, Value};
+use crate::model::value::{ErrorValue, Value};
 
 /// Cells under one another that have the same formula.
 #[derive(Debug, Clone)]
-pub(in crate::engine) struct FormulaRun {
+pub(crate) struct FormulaRun {
     pub formula: Arc<Formula>,
     pub cells: Area,
     /// The first one's.
     pub format: CellFormat,
 }
 
+/// A cell that is not blank.
 #[derive(Clone, Copy)]
-pub(in crate::engine) enum CellView<'a> {
-    Value(Scalar<'a>),
-    /// With its result, or else a blank.
-    Formula(&'a Arc<Formula>, Scalar<'a>),
-    /// Its text is not at hand.
-    Rich,
+pub(crate) struct CellView<'a> {
+    /// On the sheet.
+    pub row: u32,
+    /// Blank for a formula without a result.
+    pub value: Value,
+    pub arena: &'a str,
+    pub source: CellSource<'a>,
+    pub xf: Xf,
 }
 
-#[inline(always)]
-pub(crate) fn scalar(value: Value, arena: &str) -> Scalar<'_> {
-    match value {
-        Value::Blank => Scalar::Blank,
-        Value::Bool(truth) => Scalar::Bool(truth),
-        Value::Digits(_) => value.as_number(arena).map_or(Scalar::Blank, Scalar::Number),
-        Value::Number(PackedF64(number), _) => Scalar::Number(number),
-        Value::Text(span) => Scalar::Text(span.of(arena)),
-        Value::Error(error) => Scalar::Error(error),
-    }
+/// Where a cell's value comes from.
+#[derive(Clone, Copy)]
+pub(crate) enum CellSource<'a> {
+    Given,
+    Formula(&'a Arc<Formula>),
+    /// A formula that is not at hand.
+    Result {
+        is_subtotal: bool,
+    },
 }
 
 impl Cells {
@@ -53,23 +56,21 @@ impl Cells {
 }
 
 impl SheetRows {
-    /// The columns up to the last that has a cell.
-    pub(in crate::engine) fn width(&self) -> u16 {
-        self.single.columns.len().max(self.batch.columns.len()) as u16
-    }
-
-    /// The formulas that are not ready to be stored. Until a batch is finished, those of its columns span all the rows.
-    pub(in crate::engine) fn formula_runs(&self) -> Vec<FormulaRun> {
+    /// The formulas that are not ready to be stored, by column and row. Until a batch is finished, those of its columns
+    /// span all the rows.
+    pub(crate) fn formula_runs(&self) -> Vec<FormulaRun> {
         let mut runs: Vec<FormulaRun> = Vec::new();
-        for (batch_column, rows) in self.batch_columns.iter().zip(std::iter::repeat(self.span().unwrap_or(0..1))) {
-            if let Absent::Formula(formula, [xf, _]) = &batch_column.absent {
+        for batch_column in &self.batch_columns {
+            if let (Absent::Formula(formula, [xf, _]), Some(rows)) = (&batch_column.absent, self.span()) {
                 let [first, last] = [rows.start, rows.end - 1].map(|row| Place::new(row, batch_column.column));
                 let format = CellFormat { xf: *xf, fit: Autofit::Value };
                 runs.push(FormulaRun { formula: formula.clone(), cells: Area { first, last }, format });
             }
         }
-        let finished = [Some(&self.single), Some(&self.batch).filter(|_| !self.has_batch())];
-        for cells in finished.into_iter().flatten().filter(|_| !self.details.is_empty()) {
+        if self.details.is_empty() {
+            return runs;
+        }
+        for cells in self.layers().skip(self.has_batch().into()) {
             for (column, entries) in cells.details() {
                 for (index, entry) in entries.iter().enumerate() {
                     let StoredDetail::Formula(formula, given) = &self.details[entry.detail()] else { continue };
@@ -95,74 +96,116 @@ impl SheetRows {
         runs
     }
 
-    /// Visits a column's cells from top to bottom, each with its row on the sheet. A batch must be finished.
+    /// Visits a column's cells from top to bottom. A batch must be finished.
     #[inline(always)]
-    pub(in crate::engine) fn each_cell<'a>(&'a self, column: u16, mut visit: impl FnMut(u32, CellView<'a>)) {
+    pub(crate) fn each_cell<'a>(&'a self, column: u16, mut visit: impl FnMut(CellView<'a>)) {
         let in_column = |cells: &'a Cells| {
             let vectors = cells.columns.get(usize::from(column)).into_iter().flat_map(|column| column.vectors());
             vectors.filter(|vector| vector.cell_type != CellType::Blank).map(move |vector| (cells, vector))
         };
-        let vectors: Vec<_> = in_column(&self.batch).chain(in_column(&self.single)).collect();
+        let vectors: Vec<_> = self.layers().flat_map(in_column).collect();
         if let [(cells, vector)] = vectors[..] {
             return self.each_in(cells, column, vector, visit);
         }
         let mut all = Vec::new();
-        vectors
-            .into_iter()
-            .for_each(|(cells, vector)| self.each_in(cells, column, vector, |row, view| all.push((row, view))));
-        all.sort_by_key(|&(row, _)| row);
-        all.into_iter().for_each(|(row, view)| visit(row, view));
-    }
-
-    #[inline(always)]
-    fn each_in<'a>(
-        &'a self,
-        cells: &'a Cells,
-        column: u16,
-        vector: &'a Vector,
-        mut visit: impl FnMut(u32, CellView<'a>),
-    ) {
-        match vector.cell_type {
-            CellType::Detailed => {
-                for (index, entry) in vector.entries.iter().enumerate() {
-                    let view = match &self.details[entry.detail()] {
-                        StoredDetail::Formula(formula, given) => {
-                            CellView::Formula(formula, scalar(cells.result(column, index, *given), &self.single.text))
-                        }
-                        StoredDetail::SharedRich(_) | StoredDetail::InlineRich(_) => CellView::Rich,
-                    };
-                    visit(self.rows[entry.row as usize], view);
-                }
-            }
-            _ => vector.each_value(
-                &ALL_ROWS,
-                #[inline(always)]
-                |row, value| visit(self.rows[row as usize], CellView::Value(scalar(value, &cells.text))),
-            ),
+        for (cells, vector) in vectors {
+            self.each_in(cells, column, vector, |cell| all.push(cell));
+        }
+        all.sort_by_key(|cell| cell.row);
+        for cell in all {
+            visit(cell);
         }
     }
 
-    /// Asks for the result of each formula that was given none. A blank stores none.
     #[inline(always)]
-    pub(in crate::engine) fn set_results<'a>(&mut self, mut result: impl FnMut(Place) -> Scalar<'a>) {
+    fn each_in<'a>(&'a self, cells: &'a Cells, column: u16, vector: &'a Vector, mut visit: impl FnMut(CellView<'a>)) {
+        for (index, entry) in vector.entries.iter().enumerate() {
+            let (row, xf) = (self.rows[entry.row as usize], Xf(entry.style as u16));
+            let (value, arena, source) = if vector.cell_type == CellType::Detailed {
+                let (value, source) = match &self.details[entry.detail()] {
+                    StoredDetail::Formula(formula, given) => {
+                        (cells.result(column, index, *given), CellSource::Formula(formula))
+                    }
+                    &StoredDetail::Result { value, is_subtotal } => (value, CellSource::Result { is_subtotal }),
+                    &(StoredDetail::SharedRich(_, text) | StoredDetail::InlineRich { text, .. }) => {
+                        (Value::Text(text), CellSource::Given)
+                    }
+                };
+                (value, &self.single.text, source)
+            } else {
+                (entry.value(vector.cell_type), &cells.text, CellSource::Given)
+            };
+            visit(CellView { row, value, arena, source, xf });
+        }
+    }
+
+    /// Asks for the result of each formula that has none. `result` puts its text in the arena; a blank stores none.
+    #[inline(always)]
+    pub(crate) fn set_results(&mut self, mut result: impl FnMut(Place, &mut String) -> Value) {
         let mut text = std::mem::take(&mut self.single.text);
-        for cells in [&mut self.batch, &mut self.single] {
-            let mut value = |column, entry: &Entry| match self.details[entry.detail()] {
-                StoredDetail::Formula(_, Value::Blank) => {
-                    match result(Place::new(self.rows[entry.row as usize], column)) {
-                        Scalar::Blank => Value::Blank,
-                        Scalar::Number(number) => Value::number(number),
-                        Scalar::Text(result) => Value::Text(Span::append(&mut text, result)),
-                        Scalar::Bool(truth) => Value::Bool(truth),
-                        Scalar::Error(error) => Value::Error(error),
+        for Cells { columns, results, .. } in [&mut self.batch, &mut self.single].into_iter().chain(&mut self.joined) {
+            results.resize_with(columns.len(), Vec::new);
+            for (column, (cells, results)) in (0..).zip(columns.iter().zip(results)) {
+                let entries = cells.entries(CellType::Detailed);
+                results.resize(entries.len(), Value::Blank);
+                for (entry, value) in entries.iter().zip(results) {
+                    if matches!(
+                        (&self.details[entry.detail()], &value),
+                        (StoredDetail::Formula(_, Value::Blank), Value::Blank)
+                    ) {
+                        *value = result(Place::new(self.rows[entry.row as usize], column), &mut text);
                     }
                 }
-                _ => Value::Blank,
-            };
-            let of_column =
-                |(column, entries): (u16, &[Entry])| entries.iter().map(|entry| value(column, entry)).collect();
-            cells.results = cells.details().map(of_column).collect();
+            }
         }
         self.single.text = text;
+    }
+
+    /// Visits the calculated results that are errors.
+    pub(crate) fn each_error(&self, mut visit: impl FnMut(Place, ErrorValue)) {
+        for cells in self.layers() {
+            for ((column, entries), results) in cells.details().zip(&cells.results) {
+                for (entry, result) in entries.iter().zip(results) {
+                    if let Value::Error(error) = result {
+                        visit(Place::new(self.rows[entry.row as usize], column), *error);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Gives each formula that `change` has another for that one.
+    pub(crate) fn replace_formulas(&mut self, change: impl Fn(&Arc<Formula>) -> Option<Arc<Formula>>) {
+        for detail in &mut self.details {
+            if let StoredDetail::Formula(formula, _) = detail
+                && let Some(changed) = change(formula)
+            {
+                *formula = changed;
+            }
+        }
+    }
+
+    /// Tells each dynamic array formula of the area that it has filled, where `filled` knows that.
+    pub(crate) fn set_arrays(&mut self, filled: impl Fn(Place) -> Option<Area>) {
+        let is_dynamic = |detail: &StoredDetail| matches!(detail, StoredDetail::Formula(formula, _) if matches!(formula.mark, ArrayMark::Dynamic(_)));
+        if !self.details.iter().any(is_dynamic) {
+            return;
+        }
+        for cells in [&mut self.batch, &mut self.single].into_iter().chain(&mut self.joined) {
+            for (column, cells) in (0..).zip(&mut cells.columns) {
+                let vector = cells.vectors_mut().find(|vector| vector.cell_type == CellType::Detailed);
+                for entry in vector.into_iter().flat_map(|vector| &mut vector.entries) {
+                    let (place, detail) =
+                        (Place::new(self.rows[entry.row as usize], column), &self.details[entry.detail()]);
+                    if let (StoredDetail::Formula(formula, given), true) = (detail, is_dynamic(detail))
+                        && let Some(area) = filled(place).filter(|&area| formula.array_at(place) != Some(area))
+                    {
+                        let formula = Formula { mark: ArrayMark::Dynamic(Some(area)), ..Formula::clone(formula) };
+                        entry.set_detail(self.details.len());
+                        self.details.push(StoredDetail::Formula(formula.into(), *given));
+                    }
+                }
+            }
+        }
     }
 }

@@ -39,6 +39,9 @@ pub(super) enum CellForm {
     /// Inline text with white space at either end.
     Spaced,
     Rich,
+    /// Text that an array formula has spilled, and the same with white space at either end.
+    Spilled,
+    SpilledSpaced,
     /// The start of a formula whose result is a number, or that has none.
     Formula,
     TextFormula,
@@ -75,7 +78,7 @@ impl CellForm {
             Self::Shared => Some("s"),
             Self::Bool | Self::BoolFormula => Some("b"),
             Self::Error | Self::ErrorFormula => Some("e"),
-            Self::TextFormula => Some("str"),
+            Self::TextFormula | Self::Spilled | Self::SpilledSpaced => Some("str"),
             Self::Inline | Self::Spaced | Self::Rich => Some("inlineStr"),
             _ => None,
         };
@@ -100,7 +103,9 @@ pub(super) fn cell(xf: Xf, form: CellForm) -> AroundValue {
             CellForm::Rich => cell.children(|xml| xml.element("is").text(HOLE)),
             _ if form.is_formula() => cell.children(|xml| xml.element("f").text(HOLE)),
             CellForm::Array => cell.text(HOLE),
-            _ => cell.children(|xml| xml.element("v").text(HOLE)),
+            _ => cell.children(|xml| {
+                xml.element("v").attr_if(form == CellForm::SpilledSpaced, "xml:space", "preserve").text(HOLE)
+            }),
         }
     });
     match form {

@@ -5,8 +5,10 @@ pub(crate) mod arbitrary;
 mod batch;
 mod chunk;
 mod formulas;
+mod join;
 mod markup;
 mod numerals;
+mod packed;
 #[cfg_attr(not(all(feature = "render", feature = "read")), expect(dead_code, reason = "only a template has one"))]
 mod relocation;
 mod segments;
@@ -22,15 +24,15 @@ use std::sync::Arc;
 
 pub(crate) use self::batch::{Absent, BatchColumn, StyleUse};
 pub(crate) use self::chunk::{ChunkOptions, WrittenChunk};
-pub(crate) use self::formulas::scalar;
-pub(super) use self::formulas::{CellView, FormulaRun};
+pub(crate) use self::formulas::{CellSource, CellView, FormulaRun};
+pub(crate) use self::packed::PackedRows;
 pub(crate) use self::relocation::{Relocation, TargetColumn, TargetContent};
-pub(super) use self::values::whole_length;
+
 use super::strings::{Lookup, SharedString, SharedStrings};
 use super::styles::Xf;
 use super::width::{DIGIT, WidthMeasure};
 use super::xml::ESCAPE_LENGTH;
-use crate::batch::{CellContent, CellType, ColumnCells, clear_columns, column_mut};
+use crate::batch::{CellContent, CellType, ColumnCells, Entry, clear_columns, column_mut};
 use crate::formula::Formula;
 use crate::model::value::{Span, Value};
 
@@ -43,6 +45,8 @@ pub(crate) struct SheetRows {
     row_formats: Vec<(RowFormat, usize)>,
     single: Cells,
     batch: Cells,
+    /// The cells of other rows that were joined to these.
+    joined: Vec<Cells>,
     /// What is still to be done to the batch's columns.
     batch_columns: Vec<BatchColumn>,
     /// The indexes of the rows that stand between the batch's, and have only single cells.
@@ -51,8 +55,6 @@ pub(crate) struct SheetRows {
     cell_count: usize,
     /// No values and formulas, escaped, are longer.
     value_bytes: usize,
-    /// Whether formulas without a result get one later, and are measured then.
-    pub(super) awaits_results: bool,
 }
 
 /// Cells whose style is a packed [`CellFormat`].
@@ -132,11 +134,38 @@ impl CellFormat {
 /// A cell that is more than a value. Its text lies with that of the single cells.
 #[derive(Debug, Clone)]
 enum StoredDetail {
-    SharedRich(SharedString),
-    InlineRich(Span),
+    /// With its plain text.
+    SharedRich(SharedString, Span),
+    InlineRich {
+        runs: Span,
+        text: Span,
+    },
     /// With the result that it was given, or else a blank.
     Formula(Arc<Formula>, Value),
+    /// What a formula gives that is not at hand: that of an array, or one in XML that was read back. A blank is unknown.
+    Result {
+        value: Value,
+        is_subtotal: bool,
+    },
 }
+
+impl StoredDetail {
+    /// The same with its text copied from one arena to another.
+    fn moved(&self, from: &str, to: &mut String) -> Self {
+        let mut moved = |span: Span| Span::append(to, span.of(from));
+        match self {
+            Self::SharedRich(shared, text) => Self::SharedRich(*shared, moved(*text)),
+            Self::InlineRich { runs, text } => Self::InlineRich { runs: moved(*runs), text: moved(*text) },
+            Self::Formula(formula, given) => Self::Formula(formula.clone(), given.moved(from, to)),
+            Self::Result { value, is_subtotal } => {
+                Self::Result { value: value.moved(from, to), is_subtotal: *is_subtotal }
+            }
+        }
+    }
+}
+
+/// The cells of one job: enough to hide its cost, and few enough for its XML to stay in a core's cache.
+const CHUNK_WEIGHT: usize = 12 << 10;
 
 /// The most XML that a row or a cell has besides text and formulas.
 const MARKUP_BYTES: usize = 160;
@@ -155,7 +184,7 @@ impl SheetRows {
     /// Adds a cell to the row that is not ended yet.
     #[inline(always)]
     pub(crate) fn push(&mut self, column: u16, format: CellFormat, value: Value, arena: &str) {
-        let value = self.keep(value, arena);
+        let value = self.copy_text(value, arena);
         self.push_content(column, format, CellContent::Plain(value));
     }
 
@@ -168,10 +197,14 @@ impl SheetRows {
         text: &str,
         strings: &mut SharedStrings,
     ) {
-        let detail = strings.share_rich(runs.as_bytes(), text).map(StoredDetail::SharedRich).unwrap_or_else(|| {
-            self.value_bytes += runs.len();
-            StoredDetail::InlineRich(Span::append(&mut self.single.text, runs))
-        });
+        let plain = Span::append(&mut self.single.text, text);
+        let detail = match strings.share_rich(runs.as_bytes(), text) {
+            Some(shared) => StoredDetail::SharedRich(shared, plain),
+            None => {
+                self.value_bytes += runs.len();
+                StoredDetail::InlineRich { runs: Span::append(&mut self.single.text, runs), text: plain }
+            }
+        };
         self.push_detail(column, format, detail);
     }
 
@@ -185,8 +218,29 @@ impl SheetRows {
         arena: &str,
     ) {
         self.value_bytes += formula_bytes(&formula);
-        let result = self.keep(result, arena);
+        let above =
+            self.single.columns.get(usize::from(column)).and_then(|cells| cells.entries(CellType::Detailed).last());
+        // A column's cells share one detail, since details stay in memory while their rows are deferred.
+        if let (Some(index), Value::Blank) = (above.map(Entry::detail), result)
+            && matches!(&self.details[index], StoredDetail::Formula(other, Value::Blank) if Arc::ptr_eq(other, &formula))
+        {
+            return self.push_content(column, format, CellContent::Detailed(index as u32));
+        }
+        let result = self.copy_text(result, arena);
         self.push_detail(column, format, StoredDetail::Formula(formula, result));
+    }
+
+    /// Adds what a formula gives, without the formula. A blank is unknown.
+    pub(crate) fn push_result(
+        &mut self,
+        column: u16,
+        format: CellFormat,
+        value: Value,
+        arena: &str,
+        is_subtotal: bool,
+    ) {
+        let value = self.copy_text(value, arena);
+        self.push_detail(column, format, StoredDetail::Result { value, is_subtotal });
     }
 
     fn push_detail(&mut self, column: u16, format: CellFormat, detail: StoredDetail) {
@@ -201,7 +255,7 @@ impl SheetRows {
     }
 
     #[inline(always)]
-    fn keep(&mut self, value: Value, arena: &str) -> Value {
+    fn copy_text(&mut self, value: Value, arena: &str) -> Value {
         if let Value::Text(span) = value {
             self.value_bytes += span.len as usize * ESCAPE_LENGTH;
         }
@@ -234,8 +288,24 @@ impl SheetRows {
 
     /// Whether they make a chunk. Each column of one has a cost, so one with thousands is heavier.
     #[inline]
-    pub(crate) fn is_full(&self, chunk_weight: usize) -> bool {
-        self.weight() >= chunk_weight * (1 + usize::from(self.width()) / 2048)
+    pub(crate) fn is_full(&self) -> bool {
+        self.weight() >= CHUNK_WEIGHT * (1 + usize::from(self.width()) / 2048)
+    }
+
+    /// The columns up to the last that has a cell.
+    #[inline]
+    pub(crate) fn width(&self) -> u16 {
+        self.layers().map(|cells| cells.columns.len()).fold(0, usize::max) as u16
+    }
+
+    /// The batch's cells, the single ones, and those that were joined. No place has a cell in two of them.
+    #[inline]
+    fn layers(&self) -> impl Iterator<Item = &Cells> {
+        [&self.batch, &self.single].into_iter().chain(&self.joined)
+    }
+
+    fn layers_mut(&mut self) -> impl Iterator<Item = &mut Cells> {
+        [&mut self.batch, &mut self.single].into_iter().chain(&mut self.joined)
     }
 
     /// Whether the rows are too few to be worth a job.
@@ -244,11 +314,11 @@ impl SheetRows {
     }
 
     /// From the first to the last.
-    pub(super) fn span(&self) -> Option<Range<u32>> {
+    pub(crate) fn span(&self) -> Option<Range<u32>> {
         Some(*self.rows.first()?..self.rows.last()? + 1)
     }
 
-    pub(super) fn hidden(&self) -> impl Iterator<Item = (u32, u32)> {
+    pub(crate) fn hidden(&self) -> impl Iterator<Item = (u32, u32)> {
         let starts = [0].into_iter().chain(self.row_formats.iter().map(|&(_, end)| end));
         let hidden =
             self.row_formats.iter().zip(starts).filter(|((format, _), _)| format.hidden || format.height == Some(0.0));
@@ -258,11 +328,11 @@ impl SheetRows {
     }
 
     /// No XML of these rows is longer.
-    pub(super) fn xml_bound(&self) -> usize {
+    pub(crate) fn xml_bound(&self) -> usize {
         (self.cell_count + self.rows.len() + 1) * MARKUP_BYTES + self.value_bytes
     }
 
-    fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         for Cells { text, columns, lookups, results } in [&mut self.batch, &mut self.single] {
             text.clear();
             results.clear();
@@ -272,8 +342,9 @@ impl SheetRows {
         self.rows.clear();
         self.row_formats.clear();
         self.batch_columns.clear();
+        self.joined.clear();
         self.gaps.clear();
         self.details.clear();
-        (self.cell_count, self.value_bytes, self.awaits_results) = (0, 0, false);
+        (self.cell_count, self.value_bytes) = (0, 0);
     }
 }

@@ -51,7 +51,7 @@ pub(crate) enum TargetContent {
 
 impl Relocation {
     /// No cell has this format, or a later one.
-    pub(in crate::engine) fn xf_end(&self) -> usize {
+    pub(crate) fn xf_end(&self) -> usize {
         self.free_xf + self.added_xfs.len()
     }
 
@@ -106,7 +106,7 @@ impl Relocation {
 
 impl SheetRows {
     /// Forgets the columns that go nowhere, so that their text does not get into the string table.
-    pub(in crate::engine) fn keep_targets(&mut self, to: &Relocation) {
+    pub(crate) fn keep_targets(&mut self, to: &Relocation) {
         for cells in [&mut self.batch, &mut self.single] {
             let lost = cells.columns.iter_mut().zip(&to.targets).filter(|(_, target)| target.is_none());
             lost.for_each(|(column, _)| column.clear());
@@ -114,7 +114,7 @@ impl SheetRows {
     }
 
     /// Their text must have been shared.
-    pub(in crate::engine) fn relocate(&mut self, to: &mut Relocation) -> Result<()> {
+    pub(crate) fn relocate(&mut self, to: &mut Relocation) -> Result<()> {
         if self.details.iter().any(|detail| matches!(detail, StoredDetail::Formula(..))) {
             return Err(Error::conflict("rows that go into a template take no formulas; put those in the template"));
         }

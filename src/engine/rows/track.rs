@@ -110,8 +110,11 @@ impl Track {
     pub(super) fn new(start: Fragment<16>, markup: Markup, markup_id: u32) -> Self {
         // The few closing markups differ in their length or in the name of their first tag.
         let close_id = markup.close.len * 2 + u32::from(markup.close.bytes[2] == b'f');
-        let is_regular = start.len.min(markup.open.len) >= Repeat::SHORTEST && markup.number_mask != 0;
-        let model = if is_regular { Model::Above } else { Model::Any };
+        let model = match markup.number_mask {
+            0 if start.len + markup.open.len >= Repeat::SHORTEST => Model::Bare,
+            1.. if start.len.min(markup.open.len) >= Repeat::SHORTEST => Model::Above,
+            _ => Model::Any,
+        };
         Self { start, markup, markup_id, close: close_id * 256 + markup.close.len, model, last: LastSegment::NONE }
     }
 
@@ -131,7 +134,9 @@ pub(super) enum Model {
     Above,
     /// If there is one, a segment to the left, which is nearer and has the whole row number.
     Left,
-    /// Its pieces may be too short for a repeat, or have no row number between them.
+    /// It has no row number, so all of it is one repeat of the segment above.
+    Bare,
+    /// Its pieces may be too short for a repeat.
     Any,
 }
 

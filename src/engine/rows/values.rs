@@ -204,7 +204,7 @@ fn before_point(text: &[u8]) -> u32 {
 }
 
 /// The characters before the point, with the sign.
-pub(in crate::engine) fn whole_length(number: f64) -> u32 {
+fn whole_length(number: f64) -> u32 {
     (number.abs() as u64).checked_ilog10().unwrap_or(0) + 1 + u32::from(number < 0.0)
 }
 

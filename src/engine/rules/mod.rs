@@ -6,6 +6,8 @@ mod validation;
 mod value;
 mod visual;
 
+use std::sync::Arc;
+
 use self::conditional::ConditionalRule;
 pub(crate) use self::regions::DisjointAreas;
 use self::validation::ValidationRule;
@@ -23,9 +25,37 @@ use crate::model::validation::Validation;
 #[derive(Default)]
 pub(crate) struct SheetRules {
     /// In order of priority.
-    formats: Vec<(Area, ConditionalRule)>,
+    formats: Vec<(RuleCells, ConditionalRule)>,
     validations: Vec<ValidationRule>,
     validated: DisjointAreas,
+}
+
+/// The cells that a conditional format covers.
+#[derive(Clone, PartialEq)]
+pub(crate) struct RuleCells {
+    pub area: Area,
+    /// The rows that it leaves out, from top to bottom.
+    pub skipped: Arc<[u32]>,
+}
+
+impl From<Area> for RuleCells {
+    fn from(area: Area) -> Self {
+        Self { area, skipped: Arc::default() }
+    }
+}
+
+impl RuleCells {
+    fn sqref(&self) -> String {
+        let (Area { first, last }, mut pieces) = (self.area, Vec::new());
+        let mut top = first.row;
+        for &end in self.skipped.iter().chain([&(last.row + 1)]) {
+            if top < end {
+                pieces.push(Area::new(Place::new(top, first.column), Place::new(end - 1, last.column)).to_string());
+            }
+            top = end + 1;
+        }
+        pieces.join(" ")
+    }
 }
 
 /// Where a rule applies. Its formulas are written for the first cell.
@@ -48,12 +78,13 @@ impl SheetRules {
     /// Where two rules set the same property of a cell, the earlier one wins. `dxf` stores a style.
     pub(crate) fn add_conditional(
         &mut self,
-        area: Area,
+        cells: RuleCells,
         rule: &Conditional,
         compile: CompileRule<'_>,
         dxf: &mut dyn FnMut(&Styling) -> Result<Dxf>,
     ) -> Result<()> {
-        self.formats.push((area, ConditionalRule::new(rule, RuleScope { area, compile }, dxf)?));
+        let rule = ConditionalRule::new(rule, RuleScope { area: cells.area, compile }, dxf)?;
+        self.formats.push((cells, rule));
         Ok(())
     }
 
@@ -78,7 +109,7 @@ impl SheetRules {
 
     /// The stored formulas, each with the cell that it is written for.
     pub(crate) fn formulas_mut(&mut self) -> impl Iterator<Item = (Place, &mut String)> {
-        let formats = self.formats.iter_mut().map(|(area, rule)| (area.first, rule.formulas_mut()));
+        let formats = self.formats.iter_mut().map(|(cells, rule)| (cells.area.first, rule.formulas_mut()));
         let validations = self.validations.iter_mut().map(|rule| (rule.area.first, &mut rule.formulas[..]));
         formats
             .chain(validations)
@@ -89,7 +120,7 @@ impl SheetRules {
     pub(crate) fn write(&self, xml: &mut Xml) {
         let formats: Vec<_> = self.by_priority().filter(|(.., format)| !format.is_extension_only()).collect();
         for group in formats.chunk_by(|(_, a, _), (_, b, _)| a == b) {
-            xml.element("conditionalFormatting").attr("sqref", group[0].1).children(|xml| {
+            xml.element("conditionalFormatting").attr("sqref", group[0].1.sqref()).children(|xml| {
                 group.iter().for_each(|&(priority, _, format)| format.write(priority, xml));
             });
         }
@@ -106,18 +137,18 @@ impl SheetRules {
         let ext = xml.element("ext").attr("uri", "{78C0D931-6437-407d-A8EE-F0AAD7539E65}");
         ext.attr("xmlns:x14", EXCEL_2010).children(|xml| {
             xml.element("x14:conditionalFormattings").children(|xml| {
-                for (priority, area, format) in [first].into_iter().chain(extended) {
+                for (priority, cells, format) in [first].into_iter().chain(extended) {
                     xml.element("x14:conditionalFormatting").attr("xmlns:xm", EXCEL_SHARED).children(|xml| {
                         format.write_extension(priority, xml);
-                        xml.element("xm:sqref").text(&area.to_string());
+                        xml.element("xm:sqref").text(&cells.sqref());
                     });
                 }
             });
         });
     }
 
-    fn by_priority(&self) -> impl Iterator<Item = (u32, Area, &ConditionalRule)> {
-        (1..).zip(&self.formats).map(|(priority, (area, format))| (priority, *area, format))
+    fn by_priority(&self) -> impl Iterator<Item = (u32, &RuleCells, &ConditionalRule)> {
+        (1..).zip(&self.formats).map(|(priority, (cells, format))| (priority, cells, format))
     }
 }
 

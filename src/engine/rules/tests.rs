@@ -13,7 +13,7 @@ fn compile(text: &str) -> Result<String> {
 }
 
 fn add_conditional(rules: &mut SheetRules, area: &str, rule: Value) -> Result<()> {
-    rules.add_conditional(area.parse()?, &from_value(rule).unwrap(), &compile, &mut |_| {
+    rules.add_conditional(area.parse::<Area>()?.into(), &from_value(rule).unwrap(), &compile, &mut |_| {
         Ok(Dxf { index: 7, content: Vec::new() })
     })
 }

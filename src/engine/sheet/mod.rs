@@ -7,74 +7,52 @@ use std::ops::Range;
 
 pub(crate) use self::head::{ColumnSettings, SheetHead};
 pub(crate) use self::tail::{FloatingObject, SheetTail};
-use super::results::{ChunkResults, SheetFacts};
-use super::rows::Relocation;
+use super::rows::WrittenChunk;
 use super::sheet_parts::notes::Notes;
 use super::sheet_parts::print::PageSetup;
 use super::width;
 use super::xml::{MAIN, RELATIONSHIPS, Xml};
 use crate::model::reference::Area;
-use crate::package::store::Held;
+use crate::package::spool::Spooled;
 
 pub(crate) struct SheetPart {
     pub name: String,
     pub tail: SheetTail,
-    pub facts: SheetFacts,
-    /// Where its rows go into a template.
-    pub relocation: Option<Relocation>,
     pub(super) head: SheetHead,
-    pub(super) body: SheetBody,
-    pub(super) notes: Notes,
+    pub body: SheetBody,
+    pub notes: Notes,
     /// Of the columns, in characters, once the head is fixed. A hidden one has 0.
     pub(super) widths: Vec<Option<f64>>,
     fitted_page: Option<PageSetup>,
     pub(super) progress: HeadState,
-    pub(super) is_closed: bool,
+    /// Whether it has all its rows and its tail.
+    pub is_closed: bool,
 }
 
-/// What is known of the rows.
+/// The XML of the rows.
 #[derive(Default)]
-pub(super) struct SheetBody {
-    pub chunks: Vec<HeldChunk>,
-    /// How many of them have been passed on.
-    pub released: usize,
-    /// The row under all those that were submitted.
-    pub end: u32,
+pub(crate) struct SheetBody {
+    /// The chunks that have not been passed on, in any order, each with its rows.
+    chunks: Vec<(Range<u32>, Spooled)>,
     /// The widest content of each column.
-    pub widths: Vec<u32>,
-    pub used: Option<Area>,
-    /// The length of the finished XML, and an upper bound that includes the chunks being encoded.
-    pub length: u64,
-    pub bound: u64,
-}
-
-/// The XML of some rows.
-pub(super) struct HeldChunk {
-    pub rows: Range<u32>,
-    /// `None` once it is passed on, unless it is retained.
-    pub held: Option<Held>,
-    pub length: u64,
-    /// Whether formulas may read it. Of a streamed workbook, that is only the start.
-    pub is_retained: bool,
-    pub results: ChunkResults,
-}
-
-impl HeldChunk {
-    pub(super) fn empty(rows: Range<u32>) -> Self {
-        Self { rows, held: None, length: 0, is_retained: true, results: ChunkResults::default() }
-    }
-
-    pub(super) fn readable(&self) -> Option<&Held> {
-        self.held.as_ref().filter(|_| self.is_retained)
-    }
+    widths: Vec<u32>,
+    used: Option<Area>,
 }
 
 impl SheetBody {
-    /// Takes in the widths and the area of some cells.
-    pub(super) fn measure(&mut self, widths: Vec<u32>, used: Option<Area>) {
+    pub(crate) fn add(&mut self, rows: Range<u32>, WrittenChunk { xml, widths, used, .. }: WrittenChunk) {
         self.used = used.map(|used| used.joined(self.used)).or(self.used);
         self.widths.resize(self.widths.len().max(widths.len()), 0);
-        self.widths.iter_mut().zip(widths).for_each(|(widest, width)| *widest = width.max(*widest));
+        for (widest, width) in self.widths.iter_mut().zip(widths) {
+            *widest = width.max(*widest);
+        }
+        self.chunks.push((rows, xml));
+    }
+
+    /// From top to bottom.
+    pub(crate) fn take_chunks(&mut self) -> Vec<(Range<u32>, Spooled)> {
+        self.chunks.sort_by_key(|(rows, _)| rows.start);
+        std::mem::take(&mut self.chunks)
     }
 }
 
@@ -87,21 +65,9 @@ pub(super) enum HeadState {
 }
 
 impl SheetPart {
-    pub(super) fn new(name: String, head: SheetHead) -> Self {
-        let (tail, facts, body, notes, widths) = Default::default();
-        Self {
-            name,
-            head,
-            tail,
-            facts,
-            relocation: None,
-            body,
-            notes,
-            widths,
-            fitted_page: None,
-            progress: HeadState::Open,
-            is_closed: false,
-        }
+    pub(crate) fn new(name: String, head: SheetHead) -> Self {
+        let (tail, body, notes, widths) = Default::default();
+        Self { name, head, tail, body, notes, widths, fitted_page: None, progress: HeadState::Open, is_closed: false }
     }
 
     /// The head, or `None` once a streamed sheet has begun and it can no longer change.

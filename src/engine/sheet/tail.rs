@@ -35,7 +35,7 @@ pub(crate) enum FloatingObject {
 
 impl SheetTail {
     /// The areas that no array spills into.
-    pub(in crate::engine) fn obstacles(&self) -> Vec<Area> {
+    pub(crate) fn obstacles(&self) -> Vec<Area> {
         self.merges.iter().copied().chain(self.tables.iter().map(|table| table.shape.area)).collect()
     }
 

@@ -12,7 +12,7 @@ use crate::model::limits::{self, check_length};
 use crate::model::reference::Place;
 use crate::package::archive::{Content, Output};
 use crate::package::deflate::Deflated;
-use crate::package::store::{Held, Store};
+use crate::package::spool::{self, Spooled};
 use crate::pool::Pool;
 
 /// Shape ids are handed to sheets in blocks of this many.
@@ -41,13 +41,13 @@ fn author(note: &Note) -> &str {
 
 /// The notes of one sheet. Their text is stored as they arrive. Their boxes wait for the widths of the columns.
 #[derive(Default)]
-pub(in crate::engine) struct Notes {
+pub(crate) struct Notes {
     pub count: usize,
     authors: HashMap<String, usize>,
     /// The blocks of shape ids that the sheet has taken, and the id of its last shape.
     blocks: Vec<u32>,
     last_id: u32,
-    comments: Vec<Held>,
+    comments: Vec<Spooled>,
     /// The id, the cell and the size of each box.
     shapes: Vec<(u32, Place, (u32, u32))>,
 }
@@ -66,15 +66,15 @@ impl Engine {
         self.sheets[id.0].notes.count += 1;
         self.notes.bytes += note.text.len() + MARKUP_BYTES;
         self.notes.notes.push((id, place, note));
-        if self.notes.bytes < BATCH_BYTES { Ok(()) } else { self.store_notes() }
+        if self.notes.bytes < BATCH_BYTES { Ok(()) } else { self.spool_notes() }
     }
 
-    pub(in crate::engine) fn store_notes(&mut self) -> Result<()> {
+    pub(crate) fn spool_notes(&mut self) -> Result<()> {
         let PendingNotes { notes: batch, bytes, blocks } = &mut self.notes;
         batch.sort_by_key(|(id, place, _)| (id.0, *place));
-        let store = |xml: Xml| match xml.into_bytes() {
-            plain if plain.len() < WORTH_COMPRESSING => self.store.hold(Content::Plain(&plain)),
-            plain => self.store.hold((&Deflated::new(&plain, self.options.compression)).into()),
+        let spool = |xml: Xml| match xml.into_bytes() {
+            plain if plain.len() < WORTH_COMPRESSING => self.spool.add(Content::Plain(&plain)),
+            plain => self.spool.add((&Deflated::new(&plain, self.options.compression)).into()),
         };
         for of_sheet in batch.chunk_by(|one, next| one.0 == next.0) {
             let notes = &mut self.sheets[of_sheet[0].0.0].notes;
@@ -85,7 +85,7 @@ impl Engine {
                 let id = notes.next_id(blocks);
                 notes.shapes.push((id, *place, box_size(&note.text)));
             }
-            notes.comments.push(store(comments)?);
+            notes.comments.push(spool(comments)?);
         }
         batch.clear();
         *bytes = 0;
@@ -110,12 +110,7 @@ impl Notes {
     }
 
     /// Writes the comments part, which has the notes' text.
-    pub(in crate::engine) fn write_comments(
-        &mut self,
-        store: &Store,
-        output: &mut dyn Output,
-        pool: &Pool,
-    ) -> Result<()> {
+    pub(in crate::engine) fn write_comments(&mut self, output: &mut dyn Output, pool: &Pool) -> Result<()> {
         let mut authors: Vec<_> = self.authors.iter().collect();
         authors.sort_by_key(|&(_, id)| id);
         let mut head = Xml::document();
@@ -123,7 +118,7 @@ impl Notes {
         head.nested(&["authors"], |xml| authors.iter().for_each(|(name, _)| xml.element("author").text(name)));
         head.element("commentList").open();
         output.write(Content::Plain(&head.into_bytes()))?;
-        store.release(self.comments.drain(..), output, pool)?;
+        spool::release(std::mem::take(&mut self.comments), output, pool)?;
         let mut tail = Xml::fragment();
         ["commentList", "comments"].into_iter().for_each(|name| tail.close(name));
         output.write(Content::Plain(&tail.into_bytes()))

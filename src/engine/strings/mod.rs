@@ -47,10 +47,10 @@ struct Guarded {
     is_inline: Vec<bool>,
 }
 
-pub(super) struct SharedTexts<'a>(&'a StringTable);
+pub(crate) struct SharedTexts<'a>(&'a StringTable);
 
 impl SharedTexts<'_> {
-    pub(super) fn get(&self, index: u32) -> Cow<'_, str> {
+    pub(crate) fn get(&self, index: u32) -> Cow<'_, str> {
         match self.0.entry(index) {
             [RICH, runs @ ..] => text_of(runs),
             text => String::from_utf8_lossy(text),
@@ -73,7 +73,7 @@ impl StringReader {
     }
 
     /// Hands `read` a way to find the text at an index.
-    pub(super) fn with_texts<T>(&self, read: impl FnOnce(&SharedTexts<'_>) -> T) -> T {
+    pub(crate) fn with_texts<T>(&self, read: impl FnOnce(&SharedTexts<'_>) -> T) -> T {
         read(&SharedTexts(&self.read().table))
     }
 
@@ -110,7 +110,7 @@ impl SharedStrings {
     }
 
     /// Gives every column a new trial.
-    pub(super) fn start_sheet(&mut self) {
+    pub(crate) fn start_sheet(&mut self) {
         self.trials.clear();
         self.reader.write().is_inline.clear();
     }

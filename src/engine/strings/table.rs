@@ -69,6 +69,13 @@ pub(crate) struct Lookup {
     pub(super) was_full: bool,
 }
 
+impl Lookup {
+    /// One that has nothing left to add.
+    pub(crate) fn of(found: Vec<Option<SharedString>>) -> Self {
+        Self { found, ..Self::default() }
+    }
+}
+
 /// For each length, the bits of a prefix that belong to the text.
 static MASKS: [[u64; 3]; PREFIX + 1] = {
     let (mut masks, mut byte) = ([[0; 3]; PREFIX + 1], 0);

@@ -104,7 +104,7 @@ impl Styles {
         self.add_xf(style)
     }
 
-    pub(super) fn ensure_defaults(&mut self) -> Result<()> {
+    pub(crate) fn ensure_defaults(&mut self) -> Result<()> {
         if self.measures.is_empty() {
             self.add_xf(&Style::new())?;
             // Excel takes the second fill for this one, whatever the file says.

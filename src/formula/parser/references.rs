@@ -61,6 +61,7 @@ impl<'a> FormulaParser<'a> {
             // Without brackets, Excel looks for a defined name and gives `#NAME?`.
             _ if is_ours && self.scope.names.has_table(word) => {
                 self.push("[]");
+                self.out.mentions.push(Mention::Table { name: word.to_owned(), columns: Vec::new() });
                 Expr::Table { name: word.to_owned(), part: TablePart::default() }
             }
             _ => {

@@ -7,7 +7,8 @@ use crate::model::block::Block;
 use crate::model::cell::{Cell, CellValue};
 use crate::model::kind::Type;
 use crate::model::placeholders;
-use crate::model::sheet::Sheet;
+use crate::model::summary::Summary;
+use crate::plan::PlannedSheet;
 
 /// The key and the type of each field to read. Those that have no position in a row come last.
 /// `others` are names that may be fields which no column lists.
@@ -21,7 +22,7 @@ pub(crate) fn declared(block: &Block, others: &[String]) -> Vec<(String, Option<
     let mut declared: Vec<_> = columns.into_iter().map(|column| (column.field().to_owned(), column.kind)).collect();
     let in_condition = block.condition.iter().flat_map(|text| own_columns(text));
     for name in in_condition
-        .chain(block.split_by.clone())
+        .chain(block.step_columns().map(str::to_owned))
         .chain(others.iter().cloned())
         .filter(|name| block.selects() || name.contains(".$"))
     {
@@ -35,7 +36,8 @@ pub(crate) fn declared(block: &Block, others: &[String]) -> Vec<(String, Option<
 /// The keys of the fields that the block's formulas and totals read, and of the columns that summaries have `summed`.
 pub(crate) fn calculated(block: &Block, summed: Vec<String>) -> Vec<String> {
     let formulas = block.listed_columns().filter_map(|column| column.formula.as_ref()).chain(&block.condition);
-    let names = formulas.flat_map(|text| own_columns(text)).chain(summed);
+    let sorted = block.sort.0.iter().map(|name| name.strip_prefix('-').unwrap_or(name).to_owned());
+    let names = formulas.flat_map(|text| own_columns(text)).chain(summed).chain(sorted);
     let field = |name: String| {
         block
             .listed_columns()
@@ -46,22 +48,31 @@ pub(crate) fn calculated(block: &Block, summed: Vec<String>) -> Vec<String> {
     names.map(field).chain(with_totals.map(|column| column.field().to_owned())).collect()
 }
 
-/// The words in braces that a block which is split may fill in, on its sheet or in the name of its `file`.
-pub(crate) fn placeholder_names(block: &Block, sheet: &Sheet, file: &str) -> Vec<String> {
+/// The columns of its source whose numbers or dates a summary works with.
+pub(crate) fn summed_numbers(summary: &Summary) -> impl Iterator<Item = String> {
+    summary.number_columns().map(str::to_owned).chain(summary.conditions().flat_map(own_columns))
+}
+
+pub(crate) fn words_in(text: &str) -> impl Iterator<Item = String> {
+    placeholders::words(text).map(|word| text[word].to_owned())
+}
+
+/// The words in braces that a split may fill in on a sheet.
+pub(crate) fn placeholder_words(planned: &PlannedSheet) -> Vec<String> {
     fn texts<'a>(cell: &'a Cell<'_>) -> impl Iterator<Item = &'a str> {
         let runs = cell.extras.iter().flat_map(|extras| extras.rich.iter().flatten()).map(|run| run.text.as_str());
-        runs.chain(if let CellValue::Text(text) = &cell.scalar { Some(&**text) } else { None })
+        let link = cell.extras.iter().filter_map(|extras| extras.link.as_deref());
+        runs.chain(link).chain(if let CellValue::Text(text) = &cell.scalar { Some(&**text) } else { None })
     }
-    if block.split_by.is_none() {
-        return Vec::new();
-    }
-    let cells = sheet.cells.iter().chain(block.footer.iter().flatten()).map(|(_, cell)| cell).chain(&block.titles);
+    let (sheet, blocks) = (&planned.sheet, planned.blocks.iter().map(|planned| &planned.block));
+    let of_blocks = blocks.flat_map(|block| block.footer.iter().flatten().map(|(_, cell)| cell).chain(&block.titles));
+    let cells = sheet.cells.iter().map(|(_, cell)| cell).chain(of_blocks);
     let pages = sheet.print.iter().flat_map(|print| print.header.iter().chain(&print.footer));
     let pages = pages.flat_map(|text| [&text.0.left, &text.0.center, &text.0.right]);
     let titles =
         sheet.charts.iter().flat_map(|chart| [&chart.title, &chart.x_title, &chart.y_title, &chart.y2_title]).flatten();
-    let all = pages.chain(titles).chain(&sheet.name).map(String::as_str).chain(cells.flat_map(texts)).chain([file]);
-    all.flat_map(|text| placeholders::words(text).map(|word| text[word].to_owned())).collect()
+    let all = pages.chain(titles).chain(&sheet.name).map(String::as_str).chain(cells.flat_map(texts));
+    all.chain(planned.formulas()).flat_map(words_in).collect()
 }
 
 /// Refuses a listed column that the only source's header does not have.

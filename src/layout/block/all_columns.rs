@@ -40,7 +40,8 @@ impl BlockWriter {
         plan.columns = BlockColumns::new(&mut plan.block, first, base, &plan.origin, listed_at, &mut writer.checker())?;
         plan.columns.origin = if is_keyed { Origin::Records } else { Origin::Listed };
         plan.take_in_columns(writer);
-        self.sections[0].totals = Section::no_totals(plan);
+        plan.check_subtotals()?;
+        self.section.totals = Section::no_totals(plan);
         Ok(())
     }
 }

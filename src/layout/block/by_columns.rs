@@ -1,6 +1,7 @@
 //! Writes a whole batch with a few steps for each column. Nearly all rows are written this way.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -8,16 +9,19 @@ use super::check::{ColumnFindings, Findings};
 use super::columns::{BlockColumns, UNUSED};
 use super::plan::BlockPlan;
 use super::section::{BatchCells, Section, needs_no_check, own_style};
+use super::subtotals;
 use super::totals::RunningTotal;
 use crate::batch::{Batch, CellType, RowCell, RowError};
-use crate::engine::rows::{self, Absent, BatchColumn, StyleUse};
+use crate::engine::rows::{self, Absent, BatchColumn, RowFormat, SheetRows, StyleUse};
 use crate::engine::strings::StringReader;
 use crate::engine::styles::Xf;
 use crate::error::Result;
-use crate::layout::state::CellWriter;
+use crate::formula::Formula;
+use crate::layout::state::{BookObjects, CellWriter};
 use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::model::kind::NumberKind;
 use crate::model::style::StyleId;
+use crate::model::value::Value;
 
 /// A smaller batch is not worth a chunk of its own.
 const FEWEST_CELLS: usize = if cfg!(fuzzing) { 4 } else { 1 << 10 };
@@ -28,36 +32,69 @@ const HEAVIEST: usize = 1 << 19;
 type FedColumn = (u16, Option<u16>);
 
 /// The block's column at `index`, ready for the engine, with its total if a worker has found that.
-pub(super) struct PlannedColumn {
+struct PlannedColumn {
     index: u16,
     column: BatchColumn,
     total: Option<Box<RunningTotal>>,
 }
 
 impl Section {
-    /// Returns false, having written nothing, if the block or the sheet treats some row differently from the others.
+    /// Returns false, having written no row, if the block or the sheet treats some row differently from the others.
+    /// `values` has each row's in each column of `subtotal_by`. The batch has rows, and its fields have their columns.
     pub(super) fn write_columns(
         &mut self,
         batch: &mut Batch,
-        findings: Findings,
-        own_styles: &[Result<StyleId>],
+        (findings, own_styles): (Findings, &[Result<StyleId>]),
+        values: &[Vec<Value>],
         plan: &BlockPlan,
         writer: &mut CellWriter,
+        objects: &mut BookObjects,
     ) -> Result<bool, RowError> {
-        let (top, count) = (self.next, batch.rows.len() as u32);
-        let Some(mut columns) = self.start_columns(batch, (findings, 0), own_styles, plan, writer)? else {
+        let in_row = |row: u32| move |error| RowError { error, row: Some(row as usize), field: None };
+        self.start_runs(values, 0, &batch.text, plan, writer, objects).map_err(in_row(0))?;
+        let (top, runs) = (self.next, subtotals::runs(values, batch));
+        let gap_count = runs.iter().map(|(_, subtotals)| subtotals).sum();
+        let Some(mut columns) = self.plan_columns(batch, (findings, gap_count), own_styles, plan, writer)? else {
             return Ok(false);
         };
-        let fields = plan.fields_for(batch).unwrap_or_default();
-        self.write_details(BatchCells { batch, own_styles }, fields, &plan.columns, writer)?;
-        self.next = top;
-        self.end_rows(batch, 0..count, &mut columns, writer)?;
-        self.end_columns(batch, columns, Vec::new(), writer)?;
+        let mut gaps = Vec::new();
+        if !plan.block.hold {
+            self.worksheet.submit(writer)?;
+            (self.worksheet.rows, self.worksheet.awaits_batch) = (writer.store.spare_rows(), true);
+            let fields = plan.fields_for(batch).unwrap_or_default();
+            self.write_details(BatchCells { batch, own_styles }, fields, &plan.columns, writer)?;
+            self.next = top;
+        }
+        for (run, _) in runs {
+            let before = self.next;
+            self.start_runs(values, run.start as usize, &batch.text, plan, writer, objects)
+                .map_err(in_row(run.start))?;
+            gaps.extend(before - top..self.next - top);
+            self.add_to_totals(batch, &run, &mut columns);
+            self.next += run.len() as u32;
+            if !plan.block.hold {
+                self.worksheet.skip_to(self.next, &mut writer.styles)?;
+            }
+        }
+        if !gaps.is_empty() {
+            batch.open_gaps(&gaps);
+        }
+        let columns = columns.into_iter().map(|planned| planned.column).collect();
+        if plan.block.hold {
+            let mut rows = SheetRows::default();
+            rows.end_rows(top..self.next, RowFormat::default());
+            rows.take_batch(batch, columns, gaps);
+            writer.store.hold(self.worksheet.id, rows, &mut writer.engine)?;
+        } else {
+            self.worksheet.rows.take_batch(batch, columns, gaps);
+            self.worksheet.awaits_batch = false;
+            self.worksheet.submit(writer)?;
+        }
         Ok(true)
     }
 
-    /// Starts a chunk for the batch and for `gaps` other rows among its own, unless that cannot be done.
-    pub(super) fn start_columns(
+    /// The columns of a chunk for the batch and for `gaps` rows of subtotals among its own, unless there can be none.
+    fn plan_columns(
         &mut self,
         batch: &mut Batch,
         (mut findings, gaps): (Findings, u32),
@@ -66,18 +103,23 @@ impl Section {
         writer: &mut CellWriter,
     ) -> Result<Option<Vec<PlannedColumn>>> {
         let rows = self.next..self.next + batch.rows.len() as u32 + gaps;
-        let Some(fields) = plan.fields_for(batch).filter(|_| rows.end <= plan.data_end() && self.suits(batch, &rows))
+        let Some(fields) =
+            plan.fields_for(batch).filter(|_| rows.end <= plan.data_end() && self.suits(batch, &rows, plan))
         else {
             return Ok(None);
         };
-        if own_styles.iter().any(Result::is_err) || !self.worksheet.has_only_data(rows.clone(), writer)? {
+        let is_plain = match plan.block.hold {
+            true => !writer.engine.options.stream && self.worksheet.is_clear(plan.across(rows.start, rows.end - 1)),
+            false => self.worksheet.has_only_data(rows.clone(), writer)?,
+        };
+        if !is_plain || own_styles.iter().any(Result::is_err) {
             return Ok(None);
         }
         let fed = fed_columns(batch, fields, &mut findings, &plan.columns, &writer.engine.strings.reader());
+        if (gaps > 0 || plan.block.hold) && !batch.details.is_empty() {
+            return Ok(None);
+        }
         if gaps > 0 {
-            if !batch.details.is_empty() {
-                return Ok(None);
-            }
             // A gap turns even rows into odd ones.
             let styles = findings.0.iter_mut().flatten().flat_map(|found| &mut found.styles);
             styles.for_each(|(.., are_used)| *are_used = [true; 2]);
@@ -96,62 +138,37 @@ impl Section {
         let mut columns = Vec::with_capacity(fed.len());
         for fed in fed {
             let found = fed.1.and_then(|field| findings.0[usize::from(field)].as_mut());
-            let Ok(column) = self.plan_column(fed, found, own_styles, &plan.columns, &mut writer.styles) else {
+            let Ok(column) = self.plan_column(fed, found, own_styles, plan, &mut writer.styles) else {
                 return Ok(None);
             };
             columns.push(column);
         }
 
-        self.worksheet.submit(writer)?;
-        self.worksheet.rows = writer.engine.spare_rows();
-        self.worksheet.awaits_batch = true;
         Ok(Some(columns))
     }
 
-    /// Passes over some of the batch's rows, and adds them to the totals.
-    pub(super) fn end_rows(
-        &mut self,
-        batch: &Batch,
-        rows: Range<u32>,
-        columns: &mut [PlannedColumn],
-        writer: &mut CellWriter,
-    ) -> Result<()> {
+    /// For some of the batch's rows, which start in the row `next`.
+    fn add_to_totals(&mut self, batch: &Batch, rows: &Range<u32>, columns: &mut [PlannedColumn]) {
         for PlannedColumn { index, column, total: found } in columns {
             let Some(Some(total)) = self.totals.get_mut(usize::from(*index)) else { continue };
             let cells = column.field.map(|field| &batch.columns[usize::from(field)]);
-            let added = found.take().map(|found| *found).or_else(|| Some(RunningTotal::of(cells?, &rows, &batch.text)));
+            let added = found.take().map(|found| *found).or_else(|| Some(RunningTotal::of(cells?, rows, &batch.text)));
             added.iter().for_each(|added| total.merge(added, self.next - rows.start));
             if matches!(&column.absent, Absent::Formula(formula, _) if !formula.is_subtotal) {
                 let present =
-                    cells.into_iter().flat_map(|cells| cells.vectors()).map(|vector| vector.within(&rows).len());
+                    cells.into_iter().flat_map(|cells| cells.vectors()).map(|vector| vector.within(rows).len());
                 total.add_unknown(rows.len() - present.sum::<usize>());
             }
         }
-        self.next += rows.len() as u32;
-        self.worksheet.skip_to(self.next, &mut writer.styles)
-    }
-
-    /// `gaps` count from the chunk's first row.
-    pub(super) fn end_columns(
-        &mut self,
-        batch: &mut Batch,
-        columns: Vec<PlannedColumn>,
-        gaps: Vec<u32>,
-        writer: &mut CellWriter,
-    ) -> Result<()> {
-        if !gaps.is_empty() {
-            batch.open_gaps(&gaps);
-        }
-        self.worksheet.rows.take_batch(batch, columns.into_iter().map(|planned| planned.column).collect(), gaps);
-        self.worksheet.awaits_batch = false;
-        self.worksheet.submit(writer)
     }
 
     /// Whether the batch is worth a chunk, and has no formula that must be looked at in each row.
-    fn suits(&self, batch: &Batch, rows: &Range<u32>) -> bool {
+    fn suits(&self, batch: &Batch, rows: &Range<u32>, plan: &BlockPlan) -> bool {
+        let looks_up = |formula: &Arc<Formula>| formula.text.offsets.iter().any(|&offset| offset < 0);
         let mut extras = batch.details.iter().filter_map(|(_, extras)| extras.as_deref());
         let mut formulas = self.formulas.iter().flatten();
         batch.columns.iter().map(|cells| cells.len()).sum::<usize>() >= FEWEST_CELLS
+            && (plan.block.subtotal_by.0.is_empty() || !formulas.clone().any(looks_up))
             && extras.all(|extras| extras.array.is_none())
             && formulas.all(|formula| [rows.start, rows.end - 1].into_iter().all(|row| needs_no_check(formula, row)))
     }
@@ -161,11 +178,11 @@ impl Section {
         (index, field): FedColumn,
         found: Option<&mut ColumnFindings>,
         own_styles: &[Result<StyleId>],
-        columns: &BlockColumns,
+        BlockPlan { columns, block, .. }: &BlockPlan,
         styles: &mut StyleRegistry,
     ) -> Result<PlannedColumn> {
         let (column, model) = (columns.first + index, &columns.list[usize::from(index)]);
-        let range = self.worksheet.range_style(column);
+        let range = if block.hold { self.worksheet.column_style(column) } else { self.worksheet.range_style(column) };
         // A batch's even rows are the block's odd ones if it starts in one of those.
         let parities = [self.parity(), 1 - self.parity()];
         let mut xfs = |own: StyleId, kind: NumberKind, are_used: [bool; 2]| -> Result<[Xf; 2]> {

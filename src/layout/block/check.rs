@@ -1,17 +1,15 @@
 //! The work on a batch that depends on its block but on no other batch, so that any thread can do it.
 
-#[cfg(feature = "render")]
 use foldhash::HashMap;
 use smallvec::SmallVec;
 use wide::u8x32;
 
 use super::look::decimals;
 use super::totals::RunningTotal;
-#[cfg(feature = "render")]
 use crate::batch::RowShape;
 use crate::batch::{ALL_ROWS, Batch, CellContent, CellType, ColumnCells, Entry, Vector};
 use crate::engine::strings::{DictionaryKeys, Lookup, StringReader};
-use crate::layout::convert::conformed;
+use crate::layout::convert::{as_quantity, conformed};
 use crate::model::kind::{NumberKind, Type};
 use crate::model::limits::CELL_TEXT;
 use crate::model::value::{Span, Value};
@@ -22,8 +20,20 @@ pub(crate) struct ColumnRule {
     /// On the sheet.
     pub(super) column: u16,
     pub(super) kind: Option<Type>,
-    pub(super) has_formula: bool,
+    pub(super) source: ValueSource,
     pub(super) total: TotalUse,
+}
+
+/// What becomes of the values that rows have for a column.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum ValueSource {
+    Given,
+    /// Something adds them up or plots them, so numerals in strings are numbers.
+    Quantities,
+    /// The column has a formula, whose result takes their place.
+    Calculated,
+    /// The column has a formula that we do not calculate, and they are stored as its results.
+    Stored,
 }
 
 /// Which rows a column's total is needed of.
@@ -36,7 +46,6 @@ pub(super) enum TotalUse {
 }
 
 /// The rules of the columns that a block had at some moment. The layout checks the others itself.
-#[cfg(feature = "render")]
 #[derive(Default)]
 pub(crate) struct BatchChecker {
     pub(super) by_position: Vec<ColumnRule>,
@@ -74,7 +83,6 @@ pub(super) struct ColumnFindings {
     pub decimals: Option<u8>,
 }
 
-#[cfg(feature = "render")]
 impl BatchChecker {
     /// Checks the fields that `is_final` says will not change any more. `keys` are by field too.
     pub(crate) fn check(
@@ -92,7 +100,6 @@ impl BatchChecker {
                     Some((key, rule)) if *key == batch.keys[field] => Some(rule),
                     _ => self.by_key.get(&batch.keys[field]),
                 },
-                RowShape::Columns => None,
             };
             let keys = keys.get(field).and_then(Option::as_ref);
             Some(rule.filter(|_| is_final(field))?.check(batch, field, &self.strings, keys))
@@ -102,6 +109,26 @@ impl BatchChecker {
 }
 
 impl ColumnRule {
+    /// For a column that is not laid out yet, and asks only for a type.
+    pub(crate) fn of_type(kind: Option<Type>) -> Self {
+        Self { column: 0, kind, source: ValueSource::Given, total: TotalUse::None }
+    }
+
+    #[inline(always)]
+    fn has_formula(&self) -> bool {
+        matches!(self.source, ValueSource::Calculated | ValueSource::Stored)
+    }
+
+    /// What a value stands for in this column, before it gets any declared type.
+    #[inline(always)]
+    pub(super) fn meant(&self, value: Value, arena: &str) -> Value {
+        match self.source {
+            ValueSource::Quantities => as_quantity(value, arena),
+            ValueSource::Calculated => Value::Blank,
+            ValueSource::Given | ValueSource::Stored => value,
+        }
+    }
+
     /// Whether the layout takes the value without a message.
     #[inline(always)]
     pub(crate) fn takes(&self, value: Value, arena: &str) -> bool {
@@ -113,7 +140,7 @@ impl ColumnRule {
     pub(super) fn plain_value(&self, value: Value, arena: &str) -> Option<Value> {
         let is_special =
             matches!(value, Value::Text(span) if span.len as usize > CELL_TEXT || has_line_break(span, arena));
-        if is_special || self.has_formula { None } else { conformed(value, arena, self.kind) }
+        if is_special || self.has_formula() { None } else { conformed(self.meant(value, arena), arena, self.kind) }
     }
 
     /// Gives the field's values their type, and makes details of those that do not take it.
@@ -126,7 +153,12 @@ impl ColumnRule {
     ) -> ColumnFindings {
         let has_breaks = batch.may_have_line_breaks();
         let (cells, arena, details) = (&mut batch.columns[field], batch.text.as_str(), &mut batch.details);
-        if matches!(self.kind, Some(Type::Date | Type::DateTime)) && !self.has_formula {
+        if self.source == ValueSource::Calculated {
+            for vector in cells.vectors_mut().filter(|vector| vector.cell_type != CellType::Detailed) {
+                vector.entries.retain(|entry| entry.style != 0);
+            }
+        }
+        if matches!(self.kind, Some(Type::Date | Type::DateTime)) && !self.has_formula() {
             cells.read_dates(arena, Some(NumberKind::of(self.kind)));
         }
         cells.sort();
@@ -156,13 +188,6 @@ impl ColumnRule {
         }
     }
 
-    /// Whether the layout takes all the cells without a message.
-    pub(super) fn takes_all(&self, cells: &ColumnCells, arena: &str) -> bool {
-        let takes_each =
-            |vector: &Vector| vector.entries.iter().all(|entry| self.takes(entry.value(vector.cell_type), arena));
-        cells.vectors().all(|vector| self.takes_as_it_is(vector, arena, true) || takes_each(vector))
-    }
-
     /// Without `has_breaks`, the text is known to have no line break.
     fn takes_as_it_is(&self, Vector { cell_type, entries }: &Vector, arena: &str, has_breaks: bool) -> bool {
         let spans = entries.iter().map(Entry::span);
@@ -170,12 +195,12 @@ impl ColumnRule {
             CellType::Detailed => true,
             CellType::Error(_) if self.total != TotalUse::None => false,
             CellType::Text => {
-                !self.has_formula
+                self.source == ValueSource::Given
                     && self.kind.is_none_or(|kind| kind == Type::Text)
                     && spans.clone().fold(true, |all_fit, span| all_fit & (1..=CELL_TEXT as u32).contains(&span.len))
                     && !(has_breaks && spans.fold(false, |found, span| found | has_line_break(span, arena)))
             }
-            // For the others, the type alone decides.
+            // Only some numbers are booleans, and none of them stays as it is. For the others, the type alone decides.
             _ => self.plain_value(entries[0].value(*cell_type), arena) == Some(entries[0].value(*cell_type)),
         }
     }

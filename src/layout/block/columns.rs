@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-#[cfg(feature = "render")]
 use super::check::BatchChecker;
-use super::check::{ColumnRule, TotalUse};
+use super::check::{ColumnRule, TotalUse, ValueSource};
 use super::look::{Contents, OwnFormat};
 
-use crate::batch::{ColumnCells, RowShape};
+use crate::batch::RowShape;
+use crate::calculation::is_calculable;
 
-#[cfg(feature = "render")]
 use crate::engine::strings::StringReader;
 use crate::engine::styles::Xf;
 use crate::error::{Error, Kind, Location, Result, Within, excerpt, path};
@@ -20,7 +19,8 @@ use crate::layout::state::CellChecker;
 use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::layout::worksheet::check_width;
 use crate::model::block::Block;
-use crate::model::column::Column;
+use crate::model::column::{Column, find_column};
+use crate::model::currency::Currencies;
 use crate::model::kind::{NumberKind, Type};
 use crate::model::limits::COLUMNS;
 use crate::model::reference::Letters;
@@ -46,11 +46,13 @@ pub(super) struct BlockColumns {
     pub origin: Origin,
     /// With `all_columns`, the index of each column among the listed ones, if it is one of them.
     listed_at: Vec<Option<usize>>,
-    /// The index of each column.
-    indexes: Vec<u16>,
+
     keys: Vec<String>,
     by_key: HashMap<String, u16>,
+    /// Each header, and whether it is repeated.
+    headers: HashMap<String, bool>,
     types: Vec<(String, Type)>,
+    quantities: Vec<String>,
     total_use: TotalUse,
 }
 
@@ -77,6 +79,8 @@ pub(super) struct BlockColumn {
     pub model: Box<Column>,
     pub seen: Option<Contents>,
     pub format: OwnFormat,
+    pub currencies: Currencies,
+    pub source: ValueSource,
     has_values: bool,
 }
 
@@ -110,12 +114,23 @@ impl BlockColumns {
             positions: Vec::new(),
             keyed: Vec::new(),
             has_shared_keys: false,
-            origin: if block.columns.is_some() { Origin::Listed } else { Origin::Unknown },
+            origin: match block.columns {
+                None => Origin::Unknown,
+                Some(_)
+                    if block.header == Some(false)
+                        && block.listed_columns().all(|column| column.field().is_empty()) =>
+                {
+                    Origin::Arrays
+                }
+                Some(_) => Origin::Listed,
+            },
             listed_at,
-            indexes: Vec::new(),
+
             keys: Vec::new(),
             by_key: HashMap::default(),
+            headers: HashMap::default(),
             types: block.types.clone(),
+            quantities: block.quantities.clone(),
             total_use: if block.subtotal_by.0.is_empty() { TotalUse::Whole } else { TotalUse::ByRuns },
         };
         for (index, listed) in block.columns.take().into_iter().flatten().enumerate() {
@@ -125,12 +140,14 @@ impl BlockColumns {
         }
         for index in 0..columns.list.len() {
             let Some(text) = &columns.list[index].model.formula else { continue };
-            let formula =
-                checker.mentions.compile(text, Placement::Cell, Some(&|name| columns.sheet_column(name)), None);
+            let column_of = |name: &str| columns.sheet_column(name, Some(index));
+            let formula = checker.mentions.compile(text, Placement::Cell, Some(&column_of), None);
             let formula = formula.within(columns.key(index) + ".formula")?;
             checker
                 .mentions
                 .note_formula(&formula, || Location::of_path(path(origin, &(columns.key(index) + ".formula"))));
+            let is_calculated = checker.is_calculated && is_calculable(&formula.tree);
+            columns.list[index].source = if is_calculated { ValueSource::Calculated } else { ValueSource::Stored };
             columns.list[index].formula = Some(formula.into());
             columns.list[index].decide(None, base, checker.styles);
         }
@@ -148,11 +165,6 @@ impl BlockColumns {
 
     pub(super) fn models(&self) -> impl Iterator<Item = &Column> + Clone {
         self.list.iter().map(|column| &*column.model)
-    }
-
-    /// Whether the last batch had this key, for a column or not.
-    pub(super) fn has_key(&self, key: &str) -> bool {
-        self.keys.iter().any(|known| known == key)
     }
 
     fn add(&mut self, mut model: Column, styles: &mut StyleRegistry) -> Result<u16> {
@@ -181,8 +193,12 @@ impl BlockColumns {
                 next_with_key = column.next_with_key.replace(index);
             }
         }
-        self.indexes.push(index);
+
+        self.headers.entry(model.caption().to_owned()).and_modify(|is_repeated| *is_repeated = true).or_default();
+        let is_quantity = model.is_added_up() || self.quantities.iter().any(|name| model.is_named(name));
         self.list.push(BlockColumn {
+            currencies: Currencies::default(),
+            source: if is_quantity && model.kind.is_none() { ValueSource::Quantities } else { ValueSource::Given },
             kind: model.kind,
             style,
             last: [None; 2],
@@ -224,11 +240,6 @@ impl BlockColumns {
         Ok(())
     }
 
-    /// Whether [`bind`](Self::bind) would add a column.
-    pub(super) fn would_grow(&self, keys: &[String]) -> bool {
-        self.origin == Origin::Records && self.keys != keys && keys.iter().any(|key| !self.by_key.contains_key(key))
-    }
-
     /// Adds the columns that an array row of `count` cells needs, so that no cell is dropped.
     pub(super) fn widen(&mut self, count: usize, styles: &mut StyleRegistry) -> Result<()> {
         if self.origin == Origin::Unknown {
@@ -241,8 +252,19 @@ impl BlockColumns {
         })
     }
 
-    /// The column with this key, or failing that this header. Where there are neither, it is named as `B` or `2`.
     pub(super) fn index_of(&self, name: &str) -> Result<u16> {
+        self.meant(name, None)
+    }
+
+    /// The column that `name` means in the one at the index `own`. Where there are no headers, it is as `B` or `2`.
+    fn meant(&self, name: &str, own: Option<usize>) -> Result<u16> {
+        let groups = own.map_or(&[][..], |own| &self.list[own].model.group.0);
+        if self.headers.get(name) == Some(&true)
+            && !name.is_empty()
+            && let Some(index) = find_column(name, self.models().map(Column::names), groups)?
+        {
+            return Ok(index as u16);
+        }
         let by_header = || self.list.iter().position(|column| column.model.caption() == name).map(|index| index as u16);
         let by_position =
             || self.positions.get(Letters::position(name).filter(|_| self.origin == Origin::Arrays)?).copied();
@@ -255,8 +277,8 @@ impl BlockColumns {
             .ok_or_else(|| Error::unknown("column", name, headers))
     }
 
-    pub(super) fn sheet_column(&self, name: &str) -> Result<u16> {
-        self.index_of(name).map(|index| self.first + index)
+    pub(super) fn sheet_column(&self, name: &str, own: Option<usize>) -> Result<u16> {
+        self.meant(name, own).map(|index| self.first + index)
     }
 
     #[inline]
@@ -287,18 +309,13 @@ impl BlockColumns {
 
     #[inline(always)]
     pub(super) fn rule(&self, index: u16) -> ColumnRule {
-        let BlockColumn { kind, formula, model, .. } = &self.list[usize::from(index)];
+        let BlockColumn { kind, source, model, .. } = &self.list[usize::from(index)];
         ColumnRule {
             column: self.first + index,
             kind: *kind,
-            has_formula: formula.is_some(),
+            source: *source,
             total: if model.total.is_some() { self.total_use } else { TotalUse::None },
         }
-    }
-
-    /// Whether the layout takes all of a field's cells into the column at `index` without a message.
-    pub(super) fn takes_all(&self, index: u16, cells: &ColumnCells, arena: &str) -> bool {
-        index == UNUSED || self.rule(index).takes_all(cells, arena)
     }
 
     /// The column of each field of a row.
@@ -307,11 +324,9 @@ impl BlockColumns {
         match shape {
             RowShape::Array => &self.positions,
             RowShape::Record => &self.keyed,
-            RowShape::Columns => &self.indexes,
         }
     }
 
-    #[cfg(feature = "render")]
     pub(super) fn checker(&self, strings: StringReader) -> BatchChecker {
         let keys = self.by_key.iter().filter(|_| !self.has_shared_keys);
         let mut keyed: Vec<_> = keys.map(|(key, &index)| (key.clone(), self.rule(index))).collect();

@@ -1,36 +1,44 @@
 //! Ends a block on a sheet, once its extent is known: totals, a filter or a table, and its columns' rules.
 
+use std::sync::Arc;
+
 use super::columns::BlockColumn;
 use super::look::Contents;
 use super::plan::BlockPlan;
 use super::section::{HeaderRows, Section};
-use super::totals::RunningTotal;
+
+use crate::engine::rules::RuleCells;
 use crate::engine::sheet_parts::sparklines::SparklineGroup;
 use crate::error::{Error, Kind, Result, Within, path};
+use crate::formula::BlockCells;
 use crate::layout::charts::ChartColumn;
+use crate::layout::sources::{SourceColumn, SummarySource};
 use crate::layout::state::{BookObjects, CellChecker, CellWriter};
 use crate::layout::styles::{Look, StyleRegistry};
-use crate::layout::summaries::{SourceColumn, SummarySource};
-use crate::layout::worksheet::Worksheet;
+
 use crate::model::kind::NumberKind;
 use crate::model::limits::SPARKLINES;
 use crate::model::reference::{Area, Place};
 use crate::model::sparkline::Sparkline;
 
 impl Section {
-    /// Ends the block on this sheet, and gives the sheet back.
+    /// Ends the block on this sheet. If it `overflows`, its rows go on in another.
     pub(super) fn finish(
-        mut self,
+        &mut self,
         plan: &mut BlockPlan,
+        overflows: bool,
         writer: &mut CellWriter,
         objects: &mut BookObjects,
-    ) -> Result<Worksheet> {
-        if let HeaderRows::Unplaced = self.header_rows {
-            self.place_header_rows(plan, writer, objects)?;
+    ) -> Result<()> {
+        if !self.is_placed() {
+            self.place_header_rows(plan, writer)?;
         }
         self.end_subtotals(plan, writer, objects)?;
-        writer.engine.sheet(self.worksheet.id).facts.summed.end_at(self.next);
-        objects.summaries.add_source(self.as_source(plan, &mut writer.styles));
+        for (index, column) in plan.columns.list.iter().enumerate().filter(|(_, column)| column.model.is_added_up()) {
+            column.currencies.check(column.model.caption()).within("total").within(plan.columns.key(index))?;
+        }
+        let subtotals: Arc<[u32]> = self.subtotals.rows[..].into();
+        objects.sources.push(self.as_source(plan, subtotals.clone(), &mut writer.styles));
         let is_table = plan.block.table.is_some() && !plan.columns.list.is_empty();
         let is_empty_table = is_table && self.next == self.data_top && writer.styles.look == Look::Finished;
         self.add_blank_rows(plan.block.blank_rows.unwrap_or(0).max(is_empty_table.into()), plan, writer)?;
@@ -52,10 +60,6 @@ impl Section {
             self.worksheet.extents.add(plan.rank, extent);
             self.worksheet.free_column = self.worksheet.free_column.max(extent.last.column + 1);
         }
-        // Totals that are still to be calculated go in a chunk of their own, which is all that must then be patched.
-        if self.totals.iter().flatten().any(RunningTotal::has_unknowns) && !self.worksheet.rows.is_small() {
-            self.worksheet.submit(writer)?;
-        }
         let checker = &mut writer.checker();
         let table = is_table.then(|| self.name_table(&headers, plan, checker, objects)).transpose().within("table")?;
         if !plan.columns.list.is_empty() {
@@ -64,12 +68,13 @@ impl Section {
                 table.as_ref().map_or(&headers, |table| &table.columns),
                 table.as_ref().map(|table| table.name.clone()),
             );
+            let cells = BlockCells { subtotals: subtotals.clone(), overflows, ..cells };
             self.add_footer(end, &cells, plan, checker)?;
             checker.mentions.directory.add_block(self.worksheet.id.0, cells);
         }
         let totals =
             if plan.has_totals { self.add_totals(data, table.as_ref(), plan, checker, objects)? } else { Vec::new() };
-        self.finish_columns(data, &headers, plan, checker, objects)?;
+        self.finish_columns(RuleCells { area: data, skipped: subtotals }, &headers, plan, checker, objects)?;
         let header_row = self.data_top - u32::from(plan.has_header());
         match table {
             Some(table) => {
@@ -81,33 +86,36 @@ impl Section {
                 .warnings
                 .add(Error::new(Kind::Ignored, "a filter needs a header").rooted_at(&path(&plan.origin, "filter")))?,
         }
-        Ok(self.worksheet)
+        Ok(())
     }
 
     fn finish_columns(
         &mut self,
-        data: Area,
+        cells: RuleCells,
         headers: &[String],
         plan: &BlockPlan,
         checker: &mut CellChecker<'_>,
         objects: &mut BookObjects,
     ) -> Result<()> {
-        let column_of = |name: &str| plan.columns.sheet_column(name);
-        self.worksheet.add_rules(data, &plan.block.conditional, None, &column_of, checker, objects)?;
-        for ((index, sheet_column), column) in data.columns().enumerate().zip(&plan.columns.list) {
-            let (model, data) = (&column.model, data.column(sheet_column));
-            let validation = model.validate.as_deref();
-            let ruled = self.worksheet.add_rules(data, &model.conditional, validation, &column_of, checker, objects);
+        let (block, column_of) = (cells.area, |name: &str| plan.columns.sheet_column(name, None));
+        self.worksheet.add_rules(cells.clone(), &plan.block.conditional, None, &column_of, checker, objects)?;
+        for ((index, sheet_column), column) in block.columns().enumerate().zip(&plan.columns.list) {
+            let (model, data) = (&column.model, block.column(sheet_column));
+            let (validation, cells) = (model.validate.as_deref(), RuleCells { area: data, ..cells.clone() });
+            let column_of = |name: &str| plan.columns.sheet_column(name, Some(index));
+            let ruled = self.worksheet.add_rules(cells, &model.conditional, validation, &column_of, checker, objects);
             ruled.within(plan.columns.key(index))?;
             if let Some(sparkline) = &model.sparkline {
-                self.add_sparklines(sparkline, data, plan).within("sparkline").within(plan.columns.key(index))?;
+                self.add_sparklines(sparkline, data, &column_of).within("sparkline").within(plan.columns.key(index))?;
             }
             let is_quantity =
                 matches!(column.contents(checker.styles), Some(Contents::Numbers(kind)) if !kind.is_temporal());
-            self.worksheet.chart_cells.add_column(ChartColumn {
+            self.worksheet.chart_columns.add(ChartColumn {
                 rank: plan.rank,
                 key: model.field().to_owned(),
                 header: model.caption().to_owned(),
+                handle: None,
+                block: block.first,
                 header_place: headers.get(index).map(|_| Place::new(self.data_top - 1, sheet_column)),
                 data,
                 is_series: is_quantity && !model.is_no_series,
@@ -116,9 +124,14 @@ impl Section {
         Ok(())
     }
 
-    fn add_sparklines(&mut self, sparkline: &Sparkline, cells: Area, plan: &BlockPlan) -> Result<()> {
-        let from = plan.columns.sheet_column(&sparkline.from).within("from")?;
-        let to = plan.columns.sheet_column(&sparkline.to).within("to")?;
+    fn add_sparklines(
+        &mut self,
+        sparkline: &Sparkline,
+        cells: Area,
+        column_of: &dyn Fn(&str) -> Result<u16>,
+    ) -> Result<()> {
+        let from = column_of(&sparkline.from).within("from")?;
+        let to = column_of(&sparkline.to).within("to")?;
         let groups = &mut self.worksheet.tail.sparklines;
         if groups.iter().map(|group| group.data.height()).sum::<u32>() + cells.height() > SPARKLINES as u32 {
             return Err(Error::limit(format!("a sheet may have at most {SPARKLINES} sparklines")));
@@ -127,21 +140,24 @@ impl Section {
         SparklineGroup::new(sparkline, data, cells.first.column).map(|group| groups.push(group))
     }
 
-    /// Its rows so far, for a summary to read.
-    pub(super) fn as_source(&self, plan: &BlockPlan, styles: &mut StyleRegistry) -> SummarySource {
-        let describe = |(sheet_column, column): (u16, &BlockColumn)| SourceColumn {
+    /// Its rows, for a summary to read.
+    fn as_source(&self, plan: &BlockPlan, subtotals: Arc<[u32]>, styles: &mut StyleRegistry) -> SummarySource {
+        let describe = |column: &BlockColumn| SourceColumn {
             names: [column.model.field(), column.model.caption()].map(str::to_owned),
-            column: sheet_column,
             format: [column.style, self.worksheet.style].into_iter().find_map(|style| styles.get(style).format.clone()),
             kind: if let Some(Contents::Numbers(kind)) = column.contents(styles) { kind } else { NumberKind::Plain },
+            currencies: column.currencies,
         };
         let table = plan.block.table.as_ref().and_then(|table| table.name.clone());
         SummarySource {
-            names: [plan.sheet_name.clone()].into_iter().chain(table).collect(),
+            names: [self.worksheet.given_name.clone()].into_iter().chain(table).collect(),
             block: plan.origin.clone(),
-            rows: (self.worksheet.id, self.data_top..self.next),
+            sheet: self.worksheet.id,
+            rows: self.data_top..self.next,
+            subtotals,
+            first_column: plan.columns.first,
             is_held: plan.block.hold,
-            columns: (plan.columns.first..).zip(&plan.columns.list).map(describe).collect(),
+            columns: plan.columns.list.iter().map(describe).collect(),
         }
     }
 }

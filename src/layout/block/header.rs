@@ -9,8 +9,9 @@ use super::section::{HeaderRows, Section};
 use super::totals::{self, RunningTotal};
 use crate::engine::rows::Autofit;
 use crate::error::{Error, Result, Within, path};
+use crate::formula::own_columns;
 use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
-use crate::layout::state::{BookObjects, CellChecker, CellWriter};
+use crate::layout::state::{CellChecker, CellWriter};
 use crate::layout::styles::{Look, PLAIN, StyleLayers, StyleRegistry};
 use crate::layout::worksheet::{Reserved, Worksheet};
 use crate::model::column::Width;
@@ -33,23 +34,18 @@ impl Section {
             is_sourced: plan.block.is_sourced,
             header_rows: HeaderRows::Unplaced,
             formulas: Vec::new(),
-            watched_columns: 0,
+            judged_columns: 0,
         }
     }
 
     /// Totals of no rows.
     pub(super) fn no_totals(plan: &BlockPlan) -> Vec<Option<RunningTotal>> {
         let totals = plan.columns.models().map(|column| column.total.as_ref().and_then(totals::function));
-        totals.filter(|_| plan.has_totals).map(|total| total.map(|_| RunningTotal::new())).collect()
+        totals.filter(|_| plan.has_totals).map(|total| total.map(|_| RunningTotal::default())).collect()
     }
 
     /// Reserves the rows above the data. They are written last, when every column is known, unless streaming.
-    pub(super) fn place_header_rows(
-        &mut self,
-        plan: &BlockPlan,
-        writer: &mut CellWriter,
-        objects: &mut BookObjects,
-    ) -> Result<()> {
+    pub(super) fn place_header_rows(&mut self, plan: &BlockPlan, writer: &mut CellWriter) -> Result<()> {
         self.data_top = self.top + plan.header_row_count();
         self.next = self.data_top;
         if self.data_top >= plan.data_end() {
@@ -74,41 +70,43 @@ impl Section {
             let head = writer.engine.sheet(self.worksheet.id).head();
             head.into_iter().for_each(|head| head.deepest_row_outline = head.deepest_row_outline.max(depth));
         }
-        objects.summaries.start_section(|| self.as_source(plan, &mut writer.styles), &mut writer.engine);
-        self.prepare_formulas(plan, writer)?;
+        for BlockColumn { formula, .. } in &plan.columns.list {
+            let names = &writer.mentions.directory.names;
+            self.formulas.push(formula.clone().map(|formula| self.worksheet.localized(formula, names)).transpose()?);
+        }
         self.header_rows = match (writer.engine.options.stream, plan.block.hold || self.top == self.data_top) {
             (_, true) => HeaderRows::Reserved(Reserved::default()),
             (true, false) => HeaderRows::Written(self.add_header_cells(plan, &mut writer.checker())?),
             (false, false) => HeaderRows::Reserved(self.worksheet.reserve(self.top..self.data_top, writer)?),
         };
-        self.watch_columns(plan);
+        self.keep_columns(plan, writer);
         Ok(())
     }
 
-    /// Takes the columns' formulas, and has the engine keep the columns that a formula is going to read.
-    fn prepare_formulas(&mut self, plan: &BlockPlan, writer: &mut CellWriter) -> Result<()> {
-        let table = plan.block.table.as_ref().and_then(|table| table.name.as_deref());
-        for (sheet_column, BlockColumn { formula, model, .. }) in (plan.columns.first..).zip(&plan.columns.list) {
-            let names = &writer.mentions.directory.names;
-            self.formulas.push(formula.clone().map(|formula| self.worksheet.localized(formula, names)).transpose()?);
-            let is_wanted = |owner| writer.mentions.wants(owner, sheet_column, [model.caption(), model.field()]);
-            if (formula.is_some() && model.total.is_some())
-                || is_wanted(&self.worksheet.name)
-                || table.is_some_and(is_wanted)
+    /// Has the store keep those of the columns since the last call that something is going to read.
+    pub(super) fn keep_columns(&mut self, plan: &BlockPlan, writer: &mut CellWriter) {
+        if !self.is_placed() || self.judged_columns == plan.columns.list.len() {
+            return;
+        }
+        let (sheet, Worksheet { name, given_name, chart_columns, .. }) =
+            (writer.store.sheet(self.worksheet.id), &self.worksheet);
+        let table = plan.block.table.as_ref().and_then(|table| table.name.as_ref());
+        let read_under: Vec<String> = plan.formulas_under_data().flat_map(own_columns).collect();
+        for (column, BlockColumn { formula, model, .. }) in
+            (plan.columns.first..).zip(&plan.columns.list).skip(self.judged_columns)
+        {
+            let names = [model.caption(), model.field()];
+            let is_wanted =
+                [name, given_name].into_iter().chain(table).any(|owner| writer.mentions.wants(owner, column, names));
+            if is_wanted
+                || (formula.is_some() && model.total.is_some())
+                || read_under.iter().any(|name| model.is_named(name))
             {
-                writer.engine.sheet(self.worksheet.id).facts.keep(sheet_column);
+                sheet.keep(column);
             }
+            chart_columns.keep_start(names, Place::new(self.data_top, column), sheet);
         }
-        Ok(())
-    }
-
-    /// Lets the charts watch the columns that were added since the last call.
-    pub(super) fn watch_columns(&mut self, plan: &BlockPlan) {
-        for (sheet_column, column) in (plan.columns.first..).zip(&plan.columns.list).skip(self.watched_columns) {
-            let first = Place::new(self.data_top, sheet_column);
-            self.worksheet.chart_cells.watch_column(column.model.field(), column.model.caption(), first);
-        }
-        self.watched_columns = plan.columns.list.len();
+        self.judged_columns = plan.columns.list.len();
     }
 
     /// Returns the text of each header.
@@ -117,9 +115,8 @@ impl Section {
             let style = if row == self.top { Style::new().bold(true).size(14.0) } else { Style::new() };
             let (base, area) = (self.over_sheet(&style, checker.styles), plan.across(row, row));
             let context = CellContext { sheet: &self.worksheet.name, place: area.first, kind: None, column_of: None };
-            let cell = CheckedCell::from_model(title, base, context, checker);
-            let mut cell = cell.within("title")?;
-            cell.fill_placeholders(&self.worksheet.placeholders);
+            let title = self.worksheet.placeholders.fill_cell(title);
+            let cell = CheckedCell::from_model(&title, base, context, checker).within("title")?;
             self.add_merged(area, cell, &path(&plan.origin, "title")).within("title")?;
         }
         if !plan.has_header() {

@@ -1,11 +1,12 @@
 //! What a column's values say about how it should look.
 
-use super::check::Findings;
-use super::columns::{BlockColumn, BlockColumns, UNUSED};
+use super::check::{Findings, ValueSource};
+use super::columns::{BlockColumn, BlockColumns};
 use crate::batch::{Batch, CellType, ColumnCells, Entry, RowShape};
+use crate::layout::convert::add_currencies;
 use crate::layout::styles::{Look, PLAIN, StyleRegistry};
 use crate::model::kind::{NumberKind, Type};
-use crate::model::style::{Align, Style, StyleId};
+use crate::model::style::{Align, NumberFormat, Style, StyleId};
 use crate::model::value::Value;
 
 const MOST_DECIMALS: usize = 10;
@@ -43,6 +44,17 @@ pub(super) fn decimals(cells: &ColumnCells, arena: &str) -> Option<u8> {
     numerals.iter().all(has_them).then_some(count as u8)
 }
 
+/// The decimals that a column which starts with these cells shows. `count` is what [`decimals`] says of them.
+fn worth_showing(count: Option<u8>, cells: &ColumnCells, arena: &str) -> Option<u8> {
+    let has_zero = || cells.entries(CellType::Digits).iter().any(|entry| entry.span().of(arena).ends_with('0'));
+    count.filter(|_| has_zero() || !cells.entries(CellType::Number(NumberKind::Plain)).is_empty())
+}
+
+/// The number format that these cells would get, had they no other.
+pub(crate) fn shown_decimals(cells: &ColumnCells, arena: &str) -> Option<NumberFormat> {
+    Some(NumberKind::Decimals(worth_showing(decimals(cells, arena), cells, arena)?).format()?.into_owned().into())
+}
+
 impl BlockColumn {
     /// By its type, its formula or its values.
     pub(super) fn contents(&self, styles: &StyleRegistry) -> Option<Contents> {
@@ -51,6 +63,7 @@ impl BlockColumn {
             (Some(Type::Text | Type::Link), _) => Some(Contents::Text),
             (Some(Type::Boolean | Type::Error), _) => Some(Contents::Bools),
             (Some(Type::Number) | None, _) if self.seen.is_some() => self.seen,
+            (None, _) if self.source == ValueSource::Quantities => Some(Contents::Numbers(NumberKind::Plain)),
             (Some(_), _) => Some(Contents::Numbers(NumberKind::of(self.kind))),
             (None, formula) => (has_format() || formula.as_ref().is_some_and(|formula| formula.gives_number()))
                 .then_some(Contents::Numbers(NumberKind::Plain)),
@@ -82,15 +95,12 @@ impl BlockColumn {
             let Some(most) = values.max_by_key(|vector| (vector.entries.len(), vector.cell_type)) else { return };
             self.seen = match batch.value(most.entries[0].content(most.cell_type)) {
                 Value::Blank | Value::Error(_) => None,
+                Value::Text(_) if self.source == ValueSource::Quantities => None,
                 Value::Text(_) => Some(Contents::Text).filter(|_| self.kind != Some(Type::Number)),
                 Value::Bool(_) => Some(Contents::Bools),
                 number => Some(Contents::Numbers(number.shown())),
             };
-            let has_zero =
-                || cells.entries(CellType::Digits).iter().any(|entry| entry.span().of(&batch.text).ends_with('0'));
-            let count =
-                count().filter(|_| has_zero() || !cells.entries(CellType::Number(NumberKind::Plain)).is_empty());
-            self.decide(count, base, styles);
+            self.decide(worth_showing(count(), cells, &batch.text), base, styles);
         }
         match self.format {
             OwnFormat::Decimals(wanted, bare) => {
@@ -126,7 +136,10 @@ impl BlockColumn {
     fn others_are(&self, batch: &Batch, cells: &ColumnCells, fits: impl Fn(Value) -> bool) -> bool {
         cells.vectors().all(|vector| match vector.cell_type {
             CellType::Blank | CellType::Bool | CellType::Digits | CellType::Error(_) => true,
-            CellType::Text => self.kind.is_none() || matches!(self.format, OwnFormat::Default(_)),
+            CellType::Text => {
+                (self.kind.is_none() && self.source != ValueSource::Quantities)
+                    || matches!(self.format, OwnFormat::Default(_))
+            }
             CellType::Number(_) => vector.entries.iter().all(|entry| fits(entry.value(vector.cell_type))),
             CellType::Detailed => vector.entries.iter().all(|entry| {
                 let (value, extras) = &batch.details[entry.detail()];
@@ -152,9 +165,15 @@ impl BlockColumns {
         for shape in shapes.into_iter().filter(|&shape| batch.rows.iter().any(|row| row.shape == shape)) {
             for (field, cells) in batch.columns.iter().enumerate().take(self.fields(shape).len()) {
                 let index = self.fields(shape)[field];
-                if index != UNUSED && self.list[usize::from(index)].format != OwnFormat::None {
+                let Some(column) = self.list.get_mut(usize::from(index)) else { continue };
+                if column.source == ValueSource::Calculated {
+                    continue;
+                }
+                let reads_text = column.source == ValueSource::Quantities || column.kind == Some(Type::Number);
+                add_currencies(cells, batch, reads_text, &mut column.currencies);
+                if column.format != OwnFormat::None {
                     let found = findings.of(field as u16).map(|found| found.decimals);
-                    self.list[usize::from(index)].observe(batch, cells, found, self.bases[0], styles);
+                    column.observe(batch, cells, found, self.bases[0], styles);
                 }
             }
         }

@@ -5,16 +5,17 @@ use std::sync::Arc;
 use super::columns::{BlockColumns, Origin};
 use crate::batch::{Batch, RowShape};
 use crate::engine::drawing::chart;
-use crate::error::{Error, Result, Within, path};
-use crate::formula::BlockCells;
-use crate::layout::names::Names;
+use crate::error::{Error, Result};
+use crate::formula::{BlockCells, CellsColumn, Formula};
+
+use crate::layout::mentions::Mentions;
 use crate::layout::state::CellWriter;
 use crate::layout::styles::StyleRegistry;
-use crate::layout::worksheet::Worksheet;
+
 use crate::model::block::Block;
-use crate::model::column::Column;
+use crate::model::column::{Column, Total};
 use crate::model::limits::ROWS;
-use crate::model::reference::{Area, Place};
+use crate::model::reference::{Area, Letters, Place};
 use crate::model::sheet::Sheet;
 use crate::model::style::StyleId;
 
@@ -31,11 +32,8 @@ pub(super) struct BlockPlan {
     pub is_leading: bool,
     pub header_style: StyleId,
     pub total_style: StyleId,
-    /// The name that its sheet was given, before any split.
-    pub sheet_name: String,
+
     pub has_totals: bool,
-    /// How many of its sections have a name for their table.
-    pub tables: usize,
 }
 
 impl BlockPlan {
@@ -79,31 +77,84 @@ impl BlockPlan {
 
     /// Where formulas find the columns of a section whose rows are `data`. `headers` are those that were written.
     pub(super) fn cells(&self, data: Area, headers: &[String], table: Option<String>) -> BlockCells {
-        let names = |(index, column): (usize, &Column)| {
-            [headers.get(index).map_or(column.caption(), String::as_str), column.field()].map(str::to_owned)
+        let names = |(index, column): (usize, &Column)| CellsColumn {
+            key: column.field().to_owned(),
+            header: column.caption().to_owned(),
+            written: headers.get(index).map_or(column.caption(), String::as_str).to_owned(),
+            groups: column.group.0.clone(),
         };
-        let (rank, has_header, has_totals) = (self.rank, self.has_header(), self.has_totals);
         BlockCells {
-            rank,
+            rank: self.rank,
             table,
             data,
-            has_header,
-            has_totals,
+            has_header: self.has_header(),
+            has_totals: self.has_totals,
+            subtotals: Arc::default(),
+            overflows: false,
             columns: self.columns.models().enumerate().map(names).collect(),
         }
     }
 
+    /// Refuses the first column whose formula has a fault.
+    pub(super) fn check_formulas(&self, fault_of: impl Fn(&Formula) -> Option<String>) -> Result<()> {
+        for (index, column) in self.columns.list.iter().enumerate() {
+            if let Some(fault) = column.formula.as_deref().and_then(&fault_of) {
+                return Err(Error::conflict(fault).within("formula").within(self.columns.key(index)));
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn check_subtotals(&self) -> Result<()> {
         let names = &self.block.subtotal_by.0;
-        let is_formula =
-            |name: &String| self.columns.models().any(|column| column.is_named(name) && column.formula.is_some());
         let reason = match () {
             _ if names.len() > 7 => "an outline has at most 7 levels",
-            _ if !names.is_empty() && self.block.table.is_some() => "an Excel table cannot have subtotals",
-            _ if names.iter().any(is_formula) => "rows cannot be grouped by a formula, whose result is not known yet",
-            _ => return Ok(()),
+            _ if names.is_empty() => return Ok(()),
+            _ if self.block.table.is_some() => "an Excel table cannot have subtotals",
+            _ => return self.check_formulas(|formula| self.fault_beside_subtotals(formula).map(str::to_owned)),
         };
         Err(Error::conflict(reason).within("subtotal_by"))
+    }
+
+    fn fault_beside_subtotals(&self, formula: &Formula) -> Option<&'static str> {
+        let has_subtotals = |column: u16| {
+            let column =
+                column.checked_sub(self.columns.first).and_then(|index| self.columns.list.get(usize::from(index)));
+            column.is_some_and(|column| !matches!(column.model.total, None | Some(Total::Label(_))))
+        };
+        if formula.text.offsets.iter().any(|&offset| offset > 0) {
+            return Some("`{row+1}` may be a subtotal's row; sort the other way, and write `{row-1}`");
+        }
+        formula.runs_over_subtotals(has_subtotals).then_some(
+            "a range that ends in `{row}` would take in the subtotals above; write a running total as `N(C{row-1})+[@Amount]`",
+        )
+    }
+
+    /// The formulas of its totals and its footer.
+    pub(super) fn formulas_under_data(&self) -> impl Iterator<Item = &str> {
+        let totals = self.columns.models().filter_map(Column::total_formula);
+        totals.chain(self.block.footer.iter().flatten().filter_map(|(_, cell)| cell.formula_text()))
+    }
+
+    /// Whether the zeros that formulas give in empty rows would change some figure.
+    pub(super) fn counts_zeros(&self, mentions: &Mentions) -> bool {
+        let is_counted =
+            |column: &Column| matches!(column.total, Some(Total::Average | Total::Min | Total::Max | Total::Count));
+        let mut under_data = self.formulas_under_data().filter_map(|text| mentions.outline(text));
+        let mut columns = self.columns.list.iter().flat_map(|column| &column.formula);
+        mentions.counts_zeros
+            || self.columns.models().any(|column| column.formula.is_some() && is_counted(column))
+            || under_data.any(|formula| formula.counts_zeros())
+            || columns.any(|formula| formula.counts_zeros())
+    }
+
+    /// The cells of a formula's own row that take values, if there are any.
+    pub(super) fn input_cells(&self) -> Option<String> {
+        let inputs = (self.columns.first..).zip(self.columns.models()).filter(|(_, column)| column.has_position());
+        let inputs: Vec<u16> = inputs.map(|(column, _)| column).collect();
+        let range = |run: &[u16]| format!("${}{{row}}:${}{{row}}", Letters(run[0]), Letters(run[run.len() - 1]));
+        let ranges: Vec<_> = inputs.chunk_by(|one, next| one + 1 == *next).map(range).collect();
+        (!ranges.is_empty()).then(|| ranges.join(","))
     }
 
     pub(super) fn has_buttons(&self) -> bool {
@@ -118,36 +169,8 @@ impl BlockPlan {
     /// The column of each field, if all the rows have one shape and each field feeds one column that exists.
     pub(super) fn fields_for(&self, batch: &Batch) -> Option<&[u16]> {
         let shape = batch.shape().filter(|&shape| !(shape == RowShape::Record && self.columns.has_shared_keys))?;
-        Some(self.columns.fields(shape)).filter(|fields| {
-            batch.width() <= fields.len() && self.columns.origin != Origin::Unknown && !self.block.hold
-        })
-    }
-
-    /// Whether all the rows of a batch go straight to one sheet.
-    #[cfg(feature = "render")]
-    pub(super) fn takes_batches(&self) -> bool {
-        !self.block.hold && self.block.split_by.is_none() && self.block.condition.is_none()
-    }
-
-    pub(super) fn check_split(&self, worksheet: &Worksheet, is_streamed: bool) -> Result<()> {
-        let reason = match &self.block.split_by {
-            None => return Ok(()),
-            Some(_) if is_streamed => "rows cannot be dealt to several sheets while streaming",
-            Some(_) if self.rank > 0 || !worksheet.extents.is_empty() => {
-                "a block that is split must be alone on its sheet"
-            }
-            Some(_) => return Ok(()),
-        };
-        Err(Error::conflict(reason).within("split_by"))
-    }
-
-    /// Gives the block's table, if it is named, a name of its own on one more sheet.
-    pub(super) fn rename_table(&mut self, worksheet: &mut Worksheet, names: &mut Names) -> Result<()> {
-        let Some(given) = self.block.table.as_ref().and_then(|table| table.name.clone()) else { return Ok(()) };
-        self.tables += 1;
-        let own = names.define_numbered(&format!("{given}_"), self.tables, &path(&self.origin, "table"));
-        worksheet.renamed_table = Some((given, own.within("table.name")?));
-        Ok(())
+        Some(self.columns.fields(shape))
+            .filter(|fields| batch.width() <= fields.len() && self.columns.origin != Origin::Unknown)
     }
 
     /// The sheet's design for a continuation: without what was meant for certain rows, or for other blocks.

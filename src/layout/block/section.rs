@@ -36,8 +36,8 @@ pub(super) struct Section {
     pub header_rows: HeaderRows,
     /// The formula of each column, as it reads on this sheet.
     pub formulas: Vec<Option<Arc<Formula>>>,
-    /// How many columns the charts have been able to watch.
-    pub watched_columns: usize,
+    /// How many columns have been looked at for whether to keep them.
+    pub judged_columns: usize,
     /// Whether its rows come from a data file.
     pub is_sourced: bool,
 }
@@ -74,6 +74,12 @@ pub(super) fn needs_no_check(formula: &Formula, row: u32) -> bool {
 }
 
 impl Section {
+    /// Whether the rows above its data have their place.
+    #[inline(always)]
+    pub(super) fn is_placed(&self) -> bool {
+        !matches!(self.header_rows, HeaderRows::Unplaced)
+    }
+
     /// Writes a data row. `row` gives the cells with their columns, in ascending order of those.
     pub(super) fn write_row(
         &mut self,
@@ -210,13 +216,22 @@ impl Section {
                 (*value, extras.as_deref())
             }
         };
+        let value = match extras.is_some_and(|extras| extras.formula.is_some() || extras.kind.is_some()) {
+            true => value,
+            false => columns.rule(index).meant(value, &batch.text),
+        };
         let own = own_style(own_styles, cell.style);
         let own = own.map_err(|error| error.within("style").at_cell(self.worksheet.cell_name(place)))?;
         let layers = StyleLayers { own, ..columns.layers(index, self.parity()) };
-        let column_of = |name: &str| columns.sheet_column(name);
+        let column_of = |name: &str| columns.sheet_column(name, Some(index.into()));
         let context =
             CellContext { sheet: &self.worksheet.name, place, kind: column.kind, column_of: Some(&column_of) };
         let mut cell = CheckedCell::new(value, &batch.text, layers).check(extras, context, &mut writer.checker())?;
+        let looks_up = || extras.and_then(|extras| extras.formula.as_ref()).is_some_and(|text| text.contains("{row-"));
+        if let Some(own) = cell.formula().filter(|_| !self.subtotals.rows.is_empty() && looks_up()) {
+            let offsets = self.subtotals.offsets(own, place.row).collect();
+            cell.set_formula(own.with_offsets(offsets, &writer.mentions.directory.names)?.into());
+        }
         if let Some(formula) = self.formula(index).filter(|_| cell.formula().is_none()) {
             formula.check_row(place.row).map_err(|error| error.at_cell(self.worksheet.cell_name(place)))?;
             cell.set_formula(formula.clone());

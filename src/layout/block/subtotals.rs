@@ -1,31 +1,31 @@
 //! Ends each run of equal values with a row of its totals.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
+use std::sync::Arc;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
-use super::BlockWriter;
-use super::check::Findings;
 use super::plan::BlockPlan;
-use super::section::{BatchCells, Section};
+use super::section::Section;
 use super::totals::RunningTotal;
-use crate::batch::{Batch, RowError};
+use crate::batch::Batch;
 use crate::error::{Error, Result, Within, excerpt, path};
-use crate::layout::fields::values_named;
+use crate::formula::{BlockRows, Formula};
 use crate::layout::state::{BookObjects, CellWriter};
 use crate::model::reference::Place;
-use crate::model::style::StyleId;
 use crate::model::value::Value;
-
-/// A run of so many rows is worth a chunk of its own.
-const LONG_RUN: usize = 200;
 
 #[derive(Default)]
 pub(super) struct Subtotals {
+    /// Those that are written, from top to bottom.
+    pub rows: Vec<u32>,
     /// From the outside in.
     open: Vec<OpenRun>,
     /// The values of the outermost runs that have ended, and the totals of all of them.
     ended: EndedRuns,
+    /// By a column's index and its offsets, its formula for the rows that have a subtotal close above.
+    formulas: HashMap<(usize, Vec<i32>), Arc<Formula>>,
 }
 
 struct OpenRun {
@@ -41,34 +41,27 @@ struct EndedRuns {
     totals: Vec<Option<RunningTotal>>,
 }
 
-/// A batch's values in each of the columns of `subtotal_by`.
-pub(super) struct RunValues(Vec<Vec<Value>>);
-
-impl RunValues {
-    pub(super) fn new(batch: &Batch, plan: &BlockPlan) -> Self {
-        let values = |name: &String| {
-            values_named(name, plan.columns.models(), batch).unwrap_or_else(|| vec![Value::Blank; batch.rows.len()])
-        };
-        Self(plan.block.subtotal_by.0.iter().map(values).collect())
-    }
-
-    /// Each run, and how many subtotals stand before it unless it is the first.
-    fn runs(&self, batch: &Batch) -> Vec<(Range<u32>, u32)> {
-        let is_same = |pair: &[Value]| match *pair {
-            [Value::Text(one), Value::Text(other)] => {
-                batch.text.as_bytes()[one.range()] == batch.text.as_bytes()[other.range()]
-            }
-            [one, other] => one == other || one.to_text(&batch.text) == other.to_text(&batch.text),
-            _ => false,
-        };
-        let mut runs = vec![(0..0, 0)];
-        for row in 0..batch.rows.len() {
-            let changed = self.0.iter().skip_while(|values| row == 0 || is_same(&values[row - 1..=row])).count();
-            runs.extend((changed > 0).then_some((row as u32..0, changed as u32)));
-            runs.last_mut().into_iter().for_each(|(run, _)| run.end = row as u32 + 1);
+/// The runs of a batch that has rows, each with how many subtotals stand before it unless it is the first.
+/// `values` has each row's in each column of `subtotal_by`.
+pub(super) fn runs(values: &[Vec<Value>], batch: &Batch) -> Vec<(Range<u32>, u32)> {
+    let is_same = |one: Value, other: Value| match (one, other) {
+        (Value::Text(one), Value::Text(other)) => {
+            batch.text.as_bytes()[one.range()] == batch.text.as_bytes()[other.range()]
         }
-        runs
+        _ => one == other || one.to_text(&batch.text) == other.to_text(&batch.text),
+    };
+    let (count, mut runs) = (batch.rows.len() as u32, Vec::new());
+    let mut open = (0..count, 0);
+    for row in (1..count).take_while(|_| !values.is_empty()) {
+        let changed =
+            values.iter().skip_while(|values| is_same(values[row as usize - 1], values[row as usize])).count();
+        if changed > 0 {
+            runs.push((open.0.start..row, open.1));
+            open = (row..count, changed as u32);
+        }
     }
+    runs.push(open);
+    runs
 }
 
 fn merge(all: &mut Vec<Option<RunningTotal>>, more: Vec<Option<RunningTotal>>) {
@@ -78,67 +71,38 @@ fn merge(all: &mut Vec<Option<RunningTotal>>, more: Vec<Option<RunningTotal>>) {
     all.iter_mut().flatten().zip(more.iter().flatten()).for_each(|(all, more)| all.merge(more, 0));
 }
 
-impl BlockWriter {
-    /// Writes a batch with the subtotals that stand between its rows.
-    pub(super) fn write_runs(
-        &mut self,
-        section: usize,
-        batch: &mut Batch,
-        findings: Findings,
-        own_styles: &[Result<StyleId>],
-        writer: &mut CellWriter,
-        objects: &mut BookObjects,
-    ) -> Result<(), RowError> {
-        let (values, has_fields) = (RunValues::new(batch, &self.plan), self.plan.fields_for(batch).is_some());
-        if batch.rows.is_empty() || !has_fields {
-            return self.write_rows(Some(section), BatchCells { batch, own_styles }, writer, objects);
-        }
-        let runs = values.runs(batch);
-        // Totals of formulas get their results late, which is cheapest in chunks of their own.
-        let is_late = self.plan.columns.models().any(|column| column.formula.is_some() && column.total.is_some());
-        if is_late && runs.len() > 1 && batch.rows.len() >= runs.len() * LONG_RUN && self.takes_all(batch) {
-            let mut part = Batch::default();
-            return runs.into_iter().try_for_each(|(run, _)| {
-                batch.copy_rows(run.clone(), &mut part);
-                let written = self.write_runs(section, &mut part, Findings::default(), own_styles, writer, objects);
-                written.map_err(|failed| RowError { row: failed.row.map(|row| row + run.start as usize), ..failed })
-            });
-        }
-
-        let in_row = |row: u32| move |error| RowError { error, row: Some(row as usize), field: None };
-        self.prepare_for_row(section, writer, objects).map_err(in_row(0))?;
-        let (own, plan) = (&mut self.sections[section], &self.plan);
-        own.start_runs(&values, 0, &batch.text, plan, writer, objects).map_err(in_row(0))?;
-        if runs.len() == 1 {
-            return self.write_whole(section, batch, findings, own_styles, writer, objects);
-        }
-        let (top, count) = (own.next, runs.iter().map(|(_, subtotals)| subtotals).sum());
-        let Some(mut columns) = own.start_columns(batch, (findings, count), own_styles, plan, writer)? else {
-            return self.write_rows(Some(section), BatchCells { batch, own_styles }, writer, objects);
-        };
-        let mut gaps = Vec::new();
-        for (run, _) in runs {
-            let before = own.next;
-            own.start_runs(&values, run.start as usize, &batch.text, plan, writer, objects)
-                .map_err(in_row(run.start))?;
-            gaps.extend(before - top..own.next - top);
-            own.end_rows(batch, run, &mut columns, writer)?;
-        }
-        Ok(own.end_columns(batch, columns, gaps, writer)?)
-    }
-
-    /// Whether no cell needs a look of its own.
-    fn takes_all(&self, batch: &Batch) -> bool {
-        let mut fields = self.plan.fields_for(batch).into_iter().flatten().zip(&batch.columns);
-        batch.details.is_empty() && fields.all(|(&index, cells)| self.plan.columns.takes_all(index, cells, &batch.text))
-    }
-}
-
 impl Section {
+    /// Has each `{row-1}` of the next row's formulas mean the data row before.
+    #[inline]
+    pub(super) fn step_over_subtotals(&mut self, plan: &BlockPlan, writer: &CellWriter) -> Result<()> {
+        if self.subtotals.rows.is_empty() {
+            return Ok(());
+        }
+        for (index, (own, column)) in self.formulas.iter_mut().zip(&plan.columns.list).enumerate() {
+            let (Some(own), Some(given)) = (own, &column.formula) else { continue };
+            if !self.subtotals.offsets(given, self.next).eq(own.text.offsets.iter().copied()) {
+                let key = (index, self.subtotals.offsets(given, self.next).collect());
+                *own = match self.subtotals.formulas.entry(key) {
+                    Entry::Occupied(known) => known.get().clone(),
+                    Entry::Vacant(new) => {
+                        let formula = given.with_offsets(new.key().1.clone(), &writer.mentions.directory.names)?;
+                        new.insert(formula.into()).clone()
+                    }
+                };
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn rows(&self, plan: &BlockPlan) -> BlockRows<'_> {
+        let first = Place::new(self.data_top, plan.columns.first);
+        BlockRows { sheet: self.worksheet.id.0, first, subtotals: &self.subtotals.rows }
+    }
+
     /// Ends the runs that the next row is no part of, and starts those that it begins.
     pub(super) fn start_runs(
         &mut self,
-        RunValues(values): &RunValues,
+        values: &[Vec<Value>],
         row: usize,
         arena: &str,
         plan: &BlockPlan,
@@ -146,13 +110,14 @@ impl Section {
         objects: &mut BookObjects,
     ) -> Result<()> {
         let text = |level: usize| values[level][row].to_text(arena);
-        let kept = self.subtotals.open.iter().enumerate().take_while(|(level, run)| run.value == text(*level)).count();
-        self.end_runs(kept, plan, writer, objects)?;
-        for value in (kept..values.len()).map(|level| text(level).into_owned()) {
+        let staying =
+            self.subtotals.open.iter().enumerate().take_while(|(level, run)| run.value == text(*level)).count();
+        self.end_runs(staying, plan, writer, objects)?;
+        for value in (staying..values.len()).map(|level| text(level).into_owned()) {
             if self.subtotals.innermost().values.contains(&value) {
                 writer.warnings.count("unsorted", || {
                     let message = format!(
-                        "`{}` comes back after other values, and gets a second subtotal; sort the rows first",
+                        "`{}` comes back after other values, and gets a second subtotal; `sort` the rows by this column",
                         excerpt(&value)
                     );
                     let cell = self.worksheet.cell_name(Place::new(self.next, plan.columns.first));
@@ -164,34 +129,30 @@ impl Section {
         Ok(())
     }
 
-    /// Ends all but the outermost `kept` runs.
+    /// Ends all but the outermost `staying` runs.
     fn end_runs(
         &mut self,
-        kept: usize,
+        staying: usize,
         plan: &BlockPlan,
         writer: &mut CellWriter,
         objects: &mut BookObjects,
     ) -> Result<()> {
-        while self.subtotals.open.len() > kept
+        while self.subtotals.open.len() > staying
             && let Some(OpenRun { value, top, ended: EndedRuns { mut totals, .. } }) = self.subtotals.open.pop()
         {
             merge(&mut totals, std::mem::replace(&mut self.totals, Self::no_totals(plan)));
             let (level, data) = (self.subtotals.open.len(), plan.across(top, self.next - 1));
-            // What is still to be calculated goes in a chunk of its own, which is all that must then be patched.
-            let is_apart =
-                totals.iter().flatten().any(RunningTotal::has_unknowns) && data.height() as usize >= LONG_RUN;
-            is_apart.then(|| self.worksheet.submit(writer)).transpose()?;
             let label = format!("{} total", if value.is_empty() { "(blank)" } else { &value });
             self.add_subtotals(data, (level, &label), &totals, plan, &mut writer.checker(), objects)
                 .within("subtotal_by")?;
-            writer.engine.sheet(self.worksheet.id).facts.summed.subtotals.push(self.next);
+            self.subtotals.rows.push(self.next);
             if !plan.block.hold {
                 self.worksheet.begin_row(self.next, writer)?;
                 let outline = std::mem::replace(&mut self.worksheet.outline.1, level as u8);
                 self.worksheet.end_row(writer)?;
                 self.worksheet.outline.1 = outline;
             }
-            is_apart.then(|| self.worksheet.submit(writer)).transpose()?;
+
             self.next += 1;
             let ended = self.subtotals.innermost();
             ended.values.insert(value);
@@ -215,6 +176,20 @@ impl Section {
 }
 
 impl Subtotals {
+    /// How far from `row` the rows that a formula names are, if only data rows count.
+    pub(super) fn offsets(&self, formula: &Formula, row: u32) -> impl Iterator<Item = i32> {
+        formula.text.offsets.iter().map(move |&offset| {
+            let mut offset = offset;
+            for &subtotal in self.rows.iter().rev() {
+                if (subtotal as i32) < row as i32 + offset {
+                    break;
+                }
+                offset -= 1;
+            }
+            offset
+        })
+    }
+
     fn innermost(&mut self) -> &mut EndedRuns {
         self.open.last_mut().map_or(&mut self.ended, |run| &mut run.ended)
     }

@@ -4,29 +4,25 @@ use std::ops::Range;
 
 use crate::batch::{CellType, ColumnCells};
 use crate::calculation::Scalar;
-use crate::engine::{Engine, SheetId};
+use crate::engine::SheetId;
 use crate::error::{Error, Kind, Result};
 use crate::layout::cell::CheckedCell;
-use crate::layout::warnings::Warnings;
+use crate::layout::state::CellWriter;
 use crate::model::column::Total;
 use crate::model::kind::NumberKind;
-use crate::model::reference::{Area, Place};
+use crate::model::reference::Area;
 use crate::model::value::{ErrorValue, Value};
-use crate::summary::CompensatedSum;
+use crate::store::{scalar, value_of};
+use crate::summary::{Aggregate, Tally};
 
 /// For the average of numbers that have no format.
-pub(in crate::layout) const AVERAGE_FORMAT: &str = "#,##0.00";
+pub(crate) const AVERAGE_FORMAT: &str = "#,##0.00";
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct RunningTotal {
-    sum: CompensatedSum,
-    min: f64,
-    max: f64,
-    numbers: u32,
-    values: u32,
+    tally: Tally,
     /// The row and the kind of the lowest number, which decides how the total is displayed.
     last: Option<(u32, NumberKind)>,
-    error: Option<ErrorValue>,
     /// Whether a formula without a stored result is among the cells.
     has_unknowns: bool,
 }
@@ -52,24 +48,25 @@ pub(in crate::layout) struct LateTotal {
 
 impl LateTotal {
     /// Warns if it is 0 only because the formulas give text.
-    pub(in crate::layout) fn check(self, engine: &mut Engine, warnings: &mut Warnings) -> Result<()> {
-        let total = Place::new(self.data.last.row + 1, self.data.last.column);
+    pub(in crate::layout) fn check(self, writer: &mut CellWriter) -> Result<()> {
+        let (column, total) = (self.data.last.column, self.data.last.row + 1);
+        let (store, mut around) = writer.store();
         let (mut is_zero, mut has_text, mut has_number) = (false, false, false);
-        engine.read_back(self.sheet, (total.row..total.row + 1, usize::MAX), vec![total.column], |_, value| {
-            is_zero = value == Scalar::Number(0.0)
-        })?;
-        if is_zero {
-            engine.read_back(
-                self.sheet,
-                (self.data.first.row..total.row, usize::MAX),
-                vec![total.column],
-                |_, value| {
-                    has_text |= matches!(value, Scalar::Text(text) if !text.is_empty());
-                    has_number |= matches!(value, Scalar::Number(_));
-                },
-            )?;
+        // The total is in the last chunk, and mostly settles it.
+        for chunk in store.chunks(self.sheet, &(self.data.first.row..total + 1), &[column], &mut around)?.iter().rev() {
+            chunk.read(&[column], &around.engine.strings.reader())?.each_cell(column, |cell| {
+                match (cell.row == total, scalar(cell.value, cell.arena)) {
+                    (true, value) => is_zero = value == Scalar::Number(0.0),
+                    (false, _) if !self.data.rows().contains(&cell.row) => {}
+                    (false, Scalar::Text(text)) => has_text |= !text.is_empty(),
+                    (false, value) => has_number |= matches!(value, Scalar::Number(_)),
+                }
+            });
+            if !is_zero || has_number {
+                return Ok(());
+            }
         }
-        if has_text && !has_number { warnings.add(only_text().at_cell(self.cell)) } else { Ok(()) }
+        if has_text { writer.warnings.add(only_text().at_cell(self.cell)) } else { Ok(()) }
     }
 }
 
@@ -78,7 +75,7 @@ pub(super) fn only_text() -> Error {
 }
 
 /// The kind of the total of numbers of this kind.
-pub(in crate::layout) fn result_kind(total: &Total, kind: NumberKind) -> NumberKind {
+pub(crate) fn result_kind(total: &Total, kind: NumberKind) -> NumberKind {
     match (total, kind) {
         (Total::Count, _) | (_, NumberKind::Whole) => NumberKind::Plain,
         (Total::Sum, _) if kind.is_date() => NumberKind::Plain,
@@ -90,23 +87,9 @@ pub(in crate::layout) fn result_kind(total: &Total, kind: NumberKind) -> NumberK
 }
 
 impl RunningTotal {
-    pub(super) fn new() -> Self {
-        let (min, max) = (f64::INFINITY, f64::NEG_INFINITY);
-        Self {
-            sum: CompensatedSum::default(),
-            min,
-            max,
-            numbers: 0,
-            values: 0,
-            last: None,
-            error: None,
-            has_unknowns: false,
-        }
-    }
-
     /// Of the cells in `rows`, but for the detailed ones.
     pub(super) fn of(cells: &ColumnCells, rows: &Range<u32>, arena: &str) -> Self {
-        let mut total = Self::new();
+        let mut total = Self::default();
         for vector in cells.vectors().filter(|vector| vector.cell_type != CellType::Detailed) {
             vector.each_value(
                 rows,
@@ -119,33 +102,24 @@ impl RunningTotal {
 
     /// Adds the total of a batch that starts in the row `top`.
     pub(super) fn merge(&mut self, batch: &Self, top: u32) {
-        self.sum.merge(batch.sum);
-        (self.min, self.max) = (self.min.min(batch.min), self.max.max(batch.max));
-        (self.error, self.has_unknowns) = (self.error.or(batch.error), self.has_unknowns || batch.has_unknowns);
-        (self.numbers, self.values) = (self.numbers + batch.numbers, self.values + batch.values);
+        self.tally.merge(&batch.tally);
+        self.has_unknowns |= batch.has_unknowns;
         self.last = self.last.max(batch.last.map(|(row, kind)| (top + row, kind)));
     }
 
     #[inline(always)]
     pub(super) fn add(&mut self, row: u32, value: Value, arena: &str) {
-        self.values += u32::from(!matches!(value, Value::Blank));
-        if let Value::Error(error) = value {
-            self.error.get_or_insert(error);
-        }
-        let Some(number) = value.as_number(arena) else { return };
-        self.sum.add(number);
-        // No cell holds a NaN, which `min` and `max` would look for.
-        self.min = if number < self.min { number } else { self.min };
-        self.max = if number > self.max { number } else { self.max };
-        self.numbers += 1;
-        if self.last.is_none_or(|(last, _)| last < row) {
+        let scalar = scalar(value, arena);
+        self.tally.add(scalar);
+        if matches!(scalar, Scalar::Number(_)) && self.last.is_none_or(|(last, _)| last < row) {
             self.last = Some((row, value.shown()));
         }
     }
 
     #[inline]
     pub(super) fn add_unknown(&mut self, count: usize) {
-        (self.values, self.has_unknowns) = (self.values + count as u32, self.has_unknowns || count > 0);
+        self.tally.values += count as u64;
+        self.has_unknowns |= count > 0;
     }
 
     pub(super) fn add_cell(&mut self, row: u32, cell: &CheckedCell<'_>) {
@@ -154,33 +128,32 @@ impl RunningTotal {
             // An array's stored result is that of its first cell alone.
             Some(formula) if formula.may_spill() => self.add_unknown(1),
             Some(_) if cell.value == Value::Blank => self.add_unknown(1),
+            // A formula that gives empty text is counted, unlike an empty cell.
+            Some(_) if scalar(cell.value, &cell.arena) == Scalar::Text("") => self.tally.values += 1,
             _ => self.add(row, cell.value, &cell.arena),
         }
     }
 
-    pub(super) fn has_unknowns(&self) -> bool {
-        self.has_unknowns
-    }
-
     pub(super) fn has_values_but_no_numbers(&self) -> bool {
-        self.values > 0 && self.numbers == 0
+        self.tally.values > 0 && self.tally.numbers == 0
     }
 
     /// Blank where it is not known.
     pub(super) fn result(&self, total: &Total) -> Value {
-        let sum = self.sum.get();
-        let number = match (total, self.error) {
-            (Total::Count, _) => return Value::number(self.values.into()),
+        let aggregate = match total {
+            Total::Count => Aggregate::Count,
             _ if self.has_unknowns => return Value::Blank,
-            (_, Some(error)) => return Value::Error(error),
-            (Total::Average, _) if self.numbers == 0 => return Value::Error(ErrorValue::DIVISION),
-            _ if self.numbers == 0 => 0.0,
-            (Total::Average, _) => sum / f64::from(self.numbers),
-            (Total::Min, _) => self.min,
-            (Total::Max, _) => self.max,
-            _ => sum,
+            Total::Average => Aggregate::Average,
+            Total::Min => Aggregate::Min,
+            Total::Max => Aggregate::Max,
+            _ => Aggregate::Sum,
         };
-        match (Value::number(number), result_kind(total, self.last.map_or(NumberKind::Plain, |(_, kind)| kind))) {
+        let value = match self.tally.result(aggregate) {
+            Scalar::Blank if aggregate == Aggregate::Average => Value::Error(ErrorValue::DIVISION),
+            Scalar::Blank => Value::number(0.0),
+            other => value_of(other, &mut String::new()),
+        };
+        match (value, result_kind(total, self.last.map_or(NumberKind::Plain, |(_, kind)| kind))) {
             (Value::Number(days, _), NumberKind::Duration) => Value::Number(days, NumberKind::of_duration(days.0)),
             (Value::Number(number, _), kind) if kind != NumberKind::Plain => Value::Number(number, kind),
             (value, _) => value,

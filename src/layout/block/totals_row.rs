@@ -51,8 +51,10 @@ impl Section {
                     let context = CellContext { sheet: &self.worksheet.name, place, kind: None, column_of: None };
                     CheckedCell::from_model(given, PLAIN, context, checker).map(|cell| CheckedCell { layers, ..cell })
                 }
-                (None, None) if index == 0 && plan.block.labels_totals => self.text("Total", place, layers, checker),
-                (None, None) => Ok(CheckedCell::blank(layers)),
+                (None, None) => match plan.block.totals_label.as_ref().filter(|_| index == 0) {
+                    Some(label) => self.text(label, place, layers, checker),
+                    None => Ok(CheckedCell::blank(layers)),
+                },
             };
             let cell = cell.within("total").within(plan.columns.key(index))?;
             let (formula, renamed) = (cell.formula().cloned(), self.worksheet.renamed_table.clone());
@@ -66,7 +68,10 @@ impl Section {
             if table.is_some() {
                 let stored = |formula: &Arc<Formula>| (formula.text.at_row(place.row), formula.mark);
                 totals.push(match total.and_then(totals::function) {
-                    Some((_, name)) if winner.formula().map(stored) == formula.as_ref().map(stored) => {
+                    Some((_, name))
+                        if winner.formula().filter(|formula| formula.is_subtotal).map(stored)
+                            == formula.as_ref().map(stored) =>
+                    {
                         TableTotal::Function(name)
                     }
                     _ => declared(winner, place, renamed, checker)?,
@@ -128,9 +133,10 @@ impl Section {
         cell.result_kind = totals::result_kind(total, NumberKind::of(column.kind));
         let (Some((number, _)), Some(Some(running))) = (totals::function(total), row.running.get(index)) else {
             let Total::Formula(text) = total else { return Ok(cell) };
-            let text = plan.cells(row.data, &[], None).with_own_ranges(text).within("formula")?;
+            let cells = (&plan.cells(row.data, &[], None), self.rows(plan));
+            let text = checker.mentions.directory.with_own_ranges(cells, place.column, text).within("formula")?;
             let (home, column_of) =
-                ((self.worksheet.name.as_str(), place), |name: &str| plan.columns.sheet_column(name));
+                ((self.worksheet.name.as_str(), place), |name: &str| plan.columns.sheet_column(name, Some(index)));
             cell.set_formula(
                 checker.mentions.cell_formula(&text, home, Placement::Cell, Some(&column_of)).within("formula")?,
             );
@@ -138,6 +144,16 @@ impl Section {
         };
         // The format forbids a table's total over a single cell's address.
         let text = match row.table {
+            // SUBTOTAL would count the empty text that a formula gives in a blank row.
+            _ if *total == Total::Count
+                && column.formula.is_some()
+                && plan.block.blank_rows.is_some_and(|count| count > 0)
+                && self.subtotals.rows.is_empty() =>
+            {
+                let text = format!("ROWS({data})-COUNTBLANK({data})");
+                cell.set_formula(checker.mentions.compile(&text, Placement::Cell, None, None)?.into());
+                return Ok(cell);
+            }
             Some(table) => format!("SUBTOTAL({},{})", number + 100, table_column(&table.name, &table.columns[index])),
             None => format!("SUBTOTAL({number},{data})"),
         };

@@ -4,44 +4,66 @@ use std::sync::Arc;
 
 use super::ranges::StyledRange;
 use super::{OpenRow, Worksheet, figures};
-use crate::engine::Engine;
 use crate::engine::rows::{RowFormat, SheetRows};
-use crate::engine::sheet::{ColumnSettings, SheetHead, SheetTail};
+use crate::engine::sheet::{ColumnSettings, SheetHead, SheetPart, SheetTail};
 use crate::engine::sheet_parts::print::PageSetup;
 use crate::engine::sheet_parts::protection;
 use crate::engine::xml::Xml;
+use crate::engine::{Engine, SheetId};
 use crate::error::{Error, Location, Result, Within, path};
 use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
-use crate::layout::charts::Charts;
-use crate::layout::fields::Placeholders;
+use crate::layout::placeholders::Placeholders;
 use crate::layout::state::{BookObjects, CellChecker, CellWriter};
 use crate::layout::styles::{PLAIN, StyleRegistry};
+use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::column::Width;
 use crate::model::limits::{self, ROWS, check_range};
 use crate::model::reference::{Area, Place};
 use crate::model::sheet::{Freeze, Range, Sheet};
 
+/// What a sheet has besides its design.
+#[derive(Clone)]
+pub(in crate::layout) struct SheetStart {
+    /// It must be claimed already.
+    pub name: String,
+    pub given_name: String,
+    /// The path of the sheet's keys.
+    pub origin: String,
+    pub placeholders: Arc<Placeholders>,
+    /// A sheet without any rows whose place it takes.
+    pub replaces: Option<SheetId>,
+}
+
 impl Worksheet {
-    /// `name` must be claimed already. Paths in errors start at the sheet.
-    pub(crate) fn new(
-        name: String,
+    /// Paths in errors start at the sheet.
+    pub(in crate::layout) fn new(
+        SheetStart { name, given_name, origin, placeholders, replaces }: SheetStart,
         sheet: &Sheet,
-        origin: &str,
         writer: &mut CellWriter,
         objects: &mut BookObjects,
     ) -> Result<Self> {
-        if writer.engine.sheets().len() == limits::SHEETS {
+        if writer.engine.sheets().len() == limits::SHEETS && replaces.is_none() {
             return Err(Error::limit(format!("a workbook may have at most {} sheets", limits::SHEETS)));
         }
-        let tail = tail(sheet)?;
+        let tail = tail(sheet, &placeholders)?;
         let head = SheetHead { fits_to_page: tail.print.as_ref().is_some_and(PageSetup::fits_to_page), ..head(sheet)? };
+        let id = replaces.unwrap_or_else(|| writer.engine.add_sheet());
+        *writer.engine.sheet(id) = SheetPart::new(name.clone(), head);
+        writer.engine.strings.start_sheet();
         let mut worksheet = Self {
             style: writer.styles.optional(sheet.style.as_ref(), "style")?,
-            chart_cells: objects.charts.chart_cells(&name, sheet),
-            id: writer.engine.add_sheet(name.clone(), head),
+            chart_columns: objects.charts.start_sheet(
+                &name,
+                sheet,
+                writer.engine.options.stream,
+                writer.store.sheet(id),
+            ),
+            id,
             name,
-            origin: origin.to_owned(),
+            given_name,
+            is_designed: false,
+            origin,
             rows: SheetRows::default(),
             tail,
             claims: Default::default(),
@@ -53,7 +75,7 @@ impl Worksheet {
             awaits_batch: false,
             free_column: 0,
             renamed_table: None,
-            placeholders: Arc::default(),
+            placeholders,
             outline: (0, 0),
             spills_from: None,
             pending: Default::default(),
@@ -65,28 +87,37 @@ impl Worksheet {
         };
 
         writer.mentions.directory.name_sheet(worksheet.id.0, &worksheet.name);
-        writer.mentions.forget_formulas();
-        writer.styles.place_doubts(|| Location::of_path(path(origin, "style")));
+        writer.mentions.enter_sheet(worksheet.id);
+        writer.styles.place_doubts(|| Location::of_path(path(&worksheet.origin, "style")));
         sheet.cells.iter().try_for_each(|(place, cell)| worksheet.add_cell(place, cell, &mut writer.checker()))?;
         (0..).zip(&sheet.ranges).try_for_each(|(index, range)| worksheet.add_range(index, range, writer, objects))?;
         Ok(worksheet)
     }
 
-    /// For a sheet that has no rows yet.
-    pub(crate) fn rename(&mut self, name: &str, sheet: &Sheet, writer: &mut CellWriter, charts: &Charts) {
-        writer.mentions.directory.name_sheet(self.id.0, name);
-        self.chart_cells = charts.chart_cells(name, sheet);
-        (self.name, writer.engine.sheet(self.id).name) = (name.to_owned(), name.to_owned());
+    /// What one more sheet of the same design starts with.
+    pub(in crate::layout) fn start_of_next(&self, name: String) -> SheetStart {
+        let (given_name, origin) = (self.given_name.clone(), self.origin.clone());
+        SheetStart { name, given_name, origin, placeholders: self.placeholders.clone(), replaces: None }
     }
 
-    /// For a sheet that has no rows yet.
-    pub(crate) fn fill_placeholders(&mut self, placeholders: Arc<Placeholders>, sheet: &Sheet) -> Result<()> {
-        if !placeholders.is_empty() {
-            self.pending.values_mut().for_each(|cell| cell.fill_placeholders(&placeholders));
-            let print = sheet.print.as_ref().map(|print| PageSetup::new(print, &|word| placeholders.text(word)));
-            self.tail.print = print.transpose().map_err(|error| error.within("print").rooted_at(&self.origin))?;
-            self.placeholders = placeholders;
-        }
+    /// Puts its tab right after that of the sheet `previous`.
+    pub(in crate::layout) fn follow(&self, previous: SheetId, writer: &mut CellWriter) {
+        let after = |tabs: &[SheetId]| tabs.iter().rposition(|&id| id == previous).map_or(0, |tab| tab + 1);
+        writer.engine.contents.move_tab(self.id, after);
+    }
+
+    /// Gives the table of a block that was on an earlier sheet too, if it is named, a name of its own here.
+    pub(in crate::layout) fn repeat_table(
+        &mut self,
+        block: &Block,
+        origin: &str,
+        writer: &mut CellWriter,
+        objects: &mut BookObjects,
+    ) -> Result<()> {
+        let Some(given) = block.table.as_ref().and_then(|table| table.name.clone()) else { return Ok(()) };
+        let own = objects.names.repeat_table(&given, &path(origin, "table")).within("table.name")?;
+        writer.mentions.directory.repeat_table(&given, self.id.0);
+        self.renamed_table = Some((given, own));
         Ok(())
     }
 
@@ -97,7 +128,7 @@ impl Worksheet {
                 return Err(Error::conflict(format!("the cell {place} is given twice")));
             }
             let context = CellContext { sheet: &self.name, place, kind: None, column_of: None };
-            let checked = CheckedCell::from_model(cell, self.style, context, checker)?;
+            let checked = CheckedCell::from_model(&self.placeholders.fill_cell(cell), self.style, context, checker)?;
             self.add_pending(place, CheckedCell { autofit: AutofitRule::Free, ..checked });
             Ok(())
         });
@@ -131,7 +162,7 @@ impl Worksheet {
             let no_column =
                 |_: &str| Err(Error::invalid("a column's name in brackets only has a meaning in a block's column"));
             let checker = &mut writer.checker();
-            self.add_rules(area, &range.conditional, range.validate.as_ref(), &no_column, checker, objects)
+            self.add_rules(area.into(), &range.conditional, range.validate.as_ref(), &no_column, checker, objects)
         });
         added.within(key)
     }
@@ -237,12 +268,12 @@ impl Worksheet {
     }
 
     /// Writes the rest of the sheet. Paths in errors start at the root.
-    pub(crate) fn close(self, sheet: &Sheet, writer: &mut CellWriter, objects: &mut BookObjects) -> Result<()> {
+    pub(crate) fn close(&mut self, sheet: &Sheet, writer: &mut CellWriter, objects: &mut BookObjects) -> Result<()> {
         let origin = self.origin.clone();
         self.write_rest(sheet, writer, objects).map_err(|error| error.rooted_at(&origin))
     }
 
-    fn write_rest(mut self, sheet: &Sheet, writer: &mut CellWriter, objects: &mut BookObjects) -> Result<()> {
+    fn write_rest(&mut self, sheet: &Sheet, writer: &mut CellWriter, objects: &mut BookObjects) -> Result<()> {
         self.advance_to(ROWS, writer)?;
         if let Some(filter) = self.tail.filter {
             self.claims.refuse(filter, "filter", |what| what == "table")?;
@@ -251,14 +282,12 @@ impl Worksheet {
             self.tail.repeated_rows =
                 Some(self.first_header.as_ref().map_or((0, 0), |(_, rows)| (rows.start, rows.end - 1)));
         }
-        figures::place(sheet, &mut self, &mut objects.charts)?;
-        let part = writer.engine.sheet(self.id);
-        (part.tail, part.facts.has_all_rows) = (std::mem::take(&mut self.tail), true);
-        self.submit(writer)?;
-        self.chart_cells.awaits_results |= self.spills_from.is_some();
-        objects.charts.keep(self.id, self.chart_cells);
-
-        writer.engine.close(self.id)
+        figures::place(sheet, self, &mut objects.charts)?;
+        writer.engine.sheet(self.id).tail = std::mem::take(&mut self.tail);
+        objects.charts.end_sheet(self.id, std::mem::take(&mut self.chart_columns));
+        let (store, mut around) = writer.store();
+        store.sheet(self.id).spills_from = self.spills_from;
+        store.close(self.id, &mut self.rows, &mut around)
     }
 }
 
@@ -292,9 +321,14 @@ fn head(sheet: &Sheet) -> Result<SheetHead> {
     Ok(head)
 }
 
-fn tail(sheet: &Sheet) -> Result<SheetTail> {
+fn tail(sheet: &Sheet, placeholders: &Placeholders) -> Result<SheetTail> {
     let mut protection = Xml::fragment();
     sheet.protect.iter().try_for_each(|protect| protection::write(protect, &mut protection)).within("protect")?;
-    let print = sheet.print.as_ref().map(|print| PageSetup::new(print, &|_| None)).transpose().within("print")?;
+    let print = sheet
+        .print
+        .as_ref()
+        .map(|print| PageSetup::new(print, &|word| placeholders.text(word)))
+        .transpose()
+        .within("print")?;
     Ok(SheetTail { protection: protection.into_bytes(), print, ..SheetTail::default() })
 }

@@ -15,17 +15,18 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use self::claims::Claims;
-pub(super) use self::design::check_width;
+pub(super) use self::design::{SheetStart, check_width};
 use self::extents::Extents;
 use self::height::RowHeight;
 use self::ranges::{RangeStyles, StyledRanges};
 use super::cell::CheckedCell;
-use super::charts::ChartCells;
-use super::fields::Placeholders;
+use super::charts::ChartColumns;
+use super::placeholders::Placeholders;
 use super::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::engine::SheetId;
-use crate::engine::rows::{RowFormat, SheetRows};
+use crate::engine::rows::{Autofit, CellFormat, RowFormat, SheetRows};
 use crate::engine::sheet::SheetTail;
+use crate::engine::styles::Xf;
 use crate::error::Result;
 use crate::formula::{Formula, KnownNames};
 use crate::layout::state::CellWriter;
@@ -36,18 +37,22 @@ use crate::model::style::StyleId;
 pub(super) struct Worksheet {
     pub id: SheetId,
     pub name: String,
+    /// The name in its design, before any split and with its placeholders.
+    pub given_name: String,
+    /// Whether it has all its `cells` and `ranges`, as a spec's sheet has from the start.
+    pub is_designed: bool,
     /// The path of the sheet's keys.
     pub origin: String,
     pub style: StyleId,
     pub rows: SheetRows,
-    /// Whether `rows` are those of a batch that is still to join them, and so must wait.
+    /// Whether `rows` are those of a batch that is still to join them, and so cannot be submitted.
     pub awaits_batch: bool,
     pub tail: SheetTail,
     /// Merges, tables and arrays.
     pub claims: Claims,
     pub blocks: Claims,
     pub extents: Extents,
-    pub chart_cells: ChartCells,
+    pub chart_columns: ChartColumns,
     /// The rank of the first block with a header, and that header's rows.
     pub first_header: Option<(usize, Range<u32>)>,
     /// The first row that is neither written nor reserved.
@@ -82,11 +87,10 @@ struct OpenRow {
     pending: VecDeque<(u16, CheckedCell<'static>)>,
     /// The first column that is not written, as far as the worksheet knows.
     next_column: u16,
-    /// The first column whose cell must go through `put`, because of a pending cell, a fill, a merge, an array formula
-    /// or a chart; `COLUMNS` for none.
+    /// The first column whose cell must go through `put`, because of a pending cell, a fill, a merge or an array
+    /// formula; `COLUMNS` for none.
     plain_until: u16,
-    /// Whether a chart wants some of its values.
-    is_watched: bool,
+
     /// The array formulas that reach down to it.
     arrays: Vec<Area>,
     height: RowHeight,
@@ -178,7 +182,7 @@ impl Worksheet {
         }
         let format = self.row_format(&mut writer.styles)?;
         self.rows.end_rows(self.row.index..self.row.index + 1, format);
-        if self.rows.is_full(writer.engine.chunk_weight) { self.submit(writer) } else { Ok(()) }
+        if self.rows.is_full() { self.submit(writer) } else { Ok(()) }
     }
 
     #[inline]
@@ -201,7 +205,6 @@ impl Worksheet {
         let awaits_widths = writer.engine.options.stream && writer.engine.sheet(self.id).head().is_some();
         Ok(self.row.plain_until == COLUMNS
             && self.next_pending_row.min(self.ranges.valid_until()) >= rows.end
-            && !self.chart_cells.covers_any(rows)
             && !awaits_widths)
     }
 
@@ -223,8 +226,8 @@ impl Worksheet {
     pub(super) fn reserve(&mut self, rows: Range<u32>, writer: &mut CellWriter) -> Result<Reserved> {
         self.advance_to(rows.start, writer)?;
         self.submit(writer)?;
-        let waiting = self.pending.range(Place::new(rows.start, 0)..Place::new(rows.end, 0));
-        self.row.arrays.extend(waiting.filter_map(|(&place, cell)| cell.formula()?.array_at(place)));
+        let reserved = self.pending.range(Place::new(rows.start, 0)..Place::new(rows.end, 0));
+        self.row.arrays.extend(reserved.filter_map(|(&place, cell)| cell.formula()?.array_at(place)));
         self.next_row = rows.end;
         self.find_next_pending_row();
         let styles = rows.map(|row| {
@@ -253,10 +256,42 @@ impl Worksheet {
         if self.awaits_batch {
             return Ok(());
         }
-        let CellWriter { engine, styles, mentions, .. } = writer;
-        engine.sheet(self.id).facts.spills_from = self.spills_from;
-        self.takes_more_rows &= engine.submit(self.id, &mut self.rows, &mut styles.tables, &mentions.directory)?;
+        let (store, mut around) = writer.store();
+        store.sheet(self.id).spills_from = self.spills_from;
+        self.takes_more_rows &= store.submit(self.id, &mut self.rows, &mut around)?;
         Ok(())
+    }
+
+    /// Lets formulas read all that is known of the sheet: the rows so far, and the pending cells.
+    pub(super) fn show_cells(&mut self, writer: &mut CellWriter) -> Result<()> {
+        self.submit(writer)?;
+        let (mut rows, format) = (SheetRows::default(), CellFormat { xf: Xf(0), fit: Autofit::Not });
+        let mut cells = self.pending.iter().filter(|(_, cell)| !cell.is_empty()).peekable();
+        while let Some((place, cell)) = cells.next() {
+            match cell.formula() {
+                Some(formula) => rows.push_formula(place.column, format, formula.clone(), cell.value, &cell.arena),
+                None => rows.push(place.column, format, cell.value, &cell.arena),
+            }
+            if cells.peek().is_none_or(|(next, _)| next.row > place.row) {
+                rows.end_rows(place.row..place.row + 1, RowFormat::default());
+            }
+        }
+        writer.store.sheet(self.id).foreseen = Some(rows);
+        Ok(())
+    }
+
+    /// Whether the sheet has nothing of its own in `area`, now or later, but the styles of whole columns.
+    pub(super) fn is_clear(&self, area: Area) -> bool {
+        let mut pending = self.pending.range(area.first..=area.last);
+        self.is_designed
+            && !self.may_spill_into(area)
+            && !self.ranges.touches(area)
+            && !pending.any(|(&place, _)| area.contains(place))
+    }
+
+    /// What ranges of whole columns add up to.
+    pub(super) fn column_style(&self, column: u16) -> StyleId {
+        self.column_styles.get(usize::from(column)).copied().unwrap_or(PLAIN)
     }
 
     /// Writes the rows above `end` that have pending cells, fills or a row format.
@@ -289,7 +324,7 @@ impl Worksheet {
             self.find_next_pending_row();
         }
         self.row.arrays.retain(|array| array.last.row >= row);
-        (self.row.index, self.row.next_column, self.row.is_watched) = (row, 0, self.chart_cells.covers(row));
+        (self.row.index, self.row.next_column) = (row, 0);
         self.find_plain_until();
     }
 
@@ -320,8 +355,7 @@ impl Worksheet {
     #[inline]
     fn find_plain_until(&mut self) {
         let merged = self.row.range_styles.next_merge(self.row.next_column).map_or(COLUMNS, |merge| merge.first.column);
-        self.row.plain_until =
-            if self.row.is_watched || !self.row.arrays.is_empty() { 0 } else { self.next_own().min(merged) };
+        self.row.plain_until = if self.row.arrays.is_empty() { self.next_own().min(merged) } else { 0 };
     }
 
     fn take_pending(&mut self, column: u16) -> Option<CheckedCell<'static>> {

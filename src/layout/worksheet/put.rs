@@ -58,10 +58,6 @@ impl Worksheet {
         if is_finished && !is_empty {
             self.fit_height(place, &cell, writer.styles.get(style), writer.engine.sheet(self.id).head().as_deref());
         }
-        if self.row.is_watched {
-            self.chart_cells.note(place, cell.value, &cell.arena, style);
-            self.chart_cells.awaits_results |= formula.is_some();
-        }
         if let Some(formula) = formula {
             let formula = self.localized(formula, &writer.mentions.directory.names)?;
             if let Some(array) = self.row.arrays.iter().find(|array| array.contains(place) && array.first != place) {

@@ -22,7 +22,7 @@ pub(super) struct StyledRange {
 pub(super) struct StyledRanges {
     all: Vec<StyledRange>,
     /// By first row.
-    waiting: BinaryHeap<Reverse<(u32, usize)>>,
+    ahead: BinaryHeap<Reverse<(u32, usize)>>,
     active: Vec<usize>,
     hidden: RowRanges,
     /// The first row in which something changes.
@@ -70,7 +70,7 @@ impl RangeStyles {
 
 impl StyledRanges {
     pub(super) fn add(&mut self, range: StyledRange) {
-        self.waiting.push(Reverse((range.area.first.row, self.all.len())));
+        self.ahead.push(Reverse((range.area.first.row, self.all.len())));
         self.valid_until = self.valid_until.min(range.area.first.row);
         if range.row_format.hidden {
             self.hidden.add(range.area.first.row, range.area.last.row);
@@ -80,6 +80,11 @@ impl StyledRanges {
 
     pub(super) fn valid_until(&self) -> u32 {
         self.valid_until
+    }
+
+    /// Whether any range but one of whole columns has a cell of `area`.
+    pub(super) fn touches(&self, area: Area) -> bool {
+        self.all.iter().any(|range| range.area.overlaps(&area) && (range.is_merge || !range.area.is_whole_columns()))
     }
 
     pub(super) fn hides_any_of(&self, area: Area) -> bool {
@@ -93,14 +98,14 @@ impl StyledRanges {
     }
 
     fn styles_at(&mut self, row: u32, styles: &mut StyleRegistry) -> RangeStyles {
-        while let Some(&Reverse((_, index))) = self.waiting.peek().filter(|Reverse((first, _))| *first <= row) {
-            self.waiting.pop();
+        while let Some(&Reverse((_, index))) = self.ahead.peek().filter(|Reverse((first, _))| *first <= row) {
+            self.ahead.pop();
             self.active.push(index);
         }
         self.active.retain(|&index| self.all[index].area.last.row >= row);
         self.active.sort();
         let active = self.active.iter().map(|&index| &self.all[index]);
-        let starts = self.waiting.peek().map(|&Reverse((first, _))| first);
+        let starts = self.ahead.peek().map(|&Reverse((first, _))| first);
         self.valid_until = active.clone().map(|range| range.area.last.row + 1).chain(starts).min().unwrap_or(u32::MAX);
 
         let mut range_styles = RangeStyles::default();

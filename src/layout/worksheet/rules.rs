@@ -3,18 +3,19 @@
 use std::cell::RefCell;
 
 use super::Worksheet;
+use crate::engine::rules::RuleCells;
 use crate::error::{Error, Kind, Location, Result, Within};
 use crate::formula::{Mention, Placement};
 use crate::layout::mentions::too_early;
 use crate::layout::state::{BookObjects, CellChecker};
 use crate::model::conditional::Conditional;
-use crate::model::reference::{Area, cell_name};
+use crate::model::reference::cell_name;
 use crate::model::validation::Validation;
 
 impl Worksheet {
     pub(crate) fn add_rules(
         &mut self,
-        area: Area,
+        cells: RuleCells,
         conditional: &[Conditional],
         validation: Option<&Validation>,
         column_of: &dyn Fn(&str) -> Result<u16>,
@@ -23,9 +24,15 @@ impl Worksheet {
     ) -> Result<()> {
         let (CellChecker { styles, warnings, mentions, is_streamed, .. }, compiled) =
             (checker, RefCell::new(Vec::new()));
+        let area = cells.area;
         let location = || Location::of_cell(cell_name(&self.name, area.first));
         let compile = |text: &str| {
-            let formula = mentions.compile(text, Placement::Rule, Some(column_of), Some((self.id.0, area.first)))?;
+            let formula = mentions.compile(
+                &self.placeholders.fill_formula(text),
+                Placement::Rule,
+                Some(column_of),
+                Some((self.id.0, area.first)),
+            )?;
             formula.check_row(area.first.row)?;
             if *is_streamed && formula.mentions.iter().any(|mention| matches!(mention, Mention::Table { .. })) {
                 return Err(too_early());
@@ -47,7 +54,7 @@ impl Worksheet {
             };
             self.tail
                 .rules
-                .add_conditional(area, rule, &compile, &mut dxf)
+                .add_conditional(cells.clone(), rule, &compile, &mut dxf)
                 .within(format_args!("conditional[{index}]"))?;
         }
         if let Some(rule) = validation {

@@ -153,12 +153,6 @@ fn an_unknown_sum_gets_more_room_than_its_parts() {
 }
 
 #[test]
-fn rows_are_not_split_by_a_formula() {
-    let sheet = json!({"split_by": "b", "columns": ["a", {"header": "b", "formula": "[@a]>1"}], "rows": [[1]]});
-    assert_sheet_refused(sheet, &["split_by", "formula"]);
-}
-
-#[test]
 fn a_range_where_a_function_takes_a_value_is_marked_as_an_array() {
     let marks = |formula: &str| {
         let book = render(

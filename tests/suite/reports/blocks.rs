@@ -16,7 +16,7 @@ fn where_reads_formulas_unlisted_columns_and_earlier_sheets() {
     let book = book(json!([{"name": "Limit", "rows": [[4]]}, sales(json!({"columns": columns, "where": condition}))]));
     assert_eq!(lines(&book, "S"), ["Item,Rate", "Tea,3", ",3"]);
     assert_refused(json!([sales(json!({"where": "[@Regoin]=1"}))]), "where: unknown column `Regoin`");
-    assert_refused(json!([sales(json!({"where": "A2>1"}))]), "single cells of its own row");
+    assert_refused(json!([sales(json!({"where": "A2>1"}))]), "only its own row's cells");
     let failing = run(&json!({"sheets": [sales(json!({"where": "[@Item]*2>1"}))]}), &[]);
     assert!(failing.stderr.contains("gives #VALUE! for it") && failing.stderr.contains("3 more"), "{}", failing.stderr);
 }

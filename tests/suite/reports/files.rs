@@ -32,23 +32,23 @@ fn each_value_gets_a_file_that_stays_in_the_folder() {
     scratch.run(&["render", "in.csv", "--split-by", "who", "--total", "n", "-o", "out/{who}.xlsx"]).success();
     assert_eq!(files(&scratch, "out"), ["(blank).xlsx", "ADA (2).xlsx", "Ada.xlsx", "_con.xlsx", "_up.xlsx"]);
     assert_eq!(
-        lines(&assert_valid(fs::read(scratch.path("out/Ada.xlsx")).unwrap()), "Ada"),
+        lines(&assert_valid(fs::read(scratch.path("out/Ada.xlsx")).unwrap()), "in"),
         ["who,n", "Ada,2", "Ada,6", "Total,8"]
     );
 }
 
 #[test]
-fn braces_stay_where_nothing_is_split_by_them() {
+fn braces_stay_where_nothing_is_split() {
     let scratch = Scratch::new().file("in.csv", SALES);
     scratch.run(&["render", "in.csv", "-o", "{Item}.xlsx"]).success();
-    scratch.run(&["render", "in.csv", "--split-by", "Item", "-o", "{x}.xlsx"]).success();
-    assert_eq!(files(&scratch, "."), ["in.csv", "{Item}.xlsx", "{x}.xlsx"]);
+
+    assert_eq!(files(&scratch, "."), ["in.csv", "{Item}.xlsx"]);
 }
 
 #[test]
 fn when_one_file_fails_the_old_ones_stand() {
-    let scratch = Scratch::new().file("in.csv", "who,n\na,1\nb,x\n").file("a.xlsx", "old");
-    let run = scratch.run(&["render", "in.csv", "--split-by", "who", "--type", "n=number", "-o", "{who}.xlsx"]);
+    let scratch = Scratch::new().file("in.csv", "who,n\na,$1\nb,$1\nb,€1\n").file("a.xlsx", "old");
+    let run = scratch.run(&["render", "in.csv", "--split-by", "who", "--total", "n", "-o", "{who}.xlsx"]);
     assert!(run.error().contains("(for b.xlsx)"), "{}", run.error());
     assert_eq!(
         (files(&scratch, "."), fs::read(scratch.path("a.xlsx")).unwrap()),
@@ -71,4 +71,73 @@ fn files_combine_behind_a_summary() {
         let run = scratch.run(&["render", "north.csv", flag, "m"]);
         assert!(run.error().contains(message), "{}", run.error());
     }
+}
+
+/// Renders the sheets to `out/`, beside the sales.
+fn split(sheets: Value, output: &str) -> Scratch {
+    let scratch = Scratch::new().file("spec.json", json!({"sheets": sheets}).to_string()).file("sales.csv", SALES);
+    scratch.run(&["render", "spec.json", "-o", output]).success();
+    scratch
+}
+
+#[track_caller]
+fn assert_never_says(book: &Book, word: &str) {
+    for part in book.part_names() {
+        assert!(!book.part(part).contains(word), "{part} has {word}");
+    }
+}
+
+#[test]
+fn each_file_has_only_its_own_rows_of_every_input() {
+    let scratch =
+        Scratch::new().file("a.csv", "Who,n\nAcme,10\nBolt,20\n").file("b.csv", "Ref,Who\nA-1,Acme\nB-1,Bolt\n");
+    scratch.run(&["render", "a.csv", "b.csv", "--split-by", "Who", "-o", "out/{Who}.xlsx"]).success();
+    let book = scratch.book("out/Acme.xlsx");
+    assert_eq!(lines(&book, "b"), ["Ref,Who", "A-1,Acme"]);
+    assert_never_says(&book, "Bolt");
+}
+
+#[test]
+fn every_block_with_the_column_is_cut_unless_it_says_otherwise() {
+    let stock = json!([{"Item": "Tea", "n": 1}, {"Item": "Jam", "n": 2}]);
+    let summary =
+        json!({"name": "Sum", "title": "Sales of {Item}", "summary": {"of": "S", "values": [{"sum": "Units"}]}});
+    let sheets = json!([summary, sales(json!({"split_by": "Item"})), {"name": "Cut", "rows": stock}, {"name": "Plain", "rows": [["x"]]}]);
+    let book = split(sheets, "out/{Item}.xlsx").book("out/Tea.xlsx");
+    assert_eq!(book.sheet_names(), ["Sum", "S", "Cut", "Plain"]);
+    assert_eq!(lines(&book, "Sum"), ["Sales of Tea", "Units", "6"]);
+    assert_never_says(&book, "Jam");
+    let sheets = json!([sales(json!({"split_by": "Item"})), {"name": "Whole", "rows": stock, "split_by": false}]);
+    assert_eq!(lines(&split(sheets, "out/{Item}.xlsx").book("out/Tea.xlsx"), "Whole"), ["Item,n", "Tea,1", "Jam,2"]);
+}
+
+#[test]
+fn files_and_their_names_come_from_the_rows_that_a_condition_keeps() {
+    let scratch = split(json!([sales(json!({"where": "[@Units]>3", "split_by": "Item"}))]), "out/{Item}-{Region}.xlsx");
+    assert_eq!(files(&scratch, "out"), ["Tea-East.xlsx"]);
+}
+
+#[test]
+fn a_mistyped_placeholder_does_not_put_everybody_in_one_file() {
+    let run =
+        Scratch::new().file("in.csv", SALES).run(&["render", "in.csv", "--split-by", "Item", "-o", "{item}.xlsx"]);
+    assert!(run.error().contains("`Item`"), "{}", run.error());
+}
+
+#[test]
+fn too_many_files_are_refused_before_the_rest_is_read() {
+    let ids: String = (0..300_000).map(|id| format!("{id}\n")).collect();
+    let scratch = Scratch::new().file("in.csv", format!("id\n{ids}\"unclosed"));
+    let run = scratch.run(&["render", "in.csv", "--split-by", "id", "-o", "out/{id}.xlsx"]);
+    assert!(run.error().contains("at most"), "{}", run.error());
+    assert_eq!(scratch.file_names(), ["in.csv"]);
+}
+
+#[test]
+fn a_placeholder_stays_text_in_a_formulas_string_and_in_a_link() {
+    let rows = json!([{"Who": "A \"B\" & C", "n": 10}, {"Who": "D", "n": 30}]);
+    let cells = json!({"D1": {"formula": "SUMIFS(All[n],All[Who],\"{Who}\")"}, "E1": {"value": "pay", "link": "https://example.com/?r={Who}"}});
+    let book = book(json!([{"name": "All", "rows": rows}, {"rows": rows, "split_by": "Who", "cells": cells}]));
+    assert_eq!(book.value("A \"B\" & C", "D1"), 10.0);
+    assert!(book.part("xl/worksheets/_rels/sheet2.xml.rels").contains("?r=A%20%22B%22%20%26%20C\""));
 }

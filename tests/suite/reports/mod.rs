@@ -4,6 +4,9 @@ mod blocks;
 mod charts;
 mod files;
 mod look;
+mod names;
+mod numbers;
+mod steps;
 mod summaries;
 
 use serde_json::{Value, json};

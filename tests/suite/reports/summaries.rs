@@ -93,3 +93,51 @@ fn the_api_needs_no_announcement_and_threads_change_no_byte() {
     assert!(bytes == write(3));
     assert_eq!(lines(&assert_valid(bytes), "Sum"), ["key,rows,last", "0,15000,29998", "1,15000,29999"]);
 }
+
+#[test]
+fn a_summary_may_stand_above_its_own_rows() {
+    let summary = json!({"summary": {"of": "T", "by": "Item", "values": [{"sum": "Units"}]}});
+    let book = book(
+        json!([{"name": "S", "blocks": [summary, {"source": "sales.csv", "columns": ["Item", "Units"], "table": {"name": "T"}}]}]),
+    );
+    assert_eq!(lines(&book, "S")[..6], ["Item,Units", "Jam,4", "Tea,6", "", "Item,Units", "Tea,2"]);
+}
+
+#[test]
+fn a_summary_adds_up_a_formula_that_reads_the_summarys_own_sheet() {
+    let summary =
+        json!({"name": "Sum", "cells": {"B1": 2}, "at": "A3", "summary": {"of": "S", "values": [{"sum": "x"}]}});
+    let columns = json!(["Units", {"header": "x", "formula": "[@Units]*Sum!$B$1"}]);
+    assert_eq!(book(json!([summary, sales(json!({"columns": columns}))])).value("Sum", "A4"), 20.0);
+}
+
+#[test]
+fn rows_that_are_never_written_are_summed_up_under_conditions() {
+    let of = json!({"source": "sales.csv", "columns": [{"header": "Amount", "formula": "[@Units]*[@Price]"}]});
+    let values = json!([{"sum": "Amount"}, {"header": "Large", "count": true, "where": "[@Units]>2"}]);
+    let summary = json!({"of": of, "by": "Item", "where": "[@Units]>1", "values": values, "total": "Gesamt"});
+    let book = book(json!([{"name": "Sum", "summary": summary}]));
+    assert_eq!(book.sheet_names(), ["Sum"]);
+    assert_eq!(lines(&book, "Sum"), ["Item,Amount,Large", "Jam,9,1", "Tea,27,1", "Gesamt,36,2"]);
+}
+
+#[test]
+fn the_tabs_of_a_split_summary_stay_together() {
+    let summary = json!({"name": "{Item}", "split_by": "Item", "summary": {"of": "S", "by": "Item", "values": [{"sum": "Units"}]}});
+    assert_eq!(book(json!([summary, sales(json!({}))])).sheet_names(), ["Jam", "Tea", "S"]);
+}
+
+#[test]
+fn a_ledger_that_balances_totals_zero() {
+    let flags = ["render", "--total", "n", "--summary-by", "k", "--sheet", "S"];
+    let book = Scratch::new().pipe(&flags, "k,n\na,10.10\na,20.20\na,-30.30\n").book();
+    assert_eq!([book.value("Summary", "C2"), book.value("S", "B5")], [0.0, 0.0]);
+}
+
+#[test]
+fn months_come_in_the_calendars_order_and_twins_in_case_get_a_warning() {
+    let run = Scratch::new().pipe(&["render", "--summary-by", "m"], "m,n\nMar,1\nJan,1\nApr,1\nFeb,1\n");
+    assert_eq!(lines(&run.book(), "Summary")[1..5], ["Jan,1", "Feb,1", "Mar,1", "Apr,1"]);
+    let run = Scratch::new().pipe(&["render", "--summary-by", "k", "--strict"], "k,n\nWest,1\nwest,1\n");
+    assert!(run.error().contains("case"), "{}", run.error());
+}

@@ -42,7 +42,7 @@ pub(super) fn segment_count(entries: &[Entry], index: usize, rows: &SheetRows) -
             formula.text.pieces.len() as u32 + 1
         }
         StoredDetail::Formula(..) => 2,
-        StoredDetail::SharedRich(_) | StoredDetail::InlineRich(_) => 1,
+        StoredDetail::SharedRich(..) | StoredDetail::InlineRich { .. } | StoredDetail::Result { .. } => 1,
     }
 }
 
@@ -57,12 +57,10 @@ impl ColumnContext<'_> {
         result: Value,
         printed: PrintedValue,
         CellFormat { xf, fit }: CellFormat,
-        rows: &SheetRows,
         text: &ValueText,
     ) -> u32 {
         let measure = &self.measures[usize::from(xf.0)];
         match printed.form {
-            CellForm::Blank if rows.awaits_results => 0,
             CellForm::Blank => fit.of_unknown(measure),
             form => {
                 let width = text.width(printed, [result].into_iter(), self.base, measure);
@@ -88,16 +86,28 @@ impl SegmentBuilder {
             let CellFormat { xf, fit } = CellFormat::unpack(entry.style);
             let measure = &context.measures[usize::from(xf.0)];
             let (formula, given) = match &rows.details[entry.detail()] {
-                StoredDetail::SharedRich(shared) => {
+                StoredDetail::SharedRich(shared, _) => {
                     widest = widest.max(fit.of_value(measure.text(shared.width.into()), false));
                     let track = self.track(xf, CellForm::Shared, &context);
                     self.put(entry, Segment { value: PrintedValue::from(*shared).value, track });
                     continue;
                 }
-                StoredDetail::InlineRich(Span { start, len }) => {
+                StoredDetail::InlineRich { runs: Span { start, len }, .. } => {
                     text.prose += *len as usize;
                     let track = self.track(xf, CellForm::Rich, &context);
                     self.put(entry, Segment { value: text.at(Span { start: context.base + start, len: *len }), track });
+                    continue;
+                }
+                StoredDetail::Result { value, .. } => {
+                    let printed = text.print(*value, context.base);
+                    let form = match printed.form {
+                        CellForm::Inline => CellForm::Spilled,
+                        CellForm::Spaced => CellForm::SpilledSpaced,
+                        other => other,
+                    };
+                    let track = self.track(xf, form, &context);
+                    self.put(entry, Segment { value: printed.value, track });
+                    widest = widest.max(context.result_width(*value, printed, CellFormat { xf, fit }, text));
                     continue;
                 }
                 StoredDetail::Formula(formula, given) => (formula, *given),
@@ -124,7 +134,7 @@ impl SegmentBuilder {
             let track =
                 *end_tracks[end].get_or_insert_with(|| self.add_track(Fragment::new(&[]), FORMULA_ENDS + end as u32));
             self.put(entry, Segment { value: printed.value, track });
-            widest = widest.max(context.result_width(result, printed, CellFormat { xf, fit }, rows, text));
+            widest = widest.max(context.result_width(result, printed, CellFormat { xf, fit }, text));
         }
         widest
     }

@@ -1,7 +1,7 @@
 //! A formula that fills a column, as segments that are as regular as those of values.
 //!
-//! A regular segment has three bytes or more on each side of its row number. Two row numbers with less between them
-//! share a segment, with the second as its value:
+//! Each row number in it is a segment's value. Where one of the cell's own row follows soon, the next segment has that
+//! in the place of a reference's; any other is bare. Text that is too long for markup is a value too.
 //!
 //! ```text
 //! <c r="K 7 "><f>$G 7     *$H 7 </f><v> 42 </v></c>
@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use super::{ColumnContext, SegmentBuilder, place};
 use crate::batch::Entry;
-use crate::engine::rows::markup::{self, CellForm, Fragment};
+use crate::engine::rows::markup::{self, AroundValue, CellForm, Fragment};
 use crate::engine::rows::track::{Markup, Segment, XmlValue};
 use crate::engine::rows::values::{ValueText, integer};
 use crate::engine::rows::{CellFormat, Cells, SheetRows, StoredDetail};
@@ -25,58 +25,75 @@ const SHORTEST: usize = 3;
 const LONGEST_START: usize = 15;
 const LONGEST_OPEN: usize = 63;
 const LONGEST_CONSTANT: usize = 128;
-/// The least and the most markup between a cell's row number and its formula, and the most from there to the result.
-const BEFORE: [usize; 2] = [r#""><f>"#.len(), r#"" s="65535" t="str"><f>"#.len()];
+/// The most markup between a cell's row number and its formula, and from there to the result.
+const BEFORE: usize = r#"" s="65535" t="str"><f>"#.len();
 const AFTER: usize = r#"</f><v xml:space="preserve">"#.len();
 
-pub(super) struct FilledFormula {
-    /// Its escaped text around the row numbers.
-    pieces: Vec<String>,
-    /// What each segment but the last has as its value.
-    values: Vec<Between>,
+/// The last of its segments has the result.
+pub(super) struct FilledFormula(Vec<FormulaSegment>);
+
+/// Its text is escaped.
+struct FormulaSegment {
+    /// What stands before its row number, if it has one.
+    start: Option<Vec<u8>>,
+    open: Vec<u8>,
+    value: SegmentValue<Vec<u8>>,
 }
 
 #[derive(Clone, Copy)]
-enum Between {
-    RowNumber,
-    /// The middle of a piece.
-    Text,
+enum SegmentValue<Text> {
+    /// The number of a row so far under the cell's.
+    Row(i32),
+    Text(Text),
+    Result,
 }
 
-/// A segment's track, and its value unless that is the row's number.
-type Planned = (u32, Option<XmlValue>);
+/// A segment's track and its value.
+type Planned = (u32, SegmentValue<XmlValue>);
 
 impl FilledFormula {
-    /// `None` unless all the cells have one formula, whose pieces are of lengths that suit.
+    /// `None` unless all the cells have one formula.
     pub(super) fn new(entries: &[Entry], rows: &SheetRows) -> Option<Self> {
         let formula = |entry: &Entry| -> Option<&Arc<Formula>> {
             if let StoredDetail::Formula(formula, _) = &rows.details[entry.detail()] { Some(formula) } else { None }
         };
         let first = formula(entries.get(FEWEST_CELLS - 1)?)?;
-        let is_plain = first.mark == ArrayMark::Plain && first.text.offsets.iter().all(|&offset| offset == 0);
         let is_shared = |entry| formula(entry).is_some_and(|other| Arc::ptr_eq(first, other));
-        if !is_plain || first.text.pieces.len() > 12 || !entries.iter().all(is_shared) {
-            return None;
+        (first.mark == ArrayMark::Plain && entries.iter().all(is_shared)).then(|| Self::of(first))
+    }
+
+    fn of(formula: &Formula) -> Self {
+        let pieces: Vec<_> = formula.text.pieces.iter().map(|piece| escape(piece, Escaping::Excel)).collect();
+        let (offsets, mut segments) = (&formula.text.offsets, Vec::new());
+        let (mut index, mut start, mut room) = (0, Some(Vec::new()), LONGEST_OPEN - BEFORE);
+        while let Some(mut piece) = pieces.get(index).map(|piece| piece.as_bytes()) {
+            let (after, spared) = if index == offsets.len() { (AFTER, 0) } else { (0, SHORTEST) };
+            while piece.len() + after > room {
+                let (open, rest) = piece.split_at(room.min(piece.len() - spared));
+                let (text, rest) = rest.split_at(LONGEST_CONSTANT.min(rest.len() - spared));
+                segments.push(FormulaSegment {
+                    start: start.take(),
+                    open: open.into(),
+                    value: SegmentValue::Text(text.into()),
+                });
+                (piece, room) = (rest, LONGEST_OPEN);
+            }
+            let value = offsets.get(index).map_or(SegmentValue::Result, |&offset| SegmentValue::Row(offset));
+            segments.push(FormulaSegment { start: start.take(), open: piece.into(), value });
+            (index, room) = (index + 1, LONGEST_OPEN);
+            if offsets.get(index) == Some(&0)
+                && (SHORTEST..=LONGEST_START).contains(&pieces[index].len())
+                && (index + 1 == offsets.len() || pieces[index + 1].len() >= SHORTEST)
+            {
+                (start, index) = (Some(pieces[index].as_bytes().into()), index + 1);
+            }
         }
-        let pieces: Vec<String> = first.text.pieces.iter().map(|piece| escape(piece, Escaping::Excel).into()).collect();
-        Some(Self { values: arrange(&pieces, BEFORE)?, pieces })
+        Self(segments)
     }
 
     pub(super) fn segment_count(&self) -> u32 {
-        self.values.len() as u32 + 1
+        self.0.len() as u32
     }
-}
-
-/// `before` is the least and the most markup that the first piece has in front.
-fn arrange(pieces: &[String], before: [usize; 2]) -> Option<Vec<Between>> {
-    let (first, rest) = pieces.split_first()?;
-    let [least, most] = before.map(|markup| markup + first.len());
-    let Some(second) = rest.first() else { return (most + AFTER <= LONGEST_OPEN).then(Vec::new) };
-    let then = |value, rest| Some([vec![value], arrange(rest, [0, 0])?].concat());
-    let can_share = least >= SHORTEST && most <= LONGEST_OPEN && (SHORTEST..=LONGEST_START).contains(&second.len());
-    let can_split = least >= 2 * SHORTEST && most <= LONGEST_CONSTANT;
-    let shared = can_share.then(|| then(Between::RowNumber, &rest[1..])).flatten();
-    shared.or_else(|| then(Between::Text, rest).filter(|_| can_split))
 }
 
 impl SegmentBuilder {
@@ -106,14 +123,18 @@ impl SegmentBuilder {
                 plans.push((key, self.plan(formula, format, printed.form, context.column, text)));
                 plans.len() - 1
             });
-            let Some(((last, _), others)) = plans[known].1.split_last() else { continue };
             let (list, next) = (&mut self.segments.list, &mut self.next[entry.row as usize]);
-            for &(track, value) in others {
-                let value = value.unwrap_or_else(|| integer(rows.rows[entry.row as usize] + 1));
+            for &(track, value) in &plans[known].1 {
+                let value = match value {
+                    SegmentValue::Row(offset) => {
+                        integer((rows.rows[entry.row as usize] + 1).wrapping_add_signed(offset))
+                    }
+                    SegmentValue::Text(text) => text,
+                    SegmentValue::Result => printed.value,
+                };
                 place(list, next, Segment { value, track });
             }
-            place(list, next, Segment { value: printed.value, track: *last });
-            widest = widest.max(context.result_width(result, printed, format, rows, text));
+            widest = widest.max(context.result_width(result, printed, format, text));
         }
         drop(short);
         self.numerals = numerals;
@@ -130,28 +151,29 @@ impl SegmentBuilder {
         text: &mut ValueText,
     ) -> Vec<Planned> {
         let ([before, _], [after, close]) = (markup::cell(format.xf, result.as_formula()), markup::formula_end(result));
-        let mut pieces = formula.pieces.iter().map(|piece| piece.as_bytes().to_vec());
-        let mut piece = [before, pieces.next().unwrap_or_default()].concat();
-        let (mut start, mut planned) = (markup::cell_start(column), Vec::new());
-        for between in &formula.values {
-            let (next_start, value) = match between {
-                Between::RowNumber => (pieces.next().unwrap_or_default(), None),
-                Between::Text => {
-                    let next_start = piece.split_off(piece.len() - SHORTEST);
-                    (next_start, Some(text.add(&piece.split_off(piece.len().min(LONGEST_OPEN)))))
+        let mut planned = Vec::new();
+        for FormulaSegment { start, open, value } in &formula.0 {
+            let (start, open) = match planned.is_empty() {
+                true => (Some(markup::cell_start(column)), [&before[..], open].concat()),
+                false => (start.as_deref().map(Fragment::new), open.clone()),
+            };
+            let (around, is_numeric, value) = match value {
+                SegmentValue::Row(offset) => ([open, Vec::new()], true, SegmentValue::Row(*offset)),
+                SegmentValue::Text(piece) => ([open, Vec::new()], false, SegmentValue::Text(text.add(piece))),
+                SegmentValue::Result => {
+                    ([[&open[..], &after].concat(), close.clone()], result.is_numeric(), SegmentValue::Result)
                 }
             };
-            planned.push((self.add_own_track(start, &piece, &[], value.is_none()), value));
-            (start, piece) = (Fragment::new(&next_start), pieces.next().unwrap_or_default());
+            planned.push((self.add_own_track(start, around, is_numeric), value));
         }
-        planned.push((self.add_own_track(start, &[piece, after].concat(), &close, result.is_numeric()), None));
         planned
     }
 
-    fn add_own_track(&mut self, start: Fragment<16>, open: &[u8], close: &[u8], is_numeric: bool) -> u32 {
-        let next = self.markups.len() as u32;
-        let id = *self.formula_markups.entry(([open.to_vec(), close.to_vec()], is_numeric)).or_insert(next);
-        self.markups.extend((id == next).then(|| Markup::new(open, close, true, is_numeric)));
-        self.add_track(start, id)
+    fn add_own_track(&mut self, start: Option<Fragment<16>>, around: AroundValue, is_numeric: bool) -> u32 {
+        let (next, markup) =
+            (self.markups.len() as u32, Markup::new(&around[0], &around[1], start.is_some(), is_numeric));
+        let id = *self.formula_markups.entry((around, [start.is_some(), is_numeric])).or_insert(next);
+        self.markups.extend((id == next).then_some(markup));
+        self.add_track(start.unwrap_or(Fragment::new(&[])), id)
     }
 }

@@ -42,12 +42,12 @@ pub(super) struct SegmentBuilder {
     cell_starts: Vec<Fragment<16>>,
     /// By cell format and form: the id of its markup or 0, and the last track that had it, in whatever chunk.
     known: Vec<(u32, u32)>,
-    /// The ids of the markups that hold parts of formulas, by whether their values are numerals too.
-    formula_markups: HashMap<(AroundValue, bool), u32>,
+    /// The ids of the markups that hold parts of formulas, by whether they follow a row number and have numerals too.
+    formula_markups: HashMap<(AroundValue, [bool; 2]), u32>,
     /// For each row, the place of its next segment.
     next: Vec<u32>,
-    /// With `compact`, the column of each track for cells with a reference. The next track is for those without one.
-    columns_by_track: Option<Vec<Option<u16>>>,
+    /// With `compact`, the column of each track for cells, and whether the next track is for those without a reference.
+    columns_by_track: Vec<Option<(u16, bool)>>,
 }
 
 /// What a chunk's cells add to their sheet.
@@ -67,6 +67,17 @@ struct ColumnContext<'a> {
     base: u32,
     lookup: Option<&'a Lookup>,
     measures: &'a [WidthMeasure],
+    references: References,
+}
+
+/// Which of a column's cells have their reference.
+#[derive(Clone, Copy, PartialEq)]
+enum References {
+    All,
+    /// Those that follow no cell.
+    AfterGaps,
+    /// The column to its left has a cell in every row.
+    None,
 }
 
 impl SegmentBuilder {
@@ -83,20 +94,30 @@ impl SegmentBuilder {
             *self = Self::default();
         }
         let single_base = text.bytes.len() as u32;
-        text.bytes.extend_from_slice(rows.single.text.as_bytes());
+        let mut layers = vec![(&rows.batch, 0)];
+        for cells in rows.layers().skip(1) {
+            layers.push((cells, text.bytes.len() as u32));
+            text.bytes.extend_from_slice(cells.text.as_bytes());
+        }
         text.bytes.extend([0; PADDING]);
         self.known.resize(self.known.len().max(measures.len() * CellForm::COUNT), (0, 0));
-        self.columns_by_track = compact.then(Vec::new);
+        self.columns_by_track.clear();
         self.start_tracks();
         self.start_rows(rows, text);
-        let (mut widths, mut used) = (vec![0; rows.single.columns.len().max(rows.batch.columns.len())], None);
+        let (mut widths, mut used, mut left_count) = (vec![0; rows.width().into()], None, rows.rows.len());
         for (column, widest) in (0..).zip(&mut widths) {
             let first_track = self.segments.tracks.len() as u32;
-            for (all_cells, base) in [(&rows.batch, 0), (&rows.single, single_base)] {
+            let references = match std::mem::take(&mut left_count) {
+                _ if !compact => References::All,
+                count if count == rows.rows.len() => References::None,
+                _ => References::AfterGaps,
+            };
+            for &(all_cells, base) in &layers {
                 let lookup = all_cells.lookups.get(usize::from(column)).and_then(Option::as_ref);
-                let context = ColumnContext { column, first_track, base, lookup, measures };
+                let context = ColumnContext { column, first_track, base, lookup, measures, references };
                 let Some(cells) = all_cells.columns.get(usize::from(column)) else { continue };
                 for vector @ Vector { cell_type, entries } in cells.vectors() {
+                    left_count += entries.len();
                     let [first, last] =
                         [0, entries.len() - 1].map(|at| Place::new(rows.rows[entries[at].row as usize], column));
                     used = Some(Area { first, last }.joined(used));
@@ -105,7 +126,7 @@ impl SegmentBuilder {
                         match cell_type {
                             CellType::Detailed => {
                                 let context = ColumnContext { base: single_base, ..context };
-                                match self.filled(entries, rows) {
+                                match FilledFormula::new(entries, rows) {
                                     Some(formula) => {
                                         self.add_filled((&formula, entries), rows, all_cells, context, text)
                                     }
@@ -203,11 +224,11 @@ impl SegmentBuilder {
     fn count_segments(&mut self, rows: &SheetRows) {
         self.next.clear();
         self.next.resize(rows.rows.len(), 0);
-        let (columns, mut in_every_row) = (rows.batch.columns.iter().chain(&rows.single.columns), 0);
+        let (columns, mut in_every_row) = (rows.layers().flat_map(|cells| &cells.columns), 0);
         for Vector { cell_type, entries } in columns.flat_map(|cells| cells.vectors()) {
             match cell_type {
                 CellType::Detailed => {
-                    let filled = self.filled(entries, rows).map(|formula| formula.segment_count());
+                    let filled = FilledFormula::new(entries, rows).map(|formula| formula.segment_count());
                     for (index, entry) in entries.iter().enumerate() {
                         self.next[entry.row as usize] +=
                             filled.unwrap_or_else(|| details::segment_count(entries, index, rows));
@@ -220,17 +241,15 @@ impl SegmentBuilder {
         self.next.iter_mut().for_each(|count| *count += in_every_row);
     }
 
-    fn filled(&self, entries: &[Entry], rows: &SheetRows) -> Option<FilledFormula> {
-        self.columns_by_track.is_none().then(|| FilledFormula::new(entries, rows))?
-    }
-
     fn drop_references(&mut self) {
-        let Some(columns_by_track) = &self.columns_by_track else { return };
+        if !self.columns_by_track.iter().flatten().any(|&(_, has_twin)| has_twin) {
+            return;
+        }
         for row in &self.segments.rows {
             let mut next_column = 0;
             for segment in &mut self.segments.list[row.start as usize..row.end as usize] {
-                if let Some(&Some(column)) = columns_by_track.get(segment.track as usize) {
-                    segment.track += u32::from(std::mem::replace(&mut next_column, column + 1) == column);
+                if let Some(&Some((column, has_twin))) = self.columns_by_track.get(segment.track as usize) {
+                    segment.track += u32::from(has_twin & (std::mem::replace(&mut next_column, column + 1) == column));
                 }
             }
         }
@@ -244,17 +263,18 @@ impl SegmentBuilder {
     /// The track of the column's cells in this format and form.
     #[inline(always)]
     fn track(&mut self, xf: Xf, form: CellForm, context: &ColumnContext<'_>) -> u32 {
+        // The same markup without a reference has the next id.
         let (markup, track) = self.known[usize::from(xf.0) * CellForm::COUNT + form as usize];
-        let has_it = |found: &Track| found.markup_id == markup && track >= context.first_track;
+        let has_it = |found: &Track| found.markup_id.wrapping_sub(markup) <= 1 && track >= context.first_track;
         if self.segments.tracks.get(track as usize).is_some_and(has_it) {
             track
         } else {
-            self.add_cell_track(xf, form, context.column)
+            self.add_cell_track(xf, form, context.column, context.references)
         }
     }
 
     #[cold]
-    fn add_cell_track(&mut self, xf: Xf, form: CellForm, column: u16) -> u32 {
+    fn add_cell_track(&mut self, xf: Xf, form: CellForm, column: u16, references: References) -> u32 {
         let index = usize::from(xf.0) * CellForm::COUNT + form as usize;
         if self.known[index].0 == 0 {
             let [open, close] = markup::cell(xf, form);
@@ -264,11 +284,14 @@ impl SegmentBuilder {
         }
         self.cell_starts.extend((self.cell_starts.len() as u16..=column).map(markup::cell_start));
         let (start, markup) = (self.cell_starts[usize::from(column)], self.known[index].0);
-        let track = self.add_track(start, markup);
+        let track = self.segments.tracks.len() as u32;
         self.known[index].1 = track;
-        if let Some(columns) = &mut self.columns_by_track {
-            columns.resize(track as usize, None);
-            columns.push(Some(column));
+        if references != References::None {
+            self.add_track(start, markup);
+        }
+        if references != References::All {
+            self.columns_by_track.resize(track as usize, None);
+            self.columns_by_track.push(Some((column, references == References::AfterGaps)));
             self.add_track(Fragment { len: BARE_START, ..start }, markup + 1);
         }
         track

@@ -19,11 +19,18 @@ pub(super) struct SegmentShape {
     first_len: u32,
     open_len: u32,
     markup_len: u32,
-    /// The segment to the left that is its model, if that is not the one above.
-    left: Option<u16>,
+    model: ShapeModel,
     is_numeric: bool,
     value: Cell<XmlValue>,
     value_at: Cell<u32>,
+}
+
+#[derive(Clone, Copy)]
+enum ShapeModel {
+    Above,
+    /// The segment with this index.
+    Left(u16),
+    Bare,
 }
 
 /// What all the segments of one such row need.
@@ -49,9 +56,15 @@ impl AlikeRow<'_> {
         let first =
             Repeat { length: repeated + shape.first_len, distance: value_at - shape.value_at.replace(value_at) };
         let above = shape.value.replace(writer.value);
-        let Some(left) = shape.left.map(|index| &self.shapes[usize::from(index)]) else {
-            let first = Repeat { length: first.length + self.same_digits, ..first };
-            return writer.like_above(above, first, &self.changed_digits, shape.open_len, sink);
+        let left = match shape.model {
+            ShapeModel::Left(index) => &self.shapes[usize::from(index)],
+            ShapeModel::Bare => {
+                return writer.bare(above, Repeat { length: first.length + shape.open_len, ..first }, sink);
+            }
+            ShapeModel::Above => {
+                let first = Repeat { length: first.length + self.same_digits, ..first };
+                return writer.like_above(above, first, &self.changed_digits, shape.open_len, sink);
+            }
         };
         let second = Repeat { length: self.digit_count + shape.open_len, distance: value_at - left.value_at.get() };
         writer.like_left(left.value.get().word, first, None, second, sink);
@@ -132,9 +145,13 @@ impl SymbolWriter<'_> {
             let has_markup = |other: &usize| self.tracks[segments[*other].track as usize].markup_id == track.markup_id;
             let left = (track.model == Model::Left).then(|| (0..index).rev().take(NEAREST).find(has_markup)).flatten();
             let first_len = replace(&mut close_len, track.markup.close.len) + track.start.len;
-            let markup_len = first_len + row.number.len + track.markup.open.len;
+            let markup_len = first_len + (row.number.len & track.markup.number_mask) + track.markup.open.len;
             self.shapes.push(SegmentShape {
-                left: left.map(|index| index as u16),
+                model: match left {
+                    Some(index) => ShapeModel::Left(index as u16),
+                    None if track.model == Model::Bare => ShapeModel::Bare,
+                    None => ShapeModel::Above,
+                },
                 is_numeric: track.markup.is_numeric,
                 first_len,
                 open_len: track.markup.open.len,
@@ -151,7 +168,10 @@ impl SymbolWriter<'_> {
         let mut close = self.progress.close;
         for (segment, shape) in self.list[row.start as usize..].iter().zip(&self.shapes) {
             let (track, open_at) = (&mut self.tracks[segment.track as usize], shape.value_at.get() - shape.open_len);
-            let (at, row_number) = (open_at - row.number.len - track.start.len, u64::from_le_bytes(row.number.bytes));
+            let (at, row_number) = (
+                open_at - (row.number.len & track.markup.number_mask) - track.start.len,
+                u64::from_le_bytes(row.number.bytes),
+            );
             track.last =
                 LastSegment { at, close_before: replace(&mut close, track.close), row_number, value: segment.value };
             self.lefts[track.markup_id as usize] = LeftSegment { open_at, word: segment.value.word };

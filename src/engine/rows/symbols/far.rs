@@ -60,7 +60,7 @@ impl<'a> SymbolWriter<'a> {
         let (letters, open_at) = (track.start.len - covered, progress.at + track.start.len + number.digits.len);
         let is_alike = progress.repeated == 0 && covered >= Repeat::SHORTEST && letters <= 3;
         let is_far = progress.at - track.last.at > REACH;
-        if !is_alike || !is_far || track.model == Model::Any || track.markup.open.len == 0 {
+        if !is_alike || !is_far || matches!(track.model, Model::Any | Model::Bare) || track.markup.open.len == 0 {
             return None;
         }
         let last_three = (u128::from_le_bytes(track.start.bytes) >> (8 * (track.start.len - 3))) as u32;

@@ -9,6 +9,7 @@
 //! ```
 //!
 //! What a value has in common with that of the cell which is repeated joins the repeat before it or after it.
+//! A segment without a row number is one repeat.
 
 mod alike;
 mod any;
@@ -182,6 +183,9 @@ impl<'a> SymbolWriter<'a> {
                 break;
             }
             let mut first = Repeat { length: progress.waiting() + track.start.len, distance: up };
+            if track.model == Model::Bare && first.length + track.markup.open.len > Repeat::LONGEST {
+                break;
+            }
             // After another kind of cell than above, what waits is a repeat of its own.
             if track.last.close_before != progress.close || progress.repeated * (up ^ progress.distance) != 0 {
                 let Some(waiting) = progress.waiting_alone(closes_at) else { break };
@@ -189,7 +193,7 @@ impl<'a> SymbolWriter<'a> {
                 (closes_at[progress.close_id()], first.length) = (progress.at, track.start.len);
             }
             rest.next();
-            let open_at = progress.at + track.start.len + number.digits.len;
+            let open_at = progress.at + track.start.len + (number.digits.len & track.markup.number_mask);
             let last = LastSegment { at: progress.at, close_before: progress.close, row_number, value };
             let above = std::mem::replace(&mut track.last, last).value;
             let left =
@@ -202,6 +206,9 @@ impl<'a> SymbolWriter<'a> {
                 progress.repeated = 0;
                 let second = Repeat { length: number.digits.len + open_len, distance: open_at - left.open_at };
                 writer.like_left(left.word, first, None, second, &mut sink);
+            } else if track.model == Model::Bare {
+                progress.distance = up + value.len - above.len;
+                progress.repeated = writer.bare(above, Repeat { length: first.length + open_len, ..first }, &mut sink);
             } else {
                 progress.distance = up + value.len - above.len;
                 first.length += same_digits;

@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::LONGEST_VALUE;
 use crate::engine::rows::track::{LOW_BYTES, Likeness, XmlValue, word_at};
 use crate::package::deflate::{Literals, Repeat, SymbolSink};
 
@@ -36,6 +37,22 @@ impl ValueWriter<'_> {
         sink.repeats_at_one_distance(first, digits, select_unpredictable(likeness.is_equal, 0, length));
         self.write(likeness, sink);
         select_unpredictable(likeness.is_equal, length, likeness.suffix)
+    }
+
+    /// Without a row number, `markup` is one repeat of the segment `above`. Returns how much is left for the next repeat,
+    /// which is all of it if the value is equal.
+    #[inline(always)]
+    pub(super) fn bare(self, above: XmlValue, markup: Repeat, sink: &mut impl SymbolSink) -> u32 {
+        let mut likeness = Likeness::of(self.value, above, self.text);
+        if markup.length + likeness.prefix > Repeat::LONGEST {
+            likeness = Likeness::default();
+        }
+        let repeat = Repeat { length: markup.length + likeness.prefix, ..markup };
+        let waits = likeness.is_equal & (repeat.length <= LONGEST_VALUE);
+        let [length, distance] = [repeat.length, repeat.distance].map(|part| select_unpredictable(waits, 0, part));
+        sink.repeat(Repeat { length, distance });
+        self.write(likeness, sink);
+        select_unpredictable(waits, repeat.length, likeness.suffix)
     }
 
     /// The second repeat is of a segment to the left, whose value has this `word`.

@@ -1,0 +1,101 @@
+//! What words such as `{Customer}` stand for on a sheet of a split, or in a file of one: the values of its first row.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use foldhash::HashMap;
+
+use crate::model::cell::{Cell, CellValue};
+use crate::model::limits::{CELL_TEXT, cut};
+use crate::model::names::clean_sheet;
+use crate::model::placeholders::replaced;
+use crate::model::value::Value;
+
+#[derive(Clone, Default)]
+pub(crate) struct Placeholders {
+    values: HashMap<String, Value>,
+    arena: String,
+}
+
+impl Placeholders {
+    pub(crate) fn insert(&mut self, word: &str, value: Value, arena: &str) {
+        if !word.is_empty() {
+            self.values.insert(word.to_owned(), value.moved(arena, &mut self.arena));
+        }
+    }
+
+    #[cfg(feature = "render")]
+    pub(crate) fn words(&self) -> impl Iterator<Item = &str> {
+        self.values.keys().map(String::as_str)
+    }
+
+    pub(crate) fn text(&self, word: &str) -> Option<String> {
+        self.values.get(word).map(|value| value.to_text(&self.arena).into_owned())
+    }
+
+    pub(super) fn fill(&self, text: &str) -> String {
+        replaced(text, |word| self.text(word))
+    }
+
+    /// Fills in only the formula's strings, so that no value becomes a part of the formula itself.
+    pub(crate) fn fill_formula<'a>(&self, formula: &'a str) -> Cow<'a, str> {
+        if self.values.is_empty() {
+            return formula.into();
+        }
+        crate::formula::with_strings_changed(formula, |text| {
+            replaced(text, |word| Some(self.text(word)?.replace('"', "\"\"")))
+        })
+        .map_or(formula.into(), Cow::Owned)
+    }
+
+    /// In a place such as `#'{Region}'!A1`, a value stands for the sheet that is named after it.
+    fn fill_link(&self, link: &str) -> String {
+        let escaped = |text: String| match link.starts_with('#') {
+            true => clean_sheet(&text).replace('\'', "''"),
+            false => percent_encoded(&text),
+        };
+        replaced(link, |word| self.text(word).map(escaped))
+    }
+
+    /// A text that is one placeholder alone becomes its value, which may be a number or a date.
+    pub(super) fn fill_cell<'a, 'c>(&self, cell: &'a Cell<'c>) -> Cow<'a, Cell<'c>> {
+        if self.values.is_empty() {
+            return Cow::Borrowed(cell);
+        }
+        let mut cell = cell.clone();
+        let is_formula = cell.extras.as_ref().is_some_and(|extras| extras.formula.is_some());
+        if let (CellValue::Text(text), false) = (&cell.scalar, is_formula) {
+            let whole = text.strip_prefix('{').and_then(|rest| self.values.get(rest.strip_suffix('}')?));
+            cell.scalar = match whole {
+                None | Some(Value::Text(_)) => CellValue::Text(cut(&self.fill(text), CELL_TEXT).to_owned().into()),
+                Some(value @ Value::Digits(_)) => {
+                    CellValue::Bare(value.as_number(&self.arena).map_or(Value::Blank, Value::number))
+                }
+                Some(&value) => CellValue::Bare(value),
+            };
+        }
+        if let Some(extras) = &mut cell.extras {
+            extras.formula = extras.formula.as_deref().map(|formula| self.fill_formula(formula).into_owned());
+            extras.link = extras.link.as_deref().map(|link| self.fill_link(link));
+            let mut room = CELL_TEXT;
+            for run in extras.rich.iter_mut().flatten() {
+                run.text = cut(&self.fill(&run.text), room).to_owned();
+                room -= run.text.encode_utf16().count();
+            }
+        }
+        Cow::Owned(cell)
+    }
+}
+
+/// With all but the characters that RFC 3986 leaves unreserved as `%XX`.
+fn percent_encoded(text: &str) -> String {
+    let mut encoded = String::new();
+    for byte in text.bytes() {
+        // A `String` takes every write.
+        let _ = match byte {
+            b'-' | b'.' | b'_' | b'~' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => encoded.write_char(byte.into()),
+            _ => write!(encoded, "%{byte:02X}"),
+        };
+    }
+    encoded
+}
