@@ -13,6 +13,7 @@ use self::options::CallOptions;
 use crate::cli::{CommandError, output};
 use crate::error::{Error, Result, bug};
 pub use crate::input::frame::{Datum, FrameBatch};
+use crate::input::open::files::FileLog;
 use crate::render::keys::OptionKeys;
 use crate::spec::{FrameLook, Object, read_cell};
 use crate::{Finished, Frame, Input, Options};
@@ -65,7 +66,8 @@ impl Call<'_> {
     fn write(self, target: Target<'_>) -> Result<Finished<()>> {
         let mut keys = Object::new(raw(&self.options)?)?;
         let options = keys.take::<OptionKeys>()?.over(self.base);
-        let mut render = keys.take::<CallOptions>()?.render(options, self.files);
+        let log = FileLog::default();
+        let mut render = keys.take::<CallOptions>()?.render(options, self.files, &log);
         let spec = match self.design {
             Design::Spec(spec) => keys.finish().map(|()| spec)?,
             Design::Sheets(sheets) => {
@@ -83,11 +85,13 @@ impl Call<'_> {
         };
         let render = render.output_name(path.to_string_lossy());
         if let Some(path) = path.to_str().filter(|path| path.contains('{') && splits(&spec)) {
-            return Ok(output::save_each(&render, vec![input], path)?.map(drop));
+            return Ok(output::save_each(&render, vec![input], path, &log)?.map(drop));
         }
-        output::save(Some(path), |sink| Ok(render.run_all([input], sink)?.map(drop))).map_err(|failure| match failure {
-            CommandError::Run(error) => error,
-            CommandError::Usage(message) => Error::invalid(message),
+        output::save(Some(path), &log, |sink| Ok(render.run_all([input], sink)?.map(drop))).map_err(|failure| {
+            match failure {
+                CommandError::Run(error) => error,
+                CommandError::Usage(message) => Error::invalid(message),
+            }
         })
     }
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use crate::input::open::files::FileLog;
 use crate::{DataOptions, Files, Format, Options, Render};
 
 #[derive(Default, Deserialize)]
@@ -27,7 +28,7 @@ enum Grant {
 }
 
 impl CallOptions {
-    pub(super) fn render(self, options: Options, single: Vec<PathBuf>) -> Render {
+    pub(super) fn render(self, options: Options, single: Vec<PathBuf>, log: &FileLog) -> Render {
         let files = match self.files {
             None | Some(Grant::Any(false)) => Files::none(),
             Some(Grant::Any(true)) => Files::anywhere(""),
@@ -35,7 +36,7 @@ impl CallOptions {
         };
         let render = Render::new()
             .options(options)
-            .files(single.into_iter().fold(files, Files::and))
+            .files(single.into_iter().fold(files, Files::and).logged_in(log))
             .data(self.timezone.into_iter().fold(DataOptions::new(), DataOptions::timezone))
             .merge_styles(self.merge_styles)
             .no_formulas(self.no_formulas);

@@ -1,6 +1,7 @@
-//! The command line. It uses only the library's public API.
+//! The command line. It uses the library's public API, and two guards of its input files.
 
 mod flags;
+mod inputs;
 pub(crate) mod output;
 mod progress;
 #[cfg(feature = "read")]
@@ -11,7 +12,6 @@ mod script;
 mod system;
 
 use std::ffi::OsString;
-use std::io::Write;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -86,12 +86,16 @@ impl Command {
             Self::Script(args) => args.run(reporter),
             #[cfg(feature = "read")]
             Self::Read(args) => Ok(reporter.warn(&read::run(&args)?)?),
-            Self::Schema => Ok(system::stdout()?.write_all(xlsxgen::SCHEMA.as_bytes())?),
+            Self::Schema => print(xlsxgen::SCHEMA.as_bytes()),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "xlsxgen", &mut script);
-                Ok(system::stdout()?.write_all(&script)?)
+                print(&script)
             }
         }
     }
+}
+
+fn print(bytes: &[u8]) -> Result<(), CommandError> {
+    Ok(system::with_stdout(|output| Ok(output.write_all(bytes)?))?)
 }

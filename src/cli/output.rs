@@ -1,4 +1,4 @@
-//! Where a workbook goes. A file is replaced only by a complete one.
+//! Where a workbook goes. A file is replaced only by a complete one that has reached the disk.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
@@ -9,8 +9,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use xlsxgen::{Finished, Input, Render};
 
 use super::CommandError;
+use super::inputs::ProtectedFiles;
 use super::report::Reporter;
-use super::system::{self, stdout};
+use super::system;
+use crate::input::open::files::FileLog;
 
 /// The files that are being written beside their targets.
 static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -20,6 +22,7 @@ fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
 }
 
 pub fn clean_up_on_signals(reporter: Reporter) {
+    system::ignore_size_signal();
     // Where no handler can be set, a signal still ends the run, and the target is still untouched.
     let _ = system::keeping_ignored_signals(|| {
         ctrlc::set_handler(move || {
@@ -32,40 +35,73 @@ pub fn clean_up_on_signals(reporter: Reporter) {
 }
 
 /// Lets `write` fill the file at `path`, or standard output if there is none or it is `-`.
+/// `log` has the files that are read, including those that `write` opens.
 pub fn save<T>(
     path: Option<&Path>,
+    log: &FileLog,
     write: impl FnOnce(&mut dyn Write) -> xlsxgen::Result<T>,
 ) -> Result<T, CommandError> {
     let on_terminal =
         || CommandError::Usage("a workbook cannot be shown in a terminal: redirect it, or name a file with -o".into());
     let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-        return if io::stdout().is_terminal() { Err(on_terminal()) } else { Ok(write(&mut stdout()?)?) };
+        return if io::stdout().is_terminal() { Err(on_terminal()) } else { Ok(print(log, write)?) };
     };
     let failed = |cause| unwritable(path, cause);
+    ProtectedFiles::of(log).check(path).map_err(failed)?;
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) || is_descriptor(path) {
         let mut device = File::create(path).map_err(failed)?;
-        return if device.is_terminal() { Err(on_terminal()) } else { Ok(write(&mut device)?) };
+        if device.is_terminal() {
+            return Err(on_terminal());
+        }
+        let written = write(&mut device)?;
+        system::close(device).map_err(failed)?;
+        return Ok(written);
     }
 
     let mut files = Replacements::default();
-    let written = write(&mut files.create(path)?)?;
-    Ok(files.finish().map(|()| written)?)
+    let mut file = files.create(path)?;
+    let written = write(&mut file)?;
+    complete(file, path)?;
+    files.finish(log)?;
+    Ok(written)
+}
+
+/// Lets `write` fill standard output, unless `>>` has made that one of the inputs.
+pub fn print<T>(log: &FileLog, write: impl FnOnce(&mut dyn Write) -> xlsxgen::Result<T>) -> xlsxgen::Result<T> {
+    let path = Path::new("/dev/stdout");
+    ProtectedFiles::of(log).check(path).map_err(|cause| unwritable(path, cause))?;
+    system::with_stdout(write)
 }
 
 /// Saves a workbook for each value of a split. The result's `output` is the size of them all in bytes.
-pub fn save_each(render: &Render, inputs: Vec<Input<'_>>, path: &str) -> xlsxgen::Result<Finished<u64>> {
+pub fn save_each(render: &Render, inputs: Vec<Input<'_>>, path: &str, log: &FileLog) -> xlsxgen::Result<Finished<u64>> {
     let (mut files, mut size) = (Replacements::default(), 0);
     let finished = render.run_to_files(inputs, path, |path, bytes| {
         size += bytes.len() as u64;
         files.add(Path::new(path), bytes)
     })?;
-    files.finish()?;
+    files.finish(log)?;
     Ok(finished.map(|_| size))
 }
 
 fn unwritable(path: &Path, cause: io::Error) -> io::Error {
     io::Error::new(cause.kind(), format!("cannot write {}: {cause}", path.display()))
+}
+
+/// Closes the file that is to become `target`. A disk may report a failure no sooner than this.
+fn complete(file: File, target: &Path) -> io::Result<()> {
+    // Waiting for the disk is worth its time where a crash could otherwise lose the old file and the new one.
+    if target.exists() {
+        match file.sync_all() {
+            Err(cause) if !matches!(cause.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput) => {
+                return Err(unwritable(target, cause));
+            }
+            // Some file systems cannot sync.
+            _ => {}
+        }
+    }
+    system::close(file).map_err(|cause| unwritable(target, cause))
 }
 
 /// Files that take the places of their targets once all of them are complete.
@@ -77,6 +113,9 @@ impl Replacements {
         let (target, existing) = (behind_links(path), fs::metadata(path).ok());
         if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
             return Err(unwritable(path, io::Error::other("it is there already, and is no file")));
+        }
+        if existing.as_ref().is_some_and(|metadata| !system::is_writable(path, metadata)) {
+            return Err(unwritable(path, io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only")));
         }
         let mut held = unfinished();
         let (file, temporary) =
@@ -90,10 +129,16 @@ impl Replacements {
     fn add(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
         let failed = |cause| unwritable(path, cause);
         path.parent().filter(|folder| !folder.exists()).map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
-        self.create(path)?.write_all(bytes).map_err(failed)
+        let mut file = self.create(path)?;
+        file.write_all(bytes).map_err(failed)?;
+        complete(file, path)
     }
 
-    fn finish(mut self) -> io::Result<()> {
+    fn finish(mut self, log: &FileLog) -> io::Result<()> {
+        let protected = ProtectedFiles::of(log);
+        for (_, target) in &self.0 {
+            protected.check(target).map_err(|cause| unwritable(target, cause))?;
+        }
         let mut held = unfinished();
         let files = std::mem::take(&mut self.0);
         files.iter().for_each(|(file, _)| _ = held.remove(&**file));

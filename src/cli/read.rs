@@ -8,7 +8,7 @@ use xlsxgen::Warning;
 use xlsxgen::read::{Export, Format};
 
 use super::CommandError;
-use super::{output, system};
+use super::{inputs, output, system};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -77,9 +77,10 @@ pub fn run(args: &ReadArgs) -> Result<Vec<Warning>, CommandError> {
     if args.bom && !matches!(args.to, OutputFormat::Csv) {
         return Err(CommandError::Usage("--bom is for CSV; JSON must not have a byte order mark".into()));
     }
+    let log = inputs::log_of([args.book.as_path()]);
     match args.output.as_deref().filter(|path| *path != Path::new("-")) {
-        None => Ok(export(args, &mut system::stdout()?)?),
-        path => output::save(path, |out| export(args, out)),
+        None => Ok(output::print(&log, |out| export(args, out))?),
+        path => output::save(path, &log, |out| export(args, out)),
     }
 }
 

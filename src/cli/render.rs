@@ -9,7 +9,8 @@ use xlsxgen::{Files, Finished, Format, Input, Render};
 
 use super::flags::{DataFlags, DialectFlags, InputFlags, SheetFlags, WritingFlags};
 use super::report::Reporter;
-use super::{CommandError, output, progress, system};
+use super::{CommandError, inputs, output, progress, system};
+use crate::input::open::files::{FileLog, FileUse};
 
 const RENDER_EXAMPLES: &str = "\
 Examples:
@@ -85,9 +86,10 @@ impl RenderArgs {
         }
         let (start, mut job) = (Instant::now(), self.job.prepare(reporter)?);
         job.render = self.output.iter().fold(job.render, |render, path| render.output_name(path.to_string_lossy()));
+        let log = job.log.clone();
         let finished = match self.output.as_deref().and_then(Path::to_str).filter(|path| path.contains('{')) {
-            Some(path) => output::save_each(&job.render, job.inputs, path)?,
-            None => output::save(self.output.as_deref(), |sink| job.run(sink, reporter))?,
+            Some(path) => output::save_each(&job.render, job.inputs, path, &log)?,
+            None => output::save(self.output.as_deref(), &log, |sink| job.run(sink, reporter))?,
         };
         reporter.warn(&finished.warnings)?;
         reporter.summarize(&finished, Some(finished.output), start.elapsed());
@@ -110,6 +112,7 @@ struct PreparedJob {
     inputs: Vec<Input<'static>>,
     /// The size of all the inputs, if they are files.
     total: Option<u64>,
+    log: FileLog,
 }
 
 impl JobArgs {
@@ -136,8 +139,14 @@ impl JobArgs {
             .and_then(|path| path.parent())
             .filter(|folder| !folder.starts_with("/dev/fd") && *folder != Path::new("/dev"));
         let files = if self.input.no_files { Files::none() } else { Files::anywhere(folder.unwrap_or(Path::new(""))) };
+        // A spec may read standard input too.
+        let named = self.inputs.iter().chain(&self.dialect.default_style).map(PathBuf::as_path);
+        let log = inputs::log_of(named.chain([Path::new("-")]));
+        if let Some(template) = &self.template {
+            log.add(template, FileUse::Template);
+        }
         let render = Render::new()
-            .files(files)
+            .files(files.logged_in(&log))
             .data(self.data.options())
             .options(self.writing.options().strict(reporter.strict));
         let render = self
@@ -156,6 +165,7 @@ impl JobArgs {
         Ok(PreparedJob {
             inputs: inputs.map(|input| if may_pipe { input.piped(system::stdin()) } else { input }).collect(),
             total: self.inputs.iter().map(size).sum(),
+            log,
             render: self.dialect.apply(self.sheets.apply(self.input.apply(render)?))?,
         })
     }

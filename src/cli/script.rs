@@ -9,7 +9,7 @@ use xlsxgen::{DataOptions, Files, TableScript};
 
 use super::flags::WritingFlags;
 use super::report::Reporter;
-use super::{CommandError, output};
+use super::{CommandError, inputs, output};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -78,7 +78,9 @@ struct LoadFlags {
 
 impl ScriptArgs {
     pub fn run(self, reporter: Reporter) -> Result<(), CommandError> {
-        let script = self.script()?.options(self.writing.options().strict(reporter.strict));
+        let log = inputs::log_of(self.json.iter().map(Path::new).chain([self.script.as_path()]));
+        let script = self.script()?.files(Files::anywhere("").logged_in(&log));
+        let script = script.options(self.writing.options().strict(reporter.strict));
         let Some(last) = script.saves().last() else {
             return Err(CommandError::Usage(
                 "nothing would be saved: give -o or -j, or put `write` in the script".into(),
@@ -86,7 +88,7 @@ impl ScriptArgs {
         };
         let mut told = HashSet::new();
         for save in script.saves() {
-            let mut warnings = output::save(Some(save.path()), |out| Ok(save.write(out)?.warnings))?;
+            let mut warnings = output::save(Some(save.path()), &log, |out| Ok(save.write(out)?.warnings))?;
             // Each save runs the script from its start.
             warnings.retain(|warning| told.insert(warning.to_string()));
             reporter.warn(&warnings)?;
@@ -102,8 +104,7 @@ impl ScriptArgs {
         if names != 0 && names != files {
             return Err(CommandError::Usage(format!("there are {names} -n for {files} -j: name every file, or none")));
         }
-        let mut script =
-            parse(&self.script)?.files(Files::anywhere("")).data(self.data.options()).formulas(self.formulas);
+        let mut script = parse(&self.script)?.data(self.data.options()).formulas(self.formulas);
         for (index, path) in self.json.iter().enumerate() {
             script = script.load(path, self.names.get(index).map(String::as_str), self.lines);
         }

@@ -1,14 +1,49 @@
 //! What differs between Unix and other systems: signals, owners, and standard streams that do not block.
 
-pub use platform::{create_like, keeping_ignored_signals, stderr, stdin, stdout};
+pub use platform::{
+    Identity, close, create_like, identity, ignore_size_signal, is_writable, keeping_ignored_signals, stderr, stdin,
+    with_stdout,
+};
 
 #[cfg(unix)]
 mod platform {
+    use std::ffi::CString;
     use std::fs::{File, Metadata};
     use std::io::{self, Read, Write};
-    use std::os::fd::{AsFd, AsRawFd};
+    use std::os::fd::{AsFd, AsRawFd, IntoRawFd};
+    use std::os::unix::ffi::OsStrExt;
     use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
     use std::path::Path;
+
+    use crate::input::open::change::ChangeCheck;
+
+    /// The same for all the names of one file.
+    pub type Identity = (u64, u64);
+
+    pub fn identity(path: &Path) -> Option<Identity> {
+        path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()))
+    }
+
+    /// A rename asks only the folder. Root may write anything, so a mode that lets nobody write counts too.
+    pub fn is_writable(path: &Path, metadata: &Metadata) -> bool {
+        let Ok(path) = CString::new(path.as_os_str().as_bytes()) else { return false };
+        // SAFETY: `path` ends in a zero.
+        let status = unsafe { libc::faccessat(libc::AT_FDCWD, path.as_ptr(), libc::W_OK, libc::AT_EACCESS) };
+        let is_denied = status != 0 && io::Error::last_os_error().raw_os_error() == Some(libc::EACCES);
+        !is_denied && !metadata.permissions().readonly()
+    }
+
+    /// Dropping a file loses this error, in which NFS reports a full disk or quota.
+    pub fn close(file: File) -> io::Result<()> {
+        // SAFETY: the descriptor is open, and nothing else owns it.
+        if unsafe { libc::close(file.into_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+
+    /// Makes a write past the limit on file size fail. By default it ends the process, which leaves a temporary file.
+    pub fn ignore_size_signal() {
+        // SAFETY: ignoring a signal runs no code.
+        unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    }
 
     /// Lets `set_handlers` change only the signals that are not ignored, as `nohup` ignores SIGHUP.
     pub fn keeping_ignored_signals<T>(set_handlers: impl FnOnce() -> T) -> T {
@@ -36,9 +71,12 @@ mod platform {
         Ok(file)
     }
 
-    /// Without its line buffer, which would search every block for line breaks.
-    pub fn stdout() -> io::Result<impl Write> {
-        Ok(Blocking(File::from(io::stdout().as_fd().try_clone_to_owned()?)))
+    /// Lets `write` fill standard output, without the line buffer that would search every block for line breaks.
+    pub fn with_stdout<T>(write: impl FnOnce(&mut dyn Write) -> xlsxgen::Result<T>) -> xlsxgen::Result<T> {
+        let mut output = Blocking(File::from(io::stdout().as_fd().try_clone_to_owned()?));
+        let written = write(&mut output)?;
+        close(output.0).map_err(|cause| io::Error::new(cause.kind(), format!("cannot write the output: {cause}")))?;
+        Ok(written)
     }
 
     pub fn stderr() -> impl Write {
@@ -46,7 +84,8 @@ mod platform {
     }
 
     pub fn stdin() -> impl Read + Send {
-        Blocking(io::stdin())
+        let file = io::stdin().as_fd().try_clone_to_owned().ok().map(File::from);
+        Blocking(io::stdin()).chain(ChangeCheck::of(file.as_ref()))
     }
 
     /// Waits for a stream that the program at its other end has made non-blocking.
@@ -92,7 +131,23 @@ mod platform {
     use std::fs::{File, Metadata};
     use std::io::{self, Write};
     pub use std::io::{stderr, stdin};
-    use std::path::Path;
+    use std::path::{Path, PathBuf};
+
+    pub type Identity = PathBuf;
+
+    pub fn identity(path: &Path) -> Option<Identity> {
+        path.canonicalize().ok()
+    }
+
+    pub fn is_writable(_: &Path, metadata: &Metadata) -> bool {
+        !metadata.permissions().readonly()
+    }
+
+    pub fn close(mut file: File) -> io::Result<()> {
+        file.flush()
+    }
+
+    pub fn ignore_size_signal() {}
 
     pub fn keeping_ignored_signals<T>(set_handlers: impl FnOnce() -> T) -> T {
         set_handlers()
@@ -103,7 +158,9 @@ mod platform {
         file.set_permissions(model.permissions()).map(|()| file)
     }
 
-    pub fn stdout() -> io::Result<impl Write> {
-        Ok(io::stdout())
+    pub fn with_stdout<T>(write: impl FnOnce(&mut dyn Write) -> xlsxgen::Result<T>) -> xlsxgen::Result<T> {
+        let written = write(&mut io::stdout())?;
+        io::stdout().flush()?;
+        Ok(written)
     }
 }

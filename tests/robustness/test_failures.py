@@ -23,9 +23,8 @@ def start(binary, tmp_path):
     def run(*args, temporary=tmp_path, disk=resource.RLIM_INFINITY):
         def prepare():
             # A test run in the background inherits some of these as ignored.
-            for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGXFSZ):
                 signal.signal(ending, signal.SIG_DFL)
-            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
             resource.setrlimit(resource.RLIMIT_FSIZE, (disk, disk))
 
         command = [binary, "render", "--compression", "none", *args]

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Kind, Result, excerpt};
 
@@ -11,6 +12,28 @@ pub struct Files {
     grant: Grant,
     /// Single files, as a spec spells them.
     single: Vec<PathBuf>,
+    log: Option<FileLog>,
+}
+
+/// Why a file was opened.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum FileUse {
+    Input,
+    Template,
+}
+
+/// The files that a run has opened, so that its output replaces none of the inputs. Clones share one list.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct FileLog(Arc<Mutex<Vec<(PathBuf, FileUse)>>>);
+
+impl FileLog {
+    pub(crate) fn add(&self, path: &Path, purpose: FileUse) {
+        self.entries().push((path.to_owned(), purpose));
+    }
+
+    pub(crate) fn entries(&self) -> MutexGuard<'_, Vec<(PathBuf, FileUse)>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -24,17 +47,17 @@ enum Grant {
 impl Files {
     /// No file may be read.
     pub fn none() -> Self {
-        Self { grant: Grant::None, single: Vec::new() }
+        Self::default()
     }
 
     /// Files inside this folder, where relative paths start. Neither `..` nor a symbolic link leads out of it.
     pub fn folder(folder: impl Into<PathBuf>) -> Self {
-        Self { grant: Grant::Folder(folder.into()), single: Vec::new() }
+        Self { grant: Grant::Folder(folder.into()), ..Self::default() }
     }
 
     /// Any file that the process can read, for input that is trusted. Relative paths start at `base`.
     pub fn anywhere(base: impl Into<PathBuf>) -> Self {
-        Self { grant: Grant::Anywhere(base.into()), single: Vec::new() }
+        Self { grant: Grant::Anywhere(base.into()), ..Self::default() }
     }
 
     /// One more file, wherever it lies, for a spec that spells its path just so.
@@ -44,12 +67,40 @@ impl Files {
         self
     }
 
+    /// Notes each file that is opened in `log`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn logged_in(self, log: &FileLog) -> Self {
+        Self { log: Some(log.clone()), ..self }
+    }
+
     pub(crate) fn open(&self, path: &str) -> Result<File> {
+        self.open_as(path, FileUse::Input)
+    }
+
+    pub(crate) fn open_template(&self, path: &str) -> Result<File> {
+        self.open_as(path, FileUse::Template)
+    }
+
+    /// Whether `path` names a regular file, which can be opened and read twice.
+    pub(crate) fn is_regular(&self, path: &str) -> bool {
+        self.resolve(path).is_ok_and(|real| real.is_file())
+    }
+
+    fn open_as(&self, path: &str, purpose: FileUse) -> Result<File> {
+        let real = self.resolve(path)?;
+        if let Some(log) = &self.log {
+            log.add(&real, purpose);
+        }
+        open(&real)
+    }
+
+    /// Where the file lies, if it may be read.
+    fn resolve(&self, path: &str) -> Result<PathBuf> {
         let denied = |why: &str| Error::new(Kind::Denied, format!("the file `{}` {why}", excerpt(path)));
         match &self.grant {
-            _ if self.single.iter().any(|single| single.as_os_str() == path) => open(Path::new(path)),
+            _ if self.single.iter().any(|single| single.as_os_str() == path) => Ok(path.into()),
             Grant::None => Err(denied("may not be read: this input is not allowed to name files")),
-            Grant::Anywhere(base) => open(&base.join(path)),
+            Grant::Anywhere(base) => Ok(base.join(path)),
             Grant::Folder(folder) => {
                 let outside = || denied("lies outside the folder that may be read");
                 let root = Path::new(".").join(folder).canonicalize();
@@ -63,7 +114,7 @@ impl Files {
                 }
                 match (nearest.filter(|nearest| nearest.starts_with(&root)), full.canonicalize()) {
                     (None, _) => Err(outside()),
-                    (Some(_), Ok(real)) => open(&real),
+                    (Some(_), Ok(real)) => Ok(real),
                     (Some(_), Err(cause)) => Err(Error::io(format_args!("read {}", excerpt(path)), &cause)),
                 }
             }

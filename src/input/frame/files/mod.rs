@@ -18,6 +18,7 @@ use self::parquet::ParquetFile;
 use super::Frame;
 use super::arrow::{needs_row_count, unreadable};
 use crate::error::Result;
+use crate::input::open::change::unchanged;
 use crate::pool::Pool;
 
 impl Frame<'_> {
@@ -31,7 +32,7 @@ impl Frame<'_> {
     }
 
     pub(crate) fn arrow_stream(file: File, pool: &Pool) -> Result<Self> {
-        Self::of_ipc(&file, |file| StreamReader::try_new(BufReader::new(file), None), pool)
+        Self::of_ipc(&file, |file| StreamReader::try_new(BufReader::new(unchanged(file)), None), pool)
     }
 
     fn of_ipc<R: RecordBatchReader + Send + 'static>(
