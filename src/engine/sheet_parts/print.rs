@@ -178,8 +178,24 @@ fn coded(PageText(sections): &PageText, fill: Fill<'_>) -> Result<String> {
             });
         }
     }
+    let coded = without_arithmetic(&coded);
     check_length("a page's header or footer, with its codes,", &coded, limits::PAGE_TEXT)?;
     Ok(coded)
+}
+
+/// Excel takes `&P-2026` for the page's number less 2026. Switching bold twice parts the two, and shows nothing.
+fn without_arithmetic(coded: &str) -> String {
+    let (mut parted, mut rest) = (String::new(), coded);
+    while let Some(at) = rest.find('&') {
+        // Each code is `&` and one ASCII character.
+        let (done, after) = rest.split_at(at + 2);
+        parted += done;
+        if done.ends_with(['P', 'N']) && after.starts_with(['+', '-']) {
+            parted += "&B&B";
+        }
+        rest = after;
+    }
+    parted + rest
 }
 
 fn breaks(starts: &[NameOrNumber], xml: &mut Xml) -> Result<()> {
@@ -235,6 +251,13 @@ mod tests {
         );
         assert_eq!(str::from_utf8(&setup.sections).unwrap(), expected);
         assert_eq!((setup.fits_to_page(), setup.areas()), (true, Area::parse("A1:C9").as_slice()));
+    }
+
+    #[test]
+    fn a_sign_after_a_page_number_is_text() {
+        let setup = setup(r#"{"footer": "{page}-2026 {pages}+1 A&P-1 {page} - 2"}"#).unwrap();
+        let text = str::from_utf8(&setup.sections).unwrap().replace("&amp;", "&");
+        assert!(text.contains(">&C&P&B&B-2026 &N&B&B+1 A&&P-1 &P - 2<"), "{text}");
     }
 
     #[test]

@@ -35,17 +35,21 @@ const STRFTIME: [(char, &str); 16] = [
     ('T', "hh:mm:ss"),
 ];
 
-/// A warning with Excel's spelling, if `code` is not in Excel's language.
+/// The code that means the same, if `code` is in a language that is known.
+pub(super) fn in_excels_spelling(code: &str) -> Option<String> {
+    named(code).or_else(|| dotnet(code)).or_else(|| printf(code)).or_else(|| strftime(code))
+}
+
+/// A warning if `code` is not in Excel's language.
 pub(crate) fn warning(code: &str) -> Option<Error> {
-    let advice = match named(code).or_else(|| dotnet(code)).or_else(|| printf(code)).or_else(|| strftime(code)) {
-        Some(spelling) => format!("Excel spells it `{spelling}`"),
-        None if is_only_words(code) => "write a code such as `#,##0.00` or `yyyy-mm-dd`, and text in quotes".to_owned(),
+    let outcome = match in_excels_spelling(code) {
+        Some(spelling) => format!("was translated; Excel spells it `{spelling}`"),
+        None if is_only_words(code) => {
+            "will show garbage; write a code such as `#,##0.00` or `yyyy-mm-dd`, and text in quotes".to_owned()
+        }
         None => return None,
     };
-    Some(Error::invalid(format!(
-        "`{}` is not one of Excel's number formats, and will show garbage; {advice}",
-        excerpt(code)
-    )))
+    Some(Error::invalid(format!("`{}` is not one of Excel's number formats, and {outcome}", excerpt(code))))
 }
 
 fn named(code: &str) -> Option<String> {

@@ -1,6 +1,7 @@
 //! Number format codes.
 
 mod foreign;
+mod regional;
 
 use std::borrow::Cow;
 
@@ -84,13 +85,14 @@ pub(crate) fn check(format: &NumberFormat) -> Result<()> {
     }
 }
 
-/// The code for the file. Words beside digits, as in `0.00 EUR`, get the quotes that Excel needs.
+/// The code for the file, in Excel's English spelling. Words beside digits, as in `0.00 EUR`, get the quotes that Excel needs.
 pub(crate) fn stored(format: &NumberFormat) -> Cow<'_, str> {
     let code = code(format);
-    if !code.contains(|letter: char| letter.is_ascii_alphabetic()) || warning(code).is_some() {
-        return code.into();
+    let code = foreign::in_excels_spelling(code).or_else(|| regional::in_english(code)).map_or(code.into(), Cow::Owned);
+    if !code.contains(|letter: char| letter.is_ascii_alphabetic()) || warning(&code).is_some() {
+        return code;
     }
-    let sections: Vec<String> = words(code).split(|word| *word == (";", true)).map(with_quotes).collect();
+    let sections: Vec<String> = words(&code).split(|word| *word == (";", true)).map(with_quotes).collect();
     sections.join(";").into()
 }
 

@@ -158,7 +158,12 @@ impl<'a> ChartPlan<'a> {
     }
 
     pub(super) fn has_date_axis(&self) -> bool {
-        !self.has_x_values() && self.time.as_ref().is_some_and(|time| !time.has_times)
+        let Some(time) = self.time.as_ref().filter(|time| !time.has_times && !self.has_x_values()) else {
+            return false;
+        };
+        // On a date axis, the bars of one date hide each other. Only such an axis has bounds, though.
+        let has_bars = self.series.iter().any(|series| matches!(series.kind, Column | Bar));
+        !(time.has_repeats && has_bars) || self.axes[0].bounds != [None, None]
     }
 
     /// Whether it has slices, and so no axes.

@@ -13,6 +13,8 @@ pub(super) struct TimeScale {
     pub last: f64,
     /// Whether some point lies within a day, which Excel's date axis cannot show.
     pub has_times: bool,
+    /// Whether two points have the same date.
+    pub has_repeats: bool,
     /// The finest of `days`, `months` and `years` that tells the points apart.
     pub base: &'static str,
     /// From one label to the next: so many of these, and about so many days.
@@ -31,11 +33,17 @@ impl TimeScale {
         let (first, last) = (serials.iter().copied().reduce(f64::min)?, serials.iter().copied().reduce(f64::max)?);
         let has_times = serials.iter().any(|serial| serial.fract() != 0.0);
         let is_start_or_end = |serial: &f64| civil(*serial as i64).2 == 1 || civil(*serial as i64 + 1).2 == 1;
-        let are_apart =
-            |days: f64| serials.windows(2).all(|pair| pair[0] == pair[1] || (pair[1] - pair[0]).abs() >= days);
+        let mut distinct = serials.clone();
+        distinct.sort_by(f64::total_cmp);
+        distinct.dedup();
+        // Excel puts all the points of one month or year in one place.
+        let are_apart = |days: f64, period: fn((i64, i64, i64)) -> i64| {
+            let period = |serial: f64| period(civil(serial as i64));
+            distinct.windows(2).all(|pair| pair[1] - pair[0] >= days && period(pair[0]) != period(pair[1]))
+        };
         let (base, shortest) = match !has_times && serials.len() > 1 && serials.iter().all(is_start_or_end) {
-            true if are_apart(365.0) => ("years", 365.0),
-            true if are_apart(28.0) => ("months", 30.0),
+            true if are_apart(365.0, |(year, ..)| year) => ("years", 365.0),
+            true if are_apart(28.0, |(year, month, _)| year * 12 + month) => ("months", 30.0),
             _ => ("days", if has_times { 0.0 } else { 1.0 }),
         };
         // The last points of a streamed series are not known.
@@ -57,7 +65,8 @@ impl TimeScale {
             _ if span > 1.0 => "d mmm hh:mm",
             _ => "hh:mm",
         };
-        Some(Self { first, last, has_times, base, step: (count, unit), step_days: count * length, format })
+        let has_repeats = distinct.len() < serials.len();
+        Some(Self { first, last, has_times, has_repeats, base, step: (count, unit), step_days: count * length, format })
     }
 }
 
