@@ -13,12 +13,16 @@ impl Zone {
     #[cfg(feature = "render")]
     pub(crate) fn named(name: &str) -> crate::error::Result<Self> {
         let unknown = |_| {
-            let (name, expected) = (crate::error::excerpt(name), "`utc`, `keep` or a name such as `Europe/Paris`");
+            let (name, expected) =
+                (crate::error::excerpt(name), "`utc`, `keep`, `local` or a name such as `Europe/Paris`");
             crate::error::Error::invalid(format!("unknown time zone `{name}`; expected {expected}"))
         };
         match name.to_ascii_lowercase().as_str() {
             "utc" => Ok(Self::Utc),
             "keep" => Ok(Self::Keep),
+            "local" => jiff::tz::TimeZone::try_system().map(Self::Named).map_err(|cause| {
+                crate::error::Error::invalid(format!("the local time zone is not known, so name one: {cause}"))
+            }),
             _ => jiff::tz::TimeZone::get(name).map(Self::Named).map_err(unknown),
         }
     }

@@ -204,7 +204,20 @@ def test_a_polars_frame_of_small_and_large_chunks(column_of, monkeypatch, part_c
 def test_bytes_that_only_duckdb_can_read_are_refused(rows_of, kind):
     connection = duckdb.connect(config={"arrow_lossless_conversion": kind == "bit"})
     with pytest.raises(xlsxgen.Error, match=f"the column `a` has the type `{kind}`"):
-        rows_of(connection.sql(f"select '101'::{kind} as a"))
+        rows_of(pa.table(connection.sql(f"select '101'::{kind} as a")))
+
+
+def test_the_bits_of_a_duckdb_relation_are_text(rows_of):
+    relation = duckdb.sql("select '0101'::bit as a, ['1'::bit] as b, {'bit': '10'::bit} as c")
+    assert rows_of(relation) == [("a", "b", "c.bit"), ("0101", '["1"]', "10")]
+
+
+@pytest.mark.parametrize(
+    ("zone", "hours"), [("GMT+8", 8), ("UTC-03:30", -3.5), ("GMT+5:30", 5.5), ("Etc/GMT+8", -8)]
+)
+def test_an_offset_after_gmt_is_east(column_of, zone, hours):
+    table = pa.table({"t": pa.array([86_400], pa.timestamp("s", zone))})
+    assert column_of(table) == [dt.datetime(1970, 1, 2) + dt.timedelta(hours=hours)]
 
 
 def test_decimals_keep_their_digits_as_text(rows_of):

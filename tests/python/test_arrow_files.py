@@ -230,3 +230,18 @@ def test_a_decimal_that_is_declared_text_stays_whole(tmp_path):
 def test_another_codec_names_those_that_work(tmp_path):
     pq.write_table(pa.table({"n": [1]}), tmp_path / "in", compression="brotli")
     assert b"BROTLI; only Snappy" in command(tmp_path / "in").stderr
+
+
+def test_a_saved_index_of_labels_is_kept(tmp_path):
+    frame = pd.DataFrame({"a": [1, 2, 4]})
+    frame.describe().to_parquet(path := tmp_path / "in.parquet")
+    assert rendered(path)[:2] == [("Column 1", "a"), ("count", 3)]
+    frame.iloc[[2, 0, 1]].to_parquet(path)
+    assert rendered(path) == [("a",), (4,), (1,), (2,)]
+
+
+def test_a_footer_that_counts_no_rows(tmp_path):
+    pq.write_table(pa.table({"id": range(6)}), path := tmp_path / "in.parquet")
+    path.write_bytes(path.read_bytes().replace(b"\x16\x0c\x19\x1c", b"\x16\x00\x19\x1c"))
+    assert pq.read_metadata(path).num_rows == 0
+    assert rendered(path)[1:] == [(number,) for number in range(6)]

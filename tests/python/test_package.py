@@ -79,7 +79,8 @@ def test_values(column_of):
     color = enum.Enum("Color", {"RED": "red"})
     paris = NOON.replace(tzinfo=zoneinfo.ZoneInfo("Europe/Paris"))
     pairs = [
-        (None, None), (math.nan, "#NUM!"), (2**53 + 1, "9007199254740993"), (2**70, str(2**70)),
+        (None, None), (math.nan, None), (math.inf, "#NUM!"), (Decimal("Infinity"), "#NUM!"),
+        (2**53 + 1, "9007199254740993"), (2**70, str(2**70)),
         (Decimal("19.90"), 19.9), (DAY.date(), DAY), (NOON, NOON), (paris, NOON),
         (dt.date(1850, 1, 1), "1850-01-01"), (dt.time(9, 30), dt.time(9, 30)),
         (dt.timedelta(1.5), dt.timedelta(1.5)), (np.float32(0.1), 0.1), (np.True_, True),

@@ -90,7 +90,8 @@ def test_a_series_beside_a_frame_is_a_sheet():
 
 def test_series_with_different_indexes_are_not_paired_by_position(rows_of):
     first = pd.Series([1, 2], index=["x", "y"])
-    assert rows_of({"a": first, "b": first * 10}) == [("a", "b"), (1, 10), (2, 20)]
+    assert rows_of({"a": first, "b": first * 10})[1:] == [("x", 1, 10), ("y", 2, 20)]
+    assert rows_of({"a": first, "b": first * 10}, index=False) == [("a", "b"), (1, 10), (2, 20)]
     with pytest.raises(xlsxgen.Error, match="differ in their index"):
         rows_of({"a": first, "b": first[::-1]})
 
@@ -119,3 +120,45 @@ def test_an_index_or_an_array_is_a_list_in_a_spec(sheet_of):
 def test_a_frame_is_no_value(rows_of):
     with pytest.raises(xlsxgen.Error, match="a DataFrame cannot be the value of one cell"):
         rows_of([{"a": pd.DataFrame({"n": [1]})}])
+
+
+def test_an_index_of_labels_is_kept(rows_of):
+    frame = pd.DataFrame({"a": [1, 2, 4]})
+    assert rows_of(frame.describe())[:2] == [("Column 1", "a"), ("count", 3)]
+    assert rows_of(frame.corr()) == [("Column 1", "a"), ("a", 1)]
+    assert rows_of(frame.set_axis(pd.date_range(DAY, periods=3)))[1] == (DAY, 1)
+    assert rows_of(frame.sum())[1:] == [("a", 7)]
+    assert rows_of(frame.stack())[1] == (0, "a", 1)
+    assert rows_of(iter([frame.corr()]))[1:] == [("a", 1)]
+
+
+def test_an_unnamed_index_of_integers_is_left_out(rows_of):
+    frame = pd.DataFrame({"a": [1, 2, 4]})
+    assert rows_of(frame[frame.a > 1]) == [("a",), (2,), (4,)]
+    assert rows_of(frame.set_axis(pd.Index([7, 8, 9], dtype=object)))[1] == (1,)
+    assert rows_of(pd.concat({"x": frame}, names=["k", None]))[:2] == [("k", "a"), ("x", 1)]
+    assert rows_of(pd.DataFrame({"a": []}, index=[])) == [("a",)]
+
+
+def test_index_overrules_the_default(rows_of):
+    frame = pd.DataFrame({"a": [5]})
+    assert rows_of(frame, index=True)[1:] == [(0, 5)]
+    assert rows_of(frame.rename_axis("k"), index=False) == [("a",), (5,)]
+    spec = {"sheets": [{"rows": frame, "columns": ["Column 1"]}]}
+    assert xlsxgen.render(spec, io.BytesIO(), index=True).rows == 1
+    with pytest.raises(xlsxgen.Error, match="`index` is True, False or None"):
+        rows_of(frame, index="a")
+
+
+def test_gaps_in_a_frames_records_are_empty(rows_of):
+    frame = pd.DataFrame({"k": ["a", "b"], "v": [1.5, None]})
+    assert rows_of(frame.to_dict("records"))[2] == ("b", None)
+    assert rows_of(frame.to_numpy())[1] == ("b", None)
+    assert rows_of(frame, cells={"C1": np.nan, "D1": 1})[0] == ("k", "v", None, 1)
+
+
+def test_the_margin_of_a_pivot_is_not_added_again(rows_of):
+    frame = pd.DataFrame({"k": ["a", "b"], "v": [1, 2]})
+    pivot = frame.pivot_table("v", "k", aggfunc="sum", margins=True)
+    rows = rows_of(pivot, columns=["k", {"header": "v", "total": "sum"}])
+    assert rows[1:] == [("a", 1), ("b", 2), ("Total", 3)]

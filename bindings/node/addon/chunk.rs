@@ -2,6 +2,7 @@
 
 use napi::bindgen_prelude::{Float64Array, Uint8Array, Uint16Array, Utf16String};
 use napi_derive::napi;
+use xlsxgen::Type;
 use xlsxgen::binding::{Datum, FrameBatch};
 
 const RECORD: u8 = 0;
@@ -9,8 +10,13 @@ const LIST: u8 = 1;
 const NUMBER: u8 = 2;
 const BOOLEAN: u8 = 3;
 const DATE: u8 = 4;
-const TEXT: u8 = 5;
-const BIGINT: u8 = 6;
+/// A date at local midnight, on the same day as in UTC or on the next.
+const MIDNIGHT: u8 = 5;
+const NEXT_MIDNIGHT: u8 = 6;
+const TEXT: u8 = 7;
+const DECIMAL: u8 = 8;
+
+const MILLISECONDS_A_DAY: i64 = 86_400_000;
 
 /// Each row is an item that starts it, and an item for each of its values.
 #[napi(object, object_to_js = false)]
@@ -66,11 +72,15 @@ impl OwnedChunk {
             match kind {
                 NUMBER => batch.push(row, field, Datum::Float(number)),
                 BOOLEAN => batch.push(row, field, Datum::Bool(number != 0.0)),
-                DATE => {
+                MIDNIGHT | NEXT_MIDNIGHT if batch.is_declared(field, Type::Date) => {
+                    let day = (number as i64).div_euclid(MILLISECONDS_A_DAY) + i64::from(kind == NEXT_MIDNIGHT);
+                    batch.push(row, field, Datum::Date(day))
+                }
+                DATE | MIDNIGHT | NEXT_MIDNIGHT => {
                     batch.push(row, field, Datum::DateTime { ticks: number as i64, per_second: 1000, offset: Some(0) })
                 }
                 TEXT => batch.push(row, field, Datum::Text(&text)),
-                BIGINT => batch.push(row, field, Datum::Decimal(&text)),
+                DECIMAL => batch.push(row, field, Datum::Decimal(&text)),
                 _ => batch.push_json(row, field, &text),
             }?;
         }

@@ -3,12 +3,13 @@
 
 const { isDate, isMap, isSet, isTypedArray, isUint8Array } = require("node:util").types;
 
+const { isDayAhead, isLocalMidnight } = require("./dates.js");
 const { failure } = require("./report.js");
-const { plain, typed } = require("./spec.js");
+const { plain, typed } = require("./values.js");
 
 /** @import { Chunk } from "./addon.js" */
 
-const [RECORD, LIST, NUMBER, BOOLEAN, DATE, TEXT, BIGINT, CELL] = [0, 1, 2, 3, 4, 5, 6, 7];
+const [RECORD, LIST, NUMBER, BOOLEAN, DATE, MIDNIGHT, NEXT_MIDNIGHT, TEXT, DECIMAL, CELL] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
 const FULL_ITEMS = 12 << 10;
 const FULL_TEXT = 128 << 10;
 const COLUMNS = 16_384;
@@ -16,6 +17,15 @@ const DEEPEST = 64;
 
 /** @type {(text: string, kind?: "type" | "limit") => Error} */
 const wrong = (text, kind = "type") => failure({ kind, text });
+
+/**
+ * The digits in one of MongoDB's wrappers, which its classes give as their JSON.
+ * @param {Record<string, unknown>} value
+ */
+function numeralIn(value) {
+  const numeral = value.$numberDecimal ?? value.$numberLong;
+  return typeof numeral === "string" && Object.keys(value).length === 1 ? numeral : undefined;
+}
 
 class Packer {
   // A row may start in a chunk that is all but full.
@@ -36,10 +46,15 @@ class Packer {
   /** @type {number[]} */
   #lastFields = [];
   #hasCells;
+  #timezone;
 
-  /** @param {boolean} hasCells whether an object in a list is a cell, as in a spec */
-  constructor(hasCells) {
+  /**
+   * @param {boolean} hasCells whether an object in a list is a cell, as in a spec
+   * @param {unknown} timezone the option
+   */
+  constructor(hasCells, timezone) {
     this.#hasCells = hasCells;
+    this.#timezone = timezone;
   }
 
   get isFull() {
@@ -53,8 +68,10 @@ class Packer {
       this.#addList(row);
     } else if (typeof row !== "object" || row === null || isDate(row)) {
       this.#addList([row]);
-    } else if (row.constructor !== Object && isTypedArray(row)) {
+    } else if (row.constructor !== Object && (isTypedArray(row) || isSet(row))) {
       this.#addList([...row]);
+    } else if (row instanceof Promise) {
+      throw wrong("a row is a promise; await it first");
     } else {
       this.#addRecord(row.constructor !== Object && isMap(row) ? Object.fromEntries(row) : row);
     }
@@ -115,10 +132,18 @@ class Packer {
     else if (typeof value === "number") this.#push(NUMBER, field, value);
     else if (typeof value === "boolean") this.#push(BOOLEAN, field, value ? 1 : 0);
     else if (value === null || value === undefined) return;
-    else if (typeof value === "bigint") this.#pushText(BIGINT, field, String(value));
-    else if (value instanceof Date || isDate(value)) this.#push(Number.isNaN(value.getTime()) ? NUMBER : DATE, field, value.getTime());
+    else if (typeof value === "bigint") this.#pushText(DECIMAL, field, String(value));
+    else if (value instanceof Date || isDate(value)) this.#addDate(field, value);
     else if (typeof value === "object") this.#addObject(field, value, key, depth);
     else throw wrong(`the column ${key ?? field + 1} has a ${typeof value}, which no cell holds`);
+  }
+
+  /** @type {(field: number, date: Date) => void} */
+  #addDate(field, date) {
+    const time = date.getTime();
+    if (Number.isNaN(time)) this.#push(NUMBER, field, time);
+    else if (isLocalMidnight(date)) this.#push(isDayAhead(date) ? NEXT_MIDNIGHT : MIDNIGHT, field, time);
+    else this.#push(DATE, field, time);
   }
 
   /**
@@ -135,8 +160,14 @@ class Packer {
       this.#pushText(TEXT, field, Buffer.from(value).toString("hex"));
     } else if (typeof value.toJSON === "function") {
       this.#addValue(field, value.toJSON(), key, depth + 1);
+    } else if (value instanceof Promise) {
+      throw wrong(`the column ${key ?? field + 1} has a promise; await it first`);
+    } else if (!isNested && numeralIn(value) !== undefined) {
+      const numeral = String(numeralIn(value));
+      if (/^-?\d+(\.\d+)?$/.test(numeral)) this.#pushText(DECIMAL, field, numeral);
+      else this.#push(NUMBER, field, Number(numeral));
     } else if (!isNested && key === undefined && this.#hasCells) {
-      this.#pushText(CELL, field, JSON.stringify(typed(value), plain));
+      this.#pushText(CELL, field, JSON.stringify(typed(value, this.#timezone), plain));
     } else if (isNested || key === undefined || Object.keys(value).length === 0) {
       this.#pushText(TEXT, field, JSON.stringify(value, plain));
     } else {

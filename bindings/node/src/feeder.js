@@ -4,6 +4,7 @@
 const { setImmediate: nextTurn } = require("node:timers/promises");
 
 const { Packer } = require("./chunk.js");
+const { Source } = require("./source.js");
 
 /** @import { Chunk } from "./addon.js" */
 /** @import { Rows } from "../types/index" */
@@ -12,19 +13,23 @@ const { Packer } = require("./chunk.js");
 const TURN = 8;
 
 class Feeder {
-  #rows;
+  source;
   #hasCells;
-  /** @type {Iterator<unknown> | AsyncIterator<unknown> | undefined} */
-  #iterator;
+  #timezone;
   /** @type {Packer | undefined} */
   #packer;
   #isOver = false;
   #queue = Promise.resolve();
 
-  /** @param {{ rows: Rows, hasCells: boolean }} frame */
-  constructor({ rows, hasCells }) {
-    this.#rows = rows;
+  /**
+   * @param {Rows} rows
+   * @param {boolean} hasCells
+   * @param {unknown} timezone
+   */
+  constructor(rows, hasCells, timezone) {
+    this.source = new Source(rows);
     this.#hasCells = hasCells;
+    this.#timezone = timezone;
   }
 
   /**
@@ -40,16 +45,14 @@ class Feeder {
   async close() {
     const wasOver = this.#isOver;
     this.#isOver = true;
-    if (!wasOver) await this.#iterator?.return?.();
+    if (!wasOver) await this.source.close();
   }
 
   /** @param {(chunk: Chunk) => void} take */
   async #pack(take) {
     if (this.#isOver) return;
-    const rows = this.#rows;
-    const isAsync = Symbol.asyncIterator in rows;
-    const iterator = (this.#iterator ??= isAsync ? rows[Symbol.asyncIterator]() : rows[Symbol.iterator]());
-    const packer = (this.#packer ??= new Packer(this.#hasCells));
+    const [iterator, isAsync] = [this.source.iterator(), this.source.isAsync];
+    const packer = (this.#packer ??= new Packer(this.#hasCells, this.#timezone));
     for (let count = 0, deadline = 0; !packer.isFull; count++) {
       if (count % 16 === 0 && performance.now() > deadline) {
         await nextTurn();

@@ -3,29 +3,30 @@
 
 const { Duplex, PassThrough } = require("node:stream");
 
-const { run, runTo } = require("./job.js");
+const { abandon, run, runTo } = require("./job.js");
 const { emitWarning, failure } = require("./report.js");
-const { Encoder, isObject, isRows } = require("./spec.js");
+const { Encoder } = require("./spec.js");
+const { isObject, isRows } = require("./values.js");
 
 /** @import * as Api from "../types/index" */
 /** @import { Work } from "./job.js" */
 
 /**
+ * @param {InstanceType<typeof Encoder>} encoder
  * @param {unknown} data rows, or an object with the rows of each sheet
  * @param {Api.WriteOptions} options
  * @returns {Work}
  */
-function ofData(data, { signal, ...keys }) {
-  const encoder = new Encoder();
+function ofData(encoder, data, { signal, ...keys }) {
   /** @type {[string | undefined, unknown][]} */
   const sheets = isObject(data) && !isRows(data) ? Object.entries(data) : [[undefined, data]];
   for (const [, rows] of sheets) {
-    if (!isRows(rows)) throw failure({ text: "rows are an array, an iterable or an async iterable" });
-    encoder.frames.push({ rows, hasCells: false });
+    if (isRows(rows)) encoder.add(rows, false);
   }
+  if (encoder.feeders.length < sheets.length) throw failure({ text: "rows are an array, an iterable or an async iterable" });
   const options = encoder.text(encoder.sheet({ ...keys, onWarning: undefined }));
   const request = { sheets: sheets.map(([name]) => JSON.stringify({ name })), options, files: encoder.files };
-  return { request, frames: encoder.frames, signal };
+  return { request, feeders: encoder.feeders, signal };
 }
 
 /**
@@ -49,20 +50,20 @@ function formatOf(input) {
 }
 
 /**
+ * @param {InstanceType<typeof Encoder>} encoder
  * @param {unknown} spec
  * @param {Api.Options} options
  * @returns {Work}
  */
-function ofSpec(spec, { signal, from = formatOf(spec), ...options }) {
+function ofSpec(encoder, spec, { signal, from = formatOf(spec), ...options }) {
   if (!from) throw failure({ text: "a spec is an object with `sheets`; for rows alone, use `write`" });
   if (typeof spec !== "object" || spec === null || ArrayBuffer.isView(spec)) {
     throw failure({ text: "expected a spec, or an array of sheets or of rows" });
   }
-  const encoder = new Encoder();
   const hasSheets = from === "spec" && isObject(spec) && Array.isArray(spec.sheets);
-  const text = encoder.text(hasSheets ? { ...spec, sheets: spec.sheets.map((/** @type {unknown} */ sheet) => encoder.sheet(sheet)) } : spec);
+  const text = encoder.text(hasSheets ? encoder.spec(spec) : spec);
   const request = { spec: text, options: encoder.text({ ...options, from, onWarning: undefined }), files: encoder.files };
-  return { request, frames: encoder.frames, signal };
+  return { request, feeders: encoder.feeders, signal };
 }
 
 /** @type {(report: Api.Report, onWarning?: (warning: Api.Problem) => void) => Api.Report} */
@@ -71,18 +72,42 @@ function warned(report, onWarning) {
   return report;
 }
 
+/**
+ * Runs one call. However it ends, no source stays open, and after a failure no target does.
+ * @param {Api.Options} options
+ * @param {Api.Target | undefined} target
+ * @param {(encoder: InstanceType<typeof Encoder>) => Promise<Api.Report>} work
+ * @returns {Promise<Api.Report>}
+ */
+async function call(options, target, work) {
+  const encoder = new Encoder(options.timezone);
+  try {
+    return await work(encoder);
+  } catch (error) {
+    abandon(target);
+    throw error;
+  } finally {
+    // A generator that waits for its next row answers only after that, and its own failure then changes nothing.
+    for (const feeder of encoder.feeders) feeder.close().catch(() => {});
+  }
+}
+
 /** @type {typeof Api.write} */
-exports.write = async (rows, target, options = {}) => warned(await runTo(ofData(rows, options), target), options.onWarning);
+exports.write = async (rows, target, options = {}) =>
+  warned(await call(options, target, (encoder) => runTo(ofData(encoder, rows, options), target)), options.onWarning);
 
 /** @type {typeof Api.render} */
-exports.render = async (spec, target, options = {}) => warned(await runTo(ofSpec(spec, options), target), options.onWarning);
+exports.render = async (spec, target, options = {}) =>
+  warned(await call(options, target, (encoder) => runTo(ofSpec(encoder, spec, options), target)), options.onWarning);
 
 /** @type {typeof Api.toBuffer} */
 exports.toBuffer = async (input, options = {}) => {
   /** @type {Buffer[]} */
   const pieces = [];
-  const work = (options.from ?? formatOf(input)) ? ofSpec(input, options) : ofData(input, options);
-  const report = await run(work, (bytes, resume) => (pieces.push(bytes), resume()));
+  const prepare = (options.from ?? formatOf(input)) ? ofSpec : ofData;
+  const report = await call(options, undefined, (encoder) =>
+    run(prepare(encoder, input, options), (bytes, resume) => (pieces.push(bytes), resume())),
+  );
   warned(report, options.onWarning ?? emitWarning);
   return Buffer.concat(pieces);
 };
@@ -104,7 +129,7 @@ exports.createStream = (options = {}) => {
       done(error);
     },
   });
-  const work = ofData(rows, { ...options, signal: stop.signal });
+  const work = ofData(new Encoder(options.timezone), rows, { ...options, signal: stop.signal });
   run(work, (bytes, resume) => (stream.push(bytes) ? resume() : waiting.push(resume)))
     .then((report) => {
       stream.emit("report", warned(report, options.onWarning ?? emitWarning));

@@ -6,15 +6,15 @@ const { finished } = require("node:stream/promises");
 const { fileURLToPath } = require("node:url");
 
 const { addon } = require("./addon.js");
-const { Feeder } = require("./feeder.js");
 const { concluded, failure } = require("./report.js");
 
 /** @import { Writable } from "node:stream" */
 /** @import { Request } from "./addon.js" */
-/** @import { Report, Rows, Target } from "../types/index" */
+/** @import { Feeder } from "./feeder.js" */
+/** @import { Report, Target } from "../types/index" */
 
 /**
- * @typedef {{ request: Request, frames: { rows: Rows, hasCells: boolean }[], signal?: AbortSignal }} Work
+ * @typedef {{ request: Request, feeders: Feeder[], signal?: AbortSignal }} Work
  * @typedef {(bytes: Buffer, resume: () => void) => void} Output
  */
 
@@ -31,9 +31,10 @@ const litter = [];
  * @param {Promise<never>} [broken] rejects if the output can take no more
  * @returns {Promise<Report>}
  */
-async function run({ request, frames, signal }, output, broken) {
+async function run({ request, feeders, signal }, output, broken) {
   signal?.throwIfAborted();
-  const feeders = frames.map((frame) => new Feeder(frame));
+  const readOnce = feeders.filter(({ source }) => source.isReadOnce).map(({ source }) => source.rows);
+  if (new Set(readOnce).size < readOnce.length) throw failure({ text: "one source is given twice, but its rows can be read only once" });
   /** @type {unknown[]} */
   const reasons = [];
   /** @type {(report: string) => void} */
@@ -45,7 +46,7 @@ async function run({ request, frames, signal }, output, broken) {
     reasons.push(reason);
     job.stop();
   };
-  const job = new addon.Job(request, frames.length, ({ frame, bytes, report }) => {
+  const job = new addon.Job(request, feeders.length, ({ frame, bytes, report }) => {
     try {
       if (report) settle(report);
       else if (reasons.length > 0) return;
@@ -58,11 +59,10 @@ async function run({ request, frames, signal }, output, broken) {
   const abort = () => stop(signal?.reason);
   signal?.addEventListener("abort", abort);
   broken?.catch(stop);
+  for (const { source } of feeders) source.broken.catch(stop);
 
   const report = await ended;
   signal?.removeEventListener("abort", abort);
-  // A generator that waits for its next row answers only after that, and its own failure then changes nothing.
-  for (const feeder of feeders) feeder.close().catch(() => {});
   // A file that was complete before the stop is in place.
   const isSaved = request.path !== undefined && !JSON.parse(report).error;
   if (reasons.length > 0 && !isSaved) throw reasons[0];
@@ -82,14 +82,27 @@ function hastenCollection(bytes) {
   }
 }
 
+/** @param {unknown} target */
+const isStandard = (target) => target === process.stdout || target === process.stderr;
+
 /**
- * Ends the stream, or destroys it after a failure. An HTTP response that has not begun is left for an error page.
+ * Destroys a stream after a failure. An HTTP response that has not begun is left for an error page.
+ * @param {any} target
+ */
+function abandon(target) {
+  if (isStandard(target) || target?.headersSent === false) return;
+  // A file that is still being opened may yet fail, and nobody else listens.
+  target?.on?.("error", () => {});
+  target?.destroy?.();
+}
+
+/**
+ * Ends the stream, unless the work fails.
  * @param {Work} work
- * @param {Writable & { headersSent?: boolean }} target
+ * @param {Writable} target
  * @returns {Promise<Report>}
  */
 async function toStream(work, target) {
-  const isStandard = target === process.stdout || target === process.stderr;
   const done = finished(target, { readable: false, signal: work.signal }).catch((error) => {
     throw work.signal?.aborted ? work.signal.reason : Object.assign(error, { kind: error.kind ?? "io" });
   });
@@ -101,14 +114,9 @@ async function toStream(work, target) {
     else target.once("drain", resume);
     hastenCollection(bytes.length);
   };
-  try {
-    const report = await run(work, output, broken);
-    if (!isStandard) await (target.end(), done);
-    return report;
-  } catch (error) {
-    if (!isStandard && target.headersSent !== false) target.destroy();
-    throw error;
-  }
+  const report = await run(work, output, broken);
+  if (!isStandard(target)) await (target.end(), done);
+  return report;
 }
 
 /**
@@ -125,4 +133,4 @@ function runTo(work, target) {
   return toStream(work, /** @type {Writable} */ (target));
 }
 
-module.exports = { run, runTo };
+module.exports = { abandon, run, runTo };

@@ -5,7 +5,7 @@ const { resolve } = require("node:path");
 
 const { addon } = require("./addon.js");
 const { concluded, emitWarning, failure } = require("./report.js");
-const { isObject, plain } = require("./spec.js");
+const { isObject, plain } = require("./values.js");
 
 /** @import Api from "../types/js-xlsx-gen" */
 

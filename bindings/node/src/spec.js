@@ -2,50 +2,58 @@
 "use strict";
 
 const { fileURLToPath } = require("node:url");
-const { isDate, isMap, isSet, isTypedArray } = require("node:util").types;
 
+const { Feeder } = require("./feeder.js");
 const { failure } = require("./report.js");
+const { isObject, isRows, plain, typed } = require("./values.js");
 
 /** @import { Rows } from "../types/index" */
 
-/** @param {unknown} value @returns {value is Record<string, any>} */
-const isObject = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
-
-/** @param {unknown} value @returns {value is Rows} */
-const isRows = (value) =>
-  typeof value === "object" && value !== null && !isTypedArray(value) && (Symbol.iterator in value || Symbol.asyncIterator in value);
-
-/**
- * For JSON.stringify.
- * @type {(key: string, value: unknown) => unknown}
- */
-function plain(_, value) {
-  if (typeof value === "bigint") return -1e15 < value && value < 1e15 ? Number(value) : String(value);
-  if (isMap(value)) return Object.fromEntries(value);
-  return isSet(value) || isTypedArray(value) ? [...value] : value;
-}
-
-/**
- * A spec's cell, with the `type` that its value has.
- * @param {unknown} cell
- * @returns {unknown}
- */
-function typed(cell) {
-  const keys = isObject(cell) && !isDate(cell) ? cell : { value: cell };
-  const isNumeric = isDate(keys.value) || typeof keys.value === "number";
-  if (isNumeric && !Number.isFinite(Number(keys.value))) return { ...keys, value: "#NUM!", type: "error" };
-  return isDate(keys.value) ? { type: "datetime", ...keys } : cell;
-}
-
-/** @type {(cells: unknown) => unknown} */
-const allTyped = (cells) =>
-  isObject(cells) ? Object.fromEntries(Object.entries(cells).map(([place, cell]) => [place, typed(cell)])) : cells;
-
 class Encoder {
-  /** @type {{ rows: Rows, hasCells: boolean }[]} */
-  frames = [];
+  /** @type {Feeder[]} */
+  feeders = [];
   /** @type {string[]} */
   files = [];
+  #timezone;
+
+  /** @param {unknown} timezone the option */
+  constructor(timezone) {
+    this.#timezone = timezone;
+  }
+
+  /**
+   * Takes hold of a source, and gives the name by which a spec refers to it.
+   * @param {Rows} rows
+   * @param {boolean} hasCells whether an object in a list is a cell
+   */
+  add(rows, hasCells) {
+    return String(this.feeders.push(new Feeder(rows, hasCells, this.#timezone)) - 1);
+  }
+
+  /**
+   * The spec with its sources set aside, all of them before any can fail.
+   * @param {Record<string, any>} spec
+   */
+  spec(spec) {
+    const withoutRows = spec.sheets.map((/** @type {unknown} */ sheet) => this.#withoutRows(sheet));
+    return { ...spec, sheets: withoutRows.map((/** @type {unknown} */ sheet) => this.sheet(sheet)) };
+  }
+
+  /** @type {(sheet: unknown) => unknown} */
+  #withoutRows(sheet) {
+    if (!isObject(sheet)) return sheet;
+    return {
+      ...sheet,
+      blocks: Array.isArray(sheet.blocks) ? sheet.blocks.map((block) => this.#withoutRows(block)) : sheet.blocks,
+      rows: isRows(sheet.rows) ? this.add(sheet.rows, true) : sheet.rows,
+    };
+  }
+
+  /** @type {(cells: unknown) => unknown} */
+  #allTyped(cells) {
+    if (!isObject(cells)) return cells;
+    return Object.fromEntries(Object.entries(cells).map(([place, cell]) => [place, typed(cell, this.#timezone)]));
+  }
 
   /**
    * Also for a block. What is malformed is left for the engine to name.
@@ -54,12 +62,12 @@ class Encoder {
    */
   sheet(sheet) {
     if (!isObject(sheet)) return sheet;
-    const keys = { ...sheet, cells: allTyped(sheet.cells), title: typed(sheet.title) };
     return {
-      ...keys,
+      ...sheet,
+      cells: this.#allTyped(sheet.cells),
+      title: typed(sheet.title, this.#timezone),
       blocks: Array.isArray(sheet.blocks) ? sheet.blocks.map((block) => this.sheet(block)) : sheet.blocks,
-      footer: Array.isArray(sheet.footer) ? sheet.footer.map(allTyped) : sheet.footer,
-      rows: isRows(sheet.rows) ? String(this.frames.push({ rows: sheet.rows, hasCells: true }) - 1) : sheet.rows,
+      footer: Array.isArray(sheet.footer) ? sheet.footer.map((row) => this.#allTyped(row)) : sheet.footer,
     };
   }
 
@@ -81,4 +89,4 @@ class Encoder {
   }
 }
 
-module.exports = { Encoder, isObject, isRows, plain, typed };
+exports.Encoder = Encoder;

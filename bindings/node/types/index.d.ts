@@ -18,7 +18,7 @@ export interface Options {
   onWarning?: (warning: Problem) => void;
   /** The folder whose files a spec may read, or `true` for any. A file that is given as a `URL` needs no grant. */
   files?: boolean | string | URL;
-  /** The zone in which a `Date` is shown, such as `Europe/Paris`; by default UTC. */
+  /** The zone in which a `Date` is shown, such as `Europe/Paris` or `local`; by default UTC. */
   timezone?: string;
   /** Which formulas are stored with their results. */
   calculate?: "auto" | "all" | "none";

@@ -115,7 +115,7 @@ export type Source =
       records?: string | null;
       /** A workbook's sheet, by name or by number from 1; by default the first visible one. */
       sheet?: SheetChoice | null;
-      /** What becomes of a time with an offset: `utc` (the default), `keep`, or a zone such as `Europe/Paris`. */
+      /** What becomes of a time with an offset: `utc` (the default), `keep`, `local`, or a zone such as `Europe/Paris`. */
       timezone?: string | null;
     };
 /** The order of day and month in a date that ends with its year. */

@@ -73,6 +73,7 @@ impl Caller {
     }
 }
 
+/// `file` is an `OpenFile` of `_target.py`.
 pub struct FileWriter<'a> {
     pub file: &'a Py<PyAny>,
     pub caller: &'a Caller,
@@ -82,15 +83,14 @@ impl Write for FileWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = self.caller.attach(|py| {
             let count = self.file.bind(py).call_method1("write", (PyBytes::new(py, bytes),))?;
-            // A raw file may take only a part, and some web frameworks' responses return nothing.
-            Ok(count.extract().map_or(bytes.len(), |count: usize| count.min(bytes.len())))
+            Ok(count.extract::<usize>()?.min(bytes.len()))
         });
         written.map_err(io::Error::other)
     }
 
     fn flush(&mut self) -> io::Result<()> {
         let flushed = self.caller.attach(|py| {
-            self.file.bind(py).getattr_opt("flush")?.map(|flush| flush.call0()).transpose()?;
+            self.file.bind(py).call_method0("flush")?;
             Ok(())
         });
         flushed.map_err(io::Error::other)

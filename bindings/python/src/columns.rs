@@ -21,7 +21,6 @@ pub struct Columns {
     /// Without them the rows get no header.
     #[pyo3(from_py_with = Name::all)]
     names: Option<Vec<Name>>,
-    is_nan_missing: bool,
 }
 
 #[derive(Default, FromPyObject)]
@@ -102,8 +101,7 @@ impl Columns {
             Column::Objects(list) => {
                 let (field, dicts) = (field()?, name.map_or(Dicts::Json, Dicts::Nested));
                 for (row, at) in (0..).zip(rows) {
-                    Slot { row, field, dicts, dress: Dress::None, is_nan_missing: self.is_nan_missing }
-                        .push(batch, &list.bind(py).get_item(at)?)?;
+                    Slot { row, field, dicts, dress: Dress::None }.push(batch, &list.bind(py).get_item(at)?)?;
                 }
                 Ok(())
             }

@@ -86,8 +86,7 @@ impl Rows {
         }
         let (row, dicts) = (batch.row(), if self.has_cells { Dicts::Cell } else { Dicts::Json });
         for (index, item) in items.enumerate() {
-            Slot { row, field: FrameBatch::position(index)?, dicts, dress: Dress::None, is_nan_missing: false }
-                .push(batch, &item)?;
+            Slot { row, field: FrameBatch::position(index)?, dicts, dress: Dress::None }.push(batch, &item)?;
         }
         if self.names.is_some() {
             batch.end_records(1)
@@ -107,8 +106,7 @@ fn push_record<'py>(batch: &mut FrameBatch, record: &Bound<'py, PyDict>, keys: &
             if position < keys.len() { keys[position] = known } else { keys.push(known) }
         }
         let KnownKey { name, field, .. } = &keys[position];
-        Slot { row, field: *field, dicts: Dicts::Nested(name), dress: Dress::None, is_nan_missing: false }
-            .push(batch, &value)?;
+        Slot { row, field: *field, dicts: Dicts::Nested(name), dress: Dress::None }.push(batch, &value)?;
     }
     batch.end_records(1);
     Ok(())

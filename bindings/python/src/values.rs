@@ -20,8 +20,6 @@ pub struct Slot<'a> {
     pub field: u16,
     pub dicts: Dicts<'a>,
     pub dress: Dress<'a>,
-    /// It is for pandas.
-    pub is_nan_missing: bool,
 }
 
 /// What its cell has besides the value.
@@ -63,7 +61,7 @@ impl Slot<'_> {
             }
             batch.warn_of_surrogate();
         } else if let Ok(float) = value.cast_exact::<PyFloat>().map(|float| float.value()) {
-            return if self.is_nan_missing && float.is_nan() {
+            return if float.is_nan() {
                 self.push_any(batch, Datum::Null)
             } else {
                 self.take(batch, Datum::Float(float))

@@ -6,22 +6,19 @@
 Importing `xlsxgen.pandas` adds the engine `"xlsxgen"` to pandas.
 """
 
-import io
-import os
 from collections.abc import Mapping
 from typing import Any
 
 from . import _frames, _native
-from ._report import BinaryFile, Error, Report, Warning, concluded
+from ._report import Error, Report, Warning, concluded
 from ._spec import Encoder
+from ._target import Target, opened
 
 __all__ = ["Error", "Report", "Warning", "render", "write"]
 __version__ = _native.VERSION
 
-_Target = str | os.PathLike[str] | BinaryFile
 
-
-def write(data: object, target: _Target, **keys: Any) -> Report:
+def write(data: object, target: Target, *, index: bool | None = None, **keys: Any) -> Report:
     """Writes data to a sheet with a frozen header, a filter and fitted widths.
 
     `data` is a pandas or polars frame or series, a LazyFrame, anything with `__arrow_c_stream__`,
@@ -30,38 +27,35 @@ def write(data: object, target: _Target, **keys: Any) -> Report:
 
     `target` is a path or a binary file. A file at that path is replaced only by a complete one.
 
+    A pandas index is kept unless it is unnamed and holds only integers. `index` overrules that.
+
     `keys` are those of a spec's sheet and block, such as `name`, `columns`, `table` and `charts`;
     those of its workbook, such as `styles` and `template`; and the options of `render`.
     """
-    encoder = Encoder(keys.get("timezone"))
+    encoder = Encoder(keys.get("timezone"), index)
     sheets = _frames.sheets(data)
-    encoder.sources.extend(_frames.source(rows) for _, rows in sheets)
+    for _, rows in sheets:
+        encoder.add_source(rows, has_cells=False)
     design = [
         encoder.text(_frames.with_groups({} if name is None else {"name": name}, source, keys))
         for (name, _), source in zip(sheets, encoder.sources, strict=True)
     ]
     options = encoder.options(encoder.sheet(keys))
-    return concluded(_native.run(design, options, encoder.sources, encoder.files, _opened(target)))
+    return concluded(_native.run(design, options, encoder.sources, encoder.files, opened(target)))
 
 
-def render(spec: Mapping[str, Any], target: _Target, **options: Any) -> Report:
+def render(
+    spec: Mapping[str, Any], target: Target, *, index: bool | None = None, **options: Any
+) -> Report:
     """Makes the workbook that a spec describes. Its `rows` may be any data that `write` takes.
 
     A spec reads a file that is given as a `pathlib.Path`. For one that it names in a string, set
     `files` to the folder that it may read, or to `True` for any file.
 
-    The other options are the command's flags: `timezone`, `calculate`, `compression`, `threads`,
-    `stream`, `compact`, `truncate` and `strict`.
+    `index` is as for `write`. The other options are the command's flags: `timezone`,
+    `calculate`, `compression`, `threads`, `stream`, `compact`, `truncate` and `strict`.
     """
-    encoder = Encoder(options.get("timezone"))
+    encoder = Encoder(options.get("timezone"), index)
     design = encoder.spec(spec)
     settings = encoder.options({"from": "spec" if isinstance(spec, Mapping) else None} | options)
-    return concluded(_native.run(design, settings, encoder.sources, encoder.files, _opened(target)))
-
-
-def _opened(target: _Target) -> str | BinaryFile:
-    if isinstance(target, str | os.PathLike):
-        return os.path.expanduser(target)  # noqa: PTH111 (a Path would drop a trailing slash)
-    if isinstance(target, io.TextIOBase) or not hasattr(target, "write"):
-        raise Error(f"the target is a path or a binary file, not {type(target).__name__}")
-    return target
+    return concluded(_native.run(design, settings, encoder.sources, encoder.files, opened(target)))

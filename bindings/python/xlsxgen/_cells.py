@@ -22,7 +22,9 @@ def as_cell(cell: Any, timezone: object) -> Any:
     except TypeError:
         return cell
     match value:
-        case float() if not math.isfinite(value):
+        case float() if math.isnan(value):
+            return keys | {"value": None}
+        case float() if math.isinf(value):
             return keys | {"value": "#NUM!", "type": "error"}
         case decimal.Decimal():
             return _of_decimal(value, keys)
@@ -50,10 +52,9 @@ def _of_decimal(value: decimal.Decimal, keys: dict[str, Any]) -> dict[str, Any]:
 def _shown(moment: datetime.datetime, timezone: object) -> datetime.datetime:
     if isinstance(timezone, str) and timezone.lower() != "keep" and moment.utcoffset() is not None:
         try:
-            is_utc = timezone.lower() == "utc"
-            moment = moment.astimezone(
-                datetime.timezone.utc if is_utc else zoneinfo.ZoneInfo(timezone)
-            )
+            own = {"utc": datetime.timezone.utc, "local": None}
+            name = timezone.lower()
+            moment = moment.astimezone(own[name] if name in own else zoneinfo.ZoneInfo(timezone))
         except (LookupError, ValueError) as cause:
             raise Error(f"Python does not know the time zone `{timezone}`") from cause
     return moment.replace(tzinfo=None)

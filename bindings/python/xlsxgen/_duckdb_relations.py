@@ -1,10 +1,10 @@
-"""DuckDB exports a UHUGEINT as a signed number, so half of what `md5_number` gives would wrap."""
+"""DuckDB exports a UHUGEINT as a signed number, and a BIT as the bytes that it has inside."""
 
 import re
 from typing import Any
 
 # A word in quotes is a member's name or an enum's label.
-UNSIGNED = re.compile(r"""("[^"]*"|'[^']*')|\bUHUGEINT(?=$|[\[,)])""")
+AS_TEXT = re.compile(r"""("[^"]*"|'[^']*')|\b(?:UHUGEINT|BIT)(?=$|[\[,)])""")
 
 
 def exportable(relation: Any) -> Any:
@@ -21,5 +21,5 @@ def _value(column: str, kind: str) -> str:
         either = "union(number bigint, text varchar)"
         short, long = (f"try_cast({column} as {to})::{either}" for to in ("bigint", "varchar"))
         return f"case when {column} < {10**15} then {short} else {long} end"
-    as_text = UNSIGNED.sub(lambda found: found[1] or "VARCHAR", kind)
+    as_text = AS_TEXT.sub(lambda found: found[1] or "VARCHAR", kind)
     return column if as_text == kind else f"{column}::{as_text}"

@@ -1,5 +1,5 @@
-from ._report import BinaryFile
 from ._sources import Source
+from ._target import OpenFile
 
 VERSION: str
 
@@ -8,6 +8,6 @@ def run(
     options: str,
     sources: list[Source],
     files: list[str],
-    target: str | BinaryFile,
+    target: str | OpenFile,
 ) -> str: ...
 def command(arguments: list[str]) -> int: ...

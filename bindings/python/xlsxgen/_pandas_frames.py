@@ -10,15 +10,26 @@ from ._sources import Column, Columns, Numbers, Part, stream_of
 PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
-def columns(data: Any) -> Columns:
-    """The named levels of the index come first, and an unnamed one is left out."""
+def kept_levels(index: Any, is_wanted: bool | None) -> list[tuple[str, Any]]:
+    """Each level's name and values. By default, unnamed ones that only count are left out."""
+    levels = [(name, index.get_level_values(at)) for at, name in enumerate(index.names)]
+    if is_wanted is None:
+        unnamed = (values for name, values in levels if name is None)
+        if all(values.empty or values.inferred_type == "integer" for values in unnamed):
+            levels = [(name, values) for name, values in levels if name is not None]
+    elif not is_wanted:
+        levels = []
+    return [("" if name is None else str(name), values) for name, values in levels]
+
+
+def columns(data: Any, index: bool | None) -> Columns:
     pandas = sys.modules["pandas"]
     if isinstance(data, pandas.Series):
         data = data.to_frame("" if data.name is None else data.name)
-    levels = [level for level, name in enumerate(data.index.names) if name is not None]
-    series = [pandas.Series(data.index.get_level_values(level)) for level in levels]
+    levels = kept_levels(data.index, index)
+    series = [pandas.Series(values) for _, values in levels]
     series += [values for _, values in data.items()]
-    labels = [[str(data.index.names[level])] for level in levels]
+    labels = [[name] for name, _ in levels]
     has_groups = data.columns.nlevels > 1
     for label in data.columns:
         labels.append([_text(part) for part in (label if has_groups else [label]) if _text(part)])
@@ -27,8 +38,8 @@ def columns(data: Any) -> Columns:
     parts = Part.all((len(data), len(series)), lambda rows: [read(rows) for read in readers])
     names = [".".join(label) for label in labels]
     if not has_groups:
-        return Columns(parts, names, is_nan_missing=True)
-    return Columns(parts, _distinct(names), True, [label or [""] for label in labels])
+        return Columns(parts, names)
+    return Columns(parts, _distinct(names), [label or [""] for label in labels])
 
 
 def _text(label: object) -> str:

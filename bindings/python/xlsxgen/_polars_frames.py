@@ -18,7 +18,7 @@ def source(data: Any) -> Source:
     leaves = [leaf for series in frame for leaf in _leaves(series)]
     shape = (frame.height, len(leaves))
     parts = Part.all(shape, lambda rows: [_column(leaf[rows]) for leaf in leaves])
-    return Columns(parts, [leaf.name for leaf in leaves], is_nan_missing=False)
+    return Columns(parts, [leaf.name for leaf in leaves])
 
 
 def _slices(frame: Any) -> Iterator[Any]:

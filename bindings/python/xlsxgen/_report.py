@@ -6,11 +6,7 @@ import json
 import sys
 import traceback
 import warnings
-from typing import Any, Protocol
-
-
-class BinaryFile(Protocol):
-    def write(self, data: bytes, /) -> object: ...
+from typing import Any
 
 
 class _Problem(Exception):

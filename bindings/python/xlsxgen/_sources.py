@@ -68,7 +68,6 @@ class Part:
 class Columns:
     parts: Iterator[Part]
     names: list[str] | None
-    is_nan_missing: bool
     groups: list[list[str]] | None = None
     """For each column, its captions from the outside in, and then its header."""
 

@@ -14,10 +14,23 @@ from ._sources import Source
 
 
 class Encoder:
-    def __init__(self, timezone: object) -> None:
-        self.timezone = timezone
+    def __init__(self, timezone: object, index: bool | None) -> None:
+        if index not in (None, True, False):
+            raise Error(f"`index` is True, False or None, not {index!r}")
+        self.timezone, self.index = timezone, index
+        self.taken: dict[int, object] = {}
+        """The data that can be read only once, by its `id`."""
         self.sources: list[Source] = []
         self.files: list[str] = []
+
+    def add_source(self, data: object, has_cells: bool) -> Source:
+        if _frames.is_read_once(data):
+            if id(data) in self.taken:
+                kind = type(data).__name__
+                raise Error(f"one {kind} is given twice, but its rows can be read only once")
+            self.taken[id(data)] = data
+        self.sources.append(_frames.source(data, has_cells, self.index))
+        return self.sources[-1]
 
     def spec(self, spec: object) -> str:
         if not isinstance(spec, Mapping | list):
@@ -40,9 +53,9 @@ class Encoder:
         if "title" in keys:
             keys["title"] = as_cell(keys["title"], self.timezone)
         if "rows" in keys:
-            source = _frames.source(keys["rows"], has_cells=True)
-            keys = _frames.with_groups(keys | {"rows": str(len(self.sources))}, source, keys)
-            self.sources.append(source)
+            name = str(len(self.sources))
+            source = self.add_source(keys["rows"], has_cells=True)
+            keys = _frames.with_groups(keys | {"rows": name}, source, keys)
         return keys
 
     def options(self, options: Mapping[str, Any]) -> str:

@@ -8,9 +8,12 @@ import enum
 import json
 import math
 import numbers
+import operator
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, ValuesView
+from collections.abc import Awaitable, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
 from typing import Any, NamedTuple
+
+from ._report import Error
 
 
 class Styled(NamedTuple):
@@ -21,7 +24,7 @@ class Styled(NamedTuple):
 
 def is_from(library: str, data: object, *classes: str) -> bool:
     module = sys.modules.get(library)
-    return module is not None and isinstance(data, tuple(getattr(module, c) for c in classes))
+    return module is not None and isinstance(data, tuple(getattr(module, c, ()) for c in classes))
 
 
 def is_series(data: object) -> bool:
@@ -118,7 +121,7 @@ def simplified(value: Any) -> Any:
         case numbers.Real():
             return float(value)
         case decimal.Decimal():
-            return value if value.is_finite() else math.nan
+            return value if value.is_finite() else math.inf if value.is_infinite() else math.nan
         case datetime.datetime() if not datetime.MINYEAR <= value.year <= datetime.MAXYEAR:
             return value.isoformat()
         case datetime.datetime():
@@ -130,8 +133,10 @@ def simplified(value: Any) -> Any:
             return value.hex()
         case list() | tuple() | Set() | ValuesView() | range() | collections.deque():
             return list(value)
-    if is_frame(value) or isinstance(value, Iterator):
+    if is_frame(value) or isinstance(value, Iterator | Awaitable):
         raise TypeError(f"a {type(value).__name__} cannot be the value of one cell")
+    if is_from("bson", value, "Decimal128"):
+        return simplified(value.to_decimal())
     for method in ("to_pylist", "to_list", "tolist"):
         if hasattr(type(value), method) and isinstance(value, Iterable):
             return getattr(value, method)()
@@ -186,10 +191,17 @@ def as_json(value: object) -> object:
 _COMPACT = json.JSONEncoder(default=as_json, ensure_ascii=False, separators=(",", ":"))
 
 
+def _is_sequence(value: object) -> bool:
+    """The rows of pyodbc and BigQuery have these two methods, and no `__iter__`."""
+    has_items = hasattr(type(value), "__len__") and hasattr(type(value), "__getitem__")
+    return has_items and not isinstance(value, str | bytes | bytearray | memoryview)
+
+
 def is_row(value: object) -> bool:
     return (
-        isinstance(value, Mapping | Sequence)
-        and not isinstance(value, str | bytes)
+        isinstance(value, Mapping)
+        # A scalar of pyarrow or numpy may have items too.
+        or (_is_sequence(value) and not hasattr(value, "as_py") and not hasattr(value, "dtype"))
         or dataclasses.is_dataclass(value)
         or hasattr(value, "model_dump")
     )
@@ -197,14 +209,39 @@ def is_row(value: object) -> bool:
 
 def as_row(row: Any, has_names: bool) -> dict[Any, Any] | tuple[Any, ...]:
     """A single value is a row of one. With `has_names`, the columns are known by position."""
+    if isinstance(row, Mapping) and len(set(row)) < len(row):
+        raise Error("two columns of this mapping have the same name; give the rows as tuples")
     if (record := _as_record(row)) is not None:
         return record
-    if is_frame(row):
+    is_iterable = isinstance(row, Iterable) or _is_sequence(row)
+    if is_frame(row) or isinstance(row, str | bytes) or not is_iterable:
         return (row,)
-    if isinstance(row, str | bytes) or not isinstance(row, Iterable):
-        return (row,)
-    if not has_names and hasattr(row, "_fields"):
-        return dict(zip(row._fields, row, strict=True))
-    if not has_names and hasattr(row, "keys"):
-        return dict(zip(row.keys(), row, strict=True))
-    return tuple(row)
+    names, values = _names_of(row), tuple(row)
+    if has_names or names is None:
+        return values
+    # What is like a dict gives its keys when it is iterated over.
+    if hasattr(row, "items") and all(map(operator.is_, names, values)):
+        values = tuple(row[name] for name in names)
+    return dict(zip(_distinct(names), values, strict=True))
+
+
+def _names_of(row: Any) -> tuple[object, ...] | None:
+    if hasattr(row, "_fields"):
+        return tuple(row._fields)
+    if hasattr(row, "cursor_description"):
+        return tuple(column[0] for column in row.cursor_description)
+    return tuple(row.keys()) if hasattr(row, "keys") else None
+
+
+def _distinct(names: tuple[object, ...]) -> Sequence[object]:
+    """`id` and `id (2)`, as a join's columns are named in a cursor."""
+    if len(set(names)) == len(names):
+        return names
+    keys: list[object] = []
+    for name in names:
+        key, count = name, 1
+        while key in keys or (count > 1 and key in names):
+            count += 1
+            key = f"{name} ({count})"
+        keys.append(key)
+    return keys

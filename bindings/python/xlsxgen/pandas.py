@@ -55,7 +55,7 @@ class _Grid:
         for cells in self.columns:
             cells.extend([None] * (height - len(cells)))
         parts = Part.all((height, len(self.columns)), lambda rows: [c[rows] for c in self.columns])
-        return Columns(parts, None, is_nan_missing=True)
+        return Columns(parts, None)
 
 
 def _place(row: int, column: int) -> str:

@@ -29,8 +29,8 @@ type Job = Box<dyn FnOnce(&mut FrameBatch) -> Result<()> + Send>;
 pub struct FrameBatch {
     pub(super) batch: Batch,
     pub(super) zone: Zone,
-    /// The position and the key of each column that is declared to be text.
-    text_columns: Arc<[(usize, String)]>,
+    /// The position, the key and the type of each column that has a declared one.
+    typed_columns: Arc<[(usize, String, Type)]>,
     warnings: Vec<String>,
     /// The fields in which a decimal was rounded.
     rounded: Vec<u16>,
@@ -53,11 +53,12 @@ pub struct FrameBatch {
 impl FrameBatch {
     /// The first of a frame.
     pub(super) fn new(zone: Zone, declared: &[(String, Option<Type>)]) -> Self {
-        let texts = declared.iter().enumerate().filter(|(_, (_, kind))| *kind == Some(Type::Text));
+        let typed =
+            declared.iter().enumerate().filter_map(|(position, (key, kind))| Some((position, key.clone(), (*kind)?)));
         Self {
             batch: Batch::default(),
             zone,
-            text_columns: texts.map(|(position, (key, _))| (position, key.clone())).collect(),
+            typed_columns: typed.collect(),
             warnings: Vec::new(),
             rounded: Vec::new(),
             column_count: 0,
@@ -79,7 +80,7 @@ impl FrameBatch {
             #[cfg(feature = "arrow")]
             dictionaries: self.dictionaries.clone(),
             row_bytes: self.row_bytes.or(Some(self.batch.text.len() / self.batch.rows.len().max(1))),
-            text_columns: self.text_columns.clone(),
+            typed_columns: self.typed_columns.clone(),
             ..Self::new(self.zone.clone(), &[])
         }
     }
@@ -244,7 +245,7 @@ impl FrameBatch {
 
     #[inline(always)]
     pub(super) fn value(&mut self, field: u16, datum: Datum<'_>) -> Result<Value> {
-        let is_kept_whole = matches!(datum, Datum::Decimal(_)) && self.is_text(field.into());
+        let is_kept_whole = matches!(datum, Datum::Decimal(_)) && self.is_declared(field, Type::Text);
         let datum = if is_kept_whole { datum.with_all_digits() } else { datum };
         if let Datum::Text(text) = datum {
             self.check_room(text.len())?;
@@ -258,8 +259,11 @@ impl FrameBatch {
         })
     }
 
-    fn is_text(&self, field: usize) -> bool {
-        let own = self.batch.keys.get(field);
-        self.text_columns.iter().any(|(position, key)| own.map_or(*position == field, |own| own == key))
+    /// Whether the field's column has this type.
+    pub fn is_declared(&self, field: u16, kind: Type) -> bool {
+        let own = self.batch.keys.get(usize::from(field));
+        self.typed_columns.iter().any(|(position, key, declared)| {
+            *declared == kind && own.map_or(*position == usize::from(field), |own| own == key)
+        })
     }
 }

@@ -70,16 +70,21 @@ impl SavedFrame {
         Some(format!("the index `{name}` is left out: pandas has saved only its range, which may not fit these rows"))
     }
 
-    /// The columns, with the named levels first and without the unnamed. `top` is the index of the batch's first row.
+    /// The columns, with the index first, unless that only numbers the rows. `top` is the index of the batch's first row.
     pub(super) fn columns(&self, batch: &RecordBatch, top: usize) -> Vec<(FieldRef, ArrayRef)> {
         let mut columns: Vec<_> =
             batch.schema_ref().fields().iter().cloned().zip(batch.columns().iter().cloned()).collect();
+        let has_labels = columns.iter().any(|(field, _)| is_unnamed(field.name()) && holds_labels(field));
         for level in self.index_columns.iter().rev() {
             match level {
                 Level::Column(name) => {
-                    let column =
-                        columns.iter().position(|(field, _)| field.name() == name).map(|at| columns.remove(at));
-                    columns.splice(..0, column.filter(|_| !name.starts_with("__index_level_")));
+                    let Some(at) = columns.iter().position(|(field, _)| field.name() == name) else { continue };
+                    let (field, array) = columns.remove(at);
+                    if !is_unnamed(name) {
+                        columns.insert(0, (field, array));
+                    } else if has_labels {
+                        columns.insert(0, (field.as_ref().clone().with_name("").into(), array));
+                    }
                 }
                 Level::Range { name: Some(name), start, step, .. } => {
                     let values =
@@ -100,6 +105,15 @@ impl SavedFrame {
         }
         columns
     }
+}
+
+fn is_unnamed(level: &str) -> bool {
+    level.starts_with("__index_level_")
+}
+
+/// A period is stored as an integer, and an empty index has no type.
+fn holds_labels(level: &Field) -> bool {
+    level.extension_type_name().is_some() || !(level.data_type().is_integer() || level.data_type().is_null())
 }
 
 /// A name of several levels is saved the way that Python prints a tuple.

@@ -182,7 +182,14 @@ fn source(array: &dyn Array, row: usize) -> Option<(ArrayRef, usize)> {
 }
 
 pub(super) fn time_zone(name: &str) -> Result<TimeZone> {
-    let found = jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name);
+    // Java's `GMT+8` is east of Greenwich. As a POSIX rule, which jiff would take it for, it is west.
+    let offset = ["GMT", "UTC", "UT"].iter().find_map(|prefix| name.strip_prefix(prefix));
+    let spelling = match offset.filter(|offset| offset.starts_with(['+', '-'])).map(|offset| offset.split_at(1)) {
+        Some((sign, clock)) if clock.find(':').unwrap_or(clock.len()) % 2 == 1 => format!("{sign}0{clock}"),
+        Some((sign, clock)) => format!("{sign}{clock}"),
+        None => name.to_owned(),
+    };
+    let found = jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(spelling);
     found.map_err(|_| Error::invalid(format!("has the unknown time zone `{}`", excerpt(name))))
 }
 
