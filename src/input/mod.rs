@@ -13,6 +13,7 @@ mod table;
 mod tests;
 pub(crate) mod text;
 
+pub(crate) use infer::Survey;
 pub(crate) use json::{enter_array, skip_space};
 pub use open::files::Files;
 pub(crate) use open::format::DataFormat;

@@ -78,6 +78,13 @@ impl<R: Read + Seek> WorkbookReader<R> {
         Ok(Extract { tables, rows: ExtractedRows(spool), warnings, features: omissions.features })
     }
 
+    /// The cells of the totals row of each table on a sheet.
+    #[cfg(feature = "render")]
+    pub(crate) fn totals_rows(&mut self, index: usize) -> Result<Vec<Area>> {
+        let Some(sheet) = &self.catalog.sheets[index].part else { return Ok(Vec::new()) };
+        super::tables::totals_rows(&mut self.archive, sheet)
+    }
+
     fn empty_warning(&self, sheets: &[usize], selection: Selection) -> Error {
         let subject = match *sheets {
             [only] => format!("sheet `{}` has", excerpt(&self.catalog.sheets[only].name)),

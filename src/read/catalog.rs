@@ -142,7 +142,7 @@ impl Visitor for WorkbookPart {
 }
 
 /// The parts that one part refers to.
-struct RelatedParts {
+pub(super) struct RelatedParts {
     folder: String,
     by_id: HashMap<String, RelatedPart>,
 }
@@ -154,7 +154,7 @@ struct RelatedPart {
 }
 
 impl RelatedParts {
-    fn of(part: &str, archive: &mut PartReader<impl Read + Seek>) -> Result<Self> {
+    pub(super) fn of(part: &str, archive: &mut PartReader<impl Read + Seek>) -> Result<Self> {
         let (folder, file) = part.rsplit_once(['/', '\\']).unwrap_or(("", part));
         let mut relationships = Self { folder: folder.to_owned(), by_id: HashMap::new() };
         let list = format!("{folder}/_rels/{file}.rels");
@@ -165,7 +165,11 @@ impl RelatedParts {
     }
 
     fn first(&self, kind: &str) -> Option<&str> {
-        self.by_id.values().filter(|target| target.kind == kind).map(|target| target.part.as_str()).min()
+        self.all(kind).min()
+    }
+
+    pub(super) fn all<'a>(&'a self, kind: &str) -> impl Iterator<Item = &'a str> {
+        self.by_id.values().filter(move |target| target.kind == kind).map(|target| target.part.as_str())
     }
 
     fn worksheet(&mut self, id: &str, sheet: &str) -> Result<Option<String>> {

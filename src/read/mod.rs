@@ -28,6 +28,8 @@ mod rich_errors;
 mod sheet;
 mod spool;
 pub(crate) mod strings;
+#[cfg(feature = "render")]
+mod tables;
 #[cfg(test)]
 pub(crate) mod tests;
 pub(crate) mod xml;

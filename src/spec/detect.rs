@@ -1,9 +1,12 @@
 //! Tells a spec from data by the keys at its top.
 
 use super::path::{PathStep, PathTracker};
-use crate::error::{Error, Kind, Result};
+use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::text::stream::Stream;
 use crate::model::limits;
+
+const WORKBOOKS: [&str; 4] = [".xlsx", ".xlsm", ".xltx", ".xltm"];
+const DATA_FILES: [&str; 9] = [".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson", ".gz", ".parquet", ".xlsx"];
 
 /// Whether the input is one object with a list of `sheets`, or so nearly one that it deserves a spec's errors.
 /// Consumes nothing.
@@ -18,37 +21,106 @@ pub(crate) fn detect(stream: &mut Stream<'_>) -> Result<bool> {
     }
 }
 
-/// A warning for what is read as data, but seems to be meant as a spec. Consumes nothing.
+/// Refuses what would be read as data, but is clearly meant as a spec, and warns of what may be. Consumes nothing.
 pub(crate) fn resemblance(stream: &mut Stream<'_>) -> Result<Option<Error>> {
-    const SHEET_KEYS: [&str; 8] = ["columns", "rows", "source", "cells", "blocks", "charts", "name", "title"];
-    let text = String::from_utf8_lossy(stream.peek(64 << 10)?);
-    let is_yaml = || {
-        let mut lines = text.lines().take(100).map(str::trim_end).skip_while(|line| *line != "sheets:").skip(1);
-        lines.find(|line| !line.is_empty()).is_some_and(|line| line.trim_start().starts_with(['-', '#']))
-    };
-    let is_sheet = || {
-        let object = serde_json::from_str::<serde_json::Value>(&text).unwrap_or_default();
-        let keys = object.as_object().or_else(|| object.get(0)?.as_object());
-        keys.is_some_and(|keys| {
-            let is_nested = |key: &str| keys.get(key).is_some_and(|value| value.is_array() || value.is_object());
-            let is_plain_table = object.is_object()
-                && keys.len() == 2
-                && object["columns"][0].is_string()
-                && object["rows"][0].is_array();
-            let has_rows = is_nested("columns") && (is_nested("rows") || keys.contains_key("source"));
-            let is_designed = ["cells", "blocks", "charts"].into_iter().any(is_nested)
-                && keys.keys().all(|key| SHEET_KEYS.contains(&key.as_str()));
-            (has_rows && !is_plain_table) || (is_designed && object.is_object())
-        })
-    };
-    let message = match text.trim_start().starts_with(['{', '[']) {
-        false if is_yaml() => "this seems to be a spec in YAML, and was read as CSV; a spec must be JSON",
-        true if text.len() < 64 << 10 && is_sheet() => {
-            "this seems to be a sheet of a spec, and was read as data; a spec is `{\"sheets\": [...]}`"
+    let name = stream.name().to_owned();
+    let head = stream.peek(64 << 10)?.trim_ascii_start();
+    let refuse = |message: String| Err(Error::invalid(message).in_file(&name));
+    if !matches!(head.first(), Some(b'{' | b'[')) {
+        let message =
+            "this seems to be a spec in YAML, but a spec is JSON: `{\"sheets\": [...]}`; for data, set --from csv";
+        return if is_yaml(&String::from_utf8_lossy(head)) { refuse(message.to_owned()) } else { Ok(None) };
+    }
+    let (objects, shape) = (first_objects(head), "a spec is `{\"sheets\": [...]}`");
+    if let Some(sheet) = objects.iter().find(|object| object.is_sheet()) {
+        let place = sheet.parent.as_ref().map_or("this".to_owned(), |key| format!("what is under `{}`", excerpt(key)));
+        return refuse(format!("{place} seems to be a sheet of a spec, but {shape}; for data, set --from json"));
+    }
+    let is_like_sheet = objects.first().is_some_and(|top| top.parent.is_none() && top.has_columns_and_rows());
+    let message = format!("this seems to be a sheet of a spec, and was read as data; {shape}");
+    Ok(is_like_sheet.then(|| Error::new(Kind::Ignored, message)))
+}
+
+fn is_yaml(text: &str) -> bool {
+    let mut lines = text.lines().take(100).map(str::trim_end).skip_while(|line| *line != "sheets:").skip(1);
+    lines.find(|line| !line.is_empty()).is_some_and(|line| line.trim_start().starts_with(['-', '#']))
+}
+
+/// An object near the top of the input.
+struct Outline<'a> {
+    /// The nearest key above it.
+    parent: Option<String>,
+    is_top: bool,
+    /// Each key, with the text from its value on.
+    members: Vec<(String, &'a [u8])>,
+}
+
+/// The objects of the first levels, of each list only the first. There are none if values follow one another.
+fn first_objects(head: &[u8]) -> Vec<Outline<'_>> {
+    const DEEPEST: usize = 4;
+    let (mut walker, mut objects) = (PathTracker::default(), Vec::<Outline<'_>>::new());
+    let mut open_at_depth = [0; DEEPEST];
+    for (at, &byte) in head.iter().enumerate() {
+        let (steps, rest) = (&walker.steps, || head[at + 1..].trim_ascii_start());
+        let is_first = || !steps.iter().any(|step| matches!(step, PathStep::Index(1..)));
+        match (byte, steps.last()) {
+            _ if walker.is_in_text() => {}
+            (b'{', _) if steps.len() < DEEPEST && is_first() => {
+                open_at_depth[steps.len()] = objects.len();
+                let parent = steps.iter().rev().find_map(PathStep::key).map(Into::into);
+                objects.push(Outline { parent, is_top: steps.is_empty(), members: Vec::new() });
+            }
+            (b':', Some(step @ PathStep::Key(_))) if steps.len() <= DEEPEST && is_first() => {
+                objects[open_at_depth[steps.len() - 1]].members.push((step.key().unwrap_or_default().into(), rest()));
+            }
+            (b'}' | b']', _) if steps.len() == 1 && !rest().is_empty() => return Vec::new(),
+            _ => {}
         }
-        _ => return Ok(None),
-    };
-    Ok(Some(Error::new(Kind::Ignored, message)))
+        walker.take(byte);
+    }
+    objects
+}
+
+impl Outline<'_> {
+    fn value(&self, key: &str) -> &[u8] {
+        self.members.iter().find(|(name, _)| name == key).map_or(&[], |(_, value)| value)
+    }
+
+    fn is_nested(&self, key: &str) -> bool {
+        matches!(self.value(key).first(), Some(b'[' | b'{'))
+    }
+
+    /// Names under `columns` and lists under `rows`, with nothing else, are a table that many programs write.
+    fn has_columns_and_rows(&self) -> bool {
+        let first_item = |key| self.value(key).strip_prefix(b"[").and_then(|items| items.trim_ascii_start().first());
+        let is_plain_table =
+            self.members.len() == 2 && first_item("columns") == Some(&b'"') && first_item("rows") == Some(&b'[');
+        self.is_nested("columns") && (self.is_nested("rows") || !self.value("source").is_empty()) && !is_plain_table
+    }
+
+    /// Whether it has rows or a design, and only the keys of a sheet.
+    fn is_sheet(&self) -> bool {
+        let parent = self.parent.as_deref().unwrap_or_default().to_lowercase();
+        let is_among_sheets = parent.contains("sheet") || ["tab", "tabs", "workbook"].contains(&parent.as_str());
+        let has_file = match self.value("source") {
+            source @ [b'{', ..] => names_file(source, &["path"]),
+            source => names_file(source, &DATA_FILES),
+        };
+        let is_designed = ["cells", "blocks", "charts"].into_iter().any(|key| self.is_nested(key));
+        let has_setting = ["freeze", "table", "filter", "split_by"].into_iter().any(|key| !self.value(key).is_empty());
+        let has_content = (is_among_sheets && self.is_nested("rows"))
+            || ((is_among_sheets || self.is_top) && (has_file || is_designed))
+            || (has_setting && (has_file || self.is_nested("rows")))
+            // Databases also answer with `columns` and `rows`, in a list of `tables` or `results`.
+            || (self.has_columns_and_rows() && !["tables", "results", "result", "data"].contains(&parent.as_str()));
+        has_content && {
+            let schema: serde_json::Value = super::SCHEMA.parse().unwrap_or_default();
+            let is_known = |key: &str| {
+                [&schema["$defs"]["Sheet"], &schema].iter().any(|object| object["properties"].get(key).is_some())
+            };
+            self.members.iter().all(|(key, _)| is_known(key))
+        }
+    }
 }
 
 /// Also says whether more text could not change the answer.
@@ -67,8 +139,8 @@ fn looks_like_spec(head: &[u8]) -> (bool, bool) {
             let lists_objects = inside.is_some_and(|inside| inside.starts_with(b"{"));
             has_sheets |= key == "sheets" && (lists_objects || inside.is_some_and(|inside| inside.starts_with(b"]")));
             has_hint |= lists_objects && strsim::damerau_levenshtein(&key.to_lowercase(), "sheets") <= 1;
-            has_hint |=
-                ["sheets", "styles", "$schema"].contains(&&*key) || (key == "template" && names_workbook(rest()));
+            has_hint |= ["sheets", "styles", "$schema"].contains(&&*key)
+                || (key == "template" && names_file(rest(), &WORKBOOKS));
             has_others |= !lists_objects
                 && !["sheets", "template", "styles", "names", "formats", "properties", "$schema"].contains(&&*key);
         }
@@ -83,8 +155,8 @@ fn looks_like_spec(head: &[u8]) -> (bool, bool) {
     (has_sheets || (has_hint && !has_others), has_sheets || is_closed)
 }
 
-/// Whether `text` starts with the name of a workbook, in quotes.
-fn names_workbook(text: &[u8]) -> bool {
+/// Whether the first string in `text` has one of these endings.
+fn names_file(text: &[u8], endings: &[&str]) -> bool {
     let name = text.split(|&byte| byte == b'"').nth(1).unwrap_or_default().to_ascii_lowercase();
-    [b".xlsx", b".xlsm", b".xltx", b".xltm"].iter().any(|extension| name.ends_with(*extension))
+    endings.iter().any(|ending| name.ends_with(ending.as_bytes()))
 }

@@ -7,6 +7,9 @@ use crate::model::date::{Clock, MONTHS, Temporal, clock_seconds, to_iso};
 use crate::model::kind::NumberKind;
 
 const HALF_A_DAY: f64 = 43_200.0;
+/// What parts a date from its time. Kibana writes ` @ `, and a web server's log `:`.
+const BEFORE_TIME: [&str; 7] = [" @ ", " at ", " - ", "T", " ", ",", ":"];
+const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// The parts of a date's text.
 #[derive(Debug, Clone, Copy)]
@@ -35,11 +38,12 @@ pub(crate) enum Form {
 impl DateParts {
     /// `text` has no space around it.
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        let (year, day_and_month, form, rest) = numeric(text).or_else(|| with_month_name(text))?;
+        let (year, day_and_month, form, rest) =
+            numeric(text).or_else(|| with_units(text)).or_else(|| with_month_name(without_weekday(text)))?;
         let clock = match rest {
             "" => None,
             _ if form == Form::Month => return None,
-            _ => Some(time_of_day(rest.strip_prefix(['T', ' ', ','])?.trim_start())?),
+            _ => Some(time_of_day(BEFORE_TIME.iter().find_map(|gap| rest.strip_prefix(gap))?.trim_start())?),
         };
         // Excel's rule for the century.
         let full_year = match year.len() {
@@ -107,15 +111,34 @@ type Parts<'a> = (&'a str, (u32, u32), Form, &'a str);
 fn numeric(text: &str) -> Option<Parts<'_>> {
     let (first, rest) = digits(text);
     let separator = rest.chars().next().filter(|next| matches!(next, '-' | '/' | '.'))?;
-    let (second, rest) = digits(&rest[1..]);
+    // Hungary, Korea and others write `2026. 03. 05.`, with or without the spaces and the last point.
+    let separator = if rest.starts_with(". ") { ". " } else { &rest[..separator.len_utf8()] };
+    let (second, rest) = digits(&rest[separator.len()..]);
     let (third, rest) = digits(rest.strip_prefix(separator)?);
-    let form = if separator == '.' { Form::Points } else { Form::Open };
+    let has_points = separator.starts_with('.');
+    let rest = rest.strip_prefix('.').filter(|_| has_points && first.len().max(third.len()) == 4).unwrap_or(rest);
+    let form = if has_points { Form::Points } else { Form::Open };
     match first.len() {
         4 => Some((first, (small(third)?, small(second)?), Form::Settled, rest)),
         // `1.2.10` is a version, and `1-2-10` a score or a code.
-        _ if separator != '/' && third.len() == 2 && first.len() + second.len() < 4 => None,
+        _ if separator != "/" && third.len() == 2 && first.len() + second.len() < 4 => None,
         _ => Some((third, (small(first)?, small(second)?), form, rest)),
     }
+}
+
+/// `2026年3月5日` or `2026년 3월 5일`.
+fn with_units(text: &str) -> Option<Parts<'_>> {
+    let (year, rest) = Some(digits(text)).filter(|(year, _)| year.len() == 4)?;
+    let (month, rest) = digits(rest.strip_prefix(['年', '년'])?.trim_start());
+    let (day, rest) = digits(rest.strip_prefix(['月', '월'])?.trim_start());
+    Some((year, (small(day)?, small(month)?), Form::Settled, rest.strip_prefix(['日', '일'])?))
+}
+
+/// What follows `Mon, ` or `Monday `, or else all of `text`.
+fn without_weekday(text: &str) -> &str {
+    let (word, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_alphabetic).count());
+    let is_named = |name: &&str| [3, name.len()].contains(&word.len()) && name[..word.len()].eq_ignore_ascii_case(word);
+    if WEEKDAYS.iter().any(is_named) { after_gap(rest).unwrap_or(text) } else { text }
 }
 
 fn with_month_name(text: &str) -> Option<Parts<'_>> {

@@ -3,6 +3,7 @@
 pub(crate) mod date;
 pub(crate) mod number;
 pub(crate) mod reading;
+pub(crate) mod total_label;
 pub(crate) mod zone;
 
 use serde::Deserialize;
@@ -36,15 +37,25 @@ pub(crate) fn is_marker(text: &str) -> bool {
     MARKERS.iter().any(|marker| marker.eq_ignore_ascii_case(text))
 }
 
+/// The text inside `="0234"`, which exports write so that a spreadsheet keeps it as text.
+pub(crate) fn unwrapped(text: &str) -> Option<&str> {
+    text.strip_prefix("=\"")?.strip_suffix('"').filter(|inside| !inside.contains('"'))
+}
+
 /// One value of a declared type, with no column to settle its spelling. The result has no text.
 pub(crate) fn read_as(text: &str, kind: Type) -> Option<Value> {
     if kind != Type::Text && is_marker(text) {
         return Some(Value::Blank);
     }
     let mut added = AddedText::behind("");
-    match Reading::declared(kind, Decimal::LikelyPoint, 0, None).read(text, &Zone::Utc, &mut added) {
-        FieldReading::Exact(Value::Digits(span)) => added.get("", span).parse().ok().map(Value::number),
-        FieldReading::Exact(value @ (Value::Number(..) | Value::Bool(_))) => Some(value),
+    let reading = Reading::declared(kind, Decimal::LikelyPoint, 0, None);
+    let (FieldReading::Exact(value) | FieldReading::Contrary(value)) = reading.read(text, &Zone::Utc, &mut added)
+    else {
+        return None;
+    };
+    match value {
+        Value::Digits(span) => added.get("", span).parse().ok().map(Value::number),
+        Value::Number(..) | Value::Bool(_) => Some(value),
         _ => None,
     }
 }

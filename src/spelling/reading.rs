@@ -3,7 +3,7 @@
 use super::date::{DateParts, Form, time_of_day};
 use super::number::{self, Mark};
 use super::zone::Zone;
-use super::{DateOrder, is_marker};
+use super::{DateOrder, is_marker, unwrapped};
 use crate::model::added::AddedText;
 use crate::model::date::{Clock, Temporal};
 use crate::model::kind::{NumberKind, Type};
@@ -16,6 +16,10 @@ pub(crate) enum Reading {
     /// The column has had no value to go by.
     Undecided,
     Text,
+    /// Text, of which some is written as `="0234"`.
+    Unwrapped,
+    /// Text, also where JSON has a number: another input of the same block has codes in this column.
+    Digits,
     Boolean {
         is_declared: bool,
     },
@@ -62,6 +66,8 @@ pub(crate) enum Decimal {
 pub(crate) enum FieldReading {
     Exact(Value),
     Rounded(Value),
+    /// It can be read only against the likelier spelling: with a decimal comma, or as `01.31.2026`.
+    Contrary(Value),
     /// It stays text, and nobody need be told.
     Kept,
     Misfit,
@@ -82,11 +88,29 @@ impl Reading {
         }
     }
 
+    fn is_declared(self) -> bool {
+        matches!(
+            self,
+            Self::Boolean { is_declared: true }
+                | Self::Number { basis: Basis::Declared, .. }
+                | Self::Date { declared: Some(_), .. }
+                | Self::Time { is_declared: true }
+        )
+    }
+
     #[inline(never)]
     pub(crate) fn read(self, field: &str, zone: &Zone, added: &mut AddedText) -> FieldReading {
         let text = field.trim();
+        if let Some(inside) = unwrapped(text) {
+            match self {
+                Self::Undecided | Self::Text | Self::Digits | Self::IsoDate | Self::Markers => {}
+                _ if inside.is_empty() => return FieldReading::Exact(Value::Blank),
+                _ if self.is_declared() => return self.read(inside, zone, added),
+                _ => return FieldReading::Exact(Value::Text(added.add(inside))),
+            }
+        }
         let outcome = match self {
-            Self::Text => return FieldReading::Kept,
+            Self::Text | Self::Unwrapped | Self::Digits => return FieldReading::Kept,
             Self::Markers => {
                 return if is_marker(text) { FieldReading::Exact(Value::Blank) } else { FieldReading::Kept };
             }
@@ -149,18 +173,24 @@ fn read_number(
     added: &mut AddedText,
 ) -> Option<FieldReading> {
     let parse = |mark| number::NumberParts::parse(text, mark);
+    let mut is_contrary = false;
     let written = match decimal {
         Decimal::Known(mark) => parse(mark)?,
         Decimal::LikelyPoint if !text.contains(',') => parse(Mark::Point)?,
         _ => match (parse(Mark::Point), parse(Mark::Comma)) {
             (Some(one), Some(_)) if one.has_mark() => return Some(FieldReading::Ambiguous),
-            (one, other) => one.or(other)?,
+            (Some(one), _) => one,
+            (None, other) => {
+                is_contrary = decimal == Decimal::LikelyPoint;
+                other?
+            }
         },
     };
     if basis != Basis::Declared && (written.is_code() || written.has_absurd_power()) {
         return None;
     }
     Some(match written.value(decimals, added)? {
+        Numeral::Exact(value) if is_contrary => FieldReading::Contrary(value),
         Numeral::Exact(value) => FieldReading::Exact(value),
         Numeral::Rounded(value) => FieldReading::Rounded(value),
     })
@@ -173,6 +203,7 @@ fn read_date(
     zone: &Zone,
     added: &mut AddedText,
 ) -> Option<FieldReading> {
+    let is_contrary = order.is_none() && written.form == Form::Points && written.moment(DateOrder::Dmy).is_none();
     let order = match order {
         Some(order) => order,
         None => match (written.moment(DateOrder::Dmy), written.moment(DateOrder::Mdy)) {
@@ -186,5 +217,6 @@ fn read_date(
     let zone = if declared == Some(NumberKind::Date) { &Zone::Keep } else { zone };
     // The layout lets a declared date that is out of Excel's range stay text, if it is in ISO 8601.
     let as_iso = || declared.map(|_| Value::Text(added.add(&written.to_iso(order))));
-    written.moment_in(order, zone)?.value().or_else(as_iso).map(FieldReading::Exact)
+    let value = written.moment_in(order, zone)?.value().or_else(as_iso)?;
+    Some(if is_contrary { FieldReading::Contrary(value) } else { FieldReading::Exact(value) })
 }

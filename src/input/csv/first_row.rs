@@ -26,6 +26,25 @@ pub(crate) fn is_record(rows: &[Vec<FieldText<'_>>], first: usize) -> bool {
     !values.is_empty() && !is_scale(&values, below)
 }
 
+/// Whether the row `header`, of `width` fields, lacks a name for a first column of row names, as R writes a table.
+pub(crate) fn has_row_names(rows: &[Vec<FieldText<'_>>], header: usize, width: usize, delimiter: char) -> bool {
+    let Some((names, below)) = rows.get(header..).and_then(<[_]>::split_first) else { return false };
+    // With commas, a field too many is more often a value that lacks its quotes.
+    let is_short = matches!(delimiter, '\t' | ' ') && width > 1 && names.len() == width;
+    if !is_short || below.len() < 2 || below.iter().any(|row| row.len() != width + 1) {
+        return false;
+    }
+    let counts_rows = below.iter().zip(1..).all(|(row, number)| row[0].trim().parse() == Ok(number));
+    let are_labels = below.iter().enumerate().all(|(index, row)| {
+        Class::of(&row[0]) == Class::Text
+            && row[1..].iter().all(|field| Class::of(field) != Class::Text)
+            && below[..index].iter().all(|other| other[0] != row[0])
+    });
+    // `id` over 1, 2, 3 is in its place, and it is the last name that is missing.
+    let is_named = ["id", "no", "nr", "name", "index"].contains(&names[0].trim().to_lowercase().as_str());
+    !is_named && (counts_rows || are_labels)
+}
+
 fn is_address(field: &str) -> bool {
     !field.contains(' ') && (field.contains("://") || field.split_once('@').is_some_and(|(_, host)| host.contains('.')))
 }

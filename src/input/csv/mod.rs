@@ -2,6 +2,7 @@
 
 mod cutter;
 mod dialect;
+mod fence;
 mod first_row;
 mod preamble;
 mod printout;
@@ -10,6 +11,7 @@ mod split;
 
 pub(crate) use cutter::CsvCutter;
 pub(crate) use dialect::CsvDialect;
-pub(super) use first_row::is_record;
+pub(super) use fence::unfence;
+pub(super) use first_row::{has_row_names, is_record};
 pub(super) use preamble::{first_rows, follows_blank_line, group_labels, header_row};
 pub(crate) use split::{count_fields, split, split_by_lines};

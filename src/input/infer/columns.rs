@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::choice::{Habits, Role, Rules};
+use super::choice::{Habits, Origin, Role, Rules};
 use super::counts::TypeCounts;
 use super::plan::{Field, Misfits, ParsedBatch, Plan};
+use super::survey::{SharedColumn, Survey};
 use crate::batch::{Batch, CellContent, CellType, Entry};
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::input::locate_row;
@@ -14,6 +15,7 @@ use crate::input::naming::Naming;
 use crate::model::kind::Type;
 use crate::model::value::Value;
 use crate::spelling::reading::Reading;
+use crate::spelling::total_label::TotalLabel;
 
 /// The columns of one input. Batches come here in order, so no choice depends on threads.
 pub(crate) struct Columns {
@@ -27,10 +29,14 @@ pub(crate) struct Columns {
     habits: Habits,
     /// The keys that a formula, a total or a summary reads.
     pub(in crate::input) calculated: Vec<String>,
+    /// Of all the block's inputs, if there are several.
+    pub(in crate::input) survey: Option<Arc<Survey>>,
 }
 
 #[derive(Default)]
 struct InferredColumn {
+    key: String,
+    /// The key, cut short for messages.
     name: String,
     declared: Option<Type>,
     is_calculated: bool,
@@ -41,7 +47,15 @@ struct InferredColumn {
     /// The first of them, as an excerpt in an error at its place.
     first_misfit: Option<Error>,
     has_ambiguous: bool,
+    /// Whether some of its first values were read in the likelier of two ways.
+    is_guessed: bool,
     rounded: usize,
+}
+
+impl InferredColumn {
+    fn role<'a>(&'a self, shared: Option<&'a SharedColumn>) -> Role<'a> {
+        Role { name: &self.name, declared: self.declared, is_calculated: self.is_calculated, shared }
+    }
 }
 
 impl Columns {
@@ -60,26 +74,71 @@ impl Columns {
             zone: rules.zone.clone(),
         };
         let (declared, plan, columns) = (declared.into_iter().collect(), Arc::new(plan), Vec::new());
-        Self { rules, naming, declared, select, plan, columns, habits: Habits::default(), calculated: Vec::new() }
+        Self {
+            rules,
+            naming,
+            declared,
+            select,
+            plan,
+            columns,
+            habits: Habits::default(),
+            calculated: Vec::new(),
+            survey: None,
+        }
     }
 
     pub(crate) fn plan(&self) -> Arc<Plan> {
         self.plan.clone()
     }
 
-    /// Decides the columns that have their first values in `sample`.
-    pub(crate) fn decide(&mut self, sample: &mut [ParsedBatch]) {
-        sample.iter_mut().for_each(|parsed| self.count(parsed));
-        self.columns.iter().for_each(|column| self.habits.learn(&column.counts));
+    /// Decides the columns whose first values have been [learnt](Self::learn).
+    pub(crate) fn decide(&mut self) -> Result<()> {
+        let survey = self.survey.as_deref();
+        let others = survey.and_then(|survey| survey.habits(self.rules.origin));
+        let habits = self.habits.or(others.unwrap_or(&Habits::default()));
         for (index, column) in self.columns.iter_mut().enumerate().filter(|(_, column)| !column.counts.is_empty()) {
             let counts = std::mem::take(&mut column.counts);
-            let role = Role { name: &column.name, declared: column.declared, is_calculated: column.is_calculated };
-            let choice = counts.choose(&role, &self.rules, &self.habits);
-            Arc::make_mut(&mut self.plan).readings[index] = choice.unwrap_or_else(|(example, reading)| {
-                let message = format!("column `{}` stays text: {}", column.name, two_ways(example, reading));
-                column.doubt = Some(Error::new(Kind::Type, message));
-                Reading::Text
-            });
+            let shared = survey.and_then(|survey| survey.column(&column.key));
+            let reading = match counts.choose(&column.role(shared), &self.rules, &habits) {
+                Ok(reading) => reading,
+                Err((example, reading)) => {
+                    let (name, doubt) = (&column.name, two_ways(example, reading));
+                    if shared.is_some_and(|shared| shared.is_settled) {
+                        let message = format!("column `{name}` has {} in another file, but {doubt}", noun(reading));
+                        return Err(Error::new(Kind::Type, message));
+                    }
+                    column.doubt = Some(Error::new(Kind::Type, format!("column `{name}` stays text: {doubt}")));
+                    Reading::Text
+                }
+            };
+            column.is_guessed = counts.is_guessed_by(reading);
+            Arc::make_mut(&mut self.plan).readings[index] = reading;
+        }
+        Ok(())
+    }
+
+    /// Whether the values so far leave some column with two readings.
+    pub(crate) fn is_in_doubt(&self) -> bool {
+        self.columns.iter().any(|column| column.counts.choose(&column.role(None), &self.rules, &self.habits).is_err())
+    }
+
+    /// Adds what has been learnt to `survey`, and decides nothing.
+    pub(crate) fn report(self, survey: &mut Survey) {
+        for column in self.columns.into_iter().filter(|column| !column.counts.is_empty()) {
+            let alone = column.counts.choose(&column.role(None), &self.rules, &self.habits);
+            let is_settled = column.counts.typed > 0
+                || matches!(alone, Ok(Reading::Number { .. } | Reading::Date { .. } | Reading::IsoDate));
+            survey.add(&column.key, column.counts, self.rules.origin, is_settled);
+        }
+    }
+
+    /// Counts the values of the columns that are not decided yet.
+    pub(crate) fn learn(&mut self, sample: &mut [ParsedBatch]) {
+        for parsed in sample {
+            self.count(parsed);
+        }
+        for column in &self.columns {
+            self.habits.learn(&column.counts);
         }
     }
 
@@ -114,6 +173,7 @@ impl Columns {
         let is_read = declared.flatten().is_some() || (self.rules.infers && (declared.is_some() || !self.select));
         Arc::make_mut(&mut self.plan).readings.push(if is_read { Reading::Undecided } else { Reading::Text });
         self.columns.push(InferredColumn {
+            key: key.to_owned(),
             name: excerpt(key),
             declared: declared.flatten(),
             is_calculated: self.calculated.iter().any(|name| name == key),
@@ -128,22 +188,32 @@ impl Columns {
             self.plan.apply(parsed);
         }
         if parsed.is_pending() {
-            self.decide(std::slice::from_mut(parsed));
+            self.learn(std::slice::from_mut(parsed));
+            self.decide()?;
             self.plan.apply(parsed);
         }
         self.clear_declared_blanks(parsed);
+        let origin = self.rules.origin;
+        let example = |entry: Entry| example(parsed, entry, origin);
         for (index, field) in parsed.fields.iter().enumerate() {
-            let misfits = if field.reading == Reading::Undecided { Misfits::default() } else { field.misfits };
-            if misfits.count + field.ambiguous.count + field.rounded == 0 {
+            let is_excused = field.reading == Reading::Undecided || is_total_label(field.misfits, &parsed.batch);
+            let misfits = if is_excused { Misfits::default() } else { field.misfits };
+            if misfits.count + field.ambiguous.count + field.rounded == 0 && field.contrary.is_none() {
                 continue;
             }
             let column = self.column(&parsed.batch, index);
             let column = &mut self.columns[column];
             column.rounded += field.rounded;
+            if let Some(contrary) = field.contrary.filter(|_| column.is_guessed) {
+                let (example, name, advice) = (example(contrary), &column.name, advice(field.reading));
+                let text = example.message();
+                let message = format!("column `{name}`: `{text}` shows that earlier values were misread; {advice}");
+                return Err(reworded(&example, message));
+            }
             if column.declared.is_some() {
                 // The layout refuses a misfit, but would not know what to advise here.
                 if let Some(first) = field.ambiguous.first {
-                    let example = example(parsed, first);
+                    let example = example(first);
                     let message = format!("column `{}`: {}", column.name, two_ways(example.message(), field.reading));
                     return Err(reworded(&example, message));
                 }
@@ -152,7 +222,7 @@ impl Columns {
             column.misfits += misfits.count + field.ambiguous.count;
             column.has_ambiguous |= field.ambiguous.count > 0;
             let first = misfits.first.into_iter().chain(field.ambiguous.first).min_by_key(|entry| entry.row);
-            column.first_misfit = column.first_misfit.take().or_else(|| Some(example(parsed, first?)));
+            column.first_misfit = column.first_misfit.take().or_else(|| Some(example(first?)));
         }
         Ok(())
     }
@@ -187,6 +257,10 @@ impl Columns {
     pub(crate) fn warnings(self) -> Vec<Error> {
         let mut warnings = Vec::new();
         for (column, &reading) in self.columns.into_iter().zip(&self.plan.readings) {
+            // A workbook's text was text before, which matters only where it is calculated with.
+            if self.rules.origin == Origin::Workbook && !column.is_calculated {
+                continue;
+            }
             let InferredColumn { name, misfits, rounded, .. } = column;
             warnings.extend(column.doubt);
             if let Some(first) = column.first_misfit {
@@ -213,9 +287,19 @@ impl Columns {
     }
 }
 
-/// An entry's text, as the message of an error at its line.
-fn example(ParsedBatch { batch, start, .. }: &ParsedBatch, entry: Entry) -> Error {
-    locate_row(Error::new(Kind::Type, excerpt(entry.span().of(&batch.text))), batch, entry.row as usize, *start)
+/// Whether the only misfit is `Total` in the last row, where it may stand under dates or numbers.
+fn is_total_label(misfits: Misfits, batch: &Batch) -> bool {
+    let only = misfits.first.filter(|entry| misfits.count == 1 && entry.row as usize + 1 == batch.rows.len());
+    only.is_some_and(|entry| TotalLabel::of(entry.span().of(&batch.text)) == Some(TotalLabel::Plain))
+}
+
+/// An entry's text, as the message of an error at its line, or at its row of a sheet.
+fn example(ParsedBatch { batch, start, .. }: &ParsedBatch, entry: Entry, origin: Origin) -> Error {
+    let (error, row) = (Error::new(Kind::Type, excerpt(entry.span().of(&batch.text))), entry.row as usize);
+    match origin {
+        Origin::Workbook => error.at_line(u64::from(batch.rows[row].offset) + 1, None),
+        _ => locate_row(error, batch, row, *start),
+    }
 }
 
 fn reworded(error: &Error, message: String) -> Error {

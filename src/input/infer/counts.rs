@@ -4,11 +4,13 @@ use crate::batch::{CellType, ColumnCells, Entry};
 use crate::error::excerpt;
 use crate::input::text::numeral;
 use crate::model::date::Temporal;
+use crate::model::kind::NumberKind;
 use crate::model::value::ErrorValue;
 use crate::spelling::date::{self, Form};
 use crate::spelling::number::{self, Mark};
 use crate::spelling::reading::boolean;
-use crate::spelling::{DateOrder, is_marker};
+use crate::spelling::total_label::TotalLabel;
+use crate::spelling::{DateOrder, is_marker, unwrapped};
 
 /// What one field looks like.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -48,8 +50,10 @@ pub(crate) fn is_typed(text: &str) -> bool {
 pub(super) struct TypeCounts {
     /// All but blanks and markers.
     pub values: usize,
-    /// Those that came with a type, from JSON.
+    /// Those that came with a type, from JSON or a workbook.
     pub typed: usize,
+    /// Those written as `="0234"`, even if nothing is inside.
+    pub wrapped: usize,
     pub texts: usize,
     pub booleans: usize,
     pub numbers: usize,
@@ -80,6 +84,8 @@ pub(super) struct TypeCounts {
     pub open_comma: Option<String>,
     pub open_point: Option<String>,
     pub open_date: Option<String>,
+    /// Whether some date is like `01.02.2026`, which is taken to start with its day.
+    pub has_open_points: bool,
 }
 
 /// Dates with a year of two digits.
@@ -118,13 +124,23 @@ impl Votes {
 
 impl TypeCounts {
     pub(super) fn is_empty(&self) -> bool {
-        self.values == 0
+        self.values + self.wrapped == 0
     }
 
     pub(super) fn of(cells: &ColumnCells, arena: &str) -> Self {
         let texts = cells.entries(CellType::Text);
         let typed = cells.len() - texts.len();
         let mut counts = Self { values: typed, typed, ..Self::default() };
+        for vector in cells.vectors() {
+            let count = vector.entries.len();
+            match vector.cell_type {
+                CellType::Bool => counts.booleans += count,
+                CellType::Number(kind) if kind.is_date() => counts.dates += count,
+                CellType::Number(NumberKind::Time) => counts.times.count += count,
+                CellType::Number(_) | CellType::Digits => counts.numbers += count,
+                _ => {}
+            }
+        }
         for span in texts.iter().map(Entry::span) {
             let whole = numeral::short_whole_len(arena.as_bytes(), span.start as usize, span.len as usize, b'.');
             match whole.map(|whole| span.of(arena).get(whole + 1..).unwrap_or_default()) {
@@ -132,6 +148,11 @@ impl TypeCounts {
                 Some(fraction) if fraction.len() != 3 => counts.count_plain_numeral(fraction),
                 _ => counts.count(span.of(arena)),
             }
+        }
+        // `Total` under a column of dates says nothing against them.
+        let is_label = |last: &Entry| TotalLabel::of(last.span().of(arena)) == Some(TotalLabel::Plain);
+        if counts.texts == 1 && counts.values > 1 && texts.last().is_some_and(is_label) {
+            (counts.values, counts.texts) = (counts.values - 1, 0);
         }
         counts
     }
@@ -142,6 +163,7 @@ impl TypeCounts {
         Self {
             values: self.values + later.values,
             typed: self.typed + later.typed,
+            wrapped: self.wrapped + later.wrapped,
             texts: self.texts + later.texts,
             booleans: self.booleans + later.booleans,
             numbers: self.numbers + later.numbers,
@@ -174,6 +196,7 @@ impl TypeCounts {
             open_comma: self.open_comma.or(later.open_comma),
             open_point: self.open_point.or(later.open_point),
             open_date: self.open_date.or(later.open_date),
+            has_open_points: self.has_open_points || later.has_open_points,
         }
     }
 
@@ -186,6 +209,13 @@ impl TypeCounts {
         } else if !(has_digit && (self.count_number(text) || self.count_date(text) || self.count_time(text))) {
             if is_marker(text) || is_failed_number(text) {
                 return;
+            }
+            if let Some(inside) = unwrapped(text) {
+                self.wrapped += 1;
+                if inside.is_empty() {
+                    return;
+                }
+                self.has_code = true;
             }
             self.texts += 1;
         }
@@ -241,7 +271,8 @@ impl TypeCounts {
             [None, None] => return false,
             [Some(_), None] => orders.0 += 1,
             [None, Some(_)] => orders.1 += 1,
-            [one, other] if one == other || written.form == Form::Points || written.is_short => {}
+            [one, other] if one == other || written.is_short => {}
+            _ if written.form == Form::Points => self.has_open_points = true,
             _ => _ = self.open_date.get_or_insert_with(|| excerpt(text)),
         }
         if !written.is_short {

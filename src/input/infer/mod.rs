@@ -8,8 +8,10 @@ mod columns;
 mod counts;
 mod plan;
 mod quick;
+mod survey;
 
-pub(super) use choice::Rules;
+pub(super) use choice::{Origin, Rules};
 pub(super) use columns::Columns;
 pub(super) use counts::{Class, is_typed};
 pub(super) use plan::{ParsedBatch, Plan};
+pub(crate) use survey::Survey;

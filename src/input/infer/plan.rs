@@ -4,10 +4,11 @@ use foldhash::HashMap;
 
 use super::counts::TypeCounts;
 use super::quick::read_quickly;
-use crate::batch::{Batch, CellContent, CellType, Entry};
+use crate::batch::{Batch, CellContent, CellType, ColumnCells, Entry};
 use crate::cpu::with_best_instructions;
 use crate::input::text::{AddedText, Position};
 use crate::layout::{BatchChecker, Findings};
+use crate::model::kind::NumberKind;
 use crate::model::value::Value;
 use crate::spelling::reading::{FieldReading, Reading};
 use crate::spelling::zone::Zone;
@@ -44,6 +45,8 @@ pub(super) struct Field {
     /// The values that stayed text. While the reading is undecided, these are the ones to decide by.
     pub misfits: Misfits,
     pub ambiguous: Misfits,
+    /// The first value that goes against the likelier spelling.
+    pub contrary: Option<Entry>,
     pub rounded: usize,
 }
 
@@ -64,7 +67,8 @@ impl ParsedBatch {
     /// `width` is above every field. `rounded` has the field of each number that parsing rounded.
     pub(crate) fn new(batch: Batch, start: Position, width: usize, rounded: &[u16]) -> Self {
         let (misfits, ambiguous) = Default::default();
-        let mut fields = vec![Field { reading: Reading::Undecided, misfits, ambiguous, rounded: 0 }; width];
+        let mut fields =
+            vec![Field { reading: Reading::Undecided, misfits, ambiguous, contrary: None, rounded: 0 }; width];
         rounded.iter().for_each(|&field| fields[usize::from(field)].rounded += 1);
         Self { batch, start, stray_byte: None, fields, counts: Vec::new() }
     }
@@ -127,7 +131,9 @@ impl Plan {
 fn convert(batch: &mut Batch, readings: &[Reading], zone: &Zone, fields: &mut [Field]) {
     let (arena, mut added) = (batch.text.as_str(), AddedText::behind(&batch.text));
     for ((cells, field), &reading) in batch.columns.iter_mut().zip(fields).zip(readings) {
-        if reading != Reading::Text {
+        if reading == Reading::Digits {
+            spell_out(cells, arena, &mut added);
+        } else if reading != Reading::Text {
             read_quickly(reading, zone, cells, arena, &mut added);
             cells.convert(CellType::Text, |entry| {
                 CellContent::Plain(read(entry, reading.read(entry.span().of(arena), zone, &mut added), field))
@@ -137,11 +143,22 @@ fn convert(batch: &mut Batch, readings: &[Reading], zone: &Zone, fields: &mut [F
     batch.text = added.join(std::mem::take(&mut batch.text));
 }
 
+#[cold]
+fn spell_out(cells: &mut ColumnCells, arena: &str, added: &mut AddedText) {
+    for number in [CellType::Digits, CellType::Number(NumberKind::Plain), CellType::Number(NumberKind::Whole)] {
+        cells.convert(number, |entry| CellContent::Plain(Value::Text(added.add(&entry.value(number).to_text(arena)))));
+    }
+}
+
 fn read(entry: &Entry, outcome: FieldReading, field: &mut Field) -> Value {
     match outcome {
         FieldReading::Exact(value) => return value,
         FieldReading::Rounded(value) => {
             field.rounded += 1;
+            return value;
+        }
+        FieldReading::Contrary(value) => {
+            field.contrary.get_or_insert(*entry);
             return value;
         }
         FieldReading::Kept => {}

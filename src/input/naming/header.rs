@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use foldhash::{HashMap, HashSet};
 
 use crate::batch::{Batch, ColumnCells, RowShape};
+use crate::spelling::unwrapped;
 
 /// What stands above a header.
 #[derive(Debug, Clone, Default)]
@@ -26,7 +27,7 @@ impl Header {
     /// Blank names at the end give no column until a value needs one: many files end each line with a delimiter.
     pub(crate) fn new(names: &[Cow<'_, str>]) -> Self {
         let width = names.iter().rposition(|name| !name.trim().is_empty()).map_or(0, |last| last + 1);
-        let names = names[..width].iter().map(|name| name.trim());
+        let names = names[..width].iter().map(|name| unwrapped(name.trim()).unwrap_or(name).trim());
         let mut header = Self { keys: Vec::new(), taken: names.clone().map(str::to_owned).collect() };
         let mut uses = HashMap::<&str, usize>::default();
         for (position, name) in names.enumerate() {

@@ -3,14 +3,17 @@
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
+use std::sync::Arc;
 
+use super::change::ChangeCheck;
 use super::file_column::{WithFileColumn, stem};
 use super::magic::{self, Columnar};
+use super::own_total::WithoutOwnTotal;
 use crate::error::{Error, Result};
 use crate::input::frame::Frame;
 use crate::input::naming::header::Heading;
 use crate::input::text::stream::Stream;
-use crate::input::{DataFormat, DataOptions, Dataset};
+use crate::input::{DataFormat, DataOptions, Dataset, Survey};
 use crate::layout::RowSink;
 use crate::model::kind::Type;
 use crate::pool::Pool;
@@ -34,9 +37,12 @@ pub(crate) struct DataSource<'a> {
     rows: SourceRows<'a>,
     /// Its key, and the file's name.
     file_column: Option<(String, String)>,
+    /// Whether the rows are added up, filtered, parted or joined to others, so that a total among them would be wrong.
+    is_regrouped: bool,
 }
 
 /// Where a frame's rows are, for messages.
+#[derive(Clone)]
 pub(crate) enum FrameOrigin {
     File(String),
     /// The path of a spec's key.
@@ -69,13 +75,13 @@ impl<'a> OpenedInput<'a> {
         options: &DataOptions,
         pool: &Pool,
     ) -> Result<Self> {
-        let mut head = Vec::new();
+        let (mut head, check) = (Vec::new(), ChangeCheck::of(file));
         let failed = |cause| Error::io("read the input", &cause).in_file(name);
         reader.by_ref().take(8).read_to_end(&mut head).map_err(failed)?;
         let (is_workbook, columnar) = (magic::is_workbook(&head), Columnar::of(&head));
         // A terminal that has ended once must not be asked again.
         let rest = if head.len() < 8 { 0 } else { u64::MAX };
-        let reader = Cursor::new(head).chain(reader.take(rest));
+        let reader = Cursor::new(head).chain(reader.take(rest)).chain(check);
         match columnar {
             Some(columnar) => {
                 Self::columnar(columnar, reader, file, pool).map(Self::Frame).map_err(|error| error.in_file(name))
@@ -143,7 +149,7 @@ impl<'a> DataSource<'a> {
 
     fn new(rows: SourceRows<'a>, file: &str, options: &DataOptions) -> Self {
         let name = || stem(Path::new(file.trim_matches(['<', '>']))).unwrap_or_else(|| file.to_owned());
-        Self { rows, file_column: options.file_column.clone().map(|key| (key, name())) }
+        Self { rows, file_column: options.file_column.clone().map(|key| (key, name())), is_regrouped: false }
     }
 
     pub(super) fn file_column(&self) -> Option<&str> {
@@ -164,8 +170,36 @@ impl<'a> DataSource<'a> {
 
     /// Says which fields a formula, a total or a summary reads. Markers among their numbers are empty cells.
     pub(crate) fn calculating(mut self, keys: Vec<String>) -> Self {
+        self.is_regrouped |= !keys.is_empty();
+        match &mut self.rows {
+            SourceRows::Text(dataset) => dataset.columns.calculated = keys,
+            SourceRows::Frame(..) => {}
+            #[cfg(feature = "read")]
+            SourceRows::Sheet(rows) => rows.calculated = keys,
+        }
+        self
+    }
+
+    /// Says that the rows are summed up, plotted, parted or joined to others, even if no field is calculated with.
+    /// Either way, the input's own last row of totals is left out.
+    pub(crate) fn regrouped(mut self, is_regrouped: bool) -> Self {
+        self.is_regrouped |= is_regrouped;
+        self
+    }
+
+    /// Gives the columns the types that they have in all the block's inputs, if there are several.
+    pub(crate) fn among(mut self, survey: Option<Arc<Survey>>) -> Self {
         if let SourceRows::Text(dataset) = &mut self.rows {
-            dataset.columns.calculated = keys;
+            dataset.columns.survey = survey;
+        }
+        self
+    }
+
+    /// Gives a workbook's sheet the columns that [`text`](Self::text) and [`frame`](Self::frame) take as arguments.
+    #[cfg(feature = "read")]
+    pub(crate) fn declaring(mut self, declared: Vec<(String, Option<Type>)>, select: bool) -> Self {
+        if let SourceRows::Sheet(rows) = &mut self.rows {
+            (rows.declared, rows.select) = (declared, select);
         }
         self
     }
@@ -209,11 +243,32 @@ impl<'a> DataSource<'a> {
             Some((key, file)) => wrapped.insert(WithFileColumn { sink, key, file, has_header }),
             None => sink,
         };
-        match self.rows {
-            SourceRows::Text(dataset) => dataset.feed(sink),
-            SourceRows::Frame(frame, origin) => frame.feed(sink, &|error| origin.locate(error)),
+        if !self.is_regrouped {
+            return self.rows.feed(sink, false);
+        }
+        let (origin, mut without_total) = (self.rows.origin(), WithoutOwnTotal::new(sink));
+        self.rows.feed(&mut without_total, true)?;
+        without_total.warning().map_or(Ok(()), |warning| sink.warn(origin.locate(warning)))
+    }
+}
+
+impl SourceRows<'_> {
+    fn origin(&self) -> FrameOrigin {
+        match self {
+            Self::Text(dataset) => FrameOrigin::File(dataset.stream.name().to_owned()),
+            Self::Frame(_, origin) => origin.clone(),
             #[cfg(feature = "read")]
-            SourceRows::Sheet(rows) => rows.feed(sink),
+            Self::Sheet(rows) => FrameOrigin::File(rows.name.clone()),
+        }
+    }
+
+    #[cfg_attr(not(feature = "read"), expect(unused_variables, reason = "only a workbook has tables"))]
+    fn feed(self, sink: &mut dyn RowSink, skips_table_totals: bool) -> Result<()> {
+        match self {
+            Self::Text(dataset) => dataset.feed(sink),
+            Self::Frame(frame, origin) => frame.feed(sink, &|error| origin.locate(error)),
+            #[cfg(feature = "read")]
+            Self::Sheet(rows) => rows.feed(sink, skips_table_totals),
         }
     }
 }

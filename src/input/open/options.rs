@@ -47,7 +47,7 @@ pub struct DataOptions {
     /// Spellings that are an empty cell, in any column.
     #[setters(skip)]
     pub(crate) null: OneOrMany<String>,
-    /// What becomes of a time with an offset: `utc` (the default), `keep`, or a zone such as `Europe/Paris`.
+    /// What becomes of a time with an offset: `utc` (the default), `keep`, `local`, or a zone such as `Europe/Paris`.
     #[setters(into)]
     pub(crate) timezone: Option<String>,
 }

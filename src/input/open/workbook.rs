@@ -4,13 +4,17 @@ use std::io::{Read, Seek};
 
 use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, RowError, RowShape};
 use crate::error::{Error, Kind, Result};
-use crate::input::naming::header::{self, Heading};
+use crate::input::infer::{Columns, Origin, ParsedBatch, Rules};
+use crate::input::naming::Naming;
+use crate::input::naming::header::{self, Header, Heading};
+use crate::input::text::Position;
 use crate::input::{DataOptions, csv};
 use crate::layout::{Findings, RowSink};
+use crate::model::kind::Type;
 use crate::model::limits;
-use crate::model::reference::Place;
+use crate::model::reference::{Area, Place};
 use crate::model::value::Value;
-use crate::read::book::{Extract, ExtractedRows, Selection, SheetExtract, WorkbookReader, cell_name};
+use crate::read::book::{Extract, Selection, SheetExtract, WorkbookReader, cell_name};
 use crate::read::columns::CombinedColumns;
 
 /// The sheets of a workbook that is an input.
@@ -39,8 +43,14 @@ pub(crate) fn sheets(reader: impl Read + Seek, wanted: &[String], is_alone: bool
 /// The values of one sheet.
 pub(crate) struct SheetRows {
     /// What messages call the workbook.
-    name: String,
+    pub(super) name: String,
     extract: Extract,
+    /// The totals row of each table on the sheet.
+    table_totals: Vec<Area>,
+    /// As for a data file.
+    pub(super) declared: Vec<(String, Option<Type>)>,
+    pub(super) select: bool,
+    pub(super) calculated: Vec<String>,
     pub(super) heading: Heading,
     pub(super) options: DataOptions,
 }
@@ -64,6 +74,8 @@ impl SheetRows {
                 None => book.catalog.visible()?[0],
             };
             let mut extract = book.extract(&[index], selection)?;
+            // A damaged table does no harm to the values.
+            let totals = book.totals_rows(index).unwrap_or_default();
             let top = top_batch(&mut extract);
             let header = if range.is_none() && selection.has_header {
                 csv::header_row(&csv::first_rows(&top), |_| false)
@@ -71,30 +83,103 @@ impl SheetRows {
                 0
             };
             if header == 0 {
-                return Ok((extract, Heading::default()));
+                return Ok((extract, Heading::default(), totals));
             }
             let range = Some(from_row(top.rows[header].offset + 1).parse()?);
             let heading = Heading { title: header::title(&top, header, ' '), groups: Vec::new() };
-            Ok((book.extract(&[index], Selection { range, ..selection })?, heading))
+            Ok((book.extract(&[index], Selection { range, ..selection })?, heading, totals))
         });
-        let (extract, heading) = opened.map_err(|error| error.in_file(name))?;
-        Ok(Self { name: name.to_owned(), extract, heading, options: options.clone() })
+        let (extract, heading, table_totals) = opened.map_err(|error| error.in_file(name))?;
+        let (name, options) = (name.to_owned(), options.clone());
+        Ok(Self {
+            name,
+            extract,
+            table_totals,
+            declared: Vec::new(),
+            select: false,
+            calculated: Vec::new(),
+            heading,
+            options,
+        })
     }
 
-    pub(super) fn feed(self, sink: &mut dyn RowSink) -> Result<()> {
-        let Self { name, mut extract, options, .. } = self;
-        let only_values = (!extract.features.is_empty()).then(|| {
-            let features = extract.features.join(", ");
+    pub(super) fn feed(mut self, sink: &mut dyn RowSink, skips_table_totals: bool) -> Result<()> {
+        let only_values = (!self.extract.features.is_empty()).then(|| {
+            let features = self.extract.features.join(", ");
             Error::new(
                 Kind::Ignored,
                 format!("only values are carried over from a workbook; left behind are its {features}"),
             )
         });
-        for warning in only_values.into_iter().chain(extract.warnings) {
-            sink.warn(warning.in_file(&name))?;
+        for warning in only_values.into_iter().chain(self.extract.warnings.drain(..)) {
+            sink.warn(warning.in_file(&self.name))?;
         }
-        extract.tables.iter().try_for_each(|table| send(table, &mut extract.rows, &name, &options, sink))
+        if !skips_table_totals {
+            self.table_totals.clear();
+        }
+        std::mem::take(&mut self.extract.tables).iter().try_for_each(|table| self.send(table, sink))
     }
+
+    fn send(&mut self, table: &SheetExtract, sink: &mut dyn RowSink) -> Result<()> {
+        let (has_header, mut batch, mut cells) = (!self.options.no_header, Batch::default(), 0);
+        if has_header {
+            let mut names = CombinedColumns::default();
+            names.add(&self.extract.rows.header(table)?.iter().map(|name| name.trim().to_owned()).collect::<Vec<_>>());
+            batch.keys = names.keys();
+        }
+        let mut columns = self.columns(&batch.keys)?;
+        let Self { name, extract, options, table_totals, .. } = self;
+        let is_null = |value: Value, arena: &str| !options.null.0.is_empty() && options.is_null(&value.to_text(arena));
+        let fields = if has_header { RowShape::Record } else { RowShape::Array };
+        let mut write = |batch: &mut Batch| {
+            read_texts(batch, &mut columns, table.width()).map_err(|error| error.in_file(name))?;
+            sink.write(batch, Findings::default()).map_err(|row_error| located(row_error, batch, table, name))
+        };
+        extract.rows.each(table, has_header, |row| {
+            let is_total = |column: u16| table_totals.iter().any(|area| area.contains(Place::new(row.index, column)));
+            if !row.cells.is_empty() && row.cells.iter().all(|&(column, _)| is_total(column)) {
+                return Ok(());
+            }
+            if cells >= BATCH_CELLS || batch.text.len() >= BATCH_BYTES {
+                write(&mut batch)?;
+                batch.clear();
+                cells = 0;
+            }
+            cells += row.cells.len().max(4);
+            for &(column, value) in &row.cells {
+                if value != Value::Blank && !is_null(value, &row.text) && !is_total(column) {
+                    let value = value.moved(&row.text, &mut batch.text);
+                    batch.push(table.field(column), value);
+                }
+            }
+            batch.end_row(fields, row.index as usize);
+            Ok(())
+        })?;
+        // A header without rows still makes columns.
+        write(&mut batch)?;
+        columns.warnings().into_iter().try_for_each(|warning| sink.warn(warning.in_file(name)))
+    }
+
+    /// Without `keys`, columns are known by position.
+    fn columns(&self, keys: &[String]) -> Result<Columns> {
+        let names: Vec<_> = keys.iter().map(Into::into).collect();
+        let naming = if keys.is_empty() { Naming::Positions } else { Naming::Header(Header::new(&names)) };
+        let declared = naming.name_declared(&self.declared, self.select);
+        let mut columns = Columns::new(Rules::new(&self.options, Origin::Workbook)?, naming, declared, self.select);
+        columns.calculated.clone_from(&self.calculated);
+        Ok(columns)
+    }
+}
+
+/// Gives numbers and dates that the sheet has as text their types.
+fn read_texts(batch: &mut Batch, columns: &mut Columns, width: usize) -> Result<()> {
+    let mut parsed = ParsedBatch::new(std::mem::take(batch), Position::START, width, &[]);
+    columns.learn(std::slice::from_mut(&mut parsed));
+    columns.decide()?;
+    columns.plan().apply(&mut parsed);
+    columns.finish(&mut parsed)?;
+    *batch = parsed.batch;
+    Ok(())
 }
 
 /// The rows that a header is looked for in.
@@ -113,45 +198,6 @@ fn top_batch(Extract { tables, rows, .. }: &mut Extract) -> Batch {
         });
     }
     batch
-}
-
-fn send(
-    table: &SheetExtract,
-    rows: &mut ExtractedRows,
-    name: &str,
-    options: &DataOptions,
-    sink: &mut dyn RowSink,
-) -> Result<()> {
-    let has_header = !options.no_header;
-    let is_null = |value: Value, arena: &str| !options.null.0.is_empty() && options.is_null(&value.to_text(arena));
-    let (mut batch, mut cells) = (Batch::default(), 0);
-    if has_header {
-        let mut columns = CombinedColumns::default();
-        columns.add(&rows.header(table)?);
-        batch.keys = columns.keys();
-    }
-    let fields = if has_header { RowShape::Record } else { RowShape::Array };
-    let mut write = |batch: &mut Batch| {
-        sink.write(batch, Findings::default()).map_err(|row_error| located(row_error, batch, table, name))
-    };
-    rows.each(table, has_header, |row| {
-        if cells >= BATCH_CELLS || batch.text.len() >= BATCH_BYTES {
-            write(&mut batch)?;
-            batch.clear();
-            cells = 0;
-        }
-        cells += row.cells.len().max(4);
-        for &(column, value) in
-            row.cells.iter().filter(|(_, value)| *value != Value::Blank && !is_null(*value, &row.text))
-        {
-            let value = value.moved(&row.text, &mut batch.text);
-            batch.push(table.field(column), value);
-        }
-        batch.end_row(fields, row.index as usize);
-        Ok(())
-    })?;
-    // A header without rows still makes columns.
-    write(&mut batch)
 }
 
 /// The error's own cell is in the new workbook, so the source's goes where a JSON path would.
@@ -215,7 +261,7 @@ mod tests {
         let mut recorder = Recorder::default();
         let options = DataOptions::new().no_header(!has_header);
         SheetRows::open(Fixture::of(rows).file(), "in.xlsx", None, None, &options)?
-            .feed(&mut recorder)
+            .feed(&mut recorder, false)
             .map(|()| recorder)
     }
 

@@ -5,21 +5,32 @@ use std::iter;
 use std::sync::Arc;
 
 use super::Dataset;
-use super::parser::Cutter;
+use super::parser::{Cutter, Parser};
 use crate::batch::{Batch, ColumnCells, RowError};
 use crate::error::{Error, Result};
-use crate::input::infer::{Columns, ParsedBatch, Plan};
+use crate::input::infer::{Columns, ParsedBatch, Plan, Survey};
 use crate::input::locate_row;
 use crate::input::naming::MissingKeys;
+use crate::input::text::stream::Stream;
 use crate::input::text::{Chunk, Position};
 use crate::layout::{BatchChecker, Findings, RowSink};
+use crate::pool::Pool;
 
 /// The chunks that the types of columns are first decided from.
 const SAMPLE_CHUNKS: usize = 4;
+/// The most while a column can be read in two ways, as an export that is sorted by day can until the 13th.
+const DOUBTFUL_SAMPLE_CHUNKS: usize = 32;
 /// With more columns, chunks may grow.
 const WIDE: usize = 256;
 
 impl Dataset<'_> {
+    /// Adds what the sample shows to `survey`.
+    pub(crate) fn report(mut self, survey: &mut Survey, pool: &Pool) -> Result<()> {
+        sample(self.first, &mut self.cutter, &mut self.stream, self.parser.into(), &mut self.columns, pool)?;
+        self.columns.report(survey);
+        Ok(())
+    }
+
     /// Writes at least one batch, so that a header alone gives its keys.
     pub(crate) fn feed(self, sink: &mut dyn RowSink) -> Result<()> {
         let name = self.stream.name().to_owned();
@@ -53,17 +64,14 @@ impl Dataset<'_> {
             (std::mem::take(&mut batch.text).into_bytes(), batch)
         };
         let run = || {
-            let (mut sample, untyped) = (Vec::new(), parser.clone());
-            let chunks =
-                iter::once(Ok(first)).chain(iter::from_fn(|| cutter.next(&mut stream, Vec::new()).transpose()));
-            let parse = move |chunk| untyped.parse(chunk, Batch::default()).map(ParsedBatch::counted);
-            pool.map_in_order(chunks.take(SAMPLE_CHUNKS), parse, |parsed| parsed.map(|parsed| sample.push(parsed)))?;
+            let sample =
+                sample(first, &mut cutter, &mut stream, parser.clone(), &mut writer.borrow_mut().columns, &pool)?;
             if let (Cutter::Csv(cutter), Some(last)) =
                 (&mut cutter, sample.last().filter(|last| last.batch.width() > WIDE))
             {
                 cutter.grow_for(&last.batch);
             }
-            writer.borrow_mut().columns.decide(&mut sample);
+            writer.borrow_mut().columns.decide()?;
 
             let chunks = iter::from_fn(|| {
                 let (bytes, batch) = spare();
@@ -97,6 +105,29 @@ impl Dataset<'_> {
         warnings.extend(stray_byte.map(|line| Error::syntax(stray).at_line(line, None)).into_iter().chain(long_row));
         let mut warnings = stream.take_warnings().into_iter().chain(warnings).chain(columns.warnings());
         warnings.try_for_each(|warning| sink.warn(warning.in_file(&name)))
+    }
+}
+
+/// The first batches, whose values `columns` has counted.
+fn sample(
+    first: Chunk,
+    cutter: &mut Cutter,
+    stream: &mut Stream<'_>,
+    parser: Arc<Parser>,
+    columns: &mut Columns,
+    pool: &Pool,
+) -> Result<Vec<ParsedBatch>> {
+    let mut sample = Vec::new();
+    let mut chunks = iter::once(Ok(first)).chain(iter::from_fn(|| cutter.next(stream, Vec::new()).transpose()));
+    loop {
+        let (known, parser) = (sample.len(), parser.clone());
+        let parse = move |chunk| parser.parse(chunk, Batch::default()).map(ParsedBatch::counted);
+        let next = chunks.by_ref().take(SAMPLE_CHUNKS);
+        pool.map_in_order(next, parse, |parsed| parsed.map(|parsed| sample.push(parsed)))?;
+        columns.learn(&mut sample[known..]);
+        if sample.len() < known + SAMPLE_CHUNKS || sample.len() >= DOUBTFUL_SAMPLE_CHUNKS || !columns.is_in_doubt() {
+            return Ok(sample);
+        }
     }
 }
 

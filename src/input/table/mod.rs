@@ -6,7 +6,7 @@ mod start;
 
 use self::parser::{Cutter, Parser, Syntax};
 use self::start::{FileStart, open_csv, open_json};
-use super::infer::{Columns, Rules};
+use super::infer::{Columns, Origin, Rules};
 use super::json::{Rows, Shape};
 use super::naming::header::{Header, Heading};
 use super::naming::{Declared, MissingKeys, Naming};
@@ -74,7 +74,7 @@ impl<'a> Dataset<'a> {
         declared: &Declared,
         select: bool,
     ) -> Result<Self> {
-        let delimiter = if let Syntax::Csv(dialect) = syntax { Some(dialect.delimiter) } else { None };
+        let origin = if let Syntax::Csv(dialect) = syntax { Origin::Csv(dialect.delimiter) } else { Origin::Json };
         let header = if let Naming::Header(header) = &naming { Some(header.clone()) } else { None };
 
         if matches!(naming, Naming::Keys) && first.bytes.is_empty() && !select {
@@ -82,8 +82,8 @@ impl<'a> Dataset<'a> {
         }
         let missing_keys = MissingKeys::new(&naming, declared, select)?;
         let declared = naming.name_declared(declared, select);
-        let columns = Columns::new(Rules::new(options, delimiter)?, naming, declared, select);
-        let (parser, trims_end) = (Parser { syntax, header, width, options: options.clone() }, delimiter.is_some());
+        let columns = Columns::new(Rules::new(options, origin)?, naming, declared, select);
+        let (parser, trims_end) = (Parser { syntax, header, width, options: options.clone() }, origin != Origin::Json);
         Ok(Self { stream, cutter, first, parser, columns, missing_keys, trims_end, warnings, stray_byte, heading })
     }
 

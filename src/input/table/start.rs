@@ -50,6 +50,7 @@ pub(super) fn no_rows() -> Chunk {
 }
 
 pub(super) fn open_csv(stream: &mut Stream<'_>, options: &DataOptions, declared: &Declared) -> Result<FileStart> {
+    let prose = csv::unfence(stream)?;
     let (mut cutter, dialect) = CsvCutter::of_export(stream, options)?;
     let is_guessed = options.delimiter.is_none() && !dialect.is_printout();
     let doubt = if is_guessed { dialect.doubt(stream)? } else { None };
@@ -63,7 +64,7 @@ pub(super) fn open_csv(stream: &mut Stream<'_>, options: &DataOptions, declared:
         }
     };
     let mut start = FileStart::new(Cutter::Csv(cutter), first, parser.syntax, Naming::Positions);
-    (start.stray_byte, start.warnings) = (stray_byte, doubt.into_iter().collect());
+    (start.stray_byte, start.warnings) = (stray_byte, prose.into_iter().chain(doubt).collect());
     if options.no_header {
         return Ok(start);
     }
@@ -89,7 +90,12 @@ pub(super) fn open_csv(stream: &mut Stream<'_>, options: &DataOptions, declared:
     start.width =
         batch.rows.get(row).map(|row| csv::count_fields(&start.first.bytes[row.offset as usize..end], dialect));
     let delimiter = if dialect.is_printout() { ' ' } else { dialect.delimiter.into() };
+    let has_row_names = start.width.is_some_and(|width| csv::has_row_names(&first_rows, row, width, delimiter));
     (start.naming, start.heading) = take_header(&mut start.first, &batch, row, delimiter)?;
+    if has_row_names {
+        let names: Vec<_> = ["".into()].into_iter().chain(header::fields(&batch, row)).collect();
+        (start.naming, start.width) = (Naming::Header(Header::new(&names)), Some(names.len()));
+    }
     Ok(start)
 }
 

@@ -122,8 +122,8 @@ impl<'a> Stream<'a> {
     }
 
     /// Puts `text` in place of the rest, all of which [`peek`](Self::peek) has shown.
-    pub(crate) fn replace_rest(&mut self, text: String) {
-        (self.ahead, self.taken, self.is_verbatim) = (text.into_bytes(), 0, false);
+    pub(crate) fn replace_rest(&mut self, text: impl Into<Vec<u8>>) {
+        (self.ahead, self.taken, self.is_verbatim) = (text.into(), 0, false);
     }
 
     /// Skips bytes that [`peek`](Self::peek) has shown.

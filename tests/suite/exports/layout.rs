@@ -92,7 +92,32 @@ fn zeros_may_follow_gzip() {
 }
 
 #[test]
-fn a_spec_in_another_form_is_named() {
-    warned("", "sheets:\n  - name: Sales\n", "YAML");
-    warned("", r#"{"name": "Sales", "columns": ["a"], "source": "a.csv"}"#, "`{\"sheets\": [...]}`");
+fn a_spec_in_another_form_is_refused() {
+    let long = format!(r#"{{"worksheets": [{{"name": "A", "rows": [{}[1]]}}]}}"#, "[1],".repeat(30_000));
+    for meant in [
+        "sheets:\n  - name: Sales\n",
+        r#"{"name": "Sales", "columns": ["a"], "source": "a.csv"}"#,
+        r#"{"name": "A", "source": "a.csv", "freeze": true}"#,
+        r#"{"source": {"path": "a.csv"}}"#,
+        r#"{"worksheets": [{"name": "A", "columns": ["a"], "rows": [[1]]}]}"#,
+        r#"{"workbook": {"sheets": [{"rows": [[1]]}]}}"#,
+        r#"{"sheet": {"rows": [[1]]}}"#,
+        r#"{"Sales": {"columns": [{"header": "a"}], "rows": [[1]]}}"#,
+        r#"[{"name": "A", "columns": ["a"], "rows": [[1]]}]"#,
+        &long,
+    ] {
+        assert!(run("", meant).error().contains(r#"`{"sheets": [...]}`"#), "{meant}");
+    }
+    assert_eq!(quiet("--from json", r#"{"name": "A", "source": "a.csv"}"#), "'name|'source / 'A|'a.csv");
+    assert_eq!(quiet("--records tabs", r#"{"tabs": [{"name": "A", "rows": [1]}]}"#), "'name|'rows / 'A|'[1]");
+}
+
+#[test]
+fn data_with_some_keys_of_a_sheet_is_data() {
+    let record = r#"{"name": "A", "source": "a.csv"}"#;
+    assert_eq!(quiet("", format!("[{record}]")), "'name|'source / 'A|'a.csv");
+    assert_eq!(quiet("", format!("{record}\n{record}\n")), "'name|'source / 'A|'a.csv / 'A|'a.csv");
+    assert_eq!(quiet("", r#"{"name": "A", "source": "web"}"#), "'name|'source / 'A|'web");
+    assert_eq!(quiet("", r#"{"source": "a.csv", "bytes": 7}"#), "'source|'bytes / 'a.csv|7");
+    assert_eq!(quiet("", r#"{"columns": ["a"], "rows": [[1]]}"#), "'a / 1");
 }

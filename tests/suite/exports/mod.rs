@@ -1,8 +1,13 @@
 //! What banks, shops, databases and APIs export, read with no flag; and what only looks like it.
 
+mod combined;
 mod json;
 mod layout;
+mod own_totals;
+mod plain_tables;
 mod values;
+#[cfg(feature = "read")]
+mod workbooks;
 
 use calamine::Data;
 
@@ -35,6 +40,12 @@ fn warned(flags: &str, input: impl AsRef<[u8]>, warning: &str) -> String {
     let run = run(flags, input);
     assert!(run.stderr.contains(warning), "{}", run.stderr);
     cells(&run.book())
+}
+
+/// Runs `render` beside some files.
+fn run_beside(files: &[(&str, &str)], args: &[&str]) -> Run {
+    let scratch = files.iter().fold(Scratch::new(), |scratch, (name, content)| scratch.file(name, content));
+    scratch.run(&[&["render"], args].concat())
 }
 
 fn spec(sheets: serde_json::Value, data: &str) -> Book {

@@ -119,3 +119,45 @@ fn inline_rows_take_a_files_spellings() {
     let sheet = json!({"name": "S", "header": false, "columns": columns, "rows": [["31.01.2026", "$1,200.50", "6:00 PM", "NULL"]]});
     assert_eq!(cells(&spec(json!([sheet]), "")), "@46053|1200.5|@0.75");
 }
+
+#[test]
+fn text_that_is_wrapped_for_excel_is_unwrapped() {
+    let wrapped = "=\"Code\",n\n=\"0234\",=\"\"\n\"=\"\"567\"\"\",5\n89,6\n";
+    assert_eq!(quiet("", wrapped), "'Code|'n / '0234 / '567|5 / '89|6");
+    assert_eq!(quiet("--type a=number --type b=text", "a,b\n=\"12\",=\"07\"\n"), "'a|'b / 12|'07");
+    assert_eq!(quiet("", "a\n=\"x\"&\"y\"\n"), "'a / '=\"x\"&\"y\"");
+}
+
+#[test]
+fn dates_of_other_countries_and_of_logs() {
+    for day in ["2026.03.05.", "2026. 3. 5.", "5. 3. 2026", "05.03.2026.", "2026年3月5日", "Thursday, March 5, 2026"]
+    {
+        assert_eq!(quiet("", format!("d\n\"{day}\"\n")), "'d / @46086", "{day}");
+    }
+    for noon in [
+        "Mar 5, 2026 @ 12:00:00.000",
+        "March 5, 2026 at 12:00 PM",
+        "2026. 03. 05. 12:00",
+        "Thu, 05 Mar 2026 12:00:00 GMT",
+        "05/Mar/2026:13:00:00 +0100",
+    ] {
+        assert_eq!(quiet("", format!("d\n\"{noon}\"\n")), "'d / @46086.5", "{noon}");
+    }
+    assert_eq!(quiet("", "d\n1.2.10.\n10.11.12.\n"), "'d / '1.2.10. / '10.11.12.");
+}
+
+#[test]
+fn a_late_value_that_disproves_the_first_reading_is_an_error() {
+    for (first, late, flag) in [("1.234", "\"7,5\"", "--decimal"), ("01.02.2026", "01.31.2026", "--date-order")] {
+        let rows = format!("v,text\n{}{late},x\n", format!("{first},{}\n", "x".repeat(1000)).repeat(1200));
+        let run = run("", rows);
+        assert!(run.error().contains(":1202: column `v`") && run.error().contains(flag), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn the_sample_grows_while_a_column_has_two_readings() {
+    let early = format!("01/02/2026,{}\n", "x".repeat(1000)).repeat(3000);
+    let book = run("--strict", format!("day,text\n{early}13/02/2026,x\n")).book();
+    assert!(cells(&book).starts_with("'day|'text / @46054|"));
+}
