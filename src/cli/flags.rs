@@ -63,7 +63,7 @@ pub struct DialectFlags {
 
     /// js-xlsx-gen: a JSON file with the default styles of `header` and `data`
     #[arg(long, value_name = "FILE")]
-    default_style: Option<PathBuf>,
+    pub default_style: Option<PathBuf>,
 
     /// js-xlsx-gen: the number format of dates [default: mm/dd/yyyy]
     #[arg(long, value_name = "FORMAT")]
@@ -133,7 +133,7 @@ pub struct DataFlags {
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     null: Vec<String>,
 
-    /// What becomes of a time with an offset: utc, keep, or a zone such as Europe/Paris [default: utc]
+    /// What becomes of a time with an offset: utc, keep, local, or a zone such as Europe/Paris [default: utc]
     #[arg(long, value_name = "ZONE")]
     timezone: Option<String>,
 

@@ -36,9 +36,13 @@ mod reports;
 #[cfg(feature = "cli")]
 mod results;
 #[cfg(feature = "cli")]
+mod saving;
+#[cfg(feature = "cli")]
 mod script;
 #[cfg(feature = "cli")]
 mod sheets;
+#[cfg(feature = "cli")]
+mod shown;
 #[cfg(feature = "cli")]
 mod styles;
 #[cfg(feature = "cli")]

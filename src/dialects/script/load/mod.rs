@@ -15,6 +15,7 @@ use self::rows::{LoadWriter, WriteBatch};
 use super::table::ScriptTable;
 use crate::batch::Batch;
 use crate::error::{Error, Result};
+use crate::input::open::change::unchanged;
 use crate::input::text::stream::Stream;
 use crate::input::{DataOptions, Files};
 use crate::pool::Pool;
@@ -93,7 +94,7 @@ impl<'a> Loader<'a> {
         write: WriteBatch<'_>,
     ) -> Result<Vec<Error>> {
         let Self { settings, pool, given } = self;
-        let mut stream = Stream::new(&load.path, file, settings.data.encoding.as_deref())?;
+        let mut stream = Stream::new(&load.path, unchanged(file), settings.data.encoding.as_deref())?;
         let mut writer = LoadWriter::new(&load.path, table, write, given);
         match &load.format {
             LoadFormat::Csv { fields, has_header } => {
