@@ -95,7 +95,7 @@ impl StyleRegistry {
                     if let Some(NumberFormat::Code(code)) = &style.format
                         && let Some(warning) = format_code::warning(code)
                     {
-                        self.doubts.push((code.clone(), warning));
+                        self.doubts.push((format_code::stored(&code.as_str().into()).into(), warning));
                     }
                     Ok(self.intern(style))
                 }
