@@ -83,6 +83,7 @@ impl DataSheetOptions {
         }
         let mut writer = book.resume();
         data.calculating(calculated(&self.block(false, Vec::new()), Vec::new()))
+            .regrouped(is_combined || self.split_by.is_some() || !self.summary_by.is_empty())
             .feed(&mut writer)
             .and_then(|()| if is_combined { Ok(0) } else { writer.end_block() })
             .map(drop)
@@ -182,7 +183,7 @@ impl DataSheetOptions {
         sheets.into_iter().try_for_each(|sheet| {
             let archive = WorkbookFile { name: archive.name.clone(), file: archive.file.try_clone()? };
             let written = sheet_options.write(
-                DataSource::sheet(archive, Some(sheet.clone()), None, options)?,
+                DataSource::sheet(archive, Some(sheet.clone()), None, options)?.declaring(self.declared(), false),
                 count,
                 Some(&sheet),
                 filling,

@@ -35,8 +35,9 @@ impl Render {
         let mut only = Vec::new();
         let mut book = Workbook::with_options(&mut only as &mut dyn Write, self.options.clone());
         *book.recording() = Recording::Ready(Vec::new());
-        self.add_all(
-            inputs.into_iter().collect::<Vec<_>>().into_iter().map(Input::open),
+        let mut inputs: Vec<_> = inputs.into_iter().collect();
+        self.surveyed(&mut inputs)?.add_all(
+            inputs.into_iter().map(Input::open),
             &mut Filling { template: None, temporary: None, output: path },
             &mut book,
         )?;

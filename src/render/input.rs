@@ -7,10 +7,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::Result;
+use crate::input::Survey;
 use crate::input::frame::Frame;
 use crate::input::open::data::regular;
 use crate::input::open::file_column::stem;
 use crate::input::open::files;
+use crate::input::open::preview::Preview;
+use crate::pool::Pool;
 
 /// One input of a [`Render`](super::Render), with the name that messages give it.
 pub struct Input<'a> {
@@ -88,6 +91,19 @@ impl<'a> Input<'a> {
     #[must_use]
     pub fn progress(self, bytes: Arc<AtomicU64>) -> Self {
         Self { progress: bytes, ..self }
+    }
+
+    /// Adds the input's sample to `survey`. All of the input can still be read.
+    pub(super) fn preview(&mut self, preview: Preview<'_>, survey: &mut Survey, pool: &Pool) -> Result<()> {
+        let preview = Preview { name: &self.name, ..preview };
+        let pipe: Box<dyn Read + Send + 'a> = match &mut self.content {
+            InputOrigin::Path(path) if path.is_file() => return preview.of_file(files::open(path)?, survey, pool),
+            InputOrigin::Path(path) => Box::new(files::open(path)?),
+            InputOrigin::Reader(reader) => std::mem::replace(reader, Box::new(io::empty())),
+            InputOrigin::Frame(_) => return Ok(()),
+        };
+        self.content = InputOrigin::Reader(Box::new(preview.of_pipe(pipe, survey, pool)?));
+        Ok(())
     }
 
     pub(super) fn open(self) -> Result<RawInput<'a>> {

@@ -5,10 +5,12 @@ mod files;
 mod input;
 #[cfg(any(test, feature = "bindings", feature = "capi"))]
 pub(crate) mod keys;
+mod survey;
 
 use std::cell::OnceCell;
 use std::io::{Read, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use self::data::DataSheetOptions;
 
@@ -19,7 +21,7 @@ use crate::error::{Error, Kind, Result};
 use crate::filling::{Destination, Filling};
 use crate::input::open::data::{DataSource, FrameOrigin, OpenedInput};
 use crate::input::text::stream::Stream;
-use crate::input::{DataFormat, DataOptions, Files};
+use crate::input::{DataFormat, DataOptions, Files, Survey};
 use crate::model::block::Overflow;
 use crate::model::column::Total;
 use crate::model::kind::Type;
@@ -46,6 +48,7 @@ pub struct Render {
     dialect: DialectOptions,
     template: Option<PathBuf>,
     output_name: String,
+    survey: Option<Arc<Survey>>,
     pub(crate) frame_look: FrameLook,
 }
 
@@ -167,7 +170,8 @@ impl Render {
 
     /// Renders one input of any kind, or several data files as a sheet each.
     pub fn run_all<'a, W: Write>(&self, inputs: impl IntoIterator<Item = Input<'a>>, output: W) -> Result<Finished<W>> {
-        self.write(inputs.into_iter().collect::<Vec<_>>().into_iter().map(Input::open), output)
+        let mut inputs: Vec<_> = inputs.into_iter().collect();
+        self.surveyed(&mut inputs)?.write(inputs.into_iter().map(Input::open), output)
     }
 
     fn write<'a, W: Write>(
@@ -275,6 +279,7 @@ impl Render {
             }
         };
         if self.format.is_none()
+            && self.data.records.is_none()
             && let Some(warning) = spec::resemblance(&mut stream)?
         {
             book.warn(warning.in_file(&name))?;
@@ -284,7 +289,7 @@ impl Render {
             options.records.get_or_insert_with(|| ".".to_owned());
         }
         let data = DataSource::text(stream, Some(format), &options, &self.data_sheets.declared(), false)?;
-        self.data_sheets.write(data, sheets, stem.as_deref(), filling, book)
+        self.data_sheets.write(data.among(self.survey.clone()), sheets, stem.as_deref(), filling, book)
     }
 
     fn translate(&self, dialect: Dialect, stream: Stream<'_>, book: &mut Book<'_>) -> Result<()> {

@@ -70,6 +70,9 @@ impl<'r> SpecRenderer<'_, 'r, '_, '_> {
             &declared(&block, &[]),
         )?;
         check_columns(&block, &data).within(&origin)?;
+        // The rows of a spec are its author's own, but those that `write` gets are an input like a file.
+        let has_totals = block.listed_columns().any(|column| column.total.is_some());
+        let data = data.regrouped(has_totals && self.grants.frame_look != FrameLook::Bare);
         let mut sheet = self.book.resume();
         sheet.block_at(block, rank, origin)?;
         data.feed(&mut sheet)

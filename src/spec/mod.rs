@@ -67,6 +67,8 @@ struct SpecRenderer<'a, 'r, 'w, 'f> {
     spool: ChunkSpool,
     grants: SourceAccess<'a, 'r>,
     book: &'a mut Book<'w>,
+    /// Whether a formula, a chart or a summary anywhere in the workbook may read a source's columns.
+    may_read_columns: bool,
 }
 
 /// Writes the whole spec to `book`, and closes that.
@@ -81,7 +83,8 @@ pub(crate) fn render(
     let mut skeleton = Skeleton::read(&mut stream, &mut spool).map_err(|error| error.in_file(&name))?;
     stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
     let rows = std::mem::take(&mut skeleton.rows);
-    let rendered = SpecRenderer { skeleton: &skeleton, rows, spool, grants, filling, book }.render();
+    let rendered =
+        SpecRenderer { skeleton: &skeleton, rows, spool, grants, filling, book, may_read_columns: false }.render();
     // An error with a file is about a source, and an I/O error without a path is not about the spec.
     let locate = |error: Error| match error.location() {
         location if location.file.is_some() || (error.kind() == Kind::Io && location.path.is_none()) => error,
@@ -95,7 +98,7 @@ impl SpecRenderer<'_, '_, '_, '_> {
     fn render(mut self) -> Result<()> {
         let Spec { template, sheets, styles, names, properties, formats, .. } = parse(&self.skeleton.text)?;
         if let Some(path) = template.filter(|_| self.filling.template.is_none()) {
-            let file = self.grants.files.open(&path).within("template")?;
+            let file = self.grants.files.open_template(&path).within("template")?;
             self.filling.open(file, &path, self.book)?;
         }
         if sheets.is_empty() && self.filling.template.is_none() {
@@ -117,6 +120,15 @@ impl SpecRenderer<'_, '_, '_, '_> {
         names.iter().try_for_each(|(name, formula)| self.book.define_name(name, formula))?;
         let is_split = designs.iter().flat_map(|(_, blocks, ..)| blocks).any(|block| block.block.split_by.is_some());
         self.book.recording().decide(is_split);
+        let is_only_data = |SpecBlock { block, rows, .. }: &SpecBlock| {
+            matches!(rows, BlockRows::Sources(_))
+                && block.footer.is_empty()
+                && block.listed_columns().all(|column| column.formula.is_none())
+        };
+        self.may_read_columns = self.filling.template.is_some()
+            || designs.iter().any(|(sheet, blocks, ..)| {
+                !(sheet.charts.is_empty() && sheet.cells.is_empty() && blocks.iter().all(is_only_data))
+            });
         for (mut sheet, mut blocks, origin, kind, raw) in designs {
             match kind {
                 SheetKind::New => {
@@ -246,9 +258,14 @@ impl SpecRenderer<'_, '_, '_, '_> {
     ) -> Result<()> {
         let in_spec = |error: Error| if error.location().file.is_some() { error } else { error.within(origin) };
         let mut unstarted = Some(block.clone());
+        let survey =
+            SpecSource::survey(sources, &block, others, &mut self.grants, &self.book.pool()).map_err(in_spec)?;
+        let is_regrouped =
+            self.may_read_columns || sources.len() > 1 || block.split_by.is_some() || !block.subtotal_by.0.is_empty();
         for source in sources {
             let data = source.open(&block, others, &mut self.grants, &self.book.pool());
-            let data = data.map_err(in_spec)?.calculating(calculated.clone());
+            let data =
+                data.map_err(in_spec)?.calculating(calculated.clone()).regrouped(is_regrouped).among(survey.clone());
             if sources.len() == 1 {
                 wanted::check_columns(&block, &data).within(origin)?;
             }

@@ -1,6 +1,7 @@
 //! A block's rows from data files.
 
 use std::io::Read;
+use std::sync::Arc;
 
 use serde::Deserialize;
 use serde_json::value::RawValue;
@@ -10,8 +11,9 @@ use super::object::{Object, parse};
 use crate::error::{Error, Kind, Result, Within};
 use crate::input::frame::Frame;
 use crate::input::open::data::{DataSource, FrameOrigin, OpenedInput, regular};
+use crate::input::open::preview::Preview;
 use crate::input::open::wanted::declared;
-use crate::input::{DataOptions, Files};
+use crate::input::{DataOptions, Files, Survey};
 use crate::model::block::Block;
 use crate::pool::Pool;
 
@@ -78,6 +80,31 @@ impl SpecSource {
         read().within(&origin).map(|(keys, options)| Self { keys, options, origin })
     }
 
+    /// What the starts of a block's sources show, if there are several.
+    pub(super) fn survey(
+        sources: &[Self],
+        block: &Block,
+        others: &[String],
+        grants: &mut SourceAccess<'_, '_>,
+        pool: &Pool,
+    ) -> Result<Option<Arc<Survey>>> {
+        if sources.len() < 2 {
+            return Ok(None);
+        }
+        let (mut survey, declared) = (Survey::default(), declared(block, others));
+        for source in sources {
+            let (name, options) = (source.keys.path.as_str(), &source.options.over(grants.defaults));
+            let preview = Preview { name, format: None, options, declared: &declared, select: block.selects() };
+            if let ("-", Ok(piped)) = (name, &mut grants.piped) {
+                let pipe = std::mem::replace(piped, Box::new(std::io::empty()));
+                *piped = Box::new(Preview { name: "<stdin>", ..preview }.of_pipe(pipe, &mut survey, pool)?);
+            } else if grants.files.is_regular(name) {
+                preview.of_file(grants.files.open(name).within(&source.origin)?, &mut survey, pool)?;
+            }
+        }
+        Ok(Some(survey.into()))
+    }
+
     /// Errors that are not in the data have a path from the block.
     pub(super) fn open<'r>(
         &self,
@@ -110,7 +137,8 @@ impl SpecSource {
                 DataSource::frame(frame, FrameOrigin::File(path.to_owned()), &options, &declared)
             }
             #[cfg(feature = "read")]
-            OpenedInput::Workbook(archive) => DataSource::sheet(archive, sheet, self.keys.range.clone(), &options),
+            OpenedInput::Workbook(archive) => DataSource::sheet(archive, sheet, self.keys.range.clone(), &options)
+                .map(|data| data.declaring(declared, block.selects())),
         }
     }
 }
