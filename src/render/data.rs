@@ -87,7 +87,9 @@ impl DataSheetOptions {
             }
             None => self.start(&data, stem, run).map_err(in_flags)?,
         }
-        let data = data.calculating(calculated(&self.block(false, Vec::new()), Vec::new()));
+        let data = data
+            .calculating(calculated(&self.block(false, Vec::new()), Vec::new()))
+            .regrouped(is_combined || self.split_by.is_some() || !self.summary_by.is_empty());
         let written = match &mut run.split {
             Some((split, _)) => data.feed(split).and_then(|()| if is_combined { Ok(()) } else { split.end_block() }),
             None => {
@@ -195,8 +197,9 @@ impl DataSheetOptions {
         let has_several = sheets.len() > 1;
         sheets.into_iter().try_for_each(|sheet| {
             let archive = WorkbookFile { name: archive.name.clone(), file: archive.file.try_clone()? };
-            let written =
-                sheet_options.write(DataSource::sheet(archive, Some(sheet.clone()), None, options)?, Some(&sheet), run);
+            let data =
+                DataSource::sheet(archive, Some(sheet.clone()), None, options)?.declaring(self.declared(), false);
+            let written = sheet_options.write(data, Some(&sheet), run);
             written.map_err(|error| match has_several && error.location().path.as_deref() == Some("--split-by") {
                 true => error.reworded(|message| format!("on the sheet `{sheet}`: {message} (--sheet chooses one)")),
                 false => error,

@@ -32,8 +32,9 @@ impl Render {
         path: &str,
         mut save: impl FnMut(&str, &[u8]) -> std::io::Result<()>,
     ) -> Result<Finished<usize>> {
-        let (inputs, mut only) = (inputs.into_iter().collect::<Vec<_>>().into_iter().map(Input::open), Vec::new());
-        let (mut all, split) = self.write_or_split(inputs, path, &mut only)?;
+        let (mut inputs, mut only) = (Vec::from_iter(inputs), Vec::new());
+        let render = self.surveyed(&mut inputs)?;
+        let (mut all, split) = render.write_or_split(inputs.into_iter().map(Input::open), path, &mut only)?;
         let Some((mut split, locate)) = split else { return Ok(save(path, &only).map(|()| all.map(|()| 1))?) };
         let (plan, count) = split.finish().map_err(&locate)?;
         all.warnings.extend(split.take_warnings().into_iter().map(|warning| Warning(locate(warning.0))));

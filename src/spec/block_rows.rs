@@ -1,5 +1,6 @@
 //! The rows of a spec's blocks, which are read when the driver asks for them.
 
+use super::FrameLook;
 use super::rows::RowsParser;
 use super::set_aside::{RowsText, SetAside};
 use super::source::{SourceAccess, SpecSource};
@@ -32,6 +33,8 @@ pub(super) struct SpecSources<'a, 'r> {
     pub all: Vec<SpecRows>,
     pub aside: SetAside,
     pub grants: SourceAccess<'a, 'r>,
+    /// Whether a formula, a chart or a summary anywhere in the workbook may read a source's columns.
+    pub may_read_columns: bool,
 }
 
 impl<'r> SpecSources<'_, 'r> {
@@ -60,9 +63,13 @@ impl<'r> SpecSources<'_, 'r> {
     ) -> Result<()> {
         let in_spec = |error: Error| if error.location().file.is_some() { error } else { error.within(&rows.origin) };
         let (calculated, mut unstarted) = (wanted::calculated(&block, rows.summed.clone()), Some(block.clone()));
+        let survey =
+            SpecSource::survey(files, &block, &rows.others, &mut self.grants, &sink.pool()).map_err(in_spec)?;
+        let is_regrouped = self.may_read_columns || files.len() > 1 || block.has_steps();
         for file in files {
             let data = file.open(&block, &rows.others, &mut self.grants, &sink.pool());
-            let data = data.map_err(in_spec)?.calculating(calculated.clone());
+            let data =
+                data.map_err(in_spec)?.calculating(calculated.clone()).regrouped(is_regrouped).among(survey.clone());
             if files.len() == 1 {
                 check_columns(&block, &data).within(&rows.origin)?;
             }
@@ -100,8 +107,10 @@ impl Sources for SpecSources<'_, '_> {
                 let origin = FrameOrigin::Key(path(&rows.origin, "rows"));
                 let data = DataSource::frame(frame, origin, self.grants.defaults, &declared(&block, &[]))?;
                 check_columns(&block, &data).within(&rows.origin)?;
+                // The rows of a spec are its author's own, but those that `write` gets are an input like a file.
+                let has_totals = block.listed_columns().any(|column| column.total.is_some());
                 sink.start(block)?;
-                data.feed(sink)
+                data.regrouped(has_totals && self.grants.frame_look != FrameLook::Bare).feed(sink)
             }
             BlockRows::Sources(ref files) => self.feed_files(files, &rows, block, sink),
         }

@@ -77,7 +77,7 @@ pub(crate) fn render(
     let mut skeleton = Skeleton::read(&mut stream, &aside).map_err(|error| error.in_file(&name))?;
     stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
     let rows = std::mem::take(&mut skeleton.rows);
-    let sources = SpecSources { all: Vec::new(), aside, grants };
+    let sources = SpecSources { all: Vec::new(), aside, grants, may_read_columns: false };
     let rendered = SpecRenderer { skeleton: &skeleton, rows, sources, filling, book }.render(files);
     // An error with a file is about a source, and an I/O error without a path is not about the spec.
     let locate = move |error: Error| match error.location() {
@@ -92,7 +92,7 @@ impl SpecRenderer<'_, '_, '_, '_> {
     fn render(mut self, files: &str) -> Result<Option<FileSplit>> {
         let Spec { template, sheets, styles, names, properties, formats, .. } = parse(&self.skeleton.text)?;
         if let Some(path) = template.filter(|_| self.filling.template.is_none()) {
-            let file = self.sources.grants.files.open(&path).within("template")?;
+            let file = self.sources.grants.files.open_template(&path).within("template")?;
             self.filling.open(file, &path, self.book)?;
         }
         if sheets.is_empty() && self.filling.template.is_none() {
@@ -140,6 +140,17 @@ impl SpecRenderer<'_, '_, '_, '_> {
             let of_sheets = plan.sheets.iter().flat_map(wanted::placeholder_words);
             of_sheets.chain(wanted::words_in(path)).chain([column.to_owned()]).collect()
         });
+        let is_only_data = |PlannedBlock { block, rows, .. }: &PlannedBlock| {
+            matches!(rows, &Rows::Source(source) if matches!(self.sources.all[source].rows, BlockRows::Sources(_)))
+                && block.summary.is_none()
+                && block.footer.is_empty()
+                && block.listed_columns().all(|column| column.formula.is_none())
+        };
+        let may_read = |PlannedSheet { sheet, blocks, .. }: &PlannedSheet| {
+            !(sheet.charts.is_empty() && sheet.cells.is_empty() && blocks.iter().all(is_only_data))
+        };
+        self.sources.may_read_columns =
+            self.filling.template.is_some() || files.is_some() || plan.sheets.iter().any(may_read);
         let summaries: Vec<&Summary> = blocks().filter_map(|block| block.summary.as_ref()).collect();
         for planned in &plan.sheets {
             for PlannedBlock { block, rows, .. } in &planned.blocks {
