@@ -16,6 +16,8 @@ pub(crate) struct Program {
     pub(super) mark: ArrayMark,
     pub(super) may_spill: bool,
     pub(super) is_subtotal: bool,
+    /// Whether it calls a function that may give a value though an argument is an error.
+    pub(super) absorbs_errors: bool,
 }
 
 /// A part of a formula's tree, with its names and functions looked up.
@@ -74,6 +76,7 @@ struct Compiler {
     ranges: usize,
     varying: usize,
     has_subtotal: bool,
+    absorbs_errors: bool,
 }
 
 impl Program {
@@ -84,7 +87,7 @@ impl Program {
         if let (Expr::Operations(..), Node::Operations { is_outermost, .. }) = (tree, &mut root) {
             *is_outermost = true;
         }
-        Self { root, mark, may_spill, is_subtotal: compiler.has_subtotal }
+        Self { root, mark, may_spill, is_subtotal: compiler.has_subtotal, absorbs_errors: compiler.absorbs_errors }
     }
 
     /// Visits the areas that it may read or fill if it stands in `cells` of `sheet`, each with its sheet.
@@ -94,6 +97,11 @@ impl Program {
             _ if self.may_spill => visit(sheet, onwards(cells)),
             _ => {}
         }
+        self.reads(sheet, cells, visit);
+    }
+
+    /// The same without the areas that it may fill.
+    pub(crate) fn reads(&self, sheet: usize, cells: Area, visit: &mut dyn FnMut(usize, Area)) {
         self.root.demands(sheet, cells, visit);
     }
 }
@@ -157,6 +165,7 @@ impl Compiler {
         let (ranges, varying) = (self.ranges, self.varying);
         let arguments = self.nodes(arguments);
         self.has_subtotal |= function.name == "SUBTOTAL";
+        self.absorbs_errors |= function.absorbs_errors();
         let is_reusable = self.ranges > ranges && self.varying == varying;
         match functions::body(function.name) {
             Some(body) => Node::Call(Call { function, body, arguments, is_reusable }),

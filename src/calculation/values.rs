@@ -112,6 +112,11 @@ impl<'a> Matrix<'a> {
         }
     }
 
+    /// Whether a larger array finds one of its values in this row and column.
+    pub(super) fn spreads_to(&self, row: u32, column: u32) -> bool {
+        (self.height() == 1 || row < self.height()) && (self.width() == 1 || column < self.width())
+    }
+
     /// As a larger array sees it: a single row or column repeats, and all else past its edge is `#N/A`.
     #[inline(always)]
     pub(super) fn get_spread(&self, row: u32, column: u32) -> Scalar<'a> {

@@ -1,6 +1,7 @@
 //! Finds out whether a formula must be marked as an array. Unmarked, Excel keeps one value of each range.
 
 use super::functions::{ArgumentKind, Function};
+use super::signatures::SOMETIMES_SPILLING;
 use super::table::TableRows;
 use super::tree::{Expr, Joint};
 use super::{ArrayUse, KnownNames};
@@ -9,6 +10,8 @@ use super::{ArrayUse, KnownNames};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Shape {
     One,
+    /// One as a rule, so it is no reason for a mark. But a formula that has the mark anyway may spill.
+    Unknown,
     /// Several, all from constants in braces. Most functions take those as an array anyway.
     Constants,
     Many,
@@ -30,7 +33,7 @@ struct ArrayFinder<'a> {
 pub(super) fn find(tree: &Expr, names: &KnownNames) -> ArrayFindings {
     let mut finder = ArrayFinder { names, parameters: Vec::new(), arrays: ArrayUse::None };
     let shape = finder.value(tree, false);
-    finder.note_if(shape != Shape::One, ArrayUse::OfRanges);
+    finder.note_if(shape > Shape::Unknown, ArrayUse::OfRanges);
     ArrayFindings { arrays: finder.arrays, shape }
 }
 
@@ -88,7 +91,7 @@ impl ArrayFinder<'_> {
             Expr::Call(function, arguments) => self.call(function, arguments, in_array),
             Expr::Foreign(_, parts) => {
                 parts.iter().for_each(|part| _ = self.shape(part, in_array));
-                Shape::One
+                Shape::Unknown
             }
         }
     }
@@ -126,7 +129,7 @@ impl ArrayFinder<'_> {
         self.note_if(function.spills, ArrayUse::Dynamic);
         let is_many = match (function.name, arguments) {
             ("ROW" | "COLUMN", [lines]) => {
-                let is_many = first != Shape::One && !is_one_line(lines, function.name == "COLUMN");
+                let is_many = first > Shape::Unknown && !is_one_line(lines, function.name == "COLUMN");
                 self.note_if(is_many && !in_array, ArrayUse::OfRanges);
                 is_many
             }
@@ -137,7 +140,7 @@ impl ArrayFinder<'_> {
             ("OFFSET", [_, _, _, sizes @ ..]) => {
                 let is_one = |size: &Expr| matches!(size, Expr::Number(1.0));
                 let has_own_size = sizes.len() == 2 && sizes.iter().all(is_one);
-                (first != Shape::One && !has_own_size)
+                (first > Shape::Unknown && !has_own_size)
                     || sizes.iter().any(|size| !is_one(size) && !matches!(size, Expr::Missing))
             }
             ("INDIRECT", [address, ..]) => {
@@ -154,7 +157,33 @@ impl ArrayFinder<'_> {
             ("XMATCH", _) => false,
             _ => function.spills,
         };
-        if is_many { Shape::Many } else { result }
+        match is_many {
+            true => Shape::Many,
+            false if may_give_several(function, arguments, first) => result.max(Shape::Unknown),
+            false => result,
+        }
+    }
+}
+
+/// Whether the values of a call's arguments can make it give several. `first` is the shape of its first argument.
+fn may_give_several(function: &Function, arguments: &[Expr], first: Shape) -> bool {
+    match (function.name, arguments) {
+        ("COLUMN" | "OFFSET" | "ROW", _) => first == Shape::Unknown,
+        ("N" | "T", _) => first != Shape::One,
+        ("INDEX", [_, row, column, ..]) if is_positive(row) && is_positive(column) => false,
+        ("INDEX", [source, index]) if is_positive(index) => !is_one_line(source, true) && !is_one_line(source, false),
+        ("INDEX", [source, row, ..]) if is_positive(row) && is_one_line(source, true) => false,
+        ("INDEX", _) => first != Shape::One,
+        (name, _) => SOMETIMES_SPILLING.split(' ').any(|other| other == name),
+    }
+}
+
+/// Whether it is plainly not the 0 that asks INDEX for a whole row or column.
+fn is_positive(expr: &Expr) -> bool {
+    match expr.bare() {
+        Expr::Number(number) => *number >= 1.0,
+        Expr::Call(function, _) => matches!(function.name, "COLUMN" | "COLUMNS" | "MATCH" | "ROW" | "ROWS" | "XMATCH"),
+        _ => false,
     }
 }
 
@@ -165,6 +194,11 @@ fn is_one_line(expr: &Expr, is_column: bool) -> bool {
         Expr::Cells(range) => range.rows[0] == range.rows[1],
         Expr::Table { part, .. } if is_column => part.is_one_column(),
         Expr::Table { part, .. } => matches!(part.rows, TableRows::This | TableRows::Totals | TableRows::Headers),
+        Expr::Number(_) | Expr::Text(_) | Expr::Bool(_) => true,
+        Expr::Signed { operand, .. } => is_one_line(operand, is_column),
+        Expr::Operations(first, others) => {
+            is_one_line(first, is_column) && others.iter().all(|(_, other)| is_one_line(other, is_column))
+        }
         _ => false,
     }
 }

@@ -82,6 +82,11 @@ impl Function {
         !is_choice && !matches!(self.name, "HLOOKUP" | "INDEX" | "OFFSET" | "VLOOKUP" | "XLOOKUP")
     }
 
+    /// Whether it may give a value though an argument that takes one value is an error.
+    pub(crate) fn absorbs_errors(&self) -> bool {
+        self.name.starts_with("IS") || self.name.contains("IF") || matches!(self.name, "CHOOSE" | "SWITCH" | "XLOOKUP")
+    }
+
     /// Whether `count` arguments leave a condition without its other half.
     pub(super) fn has_half_a_pair(&self, count: usize) -> bool {
         match self.name {

@@ -13,7 +13,7 @@ use crate::calculation::{Allowance, ColumnPart, Program, Results, Scalar, SheetC
 use crate::error::Result;
 use crate::formula::tree::{ArrayMark, Expr, SheetName};
 use crate::formula::{Directory, Formula, Placement, Scope, is_subtotal, with_names_renamed, with_table_named};
-use crate::model::limits::ROWS;
+use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::names::folded;
 use crate::model::reference::{Area, Place};
 use crate::model::stretches::RowRanges;
@@ -37,6 +37,8 @@ struct Run {
     mark: ArrayMark,
     /// What an array formula has filled.
     array: Option<Area>,
+    /// For a dynamic array, all that it could fill before it meets another cell.
+    reach: Option<Area>,
     is_stale: bool,
     program: Option<Arc<Program>>,
     /// `None` if there is no telling.
@@ -49,6 +51,8 @@ pub(super) struct SheetFormulas {
     runs: Vec<Run>,
     /// The last run of each column.
     open: BTreeMap<u16, usize>,
+    /// By column, the dynamic array under which no other cell has come yet.
+    growing: BTreeMap<u16, usize>,
     pub width: u16,
     hidden: RowRanges,
     pub has_hidden_rows: bool,
@@ -98,8 +102,13 @@ impl SheetFormulas {
             self.hidden.add(row.index, row.index);
             self.has_hidden_rows = true;
         }
+        self.end_reaches(row);
         for (cell, formula) in row.cells.iter().filter_map(|cell| Some((cell, cell.formula.as_ref()?))) {
             let (place, array) = (Place::new(row.index, cell.column), formula.array());
+            // Excel gives each further cell of a volatile array an empty formula.
+            if formula.text.is_empty() && formula.element.get("t").is_none() {
+                continue;
+            }
             let (text, is_stale) = (for_any_row(&formula.text, row.index), are_all_stale || !cell.has_value());
             let last = self.open.get(&cell.column).map(|&index| &mut self.runs[index]);
             let goes_on = |run: &&mut Run| {
@@ -115,10 +124,56 @@ impl SheetFormulas {
             let mark = array.map_or(ArrayMark::Plain, |area| {
                 if cell.is_dynamic_array() { ArrayMark::Dynamic(None) } else { ArrayMark::Fixed(area) }
             });
+            let reach = array.filter(|_| cell.is_dynamic_array()).map(|area| reach_in_row(row, area));
+            if reach.is_some() {
+                self.growing.insert(cell.column, self.runs.len());
+            }
             self.open.insert(cell.column, self.runs.len());
-            self.runs.push(Run { cells: place.into(), text, mark, array, is_stale, program: None, reads: None });
+            self.runs.push(Run { cells: place.into(), text, mark, array, reach, is_stale, program: None, reads: None });
         }
     }
+
+    /// A dynamic array cannot grow past a cell of `row` that lies under it.
+    fn end_reaches(&mut self, row: &Row) {
+        for cell in row.cells.iter().filter(|cell| cell.has_content()) {
+            if let Some(&index) = self.growing.get(&cell.column)
+                && let Run { array: Some(array), reach: Some(reach), .. } = &mut self.runs[index]
+                && array.last.row < row.index
+            {
+                reach.last.row = row.index - 1;
+                self.growing.remove(&cell.column);
+            }
+        }
+    }
+
+    /// Marks a run and its cells as stale.
+    fn make_stale(&mut self, number: usize) {
+        let run = &mut self.runs[number];
+        let cells = run.array.unwrap_or(run.cells);
+        run.is_stale = true;
+        self.stale.add(cells);
+        self.changed.add(cells);
+        if let Some(reach) = run.reach {
+            self.changed.add(self.clipped(reach));
+        }
+    }
+
+    /// Lets the first empty column stand for all those after it.
+    fn clipped(&self, Area { first, last }: Area) -> Area {
+        let clip = |place: Place| Place::new(place.row, place.column.min(self.width));
+        Area { first: clip(first), last: clip(last) }
+    }
+
+    fn has_changed(&self, area: Area) -> bool {
+        self.changed.overlaps(area) || self.changed.overlaps(self.clipped(area))
+    }
+}
+
+/// From an array that starts in `row`, up to the next cell beside it and down to the end of the sheet.
+fn reach_in_row(row: &Row, array: Area) -> Area {
+    let beside = &row.cells[row.cells.partition_point(|cell| cell.column <= array.last.column)..];
+    let end = beside.iter().find(|cell| cell.has_content()).map_or(COLUMNS, |cell| cell.column);
+    Area { first: array.first, last: Place::new(ROWS - 1, end - 1) }
 }
 
 pub(super) fn for_any_row(text: &str, row: u32) -> String {
@@ -175,8 +230,10 @@ impl Context {
             }
             true
         });
-        let program = Program::new(&tree, run.mark, formula.may_spill());
-        program.demands(sheet, run.cells, &mut |on, area| reads.extend(run.array.is_none().then_some((on, area))));
+        let may_spill = formula.may_spill() || run.array.is_some_and(|area| area.cell_count() > 1);
+        let program = Program::new(&tree, run.mark, may_spill);
+        program.reads(sheet, run.cells, &mut |on, area| reads.push((on, area)));
+        run.reach = run.reach.filter(|_| may_spill);
         (run.program, run.reads) = (is_sure.then(|| program.into()), is_plain.then_some(reads));
         Some(())
     }
@@ -187,6 +244,11 @@ impl Context {
         for (index, sheet) in sheets.iter_mut().enumerate() {
             for (number, run) in sheet.runs.iter_mut().enumerate().filter(|(_, run)| has_changes || run.is_stale) {
                 self.prepare(run, index);
+                // An array that cannot be calculated still has to put its other cells in doubt.
+                if run.program.is_none() && run.array.is_some() {
+                    let unknown = Expr::Foreign("we cannot calculate it", Vec::new());
+                    run.program = Some(Program::new(&unknown, run.mark, true).into());
+                }
                 run.is_stale |= run.reads.is_none();
                 waiting.push((index, number));
             }
@@ -195,15 +257,11 @@ impl Context {
             let before = waiting.len();
             waiting.retain(|&(index, number)| {
                 let run = &sheets[index].runs[number];
-                let is_touched =
-                    || run.reads.iter().flatten().any(|&(sheet, area)| sheets[sheet].changed.overlaps(area));
+                let is_touched = || run.reads.iter().flatten().any(|&(sheet, area)| sheets[sheet].has_changed(area));
                 if !(run.is_stale || round == ROUNDS || is_touched()) {
                     return true;
                 }
-                let (cells, sheet) = (run.array.unwrap_or(run.cells), &mut sheets[index]);
-                sheet.runs[number].is_stale = true;
-                sheet.stale.add(cells);
-                sheet.changed.add(cells);
+                sheets[index].make_stale(number);
                 false
             });
             if waiting.len() == before {
@@ -259,16 +317,8 @@ pub(super) fn calculate_stale(
             {
                 Some(Run { program: Some(program), .. }) => part.push_formula(row, program),
                 Some(_) => part.push_unknown(row),
-                // An array formula fills it, if that has a result.
-                None => {
-                    let is_lost = |run: &&Run| {
-                        run.program.is_none()
-                            && run.array.is_some_and(|area| area.contains(Place::new(row, cell.column)))
-                    };
-                    if starts.values().any(is_lost) {
-                        part.push_unknown(row);
-                    }
-                }
+                // An array formula fills it, or puts it in doubt.
+                None => {}
             }
         };
         if is_needed {

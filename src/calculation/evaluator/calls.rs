@@ -8,6 +8,7 @@ use crate::calculation::program::{Call, Node};
 use crate::calculation::values::{Matrix, Values, caught};
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::formula::ArgumentKind;
+use crate::model::value::ErrorValue;
 
 /// The memory for results that are kept for other rows.
 const KEPT_BYTES: usize = 128 << 20;
@@ -102,7 +103,10 @@ impl<'a> Evaluator<'a, '_> {
         let length = |values: &Values<'_>| if let Values::One(Scalar::Text(text)) = values { text.len() } else { 0 };
         self.spend(values.iter().map(length).sum::<usize>() as u64)?;
         match call.body {
-            Body::Reads(body) | Body::Locates(body) => body(&Arguments { evaluator: self, values }),
+            Body::Reads(body) | Body::Locates(body) => match body(&Arguments { evaluator: self, values }) {
+                Err(Stop::Error(error)) if has_rival(call, values, error) => Err(Stop::TWO_ERRORS),
+                result => result,
+            },
             Body::Chooses(choose) => Ok(match choose(self.first(values[0])?, values.len())? {
                 Choice::Value(value) => value.into(),
                 Choice::Argument(index) => given(values[index]),
@@ -150,6 +154,23 @@ impl<'a> Evaluator<'a, '_> {
 #[inline(always)]
 fn kind(call: &Call, index: usize) -> ArgumentKind {
     call.function.kind(index, call.arguments.len())
+}
+
+/// Whether Excel might give another error among the arguments in place of `error`. Of arguments of one kind, the first
+/// that is an error wins.
+#[cold]
+fn has_rival(call: &Call, values: &[Values<'_>], error: ErrorValue) -> bool {
+    let mut first_kind = None;
+    for (index, value) in values.iter().enumerate() {
+        let kind = kind(call, index);
+        match value {
+            Values::One(Scalar::Error(_)) if kind == ArgumentKind::Passed => {}
+            Values::One(Scalar::Error(own)) if *own == error => first_kind = first_kind.or(Some(kind)),
+            Values::One(Scalar::Error(_)) if first_kind != Some(kind) => return true,
+            _ => {}
+        }
+    }
+    false
 }
 
 fn takes_one(kind: ArgumentKind) -> bool {

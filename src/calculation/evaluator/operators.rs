@@ -6,6 +6,7 @@ use crate::calculation::rules::compare;
 use crate::calculation::values::{Values, caught};
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::formula::tree::Operator;
+use crate::model::value::ErrorValue;
 
 /// A sum, or 0 if all that is left of the two numbers is an error of rounding. So Excel ends a formula and a SUM.
 #[inline]
@@ -75,7 +76,13 @@ impl<'a> Evaluator<'a, '_> {
         right: Scalar<'a>,
         is_last: bool,
     ) -> Calculated<Scalar<'a>> {
-        let numbers = || Ok((left.to_number()?, right.to_number()?));
+        let numbers = || match (left, right) {
+            (Scalar::Number(left), Scalar::Number(right)) => Ok((left, right)),
+            (Scalar::Text(_), Scalar::Error(error)) if error != ErrorValue::VALUE && left.to_number().is_err() => {
+                Err(Stop::TWO_ERRORS)
+            }
+            _ => Ok((left.to_number()?, right.to_number()?)),
+        };
         let add = |left, right| if is_last { sum_to_zero(left, right) } else { left + right };
         let number = match operator {
             Operator::Add => numbers().map(|(left, right)| add(left, right)),

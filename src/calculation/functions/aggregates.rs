@@ -228,10 +228,10 @@ fn sum_product<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let mut sum = 0.0;
     for (row, column) in (0..rows).flat_map(|row| (0..width).map(move |column| (row, column))) {
         let mut product = if row + 1 == rows { f64::from(height - row) } else { 1.0 };
-        for (index, matrix) in matrices.iter().enumerate() {
+        for matrix in &matrices {
             product *= match matrix.get(row, column) {
                 Scalar::Number(number) => number,
-                Scalar::Error(error) => return first_error(&matrices[..index], rows).and(Err(Stop::Error(error))),
+                Scalar::Error(error) => return Err(only_error(&matrices, rows, error)),
                 _ => 0.0,
             };
         }
@@ -240,6 +240,9 @@ fn sum_product<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     Ok(sum.into())
 }
 
-fn first_error(matrices: &[Matrix<'_>], rows: u32) -> Calculated<()> {
-    matrices.iter().flat_map(|matrix| matrix.items(rows)).try_for_each(|value| value.checked().map(drop))
+/// `error` is the first that was met, which is Excel's too unless another array has a different one.
+fn only_error(matrices: &[Matrix<'_>], rows: u32, error: ErrorValue) -> Stop {
+    let first_error = |matrix: &Matrix<'_>| matrix.items(rows).find_map(|value| value.checked().err());
+    let is_alone = matrices.iter().filter_map(first_error).all(|first| first == Stop::Error(error));
+    if is_alone { Stop::Error(error) } else { Stop::TWO_ERRORS }
 }

@@ -12,6 +12,7 @@ use crate::calculation::evaluator::ITEM_STEPS;
 use crate::calculation::rules::compare::{hash_text, is_same, likely_order, order};
 use crate::calculation::values::Matrix;
 use crate::calculation::{Calculated, Scalar, Stop};
+use crate::model::value::ErrorValue;
 
 pub(super) const TABLE: Table = &[
     ("FILTER", Reads(filter)),
@@ -123,6 +124,16 @@ fn sort_by<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     sorted(call, lines_along(matrix, first)?, &(1..call.len()).step_by(2).map(key).collect::<Calculated<Vec<_>>>()?)
 }
 
+/// SORT tells errors apart, in the order of their numbers in ERROR.TYPE.
+fn sort_order(left: Scalar<'_>, right: Scalar<'_>) -> Ordering {
+    const ERRORS: [&str; 7] = ["#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"];
+    let rank = |error: ErrorValue| ERRORS.iter().position(|&code| code == error.code());
+    match (left, right) {
+        (Scalar::Error(left), Scalar::Error(right)) => rank(left).cmp(&rank(right)),
+        _ => likely_order(left, right),
+    }
+}
+
 /// Each key says whether it descends. Blanks come last either way, and equal lines keep their order.
 fn sorted<'a>(call: &Arguments<'a, '_, '_>, lines: Lines<'a>, keys: &[(Matrix<'a>, bool)]) -> Returned<'a> {
     let count = lines.size().0;
@@ -131,7 +142,7 @@ fn sorted<'a>(call: &Arguments<'a, '_, '_>, lines: Lines<'a>, keys: &[(Matrix<'a
     let differing = |left: u32, right: u32| {
         let pairs = keys.iter().map(|(key, descends)| (key.at(left), key.at(right), *descends));
         pairs
-            .map(|(left, right, descends)| (likely_order(left, right), left, right, descends))
+            .map(|(left, right, descends)| (sort_order(left, right), left, right, descends))
             .find(|pair| pair.0.is_ne())
     };
     let mut sorted: Vec<u32> = (0..count).collect();

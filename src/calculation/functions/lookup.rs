@@ -21,10 +21,14 @@ fn position<'a>(index: Option<u32>) -> Returned<'a> {
     Ok(f64::from(index.ok_or(Stop::NA)? + 1).into())
 }
 
-/// The older functions find no blank. `order` is that of the items, with `Equal` for any.
+/// The older functions find no blank, but look for 0 among sorted items. `order` is theirs, with `Equal` for any.
 #[inline]
 fn find<'a>(call: &Arguments<'a, '_, '_>, line: Matrix<'a>, order: Ordering) -> Calculated<u32> {
-    let search = Search { session: call.evaluator.session, line, wanted: call.scalar(0)? };
+    let wanted = match call.scalar(0)? {
+        Scalar::Blank if order.is_ne() => Scalar::Number(0.0),
+        other => other,
+    };
+    let search = Search { session: call.evaluator.session, line, wanted };
     let found = match order {
         _ if search.wanted == Scalar::Blank => None,
         Ordering::Equal => search.like(Direction::Forwards)?,

@@ -1,11 +1,12 @@
 //! Functions of one number or two. Rounding starts from the 15 digits that Excel shows, so 2.675 goes up.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::Body::Reads;
 use super::{Arguments, Returned, Table};
 use crate::calculation::evaluator::power;
 use crate::calculation::rules::numerals::shown;
+use crate::calculation::values::Values;
 use crate::calculation::{Calculated, Stop};
 
 pub(super) const TABLE: Table = &[
@@ -16,7 +17,7 @@ pub(super) const TABLE: Table = &[
     ("ATAN2", Reads(|call| of_two(call, |x, y| Stop::DIVISION.when(x == 0.0 && y == 0.0).map(|()| y.atan2(x))))),
     ("CEILING", Reads(|call| of_two(call, |number, step| to_multiple(number, step, f64::ceil)))),
     ("CEILING.MATH", Reads(|call| to_multiple_by_mode(call, f64::ceil))),
-    ("COS", Reads(|call| of_angle(call, f64::cos))),
+    ("COS", Reads(|call| of_angle(call, |_, cosine| cosine))),
     ("DEGREES", Reads(|call| of_one(call, |radians| radians * 180.0 / PI))),
     ("EVEN", Reads(|call| of_one(call, |number| up(shown(number) / 2.0) * 2.0))),
     ("EXP", Reads(|call| of_one(call, f64::exp))),
@@ -37,9 +38,9 @@ pub(super) const TABLE: Table = &[
     ("ROUNDDOWN TRUNC", Reads(|call| round(call, f64::trunc))),
     ("ROUNDUP", Reads(|call| round(call, up))),
     ("SIGN", Reads(|call| of_one(call, |number| if number == 0.0 { 0.0 } else { number.signum() }))),
-    ("SIN", Reads(|call| of_angle(call, f64::sin))),
+    ("SIN", Reads(|call| of_angle(call, |sine, _| sine))),
     ("SQRT", Reads(|call| of_one(call, f64::sqrt))),
-    ("TAN", Reads(|call| of_angle(call, f64::tan))),
+    ("TAN", Reads(|call| of_angle(call, |sine, cosine| sine / cosine))),
 ];
 
 #[inline(always)]
@@ -52,10 +53,21 @@ fn of_two<'a>(call: &Arguments<'a, '_, '_>, function: fn(f64, f64) -> Calculated
     Ok(function(call.number(0)?, call.number(1)?)?.into())
 }
 
-fn of_angle<'a>(call: &Arguments<'a, '_, '_>, function: fn(f64) -> f64) -> Returned<'a> {
+/// `function` is given the sine and the cosine. Excel takes whole quarter turns off by a π of 64 bits, which shows
+/// where one of the two is all but 0.
+fn of_angle<'a>(call: &Arguments<'a, '_, '_>, function: fn(f64, f64) -> f64) -> Returned<'a> {
+    /// What a quarter turn of 64 bits has beyond one of 53.
+    const REST_OF_QUARTER: f64 = 565.0 / (1_u64 << 63) as f64;
     let angle = call.number(0)?;
     Stop::NUM.when(angle.abs() >= f64::from(1 << 27))?;
-    Ok(function(angle).into())
+    let quarters = (angle / FRAC_PI_2).round();
+    let (sine, cosine) = (quarters.mul_add(-FRAC_PI_2, angle) - quarters * REST_OF_QUARTER).sin_cos();
+    Ok(Values::from(match (quarters as i64).rem_euclid(4) {
+        0 => function(sine, cosine),
+        1 => function(cosine, -sine),
+        2 => function(-sine, -cosine),
+        _ => function(-cosine, sine),
+    }))
 }
 
 /// Away from zero.
@@ -117,7 +129,11 @@ fn remainder(number: f64, divisor: f64) -> Calculated<f64> {
     // Somewhere past this, Excel gives up.
     Stop::UNDOCUMENTED.when((number / divisor).abs() > 1.1e12)?;
     let rest = number % divisor;
-    Ok(if rest != 0.0 && (rest < 0.0) != (divisor < 0.0) { rest + divisor } else { rest })
+    if rest == 0.0 || (rest < 0.0) == (divisor < 0.0) {
+        return Ok(rest);
+    }
+    // Where this all but equals the divisor, Excel may give 0.
+    Stop::UNDOCUMENTED.when((rest / divisor).abs() < 1e-14).map(|()| rest + divisor)
 }
 
 fn quotient<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {

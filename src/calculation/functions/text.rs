@@ -61,7 +61,8 @@ fn split(text: &str, letters: usize) -> (&str, &str) {
 fn character<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     match u8::try_from(call.whole(0)?) {
         Ok(0) | Err(_) => Err(Stop::VALUE),
-        Ok(128..160) => Err(Stop::LOCALE),
+        // Windows and the Mac have different letters here.
+        Ok(128..) => Err(Stop::LOCALE),
         Ok(code) => call.give_text(char::from(code).encode_utf8(&mut [0; 2])),
     }
 }

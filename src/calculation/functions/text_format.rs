@@ -40,7 +40,9 @@ pub(super) fn text<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let index = if number < 0.0 { 1 } else { 2 * usize::from(number == 0.0) };
     let number = match sections.get(index).unwrap_or(&sections[0]) {
         Section::Moment => {
-            Stop::VALUE.when(number >= date::END).and(UNSUPPORTED.when(number < 0.0)).map(|()| number)?
+            // Hours that have passed need no day of the calendar.
+            UNSUPPORTED.when(number < 0.0 || (number >= date::END - 1.0 && code.contains('[')))?;
+            Stop::VALUE.when(number >= date::END).map(|()| number)?
         }
         Section::Literal => UNSUPPORTED.when(number < 0.0 && sections.len() == 1).map(|()| number)?,
         Section::Number(decimals) => {
@@ -92,7 +94,7 @@ fn section(bare: &str) -> Option<Section> {
     if has_only(numeral, "0 ") {
         return Some(Section::Number(shift));
     }
-    let is_known = is_grouped && !whole.is_empty() && !whole.replace(',', "").contains("0#");
+    let is_known = is_grouped && !whole.is_empty() && !numeral.ends_with('.') && !whole.replace(',', "").contains("0#");
     (is_known && has_only(decimals, "0#") && !decimals.contains("#0"))
         .then_some(Section::Number(decimals.len() as i32 + shift))
 }

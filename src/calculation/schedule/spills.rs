@@ -15,7 +15,7 @@ use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place};
 
 const MOST_ROUNDS: usize = 8;
-/// More areas of uncertain cells on a sheet are joined into one.
+/// The most areas of uncertain cells on a sheet.
 const MOST_UNCERTAIN: usize = 64;
 
 /// A cell that a formula which waits is expected to fill.
@@ -23,6 +23,8 @@ const WAITING_CELL: CellState = CellState::Waiting(u32::MAX);
 
 const BLOCKED: Stop = Stop::doubt("there is no room for its result to spill");
 const UNSTABLE: Stop = Stop::doubt("the size of its result does not settle");
+/// Excel fills the arguments up with `#N/A`, and not the result, so ISNUMBER and its kin give a value there.
+const PAST_EDGE: Stop = Stop::doubt("its array range is larger than its result");
 
 #[derive(Default)]
 pub(super) struct Spills {
@@ -93,6 +95,16 @@ fn free_reach(cells: &SheetCells, place: Place, given: Option<Area>) -> Area {
     Area { first: place, last: Place::new(bottom - 1, right - 1) }
 }
 
+/// Once there are many areas, a new one joins the one that grows least by it.
+fn add_uncertain(all: &mut Vec<Area>, area: Area) {
+    if all.len() < MOST_UNCERTAIN {
+        all.push(area);
+    } else if let Some(near) = all.iter_mut().min_by_key(|old| area.joined(Some(**old)).cell_count() - old.cell_count())
+    {
+        *near = area.joined(Some(*near));
+    }
+}
+
 impl Schedule<'_> {
     pub(super) fn settle_spills(&mut self) {
         let room = self.room;
@@ -127,11 +139,7 @@ impl Schedule<'_> {
                 Reach::Filled(area) => {
                     self.change_all(sheet, area, CellState::Blank, CellState::Covered(index as u32));
                 }
-                Reach::Uncertain(area) => {
-                    let uncertain = &mut self.sheets[sheet].uncertain;
-                    let joined = (uncertain.len() == MOST_UNCERTAIN).then(|| uncertain.pop()).flatten();
-                    uncertain.push(area.joined(joined));
-                }
+                Reach::Uncertain(area) => add_uncertain(&mut self.sheets[sheet].uncertain, area),
             }
         }
     }
@@ -183,6 +191,8 @@ impl Schedule<'_> {
 
     fn fill(&mut self, sheet: usize, place: Place, mark: ArrayMark, values: Matrix<'_>) -> Calculated<Area> {
         let cells = &self.sheets[sheet].cells;
+        let program = cells.column(place.column).and_then(|column| column.program(place.row));
+        let absorbs_errors = program.is_some_and(|program| program.absorbs_errors);
         let area = match mark {
             ArrayMark::Fixed(area) => area,
             _ => Area::sized(place, values.height(), values.width()).ok_or(BLOCKED)?,
@@ -199,8 +209,9 @@ impl Schedule<'_> {
         Stop::LIMIT.when(area.cell_count() > 1 && !self.take_room(area.cell_count() as usize * 48))?;
         for other in places(area) {
             if other == place || is_free(self.sheets[sheet].cells.state(other)) {
-                let value = values.get_spread(other.row - place.row, (other.column - place.column).into());
-                self.store(sheet, other, Ok(value));
+                let (row, column) = (other.row - place.row, u32::from(other.column - place.column));
+                let is_in_doubt = absorbs_errors && !values.spreads_to(row, column);
+                self.store(sheet, other, PAST_EDGE.when(is_in_doubt).map(|()| values.get_spread(row, column)));
             }
         }
         Ok(area)

@@ -2,12 +2,13 @@
 
 mod functions;
 mod order;
+mod unknowns;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Allowance, ColumnPart, Outcome, Program, Results, Scalar, SheetCells, calculate};
-use crate::formula::{Formula, KnownNames, Placement, Scope};
+use crate::formula::{Directory, Formula, KnownNames, Placement, Scope};
 use crate::model::limits::ROWS;
 use crate::model::reference::{Area, Place};
 use crate::model::value::ErrorValue;
@@ -35,10 +36,21 @@ fn calculated(cells: &[(&str, &str)], allowance: Allowance) -> Results {
     calculate(vec![(0, sheet.into())], Some(46_000.5), allowance)
 }
 
+/// ` in A1:C1` after a formula gives its array range, and ` like ` another formula whose mark it takes.
 fn program(text: &str) -> Arc<Program> {
-    let scope = Scope { placement: Placement::Cell, column_of: None, names: &KnownNames::default() };
-    let formula = Formula::compile(text, scope).unwrap_or_else(|error| panic!("{text}: {error}"));
-    Program::new(&formula.tree, formula.mark, formula.may_spill()).into()
+    let (text, model) = text.split_once(" like ").unwrap_or((text, text));
+    let formula = Formula { mark: compiled(model).mark, ..compiled(text) };
+    let mut directory = Directory::default();
+    directory.name_sheet(0, "My sheet");
+    directory.tabs = Some(vec![0]);
+    Program::new(&directory.bind(&formula, Area::FIRST).unwrap(), formula.mark, formula.may_spill()).into()
+}
+
+fn compiled(text: &str) -> Formula {
+    let array = text.split_once(" in ").map(|(text, area)| (text, Placement::Array(Area::parse(area).unwrap())));
+    let (text, placement) = array.unwrap_or((text, Placement::Cell));
+    let scope = Scope { placement, column_of: None, names: &KnownNames::default() };
+    Formula::compile(text, scope).unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
 fn constant(content: &str) -> Scalar<'_> {

@@ -77,3 +77,13 @@ fn a_signal_ends_the_work() {
 fn steps(steps: u64) -> Allowance {
     Allowance { steps, signal: Default::default() }
 }
+
+#[test]
+fn a_sum_that_all_but_cancels_is_zero() {
+    for range in ["A1:A3", "A:A", "A1:B40"] {
+        let totals = ["SUM(#)", "SUBTOTAL(9,#)", "AVERAGE(#)", "SUBTOTAL(101,#)", r#"SUMIF(#,"<99")"#];
+        for formula in totals.map(|total| format!("={}", total.replace('#', range))) {
+            assert_eq!(results(&[("A1", "10.10"), ("A2", "20.20"), ("A3", "-30.30"), ("D1", &formula)], ["D1"]), ["0"]);
+        }
+    }
+}
