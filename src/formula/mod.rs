@@ -231,7 +231,8 @@ impl Formula {
 
 /// Whether SUBTOTAL leaves out a cell with this stored formula.
 pub(crate) fn is_subtotal(stored: &[u8]) -> bool {
-    memchr::memchr_iter(b'(', stored).any(|at| stored[at.saturating_sub(8)..at].eq_ignore_ascii_case(b"SUBTOTAL"))
+    let ends_at = |at: usize, name: &[u8]| stored[at.saturating_sub(name.len())..at].eq_ignore_ascii_case(name);
+    memchr::memchr_iter(b'(', stored).any(|at| ends_at(at, b"SUBTOTAL") || ends_at(at, b"AGGREGATE"))
 }
 
 /// The names of Excel's functions.

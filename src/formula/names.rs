@@ -1,5 +1,7 @@
 //! The names that a workbook is known to have when a formula is compiled.
 
+use std::sync::Arc;
+
 use foldhash::{HashMap, HashSet};
 
 use super::arrays::Shape;
@@ -10,7 +12,7 @@ use crate::model::names::folded;
 pub(crate) struct KnownNames {
     sheets: HashSet<String>,
     tables: HashSet<String>,
-    defined: HashMap<String, Formula>,
+    defined: Arc<HashMap<String, Formula>>,
 }
 
 impl KnownNames {
@@ -23,7 +25,7 @@ impl KnownNames {
     }
 
     pub(crate) fn define(&mut self, name: &str, formula: Formula) {
-        self.defined.insert(folded(name), formula);
+        Arc::make_mut(&mut self.defined).insert(folded(name), formula);
     }
 
     pub(super) fn has_sheet(&self, name: &str) -> bool {
@@ -41,6 +43,11 @@ impl KnownNames {
 
     pub(super) fn definition(&self, name: &str) -> Option<&Formula> {
         self.defined.get(&folded(name))
+    }
+
+    /// By their folded names.
+    pub(super) fn definitions(&self) -> Arc<HashMap<String, Formula>> {
+        self.defined.clone()
     }
 
     pub(crate) fn is_defined(&self, name: &str) -> bool {

@@ -114,7 +114,7 @@ impl PlannedFill {
                         && range.rows == [RowIndex::Own(0); 2]
                         && range.columns.iter().all(|column| self.survey.columns().contains(column))
                 }
-                Expr::Call(function, _) => !matches!(function.name, "INDIRECT" | "OFFSET" | "SUBTOTAL"),
+                Expr::Call(function, _) => !matches!(function.name, "AGGREGATE" | "INDIRECT" | "OFFSET" | "SUBTOTAL"),
                 other => !matches!(other, Expr::Name { .. } | Expr::Table { .. } | Expr::Foreign(..) | Expr::Spill(_)),
             };
             is_own

@@ -351,6 +351,8 @@ impl SheetWriter<'_> {
             _ => Scalar::Blank,
         };
         cell.set_result(result);
+        // The empty formula of a volatile array's cell may lie outside the array now.
+        cell.formula.take_if(|formula| formula.text.is_empty() && formula.element.get("t").is_none());
         if cell.is_dynamic_array()
             && result != Scalar::Blank
             && let Some(formula) = cell.formula.as_mut().filter(|formula| formula.array().is_some())
