@@ -91,6 +91,8 @@ impl Stop {
     const VALUE: Self = Self::Error(ErrorValue::VALUE);
     const LIMIT: Self = Self::Doubt(Doubt::Limit);
     const LOCALE: Self = Self::doubt("it depends on the language or the region of whoever opens the file");
+    const CALC: Self = Self::doubt("its result is `#CALC!`, which is left for Excel to store");
+    const ROUNDING: Self = Self::doubt("all that is left of it is an error of rounding");
     const TWO_ERRORS: Self = Self::doubt("it meets different errors, and which of them Excel gives is not documented");
     const UNDOCUMENTED: Self = Self::doubt("Excel's result for these arguments is not documented");
 

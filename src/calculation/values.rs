@@ -5,6 +5,7 @@ use std::ops::Range;
 use bumpalo::Bump;
 
 use super::cells::{Column, NumberedSheet};
+use super::evaluator::Closure;
 use super::{Calculated, Scalar, Stop};
 use crate::model::reference::{Area, Place};
 use crate::model::value::ErrorValue;
@@ -16,6 +17,7 @@ pub(super) enum Values<'a> {
     One(Scalar<'a>),
     Matrix(Matrix<'a>),
     Union(&'a [Reference<'a>]),
+    Lambda(&'a Closure<'a>),
 }
 
 /// Rows and columns of values.
@@ -40,11 +42,27 @@ pub(super) struct Array<'a> {
     stride: u32,
     height: u32,
     width: u32,
+    /// Whether the items stay where they are until the calculation ends.
+    is_lasting: bool,
+}
+
+/// Tells a matrix from the others of a calculation.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum MatrixKey {
+    /// With the number of their sheet.
+    Cells(usize, Area),
+    /// The address of its items, and its size.
+    Array(usize, (u32, u32)),
 }
 
 impl<'a> Array<'a> {
     pub(super) fn new(items: &'a [Scalar<'a>], height: u32, width: u32) -> Self {
-        Self { items, stored_rows: items.len() as u32 / width, stride: width, height, width }
+        Self { items, stored_rows: items.len() as u32 / width, stride: width, height, width, is_lasting: false }
+    }
+
+    /// For items in the memory of the session.
+    pub(super) fn lasting(self) -> Self {
+        Self { is_lasting: true, ..self }
     }
 }
 
@@ -86,6 +104,15 @@ impl<'a> Matrix<'a> {
     #[inline]
     pub(super) fn size(&self) -> (u32, u32) {
         (self.height(), self.width())
+    }
+
+    /// `None` for an array that goes with the formula that has made it.
+    #[inline]
+    pub(super) fn key(&self) -> Option<MatrixKey> {
+        match self {
+            Self::Array(array) => array.is_lasting.then(|| MatrixKey::Array(array.items.as_ptr().addr(), self.size())),
+            Self::Cells(cells) => Some(MatrixKey::Cells(cells.sheet.number, cells.area)),
+        }
     }
 
     /// The rows after so many are like the last of them.

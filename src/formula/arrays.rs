@@ -28,10 +28,12 @@ struct ArrayFinder<'a> {
     names: &'a KnownNames,
     parameters: Vec<Shape>,
     arrays: ArrayUse,
+    /// Whether this is inside a LAMBDA that is called. No further one is looked into.
+    is_in_lambda: bool,
 }
 
 pub(super) fn find(tree: &Expr, names: &KnownNames) -> ArrayFindings {
-    let mut finder = ArrayFinder { names, parameters: Vec::new(), arrays: ArrayUse::None };
+    let mut finder = ArrayFinder { names, parameters: Vec::new(), arrays: ArrayUse::None, is_in_lambda: false };
     let shape = finder.value(tree, false);
     finder.note_if(shape > Shape::Unknown, ArrayUse::OfRanges);
     ArrayFindings { arrays: finder.arrays, shape }
@@ -89,6 +91,8 @@ impl ArrayFinder<'_> {
             }
             Expr::Call(function, arguments) if function.name == "LET" => self.declarations(arguments),
             Expr::Call(function, arguments) => self.call(function, arguments, in_array),
+            Expr::Apply(parts) => self.application(parts, in_array),
+            Expr::WithAddresses(_, inner) => self.shape(inner, in_array),
             Expr::Foreign(_, parts) => {
                 parts.iter().for_each(|part| _ = self.shape(part, in_array));
                 Shape::Unknown
@@ -96,14 +100,33 @@ impl ArrayFinder<'_> {
         }
     }
 
+    /// `parts` are a LAMBDA and then its arguments.
+    fn application(&mut self, parts: &[Expr], in_array: bool) -> Shape {
+        let shapes: Vec<Shape> = parts.iter().map(|part| self.shape(part, in_array)).collect();
+        let lambda = match &parts[0] {
+            Expr::Name { name, .. } => self.names.definition(name).and_then(|formula| formula.tree.as_lambda()),
+            other => other.as_lambda(),
+        };
+        let Some((declared, body)) = lambda.filter(|_| !self.is_in_lambda) else { return Shape::Unknown };
+        let mut inner = ArrayFinder { parameters: self.parameters.clone(), is_in_lambda: true, ..*self };
+        for (name, &shape) in declared.iter().zip(&shapes[1..]) {
+            inner.declare(name, shape);
+        }
+        inner.shape(body, false)
+    }
+
+    fn declare(&mut self, name: &Expr, shape: Shape) {
+        if let Expr::Parameter(index) = name {
+            self.parameters.resize(index + 1, Shape::Many);
+            self.parameters[*index] = shape;
+        }
+    }
+
     fn declarations(&mut self, arguments: &[Expr]) -> Shape {
         let (outer, (pairs, result)) = (self.parameters.len(), arguments.as_chunks());
         for [name, value] in pairs {
             let shape = self.shape(value, false);
-            if let Expr::Parameter(index) = name {
-                self.parameters.resize(index + 1, Shape::Many);
-                self.parameters[*index] = shape;
-            }
+            self.declare(name, shape);
         }
         let shape = result.first().map_or(Shape::One, |result| self.shape(result, false));
         self.parameters.truncate(outer);
@@ -124,6 +147,10 @@ impl ArrayFinder<'_> {
                 _ => self.shape(argument, in_array || kind == ArgumentKind::Array),
             };
             first = if index == 0 { shape } else { first };
+            // From 14 on, AGGREGATE's last argument is a rank or a share, and several give as many results.
+            if let ("AGGREGATE", 3, Expr::Number(14.0..)) = (function.name, index, &arguments[0]) {
+                result = result.max(shape);
+            }
             result = if matches!(kind, ArgumentKind::Range | ArgumentKind::Array) { result } else { result.max(shape) };
         }
         self.note_if(function.spills, ArrayUse::Dynamic);

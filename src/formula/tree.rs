@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+#[cfg(all(feature = "render", feature = "read"))]
+pub(crate) use super::bind::addresses::local_name;
+pub(crate) use super::bind::addresses::{AddressBook, NoAddress};
 use super::functions::Function;
 use super::table::TablePart;
 use crate::model::reference::Area;
@@ -51,6 +54,10 @@ pub(crate) enum Expr {
     /// `#`.
     Spill(Box<Expr>),
     Call(&'static Function, Vec<Expr>),
+    /// What gives a LAMBDA, and then the arguments that it is called with.
+    Apply(Vec<Expr>),
+    /// A call of INDIRECT that is bound.
+    WithAddresses(Arc<AddressBook>, Box<Expr>),
     /// What has no value here, such as a cell of another workbook, with any arguments that it has.
     Foreign(&'static str, Vec<Expr>),
 }
@@ -138,6 +145,10 @@ impl Operator {
             _ => return None,
         })
     }
+
+    pub(crate) fn is_comparison(self) -> bool {
+        !matches!(self, Self::Concatenate | Self::Add | Self::Subtract | Self::Multiply | Self::Divide | Self::Power)
+    }
 }
 
 impl CellRange {
@@ -150,6 +161,12 @@ impl Expr {
     /// Without the parentheses around it.
     pub(crate) fn bare(&self) -> &Self {
         if let Self::Group(inner) = self { inner.bare() } else { self }
+    }
+
+    /// The parameters and the body of a LAMBDA.
+    pub(super) fn as_lambda(&self) -> Option<(&[Self], &Self)> {
+        let Self::Call(Function { name: "LAMBDA", .. }, arguments) = self.bare() else { return None };
+        arguments.split_last().map(|(body, parameters)| (parameters, body))
     }
 
     /// Whether it may stand for cells, as names and calls may.
@@ -170,12 +187,13 @@ impl Expr {
         }
         match self {
             Self::Group(inner) | Self::Single(inner) | Self::Spill(inner) => inner.walk(visit),
+            Self::WithAddresses(_, inner) => inner.walk(visit),
             Self::Signed { operand, .. } => operand.walk(visit),
             Self::Operations(first, others) => {
                 first.walk(visit);
                 others.iter().for_each(|(_, other)| other.walk(visit));
             }
-            Self::Joined(_, parts) | Self::Call(_, parts) | Self::Foreign(_, parts) => {
+            Self::Joined(_, parts) | Self::Call(_, parts) | Self::Apply(parts) | Self::Foreign(_, parts) => {
                 parts.iter().for_each(|part| part.walk(visit));
             }
             _ => {}

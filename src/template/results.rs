@@ -11,10 +11,10 @@ use super::sheet_xml::{Cell, Row};
 use super::tables::Table;
 use crate::calculation::{Allowance, ColumnPart, Program, Results, Scalar, SheetCells, calculate};
 use crate::error::Result;
+pub(super) use crate::formula::tree::local_name;
 use crate::formula::tree::{ArrayMark, Expr, SheetName};
 use crate::formula::{Directory, Formula, Placement, Scope, is_subtotal, with_names_renamed, with_table_named};
 use crate::model::limits::{COLUMNS, ROWS};
-use crate::model::names::folded;
 use crate::model::reference::{Area, Place};
 use crate::model::stretches::RowRanges;
 use crate::model::value::ErrorValue;
@@ -87,11 +87,6 @@ impl CellSet {
     pub(super) fn overlaps(&self, area: Area) -> bool {
         self.0.range(area.columns()).any(|(_, rows)| rows.last_within(area.first.row, area.last.row).is_some())
     }
-}
-
-/// A name for the workbook's whole, in place of one that only a sheet has.
-pub(super) fn local_name(sheet: usize, name: &str) -> String {
-    format!("_{sheet}_.{}", folded(name))
 }
 
 impl SheetFormulas {
@@ -219,7 +214,7 @@ impl Context {
                     cells.demands(on, run.cells, &mut |sheet, area| reads.push((sheet, area)));
                 }
                 Expr::Call(function, _) => {
-                    let is_hiding = self.is_filtered && function.name == "SUBTOTAL";
+                    let is_hiding = self.is_filtered && matches!(function.name, "AGGREGATE" | "SUBTOTAL");
                     is_sure &= !(is_hiding || self.is_1904 && OF_DATES.split(' ').any(|name| name == function.name));
                     is_plain &= !["INDIRECT", "OFFSET", "GETPIVOTDATA", "ROW", "ROWS"].contains(&function.name);
                 }

@@ -9,6 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use self::column::Column;
+pub(super) use self::index::ColumnIndex;
 pub(super) use self::slot::CellState;
 use super::Outcome;
 use crate::model::reference::{Area, Place};

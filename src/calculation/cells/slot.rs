@@ -27,6 +27,14 @@ pub(in crate::calculation) enum CellState {
 const FIRST_TAG: u64 = 0xFFF9_0000;
 const FIRST_OPEN_TAG: u64 = FIRST_TAG + 4;
 
+impl CellState {
+    /// Equal for two cells of a column only if they hold the same.
+    #[inline(always)]
+    pub(in crate::calculation) fn bits(self) -> u64 {
+        PackedState::new(self).0
+    }
+}
+
 impl PackedState {
     pub(super) const BLANK: Self = Self(FIRST_TAG << 32);
 

@@ -1,15 +1,21 @@
 //! Evaluates one formula in one cell.
 
 mod calls;
+mod narrowed;
 mod operators;
+mod parameters;
 mod references;
+mod remembered;
 mod session;
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
 use bumpalo::Bump;
 
+pub(super) use self::narrowed::Contents;
 pub(super) use self::operators::{power, sum_to_zero};
+pub(super) use self::parameters::Closure;
+use self::parameters::Scope;
 pub(super) use self::session::Session;
 use super::cells::NumberedSheet;
 use super::program::{Node, Program};
@@ -49,11 +55,13 @@ pub(super) struct Evaluator<'a, 'm> {
     sheets: &'a [NumberedSheet],
     own: &'a NumberedSheet,
     place: Place,
+    program: &'a Program,
     /// Whether a result has depended on where the formula stands.
     has_used_place: Cell<bool>,
     scratch: &'a Bump,
-    /// The values of the names that LET has declared.
-    parameters: RefCell<Vec<Option<Values<'a>>>>,
+    scope: Cell<Scope<'a>>,
+    /// How many parts are open inside LAMBDAs.
+    depth: Cell<usize>,
 }
 
 impl<'a, 'm> Evaluator<'a, 'm> {
@@ -62,15 +70,18 @@ impl<'a, 'm> Evaluator<'a, 'm> {
         sheets: &'a [NumberedSheet],
         own: &'a NumberedSheet,
         place: Place,
+        program: &'a Program,
         session: &'a Session<'m>,
         scratch: &'a Bump,
     ) -> Self {
-        Self { session, sheets, own, place, has_used_place: false.into(), scratch, parameters: RefCell::default() }
+        let (has_used_place, scope, depth) = Default::default();
+        Self { session, sheets, own, place, program, has_used_place, scratch, scope, depth }
     }
 
     /// The result lies in `memory`, so that it can be stored among the cells that it came from.
     #[inline(always)]
-    pub(super) fn formula<'b>(&self, program: &'a Program, memory: &'b Bump) -> Calculated<Evaluated<'b>> {
+    pub(super) fn formula<'b>(&self, memory: &'b Bump) -> Calculated<Evaluated<'b>> {
+        let program = self.program;
         let mode = if program.mark == ArrayMark::Plain { Mode::Intersect } else { Mode::Array };
         match self.operand(&program.root, mode)? {
             Values::Matrix(matrix) if program.may_spill || matches!(program.mark, ArrayMark::Dynamic(_)) => {
@@ -89,7 +100,12 @@ impl<'a, 'm> Evaluator<'a, 'm> {
         Ok(Array::new(memory.alloc_slice_fill_with((rows * width) as usize, item), matrix.height(), width))
     }
 
+    #[inline(always)]
     fn evaluate(&self, node: &'a Node, mode: Mode) -> Calculated<Values<'a>> {
+        if self.depth.get() == 0 { self.evaluate_part(node, mode) } else { self.deeper(node, mode) }
+    }
+
+    fn evaluate_part(&self, node: &'a Node, mode: Mode) -> Calculated<Values<'a>> {
         caught(match node {
             Node::Missing => Ok(Values::Missing),
             Node::Number(number) => Ok((*number).into()),
@@ -101,13 +117,15 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             }),
             Node::Row(offset) => Ok((f64::from(self.place.row + 1) + f64::from(*offset)).into()),
             Node::Cells(range) => self.reference(range).map(Values::from),
-            Node::Parameter(index) => self.parameters.borrow().get(*index).copied().flatten().ok_or(Stop::UNDOCUMENTED),
+            Node::Parameter(index) => self.parameter(*index),
             Node::Signed { minuses, percents, operand } => self.signed(*minuses, *percents, operand, mode),
             Node::Operations { first, others, is_outermost } => self.operations(first, others, *is_outermost, mode),
             Node::Joined(joint, parts) => self.joined(*joint, parts, mode),
             Node::Single(inner) => self.single(self.evaluate(inner, mode)?),
             Node::Spill(inner) => self.spilled(self.evaluate(inner, mode)?),
-            Node::Call(call) if call.is_reusable => self.reused_call(call, mode),
+            Node::Apply(parts) => self.apply_parts(parts, mode),
+            Node::Remembered { inputs, inner } => self.remembered(inputs, inner, mode),
+            Node::Narrowed(narrowed) => self.narrowed(narrowed, mode),
             Node::Call(call) => self.call(call, mode),
             Node::Doubt(doubt) => Err(Stop::Doubt(*doubt)),
         })
@@ -137,6 +155,7 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             Values::Matrix(array) if array.count() == 1 => Ok(array.get(0, 0).into()),
             Values::Matrix(_) => Ok(values),
             Values::Union(_) => caught(Err(Stop::VALUE)),
+            Values::Lambda(_) => Err(Stop::CALC),
         }
     }
 
@@ -147,21 +166,20 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             Values::One(value) => Ok(value),
             Values::Matrix(Matrix::Cells(cells)) => self.read(cells.sheet, cells.area.first),
             Values::Matrix(array) => Ok(array.get(0, 0)),
-            Values::Union(_) => Err(Stop::UNDOCUMENTED),
+            Values::Union(_) | Values::Lambda(_) => Err(Stop::UNDOCUMENTED),
         }
     }
 
     /// The cells that the formula stands in.
     pub(super) fn own_cells(&self) -> Area {
         let place = self.place();
-        let own = self.own.cells.column(place.column).and_then(|column| column.program(place.row));
-        match own.map(|program| program.mark) {
-            Some(ArrayMark::Fixed(area)) => area,
+        match self.program.mark {
+            ArrayMark::Fixed(area) => area,
             _ => place.into(),
         }
     }
 
-    fn place(&self) -> Place {
+    pub(super) fn place(&self) -> Place {
         self.has_used_place.set(true);
         self.place
     }

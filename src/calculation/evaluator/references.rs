@@ -5,7 +5,7 @@ use crate::calculation::cells::{CellState, Column, NumberedSheet, position};
 use crate::calculation::program::{Node, RangeNode};
 use crate::calculation::values::{Matrix, Reference, Values};
 use crate::calculation::{Calculated, Doubt, Scalar, Stop};
-use crate::formula::tree::Joint;
+use crate::formula::tree::{Joint, NoAddress};
 use crate::model::reference::{Area, Place};
 use crate::model::value::ErrorValue;
 
@@ -54,6 +54,9 @@ impl<'a> Evaluator<'a, '_> {
     /// Stops unless each of the cells has its value.
     #[inline]
     pub(in crate::calculation) fn check(&self, cells: Reference<'a>) -> Calculated<()> {
+        if cells.area.first == cells.area.last {
+            return self.read(cells.sheet, cells.area.first).map(drop);
+        }
         self.spend(cells.area.width().into())?;
         Stop::Absent.when(!cells.sheet.cells.has(cells.area))?;
         for (number, column) in cells.columns().filter(|(_, column)| !column.has_all_values()) {
@@ -107,6 +110,17 @@ impl<'a> Evaluator<'a, '_> {
         let place = Place::new(row, if area.width() == 1 { area.first.column } else { own.column });
         Stop::VALUE.when(!area.contains(place))?;
         Ok(Reference { sheet, area: place.into() }.into())
+    }
+
+    /// The cells that a text names, in the style of `A1`.
+    pub(in crate::calculation) fn addressed(&self, text: &str) -> Calculated<Values<'a>> {
+        let addresses = self.program.addresses.as_ref().ok_or(Stop::Absent)?;
+        let (number, area) = addresses.find(text, self.own.number).map_err(|failure| match failure {
+            NoAddress::Invalid => Stop::REF,
+            NoAddress::Unknown => Stop::doubt("INDIRECT is given a text that is left for Excel to look up"),
+        })?;
+        let sheet = &self.sheets[position(self.sheets, number).ok_or(Stop::Absent)?];
+        Ok(Reference { sheet, area }.into())
     }
 
     /// `#`: the cells that a formula has filled.

@@ -7,7 +7,7 @@ use std::ops::Range;
 use bumpalo::Bump;
 use foldhash::HashMap;
 
-use super::Evaluated;
+use super::remembered::RememberedResults;
 use crate::calculation::functions::RangeCache;
 use crate::calculation::{Allowance, Calculated, Stop};
 use crate::model::options::StopSignal;
@@ -28,8 +28,7 @@ pub(in crate::calculation) struct Session<'m> {
     signal: StopSignal,
     /// What the signal gave, if it has ended the work.
     pub interruption: OnceCell<io::Error>,
-    /// The results of calls that are the same in each row, by the call's address.
-    pub(super) calls: RefCell<HashMap<usize, Calculated<Evaluated<'m>>>>,
+    pub(super) remembered: RefCell<RememberedResults<'m>>,
     pub(super) memory: &'m Bump,
     /// By sheet and column, rows that were seen to have their values.
     pub(super) checked: RefCell<HashMap<(usize, u16), Range<u32>>>,
@@ -41,9 +40,20 @@ impl<'m> Session<'m> {
         now: Option<f64>,
         Allowance { steps, signal }: Allowance,
     ) -> Self {
-        let (arrays, ranges, calls, checked, interruption) = Default::default();
+        let (arrays, ranges, remembered, checked, interruption) = Default::default();
         let awaited = Cell::new((0, Area::FIRST));
-        Self { now, arrays, awaited, ranges, steps_left: steps.into(), signal, interruption, calls, memory, checked }
+        Self {
+            now,
+            arrays,
+            awaited,
+            ranges,
+            steps_left: steps.into(),
+            signal,
+            interruption,
+            remembered,
+            memory,
+            checked,
+        }
     }
 
     #[inline]
@@ -67,6 +77,6 @@ impl<'m> Session<'m> {
 
     /// For when cells that were read have changed.
     pub(in crate::calculation) fn forget_ranges(&mut self) {
-        (self.ranges, self.calls, self.checked) = Default::default();
+        (self.ranges, self.remembered, self.checked) = Default::default();
     }
 }

@@ -7,6 +7,9 @@ use crate::calculation::evaluator::Evaluator;
 use crate::calculation::values::{Matrix, Reference, Values};
 use crate::calculation::{Calculated, Scalar, Stop};
 
+/// The most numbers that one call gathers.
+pub(super) const MOST_NUMBERS: usize = 1 << 24;
+
 pub(in crate::calculation) struct Arguments<'a, 'm, 'e> {
     pub evaluator: &'e Evaluator<'a, 'm>,
     pub values: &'e [Values<'a>],
@@ -111,6 +114,18 @@ impl<'a> Arguments<'a, '_, '_> {
         self.evaluator.spend(steps)
     }
 
+    /// The items of an argument row by row, each of which must be a number. `otherwise` is for any other value.
+    pub(super) fn only_numbers(&self, index: usize, otherwise: Stop) -> Calculated<Vec<f64>> {
+        let matrix = self.matrix(index)?;
+        self.evaluator.reserve(matrix.height(), matrix.width())?;
+        let number = |item| match item {
+            Scalar::Number(number) => Ok(number),
+            Scalar::Error(_) => Err(Stop::UNDOCUMENTED),
+            _ => Err(otherwise),
+        };
+        matrix.items(matrix.height()).map(number).collect()
+    }
+
     /// Visits the values of an argument row by row, but for blank cells.
     pub(super) fn each(
         &self,
@@ -118,7 +133,7 @@ impl<'a> Arguments<'a, '_, '_> {
         visit: &mut dyn FnMut(Scalar<'a>) -> Calculated<()>,
     ) -> Calculated<()> {
         match values {
-            Values::Missing | Values::One(_) => visit(self.evaluator.first(values)?),
+            Values::Missing | Values::One(_) | Values::Lambda(_) => visit(self.evaluator.first(values)?),
             Values::Union(all) => all.iter().try_for_each(|&cells| self.each(cells.into(), visit)),
             Values::Matrix(array @ Matrix::Array(_)) => {
                 self.spend(array.count() * 2)?;
@@ -151,7 +166,7 @@ impl<'a> Arguments<'a, '_, '_> {
                     (_, Values::One(_)) => numbers.push(value.to_number()?),
                     _ => {}
                 }
-                Stop::LIMIT.when(numbers.len() > 1 << 24)
+                Stop::LIMIT.when(numbers.len() > MOST_NUMBERS)
             })?;
         }
         Ok(numbers)

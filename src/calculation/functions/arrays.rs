@@ -15,6 +15,8 @@ use crate::calculation::{Calculated, Scalar, Stop};
 use crate::model::value::ErrorValue;
 
 pub(super) const TABLE: Table = &[
+    ("CHOOSECOLS", Reads(|call| choose(call, true))),
+    ("CHOOSEROWS", Reads(|call| choose(call, false))),
     ("FILTER", Reads(filter)),
     ("SEQUENCE", Reads(sequence)),
     ("SORT", Reads(sort)),
@@ -22,8 +24,6 @@ pub(super) const TABLE: Table = &[
     ("TRANSPOSE", Reads(transpose)),
     ("UNIQUE", Reads(unique)),
 ];
-
-const EMPTY: Stop = Stop::doubt("its result is `#CALC!`, which is left for Excel to store");
 
 /// A matrix as a list of its rows, or of its columns.
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ impl<'a> Lines<'a> {
     }
 
     fn pick(&self, call: &Arguments<'a, '_, '_>, lines: &[u32]) -> Returned<'a> {
-        EMPTY.when(lines.is_empty())?;
+        Stop::CALC.when(lines.is_empty())?;
         let (count, length) = (lines.len() as u32, self.size().1);
         match self.are_columns {
             true => call.evaluator.array(length, count, |row, column| Ok(self.get(lines[column as usize], row))),
@@ -63,6 +63,23 @@ fn lines_along<'a>(matrix: Matrix<'a>, key: Matrix<'a>) -> Calculated<Lines<'a>>
     let are_rows = key.size() == (matrix.height(), 1);
     Stop::VALUE.when(!are_rows && key.size() != (1, matrix.width()))?;
     Ok(Lines { matrix, are_columns: !are_rows })
+}
+
+/// A negative number counts from the end.
+fn choose<'a>(call: &Arguments<'a, '_, '_>, are_columns: bool) -> Returned<'a> {
+    let (lines, mut chosen) = (Lines { matrix: call.matrix(0)?, are_columns }, Vec::new());
+    let count = f64::from(lines.size().0);
+    for index in 1..call.len() {
+        let numbers = call.matrix(index)?;
+        Stop::UNDOCUMENTED.when(!numbers.is_line())?;
+        call.evaluator.reserve(numbers.height(), numbers.width())?;
+        for number in numbers.items(numbers.height()) {
+            let number = number.to_number()?.trunc();
+            Stop::VALUE.when(number == 0.0 || number.abs() > count)?;
+            chosen.push(if number < 0.0 { count + number } else { number - 1.0 } as u32);
+        }
+    }
+    lines.pick(call, &chosen)
 }
 
 fn filter<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
@@ -82,7 +99,7 @@ fn sequence<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let [start, step] = [2, 3].map(|index| if call.has(index) { call.number(index) } else { Ok(1.0) });
     let (start, step) = (start?, step?);
     Stop::VALUE.when(height < 0 || width < 0)?;
-    EMPTY.when(height == 0 || width == 0)?;
+    Stop::CALC.when(height == 0 || width == 0)?;
     let [height, width] = [height, width].map(|size| u32::try_from(size).unwrap_or(u32::MAX));
     Stop::LIMIT.when(height.max(width) > 1 << 20)?;
     call.evaluator

@@ -5,23 +5,39 @@ use std::hash::Hash;
 use std::rc::Rc;
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
-use super::aggregates::{Skipped, Totals};
-use crate::model::reference::{Area, Place};
+use super::ordered::{SortedGroup, SortedNumbers, TotalsTree};
+use super::totals::{Skipped, Totals};
+use crate::calculation::Calculated;
+use crate::calculation::cells::ColumnIndex;
+use crate::calculation::evaluator::Contents;
+use crate::calculation::values::MatrixKey;
+use crate::model::reference::Place;
 
 /// A smaller range is read again each time.
-pub(super) const FEWEST_CELLS: u32 = 32;
+pub(in crate::calculation) const FEWEST_CELLS: u32 = 32;
+/// Ranges of fewer rows get no sorted copies, so that their numbers are added in Excel's order, to the last bit.
+pub(in crate::calculation) const LONG_RANGE: u32 = 1024;
+/// The most entries of each kind, and the most rows that they cover in all.
 const MOST_ENTRIES: usize = 1 << 17;
-const MOST_NUMBERS: usize = 1 << 23;
+const MOST_ROWS: u64 = 1 << 23;
+
+/// The ranges of some conditions, and their criteria.
+pub(super) type ConditionsKey = SmallVec<[u8; 96]>;
 
 #[derive(Default)]
 pub(in crate::calculation) struct RangeCache {
     /// By a sheet and a first cell.
     pub(super) columns: RunningTotals<(usize, Place, Skipped)>,
-    /// By the first cells of the ranges, and the criteria.
-    pub(super) conditions: RunningTotals<Vec<u8>>,
-    sorted: RefCell<SortedNumbers>,
-    sorted_count: Cell<usize>,
+    pub(super) conditions: RunningTotals<ConditionsKey>,
+    /// By a sheet and a column.
+    pub(super) trees: Prepared<(usize, u16, Skipped), TotalsTree>,
+    pub(super) groups: Prepared<ConditionsKey, SortedGroup>,
+    pub(super) numbers: Prepared<MatrixKey, Vec<f64>>,
+    pub(super) lines: Prepared<MatrixKey, SortedNumbers>,
+    pub(super) indexes: Prepared<MatrixKey, ColumnIndex>,
+    pub contents: Prepared<MatrixKey, Contents>,
 }
 
 /// The totals of the first rows of something, and how many rows those are. A longer range goes on from there.
@@ -48,21 +64,73 @@ impl<K: Hash + Eq> RunningTotals<K> {
     }
 }
 
-impl RangeCache {
-    pub(super) fn sorted(&self, key: (usize, Area)) -> Option<Rc<[f64]>> {
-        self.sorted.borrow().get(&key).cloned()
-    }
+/// What is made of a whole range and then kept.
+pub(in crate::calculation) struct Prepared<K, V> {
+    entries: RefCell<HashMap<K, Entry<V>>>,
+    rows: Cell<u64>,
+}
 
-    pub(super) fn set_sorted(&self, key: (usize, Area), numbers: Rc<[f64]>) {
-        let mut all = self.sorted.borrow_mut();
-        if self.sorted_count.get() > MOST_NUMBERS || all.len() == MOST_ENTRIES {
-            all.clear();
-            self.sorted_count.set(0);
-        }
-        self.sorted_count.set(self.sorted_count.get() + numbers.len());
-        all.insert(key, numbers);
+enum Entry<V> {
+    /// So many rows were read for want of it.
+    Missed(u64),
+    Made(Rc<V>),
+}
+
+impl<K, V> Default for Prepared<K, V> {
+    fn default() -> Self {
+        Self { entries: RefCell::default(), rows: Cell::new(0) }
     }
 }
 
-/// By a sheet and a range.
-type SortedNumbers = HashMap<(usize, Area), Rc<[f64]>>;
+impl<K: Hash + Eq, V> Prepared<K, V> {
+    #[inline]
+    pub(super) fn made(&self, key: &K) -> Option<Rc<V>> {
+        if let Some(Entry::Made(made)) = self.entries.borrow().get(key) { Some(made.clone()) } else { None }
+    }
+
+    /// Makes it of so many `rows`, unless it is there.
+    #[inline]
+    pub(in crate::calculation) fn get(
+        &self,
+        key: K,
+        rows: u64,
+        make: impl FnOnce() -> Calculated<V>,
+    ) -> Calculated<Rc<V>> {
+        if let Some(made) = self.made(&key) {
+            return Ok(made);
+        }
+        let made = Rc::new(make()?);
+        self.set(key, rows, Entry::Made(made.clone()));
+        Ok(made)
+    }
+
+    /// The same, but only once it is likely to pay. The caller reads `instead` rows if it gets nothing.
+    #[inline]
+    pub(super) fn get_if_often(
+        &self,
+        key: K,
+        (rows, instead): (u64, u64),
+        make: impl FnOnce() -> Calculated<V>,
+    ) -> Calculated<Option<Rc<V>>> {
+        let missed = match self.entries.borrow().get(&key) {
+            Some(Entry::Made(made)) => return Ok(Some(made.clone())),
+            Some(Entry::Missed(before)) => before + instead,
+            None => instead,
+        };
+        if missed > rows * 4 {
+            return self.get(key, rows, make).map(Some);
+        }
+        self.set(key, 0, Entry::Missed(missed));
+        Ok(None)
+    }
+
+    fn set(&self, key: K, rows: u64, entry: Entry<V>) {
+        let mut entries = self.entries.borrow_mut();
+        if self.rows.get() > MOST_ROWS || entries.len() == MOST_ENTRIES {
+            entries.clear();
+            self.rows.set(0);
+        }
+        self.rows.set(self.rows.get() + rows);
+        entries.insert(key, entry);
+    }
+}

@@ -12,6 +12,7 @@ pub(super) const TABLE: Table = &[
     ("DATEVALUE", Reads(date_value)),
     ("DAY", Reads(|call| give(parts(day(call, 0)?).2))),
     ("DAYS", Reads(|call| give(whole_day(call.number(0)?)? - whole_day(call.number(1)?)?))),
+    ("DAYS360", Reads(days_360)),
     ("EDATE", Reads(|call| in_other_month(call, i64::min))),
     ("EOMONTH", Reads(|call| in_other_month(call, |_, last| last))),
     ("HOUR", Reads(|call| give(seconds(call, 0)? / 3600 % 24))),
@@ -21,6 +22,7 @@ pub(super) const TABLE: Table = &[
     ("NOW", Reads(|call| Ok(call.evaluator.session.now.ok_or(NO_CLOCK)?.into()))),
     ("SECOND", Reads(|call| give(seconds(call, 0)? % 60))),
     ("TIME", Reads(time)),
+    ("TIMEVALUE", Reads(time_value)),
     ("TODAY", Reads(|call| Ok(call.evaluator.session.now.ok_or(NO_CLOCK)?.floor().into()))),
     ("WEEKDAY", Reads(weekday)),
     ("WEEKNUM", Reads(week_number)),
@@ -84,14 +86,34 @@ fn time<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     Ok(((seconds % SECONDS_A_DAY) as f64 / SECONDS_A_DAY as f64).into())
 }
 
-fn date_value<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+/// The day, if there is one, and the time that the first argument spells.
+fn spelt_moment(call: &Arguments<'_, '_, '_>) -> Calculated<(Option<f64>, f64)> {
     let Scalar::Text(text) = call.scalar(0)?.checked()? else { return Err(Stop::VALUE) };
     parse_number(text)?;
     Stop::VALUE.when(parse_numeral(text.trim_matches(' ')).is_some())?;
-    match parse_moment(text) {
-        Some((Some(day), time)) if time < 1.0 => Ok(day.into()),
+    parse_moment(text).ok_or(Stop::UNDOCUMENTED)
+}
+
+fn date_value<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    match spelt_moment(call)? {
+        (Some(day), time) if time < 1.0 => Ok(day.into()),
         _ => Err(Stop::UNDOCUMENTED),
     }
+}
+
+fn time_value<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    Ok(spelt_moment(call)?.1.fract().into())
+}
+
+/// In the American way, the end of February is the 30th only as a start, and a 31st as an end only after a 30th.
+fn days_360<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let is_european = call.number(0).and(call.number(1)).and(call.flag(2))?;
+    let (start, end) = (day(call, 0)?, day(call, 1)?);
+    Stop::UNDOCUMENTED.when(matches!(start, 59 | 60) || start.max(end) as f64 >= END - 1.0)?;
+    let (from, to) = (parts(start), parts(end));
+    let first_day = if !is_european && matches!(parts(start + 1), (_, 3, 1)) { 30 } else { from.2.min(30) };
+    let last_day = if is_european || first_day == 30 { to.2.min(30) } else { to.2 };
+    give((to.0 - from.0) * 360 + (to.1 - from.1) * 30 + last_day - first_day)
 }
 
 /// `choose` is given the day of the month that it starts from, and the last day of the other month.

@@ -1,10 +1,10 @@
 //! Conditions, and what kind of value something is.
 
-use super::Body::{Chooses, Let, Reads};
+use super::Body::{Chooses, Let, Locates, Reads};
 use super::{Arguments, Choice, Returned, Table};
 use crate::calculation::rules::compare;
 use crate::calculation::rules::numerals::shown;
-use crate::calculation::values::Values;
+use crate::calculation::values::{Matrix, Values};
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::formula::tree::Operator;
 use crate::model::value::ErrorValue;
@@ -28,6 +28,7 @@ pub(super) const TABLE: Table = &[
     ("ISNONTEXT", Reads(|call| is(call, |value| !matches!(value, Scalar::Text(_))))),
     ("ISNUMBER", Reads(|call| is(call, |value| matches!(value, Scalar::Number(_))))),
     ("ISODD", Reads(|call| Ok(is_odd(call)?.into()))),
+    ("ISREF", Locates(|call| Ok(matches!(call.values[0], Values::Matrix(Matrix::Cells(_)) | Values::Union(_)).into()))),
     ("ISTEXT", Reads(|call| is(call, |value| matches!(value, Scalar::Text(_))))),
     ("LET", Let),
     ("N", Reads(n)),
@@ -35,6 +36,7 @@ pub(super) const TABLE: Table = &[
     ("NOT", Reads(|call| Ok((!call.scalar(0)?.to_bool()?).into()))),
     ("OR", Reads(|call| truths(call, |trues, _| trues > 0))),
     ("SWITCH", Reads(switch)),
+    ("T", Reads(|call| Ok(if let Scalar::Text(text) = call.scalar(0)?.checked()? { text } else { "" }.into()))),
     ("TRUE", Reads(|_| Ok(true.into()))),
     ("XOR", Reads(|call| truths(call, |trues, _| trues % 2 == 1))),
 ];

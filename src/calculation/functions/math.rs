@@ -18,9 +18,11 @@ pub(super) const TABLE: Table = &[
     ("CEILING", Reads(|call| of_two(call, |number, step| to_multiple(number, step, f64::ceil)))),
     ("CEILING.MATH", Reads(|call| to_multiple_by_mode(call, f64::ceil))),
     ("COS", Reads(|call| of_angle(call, |_, cosine| cosine))),
+    ("COSH", Reads(|call| of_one(call, f64::cosh))),
     ("DEGREES", Reads(|call| of_one(call, |radians| radians * 180.0 / PI))),
     ("EVEN", Reads(|call| of_one(call, |number| up(shown(number) / 2.0) * 2.0))),
     ("EXP", Reads(|call| of_one(call, f64::exp))),
+    ("FACT", Reads(factorial)),
     ("FLOOR", Reads(|call| of_two(call, floor))),
     ("FLOOR.MATH", Reads(|call| to_multiple_by_mode(call, f64::floor))),
     ("INT", Reads(|call| of_one(call, |number| rounded(number, 0.0, f64::floor)))),
@@ -39,8 +41,10 @@ pub(super) const TABLE: Table = &[
     ("ROUNDUP", Reads(|call| round(call, up))),
     ("SIGN", Reads(|call| of_one(call, |number| if number == 0.0 { 0.0 } else { number.signum() }))),
     ("SIN", Reads(|call| of_angle(call, |sine, _| sine))),
+    ("SINH", Reads(|call| of_one(call, f64::sinh))),
     ("SQRT", Reads(|call| of_one(call, f64::sqrt))),
     ("TAN", Reads(|call| of_angle(call, |sine, cosine| sine / cosine))),
+    ("TANH", Reads(|call| of_one(call, f64::tanh))),
 ];
 
 #[inline(always)]
@@ -115,6 +119,11 @@ fn nearest_multiple<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let is_midpoint = ((number / step).fract() - 0.5).abs() < 1e-9;
     Stop::UNDOCUMENTED.when(is_midpoint && (step * 1024.0).fract() != 0.0)?;
     Ok(if step == 0.0 { 0.0 } else { (number / step).round() * step }.into())
+}
+
+fn factorial<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    Stop::NUM.when(!(0.0..171.0).contains(&call.number(0)?))?;
+    Ok((1..=call.whole(0)?).map(|factor| factor as f64).product::<f64>().into())
 }
 
 fn log<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {

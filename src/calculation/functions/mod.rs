@@ -1,20 +1,31 @@
 //! The functions that we calculate. What each takes in which place is in `formula::signatures`.
 
+mod addresses;
 mod aggregates;
 mod arguments;
 mod arrays;
 mod cache;
 mod conditional;
 mod dates;
+mod delimiters;
+mod depreciation;
+mod lambdas;
 mod logic;
 mod lookup;
 mod math;
+mod matrices;
 mod money;
+mod normal;
+mod ordered;
 mod references;
+mod regression;
 mod search;
+mod shapes;
 mod statistics;
+mod subtotals;
 mod text;
 mod text_format;
+mod totals;
 mod workdays;
 
 use std::sync::LazyLock;
@@ -22,7 +33,8 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 
 pub(super) use self::arguments::Arguments;
-pub(super) use self::cache::RangeCache;
+pub(super) use self::cache::{FEWEST_CELLS, LONG_RANGE, RangeCache};
+pub(super) use self::search::candidates;
 use super::values::Values;
 use super::{Calculated, Scalar};
 
@@ -39,7 +51,10 @@ pub(super) enum Body {
     Locates(for<'a> fn(&Arguments<'a, '_, '_>) -> Returned<'a>),
     /// Its first argument and their number say which other one is needed, if any.
     Chooses(for<'a> fn(Scalar<'a>, usize) -> Calculated<Choice<'a>>),
+    /// It is like [`Body::Reads`], and calls a LAMBDA with parts of its other arguments.
+    Applies(for<'a> fn(&Arguments<'a, '_, '_>) -> Returned<'a>),
     Let,
+    Lambda,
 }
 
 pub(super) enum Choice<'a> {
@@ -49,16 +64,25 @@ pub(super) enum Choice<'a> {
 
 pub(super) static BODIES: LazyLock<HashMap<&str, Body>> = LazyLock::new(|| {
     let tables = [
+        addresses::TABLE,
         aggregates::TABLE,
         arrays::TABLE,
         conditional::TABLE,
         dates::TABLE,
+        delimiters::TABLE,
+        depreciation::TABLE,
+        lambdas::TABLE,
         logic::TABLE,
         lookup::TABLE,
         math::TABLE,
+        matrices::TABLE,
         money::TABLE,
+        normal::TABLE,
         references::TABLE,
+        regression::TABLE,
+        shapes::TABLE,
         statistics::TABLE,
+        subtotals::TABLE,
         text::TABLE,
         workdays::TABLE,
     ];

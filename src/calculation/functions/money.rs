@@ -3,18 +3,24 @@
 use super::Body::Reads;
 use super::{Arguments, Returned, Table};
 use crate::calculation::values::Values;
-use crate::calculation::{Calculated, Scalar, Stop};
+use crate::calculation::{Calculated, Stop};
 
 pub(super) const TABLE: Table = &[
+    ("CUMIPMT", Reads(|call| cumulative(call, |_, interest| interest))),
+    ("CUMPRINC", Reads(|call| cumulative(call, |payment, interest| payment - interest))),
+    ("EFFECT", Reads(effective_rate)),
     ("FV", Reads(future_value)),
     ("IPMT", Reads(|call| split_payment(call, |_, interest| interest))),
     ("IRR", Reads(internal_rate)),
+    ("MIRR", Reads(modified_rate)),
     ("NPER", Reads(periods)),
     ("NPV", Reads(net_present_value)),
     ("PMT", Reads(payment)),
     ("PPMT", Reads(|call| split_payment(call, |payment, interest| payment - interest))),
     ("PV", Reads(present_value)),
     ("RATE", Reads(rate)),
+    ("RRI", Reads(growth_rate)),
+    ("XIRR", Reads(dated_rate)),
     ("XNPV", Reads(dated_present_value)),
 ];
 
@@ -84,12 +90,59 @@ fn payment<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
 fn split_payment<'a>(call: &Arguments<'a, '_, '_>, part: fn(f64, f64) -> f64) -> Returned<'a> {
     let [rate, period, periods, present, future, timing] = numbers(call)?;
     Stop::NUM.when(rate <= -1.0 || period < 1.0 || period >= periods + 1.0)?;
+    let payment = steady_payment(rate, periods, [present, future], timing)?;
+    Ok(part(payment, interest(rate, period, [payment, present], timing)?).into())
+}
+
+/// The payment of a loan whose balance can be followed from period to period.
+fn steady_payment(rate: f64, periods: f64, [present, future]: [f64; 2], timing: f64) -> Calculated<f64> {
     let loan = Loan::new(rate, periods, timing)?;
     // Past this, the balance is lost among the errors of rounding.
-    Stop::UNDOCUMENTED.when(loan.growth > 1e4)?;
-    let payment = loan.payment(present, future);
+    Stop::UNDOCUMENTED.when(loan.growth > 1e4).map(|()| loan.payment(present, future))
+}
+
+/// The interest in the payment of one period.
+fn interest(rate: f64, period: f64, [payment, present]: [f64; 2], timing: f64) -> Calculated<f64> {
     let balance = Loan::new(rate, period - 1.0, timing)?.future(payment, present);
-    Ok(part(payment, if timing != 0.0 && period == 1.0 { 0.0 } else { balance * rate / early(rate, timing) }).into())
+    Ok(if timing != 0.0 && period == 1.0 { 0.0 } else { balance * rate / early(rate, timing) })
+}
+
+/// Adds up a `part` of some payments, which is as for [`split_payment`].
+fn cumulative<'a>(call: &Arguments<'a, '_, '_>, part: fn(f64, f64) -> f64) -> Returned<'a> {
+    (0..call.len()).try_for_each(|index| call.strict_number(index).map(drop))?;
+    let [rate, periods, present, first, last, timing] = numbers(call)?;
+    Stop::UNDOCUMENTED.when([periods, first, last, timing].iter().any(|number| number.fract() != 0.0))?;
+    Stop::NUM.when(rate <= 0.0 || present <= 0.0 || first < 1.0 || last < first || last > periods)?;
+    Stop::NUM.when(timing != 0.0 && timing != 1.0)?;
+    let payment = steady_payment(rate, periods, [present, 0.0], timing)?;
+    call.spend(((last - first + 1.0) * 32.0) as u64)?;
+    let parts = (first as u64..=last as u64)
+        .map(|period| Ok(part(payment, interest(rate, period as f64, [payment, present], timing)?)));
+    parts.sum::<Calculated<f64>>().map(Values::from)
+}
+
+fn effective_rate<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let (rate, periods) = (call.strict_number(0)?, call.strict_number(1)?.trunc());
+    Stop::NUM.when(rate <= 0.0 || periods < 1.0)?;
+    Ok(((1.0 + rate / periods).powf(periods) - 1.0).into())
+}
+
+fn growth_rate<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let [periods, present, future] = numbers(call)?;
+    Stop::NUM.when(periods <= 0.0)?;
+    Stop::UNDOCUMENTED.when((present == 0.0 && future == 0.0) || future / present < 0.0)?;
+    Ok(((future / present).powf(periods.recip()) - 1.0).into())
+}
+
+fn modified_rate<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let (borrowing, lending, flows) = (call.number(1)?, call.number(2)?, call.numbers(&call.values[..1])?);
+    let only = |part: fn(f64, f64) -> f64| flows.iter().map(|&flow| part(flow, 0.0)).collect::<Vec<_>>();
+    Stop::DIVISION.when(flows.iter().all(|&flow| flow >= 0.0))?;
+    Stop::UNDOCUMENTED.when(borrowing == -1.0 || lending == -1.0 || flows.len() < 2)?;
+    let periods = (flows.len() - 1) as f64;
+    let growth = -worth(lending, &only(f64::max)) * (1.0 + lending).powf(periods) / worth(borrowing, &only(f64::min));
+    Stop::UNDOCUMENTED.when(growth < 0.0 && periods % 2.0 == 1.0)?;
+    Ok((growth.powf(periods.recip()) - 1.0).into())
 }
 
 fn periods<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
@@ -109,24 +162,45 @@ fn net_present_value<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let (rate, flows) = (call.number(0)?, call.numbers(&call.values[1..])?);
     Stop::DIVISION.when(rate == -1.0)?;
     let (worth, largest) = (worth(rate, &flows), flows.iter().fold(0.0, |largest: f64, flow| largest.max(flow.abs())));
-    Stop::doubt("all that is left of it is an error of rounding").when(rate != 0.0 && worth.abs() < largest * 1e-9)?;
+    Stop::ROUNDING.when(rate != 0.0 && worth.abs() < largest * 1e-9)?;
     Ok((worth / (1.0 + rate)).into())
 }
 
-fn dated_present_value<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
-    let rate = call.strict_number(0)?;
-    let all_numbers = |index| {
-        let matrix = call.matrix(index)?;
-        call.evaluator.reserve(matrix.height(), matrix.width())?;
-        let number = |item| if let Scalar::Number(number) = item { Ok(number) } else { Err(Stop::UNDOCUMENTED) };
-        matrix.items(matrix.height()).map(number).collect::<Calculated<Vec<f64>>>()
-    };
-    let (flows, days) = (all_numbers(1)?, all_numbers(2)?);
+/// The flows of the argument at `index`, each with its years after the first by the days of the next argument.
+fn dated_flows(call: &Arguments<'_, '_, '_>, index: usize) -> Calculated<Vec<(f64, f64)>> {
+    let (flows, days) =
+        (call.only_numbers(index, Stop::UNDOCUMENTED)?, call.only_numbers(index + 1, Stop::UNDOCUMENTED)?);
     let start = days[0].floor();
-    Stop::NUM.when(rate <= 0.0 || flows.len() != days.len() || start < 0.0 || days.iter().any(|&day| day < start))?;
+    Stop::NUM.when(flows.len() != days.len() || start < 0.0 || days.iter().any(|&day| day < start))?;
     Stop::UNDOCUMENTED.when(flows.len() == 1 || days.iter().any(|&day| day >= crate::model::date::END))?;
-    let discounted = flows.iter().zip(days).map(|(flow, day)| flow / (1.0 + rate).powf((day.floor() - start) / 365.0));
-    Ok(discounted.sum::<f64>().into())
+    Ok(flows.into_iter().zip(days).map(|(flow, day)| (flow, (day.floor() - start) / 365.0)).collect())
+}
+
+fn dated_worth(rate: f64, flows: &[(f64, f64)]) -> f64 {
+    flows.iter().map(|&(flow, years)| flow / (1.0 + rate).powf(years)).sum()
+}
+
+fn dated_present_value<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let (rate, flows) = (call.strict_number(0)?, dated_flows(call, 1)?);
+    Stop::NUM.when(rate <= 0.0).map(|()| dated_worth(rate, &flows).into())
+}
+
+fn dated_rate<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let (mut dated, guess) = (dated_flows(call, 0)?, guess(call, 2)?);
+    call.spend(dated.len() as u64 * 1000)?;
+    // Excel's search is known to fail when the first flow is 0, and for a loss.
+    UNSOLVED.when(dated[0].0 == 0.0 || guess <= 0.0)?;
+    dated.sort_by(|left, right| left.1.total_cmp(&right.1));
+    let mut balances: Vec<f64> = dated.iter().map(|&(flow, _)| flow).collect();
+    Stop::NUM.when(sign_changes(&balances) == 0)?;
+    for index in 1..balances.len() {
+        balances[index] += balances[index - 1];
+    }
+    // If the balance changes its sign once, there is one rate above 0.
+    UNSOLVED.when(sign_changes(&balances) != 1)?;
+    let balance = |rate| Ok(dated_worth(rate, &dated));
+    let rate = solve(guess, balance).or_else(|_| solve(1e-3, balance))?;
+    UNSOLVED.when(rate < 0.0).map(|()| rate.into())
 }
 
 /// The rate at which `balance` is 0, by Newton's method, if that gets there well within Excel's twenty tries.

@@ -1,13 +1,17 @@
 //! Finds a value in one row or column.
 
 use std::cmp::Ordering;
+use std::rc::Rc;
 
 use super::cache::FEWEST_CELLS;
+use super::ordered::{SortedNumbers, meeting};
+use crate::calculation::cells::ColumnIndex;
 use crate::calculation::evaluator::Session;
 use crate::calculation::rules::compare::{is_same, order, type_rank};
 use crate::calculation::rules::wildcards::{Pattern, has_wildcards};
 use crate::calculation::values::Matrix;
 use crate::calculation::{Calculated, Scalar, Stop};
+use crate::formula::tree::Operator;
 
 /// The index of what is found.
 type Found = Calculated<Option<u32>>;
@@ -22,6 +26,32 @@ pub(super) struct Search<'a, 'm> {
 pub(super) enum Direction {
     Forwards,
     Backwards,
+}
+
+/// Calls `take` with the only rows of a line that may equal `wanted`, and with the line's first row. `None` if the line
+/// has no index for that.
+#[inline]
+pub(in crate::calculation) fn candidates<T>(
+    session: &Session<'_>,
+    line: Matrix<'_>,
+    wanted: Scalar<'_>,
+    take: impl FnOnce(&[u32], u32) -> T,
+) -> Calculated<Option<T>> {
+    let height = line.height();
+    if height < FEWEST_CELLS || !matches!(wanted, Scalar::Number(_) | Scalar::Text(_)) {
+        return Ok(None);
+    }
+    if let Matrix::Cells(cells) = line {
+        let index = cells.columns().next().and_then(|(_, column)| column.index());
+        return Ok(index.map(|index| take(index.candidates(wanted, cells.rows()), cells.area.first.row)));
+    }
+    // The last stored row stands for all that follow, and the index has it only once.
+    let stored = line.stored_rows();
+    let is_in_rest = stored < height && is_same(line.at(height - 1), wanted)?;
+    let Some(key) = line.key().filter(|_| !is_in_rest) else { return Ok(None) };
+    let make = || session.spend(u64::from(stored) * 12).map(|()| ColumnIndex::of_items(line.items(stored)));
+    let index = session.ranges.indexes.get(key, stored.into(), make)?;
+    Ok(Some(take(index.candidates(wanted, 0..stored), 0)))
 }
 
 impl<'a> Search<'a, '_> {
@@ -65,18 +95,17 @@ impl<'a> Search<'a, '_> {
 
     #[inline]
     pub(super) fn equal(&self, direction: Direction) -> Found {
-        if let (Matrix::Cells(cells), Scalar::Number(_) | Scalar::Text(_)) = (self.line, self.wanted)
-            && self.line.height() >= FEWEST_CELLS
-            && let Some((_, column)) = cells.columns().next()
-            && let Some(index) = column.index()
-        {
-            let mut rows = index.candidates(self.wanted, cells.rows()).iter();
+        let first_equal = |rows: &[u32], top: u32| {
+            let mut rows = rows.iter();
             while let Some(&row) = if direction == Direction::Forwards { rows.next() } else { rows.next_back() } {
-                if is_same(column.value(row), self.wanted)? {
-                    return Ok(Some(row - cells.area.first.row));
+                if is_same(self.line.at(row - top), self.wanted)? {
+                    return Ok(Some(row - top));
                 }
             }
-            return Ok(None);
+            Ok(None)
+        };
+        if let Some(found) = candidates(self.session, self.line, self.wanted, first_equal)? {
+            return found;
         }
         self.scan(direction, |_, value| is_same(value, self.wanted))
     }
@@ -99,6 +128,11 @@ impl<'a> Search<'a, '_> {
     /// The equal item, or else the nearest on one `side` of it, in any order.
     pub(super) fn nearest(&self, side: Ordering, direction: Direction) -> Found {
         Stop::UNDOCUMENTED.when(self.wanted == Scalar::Blank)?;
+        if let Scalar::Number(wanted) = self.wanted
+            && let Some(sorted) = self.sorted()?
+        {
+            return self.nearest_number(&sorted, wanted, side, direction);
+        }
         let mut best: Option<(u32, Scalar<'_>)> = None;
         let equal = self.scan(direction, |index, value| {
             let found = order(value, self.wanted)?;
@@ -109,6 +143,42 @@ impl<'a> Search<'a, '_> {
         })?;
         Stop::UNDOCUMENTED.when(equal.is_none() && best.is_some_and(|(_, best)| !self.is_of_its_type(best)))?;
         Ok(equal.or(best.map(|(index, _)| index)))
+    }
+
+    /// The numbers of a line that is searched often.
+    fn sorted(&self) -> Calculated<Option<Rc<SortedNumbers>>> {
+        let stored = self.stored();
+        let ends_in_number = stored < self.length() && matches!(self.line.at(stored - 1), Scalar::Number(_));
+        let Some(key) = self.line.key().filter(|_| stored >= FEWEST_CELLS && !ends_in_number) else { return Ok(None) };
+        self.session.ranges.lines.get_if_often(key, (stored.into(), stored.into()), || {
+            self.session.spend(u64::from(stored) * 24)?;
+            let pair = |index| if let Scalar::Number(n) = self.line.at(index) { Some((n + 0.0, index)) } else { None };
+            Ok(SortedNumbers::new((0..stored).filter_map(pair).collect()))
+        })
+    }
+
+    fn nearest_number(&self, sorted: &SortedNumbers, wanted: f64, side: Ordering, direction: Direction) -> Found {
+        let SortedNumbers { numbers, offsets } = sorted;
+        let nearest = match side {
+            Ordering::Less => meeting(numbers, Operator::LessOrEqual, wanted).next_back(),
+            _ => meeting(numbers, Operator::GreaterOrEqual, wanted).next(),
+        };
+        let Some(nearest) = nearest else {
+            // Values of other types are greater than any number.
+            return Stop::UNDOCUMENTED.when(side.is_gt() && numbers.len() < self.length() as usize).map(|()| None);
+        };
+        let is_repeated_at = |index: usize| numbers.get(index) == Some(&numbers[nearest]);
+        Ok(Some(
+            offsets[match direction {
+                Direction::Forwards if is_repeated_at(nearest.wrapping_sub(1)) => {
+                    meeting(numbers, Operator::GreaterOrEqual, numbers[nearest]).start
+                }
+                Direction::Backwards if is_repeated_at(nearest + 1) => {
+                    meeting(numbers, Operator::LessOrEqual, numbers[nearest]).end - 1
+                }
+                _ => nearest,
+            }],
+        ))
     }
 
     /// The last item that is not greater, if they ascend. Where they do not, it is misled just as Excel is.

@@ -2,8 +2,7 @@
 
 use super::Body::Reads;
 use super::{Arguments, Returned, Table, text_format};
-use crate::calculation::rules::compare::lowercase;
-use crate::calculation::rules::numerals::parse_number;
+use crate::calculation::rules::numerals::{parse_number, parse_numeral};
 use crate::calculation::rules::wildcards::Pattern;
 use crate::calculation::values::Values;
 use crate::calculation::{Calculated, Scalar, Stop};
@@ -11,13 +10,17 @@ use crate::model::limits::CELL_TEXT;
 
 pub(super) const TABLE: Table = &[
     ("CHAR", Reads(character)),
+    ("CLEAN", Reads(clean)),
+    ("CODE", Reads(|call| code(call, 127))),
     ("CONCAT CONCATENATE", Reads(|call| join(call, call.values, &[""], true))),
     ("EXACT", Reads(|call| Ok((call.text(0)? == call.text(1)?).into()))),
     ("FIND", Reads(find)),
+    ("FIXED", Reads(text_format::fixed)),
     ("LEFT", Reads(|call| Ok(split(counted(call, 0)?, count(call, 1)?).0.into()))),
     ("LEN", Reads(|call| Ok((counted(call, 0)?.chars().count() as f64).into()))),
     ("LOWER", Reads(|call| recase(call, |_| false))),
     ("MID", Reads(mid)),
+    ("NUMBERVALUE", Reads(number_value)),
     ("PROPER", Reads(|call| recase(call, |before| !before.is_alphabetic()))),
     ("REPLACE", Reads(replace)),
     ("REPT", Reads(repeat)),
@@ -25,10 +28,10 @@ pub(super) const TABLE: Table = &[
     ("SEARCH", Reads(search)),
     ("SUBSTITUTE", Reads(substitute)),
     ("TEXT", Reads(text_format::text)),
-    ("TEXTAFTER", Reads(|call| beside_delimiter(call, |text, (_, end)| &text[end..]))),
-    ("TEXTBEFORE", Reads(|call| beside_delimiter(call, |text, (start, _)| &text[..start]))),
     ("TEXTJOIN", Reads(text_join)),
     ("TRIM", Reads(trim)),
+    ("UNICHAR", Reads(unicode_character)),
+    ("UNICODE", Reads(|call| code(call, u32::MAX))),
     ("UPPER", Reads(|call| recase(call, |_| true))),
     ("VALUE", Reads(value)),
 ];
@@ -64,6 +67,59 @@ fn character<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
         // Windows and the Mac have different letters here.
         Ok(128..) => Err(Stop::LOCALE),
         Ok(code) => call.give_text(char::from(code).encode_utf8(&mut [0; 2])),
+    }
+}
+
+fn unicode_character<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let code = call.whole(0)?;
+    Stop::VALUE.when(!(1..=0x10_FFFF).contains(&code))?;
+    let is_reserved = code & 0xFFFE == 0xFFFE || (0xFDD0..=0xFDEF).contains(&code);
+    let letter = char::from_u32(code as u32).filter(|_| !is_reserved).ok_or(Stop::UNDOCUMENTED)?;
+    call.give_text(letter.encode_utf8(&mut [0; 4]))
+}
+
+/// Of the first letter. Past `highest`, it depends on the system's code page.
+fn code<'a>(call: &Arguments<'a, '_, '_>, highest: u32) -> Returned<'a> {
+    let code = u32::from(call.text(0)?.chars().next().ok_or(Stop::VALUE)?);
+    Stop::LOCALE.when(code > highest).map(|()| f64::from(code).into())
+}
+
+fn clean<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let text = call.text(0)?;
+    // Windows and the Mac differ on these.
+    Stop::LOCALE.when(text.contains(|letter| ('\u{7F}'..'\u{A0}').contains(&letter)))?;
+    call.give_text(&text.replace(|letter| letter < ' ', ""))
+}
+
+fn number_value<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let text = call.text(0)?.replace(' ', "");
+    let separator =
+        |index, usual| if call.has(index) { call.text(index)?.chars().next().ok_or(Stop::VALUE) } else { Ok(usual) };
+    let (point, group) = (separator(1, '.')?, separator(2, ',')?);
+    if point != group {
+        return read_number(&text, point, group);
+    }
+    Stop::VALUE.when(call.has(1) && call.has(2))?;
+    // With a decimal comma alone, nothing says what groups the digits.
+    Stop::LOCALE.when(call.has(2) || text.contains('.'))?;
+    read_number(&text, point, '.')
+}
+
+/// Each percent sign at the end divides by 100.
+fn read_number<'a>(text: &str, point: char, group: char) -> Returned<'a> {
+    if text.is_empty() {
+        return Ok(0.0.into());
+    }
+    let numeral = text.trim_end_matches('%');
+    let (whole, decimals) = numeral.split_once(point).unwrap_or((numeral, ""));
+    Stop::VALUE.when(decimals.contains([point, group]) || !numeral.contains(char::is_numeric))?;
+    let whole = whole.replace(group, "");
+    Stop::UNDOCUMENTED.when(whole.contains(['.', ',']) || decimals.contains(['.', ',']))?;
+    let plain = if decimals.is_empty() { whole } else { format!("{whole}.{decimals}") };
+    match (parse_numeral(&plain), parse_number(text)) {
+        (Some(number), _) => Ok((numeral.len()..text.len()).fold(number, |number, _| number / 100.0).into()),
+        (None, Err(Stop::VALUE)) if plain.starts_with(char::is_alphabetic) => Err(Stop::VALUE),
+        (None, _) => Err(Stop::UNDOCUMENTED),
     }
 }
 
@@ -183,7 +239,7 @@ fn join<'a>(
 }
 
 /// The texts of an argument that may be a range.
-fn texts<'a>(call: &Arguments<'a, '_, '_>, index: usize) -> Calculated<Vec<&'a str>> {
+pub(super) fn texts<'a>(call: &Arguments<'a, '_, '_>, index: usize) -> Calculated<Vec<&'a str>> {
     let matrix = call.evaluator.matrix(call.values[index])?;
     Stop::LIMIT.when(matrix.count() > 255)?;
     matrix.items(matrix.height()).map(|item| call.evaluator.text(&item.to_text()?)).collect()
@@ -191,43 +247,4 @@ fn texts<'a>(call: &Arguments<'a, '_, '_>, index: usize) -> Calculated<Vec<&'a s
 
 fn text_join<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     join(call, &call.values[2..], &texts(call, 0)?, !call.has(1) || call.flag(1)?)
-}
-
-/// `part` is given the text, and where the delimiter starts and ends.
-fn beside_delimiter<'a>(call: &Arguments<'a, '_, '_>, part: fn(&'a str, (usize, usize)) -> &'a str) -> Returned<'a> {
-    let (text, delimiters) = (call.text(0)?, texts(call, 1)?);
-    let instance = if call.has(2) { call.number(2)?.floor() as i64 } else { 1 };
-    let switch = |index| call.option(index, 0).and_then(|on| Stop::VALUE.when(!matches!(on, 0 | 1)).map(|()| on == 1));
-    let (ignores_case, end_matches) = (switch(3)?, switch(4)?);
-    let is_too_long = |delimiter: &&str| delimiter.chars().count() > text.chars().count();
-    Stop::UNDOCUMENTED.when(
-        text.is_empty() || (delimiters.len() > 1 && (delimiters.contains(&"") || delimiters.iter().any(is_too_long))),
-    )?;
-    Stop::VALUE.when(
-        (call.has(2) && is_too_long(&delimiters[0]))
-            || instance == 0
-            || instance.unsigned_abs() > text.chars().count() as u64,
-    )?;
-    let end = if instance < 0 { 0 } else { text.len() };
-    if delimiters == [""] {
-        return Ok(part(text, (text.len() - end, text.len() - end)).into());
-    }
-    call.spend((text.len() * delimiters.iter().map(|delimiter| delimiter.len()).sum::<usize>()) as u64)?;
-    let is_at = |at: usize, delimiter: &str| {
-        let found = text.get(at..at + delimiter.len())?;
-        (found == delimiter || (ignores_case && lowercase(found).eq(lowercase(delimiter))))
-            .then_some((at, at + found.len()))
-    };
-    let mut found: Vec<_> =
-        (0..text.len()).flat_map(|at| delimiters.iter().filter_map(move |delimiter| is_at(at, delimiter))).collect();
-    Stop::UNDOCUMENTED.when(found.windows(2).any(|pair| pair[1].0 < pair[0].1))?;
-    if instance < 0 {
-        found.reverse();
-    }
-    found.extend(end_matches.then_some((end, end)));
-    match found.get(instance.unsigned_abs() as usize - 1) {
-        Some(&delimiter) => Ok(part(text, delimiter).into()),
-        None if !call.has(5) => Err(Stop::NA),
-        None => call.scalar(5).map(|value| if value == Scalar::Blank { "".into() } else { value.into() }),
-    }
 }

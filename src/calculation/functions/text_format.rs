@@ -1,4 +1,4 @@
-//! TEXT, for the number formats that `ssfmt` is known to show as Excel does.
+//! FIXED, and TEXT for the number formats that `ssfmt` is known to show as Excel does.
 
 use super::math::rounded;
 use super::{Arguments, Returned};
@@ -56,6 +56,24 @@ pub(super) fn text<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     };
     let format = ssfmt::NumberFormat::parse(code).or(Err(UNSUPPORTED))?;
     call.give_text(&format.try_format(number, &ssfmt::FormatOptions::default()).or(Err(UNSUPPORTED))?)
+}
+
+pub(super) fn fixed<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let (number, decimals, has_commas) = (call.number(0)?, call.number_or(1, 2.0)?.trunc(), !call.flag(2)?);
+    Stop::VALUE.when(decimals > 127.0)?;
+    let (shown, places) = (rounded(number, decimals, f64::round), decimals.max(0.0) as usize);
+    let is_too_long = shown.abs() * 10f64.powi(places as i32) >= 1e15;
+    Stop::UNDOCUMENTED.when(is_too_long || (shown == 0.0 && number < 0.0) || (call.len() > 1 && !call.has(1)))?;
+    let mut text = format!("{:.places$}", shown.abs());
+    if has_commas {
+        for at in (1..=text.find('.').unwrap_or(text.len())).rev().step_by(3).skip(1) {
+            text.insert(at, ',');
+        }
+    }
+    if shown < 0.0 {
+        text.insert(0, '-');
+    }
+    call.give_text(&text)
 }
 
 /// Refuses conditions, fractions, exponents, scaling, locales, and a fourth section.

@@ -29,6 +29,11 @@ pub(super) fn number_to_text(number: f64) -> String {
     if number.abs() < 1e15 && number as i64 as f64 == number {
         return itoa::Buffer::new().format(number as i64).to_owned();
     }
+    if (1e-3..1e14).contains(&number.abs()) {
+        let mut buffer = ryu::Buffer::new();
+        let digits = buffer.format_finite(shown(number));
+        return digits.strip_suffix(".0").unwrap_or(digits).to_owned();
+    }
     let scientific = format!("{:e}", shown(number).clamp(f64::MIN, f64::MAX));
     let (mantissa, exponent) = scientific.split_once('e').unwrap_or_default();
     let exponent: i32 = exponent.parse().unwrap_or(0);

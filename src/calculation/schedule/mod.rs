@@ -155,7 +155,7 @@ impl Schedule<'_> {
             return;
         };
         let (may_spill, mark) = (program.may_spill, program.mark);
-        let evaluated = Evaluator::new(&self.sheets, own, place, &self.session, &scratch).formula(program, &scratch);
+        let evaluated = Evaluator::new(&self.sheets, own, place, program, &self.session, &scratch).formula(&scratch);
         match evaluated {
             Err(Stop::Waiting) => self.wait(sheet, place, index),
             Ok(Evaluated::One(value)) if !may_spill => self.store(sheet, place, Ok(value)),

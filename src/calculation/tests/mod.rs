@@ -1,6 +1,7 @@
 //! Formulas on a small sheet, with the results that Excel's manual gives.
 
 mod functions;
+mod long_columns;
 mod order;
 mod unknowns;
 

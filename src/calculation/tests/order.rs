@@ -58,10 +58,10 @@ fn the_usual_formulas_of_a_long_column_take_linear_work() {
 
 #[test]
 fn quadratic_work_ends_at_the_limit_and_plain_formulas_go_on() {
-    let cells = [("A1:A20000", "1"), ("B1:B20000", "=SUM(A{row}:A$20000)"), ("C1", "=A1+1")];
+    let cells = [("A1:A20000", "1"), ("B1:B20000", "=PRODUCT(A{row}:A$20000)"), ("C1", "=A1+1")];
     let results = calculated(&cells, steps(1_000_000));
     assert_eq!(results.outcome(0, Place::new(9000, 1)), Outcome::Doubt(Doubt::Limit));
-    assert_eq!(["B1", "C1"].map(|cell| shown(&results, cell)), ["20000", "2"]);
+    assert_eq!(["B1", "C1"].map(|cell| shown(&results, cell)), ["1", "2"]);
 }
 
 #[test]
@@ -74,7 +74,7 @@ fn a_signal_ends_the_work() {
     assert!(stopped.unless_stopped().is_err());
 }
 
-fn steps(steps: u64) -> Allowance {
+pub(super) fn steps(steps: u64) -> Allowance {
     Allowance { steps, signal: Default::default() }
 }
 

@@ -27,6 +27,10 @@ const FORMS: &[&str] = &[
     "=CONCAT(&&)",
     "=SUM(OFFSET($,1,1,%,%))",
     "=IFERROR(VLOOKUP(%,&&,1,FALSE),ROWS(&&))",
+    "=MAP(&&,LAMBDA(x,N(x)+SUM(&&)))",
+    "=VSTACK(&&,TAKE(&&,1))",
+    r#"=COUNTA(INDIRECT("&&"))"#,
+    "=AGGREGATE(3,6,&&)",
     "=N($)",
     "2",
     "x",
@@ -55,7 +59,9 @@ fn content(form: &str, numbers: &[u16]) -> String {
 
 /// The formula once for each of its calls, with that one's function replaced. It keeps its mark, as it would in a file.
 fn with_unknown_function(formula: &str) -> impl Iterator<Item = String> {
-    let calls = formula.match_indices('(').filter(|&(at, _)| !formula[..at].ends_with("LET"));
+    let calls = formula
+        .match_indices('(')
+        .filter(|&(at, _)| !["LET", "LAMBDA"].iter().any(|name| formula[..at].ends_with(name)));
     calls.map(move |(at, _)| format!("{}X{} like {formula}", &formula[..at], &formula[at..]))
 }
 

@@ -4,18 +4,21 @@ use super::FormulaParser;
 use super::references::is_cell;
 use crate::error::{Error, Result, excerpt};
 
-use crate::formula::Mention;
 use crate::formula::functions::{Function, MOST_ARGUMENTS};
 use crate::formula::tokens::{Token, TokenKind};
 use crate::formula::tree::Expr;
+use crate::formula::{Mention, Placement};
 use crate::model::limits;
 use crate::model::names;
+
+/// A longer chain such as `f(1)(2)(3)` is left for Excel to calculate.
+const MOST_FURTHER_CALLS: usize = 3;
 
 impl FormulaParser<'_> {
     pub(super) fn call(&mut self) -> Result<Expr> {
         let written = self.take();
         let name = without_prefix(without_prefix(written, "_xlfn."), "_xlws.");
-        let function = Function::named(name);
+        let (function, mut lambda) = (Function::named(name), None);
         match function {
             Some(function) => {
                 self.push(function.prefix);
@@ -28,8 +31,13 @@ impl FormulaParser<'_> {
             None => {
                 // A prefix says that the function is a newer one, or an add-in's.
                 let is_ours = !self.out.text.ends_with('!') && !written.starts_with("_xl");
-                if self.push_name(written).is_none() && is_ours {
+                lambda = self.push_name(written).map(Expr::Parameter);
+                if lambda.is_none() && is_ours {
                     self.out.mentions.push(Mention::Function(written.to_owned()));
+                    // One defined name may call another that comes after it.
+                    if self.scope.names.is_defined(written) || self.scope.placement == Placement::Name {
+                        lambda = Some(Expr::Name { sheet: None, name: written.to_owned() });
+                    }
                 }
             }
         }
@@ -40,24 +48,31 @@ impl FormulaParser<'_> {
                 Expr::Spill(arguments.remove(0).into())
             }
             Some(function) => Expr::Call(function, arguments),
-            None => Expr::Foreign("it calls a function that is not known", arguments),
+            None => match lambda {
+                Some(lambda) => applied(lambda, arguments),
+                None => Expr::Foreign("it calls a function that is not known", arguments),
+            },
         };
         self.further_calls(call)
     }
 
     /// Parses calls of a call's result, as in `LAMBDA(x,x+1)(2)`.
-    pub(super) fn further_calls(&mut self, called: Expr) -> Result<Expr> {
-        if self.peek(0).kind != TokenKind::Mark(b'(') {
-            return Ok(called);
-        }
-        let mut parts = vec![called];
-        while self.peek(0).kind == TokenKind::Mark(b'(') {
+    pub(super) fn further_calls(&mut self, mut called: Expr) -> Result<Expr> {
+        for count in 0.. {
+            if self.peek(0).kind != TokenKind::Mark(b'(') {
+                break;
+            }
             if !self.out.text.contains("LAMBDA(") && self.parameters.is_empty() {
                 return Err(self.unexpected("an operator"));
             }
-            parts.extend(self.arguments(None)?);
+            let arguments = self.arguments(None)?;
+            // Each call makes the tree deeper.
+            called = match count {
+                ..MOST_FURTHER_CALLS => applied(called, arguments),
+                _ => Expr::Foreign("it calls the result of a call too many times over", arguments),
+            };
         }
-        Ok(Expr::Foreign("it calls a LAMBDA", parts))
+        Ok(called)
     }
 
     fn arguments(&mut self, function: Option<&Function>) -> Result<Vec<Expr>> {
@@ -97,18 +112,39 @@ impl FormulaParser<'_> {
         let Token { kind, text } = self.peek(0);
         let after = self.kind_past_space(1);
         let is_alone = matches!(after, TokenKind::Mark(b',' | b')'));
-        let is_function = || Function::named(text).is_some() && self.parameter(text).is_none();
+        let takes_function = is_alone && function.is_some_and(|function| function.takes_function_at(index));
+        if takes_function
+            && let Some(passed) = Function::named(without_prefix(text, "_xleta."))
+            && self.parameter(text).is_none()
+        {
+            self.take();
+            self.push(&format!("_xleta.{}", passed.name));
+            let count = match function.map(|function| function.name) {
+                Some("MAP") => index,
+                Some("BYCOL" | "BYROW") => 1,
+                _ => 2,
+            };
+            return Ok(self.as_lambda(passed, count));
+        }
         match (function.map_or("", |function| function.name), kind) {
             (_, TokenKind::Mark(b',' | b')')) => Ok(Expr::Missing),
             ("LET", TokenKind::Word) if after == TokenKind::Mark(b',') && index.is_multiple_of(2) => self.declare(),
             ("LAMBDA", TokenKind::Word | TokenKind::Brackets) if after == TokenKind::Mark(b',') => self.declare(),
-            _ if is_alone && function.is_some_and(|function| function.takes_function_at(index)) && is_function() => {
-                self.take();
-                self.push(&format!("_xleta.{}", text.to_ascii_uppercase()));
-                Ok(Expr::Foreign("it passes a function", Vec::new()))
-            }
             _ => self.expression(),
         }
+    }
+
+    /// A LAMBDA that hands its `count` arguments to `function`.
+    fn as_lambda(&self, function: &'static Function, count: usize) -> Expr {
+        let (fewest, most) = function.arguments;
+        let fits = (fewest..=most).contains(&count) && !function.has_half_a_pair(count) && !function.spills;
+        let Some(lambda) = Function::named("LAMBDA").filter(|_| fits && !matches!(function.name, "INDIRECT" | "LET"))
+        else {
+            return Expr::Foreign("it passes a function", Vec::new());
+        };
+        let mut parts: Vec<_> = (self.parameters.len()..).take(count).map(Expr::Parameter).collect();
+        parts.push(Expr::Call(function, parts.clone()));
+        Expr::Call(lambda, parts)
     }
 
     /// A parameter of LET or LAMBDA; brackets make it optional.
@@ -140,6 +176,11 @@ impl FormulaParser<'_> {
         self.push_word(word);
         parameter.or_else(|| self.parameter(without_prefix(word, "_xlpm.")))
     }
+}
+
+fn applied(lambda: Expr, mut arguments: Vec<Expr>) -> Expr {
+    arguments.insert(0, lambda);
+    Expr::Apply(arguments)
 }
 
 fn without_prefix<'a>(name: &'a str, prefix: &str) -> &'a str {

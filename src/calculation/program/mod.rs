@@ -1,12 +1,17 @@
 //! A formula that is ready to be evaluated, in any row.
 
+mod demands;
+mod narrowing;
+mod remembering;
+
 use std::sync::Arc;
 
+pub(super) use self::narrowing::{FIRST_OPERAND, Narrowed, Role};
 use super::Doubt;
 use super::functions::{self, Body};
-use crate::formula::Function;
-use crate::formula::tree::{ArrayMark, CellRange, Expr, Joint, Operator, RowIndex, SheetName};
-use crate::model::limits::{COLUMNS, ROWS};
+use crate::formula::tree::{AddressBook, ArrayMark, CellRange, Expr, Joint, Operator, RowIndex, SheetName};
+use crate::formula::{ArgumentKind, Function};
+use crate::model::limits::ROWS;
 use crate::model::reference::{Area, Place};
 use crate::model::value::ErrorValue;
 
@@ -18,6 +23,10 @@ pub(crate) struct Program {
     pub(super) is_subtotal: bool,
     /// Whether it calls a function that may give a value though an argument is an error.
     pub(super) absorbs_errors: bool,
+    /// How many parts its tree has.
+    pub(super) parts: u64,
+    /// Only if it calls INDIRECT.
+    pub(super) addresses: Option<Arc<AddressBook>>,
 }
 
 /// A part of a formula's tree, with its names and functions looked up.
@@ -50,10 +59,18 @@ pub(super) enum Node {
     Single(Box<Node>),
     Spill(Box<Node>),
     Call(Call),
+    /// A LAMBDA, and then its arguments.
+    Apply(Vec<Node>),
+    /// A part that reads ranges, and whose result changes with the row only as the values of these cells do.
+    Remembered {
+        inputs: Vec<RangeNode>,
+        inner: Box<Node>,
+    },
+    Narrowed(Box<Narrowed>),
     Doubt(Doubt),
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct RangeNode {
     /// `None` for the formula's own.
     pub sheet: Option<usize>,
@@ -66,17 +83,17 @@ pub(super) struct Call {
     pub function: &'static Function,
     pub body: Body,
     pub arguments: Vec<Node>,
-    /// Whether it reads ranges and is the same in every row, so that its result is worth keeping.
-    pub is_reusable: bool,
+    /// What the function takes as each argument.
+    pub kinds: Vec<ArgumentKind>,
 }
 
 /// What the parts that were compiled so far have in them.
 #[derive(Default)]
 struct Compiler {
-    ranges: usize,
-    varying: usize,
+    parts: u64,
     has_subtotal: bool,
     absorbs_errors: bool,
+    addresses: Option<Arc<AddressBook>>,
 }
 
 impl Program {
@@ -87,32 +104,16 @@ impl Program {
         if let (Expr::Operations(..), Node::Operations { is_outermost, .. }) = (tree, &mut root) {
             *is_outermost = true;
         }
-        Self { root, mark, may_spill, is_subtotal: compiler.has_subtotal, absorbs_errors: compiler.absorbs_errors }
+        narrowing::narrow_calls(&mut root, mark != ArrayMark::Plain);
+        remembering::mark_parts(&mut root);
+        let Compiler { parts, has_subtotal, absorbs_errors, addresses } = compiler;
+        Self { root, mark, may_spill, is_subtotal: has_subtotal, absorbs_errors, parts, addresses }
     }
-
-    /// Visits the areas that it may read or fill if it stands in `cells` of `sheet`, each with its sheet.
-    pub(crate) fn demands(&self, sheet: usize, cells: Area, visit: &mut dyn FnMut(usize, Area)) {
-        match self.mark {
-            ArrayMark::Fixed(area) => visit(sheet, area),
-            _ if self.may_spill => visit(sheet, onwards(cells)),
-            _ => {}
-        }
-        self.reads(sheet, cells, visit);
-    }
-
-    /// The same without the areas that it may fill.
-    pub(crate) fn reads(&self, sheet: usize, cells: Area, visit: &mut dyn FnMut(usize, Area)) {
-        self.root.demands(sheet, cells, visit);
-    }
-}
-
-/// With all that is right of it or under it.
-fn onwards(area: Area) -> Area {
-    Area { last: Place::new(ROWS - 1, COLUMNS - 1), ..area }
 }
 
 impl Compiler {
     fn node(&mut self, expr: &Expr) -> Node {
+        self.parts += 1;
         match expr {
             Expr::Missing => Node::Missing,
             Expr::Number(number) => Node::Number(*number),
@@ -120,8 +121,8 @@ impl Compiler {
             Expr::Bool(truth) => Node::Bool(*truth),
             Expr::Error(error) => Node::Error(*error),
             Expr::Array { columns, items } => Node::Array { width: *columns as u32, items: self.nodes(items) },
-            Expr::Row(offset) => self.varying(Node::Row(*offset)),
-            Expr::Parameter(index) => self.varying(Node::Parameter(*index)),
+            Expr::Row(offset) => Node::Row(*offset),
+            Expr::Parameter(index) => Node::Parameter(*index),
             Expr::Cells(range) => self.cells(range),
             Expr::Group(inner) => self.node(inner),
             Expr::Signed { minuses, percents, operand } => {
@@ -136,6 +137,11 @@ impl Compiler {
             Expr::Single(inner) => Node::Single(self.node(inner).into()),
             Expr::Spill(inner) => Node::Spill(self.node(inner).into()),
             Expr::Call(function, arguments) => self.call(function, arguments),
+            Expr::Apply(parts) => Node::Apply(self.nodes(parts)),
+            Expr::WithAddresses(addresses, inner) => {
+                self.addresses = Some(addresses.clone());
+                self.node(inner)
+            }
             Expr::Foreign(reason, _) => Node::Doubt(Doubt::Other(reason)),
             Expr::Name { .. } | Expr::Table { .. } => Node::Doubt(Doubt::Other("it uses a name that is not defined")),
         }
@@ -145,36 +151,33 @@ impl Compiler {
         exprs.iter().map(|expr| self.node(expr)).collect()
     }
 
-    fn varying(&mut self, node: Node) -> Node {
-        self.varying += 1;
-        node
-    }
-
     fn cells(&mut self, range: &CellRange) -> Node {
         let sheet = match range.sheet {
             SheetName::Own => None,
             SheetName::Index(sheet) => Some(sheet),
             _ => return Node::Doubt(Doubt::Other("it refers to a sheet that is not there")),
         };
-        self.ranges += usize::from(!range.is_one_cell());
-        self.varying += range.rows.iter().filter(|row| matches!(row, RowIndex::Own(_))).count();
         Node::Cells(RangeNode { sheet, columns: range.columns, rows: range.rows })
     }
 
     fn call(&mut self, function: &'static Function, arguments: &[Expr]) -> Node {
-        let (ranges, varying) = (self.ranges, self.varying);
         let arguments = self.nodes(arguments);
-        self.has_subtotal |= function.name == "SUBTOTAL";
+        let kinds = (0..arguments.len()).map(|index| function.kind(index, arguments.len())).collect();
+        self.has_subtotal |= matches!(function.name, "AGGREGATE" | "SUBTOTAL");
         self.absorbs_errors |= function.absorbs_errors();
-        let is_reusable = self.ranges > ranges && self.varying == varying;
         match functions::body(function.name) {
-            Some(body) => Node::Call(Call { function, body, arguments, is_reusable }),
+            Some(body) => Node::Call(Call { function, body, arguments, kinds }),
             None => Node::Doubt(Doubt::Function(function.name)),
         }
     }
 }
 
 impl RangeNode {
+    /// Whether it is the same for a formula in any row.
+    fn is_fixed(&self) -> bool {
+        matches!(self.rows, [RowIndex::Fixed(_), RowIndex::Fixed(_)])
+    }
+
     /// For a formula in `row`. Rows off the sheet are refused before anything is calculated.
     #[inline(always)]
     pub(super) fn area(&self, row: u32) -> Area {
@@ -187,43 +190,24 @@ impl RangeNode {
 }
 
 impl Node {
-    fn demands(&self, sheet: usize, cells: Area, visit: &mut dyn FnMut(usize, Area)) {
-        let reach = |range: &RangeNode| range.area(cells.first.row).joined(Some(range.area(cells.last.row)));
+    fn children(&mut self) -> Vec<&mut Self> {
         match self {
-            Self::Cells(range) => visit(range.sheet.unwrap_or(sheet), reach(range)),
-            Self::Signed { operand: inner, .. } | Self::Single(inner) | Self::Spill(inner) => {
-                inner.demands(sheet, cells, visit)
-            }
+            Self::Signed { operand: inner, .. } | Self::Single(inner) | Self::Spill(inner) => vec![inner],
+            Self::Remembered { inner, .. } => vec![inner],
             Self::Operations { first, others, .. } => {
-                first.demands(sheet, cells, visit);
-                others.iter().for_each(|(_, other)| other.demands(sheet, cells, visit));
+                [&mut **first].into_iter().chain(others.iter_mut().map(|(_, other)| other)).collect()
             }
-            Self::Joined(joint, parts) => {
-                let mut between = None;
-                for part in parts {
-                    part.demands(sheet, cells, &mut |sheet, area| {
-                        between = Some(area.joined(between.filter(|_| *joint == Joint::Range)));
-                        visit(sheet, between.unwrap_or(area));
-                    });
-                }
+            Self::Joined(_, parts) | Self::Apply(parts) | Self::Call(Call { arguments: parts, .. }) => {
+                parts.iter_mut().collect()
             }
-            Self::Call(Call { function, arguments, .. }) => {
-                for (index, argument) in arguments.iter().enumerate() {
-                    let widened = |area: Area| match (function.name, index, &arguments[0]) {
-                        ("OFFSET", 0, _) => onwards(Area::FIRST),
-                        // The cells to add up take the size of those to test.
-                        ("SUMIF" | "AVERAGEIF", 2, Self::Cells(tested)) if matches!(argument, Self::Cells(_)) => {
-                            let tested = reach(tested);
-                            Area::sized(area.first, tested.height(), tested.width())
-                                .map_or(onwards(area), |sized| sized.joined(Some(area)))
-                        }
-                        ("SUMIF" | "AVERAGEIF", 2, _) => onwards(area),
-                        _ => area,
-                    };
-                    argument.demands(sheet, cells, &mut |sheet, area| visit(sheet, widened(area)));
-                }
+            Self::Narrowed(narrowed) => {
+                narrowed.operands.iter_mut().map(|(_, operand)| operand).chain([&mut narrowed.call]).collect()
             }
-            _ => {}
+            _ => Vec::new(),
         }
+    }
+
+    fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::Missing)
     }
 }

@@ -1,7 +1,10 @@
 //! Replaces the names in a formula's tree with what they stand for, so that it can be calculated.
 
+pub(super) mod addresses;
+
 use std::borrow::Cow;
 
+use self::addresses::AddressBook;
 use super::table::{TablePart, TableRows};
 use super::tree::{ArrayMark, CellRange, Expr, Joint, RowIndex, SheetName};
 use super::{ArrayUse, Directory, Formula};
@@ -16,9 +19,8 @@ struct Binder<'a> {
     /// The rows that the formula stands in.
     cells: Area,
     is_array: bool,
-    /// How many defined names and how many LETs the part at hand is inside.
-    open_names: usize,
-    open_lets: usize,
+    /// The definitions of the names that the part at hand is inside.
+    open_names: Vec<&'a Formula>,
     depth: usize,
     added_parts: usize,
     /// Whether something is named that the workbook may still get.
@@ -28,15 +30,14 @@ struct Binder<'a> {
 impl Directory {
     /// The tree of `formula` in `cells`, with only cells of numbered sheets. `None` if it is too early to say.
     pub(crate) fn bind<'a>(&self, formula: &'a Formula, cells: Area) -> Option<Cow<'a, Expr>> {
-        if !formula.names_anything() {
+        if !formula.names_anything() && !calls_indirect(&formula.tree) {
             return Some(Cow::Borrowed(&formula.tree));
         }
         let mut binder = Binder {
             directory: self,
             cells,
             is_array: formula.mark != ArrayMark::Plain,
-            open_names: 0,
-            open_lets: 0,
+            open_names: Vec::new(),
             depth: 0,
             added_parts: 0,
             is_early: false,
@@ -50,11 +51,9 @@ impl Directory {
 impl Binder<'_> {
     fn bind(&mut self, expr: &mut Expr) {
         self.depth += 1;
-        self.added_parts += self.open_names.min(1);
-        let is_let = matches!(expr, Expr::Call(function, _) if function.name == "LET");
-        self.open_lets += usize::from(is_let);
+        self.added_parts += self.open_names.len().min(1);
         match expr {
-            _ if self.open_names > 0 && (self.added_parts > MOST_PARTS || self.depth > limits::NESTING) => {
+            _ if !self.open_names.is_empty() && (self.added_parts > MOST_PARTS || self.depth > limits::NESTING) => {
                 *expr = no_value("its defined names refer to one another too deeply");
             }
             Expr::Cells(range) => *expr = self.cells(range),
@@ -67,11 +66,19 @@ impl Binder<'_> {
                 self.bind(first);
                 others.iter_mut().for_each(|(_, other)| self.bind(other));
             }
-            Expr::Joined(_, parts) | Expr::Call(_, parts) => parts.iter_mut().for_each(|part| self.bind(part)),
+            Expr::Call(function, parts) if function.name == "INDIRECT" => {
+                parts.iter_mut().for_each(|part| self.bind(part));
+                // Its text may name any sheet.
+                self.is_early |= self.directory.tabs.is_none();
+                let call = std::mem::replace(expr, Expr::Missing);
+                *expr = Expr::WithAddresses(AddressBook::new(self.directory).into(), call.into());
+            }
+            Expr::Joined(_, parts) | Expr::Call(_, parts) | Expr::Apply(parts) => {
+                parts.iter_mut().for_each(|part| self.bind(part))
+            }
             Expr::Foreign(_, parts) => parts.clear(),
             _ => {}
         }
-        self.open_lets -= usize::from(is_let);
         self.depth -= 1;
     }
 
@@ -83,7 +90,7 @@ impl Binder<'_> {
     fn cells(&mut self, range: &CellRange) -> Expr {
         let on = |sheet| Expr::Cells(CellRange { sheet: SheetName::Index(sheet), ..range.clone() });
         let found = match &range.sheet {
-            sheet if self.open_names > 0 && (!range.is_absolute || *sheet == SheetName::Own) => {
+            sheet if !self.open_names.is_empty() && (!range.is_absolute || *sheet == SheetName::Own) => {
                 Some(no_value("it uses a defined name whose cells move with the formula"))
             }
             SheetName::Own | SheetName::Index(_) => Some(Expr::Cells(range.clone())),
@@ -105,29 +112,29 @@ impl Binder<'_> {
 
     fn name(&mut self, sheet: Option<&str>, name: &str) -> Expr {
         let has_sheet = sheet.is_none_or(|sheet| self.directory.sheet(sheet).is_some());
-        let Some(Formula { tree, arrays, .. }) = self.directory.names.definition(name).filter(|_| has_sheet) else {
+        let Some(definition @ Formula { tree, arrays, .. }) =
+            self.directory.names.definition(name).filter(|_| has_sheet)
+        else {
             return self.unknown("it uses a name that is not defined");
         };
-        let mut declares = false;
-        tree.walk(&mut |part| {
-            declares |= matches!(part, Expr::Parameter(_));
-            true
-        });
+        if self.open_names.iter().any(|&open| std::ptr::eq(open, definition)) {
+            return no_value("it uses a defined name that refers to itself");
+        }
         let is_reference = match tree.bare() {
-            Expr::Call(function, _) => matches!(function.name, "INDEX" | "OFFSET"),
+            Expr::Call(function, _) => matches!(function.name, "INDEX" | "INDIRECT" | "LAMBDA" | "OFFSET"),
             other => matches!(
                 other,
                 Expr::Cells(_) | Expr::Table { .. } | Expr::Joined(..) | Expr::Name { .. } | Expr::Array { .. }
             ),
         };
-        // Excel works a name's formula out as an array, and with parameters of its own.
-        if (*arrays != ArrayUse::None && !is_reference && !self.is_array) || (declares && self.open_lets > 0) {
+        // Excel works a name's formula out as an array.
+        if *arrays != ArrayUse::None && !is_reference && !self.is_array {
             return no_value("it uses a defined name that is calculated apart from it");
         }
         let mut tree = tree.clone();
-        self.open_names += 1;
+        self.open_names.push(definition);
         self.bind(&mut tree);
-        self.open_names -= 1;
+        self.open_names.pop();
         Expr::Group(tree.into())
     }
 
@@ -145,6 +152,15 @@ impl Binder<'_> {
         let columns = [area.first.column, area.last.column];
         Expr::Cells(CellRange { sheet: SheetName::Index(sheet), columns, rows, is_absolute: true })
     }
+}
+
+fn calls_indirect(tree: &Expr) -> bool {
+    let mut found = false;
+    tree.walk(&mut |part| {
+        found |= matches!(part, Expr::Call(function, _) if function.name == "INDIRECT");
+        !found
+    });
+    found
 }
 
 fn no_value(reason: &'static str) -> Expr {

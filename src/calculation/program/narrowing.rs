@@ -1,0 +1,124 @@
+//! Finds the calls for which only the rows count where a column equals a value, as in `SUMPRODUCT((A:A=D2)*B:B)`.
+//!
+//! Their columns and values become parameters, so that the evaluator can give them those rows alone.
+
+use super::{Call, Node};
+use crate::calculation::functions::FEWEST_CELLS;
+use crate::formula::tree::Operator;
+
+/// The parameter that stands for the first operand. No formula declares so many.
+pub(in crate::calculation) const FIRST_OPERAND: usize = 1 << 20;
+
+/// The functions that pass over the `FALSE` that IF gives for the other rows.
+const OF_NUMBERS: [&str; 10] =
+    ["AVERAGE", "COUNT", "MAX", "MEDIAN", "MIN", "STDEV", "STDEV.P", "STDEV.S", "SUM", "VAR.S"];
+
+#[derive(Debug)]
+pub(in crate::calculation) struct Narrowed {
+    pub operands: Vec<(Role, Node)>,
+    pub call: Node,
+    /// Whether the result is the number of a row.
+    pub gives_position: bool,
+}
+
+/// What an operand is used for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::calculation) enum Role {
+    /// A column that has to equal the next operand.
+    Key,
+    /// A column that is compared in another way, or is an argument of SUMPRODUCT. An error in any row counts.
+    Tested,
+    /// A column that is multiplied. Text in any row counts too.
+    Factor,
+    /// Columns from which rows are picked.
+    Picked,
+    /// One value, such as that with which a column is compared.
+    Value,
+}
+
+/// `is_marked` says that the formula is an array formula.
+pub(super) fn narrow_calls(node: &mut Node, is_marked: bool) {
+    node.children().into_iter().for_each(|child| narrow_calls(child, is_marked));
+    let Node::Call(call) = node else { return };
+    let gives_position = matches!(call.function.name, "MATCH" | "XMATCH");
+    if !is_marked && call.function.name != "SUMPRODUCT" {
+        return;
+    }
+    let Some(found) = operands(call).filter(|found| found.iter().any(|(role, _)| *role == Role::Key)) else { return };
+    let replace = |(index, (role, node)): (usize, (Role, &mut Node))| {
+        (role, std::mem::replace(node, Node::Parameter(FIRST_OPERAND + index)))
+    };
+    let operands = found.into_iter().enumerate().map(replace).collect();
+    *node = Node::Narrowed(Narrowed { operands, call: node.take(), gives_position }.into());
+}
+
+type Operands<'n> = Vec<(Role, &'n mut Node)>;
+
+fn operands(call: &mut Call) -> Option<Operands<'_>> {
+    let mut found = Vec::new();
+    let name = call.function.name;
+    let is_of_if = matches!(&call.arguments[..], [Node::Call(inner)] if inner.function.name == "IF");
+    if is_of_if && OF_NUMBERS.contains(&name) {
+        let [Node::Call(Call { arguments, .. })] = &mut call.arguments[..] else { return None };
+        let [tests, picked] = &mut arguments[..] else { return None };
+        add_factors(tests, Role::Factor, &mut found)?;
+        found.push((Role::Picked, picked));
+        return Some(found);
+    }
+    match (name, &mut call.arguments[..]) {
+        ("SUMPRODUCT", all) => all.iter_mut().try_for_each(|each| add_factors(each, Role::Tested, &mut found))?,
+        ("SUM", [product])
+        | ("MATCH", [Node::Number(1.0) | Node::Bool(true), product, Node::Number(0.0) | Node::Bool(false)])
+        | ("XMATCH", [Node::Number(1.0) | Node::Bool(true), product]) => {
+            add_factors(product, Role::Factor, &mut found)?
+        }
+        ("FILTER", [picked, tests, otherwise @ ..])
+        | ("XLOOKUP", [Node::Number(1.0) | Node::Bool(true), tests, picked, otherwise @ ..]) => {
+            add_factors(tests, Role::Factor, &mut found)?;
+            found.push((Role::Picked, picked));
+            match otherwise {
+                [] => {}
+                [otherwise] => found.push((Role::Value, otherwise)),
+                // XLOOKUP's modes may find a row that is not equal.
+                _ => return None,
+            }
+        }
+        _ => return None,
+    }
+    Some(found)
+}
+
+/// Takes a product apart. `role` is that of a column that stands alone.
+fn add_factors<'n>(node: &'n mut Node, role: Role, found: &mut Operands<'n>) -> Option<()> {
+    let is_product = |others: &[(Operator, Node)]| others.iter().all(|(operator, _)| *operator == Operator::Multiply);
+    let operator = match node {
+        Node::Operations { others, .. } if is_product(others) => Some(Operator::Multiply),
+        Node::Operations { others, .. } if others.len() == 1 && others[0].0.is_comparison() => Some(others[0].0),
+        Node::Signed { .. } => Some(Operator::Multiply),
+        _ => None,
+    };
+    match operator {
+        None => found.push((if has_column(node) { role } else { Role::Value }, node)),
+        Some(Operator::Multiply) => {
+            node.children().into_iter().try_for_each(|factor| add_factors(factor, Role::Factor, found))?;
+        }
+        Some(operator) => {
+            let [left, right] = <[&mut Node; 2]>::try_from(node.children()).ok()?;
+            let (column, value) = if has_column(left) { (left, right) } else { (right, left) };
+            if !has_column(column) {
+                return None;
+            }
+            found.push((if operator == Operator::Equal { Role::Key } else { Role::Tested }, column));
+            found.push((Role::Value, value));
+        }
+    }
+    Some(())
+}
+
+/// Whether it has a long range that is the same in each row.
+fn has_column(node: &mut Node) -> bool {
+    match node {
+        Node::Cells(range) => range.is_fixed() && range.area(0).height() >= FEWEST_CELLS,
+        _ => node.children().into_iter().any(has_column),
+    }
+}
