@@ -146,6 +146,17 @@ impl Operator {
         })
     }
 
+    /// The comparison that says the same with its sides changed over.
+    pub(crate) fn turned(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            other => other,
+        }
+    }
+
     pub(crate) fn is_comparison(self) -> bool {
         !matches!(self, Self::Concatenate | Self::Add | Self::Subtract | Self::Multiply | Self::Divide | Self::Power)
     }

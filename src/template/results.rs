@@ -213,8 +213,8 @@ impl Context {
                     let cells = Program::new(&Expr::Cells(range.clone()), ArrayMark::Plain, false);
                     cells.demands(on, run.cells, &mut |sheet, area| reads.push((sheet, area)));
                 }
-                Expr::Call(function, _) => {
-                    let is_hiding = self.is_filtered && matches!(function.name, "AGGREGATE" | "SUBTOTAL");
+                Expr::Call(function, arguments) => {
+                    let is_hiding = self.is_filtered && tells_filtered_rows_apart(function.name, arguments);
                     is_sure &= !(is_hiding || self.is_1904 && OF_DATES.split(' ').any(|name| name == function.name));
                     is_plain &= !["INDIRECT", "OFFSET", "GETPIVOTDATA", "ROW", "ROWS"].contains(&function.name);
                 }
@@ -263,6 +263,15 @@ impl Context {
                 break;
             }
         }
+    }
+}
+
+/// Whether a call may count the rows that are hidden by hand, but not those that a filter hides.
+fn tells_filtered_rows_apart(function: &str, arguments: &[Expr]) -> bool {
+    match (function, arguments) {
+        ("SUBTOTAL", [Expr::Number(code), ..]) => *code < 101.0,
+        ("AGGREGATE", [_, Expr::Number(options), ..]) => options % 2.0 != 1.0,
+        _ => matches!(function, "AGGREGATE" | "SUBTOTAL"),
     }
 }
 

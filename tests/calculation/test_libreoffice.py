@@ -7,6 +7,9 @@ LibreOffice is known to differ from Excel in these ways, which the formulas stay
 - Many errors have other codes, so any error counts as the same as another.
 - Text that is no number is 0 or an error by a setting, and days before March 1900 are one off.
 - 0^0 is 1, and CEILING and FLOOR refuse other signs than Excel does.
+- PERCENTRANK rounds, and MODE gives the lowest of numbers that are equally common.
+
+Version 7.4 has no LAMBDA, no TEXTSPLIT and no function that reshapes an array.
 """
 
 import datetime
@@ -39,15 +42,29 @@ FORMS = {
         LOOKUP({N},{K},{R}) SUM(OFFSET(A1,{W},0,{W})) YEAR({D}) MONTH({D}) DAY({D})
         WEEKDAY({D},2) ISOWEEKNUM({D}) DAYS({D},{D}) NETWORKDAYS({D},{D}) YEARFRAC({D},{D},3)
         PMT({W}%,{W}*12,{N}) FV({W}%,{W},{N}) PV({W}%,{W},{N}) NPV({W}%,{R})
-        IPMT({W}%,{W},12,{N}) PPMT({W}%,{W},12,{N},0,1)""",
+        IPMT({W}%,{W},12,{N}) PPMT({W}%,{W},12,{N},0,1)
+        COSH({W}) SINH({W}) TANH({N}) FACT({W}) SUMSQ({E},{W}) SUM(MMULT(A1:A3,TRANSPOSE(D1:D3)))
+        INDEX(MINVERSE(D1:E2),1,2) AGGREGATE({W},6,{E}) AGGREGATE(14,6,{E},{W}) AVERAGEA({E},{S})
+        INDEX(FREQUENCY({R},D1:D5),{W}) GEOMEAN({R},{W}) MODE({W},9,9,8)
+        PERCENTILE.EXC({E},0.37) QUARTILE.EXC({R},1) RANK.AVG({W},{R}) CORREL({R},{E})
+        COVARIANCE.P({R},{E}) COVARIANCE.S({K},{E}) FORECAST({N},{E},{K}) INTERCEPT({E},{R})
+        RSQ({K},{E}) SLOPE({E},{K}) NORM.DIST({N},{W},{W},{B}) NORM.INV({W}/7,{N},{W})
+        NORM.S.DIST({W}-3,{B}) NORM.S.INV({W}%) INDIRECT(ADDRESS({W},1)) SUM(INDIRECT("B1:B"&{W}))
+        CODE({T}&"x") UNICODE({T}&"é") NUMBERVALUE({W}&",5",",",".") TIMEVALUE({W}&":30")
+        DAYS360({D},{D},{B}) NETWORKDAYS.INTL({D},{D},{W}) NETWORKDAYS.INTL({D},{D},"0100110",E1:E9)
+        CUMIPMT({W}%,24,900,{W},12,0) CUMPRINC({W}%,24,900,{W},12,1) DB(900,{W},7,{W},{W})
+        EFFECT({W}%,{W}) MIRR(B1:B30,{W}%,{W}%) RRI({W},{W},{W}) SLN({N},{W},{W})""",
     "T": """({T}&{T}) ({T}&{W}) LEFT({T},{W}) RIGHT({T},{W}) MID({T},{W},{W}) UPPER({T})
         LOWER({T}) PROPER({T}) TRIM({T}) REPT({T},2) SUBSTITUTE({T},"t",{T})
         REPLACE({T},{W},2,{T}) IF({B},{T},{T}) VLOOKUP({W},A1:C40,3,FALSE) CONCAT({T},{W})
         TEXTJOIN("/",TRUE,{S}) TEXT({W}*987.654,"#,##0.00") TEXT({W}/7,"0.0%")
-        TEXT({D},"yyyy-mm-dd") TEXT({D},"dddd,mmmm") TEXT({D}+{W}/24,"hh:mm")""",
+        TEXT({D},"yyyy-mm-dd") TEXT({D},"dddd,mmmm") TEXT({D}+{W}/24,"hh:mm")
+        ADDRESS({W},{W}*9,2) CLEAN({T}&CHAR(9)) FIXED({W}*987.654,{W}-2) T({T})
+        UNICHAR({W}*99)""",
     "B": """({N}<{N}) ({W}={W}) ({W}>={W}) EXACT({T},{T}) AND({B},{B}) OR({B},{B}) NOT({B})
-        XOR({B},{B}) ISERROR({N}) ISNUMBER({N}) ISTEXT({T}) ISEVEN({W})""",
-    "D": "DATE(2020+{W},{W}*2,{W}*5) EDATE({D},{W}) EOMONTH({D},-{W}) WORKDAY({D},{W}*3)",
+        XOR({B},{B}) ISERROR({N}) ISNUMBER({N}) ISTEXT({T}) ISEVEN({W}) ISREF({R})""",
+    "D": """DATE(2020+{W},{W}*2,{W}*5) EDATE({D},{W}) EOMONTH({D},-{W}) WORKDAY({D},{W}*3)
+        WORKDAY.INTL({D},{W}*3,{W}+10) WORKDAY.INTL({D},-{W},{W})""",
 }
 
 
@@ -95,6 +112,8 @@ def test_random_formulas(seed, xlsxgen, tmp_path, convert):
         for row in range(ROWS)
     ]
     formulas = [formula(chance, chance.choice("NNNTBD"), 3) for _ in range(3000)]
+    formulas.append("XIRR({-900,200,300,500,100},{40000,40100,40350,40700,41000})")
+    formulas.append("PERCENTRANK(D1:D11,11)+PERCENTRANK.INC(D1:D11,5)+MODE.SNGL(1,2,2)")
     cells = {f"G{row}": {"formula": text} for row, text in enumerate(formulas, 1)}
     spec = json.dumps({"sheets": [{"rows": rows, "cells": cells}]}).encode()
     xlsxgen("render", "-o", "ours.xlsx", stdin=spec)

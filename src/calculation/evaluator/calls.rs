@@ -102,7 +102,7 @@ impl<'a> Evaluator<'a, '_> {
 }
 
 /// Whether Excel might give another error among the arguments in place of `error`. Of arguments of one kind, the first
-/// that is an error wins.
+/// that is an error, or text in place of a number, wins.
 #[cold]
 fn has_rival(call: &Call, values: &[Values<'_>], error: ErrorValue) -> bool {
     let mut first_kind = None;
@@ -111,6 +111,11 @@ fn has_rival(call: &Call, values: &[Values<'_>], error: ErrorValue) -> bool {
         match value {
             Values::One(Scalar::Error(_)) if kind == ArgumentKind::Passed => {}
             Values::One(Scalar::Error(own)) if *own == error => first_kind = first_kind.or(Some(kind)),
+            Values::One(text @ Scalar::Text(_))
+                if error == ErrorValue::VALUE && text.to_number() == Err(Stop::VALUE) =>
+            {
+                first_kind = first_kind.or(Some(kind));
+            }
             Values::One(Scalar::Error(_)) if first_kind != Some(kind) => return true,
             _ => {}
         }

@@ -11,6 +11,7 @@ use super::statistics::sorted;
 use super::totals::{Aggregate, Totals};
 use super::{Arguments, Returned, Table};
 use crate::calculation::cells::Column;
+use crate::calculation::evaluator::Evaluator;
 use crate::calculation::rules::criteria::Criterion;
 use crate::calculation::values::{Matrix, Reference};
 use crate::calculation::{Calculated, Scalar, Stop};
@@ -30,13 +31,14 @@ pub(super) const TABLE: Table = &[
 
 struct Condition<'a> {
     cells: Reference<'a>,
-    given: Scalar<'a>,
+    /// What the criterion was made of: a value, with an operator unless it may spell its own.
+    given: (Option<Operator>, Scalar<'a>),
     criterion: Criterion<'a>,
 }
 
 impl<'a> Condition<'a> {
     fn new(cells: Reference<'a>, given: Scalar<'a>) -> Calculated<Self> {
-        Ok(Self { cells, given, criterion: Criterion::new(given)? })
+        Ok(Self { cells, given: (None, given), criterion: Criterion::new(given)? })
     }
 
     /// How it compares its cells with a number, if it does.
@@ -75,6 +77,28 @@ fn count<'a>(call: &Arguments<'a, '_, '_>, conditions: &[Condition<'a>]) -> Retu
         }
     }
     totals(call, conditions, None)?.result(Aggregate::CountAll)
+}
+
+/// A range whose cells are to compare so with a number, or with a text of at most 255 bytes.
+pub(in crate::calculation) type Comparison<'a> = (Reference<'a>, Operator, Scalar<'a>);
+
+/// SUMIFS, or COUNTIFS if nothing is `summed`, with values that are taken as they are.
+pub(in crate::calculation) fn sum_where<'a>(
+    evaluator: &Evaluator<'a, '_>,
+    comparisons: &[Comparison<'a>],
+    summed: Option<Reference<'a>>,
+) -> Returned<'a> {
+    let condition = |&(cells, operator, value): &Comparison<'a>| {
+        let criterion = match operator {
+            Operator::Equal => Criterion::Equal(value),
+            Operator::Unequal => Criterion::Unequal(value),
+            _ => Criterion::Compared(operator, value),
+        };
+        Condition { cells, given: (Some(operator), value), criterion }
+    };
+    let conditions: SmallVec<[_; 2]> = comparisons.iter().map(condition).collect();
+    let aggregate = if summed.is_some() { Aggregate::Sum } else { Aggregate::CountAll };
+    totals(&Arguments { evaluator, values: &[] }, &conditions, summed)?.result(aggregate)
 }
 
 fn with_one<'a>(call: &Arguments<'a, '_, '_>, aggregate: Aggregate) -> Returned<'a> {
@@ -135,7 +159,7 @@ type ConditionList<'c, 'a> = SmallVec<[&'c Condition<'a>; 4]>;
 fn key_of<'a>(conditions: &[&Condition<'a>], others: impl IntoIterator<Item = Reference<'a>>) -> ConditionsKey {
     let mut key = ConditionsKey::from_slice(&[conditions.len() as u8]);
     for condition in conditions {
-        let (tag, bytes): (u8, &[u8]) = match condition.given {
+        let (tag, bytes): (u8, &[u8]) = match condition.given.1 {
             Scalar::Blank => (0, &[]),
             Scalar::Number(number) => (1, &number.to_le_bytes()),
             Scalar::Text(text) => (2, text.as_bytes()),
@@ -143,7 +167,7 @@ fn key_of<'a>(conditions: &[&Condition<'a>], others: impl IntoIterator<Item = Re
             Scalar::Error(error) => (4, &[error.0]),
         };
         // No criterion has more than 255 bytes.
-        key.extend_from_slice(&[tag, bytes.len() as u8]);
+        key.extend_from_slice(&[condition.given.0.map_or(u8::MAX, |operator| operator as u8), tag, bytes.len() as u8]);
         key.extend_from_slice(bytes);
     }
     for Reference { sheet, area } in conditions.iter().map(|condition| condition.cells).chain(others) {

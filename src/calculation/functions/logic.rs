@@ -36,7 +36,7 @@ pub(super) const TABLE: Table = &[
     ("NOT", Reads(|call| Ok((!call.scalar(0)?.to_bool()?).into()))),
     ("OR", Reads(|call| truths(call, |trues, _| trues > 0))),
     ("SWITCH", Reads(switch)),
-    ("T", Reads(|call| Ok(if let Scalar::Text(text) = call.scalar(0)?.checked()? { text } else { "" }.into()))),
+    ("T", Reads(t)),
     ("TRUE", Reads(|_| Ok(true.into()))),
     ("XOR", Reads(|call| truths(call, |trues, _| trues % 2 == 1))),
 ];
@@ -117,4 +117,11 @@ fn n<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
         Scalar::Text(_) => Ok(0.0.into()),
         other => other.to_number().map(Values::from),
     }
+}
+
+/// Of a range it takes the first cell.
+fn t<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let value =
+        if let Values::Matrix(cells @ Matrix::Cells(_)) = call.values[0] { cells.get(0, 0) } else { call.scalar(0)? };
+    Ok(if let Scalar::Text(text) = value.checked()? { text } else { "" }.into())
 }

@@ -34,6 +34,7 @@ use foldhash::HashMap;
 
 pub(super) use self::arguments::Arguments;
 pub(super) use self::cache::{FEWEST_CELLS, LONG_RANGE, RangeCache};
+pub(super) use self::conditional::{Comparison, sum_where};
 pub(super) use self::search::candidates;
 use super::values::Values;
 use super::{Calculated, Scalar};

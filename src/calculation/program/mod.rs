@@ -6,7 +6,7 @@ mod remembering;
 
 use std::sync::Arc;
 
-pub(super) use self::narrowing::{FIRST_OPERAND, Narrowed, Role};
+pub(super) use self::narrowing::{FIRST_OPERAND, Gives, Narrowed, Role};
 use super::Doubt;
 use super::functions::{self, Body};
 use crate::formula::tree::{AddressBook, ArrayMark, CellRange, Expr, Joint, Operator, RowIndex, SheetName};

@@ -1,4 +1,5 @@
-//! Finds the calls for which only the rows count where a column equals a value, as in `SUMPRODUCT((A:A=D2)*B:B)`.
+//! Finds the calls for which only the rows count where a column compares so with a value, as in
+//! `SUMPRODUCT((A:A=D2)*B:B)`.
 //!
 //! Their columns and values become parameters, so that the evaluator can give them those rows alone.
 
@@ -17,18 +18,27 @@ const OF_NUMBERS: [&str; 10] =
 pub(in crate::calculation) struct Narrowed {
     pub operands: Vec<(Role, Node)>,
     pub call: Node,
-    /// Whether the result is the number of a row.
-    pub gives_position: bool,
+    pub gives: Gives,
 }
 
-/// What an operand is used for.
+/// What the result of a call is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::calculation) enum Gives {
+    /// The number of a row.
+    Position,
+    /// The sum of the plain product of its operands, with 1 for a comparison that holds.
+    Sum,
+    Other,
+}
+
+/// What an operand is used for. An error in any row of a column counts, unless that is [`Role::Picked`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(in crate::calculation) enum Role {
-    /// A column that has to equal the next operand.
-    Key,
-    /// A column that is compared in another way, or is an argument of SUMPRODUCT. An error in any row counts.
-    Tested,
-    /// A column that is multiplied. Text in any row counts too.
+    /// A column that is compared so with the next operand.
+    Compared(Operator),
+    /// A column that is an argument of SUMPRODUCT, where all but numbers are 0.
+    Term,
+    /// A column that is multiplied, so that text in any row is an error.
     Factor,
     /// Columns from which rows are picked.
     Picked,
@@ -40,16 +50,21 @@ pub(in crate::calculation) enum Role {
 pub(super) fn narrow_calls(node: &mut Node, is_marked: bool) {
     node.children().into_iter().for_each(|child| narrow_calls(child, is_marked));
     let Node::Call(call) = node else { return };
-    let gives_position = matches!(call.function.name, "MATCH" | "XMATCH");
     if !is_marked && call.function.name != "SUMPRODUCT" {
         return;
     }
-    let Some(found) = operands(call).filter(|found| found.iter().any(|(role, _)| *role == Role::Key)) else { return };
+    let gives = match call.function.name {
+        "MATCH" | "XMATCH" => Gives::Position,
+        "SUM" | "SUMPRODUCT" if call.arguments.iter_mut().all(|each| is_plain_product(each, false)) => Gives::Sum,
+        _ => Gives::Other,
+    };
+    let is_compared = |(role, _): &(Role, &mut Node)| matches!(role, Role::Compared(_));
+    let Some(found) = operands(call).filter(|found| found.iter().any(is_compared)) else { return };
     let replace = |(index, (role, node)): (usize, (Role, &mut Node))| {
         (role, std::mem::replace(node, Node::Parameter(FIRST_OPERAND + index)))
     };
     let operands = found.into_iter().enumerate().map(replace).collect();
-    *node = Node::Narrowed(Narrowed { operands, call: node.take(), gives_position }.into());
+    *node = Node::Narrowed(Narrowed { operands, call: node.take(), gives }.into());
 }
 
 type Operands<'n> = Vec<(Role, &'n mut Node)>;
@@ -66,7 +81,7 @@ fn operands(call: &mut Call) -> Option<Operands<'_>> {
         return Some(found);
     }
     match (name, &mut call.arguments[..]) {
-        ("SUMPRODUCT", all) => all.iter_mut().try_for_each(|each| add_factors(each, Role::Tested, &mut found))?,
+        ("SUMPRODUCT", all) => all.iter_mut().try_for_each(|each| add_factors(each, Role::Term, &mut found))?,
         ("SUM", [product])
         | ("MATCH", [Node::Number(1.0) | Node::Bool(true), product, Node::Number(0.0) | Node::Bool(false)])
         | ("XMATCH", [Node::Number(1.0) | Node::Bool(true), product]) => {
@@ -90,7 +105,6 @@ fn operands(call: &mut Call) -> Option<Operands<'_>> {
 
 /// Takes a product apart. `role` is that of a column that stands alone.
 fn add_factors<'n>(node: &'n mut Node, role: Role, found: &mut Operands<'n>) -> Option<()> {
-    let is_product = |others: &[(Operator, Node)]| others.iter().all(|(operator, _)| *operator == Operator::Multiply);
     let operator = match node {
         Node::Operations { others, .. } if is_product(others) => Some(Operator::Multiply),
         Node::Operations { others, .. } if others.len() == 1 && others[0].0.is_comparison() => Some(others[0].0),
@@ -104,15 +118,33 @@ fn add_factors<'n>(node: &'n mut Node, role: Role, found: &mut Operands<'n>) -> 
         }
         Some(operator) => {
             let [left, right] = <[&mut Node; 2]>::try_from(node.children()).ok()?;
-            let (column, value) = if has_column(left) { (left, right) } else { (right, left) };
+            let (column, operator, value) =
+                if has_column(left) { (left, operator, right) } else { (right, operator.turned(), left) };
             if !has_column(column) {
                 return None;
             }
-            found.push((if operator == Operator::Equal { Role::Key } else { Role::Tested }, column));
+            found.push((Role::Compared(operator), column));
             found.push((Role::Value, value));
         }
     }
     Some(())
+}
+
+fn is_product(operations: &[(Operator, Node)]) -> bool {
+    operations.iter().all(|(operator, _)| *operator == Operator::Multiply)
+}
+
+/// Whether it is made of ranges, comparisons that are turned into numbers, and signs that change nothing.
+fn is_plain_product(node: &mut Node, is_number: bool) -> bool {
+    let is_factor = |factor| is_plain_product(factor, true);
+    match node {
+        Node::Operations { others, .. } if is_product(others) => node.children().into_iter().all(is_factor),
+        Node::Operations { others, .. } => is_number && others.len() == 1 && others[0].0.is_comparison(),
+        Node::Signed { minuses: 2, percents: 0, operand } => is_plain_product(operand, true),
+        Node::Number(number) => is_number && *number == 1.0,
+        Node::Cells(range) => range.is_fixed() && range.area(0).height() >= FEWEST_CELLS,
+        _ => false,
+    }
 }
 
 /// Whether it has a long range that is the same in each row.

@@ -25,6 +25,20 @@ pub(in crate::calculation) fn holds(operator: Operator, left: Scalar<'_>, right:
     Ok(satisfies(order, operator))
 }
 
+/// The lowest and the highest number that a comparison in a formula takes for this one.
+pub(in crate::calculation) fn equal_numbers(number: f64) -> [f64; 2] {
+    let (bits, digits) = (number.to_bits(), shown(number));
+    // Fewer than 128 numbers in a row have the same 15 digits.
+    let edge = |direction: i64| {
+        [64, 32, 16, 8, 4, 2, 1].into_iter().fold(bits, |edge, step| {
+            let further = edge.wrapping_add_signed(direction * step);
+            if number != 0.0 && shown(f64::from_bits(further)) == digits { further } else { edge }
+        })
+    };
+    let [inner, outer] = [-1, 1].map(edge).map(f64::from_bits);
+    [inner.min(outer), inner.max(outer)]
+}
+
 #[inline(always)]
 pub(super) fn satisfies(order: Ordering, operator: Operator) -> bool {
     match operator {

@@ -1,6 +1,7 @@
-use super::{Allowance, calculated, shown};
+use super::order::steps;
+use super::{Allowance, Outcome, Place, calculated, shown};
 use crate::calculation::functions::BODIES;
-use crate::formula::Function;
+use crate::formula::{Formula, Function, KnownNames, Placement, Scope};
 
 /// A line has a formula, ` => ` and its result to nine digits.
 const CASES: &str = include_str!("cases.txt");
@@ -48,4 +49,31 @@ fn each_function_is_excels_has_a_case_and_is_in_the_manual() {
     listed.sort_unstable();
     known.sort_unstable();
     assert_eq!(listed, known);
+}
+
+#[test]
+fn odd_arguments_give_a_result_or_a_doubt() {
+    const ODD: &str =
+        r#"|0|1|-1|2.5|40|1E300|-1E300|"x"|""|"é1"|TRUE|#N/A|D3|A1:D4|F:F|1:1|{1,2}|{3;"a"}|(A1,C1:C2)|LAMBDA(a,b,a)"#;
+    let (odd, mut random): (Vec<&str>, _) = (ODD.split('|').collect(), 1_u32);
+    let mut next = |count: usize| {
+        random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        (random >> 16) as usize % count
+    };
+    let mut names: Vec<&str> = BODIES.keys().copied().collect();
+    names.sort_unstable();
+    for name in names {
+        let mut called = 0;
+        for _ in 0..120 {
+            let arguments: Vec<&str> = (0..next(7)).map(|_| odd[next(odd.len())]).collect();
+            let text = format!("={name}({})", arguments.join(","));
+            let scope = Scope { placement: Placement::Cell, column_of: None, names: &KnownNames::default() };
+            if Formula::compile(&text, scope).is_ok() {
+                let results = calculated(&[SHEET, &[("K50", &text)]].concat(), steps(100_000));
+                assert_ne!(results.outcome(0, Place::new(49, 10)), Outcome::Absent, "{text}");
+                called += 1;
+            }
+        }
+        assert!(called > 0, "{name}");
+    }
 }

@@ -120,6 +120,17 @@ fn arrays_by_group() {
 }
 
 #[test]
+fn products_that_compare() {
+    check("SUMPRODUCT(([B]=@B)*([E]>@E))", |all, own| count(all, |row| row.few == own.few && row.price > own.price));
+    check("SUMPRODUCT(--(@D>=[D]),--([B]<>@B),[E])", |all, own| {
+        sum(all, |row| row.day <= own.day && row.few != own.few)
+    });
+    // A comparison sees 15 digits.
+    check("SUM(([E]<@E*(1+4E-16))*1)", |all, own| count(all, |row| row.price < own.price));
+    check("SUM(([E]<=@E*(1-4E-16))*[E])", |all, own| sum(all, |row| row.price <= own.price));
+}
+
+#[test]
 fn what_depends_on_the_row_itself_is_not_remembered() {
     for text in [
         "MAX(-SUM([D]),ROW())",
@@ -142,6 +153,11 @@ fn rows_outside_a_group_still_give_their_errors() {
         ("text", "=SUMPRODUCT((A1:A2000=5)*B1:B2000)", "#VALUE!"),
         ("text", "=SUMPRODUCT(--(A1:A2000=5),B1:B2000)", "1"),
         ("=0.1*3/0.3", "=SUMPRODUCT(--(B1:B2000=1))", "2000"),
+        ("text", "=SUMPRODUCT(--(B1:B2000>1))", "1"),
+        ("TRUE", "=SUMPRODUCT((A1:A2000>1998)*B1:B2000)", "2"),
+        ("1", "=SUMPRODUCT(--(B1:B2005<1))", "5"),
+        ("1", "=SUMPRODUCT(-(A1:A2000>1998)*B1:B2000*3)", "-6"),
+        ("1", "=SUMPRODUCT(A1:A2000>1998)", "0"),
         ("#N/A", "=MAX(IF(A1:A2000=5,B1:B2000))", "1"),
     ] {
         let cells = [("A1:A2000", "={row}"), ("B1:B1999", "1"), ("B2000", odd_one), ("D1", formula)];

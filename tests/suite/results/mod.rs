@@ -2,6 +2,7 @@
 
 mod arrays;
 mod columns;
+mod names;
 mod omissions;
 mod rows;
 
