@@ -68,6 +68,14 @@ impl<'a> Evaluator<'a, '_> {
         Ok(result)
     }
 
+    fn concatenated(&self, left: Scalar<'a>, right: Scalar<'a>) -> Calculated<Scalar<'a>> {
+        let mut joined = self.session.joined.borrow_mut();
+        joined.clear();
+        left.push_to(&mut joined)?;
+        right.push_to(&mut joined)?;
+        self.text(&joined).map(Scalar::Text)
+    }
+
     #[inline(always)]
     fn operate(
         &self,
@@ -92,7 +100,7 @@ impl<'a> Evaluator<'a, '_> {
                 numbers().and_then(|(left, right)| Stop::DIVISION.when(right == 0.0).map(|()| left / right))
             }
             Operator::Power => numbers().and_then(|(left, right)| power(left, right)),
-            Operator::Concatenate => return self.text(&[left.to_text()?, right.to_text()?].concat()).map(Scalar::Text),
+            Operator::Concatenate => return self.concatenated(left, right),
             _ => return compare::holds(operator, left.checked()?, right.checked()?).map(Scalar::Bool),
         };
         number.map(Scalar::number)

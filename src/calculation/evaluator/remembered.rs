@@ -31,9 +31,17 @@ enum Kept<'m> {
     PastLimit,
 }
 
+/// A number as it is, or an index of another result in the bits of a NaN.
+#[derive(Clone, Copy)]
+struct Entry(f64);
+
 #[derive(Default)]
 struct PartResults<'m> {
-    by_inputs: HashMap<Key, Kept<'m>>,
+    /// Most parts have one input and give numbers. Their table is the smallest that can be, to stay in the cache.
+    by_input: HashMap<u64, Entry>,
+    by_inputs: HashMap<Key, Entry>,
+    /// The results that are no numbers.
+    others: Vec<Kept<'m>>,
     /// How often one of them was used.
     uses: usize,
     /// Whether its inputs have turned out to repeat too seldom.
@@ -47,18 +55,44 @@ pub(super) struct RememberedResults<'m> {
     count: usize,
 }
 
+impl<'m> PartResults<'m> {
+    #[inline(always)]
+    fn get(&self, key: &Key) -> Option<Kept<'m>> {
+        let &Entry(number) = if let [only] = &key[..] { self.by_input.get(only) } else { self.by_inputs.get(key) }?;
+        Some(if number.is_nan() {
+            self.others[number.to_bits() as u32 as usize]
+        } else {
+            Kept::One(Scalar::Number(number))
+        })
+    }
+
+    fn insert(&mut self, key: Key, result: Kept<'m>) {
+        let entry = match result {
+            Kept::One(Scalar::Number(number)) => Entry(number),
+            _ => {
+                self.others.push(result);
+                Entry(f64::from_bits(f64::NAN.to_bits() | (self.others.len() - 1) as u64))
+            }
+        };
+        match key[..] {
+            [only] => self.by_input.insert(only, entry),
+            _ => self.by_inputs.insert(key, entry),
+        };
+    }
+}
+
 impl<'m> RememberedResults<'m> {
     fn add(&mut self, part: (usize, usize), key: Key, result: Kept<'m>) {
         if self.count == MOST_IN_ALL {
             *self = Self::default();
         }
         let results = self.parts.entry(part).or_default();
-        if results.by_inputs.len() == MOST_RESULTS {
+        if results.by_input.len() + results.by_inputs.len() == MOST_RESULTS {
             self.count -= MOST_RESULTS;
             *results = PartResults { is_given_up: results.uses < MOST_RESULTS / 2, ..PartResults::default() };
         }
         self.count += 1;
-        results.by_inputs.insert(key, result);
+        results.insert(key, result);
     }
 }
 
@@ -68,7 +102,7 @@ impl<'a, 'm> Evaluator<'a, 'm> {
         let mut is_wanted = inputs.iter().all(|input| self.input(input).map(|bits| key.push(bits)).is_some());
         if is_wanted && let Some(results) = self.session.remembered.borrow_mut().parts.get_mut(&part) {
             is_wanted = !results.is_given_up;
-            if is_wanted && let Some(&kept) = results.by_inputs.get(&key) {
+            if is_wanted && let Some(kept) = results.get(&key) {
                 results.uses += 1;
                 return self.recall(kept);
             }

@@ -30,6 +30,8 @@ pub(in crate::calculation) struct Session<'m> {
     pub interruption: OnceCell<io::Error>,
     pub(super) remembered: RefCell<RememberedResults<'m>>,
     pub(super) memory: &'m Bump,
+    /// Where `&` puts its text together.
+    pub(super) joined: RefCell<String>,
     /// By sheet and column, rows that were seen to have their values.
     pub(super) checked: RefCell<HashMap<(usize, u16), Range<u32>>>,
 }
@@ -40,7 +42,7 @@ impl<'m> Session<'m> {
         now: Option<f64>,
         Allowance { steps, signal }: Allowance,
     ) -> Self {
-        let (arrays, ranges, remembered, checked, interruption) = Default::default();
+        let (arrays, ranges, remembered, joined, checked, interruption) = Default::default();
         let awaited = Cell::new((0, Area::FIRST));
         Self {
             now,
@@ -52,6 +54,7 @@ impl<'m> Session<'m> {
             interruption,
             remembered,
             memory,
+            joined,
             checked,
         }
     }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::ordered::{SortedGroup, SortedNumbers, TotalsTree};
+use super::ordered::{Ascending, SortedGroup, SortedNumbers, TotalsTree};
 use super::totals::{Skipped, Totals};
 use crate::calculation::Calculated;
 use crate::calculation::cells::ColumnIndex;
@@ -34,7 +34,7 @@ pub(in crate::calculation) struct RangeCache {
     /// By a sheet and a column.
     pub(super) trees: Prepared<(usize, u16, Skipped), TotalsTree>,
     pub(super) groups: Prepared<ConditionsKey, SortedGroup>,
-    pub(super) numbers: Prepared<MatrixKey, Vec<f64>>,
+    pub(super) numbers: Prepared<MatrixKey, Ascending>,
     pub(super) lines: Prepared<MatrixKey, SortedNumbers>,
     pub(super) indexes: Prepared<MatrixKey, ColumnIndex>,
     pub contents: Prepared<MatrixKey, Contents>,

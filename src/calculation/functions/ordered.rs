@@ -1,6 +1,6 @@
 //! Sorted copies of ranges, and the totals of any stretch of something long.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use super::totals::Totals;
 use crate::calculation::Scalar;
@@ -9,9 +9,19 @@ use crate::formula::tree::Operator;
 /// So many items make a leaf of a tree of totals.
 const BLOCK: usize = 32;
 
+/// A search looks at so many numbers on each level.
+const FAN: usize = 16;
+
+/// Numbers in ascending order. A plain binary search of many would wait for memory at nearly each step.
+pub(super) struct Ascending {
+    numbers: Vec<f64>,
+    /// The first has the last of each [`FAN`] numbers, and each further one does the same for the one before.
+    levels: Vec<Vec<f64>>,
+}
+
 /// The numbers of a line in ascending order, each with its offset in the line. Equal ones keep their order.
 pub(super) struct SortedNumbers {
-    pub numbers: Vec<f64>,
+    pub numbers: Ascending,
     pub offsets: Vec<u32>,
 }
 
@@ -35,18 +45,52 @@ impl SortedNumbers {
     pub(super) fn new(mut pairs: Vec<(f64, u32)>) -> Self {
         pairs.sort_unstable_by(|left, right| left.0.total_cmp(&right.0).then(left.1.cmp(&right.1)));
         let (numbers, offsets) = pairs.into_iter().unzip();
-        Self { numbers, offsets }
+        Self { numbers: Ascending::new(numbers), offsets }
     }
 }
 
-/// The indexes of those sorted numbers that compare so with `bound`.
-#[inline]
-pub(super) fn meeting(numbers: &[f64], operator: Operator, bound: f64) -> Range<usize> {
-    let edge = match operator {
-        Operator::LessOrEqual | Operator::Greater => numbers.partition_point(|&number| number <= bound),
-        _ => numbers.partition_point(|&number| number < bound),
-    };
-    if matches!(operator, Operator::Less | Operator::LessOrEqual) { 0..edge } else { edge..numbers.len() }
+impl Ascending {
+    /// `numbers` must be sorted.
+    pub(super) fn new(numbers: Vec<f64>) -> Self {
+        let mut levels: Vec<Vec<f64>> = Vec::new();
+        while let below = levels.last().unwrap_or(&numbers)
+            && below.len() > FAN
+        {
+            levels.push(below.chunks_exact(FAN).map(|chunk| chunk[FAN - 1]).collect());
+        }
+        Self { numbers, levels }
+    }
+
+    /// How many there are before the first that is not `is_low`.
+    #[inline]
+    fn count(&self, is_low: impl Fn(f64) -> bool) -> usize {
+        self.levels.iter().rev().chain([&self.numbers]).fold(0, |chunk, level| {
+            chunk * FAN + level[chunk * FAN..].iter().take(FAN).filter(|&&number| is_low(number)).count()
+        })
+    }
+
+    /// The indexes of those that compare so with `bound`, by `<`, `<=`, `>` or `>=`.
+    #[inline]
+    pub(super) fn meeting(&self, operator: Operator, bound: f64) -> Range<usize> {
+        let edge = match operator {
+            Operator::LessOrEqual | Operator::Greater => self.count(|number| number <= bound),
+            _ => self.count(|number| number < bound),
+        };
+        if matches!(operator, Operator::Less | Operator::LessOrEqual) { 0..edge } else { edge..self.len() }
+    }
+
+    /// The indexes of those that equal `number`.
+    pub(super) fn equal(&self, number: f64) -> Range<usize> {
+        self.count(|other| other < number)..self.count(|other| other <= number)
+    }
+}
+
+impl Deref for Ascending {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.numbers
+    }
 }
 
 impl TotalsTree {

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::cache::FEWEST_CELLS;
-use super::ordered::{SortedNumbers, meeting};
+use super::ordered::SortedNumbers;
 use crate::calculation::cells::ColumnIndex;
 use crate::calculation::evaluator::Session;
 use crate::calculation::rules::compare::{is_same, order, type_rank};
@@ -160,25 +160,15 @@ impl<'a> Search<'a, '_> {
     fn nearest_number(&self, sorted: &SortedNumbers, wanted: f64, side: Ordering, direction: Direction) -> Found {
         let SortedNumbers { numbers, offsets } = sorted;
         let nearest = match side {
-            Ordering::Less => meeting(numbers, Operator::LessOrEqual, wanted).next_back(),
-            _ => meeting(numbers, Operator::GreaterOrEqual, wanted).next(),
+            Ordering::Less => numbers.meeting(Operator::LessOrEqual, wanted).next_back(),
+            _ => numbers.meeting(Operator::GreaterOrEqual, wanted).next(),
         };
         let Some(nearest) = nearest else {
             // Values of other types are greater than any number.
             return Stop::UNDOCUMENTED.when(side.is_gt() && numbers.len() < self.length() as usize).map(|()| None);
         };
-        let is_repeated_at = |index: usize| numbers.get(index) == Some(&numbers[nearest]);
-        Ok(Some(
-            offsets[match direction {
-                Direction::Forwards if is_repeated_at(nearest.wrapping_sub(1)) => {
-                    meeting(numbers, Operator::GreaterOrEqual, numbers[nearest]).start
-                }
-                Direction::Backwards if is_repeated_at(nearest + 1) => {
-                    meeting(numbers, Operator::LessOrEqual, numbers[nearest]).end - 1
-                }
-                _ => nearest,
-            }],
-        ))
+        let equal = numbers.equal(numbers[nearest]);
+        Ok(Some(offsets[if direction == Direction::Forwards { equal.start } else { equal.end - 1 }]))
     }
 
     /// The last item that is not greater, if they ascend. Where they do not, it is misled just as Excel is.

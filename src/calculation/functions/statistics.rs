@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Body::Reads;
 use super::cache::FEWEST_CELLS;
 use super::math::rounded;
-use super::ordered::SortedNumbers;
+use super::ordered::{Ascending, SortedNumbers};
 use super::{Arguments, Returned, Table};
 use crate::calculation::rules::numerals::shown;
 use crate::calculation::values::Values;
@@ -46,7 +46,7 @@ pub(super) fn variance(numbers: &[f64], population: Population) -> Calculated<f6
     Ok(numbers.iter().map(|number| (number - mean).powi(2)).sum::<f64>() / freedom)
 }
 
-pub(super) fn sorted<'a>(call: &Arguments<'a, '_, '_>, arguments: &[Values<'a>]) -> Calculated<Rc<Vec<f64>>> {
+pub(super) fn sorted<'a>(call: &Arguments<'a, '_, '_>, arguments: &[Values<'a>]) -> Calculated<Rc<Ascending>> {
     let make = || in_order(call, call.numbers(arguments)?);
     match arguments {
         [Values::Matrix(matrix)] if matrix.count() >= FEWEST_CELLS.into() => match matrix.key() {
@@ -60,10 +60,10 @@ pub(super) fn sorted<'a>(call: &Arguments<'a, '_, '_>, arguments: &[Values<'a>])
     }
 }
 
-pub(super) fn in_order(call: &Arguments<'_, '_, '_>, mut numbers: Vec<f64>) -> Calculated<Vec<f64>> {
+pub(super) fn in_order(call: &Arguments<'_, '_, '_>, mut numbers: Vec<f64>) -> Calculated<Ascending> {
     call.spend(numbers.len() as u64 * 24)?;
     numbers.sort_unstable_by(f64::total_cmp);
-    Ok(numbers)
+    Ok(Ascending::new(numbers))
 }
 
 /// `function` is given the sorted numbers of the first argument, and the second.
@@ -114,7 +114,7 @@ fn percent_rank<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let numbers = sorted(call, &call.values[..1])?;
     Stop::UNDOCUMENTED.when(numbers.len() < 2 || (call.len() > 2 && !call.has(2)))?;
     Stop::NUM.when(digits < 1.0)?;
-    let below = numbers.partition_point(|&other| other < number);
+    let below = numbers.equal(number).start;
     let position = match (below.checked_sub(1).map(|index| numbers[index]), numbers.get(below)) {
         (_, Some(&next)) if next == number => below as f64,
         (Some(before), Some(next)) => (below - 1) as f64 + (number - before) / (next - before),
@@ -180,9 +180,8 @@ fn rank<'a>(call: &Arguments<'a, '_, '_>, for_ties: f64) -> Returned<'a> {
         Stop::Error(_) => Stop::UNDOCUMENTED,
         other => other,
     })?;
-    let below = numbers.partition_point(|&other| other < number);
-    Stop::NA.when(numbers.get(below) != Some(&number))?;
-    let up_to = below + numbers[below..].partition_point(|&other| other == number);
-    let before = if is_ascending { below } else { numbers.len() - up_to };
-    Ok((1.0 + before as f64 + (up_to - below - 1) as f64 * for_ties).into())
+    let equal = numbers.equal(number);
+    Stop::NA.when(equal.is_empty())?;
+    let before = if is_ascending { equal.start } else { numbers.len() - equal.end };
+    Ok((1.0 + before as f64 + (equal.len() - 1) as f64 * for_ties).into())
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::numerals::{number_to_text, parse_number};
+use super::numerals::{parse_number, push_number};
 use crate::calculation::{Calculated, Scalar, Stop};
 
 impl<'a> Scalar<'a> {
@@ -22,10 +22,24 @@ impl<'a> Scalar<'a> {
         match self {
             Self::Text(text) => Ok(text.into()),
             Self::Blank => Ok("".into()),
-            Self::Number(number) => Ok(number_to_text(number).into()),
+            Self::Number(number) => {
+                let mut text = String::new();
+                push_number(number, &mut text);
+                Ok(text.into())
+            }
             Self::Bool(truth) => Ok(if truth { "TRUE" } else { "FALSE" }.into()),
             Self::Error(error) => Err(Stop::Error(error)),
         }
+    }
+
+    /// Adds what [`Self::to_text`] gives.
+    #[inline]
+    pub(in crate::calculation) fn push_to(self, out: &mut String) -> Calculated<()> {
+        match self {
+            Self::Number(number) => push_number(number, out),
+            other => out.push_str(&other.to_text()?),
+        }
+        Ok(())
     }
 
     #[inline]

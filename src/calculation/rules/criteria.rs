@@ -30,13 +30,15 @@ impl<'a> Criterion<'a> {
         Stop::UNDOCUMENTED.when(text.len() > 255)?;
         let sign = ["<=", ">=", "<>", "<", ">", "="].into_iter().find(|sign| text.starts_with(sign)).unwrap_or("");
         let rest = &text[sign.len()..];
-        let operand = match (parse_number(rest), parse_bool(rest), ErrorValue::parse(rest)) {
+        let operand = match parse_number(rest) {
             _ if rest.is_empty() => Scalar::Blank,
-            (Ok(number), ..) => Scalar::Number(number),
-            (_, Some(truth), _) => Scalar::Bool(truth),
-            (.., Some(error)) => Scalar::Error(error),
-            (Err(doubt @ Stop::Doubt(_)), ..) => return Err(doubt),
-            _ => Scalar::Text(rest),
+            Ok(number) => Scalar::Number(number),
+            Err(stop) => match (parse_bool(rest), ErrorValue::parse(rest), stop) {
+                (Some(truth), ..) => Scalar::Bool(truth),
+                (_, Some(error), _) => Scalar::Error(error),
+                (.., Stop::Doubt(_)) => return Err(stop),
+                _ => Scalar::Text(rest),
+            },
         };
         let is_pattern = matches!(operand, Scalar::Text(_)) && has_wildcards(rest);
         Ok(match Operator::parse(sign).map_or(Operator::Equal, |(operator, _)| operator) {

@@ -24,25 +24,25 @@ pub(in crate::calculation) fn shown(number: f64) -> f64 {
     format!("{number:.0$e}", DIGITS - 1).parse().unwrap_or(number)
 }
 
-pub(super) fn number_to_text(number: f64) -> String {
+pub(super) fn push_number(number: f64, out: &mut String) {
     const LONGEST: i32 = 20;
     if number.abs() < 1e15 && number as i64 as f64 == number {
-        return itoa::Buffer::new().format(number as i64).to_owned();
+        return out.push_str(itoa::Buffer::new().format(number as i64));
     }
     if (1e-3..1e14).contains(&number.abs()) {
         let mut buffer = ryu::Buffer::new();
         let digits = buffer.format_finite(shown(number));
-        return digits.strip_suffix(".0").unwrap_or(digits).to_owned();
+        return out.push_str(digits.strip_suffix(".0").unwrap_or(digits));
     }
     let scientific = format!("{:e}", shown(number).clamp(f64::MIN, f64::MAX));
     let (mantissa, exponent) = scientific.split_once('e').unwrap_or_default();
     let exponent: i32 = exponent.parse().unwrap_or(0);
     let digits = mantissa.bytes().filter(u8::is_ascii_digit).count() as i32;
-    if exponent >= LONGEST || digits + 1 - exponent > LONGEST {
+    out.push_str(&if exponent >= LONGEST || digits + 1 - exponent > LONGEST {
         format!("{mantissa}E{exponent:+03}")
     } else {
         shown(number).to_string()
-    }
+    });
 }
 
 /// What Excel makes of text where it needs a number.
