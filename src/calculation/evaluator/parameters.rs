@@ -8,7 +8,7 @@ use crate::calculation::values::Values;
 use crate::calculation::{Calculated, Scalar, Stop};
 
 /// How many parts may be open inside LAMBDAs, which bounds the stack for one that is passed to itself.
-const DEEPEST: usize = 128;
+const DEEPEST: usize = 64;
 
 /// The parameters that a part can see, from the last that was declared.
 pub(super) type Scope<'a> = Option<&'a Binding<'a>>;

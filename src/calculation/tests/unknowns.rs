@@ -76,17 +76,20 @@ proptest! {
             2..12,
         )
     ) {
-        let cells = cells.iter().map(|(&(row, column), (form, numbers))| (Place::new(row, column), content(form, numbers)));
-        let (places, cells): (Vec<_>, Vec<_>) = cells.map(|(place, content)| (place, (place.to_string(), content))).unzip();
+        let cell = |(&(row, column), (form, numbers)): (_, &(&str, Vec<u16>))| {
+            (Place::new(row, column).to_string(), content(form, numbers))
+        };
+        let cells: Vec<_> = cells.iter().map(cell).collect();
         let known = results(&cells);
         for (index, (_, formula)) in cells.iter().enumerate() {
             for changed in with_unknown_function(formula) {
                 let mut cells = cells.clone();
                 cells[index].1 = changed;
                 let after = results(&cells);
-                for &place in &places {
-                    // A spill that was blocked, or a circle, may go with the function.
-                    if let (Outcome::Value(old), Outcome::Value(new)) = (known.outcome(0, place), after.outcome(0, place)) {
+                for place in (0..SIZE * SIZE).map(|index| Place::new((index / SIZE).into(), index % SIZE)) {
+                    // A cell without a result may gain one, if a circle or a blocked spill goes with the function.
+                    let outcomes = [&known, &after].map(|results| results.outcome(0, place));
+                    if let [Outcome::Value(old), Outcome::Value(new)] = outcomes {
                         prop_assert_eq!(old, new, "{} in {:?}", place, cells);
                     }
                 }
