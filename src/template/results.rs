@@ -117,7 +117,7 @@ impl SheetFormulas {
                 continue;
             }
             let mark = array.map_or(ArrayMark::Plain, |area| {
-                if cell.is_dynamic_array() { ArrayMark::Dynamic(None) } else { ArrayMark::Fixed(area) }
+                if cell.is_dynamic_array() { ArrayMark::Dynamic(Some(area)) } else { ArrayMark::Fixed(area) }
             });
             let reach = array.filter(|_| cell.is_dynamic_array()).map(|area| reach_in_row(row, area));
             if reach.is_some() {

@@ -4,6 +4,7 @@ LibreOffice is known to differ from Excel in these ways, which the formulas stay
 
 - TRUE and FALSE are numbers there: in ranges, in comparisons, and when joined to text.
 - Text is compared with regard to case by `<` and `>`, and a blank cell is found by a search for 0.
+- A search of sorted numbers for a blank finds nothing, where Excel looks for 0.
 - Many errors have other codes, so any error counts as the same as another.
 - Text that is no number is 0 or an error by a setting, and days before March 1900 are one off.
 - 0^0 is 1, and CEILING and FLOOR refuse other signs than Excel does.
@@ -38,8 +39,8 @@ FORMS = {
         COUNTIF({R},">"&{W}) COUNTIF({S},"*a*") COUNTIF({S},"ant") SUMIF({R},{W},{E})
         SUMIFS({E},{S},"<>bee",{R},"<="&{W}) AVERAGEIF({R},">2",{E}) MAXIFS({R},{S},"?og")
         COUNTIFS({R},{W},{E},">0") IF({B},{N},{N}) IFERROR({N},{W}) CHOOSE({W},{N},1,2)
-        LEN({T}) FIND("t",{T}) SEARCH("A",{T}) MATCH({W},{R},0) MATCH({N},{K}) INDEX({R},{W})
-        LOOKUP({N},{K},{R}) SUM(OFFSET(A1,{W},0,{W})) YEAR({D}) MONTH({D}) DAY({D})
+        LEN({T}) FIND("t",{T}) SEARCH("A",{T}) MATCH({W},{R},0) MATCH({N}+0,{K}) INDEX({R},{W})
+        LOOKUP({N}+0,{K},{R}) SUM(OFFSET(A1,{W},0,{W})) YEAR({D}) MONTH({D}) DAY({D})
         WEEKDAY({D},2) ISOWEEKNUM({D}) DAYS({D},{D}) NETWORKDAYS({D},{D}) YEARFRAC({D},{D},3)
         PMT({W}%,{W}*12,{N}) FV({W}%,{W},{N}) PV({W}%,{W},{N}) NPV({W}%,{R})
         IPMT({W}%,{W},12,{N}) PPMT({W}%,{W},12,{N},0,1)

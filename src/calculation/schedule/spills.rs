@@ -22,6 +22,7 @@ const MOST_UNCERTAIN: usize = 64;
 const WAITING_CELL: CellState = CellState::Waiting(u32::MAX);
 
 const BLOCKED: Stop = Stop::doubt("there is no room for its result to spill");
+const CROSSED: Stop = Stop::doubt("another array may be in the way of its result");
 const UNSTABLE: Stop = Stop::doubt("the size of its result does not settle");
 /// Excel fills the arguments up with `#N/A`, and not the result, so ISNUMBER and its kin give a value there.
 const PAST_EDGE: Stop = Stop::doubt("its array range is larger than its result");
@@ -30,6 +31,10 @@ const PAST_EDGE: Stop = Stop::doubt("its array range is larger than its result")
 pub(super) struct Spills {
     /// The formulas that may spill, sorted.
     formulas: Vec<(usize, Place)>,
+    /// The most that each of them could fill, as long as the size of its result is not known.
+    limits: Vec<Area>,
+    /// Whether each has met another array. It then stays without a result, or the two would take turns.
+    are_crossed: Vec<bool>,
     /// What each of them reached in the round before, and in this one.
     expected: Vec<Reach>,
     found: Vec<Reach>,
@@ -61,7 +66,9 @@ impl Spills {
         }
         formulas.sort_unstable();
         let reaches = vec![Reach::OwnCell; formulas.len()];
-        Self { formulas, expected: reaches.clone(), found: reaches, ..Self::default() }
+        let limits = formulas.iter().map(|&(sheet, place)| limit(&sheets[sheet].cells, place)).collect();
+        let are_crossed = vec![false; formulas.len()];
+        Self { formulas, limits, are_crossed, expected: reaches.clone(), found: reaches, ..Self::default() }
     }
 
     pub(super) fn place(&self, index: u32) -> Place {
@@ -85,14 +92,26 @@ fn is_free(state: CellState) -> bool {
 }
 
 /// The most that a formula at `place` could fill: up to the next cell under it, and the next one beside it.
-fn free_reach(cells: &SheetCells, place: Place, given: Option<Area>) -> Area {
-    let from = given.map_or(place, |area| area.last);
+fn limit(cells: &SheetCells, place: Place) -> Area {
+    let from = match cells.column(place.column).and_then(|column| column.program(place.row)).map(|program| program.mark)
+    {
+        Some(ArrayMark::Dynamic(given)) => given.map_or(place, |area| area.last),
+        Some(ArrayMark::Fixed(area)) => return area,
+        _ => return place.into(),
+    };
     let is_given = |state| !is_free(state) && state != CellState::Absent;
     let mut under = cells.column(place.column).into_iter().flat_map(|column| column.states(from.row + 1..ROWS));
     let bottom = under.find(|&(_, state)| is_given(state)).map_or(ROWS, |(row, _)| row);
     let mut beside = cells.columns_in(Area { first: Place::new(0, from.column + 1), ..WHOLE_SHEET });
     let right = beside.find(|(_, column)| is_given(column.state(place.row))).map_or(COLUMNS, |(column, _)| column);
     Area { first: place, last: Place::new(bottom - 1, right - 1) }
+}
+
+/// Whether an array that may fill any of `other` could take cells of `area` first. One that would have to pass the
+/// first cell of `area` cannot, and the cells that are `given` to it are its own already.
+fn may_cross(area: Area, given: Option<Area>, other: Area) -> bool {
+    let is_given = |shared: Area| given.is_some_and(|given| given.contains(shared.last));
+    !other.contains(area.first) && area.intersection(&other).is_some_and(|shared| !is_given(shared))
 }
 
 /// Once there are many areas, a new one joins the one that grows least by it.
@@ -170,17 +189,21 @@ impl Schedule<'_> {
             self.change_all(sheet, area, CellState::Covered(index as u32), CellState::Blank);
             self.change_all(sheet, area, WAITING_CELL, CellState::Blank);
         }
-        let filled = UNSTABLE.when(self.spills.is_given_up).and(result).and_then(|result| match result {
+        let size = match result {
+            Ok(Evaluated::Array(array)) if matches!(mark, ArrayMark::Dynamic(_)) => Some(Matrix::Array(array).size()),
+            _ => None,
+        };
+        let result =
+            UNSTABLE.when(self.spills.is_given_up).and(CROSSED.when(self.spills.are_crossed[index])).and(result);
+        let filled = result.and_then(|result| match result {
             Evaluated::One(value) => self.fill(sheet, place, mark, Matrix::Array(Array::new(&[value], 1, 1))),
             Evaluated::Array(array) => self.fill(sheet, place, mark, Matrix::Array(array)),
         });
-        let (area, reach): (_, fn(Area) -> Reach) = match (filled, mark) {
-            (Ok(area), _) => (area, Reach::Filled),
-            (Err(_), ArrayMark::Plain) => (place.into(), Reach::Uncertain),
-            (Err(_), ArrayMark::Fixed(area)) => (area, Reach::Uncertain),
-            (Err(_), ArrayMark::Dynamic(given)) => {
-                (free_reach(&self.sheets[sheet].cells, place, given), Reach::Uncertain)
-            }
+        self.spills.are_crossed[index] |= filled == Err(CROSSED);
+        let wanted = size.and_then(|(height, width)| Area::sized(place, height, width));
+        let (area, reach): (_, fn(Area) -> Reach) = match filled {
+            Ok(area) => (area, Reach::Filled),
+            Err(_) => (wanted.unwrap_or(self.spills.limits[index]), Reach::Uncertain),
         };
         self.spills.found[index] = if area.cell_count() == 1 { Reach::OwnCell } else { reach(area) };
         match filled {
@@ -204,6 +227,7 @@ impl Schedule<'_> {
             let is_obstacle = |obstacle: &Area| obstacle.overlaps(&area);
             BLOCKED.when(area.cell_count() > 1 && cells.obstacles.iter().any(is_obstacle))?;
             BLOCKED.when(places(area).any(|other| !is_own(other) && !is_free(cells.state(other))))?;
+            CROSSED.when(self.sheets[sheet].uncertain.iter().any(|other| may_cross(area, given, *other)))?;
         }
         // Each cell is also a change to undo, and a piece of XML.
         Stop::LIMIT.when(area.cell_count() > 1 && !self.take_room(area.cell_count() as usize * 48))?;

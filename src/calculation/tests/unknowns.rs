@@ -1,6 +1,7 @@
 //! What is not known must never be read as empty.
 
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 use super::{Allowance, Outcome, Place, Results, calculated, shown};
 
@@ -66,7 +67,12 @@ fn with_unknown_function(formula: &str) -> impl Iterator<Item = String> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 1000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn an_unknown_function_only_takes_results_away(
@@ -113,6 +119,26 @@ fn whatever_may_spill_puts_its_neighbours_in_doubt() {
             calculated(&[("A1", formula), ("E1", "=SUM(B1:C1)")], Allowance::for_workbook(Default::default()));
         assert_eq!(shown(&results, "E1"), sum, "{formula}");
     }
+}
+
+#[test]
+fn a_spill_that_an_unknown_one_may_cross_has_no_result() {
+    let cells = [
+        ("B1", "=RANDARRAY(3)"),
+        ("A2", "=SEQUENCE(1,2)"),
+        ("D1", "x"),
+        ("E5", "=SEQUENCE(2)"),
+        ("A8", "=SEQUENCE(1,2) in A8:B8"),
+    ];
+    let results = calculated(&cells, Allowance::for_workbook(Default::default()));
+    assert_eq!(["A2", "E5", "A8"].map(|cell| shown(&results, cell)), ["?", "1;2", "1,2"]);
+}
+
+#[test]
+fn of_two_spills_that_cross_neither_has_a_result() {
+    let cells = [("B1", "=SEQUENCE(3)"), ("A2", "=SEQUENCE(1,3)"), ("E1", "=SEQUENCE(2)")];
+    let results = calculated(&cells, Allowance::for_workbook(Default::default()));
+    assert_eq!(["B1", "A2", "E1"].map(|cell| shown(&results, cell)), ["?", "?", "1;2"]);
 }
 
 #[test]
