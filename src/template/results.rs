@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use foldhash::HashSet;
@@ -89,6 +90,28 @@ impl CellSet {
     }
 }
 
+impl Run {
+    /// Whether it has filled other cells than its own.
+    fn has_spilled(&self) -> bool {
+        self.array.is_some_and(|area| area != self.cells)
+    }
+
+    /// Array formulas of one cell make runs too, so that their rows share what is remembered of a program.
+    fn goes_on_in(&self, next: &Self) -> bool {
+        self.cells.last.row + 1 == next.cells.first.row
+            && !(self.has_spilled() || next.has_spilled())
+            && discriminant(&self.mark) == discriminant(&next.mark)
+            && self.is_stale == next.is_stale
+            && self.text == next.text
+    }
+
+    fn extend(&mut self, next: &Self) {
+        self.cells.last = next.cells.last;
+        self.array = self.array.map(|_| self.cells);
+        self.reach = self.reach.map(|reach| reach.joined(next.reach));
+    }
+}
+
 impl SheetFormulas {
     /// `are_all_stale` says that no stored result can be trusted.
     pub(super) fn note(&mut self, row: &Row, are_all_stale: bool) {
@@ -105,26 +128,27 @@ impl SheetFormulas {
                 continue;
             }
             let (text, is_stale) = (for_any_row(&formula.text, row.index), are_all_stale || !cell.has_value());
-            let last = self.open.get(&cell.column).map(|&index| &mut self.runs[index]);
-            let goes_on = |run: &&mut Run| {
-                run.cells.last.row + 1 == row.index
-                    && run.array.or(array).is_none()
-                    && run.is_stale == is_stale
-                    && run.text == text
+            let mark = match array {
+                None => ArrayMark::Plain,
+                Some(area) if cell.is_dynamic_array() => ArrayMark::Dynamic((area.cell_count() > 1).then_some(area)),
+                Some(area) => ArrayMark::Fixed(area),
             };
-            if let Some(run) = last.filter(goes_on) {
-                run.cells.last.row += 1;
-                continue;
-            }
-            let mark = array.map_or(ArrayMark::Plain, |area| {
-                if cell.is_dynamic_array() { ArrayMark::Dynamic(Some(area)) } else { ArrayMark::Fixed(area) }
-            });
             let reach = array.filter(|_| cell.is_dynamic_array()).map(|area| reach_in_row(row, area));
+            let run = Run { cells: place.into(), text, mark, array, reach, is_stale, program: None, reads: None };
+            let index = match self.open.get(&cell.column) {
+                Some(&last) if self.runs[last].goes_on_in(&run) => {
+                    self.runs[last].extend(&run);
+                    last
+                }
+                _ => {
+                    self.runs.push(run);
+                    self.runs.len() - 1
+                }
+            };
+            self.open.insert(cell.column, index);
             if reach.is_some() {
-                self.growing.insert(cell.column, self.runs.len());
+                self.growing.insert(cell.column, index);
             }
-            self.open.insert(cell.column, self.runs.len());
-            self.runs.push(Run { cells: place.into(), text, mark, array, reach, is_stale, program: None, reads: None });
         }
     }
 
@@ -225,7 +249,7 @@ impl Context {
             }
             true
         });
-        let may_spill = formula.may_spill() || run.array.is_some_and(|area| area.cell_count() > 1);
+        let may_spill = formula.may_spill() || run.has_spilled();
         let program = Program::new(&tree, run.mark, may_spill);
         program.reads(sheet, run.cells, &mut |on, area| reads.push((on, area)));
         run.reach = run.reach.filter(|_| may_spill);

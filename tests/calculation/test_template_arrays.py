@@ -103,3 +103,18 @@ def test_a_total_of_visible_rows_has_its_result_under_a_filter(filled):
 
     sheet = filled(design, with_input(2))["S"]
     assert (sheet["C1"].value, sheet["D1"].value) == (602, None)
+
+
+@pytest.mark.parametrize("write", ["write_array_formula", "write_dynamic_array_formula"])
+def test_an_array_formula_in_each_of_many_rows(filled, write):
+    count = 12_000
+    keys = f"$B$1:$B${count}&$C$1:$C${count}"
+
+    def design(sheet):
+        for row in range(count):
+            sheet.write_row(row, 1, [row // 3, "xyz"[row % 3]])
+            text = f"MATCH(B{row + 1}&C{row + 1},{keys},0)+ROW()*$A$1"
+            getattr(sheet, write)(row, 3, row, 3, text)
+
+    values = [cell.value for cell in filled(design, with_input(2))["S"]["D"]]
+    assert values == [3 * number for number in range(1, count + 1)]

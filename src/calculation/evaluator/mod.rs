@@ -174,7 +174,8 @@ impl<'a, 'm> Evaluator<'a, 'm> {
     pub(super) fn own_cells(&self) -> Area {
         let place = self.place();
         match self.program.mark {
-            ArrayMark::Fixed(area) => area,
+            // Array formulas of one cell may share a program.
+            ArrayMark::Fixed(area) if area.cell_count() > 1 => area,
             _ => place.into(),
         }
     }
