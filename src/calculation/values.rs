@@ -5,6 +5,7 @@ use std::ops::Range;
 use bumpalo::Bump;
 
 use super::cells::{Column, NumberedSheet};
+use super::evaluator::Closure;
 use super::{Calculated, Scalar, Stop};
 use crate::model::reference::{Area, Place};
 use crate::model::value::ErrorValue;
@@ -16,6 +17,7 @@ pub(super) enum Values<'a> {
     One(Scalar<'a>),
     Matrix(Matrix<'a>),
     Union(&'a [Reference<'a>]),
+    Lambda(&'a Closure<'a>),
 }
 
 /// Rows and columns of values.
@@ -40,11 +42,27 @@ pub(super) struct Array<'a> {
     stride: u32,
     height: u32,
     width: u32,
+    /// Whether the items stay where they are until the calculation ends.
+    is_lasting: bool,
+}
+
+/// Tells a matrix from the others of a calculation.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum MatrixKey {
+    /// With the number of their sheet.
+    Cells(usize, Area),
+    /// The address of its items, and its size.
+    Array(usize, (u32, u32)),
 }
 
 impl<'a> Array<'a> {
     pub(super) fn new(items: &'a [Scalar<'a>], height: u32, width: u32) -> Self {
-        Self { items, stored_rows: items.len() as u32 / width, stride: width, height, width }
+        Self { items, stored_rows: items.len() as u32 / width, stride: width, height, width, is_lasting: false }
+    }
+
+    /// For items in the memory of the session.
+    pub(super) fn lasting(self) -> Self {
+        Self { is_lasting: true, ..self }
     }
 }
 
@@ -88,6 +106,15 @@ impl<'a> Matrix<'a> {
         (self.height(), self.width())
     }
 
+    /// `None` for an array that goes with the formula that has made it.
+    #[inline]
+    pub(super) fn key(&self) -> Option<MatrixKey> {
+        match self {
+            Self::Array(array) => array.is_lasting.then(|| MatrixKey::Array(array.items.as_ptr().addr(), self.size())),
+            Self::Cells(cells) => Some(MatrixKey::Cells(cells.sheet.number, cells.area)),
+        }
+    }
+
     /// The rows after so many are like the last of them.
     pub(super) fn stored_rows(&self) -> u32 {
         let stored = match self {
@@ -110,6 +137,11 @@ impl<'a> Matrix<'a> {
                 column.map_or(Scalar::Blank, |column| column.value(area.first.row + row))
             }
         }
+    }
+
+    /// Whether a larger array finds one of its values in this row and column.
+    pub(super) fn spreads_to(&self, row: u32, column: u32) -> bool {
+        (self.height() == 1 || row < self.height()) && (self.width() == 1 || column < self.width())
     }
 
     /// As a larger array sees it: a single row or column repeats, and all else past its edge is `#N/A`.

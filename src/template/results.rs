@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use foldhash::HashSet;
@@ -11,10 +12,10 @@ use super::sheet_xml::{Cell, Row};
 use super::tables::Table;
 use crate::calculation::{Allowance, ColumnPart, Program, Results, Scalar, SheetCells, calculate};
 use crate::error::Result;
+pub(super) use crate::formula::tree::local_name;
 use crate::formula::tree::{ArrayMark, Expr, SheetName};
 use crate::formula::{Directory, Formula, Placement, Scope, is_subtotal, with_names_renamed, with_table_named};
-use crate::model::limits::ROWS;
-use crate::model::names::folded;
+use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place};
 use crate::model::stretches::RowRanges;
 use crate::model::value::ErrorValue;
@@ -37,6 +38,8 @@ struct Run {
     mark: ArrayMark,
     /// What an array formula has filled.
     array: Option<Area>,
+    /// For a dynamic array, all that it could fill before it meets another cell.
+    reach: Option<Area>,
     is_stale: bool,
     program: Option<Arc<Program>>,
     /// `None` if there is no telling.
@@ -49,6 +52,8 @@ pub(super) struct SheetFormulas {
     runs: Vec<Run>,
     /// The last run of each column.
     open: BTreeMap<u16, usize>,
+    /// By column, the dynamic array under which no other cell has come yet.
+    growing: BTreeMap<u16, usize>,
     pub width: u16,
     hidden: RowRanges,
     pub has_hidden_rows: bool,
@@ -85,9 +90,26 @@ impl CellSet {
     }
 }
 
-/// A name for the workbook's whole, in place of one that only a sheet has.
-pub(super) fn local_name(sheet: usize, name: &str) -> String {
-    format!("_{sheet}_.{}", folded(name))
+impl Run {
+    /// Whether it has filled other cells than its own.
+    fn has_spilled(&self) -> bool {
+        self.array.is_some_and(|area| area != self.cells)
+    }
+
+    /// Array formulas of one cell make runs too, so that their rows share what is remembered of a program.
+    fn goes_on_in(&self, next: &Self) -> bool {
+        self.cells.last.row + 1 == next.cells.first.row
+            && !(self.has_spilled() || next.has_spilled())
+            && discriminant(&self.mark) == discriminant(&next.mark)
+            && self.is_stale == next.is_stale
+            && self.text == next.text
+    }
+
+    fn extend(&mut self, next: &Self) {
+        self.cells.last = next.cells.last;
+        self.array = self.array.map(|_| self.cells);
+        self.reach = self.reach.map(|reach| reach.joined(next.reach));
+    }
 }
 
 impl SheetFormulas {
@@ -98,27 +120,79 @@ impl SheetFormulas {
             self.hidden.add(row.index, row.index);
             self.has_hidden_rows = true;
         }
+        self.end_reaches(row);
         for (cell, formula) in row.cells.iter().filter_map(|cell| Some((cell, cell.formula.as_ref()?))) {
             let (place, array) = (Place::new(row.index, cell.column), formula.array());
-            let (text, is_stale) = (for_any_row(&formula.text, row.index), are_all_stale || !cell.has_value());
-            let last = self.open.get(&cell.column).map(|&index| &mut self.runs[index]);
-            let goes_on = |run: &&mut Run| {
-                run.cells.last.row + 1 == row.index
-                    && run.array.or(array).is_none()
-                    && run.is_stale == is_stale
-                    && run.text == text
-            };
-            if let Some(run) = last.filter(goes_on) {
-                run.cells.last.row += 1;
+            // Excel gives each further cell of a volatile array an empty formula.
+            if formula.text.is_empty() && formula.element.get("t").is_none() {
                 continue;
             }
-            let mark = array.map_or(ArrayMark::Plain, |area| {
-                if cell.is_dynamic_array() { ArrayMark::Dynamic(None) } else { ArrayMark::Fixed(area) }
-            });
-            self.open.insert(cell.column, self.runs.len());
-            self.runs.push(Run { cells: place.into(), text, mark, array, is_stale, program: None, reads: None });
+            let (text, is_stale) = (for_any_row(&formula.text, row.index), are_all_stale || !cell.has_value());
+            let mark = match array {
+                None => ArrayMark::Plain,
+                Some(area) if cell.is_dynamic_array() => ArrayMark::Dynamic((area.cell_count() > 1).then_some(area)),
+                Some(area) => ArrayMark::Fixed(area),
+            };
+            let reach = array.filter(|_| cell.is_dynamic_array()).map(|area| reach_in_row(row, area));
+            let run = Run { cells: place.into(), text, mark, array, reach, is_stale, program: None, reads: None };
+            let index = match self.open.get(&cell.column) {
+                Some(&last) if self.runs[last].goes_on_in(&run) => {
+                    self.runs[last].extend(&run);
+                    last
+                }
+                _ => {
+                    self.runs.push(run);
+                    self.runs.len() - 1
+                }
+            };
+            self.open.insert(cell.column, index);
+            if reach.is_some() {
+                self.growing.insert(cell.column, index);
+            }
         }
     }
+
+    /// A dynamic array cannot grow past a cell of `row` that lies under it.
+    fn end_reaches(&mut self, row: &Row) {
+        for cell in row.cells.iter().filter(|cell| cell.has_content()) {
+            if let Some(&index) = self.growing.get(&cell.column)
+                && let Run { array: Some(array), reach: Some(reach), .. } = &mut self.runs[index]
+                && array.last.row < row.index
+            {
+                reach.last.row = row.index - 1;
+                self.growing.remove(&cell.column);
+            }
+        }
+    }
+
+    /// Marks a run and its cells as stale.
+    fn make_stale(&mut self, number: usize) {
+        let run = &mut self.runs[number];
+        let cells = run.array.unwrap_or(run.cells);
+        run.is_stale = true;
+        self.stale.add(cells);
+        self.changed.add(cells);
+        if let Some(reach) = run.reach {
+            self.changed.add(self.clipped(reach));
+        }
+    }
+
+    /// Lets the first empty column stand for all those after it.
+    fn clipped(&self, Area { first, last }: Area) -> Area {
+        let clip = |place: Place| Place::new(place.row, place.column.min(self.width));
+        Area { first: clip(first), last: clip(last) }
+    }
+
+    fn has_changed(&self, area: Area) -> bool {
+        self.changed.overlaps(area) || self.changed.overlaps(self.clipped(area))
+    }
+}
+
+/// From an array that starts in `row`, up to the next cell beside it and down to the end of the sheet.
+fn reach_in_row(row: &Row, array: Area) -> Area {
+    let beside = &row.cells[row.cells.partition_point(|cell| cell.column <= array.last.column)..];
+    let end = beside.iter().find(|cell| cell.has_content()).map_or(COLUMNS, |cell| cell.column);
+    Area { first: array.first, last: Place::new(ROWS - 1, end - 1) }
 }
 
 pub(super) fn for_any_row(text: &str, row: u32) -> String {
@@ -163,8 +237,8 @@ impl Context {
                     let cells = Program::new(&Expr::Cells(range.clone()), ArrayMark::Plain, false);
                     cells.demands(on, run.cells, &mut |sheet, area| reads.push((sheet, area)));
                 }
-                Expr::Call(function, _) => {
-                    let is_hiding = self.is_filtered && function.name == "SUBTOTAL";
+                Expr::Call(function, arguments) => {
+                    let is_hiding = self.is_filtered && tells_filtered_rows_apart(function.name, arguments);
                     is_sure &= !(is_hiding || self.is_1904 && OF_DATES.split(' ').any(|name| name == function.name));
                     is_plain &= !["INDIRECT", "OFFSET", "GETPIVOTDATA", "ROW", "ROWS"].contains(&function.name);
                 }
@@ -175,8 +249,10 @@ impl Context {
             }
             true
         });
-        let program = Program::new(&tree, run.mark, formula.may_spill());
-        program.demands(sheet, run.cells, &mut |on, area| reads.extend(run.array.is_none().then_some((on, area))));
+        let may_spill = formula.may_spill() || run.has_spilled();
+        let program = Program::new(&tree, run.mark, may_spill);
+        program.reads(sheet, run.cells, &mut |on, area| reads.push((on, area)));
+        run.reach = run.reach.filter(|_| may_spill);
         (run.program, run.reads) = (is_sure.then(|| program.into()), is_plain.then_some(reads));
         Some(())
     }
@@ -187,6 +263,11 @@ impl Context {
         for (index, sheet) in sheets.iter_mut().enumerate() {
             for (number, run) in sheet.runs.iter_mut().enumerate().filter(|(_, run)| has_changes || run.is_stale) {
                 self.prepare(run, index);
+                // An array that cannot be calculated still has to put its other cells in doubt.
+                if run.program.is_none() && run.array.is_some() {
+                    let unknown = Expr::Foreign("we cannot calculate it", Vec::new());
+                    run.program = Some(Program::new(&unknown, run.mark, true).into());
+                }
                 run.is_stale |= run.reads.is_none();
                 waiting.push((index, number));
             }
@@ -195,21 +276,26 @@ impl Context {
             let before = waiting.len();
             waiting.retain(|&(index, number)| {
                 let run = &sheets[index].runs[number];
-                let is_touched =
-                    || run.reads.iter().flatten().any(|&(sheet, area)| sheets[sheet].changed.overlaps(area));
+                let is_touched = || run.reads.iter().flatten().any(|&(sheet, area)| sheets[sheet].has_changed(area));
                 if !(run.is_stale || round == ROUNDS || is_touched()) {
                     return true;
                 }
-                let (cells, sheet) = (run.array.unwrap_or(run.cells), &mut sheets[index]);
-                sheet.runs[number].is_stale = true;
-                sheet.stale.add(cells);
-                sheet.changed.add(cells);
+                sheets[index].make_stale(number);
                 false
             });
             if waiting.len() == before {
                 break;
             }
         }
+    }
+}
+
+/// Whether a call may count the rows that are hidden by hand, but not those that a filter hides.
+fn tells_filtered_rows_apart(function: &str, arguments: &[Expr]) -> bool {
+    match (function, arguments) {
+        ("SUBTOTAL", [Expr::Number(code), ..]) => *code < 101.0,
+        ("AGGREGATE", [_, Expr::Number(options), ..]) => options % 2.0 != 1.0,
+        _ => matches!(function, "AGGREGATE" | "SUBTOTAL"),
     }
 }
 
@@ -259,16 +345,8 @@ pub(super) fn calculate_stale(
             {
                 Some(Run { program: Some(program), .. }) => part.push_formula(row, program),
                 Some(_) => part.push_unknown(row),
-                // An array formula fills it, if that has a result.
-                None => {
-                    let is_lost = |run: &&Run| {
-                        run.program.is_none()
-                            && run.array.is_some_and(|area| area.contains(Place::new(row, cell.column)))
-                    };
-                    if starts.values().any(is_lost) {
-                        part.push_unknown(row);
-                    }
-                }
+                // An array formula fills it, or puts it in doubt.
+                None => {}
             }
         };
         if is_needed {

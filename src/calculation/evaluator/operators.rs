@@ -6,6 +6,7 @@ use crate::calculation::rules::compare;
 use crate::calculation::values::{Values, caught};
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::formula::tree::Operator;
+use crate::model::value::ErrorValue;
 
 /// A sum, or 0 if all that is left of the two numbers is an error of rounding. So Excel ends a formula and a SUM.
 #[inline]
@@ -67,6 +68,14 @@ impl<'a> Evaluator<'a, '_> {
         Ok(result)
     }
 
+    fn concatenated(&self, left: Scalar<'a>, right: Scalar<'a>) -> Calculated<Scalar<'a>> {
+        let mut joined = self.session.joined.borrow_mut();
+        joined.clear();
+        left.push_to(&mut joined)?;
+        right.push_to(&mut joined)?;
+        self.text(&joined).map(Scalar::Text)
+    }
+
     #[inline(always)]
     fn operate(
         &self,
@@ -75,7 +84,13 @@ impl<'a> Evaluator<'a, '_> {
         right: Scalar<'a>,
         is_last: bool,
     ) -> Calculated<Scalar<'a>> {
-        let numbers = || Ok((left.to_number()?, right.to_number()?));
+        let numbers = || match (left, right) {
+            (Scalar::Number(left), Scalar::Number(right)) => Ok((left, right)),
+            (Scalar::Text(_), Scalar::Error(error)) if error != ErrorValue::VALUE && left.to_number().is_err() => {
+                Err(Stop::TWO_ERRORS)
+            }
+            _ => Ok((left.to_number()?, right.to_number()?)),
+        };
         let add = |left, right| if is_last { sum_to_zero(left, right) } else { left + right };
         let number = match operator {
             Operator::Add => numbers().map(|(left, right)| add(left, right)),
@@ -85,7 +100,7 @@ impl<'a> Evaluator<'a, '_> {
                 numbers().and_then(|(left, right)| Stop::DIVISION.when(right == 0.0).map(|()| left / right))
             }
             Operator::Power => numbers().and_then(|(left, right)| power(left, right)),
-            Operator::Concatenate => return self.text(&[left.to_text()?, right.to_text()?].concat()).map(Scalar::Text),
+            Operator::Concatenate => return self.concatenated(left, right),
             _ => return compare::holds(operator, left.checked()?, right.checked()?).map(Scalar::Bool),
         };
         number.map(Scalar::number)

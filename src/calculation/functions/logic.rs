@@ -1,10 +1,10 @@
 //! Conditions, and what kind of value something is.
 
-use super::Body::{Chooses, Let, Reads};
+use super::Body::{Chooses, Let, Locates, Reads};
 use super::{Arguments, Choice, Returned, Table};
 use crate::calculation::rules::compare;
 use crate::calculation::rules::numerals::shown;
-use crate::calculation::values::Values;
+use crate::calculation::values::{Matrix, Values};
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::formula::tree::Operator;
 use crate::model::value::ErrorValue;
@@ -28,6 +28,7 @@ pub(super) const TABLE: Table = &[
     ("ISNONTEXT", Reads(|call| is(call, |value| !matches!(value, Scalar::Text(_))))),
     ("ISNUMBER", Reads(|call| is(call, |value| matches!(value, Scalar::Number(_))))),
     ("ISODD", Reads(|call| Ok(is_odd(call)?.into()))),
+    ("ISREF", Locates(|call| Ok(matches!(call.values[0], Values::Matrix(Matrix::Cells(_)) | Values::Union(_)).into()))),
     ("ISTEXT", Reads(|call| is(call, |value| matches!(value, Scalar::Text(_))))),
     ("LET", Let),
     ("N", Reads(n)),
@@ -35,6 +36,7 @@ pub(super) const TABLE: Table = &[
     ("NOT", Reads(|call| Ok((!call.scalar(0)?.to_bool()?).into()))),
     ("OR", Reads(|call| truths(call, |trues, _| trues > 0))),
     ("SWITCH", Reads(switch)),
+    ("T", Reads(t)),
     ("TRUE", Reads(|_| Ok(true.into()))),
     ("XOR", Reads(|call| truths(call, |trues, _| trues % 2 == 1))),
 ];
@@ -115,4 +117,11 @@ fn n<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
         Scalar::Text(_) => Ok(0.0.into()),
         other => other.to_number().map(Values::from),
     }
+}
+
+/// Of a range it takes the first cell.
+fn t<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
+    let value =
+        if let Values::Matrix(cells @ Matrix::Cells(_)) = call.values[0] { cells.get(0, 0) } else { call.scalar(0)? };
+    Ok(if let Scalar::Text(text) = value.checked()? { text } else { "" }.into())
 }
