@@ -10,7 +10,7 @@ use super::signatures::{CLASSIC, FUTURE, SPILLING, WORKSHEET_ONLY};
 pub(crate) struct Function {
     /// In capitals, without a prefix.
     pub name: &'static str,
-    pub(super) prefix: &'static str,
+    pub prefix: &'static str,
     /// The fewest and the most arguments. Excel does not load a call outside them.
     pub(super) arguments: (usize, usize),
     pub(super) spills: bool,
