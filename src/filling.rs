@@ -28,6 +28,11 @@ impl Filling<'_> {
         if self.temporary.is_none() { self.output } else { "" }
     }
 
+    /// The columns that the template declares to be text, while rows go into it.
+    pub(crate) fn text_columns(&self) -> Vec<String> {
+        self.template.as_ref().map(Template::text_columns).unwrap_or_default()
+    }
+
     /// `book` must have no sheet yet.
     pub(crate) fn open(&mut self, file: File, name: &str, book: &mut Book<'_>) -> Result<()> {
         let temporary = self

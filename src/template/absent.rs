@@ -27,6 +27,10 @@ impl Template {
         match *self {}
     }
 
+    pub(crate) fn text_columns(&self) -> Vec<String> {
+        match *self {}
+    }
+
     pub(crate) fn end_rows(&mut self, _: &mut Book<'_>) -> Result<()> {
         match *self {}
     }

@@ -1,9 +1,10 @@
 //! Moves into the template what our workbook has for its new sheets: their parts, their names and our strings.
 
-use super::MAIN_NAMESPACE;
 use super::element::Element;
 use super::package::{Package, RELATIONSHIPS, relationships_of, relative, target_of};
 use super::styles::StyleTable;
+use super::tables::Table;
+use super::{MAIN_NAMESPACE, dates};
 use crate::error::{Error, Result, excerpt};
 use crate::model::names::folded;
 use crate::read::archive::unreadable;
@@ -17,6 +18,7 @@ pub(super) struct Importer<'a> {
     pub ours: &'a mut Package,
     /// The highest id of the template's tables.
     pub last_table: u32,
+    pub is_1904: bool,
 }
 
 impl Importer<'_> {
@@ -52,6 +54,11 @@ impl Importer<'_> {
                 self.template.edit(&name, |table| {
                     table.set("id", table.number("id").unwrap_or(0).saturating_add(self.last_table));
                     table.walk_mut(&mut |element| styles.import_rule_formats(element));
+                    Ok(())
+                })?;
+            } else if self.is_1904 && entry.get("Type").is_some_and(|kind| kind.ends_with("/chart")) {
+                self.template.edit(&name, |chart| {
+                    dates::shift_chart(chart);
                     Ok(())
                 })?;
             }
@@ -108,14 +115,32 @@ fn root_and_content(text: &str) -> Option<(&str, &str)> {
     Some((&text[start..end], text[end + 1..].rsplit_once("</").map_or("", |(content, _)| content)))
 }
 
+/// Refuses a table of ours that has the name of another, or of a defined name, which Excel would repair.
+pub(super) fn check_table(table: &Table, book: &Element, others: &[&Table]) -> Result<()> {
+    let is_same = |name: &str| folded(name) == folded(&table.name);
+    let what = if others.iter().any(|other| is_same(&other.name)) {
+        "a table"
+    } else if book.list("definedNames").filter_map(|name| name.get("name")).any(is_same) {
+        "the name"
+    } else {
+        return Ok(());
+    };
+    Err(Error::conflict(format!("the template has {what} `{}` already", excerpt(&table.name))))
+}
+
 /// Adds the names that our workbook defines. `new_index` gives the place of each of our added sheets.
 pub(super) fn defined_names(
     book: &mut Element,
     ours: &Element,
+    tables: &[&Table],
     new_index: impl Fn(usize) -> Option<usize>,
 ) -> Result<()> {
     for mut name in ours.list("definedNames").cloned() {
         let spelling = name.get("name").unwrap_or_default().to_owned();
+        if tables.iter().any(|table| folded(&table.name) == folded(&spelling)) {
+            let message = format!("the template has a table `{}` already", excerpt(&spelling));
+            return Err(Error::conflict(message).within("names"));
+        }
         match name.number("localSheetId").map(|sheet| new_index(sheet as usize)) {
             Some(Some(index)) => name.set("localSheetId", index),
             Some(None) => continue,

@@ -10,10 +10,16 @@ use crate::model::value::NumberPrinter;
 
 /// A longer series stores no values.
 const MOST_POINTS: u64 = 10_000;
+/// The references that have their values beside them: of series, of labels, and of the newer kinds of chart.
+const STORING: [&str; 7] = ["numRef", "strRef", "multiLvlStrRef", "datalabelsRange", "dlblFTEntry", "numDim", "strDim"];
 
 pub(super) fn move_references(chart: &mut Element, moves: &Moves) {
     chart.walk_mut(&mut |element| {
         let is_title = element.local() == "tx";
+        // A series that leaves some cells out repeats its whole range here.
+        if let Some(whole) = element.child_mut("sqref") {
+            whole.set_text(moves.formula(&whole.text(), None, Growth::Source));
+        }
         for reference in element.children_mut() {
             let formula = if reference.local() == "f" { None } else { reference.child_mut("f") };
             let Some(formula) = formula else { continue };
@@ -35,7 +41,8 @@ pub(super) fn each_stale(
 ) {
     let has_changes = sheets.iter().any(|sheet| !sheet.changed.is_empty());
     chart.walk_mut(&mut |reference| {
-        let Some(text) = reference.child("f").filter(|_| reference.local().ends_with("Ref")).map(Element::text) else {
+        let Some(text) = reference.child("f").filter(|_| STORING.contains(&reference.local())).map(Element::text)
+        else {
             return;
         };
         let (name, rest) = split_sheet(&text);
@@ -45,7 +52,10 @@ pub(super) fn each_stale(
             is_empty && has_changes || sheets[sheet].changed.overlaps(area)
         }) {
             let is_line = |area: &Area| area.cell_count() <= MOST_POINTS && (area.height() == 1 || area.width() == 1);
-            visit(reference, cells.filter(|(_, area)| is_line(area) && reference.local() != "multiLvlStrRef"));
+            visit(
+                reference,
+                cells.filter(|(_, area)| is_line(area) && matches!(reference.local(), "numRef" | "strRef")),
+            );
         }
     });
 }
@@ -59,7 +69,7 @@ pub(super) fn store_values(
 ) {
     let is_numeric = reference.local() == "numRef";
     let format = reference.all("formatCode").first().map(|format| (*format).clone());
-    reference.retain(|child| !child.local().ends_with("Cache"));
+    reference.retain(|child| !child.local().ends_with("Cache") && child.local() != "lvl");
     let Some(((sheet, area), results)) = cells.zip(results) else { return };
     let mut points = vec![reference.kin("ptCount").with("val", area.cell_count())];
     for (index, place) in

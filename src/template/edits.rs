@@ -3,10 +3,12 @@
 use super::SheetChange;
 use super::element::Element;
 use super::moves::Growth;
+use super::package::Package;
 use super::rows::{Edit, SheetPlan, Sources};
-use super::sheet_xml::{Cell, SheetReader};
+use super::sheet_xml::{Cell, SheetReader, Strings, stored_text};
 use super::styles::{Layer, StyleTable};
 use super::tables::Table;
+use crate::calculation::Scalar;
 use crate::error::{Error, Result};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place};
@@ -47,16 +49,22 @@ pub(super) fn read(
     let cleared = change.cells.iter().filter(|place| cells.binary_search_by_key(*place, |(other, _)| *other).is_err());
     let cleared: Vec<_> = cleared.map(|&place| (place, Cell { column: place.column, ..Cell::default() })).collect();
     for (place, mut cell) in cells.into_iter().chain(cleared) {
-        let edit = if change.cells.contains(&place) { Edit::Content } else { Edit::Style };
+        let edit = match change.cells.contains(&place) {
+            false => Edit::Style,
+            true if change.typed.contains(&place) || sources.styles.borrow().has_number_format(cell.style) => {
+                Edit::TypedContent
+            }
+            true => Edit::Content,
+        };
         let is_header =
             |table: &Table| table.has_header && table.area.contains(place) && table.area.first.row == place.row;
         let new = match (moved(place), edit) {
-            (_, Edit::Content) if tables.iter().any(is_header) => {
+            (_, Edit::Content | Edit::TypedContent) if tables.iter().any(is_header) => {
                 return refuse(place, "this is a table's header, which formulas know the column by");
             }
             (Some(new), _) => new,
-            (None, Edit::Content) => return refuse(place, "this cell is in a row that the data no longer has"),
             (None, Edit::Style) => continue,
+            (None, _) => return refuse(place, "this cell is in a row that the data no longer has"),
         };
         if let Some(formula) = &mut cell.formula {
             formula.text = sources.moves.formula(&formula.text, own.as_ref(), Growth::Formula);
@@ -65,10 +73,9 @@ pub(super) fn read(
         }
         plan.edits.entry(new.row).or_default().cells.push((cell, edit));
     }
-    let styled = reader.frame.list("cols").filter_map(|columns| Some((span(columns)?, columns.number("style")?)));
-    plan.lines.extend(
-        styled.map(|((first, last), style)| (Area::new(Place::new(0, first), Place::new(ROWS - 1, last)), style)),
-    );
+    for (first, last, style) in column_styles(&reader.frame) {
+        plan.lines.push((Area::new(Place::new(0, first), Place::new(ROWS - 1, last)), style));
+    }
     let is_plain = |child: &&Element| {
         !["mergeCells", "hyperlinks", "legacyDrawing", "dataValidations", "conditionalFormatting"]
             .contains(&child.local())
@@ -80,8 +87,73 @@ pub(super) fn read(
     Ok(reader.frame)
 }
 
+/// Makes the tables of a sheet agree with our cells in them, and refuses what they cannot. Excel repairs a table whose
+/// totals differ from their cells, and one with an array in it.
+pub(super) fn reconcile_tables(package: &mut Package, plan: &SheetPlan, origin: &str, strings: &Strings) -> Result<()> {
+    for table in Table::of_sheet(package, &plan.part)? {
+        for (place, cell) in plan.edited(..=table.area.last.row) {
+            let refuse = |why: &str| Err(Error::conflict(why).within(format_args!("{origin}.cells.{place}")));
+            let array = cell.formula.as_ref().and_then(|formula| formula.array());
+            if array.is_some_and(|area| area.cell_count() > 1 && area.overlaps(&table.area)) {
+                return refuse("an array of several cells cannot lie in a table");
+            } else if !(table.has_totals && table.area.contains(place) && place.row == table.area.last.row) {
+                continue;
+            }
+            let label = cell.with_value(strings, |value| match value {
+                Some(Scalar::Text(text)) => Some(stored_text(text)),
+                _ => None,
+            });
+            if label.is_none() && cell.formula.is_none() && cell.has_value() {
+                return refuse("a table's totals row takes only text and formulas");
+            }
+            package.edit(&table.part, |root| {
+                let mut columns = root.child_mut("tableColumns").into_iter().flat_map(Element::children_mut);
+                if let Some(column) = columns.nth(usize::from(place.column - table.area.first.column)) {
+                    declare_total(column, cell, label);
+                }
+                Ok(())
+            })?;
+        }
+    }
+    Ok(())
+}
+
+fn declare_total(column: &mut Element, cell: &Cell, label: Option<String>) {
+    column.attributes.retain(|(name, _)| name != "totalsRowLabel" && name != "totalsRowFunction");
+    column.retain(|child| child.local() != "totalsRowFormula");
+    if let Some(formula) = &cell.formula {
+        column.set("totalsRowFunction", "custom");
+        let declared = column.child_or_new("totalsRowFormula", &["calculatedColumnFormula"]);
+        declared.set_text(&formula.text);
+        if formula.array().is_some() {
+            declared.set("array", 1);
+        }
+    } else if let Some(label) = label {
+        column.set("totalsRowLabel", label);
+    }
+}
+
+/// Refuses an array of ours over merged cells, which Excel would repair.
+pub(super) fn check_merges(plan: &SheetPlan, frame: &Element, origin: &str) -> Result<()> {
+    for (place, cell) in plan.edited(..) {
+        let Some(array) = cell.formula.as_ref().and_then(|formula| formula.array()) else { continue };
+        let mut merges = frame.list("mergeCells").filter_map(Element::area);
+        if let Some(merge) = merges.find(|merge| array.cell_count() > 1 && merge.overlaps(&array)) {
+            let message = format!("an array cannot lie over the merged cells {merge}");
+            return Err(Error::conflict(message).within(format_args!("{origin}.cells.{place}")));
+        }
+    }
+    Ok(())
+}
+
+/// The first and the last column of each `col` that has a format, and that.
+pub(super) fn column_styles(frame: &Element) -> Vec<(u16, u16, u32)> {
+    let styled = frame.list("cols").filter_map(|columns| Some((span(columns)?, columns.number("style")?)));
+    styled.map(|((first, last), style)| (first, last, style)).collect()
+}
+
 /// The first and the last column of a `col`.
-pub(super) fn span(columns: &Element) -> Option<(u16, u16)> {
+fn span(columns: &Element) -> Option<(u16, u16)> {
     let index = |name| Some(columns.number(name)?.checked_sub(1)?.min(u32::from(COLUMNS) - 1) as u16);
     index("min").zip(index("max"))
 }

@@ -49,7 +49,7 @@ pub(super) struct XmlReader<'a> {
 
 impl<'a> XmlReader<'a> {
     pub(super) fn new(source: impl Read + 'a) -> Result<Self> {
-        let source = BufReader::with_capacity(64 << 10, decoded(source).map_err(unreadable)?);
+        let source = BufReader::with_capacity(256 << 10, decoded(source).map_err(unreadable)?);
         Ok(Self { reader: Reader::from_reader(source.take(0)), buffer: Vec::new(), elements: 0 })
     }
 
@@ -73,6 +73,15 @@ impl<'a> XmlReader<'a> {
         let length = simdutf8::basic::from_utf8(&start[..end]).map_or(0, take);
         source.consume(length);
         length > 0
+    }
+
+    /// What is at hand of the text that follows. Right after a tag, some of it may be [skipped](Self::skip).
+    pub(super) fn ahead(&mut self) -> &[u8] {
+        self.reader.get_mut().get_mut().buffer()
+    }
+
+    pub(super) fn skip(&mut self, length: usize) {
+        self.reader.get_mut().get_mut().consume(length);
     }
 
     pub(super) fn token(&mut self) -> Result<Token> {
@@ -247,15 +256,17 @@ impl Element {
 
     /// The child `name`. If there is none, it is added after those that are named in `earlier`.
     pub(super) fn child_or_new(&mut self, name: &str, earlier: &[&str]) -> &mut Self {
-        let last_of = |names: &[&str]| {
-            self.nodes.iter().rposition(|node| matches!(node, Node::Element(child) if names.contains(&child.local())))
-        };
-        let (found, after) = (last_of(&[name]), last_of(earlier).map_or(0, |last| last + 1));
-        if found.is_none() {
-            self.nodes.insert(after, Node::Element(self.kin(name)));
+        if self.child(name).is_none() {
+            self.insert_after(self.kin(name), earlier);
         }
-        let Node::Element(child) = &mut self.nodes[found.unwrap_or(after)] else { unreachable!("an element is there") };
+        let Some(child) = self.child_mut(name) else { unreachable!("an element is there") };
         child
+    }
+
+    /// Adds `child` after the last of those that are named in `earlier`.
+    pub(super) fn insert_after(&mut self, child: Self, earlier: &[&str]) {
+        let is_earlier = |node: &Node| matches!(node, Node::Element(other) if earlier.contains(&other.local()));
+        self.nodes.insert(self.nodes.iter().rposition(is_earlier).map_or(0, |last| last + 1), Node::Element(child));
     }
 
     /// Keeps any `count` right.

@@ -4,15 +4,13 @@ use std::cell::RefCell;
 
 use super::added::{self, Importer};
 use super::element::Element;
-
 use super::moves::{Growth, Moves};
 use super::package::Package;
 use super::rows::{SheetPlan, Sources};
-
 use super::styles::StyleTable;
 use super::tables::Table;
-use super::{SheetChange, Template, charts, edits, is_1904, surroundings};
-use crate::error::{Error, Result, excerpt};
+use super::{SheetChange, Template, charts, edits, is_1904, metadata, pivots, surroundings};
+use crate::error::Result;
 use crate::model::names::folded;
 use crate::read::strings::unescape;
 
@@ -31,7 +29,17 @@ pub(super) struct Merge {
 impl Merge {
     pub(super) fn new(template: Template, mut ours: Package) -> Result<Self> {
         let Template {
-            mut package, mut book, sheets, mut changes, fills, mut strings, styles, mut scratch_names, ..
+            mut package,
+            mut book,
+            sheets,
+            mut changes,
+            fills,
+            mut strings,
+            styles,
+            mut scratch_names,
+            looks,
+            adds_prefixes,
+            ..
         } = template;
         let our_book = ours.tree(&ours.main.clone())?;
         let our_parts = ours.related(&ours.main.clone())?;
@@ -59,9 +67,16 @@ impl Merge {
             moves.0.insert(folded(&sheets[sheet].name), fill.rows.clone());
             plans[sheet].fill = Some(fill);
         }
-        let last_table = sheets.iter().flat_map(|sheet| &sheet.tables).map(|table| table.id).max().unwrap_or(0);
-        let mut importer = Importer { template: &mut package, ours: &mut ours, last_table };
-        let metadata = importer.part_of_book("sheetMetadata")?.map(|part| importer.template.tree(&part)).transpose()?;
+        let tables: Vec<&Table> = sheets.iter().flat_map(|sheet| &sheet.tables).collect();
+        let last_table = tables.iter().map(|table| table.id).max().unwrap_or(0);
+        let mut importer = Importer { template: &mut package, ours: &mut ours, last_table, is_1904: is_1904(&book) };
+        let mut dynamic_array_mark = None;
+        if let Some((own, ours)) =
+            importer.part_of_book("sheetMetadata")?.zip(importer.ours.part_of_book("sheetMetadata")?)
+        {
+            let ours = importer.ours.tree(&ours)?;
+            dynamic_array_mark = importer.template.edit(&own, |own| Ok(metadata::dynamic_array_mark(own, &ours)))?;
+        }
         if strings.0[1].len() > 0 {
             importer.strings()?;
         }
@@ -69,6 +84,9 @@ impl Merge {
         for (entry, (name, part)) in our_book.list("sheets").zip(&our_sheets) {
             new_indexes.push((!scratch_names.contains(name)).then_some(plans.len()));
             if !scratch_names.contains(name) {
+                for table in Table::of_sheet(importer.ours, part)? {
+                    added::check_table(&table, &book, &tables)?;
+                }
                 let (name, added) = (unescape(entry.get("name").unwrap_or_default()).into_owned(), Some(part.clone()));
                 plans.push(SheetPlan {
                     name,
@@ -78,7 +96,7 @@ impl Merge {
                 });
             }
         }
-        added::defined_names(&mut book, &our_book, |index| *new_indexes.get(index)?)?;
+        added::defined_names(&mut book, &our_book, &tables, |index| *new_indexes.get(index)?)?;
 
         let sources = Sources {
             template: package.reader.clone(),
@@ -87,7 +105,9 @@ impl Merge {
             styles: RefCell::new(styles),
             moves,
             is_1904: is_1904(&book),
-            has_dynamic_arrays: metadata.is_none_or(|metadata| metadata.child("cellMetadata").is_some()),
+            looks,
+            dynamic_array_mark: dynamic_array_mark.unwrap_or(1),
+            adds_prefixes,
         };
         let mut merge = Self { package, book, sources, plans, changes: Vec::new(), charts: Vec::new() };
         for (index, plan) in merge.plans.iter_mut().enumerate() {
@@ -98,26 +118,19 @@ impl Merge {
             merge.changes.push(change.zip(frame.transpose()?));
         }
         merge.move_parts()?;
+        for (plan, change) in merge.plans.iter().zip(&merge.changes) {
+            if let Some((change, _)) = change {
+                edits::reconcile_tables(&mut merge.package, plan, &change.origin, &merge.sources.strings)?;
+            }
+        }
         Ok(merge)
     }
 
     fn move_parts(&mut self) -> Result<()> {
         let (package, moves) = (&mut self.package, &self.sources.moves);
-        let mut names: Vec<String> = Vec::new();
-        for plan in self.plans.iter().filter(|plan| !plan.part.is_empty()) {
+        for plan in self.plans.iter().filter(|plan| !plan.part.is_empty() && !moves.0.is_empty()) {
             let tables = Table::of_sheet(package, &plan.part)?;
-            for table in &tables {
-                if plan.added.is_some() && names.contains(&folded(&table.name)) {
-                    return Err(Error::conflict(format!(
-                        "the template has a table `{}` already",
-                        excerpt(&table.name)
-                    )));
-                }
-                names.push(folded(&table.name));
-            }
-            if !moves.0.is_empty() {
-                surroundings::move_parts(package, plan, &tables, moves)?;
-            }
+            surroundings::move_parts(package, plan, &tables, moves)?;
         }
         let chart_sheets = package.all_related(&package.main.clone(), "chartsheet")?;
         for sheet in self.plans.iter().map(|plan| &plan.part).filter(|part| !part.is_empty()).chain(&chart_sheets) {
@@ -141,8 +154,8 @@ impl Merge {
             })?;
         }
         for name in self.book.child_mut("definedNames").into_iter().flat_map(Element::children_mut) {
-            name.set_text(moves.formula(&name.text(), None, Growth::Formula));
+            name.set_text(moves.formula(&name.text(), None, Growth::Name));
         }
-        Ok(())
+        pivots::move_sources(package, moves)
     }
 }

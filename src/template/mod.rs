@@ -5,18 +5,33 @@
 //! that they get there, so their compressed chunks go in as they are.
 
 mod added;
+mod anchors;
+mod cautions;
 mod charts;
+mod dates;
 mod edits;
 mod element;
 mod fill;
+mod formula_text;
+mod header;
+mod looks;
 mod merge;
+mod metadata;
 mod moves;
 mod new_rows;
+mod notes;
 mod package;
+mod pattern;
+mod pivots;
+mod plain_rows;
 mod results;
 mod rows;
+mod rules;
+mod samples;
 mod sheet_xml;
+mod strings;
 mod styles;
+mod sums;
 mod surroundings;
 mod survey;
 mod tables;
@@ -28,13 +43,15 @@ use std::io::Write;
 
 use self::element::Element;
 use self::fill::{Fill, PlannedFill, lost_fields};
+use self::looks::Looks;
 use self::merge::Merge;
 use self::package::Package;
 use self::sheet_xml::Strings;
-use self::survey::Survey;
+use self::survey::{Site, Survey};
 use self::tables::Table;
 use crate::error::{Error, Kind, Result, Within, excerpt};
 use crate::formula::{Formula, Placement, Scope};
+use crate::model::kind::Type;
 use crate::model::names::folded;
 use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Area, Place, split_sheet};
@@ -54,6 +71,9 @@ pub(crate) struct Template {
     changes: Vec<SheetChange>,
     strings: Strings,
     styles: Element,
+    looks: Looks,
+    /// Whether a function that lacks its prefix is Excel's. With macros it may be one of those.
+    adds_prefixes: bool,
     calculate: Calculate,
     /// The rows that are being written.
     planned: Option<PlannedFill>,
@@ -77,6 +97,8 @@ struct SheetChange {
     sheet: usize,
     origin: String,
     cells: BTreeSet<Place>,
+    /// Those that declare their own type.
+    typed: BTreeSet<Place>,
     tall_rows: Vec<Area>,
     wide_columns: Vec<Area>,
 }
@@ -84,7 +106,10 @@ struct SheetChange {
 /// Where rows of data go.
 enum Target {
     Table(String),
+    /// The first cell of a header.
     Header(Place),
+    /// A header and its sample rows.
+    Range(Area),
 }
 
 impl Template {
@@ -122,6 +147,8 @@ impl Template {
         let (strings, styles) = (package.strings()?, package.styles()?);
         Ok(Self {
             name: name.to_owned(),
+            adds_prefixes: package.part_of_book("vbaProject")?.is_none(),
+            looks: Looks::new(&styles),
             package,
             book,
             sheets,
@@ -138,6 +165,10 @@ impl Template {
 
     fn sheet(&self, name: &str) -> Option<usize> {
         self.sheets.iter().position(|sheet| folded(&sheet.name) == folded(name))
+    }
+
+    fn is_scratch(&self, name: &str) -> bool {
+        self.scratch_names.contains(&folded(name))
     }
 
     pub(crate) fn has_sheet(&self, name: &str) -> bool {
@@ -171,6 +202,10 @@ impl Template {
             sheet: index,
             origin: origin.clone(),
             cells: sheet.cells.iter().filter_map(|(key, _)| Place::parse(key)).collect(),
+            typed: (sheet.cells.iter())
+                .filter(|(_, cell)| cell.extras.as_ref().is_some_and(|own| own.kind.is_some() || own.rich.is_some()))
+                .filter_map(|(key, _)| Place::parse(key))
+                .collect(),
             tall_rows: areas(|range| range.height.is_some()),
             wide_columns: areas(|range| range.width.is_some()),
         });
@@ -210,20 +245,48 @@ impl Template {
         if self.fills.iter().any(|(other, _)| *other == sheet) {
             return Err(Error::conflict("a sheet takes one set of rows in a run").within(origin));
         }
-        let TemplateSheet { part, tables, .. } = &self.sheets[sheet];
-        let survey =
-            Survey::new(&mut self.package, part.as_deref().unwrap_or_default(), tables, &target, &self.strings);
+        let TemplateSheet { name, part, tables } = &self.sheets[sheet];
+        let site = Site {
+            name,
+            part: part.as_deref().unwrap_or_default(),
+            tables,
+            names: self.named_ranges(sheet),
+            strings: &self.strings,
+            looks: &self.looks,
+            adds_prefixes: self.adds_prefixes,
+        };
+        let survey = Survey::new(&mut self.package, &site, &target, append);
         let survey = survey.map_err(|error| error.within(&origin).in_file(&self.name))?;
-        let start = if append && survey.has_values { survey.end } else { survey.top };
-        let planned = self.planned.insert(PlannedFill { sheet, target, origin, survey, start });
+        let planned = self.planned.insert(PlannedFill { sheet, target, origin, survey });
         let added = self.fills.iter().map(|(_, fill)| fill.data.relocation.added_xfs.len());
         let free_xf = self.styles.list("cellXfs").count().max(1) + added.sum::<usize>();
         let name = book.derived_sheet_name(&format!("into {into}"));
         self.scratch_names.push(folded(&name));
         book.start_relocated(
             &name,
-            planned.relocation(&self.styles, free_xf, is_1904(&self.book), self.calculate == Calculate::Auto),
+            planned.relocation(&self.looks, free_xf, is_1904(&self.book), self.calculate == Calculate::Auto),
         )
+    }
+
+    /// The defined names that are one range of this sheet, folded. Excel's own, such as a print area, tell of no list.
+    fn named_ranges(&self, sheet: usize) -> Vec<(String, Area)> {
+        let range = |name: &Element| {
+            let text = name.text();
+            let (owner, cells) = split_sheet(&text);
+            let area = Area::parse(cells).filter(|_| owner.and_then(|owner| self.sheet(&owner)) == Some(sheet))?;
+            Some((folded(name.get("name").filter(|name| !name.starts_with("_xlnm."))?), area))
+        };
+        self.book.list("definedNames").filter_map(range).collect()
+    }
+
+    /// The names of the columns that are formatted as text, while rows are being written. A data file's values for
+    /// them must keep their spelling.
+    pub(crate) fn text_columns(&self) -> Vec<String> {
+        let Some(Survey { header, pattern, .. }) = self.planned.as_ref().map(|planned| &planned.survey) else {
+            return Vec::new();
+        };
+        let texts = pattern.look(0).cells.iter().filter(|cell| self.looks.of(cell.style).declared == Some(Type::Text));
+        texts.flat_map(|cell| header.names(cell.column)).cloned().collect()
     }
 
     pub(crate) fn end_rows(&mut self, book: &mut Book<'_>) -> Result<()> {
@@ -255,17 +318,35 @@ impl Template {
         if let Some((index, table)) = tables().find(|(_, table)| folded(&table.name) == folded(rest)) {
             return Ok((index, Target::Table(table.name.clone())));
         }
-        let place = Place::parse(rest)
+        let range = Area::parse(rest)
             .ok_or_else(|| Error::unknown("table", rest, tables().map(|(_, table)| table.name.as_str())))?;
+        if range.is_whole_rows() || range.is_whole_columns() {
+            return Err(Error::invalid("give the header and the sample rows by their corners, as in `A4:F9`"));
+        }
         let index = named.or((self.sheets.len() == 1).then_some(0)).filter(|&index| self.sheets[index].part.is_some());
         let index =
-            index.ok_or_else(|| Error::invalid(format!("name a sheet with cells too, as in `Sales!{place}`")))?;
-        let table = self.sheets[index].tables.iter().find(|table| table.area.first == place);
-        Ok((index, table.map_or(Target::Header(place), |table| Target::Table(table.name.clone()))))
+            index.ok_or_else(|| Error::invalid(format!("name a sheet with cells too, as in `Sales!{range}`")))?;
+        let table = self.sheets[index].tables.iter().find(|table| table.area.first == range.first);
+        let target = match table {
+            None if rest.contains(':') => Target::Range(range),
+            None => Target::Header(range.first),
+            Some(table) => {
+                let is_whole = range.columns() == table.area.columns()
+                    && (table.data_rows().end..=table.area.last.row + 1).contains(&(range.last.row + 1));
+                if rest.contains(':') && !is_whole {
+                    let (name, area) = (excerpt(&table.name), table.area);
+                    return Err(Error::conflict(format!("the table `{name}` covers {area}, and is filled as a whole")));
+                }
+                Target::Table(table.name.clone())
+            }
+        };
+        Ok((index, target))
     }
 
     /// Gives `book` a blank sheet for each of the template's that it lacks, for formulas to refer to.
     pub(crate) fn complete(&mut self, book: &mut Book<'_>) -> Result<()> {
+        self.check_new_sheets(book)?;
+        self.check_pivots(book).map_err(|error| error.in_file(&self.name))?;
         for sheet in &self.sheets {
             if book.directory().sheet(&sheet.name).is_none() {
                 book.sheet_at(Sheet::new(&sheet.name), String::new())?;
@@ -278,19 +359,23 @@ impl Template {
         Ok(())
     }
 
-    /// A warning if the name of the output does not suit the kind of workbook, which Excel would then not open.
+    /// An error if the name of the output does not suit the kind of workbook, which Excel would then not open.
+    /// An .xltx or an .xltm becomes a workbook, unless the output is named as such a file too.
     pub(crate) fn check_extension(&mut self, output: &str) -> Option<Error> {
-        let kind = self.package.content_type(&self.package.main.clone()).unwrap_or_default();
-        let right = match (kind.contains("template"), kind.contains("macroEnabled")) {
-            (false, false) => "xlsx",
-            (false, true) => "xlsm",
-            (true, false) => "xltx",
-            (true, true) => "xltm",
-        };
+        const WORKBOOK: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml";
+        const WITH_MACROS: &str = "application/vnd.ms-excel.sheet.macroEnabled.main+xml";
+        let main = self.package.main.clone();
+        let kind = self.package.content_type(&main).unwrap_or_default();
+        let (workbook, template, content_type) =
+            if kind.contains("macroEnabled") { ("xlsm", "xltm", WITH_MACROS) } else { ("xlsx", "xltx", WORKBOOK) };
+        let own = if kind.contains("template") { template } else { workbook };
         let given = output.rsplit('.').next().unwrap_or_default().to_lowercase();
-        let message =
-            format!("the template is an .{right} file, and Excel will not open it as .{given}; name the output so");
-        (given != right && ["xlsx", "xlsm", "xltx", "xltm"].contains(&given.as_str())).then(|| Error::conflict(message))
+        if given != own && given != workbook && ["xlsx", "xlsm", "xltx", "xltm"].contains(&given.as_str()) {
+            return Some(Error::conflict(format!(
+                "the template is an .{own} file, and Excel will not open it as .{given}; name the output .{workbook}"
+            )));
+        }
+        if own == template && given != template { self.package.retype(&main, content_type).err() } else { None }
     }
 
     /// `ours` is the finished workbook. Returns the count of sheets.

@@ -4,20 +4,26 @@ use std::ops::RangeInclusive;
 
 use foldhash::HashMap;
 
-use crate::formula::unquoted;
+use super::formula_text::{FormulaText, Mention};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::names::folded;
 use crate::model::reference::{Area, Place};
-use crate::read::references::{Coordinate, Corner, Found, Owner, Reference, map_references};
+use crate::read::references::{Coordinate, Corner, Reference};
 
 #[derive(Clone)]
 pub(super) struct RowMove {
     /// Cells in other columns stay where they are.
     pub columns: RangeInclusive<u16>,
-    /// The first row of the data, and the first under it, before and after.
+    /// Those that the data is in.
+    pub data_columns: RangeInclusive<u16>,
+    /// The first row of the data, and the first of the new rows.
     pub top: u32,
+    pub start: u32,
+    /// The first row under the data, before and after.
     pub old_end: u32,
     pub new_end: u32,
+    /// The first row under all the cells that move, before they do.
+    pub content_end: u32,
 }
 
 /// Which references grow with the data, besides a range over all of its rows.
@@ -27,11 +33,15 @@ pub(super) enum Growth {
     None,
     /// In a formula that is filled down, only a range whose end is fixed.
     FilledDown,
+    /// The same for the formula of the new rows, whose relative rows count from each of those.
+    Pattern,
     /// A total of the only row.
     Formula,
+    /// The same in a defined name, whose relative rows count from the cell that uses it.
+    Name,
     /// Any reference to the only row: that of a chart or a pivot table.
     Source,
-    /// Any that has the first row: that of a rule.
+    /// Any that has the [model row](RowMove::model_row): that of a rule.
     Rule,
 }
 
@@ -42,6 +52,11 @@ pub(super) struct Moves(pub HashMap<String, RowMove>);
 impl RowMove {
     pub(super) fn is_of_whole_rows(&self) -> bool {
         self.columns == (0..=COLUMNS - 1)
+    }
+
+    /// The old row whose rules, merges and sparklines the new ones get: the first, or the last for an append.
+    pub(super) fn model_row(&self) -> u32 {
+        if self.start > self.top { self.old_end - 1 } else { self.top }
     }
 
     /// `None` if the row is gone.
@@ -67,8 +82,9 @@ impl RowMove {
         let ends_with_data = last + 1 == self.old_end && last >= self.top;
         let grows = match growth {
             Growth::None => false,
-            Growth::Rule if (first..=last).contains(&self.top) => true,
-            Growth::Formula | Growth::FilledDown if first == last => false,
+            Growth::Rule if (first..=last).contains(&self.model_row()) => true,
+            Growth::Rule if self.start > self.top => false,
+            Growth::Formula | Growth::Name | Growth::FilledDown | Growth::Pattern if first == last => false,
             _ => ends_with_data && (first <= self.top || (first == self.top + 1 && first < last)),
         };
         let new_first = self.row(first).unwrap_or(self.new_end);
@@ -80,20 +96,63 @@ impl RowMove {
         (first <= last).then(|| Area::new(Place { row: first, ..area.first }, Place { row: last, ..area.last }))
     }
 
-    fn reference(&self, Found { reference, is_summed, .. }: &Found<'_>, growth: Growth) -> Option<Reference> {
-        let (old, end) = (reference.area(), reference.last.unwrap_or(reference.first));
-        let growth = match growth {
-            Growth::FilledDown if end.row.is_some_and(|row| !row.is_absolute) => {
-                // It counts from the formula's own row, wherever that is.
-                if old.last.row < self.old_end {
-                    return Some(*reference);
-                }
-                Growth::None
-            }
-            Growth::Formula | Growth::FilledDown if *is_summed || reference.last.is_some() => Growth::Source,
-            other => other,
+    fn has_data_in(&self, area: Area) -> bool {
+        self.data_columns.contains(&area.first.column) && self.data_columns.contains(&area.last.column)
+    }
+
+    /// Whether `area` stands for the last row of the data, whichever that is. The only row is the first too, and stays
+    /// so where a name, another row or a range that is built from it needs a start.
+    fn is_last_row(&self, area: Area, mention: &Mention, is_anchor: bool, growth: Growth) -> bool {
+        let is_range = mention.is_summed || mention.reference.last.is_some();
+        let follows = match growth {
+            _ if area.first.row > self.top => matches!(growth, Growth::Formula | Growth::Name | Growth::Pattern),
+            Growth::Formula => !is_range && !is_anchor,
+            _ => false,
         };
-        let new = self.area(old, growth)?;
+        follows
+            && area.first.row >= self.top
+            && area.first.row + 1 == self.old_end
+            && area.height() == 1
+            && self.has_data_in(area)
+    }
+
+    /// Moves only the corner whose row has a `$`.
+    fn fixed_corner(&self, mention: &Mention) -> Reference {
+        let (mut moved, area) = (mention.clone(), mention.reference.area());
+        if self.columns.contains(&area.first.column) {
+            for (corner, row) in moved.rows_mut().enumerate().filter(|(_, row)| row.is_absolute) {
+                let is_end = corner == 1 && row.index + 1 == self.old_end && row.index >= self.top;
+                row.index = self.row(row.index).filter(|_| !is_end).unwrap_or(self.new_end - 1).min(ROWS - 1);
+            }
+        }
+        moved.reference
+    }
+
+    fn reference(&self, mention: &Mention, is_anchor: bool, growth: Growth) -> Option<Reference> {
+        let reference = &mention.reference;
+        let (old, end) = (reference.area(), reference.last.unwrap_or(reference.first));
+        let is_relative = mention.rows().any(|row| !row.is_absolute);
+        let new = match growth {
+            Growth::Name | Growth::Pattern if is_relative => return Some(self.fixed_corner(mention)),
+            // It counts from the formula's own row, wherever that is.
+            Growth::FilledDown if end.row.is_some_and(|row| !row.is_absolute) => {
+                if old.last.row < self.old_end {
+                    old
+                } else {
+                    self.area(old, Growth::None)?
+                }
+            }
+            Growth::FilledDown if is_relative && old.last.row < self.old_end => {
+                return Some(self.fixed_corner(mention));
+            }
+            _ if self.is_last_row(old, mention, is_anchor, growth) => {
+                let row = self.new_end - 1;
+                Area::new(Place { row, ..old.first }, Place { row, ..old.last })
+            }
+            Growth::None | Growth::Rule => self.area(old, growth)?,
+            _ if mention.is_summed || reference.last.is_some() => self.area(old, Growth::Source)?,
+            _ => self.area(old, growth)?,
+        };
         let at =
             |corner: Corner, index: u32| Corner { row: corner.row.map(|row| Coordinate { index, ..row }), ..corner };
         let last = (reference.last.is_some() || new.height() > 1).then(|| at(end, new.last.row));
@@ -117,13 +176,21 @@ impl Moves {
 
     /// `own` is the move of the formula's own sheet.
     pub(super) fn formula(&self, text: &str, own: Option<&RowMove>, growth: Growth) -> String {
-        map_references(text, |found, out| {
-            let rows = match found.owner {
-                Owner::Own => own,
-                Owner::Sheet(name) => self.of(&unquoted(name)),
-                Owner::Other => None,
-            };
-            Reference::append(rows.map_or(Some(found.reference), |rows| rows.reference(&found, growth)), out);
+        let rows_of = |mention: &Mention| match mention.sheet() {
+            _ if mention.is_foreign => None,
+            Some(sheet) => self.of(&sheet),
+            None => own,
+        };
+        let mut text = FormulaText::new(text);
+        if growth == Growth::Formula {
+            text.join_sums(|mention| {
+                let rows = rows_of(mention).filter(|rows| rows.has_data_in(mention.reference.area()))?;
+                (rows.new_end != rows.old_end).then_some(rows.top..rows.old_end)
+            });
+        }
+        text.spelt(|index, mention| match rows_of(mention) {
+            Some(rows) => rows.reference(mention, text.is_anchor(index), growth),
+            None => Some(mention.reference),
         })
     }
 }

@@ -6,16 +6,16 @@ use std::ops::Range;
 
 use super::fill::Fill;
 use super::moves::{Growth, Moves};
+use super::pattern::ColumnFormula;
 use super::rows::{Rows, Wanted};
-use super::sheet_xml::{Cell, Row, SheetReader};
+use super::sheet_xml::{Row, SheetReader};
+use crate::engine::RelocatedRows;
 use crate::error::Result;
-use crate::model::reference::Place;
-use crate::read::references::shifted;
 
 pub(super) struct NewRows<'a> {
     fill: &'a Fill,
-    /// With its formulas moved.
-    pattern: Row,
+    /// The pattern's, moved.
+    formulas: Vec<ColumnFormula>,
     /// The rows that are still to come.
     indexes: Range<u32>,
     /// The first chunk that is not read, and what is left of the one before.
@@ -26,16 +26,15 @@ pub(super) struct NewRows<'a> {
 
 impl<'a> NewRows<'a> {
     pub(super) fn new(fill: &'a Fill, wanted: Wanted, moves: &Moves) -> Self {
-        let mut pattern = fill.pattern.clone();
-        for formula in pattern.cells.iter_mut().filter_map(|cell| cell.formula.as_mut()) {
-            formula.text = moves.formula(&formula.text, Some(&fill.rows), Growth::FilledDown);
+        let mut formulas = fill.pattern.formulas.clone();
+        let cells = formulas.iter_mut().flat_map(|formula| formula.first.iter_mut().chain([&mut formula.cell]));
+        for formula in cells.filter_map(|cell| cell.formula.as_mut()) {
+            formula.text = moves.formula(&formula.text, Some(&fill.rows), Growth::Pattern);
         }
         // A value takes the place of its column's formula.
-        let relocation = &fill.data.relocation;
-        let mut fed =
-            relocation.targets.iter().flatten().filter_map(|&target| pattern.cell(relocation.columns[target].column));
-        let needs_data = wanted == Wanted::All || fed.any(|cell| cell.formula.is_some());
-        Self { fill, pattern, indexes: fill.start..fill.rows.new_end, chunk: 0, data: VecDeque::new(), needs_data }
+        let needs_data =
+            wanted == Wanted::All || fill.data.relocation.fed().any(|column| fill.pattern.formula(column).is_some());
+        Self { fill, formulas, indexes: fill.written.clone(), chunk: 0, data: VecDeque::new(), needs_data }
     }
 
     pub(super) fn index(&self) -> Option<u32> {
@@ -67,17 +66,14 @@ impl<'a> NewRows<'a> {
         } else {
             Row::default()
         };
-        (row.index, row.attributes) = (index, self.pattern.attributes.clone());
-        for model in &self.pattern.cells {
-            let (cell, place) = (row.cell_mut(model.column, |_| model.style), Place::new(index, model.column));
-            if cell.has_value() && cell.formula.is_none() {
-                continue;
-            }
-            *cell = Cell::clone(model);
-            let Some(formula) = &mut cell.formula else { continue };
-            formula.text = shifted(&formula.text, Place { row: self.pattern.index, ..place }, place);
-            if formula.element.get("t") == Some("array") {
-                formula.element.set("ref", place);
+        let look = self.fill.pattern.look(index - self.fill.written.start);
+        (row.index, row.attributes) = (index, look.attributes.clone());
+        for model in &look.cells {
+            let cell = row.cell_mut(model.column, |_| model.style);
+            let formula = self.formulas.iter().find(|formula| formula.cell.column == model.column);
+            if let Some(formula) = formula.filter(|_| !cell.has_value() || cell.formula.is_some()) {
+                *cell = formula.at(index, self.fill.written.start);
+                cell.style = model.style;
             }
         }
         Ok(Some(row))
@@ -86,11 +82,29 @@ impl<'a> NewRows<'a> {
     fn read_chunk(&mut self) -> Result<()> {
         self.chunk += 1;
         if self.needs_data {
-            let xml = self.fill.data.xml(self.chunk - 1)?;
-            let sheet = b"<worksheet><sheetData>".chain(&xml[..]).chain(&b"</sheetData></worksheet>"[..]);
-            let mut reader = SheetReader::of(sheet, "the new rows")?;
-            self.data = std::iter::from_fn(|| reader.next().transpose()).collect::<Result<_>>()?;
+            self.data = rows_of_chunk(&self.fill.data, self.chunk - 1)?;
         }
         Ok(())
     }
+}
+
+impl Rows<'_> {
+    pub(super) fn each(self, mut visit: impl FnMut(&Row)) -> Result<()> {
+        match self {
+            Self::One(row) => visit(&row),
+            Self::Chunks(data, chunks) => {
+                for chunk in chunks {
+                    rows_of_chunk(data, chunk)?.iter().for_each(&mut visit);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn rows_of_chunk(data: &RelocatedRows, chunk: usize) -> Result<VecDeque<Row>> {
+    let xml = data.xml(chunk)?;
+    let sheet = b"<worksheet><sheetData>".chain(&xml[..]).chain(&b"</sheetData></worksheet>"[..]);
+    let mut reader = SheetReader::of(sheet, "the new rows")?;
+    std::iter::from_fn(|| reader.next().transpose()).collect()
 }

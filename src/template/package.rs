@@ -181,13 +181,35 @@ impl Package {
         })
     }
 
-    pub(super) fn remove_from_book(&mut self, kind: &str) -> Result<()> {
-        let Some(part) = self.part_of_book(kind)? else { return Ok(()) };
-        let main = self.main.clone();
-        self.edit(&relationships_of(&main), |list| {
-            list.retain(|entry| target_of(entry, &main).as_ref() != Some(&part));
+    /// Gives a part another content type.
+    pub(super) fn retype(&mut self, part: &str, content_type: &str) -> Result<()> {
+        let spelt = self.reader.names().into_iter().find(|name| normalized(name) == normalized(part));
+        self.edit(CONTENT_TYPES, |types| {
+            types.retain(|entry| entry.get("PartName").is_none_or(|other| normalized(other) != normalized(part)));
+            let name = format!("/{}", spelt.as_deref().unwrap_or(part));
+            types.push(types.kin("Override").with("PartName", name).with("ContentType", content_type));
             Ok(())
-        })?;
+        })
+    }
+
+    /// Removes the relationships of `owner` that have these ids.
+    pub(super) fn unrelate(&mut self, owner: &str, ids: &BTreeSet<&str>) -> Result<()> {
+        if ids.is_empty() || !self.has(&relationships_of(owner)) {
+            return Ok(());
+        }
+        self.edit(&relationships_of(owner), |list| {
+            list.retain(|entry| entry.get("Id").is_none_or(|id| !ids.contains(id)));
+            Ok(())
+        })
+    }
+
+    /// Removes the part of this kind that `owner` refers to.
+    pub(super) fn remove_related(&mut self, owner: &str, kind: &str) -> Result<()> {
+        let Some(Related { id, part, .. }) = self.related(owner)?.into_iter().find(|related| related.kind == kind)
+        else {
+            return Ok(());
+        };
+        self.unrelate(owner, &BTreeSet::from([id.as_str()]))?;
         self.edit(CONTENT_TYPES, |types| {
             types.retain(|entry| entry.get("PartName").is_none_or(|name| normalized(name) != part));
             Ok(())

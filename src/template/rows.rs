@@ -2,21 +2,27 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::ops::Range;
+use std::ops::{Range, RangeBounds};
 
 use super::element::Element;
 use super::fill::Fill;
+use super::formula_text::{FormulaText, Mention, with_prefixes};
+use super::looks::Looks;
 use super::moves::{Growth, Moves};
 use super::new_rows::NewRows;
 use super::package::SharedFile;
-use super::sheet_xml::{Cell, Row, SheetReader, Strings};
+use super::plain_rows::PlainRows;
+use super::sheet_xml::{Cell, Row, SheetReader, Strings, stored_text};
 use super::styles::{Layer, StyleTable};
+use crate::calculation::Scalar;
 use crate::engine::RelocatedRows;
-use crate::error::Result;
-use crate::model::date::DAYS_TO_1904;
+use crate::engine::rows::Relocation;
+use crate::error::{Error, Result};
+use crate::model::date::{DAYS_TO_1904, to_iso};
+use crate::model::kind::NumberKind;
 use crate::model::limits::ROWS;
-use crate::model::reference::Area;
-use crate::model::value::NumberPrinter;
+use crate::model::reference::{Area, Place, cell_name};
+use crate::model::value::{NumberPrinter, Span, Value};
 use crate::read::archive::PartReader;
 
 /// What all the sheets' rows are made of.
@@ -28,8 +34,11 @@ pub(super) struct Sources {
     pub styles: RefCell<StyleTable>,
     pub moves: Moves,
     pub is_1904: bool,
-    /// Whether a cell can be marked as a dynamic array.
-    pub has_dynamic_arrays: bool,
+    pub looks: Looks,
+    /// The `cm` that marks a cell as a dynamic array.
+    pub dynamic_array_mark: usize,
+    /// Whether a function that lacks its prefix is Excel's, and not a macro.
+    pub adds_prefixes: bool,
 }
 
 /// One sheet of the result.
@@ -47,6 +56,8 @@ pub(super) struct SheetPlan {
     pub lines: Vec<(Area, u32)>,
     /// The style of a cell that is not there, by its column.
     pub column_styles: Vec<(u16, u16, u32)>,
+    /// The cells that lose their values, in their new places.
+    pub cleared: Vec<Area>,
 }
 
 #[derive(Default)]
@@ -58,7 +69,10 @@ pub(super) struct RowEdit {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Edit {
     Style,
+    /// A value that takes the type which the template's number format is for.
     Content,
+    /// One that has a type or a number format of its own.
+    TypedContent,
 }
 
 /// What a pass over the rows needs of the new ones.
@@ -75,29 +89,112 @@ pub(super) enum Rows<'a> {
     Chunks(&'a RelocatedRows, Range<usize>),
 }
 
+/// The same for a pass that needs no cells of the rows that stay as they are.
+pub(super) enum Piece<'a> {
+    Rows(Rows<'a>),
+    Plain(PlainRows),
+}
+
 /// What a pass over the rows has found besides them.
+#[derive(Default)]
 pub(super) struct Pass {
     pub frame: Element,
-    pub has_moved_formulas: bool,
+    pub has_changed_formulas: bool,
+    /// Whether one of our cells has taken the place of a shared string.
+    pub has_dropped_text: bool,
 }
 
-/// Rows in order, with a look at the next.
-struct Queue<'a> {
-    next: Option<Row>,
-    source: Box<dyn FnMut() -> Result<Option<Row>> + 'a>,
+/// The old rows of a sheet in order, with a look at the next. Where only some columns move, each side has its own.
+struct OldRows<'a> {
+    sources: &'a Sources,
+    plan: &'a SheetPlan,
+    reader: SheetReader<'a>,
+    side: Side,
+    takes_plain: bool,
+    /// The first row under the array formulas so far, whose cells may get results.
+    arrays_end: u32,
+    next: Option<Piece<'static>>,
+    has_changed_formulas: bool,
 }
 
-impl<'a> Queue<'a> {
-    fn new(mut source: impl FnMut() -> Result<Option<Row>> + 'a) -> Result<Self> {
-        Ok(Self { next: source()?, source: Box::new(source) })
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    /// The rows above the new ones, and from there on the columns that move.
+    Moving,
+    Staying,
+}
+
+impl<'a> OldRows<'a> {
+    fn new(
+        sources: &'a Sources,
+        plan: &'a SheetPlan,
+        reader: SheetReader<'a>,
+        side: Side,
+        takes_plain: bool,
+    ) -> Result<Self> {
+        let (arrays_end, next, has_changed_formulas) = Default::default();
+        let mut rows = Self { sources, plan, reader, side, takes_plain, arrays_end, next, has_changed_formulas };
+        rows.next = rows.read()?;
+        Ok(rows)
     }
 
     fn index(&self) -> Option<u32> {
-        self.next.as_ref().map(|row| row.index)
+        match self.next.as_ref()? {
+            Piece::Plain(rows) => Some(rows.first),
+            Piece::Rows(Rows::One(row)) => Some(row.index),
+            Piece::Rows(Rows::Chunks(..)) => None,
+        }
     }
 
-    fn take(&mut self, index: u32) -> Result<Option<Row>> {
-        if self.index() == Some(index) { Ok(std::mem::replace(&mut self.next, (self.source)()?)) } else { Ok(None) }
+    fn take(&mut self, index: u32) -> Result<Option<Piece<'static>>> {
+        if self.index() != Some(index) {
+            return Ok(None);
+        }
+        let next = self.read()?;
+        Ok(std::mem::replace(&mut self.next, next))
+    }
+
+    fn read(&mut self) -> Result<Option<Piece<'static>>> {
+        loop {
+            let next = self.reader.next_index();
+            if self.reader.plain_rows(self.unwanted_end(next)).is_some() {
+                continue;
+            } else if let Some(rows) = self.reader.plain_rows(self.untouched_end(next)) {
+                return Ok(Some(Piece::Plain(rows)));
+            }
+            let Some(mut row) = self.reader.next()? else { return Ok(None) };
+            self.has_changed_formulas |= self.sources.prepare(self.plan, &mut row);
+            self.arrays_end = row.arrays().map(|area| area.last.row + 1).fold(self.arrays_end, u32::max);
+            let row = match (&self.plan.fill, self.side) {
+                (Some(fill), Side::Staying) => fill.staying(row),
+                (Some(fill), Side::Moving) => fill.moved(row),
+                (None, _) => Some(row),
+            };
+            if let Some(row) = row {
+                return Ok(Some(Piece::Rows(Rows::One(row))));
+            }
+        }
+    }
+
+    /// The end of the rows from `next` on of which this side has nothing.
+    fn unwanted_end(&self, next: u32) -> u32 {
+        match &self.plan.fill {
+            Some(fill) if self.side == Side::Staying => fill.written.start,
+            Some(fill) if fill.rows.is_of_whole_rows() && fill.replaced.contains(&next) => fill.replaced.end,
+            _ => 0,
+        }
+    }
+
+    /// The end of the rows from `next` on that stay as they are, unless they have a formula.
+    fn untouched_end(&self, next: u32) -> u32 {
+        let SheetPlan { added, fill, edits, lines, cleared, .. } = self.plan;
+        if !self.takes_plain || added.is_some() || next < self.arrays_end {
+            return 0;
+        }
+        let areas = lines.iter().map(|(area, _)| area).chain(cleared).filter(|area| area.last.row >= next);
+        let edited = edits.range(next..).next().map(|(&row, _)| row);
+        let filled = fill.as_ref().map(|fill| fill.written.start);
+        areas.map(|area| area.first.row).chain(edited).chain(filled).min().unwrap_or(ROWS)
     }
 }
 
@@ -108,47 +205,67 @@ impl Sources {
         wanted: Wanted,
         mut visit: impl FnMut(Rows<'_>) -> Result<()>,
     ) -> Result<Pass> {
+        self.pass(plan, wanted, false, &mut |piece| if let Piece::Rows(rows) = piece { visit(rows) } else { Ok(()) })
+    }
+
+    pub(super) fn each_piece(
+        &self,
+        plan: &SheetPlan,
+        wanted: Wanted,
+        mut visit: impl FnMut(Piece<'_>) -> Result<()>,
+    ) -> Result<Pass> {
+        self.pass(plan, wanted, true, &mut visit)
+    }
+
+    fn pass(
+        &self,
+        plan: &SheetPlan,
+        wanted: Wanted,
+        takes_plain: bool,
+        visit: &mut dyn FnMut(Piece<'_>) -> Result<()>,
+    ) -> Result<Pass> {
         let own = if plan.added.is_some() { &self.ours } else { &self.template };
         let (mut own, mut again) = (own.clone(), self.template.clone());
-        let mut reader = SheetReader::new(&mut own, plan.added.as_ref().unwrap_or(&plan.part))?;
-        let has_moved_formulas = std::cell::Cell::new(false);
-        let prepared = |mut row: Row| {
-            has_moved_formulas.set(self.prepare(plan, &mut row) | has_moved_formulas.get());
-            row
-        };
-        let mut moved = Queue::new(|| {
-            while let Some(row) = reader.next()? {
-                let Some(fill) = &plan.fill else { return Ok(Some(prepared(row))) };
-                if let Some(row) = fill.moved(prepared(row)) {
-                    return Ok(Some(row));
-                }
-            }
-            Ok(None)
-        })?;
-        let partial = plan.fill.as_ref().filter(|fill| !fill.rows.is_of_whole_rows());
-        let mut second = partial.map(|_| SheetReader::new(&mut again, &plan.part)).transpose()?;
-        let mut staying = Queue::new(|| {
-            let (Some(fill), Some(reader)) = (partial, &mut second) else { return Ok(None) };
-            Ok(reader.next()?.map(|row| fill.staying(prepared(row))))
-        })?;
+        let reader = SheetReader::new(&mut own, plan.added.as_ref().unwrap_or(&plan.part))?;
+        let mut moved = OldRows::new(self, plan, reader, Side::Moving, takes_plain)?;
+        let mut staying = None;
+        if plan.fill.as_ref().is_some_and(|fill| !fill.rows.is_of_whole_rows()) {
+            staying = Some(OldRows::new(self, plan, SheetReader::new(&mut again, &plan.part)?, Side::Staying, false)?);
+        }
         let mut new = plan.fill.as_ref().map(|fill| NewRows::new(fill, wanted, &self.moves));
-        let mut edits = plan.edits.iter().peekable();
+        let (mut edits, mut arrays, mut has_dropped_text) = (plan.edits.iter().peekable(), Vec::new(), false);
         loop {
-            let old = [staying.index(), moved.index(), edits.peek().map(|(row, _)| **row)].into_iter().flatten().min();
+            let edited = edits.peek().map(|(row, _)| **row);
+            let old = [staying.as_ref().and_then(OldRows::index), moved.index(), edited].into_iter().flatten().min();
             if let Some(chunks) =
                 new.as_mut().filter(|_| plan.lines.is_empty()).and_then(|new| new.take_chunks(old.unwrap_or(ROWS)))
             {
-                visit(chunks)?;
+                visit(Piece::Rows(chunks))?;
             }
             let Some(index) = old.into_iter().chain(new.as_ref().and_then(NewRows::index)).min() else { break };
-            let parts =
-                [staying.take(index)?, moved.take(index)?, new.as_mut().map_or(Ok(None), |new| new.take(index))?];
-            let mut row = parts.into_iter().flatten().reduce(joined).unwrap_or_else(|| Row { index, ..Row::default() });
-            self.edit(plan, &mut row, edits.next_if(|(row, _)| **row == index).map(|(_, edit)| edit));
-            visit(Rows::One(row))?;
+            let mut parts = Vec::new();
+            for side in staying.iter_mut().chain([&mut moved]) {
+                match side.take(index)? {
+                    Some(Piece::Rows(Rows::One(row))) => parts.push(row),
+                    Some(plain) => visit(plain)?,
+                    None => {}
+                }
+            }
+            parts.extend(new.as_mut().map_or(Ok(None), |new| new.take(index))?);
+            let edit = edits.next_if(|(row, _)| **row == index).map(|(_, edit)| edit);
+            let Some(mut row) = parts.into_iter().reduce(joined).or(edit.map(|_| Row { index, ..Row::default() }))
+            else {
+                continue;
+            };
+            if !plan.edits.is_empty() && plan.added.is_none() {
+                arrays.retain(|area: &Area| area.last.row >= index);
+                arrays.extend(row.arrays());
+                plan.check_arrays(&arrays, index)?;
+            }
+            has_dropped_text |= self.edit(plan, &mut row, edit);
+            visit(Piece::Rows(Rows::One(row)))?;
         }
-        drop(moved);
-        Ok(Pass { frame: reader.frame, has_moved_formulas: has_moved_formulas.get() })
+        Ok(Pass { frame: moved.reader.frame, has_changed_formulas: moved.has_changed_formulas, has_dropped_text })
     }
 
     /// Brings a row's cells up to date, but for their place. Says whether a formula has changed.
@@ -162,8 +279,20 @@ impl Sources {
             );
             row.cells.iter_mut().for_each(|cell| *cell = self.imported(std::mem::take(cell), 0, Layer::All));
         }
-        let is_data = own.is_some_and(|rows| (rows.top..rows.old_end).contains(&row.index));
-        for formula in row.cells.iter_mut().filter_map(|cell| cell.formula.as_mut()) {
+        let fill = plan.fill.as_ref().filter(|fill| (fill.rows.top..fill.rows.old_end).contains(&row.index));
+        for (column, formula) in row.cells.iter_mut().filter_map(|cell| Some((cell.column, cell.formula.as_mut()?))) {
+            if self.adds_prefixes
+                && plan.added.is_none()
+                && let Some(text) = with_prefixes(&formula.text)
+            {
+                (formula.text, has_changed) = (text, true);
+                formula.unshare();
+            }
+            let is_data = fill
+                .is_some_and(|fill| fill.rows.data_columns.contains(&column) || is_of_row(&formula.text, row.index));
+            if let Some(text) = fill.and_then(|fill| fill.pattern.formula(column)?.fixed_in(&formula.text, row.index)) {
+                formula.text = text;
+            }
             if !self.moves.0.is_empty() || !plan.edits.is_empty() {
                 formula.unshare();
             }
@@ -188,18 +317,51 @@ impl Sources {
     /// One of our cells in the template's terms, over its format `under`.
     fn imported(&self, mut cell: Cell, under: u32, layer: Layer) -> Cell {
         let mut styles = self.styles.borrow_mut();
-        if let Some(number) =
-            cell.value.as_mut().filter(|_| cell.kind.is_empty() && self.is_1904 && styles.is_date(cell.style))
+        let kind = styles.kind(cell.style);
+        if cell.kind.is_empty()
+            && self.is_1904
+            && kind.is_date()
+            && let Some(serial) = &cell.value
         {
-            *number = NumberPrinter::default().print(number.parse().unwrap_or(0.0) - DAYS_TO_1904).to_owned();
+            (cell.kind, cell.value) = self.stored_date(serial.parse().unwrap_or(0.0), kind);
         }
-        if let Some(others) = cell.others.as_mut().filter(|_| !self.has_dynamic_arrays) {
-            others.unset("cm");
+        if let Some(others) = cell.others.as_mut().filter(|others| others.get("cm").is_some()) {
+            others.set("cm", self.dynamic_array_mark);
         }
         Cell { style: styles.layer(under, cell.style, layer), ..cell }
     }
 
-    fn edit(&self, plan: &SheetPlan, row: &mut Row, edit: Option<&RowEdit>) {
+    /// A cell's kind and value for a serial of the 1900 system. A day before the workbook's first is ISO text.
+    fn stored_date(&self, serial: f64, kind: NumberKind) -> (&'static str, Option<String>) {
+        match serial - if self.is_1904 { DAYS_TO_1904 } else { 0.0 } {
+            ..0.0 => ("inlineStr", Some(to_iso(serial, kind))),
+            own => ("", Some(NumberPrinter::default().print(own).to_owned())),
+        }
+    }
+
+    /// Our cell's kind and value as the number format of the template's `under` declares them, if they are others.
+    fn as_declared(&self, ours: &Cell, under: u32) -> Option<(&'static str, Option<String>)> {
+        let (declared, mut arena) = (self.looks.of(under).declared.filter(|_| ours.formula.is_none())?, String::new());
+        let value = ours.with_value(&self.strings, |value| match value? {
+            Scalar::Text(text) => Some(Value::Text(Span::append(&mut arena, text))),
+            Scalar::Number(_) => Some(Value::Digits(Span::append(&mut arena, ours.value.as_ref()?))),
+            _ => None,
+        })?;
+        Some(match Relocation::as_declared(value, declared, &mut arena)? {
+            Value::Text(span) => ("inlineStr", Some(stored_text(span.of(&arena)))),
+            Value::Number(serial, kind) if kind.is_date() => self.stored_date(serial.0, kind),
+            other => ("", Some(NumberPrinter::default().print(other.as_number(&arena)?).to_owned())),
+        })
+    }
+
+    /// Says whether that has dropped a shared string.
+    fn edit(&self, plan: &SheetPlan, row: &mut Row, edit: Option<&RowEdit>) -> bool {
+        let mut has_dropped_text = false;
+        for area in plan.cleared.iter().filter(|area| area.rows().contains(&row.index)) {
+            for cell in row.cells.iter_mut().filter(|cell| area.columns().contains(&cell.column)) {
+                *cell = cell.emptied();
+            }
+        }
         for (name, value) in edit.iter().flat_map(|edit| &edit.attributes) {
             row.set(name, Some(value));
         }
@@ -208,39 +370,79 @@ impl Sources {
             inside.for_each(|cell| cell.style = self.styles.borrow_mut().layer(cell.style, style, Layer::All));
         }
         for (ours, edit) in edit.iter().flat_map(|edit| &edit.cells) {
-            let of_line = |row: &Row| {
-                let of_column =
-                    plan.column_styles.iter().find(|(first, last, _)| (*first..=*last).contains(&ours.column));
-                let of_row = row.get("customFormat").and(row.get("s")).and_then(|style| style.parse().ok());
-                of_row.or(of_column.map(|&(.., style)| style)).unwrap_or(0)
-            };
-            let cell = row.cell_mut(ours.column, of_line);
-            let new = self.imported(ours.clone(), cell.style, Layer::Style);
-            *cell = if *edit == Edit::Content { new } else { Cell { style: new.style, ..std::mem::take(cell) } };
+            let cell = row.cell_mut(ours.column, |row| row.style_of_absent(ours.column, &plan.column_styles));
+            let mut new = self.imported(ours.clone(), cell.style, Layer::Style);
+            if *edit == Edit::Content
+                && let Some(declared) = self.as_declared(ours, cell.style)
+            {
+                (new.kind, new.value) = declared;
+            }
+            if *edit == Edit::Style {
+                cell.style = new.style;
+            } else {
+                has_dropped_text |= std::mem::replace(cell, new).shared_string().is_some();
+            }
         }
+        has_dropped_text
+    }
+}
+
+impl SheetPlan {
+    /// The cells of these rows that get our content, in their new places.
+    pub(super) fn edited(&self, rows: impl RangeBounds<u32>) -> impl Iterator<Item = (Place, &Cell)> {
+        self.edits.range(rows).flat_map(|(&row, edit)| {
+            let contents = edit.cells.iter().filter(|(_, edit)| *edit != Edit::Style);
+            contents.map(move |(cell, _)| (Place::new(row, cell.column), cell))
+        })
+    }
+
+    /// Refuses to change a part of one of the template's arrays, which Excel would repair.
+    fn check_arrays(&self, arrays: &[Area], row: u32) -> Result<()> {
+        for (place, _) in self.edited(row..=row) {
+            let Some(array) = arrays.iter().find(|array| array.contains(place)) else { continue };
+            if (self.edited(array.rows()).filter(|(other, _)| array.contains(*other)).count() as u64)
+                < array.cell_count()
+            {
+                let message = format!("an array formula fills {array}, so set all of those cells or none");
+                return Err(Error::conflict(message).at_cell(cell_name(&self.name, place)));
+            }
+        }
+        Ok(())
     }
 }
 
 impl Fill {
-    /// The part of an old row that is in the columns which move, in its new place.
+    /// The part of an old row that is in the columns which move, in its new place. Above the new rows that is all of it.
     fn moved(&self, mut row: Row) -> Option<Row> {
-        let is_replaced = (self.start..self.rows.old_end).contains(&row.index);
+        if row.index < self.written.start {
+            return Some(row);
+        }
+        let is_replaced = self.replaced.contains(&row.index);
         row.index = self.rows.row(row.index).filter(|&index| index < ROWS)?;
         if self.rows.is_of_whole_rows() {
             return (!is_replaced).then_some(row);
         }
         row.attributes.clear();
         row.cells.retain(|cell| {
-            self.rows.columns.contains(&cell.column) && !(is_replaced && self.columns.contains(&cell.column))
+            self.rows.columns.contains(&cell.column) && !(is_replaced && self.rows.data_columns.contains(&cell.column))
         });
         Some(row)
     }
 
-    /// The other part.
-    fn staying(&self, mut row: Row) -> Row {
+    /// The part of an old row that [`moved`](Self::moved) leaves.
+    fn staying(&self, mut row: Row) -> Option<Row> {
         row.cells.retain(|cell| !self.rows.columns.contains(&cell.column));
-        row
+        if self.replaced.contains(&row.index) {
+            row.set("hidden", None);
+        }
+        (row.index >= self.written.start).then_some(row)
     }
+}
+
+/// Whether a formula beside the data reads its own row, as one that is filled down does.
+fn is_of_row(formula: &str, row: u32) -> bool {
+    let is_own = |mention: &Mention| mention.reference.area().rows() == (row..=row);
+    FormulaText::new(formula).mentions.iter().any(is_own)
 }
 
 /// Two parts of one row.

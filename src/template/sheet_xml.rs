@@ -1,6 +1,7 @@
 //! Reads a sheet's XML a row at a time, and writes such rows.
 
 use std::io::Read;
+use std::ops::Range;
 
 use foldhash::HashMap;
 use quick_xml::XmlVersion;
@@ -8,6 +9,7 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::element::{Element, Node, Token, XmlReader, write_attributes, write_escaped};
 use super::package::SharedFile;
+use super::plain_rows::PlainRows;
 use crate::calculation::Scalar;
 use crate::engine::xml::{Escaping, escape};
 use crate::error::{Result, Within, excerpt};
@@ -85,6 +87,34 @@ impl<'a> SheetReader<'a> {
 
     pub(super) fn next(&mut self) -> Result<Option<Row>> {
         self.next_row().map_err(|error| error.within(excerpt(self.part)))
+    }
+
+    /// The first row that may still come.
+    pub(super) fn next_index(&self) -> u32 {
+        self.next_row
+    }
+
+    /// The next rows above `end`, as far as they are plain and at hand.
+    pub(super) fn plain_rows(&mut self, end: u32) -> Option<PlainRows> {
+        if self.progress != Progress::Rows || self.next_row >= end || !self.frame.prefix().is_empty() {
+            return None;
+        }
+        let rows = PlainRows::scan(self.reader.ahead(), self.next_row, end)?;
+        self.reader.skip(rows.xml.len());
+        self.next_row = rows.end;
+        Some(rows)
+    }
+
+    /// These rows, and the sheet without any.
+    pub(super) fn only(mut self, wanted: Range<u32>) -> Result<(Vec<Row>, Element)> {
+        let mut rows = Vec::new();
+        loop {
+            while self.plain_rows(if self.next_row < wanted.end { wanted.start } else { ROWS }).is_some() {}
+            let Some(row) = self.next()? else { return Ok((rows, self.frame)) };
+            if wanted.contains(&row.index) {
+                rows.push(row);
+            }
+        }
     }
 
     fn next_row(&mut self) -> Result<Option<Row>> {
@@ -229,6 +259,14 @@ impl Cell {
         self.has_value() || self.formula.is_some()
     }
 
+    pub(super) fn is_text(&self) -> bool {
+        matches!(self.kind, "s" | "str" | "inlineStr")
+    }
+
+    pub(super) fn shared_string(&self) -> Option<usize> {
+        self.value.as_ref().filter(|_| self.kind == "s")?.trim().parse().ok()
+    }
+
     fn other(&self, name: &str) -> Option<&Element> {
         self.others.as_ref()?.child(name)
     }
@@ -339,6 +377,25 @@ impl Row {
         &mut self.cells[index]
     }
 
+    /// The format that shows where it has no cell: its own, or else the column's.
+    pub(super) fn style_of_absent(&self, column: u16, column_styles: &[(u16, u16, u32)]) -> u32 {
+        let is_own = matches!(self.get("customFormat"), Some("1" | "true"));
+        let own = self.get("s").filter(|_| is_own).and_then(|style| style.parse().ok());
+        let of_column = column_styles.iter().find(|(first, last, _)| (*first..=*last).contains(&column));
+        own.or(of_column.map(|&(.., style)| style)).unwrap_or(0)
+    }
+
+    /// The arrays of several cells that its formulas fill.
+    pub(super) fn arrays(&self) -> impl Iterator<Item = Area> {
+        self.cells.iter().filter_map(|cell| cell.formula.as_ref()?.array()).filter(|area| area.cell_count() > 1)
+    }
+
+    /// Around its cells.
+    pub(super) fn span(&self) -> Option<Area> {
+        let [first, last] = [self.cells.first()?, self.cells.last()?].map(|cell| Place::new(self.index, cell.column));
+        Some(Area::new(first, last))
+    }
+
     pub(super) fn get(&self, name: &str) -> Option<&str> {
         self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
     }
@@ -370,6 +427,10 @@ impl Row {
                 out.extend([" t=\"", kind, "\""]);
             }
             others.iter().for_each(|others| write_attributes(&others.attributes, out));
+            if formula.is_none() && value.is_none() && others.as_ref().is_none_or(|others| others.nodes.is_empty()) {
+                out.push_str("/>");
+                continue;
+            }
             out.push('>');
             if let Some(CellFormula { text, mut element }) = formula.map(|formula| *formula) {
                 if element.get("t") != Some("shared") && !text.is_empty() {
@@ -380,6 +441,9 @@ impl Row {
             if let Some(value) = value {
                 let names: &[&str] = if kind == "inlineStr" { &["is>", "t>"] } else { &["v>"] };
                 names.iter().for_each(|name| out.extend(["<", prefix, name]));
+                if value.trim_ascii().len() < value.len() && matches!(kind, "str" | "inlineStr") {
+                    out.insert_str(out.len() - 1, " xml:space=\"preserve\"");
+                }
                 write_escaped(&value, b"&<>\r", out);
                 names.iter().rev().for_each(|name| out.extend(["</", prefix, name]));
             }

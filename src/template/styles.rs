@@ -55,8 +55,17 @@ impl StyleTable {
         Self { template, kinds: ours.list("cellXfs").map(kind).collect(), ours, layered: HashMap::default() }
     }
 
-    pub(super) fn is_date(&self, ours: u32) -> bool {
-        self.kinds.get(ours as usize).is_some_and(|kind| kind.is_date())
+    pub(super) fn kind(&self, ours: u32) -> NumberKind {
+        self.kinds.get(ours as usize).copied().unwrap_or(NumberKind::Plain)
+    }
+
+    pub(super) fn has_number_format(&self, ours: u32) -> bool {
+        self.ours.list("cellXfs").nth(ours as usize).and_then(|xf| xf.number("numFmtId")).is_some_and(|id| id > 0)
+    }
+
+    /// Whether one of the template's formats is one of ours for a date.
+    pub(super) fn shows_our_date(&self, style: u32) -> bool {
+        self.layered.iter().any(|(&(_, ours, _), &own)| own == style && self.kind(ours).is_date())
     }
 
     pub(super) fn count(&self) -> usize {
@@ -174,10 +183,6 @@ impl StyleTable {
         }
         same.unwrap_or(count) as u32
     }
-}
-
-pub(super) fn has_number_format(styles: &Element, xf: u32) -> bool {
-    styles.list("cellXfs").nth(xf as usize).and_then(|xf| xf.number("numFmtId")).is_some_and(|id| id > 0)
 }
 
 fn entry(styles: &Element, list: &str, index: u32) -> Option<Element> {

@@ -1,157 +1,214 @@
 //! Finds the rows that data goes into, and decides what must move to make room.
 
-use std::ops::RangeInclusive;
+use std::collections::VecDeque;
+use std::ops::{Range, RangeInclusive};
 
-use super::Target;
 use super::element::Element;
+use super::formula_text::{FormulaText, Mention};
+use super::header::{self, Header, Vicinity};
+use super::looks::Looks;
 use super::moves::RowMove;
 use super::package::Package;
-use super::sheet_xml::{Cell, CellFormula, Row, SheetReader, Strings};
+use super::pattern::{Pattern, Samples, TELLING_ROWS};
+use super::plain_rows::PlainRows;
+use super::samples::{Doubt, SampleFinder};
+use super::sheet_xml::{Cell, Row, SheetReader, Strings};
 use super::tables::Table;
-use crate::calculation::Scalar;
+use super::{Target, edits};
 use crate::error::{Error, Result};
 use crate::model::limits::{COLUMNS, ROWS};
-use crate::model::reference::{Area, Place};
-use crate::read::references::{Owner, map_references};
+use crate::model::reference::{Area, Place, quoted};
 
-/// What one pass over the sheet finds.
+const MERGE: &str = "merged cells";
+
+/// The sheet to survey, with what the workbook says of it.
+pub(super) struct Site<'a> {
+    pub name: &'a str,
+    pub part: &'a str,
+    pub tables: &'a [Table],
+    /// The defined names that are one range of it, folded.
+    pub names: Vec<(String, Area)>,
+    pub strings: &'a Strings,
+    pub looks: &'a Looks,
+    pub adds_prefixes: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Survey {
-    pub headers: Vec<String>,
-    /// The column of the first header.
-    pub left: u16,
-    /// The first row of the data, and the first under it.
-    pub top: u32,
-    pub end: u32,
-    pub has_values: bool,
-    /// The first row that was there, without its values.
-    pub pattern: Row,
+    pub header: Header,
+    /// The rows of the list.
+    pub rows: Range<u32>,
+    /// The first of the new rows.
+    pub start: u32,
+    pub is_append: bool,
+    pub pattern: Pattern,
     /// The columns that have a formula right under the data.
     pub totals: Vec<u16>,
     /// Whether the sheet's elements have a prefix, which ours lack.
     pub has_prefix: bool,
-    /// The columns outside the header that have content beside the data, each with its last such row.
-    beside: Vec<(u16, u32)>,
-    /// For each column, the last row that has content.
-    last_rows: Vec<u32>,
+    /// For each column, the first row under its content, and the same within the list's rows.
+    ends: Vec<u32>,
+    ends_in_list: Vec<u32>,
+    /// The first row under the last one that has a typed value in the list.
+    values_end: u32,
     /// What must not be cut, and what to call it.
     blocks: Vec<(Area, &'static str)>,
 }
 
+/// The rows that a pattern is taken from.
+#[derive(Default)]
+struct TellingRows {
+    first: Vec<Row>,
+    /// From the last up.
+    last: VecDeque<Row>,
+    /// The row under the list.
+    under: Row,
+}
+
 impl Survey {
-    pub(super) fn new(
-        package: &mut Package,
-        part: &str,
-        tables: &[Table],
-        target: &Target,
-        strings: &Strings,
-    ) -> Result<Self> {
-        let table = tables.iter().find(|table| matches!(target, Target::Table(name) if *name == table.name));
-        let mut survey = Self { last_rows: vec![0; COLUMNS.into()], ..Self::default() };
-        if let Some(table) = table {
-            survey.headers = table.columns.iter().map(|column| column.name.clone()).collect();
-            (survey.left, survey.top, survey.end) =
-                (table.area.first.column, table.data_rows().start, table.data_rows().end);
-        } else if let Target::Header(place) = target {
-            (survey.left, survey.top, survey.end) = (place.column, place.row + 1, place.row + 1);
-        }
-        survey.read(package, part, table, strings)?;
-        let others = tables.iter().filter(|other| table.is_none_or(|table| table.name != other.name));
+    pub(super) fn new(package: &mut Package, site: &Site<'_>, target: &Target, is_append: bool) -> Result<Self> {
+        let table = site.tables.iter().find(|table| matches!(target, Target::Table(name) if *name == table.name));
+        let (header, end) = match (target, table) {
+            (Target::Header(first), _) => site.find_list(package, *first, None, is_append)?,
+            (Target::Range(range), _) => site.find_list(package, range.first, Some(*range), is_append)?,
+            (Target::Table(_), Some(table)) => (Header::of_table(table)?, table.data_rows().end),
+            (Target::Table(name), None) => return Err(Error::unknown("table", name, [])),
+        };
+        let (ends, rows) = (vec![0; COLUMNS.into()], header.end..end);
+        let mut survey = Self { header, rows, is_append, ends_in_list: ends.clone(), ends, ..Self::default() };
+        let (mut telling, frame) = survey.read(package, site)?;
+        survey.has_prefix = !frame.prefix().is_empty();
+        let others = site.tables.iter().filter(|other| table.is_none_or(|table| table.name != other.name));
         survey.blocks.extend(others.map(|other| (other.area, "a table")));
-        for pivot in package.all_related(part, "pivotTable")? {
-            survey.blocks.extend(
-                package.tree(&pivot)?.child("location").and_then(Element::area).map(|area| (area, "a pivot table")),
-            );
+        for pivot in package.all_related(site.part, "pivotTable")? {
+            let location = package.tree(&pivot)?.child("location").and_then(Element::area);
+            survey.blocks.extend(location.map(|area| (area, "a pivot table")));
         }
-        survey.make_pattern(table);
+        survey.drop_other_lists(&telling.under);
+        survey.blocks.extend(frame.list("mergeCells").filter_map(Element::area).map(|area| (area, MERGE)));
+        survey.start = if is_append { survey.values_end.max(survey.rows.start) } else { survey.rows.start };
+
+        let under = || telling.under.cells.iter().filter(|cell| cell.has_content());
+        survey.totals = under().filter(|cell| cell.formula.is_some()).map(|cell| cell.column).collect();
+        let follows_rows = survey.start > survey.rows.start;
+        let samples = Samples {
+            under: &under().map(|cell| cell.column).collect::<Vec<_>>(),
+            rows: if follows_rows { telling.last.make_contiguous() } else { &telling.first },
+            reserve: &telling.first,
+            is_append: follows_rows,
+            start: survey.start,
+            extent: survey.rows.clone(),
+            columns: survey.header.first.column..=survey.header.widest(),
+            table,
+            sheet: site.name,
+            adds_prefixes: site.adds_prefixes,
+        };
+        let column_styles = edits::column_styles(&frame);
+        survey.pattern = Pattern::new(&samples, site.looks, |row, column| row.style_of_absent(column, &column_styles));
         Ok(survey)
     }
 
-    fn make_pattern(&mut self, table: Option<&Table>) {
-        let columns = self.columns();
-        if self.has_anything_beside() {
-            self.pattern.attributes.clear();
-            self.pattern.cells.retain(|cell| columns.contains(&cell.column));
-        }
-        self.pattern.index = self.top;
-        self.pattern.set("hidden", None);
-        self.pattern.cells.iter_mut().for_each(keep_only_formula);
-        for (column, entry) in columns.zip(table.iter().flat_map(|table| &table.columns)) {
-            if let Some(text) = &entry.formula {
-                let mut formula = CellFormula::new(text.clone());
-                if entry.is_array {
-                    formula.element.set("t", "array");
+    /// Also returns the sheet without its rows.
+    fn read(&mut self, package: &mut Package, site: &Site<'_>) -> Result<(TellingRows, Element)> {
+        let (mut reader, mut telling) = (SheetReader::new(&mut package.reader, site.part)?, TellingRows::default());
+        loop {
+            let plain_end = match reader.next_index() {
+                next if next < self.rows.start => self.rows.start,
+                next if next > self.rows.end => ROWS,
+                _ if telling.first.len() < TELLING_ROWS => 0,
+                _ => self.rows.end.saturating_sub(TELLING_ROWS as u32),
+            };
+            if let Some(rows) = reader.plain_rows(plain_end) {
+                self.note_plain(&rows);
+                if self.rows.contains(&rows.first) {
+                    telling.last.clear();
                 }
-                self.pattern.cell_mut(column, |_| 0).formula = Some(formula.into());
+                continue;
+            }
+            let Some(row) = reader.next()? else { return Ok((telling, reader.frame)) };
+            for cell in row.cells.iter().filter(|cell| cell.has_content()) {
+                self.note_cell(row.index, cell, site)?;
+            }
+            if row.index == self.rows.end {
+                telling.under = row;
+            } else if self.rows.contains(&row.index) {
+                if telling.first.len() < TELLING_ROWS {
+                    telling.first.push(row.clone());
+                }
+                telling.last.truncate(TELLING_ROWS - 1);
+                telling.last.push_front(row);
             }
         }
     }
 
-    fn read(&mut self, package: &mut Package, part: &str, table: Option<&Table>, strings: &Strings) -> Result<()> {
-        let left = self.left;
-        let (mut reader, mut is_blank_below) = (SheetReader::new(&mut package.reader, part)?, true);
-        while let Some(row) = reader.next()? {
-            if table.is_none() && row.index + 1 == self.top {
-                let name = |column| {
-                    row.cell(column)
-                        .filter(|cell| cell.has_value())
-                        .map(|cell| cell.with_value(strings, super::charts::printed))
-                };
-                self.headers = (left..COLUMNS).map_while(name).collect();
-            }
-            let columns = left..left + self.headers.len() as u16;
-            let inside = || row.cells.iter().filter(|cell| columns.contains(&cell.column));
-            if table.is_none() && row.index == self.end {
-                is_blank_below = !inside().any(Cell::has_content);
-                self.end += u32::from(!is_blank_below && !inside().any(|cell| is_total(cell, self.top, row.index)));
-            }
-            let is_data = (self.top..self.end).contains(&row.index);
-            self.has_values |= is_data && inside().any(|cell| cell.has_value() && cell.formula.is_none());
-            for cell in row.cells.iter().filter(|cell| cell.has_content()) {
-                self.last_rows[usize::from(cell.column)] = row.index;
-                if !columns.contains(&cell.column) && (is_data || row.index == self.top) {
-                    self.beside.retain(|&(column, _)| column != cell.column);
-                    self.beside.push((cell.column, row.index));
-                }
-                let array = cell.formula.as_ref().and_then(|formula| formula.array());
-                self.blocks.extend(array.filter(|area| area.cell_count() > 1).map(|area| (area, "an array formula")));
-            }
-            if row.index == self.end {
-                self.totals = inside().filter(|cell| cell.formula.is_some()).map(|cell| cell.column).collect();
-            }
-            if row.index == self.top && (is_data || (table.is_none() && is_blank_below)) {
-                self.pattern = row;
-            }
+    fn note_plain(&mut self, rows: &PlainRows) {
+        for (column, &end) in (0..).zip(&rows.value_ends).filter(|(_, end)| **end > 0) {
+            self.note_content(Place::new(end - 1, column), true);
         }
-        if table.is_none() && self.end == self.top && is_blank_below {
-            self.end += 1;
+    }
+
+    fn note_content(&mut self, Place { row, column }: Place, is_typed: bool) {
+        self.ends[usize::from(column)] = row + 1;
+        if self.rows.contains(&row) || row == self.rows.start {
+            self.ends_in_list[usize::from(column)] = row + 1;
         }
-        self.has_prefix = !reader.frame.prefix().is_empty();
-        self.blocks.extend(reader.frame.list("mergeCells").filter_map(Element::area).map(|area| (area, MERGE)));
-        if self.headers.is_empty() || usize::from(left) + self.headers.len() > COLUMNS.into() || self.top >= ROWS {
-            return Err(Error::invalid("there is no header at this place"));
+        if is_typed && self.rows.contains(&row) && self.header.columns().contains(&column) {
+            self.values_end = self.values_end.max(row + 1);
+        }
+    }
+
+    fn note_cell(&mut self, row: u32, cell: &Cell, site: &Site<'_>) -> Result<()> {
+        let place = Place::new(row, cell.column);
+        self.note_content(place, cell.formula.is_none());
+        let Some(formula) = &cell.formula else { return Ok(()) };
+        self.blocks.extend(formula.array().filter(|area| area.cell_count() > 1).map(|area| (area, "an array formula")));
+        let is_in_list = |mention: &Mention| {
+            mention.is_on(site.name) && self.header.columns().contains(&mention.reference.area().first.column)
+        };
+        if !self.rows.contains(&row) && FormulaText::new(&formula.text).spells_out(self.rows.clone(), is_in_list) {
+            return Err(Error::conflict(format!(
+                "the formula at {place} names each sample row by itself, so it cannot follow the new ones; \
+                 write it with ranges, as in SUMPRODUCT(B2:B3,C2:C3)"
+            )));
         }
         Ok(())
     }
 
-    pub(super) fn columns(&self) -> RangeInclusive<u16> {
-        self.left..=self.left + self.headers.len() as u16 - 1
+    /// Forgets the labels behind a gap that head a table, or rows that go on under the list's.
+    fn drop_other_lists(&mut self, under: &Row) {
+        let cells_in = |columns: RangeInclusive<u16>| under.cells.iter().filter(move |c| columns.contains(&c.column));
+        let has_foot = cells_in(self.header.columns()).any(Cell::has_content);
+        let is_other = |group: &RangeInclusive<u16>| {
+            self.blocks.iter().any(|(area, _)| across(group, area) && area.rows().contains(&self.rows.start))
+                || (!has_foot && cells_in(group.clone()).any(|cell| cell.has_value() && cell.formula.is_none()))
+        };
+        if let Some(first) = self.header.groups.iter().position(is_other) {
+            self.header.groups.truncate(first);
+        }
     }
 
-    pub(super) fn has_anything_beside(&self) -> bool {
+    /// Whether anything stands beside the list, if that has these columns.
+    pub(super) fn has_anything_beside(&self, columns: &RangeInclusive<u16>) -> bool {
         let is_beside = |(area, what): &(Area, &str)| {
-            area.first.row < self.end
-                && area.last.row >= self.top
-                && !across(&self.columns(), area)
+            area.first.row < self.rows.end
+                && area.last.row >= self.rows.start
+                && !across(columns, area)
                 && (*what != MERGE || area.height() > 1)
         };
-        !self.beside.is_empty() || self.blocks.iter().any(is_beside)
+        self.beside(columns).next().is_some() || self.blocks.iter().any(is_beside)
+    }
+
+    /// The last cell with content in the list's rows, for each other column that has one.
+    fn beside(&self, columns: &RangeInclusive<u16>) -> impl Iterator<Item = Place> {
+        let ends = (0..).zip(&self.ends_in_list).filter(|(column, end)| **end > 0 && !columns.contains(column));
+        ends.map(|(column, end)| Place::new(end - 1, column))
     }
 
     /// Whole rows move, unless something stands beside the data. Then as few columns move as cut nothing.
-    pub(super) fn room(&self, start: u32, new_end: u32) -> Result<RowMove> {
-        let (own, mut columns) = (&self.columns(), 0..=COLUMNS - 1);
-        if self.has_anything_beside() {
+    /// `own` are the columns of the data, and `replaced` the rows whose cells go.
+    pub(super) fn room(&self, own: &RangeInclusive<u16>, replaced: &Range<u32>, new_end: u32) -> Result<RowMove> {
+        let (Range { start: top, end }, mut columns) = (self.rows.clone(), 0..=COLUMNS - 1);
+        if self.has_anything_beside(own) {
             columns = own.clone();
             let sticks_out = |columns: &RangeInclusive<u16>, area: &Area| {
                 across(columns, area) && !(columns.contains(&area.first.column) && columns.contains(&area.last.column))
@@ -159,7 +216,7 @@ impl Survey {
             while let Some((area, _)) = self
                 .blocks
                 .iter()
-                .find(|(area, _)| new_end != self.end && area.first.row >= self.end && sticks_out(&columns, area))
+                .find(|(area, _)| new_end != end && area.first.row >= end && sticks_out(&columns, area))
             {
                 columns = area.first.column.min(*columns.start())..=area.last.column.max(*columns.end());
             }
@@ -168,60 +225,78 @@ impl Survey {
             Err(Error::conflict(format!("there is no room for the rows: they would cut through {what}")))
         };
         for (area, what) in &self.blocks {
-            let is_replaced =
-                across(own, area) && area.first.row < self.end && area.last.row >= start && start < self.end;
-            let is_cut = across(&columns, area)
-                && new_end != self.end
-                && area.first.row < self.end
-                && area.last.row >= self.end.min(new_end);
-            let is_own_merge =
-                *what == MERGE && across(own, area) && area.first.row >= self.top && area.last.row < self.end;
+            let is_replaced = across(own, area)
+                && area.first.row < replaced.end
+                && area.last.row >= replaced.start
+                && !replaced.is_empty();
+            let is_cut =
+                across(&columns, area) && new_end != end && area.first.row < end && area.last.row >= end.min(new_end);
+            let is_own_merge = *what == MERGE && across(own, area) && area.first.row >= top && area.last.row < end;
             if (is_replaced || is_cut) && !is_own_merge {
                 return refuse(format!("{what}, at {area}"));
             }
         }
-        if let Some(&(column, row)) =
-            self.beside.iter().find(|(column, row)| columns.contains(column) && (new_end..self.end).contains(row))
+        if let Some(place) =
+            self.beside(own).find(|at| columns.contains(&at.column) && (new_end..end).contains(&at.row))
         {
-            return refuse(format!("what stands beside them, at {}", Place::new(row, column)));
+            return refuse(format!("what stands beside them, at {place}"));
         }
-        let last = columns.clone().map(|column| self.last_rows[usize::from(column)] + 1).fold(self.end, u32::max);
-        if u64::from(last - self.end) + u64::from(new_end) > ROWS.into() {
+        let content_end = columns.clone().map(|column| self.ends[usize::from(column)]).fold(end, u32::max);
+        if u64::from(content_end - end) + u64::from(new_end) > ROWS.into() {
             return Err(Error::limit(format!(
                 "the rows and what stands below them do not fit: a sheet has {ROWS} rows"
             )));
         }
-        Ok(RowMove { columns, top: self.top, old_end: self.end, new_end })
+        Ok(RowMove { columns, data_columns: own.clone(), top, start: self.start, old_end: end, new_end, content_end })
     }
 }
 
-fn across(columns: &RangeInclusive<u16>, area: &Area) -> bool {
+impl Site<'_> {
+    /// The header of a plain list, and the first row under its samples.
+    fn find_list(
+        &self,
+        package: &mut Package,
+        first: Place,
+        range: Option<Area>,
+        is_append: bool,
+    ) -> Result<(Header, u32)> {
+        // Merged cells come after the rows, so the header takes a pass of its own.
+        let near = first.row.saturating_sub(header::DEEPEST)..first.row + header::DEEPEST + 2;
+        let (rows, frame) = SheetReader::new(&mut package.reader, self.part)?.only(near.clone())?;
+        let merges: Vec<Area> = frame.list("mergeCells").filter_map(Element::area).collect();
+        let is_near = |area: &Area| area.first.row < near.end && area.last.row >= near.start;
+        let Self { name, strings, looks, .. } = *self;
+        let around = Vicinity {
+            rows: &rows,
+            merges: merges.iter().copied().filter(is_near).collect(),
+            sheet: name,
+            strings,
+            looks,
+        };
+        let header = Header::find(first, range, &around)?;
+        if let Some(range) = range {
+            return Ok((header, range.last.row + 1));
+        }
+        let mut finder = SampleFinder::new(&header, name, &self.names, &merges, strings, looks);
+        let mut reader = SheetReader::new(&mut package.reader, self.part)?;
+        while reader.next()?.is_some_and(|row| finder.take(row)) {}
+        let end = finder.end(is_append).map_err(|Doubt { kept, replaced }| {
+            let range = |end: u32| quoted(name) + &format!("!{first}:{}", Place::new(end - 1, header.right));
+            let (rows, them) = match replaced - kept {
+                1 => (format!("row {replaced} is one of the samples"), "it"),
+                _ => (format!("rows {} to {replaced} are among the samples", kept + 1), "them"),
+            };
+            Error::conflict(format!(
+                "cannot tell whether {rows}; give the header and the sample rows as a range: \
+                 `{}` leaves {them} out, and `{}` takes {them} in",
+                range(kept),
+                range(replaced)
+            ))
+        })?;
+        Ok((header, end))
+    }
+}
+
+pub(super) fn across(columns: &RangeInclusive<u16>, area: &Area) -> bool {
     area.first.column <= *columns.end() && area.last.column >= *columns.start()
-}
-
-fn keep_only_formula(cell: &mut Cell) {
-    let mut formula = cell.formula.take().filter(|formula| formula.array().is_none_or(|area| area.cell_count() == 1));
-    formula.iter_mut().for_each(|formula| formula.unshare());
-    let others = cell.others.take().filter(|_| formula.is_some());
-    *cell = Cell { formula, others, ..cell.emptied() };
-    cell.set_result(Scalar::Blank);
-}
-
-const MERGE: &str = "merged cells";
-
-/// Whether the cell, which is in `row`, adds up its own column from `top` on.
-fn is_total(cell: &Cell, top: u32, row: u32) -> bool {
-    let mut is_total = false;
-    if let Some(formula) = &cell.formula {
-        map_references(&formula.text, |found, _| {
-            let area = found.reference.area();
-            let is_range = found.is_summed || area.height() > 1;
-            is_total |= found.owner == Owner::Own
-                && is_range
-                && area.first.row <= top
-                && area.last.row + 1 == row
-                && area.columns().contains(&cell.column);
-        });
-    }
-    is_total
 }

@@ -6,15 +6,17 @@ use std::ops::{Range, RangeInclusive};
 use super::added::BEFORE_NAMES;
 use super::element::{DECLARATION, Element, Node};
 use super::merge::Merge;
-use super::results::{Context, SheetFormulas, calculate_stale, local_name};
-use super::rows::{Edit, Rows, SheetPlan, Sources, Wanted};
+use super::pivots::{Item, PivotCache};
+use super::results::{CellSet, Context, SheetFormulas, calculate_stale, local_name};
+use super::rows::{Edit, Piece, Rows, SheetPlan, Sources, Wanted};
 use super::sheet_xml::Cell;
 use super::styles::Layer;
 use super::tables::Table;
-use super::{charts, edits, surroundings};
+use super::{cautions, charts, dates, edits, rules, strings, surroundings};
 use crate::calculation::{Allowance, Outcome, Results, Scalar};
 use crate::error::{Error, Result};
 use crate::formula::{Directory, Placement};
+use crate::model::date::DAYS_TO_1904;
 use crate::model::limits::CELL_FORMATS;
 use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Area, Place, cell_name};
@@ -33,14 +35,27 @@ struct Findings {
     results: Option<Results>,
 }
 
+/// What one pass over a sheet finds, besides its formulas.
+#[derive(Default)]
+struct SheetFindings {
+    /// The sheet without its rows, as it is to be.
+    frame: Element,
+    /// Around its cells.
+    span: Option<Area>,
+    /// Whether anything but results has changed in it.
+    is_changed: bool,
+    has_dropped_text: bool,
+}
+
 impl Merge {
     pub(super) fn write(mut self, options: &Options, now: Option<f64>, output: &mut dyn Write) -> Result<()> {
         let Findings { formulas, frames, results } = self.calculate(options, now)?;
         if formulas.iter().any(|sheet| !sheet.changed.is_empty()) {
-            self.package.remove_from_book("calcChain")?;
+            self.package.remove_related(&self.package.main.clone(), "calcChain")?;
         }
-        let mut patterns = self.plans.iter().flat_map(|plan| &plan.fill).flat_map(|fill| &fill.pattern.cells);
-        if formulas.iter().any(|sheet| !sheet.stale.is_empty()) || patterns.any(|cell| cell.formula.is_some()) {
+        let has_new_formulas =
+            self.plans.iter().flat_map(|plan| &plan.fill).any(|fill| !fill.pattern.formulas.is_empty());
+        if formulas.iter().any(|sheet| !sheet.stale.is_empty()) || has_new_formulas {
             let earlier = [&BEFORE_NAMES[..], &["definedNames"]].concat();
             self.book.child_or_new("calcPr", &earlier).set("fullCalcOnLoad", 1);
         }
@@ -123,20 +138,29 @@ impl Merge {
     fn calculate(&mut self, options: &Options, now: Option<f64>) -> Result<Findings> {
         let are_all_stale = self.book.child("calcPr").is_some_and(|settings| settings.is_true("fullCalcOnLoad"));
         let mut context = self.context();
-        let (mut formulas, mut frames, mut needs_writing) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut formulas, mut sheets) = (Vec::new(), Vec::new());
         for index in 0..self.plans.len() {
-            let (sheet, frame, is_changed) = self.read_through(index, are_all_stale, &mut context)?;
-            formulas.push(sheet);
-            frames.push(frame);
-            needs_writing.push(is_changed);
+            let (own, sheet) = self.read_through(index, are_all_stale, &mut context)?;
+            formulas.push(own);
+            sheets.push(sheet);
         }
         let has_changes =
             formulas.iter().zip(&self.plans).any(|(sheet, plan)| plan.added.is_none() && !sheet.changed.is_empty());
-        if has_changes {
-            surroundings::refresh_pivot_caches(&mut self.package, &self.sources.moves)?;
-        }
         self.define_names(&mut context);
         context.find_stale(&mut formulas, has_changes);
+        let discards = self.plans.iter().flat_map(|plan| &plan.fill).any(|fill| fill.discards());
+        let mut outdated = if has_changes { self.refresh_pivots(&formulas, &sheets)? } else { Vec::new() };
+        outdated.retain(|_| discards);
+        for cache in &outdated {
+            for (sheet, area) in cache.shown(&mut self.package)? {
+                self.plans[sheet].cleared.push(area);
+                formulas[sheet].changed.add(area);
+                sheets[sheet].is_changed = true;
+            }
+        }
+        if !outdated.is_empty() {
+            context.find_stale(&mut formulas, true);
+        }
 
         let mut wanted = Vec::new();
         for chart in &self.charts {
@@ -162,15 +186,75 @@ impl Merge {
             // The cells of an array must be there to get their results.
             for area in results.iter().flat_map(|results| results.arrays(index)) {
                 sheet.stale.add(area);
+                sheets[index].span = Some(area.joined(sheets[index].span));
                 let blank = |column| (Cell { column, ..Cell::default() }, Edit::Style);
                 area.rows().for_each(|row| plan.edits.entry(row).or_default().cells.extend(area.columns().map(blank)));
             }
         }
-        let frames = frames.into_iter().zip(needs_writing).zip(&formulas);
-        let frames = frames
-            .map(|((frame, is_changed), sheet)| (is_changed || !sheet.stale.is_empty()).then_some(frame))
-            .collect();
+        for cache in &outdated {
+            self.forget_old_rows(cache, &formulas, results.as_ref())?;
+        }
+        if discards || sheets.iter().any(|sheet| sheet.has_dropped_text) {
+            strings::empty_unused(&mut self.package, &self.sources, &self.plans, &formulas)?;
+        }
+        let frame = |(SheetFindings { mut frame, span, is_changed, .. }, own): (_, &SheetFormulas)| {
+            frame.child_or_new("dimension", &["sheetPr"]).set("ref", span.map_or("A1".to_owned(), rules::spelt));
+            (is_changed || !own.stale.is_empty()).then_some(frame)
+        };
+        let frames = sheets.into_iter().zip(&formulas).map(frame).collect();
         Ok(Findings { formulas, frames, results })
+    }
+
+    /// Has each pivot cache whose source has changed refreshed when the file is opened, and returns those caches.
+    fn refresh_pivots(&mut self, formulas: &[SheetFormulas], sheets: &[SheetFindings]) -> Result<Vec<PivotCache>> {
+        let entries: Vec<_> = self.plans.iter().map(|plan| (&*plan.name, &*plan.part)).collect();
+        let mut caches = PivotCache::all(&mut self.package, &self.book, &entries)?;
+        caches.retain(|cache| cache.is_touched(|sheet, area| formulas[sheet].changed.overlaps(area)));
+        for cache in &caches {
+            // On a protected sheet, a refresh only gives an error box.
+            if !cache.tables.iter().any(|&(sheet, _)| cautions::is_protected(&sheets[sheet].frame)) {
+                cache.refresh_on_load(&mut self.package)?;
+            }
+        }
+        Ok(caches)
+    }
+
+    /// The items that the source still has stay, and with them what was filtered, ordered and formatted by hand.
+    fn forget_old_rows(
+        &mut self,
+        cache: &PivotCache,
+        formulas: &[SheetFormulas],
+        results: Option<&Results>,
+    ) -> Result<()> {
+        let date_offset = if self.sources.is_1904 { DAYS_TO_1904 } else { 0.0 };
+        let mut gone = cache.items(&mut self.package, date_offset)?;
+        for &(sheet, area) in cache.sources.iter().flatten() {
+            let kinds = [true, false].map(|is_text| gone.iter().any(|item| matches!(item, Item::Text(_)) == is_text));
+            self.sources.each_row(&self.plans[sheet], Wanted::All, |rows| {
+                if gone.is_empty() {
+                    return Ok(());
+                }
+                rows.each(|row| {
+                    let mut find = |value: Option<Scalar<'_>>| {
+                        let is_sought = |value: &Scalar<'_>| kinds[usize::from(!matches!(value, Scalar::Text(_)))];
+                        if let Some(item) = value.filter(is_sought).and_then(Item::of_value) {
+                            gone.remove(&item);
+                        }
+                    };
+                    for cell in &row.cells {
+                        let place = Place::new(row.index, cell.column);
+                        if !area.contains(place) {
+                            continue;
+                        } else if cell.formula.is_none() || !formulas[sheet].stale.overlaps(place.into()) {
+                            cell.with_value(&self.sources.strings, &mut find);
+                        } else if let Some(Outcome::Value(value)) = results.map(|all| all.outcome(sheet, place)) {
+                            find(Some(value));
+                        }
+                    }
+                })
+            })?;
+        }
+        cache.forget(&mut self.package, &gone, date_offset)
     }
 
     fn context(&self) -> Context {
@@ -205,34 +289,50 @@ impl Merge {
         }
     }
 
-    /// A sheet's formulas, its new frame, and whether anything but results has changed in it.
     fn read_through(
         &mut self,
         index: usize,
         are_all_stale: bool,
         context: &mut Context,
-    ) -> Result<(SheetFormulas, Element, bool)> {
+    ) -> Result<(SheetFormulas, SheetFindings)> {
         let (plan, mut sheet) = (&mut self.plans[index], SheetFormulas::default());
         if plan.part.is_empty() {
-            return Ok((sheet, Element::default(), false));
+            return Ok((sheet, SheetFindings::default()));
         }
         let are_all_stale = are_all_stale && plan.added.is_none();
-        let pass = self.sources.each_row(plan, Wanted::Formulas, |rows| {
-            if let Rows::One(row) = rows {
-                sheet.note(&row, are_all_stale);
-            }
+        let (mut span, mut dates) = (plan.fill.as_ref().and_then(|fill| fill.data.relocation.span), CellSet::default());
+        let has_other_dates = self.sources.is_1904 && plan.added.is_some();
+        let pass = self.sources.each_piece(plan, Wanted::Formulas, |piece| {
+            let own = match piece {
+                Piece::Rows(Rows::One(row)) => {
+                    sheet.note(&row, are_all_stale);
+                    for cell in row.cells.iter().filter(|_| has_other_dates) {
+                        if self.sources.styles.borrow().shows_our_date(cell.style) {
+                            dates.add(Place::new(row.index, cell.column).into());
+                        }
+                    }
+                    row.span()
+                }
+                Piece::Plain(rows) => rows.span,
+                Piece::Rows(Rows::Chunks(..)) => None,
+            };
+            span = own.map(|own| own.joined(span)).or(span);
             Ok(())
         })?;
         let (before, mut frame) = (pass.frame.clone(), pass.frame);
-        let styled = frame.list("cols").filter_map(|columns| Some((edits::span(columns)?, columns.number("style")?)));
-        plan.column_styles =
-            styled.map(|((first, last), style)| (first, last, style)).filter(|_| plan.added.is_none()).collect();
+        if plan.added.is_none() {
+            plan.column_styles = edits::column_styles(&frame);
+        } else if has_other_dates {
+            dates::shift_rules(&mut frame, &dates);
+        }
 
         let styles = &mut *self.sources.styles.borrow_mut();
         if !self.sources.moves.0.is_empty() {
             surroundings::move_frame(&mut frame, plan.fill.as_ref(), &self.sources.moves);
+            self.package.unrelate(&plan.part, &(&surroundings::link_ids(&before) - &surroundings::link_ids(&frame)))?;
         }
         if let Some((change, ours)) = &self.changes[index] {
+            edits::check_merges(plan, &frame, &change.origin)?;
             edits::apply(&mut frame, ours, change, styles);
         }
         if plan.added.is_some() {
@@ -246,7 +346,7 @@ impl Merge {
                     .for_each(|style| element.set("style", styles.layer(0, style, Layer::All)));
             });
         }
-        sheet.width = sheet.width.max(plan.fill.as_ref().map_or(0, |fill| fill.columns.end() + 1));
+        sheet.width = span.map_or(0, |span| span.last.column + 1);
         plan.changed_areas().for_each(|area| sheet.changed.add(area));
         let tables = Table::of_sheet(&mut self.package, &plan.part)?;
         let is_filtered = !frame.all("filterColumn").is_empty() || tables.iter().any(|table| table.is_filtered);
@@ -258,9 +358,9 @@ impl Merge {
         let is_changed = plan.added.is_some()
             || plan.fill.is_some()
             || self.changes[index].is_some()
-            || pass.has_moved_formulas
+            || pass.has_changed_formulas
             || frame != before;
-        Ok((sheet, frame, is_changed))
+        Ok((sheet, SheetFindings { frame, span, is_changed, has_dropped_text: pass.has_dropped_text }))
     }
 }
 
@@ -274,15 +374,11 @@ impl SheetPlan {
             };
             let (near, far) = (fill.rows.new_end.min(fill.rows.old_end), fill.rows.new_end.max(fill.rows.old_end));
             // A range across the rows that come or go changes its size, in any column that moves.
-            [area(fill.start..far, &fill.columns), area(near..far, &fill.rows.columns)].into_iter().flatten()
+            [area(fill.written.start..far, &fill.rows.data_columns), area(near..far, &fill.rows.columns)]
+                .into_iter()
+                .flatten()
         });
-        let edited = self.edits.iter().flat_map(|(&row, edit)| {
-            edit.cells
-                .iter()
-                .filter(|(_, edit)| *edit == Edit::Content)
-                .map(move |(cell, _)| Place::new(row, cell.column).into())
-        });
-        filled.chain(edited)
+        filled.chain(self.edited(..).map(|(place, _)| place.into()))
     }
 }
 
@@ -297,9 +393,8 @@ struct SheetWriter<'a> {
 
 impl SheetWriter<'_> {
     fn write(&self, mut frame: Element, sources: &Sources, archive: &mut dyn Output) -> Result<()> {
-        // It may no longer hold, and is only a hint.
-        frame.retain(|child| child.local() != "dimension");
-        let data = frame.child_or_new("sheetData", &["sheetPr", "sheetViews", "sheetFormatPr", "cols"]).clone();
+        let data =
+            frame.child_or_new("sheetData", &["sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols"]).clone();
         let at =
             frame.nodes.iter().position(|node| matches!(node, Node::Element(child) if *child == data)).unwrap_or(0);
         let mut text = DECLARATION.to_owned();
@@ -307,10 +402,14 @@ impl SheetWriter<'_> {
         frame.nodes[..at].iter().for_each(|node| node.write(&mut text));
         data.write_start(&mut text);
         let arrays = self.results.map_or(Vec::new(), |results| results.arrays(self.index));
-        sources.each_row(self.plan, Wanted::All, |rows| {
-            let mut row = match rows {
-                Rows::One(row) => row,
-                Rows::Chunks(data, chunks) => {
+        sources.each_piece(self.plan, Wanted::All, |piece| {
+            let mut row = match piece {
+                Piece::Rows(Rows::One(row)) => row,
+                Piece::Plain(rows) => {
+                    archive.write(Content::Plain(std::mem::take(&mut text).as_bytes()))?;
+                    return archive.write(Content::Plain(rows.xml.as_bytes()));
+                }
+                Piece::Rows(Rows::Chunks(data, chunks)) => {
                     archive.write(Content::Plain(std::mem::take(&mut text).as_bytes()))?;
                     return data.release(chunks, archive);
                 }
