@@ -83,6 +83,7 @@ impl DataSheetOptions {
         }
         let mut writer = book.resume();
         data.calculating(calculated(&self.block(false, Vec::new()), Vec::new()))
+            .keeping_text(filling.text_columns())
             .feed(&mut writer)
             .and_then(|()| if is_combined { Ok(0) } else { writer.end_block() })
             .map(drop)

@@ -248,7 +248,7 @@ impl SpecRenderer<'_, '_, '_, '_> {
         let mut unstarted = Some(block.clone());
         for source in sources {
             let data = source.open(&block, others, &mut self.grants, &self.book.pool());
-            let data = data.map_err(in_spec)?.calculating(calculated.clone());
+            let data = data.map_err(in_spec)?.calculating(calculated.clone()).keeping_text(self.filling.text_columns());
             if sources.len() == 1 {
                 wanted::check_columns(&block, &data).within(origin)?;
             }

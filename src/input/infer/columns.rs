@@ -8,7 +8,7 @@ use super::choice::{Habits, Role, Rules};
 use super::counts::TypeCounts;
 use super::plan::{Field, Misfits, ParsedBatch, Plan};
 use crate::batch::{Batch, CellContent, CellType, Entry};
-use crate::error::{Error, Kind, Result, excerpt};
+use crate::error::{Error, Kind, Result, excerpt, plain};
 use crate::input::locate_row;
 use crate::input::naming::Naming;
 use crate::model::kind::Type;
@@ -27,6 +27,8 @@ pub(crate) struct Columns {
     habits: Habits,
     /// The keys that a formula, a total or a summary reads.
     pub(in crate::input) calculated: Vec<String>,
+    /// The keys that are text unless they are declared, whatever their case and spacing.
+    pub(in crate::input) texts: Vec<String>,
 }
 
 #[derive(Default)]
@@ -60,7 +62,8 @@ impl Columns {
             zone: rules.zone.clone(),
         };
         let (declared, plan, columns) = (declared.into_iter().collect(), Arc::new(plan), Vec::new());
-        Self { rules, naming, declared, select, plan, columns, habits: Habits::default(), calculated: Vec::new() }
+        let (habits, calculated, texts) = Default::default();
+        Self { rules, naming, declared, select, plan, columns, habits, calculated, texts }
     }
 
     pub(crate) fn plan(&self) -> Arc<Plan> {
@@ -111,7 +114,8 @@ impl Columns {
 
     fn add(&mut self, key: &str) {
         let declared = self.declared.get(key).copied();
-        let is_read = declared.flatten().is_some() || (self.rules.infers && (declared.is_some() || !self.select));
+        let infers = self.rules.infers && self.texts.iter().all(|text| plain(text) != plain(key));
+        let is_read = declared.flatten().is_some() || (infers && (declared.is_some() || !self.select));
         Arc::make_mut(&mut self.plan).readings.push(if is_read { Reading::Undecided } else { Reading::Text });
         self.columns.push(InferredColumn {
             name: excerpt(key),

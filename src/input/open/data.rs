@@ -170,6 +170,14 @@ impl<'a> DataSource<'a> {
         self
     }
 
+    /// Says which fields go into cells that are formatted as text. Their values keep their spelling.
+    pub(crate) fn keeping_text(mut self, keys: Vec<String>) -> Self {
+        if let SourceRows::Text(dataset) = &mut self.rows {
+            dataset.columns.texts = keys;
+        }
+        self
+    }
+
     pub(crate) fn heading(&self) -> &Heading {
         match &self.rows {
             SourceRows::Text(dataset) => &dataset.heading,
