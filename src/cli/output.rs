@@ -48,6 +48,8 @@ pub fn save<T>(
         return if device.is_terminal() { Err(on_terminal()) } else { Ok(write(&mut device)?) };
     }
 
+    // The file may be this run's template too, which another run must not replace between the reading and the writing.
+    let _turn = system::wait_for_turn(path);
     let mut files = Replacements::default();
     let written = write(&mut files.create(path)?)?;
     Ok(files.finish().map(|()| written)?)

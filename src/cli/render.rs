@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use xlsxgen::{Files, Finished, Format, Input, Render};
 
@@ -54,8 +54,9 @@ struct JobArgs {
     #[arg(long, value_name = "BOOK.xlsx")]
     template: Option<PathBuf>,
 
-    /// The template's table that the data goes into, or the first cell of a header, such as Sales!A4
-    #[arg(long, value_name = "TABLE|CELL", requires = "template")]
+    /// The template's table that the data goes into, the first cell of a header, such as Sales!A4, or the header and
+    /// its sample rows, such as Sales!A4:F9
+    #[arg(long, value_name = "TABLE|CELL|RANGE", requires = "template")]
     into: Option<String>,
 
     /// Keep the rows that are there, and put the data after them
@@ -119,8 +120,8 @@ impl JobArgs {
             self.inputs.push(path);
             self.input.from.get_or_insert(Format::StyleFrame);
         }
-        let needs_input = self.template.is_none() || self.into.is_some();
-        if self.inputs.is_empty() && self.input.json.is_none() && needs_input {
+        let needs_input = || self.template.is_none() || self.into.is_some() || has_piped_data(reporter);
+        if self.inputs.is_empty() && self.input.json.is_none() && needs_input() {
             if io::stdin().is_terminal() {
                 return Err(CommandError::Usage("there is no input: name a file, or pipe one in".into()));
             }
@@ -159,6 +160,15 @@ impl JobArgs {
             render: self.dialect.apply(self.sheets.apply(self.input.apply(render)?))?,
         })
     }
+}
+
+/// A template alone is a whole job, and its caller may hold standard input open without ever writing to it. So the wait
+/// for data has an end.
+fn has_piped_data(reporter: Reporter) -> bool {
+    system::stdin_has_data(Duration::from_secs(3)).unwrap_or_else(|| {
+        reporter.caution("ignored", "standard input is open but silent, so it is not read; name `-` to wait for it");
+        false
+    })
 }
 
 impl PreparedJob {

@@ -71,6 +71,13 @@ impl Reporter {
         self.print("error", CliProblem { kind, message }, message);
     }
 
+    /// A warning about the run's surroundings and not its input, so `--strict` lets it pass.
+    pub fn caution(self, kind: &'static str, message: &str) {
+        if !self.quiet {
+            self.print("warning", CliProblem { kind, message }, message);
+        }
+    }
+
     /// With `--strict`, the first warning is the error. A workbook's writer has failed on it already.
     pub fn warn(self, warnings: &[Warning]) -> xlsxgen::Result<()> {
         if let Some(first) = warnings.first().filter(|_| self.strict) {

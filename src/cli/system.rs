@@ -1,14 +1,15 @@
 //! What differs between Unix and other systems: signals, owners, and standard streams that do not block.
 
-pub use platform::{create_like, keeping_ignored_signals, stderr, stdin, stdout};
+pub use platform::{create_like, keeping_ignored_signals, stderr, stdin, stdin_has_data, stdout, wait_for_turn};
 
 #[cfg(unix)]
 mod platform {
     use std::fs::{File, Metadata};
-    use std::io::{self, Read, Write};
+    use std::io::{self, BufRead, IsTerminal, Read, Write};
     use std::os::fd::{AsFd, AsRawFd};
     use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
     use std::path::Path;
+    use std::time::Duration;
 
     /// Lets `set_handlers` change only the signals that are not ignored, as `nohup` ignores SIGHUP.
     pub fn keeping_ignored_signals<T>(set_handlers: impl FnOnce() -> T) -> T {
@@ -34,6 +35,31 @@ mod platform {
         let _ = fchown(&file, Some(model.uid()), Some(model.gid())).or_else(|_| fchown(&file, None, Some(model.gid())));
         file.set_permissions(model.permissions()).inspect_err(|_| drop(std::fs::remove_file(path)))?;
         Ok(file)
+    }
+
+    /// Waits until no other run is replacing the file at `path`, and keeps them off until the result is dropped. Where
+    /// there is no such file, or its file system has no locks, there is nothing to wait for.
+    pub fn wait_for_turn(path: &Path) -> Option<File> {
+        loop {
+            let file = File::open(path).ok()?;
+            file.lock().ok()?;
+            // The run before may have put another file in its place.
+            let (locked, current) = (file.metadata().ok()?, path.metadata().ok()?);
+            if (locked.dev(), locked.ino()) == (current.dev(), current.ino()) {
+                return Some(file);
+            }
+        }
+    }
+
+    /// Whether anything is piped in. `None` if neither data nor the end has come within `patience`.
+    pub fn stdin_has_data(patience: Duration) -> Option<bool> {
+        if io::stdin().is_terminal() {
+            return Some(false);
+        }
+        let mut waiting = libc::pollfd { fd: io::stdin().as_raw_fd(), events: libc::POLLIN, revents: 0 };
+        // SAFETY: the pointer is to one `pollfd`.
+        let ready = unsafe { libc::poll(&mut waiting, 1, patience.as_millis() as libc::c_int) };
+        (ready > 0).then(|| io::stdin().lock().fill_buf().is_ok_and(|data| !data.is_empty()))
     }
 
     /// Without its line buffer, which would search every block for line breaks.
@@ -90,9 +116,23 @@ mod platform {
 #[cfg(not(unix))]
 mod platform {
     use std::fs::{File, Metadata};
-    use std::io::{self, Write};
+    use std::io::{self, BufRead, IsTerminal, Write};
     pub use std::io::{stderr, stdin};
     use std::path::Path;
+    use std::time::Duration;
+
+    /// A lock here would keep the run itself from reading the file.
+    pub fn wait_for_turn(_: &Path) -> Option<File> {
+        None
+    }
+
+    pub fn stdin_has_data(patience: Duration) -> Option<bool> {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        std::thread::spawn(move || {
+            sender.send(!stdin().is_terminal() && stdin().lock().fill_buf().is_ok_and(|data| !data.is_empty()))
+        });
+        receiver.recv_timeout(patience).ok()
+    }
 
     pub fn keeping_ignored_signals<T>(set_handlers: impl FnOnce() -> T) -> T {
         set_handlers()
