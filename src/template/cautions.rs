@@ -5,7 +5,7 @@ use super::element::Element;
 use super::pivots::PivotCache;
 use super::sheet_xml::SheetReader;
 use crate::error::{Error, Kind, Result, excerpt, plain};
-use crate::model::reference::{Area, quoted};
+use crate::model::reference::{Area, cell_name};
 use crate::workbook::Book;
 
 impl Template {
@@ -17,9 +17,9 @@ impl Template {
                 if self.changes.iter().all(|change| change.sheet != index) {
                     return Err(Error::conflict(format!(
                         "the template has a sheet `{}` already; give the new one another name, or say where the \
-                         rows go, as in --into {}!A1",
+                         rows go, as in --into {}",
                         excerpt(name),
-                        quoted(&self.sheets[index].name)
+                        cell_name(&self.sheets[index].name, Area::FIRST.first)
                     )));
                 }
             } else if let Some(near) = self.sheets.iter().find(|sheet| is_slip(name, &sheet.name)) {

@@ -51,7 +51,6 @@ fn with_comparisons_shifted(formula: &str, dates: &CellSet) -> String {
     text.text()
 }
 
-/// Its stored values are taken from the cells again, so only the axes have dates of their own.
 pub(super) fn shift_chart(chart: &mut Element) {
     chart.walk_mut(&mut |element| {
         let shows_dates = |axis: &Element| {
@@ -61,7 +60,11 @@ pub(super) fn shift_chart(chart: &mut Element) {
         };
         match element.local() {
             "date1904" => element.set("val", 1),
-            "numRef" => element.walk_mut(&mut |cache| cache.retain(|point| point.local() != "pt")),
+            "numCache" if element.child("formatCode").is_some_and(|code| classify(&code.text()).is_date()) => {
+                for value in element.children_mut().filter_map(|point| point.child_mut("v")) {
+                    value.set_text(shifted(&value.text()).unwrap_or_default());
+                }
+            }
             "dateAx" | "valAx" if element.local() == "dateAx" || shows_dates(element) => {
                 let scaling = element.child_mut("scaling").into_iter().flat_map(Element::children_mut);
                 scaling.filter(|bound| matches!(bound.local(), "min" | "max")).for_each(shift_value);

@@ -139,11 +139,17 @@ impl PlannedFill {
         })
     }
 
-    pub(super) fn finish(self, data: RelocatedRows) -> Result<Fill> {
-        let reached = self.extents().filter(|(needs, _)| *needs <= data.relocation.last_fed()).last();
-        let columns = reached.map_or_else(|| self.survey.header.columns(), |(_, columns)| columns);
-        let Self { target, mut survey, .. } = self;
-        let (old, start) = (survey.rows.clone(), survey.start);
+    /// `settled` takes the place of a provisional survey.
+    pub(super) fn finish(self, data: RelocatedRows, settled: Option<Survey>) -> Result<Fill> {
+        let Self { target, survey: planned, .. } = self;
+        let is_as_planned = settled.as_ref().is_none_or(|settled| settled.rows == planned.rows);
+        if settled.as_ref().is_some_and(|settled| settled.start != planned.start) {
+            let message = "the columns on the two sides of the header's gap end in different rows; \
+                           give the header and the rows as a range";
+            return Err(Error::conflict(message));
+        }
+        let mut survey = settled.unwrap_or(planned);
+        let (columns, old, start) = (survey.header.columns(), survey.rows.clone(), survey.start);
         // A list keeps one row even without data, for its look and for what refers to it.
         let written = start..(start + data.count()).max(old.start + 1);
         // An append fills the rows that are only prepared, and leaves those that it does not need.
@@ -156,7 +162,7 @@ impl PlannedFill {
         let is_later = |column: &TargetColumn| {
             matches!(column.content, TargetContent::LaterFormula) && columns.contains(&column.column)
         };
-        let is_complete = !survey.has_prefix && !data.relocation.columns.iter().any(is_later);
+        let is_complete = is_as_planned && !survey.has_prefix && !data.relocation.columns.iter().any(is_later);
         Ok(Fill { target, rows, written, replaced, pattern: survey.pattern, data, is_complete })
     }
 }

@@ -67,6 +67,13 @@ impl Header {
         if header.names.iter().all(Vec::is_empty) || header.end >= ROWS { Err(missing()) } else { Ok(header) }
     }
 
+    /// Makes the groups up to the one that `last_fed` is in the list's, and the others not.
+    pub(super) fn settle(&mut self, last_fed: u16) {
+        for group in self.groups.drain(..).filter(|group| *group.start() <= last_fed) {
+            self.right = *group.end();
+        }
+    }
+
     pub(super) fn columns(&self) -> RangeInclusive<u16> {
         self.first.column..=self.right
     }

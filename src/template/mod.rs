@@ -22,6 +22,7 @@ mod new_rows;
 mod notes;
 mod package;
 mod pattern;
+mod pictures;
 mod pivots;
 mod plain_rows;
 mod results;
@@ -245,17 +246,7 @@ impl Template {
         if self.fills.iter().any(|(other, _)| *other == sheet) {
             return Err(Error::conflict("a sheet takes one set of rows in a run").within(origin));
         }
-        let TemplateSheet { name, part, tables } = &self.sheets[sheet];
-        let site = Site {
-            name,
-            part: part.as_deref().unwrap_or_default(),
-            tables,
-            names: self.named_ranges(sheet),
-            strings: &self.strings,
-            looks: &self.looks,
-            adds_prefixes: self.adds_prefixes,
-        };
-        let survey = Survey::new(&mut self.package, &site, &target, append);
+        let survey = self.survey(sheet, &target, append, None);
         let survey = survey.map_err(|error| error.within(&origin).in_file(&self.name))?;
         let planned = self.planned.insert(PlannedFill { sheet, target, origin, survey });
         let added = self.fills.iter().map(|(_, fill)| fill.data.relocation.added_xfs.len());
@@ -266,6 +257,22 @@ impl Template {
             &name,
             planned.relocation(&self.looks, free_xf, is_1904(&self.book), self.calculate == Calculate::Auto),
         )
+    }
+
+    fn survey(&mut self, sheet: usize, target: &Target, append: bool, last_fed: Option<u16>) -> Result<Survey> {
+        let TemplateSheet { name, part, tables } = &self.sheets[sheet];
+        let site = Site {
+            name,
+            part: part.as_deref().unwrap_or_default(),
+            tables,
+            names: self.named_ranges(sheet),
+            strings: &self.strings,
+            looks: &self.looks,
+            adds_prefixes: self.adds_prefixes,
+            parts: self.sheets.iter().filter_map(|sheet| sheet.part.as_deref()).collect(),
+            last_fed,
+        };
+        Survey::new(&mut self.package, &site, target, append)
     }
 
     /// The defined names that are one range of this sheet, folded. Excel's own, such as a print area, tell of no list.
@@ -296,7 +303,10 @@ impl Template {
         for warning in lost_fields(&data.relocation).within(&origin)? {
             book.warn(warning.rooted_at(&origin))?;
         }
-        self.fills.push((sheet, planned.finish(data).map_err(|error| error.within(origin).in_file(&self.name))?));
+        let (PlannedFill { target, survey, .. }, last_fed) = (&planned, Some(data.relocation.last_fed()));
+        let settled = survey.is_provisional.then(|| self.survey(sheet, target, survey.is_append, last_fed)).transpose();
+        let fill = settled.and_then(|settled| planned.finish(data, settled));
+        self.fills.push((sheet, fill.map_err(|error| error.within(origin).in_file(&self.name))?));
         Ok(())
     }
 

@@ -68,6 +68,7 @@ impl<'a> NewRows<'a> {
         };
         let look = self.fill.pattern.look(index - self.fill.written.start);
         (row.index, row.attributes) = (index, look.attributes.clone());
+        row.cells.retain(|cell| look.cell(cell.column).is_some());
         for model in &look.cells {
             let cell = row.cell_mut(model.column, |_| model.style);
             let formula = self.formulas.iter().find(|formula| formula.cell.column == model.column);

@@ -210,6 +210,21 @@ impl Package {
             return Ok(());
         };
         self.unrelate(owner, &BTreeSet::from([id.as_str()]))?;
+        self.remove(part)
+    }
+
+    /// Removes those of `parts` that no part refers to.
+    pub(super) fn remove_unless_related(&mut self, mut parts: Vec<String>) -> Result<()> {
+        for owner in self.reader.names() {
+            if !parts.is_empty() {
+                let related = self.related(&owner)?;
+                parts.retain(|part| related.iter().all(|related| related.part != *part));
+            }
+        }
+        parts.into_iter().try_for_each(|part| self.remove(part))
+    }
+
+    fn remove(&mut self, part: String) -> Result<()> {
         self.edit(CONTENT_TYPES, |types| {
             types.retain(|entry| entry.get("PartName").is_none_or(|name| normalized(name) != part));
             Ok(())

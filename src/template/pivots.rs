@@ -200,7 +200,8 @@ fn replace_values(items: &mut Element, is_gone: impl Fn(&Element) -> bool) -> Ha
         let value = loop {
             count += 1;
             let value = match item.local() {
-                "n" => format!("{count}{fraction}"),
+                // Far from any value that the new rows may have, which would take on its filter.
+                "n" => format!("-9{count:08}{fraction}"),
                 "d" => to_iso(FIRST_DAY + f64::from(count), NumberKind::DateTime),
                 _ => format!("(removed {count})"),
             };

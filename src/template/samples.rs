@@ -28,7 +28,7 @@ const MOST_LOOKS: usize = 16;
 pub(super) struct SampleFinder<'a> {
     header: &'a Header,
     sheet: &'a str,
-    /// The defined names that are one range of this sheet, folded.
+    /// The ranges of this sheet that names and formulas elsewhere have, each with its name, folded, or none.
     names: &'a [(String, Area)],
     strings: &'a Strings,
     looks: &'a Looks,

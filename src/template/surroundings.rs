@@ -8,7 +8,7 @@ use super::moves::{Growth, Moves, RowMove};
 use super::package::Package;
 use super::rows::SheetPlan;
 use super::tables::Table;
-use super::{Target, anchors, notes, rules};
+use super::{Target, anchors, notes, pictures, rules};
 use crate::error::Result;
 use crate::model::limits::ROWS;
 use crate::model::reference::{Area, Place};
@@ -168,6 +168,9 @@ pub(super) fn move_parts(package: &mut Package, plan: &SheetPlan, tables: &[Tabl
             }
             Target::Header(_) | Target::Range(_) => None,
         });
+        if let Some(fill) = plan.fill.as_ref().filter(|fill| fill.discards() && related.kind == "drawing") {
+            pictures::drop_from_rows(package, &related.part, fill)?;
+        }
         match (related.kind.as_str(), &plan.fill) {
             ("vmlDrawing", Some(fill)) => {
                 let old = package.bytes(&related.part, PART_BYTES)?;

@@ -17,7 +17,8 @@ use super::tables::Table;
 use super::{Target, edits};
 use crate::error::{Error, Result};
 use crate::model::limits::{COLUMNS, ROWS};
-use crate::model::reference::{Area, Place, quoted};
+use crate::model::names::folded;
+use crate::model::reference::{Area, Place, cell_name};
 
 const MERGE: &str = "merged cells";
 
@@ -31,6 +32,10 @@ pub(super) struct Site<'a> {
     pub strings: &'a Strings,
     pub looks: &'a Looks,
     pub adds_prefixes: bool,
+    /// Those of all the workbook's sheets.
+    pub parts: Vec<&'a str>,
+    /// The last column that a field goes into, once that is known.
+    pub last_fed: Option<u16>,
 }
 
 #[derive(Default)]
@@ -41,6 +46,8 @@ pub(super) struct Survey {
     /// The first of the new rows.
     pub start: u32,
     pub is_append: bool,
+    /// Whether the header has labels behind a gap, so that its width and its rows wait for the fields to be known.
+    pub is_provisional: bool,
     pub pattern: Pattern,
     /// The columns that have a formula right under the data.
     pub totals: Vec<u16>,
@@ -76,6 +83,7 @@ impl Survey {
         };
         let (ends, rows) = (vec![0; COLUMNS.into()], header.end..end);
         let mut survey = Self { header, rows, is_append, ends_in_list: ends.clone(), ends, ..Self::default() };
+        survey.is_provisional = !survey.header.groups.is_empty();
         let (mut telling, frame) = survey.read(package, site)?;
         survey.has_prefix = !frame.prefix().is_empty();
         let others = site.tables.iter().filter(|other| table.is_none_or(|table| table.name != other.name));
@@ -273,27 +281,54 @@ impl Site<'_> {
             strings,
             looks,
         };
-        let header = Header::find(first, range, &around)?;
+        let mut header = Header::find(first, range, &around)?;
+        if let Some(last_fed) = self.last_fed {
+            header.settle(last_fed);
+        }
         if let Some(range) = range {
             return Ok((header, range.last.row + 1));
         }
-        let mut finder = SampleFinder::new(&header, name, &self.names, &merges, strings, looks);
+        let ranges = [self.names.clone(), self.read_from_outside(package, &header)?].concat();
+        let mut finder = SampleFinder::new(&header, name, &ranges, &merges, strings, looks);
         let mut reader = SheetReader::new(&mut package.reader, self.part)?;
         while reader.next()?.is_some_and(|row| finder.take(row)) {}
-        let end = finder.end(is_append).map_err(|Doubt { kept, replaced }| {
-            let range = |end: u32| quoted(name) + &format!("!{first}:{}", Place::new(end - 1, header.right));
-            let (rows, them) = match replaced - kept {
-                1 => (format!("row {replaced} is one of the samples"), "it"),
-                _ => (format!("rows {} to {replaced} are among the samples", kept + 1), "them"),
-            };
-            Error::conflict(format!(
-                "cannot tell whether {rows}; give the header and the sample rows as a range: \
-                 `{}` leaves {them} out, and `{}` takes {them} in",
-                range(kept),
-                range(replaced)
-            ))
-        })?;
-        Ok((header, end))
+        match finder.end(is_append) {
+            Ok(end) => Ok((header, end)),
+            Err(doubt) if !header.groups.is_empty() => Ok((header, doubt.kept)),
+            Err(Doubt { kept, replaced }) => {
+                let range = |end: u32| format!("{}:{}", cell_name(name, first), Place::new(end - 1, header.right));
+                let (rows, them) = match replaced - kept {
+                    1 => (format!("row {replaced} is one of the samples"), "it"),
+                    _ => (format!("rows {} to {replaced} are among the samples", kept + 1), "them"),
+                };
+                Err(Error::conflict(format!(
+                    "cannot tell whether {rows}; give the header and the sample rows as a range: \
+                     `{}` leaves {them} out, and `{}` takes {them} in",
+                    range(kept),
+                    range(replaced)
+                )))
+            }
+        }
+    }
+
+    /// The ranges from the list's top down that formulas above it or on other sheets read, each without a name.
+    fn read_from_outside(&self, package: &mut Package, header: &Header) -> Result<Vec<(String, Area)>> {
+        let mut ranges = foldhash::HashSet::default();
+        for &part in &self.parts {
+            let (mut reader, is_own) = (SheetReader::new(&mut package.reader, part)?, part == self.part);
+            loop {
+                while reader.plain_rows(if is_own { header.first.row } else { ROWS }).is_some() {}
+                let Some(row) = reader.next()?.filter(|row| !is_own || row.index < header.first.row) else { break };
+                for formula in row.cells.iter().filter_map(|cell| cell.formula.as_ref()) {
+                    let mentions = FormulaText::new(&formula.text).mentions.into_iter();
+                    let is_here =
+                        |mention: &Mention| mention.sheet().map_or(is_own, |own| folded(&own) == folded(self.name));
+                    let areas = mentions.filter(|own| !own.is_foreign && is_here(own)).map(|own| own.reference.area());
+                    ranges.extend(areas.filter(|area| (header.first.row..=header.end).contains(&area.first.row)));
+                }
+            }
+        }
+        Ok(ranges.into_iter().map(|area| (String::new(), area)).collect())
     }
 }
 

@@ -12,14 +12,14 @@ use super::rows::{Edit, Piece, Rows, SheetPlan, Sources, Wanted};
 use super::sheet_xml::Cell;
 use super::styles::Layer;
 use super::tables::Table;
-use super::{cautions, charts, dates, edits, rules, strings, surroundings};
+use super::{cautions, charts, dates, edits, pictures, rules, strings, surroundings};
 use crate::calculation::{Allowance, Outcome, Results, Scalar};
 use crate::error::{Error, Result};
 use crate::formula::{Directory, Placement};
 use crate::model::date::DAYS_TO_1904;
 use crate::model::limits::CELL_FORMATS;
 use crate::model::options::{Calculate, Options};
-use crate::model::reference::{Area, Place, cell_name};
+use crate::model::reference::{Area, Place, cell_name, split_sheet};
 use crate::package::archive::{Archive, Content, Output};
 use crate::pool::Pool;
 use crate::read::archive::{normalized, unreadable};
@@ -194,6 +194,9 @@ impl Merge {
         for cache in &outdated {
             self.forget_old_rows(cache, &formulas, results.as_ref())?;
         }
+        if discards {
+            self.drop_old_views(&formulas, &context.directory)?;
+        }
         if discards || sheets.iter().any(|sheet| sheet.has_dropped_text) {
             strings::empty_unused(&mut self.package, &self.sources, &self.plans, &formulas)?;
         }
@@ -203,6 +206,24 @@ impl Merge {
         };
         let frames = sheets.into_iter().zip(&formulas).map(frame).collect();
         Ok(Findings { formulas, frames, results })
+    }
+
+    /// Empties the text boxes and the preview that show what is gone.
+    fn drop_old_views(&mut self, formulas: &[SheetFormulas], directory: &Directory) -> Result<()> {
+        for (index, plan) in self.plans.iter().enumerate().filter(|(_, plan)| !plan.part.is_empty()) {
+            let is_changed = |cell: &str| {
+                let (owner, cell) = split_sheet(cell);
+                let sheet = owner.map_or(Some(index), |owner| directory.sheet(&owner));
+                sheet.zip(Area::parse(cell)).is_none_or(|(sheet, area)| formulas[sheet].changed.overlaps(area))
+            };
+            for drawing in self.package.all_related(&plan.part, "drawing")? {
+                self.package.edit(&drawing, |root| {
+                    pictures::empty_linked_text(root, is_changed);
+                    Ok(())
+                })?;
+            }
+        }
+        pictures::blank_thumbnail(&mut self.package)
     }
 
     /// Has each pivot cache whose source has changed refreshed when the file is opened, and returns those caches.
