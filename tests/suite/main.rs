@@ -41,5 +41,7 @@ mod script;
 mod sheets;
 #[cfg(feature = "cli")]
 mod styles;
+#[cfg(all(feature = "cli", feature = "read"))]
+mod templates;
 #[cfg(feature = "cli")]
 mod values;

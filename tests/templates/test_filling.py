@@ -158,14 +158,14 @@ def test_only_what_depends_on_a_change_loses_its_result(fill, tmp_path):
 
 def test_a_formula_that_loses_its_cell_or_its_row_is_calculated_again(fill, tmp_path):
     book = openpyxl.Workbook()
-    for row in [["a"], [1], [2], [3], [], ["=A4", "=ROW()"]]:
+    for row in [["a"], [1], [2], [3], [], ["=A3", "=ROW()", "=A4"]]:
         book.active.append(row)
     book.save(tmp_path / "in.xlsx")
     content = parts.read(fill(tmp_path / "in.xlsx"))
     content["xl/workbook.xml"] = content["xl/workbook.xml"].replace(b' fullCalcOnLoad="1"', b"")
     saved = parts.write(tmp_path / "saved.xlsx", content)
     out = fill(saved, {"name": "Sheet", "into": "A1", "rows": [[9]]})
-    assert list(values(out).active.values)[-1] == ("#REF!", 4)
+    assert list(values(out).active.values)[-1] == ("#REF!", 4, 9)
 
 
 def test_prefixes_and_the_1904_date_system(fill, tmp_path):
