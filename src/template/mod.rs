@@ -21,6 +21,7 @@ mod moves;
 mod new_rows;
 mod notes;
 mod package;
+mod packed;
 mod pattern;
 mod pictures;
 mod pivots;

@@ -27,6 +27,7 @@ pub(super) struct SharedFile {
 
 pub(super) struct Package {
     pub reader: PartReader<SharedFile>,
+    pub file: SharedFile,
     /// The workbook part.
     pub main: String,
     /// By their normalized name, each with the name that it is written under.
@@ -48,9 +49,10 @@ pub(super) struct Related {
 
 impl Package {
     pub(super) fn open(file: File, stop: StopSignal) -> Result<Self> {
-        let reader = PartReader::open(SharedFile { file: Arc::new(Mutex::new(file)), position: 0, stop })?;
+        let file = SharedFile { file: Arc::new(Mutex::new(file)), position: 0, stop };
+        let reader = PartReader::open(file.clone())?;
         let (changed, removed, reserved) = Default::default();
-        let mut package = Self { reader, main: String::new(), changed, removed, reserved };
+        let mut package = Self { reader, file, main: String::new(), changed, removed, reserved };
         package.main = package.first_related("", "officeDocument")?.unwrap_or_else(|| "xl/workbook.xml".to_owned());
         Ok(package)
     }

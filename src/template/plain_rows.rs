@@ -49,10 +49,12 @@ impl PlainRows {
         let (tag, content) = row["<row r=\"".len()..].split_once('>')?;
         let (number, attributes) = tag.split_once('"')?;
         let index = parse_row(number).filter(|index| (self.end..end).contains(index))?;
-        let is_shown = attributes
-            .split_once("hidden")
-            .is_none_or(|(_, value)| value.starts_with("=\"0\"") || value.starts_with("=\"false\""));
-        if !is_shown || attributes.contains(['\'', '<']) || attributes.matches('"').count() % 2 == 1 {
+        let is_hidden = || {
+            let value = attributes.split_once("hidden").map(|(_, value)| value);
+            value.is_some_and(|value| !value.starts_with("=\"0\"") && !value.starts_with("=\"false\""))
+        };
+        let is_odd = || attributes.contains(['\'', '<']) || attributes.matches('"').count() % 2 == 1;
+        if !attributes.is_empty() && (is_hidden() || is_odd()) {
             return None;
         }
         let (mut cells, mut left, mut next) = (content.strip_suffix("</row>").unwrap_or(content), None, 0);

@@ -6,6 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use super::added::BEFORE_NAMES;
 use super::element::{DECLARATION, Element, Node};
 use super::merge::Merge;
+use super::packed::{PackedPart, SheetOutput};
 use super::pivots::{Item, PivotCache};
 use super::results::{CellSet, Context, SheetFormulas, calculate_stale, local_name};
 use super::rows::{Edit, Piece, Rows, SheetPlan, Sources, Wanted};
@@ -18,7 +19,7 @@ use crate::error::{Error, Result};
 use crate::formula::{Directory, Placement};
 use crate::model::date::DAYS_TO_1904;
 use crate::model::limits::CELL_FORMATS;
-use crate::model::options::{Calculate, Options};
+use crate::model::options::{Calculate, Compression, Options};
 use crate::model::reference::{Area, Place, cell_name, split_sheet};
 use crate::package::archive::{Archive, Content, Output};
 use crate::pool::Pool;
@@ -65,7 +66,10 @@ impl Merge {
             Ok(())
         })?;
 
-        let mut archive = Archive::new(output, options.compression, Pool::new(options.threads));
+        let (pool, file) = (Pool::new(options.threads), self.package.file.clone());
+        let mut archive = Archive::new(output, options.compression, pool.clone());
+        let mut zip = zip::ZipArchive::new(file.clone()).ok().filter(|_| options.compression == Compression::Fast);
+        let mut packed = |name: &str| PackedPart::find(zip.as_mut()?, file.clone(), name);
         let sheets: Vec<_> = self
             .plans
             .iter()
@@ -85,7 +89,7 @@ impl Merge {
             names.iter().find(|name| normalized(name) == normalized(part)).map_or(part, String::as_str).to_owned()
         };
         for name in names.iter().filter(|name| !late.contains(&normalized(name))) {
-            self.copy(name, &mut archive)?;
+            self.copy(name, packed(name), &mut archive)?;
         }
         for (index, (plan, formulas), frame) in sheets {
             archive.start_part(&spelt(&plan.part))?;
@@ -96,7 +100,8 @@ impl Merge {
                 results: results.as_ref(),
                 needs_all: options.calculate == Calculate::All,
             };
-            writer.write(frame, &self.sources, &mut archive)?;
+            let old = packed(&spelt(&plan.part));
+            writer.write(frame, &self.sources, SheetOutput::new(&mut archive, old, pool.clone()))?;
         }
         // The sheets have added formats as they went.
         let table = self.sources.styles.borrow();
@@ -107,18 +112,20 @@ impl Merge {
             old.clone_from(&table.template);
             Ok(())
         })?;
-        self.copy(&spelt(&styles), &mut archive)?;
+        self.copy(&spelt(&styles), None, &mut archive)?;
         drop(table);
         archive.finish().map(drop)
     }
 
-    fn copy(&self, name: &str, archive: &mut dyn Output) -> Result<()> {
+    fn copy(&self, name: &str, packed: Option<PackedPart>, archive: &mut dyn Output) -> Result<()> {
         if self.package.removed.contains(&normalized(name)) {
             return Ok(());
         }
         archive.start_part(name)?;
         if let Some((_, bytes)) = self.package.changed.get(&normalized(name)) {
             return archive.write(Content::Plain(bytes));
+        } else if let Some(packed) = packed {
+            return packed.copy(archive);
         }
         let (mut reader, mut piece) = (self.package.reader.clone(), Vec::new());
         let mut source = reader.bytes(name, SHEET_BYTES)?;
@@ -413,7 +420,7 @@ struct SheetWriter<'a> {
 }
 
 impl SheetWriter<'_> {
-    fn write(&self, mut frame: Element, sources: &Sources, archive: &mut dyn Output) -> Result<()> {
+    fn write(&self, mut frame: Element, sources: &Sources, mut output: SheetOutput<'_>) -> Result<()> {
         let data =
             frame.child_or_new("sheetData", &["sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols"]).clone();
         let at =
@@ -423,24 +430,26 @@ impl SheetWriter<'_> {
         frame.nodes[..at].iter().for_each(|node| node.write(&mut text));
         data.write_start(&mut text);
         let arrays = self.results.map_or(Vec::new(), |results| results.arrays(self.index));
+        let mut end = 0;
         sources.each_piece(self.plan, Wanted::All, |piece| {
             let mut row = match piece {
                 Piece::Rows(Rows::One(row)) => row,
                 Piece::Plain(rows) => {
-                    archive.write(Content::Plain(std::mem::take(&mut text).as_bytes()))?;
-                    return archive.write(Content::Plain(rows.xml.as_bytes()));
+                    output.write(&std::mem::take(&mut text), rows.first)?;
+                    return output.write(&rows.xml, rows.end);
                 }
                 Piece::Rows(Rows::Chunks(data, chunks)) => {
-                    archive.write(Content::Plain(std::mem::take(&mut text).as_bytes()))?;
-                    return data.release(chunks, archive);
+                    output.write(&std::mem::take(&mut text), end)?;
+                    return data.release(chunks, output.flushed()?);
                 }
             };
             if !self.formulas.stale.is_empty() {
                 row.cells.iter_mut().try_for_each(|cell| self.store_result(cell, row.index, &arrays))?;
             }
+            end = row.index + 1;
             row.write(data.prefix(), &mut text);
             if text.len() >= PIECE_BYTES {
-                archive.write(Content::Plain(text.as_bytes()))?;
+                output.write(&text, end)?;
                 text.clear();
             }
             Ok(())
@@ -448,7 +457,8 @@ impl SheetWriter<'_> {
         text.extend(["</", &data.name, ">"]);
         frame.nodes[at + 1..].iter().for_each(|node| node.write(&mut text));
         text.extend(["</", &frame.name, ">"]);
-        archive.write(Content::Plain(text.as_bytes()))
+        output.write(&text, end)?;
+        output.flushed().map(drop)
     }
 
     /// `arrays` are the areas that formulas have filled, in order.

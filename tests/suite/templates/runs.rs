@@ -5,6 +5,7 @@ use std::process::Stdio;
 use serde_json::json;
 
 use super::{FOUR, Template, column, samples_and};
+use crate::common::Scratch;
 
 #[test]
 fn rows_are_never_dropped() {
@@ -95,4 +96,26 @@ fn a_large_sheet_keeps_every_row() {
     let book = template.fill("T", FOUR);
     assert_eq!((book.value("S", "A9"), book.value("S", "D9000")), (100.0.into(), "beside".into()));
     assert!(!book.part("xl/sharedStrings.xml").contains("item "));
+}
+
+#[test]
+fn rows_that_stay_keep_their_compressed_bytes() {
+    let line =
+        |number: u64| format!("{number},code {:x},{}\n", number * 2_654_435_761 % 0xFFFF_FFFF, number * 7919 % 100_003);
+    let scratch =
+        Scratch::new().file("rows.csv", "Id,Code,Amount\n".to_owned() + &(0..60_000).map(line).collect::<String>());
+    scratch.run(&["render", "rows.csv", "--sheet", "S", "--table", "-o", "in.xlsx"]).success();
+    let template = Template(scratch);
+    let old = template.bytes();
+    let (early, late) = (&old[old.len() / 2..][..4096], &old[old.len() * 3 / 4..][..4096]);
+    let runs = [
+        (template.run(&["--into", "Table1", "--append"], "Id\n7\n"), "A60002"),
+        (template.change(json!([{"name": "S", "cells": {"A3": 7}}])), "A3"),
+        (template.change(json!([{"name": "New", "rows": [[1]]}])), "A9"),
+    ];
+    for (run, cell) in runs {
+        let book = run.book();
+        assert_eq!([book.value("S", cell), book.value("S", "A60001")], [7.0, 59_999.0]);
+        assert!([early, late].iter().all(|bytes| memchr::memmem::find(&run.stdout, bytes).is_some()), "{cell}");
+    }
 }
