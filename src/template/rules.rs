@@ -108,7 +108,10 @@ pub(super) fn move_sparklines(list: &mut Element, fill: Option<&Fill>, moves: &M
             if let Some(cell) = cell {
                 set_areas(&mut line, &[cell.into()]);
             }
-            list.nodes.push(Node::Element(line));
+            // There may be one for each of a million rows, which as text take a tenth of the memory.
+            let mut markup = String::new();
+            line.write(&mut markup);
+            list.nodes.push(if list.nodes.is_empty() { Node::Element(line) } else { Node::Markup(markup) });
         };
         let Some((fill, cell)) = fill.zip(cell).filter(|(fill, cell)| fill.rows.columns.contains(&cell.column)) else {
             add(moves.formula(&source, own, Growth::Formula), None);

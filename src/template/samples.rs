@@ -59,6 +59,8 @@ struct ColumnHistory {
 struct Line {
     row: u32,
     likeness: Likeness,
+    /// Whether at least half of its cells have content.
+    is_full: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -119,7 +121,7 @@ impl<'a> SampleFinder<'a> {
             return true;
         } else if !row.cells.iter().any(Cell::has_content) {
             if self.is_dressed_alike(&row) {
-                self.lines.push(Line { row: row.index, likeness: Likeness::Prepared });
+                self.lines.push(Line { row: row.index, likeness: Likeness::Prepared, is_full: false });
             }
             return true;
         }
@@ -131,7 +133,8 @@ impl<'a> SampleFinder<'a> {
             return false;
         }
         let likeness = if row.index == self.header.end { Likeness::Alike } else { self.likeness(&row) };
-        self.lines.push(Line { row: row.index, likeness });
+        let is_full = 2 * row.cells.iter().filter(|cell| cell.has_content()).count() >= self.columns.len();
+        self.lines.push(Line { row: row.index, likeness, is_full });
         for (column, formula) in formulas {
             self.columns[usize::from(column - self.header.first.column)].formula = Some((row.index, formula));
         }
@@ -273,6 +276,8 @@ impl<'a> SampleFinder<'a> {
                 .areas_on(self.sheet)
                 .any(|(_, area)| area.height() > 1 && area.first.row <= top && area.last.row == own_row);
             let is_total = match has_data {
+                // Its range may be one that only a calculation gives.
+                false if above.is_empty() => own_row > top && !reads_own_row && !goes_on && adds_up(formula),
                 _ if above.is_empty() || is_running || is_counter(formula, *column) => false,
                 true => sums(true) && !reads_own_row && own_row > top,
                 false if own_row == top => sums(true) && !reads_own_row,
@@ -367,7 +372,7 @@ impl<'a> SampleFinder<'a> {
         };
         let next_row = self.lines[count + next].row;
         let alike = self.unbroken(count + next, next_row);
-        let alike = &alike[..alike.iter().take_while(|line| line.likeness == Likeness::Alike).count()];
+        let alike = &alike[..alike.iter().take_while(|line| line.likeness == Likeness::Alike && line.is_full).count()];
         let is_doubtful = match covered_end {
             Some(_) => next_row == end && alike.len() > MOST_UNCOVERED,
             None => !is_append && next_row <= end + WIDEST_GAP && !alike.is_empty(),
@@ -380,6 +385,16 @@ impl<'a> SampleFinder<'a> {
         let is_next = |(line, row): &(&Line, u32)| line.row == *row && line.likeness != Likeness::Prepared;
         &self.lines[index..index + self.lines[index..].iter().zip(row..).take_while(is_next).count()]
     }
+}
+
+/// Whether the formula as a whole is a function that sums up, and not of typed numbers or of its own table row.
+fn adds_up(formula: &FormulaText) -> bool {
+    let text = formula.text().to_uppercase();
+    let Some((function, arguments)) = text.split_once('(') else { return false };
+    ["SUM", "SUBTOTAL", "AGGREGATE", "AVERAGE", "COUNT", "COUNTA", "MIN", "MAX", "SUMPRODUCT"].contains(&function)
+        && arguments.contains(char::is_alphabetic)
+        && !arguments.contains("#THIS ROW")
+        && formula.mentions.iter().all(|mention| mention.owner.is_empty() && !mention.is_foreign)
 }
 
 /// Whether the formula counts on from its own column, as `A2+1`, `A2+7` and `MAX(A$1:A2)+1` do.

@@ -90,6 +90,9 @@ fn move_ranges(element: &mut Element, parent: &str, fill: &Fill) -> bool {
         }
         ("selection" | "dimension", _) => return true,
         _ if rules::is_rule(element) => return true,
+        ("protectedRange" | "ignoredError", _) if element.child("sqref").is_some() => {
+            return rules::move_rule(element, &fill.rows, &[]);
+        }
         ("mergeCell" | "hyperlink", _) if element.area().is_some_and(|area| fill.has(area, &fill.replaced)) => {
             return false;
         }

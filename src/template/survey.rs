@@ -58,6 +58,8 @@ pub(super) struct Survey {
     ends_in_list: Vec<u32>,
     /// The first row under the last one that has a typed value in the list.
     values_end: u32,
+    /// A formula that names each of the rows by itself, and so holds only while their number stays.
+    spelt_out: Option<Place>,
     /// What must not be cut, and what to call it.
     blocks: Vec<(Area, &'static str)>,
 }
@@ -135,7 +137,7 @@ impl Survey {
             }
             let Some(row) = reader.next()? else { return Ok((telling, reader.frame)) };
             for cell in row.cells.iter().filter(|cell| cell.has_content()) {
-                self.note_cell(row.index, cell, site)?;
+                self.note_cell(row.index, cell, site);
             }
             if row.index == self.rows.end {
                 telling.under = row;
@@ -165,21 +167,17 @@ impl Survey {
         }
     }
 
-    fn note_cell(&mut self, row: u32, cell: &Cell, site: &Site<'_>) -> Result<()> {
+    fn note_cell(&mut self, row: u32, cell: &Cell, site: &Site<'_>) {
         let place = Place::new(row, cell.column);
         self.note_content(place, cell.formula.is_none());
-        let Some(formula) = &cell.formula else { return Ok(()) };
+        let Some(formula) = &cell.formula else { return };
         self.blocks.extend(formula.array().filter(|area| area.cell_count() > 1).map(|area| (area, "an array formula")));
         let is_in_list = |mention: &Mention| {
             mention.is_on(site.name) && self.header.columns().contains(&mention.reference.area().first.column)
         };
         if !self.rows.contains(&row) && FormulaText::new(&formula.text).spells_out(self.rows.clone(), is_in_list) {
-            return Err(Error::conflict(format!(
-                "the formula at {place} names each sample row by itself, so it cannot follow the new ones; \
-                 write it with ranges, as in SUMPRODUCT(B2:B3,C2:C3)"
-            )));
+            self.spelt_out = self.spelt_out.or(Some(place));
         }
-        Ok(())
     }
 
     /// Forgets the labels behind a gap that head a table, or rows that go on under the list's.
@@ -216,6 +214,12 @@ impl Survey {
     /// `own` are the columns of the data, and `replaced` the rows whose cells go.
     pub(super) fn room(&self, own: &RangeInclusive<u16>, replaced: &Range<u32>, new_end: u32) -> Result<RowMove> {
         let (Range { start: top, end }, mut columns) = (self.rows.clone(), 0..=COLUMNS - 1);
+        if let Some(place) = self.spelt_out.filter(|_| new_end != end) {
+            return Err(Error::conflict(format!(
+                "the formula at {place} names each sample row by itself, so it cannot follow the new ones; \
+                 write it with ranges, as in SUMPRODUCT(B2:B3,C2:C3)"
+            )));
+        }
         if self.has_anything_beside(own) {
             columns = own.clone();
             let sticks_out = |columns: &RangeInclusive<u16>, area: &Area| {

@@ -19,12 +19,14 @@ fn a_total_of_any_spelling_stays_and_covers_the_new_rows() {
         ("=SUM(Amounts)", "100"),
         ("=SUM(B2:OFFSET(B4,-1,0))", "100"),
         ("=SUM(B2:INDEX(B:B,ROW()-1))", "100"),
+        ("=SUM(Grown)", "100"),
         ("=B3-B2", "30"),
         ("=B3", "40"),
     ];
+    let names = json!({"Amounts": "S!$B$2:$B$3", "Grown": "OFFSET(S!$B$2,0,0,ROWS(Amounts))"});
     for (total, result) in totals {
         let rows = samples_and(json!([["All", total], ["Signed by", "Ann"]]));
-        let book = Template::with(rows, json!({"names": {"Amounts": "S!$B$2:$B$3"}})).fill("S!A1", FOUR);
+        let book = Template::with(rows, json!({"names": names})).fill("S!A1", FOUR);
         assert_eq!(shown(&book), format!("Item,Amount|a,10|b,20|c,30|d,40|All,{result}|Signed by,Ann"), "{total}");
     }
 }
@@ -117,8 +119,9 @@ fn what_stands_behind_a_blank_row_stays() {
 #[test]
 fn a_sum_that_no_range_stands_for_is_refused() {
     let rows = json!([["Item", "Qty", "Price"], ["x", 1, 2], ["y", 3, 4], ["All", null, "=B2*C2+B3*C3"]]);
-    let run = Template::of_rows(rows).run(&["--into", "A1"], "Item\na\n");
-    assert!(run.error().contains("the formula at C4 names each sample row"));
+    let template = Template::of_rows(rows);
+    assert!(template.run(&["--into", "A1"], "Item\na\n").error().contains("the formula at C4 names each sample row"));
+    assert_eq!(template.fill("A1", "Qty,Price\n1,1\n2,3\n").value("S", "C4"), 7.0);
 }
 
 #[test]
