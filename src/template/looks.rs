@@ -14,6 +14,8 @@ pub(super) struct Look {
     pub is_bold: bool,
     pub fill: u32,
     pub border: u32,
+    pub has_top_border: bool,
+    pub is_right_aligned: bool,
     pub number_format: u32,
     /// The type of value that its number format is for.
     pub declared: Option<Type>,
@@ -23,6 +25,9 @@ impl Looks {
     pub(super) fn new(styles: &Element) -> Self {
         let is_bold = |font: &Element| font.child("b").is_some_and(|b| b.get("val").is_none() || b.is_true("val"));
         let bold: Vec<bool> = styles.list("fonts").map(is_bold).collect();
+        let is_drawn = |side: &Element| side.get("style").is_some_and(|style| style != "none");
+        let topped: Vec<bool> =
+            styles.list("borders").map(|border| border.child("top").is_some_and(is_drawn)).collect();
         let codes: foldhash::HashMap<u32, &str> = styles
             .list("numFmts")
             .filter_map(|format| format.number("numFmtId").zip(format.get("formatCode")))
@@ -30,8 +35,16 @@ impl Looks {
         let look = |xf: &Element| {
             let [font, fill, border, number_format] =
                 ["fontId", "fillId", "borderId", "numFmtId"].map(|name| xf.number(name).unwrap_or(0));
-            let declared = declared(number_format, codes.get(&number_format).copied());
-            Look { font, is_bold: bold.get(font as usize) == Some(&true), fill, border, number_format, declared }
+            Look {
+                font,
+                is_bold: bold.get(font as usize) == Some(&true),
+                fill,
+                border,
+                has_top_border: topped.get(border as usize) == Some(&true),
+                is_right_aligned: xf.child("alignment").and_then(|own| own.get("horizontal")) == Some("right"),
+                number_format,
+                declared: declared(number_format, codes.get(&number_format).copied()),
+            }
         };
         Self(styles.list("cellXfs").map(look).collect())
     }

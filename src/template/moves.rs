@@ -105,7 +105,11 @@ impl RowMove {
     fn is_last_row(&self, area: Area, mention: &Mention, is_anchor: bool, growth: Growth) -> bool {
         let is_range = mention.is_summed || mention.reference.last.is_some();
         let follows = match growth {
-            _ if area.first.row > self.top => matches!(growth, Growth::Formula | Growth::Name | Growth::Pattern),
+            Growth::None | Growth::Rule => false,
+            // The rows that an append keeps go on meaning the same row, and so does the series that plots one.
+            Growth::FilledDown | Growth::Pattern if self.start > self.top => false,
+            Growth::Source if area.width() > 1 => false,
+            _ if area.first.row > self.top => true,
             Growth::Formula => !is_range && !is_anchor,
             _ => false,
         };

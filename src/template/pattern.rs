@@ -148,7 +148,8 @@ impl Samples<'_> {
         } else if is_striped {
             [second, first, second]
         } else if self.is_append {
-            let closes_box = stands_alone && differences(one, two, |look| Look { border: 0, ..look }) == 0;
+            let closes_box =
+                stands_alone && differences(one, two, |look| Look { border: 0, has_top_border: false, ..look }) == 0;
             [if closes_box { second } else { first }; 3]
         } else if stands_alone {
             [first, second, second]

@@ -190,54 +190,67 @@ impl<'a> SampleFinder<'a> {
         let cells = || row.cells.iter().filter(|cell| cell.has_content());
         let merges = |row| self.merges.get(&row).map_or(&[][..], Vec::as_slice);
         let (own_merges, usual_merges) = (merges(row.index), merges(self.header.end));
-        let is_newly_bold = |cell: &Cell| {
-            self.looks.of(cell.style).is_bold && !self.history(cell.column).looks.iter().any(|look| look.is_bold)
-        };
-        let label_is_bold = cells().find(|cell| cell.is_text()).is_none_or(is_newly_bold);
+        let is_bold = |cell: &Cell| self.looks.of(cell.style).is_bold;
+        let is_newly_bold = |cell: &Cell| self.history(cell.column).looks.iter().all(|look| !look.is_bold);
         if own_merges.iter().any(|merge| !usual_merges.contains(merge))
-            || (label_is_bold && cells().any(is_newly_bold) && cells().all(|cell| self.looks.of(cell.style).is_bold))
+            || (cells().all(is_bold) && cells().any(is_newly_bold))
         {
             return Likeness::SetApart;
         }
-        let is_dressed_alike = self.learnt > 0 && self.is_dressed_alike(row);
-        let formula_in = |column| row.cell(column).is_some_and(|cell| cell.formula.is_some());
-        let lacks_formula = self.header.columns().zip(&self.columns).any(|(column, history)| {
-            let is_always = history.has_formula && !(history.has_text || history.has_number || history.has_blank);
-            is_always && !formula_in(column) && (self.learnt > 1 || row.cell(column).is_some_and(Cell::has_value))
-        });
         let has_text_for_number = cells().any(|cell| {
             let history = self.history(cell.column);
             cell.formula.is_none() && cell.is_text() && history.has_number && !history.has_text
         });
-        let usual: Vec<u16> = (self.header.columns())
-            .filter(|&column| !self.history(column).has_blank && !self.history(column).has_formula)
-            .collect();
-        let filled = usual.iter().filter(|&&column| row.cell(column).is_some_and(Cell::has_content)).count();
-        let is_only_formulas = cells().all(|cell| cell.formula.is_some() && self.history(cell.column).has_formula);
-        let is_sparse = filled < usual.len() && filled * 2 <= usual.len() && !is_only_formulas && !is_dressed_alike;
+        let (is_dressed_alike, is_sparse) = (self.learnt > 0 && self.is_dressed_alike(row), self.is_sparse(row));
+        let label = cells().find(|cell| cell.is_text());
         let signs = [
-            lacks_formula,
-            has_text_for_number && !is_dressed_alike,
+            self.lacks_formula(row),
+            has_text_for_number && (!is_dressed_alike || is_sparse),
             own_merges.len() < usual_merges.len(),
-            cells().find(|cell| cell.is_text()).is_some_and(|cell| self.is_label(cell)),
+            label.is_some_and(|cell| self.is_label(cell)),
         ];
         let mut oddities = signs.into_iter().filter(|&sign| sign).count();
-        let looks_new = |cell: &Cell| {
-            // The last row of a box has a border of its own, and any row may be highlighted or striped.
-            let (own, known) = (self.looks.of(cell.style), &self.history(cell.column).looks);
-            known.iter().all(|look| look.font != own.font)
-                || (self.learnt > 1 && known.iter().all(|look| look.fill != own.fill))
-                || (own.border == 0 && known.iter().all(|look| look.border > 0))
-        };
-        if self.learnt > 0 && (self.learnt > 1 || oddities > 0 || is_sparse) && cells().all(looks_new) {
+        // One row alone does not say how the others look, since the first often has a look of its own.
+        let knows_looks = self.learnt > 1 || (self.learnt == 1 && (oddities > 0 || is_sparse));
+        if knows_looks && (cells().all(|cell| self.looks_new(cell)) || label.is_some_and(|cell| self.looks_new(cell))) {
             oddities += 1;
         }
         match (oddities, is_sparse) {
-            (0, false) => Likeness::Alike,
-            (0, true) => Likeness::Sparse,
+            (0, true) if !is_dressed_alike => Likeness::Sparse,
+            (0, _) => Likeness::Alike,
             (1, false) => Likeness::Odd,
             _ => Likeness::Unlike,
         }
+    }
+
+    /// Whether it has no formula in a column where every row so far has one.
+    fn lacks_formula(&self, row: &Row) -> bool {
+        self.header.columns().zip(&self.columns).any(|(column, history)| {
+            let is_always = history.has_formula && !(history.has_text || history.has_number || history.has_blank);
+            let cell = row.cell(column).filter(|cell| cell.has_content());
+            is_always && cell.map_or(self.learnt > 1, |cell| cell.formula.is_none())
+        })
+    }
+
+    /// Whether it lacks at least half of the values that every row so far has, and is not just prepared with formulas.
+    fn is_sparse(&self, row: &Row) -> bool {
+        let is_usual = |column: &u16| !self.history(*column).has_blank && !self.history(*column).has_formula;
+        let usual = || self.header.columns().filter(is_usual);
+        let missing = usual().filter(|&column| !row.cell(column).is_some_and(Cell::has_content)).count();
+        let is_prepared = |cell: &Cell| cell.formula.is_some() && self.history(cell.column).has_formula;
+        missing > 0
+            && missing * 2 >= usual().count()
+            && !row.cells.iter().filter(|cell| cell.has_content()).all(is_prepared)
+    }
+
+    /// A new bottom border does not count, since the last row of a box has one.
+    fn looks_new(&self, cell: &Cell) -> bool {
+        let (own, known) = (self.looks.of(cell.style), &self.history(cell.column).looks);
+        known.iter().all(|look| look.font != own.font)
+            || (self.learnt > 1 && known.iter().all(|look| look.fill != own.fill))
+            || (own.border == 0 && known.iter().all(|look| look.border > 0))
+            || (own.has_top_border && known.iter().all(|look| !look.has_top_border))
+            || (own.is_right_aligned && cell.is_text() && known.iter().all(|look| !look.is_right_aligned))
     }
 
     /// Whether the text reads as the label of a line under a list: `Total`, or `Signed:`.

@@ -169,13 +169,17 @@ impl Survey {
 
     fn note_cell(&mut self, row: u32, cell: &Cell, site: &Site<'_>) {
         let place = Place::new(row, cell.column);
-        self.note_content(place, cell.formula.is_none());
-        let Some(formula) = &cell.formula else { return };
+        let Some(formula) = &cell.formula else { return self.note_content(place, true) };
+        let text = FormulaText::new(&formula.text);
+        // A formula that does not depend on its row, such as `12*3` or a link to another sheet, is that row's data.
+        let is_prepared =
+            text.areas_on(site.name).next().is_some() || formula.text.contains('[') || formula.text.contains("ROW(");
+        self.note_content(place, !is_prepared);
         self.blocks.extend(formula.array().filter(|area| area.cell_count() > 1).map(|area| (area, "an array formula")));
         let is_in_list = |mention: &Mention| {
             mention.is_on(site.name) && self.header.columns().contains(&mention.reference.area().first.column)
         };
-        if !self.rows.contains(&row) && FormulaText::new(&formula.text).spells_out(self.rows.clone(), is_in_list) {
+        if !self.rows.contains(&row) && text.spells_out(self.rows.clone(), is_in_list) {
             self.spelt_out = self.spelt_out.or(Some(place));
         }
     }

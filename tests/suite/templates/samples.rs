@@ -80,6 +80,8 @@ fn doubt_is_refused_with_the_ranges_to_give() {
     let doubts = [
         (json!([["Signed by", "Ann"]]), "`S!A1:B3` leaves it out, and `S!A1:B4` takes it in"),
         (json!([["Thank you"]]), "row 4 is one of the samples"),
+        (json!([[styled("Shipping", json!({"bold": true})), 5]]), "row 4 is one of the samples"),
+        (json!([[styled("Shipping", json!({"align": "right"})), 5]]), "row 4 is one of the samples"),
         (json!([["Total", 3]]), "row 4 is one of the samples"),
         (json!([[], ["OLD-z", 3]]), "`S!A1:B3` leaves them out, and `S!A1:B5` takes them in"),
         (json!([[styled("Costs", json!({"bold": true}))], ["z", 3]]), "rows 4 to 5"),
@@ -133,4 +135,10 @@ fn an_append_uses_the_rows_that_are_only_prepared() {
     let template = Template::of_rows(rows.into());
     assert_eq!(column(&template.append("A1", "Item,Amount\na,10\n"), 2), "2,20,-,-,22");
     assert_eq!(column(&template.append("A1", FOUR), 2), "2,20,40,60,80,202");
+}
+
+#[test]
+fn an_append_keeps_a_row_whose_values_are_formulas() {
+    let template = Template::of_rows(samples_and(json!([["=\"z\"", "=12*3"]])));
+    assert_eq!(column(&template.append("A1:B4", "Item,Amount\na,10\n"), 1), "1,2,36,10");
 }
