@@ -1,4 +1,4 @@
-"""Nothing of the replaced rows stays in a pivot table or a drawing, and added sheets fit their workbook."""
+"""Pivot tables and drawings forget the replaced rows, and added sheets fit their workbook."""
 
 import io
 import json
@@ -99,7 +99,9 @@ def change(xlsxgen, tmp_path):
     """Gives the output's path and text, and the warnings."""
 
     def run(template, *sheets):
-        (tmp_path / "spec.json").write_text(json.dumps({"template": str(template), "sheets": sheets}))
+        (tmp_path / "spec.json").write_text(
+            json.dumps({"template": str(template), "sheets": sheets})
+        )
         warnings = xlsxgen("render", "spec.json", "-o", "out.xlsx").stderr.decode()
         out = tmp_path / "out.xlsx"
         assert len(readers.open_xml_sdk(out)) <= len(readers.open_xml_sdk(template))
@@ -148,7 +150,12 @@ def test_a_rows_picture_a_linked_text_box_and_the_preview_go(change, tmp_path):
 
     content = parts.read(design(tmp_path / "in.xlsx", draw))
     content["docProps/thumbnail.jpeg"] = picture("red", "jpeg").getvalue()
-    insert(content, "[Content_Types].xml", "</Types>", '<Default Extension="jpeg" ContentType="image/jpeg"/>')
+    insert(
+        content,
+        "[Content_Types].xml",
+        "</Types>",
+        '<Default Extension="jpeg" ContentType="image/jpeg"/>',
+    )
     kind = "http://schemas.openxmlformats.org/package/2006/relationships/metadata/thumbnail"
     relate(content, "", kind, "docProps/thumbnail.jpeg", "preview")
     out, text, _ = change(parts.write(tmp_path / "in.xlsx", content), FILL)
@@ -191,6 +198,8 @@ def test_the_1904_system_holds_for_all_that_is_added(change, tmp_path):
 
 
 def test_a_result_keeps_its_spaces(change, tmp_path):
-    content = parts.read(design(tmp_path / "in.xlsx", lambda _, sheet: sheet.write("A8", '="  x "')))
+    content = parts.read(
+        design(tmp_path / "in.xlsx", lambda _, sheet: sheet.write("A8", '="  x "'))
+    )
     _, text, _ = change(parts.write(tmp_path / "in.xlsx", content), FILL)
     assert '<v xml:space="preserve">  x </v>' in text and '<dimension ref="A1:B9"/>' in text

@@ -1,0 +1,236 @@
+//! Reads through every sheet as it is to be, and calculates what the merge has made stale.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::element::Element;
+use super::merge::Merge;
+use super::results::{CellSet, Context, SheetFormulas, calculate_stale, local_name};
+use super::rows::{Edit, Piece, Rows, SheetPlan, Wanted};
+use super::sheet_xml::Cell;
+use super::styles::Layer;
+use super::tables::Table;
+use super::{charts, dates, edits, rules, strings, surroundings};
+use crate::calculation::{Allowance, Results};
+use crate::error::Result;
+use crate::formula::{Directory, Placement};
+use crate::model::options::{Calculate, Options};
+use crate::model::reference::{Area, Place};
+
+/// What is known once every sheet has been read through.
+pub(super) struct Findings {
+    pub formulas: Vec<SheetFormulas>,
+    /// Each sheet without its rows, if its part has to be written anew.
+    pub frames: Vec<Option<Element>>,
+    pub results: Option<Results>,
+}
+
+/// What one pass over a sheet finds, besides its formulas.
+#[derive(Default)]
+pub(super) struct SheetFindings {
+    /// The sheet without its rows, as it is to be.
+    pub frame: Element,
+    /// Around its cells.
+    span: Option<Area>,
+    /// Whether anything but results has changed in it.
+    is_changed: bool,
+    has_dropped_text: bool,
+}
+
+impl Merge {
+    pub(super) fn calculate(&mut self, options: &Options, now: Option<f64>) -> Result<Findings> {
+        let are_all_stale = self.book.child("calcPr").is_some_and(|settings| settings.is_true("fullCalcOnLoad"));
+        let mut context = self.context();
+        let (mut formulas, mut sheets) = (Vec::new(), Vec::new());
+        for index in 0..self.plans.len() {
+            let (own, sheet) = self.read_through(index, are_all_stale, &mut context)?;
+            formulas.push(own);
+            sheets.push(sheet);
+        }
+        let has_changes =
+            formulas.iter().zip(&self.plans).any(|(sheet, plan)| plan.added.is_none() && !sheet.changed.is_empty());
+        self.define_names(&mut context);
+        context.find_stale(&mut formulas, has_changes);
+        let discards = self.plans.iter().flat_map(|plan| &plan.fill).any(|fill| fill.discards());
+        let mut outdated = if has_changes { self.refresh_pivots(&formulas, &sheets)? } else { Vec::new() };
+        outdated.retain(|_| discards);
+        for cache in &outdated {
+            for (sheet, area) in cache.shown(&mut self.package)? {
+                self.plans[sheet].cleared.push(area);
+                formulas[sheet].changed.add(area);
+                sheets[sheet].is_changed = true;
+            }
+        }
+        if !outdated.is_empty() {
+            context.find_stale(&mut formulas, true);
+        }
+
+        let mut wanted = Vec::new();
+        for chart in &self.charts {
+            charts::each_stale(&mut self.package.tree(chart)?, &context.directory, &formulas, |_, cells| {
+                wanted.extend(cells)
+            });
+        }
+        let now = now.filter(|_| !self.sources.is_1904);
+        let allowance = Allowance::for_workbook(options.stop.clone());
+        let results = (options.calculate != Calculate::None)
+            .then(|| calculate_stale(&self.sources, &self.plans, &formulas, &wanted, now, allowance))
+            .transpose()?;
+        for chart in &self.charts {
+            self.package.edit(chart, |chart| {
+                let store = |reference: &mut Element, cells| {
+                    charts::store_values(reference, cells, &formulas, results.as_ref())
+                };
+                charts::each_stale(chart, &context.directory, &formulas, store);
+                Ok(())
+            })?;
+        }
+        for (index, (plan, sheet)) in self.plans.iter_mut().zip(&mut formulas).enumerate() {
+            // The cells of an array must be there to get their results.
+            for area in results.iter().flat_map(|results| results.arrays(index)) {
+                sheet.stale.add(area);
+                sheets[index].span = Some(area.joined(sheets[index].span));
+                let blank = |column| (Cell { column, ..Cell::default() }, Edit::Style);
+                area.rows().for_each(|row| plan.edits.entry(row).or_default().cells.extend(area.columns().map(blank)));
+            }
+        }
+        for cache in &outdated {
+            self.forget_old_rows(cache, &formulas, results.as_ref())?;
+        }
+        if discards {
+            self.drop_old_views(&formulas, &context.directory)?;
+        }
+        if discards || sheets.iter().any(|sheet| sheet.has_dropped_text) {
+            strings::empty_unused(&mut self.package, &self.sources, &self.plans, &formulas)?;
+        }
+        let frame = |(SheetFindings { mut frame, span, is_changed, .. }, own): (_, &SheetFormulas)| {
+            frame.child_or_new("dimension", &["sheetPr"]).set("ref", span.map_or("A1".to_owned(), rules::spelt));
+            (is_changed || !own.stale.is_empty()).then_some(frame)
+        };
+        let frames = sheets.into_iter().zip(&formulas).map(frame).collect();
+        Ok(Findings { formulas, frames, results })
+    }
+
+    fn context(&self) -> Context {
+        let mut directory = Directory::default();
+        for (index, plan) in self.plans.iter().enumerate() {
+            directory.name_sheet(index, &plan.name);
+            directory.names.add_sheet(&plan.name);
+        }
+        directory.tabs = Some((0..self.plans.len()).collect());
+        Context {
+            directory,
+            local_names: Default::default(),
+            tables: Vec::new(),
+            is_1904: self.sources.is_1904,
+            is_filtered: false,
+        }
+    }
+
+    fn define_names(&self, context: &mut Context) {
+        let names = self.book.list("definedNames").filter_map(|name| {
+            let (sheet, spelling) = (name.number("localSheetId").map(|sheet| sheet as usize), name.get("name")?);
+            (!spelling.starts_with("_xlnm."))
+                .then(|| (sheet, sheet.map_or(spelling.to_owned(), |sheet| local_name(sheet, spelling)), name.text()))
+        });
+        let names: Vec<_> = names.collect();
+        context.local_names.extend(names.iter().filter(|(sheet, ..)| sheet.is_some()).map(|(_, name, _)| name.clone()));
+        for (sheet, name, text) in names {
+            context
+                .compile(&text, sheet, Placement::Name)
+                .into_iter()
+                .for_each(|formula| context.directory.names.define(&name, formula));
+        }
+    }
+
+    fn read_through(
+        &mut self,
+        index: usize,
+        are_all_stale: bool,
+        context: &mut Context,
+    ) -> Result<(SheetFormulas, SheetFindings)> {
+        let (plan, mut sheet) = (&mut self.plans[index], SheetFormulas::default());
+        if plan.part.is_empty() {
+            return Ok((sheet, SheetFindings::default()));
+        }
+        let are_all_stale = are_all_stale && plan.added.is_none();
+        let (mut span, mut dates) = (plan.fill.as_ref().and_then(|fill| fill.data.relocation.span), CellSet::default());
+        let has_other_dates = self.sources.is_1904 && plan.added.is_some();
+        let pass = self.sources.each_piece(plan, Wanted::Formulas, |piece| {
+            let own = match piece {
+                Piece::Rows(Rows::One(row)) => {
+                    sheet.note(&row, are_all_stale);
+                    for cell in row.cells.iter().filter(|_| has_other_dates) {
+                        if self.sources.styles.borrow().shows_our_date(cell.style) {
+                            dates.add(Place::new(row.index, cell.column).into());
+                        }
+                    }
+                    row.span()
+                }
+                Piece::Plain(rows) => rows.span,
+                Piece::Rows(Rows::Chunks(..)) => None,
+            };
+            span = own.map(|own| own.joined(span)).or(span);
+            Ok(())
+        })?;
+        let (before, mut frame) = (pass.frame.clone(), pass.frame);
+        if plan.added.is_none() {
+            plan.column_styles = edits::column_styles(&frame);
+        } else if has_other_dates {
+            dates::shift_rules(&mut frame, &dates);
+        }
+
+        let styles = &mut *self.sources.styles.borrow_mut();
+        if !self.sources.moves.0.is_empty() {
+            surroundings::move_frame(&mut frame, plan.fill.as_ref(), &self.sources.moves);
+            self.package.unrelate(&plan.part, &(&surroundings::link_ids(&before) - &surroundings::link_ids(&frame)))?;
+        }
+        if let Some((change, ours)) = &self.changes[index] {
+            edits::check_merges(plan, &frame, &change.origin)?;
+            edits::apply(&mut frame, ours, change, styles);
+        }
+        if plan.added.is_some() {
+            frame.walk_mut(&mut |element| {
+                styles.import_rule_formats(element);
+                element.unset("tabSelected");
+                element
+                    .number("style")
+                    .filter(|_| element.local() == "col")
+                    .into_iter()
+                    .for_each(|style| element.set("style", styles.layer(0, style, Layer::All)));
+            });
+        }
+        sheet.width = span.map_or(0, |span| span.last.column + 1);
+        plan.changed_areas().for_each(|area| sheet.changed.add(area));
+        let tables = Table::of_sheet(&mut self.package, &plan.part)?;
+        let is_filtered = !frame.all("filterColumn").is_empty() || tables.iter().any(|table| table.is_filtered);
+        context.is_filtered |= is_filtered && sheet.has_hidden_rows;
+        sheet.obstacles =
+            frame.list("mergeCells").filter_map(Element::area).chain(tables.iter().map(|table| table.area)).collect();
+        tables.iter().filter_map(Table::cells).for_each(|cells| context.directory.add_block(index, cells));
+        context.tables.extend(tables.into_iter().map(|table| (index, table)));
+        let is_changed = plan.added.is_some()
+            || plan.fill.is_some()
+            || self.changes[index].is_some()
+            || pass.has_changed_formulas
+            || frame != before;
+        Ok((sheet, SheetFindings { frame, span, is_changed, has_dropped_text: pass.has_dropped_text }))
+    }
+}
+
+impl SheetPlan {
+    fn changed_areas(&self) -> impl Iterator<Item = Area> {
+        let filled = self.fill.iter().flat_map(|fill| {
+            let area = |rows: Range<u32>, columns: &RangeInclusive<u16>| {
+                (!rows.is_empty()).then(|| {
+                    Area::new(Place::new(rows.start, *columns.start()), Place::new(rows.end - 1, *columns.end()))
+                })
+            };
+            let (near, far) = (fill.rows.new_end.min(fill.rows.old_end), fill.rows.new_end.max(fill.rows.old_end));
+            // A range across the rows that come or go changes its size, in any column that moves.
+            [area(fill.written.start..far, &fill.rows.data_columns), area(near..far, &fill.rows.columns)]
+                .into_iter()
+                .flatten()
+        });
+        filled.chain(self.edited(..).map(|(place, _)| place.into()))
+    }
+}
