@@ -59,6 +59,8 @@ pub fn save<T>(
         return Ok(written);
     }
 
+    // The file may be this run's template too, which another run must not replace between the reading and the writing.
+    let _turn = system::wait_for_turn(path);
     let mut files = Replacements::default();
     let mut file = files.create(path)?;
     let written = write(&mut file)?;

@@ -33,6 +33,7 @@ pub(super) struct CallOptions {
     totals: BTreeMap<String, Total>,
     title: Option<String>,
     r#where: Option<String>,
+    sort: OneOrMany<String>,
     summary_by: OneOrMany<String>,
     split_by: Option<String>,
     table: bool,
@@ -80,6 +81,7 @@ impl CallOptions {
             self.formats.into_iter().fold(render, |render, (column, format)| render.column_format(column, format));
         let render = self.totals.into_iter().fold(render, |render, (column, total)| render.total(column, total));
         let render = self.r#where.into_iter().fold(self.title.into_iter().fold(render, Render::title), Render::r#where);
+        let render = self.sort.0.into_iter().fold(render, Render::sort);
         let render = self.summary_by.0.into_iter().fold(render, Render::summary_by);
         let name = self.name.as_deref().unwrap_or("<input>");
         match &self.spec {

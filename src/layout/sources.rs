@@ -34,6 +34,8 @@ pub(crate) struct SourceColumn {
     pub format: Option<NumberFormat>,
     pub kind: NumberKind,
     pub currencies: Currencies,
+    /// Its labels, if it is an ordered category.
+    pub order: Arc<[String]>,
 }
 
 impl SummarySource {

@@ -87,6 +87,10 @@ pub struct Block {
     #[serde(skip)]
     #[setters(skip)]
     pub(crate) types: Vec<(String, Type)>,
+    /// By key, the labels of the data's ordered categories.
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) orders: CategoryOrders,
     /// The columns that a summary adds up or a chart plots.
     #[serde(skip)]
     #[setters(skip)]
@@ -267,4 +271,14 @@ pub(super) fn switch<'de, D: Deserializer<'de>, T: Default + Deserialize<'de>>(
 pub(super) enum Switch<T> {
     On(bool),
     Details(T),
+}
+
+/// For some keys, the texts that their values may have, in an order of their own.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct CategoryOrders(pub Vec<(String, std::sync::Arc<[String]>)>);
+
+impl CategoryOrders {
+    pub(crate) fn of(&self, key: &str) -> std::sync::Arc<[String]> {
+        self.0.iter().find(|(own, _)| own == key).map(|(_, labels)| labels.clone()).unwrap_or_default()
+    }
 }

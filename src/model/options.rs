@@ -50,7 +50,7 @@ impl TempDir {
         tempfile::tempfile_in(self.path()).map_err(|cause| self.failure("write", &cause))
     }
 
-    /// `verb` is "read" or "write".
+    /// `verb` is such as "read" or "write".
     pub(crate) fn failure(&self, verb: &str, cause: &io::Error) -> Error {
         Error::io(format_args!("{verb} a temporary file in {}", self.path().display()), cause).rooted_at("")
     }

@@ -240,8 +240,11 @@ impl Driver {
             self.layout.define_name(name, formula).within(name).within("names")?;
         }
         let mentions = &mut self.layout.writer.mentions;
-        // The first sheet's own formulas are compiled before any row.
-        for text in sheets.iter().skip(1).flat_map(PlannedSheet::formulas).filter(|text| text.contains(['!', '['])) {
+        // The first sheet's cells are compiled before any row.
+        let first = sheets.iter().take(1).flat_map(PlannedSheet::block_formulas);
+        for text in
+            first.chain(sheets.iter().skip(1).flat_map(PlannedSheet::formulas)).filter(|text| text.contains(['!', '[']))
+        {
             if let Some(formula) = mentions.outline(text) {
                 mentions.want_columns(&formula, None);
             }

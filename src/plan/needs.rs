@@ -68,13 +68,16 @@ pub(super) fn owners_needed(block: &Block, mentions: &Mentions) -> HashSet<Strin
 impl PlannedSheet {
     /// Its formulas, but for those in rows and in rules.
     pub(crate) fn formulas(&self) -> impl Iterator<Item = &str> {
-        let of_blocks = self.blocks.iter().map(|planned| &planned.block).flat_map(|block| {
+        self.sheet.cells.iter().filter_map(|(_, cell)| cell.formula_text()).chain(self.block_formulas())
+    }
+
+    pub(super) fn block_formulas(&self) -> impl Iterator<Item = &str> {
+        self.blocks.iter().map(|planned| &planned.block).flat_map(|block| {
             let cells =
                 block.footer.iter().flatten().map(|(_, cell)| cell).chain(&block.titles).filter_map(Cell::formula_text);
             let columns =
                 block.listed_columns().flat_map(|column: &Column| [column.formula.as_deref(), column.total_formula()]);
             columns.flatten().chain(cells).chain(block.condition.as_deref())
-        });
-        self.sheet.cells.iter().filter_map(|(_, cell)| cell.formula_text()).chain(of_blocks)
+        })
     }
 }

@@ -239,13 +239,16 @@ impl SummaryJob<'_> {
             let summed = summing.sum_up_batch(batch, &fields, kind_of)?;
             Ok(self.add(&mut groups, summed, layout)?)
         };
-        rows.feed(block, sources, &mut EachBatch { layout, block: None, take })?;
+        let mut each = EachBatch { layout, block: None, take };
+        rows.feed(block, sources, &mut each)?;
+        let orders = each.block.map(|started| started.orders).unwrap_or_default();
         steps.finish(&mut parts, layout)?;
         summing.check_names()?;
         let described = names
             .iter()
             .zip(columns)
-            .filter_map(|(name, column)| column.or_else(|| describe(name, &fields, None, layout)));
+            .filter_map(|(name, column)| column.or_else(|| describe(name, &fields, None, layout)))
+            .map(|column| SourceColumn { order: orders.of(fields.key(&column.names[0])), ..column });
         Ok(Found { columns: described.filter(|_| has_columns).collect(), summing: summing.into(), groups })
     }
 
@@ -350,7 +353,13 @@ fn describe(name: &str, fields: &Fields, batch: Option<&Batch>, layout: &mut Lay
             .and_then(|field| batch.columns.get(field));
         format = format.or_else(|| shown_decimals(cells.filter(|_| styles.number_style == PLAIN)?, &batch.text));
     }
-    Some(SourceColumn { names: [name.to_owned(), name.to_owned()], format, kind, currencies: Currencies::default() })
+    Some(SourceColumn {
+        names: [name.to_owned(), name.to_owned()],
+        format,
+        kind,
+        currencies: Currencies::default(),
+        order: Arc::default(),
+    })
 }
 
 /// The cells that a summary reads on one sheet.

@@ -43,8 +43,9 @@ pub(super) fn arrange(
     let names: Vec<&str> = columns.iter().chain(&figures).map(|(column, _)| column.field()).collect();
     check_headers(summary, &names).within("summary")?;
     let names: Vec<String> = names.into_iter().map(str::to_owned).collect();
-    let mut table =
-        SummaryTable::new(summary, grouping, groups, &vec![&[][..]; grouping.keys.len()]).within("summary")?;
+    let order = |keys: &GroupKeys| Ok(&source[SourceColumn::find(source, &keys.column)?].order[..]);
+    let orders = summary.keys().map(order).collect::<Result<Vec<_>>>()?;
+    let mut table = SummaryTable::new(summary, grouping, groups, &orders).within("summary")?;
     let mut warnings = left_out(summary, &table)?;
     warnings.extend(table.near_twins.map(|twins| {
         let [one, other] = twins.map(excerpt);

@@ -89,6 +89,7 @@ impl DataSheetOptions {
         }
         let data = data
             .calculating(calculated(&self.block(false, Vec::new()), Vec::new()))
+            .keeping_text(run.filling.text_columns())
             .regrouped(is_combined || self.split_by.is_some() || !self.summary_by.is_empty());
         let written = match &mut run.split {
             Some((split, _)) => data.feed(split).and_then(|()| if is_combined { Ok(()) } else { split.end_block() }),
@@ -125,7 +126,7 @@ impl DataSheetOptions {
         let grouped: Vec<Column> =
             labels.map(|(key, label)| Column { group: Groups(vec![label.clone()]), ..Column::new(key) }).collect();
         let lines = &data.title()[..data.title().len() - usize::from(!grouped.is_empty())];
-        let mut block = self.block(is_dressed, grouped);
+        let mut block = data.with_orders(self.block(is_dressed, grouped));
         if !data.has_header() && data.keys().is_empty() {
             block = by_position(block)?;
         }

@@ -258,7 +258,9 @@ impl Render {
     fn add(&self, input: RawInput<'_>, is_alone: bool, run: &mut Run<'_>) -> Result<()> {
         let RawInput { name, stem, content, file, piped, frames, progress } = input;
         let opened = match content {
-            RawContent::Bytes(reader) => OpenedInput::new(&name, reader, file.as_ref(), &self.data, &run.book.pool())?,
+            RawContent::Bytes(reader) => {
+                OpenedInput::new(&name, reader, file.as_ref(), &self.data, (&run.book.pool(), &self.options.temp_dir))?
+            }
             RawContent::Frame(frame) => OpenedInput::Frame(frame),
         };
         let mut stream = match opened {
@@ -294,6 +296,7 @@ impl Render {
                 self.warn_of_sheet_options(book)?;
                 let piped = piped.ok_or("it is not open to this spec");
                 let grants = SourceAccess {
+                    temp_dir: self.options.temp_dir.clone(),
                     files: &self.files,
                     piped,
                     frames,

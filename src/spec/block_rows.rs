@@ -35,6 +35,8 @@ pub(super) struct SpecSources<'a, 'r> {
     pub grants: SourceAccess<'a, 'r>,
     /// Whether a formula, a chart or a summary anywhere in the workbook may read a source's columns.
     pub may_read_columns: bool,
+    /// While rows go into a template, the columns that it declares to be text.
+    pub text_columns: Vec<String>,
 }
 
 impl<'r> SpecSources<'_, 'r> {
@@ -68,8 +70,12 @@ impl<'r> SpecSources<'_, 'r> {
         let is_regrouped = self.may_read_columns || files.len() > 1 || block.has_steps();
         for file in files {
             let data = file.open(&block, &rows.others, &mut self.grants, &sink.pool());
-            let data =
-                data.map_err(in_spec)?.calculating(calculated.clone()).regrouped(is_regrouped).among(survey.clone());
+            let data = data
+                .map_err(in_spec)?
+                .calculating(calculated.clone())
+                .regrouped(is_regrouped)
+                .among(survey.clone())
+                .keeping_text(self.text_columns.clone());
             if files.len() == 1 {
                 check_columns(&block, &data).within(&rows.origin)?;
             }
@@ -79,7 +85,7 @@ impl<'r> SpecSources<'_, 'r> {
                 sink.warn(Error::new(Kind::Ignored, message).rooted_at(&path(&rows.origin, "source")))?;
             }
             if let Some(block) = unstarted.take() {
-                sink.start(data.title().iter().filter(|_| takes_title).fold(block, Block::title))?;
+                sink.start(data.title().iter().filter(|_| takes_title).fold(data.with_orders(block), Block::title))?;
             }
             data.feed(sink)?;
         }
@@ -109,7 +115,7 @@ impl Sources for SpecSources<'_, '_> {
                 check_columns(&block, &data).within(&rows.origin)?;
                 // The rows of a spec are its author's own, but those that `write` gets are an input like a file.
                 let has_totals = block.listed_columns().any(|column| column.total.is_some());
-                sink.start(block)?;
+                sink.start(data.with_orders(block))?;
                 data.regrouped(has_totals && self.grants.frame_look != FrameLook::Bare).feed(sink)
             }
             BlockRows::Sources(ref files) => self.feed_files(files, &rows, block, sink),

@@ -77,7 +77,7 @@ pub(crate) fn render(
     let mut skeleton = Skeleton::read(&mut stream, &aside).map_err(|error| error.in_file(&name))?;
     stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
     let rows = std::mem::take(&mut skeleton.rows);
-    let sources = SpecSources { all: Vec::new(), aside, grants, may_read_columns: false };
+    let sources = SpecSources { all: Vec::new(), aside, grants, may_read_columns: false, text_columns: Vec::new() };
     let rendered = SpecRenderer { skeleton: &skeleton, rows, sources, filling, book }.render(files);
     // An error with a file is about a source, and an I/O error without a path is not about the spec.
     let locate = move |error: Error| match error.location() {

@@ -15,12 +15,14 @@ use crate::input::open::preview::Preview;
 use crate::input::open::wanted::declared;
 use crate::input::{DataOptions, Files, Survey};
 use crate::model::block::Block;
+use crate::model::options::TempDir;
 use crate::pool::Pool;
 
 /// What a spec may read besides itself.
 pub(crate) struct SourceAccess<'a, 'r> {
     pub files: &'a Files,
     /// The data for `"source": "-"`, or why there is none.
+    pub temp_dir: TempDir,
     pub piped: Result<Box<dyn Read + 'r>, &'static str>,
     /// What `"rows": "name"` may stand for.
     pub frames: Vec<(String, Frame<'r>)>,
@@ -117,11 +119,17 @@ impl SpecSource {
         let opened = if path == "-" {
             let piped = std::mem::replace(&mut grants.piped, Err("another source has read it"));
             let denied = |why| Error::new(Kind::Denied, format!("standard input cannot be read: {why}"));
-            OpenedInput::new("<stdin>", piped.map_err(denied).within(&self.origin)?, None, &options, pool)?
+            OpenedInput::new(
+                "<stdin>",
+                piped.map_err(denied).within(&self.origin)?,
+                None,
+                &options,
+                (pool, &grants.temp_dir),
+            )?
         } else {
             let file = grants.files.open(path).within(&self.origin)?;
             let again = regular(&file);
-            OpenedInput::new(path, file, again.as_ref(), &options, pool)?
+            OpenedInput::new(path, file, again.as_ref(), &options, (pool, &grants.temp_dir))?
         };
         let sheet = self.keys.sheet.as_ref().map(|choice| match choice {
             SheetChoice::Name(name) => name.clone(),

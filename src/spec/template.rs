@@ -63,7 +63,9 @@ impl SpecRenderer<'_, '_, '_, '_> {
         if let Some((into, append)) = into {
             template.start_rows(sheet.name.as_deref(), &into, append, path(&origin, "into"), self.book)?;
             let blocks = blocks.into_iter().map(|listed| PlannedBlock { block: listed.block.for_template(), ..listed });
+            self.sources.text_columns = template.text_columns();
             self.book.drive(&mut self.sources, |driver, feed| driver.write_blocks(blocks.collect(), feed))?;
+            self.sources.text_columns.clear();
             self.filling.template.iter_mut().try_for_each(|template| template.end_rows(self.book))?;
         }
         let is_blank = sheet.cells.is_empty() && sheet.ranges.is_empty() && sheet.freeze == crate::Freeze::None;

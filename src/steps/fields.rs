@@ -5,6 +5,7 @@ use crate::error::Error;
 use crate::layout::convert::{add_currencies, as_quantity, conformed, mismatch};
 use crate::layout::{Placeholders, too_long};
 use crate::model::block::Block;
+use crate::model::cell::Extras;
 use crate::model::column::{Column, find_column};
 use crate::model::currency::Currencies;
 use crate::model::kind::Type;
@@ -20,6 +21,15 @@ pub(crate) struct Fields {
     pub are_all: bool,
     types: Vec<(String, Type)>,
     quantities: Vec<String>,
+}
+
+/// The cells of a field that are more than a value, each with its row.
+fn details(batch: &Batch, field: usize) -> impl Iterator<Item = (usize, Value, &Extras)> {
+    let entries = batch.columns.get(field).map_or(&[][..], |cells| cells.entries(CellType::Detailed));
+    entries.iter().filter_map(|entry| {
+        let (value, extras) = &batch.details[entry.detail()];
+        Some((entry.row as usize, *value, extras.as_deref()?))
+    })
 }
 
 impl Fields {
@@ -82,6 +92,9 @@ impl Fields {
             let is_used = || batch.rows.iter().any(|row| row.shape == shape);
             if let Some(field) = self.field(name, batch, shape).filter(|_| is_used()) {
                 batch.read_field(field, shape, &mut values);
+                for (row, value, extras) in details(batch, field).filter(|&(row, ..)| batch.rows[row].shape == shape) {
+                    values[row] = conformed(value, &batch.text, extras.kind).unwrap_or(value);
+                }
                 is_found = true;
             }
         }
@@ -94,6 +107,14 @@ impl Fields {
             *value = conformed(meant, &batch.text, kind).unwrap_or(meant);
         }
         is_found.then_some(values)
+    }
+
+    /// Whether some cell of the column has a formula of its own, and no value for it.
+    pub(super) fn has_open_formula(&self, name: &str, batch: &Batch) -> bool {
+        let field = self.field(name, batch, RowShape::Array);
+        field.is_some_and(|field| {
+            details(batch, field).any(|(_, value, extras)| value == Value::Blank && extras.formula.is_some())
+        })
     }
 
     /// The type of each of the first `width` fields of a list, or of each field of a record with these `keys`.

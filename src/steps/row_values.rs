@@ -229,7 +229,14 @@ impl RowValues {
     }
 
     /// The values of the inputs in a batch.
-    pub(super) fn read_inputs(&mut self, batch: &Batch, fields: &Fields) -> Vec<Vec<Value>> {
+    pub(super) fn read_inputs(&mut self, batch: &Batch, fields: &Fields) -> Result<Vec<Vec<Value>>> {
+        if let Some(input) = self.inputs.iter().find(|input| fields.has_open_formula(&input.name, batch)) {
+            return Err(self.error(format!(
+                "a cell of `{}` has a formula of its own, which is calculated only once its row has a place; give it a \
+                 `value`, or give the column the formula",
+                excerpt(&input.name)
+            )));
+        }
         if self.inputs.iter().any(|input| !input.is_found) {
             let unnamed = (batch.keys.is_empty() && !batch.rows.is_empty()).then(String::new);
             let new: Vec<String> = batch
@@ -247,12 +254,12 @@ impl RowValues {
             input.is_found |= values.is_some() || batch.keys.contains(&input.name);
             values.unwrap_or_else(|| vec![Value::Blank; batch.rows.len()])
         };
-        self.inputs.iter_mut().map(read).collect()
+        Ok(self.inputs.iter_mut().map(read).collect())
     }
 
     /// Each expression's value in each row. Text that is calculated is added to the batch's.
     pub(super) fn read(&mut self, batch: &mut Batch, fields: &Fields) -> Result<Vec<Vec<Value>>> {
-        let values = self.read_inputs(batch, fields);
+        let values = self.read_inputs(batch, fields)?;
         let (mut calculated, mut text) = (Vec::new(), String::new());
         if self.formulas().next().is_some() {
             let inputs = self.scalars(&values, &batch.text)?;

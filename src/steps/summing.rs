@@ -134,7 +134,7 @@ impl Summing {
         fields: &Fields,
         kind_of: impl Fn(usize) -> NumberKind,
     ) -> Result<Summed> {
-        let values = self.values.read_inputs(batch, fields);
+        let values = self.values.read_inputs(batch, fields)?;
         let inputs = self.values.scalars(&values, &batch.text)?;
         self.sum_up(batch.rows.len(), &inputs, kind_of)
     }

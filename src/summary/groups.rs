@@ -29,7 +29,8 @@ pub(crate) struct Groups {
     /// Each group's encoded values, one after another, and where they end.
     keys: Vec<u8>,
     ends: Vec<usize>,
-    table: HashTable<u32>,
+    /// Each group's index and its hash, by which the table grows without a look at the keys.
+    table: HashTable<(u32, u32)>,
     hasher: RandomState,
     /// For each group, one for each figure.
     tallies: Vec<Tally>,
@@ -182,13 +183,14 @@ impl Groups {
     #[inline(always)]
     fn find(&mut self, key: &[u8], count: usize) -> usize {
         let Self { keys, ends, table, hasher, tallies } = self;
-        let hash = hasher.hash_one(key);
-        if let Some(&index) = table.find(hash, |&index| key_at(keys, ends, index as usize) == key) {
+        let (hash, spread) = (hasher.hash_one(key) as u32, |hash: u32| u64::from(hash) << 32 | u64::from(hash));
+        let is_it = |&(index, own): &(u32, u32)| own == hash && key_at(keys, ends, index as usize) == key;
+        if let Some(&(index, _)) = table.find(spread(hash), is_it) {
             return index as usize * count;
         }
         keys.extend(key);
         ends.push(keys.len());
-        table.insert_unique(hash, ends.len() as u32 - 1, |&index| hasher.hash_one(key_at(keys, ends, index as usize)));
+        table.insert_unique(spread(hash), (ends.len() as u32 - 1, hash), |&(_, hash)| spread(hash));
         tallies.resize_with(ends.len() * count, Tally::default);
         tallies.len() - count
     }

@@ -27,6 +27,7 @@ pub(super) struct SharedFile {
 
 pub(super) struct Package {
     pub reader: PartReader<SharedFile>,
+    pub file: SharedFile,
     /// The workbook part.
     pub main: String,
     /// By their normalized name, each with the name that it is written under.
@@ -48,9 +49,10 @@ pub(super) struct Related {
 
 impl Package {
     pub(super) fn open(file: File, stop: StopSignal) -> Result<Self> {
-        let reader = PartReader::open(SharedFile { file: Arc::new(Mutex::new(file)), position: 0, stop })?;
+        let file = SharedFile { file: Arc::new(Mutex::new(file)), position: 0, stop };
+        let reader = PartReader::open(file.clone())?;
         let (changed, removed, reserved) = Default::default();
-        let mut package = Self { reader, main: String::new(), changed, removed, reserved };
+        let mut package = Self { reader, file, main: String::new(), changed, removed, reserved };
         package.main = package.first_related("", "officeDocument")?.unwrap_or_else(|| "xl/workbook.xml".to_owned());
         Ok(package)
     }
@@ -181,13 +183,50 @@ impl Package {
         })
     }
 
-    pub(super) fn remove_from_book(&mut self, kind: &str) -> Result<()> {
-        let Some(part) = self.part_of_book(kind)? else { return Ok(()) };
-        let main = self.main.clone();
-        self.edit(&relationships_of(&main), |list| {
-            list.retain(|entry| target_of(entry, &main).as_ref() != Some(&part));
+    /// Gives a part another content type.
+    pub(super) fn retype(&mut self, part: &str, content_type: &str) -> Result<()> {
+        let spelt = self.reader.names().into_iter().find(|name| normalized(name) == normalized(part));
+        self.edit(CONTENT_TYPES, |types| {
+            types.retain(|entry| entry.get("PartName").is_none_or(|other| normalized(other) != normalized(part)));
+            let name = format!("/{}", spelt.as_deref().unwrap_or(part));
+            types.push(types.kin("Override").with("PartName", name).with("ContentType", content_type));
             Ok(())
-        })?;
+        })
+    }
+
+    /// Removes the relationships of `owner` that have these ids.
+    pub(super) fn unrelate(&mut self, owner: &str, ids: &BTreeSet<&str>) -> Result<()> {
+        if ids.is_empty() || !self.has(&relationships_of(owner)) {
+            return Ok(());
+        }
+        self.edit(&relationships_of(owner), |list| {
+            list.retain(|entry| entry.get("Id").is_none_or(|id| !ids.contains(id)));
+            Ok(())
+        })
+    }
+
+    /// Removes the part of this kind that `owner` refers to.
+    pub(super) fn remove_related(&mut self, owner: &str, kind: &str) -> Result<()> {
+        let Some(Related { id, part, .. }) = self.related(owner)?.into_iter().find(|related| related.kind == kind)
+        else {
+            return Ok(());
+        };
+        self.unrelate(owner, &BTreeSet::from([id.as_str()]))?;
+        self.remove(part)
+    }
+
+    /// Removes those of `parts` that no part refers to.
+    pub(super) fn remove_unless_related(&mut self, mut parts: Vec<String>) -> Result<()> {
+        for owner in self.reader.names() {
+            if !parts.is_empty() {
+                let related = self.related(&owner)?;
+                parts.retain(|part| related.iter().all(|related| related.part != *part));
+            }
+        }
+        parts.into_iter().try_for_each(|part| self.remove(part))
+    }
+
+    fn remove(&mut self, part: String) -> Result<()> {
         self.edit(CONTENT_TYPES, |types| {
             types.retain(|entry| entry.get("PartName").is_none_or(|name| normalized(name) != part));
             Ok(())

@@ -9,6 +9,7 @@ from decimal import Decimal
 
 import duckdb
 import numpy as np
+import openpyxl
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -273,3 +274,11 @@ def test_the_bytes_under_a_null_are_not_text(column_of):
     _, offsets, data = pa.array([b"\xff", "é".encode()]).buffers()
     texts = pa.Array.from_buffers(pa.string(), 2, [pa.py_buffer(b"\x02"), offsets, data])
     assert column_of(pa.table({"a": texts})) == [None, "é"]
+
+
+def test_a_summary_keeps_the_order_of_an_enum(tmp_path):
+    frame = pl.DataFrame({"size": pl.Series(["L", "S", "M"], dtype=pl.Enum(["S", "M", "L"]))})
+    summary = {"of": {"rows": frame}, "by": "size", "values": [{"count": True}]}
+    xlsxgen.render({"sheets": [{"summary": summary}]}, tmp_path / "out.xlsx")
+    rows = list(openpyxl.load_workbook(tmp_path / "out.xlsx").active.values)
+    assert [row[0] for row in rows] == ["size", "S", "M", "L"]

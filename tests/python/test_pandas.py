@@ -5,6 +5,7 @@ import decimal
 import io
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -162,3 +163,14 @@ def test_the_margin_of_a_pivot_is_not_added_again(rows_of):
     pivot = frame.pivot_table("v", "k", aggfunc="sum", margins=True)
     rows = rows_of(pivot, columns=["k", {"header": "v", "total": "sum"}])
     assert rows[1:] == [("a", 1), ("b", 2), ("Total", 3)]
+
+
+def test_a_summary_keeps_the_order_of_a_category_whether_or_not_its_rows_are_written(tmp_path):
+    sizes = pd.Categorical(["L", "S", "M", "S"], ["S", "M", "L"], ordered=True)
+    frame, summary = pd.DataFrame({"size": sizes}), {"by": "size", "values": [{"count": True}]}
+    sheets = [{"summary": summary | {"of": of}} for of in ("All", {"rows": frame})]
+    sheets.append({"name": "All", "rows": frame, "sort": "size"})
+    xlsxgen.render({"sheets": sheets}, tmp_path / "out.xlsx", temp_dir=tmp_path)
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    firsts = ["".join(row[0] for row in list(sheet.values)[1:]) for sheet in book]
+    assert firsts == ["SML", "SML", "LMSS"]

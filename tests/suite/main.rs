@@ -45,5 +45,7 @@ mod sheets;
 mod shown;
 #[cfg(feature = "cli")]
 mod styles;
+#[cfg(all(feature = "cli", feature = "read"))]
+mod templates;
 #[cfg(feature = "cli")]
 mod values;

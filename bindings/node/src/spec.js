@@ -45,6 +45,7 @@ class Encoder {
     return {
       ...sheet,
       blocks: Array.isArray(sheet.blocks) ? sheet.blocks.map((block) => this.#withoutRows(block)) : sheet.blocks,
+      summary: isObject(sheet.summary) ? { ...sheet.summary, of: this.#withoutRows(sheet.summary.of) } : sheet.summary,
       rows: isRows(sheet.rows) ? this.add(sheet.rows, true) : sheet.rows,
     };
   }

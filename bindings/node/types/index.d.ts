@@ -27,6 +27,8 @@ export interface Options {
   threads?: number;
   /** Passes bytes on while rows still come, with no temporary file. Widths are then fitted to the first rows. */
   stream?: boolean;
+  /** The folder in which rows wait; by default the system's. */
+  temp_dir?: string;
   /** Leaves the reference off cells: smaller and faster, but some readers need it. */
   compact?: boolean;
   /** Cuts text that is too long for a cell, with a warning. */

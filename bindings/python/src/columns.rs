@@ -21,6 +21,8 @@ pub struct Columns {
     /// Without them the rows get no header.
     #[pyo3(from_py_with = Name::all)]
     names: Option<Vec<Name>>,
+    /// The index and the labels of each ordered category.
+    orders: Vec<(usize, Vec<String>)>,
 }
 
 #[derive(Default, FromPyObject)]
@@ -96,6 +98,9 @@ impl Columns {
         rows: Range<usize>,
     ) -> Outcome {
         let name = self.names.as_ref().map(|names| names[index].text(batch));
+        if let Some((name, (_, labels))) = name.zip(self.orders.iter().find(|&&(own, _)| own == index)) {
+            batch.order(name, || labels.clone());
+        }
         let mut field = || name.map_or(FrameBatch::position(index), |name| batch.column(name));
         match column {
             Column::Objects(list) => {

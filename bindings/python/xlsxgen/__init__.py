@@ -53,7 +53,8 @@ def render(
     `files` to the folder that it may read, or to `True` for any file.
 
     `index` is as for `write`. The other options are the command's flags: `timezone`,
-    `calculate`, `compression`, `threads`, `stream`, `compact`, `truncate` and `strict`.
+    `calculate`, `compression`, `threads`, `stream`, `temp_dir`, `compact`, `truncate` and
+    `strict`.
     """
     encoder = Encoder(options.get("timezone"), index)
     design = encoder.spec(spec)

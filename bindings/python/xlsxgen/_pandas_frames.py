@@ -37,9 +37,14 @@ def columns(data: Any, index: bool | None) -> Columns:
     readers = [_reader(values) for values in series]
     parts = Part.all((len(data), len(series)), lambda rows: [read(rows) for read in readers])
     names = [".".join(label) for label in labels]
+    orders = [
+        (at, [str(category).encode(errors="replace").decode() for category in values.dtype.categories])
+        for at, values in enumerate(series)
+        if getattr(values.dtype, "ordered", False)
+    ]
     if not has_groups:
-        return Columns(parts, names)
-    return Columns(parts, _distinct(names), [label or [""] for label in labels])
+        return Columns(parts, names, orders=orders)
+    return Columns(parts, _distinct(names), [label or [""] for label in labels], orders)
 
 
 def _text(label: object) -> str:

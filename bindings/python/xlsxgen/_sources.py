@@ -70,6 +70,8 @@ class Columns:
     names: list[str] | None
     groups: list[list[str]] | None = None
     """For each column, its captions from the outside in, and then its header."""
+    orders: list[tuple[int, list[str]]] = dataclasses.field(default_factory=list)
+    """The index and the labels of each ordered category."""
 
 
 @dataclasses.dataclass

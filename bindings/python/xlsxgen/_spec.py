@@ -52,6 +52,9 @@ class Encoder:
             keys["footer"] = [self._cells(row) for row in keys["footer"]]
         if "title" in keys:
             keys["title"] = as_cell(keys["title"], self.timezone)
+        summary = keys.get("summary")
+        if isinstance(summary, Mapping) and isinstance(summary.get("of"), Mapping):
+            keys["summary"] = {**summary, "of": self.sheet(summary["of"])}
         if "rows" in keys:
             name = str(len(self.sources))
             source = self.add_source(keys["rows"], has_cells=True)
@@ -60,8 +63,9 @@ class Encoder:
 
     def options(self, options: Mapping[str, Any]) -> str:
         given = {key: value for key, value in options.items() if value is not None}
-        if isinstance(given.get("files"), os.PathLike):
-            given["files"] = os.fspath(given["files"])
+        for folder in ("files", "temp_dir"):
+            if isinstance(given.get(folder), os.PathLike):
+                given[folder] = os.fspath(given[folder])
         return self.text(given)
 
     def text(self, value: object) -> str:

@@ -116,6 +116,18 @@ pub(super) fn cell(xf: Xf, form: CellForm) -> AroundValue {
     [open, close]
 }
 
+/// The same for a dynamic array of one cell, from the cell's row number to that of the array's range.
+pub(super) fn array_cell(xf: Xf, result: CellForm, column: u16) -> Vec<u8> {
+    let [_, open, _] = cut(|xml| {
+        result.as_formula().start(xml.element("c").attr("r", HOLE), xf).flag("cm", true).open();
+        xml.element("f").attr("t", "array").attr("ref", HOLE).open();
+    });
+    [open, Letters(column).to_string().into_bytes()].concat()
+}
+
+/// What follows that second number.
+pub(super) const ARRAY_OPEN: &str = "\">";
+
 /// A cell's markup up to its row number.
 pub(super) fn cell_start(column: u16) -> Fragment<16> {
     static BEFORE: LazyLock<Fragment<16>> = LazyLock::new(|| {

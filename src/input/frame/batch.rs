@@ -11,6 +11,7 @@ use crate::engine::strings::DictionaryKeys;
 use crate::error::{Error, Result, excerpt};
 use crate::input::too_wide;
 #[cfg(feature = "bindings")]
+use crate::model::block::CategoryOrders;
 use crate::model::cell::Cell;
 use crate::model::kind::Type;
 use crate::model::limits::COLUMNS;
@@ -40,6 +41,8 @@ pub struct FrameBatch {
     pub(super) dictionaries: super::arrow::Dictionaries,
     /// By field.
     pub(super) dictionary_keys: Vec<Option<DictionaryKeys>>,
+    /// Only the first batch takes note of them.
+    pub(super) orders: Option<CategoryOrders>,
     fields: HashMap<String, u16>,
     /// For each field, the row under its last cell.
     ends: Vec<u32>,
@@ -51,6 +54,13 @@ pub struct FrameBatch {
 }
 
 impl FrameBatch {
+    /// Says that the column `name` is a category whose `labels` have this order.
+    pub fn order(&mut self, name: &str, labels: impl FnOnce() -> Vec<String>) {
+        if let Some(orders) = &mut self.orders {
+            orders.0.push((name.to_owned(), labels().into()));
+        }
+    }
+
     /// The first of a frame.
     pub(super) fn new(zone: Zone, declared: &[(String, Option<Type>)]) -> Self {
         let typed =
@@ -65,6 +75,7 @@ impl FrameBatch {
             #[cfg(feature = "arrow")]
             dictionaries: Default::default(),
             dictionary_keys: Vec::new(),
+            orders: None,
             fields: HashMap::default(),
             ends: Vec::new(),
             styles: HashMap::default(),

@@ -17,6 +17,7 @@ pub use self::datum::Datum;
 use crate::batch::{Batch, ColumnCells, RowError, RowShape};
 use crate::error::{Error, Kind, Result};
 use crate::layout::{BatchChecker, Findings, RowSink};
+use crate::model::block::CategoryOrders;
 use crate::model::kind::Type;
 use crate::spelling::zone::Zone;
 
@@ -66,6 +67,7 @@ impl<'a> Frame<'a> {
     pub(crate) fn start(&mut self, timezone: Option<&str>, declared: &[(String, Option<Type>)]) -> Result<()> {
         while self.first.as_ref().is_none_or(|first| self.has_more && first.batch.rows.is_empty()) {
             let mut batch = FrameBatch::new(timezone.map_or(Ok(Zone::Keep), Zone::named)?, declared);
+            batch.orders = Some(CategoryOrders::default());
             self.has_more = (self.pull)(&mut batch)?;
             batch.complete()?;
             // An empty batch has the keys of a frame without rows.
@@ -79,6 +81,10 @@ impl<'a> Frame<'a> {
     /// The keys, if each batch has them all.
     pub(crate) fn keys(&self) -> &[String] {
         self.first.as_ref().filter(|first| first.has_all_keys()).map_or(&[], |first| &first.batch.keys)
+    }
+
+    pub(crate) fn orders(&self) -> CategoryOrders {
+        self.first.as_ref().and_then(|first| first.orders.clone()).unwrap_or_default()
     }
 
     /// About how many bytes its rows would have as text, if the first batch has them all.

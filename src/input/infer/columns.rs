@@ -9,7 +9,7 @@ use super::counts::TypeCounts;
 use super::plan::{Field, Misfits, ParsedBatch, Plan};
 use super::survey::{SharedColumn, Survey};
 use crate::batch::{Batch, CellContent, CellType, Entry};
-use crate::error::{Error, Kind, Result, excerpt};
+use crate::error::{Error, Kind, Result, excerpt, plain};
 use crate::input::locate_row;
 use crate::input::naming::Naming;
 use crate::model::kind::Type;
@@ -31,6 +31,8 @@ pub(crate) struct Columns {
     pub(in crate::input) calculated: Vec<String>,
     /// Of all the block's inputs, if there are several.
     pub(in crate::input) survey: Option<Arc<Survey>>,
+    /// The keys that are text unless they are declared, whatever their case and spacing.
+    pub(in crate::input) texts: Vec<String>,
 }
 
 #[derive(Default)]
@@ -74,17 +76,8 @@ impl Columns {
             zone: rules.zone.clone(),
         };
         let (declared, plan, columns) = (declared.into_iter().collect(), Arc::new(plan), Vec::new());
-        Self {
-            rules,
-            naming,
-            declared,
-            select,
-            plan,
-            columns,
-            habits: Habits::default(),
-            calculated: Vec::new(),
-            survey: None,
-        }
+        let (habits, calculated, survey, texts) = Default::default();
+        Self { rules, naming, declared, select, plan, columns, habits, calculated, survey, texts }
     }
 
     pub(crate) fn plan(&self) -> Arc<Plan> {
@@ -170,7 +163,8 @@ impl Columns {
 
     fn add(&mut self, key: &str) {
         let declared = self.declared.get(key).copied();
-        let is_read = declared.flatten().is_some() || (self.rules.infers && (declared.is_some() || !self.select));
+        let infers = self.rules.infers && self.texts.iter().all(|text| plain(text) != plain(key));
+        let is_read = declared.flatten().is_some() || (infers && (declared.is_some() || !self.select));
         Arc::make_mut(&mut self.plan).readings.push(if is_read { Reading::Undecided } else { Reading::Text });
         self.columns.push(InferredColumn {
             key: key.to_owned(),

@@ -15,7 +15,9 @@ use crate::input::naming::header::Heading;
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, DataOptions, Dataset, Survey};
 use crate::layout::RowSink;
+use crate::model::block::Block;
 use crate::model::kind::Type;
+use crate::model::options::TempDir;
 use crate::pool::Pool;
 
 pub(crate) enum OpenedInput<'a> {
@@ -73,7 +75,7 @@ impl<'a> OpenedInput<'a> {
         mut reader: impl Read + 'a,
         file: Option<&File>,
         options: &DataOptions,
-        pool: &Pool,
+        (pool, temp_dir): (&Pool, &TempDir),
     ) -> Result<Self> {
         let (mut head, check) = (Vec::new(), ChangeCheck::of(file));
         let failed = |cause| Error::io("read the input", &cause).in_file(name);
@@ -83,17 +85,22 @@ impl<'a> OpenedInput<'a> {
         let rest = if head.len() < 8 { 0 } else { u64::MAX };
         let reader = Cursor::new(head).chain(reader.take(rest)).chain(check);
         match columnar {
-            Some(columnar) => {
-                Self::columnar(columnar, reader, file, pool).map(Self::Frame).map_err(|error| error.in_file(name))
-            }
-            None if is_workbook => Self::workbook(name, reader, file),
+            Some(columnar) => Self::columnar(columnar, reader, file, (pool, temp_dir))
+                .map(Self::Frame)
+                .map_err(|error| error.in_file(name)),
+            None if is_workbook => Self::workbook(name, reader, file, temp_dir),
             None => Stream::new(name, reader, options.encoding.as_deref()).map(Self::Text),
         }
     }
 
     #[cfg(feature = "parquet")]
-    fn columnar(columnar: Columnar, reader: impl Read, file: Option<&File>, pool: &Pool) -> Result<Frame<'a>> {
-        let file = seekable(reader, file)?;
+    fn columnar(
+        columnar: Columnar,
+        reader: impl Read,
+        file: Option<&File>,
+        (pool, temp_dir): (&Pool, &TempDir),
+    ) -> Result<Frame<'a>> {
+        let file = seekable(reader, file, temp_dir)?;
         match columnar {
             Columnar::Parquet => Frame::parquet(file, pool),
             Columnar::ArrowFile => Frame::arrow_file(file, pool),
@@ -102,7 +109,7 @@ impl<'a> OpenedInput<'a> {
     }
 
     #[cfg(not(feature = "parquet"))]
-    fn columnar(columnar: Columnar, _: impl Read, _: Option<&File>, _: &Pool) -> Result<Frame<'a>> {
+    fn columnar(columnar: Columnar, _: impl Read, _: Option<&File>, _: (&Pool, &TempDir)) -> Result<Frame<'a>> {
         let what = if let Columnar::Parquet = columnar { "a Parquet" } else { "an Arrow" };
         Err(Error::invalid(format!(
             "this is {what} file, and reading one takes the `parquet` feature, which the Python package has"
@@ -110,13 +117,13 @@ impl<'a> OpenedInput<'a> {
     }
 
     #[cfg(feature = "read")]
-    fn workbook(name: &str, reader: impl Read, file: Option<&File>) -> Result<Self> {
-        let file = seekable(reader, file).map_err(|error| error.in_file(name))?;
+    fn workbook(name: &str, reader: impl Read, file: Option<&File>, temp_dir: &TempDir) -> Result<Self> {
+        let file = seekable(reader, file, temp_dir).map_err(|error| error.in_file(name))?;
         Ok(Self::Workbook(WorkbookFile { name: name.to_owned(), file }))
     }
 
     #[cfg(not(feature = "read"))]
-    fn workbook(name: &str, _: impl Read, _: Option<&File>) -> Result<Self> {
+    fn workbook(name: &str, _: impl Read, _: Option<&File>, _: &TempDir) -> Result<Self> {
         Err(Error::invalid("this is a workbook, and reading one takes the `read` feature").in_file(name))
     }
 }
@@ -204,6 +211,14 @@ impl<'a> DataSource<'a> {
         self
     }
 
+    /// Says which fields go into cells that are formatted as text. Their values keep their spelling.
+    pub(crate) fn keeping_text(mut self, keys: Vec<String>) -> Self {
+        if let SourceRows::Text(dataset) = &mut self.rows {
+            dataset.columns.texts = keys;
+        }
+        self
+    }
+
     pub(crate) fn heading(&self) -> &Heading {
         match &self.rows {
             SourceRows::Text(dataset) => &dataset.heading,
@@ -216,6 +231,11 @@ impl<'a> DataSource<'a> {
     /// The lines above the header.
     pub(crate) fn title(&self) -> &[String] {
         &self.heading().title
+    }
+
+    /// `block`, with the order of any ordered categories.
+    pub(crate) fn with_orders(&self, block: Block) -> Block {
+        if let SourceRows::Frame(frame, _) = &self.rows { Block { orders: frame.orders(), ..block } } else { block }
     }
 
     /// The keys, where a header line gives them all at the start.
@@ -280,15 +300,21 @@ pub(crate) fn regular(file: &File) -> Option<File> {
 
 /// `file` from its start, or else a temporary copy of a pipe: these formats are read from their end.
 #[cfg(any(feature = "read", feature = "parquet"))]
-fn seekable(reader: impl Read, file: Option<&File>) -> Result<File> {
+fn seekable(reader: impl Read, file: Option<&File>, temp_dir: &TempDir) -> Result<File> {
     use std::io::Seek;
 
     const MOST_BYTES: u64 = 8 << 30;
-    let spooled = || {
-        let mut file = tempfile::tempfile()?;
-        let is_cut = std::io::copy(&mut reader.take(MOST_BYTES), &mut file)? == MOST_BYTES;
-        if is_cut { Err(std::io::Error::other("a pipe may carry at most 8 GiB of this format")) } else { Ok(file) }
+    let failed = |cause| Error::io("read the input", &cause);
+    let mut file = match file {
+        Some(file) => file.try_clone().map_err(failed)?,
+        None => {
+            let mut copy = temp_dir.file()?;
+            let copied = std::io::copy(&mut reader.take(MOST_BYTES), &mut copy);
+            if copied.map_err(|cause| temp_dir.failure("copy the input to", &cause))? == MOST_BYTES {
+                return Err(Error::limit("a pipe may carry at most 8 GiB of this format"));
+            }
+            copy
+        }
     };
-    let file = file.map_or_else(spooled, File::try_clone).and_then(|mut file| file.rewind().map(|()| file));
-    file.map_err(|cause| Error::io("keep the input in a temporary file", &cause))
+    file.rewind().map(|()| file).map_err(failed)
 }

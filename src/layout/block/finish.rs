@@ -147,6 +147,7 @@ impl Section {
             format: [column.style, self.worksheet.style].into_iter().find_map(|style| styles.get(style).format.clone()),
             kind: if let Some(Contents::Numbers(kind)) = column.contents(styles) { kind } else { NumberKind::Plain },
             currencies: column.currencies,
+            order: plan.block.orders.of(column.model.field()),
         };
         let table = plan.block.table.as_ref().and_then(|table| table.name.clone());
         SummarySource {

@@ -54,6 +54,7 @@ fn a_step_cannot_depend_on_its_blocks_other_rows() {
     for (key, value) in [("where", "[@Share]>0.2"), ("sort", "Share"), ("split_by", "Share")] {
         assert_refused(json!([sales(json!({"columns": columns, key: value}))]), "other rows");
     }
+    assert_refused(json!([{"columns": ["n"], "rows": [[3], [{"formula": "1+1"}]], "sort": "n"}]), "formula of its own");
 }
 
 #[test]

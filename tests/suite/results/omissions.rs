@@ -56,7 +56,7 @@ fn newer_functions_and_parameters_are_no_mistake() {
 #[test]
 fn a_total_over_text_or_errors_is_no_silent_zero() {
     for (column, rows, stored, warns) in [
-        (json!({}), json!([["$1"], ["$2"]]), "0", true),
+        (json!({}), json!([["one"], ["two"]]), "0", true),
         (json!({"formula": "\"$\"&{row}"}), json!([[], []]), "0", true),
         (json!({"formula": "1/({row}-2)"}), json!([[], []]), "#DIV/0!", false),
         (json!({"formula": "{row}*2-5"}), json!([[], []]), "0", false),

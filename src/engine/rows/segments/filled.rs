@@ -30,7 +30,11 @@ const BEFORE: usize = r#"" s="65535" t="str"><f>"#.len();
 const AFTER: usize = r#"</f><v xml:space="preserve">"#.len();
 
 /// The last of its segments has the result.
-pub(super) struct FilledFormula(Vec<FormulaSegment>);
+pub(super) struct FilledFormula {
+    segments: Vec<FormulaSegment>,
+    /// Whether each cell is a dynamic array, whose range takes the first segment.
+    is_array: bool,
+}
 
 /// Its text is escaped.
 struct FormulaSegment {
@@ -59,12 +63,19 @@ impl FilledFormula {
         };
         let first = formula(entries.get(FEWEST_CELLS - 1)?)?;
         let is_shared = |entry| formula(entry).is_some_and(|other| Arc::ptr_eq(first, other));
-        (first.mark == ArrayMark::Plain && entries.iter().all(is_shared)).then(|| Self::of(first))
+        (matches!(first.mark, ArrayMark::Plain | ArrayMark::Dynamic(None)) && entries.iter().all(is_shared))
+            .then(|| Self::of(first))
     }
 
     fn of(formula: &Formula) -> Self {
-        let pieces: Vec<_> = formula.text.pieces.iter().map(|piece| escape(piece, Escaping::Excel)).collect();
-        let (offsets, mut segments) = (&formula.text.offsets, Vec::new());
+        let mut pieces: Vec<_> = formula.text.pieces.iter().map(|piece| escape(piece, Escaping::Excel)).collect();
+        let (mut offsets, mut segments) = (formula.text.offsets.clone(), Vec::new());
+        let is_array = formula.mark != ArrayMark::Plain;
+        if is_array {
+            pieces[0].to_mut().insert_str(0, markup::ARRAY_OPEN);
+            pieces.insert(0, "".into());
+            offsets.insert(0, 0);
+        }
         let (mut index, mut start, mut room) = (0, Some(Vec::new()), LONGEST_OPEN - BEFORE);
         while let Some(mut piece) = pieces.get(index).map(|piece| piece.as_bytes()) {
             let (after, spared) = if index == offsets.len() { (AFTER, 0) } else { (0, SHORTEST) };
@@ -88,11 +99,11 @@ impl FilledFormula {
                 (start, index) = (Some(pieces[index].as_bytes().into()), index + 1);
             }
         }
-        Self(segments)
+        Self { segments, is_array }
     }
 
     pub(super) fn segment_count(&self) -> u32 {
-        self.0.len() as u32
+        self.segments.len() as u32
     }
 }
 
@@ -151,8 +162,9 @@ impl SegmentBuilder {
         text: &mut ValueText,
     ) -> Vec<Planned> {
         let ([before, _], [after, close]) = (markup::cell(format.xf, result.as_formula()), markup::formula_end(result));
+        let before = if formula.is_array { markup::array_cell(format.xf, result, column) } else { before };
         let mut planned = Vec::new();
-        for FormulaSegment { start, open, value } in &formula.0 {
+        for FormulaSegment { start, open, value } in &formula.segments {
             let (start, open) = match planned.is_empty() {
                 true => (Some(markup::cell_start(column)), [&before[..], open].concat()),
                 false => (start.as_deref().map(Fragment::new), open.clone()),

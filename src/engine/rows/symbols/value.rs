@@ -2,9 +2,11 @@
 
 use std::hint::select_unpredictable;
 
-use super::LONGEST_VALUE;
 use crate::engine::rows::track::{LOW_BYTES, Likeness, XmlValue, word_at};
 use crate::package::deflate::{Literals, Repeat, SymbolSink};
+
+/// The most of bare segments that may wait. With the markup of the next one, it still fits in one repeat.
+const LONGEST_BARE: u32 = 184;
 
 #[derive(Clone, Copy)]
 pub(super) struct ValueWriter<'a> {
@@ -48,7 +50,7 @@ impl ValueWriter<'_> {
             likeness = Likeness::default();
         }
         let repeat = Repeat { length: markup.length + likeness.prefix, ..markup };
-        let waits = likeness.is_equal & (repeat.length <= LONGEST_VALUE);
+        let waits = likeness.is_equal & (repeat.length <= LONGEST_BARE);
         let [length, distance] = [repeat.length, repeat.distance].map(|part| select_unpredictable(waits, 0, part));
         sink.repeat(Repeat { length, distance });
         self.write(likeness, sink);

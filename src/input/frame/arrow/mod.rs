@@ -92,6 +92,16 @@ pub(super) fn unreadable(cause: impl Into<ArrowError>) -> Error {
     }
 }
 
+/// None unless they are strings.
+fn labels_of(values: &dyn Array) -> Vec<String> {
+    match values.data_type() {
+        DataType::Utf8 => values.as_string::<i32>().iter().flatten().map(str::to_owned).collect(),
+        DataType::LargeUtf8 => values.as_string::<i64>().iter().flatten().map(str::to_owned).collect(),
+        DataType::Utf8View => values.as_string_view().iter().flatten().map(str::to_owned).collect(),
+        _ => Vec::new(),
+    }
+}
+
 impl FrameBatch {
     /// Adds a column, or one for each field of a struct. It has a value for each of the batch's rows.
     pub fn push_array(&mut self, field: &Field, array: &dyn Array) -> Result<()> {
@@ -109,6 +119,9 @@ impl FrameBatch {
             });
         }
 
+        if let Some(dictionary) = array.as_any_dictionary_opt().filter(|_| field.dict_is_ordered() == Some(true)) {
+            self.order(name, || labels_of(dictionary.values()));
+        }
         let index = self.column(name)?;
         let mut cells = std::mem::take(column_mut(&mut self.batch.columns, index));
         let quickly = plain::fill(&mut cells, array).map(Ok).or_else(|| self.push_texts(index, array, &mut cells));
