@@ -27,6 +27,8 @@ pub(crate) const MONTHS: [&str; 12] = [
     "december",
 ];
 
+pub(crate) const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
 /// A well-formed date, time or duration.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Temporal {

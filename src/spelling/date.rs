@@ -3,13 +3,12 @@
 use super::DateOrder;
 use super::number::digits;
 use super::zone::Zone;
-use crate::model::date::{Clock, MONTHS, Temporal, clock_seconds, to_iso};
+use crate::model::date::{Clock, MONTHS, Temporal, WEEKDAYS, clock_seconds, to_iso};
 use crate::model::kind::NumberKind;
 
 const HALF_A_DAY: f64 = 43_200.0;
 /// What parts a date from its time. Kibana writes ` @ `, and a web server's log `:`.
 const BEFORE_TIME: [&str; 7] = [" @ ", " at ", " - ", "T", " ", ",", ":"];
-const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// The parts of a date's text.
 #[derive(Debug, Clone, Copy)]

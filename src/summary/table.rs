@@ -8,25 +8,10 @@ use super::groups::{Grouping, Groups, encode};
 use super::tally::{Aggregate, Tally};
 use crate::calculation::Scalar;
 use crate::error::{Error, Result};
+use crate::model::date::{MONTHS, WEEKDAYS};
 use crate::model::limits::CROSS_COLUMNS;
 use crate::model::summary::Summary;
 use crate::order::SortKeys;
-
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 pub(crate) struct SummaryTable<'a> {
     /// Of the columns of figures.

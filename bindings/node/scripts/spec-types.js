@@ -13,7 +13,7 @@ async function main() {
   /** @type {(type: string, original: object) => object} */
   const also = (type, original) => ({ ...original, type: undefined, anyOf: [{ ...original, description: undefined }, { tsType: type }] });
   schema.properties.template = also("URL", schema.properties.template);
-  for (const name of ["Sheet", "Block", "SummedKeys"]) {
+  for (const name of ["Sheet", "Block", "SummedRows"]) {
     const keys = schema.$defs[name].properties;
     keys.rows = { description: keys.rows.description, tsType: 'import("./index").Rows' };
     keys.source = also("URL | URL[]", keys.source);

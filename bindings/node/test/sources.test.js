@@ -104,3 +104,11 @@ test("the time zone holds for rows and for cells", () => {
   assert.deepEqual(lastRowIn("Asia/Tokyo", spec, { timezone: "local" }), Array(3).fill("2026-01-15 21:00:00"));
   assert.deepEqual(lastRowIn("UTC", spec, { timezone: "America/St_Johns" }), Array(3).fill("2026-01-15 08:30:00"));
 });
+
+test("a summary takes rows that are never written, and rows are sorted", async () => {
+  const rows = () => [{ k: "b", n: 1 }, { k: "a", n: 2 }, { k: "b", n: 4 }].values();
+  const summary = { of: { rows: rows() }, by: "k", values: [{ sum: "n" }] };
+  const book = read(await toBuffer({ sheets: [{ summary }, { rows: rows(), sort: "-n" }] }));
+  assert.deepEqual(book.Sheet1.rows, [["k", "n"], ["a", 2], ["b", 5]]);
+  assert.deepEqual(book.Sheet2.rows.map(([, n]) => n), ["n", 4, 2, 1]);
+});

@@ -265,10 +265,12 @@ export interface Sheet {
   right_to_left?: boolean;
   /** Lists of cells, or records that are matched to columns by key. */
   rows?: import("./index").Rows;
+  /** The columns to sort the rows by, each with `-` in front to descend. */
+  sort?: (string | null) | string[];
   /** Instead of `rows`: a data file, or a list of them that are appended in order. */
   source?: (Sources | null) | URL | URL[];
-  /** A column: the rows are dealt to one sheet for each of its values. */
-  split_by?: string | null;
+  /** A column: the rows are dealt to one sheet, or one file, for each of its values. `false` keeps them all in each file. */
+  split_by?: (string | null) | false;
   /** A style for every second data row. */
   stripe?: Styling | null;
   /** The base style of every cell written. */
@@ -316,10 +318,12 @@ export interface Block {
   overflow?: "split" | "error";
   /** Lists of cells, or records that are matched to columns by key. */
   rows?: import("./index").Rows;
+  /** The columns to sort the rows by, each with `-` in front to descend. */
+  sort?: (string | null) | string[];
   /** Instead of `rows`: a data file, or a list of them that are appended in order. */
   source?: (Sources | null) | URL | URL[];
-  /** A column: the rows are dealt to one sheet for each of its values. */
-  split_by?: string | null;
+  /** A column: the rows are dealt to one sheet, or one file, for each of its values. `false` keeps them all in each file. */
+  split_by?: (string | null) | false;
   /** A style for every second data row. */
   stripe?: Styling | null;
   /** Columns, from the outside in. After each run of equal values comes a row with the totals of that run. */
@@ -590,16 +594,18 @@ export interface Summary {
   across?: GroupBy | null;
   /** The columns whose values make a group. Without any, all the rows are one. */
   by?: (GroupBy | null) | GroupBy[];
-  /** The sheet or the table whose rows are summed up. */
-  of: string;
+  /** The sheet or the table whose rows are summed up, or rows that are summed up and never written. */
+  of: string | SummedRows;
   /** The headers to sort by, each with `-` in front to descend; by default the `by` columns. */
   sort?: (string | null) | string[];
   /** Keeps only the first so many groups. */
   top?: number | null;
-  /** Adds a last row, and to a cross-tab a last column, with the figures of all the rows. */
-  total?: boolean;
+  /** Adds a last row, and to a cross-tab a last column, with the figures of all the rows. Text is their label. */
+  total?: boolean | string;
   /** The figures of each group. */
   values?: Figure[];
+  /** A formula such as `[@Year]=2026`. Only the rows for which it is true count. */
+  where?: string | null;
 }
 /** A column of dates, grouped by a period. */
 export interface GroupKeys {
@@ -607,6 +613,15 @@ export interface GroupKeys {
   column: string;
   /** The period. A group's value is its first day. */
   every?: Period | null;
+}
+/** Rows that are summed up and never written. */
+export interface SummedRows {
+  /** Columns that name the cells of lists, give types, or add formulas. The data's own are there without them. */
+  columns?: ListedColumn[];
+  /** Lists of cells, or records. */
+  rows?: import("./index").Rows;
+  /** Instead of `rows`: a data file, or a list of them. */
+  source?: (Sources | null) | URL | URL[];
 }
 /** One figure of each group in a [`Summary`]. */
 export interface Figure {
@@ -626,6 +641,8 @@ export interface Figure {
   min?: string | null;
   /** The sum of this column's numbers. */
   sum?: string | null;
+  /** A formula such as `[@Month]=3`. Only the rows for which it is true count in this figure. */
+  where?: string | null;
 }
 /** Makes a block an Excel table, which formulas can name and which grows as rows are typed under it. */
 export interface Table {

@@ -10,8 +10,8 @@ use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, BatchRow, RowShape};
 use crate::engine::strings::DictionaryKeys;
 use crate::error::{Error, Result, excerpt};
 use crate::input::too_wide;
-#[cfg(feature = "bindings")]
 use crate::model::block::CategoryOrders;
+#[cfg(feature = "bindings")]
 use crate::model::cell::Cell;
 use crate::model::kind::Type;
 use crate::model::limits::COLUMNS;

@@ -8,8 +8,9 @@ use smallvec::SmallVec;
 use super::check::{ColumnFindings, Findings};
 use super::columns::{BlockColumns, UNUSED};
 use super::plan::BlockPlan;
+use super::runs::runs;
 use super::section::{BatchCells, Section, needs_no_check, own_style};
-use super::subtotals;
+
 use super::totals::RunningTotal;
 use crate::batch::{Batch, CellType, RowCell, RowError};
 use crate::engine::rows::{self, Absent, BatchColumn, RowFormat, SheetRows, StyleUse};
@@ -52,7 +53,7 @@ impl Section {
     ) -> Result<bool, RowError> {
         let in_row = |row: u32| move |error| RowError { error, row: Some(row as usize), field: None };
         self.start_runs(values, 0, &batch.text, plan, writer, objects).map_err(in_row(0))?;
-        let (top, runs) = (self.next, subtotals::runs(values, batch));
+        let (top, runs) = (self.next, runs(values, batch));
         let gap_count = runs.iter().map(|(_, subtotals)| subtotals).sum();
         let Some(mut columns) = self.plan_columns(batch, (findings, gap_count), own_styles, plan, writer)? else {
             return Ok(false);

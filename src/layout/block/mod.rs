@@ -11,6 +11,7 @@ mod header;
 mod look;
 mod overflow;
 mod plan;
+mod runs;
 mod section;
 mod subtotals;
 mod table;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::plan::BlockPlan;
 
 use super::columns::BlockColumns;
-use super::subtotals::Subtotals;
+use super::runs::Subtotals;
 use super::totals::RunningTotal;
-use super::totals_row::replaced;
+
 use crate::batch::{Batch, CellContent, RowCell};
 use crate::engine::rows::{Autofit, CellFormat};
 use crate::error::{Error, Result};
@@ -250,4 +250,11 @@ impl Section {
         total.into_iter().for_each(|total| total.add_cell(place.row, &cell));
         self.worksheet.put(place.column, cell, writer)
     }
+}
+
+/// A warning that one of the sheet's `cells` has taken the place of `what`.
+pub(super) fn replaced(what: &str) -> Error {
+    Error::conflict(format!(
+        "this one of `cells` replaces {what}; a block's `footer` stands under its rows, wherever they end"
+    ))
 }

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::plan::BlockPlan;
-use super::section::Section;
+use super::section::{Section, replaced};
 use super::table::TableNames;
 use super::totals::{self, AVERAGE_FORMAT, LateTotal, RunningTotal};
 use crate::engine::rows::Autofit;
 use crate::engine::sheet_parts::table::{ColumnFormula, TableTotal};
-use crate::error::{Error, Result, Within};
+use crate::error::{Result, Within};
 use crate::formula::{Formula, Placement, table_column};
 use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
 use crate::layout::state::{BookObjects, CellChecker};
@@ -193,13 +193,6 @@ impl TotalsRow<'_> {
         let layers = StyleLayers { base: self.base, column: checker.styles.over(plan.total_style, column), own: PLAIN };
         (Place::new(self.data.last.row + 1, plan.columns.first + index as u16), layers)
     }
-}
-
-/// A warning that one of the sheet's `cells` has taken the place of `what`.
-pub(super) fn replaced(what: &str) -> Error {
-    Error::conflict(format!(
-        "this one of `cells` replaces {what}; a block's `footer` stands under its rows, wherever they end"
-    ))
 }
 
 /// What a table says of a cell in its totals row that is not its own total. It has only labels and formulas there,
