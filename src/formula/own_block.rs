@@ -142,6 +142,31 @@ impl Formula {
     }
 }
 
+impl Expr {
+    /// Whether it can give nothing but a number or an error.
+    pub(crate) fn gives_number(&self) -> bool {
+        const OF_DATES: [&str; 12] = [
+            "DATE",
+            "DAY",
+            "EDATE",
+            "EOMONTH",
+            "HOUR",
+            "ISOWEEKNUM",
+            "MINUTE",
+            "MONTH",
+            "TODAY",
+            "WEEKDAY",
+            "WEEKNUM",
+            "YEAR",
+        ];
+        match self.bare() {
+            Self::Call(function, _) if function.name.starts_with("IF") => false,
+            Self::Call(function, _) if OF_DATES.contains(&function.name) => true,
+            other => gives_number(other),
+        }
+    }
+}
+
 fn gives_number(expr: &Expr) -> bool {
     const STARTS: [&str; 12] =
         ["ABS", "AVERAGE", "COUNT", "INT", "LEN", "MAX", "MIN", "MOD", "RANK", "ROUND", "SUBTOTAL", "SUM"];

@@ -250,13 +250,20 @@ impl Mentions {
     }
 
     /// Gives ranges to the names, rules and tables whose formulas name the columns of a block that came later.
-    pub(super) fn name_ranges(&self, engine: &mut Engine) -> Result<()> {
+    pub(super) fn name_ranges(&mut self, engine: &mut Engine) -> Result<()> {
+        for (name, text) in &mut engine.contents.names {
+            let changed =
+                self.directory.stored_with_ranges(text, None, Placement::Name).within(&name).within("names")?;
+            if changed != *text {
+                let formula = self.compile(&changed, Placement::Name, None, None).within(&name).within("names")?;
+                self.directory.names.define(name, formula);
+                *text = changed;
+            }
+        }
         let change = |text: &mut String, home, placement| {
             self.directory.stored_with_ranges(text, home, placement).map(|changed| *text = changed)
         };
-        for (name, text) in &mut engine.contents.names {
-            change(text, None, Placement::Name).within(&name).within("names")?;
-        }
+
         for index in 0..engine.sheets().len() {
             let sheet = engine.sheet(SheetId(index));
             let rules = sheet.tail.rules.formulas_mut().map(|(place, text)| (place, text, Placement::Rule));

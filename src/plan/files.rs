@@ -8,7 +8,7 @@ use super::driver::{Driver, Feed};
 use super::needs::{owners, step_formulas};
 use super::open_block::EachBatch;
 use super::{BlockSink, Plan, PlannedBlock, PlannedSheet, Rows, Sources};
-use crate::batch::{Batch, RowError};
+use crate::batch::{Batch, RowError, RowShape};
 use crate::error::{Error, Result, Warning, path};
 use crate::layout::{Findings, Layout, Placeholders, RowSink};
 use crate::model::block::{Block, SplitBy};
@@ -17,6 +17,7 @@ use crate::model::options::Options;
 use crate::model::placeholders::words;
 use crate::model::sheet::Sheet;
 use crate::model::summary::SummedRows;
+use crate::model::value::Value;
 use crate::pool::Pool;
 use crate::steps::{Gathered, Parts, Selection, SplitRows, Steps, write_selections};
 
@@ -166,7 +167,12 @@ impl FileSplit {
                     Rows::Stored(_) if planned.block.split_by != SplitBy::Never => planned.own_name(&self.column),
                     _ => None,
                 };
-                let Some(name) = name else { continue };
+                let Some(name) = name else {
+                    if !makes_files {
+                        self.refuse_own_header(planned)?;
+                    }
+                    continue;
+                };
                 let rows = cut(
                     planned,
                     &name,
@@ -187,6 +193,34 @@ impl FileSplit {
             }
         }
         Ok((plan, self.parts.count()))
+    }
+
+    /// Refuses lists that have the split's column under a header of their own, since each file would get all of them.
+    fn refuse_own_header(&mut self, planned: &PlannedBlock) -> Result<()> {
+        let (Rows::Stored(rows), SplitBy::Unsaid, None) =
+            (&planned.rows, &planned.block.split_by, &planned.block.columns)
+        else {
+            return Ok(());
+        };
+        let (wanted, parts, mut header_fields) = (folded(self.column.trim()), &self.parts, HashSet::default());
+        let take = |batch: &mut Batch, _: &mut Layout| {
+            for field in 0..batch.width() {
+                let mut values = vec![Value::Blank; batch.rows.len()];
+                batch.read_field(field, RowShape::Array, &mut values);
+                for value in values.into_iter().filter(|&value| value != Value::Blank) {
+                    if header_fields.contains(&field) && parts.has(value, &batch.text) {
+                        let message = "these rows have the split's column under a header among them, and every file would get \
+                                       all of them; give that header as `columns`, or say `\"split_by\": false`";
+                        return Err(Error::conflict(message).rooted_at(&path(&planned.origin, "rows")).into());
+                    }
+                    if matches!(value, Value::Text(span) if folded(span.of(&batch.text).trim()) == wanted) {
+                        header_fields.insert(field);
+                    }
+                }
+            }
+            Ok(())
+        };
+        rows.feed(&mut EachBatch { layout: &mut self.scratch.layout, block: None, take })
     }
 
     /// Writes, to no file, the sheets that the steps before the cut look into, and those that they need in turn.

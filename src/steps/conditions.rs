@@ -17,6 +17,8 @@ pub(super) struct ColumnType {
     kind: Type,
     /// Whether there is text among values of another type.
     has_text: bool,
+    /// Whether its numbers come from a formula, and so may be dates without saying so.
+    pub may_be_days: bool,
 }
 
 /// The name and the type of the input in a column of the condition's own sheet.
@@ -43,7 +45,7 @@ impl ColumnType {
             (count(|value| matches!(value, Scalar::Number(_))), number),
         ];
         let (most, kind) = counts.into_iter().max_by_key(|&(count, _)| count)?;
-        (most > 0).then_some(Self { kind, has_text: texts > 0 })
+        (most > 0).then_some(Self { kind, has_text: texts > 0, may_be_days: false })
     }
 
     /// Whether a condition sees an empty cell. Among other text, `NA` or `None` may be a name like any other.
@@ -97,6 +99,11 @@ fn comparison(left: &Expr, operator: Operator, right: &Expr, input_at: InputAt<'
         }
         Some((name, Some(column_type))) if is_constant(side) => read_as(side, column_type, is_ordering(operator))
             .map_err(|advice| Error::new(Kind::Type, format!("the column `{}` {advice}", excerpt(name)))),
+        None if matches!(side.bare(), Expr::Text(_)) && other.gives_number() => {
+            let numbers = ColumnType { kind: Type::Number, has_text: false, may_be_days: true };
+            read_as(side, numbers, true)
+                .map_err(|advice| Error::new(Kind::Type, format!("one side of a comparison {advice}")))
+        }
         _ => typed(side, input_at),
     };
     let mut tree = Expr::Operations(beside(left, right)?.into(), vec![(operator, beside(right, left)?)]);
@@ -121,7 +128,11 @@ fn is_constant(expr: &Expr) -> bool {
 }
 
 /// The error goes on from "the column `Name`".
-fn read_as(constant: &Expr, ColumnType { kind, has_text }: ColumnType, is_ordered: bool) -> Result<Expr, String> {
+fn read_as(
+    constant: &Expr,
+    ColumnType { kind, has_text, may_be_days }: ColumnType,
+    is_ordered: bool,
+) -> Result<Expr, String> {
     let has = match kind {
         Type::Text => "has text",
         Type::Boolean => "has booleans",
@@ -129,10 +140,13 @@ fn read_as(constant: &Expr, ColumnType { kind, has_text }: ColumnType, is_ordere
         Type::Time | Type::Duration => "has times",
         _ => "has numbers",
     };
+    let read = |text: &str, kind| conformed(Value::Text(Span::new(0, text.len())), text, Some(kind));
     match (constant.bare(), kind) {
         (Expr::Text(text), _) if text.is_empty() || kind == Type::Text => Ok(constant.clone()),
         (Expr::Text(text), _) if is_marker(text) && !has_text => Ok(Expr::Text("".into())),
-        (Expr::Text(text), _) => match conformed(Value::Text(Span::new(0, text.len())), text, Some(kind)) {
+        (Expr::Text(text), _) => match read(text, kind)
+            .or_else(|| read(text, Type::DateTime).filter(|_| may_be_days && kind == Type::Number))
+        {
             Some(Value::Bool(truth)) => Ok(Expr::Bool(truth)),
             read => match read.and_then(|value| value.as_number(text)) {
                 Some(number) => Ok(Expr::Number(number)),

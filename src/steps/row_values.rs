@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::conditions::{self, ColumnType};
 use super::fields::Fields;
 use crate::batch::Batch;
-use crate::calculation::{Allowance, ColumnPart, Doubt, Outcome, Program, Scalar, SheetCells, calculate};
+use crate::calculation::{Allowance, ColumnPart, Doubt, Outcome, Program, Results, Scalar, SheetCells, calculate};
 use crate::error::{Error, Kind, Location, Result, excerpt};
 use crate::formula::tree::{ArrayMark, Expr, RowIndex, SheetName};
 use crate::formula::{Formula, Placement};
@@ -68,6 +68,10 @@ struct RowFormula {
     tree: Expr,
     mark: ArrayMark,
     program: Arc<Program>,
+    /// That which its column's `type` declares.
+    number_kind: NumberKind,
+    /// Once a row has had a result.
+    column_type: Option<ColumnType>,
 }
 
 /// A condition's value, unless it is neither true nor false.
@@ -160,7 +164,14 @@ impl RowValues {
                         let tree = mentions.directory.bind(&formula, Area::FIRST);
                         let tree = tree.ok_or_else(|| values.unbound(&formula, layout))?.into_owned();
                         let program = Program::new(&tree, formula.mark, false).into();
-                        RowColumn::Formula(RowFormula { name, tree, mark: formula.mark, program })
+                        RowColumn::Formula(RowFormula {
+                            name,
+                            tree,
+                            mark: formula.mark,
+                            program,
+                            number_kind: NumberKind::of(column.and_then(|column| column.kind)),
+                            column_type: None,
+                        })
                     }
                 };
         }
@@ -295,7 +306,13 @@ impl RowValues {
     }
 
     pub(super) fn knows_types(&self) -> bool {
-        self.inputs.iter().all(|input| input.column_type.is_some())
+        let is_known = |(_, formula): (u16, &RowFormula)| formula.name.is_none() || formula.column_type.is_some();
+        !self.has_condition()
+            || (self.inputs.iter().all(|input| input.column_type.is_some()) && self.formulas().all(is_known))
+    }
+
+    fn has_condition(&self) -> bool {
+        self.formulas().any(|(_, formula)| formula.name.is_none())
     }
 
     /// Has conditions read their constants as the types that the inputs turn out to have.
@@ -310,9 +327,25 @@ impl RowValues {
         for (index, (input, values)) in self.inputs.iter_mut().zip(inputs).enumerate() {
             input.column_type = input.column_type.or_else(|| ColumnType::of(values, kind_of(index)));
         }
+        let count = inputs.first().map_or(1, Vec::len);
+        let results = self.formulas().any(|(_, formula)| formula.name.is_some()).then(|| self.calculate(count, inputs));
+        for (number, column) in (FIRST..).zip(&mut self.columns) {
+            if let (RowColumn::Formula(formula @ RowFormula { column_type: None, .. }), Some(results)) =
+                (column, &results)
+            {
+                let result = |row| match results.outcome(OWN_SHEET, Place::new(row, number)) {
+                    Outcome::Value(Scalar::Text("")) | Outcome::Doubt(_) | Outcome::Absent => None,
+                    Outcome::Value(value) => Some(value),
+                };
+                formula.column_type =
+                    ColumnType::of(&Vec::from_iter((0..count as u32).filter_map(result)), formula.number_kind);
+                formula.column_type.iter_mut().for_each(|own| own.may_be_days = true);
+            }
+        }
         let input_at = |column: u16| match self.columns.get(usize::from(column.checked_sub(FIRST)?))? {
             RowColumn::Input(index) => Some((self.inputs[*index].name.as_str(), self.inputs[*index].column_type)),
-            _ => None,
+            RowColumn::Formula(formula) => Some((formula.name.as_deref()?, formula.column_type)),
+            RowColumn::Unused => None,
         };
         let mut programs = Vec::new();
         for (number, formula) in self.formulas().filter(|(_, formula)| formula.name.is_none()) {
@@ -327,6 +360,31 @@ impl RowValues {
         Ok(())
     }
 
+    fn calculate(&self, count: usize, inputs: &[Vec<Scalar<'_>>]) -> Results {
+        let mut own = SheetCells::new(0..count as u32, 0);
+        let has_condition = self.has_condition();
+        for (number, column) in (FIRST..).zip(&self.columns) {
+            let mut part = ColumnPart::default();
+            match column {
+                RowColumn::Unused => continue,
+                RowColumn::Formula(formula) => {
+                    (0..count as u32).for_each(|row| part.push_formula(row, &formula.program))
+                }
+                RowColumn::Input(input) => {
+                    let column_type = self.inputs[*input].column_type.filter(|_| has_condition);
+                    for (row, &value) in
+                        (0..).zip(&inputs[*input]).filter(|(_, value)| !ColumnType::is_empty(column_type, **value))
+                    {
+                        part.push(row, value);
+                    }
+                }
+            }
+            own.append(number, part);
+        }
+        let sheets = self.other_sheets.iter().cloned().chain([(OWN_SHEET, own.into())]).collect();
+        calculate(sheets, self.now, Allowance::for_cells(count.max(1 << 12) * self.formulas().count() * 100))
+    }
+
     /// Hands `take` each expression's values in `count` rows, whose inputs have these.
     pub(super) fn with_values<T>(
         &self,
@@ -334,30 +392,7 @@ impl RowValues {
         inputs: &[Vec<Scalar<'_>>],
         take: impl FnOnce(&[&[Scalar<'_>]]) -> T,
     ) -> Result<T> {
-        let results = self.formulas().next().map(|_| {
-            let mut own = SheetCells::new(0..count as u32, 0);
-            let has_condition = self.formulas().any(|(_, formula)| formula.name.is_none());
-            for (number, column) in (FIRST..).zip(&self.columns) {
-                let mut part = ColumnPart::default();
-                match column {
-                    RowColumn::Unused => continue,
-                    RowColumn::Formula(formula) => {
-                        (0..count as u32).for_each(|row| part.push_formula(row, &formula.program))
-                    }
-                    RowColumn::Input(input) => {
-                        let column_type = self.inputs[*input].column_type.filter(|_| has_condition);
-                        for (row, &value) in
-                            (0..).zip(&inputs[*input]).filter(|(_, value)| !ColumnType::is_empty(column_type, **value))
-                        {
-                            part.push(row, value);
-                        }
-                    }
-                }
-                own.append(number, part);
-            }
-            let sheets = self.other_sheets.iter().cloned().chain([(OWN_SHEET, own.into())]).collect();
-            calculate(sheets, self.now, Allowance::for_cells(count.max(1 << 12) * self.formulas().count() * 100))
-        });
+        let results = self.formulas().next().map(|_| self.calculate(count, inputs));
         let outcome = |column: u16, row: usize| {
             results.as_ref().map(|results| results.outcome(OWN_SHEET, Place::new(row as u32, column)))
         };

@@ -9,9 +9,10 @@ use super::fields::Fields;
 use super::row_values::RowValues;
 use super::runs::{Merge, Runs, Selection};
 use crate::batch::{Batch, RowError};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt};
 use crate::layout::Placeholders;
 use crate::model::limits::SHEETS;
+use crate::model::names::folded;
 use crate::model::value::Value;
 use crate::order::SortKeys;
 
@@ -22,6 +23,8 @@ pub(crate) struct Parts {
     arena: String,
     /// How many there may be, and what to say of one more. `None` leaves out the rows that have a new value.
     limit: Option<(usize, fn(usize) -> String)>,
+    /// Once there are no more, each part by its key in any case and without spaces around it.
+    loosely: HashMap<String, u32>,
 }
 
 pub(super) struct Split {
@@ -49,9 +52,16 @@ pub(super) fn part_key(value: Value, arena: &str) -> Cow<'_, str> {
     }
 }
 
+/// What a value that is spelt in another way has in common with its part. An id may have lost its zeros on the way.
+fn loose(key: &str) -> String {
+    let is_id = key.bytes().all(|byte| byte.is_ascii_digit()) && key.bytes().any(|byte| byte != b'0');
+    folded(if is_id { key.trim_start_matches('0') } else { key.trim() })
+}
+
 impl Parts {
     fn new(most: usize, refusal: fn(usize) -> String) -> Self {
-        Self { numbers: HashMap::default(), values: Vec::new(), arena: String::new(), limit: Some((most, refusal)) }
+        let (numbers, values, arena, loosely) = Default::default();
+        Self { numbers, values, arena, limit: Some((most, refusal)), loosely }
     }
 
     pub(crate) fn of_sheets() -> Self {
@@ -68,6 +78,12 @@ impl Parts {
     #[cfg(feature = "render")]
     pub(crate) fn freeze(&mut self) {
         self.limit = None;
+        self.loosely = (0..self.count()).map(|part| (loose(&self.key(part)), part)).collect();
+    }
+
+    #[cfg(feature = "render")]
+    pub(crate) fn has(&self, value: Value, arena: &str) -> bool {
+        self.numbers.contains_key(&*part_key(value, arena))
     }
 
     pub(crate) fn count(&self) -> u32 {
@@ -93,7 +109,13 @@ impl Parts {
         let key = part_key(value, arena);
         match (self.numbers.get(&*key), self.limit) {
             (Some(&number), _) => Ok(Some(number)),
-            (None, None) => Ok(None),
+            (None, None) => self.loosely.get(&loose(&key)).map_or(Ok(None), |&near| {
+                Err(Error::conflict(format!(
+                    "`{}` has no file, but `{}` has one; spell them alike, or leave this row out with `where`",
+                    excerpt(&key),
+                    excerpt(&self.text(near))
+                )))
+            }),
             (None, Some((most, refusal))) if self.values.len() == most => Err(Error::limit(refusal(most))),
             (None, Some(_)) => {
                 self.numbers.insert(key.into_owned(), self.count());

@@ -43,10 +43,10 @@ fn listed_columns_select_order_and_repeat_keys() {
 }
 
 #[test]
-fn a_formula_column_takes_no_value_from_an_array_row() {
+fn a_formula_column_takes_no_value_from_a_row() {
     let book =
         sheet(json!({"columns": ["a", {"header": "b", "formula": "[@a]+[@c]"}, "c"], "rows": [[1, 2], {"b": 7}]}));
-    assert_eq!(grid(&book), ["a|b|c", "1|3|2", "|7"]);
+    assert_eq!(grid(&book), ["a|b|c", "1|3|2", "|0"]);
     assert_eq!(["B2", "B3"].map(|cell| book.formula("Sheet1", cell)), [Some("$A2+$C2"), Some("$A3+$C3")]);
 }
 

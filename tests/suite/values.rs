@@ -150,7 +150,7 @@ fn a_value_takes_its_declared_type_or_is_refused() {
     for (kind, value) in [
         ("number", json!("4x")),
         ("number", json!(true)),
-        ("boolean", json!(1)),
+        ("boolean", json!(2)),
         ("date", json!("2026-02-30")),
         ("date", json!(45000)),
         ("time", json!("25:00")),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::columns::BlockColumn;
+use super::columns::{BlockColumn, Origin};
 use super::look::Contents;
 use super::plan::BlockPlan;
 use super::section::{HeaderRows, Section};
@@ -18,7 +18,7 @@ use crate::layout::styles::{Look, StyleRegistry};
 
 use crate::model::kind::NumberKind;
 use crate::model::limits::SPARKLINES;
-use crate::model::reference::{Area, Place};
+use crate::model::reference::{Area, Letters, Place};
 use crate::model::sparkline::Sparkline;
 
 impl Section {
@@ -142,8 +142,11 @@ impl Section {
 
     /// Its rows, for a summary to read.
     fn as_source(&self, plan: &BlockPlan, subtotals: Arc<[u32]>, styles: &mut StyleRegistry) -> SummarySource {
-        let describe = |column: &BlockColumn| SourceColumn {
-            names: [column.model.field(), column.model.caption()].map(str::to_owned),
+        let describe = |(index, column): (u16, &BlockColumn)| SourceColumn {
+            names: match plan.columns.origin {
+                Origin::Arrays => [(index + 1).to_string(), Letters(index).to_string()],
+                _ => [column.model.field(), column.model.caption()].map(str::to_owned),
+            },
             format: [column.style, self.worksheet.style].into_iter().find_map(|style| styles.get(style).format.clone()),
             kind: if let Some(Contents::Numbers(kind)) = column.contents(styles) { kind } else { NumberKind::Plain },
             currencies: column.currencies,
@@ -158,7 +161,7 @@ impl Section {
             subtotals,
             first_column: plan.columns.first,
             is_held: plan.block.hold,
-            columns: plan.columns.list.iter().map(describe).collect(),
+            columns: (0..).zip(&plan.columns.list).map(describe).collect(),
         }
     }
 }

@@ -141,3 +141,15 @@ fn a_placeholder_stays_text_in_a_formulas_string_and_in_a_link() {
     assert_eq!(book.value("A \"B\" & C", "D1"), 10.0);
     assert!(book.part("xl/worksheets/_rels/sheet2.xml.rels").contains("?r=A%20%22B%22%20%26%20C\""));
 }
+
+#[test]
+fn rows_that_would_reach_every_file_or_miss_their_own_are_refused() {
+    for (rows, expected) in [
+        (json!([["n", "item"], [1, "Tea"], [2, "Jam"]]), "give that header as `columns`"),
+        (json!([{"Item": "tea ", "n": 1}]), "`tea ` has no file, but `Tea` has one"),
+    ] {
+        let spec = json!({"sheets": [sales(json!({"split_by": "Item"})), {"rows": rows}]});
+        let run = run(&spec, &["-o", "out/{Item}.xlsx"]);
+        assert!(run.error().contains(expected), "{}", run.error());
+    }
+}

@@ -36,6 +36,12 @@ fn other_sheets_see_no_subtotals_whether_they_come_before_or_after() {
 }
 
 #[test]
+fn a_defined_name_sees_no_subtotals() {
+    let spec = json!({"names": {"All": "S[n]"}, "sheets": [formulas(&["SUM(All)"]), subtotalled(&[], json!({}))]});
+    assert_eq!(run(&spec, &["--strict"]).book().value("F", "A1"), 100.0);
+}
+
+#[test]
 fn own_formulas_see_no_subtotals() {
     for (formula, total, expected) in [
         ("[@n]/SUM([n])", json!("sum"), "0.1 0.2 0.3 0.3 0 0.4 0.7 1"),

@@ -22,6 +22,9 @@ fn numerals_in_strings_count_where_a_column_is_added_up_or_plotted() {
         assert_eq!([book.value("S", "B2"), book.value("S", "B3")], [9.0, 10.0]);
         assert_eq!(book.value("S", "A2"), "1");
     }
+    let ranged =
+        book(json!([{"name": "S", "rows": [["a", "23"], ["b", "32"]], "charts": [{"type": "bar", "y": "B1:B2"}]}]));
+    assert_eq!(ranged.value("S", "B2"), 32.0);
 }
 
 #[test]
@@ -82,6 +85,8 @@ fn a_boolean_column_takes_one_and_zero_and_no_other_number() {
 fn columns_without_a_header_are_never_mistaken() {
     let data = "101,Ada,12\n102,Grace,13\n103,Bob,14\n";
     assert_eq!(lines(&piped(&["--no-header", "--total", "C"], data).book(), "S")[3], "Total,,39");
+    let summed = piped(&["--no-header", "--total", "C", "--summary-by", "B"], data).book();
+    assert_eq!(lines(&summed, "Summary")[1], "Ada,1,12");
     assert!(piped(&["--no-header", "--where", "[@Cost]>12"], data).error().contains("`Cost`"));
 }
 

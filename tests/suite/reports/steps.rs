@@ -76,6 +76,16 @@ fn a_condition_reads_a_constant_as_its_columns_type() {
 }
 
 #[test]
+fn a_condition_reads_a_constant_as_the_type_of_a_formulas_results() {
+    let columns = json!(["Units", {"header": "Due", "formula": "[@Day]+30"}, {"header": "Twice", "formula": "[@Units]*2"}, "Day"]);
+    for condition in
+        [r#"[@Due]>"2026-03-13""#, r#"[@Twice]>"5""#, r#"[@Units]*2>"5""#, r#"OR(DAY([@Day])="1",DAY([@Day])="12")"#]
+    {
+        assert_eq!(firsts(&book(json!([sales(json!({"columns": columns, "where": condition}))])), "S"), ["4", "3"]);
+    }
+}
+
+#[test]
 fn a_folder_that_takes_no_temporary_file_is_named_and_the_old_file_stands() {
     let data: String =
         (0..120_000_u64).map(|id| format!("{:x}\n", id.wrapping_mul(0x9e37_79b9_7f4a_7c15)).repeat(12)).collect();
