@@ -209,6 +209,7 @@ impl ByRow {
 pub(crate) struct RowError {
     pub error: Error,
     /// The index of the row and the field at fault. No row is to blame for a full disk, say.
+    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only an input has places for its rows"))]
     pub row: Option<usize>,
     pub field: Option<u16>,
 }

@@ -20,7 +20,7 @@ const MOST_WANTED: usize = 16;
 pub(crate) struct Mentions {
     pub directory: Directory,
     /// Each with the first place where it was made on each sheet.
-    made: Vec<(Mention, Vec<(Option<usize>, Location)>)>,
+    made: Vec<(Mention, Vec<MentionPlace>)>,
     /// The index of each in `made`.
     known: HashMap<Mention, usize>,
     /// The sheet whose formulas are being compiled. Those of defined names have none.
@@ -32,6 +32,9 @@ pub(crate) struct Mentions {
     /// The columns that formulas and summaries are going to read, with the name of their sheet or their table.
     wanted: HashSet<(String, WantedColumn)>,
 }
+
+/// The index of its sheet, unless it is in a defined name, and its place in the input.
+type MentionPlace = (Option<usize>, Location);
 
 #[derive(PartialEq, Eq, Hash)]
 enum WantedColumn {

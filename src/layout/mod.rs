@@ -28,7 +28,9 @@ pub(crate) use self::mentions::Mentions;
 pub(crate) use self::placeholders::Placeholders;
 pub(crate) use self::sources::{SourceColumn, SummarySource};
 pub(crate) use self::state::{BookObjects, CellWriter};
-pub(crate) use self::styles::{Look, PLAIN, StyleRegistry};
+#[cfg(feature = "render")]
+pub(crate) use self::styles::Look;
+pub(crate) use self::styles::{PLAIN, StyleRegistry};
 pub(crate) use self::warnings::Warnings;
 use self::worksheet::{SheetStart, Worksheet};
 use crate::batch::{Batch, RowError, RowShape};
@@ -111,6 +113,7 @@ impl Layout {
     }
 
     /// Tells formulas of a later table, and keeps one that has no name from taking its name.
+    #[cfg(feature = "render")]
     pub(crate) fn announce_table(&mut self, name: &str) {
         self.objects.names.promise_table(name);
         self.writer.mentions.directory.names.add_table(name);

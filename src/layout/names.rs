@@ -26,6 +26,7 @@ impl Names {
         self.promised.insert(folded(name));
     }
 
+    #[cfg(feature = "render")]
     pub(super) fn promise_table(&mut self, name: &str) {
         self.promised_tables.insert(folded(name));
     }

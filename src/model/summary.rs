@@ -151,6 +151,7 @@ impl Summary {
     }
 
     /// The columns whose numbers it works with.
+    #[cfg(feature = "render")]
     pub(crate) fn number_columns(&self) -> impl Iterator<Item = &str> {
         let names = self.values.iter().flat_map(|figure| [&figure.sum, &figure.average, &figure.min, &figure.max]);
         names.flatten().map(String::as_str)

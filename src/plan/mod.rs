@@ -9,7 +9,9 @@ mod open_block;
 mod summaries;
 mod summary_block;
 
-pub(crate) use self::driver::{Driver, Feed};
+pub(crate) use self::driver::Driver;
+#[cfg(feature = "render")]
+pub(crate) use self::driver::Feed;
 #[cfg(feature = "render")]
 pub(crate) use self::files::{FilePlan, FileSplit};
 use crate::error::Result;

@@ -150,10 +150,11 @@ impl RowSink for BlockOutlet<'_> {
     fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError> {
         self.open.as_mut().map_or(Ok(()), |open| open.write(batch, findings, self.layout))?;
         let writer = &mut self.layout.writer;
-        Ok(match &mut self.output {
-            Some(output) => writer.store.release(&mut writer.engine, *output)?,
-            None => writer.engine.options.stop.check().map_err(Error::from)?,
-        })
+        let released = match &mut self.output {
+            Some(output) => writer.store.release(&mut writer.engine, *output),
+            None => writer.engine.options.stop.check().map_err(Error::from),
+        };
+        Ok(released?)
     }
 
     #[cfg(feature = "render")]

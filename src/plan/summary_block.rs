@@ -82,6 +82,7 @@ pub(super) fn arrange(
     }
     let (mut rows, mut batch, mut cells) = (StoredRows::default(), Batch::with_keys(keys), 0);
     for row in 0..count {
+        table.prefetch_after(row);
         let keys = table.keys(row).map(|key| if key == Scalar::Blank { Scalar::Text(BLANK) } else { key });
         for (field, value) in keys.enumerate().chain(table.figures(row).map(|(index, value)| (depth + index, value))) {
             let value = typed(value, columns[field].1, &mut batch.text);

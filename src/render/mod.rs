@@ -60,7 +60,7 @@ struct Run<'a> {
     /// The path of each file, if the call may make many.
     files: &'a str,
     /// It takes the rows in place of `book`, once it is known that many are made.
-    split: Option<(FileSplit, Locator)>,
+    split: Option<LocatedSplit>,
     /// How many sheets of data files there are.
     data_sheets: usize,
 }
@@ -210,7 +210,7 @@ impl Render {
         inputs: impl ExactSizeIterator<Item = Result<RawInput<'a>>>,
         files: &str,
         output: &mut dyn Write,
-    ) -> Result<(Finished<()>, Option<(FileSplit, Locator)>)> {
+    ) -> Result<(Finished<()>, Option<LocatedSplit>)> {
         let temporary = OnceCell::new();
         let name = if files.is_empty() { &self.output_name } else { files };
         let filling = Filling { template: None, temporary: &temporary, output: name };
@@ -367,3 +367,6 @@ fn detect(stream: &mut Stream<'_>) -> Result<Format> {
         DataFormat::Ndjson => Format::Ndjson,
     })
 }
+
+/// A split into files, and what gives its errors their place in the input.
+type LocatedSplit = (FileSplit, Locator);

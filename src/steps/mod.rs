@@ -13,7 +13,9 @@ use std::sync::Arc;
 pub(crate) use self::fields::Fields;
 use self::row_values::{Expression, RowValues, truth};
 use self::runs::Runs;
-pub(crate) use self::runs::{Merge, Selection, write_selections};
+#[cfg(feature = "render")]
+pub(crate) use self::runs::Selection;
+pub(crate) use self::runs::{Merge, write_selections};
 use self::split::Split;
 pub(crate) use self::split::{Parts, SplitRows};
 pub(crate) use self::stored::StoredRows;

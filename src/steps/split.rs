@@ -22,10 +22,13 @@ pub(crate) struct Parts {
     values: Vec<Value>,
     arena: String,
     /// How many there may be, and what to say of one more. `None` leaves out the rows that have a new value.
-    limit: Option<(usize, fn(usize) -> String)>,
+    limit: Option<(usize, Refusal)>,
     /// Once there are no more, each part by its key in any case and without spaces around it.
     loosely: HashMap<String, u32>,
 }
+
+/// Takes the limit.
+type Refusal = fn(usize) -> String;
 
 pub(super) struct Split {
     values: RowValues,
@@ -59,7 +62,7 @@ fn loose(key: &str) -> String {
 }
 
 impl Parts {
-    fn new(most: usize, refusal: fn(usize) -> String) -> Self {
+    fn new(most: usize, refusal: Refusal) -> Self {
         let (numbers, values, arena, loosely) = Default::default();
         Self { numbers, values, arena, limit: Some((most, refusal)), loosely }
     }

@@ -53,10 +53,13 @@ const READABLE_WEIGHT: usize = 400_000;
 const SHARED_ROWS: u32 = 1 << 17;
 const SHARED_BYTES: usize = 64 << 20;
 
+/// It hands back the emptied rows too.
+type ChunkTask = Task<Result<(ChunkOutcome, SheetRows)>>;
+
 pub(crate) struct Store {
     sheets: Vec<StoredSheet>,
     /// The chunks that workers have, each with its sheet.
-    jobs: VecDeque<(SheetId, Task<Result<(ChunkOutcome, SheetRows)>>)>,
+    jobs: VecDeque<(SheetId, ChunkTask)>,
     /// Emptied rows, for their memory.
     spare: Vec<SheetRows>,
     flaws: Flaws,

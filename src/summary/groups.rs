@@ -7,6 +7,7 @@ use hashbrown::HashTable;
 
 use super::tally::{Aggregate, Tally};
 use crate::calculation::Scalar;
+use crate::cpu::prefetch;
 use crate::model::date::{END, civil, month_start};
 use crate::model::summary::Period;
 use crate::model::value::ErrorValue;
@@ -206,6 +207,16 @@ impl Groups {
             let place = self.find(key_at(&later.keys, &later.ends, group), tallies.len());
             self.tallies[place..].iter_mut().zip(tallies).for_each(|(own, other)| own.merge(other));
         }
+    }
+
+    /// Asks for the memory of two groups that are read out of their order: `soon`, and one that comes a while `later`.
+    #[inline]
+    pub(super) fn prefetch(&self, soon: usize, later: usize) {
+        prefetch(&self.ends, later.saturating_sub(1));
+        prefetch(&self.keys, soon.checked_sub(1).map_or(0, |before| self.ends[before]));
+        let first = soon * (self.tallies.len() / self.len());
+        prefetch(&self.tallies, first);
+        prefetch(&self.tallies, first + 1);
     }
 
     /// The values that make a group.

@@ -13,6 +13,9 @@ use crate::model::limits::CROSS_COLUMNS;
 use crate::model::summary::Summary;
 use crate::order::SortKeys;
 
+/// How many groups ahead their memory is asked for, since sorted ones lie all over it.
+const AHEAD: usize = 8;
+
 pub(crate) struct SummaryTable<'a> {
     /// Of the columns of figures.
     pub headings: Vec<Heading<'a>>,
@@ -128,7 +131,10 @@ impl<'a> SummaryTable<'a> {
         let whole_at = across.len() * count;
         let (mut rows, mut totals) = (Vec::<Range<u32>>::new(), vec![Tally::default(); whole_at + count]);
         let mut twins = across.windows(2).find_map(|pair| near_twins(pair[0], pair[1]));
-        for (index, &(group, column)) in (0..).zip(&sorted) {
+        for (index, &(group, _)) in (0..).zip(&sorted) {
+            if let Some(&(later, _)) = sorted.get(index as usize + 2 * AHEAD) {
+                groups.prefetch(sorted[index as usize + AHEAD].0 as usize, later as usize);
+            }
             let above = rows.last().map(|row| groups.values(sorted[row.start as usize].0 as usize).take(depth));
             let change = above.map(|above| above.zip(groups.values(group as usize)).find(|(above, own)| above != own));
             match (change, rows.last_mut()) {
@@ -136,8 +142,10 @@ impl<'a> SummaryTable<'a> {
                 _ => rows.push(index..index + 1),
             }
             twins = twins.or_else(|| change.flatten().and_then(|(above, own)| near_twins(above, own)));
-            merge(&mut totals[whole_at..], groups.tallies(group as usize));
-            merge(&mut totals[usize::from(column) * count..whole_at], groups.tallies(group as usize));
+        }
+        for group in 0..groups.len() {
+            merge(&mut totals[whole_at..], groups.tallies(group));
+            merge(&mut totals[usize::from(column_of(group as u32)) * count..whole_at], groups.tallies(group));
         }
         let has_whole = summary.across.is_none() || summary.total.is_some();
         if rows.is_empty() && depth == 0 && has_whole {
@@ -195,6 +203,15 @@ impl<'a> SummaryTable<'a> {
 
     fn cells(&self, row: usize) -> &[(u32, u16)] {
         &self.sorted[self.rows[row].start as usize..self.rows[row].end as usize]
+    }
+
+    /// Asks for the memory of the rows that follow this one.
+    #[inline]
+    pub(crate) fn prefetch_after(&self, row: usize) {
+        let first_group = |row: usize| Some(self.sorted.get(self.rows.get(row)?.start as usize)?.0 as usize);
+        if let Some((soon, later)) = first_group(row + AHEAD).zip(first_group(row + 2 * AHEAD)) {
+            self.groups.prefetch(soon, later);
+        }
     }
 
     /// A row's values in the `by` columns.

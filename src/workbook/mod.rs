@@ -209,6 +209,7 @@ impl<W: Write> Workbook<W> {
     }
 
     /// Tells formulas of a later table, and keeps one that has no name from taking its name.
+    #[cfg(feature = "read")]
     pub(crate) fn announce_table(&mut self, name: &str) {
         self.driver.layout.announce_table(name);
     }
