@@ -112,6 +112,7 @@ def chosen(seed):
     case.totals.sort()
     case.features = set(some(["footer", "chart", "summary", "figures", "payments", "beside"]))
     case.features |= set(some([chance.choice(["subtotals", "table"])], 0.7))
+    case.features |= set(some(["quoted numerals", "stale results", "own total"], 0.3))
     case.flags = ["--threads", str(chance.choice([1, 2, 5])), *some(["--compact"], 0.2)]
     case.sheet_order = ["Rates", "Orders", "Payments", "Summary", "Figures"]
     if case.is_streamed:
@@ -133,11 +134,19 @@ def chosen(seed):
 def source_keys(case, folder):
     records = [{name: row[name] for name in FIELDS} for row in case.rows]
     records = [record | {"Day": f"{record['Day']:%Y-%m-%d}"} for record in records]
+    if "quoted numerals" in case.features and "Units" in case.totals:
+        for record in records[1::3]:
+            record["Units"] = str(record["Units"])
+    if "stale results" in case.features:
+        records = [record | dict.fromkeys(case.formulas, -1) for record in records]
+    if "own total" in case.features and case.source == "csv" and case.totals:
+        total = {"Id": "Total", "Units": sum(units(case.rows))}
+        records.append(dict.fromkeys(records[0]) | total)
     if case.source == "rows":
         return {"rows": records}
     with (folder / f"orders.{case.source}").open("w", newline="") as file:
         if case.source == "csv":
-            csv.writer(file).writerows([FIELDS, *(record.values() for record in records)])
+            csv.writer(file).writerows([records[0], *(record.values() for record in records)])
         else:
             file.writelines(json.dumps(record) + "\n" for record in records)
     return {"source": f"orders.{case.source}"}

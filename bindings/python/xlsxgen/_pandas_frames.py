@@ -38,7 +38,13 @@ def columns(data: Any, index: bool | None) -> Columns:
     parts = Part.all((len(data), len(series)), lambda rows: [read(rows) for read in readers])
     names = [".".join(label) for label in labels]
     orders = [
-        (at, [str(category).encode(errors="replace").decode() for category in values.dtype.categories])
+        (
+            at,
+            [
+                str(category).encode(errors="replace").decode()
+                for category in values.dtype.categories
+            ],
+        )
         for at, values in enumerate(series)
         if getattr(values.dtype, "ordered", False)
     ]
