@@ -4,6 +4,7 @@ use std::borrow::Borrow;
 
 use foldhash::HashMap;
 
+use super::packed::join_texts;
 use super::{Batch, CellType, ColumnCells, Entry, Vector};
 use crate::cpu::prefetch;
 use crate::model::value::Span;
@@ -49,12 +50,19 @@ impl Batch {
         let source = |entry: &Entry| batches[picks[entry.row as usize].batch as usize];
         match cell_type {
             CellType::Text | CellType::Digits => {
-                for index in 0..entries.len() {
+                let arena_of = |index: usize| {
                     if let Some(later) = entries.get(index + AHEAD) {
                         prefetch(source(later).text.as_bytes(), later.span().start as usize);
                     }
-                    let entry = &mut entries[index];
-                    entry.set_span(Span::append(&mut self.text, entry.span().of(&source(entry).text)));
+                    source(&entries[index]).text.as_bytes()
+                };
+                let (mut joined, mut start) = (Vec::new(), self.text.len() as u32);
+                join_texts(entries, arena_of, &mut joined);
+                self.text.push_str(simdutf8::basic::from_utf8(&joined).expect("each span is whole text"));
+                for entry in entries.iter_mut() {
+                    let len = entry.span().len;
+                    entry.set_span(Span { start, len });
+                    start += len;
                 }
             }
             CellType::Detailed => {

@@ -249,7 +249,13 @@ impl SummaryJob<'_> {
             .zip(columns)
             .filter_map(|(name, column)| column.or_else(|| describe(name, &fields, None, layout)))
             .map(|column| SourceColumn { order: orders.of(fields.key(&column.names[0])), ..column });
-        Ok(Found { columns: described.filter(|_| has_columns).collect(), summing: summing.into(), groups })
+        let mut columns: Vec<SourceColumn> = Vec::new();
+        for column in described.filter(|_| has_columns) {
+            if columns.iter().all(|known| known.names != column.names) {
+                columns.push(column);
+            }
+        }
+        Ok(Found { columns, summing: summing.into(), groups })
     }
 
     /// Sums up the chunks of a block that is written.

@@ -14,11 +14,14 @@ use crate::spelling::is_marker;
 /// What most of a column's first values are.
 #[derive(Clone, Copy)]
 pub(super) struct ColumnType {
-    kind: Type,
+    pub kind: Type,
     /// Whether there is text among values of another type.
-    has_text: bool,
+    pub has_text: bool,
     /// Whether its numbers come from a formula, and so may be dates without saying so.
     pub may_be_days: bool,
+    /// Whether the rows at hand may have an empty cell, and a number with a fraction. Each costs a comparison a call.
+    pub has_gaps: bool,
+    pub has_fractions: bool,
 }
 
 /// The name and the type of the input in a column of the condition's own sheet.
@@ -28,6 +31,10 @@ type InputAt<'a> = &'a dyn Fn(u16) -> Option<(&'a str, Option<ColumnType>)>;
 const FIRST_LIKELY_DAY: f64 = 10_000.0;
 
 impl ColumnType {
+    fn new(kind: Type) -> Self {
+        Self { kind, has_text: false, may_be_days: false, has_gaps: true, has_fractions: true }
+    }
+
     /// `None` if all are blank.
     pub(super) fn of(values: &[Scalar<'_>], number_kind: NumberKind) -> Option<Self> {
         let count = |is_it: fn(&&Scalar<'_>) -> bool| values.iter().filter(is_it).count();
@@ -45,7 +52,7 @@ impl ColumnType {
             (count(|value| matches!(value, Scalar::Number(_))), number),
         ];
         let (most, kind) = counts.into_iter().max_by_key(|&(count, _)| count)?;
-        (most > 0).then_some(Self { kind, has_text: texts > 0, may_be_days: false })
+        (most > 0).then_some(Self { has_text: texts > 0, ..Self::new(kind) })
     }
 
     /// Whether a condition sees an empty cell. Among other text, `NA` or `None` may be a name like any other.
@@ -90,7 +97,8 @@ fn comparison(left: &Expr, operator: Operator, right: &Expr, input_at: InputAt<'
         Expr::Cells(range) if range.sheet == SheetName::Own && range.is_one_cell() => input_at(range.columns[0]),
         _ => None,
     };
-    let is_of_days = |side: &Expr| matches!(input(side), Some((_, Some(ColumnType { kind: Type::Date, .. }))));
+    let is_of_days =
+        |side: &Expr| matches!(input(side), Some((_, Some(ColumnType { kind: Type::Date, has_fractions: true, .. }))));
     let beside = |side: &Expr, other: &Expr| match input(other) {
         // A column of days may hide times.
         _ if is_of_days(side) => {
@@ -100,14 +108,15 @@ fn comparison(left: &Expr, operator: Operator, right: &Expr, input_at: InputAt<'
         Some((name, Some(column_type))) if is_constant(side) => read_as(side, column_type, is_ordering(operator))
             .map_err(|advice| Error::new(Kind::Type, format!("the column `{}` {advice}", excerpt(name)))),
         None if matches!(side.bare(), Expr::Text(_)) && other.gives_number() => {
-            let numbers = ColumnType { kind: Type::Number, has_text: false, may_be_days: true };
+            let numbers = ColumnType { may_be_days: true, ..ColumnType::new(Type::Number) };
             read_as(side, numbers, true)
                 .map_err(|advice| Error::new(Kind::Type, format!("one side of a comparison {advice}")))
         }
         _ => typed(side, input_at),
     };
     let mut tree = Expr::Operations(beside(left, right)?.into(), vec![(operator, beside(right, left)?)]);
-    for side in [left, right].into_iter().filter(|side| is_ordering(operator) && input(side).is_some()) {
+    let has_gaps = |side: &&Expr| input(side).is_some_and(|(_, own)| own.is_none_or(|own| own.has_gaps));
+    for side in [left, right].into_iter().filter(has_gaps).filter(|_| is_ordering(operator)) {
         tree = call("IF", vec![call("ISBLANK", vec![side.clone()]), Expr::Bool(false), tree]);
     }
     Ok(tree)
@@ -130,7 +139,7 @@ fn is_constant(expr: &Expr) -> bool {
 /// The error goes on from "the column `Name`".
 fn read_as(
     constant: &Expr,
-    ColumnType { kind, has_text, may_be_days }: ColumnType,
+    ColumnType { kind, has_text, may_be_days, .. }: ColumnType,
     is_ordered: bool,
 ) -> Result<Expr, String> {
     let has = match kind {

@@ -342,44 +342,51 @@ impl RowValues {
                 formula.column_type.iter_mut().for_each(|own| own.may_be_days = true);
             }
         }
-        let input_at = |column: u16| match self.columns.get(usize::from(column.checked_sub(FIRST)?))? {
-            RowColumn::Input(index) => Some((self.inputs[*index].name.as_str(), self.inputs[*index].column_type)),
-            RowColumn::Formula(formula) => Some((formula.name.as_deref()?, formula.column_type)),
-            RowColumn::Unused => None,
-        };
-        let mut programs = Vec::new();
-        for (number, formula) in self.formulas().filter(|(_, formula)| formula.name.is_none()) {
-            let tree = conditions::typed(&formula.tree, &input_at).map_err(|error| error.rooted_at(&self.origin))?;
-            programs.push((usize::from(number - FIRST), Program::new(&tree, formula.mark, false)));
-        }
-        for (index, program) in programs {
-            if let RowColumn::Formula(formula) = &mut self.columns[index] {
-                formula.program = program.into();
-            }
+        let types: Vec<_> = self.inputs.iter().map(|input| input.column_type).collect();
+        for (_, formula) in self.formulas().filter(|(_, formula)| formula.name.is_none()) {
+            self.typed(formula, &types).map_err(|error| error.rooted_at(&self.origin))?;
         }
         Ok(())
     }
 
+    /// A condition, for rows whose inputs have these `types`.
+    fn typed(&self, condition: &RowFormula, types: &[Option<ColumnType>]) -> Result<Program> {
+        let input_at = |column: u16| match self.columns.get(usize::from(column.checked_sub(FIRST)?))? {
+            RowColumn::Input(index) => Some((self.inputs[*index].name.as_str(), types[*index])),
+            RowColumn::Formula(formula) => Some((formula.name.as_deref()?, formula.column_type)),
+            RowColumn::Unused => None,
+        };
+        Ok(Program::new(&conditions::typed(&condition.tree, &input_at)?, condition.mark, false))
+    }
+
     fn calculate(&self, count: usize, inputs: &[Vec<Scalar<'_>>]) -> Results {
-        let mut own = SheetCells::new(0..count as u32, 0);
         let has_condition = self.has_condition();
+        let (mut parts, mut types) = (Vec::new(), Vec::new());
+        for (input, values) in self.inputs.iter().zip(inputs) {
+            let (column_type, mut part) = (input.column_type.filter(|_| has_condition), ColumnPart::default());
+            let (mut has_gaps, mut has_fractions) = (false, false);
+            for (row, &value) in (0..).zip(values) {
+                has_fractions |= matches!(value, Scalar::Number(number) if number != (number as i64) as f64);
+                if ColumnType::is_empty(column_type, value) { has_gaps = true } else { part.push(row, value) }
+            }
+            parts.push(part);
+            types.push(column_type.map(|own| ColumnType { has_gaps, has_fractions, ..own }));
+        }
+        let mut own = SheetCells::new(0..count as u32, 0);
         for (number, column) in (FIRST..).zip(&self.columns) {
-            let mut part = ColumnPart::default();
             match column {
-                RowColumn::Unused => continue,
+                RowColumn::Unused => {}
+                RowColumn::Input(input) => own.append(number, std::mem::take(&mut parts[*input])),
                 RowColumn::Formula(formula) => {
-                    (0..count as u32).for_each(|row| part.push_formula(row, &formula.program))
-                }
-                RowColumn::Input(input) => {
-                    let column_type = self.inputs[*input].column_type.filter(|_| has_condition);
-                    for (row, &value) in
-                        (0..).zip(&inputs[*input]).filter(|(_, value)| !ColumnType::is_empty(column_type, **value))
-                    {
-                        part.push(row, value);
+                    // A constant that does not fit its column's type is refused when that type is learnt.
+                    let typed = formula.name.is_none().then(|| self.typed(formula, &types).ok()).flatten();
+                    let (program, mut part) = (typed.map_or(formula.program.clone(), Arc::new), ColumnPart::default());
+                    for row in 0..count as u32 {
+                        part.push_formula(row, &program);
                     }
+                    own.append(number, part);
                 }
             }
-            own.append(number, part);
         }
         let sheets = self.other_sheets.iter().cloned().chain([(OWN_SHEET, own.into())]).collect();
         calculate(sheets, self.now, Allowance::for_cells(count.max(1 << 12) * self.formulas().count() * 100))

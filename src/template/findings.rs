@@ -172,6 +172,15 @@ impl Merge {
             span = own.map(|own| own.joined(span)).or(span);
             Ok(())
         })?;
+        // That pass has skipped the rows without formulas, whose values stop an array too.
+        if sheet.has_open_spill() {
+            self.sources.each_row(plan, Wanted::All, |rows| {
+                if let Rows::One(row) = rows {
+                    sheet.end_reaches(&row);
+                }
+                Ok(())
+            })?;
+        }
         let (before, mut frame) = (pass.frame.clone(), pass.frame);
         if plan.added.is_none() {
             plan.column_styles = edits::column_styles(&frame);

@@ -152,8 +152,13 @@ impl SheetFormulas {
         }
     }
 
+    /// Whether some array of several cells has met no cell under it.
+    pub(super) fn has_open_spill(&self) -> bool {
+        self.growing.values().any(|&index| self.runs[index].has_spilled())
+    }
+
     /// A dynamic array cannot grow past a cell of `row` that lies under it.
-    fn end_reaches(&mut self, row: &Row) {
+    pub(super) fn end_reaches(&mut self, row: &Row) {
         for cell in row.cells.iter().filter(|cell| cell.has_content()) {
             if let Some(&index) = self.growing.get(&cell.column)
                 && let Run { array: Some(array), reach: Some(reach), .. } = &mut self.runs[index]

@@ -112,7 +112,7 @@ def chosen(seed):
     case.totals.sort()
     case.features = set(some(["footer", "chart", "summary", "figures", "payments", "beside"]))
     case.features |= set(some([chance.choice(["subtotals", "table"])], 0.7))
-    case.features |= set(some(["quoted numerals", "stale results", "own total"], 0.3))
+    case.features |= set(some(["quoted numerals", "stale results", "own total", "unwritten"], 0.3))
     case.flags = ["--threads", str(chance.choice([1, 2, 5])), *some(["--compact"], 0.2)]
     case.sheet_order = ["Rates", "Orders", "Payments", "Summary", "Figures"]
     if case.is_streamed:
@@ -189,11 +189,14 @@ def spec_of(case, folder):
     values = [{"header": "Lines", "count": True}, {"sum": "Units"}]
     values.append({"header": "Large", "sum": "Units", "where": "[@Units]>5"})
     figures = ["SUM", "MAX", "AVERAGE", "COUNT", "COUNTA"]
+    of = orders["name"]
+    if "unwritten" in case.features and not case.condition:
+        of = source_keys(case, folder)
     sheets = {
         "Rates": {"rows": list(RATES.items())},
         "Orders": orders,
         "Payments": {"rows": [{"Who": who, "Ref": f"{who} paid"} for who in OWNERS]},
-        "Summary": {"summary": {"of": orders["name"], "by": "Team", "values": values}},
+        "Summary": {"summary": {"of": of, "by": "Team", "values": values}},
         "Figures": {"rows": [[{"formula": f"{name}(Orders[Price])"} for name in figures]]},
     }
     wanted = {"Rates", "Orders", *(feature.title() for feature in case.features)}

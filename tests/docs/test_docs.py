@@ -111,6 +111,7 @@ def test_the_reference_has_every_word_of_the_schema():
 
     json.loads((ROOT / "src/spec/schema.json").read_text(), object_hook=note)
     words -= {None, "description", "$ref", "default"}
+    words = {word if isinstance(word, str) else json.dumps(word) for word in words}
     assert {word for word in words if not {word, f"__{word}"} & known} == set()
 
 

@@ -56,7 +56,8 @@ def test_every_figure_by_every_period(orders, xlsxgen, tmp_path):
     source = {"source": orders.name, "all_columns": True, "columns": columns, "split_by": "units"}
     sheets += [{"name": "Orders"} | source, {"name": "Rates", "rows": [[2]]}]
     (tmp_path / "spec.json").write_text(json.dumps({"sheets": sheets}))
-    xlsxgen("render", "spec.json", "-o", "out.xlsx", "--strict")
+    warnings = xlsxgen("render", "spec.json", "-o", "out.xlsx").stderr.decode().splitlines()
+    assert [line.endswith("are groups of their own") for line in warnings] == [True] * len(PERIODS)
     book = openpyxl.load_workbook(tmp_path / "out.xlsx", read_only=True, data_only=True)
     figures = f"{', '.join(FIGURES)} FROM read_csv('{orders}')"
     for period in PERIODS:

@@ -21,6 +21,8 @@ pub(crate) struct BatchColumn {
     pub column: u16,
     pub styles: SmallVec<[StyleUse; 2]>,
     pub absent: Absent,
+    /// The rows that have a single cell in the place of the absent one.
+    pub taken: Vec<u32>,
     pub lookup: Option<Box<Lookup>>,
     /// The length of all its text.
     pub text_bytes: usize,
@@ -70,12 +72,12 @@ impl SheetRows {
     /// Gives the batch's cells their formats, and adds those of the rows that have none.
     pub(crate) fn finish_batch(&mut self) {
         let (mut xfs_by_style, mut has_cell) = (Vec::new(), Vec::new());
-        for BatchColumn { column, styles, absent, .. } in self.batch_columns.drain(..) {
+        for BatchColumn { column, styles, absent, taken, .. } in self.batch_columns.drain(..) {
             let cells = &mut self.batch.columns[usize::from(column)];
             has_cell.clear();
             if !matches!(absent, Absent::Blank([Xf(0), Xf(0)])) && cells.len() < self.rows.len() {
                 has_cell.resize(self.rows.len(), false);
-                self.gaps.iter().for_each(|&row| has_cell[row as usize] = true);
+                self.gaps.iter().chain(&taken).for_each(|&row| has_cell[row as usize] = true);
                 cells
                     .vectors()
                     .flat_map(|vector| &vector.entries)

@@ -13,11 +13,11 @@ use super::section::{BatchCells, Section, needs_no_check, own_style};
 
 use super::totals::RunningTotal;
 use crate::batch::{Batch, CellType, RowCell, RowError};
-use crate::engine::rows::{self, Absent, BatchColumn, RowFormat, SheetRows, StyleUse};
+use crate::engine::rows::{self, Absent, Autofit, BatchColumn, CellFormat, RowFormat, SheetRows, StyleUse};
 use crate::engine::strings::StringReader;
 use crate::engine::styles::Xf;
 use crate::error::Result;
-use crate::formula::Formula;
+
 use crate::layout::state::{BookObjects, CellWriter};
 use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::model::kind::NumberKind;
@@ -72,6 +72,7 @@ impl Section {
                 .map_err(in_row(run.start))?;
             gaps.extend(before - top..self.next - top);
             self.add_to_totals(batch, &run, &mut columns);
+            self.write_after_subtotals(top, run.len() as u32, &mut columns, writer)?;
             self.next += run.len() as u32;
             if !plan.block.hold {
                 self.worksheet.skip_to(self.next, &mut writer.styles)?;
@@ -104,8 +105,10 @@ impl Section {
         writer: &mut CellWriter,
     ) -> Result<Option<Vec<PlannedColumn>>> {
         let rows = self.next..self.next + batch.rows.len() as u32 + gaps;
-        let Some(fields) =
-            plan.fields_for(batch).filter(|_| rows.end <= plan.data_end() && self.suits(batch, &rows, plan))
+        if !self.subtotals.rows.is_empty() {
+            self.formulas = plan.columns.list.iter().map(|column| column.formula.clone()).collect();
+        }
+        let Some(fields) = plan.fields_for(batch).filter(|_| rows.end <= plan.data_end() && self.suits(batch, &rows))
         else {
             return Ok(None);
         };
@@ -118,6 +121,15 @@ impl Section {
         }
         let fed = fed_columns(batch, fields, &mut findings, &plan.columns, &writer.engine.strings.reader());
         if (gaps > 0 || plan.block.hold) && !batch.details.is_empty() {
+            return Ok(None);
+        }
+        let steps_over = |&(index, _): &&FedColumn| {
+            !plan.block.subtotal_by.0.is_empty()
+                && self.formula(*index).is_some_and(|formula| formula.text.offsets.iter().any(|&offset| offset < 0))
+        };
+        let has_cells =
+            |(_, field): &FedColumn| field.is_some_and(|field| !batch.columns[usize::from(field)].is_empty());
+        if fed.iter().filter(steps_over).any(|fed| plan.block.hold || !batch.details.is_empty() || has_cells(fed)) {
             return Ok(None);
         }
         if gaps > 0 {
@@ -148,6 +160,38 @@ impl Section {
         Ok(Some(columns))
     }
 
+    /// Writes the formulas that must step over a subtotal, in the first of `count` rows from `next` on. The batch starts
+    /// in the row `top`.
+    fn write_after_subtotals(
+        &mut self,
+        top: u32,
+        count: u32,
+        columns: &mut [PlannedColumn],
+        writer: &mut CellWriter,
+    ) -> Result<()> {
+        let Some(&last) = self.subtotals.rows.last() else { return Ok(()) };
+        let reach = self
+            .formulas
+            .iter()
+            .flatten()
+            .flat_map(|formula| &formula.text.offsets)
+            .min()
+            .map_or(0, |offset| offset.unsigned_abs());
+        for row in self.next..(self.next + count).min(last + 1 + reach) {
+            self.worksheet.skip_to(row, &mut writer.styles)?;
+            for PlannedColumn { index, column, .. } in &mut *columns {
+                let Absent::Formula(given, xfs) = &column.absent else { continue };
+                let own = self.subtotals.formula((*index).into(), given, row, &writer.mentions.directory.names)?;
+                if !Arc::ptr_eq(&own, given) {
+                    let format = CellFormat { xf: xfs[(row - top) as usize % 2], fit: Autofit::Value };
+                    self.worksheet.rows.push_formula(column.column, format, own, Value::Blank, "");
+                    column.taken.push(row - top);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// For some of the batch's rows, which start in the row `next`.
     fn add_to_totals(&mut self, batch: &Batch, rows: &Range<u32>, columns: &mut [PlannedColumn]) {
         for PlannedColumn { index, column, total: found } in columns {
@@ -164,12 +208,10 @@ impl Section {
     }
 
     /// Whether the batch is worth a chunk, and has no formula that must be looked at in each row.
-    fn suits(&self, batch: &Batch, rows: &Range<u32>, plan: &BlockPlan) -> bool {
-        let looks_up = |formula: &Arc<Formula>| formula.text.offsets.iter().any(|&offset| offset < 0);
+    fn suits(&self, batch: &Batch, rows: &Range<u32>) -> bool {
         let mut extras = batch.details.iter().filter_map(|(_, extras)| extras.as_deref());
         let mut formulas = self.formulas.iter().flatten();
         batch.columns.iter().map(|cells| cells.len()).sum::<usize>() >= FEWEST_CELLS
-            && (plan.block.subtotal_by.0.is_empty() || !formulas.clone().any(looks_up))
             && extras.all(|extras| extras.array.is_none())
             && formulas.all(|formula| [rows.start, rows.end - 1].into_iter().all(|row| needs_no_check(formula, row)))
     }
@@ -212,7 +254,7 @@ impl Section {
             found.map_or((None, None, 0), |found| (found.lookup.take(), found.total.take(), found.text_bytes));
         Ok(PlannedColumn {
             index,
-            column: BatchColumn { field, column, styles: used, absent, lookup, text_bytes },
+            column: BatchColumn { field, column, styles: used, absent, taken: Vec::new(), lookup, text_bytes },
             total,
         })
     }

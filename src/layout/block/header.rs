@@ -100,6 +100,7 @@ impl Section {
                 [name, given_name].into_iter().chain(table).any(|owner| writer.mentions.wants(owner, column, names));
             if is_wanted
                 || (formula.is_some() && model.total.is_some())
+                || (!plan.block.subtotal_by.0.is_empty() && plan.is_plotted(model))
                 || read_under.iter().any(|name| model.is_named(name))
             {
                 sheet.keep(column);

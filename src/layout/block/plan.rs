@@ -157,6 +157,11 @@ impl BlockPlan {
         (!ranges.is_empty()).then(|| ranges.join(","))
     }
 
+    /// Whether a chart on its sheet names the column.
+    pub(super) fn is_plotted(&self, column: &Column) -> bool {
+        self.sheet.charts.iter().flat_map(chart::sources).any(|source| column.is_named(source))
+    }
+
     pub(super) fn has_buttons(&self) -> bool {
         self.block.filter.unwrap_or(self.block.table.is_some())
     }

@@ -1,5 +1,6 @@
 //! The runs of equal values in a block with subtotals, and what is known of those so far.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -7,7 +8,8 @@ use foldhash::{HashMap, HashSet};
 
 use super::totals::RunningTotal;
 use crate::batch::Batch;
-use crate::formula::Formula;
+use crate::error::Result;
+use crate::formula::{Formula, KnownNames};
 use crate::model::value::Value;
 
 #[derive(Default)]
@@ -19,7 +21,7 @@ pub(super) struct Subtotals {
     /// The values of the outermost runs that have ended, and the totals of all of them.
     pub ended: EndedRuns,
     /// By a column's index and its offsets, its formula for the rows that have a subtotal close above.
-    pub formulas: HashMap<(usize, Vec<i32>), Arc<Formula>>,
+    formulas: HashMap<(usize, Vec<i32>), Arc<Formula>>,
 }
 
 pub(super) struct OpenRun {
@@ -66,6 +68,26 @@ pub(super) fn merge(all: &mut Vec<Option<RunningTotal>>, more: Vec<Option<Runnin
 }
 
 impl Subtotals {
+    /// The formula of the column at `index`, as it reads in `row`.
+    pub(super) fn formula(
+        &mut self,
+        index: usize,
+        given: &Arc<Formula>,
+        row: u32,
+        names: &KnownNames,
+    ) -> Result<Arc<Formula>> {
+        if self.offsets(given, row).eq(given.text.offsets.iter().copied()) {
+            return Ok(given.clone());
+        }
+        Ok(match self.formulas.entry((index, self.offsets(given, row).collect())) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => {
+                let formula = given.with_offsets(new.key().1.clone(), names)?;
+                new.insert(formula.into()).clone()
+            }
+        })
+    }
+
     /// How far from `row` the rows that a formula names are, if only data rows count.
     pub(super) fn offsets(&self, formula: &Formula, row: u32) -> impl Iterator<Item = i32> {
         formula.text.offsets.iter().map(move |&offset| {

@@ -1,7 +1,5 @@
 //! Ends each run of equal values with a row of its totals.
 
-use std::collections::hash_map::Entry;
-
 use super::plan::BlockPlan;
 use super::runs::{EndedRuns, OpenRun, merge};
 use super::section::Section;
@@ -19,16 +17,8 @@ impl Section {
             return Ok(());
         }
         for (index, (own, column)) in self.formulas.iter_mut().zip(&plan.columns.list).enumerate() {
-            let (Some(own), Some(given)) = (own, &column.formula) else { continue };
-            if !self.subtotals.offsets(given, self.next).eq(own.text.offsets.iter().copied()) {
-                let key = (index, self.subtotals.offsets(given, self.next).collect());
-                *own = match self.subtotals.formulas.entry(key) {
-                    Entry::Occupied(known) => known.get().clone(),
-                    Entry::Vacant(new) => {
-                        let formula = given.with_offsets(new.key().1.clone(), &writer.mentions.directory.names)?;
-                        new.insert(formula.into()).clone()
-                    }
-                };
+            if let Some(given) = &column.formula {
+                *own = Some(self.subtotals.formula(index, given, self.next, &writer.mentions.directory.names)?);
             }
         }
         Ok(())

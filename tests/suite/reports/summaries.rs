@@ -114,7 +114,7 @@ fn a_summary_adds_up_a_formula_that_reads_the_summarys_own_sheet() {
 #[test]
 fn rows_that_are_never_written_are_summed_up_under_conditions() {
     let of = json!({"source": "sales.csv", "columns": [{"header": "Amount", "formula": "[@Units]*[@Price]"}]});
-    let values = json!([{"sum": "Amount"}, {"header": "Large", "count": true, "where": "[@Units]>2"}]);
+    let values = json!([{"sum": "Amount"}, {"header": "Large", "count": "Amount", "where": "[@Units]>2"}]);
     let summary = json!({"of": of, "by": "Item", "where": "[@Units]>1", "values": values, "total": "Gesamt"});
     let book = book(json!([{"name": "Sum", "summary": summary}]));
     assert_eq!(book.sheet_names(), ["Sum"]);
