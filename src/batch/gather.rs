@@ -9,8 +9,8 @@ use super::{Batch, CellType, ColumnCells, Entry, Vector};
 use crate::cpu::prefetch;
 use crate::model::value::Span;
 
-/// How many rows ahead a cell's text is asked for, since rows come from all over their batches.
-const AHEAD: usize = 12;
+/// How many rows ahead a cell's memory is asked for, since rows come from all over their batches.
+const AHEAD: usize = 24;
 
 /// One row of one of several batches.
 #[derive(Debug, Clone, Copy)]
@@ -100,8 +100,12 @@ fn pick_cells(batches: &[&Batch], field: usize, picks: &[Pick]) -> ColumnCells {
         && full.iter().all(|vector| vector.is_some_and(|vector| vector.cell_type == first.cell_type))
     {
         let all: Vec<&[Entry]> = full.iter().flatten().map(|vector| &vector.entries[..]).collect();
-        let picked =
-            picks.iter().enumerate().map(|(row, pick)| all[pick.batch as usize][pick.row as usize].in_row(row as u32));
+        let picked = picks.iter().enumerate().map(|(row, pick)| {
+            if let Some(later) = picks.get(row + 2 * AHEAD) {
+                prefetch(all[later.batch as usize], later.row as usize);
+            }
+            all[pick.batch as usize][pick.row as usize].in_row(row as u32)
+        });
         cells.entries_mut(first.cell_type).extend(picked);
         return cells;
     }

@@ -16,7 +16,7 @@ const BYTES: u8 = 1;
 const WORDS: u8 = 2;
 
 /// Text is copied in pieces of this length, of which the last may reach past its end.
-const PIECE: usize = 16;
+const PIECE: usize = 32;
 
 pub(crate) fn pack_integers(integers: impl ExactSizeIterator<Item = u32> + Clone, bytes: &mut Vec<u8>) {
     let first = integers.clone().next().unwrap_or(0);

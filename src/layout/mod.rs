@@ -40,7 +40,7 @@ use crate::formula::{Mention, Placement};
 use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::names::folded;
-use crate::model::options::Options;
+use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Area, split_sheet};
 use crate::model::sheet::{Range, Sheet};
 use crate::model::value::Value;
@@ -83,7 +83,8 @@ impl Layout {
     pub(crate) fn new(options: Options) -> Self {
         let (warnings, (store, styles, mentions, objects, placeholders)) =
             (Warnings::new(options.strict), Default::default());
-        let writer = CellWriter { store, engine: Engine::new(options), styles, warnings, mentions };
+        let is_calculated = options.calculate != Calculate::None;
+        let writer = CellWriter { store, engine: Engine::new(options), styles, warnings, mentions, is_calculated };
         Self { writer, objects, rows: 0, placeholders, open: Open::Nothing, ranges: 0, mentions_before: 0 }
     }
 

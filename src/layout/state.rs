@@ -11,7 +11,7 @@ use super::sources::SummarySource;
 use super::styles::StyleRegistry;
 use super::warnings::Warnings;
 use crate::engine::{Engine, SheetId};
-use crate::model::options::Calculate;
+
 use crate::store::{Store, Surroundings};
 
 /// What writing cells changes.
@@ -21,6 +21,8 @@ pub(crate) struct CellWriter {
     pub styles: StyleRegistry,
     pub warnings: Warnings,
     pub mentions: Mentions,
+    /// Whether formulas get results: from the store, or else from the template that the workbook goes into.
+    pub is_calculated: bool,
 }
 
 /// What checking a cell changes. It cannot write.
@@ -57,14 +59,14 @@ impl CellWriter {
     }
 
     pub(super) fn checker(&mut self) -> CellChecker<'_> {
-        let Self { engine, styles, warnings, mentions, .. } = self;
+        let Self { engine, styles, warnings, mentions, is_calculated, .. } = self;
         CellChecker {
             styles,
             warnings,
             mentions,
             truncate: engine.options.truncate,
             is_streamed: engine.options.stream,
-            is_calculated: engine.options.calculate != Calculate::None,
+            is_calculated: *is_calculated,
         }
     }
 }

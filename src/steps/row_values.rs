@@ -404,15 +404,15 @@ impl RowValues {
             results.as_ref().map(|results| results.outcome(OWN_SHEET, Place::new(row as u32, column)))
         };
         let calculated = |&index: &usize| -> Result<Vec<Scalar<'_>>> {
-            let value = |row| match outcome(FIRST + index as u16, row) {
-                Some(Outcome::Value(value)) => Ok(value),
-                _ => Err(self.lacking(|column| outcome(column, row))),
-            };
-            if let RowColumn::Formula(_) = self.columns[index] {
-                (0..count).map(value).collect()
-            } else {
-                Ok(Vec::new())
+            let count = if let RowColumn::Formula(_) = self.columns[index] { count } else { 0 };
+            let mut values = Vec::with_capacity(count);
+            for row in 0..count {
+                match outcome(FIRST + index as u16, row) {
+                    Some(Outcome::Value(value)) => values.push(value),
+                    _ => return Err(self.lacking(|column| outcome(column, row))),
+                }
             }
+            Ok(values)
         };
         let calculated = self.outputs.iter().map(calculated).collect::<Result<Vec<_>>>()?;
         let outputs = self.outputs.iter().zip(&calculated).map(|(&index, calculated)| match self.columns[index] {

@@ -53,6 +53,14 @@ fn a_formula_that_is_calculated_wins_over_a_value_under_its_name() {
 }
 
 #[test]
+fn a_formula_wins_on_a_sheet_that_is_added_to_a_template() {
+    let sheet = json!({"name": "New", "rows": [{"Net": 100, "Gross": 110}], "columns": ["Net", {"header": "Gross", "formula": "[@Net]*2"}]});
+    let scratch = Scratch::new().file("spec.json", json!({"template": "old.xlsx", "sheets": [sheet]}).to_string());
+    scratch.pipe(&["render", "-o", "old.xlsx"], SALES).success();
+    assert_eq!(scratch.run(&["render", "spec.json"]).book().value("New", "B2"), 200.0);
+}
+
+#[test]
 fn blank_rows_change_no_figure() {
     for (total, expected) in [("average", 5.0), ("min", 2.0), ("count", 4.0), ("sum", 20.0)] {
         let columns = json!(["Units", {"header": "Twice", "formula": "[@Units]*2", "total": total}]);
