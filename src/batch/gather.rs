@@ -4,13 +4,12 @@ use std::borrow::Borrow;
 
 use foldhash::HashMap;
 
-use super::packed::join_texts;
 use super::{Batch, CellType, ColumnCells, Entry, Vector};
 use crate::cpu::prefetch;
 use crate::model::value::Span;
 
-/// How many rows ahead a cell's memory is asked for, since rows come from all over their batches.
-const AHEAD: usize = 24;
+/// How many rows ahead a cell's text is asked for, since rows come from all over their batches.
+const AHEAD: usize = 12;
 
 /// One row of one of several batches.
 #[derive(Debug, Clone, Copy)]
@@ -50,19 +49,12 @@ impl Batch {
         let source = |entry: &Entry| batches[picks[entry.row as usize].batch as usize];
         match cell_type {
             CellType::Text | CellType::Digits => {
-                let arena_of = |index: usize| {
+                for index in 0..entries.len() {
                     if let Some(later) = entries.get(index + AHEAD) {
                         prefetch(source(later).text.as_bytes(), later.span().start as usize);
                     }
-                    source(&entries[index]).text.as_bytes()
-                };
-                let (mut joined, mut start) = (Vec::new(), self.text.len() as u32);
-                join_texts(entries, arena_of, &mut joined);
-                self.text.push_str(simdutf8::basic::from_utf8(&joined).expect("each span is whole text"));
-                for entry in entries.iter_mut() {
-                    let len = entry.span().len;
-                    entry.set_span(Span { start, len });
-                    start += len;
+                    let entry = &mut entries[index];
+                    entry.set_span(Span::append(&mut self.text, entry.span().of(&source(entry).text)));
                 }
             }
             CellType::Detailed => {
@@ -100,12 +92,8 @@ fn pick_cells(batches: &[&Batch], field: usize, picks: &[Pick]) -> ColumnCells {
         && full.iter().all(|vector| vector.is_some_and(|vector| vector.cell_type == first.cell_type))
     {
         let all: Vec<&[Entry]> = full.iter().flatten().map(|vector| &vector.entries[..]).collect();
-        let picked = picks.iter().enumerate().map(|(row, pick)| {
-            if let Some(later) = picks.get(row + 2 * AHEAD) {
-                prefetch(all[later.batch as usize], later.row as usize);
-            }
-            all[pick.batch as usize][pick.row as usize].in_row(row as u32)
-        });
+        let picked =
+            picks.iter().enumerate().map(|(row, pick)| all[pick.batch as usize][pick.row as usize].in_row(row as u32));
         cells.entries_mut(first.cell_type).extend(picked);
         return cells;
     }

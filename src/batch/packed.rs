@@ -16,7 +16,7 @@ const BYTES: u8 = 1;
 const WORDS: u8 = 2;
 
 /// Text is copied in pieces of this length, of which the last may reach past its end.
-const PIECE: usize = 32;
+const PIECE: usize = 16;
 
 pub(crate) fn pack_integers(integers: impl ExactSizeIterator<Item = u32> + Clone, bytes: &mut Vec<u8>) {
     let first = integers.clone().next().unwrap_or(0);
@@ -127,20 +127,13 @@ impl ColumnCells {
 
 fn pack_texts(entries: &[Entry], arena: &[u8], bytes: &mut Vec<u8>) {
     pack_integers(entries.iter().map(|entry| entry.span().len), bytes);
-    join_texts(entries, |_| arena, bytes);
-}
-
-/// Adds the text of each entry, which lies in the arena for its index.
-#[inline(always)]
-pub(super) fn join_texts<'a>(entries: &[Entry], arena_of: impl Fn(usize) -> &'a [u8], bytes: &mut Vec<u8>) {
     let (start, length) = (bytes.len(), entries.iter().map(|entry| entry.span().len as usize).sum::<usize>());
     if length == 0 {
         return;
     }
     bytes.resize(start + length + PIECE, 0);
     let mut rest = &mut bytes[start..];
-    for (index, span) in entries.iter().map(Entry::span).enumerate() {
-        let arena = arena_of(index);
+    for span in entries.iter().map(Entry::span) {
         // A copy of a fixed length takes a fraction of a call of memcpy.
         match arena[span.start as usize..].first_chunk::<PIECE>() {
             Some(piece) if span.len as usize <= PIECE => rest[..PIECE].copy_from_slice(piece),
