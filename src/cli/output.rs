@@ -79,9 +79,11 @@ pub fn print<T>(log: &FileLog, write: impl FnOnce(&mut dyn Write) -> xlsxgen::Re
 /// Saves a workbook for each value of a split. The result's `output` is the size of them all in bytes.
 pub fn save_each(render: &Render, inputs: Vec<Input<'_>>, path: &str, log: &FileLog) -> xlsxgen::Result<Finished<u64>> {
     let (mut files, mut size) = (Replacements::default(), 0);
-    let finished = render.run_to_files(inputs, path, |path, bytes| {
-        size += bytes.len() as u64;
-        files.add(Path::new(path), bytes)
+    let finished = render.run_to_writers(inputs, path, |path, fill| {
+        let (path, mut file) = (Path::new(path), files.create_with_folders(Path::new(path))?);
+        fill(&mut file)?;
+        size += file.metadata()?.len();
+        Ok(complete(file, path)?)
     })?;
     files.finish(log)?;
     Ok(finished.map(|_| size))
@@ -127,13 +129,11 @@ impl Replacements {
         Ok(file)
     }
 
-    /// Also makes the folders that `path` needs.
-    fn add(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        let failed = |cause| unwritable(path, cause);
-        path.parent().filter(|folder| !folder.exists()).map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
-        let mut file = self.create(path)?;
-        file.write_all(bytes).map_err(failed)?;
-        complete(file, path)
+    fn create_with_folders(&mut self, path: &Path) -> io::Result<File> {
+        if let Some(folder) = path.parent().filter(|folder| !folder.exists()) {
+            fs::create_dir_all(folder).map_err(|cause| unwritable(path, cause))?;
+        }
+        self.create(path)
     }
 
     fn finish(mut self, log: &FileLog) -> io::Result<()> {

@@ -1,5 +1,6 @@
 //! A workbook for each value of `split_by`.
 
+use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -20,6 +21,9 @@ const MOST_WARNINGS: usize = 20;
 /// Files with up to so many rows are made side by side, each by one thread. A larger one has all the threads.
 const SMALL_FILE: u64 = 20_000;
 
+/// Writes one workbook.
+pub(crate) type Fill<'a, T = ()> = Box<dyn FnOnce(&mut dyn Write) -> Result<T> + 'a>;
+
 impl Render {
     /// Makes a workbook for each value of `split_by`, and hands each to `save` with its path. In `path`, a word such as
     /// `{Customer}` stands for that column's value in the workbook's first row, cleaned so that it stays in its folder.
@@ -32,42 +36,68 @@ impl Render {
         path: &str,
         mut save: impl FnMut(&str, &[u8]) -> std::io::Result<()>,
     ) -> Result<Finished<usize>> {
+        self.run_to_writers(inputs, path, |path, fill| {
+            let mut bytes = Vec::new();
+            fill(&mut bytes)?;
+            Ok(save(path, &bytes)?)
+        })
+    }
+
+    /// The same, but `save` provides where each workbook goes, so that a large one is never in memory.
+    pub(crate) fn run_to_writers<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = Input<'a>>,
+        path: &str,
+        mut save: impl FnMut(&str, Fill<'_>) -> Result<()>,
+    ) -> Result<Finished<usize>> {
         let (mut inputs, mut only) = (Vec::from_iter(inputs), Vec::new());
         let render = self.surveyed(&mut inputs)?;
         let (mut all, split) = render.write_or_split(inputs.into_iter().map(Input::open), path, &mut only)?;
-        let Some((mut split, locate)) = split else { return Ok(save(path, &only).map(|()| all.map(|()| 1))?) };
+        let Some((mut split, locate)) = split else {
+            return save(path, Box::new(|output| Ok(output.write_all(&only)?))).map(|()| all.map(|()| 1));
+        };
         let (plan, count) = split.finish().map_err(&locate)?;
         all.warnings.extend(split.take_warnings().into_iter().map(|warning| Warning(locate(warning.0))));
         let (plan, mut paths, mut said) =
             (Arc::new(plan), Paths { pattern: path, taken: HashMap::default() }, HashSet::default());
-        let mut take = |(made, path): (Result<Finished<Vec<u8>>>, String)| {
-            let in_file =
-                |error: Error| locate(error).reworded(|message| format!("{message} (for {})", excerpt(&path)));
-            let Finished { output, warnings, sheets, rows } = made.map_err(in_file)?;
-            let new =
-                warnings.into_iter().filter(|warning| said.len() < MOST_WARNINGS && said.insert(warning.to_string()));
-            all.warnings.extend(new.map(|warning| Warning(in_file(warning.0))));
-            (all.sheets, all.rows) = (all.sheets + sheets, all.rows + rows);
-            save(&path, &output).map_err(Error::from)
+        let mut take = |path: &str, make: Fill<'_, Finished<()>>| {
+            let in_file = |error: Error| locate(error).reworded(|message| format!("{message} (for {})", excerpt(path)));
+            save(
+                path,
+                Box::new(|output| {
+                    let Finished { warnings, sheets, rows, .. } = make(output).map_err(in_file)?;
+                    let new = warnings
+                        .into_iter()
+                        .filter(|warning| said.len() < MOST_WARNINGS && said.insert(warning.to_string()));
+                    all.warnings.extend(new.map(|warning| Warning(in_file(warning.0))));
+                    (all.sheets, all.rows) = (all.sheets + sheets, all.rows + rows);
+                    Ok(())
+                }),
+            )
         };
         let (pool, mut next) = (Pool::new(self.options.thread_count()), 0);
         while next < count {
             let small = (next..count).take_while(|&part| split.row_count(part) <= SMALL_FILE).count() as u32;
             if small == 0 {
-                let file = split.file(next);
+                let mut file = split.file(next);
                 let path = paths.next(&file.placeholders)?;
-                take((workbook(&plan, file, self.options.clone()), path))?;
+                take(&path, Box::new(|output| workbook(&plan, &mut file, self.options.clone(), output)))?;
             } else {
                 let files = (next..next + small).map(|part| {
                     let file = split.file(part).detached()?;
                     Ok((paths.next(&file.placeholders)?, file))
                 });
                 let (plan, options) = (plan.clone(), self.options.clone().threads(1));
-                pool.map_in_order(
-                    files,
-                    move |(path, file)| (workbook(&plan, file, options.clone()), path),
-                    &mut take,
-                )?;
+                let make = move |(path, mut file): (String, FilePlan<'static>)| {
+                    let mut bytes = Vec::new();
+                    (path, workbook(&plan, &mut file, options.clone(), &mut bytes), bytes)
+                };
+                pool.map_in_order(files, make, |(path, made, bytes)| {
+                    take(
+                        &path,
+                        Box::new(|output| made.and_then(|finished| Ok(output.write_all(&bytes).map(|()| finished)?))),
+                    )
+                })?;
             }
             next += small.max(1);
         }
@@ -75,17 +105,16 @@ impl Render {
     }
 }
 
-fn workbook(plan: &Plan, mut file: FilePlan<'_>, options: Options) -> Result<Finished<Vec<u8>>> {
-    let (mut output, placeholders, cut) = (Vec::new(), file.placeholders.clone(), file.cut.clone());
-    let mut book = Workbook::with_options(&mut output as &mut dyn std::io::Write, options);
-    book.drive(&mut file, |driver, feed| {
+fn workbook(plan: &Plan, file: &mut FilePlan<'_>, options: Options, output: &mut dyn Write) -> Result<Finished<()>> {
+    let (placeholders, cut) = (file.placeholders.clone(), file.cut.clone());
+    let mut book = Workbook::with_options(&mut *output as &mut dyn Write, options);
+    book.drive(file, |driver, feed| {
         (driver.layout.placeholders, driver.cut) = (placeholders, Some(cut));
         driver.start_plan(plan, &plan.sheets)?;
         plan.sheets.iter().try_for_each(|planned| driver.write_sheet(planned.clone(), feed))?;
         driver.write_postponed(feed)
     })?;
-    let finished = book.finish()?.map(drop);
-    Ok(finished.map(|()| output))
+    Ok(book.finish()?.map(drop))
 }
 
 /// Gives each file a path of its own.
