@@ -1,5 +1,7 @@
 //! Errors and warnings, each with the place it is about.
 
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
 use std::{fmt, io};
 
 use serde::Serialize;
@@ -28,6 +30,12 @@ pub enum Kind {
     Denied,
     /// Reading or writing failed.
     Io,
+    /// The caller asked for the work to end.
+    Stopped,
+    /// The flags, options or arguments are wrong.
+    Usage,
+    /// A bug of this library's was caught.
+    Internal,
 }
 
 /// Where a problem lies, as far as that is known.
@@ -81,21 +89,53 @@ impl fmt::Display for Location {
     }
 }
 
-/// Why no workbook was made. It serializes to `kind`, `message` and the known parts of its [`Location`].
+/// Why no workbook was made. It serializes to `kind`, `message`, any `setting`, and the known parts of its [`Location`].
 #[derive(Debug, Clone, Serialize)]
 pub struct Error(Box<ErrorDetail>);
 
 #[derive(Debug, Clone, Serialize)]
 struct ErrorDetail {
     kind: Kind,
+    /// The cause and the advice.
     message: String,
     #[serde(flatten)]
     location: Location,
+    #[serde(flatten)]
+    advice: Option<Advice>,
     #[serde(skip)]
-    io: Option<io::ErrorKind>,
+    cause: String,
+    #[serde(skip)]
+    code: Code,
+    #[serde(skip)]
+    source: Option<Arc<AssertUnwindSafe<io::Error>>>,
+    #[serde(skip)]
+    subject: Subject,
     /// Whether the path starts at the top of the input, and so takes no more parents.
     #[serde(skip)]
     is_rooted: bool,
+}
+
+/// The line of this crate that found a problem. Problems with one code differ only in their names and numbers.
+pub(crate) type Code = &'static panic::Location<'static>;
+
+/// What an error's path names.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Subject {
+    Value,
+    Key,
+    /// One of these.
+    Settings(&'static [&'static str]),
+}
+
+/// The setting that would help.
+#[derive(Debug, Clone, Serialize)]
+struct Advice {
+    setting: &'static str,
+    /// The words before it, as in "for data, set".
+    #[serde(skip)]
+    lead: String,
+    #[serde(skip)]
+    value: Option<String>,
 }
 
 impl Error {
@@ -114,41 +154,119 @@ impl Error {
         &self.0.location
     }
 
+    /// The setting that would help, such as `delimiter`.
+    pub fn setting(&self) -> Option<&str> {
+        self.0.advice.as_ref().map(|advice| advice.setting)
+    }
+
     /// For a [`Kind::Io`] error, what the system reported: `BrokenPipe` when the reader has gone, for example.
+    /// [`source`](std::error::Error::source) gives that error itself.
     pub fn io_kind(&self) -> Option<io::ErrorKind> {
-        self.0.io
+        self.0.source.as_ref().map(|source| source.kind())
     }
 
-    pub(crate) fn new(kind: Kind, message: impl Into<String>) -> Self {
-        let (message, location) = (message.into(), Location::default());
-        Self(Box::new(ErrorDetail { kind, message, location, io: None, is_rooted: false }))
+    pub(crate) fn code(&self) -> Code {
+        self.0.code
     }
 
-    #[cfg(any(feature = "render", feature = "read"))]
-    pub(crate) fn syntax(message: impl Into<String>) -> Self {
-        Self::new(Kind::Syntax, message)
+    #[track_caller]
+    pub(crate) fn new(kind: Kind, cause: impl Into<String>) -> Self {
+        let cause = cause.into();
+        Self(Box::new(ErrorDetail {
+            kind,
+            message: cause.clone(),
+            location: Location::default(),
+            advice: None,
+            cause,
+            code: panic::Location::caller(),
+            source: None,
+            subject: Subject::Value,
+            is_rooted: false,
+        }))
     }
 
-    pub(crate) fn invalid(message: impl Into<String>) -> Self {
-        Self::new(Kind::Invalid, message)
+    #[track_caller]
+    pub(crate) fn syntax(cause: impl Into<String>) -> Self {
+        Self::new(Kind::Syntax, cause)
     }
 
-    pub(crate) fn limit(message: impl Into<String>) -> Self {
-        Self::new(Kind::Limit, message)
+    #[track_caller]
+    pub(crate) fn invalid(cause: impl Into<String>) -> Self {
+        Self::new(Kind::Invalid, cause)
     }
 
-    pub(crate) fn conflict(message: impl Into<String>) -> Self {
-        Self::new(Kind::Conflict, message)
+    #[track_caller]
+    pub(crate) fn limit(cause: impl Into<String>) -> Self {
+        Self::new(Kind::Limit, cause)
+    }
+
+    #[track_caller]
+    pub(crate) fn conflict(cause: impl Into<String>) -> Self {
+        Self::new(Kind::Conflict, cause)
+    }
+
+    #[track_caller]
+    pub(crate) fn usage(cause: impl Into<String>) -> Self {
+        Self::new(Kind::Usage, cause)
     }
 
     /// `action` completes "cannot ...".
-    pub(crate) fn io(action: impl fmt::Display, cause: &io::Error) -> Self {
-        let mut error = Self::new(Kind::Io, format!("cannot {action}: {cause}"));
-        error.0.io = Some(cause.kind());
-        error
+    pub(crate) fn io(action: impl fmt::Display, source: io::Error) -> Self {
+        let error = Self::from(source);
+        if error.kind() == Kind::Io { error.reworded(|cause| format!("cannot {action}: {cause}")) } else { error }
+    }
+
+    /// Runs `work`, and turns its panic into an error. Nothing that it touched may be used again.
+    pub(crate) fn catching<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+        panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref().copied());
+            Err(Self::new(Kind::Internal, format!("a bug in xlsxgen: {}", text.unwrap_or("it panicked"))))
+        })
+    }
+
+    /// Ends the message with `lead` and the setting that would help, which each front end spells its own way.
+    pub(crate) fn advise(mut self, lead: impl Into<String>, setting: &'static str) -> Self {
+        self.0.advice = Some(Advice { setting, lead: lead.into(), value: None });
+        self.reworded(str::to_owned)
+    }
+
+    /// The same, with the value that the setting needs.
+    pub(crate) fn advise_value(mut self, lead: &str, setting: &'static str, value: impl fmt::Display) -> Self {
+        self.0.advice = Some(Advice { setting, lead: lead.to_owned(), value: Some(value.to_string()) });
+        self.reworded(str::to_owned)
+    }
+
+    /// Makes one of these settings the place.
+    pub(crate) fn at_settings(mut self, settings: &'static [&'static str]) -> Self {
+        (self.0.location.path, self.0.subject) = (Some(settings.join(" or ")), Subject::Settings(settings));
+        self.rooted_at("")
+    }
+
+    /// Spells its settings as the flags of a command line.
+    pub(crate) fn with_flags(mut self, flag: impl Fn(&str) -> String) -> Self {
+        let detail = &mut *self.0;
+        if let Subject::Settings(settings) = detail.subject {
+            detail.location.path = Some(Vec::from_iter(settings.iter().map(|setting| flag(setting))).join(" or "));
+        }
+        if let Some(Advice { setting, lead, value }) = &detail.advice {
+            let value = value.as_ref().map_or(String::new(), |value| format!(" {value}"));
+            detail.message = format!("{}; {lead} {}{value}", detail.cause, flag(setting));
+        }
+        self
+    }
+
+    /// Says that the last key of the path is at fault, and not its value.
+    pub(crate) fn about_key(mut self) -> Self {
+        self.0.subject = Subject::Key;
+        self
+    }
+
+    pub(crate) fn is_about_key(&self) -> bool {
+        self.0.subject == Subject::Key
     }
 
     /// A name that is not among `valid`, with the nearest one that is, if any is close.
+    #[track_caller]
     pub(crate) fn unknown<'a>(what: &str, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
         const LISTED: usize = 30;
         const LISTED_BYTES: usize = 800;
@@ -184,19 +302,29 @@ impl Error {
         error
     }
 
+    pub(crate) fn of_kind(mut self, kind: Kind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
+    /// Changes the words of the cause, and nothing else.
     pub(crate) fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Self {
-        self.0.message = reword(&self.0.message);
+        let cause = reword(&self.0.cause);
+        self.0.message = match &self.0.advice {
+            None => cause.clone(),
+            Some(Advice { setting, lead, value: None }) => format!("{cause}; {lead} `{setting}`"),
+            Some(Advice { setting, lead, value: Some(value) }) => format!("{cause}; {lead} `{setting}` to `{value}`"),
+        };
+        self.0.cause = cause;
         self
     }
 
     /// Names the file, unless a more precise one is named already.
-    #[cfg(any(feature = "render", feature = "read"))]
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         self.0.location.file.get_or_insert_with(|| file.to_owned());
         self
     }
 
-    #[cfg(feature = "render")]
     pub(crate) fn at_line(mut self, line: u64, column: Option<u64>) -> Self {
         (self.0.location.line, self.0.location.column) = (Some(line), column);
         self
@@ -212,7 +340,6 @@ impl Error {
         self
     }
 
-    #[cfg(feature = "render")]
     pub(crate) fn location_mut(&mut self) -> &mut Location {
         &mut self.0.location
     }
@@ -224,13 +351,22 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&self.0.source.as_ref()?.0)
+    }
+}
 
 /// Lets `?` pass on the caller's own I/O errors, such as a file that cannot be created.
 impl From<io::Error> for Error {
-    fn from(cause: io::Error) -> Self {
-        let mut error = Self::new(Kind::Io, cause.to_string());
-        error.0.io = Some(cause.kind());
+    fn from(source: io::Error) -> Self {
+        // One of ours has passed through a reader or a writer.
+        let source = match source.downcast::<Self>() {
+            Ok(own) => return own,
+            Err(source) => source,
+        };
+        let mut error = Self::new(Kind::Io, source.to_string());
+        error.0.source = Some(Arc::new(AssertUnwindSafe(source)));
         error
     }
 }
@@ -253,6 +389,11 @@ impl Warning {
     /// The place.
     pub fn location(&self) -> &Location {
         self.0.location()
+    }
+
+    /// The setting that would help, such as `delimiter`.
+    pub fn setting(&self) -> Option<&str> {
+        self.0.setting()
     }
 }
 
@@ -298,13 +439,6 @@ pub(crate) fn path(parent: &str, key: &str) -> String {
     if parent.is_empty() { key.to_owned() } else { format!("{parent}.{key}") }
 }
 
-/// What to say of a panic that was caught.
-#[cfg(any(feature = "bindings", feature = "capi", all(test, feature = "render")))]
-pub(crate) fn bug(panic: &(dyn std::any::Any + Send)) -> String {
-    let text = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref().copied());
-    format!("a bug in xlsxgen: {}", text.unwrap_or("it panicked"))
-}
-
 /// The start of a user's text, short and on one line, for a message.
 pub(crate) fn excerpt(text: &str) -> String {
     const SHOWN: usize = 60;
@@ -317,4 +451,24 @@ pub(crate) fn excerpt(text: &str) -> String {
         }
     }
     shown
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_an_error() {
+        let error = Error::catching::<()>(|| panic!("out of bounds")).unwrap_err();
+        assert_eq!((error.kind(), error.message()), (Kind::Internal, "a bug in xlsxgen: out of bounds"));
+    }
+
+    #[test]
+    fn only_settings_are_spelt_as_flags() {
+        let error = Error::invalid("`sort` is odd").advise_value("set", "no_infer", 1).at_settings(&["sort", "where"]);
+        let error = error.reworded(|cause| format!("{cause} here"));
+        assert_eq!(error.to_string(), "sort or where: `sort` is odd here; set `no_infer` to `1`");
+        let flagged = error.with_flags(|setting| format!("--{setting}"));
+        assert_eq!(flagged.to_string(), "--sort or --where: `sort` is odd here; set --no_infer 1");
+    }
 }

@@ -53,18 +53,16 @@
 //!
 //! | feature | default | adds |
 //! |---|---|---|
-//! | `render` | yes | `Render`: specs, other tools' JSON, CSV, NDJSON and JSON; `TableScript`: json2xlsx's scripts |
+//! | `render` | yes | `Render`: specs, CSV, NDJSON, JSON and templates |
+//! | `dialects` | yes | other tools' JSON as inputs of `Render`; `TableScript`: json2xlsx's scripts |
 //! | `read` | yes | the module `read`: values out of existing workbooks |
 //! | `cli` | yes | the `xlsxgen` program, also as the function `command` |
+//! | `jiff`, `chrono` | no | those crates' dates, times and durations as cells |
 //! | `arrow` | no | `Frame::arrow`: the record batches of arrow-rs 60 as rows |
 //! | `parquet` | no | Parquet and Arrow files as inputs and sources |
 //! | `capi` | no | the C ABI of `src/ffi/xlsxgen.h` |
 
-#![deny(missing_docs)]
-
-// So that the command, which uses only the public API, can name it as any program would.
-#[cfg(feature = "cli")]
-extern crate self as xlsxgen;
+#![deny(missing_docs, unsafe_code)]
 
 mod batch;
 #[cfg(feature = "bindings")]
@@ -73,12 +71,15 @@ pub mod binding;
 mod calculation;
 #[cfg(feature = "cli")]
 mod cli;
+#[expect(unsafe_code, reason = "it names instructions")]
 mod cpu;
-#[cfg(feature = "render")]
+#[cfg(feature = "dialects")]
 mod dialects;
 mod engine;
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "some of it is for front ends"))]
 mod error;
-#[cfg(any(feature = "capi", all(test, feature = "render")))]
+#[cfg(feature = "capi")]
+#[expect(unsafe_code, reason = "C has pointers")]
 mod ffi;
 #[cfg(feature = "render")]
 mod filling;
@@ -97,6 +98,10 @@ mod pool;
 pub mod read;
 #[cfg(feature = "render")]
 mod render;
+#[cfg(any(feature = "bindings", feature = "cli"))]
+mod saving;
+#[cfg(feature = "render")]
+mod settings;
 #[cfg(feature = "render")]
 mod spec;
 #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only data files have types to infer"))]
@@ -108,23 +113,23 @@ mod steps;
 mod store;
 mod summary;
 #[cfg(feature = "render")]
-#[cfg_attr(not(feature = "read"), path = "template/absent.rs")]
 mod template;
 mod workbook;
 
 #[cfg(feature = "cli")]
 pub use cli::command;
-#[cfg(feature = "render")]
+#[cfg(feature = "dialects")]
 pub use dialects::script::{Save, TableScript};
 pub use error::{Error, Kind, Location, Result, Warning};
 pub use model::public::*;
 #[cfg(feature = "render")]
-pub use render::{Format, Input, Render};
+pub use render::{Input, Render};
 #[cfg(feature = "render")]
 pub use spec::SCHEMA;
 pub use workbook::{Finished, SheetWriter, Workbook};
 #[cfg(feature = "render")]
 pub use {
     input::{DataOptions, Files, frame::Frame},
+    settings::{Format, Settings},
     spelling::DateOrder,
 };

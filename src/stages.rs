@@ -13,9 +13,9 @@ use crate::model::style::Style;
 use crate::package::spool::Spool;
 use crate::pool::Pool;
 
-struct EachBatch<F>(F);
+struct BatchCollector<F>(F);
 
-impl<F: FnMut(&Batch)> RowSink for EachBatch<F> {
+impl<F: FnMut(&Batch)> RowSink for BatchCollector<F> {
     fn pool(&self) -> Pool {
         Pool::new(1)
     }
@@ -31,7 +31,8 @@ impl<F: FnMut(&Batch)> RowSink for EachBatch<F> {
 }
 
 fn each_batch(data: &[u8], take: impl FnMut(&Batch)) -> Result<()> {
-    Dataset::open(Stream::new("data", data, None)?, None, &DataOptions::new(), &[], false)?.feed(&mut EachBatch(take))
+    Dataset::open(Stream::new("data", data, None)?, None, &DataOptions::new(), &[], false)?
+        .feed(&mut BatchCollector(take))
 }
 
 /// Cuts, parses and types data on one thread, and counts its cells.
@@ -79,6 +80,7 @@ impl Chunks {
             measures: styles.measures(),
             compression,
             compact: false,
+            scratch: Default::default(),
             spool: Spool::new(&crate::Options::new().stream(true)),
         };
         self.0.into_iter().map(|mut rows| Ok(options.write(&mut rows)?.length)).sum()

@@ -1,48 +1,49 @@
-//! What the Python and the Node package share: one call, with its options and its report as JSON.
+//! What the C, Python and Node libraries share: one call, with its settings and its report as JSON.
 
-mod options;
-mod report;
-
-use std::io::Write;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
+use serde::Deserialize;
 use serde_json::value::RawValue;
+use serde_json::{Value, json};
 
-use self::options::CallOptions;
-use crate::cli::{CommandError, output};
-use crate::error::{Error, Result, bug};
+use crate::error::{Error, Kind, Result, Within};
 pub use crate::input::frame::{Datum, FrameBatch};
 use crate::input::open::files::FileLog;
-use crate::render::keys::OptionKeys;
-use crate::spec::{FrameLook, Object, read_cell};
-use crate::{Finished, Frame, Input, Options};
+use crate::spec::{Object, read_cell};
+use crate::{DataOptions, Files, Finished, Format, Frame, Input, Options, Render, Settings, saving};
 
-/// What messages call a spec that the caller never saw as text.
-const SPEC: &str = "<spec>";
-const WORKBOOK_KEYS: [&str; 5] = ["template", "styles", "names", "properties", "formats"];
+/// The name of a spec that the caller never saw as text, so that its lines mean nothing.
+const UNSEEN: &str = "<unseen>";
+/// In `write` these are a spec's keys, which take more than the settings of the same names.
+const WORKBOOK_KEYS: [&str; 4] = ["styles", "names", "properties", "formats"];
+const SHEET_KEYS: [&str; 9] = ["name", "title", "where", "sort", "split_by", "table", "overflow", "into", "append"];
 
 /// What a program asks for.
 pub struct Call<'a> {
     /// What to make.
-    pub design: Design,
+    pub design: Design<'a>,
     /// A JSON object.
     pub options: String,
     /// A spec names each by its index, as in `"rows": "0"`.
     pub frames: Vec<Frame<'a>>,
     /// The single files that it may read.
     pub files: Vec<PathBuf>,
-    /// With nothing set but when to stop.
-    pub base: Options,
+    /// Only when to stop is taken from these.
+    pub stop: Options,
 }
 
 /// What to make.
-pub enum Design {
+pub enum Design<'a> {
     /// The JSON of a spec, or of another tool.
-    Spec(Vec<u8>),
+    Spec(String),
     /// A sheet for each frame, as a JSON object with the keys that only it has. The options also have those of the
     /// workbook, and those that all the sheets have.
     Sheets(Vec<String>),
+    /// Inputs as the command takes them.
+    Files(Vec<PathBuf>),
+    /// One input of any kind, or the data for the option `spec`.
+    Bytes(Box<dyn Read + Send + 'a>),
 }
 
 /// Where the workbook goes.
@@ -53,76 +54,153 @@ pub enum Target<'a> {
     Writer(&'a mut dyn Write),
 }
 
-impl Call<'_> {
-    /// Returns `{"sheets", "rows", "warnings"}` or `{"error"}`. It never panics.
-    pub fn run(self, target: Target<'_>) -> String {
-        let has_one_sheet = matches!(&self.design, Design::Sheets(sheets) if sheets.len() == 1);
-        match catch_unwind(AssertUnwindSafe(|| self.write(target))) {
-            Ok(outcome) => report::of_outcome(outcome, has_one_sheet),
-            Err(panic) => report::of_bug(&bug(&*panic)),
-        }
-    }
-
-    fn write(self, target: Target<'_>) -> Result<Finished<()>> {
-        let mut keys = Object::new(raw(&self.options)?)?;
-        let options = keys.take::<OptionKeys>()?.over(self.base);
-        let log = FileLog::default();
-        let mut render = keys.take::<CallOptions>()?.render(options, self.files, &log);
-        let spec = match self.design {
-            Design::Spec(spec) => keys.finish().map(|()| spec)?,
-            Design::Sheets(sheets) => {
-                render = render.format(crate::Format::Spec);
-                render.frame_look = FrameLook::OfDataFile;
-                spec_of(&sheets, &keys.into_rest())?.into_bytes()
-            }
-        };
-        let frames = self.frames.into_iter().enumerate();
-        let input =
-            frames.fold(Input::reader(SPEC, &spec[..]), |input, (index, frame)| input.rows(index.to_string(), frame));
-        let path = match target {
-            Target::Writer(writer) => return Ok(render.run_all([input], writer)?.map(drop)),
-            Target::Path(path) => path,
-        };
-        let render = render.output_name(path.to_string_lossy());
-        if let Some(path) = path.to_str().filter(|path| path.contains('{') && splits(&spec)) {
-            return Ok(output::save_each(&render, vec![input], path, &log)?.map(drop));
-        }
-        output::save(Some(path), &log, |sink| Ok(render.run_all([input], sink)?.map(drop))).map_err(|failure| {
-            match failure {
-                CommandError::Run(error) => error,
-                CommandError::Usage(message) => Error::invalid(message),
-            }
-        })
-    }
+/// The options of a call that are no [`Settings`].
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct CallKeys {
+    #[serde(alias = "folder")]
+    files: Option<FilesKey>,
+    /// The data options once more, as one object.
+    data: DataOptions,
 }
 
-/// Without a split, braces are a part of a file's name like any other.
-fn splits(spec: &[u8]) -> bool {
-    memchr::memmem::find(spec, b"\"split_by\"").is_some()
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected true for any file, or the folder whose files may be read")]
+enum FilesKey {
+    Any(bool),
+    Folder(PathBuf),
+}
+
+/// The options that go with [`Design::Bytes`].
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct BytesKeys {
+    /// What messages call the input.
+    name: Option<String>,
+    /// A design, whose `"source": "-"` is then the input.
+    spec: Option<Box<RawValue>>,
+}
+
+impl<'a> Call<'a> {
+    /// Returns the kind of any failure, and `{"sheets", "rows", "warnings"}` or `{"error"}`. It never panics.
+    pub fn run(self, target: Target<'_>) -> (Option<Kind>, String) {
+        let has_one_sheet = matches!(&self.design, Design::Sheets(sheets) if sheets.len() == 1);
+        let is_bytes = matches!(self.design, Design::Bytes(_));
+        let outcome = Error::catching(|| {
+            // C has a status of its own for wrong options.
+            let as_usage = |error: Error| if is_bytes { error.of_kind(Kind::Usage) } else { error };
+            let (render, inputs) = self.prepare().map_err(as_usage)?;
+            match target {
+                Target::Writer(writer) => Ok(render.run_all(inputs, writer)?.map(drop)),
+                Target::Path(path) => Ok(saving::render(render, inputs, Some(path), &FileLog::default())?.map(drop)),
+            }
+        });
+        report(outcome, has_one_sheet)
+    }
+
+    fn prepare(self) -> Result<(Render, Vec<Input<'a>>)> {
+        let (mut keys, has_data_sheets) = (Object::new(raw(&self.options)?)?, matches!(self.design, Design::Sheets(_)));
+        let workbook = keys.take_raw(|key| has_data_sheets && WORKBOOK_KEYS.contains(&key));
+        let mut shared = keys.take_raw(|key| has_data_sheets && SHEET_KEYS.contains(&key));
+        let (mut settings, CallKeys { files, data }) = (Settings::take(&mut keys)?, keys.take()?);
+        (settings.data, settings.options.stop) = (settings.data.over(&data), self.stop.stop);
+
+        let is_confined = matches!(files, Some(FilesKey::Folder(_)));
+        let files = match (files, &self.design) {
+            (Some(FilesKey::Folder(folder)), _) => Files::folder(folder),
+            (Some(FilesKey::Any(true)), Design::Files(paths)) => {
+                Files::anywhere(paths.first().and_then(|path| path.parent()).unwrap_or(Path::new("")))
+            }
+            (Some(FilesKey::Any(true)), _) => Files::anywhere(""),
+            (None | Some(FilesKey::Any(false)), _) => Files::none(),
+        };
+        let files = self.files.into_iter().fold(files, Files::and);
+        if let Some(template) = settings.input.template.as_mut().filter(|_| is_confined) {
+            *template = files.resolve(&template.to_string_lossy()).within("template")?;
+        }
+
+        let of_text = |name, text: String| Input::reader(name, std::io::Cursor::new(text));
+        let mut inputs = match self.design {
+            Design::Spec(spec) => vec![of_text(UNSEEN, spec)],
+            Design::Sheets(sheets) => {
+                shared.extend(keys.take_raw(|_| true));
+                settings.input.from = Some(Format::Spec);
+                vec![of_text(UNSEEN, spec_of(&sheets, workbook, &shared)?)]
+            }
+            Design::Files(paths) => paths.iter().map(Input::path).collect(),
+            Design::Bytes(reader) => match keys.take()? {
+                BytesKeys { name, spec: None } => vec![Input::reader(name.as_deref().unwrap_or("<input>"), reader)],
+                _ if settings.input.from.is_some() => {
+                    return Err(Error::conflict("`from` does not go with `spec`, whose source is detected"));
+                }
+                BytesKeys { spec: Some(spec), .. } => {
+                    settings.input.from = Some(Format::Spec);
+                    vec![of_text("<spec>", spec.get().to_owned()).piped(reader)]
+                }
+            },
+        };
+        keys.finish()?;
+        for (index, frame) in self.frames.into_iter().enumerate() {
+            inputs = Vec::from_iter(inputs.pop().map(|spec| spec.rows(index.to_string(), frame)));
+        }
+        let mut render = Render::from(settings).files(files);
+        render.has_data_sheets = has_data_sheets;
+        Ok((render, inputs))
+    }
 }
 
 fn raw(json: &str) -> Result<&RawValue> {
     serde_json::from_str(json).map_err(|cause| Error::syntax(cause.to_string()))
 }
 
-fn spec_of(sheets: &[String], keys: &[(String, &RawValue)]) -> Result<String> {
-    let member = |(key, value): &(String, &RawValue)| format!("{}:{value},", serde_json::Value::from(key.as_str()));
-    let shared = |of_workbook: bool| -> String {
-        keys.iter().filter(|(key, _)| WORKBOOK_KEYS.contains(&key.as_str()) == of_workbook).map(member).collect()
+/// The spec that has the `workbook`'s keys, and `sheets` that each have the `shared` keys and their frame.
+fn spec_of(sheets: &[String], workbook: Vec<(String, &RawValue)>, shared: &[(String, &RawValue)]) -> Result<String> {
+    let members = |keys: &[(String, &RawValue)]| -> String {
+        keys.iter().map(|(key, value)| format!("{}:{value},", Value::from(key.as_str()))).collect()
     };
-    let sheet = |(index, own): (usize, &String)| {
-        let own: String = Object::new(raw(own)?)?.into_rest().iter().map(member).collect();
-        Ok(format!("{{{own}{}\"rows\":\"{index}\"}}", shared(false)))
+    let mut objects = Vec::new();
+    for (index, own) in sheets.iter().enumerate() {
+        let own = members(&Object::new(raw(own)?)?.take_raw(|_| true));
+        objects.push(format!(r#"{{{own}{}"rows":"{index}"}}"#, members(shared)));
+    }
+    Ok(format!(r#"{{{}"sheets":[{}]}}"#, members(&workbook), objects.join(",")))
+}
+
+/// Each problem has the keys of the command's, and its whole `text`. Where the call `has_one_sheet` of a frame, its
+/// caller gave the keys without any `sheets`.
+pub(crate) fn report(outcome: Result<Finished<()>>, has_one_sheet: bool) -> (Option<Kind>, String) {
+    let problem = |mut error: Error| {
+        let location = error.location_mut();
+        if location.file.as_deref() == Some(UNSEEN) {
+            (location.file, location.line, location.column) = (None, None, None);
+        }
+        if has_one_sheet && let Some(inner) = location.path.as_deref().and_then(|path| path.strip_prefix("sheets[0]."))
+        {
+            location.path = Some(inner.to_owned());
+        }
+        if error.kind() == Kind::Denied {
+            error = error.advise("grant files with", "files");
+        }
+        let mut problem = json!(error);
+        problem["text"] = error.to_string().into();
+        problem
     };
-    let sheets = sheets.iter().enumerate().map(sheet).collect::<Result<Vec<_>>>()?;
-    Ok(format!("{{{}\"sheets\":[{}]}}", shared(true), sheets.join(",")))
+    match outcome {
+        Ok(Finished { sheets, rows, warnings, .. }) => {
+            let warnings: Vec<Value> = warnings.into_iter().map(|warning| problem(warning.into())).collect();
+            (None, json!({"sheets": sheets, "rows": rows, "warnings": warnings}).to_string())
+        }
+        Err(error) => (Some(error.kind()), json!({"error": problem(error)}).to_string()),
+    }
 }
 
 impl FrameBatch {
     /// Adds a cell as a spec spells it.
     pub fn push_json(&mut self, row: u32, field: u16, json: &str) -> Result<()> {
         let (cell, warning) = read_cell(raw(json)?)?;
-        warning.iter().for_each(|warning| self.warn(warning.message()));
+        if let Some(warning) = warning {
+            self.warn(warning.message());
+        }
         self.push_cell(row, field, cell)
     }
 
@@ -145,5 +223,5 @@ pub fn in_item(error: Error, index: usize) -> Error {
 
 /// An error for a value that no cell holds.
 pub fn wrong_value(message: impl Into<String>) -> Error {
-    Error::new(crate::Kind::Type, message)
+    Error::new(Kind::Type, message)
 }

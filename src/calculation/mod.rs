@@ -14,7 +14,7 @@ mod values;
 
 use std::fmt;
 
-pub(crate) use self::cells::{Column as ColumnPart, SheetCells};
+pub(crate) use self::cells::{SheetCells, ValueColumn as ColumnPart};
 pub(crate) use self::program::Program;
 
 pub(crate) use self::schedule::{Results, calculate};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bumpalo::Bump;
 
-use super::cells::{Column, NumberedSheet};
+use super::cells::{NumberedSheet, ValueColumn};
 use super::evaluator::Closure;
 use super::{Calculated, Scalar, Stop};
 use crate::model::reference::{Area, Place};
@@ -74,7 +74,7 @@ impl<'a> Reference<'a> {
 
     /// Its columns that may have cells.
     #[inline]
-    pub(super) fn columns(&self) -> impl Iterator<Item = (u16, &'a Column)> + use<'a> {
+    pub(super) fn columns(&self) -> impl Iterator<Item = (u16, &'a ValueColumn)> + use<'a> {
         self.sheet.cells.columns_in(self.area)
     }
 

@@ -1,10 +1,6 @@
-//! The command line. It uses the library's public API, and two guards of its input files.
+//! The command line.
 
-mod flags;
-mod inputs;
-pub(crate) mod output;
 mod progress;
-#[cfg(feature = "read")]
 mod read;
 mod render;
 mod report;
@@ -12,10 +8,14 @@ mod script;
 mod system;
 
 use std::ffi::OsString;
+use std::path::Path;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::report::Reporter;
+use crate::error::{Error, Result};
+use crate::input::open::files::{FileLog, FileUse};
+use crate::saving;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,7 +40,6 @@ enum Command {
     Render(render::RenderArgs),
     Check(render::CheckArgs),
     Script(script::ScriptArgs),
-    #[cfg(feature = "read")]
     Read(read::ReadArgs),
     /// Print the JSON Schema of a spec
     #[command(after_help = "Example:\n  xlsxgen schema > xlsxgen.schema.json")]
@@ -53,40 +52,43 @@ enum Command {
     },
 }
 
-/// Why a command did not do its work.
-pub enum CommandError {
-    /// The command line asks for something that cannot be done.
-    Usage(String),
-    Run(xlsxgen::Error),
-}
-
-impl<E: Into<xlsxgen::Error>> From<E> for CommandError {
-    fn from(error: E) -> Self {
-        Self::Run(error.into())
-    }
-}
-
 /// Runs the `xlsxgen` program with these arguments, the first of which is its name, and returns its exit status.
-/// Unlike the rest of the library it prints, and ends the process on a signal.
+/// Unlike the rest of the library it owns the process: it prints, takes over panics, and exits on a signal.
 pub fn command(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
     let Cli { command, reporter } = match Cli::try_parse_from(&arguments) {
         Ok(cli) => cli,
         Err(error) => return Reporter::refuse_usage(&error, &arguments),
     };
-    output::clean_up_on_signals(reporter);
-    reporter.conclude(command.run(reporter))
+    clean_up_on_signals(reporter);
+    // A decoder panics on some damaged files, and each panic is reported as an error.
+    std::panic::set_hook(Box::new(|_| {}));
+    reporter.conclude(Error::catching(|| command.run(reporter)))
+}
+
+fn clean_up_on_signals(reporter: Reporter) {
+    system::ignore_size_signal();
+    // Where no handler can be set, a signal still ends the run, and the target is still untouched.
+    let _ = system::keeping_ignored_signals(|| {
+        ctrlc::set_handler(move || {
+            let unfinished = saving::unfinished();
+            for path in unfinished.iter() {
+                let _ = std::fs::remove_file(path);
+            }
+            reporter.interrupted();
+            std::process::exit(1);
+        })
+    });
 }
 
 impl Command {
-    fn run(self, reporter: Reporter) -> Result<(), CommandError> {
+    fn run(self, reporter: Reporter) -> Result<()> {
         match self {
             Self::Render(args) => args.run(reporter),
             Self::Check(args) => args.run(reporter),
             Self::Script(args) => args.run(reporter),
-            #[cfg(feature = "read")]
-            Self::Read(args) => Ok(reporter.warn(&read::run(&args)?)?),
-            Self::Schema => print(xlsxgen::SCHEMA.as_bytes()),
+            Self::Read(args) => reporter.warn(&read::run(&args)?),
+            Self::Schema => print(crate::SCHEMA.as_bytes()),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "xlsxgen", &mut script);
@@ -96,6 +98,21 @@ impl Command {
     }
 }
 
-fn print(bytes: &[u8]) -> Result<(), CommandError> {
-    Ok(system::with_stdout(|output| Ok(output.write_all(bytes)?))?)
+fn print(bytes: &[u8]) -> Result<()> {
+    saving::print(&FileLog::default(), |output| Ok(output.write_all(bytes)?))
+}
+
+/// A log that has the files named on the command line, where `-` is standard input.
+fn log_of<'a>(paths: impl IntoIterator<Item = &'a Path>) -> FileLog {
+    let log = FileLog::default();
+    for path in paths {
+        log.add(if path == Path::new("-") { Path::new("/dev/stdin") } else { path }, FileUse::Input);
+    }
+    log
+}
+
+/// Opens a saved workbook in the desktop's spreadsheet program.
+fn show(path: &Path) -> Result<()> {
+    let failed = |cause| std::io::Error::other(format!("{} is saved, but cannot be opened: {cause}", path.display()));
+    Ok(opener::open(path).map_err(failed)?)
 }

@@ -4,11 +4,9 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use xlsxgen::Warning;
-use xlsxgen::read::{Export, Format};
-
-use super::CommandError;
-use super::{inputs, output, system};
+use super::{log_of, system};
+use crate::read::{Export, Format};
+use crate::{Error, Result, Warning, saving};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,22 +71,22 @@ enum OutputFormat {
     Json,
 }
 
-pub fn run(args: &ReadArgs) -> Result<Vec<Warning>, CommandError> {
+pub fn run(args: &ReadArgs) -> Result<Vec<Warning>> {
     if args.bom && !matches!(args.to, OutputFormat::Csv) {
-        return Err(CommandError::Usage("--bom is for CSV; JSON must not have a byte order mark".into()));
+        return Err(Error::usage("--bom is for CSV; JSON must not have a byte order mark"));
     }
-    let log = inputs::log_of([args.book.as_path()]);
+    let log = log_of([args.book.as_path()]);
     match args.output.as_deref().filter(|path| *path != Path::new("-")) {
-        None => Ok(output::print(&log, |out| export(args, out))?),
-        path => output::save(path, &log, |out| export(args, out)),
+        None => saving::print(&log, |out| export(args, out)),
+        path => saving::save(path, &log, |out| export(args, out)),
     }
 }
 
-fn export(args: &ReadArgs, out: &mut dyn Write) -> xlsxgen::Result<Vec<Warning>> {
+fn export(args: &ReadArgs, out: &mut dyn Write) -> Result<Vec<Warning>> {
     let is_stdin = args.book == Path::new("-");
     let name = if is_stdin { "<stdin>".to_owned() } else { args.book.display().to_string() };
     let book = if is_stdin { spool(system::stdin()) } else { open(&args.book) };
-    let book = book.map_err(|cause| io::Error::new(cause.kind(), format!("cannot read {name}: {cause}")))?;
+    let book = book.map_err(|cause| Error::io(format_args!("read {name}"), cause))?;
 
     let format = match args.to {
         OutputFormat::Csv => Format::Csv,

@@ -1,16 +1,14 @@
 //! `xlsxgen render` and `xlsxgen check`.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use xlsxgen::{Files, Finished, Format, Input, Render};
-
-use super::flags::{DataFlags, DialectFlags, InputFlags, SheetFlags, WritingFlags};
 use super::report::Reporter;
-use super::{CommandError, inputs, output, progress, system};
-use crate::input::open::files::{FileLog, FileUse};
+use super::{log_of, progress, show, system};
+use crate::input::open::files::FileLog;
+use crate::{Error, Files, Finished, Format, Input, Kind, Render, Result, Settings, saving};
 
 const RENDER_EXAMPLES: &str = "\
 Examples:
@@ -51,124 +49,109 @@ struct JobArgs {
     #[arg(value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
-    /// A workbook to fill; with no input, its formulas only get their results
-    #[arg(long, value_name = "BOOK.xlsx")]
-    template: Option<PathBuf>,
+    /// The input itself, instead of a file
+    #[arg(long, value_name = "TEXT", conflicts_with = "inputs", help_heading = "Input")]
+    json: Option<String>,
 
-    /// The template's table that the data goes into, the first cell of a header, such as Sales!A4, or the header and
-    /// its sample rows, such as Sales!A4:F9
-    #[arg(long, value_name = "TABLE|CELL|RANGE", requires = "template")]
-    into: Option<String>,
-
-    /// Keep the rows that are there, and put the data after them
-    #[arg(long, requires = "into")]
-    append: bool,
+    /// Let the spec read no file, nor standard input
+    #[arg(long, help_heading = "Input")]
+    no_files: bool,
 
     #[command(flatten)]
-    input: InputFlags,
+    settings: Settings,
 
-    #[command(flatten)]
-    data: DataFlags,
+    /// StyleFrame: the input file; the output is then output.xlsx unless -o or --output_path names another
+    #[arg(long = "json_path", alias = "json-path", value_name = "FILE", conflicts_with_all = ["inputs", "json"])]
+    #[arg(help_heading = "Other tools' JSON")]
+    json_path: Option<PathBuf>,
 
-    #[command(flatten)]
-    sheets: SheetFlags,
-
-    #[command(flatten)]
-    dialect: DialectFlags,
-
-    #[command(flatten)]
-    writing: WritingFlags,
+    /// js-xlsx-gen: a JSON file with the default styles of `header` and `data`
+    #[arg(long, value_name = "FILE", help_heading = "Other tools' JSON")]
+    default_style: Option<PathBuf>,
 }
 
 impl RenderArgs {
-    pub fn run(mut self, reporter: Reporter) -> Result<(), CommandError> {
-        if self.job.dialect.json_path.is_some() {
+    pub fn run(mut self, reporter: Reporter) -> Result<()> {
+        if self.job.json_path.is_some() {
             self.output.get_or_insert("output.xlsx".into());
         }
-        let (start, mut job) = (Instant::now(), self.job.prepare(reporter)?);
-        job.render = self.output.iter().fold(job.render, |render, path| render.output_name(path.to_string_lossy()));
-        let log = job.log.clone();
-        let finished = match self.output.as_deref().and_then(Path::to_str).filter(|path| path.contains('{')) {
-            Some(path) => output::save_each(&job.render, job.inputs, path, &log)?,
-            None => output::save(self.output.as_deref(), &log, |sink| job.run(sink, reporter))?,
-        };
-        reporter.warn(&finished.warnings)?;
+        let (start, output) = (Instant::now(), self.output.as_deref());
+        let finished = self.job.run(reporter, |render, inputs, log| saving::render(render, inputs, output, log))?;
         reporter.summarize(&finished, Some(finished.output), start.elapsed());
-        Ok(self.output.filter(|_| self.open).map_or(Ok(()), |path| output::show(&path))?)
+        output.filter(|_| self.open).map_or(Ok(()), show)
     }
 }
 
 impl CheckArgs {
-    pub fn run(self, reporter: Reporter) -> Result<(), CommandError> {
+    pub fn run(self, reporter: Reporter) -> Result<()> {
         let start = Instant::now();
-        let finished = self.job.prepare(reporter)?.run(&mut io::sink(), reporter)?;
-        reporter.warn(&finished.warnings)?;
+        let finished = self.job.run(reporter, |render, inputs, _| render.run_all(inputs, io::sink()))?;
         reporter.summarize(&finished, None, start.elapsed());
         Ok(())
     }
 }
 
-struct PreparedJob {
-    render: Render,
-    inputs: Vec<Input<'static>>,
-    /// The size of all the inputs, if they are files.
-    total: Option<u64>,
-    log: FileLog,
-}
-
 impl JobArgs {
-    fn prepare(mut self, reporter: Reporter) -> Result<PreparedJob, CommandError> {
+    /// Lets `write` render the inputs, and shows its progress and its warnings.
+    fn run<T>(
+        mut self,
+        reporter: Reporter,
+        write: impl FnOnce(Render, Vec<Input<'static>>, &FileLog) -> Result<Finished<T>>,
+    ) -> Result<Finished<T>> {
+        let mut inputs = self.take_inputs(reporter)?;
+        let folder = self.inputs.first().and_then(|path| path.parent());
+        let folder = folder.filter(|folder| !folder.starts_with("/dev/fd") && *folder != Path::new("/dev"));
+        let files = if self.no_files { Files::none() } else { Files::anywhere(folder.unwrap_or(Path::new(""))) };
+        // A spec may read standard input too.
+        let log = log_of(self.default_style.as_deref().into_iter().chain([Path::new("-")]));
+        self.settings.dialects.default_style = self.default_style.as_deref().map(read_text).transpose()?;
+        self.settings.options.strict = reporter.strict;
+        let render = Render::from(self.settings).files(files);
+
+        let finished = if reporter.is_chatty() {
+            let size = |path: &PathBuf| path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
+            let (bytes, total) = (Arc::default(), self.inputs.iter().map(size).sum());
+            inputs = inputs.into_iter().map(|input| input.progress(Arc::clone(&bytes))).collect();
+            progress::show(bytes, total, || write(render, inputs, &log))?
+        } else {
+            write(render, inputs, &log)?
+        };
+        reporter.warn(&finished.warnings).map(|()| finished)
+    }
+
+    fn take_inputs(&mut self, reporter: Reporter) -> Result<Vec<Input<'static>>> {
         let is_stdin = |path: &PathBuf| path == Path::new("-");
-        if let Some(path) = self.dialect.json_path.take() {
+        if let Some(path) = self.json_path.take() {
             self.inputs.push(path);
-            self.input.from.get_or_insert(Format::StyleFrame);
+            self.settings.input.from.get_or_insert(Format::StyleFrame);
         }
-        let needs_input = || self.template.is_none() || self.into.is_some() || has_piped_data(reporter);
-        if self.inputs.is_empty() && self.input.json.is_none() && needs_input() {
+        let Settings { input, sheets, .. } = &self.settings;
+        let needs_input = || input.template.is_none() || sheets.into.is_some() || has_piped_data(reporter);
+        if self.inputs.is_empty() && self.json.is_none() && needs_input() {
             if io::stdin().is_terminal() {
-                return Err(CommandError::Usage("there is no input: name a file, or pipe one in".into()));
+                return Err(Error::usage("there is no input: name a file, or pipe one in"));
             }
             self.inputs.push("-".into());
         }
         let stdin_uses = self.inputs.iter().filter(|path| is_stdin(path)).count();
         if stdin_uses > 1 {
-            return Err(CommandError::Usage("standard input can be read only once".into()));
+            return Err(Error::usage("standard input can be read only once"));
         }
-        let folder = self
-            .inputs
-            .first()
-            .and_then(|path| path.parent())
-            .filter(|folder| !folder.starts_with("/dev/fd") && *folder != Path::new("/dev"));
-        let files = if self.input.no_files { Files::none() } else { Files::anywhere(folder.unwrap_or(Path::new(""))) };
-        // A spec may read standard input too.
-        let named = self.inputs.iter().chain(&self.dialect.default_style).map(PathBuf::as_path);
-        let log = inputs::log_of(named.chain([Path::new("-")]));
-        if let Some(template) = &self.template {
-            log.add(template, FileUse::Template);
-        }
-        let render = Render::new()
-            .files(files.logged_in(&log))
-            .data(self.data.options())
-            .options(self.writing.options().strict(reporter.strict));
-        let render = self
-            .into
-            .iter()
-            .fold(self.template.iter().fold(render, Render::template), Render::fill)
-            .append(self.append);
-
         let open =
             |path: &PathBuf| if is_stdin(path) { Input::reader("<stdin>", system::stdin()) } else { Input::path(path) };
-        let inline = self.input.json.take().map(|text| Input::reader("--json", io::Cursor::new(text)));
-        let may_pipe = stdin_uses == 0 && !self.input.no_files;
+        let inline = self.json.take().map(|text| Input::reader("--json", io::Cursor::new(text)));
+        let may_pipe = stdin_uses == 0 && !self.no_files;
         let inputs = self.inputs.iter().map(open).chain(inline);
-        let size =
-            |path: &PathBuf| path.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
-        Ok(PreparedJob {
-            inputs: inputs.map(|input| if may_pipe { input.piped(system::stdin()) } else { input }).collect(),
-            total: self.inputs.iter().map(size).sum(),
-            log,
-            render: self.dialect.apply(self.sheets.apply(self.input.apply(render)?))?,
-        })
+        Ok(inputs.map(|input| if may_pipe { input.piped(system::stdin()) } else { input }).collect())
+    }
+}
+
+/// A byte order mark may say that the file is UTF-16, which is what PowerShell writes.
+fn read_text(path: &Path) -> Result<String> {
+    let bytes = std::fs::read(path).map_err(|cause| Error::io(format_args!("read {}", path.display()), cause))?;
+    match encoding_rs::UTF_8.decode(&bytes) {
+        (text, _, false) => Ok(text.into_owned()),
+        _ => Err(Error::syntax("it is not UTF-8").in_file(&path.display().to_string())),
     }
 }
 
@@ -176,32 +159,10 @@ impl JobArgs {
 /// for data has an end.
 fn has_piped_data(reporter: Reporter) -> bool {
     system::stdin_has_data(Duration::from_secs(3)).unwrap_or_else(|| {
-        reporter.caution("ignored", "standard input is open but silent, so it is not read; name `-` to wait for it");
+        reporter.caution(Error::new(
+            Kind::Ignored,
+            "standard input is open but silent, so it is not read; name `-` to wait for it",
+        ));
         false
     })
-}
-
-impl PreparedJob {
-    /// Renders to `sink`. The result's `output` is the workbook's size in bytes.
-    fn run(self, sink: &mut dyn Write, reporter: Reporter) -> xlsxgen::Result<Finished<u64>> {
-        let (mut inputs, bytes) = (self.inputs, Arc::default());
-        if reporter.is_chatty() {
-            inputs = inputs.into_iter().map(|input| input.progress(Arc::clone(&bytes))).collect();
-        }
-        let work = || self.render.run_all(inputs, CountingWriter(sink, 0));
-        let finished = if reporter.is_chatty() { progress::show(bytes, self.total, work) } else { work() };
-        Ok(finished?.map(|CountingWriter(_, size)| size))
-    }
-}
-
-struct CountingWriter<'a>(&'a mut dyn Write, u64);
-
-impl Write for CountingWriter<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&count| self.1 += count as u64)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
 }

@@ -7,9 +7,8 @@ use std::time::Duration;
 use clap::ValueEnum;
 use indicatif::{HumanBytes, HumanCount};
 use serde::Serialize;
-use xlsxgen::{Finished, Warning};
 
-use super::CommandError;
+use crate::{Error, Finished, Kind, Result, Warning};
 
 #[derive(Clone, Copy, Default, clap::Args)]
 #[command(next_help_heading = "Reporting")]
@@ -41,11 +40,13 @@ struct JsonMessage<T> {
     problem: T,
 }
 
-/// A problem that the library did not report.
-#[derive(Serialize)]
-struct CliProblem<'a> {
-    kind: &'static str,
-    message: &'a str,
+/// The flag of a setting. Those that take a list of columns are given once for each.
+fn flag(setting: &str) -> String {
+    match setting {
+        "types" | "formats" | "totals" => format!("--{}", setting.trim_end_matches('s')),
+        "output" => "-o".to_owned(),
+        _ => format!("--{}", setting.replace('_', "-")),
+    }
 }
 
 const SUCCESS: u8 = 0;
@@ -67,23 +68,31 @@ impl Reporter {
         let _ = super::system::stderr().write_all(line.as_bytes());
     }
 
-    pub fn complain(self, kind: &'static str, message: &str) {
-        self.print("error", CliProblem { kind, message }, message);
+    fn tell(self, level: &'static str, problem: Error) {
+        let problem = problem.with_flags(flag);
+        self.print(level, &problem, &problem);
+    }
+
+    pub fn interrupted(self) {
+        let message = "interrupted before the work was done";
+        self.print("error", serde_json::json!({"kind": "interrupted", "message": message}), message);
     }
 
     /// A warning about the run's surroundings and not its input, so `--strict` lets it pass.
-    pub fn caution(self, kind: &'static str, message: &str) {
+    pub fn caution(self, warning: Error) {
         if !self.quiet {
-            self.print("warning", CliProblem { kind, message }, message);
+            self.tell("warning", warning);
         }
     }
 
     /// With `--strict`, the first warning is the error. A workbook's writer has failed on it already.
-    pub fn warn(self, warnings: &[Warning]) -> xlsxgen::Result<()> {
+    pub fn warn(self, warnings: &[Warning]) -> Result<()> {
         if let Some(first) = warnings.first().filter(|_| self.strict) {
             return Err(first.clone().into());
         }
-        warnings.iter().filter(|_| !self.quiet).for_each(|warning| self.print("warning", warning, warning));
+        for warning in warnings {
+            self.caution(warning.clone().into());
+        }
         Ok(())
     }
 
@@ -98,18 +107,15 @@ impl Reporter {
         }
     }
 
-    pub fn conclude(self, outcome: Result<(), CommandError>) -> u8 {
+    pub fn conclude(self, outcome: Result<()>) -> u8 {
         match outcome {
             Ok(()) => SUCCESS,
             // The program that reads our output has closed the pipe, which is not a failure.
-            Err(CommandError::Run(error)) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => SUCCESS,
-            Err(CommandError::Run(error)) => {
-                self.print("error", &error, &error);
-                FAILURE
-            }
-            Err(CommandError::Usage(message)) => {
-                self.complain("usage", &message);
-                WRONG_USAGE
+            Err(error) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => SUCCESS,
+            Err(error) => {
+                let status = if error.kind() == Kind::Usage { WRONG_USAGE } else { FAILURE };
+                self.tell("error", error);
+                status
             }
         }
     }
@@ -123,7 +129,6 @@ impl Reporter {
         }
         let text = error.to_string();
         let message = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-        Self { errors: MessageFormat::Json, ..Self::default() }
-            .conclude(Err(CommandError::Usage(message.trim().to_owned())))
+        Self { errors: MessageFormat::Json, ..Self::default() }.conclude(Err(Error::usage(message.trim())))
     }
 }

@@ -1,15 +1,12 @@
 //! `xlsxgen script`: json2xlsx's table scripts, with its flags.
 
 use std::collections::HashSet;
-use std::fs::File;
-use std::io;
 use std::path::{Path, PathBuf};
 
-use xlsxgen::{DataOptions, Files, TableScript};
-
-use super::flags::WritingFlags;
 use super::report::Reporter;
-use super::{CommandError, inputs, output};
+use super::{log_of, show};
+use crate::input::open::files;
+use crate::{DataOptions, Error, Files, Options, Result, TableScript, saving};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,10 +54,10 @@ pub struct ScriptArgs {
     data: LoadFlags,
 
     #[command(flatten)]
-    writing: WritingFlags,
+    options: Options,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading data")]
 struct LoadFlags {
     /// The encoding of the loaded files, such as windows-1252 [default: detected]
@@ -77,34 +74,34 @@ struct LoadFlags {
 }
 
 impl ScriptArgs {
-    pub fn run(self, reporter: Reporter) -> Result<(), CommandError> {
-        let log = inputs::log_of(self.json.iter().map(Path::new).chain([self.script.as_path()]));
+    pub fn run(self, reporter: Reporter) -> Result<()> {
+        let log = log_of(self.json.iter().map(Path::new).chain([self.script.as_path()]));
         let script = self.script()?.files(Files::anywhere("").logged_in(&log));
-        let script = script.options(self.writing.options().strict(reporter.strict));
+        let script = script.options(self.options.strict(reporter.strict));
         let Some(last) = script.saves().last() else {
-            return Err(CommandError::Usage(
-                "nothing would be saved: give -o or -j, or put `write` in the script".into(),
-            ));
+            return Err(Error::usage("nothing would be saved: give -o or -j, or put `write` in the script"));
         };
         let mut told = HashSet::new();
         for save in script.saves() {
-            let mut warnings = output::save(Some(save.path()), &log, |out| Ok(save.write(out)?.warnings))?;
+            let mut warnings = saving::save(Some(save.path()), &log, |out| Ok(save.write(out)?.warnings))?;
             // Each save runs the script from its start.
             warnings.retain(|warning| told.insert(warning.to_string()));
             reporter.warn(&warnings)?;
         }
         let mut shown = HashSet::from([Path::new("-")]);
         let wanted = script.saves().filter(|save| save.opens()).chain(self.open.then_some(last));
-        Ok(wanted.map(|save| save.path()).filter(|path| shown.insert(path)).try_for_each(output::show)?)
+        wanted.map(|save| save.path()).filter(|path| shown.insert(path)).try_for_each(show)
     }
 
     /// The script, with what the flags add to its end.
-    fn script(&self) -> Result<TableScript, CommandError> {
+    fn script(&self) -> Result<TableScript> {
         let (files, names) = (self.json.len(), self.names.len());
         if names != 0 && names != files {
-            return Err(CommandError::Usage(format!("there are {names} -n for {files} -j: name every file, or none")));
+            return Err(Error::usage(format!("there are {names} -n for {files} -j: name every file, or none")));
         }
-        let mut script = parse(&self.script)?.data(self.data.options()).formulas(self.formulas);
+        let LoadFlags { encoding, delimiter, quote } = self.data.clone();
+        let data = DataOptions { encoding, delimiter, quote, ..DataOptions::new() };
+        let mut script = parse(&self.script)?.data(data).formulas(self.formulas);
         for (index, path) in self.json.iter().enumerate() {
             script = script.load(path, self.names.get(index).map(String::as_str), self.lines);
         }
@@ -113,20 +110,9 @@ impl ScriptArgs {
     }
 }
 
-impl LoadFlags {
-    fn options(&self) -> DataOptions {
-        let options = self.encoding.iter().fold(DataOptions::new(), DataOptions::encoding);
-        let options = self.delimiter.iter().fold(options, DataOptions::delimiter);
-        self.quote.iter().fold(options, DataOptions::quote)
-    }
-}
-
-fn parse(path: &Path) -> xlsxgen::Result<TableScript> {
+fn parse(path: &Path) -> Result<TableScript> {
     if path == Path::new("-") {
         return TableScript::parse("<stdin>", super::system::stdin());
     }
-    let name = path.display().to_string();
-    let file =
-        File::open(path).map_err(|cause| io::Error::new(cause.kind(), format!("cannot read {name}: {cause}")))?;
-    TableScript::parse(&name, file)
+    TableScript::parse(&path.display().to_string(), files::open(path)?)
 }

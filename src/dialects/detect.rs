@@ -2,7 +2,7 @@
 //!
 //! A key's name alone proves nothing, since data may have a field called `columns`, `rows` or `data`.
 
-use super::Dialect;
+use super::Format;
 use super::document::{Document, Json};
 use super::js_xlsx_gen::{ENVELOPE_KEYS, enveloped_sheets};
 use crate::error::Result;
@@ -13,13 +13,13 @@ use crate::model::limits;
 const WINDOWS: [usize; 4] = [1 << 10, 64 << 10, 1 << 20, limits::RECORD_BYTES];
 
 enum Detection {
-    Settled(Option<Dialect>),
+    Settled(Option<Format>),
     /// A guess from a first record that does not end within the window.
-    SoFar(Option<Dialect>),
+    SoFar(Option<Format>),
 }
 
 /// Which tool's format `stream` holds, if any. Nothing is consumed.
-pub(crate) fn detect(stream: &mut Stream<'_>) -> Result<Option<Dialect>> {
+pub(crate) fn detect(stream: &mut Stream<'_>) -> Result<Option<Format>> {
     let mut seeming = None;
     for window in WINDOWS {
         let bytes = stream.peek(window)?;
@@ -49,7 +49,7 @@ fn detect_in(root: Json<'_>) -> Detection {
 
 /// Beside `sheet_name`, a list need only start with something that could be the format's. Without the name, the
 /// keys inside must be the format's own.
-fn sheet_dialect(sheet: Json<'_>, is_cut: bool) -> Option<Dialect> {
+fn sheet_dialect(sheet: Json<'_>, is_cut: bool) -> Option<Format> {
     let [name, columns, rows] = sheet.pick(["sheet_name", "columns", "rows"]).ok()?;
     let starts_with = |list, keys| name.and(list).and_then(first).is_some_and(|item| could_have(item, keys));
     let is_empty = |list: Option<Json<'_>>| name.and(list).is_some_and(|list| list.is_array() && first(list).is_none());
@@ -59,13 +59,13 @@ fn sheet_dialect(sheet: Json<'_>, is_cut: bool) -> Option<Dialect> {
         matches!(column.pick(["col_name", "cells"]), Ok([Some(_), Some(_)])) || (is_cut && has_cell(column, &["value"]))
     };
     if elements(rows).any(is_row) {
-        Some(Dialect::BufferXlsx)
+        Some(Format::BufferXlsx)
     } else if elements(columns).any(is_column) || starts_with(columns, ["col_name", "cells"]) {
-        Some(Dialect::StyleFrame)
+        Some(Format::StyleFrame)
     } else if starts_with(rows, ["cells", "row_styling"]) || is_empty(rows) {
-        Some(Dialect::BufferXlsx)
+        Some(Format::BufferXlsx)
     } else {
-        is_empty(columns).then_some(Dialect::StyleFrame)
+        is_empty(columns).then_some(Format::StyleFrame)
     }
 }
 
@@ -94,7 +94,7 @@ fn detect_in_object(root: Json<'_>) -> Detection {
     }
     // A spec may have an empty style that is called `header`, and its `sheets` past the window.
     let is_bare = !is_cut(root) && values().all(has_only_styles) && !values().all(is_empty_object);
-    let dialect = (is_bare || values().any(has_cells)).then_some(Dialect::JsXlsxGen);
+    let dialect = (is_bare || values().any(has_cells)).then_some(Format::JsXlsxGen);
     if root.rest().trim_ascii().is_empty() { Detection::SoFar(dialect) } else { Detection::Settled(dialect) }
 }
 

@@ -15,46 +15,30 @@ use crate::error::{Error, Result};
 use crate::input::text::Position;
 use crate::input::text::stream::Stream;
 use crate::model::limits::DOCUMENT_BYTES;
+use crate::settings::{DialectSettings, Format};
 use crate::workbook::Book;
 
-/// Another tool's JSON.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Dialect {
-    StyleFrame,
-    BufferXlsx,
-    JsXlsxGen,
-}
-
-#[derive(Debug, Clone, Default)]
-pub(crate) struct DialectOptions {
-    /// StyleFrame: text that starts with `=` stays text.
-    pub no_formulas: bool,
-    /// node-red-buffer-xlsx: a cell's styles are merged key by key.
-    pub merge_styles: bool,
-    /// js-xlsx-gen: the JSON text of `{"header": STYLE, "data": STYLE}`.
-    pub default_style: Option<String>,
-    /// js-xlsx-gen: the number format of dates.
-    pub date_format: Option<String>,
-}
-
-impl Dialect {
-    /// Adds the input's sheets to `book`. The text is held in memory, since keys may come in any order.
-    pub(crate) fn render(self, mut stream: Stream<'_>, options: &DialectOptions, book: &mut Book<'_>) -> Result<()> {
-        book.keep_look();
-        let mut bytes = Vec::new();
-        if stream.fill(&mut bytes, DOCUMENT_BYTES)? == DOCUMENT_BYTES {
-            let message =
-                format!("input in this format must be under {} GiB; a spec has no such limit", DOCUMENT_BYTES >> 30);
-            return Err(Error::limit(message).in_file(stream.name()));
-        }
-        stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
-        let text = Position::START.text(bytes).map_err(|error| error.in_file(stream.name()))?;
-        let document = Document::parse(stream.name(), &text)?;
-        match self {
-            Self::StyleFrame => styleframe::render(document.root(), options, book),
-            Self::BufferXlsx => buffer_xlsx::render(document.root(), options, book),
-            Self::JsXlsxGen => js_xlsx_gen::render(document.root(), options, book),
-        }?;
-        document.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))
+/// Adds the input's sheets to `book`. The text is held in memory, since keys may come in any order.
+pub(crate) fn render(
+    format: Format,
+    mut stream: Stream<'_>,
+    options: &DialectSettings,
+    book: &mut Book<'_>,
+) -> Result<()> {
+    book.keep_look();
+    let mut bytes = Vec::new();
+    if stream.fill(&mut bytes, DOCUMENT_BYTES)? == DOCUMENT_BYTES {
+        let message =
+            format!("input in this format must be under {} GiB; a spec has no such limit", DOCUMENT_BYTES >> 30);
+        return Err(Error::limit(message).in_file(stream.name()));
     }
+    stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
+    let text = Position::START.text(bytes).map_err(|error| error.in_file(stream.name()))?;
+    let document = Document::parse(stream.name(), &text)?;
+    match format {
+        Format::StyleFrame => styleframe::render(document.root(), options, book),
+        Format::BufferXlsx => buffer_xlsx::render(document.root(), options, book),
+        _ => js_xlsx_gen::render(document.root(), options, book),
+    }?;
+    document.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))
 }

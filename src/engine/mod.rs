@@ -15,7 +15,7 @@ pub(crate) mod width;
 mod workbook;
 pub(crate) mod xml;
 
-use self::rows::ChunkOptions;
+use self::rows::{ChunkOptions, SpareScratch};
 use self::sheet::{HeadState, SheetHead, SheetPart};
 use self::sheet_parts::notes::PendingNotes;
 use self::strings::SharedStrings;
@@ -37,6 +37,7 @@ pub(crate) struct Engine {
     pub options: Options,
     pub pool: Pool,
     pub spool: Spool,
+    scratch: SpareScratch,
     sheets: Vec<SheetPart>,
     /// How many sheets have been streamed out whole.
     released: usize,
@@ -50,6 +51,7 @@ impl Engine {
             contents: WorkbookContents::default(),
             pool: Pool::new(options.thread_count()),
             spool: Spool::new(&options),
+            scratch: SpareScratch::default(),
             sheets: Vec::new(),
             released: 0,
             notes: PendingNotes::default(),
@@ -85,7 +87,13 @@ impl Engine {
 
     pub(crate) fn chunk_options(&self, styles: &Styles) -> ChunkOptions {
         let Options { compression, compact, .. } = self.options;
-        ChunkOptions { measures: styles.measures(), compression, compact, spool: self.spool.clone() }
+        ChunkOptions {
+            measures: styles.measures(),
+            compression,
+            compact,
+            spool: self.spool.clone(),
+            scratch: self.scratch.clone(),
+        }
     }
 
     /// Makes a sheet's head, after which it cannot change.

@@ -22,13 +22,13 @@ pub(crate) const ESCAPE_LENGTH: usize = "_x0000_".len();
 /// where only XML's rules apply.
 pub(crate) struct Xml {
     writer: Writer<Vec<u8>>,
-    /// The name and the attributes of the current [`Element`]. One buffer serves them all.
+    /// The name and the attributes of the current [`OpenTag`]. One buffer serves them all.
     tag: String,
 }
 
 /// An element whose attributes are still being added.
 #[must_use]
-pub(crate) struct Element<'a> {
+pub(crate) struct OpenTag<'a> {
     xml: &'a mut Xml,
     name: &'static str,
 }
@@ -46,10 +46,10 @@ impl Xml {
         xml
     }
 
-    pub(crate) fn element(&mut self, name: &'static str) -> Element<'_> {
+    pub(crate) fn element(&mut self, name: &'static str) -> OpenTag<'_> {
         self.tag.clear();
         self.tag.push_str(name);
-        Element { xml: self, name }
+        OpenTag { xml: self, name }
     }
 
     /// Elements without attributes, each inside the one before.
@@ -59,7 +59,7 @@ impl Xml {
         names.iter().rev().for_each(|name| self.close(name));
     }
 
-    /// Ends an element that [`Element::open`] began, possibly in another fragment.
+    /// Ends an element that [`OpenTag::open`] began, possibly in another fragment.
     pub(crate) fn close(&mut self, name: &'static str) {
         self.write(Event::End(BytesEnd::new(name)));
     }
@@ -84,7 +84,7 @@ impl Xml {
     }
 }
 
-impl Element<'_> {
+impl OpenTag<'_> {
     pub(crate) fn attr(self, name: &'static str, value: impl Display) -> Self {
         self.escaped_attr(name, value, Escaping::Excel)
     }

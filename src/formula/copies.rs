@@ -12,7 +12,7 @@ use crate::model::reference::{Area, Place};
 
 /// Which block some cells belong to, and its subtotals so far.
 #[derive(Clone, Copy)]
-pub(crate) struct BlockRows<'a> {
+pub(crate) struct SubtotalledRows<'a> {
     pub sheet: usize,
     /// Its first data cell.
     pub first: Place,
@@ -47,7 +47,7 @@ impl Copies {
     }
 }
 
-impl BlockRows<'_> {
+impl SubtotalledRows<'_> {
     /// How many of its subtotals are above `row`.
     pub(crate) fn subtotals_above(&self, row: u32) -> u32 {
         self.subtotals.partition_point(|&subtotal| subtotal < row) as u32
@@ -60,7 +60,7 @@ impl BlockRows<'_> {
 
 impl Directory {
     /// The cells of `area` that are no subtotals: where they are in the block, or else on the hidden sheet of that name.
-    pub(crate) fn without_subtotals(&self, block: BlockRows<'_>, mut area: Area) -> (Option<String>, Area) {
+    pub(crate) fn without_subtotals(&self, block: SubtotalledRows<'_>, mut area: Area) -> (Option<String>, Area) {
         while area.last.row > area.first.row && block.subtotals.binary_search(&area.last.row).is_ok() {
             area.last.row -= 1;
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::copies::{BlockRows, Copies};
+use super::copies::{Copies, SubtotalledRows};
 use super::rewrite::{InContext, rewritten};
 use super::table::{TablePart, TableRows};
 use super::tokens::{TokenKind, unquoted};
@@ -58,7 +58,7 @@ pub(crate) type Home = Option<(usize, Place)>;
 
 impl CellsColumn {
     /// For a table that a template has.
-    #[cfg(all(feature = "render", feature = "read"))]
+    #[cfg(feature = "render")]
     pub(crate) fn of_table(name: &str) -> Self {
         Self { key: name.to_owned(), header: name.to_owned(), written: name.to_owned(), groups: Vec::new() }
     }
@@ -105,8 +105,8 @@ impl BlockCells {
         self.columns.iter().map(|column| column.written.as_str())
     }
 
-    pub(crate) fn rows(&self, sheet: usize) -> BlockRows<'_> {
-        BlockRows { sheet, first: self.data.first, subtotals: &self.subtotals }
+    pub(crate) fn rows(&self, sheet: usize) -> SubtotalledRows<'_> {
+        SubtotalledRows { sheet, first: self.data.first, subtotals: &self.subtotals }
     }
 
     fn extent(&self) -> Area {
@@ -280,7 +280,7 @@ impl Directory {
     /// The reference to `area`, which is `part` of a block, with the name of its sheet if that is not the block's own.
     pub(super) fn range(
         &self,
-        block: BlockRows<'_>,
+        block: SubtotalledRows<'_>,
         area: Area,
         part: &TablePart,
         row: &str,

@@ -19,7 +19,7 @@ mod tokens;
 pub(crate) mod tree;
 
 pub(crate) use self::arrays::Shape;
-pub(crate) use self::copies::{BlockRows, RowsCopy};
+pub(crate) use self::copies::{RowsCopy, SubtotalledRows};
 pub(crate) use self::directory::{BlockCells, CellsColumn, Directory, Home, on_several_sheets};
 pub(crate) use self::filled::FilledDown;
 pub(crate) use self::functions::{ArgumentKind, Function};
@@ -30,7 +30,7 @@ pub(crate) use self::rewrite::{names_a_sheet, with_strings_changed};
 pub(crate) use self::table::table_column;
 pub(crate) use self::text::RowText;
 use self::tree::{ArrayMark, Expr, Joint, RowIndex, SheetName};
-#[cfg(all(feature = "render", feature = "read"))]
+#[cfg(feature = "render")]
 pub(crate) use self::{
     rewrite::{with_names_renamed, with_table_named},
     tokens::unquoted,
@@ -161,7 +161,7 @@ impl Formula {
     }
 
     /// Whether a cell outside a block may have it.
-    #[cfg(feature = "render")]
+    #[cfg(feature = "dialects")]
     pub(crate) fn check(text: &str) -> Result<()> {
         let scope = Scope { placement: Placement::Cell, column_of: None, names: &KnownNames::default() };
         parse(text, scope, AtSign::AsCall).map(drop)

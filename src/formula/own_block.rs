@@ -6,7 +6,7 @@ use super::rewrite::rewritten;
 use super::table::{TablePart, TableRows};
 use super::tokens::TokenKind;
 use super::tree::{CellRange, Expr, Operator, RowIndex, SheetName};
-use super::{BlockCells, BlockRows, Directory, Formula, KnownNames, Placement, Scope};
+use super::{BlockCells, Directory, Formula, KnownNames, Placement, Scope, SubtotalledRows};
 use crate::error::{Result, excerpt};
 use crate::model::names::folded;
 use crate::model::reference::quoted;
@@ -26,7 +26,7 @@ pub(crate) fn own_columns(text: &str) -> Vec<String> {
 }
 
 /// Some rows of a block, such as those of a subtotal, and the block that they belong to.
-type OwnCells<'a> = (&'a BlockCells, BlockRows<'a>);
+type OwnCells<'a> = (&'a BlockCells, SubtotalledRows<'a>);
 
 impl Directory {
     /// `text`, with the ranges that `[Amount]` and `[[#Totals],[Amount]]` stand for under the block's column `column`.

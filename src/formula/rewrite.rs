@@ -95,7 +95,7 @@ impl Formula {
 }
 
 /// `text`, with each name that `rename` gives another for replaced. It is told of any sheet before the name.
-#[cfg(all(feature = "render", feature = "read"))]
+#[cfg(feature = "render")]
 pub(crate) fn with_names_renamed(text: &str, rename: impl Fn(Option<&str>, &str) -> Option<String>) -> Result<String> {
     rewritten(text, |token| {
         let sheet = Some(token.at(-1)).filter(|before| before.kind == TokenKind::Sheet);
@@ -105,7 +105,7 @@ pub(crate) fn with_names_renamed(text: &str, rename: impl Fn(Option<&str>, &str)
 }
 
 /// `text` as it is meant inside `table`, where libraries write `[Qty]` and `[[#This Row],Qty]` without its name.
-#[cfg(all(feature = "render", feature = "read"))]
+#[cfg(feature = "render")]
 pub(crate) fn with_table_named(text: &str, table: &str) -> Result<String> {
     rewritten(text, |token| {
         let (own, next) = (token.at(0), token.at(1).kind);

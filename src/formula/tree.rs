@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-#[cfg(all(feature = "render", feature = "read"))]
+#[cfg(feature = "render")]
 pub(crate) use super::bind::addresses::local_name;
 pub(crate) use super::bind::addresses::{AddressBook, NoAddress};
 use super::functions::Function;

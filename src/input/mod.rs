@@ -14,6 +14,7 @@ mod tests;
 pub(crate) mod text;
 
 pub(crate) use infer::Survey;
+#[cfg(feature = "dialects")]
 pub(crate) use json::{enter_array, skip_space};
 pub use open::files::Files;
 pub(crate) use open::format::DataFormat;

@@ -283,5 +283,5 @@ impl<'a> CheckedCell<'a> {
 
 /// The error for a cell's text that is past the limit.
 pub(crate) fn too_long(error: Error) -> Error {
-    error.reworded(|message| format!("{message} (--truncate cuts it)"))
+    error.advise("to cut it, set", "truncate")
 }

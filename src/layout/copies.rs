@@ -7,7 +7,7 @@ use super::worksheet::{SheetStart, Worksheet};
 use crate::engine::SheetId;
 use crate::engine::rows::{Autofit, CellFormat, CellSource, RowFormat};
 use crate::error::{Error, Result};
-use crate::formula::{BlockRows, Formula, Placement, RowsCopy};
+use crate::formula::{Formula, Placement, RowsCopy, SubtotalledRows};
 use crate::model::reference::{Letters, Place, quoted};
 use crate::model::sheet::Sheet;
 use crate::model::value::Value;
@@ -33,13 +33,13 @@ impl Layout {
         for (sheet, first, copy) in copies {
             let block = self.writer.mentions.directory.block_at(sheet, first);
             let subtotals = block.map(|block| block.subtotals.clone()).unwrap_or_default();
-            self.write_copy(BlockRows { sheet, first, subtotals: &subtotals }, copy)?;
+            self.write_copy(SubtotalledRows { sheet, first, subtotals: &subtotals }, copy)?;
         }
         self.writer.mentions.sheet = own_sheet;
         Ok(())
     }
 
-    fn write_copy(&mut self, block: BlockRows<'_>, RowsCopy { name, columns, rows, .. }: RowsCopy) -> Result<()> {
+    fn write_copy(&mut self, block: SubtotalledRows<'_>, RowsCopy { name, columns, rows, .. }: RowsCopy) -> Result<()> {
         let Self { writer, objects, placeholders, .. } = self;
         let (columns, source) = (Vec::from_iter(columns), writer.engine.sheets()[block.sheet].name.clone());
         let (store, mut around) = writer.store();

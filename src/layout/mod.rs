@@ -272,7 +272,7 @@ impl Layout {
         Ok(())
     }
 
-    #[cfg(feature = "render")]
+    #[cfg(feature = "dialects")]
     pub(crate) fn move_sheet(&mut self, position: usize) {
         if let Ok(worksheet) = self.open.worksheet() {
             self.writer.engine.contents.move_tab(worksheet.id, |_| position);

@@ -1,9 +1,9 @@
 //! What words such as `{Customer}` stand for on a sheet of a split, or in a file of one: the values of its first row.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 
 use foldhash::HashMap;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::model::cell::{Cell, CellValue};
 use crate::model::limits::{CELL_TEXT, cut};
@@ -52,7 +52,7 @@ impl Placeholders {
     fn fill_link(&self, link: &str) -> String {
         let escaped = |text: String| match link.starts_with('#') {
             true => clean_sheet(&text).replace('\'', "''"),
-            false => percent_encoded(&text),
+            false => utf8_percent_encode(&text, RESERVED).to_string(),
         };
         replaced(link, |word| self.text(word).map(escaped))
     }
@@ -87,15 +87,5 @@ impl Placeholders {
     }
 }
 
-/// With all but the characters that RFC 3986 leaves unreserved as `%XX`.
-fn percent_encoded(text: &str) -> String {
-    let mut encoded = String::new();
-    for byte in text.bytes() {
-        // A `String` takes every write.
-        let _ = match byte {
-            b'-' | b'.' | b'_' | b'~' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => encoded.write_char(byte.into()),
-            _ => write!(encoded, "%{byte:02X}"),
-        };
-    }
-    encoded
-}
+/// All but the characters that RFC 3986 leaves unreserved.
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');

@@ -2,34 +2,26 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::error::{Error, Result, Warning};
+use crate::error::{Code, Error, Result, Warning};
 
 /// More warnings of one kind than this are said as one.
 const MOST_OF_A_KIND: usize = 5;
 
 #[derive(Default)]
 pub(crate) struct Warnings {
-    list: Vec<Entry>,
+    list: Vec<CountedWarning>,
     by_topic: HashMap<&'static str, usize>,
-    /// The indexes of the first few that have the same [`wording`].
-    by_wording: HashMap<String, Vec<usize>>,
+    /// The indexes of the first few of each code.
+    by_code: HashMap<Code, Vec<usize>>,
     /// Split sheets and a workbook's tabs would give the same ones again and again.
     messages: HashSet<String>,
     are_errors: bool,
 }
 
-struct Entry {
+struct CountedWarning {
     warning: Error,
     /// How many later ones it stands for.
     more: u64,
-}
-
-/// A message without its names and numbers.
-fn wording(message: &str) -> String {
-    // What follows a semicolon is advice, which may differ from case to case.
-    let cause = message.split("; ").next().unwrap_or(message);
-    let words = cause.split('`').step_by(2).flat_map(str::split_whitespace);
-    words.filter(|word| !word.contains(|letter: char| letter.is_ascii_digit())).collect()
 }
 
 impl Warnings {
@@ -42,12 +34,12 @@ impl Warnings {
             return Err(warning);
         }
         if self.messages.insert(warning.to_string()) {
-            let alike = self.by_wording.entry(wording(warning.message())).or_default();
+            let alike = self.by_code.entry(warning.code()).or_default();
             if alike.len() == MOST_OF_A_KIND {
                 self.list[alike[0]].more += 1;
             } else {
                 alike.push(self.list.len());
-                self.list.push(Entry { warning, more: 0 });
+                self.list.push(CountedWarning { warning, more: 0 });
             }
         }
         Ok(())
@@ -60,7 +52,7 @@ impl Warnings {
             None if self.are_errors => return Err(warning()),
             None => {
                 self.by_topic.insert(topic, self.list.len());
-                self.list.push(Entry { warning: warning(), more: 0 });
+                self.list.push(CountedWarning { warning: warning(), more: 0 });
             }
         }
         Ok(())
@@ -72,14 +64,14 @@ impl Warnings {
     }
 
     pub(crate) fn into_list(self) -> Vec<Warning> {
-        let mut list: Vec<Option<Entry>> = self.list.into_iter().map(Some).collect();
-        for (first, others) in self.by_wording.values().filter_map(|alike| alike.split_first()) {
+        let mut list: Vec<Option<CountedWarning>> = self.list.into_iter().map(Some).collect();
+        for (first, others) in self.by_code.values().filter_map(|alike| alike.split_first()) {
             if let Some(entry) = list[*first].as_mut().filter(|entry| entry.more > 0) {
                 entry.more += others.len() as u64;
                 others.iter().for_each(|&other| list[other] = None);
             }
         }
-        let counted = |Entry { warning, more }| match more {
+        let counted = |CountedWarning { warning, more }| match more {
             0 => Warning(warning),
             _ => Warning(warning.reworded(|message| format!("{message} (and {more} more like it)"))),
         };

@@ -2,11 +2,11 @@
 
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
 use super::operand::Operand;
 use super::schema_any_of;
 use super::style::NumberFormat;
+use crate::model::any_of::AnyOf;
 
 /// What is set for one axis of a chart.
 #[derive(Debug, Clone, Default, Deserialize, Setters)]
@@ -115,11 +115,10 @@ impl From<bool> for Labels {
 
 impl<'de> Deserialize<'de> for Labels {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a boolean, or an object with `format` and `position`")
-            .bool(|shown| Ok(shown.into()))
-            .map(|map| map.deserialize().map(|keys| Self(Some(keys))))
-            .deserialize(deserializer)
+        AnyOf::new("a boolean, or an object with `format` and `position`")
+            .boolean(|shown| Ok(shown.into()))
+            .object(|keys| Ok(Self(Some(keys))))
+            .read(deserializer)
     }
 }
 

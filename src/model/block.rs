@@ -2,7 +2,6 @@
 
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
 use super::cell::Cell;
 use super::column::{Column, ListedColumn};
@@ -12,6 +11,7 @@ use super::list::OneOrMany;
 use super::style::Styling;
 use super::summary::Summary;
 use super::table::Table;
+use crate::model::any_of::AnyOf;
 
 /// An optional title, a header, rows and an optional totals row.
 ///
@@ -87,6 +87,10 @@ pub struct Block {
     #[serde(skip)]
     #[setters(skip)]
     pub(crate) types: Vec<(String, Type)>,
+    /// The keys of fields that the data gives only if they are asked for.
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) asked_for: Vec<String>,
     /// By key, the labels of the data's ordered categories.
     #[serde(skip)]
     #[setters(skip)]
@@ -217,13 +221,18 @@ impl SplitBy {
 impl<'de> Deserialize<'de> for SplitBy {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         const EXPECTED: &str = "a column's name, or false";
-        let refusal = || serde::de::Error::invalid_value(serde::de::Unexpected::Bool(true), &EXPECTED);
-        UntaggedEnumVisitor::new()
-            .expecting(EXPECTED)
-            .unit(|| Ok(Self::Unsaid))
-            .bool(|is_split| if is_split { Err(refusal()) } else { Ok(Self::Never) })
-            .string(|name| Ok(Self::Column(name.to_owned())))
-            .deserialize(deserializer)
+
+        AnyOf::new(EXPECTED)
+            .null(Self::Unsaid)
+            .boolean(|is_split| {
+                if is_split {
+                    Err(serde::de::Error::invalid_value(serde::de::Unexpected::Bool(true), &EXPECTED))
+                } else {
+                    Ok(Self::Never)
+                }
+            })
+            .text(|name| Ok(Self::Column(name.to_owned())))
+            .read(deserializer)
     }
 }
 
@@ -242,6 +251,7 @@ impl schemars::JsonSchema for SplitBy {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Overflow {
     /// The rows go on in a new sheet under the same header, with a warning.
@@ -255,12 +265,11 @@ pub enum Overflow {
 pub(super) fn switch<'de, D: Deserializer<'de>, T: Default + Deserialize<'de>>(
     input: D,
 ) -> Result<Option<T>, D::Error> {
-    UntaggedEnumVisitor::new()
-        .expecting("a boolean or an object")
-        .unit(|| Ok(None))
-        .bool(|on| Ok(on.then(T::default)))
-        .map(|map| map.deserialize().map(Some))
-        .deserialize(input)
+    AnyOf::new("a boolean or an object")
+        .null(None)
+        .boolean(|on| Ok(on.then(T::default)))
+        .object(|keys| Ok(Some(keys)))
+        .read(input)
 }
 
 /// A boolean, or an object with the details.

@@ -4,13 +4,13 @@ use std::borrow::Cow;
 
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
 use super::date::Temporal;
 use super::kind::Type;
 use super::schema_any_of;
 use super::style::{NumberFormat, Style, Styling};
 use super::value::{Span, Value};
+use crate::model::any_of::AnyOf;
 
 /// A value with whatever else one cell may have. Text, numbers, booleans and `Option`s of these convert
 /// into one. Text is always text: only [`Cell::formula`] makes a formula.
@@ -268,11 +268,10 @@ struct SignedNote {
 
 impl<'de> Deserialize<'de> for Note {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("text, or an object with `text` and `author`")
-            .string(|text| Ok(text.into()))
-            .map(|map| map.deserialize().map(|SignedNote { text, author }| Self { text, author }))
-            .deserialize(deserializer)
+        AnyOf::new("text, or an object with `text` and `author`")
+            .text(|text| Ok(text.into()))
+            .object(|SignedNote { text, author }| Ok(Self { text, author }))
+            .read(deserializer)
     }
 }
 

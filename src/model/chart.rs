@@ -2,11 +2,11 @@
 
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
 use super::axis::{Axis, Labels};
 use super::color::Color;
 use super::{from_word, schema_any_of};
+use crate::model::any_of::AnyOf;
 
 /// A chart of columns, given by name, or of ranges such as `Data!B2:B9`.
 ///
@@ -50,10 +50,6 @@ pub struct Chart {
     /// The title of the secondary axis.
     #[setters(into)]
     pub(crate) y2_title: Option<String>,
-    /// The lowest value on the axis that shows `y`.
-    pub(crate) y_min: Option<f64>,
-    /// The highest value on the axis that shows `y`.
-    pub(crate) y_max: Option<f64>,
     /// Stacks the series of the chart's own type: `true`, or as shares of 100%.
     #[setters(into)]
     pub(crate) stacked: Option<Stacking>,
@@ -66,6 +62,7 @@ pub struct Chart {
     /// The axis that shows `x`.
     pub(crate) x_axis: Option<Axis>,
     /// The axis that shows `y`.
+    #[setters(skip)]
     pub(crate) y_axis: Option<Axis>,
     /// The secondary axis.
     pub(crate) y2_axis: Option<Axis>,
@@ -92,8 +89,7 @@ impl Chart {
             x_title: None,
             y_title: None,
             y2_title: None,
-            y_min: None,
-            y_max: None,
+
             stacked: None,
             legend: None,
             labels: None,
@@ -110,6 +106,27 @@ impl Chart {
     #[must_use]
     pub fn y(mut self, series: impl Into<Series>) -> Self {
         self.y.0.push(series.into());
+        self
+    }
+
+    /// The axis that shows `y`. It keeps any bound that was given before and that `axis` does not have.
+    #[must_use]
+    pub fn y_axis(mut self, axis: Axis) -> Self {
+        let before = self.y_axis.take().unwrap_or_default();
+        Self { y_axis: Some(Axis { min: axis.min.or(before.min), max: axis.max.or(before.max), ..axis }), ..self }
+    }
+
+    /// Short for the `min` of the axis that shows `y`, where that has none.
+    #[must_use]
+    pub fn y_min(mut self, min: f64) -> Self {
+        self.y_axis.get_or_insert_default().min.get_or_insert(min.into());
+        self
+    }
+
+    /// Short for the `max` of the axis that shows `y`, where that has none.
+    #[must_use]
+    pub fn y_max(mut self, max: f64) -> Self {
+        self.y_axis.get_or_insert_default().max.get_or_insert(max.into());
         self
     }
 }
@@ -246,11 +263,10 @@ impl<T: Into<String>> From<T> for Series {
 
 impl<'de> Deserialize<'de> for Series {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a column's name, a range, or an object with `values`")
-            .string(|values| Ok(values.into()))
-            .map(|map| map.deserialize().map(Self))
-            .deserialize(deserializer)
+        AnyOf::new("a column's name, a range, or an object with `values`")
+            .text(|values| Ok(values.into()))
+            .object(|keys| Ok(Self(keys)))
+            .read(deserializer)
     }
 }
 
@@ -261,12 +277,11 @@ pub(crate) struct SeriesList(pub Vec<Series>);
 
 impl<'de> Deserialize<'de> for SeriesList {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a series, or a list of series")
-            .string(|values| Ok(vec![values.into()]))
-            .map(|map| map.deserialize().map(|keys| vec![Series(keys)]))
-            .seq(|list| list.deserialize())
-            .deserialize(deserializer)
+        AnyOf::new("a series, or a list of series")
+            .text(|values| Ok(vec![values.into()]))
+            .object(|keys| Ok(vec![Series(keys)]))
+            .list(Ok)
+            .read(deserializer)
             .map(Self)
     }
 }
@@ -300,11 +315,10 @@ enum StackingWord {
 
 impl<'de> Deserialize<'de> for Stacking {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a boolean or \"percent\"")
-            .bool(|stacked| Ok(stacked.into()))
-            .string(|word| from_word(word).map(|StackingWord::Percent| Self::Percent))
-            .deserialize(deserializer)
+        AnyOf::new("a boolean or \"percent\"")
+            .boolean(|stacked| Ok(stacked.into()))
+            .text(|word| from_word(word).map(|StackingWord::Percent| Self::Percent))
+            .read(deserializer)
     }
 }
 
@@ -345,10 +359,9 @@ enum LegendWord {
 
 impl<'de> Deserialize<'de> for Legend {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a boolean or a side, such as \"right\"")
-            .bool(|shown| Ok(shown.into()))
-            .string(|word| {
+        AnyOf::new("a boolean or a side, such as \"right\"")
+            .boolean(|shown| Ok(shown.into()))
+            .text(|word| {
                 from_word(word).map(|word| match word {
                     LegendWord::None => Self::None,
                     LegendWord::Top => Self::Top,
@@ -357,7 +370,7 @@ impl<'de> Deserialize<'de> for Legend {
                     LegendWord::Right => Self::Right,
                 })
             })
-            .deserialize(deserializer)
+            .read(deserializer)
     }
 }
 

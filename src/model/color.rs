@@ -1,11 +1,11 @@
 //! Colours.
 
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
 use super::limits::check_range;
 use super::schema_any_of;
 use crate::error::{Error, Result, Within, excerpt};
+use crate::model::any_of::AnyOf;
 
 /// A colour: `"#RRGGBB"`, `"RRGGBB"`, `"#RGB"` or a CSS name, or one of the theme's.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -117,11 +117,7 @@ impl PaletteColor {
 
 impl<'de> Deserialize<'de> for Color {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a colour")
-            .string(|text| Ok(text.into()))
-            .map(|map| map.deserialize::<PaletteColor>()?.color())
-            .deserialize(deserializer)
+        AnyOf::new("a colour").text(|text| Ok(text.into())).object(PaletteColor::color).read(deserializer)
     }
 }
 

@@ -2,7 +2,6 @@
 
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
 use super::cell::Cell;
 use super::conditional::Conditional;
@@ -12,6 +11,7 @@ use super::style::{NumberFormat, Styling};
 use super::validation::Validation;
 use super::{from_word, schema_any_of};
 use crate::error::{Error, excerpt};
+use crate::model::any_of::AnyOf;
 
 /// One column of a block. A header converts into one.
 ///
@@ -45,7 +45,7 @@ pub struct Column {
     pub(crate) hidden: bool,
     /// A caption above the header, or several from the outside in, shared with neighbours that have the same.
     #[setters(skip)]
-    pub(crate) group: Groups,
+    pub(crate) group: GroupCaptions,
     /// A formula for each row, in which `[@Name]` is this row's cell in a column and `{row}` the row's number.
     pub(crate) formula: Option<String>,
     /// A small chart in each row, instead of a value.
@@ -181,11 +181,10 @@ pub(crate) struct ListedColumn(pub Column);
 
 impl<'de> Deserialize<'de> for ListedColumn {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a header, or an object that describes a column")
-            .string(|header| Ok(header.into()))
-            .map(|map| map.deserialize())
-            .deserialize(deserializer)
+        AnyOf::new("a header, or an object that describes a column")
+            .text(|header| Ok(header.into()))
+            .object(Ok)
+            .read(deserializer)
             .map(Self)
     }
 }
@@ -193,20 +192,19 @@ impl<'de> Deserialize<'de> for ListedColumn {
 schema_any_of!(ListedColumn: String, Column);
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Groups(pub Vec<String>);
+pub(crate) struct GroupCaptions(pub Vec<String>);
 
-impl<'de> Deserialize<'de> for Groups {
+impl<'de> Deserialize<'de> for GroupCaptions {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a caption, or a list of captions")
-            .string(|caption| Ok(vec![caption.to_owned()]))
-            .seq(|list| list.deserialize())
-            .deserialize(deserializer)
+        AnyOf::new("a caption, or a list of captions")
+            .text(|caption| Ok(vec![caption.to_owned()]))
+            .list(Ok)
+            .read(deserializer)
             .map(Self)
     }
 }
 
-schema_any_of!(Groups: String, Vec<String>);
+schema_any_of!(GroupCaptions: String, Vec<String>);
 
 /// The width of a column. A number of characters converts into one.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -239,12 +237,10 @@ enum WidthWord {
 
 impl<'de> Deserialize<'de> for Width {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a number of characters, or \"auto\"")
-            .i64(|characters| Ok(Self::Characters(characters as f64)))
-            .f64(|characters| Ok(Self::Characters(characters)))
-            .string(|word| from_word(word).map(|WidthWord::Auto| Self::Auto))
-            .deserialize(deserializer)
+        AnyOf::new("a number of characters, or \"auto\"")
+            .number(|characters| Ok(Self::Characters(characters)))
+            .text(|word| from_word(word).map(|WidthWord::Auto| Self::Auto))
+            .read(deserializer)
     }
 }
 

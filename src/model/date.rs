@@ -12,6 +12,8 @@ pub(crate) const DAYS_TO_1904: f64 = 1462.0;
 /// The serial of 10000-01-01.
 pub(crate) const END: f64 = 2_958_466.0;
 
+const DAYS_IN_400_YEARS: i64 = 146_097;
+
 pub(crate) const MONTHS: [&str; 12] = [
     "january",
     "february",
@@ -236,7 +238,7 @@ fn days_since_1970(year: u32, month: u32, day: u32) -> i64 {
     const DAYS_SINCE_MARCH: [u32; 12] = [306, 337, 0, 31, 61, 92, 122, 153, 184, 214, 245, 275];
     let year = u64::from(year) + 400 - u64::from(month < 3);
     let (centuries, day_of_year) = (year / 100, DAYS_SINCE_MARCH[month as usize - 1] + day - 1);
-    (year * 1461 / 4 - centuries + centuries / 4) as i64 + i64::from(day_of_year) - 719_468 - 146_097
+    (year * 1461 / 4 - centuries + centuries / 4) as i64 + i64::from(day_of_year) - 719_468 - DAYS_IN_400_YEARS
 }
 
 /// The serial of a month's first day.
@@ -250,11 +252,11 @@ pub(crate) fn civil(serial: i64) -> (i64, i64, i64) {
     if serial == MARCH_1900 - 1 {
         return (1900, 2, 29);
     }
-    let days = serial + i64::from(serial < MARCH_1900) - UNIX_EPOCH + 719_468;
-    let (century, day_of_century) = ((4 * days + 3) / 146_097, (4 * days + 3) % 146_097 / 4);
-    let (year, day_of_year) = ((4 * day_of_century + 3) / 1461, (4 * day_of_century + 3) % 1461 / 4);
-    let (month, day) = ((5 * day_of_year + 2) / 153, (5 * day_of_year + 2) % 153 / 5);
-    (century * 100 + year + i64::from(month >= 10), (month + 2) % 12 + 1, day + 1)
+    // Serials past the year 9999 have the dates of 400 years before.
+    let (cycles, days) = (serial / DAYS_IN_400_YEARS, serial + i64::from(serial < MARCH_1900) - UNIX_EPOCH);
+    let date =
+        jiff::civil::date(1970, 1, 1) + jiff::SignedDuration::from_hours((days - cycles * DAYS_IN_400_YEARS) * 24);
+    (i64::from(date.year()) + cycles * 400, date.month().into(), date.day().into())
 }
 
 /// A serial from 0 up to the year 10000 as ISO text, to the millisecond. A duration is `PT36H15M0S`.

@@ -40,10 +40,10 @@ pub(crate) const SPEC_BYTES: usize = 512 << 20;
 #[cfg(feature = "render")]
 pub(crate) const SPEC_STRING: usize = 80 << 20;
 /// Ours: the bytes of a table script.
-#[cfg(feature = "render")]
+#[cfg(feature = "dialects")]
 pub(crate) const SCRIPT_BYTES: usize = 16 << 20;
 /// Ours: the bytes of another tool's JSON, which is held whole.
-#[cfg(feature = "render")]
+#[cfg(feature = "dialects")]
 pub(crate) const DOCUMENT_BYTES: usize = 2 << 30;
 /// Ours: arrays, objects, groups and style names inside one another.
 pub(crate) const NESTING: usize = 100;

@@ -2,7 +2,8 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
+
+use super::any_of::AnyOf;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct OneOrMany<T>(pub Vec<T>);
@@ -15,15 +16,20 @@ impl<T> Default for OneOrMany<T> {
 
 impl<'de, T: DeserializeOwned> Deserialize<'de> for OneOrMany<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("text, or a list")
-            .unit(|| Ok(Vec::new()))
-            .string(|text| super::from_word(text).map(|item| vec![item]))
-            .map(|map| map.deserialize().map(|item| vec![item]))
-            .seq(|list| list.deserialize())
-            .deserialize(deserializer)
+        AnyOf::new("text, or a list")
+            .null(Vec::new())
+            .text(|text| super::from_word(text).map(|item| vec![item]))
+            .object(|item| Ok(vec![item]))
+            .list(Ok)
+            .read(deserializer)
             .map(Self)
     }
+}
+
+/// Reads a plain `Vec` in the same way.
+#[cfg(feature = "render")]
+pub(crate) fn one_or_many<'de, T: DeserializeOwned, D: Deserializer<'de>>(input: D) -> Result<Vec<T>, D::Error> {
+    OneOrMany::deserialize(input).map(|list| list.0)
 }
 
 #[cfg(test)]

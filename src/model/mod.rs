@@ -5,6 +5,7 @@
 
 #[cfg_attr(not(feature = "render"), allow(dead_code))]
 pub(crate) mod added;
+pub(crate) mod any_of;
 pub(crate) mod axis;
 pub(crate) mod block;
 pub(crate) mod cell;
@@ -34,6 +35,8 @@ pub(crate) mod stretches;
 pub(crate) mod style;
 pub(crate) mod summary;
 pub(crate) mod table;
+#[cfg(any(test, feature = "chrono", feature = "jiff"))]
+mod time_crates;
 pub(crate) mod validation;
 pub(crate) mod value;
 
@@ -65,6 +68,8 @@ pub(crate) mod public {
     pub use super::validation::Validation;
 }
 
+use serde::de::IntoDeserializer;
+
 /// Reads a short form, such as a bare word, as the type that it stands for.
 pub(crate) fn from_word<'de, T: serde::Deserialize<'de>, E: serde::de::Error>(word: &str) -> Result<T, E> {
     T::deserialize(serde::de::value::StrDeserializer::new(word))
@@ -74,9 +79,12 @@ pub(crate) fn from_word<'de, T: serde::Deserialize<'de>, E: serde::de::Error>(wo
 pub(crate) fn whole<'de, T: serde::Deserialize<'de>, D: serde::Deserializer<'de>>(
     input: D,
 ) -> Result<Option<T>, D::Error> {
-    let value: serde_json::Value = serde::Deserialize::deserialize(input)?;
-    let whole = value.as_f64().and_then(exact_integer).map(Into::into);
-    serde::Deserialize::deserialize(whole.unwrap_or(value)).map_err(serde::de::Error::custom)
+    let number = |number: f64| match exact_integer(number) {
+        Some(whole) => T::deserialize(whole.into_deserializer()).map(Some),
+        None => T::deserialize(number.into_deserializer()).map(Some),
+    };
+    let forms = any_of::AnyOf::new("a whole number").null(None);
+    forms.number(number).text(|word| from_word(word).map(Some)).read(input)
 }
 
 /// Like [`whole`], for a type that has other forms beside the number. `expected` names them all.

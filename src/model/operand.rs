@@ -1,8 +1,9 @@
 //! The values that rules compare cells with.
 
-use serde::de::{Error, IgnoredAny, MapAccess, Visitor};
+use serde::de::{Error as _, Unexpected};
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
+use serde_json::Value;
+use serde_json::value::RawValue;
 
 use super::schema_any_of;
 
@@ -58,42 +59,23 @@ const EXPECTED: &str = "a number, text or a boolean";
 
 impl<'de> Deserialize<'de> for Operand {
     /// serde_json may read a long decimal one bit off, unless a feature is on that would change the host program's
-    /// parsing too. So it is asked for the value's text, by the name that its `RawValue` uses.
+    /// parsing too. So a decimal is read from its own text.
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_newtype_struct("$serde_json::private::RawValue", OperandVisitor)
-    }
-}
-
-struct OperandVisitor;
-
-impl<'de> Visitor<'de> for OperandVisitor {
-    type Value = Operand;
-
-    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(EXPECTED)
-    }
-
-    /// How serde_json answers.
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Operand, A::Error> {
-        let (IgnoredAny, text): (_, String) = map.next_entry()?.ok_or_else(|| A::Error::custom(EXPECTED))?;
-        match (serde_json::from_str::<serde_json::Value>(&text), text.parse::<f64>()) {
-            (Ok(value), Ok(exact)) if value.is_f64() => Ok(exact.into()),
-            (Ok(value), _) => self.visit_newtype_struct(value).map_err(A::Error::custom),
-            (Err(_), Ok(_)) => Err(A::Error::custom("number out of range")),
-            (Err(cause), _) => Err(A::Error::custom(cause)),
-        }
-    }
-
-    /// How other formats do.
-    fn visit_newtype_struct<D: Deserializer<'de>>(self, deserializer: D) -> Result<Operand, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting(EXPECTED)
-            .i64(|number| Ok(number.into()))
-            .u64(|number| Ok(number.into()))
-            .f64(|number| Ok(number.into()))
-            .string(|text| Ok(text.into()))
-            .bool(|truth| Ok(truth.into()))
-            .deserialize(deserializer)
+        let raw = Box::<RawValue>::deserialize(deserializer)?;
+        let found = match (serde_json::from_str(raw.get()), raw.get().parse::<f64>()) {
+            (Ok(Value::Number(number)), Ok(exact)) => {
+                let integer = number.as_i64().map(Self::from).or(number.as_u64().map(Self::from));
+                return Ok(integer.unwrap_or(exact.into()));
+            }
+            (Ok(Value::String(text)), _) => return Ok(text.into()),
+            (Ok(Value::Bool(truth)), _) => return Ok(truth.into()),
+            (Ok(Value::Array(_)), _) => Unexpected::Seq,
+            (Ok(Value::Object(_)), _) => Unexpected::Map,
+            (Ok(_), _) => Unexpected::Unit,
+            (Err(_), Ok(_)) => return Err(D::Error::custom("number out of range")),
+            (Err(cause), _) => return Err(D::Error::custom(cause)),
+        };
+        Err(D::Error::invalid_type(found, &EXPECTED))
     }
 }
 

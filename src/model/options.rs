@@ -1,5 +1,6 @@
 //! How a workbook is written, as opposed to what it holds.
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::num::NonZero;
 use std::panic::RefUnwindSafe;
@@ -9,36 +10,61 @@ use std::{fmt, io};
 
 use derive_setters::Setters;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 
 /// How a workbook is written. The number of threads never changes its bytes.
-#[derive(Debug, Clone, Default, Setters)]
+#[derive(Debug, Clone, Default, serde::Deserialize, Setters)]
+#[serde(default)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(next_help_heading = "Writing"))]
 pub struct Options {
-    /// The threads that share the work, the caller's among them. 1 starts none; 0, the default, takes one a core,
-    /// up to eight.
-    pub(crate) threads: usize,
+    /// Which formulas are stored with their results.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "WHICH", value_enum, default_value_t))]
+    pub(crate) calculate: Calculate,
     /// How hard to compress.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "HOW", value_enum, default_value_t))]
     pub(crate) compression: Compression,
+    /// The threads that share the work, the caller's among them. 1 starts none; 0 takes one a core, up to eight.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t))]
+    pub(crate) threads: usize,
     /// Passes rows on as they come, with no temporary file. Widths are then fitted to the first rows, and a column
-    /// that appears late, a `sort` or a `split_by` is an error.
+    /// that appears late, a sort or a split is an error.
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) stream: bool,
     /// Leaves the reference off cells that follow one another: smaller and faster, but some readers need it.
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) compact: bool,
     /// Cuts text that is too long for a cell, with a warning, instead of refusing it.
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) truncate: bool,
-    /// Makes every warning an error.
-    pub(crate) strict: bool,
-    /// Which formulas are stored with their results.
-    pub(crate) calculate: Calculate,
+    /// The folder in which rows lie until they can be written; by default the system's.
     #[setters(skip)]
-    pub(crate) stop: StopSignal,
-    #[setters(skip)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FOLDER", default_value = "", hide_default_value = true))]
     pub(crate) temp_dir: TempDir,
+    /// Makes every warning an error.
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) strict: bool,
+    #[serde(skip)]
+    #[setters(skip)]
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) stop: StopSignal,
 }
 
 /// The folder for temporary files; by default the system's.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, serde::Deserialize)]
+#[serde(from = "Option<String>")]
 pub(crate) struct TempDir(Option<Arc<Path>>);
+
+impl From<Option<String>> for TempDir {
+    fn from(folder: Option<String>) -> Self {
+        OsString::from(folder.unwrap_or_default()).into()
+    }
+}
+
+impl From<OsString> for TempDir {
+    fn from(folder: OsString) -> Self {
+        Self((!folder.is_empty()).then(|| Path::new(&folder).into()))
+    }
+}
 
 impl TempDir {
     fn path(&self) -> PathBuf {
@@ -47,11 +73,17 @@ impl TempDir {
 
     /// A file without a name, which goes when it is closed.
     pub(crate) fn file(&self) -> Result<File> {
-        tempfile::tempfile_in(self.path()).map_err(|cause| self.failure("write", &cause))
+        tempfile::tempfile_in(self.path()).map_err(|cause| self.failure("write", cause))
+    }
+
+    /// The same, but in memory while it is small.
+    #[cfg(feature = "render")]
+    pub(crate) fn spooled(&self) -> tempfile::SpooledTempFile {
+        tempfile::spooled_tempfile_in(8 << 20, self.path())
     }
 
     /// `verb` is such as "read" or "write".
-    pub(crate) fn failure(&self, verb: &str, cause: &io::Error) -> Error {
+    pub(crate) fn failure(&self, verb: &str, cause: io::Error) -> Error {
         Error::io(format_args!("{verb} a temporary file in {}", self.path().display()), cause).rooted_at("")
     }
 }
@@ -62,9 +94,9 @@ pub(crate) struct StopSignal(Option<Arc<dyn Fn() -> bool + Send + Sync + RefUnwi
 
 impl StopSignal {
     #[inline]
-    pub(crate) fn check(&self) -> io::Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         if self.0.as_ref().is_some_and(|is_wanted| is_wanted()) {
-            Err(io::Error::other("the work was stopped"))
+            Err(Error::new(Kind::Stopped, "the work was stopped").rooted_at(""))
         } else {
             Ok(())
         }
@@ -89,7 +121,7 @@ impl Options {
         Self { temp_dir: TempDir(Some(folder.as_ref().into())), ..self }
     }
 
-    /// Ends the work with an I/O error once `is_wanted` says so. It is asked for each batch of rows, and
+    /// Ends the work with an error of the kind [`Stopped`](Kind::Stopped) once `is_wanted` says so. It is asked for each batch of rows, and
     /// while formulas are calculated.
     #[must_use]
     pub fn stop_when(self, is_wanted: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static) -> Self {
@@ -107,6 +139,7 @@ impl Options {
 /// How hard to compress. Each gives an ordinary workbook.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Compression {
     /// Uses what the writer knows about its own repeats, and searches only through prose.
@@ -122,6 +155,7 @@ pub enum Compression {
 /// programs show what is stored.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Calculate {
     /// Those whose result is sure to be Excel's.

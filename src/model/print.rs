@@ -2,10 +2,10 @@
 
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
 use super::list::OneOrMany;
 use super::{schema_any_of, whole_float};
+use crate::model::any_of::AnyOf;
 
 /// A sheet's page setup.
 ///
@@ -125,12 +125,10 @@ pub(crate) struct NameOrNumber(pub String);
 impl<'de> Deserialize<'de> for NameOrNumber {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         const EXPECTED: &str = "text or a whole number";
-        UntaggedEnumVisitor::new()
-            .expecting(EXPECTED)
-            .string(|name| Ok(Self(name.to_owned())))
-            .u32(|number| Ok(Self(number.to_string())))
-            .f64(|number| whole_float(number, EXPECTED).map(|number: u32| Self(number.to_string())))
-            .deserialize(deserializer)
+        AnyOf::new(EXPECTED)
+            .text(|name| Ok(Self(name.to_owned())))
+            .number(|number| whole_float(number, EXPECTED).map(|number: u32| Self(number.to_string())))
+            .read(deserializer)
     }
 }
 
@@ -143,12 +141,10 @@ pub(crate) struct Pages(pub u16);
 impl<'de> Deserialize<'de> for Pages {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         const EXPECTED: &str = "a number of pages, or a boolean";
-        UntaggedEnumVisitor::new()
-            .expecting(EXPECTED)
-            .bool(|fits| Ok(Self(fits.into())))
-            .u16(|pages| Ok(Self(pages)))
-            .f64(|pages| whole_float(pages, EXPECTED).map(Self))
-            .deserialize(deserializer)
+        AnyOf::new(EXPECTED)
+            .boolean(|fits| Ok(Self(fits.into())))
+            .number(|pages| whole_float(pages, EXPECTED).map(Self))
+            .read(deserializer)
     }
 }
 
@@ -185,12 +181,10 @@ impl Margins {
 
 impl<'de> Deserialize<'de> for Margins {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("inches, or an object with `top`, `right`, `bottom` and `left`")
-            .i64(|inches| Ok(Self::new([inches as f64; 4])))
-            .f64(|inches| Ok(Self::new([inches; 4])))
-            .map(|map| map.deserialize().map(Self))
-            .deserialize(deserializer)
+        AnyOf::new("inches, or an object with `top`, `right`, `bottom` and `left`")
+            .number(|inches| Ok(Self::new([inches; 4])))
+            .object(|keys| Ok(Self(keys)))
+            .read(deserializer)
     }
 }
 
@@ -228,11 +222,10 @@ impl<T: Into<String>> From<T> for PageText {
 
 impl<'de> Deserialize<'de> for PageText {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("text, or an object with `left`, `center` and `right`")
-            .string(|text| Ok(text.into()))
-            .map(|map| map.deserialize().map(Self))
-            .deserialize(deserializer)
+        AnyOf::new("text, or an object with `left`, `center` and `right`")
+            .text(|text| Ok(text.into()))
+            .object(|keys| Ok(Self(keys)))
+            .read(deserializer)
     }
 }
 

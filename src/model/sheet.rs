@@ -2,8 +2,8 @@
 
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
+use super::block::Block;
 use super::block::switch;
 use super::cell::Cell;
 use super::chart::Chart;
@@ -16,6 +16,7 @@ use super::protection::Protection;
 use super::schema_any_of;
 use super::style::Styling;
 use super::validation::Validation;
+use crate::model::any_of::AnyOf;
 
 /// Everything about a sheet but its blocks of rows. A name converts into one.
 ///
@@ -69,8 +70,12 @@ pub struct Sheet {
     #[setters(skip)]
     pub(crate) fits_page_if_legible: bool,
     /// Its charts.
+    #[serde(skip)]
     #[setters(skip)]
     pub(crate) charts: Vec<Chart>,
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) blocks: Vec<Block>,
     /// Its pictures.
     #[setters(skip)]
     pub(crate) images: Vec<Image>,
@@ -93,6 +98,14 @@ impl Sheet {
     #[must_use]
     pub fn range(mut self, range: Range) -> Self {
         self.ranges.push(range);
+        self
+    }
+
+    /// Adds a block. The sheet's first rows go to its first block, and [`next_block`](crate::SheetWriter::next_block)
+    /// moves on. Blocks that are given so may stand anywhere, beside or above one another.
+    #[must_use]
+    pub fn block(mut self, block: Block) -> Self {
+        self.blocks.push(block);
         self
     }
 
@@ -205,11 +218,10 @@ impl From<&str> for Freeze {
 
 impl<'de> Deserialize<'de> for Freeze {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a boolean, or a cell such as \"B2\"")
-            .bool(|frozen| Ok(frozen.into()))
-            .string(|cell| Ok(cell.into()))
-            .deserialize(deserializer)
+        AnyOf::new("a boolean, or a cell such as \"B2\"")
+            .boolean(|frozen| Ok(frozen.into()))
+            .text(|cell| Ok(cell.into()))
+            .read(deserializer)
     }
 }
 

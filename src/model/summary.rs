@@ -2,13 +2,13 @@
 
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
 use super::block::TOTAL;
 use super::column::{Column, ListedColumn};
 use super::list::OneOrMany;
 use super::schema_any_of;
 use super::style::NumberFormat;
+use crate::model::any_of::AnyOf;
 
 /// A row for each group of another block's rows, with figures for each.
 ///
@@ -80,20 +80,18 @@ impl PartialEq for SummedRows {
 /// The keys of an object are the spec's to read, since they hold the rows.
 impl<'de> Deserialize<'de> for SummedRows {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("the name of a sheet or a table, or an object with `source` or `rows`")
-            .string(|name| Ok(Self::Named(name.to_owned())))
-            .map(|map| map.deserialize().map(|serde::de::IgnoredAny| Self::Given(Vec::new())))
-            .deserialize(deserializer)
+        AnyOf::new("the name of a sheet or a table, or an object with `source` or `rows`")
+            .text(|name| Ok(Self::Named(name.to_owned())))
+            .object(|serde::de::IgnoredAny| Ok(Self::Given(Vec::new())))
+            .read(deserializer)
     }
 }
 
 fn total_label<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
-    UntaggedEnumVisitor::new()
-        .expecting("a boolean, or a label")
-        .bool(|has_total| Ok(has_total.then(|| TOTAL.to_owned())))
-        .string(|label| Ok(Some(label.to_owned())))
-        .deserialize(deserializer)
+    AnyOf::new("a boolean, or a label")
+        .boolean(|has_total| Ok(has_total.then(|| TOTAL.to_owned())))
+        .text(|label| Ok(Some(label.to_owned())))
+        .read(deserializer)
 }
 
 #[cfg(test)]
@@ -220,11 +218,10 @@ impl<T: Into<String>> From<T> for GroupBy {
 
 impl<'de> Deserialize<'de> for GroupBy {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a column's name, or an object with `column` and `every`")
-            .string(|column| Ok(column.into()))
-            .map(|map| map.deserialize().map(Self))
-            .deserialize(deserializer)
+        AnyOf::new("a column's name, or an object with `column` and `every`")
+            .text(|column| Ok(column.into()))
+            .object(|keys| Ok(Self(keys)))
+            .read(deserializer)
     }
 }
 

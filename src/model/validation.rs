@@ -2,10 +2,10 @@
 
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
 use super::operand::Operand;
 use super::schema_any_of;
+use crate::model::any_of::AnyOf;
 
 /// What may be typed into a cell: an item of a list, a value within bounds, or whatever passes a formula.
 ///
@@ -130,11 +130,10 @@ impl Validation {
 
 impl<'de> Deserialize<'de> for Choices {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a list of values, or a range")
-            .string(|range| Ok(Self::Range(range.to_owned())))
-            .seq(|items| items.deserialize().map(Self::Items))
-            .deserialize(deserializer)
+        AnyOf::new("a list of values, or a range")
+            .text(|range| Ok(Self::Range(range.to_owned())))
+            .list(|items| Ok(Self::Items(items)))
+            .read(deserializer)
     }
 }
 

@@ -11,7 +11,7 @@ use zip::write::{SimpleFileOptions, StreamWriter};
 use zip::{CompressionMethod, System, ZipWriter};
 
 use super::aligned::AlignedWriter;
-use super::deflate::{Checksum, Deflated, recent};
+use super::deflate::{Checksum, Deflated};
 use crate::error::{Error, Result};
 use crate::model::options::Compression;
 use crate::pool::{Pool, Task};
@@ -70,7 +70,7 @@ pub(crate) fn write_parts(
     let if_small = |(_, bytes): &(_, Cow<'_, [u8]>)| (bytes.len() < PIECE_BYTES / 4).then(|| bytes.to_vec());
     let groups = parts.chunks(AT_A_TIME).map(|group| Ok(group.iter().map(if_small).collect()));
     let compress = move |group: Vec<Option<Vec<u8>>>| -> Vec<_> {
-        group.into_iter().map(|bytes| Some(recent::deflated(&bytes?, compression))).collect()
+        group.into_iter().map(|bytes| Some(Deflated::new(&bytes?, compression))).collect()
     };
     let mut parts = parts.iter();
     pool.map_in_order(groups, compress, |group| {
@@ -152,7 +152,7 @@ fn failure(cause: impl Into<ZipError>) -> Error {
         ZipError::Io(cause) => cause,
         other => io::Error::other(other),
     };
-    Error::io("write the workbook", &cause).rooted_at("")
+    Error::io("write the workbook", cause).rooted_at("")
 }
 
 impl<W: Write> Archive<W> {
@@ -187,6 +187,7 @@ impl<W: Write> Archive<W> {
         sink.write_all(&directory).and_then(|()| sink.flush()).map(|()| sink.inner).map_err(failure)
     }
 
+    #[expect(unsafe_code)]
     fn end_part(&mut self) -> Result<()> {
         self.settle_plain()?;
         let Some(Checksum { length, crc }) = self.part.take() else { return Ok(()) };
@@ -194,6 +195,7 @@ impl<W: Write> Archive<W> {
         unsafe { self.zip.set_file_metadata(length, crc) }.map_err(failure)
     }
 
+    #[expect(unsafe_code)]
     fn raw_sink(&mut self) -> Result<&mut impl Write> {
         // SAFETY: only whole, non-final deflate blocks go here. The entry's own encoder is given no data, so it
         // adds just the final block, and `end_part` corrects the entry's length and checksum.
@@ -220,7 +222,7 @@ impl<W: Write> Archive<W> {
     }
 
     fn settle_plain(&mut self) -> Result<()> {
-        let last = (!self.plain.is_empty()).then(|| recent::deflated(&self.plain, self.compression));
+        let last = (!self.plain.is_empty()).then(|| Deflated::new(&self.plain, self.compression));
         self.plain.clear();
         self.settle(0)?;
         last.map_or(Ok(()), |piece| self.append(&piece.blocks, piece.checksum))

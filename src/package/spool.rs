@@ -88,7 +88,7 @@ impl Spool {
             return Ok(Spooled { bytes: SpooledBytes::Memory(bytes.into()), checksum });
         }
         let file = lock(&self.files).with_room(&self.folder)?;
-        let offset = lock(&file).append(bytes).map_err(|cause| self.folder.failure("write", &cause))?;
+        let offset = lock(&file).append(bytes).map_err(|cause| self.folder.failure("write", cause))?;
         Ok(Spooled { bytes: SpooledBytes::File { file, offset, length: bytes.len() }, checksum })
     }
 }
@@ -164,7 +164,7 @@ impl SpoolFiles {
         let Some(Ok(next)) = (length >= SMALLEST_FILE.max(self.earlier_bytes / 2)).then(new) else {
             return Ok(current);
         };
-        lock(&current).writer.finish().map_err(|cause| folder.failure("write", &cause))?;
+        lock(&current).writer.finish().map_err(|cause| folder.failure("write", cause))?;
         self.earlier_bytes += length;
         Ok(self.current.insert(next).clone())
     }
@@ -183,15 +183,15 @@ impl SpoolFile {
 
     /// Appends to `bytes`.
     fn read(&mut self, offset: u64, length: usize, bytes: &mut Vec<u8>) -> Result<()> {
-        self.writer.flush().map_err(|cause| self.folder.failure("write", &cause))?;
+        self.writer.flush().map_err(|cause| self.folder.failure("write", cause))?;
         let start = bytes.len();
         bytes.reserve(length);
         let read = self.go_to(offset).and_then(|()| (&self.writer.inner).take(length as u64).read_to_end(bytes));
         self.position += (bytes.len() - start) as u64;
         match read {
             Ok(count) if count == length => Ok(()),
-            Ok(_) => Err(self.folder.failure("read", &io::ErrorKind::UnexpectedEof.into())),
-            Err(cause) => Err(self.folder.failure("read", &cause)),
+            Ok(_) => Err(self.folder.failure("read", io::ErrorKind::UnexpectedEof.into())),
+            Err(cause) => Err(self.folder.failure("read", cause)),
         }
     }
 

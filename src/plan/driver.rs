@@ -40,6 +40,8 @@ pub(crate) struct Driver {
     /// The blocks of the open sheet that are not written yet.
     rest: VecDeque<PlannedBlock>,
     open: Option<Intake>,
+    /// Whether the open sheet's blocks all wait for its end, as they must if one sums up another that is held.
+    pub waits_for_end: bool,
     postponed: Vec<PostponedSheet>,
     /// The key and the type of each of the open block's columns that has a position in a row.
     #[cfg(feature = "render")]
@@ -85,6 +87,7 @@ impl Driver {
             block_count: 0,
             rest: VecDeque::new(),
             open: None,
+            waits_for_end: false,
             postponed: Vec::new(),
             #[cfg(feature = "render")]
             declared: Vec::new(),
@@ -122,7 +125,7 @@ impl Driver {
             let columns = summed.as_ref().unwrap_or(&block).listed_columns().filter(|column| column.has_position());
             self.declared = columns.map(|column| (column.field().to_owned(), column.kind)).collect();
         }
-        if block.summary.is_none() && self.rest.is_empty() && self.is_ready(&block)? {
+        if block.summary.is_none() && self.rest.is_empty() && !self.waits_for_end && self.is_ready(&block)? {
             self.open = Some(Intake::Written(OpenBlock::start(block, rank, origin, &mut self.layout)?));
             return Ok(());
         }
@@ -200,6 +203,9 @@ impl Driver {
 
     pub(crate) fn end_sheet(&mut self) -> Result<()> {
         self.end_block()?;
+        if std::mem::take(&mut self.waits_for_end) {
+            self.write_ready(&mut Feed { sources: &mut NoSources, output: None })?;
+        }
         if self.rest.is_empty() {
             return self.layout.end_sheet();
         }
@@ -310,7 +316,9 @@ impl Driver {
     }
 
     fn write_ready(&mut self, feed: &mut Feed<'_>) -> Result<()> {
-        while let Some(next) = self.rest.pop_front() {
+        while !self.waits_for_end
+            && let Some(next) = self.rest.pop_front()
+        {
             let is_ready = self.is_ready(&next.block)?;
             #[cfg(feature = "render")]
             let is_ready = is_ready && !self.is_better_later(&next.block);

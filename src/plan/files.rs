@@ -19,7 +19,7 @@ use crate::model::sheet::Sheet;
 use crate::model::summary::SummedRows;
 use crate::model::value::Value;
 use crate::pool::Pool;
-use crate::steps::{Gathered, Parts, Selection, SplitRows, Steps, write_selections};
+use crate::steps::{Gathered, PageRows, Parts, SplitRows, Steps, write_selections};
 
 /// A split into files. It takes the plan's sheets with their rows, and then gives the plan of each file in turn.
 pub(crate) struct FileSplit {
@@ -46,7 +46,7 @@ pub(crate) struct FilePlan<'a> {
 }
 
 /// The keys of a block's records, and the rows that one file gets.
-type PartRows<'a> = (Vec<String>, Box<dyn Iterator<Item = Result<Selection>> + Send + 'a>);
+type PartRows<'a> = (Vec<String>, Box<dyn Iterator<Item = Result<PageRows>> + Send + 'a>);
 
 impl Plan {
     fn blocks(&self) -> impl Iterator<Item = &Block> {
@@ -369,7 +369,7 @@ impl RowSink for FileSplit {
 
     fn write(&mut self, batch: &mut Batch, _: Findings) -> Result<(), RowError> {
         let layout = &mut self.scratch.layout;
-        layout.writer.engine.options.stop.check().map_err(Error::from)?;
+        layout.writer.engine.options.stop.check()?;
         if let Some(steps) = &mut self.open {
             steps.take(batch, &mut self.parts, layout)?;
         }

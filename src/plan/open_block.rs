@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::BlockSink;
 use crate::batch::{Batch, RowError};
-use crate::error::{Error, Result};
+#[cfg(feature = "render")]
+use crate::error::Error;
+use crate::error::Result;
 use crate::layout::{BatchChecker, Findings, Layout, Placeholders, RowSink};
 use crate::model::block::Block;
 use crate::package::archive::Output;
@@ -111,7 +113,7 @@ impl RowSink for AfterSteps<'_> {
     }
 
     fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError> {
-        self.layout.writer.engine.options.stop.check().map_err(Error::from)?;
+        self.layout.writer.engine.options.stop.check()?;
         let runs = self.steps.subtotal_values(batch)?;
         self.layout.write(batch, findings, &runs)
     }
@@ -152,7 +154,7 @@ impl RowSink for BlockOutlet<'_> {
         let writer = &mut self.layout.writer;
         let released = match &mut self.output {
             Some(output) => writer.store.release(&mut writer.engine, *output),
-            None => writer.engine.options.stop.check().map_err(Error::from),
+            None => writer.engine.options.stop.check(),
         };
         Ok(released?)
     }
@@ -184,7 +186,7 @@ impl<F: FnMut(&mut Batch, &mut Layout) -> Result<(), RowError>> RowSink for Each
     }
 
     fn write(&mut self, batch: &mut Batch, _: Findings) -> Result<(), RowError> {
-        self.layout.writer.engine.options.stop.check().map_err(Error::from)?;
+        self.layout.writer.engine.options.stop.check()?;
         (self.take)(batch, self.layout)
     }
 

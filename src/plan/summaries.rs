@@ -26,13 +26,13 @@ use crate::store::{StoredChunk, scalar};
 use crate::summary::Groups;
 
 /// In a file of a split, the split's column and the key of the file's value.
-type Cut<'a> = Option<&'a (String, String)>;
+type FileValue<'a> = Option<&'a (String, String)>;
 
 /// The blocks that are not written yet, by sheet, each sheet with the name in its design. The open sheet comes first.
 pub(super) struct Unwritten<'a>(pub Vec<(&'a str, &'a mut VecDeque<PlannedBlock>)>);
 
 /// What a summary has found.
-struct Found {
+struct SummedGroups {
     summing: Arc<Summing>,
     /// Those of its source. There are none if that has neither rows nor a header.
     columns: Vec<SourceColumn>,
@@ -89,7 +89,7 @@ impl Unwritten<'_> {
     /// Gives the open sheet's next block its rows if it is a summary, and the later summaries of it if it is held.
     pub(super) fn sum_up_for_first(
         &mut self,
-        cut: Cut<'_>,
+        cut: FileValue<'_>,
         layout: &mut Layout,
         sources: &mut dyn Sources,
     ) -> Result<()> {
@@ -108,7 +108,7 @@ impl Unwritten<'_> {
     fn sum_up(
         &mut self,
         (sheet, index): (usize, usize),
-        cut: Cut<'_>,
+        cut: FileValue<'_>,
         layout: &mut Layout,
         sources: &mut dyn Sources,
     ) -> Result<()> {
@@ -150,7 +150,7 @@ impl Unwritten<'_> {
     fn source(
         &mut self,
         summary: &Summary,
-        cut: Cut<'_>,
+        cut: FileValue<'_>,
         layout: &mut Layout,
         sources: &mut dyn Sources,
     ) -> Result<Option<PlannedBlock>> {
@@ -183,7 +183,7 @@ struct SummaryJob<'a> {
     summary: &'a Summary,
     /// The path of its block's keys.
     origin: &'a str,
-    cut: Cut<'a>,
+    cut: FileValue<'a>,
 }
 
 impl SummaryJob<'_> {
@@ -213,7 +213,7 @@ impl SummaryJob<'_> {
         rows: &Rows,
         layout: &mut Layout,
         sources: &mut dyn Sources,
-    ) -> Result<Found> {
+    ) -> Result<SummedGroups> {
         let block = Block { quantities: self.summary.quantities().map(str::to_owned).collect(), ..block };
         let mut currencies = vec![Currencies::default(); block.quantities.len()];
         let (sort, split_by, subtotal_by) = (OneOrMany::default(), SplitBy::Never, OneOrMany::default());
@@ -255,17 +255,17 @@ impl SummaryJob<'_> {
                 columns.push(column);
             }
         }
-        Ok(Found { columns, summing: summing.into(), groups })
+        Ok(SummedGroups { columns, summing: summing.into(), groups })
     }
 
     /// Sums up the chunks of a block that is written.
-    fn of_written(&self, layout: &mut Layout) -> Result<Found> {
+    fn of_written(&self, layout: &mut Layout) -> Result<SummedGroups> {
         let mut summing = Summing::new(self.summary, &Fields::default(), self.cut, self.origin, layout)?;
         let (first, mut groups) = (self.first_section(layout)?, Groups::default());
         let (columns, name) = (first.columns.clone(), self.summary.source().unwrap_or_default());
         // Data without any row or header has no columns to mistake.
         if columns.is_empty() {
-            return Ok(Found { summing: summing.into(), columns, groups });
+            return Ok(SummedGroups { summing: summing.into(), columns, groups });
         }
         let kinds: Vec<_> = self.find_named(&summing, &columns)?.into_iter().map(|index| columns[index].kind).collect();
         let inputs = summing.inputs().map(|name| SourceColumn::find(&columns, name)).collect::<Result<Vec<_>>>();
@@ -319,7 +319,7 @@ impl SummaryJob<'_> {
             self.add(&mut groups, summed, layout)
         })?;
 
-        Ok(Found { summing, columns, groups })
+        Ok(SummedGroups { summing, columns, groups })
     }
 
     /// The one that has all the columns, or else the first of that name, for its error.

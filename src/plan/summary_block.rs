@@ -18,7 +18,7 @@ use crate::model::summary::{Figure, GroupKeys, Period, Summary};
 use crate::model::value::{PackedF64, Value};
 use crate::steps::StoredRows;
 use crate::store::value_of;
-use crate::summary::{Aggregate, Grouping, Groups, Heading, SortBy, SummaryTable};
+use crate::summary::{Aggregate, ColumnHeading, Grouping, Groups, SortBy, SummaryTable};
 
 const BLANK: &str = "(blank)";
 
@@ -53,7 +53,7 @@ pub(super) fn arrange(
             .within("summary")
     }));
     let total_label = summary.total.as_deref().unwrap_or(TOTAL);
-    for (&Heading { across: value, figure }, &total) in table.headings.iter().zip(&table.totals) {
+    for (&ColumnHeading { across: value, figure }, &total) in table.headings.iter().zip(&table.totals) {
         let (mut column, kind) = figures[figure].clone();
         if let Some((period, across_kind)) = across {
             let label = value.map_or(total_label.to_owned(), |value| label(value, period, across_kind));

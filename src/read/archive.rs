@@ -133,13 +133,13 @@ pub(crate) fn unreadable(cause: io::Error) -> Error {
     if is_damage(&cause) {
         Error::syntax(format!("the file is cut off or damaged: {cause}"))
     } else {
-        Error::io("read the workbook", &cause)
+        Error::io("read the workbook", cause)
     }
 }
 
 /// One spelling for a part's name: writers differ in case, slashes, dots and percent escapes.
 pub(crate) fn normalized(name: &str) -> String {
-    let name = percent_decoded(name).to_lowercase();
+    let name = percent_encoding::percent_decode_str(name).decode_utf8_lossy().to_lowercase();
     let mut segments = Vec::new();
     for segment in name.split(['/', '\\']) {
         match segment {
@@ -149,16 +149,4 @@ pub(crate) fn normalized(name: &str) -> String {
         }
     }
     segments.join("/")
-}
-
-fn percent_decoded(name: &str) -> String {
-    let mut pieces = name.split('%');
-    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
-    for piece in pieces {
-        let escape = piece.split_at_checked(2).and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)));
-        let (byte, rest) = escape.unwrap_or((b'%', piece));
-        bytes.push(byte);
-        bytes.extend(rest.bytes());
-    }
-    String::from_utf8_lossy(&bytes).into_owned()
 }

@@ -155,7 +155,7 @@ fn title_warning(table: &SheetExtract, named: usize) -> Option<Error> {
     (named * 2 < width).then(|| {
         let message = format!(
             "this row is taken as the header, but names only {named} of {width} columns; \
-             if the table starts lower, give its range (--header-row in `render`)"
+             if the table starts lower, give its range or its header row"
         );
         Error::new(Kind::Ignored, message).at_cell(cell_name(&table.sheet, table.area.first))
     })

@@ -1,6 +1,6 @@
 //! What a cell stores, and the value that this stands for.
 
-use super::formats::{Epoch, Formats, iso_value, negative_duration};
+use super::formats::{CellFormats, Epoch, iso_value, negative_duration};
 use super::strings::{SharedStringReader, unescape};
 use crate::error::{Error, Result, excerpt};
 use crate::model::kind::NumberKind;
@@ -10,7 +10,7 @@ use crate::model::value::{ErrorValue, Span, Value};
 #[derive(Default)]
 pub(super) struct Lookups {
     pub strings: SharedStringReader,
-    pub formats: Formats,
+    pub formats: CellFormats,
     pub epoch: Epoch,
     /// By a cell's `vm`, less one.
     pub rich_errors: Vec<Option<&'static str>>,

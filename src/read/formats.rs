@@ -25,7 +25,7 @@ pub(super) enum Epoch {
 
 /// The meaning of each cell format in the styles part.
 #[derive(Default)]
-pub(super) struct Formats {
+pub(super) struct CellFormats {
     by_style: Vec<NumberKind>,
     /// For each, whether it does more than tell a kind of value.
     has_look: Vec<bool>,
@@ -41,7 +41,7 @@ enum StylesSection {
     Other,
 }
 
-impl Formats {
+impl CellFormats {
     #[inline]
     pub(super) fn of_style(&self, style: usize) -> NumberKind {
         self.by_style.get(style).copied().unwrap_or(NumberKind::Plain)
@@ -53,7 +53,7 @@ impl Formats {
     }
 }
 
-impl Visitor for Formats {
+impl Visitor for CellFormats {
     fn open(&mut self, name: &str, tag: &BytesStart<'_>) -> Result<()> {
         let id = || attribute(tag, "numFmtId").map(|id| id.and_then(|id| id.trim().parse().ok()).unwrap_or(0));
         match (self.section, name) {

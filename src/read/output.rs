@@ -82,7 +82,7 @@ impl<W: Write> ExportWriter<W> {
                 };
                 values.iter().try_for_each(write).and_then(|()| end_line(out)).map_err(csv_failed)
             }
-            FormatWriter::Json(json) => json.row(values, arena, &mut self.printer).map_err(|cause| failed(&cause)),
+            FormatWriter::Json(json) => json.row(values, arena, &mut self.printer).map_err(failed),
         }
     }
 
@@ -91,7 +91,7 @@ impl<W: Write> ExportWriter<W> {
             FormatWriter::Csv { mut out, .. } => out.flush(),
             FormatWriter::Json(json) => json.finish(),
         }
-        .map_err(|cause| failed(&cause))
+        .map_err(failed)
     }
 }
 
@@ -144,14 +144,13 @@ impl<W: Write> JsonWriter<W> {
     }
 }
 
-fn failed(cause: &io::Error) -> Error {
+fn failed(cause: io::Error) -> Error {
     Error::io("write the output", cause)
 }
 
-/// Keeps the system's own error, by which a closed pipe is known.
 fn csv_failed(cause: csv::Error) -> Error {
-    match cause.kind() {
+    match cause.into_kind() {
         csv::ErrorKind::Io(cause) => failed(cause),
-        _ => failed(&cause.into()),
+        other => failed(io::Error::other(format!("{other:?}"))),
     }
 }

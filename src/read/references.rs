@@ -7,7 +7,7 @@ use crate::model::reference::{Area, Letters, Place};
 
 /// `B7`, `$B$7:C9`, `B:C` or `7:9`.
 #[derive(Clone, Copy)]
-pub(crate) struct Reference {
+pub(crate) struct WrittenReference {
     pub first: Corner,
     pub last: Option<Corner>,
 }
@@ -35,23 +35,23 @@ pub(crate) enum Owner<'a> {
 }
 
 #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a template's references move by their sheet"))]
-pub(crate) struct Found<'a> {
+pub(crate) struct FoundReference<'a> {
     pub owner: Owner<'a>,
-    pub reference: Reference,
+    pub reference: WrittenReference,
     /// Whether it is all that a function such as SUM adds up.
     pub is_summed: bool,
 }
 
 /// `text`, with each reference replaced by what `change` appends.
-pub(crate) fn map_references(text: &str, mut change: impl FnMut(Found<'_>, &mut String)) -> String {
+pub(crate) fn map_references(text: &str, mut change: impl FnMut(FoundReference<'_>, &mut String)) -> String {
     const SUMS: [&str; 7] = ["SUM", "SUBTOTAL", "AVERAGE", "COUNT", "COUNTA", "MIN", "MAX"];
     let (mut result, mut rest, mut owner) = (String::with_capacity(text.len() + 8), text, Owner::Own);
     // The last two tokens, with nothing for a reference; and the last function that was opened.
     let (mut before, mut function) = (["", ""], "");
     while !rest.is_empty() {
-        if let Some((reference, after)) = Reference::parse(rest) {
+        if let Some((reference, after)) = WrittenReference::parse(rest) {
             let is_summed = after.starts_with(')') && matches!(before[1], "(" | "," | "!") && SUMS.contains(&function);
-            change(Found { owner, reference, is_summed }, &mut result);
+            change(FoundReference { owner, reference, is_summed }, &mut result);
             (rest, owner, before) = (after, Owner::Own, [before[1], ""]);
             continue;
         }
@@ -91,9 +91,9 @@ pub(crate) fn shifted(text: &str, origin: Place, cell: Place) -> String {
         let column = moved(column, (origin.column.into(), cell.column.into()), COLUMNS.into())?;
         Some(Corner { column, row: moved(row, (origin.row, cell.row), ROWS)? })
     };
-    map_references(text, |Found { reference: Reference { first, last }, .. }, out| {
+    map_references(text, |FoundReference { reference: WrittenReference { first, last }, .. }, out| {
         let last = last.map_or(Some(None), |last| corner(last).map(Some));
-        Reference::append(corner(first).zip(last).map(|(first, last)| Reference { first, last }), out);
+        WrittenReference::append(corner(first).zip(last).map(|(first, last)| WrittenReference { first, last }), out);
     })
 }
 
@@ -132,7 +132,7 @@ pub(super) fn token_length(text: &str) -> usize {
     }
 }
 
-impl Reference {
+impl WrittenReference {
     /// The reference that `text` starts with, and the rest.
     fn parse(text: &str) -> Option<(Self, &str)> {
         // `LOG10(`, `Jan:Mar!` and `Tab1[` only look like references.

@@ -36,7 +36,7 @@ pub(super) fn read(
 
 #[derive(Default)]
 struct RichParts {
-    section: Section,
+    section: MetadataSection,
     /// For each record of value metadata its block, and for each block its rich value.
     records: Vec<Option<usize>>,
     blocks: Vec<Option<usize>>,
@@ -50,7 +50,7 @@ struct RichParts {
 }
 
 #[derive(Default, PartialEq)]
-enum Section {
+enum MetadataSection {
     Blocks,
     Records,
     #[default]
@@ -64,12 +64,12 @@ impl Visitor for RichParts {
         let number = |name| attribute(tag, name).map(|text| text.and_then(|text| text.parse::<usize>().ok()));
         match name {
             "futureMetadata" if attribute(tag, "name")?.as_deref() == Some("XLRICHVALUE") => {
-                self.section = Section::Blocks
+                self.section = MetadataSection::Blocks
             }
-            "valueMetadata" => self.section = Section::Records,
-            "futureMetadata" | "cellMetadata" => self.section = Section::Other,
-            "rvb" if self.section == Section::Blocks => self.blocks.push(number("i")?),
-            "rc" if self.section == Section::Records => self.records.push(number("v")?),
+            "valueMetadata" => self.section = MetadataSection::Records,
+            "futureMetadata" | "cellMetadata" => self.section = MetadataSection::Other,
+            "rvb" if self.section == MetadataSection::Blocks => self.blocks.push(number("i")?),
+            "rc" if self.section == MetadataSection::Records => self.records.push(number("v")?),
             "s" => self.structures.push((0, None)),
             "k" => {
                 let is_error = attribute(tag, "n")?.as_deref() == Some("errorType");

@@ -143,7 +143,7 @@ fn decode(&[low, high, tag, ref content @ ..]: &[u8; CELL]) -> (u16, Value) {
 
 #[cold]
 fn failed(cause: io::Error) -> Error {
-    Error::io(format_args!("keep the rows in a temporary file in {}", std::env::temp_dir().display()), &cause)
+    Error::io(format_args!("keep the rows in a temporary file in {}", std::env::temp_dir().display()), cause)
 }
 
 #[cfg(test)]

@@ -1,113 +1,53 @@
 //! Writes a data file to a sheet of its own, with a styled and frozen header and a filter.
 
-use super::Run;
+use super::RenderTarget;
 use crate::error::{Error, Result, excerpt};
-
-use crate::input::open::data::DataSource;
+use crate::input::DataOptions;
+use crate::input::open::data::{DataSource, WorkbookFile};
 use crate::input::open::wanted::{calculated, check_columns};
-#[cfg(feature = "read")]
-use crate::input::{
-    DataOptions,
-    open::data::WorkbookFile,
-    open::workbook::{self, Sheets},
-};
-use crate::model::block::{Block, Overflow, SplitBy, TOTAL};
-use crate::model::column::{Column, Groups, Total};
-use crate::model::kind::Type;
-use crate::model::list::OneOrMany;
+use crate::input::open::workbook::{self, Sheets};
+use crate::model::block::Block;
+use crate::model::column::{Column, GroupCaptions};
 use crate::model::placeholders::words;
-use crate::model::print::Print;
 use crate::model::reference::Letters;
 use crate::model::sheet::Sheet;
-use crate::model::style::{NumberFormat, Style};
-use crate::model::summary::{Figure, Summary};
-use crate::model::table::Table;
 use crate::plan::{FileSplit, Plan};
+use crate::settings::SheetSettings;
 
-#[derive(Debug, Clone, Default, PartialEq)]
-pub(super) struct DataSheetOptions {
-    /// The names of the first sheets.
-    pub names: Vec<String>,
-    pub types: Vec<(String, Type)>,
-    pub split_by: Option<String>,
-    pub table: bool,
-    pub plain: bool,
-    pub overflow: Overflow,
-    pub title: Option<String>,
-    pub formats: Vec<(String, NumberFormat)>,
-    pub totals: Vec<(String, Total)>,
-    pub condition: Option<String>,
-    pub sort: Vec<String>,
-    pub summary_by: Vec<String>,
-    /// Whether all the files go in one sheet.
-    pub combine: bool,
-    /// The table or the header of a template that all the files go into.
-    pub into: Option<String>,
-    pub append: bool,
-}
-
-impl DataSheetOptions {
-    pub(super) fn declared(&self) -> Vec<(String, Option<Type>)> {
-        let in_wrapper = self.split_by.iter().filter(|key| key.contains(".$")).map(|key| (key.clone(), None));
-        in_wrapper.chain(self.types.iter().map(|(key, kind)| (key.clone(), Some(*kind)))).collect()
-    }
-
-    /// Refuses the options that do not go with `--into`.
-    pub(super) fn check_filling(&self, has_template: bool) -> Result<()> {
-        let (types, condition, into) = (self.types.clone(), self.condition.clone(), self.into.clone());
-        let allowed = Self {
-            types,
-            condition,
-            into,
-            sort: self.sort.clone(),
-            append: self.append,
-            combine: self.combine,
-            ..Self::default()
-        };
-        match self.into {
-            None if self.append => Err(Error::conflict("--append needs --into")),
-            Some(_) if !has_template => Err(Error::conflict("--into needs --template")),
-            Some(_) if *self != allowed => Err(Error::conflict(
-                "with --into the template gives the look, so only --type, --where and --sort apply",
-            )),
-            _ => Ok(()),
-        }
-    }
-
+impl SheetSettings {
     /// Writes the next sheet of data. It is named after `stem` unless it has been given a name.
-    pub(super) fn write(&self, data: DataSource<'_>, stem: Option<&str>, run: &mut Run<'_>) -> Result<()> {
+    pub(super) fn write(&self, data: DataSource<'_>, stem: Option<&str>, run: &mut RenderTarget<'_>) -> Result<()> {
         run.data_sheets += 1;
         let is_combined = self.combine || self.into.is_some();
         match self.into.as_ref().zip(run.filling.template.as_mut()) {
             _ if run.data_sheets > 1 && is_combined => {}
             Some((into, template)) => {
-                template.start_rows(None, into, self.append, "--into".to_owned(), &mut run.book)?;
-                let block = self.block(false, Vec::new()).for_template();
-                run.book.resume().block_at(block, 0, String::new()).map_err(in_flags)?;
+                template.start_rows(None, into, self.append, "into".to_owned(), &mut run.book)?;
+                let block = self.add_steps(Block::new()).for_template();
+                run.book.resume().block_at(block, 0, String::new())?;
             }
-            None => self.start(&data, stem, run).map_err(in_flags)?,
+            None => self.start(&data, stem, run)?,
         }
         let data = data
-            .calculating(calculated(&self.block(false, Vec::new()), Vec::new()))
+            .calculating(calculated(&self.add_steps(Block::new()), Vec::new()))
             .keeping_text(run.filling.text_columns())
             .regrouped(is_combined || self.split_by.is_some() || !self.summary_by.is_empty());
-        let written = match &mut run.split {
+        match &mut run.split {
             Some((split, _)) => data.feed(split).and_then(|()| if is_combined { Ok(()) } else { split.end_block() }),
             None => {
                 let mut writer = run.book.resume();
                 data.feed(&mut writer).and_then(|()| if is_combined { Ok(()) } else { writer.end_block().map(drop) })
             }
-        };
-        written.map_err(in_flags)
+        }
     }
 
-    fn start(&self, data: &DataSource<'_>, stem: Option<&str>, run: &mut Run<'_>) -> Result<()> {
-        let (index, is_dressed) = (run.data_sheets - 1, data.has_header() && !self.plain);
+    fn start(&self, data: &DataSource<'_>, stem: Option<&str>, run: &mut RenderTarget<'_>) -> Result<()> {
+        let index = run.data_sheets - 1;
         if let (Some(column), None) = (self.split_by.as_ref().filter(|_| words(run.files).next().is_some()), &run.split)
         {
             run.filling.refuse_template()?;
             let head = Plan { keeps_look: self.plain, ..Plan::default() };
-            run.split = Some((FileSplit::new(head, column.clone(), run.book.options().clone()), Box::new(in_flags)));
+            run.split = Some((FileSplit::new(head, column.clone(), run.book.options().clone()), Box::new(at_setting)));
         }
         let stem = if self.combine { Some("Data") } else { stem };
         let mut name = self.names.get(index).cloned().or_else(|| stem.map(|stem| run.book.derived_sheet_name(stem)));
@@ -116,17 +56,21 @@ impl DataSheetOptions {
         }
         if !self.summary_by.is_empty() {
             if index > 0 {
-                return Err(Error::conflict("--summary-by sums up one sheet; --combine puts all the files in one"));
+                let error = Error::conflict("this sums up one sheet").at_settings(&["summary_by"]);
+                return Err(error.advise("to put all the files in one, set", "combine"));
             }
-            self.start_summary(name.get_or_insert_with(|| "Data".to_owned()), run)?;
+            let of = name.get_or_insert_with(|| "Data".to_owned());
+            run.book.announce(&Sheet::new(&*of));
+            start_sheet(Sheet::new(run.book.derived_sheet_name("Summary")), self.summary(of), "summary_by", run)?;
         }
-        let print = is_dressed.then(|| Print::new().repeat_header(true));
-        let sheet = Sheet { name, print, fits_page_if_legible: !self.plain, ..Sheet::default() }.freeze(is_dressed);
         let labels = data.keys().iter().zip(&data.heading().groups).filter(|(_, label)| !label.is_empty());
-        let grouped: Vec<Column> =
-            labels.map(|(key, label)| Column { group: Groups(vec![label.clone()]), ..Column::new(key) }).collect();
+        let grouped: Vec<Column> = labels
+            .map(|(key, label)| Column { group: GroupCaptions(vec![label.clone()]), ..Column::new(key) })
+            .collect();
         let lines = &data.title()[..data.title().len() - usize::from(!grouped.is_empty())];
-        let mut block = data.with_orders(self.block(is_dressed, grouped));
+        let block = if grouped.is_empty() { Block::new() } else { Block::new().columns(grouped).all_columns(true) };
+        let (mut sheet, mut block) = (Sheet { name, ..Sheet::default() }, data.with_orders(self.add_steps(block)));
+        self.dress(&mut sheet, &mut block, data.has_header());
         if !data.has_header() && data.keys().is_empty() {
             block = by_position(block)?;
         }
@@ -135,57 +79,13 @@ impl DataSheetOptions {
         start_sheet(sheet, block, "", run)
     }
 
-    fn block(&self, is_dressed: bool, mut columns: Vec<Column>) -> Block {
-        for name in self.formats.iter().map(|(name, _)| name).chain(self.totals.iter().map(|(name, _)| name)) {
-            let index = columns.iter().position(|column| column.field() == name).unwrap_or_else(|| {
-                columns.push(Column::new(name));
-                columns.len() - 1
-            });
-            columns[index].format =
-                self.formats.iter().rfind(|(other, _)| other == name).map(|(_, format)| format.clone());
-            columns[index].total = self.totals.iter().find(|(other, _)| other == name).map(|(_, total)| total.clone());
-        }
-        let block = Block {
-            filter: Some(is_dressed),
-            header_style: self.plain.then(|| Style::new().bold(false).into()),
-            table: self.table.then(Table::new),
-            split_by: self.split_by.clone().map_or(SplitBy::Unsaid, SplitBy::Column),
-            sort: OneOrMany(self.sort.clone()),
-            overflow: self.overflow,
-            types: self.types.clone(),
-            condition: self.condition.clone(),
-            totals_label: Some(TOTAL.to_owned()),
-            ..Block::new()
-        };
-        if columns.is_empty() { block } else { block.columns(columns).all_columns(true) }
-    }
-
-    /// A first sheet with the count of rows and each total, by the columns of `--summary-by`.
-    fn start_summary(&self, of: &str, run: &mut Run<'_>) -> Result<()> {
-        let figure = |(column, total): &(String, Total)| match total {
-            Total::Sum if self.summary_by.contains(column) => Some(Figure::sum(format!("Sum of {column}"), column)),
-            Total::Sum => Some(Figure::sum(column, column)),
-            Total::Average => Some(Figure::average(format!("Average of {column}"), column)),
-            Total::Count => Some(Figure::count(format!("Count of {column}"), column)),
-            Total::Min => Some(Figure::min(format!("Min of {column}"), column)),
-            Total::Max => Some(Figure::max(format!("Max of {column}"), column)),
-            _ => None,
-        };
-        let summary = self.summary_by.iter().fold(Summary::of(of).total(true).value(Figure::rows("Rows")), Summary::by);
-        let block = Block::new().summary(self.totals.iter().filter_map(figure).fold(summary, Summary::value));
-        run.book.announce(&Sheet::new(of));
-        let sheet = Sheet::new(run.book.derived_sheet_name("Summary"));
-        start_sheet(sheet, self.title.iter().fold(block, Block::title), "--summary-by", run)
-    }
-
     /// Writes each of a workbook's sheets like a data file of its own.
-    #[cfg(feature = "read")]
     pub(super) fn write_workbook(
         &self,
         archive: &WorkbookFile,
         is_alone: bool,
         options: &DataOptions,
-        run: &mut Run<'_>,
+        run: &mut RenderTarget<'_>,
     ) -> Result<()> {
         let found = workbook::sheets(&archive.file, &self.names, is_alone);
         let (sheets, sheet_options) = match found.map_err(|error| error.in_file(&archive.name))? {
@@ -201,8 +101,10 @@ impl DataSheetOptions {
             let data =
                 DataSource::sheet(archive, Some(sheet.clone()), None, options)?.declaring(self.declared(), false);
             let written = sheet_options.write(data, Some(&sheet), run);
-            written.map_err(|error| match has_several && error.location().path.as_deref() == Some("--split-by") {
-                true => error.reworded(|message| format!("on the sheet `{sheet}`: {message} (--sheet chooses one)")),
+            written.map_err(|error| match has_several && error.location().path.as_deref() == Some("split_by") {
+                true => error
+                    .reworded(|cause| format!("on the sheet `{sheet}`: {cause}"))
+                    .advise("choose one with", "sheet"),
                 false => error,
             })
         })
@@ -234,7 +136,12 @@ fn by_position(block: Block) -> Result<Block> {
 }
 
 /// `origin` is what messages call the block.
-fn start_sheet(sheet: Sheet, block: Block, origin: &str, Run { book, split, .. }: &mut Run<'_>) -> Result<()> {
+fn start_sheet(
+    sheet: Sheet,
+    block: Block,
+    origin: &str,
+    RenderTarget { book, split, .. }: &mut RenderTarget<'_>,
+) -> Result<()> {
     let Some((split, _)) = split else {
         return book.sheet_at(sheet, String::new())?.block_at(block, 0, origin.to_owned());
     };
@@ -244,17 +151,21 @@ fn start_sheet(sheet: Sheet, block: Block, origin: &str, Run { book, split, .. }
     split.start_block(block, origin.to_owned())
 }
 
-/// Makes an error speak of the flags that the user gave, not of the spec keys behind them.
-pub(super) fn in_flags(mut error: Error) -> Error {
-    let path = &mut error.location_mut().path;
-    *path = path.take().map(|path| match path.as_str() {
-        "name" => "--sheet".to_owned(),
-        "sort" | "split_by" | "table" | "title" | "where" => format!("--{}", path.replace('_', "-")),
-        _ if path.starts_with("columns[") => {
-            if path.ends_with("format") { "--format" } else { "--format or --total" }.to_owned()
-        }
-        _ if path.starts_with("--summary-by") => "--summary-by".to_owned(),
-        _ => path,
-    });
-    error
+/// Makes an error speak of the settings that the caller gave, not of the spec's keys behind them.
+pub(super) fn at_setting(error: Error) -> Error {
+    let Some(path) = error.location().path.as_deref() else { return error };
+    let settings: &[&str] = match (path.split(['.', '[']).next(), path.rsplit('.').next()) {
+        (Some("name"), _) => &["sheet"],
+        (Some("into"), _) => &["into"],
+        (Some("sort"), _) => &["sort"],
+        (Some("split_by"), _) => &["split_by"],
+        (Some("summary_by"), _) => &["summary_by"],
+        (Some("table"), _) => &["table"],
+        (Some("title"), _) => &["title"],
+        (Some("where"), _) => &["where"],
+        (Some("columns"), Some("format")) => &["formats"],
+        (Some("columns"), _) => &["formats", "totals"],
+        _ => return error,
+    };
+    error.at_settings(settings)
 }

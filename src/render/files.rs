@@ -1,6 +1,6 @@
 //! A workbook for each value of `split_by`.
 
-use std::io::Write;
+use std::io::{Seek, Write};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -22,7 +22,7 @@ const MOST_WARNINGS: usize = 20;
 const SMALL_FILE: u64 = 20_000;
 
 /// Writes one workbook.
-pub(crate) type Fill<'a, T = ()> = Box<dyn FnOnce(&mut dyn Write) -> Result<T> + 'a>;
+pub(crate) type WriteWorkbook<'a, T = ()> = Box<dyn FnOnce(&mut dyn Write) -> Result<T> + 'a>;
 
 impl Render {
     /// Makes a workbook for each value of `split_by`, and hands each to `save` with its path. In `path`, a word such as
@@ -48,19 +48,21 @@ impl Render {
         &self,
         inputs: impl IntoIterator<Item = Input<'a>>,
         path: &str,
-        mut save: impl FnMut(&str, Fill<'_>) -> Result<()>,
+        mut save: impl FnMut(&str, WriteWorkbook<'_>) -> Result<()>,
     ) -> Result<Finished<usize>> {
-        let (mut inputs, mut only) = (Vec::from_iter(inputs), Vec::new());
+        let (mut inputs, mut only) = (Vec::from_iter(inputs), self.settings.options.temp_dir.spooled());
         let render = self.surveyed(&mut inputs)?;
         let (mut all, split) = render.write_or_split(inputs.into_iter().map(Input::open), path, &mut only)?;
         let Some((mut split, locate)) = split else {
-            return save(path, Box::new(|output| Ok(output.write_all(&only)?))).map(|()| all.map(|()| 1));
+            let copy =
+                |output: &mut dyn Write| Ok(only.rewind().and_then(|()| std::io::copy(&mut only, output)).map(drop)?);
+            return save(path, Box::new(copy)).map(|()| all.map(|()| 1));
         };
         let (plan, count) = split.finish().map_err(&locate)?;
         all.warnings.extend(split.take_warnings().into_iter().map(|warning| Warning(locate(warning.0))));
         let (plan, mut paths, mut said) =
             (Arc::new(plan), Paths { pattern: path, taken: HashMap::default() }, HashSet::default());
-        let mut take = |path: &str, make: Fill<'_, Finished<()>>| {
+        let mut take = |path: &str, make: WriteWorkbook<'_, Finished<()>>| {
             let in_file = |error: Error| locate(error).reworded(|message| format!("{message} (for {})", excerpt(path)));
             save(
                 path,
@@ -75,19 +77,19 @@ impl Render {
                 }),
             )
         };
-        let (pool, mut next) = (Pool::new(self.options.thread_count()), 0);
+        let (pool, mut next) = (Pool::new(self.settings.options.thread_count()), 0);
         while next < count {
             let small = (next..count).take_while(|&part| split.row_count(part) <= SMALL_FILE).count() as u32;
             if small == 0 {
                 let mut file = split.file(next);
                 let path = paths.next(&file.placeholders)?;
-                take(&path, Box::new(|output| workbook(&plan, &mut file, self.options.clone(), output)))?;
+                take(&path, Box::new(|output| workbook(&plan, &mut file, self.settings.options.clone(), output)))?;
             } else {
                 let files = (next..next + small).map(|part| {
                     let file = split.file(part).detached()?;
                     Ok((paths.next(&file.placeholders)?, file))
                 });
-                let (plan, options) = (plan.clone(), self.options.clone().threads(1));
+                let (plan, options) = (plan.clone(), self.settings.options.clone().threads(1));
                 let make = move |(path, mut file): (String, FilePlan<'static>)| {
                     let mut bytes = Vec::new();
                     (path, workbook(&plan, &mut file, options.clone(), &mut bytes), bytes)

@@ -93,6 +93,11 @@ impl<'a> Input<'a> {
         Self { progress: bytes, ..self }
     }
 
+    #[cfg(any(feature = "bindings", feature = "cli"))]
+    pub(crate) fn file(&self) -> Option<&Path> {
+        if let InputOrigin::Path(path) = &self.content { Some(path) } else { None }
+    }
+
     /// Adds the input's sample to `survey`. All of the input can still be read.
     pub(super) fn preview(&mut self, preview: Preview<'_>, survey: &mut Survey, pool: &Pool) -> Result<()> {
         let preview = Preview { name: &self.name, ..preview };

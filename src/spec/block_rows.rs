@@ -1,6 +1,5 @@
 //! The rows of a spec's blocks, which are read when the driver asks for them.
 
-use super::FrameLook;
 use super::rows::RowsParser;
 use super::set_aside::{RowsText, SetAside};
 use super::source::{SourceAccess, SpecSource};
@@ -94,7 +93,7 @@ impl<'r> SpecSources<'_, 'r> {
 }
 
 impl Sources for SpecSources<'_, '_> {
-    fn feed(&mut self, source: usize, block: Block, sink: &mut dyn BlockSink) -> Result<()> {
+    fn feed(&mut self, source: usize, mut block: Block, sink: &mut dyn BlockSink) -> Result<()> {
         let empty = SpecRows {
             rows: BlockRows::Inline(Vec::new()),
             origin: String::new(),
@@ -102,6 +101,7 @@ impl Sources for SpecSources<'_, '_> {
             summed: Vec::new(),
         };
         let rows = std::mem::replace(&mut self.all[source], empty);
+        block.asked_for = super::upgrade::wrapper_keys(&block, &rows.others);
         match rows.rows {
             BlockRows::Inline(chunks) => {
                 let parser = RowsParser::new(&block, &rows.others);
@@ -116,7 +116,7 @@ impl Sources for SpecSources<'_, '_> {
                 // The rows of a spec are its author's own, but those that `write` gets are an input like a file.
                 let has_totals = block.listed_columns().any(|column| column.total.is_some());
                 sink.start(data.with_orders(block))?;
-                data.regrouped(has_totals && self.grants.frame_look != FrameLook::Bare).feed(sink)
+                data.regrouped(has_totals && self.grants.data_sheets.is_some()).feed(sink)
             }
             BlockRows::Sources(ref files) => self.feed_files(files, &rows, block, sink),
         }

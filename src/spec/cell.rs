@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::object::parse;
+use super::json::parse;
 use crate::error::{Error, Result, Within};
 use crate::input::json::{Cursor, Items};
 use crate::input::text::{AddedText, ParseError};

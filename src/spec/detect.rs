@@ -25,16 +25,16 @@ pub(crate) fn detect(stream: &mut Stream<'_>) -> Result<bool> {
 pub(crate) fn resemblance(stream: &mut Stream<'_>) -> Result<Option<Error>> {
     let name = stream.name().to_owned();
     let head = stream.peek(64 << 10)?.trim_ascii_start();
-    let refuse = |message: String| Err(Error::invalid(message).in_file(&name));
+    let refuse =
+        |cause: &str, format| Err(Error::invalid(cause).advise_value("for data, set", "from", format).in_file(&name));
     if !matches!(head.first(), Some(b'{' | b'[')) {
-        let message =
-            "this seems to be a spec in YAML, but a spec is JSON: `{\"sheets\": [...]}`; for data, set --from csv";
-        return if is_yaml(&String::from_utf8_lossy(head)) { refuse(message.to_owned()) } else { Ok(None) };
+        let message = "this seems to be a spec in YAML, but a spec is JSON: `{\"sheets\": [...]}`";
+        return if is_yaml(&String::from_utf8_lossy(head)) { refuse(message, "csv") } else { Ok(None) };
     }
     let (objects, shape) = (first_objects(head), "a spec is `{\"sheets\": [...]}`");
     if let Some(sheet) = objects.iter().find(|object| object.is_sheet()) {
         let place = sheet.parent.as_ref().map_or("this".to_owned(), |key| format!("what is under `{}`", excerpt(key)));
-        return refuse(format!("{place} seems to be a sheet of a spec, but {shape}; for data, set --from json"));
+        return refuse(&format!("{place} seems to be a sheet of a spec, but {shape}"), "json");
     }
     let is_like_sheet = objects.first().is_some_and(|top| top.parent.is_none() && top.has_columns_and_rows());
     let message = format!("this seems to be a sheet of a spec, and was read as data; {shape}");
@@ -47,7 +47,7 @@ fn is_yaml(text: &str) -> bool {
 }
 
 /// An object near the top of the input.
-struct Outline<'a> {
+struct TopObject<'a> {
     /// The nearest key above it.
     parent: Option<String>,
     is_top: bool,
@@ -56,9 +56,9 @@ struct Outline<'a> {
 }
 
 /// The objects of the first levels, of each list only the first. There are none if values follow one another.
-fn first_objects(head: &[u8]) -> Vec<Outline<'_>> {
+fn first_objects(head: &[u8]) -> Vec<TopObject<'_>> {
     const DEEPEST: usize = 4;
-    let (mut walker, mut objects) = (PathTracker::default(), Vec::<Outline<'_>>::new());
+    let (mut walker, mut objects) = (PathTracker::default(), Vec::<TopObject<'_>>::new());
     let mut open_at_depth = [0; DEEPEST];
     for (at, &byte) in head.iter().enumerate() {
         let (steps, rest) = (&walker.steps, || head[at + 1..].trim_ascii_start());
@@ -68,7 +68,7 @@ fn first_objects(head: &[u8]) -> Vec<Outline<'_>> {
             (b'{', _) if steps.len() < DEEPEST && is_first() => {
                 open_at_depth[steps.len()] = objects.len();
                 let parent = steps.iter().rev().find_map(PathStep::key).map(Into::into);
-                objects.push(Outline { parent, is_top: steps.is_empty(), members: Vec::new() });
+                objects.push(TopObject { parent, is_top: steps.is_empty(), members: Vec::new() });
             }
             (b':', Some(step @ PathStep::Key(_))) if steps.len() <= DEEPEST && is_first() => {
                 objects[open_at_depth[steps.len() - 1]].members.push((step.key().unwrap_or_default().into(), rest()));
@@ -81,7 +81,7 @@ fn first_objects(head: &[u8]) -> Vec<Outline<'_>> {
     objects
 }
 
-impl Outline<'_> {
+impl TopObject<'_> {
     fn value(&self, key: &str) -> &[u8] {
         self.members.iter().find(|(name, _)| name == key).map_or(&[], |(_, value)| value)
     }

@@ -46,6 +46,7 @@ const OTHER_NAMES: &[(&str, &str)] = &[
     ("conditional", "conditional_format conditional_formats conditional_formatting"),
     ("validate", "validation data_validation data_validations"),
     ("when", "criteria operator"),
+    ("between", "min max minimum maximum"),
     ("list", "source options choices"),
     ("min", "minimum"),
     ("max", "maximum"),
@@ -82,11 +83,19 @@ const HOMES: [(&str, &str); 11] = [
 ];
 
 pub(super) fn unknown_key(typed: &str, valid: &[&str]) -> Error {
+    hinted(typed, valid).about_key()
+}
+
+fn hinted(typed: &str, valid: &[&str]) -> Error {
     let (shown, wanted) = (excerpt(typed), plain(typed));
     let ours = OTHER_NAMES.iter().filter(|(_, others)| others.split(' ').any(|other| plain(other) == wanted));
     let meanings: Vec<&str> = [typed].into_iter().chain(ours.map(|(key, _)| *key)).collect();
     if let Some(key) = meanings.iter().find(|key| valid.contains(key)) {
         return Error::invalid(format!("unknown key `{shown}`; did you mean `{key}`?"));
+    }
+    // A sheet's `protect` has one, but whoever went there would take the file for encrypted.
+    if wanted == "password" {
+        return Error::invalid(format!("unknown key `{shown}`; a workbook cannot be encrypted"));
     }
     let schema: serde_json::Value = serde_json::from_str(SCHEMA).unwrap_or_default();
     let homes = |key: &str| -> Vec<&str> {
@@ -101,48 +110,4 @@ pub(super) fn unknown_key(typed: &str, valid: &[&str]) -> Error {
         }
         None => Error::unknown("key", typed, valid.iter().copied()),
     }
-}
-
-/// Says in JSON's terms what serde said in Rust's. The text is known to be well-formed.
-pub(super) fn reworded(error: Error) -> Error {
-    let choices = |start| {
-        let (name, valid) = error.message().strip_prefix(start)?.rsplit_once("`, expected ")?;
-        Some((name, valid.split('`').skip(1).step_by(2).collect::<Vec<_>>()))
-    };
-    if let Some((name, valid)) = choices("unknown field `") {
-        return unknown_key(name, &valid);
-    } else if let Some((name, valid)) = choices("unknown variant `") {
-        return Error::unknown("value", name, valid);
-    }
-    let (found, expected) = error.message().rsplit_once(", expected ").unwrap_or((error.message(), ""));
-    let expected = match expected {
-        "u8" => "a whole number from 0 to 255",
-        "u16" | "u32" | "u64" | "usize" => "a whole number, not negative and not huge",
-        "i8" | "i16" | "i32" | "i64" => "a whole number, and not a huge one",
-        "f64" => "a number",
-        "a character" => "one character",
-        "a sequence" => "a list",
-        "an array of length 2" => "a list of two",
-        "unit" => "this word alone, as in \"sum\"",
-        other if other == "a map" || other.starts_with("struct ") => "an object",
-        other => other,
-    };
-    let found = match ["invalid type: ", "invalid value: "].iter().find_map(|start| found.strip_prefix(start)) {
-        Some("unit variant") => return Error::invalid("a label needs its text, as in {\"label\": \"Total\"}"),
-        Some("sequence") => "a list".to_owned(),
-        Some("map") => "an object".to_owned(),
-        Some(other) => excerpt(&other.replace("floating point", "number").replace("unit value", "null")),
-        None if found == "expected value" => return Error::invalid("expected a word in quotes"),
-        None if found == "trailing characters" => return Error::invalid("this list has too many items"),
-        None => match found.strip_prefix("invalid length ") {
-            Some(length) => format!("a list of {length}"),
-            None => {
-                let in_json = |message: &str| {
-                    message.replace("missing field", "missing key").replace("duplicate field", "repeated key")
-                };
-                return error.reworded(in_json);
-            }
-        },
-    };
-    Error::invalid(format!("expected {expected}, found {found}"))
 }

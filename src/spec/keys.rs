@@ -51,6 +51,9 @@ pub(super) struct SheetKeys<'a> {
     #[serde(borrow)]
     #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, super::schema::CellSchema>"))]
     pub cells: ObjectMembers<&'a RawValue>,
+    /// Its charts.
+    #[cfg_attr(test, schemars(with = "Vec<super::schema::ChartSchema>"))]
+    pub charts: Vec<&'a RawValue>,
     /// Several blocks, instead of the keys of one.
     #[cfg_attr(test, schemars(with = "Option<Vec<super::schema::BlockSchema>>"))]
     pub blocks: Option<Vec<&'a RawValue>>,

@@ -5,6 +5,7 @@ mod cell;
 mod detect;
 mod frames;
 mod hints;
+mod json;
 mod keys;
 mod object;
 mod order;
@@ -15,8 +16,8 @@ pub(crate) mod schema;
 mod set_aside;
 mod skeleton;
 mod source;
-
 mod template;
+mod upgrade;
 
 use std::io::Read;
 
@@ -26,10 +27,10 @@ use self::block_rows::{BlockRows, SpecRows, SpecSources};
 #[cfg(feature = "bindings")]
 pub(crate) use self::cell::single as read_cell;
 pub(crate) use self::detect::{detect, resemblance};
-pub(crate) use self::frames::FrameLook;
+
+use self::json::parse;
 use self::keys::{BlockKeys, SheetKeys, Spec, SummedKeys};
 pub(crate) use self::object::Object;
-use self::object::parse;
 use self::set_aside::RowsText;
 pub(crate) use self::set_aside::SetAside;
 use self::skeleton::Skeleton;
@@ -81,7 +82,12 @@ pub(crate) fn render(
     let rendered = SpecRenderer { skeleton: &skeleton, rows, sources, filling, book }.render(files);
     // An error with a file is about a source, and an I/O error without a path is not about the spec.
     let locate = move |error: Error| match error.location() {
-        location if location.file.is_some() || (error.kind() == Kind::Io && location.path.is_none()) => error,
+        location
+            if location.file.is_some()
+                || (matches!(error.kind(), Kind::Io | Kind::Stopped) && location.path.is_none()) =>
+        {
+            error
+        }
         _ => skeleton.locate(error).in_file(&name),
     };
     book.locate_warnings(&locate);
@@ -90,7 +96,7 @@ pub(crate) fn render(
 
 impl SpecRenderer<'_, '_, '_, '_> {
     fn render(mut self, files: &str) -> Result<Option<FileSplit>> {
-        let Spec { template, sheets, styles, names, properties, formats, .. } = parse(&self.skeleton.text)?;
+        let Spec { template, mut sheets, styles, names, properties, formats, .. } = parse(&self.skeleton.text)?;
         if let Some(path) = template.filter(|_| self.filling.template.is_none()) {
             let file = self.sources.grants.files.open_template(&path).within("template")?;
             self.filling.open(file, &path, self.book)?;
@@ -107,6 +113,13 @@ impl SpecRenderer<'_, '_, '_, '_> {
             let (sheet, blocks, kind) = self.read_sheet(raw, &origin).within(&origin)?;
             plan.sheets.push(PlannedSheet { sheet, origin, blocks });
             kinds.push(kind);
+        }
+        if let Some(settings) = self.sources.grants.data_sheets
+            && let Some(summary) = frames::add_settings(&mut plan, settings)?
+        {
+            plan.sheets.insert(0, summary);
+            kinds.insert(0, SheetKind::New);
+            sheets.insert(0, RawValue::NULL);
         }
         let file_column = plan.file_column(files);
         self.note_wanted_fields(&plan, file_column.as_deref().map(|column| (column, files)));
@@ -208,7 +221,10 @@ impl SpecRenderer<'_, '_, '_, '_> {
     fn read_sheet(&mut self, raw: &RawValue, origin: &str) -> Result<(Sheet, Vec<PlannedBlock>, SheetKind)> {
         let mut object = Object::new(raw)?;
         let keys = object.keys();
-        let (mut sheet, SheetKeys { cells, blocks, into, append }) = (object.take::<Sheet>()?, object.take()?);
+        let (SheetKeys { cells, charts, blocks, into, append }, mut sheet) = (object.take()?, object.take::<Sheet>()?);
+        for (index, raw) in charts.into_iter().enumerate() {
+            sheet.charts.push(upgrade::chart(raw).within(format_args!("charts[{index}]"))?);
+        }
         let kind = self.sheet_kind(&keys, &sheet, into.map(|into| (into, append)))?;
         for (place, raw) in cells.0 {
             let key = format!("cells.{place}");
@@ -298,6 +314,6 @@ fn read_image(file: std::fs::File) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(limits::IMAGE_BYTES as u64 + 1)
         .read_to_end(&mut bytes)
-        .map_err(|cause| Error::io("read the image", &cause))?;
+        .map_err(|cause| Error::io("read the image", cause))?;
     Ok(bytes)
 }

@@ -1,28 +1,16 @@
-//! Reads the model's types from JSON, with errors that name the path and the nearest valid word.
+//! Objects whose keys are free, or belong to several types.
 
 use std::fmt;
 use std::marker::PhantomData;
 
 use foldhash::{HashSet, HashSetExt};
-use serde::de::value::MapDeserializer;
+
 use serde::de::{self, Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::hints::{reworded, unknown_key};
+use super::hints::unknown_key;
+use super::json::{parse, parse_members};
 use crate::error::{Result, excerpt};
-use crate::input::text::ParseError;
-
-pub(crate) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
-    // Tracking the path is slow, so it is done only in a second attempt, after a failure.
-    serde_json::from_str(text).or_else(|_| deserialize(&mut serde_json::Deserializer::from_str(text)))
-}
-
-fn deserialize<'a, T: Deserialize<'a>>(input: impl Deserializer<'a, Error = serde_json::Error>) -> Result<T> {
-    serde_path_to_error::deserialize(input).map_err(|cause| {
-        let error = reworded(ParseError::from_serde(cause.inner(), "", 0).error);
-        if cause.path().iter().len() == 0 { error } else { error.within(cause.path()) }
-    })
-}
 
 /// An object's members in order.
 pub(super) struct ObjectMembers<T>(pub Vec<(String, T)>);
@@ -76,7 +64,7 @@ impl<'a> Object<'a> {
         let _ = T::deserialize(&mut keys);
         self.known.extend(keys.0);
         let own = self.members.extract_if(.., |(key, _)| keys.0.contains(&key.as_str()));
-        deserialize(MapDeserializer::new(own))
+        parse_members(own.map(|(key, value)| (key.into(), value)).collect())
     }
 
     /// Those that nothing has taken yet.
@@ -93,10 +81,10 @@ impl<'a> Object<'a> {
         self.members.iter().any(|(own, _)| own == key)
     }
 
-    /// The members that nothing has taken.
+    /// Takes the members whose key is `wanted`, as they are.
     #[cfg(feature = "bindings")]
-    pub(crate) fn into_rest(self) -> Vec<(String, &'a RawValue)> {
-        self.members
+    pub(crate) fn take_raw(&mut self, wanted: impl Fn(&str) -> bool) -> Vec<(String, &'a RawValue)> {
+        self.members.extract_if(.., |(key, _)| wanted(key)).collect()
     }
 
     /// A key that nothing has taken.

@@ -212,7 +212,7 @@ fn blame(RowError { error, row, field }: RowError, batch: &Batch) -> Result<Pars
 /// Gives a parse error its line, its column and its path from the rows on. A path that it has starts at its offset.
 fn locate(ParseError { offset, error }: ParseError, batch: &Batch, start: Position, rows_before: usize) -> Error {
     let (key, value) = path::find(&batch.text, offset, error.location().path.as_deref().unwrap_or_default());
-    let exact = if error.message().starts_with("unknown key") { key } else { value };
+    let exact = if error.is_about_key() { key } else { value };
     let mut walker = PathTracker::default();
     walker.steps.push(path::PathStep::Index(rows_before));
     batch.text.bytes().take(offset).for_each(|byte| walker.take(byte));

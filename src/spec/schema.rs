@@ -24,6 +24,17 @@ pub(super) struct SheetSchema {
     block: BlockSchema,
 }
 
+/// A chart of columns, given by name, or of ranges such as `Data!B2:B9`.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+#[schemars(rename = "Chart")]
+pub(super) struct ChartSchema {
+    #[schemars(flatten)]
+    model: crate::Chart,
+    #[schemars(flatten)]
+    old: super::upgrade::OldChartKeys,
+}
+
 /// An optional title, a header, rows and an optional totals row.
 #[derive(JsonSchema)]
 #[schemars(deny_unknown_fields)]

@@ -57,7 +57,7 @@ impl SetAside {
             TextPlace::Input(input, offset) => {
                 bytes.resize(length, 0);
                 let read = (&*input).seek(SeekFrom::Start(offset)).and_then(|_| (&*input).read_exact(&mut bytes));
-                read.map_err(|cause| Error::io("read the input again", &cause))?;
+                read.map_err(|cause| Error::io("read the input again", cause))?;
             }
             TextPlace::Spool(spooled) => {
                 bytes.clear();

@@ -67,7 +67,7 @@ impl Skeleton {
         let location = error.location();
         let Some(path) = location.path.as_deref().filter(|_| location.line.is_none()) else { return error };
         let (key, value) = path::find(&self.text, 0, path);
-        let offset = if error.message().starts_with("unknown key") { key } else { value };
+        let offset = if error.is_about_key() { key } else { value };
         self.mark(error, &self.text.as_bytes()[..offset])
     }
 

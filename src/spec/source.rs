@@ -6,8 +6,8 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::FrameLook;
-use super::object::{Object, parse};
+use super::json::parse;
+use super::object::Object;
 use crate::error::{Error, Kind, Result, Within};
 use crate::input::frame::Frame;
 use crate::input::open::data::{DataSource, FrameOrigin, OpenedInput, regular};
@@ -17,16 +17,18 @@ use crate::input::{DataOptions, Files, Survey};
 use crate::model::block::Block;
 use crate::model::options::TempDir;
 use crate::pool::Pool;
+use crate::settings::SheetSettings;
 
 /// What a spec may read besides itself.
 pub(crate) struct SourceAccess<'a, 'r> {
     pub files: &'a Files,
-    /// The data for `"source": "-"`, or why there is none.
     pub temp_dir: TempDir,
+    /// The data for `"source": "-"`, or why there is none.
     pub piped: Result<Box<dyn Read + 'r>, &'static str>,
     /// What `"rows": "name"` may stand for.
     pub frames: Vec<(String, Frame<'r>)>,
-    pub frame_look: FrameLook,
+    /// For the packages' `write`.
+    pub data_sheets: Option<&'a SheetSettings>,
     /// Options for the sources that do not set their own.
     pub defaults: &'a DataOptions,
 }
@@ -144,7 +146,6 @@ impl SpecSource {
             OpenedInput::Frame(frame) => {
                 DataSource::frame(frame, FrameOrigin::File(path.to_owned()), &options, &declared)
             }
-            #[cfg(feature = "read")]
             OpenedInput::Workbook(archive) => DataSource::sheet(archive, sheet, self.keys.range.clone(), &options)
                 .map(|data| data.declaring(declared, block.selects())),
         }

@@ -16,14 +16,14 @@ pub(crate) struct DateParts {
     year: u32,
     /// In the order of the text, if that is open.
     day_and_month: (u32, u32),
-    pub form: Form,
+    pub form: DateForm,
     /// Whether the year has two digits.
     pub is_short: bool,
     clock: Option<Clock>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Form {
+pub(crate) enum DateForm {
     /// The year comes first, or the month has a name.
     Settled,
     /// Only a month and a year.
@@ -41,7 +41,7 @@ impl DateParts {
             numeric(text).or_else(|| with_units(text)).or_else(|| with_month_name(without_weekday(text)))?;
         let clock = match rest {
             "" => None,
-            _ if form == Form::Month => return None,
+            _ if form == DateForm::Month => return None,
             _ => Some(time_of_day(BEFORE_TIME.iter().find_map(|gap| rest.strip_prefix(gap))?.trim_start())?),
         };
         // Excel's rule for the century.
@@ -65,14 +65,14 @@ impl DateParts {
             _ => Some(time_of_day(time)?),
         };
         let day_and_month = (value(&date[6..]), value(&date[4..6]));
-        Some(Self { year: value(&date[..4]), day_and_month, form: Form::Settled, is_short: false, clock })
+        Some(Self { year: value(&date[..4]), day_and_month, form: DateForm::Settled, is_short: false, clock })
     }
 
     /// As it is written. `None` if there is no such day.
     pub(crate) fn moment(self, order: DateOrder) -> Option<Temporal> {
         let (day, month) = self.day_and_month_in(order);
         let moment = Temporal::from_civil(self.year, month, day, self.clock.map(|clock| clock.seconds))?;
-        Some(if self.form == Form::Month { moment.shown_as(NumberKind::Month) } else { moment })
+        Some(if self.form == DateForm::Month { moment.shown_as(NumberKind::Month) } else { moment })
     }
 
     pub(crate) fn moment_in(self, order: DateOrder, zone: &Zone) -> Option<Temporal> {
@@ -99,15 +99,15 @@ impl DateParts {
     }
 
     fn day_and_month_in(self, order: DateOrder) -> (u32, u32) {
-        let ((first, second), is_open) = (self.day_and_month, matches!(self.form, Form::Open | Form::Points));
+        let ((first, second), is_open) = (self.day_and_month, matches!(self.form, DateForm::Open | DateForm::Points));
         if is_open && order == DateOrder::Mdy { (second, first) } else { (first, second) }
     }
 }
 
 /// The year's digits, the day and the month, their form, and the rest of the text.
-type Parts<'a> = (&'a str, (u32, u32), Form, &'a str);
+type SplitDate<'a> = (&'a str, (u32, u32), DateForm, &'a str);
 
-fn numeric(text: &str) -> Option<Parts<'_>> {
+fn numeric(text: &str) -> Option<SplitDate<'_>> {
     let (first, rest) = digits(text);
     let separator = rest.chars().next().filter(|next| matches!(next, '-' | '/' | '.'))?;
     // Hungary, Korea and others write `2026. 03. 05.`, with or without the spaces and the last point.
@@ -116,9 +116,9 @@ fn numeric(text: &str) -> Option<Parts<'_>> {
     let (third, rest) = digits(rest.strip_prefix(separator)?);
     let has_points = separator.starts_with('.');
     let rest = rest.strip_prefix('.').filter(|_| has_points && first.len().max(third.len()) == 4).unwrap_or(rest);
-    let form = if has_points { Form::Points } else { Form::Open };
+    let form = if has_points { DateForm::Points } else { DateForm::Open };
     match first.len() {
-        4 => Some((first, (small(third)?, small(second)?), Form::Settled, rest)),
+        4 => Some((first, (small(third)?, small(second)?), DateForm::Settled, rest)),
         // `1.2.10` is a version, and `1-2-10` a score or a code.
         _ if separator != "/" && third.len() == 2 && first.len() + second.len() < 4 => None,
         _ => Some((third, (small(first)?, small(second)?), form, rest)),
@@ -126,11 +126,11 @@ fn numeric(text: &str) -> Option<Parts<'_>> {
 }
 
 /// `2026年3月5日` or `2026년 3월 5일`.
-fn with_units(text: &str) -> Option<Parts<'_>> {
+fn with_units(text: &str) -> Option<SplitDate<'_>> {
     let (year, rest) = Some(digits(text)).filter(|(year, _)| year.len() == 4)?;
     let (month, rest) = digits(rest.strip_prefix(['年', '년'])?.trim_start());
     let (day, rest) = digits(rest.strip_prefix(['月', '월'])?.trim_start());
-    Some((year, (small(day)?, small(month)?), Form::Settled, rest.strip_prefix(['日', '일'])?))
+    Some((year, (small(day)?, small(month)?), DateForm::Settled, rest.strip_prefix(['日', '일'])?))
 }
 
 /// What follows `Mon, ` or `Monday `, or else all of `text`.
@@ -140,10 +140,10 @@ fn without_weekday(text: &str) -> &str {
     if WEEKDAYS.iter().any(is_named) { after_gap(rest).unwrap_or(text) } else { text }
 }
 
-fn with_month_name(text: &str) -> Option<Parts<'_>> {
+fn with_month_name(text: &str) -> Option<SplitDate<'_>> {
     let (day, month, rest) = match month(text) {
         Some((month, rest)) => match digits(after_gap(rest)?) {
-            (year, rest) if year.len() == 4 => return Some((year, (1, month), Form::Month, rest)),
+            (year, rest) if year.len() == 4 => return Some((year, (1, month), DateForm::Month, rest)),
             _ => day(after_gap(rest)?).map(|(day, rest)| (day, month, rest))?,
         },
         None => {
@@ -152,7 +152,7 @@ fn with_month_name(text: &str) -> Option<Parts<'_>> {
         }
     };
     let (year, rest) = digits(after_gap(rest)?);
-    Some((year, (day, month), Form::Settled, rest))
+    Some((year, (day, month), DateForm::Settled, rest))
 }
 
 fn after_gap(text: &str) -> Option<&str> {

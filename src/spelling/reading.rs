@@ -1,6 +1,6 @@
 //! Turns one field into a value, the way its column has settled on.
 
-use super::date::{DateParts, Form, time_of_day};
+use super::date::{DateForm, DateParts, time_of_day};
 use super::number::{self, Mark};
 use super::zone::Zone;
 use super::{DateOrder, is_marker, unwrapped};
@@ -203,11 +203,11 @@ fn read_date(
     zone: &Zone,
     added: &mut AddedText,
 ) -> Option<FieldReading> {
-    let is_contrary = order.is_none() && written.form == Form::Points && written.moment(DateOrder::Dmy).is_none();
+    let is_contrary = order.is_none() && written.form == DateForm::Points && written.moment(DateOrder::Dmy).is_none();
     let order = match order {
         Some(order) => order,
         None => match (written.moment(DateOrder::Dmy), written.moment(DateOrder::Mdy)) {
-            (Some(one), Some(other)) if one != other && written.form != Form::Points => {
+            (Some(one), Some(other)) if one != other && written.form != DateForm::Points => {
                 return Some(FieldReading::Ambiguous);
             }
             (Some(_), _) => DateOrder::Dmy,

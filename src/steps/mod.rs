@@ -12,10 +12,10 @@ use std::sync::Arc;
 
 pub(crate) use self::fields::Fields;
 use self::row_values::{Expression, RowValues, truth};
-use self::runs::Runs;
 #[cfg(feature = "render")]
-pub(crate) use self::runs::Selection;
-pub(crate) use self::runs::{Merge, write_selections};
+pub(crate) use self::runs::PageRows;
+use self::runs::Runs;
+pub(crate) use self::runs::{MergedRuns, write_selections};
 use self::split::Split;
 pub(crate) use self::split::{Parts, SplitRows};
 pub(crate) use self::stored::StoredRows;
@@ -50,7 +50,7 @@ struct Sort {
 pub(crate) enum Gathered {
     /// They were passed on as they came.
     Nothing,
-    Sorted(Merge),
+    Sorted(MergedRuns),
     Split(SplitRows),
 }
 
@@ -186,7 +186,7 @@ impl RowSink for SplitSink<'_> {
     }
 
     fn write(&mut self, batch: &mut Batch, _: Findings) -> Result<(), RowError> {
-        self.layout.writer.engine.options.stop.check().map_err(Error::from)?;
+        self.layout.writer.engine.options.stop.check()?;
         self.split.add(batch, self.fields, self.parts)
     }
 

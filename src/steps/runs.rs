@@ -25,7 +25,7 @@ const FEWEST_PAGE_ROWS: usize = if cfg!(fuzzing) { 1 } else { 16 };
 /// The runs that may be under way at once, whatever the number of threads, since each takes much memory.
 const MOST_JOBS: usize = 3;
 
-type Run = VecDeque<PackedBatch>;
+type SortedRun = VecDeque<PackedBatch>;
 
 pub(super) struct Runs {
     /// Those of all the records.
@@ -34,8 +34,8 @@ pub(super) struct Runs {
     batches: Vec<Batch>,
     sort_keys: SortKeys,
     weight: usize,
-    jobs: VecDeque<Task<Result<Run>>>,
-    runs: Vec<Run>,
+    jobs: VecDeque<Task<Result<SortedRun>>>,
+    runs: Vec<SortedRun>,
     pool: Pool,
     spool: Spool,
 }
@@ -93,13 +93,13 @@ impl Runs {
         Ok(())
     }
 
-    pub(super) fn merge(mut self) -> Result<Merge> {
+    pub(super) fn merge(mut self) -> Result<MergedRuns> {
         self.end_run();
         self.collect(0)?;
-        let mut merge = Merge { keys: self.keys, cursors: Vec::new(), heads: BinaryHeap::new() };
+        let mut merge = MergedRuns { keys: self.keys, cursors: Vec::new(), heads: BinaryHeap::new() };
         for mut pages in self.runs {
             let Some(first) = pages.pop_front() else { continue };
-            let cursor = Cursor::new(&first, pages)?;
+            let cursor = RunCursor::new(&first, pages)?;
             merge.heads.push(Reverse((cursor.sort_keys.get(0).to_vec(), merge.cursors.len())));
             merge.cursors.push(cursor);
         }
@@ -108,31 +108,31 @@ impl Runs {
 }
 
 /// Rows in the order of their keys.
-pub(crate) struct Merge {
+pub(crate) struct MergedRuns {
     keys: Vec<String>,
-    cursors: Vec<Cursor>,
+    cursors: Vec<RunCursor>,
     /// The key of each cursor's next row, with the cursor's index.
     heads: BinaryHeap<Reverse<(Vec<u8>, usize)>>,
 }
 
 /// The place in one run.
-struct Cursor {
+struct RunCursor {
     page: Arc<Batch>,
     sort_keys: SortKeys,
     row_weight: usize,
     next: usize,
-    later: Run,
+    later: SortedRun,
 }
 
 /// Some rows of some pages, for any thread to make a batch of.
 #[derive(Default)]
-pub(crate) struct Selection {
+pub(crate) struct PageRows {
     pages: Vec<Arc<Batch>>,
     picks: Vec<Pick>,
 }
 
-impl Cursor {
-    fn new(page: &PackedBatch, later: Run) -> Result<Self> {
+impl RunCursor {
+    fn new(page: &PackedBatch, later: SortedRun) -> Result<Self> {
         let (page, sort_keys) = page.unpack()?;
         Ok(Self {
             row_weight: weight_of(&page).div_ceil(page.rows.len()),
@@ -144,19 +144,19 @@ impl Cursor {
     }
 }
 
-impl Merge {
+impl MergedRuns {
     /// Those of all the records.
     pub(crate) fn keys(&self) -> Vec<String> {
         self.keys.clone()
     }
 
-    pub(crate) fn all(&mut self) -> impl Iterator<Item = Result<Selection>> {
+    pub(crate) fn all(&mut self) -> impl Iterator<Item = Result<PageRows>> {
         std::iter::from_fn(|| self.select(|_| true).transpose())
     }
 
     /// The next rows, for as long as their keys pass a test.
-    pub(super) fn select(&mut self, is_wanted: impl Fn(&[u8]) -> bool) -> Result<Option<Selection>> {
-        let (mut selection, mut weight) = (Selection::default(), 0);
+    pub(super) fn select(&mut self, is_wanted: impl Fn(&[u8]) -> bool) -> Result<Option<PageRows>> {
+        let (mut selection, mut weight) = (PageRows::default(), 0);
         // For each cursor, the index of its page in the selection.
         let mut pages = vec![None; self.cursors.len()];
         while weight < BATCH_CELLS
@@ -182,7 +182,7 @@ impl Merge {
                     PeekMut::pop(head);
                     continue;
                 };
-                (*cursor, pages[index]) = (Cursor::new(&page, std::mem::take(&mut cursor.later))?, None);
+                (*cursor, pages[index]) = (RunCursor::new(&page, std::mem::take(&mut cursor.later))?, None);
             }
             cursor.sort_keys.get(cursor.next).clone_into(&mut head.0.0);
         }
@@ -203,10 +203,10 @@ impl Merge {
 /// `keys` are those of all the records.
 pub(crate) fn write_selections(
     keys: Vec<String>,
-    selections: impl Iterator<Item = Result<Selection>>,
+    selections: impl Iterator<Item = Result<PageRows>>,
     sink: &mut dyn RowSink,
 ) -> Result<()> {
-    write_batches(keys, selections, |Selection { pages, picks }| Ok(Batch::gather(&pages, &picks)), sink)
+    write_batches(keys, selections, |PageRows { pages, picks }| Ok(Batch::gather(&pages, &picks)), sink)
 }
 
 /// Has workers `make` a batch of each item and check it. Without any, the sink still learns the keys.

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::fields::Fields;
 use super::row_values::RowValues;
-use super::runs::{Merge, Runs, Selection};
+use super::runs::{MergedRuns, PageRows, Runs};
 use crate::batch::{Batch, RowError};
 use crate::error::{Error, Result, excerpt};
 use crate::layout::Placeholders;
@@ -22,13 +22,13 @@ pub(crate) struct Parts {
     values: Vec<Value>,
     arena: String,
     /// How many there may be, and what to say of one more. `None` leaves out the rows that have a new value.
-    limit: Option<(usize, Refusal)>,
+    limit: Option<(usize, LimitError)>,
     /// Once there are no more, each part by its key in any case and without spaces around it.
     loosely: HashMap<String, u32>,
 }
 
 /// Takes the limit.
-type Refusal = fn(usize) -> String;
+type LimitError = fn(usize) -> String;
 
 pub(super) struct Split {
     values: RowValues,
@@ -39,7 +39,7 @@ pub(super) struct Split {
 
 /// The rows of one block, part after part.
 pub(crate) struct SplitRows {
-    merge: Merge,
+    merge: MergedRuns,
     fields: Arc<Fields>,
     #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only files are made side by side"))]
     row_counts: Vec<u64>,
@@ -62,7 +62,7 @@ fn loose(key: &str) -> String {
 }
 
 impl Parts {
-    fn new(most: usize, refusal: Refusal) -> Self {
+    fn new(most: usize, refusal: LimitError) -> Self {
         let (numbers, values, arena, loosely) = Default::default();
         Self { numbers, values, arena, limit: Some((most, refusal)), loosely }
     }
@@ -175,7 +175,7 @@ impl SplitRows {
         self.fields.add_placeholders(&self.merge.peek(&part.to_be_bytes()), placeholders);
     }
 
-    pub(crate) fn part(&mut self, part: u32) -> impl Iterator<Item = Result<Selection>> + Send {
+    pub(crate) fn part(&mut self, part: u32) -> impl Iterator<Item = Result<PageRows>> + Send {
         std::iter::from_fn(move || self.merge.select(|key| key == part.to_be_bytes()).transpose())
     }
 }

@@ -85,7 +85,7 @@ impl Flaws {
     }
 
     /// For a sheet whose rows leave the workbook.
-    #[cfg(all(feature = "render", feature = "read"))]
+    #[cfg(feature = "render")]
     pub(super) fn forget(&mut self, sheet: usize) {
         self.omissions.retain(|&(on, _), _| on != sheet);
         self.errors.retain(|&(on, _), _| on != sheet);

@@ -16,7 +16,7 @@ use crate::model::limits::{COLUMNS, ROWS};
 pub(super) const LOADED_BYTES: usize = 512 << 20;
 
 /// What to load of one sheet.
-pub(super) struct Load {
+pub(super) struct ColumnsToLoad {
     pub rows: Range<u32>,
     /// From left to right.
     pub columns: Vec<u16>,
@@ -26,7 +26,7 @@ pub(super) struct Load {
     pub knows_spills: bool,
 }
 
-impl Load {
+impl ColumnsToLoad {
     pub(super) fn of(demand: &Demand, programs: Arc<Programs>, knows_spills: bool) -> Self {
         Self { rows: demand.rows.clone(), columns: demand.columns(COLUMNS), programs, knows_spills }
     }
@@ -59,7 +59,7 @@ impl Load {
         let mut left = *room;
         // No error stands for a lack of room.
         let append = |parts: Result<Vec<ColumnPart>>| -> Result<(), Option<Error>> {
-            engine.options.stop.check().map_err(Error::from)?;
+            engine.options.stop.check()?;
             for (&column, part) in columns.iter().zip(parts?) {
                 left = left.checked_sub(part.bytes()).ok_or(None)?;
                 cells.append(column, part);

@@ -12,7 +12,7 @@ mod held;
 mod load;
 mod programs;
 mod read_back;
-#[cfg(all(feature = "render", feature = "read"))]
+#[cfg(feature = "render")]
 mod relocated;
 mod settle;
 mod sheet;
@@ -25,9 +25,9 @@ use self::chunk::{ChunkJob, ChunkOutcome};
 pub(crate) use self::chunk::{StoredChunk, scalar, value_of};
 use self::first_try::FirstTry;
 use self::flaws::Flaws;
-use self::load::Load;
+use self::load::ColumnsToLoad;
 use self::programs::{Demand, Demands, Programs};
-#[cfg(all(feature = "render", feature = "read"))]
+#[cfg(feature = "render")]
 pub(crate) use self::relocated::RelocatedRows;
 use self::settle::{Attempt, Settlement};
 pub(crate) use self::sheet::StoredSheet;
@@ -246,7 +246,8 @@ impl Store {
         columns.sort_unstable();
         columns.dedup();
         self.collect(0, engine)?;
-        let load = Load { rows: 0..ROWS, columns: columns.clone(), programs: Arc::default(), knows_spills: false };
+        let load =
+            ColumnsToLoad { rows: 0..ROWS, columns: columns.clone(), programs: Arc::default(), knows_spills: false };
         let sheet = &mut self.sheets[index];
         let cells = load.run(sheet, engine, &mut self.shared_room)?;
         sheet.shared = Some((cells.unwrap_or_else(|| SheetCells::new(0..0, COLUMNS)).into(), columns));
@@ -338,7 +339,7 @@ impl Store {
         for (index, demand) in demands.0 {
             self.chunks(SheetId(index), &demand.rows, &demand.columns(COLUMNS), around)?;
             let knows_spills = self.is_settled(SheetId(index), around.engine)? && !around.engine.options.stream;
-            let load = Load::of(&demand, Arc::default(), knows_spills);
+            let load = ColumnsToLoad::of(&demand, Arc::default(), knows_spills);
             loaded.extend(load.run(&self.sheets[index], around.engine, &mut room)?.map(|cells| (index, cells.into())));
         }
         Ok(loaded)

@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use super::Surroundings;
 use super::chunk::{ChunkJob, ChunkOutcome, StoredChunk, value_of};
 use super::flaws::Flaws;
-use super::load::{LOADED_BYTES, Load};
+use super::load::{ColumnsToLoad, LOADED_BYTES};
 use super::programs::{Demands, Programs, address};
 use super::sheet::StoredSheet;
 use crate::calculation::{Allowance, Outcome, Results, calculate};
@@ -121,7 +121,8 @@ impl Settlement<'_, '_> {
         }
         let (mut loaded, mut room) = (Vec::new(), LOADED_BYTES);
         for (index, demand) in demands.0 {
-            let load = Load::of(&demand, programs.remove(&index).unwrap_or_default().into(), self.can_spill(index));
+            let load =
+                ColumnsToLoad::of(&demand, programs.remove(&index).unwrap_or_default().into(), self.can_spill(index));
             let Some(mut cells) = load.run(&self.sheets[index], engine, &mut room)? else { continue };
             cells.obstacles = engine.sheets()[index].tail.obstacles();
             let written = self.sheets[index].chunks.iter().filter(|chunk| !chunk.is_deferred());
@@ -130,7 +131,7 @@ impl Settlement<'_, '_> {
             loaded.push((index, Arc::new(cells)));
         }
         let allowance = Allowance::for_workbook(engine.options.stop.clone());
-        Ok(calculate(loaded, engine.contents.now(), allowance).unless_stopped()?)
+        calculate(loaded, engine.contents.now(), allowance).unless_stopped()
     }
 
     /// Whether all the cells that a sheet's arrays may cover are known, and can still be changed.

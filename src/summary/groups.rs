@@ -60,21 +60,7 @@ impl Grouping {
             keys.iter().for_each(|column| encode(value_of(column, row), &mut key));
             groups.find(&key, count)
         };
-        let places: Vec<usize> = match &keys[..] {
-            [only] => {
-                let mut recent = [(ShortKey::NONE, 0); ShortKey::SLOTS];
-                let group_of = |&row: &u32| {
-                    let Some(short) = ShortKey::of(value_of(only, row)) else { return find(row) };
-                    let (known, place) = &mut recent[short.slot()];
-                    if *known != short {
-                        (*known, *place) = (short, find(row));
-                    }
-                    *place
-                };
-                rows.iter().map(group_of).collect()
-            }
-            _ => rows.iter().map(|&row| find(row)).collect(),
-        };
+        let places: Vec<usize> = rows.iter().map(|&row| find(row)).collect();
         for (index, (&GroupFigure { column, aggregate }, counted)) in self.figures.iter().zip(counted).enumerate() {
             let tallies = groups.tallies.get_mut(index..).unwrap_or_default();
             let cells = rows.iter().map(|&row| row as usize).zip(places.iter().copied());
@@ -142,37 +128,6 @@ fn decode<'a>(bytes: &mut &'a [u8]) -> Option<Scalar<'a>> {
 #[inline(always)]
 fn key_at<'a>(keys: &'a [u8], ends: &[usize], index: usize) -> &'a [u8] {
     &keys[index.checked_sub(1).map_or(0, |before| ends[before])..ends[index]]
-}
-
-/// A number or a short text in three words, by which a recent group is found without encoding and hashing its key.
-#[derive(Clone, Copy, PartialEq)]
-struct ShortKey(u64, u64, usize);
-
-impl ShortKey {
-    const NONE: Self = Self(0, 0, 0);
-    const SLOTS: usize = 1 << 10;
-
-    #[inline(always)]
-    fn of(value: Scalar<'_>) -> Option<Self> {
-        let text = match value {
-            Scalar::Number(number) => return Some(Self(number.to_bits(), 0, usize::MAX)),
-            Scalar::Text(text) => text.as_bytes(),
-            _ => return None,
-        };
-        let [start, end] = match text.len() {
-            1..4 => [u64::from(text[0]) << 8 | u64::from(text[text.len() / 2]), text[text.len() - 1].into()],
-            4..8 => [text.first_chunk()?, text.last_chunk()?].map(|word| u32::from_ne_bytes(*word).into()),
-            8..=16 => [text.first_chunk()?, text.last_chunk()?].map(|word| u64::from_ne_bytes(*word)),
-            _ => return None,
-        };
-        Some(Self(start, end, text.len()))
-    }
-
-    #[inline(always)]
-    fn slot(self) -> usize {
-        ((self.0 ^ self.0 >> 32 ^ self.1.rotate_left(17)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-            >> (64 - Self::SLOTS.ilog2())) as usize
-    }
 }
 
 impl Groups {

@@ -18,7 +18,7 @@ const AHEAD: usize = 8;
 
 pub(crate) struct SummaryTable<'a> {
     /// Of the columns of figures.
-    pub headings: Vec<Heading<'a>>,
+    pub headings: Vec<ColumnHeading<'a>>,
     /// For each heading, the figure of all the rows.
     pub totals: Vec<Scalar<'static>>,
     /// For each figure, how many values that are no numbers it leaves out, and whether that is all of them.
@@ -39,7 +39,7 @@ pub(crate) struct SummaryTable<'a> {
     whole_at: Option<usize>,
 }
 
-pub(crate) struct Heading<'a> {
+pub(crate) struct ColumnHeading<'a> {
     /// The value of the column across. `None` stands for all of them.
     pub across: Option<Scalar<'a>>,
     pub figure: usize,
@@ -157,7 +157,9 @@ impl<'a> SummaryTable<'a> {
         });
         let columns = across.into_iter().map(Some).chain(has_whole.then_some(None));
         Ok(Self {
-            headings: columns.flat_map(|across| (0..count).map(move |figure| Heading { across, figure })).collect(),
+            headings: columns
+                .flat_map(|across| (0..count).map(move |figure| ColumnHeading { across, figure }))
+                .collect(),
             totals: totals
                 .iter()
                 .zip(grouping.figures.iter().cycle())

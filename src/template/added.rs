@@ -3,7 +3,7 @@
 use super::element::Element;
 use super::package::{Package, RELATIONSHIPS, relationships_of, relative, target_of};
 use super::styles::StyleTable;
-use super::tables::Table;
+use super::tables::TemplateTable;
 use super::{MAIN_NAMESPACE, dates};
 use crate::error::{Error, Result, excerpt};
 use crate::model::names::folded;
@@ -102,7 +102,7 @@ impl Importer<'_> {
         let opening =
             if root.prefix().is_empty() { "<si>".to_owned() } else { format!("<si xmlns=\"{MAIN_NAMESPACE}\">") };
         root.nodes
-            .push(super::element::Node::Markup([&old[..end], &new.replace("<si>", &opening), &old[end..]].concat()));
+            .push(super::element::XmlNode::Markup([&old[..end], &new.replace("<si>", &opening), &old[end..]].concat()));
         self.template.put(&part, root.document());
         Ok(())
     }
@@ -116,7 +116,7 @@ fn root_and_content(text: &str) -> Option<(&str, &str)> {
 }
 
 /// Refuses a table of ours that has the name of another, or of a defined name, which Excel would repair.
-pub(super) fn check_table(table: &Table, book: &Element, others: &[&Table]) -> Result<()> {
+pub(super) fn check_table(table: &TemplateTable, book: &Element, others: &[&TemplateTable]) -> Result<()> {
     let is_same = |name: &str| folded(name) == folded(&table.name);
     let what = if others.iter().any(|other| is_same(&other.name)) {
         "a table"
@@ -132,7 +132,7 @@ pub(super) fn check_table(table: &Table, book: &Element, others: &[&Table]) -> R
 pub(super) fn defined_names(
     book: &mut Element,
     ours: &Element,
-    tables: &[&Table],
+    tables: &[&TemplateTable],
     new_index: impl Fn(usize) -> Option<usize>,
 ) -> Result<()> {
     for mut name in ours.list("definedNames").cloned() {

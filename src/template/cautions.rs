@@ -3,7 +3,7 @@
 use super::Template;
 use super::element::Element;
 use super::pivots::PivotCache;
-use super::sheet_xml::SheetReader;
+use super::sheet_xml::TemplateSheetReader;
 use crate::error::{Error, Kind, Result, excerpt, plain};
 use crate::model::reference::{Area, cell_name};
 use crate::workbook::Book;
@@ -15,12 +15,13 @@ impl Template {
         for name in names.iter().filter(|name| !self.is_scratch(name)) {
             if let Some(index) = self.sheet(name) {
                 if self.changes.iter().all(|change| change.sheet != index) {
-                    return Err(Error::conflict(format!(
-                        "the template has a sheet `{}` already; give the new one another name, or say where the \
-                         rows go, as in --into {}",
-                        excerpt(name),
-                        cell_name(&self.sheets[index].name, Area::FIRST.first)
-                    )));
+                    let error = Error::conflict(format!("the template has a sheet `{}` already", excerpt(name)));
+                    let lead = "give the new one another name, or to put the rows in it, set";
+                    return Err(error.advise_value(
+                        lead,
+                        "into",
+                        cell_name(&self.sheets[index].name, Area::FIRST.first),
+                    ));
                 }
             } else if let Some(near) = self.sheets.iter().find(|sheet| is_slip(name, &sheet.name)) {
                 let (name, near) = (excerpt(name), excerpt(&near.name));
@@ -48,7 +49,7 @@ impl Template {
         for cache in PivotCache::all(&mut self.package, &self.book, &sheets)? {
             for &(sheet, _) in cache.tables.iter().filter(|_| cache.is_touched(is_changed)) {
                 let (name, part) = sheets[sheet];
-                if is_protected(&SheetReader::new(&mut self.package.reader, part)?.only(0..0)?.1) {
+                if is_protected(&TemplateSheetReader::new(&mut self.package.reader, part)?.only(0..0)?.1) {
                     let message = format!(
                         "the pivot table on `{}` cannot refresh while that sheet is protected; unprotect it and refresh",
                         excerpt(name)

@@ -4,10 +4,10 @@ use super::SheetChange;
 use super::element::Element;
 use super::moves::Growth;
 use super::package::Package;
-use super::rows::{Edit, SheetPlan, Sources};
-use super::sheet_xml::{Cell, SheetReader, Strings, stored_text};
+use super::rows::{Edit, MergedSheet, RowSources};
+use super::sheet_xml::{RowCellXml, TemplateSheetReader, TemplateStrings, stored_text};
 use super::styles::{Layer, StyleTable};
-use super::tables::Table;
+use super::tables::TemplateTable;
 use crate::calculation::Scalar;
 use crate::error::{Error, Result};
 use crate::model::limits::{COLUMNS, ROWS};
@@ -15,19 +15,19 @@ use crate::model::reference::{Area, Place};
 
 /// Puts our cells in the plan, and returns our sheet without its rows.
 pub(super) fn read(
-    plan: &mut SheetPlan,
+    plan: &mut MergedSheet,
     change: &SheetChange,
     part: &str,
-    tables: &[Table],
-    sources: &Sources,
+    tables: &[TemplateTable],
+    sources: &RowSources,
 ) -> Result<Element> {
     let refuse =
         |place: Place, why: &str| Err(Error::conflict(why).within(format_args!("{}.cells.{place}", change.origin)));
     let own = plan.fill.as_ref().map(|fill| fill.rows.clone());
     let moved = |place: Place| own.as_ref().map_or(Some(place), |rows| rows.place(place));
     let mut ours = sources.ours.clone();
-    let mut reader = SheetReader::new(&mut ours, part)?;
-    let mut cells: Vec<(Place, Cell)> = Vec::new();
+    let mut reader = TemplateSheetReader::new(&mut ours, part)?;
+    let mut cells: Vec<(Place, RowCellXml)> = Vec::new();
     while let Some(row) = reader.next()? {
         let index = moved(Place::new(row.index, 0)).map_or(row.index, |place| place.row);
         if change.tall_rows.iter().any(|area| area.rows().contains(&row.index)) {
@@ -47,7 +47,8 @@ pub(super) fn read(
     }
     // A null gives no cell in our sheet, and still clears the template's.
     let cleared = change.cells.iter().filter(|place| cells.binary_search_by_key(*place, |(other, _)| *other).is_err());
-    let cleared: Vec<_> = cleared.map(|&place| (place, Cell { column: place.column, ..Cell::default() })).collect();
+    let cleared: Vec<_> =
+        cleared.map(|&place| (place, RowCellXml { column: place.column, ..RowCellXml::default() })).collect();
     for (place, mut cell) in cells.into_iter().chain(cleared) {
         let edit = match change.cells.contains(&place) {
             false => Edit::Style,
@@ -57,7 +58,7 @@ pub(super) fn read(
             true => Edit::Content,
         };
         let is_header =
-            |table: &Table| table.has_header && table.area.contains(place) && table.area.first.row == place.row;
+            |table: &TemplateTable| table.has_header && table.area.contains(place) && table.area.first.row == place.row;
         let new = match (moved(place), edit) {
             (_, Edit::Content | Edit::TypedContent) if tables.iter().any(is_header) => {
                 return refuse(place, "this is a table's header, which formulas know the column by");
@@ -89,8 +90,13 @@ pub(super) fn read(
 
 /// Makes the tables of a sheet agree with our cells in them, and refuses what they cannot. Excel repairs a table whose
 /// totals differ from their cells, and one with an array in it.
-pub(super) fn reconcile_tables(package: &mut Package, plan: &SheetPlan, origin: &str, strings: &Strings) -> Result<()> {
-    for table in Table::of_sheet(package, &plan.part)? {
+pub(super) fn reconcile_tables(
+    package: &mut Package,
+    plan: &MergedSheet,
+    origin: &str,
+    strings: &TemplateStrings,
+) -> Result<()> {
+    for table in TemplateTable::of_sheet(package, &plan.part)? {
         for (place, cell) in plan.edited(..=table.area.last.row) {
             let refuse = |why: &str| Err(Error::conflict(why).within(format_args!("{origin}.cells.{place}")));
             let array = cell.formula.as_ref().and_then(|formula| formula.array());
@@ -118,7 +124,7 @@ pub(super) fn reconcile_tables(package: &mut Package, plan: &SheetPlan, origin: 
     Ok(())
 }
 
-fn declare_total(column: &mut Element, cell: &Cell, label: Option<String>) {
+fn declare_total(column: &mut Element, cell: &RowCellXml, label: Option<String>) {
     column.attributes.retain(|(name, _)| name != "totalsRowLabel" && name != "totalsRowFunction");
     column.retain(|child| child.local() != "totalsRowFormula");
     if let Some(formula) = &cell.formula {
@@ -134,7 +140,7 @@ fn declare_total(column: &mut Element, cell: &Cell, label: Option<String>) {
 }
 
 /// Refuses an array of ours over merged cells, which Excel would repair.
-pub(super) fn check_merges(plan: &SheetPlan, frame: &Element, origin: &str) -> Result<()> {
+pub(super) fn check_merges(plan: &MergedSheet, frame: &Element, origin: &str) -> Result<()> {
     for (place, cell) in plan.edited(..) {
         let Some(array) = cell.formula.as_ref().and_then(|formula| formula.array()) else { continue };
         let mut merges = frame.list("mergeCells").filter_map(Element::area);

@@ -3,7 +3,8 @@
 use std::fmt::Display;
 use std::io::{BufRead, BufReader, Read, Take};
 
-use quick_xml::escape::resolve_xml_entity;
+use quick_xml::escape::{partial_escape, resolve_xml_entity};
+use quick_xml::events::attributes::Attribute;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
@@ -23,11 +24,11 @@ pub(super) struct Element {
     /// With its prefix.
     pub name: String,
     pub attributes: Vec<(String, String)>,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<XmlNode>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Node {
+pub(super) enum XmlNode {
     Element(Element),
     Text(String),
     /// A comment or a processing instruction, as it is written.
@@ -35,9 +36,9 @@ pub(super) enum Node {
 }
 
 /// One step through a document.
-pub(super) enum Token {
+pub(super) enum XmlToken {
     Open(Element),
-    Node(Node),
+    Node(XmlNode),
     Close,
 }
 
@@ -84,21 +85,21 @@ impl<'a> XmlReader<'a> {
         self.reader.get_mut().get_mut().consume(length);
     }
 
-    pub(super) fn token(&mut self) -> Result<Token> {
-        Token::of(self.event()?)
+    pub(super) fn token(&mut self) -> Result<XmlToken> {
+        XmlToken::of(self.event()?)
     }
 
     /// The start of the root, without its content unless it is closed at once.
-    pub(super) fn root(&mut self) -> Result<Token> {
+    pub(super) fn root(&mut self) -> Result<XmlToken> {
         loop {
-            if let root @ (Token::Open(_) | Token::Node(Node::Element(_))) = self.token()? {
+            if let root @ (XmlToken::Open(_) | XmlToken::Node(XmlNode::Element(_))) = self.token()? {
                 return Ok(root);
             }
         }
     }
 
     /// The node that `token` starts, with all its content. `None` for an end tag.
-    pub(super) fn whole(&mut self, token: Token, depth: usize) -> Result<Option<Node>> {
+    pub(super) fn whole(&mut self, token: XmlToken, depth: usize) -> Result<Option<XmlNode>> {
         self.elements += 1;
         if depth > DEEPEST || self.elements > MOST_ELEMENTS {
             return Err(Error::limit(format!(
@@ -106,14 +107,14 @@ impl<'a> XmlReader<'a> {
             )));
         }
         let mut element = match token {
-            Token::Open(element) => element,
-            Token::Node(node) => return Ok(Some(node)),
-            Token::Close => return Ok(None),
+            XmlToken::Open(element) => element,
+            XmlToken::Node(node) => return Ok(Some(node)),
+            XmlToken::Close => return Ok(None),
         };
         while let Some(node) = self.token().and_then(|token| self.whole(token, depth + 1))? {
             element.nodes.push(node);
         }
-        Ok(Some(Node::Element(element)))
+        Ok(Some(XmlNode::Element(element)))
     }
 
     /// Says that the elements so far are no longer held.
@@ -122,12 +123,12 @@ impl<'a> XmlReader<'a> {
     }
 }
 
-impl Token {
+impl XmlToken {
     pub(super) fn of(event: Event<'_>) -> Result<Self> {
-        let text = |text: &str| Self::Node(Node::Text(text.to_owned()));
+        let text = |text: &str| Self::Node(XmlNode::Text(text.to_owned()));
         Ok(match event {
             Event::Start(tag) => Self::Open(Element::of(&tag)?),
-            Event::Empty(tag) => Self::Node(Node::Element(Element::of(&tag)?)),
+            Event::Empty(tag) => Self::Node(XmlNode::Element(Element::of(&tag)?)),
             Event::End(_) => Self::Close,
             Event::Text(content) => text(&content.xml10_content()),
             Event::CData(content) => text(&content.xml10_content()),
@@ -135,8 +136,8 @@ impl Token {
                 Some(letter) => text(letter.encode_utf8(&mut [0; 4])),
                 None => text(resolve_xml_entity(&name).ok_or_else(|| unknown_entity(&name))?),
             },
-            Event::Comment(comment) => Self::Node(Node::Markup(format!("<!--{}-->", &*comment))),
-            Event::PI(instruction) => Self::Node(Node::Markup(format!("<?{}?>", &*instruction))),
+            Event::Comment(comment) => Self::Node(XmlNode::Markup(format!("<!--{}-->", &*comment))),
+            Event::PI(instruction) => Self::Node(XmlNode::Markup(format!("<?{}?>", &*instruction))),
             Event::Decl(_) => text(""),
             Event::DocType(_) => return Err(malformed("it has a DOCTYPE, and entities are never expanded")),
             Event::Eof => return Err(malformed("it is cut off, or has a text that is over the limit")),
@@ -148,7 +149,7 @@ impl Element {
     pub(super) fn parse(source: impl Read) -> Result<Self> {
         let mut reader = XmlReader::new(source)?;
         match reader.root().and_then(|root| reader.whole(root, 0))? {
-            Some(Node::Element(root)) => Ok(root),
+            Some(XmlNode::Element(root)) => Ok(root),
             _ => Err(malformed("it has no root")),
         }
     }
@@ -225,20 +226,20 @@ impl Element {
     pub(super) fn text(&self) -> String {
         self.nodes
             .iter()
-            .filter_map(|node| if let Node::Text(text) = node { Some(text.as_str()) } else { None })
+            .filter_map(|node| if let XmlNode::Text(text) = node { Some(text.as_str()) } else { None })
             .collect()
     }
 
     pub(super) fn set_text(&mut self, text: impl Display) {
-        self.nodes = vec![Node::Text(text.to_string())];
+        self.nodes = vec![XmlNode::Text(text.to_string())];
     }
 
     pub(super) fn children(&self) -> impl Iterator<Item = &Self> {
-        self.nodes.iter().filter_map(|node| if let Node::Element(element) = node { Some(element) } else { None })
+        self.nodes.iter().filter_map(|node| if let XmlNode::Element(element) = node { Some(element) } else { None })
     }
 
     pub(super) fn children_mut(&mut self) -> impl Iterator<Item = &mut Self> {
-        self.nodes.iter_mut().filter_map(|node| if let Node::Element(element) = node { Some(element) } else { None })
+        self.nodes.iter_mut().filter_map(|node| if let XmlNode::Element(element) = node { Some(element) } else { None })
     }
 
     pub(super) fn child(&self, name: &str) -> Option<&Self> {
@@ -265,19 +266,19 @@ impl Element {
 
     /// Adds `child` after the last of those that are named in `earlier`.
     pub(super) fn insert_after(&mut self, child: Self, earlier: &[&str]) {
-        let is_earlier = |node: &Node| matches!(node, Node::Element(other) if earlier.contains(&other.local()));
-        self.nodes.insert(self.nodes.iter().rposition(is_earlier).map_or(0, |last| last + 1), Node::Element(child));
+        let is_earlier = |node: &XmlNode| matches!(node, XmlNode::Element(other) if earlier.contains(&other.local()));
+        self.nodes.insert(self.nodes.iter().rposition(is_earlier).map_or(0, |last| last + 1), XmlNode::Element(child));
     }
 
     /// Keeps any `count` right.
     pub(super) fn push(&mut self, child: Self) {
-        self.nodes.push(Node::Element(child));
+        self.nodes.push(XmlNode::Element(child));
         self.count_again();
     }
 
     pub(super) fn retain(&mut self, mut keep: impl FnMut(&mut Self) -> bool) {
         let before = self.nodes.len();
-        self.nodes.retain_mut(|node| if let Node::Element(child) = node { keep(child) } else { true });
+        self.nodes.retain_mut(|node| if let XmlNode::Element(child) = node { keep(child) } else { true });
         if self.nodes.len() < before {
             self.count_again();
         }
@@ -323,11 +324,11 @@ impl Element {
     }
 }
 
-impl Node {
+impl XmlNode {
     pub(super) fn write(&self, out: &mut String) {
         match self {
             Self::Element(element) => element.write(out),
-            Self::Text(text) => write_escaped(text, b"&<>\r", out),
+            Self::Text(text) => out.push_str(&partial_escape(text)),
             Self::Markup(markup) => out.push_str(markup),
         }
     }
@@ -335,27 +336,6 @@ impl Node {
 
 pub(super) fn write_attributes(attributes: &[(String, String)], out: &mut String) {
     for (name, value) in attributes {
-        out.extend([" ", name, "=\""]);
-        write_escaped(value, b"&<>\"\r\n\t", out);
-        out.push('"');
+        out.extend([" ", name, "=\"", &Attribute::from((name.as_str(), value.as_str())).value, "\""]);
     }
-}
-
-#[inline]
-pub(super) fn write_escaped(mut text: &str, special: &[u8], out: &mut String) {
-    // No letter or digit is special, and most bytes are one, which spares the search.
-    while let Some(at) = text.bytes().position(|byte| !byte.is_ascii_alphanumeric() && special.contains(&byte)) {
-        out.push_str(&text[..at]);
-        out.push_str(match text.as_bytes()[at] {
-            b'&' => "&amp;",
-            b'<' => "&lt;",
-            b'>' => "&gt;",
-            b'"' => "&quot;",
-            b'\r' => "&#13;",
-            b'\n' => "&#10;",
-            _ => "&#9;",
-        });
-        text = &text[at + 1..];
-    }
-    out.push_str(text);
 }

@@ -2,13 +2,13 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::Target;
+use super::RowTarget;
 use super::looks::Looks;
 use super::moves::RowMove;
-use super::pattern::{ColumnFormula, Pattern};
+use super::pattern::{SampleFormulas, SamplePattern};
 use super::results::for_any_row;
-use super::sheet_xml::{CellFormula, Row};
-use super::survey::{Survey, across};
+use super::sheet_xml::{CellFormula, XmlRow};
+use super::survey::{SheetSurvey, across};
 use crate::engine::rows::{Relocation, RowFormat, TargetColumn, TargetContent};
 use crate::engine::styles::Xf;
 use crate::error::{Error, Kind, Result, excerpt};
@@ -21,19 +21,19 @@ use crate::store::RelocatedRows;
 /// Where rows are to go, while they are being written.
 pub(super) struct PlannedFill {
     pub sheet: usize,
-    pub target: Target,
+    pub target: RowTarget,
     pub origin: String,
-    pub survey: Survey,
+    pub survey: SheetSurvey,
 }
 
 /// How new rows go into a sheet.
-pub(super) struct Fill {
-    pub target: Target,
+pub(super) struct RowFill {
+    pub target: RowTarget,
     pub rows: RowMove,
     /// The new rows, and the old ones whose cells go.
     pub written: Range<u32>,
     pub replaced: Range<u32>,
-    pub pattern: Pattern,
+    pub pattern: SamplePattern,
     pub data: RelocatedRows,
     /// Whether the XML of `data` lacks nothing.
     pub is_complete: bool,
@@ -42,7 +42,7 @@ pub(super) struct Fill {
 impl PlannedFill {
     /// With `calculates`, the engine writes the formulas too, if it can do them all.
     pub(super) fn relocation(&self, looks: &Looks, free_xf: usize, is_1904: bool, calculates: bool) -> Relocation {
-        let Survey { pattern, header, totals, start, .. } = &self.survey;
+        let SheetSurvey { pattern, header, totals, start, .. } = &self.survey;
         let takes_formulas =
             calculates && !is_1904 && pattern.formulas.iter().all(|formula| self.row_formula(formula).is_some());
         let xf = |style: u32| Xf(if (style as usize) < free_xf { style as u16 } else { 0 });
@@ -67,7 +67,7 @@ impl PlannedFill {
                 is_read: totals.contains(&column),
             })
         };
-        let row_format = |look: &Row| {
+        let row_format = |look: &XmlRow| {
             let if_set =
                 |flag: &str, name: &str| look.get(name).filter(|_| matches!(look.get(flag), Some("1" | "true")));
             RowFormat {
@@ -99,7 +99,7 @@ impl PlannedFill {
     }
 
     /// The formula for any row, if it reads nothing but that row's data.
-    fn row_formula(&self, formula: &ColumnFormula) -> Option<Formula> {
+    fn row_formula(&self, formula: &SampleFormulas) -> Option<Formula> {
         let CellFormula { text, element } = formula.cell.formula.as_deref().filter(|_| formula.first.is_none())?;
         let header = &self.survey.header;
         if element.get("t").is_some() || text.contains('{') || unescape(text) != **text {
@@ -107,7 +107,7 @@ impl PlannedFill {
         }
         let stored = for_any_row(text, formula.row);
         let this_row =
-            if let Target::Table(name) = &self.target { format!("{name}[[#This Row],[") } else { "[@[".to_owned() };
+            if let RowTarget::Table(name) = &self.target { format!("{name}[[#This Row],[") } else { "[@[".to_owned() };
         let outside_quotes = |(index, piece): (usize, &str)| {
             if index % 2 == 0 { piece.replace(&this_row, "[@[") } else { piece.to_owned() }
         };
@@ -140,7 +140,7 @@ impl PlannedFill {
     }
 
     /// `settled` takes the place of a provisional survey.
-    pub(super) fn finish(self, data: RelocatedRows, settled: Option<Survey>) -> Result<Fill> {
+    pub(super) fn finish(self, data: RelocatedRows, settled: Option<SheetSurvey>) -> Result<RowFill> {
         let Self { target, survey: planned, .. } = self;
         let is_as_planned = settled.as_ref().is_none_or(|settled| settled.rows == planned.rows);
         if settled.as_ref().is_some_and(|settled| settled.start != planned.start) {
@@ -163,11 +163,11 @@ impl PlannedFill {
             matches!(column.content, TargetContent::LaterFormula) && columns.contains(&column.column)
         };
         let is_complete = is_as_planned && !survey.has_prefix && !data.relocation.columns.iter().any(is_later);
-        Ok(Fill { target, rows, written, replaced, pattern: survey.pattern, data, is_complete })
+        Ok(RowFill { target, rows, written, replaced, pattern: survey.pattern, data, is_complete })
     }
 }
 
-impl Fill {
+impl RowFill {
     /// Whether the area starts in the data's columns, and lies in these rows.
     pub(super) fn has(&self, area: Area, rows: &Range<u32>) -> bool {
         rows.contains(&area.first.row)

@@ -5,10 +5,10 @@ use std::ops::{Range, RangeInclusive};
 use super::element::Element;
 use super::merge::Merge;
 use super::results::{CellSet, Context, SheetFormulas, calculate_stale, local_name};
-use super::rows::{Edit, Piece, Rows, SheetPlan, Wanted};
-use super::sheet_xml::Cell;
+use super::rows::{Edit, MergedSheet, NextRows, Piece, WantedRows};
+use super::sheet_xml::RowCellXml;
 use super::styles::Layer;
-use super::tables::Table;
+use super::tables::TemplateTable;
 use super::{charts, dates, edits, rules, strings, surroundings};
 use crate::calculation::{Allowance, Results};
 use crate::error::Result;
@@ -17,7 +17,7 @@ use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Area, Place};
 
 /// What is known once every sheet has been read through.
-pub(super) struct Findings {
+pub(super) struct BookFindings {
     pub formulas: Vec<SheetFormulas>,
     /// Each sheet without its rows, if its part has to be written anew.
     pub frames: Vec<Option<Element>>,
@@ -37,7 +37,7 @@ pub(super) struct SheetFindings {
 }
 
 impl Merge {
-    pub(super) fn calculate(&mut self, options: &Options, now: Option<f64>) -> Result<Findings> {
+    pub(super) fn calculate(&mut self, options: &Options, now: Option<f64>) -> Result<BookFindings> {
         let are_all_stale = self.book.child("calcPr").is_some_and(|settings| settings.is_true("fullCalcOnLoad"));
         let mut context = self.context();
         let (mut formulas, mut sheets) = (Vec::new(), Vec::new());
@@ -89,7 +89,7 @@ impl Merge {
             for area in results.iter().flat_map(|results| results.arrays(index)) {
                 sheet.stale.add(area);
                 sheets[index].span = Some(area.joined(sheets[index].span));
-                let blank = |column| (Cell { column, ..Cell::default() }, Edit::Style);
+                let blank = |column| (RowCellXml { column, ..RowCellXml::default() }, Edit::Style);
                 area.rows().for_each(|row| plan.edits.entry(row).or_default().cells.extend(area.columns().map(blank)));
             }
         }
@@ -107,7 +107,7 @@ impl Merge {
             (is_changed || !own.stale.is_empty()).then_some(frame)
         };
         let frames = sheets.into_iter().zip(&formulas).map(frame).collect();
-        Ok(Findings { formulas, frames, results })
+        Ok(BookFindings { formulas, frames, results })
     }
 
     fn context(&self) -> Context {
@@ -155,9 +155,9 @@ impl Merge {
         let are_all_stale = are_all_stale && plan.added.is_none();
         let (mut span, mut dates) = (plan.fill.as_ref().and_then(|fill| fill.data.relocation.span), CellSet::default());
         let has_other_dates = self.sources.is_1904 && plan.added.is_some();
-        let pass = self.sources.each_piece(plan, Wanted::Formulas, |piece| {
+        let pass = self.sources.each_piece(plan, WantedRows::Formulas, |piece| {
             let own = match piece {
-                Piece::Rows(Rows::One(row)) => {
+                Piece::Rows(NextRows::One(row)) => {
                     sheet.note(&row, are_all_stale);
                     for cell in row.cells.iter().filter(|_| has_other_dates) {
                         if self.sources.styles.borrow().shows_our_date(cell.style) {
@@ -167,15 +167,15 @@ impl Merge {
                     row.span()
                 }
                 Piece::Plain(rows) => rows.span,
-                Piece::Rows(Rows::Chunks(..)) => None,
+                Piece::Rows(NextRows::Chunks(..)) => None,
             };
             span = own.map(|own| own.joined(span)).or(span);
             Ok(())
         })?;
         // That pass has skipped the rows without formulas, whose values stop an array too.
         if sheet.has_open_spill() {
-            self.sources.each_row(plan, Wanted::All, |rows| {
-                if let Rows::One(row) = rows {
+            self.sources.each_row(plan, WantedRows::All, |rows| {
+                if let NextRows::One(row) = rows {
                     sheet.end_reaches(&row);
                 }
                 Ok(())
@@ -210,12 +210,12 @@ impl Merge {
         }
         sheet.width = span.map_or(0, |span| span.last.column + 1);
         plan.changed_areas().for_each(|area| sheet.changed.add(area));
-        let tables = Table::of_sheet(&mut self.package, &plan.part)?;
+        let tables = TemplateTable::of_sheet(&mut self.package, &plan.part)?;
         let is_filtered = !frame.all("filterColumn").is_empty() || tables.iter().any(|table| table.is_filtered);
         context.is_filtered |= is_filtered && sheet.has_hidden_rows;
         sheet.obstacles =
             frame.list("mergeCells").filter_map(Element::area).chain(tables.iter().map(|table| table.area)).collect();
-        tables.iter().filter_map(Table::cells).for_each(|cells| context.directory.add_block(index, cells));
+        tables.iter().filter_map(TemplateTable::cells).for_each(|cells| context.directory.add_block(index, cells));
         context.tables.extend(tables.into_iter().map(|table| (index, table)));
         let is_changed = plan.added.is_some()
             || plan.fill.is_some()
@@ -226,7 +226,7 @@ impl Merge {
     }
 }
 
-impl SheetPlan {
+impl MergedSheet {
     fn changed_areas(&self) -> impl Iterator<Item = Area> {
         let filled = self.fill.iter().flat_map(|fill| {
             let area = |rows: Range<u32>, columns: &RangeInclusive<u16>| {

@@ -2,7 +2,7 @@
 
 use crate::formula::{Formula, Function, KnownNames, Placement, Scope, unquoted};
 use crate::model::reference::Area;
-use crate::read::references::{Coordinate, Found, Owner, Reference, map_references};
+use crate::read::references::{Coordinate, FoundReference, Owner, WrittenReference, map_references};
 
 #[derive(Clone)]
 pub(super) struct FormulaText {
@@ -20,7 +20,7 @@ pub(super) struct Mention {
     pub owner: String,
     /// Whether it is to several sheets or to another workbook.
     pub is_foreign: bool,
-    pub reference: Reference,
+    pub reference: WrittenReference,
     /// Whether it is all that a function such as SUM adds up.
     pub is_summed: bool,
 }
@@ -28,7 +28,7 @@ pub(super) struct Mention {
 impl FormulaText {
     pub(super) fn new(text: &str) -> Self {
         let mut mentions = Vec::new();
-        let rest = map_references(text, |Found { owner, reference, is_summed }, out| {
+        let rest = map_references(text, |FoundReference { owner, reference, is_summed }, out| {
             let mut before = std::mem::take(out);
             let name = match owner {
                 Owner::Sheet(name) => before.split_off(before.rfind(name).unwrap_or(before.len())),
@@ -40,11 +40,11 @@ impl FormulaText {
     }
 
     /// The text, with each reference as `change` gives it. It is told the reference's index.
-    pub(super) fn spelt(&self, mut change: impl FnMut(usize, &Mention) -> Option<Reference>) -> String {
+    pub(super) fn spelt(&self, mut change: impl FnMut(usize, &Mention) -> Option<WrittenReference>) -> String {
         let mut text = String::new();
         for (index, mention) in self.mentions.iter().enumerate() {
             text.extend([mention.before.as_str(), &mention.owner]);
-            Reference::append(change(index, mention), &mut text);
+            WrittenReference::append(change(index, mention), &mut text);
         }
         text + &self.rest
     }
@@ -106,7 +106,7 @@ impl Mention {
     }
 
     pub(super) fn rows_mut(&mut self) -> impl Iterator<Item = &mut Coordinate> {
-        let Reference { first, last } = &mut self.reference;
+        let WrittenReference { first, last } = &mut self.reference;
         first.row.iter_mut().chain(last.as_mut().and_then(|last| last.row.as_mut()))
     }
 }

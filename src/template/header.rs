@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::formula_text::{FormulaText, Mention};
 use super::looks::Looks;
-use super::sheet_xml::{Cell, Row, Strings};
-use super::tables::Table;
+use super::sheet_xml::{RowCellXml, TemplateStrings, XmlRow};
+use super::tables::TemplateTable;
 use crate::error::{Error, Result};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place};
@@ -16,7 +16,7 @@ pub(super) const DEEPEST: u32 = 6;
 const WIDEST_GAP: u16 = 3;
 
 #[derive(Default)]
-pub(super) struct Header {
+pub(super) struct ListHeader {
     pub first: Place,
     /// The first row under it.
     pub end: u32,
@@ -31,15 +31,15 @@ pub(super) struct Header {
 
 /// The rows and the merged cells around a header.
 pub(super) struct Vicinity<'a> {
-    pub rows: &'a [Row],
+    pub rows: &'a [XmlRow],
     pub merges: Vec<Area>,
     pub sheet: &'a str,
-    pub strings: &'a Strings,
+    pub strings: &'a TemplateStrings,
     pub looks: &'a Looks,
 }
 
-impl Header {
-    pub(super) fn of_table(table: &Table) -> Result<Self> {
+impl ListHeader {
+    pub(super) fn of_table(table: &TemplateTable) -> Result<Self> {
         let first = table.area.first;
         let right = (usize::from(first.column) + table.columns.len()).checked_sub(1);
         let right = right.filter(|&right| !table.columns.is_empty() && right < COLUMNS.into()).ok_or_else(missing)?;
@@ -104,7 +104,7 @@ impl Header {
         if merges().any(|area| area.last.row >= next) {
             return true;
         }
-        let cells: Vec<&Cell> =
+        let cells: Vec<&RowCellXml> =
             self.columns().filter_map(|column| around.cell(next, column)).filter(|cell| cell.has_content()).collect();
         if cells.is_empty() || cells.iter().any(|cell| cell.formula.is_some()) {
             return false;
@@ -175,7 +175,7 @@ impl Vicinity<'_> {
         self.merges.iter().find(|area| area.contains(place)).map_or(place, |area| area.first)
     }
 
-    fn cell(&self, row: u32, column: u16) -> Option<&Cell> {
+    fn cell(&self, row: u32, column: u16) -> Option<&RowCellXml> {
         self.rows.iter().find(|own| own.index == row)?.cell(column)
     }
 

@@ -5,11 +5,11 @@ use crate::model::kind::{NumberKind, Type};
 use crate::read::formats::{built_in, classify};
 
 /// By the index of the cell format.
-pub(super) struct Looks(Vec<Look>);
+pub(super) struct Looks(Vec<FormatIds>);
 
 /// The ids of one cell format's records.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Look {
+pub(super) struct FormatIds {
     pub font: u32,
     pub is_bold: bool,
     pub fill: u32,
@@ -35,7 +35,7 @@ impl Looks {
         let look = |xf: &Element| {
             let [font, fill, border, number_format] =
                 ["fontId", "fillId", "borderId", "numFmtId"].map(|name| xf.number(name).unwrap_or(0));
-            Look {
+            FormatIds {
                 font,
                 is_bold: bold.get(font as usize) == Some(&true),
                 fill,
@@ -49,7 +49,7 @@ impl Looks {
         Self(styles.list("cellXfs").map(look).collect())
     }
 
-    pub(super) fn of(&self, style: u32) -> Look {
+    pub(super) fn of(&self, style: u32) -> FormatIds {
         self.0.get(style as usize).copied().unwrap_or_default()
     }
 }

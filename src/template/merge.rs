@@ -6,9 +6,9 @@ use super::added::{self, Importer};
 use super::element::Element;
 use super::moves::{Growth, Moves};
 use super::package::Package;
-use super::rows::{SheetPlan, Sources};
+use super::rows::{MergedSheet, RowSources};
 use super::styles::StyleTable;
-use super::tables::Table;
+use super::tables::TemplateTable;
 use super::{SheetChange, Template, charts, edits, is_1904, metadata, pivots, surroundings};
 use crate::error::Result;
 use crate::model::names::folded;
@@ -18,9 +18,9 @@ pub(super) struct Merge {
     pub package: Package,
     /// The workbook part.
     pub book: Element,
-    pub sources: Sources,
+    pub sources: RowSources,
     /// In the order of the tabs. A sheet without cells has no part here.
-    pub plans: Vec<SheetPlan>,
+    pub plans: Vec<MergedSheet>,
     /// By sheet, what the caller asked for, with our sheet for that without its rows.
     pub changes: Vec<Option<(SheetChange, Element)>>,
     pub charts: Vec<String>,
@@ -57,17 +57,17 @@ impl Merge {
         let mut styles = StyleTable::new(styles, ours.tree(&our_styles)?);
         let (mut plans, mut moves) = (Vec::new(), Moves::default());
         scratch_names.extend(sheets.iter().map(|sheet| folded(&sheet.name)));
-        plans.extend(sheets.iter().map(|sheet| SheetPlan {
+        plans.extend(sheets.iter().map(|sheet| MergedSheet {
             name: sheet.name.clone(),
             part: sheet.part.clone().unwrap_or_default(),
-            ..SheetPlan::default()
+            ..MergedSheet::default()
         }));
         for (sheet, fill) in fills {
             styles.add_for(&fill.data.relocation);
             moves.0.insert(folded(&sheets[sheet].name), fill.rows.clone());
             plans[sheet].fill = Some(fill);
         }
-        let tables: Vec<&Table> = sheets.iter().flat_map(|sheet| &sheet.tables).collect();
+        let tables: Vec<&TemplateTable> = sheets.iter().flat_map(|sheet| &sheet.tables).collect();
         let last_table = tables.iter().map(|table| table.id).max().unwrap_or(0);
         let mut importer = Importer { template: &mut package, ours: &mut ours, last_table, is_1904: is_1904(&book) };
         let mut dynamic_array_mark = None;
@@ -84,21 +84,21 @@ impl Merge {
         for (entry, (name, part)) in our_book.list("sheets").zip(&our_sheets) {
             new_indexes.push((!scratch_names.contains(name)).then_some(plans.len()));
             if !scratch_names.contains(name) {
-                for table in Table::of_sheet(importer.ours, part)? {
+                for table in TemplateTable::of_sheet(importer.ours, part)? {
                     added::check_table(&table, &book, &tables)?;
                 }
                 let (name, added) = (unescape(entry.get("name").unwrap_or_default()).into_owned(), Some(part.clone()));
-                plans.push(SheetPlan {
+                plans.push(MergedSheet {
                     name,
                     part: importer.sheet(entry, part, &mut book, &mut styles)?,
                     added,
-                    ..SheetPlan::default()
+                    ..MergedSheet::default()
                 });
             }
         }
         added::defined_names(&mut book, &our_book, &tables, |index| *new_indexes.get(index)?)?;
 
-        let sources = Sources {
+        let sources = RowSources {
             template: package.reader.clone(),
             ours: ours.reader,
             strings,
@@ -129,7 +129,7 @@ impl Merge {
     fn move_parts(&mut self) -> Result<()> {
         let (package, moves) = (&mut self.package, &self.sources.moves);
         for plan in self.plans.iter().filter(|plan| !plan.part.is_empty() && !moves.0.is_empty()) {
-            let tables = Table::of_sheet(package, &plan.part)?;
+            let tables = TemplateTable::of_sheet(package, &plan.part)?;
             surroundings::move_parts(package, plan, &tables, moves)?;
         }
         let chart_sheets = package.all_related(&package.main.clone(), "chartsheet")?;

@@ -47,13 +47,13 @@ use std::fs::File;
 use std::io::Write;
 
 use self::element::Element;
-use self::fill::{Fill, PlannedFill, lost_fields};
+use self::fill::{PlannedFill, RowFill, lost_fields};
 use self::looks::Looks;
 use self::merge::Merge;
 use self::package::Package;
-use self::sheet_xml::Strings;
-use self::survey::{Site, Survey};
-use self::tables::Table;
+use self::sheet_xml::TemplateStrings;
+use self::survey::{SheetSurvey, Site};
+use self::tables::TemplateTable;
 use crate::error::{Error, Kind, Result, Within, excerpt};
 use crate::formula::{Formula, Placement, Scope};
 use crate::model::kind::Type;
@@ -74,7 +74,7 @@ pub(crate) struct Template {
     book: Element,
     sheets: Vec<TemplateSheet>,
     changes: Vec<SheetChange>,
-    strings: Strings,
+    strings: TemplateStrings,
     styles: Element,
     looks: Looks,
     /// Whether a function that lacks its prefix is Excel's. With macros it may be one of those.
@@ -83,7 +83,7 @@ pub(crate) struct Template {
     /// The rows that are being written.
     planned: Option<PlannedFill>,
     /// Each with its sheet.
-    fills: Vec<(usize, Fill)>,
+    fills: Vec<(usize, RowFill)>,
     /// The folded names of our sheets that only served to write those.
     scratch_names: Vec<String>,
     /// What NOW gives.
@@ -94,7 +94,7 @@ struct TemplateSheet {
     name: String,
     /// `None` for a sheet without cells.
     part: Option<String>,
-    tables: Vec<Table>,
+    tables: Vec<TemplateTable>,
 }
 
 /// What a spec sets in a sheet of the template, at the places that the template has.
@@ -109,7 +109,7 @@ struct SheetChange {
 }
 
 /// Where rows of data go.
-enum Target {
+enum RowTarget {
     Table(String),
     /// The first cell of a header.
     Header(Place),
@@ -145,7 +145,7 @@ impl Template {
         }
         let sheets = catalog.sheets.into_iter().map(|sheet| {
             let part = sheet.part.as_deref().map(crate::read::archive::normalized);
-            let tables = part.as_ref().map_or(Ok(Vec::new()), |part| Table::of_sheet(&mut package, part))?;
+            let tables = part.as_ref().map_or(Ok(Vec::new()), |part| TemplateTable::of_sheet(&mut package, part))?;
             Ok(TemplateSheet { name: sheet.name, part, tables })
         });
         let sheets = sheets.collect::<Result<_>>()?;
@@ -159,7 +159,7 @@ impl Template {
             sheets,
             changes: Vec::new(),
             calculate: ours.prepare_for_template(strings.len() as u32),
-            strings: Strings([strings, Default::default()]),
+            strings: TemplateStrings([strings, Default::default()]),
             styles,
             planned: None,
             fills: Vec::new(),
@@ -263,7 +263,7 @@ impl Template {
         )
     }
 
-    fn survey(&mut self, sheet: usize, target: &Target, append: bool, last_fed: Option<u16>) -> Result<Survey> {
+    fn survey(&mut self, sheet: usize, target: &RowTarget, append: bool, last_fed: Option<u16>) -> Result<SheetSurvey> {
         let TemplateSheet { name, part, tables } = &self.sheets[sheet];
         let site = Site {
             name,
@@ -276,7 +276,7 @@ impl Template {
             parts: self.sheets.iter().filter_map(|sheet| sheet.part.as_deref()).collect(),
             last_fed,
         };
-        Survey::new(&mut self.package, &site, target, append)
+        SheetSurvey::new(&mut self.package, &site, target, append)
     }
 
     /// The defined names that are one range of this sheet, folded. Excel's own, such as a print area, tell of no list.
@@ -293,7 +293,7 @@ impl Template {
     /// The names of the columns that are formatted as text, while rows are being written. A data file's values for
     /// them must keep their spelling.
     pub(crate) fn text_columns(&self) -> Vec<String> {
-        let Some(Survey { header, pattern, .. }) = self.planned.as_ref().map(|planned| &planned.survey) else {
+        let Some(SheetSurvey { header, pattern, .. }) = self.planned.as_ref().map(|planned| &planned.survey) else {
             return Vec::new();
         };
         let texts = pattern.look(0).cells.iter().filter(|cell| self.looks.of(cell.style).declared == Some(Type::Text));
@@ -314,7 +314,7 @@ impl Template {
         Ok(())
     }
 
-    fn target(&self, sheet: Option<&str>, into: &str) -> Result<(usize, Target)> {
+    fn target(&self, sheet: Option<&str>, into: &str) -> Result<(usize, RowTarget)> {
         let (owner, rest) = split_sheet(into);
         let named = owner.as_deref().or(sheet).map(|name| {
             self.sheet(name).ok_or_else(|| {
@@ -330,7 +330,7 @@ impl Template {
                 .flat_map(|(index, sheet)| sheet.tables.iter().map(move |table| (index, table)))
         };
         if let Some((index, table)) = tables().find(|(_, table)| folded(&table.name) == folded(rest)) {
-            return Ok((index, Target::Table(table.name.clone())));
+            return Ok((index, RowTarget::Table(table.name.clone())));
         }
         let range = Area::parse(rest)
             .ok_or_else(|| Error::unknown("table", rest, tables().map(|(_, table)| table.name.as_str())))?;
@@ -342,8 +342,8 @@ impl Template {
             index.ok_or_else(|| Error::invalid(format!("name a sheet with cells too, as in `Sales!{range}`")))?;
         let table = self.sheets[index].tables.iter().find(|table| table.area.first == range.first);
         let target = match table {
-            None if rest.contains(':') => Target::Range(range),
-            None => Target::Header(range.first),
+            None if rest.contains(':') => RowTarget::Range(range),
+            None => RowTarget::Header(range.first),
             Some(table) => {
                 let is_whole = range.columns() == table.area.columns()
                     && (table.data_rows().end..=table.area.last.row + 1).contains(&(range.last.row + 1));
@@ -351,7 +351,7 @@ impl Template {
                     let (name, area) = (excerpt(&table.name), table.area);
                     return Err(Error::conflict(format!("the table `{name}` covers {area}, and is filled as a whole")));
                 }
-                Target::Table(table.name.clone())
+                RowTarget::Table(table.name.clone())
             }
         };
         Ok((index, target))
@@ -367,7 +367,7 @@ impl Template {
             }
             let directory = book.directory();
             let index = directory.sheet(&sheet.name).unwrap_or_default();
-            sheet.tables.iter().filter_map(Table::cells).for_each(|cells| directory.add_block(index, cells));
+            sheet.tables.iter().filter_map(TemplateTable::cells).for_each(|cells| directory.add_block(index, cells));
         }
         self.now = book.now();
         Ok(())

@@ -8,7 +8,7 @@ use super::formula_text::{FormulaText, Mention};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::names::folded;
 use crate::model::reference::{Area, Place};
-use crate::read::references::{Coordinate, Corner, Reference};
+use crate::read::references::{Coordinate, Corner, WrittenReference};
 
 #[derive(Clone)]
 pub(super) struct RowMove {
@@ -121,7 +121,7 @@ impl RowMove {
     }
 
     /// Moves only the corner whose row has a `$`.
-    fn fixed_corner(&self, mention: &Mention) -> Reference {
+    fn fixed_corner(&self, mention: &Mention) -> WrittenReference {
         let (mut moved, area) = (mention.clone(), mention.reference.area());
         if self.columns.contains(&area.first.column) {
             for (corner, row) in moved.rows_mut().enumerate().filter(|(_, row)| row.is_absolute) {
@@ -132,7 +132,7 @@ impl RowMove {
         moved.reference
     }
 
-    fn reference(&self, mention: &Mention, is_anchor: bool, growth: Growth) -> Option<Reference> {
+    fn reference(&self, mention: &Mention, is_anchor: bool, growth: Growth) -> Option<WrittenReference> {
         let reference = &mention.reference;
         let (old, end) = (reference.area(), reference.last.unwrap_or(reference.first));
         let is_relative = mention.rows().any(|row| !row.is_absolute);
@@ -160,7 +160,7 @@ impl RowMove {
         let at =
             |corner: Corner, index: u32| Corner { row: corner.row.map(|row| Coordinate { index, ..row }), ..corner };
         let last = (reference.last.is_some() || new.height() > 1).then(|| at(end, new.last.row));
-        Some(if new == old { *reference } else { Reference { first: at(reference.first, new.first.row), last } })
+        Some(if new == old { *reference } else { WrittenReference { first: at(reference.first, new.first.row), last } })
     }
 
     /// A list of areas such as `A1:A9 C1`, without those that are gone.

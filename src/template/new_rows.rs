@@ -4,36 +4,36 @@ use std::collections::VecDeque;
 use std::io::Read;
 use std::ops::Range;
 
-use super::fill::Fill;
+use super::fill::RowFill;
 use super::moves::{Growth, Moves};
-use super::pattern::ColumnFormula;
-use super::rows::{Rows, Wanted};
-use super::sheet_xml::{Row, SheetReader};
+use super::pattern::SampleFormulas;
+use super::rows::{NextRows, WantedRows};
+use super::sheet_xml::{TemplateSheetReader, XmlRow};
 use crate::error::Result;
 use crate::store::RelocatedRows;
 
 pub(super) struct NewRows<'a> {
-    fill: &'a Fill,
+    fill: &'a RowFill,
     /// The pattern's, moved.
-    formulas: Vec<ColumnFormula>,
+    formulas: Vec<SampleFormulas>,
     /// The rows that are still to come.
     indexes: Range<u32>,
     /// The first chunk that is not read, and what is left of the one before.
     chunk: usize,
-    data: VecDeque<Row>,
+    data: VecDeque<XmlRow>,
     needs_data: bool,
 }
 
 impl<'a> NewRows<'a> {
-    pub(super) fn new(fill: &'a Fill, wanted: Wanted, moves: &Moves) -> Self {
+    pub(super) fn new(fill: &'a RowFill, wanted: WantedRows, moves: &Moves) -> Self {
         let mut formulas = fill.pattern.formulas.clone();
         let cells = formulas.iter_mut().flat_map(|formula| formula.first.iter_mut().chain([&mut formula.cell]));
         for formula in cells.filter_map(|cell| cell.formula.as_mut()) {
             formula.text = moves.formula(&formula.text, Some(&fill.rows), Growth::Pattern);
         }
         // A value takes the place of its column's formula.
-        let needs_data =
-            wanted == Wanted::All || fill.data.relocation.fed().any(|column| fill.pattern.formula(column).is_some());
+        let needs_data = wanted == WantedRows::All
+            || fill.data.relocation.fed().any(|column| fill.pattern.formula(column).is_some());
         Self { fill, formulas, indexes: fill.written.clone(), chunk: 0, data: VecDeque::new(), needs_data }
     }
 
@@ -42,7 +42,7 @@ impl<'a> NewRows<'a> {
     }
 
     /// The next chunks, as far as they lie above the row `end`.
-    pub(super) fn take_chunks(&mut self, end: u32) -> Option<Rows<'a>> {
+    pub(super) fn take_chunks(&mut self, end: u32) -> Option<NextRows<'a>> {
         let (first, data) = (self.chunk, &self.fill.data);
         while let Some(span) = data
             .span(self.chunk)
@@ -50,10 +50,10 @@ impl<'a> NewRows<'a> {
         {
             (self.chunk, self.indexes.start) = (self.chunk + 1, span.end);
         }
-        (self.chunk > first).then_some(Rows::Chunks(data, first..self.chunk))
+        (self.chunk > first).then_some(NextRows::Chunks(data, first..self.chunk))
     }
 
-    pub(super) fn take(&mut self, index: u32) -> Result<Option<Row>> {
+    pub(super) fn take(&mut self, index: u32) -> Result<Option<XmlRow>> {
         if self.index() != Some(index) {
             return Ok(None);
         }
@@ -64,7 +64,7 @@ impl<'a> NewRows<'a> {
         let mut row = if self.data.front().is_some_and(|row| row.index == index) {
             self.data.pop_front().unwrap_or_default()
         } else {
-            Row::default()
+            XmlRow::default()
         };
         let look = self.fill.pattern.look(index - self.fill.written.start);
         (row.index, row.attributes) = (index, look.attributes.clone());
@@ -89,8 +89,8 @@ impl<'a> NewRows<'a> {
     }
 }
 
-impl Rows<'_> {
-    pub(super) fn each(self, mut visit: impl FnMut(&Row)) -> Result<()> {
+impl NextRows<'_> {
+    pub(super) fn each(self, mut visit: impl FnMut(&XmlRow)) -> Result<()> {
         match self {
             Self::One(row) => visit(&row),
             Self::Chunks(data, chunks) => {
@@ -103,9 +103,9 @@ impl Rows<'_> {
     }
 }
 
-fn rows_of_chunk(data: &RelocatedRows, chunk: usize) -> Result<VecDeque<Row>> {
+fn rows_of_chunk(data: &RelocatedRows, chunk: usize) -> Result<VecDeque<XmlRow>> {
     let xml = data.xml(chunk)?;
     let sheet = b"<worksheet><sheetData>".chain(&xml[..]).chain(&b"</sheetData></worksheet>"[..]);
-    let mut reader = SheetReader::of(sheet, "the new rows")?;
+    let mut reader = TemplateSheetReader::of(sheet, "the new rows")?;
     std::iter::from_fn(|| reader.next().transpose()).collect()
 }

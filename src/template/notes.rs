@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use super::element::Element;
-use super::fill::Fill;
+use super::fill::RowFill;
 use super::moves::{Growth, Moves};
 use crate::model::limits::ROWS;
 use crate::model::reference::Place;
 
 /// For a part with notes, or one with threaded comments.
-pub(super) fn move_notes(root: &mut Element, fill: &Fill) {
+pub(super) fn move_notes(root: &mut Element, fill: &RowFill) {
     root.walk_mut(&mut |list| {
         list.retain(|note| {
             let is_note = matches!(note.local(), "comment" | "threadedComment");
@@ -24,7 +24,7 @@ pub(super) fn move_notes(root: &mut Element, fill: &Fill) {
 }
 
 /// The boxes of notes and controls. VML is often not well-formed, so it is changed as text.
-pub(super) fn moved_shapes(text: &str, fill: &Fill, moves: &Moves) -> String {
+pub(super) fn moved_shapes(text: &str, fill: &RowFill, moves: &Moves) -> String {
     let (mut result, mut rest) = (String::new(), text);
     while let Some(shape) = next_shape(rest) {
         result += &rest[..shape.start];
@@ -45,7 +45,7 @@ fn next_shape(text: &str) -> Option<Range<usize>> {
 }
 
 /// `None` if it is the box of a note that goes.
-fn moved_shape(shape: &str, fill: &Fill, moves: &Moves) -> Option<String> {
+fn moved_shape(shape: &str, fill: &RowFill, moves: &Moves) -> Option<String> {
     let content = |shape: &str, name: &str| {
         let start = shape.find(&format!(":{name}>"))? + name.len() + 2;
         Some(start..start + shape[start..].find('<')?)

@@ -1,16 +1,16 @@
 //! The template's own rows of a sheet, in their new places.
 
-use super::fill::Fill;
-use super::rows::{Piece, Rows, SheetPlan, Sources};
-use super::sheet_xml::{Row, SheetReader};
+use super::fill::RowFill;
+use super::rows::{MergedSheet, NextRows, Piece, RowSources};
+use super::sheet_xml::{TemplateSheetReader, XmlRow};
 use crate::error::Result;
 use crate::model::limits::ROWS;
 
 /// The old rows of a sheet in order, with a look at the next. Where only some columns move, each side has its own.
 pub(super) struct OldRows<'a> {
-    sources: &'a Sources,
-    plan: &'a SheetPlan,
-    pub reader: SheetReader<'a>,
+    sources: &'a RowSources,
+    plan: &'a MergedSheet,
+    pub reader: TemplateSheetReader<'a>,
     side: Side,
     takes_plain: bool,
     /// The first row under the array formulas so far, whose cells may get results.
@@ -28,9 +28,9 @@ pub(super) enum Side {
 
 impl<'a> OldRows<'a> {
     pub(super) fn new(
-        sources: &'a Sources,
-        plan: &'a SheetPlan,
-        reader: SheetReader<'a>,
+        sources: &'a RowSources,
+        plan: &'a MergedSheet,
+        reader: TemplateSheetReader<'a>,
         side: Side,
         takes_plain: bool,
     ) -> Result<Self> {
@@ -43,8 +43,8 @@ impl<'a> OldRows<'a> {
     pub(super) fn index(&self) -> Option<u32> {
         match self.next.as_ref()? {
             Piece::Plain(rows) => Some(rows.first),
-            Piece::Rows(Rows::One(row)) => Some(row.index),
-            Piece::Rows(Rows::Chunks(..)) => None,
+            Piece::Rows(NextRows::One(row)) => Some(row.index),
+            Piece::Rows(NextRows::Chunks(..)) => None,
         }
     }
 
@@ -73,7 +73,7 @@ impl<'a> OldRows<'a> {
                 (None, _) => Some(row),
             };
             if let Some(row) = row {
-                return Ok(Some(Piece::Rows(Rows::One(row))));
+                return Ok(Some(Piece::Rows(NextRows::One(row))));
             }
         }
     }
@@ -89,7 +89,7 @@ impl<'a> OldRows<'a> {
 
     /// The end of the rows from `next` on that stay as they are, unless they have a formula.
     fn untouched_end(&self, next: u32) -> u32 {
-        let SheetPlan { added, fill, edits, lines, cleared, .. } = self.plan;
+        let MergedSheet { added, fill, edits, lines, cleared, .. } = self.plan;
         if !self.takes_plain || added.is_some() || next < self.arrays_end {
             return 0;
         }
@@ -100,9 +100,9 @@ impl<'a> OldRows<'a> {
     }
 }
 
-impl Fill {
+impl RowFill {
     /// The part of an old row that is in the columns which move, in its new place. Above the new rows that is all of it.
-    fn moved(&self, mut row: Row) -> Option<Row> {
+    fn moved(&self, mut row: XmlRow) -> Option<XmlRow> {
         if row.index < self.written.start {
             return Some(row);
         }
@@ -119,7 +119,7 @@ impl Fill {
     }
 
     /// The part of an old row that [`moved`](Self::moved) leaves.
-    fn staying(&self, mut row: Row) -> Option<Row> {
+    fn staying(&self, mut row: XmlRow) -> Option<XmlRow> {
         row.cells.retain(|cell| !self.rows.columns.contains(&cell.column));
         if self.replaced.contains(&row.index) {
             row.set("hidden", None);

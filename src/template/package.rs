@@ -19,15 +19,15 @@ pub(super) const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/office
 
 /// A file that each copy reads at a position of its own.
 #[derive(Clone)]
-pub(super) struct SharedFile {
+pub(super) struct TemplateFile {
     file: Arc<Mutex<File>>,
     position: u64,
     stop: StopSignal,
 }
 
 pub(super) struct Package {
-    pub reader: PartReader<SharedFile>,
-    pub file: SharedFile,
+    pub reader: PartReader<TemplateFile>,
+    pub file: TemplateFile,
     /// The workbook part.
     pub main: String,
     /// By their normalized name, each with the name that it is written under.
@@ -49,7 +49,7 @@ pub(super) struct Related {
 
 impl Package {
     pub(super) fn open(file: File, stop: StopSignal) -> Result<Self> {
-        let file = SharedFile { file: Arc::new(Mutex::new(file)), position: 0, stop };
+        let file = TemplateFile { file: Arc::new(Mutex::new(file)), position: 0, stop };
         let reader = PartReader::open(file.clone())?;
         let (changed, removed, reserved) = Default::default();
         let mut package = Self { reader, file, main: String::new(), changed, removed, reserved };
@@ -262,16 +262,16 @@ pub(super) fn relative(part: &str, owner: &str) -> String {
     "../".repeat(folders.len() - shared) + &part.split('/').skip(shared).collect::<Vec<_>>().join("/")
 }
 
-impl Read for SharedFile {
+impl Read for TemplateFile {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.stop.check()?;
+        self.stop.check().map_err(io::Error::other)?;
         let mut file = lock(&self.file);
         file.seek(SeekFrom::Start(self.position))?;
         file.read(out).inspect(|&count| self.position += count as u64)
     }
 }
 
-impl Seek for SharedFile {
+impl Seek for TemplateFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let mut file = lock(&self.file);
         file.seek(SeekFrom::Start(self.position))?;

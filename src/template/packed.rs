@@ -10,7 +10,7 @@ use flate2::{Decompress, FlushDecompress, Status};
 use memchr::memmem;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::package::SharedFile;
+use super::package::TemplateFile;
 use crate::error::Result;
 use crate::model::reference::parse_row;
 use crate::package::archive::{Content, Output};
@@ -29,12 +29,12 @@ const ROW_START: &str = "<row r=\"";
 
 /// A large part whose deflate ends with a flush, without its last block.
 pub(super) struct PackedPart {
-    blocks: Take<SharedFile>,
+    blocks: Take<TemplateFile>,
     checksum: Checksum,
 }
 
 impl PackedPart {
-    pub(super) fn find(zip: &mut ZipArchive<SharedFile>, mut file: SharedFile, name: &str) -> Option<Self> {
+    pub(super) fn find(zip: &mut ZipArchive<TemplateFile>, mut file: TemplateFile, name: &str) -> Option<Self> {
         let entry = zip.by_index_raw(zip.index_for_name(name)?).ok()?;
         let (start, length) = (entry.data_start()?, entry.compressed_size());
         let is_packed = entry.compression() == CompressionMethod::Deflated && length < entry.size() / 2;
@@ -66,13 +66,13 @@ impl PackedPart {
 }
 
 /// Rows that were deflated by themselves, between two flushes.
-struct Stretch {
+struct DeflatedRows {
     first_row: u32,
     xml: Vec<u8>,
     packed: Deflated<'static>,
 }
 
-impl Stretch {
+impl DeflatedRows {
     /// `None` unless `blocks` are whole, refer to nothing before them, and start with a row.
     fn of(blocks: Vec<u8>) -> Option<Self> {
         const STORED_END: &[u8] = &[1, 0, 0, 0xFF, 0xFF];
@@ -106,8 +106,8 @@ pub(super) struct SheetOutput<'a> {
     old: Option<PackedPart>,
     /// What has been read of `old`, and is no whole stretch yet.
     blocks: Vec<u8>,
-    inflating: VecDeque<Task<Option<Stretch>>>,
-    next: Option<Stretch>,
+    inflating: VecDeque<Task<Option<DeflatedRows>>>,
+    next: Option<DeflatedRows>,
     /// XML that may turn out to be `next`.
     waiting: Vec<u8>,
 }
@@ -150,12 +150,12 @@ impl<'a> SheetOutput<'a> {
         self.output.write(Content::Plain(self.waiting.drain(..length).as_slice()))
     }
 
-    fn take_next(&mut self) -> Result<Option<Stretch>> {
+    fn take_next(&mut self) -> Result<Option<DeflatedRows>> {
         while self.next.is_none() {
             while self.inflating.len() <= self.pool.window()
                 && let Some(blocks) = self.read_stretch()?
             {
-                self.inflating.push_back(self.pool.spawn(move || Stretch::of(blocks)));
+                self.inflating.push_back(self.pool.spawn(move || DeflatedRows::of(blocks)));
             }
             let Some(task) = self.inflating.pop_front() else { break };
             self.next = task.wait();

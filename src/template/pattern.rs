@@ -3,9 +3,9 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::formula_text::{FormulaText, Mention, with_prefixes};
-use super::looks::{Look, Looks};
-use super::sheet_xml::{Cell, CellFormula, Row};
-use super::tables::Table;
+use super::looks::{FormatIds, Looks};
+use super::sheet_xml::{CellFormula, RowCellXml, XmlRow};
+use super::tables::TemplateTable;
 use crate::calculation::Scalar;
 use crate::engine::rows::Relocation;
 use crate::model::reference::Place;
@@ -15,19 +15,19 @@ use crate::read::references::shifted;
 pub(super) const TELLING_ROWS: usize = 4;
 
 #[derive(Clone, Default)]
-pub(super) struct Pattern {
+pub(super) struct SamplePattern {
     /// Empty rows, in the order of [`Relocation::look_of_row`]. All have the same columns.
-    pub looks: [Row; 3],
+    pub looks: [XmlRow; 3],
     /// From left to right.
-    pub formulas: Vec<ColumnFormula>,
+    pub formulas: Vec<SampleFormulas>,
 }
 
 #[derive(Clone)]
-pub(super) struct ColumnFormula {
+pub(super) struct SampleFormulas {
     /// What the first new row has in place of the formula, as a running balance or a line number starts.
-    pub first: Option<Cell>,
+    pub first: Option<RowCellXml>,
     /// The formula as it is in `row`, with a `$` before each row that stays.
-    pub cell: Cell,
+    pub cell: RowCellXml,
     pub row: u32,
     /// The same, if that took a `$` which the samples lack.
     pub fixed: Option<FormulaText>,
@@ -36,9 +36,9 @@ pub(super) struct ColumnFormula {
 /// The sample rows that a pattern is taken from.
 pub(super) struct Samples<'a> {
     /// From the first down or, for an append, from the last up.
-    pub rows: &'a [Row],
+    pub rows: &'a [XmlRow],
     /// For an append, the first rows, which have the formulas that the last ones may lack.
-    pub reserve: &'a [Row],
+    pub reserve: &'a [XmlRow],
     pub is_append: bool,
     /// The first of the new rows.
     pub start: u32,
@@ -47,31 +47,32 @@ pub(super) struct Samples<'a> {
     pub columns: RangeInclusive<u16>,
     /// The columns that have content in the row under the list.
     pub under: &'a [u16],
-    pub table: Option<&'a Table>,
+    pub table: Option<&'a TemplateTable>,
     pub sheet: &'a str,
     pub adds_prefixes: bool,
 }
 
 /// One sample row's formula.
-struct Candidate {
+struct SampleFormula {
     row: u32,
-    cell: Cell,
+    cell: RowCellXml,
     text: FormulaText,
 }
 
-impl Pattern {
+impl SamplePattern {
     /// `style_of` gives the format of a cell that a row does not have.
-    pub(super) fn new(samples: &Samples<'_>, looks: &Looks, style_of: impl Fn(&Row, u16) -> u32) -> Self {
-        let blank = Row::default();
+    pub(super) fn new(samples: &Samples<'_>, looks: &Looks, style_of: impl Fn(&XmlRow, u16) -> u32) -> Self {
+        let blank = XmlRow::default();
         let models = samples.models(looks).map(|model| model.unwrap_or(&blank));
         let mut columns: Vec<u16> = models.iter().flat_map(|row| &row.cells).map(|cell| cell.column).collect();
         columns.extend(samples.columns.clone());
         columns.sort_unstable();
         columns.dedup();
-        let look = |model: &Row| {
+        let look = |model: &XmlRow| {
             let style = |column| model.cell(column).map_or_else(|| style_of(model, column), |cell| cell.style);
-            let cells = columns.iter().map(|&column| Cell { column, style: style(column), ..Cell::default() });
-            let mut row = Row { index: 0, attributes: model.attributes.clone(), cells: cells.collect() };
+            let cells =
+                columns.iter().map(|&column| RowCellXml { column, style: style(column), ..RowCellXml::default() });
+            let mut row = XmlRow { index: 0, attributes: model.attributes.clone(), cells: cells.collect() };
             row.set("hidden", None);
             row
         };
@@ -80,11 +81,11 @@ impl Pattern {
     }
 
     /// The look of the new row that has so many above it.
-    pub(super) fn look(&self, above: u32) -> &Row {
+    pub(super) fn look(&self, above: u32) -> &XmlRow {
         &self.looks[Relocation::look_of_row(above)]
     }
 
-    pub(super) fn formula(&self, column: u16) -> Option<&ColumnFormula> {
+    pub(super) fn formula(&self, column: u16) -> Option<&SampleFormulas> {
         self.formulas.iter().find(|formula| formula.cell.column == column)
     }
 
@@ -98,9 +99,9 @@ impl Pattern {
     }
 }
 
-impl ColumnFormula {
+impl SampleFormulas {
     /// The content of its cell in the new row `row`, where the new rows begin with `start`.
-    pub(super) fn at(&self, row: u32, start: u32) -> Cell {
+    pub(super) fn at(&self, row: u32, start: u32) -> RowCellXml {
         let place = Place::new(row, self.cell.column);
         let (mut cell, origin) = match &self.first {
             Some(first) if row == start => (first.clone(), row),
@@ -132,13 +133,13 @@ impl ColumnFormula {
 
 impl Samples<'_> {
     /// The rows whose looks the new ones get, in the order of [`Relocation::look_of_row`].
-    fn models(&self, looks: &Looks) -> [Option<&Row>; 3] {
+    fn models(&self, looks: &Looks) -> [Option<&XmlRow>; 3] {
         let [first, second, third] = [0, 1, 2].map(|index| self.rows.get(index));
-        let differences = |one: &Row, other: &Row, part: fn(Look) -> Look| {
-            let look = |row: &Row, column| part(looks.of(row.cell(column).map_or(0, |cell| cell.style)));
+        let differences = |one: &XmlRow, other: &XmlRow, part: fn(FormatIds) -> FormatIds| {
+            let look = |row: &XmlRow, column| part(looks.of(row.cell(column).map_or(0, |cell| cell.style)));
             self.columns.clone().filter(|&column| look(one, column) != look(other, column)).count()
         };
-        let fill = |look: Look| Look { fill: look.fill, ..Look::default() };
+        let fill = |look: FormatIds| FormatIds { fill: look.fill, ..FormatIds::default() };
         let Some((one, two)) = first.zip(second) else { return [first; 3] };
         let is_striped = differences(one, two, fill) * 2 >= self.columns.len()
             && third.is_none_or(|three| differences(one, three, fill) == 0);
@@ -148,8 +149,8 @@ impl Samples<'_> {
         } else if is_striped {
             [second, first, second]
         } else if self.is_append {
-            let closes_box =
-                stands_alone && differences(one, two, |look| Look { border: 0, has_top_border: false, ..look }) == 0;
+            let closes_box = stands_alone
+                && differences(one, two, |look| FormatIds { border: 0, has_top_border: false, ..look }) == 0;
             [if closes_box { second } else { first }; 3]
         } else if stands_alone {
             [first, second, second]
@@ -158,8 +159,8 @@ impl Samples<'_> {
         }
     }
 
-    fn formula(&self, column: u16) -> Option<ColumnFormula> {
-        let candidates = |rows: &[Row]| -> Vec<Candidate> {
+    fn formula(&self, column: u16) -> Option<SampleFormulas> {
+        let candidates = |rows: &[XmlRow]| -> Vec<SampleFormula> {
             rows.iter().filter_map(|row| self.candidate(row.index, row.cell(column)?)).collect()
         };
         let mut found = candidates(self.rows);
@@ -177,7 +178,7 @@ impl Samples<'_> {
         };
         let calculated = self.calculated(column);
         // Some libraries store a table's formula in every row as it is for the first.
-        let is_telling = |model: &&Candidate| {
+        let is_telling = |model: &&SampleFormula| {
             let moves = twin.is_some_and(|twin| twin.text.text() != model.text.text());
             calculated.is_none() || moves || (twin.is_none() && self.reads_above(model))
         };
@@ -192,10 +193,10 @@ impl Samples<'_> {
         let (mut cell, text) = (model.cell.clone(), fixed.text());
         let fixed = (text != model.text.text()).then_some(fixed);
         cell.formula.as_mut()?.text = text;
-        Some(ColumnFormula { first: self.first(model, &found), cell, row: model.row, fixed })
+        Some(SampleFormulas { first: self.first(model, &found), cell, row: model.row, fixed })
     }
 
-    fn candidate(&self, row: u32, cell: &Cell) -> Option<Candidate> {
+    fn candidate(&self, row: u32, cell: &RowCellXml) -> Option<SampleFormula> {
         let mut cell = cell.clone();
         let formula = cell.formula.as_mut().filter(|own| own.array().is_none_or(|area| area.cell_count() == 1))?;
         formula.unshare();
@@ -206,11 +207,11 @@ impl Samples<'_> {
         }
         let text = FormulaText::new(&formula.text);
         cell.set_result(Scalar::Blank);
-        Some(Candidate { row, cell, text })
+        Some(SampleFormula { row, cell, text })
     }
 
     /// The formula that a table declares for the column.
-    fn calculated(&self, column: u16) -> Option<Candidate> {
+    fn calculated(&self, column: u16) -> Option<SampleFormula> {
         let entry = self.table?.columns.get(usize::from(column - self.columns.start()))?;
         let mut formula = CellFormula::new(entry.formula.clone()?);
         if entry.is_array {
@@ -218,10 +219,13 @@ impl Samples<'_> {
         }
         // The mark of a dynamic array is only in the cells.
         let others = self.rows.first().and_then(|row| row.cell(column)?.others.clone());
-        self.candidate(self.extent.start, &Cell { column, formula: Some(formula.into()), others, ..Cell::default() })
+        self.candidate(
+            self.extent.start,
+            &RowCellXml { column, formula: Some(formula.into()), others, ..RowCellXml::default() },
+        )
     }
 
-    fn reads_above(&self, Candidate { row, text, .. }: &Candidate) -> bool {
+    fn reads_above(&self, SampleFormula { row, text, .. }: &SampleFormula) -> bool {
         let is_above = |mention: &Mention| {
             mention.is_on(self.sheet) && mention.rows().any(|own| !own.is_absolute && own.index + 1 == *row)
         };
@@ -229,7 +233,7 @@ impl Samples<'_> {
     }
 
     /// The model's text with a `$` before each row that is the same in its twin or, without one, lies outside the list.
-    fn fixed(&self, model: &Candidate, twin: Option<&Candidate>) -> FormulaText {
+    fn fixed(&self, model: &SampleFormula, twin: Option<&SampleFormula>) -> FormulaText {
         let mut text = model.text.clone();
         for (index, mention) in text.mentions.iter_mut().enumerate() {
             let (column, is_own) = (mention.reference.area().first.column, mention.is_on(self.sheet));
@@ -247,7 +251,7 @@ impl Samples<'_> {
     }
 
     /// What the first row has in the model's column, if that is not the model.
-    fn first(&self, model: &Candidate, found: &[Candidate]) -> Option<Cell> {
+    fn first(&self, model: &SampleFormula, found: &[SampleFormula]) -> Option<RowCellXml> {
         let column = model.cell.column;
         if self.is_append || model.row == self.extent.start {
             return None;
@@ -262,14 +266,14 @@ impl Samples<'_> {
             _ if self.reads_above(model) => {
                 let counts_on = model.text.areas_on(self.sheet).any(|(_, area)| area.columns() == (column..=column));
                 let seed = self.rows.first()?.cell(column).filter(|cell| counts_on && cell.kind.is_empty());
-                Some(Cell { column, value: seed.and_then(|cell| cell.value.clone()), ..Cell::default() })
+                Some(RowCellXml { column, value: seed.and_then(|cell| cell.value.clone()), ..RowCellXml::default() })
             }
             _ => None,
         }
     }
 }
 
-impl Candidate {
+impl SampleFormula {
     /// Whether it is only arithmetic on typed numbers, such as `12*3`, and so a value of its row.
     fn is_typed_in(&self) -> bool {
         !self.text.text().contains(char::is_alphabetic)

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::element::Element;
-use super::fill::Fill;
+use super::fill::RowFill;
 use super::package::Package;
 use crate::error::Result;
 use crate::model::reference::{Area, Place};
@@ -18,7 +18,7 @@ const BLANK_JPEG: &str = "\
 const BLANK_WMF: &str = "AQAJAAADDAAAAAAAAwAAAAAAAwAAAAAA";
 
 /// Removes each picture that lies within one replaced row, as a product's photo does, and its file.
-pub(super) fn drop_from_rows(package: &mut Package, drawing: &str, fill: &Fill) -> Result<()> {
+pub(super) fn drop_from_rows(package: &mut Package, drawing: &str, fill: &RowFill) -> Result<()> {
     let ids = |root: &Element| {
         let users = [root.all("blip"), root.all("svgBlip"), root.all("hlinkClick")].concat();
         let ids = users.into_iter().flat_map(|user| ["embed", "link", "id"].map(|name| user.get(name))).flatten();
@@ -35,7 +35,7 @@ pub(super) fn drop_from_rows(package: &mut Package, drawing: &str, fill: &Fill) 
     package.remove_unless_related(files)
 }
 
-fn is_in_one_row(area: Area, fill: &Fill) -> bool {
+fn is_in_one_row(area: Area, fill: &RowFill) -> bool {
     area.height() == 1 && fill.has(area, &fill.replaced)
 }
 

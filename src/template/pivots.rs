@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::element::Element;
 use super::moves::{Growth, Moves};
 use super::package::Package;
-use super::tables::Table;
+use super::tables::TemplateTable;
 use crate::calculation::Scalar;
 use crate::error::Result;
 use crate::model::date::{Temporal, to_iso};
@@ -24,16 +24,16 @@ pub(super) struct PivotCache {
 }
 
 /// A sheet's name and part, as far as pivot tables need to know it.
-pub(super) type SheetEntry<'a> = (&'a str, &'a str);
+pub(super) type PivotSheet<'a> = (&'a str, &'a str);
 
 /// A value as a cache tells it from others.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Item {
+pub(super) enum CacheItem {
     Text(String),
     Number(String),
 }
 
-impl Item {
+impl CacheItem {
     pub(super) fn of_value(value: Scalar<'_>) -> Option<Self> {
         match value {
             Scalar::Text(text) => Some(Self::Text(text.to_lowercase())),
@@ -59,13 +59,13 @@ impl Item {
 
 impl PivotCache {
     /// Those over cells of this workbook, as the package and `book` stand.
-    pub(super) fn all(package: &mut Package, book: &Element, sheets: &[SheetEntry<'_>]) -> Result<Vec<Self>> {
+    pub(super) fn all(package: &mut Package, book: &Element, sheets: &[PivotSheet<'_>]) -> Result<Vec<Self>> {
         let parts = package.all_related(&package.main.clone(), "pivotCacheDefinition")?;
         let (mut tables, mut pivots, mut caches) = (Vec::new(), Vec::new(), Vec::new());
         for (index, (_, part)) in
             sheets.iter().enumerate().filter(|(_, (_, part))| !part.is_empty() && !parts.is_empty())
         {
-            tables.extend(Table::of_sheet(package, part)?.into_iter().map(|table| (index, table)));
+            tables.extend(TemplateTable::of_sheet(package, part)?.into_iter().map(|table| (index, table)));
             for pivot in package.all_related(part, "pivotTable")? {
                 pivots.push((package.first_related(&pivot, "pivotCacheDefinition")?, (index, pivot)));
             }
@@ -140,15 +140,15 @@ impl PivotCache {
     }
 
     /// The items of its fields. `date_offset` is what the workbook's dates lack of those of the 1900 system.
-    pub(super) fn items(&self, package: &mut Package, date_offset: f64) -> Result<HashSet<Item>> {
+    pub(super) fn items(&self, package: &mut Package, date_offset: f64) -> Result<HashSet<CacheItem>> {
         let cache = package.tree(&self.part)?;
         let items = cache.list("cacheFields").flat_map(|field| field.list("sharedItems"));
-        Ok(items.filter_map(|item| Item::of_element(item, date_offset)).collect())
+        Ok(items.filter_map(|item| CacheItem::of_element(item, date_offset)).collect())
     }
 
     /// Drops the records, and gives each item that is `gone` a value that says nothing. Slicers, groups and formats
     /// know an item by its index, so it keeps its place until the refresh removes it.
-    pub(super) fn forget(&self, package: &mut Package, gone: &HashSet<Item>, date_offset: f64) -> Result<()> {
+    pub(super) fn forget(&self, package: &mut Package, gone: &HashSet<CacheItem>, date_offset: f64) -> Result<()> {
         package.remove_related(&self.part, "pivotCacheRecords")?;
         let forgotten: Vec<HashSet<u32>> = package.edit(&self.part, |cache| {
             cache.attributes.retain(|(name, _)| !name.ends_with(":id") && name != "recordCount");
@@ -157,7 +157,7 @@ impl PivotCache {
             let formulas: String = cache.list("calculatedItems").filter_map(|item| item.get("formula")).collect();
             let is_gone = |item: &Element| {
                 let is_design = item.is_true("f") || item.get("v").is_some_and(|name| formulas.contains(name));
-                Item::of_element(item, date_offset).is_some_and(|item| gone.contains(&item))
+                CacheItem::of_element(item, date_offset).is_some_and(|item| gone.contains(&item))
                     && (formulas.is_empty() || !is_design)
             };
             let fields = cache.child_mut("cacheFields").into_iter().flat_map(Element::children_mut);

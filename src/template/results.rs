@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::rows::{Rows, SheetPlan, Sources, Wanted};
-use super::sheet_xml::{Cell, Row};
-use super::tables::Table;
+use super::rows::{MergedSheet, NextRows, RowSources, WantedRows};
+use super::sheet_xml::{RowCellXml, XmlRow};
+use super::tables::TemplateTable;
 use crate::calculation::{Allowance, ColumnPart, Program, Results, Scalar, SheetCells, calculate};
 use crate::error::Result;
 pub(super) use crate::formula::tree::local_name;
@@ -19,7 +19,7 @@ use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place};
 use crate::model::stretches::RowRanges;
 use crate::model::value::ErrorValue;
-use crate::read::references::{Corner, Reference, map_references};
+use crate::read::references::{Corner, WrittenReference, map_references};
 
 /// The functions whose results depend on the date system.
 const OF_DATES: &str = "DATE DATEDIF DATEVALUE DAY DAYS360 EDATE EOMONTH ISOWEEKNUM MONTH NETWORKDAYS NETWORKDAYS.INTL NOW TEXT TODAY VALUE WEEKDAY WEEKNUM WORKDAY WORKDAY.INTL YEAR YEARFRAC";
@@ -31,7 +31,7 @@ const ROUNDS: usize = 50;
 pub(super) struct CellSet(BTreeMap<u16, RowRanges>);
 
 /// One formula, in cells under one another.
-struct Run {
+struct FormulaRows {
     cells: Area,
     /// With `{row}` for the rows that move with it.
     text: String,
@@ -49,7 +49,7 @@ struct Run {
 /// The formulas of one sheet, and what else calculation must know of it.
 #[derive(Default)]
 pub(super) struct SheetFormulas {
-    runs: Vec<Run>,
+    runs: Vec<FormulaRows>,
     /// The last run of each column.
     open: BTreeMap<u16, usize>,
     /// By column, the dynamic array under which no other cell has come yet.
@@ -70,7 +70,7 @@ pub(super) struct Context {
     /// The names of single sheets, as [`local_name`] spells them.
     pub local_names: HashSet<String>,
     /// Each with its sheet.
-    pub tables: Vec<(usize, Table)>,
+    pub tables: Vec<(usize, TemplateTable)>,
     pub is_1904: bool,
     /// Whether rows may be hidden by a filter, which we cannot tell from those that are hidden by hand.
     pub is_filtered: bool,
@@ -90,7 +90,7 @@ impl CellSet {
     }
 }
 
-impl Run {
+impl FormulaRows {
     /// Whether it has filled other cells than its own.
     fn has_spilled(&self) -> bool {
         self.array.is_some_and(|area| area != self.cells)
@@ -114,7 +114,7 @@ impl Run {
 
 impl SheetFormulas {
     /// `are_all_stale` says that no stored result can be trusted.
-    pub(super) fn note(&mut self, row: &Row, are_all_stale: bool) {
+    pub(super) fn note(&mut self, row: &XmlRow, are_all_stale: bool) {
         self.width = self.width.max(row.cells.last().map_or(0, |last| last.column + 1));
         if matches!(row.get("hidden"), Some("1" | "true")) {
             self.hidden.add(row.index, row.index);
@@ -134,7 +134,8 @@ impl SheetFormulas {
                 Some(area) => ArrayMark::Fixed(area),
             };
             let reach = array.filter(|_| cell.is_dynamic_array()).map(|area| reach_in_row(row, area));
-            let run = Run { cells: place.into(), text, mark, array, reach, is_stale, program: None, reads: None };
+            let run =
+                FormulaRows { cells: place.into(), text, mark, array, reach, is_stale, program: None, reads: None };
             let index = match self.open.get(&cell.column) {
                 Some(&last) if self.runs[last].goes_on_in(&run) => {
                     self.runs[last].extend(&run);
@@ -158,10 +159,10 @@ impl SheetFormulas {
     }
 
     /// A dynamic array cannot grow past a cell of `row` that lies under it.
-    pub(super) fn end_reaches(&mut self, row: &Row) {
+    pub(super) fn end_reaches(&mut self, row: &XmlRow) {
         for cell in row.cells.iter().filter(|cell| cell.has_content()) {
             if let Some(&index) = self.growing.get(&cell.column)
-                && let Run { array: Some(array), reach: Some(reach), .. } = &mut self.runs[index]
+                && let FormulaRows { array: Some(array), reach: Some(reach), .. } = &mut self.runs[index]
                 && array.last.row < row.index
             {
                 reach.last.row = row.index - 1;
@@ -194,7 +195,7 @@ impl SheetFormulas {
 }
 
 /// From an array that starts in `row`, up to the next cell beside it and down to the end of the sheet.
-fn reach_in_row(row: &Row, array: Area) -> Area {
+fn reach_in_row(row: &XmlRow, array: Area) -> Area {
     let beside = &row.cells[row.cells.partition_point(|cell| cell.column <= array.last.column)..];
     let end = beside.iter().find(|cell| cell.has_content()).map_or(COLUMNS, |cell| cell.column);
     Area { first: array.first, last: Place::new(ROWS - 1, end - 1) }
@@ -202,7 +203,7 @@ fn reach_in_row(row: &Row, array: Area) -> Area {
 
 pub(super) fn for_any_row(text: &str, row: u32) -> String {
     map_references(text, |found, out| {
-        let Reference { first, last } = found.reference;
+        let WrittenReference { first, last } = found.reference;
         for (corner, colon) in [(Some(first), ""), (last, ":")] {
             let _ = match corner {
                 Some(corner @ Corner { row: Some(own), .. }) if !own.is_absolute => {
@@ -228,7 +229,7 @@ impl Context {
         Formula::compile(&text, Scope { placement, column_of: None, names: &self.directory.names }).ok()
     }
 
-    fn prepare(&self, run: &mut Run, sheet: usize) -> Option<()> {
+    fn prepare(&self, run: &mut FormulaRows, sheet: usize) -> Option<()> {
         let placement = if let ArrayMark::Fixed(area) = run.mark { Placement::Array(area) } else { Placement::Cell };
         let table = self.tables.iter().find(|(on, table)| *on == sheet && table.area.contains(run.cells.first));
         let text = table.map_or(Ok(run.text.clone()), |(_, table)| with_table_named(&run.text, &table.name)).ok()?;
@@ -306,8 +307,8 @@ fn tells_filtered_rows_apart(function: &str, arguments: &[Expr]) -> bool {
 
 /// Calculates the stale formulas. The results also have the cells in `wanted`.
 pub(super) fn calculate_stale(
-    sources: &Sources,
-    plans: &[SheetPlan],
+    sources: &RowSources,
+    plans: &[MergedSheet],
     sheets: &[SheetFormulas],
     wanted: &[(usize, Area)],
     now: Option<f64>,
@@ -331,13 +332,13 @@ pub(super) fn calculate_stale(
         let is_needed = !columns.is_empty();
         let mut parts: BTreeMap<u16, ColumnPart> =
             columns.into_iter().map(|column| (column, ColumnPart::default())).collect();
-        let starts: BTreeMap<(u16, u32), &Run> = sheet
+        let starts: BTreeMap<(u16, u32), &FormulaRows> = sheet
             .runs
             .iter()
             .filter(|run| run.is_stale)
             .map(|run| ((run.cells.first.column, run.cells.first.row), run))
             .collect();
-        let load = |parts: &mut BTreeMap<u16, ColumnPart>, row: u32, cell: &Cell| {
+        let load = |parts: &mut BTreeMap<u16, ColumnPart>, row: u32, cell: &RowCellXml| {
             let Some(part) = parts.get_mut(&cell.column) else { return };
             if !sheet.stale.overlaps(Place::new(row, cell.column).into()) {
                 return push_stored(part, row, cell, sources);
@@ -348,19 +349,19 @@ pub(super) fn calculate_stale(
                 .map(|(_, run)| run)
                 .filter(|run| run.cells.last.row >= row)
             {
-                Some(Run { program: Some(program), .. }) => part.push_formula(row, program),
+                Some(FormulaRows { program: Some(program), .. }) => part.push_formula(row, program),
                 Some(_) => part.push_unknown(row),
                 // An array formula fills it, or puts it in doubt.
                 None => {}
             }
         };
         if is_needed {
-            sources.each_row(plan, Wanted::All, |rows| match rows {
-                Rows::One(row) => {
+            sources.each_row(plan, WantedRows::All, |rows| match rows {
+                NextRows::One(row) => {
                     row.cells.iter().for_each(|cell| load(&mut parts, row.index, cell));
                     Ok(())
                 }
-                Rows::Chunks(data, chunks) => {
+                NextRows::Chunks(data, chunks) => {
                     let filled = |column: &u16| data.relocation.columns.iter().any(|target| target.column == *column);
                     let columns = parts.keys().copied().filter(filled).collect();
                     data.load(chunks, columns, |column, part| parts.entry(column).or_default().append(part))
@@ -372,10 +373,10 @@ pub(super) fn calculate_stale(
         parts.into_iter().for_each(|(column, part)| cells.append(column, part));
         loaded.push((index, Arc::new(cells)));
     }
-    Ok(calculate(loaded, now, allowance).unless_stopped()?)
+    calculate(loaded, now, allowance).unless_stopped()
 }
 
-fn push_stored(part: &mut ColumnPart, row: u32, cell: &Cell, sources: &Sources) {
+fn push_stored(part: &mut ColumnPart, row: u32, cell: &RowCellXml, sources: &RowSources) {
     cell.with_value(&sources.strings, |value| match (value, &cell.formula) {
         (Some(Scalar::Blank), None) => {}
         (None | Some(Scalar::Blank), _) => part.push_unknown(row),

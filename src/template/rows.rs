@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use std::ops::{Range, RangeBounds};
 
 use super::element::Element;
-use super::fill::Fill;
+use super::fill::RowFill;
 use super::formula_text::{FormulaText, Mention, with_prefixes};
 use super::looks::Looks;
 use super::moves::{Growth, Moves};
 use super::new_rows::NewRows;
 use super::old_rows::{OldRows, Side};
-use super::package::SharedFile;
+use super::package::TemplateFile;
 use super::plain_rows::PlainRows;
-use super::sheet_xml::{Cell, Row, SheetReader, Strings, stored_text};
+use super::sheet_xml::{RowCellXml, TemplateSheetReader, TemplateStrings, XmlRow, stored_text};
 use super::styles::{Layer, StyleTable};
 use crate::calculation::Scalar;
 use crate::engine::rows::Relocation;
@@ -27,11 +27,11 @@ use crate::read::archive::PartReader;
 use crate::store::RelocatedRows;
 
 /// What all the sheets' rows are made of.
-pub(super) struct Sources {
-    pub template: PartReader<SharedFile>,
+pub(super) struct RowSources {
+    pub template: PartReader<TemplateFile>,
     /// The workbook that the spec or the data gave.
-    pub ours: PartReader<SharedFile>,
-    pub strings: Strings,
+    pub ours: PartReader<TemplateFile>,
+    pub strings: TemplateStrings,
     pub styles: RefCell<StyleTable>,
     pub moves: Moves,
     pub is_1904: bool,
@@ -44,13 +44,13 @@ pub(super) struct Sources {
 
 /// One sheet of the result.
 #[derive(Default)]
-pub(super) struct SheetPlan {
+pub(super) struct MergedSheet {
     pub name: String,
     /// In the result.
     pub part: String,
     /// Its part in our workbook, if it is an added sheet.
     pub added: Option<String>,
-    pub fill: Option<Fill>,
+    pub fill: Option<RowFill>,
     /// Our cells, by their new row. Each has our style, and whether its content counts.
     pub edits: BTreeMap<u32, RowEdit>,
     /// Our styles for whole rows and columns.
@@ -64,7 +64,7 @@ pub(super) struct SheetPlan {
 #[derive(Default)]
 pub(super) struct RowEdit {
     pub attributes: Vec<(String, String)>,
-    pub cells: Vec<(Cell, Edit)>,
+    pub cells: Vec<(RowCellXml, Edit)>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -78,21 +78,21 @@ pub(super) enum Edit {
 
 /// What a pass over the rows needs of the new ones.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Wanted {
+pub(super) enum WantedRows {
     Formulas,
     All,
 }
 
 /// What a pass over the rows comes to next.
-pub(super) enum Rows<'a> {
-    One(Row),
+pub(super) enum NextRows<'a> {
+    One(XmlRow),
     /// Chunks of new rows that need no change.
     Chunks(&'a RelocatedRows, Range<usize>),
 }
 
 /// The same for a pass that needs no cells of the rows that stay as they are.
 pub(super) enum Piece<'a> {
-    Rows(Rows<'a>),
+    Rows(NextRows<'a>),
     Plain(PlainRows),
 }
 
@@ -105,20 +105,20 @@ pub(super) struct Pass {
     pub has_dropped_text: bool,
 }
 
-impl Sources {
+impl RowSources {
     pub(super) fn each_row(
         &self,
-        plan: &SheetPlan,
-        wanted: Wanted,
-        mut visit: impl FnMut(Rows<'_>) -> Result<()>,
+        plan: &MergedSheet,
+        wanted: WantedRows,
+        mut visit: impl FnMut(NextRows<'_>) -> Result<()>,
     ) -> Result<Pass> {
         self.pass(plan, wanted, false, &mut |piece| if let Piece::Rows(rows) = piece { visit(rows) } else { Ok(()) })
     }
 
     pub(super) fn each_piece(
         &self,
-        plan: &SheetPlan,
-        wanted: Wanted,
+        plan: &MergedSheet,
+        wanted: WantedRows,
         mut visit: impl FnMut(Piece<'_>) -> Result<()>,
     ) -> Result<Pass> {
         self.pass(plan, wanted, true, &mut visit)
@@ -126,18 +126,24 @@ impl Sources {
 
     fn pass(
         &self,
-        plan: &SheetPlan,
-        wanted: Wanted,
+        plan: &MergedSheet,
+        wanted: WantedRows,
         takes_plain: bool,
         visit: &mut dyn FnMut(Piece<'_>) -> Result<()>,
     ) -> Result<Pass> {
         let own = if plan.added.is_some() { &self.ours } else { &self.template };
         let (mut own, mut again) = (own.clone(), self.template.clone());
-        let reader = SheetReader::new(&mut own, plan.added.as_ref().unwrap_or(&plan.part))?;
+        let reader = TemplateSheetReader::new(&mut own, plan.added.as_ref().unwrap_or(&plan.part))?;
         let mut moved = OldRows::new(self, plan, reader, Side::Moving, takes_plain)?;
         let mut staying = None;
         if plan.fill.as_ref().is_some_and(|fill| !fill.rows.is_of_whole_rows()) {
-            staying = Some(OldRows::new(self, plan, SheetReader::new(&mut again, &plan.part)?, Side::Staying, false)?);
+            staying = Some(OldRows::new(
+                self,
+                plan,
+                TemplateSheetReader::new(&mut again, &plan.part)?,
+                Side::Staying,
+                false,
+            )?);
         }
         let mut new = plan.fill.as_ref().map(|fill| NewRows::new(fill, wanted, &self.moves));
         let (mut edits, mut arrays, mut has_dropped_text) = (plan.edits.iter().peekable(), Vec::new(), false);
@@ -153,14 +159,15 @@ impl Sources {
             let mut parts = Vec::new();
             for side in staying.iter_mut().chain([&mut moved]) {
                 match side.take(index)? {
-                    Some(Piece::Rows(Rows::One(row))) => parts.push(row),
+                    Some(Piece::Rows(NextRows::One(row))) => parts.push(row),
                     Some(plain) => visit(plain)?,
                     None => {}
                 }
             }
             parts.extend(new.as_mut().map_or(Ok(None), |new| new.take(index))?);
             let edit = edits.next_if(|(row, _)| **row == index).map(|(_, edit)| edit);
-            let Some(mut row) = parts.into_iter().reduce(joined).or(edit.map(|_| Row { index, ..Row::default() }))
+            let Some(mut row) =
+                parts.into_iter().reduce(joined).or(edit.map(|_| XmlRow { index, ..XmlRow::default() }))
             else {
                 continue;
             };
@@ -170,13 +177,13 @@ impl Sources {
                 plan.check_arrays(&arrays, index)?;
             }
             has_dropped_text |= self.edit(plan, &mut row, edit);
-            visit(Piece::Rows(Rows::One(row)))?;
+            visit(Piece::Rows(NextRows::One(row)))?;
         }
         Ok(Pass { frame: moved.reader.frame, has_changed_formulas: moved.has_changed_formulas, has_dropped_text })
     }
 
     /// Brings a row's cells up to date, but for their place. Says whether a formula has changed.
-    pub(super) fn prepare(&self, plan: &SheetPlan, row: &mut Row) -> bool {
+    pub(super) fn prepare(&self, plan: &MergedSheet, row: &mut XmlRow) -> bool {
         let (own, mut has_changed) = (plan.fill.as_ref().map(|fill| &fill.rows), false);
         if plan.added.is_some() {
             let style = row.get("s").and_then(|style| style.parse().ok());
@@ -222,7 +229,7 @@ impl Sources {
     }
 
     /// One of our cells in the template's terms, over its format `under`.
-    fn imported(&self, mut cell: Cell, under: u32, layer: Layer) -> Cell {
+    fn imported(&self, mut cell: RowCellXml, under: u32, layer: Layer) -> RowCellXml {
         let mut styles = self.styles.borrow_mut();
         let kind = styles.kind(cell.style);
         if cell.kind.is_empty()
@@ -235,7 +242,7 @@ impl Sources {
         if let Some(others) = cell.others.as_mut().filter(|others| others.get("cm").is_some()) {
             others.set("cm", self.dynamic_array_mark);
         }
-        Cell { style: styles.layer(under, cell.style, layer), ..cell }
+        RowCellXml { style: styles.layer(under, cell.style, layer), ..cell }
     }
 
     /// A cell's kind and value for a serial of the 1900 system. A day before the workbook's first is ISO text.
@@ -247,7 +254,7 @@ impl Sources {
     }
 
     /// Our cell's kind and value as the number format of the template's `under` declares them, if they are others.
-    fn as_declared(&self, ours: &Cell, under: u32) -> Option<(&'static str, Option<String>)> {
+    fn as_declared(&self, ours: &RowCellXml, under: u32) -> Option<(&'static str, Option<String>)> {
         let (declared, mut arena) = (self.looks.of(under).declared.filter(|_| ours.formula.is_none())?, String::new());
         let value = ours.with_value(&self.strings, |value| match value? {
             Scalar::Text(text) => Some(Value::Text(Span::append(&mut arena, text))),
@@ -262,7 +269,7 @@ impl Sources {
     }
 
     /// Says whether that has dropped a shared string.
-    fn edit(&self, plan: &SheetPlan, row: &mut Row, edit: Option<&RowEdit>) -> bool {
+    fn edit(&self, plan: &MergedSheet, row: &mut XmlRow, edit: Option<&RowEdit>) -> bool {
         let mut has_dropped_text = false;
         for area in plan.cleared.iter().filter(|area| area.rows().contains(&row.index)) {
             for cell in row.cells.iter_mut().filter(|cell| area.columns().contains(&cell.column)) {
@@ -294,9 +301,9 @@ impl Sources {
     }
 }
 
-impl SheetPlan {
+impl MergedSheet {
     /// The cells of these rows that get our content, in their new places.
-    pub(super) fn edited(&self, rows: impl RangeBounds<u32>) -> impl Iterator<Item = (Place, &Cell)> {
+    pub(super) fn edited(&self, rows: impl RangeBounds<u32>) -> impl Iterator<Item = (Place, &RowCellXml)> {
         self.edits.range(rows).flat_map(|(&row, edit)| {
             let contents = edit.cells.iter().filter(|(_, edit)| *edit != Edit::Style);
             contents.map(move |(cell, _)| (Place::new(row, cell.column), cell))
@@ -325,7 +332,7 @@ fn is_of_row(formula: &str, row: u32) -> bool {
 }
 
 /// Two parts of one row.
-fn joined(mut row: Row, other: Row) -> Row {
+fn joined(mut row: XmlRow, other: XmlRow) -> XmlRow {
     row.cells.extend(other.cells);
     row.cells.sort_by_key(|cell| cell.column);
     row

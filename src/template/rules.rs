@@ -1,7 +1,7 @@
 //! Moves a sheet's conditional formats, validations and sparklines, and gives new rows those of the samples.
 
-use super::element::{Element, Node};
-use super::fill::Fill;
+use super::element::{Element, XmlNode};
+use super::fill::RowFill;
 use super::formula_text::FormulaText;
 use super::moves::{Growth, Moves, RowMove};
 use crate::model::reference::{Area, Place};
@@ -95,10 +95,10 @@ fn without(area: Area, hole: Area) -> Vec<Area> {
 }
 
 /// `list` has the sparklines of one group. Each new row gets those that plot the model row's own cells.
-pub(super) fn move_sparklines(list: &mut Element, fill: Option<&Fill>, moves: &Moves) {
+pub(super) fn move_sparklines(list: &mut Element, fill: Option<&RowFill>, moves: &Moves) {
     let own = fill.map(|fill| &fill.rows);
     for node in std::mem::take(&mut list.nodes) {
-        let Node::Element(line) = node else { continue };
+        let XmlNode::Element(line) = node else { continue };
         let (source, cell) = (line.child("f").map(Element::text).unwrap_or_default(), corner(&areas(&line)));
         let mut add = |source: String, cell: Option<Place>| {
             let mut line = line.clone();
@@ -111,7 +111,7 @@ pub(super) fn move_sparklines(list: &mut Element, fill: Option<&Fill>, moves: &M
             // There may be one for each of a million rows, which as text take a tenth of the memory.
             let mut markup = String::new();
             line.write(&mut markup);
-            list.nodes.push(if list.nodes.is_empty() { Node::Element(line) } else { Node::Markup(markup) });
+            list.nodes.push(if list.nodes.is_empty() { XmlNode::Element(line) } else { XmlNode::Markup(markup) });
         };
         let Some((fill, cell)) = fill.zip(cell).filter(|(fill, cell)| fill.rows.columns.contains(&cell.column)) else {
             add(moves.formula(&source, own, Growth::Formula), None);

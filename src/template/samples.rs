@@ -8,9 +8,9 @@ use std::ops::RangeInclusive;
 use foldhash::HashMap;
 
 use super::formula_text::FormulaText;
-use super::header::Header;
-use super::looks::{Look, Looks};
-use super::sheet_xml::{Cell, Row, Strings};
+use super::header::ListHeader;
+use super::looks::{FormatIds, Looks};
+use super::sheet_xml::{RowCellXml, TemplateStrings, XmlRow};
 use crate::calculation::Scalar;
 use crate::model::names::folded;
 use crate::model::reference::Area;
@@ -26,11 +26,11 @@ const MOST_LOOKS: usize = 16;
 
 /// Takes the rows under a header in order.
 pub(super) struct SampleFinder<'a> {
-    header: &'a Header,
+    header: &'a ListHeader,
     sheet: &'a str,
     /// The ranges of this sheet that names and formulas elsewhere have, each with its name, folded, or none.
     names: &'a [(String, Area)],
-    strings: &'a Strings,
+    strings: &'a TemplateStrings,
     looks: &'a Looks,
     /// By row, the columns of the cells that are merged across.
     merges: HashMap<u32, Vec<RangeInclusive<u16>>>,
@@ -38,9 +38,9 @@ pub(super) struct SampleFinder<'a> {
     /// How many rows `columns` has learnt from.
     learnt: usize,
     /// The odd rows since the last ordinary one.
-    odd: Vec<Row>,
-    lines: Vec<Line>,
-    total: Option<Total>,
+    odd: Vec<XmlRow>,
+    lines: Vec<ListLine>,
+    total: Option<TotalRange>,
 }
 
 /// What the rows so far have in one column.
@@ -50,21 +50,21 @@ struct ColumnHistory {
     has_number: bool,
     has_formula: bool,
     has_blank: bool,
-    looks: Vec<Look>,
+    looks: Vec<FormatIds>,
     /// The last formula, with its row.
     formula: Option<(u32, FormulaText)>,
 }
 
 #[derive(Clone, Copy)]
-struct Line {
+struct ListLine {
     row: u32,
-    likeness: Likeness,
+    likeness: RowLikeness,
     /// Whether at least half of its cells have content.
     is_full: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Likeness {
+enum RowLikeness {
     Alike,
     /// Empty, but formatted as the samples are.
     Prepared,
@@ -78,7 +78,7 @@ enum Likeness {
     SetApart,
 }
 
-struct Total {
+struct TotalRange {
     row: u32,
     /// The first row under those that it covers, if it covers them from the first.
     covered_end: Option<u32>,
@@ -90,7 +90,7 @@ pub(super) struct Doubt {
     pub replaced: u32,
 }
 
-impl Likeness {
+impl RowLikeness {
     fn is_foreign(self) -> bool {
         matches!(self, Self::Unlike | Self::SetApart)
     }
@@ -98,11 +98,11 @@ impl Likeness {
 
 impl<'a> SampleFinder<'a> {
     pub(super) fn new(
-        header: &'a Header,
+        header: &'a ListHeader,
         sheet: &'a str,
         names: &'a [(String, Area)],
         merged: &[Area],
-        strings: &'a Strings,
+        strings: &'a TemplateStrings,
         looks: &'a Looks,
     ) -> Self {
         let mut merges = HashMap::<u32, Vec<_>>::default();
@@ -115,13 +115,13 @@ impl<'a> SampleFinder<'a> {
     }
 
     /// Says whether later rows still matter.
-    pub(super) fn take(&mut self, mut row: Row) -> bool {
+    pub(super) fn take(&mut self, mut row: XmlRow) -> bool {
         row.cells.retain(|cell| self.header.columns().contains(&cell.column));
         if row.index < self.header.end {
             return true;
-        } else if !row.cells.iter().any(Cell::has_content) {
+        } else if !row.cells.iter().any(RowCellXml::has_content) {
             if self.is_dressed_alike(&row) {
-                self.lines.push(Line { row: row.index, likeness: Likeness::Prepared, is_full: false });
+                self.lines.push(ListLine { row: row.index, likeness: RowLikeness::Prepared, is_full: false });
             }
             return true;
         }
@@ -132,24 +132,24 @@ impl<'a> SampleFinder<'a> {
         if self.total.is_some() {
             return false;
         }
-        let likeness = if row.index == self.header.end { Likeness::Alike } else { self.likeness(&row) };
+        let likeness = if row.index == self.header.end { RowLikeness::Alike } else { self.likeness(&row) };
         let is_full = 2 * row.cells.iter().filter(|cell| cell.has_content()).count() >= self.columns.len();
-        self.lines.push(Line { row: row.index, likeness, is_full });
+        self.lines.push(ListLine { row: row.index, likeness, is_full });
         for (column, formula) in formulas {
             self.columns[usize::from(column - self.header.first.column)].formula = Some((row.index, formula));
         }
-        if likeness != Likeness::SetApart {
+        if likeness != RowLikeness::SetApart {
             self.odd.push(row);
         }
         if self.odd.len() == LONGEST_FOOT {
             let since = self.odd[0].index;
             for line in self.lines.iter_mut().rev().take_while(|line| line.row >= since) {
-                if !matches!(line.likeness, Likeness::SetApart | Likeness::Prepared) {
-                    line.likeness = Likeness::Alike;
+                if !matches!(line.likeness, RowLikeness::SetApart | RowLikeness::Prepared) {
+                    line.likeness = RowLikeness::Alike;
                 }
             }
         }
-        if likeness == Likeness::Alike || self.odd.len() == LONGEST_FOOT {
+        if likeness == RowLikeness::Alike || self.odd.len() == LONGEST_FOOT {
             for row in std::mem::take(&mut self.odd) {
                 self.learn(&row);
             }
@@ -157,7 +157,7 @@ impl<'a> SampleFinder<'a> {
         true
     }
 
-    fn learn(&mut self, row: &Row) {
+    fn learn(&mut self, row: &XmlRow) {
         self.learnt += 1;
         for (column, history) in self.header.columns().zip(&mut self.columns) {
             let cell = row.cell(column);
@@ -179,23 +179,23 @@ impl<'a> SampleFinder<'a> {
     }
 
     /// Whether the rows so far have a look of their own, which this one has too.
-    fn is_dressed_alike(&self, row: &Row) -> bool {
+    fn is_dressed_alike(&self, row: &XmlRow) -> bool {
         let look = |column| self.looks.of(row.cell(column).map_or(0, |cell| cell.style));
         self.header.columns().any(|column| look(column) != self.looks.of(0))
             && (self.learnt == 0
                 || self.header.columns().all(|column| self.history(column).looks.contains(&look(column))))
     }
 
-    fn likeness(&self, row: &Row) -> Likeness {
+    fn likeness(&self, row: &XmlRow) -> RowLikeness {
         let cells = || row.cells.iter().filter(|cell| cell.has_content());
         let merges = |row| self.merges.get(&row).map_or(&[][..], Vec::as_slice);
         let (own_merges, usual_merges) = (merges(row.index), merges(self.header.end));
-        let is_bold = |cell: &Cell| self.looks.of(cell.style).is_bold;
-        let is_newly_bold = |cell: &Cell| self.history(cell.column).looks.iter().all(|look| !look.is_bold);
+        let is_bold = |cell: &RowCellXml| self.looks.of(cell.style).is_bold;
+        let is_newly_bold = |cell: &RowCellXml| self.history(cell.column).looks.iter().all(|look| !look.is_bold);
         if own_merges.iter().any(|merge| !usual_merges.contains(merge))
             || (cells().all(is_bold) && cells().any(is_newly_bold))
         {
-            return Likeness::SetApart;
+            return RowLikeness::SetApart;
         }
         let has_text_for_number = cells().any(|cell| {
             let history = self.history(cell.column);
@@ -216,15 +216,15 @@ impl<'a> SampleFinder<'a> {
             oddities += 1;
         }
         match (oddities, is_sparse) {
-            (0, true) if !is_dressed_alike => Likeness::Sparse,
-            (0, _) => Likeness::Alike,
-            (1, false) => Likeness::Odd,
-            _ => Likeness::Unlike,
+            (0, true) if !is_dressed_alike => RowLikeness::Sparse,
+            (0, _) => RowLikeness::Alike,
+            (1, false) => RowLikeness::Odd,
+            _ => RowLikeness::Unlike,
         }
     }
 
     /// Whether it has no formula in a column where every row so far has one.
-    fn lacks_formula(&self, row: &Row) -> bool {
+    fn lacks_formula(&self, row: &XmlRow) -> bool {
         self.header.columns().zip(&self.columns).any(|(column, history)| {
             let is_always = history.has_formula && !(history.has_text || history.has_number || history.has_blank);
             let cell = row.cell(column).filter(|cell| cell.has_content());
@@ -233,18 +233,18 @@ impl<'a> SampleFinder<'a> {
     }
 
     /// Whether it lacks at least half of the values that every row so far has, and is not just prepared with formulas.
-    fn is_sparse(&self, row: &Row) -> bool {
+    fn is_sparse(&self, row: &XmlRow) -> bool {
         let is_usual = |column: &u16| !self.history(*column).has_blank && !self.history(*column).has_formula;
         let usual = || self.header.columns().filter(is_usual);
-        let missing = usual().filter(|&column| !row.cell(column).is_some_and(Cell::has_content)).count();
-        let is_prepared = |cell: &Cell| cell.formula.is_some() && self.history(cell.column).has_formula;
+        let missing = usual().filter(|&column| !row.cell(column).is_some_and(RowCellXml::has_content)).count();
+        let is_prepared = |cell: &RowCellXml| cell.formula.is_some() && self.history(cell.column).has_formula;
         missing > 0
             && missing * 2 >= usual().count()
             && !row.cells.iter().filter(|cell| cell.has_content()).all(is_prepared)
     }
 
     /// A new bottom border does not count, since the last row of a box has one.
-    fn looks_new(&self, cell: &Cell) -> bool {
+    fn looks_new(&self, cell: &RowCellXml) -> bool {
         let (own, known) = (self.looks.of(cell.style), &self.history(cell.column).looks);
         known.iter().all(|look| look.font != own.font)
             || (self.learnt > 1 && known.iter().all(|look| look.fill != own.fill))
@@ -253,8 +253,8 @@ impl<'a> SampleFinder<'a> {
             || (own.is_right_aligned && cell.is_text() && known.iter().all(|look| !look.is_right_aligned))
     }
 
-    /// Whether the text reads as the label of a line under a list: `Total`, or `Signed:`.
-    fn is_label(&self, cell: &Cell) -> bool {
+    /// Whether the text reads as the label of a line under a list: `TotalRange`, or `Signed:`.
+    fn is_label(&self, cell: &RowCellXml) -> bool {
         cell.with_value(self.strings, |value| {
             let Some(Scalar::Text(text)) = value else { return false };
             let is_it = |word: &&str| text.trim().eq_ignore_ascii_case(word);
@@ -263,7 +263,7 @@ impl<'a> SampleFinder<'a> {
     }
 
     /// A total has a formula that the rows above lack, and that reads them.
-    fn as_total(&self, row: &Row, formulas: &[(u16, FormulaText)]) -> Option<Total> {
+    fn as_total(&self, row: &XmlRow, formulas: &[(u16, FormulaText)]) -> Option<TotalRange> {
         let (top, own_row) = (self.header.end, row.index);
         let repeats = |(column, formula): &(u16, FormulaText)| {
             let last = self.history(*column).formula.as_ref();
@@ -299,8 +299,8 @@ impl<'a> SampleFinder<'a> {
             if is_total {
                 let ranges = above.iter().filter(|(area, is_range)| *is_range && area.first.row <= top);
                 let end = ranges.map(|(area, _)| area.last.row + 1).max().or(self.listed_end(&above));
-                let covered_end = end.max(total.and_then(|other: Total| other.covered_end));
-                total = Some(Total { row: own_row, covered_end });
+                let covered_end = end.max(total.and_then(|other: TotalRange| other.covered_end));
+                total = Some(TotalRange { row: own_row, covered_end });
             }
         }
         total
@@ -364,28 +364,29 @@ impl<'a> SampleFinder<'a> {
             None => self.unbroken(0, top).len(),
         };
         let run = &self.lines[..count];
-        let is_sample = |line: &Line| match line.likeness {
-            Likeness::Alike => true,
-            Likeness::Sparse => is_append || covered_end.is_some(),
-            Likeness::Odd => covered_end.is_some(),
+        let is_sample = |line: &ListLine| match line.likeness {
+            RowLikeness::Alike => true,
+            RowLikeness::Sparse => is_append || covered_end.is_some(),
+            RowLikeness::Odd => covered_end.is_some(),
             _ => false,
         };
         let (samples, rest) = run.split_at(run.iter().rposition(is_sample).map_or(0, |last| last + 1));
-        let prepared = rest.iter().take_while(|line| line.likeness == Likeness::Prepared).count();
+        let prepared = rest.iter().take_while(|line| line.likeness == RowLikeness::Prepared).count();
         let (samples, rest) = run.split_at(samples.len() + prepared);
-        let end_of = |lines: &[Line]| lines.last().map_or(top + 1, |line| line.row + 1);
+        let end_of = |lines: &[ListLine]| lines.last().map_or(top + 1, |line| line.row + 1);
         let end = end_of(samples);
-        if let Some(heading) = samples.iter().find(|line| line.likeness == Likeness::SetApart && !is_append) {
+        if let Some(heading) = samples.iter().find(|line| line.likeness == RowLikeness::SetApart && !is_append) {
             return Err(Doubt { kept: heading.row, replaced: end });
         } else if let Some(next) = rest.first() {
             return if next.likeness.is_foreign() { Ok(end) } else { Err(Doubt { kept: end, replaced: end_of(rest) }) };
         }
-        let Some(next) = self.lines[count..].iter().position(|line| line.likeness != Likeness::Prepared) else {
+        let Some(next) = self.lines[count..].iter().position(|line| line.likeness != RowLikeness::Prepared) else {
             return Ok(end);
         };
         let next_row = self.lines[count + next].row;
         let alike = self.unbroken(count + next, next_row);
-        let alike = &alike[..alike.iter().take_while(|line| line.likeness == Likeness::Alike && line.is_full).count()];
+        let alike =
+            &alike[..alike.iter().take_while(|line| line.likeness == RowLikeness::Alike && line.is_full).count()];
         let is_doubtful = match covered_end {
             Some(_) => next_row == end && alike.len() > MOST_UNCOVERED,
             None => !is_append && next_row <= end + WIDEST_GAP && !alike.is_empty(),
@@ -394,8 +395,8 @@ impl<'a> SampleFinder<'a> {
     }
 
     /// The lines from `index` on that have content, and fill the rows from `row` on without a gap.
-    fn unbroken(&self, index: usize, row: u32) -> &[Line] {
-        let is_next = |(line, row): &(&Line, u32)| line.row == *row && line.likeness != Likeness::Prepared;
+    fn unbroken(&self, index: usize, row: u32) -> &[ListLine] {
+        let is_next = |(line, row): &(&ListLine, u32)| line.row == *row && line.likeness != RowLikeness::Prepared;
         &self.lines[index..index + self.lines[index..].iter().zip(row..).take_while(is_next).count()]
     }
 }

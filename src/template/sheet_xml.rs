@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
-use super::element::{Element, Node, Token, XmlReader, write_attributes, write_escaped};
-use super::package::SharedFile;
+use super::element::{Element, XmlNode, XmlReader, XmlToken, write_attributes};
+use super::package::TemplateFile;
 use super::plain_rows::PlainRows;
 use crate::calculation::Scalar;
 use crate::engine::xml::{Escaping, escape};
@@ -25,16 +25,16 @@ use crate::read::strings::{SharedStringReader, unescape};
 use crate::read::xml::{local, malformed};
 
 #[derive(Clone, Default)]
-pub(super) struct Row {
+pub(super) struct XmlRow {
     pub index: u32,
     /// All but its number and its `spans`.
     pub attributes: Vec<(String, String)>,
     /// From left to right.
-    pub cells: Vec<Cell>,
+    pub cells: Vec<RowCellXml>,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Cell {
+pub(super) struct RowCellXml {
     pub column: u16,
     pub style: u32,
     /// Its `t`, which is empty for a number.
@@ -52,12 +52,12 @@ pub(super) struct CellFormula {
     pub element: Element,
 }
 
-pub(super) struct SheetReader<'a> {
+pub(super) struct TemplateSheetReader<'a> {
     reader: XmlReader<'a>,
     part: &'a str,
     /// The sheet without its rows, as far as it has been read.
     pub frame: Element,
-    progress: Progress,
+    progress: ReadPosition,
     next_row: u32,
     /// How many cells the last row had.
     width: usize,
@@ -65,27 +65,27 @@ pub(super) struct SheetReader<'a> {
 }
 
 #[derive(PartialEq)]
-enum Progress {
+enum ReadPosition {
     Frame,
     Rows,
     Ended,
 }
 
-impl<'a> SheetReader<'a> {
-    pub(super) fn new(parts: &'a mut PartReader<SharedFile>, part: &'a str) -> Result<Self> {
+impl<'a> TemplateSheetReader<'a> {
+    pub(super) fn new(parts: &'a mut PartReader<TemplateFile>, part: &'a str) -> Result<Self> {
         Self::of(parts.bytes(part, SHEET_BYTES).within(excerpt(part))?, part)
     }
 
     pub(super) fn of(xml: impl Read + 'a, part: &'a str) -> Result<Self> {
         let mut reader = XmlReader::new(xml).within(excerpt(part))?;
         let (frame, progress) = match reader.root().within(excerpt(part))? {
-            Token::Open(root) => (root, Progress::Frame),
-            _ => (Element::new("worksheet").with("xmlns", super::MAIN_NAMESPACE), Progress::Ended),
+            XmlToken::Open(root) => (root, ReadPosition::Frame),
+            _ => (Element::new("worksheet").with("xmlns", super::MAIN_NAMESPACE), ReadPosition::Ended),
         };
         Ok(Self { reader, part, frame, progress, next_row: 0, width: 0, shared: HashMap::default() })
     }
 
-    pub(super) fn next(&mut self) -> Result<Option<Row>> {
+    pub(super) fn next(&mut self) -> Result<Option<XmlRow>> {
         self.next_row().map_err(|error| error.within(excerpt(self.part)))
     }
 
@@ -96,7 +96,7 @@ impl<'a> SheetReader<'a> {
 
     /// The next rows above `end`, as far as they are plain and at hand.
     pub(super) fn plain_rows(&mut self, end: u32) -> Option<PlainRows> {
-        if self.progress != Progress::Rows || self.next_row >= end || !self.frame.prefix().is_empty() {
+        if self.progress != ReadPosition::Rows || self.next_row >= end || !self.frame.prefix().is_empty() {
             return None;
         }
         let rows = PlainRows::scan(self.reader.ahead(), self.next_row, end)?;
@@ -106,7 +106,7 @@ impl<'a> SheetReader<'a> {
     }
 
     /// These rows, and the sheet without any.
-    pub(super) fn only(mut self, wanted: Range<u32>) -> Result<(Vec<Row>, Element)> {
+    pub(super) fn only(mut self, wanted: Range<u32>) -> Result<(Vec<XmlRow>, Element)> {
         let mut rows = Vec::new();
         loop {
             while self.plain_rows(if self.next_row < wanted.end { wanted.start } else { ROWS }).is_some() {}
@@ -117,57 +117,57 @@ impl<'a> SheetReader<'a> {
         }
     }
 
-    fn next_row(&mut self) -> Result<Option<Row>> {
-        while self.progress != Progress::Ended {
+    fn next_row(&mut self) -> Result<Option<XmlRow>> {
+        while self.progress != ReadPosition::Ended {
             match (self.reader.token()?, &self.progress) {
-                (Token::Open(data), Progress::Frame) if data.local() == "sheetData" => {
+                (XmlToken::Open(data), ReadPosition::Frame) if data.local() == "sheetData" => {
                     self.frame.push(data);
-                    self.progress = Progress::Rows;
+                    self.progress = ReadPosition::Rows;
                 }
-                (token, Progress::Frame) => match self.reader.whole(token, 0)? {
+                (token, ReadPosition::Frame) => match self.reader.whole(token, 0)? {
                     Some(node) => self.frame.nodes.push(node),
-                    None => self.progress = Progress::Ended,
+                    None => self.progress = ReadPosition::Ended,
                 },
-                (Token::Open(start), _) => {
+                (XmlToken::Open(start), _) => {
                     let mut row = self.start_row(start)?;
                     self.read_cells(&mut row)?;
                     self.width = row.cells.len();
                     return Ok(Some(row));
                 }
-                (Token::Node(Node::Element(start)), _) => return self.start_row(start).map(Some),
-                (Token::Node(_), _) => {}
-                (Token::Close, _) => self.progress = Progress::Frame,
+                (XmlToken::Node(XmlNode::Element(start)), _) => return self.start_row(start).map(Some),
+                (XmlToken::Node(_), _) => {}
+                (XmlToken::Close, _) => self.progress = ReadPosition::Frame,
             }
         }
         Ok(None)
     }
 
-    fn start_row(&mut self, mut start: Element) -> Result<Row> {
+    fn start_row(&mut self, mut start: Element) -> Result<XmlRow> {
         let index = start.get("r").map_or(Some(self.next_row), parse_row);
         let index = index.filter(|index| (self.next_row..ROWS).contains(index) && start.local() == "row");
         let index = index.ok_or_else(|| malformed("its rows are not in order"))?;
         self.next_row = index + 1;
         self.reader.release();
         start.attributes.retain(|(name, _)| name != "r" && name != "spans");
-        Ok(Row { index, attributes: start.attributes, cells: Vec::with_capacity(self.width) })
+        Ok(XmlRow { index, attributes: start.attributes, cells: Vec::with_capacity(self.width) })
     }
 
-    fn read_cells(&mut self, row: &mut Row) -> Result<()> {
+    fn read_cells(&mut self, row: &mut XmlRow) -> Result<()> {
         let mut is_after_tag = true;
         loop {
             while is_after_tag && self.reader.shortcut(b"<c ", |xml| row.take_plain_cells(xml)) {}
             is_after_tag = true;
             let next = row.next_column();
             match self.reader.event()? {
-                Event::Empty(tag) if local(tag.name().0) == "c" => row.cells.push(Cell::of(&tag, next)?),
+                Event::Empty(tag) if local(tag.name().0) == "c" => row.cells.push(RowCellXml::of(&tag, next)?),
                 Event::Start(tag) if local(tag.name().0) == "c" => {
-                    let mut cell = Cell::of(&tag, next)?;
+                    let mut cell = RowCellXml::of(&tag, next)?;
                     self.read_content(&mut cell, row.index)?;
                     row.cells.push(cell);
                 }
                 other => {
                     is_after_tag = false;
-                    if Token::of(other).and_then(|token| self.reader.whole(token, 0))?.is_none() {
+                    if XmlToken::of(other).and_then(|token| self.reader.whole(token, 0))?.is_none() {
                         return Ok(());
                     }
                 }
@@ -175,23 +175,23 @@ impl<'a> SheetReader<'a> {
         }
     }
 
-    fn read_content(&mut self, cell: &mut Cell, row: u32) -> Result<()> {
+    fn read_content(&mut self, cell: &mut RowCellXml, row: u32) -> Result<()> {
         loop {
             let token = match self.reader.event()? {
                 Event::Start(tag) if local(tag.name().0) == "v" => {
                     let mut value = String::new();
-                    while let Token::Node(Node::Text(text)) = self.reader.token()? {
+                    while let XmlToken::Node(XmlNode::Text(text)) = self.reader.token()? {
                         value = if value.is_empty() { text } else { value + &text };
                     }
                     cell.value = Some(value)
                         .filter(|value| (!value.is_empty() || cell.kind == "str") && cell.kind != "inlineStr");
                     continue;
                 }
-                other => Token::of(other)?,
+                other => XmlToken::of(other)?,
             };
             match self.reader.whole(token, 0)? {
                 None => return Ok(()),
-                Some(Node::Element(element)) => match element.local() {
+                Some(XmlNode::Element(element)) => match element.local() {
                     "f" => cell.formula = Some(self.formula(element, Place::new(row, cell.column)).into()),
                     "v" => cell.value = (cell.kind == "str").then(String::new),
                     _ => cell.others.get_or_insert_default().push(element),
@@ -230,7 +230,7 @@ impl CellFormula {
     }
 }
 
-impl Cell {
+impl RowCellXml {
     /// `next` is the first column that it may be in.
     fn of(tag: &BytesStart<'_>, next: u16) -> Result<Self> {
         let mut cell = Self { column: next, ..Self::default() };
@@ -281,7 +281,7 @@ impl Cell {
     }
 
     /// Lends its value. That is `None` for what we cannot calculate with, such as a picture or a newer error.
-    pub(super) fn with_value<T>(&self, strings: &Strings, take: impl FnOnce(Option<Scalar<'_>>) -> T) -> T {
+    pub(super) fn with_value<T>(&self, strings: &TemplateStrings, take: impl FnOnce(Option<Scalar<'_>>) -> T) -> T {
         let text;
         take(match (self.kind, self.value.as_deref(), self.other("is")) {
             _ if self.others.as_ref().is_some_and(|others| others.get("vm").is_some()) => None,
@@ -333,15 +333,15 @@ pub(super) fn stored_text(text: &str) -> String {
 }
 
 /// The template's shared strings, and ours after them.
-pub(super) struct Strings(pub [SharedStringReader; 2]);
+pub(super) struct TemplateStrings(pub [SharedStringReader; 2]);
 
-impl Strings {
+impl TemplateStrings {
     fn get(&self, index: usize) -> Option<&str> {
         self.0[0].get(index).or_else(|| self.0[1].get(index - self.0[0].len()))
     }
 }
 
-impl Row {
+impl XmlRow {
     fn next_column(&self) -> u16 {
         self.cells.last().map_or(0, |last| last.column + 1)
     }
@@ -358,20 +358,26 @@ impl Row {
                 (PlainContent::Inline(text), "inlineStr") if text.trim() == text => Some(text.to_owned()),
                 _ => break,
             };
-            self.cells.push(Cell { column, style: style as u32, kind: kind_of(kind), value, ..Cell::default() });
+            self.cells.push(RowCellXml {
+                column,
+                style: style as u32,
+                kind: kind_of(kind),
+                value,
+                ..RowCellXml::default()
+            });
             rest = after;
         }
         xml.len() - rest.len()
     }
 
-    pub(super) fn cell(&self, column: u16) -> Option<&Cell> {
+    pub(super) fn cell(&self, column: u16) -> Option<&RowCellXml> {
         self.cells.binary_search_by_key(&column, |cell| cell.column).ok().map(|index| &self.cells[index])
     }
 
     /// The cell in `column`, which is added with `style` if it is not there.
-    pub(super) fn cell_mut(&mut self, column: u16, style: impl FnOnce(&Self) -> u32) -> &mut Cell {
+    pub(super) fn cell_mut(&mut self, column: u16, style: impl FnOnce(&Self) -> u32) -> &mut RowCellXml {
         let index = self.cells.binary_search_by_key(&column, |cell| cell.column).unwrap_or_else(|index| {
-            self.cells.insert(index, Cell { column, style: style(self), ..Cell::default() });
+            self.cells.insert(index, RowCellXml { column, style: style(self), ..RowCellXml::default() });
             index
         });
         &mut self.cells[index]
@@ -411,7 +417,7 @@ impl Row {
         out.extend(["<", prefix, "row r=\"", row_number, "\""]);
         write_attributes(&self.attributes, out);
         out.push('>');
-        for Cell { column, style, kind, value, formula, others } in self.cells {
+        for RowCellXml { column, style, kind, value, formula, others } in self.cells {
             out.extend(["<", prefix, "c r=\""]);
             let letters = [
                 column.checked_sub(702).map(|at| at / 676),
@@ -444,7 +450,7 @@ impl Row {
                 if value.trim_ascii().len() < value.len() && matches!(kind, "str" | "inlineStr") {
                     out.insert_str(out.len() - 1, " xml:space=\"preserve\"");
                 }
-                write_escaped(&value, b"&<>\r", out);
+                out.push_str(&quick_xml::escape::partial_escape(&*value));
                 names.iter().rev().for_each(|name| out.extend(["</", prefix, name]));
             }
             others.iter().flat_map(|others| &others.nodes).for_each(|node| node.write(out));

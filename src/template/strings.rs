@@ -2,11 +2,11 @@
 //!
 //! Each keeps its place, so that the sheets which do not change keep their indexes and their bytes.
 
-use super::element::{DECLARATION, Element, Node, Token, XmlReader};
+use super::element::{DECLARATION, Element, XmlNode, XmlReader, XmlToken};
 use super::package::Package;
 use super::results::SheetFormulas;
-use super::rows::{Piece, Rows, SheetPlan, Sources, Wanted};
-use super::sheet_xml::Cell;
+use super::rows::{MergedSheet, NextRows, Piece, RowSources, WantedRows};
+use super::sheet_xml::RowCellXml;
 use crate::error::Result;
 use crate::model::reference::Place;
 use crate::read::limits::STRINGS_BYTES;
@@ -16,8 +16,8 @@ const OTHER_SHEETS: [&str; 3] = ["xlMacrosheet", "xlIntlMacrosheet", "dialogshee
 
 pub(super) fn empty_unused(
     package: &mut Package,
-    sources: &Sources,
-    plans: &[SheetPlan],
+    sources: &RowSources,
+    plans: &[MergedSheet],
     formulas: &[SheetFormulas],
 ) -> Result<()> {
     let Some(part) = package.part_of_book("sharedStrings")? else { return Ok(()) };
@@ -29,14 +29,14 @@ pub(super) fn empty_unused(
         }
     };
     for (plan, sheet) in plans.iter().zip(formulas).filter(|(plan, _)| !plan.part.is_empty() && plan.added.is_none()) {
-        sources.each_piece(plan, Wanted::Formulas, |piece| {
+        sources.each_piece(plan, WantedRows::Formulas, |piece| {
             match piece {
                 Piece::Plain(rows) => rows.strings.iter().for_each(|&index| mark(Some(index as usize))),
-                Piece::Rows(Rows::One(row)) => {
-                    let is_kept = |cell: &&Cell| !sheet.stale.overlaps(Place::new(row.index, cell.column).into());
+                Piece::Rows(NextRows::One(row)) => {
+                    let is_kept = |cell: &&RowCellXml| !sheet.stale.overlaps(Place::new(row.index, cell.column).into());
                     row.cells.iter().filter(is_kept).for_each(|cell| mark(cell.shared_string()));
                 }
-                Piece::Rows(Rows::Chunks(..)) => {}
+                Piece::Rows(NextRows::Chunks(..)) => {}
             }
             Ok(())
         })?;
@@ -59,18 +59,18 @@ pub(super) fn empty_unused(
 fn emptied(xml: &[u8], is_unused: &[bool]) -> Result<String> {
     let (mut reader, mut text, mut is_unused) = (XmlReader::new(xml)?, DECLARATION.to_owned(), is_unused.iter());
     let mut root = match reader.root()? {
-        Token::Open(root) => root,
+        XmlToken::Open(root) => root,
         _ => Element::new("sst"),
     };
     root.unset("count");
     root.unset("uniqueCount");
     root.write_start(&mut text);
     while let Some(mut node) = reader.token().and_then(|token| reader.whole(token, 0))? {
-        if let Node::Element(string) = &mut node
+        if let XmlNode::Element(string) = &mut node
             && string.local() == "si"
             && is_unused.next() == Some(&true)
         {
-            string.nodes = vec![Node::Element(string.kin("t"))];
+            string.nodes = vec![XmlNode::Element(string.kin("t"))];
         }
         node.write(&mut text);
         reader.release();

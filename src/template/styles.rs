@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::element::{Element, Node};
+use super::element::{Element, XmlNode};
 use crate::engine::rows::Relocation;
 use crate::model::kind::NumberKind;
 use crate::read::formats::{built_in, classify};
@@ -144,7 +144,7 @@ impl StyleTable {
         }
         // Some writers leave the template's own out of order.
         font.nodes.sort_by_key(|node| match node {
-            Node::Element(property) => FONT.iter().position(|name| *name == property.local()).unwrap_or(FONT.len()),
+            XmlNode::Element(property) => FONT.iter().position(|name| *name == property.local()).unwrap_or(FONT.len()),
             _ => FONT.len(),
         });
         Some(font)
@@ -178,7 +178,7 @@ impl StyleTable {
         let list = self.template.child_or_new(list, LISTS.split(|name| *name == list).next().unwrap_or_default());
         let (same, count) = (list.children().position(|known| *known == new), list.children().count());
         if same.is_none() {
-            list.nodes.push(Node::Element(new));
+            list.nodes.push(XmlNode::Element(new));
             list.set("count", count + 1);
         }
         same.unwrap_or(count) as u32

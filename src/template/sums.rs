@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::formula_text::{FormulaText, Mention};
 use crate::model::reference::Place;
-use crate::read::references::Reference;
+use crate::read::references::WrittenReference;
 
 /// The functions that take a range in place of a list of its cells.
 const OF_LISTS: [&str; 9] = ["SUM", "SUBTOTAL", "AVERAGE", "COUNT", "COUNTA", "MIN", "MAX", "MEDIAN", "PRODUCT"];
@@ -48,8 +48,10 @@ impl FormulaText {
             return None;
         }
         let corner = |row| listed.iter().find(|mention| cell(mention).is_some_and(|at| at.row == row));
-        let reference =
-            Reference { first: corner(rows.start)?.reference.first, last: Some(corner(rows.end - 1)?.reference.first) };
+        let reference = WrittenReference {
+            first: corner(rows.start)?.reference.first,
+            last: Some(corner(rows.end - 1)?.reference.first),
+        };
         if sign != "," {
             self.mentions[start].before += "SUM(";
             self.mentions.get_mut(end).map_or(&mut self.rest, |next| &mut next.before).insert(0, ')');

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::element::{Element, Node};
-use super::fill::Fill;
+use super::element::{Element, XmlNode};
+use super::fill::RowFill;
 use super::moves::{Growth, Moves, RowMove};
 use super::package::Package;
-use super::rows::SheetPlan;
-use super::tables::Table;
-use super::{Target, anchors, notes, pictures, rules};
+use super::rows::MergedSheet;
+use super::tables::TemplateTable;
+use super::{RowTarget, anchors, notes, pictures, rules};
 use crate::error::Result;
 use crate::model::limits::ROWS;
 use crate::model::reference::{Area, Place};
@@ -40,7 +40,7 @@ const BEFORE_MERGES: [&str; 9] = [
 ];
 
 /// For a sheet without its rows.
-pub(super) fn move_frame(frame: &mut Element, fill: Option<&Fill>, moves: &Moves) {
+pub(super) fn move_frame(frame: &mut Element, fill: Option<&RowFill>, moves: &Moves) {
     let own = fill.map(|fill| &fill.rows);
     let is_model = |area: &Area| {
         fill.is_some_and(|fill| {
@@ -72,7 +72,7 @@ pub(super) fn move_frame(frame: &mut Element, fill: Option<&Fill>, moves: &Moves
         for row in fill.written.clone() {
             for area in &model_merges {
                 let area = Area::new(Place { row, ..area.first }, Place { row, ..area.last });
-                list.nodes.push(Node::Element(list.kin("mergeCell").with("ref", area)));
+                list.nodes.push(XmlNode::Element(list.kin("mergeCell").with("ref", area)));
             }
         }
         list.count_again();
@@ -80,7 +80,7 @@ pub(super) fn move_frame(frame: &mut Element, fill: Option<&Fill>, moves: &Moves
 }
 
 /// Moves the cells that one element of a sheet names, and says whether it stays.
-fn move_ranges(element: &mut Element, parent: &str, fill: &Fill) -> bool {
+fn move_ranges(element: &mut Element, parent: &str, fill: &RowFill) -> bool {
     anchors::move_anchor(element, &fill.rows);
     let growth = match (element.local(), parent) {
         ("brk", "rowBreaks") if fill.rows.is_of_whole_rows() => {
@@ -162,14 +162,19 @@ fn move_formulas(element: &mut Element, own: Option<&RowMove>, moves: &Moves) {
 }
 
 /// For the parts that a sheet refers to.
-pub(super) fn move_parts(package: &mut Package, plan: &SheetPlan, tables: &[Table], moves: &Moves) -> Result<()> {
+pub(super) fn move_parts(
+    package: &mut Package,
+    plan: &MergedSheet,
+    tables: &[TemplateTable],
+    moves: &Moves,
+) -> Result<()> {
     let own = plan.fill.as_ref().map(|fill| &fill.rows);
     for related in package.related(&plan.part)? {
         let filled = plan.fill.as_ref().and_then(|fill| match &fill.target {
-            Target::Table(name) => {
+            RowTarget::Table(name) => {
                 tables.iter().find(|table| table.name == *name && table.part == related.part).zip(Some(fill))
             }
-            Target::Header(_) | Target::Range(_) => None,
+            RowTarget::Header(_) | RowTarget::Range(_) => None,
         });
         if let Some(fill) = plan.fill.as_ref().filter(|fill| fill.discards() && related.kind == "drawing") {
             pictures::drop_from_rows(package, &related.part, fill)?;
@@ -208,7 +213,7 @@ pub(super) fn move_parts(package: &mut Package, plan: &SheetPlan, tables: &[Tabl
     Ok(())
 }
 
-fn resize(root: &mut Element, table: &Table, fill: &Fill) {
+fn resize(root: &mut Element, table: &TemplateTable, fill: &RowFill) {
     let down_to = |area: Area, top: u32, end: u32| {
         Area::new(Place { row: top, ..area.first }, Place { row: end - 1, ..area.last })
     };

@@ -5,16 +5,16 @@ use std::ops::{Range, RangeInclusive};
 
 use super::element::Element;
 use super::formula_text::{FormulaText, Mention};
-use super::header::{self, Header, Vicinity};
+use super::header::{self, ListHeader, Vicinity};
 use super::looks::Looks;
 use super::moves::RowMove;
 use super::package::Package;
-use super::pattern::{Pattern, Samples, TELLING_ROWS};
+use super::pattern::{SamplePattern, Samples, TELLING_ROWS};
 use super::plain_rows::PlainRows;
 use super::samples::{Doubt, SampleFinder};
-use super::sheet_xml::{Cell, Row, SheetReader, Strings};
-use super::tables::Table;
-use super::{Target, edits};
+use super::sheet_xml::{RowCellXml, TemplateSheetReader, TemplateStrings, XmlRow};
+use super::tables::TemplateTable;
+use super::{RowTarget, edits};
 use crate::error::{Error, Result};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::names::folded;
@@ -26,10 +26,10 @@ const MERGE: &str = "merged cells";
 pub(super) struct Site<'a> {
     pub name: &'a str,
     pub part: &'a str,
-    pub tables: &'a [Table],
+    pub tables: &'a [TemplateTable],
     /// The defined names that are one range of it, folded.
     pub names: Vec<(String, Area)>,
-    pub strings: &'a Strings,
+    pub strings: &'a TemplateStrings,
     pub looks: &'a Looks,
     pub adds_prefixes: bool,
     /// Those of all the workbook's sheets.
@@ -39,8 +39,8 @@ pub(super) struct Site<'a> {
 }
 
 #[derive(Default)]
-pub(super) struct Survey {
-    pub header: Header,
+pub(super) struct SheetSurvey {
+    pub header: ListHeader,
     /// The rows of the list.
     pub rows: Range<u32>,
     /// The first of the new rows.
@@ -48,7 +48,7 @@ pub(super) struct Survey {
     pub is_append: bool,
     /// Whether the header has labels behind a gap, so that its width and its rows wait for the fields to be known.
     pub is_provisional: bool,
-    pub pattern: Pattern,
+    pub pattern: SamplePattern,
     /// The columns that have a formula right under the data.
     pub totals: Vec<u16>,
     /// Whether the sheet's elements have a prefix, which ours lack.
@@ -67,21 +67,21 @@ pub(super) struct Survey {
 /// The rows that a pattern is taken from.
 #[derive(Default)]
 struct TellingRows {
-    first: Vec<Row>,
+    first: Vec<XmlRow>,
     /// From the last up.
-    last: VecDeque<Row>,
+    last: VecDeque<XmlRow>,
     /// The row under the list.
-    under: Row,
+    under: XmlRow,
 }
 
-impl Survey {
-    pub(super) fn new(package: &mut Package, site: &Site<'_>, target: &Target, is_append: bool) -> Result<Self> {
-        let table = site.tables.iter().find(|table| matches!(target, Target::Table(name) if *name == table.name));
+impl SheetSurvey {
+    pub(super) fn new(package: &mut Package, site: &Site<'_>, target: &RowTarget, is_append: bool) -> Result<Self> {
+        let table = site.tables.iter().find(|table| matches!(target, RowTarget::Table(name) if *name == table.name));
         let (header, end) = match (target, table) {
-            (Target::Header(first), _) => site.find_list(package, *first, None, is_append)?,
-            (Target::Range(range), _) => site.find_list(package, range.first, Some(*range), is_append)?,
-            (Target::Table(_), Some(table)) => (Header::of_table(table)?, table.data_rows().end),
-            (Target::Table(name), None) => return Err(Error::unknown("table", name, [])),
+            (RowTarget::Header(first), _) => site.find_list(package, *first, None, is_append)?,
+            (RowTarget::Range(range), _) => site.find_list(package, range.first, Some(*range), is_append)?,
+            (RowTarget::Table(_), Some(table)) => (ListHeader::of_table(table)?, table.data_rows().end),
+            (RowTarget::Table(name), None) => return Err(Error::unknown("table", name, [])),
         };
         let (ends, rows) = (vec![0; COLUMNS.into()], header.end..end);
         let mut survey = Self { header, rows, is_append, ends_in_list: ends.clone(), ends, ..Self::default() };
@@ -114,13 +114,15 @@ impl Survey {
             adds_prefixes: site.adds_prefixes,
         };
         let column_styles = edits::column_styles(&frame);
-        survey.pattern = Pattern::new(&samples, site.looks, |row, column| row.style_of_absent(column, &column_styles));
+        survey.pattern =
+            SamplePattern::new(&samples, site.looks, |row, column| row.style_of_absent(column, &column_styles));
         Ok(survey)
     }
 
     /// Also returns the sheet without its rows.
     fn read(&mut self, package: &mut Package, site: &Site<'_>) -> Result<(TellingRows, Element)> {
-        let (mut reader, mut telling) = (SheetReader::new(&mut package.reader, site.part)?, TellingRows::default());
+        let (mut reader, mut telling) =
+            (TemplateSheetReader::new(&mut package.reader, site.part)?, TellingRows::default());
         loop {
             let plain_end = match reader.next_index() {
                 next if next < self.rows.start => self.rows.start,
@@ -167,7 +169,7 @@ impl Survey {
         }
     }
 
-    fn note_cell(&mut self, row: u32, cell: &Cell, site: &Site<'_>) {
+    fn note_cell(&mut self, row: u32, cell: &RowCellXml, site: &Site<'_>) {
         let place = Place::new(row, cell.column);
         let Some(formula) = &cell.formula else { return self.note_content(place, true) };
         let text = FormulaText::new(&formula.text);
@@ -185,9 +187,9 @@ impl Survey {
     }
 
     /// Forgets the labels behind a gap that head a table, or rows that go on under the list's.
-    fn drop_other_lists(&mut self, under: &Row) {
+    fn drop_other_lists(&mut self, under: &XmlRow) {
         let cells_in = |columns: RangeInclusive<u16>| under.cells.iter().filter(move |c| columns.contains(&c.column));
-        let has_foot = cells_in(self.header.columns()).any(Cell::has_content);
+        let has_foot = cells_in(self.header.columns()).any(RowCellXml::has_content);
         let is_other = |group: &RangeInclusive<u16>| {
             self.blocks.iter().any(|(area, _)| across(group, area) && area.rows().contains(&self.rows.start))
                 || (!has_foot && cells_in(group.clone()).any(|cell| cell.has_value() && cell.formula.is_none()))
@@ -275,10 +277,10 @@ impl Site<'_> {
         first: Place,
         range: Option<Area>,
         is_append: bool,
-    ) -> Result<(Header, u32)> {
+    ) -> Result<(ListHeader, u32)> {
         // Merged cells come after the rows, so the header takes a pass of its own.
         let near = first.row.saturating_sub(header::DEEPEST)..first.row + header::DEEPEST + 2;
-        let (rows, frame) = SheetReader::new(&mut package.reader, self.part)?.only(near.clone())?;
+        let (rows, frame) = TemplateSheetReader::new(&mut package.reader, self.part)?.only(near.clone())?;
         let merges: Vec<Area> = frame.list("mergeCells").filter_map(Element::area).collect();
         let is_near = |area: &Area| area.first.row < near.end && area.last.row >= near.start;
         let Self { name, strings, looks, .. } = *self;
@@ -289,7 +291,7 @@ impl Site<'_> {
             strings,
             looks,
         };
-        let mut header = Header::find(first, range, &around)?;
+        let mut header = ListHeader::find(first, range, &around)?;
         if let Some(last_fed) = self.last_fed {
             header.settle(last_fed);
         }
@@ -298,7 +300,7 @@ impl Site<'_> {
         }
         let ranges = [self.names.clone(), self.read_from_outside(package, &header)?].concat();
         let mut finder = SampleFinder::new(&header, name, &ranges, &merges, strings, looks);
-        let mut reader = SheetReader::new(&mut package.reader, self.part)?;
+        let mut reader = TemplateSheetReader::new(&mut package.reader, self.part)?;
         while reader.next()?.is_some_and(|row| finder.take(row)) {}
         match finder.end(is_append) {
             Ok(end) => Ok((header, end)),
@@ -320,10 +322,10 @@ impl Site<'_> {
     }
 
     /// The ranges from the list's top down that formulas above it or on other sheets read, each without a name.
-    fn read_from_outside(&self, package: &mut Package, header: &Header) -> Result<Vec<(String, Area)>> {
+    fn read_from_outside(&self, package: &mut Package, header: &ListHeader) -> Result<Vec<(String, Area)>> {
         let mut ranges = foldhash::HashSet::default();
         for &part in &self.parts {
-            let (mut reader, is_own) = (SheetReader::new(&mut package.reader, part)?, part == self.part);
+            let (mut reader, is_own) = (TemplateSheetReader::new(&mut package.reader, part)?, part == self.part);
             loop {
                 while reader.plain_rows(if is_own { header.first.row } else { ROWS }).is_some() {}
                 let Some(row) = reader.next()?.filter(|row| !is_own || row.index < header.first.row) else { break };

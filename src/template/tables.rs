@@ -10,7 +10,7 @@ use crate::model::reference::{Area, Place};
 use crate::read::strings::unescape;
 
 #[derive(Clone)]
-pub(super) struct Table {
+pub(super) struct TemplateTable {
     pub part: String,
     pub id: u32,
     pub name: String,
@@ -19,17 +19,17 @@ pub(super) struct Table {
     pub has_header: bool,
     pub has_totals: bool,
     pub is_filtered: bool,
-    pub columns: Vec<TableColumn>,
+    pub columns: Vec<TemplateColumn>,
 }
 
 #[derive(Clone)]
-pub(super) struct TableColumn {
+pub(super) struct TemplateColumn {
     pub name: String,
     pub formula: Option<String>,
     pub is_array: bool,
 }
 
-impl Table {
+impl TemplateTable {
     pub(super) fn of_sheet(package: &mut Package, sheet: &str) -> Result<Vec<Self>> {
         let parts = package.all_related(sheet, "table")?.into_iter();
         parts.filter_map(|part| package.tree(&part).map(|root| Self::new(part, &root)).transpose()).collect()
@@ -38,7 +38,7 @@ impl Table {
     fn new(part: String, root: &Element) -> Option<Self> {
         let column = |column: &Element| {
             let formula = column.child("calculatedColumnFormula");
-            TableColumn {
+            TemplateColumn {
                 name: unescape(column.get("name").unwrap_or_default()).into_owned(),
                 formula: formula.map(Element::text).filter(|text| !text.is_empty()),
                 is_array: formula.is_some_and(|formula| formula.is_true("array")),

@@ -2,9 +2,9 @@
 
 use super::findings::SheetFindings;
 use super::merge::Merge;
-use super::pivots::{Item, PivotCache};
+use super::pivots::{CacheItem, PivotCache};
 use super::results::SheetFormulas;
-use super::rows::Wanted;
+use super::rows::WantedRows;
 use super::{cautions, pictures};
 use crate::calculation::{Outcome, Results, Scalar};
 use crate::error::Result;
@@ -59,15 +59,16 @@ impl Merge {
         let date_offset = if self.sources.is_1904 { DAYS_TO_1904 } else { 0.0 };
         let mut gone = cache.items(&mut self.package, date_offset)?;
         for &(sheet, area) in cache.sources.iter().flatten() {
-            let kinds = [true, false].map(|is_text| gone.iter().any(|item| matches!(item, Item::Text(_)) == is_text));
-            self.sources.each_row(&self.plans[sheet], Wanted::All, |rows| {
+            let kinds =
+                [true, false].map(|is_text| gone.iter().any(|item| matches!(item, CacheItem::Text(_)) == is_text));
+            self.sources.each_row(&self.plans[sheet], WantedRows::All, |rows| {
                 if gone.is_empty() {
                     return Ok(());
                 }
                 rows.each(|row| {
                     let mut find = |value: Option<Scalar<'_>>| {
                         let is_sought = |value: &Scalar<'_>| kinds[usize::from(!matches!(value, Scalar::Text(_)))];
-                        if let Some(item) = value.filter(is_sought).and_then(Item::of_value) {
+                        if let Some(item) = value.filter(is_sought).and_then(CacheItem::of_value) {
                             gone.remove(&item);
                         }
                     };

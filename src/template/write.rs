@@ -3,13 +3,13 @@
 use std::io::{Read, Write};
 
 use super::added::BEFORE_NAMES;
-use super::element::{DECLARATION, Element, Node};
-use super::findings::Findings;
+use super::element::{DECLARATION, Element, XmlNode};
+use super::findings::BookFindings;
 use super::merge::Merge;
 use super::packed::{PackedPart, SheetOutput};
 use super::results::SheetFormulas;
-use super::rows::{Piece, Rows, SheetPlan, Sources, Wanted};
-use super::sheet_xml::Cell;
+use super::rows::{MergedSheet, NextRows, Piece, RowSources, WantedRows};
+use super::sheet_xml::RowCellXml;
 use crate::calculation::{Outcome, Results, Scalar};
 use crate::error::{Error, Result};
 use crate::model::limits::CELL_FORMATS;
@@ -24,7 +24,7 @@ const PIECE_BYTES: usize = 256 << 10;
 
 impl Merge {
     pub(super) fn write(mut self, options: &Options, now: Option<f64>, output: &mut dyn Write) -> Result<()> {
-        let Findings { formulas, frames, results } = self.calculate(options, now)?;
+        let BookFindings { formulas, frames, results } = self.calculate(options, now)?;
         if formulas.iter().any(|sheet| !sheet.changed.is_empty()) {
             self.package.remove_related(&self.package.main.clone(), "calcChain")?;
         }
@@ -67,7 +67,7 @@ impl Merge {
         }
         for (index, (plan, formulas), frame) in sheets {
             archive.start_part(&spelt(&plan.part))?;
-            let writer = SheetWriter {
+            let writer = MergedSheetWriter {
                 index,
                 plan,
                 formulas,
@@ -117,35 +117,35 @@ impl Merge {
     }
 }
 
-struct SheetWriter<'a> {
+struct MergedSheetWriter<'a> {
     index: usize,
-    plan: &'a SheetPlan,
+    plan: &'a MergedSheet,
     formulas: &'a SheetFormulas,
     results: Option<&'a Results>,
     /// Whether a formula without a result is an error.
     needs_all: bool,
 }
 
-impl SheetWriter<'_> {
-    fn write(&self, mut frame: Element, sources: &Sources, mut output: SheetOutput<'_>) -> Result<()> {
+impl MergedSheetWriter<'_> {
+    fn write(&self, mut frame: Element, sources: &RowSources, mut output: SheetOutput<'_>) -> Result<()> {
         let data =
             frame.child_or_new("sheetData", &["sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols"]).clone();
         let at =
-            frame.nodes.iter().position(|node| matches!(node, Node::Element(child) if *child == data)).unwrap_or(0);
+            frame.nodes.iter().position(|node| matches!(node, XmlNode::Element(child) if *child == data)).unwrap_or(0);
         let mut text = DECLARATION.to_owned();
         frame.write_start(&mut text);
         frame.nodes[..at].iter().for_each(|node| node.write(&mut text));
         data.write_start(&mut text);
         let arrays = self.results.map_or(Vec::new(), |results| results.arrays(self.index));
         let mut end = 0;
-        sources.each_piece(self.plan, Wanted::All, |piece| {
+        sources.each_piece(self.plan, WantedRows::All, |piece| {
             let mut row = match piece {
-                Piece::Rows(Rows::One(row)) => row,
+                Piece::Rows(NextRows::One(row)) => row,
                 Piece::Plain(rows) => {
                     output.write(&std::mem::take(&mut text), rows.first)?;
                     return output.write(&rows.xml, rows.end);
                 }
-                Piece::Rows(Rows::Chunks(data, chunks)) => {
+                Piece::Rows(NextRows::Chunks(data, chunks)) => {
                     output.write(&std::mem::take(&mut text), end)?;
                     return data.release(chunks, output.flushed()?);
                 }
@@ -169,7 +169,7 @@ impl SheetWriter<'_> {
     }
 
     /// `arrays` are the areas that formulas have filled, in order.
-    fn store_result(&self, cell: &mut Cell, row: u32, arrays: &[Area]) -> Result<()> {
+    fn store_result(&self, cell: &mut RowCellXml, row: u32, arrays: &[Area]) -> Result<()> {
         let place = Place::new(row, cell.column);
         if !self.formulas.stale.overlaps(place.into()) {
             return Ok(());

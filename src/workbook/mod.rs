@@ -3,9 +3,10 @@
 mod pushed;
 mod serialize;
 mod sheet;
-#[cfg(all(feature = "render", feature = "read"))]
+#[cfg(feature = "render")]
 mod template;
 
+use std::collections::VecDeque;
 use std::io::Write;
 
 use self::pushed::PushedRows;
@@ -14,6 +15,7 @@ pub use self::sheet::SheetWriter;
 use crate::engine::sheet_parts::properties;
 use crate::error::{Error, Location, Result, Warning, Within};
 use crate::layout::CellWriter;
+use crate::model::block::Block;
 use crate::model::formats::Formats;
 use crate::model::options::Options;
 use crate::model::properties::Properties;
@@ -44,6 +46,8 @@ pub struct Workbook<W: Write> {
     pushed: PushedRows,
     /// The keys of the open block's records.
     keys: Keys,
+    /// The blocks of the open sheet's design that have not been started.
+    designed: VecDeque<Block>,
 }
 
 /// A workbook whatever it writes to, so that the front ends are compiled once.
@@ -88,7 +92,14 @@ impl<W: Write> Workbook<W> {
     pub fn with_options(output: W, options: Options) -> Self {
         let (compression, driver) = (options.compression, Driver::new(options));
         let archive = Archive::new(output, compression, driver.layout.writer.engine.pool.clone());
-        Self { driver, archive, failure: None, pushed: PushedRows::default(), keys: Keys::default() }
+        Self {
+            driver,
+            archive,
+            failure: None,
+            pushed: PushedRows::default(),
+            keys: Keys::default(),
+            designed: VecDeque::new(),
+        }
     }
 
     /// Checks and stores a style. Its id is the cheapest way to give it to many cells.
@@ -130,13 +141,38 @@ impl<W: Write> Workbook<W> {
     /// [`Options::stream`] its charts get cached values from the sheets before it, for previews to draw.
     pub fn announce(&mut self, sheet: &Sheet) {
         self.driver.layout.announce(sheet);
+        for summary in sheet.blocks.iter().flat_map(|block| &block.summary) {
+            self.driver.announce_summary(summary);
+        }
     }
 
     /// Ends the sheet before, and starts one with this name or design.
     pub fn sheet(&mut self, sheet: impl Into<Sheet>) -> Result<SheetWriter<'_, W>> {
+        self.start_blocks_left()?;
         self.after_rows(Driver::end_sheet)?;
-        let origin = format!("sheets[{}]", self.driver.layout.writer.engine.sheets().len());
-        self.sheet_at(sheet.into(), origin)
+        let (mut sheet, origin) =
+            (sheet.into(), format!("sheets[{}]", self.driver.layout.writer.engine.sheets().len()));
+        let blocks = std::mem::take(&mut sheet.blocks);
+        // Rows are written from top to bottom, so a block waits if a later one may stand beside or above it.
+        let last_placed = blocks.iter().rposition(|block| block.at.is_some()).unwrap_or(0);
+        for (index, block) in blocks.into_iter().enumerate() {
+            self.designed.push_back(if index < last_placed { block.hold(true) } else { block });
+        }
+        let waits = last_placed > 0 && self.designed.iter().any(|block| block.summary.is_some());
+        let mut writer = self.sheet_at(sheet, origin)?;
+        writer.0.driver.waits_for_end = waits;
+        if !writer.0.designed.is_empty() {
+            writer.next_block()?;
+        }
+        Ok(writer)
+    }
+
+    /// A block of the design that gets no rows, such as a summary, is written all the same.
+    fn start_blocks_left(&mut self) -> Result<()> {
+        while !self.designed.is_empty() {
+            SheetWriter(self).next_block()?;
+        }
+        Ok(())
     }
 
     /// `origin` is the path of the sheet's keys in the input, for messages.
@@ -161,6 +197,7 @@ impl<W: Write> Workbook<W> {
 
     /// Does all the checking that is left.
     pub(crate) fn close(&mut self) -> Result<()> {
+        self.start_blocks_left()?;
         self.after_rows(Driver::close)
     }
 
@@ -199,6 +236,7 @@ impl<W: Write> Workbook<W> {
     }
 
     /// Moves the open sheet's tab.
+    #[cfg(feature = "dialects")]
     pub(crate) fn move_sheet(&mut self, position: usize) {
         self.driver.layout.move_sheet(position);
     }
@@ -209,7 +247,6 @@ impl<W: Write> Workbook<W> {
     }
 
     /// Tells formulas of a later table, and keeps one that has no name from taking its name.
-    #[cfg(feature = "read")]
     pub(crate) fn announce_table(&mut self, name: &str) {
         self.driver.layout.announce_table(name);
     }
@@ -262,7 +299,7 @@ mod tests {
     use std::io::{Cursor, Read};
 
     use super::*;
-    use crate::model::block::{Block, Overflow};
+    use crate::model::block::Overflow;
 
     const ROWS: usize = 40_000;
 

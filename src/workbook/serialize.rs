@@ -36,7 +36,8 @@ impl Keys {
         self.rows += 1;
         self.path.clear();
         self.pending = None;
-        let mut row = Row { keys: self, pushed, styles, fields: RowShape::Array, next: 0, depth: 0, parent: 0 };
+        let mut row =
+            RowSerializer { keys: self, pushed, styles, fields: RowShape::Array, next: 0, depth: 0, parent: 0 };
         match row.value(value) {
             Ok(()) => Ok(row.fields),
             Err(Stop::Failed(error)) => Err(error),
@@ -45,7 +46,7 @@ impl Keys {
     }
 }
 
-struct Row<'a> {
+struct RowSerializer<'a> {
     keys: &'a mut Keys,
     pushed: &'a mut PushedRows,
     styles: &'a mut StyleRegistry,
@@ -81,11 +82,11 @@ impl ser::Error for Stop {
     }
 }
 
-type Step = Result<(), Stop>;
+type Serialized = Result<(), Stop>;
 
-impl Row<'_> {
+impl RowSerializer<'_> {
     #[inline]
-    fn value(&mut self, value: &(impl Serialize + ?Sized)) -> Step {
+    fn value(&mut self, value: &(impl Serialize + ?Sized)) -> Serialized {
         match value.serialize(&mut *self) {
             Err(Stop::Compound) => self.cell(serde_json::to_string(value).map_err(ser::Error::custom)?),
             done => done,
@@ -93,7 +94,7 @@ impl Row<'_> {
     }
 
     #[inline]
-    fn cell<'c>(&mut self, cell: impl Into<Cell<'c>>) -> Step {
+    fn cell<'c>(&mut self, cell: impl Into<Cell<'c>>) -> Serialized {
         let field = if self.fields == RowShape::Record { self.field()? } else { self.next };
         if field >= COLUMNS {
             return Err(Stop::Failed(Error::limit(format!("a sheet has only {COLUMNS} columns, A to XFD"))));
@@ -149,14 +150,14 @@ impl Row<'_> {
 }
 
 /// A record's members, or a row's cells.
-struct Members<'r, 'a> {
-    row: &'r mut Row<'a>,
+struct RowMembers<'r, 'a> {
+    row: &'r mut RowSerializer<'a>,
     outer_parent: usize,
 }
 
-impl<'r, 'a> Members<'r, 'a> {
+impl<'r, 'a> RowMembers<'r, 'a> {
     #[inline]
-    fn open(row: &'r mut Row<'a>, fields: RowShape) -> Result<Self, Stop> {
+    fn open(row: &'r mut RowSerializer<'a>, fields: RowShape) -> Result<Self, Stop> {
         row.settle_key();
         let outer_parent = row.parent;
         match (row.depth, row.fields, fields) {
@@ -172,7 +173,7 @@ impl<'r, 'a> Members<'r, 'a> {
     }
 
     #[inline]
-    fn close(self) -> Step {
+    fn close(self) -> Serialized {
         (self.row.depth, self.row.parent) = (self.row.depth - 1, self.outer_parent);
         Ok(())
     }
@@ -181,72 +182,78 @@ impl<'r, 'a> Members<'r, 'a> {
 macro_rules! cells {
     ($($method:ident: $type:ty),*) => {$(
         #[inline]
-        fn $method(self, value: $type) -> Step {
+        fn $method(self, value: $type) -> Serialized {
             self.cell(value)
         }
     )*};
 }
 
-impl<'r, 'a> Serializer for &'r mut Row<'a> {
+impl<'r, 'a> Serializer for &'r mut RowSerializer<'a> {
     type Ok = ();
     type Error = Stop;
-    type SerializeSeq = Members<'r, 'a>;
-    type SerializeTuple = Members<'r, 'a>;
-    type SerializeTupleStruct = Members<'r, 'a>;
+    type SerializeSeq = RowMembers<'r, 'a>;
+    type SerializeTuple = RowMembers<'r, 'a>;
+    type SerializeTupleStruct = RowMembers<'r, 'a>;
     type SerializeTupleVariant = Impossible<(), Stop>;
-    type SerializeMap = Members<'r, 'a>;
-    type SerializeStruct = Members<'r, 'a>;
+    type SerializeMap = RowMembers<'r, 'a>;
+    type SerializeStruct = RowMembers<'r, 'a>;
     type SerializeStructVariant = Impossible<(), Stop>;
 
     cells!(serialize_bool: bool, serialize_str: &str, serialize_f32: f32, serialize_f64: f64);
     cells!(serialize_i8: i8, serialize_i16: i16, serialize_i32: i32, serialize_i64: i64, serialize_i128: i128);
     cells!(serialize_u8: u8, serialize_u16: u16, serialize_u32: u32, serialize_u64: u64, serialize_u128: u128);
 
-    fn serialize_char(self, letter: char) -> Step {
+    fn serialize_char(self, letter: char) -> Serialized {
         self.cell(letter.to_string())
     }
 
-    fn serialize_bytes(self, _: &[u8]) -> Step {
+    fn serialize_bytes(self, _: &[u8]) -> Serialized {
         Err(Stop::Compound)
     }
 
-    fn serialize_none(self) -> Step {
+    fn serialize_none(self) -> Serialized {
         self.cell(Cell::empty())
     }
 
-    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Step {
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Serialized {
         value.serialize(self)
     }
 
-    fn serialize_unit(self) -> Step {
+    fn serialize_unit(self) -> Serialized {
         self.serialize_none()
     }
 
-    fn serialize_unit_struct(self, _: &'static str) -> Step {
+    fn serialize_unit_struct(self, _: &'static str) -> Serialized {
         self.serialize_none()
     }
 
-    fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Step {
+    fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Serialized {
         self.cell(variant)
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Step {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Serialized {
         value.serialize(self)
     }
 
-    fn serialize_newtype_variant<T: Serialize + ?Sized>(self, _: &'static str, _: u32, _: &'static str, _: &T) -> Step {
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        _: u32,
+        _: &'static str,
+        _: &T,
+    ) -> Serialized {
         Err(Stop::Compound)
     }
 
-    fn serialize_seq(self, _: Option<usize>) -> Result<Members<'r, 'a>, Stop> {
-        Members::open(self, RowShape::Array)
+    fn serialize_seq(self, _: Option<usize>) -> Result<RowMembers<'r, 'a>, Stop> {
+        RowMembers::open(self, RowShape::Array)
     }
 
-    fn serialize_tuple(self, _: usize) -> Result<Members<'r, 'a>, Stop> {
+    fn serialize_tuple(self, _: usize) -> Result<RowMembers<'r, 'a>, Stop> {
         self.serialize_seq(None)
     }
 
-    fn serialize_tuple_struct(self, _: &'static str, _: usize) -> Result<Members<'r, 'a>, Stop> {
+    fn serialize_tuple_struct(self, _: &'static str, _: usize) -> Result<RowMembers<'r, 'a>, Stop> {
         self.serialize_seq(None)
     }
 
@@ -260,11 +267,11 @@ impl<'r, 'a> Serializer for &'r mut Row<'a> {
         Err(Stop::Compound)
     }
 
-    fn serialize_map(self, _: Option<usize>) -> Result<Members<'r, 'a>, Stop> {
-        Members::open(self, RowShape::Record)
+    fn serialize_map(self, _: Option<usize>) -> Result<RowMembers<'r, 'a>, Stop> {
+        RowMembers::open(self, RowShape::Record)
     }
 
-    fn serialize_struct(self, name: &'static str, _: usize) -> Result<Members<'r, 'a>, Stop> {
+    fn serialize_struct(self, name: &'static str, _: usize) -> Result<RowMembers<'r, 'a>, Stop> {
         // JSON text in disguise, which only serde_json can unwrap.
         if name == "$serde_json::private::RawValue" {
             return Err(Stop::Compound);
@@ -285,16 +292,16 @@ impl<'r, 'a> Serializer for &'r mut Row<'a> {
 
 macro_rules! sequences {
     ($($trait:ident::$method:ident),*) => {$(
-        impl ser::$trait for Members<'_, '_> {
+        impl ser::$trait for RowMembers<'_, '_> {
             type Ok = ();
             type Error = Stop;
 
             #[inline]
-            fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Step {
+            fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Serialized {
                 self.row.value(value)
             }
 
-            fn end(self) -> Step {
+            fn end(self) -> Serialized {
                 self.close()
             }
         }
@@ -302,26 +309,26 @@ macro_rules! sequences {
 }
 sequences!(SerializeSeq::serialize_element, SerializeTuple::serialize_element, SerializeTupleStruct::serialize_field);
 
-impl ser::SerializeStruct for Members<'_, '_> {
+impl ser::SerializeStruct for RowMembers<'_, '_> {
     type Ok = ();
     type Error = Stop;
 
     #[inline]
-    fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Step {
+    fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Serialized {
         self.row.keys.pending = Some(key);
         self.row.value(value)
     }
 
-    fn end(self) -> Step {
+    fn end(self) -> Serialized {
         self.close()
     }
 }
 
-impl ser::SerializeMap for Members<'_, '_> {
+impl ser::SerializeMap for RowMembers<'_, '_> {
     type Ok = ();
     type Error = Stop;
 
-    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Step {
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Serialized {
         match serde_json::to_value(key).map_err(ser::Error::custom)? {
             serde_json::Value::String(key) => self.row.set_key(&key),
             other => self.row.set_key(&other.to_string()),
@@ -329,11 +336,11 @@ impl ser::SerializeMap for Members<'_, '_> {
         Ok(())
     }
 
-    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Step {
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Serialized {
         self.row.value(value)
     }
 
-    fn end(self) -> Step {
+    fn end(self) -> Serialized {
         self.close()
     }
 }

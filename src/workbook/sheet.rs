@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::Workbook;
 use crate::batch::RowShape;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::limits::COLUMNS;
@@ -23,6 +23,14 @@ impl<W: Write> SheetWriter<'_, W> {
     /// Ends the block before, and starts another.
     pub fn block(&mut self, block: Block) -> Result<()> {
         self.0.after_rows(|driver| driver.start_block(block, None)).map(|()| self.0.forget_columns())
+    }
+
+    /// Ends the block before, and starts the next of those that [`Sheet::block`](crate::Sheet::block) has given.
+    pub fn next_block(&mut self) -> Result<()> {
+        match self.0.designed.pop_front() {
+            Some(block) => self.block(block),
+            None => self.0.attempt(|_| Err(Error::invalid("the sheet's design has no more blocks"))),
+        }
     }
 
     /// Adds a row of cells, one for each column that has no formula.
@@ -95,9 +103,9 @@ impl<W: Write> SheetWriter<'_, W> {
 mod front_ends {
     use std::sync::Arc;
 
-    use super::{Block, Result, SheetWriter, Write};
+    use super::{Block, Error, Result, SheetWriter, Write};
     use crate::batch::{Batch, RowError};
-    use crate::error::Error;
+
     use crate::input::frame::Frame;
     use crate::layout::{BatchChecker, Findings, RowSink};
     use crate::pool::Pool;

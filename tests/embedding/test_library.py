@@ -162,3 +162,14 @@ def test_results_are_stored_unless_declined(render):
     books = [render(spec, **options)[0] for options in ({}, {"calculate": "none"})]
     sheets = [openpyxl.load_workbook(io.BytesIO(book), data_only=True).active for book in books]
     assert [sheet["B1"].value for sheet in sheets] == [6, None]
+
+
+def test_a_template_is_filled(render, tmp_path):
+    design = {"sheets": [{"table": {"name": "Orders"}, "columns": ["Item"], "rows": [["old"]]}]}
+    template = tmp_path / "design.xlsx"
+    template.write_bytes(render(json.dumps(design).encode())[0])
+    book, _ = render(b"Item\nTea\n", template=str(template), into="Orders", delimiter=";")
+    assert rows(book) == [("Item",), ("Tea",)]
+    (tmp_path / "inner").mkdir()
+    error = refusal(render, "Item\nTea\n", template=str(template), files=str(tmp_path / "inner"))
+    assert "outside the folder" in error["message"]

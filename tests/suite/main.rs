@@ -26,8 +26,7 @@ mod layout;
 mod limits;
 #[cfg(feature = "cli")]
 mod package;
-mod promises;
-#[cfg(all(feature = "cli", feature = "read"))]
+#[cfg(feature = "cli")]
 mod read;
 #[cfg(feature = "cli")]
 mod references;
@@ -45,7 +44,7 @@ mod sheets;
 mod shown;
 #[cfg(feature = "cli")]
 mod styles;
-#[cfg(all(feature = "cli", feature = "read"))]
+#[cfg(feature = "cli")]
 mod templates;
 #[cfg(feature = "cli")]
 mod values;

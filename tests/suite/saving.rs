@@ -47,7 +47,6 @@ fn an_input_is_known_by_any_name() {
     assert_eq!(fs::read_to_string(path).unwrap(), DATA);
 }
 
-#[cfg(feature = "read")]
 #[test]
 fn the_output_may_be_the_template() {
     let spec = json!({"template": "book.xlsx", "sheets": [{"name": "Copy", "source": "book.xlsx"}]});

@@ -24,9 +24,10 @@ type Events = Arc<ThreadsafeFunction<Event, (), Event, Status, false>>;
 
 #[napi(object)]
 pub struct Request {
-    /// Either this or `sheets`.
+    /// Either this, `sheets` or `inputs`.
     pub spec: Option<String>,
     pub sheets: Option<Vec<String>>,
+    pub inputs: Option<Vec<String>>,
     pub options: String,
     pub files: Vec<String>,
     /// Without it, the bytes go to JavaScript.
@@ -73,10 +74,10 @@ impl Job {
         let (rows, frames) = (0..frames).map(|index| frame(index, events.clone())).unzip();
         let ((written, taken), is_stopped) = (channel(), Arc::<AtomicBool>::default());
         let flag = is_stopped.clone();
-        let base = Options::new().stop_when(move || flag.load(Ordering::Relaxed));
+        let stop = Options::new().stop_when(move || flag.load(Ordering::Relaxed));
         let mut output = Output { events: events.clone(), taken, under_way: 0 };
         std::thread::Builder::new().name("xlsxgen".into()).stack_size(8 << 20).spawn(move || {
-            let report = Some(request.run(frames, base, &mut output));
+            let report = Some(request.run(frames, stop, &mut output));
             send(&events, Event { report, ..Event::default() });
         })?;
         Ok(Self { rows, written: Some(written), is_stopped })
@@ -104,17 +105,15 @@ impl Job {
 }
 
 impl Request {
-    fn run(self, frames: Vec<Frame<'_>>, base: Options, output: &mut dyn Write) -> String {
-        let design =
-            self.sheets.map_or_else(|| Design::Spec(self.spec.unwrap_or_default().into_bytes()), Design::Sheets);
-        let call = Call {
-            design,
-            options: self.options,
-            frames,
-            files: self.files.into_iter().map(Into::into).collect(),
-            base,
+    fn run(self, frames: Vec<Frame<'_>>, stop: Options, output: &mut dyn Write) -> String {
+        let paths = |paths: Vec<String>| paths.into_iter().map(Into::into).collect();
+        let design = match (self.sheets, self.inputs) {
+            (Some(sheets), _) => Design::Sheets(sheets),
+            (_, Some(inputs)) => Design::Files(paths(inputs)),
+            (None, None) => Design::Spec(self.spec.unwrap_or_default()),
         };
-        call.run(self.path.as_ref().map_or(Target::Writer(output), |path| Target::Path(Path::new(path))))
+        let call = Call { design, options: self.options, frames, files: paths(self.files), stop };
+        call.run(self.path.as_ref().map_or(Target::Writer(output), |path| Target::Path(Path::new(path)))).1
     }
 }
 

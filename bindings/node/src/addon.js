@@ -4,7 +4,7 @@
 const { FILE, PLATFORM } = require("./platform.js");
 
 /**
- * @typedef {{ spec?: string, sheets?: string[], options: string, files: string[], path?: string }} Request
+ * @typedef {{ spec?: string, sheets?: string[], inputs?: string[], options: string, files: string[], path?: string }} Request
  * @typedef {{ frame?: number, bytes?: Buffer, report?: string }} Event
  * @typedef {{ kinds: Uint8Array, fields: Uint16Array, numbers: Float64Array, text: string, keys: string[], isLast: boolean }} Chunk
  * @typedef {{ feed(frame: number, chunk: Chunk): void, resume(): void, stop(): void }} Job

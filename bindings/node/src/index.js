@@ -2,6 +2,7 @@
 "use strict";
 
 const { Duplex, PassThrough } = require("node:stream");
+const { fileURLToPath } = require("node:url");
 
 const { abandon, run, runTo } = require("./job.js");
 const { emitWarning, failure } = require("./report.js");
@@ -18,6 +19,7 @@ const { isObject, isRows } = require("./values.js");
  * @returns {Work}
  */
 function ofData(encoder, data, { signal, ...keys }) {
+  if (data instanceof URL) return ofSpec(encoder, data, { signal, ...keys });
   /** @type {[string | undefined, unknown][]} */
   const sheets = isObject(data) && !isRows(data) ? Object.entries(data) : [[undefined, data]];
   for (const [, rows] of sheets) {
@@ -55,7 +57,13 @@ function formatOf(input) {
  * @param {Api.Options} options
  * @returns {Work}
  */
-function ofSpec(encoder, spec, { signal, from = formatOf(spec), ...options }) {
+function ofSpec(encoder, spec, { signal, ...options }) {
+  const urls = Array.isArray(spec) ? spec : [spec];
+  if (urls.length > 0 && urls.every((url) => url instanceof URL)) {
+    const inputs = urls.map((url) => fileURLToPath(url));
+    return { request: { inputs, options: encoder.text({ ...options, onWarning: undefined }), files: encoder.files }, feeders: [], signal };
+  }
+  const from = options.from ?? formatOf(spec);
   if (!from) throw failure({ text: "a spec is an object with `sheets`; for rows alone, use `write`" });
   if (typeof spec !== "object" || spec === null || ArrayBuffer.isView(spec)) {
     throw failure({ text: "expected a spec, or an array of sheets or of rows" });

@@ -7,10 +7,12 @@ const { fileURLToPath } = require("node:url");
 
 const { addon } = require("./addon.js");
 const { concluded, failure } = require("./report.js");
+const { takeTurn } = require("./turns.js");
 
 /** @import { Writable } from "node:stream" */
 /** @import { Request } from "./addon.js" */
 /** @import { Feeder } from "./feeder.js" */
+/** @import { Turn } from "./turns.js" */
 /** @import { Report, Target } from "../types/index" */
 
 /**
@@ -19,22 +21,34 @@ const { concluded, failure } = require("./report.js");
  */
 
 /**
- * Keeps the optimiser from leaving out what `hastenCollection` allocates.
- * @type {unknown[]}
- */
-const litter = [];
-
-/**
  * Settles only once the engine's threads have ended.
  * @param {Work} work
  * @param {Output} [output]
  * @param {Promise<never>} [broken] rejects if the output can take no more
  * @returns {Promise<Report>}
  */
-async function run({ request, feeders, signal }, output, broken) {
+async function run(work, output, broken) {
+  const { feeders, signal } = work;
   signal?.throwIfAborted();
   const readOnce = feeders.filter(({ source }) => source.isReadOnce).map(({ source }) => source.rows);
   if (new Set(readOnce).size < readOnce.length) throw failure({ text: "one source is given twice, but its rows can be read only once" });
+  const turn = await takeTurn(signal);
+  try {
+    return await runInTurn(work, turn, output, broken);
+  } finally {
+    turn.end();
+  }
+}
+
+/**
+ * @param {Work} work
+ * @param {Turn} turn
+ * @param {Output} [output]
+ * @param {Promise<never>} [broken]
+ * @returns {Promise<Report>}
+ */
+async function runInTurn({ request, feeders, signal }, turn, output, broken) {
+  signal?.throwIfAborted();
   /** @type {unknown[]} */
   const reasons = [];
   /** @type {(report: string) => void} */
@@ -50,8 +64,8 @@ async function run({ request, feeders, signal }, output, broken) {
     try {
       if (report) settle(report);
       else if (reasons.length > 0) return;
-      else if (bytes) output?.(bytes, () => job.resume());
-      else if (frame !== undefined) feeders[frame].next((chunk) => job.feed(frame, chunk)).catch(stop);
+      else if (bytes) output?.(bytes, turn.waitFor(() => job.resume()));
+      else if (frame !== undefined) feeders[frame].next((chunk) => job.feed(frame, chunk)).then(turn.waitFor(() => {}), stop);
     } catch (error) {
       stop(error);
     }
@@ -67,19 +81,6 @@ async function run({ request, feeders, signal }, output, broken) {
   const isSaved = request.path !== undefined && !JSON.parse(report).error;
   if (reasons.length > 0 && !isSaved) throw reasons[0];
   return concluded(report);
-}
-
-/**
- * A written Buffer is freed by the next collection of young objects. With nothing else to collect, V8 lets 32 MB of them
- * pile up first. Litter in memory that it has anyway brings that collection forward.
- * @param {number} bytes how many were written
- */
-function hastenCollection(bytes) {
-  const [LITTER_FOR_EACH_BYTE, SLOTS, SLOT_BYTES] = [3, 8 << 10, 8];
-  for (let count = Math.floor((bytes * LITTER_FOR_EACH_BYTE) / (SLOTS * SLOT_BYTES)); count > 0; count--) {
-    // oxlint-disable-next-line no-new-array -- `Array.from` would visit each slot
-    litter[0] = new Array(SLOTS);
-  }
 }
 
 /** @param {unknown} target */
@@ -112,7 +113,6 @@ async function toStream(work, target) {
   const output = (bytes, resume) => {
     if (target.write(bytes)) resume();
     else target.once("drain", resume);
-    hastenCollection(bytes.length);
   };
   const report = await run(work, output, broken);
   if (!isStandard(target)) await (target.end(), done);

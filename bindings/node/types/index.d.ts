@@ -1,7 +1,7 @@
 /// <reference types="node" />
 import type { Duplex } from "node:stream";
 
-import type { Sheet, Spec } from "./spec";
+import type { Column, Sheet, Source, Spec } from "./spec";
 
 export type { Block, Cell, Chart, Column, Sheet, Spec, Style } from "./spec";
 
@@ -11,7 +11,10 @@ export type Rows = Iterable<unknown> | AsyncIterable<unknown>;
 /** A path, whose file is replaced only by a complete one; or a stream, which is ended. */
 export type Target = string | URL | NodeJS.WritableStream;
 
-export interface Options {
+/** How data files are read. For a spec's sources these are the defaults. */
+export type DataOptions = Omit<Exclude<Source, string>, "path" | "sheet" | "range">;
+
+export interface Options extends DataOptions {
   /** Ends the work. The call then rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Gets each warning. For `toBuffer` and `createStream`, the default is `process.emitWarning`. */
@@ -36,7 +39,9 @@ export interface Options {
   /** Makes every warning an error. */
   strict?: boolean;
   /** What the input is, where its shape does not tell. */
-  from?: "spec" | "buffer-xlsx" | "js-xlsx-gen" | "styleframe";
+  from?: "spec" | "csv" | "json" | "ndjson" | "buffer-xlsx" | "js-xlsx-gen" | "styleframe";
+  /** A workbook to fill. */
+  template?: string | URL;
   /** node-red-buffer-xlsx: merges a cell's styles key by key. */
   merge_styles?: boolean;
   /** StyleFrame: keeps text that starts with `=` as text. */
@@ -47,8 +52,31 @@ export interface Options {
   date_format?: string;
 }
 
+/** The command's flags for sheets of data. */
+export interface SheetOptions {
+  sheet?: string | string[];
+  types?: Record<string, NonNullable<Column["type"]>>;
+  totals?: Record<string, NonNullable<Column["total"]>>;
+  summary_by?: string | string[];
+  plain?: boolean;
+}
+
+/** Those for data files. */
+export interface FileOptions extends Options, SheetOptions {
+  formats?: Record<string, string>;
+  title?: string;
+  where?: string;
+  sort?: string | string[];
+  combine?: boolean;
+  split_by?: string;
+  table?: boolean;
+  overflow?: "split" | "error";
+  into?: string;
+  append?: boolean;
+}
+
 /** Also the keys of a spec's workbook and sheet. */
-export type WriteOptions = Options & Omit<Spec, "sheets"> & Omit<Sheet, "rows" | "source" | "blocks" | "summary">;
+export type WriteOptions = Options & SheetOptions & Omit<Spec, "sheets" | "template"> & Omit<Sheet, "rows" | "source" | "blocks" | "summary">;
 
 /** A warning. An `Error` from this package has the same keys, with the whole text as its `message`. */
 export interface Problem {
@@ -61,6 +89,8 @@ export interface Problem {
   cell?: string;
   /** Such as `sheets[0].columns[2].width`. */
   path?: string;
+  /** The option that would help, such as `delimiter`. */
+  setting?: string;
   file?: string;
   line?: number;
   column?: number;
@@ -78,6 +108,9 @@ export function write(rows: Rows | Record<string, Rows>, target: Target, options
 
 /** Makes the workbook that a spec describes. */
 export function render(spec: Spec, target: Target, options?: Options): Promise<Report>;
+
+/** Makes a workbook of files, as the command does: a spec, or data. */
+export function render(files: URL | URL[], target: Target, options?: FileOptions): Promise<Report>;
 
 /** The workbook of a spec, of rows, or of the JSON of js-xlsx-gen or node-red-buffer-xlsx. */
 export function toBuffer(input: Spec | Rows | Record<string, object>, options?: WriteOptions): Promise<Buffer>;

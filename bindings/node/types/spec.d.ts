@@ -654,19 +654,7 @@ export interface Table {
    */
   style?: string | null;
 }
-/**
- * A chart of columns, given by name, or of ranges such as `Data!B2:B9`.
- *
- * ```
- * use xlsxgen::{Chart, ChartType, Series};
- *
- * let chart = Chart::new(ChartType::Column)
- *     .x("Region")
- *     .y("Revenue")
- *     .y(Series::new("Margin").kind(ChartType::Line).secondary(true))
- *     .title("Fourth quarter");
- * ```
- */
+/** A chart of columns, given by name, or of ranges such as `Data!B2:B9`. */
 export interface Chart {
   /** The cell under the top left corner; by default right of the data. */
   at?: string | null;
@@ -700,9 +688,15 @@ export interface Chart {
   y2_title?: string | null;
   /** The axis that shows `y`. */
   y_axis?: Axis | null;
-  /** The highest value on the axis that shows `y`. */
+  /**
+   * @deprecated
+   * An old spelling of the `max` of `y_axis`.
+   */
   y_max?: number | null;
-  /** The lowest value on the axis that shows `y`. */
+  /**
+   * @deprecated
+   * An old spelling of the `min` of `y_axis`.
+   */
   y_min?: number | null;
   /** The title of the axis that shows `y`. */
   y_title?: string | null;

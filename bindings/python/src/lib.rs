@@ -1,5 +1,7 @@
 //! `xlsxgen._native`. The Python half of the package decides what an object is; this half reads it.
+#![deny(unsafe_code)]
 
+#[expect(unsafe_code, reason = "a stream comes as a pointer")]
 mod arrow;
 mod caller;
 mod columns;
@@ -20,6 +22,10 @@ use self::caller::{Caller, FileWriter};
 #[derive(FromPyObject)]
 enum GivenDesign {
     Spec(String),
+    Files {
+        #[pyo3(attribute)]
+        paths: Vec<PathBuf>,
+    },
     Sheets(Vec<String>),
 }
 
@@ -42,13 +48,14 @@ fn run(
     let caller = Caller::default();
     let frames = sources.iter().map(|source| frame(source, caller.clone())).collect::<PyResult<_>>()?;
     let design = match design {
-        GivenDesign::Spec(spec) => Design::Spec(spec.into_bytes()),
+        GivenDesign::Spec(spec) => Design::Spec(spec),
+        GivenDesign::Files { paths } => Design::Files(paths),
         GivenDesign::Sheets(sheets) => Design::Sheets(sheets),
     };
     let watched = caller.clone();
     let call =
-        Call { design, options, frames, files, base: Options::new().stop_when(move || watched.is_interrupted()) };
-    let report = py.detach(|| match &target {
+        Call { design, options, frames, files, stop: Options::new().stop_when(move || watched.is_interrupted()) };
+    let (_, report) = py.detach(|| match &target {
         GivenTarget::Path(path) => call.run(Target::Path(path)),
         GivenTarget::File(file) => call.run(Target::Writer(&mut FileWriter { file, caller: &caller })),
     });

@@ -1,10 +1,11 @@
 from ._sources import Source
+from ._spec import InputFiles
 from ._target import OpenFile
 
 VERSION: str
 
 def run(
-    design: str | list[str],
+    design: str | list[str] | InputFiles,
     options: str,
     sources: list[Source],
     files: list[str],

@@ -20,6 +20,8 @@ class _Problem(Exception):
     """The cell in the workbook, such as `Sales!B7`."""
     path: str | None = None
     """The key that it is about, such as `sheets[0].columns[2].width`."""
+    setting: str | None = None
+    """The keyword that would help, such as `delimiter`."""
     file: str | None = None
     line: int | None = None
     column: int | None = None

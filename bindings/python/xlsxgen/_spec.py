@@ -1,6 +1,8 @@
 """Turns a spec into JSON, and sets aside the rows and the files that it has."""
 
+import dataclasses
 import io
+
 import json
 import os
 from collections.abc import Iterator, Mapping
@@ -11,6 +13,21 @@ from . import _frames, _values
 from ._cells import as_cell
 from ._report import Error
 from ._sources import Source
+
+
+@dataclasses.dataclass
+class InputFiles:
+    """The inputs of the command."""
+
+    paths: list[str]
+
+    @classmethod
+    def of(cls, given: object) -> "InputFiles | None":
+        """A path, or a list of them. A string is none, since JSON from outside may be one."""
+        paths = given if isinstance(given, list | tuple) else [given]
+        if paths and all(isinstance(path, os.PathLike) for path in paths):
+            return cls([os.fspath(path) for path in paths])
+        return None
 
 
 class Encoder:

@@ -12,9 +12,9 @@ use crate::calculation::{Doubt, Outcome, Program, Scalar};
 const LONGEST_GAP: u32 = 8;
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Column {
+pub(crate) struct ValueColumn {
     /// From top to bottom.
-    stretches: Vec<Stretch>,
+    stretches: Vec<SlotStretch>,
     pub(super) texts: ColumnTexts,
     programs: Vec<Arc<Program>>,
     doubts: Vec<Doubt>,
@@ -27,12 +27,12 @@ pub(crate) struct Column {
 }
 
 #[derive(Debug, Clone)]
-struct Stretch {
+struct SlotStretch {
     first_row: u32,
     cells: Vec<PackedState>,
 }
 
-impl Stretch {
+impl SlotStretch {
     #[inline(always)]
     fn end(&self) -> u32 {
         self.first_row + self.cells.len() as u32
@@ -40,7 +40,7 @@ impl Stretch {
 }
 
 /// Filling it, from top to bottom.
-impl Column {
+impl ValueColumn {
     #[inline(always)]
     pub(crate) fn push(&mut self, row: u32, value: Scalar<'_>) {
         let state = self.state_of(Outcome::Value(value));
@@ -116,13 +116,13 @@ impl Column {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        let cells = self.stretches.iter().map(|stretch| size_of::<Stretch>() + size_of_val(&stretch.cells[..]));
+        let cells = self.stretches.iter().map(|stretch| size_of::<SlotStretch>() + size_of_val(&stretch.cells[..]));
         cells.sum::<usize>() + self.texts.bytes() + size_of_val(&self.programs[..])
     }
 }
 
 /// Changing it.
-impl Column {
+impl ValueColumn {
     #[inline(always)]
     pub(in crate::calculation) fn state_of(&mut self, outcome: Outcome<'_>) -> CellState {
         match outcome {
@@ -144,10 +144,10 @@ impl Column {
     pub(in crate::calculation) fn replace(&mut self, row: u32, state: CellState) -> CellState {
         let mut after = self.stretches.partition_point(|stretch| stretch.first_row <= row);
         if after == 0 || self.stretches[after - 1].end() + LONGEST_GAP < row {
-            self.stretches.insert(after, Stretch { first_row: row, cells: Vec::new() });
+            self.stretches.insert(after, SlotStretch { first_row: row, cells: Vec::new() });
             after += 1;
         }
-        let Stretch { first_row, cells } = &mut self.stretches[after - 1];
+        let SlotStretch { first_row, cells } = &mut self.stretches[after - 1];
         let offset = (row - *first_row) as usize;
         if cells.len() <= offset {
             cells.resize(offset + 1, PackedState::BLANK);
@@ -171,7 +171,7 @@ impl Column {
 }
 
 /// Reading it.
-impl Column {
+impl ValueColumn {
     #[inline(always)]
     pub(in crate::calculation) fn state(&self, row: u32) -> CellState {
         let stretch = match &self.stretches[..] {
@@ -218,7 +218,7 @@ impl Column {
     /// The row under its last cell.
     #[inline]
     pub(in crate::calculation) fn end(&self) -> u32 {
-        self.stretches.last().map_or(0, Stretch::end)
+        self.stretches.last().map_or(0, SlotStretch::end)
     }
 
     #[inline]

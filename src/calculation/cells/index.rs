@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use foldhash::quality::FixedState;
 
-use super::column::Column;
+use super::column::ValueColumn;
 use super::slot::CellState;
 use crate::calculation::rules::compare::hash_text;
 use crate::calculation::rules::numerals::parse_number;
@@ -39,7 +39,7 @@ fn hash(value: Scalar<'_>, reads_numerals: bool) -> u32 {
 }
 
 impl ColumnIndex {
-    pub(super) fn new(column: &Column) -> Self {
+    pub(super) fn new(column: &ValueColumn) -> Self {
         let of_text: Vec<u32> = column.texts.iter().map(|text| hash(Scalar::Text(text), true)).collect();
         let hashes = || {
             column.states(0..ROWS).filter_map(|(row, state)| match state {

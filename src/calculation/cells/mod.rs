@@ -8,7 +8,7 @@ mod texts;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use self::column::Column;
+pub(crate) use self::column::ValueColumn;
 pub(super) use self::index::ColumnIndex;
 pub(super) use self::slot::CellState;
 use super::Outcome;
@@ -24,7 +24,7 @@ pub(crate) struct SheetCells {
     rows: Range<u32>,
     /// The columns from this one on are blank, unless they are given.
     width: u16,
-    columns: Vec<Option<Box<Column>>>,
+    columns: Vec<Option<Box<ValueColumn>>>,
 }
 
 /// A sheet in a calculation.
@@ -41,17 +41,17 @@ impl SheetCells {
     }
 
     /// Adds rows under those that the column has.
-    pub(crate) fn append(&mut self, column: u16, part: Column) {
+    pub(crate) fn append(&mut self, column: u16, part: ValueColumn) {
         self.column_mut(column).append(part);
     }
 
     #[inline(always)]
-    pub(super) fn column(&self, column: u16) -> Option<&Column> {
+    pub(super) fn column(&self, column: u16) -> Option<&ValueColumn> {
         self.columns.get(usize::from(column))?.as_deref()
     }
 
     #[inline]
-    pub(super) fn column_mut(&mut self, column: u16) -> &mut Column {
+    pub(super) fn column_mut(&mut self, column: u16) -> &mut ValueColumn {
         let index = usize::from(column);
         if self.columns.len() <= index {
             self.columns.resize(index + 1, None);
@@ -61,7 +61,7 @@ impl SheetCells {
 
     /// Those of an area's columns that may have cells.
     #[inline]
-    pub(super) fn columns_in(&self, area: Area) -> impl Iterator<Item = (u16, &Column)> {
+    pub(super) fn columns_in(&self, area: Area) -> impl Iterator<Item = (u16, &ValueColumn)> {
         let end = (area.last.column + 1).min(self.columns.len() as u16);
         (area.first.column..end).filter_map(|number| Some((number, self.column(number)?)))
     }

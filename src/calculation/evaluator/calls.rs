@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Evaluator, Mode};
 use crate::calculation::functions::{Arguments, Body, Choice};
-use crate::calculation::program::Call;
+use crate::calculation::program::CallNode;
 use crate::calculation::values::{Matrix, Values, caught};
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::formula::ArgumentKind;
@@ -13,7 +13,7 @@ use crate::model::value::ErrorValue;
 type ArgumentList<'a> = SmallVec<[Values<'a>; 6]>;
 
 impl<'a> Evaluator<'a, '_> {
-    pub(super) fn call(&self, call: &'a Call, mode: Mode) -> Calculated<Values<'a>> {
+    pub(super) fn call(&self, call: &'a CallNode, mode: Mode) -> Calculated<Values<'a>> {
         let mut arguments = ArgumentList::new();
         match call.body {
             Body::Let => return self.let_call(&call.arguments, mode),
@@ -46,7 +46,7 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     #[inline(always)]
-    fn argument(&self, call: &'a Call, index: usize, mode: Mode) -> Calculated<Values<'a>> {
+    fn argument(&self, call: &'a CallNode, index: usize, mode: Mode) -> Calculated<Values<'a>> {
         let node = &call.arguments[index];
         let values = match call.kinds[index] {
             ArgumentKind::Value => self.operand(node, mode)?,
@@ -62,7 +62,7 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     #[inline(always)]
-    fn run(&self, call: &Call, values: &[Values<'a>]) -> Calculated<Values<'a>> {
+    fn run(&self, call: &CallNode, values: &[Values<'a>]) -> Calculated<Values<'a>> {
         let length = |values: &Values<'_>| if let Values::One(Scalar::Text(text)) = values { text.len() } else { 0 };
         self.spend(values.iter().map(length).sum::<usize>() as u64)?;
         match call.body {
@@ -80,7 +80,7 @@ impl<'a> Evaluator<'a, '_> {
         }
     }
 
-    fn call_for_each(&self, call: &Call, mut arguments: ArgumentList<'a>) -> Calculated<Values<'a>> {
+    fn call_for_each(&self, call: &CallNode, mut arguments: ArgumentList<'a>) -> Calculated<Values<'a>> {
         // It would give an array of references, which only some functions take.
         Stop::UNDOCUMENTED.when(matches!(call.function.name, "INDIRECT" | "OFFSET"))?;
         let spread = |(index, argument): (usize, &Values<'a>)| match (argument, call.kinds[index]) {
@@ -104,7 +104,7 @@ impl<'a> Evaluator<'a, '_> {
 /// Whether Excel might give another error among the arguments in place of `error`. Of arguments of one kind, the first
 /// that is an error, or text in place of a number, wins.
 #[cold]
-fn has_rival(call: &Call, values: &[Values<'_>], error: ErrorValue) -> bool {
+fn has_rival(call: &CallNode, values: &[Values<'_>], error: ErrorValue) -> bool {
     let mut first_kind = None;
     for (index, value) in values.iter().enumerate() {
         let kind = call.kinds[index];

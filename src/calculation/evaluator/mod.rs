@@ -12,7 +12,7 @@ use std::cell::Cell;
 
 use bumpalo::Bump;
 
-pub(super) use self::narrowed::Contents;
+pub(super) use self::narrowed::ValueKinds;
 pub(super) use self::operators::{power, sum_to_zero};
 pub(super) use self::parameters::Closure;
 use self::parameters::Scope;

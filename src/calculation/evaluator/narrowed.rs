@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Evaluator, Mode};
 use crate::calculation::functions::{Comparison, LONG_RANGE, candidates, sum_where};
-use crate::calculation::program::{FIRST_OPERAND, Gives, Narrowed, Role};
+use crate::calculation::program::{FIRST_OPERAND, Gives, Narrowed, OperandRole};
 use crate::calculation::rules::compare::equal_numbers;
 use crate::calculation::values::{Matrix, Reference, Values};
 use crate::calculation::{Calculated, Scalar};
@@ -14,7 +14,7 @@ use crate::formula::tree::Operator;
 
 /// What a column has among its values.
 #[derive(Default)]
-pub(in crate::calculation) struct Contents {
+pub(in crate::calculation) struct ValueKinds {
     errors: bool,
     text: bool,
     blanks: bool,
@@ -23,7 +23,7 @@ pub(in crate::calculation) struct Contents {
     inexact_numbers: bool,
 }
 
-type Rows = SmallVec<[u32; 32]>;
+type FoundRows = SmallVec<[u32; 32]>;
 
 fn is_exact(number: f64) -> bool {
     number.abs() < 1e15 && number as i64 as f64 == number
@@ -31,9 +31,9 @@ fn is_exact(number: f64) -> bool {
 
 /// An operand that is a long column, and that gives no error in any row.
 struct LongColumn<'a> {
-    role: Role,
+    role: OperandRole,
     matrix: Matrix<'a>,
-    contents: Rc<Contents>,
+    contents: Rc<ValueKinds>,
     /// What it is compared with, if it is.
     value: Scalar<'a>,
 }
@@ -57,12 +57,12 @@ fn as_conditions<'a>(columns: &[LongColumn<'a>]) -> Option<(SmallVec<[Comparison
     for column @ LongColumn { role, matrix, contents, value } in columns {
         let Matrix::Cells(cells) = *matrix else { return None };
         match (*role, *value) {
-            (Role::Compared(operator @ (Operator::Equal | Operator::Unequal)), _) => {
+            (OperandRole::Compared(operator @ (Operator::Equal | Operator::Unequal)), _) => {
                 // For a criterion, text that spells a number equals it.
                 let is_alike = if let Scalar::Text(text) = value { text.len() <= 255 } else { !contents.text };
                 tests.push((is_alike && column.has_exact_value()).then_some((cells, operator, *value))?);
             }
-            (Role::Compared(operator), Scalar::Number(number))
+            (OperandRole::Compared(operator), Scalar::Number(number))
                 if !(contents.text || contents.blanks || contents.truths) =>
             {
                 let [lowest, highest] = equal_numbers(number);
@@ -71,7 +71,9 @@ fn as_conditions<'a>(columns: &[LongColumn<'a>]) -> Option<(SmallVec<[Comparison
                 tests.push((cells, operator, Scalar::Number(bound)));
                 has_order = true;
             }
-            (Role::Term | Role::Factor, _) if summed.is_none() && !contents.truths => summed = Some(cells),
+            (OperandRole::Term | OperandRole::Factor, _) if summed.is_none() && !contents.truths => {
+                summed = Some(cells)
+            }
             _ => return None,
         }
     }
@@ -95,7 +97,7 @@ impl<'a> Evaluator<'a, '_> {
         let result = self.in_scope(self.scope.get(), || {
             for (index, &(role, values)) in operands.iter().enumerate() {
                 let values = match (values, &rows) {
-                    (Values::Matrix(matrix), Some(rows)) if role != Role::Value => {
+                    (Values::Matrix(matrix), Some(rows)) if role != OperandRole::Value => {
                         let item = |row, column| Ok(matrix.get(rows[row as usize], column));
                         self.array(rows.len() as u32, matrix.width(), item)?
                     }
@@ -114,26 +116,26 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     /// The operands that are tested or multiplied. There are none unless all operands are as their roles need them.
-    fn long_columns(&self, operands: &[(Role, Values<'a>)]) -> Calculated<LongColumns<'a>> {
+    fn long_columns(&self, operands: &[(OperandRole, Values<'a>)]) -> Calculated<LongColumns<'a>> {
         let (mut height, mut columns) = (None, LongColumns::new());
         for (index, &(role, values)) in operands.iter().enumerate() {
             let matrix = match (role, values) {
-                (Role::Value, _) if self.one_value(values).is_some() => continue,
-                (Role::Value, _) => return Ok(LongColumns::new()),
+                (OperandRole::Value, _) if self.one_value(values).is_some() => continue,
+                (OperandRole::Value, _) => return Ok(LongColumns::new()),
                 (_, Values::Matrix(matrix)) if matrix.height() == *height.get_or_insert(matrix.height()) => matrix,
                 _ => return Ok(LongColumns::new()),
             };
-            let is_long = matrix.height() >= LONG_RANGE && (role == Role::Picked || matrix.width() == 1);
+            let is_long = matrix.height() >= LONG_RANGE && (role == OperandRole::Picked || matrix.width() == 1);
             let Some(key) = matrix.key().filter(|_| is_long) else { return Ok(LongColumns::new()) };
             if let Matrix::Cells(cells) = matrix {
                 self.check(cells)?;
             }
-            if role != Role::Picked {
+            if role != OperandRole::Picked {
                 let contents = self.session.ranges.contents.get(key, 1, || self.contents(matrix))?;
-                if contents.errors || (contents.text && role == Role::Factor) {
+                if contents.errors || (contents.text && role == OperandRole::Factor) {
                     return Ok(LongColumns::new());
                 }
-                let next = operands.get(index + 1).filter(|_| matches!(role, Role::Compared(_)));
+                let next = operands.get(index + 1).filter(|_| matches!(role, OperandRole::Compared(_)));
                 let value = next.and_then(|&(_, next)| self.one_value(next)).unwrap_or(Scalar::Blank);
                 columns.push(LongColumn { role, matrix, contents, value });
             }
@@ -142,10 +144,11 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     /// `None` if any row may count.
-    fn rows_that_count(&self, columns: &[LongColumn<'a>]) -> Calculated<Option<Rows>> {
-        let mut fewest = None::<Rows>;
-        for key in
-            columns.iter().filter(|column| column.role == Role::Compared(Operator::Equal) && column.has_exact_value())
+    fn rows_that_count(&self, columns: &[LongColumn<'a>]) -> Calculated<Option<FoundRows>> {
+        let mut fewest = None::<FoundRows>;
+        for key in columns
+            .iter()
+            .filter(|column| column.role == OperandRole::Compared(Operator::Equal) && column.has_exact_value())
         {
             let rows = candidates(self.session, key.matrix, key.value, |rows, top| {
                 let is_fewer = fewest.as_ref().is_none_or(|fewest| rows.len() < fewest.len());
@@ -170,8 +173,8 @@ impl<'a> Evaluator<'a, '_> {
         }
     }
 
-    fn contents(&self, column: Matrix<'a>) -> Calculated<Contents> {
-        let (mut contents, rows) = (Contents::default(), column.stored_rows());
+    fn contents(&self, column: Matrix<'a>) -> Calculated<ValueKinds> {
+        let (mut contents, rows) = (ValueKinds::default(), column.stored_rows());
         self.spend(u64::from(rows) * 2)?;
         for item in column.items(rows) {
             match item {

@@ -1,7 +1,7 @@
 //! Reading cells, and the operators on references.
 
 use super::{Evaluator, Mode};
-use crate::calculation::cells::{CellState, Column, NumberedSheet, position};
+use crate::calculation::cells::{CellState, NumberedSheet, ValueColumn, position};
 use crate::calculation::program::{Node, RangeNode};
 use crate::calculation::values::{Matrix, Reference, Values};
 use crate::calculation::{Calculated, Doubt, Scalar, Stop};
@@ -38,7 +38,7 @@ impl<'a> Evaluator<'a, '_> {
 
     /// What it means that a cell without a value is needed, along with the others of `cells`.
     #[cold]
-    fn stop_at(&self, column: &Column, state: CellState, cells: Reference<'a>) -> Stop {
+    fn stop_at(&self, column: &ValueColumn, state: CellState, cells: Reference<'a>) -> Stop {
         match state {
             CellState::Waiting(_) => Stop::Doubt(Doubt::Cycle),
             CellState::Pending(_) | CellState::Covered(_) => {
@@ -78,7 +78,7 @@ impl<'a> Evaluator<'a, '_> {
         cells.columns().map(|(_, column)| u64::from(column.end().min(rows.end).saturating_sub(rows.start))).sum()
     }
 
-    fn check_column(&self, cells: Reference<'a>, number: u16, column: &Column) -> Calculated<()> {
+    fn check_column(&self, cells: Reference<'a>, number: u16, column: &ValueColumn) -> Calculated<()> {
         let rows = cells.rows();
         let mut checked = self.session.checked.borrow_mut();
         let known = checked.entry((cells.sheet.number, number)).or_insert(0..0);

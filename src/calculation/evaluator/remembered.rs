@@ -20,7 +20,7 @@ const MOST_IN_ALL: usize = 1 << 20;
 const MOST_ITEMS: u64 = 1 << 12;
 
 /// The states of a part's inputs.
-type Key = SmallVec<[u64; 2]>;
+type InputStates = SmallVec<[u64; 2]>;
 
 #[derive(Clone, Copy)]
 enum Kept<'m> {
@@ -33,13 +33,13 @@ enum Kept<'m> {
 
 /// A number as it is, or an index of another result in the bits of a NaN.
 #[derive(Clone, Copy)]
-struct Entry(f64);
+struct RememberedResult(f64);
 
 #[derive(Default)]
 struct PartResults<'m> {
     /// Most parts have one input and give numbers. Their table is the smallest that can be, to stay in the cache.
-    by_input: HashMap<u64, Entry>,
-    by_inputs: HashMap<Key, Entry>,
+    by_input: HashMap<u64, RememberedResult>,
+    by_inputs: HashMap<InputStates, RememberedResult>,
     /// The results that are no numbers.
     others: Vec<Kept<'m>>,
     /// How often one of them was used.
@@ -57,8 +57,9 @@ pub(super) struct RememberedResults<'m> {
 
 impl<'m> PartResults<'m> {
     #[inline(always)]
-    fn get(&self, key: &Key) -> Option<Kept<'m>> {
-        let &Entry(number) = if let [only] = &key[..] { self.by_input.get(only) } else { self.by_inputs.get(key) }?;
+    fn get(&self, key: &InputStates) -> Option<Kept<'m>> {
+        let &RememberedResult(number) =
+            if let [only] = &key[..] { self.by_input.get(only) } else { self.by_inputs.get(key) }?;
         Some(if number.is_nan() {
             self.others[number.to_bits() as u32 as usize]
         } else {
@@ -66,12 +67,12 @@ impl<'m> PartResults<'m> {
         })
     }
 
-    fn insert(&mut self, key: Key, result: Kept<'m>) {
+    fn insert(&mut self, key: InputStates, result: Kept<'m>) {
         let entry = match result {
-            Kept::One(Scalar::Number(number)) => Entry(number),
+            Kept::One(Scalar::Number(number)) => RememberedResult(number),
             _ => {
                 self.others.push(result);
-                Entry(f64::from_bits(f64::NAN.to_bits() | (self.others.len() - 1) as u64))
+                RememberedResult(f64::from_bits(f64::NAN.to_bits() | (self.others.len() - 1) as u64))
             }
         };
         match key[..] {
@@ -82,7 +83,7 @@ impl<'m> PartResults<'m> {
 }
 
 impl<'m> RememberedResults<'m> {
-    fn add(&mut self, part: (usize, usize), key: Key, result: Kept<'m>) {
+    fn add(&mut self, part: (usize, usize), key: InputStates, result: Kept<'m>) {
         if self.count == MOST_IN_ALL {
             *self = Self::default();
         }
@@ -98,7 +99,7 @@ impl<'m> RememberedResults<'m> {
 
 impl<'a, 'm> Evaluator<'a, 'm> {
     pub(super) fn remembered(&self, inputs: &[RangeNode], node: &'a Node, mode: Mode) -> Calculated<Values<'a>> {
-        let (part, mut key) = ((std::ptr::from_ref(node).addr(), self.own.number), Key::new());
+        let (part, mut key) = ((std::ptr::from_ref(node).addr(), self.own.number), InputStates::new());
         let mut is_wanted = inputs.iter().all(|input| self.input(input).map(|bits| key.push(bits)).is_some());
         if is_wanted && let Some(results) = self.session.remembered.borrow_mut().parts.get_mut(&part) {
             is_wanted = !results.is_given_up;

@@ -1,7 +1,6 @@
 //! What lasts from one formula to the next: the work that is left, and results that are worth keeping.
 
 use std::cell::{Cell, OnceCell, RefCell};
-use std::io;
 use std::ops::Range;
 
 use bumpalo::Bump;
@@ -27,7 +26,7 @@ pub(in crate::calculation) struct Session<'m> {
     steps_left: Cell<u64>,
     signal: StopSignal,
     /// What the signal gave, if it has ended the work.
-    pub interruption: OnceCell<io::Error>,
+    pub interruption: OnceCell<crate::error::Error>,
     pub(super) remembered: RefCell<RememberedResults<'m>>,
     pub(super) memory: &'m Bump,
     /// Where `&` puts its text together.

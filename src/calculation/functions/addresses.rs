@@ -1,13 +1,13 @@
 //! References as text.
 
 use super::Body::Reads;
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::names;
 use crate::model::reference::{Letters, Place, quoted};
 
-pub(super) const TABLE: Table = &[("ADDRESS", Reads(address)), ("INDIRECT", Reads(indirect))];
+pub(super) const TABLE: FunctionTable = &[("ADDRESS", Reads(address)), ("INDIRECT", Reads(indirect))];
 
 fn address<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let (row, column, kind) = (call.whole(0)?, call.whole(1)?, call.option(2, 1)?);

@@ -1,26 +1,26 @@
 //! SUM, COUNT and the others that need one look at each value.
 
 use super::Body::Reads;
-use super::totals::{Aggregate, Skipped, Totals, add_cells};
-use super::{Arguments, Returned, Table};
+use super::totals::{RangeTotal, Skipped, Totals, add_cells};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::values::{Matrix, Values};
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::model::value::ErrorValue;
 
-pub(super) const TABLE: Table = &[
-    ("AVERAGE", Reads(|call| aggregate(call, Aggregate::Average))),
+pub(super) const TABLE: FunctionTable = &[
+    ("AVERAGE", Reads(|call| aggregate(call, RangeTotal::Average))),
     ("AVERAGEA", Reads(average_of_all)),
-    ("COUNT", Reads(|call| aggregate(call, Aggregate::Count))),
-    ("COUNTA", Reads(|call| aggregate(call, Aggregate::CountAll))),
-    ("MAX", Reads(|call| aggregate(call, Aggregate::Max))),
-    ("MIN", Reads(|call| aggregate(call, Aggregate::Min))),
+    ("COUNT", Reads(|call| aggregate(call, RangeTotal::Count))),
+    ("COUNTA", Reads(|call| aggregate(call, RangeTotal::CountAll))),
+    ("MAX", Reads(|call| aggregate(call, RangeTotal::Max))),
+    ("MIN", Reads(|call| aggregate(call, RangeTotal::Min))),
     ("PRODUCT", Reads(|call| Ok(product(&call.numbers(call.values)?).into()))),
-    ("SUM", Reads(|call| aggregate(call, Aggregate::Sum))),
+    ("SUM", Reads(|call| aggregate(call, RangeTotal::Sum))),
     ("SUMPRODUCT", Reads(sum_product)),
     ("SUMSQ", Reads(|call| Ok(call.numbers(call.values)?.iter().map(|number| number * number).sum::<f64>().into()))),
 ];
 
-fn aggregate<'a>(call: &Arguments<'a, '_, '_>, aggregate: Aggregate) -> Returned<'a> {
+fn aggregate<'a>(call: &Arguments<'a, '_, '_>, aggregate: RangeTotal) -> Returned<'a> {
     let mut totals = Totals::default();
     for &values in call.values {
         match values {
@@ -31,8 +31,8 @@ fn aggregate<'a>(call: &Arguments<'a, '_, '_>, aggregate: Aggregate) -> Returned
             Values::Missing => totals.add(0, Scalar::Number(0.0)),
             _ => call.each(values, &mut |value| {
                 // Some functions count a blank that is not in a cell as 0.
-                Stop::UNDOCUMENTED.when(value == Scalar::Blank && aggregate != Aggregate::Sum)?;
-                let is_typed = matches!(values, Values::One(_)) && aggregate != Aggregate::CountAll;
+                Stop::UNDOCUMENTED.when(value == Scalar::Blank && aggregate != RangeTotal::Sum)?;
+                let is_typed = matches!(values, Values::One(_)) && aggregate != RangeTotal::CountAll;
                 let value = match is_typed.then(|| value.to_number()) {
                     None => value,
                     Some(Err(Stop::Error(error))) => Scalar::Error(error),
@@ -67,7 +67,7 @@ fn average_of_all<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
             Ok(())
         })?;
     }
-    totals.result(Aggregate::Average)
+    totals.result(RangeTotal::Average)
 }
 
 fn sum_product<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {

@@ -7,14 +7,14 @@ use foldhash::quality::FixedState;
 use hashbrown::HashTable;
 
 use super::Body::Reads;
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::evaluator::ITEM_STEPS;
 use crate::calculation::rules::compare::{hash_text, is_same, likely_order, order};
 use crate::calculation::values::Matrix;
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::model::value::ErrorValue;
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("CHOOSECOLS", Reads(|call| choose(call, true))),
     ("CHOOSEROWS", Reads(|call| choose(call, false))),
     ("FILTER", Reads(filter)),

@@ -11,7 +11,7 @@ use super::ordered::{Ascending, SortedGroup, SortedNumbers, TotalsTree};
 use super::totals::{Skipped, Totals};
 use crate::calculation::Calculated;
 use crate::calculation::cells::ColumnIndex;
-use crate::calculation::evaluator::Contents;
+use crate::calculation::evaluator::ValueKinds;
 use crate::calculation::values::MatrixKey;
 use crate::model::reference::Place;
 
@@ -37,7 +37,7 @@ pub(in crate::calculation) struct RangeCache {
     pub(super) numbers: Prepared<MatrixKey, Ascending>,
     pub(super) lines: Prepared<MatrixKey, SortedNumbers>,
     pub(super) indexes: Prepared<MatrixKey, ColumnIndex>,
-    pub contents: Prepared<MatrixKey, Contents>,
+    pub contents: Prepared<MatrixKey, ValueKinds>,
 }
 
 /// The totals of the first rows of something, and how many rows those are. A longer range goes on from there.
@@ -66,11 +66,11 @@ impl<K: Hash + Eq> RunningTotals<K> {
 
 /// What is made of a whole range and then kept.
 pub(in crate::calculation) struct Prepared<K, V> {
-    entries: RefCell<HashMap<K, Entry<V>>>,
+    entries: RefCell<HashMap<K, CacheEntry<V>>>,
     rows: Cell<u64>,
 }
 
-enum Entry<V> {
+enum CacheEntry<V> {
     /// So many rows were read for want of it.
     Missed(u64),
     Made(Rc<V>),
@@ -85,7 +85,7 @@ impl<K, V> Default for Prepared<K, V> {
 impl<K: Hash + Eq, V> Prepared<K, V> {
     #[inline]
     pub(super) fn made(&self, key: &K) -> Option<Rc<V>> {
-        if let Some(Entry::Made(made)) = self.entries.borrow().get(key) { Some(made.clone()) } else { None }
+        if let Some(CacheEntry::Made(made)) = self.entries.borrow().get(key) { Some(made.clone()) } else { None }
     }
 
     /// Makes it of so many `rows`, unless it is there.
@@ -100,7 +100,7 @@ impl<K: Hash + Eq, V> Prepared<K, V> {
             return Ok(made);
         }
         let made = Rc::new(make()?);
-        self.set(key, rows, Entry::Made(made.clone()));
+        self.set(key, rows, CacheEntry::Made(made.clone()));
         Ok(made)
     }
 
@@ -113,18 +113,18 @@ impl<K: Hash + Eq, V> Prepared<K, V> {
         make: impl FnOnce() -> Calculated<V>,
     ) -> Calculated<Option<Rc<V>>> {
         let missed = match self.entries.borrow().get(&key) {
-            Some(Entry::Made(made)) => return Ok(Some(made.clone())),
-            Some(Entry::Missed(before)) => before + instead,
+            Some(CacheEntry::Made(made)) => return Ok(Some(made.clone())),
+            Some(CacheEntry::Missed(before)) => before + instead,
             None => instead,
         };
         if missed > rows * 4 {
             return self.get(key, rows, make).map(Some);
         }
-        self.set(key, 0, Entry::Missed(missed));
+        self.set(key, 0, CacheEntry::Missed(missed));
         Ok(None)
     }
 
-    fn set(&self, key: K, rows: u64, entry: Entry<V>) {
+    fn set(&self, key: K, rows: u64, entry: CacheEntry<V>) {
         let mut entries = self.entries.borrow_mut();
         if self.rows.get() > MOST_ROWS || entries.len() == MOST_ENTRIES {
             entries.clear();

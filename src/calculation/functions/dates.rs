@@ -1,12 +1,12 @@
 //! Days and times, in Excel's calendar, which has a 29 February 1900.
 
 use super::Body::Reads;
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::rules::numerals::{parse_moment, parse_number, parse_numeral};
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::model::date::{END, civil, month_start};
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("DATE", Reads(date)),
     ("DATEDIF", Reads(difference)),
     ("DATEVALUE", Reads(date_value)),

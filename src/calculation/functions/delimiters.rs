@@ -2,12 +2,12 @@
 
 use super::Body::Reads;
 use super::text::texts;
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::rules::compare::lowercase;
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::model::value::ErrorValue;
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("TEXTAFTER", Reads(|call| beside_delimiter(call, |text, (_, end)| &text[end..]))),
     ("TEXTBEFORE", Reads(|call| beside_delimiter(call, |text, (start, _)| &text[..start]))),
     ("TEXTSPLIT", Reads(split)),

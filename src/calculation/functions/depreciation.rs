@@ -2,10 +2,10 @@
 
 use super::Body::Reads;
 use super::math::rounded;
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::Stop;
 
-pub(super) const TABLE: Table = &[("DB", Reads(declining)), ("SLN", Reads(straight))];
+pub(super) const TABLE: FunctionTable = &[("DB", Reads(declining)), ("SLN", Reads(straight))];
 
 fn straight<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let (cost, salvage, life) = (call.number(0)?, call.number(1)?, call.number(2)?);

@@ -3,11 +3,11 @@
 use smallvec::SmallVec;
 
 use super::Body::{Applies, Lambda};
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::values::{Matrix, Values};
 use crate::calculation::{Calculated, Stop};
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("BYCOL", Applies(|call| by_line(call, |matrix| (1, matrix.width()), Matrix::column))),
     ("BYROW", Applies(|call| by_line(call, |matrix| (matrix.height(), 1), Matrix::row))),
     ("LAMBDA", Lambda),

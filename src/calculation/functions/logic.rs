@@ -1,7 +1,7 @@
 //! Conditions, and what kind of value something is.
 
 use super::Body::{Chooses, Let, Locates, Reads};
-use super::{Arguments, Choice, Returned, Table};
+use super::{Arguments, Choice, FunctionTable, Returned};
 use crate::calculation::rules::compare;
 use crate::calculation::rules::numerals::shown;
 use crate::calculation::values::{Matrix, Values};
@@ -11,7 +11,7 @@ use crate::model::value::ErrorValue;
 
 const NA: Scalar<'_> = Scalar::Error(ErrorValue::NA);
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("AND", Reads(|call| truths(call, |trues, all| trues == all))),
     ("CHOOSE", Chooses(choose)),
     ("FALSE", Reads(|_| Ok(false.into()))),

@@ -3,12 +3,12 @@
 use std::cmp::Ordering;
 
 use super::Body::Reads;
-use super::search::{Direction, Search};
-use super::{Arguments, Returned, Table};
+use super::search::{SearchOrder, SearchRequest};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::values::{Matrix, Values};
 use crate::calculation::{Calculated, Scalar, Stop};
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("HLOOKUP", Reads(|call| in_table(call, Matrix::height, Matrix::row))),
     ("LOOKUP", Reads(lookup)),
     ("MATCH", Reads(find_match)),
@@ -28,10 +28,10 @@ fn find<'a>(call: &Arguments<'a, '_, '_>, line: Matrix<'a>, order: Ordering) -> 
         Scalar::Blank if order.is_ne() => Scalar::Number(0.0),
         other => other,
     };
-    let search = Search { session: call.evaluator.session, line, wanted };
+    let search = SearchRequest { session: call.evaluator.session, line, wanted };
     let found = match order {
         _ if search.wanted == Scalar::Blank => None,
-        Ordering::Equal => search.like(Direction::Forwards)?,
+        Ordering::Equal => search.like(SearchOrder::Forwards)?,
         Ordering::Greater => search.in_ascending()?,
         Ordering::Less => search.in_descending()?,
     };
@@ -82,10 +82,11 @@ fn lookup<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
 
 /// With the match mode as the argument at `modes`, and the search mode after it.
 fn find_by_modes(call: &Arguments<'_, '_, '_>, modes: usize) -> Calculated<Option<u32>> {
-    let search = Search { session: call.evaluator.session, wanted: call.scalar(0)?.checked()?, line: call.matrix(1)? };
+    let search =
+        SearchRequest { session: call.evaluator.session, wanted: call.scalar(0)?.checked()?, line: call.matrix(1)? };
     Stop::VALUE.when(!search.line.is_line())?;
     let (matching, searching) = (call.option(modes, 0)?, call.option(modes + 1, 1)?);
-    let direction = if searching < 0 { Direction::Backwards } else { Direction::Forwards };
+    let direction = if searching < 0 { SearchOrder::Backwards } else { SearchOrder::Forwards };
     match (matching, searching) {
         (0, 1 | -1) => search.equal(direction),
         (2, 1 | -1) => search.like(direction),

@@ -3,13 +3,13 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::Body::Reads;
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::evaluator::power;
 use crate::calculation::rules::numerals::shown;
 use crate::calculation::values::Values;
 use crate::calculation::{Calculated, Stop};
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("ABS", Reads(|call| of_one(call, f64::abs))),
     ("ACOS", Reads(|call| of_one(call, f64::acos))),
     ("ASIN", Reads(|call| of_one(call, f64::asin))),

@@ -1,10 +1,10 @@
 //! Products and inverses of matrices.
 
 use super::Body::Reads;
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::{Scalar, Stop};
 
-pub(super) const TABLE: Table = &[("MINVERSE", Reads(inverse)), ("MMULT", Reads(product))];
+pub(super) const TABLE: FunctionTable = &[("MINVERSE", Reads(inverse)), ("MMULT", Reads(product))];
 
 fn product<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let ((height, inner), (rows, width)) = (call.matrix(0)?.size(), call.matrix(1)?.size());

@@ -42,7 +42,7 @@ use super::{Calculated, Scalar};
 /// What a function gives.
 type Returned<'a> = Calculated<Values<'a>>;
 
-type Table = &'static [(&'static str, Body)];
+type FunctionTable = &'static [(&'static str, Body)];
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Body {

@@ -1,11 +1,11 @@
 //! Loans and the worth of cash flows.
 
 use super::Body::Reads;
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::values::Values;
 use crate::calculation::{Calculated, Stop};
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("CUMIPMT", Reads(|call| cumulative(call, |_, interest| interest))),
     ("CUMPRINC", Reads(|call| cumulative(call, |payment, interest| payment - interest))),
     ("EFFECT", Reads(effective_rate)),

@@ -3,11 +3,11 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use super::Body::Reads;
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::values::Values;
 use crate::calculation::{Calculated, Stop};
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("NORM.DIST NORMDIST", Reads(distribution)),
     ("NORM.INV NORMINV", Reads(inverse)),
     ("NORM.S.DIST NORMSDIST", Reads(standard_distribution)),

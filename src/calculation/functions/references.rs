@@ -1,12 +1,12 @@
 //! Functions of where cells are.
 
 use super::Body::{Locates, Reads};
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::values::{Matrix, Reference, Values};
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::model::reference::{Area, Place};
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("COLUMN", Locates(column)),
     ("COLUMNS", Locates(|call| Ok(f64::from(call.matrix(0)?.width()).into()))),
     ("HYPERLINK", Reads(|call| call.text(0).and(call.scalar(call.len() - 1)).map(Values::from))),

@@ -1,11 +1,11 @@
 //! The functions of pairs of numbers.
 
 use super::Body::Reads;
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::values::{Matrix, Values};
 use crate::calculation::{Calculated, Scalar, Stop};
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("CORREL PEARSON", Reads(|call| Pairs::new(call, 0)?.correlation().map(Values::from))),
     ("COVARIANCE.P COVAR", Reads(|call| covariance(call, 0.0))),
     ("COVARIANCE.S", Reads(|call| covariance(call, 1.0))),

@@ -8,22 +8,22 @@ use super::ordered::SortedNumbers;
 use crate::calculation::cells::ColumnIndex;
 use crate::calculation::evaluator::Session;
 use crate::calculation::rules::compare::{is_same, order, type_rank};
-use crate::calculation::rules::wildcards::{Pattern, has_wildcards};
+use crate::calculation::rules::wildcards::{WildcardPattern, has_wildcards};
 use crate::calculation::values::Matrix;
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::formula::tree::Operator;
 
 /// The index of what is found.
-type Found = Calculated<Option<u32>>;
+type FoundIndex = Calculated<Option<u32>>;
 
-pub(super) struct Search<'a, 'm> {
+pub(super) struct SearchRequest<'a, 'm> {
     pub session: &'a Session<'m>,
     pub line: Matrix<'a>,
     pub wanted: Scalar<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
+pub(super) enum SearchOrder {
     Forwards,
     Backwards,
 }
@@ -54,7 +54,7 @@ pub(in crate::calculation) fn candidates<T>(
     Ok(Some(take(index.candidates(wanted, 0..stored), 0)))
 }
 
-impl<'a> Search<'a, '_> {
+impl<'a> SearchRequest<'a, '_> {
     fn length(&self) -> u32 {
         self.line.count() as u32
     }
@@ -74,7 +74,11 @@ impl<'a> Search<'a, '_> {
 
     /// Goes through the items until `is_found`, and pays for those that it has seen.
     #[inline]
-    fn scan(&self, direction: Direction, mut is_found: impl FnMut(u32, Scalar<'a>) -> Calculated<bool>) -> Found {
+    fn scan(
+        &self,
+        direction: SearchOrder,
+        mut is_found: impl FnMut(u32, Scalar<'a>) -> Calculated<bool>,
+    ) -> FoundIndex {
         const BETWEEN_PAYMENTS: u32 = 32;
         let stored = self.stored();
         for count in 0..stored {
@@ -82,9 +86,9 @@ impl<'a> Search<'a, '_> {
                 self.session.spend(u64::from(BETWEEN_PAYMENTS) * self.steps())?;
             }
             let index = match direction {
-                Direction::Forwards => count,
-                Direction::Backwards if count == 0 => self.length() - 1,
-                Direction::Backwards => stored - 1 - count,
+                SearchOrder::Forwards => count,
+                SearchOrder::Backwards if count == 0 => self.length() - 1,
+                SearchOrder::Backwards => stored - 1 - count,
             };
             if is_found(index, self.line.at(index))? {
                 return Ok(Some(index));
@@ -94,10 +98,10 @@ impl<'a> Search<'a, '_> {
     }
 
     #[inline]
-    pub(super) fn equal(&self, direction: Direction) -> Found {
+    pub(super) fn equal(&self, direction: SearchOrder) -> FoundIndex {
         let first_equal = |rows: &[u32], top: u32| {
             let mut rows = rows.iter();
-            while let Some(&row) = if direction == Direction::Forwards { rows.next() } else { rows.next_back() } {
+            while let Some(&row) = if direction == SearchOrder::Forwards { rows.next() } else { rows.next_back() } {
                 if is_same(self.line.at(row - top), self.wanted)? {
                     return Ok(Some(row - top));
                 }
@@ -112,10 +116,10 @@ impl<'a> Search<'a, '_> {
 
     /// Text may have wildcards.
     #[inline]
-    pub(super) fn like(&self, direction: Direction) -> Found {
+    pub(super) fn like(&self, direction: SearchOrder) -> FoundIndex {
         match self.wanted {
             Scalar::Text(text) if has_wildcards(text) || text.len() > 255 => {
-                let pattern = Pattern::new(text)?;
+                let pattern = WildcardPattern::new(text)?;
                 self.scan(direction, |_, value| match value {
                     Scalar::Text(text) => self.session.spend(65 + pattern.steps(text)).map(|()| pattern.matches(text)),
                     _ => Ok(false),
@@ -126,7 +130,7 @@ impl<'a> Search<'a, '_> {
     }
 
     /// The equal item, or else the nearest on one `side` of it, in any order.
-    pub(super) fn nearest(&self, side: Ordering, direction: Direction) -> Found {
+    pub(super) fn nearest(&self, side: Ordering, direction: SearchOrder) -> FoundIndex {
         Stop::UNDOCUMENTED.when(self.wanted == Scalar::Blank)?;
         if let Scalar::Number(wanted) = self.wanted
             && let Some(sorted) = self.sorted()?
@@ -157,7 +161,13 @@ impl<'a> Search<'a, '_> {
         })
     }
 
-    fn nearest_number(&self, sorted: &SortedNumbers, wanted: f64, side: Ordering, direction: Direction) -> Found {
+    fn nearest_number(
+        &self,
+        sorted: &SortedNumbers,
+        wanted: f64,
+        side: Ordering,
+        direction: SearchOrder,
+    ) -> FoundIndex {
         let SortedNumbers { numbers, offsets } = sorted;
         let nearest = match side {
             Ordering::Less => numbers.meeting(Operator::LessOrEqual, wanted).next_back(),
@@ -168,11 +178,11 @@ impl<'a> Search<'a, '_> {
             return Stop::UNDOCUMENTED.when(side.is_gt() && numbers.len() < self.length() as usize).map(|()| None);
         };
         let equal = numbers.equal(numbers[nearest]);
-        Ok(Some(offsets[if direction == Direction::Forwards { equal.start } else { equal.end - 1 }]))
+        Ok(Some(offsets[if direction == SearchOrder::Forwards { equal.start } else { equal.end - 1 }]))
     }
 
     /// The last item that is not greater, if they ascend. Where they do not, it is misled just as Excel is.
-    pub(super) fn in_ascending(&self) -> Found {
+    pub(super) fn in_ascending(&self) -> FoundIndex {
         let (stored, length) = (self.stored(), self.length());
         let found = self.bisect(length)?;
         // Excel may stop at the last row that is used, which matters only if the items are not in order.
@@ -183,7 +193,7 @@ impl<'a> Search<'a, '_> {
     }
 
     /// Items of other types are passed over.
-    fn bisect(&self, length: u32) -> Found {
+    fn bisect(&self, length: u32) -> FoundIndex {
         let (mut low, mut end, mut found, stored) = (0, length, None, self.stored());
         while low < end {
             let middle = (low + end - 1) / 2;
@@ -208,9 +218,9 @@ impl<'a> Search<'a, '_> {
     }
 
     /// The first equal item or else the last greater one, of items that descend.
-    pub(super) fn in_descending(&self) -> Found {
+    pub(super) fn in_descending(&self) -> FoundIndex {
         let (mut found, mut before) = (None, None);
-        self.scan(Direction::Forwards, |index, value| {
+        self.scan(SearchOrder::Forwards, |index, value| {
             if self.is_of_its_type(value) {
                 let step = before.replace(value).map_or(Ok(Ordering::Less), |before| order(value, before))?;
                 Stop::UNDOCUMENTED.when(step.is_gt())?;
@@ -226,7 +236,7 @@ impl<'a> Search<'a, '_> {
     }
 
     /// XLOOKUP's binary search, in items that each come `step` of the next. Gives the nearest on one `side` too.
-    pub(super) fn in_sorted(&self, step: Ordering, side: Ordering) -> Found {
+    pub(super) fn in_sorted(&self, step: Ordering, side: Ordering) -> FoundIndex {
         let (mut low, mut end) = (0, self.length());
         while low < end {
             let middle = (low + end - 1) / 2;
@@ -243,7 +253,7 @@ impl<'a> Search<'a, '_> {
     }
 
     /// Which of equal items a binary search finds is not documented.
-    fn alone(&self, index: u32) -> Found {
+    fn alone(&self, index: u32) -> FoundIndex {
         for other in [index.wrapping_sub(1), index + 1].into_iter().filter(|&other| other < self.length()) {
             Stop::UNDOCUMENTED.when(is_same(self.line.at(other), self.line.at(index))?)?;
         }

@@ -1,27 +1,27 @@
 //! Functions that cut arrays, join them, or lay them out in one line.
 
 use super::Body::Reads;
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::values::Matrix;
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::model::value::ErrorValue;
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("DROP", Reads(|call| cut(call, |count, length| if count < 0 { (0, length + count) } else { (count, length) }))),
-    ("HSTACK", Reads(|call| stack(call, Axis::Across))),
+    ("HSTACK", Reads(|call| stack(call, Dimension::Across))),
     ("TAKE", Reads(|call| cut(call, |count, length| if count < 0 { (length + count, length) } else { (0, count) }))),
-    ("TOCOL", Reads(|call| flatten(call, Axis::Down))),
-    ("TOROW", Reads(|call| flatten(call, Axis::Across))),
-    ("VSTACK", Reads(|call| stack(call, Axis::Down))),
+    ("TOCOL", Reads(|call| flatten(call, Dimension::Down))),
+    ("TOROW", Reads(|call| flatten(call, Dimension::Across))),
+    ("VSTACK", Reads(|call| stack(call, Dimension::Down))),
 ];
 
 #[derive(Clone, Copy)]
-enum Axis {
+enum Dimension {
     Down,
     Across,
 }
 
-impl Axis {
+impl Dimension {
     /// Turns a row and a column into what is along it and what is beside it, or back.
     fn turned(self, (first, second): (u32, u32)) -> (u32, u32) {
         match self {
@@ -45,7 +45,7 @@ fn cut<'a>(call: &Arguments<'a, '_, '_>, kept: fn(i64, i64) -> (i64, i64)) -> Re
 }
 
 /// Shorter arrays are filled up with `#N/A`.
-fn stack<'a>(call: &Arguments<'a, '_, '_>, axis: Axis) -> Returned<'a> {
+fn stack<'a>(call: &Arguments<'a, '_, '_>, axis: Dimension) -> Returned<'a> {
     // Each array with where it starts.
     let (mut parts, mut length, mut breadth) = (Vec::<(u32, Matrix<'a>)>::new(), 0_u32, 0);
     for (index, &values) in call.values.iter().enumerate() {
@@ -65,7 +65,7 @@ fn stack<'a>(call: &Arguments<'a, '_, '_>, axis: Axis) -> Returned<'a> {
     })
 }
 
-fn flatten<'a>(call: &Arguments<'a, '_, '_>, axis: Axis) -> Returned<'a> {
+fn flatten<'a>(call: &Arguments<'a, '_, '_>, axis: Dimension) -> Returned<'a> {
     let items = flattened(call)?;
     Stop::CALC.when(items.is_empty())?;
     let (height, width) = axis.turned((items.len() as u32, 1));
@@ -74,7 +74,7 @@ fn flatten<'a>(call: &Arguments<'a, '_, '_>, axis: Axis) -> Returned<'a> {
 
 fn flattened<'a>(call: &Arguments<'a, '_, '_>) -> Calculated<Vec<Scalar<'a>>> {
     let (matrix, ignored) = (call.matrix(0)?, call.option(1, 0)?);
-    let order = if call.flag(2)? { Axis::Across } else { Axis::Down };
+    let order = if call.flag(2)? { Dimension::Across } else { Dimension::Down };
     Stop::VALUE.when(!(0..=3).contains(&ignored))?;
     let is_kept = |item: &Scalar<'_>| match item {
         Scalar::Blank => ignored & 1 == 0,

@@ -7,12 +7,12 @@ use super::Body::Reads;
 use super::cache::FEWEST_CELLS;
 use super::math::rounded;
 use super::ordered::{Ascending, SortedNumbers};
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::rules::numerals::shown;
 use crate::calculation::values::Values;
 use crate::calculation::{Calculated, Scalar, Stop};
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("FREQUENCY", Reads(frequency)),
     ("GEOMEAN", Reads(geometric_mean)),
     ("LARGE", Reads(|call| of_sorted(call, large))),

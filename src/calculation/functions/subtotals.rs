@@ -3,12 +3,12 @@
 use super::Body::Reads;
 use super::aggregates::product;
 use super::statistics::{self, Population, in_order, variance};
-use super::totals::{Aggregate, Skipped, Totals, add_cells};
-use super::{Arguments, Returned, Table};
+use super::totals::{RangeTotal, Skipped, Totals, add_cells};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::values::{Matrix, Reference, Values};
 use crate::calculation::{Calculated, Scalar, Stop};
 
-pub(super) const TABLE: Table = &[("AGGREGATE", Reads(aggregate)), ("SUBTOTAL", Reads(subtotal))];
+pub(super) const TABLE: FunctionTable = &[("AGGREGATE", Reads(aggregate)), ("SUBTOTAL", Reads(subtotal))];
 
 fn subtotal<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let code = call.whole(0)?;
@@ -76,12 +76,12 @@ fn of_cells<'a>(
     skipped: Skipped,
 ) -> Returned<'a> {
     let aggregate = match code {
-        1 => Aggregate::Average,
-        2 => Aggregate::Count,
-        3 => Aggregate::CountAll,
-        4 => Aggregate::Max,
-        5 => Aggregate::Min,
-        9 => Aggregate::Sum,
+        1 => RangeTotal::Average,
+        2 => RangeTotal::Count,
+        3 => RangeTotal::CountAll,
+        4 => RangeTotal::Max,
+        5 => RangeTotal::Min,
+        9 => RangeTotal::Sum,
         _ => return of_numbers(call, code, numbers_in(call, references, skipped)?).map(Values::from),
     };
     let mut totals = Totals::default();

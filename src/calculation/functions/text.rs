@@ -1,14 +1,14 @@
 //! Functions of text.
 
 use super::Body::Reads;
-use super::{Arguments, Returned, Table, text_format};
+use super::{Arguments, FunctionTable, Returned, text_format};
 use crate::calculation::rules::numerals::{parse_number, parse_numeral};
-use crate::calculation::rules::wildcards::Pattern;
+use crate::calculation::rules::wildcards::WildcardPattern;
 use crate::calculation::values::Values;
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::model::limits::CELL_TEXT;
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("CHAR", Reads(character)),
     ("CLEAN", Reads(clean)),
     ("CODE", Reads(|call| code(call, 127))),
@@ -158,7 +158,7 @@ fn find<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
 fn search<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let (wanted, text, start) = (call.text(0)?, counted(call, 1)?, start(call, 2)?);
     Stop::UNDOCUMENTED.when(start == text.chars().count() && wanted.bytes().all(|byte| byte == b'*'))?;
-    let pattern = Pattern::new(wanted)?;
+    let pattern = WildcardPattern::new(wanted)?;
     call.spend(pattern.steps(text))?;
     Ok(((pattern.find(text, start).ok_or(Stop::VALUE)? + 1) as f64).into())
 }

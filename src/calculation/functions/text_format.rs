@@ -9,7 +9,7 @@ use crate::model::date;
 const UNSUPPORTED: Stop = Stop::doubt("its number format is left for Excel to apply");
 
 /// What one section of a format shows.
-enum Section {
+enum FormatSection {
     /// With so many decimals, after a percent sign has moved the point.
     Number(i32),
     Moment,
@@ -39,13 +39,13 @@ pub(super) fn text<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     }
     let index = if number < 0.0 { 1 } else { 2 * usize::from(number == 0.0) };
     let number = match sections.get(index).unwrap_or(&sections[0]) {
-        Section::Moment => {
+        FormatSection::Moment => {
             // Hours that have passed need no day of the calendar.
             UNSUPPORTED.when(number < 0.0 || (number >= date::END - 1.0 && code.contains('[')))?;
             Stop::VALUE.when(number >= date::END).map(|()| number)?
         }
-        Section::Literal => UNSUPPORTED.when(number < 0.0 && sections.len() == 1).map(|()| number)?,
-        Section::Number(decimals) => {
+        FormatSection::Literal => UNSUPPORTED.when(number < 0.0 && sections.len() == 1).map(|()| number)?,
+        FormatSection::Number(decimals) => {
             let shown = rounded(number, f64::from(*decimals), f64::round);
             UNSUPPORTED.when(
                 shown.abs() * 10f64.powi(*decimals) >= 1e15
@@ -77,7 +77,7 @@ pub(super) fn fixed<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
 }
 
 /// Refuses conditions, fractions, exponents, scaling, locales, and a fourth section.
-fn sections(code: &str) -> Calculated<Vec<Section>> {
+fn sections(code: &str) -> Calculated<Vec<FormatSection>> {
     UNSUPPORTED.when(code.len() > 100)?;
     // Each literal becomes a space.
     let (mut bare, mut letters) = (String::new(), code.chars());
@@ -93,15 +93,15 @@ fn sections(code: &str) -> Calculated<Vec<Section>> {
     bare.split(';').map(section).collect::<Option<_>>().ok_or(UNSUPPORTED)
 }
 
-fn section(bare: &str) -> Option<Section> {
+fn section(bare: &str) -> Option<FormatSection> {
     let has_only = |text: &str, allowed: &str| text.chars().all(|letter| allowed.contains(letter));
     if bare.contains(['y', 'm', 'd', 'h', 's']) {
         let plain = bare.replace("am/pm", " ").replace("[h]", "h").replace("[hh]", "h");
         let is_known = has_only(&plain, "ymdhs /:,.") && !plain.contains("hhh") && !plain.contains("sss");
-        return is_known.then_some(Section::Moment);
+        return is_known.then_some(FormatSection::Moment);
     }
     if has_only(bare, " ") {
-        return Some(Section::Literal);
+        return Some(FormatSection::Literal);
     }
     let numeral = bare.trim_matches(' ');
     let (numeral, shift) = numeral.strip_suffix('%').map_or((numeral, 0), |numeral| (numeral.trim_end(), 2));
@@ -110,9 +110,9 @@ fn section(bare: &str) -> Option<Section> {
         has_only(whole, "#0,") && !whole.starts_with(',') && !whole.ends_with(',') && !whole.contains(",,");
     // Such as `000-0000`, with literals among the digits.
     if has_only(numeral, "0 ") {
-        return Some(Section::Number(shift));
+        return Some(FormatSection::Number(shift));
     }
     let is_known = is_grouped && !whole.is_empty() && !numeral.ends_with('.') && !whole.replace(',', "").contains("0#");
     (is_known && has_only(decimals, "0#") && !decimals.contains("#0"))
-        .then_some(Section::Number(decimals.len() as i32 + shift))
+        .then_some(FormatSection::Number(decimals.len() as i32 + shift))
 }

@@ -3,7 +3,7 @@
 use super::cache::{FEWEST_CELLS, LONG_RANGE};
 use super::ordered::TotalsTree;
 use super::{Arguments, Returned};
-use crate::calculation::cells::{CellState, Column};
+use crate::calculation::cells::{CellState, ValueColumn};
 use crate::calculation::evaluator::sum_to_zero;
 use crate::calculation::values::{Reference, Values};
 use crate::calculation::{Calculated, Scalar, Stop};
@@ -11,7 +11,7 @@ use crate::model::reference::Place;
 use crate::model::value::ErrorValue;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Aggregate {
+pub(super) enum RangeTotal {
     Average,
     Count,
     CountAll,
@@ -90,22 +90,22 @@ impl Totals {
         self.add_error(other.error);
     }
 
-    pub(super) fn check(&self, aggregate: Aggregate) -> Calculated<()> {
-        let error = self.error.filter(|_| !matches!(aggregate, Aggregate::Count | Aggregate::CountAll));
+    pub(super) fn check(&self, aggregate: RangeTotal) -> Calculated<()> {
+        let error = self.error.filter(|_| !matches!(aggregate, RangeTotal::Count | RangeTotal::CountAll));
         error.map_or(Ok(()), |(_, error)| Err(Stop::Error(error)))
     }
 
-    pub(super) fn result<'a>(&self, aggregate: Aggregate) -> Returned<'a> {
+    pub(super) fn result<'a>(&self, aggregate: RangeTotal) -> Returned<'a> {
         self.check(aggregate)?;
         let sum = sum_to_zero(self.sum, self.last);
         Ok(Values::from(match aggregate {
-            Aggregate::Count => self.numbers as f64,
-            Aggregate::CountAll => self.values as f64,
-            Aggregate::Average => Stop::DIVISION.when(self.numbers == 0).map(|()| sum / self.numbers as f64)?,
+            RangeTotal::Count => self.numbers as f64,
+            RangeTotal::CountAll => self.values as f64,
+            RangeTotal::Average => Stop::DIVISION.when(self.numbers == 0).map(|()| sum / self.numbers as f64)?,
             _ if self.numbers == 0 => 0.0,
-            Aggregate::Max => self.max,
-            Aggregate::Min => self.min,
-            Aggregate::Sum => sum,
+            RangeTotal::Max => self.max,
+            RangeTotal::Min => self.min,
+            RangeTotal::Sum => sum,
         }))
     }
 }
@@ -116,7 +116,7 @@ impl Skipped {
     pub(super) fn value<'a>(
         self,
         cells: Reference<'_>,
-        column: &'a Column,
+        column: &'a ValueColumn,
         row: u32,
         state: CellState,
     ) -> Option<Scalar<'a>> {
@@ -156,7 +156,7 @@ pub(super) fn add_cells(
 fn column_totals(
     call: &Arguments<'_, '_, '_>,
     cells: Reference<'_>,
-    (number, column): (u16, &Column),
+    (number, column): (u16, &ValueColumn),
     skipped: Skipped,
 ) -> Calculated<Totals> {
     let (cache, rows, height) = (&call.evaluator.session.ranges, cells.rows(), cells.area.height());

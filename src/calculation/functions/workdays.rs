@@ -2,10 +2,10 @@
 
 use super::Body::Reads;
 use super::dates::{day_of_week, give, whole_day};
-use super::{Arguments, Returned, Table};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::{Calculated, Scalar, Stop};
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: FunctionTable = &[
     ("NETWORKDAYS", Reads(|call| between(call, Calendar::usual))),
     ("NETWORKDAYS.INTL", Reads(|call| between(call, Calendar::with_weekend))),
     ("WORKDAY", Reads(|call| after(call, Calendar::usual))),

@@ -1,6 +1,6 @@
 //! The cells that a formula may read or fill.
 
-use super::{Call, Node, Program, RangeNode};
+use super::{CallNode, Node, Program, RangeNode};
 use crate::formula::tree::{ArrayMark, Joint};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place};
@@ -67,7 +67,7 @@ impl Placed<'_> {
         }
     }
 
-    fn call(&self, Call { function, arguments, .. }: &Call, visit: Visit<'_>) {
+    fn call(&self, CallNode { function, arguments, .. }: &CallNode, visit: Visit<'_>) {
         if let ("INDIRECT", Some(addresses)) = (function.name, &self.program.addresses) {
             let known =
                 if let [Node::Text(text)] = &arguments[..] { addresses.find(text, self.sheet).ok() } else { None };

@@ -6,7 +6,7 @@ mod remembering;
 
 use std::sync::Arc;
 
-pub(super) use self::narrowing::{FIRST_OPERAND, Gives, Narrowed, Role};
+pub(super) use self::narrowing::{FIRST_OPERAND, Gives, Narrowed, OperandRole};
 use super::Doubt;
 use super::functions::{self, Body};
 use crate::formula::tree::{AddressBook, ArrayMark, CellRange, Expr, Joint, Operator, RowIndex, SheetName};
@@ -58,7 +58,7 @@ pub(super) enum Node {
     Joined(Joint, Vec<Node>),
     Single(Box<Node>),
     Spill(Box<Node>),
-    Call(Call),
+    Call(CallNode),
     /// A LAMBDA, and then its arguments.
     Apply(Vec<Node>),
     /// A part that reads ranges, and whose result changes with the row only as the values of these cells do.
@@ -79,7 +79,7 @@ pub(super) struct RangeNode {
 }
 
 #[derive(Debug)]
-pub(super) struct Call {
+pub(super) struct CallNode {
     pub function: &'static Function,
     pub body: Body,
     pub arguments: Vec<Node>,
@@ -166,7 +166,7 @@ impl Compiler {
         self.has_subtotal |= matches!(function.name, "AGGREGATE" | "SUBTOTAL");
         self.absorbs_errors |= function.absorbs_errors();
         match functions::body(function.name) {
-            Some(body) => Node::Call(Call { function, body, arguments, kinds }),
+            Some(body) => Node::Call(CallNode { function, body, arguments, kinds }),
             None => Node::Doubt(Doubt::Function(function.name)),
         }
     }
@@ -197,7 +197,7 @@ impl Node {
             Self::Operations { first, others, .. } => {
                 [&mut **first].into_iter().chain(others.iter_mut().map(|(_, other)| other)).collect()
             }
-            Self::Joined(_, parts) | Self::Apply(parts) | Self::Call(Call { arguments: parts, .. }) => {
+            Self::Joined(_, parts) | Self::Apply(parts) | Self::Call(CallNode { arguments: parts, .. }) => {
                 parts.iter_mut().collect()
             }
             Self::Narrowed(narrowed) => {

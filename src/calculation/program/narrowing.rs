@@ -3,7 +3,7 @@
 //!
 //! Their columns and values become parameters, so that the evaluator can give them those rows alone.
 
-use super::{Call, Node};
+use super::{CallNode, Node};
 use crate::calculation::functions::FEWEST_CELLS;
 use crate::formula::tree::Operator;
 
@@ -16,7 +16,7 @@ const OF_NUMBERS: [&str; 10] =
 
 #[derive(Debug)]
 pub(in crate::calculation) struct Narrowed {
-    pub operands: Vec<(Role, Node)>,
+    pub operands: Vec<(OperandRole, Node)>,
     pub call: Node,
     pub gives: Gives,
 }
@@ -31,9 +31,9 @@ pub(in crate::calculation) enum Gives {
     Other,
 }
 
-/// What an operand is used for. An error in any row of a column counts, unless that is [`Role::Picked`].
+/// What an operand is used for. An error in any row of a column counts, unless that is [`OperandRole::Picked`].
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(in crate::calculation) enum Role {
+pub(in crate::calculation) enum OperandRole {
     /// A column that is compared so with the next operand.
     Compared(Operator),
     /// A column that is an argument of SUMPRODUCT, where all but numbers are 0.
@@ -58,42 +58,42 @@ pub(super) fn narrow_calls(node: &mut Node, is_marked: bool) {
         "SUM" | "SUMPRODUCT" if call.arguments.iter_mut().all(|each| is_plain_product(each, false)) => Gives::Sum,
         _ => Gives::Other,
     };
-    let is_compared = |(role, _): &(Role, &mut Node)| matches!(role, Role::Compared(_));
+    let is_compared = |(role, _): &(OperandRole, &mut Node)| matches!(role, OperandRole::Compared(_));
     let Some(found) = operands(call).filter(|found| found.iter().any(is_compared)) else { return };
-    let replace = |(index, (role, node)): (usize, (Role, &mut Node))| {
+    let replace = |(index, (role, node)): (usize, (OperandRole, &mut Node))| {
         (role, std::mem::replace(node, Node::Parameter(FIRST_OPERAND + index)))
     };
     let operands = found.into_iter().enumerate().map(replace).collect();
     *node = Node::Narrowed(Narrowed { operands, call: node.take(), gives }.into());
 }
 
-type Operands<'n> = Vec<(Role, &'n mut Node)>;
+type Operands<'n> = Vec<(OperandRole, &'n mut Node)>;
 
-fn operands(call: &mut Call) -> Option<Operands<'_>> {
+fn operands(call: &mut CallNode) -> Option<Operands<'_>> {
     let mut found = Vec::new();
     let name = call.function.name;
     let is_of_if = matches!(&call.arguments[..], [Node::Call(inner)] if inner.function.name == "IF");
     if is_of_if && OF_NUMBERS.contains(&name) {
-        let [Node::Call(Call { arguments, .. })] = &mut call.arguments[..] else { return None };
+        let [Node::Call(CallNode { arguments, .. })] = &mut call.arguments[..] else { return None };
         let [tests, picked] = &mut arguments[..] else { return None };
-        add_factors(tests, Role::Factor, &mut found)?;
-        found.push((Role::Picked, picked));
+        add_factors(tests, OperandRole::Factor, &mut found)?;
+        found.push((OperandRole::Picked, picked));
         return Some(found);
     }
     match (name, &mut call.arguments[..]) {
-        ("SUMPRODUCT", all) => all.iter_mut().try_for_each(|each| add_factors(each, Role::Term, &mut found))?,
+        ("SUMPRODUCT", all) => all.iter_mut().try_for_each(|each| add_factors(each, OperandRole::Term, &mut found))?,
         ("SUM", [product])
         | ("MATCH", [Node::Number(1.0) | Node::Bool(true), product, Node::Number(0.0) | Node::Bool(false)])
         | ("XMATCH", [Node::Number(1.0) | Node::Bool(true), product]) => {
-            add_factors(product, Role::Factor, &mut found)?
+            add_factors(product, OperandRole::Factor, &mut found)?
         }
         ("FILTER", [picked, tests, otherwise @ ..])
         | ("XLOOKUP", [Node::Number(1.0) | Node::Bool(true), tests, picked, otherwise @ ..]) => {
-            add_factors(tests, Role::Factor, &mut found)?;
-            found.push((Role::Picked, picked));
+            add_factors(tests, OperandRole::Factor, &mut found)?;
+            found.push((OperandRole::Picked, picked));
             match otherwise {
                 [] => {}
-                [otherwise] => found.push((Role::Value, otherwise)),
+                [otherwise] => found.push((OperandRole::Value, otherwise)),
                 // XLOOKUP's modes may find a row that is not equal.
                 _ => return None,
             }
@@ -104,7 +104,7 @@ fn operands(call: &mut Call) -> Option<Operands<'_>> {
 }
 
 /// Takes a product apart. `role` is that of a column that stands alone.
-fn add_factors<'n>(node: &'n mut Node, role: Role, found: &mut Operands<'n>) -> Option<()> {
+fn add_factors<'n>(node: &'n mut Node, role: OperandRole, found: &mut Operands<'n>) -> Option<()> {
     let operator = match node {
         Node::Operations { others, .. } if is_product(others) => Some(Operator::Multiply),
         Node::Operations { others, .. } if others.len() == 1 && others[0].0.is_comparison() => Some(others[0].0),
@@ -112,9 +112,9 @@ fn add_factors<'n>(node: &'n mut Node, role: Role, found: &mut Operands<'n>) -> 
         _ => None,
     };
     match operator {
-        None => found.push((if has_column(node) { role } else { Role::Value }, node)),
+        None => found.push((if has_column(node) { role } else { OperandRole::Value }, node)),
         Some(Operator::Multiply) => {
-            node.children().into_iter().try_for_each(|factor| add_factors(factor, Role::Factor, found))?;
+            node.children().into_iter().try_for_each(|factor| add_factors(factor, OperandRole::Factor, found))?;
         }
         Some(operator) => {
             let [left, right] = <[&mut Node; 2]>::try_from(node.children()).ok()?;
@@ -123,8 +123,8 @@ fn add_factors<'n>(node: &'n mut Node, role: Role, found: &mut Operands<'n>) -> 
             if !has_column(column) {
                 return None;
             }
-            found.push((Role::Compared(operator), column));
-            found.push((Role::Value, value));
+            found.push((OperandRole::Compared(operator), column));
+            found.push((OperandRole::Value, value));
         }
     }
     Some(())

@@ -1,6 +1,6 @@
 //! Finds the parts of a formula whose results are worth remembering from one row to the next.
 
-use super::{Call, FIRST_OPERAND, Node, RangeNode};
+use super::{CallNode, FIRST_OPERAND, Node, RangeNode};
 use crate::calculation::functions::{Body, FEWEST_CELLS};
 use crate::formula::ArgumentKind;
 
@@ -66,7 +66,7 @@ impl Marker {
     fn mark(&mut self, node: &mut Node) -> Dependence {
         let found = self.dependence(node);
         let is_worthwhile = match node {
-            Node::Call(Call { body: Body::Lambda, .. }) => false,
+            Node::Call(CallNode { body: Body::Lambda, .. }) => false,
             Node::Call(_) | Node::Apply(_) | Node::Narrowed(_) if found.cells >= FEWEST_CELLS.into() => true,
             Node::Call(_) | Node::Operations { .. } | Node::Signed { .. } => found.cells > 1 && found.inputs.is_empty(),
             _ => false,
@@ -116,7 +116,7 @@ impl Marker {
         all
     }
 
-    fn call(&mut self, Call { function, body, arguments, kinds }: &mut Call) -> Dependence {
+    fn call(&mut self, CallNode { function, body, arguments, kinds }: &mut CallNode) -> Dependence {
         if let Body::Let | Body::Lambda = body {
             return self.declaration(arguments, matches!(body, Body::Let));
         }

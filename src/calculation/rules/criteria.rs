@@ -3,7 +3,7 @@
 use super::coerce::parse_bool;
 use super::compare::{is_same_text, order, satisfies, type_rank};
 use super::numerals::parse_number;
-use super::wildcards::{Pattern, has_wildcards};
+use super::wildcards::{WildcardPattern, has_wildcards};
 use crate::calculation::{Calculated, Scalar, Stop};
 use crate::formula::tree::Operator;
 use crate::model::value::ErrorValue;
@@ -15,8 +15,8 @@ pub(in crate::calculation) enum Criterion<'a> {
     Unequal(Scalar<'a>),
     /// Met only by values of the same type.
     Compared(Operator, Scalar<'a>),
-    Like(Pattern),
-    Unlike(Pattern),
+    Like(WildcardPattern),
+    Unlike(WildcardPattern),
 }
 
 impl<'a> Criterion<'a> {
@@ -42,8 +42,8 @@ impl<'a> Criterion<'a> {
         };
         let is_pattern = matches!(operand, Scalar::Text(_)) && has_wildcards(rest);
         Ok(match Operator::parse(sign).map_or(Operator::Equal, |(operator, _)| operator) {
-            Operator::Equal if is_pattern => Self::Like(Pattern::new(rest)?),
-            Operator::Unequal if is_pattern => Self::Unlike(Pattern::new(rest)?),
+            Operator::Equal if is_pattern => Self::Like(WildcardPattern::new(rest)?),
+            Operator::Unequal if is_pattern => Self::Unlike(WildcardPattern::new(rest)?),
             Operator::Equal => Self::Equal(operand),
             Operator::Unequal => Self::Unequal(operand),
             _ if matches!(operand, Scalar::Error(_)) => return Err(Stop::UNDOCUMENTED),

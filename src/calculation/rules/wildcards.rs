@@ -4,7 +4,7 @@ use super::compare::lowercase;
 use crate::calculation::{Calculated, Stop};
 
 /// The pieces between the stars. `None` in a piece stands for any one letter.
-pub(in crate::calculation) struct Pattern(Vec<Vec<Option<char>>>);
+pub(in crate::calculation) struct WildcardPattern(Vec<Vec<Option<char>>>);
 
 pub(in crate::calculation) fn has_wildcards(text: &str) -> bool {
     memchr::memchr3(b'*', b'?', b'~', text.as_bytes()).is_some()
@@ -21,7 +21,7 @@ fn after<'a>(pieces: &[Vec<Option<char>>], letters: &'a [char]) -> Option<&'a [c
     })
 }
 
-impl Pattern {
+impl WildcardPattern {
     pub(in crate::calculation) fn new(text: &str) -> Calculated<Self> {
         Stop::UNDOCUMENTED.when(text.chars().nth(255).is_some())?;
         let (mut pieces, mut piece, mut letters) = (Vec::new(), Vec::new(), lowercase(text));

@@ -2,7 +2,6 @@
 
 mod spills;
 
-use std::io;
 use std::sync::Arc;
 
 use bumpalo::Bump;
@@ -25,7 +24,7 @@ pub(crate) struct Results {
     /// Each with the number of its sheet.
     arrays: Vec<(usize, Area)>,
     cycles: Vec<(usize, Place)>,
-    interruption: Option<io::Error>,
+    interruption: Option<crate::error::Error>,
 }
 
 /// Sheets are told by their position in `sheets` here.
@@ -34,7 +33,7 @@ struct Schedule<'m> {
     session: Session<'m>,
     /// For what one formula makes on its way.
     scratch: Bump,
-    tasks: Vec<Task>,
+    tasks: Vec<CellsToDo>,
     spills: Spills,
     cycles: Vec<(usize, Place)>,
     /// What is left of [`RESULT_BYTES`].
@@ -43,7 +42,7 @@ struct Schedule<'m> {
 
 /// Cells of one column that are to be calculated.
 #[derive(Clone, Copy)]
-enum Task {
+enum CellsToDo {
     /// Those in the rows from the place to the end that have not been started.
     Rows { sheet: u32, first: Place, end: u32 },
     /// One that has waited for the tasks above it on the stack.
@@ -72,7 +71,7 @@ pub(crate) fn calculate(sheets: Vec<(usize, Arc<SheetCells>)>, now: Option<f64>,
 }
 
 impl Results {
-    pub(crate) fn unless_stopped(mut self) -> io::Result<Self> {
+    pub(crate) fn unless_stopped(mut self) -> crate::error::Result<Self> {
         self.interruption.take().map_or(Ok(self), Err)
     }
 
@@ -114,16 +113,16 @@ impl Schedule<'_> {
                     self.calculate_columns(sheet, area, started, depth + 1);
                 }
             }
-            self.run(Task::Rows { sheet: sheet as u32, first: Place::new(0, column), end: ROWS });
+            self.run(CellsToDo::Rows { sheet: sheet as u32, first: Place::new(0, column), end: ROWS });
         }
     }
 
-    fn run(&mut self, task: Task) {
+    fn run(&mut self, task: CellsToDo) {
         self.tasks.push(task);
         while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Again { sheet, place, program } => self.try_cell(sheet as usize, place, program),
-                Task::Rows { sheet, first, end } => self.start_next(sheet as usize, first, end),
+                CellsToDo::Again { sheet, place, program } => self.try_cell(sheet as usize, place, program),
+                CellsToDo::Rows { sheet, first, end } => self.start_next(sheet as usize, first, end),
             }
         }
     }
@@ -136,7 +135,7 @@ impl Schedule<'_> {
         let next = Some((first.row, column.state(first.row))).filter(is_due);
         let Some((row, state)) = next.or_else(|| column.states(first.row..end).find(is_due)) else { return };
         if row + 1 < end {
-            self.tasks.push(Task::Rows { sheet: sheet as u32, first: Place { row: row + 1, ..first }, end });
+            self.tasks.push(CellsToDo::Rows { sheet: sheet as u32, first: Place { row: row + 1, ..first }, end });
         }
         let place =
             if let CellState::Covered(index) = state { self.spills.place(index) } else { Place { row, ..first } };
@@ -168,10 +167,10 @@ impl Schedule<'_> {
     fn wait(&mut self, sheet: usize, place: Place, program: u32) {
         self.replace(sheet, place, CellState::Waiting(program));
         self.mark_expected_as_waiting(sheet, place);
-        self.tasks.push(Task::Again { sheet: sheet as u32, place, program });
+        self.tasks.push(CellsToDo::Again { sheet: sheet as u32, place, program });
         let (number, area) = self.session.awaited.get();
         let Some(sheet) = position(&self.sheets, number) else { return };
-        let task = |(column, _)| Task::Rows {
+        let task = |(column, _)| CellsToDo::Rows {
             sheet: sheet as u32,
             first: Place::new(area.first.row, column),
             end: area.last.row + 1,

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{Schedule, Task, WHOLE_SHEET};
+use super::{CellsToDo, Schedule, WHOLE_SHEET};
 use crate::calculation::cells::{CellState, NumberedSheet, SheetCells};
 use crate::calculation::evaluator::Evaluated;
 use crate::calculation::values::{Array, Matrix};
@@ -132,7 +132,7 @@ impl Schedule<'_> {
             self.mark_expected();
             for index in 0..self.spills.formulas.len() {
                 let (sheet, first) = self.spills.formulas[index];
-                self.run(Task::Rows { sheet: sheet as u32, first, end: first.row + 1 });
+                self.run(CellsToDo::Rows { sheet: sheet as u32, first, end: first.row + 1 });
             }
             let changes = self.spills.changes.take().unwrap_or_default();
             self.session.forget_ranges();

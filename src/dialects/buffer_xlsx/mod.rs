@@ -3,7 +3,7 @@
 mod style;
 
 use self::style::BufferXlsxStyle;
-use super::DialectOptions;
+use super::DialectSettings;
 use super::document::{Json, JsonError, JsonResult};
 use super::rows::{DocumentRows, plain_sheet};
 use super::styles::StyleCache;
@@ -22,7 +22,7 @@ struct StyleAndFormula {
     formula: Option<String>,
 }
 
-pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'_>) -> Result<()> {
+pub(super) fn render(root: Json<'_>, options: &DialectSettings, book: &mut Book<'_>) -> Result<()> {
     if root.elements()?.next().is_none() {
         return Err(root.invalid("there must be at least one sheet").into());
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use super::{Document, Locator};
+use super::{Document, OffsetLocator};
 use crate::error::{Error, Kind, excerpt};
 use crate::input::json::{ScanUntil, Scanner, is_space};
 
@@ -26,13 +26,14 @@ pub(crate) type JsonResult<'a, T> = Result<T, JsonError<'a>>;
 
 impl JsonError<'_> {
     pub(crate) fn skip(self) {
-        self.at.warn(Kind::Ignored, format!("skipped: {}", self.error.message()));
+        let warning = self.error.of_kind(Kind::Ignored).reworded(|cause| format!("skipped: {cause}"));
+        self.at.document.warn(self.at.start, warning);
     }
 }
 
 impl From<JsonError<'_>> for Error {
     fn from(JsonError { at, error }: JsonError<'_>) -> Self {
-        if error.kind() == Kind::Io { error } else { Locator::new(at.document).mark(at.start, error) }
+        if error.kind() == Kind::Io { error } else { OffsetLocator::new(at.document).mark(at.start, error) }
     }
 }
 
@@ -210,6 +211,7 @@ impl<'a> Json<'a> {
     }
 
     #[cold]
+    #[track_caller]
     pub(crate) fn warn(self, kind: Kind, message: impl Into<String>) {
         self.document.warn(self.start, Error::new(kind, message));
     }

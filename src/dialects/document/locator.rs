@@ -7,7 +7,7 @@ use crate::error::{Error, excerpt};
 use crate::input::text::Position;
 
 /// Finds the path, line and column of offsets. It only moves forwards, so all of them together cost one pass.
-pub(super) struct Locator<'a> {
+pub(super) struct OffsetLocator<'a> {
     document: &'a Document<'a>,
     /// The offset that `steps` describe. It is past `offset` if a key starts there.
     at: usize,
@@ -23,7 +23,7 @@ enum LocatorStep<'a> {
     Key(Option<Json<'a>>),
 }
 
-impl<'a> Locator<'a> {
+impl<'a> OffsetLocator<'a> {
     pub(super) fn new(document: &'a Document<'a>) -> Self {
         Self { document, at: 0, steps: Vec::new(), offset: 0, position: Position::START }
     }

@@ -9,7 +9,7 @@ mod locator;
 use std::cell::{Cell, RefCell};
 
 pub(super) use self::json::{Children, Json, JsonError, JsonResult};
-use self::locator::Locator;
+use self::locator::OffsetLocator;
 use crate::error::{Error, Kind, Result};
 use crate::input::json::{Cursor, is_space};
 use crate::input::text::Position;
@@ -58,7 +58,7 @@ impl<'a> Document<'a> {
 
     /// The warnings so far, in the order of the text and with their places.
     pub(super) fn take_warnings(&self) -> Vec<Error> {
-        let (mut warnings, mut locator) = (self.warnings.take(), Locator::new(self));
+        let (mut warnings, mut locator) = (self.warnings.take(), OffsetLocator::new(self));
         warnings.sort_by_key(|&(offset, _)| offset);
         let more = Error::new(Kind::Ignored, "further warnings like these are left out").in_file(self.name);
         let located = warnings.into_iter().map(|(offset, warning)| locator.mark(offset, warning));

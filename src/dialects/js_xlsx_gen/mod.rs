@@ -6,7 +6,7 @@ mod value;
 use foldhash::HashMap;
 
 use self::style::JsXlsxGenStyle;
-use super::DialectOptions;
+use super::DialectSettings;
 use super::document::{Document, Json, JsonError, JsonResult};
 use super::rows::{DocumentRows, plain_sheet};
 use super::styles::StyleCache;
@@ -29,7 +29,7 @@ pub(super) fn enveloped_sheets(root: Json<'_>) -> Option<Json<'_>> {
     is_set.then_some(sheets)
 }
 
-pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'_>) -> Result<()> {
+pub(super) fn render(root: Json<'_>, options: &DialectSettings, book: &mut Book<'_>) -> Result<()> {
     let (sheets, [default_style, settings, order]) = match enveloped_sheets(root) {
         Some(sheets) => (sheets, given(Some(root), ENVELOPE_KEYS)?),
         None => (root, [None; 3]),
@@ -37,11 +37,11 @@ pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'
     let [date_format] = given(settings, ["defaultDateFormat"])?;
 
     let own_style =
-        options.default_style.as_deref().map(|text| Document::parse("--default-style", text)).transpose()?;
+        options.default_style.as_deref().map(|text| Document::parse("<default style>", text)).transpose()?;
     let [header_style, data_style] =
         given(own_style.as_ref().map(Document::root).or(default_style), ["header", "data"])?;
     let own_format = options.date_format.as_deref().map(|format| serde_json::Value::from(format).to_string());
-    let own_format = own_format.as_deref().map(|text| Document::unchecked("--date-format", text));
+    let own_format = own_format.as_deref().map(|text| Document::unchecked("<date format>", text));
     let own_format = own_format.as_ref().map(|format| style::number_format(format.root())).transpose()?;
     let date_format = own_format.or_else(|| style::number_format(date_format?).map_err(JsonError::skip).ok());
 

@@ -8,16 +8,16 @@ mod view;
 
 use foldhash::HashMap;
 
-use self::rows::FrameWriter;
+use self::rows::DataFrameWriter;
 use self::table::DataFrame;
-use super::DialectOptions;
+use super::DialectSettings;
 use super::document::Json;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::block::Block;
 use crate::workbook::Book;
 
-pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'_>) -> Result<()> {
-    let mut writer = FrameWriter::new(!options.no_formulas);
+pub(super) fn render(root: Json<'_>, options: &DialectSettings, book: &mut Book<'_>) -> Result<()> {
+    let mut writer = DataFrameWriter::new(!options.no_formulas);
     for mut tables in by_sheet(root)? {
         let (name, (sheet, ranges)) = (tables[0].name, view::of(&tables)?);
         let mut sheet = book.sheet_at(sheet, tables[0].path()).map_err(|error| name.problem(error))?;
@@ -29,8 +29,7 @@ pub(super) fn render(root: Json<'_>, options: &DialectOptions, book: &mut Book<'
             let block = Block::new().at(table.at.to_string()).hold(index + 1 < tables.len());
             sheet.block_at(block, index, table.path()).map_err(|error| table.json.problem(error))?;
             writer.write(table, &mut sheet)?;
-            let of_tables = |error: Error| error.reworded(|message| message.replace("the block", "the table"));
-            sheet.end_block().map_err(|error| table.json.problem(of_tables(error)))?;
+            sheet.end_block().map_err(|error| table.json.problem(error))?;
         }
     }
     Ok(())

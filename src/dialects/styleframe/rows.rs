@@ -15,7 +15,7 @@ use crate::model::style::StyleId;
 use crate::model::value::Value;
 use crate::workbook::SheetWriter;
 
-pub(super) struct FrameWriter<'a> {
+pub(super) struct DataFrameWriter<'a> {
     writes_formulas: bool,
     styles: StyleCache<'a, (StyleId, Option<Note>), 1>,
     rows: DocumentRows<'a>,
@@ -30,7 +30,7 @@ struct FrameCell<'a> {
     role: CellRole,
 }
 
-impl<'a> FrameWriter<'a> {
+impl<'a> DataFrameWriter<'a> {
     pub(super) fn new(writes_formulas: bool) -> Self {
         Self { writes_formulas, styles: StyleCache::new(), rows: DocumentRows::default() }
     }
@@ -99,10 +99,8 @@ impl<'a> FrameWriter<'a> {
             return self.push(cell, value, None, sheet);
         }
         // The workbook would refuse it too, but without saying how to keep it as text.
-        Formula::check(&text).map_err(|error| {
-            let message = format!("{}; with --no-formulas, text that starts with `=` stays text", error.message());
-            cell.origin.problem(Error::new(error.kind(), message))
-        })?;
+        let advised = |error: Error| error.advise("to keep text that starts with `=` as text, set", "no_formulas");
+        Formula::check(&text).map_err(|error| cell.origin.problem(advised(error)))?;
         self.push(cell, Value::Blank, Some(text.into_owned()), sheet)
     }
 

@@ -28,13 +28,13 @@ struct Shared {
 
 /// A chunk as the store got it.
 #[derive(Default)]
-pub(crate) struct StoredChunk {
+pub(crate) struct ArbitraryChunk {
     pub bytes: Vec<u8>,
     /// The length and the CRC of the XML, if the bytes are deflate blocks.
     pub checksum: Option<(u64, u32)>,
 }
 
-impl Output for StoredChunk {
+impl Output for ArbitraryChunk {
     fn start_part(&mut self, _: &str) -> Result<()> {
         Ok(())
     }
@@ -53,14 +53,19 @@ impl Output for StoredChunk {
 }
 
 /// The same rows, coded by the writer and stored without compression.
-pub(crate) fn write_both_ways(input: &[u8]) -> Result<[StoredChunk; 2]> {
+pub(crate) fn write_both_ways(input: &[u8]) -> Result<[ArbitraryChunk; 2]> {
     let (&[flags, times], steps) = input.split_first_chunk().unwrap_or((&[0; 2], &[]));
     let (rows, spool) = (rows(steps, times, flags & 2 == 0), Spool::new(&crate::Options::new().stream(true)));
     let measures = Arc::new(vec![WidthMeasure::new(&Style::new()); 1 << 11]);
-    let mut chunks = [StoredChunk::default(), StoredChunk::default()];
+    let mut chunks = [ArbitraryChunk::default(), ArbitraryChunk::default()];
     for (chunk, compression) in chunks.iter_mut().zip([Compression::Fast, Compression::None]) {
-        let options =
-            ChunkOptions { measures: measures.clone(), compression, compact: flags & 1 == 1, spool: spool.clone() };
+        let options = ChunkOptions {
+            measures: measures.clone(),
+            compression,
+            compact: flags & 1 == 1,
+            spool: spool.clone(),
+            scratch: Default::default(),
+        };
         spool::release(vec![options.write(&mut rows.clone())?.xml], chunk, &Pool::new(1))?;
     }
     Ok(chunks)

@@ -1,7 +1,6 @@
 //! A worker's job: writes some rows, compresses them, and puts them in the spool.
 
-use std::cell::Cell;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::SheetRows;
 use super::segments::{Measurements, SegmentBuilder};
@@ -17,6 +16,7 @@ use crate::model::reference::Area;
 use crate::package::archive::Content;
 use crate::package::deflate::{Checksum, Deflated, Repeat, SymbolCounts};
 use crate::package::spool::{Spool, Spooled};
+use crate::pool::lock;
 
 /// The usual length of a segment's XML, if it is not prose.
 const USUAL_SEGMENT: usize = 32;
@@ -24,7 +24,7 @@ const USUAL_SEGMENT: usize = 32;
 const SAMPLE_SEGMENTS: usize = 768;
 const SAMPLE_STRETCHES: usize = 4;
 const MANY_TRACKS: usize = 1 << 10;
-/// A thread keeps its working memory unless a chunk may be larger than this.
+/// Working memory is used again unless a chunk may be larger than this.
 const LARGE: usize = 16 << 20;
 
 /// All that a thread needs besides the rows.
@@ -34,6 +34,7 @@ pub(crate) struct ChunkOptions {
     /// Leaves out the references that a reader can work out.
     pub compact: bool,
     pub spool: Spool,
+    pub scratch: SpareScratch,
 }
 
 pub(crate) struct WrittenChunk {
@@ -46,7 +47,7 @@ pub(crate) struct WrittenChunk {
     pub used: Option<Area>,
 }
 
-/// A thread's working memory, which stays in its core's cache from one chunk to the next.
+/// The working memory for one chunk.
 #[derive(Default)]
 struct Scratch {
     builder: SegmentBuilder,
@@ -54,7 +55,9 @@ struct Scratch {
     blocks: Vec<u8>,
 }
 
-thread_local!(static SCRATCH: Cell<Option<Box<Scratch>>> = const { Cell::new(None) });
+/// The working memory that no thread of a workbook is using. Clones share it.
+#[derive(Clone, Default)]
+pub(crate) struct SpareScratch(Arc<Mutex<Vec<Scratch>>>);
 
 impl ChunkOptions {
     /// Less XML than this is left for the archive to compress, together with its neighbours.
@@ -65,14 +68,14 @@ impl ChunkOptions {
         let bound = rows.xml_bound();
         rows.finish_batch();
         let mut text = ValueText { bytes: std::mem::take(&mut rows.batch.text).into_bytes(), prose: 0 };
-        let mut scratch = SCRATCH.take().unwrap_or_default();
+        let mut scratch = lock(&self.scratch.0).pop().unwrap_or_default();
         let Measurements { widths, used } = with_best_instructions(
             #[inline(always)]
             || scratch.builder.build(rows, &mut text, &self.measures, self.compact),
         );
         let (length, xml) = self.compress(&mut scratch, &text, |content| (content.len(), self.spool.add(content)));
         if bound < LARGE {
-            SCRATCH.set(Some(scratch));
+            lock(&self.scratch.0).push(scratch);
         }
         text.bytes.clear();
         rows.batch.text = String::from_utf8(text.bytes).unwrap_or_default();

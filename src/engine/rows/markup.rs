@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use super::RowFormat;
 use crate::engine::styles::Xf;
-use crate::engine::xml::{Element, Escaping, HOLE, Xml, cut, escape};
+use crate::engine::xml::{Escaping, HOLE, OpenTag, Xml, cut, escape};
 use crate::formula::Formula;
 use crate::formula::tree::ArrayMark;
 use crate::model::reference::{Letters, Place};
@@ -73,7 +73,7 @@ impl CellForm {
         matches!(self, Self::Formula | Self::TextFormula | Self::BoolFormula | Self::ErrorFormula)
     }
 
-    fn start(self, cell: Element<'_>, xf: Xf) -> Element<'_> {
+    fn start(self, cell: OpenTag<'_>, xf: Xf) -> OpenTag<'_> {
         let kind = match self {
             Self::Shared => Some("s"),
             Self::Bool | Self::BoolFormula => Some("b"),

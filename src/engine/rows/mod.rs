@@ -7,9 +7,9 @@ mod chunk;
 mod formulas;
 mod join;
 mod markup;
-mod numerals;
+
 mod packed;
-#[cfg_attr(not(all(feature = "render", feature = "read")), expect(dead_code, reason = "only a template has one"))]
+#[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a template has one"))]
 mod relocation;
 mod segments;
 mod symbols;
@@ -23,7 +23,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use self::batch::{Absent, BatchColumn, StyleUse};
-pub(crate) use self::chunk::{ChunkOptions, WrittenChunk};
+pub(crate) use self::chunk::{ChunkOptions, SpareScratch, WrittenChunk};
 pub(crate) use self::formulas::{CellSource, CellView, FormulaRun};
 pub(crate) use self::packed::PackedRows;
 pub(crate) use self::relocation::{Relocation, TargetColumn, TargetContent};

@@ -2,10 +2,10 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::arbitrary::{StoredChunk, write_both_ways};
+use super::arbitrary::{ArbitraryChunk, write_both_ways};
 use crate::package::deflate::tests::inflate;
 
-fn xml(StoredChunk { bytes, checksum }: &StoredChunk) -> Vec<u8> {
+fn xml(ArbitraryChunk { bytes, checksum }: &ArbitraryChunk) -> Vec<u8> {
     let Some(checksum) = checksum else { return bytes.clone() };
     let xml = inflate(bytes);
     assert_eq!(*checksum, (xml.len() as u64, crc32fast::hash(&xml)));

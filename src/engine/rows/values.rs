@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use wide::u8x16;
 
 use super::markup::{CellForm, Fragment};
-use super::numerals::{ZEROS, nearest_whole};
+
 use super::track::{LOW_BYTES, XmlValue, word_at};
 use crate::cpu::prefetch;
 use crate::engine::strings::SharedString;
@@ -17,6 +17,7 @@ use crate::model::value::{NumberPrinter, PackedF64, Span, Value};
 const PROSE: usize = 48;
 /// Of longer text, only the start is measured.
 const SIMPLE: usize = 128;
+const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 const EIGHT_DIGITS: u64 = 100_000_000;
 
 /// The text of a chunk's cells. Numerals and plain text are used where they lie, and the rest is added at the end.
@@ -58,6 +59,15 @@ pub(super) fn digits(number: u32) -> Fragment<8> {
     let padded = padded_digits(number);
     let zeros = (padded | 1 << 56).trailing_zeros() / 8;
     Fragment { bytes: ((padded | ZEROS) >> (8 * zeros)).to_le_bytes(), len: 8 - zeros }
+}
+
+/// The nearest whole number to one that is not negative, both ways. Past 2^52 the integer is huge, and so it is for a
+/// negative number. This takes fewer steps than casts, which saturate.
+#[inline(always)]
+fn nearest_whole(number: f64) -> (f64, u64) {
+    const NO_FRACTION: f64 = (1_u64 << 52) as f64;
+    let sum = number + NO_FRACTION;
+    (sum - NO_FRACTION, sum.to_bits().wrapping_sub(NO_FRACTION.to_bits()))
 }
 
 /// The whole part and the fraction of a number with up to six decimals, such as a price, without its sign.

@@ -4,7 +4,7 @@ use super::RuleScope;
 use super::value::{RuleValue, quoted};
 use super::visual::{VisualRule, id};
 use crate::engine::styles::Dxf;
-use crate::engine::xml::{Element, Xml};
+use crate::engine::xml::{OpenTag, Xml};
 use crate::error::{Error, Result, Within, excerpt};
 use crate::formula::names_a_sheet;
 use crate::model::conditional::Conditional;
@@ -15,11 +15,11 @@ use crate::model::style::Styling;
 
 /// A checked [`Conditional`].
 pub(super) enum ConditionalRule {
-    Styled { test: Condition, dxf: Dxf },
+    Styled { test: RuleCondition, dxf: Dxf },
     Visual(VisualRule),
 }
 
-pub(super) enum Condition {
+pub(super) enum RuleCondition {
     Compare { operator: &'static str, terms: Vec<String> },
     Contains { text: String, formula: String },
     Rank { count: u32, is_bottom: bool },
@@ -47,7 +47,7 @@ impl ConditionalRule {
         dxf: &mut dyn FnMut(&Styling) -> Result<Dxf>,
     ) -> Result<Self> {
         let styled = |test| Self::Styled { test, dxf: Dxf::default() };
-        let repeats = |repeats| if repeats { Condition::Duplicates } else { Condition::Unique };
+        let repeats = |repeats| if repeats { RuleCondition::Duplicates } else { RuleCondition::Unique };
         let kinds = [
             ("when", rule.when.as_deref().map(|text| when(text, scope).map(styled))),
             ("between", rule.between.as_ref().map(|bounds| between(bounds, scope).map(styled))),
@@ -55,7 +55,10 @@ impl ConditionalRule {
             ("top", rule.top.map(|count| rank(count, false).map(styled))),
             ("bottom", rule.bottom.map(|count| rank(count, true).map(styled))),
             ("duplicates", rule.duplicates.map(repeats).map(styled).map(Ok)),
-            ("formula", rule.formula.as_deref().map(|text| scope.formula(text).map(Condition::Formula).map(styled))),
+            (
+                "formula",
+                rule.formula.as_deref().map(|text| scope.formula(text).map(RuleCondition::Formula).map(styled)),
+            ),
             ("scale", rule.scale.as_deref().map(|colors| VisualRule::scale(colors).map(Self::Visual))),
             ("bar", rule.bar.as_ref().map(|color| color.resolve().map(VisualRule::Bar).map(Self::Visual))),
             ("icons", rule.icons.as_deref().map(|set| VisualRule::icons(set).map(Self::Visual))),
@@ -74,8 +77,8 @@ impl ConditionalRule {
 
     pub(super) fn formulas_mut(&mut self) -> &mut [String] {
         match self {
-            Self::Styled { test: Condition::Compare { terms, .. }, .. } => terms,
-            Self::Styled { test: Condition::Formula(formula), .. } => std::slice::from_mut(formula),
+            Self::Styled { test: RuleCondition::Compare { terms, .. }, .. } => terms,
+            Self::Styled { test: RuleCondition::Formula(formula), .. } => std::slice::from_mut(formula),
             _ => &mut [],
         }
     }
@@ -117,7 +120,7 @@ impl ConditionalRule {
     }
 }
 
-impl Condition {
+impl RuleCondition {
     fn formulas(&self) -> &[String] {
         match self {
             Self::Compare { terms, .. } => terms,
@@ -127,7 +130,7 @@ impl Condition {
     }
 
     /// Adds the attributes that say what kind of test it is.
-    fn describe<'a>(&self, rule: Element<'a>) -> Element<'a> {
+    fn describe<'a>(&self, rule: OpenTag<'a>) -> OpenTag<'a> {
         match self {
             Self::Compare { operator, .. } => rule.attr("type", "cellIs").attr("operator", operator),
             Self::Contains { text, .. } => {
@@ -143,7 +146,7 @@ impl Condition {
     }
 }
 
-fn when(test: &str, scope: RuleScope<'_>) -> Result<Condition> {
+fn when(test: &str, scope: RuleScope<'_>) -> Result<RuleCondition> {
     let split = |&(typed, sign, operator)| Some((sign, operator, test.trim().strip_prefix(typed)?.trim_start()));
     let Some((sign, operator, text)) = OPERATORS.iter().find_map(split).filter(|(.., text)| !text.is_empty()) else {
         let test = excerpt(test);
@@ -160,12 +163,12 @@ fn when(test: &str, scope: RuleScope<'_>) -> Result<Condition> {
     }
     let stored = term.stored()?;
     if stored == "\"\"" || !blank_may_pass(sign, &term) {
-        return Ok(Condition::Compare { operator, terms: vec![stored] });
+        return Ok(RuleCondition::Compare { operator, terms: vec![stored] });
     }
     unless_blank(&[(sign, &term)], scope)
 }
 
-fn between(bounds: &[Operand; 2], scope: RuleScope<'_>) -> Result<Condition> {
+fn between(bounds: &[Operand; 2], scope: RuleScope<'_>) -> Result<RuleCondition> {
     let (low, high) =
         (RuleValue::new(&bounds[0], scope).within("[0]")?, RuleValue::new(&bounds[1], scope).within("[1]")?);
     if matches!((&low, &high), (RuleValue::Number(low), RuleValue::Number(high)) if low > high) {
@@ -174,7 +177,7 @@ fn between(bounds: &[Operand; 2], scope: RuleScope<'_>) -> Result<Condition> {
     if blank_may_pass(">=", &low) && blank_may_pass("<=", &high) {
         return unless_blank(&[(">=", &low), ("<=", &high)], scope);
     }
-    Ok(Condition::Compare { operator: "between", terms: vec![low.stored()?, high.stored()?] })
+    Ok(RuleCondition::Compare { operator: "between", terms: vec![low.stored()?, high.stored()?] })
 }
 
 /// Whether an empty cell could pass the test. Excel compares it as 0, FALSE or empty text.
@@ -188,30 +191,31 @@ fn blank_may_pass(sign: &str, term: &RuleValue) -> bool {
     sign.contains(blank_is)
 }
 
-fn unless_blank(tests: &[(&str, &RuleValue)], scope: RuleScope<'_>) -> Result<Condition> {
+fn unless_blank(tests: &[(&str, &RuleValue)], scope: RuleScope<'_>) -> Result<RuleCondition> {
     let cell = scope.area.first;
     let mut formula = format!("AND({cell}<>\"\"");
     for (sign, term) in tests {
         let (open, close) = if matches!(term, RuleValue::Formula(_)) { ("(", ")") } else { ("", "") };
         formula += &format!(",{cell}{sign}{open}{}{close}", term.stored()?);
     }
-    scope.formula(&(formula + ")")).map(Condition::Formula)
+    scope.formula(&(formula + ")")).map(RuleCondition::Formula)
 }
 
-fn contains(text: &str, cell: Place) -> Result<Condition> {
+fn contains(text: &str, cell: Place) -> Result<RuleCondition> {
     let quoted = quoted(text)?;
     match text {
         "" => Err(Error::invalid("the text to look for cannot be empty")),
         // SEARCH would take these for wildcards.
         _ if text.contains(['*', '?', '~']) => {
-            Ok(Condition::Formula(format!("ISNUMBER(FIND(LOWER({quoted}),LOWER({cell})))")))
+            Ok(RuleCondition::Formula(format!("ISNUMBER(FIND(LOWER({quoted}),LOWER({cell})))")))
         }
-        _ => {
-            Ok(Condition::Contains { text: text.to_owned(), formula: format!("NOT(ISERROR(SEARCH({quoted},{cell})))") })
-        }
+        _ => Ok(RuleCondition::Contains {
+            text: text.to_owned(),
+            formula: format!("NOT(ISERROR(SEARCH({quoted},{cell})))"),
+        }),
     }
 }
 
-fn rank(count: u32, is_bottom: bool) -> Result<Condition> {
-    check_range("the number of values", count, 1..=1000).map(|()| Condition::Rank { count, is_bottom })
+fn rank(count: u32, is_bottom: bool) -> Result<RuleCondition> {
+    check_range("the number of values", count, 1..=1000).map(|()| RuleCondition::Rank { count, is_bottom })
 }

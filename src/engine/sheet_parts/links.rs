@@ -140,7 +140,7 @@ fn encoded(text: &str) -> String {
             _ => letter.is_control() || letter.is_whitespace(),
         };
         if is_barred {
-            encoded.extend(letter.encode_utf8(&mut [0; 4]).bytes().map(|byte| format!("%{byte:02X}")));
+            encoded.extend(letter.encode_utf8(&mut [0; 4]).bytes().map(percent_encoding::percent_encode_byte));
         } else {
             encoded.push(letter);
         }

@@ -29,7 +29,7 @@ const PAPERS: [(&str, u8); 13] = [
 const FIELDS: [(&str, &str); 6] =
     [("page", "&P"), ("pages", "&N"), ("sheet", "&A"), ("file", "&F"), ("date", "&D"), ("time", "&T")];
 
-type Fill<'a> = &'a dyn Fn(&str) -> Option<String>;
+type FillPlaceholder<'a> = &'a dyn Fn(&str) -> Option<String>;
 
 /// A checked [`Print`].
 #[derive(Debug, Clone)]
@@ -43,7 +43,7 @@ pub(crate) struct PageSetup {
 
 impl PageSetup {
     /// `fill` gives the text for a word in braces that is none of the page's own fields.
-    pub(crate) fn new(print: &Print, fill: Fill<'_>) -> Result<Self> {
+    pub(crate) fn new(print: &Print, fill: FillPlaceholder<'_>) -> Result<Self> {
         let fit = [print.fit_width, print.fit_height].map(|pages| pages.map_or(0, |pages| pages.0));
         let fit = (fit != [0, 0]).then_some(fit);
         let mut xml = Xml::fragment();
@@ -153,7 +153,7 @@ fn paper_number(paper: &str) -> Result<u32> {
     known.map(|&(_, number)| number.into()).ok_or_else(|| Error::unknown("paper", paper, PAPERS.map(|(name, _)| name)))
 }
 
-fn header_and_footer(print: &Print, fill: Fill<'_>, xml: &mut Xml) -> Result<()> {
+fn header_and_footer(print: &Print, fill: FillPlaceholder<'_>, xml: &mut Xml) -> Result<()> {
     let coded = |text| coded(text, fill);
     let header = print.header.as_ref().map(coded).transpose().within("header")?;
     let footer = print.footer.as_ref().map(coded).transpose().within("footer")?;
@@ -167,7 +167,7 @@ fn header_and_footer(print: &Print, fill: Fill<'_>, xml: &mut Xml) -> Result<()>
 }
 
 /// The text in Excel's codes, which all start with `&`.
-fn coded(PageText(sections): &PageText, fill: Fill<'_>) -> Result<String> {
+fn coded(PageText(sections): &PageText, fill: FillPlaceholder<'_>) -> Result<String> {
     let mut coded = String::new();
     for (code, text) in [("&L", &sections.left), ("&C", &sections.center), ("&R", &sections.right)] {
         if !text.is_empty() {

@@ -104,7 +104,7 @@ impl SharedStrings {
     }
 
     /// Numbers the strings, of which there are none yet, from `index` on.
-    #[cfg(all(feature = "render", feature = "read"))]
+    #[cfg(feature = "render")]
     pub(crate) fn start_at(&mut self, index: u32) {
         self.reader.write().table.first = index;
     }

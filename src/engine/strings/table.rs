@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 
 use crate::batch::Entry;
-use crate::cpu::{RandomAccess, prefetch};
+use crate::cpu::prefetch;
 use crate::engine::width;
 use crate::model::value::Span;
 
@@ -23,7 +23,7 @@ const AT_A_TIME: usize = 64;
 
 pub(super) struct StringTable {
     /// A power of two, probed linearly.
-    slots: RandomAccess<Slot>,
+    slots: Vec<Slot>,
     hasher: RandomState,
     /// The strings' bytes, in the order of their indexes, and where each starts and ends.
     arena: Vec<u8>,
@@ -94,7 +94,7 @@ fn padded(text: &[u8]) -> [u8; PREFIX] {
 
 impl Default for StringTable {
     fn default() -> Self {
-        let (slots, hasher) = (RandomAccess::new(64), RandomState::default());
+        let (slots, hasher) = (vec![Slot::default(); 64], RandomState::default());
         Self { slots, hasher, arena: Vec::new(), bounds: vec![0], is_full: false, first: 0 }
     }
 }
@@ -237,7 +237,7 @@ impl StringTable {
 
     fn grow(&mut self) {
         let count = MOST_SLOTS.min(self.slots.len() * 4);
-        let smaller = std::mem::replace(&mut self.slots, RandomAccess::new(count));
+        let smaller = std::mem::replace(&mut self.slots, vec![Slot::default(); count]);
         for &slot in smaller.iter().filter(|slot| slot.length > 0) {
             let hash = self.hash(slot.prefix, || self.entry(slot.index), slot.length.into()) as usize;
             let free =

@@ -100,7 +100,8 @@ impl CsvDialect {
         let found = b": ".iter().filter(|_| !head.contains(&self.delimiter)).find(|delimiter| divides(delimiter));
         Ok(found.map(|&delimiter| {
             let other = char::from(delimiter);
-            Error::syntax(format!("the file was read as one column; if `{other}` parts its fields, set --delimiter"))
+            Error::syntax("the file was read as one column")
+                .advise(format!("if `{other}` parts its fields, set"), "delimiter")
         }))
     }
 

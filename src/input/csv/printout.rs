@@ -11,7 +11,7 @@ const LINES_ABOVE: usize = 30;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Printout {
-    columns: Columns,
+    columns: PrintedColumns,
     /// The line under the header, wherever it comes again.
     rule: Option<String>,
     /// Whether its rules are drawn with `=` or with box-drawing characters.
@@ -23,7 +23,7 @@ pub(crate) struct Printout {
 }
 
 #[derive(Debug, Clone)]
-enum Columns {
+enum PrintedColumns {
     Parted {
         delimiter: char,
         has_borders: bool,
@@ -35,7 +35,7 @@ enum Columns {
 }
 
 impl Printout {
-    fn of(columns: Columns, above: &[&str]) -> Self {
+    fn of(columns: PrintedColumns, above: &[&str]) -> Self {
         let above = above.iter().map(|&line| line.to_owned()).collect();
         Self { columns, rule: None, is_drawn: false, above, commented_header: None }
     }
@@ -70,7 +70,7 @@ impl Printout {
     /// The table may stand under comments, or under a title of `first_paragraph` lines.
     fn with_spaces(lines: &[&str], first_paragraph: usize) -> Option<Self> {
         let columns = |table: &[&str]| {
-            aligned(table).map(Columns::Aligned).or_else(|| is_spaced(table).then_some(Columns::Spaced))
+            aligned(table).map(PrintedColumns::Aligned).or_else(|| is_spaced(table).then_some(PrintedColumns::Spaced))
         };
         let comments = lines.iter().take(LINES_ABOVE).take_while(|line| line.starts_with('#')).count();
         if let Some(last) = comments.checked_sub(1) {
@@ -78,7 +78,7 @@ impl Printout {
             let width = |line: &str| line.split_whitespace().count();
             if is_spaced(&table) && width(table[0]) == width(table[1]) {
                 let commented_header = Some(lines[last].to_owned());
-                return Some(Self { commented_header, ..Self::of(Columns::Spaced, &lines[..last]) });
+                return Some(Self { commented_header, ..Self::of(PrintedColumns::Spaced, &lines[..last]) });
             }
         }
         let is_title = |above: &[&str]| {
@@ -105,7 +105,7 @@ impl Printout {
                 let bare = &bare[usize::from(self.commented_header.as_ref().is_some_and(is_line))..];
                 let fields: Vec<&[u8]> = self.columns.split(bare).into_iter().map(<[u8]>::trim_ascii).collect();
                 let mut row = fields.join(&SEPARATOR).into_iter().peekable();
-                let has_escapes = matches!(self.columns, Columns::Parted { delimiter: '|', .. });
+                let has_escapes = matches!(self.columns, PrintedColumns::Parted { delimiter: '|', .. });
                 while let Some(byte) = row.next() {
                     tidy.push(row.next_if(|&next| has_escapes && [byte, next] == *b"\\|").unwrap_or(byte));
                 }
@@ -134,7 +134,7 @@ fn undrawn(line: &str) -> String {
     line.chars().map(plain).collect()
 }
 
-impl Columns {
+impl PrintedColumns {
     fn split<'a>(&self, line: &'a [u8]) -> Vec<&'a [u8]> {
         match self {
             &Self::Parted { delimiter, has_borders } => {
@@ -177,7 +177,7 @@ impl Columns {
 }
 
 /// The columns that `rule` shows, if it is a rule under `header`.
-fn ruled(header: &str, rule: &str) -> Option<Columns> {
+fn ruled(header: &str, rule: &str) -> Option<PrintedColumns> {
     let is_drawn = |others: &str| rule.contains("--") && rule.chars().all(|mark| mark == '-' || others.contains(mark));
     let is_markdown = rule.contains('|')
         && rule.contains('-')
@@ -186,20 +186,20 @@ fn ruled(header: &str, rule: &str) -> Option<Columns> {
             || rule.contains(':')
             || rule.split('|').all(|dashes| dashes.contains("---")));
     if header.contains('|') && ((is_drawn("+") && rule.contains('+')) || is_markdown) {
-        return Some(Columns::Parted { delimiter: '|', has_borders: header.trim_start().starts_with('|') });
+        return Some(PrintedColumns::Parted { delimiter: '|', has_borders: header.trim_start().starts_with('|') });
     }
     let delimiter =
         [',', ';', '\t', '|', ' '].into_iter().find(|&mark| rule.contains(mark) && is_drawn(&mark.to_string()))?;
     if delimiter == ' ' {
         let gaps = rule.match_indices(" -").map(|(at, _)| at).filter(|&at| rule[..at].contains('-'));
-        return Some(Columns::Aligned(gaps.collect()));
+        return Some(PrintedColumns::Aligned(gaps.collect()));
     }
     // Markers such as `--` are not as long as their headers. The last header may have lost its padding.
     let widths = |line: &str| line.split(delimiter).map(|field| field.chars().count()).collect::<Vec<_>>();
     let (names, dashes) = (widths(header), widths(rule));
     let last = dashes.len() - 1;
     let fits = names.len() == dashes.len() && names[..last] == dashes[..last] && names[last] <= dashes[last];
-    fits.then_some(Columns::Parted { delimiter, has_borders: false })
+    fits.then_some(PrintedColumns::Parted { delimiter, has_borders: false })
 }
 
 /// The gaps between columns that are lined up with spaces, if the lines are clearly that.
@@ -214,7 +214,7 @@ fn aligned(lines: &[&str]) -> Option<Vec<usize>> {
     let starts = (0..is_used.len()).filter(|&at| is_used[at] && (at == 0 || !is_used[at - 1]));
     // The first column needs no name: pandas and R print the labels of their rows there.
     let gaps: Vec<usize> = starts.skip(1).filter(|&start| has_name(start)).map(|start| start - 1).collect();
-    let columns = Columns::Aligned(gaps.clone());
+    let columns = PrintedColumns::Aligned(gaps.clone());
     let classes = |line: &&str| {
         columns.split(line.as_bytes()).into_iter().map(|field| Class::of(&String::from_utf8_lossy(field))).collect()
     };
@@ -236,7 +236,7 @@ fn is_spaced(lines: &[&str]) -> bool {
     if lines.len() < 3 || lines.iter().any(has_delimiter) {
         return false;
     }
-    let rows: Vec<Vec<&[u8]>> = lines.iter().map(|line| Columns::Spaced.split(line.as_bytes())).collect();
+    let rows: Vec<Vec<&[u8]>> = lines.iter().map(|line| PrintedColumns::Spaced.split(line.as_bytes())).collect();
     let width = rows[1].len();
     // R leaves the column of row names out of the header.
     if width < 2 || rows[1..].iter().any(|row| row.len() != width) || !(width - 1..=width).contains(&rows[0].len()) {

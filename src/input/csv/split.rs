@@ -2,7 +2,7 @@
 
 use super::CsvDialect;
 use super::separators::SeparatorScanner;
-use crate::batch::{Batch, BatchRow, CellContent, CellType, RowShape, TextColumns};
+use crate::batch::{Batch, BatchRow, CellContent, CellType, ColumnCells, RowShape};
 use crate::cpu::with_best_instructions;
 use crate::error::Error;
 use crate::input::text::simd::ByteVector;
@@ -72,7 +72,7 @@ fn split_rows<const PLAIN: bool>(fields: &mut FieldReader<'_>, batch: &mut Batch
     let bytes = fields.text.as_bytes();
     let mut blocks = SeparatorScanner::new(bytes, fields.dialect);
     let mut rows =
-        Rows { columns: TextColumns::new(&mut batch.columns), row: batch.rows.len() as u32, are_simple: false };
+        SplitCells { columns: std::mem::take(&mut batch.columns), row: batch.rows.len() as u32, are_simple: false };
     let (mut row_start, mut start, mut field) = (0, 0, 0);
     while let Some(marks) = if PLAIN { blocks.next_unquoted() } else { blocks.next() } {
         let mut ends = marks.delimiters | marks.breaks;
@@ -99,21 +99,21 @@ fn split_rows<const PLAIN: bool>(fields: &mut FieldReader<'_>, batch: &mut Batch
         return Err(unclosed(start));
     }
     rows.end::<PLAIN>(fields, field, [row_start, start, bytes.len()], &mut batch.rows)?;
-    rows.columns.finish(&mut batch.columns);
+    batch.columns = rows.columns;
     batch.unbroken = if blocks.has_quoted_breaks() { 0 } else { bytes.len() };
     Ok(())
 }
 
-/// The cells so far. No call borrows this, so it stays in registers.
-struct Rows {
-    columns: TextColumns,
+/// The cells so far.
+struct SplitCells {
+    columns: Vec<ColumnCells>,
     /// The one that is not ended.
     row: u32,
     /// Whether a field that starts with a quote is known to end with the next one.
     are_simple: bool,
 }
 
-impl Rows {
+impl SplitCells {
     /// The bounds are the start of the row, and the start and the end of its last field.
     #[inline(always)]
     fn end<const PLAIN: bool>(
@@ -144,11 +144,14 @@ impl Rows {
         end: usize,
     ) -> Result<(), ParseError> {
         let span = if PLAIN { Span::new(start, end) } else { fields.read(start, end, self.are_simple)? };
-        if (PLAIN || span.len > 0) && !self.columns.push(field, self.row, span) {
-            if field >= usize::from(limits::COLUMNS) {
-                return Err(ParseError::new(start, too_wide()));
+        if PLAIN || span.len > 0 {
+            if field >= self.columns.len() {
+                if field >= usize::from(limits::COLUMNS) {
+                    return Err(ParseError::new(start, too_wide()));
+                }
+                self.columns.resize_with(field + 1, ColumnCells::default);
             }
-            self.columns = std::mem::take(&mut self.columns).widened(field, self.row, span);
+            self.columns[field].push(self.row, CellContent::Plain(Value::Text(span)), 0);
         }
         Ok(())
     }
@@ -250,6 +253,6 @@ fn is_enclosed(raw: &[u8], quote: u8) -> bool {
 }
 
 fn unclosed(start: usize) -> ParseError {
-    let advice = "double each quote inside a field, or set --quote none";
-    ParseError::new(start, Error::syntax(format!("the quote that opens this field is not closed at its end; {advice}")))
+    let error = Error::syntax("the quote that opens this field is not closed at its end");
+    ParseError::new(start, error.advise_value("double each quote inside a field, or set", "quote", "none"))
 }

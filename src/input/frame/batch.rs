@@ -23,7 +23,7 @@ const FIRST_ROWS: usize = 512;
 /// Well within what a span can count.
 const MOST_TEXT: usize = 1 << 30;
 
-type Job = Box<dyn FnOnce(&mut FrameBatch) -> Result<()> + Send>;
+type FillJob = Box<dyn FnOnce(&mut FrameBatch) -> Result<()> + Send>;
 
 /// Some rows of a frame. Each field must be filled from top to bottom.
 #[doc(hidden)]
@@ -50,7 +50,7 @@ pub struct FrameBatch {
     /// The usual length of a row's text, once that is known.
     row_bytes: Option<usize>,
     cells: usize,
-    job: Option<Job>,
+    job: Option<FillJob>,
 }
 
 impl FrameBatch {

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::choice::{Habits, Origin, Role, Rules};
 use super::counts::TypeCounts;
-use super::plan::{Field, Misfits, ParsedBatch, Plan};
+use super::plan::{Field, Misfits, ParsedBatch, Readings};
 use super::survey::{SharedColumn, Survey};
 use crate::batch::{Batch, CellContent, CellType, Entry};
 use crate::error::{Error, Kind, Result, excerpt, plain};
@@ -24,7 +24,7 @@ pub(crate) struct Columns {
     declared: HashMap<String, Option<Type>>,
     /// Whether only the declared columns are wanted.
     select: bool,
-    plan: Arc<Plan>,
+    plan: Arc<Readings>,
     columns: Vec<InferredColumn>,
     habits: Habits,
     /// The keys that a formula, a total or a summary reads.
@@ -69,7 +69,7 @@ impl Columns {
         select: bool,
     ) -> Self {
         let has_types = rules.infers || declared.iter().any(|(_, kind)| kind.is_some());
-        let plan = Plan {
+        let plan = Readings {
             readings: Vec::new(),
             otherwise: if has_types { Reading::Undecided } else { Reading::Text },
             by_key: matches!(naming, Naming::Keys).then(HashMap::default),
@@ -80,7 +80,7 @@ impl Columns {
         Self { rules, naming, declared, select, plan, columns, habits, calculated, survey, texts }
     }
 
-    pub(crate) fn plan(&self) -> Arc<Plan> {
+    pub(crate) fn plan(&self) -> Arc<Readings> {
         self.plan.clone()
     }
 
@@ -95,12 +95,13 @@ impl Columns {
             let reading = match counts.choose(&column.role(shared), &self.rules, &habits) {
                 Ok(reading) => reading,
                 Err((example, reading)) => {
-                    let (name, doubt) = (&column.name, two_ways(example, reading));
+                    let (name, doubt) = (&column.name, format!("`{example}` can be read in two ways"));
                     if shared.is_some_and(|shared| shared.is_settled) {
                         let message = format!("column `{name}` has {} in another file, but {doubt}", noun(reading));
-                        return Err(Error::new(Kind::Type, message));
+                        return Err(advised(Error::new(Kind::Type, message), reading));
                     }
-                    column.doubt = Some(Error::new(Kind::Type, format!("column `{name}` stays text: {doubt}")));
+                    let warning = Error::new(Kind::Type, format!("column `{name}` stays text: {doubt}"));
+                    column.doubt = Some(advised(warning, reading));
                     Reading::Text
                 }
             };
@@ -199,17 +200,15 @@ impl Columns {
             let column = &mut self.columns[column];
             column.rounded += field.rounded;
             if let Some(contrary) = field.contrary.filter(|_| column.is_guessed) {
-                let (example, name, advice) = (example(contrary), &column.name, advice(field.reading));
-                let text = example.message();
-                let message = format!("column `{name}`: `{text}` shows that earlier values were misread; {advice}");
-                return Err(reworded(&example, message));
+                let name = &column.name;
+                let cause = |text: &str| format!("column `{name}`: `{text}` shows that earlier values were misread");
+                return Err(advised(example(contrary).reworded(cause), field.reading));
             }
             if column.declared.is_some() {
                 // The layout refuses a misfit, but would not know what to advise here.
                 if let Some(first) = field.ambiguous.first {
-                    let example = example(first);
-                    let message = format!("column `{}`: {}", column.name, two_ways(example.message(), field.reading));
-                    return Err(reworded(&example, message));
+                    let cause = |text: &str| format!("column `{}`: `{text}` can be read in two ways", column.name);
+                    return Err(advised(example(first).reworded(cause), field.reading));
                 }
                 continue;
             }
@@ -258,17 +257,14 @@ impl Columns {
             let InferredColumn { name, misfits, rounded, .. } = column;
             warnings.extend(column.doubt);
             if let Some(first) = column.first_misfit {
-                let (kind, text) = (noun(reading), first.message());
-                let mut message = match misfits {
+                let kind = noun(reading);
+                let warning = first.reworded(|text| match misfits {
                     1 => format!("column `{name}`: 1 value does not fit a column of {kind} and stays text: `{text}`"),
                     _ => format!(
                         "column `{name}`: {misfits} values do not fit a column of {kind} and stay text, first `{text}`"
                     ),
-                };
-                if column.has_ambiguous {
-                    message += &format!("; {}", advice(reading));
-                }
-                warnings.push(reworded(&first, message));
+                });
+                warnings.push(if column.has_ambiguous { advised(warning, reading) } else { warning });
             }
             if rounded > 0 {
                 let numbers = if rounded == 1 { "1 number was".to_owned() } else { format!("{rounded} numbers were") };
@@ -296,20 +292,11 @@ fn example(ParsedBatch { batch, start, .. }: &ParsedBatch, entry: Entry, origin:
     }
 }
 
-fn reworded(error: &Error, message: String) -> Error {
-    let mut reworded = Error::new(error.kind(), message);
-    *reworded.location_mut() = error.location().clone();
-    reworded
-}
-
-fn two_ways(example: &str, reading: Reading) -> String {
-    format!("`{example}` can be read in two ways; {}", advice(reading))
-}
-
-fn advice(reading: Reading) -> &'static str {
+/// Adds the setting that settles values which can be read in two ways.
+fn advised(error: Error, reading: Reading) -> Error {
     match reading {
-        Reading::Number { .. } => "name the decimal separator with --decimal",
-        _ => "say whether the day or the month comes first with --date-order dmy or mdy",
+        Reading::Number { .. } => error.advise("name the decimal separator with", "decimal"),
+        _ => error.advise("say whether the day (dmy) or the month (mdy) comes first with", "date_order"),
     }
 }
 

@@ -6,7 +6,7 @@ use crate::input::text::numeral;
 use crate::model::date::Temporal;
 use crate::model::kind::NumberKind;
 use crate::model::value::ErrorValue;
-use crate::spelling::date::{self, Form};
+use crate::spelling::date::{self, DateForm};
 use crate::spelling::number::{self, Mark};
 use crate::spelling::reading::boolean;
 use crate::spelling::total_label::TotalLabel;
@@ -272,14 +272,14 @@ impl TypeCounts {
             [Some(_), None] => orders.0 += 1,
             [None, Some(_)] => orders.1 += 1,
             [one, other] if one == other || written.is_short => {}
-            _ if written.form == Form::Points => self.has_open_points = true,
+            _ if written.form == DateForm::Points => self.has_open_points = true,
             _ => _ = self.open_date.get_or_insert_with(|| excerpt(text)),
         }
         if !written.is_short {
-            (self.dates, self.months) = (self.dates + 1, self.months + usize::from(written.form == Form::Month));
+            (self.dates, self.months) = (self.dates + 1, self.months + usize::from(written.form == DateForm::Month));
             return true;
         }
-        (short.count, short.open) = (short.count + 1, short.open + usize::from(written.form == Form::Open));
+        (short.count, short.open) = (short.count + 1, short.open + usize::from(written.form == DateForm::Open));
         if let Some((first, last)) = written.year_first().filter(|_| number::digits(text).0.len() == 2) {
             (short.year_first, short.firsts, short.lasts) =
                 (short.year_first + 1, short.firsts | 1 << first, short.lasts | 1 << last);

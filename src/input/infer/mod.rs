@@ -1,7 +1,7 @@
 //! Gives text its type, column by column.
 //!
 //! A [`counts`] of a column's first values leads to the [`choice`] of its reading. [`Columns`] keeps those choices for a whole
-//! input, and any thread applies them to a batch with a [`Plan`].
+//! input, and any thread applies them to a batch with a [`Readings`].
 
 mod choice;
 mod columns;
@@ -13,5 +13,5 @@ mod survey;
 pub(super) use choice::{Origin, Rules};
 pub(super) use columns::Columns;
 pub(super) use counts::{Class, is_typed};
-pub(super) use plan::{ParsedBatch, Plan};
+pub(super) use plan::{ParsedBatch, Readings};
 pub(crate) use survey::Survey;

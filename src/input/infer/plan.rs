@@ -15,7 +15,7 @@ use crate::spelling::zone::Zone;
 
 /// The readings that were decided by some moment.
 #[derive(Debug, Clone)]
-pub(crate) struct Plan {
+pub(crate) struct Readings {
     /// By column.
     pub(super) readings: Vec<Reading>,
     /// For the columns past those.
@@ -30,8 +30,6 @@ pub(crate) struct Plan {
 pub(crate) struct ParsedBatch {
     pub batch: Batch,
     pub start: Position,
-    /// The line of the first byte that was not UTF-8.
-    pub stray_byte: Option<u64>,
     /// By field.
     pub(super) fields: Vec<Field>,
     /// By field, if a worker has counted them.
@@ -70,7 +68,7 @@ impl ParsedBatch {
         let mut fields =
             vec![Field { reading: Reading::Undecided, misfits, ambiguous, contrary: None, rounded: 0 }; width];
         rounded.iter().for_each(|&field| fields[usize::from(field)].rounded += 1);
-        Self { batch, start, stray_byte: None, fields, counts: Vec::new() }
+        Self { batch, start, fields, counts: Vec::new() }
     }
 
     /// Counts what the values look like, for a batch that readings are chosen by.
@@ -92,7 +90,7 @@ impl ParsedBatch {
     }
 }
 
-impl Plan {
+impl Readings {
     pub(super) fn column(&self, batch: &Batch, field: usize) -> Option<usize> {
         self.by_key.as_ref().map_or(Some(field), |by_key| by_key.get(&batch.keys[field]).copied())
     }

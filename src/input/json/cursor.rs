@@ -124,6 +124,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Checks that nothing but white space is left.
+    #[cfg(any(test, feature = "dialects"))]
     pub(crate) fn end(&mut self) -> Result<(), ParseError> {
         self.peek().map_or(Ok(()), |_| Err(ParseError::new(self.at, Error::syntax("trailing characters"))))
     }
@@ -325,7 +326,7 @@ impl<'a> Cursor<'a> {
 
     fn escaped_string<T>(&mut self, take: impl FnOnce(&str) -> T) -> Result<T, ParseError> {
         let (start, rest) = (self.at, &self.text[self.at..]);
-        let taken = serde_json::Deserializer::from_str(rest).deserialize_str(Take(take));
+        let taken = serde_json::Deserializer::from_str(rest).deserialize_str(LendString(take));
         let taken = taken.map_err(|cause| ParseError::from_serde(&cause, rest, start))?;
         let mut end = self.next_special(start + 1);
         while self.text.as_bytes().get(end) == Some(&b'\\') {
@@ -401,9 +402,9 @@ impl<'a> Cursor<'a> {
 }
 
 /// Lends a decoded string to a function, which saves a copy.
-struct Take<F>(F);
+struct LendString<F>(F);
 
-impl<T, F: FnOnce(&str) -> T> Visitor<'_> for Take<F> {
+impl<T, F: FnOnce(&str) -> T> Visitor<'_> for LendString<F> {
     type Value = T;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -75,15 +75,18 @@ impl Envelope {
                     advance(stream, &mut position, 1)?;
                 }
                 (Some(_), Some(other)) if other != b'n' => {
-                    let message = format!("--records: `{}` is not an array", excerpt(&self.path));
-                    return Err(position.mark(Error::invalid(message)));
+                    let message = format!("`{}` is not an array", excerpt(&self.path));
+                    return Err(position.mark(Error::invalid(message).at_settings(&["records"])));
                 }
                 _ => skip_value(stream, &mut position)?,
             }
         }
         match (self.open.is_empty(), self.has_found) {
             (false, _) => Err(position.mark(Error::syntax("the text ends here, before a closing bracket"))),
-            (_, false) => Err(Error::unknown("--records path", &self.path, self.left_out.iter().map(String::as_str))),
+            (_, false) => {
+                Err(Error::unknown("path", &self.path, self.left_out.iter().map(String::as_str))
+                    .at_settings(&["records"]))
+            }
             _ => Ok(None),
         }
     }
@@ -97,9 +100,9 @@ impl Envelope {
 pub(crate) fn left_out_warning(rows: &str, keys: &[String]) -> Option<Error> {
     let named: Vec<String> = keys.iter().take(NAMED).map(|key| format!("`{}`", excerpt(key))).collect();
     let (named, more) = (named.join(", "), if keys.len() > NAMED { " and more" } else { "" });
-    let advice = "--records names another array, or `.` for the whole object";
-    let message = format!("the rows are {rows}, which leaves out {named}{more}; {advice}");
-    (!keys.is_empty()).then(|| Error::new(Kind::Ignored, message))
+    let message = format!("the rows are {rows}, which leaves out {named}{more}");
+    let lead = "for another array, or with `.` for the whole object, set";
+    (!keys.is_empty()).then(|| Error::new(Kind::Ignored, message).advise(lead, "records"))
 }
 
 fn advance(stream: &mut Stream<'_>, position: &mut Position, count: usize) -> Result<()> {

@@ -15,7 +15,7 @@ pub(crate) use cursor::{Cursor, Items};
 pub(crate) use cutter::{ArrayCutter, SequenceCutter, enter_array, skip_space};
 pub(super) use envelope::{Envelope, left_out_warning};
 pub(crate) use record::{RecordReader, Wanted};
-pub(super) use rows::{Rows, Shape};
+pub(super) use rows::{JsonRows, JsonShape};
 pub(crate) use scanner::{ScanStop, ScanUntil, Scanner};
 pub(super) use search::{RowsAt, find_rows};
 

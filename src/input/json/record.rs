@@ -34,7 +34,7 @@ impl Wanted {
 pub(crate) struct RecordReader<'w> {
     wanted: &'w Wanted,
     /// The first is the record itself.
-    nodes: Vec<Node>,
+    nodes: Vec<KeyNode>,
     by_path: HashMap<String, usize>,
     path: String,
     /// How many records have been begun.
@@ -44,7 +44,7 @@ pub(crate) struct RecordReader<'w> {
 
 /// One dotted key.
 #[derive(Default)]
-struct Node {
+struct KeyNode {
     path: String,
     /// What last stood before its value, in which object, and whether that was after another member.
     separator: Separator,
@@ -67,7 +67,7 @@ const RECORD: usize = 0;
 
 impl<'w> RecordReader<'w> {
     pub(crate) fn new(wanted: &'w Wanted) -> Self {
-        let (nodes, by_path) = (vec![Node::default()], HashMap::default());
+        let (nodes, by_path) = (vec![KeyNode::default()], HashMap::default());
         Self { wanted, nodes, by_path, path: String::new(), records: 0, rounded: Vec::new() }
     }
 
@@ -271,13 +271,13 @@ impl<'w> RecordReader<'w> {
         }
         let named = self.wanted.keys.get(&self.path);
         self.by_path.insert(self.path.clone(), self.nodes.len());
-        self.nodes.push(Node {
+        self.nodes.push(KeyNode {
             path: self.path.clone(),
             is_named: named.is_some(),
             is_parent: self.wanted.parents.contains(&self.path),
             is_kept: named.is_some() || !self.wanted.only,
             is_text: named == Some(&Some(Type::Text)),
-            ..Node::default()
+            ..KeyNode::default()
         });
         self.nodes.len() - 1
     }

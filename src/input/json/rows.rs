@@ -10,7 +10,7 @@ use crate::model::value::{Numeral, Span, Value};
 
 /// What the rows of one input are. `null` is an empty row among any of them.
 #[derive(Debug)]
-pub(crate) enum Shape {
+pub(crate) enum JsonShape {
     Records(Wanted),
     /// Says for each position whether a number keeps its spelling, as text.
     Arrays(Vec<bool>),
@@ -19,19 +19,19 @@ pub(crate) enum Shape {
 }
 
 #[derive(Debug)]
-pub(crate) struct Rows {
-    pub shape: Shape,
+pub(crate) struct JsonRows {
+    pub shape: JsonShape,
     /// Whether commas part the rows.
     pub in_array: bool,
 }
 
-impl Rows {
+impl JsonRows {
     /// Adds the rows of `text` to the batch, and returns the field of each number that was rounded.
     pub(crate) fn parse(&self, text: &str, added: &mut AddedText, batch: &mut Batch) -> Result<Vec<u16>, ParseError> {
         let mut rounded = Vec::new();
         batch.unbroken = text.len();
         match &self.shape {
-            Shape::Records(wanted) => {
+            JsonShape::Records(wanted) => {
                 batch.keys.clear();
                 let mut reader = RecordReader::new(wanted);
                 self.each(text, RowShape::Record, batch, |cursor, batch| match cursor.peek() {
@@ -40,7 +40,7 @@ impl Rows {
                 })?;
                 rounded = reader.take_rounded();
             }
-            Shape::Arrays(is_text) => self.each(text, RowShape::Array, batch, |cursor, batch| {
+            JsonShape::Arrays(is_text) => self.each(text, RowShape::Array, batch, |cursor, batch| {
                 if cursor.peek() != Some(b'[') {
                     return Err(unlike_the_first(*cursor, "an array"));
                 }
@@ -51,7 +51,7 @@ impl Rows {
                 }
                 Ok(())
             })?,
-            Shape::Scalars(is_text) => self.each(text, RowShape::Array, batch, |cursor, batch| {
+            JsonShape::Scalars(is_text) => self.each(text, RowShape::Array, batch, |cursor, batch| {
                 cell(cursor, 0, is_text, added, batch, &mut rounded)
             })?,
         }

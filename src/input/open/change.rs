@@ -26,6 +26,7 @@ impl Read for ChangeCheck {
 }
 
 /// The bytes of `file`, which end in an error if it has changed.
+#[cfg(any(feature = "dialects", feature = "parquet"))]
 pub(crate) fn unchanged(file: File) -> io::Chain<File, ChangeCheck> {
     let check = ChangeCheck::of(Some(&file));
     file.chain(check)

@@ -23,12 +23,10 @@ use crate::pool::Pool;
 pub(crate) enum OpenedInput<'a> {
     Text(Stream<'a>),
     Frame(Frame<'a>),
-    #[cfg(feature = "read")]
     Workbook(WorkbookFile),
 }
 
 /// A workbook's file, with what messages call it.
-#[cfg(feature = "read")]
 pub(crate) struct WorkbookFile {
     pub name: String,
     pub file: File,
@@ -64,7 +62,6 @@ enum SourceRows<'a> {
     Text(Box<Dataset<'a>>),
     /// With what messages call it.
     Frame(Frame<'a>, FrameOrigin),
-    #[cfg(feature = "read")]
     Sheet(Box<super::workbook::SheetRows>),
 }
 
@@ -78,7 +75,7 @@ impl<'a> OpenedInput<'a> {
         (pool, temp_dir): (&Pool, &TempDir),
     ) -> Result<Self> {
         let (mut head, check) = (Vec::new(), ChangeCheck::of(file));
-        let failed = |cause| Error::io("read the input", &cause).in_file(name);
+        let failed = |cause| Error::io("read the input", cause).in_file(name);
         reader.by_ref().take(8).read_to_end(&mut head).map_err(failed)?;
         let (is_workbook, columnar) = (magic::is_workbook(&head), Columnar::of(&head));
         // A terminal that has ended once must not be asked again.
@@ -116,15 +113,9 @@ impl<'a> OpenedInput<'a> {
         )))
     }
 
-    #[cfg(feature = "read")]
     fn workbook(name: &str, reader: impl Read, file: Option<&File>, temp_dir: &TempDir) -> Result<Self> {
         let file = seekable(reader, file, temp_dir).map_err(|error| error.in_file(name))?;
         Ok(Self::Workbook(WorkbookFile { name: name.to_owned(), file }))
-    }
-
-    #[cfg(not(feature = "read"))]
-    fn workbook(name: &str, _: impl Read, _: Option<&File>, _: &TempDir) -> Result<Self> {
-        Err(Error::invalid("this is a workbook, and reading one takes the `read` feature").in_file(name))
     }
 }
 
@@ -164,7 +155,6 @@ impl<'a> DataSource<'a> {
     }
 
     /// A workbook's sheet.
-    #[cfg(feature = "read")]
     pub(crate) fn sheet(
         archive: WorkbookFile,
         sheet: Option<String>,
@@ -181,7 +171,6 @@ impl<'a> DataSource<'a> {
         match &mut self.rows {
             SourceRows::Text(dataset) => dataset.columns.calculated = keys,
             SourceRows::Frame(..) => {}
-            #[cfg(feature = "read")]
             SourceRows::Sheet(rows) => rows.calculated = keys,
         }
         self
@@ -203,7 +192,6 @@ impl<'a> DataSource<'a> {
     }
 
     /// Gives a workbook's sheet the columns that [`text`](Self::text) and [`frame`](Self::frame) take as arguments.
-    #[cfg(feature = "read")]
     pub(crate) fn declaring(mut self, declared: Vec<(String, Option<Type>)>, select: bool) -> Self {
         if let SourceRows::Sheet(rows) = &mut self.rows {
             (rows.declared, rows.select) = (declared, select);
@@ -223,7 +211,6 @@ impl<'a> DataSource<'a> {
         match &self.rows {
             SourceRows::Text(dataset) => &dataset.heading,
             SourceRows::Frame(..) => const { &Heading { title: Vec::new(), groups: Vec::new() } },
-            #[cfg(feature = "read")]
             SourceRows::Sheet(rows) => &rows.heading,
         }
     }
@@ -243,7 +230,6 @@ impl<'a> DataSource<'a> {
         match &self.rows {
             SourceRows::Text(dataset) => dataset.keys(),
             SourceRows::Frame(frame, _) => frame.keys(),
-            #[cfg(feature = "read")]
             SourceRows::Sheet(_) => &[],
         }
     }
@@ -252,7 +238,6 @@ impl<'a> DataSource<'a> {
         match &self.rows {
             SourceRows::Text(dataset) => dataset.has_header(),
             SourceRows::Frame(frame, _) => frame.has_header(),
-            #[cfg(feature = "read")]
             SourceRows::Sheet(rows) => !rows.options.no_header,
         }
     }
@@ -277,17 +262,14 @@ impl SourceRows<'_> {
         match self {
             Self::Text(dataset) => FrameOrigin::File(dataset.stream.name().to_owned()),
             Self::Frame(_, origin) => origin.clone(),
-            #[cfg(feature = "read")]
             Self::Sheet(rows) => FrameOrigin::File(rows.name.clone()),
         }
     }
 
-    #[cfg_attr(not(feature = "read"), expect(unused_variables, reason = "only a workbook has tables"))]
     fn feed(self, sink: &mut dyn RowSink, skips_table_totals: bool) -> Result<()> {
         match self {
             Self::Text(dataset) => dataset.feed(sink),
             Self::Frame(frame, origin) => frame.feed(sink, &|error| origin.locate(error)),
-            #[cfg(feature = "read")]
             Self::Sheet(rows) => rows.feed(sink, skips_table_totals),
         }
     }
@@ -299,18 +281,17 @@ pub(crate) fn regular(file: &File) -> Option<File> {
 }
 
 /// `file` from its start, or else a temporary copy of a pipe: these formats are read from their end.
-#[cfg(any(feature = "read", feature = "parquet"))]
 fn seekable(reader: impl Read, file: Option<&File>, temp_dir: &TempDir) -> Result<File> {
     use std::io::Seek;
 
     const MOST_BYTES: u64 = 8 << 30;
-    let failed = |cause| Error::io("read the input", &cause);
+    let failed = |cause| Error::io("read the input", cause);
     let mut file = match file {
         Some(file) => file.try_clone().map_err(failed)?,
         None => {
             let mut copy = temp_dir.file()?;
             let copied = std::io::copy(&mut reader.take(MOST_BYTES), &mut copy);
-            if copied.map_err(|cause| temp_dir.failure("copy the input to", &cause))? == MOST_BYTES {
+            if copied.map_err(|cause| temp_dir.failure("copy the input to", cause))? == MOST_BYTES {
                 return Err(Error::limit("a pipe may carry at most 8 GiB of this format"));
             }
             copy

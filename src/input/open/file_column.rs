@@ -37,11 +37,8 @@ impl RowSink for WithFileColumn<'_> {
 
     fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError> {
         if batch.keys.iter().any(|key| key == self.key) {
-            return Err(Error::conflict(format!(
-                "--file-column: the data has a column `{}` already",
-                excerpt(self.key)
-            ))
-            .into());
+            let message = format!("the data has a column `{}` already", excerpt(self.key));
+            return Err(Error::conflict(message).at_settings(&["file_column"]).into());
         }
         let (name, mut cells) = (Value::Text(Span::append(&mut batch.text, self.file)), ColumnCells::default());
         (0..batch.rows.len() as u32).for_each(|row| cells.push(row, CellContent::Plain(name), 0));

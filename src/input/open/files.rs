@@ -68,7 +68,7 @@ impl Files {
     }
 
     /// Notes each file that is opened in `log`.
-    #[cfg(feature = "cli")]
+    #[cfg(any(feature = "bindings", feature = "cli"))]
     pub(crate) fn logged_in(self, log: &FileLog) -> Self {
         Self { log: Some(log.clone()), ..self }
     }
@@ -95,7 +95,7 @@ impl Files {
     }
 
     /// Where the file lies, if it may be read.
-    fn resolve(&self, path: &str) -> Result<PathBuf> {
+    pub(crate) fn resolve(&self, path: &str) -> Result<PathBuf> {
         let denied = |why: &str| Error::new(Kind::Denied, format!("the file `{}` {why}", excerpt(path)));
         match &self.grant {
             _ if self.single.iter().any(|single| single.as_os_str() == path) => Ok(path.into()),
@@ -105,7 +105,7 @@ impl Files {
                 let outside = || denied("lies outside the folder that may be read");
                 let root = Path::new(".").join(folder).canonicalize();
                 let root =
-                    root.map_err(|cause| Error::io(format_args!("open the folder {}", folder.display()), &cause))?;
+                    root.map_err(|cause| Error::io(format_args!("open the folder {}", folder.display()), cause))?;
                 // Checks the nearest ancestor that exists, so that an error does not reveal which files exist outside.
                 let full = root.join(path);
                 let nearest = full.ancestors().find_map(|part| part.canonicalize().ok());
@@ -115,7 +115,7 @@ impl Files {
                 match (nearest.filter(|nearest| nearest.starts_with(&root)), full.canonicalize()) {
                     (None, _) => Err(outside()),
                     (Some(_), Ok(real)) => Ok(real),
-                    (Some(_), Err(cause)) => Err(Error::io(format_args!("read {}", excerpt(path)), &cause)),
+                    (Some(_), Err(cause)) => Err(Error::io(format_args!("read {}", excerpt(path)), cause)),
                 }
             }
         }
@@ -139,5 +139,5 @@ pub(crate) fn open(path: &Path) -> Result<File> {
         true => Err(std::io::ErrorKind::IsADirectory.into()),
         false => Ok(file),
     });
-    file.map_err(|cause| Error::io(format_args!("read {}", path.display()), &cause))
+    file.map_err(|cause| Error::io(format_args!("read {}", path.display()), cause))
 }

@@ -10,5 +10,4 @@ pub(super) mod options;
 mod own_total;
 pub(crate) mod preview;
 pub(crate) mod wanted;
-#[cfg(feature = "read")]
 pub(crate) mod workbook;

@@ -15,22 +15,24 @@ use crate::plan::PlannedSheet;
 pub(crate) fn declared(block: &Block, others: &[String]) -> Vec<(String, Option<Type>)> {
     let mut columns: Vec<_> = block.listed_columns().collect();
     if !block.selects() {
-        // A key inside a wrapper, such as `_id.$oid`, is there only if it is asked for.
-        columns.retain(|column| (column.kind.is_some() || column.field().contains(".$")) && column.has_position());
+        columns.retain(|column| column.kind.is_some() && column.has_position());
     }
     columns.sort_by_key(|column| !column.has_position());
     let mut declared: Vec<_> = columns.into_iter().map(|column| (column.field().to_owned(), column.kind)).collect();
-    let in_condition = block.condition.iter().flat_map(|text| own_columns(text));
-    for name in in_condition
-        .chain(block.step_columns().map(str::to_owned))
-        .chain(others.iter().cloned())
-        .filter(|name| block.selects() || name.contains(".$"))
-    {
-        let is_new = !block.listed_columns().any(|column| column.is_named(&name))
-            && !declared.iter().any(|(key, _)| *key == name);
-        declared.extend(is_new.then_some((name, None)));
+    let named = named_fields(block, others).filter(|_| block.selects());
+    for name in named.chain(block.asked_for.iter().cloned()) {
+        if !declared.iter().any(|(key, _)| *key == name) {
+            declared.push((name, None));
+        }
     }
     declared
+}
+
+/// The names among `others`, and those in the block's steps, that no listed column has.
+pub(crate) fn named_fields<'a>(block: &'a Block, others: &'a [String]) -> impl Iterator<Item = String> + 'a {
+    let in_condition = block.condition.iter().flat_map(|text| own_columns(text));
+    let names = in_condition.chain(block.step_columns().map(str::to_owned)).chain(others.iter().cloned());
+    names.filter(|name| !block.listed_columns().any(|column| column.is_named(name)))
 }
 
 /// The keys of the fields that the block's formulas and totals read, and of the columns that summaries have `summed`.

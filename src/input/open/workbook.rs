@@ -129,7 +129,7 @@ impl SheetRows {
         }
         let mut columns = self.columns(&batch.keys)?;
         let Self { name, extract, options, table_totals, .. } = self;
-        let is_null = |value: Value, arena: &str| !options.null.0.is_empty() && options.is_null(&value.to_text(arena));
+        let is_null = |value: Value, arena: &str| !options.null.is_empty() && options.is_null(&value.to_text(arena));
         let fields = if has_header { RowShape::Record } else { RowShape::Array };
         let mut write = |batch: &mut Batch| {
             read_texts(batch, &mut columns, table.width()).map_err(|error| error.in_file(name))?;

@@ -8,7 +8,7 @@ use super::Dataset;
 use super::parser::{Cutter, Parser};
 use crate::batch::{Batch, ColumnCells, RowError};
 use crate::error::{Error, Result};
-use crate::input::infer::{Columns, ParsedBatch, Plan, Survey};
+use crate::input::infer::{Columns, ParsedBatch, Readings, Survey};
 use crate::input::locate_row;
 use crate::input::naming::MissingKeys;
 use crate::input::text::stream::Stream;
@@ -34,18 +34,7 @@ impl Dataset<'_> {
     /// Writes at least one batch, so that a header alone gives its keys.
     pub(crate) fn feed(self, sink: &mut dyn RowSink) -> Result<()> {
         let name = self.stream.name().to_owned();
-        let Self {
-            mut stream,
-            mut cutter,
-            first,
-            parser,
-            columns,
-            missing_keys,
-            trims_end,
-            mut warnings,
-            stray_byte,
-            ..
-        } = self;
+        let Self { mut stream, mut cutter, first, parser, columns, missing_keys, trims_end, mut warnings, .. } = self;
         let is_guessed = parser.options.records.is_none();
         let (pool, parser) = (sink.pool(), Arc::new(parser));
         let held = trims_end.then_some(0);
@@ -57,7 +46,6 @@ impl Dataset<'_> {
             spare: Vec::new(),
             width: parser.width,
             long_row: None,
-            stray_byte,
         });
         let spare = || {
             let mut batch = writer.borrow_mut().spare.pop().unwrap_or_default();
@@ -83,7 +71,7 @@ impl Dataset<'_> {
                     Ok((job?, writer.columns.plan(), writer.sink.checker()))
                 },
             );
-            let parse = move |(job, plan, checker): (PendingBatch, Arc<Plan>, Arc<BatchChecker>)| {
+            let parse = move |(job, plan, checker): (PendingBatch, Arc<Readings>, Arc<BatchChecker>)| {
                 let mut parsed = match job {
                     PendingBatch::Parsed(parsed) => parsed,
                     PendingBatch::Chunk(chunk, batch) => parser.parse(chunk, batch)?,
@@ -97,12 +85,11 @@ impl Dataset<'_> {
             })
         };
         run().and_then(|()| writer.borrow().missing_keys.check()).map_err(|error| error.in_file(&name))?;
-        let BatchWriter { sink, columns, long_row, stray_byte, .. } = writer.into_inner();
+        let BatchWriter { sink, columns, long_row, .. } = writer.into_inner();
         if let (Cutter::Enveloped(_, envelope), true) = (cutter, is_guessed) {
             warnings.extend(envelope.warning());
         }
-        let stray = "the text is UTF-8 but for some bytes, which were read as windows-1252; the first is in this line";
-        warnings.extend(stray_byte.map(|line| Error::syntax(stray).at_line(line, None)).into_iter().chain(long_row));
+        warnings.extend(long_row);
         let mut warnings = stream.take_warnings().into_iter().chain(warnings).chain(columns.warnings());
         warnings.try_for_each(|warning| sink.warn(warning.in_file(&name)))
     }
@@ -156,14 +143,13 @@ struct BatchWriter<'s> {
     /// How many fields the header has, and the warning about the first row that has more.
     width: Option<usize>,
     long_row: Option<Error>,
-    stray_byte: Option<u64>,
 }
 
 impl BatchWriter<'_> {
     fn write(&mut self, mut parsed: ParsedBatch, mut findings: Findings) -> Result<()> {
         self.columns.finish(&mut parsed)?;
-        let ParsedBatch { mut batch, start, stray_byte, .. } = parsed;
-        self.stray_byte = self.stray_byte.or(stray_byte);
+        let ParsedBatch { mut batch, start, .. } = parsed;
+
         self.long_row = self.long_row.take().or_else(|| long_row(&batch, self.width?, start));
         self.missing_keys.remove_found(&batch.keys);
         for field in (0..batch.keys.len()).rev() {

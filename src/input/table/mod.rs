@@ -7,7 +7,7 @@ mod start;
 use self::parser::{Cutter, Parser, Syntax};
 use self::start::{FileStart, open_csv, open_json};
 use super::infer::{Columns, Origin, Rules};
-use super::json::{Rows, Shape};
+use super::json::{JsonRows, JsonShape};
 use super::naming::header::{Header, Heading};
 use super::naming::{Declared, MissingKeys, Naming};
 use super::text::stream::Stream;
@@ -29,8 +29,6 @@ pub(crate) struct Dataset<'a> {
     /// Whether rows without a value are left out at the end, where spreadsheets save them by accident.
     pub(super) trims_end: bool,
     pub(super) warnings: Vec<Error>,
-    /// The line of the first byte so far that was not UTF-8.
-    pub(super) stray_byte: Option<u64>,
     pub(super) heading: Heading,
 }
 
@@ -69,7 +67,7 @@ impl<'a> Dataset<'a> {
 
     fn new(
         stream: Stream<'a>,
-        FileStart { cutter, first, syntax, naming, heading, width, stray_byte, mut warnings }: FileStart,
+        FileStart { cutter, first, syntax, naming, heading, width, mut warnings }: FileStart,
         options: &DataOptions,
         declared: &Declared,
         select: bool,
@@ -84,7 +82,7 @@ impl<'a> Dataset<'a> {
         let declared = naming.name_declared(declared, select);
         let columns = Columns::new(Rules::new(options, origin)?, naming, declared, select);
         let (parser, trims_end) = (Parser { syntax, header, width, options: options.clone() }, origin != Origin::Json);
-        Ok(Self { stream, cutter, first, parser, columns, missing_keys, trims_end, warnings, stray_byte, heading })
+        Ok(Self { stream, cutter, first, parser, columns, missing_keys, trims_end, warnings, heading })
     }
 
     /// The lines above the header.
@@ -96,7 +94,7 @@ impl<'a> Dataset<'a> {
     /// Whether the columns have names: from a header line, or from the keys of records.
     pub(crate) fn has_header(&self) -> bool {
         self.parser.header.is_some()
-            || matches!(self.parser.syntax, Syntax::Json(Rows { shape: Shape::Records(_), .. }))
+            || matches!(self.parser.syntax, Syntax::Json(JsonRows { shape: JsonShape::Records(_), .. }))
     }
 
     /// The keys that a header line gives. Records bring their own, and a long row may add some.
@@ -107,8 +105,12 @@ impl<'a> Dataset<'a> {
 
 fn check(options: &DataOptions) -> Result<()> {
     match options.header_row {
-        Some(0) => Err(Error::invalid("the header row counts from 1; for data without a header, set --no-header")),
-        Some(_) if options.no_header => Err(Error::conflict("--header-row and --no-header exclude each other")),
+        Some(0) => {
+            Err(Error::invalid("the header row counts from 1").advise("for data without a header, set", "no_header"))
+        }
+        Some(_) if options.no_header => {
+            Err(Error::conflict("data without a header has no header row").at_settings(&["header_row", "no_header"]))
+        }
         _ => Ok(()),
     }
 }

@@ -7,8 +7,8 @@ use crate::input::csv::{self, CsvDialect};
 use crate::input::infer::ParsedBatch;
 use crate::input::json::{self, ArrayCutter, Envelope, SequenceCutter, enter_array, skip_space};
 use crate::input::naming::header::Header;
-use crate::input::text::stream::{Stream, validated};
-use crate::input::text::{AddedText, Chunk, mend};
+use crate::input::text::stream::Stream;
+use crate::input::text::{AddedText, Chunk};
 
 pub(crate) enum Cutter {
     Csv(csv::CsvCutter),
@@ -49,7 +49,7 @@ impl Cutter {
 
 pub(crate) enum Syntax {
     Csv(CsvDialect),
-    Json(json::Rows),
+    Json(json::JsonRows),
 }
 
 pub(crate) struct Parser {
@@ -68,21 +68,10 @@ impl Parser {
         Self { syntax, header: None, width: None, options }
     }
 
-    /// Reads bytes that are not UTF-8 as windows-1252, unless the encoding was named. Gives the line of the first.
-    pub(super) fn mend(chunk: &mut Chunk, options: &DataOptions) -> Option<u64> {
-        let first = options.encoding.is_none().then(|| mend(&mut chunk.bytes))??;
-        Some(chunk.start.after(&chunk.bytes[..first]).line)
-    }
-
     /// Fills `batch`, which is new or was filled by this parser before. Text is not yet given a type.
-    pub(crate) fn parse(&self, mut chunk: Chunk, mut batch: Batch) -> Result<ParsedBatch> {
+    pub(crate) fn parse(&self, chunk: Chunk, mut batch: Batch) -> Result<ParsedBatch> {
         batch.clear();
-        let mut stray_byte = None;
-        let text = validated(std::mem::take(&mut chunk.bytes)).or_else(|(bytes, _)| {
-            chunk.bytes = bytes;
-            stray_byte = Self::mend(&mut chunk, &self.options);
-            chunk.start.text(std::mem::take(&mut chunk.bytes))
-        })?;
+        let text = chunk.start.text(chunk.bytes)?;
         let mut added = AddedText::behind(&text);
         let rounded = match &self.syntax {
             &Syntax::Csv(dialect) if dialect.delimiter == b'\t' && self.options.quote.is_none() => {
@@ -100,7 +89,7 @@ impl Parser {
         };
         let rounded = rounded.map_err(|failure| chunk.start.locate(&text, failure))?;
         batch.text = added.join(text);
-        if !self.options.null.0.is_empty() {
+        if !self.options.null.is_empty() {
             for cells in &mut batch.columns {
                 for cell_type in [CellType::Text, CellType::Digits] {
                     cells.retain(cell_type, |entry| !self.options.is_null(entry.span().of(&batch.text)));
@@ -111,8 +100,6 @@ impl Parser {
             header.apply(&mut batch);
         }
         let width = if batch.keys.is_empty() { batch.width() } else { batch.keys.len() };
-        let mut parsed = ParsedBatch::new(batch, chunk.start, width, &rounded);
-        parsed.stray_byte = stray_byte;
-        Ok(parsed)
+        Ok(ParsedBatch::new(batch, chunk.start, width, &rounded))
     }
 }

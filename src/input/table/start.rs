@@ -6,7 +6,9 @@ use super::parser::{Cutter, Parser, Syntax};
 use crate::batch::Batch;
 use crate::error::{Error, Kind, Result};
 use crate::input::csv::{self, CsvCutter};
-use crate::input::json::{self, Envelope, Rows, RowsAt, SequenceCutter, Shape, Wanted, enter_array, skip_space};
+use crate::input::json::{
+    self, Envelope, JsonRows, JsonShape, RowsAt, SequenceCutter, Wanted, enter_array, skip_space,
+};
 use crate::input::naming::header::{self, Header, Heading};
 use crate::input::naming::{Declared, Naming};
 use crate::input::text::stream::Stream;
@@ -22,22 +24,12 @@ pub(super) struct FileStart {
     pub heading: Heading,
     /// How many fields a CSV's header has.
     pub width: Option<usize>,
-    pub stray_byte: Option<u64>,
     pub warnings: Vec<Error>,
 }
 
 impl FileStart {
     pub(super) fn new(cutter: Cutter, first: Chunk, syntax: Syntax, naming: Naming) -> Self {
-        Self {
-            cutter,
-            first,
-            syntax,
-            naming,
-            heading: Heading::default(),
-            width: None,
-            stray_byte: None,
-            warnings: Vec::new(),
-        }
+        Self { cutter, first, syntax, naming, heading: Heading::default(), width: None, warnings: Vec::new() }
     }
 }
 
@@ -55,16 +47,15 @@ pub(super) fn open_csv(stream: &mut Stream<'_>, options: &DataOptions, declared:
     let is_guessed = options.delimiter.is_none() && !dialect.is_printout();
     let doubt = if is_guessed { dialect.doubt(stream)? } else { None };
     let parser = Parser::of_start(Syntax::Csv(dialect), options);
-    let (first, batch, stray_byte) = loop {
-        let mut chunk = cutter.next(stream, Vec::new())?.ok_or_else(empty)?;
-        let stray_byte = Parser::mend(&mut chunk, options);
+    let (first, batch) = loop {
+        let chunk = cutter.next(stream, Vec::new())?.ok_or_else(empty)?;
         let batch = parser.parse(chunk.clone(), Batch::default())?.batch;
         if batch.width() > 0 || (options.no_header && !batch.rows.is_empty()) {
-            break (chunk, batch, stray_byte);
+            break (chunk, batch);
         }
     };
     let mut start = FileStart::new(Cutter::Csv(cutter), first, parser.syntax, Naming::Positions);
-    (start.stray_byte, start.warnings) = (stray_byte, prose.into_iter().chain(doubt).collect());
+    start.warnings = prose.into_iter().chain(doubt).collect();
     if options.no_header {
         return Ok(start);
     }
@@ -81,9 +72,8 @@ pub(super) fn open_csv(stream: &mut Stream<'_>, options: &DataOptions, declared:
         && !header::fields(&batch, row).iter().any(|name| is_asked_for(name))
     {
         let line = line(batch.rows[row].offset);
-        let message =
-            format!("this line seems to be a record, so there is no header; if it is one, set --header-row {line}");
-        start.warnings.push(Error::new(Kind::Syntax, message).at_line(line, None));
+        let warning = Error::new(Kind::Syntax, "this line seems to be a record, so there is no header");
+        start.warnings.push(warning.advise_value("if it is one, set", "header_row", line).at_line(line, None));
         return Ok(start);
     }
     let end = batch.rows.get(row + 1).map_or(start.first.bytes.len(), |next| next.offset as usize);
@@ -128,27 +118,26 @@ pub(super) fn open_json(
     };
     let in_array = !matches!(cutter, Cutter::Sequence(_));
     let mut first = cutter.next(stream, Vec::new())?.unwrap_or_else(no_rows);
-    let syntax = |shape| Syntax::Json(Rows { shape, in_array });
+    let syntax = |shape| Syntax::Json(JsonRows { shape, in_array });
     let shape = match first_value(&first, in_array) {
         None | Some(b'{') => {
             let mut start =
-                FileStart::new(cutter, first, syntax(Shape::Records(Wanted::new(declared, select))), Naming::Keys);
+                FileStart::new(cutter, first, syntax(JsonShape::Records(Wanted::new(declared, select))), Naming::Keys);
             if let RowsAt::Rewritten(others) = rows_at {
                 start.warnings.extend(json::left_out_warning("those under `columns`", &others));
             }
             return Ok(start);
         }
-        Some(b'[') => Shape::Arrays,
-        Some(_) => Shape::Scalars,
+        Some(b'[') => JsonShape::Arrays,
+        Some(_) => JsonShape::Scalars,
     };
-    let (mut naming, mut heading, mut stray_byte) = (Naming::Positions, Heading::default(), None);
+    let (mut naming, mut heading) = (Naming::Positions, Heading::default());
     if let Some(row) = options.header_row {
-        stray_byte = Parser::mend(&mut first, options);
         let batch = Parser::of_start(syntax(shape(Vec::new())), options).parse(first.clone(), Batch::default())?.batch;
         (naming, heading) = take_header(&mut first, &batch, row as usize - 1, ',')?;
     }
     let syntax = syntax(shape(naming.text_positions(declared, select)));
-    Ok(FileStart { heading, stray_byte, ..FileStart::new(cutter, first, syntax, naming) })
+    Ok(FileStart { heading, ..FileStart::new(cutter, first, syntax, naming) })
 }
 
 /// The first byte of the first row that is not `null`.
@@ -161,9 +150,8 @@ fn first_value(chunk: &Chunk, in_array: bool) -> Option<u8> {
 fn take_header(chunk: &mut Chunk, batch: &Batch, row: usize, delimiter: char) -> Result<(Naming, Heading)> {
     if row >= batch.rows.len() {
         let reach = CHUNK_BYTES >> 10;
-        return Err(Error::invalid(format!(
-            "--header-row is past the end of the input, or past its first {reach} KiB"
-        )));
+        let message = format!("this row is past the end of the input, or past its first {reach} KiB");
+        return Err(Error::invalid(message).at_settings(&["header_row"]));
     }
     let mut header = Header::new(&header::fields(batch, row));
     header.widen(header::width(batch, row));

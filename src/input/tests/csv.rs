@@ -201,7 +201,7 @@ fn options_that_make_no_sense_are_refused() {
         (new().delimiter('"'), "must be different"),
         (new().decimal(';'), "the decimal separator must be"),
         (new().header_row(0), "counts from 1"),
-        (new().header_row(1).no_header(true), "exclude each other"),
+        (new().header_row(1).no_header(true), "has no header row"),
     ];
     for (options, message) in samples {
         assert!(Setup::with(options).error("a,b\n").contains(message), "{message}");

@@ -92,12 +92,12 @@ fn a_number_that_changes_gets_a_warning() {
 fn what_can_be_read_two_ways_needs_an_option() {
     let new = DataOptions::new;
     let samples = [
-        ("1,234|5", "--decimal", new().decimal(','), "1.234|5"),
-        ("1,234|5", "--decimal", new().decimal('.'), "1234|5"),
-        ("01/02/2026|03/03/2026", "--date-order", new().date_order(DateOrder::Dmy), "2026-02-01|2026-03-03"),
+        ("1,234|5", "`decimal`", new().decimal(','), "1.234|5"),
+        ("1,234|5", "`decimal`", new().decimal('.'), "1234|5"),
+        ("01/02/2026|03/03/2026", "`date_order`", new().date_order(DateOrder::Dmy), "2026-02-01|2026-03-03"),
         (
             "01/02/2026|13/01/2026|01/13/2026",
-            "--date-order",
+            "`date_order`",
             new().date_order(DateOrder::Mdy),
             "2026-01-02|'13/01/2026|2026-01-13",
         ),
@@ -109,7 +109,7 @@ fn what_can_be_read_two_ways_needs_an_option() {
         assert_eq!(column_with(&Setup::with(options), values).0, expected);
     }
     let open = read("a;b\n1.234;x\n");
-    assert!(open.rows[0][0] == "'1.234" && open.warnings[0].contains("--decimal"));
+    assert!(open.rows[0][0] == "'1.234" && open.warnings[0].contains("`decimal`"));
     assert_eq!(read("a\tb\n1.234\t1,5\n").rows, [["1234", "1.5"]]);
     assert_eq!(read("a;b\n1.234;1.5\n").rows, [["1.234", "1.5"]]);
 }
@@ -121,7 +121,7 @@ fn values_past_the_sample() {
     assert_eq!(table.rows[300_000], ["'007", "'1,234", "'NA"]);
     assert!(table.rows[300_001..].iter().all(|row| row == &["1", "2", "2026-01-31"]));
     assert_eq!(table.warnings.len(), 2);
-    assert!(table.warnings[1].starts_with("data:300002: column `b`") && table.warnings[1].contains("--decimal"));
+    assert!(table.warnings[1].starts_with("data:300002: column `b`") && table.warnings[1].contains("`decimal`"));
     assert!(Setup { threads: 4, ..Setup::default() }.read(&text) == table);
 }
 
@@ -148,7 +148,7 @@ fn a_declared_type_wins() {
         assert_eq!(column_with(&Setup::default().declare("x", kind), values), (expected.to_owned(), vec![]));
     }
     let message = Setup::default().declare("x", Type::Date).error("x\n01/02/2026\n");
-    assert!(message.starts_with("data:2: column `x`: `01/02/2026`") && message.contains("--date-order"));
+    assert!(message.starts_with("data:2: column `x`: `01/02/2026`") && message.contains("`date_order`"));
     let setup = Setup::with(DataOptions::new().no_infer(true)).declare("b", Type::Number);
     assert_eq!(setup.read("a,b\n1,2\n").rows, [["'1", "2"]]);
 }

@@ -1,7 +1,7 @@
 //! Finds out how a file's text is encoded.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, MACINTOSH, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use oem_cp::code_table as dos;
 
 use crate::error::{Error, Result, excerpt};
@@ -35,55 +35,6 @@ impl CodePage {
         let page = DOS_PAGES.iter().find(|(known, _)| *known == number.trim_start_matches(['-', '_']));
         page.map_or_else(|| named(name).map(Self::Standard), |page| Ok(Self::Dos(page)))
     }
-
-    pub(super) fn name(self) -> String {
-        match self {
-            Self::Standard(encoding) => encoding.name().to_owned(),
-            Self::Dos((number, _)) => format!("cp{number}"),
-        }
-    }
-
-    /// The likeliest code page of `text`, which follows the ASCII text `before`.
-    pub(super) fn guess(before: &[u8], text: &[u8], goes_on: bool) -> Self {
-        let detected = Self::Standard(guess(before, text, goes_on));
-        // The detector knows neither of these, which have their small letters where others have signs.
-        let others = [Self::Standard(MACINTOSH), Self::Dos(&DOS_PAGES[0])];
-        let text = [&before[before.len().saturating_sub(2)..], text].concat();
-        let (to_beat, all) = (detected.small_letters(&text), text.iter().filter(|byte| !byte.is_ascii()).count());
-        let best = others.into_iter().map(|page| (page.small_letters(&text), page)).max_by_key(|&(count, _)| count);
-        best.filter(|&(count, _)| count > to_beat && count * 2 > all).map_or(detected, |(_, page)| page)
-    }
-
-    /// Counts the bytes beside ASCII letters that are small letters in this code page, and no usual punctuation.
-    fn small_letters(self, text: &[u8]) -> usize {
-        let is_small = |byte: u8| match self {
-            Self::Standard(encoding) => encoding.decode_without_bom_handling(&[byte]).0.chars().all(char::is_lowercase),
-            Self::Dos((_, table)) => table[usize::from(byte - 128)].is_lowercase(),
-        };
-        let is_letter = |at: usize| text.get(at).is_some_and(u8::is_ascii_alphabetic);
-        let is_in_word = |at: usize| {
-            [at.wrapping_sub(2), at + 1].iter().any(|&pair| is_letter(pair) && is_letter(pair.wrapping_add(1)))
-        };
-        let counts = |&(at, &byte): &(usize, &u8)| {
-            !byte.is_ascii()
-                && !matches!(byte, 0x85 | 0x91..=0x93 | 0x96..=0x97 | 0x99 | 0xa0)
-                && (byte != 0x94 || is_letter(at + 1))
-                && is_in_word(at)
-                && is_small(byte)
-        };
-        text.iter().enumerate().filter(counts).count()
-    }
-}
-
-/// Reads the bytes that are not UTF-8 as windows-1252, and says where the first of them is.
-/// A `0xFF` stays, since it is what a decoder leaves for damage.
-pub(crate) fn mend(bytes: &mut Vec<u8>) -> Option<usize> {
-    let first = simdutf8::compat::from_utf8(bytes).err().filter(|_| !bytes.contains(&0xff))?.valid_up_to();
-    let parts = bytes
-        .utf8_chunks()
-        .flat_map(|part| [part.valid().into(), WINDOWS_1252.decode_without_bom_handling(part.invalid()).0]);
-    *bytes = parts.collect::<String>().into_bytes();
-    Some(first)
 }
 
 /// The encoding with this WHATWG label, or with the name that Python or Windows has for it.
@@ -138,7 +89,8 @@ pub(super) fn is_utf8(text: &[u8], goes_on: bool) -> bool {
     valid >= invalid
 }
 
-fn guess(before: &[u8], text: &[u8], goes_on: bool) -> &'static Encoding {
+/// The likeliest encoding of `text`, which follows the ASCII text `before`.
+pub(super) fn guess(before: &[u8], text: &[u8], goes_on: bool) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(before, false);
     detector.feed(&without_signs(before.last().copied(), text), false);

@@ -8,7 +8,6 @@ pub(super) mod simd;
 pub(crate) mod stream;
 
 pub(crate) use crate::model::added::AddedText;
-pub(crate) use encoding::mend;
 pub(crate) use position::{ParseError, Position};
 
 /// Whole rows or values, not yet validated in any way.

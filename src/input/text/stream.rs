@@ -6,7 +6,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 
 use super::encoding::{self, CodePage};
 use super::gzip::GzipMembers;
-use crate::error::{Error, Kind, Result};
+use crate::error::{Error, Result};
 
 /// The bytes that reveal compression and UTF-16.
 const HEAD: usize = 1024;
@@ -52,7 +52,7 @@ impl FusedReader<'_> {
         let Some(reader) = &mut self.0 else { return Ok(()) };
         out.reserve(count.min(16 * WINDOW));
         let read = reader.take(count as u64).read_to_end(out);
-        if read.map_err(|cause| Error::io("read the input", &cause).in_file(name))? < count {
+        if read.map_err(|cause| Error::io("read the input", cause).in_file(name))? < count {
             self.0 = None;
         }
         Ok(())
@@ -215,11 +215,11 @@ impl<'a> Stream<'a> {
             self.decoding = Decoding::Utf8;
             return Ok(());
         }
-        let guess = CodePage::guess(before, text, goes_on);
-        let name = guess.name();
-        let message = format!("the text is not UTF-8 and was read as {name}; if letters look wrong, set --encoding");
-        self.warnings.push(Error::new(Kind::Syntax, message).in_file(&self.name));
-        (self.decoding, self.is_verbatim) = (Decoding::of(guess), false);
+        let guess = encoding::guess(before, text, goes_on);
+        let warning = Error::syntax(format!("the text is not UTF-8 and was read as {}", guess.name()));
+        let lead = "if letters look wrong, as those of Mac Roman (`macintosh`) and DOS (`cp850`) do, set";
+        self.warnings.push(warning.advise(lead, "encoding").in_file(&self.name));
+        (self.decoding, self.is_verbatim) = (Decoding::of(CodePage::Standard(guess)), false);
         Ok(())
     }
 }
@@ -235,17 +235,11 @@ impl Decoding {
 }
 
 /// Validates bytes from a [`Stream`]. On a bad byte, `locate` gets the error and the text before it, to add the line.
+#[expect(unsafe_code)]
 pub(crate) fn into_text(bytes: Vec<u8>, locate: impl FnOnce(Error, &[u8]) -> Error) -> Result<String> {
-    validated(bytes).map_err(|(bytes, valid)| {
-        let message = "these bytes are not valid in the file's encoding; name the right one with --encoding";
-        locate(Error::syntax(message), &bytes[..valid])
-    })
-}
-
-/// The text, or the bytes again with the length of their valid start.
-pub(crate) fn validated(bytes: Vec<u8>) -> Result<String, (Vec<u8>, usize)> {
     if let Err(damage) = simdutf8::compat::from_utf8(&bytes) {
-        return Err((bytes, damage.valid_up_to()));
+        let error = Error::syntax("these bytes are not valid in the file's encoding");
+        return Err(locate(error.advise("name the right one with", "encoding"), &bytes[..damage.valid_up_to()]));
     }
     // SAFETY: the bytes were validated just above, several times faster than `String::from_utf8` would.
     Ok(unsafe { String::from_utf8_unchecked(bytes) })
@@ -256,6 +250,7 @@ mod tests {
     use std::io::Write;
 
     use super::*;
+    use crate::error::Kind;
 
     /// Gives a few bytes at a time, and is interrupted before each read.
     struct SlowReader<'a>(&'a [u8], bool);

@@ -1,7 +1,7 @@
 //! Puts a block's listed columns among those of its data, once those are known.
 
 use super::BlockWriter;
-use super::columns::{BlockColumns, Origin};
+use super::columns::{BlockColumns, ColumnOrigin};
 use super::section::Section;
 use crate::batch::Batch;
 use crate::error::Result;
@@ -38,7 +38,7 @@ impl BlockWriter {
         plan.block.columns = Some(columns);
         let (first, base) = (plan.columns.first, plan.columns.bases[0]);
         plan.columns = BlockColumns::new(&mut plan.block, first, base, &plan.origin, listed_at, &mut writer.checker())?;
-        plan.columns.origin = if is_keyed { Origin::Records } else { Origin::Listed };
+        plan.columns.origin = if is_keyed { ColumnOrigin::Records } else { ColumnOrigin::Listed };
         plan.take_in_columns(writer);
         plan.check_subtotals()?;
         self.section.totals = Section::no_totals(plan);

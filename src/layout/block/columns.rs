@@ -43,7 +43,7 @@ pub(super) struct BlockColumns {
     pub keyed: Vec<u16>,
     /// Whether some key feeds several columns.
     pub has_shared_keys: bool,
-    pub origin: Origin,
+    pub origin: ColumnOrigin,
     /// With `all_columns`, the index of each column among the listed ones, if it is one of them.
     listed_at: Vec<Option<usize>>,
 
@@ -58,7 +58,7 @@ pub(super) struct BlockColumns {
 
 /// What decides which columns there are.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Origin {
+pub(super) enum ColumnOrigin {
     Listed,
     Records,
     Arrays,
@@ -115,14 +115,14 @@ impl BlockColumns {
             keyed: Vec::new(),
             has_shared_keys: false,
             origin: match block.columns {
-                None => Origin::Unknown,
+                None => ColumnOrigin::Unknown,
                 Some(_)
                     if block.header == Some(false)
                         && block.listed_columns().all(|column| column.field().is_empty()) =>
                 {
-                    Origin::Arrays
+                    ColumnOrigin::Arrays
                 }
-                Some(_) => Origin::Listed,
+                Some(_) => ColumnOrigin::Listed,
             },
             listed_at,
 
@@ -229,12 +229,12 @@ impl BlockColumns {
         for key in keys {
             let index = match (self.by_key.get(key), self.origin) {
                 (Some(&index), _) => index,
-                (None, Origin::Listed) => UNUSED,
-                (None, Origin::Arrays) => {
+                (None, ColumnOrigin::Listed) => UNUSED,
+                (None, ColumnOrigin::Arrays) => {
                     return Err(Error::invalid("records cannot follow array rows in a block that has no `columns`"));
                 }
-                (None, Origin::Records | Origin::Unknown) => {
-                    self.origin = Origin::Records;
+                (None, ColumnOrigin::Records | ColumnOrigin::Unknown) => {
+                    self.origin = ColumnOrigin::Records;
                     let kind = self.types.iter().rfind(|(name, _)| name == key).map(|&(_, kind)| kind);
                     self.add(Column { kind, ..Column::new(key) }, styles)?
                 }
@@ -247,11 +247,11 @@ impl BlockColumns {
 
     /// Adds the columns that an array row of `count` cells needs, so that no cell is dropped.
     pub(super) fn widen(&mut self, count: usize, styles: &mut StyleRegistry) -> Result<()> {
-        if self.origin == Origin::Unknown {
-            self.origin = Origin::Arrays;
+        if self.origin == ColumnOrigin::Unknown {
+            self.origin = ColumnOrigin::Arrays;
         }
         (self.positions.len()..count).try_for_each(|position| {
-            let is_here = |name: &str| self.origin == Origin::Arrays && Letters::position(name) == Some(position);
+            let is_here = |name: &str| self.origin == ColumnOrigin::Arrays && Letters::position(name) == Some(position);
             let kind = self.types.iter().rfind(|(name, _)| is_here(name)).map(|&(_, kind)| kind);
             self.add(Column { kind, ..Column::default() }, styles).map(drop)
         })
@@ -272,7 +272,7 @@ impl BlockColumns {
         }
         let by_header = || self.list.iter().position(|column| column.model.caption() == name).map(|index| index as u16);
         let by_position =
-            || self.positions.get(Letters::position(name).filter(|_| self.origin == Origin::Arrays)?).copied();
+            || self.positions.get(Letters::position(name).filter(|_| self.origin == ColumnOrigin::Arrays)?).copied();
         let headers = self.list.iter().map(|column| column.model.caption()).filter(|header| !header.is_empty());
         self.by_key
             .get(name)

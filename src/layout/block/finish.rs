@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::columns::{BlockColumn, Origin};
+use super::columns::{BlockColumn, ColumnOrigin};
 use super::look::Contents;
 use super::plan::BlockPlan;
 use super::section::{HeaderRows, Section};
@@ -144,7 +144,7 @@ impl Section {
     fn as_source(&self, plan: &BlockPlan, subtotals: Arc<[u32]>, styles: &mut StyleRegistry) -> SummarySource {
         let describe = |(index, column): (u16, &BlockColumn)| SourceColumn {
             names: match plan.columns.origin {
-                Origin::Arrays => [(index + 1).to_string(), Letters(index).to_string()],
+                ColumnOrigin::Arrays => [(index + 1).to_string(), Letters(index).to_string()],
                 _ => [column.model.field(), column.model.caption()].map(str::to_owned),
             },
             format: [column.style, self.worksheet.style].into_iter().find_map(|style| styles.get(style).format.clone()),

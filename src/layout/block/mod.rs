@@ -23,7 +23,7 @@ mod under_data;
 use std::sync::Arc;
 
 use self::check::{BatchChecker, ColumnRule, Findings};
-use self::columns::{BlockColumns, Origin, UNUSED};
+use self::columns::{BlockColumns, ColumnOrigin, UNUSED};
 pub(crate) use self::look::shown_decimals;
 use self::plan::BlockPlan;
 use self::section::{BatchCells, FieldError, HeaderRows, Section};
@@ -115,8 +115,10 @@ impl BlockWriter {
         plan.check_subtotals()?;
         if at.row < worksheet.next_row {
             worksheet.blocks.refuse(at.into(), "block at", |_| true).within("at")?;
-            let message =
-                format!("row {} is written already; a block that another stands beside must be held", at.row + 1);
+            let message = format!(
+                "row {} is written already; blocks that stand beside others belong in the sheet's design",
+                at.row + 1
+            );
             return Err(Error::conflict(message).within("at"));
         }
         let (first_name, section) = (worksheet.name.clone(), Section::new(worksheet, at.row, &plan));
@@ -206,7 +208,7 @@ impl BlockWriter {
     /// Lets the columns see the batch. Where it is the first and has only lists, their columns are made for that.
     fn observe(&mut self, batch: &Batch, findings: &Findings, styles: &mut StyleRegistry) {
         let columns = &mut self.plan.columns;
-        let is_first = columns.origin == Origin::Unknown && batch.shape() == Some(RowShape::Array);
+        let is_first = columns.origin == ColumnOrigin::Unknown && batch.shape() == Some(RowShape::Array);
         // A row that is too long is refused when its turn comes.
         if is_first && usize::from(columns.first) + batch.width() <= COLUMNS.into() {
             let _ = columns.widen(batch.width(), styles);
@@ -278,11 +280,11 @@ impl BlockWriter {
     fn admit_row(&mut self, row: &[RowCell], shape: RowShape, styles: &mut StyleRegistry) -> Result<()> {
         let columns = &mut self.plan.columns;
         let count = row.last().map_or(0, |cell| usize::from(cell.field) + 1);
-        if shape == RowShape::Array && (count > columns.positions.len() || columns.origin == Origin::Unknown) {
+        if shape == RowShape::Array && (count > columns.positions.len() || columns.origin == ColumnOrigin::Unknown) {
             let known = columns.list.len();
             return columns.widen(count, styles).and_then(|()| self.admit_columns(known));
-        } else if columns.origin == Origin::Unknown {
-            columns.origin = Origin::Records;
+        } else if columns.origin == ColumnOrigin::Unknown {
+            columns.origin = ColumnOrigin::Records;
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::columns::{BlockColumns, Origin};
+use super::columns::{BlockColumns, ColumnOrigin};
 use crate::batch::{Batch, RowShape};
 use crate::engine::drawing::chart;
 use crate::error::{Error, Result};
@@ -38,7 +38,7 @@ pub(super) struct BlockPlan {
 
 impl BlockPlan {
     pub(super) fn has_header(&self) -> bool {
-        self.block.header != Some(false) && matches!(self.columns.origin, Origin::Listed | Origin::Records)
+        self.block.header != Some(false) && matches!(self.columns.origin, ColumnOrigin::Listed | ColumnOrigin::Records)
     }
 
     pub(super) fn group_rows(&self) -> u32 {
@@ -175,7 +175,7 @@ impl BlockPlan {
     pub(super) fn fields_for(&self, batch: &Batch) -> Option<&[u16]> {
         let shape = batch.shape().filter(|&shape| !(shape == RowShape::Record && self.columns.has_shared_keys))?;
         Some(self.columns.fields(shape))
-            .filter(|fields| batch.width() <= fields.len() && self.columns.origin != Origin::Unknown)
+            .filter(|fields| batch.width() <= fields.len() && self.columns.origin != ColumnOrigin::Unknown)
     }
 
     /// The sheet's design for a continuation: without what was meant for certain rows, or for other blocks.

@@ -4,7 +4,7 @@ use super::plan::BlockPlan;
 use super::runs::{EndedRuns, OpenRun, merge};
 use super::section::Section;
 use crate::error::{Error, Result, Within, excerpt, path};
-use crate::formula::BlockRows;
+use crate::formula::SubtotalledRows;
 use crate::layout::state::{BookObjects, CellWriter};
 use crate::model::reference::Place;
 use crate::model::value::Value;
@@ -24,9 +24,9 @@ impl Section {
         Ok(())
     }
 
-    pub(super) fn rows(&self, plan: &BlockPlan) -> BlockRows<'_> {
+    pub(super) fn rows(&self, plan: &BlockPlan) -> SubtotalledRows<'_> {
         let first = Place::new(self.data_top, plan.columns.first);
-        BlockRows { sheet: self.worksheet.id.0, first, subtotals: &self.subtotals.rows }
+        SubtotalledRows { sheet: self.worksheet.id.0, first, subtotals: &self.subtotals.rows }
     }
 
     /// Ends the runs that the next row is no part of, and starts those that it begins.

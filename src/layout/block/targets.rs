@@ -1,6 +1,6 @@
 //! Finds the column of a template that each of a block's columns goes to.
 
-use super::columns::{BlockColumns, Origin};
+use super::columns::{BlockColumns, ColumnOrigin};
 use crate::engine::rows::{Relocation, TargetColumn, TargetContent};
 use crate::model::names::folded;
 
@@ -8,8 +8,8 @@ impl BlockColumns {
     /// Matches by name, or else by position. Short rows skip the columns that have a formula.
     pub(super) fn find_targets(&self, Relocation { columns, targets, headers, .. }: &mut Relocation) {
         match self.origin {
-            Origin::Unknown => {}
-            Origin::Arrays => {
+            ColumnOrigin::Unknown => {}
+            ColumnOrigin::Arrays => {
                 if targets.is_empty() {
                     let placed = || {
                         columns.iter().enumerate().filter(|(_, column)| column.has_position && !column.names.is_empty())
@@ -20,7 +20,7 @@ impl BlockColumns {
                 }
                 targets.resize(targets.len().max(self.list.len()), None);
             }
-            Origin::Listed | Origin::Records => {
+            ColumnOrigin::Listed | ColumnOrigin::Records => {
                 for name in self.models().skip(targets.len()).map(|column| column.caption()) {
                     targets.push(named(columns, name).filter(|index| !targets.contains(&Some(*index))));
                     headers.get_or_insert_default().push(name.to_owned());

@@ -2,8 +2,8 @@
 
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer, Serialize};
-use serde_untagged::UntaggedEnumVisitor;
 
+use crate::model::any_of::AnyOf;
 use crate::model::color::Color;
 use crate::model::{from_word, schema_any_of};
 
@@ -83,11 +83,10 @@ impl Sides {
 
 impl<'de> Deserialize<'de> for Border {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a line such as \"thin\", or an object with sides")
-            .string(|word| from_word::<LineStyle, _>(word).map(Self::from))
-            .map(|map| map.deserialize::<Sides>()?.border())
-            .deserialize(deserializer)
+        AnyOf::new("a line such as \"thin\", or an object with sides")
+            .text(|word| from_word::<LineStyle, _>(word).map(Self::from))
+            .object(Sides::border)
+            .read(deserializer)
     }
 }
 
@@ -124,14 +123,10 @@ struct ColoredLine {
 
 impl<'de> Deserialize<'de> for Line {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a line such as \"thin\", or an object with `style` and `color`")
-            .string(|word| from_word::<LineStyle, _>(word).map(Self::from))
-            .map(|map| {
-                let ColoredLine { style, color } = map.deserialize()?;
-                Ok(Self { style: style.unwrap_or(LineStyle::Thin), color })
-            })
-            .deserialize(deserializer)
+        AnyOf::new("a line such as \"thin\", or an object with `style` and `color`")
+            .text(|word| from_word::<LineStyle, _>(word).map(Self::from))
+            .object(|ColoredLine { style, color }| Ok(Self { style: style.unwrap_or(LineStyle::Thin), color }))
+            .read(deserializer)
     }
 }
 

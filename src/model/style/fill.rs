@@ -1,8 +1,8 @@
 //! The background of a cell.
 
 use serde::{Deserialize, Deserializer, Serialize};
-use serde_untagged::UntaggedEnumVisitor;
 
+use crate::model::any_of::AnyOf;
 use crate::model::color::{Color, PaletteColor};
 use crate::model::schema_any_of;
 
@@ -72,11 +72,10 @@ impl PatternFill {
 
 impl<'de> Deserialize<'de> for Fill {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a colour, or an object with `pattern`")
-            .string(|text| Ok(if text == "none" { Self::new(Pattern::None) } else { text.into() }))
-            .map(|map| map.deserialize::<PatternFill>()?.fill())
-            .deserialize(deserializer)
+        AnyOf::new("a colour, or an object with `pattern`")
+            .text(|text| Ok(if text == "none" { Self::new(Pattern::None) } else { text.into() }))
+            .object(PatternFill::fill)
+            .read(deserializer)
     }
 }
 

@@ -7,7 +7,6 @@ mod text;
 
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
 pub use self::border::{Border, Diagonal, Line, LineStyle};
 pub use self::fill::{Fill, Pattern};
@@ -16,6 +15,7 @@ pub use self::styling::{StyleId, Styling};
 pub use self::text::{Align, Direction, Rotation, Script, Underline, VerticalAlign};
 use super::color::Color;
 use super::{schema_any_of, whole_float};
+use crate::model::any_of::AnyOf;
 
 /// The look of a cell. What a style leaves unsaid comes from the layers under it.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Deserialize, Setters)]
@@ -155,16 +155,15 @@ impl From<String> for NumberFormat {
 impl<'de> Deserialize<'de> for NumberFormat {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         const EXPECTED: &str = "a number format such as \"0.00\"";
-        UntaggedEnumVisitor::new()
-            .expecting(EXPECTED)
-            .string(|code| Ok(code.into()))
-            .u8(|id| Ok(Self::Builtin(id)))
-            .f64(|id| match id {
+        AnyOf::new(EXPECTED)
+            .text(|code| Ok(code.into()))
+            .integer(|id| whole_float(id as f64, EXPECTED).map(Self::Builtin))
+            .number(|id| match id {
                 // `0.00` is a format code without its quotes, not the number of the General format.
                 0.0 => Err(serde::de::Error::invalid_type(serde::de::Unexpected::Float(id), &EXPECTED)),
                 _ => whole_float(id, EXPECTED).map(Self::Builtin),
             })
-            .deserialize(deserializer)
+            .read(deserializer)
     }
 }
 

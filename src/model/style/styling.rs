@@ -1,9 +1,9 @@
 //! The ways to say which style something has.
 
 use serde::{Deserialize, Deserializer};
-use serde_untagged::UntaggedEnumVisitor;
 
 use super::Style;
+use crate::model::any_of::AnyOf;
 use crate::model::schema_any_of;
 
 /// A style that a workbook has checked and stored: the cheapest way to style many cells.
@@ -71,12 +71,11 @@ impl<S: Into<Styling>, const N: usize> From<[S; N]> for Styling {
 
 impl<'de> Deserialize<'de> for Styling {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("a style's name, a style, or a list of these")
-            .string(|name| Ok(name.into()))
-            .map(|map| map.deserialize::<Style>().map(Self::from))
-            .seq(|list| list.deserialize().map(|layers| Self(Layers::List(layers))))
-            .deserialize(deserializer)
+        AnyOf::new("a style's name, a style, or a list of these")
+            .text(|name| Ok(name.into()))
+            .object(|style: Style| Ok(style.into()))
+            .list(|layers| Ok(Self(Layers::List(layers))))
+            .read(deserializer)
     }
 }
 

@@ -1,9 +1,9 @@
 //! How text sits in its cell.
 
-use serde::de::{Error as _, Unexpected};
+use serde::de::Unexpected;
 use serde::{Deserialize, Deserializer, Serialize};
-use serde_untagged::UntaggedEnumVisitor;
 
+use crate::model::any_of::AnyOf;
 use crate::model::{schema_any_of, whole_float};
 
 /// Horizontal alignment.
@@ -111,11 +111,10 @@ enum UnderlineKind {
 
 impl<'de> Deserialize<'de> for Underline {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        UntaggedEnumVisitor::new()
-            .expecting("true, false or a kind of underline")
-            .bool(|underlined| Ok(underlined.into()))
-            .string(|word| UnderlineKind::deserialize(serde::de::value::StrDeserializer::new(word)))
-            .deserialize(deserializer)
+        AnyOf::new("true, false or a kind of underline")
+            .boolean(|underlined| Ok(underlined.into()))
+            .text(|word| UnderlineKind::deserialize(serde::de::value::StrDeserializer::new(word)))
+            .read(deserializer)
     }
 }
 
@@ -134,15 +133,13 @@ pub enum Rotation {
 impl<'de> Deserialize<'de> for Rotation {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         const EXPECTED: &str = "degrees from -90 to 90, or \"stacked\"";
-        UntaggedEnumVisitor::new()
-            .expecting(EXPECTED)
-            .i16(|degrees| Ok(Self::Degrees(degrees)))
-            .f64(|degrees| whole_float(degrees, EXPECTED).map(Self::Degrees))
-            .string(|word| match word {
+        AnyOf::new(EXPECTED)
+            .number(|degrees| whole_float(degrees, EXPECTED).map(Self::Degrees))
+            .text(|word| match word {
                 "stacked" => Ok(Self::Stacked),
-                _ => Err(serde_untagged::de::Error::invalid_value(Unexpected::Str(word), &EXPECTED)),
+                _ => Err(serde::de::Error::invalid_value(Unexpected::Str(word), &EXPECTED)),
             })
-            .deserialize(deserializer)
+            .read(deserializer)
     }
 }
 

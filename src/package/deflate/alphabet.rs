@@ -1,6 +1,6 @@
 //! Deflate's symbols for literals, lengths and distances (RFC 1951).
 
-use super::huffman::Code;
+use super::huffman::HuffmanCode;
 
 pub(super) const END_OF_BLOCK: usize = 256;
 pub(super) const SYMBOLS: usize = 286;
@@ -24,14 +24,14 @@ impl Repeat {
 
 /// A length's symbol and its extra bits.
 #[inline(always)]
-pub(super) fn length_symbol(length: u32) -> (usize, Code) {
+pub(super) fn length_symbol(length: u32) -> (usize, HuffmanCode) {
     let extra = ((length - 3) | 4).ilog2() - 2;
-    (257 + (4 * extra + ((length - 3) >> extra)) as usize, Code::new(length - 3, extra))
+    (257 + (4 * extra + ((length - 3) >> extra)) as usize, HuffmanCode::new(length - 3, extra))
 }
 
 /// A distance's symbol and its extra bits.
 #[inline(always)]
-pub(super) fn distance_symbol(distance: u32) -> (usize, Code) {
+pub(super) fn distance_symbol(distance: u32) -> (usize, HuffmanCode) {
     let extra = ((distance - 1) | 2).ilog2() - 1;
-    ((2 * extra + ((distance - 1) >> extra)) as usize, Code::new(distance - 1, extra))
+    ((2 * extra + ((distance - 1) >> extra)) as usize, HuffmanCode::new(distance - 1, extra))
 }

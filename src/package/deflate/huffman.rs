@@ -3,9 +3,9 @@
 /// Bits to write, lowest first. They stand at the top of the word, and their number at the bottom, so that one shift
 /// and one `or` append them.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Code(u64);
+pub(super) struct HuffmanCode(u64);
 
-impl Code {
+impl HuffmanCode {
     /// The lowest `length` of `bits`.
     #[inline(always)]
     pub(super) fn new(bits: u32, length: u32) -> Self {
@@ -45,7 +45,7 @@ impl<'a> Bits<'a> {
 
     /// Codes of any length, in one step where they are short enough.
     #[inline(always)]
-    pub(super) fn write_any<const N: usize>(&mut self, codes: [Code; N]) {
+    pub(super) fn write_any<const N: usize>(&mut self, codes: [HuffmanCode; N]) {
         if codes.iter().fold(0_u64, |lengths, code| lengths.wrapping_add(code.0)) as u8 <= 51 {
             self.write(codes);
         } else {
@@ -57,9 +57,9 @@ impl<'a> Bits<'a> {
 
     /// To stay clear of the lengths at the bottom of `recent`, the codes may have 51 bits in all, or be four literals.
     #[inline(always)]
-    pub(super) fn write<const N: usize>(&mut self, codes: [Code; N]) {
+    pub(super) fn write<const N: usize>(&mut self, codes: [HuffmanCode; N]) {
         let mut lengths = 0_u64;
-        for Code(code) in codes {
+        for HuffmanCode(code) in codes {
             self.recent = self.recent.wrapping_shr(code as u32) | code;
             lengths = lengths.wrapping_add(code);
         }
@@ -72,11 +72,11 @@ impl<'a> Bits<'a> {
 
     #[inline(always)]
     fn number(&mut self, number: usize, length: u32) {
-        self.write([Code::new(number as u32, length)]);
+        self.write([HuffmanCode::new(number as u32, length)]);
     }
 
     /// Starts a block that is not final and has these codes.
-    pub(super) fn start_block(mut self, symbols: &[Code], distances: &[Code]) -> Self {
+    pub(super) fn start_block(mut self, symbols: &[HuffmanCode], distances: &[HuffmanCode]) -> Self {
         const ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
         let [symbols, distances] = [(symbols, 257), (distances, 1)].map(|(codes, fewest)| {
             &codes[..codes.iter().rposition(|code| code.length() > 0).map_or(0, |last| last + 1).max(fewest)]
@@ -106,19 +106,19 @@ impl<'a> Bits<'a> {
 }
 
 /// The lengths of codes as a block's header has them: each a symbol and its extra bits.
-fn run_lengths(lengths: &[u8]) -> Vec<(usize, Code)> {
+fn run_lengths(lengths: &[u8]) -> Vec<(usize, HuffmanCode)> {
     let mut steps = Vec::with_capacity(lengths.len());
     for run in lengths.chunk_by(|a, b| a == b) {
-        let single = (usize::from(run[0]), Code::default());
+        let single = (usize::from(run[0]), HuffmanCode::default());
         // Any length but 0 stands once before it can be repeated.
         let (first, longest) = if run[0] == 0 { (0, 138) } else { (1, 6) };
         steps.extend(std::iter::repeat_n(single, first));
         for count in run[first..].chunks(longest).map(|part| part.len() as u32) {
             match (run[0], count) {
                 (_, ..3) => steps.extend(std::iter::repeat_n(single, count as usize)),
-                (0, ..11) => steps.push((17, Code::new(count - 3, 3))),
-                (0, _) => steps.push((18, Code::new(count - 11, 7))),
-                _ => steps.push((16, Code::new(count - 3, 2))),
+                (0, ..11) => steps.push((17, HuffmanCode::new(count - 3, 3))),
+                (0, _) => steps.push((18, HuffmanCode::new(count - 11, 7))),
+                _ => steps.push((16, HuffmanCode::new(count - 3, 2))),
             }
         }
     }
@@ -126,7 +126,7 @@ fn run_lengths(lengths: &[u8]) -> Vec<(usize, Code)> {
 }
 
 /// A complete code of at most `limit` bits, for the symbols that were counted. That takes two of them at least.
-pub(super) fn codes<const N: usize>(counts: [u32; N], limit: u32) -> [Code; N] {
+pub(super) fn codes<const N: usize>(counts: [u32; N], limit: u32) -> [HuffmanCode; N] {
     let mut rarest_first: Vec<usize> = (0..N).filter(|&symbol| counts[symbol] > 0).collect();
     rarest_first.extend((0..N).filter(|&symbol| counts[symbol] == 0).take(2_usize.saturating_sub(rarest_first.len())));
     rarest_first.sort_by_key(|&symbol| counts[symbol]);
@@ -152,7 +152,7 @@ pub(super) fn codes<const N: usize>(counts: [u32; N], limit: u32) -> [Code; N] {
     lengths.map(|length| {
         let next = &mut next_of_length[length as usize];
         *next += 1;
-        Code::new((*next - 1).reverse_bits().unbounded_shr(32 - length), length)
+        HuffmanCode::new((*next - 1).reverse_bits().unbounded_shr(32 - length), length)
     })
 }
 

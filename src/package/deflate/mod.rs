@@ -2,7 +2,7 @@
 
 mod alphabet;
 mod huffman;
-pub(super) mod recent;
+
 mod search;
 mod symbols;
 
@@ -149,16 +149,6 @@ pub(crate) mod tests {
         let mut zlib = flate2::read::DeflateEncoder::new(&data[..], flate2::Compression::new(2));
         let length = io::copy(&mut zlib, &mut io::sink()).unwrap() as usize;
         assert!(search::deflate(data).len() < length + length / 20);
-    }
-
-    #[test]
-    fn a_remembered_part_is_that_of_the_same_data_and_compression() {
-        for number in (0..40).chain((0..40).rev()) {
-            let data = format!("<part number=\"{number:02}\"/>").repeat(9).into_bytes();
-            for compression in [Compression::Fast, Compression::None] {
-                assert_eq!(recent::deflated(&data, compression).blocks, Deflated::new(&data, compression).blocks);
-            }
-        }
     }
 
     #[test]

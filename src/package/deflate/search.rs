@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 use wide::u8x16;
 
 use super::alphabet::{DISTANCES, END_OF_BLOCK, Repeat, SYMBOLS, distance_symbol, length_symbol};
-use super::huffman::{Bits, Code, codes};
+use super::huffman::{Bits, HuffmanCode, codes};
 use crate::cpu::with_best_instructions;
 
 /// So many bytes are hashed, and a shorter repeat is not taken.
@@ -123,7 +123,7 @@ fn same_bytes(data: &[u8], at: usize, distance: usize) -> Option<usize> {
 fn write_block<'a>(steps: &[Step], bits: Bits<'a>) -> Bits<'a> {
     let head_symbol = |head: usize| match head.checked_sub(Step::REPEAT) {
         Some(length) => length_symbol(Repeat::SHORTEST.max(length as u32)),
-        None => (head, Code::default()),
+        None => (head, HuffmanCode::default()),
     };
     let parts = |step: &Step| {
         let (symbol, extra) = distance_symbol(step.distance.max(1).into());
@@ -138,7 +138,7 @@ fn write_block<'a>(steps: &[Step], bits: Bits<'a>) -> Bits<'a> {
     (symbols[END_OF_BLOCK], distances[DISTANCES]) = (1, 0);
 
     let (symbols, distances) = (codes(symbols, CODE_BITS), codes(distances, CODE_BITS));
-    let heads: [Code; Step::HEADS] = std::array::from_fn(|head| {
+    let heads: [HuffmanCode; Step::HEADS] = std::array::from_fn(|head| {
         let (symbol, extra) = head_symbol(head);
         symbols[symbol].then(extra)
     });

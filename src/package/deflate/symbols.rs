@@ -1,7 +1,7 @@
 //! Deflate without a search: a writer that knows where it repeats itself gives the symbols directly.
 
 use super::alphabet::{DISTANCES, END_OF_BLOCK, Repeat, SYMBOLS, distance_symbol, length_symbol};
-use super::huffman::{Bits, Code, codes};
+use super::huffman::{Bits, HuffmanCode, codes};
 
 /// Four literals fit in one write.
 const CODE_BITS: u32 = 13;
@@ -13,7 +13,7 @@ pub(crate) const NO_BYTE: u8 = 0xFF;
 
 /// Up to three literals that are written many times, and so coded once.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Literals(Code);
+pub(crate) struct Literals(HuffmanCode);
 
 /// Takes the symbols of a block: to count them, or to code them.
 pub(crate) trait SymbolSink {
@@ -57,7 +57,7 @@ impl SymbolSink for &mut SymbolCounts {
     /// There are no codes yet, so each literal has one bit.
     #[inline(always)]
     fn endings(&self, _: u32) -> [Literals; 4] {
-        [0, 1, 2, 3].map(|count| Literals(Code::new(0, count)))
+        [0, 1, 2, 3].map(|count| Literals(HuffmanCode::new(0, count)))
     }
 
     #[inline(always)]
@@ -104,9 +104,9 @@ impl SymbolCounts {
         // A symbol that the sample lacks may still come.
         let symbols = codes(self.symbols.map(|count| count.max(1)), CODE_BITS);
         let distances = codes(self.distances.map(|count| count.max(1)), CODE_BITS);
-        let whole = |codes: &[Code], (symbol, extra): (usize, Code)| codes[symbol].then(extra);
+        let whole = |codes: &[HuffmanCode], (symbol, extra): (usize, HuffmanCode)| codes[symbol].then(extra);
         let numeral_code = |low_bits: usize| match low_bits as u8 {
-            15 => Code::default(),
+            15 => HuffmanCode::default(),
             digit @ 0..10 => symbols[usize::from(b'0' + digit)],
             sign => symbols[usize::from(0x20 + sign)],
         };
@@ -127,14 +127,14 @@ impl SymbolCounts {
 
 /// The Huffman codes of one block.
 pub(crate) struct Codes {
-    symbols: [Code; SYMBOLS],
-    distances: [Code; DISTANCES],
-    literals: [Code; 256],
+    symbols: [HuffmanCode; SYMBOLS],
+    distances: [HuffmanCode; DISTANCES],
+    literals: [HuffmanCode; 256],
     /// Two characters of a numeral, by the low four bits of each.
-    pairs: [Code; 256],
+    pairs: [HuffmanCode; 256],
     /// By length and by distance, with the extra bits.
-    lengths: [Code; Repeat::LONGEST as usize + 1],
-    near: [Code; NEAR],
+    lengths: [HuffmanCode; Repeat::LONGEST as usize + 1],
+    near: [HuffmanCode; NEAR],
 }
 
 impl Codes {
@@ -150,13 +150,13 @@ impl Codes {
     }
 
     #[inline(always)]
-    fn repeat(&self, Repeat { length, distance }: Repeat) -> [Code; 2] {
+    fn repeat(&self, Repeat { length, distance }: Repeat) -> [HuffmanCode; 2] {
         let distance = if distance < NEAR as u32 { self.near[distance as usize] } else { self.any_distance(distance) };
         [self.lengths[usize::from(length as u8)], distance]
     }
 
     #[inline(always)]
-    fn any_distance(&self, distance: u32) -> Code {
+    fn any_distance(&self, distance: u32) -> HuffmanCode {
         let (symbol, extra) = distance_symbol(distance);
         self.distances[symbol].then(extra)
     }

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "render")]
 mod files;
+mod manual;
 #[cfg(feature = "render")]
 mod parity;
 mod rows;

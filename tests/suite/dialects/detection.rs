@@ -107,7 +107,7 @@ fn from_overrides() {
 #[test]
 fn another_formats_flag_gets_a_warning() {
     let run = run(r#"[{"sheet_name": "S", "rows": []}]"#, &["--no-formulas", "--merge-styles"]);
-    assert_says(&run.success().stderr, "--no-formulas is for StyleFrame's JSON");
+    assert_says(&run.success().stderr, "--no-formulas: this is for StyleFrame's JSON");
     assert!(!run.stderr.contains("--merge-styles"));
 }
 

@@ -102,9 +102,9 @@ fn flags_beat_the_envelope() {
     let run =
         scratch.pipe(&["render", "--default-style", "style.json", "--date-format", "d mmm"], envelope.to_string());
     assert_eq!((&*run.book().style("S", "A1").format, is_bold(&run.book(), "A1")), ("d mmm", false));
-    assert_says(&run.stderr, "--default-style:1:43: data.font.sz: skipped");
+    assert_says(&run.stderr, "<default style>:1:43: data.font.sz: skipped");
     let run = scratch.pipe(&["render", "--default-style", "bad.json"], envelope.to_string());
-    assert_says(run.error(), "--default-style:2:1: ");
+    assert_says(run.error(), "<default style>:2:1: ");
     assert_says(scratch.pipe(&["render", "--default-style", "no.json"], envelope.to_string()).error(), "no.json");
 }
 

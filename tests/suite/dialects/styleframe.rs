@@ -79,7 +79,7 @@ fn tables_share_a_sheet_in_any_order() {
     assert_eq!(book.value("S", "A7"), 2.0);
     assert_says(
         run(json!([table(json!({})), table(json!({"startcol": 1}))]), &[]).error(),
-        "[1]: the table B1:C3 overlaps the table A1:B3 of [0]",
+        "[1]: the block B1:C3 overlaps the block A1:B3 of [0]",
     );
 }
 

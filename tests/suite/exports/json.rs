@@ -9,7 +9,7 @@ const TABLE: &str = "'item|'n / 'bolt|1 / 'nut|2";
 fn rows_are_taken_out_of_an_envelope() {
     assert_eq!(quiet("", format!(r#"{{"data": {ROWS}}}"#)), TABLE);
     for (input, left_out) in [
-        (format!(r#"{{"count": 2, "parts": {ROWS}, "next": {{"a": "]"}}}}"#), "`count`, `next`; --records"),
+        (format!(r#"{{"count": 2, "parts": {ROWS}, "next": {{"a": "]"}}}}"#), "`count`, `next`; for another array"),
         (format!(r#"{{"a": {{"tags": [{{}}], "b.c": {ROWS}}}}}"#), "`a.tags`"),
         (format!(r#"[{{"page": 1}}, {ROWS}]"#), "`0`"),
     ] {

@@ -63,7 +63,6 @@ fn lines_above_the_header_stay_above_it() {
     assert_eq!(quiet("", labels), "|'Sales||'Costs / 'region|'a|'b|'c|'d / 'West|1|2|3|4");
 }
 
-#[cfg(feature = "read")]
 #[test]
 fn a_workbook_may_have_a_title_too() {
     let scratch = Scratch::new().file("in.csv", "id,name\n1,Ann Lee\n22,Bé\n");
@@ -76,12 +75,13 @@ fn a_workbook_may_have_a_title_too() {
 #[test]
 fn old_code_pages_and_stray_bytes() {
     assert_eq!(quiet("--encoding cp850", b"a\nD\x81bel\n"), "'a / 'Dübel");
-    assert_eq!(warned("", b"a\nD\x81bel\nCaf\x82\n", "cp850"), "'a / 'Dübel / 'Café");
-    assert_eq!(warned("", b"a\nCr\x8fme br\x9el\x8ee\n", "macintosh"), "'a / 'Crème brûlée");
-    assert_eq!(warned("", b"a\nBaker\x92s\n", "windows-1252"), "'a / 'Baker’s");
-    let stray = b"a\nCaf\xc3\xa9\nBaker\x92s\n";
-    assert_eq!(warned("", stray, ":3"), "'a / 'Café / 'Baker’s");
-    assert!(run("--encoding utf-8", stray).error().contains(":3"));
+    assert_eq!(quiet("--encoding macintosh", b"a\nCr\x8fme br\x9el\x8ee\n"), "'a / 'Crème brûlée");
+    assert_eq!(warned("", b"a\nBaker\x92s\n", "(`cp850`) do, set --encoding"), "'a / 'Baker’s");
+    for flags in ["", "--encoding utf-8"] {
+        let refused = run(flags, b"a\nCaf\xc3\xa9\nBaker\x92s\n");
+        let error = refused.error();
+        assert!(error.contains(":3") && error.contains("--encoding"), "{error}");
+    }
 }
 
 #[test]

@@ -6,7 +6,6 @@ mod layout;
 mod own_totals;
 mod plain_tables;
 mod values;
-#[cfg(feature = "read")]
 mod workbooks;
 
 use calamine::Data;

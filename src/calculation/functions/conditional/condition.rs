@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::calculation::cells::{CellState, Column};
+use crate::calculation::cells::{CellState, ValueColumn};
 use crate::calculation::functions::Arguments;
 use crate::calculation::functions::cache::{ConditionsKey, FEWEST_CELLS};
 use crate::calculation::rules::criteria::Criterion;
@@ -43,7 +43,7 @@ impl<'a> Condition<'a> {
 }
 
 #[inline]
-pub(super) fn column_of(cells: Reference<'_>, offset: u16) -> Option<&Column> {
+pub(super) fn column_of(cells: Reference<'_>, offset: u16) -> Option<&ValueColumn> {
     cells.sheet.cells.column(cells.area.first.column + offset)
 }
 

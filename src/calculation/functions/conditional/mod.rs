@@ -10,8 +10,8 @@ use self::groups::sorted_totals;
 use super::Body::Reads;
 use super::cache::FEWEST_CELLS;
 use super::statistics::sorted;
-use super::totals::{Aggregate, Totals};
-use super::{Arguments, Returned, Table};
+use super::totals::{RangeTotal, Totals};
+use super::{Arguments, FunctionTable, Returned};
 use crate::calculation::evaluator::Evaluator;
 use crate::calculation::rules::criteria::Criterion;
 use crate::calculation::values::{Matrix, Reference};
@@ -19,15 +19,15 @@ use crate::calculation::{Calculated, Scalar, Stop};
 use crate::formula::tree::Operator;
 use crate::model::reference::Area;
 
-pub(super) const TABLE: Table = &[
-    ("AVERAGEIF", Reads(|call| with_one(call, Aggregate::Average))),
-    ("AVERAGEIFS", Reads(|call| with_several(call, Aggregate::Average))),
+pub(super) const TABLE: FunctionTable = &[
+    ("AVERAGEIF", Reads(|call| with_one(call, RangeTotal::Average))),
+    ("AVERAGEIFS", Reads(|call| with_several(call, RangeTotal::Average))),
     ("COUNTBLANK", Reads(|call| count(call, &[Condition::new(call.cells(0)?, Scalar::Text(""))?]))),
     ("COUNTIF COUNTIFS", Reads(|call| count(call, &conditions(call, 0)?))),
-    ("MAXIFS", Reads(|call| with_several(call, Aggregate::Max))),
-    ("MINIFS", Reads(|call| with_several(call, Aggregate::Min))),
-    ("SUMIF", Reads(|call| with_one(call, Aggregate::Sum))),
-    ("SUMIFS", Reads(|call| with_several(call, Aggregate::Sum))),
+    ("MAXIFS", Reads(|call| with_several(call, RangeTotal::Max))),
+    ("MINIFS", Reads(|call| with_several(call, RangeTotal::Min))),
+    ("SUMIF", Reads(|call| with_one(call, RangeTotal::Sum))),
+    ("SUMIFS", Reads(|call| with_several(call, RangeTotal::Sum))),
 ];
 
 /// The pairs of a range and a criterion from the argument at `first` on.
@@ -42,7 +42,7 @@ fn count<'a>(call: &Arguments<'a, '_, '_>, conditions: &[Condition<'a>]) -> Retu
             numbers => return Ok((numbers?.meeting(*operator, *bound).len() as f64).into()),
         }
     }
-    totals(call, conditions, None)?.result(Aggregate::CountAll)
+    totals(call, conditions, None)?.result(RangeTotal::CountAll)
 }
 
 /// A range whose cells are to compare so with a number, or with a text of at most 255 bytes.
@@ -63,11 +63,11 @@ pub(in crate::calculation) fn sum_where<'a>(
         Condition { cells, given: (Some(operator), value), criterion }
     };
     let conditions: SmallVec<[_; 2]> = comparisons.iter().map(condition).collect();
-    let aggregate = if summed.is_some() { Aggregate::Sum } else { Aggregate::CountAll };
+    let aggregate = if summed.is_some() { RangeTotal::Sum } else { RangeTotal::CountAll };
     totals(&Arguments { evaluator, values: &[] }, &conditions, summed)?.result(aggregate)
 }
 
-fn with_one<'a>(call: &Arguments<'a, '_, '_>, aggregate: Aggregate) -> Returned<'a> {
+fn with_one<'a>(call: &Arguments<'a, '_, '_>, aggregate: RangeTotal) -> Returned<'a> {
     let condition = Condition::new(call.cells(0)?, call.scalar(1)?)?;
     let (tested, given) = (condition.cells.area, if call.has(2) { call.cells(2)? } else { condition.cells });
     let area = Area::sized(given.area.first, tested.height(), tested.width()).ok_or(Stop::UNDOCUMENTED)?;
@@ -76,7 +76,7 @@ fn with_one<'a>(call: &Arguments<'a, '_, '_>, aggregate: Aggregate) -> Returned<
     totals(call, &[condition], Some(summed))?.result(aggregate)
 }
 
-fn with_several<'a>(call: &Arguments<'a, '_, '_>, aggregate: Aggregate) -> Returned<'a> {
+fn with_several<'a>(call: &Arguments<'a, '_, '_>, aggregate: RangeTotal) -> Returned<'a> {
     totals(call, &conditions(call, 1)?, Some(call.cells(0)?))?.result(aggregate)
 }
 

@@ -58,8 +58,8 @@ fn dialect(
     let delimiter = if is_named { detected.delimiter } else { CsvDialect::STANDARD.delimiter };
     if delimiter != detected.delimiter {
         let other = excerpt(&char::from(detected.delimiter).to_string());
-        let message = format!("the file was split at commas; if `{other}` parts its fields, set --delimiter");
-        warnings.push(Error::new(Kind::Syntax, message).in_file(stream.name()));
+        let warning = Error::new(Kind::Syntax, "the file was split at commas").in_file(stream.name());
+        warnings.push(warning.advise(format!("if `{other}` parts its fields, set"), "delimiter"));
     }
     let quote = if options.quote.is_some() { detected.quote } else { CsvDialect::STANDARD.quote };
     Ok((CsvDialect { delimiter, quote, ..CsvDialect::STANDARD }, position))

@@ -69,7 +69,7 @@ impl<'a> Loader<'a> {
 
     /// `keep` makes sure that the load can be opened again, with the same content.
     pub(super) fn open(&self, load: &Load, keep: bool) -> Result<File> {
-        let failed = |cause| Error::io(format_args!("copy `{}` to a temporary file", load.path), &cause);
+        let failed = |cause| Error::io(format_args!("copy `{}` to a temporary file", load.path), cause);
         let copy = match load.copy.get() {
             Some(copy) => copy,
             None => {

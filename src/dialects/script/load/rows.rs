@@ -49,9 +49,8 @@ impl LoadWarning {
 
     fn warning(self, table: &ScriptTable) -> Error {
         match self {
-            Self::LooksLikeFormula => {
-                Error::new(Kind::Type, "text that starts with `=` stays text; --formulas makes formulas of it")
-            }
+            Self::LooksLikeFormula => Error::new(Kind::Type, "text that starts with `=` stays text")
+                .advise("to make formulas of it, set", "formulas"),
             Self::Rounded => Error::limit(Numeral::ROUNDED),
             Self::RepeatedKey => Error::conflict("a key appears twice in one object; the last value counts"),
             Self::ExtraField => {
@@ -75,7 +74,7 @@ impl<'a> RowsBuilder<'a> {
     }
 
     /// Adds a cell for a value that was found at `offset`.
-    #[inline(always)]
+    #[inline]
     pub(super) fn push(&mut self, row: u32, column: u16, numeral: Numeral, offset: usize) {
         let (Numeral::Exact(value) | Numeral::Rounded(value)) = numeral;
         if let Numeral::Rounded(_) = numeral {

@@ -76,7 +76,7 @@ impl SelectorTree {
         self.value(0, cursor, added, found)
     }
 
-    #[inline(always)]
+    #[inline]
     fn value(
         &self,
         id: usize,

@@ -49,8 +49,8 @@ pub(super) struct AxisPlan {
 }
 
 impl AxisPlan {
-    fn new(axis: Option<&Axis>, older_bounds: [Option<f64>; 2]) -> Result<Self> {
-        let Some(axis) = axis else { return Ok(Self { bounds: older_bounds, ..Self::default() }) };
+    fn new(axis: Option<&Axis>) -> Result<Self> {
+        let Some(axis) = axis else { return Ok(Self::default()) };
         let number = |Operand(bound): &Operand| {
             let number = match bound {
                 Literal::Number(number) => Some(*number).filter(|number| number.is_finite()),
@@ -59,8 +59,8 @@ impl AxisPlan {
             };
             number.ok_or_else(|| Error::invalid("an axis ends at a number or an ISO date"))
         };
-        let min = axis.min.as_ref().map(number).transpose().within("min")?.or(older_bounds[0]);
-        let max = axis.max.as_ref().map(number).transpose().within("max")?.or(older_bounds[1]);
+        let min = axis.min.as_ref().map(number).transpose().within("min")?;
+        let max = axis.max.as_ref().map(number).transpose().within("max")?;
         let (key, reason) = match () {
             _ if min.zip(max).is_some_and(|(min, max)| min >= max) => ("min", "`min` must be below `max`"),
             _ if axis.log && [min, max].into_iter().flatten().any(|bound| bound <= 0.0) => {
@@ -140,9 +140,9 @@ impl<'a> ChartPlan<'a> {
                 .for_each(|series| (series.kind, series.is_joined, series.is_dotted) = (Scatter, true, false));
         }
         let axes = [
-            AxisPlan::new(chart.x_axis.as_ref(), [None, None]).within("x_axis")?,
-            AxisPlan::new(chart.y_axis.as_ref(), [chart.y_min, chart.y_max]).within("y_axis")?,
-            AxisPlan::new(chart.y2_axis.as_ref(), [None, None]).within("y2_axis")?,
+            AxisPlan::new(chart.x_axis.as_ref()).within("x_axis")?,
+            AxisPlan::new(chart.y_axis.as_ref()).within("y_axis")?,
+            AxisPlan::new(chart.y2_axis.as_ref()).within("y2_axis")?,
         ];
         let plan = Self { chart, x, time, axes, series };
         let has_scale = plan.has_x_values() || plan.has_date_axis();
@@ -277,17 +277,10 @@ fn check(chart: &Chart) -> Result<()> {
     for (key, title) in titles {
         check_length("a title", title.as_deref().unwrap_or_default(), limits::NAME).within(key)?;
     }
-    let bounds = [("y_min", chart.y_min), ("y_max", chart.y_max)];
-    if let Some((key, _)) = bounds.iter().find(|(_, bound)| bound.is_some_and(|bound| !bound.is_finite())) {
-        return Err(Error::invalid("an axis ends at a finite number").within(key));
-    }
-    if chart.y_min.zip(chart.y_max).is_some_and(|(min, max)| min >= max) {
-        return Err(Error::invalid("`y_min` must be below `y_max`").within("y_min"));
-    }
     let kind = chart.kind;
     let is_stacked = chart.stacked.is_some_and(|stacking| stacking != Stacking::None);
     refuse_unless(matches!(kind, Column | Bar | Line | Area), kind, [("stacked", is_stacked)])?;
-    refuse_unless(!matches!(kind, Pie | Doughnut), kind, bounds.map(|(key, bound)| (key, bound.is_some())))?;
+
     refuse_unless(
         !matches!(kind, Pie | Doughnut),
         kind,

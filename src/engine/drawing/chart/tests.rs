@@ -69,7 +69,7 @@ fn errors_name_their_key() {
         (json!({"type": "line", "y": ["Sales", "Nothing"]}), "y[1]"),
         (json!({"type": "line", "y": {"values": "Sales", "secondary": true}}), "y"),
         (json!({"type": "line", "y": {"values": "Sales", "color": "gren"}}), "y[0].color"),
-        (json!({"type": "line", "y": "Sales", "y_min": 2, "y_max": 1}), "y_min"),
+        (json!({"type": "line", "y": "Sales", "y_axis": {"min": 2, "max": 1}}), "y_axis.min"),
         (json!({"type": "line", "y": "Sales", "height": 0}), "height"),
         (json!({"type": "line", "y": "Sales", "title": "a".repeat(256)}), "title"),
         (json!({"type": "bar", "y": {"values": "Sales", "type": "line"}}), "y[0].type"),

@@ -18,7 +18,7 @@ use crate::engine::rows::{CellFormat, Cells, SheetRows, StoredDetail};
 use crate::engine::xml::{Escaping, escape};
 use crate::formula::Formula;
 use crate::formula::tree::ArrayMark;
-use crate::model::value::{PackedF64, Value};
+use crate::model::value::Value;
 
 const FEWEST_CELLS: usize = if cfg!(fuzzing) { 2 } else { 32 };
 const SHORTEST: usize = 3;
@@ -123,11 +123,8 @@ impl SegmentBuilder {
             StoredDetail::Formula(_, given) => cells.result(context.column, index, given),
             _ => Value::Blank,
         });
-        let number = |result| if let Value::Number(PackedF64(number), _) = result { number } else { f64::NAN };
-        let mut numerals = std::mem::take(&mut self.numerals);
-        let short = numerals.print(results.clone().map(number));
-        for (index, (entry, result)) in entries.iter().zip(results).enumerate() {
-            let printed = short(index).unwrap_or_else(|| text.print(result, context.base));
+        for (entry, result) in entries.iter().zip(results) {
+            let printed = text.print(result, context.base);
             let format = CellFormat::unpack(entry.style);
             let key = (entry.style, printed.form);
             let known = plans.iter().rposition(|(other, _)| *other == key).unwrap_or_else(|| {
@@ -147,8 +144,7 @@ impl SegmentBuilder {
             }
             widest = widest.max(context.result_width(result, printed, format, text));
         }
-        drop(short);
-        self.numerals = numerals;
+
         widest
     }
 

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use self::filled::FilledFormula;
 
 use super::markup::{self, AroundValue, BARE_START, CellForm, Fragment};
-use super::numerals::{ShortNumerals, is_whole};
+
 use super::track::{LastSegment, Markup, Model, PADDING, Segment, SegmentRow, Segments, Track, XmlValue};
 use super::values::{PrintedValue, ValueText, digits};
 use super::{CellFormat, RowFormat, SheetRows, StoredDetail};
@@ -37,7 +37,6 @@ const FORMULA_ENDS: u32 = 3;
 pub(super) struct SegmentBuilder {
     pub segments: Segments,
     markups: Vec<Markup>,
-    numerals: ShortNumerals,
     /// By sheet column.
     cell_starts: Vec<Fragment<16>>,
     /// By cell format and form: the id of its markup or 0, and the last track that had it, in whatever chunk.
@@ -313,16 +312,7 @@ impl SegmentBuilder {
         match (vector.cell_type, context.lookup) {
             (CellType::Digits, _) => add_each!(CellType::Digits),
             (CellType::Bool, _) => add_each!(CellType::Bool),
-            (CellType::Number(_), _) if vector.entries.iter().take(8).all(|entry| is_whole(entry.number())) => {
-                add_each!(CellType::Number(NumberKind::Plain))
-            }
-            (CellType::Number(_), _) => {
-                let mut numerals = std::mem::take(&mut self.numerals);
-                let short = numerals.print(vector.entries.iter().map(Entry::number));
-                let widest = add_each!(CellType::Number(NumberKind::Plain), short);
-                self.numerals = numerals;
-                widest
-            }
+            (CellType::Number(_), _) => add_each!(CellType::Number(NumberKind::Plain)),
             (CellType::Text, Some(Lookup { found, .. })) => {
                 let found = found.as_slice();
                 add_each!(CellType::Text, move |index| found.get(index)?.map(PrintedValue::from))

@@ -86,7 +86,7 @@ impl<'a> Frame<'a> {
 pub(super) fn unreadable(cause: impl Into<ArrowError>) -> Error {
     match cause.into() {
         ArrowError::IoError(_, cause) if cause.kind() != std::io::ErrorKind::UnexpectedEof => {
-            Error::io("read the rows", &cause)
+            Error::io("read the rows", cause)
         }
         cause => Error::syntax(format!("the rows cannot be read: {cause}")),
     }

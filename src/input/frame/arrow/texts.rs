@@ -138,8 +138,10 @@ impl FrameBatch {
         if joined_text(&arena[first..], spans.clone().map(|span| span.start as usize - first)).is_none() {
             spans.try_for_each(|span| checked_text(&arena[span.range()]).map(drop))?;
         }
+        #[expect(unsafe_code)]
         // SAFETY: what has been added was just found to be UTF-8.
-        self.batch.text = unsafe { String::from_utf8_unchecked(arena) };
+        let text = unsafe { String::from_utf8_unchecked(arena) };
+        self.batch.text = text;
         Ok(shortest == 0)
     }
 }

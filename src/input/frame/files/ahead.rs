@@ -3,7 +3,7 @@
 use arrow_array::RecordBatch;
 
 use super::damage::unless_damaged;
-use super::heap;
+
 use crate::error::Result;
 use crate::pool::{Pool, Task};
 
@@ -21,10 +21,7 @@ impl<R: Iterator<Item = Result<RecordBatch>> + Send + 'static> ReadAhead<R> {
     }
 
     fn start(&mut self, mut reader: R) {
-        let decode = move || {
-            heap::prepare();
-            (unless_damaged(|| reader.next().transpose()).transpose(), reader)
-        };
+        let decode = move || (unless_damaged(|| reader.next().transpose()).transpose(), reader);
         self.next = Some(self.pool.spawn(decode));
     }
 }

@@ -2,7 +2,7 @@
 
 mod ahead;
 mod damage;
-mod heap;
+
 mod parquet;
 
 use std::fs::File;

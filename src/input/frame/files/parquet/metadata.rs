@@ -1,31 +1,73 @@
 //! Reads a Parquet file's footer, and refuses what cannot be decoded.
 
 use std::fs::File;
-use std::panic::resume_unwind;
 
 use parquet::basic::CompressionCodec;
-use parquet::file::metadata::{FileMetaData, ParquetMetaData, ParquetMetaDataReader};
+use parquet::file::metadata::{FileMetaData, FooterTail, ParquetMetaData, ParquetMetaDataReader};
+use parquet::file::reader::{ChunkReader, Length};
+use thrift::protocol::{TCompactInputProtocol, TInputProtocol, TType};
 
 use crate::error::{Error, Result};
 use crate::input::frame::arrow::unreadable;
-use crate::input::frame::files::damage::unless_damaged;
 use crate::model::limits::NESTING;
 
-/// The decoder takes stack for each level of the schema, so it gets a large one until the depth is known.
+/// The ids of the footer's field with the schema, and of a schema element's count of children.
+const SCHEMA: i16 = 2;
+const CHILDREN: i16 = 5;
+
 pub(super) fn read(file: &File) -> Result<ParquetMetaData> {
-    let read = || checked(ParquetMetaDataReader::new().parse_and_finish(file).map_err(unreadable)?);
-    std::thread::scope(|scope| {
-        let thread =
-            std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, move || unless_damaged(read));
-        thread.map_or_else(|_| read(), |thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)))
-    })
+    let before_end = |offset: usize, length| file.get_bytes(file.len().saturating_sub(offset as u64), length);
+    let tail = before_end(8, 8).and_then(|tail| FooterTail::try_from(&tail[..])).map_err(unreadable)?;
+    let length = tail.metadata_length().min(file.len() as usize);
+    if !tail.is_encrypted_footer() {
+        let footer = before_end(length + 8, length).map_err(unreadable)?;
+        if is_too_deep(&footer).map_err(|_| Error::syntax("the file is damaged"))? {
+            return Err(Error::limit(format!("a column is nested over {NESTING} deep")));
+        }
+    }
+    checked(ParquetMetaDataReader::new().parse_and_finish(file).map_err(unreadable)?)
+}
+
+/// The decoder takes stack for each level of the schema, so the levels are counted before it runs.
+fn is_too_deep(footer: &[u8]) -> thrift::Result<bool> {
+    let mut input = TCompactInputProtocol::new(footer);
+    input.read_struct_begin()?;
+    if !skip_to(SCHEMA, &mut input)? {
+        return Ok(false);
+    }
+    // For each open group, the children that are still to come.
+    let mut open: Vec<i32> = Vec::new();
+    for _ in 0..input.read_list_begin()?.size {
+        input.read_struct_begin()?;
+        let mut children = 0;
+        while skip_to(CHILDREN, &mut input)? {
+            children = input.read_i32()?;
+        }
+        input.read_struct_end()?;
+        if let Some(siblings) = open.last_mut() {
+            *siblings -= 1;
+        }
+        open.push(children);
+        if open.len() > NESTING + 1 {
+            return Ok(true);
+        }
+        while open.pop_if(|children| *children <= 0).is_some() {}
+    }
+    Ok(false)
+}
+
+/// Whether a struct has the field `id` before its end.
+fn skip_to(id: i16, input: &mut impl TInputProtocol) -> thrift::Result<bool> {
+    loop {
+        let field = input.read_field_begin()?;
+        if field.field_type == TType::Stop || field.id == Some(id) {
+            return Ok(field.field_type != TType::Stop);
+        }
+        input.skip(field.field_type)?;
+    }
 }
 
 fn checked(metadata: ParquetMetaData) -> Result<ParquetMetaData> {
-    let depths = metadata.file_metadata().schema_descr().columns().iter().map(|column| column.path().parts().len());
-    if depths.max() > Some(NESTING) {
-        return Err(Error::limit(format!("a column is nested over {NESTING} deep")));
-    }
     let chunks = metadata.row_groups().iter().flat_map(|group| group.columns());
     let mut codecs = chunks.map(|chunk| chunk.compression_codec());
     match codecs.find(|codec| matches!(codec, CompressionCodec::BROTLI | CompressionCodec::LZO)) {

@@ -1,50 +1,74 @@
 //! Where a workbook goes. A file is replaced only by a complete one that has reached the disk.
 
+mod inputs;
+pub(crate) mod system;
+
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
-use xlsxgen::{Finished, Input, Render};
+use self::inputs::ProtectedFiles;
+use crate::error::{Error, Result};
+use crate::input::open::files::{FileLog, FileUse};
+use crate::model::placeholders::words;
+use crate::render::{Input, Render};
+use crate::workbook::Finished;
 
-use super::CommandError;
-use super::inputs::ProtectedFiles;
-use super::report::Reporter;
-use super::system;
-use crate::input::open::files::FileLog;
-
-/// The files that are being written beside their targets.
+/// The files that are being written beside their targets, for a program to remove when a signal ends it.
 static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
-fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+pub(crate) fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    crate::pool::lock(&UNFINISHED)
 }
 
-pub fn clean_up_on_signals(reporter: Reporter) {
-    system::ignore_size_signal();
-    // Where no handler can be set, a signal still ends the run, and the target is still untouched.
-    let _ = system::keeping_ignored_signals(|| {
-        ctrlc::set_handler(move || {
-            let held = unfinished();
-            held.iter().for_each(|path| drop(fs::remove_file(path)));
-            reporter.complain("interrupted", "interrupted before the work was done");
-            std::process::exit(1);
-        })
-    });
+/// Renders to `path`, as for [`save`], or to a file for each value of a split if it has placeholders. `log` has any
+/// files that are read besides the inputs. The result's `output` is the size of all that is written.
+pub(crate) fn render(
+    mut render: Render,
+    inputs: Vec<Input<'_>>,
+    path: Option<&Path>,
+    log: &FileLog,
+) -> Result<Finished<u64>> {
+    for input in inputs.iter().filter_map(Input::file) {
+        log.add(input, FileUse::Input);
+    }
+    if let Some(template) = &render.settings.input.template {
+        log.add(template, FileUse::Template);
+    }
+    render.files = render.files.logged_in(log);
+    let render = render.output_name(path.map(Path::to_string_lossy).unwrap_or_default());
+    match path.and_then(Path::to_str).filter(|path| words(path).next().is_some()) {
+        Some(path) => save_each(&render, inputs, path, log),
+        None => save(path, log, |sink| Ok(render.run_all(inputs, CountingWriter(sink, 0))?.map(|counted| counted.1))),
+    }
+}
+
+struct CountingWriter<'a>(&'a mut dyn Write, u64);
+
+impl Write for CountingWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect(|&count| self.1 += count as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// Lets `write` fill the file at `path`, or standard output if there is none or it is `-`.
 /// `log` has the files that are read, including those that `write` opens.
-pub fn save<T>(
+pub(crate) fn save<T>(
     path: Option<&Path>,
     log: &FileLog,
-    write: impl FnOnce(&mut dyn Write) -> xlsxgen::Result<T>,
-) -> Result<T, CommandError> {
-    let on_terminal =
-        || CommandError::Usage("a workbook cannot be shown in a terminal: redirect it, or name a file with -o".into());
+    write: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<T> {
+    let on_terminal = || {
+        Error::usage("a workbook cannot be shown in a terminal").advise("redirect it, or name a file with", "output")
+    };
     let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-        return if io::stdout().is_terminal() { Err(on_terminal()) } else { Ok(print(log, write)?) };
+        return if io::stdout().is_terminal() { Err(on_terminal()) } else { print(log, write) };
     };
     let failed = |cause| unwritable(path, cause);
     ProtectedFiles::of(log).check(path).map_err(failed)?;
@@ -70,31 +94,32 @@ pub fn save<T>(
 }
 
 /// Lets `write` fill standard output, unless `>>` has made that one of the inputs.
-pub fn print<T>(log: &FileLog, write: impl FnOnce(&mut dyn Write) -> xlsxgen::Result<T>) -> xlsxgen::Result<T> {
+pub(crate) fn print<T>(log: &FileLog, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     let path = Path::new("/dev/stdout");
     ProtectedFiles::of(log).check(path).map_err(|cause| unwritable(path, cause))?;
     system::with_stdout(write)
 }
 
 /// Saves a workbook for each value of a split. The result's `output` is the size of them all in bytes.
-pub fn save_each(render: &Render, inputs: Vec<Input<'_>>, path: &str, log: &FileLog) -> xlsxgen::Result<Finished<u64>> {
+fn save_each(render: &Render, inputs: Vec<Input<'_>>, path: &str, log: &FileLog) -> Result<Finished<u64>> {
     let (mut files, mut size) = (Replacements::default(), 0);
+    let _turn = system::wait_for_turn(Path::new(path));
     let finished = render.run_to_writers(inputs, path, |path, fill| {
         let (path, mut file) = (Path::new(path), files.create_with_folders(Path::new(path))?);
         fill(&mut file)?;
         size += file.metadata()?.len();
-        Ok(complete(file, path)?)
+        complete(file, path)
     })?;
     files.finish(log)?;
     Ok(finished.map(|_| size))
 }
 
-fn unwritable(path: &Path, cause: io::Error) -> io::Error {
-    io::Error::new(cause.kind(), format!("cannot write {}: {cause}", path.display()))
+fn unwritable(path: &Path, cause: io::Error) -> Error {
+    Error::io(format_args!("write {}", path.display()), cause).rooted_at("")
 }
 
 /// Closes the file that is to become `target`. A disk may report a failure no sooner than this.
-fn complete(file: File, target: &Path) -> io::Result<()> {
+fn complete(file: File, target: &Path) -> Result<()> {
     // Waiting for the disk is worth its time where a crash could otherwise lose the old file and the new one.
     if target.exists() {
         match file.sync_all() {
@@ -113,7 +138,7 @@ fn complete(file: File, target: &Path) -> io::Result<()> {
 struct Replacements(Vec<(tempfile::TempPath, PathBuf)>);
 
 impl Replacements {
-    fn create(&mut self, path: &Path) -> io::Result<File> {
+    fn create(&mut self, path: &Path) -> Result<File> {
         let (target, existing) = (behind_links(path), fs::metadata(path).ok());
         if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
             return Err(unwritable(path, io::Error::other("it is there already, and is no file")));
@@ -129,14 +154,14 @@ impl Replacements {
         Ok(file)
     }
 
-    fn create_with_folders(&mut self, path: &Path) -> io::Result<File> {
+    fn create_with_folders(&mut self, path: &Path) -> Result<File> {
         if let Some(folder) = path.parent().filter(|folder| !folder.exists()) {
             fs::create_dir_all(folder).map_err(|cause| unwritable(path, cause))?;
         }
         self.create(path)
     }
 
-    fn finish(mut self, log: &FileLog) -> io::Result<()> {
+    fn finish(mut self, log: &FileLog) -> Result<()> {
         let protected = ProtectedFiles::of(log);
         for (_, target) in &self.0 {
             protected.check(target).map_err(|cause| unwritable(target, cause))?;
@@ -174,10 +199,4 @@ fn beside(target: &Path, existing: Option<&fs::Metadata>) -> io::Result<tempfile
     let create =
         |path: &Path| existing.map_or_else(|| File::create_new(path), |model| system::create_like(path, model));
     tempfile::Builder::new().prefix(".xlsxgen-").suffix(".tmp").make_in(folder, create)
-}
-
-/// Opens a saved workbook in the desktop's spreadsheet program.
-pub fn show(path: &Path) -> xlsxgen::Result<()> {
-    let failed = |cause| io::Error::other(format!("{} is saved, but cannot be opened: {cause}", path.display()));
-    Ok(opener::open(path).map_err(failed)?)
 }

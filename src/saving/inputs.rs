@@ -27,12 +27,3 @@ impl ProtectedFiles {
         Ok(())
     }
 }
-
-/// A log that has the files named on the command line, where `-` is standard input.
-pub(super) fn log_of<'a>(paths: impl IntoIterator<Item = &'a Path>) -> FileLog {
-    let log = FileLog::default();
-    for path in paths {
-        log.add(if path == Path::new("-") { Path::new("/dev/stdin") } else { path }, FileUse::Input);
-    }
-    log
-}
