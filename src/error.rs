@@ -302,6 +302,7 @@ impl Error {
         error
     }
 
+    #[cfg(feature = "dialects")]
     pub(crate) fn of_kind(mut self, kind: Kind) -> Self {
         self.0.kind = kind;
         self

@@ -84,18 +84,23 @@ struct BytesKeys {
 impl<'a> Call<'a> {
     /// Returns the kind of any failure, and `{"sheets", "rows", "warnings"}` or `{"error"}`. It never panics.
     pub fn run(self, target: Target<'_>) -> (Option<Kind>, String) {
-        let has_one_sheet = matches!(&self.design, Design::Sheets(sheets) if sheets.len() == 1);
-        let is_bytes = matches!(self.design, Design::Bytes(_));
+        let reader = match &self.design {
+            Design::Bytes(_) => ReportReader::C,
+            Design::Sheets(sheets) if sheets.len() == 1 => ReportReader::WriterOfOneSheet,
+            _ => ReportReader::Package,
+        };
         let outcome = Error::catching(|| {
             // C has a status of its own for wrong options.
-            let as_usage = |error: Error| if is_bytes { error.of_kind(Kind::Usage) } else { error };
+            let as_usage = |error: Error| {
+                if reader == ReportReader::C { Error::usage(format!("options: {error}")) } else { error }
+            };
             let (render, inputs) = self.prepare().map_err(as_usage)?;
             match target {
                 Target::Writer(writer) => Ok(render.run_all(inputs, writer)?.map(drop)),
                 Target::Path(path) => Ok(saving::render(render, inputs, Some(path), &FileLog::default())?.map(drop)),
             }
         });
-        report(outcome, has_one_sheet)
+        report(outcome, reader)
     }
 
     fn prepare(self) -> Result<(Render, Vec<Input<'a>>)> {
@@ -166,15 +171,23 @@ fn spec_of(sheets: &[String], workbook: Vec<(String, &RawValue)>, shared: &[(Str
     Ok(format!(r#"{{{}"sheets":[{}]}}"#, members(&workbook), objects.join(",")))
 }
 
-/// Each problem has the keys of the command's, and its whole `text`. Where the call `has_one_sheet` of a frame, its
-/// caller gave the keys without any `sheets`.
-pub(crate) fn report(outcome: Result<Finished<()>>, has_one_sheet: bool) -> (Option<Kind>, String) {
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ReportReader {
+    C,
+    Package,
+    /// Of a package. It has given the keys without any `sheets`.
+    WriterOfOneSheet,
+}
+
+/// Each problem has the keys of the command's, and for a package its whole `text`.
+pub(crate) fn report(outcome: Result<Finished<()>>, reader: ReportReader) -> (Option<Kind>, String) {
     let problem = |mut error: Error| {
         let location = error.location_mut();
         if location.file.as_deref() == Some(UNSEEN) {
             (location.file, location.line, location.column) = (None, None, None);
         }
-        if has_one_sheet && let Some(inner) = location.path.as_deref().and_then(|path| path.strip_prefix("sheets[0]."))
+        if reader == ReportReader::WriterOfOneSheet
+            && let Some(inner) = location.path.as_deref().and_then(|path| path.strip_prefix("sheets[0]."))
         {
             location.path = Some(inner.to_owned());
         }
@@ -182,7 +195,9 @@ pub(crate) fn report(outcome: Result<Finished<()>>, has_one_sheet: bool) -> (Opt
             error = error.advise("grant files with", "files");
         }
         let mut problem = json!(error);
-        problem["text"] = error.to_string().into();
+        if reader != ReportReader::C {
+            problem["text"] = error.to_string().into();
+        }
         problem
     };
     match outcome {

@@ -6,7 +6,7 @@ use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::io::Read;
 
 use self::callbacks::{CallbackReader, CallbackWriter, ReadFn, WriteFn};
-use crate::binding::{self, Call, Design, Target};
+use crate::binding::{self, Call, Design, ReportReader, Target};
 use crate::{Error, Kind, Options, Result};
 
 const OK: c_int = 0;
@@ -87,7 +87,7 @@ unsafe fn render(
         let call = Call { design, options, frames: Vec::new(), files: Vec::new(), stop: Options::new() };
         Ok(call.run(Target::Writer(&mut output)))
     };
-    let (failure, json) = call().unwrap_or_else(|error| binding::report(Err(error), false));
+    let (failure, json) = call().unwrap_or_else(|error| binding::report(Err(error), ReportReader::C));
     if !report.is_null() {
         // SAFETY: see above. JSON spells a zero as an escape, so the default is never taken.
         unsafe { report.write(CString::new(json).unwrap_or_default().into_raw()) };
