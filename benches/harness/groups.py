@@ -175,10 +175,9 @@ def templates_group() -> Iterator[Contest]:
     def filled(label: str, rows: Path, book: Path, *flags: str) -> Entry:
         return render(label, rows, "--template", book, "--into", "Table1", *flags)
 
-    def openpyxl(rows: Path, book: Path) -> Entry:
-        return Entry(
-            "openpyxl", [setup.python_peers(), setup.BENCHES / "peers/fill.py", rows, book, OUT]
-        )
+    def peer(label: str, script: str, rows: Path, book: Path) -> Entry:
+        program = setup.BENCHES / "peers" / script
+        return Entry(label, [setup.python_peers(), program, rows, book, OUT])
 
     yield Contest(
         "A million orders in a template",
@@ -186,11 +185,13 @@ def templates_group() -> Iterator[Contest]:
         [
             filled("into a table", csv, small),
             filled("into a table with a calculated column and its total", csv, summed),
-            openpyxl(csv, small),
+            peer("openpyxl", "fill.py", csv, small),
         ],
     )
     yield Contest(
-        "Ten more orders", filled("appended", few, large, "--append"), [openpyxl(few, large)]
+        "Ten more orders",
+        filled("appended", few, large, "--append"),
+        [peer("excelsior-fast", "append.py", few, large), peer("openpyxl", "fill.py", few, large)],
     )
 
 

@@ -5,6 +5,8 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::BATCH_CELLS;
+#[cfg(feature = "render")]
+use super::WIDE_BATCH_CELLS;
 use crate::model::date::{Temporal, plain_serial};
 use crate::model::kind::NumberKind;
 use crate::model::value::{ErrorValue, PackedF64, Span, Value};
@@ -355,4 +357,45 @@ pub(crate) fn column_mut(columns: &mut Vec<ColumnCells>, index: u16) -> &mut Col
         widen(columns, usize::from(index) + 1);
     }
     &mut columns[usize::from(index)]
+}
+
+/// Columns that get only text, one cell at a time, with fewer steps than [`ColumnCells::push`] takes.
+#[cfg(feature = "render")]
+#[derive(Default)]
+pub(crate) struct TextColumns(Vec<Vec<Entry>>);
+
+#[cfg(feature = "render")]
+impl TextColumns {
+    /// In the memory of `columns`, which are empty.
+    pub(crate) fn new(columns: &mut [ColumnCells]) -> Self {
+        // Thousands of columns that each grow step by step take long, and leave much memory unused.
+        let rows = (WIDE_BATCH_CELLS / columns.len().max(1)).min(64);
+        let take = |cells: &mut ColumnCells| {
+            let mut entries = std::mem::take(cells.entries_mut(CellType::Text));
+            entries.reserve_exact(rows);
+            entries
+        };
+        Self(columns.iter_mut().map(take).collect())
+    }
+
+    /// Returns false if there is no such column yet.
+    #[inline(always)]
+    pub(crate) fn push(&mut self, field: usize, row: u32, span: Span) -> bool {
+        let bits = CellContent::Plain(Value::Text(span)).split().1;
+        self.0.get_mut(field).map(|entries| entries.push(Entry { bits, row, style: 0 })).is_some()
+    }
+
+    /// The same for a new column. It takes `self` by value, so that the caller's can stay in registers.
+    #[cold]
+    pub(crate) fn widened(mut self, field: usize, row: u32, span: Span) -> Self {
+        self.0.resize_with(field + 1, || Vec::with_capacity(12));
+        self.push(field, row, span);
+        self
+    }
+
+    pub(crate) fn finish(self, columns: &mut Vec<ColumnCells>) {
+        (0..)
+            .zip(self.0)
+            .for_each(|(field, entries)| *column_mut(columns, field).entries_mut(CellType::Text) = entries);
+    }
 }

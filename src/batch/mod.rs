@@ -7,6 +7,8 @@ mod rows;
 
 use foldhash::HashMap;
 
+#[cfg(feature = "render")]
+pub(crate) use self::column::TextColumns;
 pub(crate) use self::column::{ALL_ROWS, CellContent, CellType, ColumnCells, Entry, Vector, clear_columns, column_mut};
 pub(crate) use self::gather::Pick;
 use crate::error::Error;

@@ -17,7 +17,8 @@ use crate::{DataOptions, Files, Finished, Format, Frame, Input, Options, Render,
 const UNSEEN: &str = "<unseen>";
 /// In `write` these are a spec's keys, which take more than the settings of the same names.
 const WORKBOOK_KEYS: [&str; 4] = ["styles", "names", "properties", "formats"];
-const SHEET_KEYS: [&str; 9] = ["name", "title", "where", "sort", "split_by", "table", "overflow", "into", "append"];
+const SHEET_KEYS: [&str; 10] =
+    ["name", "replace", "title", "where", "sort", "split_by", "table", "overflow", "into", "append"];
 
 /// What a program asks for.
 pub struct Call<'a> {

@@ -43,7 +43,7 @@ struct JsonMessage<T> {
 /// The flag of a setting. Those that take a list of columns are given once for each.
 fn flag(setting: &str) -> String {
     match setting {
-        "types" | "formats" | "totals" => format!("--{}", setting.trim_end_matches('s')),
+        "types" | "formats" | "totals" | "values" => format!("--{}", setting.trim_end_matches('s')),
         "output" => "-o".to_owned(),
         _ => format!("--{}", setting.replace('_', "-")),
     }

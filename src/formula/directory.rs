@@ -31,6 +31,7 @@ pub(crate) struct Directory {
 }
 
 /// Where a finished block lies on one sheet.
+#[derive(Clone)]
 pub(crate) struct BlockCells {
     pub rank: usize,
     pub table: Option<String>,
@@ -45,6 +46,7 @@ pub(crate) struct BlockCells {
     pub columns: Vec<CellsColumn>,
 }
 
+#[derive(Clone)]
 pub(crate) struct CellsColumn {
     pub key: String,
     pub header: String,

@@ -23,6 +23,8 @@ use self::block::BlockWriter;
 pub(crate) use self::block::check::{BatchChecker, ColumnRule, Findings};
 pub(crate) use self::block::{AVERAGE_FORMAT, result_kind, shown_decimals};
 pub(crate) use self::cell::too_long;
+#[cfg(feature = "render")]
+pub(crate) use self::convert::conformed;
 use self::lists::Lists;
 pub(crate) use self::mentions::Mentions;
 pub(crate) use self::placeholders::Placeholders;

@@ -29,6 +29,11 @@ impl Placeholders {
         self.values.keys().map(String::as_str)
     }
 
+    #[cfg(feature = "render")]
+    pub(crate) fn value(&self, word: &str) -> Option<(Value, &str)> {
+        Some((*self.values.get(word)?, &self.arena))
+    }
+
     pub(crate) fn text(&self, word: &str) -> Option<String> {
         self.values.get(word).map(|value| value.to_text(&self.arena).into_owned())
     }

@@ -83,6 +83,11 @@ pub struct Block {
     /// Holds the rows back until the sheet is over, so that a later block can stand beside or above them.
     #[serde(skip)]
     pub(crate) hold: bool,
+    /// The list of a template that the rows go into.
+    #[serde(skip)]
+    #[setters(skip)]
+    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only front ends have templates"))]
+    pub(crate) into: Option<RowsInto>,
     /// Types for columns that the data supplies.
     #[serde(skip)]
     #[setters(skip)]
@@ -245,6 +250,14 @@ impl schemars::JsonSchema for SplitBy {
     fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
         schemars::json_schema!({"anyOf": [{"type": ["string", "null"]}, {"const": false}]})
     }
+}
+
+#[derive(Debug, Clone)]
+#[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only front ends have templates"))]
+pub(crate) struct RowsInto {
+    /// A table, the first cell of a header, or the header and the sample rows.
+    pub target: String,
+    pub append: bool,
 }
 
 /// What happens past Excel's last row, or before a sheet's XML reaches 4 GiB.

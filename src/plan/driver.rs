@@ -69,7 +69,7 @@ pub(crate) struct Feed<'a> {
 }
 
 /// For blocks whose rows are all stored.
-struct NoSources;
+pub(crate) struct NoSources;
 
 impl Sources for NoSources {
     fn feed(&mut self, _: usize, block: Block, sink: &mut dyn BlockSink) -> Result<()> {
@@ -262,6 +262,11 @@ impl Driver {
         self.start_sheet(planned.sheet, planned.origin, true)?;
         self.rest = planned.blocks.into();
         self.write_ready(feed)
+    }
+
+    /// Reads a block's rows, for another workbook to write.
+    pub(crate) fn store_rows(&mut self, planned: &mut PlannedBlock, feed: &mut Feed<'_>) -> Result<()> {
+        planned.store_rows(&mut self.layout, feed.sources).map(drop)
     }
 
     /// Adds blocks to the open sheet, and postpones none.

@@ -189,7 +189,9 @@ impl FileSplit {
         for PlannedSheet { sheet, blocks, .. } in &mut plan.sheets {
             for planned in blocks.iter_mut().filter(|planned| planned.block.split_by.column() == Some(&self.column)) {
                 planned.block.split_by = SplitBy::Unsaid;
-                sheet.name.get_or_insert_with(|| format!("{{{}}}", self.column));
+                if planned.block.into.is_none() {
+                    sheet.name.get_or_insert_with(|| format!("{{{}}}", self.column));
+                }
             }
         }
         Ok((plan, self.parts.count()))

@@ -11,7 +11,7 @@ mod summary_block;
 
 pub(crate) use self::driver::Driver;
 #[cfg(feature = "render")]
-pub(crate) use self::driver::Feed;
+pub(crate) use self::driver::{Feed, NoSources};
 #[cfg(feature = "render")]
 pub(crate) use self::files::{FilePlan, FileSplit};
 use crate::error::Result;
@@ -69,6 +69,10 @@ pub(crate) enum Rows {
 pub(crate) trait Sources {
     /// Starts `block` in `sink`, with what the source adds to it, such as a title, and sends its rows there.
     fn feed(&mut self, source: usize, block: Block, sink: &mut dyn BlockSink) -> Result<()>;
+
+    /// Has these fields of a source keep their spelling.
+    #[cfg(feature = "render")]
+    fn keep_text(&mut self, _source: usize, _fields: Vec<String>) {}
 }
 
 pub(crate) trait BlockSink: RowSink {

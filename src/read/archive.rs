@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::io::{self, Read, Seek, SeekFrom};
 
-use zip::ZipArchive;
 use zip::result::ZipError;
+use zip::{CompressionMethod, ZipArchive};
 
 use super::limits::{EXPANSION, check_size};
 use super::xml::{self, Visitor};
 use crate::error::{Error, Kind, Result, excerpt};
+use crate::package::deflate::Checksum;
 
 const ENCRYPTED: &str = "the workbook is encrypted; save a copy without a password";
 
@@ -78,12 +79,37 @@ impl<R: Read + Seek> PartReader<R> {
         })?;
         let size = entry.size();
         check_size("the unpacked part", size, limit)?;
-        self.allowance = self.allowance.checked_sub(size).ok_or_else(|| {
-            Error::limit(format!("the parts unpack to over {EXPANSION} times the size of the file, which is the limit"))
-        })?;
+        self.allowance = spent(self.allowance, size)?;
         // One byte more reaches the end, where the checksum is compared, and shows a size that was understated.
         Ok(Bounded(entry.take(size + 1)))
     }
+
+    /// The deflate blocks of `part` and what they should inflate to, if it has such and is within the limits. Whoever
+    /// inflates them must [`spend`](Self::spend) that.
+    pub(super) fn deflated(&mut self, part: &str, limit: u64) -> Result<Option<(impl Read + use<'_, R>, Checksum)>> {
+        let Some(&index) = self.entries.get(&normalized(part)) else { return Ok(None) };
+        let Ok(entry) = self.zip.by_index_raw(index) else { return Ok(None) };
+        let whole = Checksum { length: entry.size(), crc: entry.crc32() };
+        check_size("the unpacked part", whole.length, limit)?;
+        spent(self.allowance, whole.length)?;
+        Ok((entry.compression() == CompressionMethod::Deflated && !entry.encrypted()).then_some((entry, whole)))
+    }
+
+    pub(super) fn spend(&mut self, size: u64) -> Result<()> {
+        spent(self.allowance, size).map(|left| self.allowance = left)
+    }
+
+    /// How long `part` says that it is.
+    #[cfg(feature = "render")]
+    pub(crate) fn size(&mut self, part: &str) -> u64 {
+        let entry = self.entries.get(&normalized(part)).and_then(|&index| self.zip.by_index_raw(index).ok());
+        entry.map_or(0, |entry| entry.size())
+    }
+}
+
+fn spent(allowance: u64, size: u64) -> Result<u64> {
+    let message = || format!("the parts unpack to over {EXPANSION} times the size of the file, which is the limit");
+    allowance.checked_sub(size).ok_or_else(|| Error::limit(message()))
 }
 
 /// Fails at its limit.

@@ -22,6 +22,7 @@ pub(crate) mod formats;
 mod formula;
 pub(crate) mod limits;
 mod output;
+pub(crate) mod pieces;
 pub(crate) mod plain;
 pub(crate) mod references;
 mod rich_errors;

@@ -1,13 +1,14 @@
 //! Writes a data file to a sheet of its own, with a styled and frozen header and a filter.
 
 use super::RenderTarget;
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result, Within, excerpt};
 use crate::input::DataOptions;
 use crate::input::open::data::{DataSource, WorkbookFile};
 use crate::input::open::wanted::{calculated, check_columns};
 use crate::input::open::workbook::{self, Sheets};
 use crate::model::block::Block;
 use crate::model::column::{Column, GroupCaptions};
+use crate::model::names::clean_sheet;
 use crate::model::placeholders::words;
 use crate::model::reference::Letters;
 use crate::model::sheet::Sheet;
@@ -16,21 +17,15 @@ use crate::settings::SheetSettings;
 
 impl SheetSettings {
     /// Writes the next sheet of data. It is named after `stem` unless it has been given a name.
-    pub(super) fn write(&self, data: DataSource<'_>, stem: Option<&str>, run: &mut RenderTarget<'_>) -> Result<()> {
+    pub(super) fn write(&self, data: DataSource<'_>, stem: Option<&str>, run: &mut RenderTarget<'_, '_>) -> Result<()> {
         run.data_sheets += 1;
         let is_combined = self.combine || self.into.is_some();
-        match self.into.as_ref().zip(run.filling.template.as_mut()) {
-            _ if run.data_sheets > 1 && is_combined => {}
-            Some((into, template)) => {
-                template.start_rows(None, into, self.append, "into".to_owned(), &mut run.book)?;
-                let block = self.add_steps(Block::new()).for_template();
-                run.book.resume().block_at(block, 0, String::new())?;
-            }
-            None => self.start(&data, stem, run)?,
+        if run.data_sheets == 1 || !is_combined {
+            self.start(&data, stem, run)?;
         }
         let data = data
             .calculating(calculated(&self.add_steps(Block::new()), Vec::new()))
-            .keeping_text(run.filling.text_columns())
+            .keeping_text(run.text_columns.clone())
             .regrouped(is_combined || self.split_by.is_some() || !self.summary_by.is_empty());
         match &mut run.split {
             Some((split, _)) => data.feed(split).and_then(|()| if is_combined { Ok(()) } else { split.end_block() }),
@@ -41,16 +36,19 @@ impl SheetSettings {
         }
     }
 
-    fn start(&self, data: &DataSource<'_>, stem: Option<&str>, run: &mut RenderTarget<'_>) -> Result<()> {
+    fn start(&self, data: &DataSource<'_>, stem: Option<&str>, run: &mut RenderTarget<'_, '_>) -> Result<()> {
         let index = run.data_sheets - 1;
         if let (Some(column), None) = (self.split_by.as_ref().filter(|_| words(run.files).next().is_some()), &run.split)
         {
-            run.filling.refuse_template()?;
             let head = Plan { keeps_look: self.plain, ..Plan::default() };
             run.split = Some((FileSplit::new(head, column.clone(), run.book.options().clone()), Box::new(at_setting)));
         }
+        if self.into.is_some() {
+            return start_list(self.add_steps(Block::new()), run);
+        }
         let stem = if self.combine { Some("Data") } else { stem };
-        let mut name = self.names.get(index).cloned().or_else(|| stem.map(|stem| run.book.derived_sheet_name(stem)));
+        let derived = |text: &str| if self.replace { clean_sheet(text) } else { run.book.derived_sheet_name(text) };
+        let mut name = self.names.get(index).cloned().or_else(|| stem.map(derived));
         if self.plain {
             run.book.keep_look();
         }
@@ -61,7 +59,8 @@ impl SheetSettings {
             }
             let of = name.get_or_insert_with(|| "Data".to_owned());
             run.book.announce(&Sheet::new(&*of));
-            start_sheet(Sheet::new(run.book.derived_sheet_name("Summary")), self.summary(of), "summary_by", run)?;
+            let name = if self.replace { "Summary".to_owned() } else { run.book.derived_sheet_name("Summary") };
+            start_sheet(Sheet { replace: self.replace, ..Sheet::new(name) }, self.summary(of), "summary_by", run)?;
         }
         let labels = data.keys().iter().zip(&data.heading().groups).filter(|(_, label)| !label.is_empty());
         let grouped: Vec<Column> = labels
@@ -69,7 +68,8 @@ impl SheetSettings {
             .collect();
         let lines = &data.title()[..data.title().len() - usize::from(!grouped.is_empty())];
         let block = if grouped.is_empty() { Block::new() } else { Block::new().columns(grouped).all_columns(true) };
-        let (mut sheet, mut block) = (Sheet { name, ..Sheet::default() }, data.with_orders(self.add_steps(block)));
+        let (mut sheet, mut block) =
+            (Sheet { name, replace: self.replace, ..Sheet::default() }, data.with_orders(self.add_steps(block)));
         self.dress(&mut sheet, &mut block, data.has_header());
         if !data.has_header() && data.keys().is_empty() {
             block = by_position(block)?;
@@ -85,7 +85,7 @@ impl SheetSettings {
         archive: &WorkbookFile,
         is_alone: bool,
         options: &DataOptions,
-        run: &mut RenderTarget<'_>,
+        run: &mut RenderTarget<'_, '_>,
     ) -> Result<()> {
         let found = workbook::sheets(&archive.file, &self.names, is_alone);
         let (sheets, sheet_options) = match found.map_err(|error| error.in_file(&archive.name))? {
@@ -135,14 +135,26 @@ fn by_position(block: Block) -> Result<Block> {
     Ok(if columns.is_empty() { block } else { block.columns(columns).header(false) })
 }
 
+/// For a block that goes into a list of the template.
+fn start_list(block: Block, run: &mut RenderTarget<'_, '_>) -> Result<()> {
+    let Some((into, template)) = block.into.as_ref().zip(run.filling.template.as_mut()) else { return Ok(()) };
+    if run.split.is_some() {
+        run.text_columns = template.foresee_rows(None, into).within("into")?;
+        return start_sheet(Sheet::default(), block, "", run);
+    }
+    run.text_columns = run.filling.start_rows(None, (&block, into), "", &mut run.book)?;
+    run.book.resume().block_at(block.for_template(), 0, String::new())
+}
+
 /// `origin` is what messages call the block.
 fn start_sheet(
     sheet: Sheet,
-    block: Block,
+    mut block: Block,
     origin: &str,
-    RenderTarget { book, split, .. }: &mut RenderTarget<'_>,
+    RenderTarget { book, filling, split, .. }: &mut RenderTarget<'_, '_>,
 ) -> Result<()> {
     let Some((split, _)) = split else {
+        filling.make_way(&sheet, Some(&mut block))?;
         return book.sheet_at(sheet, String::new())?.block_at(block, 0, origin.to_owned());
     };
     // The next file's sheet is not to get this name.
@@ -162,6 +174,7 @@ pub(super) fn at_setting(error: Error) -> Error {
         (Some("summary_by"), _) => &["summary_by"],
         (Some("table"), _) => &["table"],
         (Some("title"), _) => &["title"],
+        (Some("values"), _) => &["values"],
         (Some("where"), _) => &["where"],
         (Some("columns"), Some("format")) => &["formats"],
         (Some("columns"), _) => &["formats", "totals"],

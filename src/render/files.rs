@@ -1,5 +1,6 @@
 //! A workbook for each value of `split_by`.
 
+use std::cell::OnceCell;
 use std::io::{Seek, Write};
 use std::path::Path;
 use std::sync::Arc;
@@ -8,6 +9,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Input, Render};
 use crate::error::{Error, Result, Warning, excerpt};
+use crate::filling::{Destination, Filling, TemplateJob};
 use crate::layout::Placeholders;
 use crate::model::names::folded;
 use crate::model::options::Options;
@@ -53,7 +55,7 @@ impl Render {
         let (mut inputs, mut only) = (Vec::from_iter(inputs), self.settings.options.temp_dir.spooled());
         let render = self.surveyed(&mut inputs)?;
         let (mut all, split) = render.write_or_split(inputs.into_iter().map(Input::open), path, &mut only)?;
-        let Some((mut split, locate)) = split else {
+        let Some(((mut split, locate), job)) = split else {
             let copy =
                 |output: &mut dyn Write| Ok(only.rewind().and_then(|()| std::io::copy(&mut only, output)).map(drop)?);
             return save(path, Box::new(copy)).map(|()| all.map(|()| 1));
@@ -61,7 +63,7 @@ impl Render {
         let (plan, count) = split.finish().map_err(&locate)?;
         all.warnings.extend(split.take_warnings().into_iter().map(|warning| Warning(locate(warning.0))));
         let (plan, mut paths, mut said) =
-            (Arc::new(plan), Paths { pattern: path, taken: HashMap::default() }, HashSet::default());
+            (Arc::new((plan, job)), Paths { pattern: path, taken: HashMap::default() }, HashSet::default());
         let mut take = |path: &str, make: WriteWorkbook<'_, Finished<()>>| {
             let in_file = |error: Error| locate(error).reworded(|message| format!("{message} (for {})", excerpt(path)));
             save(
@@ -107,16 +109,30 @@ impl Render {
     }
 }
 
-fn workbook(plan: &Plan, file: &mut FilePlan<'_>, options: Options, output: &mut dyn Write) -> Result<Finished<()>> {
-    let (placeholders, cut) = (file.placeholders.clone(), file.cut.clone());
-    let mut book = Workbook::with_options(&mut *output as &mut dyn Write, options);
-    book.drive(file, |driver, feed| {
+fn workbook(
+    (plan, job): &(Plan, TemplateJob),
+    file: &mut FilePlan<'_>,
+    options: Options,
+    output: &mut dyn Write,
+) -> Result<Finished<()>> {
+    let (placeholders, cut, temporary) = (file.placeholders.clone(), file.cut.clone(), OnceCell::new());
+    let (mut filling, mut destination) =
+        (Filling::new(job.clone(), &temporary), Destination { output: &mut *output, temporary: &temporary });
+    let mut book = Workbook::with_options(&mut destination as &mut dyn Write, options.clone());
+    filling.split = job.file.as_ref().map(|_| (cut.0.clone(), Placeholders::clone(&placeholders)));
+    filling.open(&mut book)?;
+    filling.plan_rounds(&plan.sheets)?;
+    book.drive(file, |driver, _| {
         (driver.layout.placeholders, driver.cut) = (placeholders, Some(cut));
-        driver.start_plan(plan, &plan.sheets)?;
-        plan.sheets.iter().try_for_each(|planned| driver.write_sheet(planned.clone(), feed))?;
-        driver.write_postponed(feed)
+        driver.start_plan(plan, &plan.sheets)
     })?;
-    Ok(book.finish()?.map(drop))
+    for planned in &plan.sheets {
+        filling.write_sheet(planned.clone(), file, &mut book)?;
+    }
+    book.drive(file, |driver, feed| driver.write_postponed(feed))?;
+    filling.close(&mut book)?;
+    let ours = book.finish()?.map(drop);
+    filling.merge(ours, &options, output)
 }
 
 /// Gives each file a path of its own.

@@ -13,13 +13,14 @@ use std::sync::Arc;
 pub use self::input::Input;
 use self::input::{RawContent, RawInput};
 use crate::error::{Error, Kind, Result, Warning};
-use crate::filling::{Destination, Filling};
+use crate::filling::{Destination, Filling, TemplateJob};
 use crate::input::open::data::{DataSource, FrameOrigin, OpenedInput};
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, Files, Survey};
 use crate::plan::FileSplit;
 use crate::settings::{Format, Settings};
 use crate::spec::{self, Locator, SetAside, SourceAccess};
+use crate::template::TemplateFile;
 use crate::workbook::{Book, Finished, Workbook};
 
 /// Makes a workbook of a spec, of another tool's JSON, or of data files.
@@ -47,8 +48,8 @@ impl From<Settings> for Render {
 }
 
 /// Where one call's inputs go.
-struct RenderTarget<'a> {
-    book: Book<'a>,
+struct RenderTarget<'a, 'w> {
+    book: Book<'w>,
     filling: Filling<'a>,
     /// The path of each file, if the call may make many.
     files: &'a str,
@@ -56,13 +57,12 @@ struct RenderTarget<'a> {
     split: Option<LocatedSplit>,
     /// How many sheets of data files there are.
     data_sheets: usize,
+    /// The fields of those that the template formats as text.
+    text_columns: Vec<String>,
 }
 
-impl<'a> RenderTarget<'a> {
-    fn into_book(self) -> Book<'a> {
-        self.book
-    }
-}
+/// A split into files that is yet to be written, with the template of each.
+type PendingFiles = (LocatedSplit, TemplateJob);
 
 impl Render {
     /// Detects the format, and lets a spec read no files.
@@ -101,51 +101,48 @@ impl Render {
         inputs: impl ExactSizeIterator<Item = Result<RawInput<'a>>>,
         files: &str,
         output: &mut dyn Write,
-    ) -> Result<(Finished<()>, Option<LocatedSplit>)> {
+    ) -> Result<(Finished<()>, Option<PendingFiles>)> {
         let temporary = OnceCell::new();
         let name = if files.is_empty() { &self.output_name } else { files };
-        let filling = Filling { template: None, temporary: &temporary, output: name };
+        let job = TemplateJob { file: None, values: self.settings.input.values.clone(), output: name.to_owned() };
+        let filling = Filling::new(job, &temporary);
         let mut destination = Destination { output: &mut *output, temporary: &temporary };
         let book = Workbook::with_options(&mut destination as &mut dyn Write, self.settings.options.clone());
-        let mut run = RenderTarget { book, filling, files, split: None, data_sheets: 0 };
+        let mut run = RenderTarget { book, filling, files, split: None, data_sheets: 0, text_columns: Vec::new() };
         let added = self.add_all(inputs, &mut run);
         // The places in a spec are its own, and its errors have come by its end.
         let locate = if run.data_sheets > 0 { data::at_setting } else { std::convert::identity };
         added.map_err(locate)?;
-        let (template, split) = (run.filling.template.take(), run.split.take());
-        let book = run.into_book();
-        let mut finished = match split {
-            Some(_) => Finished { output: (), warnings: book.into_warnings(), sheets: 0, rows: 0 },
-            None => book.finish().map_err(locate)?.map(drop),
-        };
-        if let Some((template, ours)) = template.zip(temporary.into_inner()) {
-            finished.sheets = template.write(ours, &self.settings.options, output).map_err(locate)?;
+        let RenderTarget { book, filling, split, .. } = { run };
+        let (mut finished, job) =
+            (Finished { output: (), warnings: Vec::new(), sheets: 0, rows: 0 }, filling.job.clone());
+        if split.is_some() {
+            finished.warnings = book.into_warnings();
+        } else {
+            let ours = book.finish().map_err(locate)?.map(|_| ());
+            finished = filling.merge(ours, &self.settings.options, output).map_err(locate)?;
         }
         finished.warnings = finished.warnings.into_iter().map(|warning| Warning(locate(warning.0))).collect();
-        Ok((finished, split))
+        Ok((finished, split.map(|split| (split, job))))
     }
 
     fn add_all<'a>(
         &self,
         mut inputs: impl ExactSizeIterator<Item = Result<RawInput<'a>>>,
-        run: &mut RenderTarget<'_>,
+        run: &mut RenderTarget<'_, '_>,
     ) -> Result<()> {
         if let Some(path) = &self.settings.input.template {
-            run.filling.open(crate::input::open::files::open(path)?, &path.display().to_string(), &mut run.book)?;
+            let file = TemplateFile::new(crate::input::open::files::open(path)?, &self.settings.options);
+            run.filling.job.file = Some((file, path.display().to_string()));
+            run.filling.open(&mut run.book)?;
         }
         self.settings.sheets.check_filling(run.filling.template.is_some())?;
         let is_alone = inputs.len() == 1;
         inputs.try_for_each(|input| self.add(input?, is_alone, run))?;
-        // A spec does this itself, before it closes the workbook.
-        let is_open = run.data_sheets > 0 || !is_alone;
-        let Some(template) = run.filling.template.as_mut().filter(|_| is_open) else { return Ok(()) };
-        if self.settings.sheets.into.is_some() && run.data_sheets > 0 {
-            template.end_rows(&mut run.book)?;
-        }
-        template.complete(&mut run.book)
+        if run.split.is_some() { Ok(()) } else { run.filling.close(&mut run.book) }
     }
 
-    fn add(&self, input: RawInput<'_>, is_alone: bool, run: &mut RenderTarget<'_>) -> Result<()> {
+    fn add(&self, input: RawInput<'_>, is_alone: bool, run: &mut RenderTarget<'_, '_>) -> Result<()> {
         let RawInput { name, stem, content, file, piped, frames, progress } = input;
         let opened = match content {
             RawContent::Bytes(reader) => OpenedInput::new(

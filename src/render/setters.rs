@@ -8,12 +8,21 @@ use super::Render;
 use crate::error::{Error, Result};
 use crate::input::{DataOptions, Files};
 use crate::model::block::Overflow;
+use crate::model::cell::Cell;
 use crate::model::column::Total;
 use crate::model::kind::Type;
 use crate::model::options::Options;
 use crate::model::style::NumberFormat;
-use crate::settings::{Format, Settings};
-use crate::spec::Object;
+use crate::settings::{Format, InputSettings, Settings};
+use crate::spec::{Object, named_values};
+use crate::template::NamedValue;
+
+#[derive(Default, serde::Deserialize)]
+#[serde(default)]
+struct ValuesKey<'a> {
+    #[serde(borrow)]
+    values: Option<&'a RawValue>,
+}
 
 impl Settings {
     /// Reads a JSON object with the keys that the C library takes, but for `files`, `name` and `spec`.
@@ -26,8 +35,9 @@ impl Settings {
 
     /// Reads those of the `keys` that are settings.
     pub(crate) fn take(keys: &mut Object<'_>) -> Result<Self> {
+        let values = keys.take::<ValuesKey<'_>>()?.values.map(named_values).transpose()?.unwrap_or_default();
         Ok(Self {
-            input: keys.take()?,
+            input: InputSettings { values, ..keys.take()? },
             data: keys.take()?,
             sheets: keys.take()?,
             dialects: keys.take()?,
@@ -84,6 +94,8 @@ impl Render {
         fill(into: impl Into<String>) => |render| render.settings.sheets.into = Some(into.into());
         /// Keeps the rows that are there, and puts the data after them.
         append(append: bool) => |render| render.settings.sheets.append = append;
+        /// Makes each sheet of data anew in the place of the template's of that name, or adds it.
+        replace(replace: bool) => |render| render.settings.sheets.replace = replace;
         /// The name that the output will have. A template of another kind, such as an .xlsm for an .xlsx, is refused.
         output_name(name: impl Into<String>) => |render| render.output_name = name.into();
         /// Keeps StyleFrame's text that starts with `=` as text.
@@ -94,6 +106,17 @@ impl Render {
         default_style(json: impl Into<String>) => |render| render.settings.dialects.default_style = Some(json.into());
         /// js-xlsx-gen's number format for dates; by default `mm/dd/yyyy`.
         date_format(format: impl Into<String>) => |render| render.settings.dialects.date_format = Some(format.into());
+    }
+
+    /// Says what the template's placeholder `{{name}}` stands for.
+    #[must_use]
+    pub fn value<'a>(mut self, name: impl Into<String>, value: impl Into<Cell<'a>>) -> Self {
+        self.settings.input.values.push(NamedValue {
+            name: name.into(),
+            cell: value.into().into_owned(),
+            is_typed: false,
+        });
+        self
     }
 
     /// Declares the type of a column of data, instead of inferring it.

@@ -11,6 +11,7 @@ use serde_json::value::RawValue;
 pub(crate) use self::sheets::SheetSettings;
 use crate::input::DataOptions;
 use crate::model::options::Options;
+use crate::template::NamedValue;
 
 /// The options of a [`Render`](crate::Render), which are the flags of the command and the keywords of the other
 /// libraries.
@@ -46,6 +47,16 @@ pub(crate) struct InputSettings {
     /// A workbook to fill; with no input, its formulas only get their results.
     #[cfg_attr(feature = "cli", arg(long, value_name = "BOOK.xlsx"))]
     pub template: Option<PathBuf>,
+    /// What the template's placeholder {{NAME}} stands for; may be repeated.
+    #[serde(skip)]
+    #[cfg_attr(feature = "cli", arg(long = "value", value_name = "NAME=TEXT", value_parser = typed_value))]
+    pub values: Vec<NamedValue>,
+}
+
+#[cfg(feature = "cli")]
+fn typed_value(text: &str) -> Result<NamedValue, &'static str> {
+    let (name, text) = text.split_once('=').ok_or("write the placeholder's name, `=` and its value, as in Due=30")?;
+    Ok(NamedValue { name: name.to_owned(), cell: text.to_owned().into(), is_typed: true })
 }
 
 /// What an input is.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Deserializer};
 
 use crate::error::{Error, Result};
-use crate::model::block::{Block, Overflow, SplitBy, TOTAL};
+use crate::model::block::{Block, Overflow, RowsInto, SplitBy, TOTAL};
 use crate::model::column::{Column, Total};
 use crate::model::kind::Type;
 use crate::model::list::one_or_many;
@@ -72,6 +72,9 @@ pub(crate) struct SheetSettings {
     /// Keeps the rows that are there, and puts the data after them.
     #[cfg_attr(feature = "cli", arg(long, requires = "into"))]
     pub append: bool,
+    /// Makes each sheet anew in the place of the template's of that name, or adds it.
+    #[cfg_attr(feature = "cli", arg(long, requires = "template", conflicts_with = "into"))]
+    pub replace: bool,
 }
 
 fn by_column<'de, T: Deserialize<'de>, D: Deserializer<'de>>(input: D) -> Result<Vec<(String, T)>, D::Error> {
@@ -126,13 +129,15 @@ impl SheetSettings {
             (&["overflow"], self.overflow != Overflow::default()),
             (&["into"], self.into.is_some()),
             (&["append"], self.append),
+            (&["replace"], self.replace),
         ];
         all.into_iter().filter(|(_, is_given)| *is_given).map(|(key, _)| key)
     }
 
     /// Refuses the settings that do not go with `into`.
     pub(crate) fn check_filling(&self, has_template: bool) -> Result<()> {
-        let is_of_look = |key: &&[&str]| !matches!(key[0], "types" | "where" | "sort" | "combine" | "into" | "append");
+        let is_of_look =
+            |key: &&[&str]| !matches!(key[0], "types" | "where" | "sort" | "split_by" | "combine" | "into" | "append");
         match (&self.into, self.given().find(is_of_look)) {
             (None, _) if self.append => Err(Error::conflict("nothing says where the rows go").advise("set", "into")),
             (Some(_), _) if !has_template => {
@@ -166,6 +171,9 @@ impl SheetSettings {
         }
         if self.overflow != Overflow::default() {
             block.overflow = self.overflow;
+        }
+        if let Some(target) = self.into.clone() {
+            block.into = Some(RowsInto { target, append: self.append });
         }
         block.types.extend(self.types.iter().cloned());
         block.sort.0.extend(self.sort.iter().cloned());

@@ -26,6 +26,8 @@ pub(super) struct SpecRows {
     pub others: Vec<String>,
     /// The columns whose numbers summaries read.
     pub summed: Vec<String>,
+    /// The fields that a template formats as text.
+    pub texts: Vec<String>,
 }
 
 pub(super) struct SpecSources<'a, 'r> {
@@ -34,8 +36,6 @@ pub(super) struct SpecSources<'a, 'r> {
     pub grants: SourceAccess<'a, 'r>,
     /// Whether a formula, a chart or a summary anywhere in the workbook may read a source's columns.
     pub may_read_columns: bool,
-    /// While rows go into a template, the columns that it declares to be text.
-    pub text_columns: Vec<String>,
 }
 
 impl<'r> SpecSources<'_, 'r> {
@@ -74,7 +74,7 @@ impl<'r> SpecSources<'_, 'r> {
                 .calculating(calculated.clone())
                 .regrouped(is_regrouped)
                 .among(survey.clone())
-                .keeping_text(self.text_columns.clone());
+                .keeping_text(rows.texts.clone());
             if files.len() == 1 {
                 check_columns(&block, &data).within(&rows.origin)?;
             }
@@ -93,12 +93,17 @@ impl<'r> SpecSources<'_, 'r> {
 }
 
 impl Sources for SpecSources<'_, '_> {
+    fn keep_text(&mut self, source: usize, fields: Vec<String>) {
+        self.all[source].texts = fields;
+    }
+
     fn feed(&mut self, source: usize, mut block: Block, sink: &mut dyn BlockSink) -> Result<()> {
         let empty = SpecRows {
             rows: BlockRows::Inline(Vec::new()),
             origin: String::new(),
             others: Vec::new(),
             summed: Vec::new(),
+            texts: Vec::new(),
         };
         let rows = std::mem::replace(&mut self.all[source], empty);
         block.asked_for = super::upgrade::wrapper_keys(&block, &rows.others);

@@ -17,6 +17,9 @@ pub(super) fn add_settings(plan: &mut Plan, settings: &SheetSettings) -> Result<
         );
     }
     plan.keeps_look = settings.plain;
+    for planned in &mut plan.sheets {
+        planned.sheet.replace |= settings.replace;
+    }
     for (planned, name) in plan.sheets.iter_mut().zip(&settings.names) {
         planned.sheet.name = Some(name.clone());
     }
@@ -28,7 +31,11 @@ pub(super) fn add_settings(plan: &mut Plan, settings: &SheetSettings) -> Result<
         [only] => {
             let block = settings.summary(only.sheet.name.get_or_insert_with(|| "Data".to_owned()));
             let blocks = vec![PlannedBlock { block, rank: 0, origin: "summary_by".to_owned(), rows: Rows::none() }];
-            Ok(Some(PlannedSheet { sheet: Sheet::new("Summary"), origin: String::new(), blocks }))
+            Ok(Some(PlannedSheet {
+                sheet: Sheet { replace: settings.replace, ..Sheet::new("Summary") },
+                origin: String::new(),
+                blocks,
+            }))
         }
         _ => Err(Error::conflict("this sums up one sheet").at_settings(&["summary_by"])),
     }

@@ -24,6 +24,10 @@ pub(super) struct Spec<'a> {
     #[serde(borrow, default)]
     #[cfg_attr(test, schemars(with = "Vec<super::schema::SheetSchema>"))]
     pub sheets: Vec<&'a RawValue>,
+    /// What the template's placeholders, such as `{{Customer}}`, stand for.
+    #[serde(default)]
+    #[cfg_attr(test, schemars(with = "Option<std::collections::BTreeMap<String, super::schema::CellSchema>>"))]
+    pub values: Option<&'a RawValue>,
     /// Styles by name.
     #[serde(default)]
     #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, Styling>"))]
@@ -57,10 +61,8 @@ pub(super) struct SheetKeys<'a> {
     /// Several blocks, instead of the keys of one.
     #[cfg_attr(test, schemars(with = "Option<Vec<super::schema::BlockSchema>>"))]
     pub blocks: Option<Vec<&'a RawValue>>,
-    /// In a sheet of the template, the table that the rows go into, or the first cell of their header.
-    pub into: Option<String>,
-    /// Keeps the rows that are there, and puts the new ones after them.
-    pub append: bool,
+    /// Makes it anew in the place of the template's sheet of this name, or adds it.
+    pub replace: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -77,6 +79,11 @@ pub(super) struct BlockKeys<'a> {
     /// Instead of `rows`: a data file, or a list of them that are appended in order.
     #[cfg_attr(test, schemars(with = "Option<super::schema::SourcesSchema>"))]
     pub source: Option<&'a RawValue>,
+    /// In a sheet of the template: the table that the rows go into, the first cell of their header, or the header and
+    /// the sample rows.
+    pub into: Option<String>,
+    /// Keeps the rows that are there, and puts the new ones after them.
+    pub append: bool,
     /// Rows under the totals, wherever the data ends. Each has cells by the name of their column.
     #[cfg_attr(test, schemars(with = "Vec<std::collections::BTreeMap<String, super::schema::CellSchema>>"))]
     pub footer: Vec<ObjectMembers<&'a RawValue>>,

@@ -36,18 +36,19 @@ pub(crate) use self::set_aside::SetAside;
 use self::skeleton::Skeleton;
 pub(crate) use self::source::SourceAccess;
 use self::source::SpecSource;
-use self::template::SheetKind;
+pub(crate) use self::template::named_values;
 use crate::error::{Error, Kind, Result, Within, path};
 use crate::filling::Filling;
 use crate::input::open::wanted;
 use crate::input::text::stream::Stream;
-use crate::model::block::Block;
+use crate::model::block::{Block, RowsInto};
 use crate::model::limits;
 use crate::model::names::folded;
 use crate::model::reference::Place;
 use crate::model::sheet::Sheet;
 use crate::model::summary::{Summary, SummedRows};
 use crate::plan::{FileSplit, Plan, PlannedBlock, PlannedSheet, Rows};
+use crate::template::TemplateFile;
 use crate::workbook::Book;
 
 /// The JSON Schema of a spec, generated from the types that parse one.
@@ -78,7 +79,7 @@ pub(crate) fn render(
     let mut skeleton = Skeleton::read(&mut stream, &aside).map_err(|error| error.in_file(&name))?;
     stream.take_warnings().into_iter().try_for_each(|warning| book.warn(warning))?;
     let rows = std::mem::take(&mut skeleton.rows);
-    let sources = SpecSources { all: Vec::new(), aside, grants, may_read_columns: false, text_columns: Vec::new() };
+    let sources = SpecSources { all: Vec::new(), aside, grants, may_read_columns: false };
     let rendered = SpecRenderer { skeleton: &skeleton, rows, sources, filling, book }.render(files);
     // An error with a file is about a source, and an I/O error without a path is not about the spec.
     let locate = move |error: Error| match error.location() {
@@ -96,62 +97,65 @@ pub(crate) fn render(
 
 impl SpecRenderer<'_, '_, '_, '_> {
     fn render(mut self, files: &str) -> Result<Option<FileSplit>> {
-        let Spec { template, mut sheets, styles, names, properties, formats, .. } = parse(&self.skeleton.text)?;
+        let Spec { template, values, mut sheets, styles, names, properties, formats, .. } = parse(&self.skeleton.text)?;
         if let Some(path) = template.filter(|_| self.filling.template.is_none()) {
             let file = self.sources.grants.files.open_template(&path).within("template")?;
-            self.filling.open(file, &path, self.book)?;
+            self.filling.job.file = Some((TemplateFile::new(file, self.book.options()), path));
+            self.filling.open(self.book)?;
         }
+        // Those of the settings come last, and win.
+        self.filling.job.values.splice(..0, values.map(named_values).transpose()?.unwrap_or_default());
         if sheets.is_empty() && self.filling.template.is_none() {
             return Err(Error::invalid("a workbook needs at least one sheet").within("sheets"));
         }
-        let (mut plan, mut kinds) =
-            (Plan { styles: styles.0, properties, formats, names: names.0, ..Plan::default() }, Vec::new());
+        let mut plan = Plan { styles: styles.0, properties, formats, names: names.0, ..Plan::default() };
         // Sorted, since the order of keys never changes the result.
         plan.names.sort();
         for (index, raw) in sheets.iter().enumerate() {
             let origin = format!("sheets[{index}]");
-            let (sheet, blocks, kind) = self.read_sheet(raw, &origin).within(&origin)?;
+            let (sheet, blocks) = self.read_sheet(raw, &origin).within(&origin)?;
             plan.sheets.push(PlannedSheet { sheet, origin, blocks });
-            kinds.push(kind);
         }
         if let Some(settings) = self.sources.grants.data_sheets
             && let Some(summary) = frames::add_settings(&mut plan, settings)?
         {
             plan.sheets.insert(0, summary);
-            kinds.insert(0, SheetKind::New);
+
             sheets.insert(0, RawValue::NULL);
         }
         let file_column = plan.file_column(files);
-        self.note_wanted_fields(&plan, file_column.as_deref().map(|column| (column, files)));
+        let words = self
+            .filling
+            .template
+            .as_mut()
+            .filter(|_| file_column.is_some())
+            .map(|template| template.words())
+            .transpose()?;
+        self.note_wanted_fields(&plan, file_column.as_deref().map(|column| (column, files)), words.unwrap_or_default());
         if let Some(column) = file_column {
-            self.filling.refuse_template()?;
+            self.filling.foresee(&plan.sheets, &mut self.sources)?;
             for (planned, raw) in plan.sheets.iter_mut().zip(sheets) {
                 self.complete_design(planned, raw)?;
             }
             return FileSplit::of_plan(plan, column, self.book.options().clone(), &mut self.sources).map(Some);
         }
+        self.filling.plan_rounds(&plan.sheets)?;
         self.book.drive(&mut self.sources, |driver, _| driver.start_plan(&plan, &plan.sheets))?;
-        for ((mut planned, kind), raw) in plan.sheets.into_iter().zip(kinds).zip(sheets) {
-            match kind {
-                SheetKind::New => {
-                    self.complete_design(&mut planned, raw)?;
-                    self.book.drive(&mut self.sources, |driver, feed| driver.write_sheet(planned, feed))?;
-                }
-                SheetKind::OfTemplate(into) => self.change_sheet(planned, into)?,
-            }
+        for (mut planned, raw) in plan.sheets.into_iter().zip(sheets) {
+            self.complete_design(&mut planned, raw)?;
+            self.filling.write_sheet(planned, &mut self.sources, self.book)?;
         }
         self.book.drive(&mut self.sources, |driver, feed| driver.write_postponed(feed))?;
-        self.filling.template.iter_mut().try_for_each(|template| template.complete(self.book))?;
-        self.book.close().map(|()| None)
+        self.filling.close(self.book).map(|()| None)
     }
 
     /// Tells each source of the fields that something else than its block's columns wants. `files` has the column that
-    /// makes a file for each value, and their path.
-    fn note_wanted_fields(&mut self, plan: &Plan, files: Option<(&str, &str)>) {
+    /// makes a file for each value, and their path. `words` are those of the template's placeholders.
+    fn note_wanted_fields(&mut self, plan: &Plan, files: Option<(&str, &str)>, words: Vec<String>) {
         let blocks = || plan.sheets.iter().flat_map(|planned| &planned.blocks).map(|planned| &planned.block);
         let in_files = files.map_or(Vec::new(), |(column, path)| {
             let of_sheets = plan.sheets.iter().flat_map(wanted::placeholder_words);
-            of_sheets.chain(wanted::words_in(path)).chain([column.to_owned()]).collect()
+            of_sheets.chain(wanted::words_in(path)).chain([column.to_owned()]).chain(words).collect()
         });
         let is_only_data = |PlannedBlock { block, rows, .. }: &PlannedBlock| {
             matches!(rows, &Rows::Source(source) if matches!(self.sources.all[source].rows, BlockRows::Sources(_)))
@@ -191,6 +195,9 @@ impl SpecRenderer<'_, '_, '_, '_> {
     /// Adds what depends on a sheet's frames, which are started no sooner than need be, since their connection may allow
     /// only one open result.
     fn complete_design(&mut self, planned: &mut PlannedSheet, raw: &RawValue) -> Result<()> {
+        if self.filling.changes(&planned.sheet, &planned.blocks) {
+            return Ok(());
+        }
         frames::add_look(raw, planned, &mut self.sources)?;
         let sizes_matter = planned.blocks.iter().skip(1).any(|later| later.block.at.is_some());
         let outline = |PlannedBlock { block, rows, .. }: &PlannedBlock| {
@@ -218,14 +225,14 @@ impl SpecRenderer<'_, '_, '_, '_> {
         Ok(())
     }
 
-    fn read_sheet(&mut self, raw: &RawValue, origin: &str) -> Result<(Sheet, Vec<PlannedBlock>, SheetKind)> {
+    fn read_sheet(&mut self, raw: &RawValue, origin: &str) -> Result<(Sheet, Vec<PlannedBlock>)> {
         let mut object = Object::new(raw)?;
         let keys = object.keys();
-        let (SheetKeys { cells, charts, blocks, into, append }, mut sheet) = (object.take()?, object.take::<Sheet>()?);
+        let (SheetKeys { cells, charts, blocks, replace }, mut sheet) = (object.take()?, object.take::<Sheet>()?);
         for (index, raw) in charts.into_iter().enumerate() {
             sheet.charts.push(upgrade::chart(raw).within(format_args!("charts[{index}]"))?);
         }
-        let kind = self.sheet_kind(&keys, &sheet, into.map(|into| (into, append)))?;
+        sheet.replace = replace;
         for (place, raw) in cells.0 {
             let key = format!("cells.{place}");
             sheet.cells.push((place, self.read_cell(raw, origin, &key)?));
@@ -235,21 +242,37 @@ impl SpecRenderer<'_, '_, '_, '_> {
                 .load(|path| read_image(self.sources.grants.files.open(path)?))
                 .within(format_args!("images[{index}]"))?;
         }
-        let Some(blocks) = blocks else { return Ok((sheet, vec![self.read_block(object, origin.to_owned())?], kind)) };
+        let Some(listed) = blocks else {
+            let blocks = vec![self.read_block(object, origin.to_owned())?];
+            if self.filling.changes(&sheet, &blocks) {
+                self.check_template_keys(&keys, Some(&blocks[0].block))?;
+            }
+            return Ok((sheet, blocks));
+        };
         if let Some(key) = object.first_left().map(str::to_owned) {
             self.read_block(object, origin.to_owned())?;
             return Err(Error::conflict(format!("a sheet with `blocks` has its `{key}` inside those")).within(key));
         }
-        let blocks = blocks.into_iter().enumerate().map(|(index, raw)| {
+        let (mut blocks, mut own_keys) = (Vec::new(), Vec::new());
+        for (index, raw) in listed.into_iter().enumerate() {
             let key = format!("blocks[{index}]");
-            Object::new(raw).and_then(|object| self.read_block(object, path(origin, &key))).within(key)
-        });
-        Ok((sheet, blocks.collect::<Result<_>>()?, kind))
+            let object = Object::new(raw).within(&key)?;
+            own_keys.push((object.keys(), key.clone()));
+            blocks.push(self.read_block(object, path(origin, &key)).within(key)?);
+        }
+        if self.filling.changes(&sheet, &blocks) {
+            self.check_template_keys(&keys, None)?;
+            for (planned, (keys, key)) in blocks.iter().zip(own_keys) {
+                self.check_template_keys(&keys, Some(&planned.block)).within(key)?;
+            }
+        }
+        Ok((sheet, blocks))
     }
 
     fn read_block(&mut self, mut object: Object<'_>, origin: String) -> Result<PlannedBlock> {
         let summary = object.get("summary");
-        let (mut block, BlockKeys { title, rows, source, footer }) = (object.take::<Block>()?, object.take()?);
+        let (mut block, BlockKeys { title, rows, source, into, append, footer }) =
+            (object.take::<Block>()?, object.take()?);
         object.finish()?;
 
         block.titles.extend(title.map(|raw| self.read_cell(raw, &origin, "title")).transpose()?);
@@ -259,7 +282,10 @@ impl SpecRenderer<'_, '_, '_, '_> {
             };
             block.footer.push(row.0.into_iter().map(read).collect::<Result<_>>()?);
         }
-        block.is_sourced = source.is_some();
+        if append && into.is_none() {
+            return Err(Error::conflict("this needs `into`").within("append"));
+        }
+        (block.is_sourced, block.into) = (source.is_some(), into.map(|target| RowsInto { target, append }));
         let rows = match (block.summary.as_mut().map(|summary| &mut summary.of), summary) {
             (Some(_), _) if rows.is_some() || source.is_some() => {
                 let message = "a block with a `summary` takes neither `rows` nor a `source`; its `of` may have them";
@@ -299,7 +325,7 @@ impl SpecRenderer<'_, '_, '_, '_> {
             (None, Some(raw)) => BlockRows::Sources(SpecSource::list(raw)?),
             (None, None) => BlockRows::Inline(Vec::new()),
         };
-        self.sources.all.push(SpecRows { rows, origin, others: Vec::new(), summed: Vec::new() });
+        self.sources.all.push(SpecRows { rows, origin, others: Vec::new(), summed: Vec::new(), texts: Vec::new() });
         Ok(Rows::Source(self.sources.all.len() - 1))
     }
 

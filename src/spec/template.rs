@@ -1,78 +1,54 @@
-//! The sheets of a spec that change those of a template.
+//! The keys of a spec that are about its template.
 
-use super::SpecRenderer;
-use crate::error::{Error, Result, path};
-use crate::model::sheet::Sheet;
-use crate::plan::{PlannedBlock, PlannedSheet};
+use serde_json::value::RawValue;
 
-const KEYS: [&str; 4] = ["name", "cells", "ranges", "freeze"];
-const KEYS_OF_ROWS: [&str; 7] = ["into", "append", "rows", "source", "columns", "where", "sort"];
+use super::json::parse;
+use super::object::ObjectMembers;
+use super::{SpecRenderer, cell};
+use crate::error::{Error, Result, Within};
+use crate::model::block::Block;
+use crate::template::NamedValue;
 
-pub(super) enum SheetKind {
-    New,
-    /// With where its rows go, and whether they follow those that are there.
-    OfTemplate(Option<(String, bool)>),
+const SHEET_KEYS: [&str; 6] = ["name", "cells", "ranges", "freeze", "blocks", "replace"];
+const KEYS_OF_ROWS: [&str; 8] = ["into", "append", "rows", "source", "columns", "where", "sort", "split_by"];
+
+pub(crate) fn named_values(raw: &RawValue) -> Result<Vec<NamedValue>> {
+    let read = |(name, raw): (String, &RawValue)| {
+        let (cell, _) = cell::single(raw).within(&name)?;
+        Ok(NamedValue { name, cell, is_typed: false })
+    };
+    parse::<ObjectMembers<_>>(raw.get())
+        .and_then(|members| members.0.into_iter().map(read).collect::<Result<_>>())
+        .within("values")
 }
 
 impl SpecRenderer<'_, '_, '_, '_> {
-    /// Refuses the keys that cannot work on a sheet of that kind.
-    pub(super) fn sheet_kind(&self, keys: &[String], sheet: &Sheet, into: Option<(String, bool)>) -> Result<SheetKind> {
-        let template = self.filling.template.as_ref();
-        let is_known = template.zip(sheet.name.as_ref()).is_some_and(|(template, name)| template.has_sheet(name));
+    /// Refuses the `keys` that cannot work on a sheet of the template. They are that sheet's, or those of its `block`.
+    pub(super) fn check_template_keys(&self, keys: &[String], block: Option<&Block>) -> Result<()> {
         let refuse = |key: &str, why: &str| Err(Error::conflict(why).within(key));
-        match &into {
-            Some(_) if template.is_none() => {
-                return refuse("into", "only a spec with a `template` has rows to go into");
-            }
-            None if keys.iter().any(|key| key == "append") => return refuse("append", "this needs `into`"),
-            None if !is_known => return Ok(SheetKind::New),
-            _ => {}
+        let has_into = block.is_some_and(|block| block.into.is_some());
+        if has_into && keys.iter().any(|key| key == "replace") {
+            return refuse("replace", "a sheet is either replaced, or gets rows `into` it");
+        } else if has_into && self.filling.template.is_none() {
+            return refuse("into", "only a spec with a `template` has rows to go into");
         }
-        for key in keys.iter().filter(|key| !KEYS.contains(&key.as_str())) {
-            match (KEYS_OF_ROWS.contains(&key.as_str()), &into) {
-                (true, Some(_)) => {}
-                (true, None) => {
-                    return refuse(
-                        key,
-                        "the template has this sheet, so its rows need `into`: a table, or a header's first cell",
-                    );
-                }
-                (false, _) => return refuse(key, "this key cannot work on a sheet of the template"),
+        for key in keys.iter().filter(|key| !SHEET_KEYS.contains(&key.as_str())) {
+            if !KEYS_OF_ROWS.contains(&key.as_str()) {
+                return refuse(key, "this key cannot work on a sheet of the template, unless it has `replace`");
+            } else if !has_into {
+                return refuse(
+                    key,
+                    "the template has this sheet, so its rows need `into`: a table, or a header's first cell",
+                );
             }
         }
-        Ok(SheetKind::OfTemplate(into))
-    }
-
-    pub(super) fn change_sheet(
-        &mut self,
-        PlannedSheet { sheet, origin, blocks }: PlannedSheet,
-        into: Option<(String, bool)>,
-    ) -> Result<()> {
-        let Some(template) = &mut self.filling.template else { return Ok(()) };
-        let is_designed = |block: &PlannedBlock| {
-            block
-                .block
-                .listed_columns()
-                .any(|column| column.formula.is_some() || column.total.is_some() || column.style.is_some())
-        };
-        if blocks.iter().any(is_designed) {
-            let message =
-                "the template gives its columns their look, formulas and totals; these only name and type the data";
-            return Err(Error::conflict(message).within(path(&origin, "columns")));
+        let mut columns = block.into_iter().flat_map(Block::listed_columns);
+        if columns.any(|column| column.formula.is_some() || column.total.is_some() || column.style.is_some()) {
+            return refuse(
+                "columns",
+                "the template gives its columns their look, formulas and totals; these only name and type the data",
+            );
         }
-        if let Some((into, append)) = into {
-            template.start_rows(sheet.name.as_deref(), &into, append, path(&origin, "into"), self.book)?;
-            let blocks = blocks.into_iter().map(|listed| PlannedBlock { block: listed.block.for_template(), ..listed });
-            self.sources.text_columns = template.text_columns();
-            self.book.drive(&mut self.sources, |driver, feed| driver.write_blocks(blocks.collect(), feed))?;
-            self.sources.text_columns.clear();
-            self.filling.template.iter_mut().try_for_each(|template| template.end_rows(self.book))?;
-        }
-        let is_blank = sheet.cells.is_empty() && sheet.ranges.is_empty() && sheet.freeze == crate::Freeze::None;
-        self.filling
-            .template
-            .as_mut()
-            .filter(|_| !is_blank)
-            .map_or(Ok(()), |template| template.change(sheet, origin, self.book))
+        Ok(())
     }
 }

@@ -9,6 +9,8 @@ use crate::calculation::Scalar;
 use crate::engine::rows::{ChunkOptions, FormulaRun, PackedRows, SheetRows, WrittenChunk};
 use crate::engine::strings::StringReader;
 use crate::error::Result;
+use crate::formula::Formula;
+use crate::formula::tree::ArrayMark;
 use crate::model::value::{PackedF64, Span, Value};
 use crate::package::spool::Spooled;
 
@@ -17,7 +19,19 @@ pub(crate) struct StoredChunk {
     pub rows: Range<u32>,
     /// No XML of it is longer.
     pub(super) bytes: u64,
+    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a template asks"))]
+    pub(super) content: ChunkContent,
     form: ChunkForm,
+}
+
+/// How much of a chunk a template has to look at, from the least.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum ChunkContent {
+    Values,
+    /// Formulas over their own sheet that all have their results.
+    Results,
+    /// Hidden rows, arrays, or formulas that name anything or lack a result.
+    Other,
 }
 
 #[derive(Clone)]
@@ -54,6 +68,14 @@ impl ChunkJob {
     /// `flaws` has the formulas that are left without a result.
     pub(super) fn write(self, rows: &mut SheetRows, mut flaws: Flaws) -> Result<ChunkOutcome> {
         let Self { sheet, options, kept, is_readable } = self;
+        let is_simple = |formula: &Formula| formula.mark == ArrayMark::Plain && !formula.names_anything();
+        let content = match rows.formulas().next() {
+            _ if flaws.has(|_| true) || rows.hidden().next().is_some() || !rows.formulas().all(is_simple) => {
+                ChunkContent::Other
+            }
+            Some(_) => ChunkContent::Results,
+            None => ChunkContent::Values,
+        };
         rows.each_error(|place, error| flaws.add_error(sheet, place, error));
         let packed = match kept.is_empty() {
             true => None,
@@ -61,13 +83,18 @@ impl ChunkJob {
         };
         let (span, written) = (rows.span().unwrap_or_default(), options.write(rows)?);
         let (xml, kept) = (is_readable.then(|| written.xml.clone()), packed.map(|packed| Arc::new((packed, kept))));
-        let chunk = StoredChunk { rows: span, bytes: written.length, form: ChunkForm::Written { xml, kept } };
+        let chunk = StoredChunk { rows: span, bytes: written.length, content, form: ChunkForm::Written { xml, kept } };
         Ok(ChunkOutcome { chunk, written: Some(written), flaws })
     }
 
     pub(super) fn defer(self, rows: &mut SheetRows) -> Result<ChunkOutcome> {
         let form = ChunkForm::Deferred((rows.pack(|_| true, &self.options.spool)?, rows.formula_runs()).into());
-        let chunk = StoredChunk { rows: rows.span().unwrap_or_default(), bytes: rows.tight_xml_bound() as u64, form };
+        let chunk = StoredChunk {
+            rows: rows.span().unwrap_or_default(),
+            bytes: rows.tight_xml_bound() as u64,
+            content: ChunkContent::Other,
+            form,
+        };
         rows.clear();
         Ok(ChunkOutcome { chunk, written: None, flaws: Flaws::default() })
     }

@@ -34,6 +34,9 @@ impl ColumnsToLoad {
     /// `None` if the columns need more than `room` bytes. Those that are streamed out and gone are absent.
     pub(super) fn run(self, sheet: &StoredSheet, engine: &Engine, room: &mut usize) -> Result<Option<SheetCells>> {
         let Self { rows, mut columns, programs, knows_spills } = self;
+        if sheet.is_stand_in {
+            return Ok(Some(SheetCells::new(0..0, COLUMNS)));
+        }
         let foreseen = sheet.foreseen.as_ref();
         let end = match foreseen.and_then(SheetRows::span) {
             _ if sheet.has_all_rows => ROWS,

@@ -28,7 +28,7 @@ use self::flaws::Flaws;
 use self::load::ColumnsToLoad;
 use self::programs::{Demand, Demands, Programs};
 #[cfg(feature = "render")]
-pub(crate) use self::relocated::RelocatedRows;
+pub(crate) use self::relocated::{RelocatedRows, WrittenRows};
 use self::settle::{Attempt, Settlement};
 pub(crate) use self::sheet::StoredSheet;
 use crate::calculation::{Program, SheetCells};
@@ -134,9 +134,9 @@ impl Store {
         let (sheet, mut options) = (&mut self.sheets[id.0], around.engine.chunk_options(around.styles));
         sheet.held.join_to(&mut rows, span, around.engine)?;
         if let Some(relocation) = &mut sheet.relocation {
-            rows.relocate(relocation)?;
+            rows.relocate(relocation, around.styles)?;
             // The template has its own widths, so any measure will do.
-            options.measures = vec![options.measures[0]; relocation.xf_end()].into();
+            options.measures = vec![options.measures[0]; around.styles.measures().len()].into();
         }
         sheet.take_note_of(&rows);
         let (is_streamed, is_small) = (around.engine.options.stream, rows.is_small());
@@ -189,7 +189,10 @@ impl Store {
         Surroundings { engine, directory, .. }: &mut Surroundings<'_>,
     ) -> Result<Option<FirstTry>> {
         let (sheet, span, mut runs) = (&self.sheets[index], rows.span().unwrap_or_default(), rows.formula_runs());
-        let is_calculated = engine.options.calculate != Calculate::None || sheet.relocation.is_some();
+        if sheet.relocation.as_ref().is_some_and(|relocation| relocation.has_formulas) {
+            return Ok(None);
+        }
+        let is_calculated = engine.options.calculate != Calculate::None && !sheet.is_stand_in;
         let (certain, may_defer) = (sheet.columns_without_spills(span.end), is_readable && sheet.relocation.is_none());
         let may_be_filled = is_calculated && certain < COLUMNS && !engine.options.stream;
         runs.retain(|run| is_calculated || run.formula.awaits_ranges);
@@ -210,8 +213,8 @@ impl Store {
         }
         programs.add_demands(index, &mut demands);
         let own_columns = demands.0.remove(&index).map_or(Vec::new(), |own| own.columns(certain.min(rows.width())));
-        let mut other_sheets = Vec::new();
-        for (other, demand) in demands.0 {
+        let (mut other_sheets, is_relocated) = (sheet.looked_up.clone(), sheet.relocation.is_some());
+        for (other, demand) in demands.0.into_iter().filter(|_| !is_relocated) {
             // A few formulas can as well be deferred, and may then spare loading a sheet twice.
             if !rows.is_small() || !is_readable {
                 self.share(other, &demand, engine)?;

@@ -1,31 +1,56 @@
 //! Rows that were written for a template, and leave the workbook as compressed chunks.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Store;
-use super::chunk::StoredChunk;
+use super::chunk::{ChunkContent, StoredChunk};
 use super::programs::Programs;
-use crate::calculation::ColumnPart;
+use crate::calculation::{ColumnPart, SheetCells};
 use crate::engine::rows::Relocation;
 use crate::engine::strings::StringReader;
 use crate::engine::{Engine, SheetId};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::limits::ROWS;
+use crate::model::options::Calculate;
 use crate::package::archive::Output;
 use crate::package::spool::{self, Spooled};
 use crate::pool::Pool;
 
 pub(crate) struct RelocatedRows {
     pub relocation: Relocation,
+    /// Whether they have links or notes, which stay in our sheet.
+    pub has_annotations: bool,
+
     /// From top to bottom, with no row between them, each with its XML.
     chunks: Vec<(StoredChunk, Spooled)>,
     strings: StringReader,
     pool: Pool,
 }
 
+/// A chunk of a sheet that is added to a template.
+pub(crate) struct WrittenRows {
+    pub span: Range<u32>,
+    pub xml: Spooled,
+    /// Whether nothing in the template can change it.
+    pub is_final: bool,
+}
+
 impl Store {
-    pub(crate) fn relocate(&mut self, id: SheetId, relocation: Relocation) {
+    /// Leaves the sheet, which is settled, without its rows.
+    pub(crate) fn take_written(&mut self, id: SheetId, engine: &mut Engine) -> Vec<WrittenRows> {
+        let stored = self.sheet(id).chunks_in(&(0..ROWS));
+        // A result may rest on a formula that the template calculates again.
+        let are_results_final = engine.options.calculate != Calculate::None
+            && stored.iter().all(|chunk| chunk.content != ChunkContent::Other);
+        let most = if are_results_final { ChunkContent::Results } else { ChunkContent::Values };
+        let written = engine.sheet(id).body.take_chunks().into_iter().zip(stored);
+        written.map(|((span, xml), chunk)| WrittenRows { span, xml, is_final: chunk.content <= most }).collect()
+    }
+
+    pub(crate) fn relocate(&mut self, id: SheetId, relocation: Relocation, looked_up: Vec<(usize, Arc<SheetCells>)>) {
         let sheet = self.sheet(id);
+        sheet.looked_up = looked_up;
         for target in relocation.columns.iter().filter(|target| target.is_read) {
             sheet.keep(target.column);
         }
@@ -39,10 +64,15 @@ impl Store {
         let (stored, part) = (std::mem::take(self.sheet(id)), engine.sheet(id));
         let xml = std::mem::take(&mut part.body).take_chunks().into_iter().map(|(_, xml)| xml);
         let chunks = stored.chunks_in(&(0..ROWS)).into_iter().zip(xml).collect();
-        let relocation = stored.relocation.filter(|_| part.tail.links.is_empty() && part.notes.count == 0);
-        let relocation =
-            relocation.ok_or_else(|| Error::conflict("rows that go into a template take no links or notes"))?;
-        Ok(RelocatedRows { relocation, chunks, strings: engine.strings.reader(), pool: engine.pool.clone() })
+        let (relocation, has_annotations) =
+            (stored.relocation.unwrap_or_default(), !part.tail.links.is_empty() || part.notes.count > 0);
+        Ok(RelocatedRows {
+            relocation,
+            has_annotations,
+            chunks,
+            strings: engine.strings.reader(),
+            pool: engine.pool.clone(),
+        })
     }
 }
 

@@ -22,6 +22,10 @@ pub(crate) struct StoredSheet {
     pub foreseen: Option<SheetRows>,
     /// Where its rows go into a template.
     pub relocation: Option<Relocation>,
+    /// The template's cells that the formulas of those rows look up, under indexes that no sheet of ours has.
+    pub(super) looked_up: Vec<(usize, Arc<SheetCells>)>,
+    /// Whether it stands for a sheet of a template, whose cells are not at hand.
+    pub is_stand_in: bool,
     /// In the order in which they were done.
     pub(super) chunks: Vec<StoredChunk>,
     pub(super) held: HeldRows,

@@ -22,11 +22,13 @@ pub(super) struct Importer<'a> {
 }
 
 impl Importer<'_> {
-    /// Adds a sheet to `book`, with all that it refers to. Returns the name that its own part is to have.
+    /// Adds a sheet to `book`, with all that it refers to. Returns the name that its own part is to have. It goes at the end,
+    /// or in the place of the one that is `replaced`.
     pub(super) fn sheet(
         &mut self,
         entry: &Element,
         part: &str,
+        replaced: Option<usize>,
         book: &mut Element,
         styles: &mut StyleTable,
     ) -> Result<String> {
@@ -37,7 +39,15 @@ impl Importer<'_> {
         let number = sheets.children().filter_map(|sheet| sheet.number("sheetId")).max().unwrap_or(0).saturating_add(1);
         let mut new = entry.clone().under_prefix(sheets.prefix()).with("sheetId", number);
         new.attributes.retain(|(name, _)| !name.ends_with(":id"));
-        sheets.push(new.with("xmlns:r", RELATIONSHIPS).with("r:id", id));
+        let new = new.with("xmlns:r", RELATIONSHIPS).with("r:id", id);
+        match replaced.and_then(|index| sheets.children_mut().nth(index)) {
+            Some(old) => {
+                // A sheet that was hidden stays so.
+                let kept = old.attributes.iter().filter(|(name, _)| name == "name" || name == "state");
+                *old = kept.fold(new, |new, (name, value)| new.with(name, value));
+            }
+            None => sheets.push(new),
+        }
         Ok(name)
     }
 

@@ -3,7 +3,7 @@
 use super::Template;
 use super::element::Element;
 use super::pivots::PivotCache;
-use super::sheet_xml::TemplateSheetReader;
+
 use crate::error::{Error, Kind, Result, excerpt, plain};
 use crate::model::reference::{Area, cell_name};
 use crate::workbook::Book;
@@ -14,9 +14,9 @@ impl Template {
         let names: Vec<String> = book.directory().sheet_names().map(str::to_owned).collect();
         for name in names.iter().filter(|name| !self.is_scratch(name)) {
             if let Some(index) = self.sheet(name) {
-                if self.changes.iter().all(|change| change.sheet != index) {
+                if self.sheets[index].replaced.is_none() {
                     let error = Error::conflict(format!("the template has a sheet `{}` already", excerpt(name)));
-                    let lead = "give the new one another name, or to put the rows in it, set";
+                    let lead = "give the new one another name, have it replace that one, or to put the rows in it, set";
                     return Err(error.advise_value(
                         lead,
                         "into",
@@ -49,7 +49,7 @@ impl Template {
         for cache in PivotCache::all(&mut self.package, &self.book, &sheets)? {
             for &(sheet, _) in cache.tables.iter().filter(|_| cache.is_touched(is_changed)) {
                 let (name, part) = sheets[sheet];
-                if is_protected(&TemplateSheetReader::new(&mut self.package.reader, part)?.only(0..0)?.1) {
+                if is_protected(&self.package.sheets.reader(part)?.only(0..0)?.1) {
                     let message = format!(
                         "the pivot table on `{}` cannot refresh while that sheet is protected; unprotect it and refresh",
                         excerpt(name)

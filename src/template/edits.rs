@@ -5,7 +5,7 @@ use super::element::Element;
 use super::moves::Growth;
 use super::package::Package;
 use super::rows::{Edit, MergedSheet, RowSources};
-use super::sheet_xml::{RowCellXml, TemplateSheetReader, TemplateStrings, stored_text};
+use super::sheet_xml::{RowCellXml, TemplateStrings, stored_text};
 use super::styles::{Layer, StyleTable};
 use super::tables::TemplateTable;
 use crate::calculation::Scalar;
@@ -25,8 +25,7 @@ pub(super) fn read(
         |place: Place, why: &str| Err(Error::conflict(why).within(format_args!("{}.cells.{place}", change.origin)));
     let own = plan.fill.as_ref().map(|fill| fill.rows.clone());
     let moved = |place: Place| own.as_ref().map_or(Some(place), |rows| rows.place(place));
-    let mut ours = sources.ours.clone();
-    let mut reader = TemplateSheetReader::new(&mut ours, part)?;
+    let mut reader = sources.ours.reader(part)?;
     let mut cells: Vec<(Place, RowCellXml)> = Vec::new();
     while let Some(row) = reader.next()? {
         let index = moved(Place::new(row.index, 0)).map_or(row.index, |place| place.row);
@@ -67,6 +66,11 @@ pub(super) fn read(
             (None, Edit::Style) => continue,
             (None, _) => return refuse(place, "this cell is in a row that the data no longer has"),
         };
+        if let Some(text) = change.texts.get(&place) {
+            let mut others = Element::default();
+            others.push(text.clone());
+            (cell.kind, cell.others) = ("inlineStr", Some(others.into()));
+        }
         if let Some(formula) = &mut cell.formula {
             formula.text = sources.moves.formula(&formula.text, own.as_ref(), Growth::Formula);
             let array = formula.array().and_then(|area| Area::sized(new, area.height(), area.width()));

@@ -78,7 +78,8 @@ impl<'a> XmlReader<'a> {
 
     /// What is at hand of the text that follows. Right after a tag, some of it may be [skipped](Self::skip).
     pub(super) fn ahead(&mut self) -> &[u8] {
-        self.reader.get_mut().get_mut().buffer()
+        // A failure comes again with the next event.
+        self.reader.get_mut().get_mut().fill_buf().unwrap_or_default()
     }
 
     pub(super) fn skip(&mut self, length: usize) {

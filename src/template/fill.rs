@@ -1,21 +1,19 @@
 //! Rows of data on their way into a sheet.
 
 use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
 use super::RowTarget;
 use super::looks::Looks;
 use super::moves::RowMove;
-use super::pattern::{SampleFormulas, SamplePattern};
-use super::results::for_any_row;
-use super::sheet_xml::{CellFormula, XmlRow};
+use super::pattern::SamplePattern;
+use super::sheet_xml::XmlRow;
 use super::survey::{SheetSurvey, across};
 use crate::engine::rows::{Relocation, RowFormat, TargetColumn, TargetContent};
 use crate::engine::styles::Xf;
 use crate::error::{Error, Kind, Result, excerpt};
-use crate::formula::tree::{ArrayMark, Expr, RowIndex, SheetName};
-use crate::formula::{Formula, KnownNames, Placement, RowText, Scope};
+use crate::formula::Formula;
 use crate::model::reference::{Area, Place};
-use crate::read::strings::unescape;
 use crate::store::RelocatedRows;
 
 /// Where rows are to go, while they are being written.
@@ -24,6 +22,10 @@ pub(super) struct PlannedFill {
     pub target: RowTarget,
     pub origin: String,
     pub survey: SheetSurvey,
+    /// The name of our sheet for them.
+    pub scratch_name: String,
+    /// The template's cells that the engine calculates with, each with its sheet.
+    pub looked_up: Vec<(usize, Area)>,
 }
 
 /// How new rows go into a sheet.
@@ -37,27 +39,35 @@ pub(super) struct RowFill {
     pub data: RelocatedRows,
     /// Whether the XML of `data` lacks nothing.
     pub is_complete: bool,
+    pub scratch_name: String,
+    pub looked_up: Vec<(usize, Area)>,
 }
 
 impl PlannedFill {
-    /// With `calculates`, the engine writes the formulas too, if it can do them all.
-    pub(super) fn relocation(&self, looks: &Looks, free_xf: usize, is_1904: bool, calculates: bool) -> Relocation {
-        let SheetSurvey { pattern, header, totals, start, .. } = &self.survey;
-        let takes_formulas =
-            calculates && !is_1904 && pattern.formulas.iter().all(|formula| self.row_formula(formula).is_some());
-        let xf = |style: u32| Xf(if (style as usize) < free_xf { style as u16 } else { 0 });
+    /// The engine writes the pattern's formulas too, if it is given them all as `formulas`, by column. `xfs` counts the
+    /// template's cell formats.
+    pub(super) fn relocation(
+        &self,
+        looks: &Looks,
+        xfs: usize,
+        is_1904: bool,
+        formulas: &[(u16, Arc<Formula>)],
+    ) -> Relocation {
+        let SheetSurvey { pattern, header, totals, start, bound, .. } = &self.survey;
+        let xf = |style: u32| Xf(if (style as usize) < xfs { style as u16 } else { 0 });
         let extents: Vec<_> =
             self.extents().map(|(needs, own)| (needs, self.survey.has_anything_beside(&own), own)).collect();
         let target = |column: u16| {
             let (needs, ..) = extents.iter().find(|(_, is_hemmed_in, own)| own.contains(&column) || !is_hemmed_in)?;
             let styles = pattern.looks.each_ref().map(|look| look.cell(column).map_or(0, |cell| cell.style));
-            let content = pattern.formula(column).map_or(TargetContent::Blank, |formula| {
-                let own = self.row_formula(formula).filter(|_| takes_formulas);
-                own.map_or(TargetContent::LaterFormula, |formula| TargetContent::Formula(formula.into()))
+            let content = pattern.formula(column).map_or(TargetContent::Blank, |_| {
+                let own = formulas.iter().find(|(own, _)| *own == column);
+                own.map_or(TargetContent::LaterFormula, |(_, formula)| TargetContent::Formula(formula.clone()))
             });
             Some(TargetColumn {
                 column,
                 names: header.names(column).to_vec(),
+                bound: bound.iter().find(|(own, _)| *own == column).map(|(_, field)| field.clone()),
                 has_position: header.columns().contains(&column),
                 needs: *needs,
                 xfs: styles.map(xf),
@@ -85,7 +95,6 @@ impl PlannedFill {
             row_formats: if has_whole_rows { pattern.looks.each_ref().map(row_format) } else { Default::default() },
             columns: pattern.looks[0].cells.iter().filter_map(|cell| target(cell.column)).collect(),
             is_1904,
-            free_xf,
             ..Relocation::default()
         }
     }
@@ -98,50 +107,9 @@ impl PlannedFill {
         [(0, header.columns())].into_iter().chain(wider)
     }
 
-    /// The formula for any row, if it reads nothing but that row's data.
-    fn row_formula(&self, formula: &SampleFormulas) -> Option<Formula> {
-        let CellFormula { text, element } = formula.cell.formula.as_deref().filter(|_| formula.first.is_none())?;
-        let header = &self.survey.header;
-        if element.get("t").is_some() || text.contains('{') || unescape(text) != **text {
-            return None;
-        }
-        let stored = for_any_row(text, formula.row);
-        let this_row =
-            if let RowTarget::Table(name) = &self.target { format!("{name}[[#This Row],[") } else { "[@[".to_owned() };
-        let outside_quotes = |(index, piece): (usize, &str)| {
-            if index % 2 == 0 { piece.replace(&this_row, "[@[") } else { piece.to_owned() }
-        };
-        let own = stored.split('"').enumerate().map(outside_quotes).collect::<Vec<_>>().join("\"");
-        let column_of = |name: &str| {
-            let found = header.columns().find(|&column| header.names(column).iter().any(|own| own == name));
-            found.ok_or_else(|| Error::unknown("column", name, []))
-        };
-        let scope = Scope { placement: Placement::Cell, column_of: Some(&column_of), names: &KnownNames::default() };
-        let formula = Formula::compile(&own, scope).ok()?;
-        let mut is_own = formula.mark == ArrayMark::Plain && !stored.contains("{row-") && !stored.contains("{row+");
-        formula.tree.walk(&mut |part| {
-            is_own &= match part {
-                Expr::Cells(range) => {
-                    range.sheet == SheetName::Own
-                        && range.rows == [RowIndex::Own(0); 2]
-                        && range.columns.iter().all(|column| header.columns().contains(column))
-                }
-                Expr::Call(function, _) => !matches!(function.name, "AGGREGATE" | "INDIRECT" | "OFFSET" | "SUBTOTAL"),
-                other => !matches!(other, Expr::Name { .. } | Expr::Table { .. } | Expr::Foreign(..) | Expr::Spill(_)),
-            };
-            is_own
-        });
-        let pieces: Vec<String> = stored.split("{row}").map(str::to_owned).collect();
-        is_own.then(|| Formula {
-            text: RowText { offsets: vec![0; pieces.len() - 1], pieces },
-            awaits_ranges: false,
-            ..formula
-        })
-    }
-
     /// `settled` takes the place of a provisional survey.
     pub(super) fn finish(self, data: RelocatedRows, settled: Option<SheetSurvey>) -> Result<RowFill> {
-        let Self { target, survey: planned, .. } = self;
+        let Self { target, survey: planned, scratch_name, looked_up, .. } = self;
         let is_as_planned = settled.as_ref().is_none_or(|settled| settled.rows == planned.rows);
         if settled.as_ref().is_some_and(|settled| settled.start != planned.start) {
             let message = "the columns on the two sides of the header's gap end in different rows; \
@@ -162,8 +130,21 @@ impl PlannedFill {
         let is_later = |column: &TargetColumn| {
             matches!(column.content, TargetContent::LaterFormula) && columns.contains(&column.column)
         };
-        let is_complete = is_as_planned && !survey.has_prefix && !data.relocation.columns.iter().any(is_later);
-        Ok(RowFill { target, rows, written, replaced, pattern: survey.pattern, data, is_complete })
+        let is_complete = is_as_planned
+            && !survey.has_prefix
+            && !data.relocation.has_formulas
+            && !data.relocation.columns.iter().any(is_later);
+        Ok(RowFill {
+            target,
+            rows,
+            written,
+            replaced,
+            pattern: survey.pattern,
+            data,
+            is_complete,
+            scratch_name,
+            looked_up,
+        })
     }
 }
 
@@ -193,13 +174,13 @@ impl RowFill {
     }
 }
 
-/// A warning for each field that has no column. It is an error if none has one.
-pub(super) fn lost_fields(Relocation { columns, targets, headers, .. }: &Relocation) -> Result<Vec<Error>> {
+/// A warning for each field that has no column, with that field's name. It is an error if none has one.
+pub(super) fn lost_fields(Relocation { columns, targets, headers, .. }: &Relocation) -> Result<Vec<(String, Error)>> {
     let lost = |message: String| Error::new(Kind::Ignored, message);
     let Some(names) = headers else {
         let taken = targets.iter().flatten().count();
         let message = format!("the rows have {} values, and only the first {taken} have a column", targets.len());
-        return Ok((taken < targets.len()).then(|| lost(message)).into_iter().collect());
+        return Ok((taken < targets.len()).then(|| (String::new(), lost(message))).into_iter().collect());
     };
     if targets.iter().all(Option::is_none) {
         return Err(Error::unknown(
@@ -208,6 +189,7 @@ pub(super) fn lost_fields(Relocation { columns, targets, headers, .. }: &Relocat
             columns.iter().filter_map(|column| column.names.first().map(String::as_str)),
         ));
     }
-    let names = names.iter().zip(targets).filter(|(_, target)| target.is_none()).map(|(name, _)| excerpt(name));
-    Ok(names.map(|name| lost(format!("the template has no column `{name}`, so its values are left out"))).collect())
+    let warning = |name| lost(format!("the template has no column `{}`, so its values are left out", excerpt(name)));
+    let names = names.iter().zip(targets).filter(|(_, target)| target.is_none());
+    Ok(names.map(|(name, _)| (name.clone(), warning(name))).collect())
 }

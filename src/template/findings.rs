@@ -2,17 +2,20 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::annotations::SheetInPackage;
 use super::element::Element;
 use super::merge::Merge;
-use super::results::{CellSet, Context, SheetFormulas, calculate_stale, local_name};
+use super::results::{CellSet, Context, SheetFormulas, calculate_stale};
 use super::rows::{Edit, MergedSheet, NextRows, Piece, WantedRows};
 use super::sheet_xml::RowCellXml;
 use super::styles::Layer;
 use super::tables::TemplateTable;
+use super::values::Values;
 use super::{charts, dates, edits, rules, strings, surroundings};
 use crate::calculation::{Allowance, Results};
 use crate::error::Result;
-use crate::formula::{Directory, Placement};
+use crate::model::limits::{COLUMNS, ROWS};
+
 use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Area, Place};
 
@@ -37,20 +40,29 @@ pub(super) struct SheetFindings {
 }
 
 impl Merge {
-    pub(super) fn calculate(&mut self, options: &Options, now: Option<f64>) -> Result<BookFindings> {
+    pub(super) fn calculate(
+        &mut self,
+        options: &Options,
+        values: Option<&Values>,
+        now: Option<f64>,
+    ) -> Result<BookFindings> {
         let are_all_stale = self.book.child("calcPr").is_some_and(|settings| settings.is_true("fullCalcOnLoad"));
-        let mut context = self.context();
+        let mut context = Context::new(self.plans.iter().map(|plan| plan.name.as_str()), 0, self.sources.is_1904);
         let (mut formulas, mut sheets) = (Vec::new(), Vec::new());
         for index in 0..self.plans.len() {
-            let (own, sheet) = self.read_through(index, are_all_stale, &mut context)?;
+            let (own, sheet) = self.read_through(index, are_all_stale, values, &mut context)?;
             formulas.push(own);
             sheets.push(sheet);
         }
-        let has_changes =
-            formulas.iter().zip(&self.plans).any(|(sheet, plan)| plan.added.is_none() && !sheet.changed.is_empty());
-        self.define_names(&mut context);
+        let has_changes = formulas
+            .iter()
+            .zip(&self.plans)
+            .any(|(sheet, plan)| (plan.added.is_none() || plan.replaces) && !sheet.changed.is_empty());
+        self.sources.following.check()?;
+        context.define_names(&self.book, 0);
         context.find_stale(&mut formulas, has_changes);
-        let discards = self.plans.iter().flat_map(|plan| &plan.fill).any(|fill| fill.discards());
+        let discards =
+            self.plans.iter().any(|plan| plan.replaces || plan.fill.as_ref().is_some_and(|fill| fill.discards()));
         let mut outdated = if has_changes { self.refresh_pivots(&formulas, &sheets)? } else { Vec::new() };
         outdated.retain(|_| discards);
         for cache in &outdated {
@@ -110,42 +122,11 @@ impl Merge {
         Ok(BookFindings { formulas, frames, results })
     }
 
-    fn context(&self) -> Context {
-        let mut directory = Directory::default();
-        for (index, plan) in self.plans.iter().enumerate() {
-            directory.name_sheet(index, &plan.name);
-            directory.names.add_sheet(&plan.name);
-        }
-        directory.tabs = Some((0..self.plans.len()).collect());
-        Context {
-            directory,
-            local_names: Default::default(),
-            tables: Vec::new(),
-            is_1904: self.sources.is_1904,
-            is_filtered: false,
-        }
-    }
-
-    fn define_names(&self, context: &mut Context) {
-        let names = self.book.list("definedNames").filter_map(|name| {
-            let (sheet, spelling) = (name.number("localSheetId").map(|sheet| sheet as usize), name.get("name")?);
-            (!spelling.starts_with("_xlnm."))
-                .then(|| (sheet, sheet.map_or(spelling.to_owned(), |sheet| local_name(sheet, spelling)), name.text()))
-        });
-        let names: Vec<_> = names.collect();
-        context.local_names.extend(names.iter().filter(|(sheet, ..)| sheet.is_some()).map(|(_, name, _)| name.clone()));
-        for (sheet, name, text) in names {
-            context
-                .compile(&text, sheet, Placement::Name)
-                .into_iter()
-                .for_each(|formula| context.directory.names.define(&name, formula));
-        }
-    }
-
     fn read_through(
         &mut self,
         index: usize,
         are_all_stale: bool,
+        values: Option<&Values>,
         context: &mut Context,
     ) -> Result<(SheetFormulas, SheetFindings)> {
         let (plan, mut sheet) = (&mut self.plans[index], SheetFormulas::default());
@@ -166,7 +147,7 @@ impl Merge {
                     }
                     row.span()
                 }
-                Piece::Plain(rows) => rows.span,
+                Piece::Plain(rows, _) => rows.span,
                 Piece::Rows(NextRows::Chunks(..)) => None,
             };
             span = own.map(|own| own.joined(span)).or(span);
@@ -184,23 +165,40 @@ impl Merge {
         let (before, mut frame) = (pass.frame.clone(), pass.frame);
         if plan.added.is_none() {
             plan.column_styles = edits::column_styles(&frame);
-        } else if has_other_dates {
+            if !self.sources.following.is_empty() {
+                surroundings::move_frame(&mut frame, None, &self.sources.following);
+            }
+            if let Some(values) = values {
+                values.fill_page_texts(&mut frame, &plan.name)?;
+            }
+        } else {
+            span = frame.child("dimension").and_then(Element::area).map(|own| own.joined(span)).or(span);
+        }
+        if has_other_dates {
             dates::shift_rules(&mut frame, &dates);
         }
 
         let styles = &mut *self.sources.styles.borrow_mut();
-        if !self.sources.moves.0.is_empty() {
+        if !self.sources.moves.is_empty() {
             surroundings::move_frame(&mut frame, plan.fill.as_ref(), &self.sources.moves);
             self.package.unrelate(&plan.part, &(&surroundings::link_ids(&before) - &surroundings::link_ids(&frame)))?;
+        }
+        if let Some(part) = &plan.annotations {
+            let mut sheet = SheetInPackage { package: &mut self.package, part: &plan.part };
+            sheet.annotate(&mut frame, &mut SheetInPackage { package: &mut self.ours, part })?;
         }
         if let Some((change, ours)) = &self.changes[index] {
             edits::check_merges(plan, &frame, &change.origin)?;
             edits::apply(&mut frame, ours, change, styles);
         }
         if plan.added.is_some() {
+            let active = self.book.list("bookViews").next().and_then(|view| view.number("activeTab")).unwrap_or(0);
             frame.walk_mut(&mut |element| {
                 styles.import_rule_formats(element);
                 element.unset("tabSelected");
+                if element.local() == "sheetView" && index == active as usize {
+                    element.set("tabSelected", 1);
+                }
                 element
                     .number("style")
                     .filter(|_| element.local() == "col")
@@ -210,6 +208,9 @@ impl Merge {
         }
         sheet.width = span.map_or(0, |span| span.last.column + 1);
         plan.changed_areas().for_each(|area| sheet.changed.add(area));
+        if plan.replaces {
+            sheet.changed.add(Area::new(Area::FIRST.first, Place::new(ROWS - 1, sheet.width.min(COLUMNS - 1))));
+        }
         let tables = TemplateTable::of_sheet(&mut self.package, &plan.part)?;
         let is_filtered = !frame.all("filterColumn").is_empty() || tables.iter().any(|table| table.is_filtered);
         context.is_filtered |= is_filtered && sheet.has_hidden_rows;

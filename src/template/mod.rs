@@ -1,11 +1,12 @@
 //! Fills an existing workbook, and keeps all that is in it.
 //!
 //! The engine first writes a workbook of our own to a temporary file, with the new sheets and the new cells of the
-//! template's sheets. That is then merged into the template, which streams through. New rows are written for the place
-//! that they get there, so their compressed chunks go in as they are.
+//! template's sheets. That is then merged into the template, which streams through. Rows are written with the places,
+//! the strings and the formats that they get there, so their compressed chunks go in as they are.
 
 mod added;
 mod anchors;
+mod annotations;
 mod cautions;
 mod charts;
 mod dates;
@@ -15,6 +16,7 @@ mod fill;
 mod findings;
 mod formula_text;
 mod header;
+mod lists;
 mod looks;
 mod merge;
 mod metadata;
@@ -23,45 +25,53 @@ mod new_rows;
 mod notes;
 mod old_rows;
 mod package;
-mod packed;
 mod pattern;
 mod pictures;
 mod pivots;
 mod plain_rows;
+mod replacing;
 mod results;
+mod row_formulas;
 mod rows;
 mod rules;
 mod samples;
 mod sheet_xml;
+mod stretches;
 mod strings;
 mod styles;
 mod sums;
 mod surroundings;
 mod survey;
 mod tables;
+mod values;
 mod views;
 mod write;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::Write;
 
 use self::element::Element;
-use self::fill::{PlannedFill, RowFill, lost_fields};
+use self::fill::{PlannedFill, RowFill};
 use self::looks::Looks;
 use self::merge::Merge;
 use self::package::Package;
+pub(crate) use self::package::TemplateFile;
+use self::replacing::Replacement;
 use self::sheet_xml::TemplateStrings;
-use self::survey::{SheetSurvey, Site};
 use self::tables::TemplateTable;
+use self::values::FilledCell;
+pub(crate) use self::values::{NamedValue, Values};
 use crate::error::{Error, Kind, Result, Within, excerpt};
 use crate::formula::{Formula, Placement, Scope};
-use crate::model::kind::Type;
+use crate::model::cell::Cell;
 use crate::model::names::folded;
 use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Area, Place, split_sheet};
 use crate::model::sheet::Sheet;
+use crate::pool::Pool;
 use crate::read::catalog::Catalog;
+use crate::store::WrittenRows;
 use crate::workbook::Book;
 
 const MAIN_NAMESPACE: &str = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
@@ -73,7 +83,10 @@ pub(crate) struct Template {
     package: Package,
     book: Element,
     sheets: Vec<TemplateSheet>,
+    /// The cells and the ranges that its sheets get, each with its sheet and the path of its keys.
+    designs: Vec<(usize, Sheet, String)>,
     changes: Vec<SheetChange>,
+
     strings: TemplateStrings,
     styles: Element,
     looks: Looks,
@@ -86,6 +99,15 @@ pub(crate) struct Template {
     fills: Vec<(usize, RowFill)>,
     /// The folded names of our sheets that only served to write those.
     scratch_names: Vec<String>,
+    /// The sample rows of each list, with its sheet.
+    lists: Vec<(usize, Area)>,
+    /// The warnings about fields that have no column, each with that field.
+    lost_fields: Vec<(String, Error)>,
+    /// Whether it is an error that a placeholder gets no value.
+    pub needs_values: bool,
+    /// The rows of the added sheets, by their folded name.
+    added_rows: Vec<(String, Vec<WrittenRows>)>,
+    pool: Pool,
     /// What NOW gives.
     now: Option<f64>,
 }
@@ -95,6 +117,7 @@ struct TemplateSheet {
     /// `None` for a sheet without cells.
     part: Option<String>,
     tables: Vec<TemplateTable>,
+    replaced: Option<Replacement>,
 }
 
 /// What a spec sets in a sheet of the template, at the places that the template has.
@@ -104,6 +127,8 @@ struct SheetChange {
     cells: BTreeSet<Place>,
     /// Those that declare their own type.
     typed: BTreeSet<Place>,
+    /// The inline strings of those whose placeholders are filled.
+    texts: BTreeMap<Place, Element>,
     tall_rows: Vec<Area>,
     wide_columns: Vec<Area>,
 }
@@ -119,7 +144,7 @@ enum RowTarget {
 
 impl Template {
     /// Tells `book`, which is to be our workbook, of what formulas may name in the template.
-    pub(crate) fn open(file: File, name: &str, book: &mut Book<'_>) -> Result<Self> {
+    pub(crate) fn open(file: TemplateFile, name: &str, book: &mut Book<'_>) -> Result<Self> {
         let template = Self::read(file, name, book).map_err(|error| error.in_file(name))?;
         for sheet in &template.sheets {
             book.announce(&Sheet::new(&sheet.name));
@@ -133,8 +158,8 @@ impl Template {
         Ok(template)
     }
 
-    fn read(file: File, name: &str, ours: &mut Book<'_>) -> Result<Self> {
-        let mut package = Package::open(file, ours.stop())?;
+    fn read(file: TemplateFile, name: &str, ours: &mut Book<'_>) -> Result<Self> {
+        let mut package = Package::open(file, ours.pool(), ours.options())?;
         let catalog = Catalog::read(&mut package.reader)?;
         let book = package.tree(&package.main.clone())?;
         let refuse = |what: &str| Err(Error::conflict(format!("this workbook cannot be filled: {what}")));
@@ -146,10 +171,12 @@ impl Template {
         let sheets = catalog.sheets.into_iter().map(|sheet| {
             let part = sheet.part.as_deref().map(crate::read::archive::normalized);
             let tables = part.as_ref().map_or(Ok(Vec::new()), |part| TemplateTable::of_sheet(&mut package, part))?;
-            Ok(TemplateSheet { name: sheet.name, part, tables })
+            Ok(TemplateSheet { name: sheet.name, part, tables, replaced: None })
         });
         let sheets = sheets.collect::<Result<_>>()?;
         let (strings, styles) = (package.strings()?, package.styles()?);
+        let calculate =
+            ours.prepare_for_template(strings.len() as u32, styles.list("cellXfs").count(), is_1904(&book))?;
         Ok(Self {
             name: name.to_owned(),
             adds_prefixes: package.part_of_book("vbaProject")?.is_none(),
@@ -158,7 +185,13 @@ impl Template {
             book,
             sheets,
             changes: Vec::new(),
-            calculate: ours.prepare_for_template(strings.len() as u32),
+            calculate,
+            designs: Vec::new(),
+            lists: Vec::new(),
+            lost_fields: Vec::new(),
+            needs_values: false,
+            added_rows: Vec::new(),
+            pool: ours.pool(),
             strings: TemplateStrings([strings, Default::default()]),
             styles,
             planned: None,
@@ -180,8 +213,8 @@ impl Template {
         self.sheet(name).is_some()
     }
 
-    /// Writes the cells and the ranges of `sheet`, which the template has.
-    pub(crate) fn change(&mut self, mut sheet: Sheet, origin: String, book: &mut Book<'_>) -> Result<()> {
+    /// Takes the cells and the ranges of `sheet`, which the template has.
+    pub(crate) fn change(&mut self, mut sheet: Sheet, origin: String) -> Result<()> {
         let index =
             sheet.name.as_deref().and_then(|name| self.sheet(name)).filter(|&index| self.sheets[index].part.is_some());
         let index = index.ok_or_else(|| Error::conflict("this sheet of the template has no cells").within(&origin))?;
@@ -200,6 +233,33 @@ impl Template {
             let message = "on a sheet of the template, a range takes only `style`, `width` and `height`";
             return Err(Error::conflict(message).within(format_args!("{origin}.ranges[{index}]")));
         }
+        self.designs.push((index, sheet, origin));
+        Ok(())
+    }
+
+    /// Writes what one of its sheets gets: the spec's cells, over those whose placeholders are `filled`.
+    fn write_change(
+        &mut self,
+        (index, mut sheet, origin): (usize, Sheet, String),
+        mut filled: BTreeMap<Place, FilledCell>,
+        book: &mut Book<'_>,
+    ) -> Result<()> {
+        for place in sheet.cells.iter().filter_map(|(key, _)| Place::parse(key)) {
+            filled.remove(&place);
+        }
+        let mut texts = BTreeMap::new();
+        for (place, cell) in filled {
+            sheet.cells.push((
+                place.to_string(),
+                match cell {
+                    FilledCell::Value(cell) => cell,
+                    FilledCell::Text(text) => {
+                        texts.insert(place, text);
+                        Cell::empty()
+                    }
+                },
+            ));
+        }
         let areas = |has: fn(&crate::Range) -> bool| {
             sheet.ranges.iter().filter(|range| has(range)).filter_map(|range| Area::parse(&range.range)).collect()
         };
@@ -211,10 +271,11 @@ impl Template {
                 .filter(|(_, cell)| cell.extras.as_ref().is_some_and(|own| own.kind.is_some() || own.rich.is_some()))
                 .filter_map(|(key, _)| Place::parse(key))
                 .collect(),
+            texts,
             tall_rows: areas(|range| range.height.is_some()),
             wide_columns: areas(|range| range.width.is_some()),
         });
-        book.sheet_at(Sheet { autofit: Some(false), ..sheet }, origin).map(drop)
+        book.start_stand_in(sheet, origin)
     }
 
     /// A cell, or the first cell of a defined name.
@@ -237,140 +298,53 @@ impl Template {
             .ok_or_else(|| Error::conflict(format!("this name is `{}`, and no cell of this sheet", excerpt(&text))))
     }
 
-    /// Starts our sheet for rows that go `into` a table, or under a header. [`end_rows`](Self::end_rows) ends it.
-    pub(crate) fn start_rows(
-        &mut self,
-        sheet: Option<&str>,
-        into: &str,
-        append: bool,
-        origin: String,
-        book: &mut Book<'_>,
-    ) -> Result<()> {
-        let (sheet, target) = self.target(sheet, into).within(&origin)?;
-        if self.fills.iter().any(|(other, _)| *other == sheet) {
-            return Err(Error::conflict("a sheet takes one set of rows in a run").within(origin));
-        }
-        let survey = self.survey(sheet, &target, append, None);
-        let survey = survey.map_err(|error| error.within(&origin).in_file(&self.name))?;
-        let planned = self.planned.insert(PlannedFill { sheet, target, origin, survey });
-        let added = self.fills.iter().map(|(_, fill)| fill.data.relocation.added_xfs.len());
-        let free_xf = self.styles.list("cellXfs").count().max(1) + added.sum::<usize>();
-        let name = book.derived_sheet_name(&format!("into {into}"));
-        self.scratch_names.push(folded(&name));
-        book.start_relocated(
-            &name,
-            planned.relocation(&self.looks, free_xf, is_1904(&self.book), self.calculate == Calculate::Auto),
-        )
-    }
-
-    fn survey(&mut self, sheet: usize, target: &RowTarget, append: bool, last_fed: Option<u16>) -> Result<SheetSurvey> {
-        let TemplateSheet { name, part, tables } = &self.sheets[sheet];
-        let site = Site {
-            name,
-            part: part.as_deref().unwrap_or_default(),
-            tables,
-            names: self.named_ranges(sheet),
-            strings: &self.strings,
-            looks: &self.looks,
-            adds_prefixes: self.adds_prefixes,
-            parts: self.sheets.iter().filter_map(|sheet| sheet.part.as_deref()).collect(),
-            last_fed,
-        };
-        SheetSurvey::new(&mut self.package, &site, target, append)
-    }
-
-    /// The defined names that are one range of this sheet, folded. Excel's own, such as a print area, tell of no list.
-    fn named_ranges(&self, sheet: usize) -> Vec<(String, Area)> {
-        let range = |name: &Element| {
-            let text = name.text();
-            let (owner, cells) = split_sheet(&text);
-            let area = Area::parse(cells).filter(|_| owner.and_then(|owner| self.sheet(&owner)) == Some(sheet))?;
-            Some((folded(name.get("name").filter(|name| !name.starts_with("_xlnm."))?), area))
-        };
-        self.book.list("definedNames").filter_map(range).collect()
-    }
-
-    /// The names of the columns that are formatted as text, while rows are being written. A data file's values for
-    /// them must keep their spelling.
-    pub(crate) fn text_columns(&self) -> Vec<String> {
-        let Some(SheetSurvey { header, pattern, .. }) = self.planned.as_ref().map(|planned| &planned.survey) else {
-            return Vec::new();
-        };
-        let texts = pattern.look(0).cells.iter().filter(|cell| self.looks.of(cell.style).declared == Some(Type::Text));
-        texts.flat_map(|cell| header.names(cell.column)).cloned().collect()
-    }
-
-    pub(crate) fn end_rows(&mut self, book: &mut Book<'_>) -> Result<()> {
-        let Some(planned) = self.planned.take() else { return Ok(()) };
-        let (sheet, origin) = (planned.sheet, planned.origin.clone());
-        let data = book.end_relocated().within(&origin)?;
-        for warning in lost_fields(&data.relocation).within(&origin)? {
-            book.warn(warning.rooted_at(&origin))?;
-        }
-        let (PlannedFill { target, survey, .. }, last_fed) = (&planned, Some(data.relocation.last_fed()));
-        let settled = survey.is_provisional.then(|| self.survey(sheet, target, survey.is_append, last_fed)).transpose();
-        let fill = settled.and_then(|settled| planned.finish(data, settled));
-        self.fills.push((sheet, fill.map_err(|error| error.within(origin).in_file(&self.name))?));
-        Ok(())
-    }
-
-    fn target(&self, sheet: Option<&str>, into: &str) -> Result<(usize, RowTarget)> {
-        let (owner, rest) = split_sheet(into);
-        let named = owner.as_deref().or(sheet).map(|name| {
-            self.sheet(name).ok_or_else(|| {
-                Error::unknown("sheet of the template", name, self.sheets.iter().map(|sheet| sheet.name.as_str()))
-            })
-        });
-        let named = named.transpose()?;
-        let tables = || {
-            self.sheets
-                .iter()
-                .enumerate()
-                .filter(|(index, _)| named.is_none_or(|named| named == *index))
-                .flat_map(|(index, sheet)| sheet.tables.iter().map(move |table| (index, table)))
-        };
-        if let Some((index, table)) = tables().find(|(_, table)| folded(&table.name) == folded(rest)) {
-            return Ok((index, RowTarget::Table(table.name.clone())));
-        }
-        let range = Area::parse(rest)
-            .ok_or_else(|| Error::unknown("table", rest, tables().map(|(_, table)| table.name.as_str())))?;
-        if range.is_whole_rows() || range.is_whole_columns() {
-            return Err(Error::invalid("give the header and the sample rows by their corners, as in `A4:F9`"));
-        }
-        let index = named.or((self.sheets.len() == 1).then_some(0)).filter(|&index| self.sheets[index].part.is_some());
-        let index =
-            index.ok_or_else(|| Error::invalid(format!("name a sheet with cells too, as in `Sales!{range}`")))?;
-        let table = self.sheets[index].tables.iter().find(|table| table.area.first == range.first);
-        let target = match table {
-            None if rest.contains(':') => RowTarget::Range(range),
-            None => RowTarget::Header(range.first),
-            Some(table) => {
-                let is_whole = range.columns() == table.area.columns()
-                    && (table.data_rows().end..=table.area.last.row + 1).contains(&(range.last.row + 1));
-                if rest.contains(':') && !is_whole {
-                    let (name, area) = (excerpt(&table.name), table.area);
-                    return Err(Error::conflict(format!("the table `{name}` covers {area}, and is filled as a whole")));
-                }
-                RowTarget::Table(table.name.clone())
-            }
-        };
-        Ok((index, target))
-    }
-
-    /// Gives `book` a blank sheet for each of the template's that it lacks, for formulas to refer to.
-    pub(crate) fn complete(&mut self, book: &mut Book<'_>) -> Result<()> {
+    /// Writes the cells that its sheets get, with any `values`, and closes `book`.
+    pub(crate) fn complete(&mut self, values: Option<&Values>, book: &mut Book<'_>) -> Result<()> {
         self.check_new_sheets(book)?;
-        self.check_pivots(book).map_err(|error| error.in_file(&self.name))?;
-        for sheet in &self.sheets {
-            if book.directory().sheet(&sheet.name).is_none() {
-                book.sheet_at(Sheet::new(&sheet.name), String::new())?;
+        let filled = values.map(|values| self.fill_values(values)).transpose();
+        let mut filled = filled.map_err(|error| error.in_file(&self.name))?.unwrap_or_default();
+        filled.resize_with(self.sheets.len(), BTreeMap::new);
+        for design in std::mem::take(&mut self.designs) {
+            let own = std::mem::take(&mut filled[design.0]);
+            self.write_change(design, own, book)?;
+        }
+        // Formulas may name any of the other sheets.
+        for (index, filled) in filled.into_iter().enumerate() {
+            let sheet = Sheet::new(&self.sheets[index].name);
+            if !filled.is_empty() {
+                self.write_change((index, sheet, "values".to_owned()), filled, book)?;
+            } else if book.directory().sheet(&self.sheets[index].name).is_none() {
+                book.start_stand_in(sheet, String::new())?;
             }
-            let directory = book.directory();
+            let (sheet, directory) = (&self.sheets[index], book.directory());
             let index = directory.sheet(&sheet.name).unwrap_or_default();
             sheet.tables.iter().filter_map(TemplateTable::cells).for_each(|cells| directory.add_block(index, cells));
         }
+        self.check_pivots(book).map_err(|error| error.in_file(&self.name))?;
+        book.close()?;
+        for name in book.directory().sheet_names().map(str::to_owned).collect::<Vec<_>>() {
+            let is_scratch = self.is_scratch(&name);
+            match self.sheet(&name).map(|index| &mut self.sheets[index].replaced) {
+                Some(None) => continue,
+                Some(Some(replaced)) => {
+                    replaced.blocks = book.directory().blocks(&name).map_or(Vec::new(), |(_, all)| all.to_vec())
+                }
+                None if is_scratch => continue,
+                None => {}
+            }
+            let index = book.directory().sheet(&name).unwrap_or_default();
+            let mut rows = book.take_rows(index);
+            // The engine has counted their dates from 1900.
+            rows.iter_mut().for_each(|chunk| chunk.is_final &= !is_1904(&self.book));
+            self.added_rows.push((folded(&name), rows));
+        }
         self.now = book.now();
         Ok(())
+    }
+
+    /// The warnings about fields that have no column, each with that field.
+    pub(crate) fn take_lost_fields(&mut self) -> Vec<(String, Error)> {
+        std::mem::take(&mut self.lost_fields)
     }
 
     /// An error if the name of the output does not suit the kind of workbook, which Excel would then not open.
@@ -393,14 +367,23 @@ impl Template {
     }
 
     /// `ours` is the finished workbook. Returns the count of sheets.
-    pub(crate) fn write(self, ours: File, options: &Options, output: &mut dyn Write) -> Result<usize> {
+    pub(crate) fn write(
+        self,
+        ours: File,
+        values: Option<&Values>,
+        options: &Options,
+        output: &mut dyn Write,
+    ) -> Result<usize> {
         let (name, now) = (self.name.clone(), self.now);
         let write = || {
-            let merge = Merge::new(self, Package::open(ours, options.stop.clone())?)?;
+            let ours = Package::open(TemplateFile::new(ours, options), self.pool.clone(), options)?;
+            let merge = Merge::new(self, ours)?;
             let count = merge.plans.len();
-            merge.write(options, now, output).map(|()| count)
+            merge.write(options, values, now, output).map(|()| count)
         };
-        write().map_err(|error| if error.kind() == Kind::Io { error } else { error.in_file(&name) })
+        write().map_err(
+            |error| if matches!(error.kind(), Kind::Io | Kind::Stopped) { error } else { error.in_file(&name) },
+        )
     }
 }
 

@@ -1,10 +1,13 @@
 //! Where rows go when the data above them changes its length, and what that does to a reference.
 
+use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
 use foldhash::HashMap;
 
 use super::formula_text::{FormulaText, Mention};
+use super::replacing::Replacement;
+use crate::error::{Error, Result};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::names::folded;
 use crate::model::reference::{Area, Place};
@@ -45,9 +48,14 @@ pub(super) enum Growth {
     Rule,
 }
 
-/// By the folded name of their sheet.
 #[derive(Default)]
-pub(super) struct Moves(pub HashMap<String, RowMove>);
+pub(super) struct Moves {
+    /// By the folded name of their sheet.
+    pub rows: HashMap<String, RowMove>,
+    pub replacements: Vec<Replacement>,
+    /// Why the first formula cannot follow one of those.
+    refusal: OnceCell<Error>,
+}
 
 impl RowMove {
     pub(super) fn is_of_whole_rows(&self) -> bool {
@@ -175,7 +183,16 @@ impl RowMove {
 
 impl Moves {
     pub(super) fn of(&self, sheet: &str) -> Option<&RowMove> {
-        self.0.get(&folded(sheet))
+        self.rows.get(&folded(sheet))
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.rows.is_empty() && self.replacements.is_empty()
+    }
+
+    /// Fails if a formula has named something that a replaced sheet no longer has.
+    pub(super) fn check(&self) -> Result<()> {
+        self.refusal.get().cloned().map_or(Ok(()), Err)
     }
 
     /// `own` is the move of the formula's own sheet.
@@ -186,6 +203,11 @@ impl Moves {
             None => own,
         };
         let mut text = FormulaText::new(text);
+        for replacement in &self.replacements {
+            if let Err(refusal) = replacement.follow(&mut text, growth == Growth::Source) {
+                self.refusal.get_or_init(|| refusal);
+            }
+        }
         if growth == Growth::Formula {
             text.join_sums(|mention| {
                 let rows = rows_of(mention).filter(|rows| rows.has_data_in(mention.reference.area()))?;

@@ -1,19 +1,20 @@
 //! The new rows of a sheet: whole chunks where those need no change, and else one by one.
 
 use std::collections::VecDeque;
-use std::io::Read;
+
 use std::ops::Range;
 
 use super::fill::RowFill;
 use super::moves::{Growth, Moves};
 use super::pattern::SampleFormulas;
-use super::rows::{NextRows, WantedRows};
-use super::sheet_xml::{TemplateSheetReader, XmlRow};
+use super::rows::{NextRows, RowSources, WantedRows};
+use super::sheet_xml::{CellFormula, TemplateSheetReader, XmlRow};
 use crate::error::Result;
 use crate::store::RelocatedRows;
 
 pub(super) struct NewRows<'a> {
     fill: &'a RowFill,
+    moves: &'a Moves,
     /// The pattern's, moved.
     formulas: Vec<SampleFormulas>,
     /// The rows that are still to come.
@@ -25,16 +26,25 @@ pub(super) struct NewRows<'a> {
 }
 
 impl<'a> NewRows<'a> {
-    pub(super) fn new(fill: &'a RowFill, wanted: WantedRows, moves: &Moves) -> Self {
+    pub(super) fn new(
+        fill: &'a RowFill,
+        wanted: WantedRows,
+        RowSources { moves, following, .. }: &'a RowSources,
+    ) -> Self {
         let mut formulas = fill.pattern.formulas.clone();
         let cells = formulas.iter_mut().flat_map(|formula| formula.first.iter_mut().chain([&mut formula.cell]));
         for formula in cells.filter_map(|cell| cell.formula.as_mut()) {
-            formula.text = moves.formula(&formula.text, Some(&fill.rows), Growth::Pattern);
+            formula.text = moves.formula(
+                &following.formula(&formula.text, None, Growth::Formula),
+                Some(&fill.rows),
+                Growth::Pattern,
+            );
         }
         // A value takes the place of its column's formula.
         let needs_data = wanted == WantedRows::All
+            || fill.data.relocation.has_formulas
             || fill.data.relocation.fed().any(|column| fill.pattern.formula(column).is_some());
-        Self { fill, formulas, indexes: fill.written.clone(), chunk: 0, data: VecDeque::new(), needs_data }
+        Self { fill, moves, formulas, indexes: fill.written.clone(), chunk: 0, data: VecDeque::new(), needs_data }
     }
 
     pub(super) fn index(&self) -> Option<u32> {
@@ -72,7 +82,17 @@ impl<'a> NewRows<'a> {
         for model in &look.cells {
             let cell = row.cell_mut(model.column, |_| model.style);
             let formula = self.formulas.iter().find(|formula| formula.cell.column == model.column);
-            if let Some(formula) = formula.filter(|_| !cell.has_value() || cell.formula.is_some()) {
+            // The engine may have written the pattern's formula itself.
+            let is_of_pattern = |own: &CellFormula| {
+                let pattern =
+                    self.fill.pattern.formula(model.column).map(|formula| formula.at(index, self.fill.written.start));
+                pattern.and_then(|cell| cell.formula).is_some_and(|formula| formula.text == own.text)
+            };
+            if let Some(own) =
+                cell.formula.as_mut().filter(|own| self.fill.data.relocation.has_formulas && !is_of_pattern(own))
+            {
+                own.text = self.moves.formula(&own.text, Some(&self.fill.rows), Growth::Pattern);
+            } else if let Some(formula) = formula.filter(|_| !cell.has_value() || cell.formula.is_some()) {
                 *cell = formula.at(index, self.fill.written.start);
                 cell.style = model.style;
             }
@@ -104,8 +124,5 @@ impl NextRows<'_> {
 }
 
 fn rows_of_chunk(data: &RelocatedRows, chunk: usize) -> Result<VecDeque<XmlRow>> {
-    let xml = data.xml(chunk)?;
-    let sheet = b"<worksheet><sheetData>".chain(&xml[..]).chain(&b"</sheetData></worksheet>"[..]);
-    let mut reader = TemplateSheetReader::of(sheet, "the new rows")?;
-    std::iter::from_fn(|| reader.next().transpose()).collect()
+    TemplateSheetReader::rows_of(data.xml(chunk)?, "the new rows")
 }

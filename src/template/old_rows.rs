@@ -10,7 +10,7 @@ use crate::model::limits::ROWS;
 pub(super) struct OldRows<'a> {
     sources: &'a RowSources,
     plan: &'a MergedSheet,
-    pub reader: TemplateSheetReader<'a>,
+    pub reader: TemplateSheetReader,
     side: Side,
     takes_plain: bool,
     /// The first row under the array formulas so far, whose cells may get results.
@@ -30,7 +30,7 @@ impl<'a> OldRows<'a> {
     pub(super) fn new(
         sources: &'a RowSources,
         plan: &'a MergedSheet,
-        reader: TemplateSheetReader<'a>,
+        reader: TemplateSheetReader,
         side: Side,
         takes_plain: bool,
     ) -> Result<Self> {
@@ -42,7 +42,7 @@ impl<'a> OldRows<'a> {
 
     pub(super) fn index(&self) -> Option<u32> {
         match self.next.as_ref()? {
-            Piece::Plain(rows) => Some(rows.first),
+            Piece::Plain(rows, _) => Some(rows.first),
             Piece::Rows(NextRows::One(row)) => Some(row.index),
             Piece::Rows(NextRows::Chunks(..)) => None,
         }
@@ -61,8 +61,8 @@ impl<'a> OldRows<'a> {
             let next = self.reader.next_index();
             if self.reader.plain_rows(self.unwanted_end(next)).is_some() {
                 continue;
-            } else if let Some(rows) = self.reader.plain_rows(self.untouched_end(next)) {
-                return Ok(Some(Piece::Plain(rows)));
+            } else if let Some((rows, xml)) = self.reader.plain_rows(self.untouched_end(next)) {
+                return Ok(Some(Piece::Plain(rows, xml)));
             }
             let Some(mut row) = self.reader.next()? else { return Ok(None) };
             self.has_changed_formulas |= self.sources.prepare(self.plan, &mut row);
@@ -89,8 +89,8 @@ impl<'a> OldRows<'a> {
 
     /// The end of the rows from `next` on that stay as they are, unless they have a formula.
     fn untouched_end(&self, next: u32) -> u32 {
-        let MergedSheet { added, fill, edits, lines, cleared, .. } = self.plan;
-        if !self.takes_plain || added.is_some() || next < self.arrays_end {
+        let MergedSheet { fill, edits, lines, cleared, .. } = self.plan;
+        if !self.takes_plain || next < self.arrays_end {
             return 0;
         }
         let areas = lines.iter().map(|(area, _)| area).chain(cleared).filter(|area| area.last.row >= next);

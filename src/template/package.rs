@@ -6,10 +6,11 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex};
 
 use super::element::Element;
+use super::stretches::SheetParts;
 use crate::engine::styles::Styles;
 use crate::error::{Error, Result, Within, excerpt};
-use crate::model::options::StopSignal;
-use crate::pool::lock;
+use crate::model::options::{Options, StopSignal};
+use crate::pool::{Pool, lock};
 use crate::read::archive::{PartReader, normalized, unreadable};
 use crate::read::limits::{PART_BYTES, STRINGS_BYTES};
 use crate::read::strings::SharedStringReader;
@@ -19,7 +20,7 @@ pub(super) const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/office
 
 /// A file that each copy reads at a position of its own.
 #[derive(Clone)]
-pub(super) struct TemplateFile {
+pub(crate) struct TemplateFile {
     file: Arc<Mutex<File>>,
     position: u64,
     stop: StopSignal,
@@ -27,7 +28,8 @@ pub(super) struct TemplateFile {
 
 pub(super) struct Package {
     pub reader: PartReader<TemplateFile>,
-    pub file: TemplateFile,
+    pub sheets: SheetParts,
+
     /// The workbook part.
     pub main: String,
     /// By their normalized name, each with the name that it is written under.
@@ -48,11 +50,11 @@ pub(super) struct Related {
 }
 
 impl Package {
-    pub(super) fn open(file: File, stop: StopSignal) -> Result<Self> {
-        let file = TemplateFile { file: Arc::new(Mutex::new(file)), position: 0, stop };
-        let reader = PartReader::open(file.clone())?;
+    pub(super) fn open(file: TemplateFile, pool: Pool, options: &Options) -> Result<Self> {
+        let reader = PartReader::open(file)?;
+        let sheets = SheetParts::new(reader.clone(), pool, options);
         let (changed, removed, reserved) = Default::default();
-        let mut package = Self { reader, file, main: String::new(), changed, removed, reserved };
+        let mut package = Self { reader, sheets, main: String::new(), changed, removed, reserved };
         package.main = package.first_related("", "officeDocument")?.unwrap_or_else(|| "xl/workbook.xml".to_owned());
         Ok(package)
     }
@@ -169,18 +171,53 @@ impl Package {
 
     /// Makes the workbook refer to a part, and returns the id of that relationship.
     pub(super) fn relate(&mut self, kind: &str, part: &str) -> Result<String> {
-        let target = relative(part, &self.main);
-        self.edit(&relationships_of(&self.main), |list| {
-            let is_free = |id: &String| list.children().all(|entry| entry.get("Id") != Some(id));
-            let id = (list.nodes.len() + 1..).map(|number| format!("rId{number}")).find(is_free).unwrap_or_default();
-            list.push(
-                list.kin("Relationship")
-                    .with("Id", &id)
-                    .with("Type", format!("{RELATIONSHIPS}/{kind}"))
-                    .with("Target", target),
-            );
-            Ok(id)
+        self.relate_to_part(&self.main.clone(), kind, part)
+    }
+
+    pub(super) fn relate_to_part(&mut self, owner: &str, kind: &str, part: &str) -> Result<String> {
+        let entry = Element::new("Relationship").with("Type", format!("{RELATIONSHIPS}/{kind}"));
+        Ok(self.add_relationships(owner, vec![entry.with("Target", relative(part, owner))])?.concat())
+    }
+
+    /// Gives each entry a free id, and returns those.
+    pub(super) fn add_relationships(&mut self, owner: &str, entries: Vec<Element>) -> Result<Vec<String>> {
+        const NAMESPACE: &str = "http://schemas.openxmlformats.org/package/2006/relationships";
+        let part = relationships_of(owner);
+        if !self.has(&part) {
+            self.put(&part, Element::new("Relationships").with("xmlns", NAMESPACE).document());
+        }
+        self.edit(&part, |list| {
+            let taken: BTreeSet<String> =
+                list.children().filter_map(|entry| entry.get("Id")).map(str::to_owned).collect();
+            let free = (list.nodes.len() + 1..).map(|number| format!("rId{number}")).filter(|id| !taken.contains(id));
+            let ids: Vec<String> = free.take(entries.len()).collect();
+            for (entry, id) in entries.into_iter().zip(&ids) {
+                list.push(entry.under_prefix(list.prefix()).with("Id", id));
+            }
+            Ok(ids)
         })
+    }
+
+    /// Removes a sheet's part, and all that only it refers to.
+    pub(super) fn remove_sheet(&mut self, part: &str) -> Result<()> {
+        let (main, before) = (self.main.clone(), self.reachable()?);
+        let related = self.related(&main)?;
+        self.unrelate(&main, &related.iter().filter(|own| own.part == part).map(|own| own.id.as_str()).collect())?;
+        for part in &before - &self.reachable()? {
+            self.removed.insert(relationships_of(&part));
+            self.remove(part)?;
+        }
+        Ok(())
+    }
+
+    fn reachable(&mut self) -> Result<BTreeSet<String>> {
+        let (mut found, mut open) = (BTreeSet::new(), vec![String::new()]);
+        while let Some(owner) = open.pop() {
+            open.extend(
+                self.related(&owner)?.into_iter().map(|own| own.part).filter(|part| found.insert(part.clone())),
+            );
+        }
+        Ok(found)
     }
 
     /// Gives a part another content type.
@@ -260,6 +297,12 @@ pub(super) fn relative(part: &str, owner: &str) -> String {
     let folders: Vec<&str> = split(owner).0.split('/').filter(|folder| !folder.is_empty()).collect();
     let shared = folders.iter().zip(part.split('/')).take_while(|(one, other)| *one == other).count();
     "../".repeat(folders.len() - shared) + &part.split('/').skip(shared).collect::<Vec<_>>().join("/")
+}
+
+impl TemplateFile {
+    pub(crate) fn new(file: File, options: &Options) -> Self {
+        Self { file: Arc::new(Mutex::new(file)), position: 0, stop: options.stop.clone() }
+    }
 }
 
 impl Read for TemplateFile {

@@ -1,14 +1,11 @@
-//! Rows of plain values, found by a scan and passed on as text, since parsing each is many times slower.
-
-use memchr::memmem::Finder;
+//! Rows of plain values, found by a scan and passed on as they are, since parsing each is many times slower.
 
 use crate::model::reference::{Area, Place, parse_row};
 use crate::read::plain::{PlainCell, PlainContent};
 
-/// Rows that are not hidden, have no formula, and are spelt as nearly every writer spells them.
+/// Rows that are not hidden, have no formula and no placeholder of their own, and are spelt as nearly every writer spells them.
 #[derive(Default)]
 pub(super) struct PlainRows {
-    pub xml: String,
     pub first: u32,
     /// The first row under them.
     pub end: u32,
@@ -18,37 +15,24 @@ pub(super) struct PlainRows {
     pub value_ends: Vec<u32>,
     /// The shared strings that they name.
     pub strings: Vec<u32>,
-    /// The column and the shared string of each value in the row that is being scanned, which may yet be declined.
-    values: Vec<(u16, Option<u32>)>,
 }
 
 impl PlainRows {
-    /// The whole rows at the start of `xml` that lie from `next` on and above `end`.
-    pub(super) fn scan(xml: &[u8], next: u32, end: u32) -> Option<Self> {
-        let (mut rows, mut length, closing) = (Self { end: next, ..Self::default() }, 0, Finder::new("</row>"));
-        while xml[length..].trim_ascii_start().starts_with(b"<row r=\"")
-            && let Some(tag) = memchr::memchr(b'>', &xml[length..]).map(|at| length + at + 1)
-            && let Some(size) = match xml[..tag].ends_with(b"/>") {
-                true => Some(tag - length),
-                false => closing.find(&xml[length..]).map(|at| at + closing.needle().len()),
-            }
-            && let Ok(row) = simdutf8::basic::from_utf8(&xml[length..length + size])
-            && let Some(index) = rows.take(row.trim_ascii_start(), end)
-        {
-            if length == 0 {
-                rows.first = index;
-            }
-            length += size;
+    /// `None` unless `xml` is such rows, and nothing else.
+    pub(super) fn scan(xml: &[u8]) -> Option<Self> {
+        let (mut rows, mut rest) = (Self::default(), simdutf8::basic::from_utf8(xml).ok()?.trim_ascii());
+        while !rest.is_empty() {
+            rest = rows.take(rest)?.trim_ascii_start();
         }
-        rows.xml = simdutf8::basic::from_utf8(&xml[..length]).ok().filter(|xml| !xml.is_empty())?.to_owned();
-        Some(rows)
+        rows.strings.shrink_to_fit();
+        (rows.end > 0).then_some(rows)
     }
 
-    /// Returns the index of `row` if it is plain.
-    fn take(&mut self, row: &str, end: u32) -> Option<u32> {
-        let (tag, content) = row["<row r=\"".len()..].split_once('>')?;
+    /// Takes the row that `xml` starts with, and returns the rest.
+    fn take<'a>(&mut self, xml: &'a str) -> Option<&'a str> {
+        let (tag, mut rest) = xml.strip_prefix("<row r=\"")?.split_once('>')?;
         let (number, attributes) = tag.split_once('"')?;
-        let index = parse_row(number).filter(|index| (self.end..end).contains(index))?;
+        let index = parse_row(number).filter(|&index| index >= self.end)?;
         let is_hidden = || {
             let value = attributes.split_once("hidden").map(|(_, value)| value);
             value.is_some_and(|value| !value.starts_with("=\"0\"") && !value.starts_with("=\"false\""))
@@ -57,27 +41,32 @@ impl PlainRows {
         if !attributes.is_empty() && (is_hidden() || is_odd()) {
             return None;
         }
-        let (mut cells, mut left, mut next) = (content.strip_suffix("</row>").unwrap_or(content), None, 0);
-        self.values.clear();
-        while !cells.is_empty() {
-            let (PlainCell { place, kind, content, .. }, rest) = PlainCell::split(cells)?;
-            let column = place.filter(|place| place.row == index && place.column >= next)?.column;
-            match (content, kind) {
-                (PlainContent::Empty | PlainContent::Stored(""), _) => {}
-                (PlainContent::Stored(number), "s") => self.values.push((column, Some(number.parse().ok()?))),
-                _ => self.values.push((column, None)),
-            }
-            (left, next, cells) = (left.or(Some(column)), column + 1, rest);
+        (self.first, self.end) = (if self.end == 0 { index } else { self.first }, index + 1);
+        if attributes.ends_with('/') {
+            return Some(rest);
         }
-        self.value_ends.resize(self.value_ends.len().max(next.into()), 0);
-        for &(column, string) in &self.values {
+        let (mut left, mut next) = (None, 0);
+        while let Some((PlainCell { place, kind, content, .. }, after)) = PlainCell::split(rest) {
+            let column = place.filter(|place| place.row == index && place.column >= next)?.column;
+            (left, next, rest) = (left.or(Some(column)), column + 1, after);
+            match (content, kind) {
+                (PlainContent::Empty | PlainContent::Stored(""), _) => continue,
+                (PlainContent::Stored(number), "s") => self.strings.push(number.parse().ok()?),
+                (PlainContent::Inline(text), _)
+                    if memchr::memchr(b'{', text.as_bytes()).is_some() && text.contains("{{") =>
+                {
+                    return None;
+                }
+                _ => {}
+            }
+            if self.value_ends.len() < next.into() {
+                self.value_ends.resize(next.into(), 0);
+            }
             self.value_ends[usize::from(column)] = index + 1;
-            self.strings.extend(string);
         }
         if let Some(left) = left {
             self.span = Some(Area::new(Place::new(index, left), Place::new(index, next - 1)).joined(self.span));
         }
-        self.end = index + 1;
-        Some(index)
+        rest.strip_prefix("</row>")
     }
 }

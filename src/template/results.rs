@@ -7,14 +7,17 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use super::element::Element;
 use super::rows::{MergedSheet, NextRows, RowSources, WantedRows};
-use super::sheet_xml::{RowCellXml, XmlRow};
+use super::sheet_xml::{RowCellXml, TemplateStrings, XmlRow};
 use super::tables::TemplateTable;
 use crate::calculation::{Allowance, ColumnPart, Program, Results, Scalar, SheetCells, calculate};
 use crate::error::Result;
-pub(super) use crate::formula::tree::local_name;
+use crate::formula::tree::local_name;
 use crate::formula::tree::{ArrayMark, Expr, SheetName};
-use crate::formula::{Directory, Formula, Placement, Scope, is_subtotal, with_names_renamed, with_table_named};
+use crate::formula::{
+    ColumnOf, Directory, Formula, Placement, Scope, is_subtotal, with_names_renamed, with_table_named,
+};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place};
 use crate::model::stretches::RowRanges;
@@ -220,20 +223,55 @@ pub(super) fn for_any_row(text: &str, row: u32) -> String {
 }
 
 impl Context {
-    pub(super) fn compile(&self, text: &str, sheet: Option<usize>, placement: Placement) -> Option<Formula> {
+    /// The `sheets` get indexes from `first_index` on.
+    pub(super) fn new<'a>(sheets: impl Iterator<Item = &'a str>, first_index: usize, is_1904: bool) -> Self {
+        let (mut directory, mut tabs) = (Directory::default(), Vec::new());
+        for (index, name) in (first_index..).zip(sheets) {
+            directory.name_sheet(index, name);
+            directory.names.add_sheet(name);
+            tabs.push(index);
+        }
+        directory.tabs = Some(tabs);
+        Self { directory, local_names: HashSet::default(), tables: Vec::new(), is_1904, is_filtered: false }
+    }
+
+    /// `book` is the workbook part.
+    pub(super) fn define_names(&mut self, book: &Element, first_index: usize) {
+        let mut names = Vec::new();
+        for name in book.list("definedNames") {
+            let Some(spelling) = name.get("name").filter(|spelling| !spelling.starts_with("_xlnm.")) else { continue };
+            let sheet = name.number("localSheetId").map(|sheet| first_index + sheet as usize);
+            let local = sheet.map(|sheet| local_name(sheet, spelling));
+            self.local_names.extend(local.clone());
+            names.push((sheet, local.unwrap_or_else(|| spelling.to_owned()), name.text()));
+        }
+        for (sheet, name, text) in names {
+            if let Some(formula) = self.compile(&text, sheet, Placement::Name, None) {
+                self.directory.names.define(&name, formula);
+            }
+        }
+    }
+
+    pub(super) fn compile(
+        &self,
+        text: &str,
+        sheet: Option<usize>,
+        placement: Placement,
+        column_of: ColumnOf<'_>,
+    ) -> Option<Formula> {
         let rename = |owner: Option<&str>, name: &str| {
             let sheet = owner.map_or(sheet, |owner| self.directory.sheet(owner))?;
             Some(local_name(sheet, name)).filter(|local| self.local_names.contains(local))
         };
         let text = if self.local_names.is_empty() { text.to_owned() } else { with_names_renamed(text, rename).ok()? };
-        Formula::compile(&text, Scope { placement, column_of: None, names: &self.directory.names }).ok()
+        Formula::compile(&text, Scope { placement, column_of, names: &self.directory.names }).ok()
     }
 
     fn prepare(&self, run: &mut FormulaRows, sheet: usize) -> Option<()> {
         let placement = if let ArrayMark::Fixed(area) = run.mark { Placement::Array(area) } else { Placement::Cell };
         let table = self.tables.iter().find(|(on, table)| *on == sheet && table.area.contains(run.cells.first));
         let text = table.map_or(Ok(run.text.clone()), |(_, table)| with_table_named(&run.text, &table.name)).ok()?;
-        let formula = Formula { mark: run.mark, ..self.compile(&text, Some(sheet), placement)? };
+        let formula = Formula { mark: run.mark, ..self.compile(&text, Some(sheet), placement, None)? };
         let tree = self.directory.bind(&formula, run.cells)?;
         let (mut reads, mut is_plain, mut is_sure) = (Vec::new(), true, true);
         tree.walk(&mut |part| {
@@ -341,7 +379,7 @@ pub(super) fn calculate_stale(
         let load = |parts: &mut BTreeMap<u16, ColumnPart>, row: u32, cell: &RowCellXml| {
             let Some(part) = parts.get_mut(&cell.column) else { return };
             if !sheet.stale.overlaps(Place::new(row, cell.column).into()) {
-                return push_stored(part, row, cell, sources);
+                return push_stored(part, row, cell, &sources.strings);
             }
             match starts
                 .range((cell.column, 0)..=(cell.column, row))
@@ -376,8 +414,8 @@ pub(super) fn calculate_stale(
     calculate(loaded, now, allowance).unless_stopped()
 }
 
-fn push_stored(part: &mut ColumnPart, row: u32, cell: &RowCellXml, sources: &RowSources) {
-    cell.with_value(&sources.strings, |value| match (value, &cell.formula) {
+pub(super) fn push_stored(part: &mut ColumnPart, row: u32, cell: &RowCellXml, strings: &TemplateStrings) {
+    cell.with_value(strings, |value| match (value, &cell.formula) {
         (Some(Scalar::Blank), None) => {}
         (None | Some(Scalar::Blank), _) => part.push_unknown(row),
         (Some(value), Some(formula)) if is_subtotal(formula.text.as_bytes()) => part.push_subtotal(row, value),

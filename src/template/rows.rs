@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeBounds};
+use std::rc::Rc;
 
 use super::element::Element;
 use super::fill::RowFill;
@@ -11,9 +12,9 @@ use super::looks::Looks;
 use super::moves::{Growth, Moves};
 use super::new_rows::NewRows;
 use super::old_rows::{OldRows, Side};
-use super::package::TemplateFile;
 use super::plain_rows::PlainRows;
-use super::sheet_xml::{RowCellXml, TemplateSheetReader, TemplateStrings, XmlRow, stored_text};
+use super::sheet_xml::{RowCellXml, TemplateStrings, XmlRow, stored_text};
+use super::stretches::SheetParts;
 use super::styles::{Layer, StyleTable};
 use crate::calculation::Scalar;
 use crate::engine::rows::Relocation;
@@ -23,17 +24,19 @@ use crate::model::kind::NumberKind;
 use crate::model::limits::ROWS;
 use crate::model::reference::{Area, Place, cell_name};
 use crate::model::value::{NumberPrinter, Span, Value};
-use crate::read::archive::PartReader;
+use crate::package::spool::Spooled;
 use crate::store::RelocatedRows;
 
 /// What all the sheets' rows are made of.
 pub(super) struct RowSources {
-    pub template: PartReader<TemplateFile>,
+    pub template: SheetParts,
     /// The workbook that the spec or the data gave.
-    pub ours: PartReader<TemplateFile>,
+    pub ours: SheetParts,
     pub strings: TemplateStrings,
     pub styles: RefCell<StyleTable>,
     pub moves: Moves,
+    /// What the template's own formulas make of the sheets that are replaced.
+    pub following: Moves,
     pub is_1904: bool,
     pub looks: Looks,
     /// The `cm` that marks a cell as a dynamic array.
@@ -50,7 +53,11 @@ pub(super) struct MergedSheet {
     pub part: String,
     /// Its part in our workbook, if it is an added sheet.
     pub added: Option<String>,
+    /// Whether that takes the place of one of the template's.
+    pub replaces: bool,
     pub fill: Option<RowFill>,
+    /// Our sheet with the links and the notes of the new rows, if they have any.
+    pub annotations: Option<String>,
     /// Our cells, by their new row. Each has our style, and whether its content counts.
     pub edits: BTreeMap<u32, RowEdit>,
     /// Our styles for whole rows and columns.
@@ -93,7 +100,7 @@ pub(super) enum NextRows<'a> {
 /// The same for a pass that needs no cells of the rows that stay as they are.
 pub(super) enum Piece<'a> {
     Rows(NextRows<'a>),
-    Plain(PlainRows),
+    Plain(Rc<PlainRows>, Spooled),
 }
 
 /// What a pass over the rows has found besides them.
@@ -132,20 +139,13 @@ impl RowSources {
         visit: &mut dyn FnMut(Piece<'_>) -> Result<()>,
     ) -> Result<Pass> {
         let own = if plan.added.is_some() { &self.ours } else { &self.template };
-        let (mut own, mut again) = (own.clone(), self.template.clone());
-        let reader = TemplateSheetReader::new(&mut own, plan.added.as_ref().unwrap_or(&plan.part))?;
+        let reader = own.reader(plan.added.as_ref().unwrap_or(&plan.part))?;
         let mut moved = OldRows::new(self, plan, reader, Side::Moving, takes_plain)?;
         let mut staying = None;
         if plan.fill.as_ref().is_some_and(|fill| !fill.rows.is_of_whole_rows()) {
-            staying = Some(OldRows::new(
-                self,
-                plan,
-                TemplateSheetReader::new(&mut again, &plan.part)?,
-                Side::Staying,
-                false,
-            )?);
+            staying = Some(OldRows::new(self, plan, self.template.reader(&plan.part)?, Side::Staying, false)?);
         }
-        let mut new = plan.fill.as_ref().map(|fill| NewRows::new(fill, wanted, &self.moves));
+        let mut new = plan.fill.as_ref().map(|fill| NewRows::new(fill, wanted, self));
         let (mut edits, mut arrays, mut has_dropped_text) = (plan.edits.iter().peekable(), Vec::new(), false);
         loop {
             let edited = edits.peek().map(|(row, _)| **row);
@@ -202,15 +202,20 @@ impl RowSources {
                 (formula.text, has_changed) = (text, true);
                 formula.unshare();
             }
+            if plan.added.is_none() && !self.following.is_empty() {
+                let text = self.following.formula(&formula.text, None, Growth::Formula);
+                has_changed |= std::mem::replace(&mut formula.text, text) != formula.text;
+                formula.unshare();
+            }
             let is_data = fill
                 .is_some_and(|fill| fill.rows.data_columns.contains(&column) || is_of_row(&formula.text, row.index));
             if let Some(text) = fill.and_then(|fill| fill.pattern.formula(column)?.fixed_in(&formula.text, row.index)) {
                 formula.text = text;
             }
-            if !self.moves.0.is_empty() || !plan.edits.is_empty() {
+            if !self.moves.is_empty() || !plan.edits.is_empty() {
                 formula.unshare();
             }
-            if !self.moves.0.is_empty() {
+            if !self.moves.is_empty() {
                 let text =
                     self.moves.formula(&formula.text, own, if is_data { Growth::FilledDown } else { Growth::Formula });
                 has_changed |= std::mem::replace(&mut formula.text, text) != formula.text;
@@ -289,7 +294,7 @@ impl RowSources {
             if *edit == Edit::Content
                 && let Some(declared) = self.as_declared(ours, cell.style)
             {
-                (new.kind, new.value) = declared;
+                (new.kind, new.value, new.others) = (declared.0, declared.1, None);
             }
             if *edit == Edit::Style {
                 cell.style = new.style;

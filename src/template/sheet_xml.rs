@@ -1,15 +1,17 @@
 //! Reads a sheet's XML a row at a time, and writes such rows.
 
-use std::io::Read;
+use std::collections::VecDeque;
+use std::io::{Cursor, Read};
 use std::ops::Range;
+use std::rc::Rc;
 
 use foldhash::HashMap;
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
 use super::element::{Element, XmlNode, XmlReader, XmlToken, write_attributes};
-use super::package::TemplateFile;
 use super::plain_rows::PlainRows;
+use super::stretches::{MARK, Stretch};
 use crate::calculation::Scalar;
 use crate::engine::xml::{Escaping, escape};
 use crate::error::{Result, Within, excerpt};
@@ -17,8 +19,7 @@ use crate::model::date::Temporal;
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place, parse_row};
 use crate::model::value::{ErrorValue, NumberPrinter};
-use crate::read::archive::PartReader;
-use crate::read::limits::SHEET_BYTES;
+use crate::package::spool::Spooled;
 use crate::read::plain::{PlainCell, PlainContent};
 use crate::read::references::shifted;
 use crate::read::strings::{SharedStringReader, unescape};
@@ -52,9 +53,12 @@ pub(super) struct CellFormula {
     pub element: Element,
 }
 
-pub(super) struct TemplateSheetReader<'a> {
-    reader: XmlReader<'a>,
-    part: &'a str,
+pub(super) struct TemplateSheetReader {
+    reader: XmlReader<'static>,
+    part: String,
+    stretches: Rc<[Stretch]>,
+    /// The rest of some plain rows that had to be parsed after all.
+    parsed: VecDeque<XmlRow>,
     /// The sheet without its rows, as far as it has been read.
     pub frame: Element,
     progress: ReadPosition,
@@ -71,22 +75,31 @@ enum ReadPosition {
     Ended,
 }
 
-impl<'a> TemplateSheetReader<'a> {
-    pub(super) fn new(parts: &'a mut PartReader<TemplateFile>, part: &'a str) -> Result<Self> {
-        Self::of(parts.bytes(part, SHEET_BYTES).within(excerpt(part))?, part)
-    }
-
-    pub(super) fn of(xml: impl Read + 'a, part: &'a str) -> Result<Self> {
+impl TemplateSheetReader {
+    pub(super) fn of(xml: impl Read + 'static, part: &str) -> Result<Self> {
         let mut reader = XmlReader::new(xml).within(excerpt(part))?;
         let (frame, progress) = match reader.root().within(excerpt(part))? {
             XmlToken::Open(root) => (root, ReadPosition::Frame),
             _ => (Element::new("worksheet").with("xmlns", super::MAIN_NAMESPACE), ReadPosition::Ended),
         };
-        Ok(Self { reader, part, frame, progress, next_row: 0, width: 0, shared: HashMap::default() })
+        let (part, (stretches, parsed, shared)) = (part.to_owned(), Default::default());
+        Ok(Self { reader, part, stretches, parsed, frame, progress, next_row: 0, width: 0, shared })
+    }
+
+    /// For XML that has marks in the place of the plain ones of these.
+    pub(super) fn with_stretches(self, stretches: Rc<[Stretch]>) -> Self {
+        Self { stretches, ..self }
+    }
+
+    /// Parses XML that is only rows.
+    pub(super) fn rows_of(xml: Vec<u8>, part: &str) -> Result<VecDeque<XmlRow>> {
+        let sheet = b"<worksheet><sheetData>".chain(Cursor::new(xml)).chain(&b"</sheetData></worksheet>"[..]);
+        let mut reader = Self::of(sheet, part)?;
+        std::iter::from_fn(|| reader.next_row().transpose()).collect()
     }
 
     pub(super) fn next(&mut self) -> Result<Option<XmlRow>> {
-        self.next_row().map_err(|error| error.within(excerpt(self.part)))
+        self.next_row().map_err(|error| error.within(excerpt(&self.part)))
     }
 
     /// The first row that may still come.
@@ -94,15 +107,21 @@ impl<'a> TemplateSheetReader<'a> {
         self.next_row
     }
 
-    /// The next rows above `end`, as far as they are plain and at hand.
-    pub(super) fn plain_rows(&mut self, end: u32) -> Option<PlainRows> {
-        if self.progress != ReadPosition::Rows || self.next_row >= end || !self.frame.prefix().is_empty() {
+    /// Steps over the next rows and gives them with their XML, if they are plain and lie above `end`.
+    pub(super) fn plain_rows(&mut self, end: u32) -> Option<(Rc<PlainRows>, Spooled)> {
+        self.plain_rows_if(|rows| rows.end <= end)
+    }
+
+    pub(super) fn plain_rows_if(&mut self, is_wanted: impl Fn(&PlainRows) -> bool) -> Option<(Rc<PlainRows>, Spooled)> {
+        if self.stretches.is_empty() || self.progress != ReadPosition::Rows || !self.parsed.is_empty() {
             return None;
         }
-        let rows = PlainRows::scan(self.reader.ahead(), self.next_row, end)?;
-        self.reader.skip(rows.xml.len());
+        let (Stretch { xml, plain }, length) = marked(self.reader.ahead(), &self.stretches)?;
+        let rows =
+            plain.filter(|rows| rows.first >= self.next_row && self.frame.prefix().is_empty() && is_wanted(rows))?;
+        self.reader.skip(length);
         self.next_row = rows.end;
-        Some(rows)
+        Some((rows, xml))
     }
 
     /// These rows, and the sheet without any.
@@ -119,6 +138,10 @@ impl<'a> TemplateSheetReader<'a> {
 
     fn next_row(&mut self) -> Result<Option<XmlRow>> {
         while self.progress != ReadPosition::Ended {
+            if let Some(row) = self.parsed.pop_front() {
+                self.next_row = self.in_order(Some(row.index))? + 1;
+                return Ok(Some(row));
+            }
             match (self.reader.token()?, &self.progress) {
                 (XmlToken::Open(data), ReadPosition::Frame) if data.local() == "sheetData" => {
                     self.frame.push(data);
@@ -135,6 +158,11 @@ impl<'a> TemplateSheetReader<'a> {
                     return Ok(Some(row));
                 }
                 (XmlToken::Node(XmlNode::Element(start)), _) => return self.start_row(start).map(Some),
+                (XmlToken::Node(XmlNode::Markup(markup)), _) => {
+                    if let Some((stretch, _)) = marked(markup.as_bytes(), &self.stretches) {
+                        self.parsed = Self::rows_of(stretch.xml.read()?, &self.part)?;
+                    }
+                }
                 (XmlToken::Node(_), _) => {}
                 (XmlToken::Close, _) => self.progress = ReadPosition::Frame,
             }
@@ -142,10 +170,15 @@ impl<'a> TemplateSheetReader<'a> {
         Ok(None)
     }
 
+    fn in_order(&self, index: Option<u32>) -> Result<u32> {
+        index
+            .filter(|index| (self.next_row..ROWS).contains(index))
+            .ok_or_else(|| malformed("its rows are not in order"))
+    }
+
     fn start_row(&mut self, mut start: Element) -> Result<XmlRow> {
-        let index = start.get("r").map_or(Some(self.next_row), parse_row);
-        let index = index.filter(|index| (self.next_row..ROWS).contains(index) && start.local() == "row");
-        let index = index.ok_or_else(|| malformed("its rows are not in order"))?;
+        let index =
+            self.in_order(start.get("r").map_or(Some(self.next_row), parse_row).filter(|_| start.local() == "row"))?;
         self.next_row = index + 1;
         self.reader.release();
         start.attributes.retain(|(name, _)| name != "r" && name != "spans");
@@ -213,6 +246,15 @@ impl<'a> TemplateSheetReader<'a> {
     }
 }
 
+/// The plain stretch whose mark `xml` starts with, and the length of that mark.
+fn marked(xml: &[u8], stretches: &[Stretch]) -> Option<(Stretch, usize)> {
+    let rest = xml.strip_prefix(MARK[0].as_bytes())?;
+    let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let stretch = stretches.get(str::from_utf8(&rest[..digits]).ok()?.parse::<usize>().ok()?)?;
+    (rest[digits..].starts_with(MARK[1].as_bytes()) && stretch.plain.is_some())
+        .then(|| (stretch.clone(), MARK[0].len() + digits + MARK[1].len()))
+}
+
 impl CellFormula {
     pub(super) fn new(text: String) -> Self {
         Self { text, element: Element::new("f") }
@@ -267,7 +309,7 @@ impl RowCellXml {
         self.value.as_ref().filter(|_| self.kind == "s")?.trim().parse().ok()
     }
 
-    fn other(&self, name: &str) -> Option<&Element> {
+    pub(super) fn other(&self, name: &str) -> Option<&Element> {
         self.others.as_ref()?.child(name)
     }
 
@@ -453,7 +495,12 @@ impl XmlRow {
                 out.push_str(&quick_xml::escape::partial_escape(&*value));
                 names.iter().rev().for_each(|name| out.extend(["</", prefix, name]));
             }
-            others.iter().flat_map(|others| &others.nodes).for_each(|node| node.write(out));
+            for node in others.into_iter().flat_map(|others| others.nodes) {
+                match node {
+                    XmlNode::Element(text) if text.local() == "is" => text.under_prefix(prefix).write(out),
+                    other => other.write(out),
+                }
+            }
             out.extend(["</", prefix, "c>"]);
         }
         out.extend(["</", prefix, "row>"]);

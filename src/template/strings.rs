@@ -31,7 +31,7 @@ pub(super) fn empty_unused(
     for (plan, sheet) in plans.iter().zip(formulas).filter(|(plan, _)| !plan.part.is_empty() && plan.added.is_none()) {
         sources.each_piece(plan, WantedRows::Formulas, |piece| {
             match piece {
-                Piece::Plain(rows) => rows.strings.iter().for_each(|&index| mark(Some(index as usize))),
+                Piece::Plain(rows, _) => rows.strings.iter().for_each(|&index| mark(Some(index as usize))),
                 Piece::Rows(NextRows::One(row)) => {
                     let is_kept = |cell: &&RowCellXml| !sheet.stale.overlaps(Place::new(row.index, cell.column).into());
                     row.cells.iter().filter(is_kept).for_each(|cell| mark(cell.shared_string()));

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::element::{Element, XmlNode};
 use crate::engine::rows::Relocation;
+use crate::engine::styles::Xf;
 use crate::model::kind::NumberKind;
 use crate::read::formats::{built_in, classify};
 
@@ -84,14 +85,21 @@ impl StyleTable {
         })
     }
 
-    /// Adds the formats that new rows were written with. They must be the first that are added.
-    pub(super) fn add_for(&mut self, relocation: &Relocation) {
-        let added = relocation.added_xfs.iter().map(|[under, ours]| (under.0.into(), ours.0.into()));
-        let missing = std::iter::repeat_n((0, 0), relocation.free_xf.saturating_sub(self.count()));
-        for (under, ours) in missing.chain(added) {
-            let xf = self.combined(under, ours, Layer::Data).or_else(|| entry(&self.template, "cellXfs", under));
+    /// Adds the formats that rows were written with, under the indexes that they have there. They must be the first
+    /// that are added. Unless a sheet `is_added`, only those of the `relocations` are in use.
+    pub(super) fn adopt<'a>(&mut self, relocations: impl Iterator<Item = &'a Relocation>, is_added: bool) {
+        let mixed: HashMap<u16, [Xf; 2]> =
+            relocations.flat_map(|own| &own.added_xfs).map(|(xf, parts)| (xf.0, *parts)).collect();
+        let end = if is_added { self.kinds.len() } else { mixed.keys().max().map_or(0, |&last| usize::from(last) + 1) };
+        for index in self.count() as u32..end as u32 {
+            let (under, ours, layer) = match mixed.get(&(index as u16)) {
+                Some([under, ours]) => (under.0.into(), ours.0.into(), Layer::Data),
+                None => (0, if is_added { index } else { 0 }, Layer::All),
+            };
+            let xf = self.combined(under, ours, layer).or_else(|| entry(&self.template, "cellXfs", under));
             let xf = xf.unwrap_or_else(|| self.template.kin("xf"));
             self.template.child_or_new("cellXfs", &LISTS[..5]).push(xf);
+            self.layered.insert((under, ours, layer), index);
         }
     }
 

@@ -27,17 +27,19 @@ const LISTS: [&str; 9] = [
     "extLst",
 ];
 
-const BEFORE_MERGES: [&str; 9] = [
-    "sheetData",
-    "sheetCalcPr",
-    "sheetProtection",
-    "protectedRanges",
-    "scenarios",
-    "autoFilter",
-    "sortState",
-    "dataConsolidate",
-    "customSheetViews",
+/// The children of a sheet, in their order, as far as any is added.
+#[rustfmt::skip]
+const SHEET_CHILDREN: [&str; 26] = [
+    "sheetData", "sheetCalcPr", "sheetProtection", "protectedRanges", "scenarios", "autoFilter", "sortState",
+    "dataConsolidate", "customSheetViews", "mergeCells", "phoneticPr", "conditionalFormatting", "dataValidations",
+    "hyperlinks", "printOptions", "pageMargins", "pageSetup", "headerFooter", "rowBreaks", "colBreaks",
+    "customProperties", "cellWatches", "ignoredErrors", "smartTags", "drawing", "legacyDrawing",
 ];
+
+/// The children of a sheet that stand before this one.
+pub(super) fn earlier_than(name: &str) -> &'static [&'static str] {
+    SHEET_CHILDREN.split(|own| *own == name).next().unwrap_or_default()
+}
 
 /// For a sheet without its rows.
 pub(super) fn move_frame(frame: &mut Element, fill: Option<&RowFill>, moves: &Moves) {
@@ -68,7 +70,7 @@ pub(super) fn move_frame(frame: &mut Element, fill: Option<&RowFill>, moves: &Mo
         properties.unset("filterMode");
     }
     if !model_merges.is_empty() && !fill.written.is_empty() {
-        let list = frame.child_or_new("mergeCells", &BEFORE_MERGES);
+        let list = frame.child_or_new("mergeCells", earlier_than("mergeCells"));
         for row in fill.written.clone() {
             for area in &model_merges {
                 let area = Area::new(Place { row, ..area.first }, Place { row, ..area.last });

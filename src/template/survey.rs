@@ -12,10 +12,11 @@ use super::package::Package;
 use super::pattern::{SamplePattern, Samples, TELLING_ROWS};
 use super::plain_rows::PlainRows;
 use super::samples::{Doubt, SampleFinder};
-use super::sheet_xml::{RowCellXml, TemplateSheetReader, TemplateStrings, XmlRow};
+use super::sheet_xml::{RowCellXml, TemplateStrings, XmlRow};
 use super::tables::TemplateTable;
-use super::{RowTarget, edits};
-use crate::error::{Error, Result};
+use super::{RowTarget, edits, values};
+use crate::calculation::Scalar;
+use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::names::folded;
 use crate::model::reference::{Area, Place, cell_name};
@@ -51,6 +52,8 @@ pub(super) struct SheetSurvey {
     pub pattern: SamplePattern,
     /// The columns that have a formula right under the data.
     pub totals: Vec<u16>,
+    /// The columns whose first sample is a placeholder, each with that field.
+    pub bound: Vec<(u16, String)>,
     /// Whether the sheet's elements have a prefix, which ours lack.
     pub has_prefix: bool,
     /// For each column, the first row under its content, and the same within the list's rows.
@@ -98,6 +101,21 @@ impl SheetSurvey {
         survey.blocks.extend(frame.list("mergeCells").filter_map(Element::area).map(|area| (area, MERGE)));
         survey.start = if is_append { survey.values_end.max(survey.rows.start) } else { survey.rows.start };
 
+        for cell in telling.first.iter().take(1).flat_map(|row| &row.cells).filter(|cell| cell.formula.is_none()) {
+            let field = cell.with_value(site.strings, |value| match value {
+                Some(Scalar::Text(text)) => values::whole_word(text).map(str::to_owned),
+                _ => None,
+            });
+            if let Some(field) = field.filter(|_| !survey.header.names(cell.column).is_empty()) {
+                if survey.bound.iter().any(|(_, other)| *other == field) {
+                    return Err(Error::conflict(format!(
+                        "two columns take the field `{}`; give one a formula",
+                        excerpt(&field)
+                    )));
+                }
+                survey.bound.push((cell.column, field));
+            }
+        }
         let under = || telling.under.cells.iter().filter(|cell| cell.has_content());
         survey.totals = under().filter(|cell| cell.formula.is_some()).map(|cell| cell.column).collect();
         let follows_rows = survey.start > survey.rows.start;
@@ -121,8 +139,7 @@ impl SheetSurvey {
 
     /// Also returns the sheet without its rows.
     fn read(&mut self, package: &mut Package, site: &Site<'_>) -> Result<(TellingRows, Element)> {
-        let (mut reader, mut telling) =
-            (TemplateSheetReader::new(&mut package.reader, site.part)?, TellingRows::default());
+        let (mut reader, mut telling) = (package.sheets.reader(site.part)?, TellingRows::default());
         loop {
             let plain_end = match reader.next_index() {
                 next if next < self.rows.start => self.rows.start,
@@ -130,7 +147,7 @@ impl SheetSurvey {
                 _ if telling.first.len() < TELLING_ROWS => 0,
                 _ => self.rows.end.saturating_sub(TELLING_ROWS as u32),
             };
-            if let Some(rows) = reader.plain_rows(plain_end) {
+            if let Some((rows, _)) = reader.plain_rows(plain_end) {
                 self.note_plain(&rows);
                 if self.rows.contains(&rows.first) {
                     telling.last.clear();
@@ -197,6 +214,12 @@ impl SheetSurvey {
         if let Some(first) = self.header.groups.iter().position(is_other) {
             self.header.groups.truncate(first);
         }
+    }
+
+    /// The list's rows, in the columns that it may have.
+    pub(super) fn area(&self) -> Option<Area> {
+        let last = Place::new(self.rows.clone().last()?, self.header.widest());
+        Some(Area::new(Place { row: self.rows.start, ..self.header.first }, last))
     }
 
     /// Whether anything stands beside the list, if that has these columns.
@@ -280,7 +303,7 @@ impl Site<'_> {
     ) -> Result<(ListHeader, u32)> {
         // Merged cells come after the rows, so the header takes a pass of its own.
         let near = first.row.saturating_sub(header::DEEPEST)..first.row + header::DEEPEST + 2;
-        let (rows, frame) = TemplateSheetReader::new(&mut package.reader, self.part)?.only(near.clone())?;
+        let (rows, frame) = package.sheets.reader(self.part)?.only(near.clone())?;
         let merges: Vec<Area> = frame.list("mergeCells").filter_map(Element::area).collect();
         let is_near = |area: &Area| area.first.row < near.end && area.last.row >= near.start;
         let Self { name, strings, looks, .. } = *self;
@@ -300,7 +323,7 @@ impl Site<'_> {
         }
         let ranges = [self.names.clone(), self.read_from_outside(package, &header)?].concat();
         let mut finder = SampleFinder::new(&header, name, &ranges, &merges, strings, looks);
-        let mut reader = TemplateSheetReader::new(&mut package.reader, self.part)?;
+        let mut reader = package.sheets.reader(self.part)?;
         while reader.next()?.is_some_and(|row| finder.take(row)) {}
         match finder.end(is_append) {
             Ok(end) => Ok((header, end)),
@@ -325,7 +348,7 @@ impl Site<'_> {
     fn read_from_outside(&self, package: &mut Package, header: &ListHeader) -> Result<Vec<(String, Area)>> {
         let mut ranges = foldhash::HashSet::default();
         for &part in &self.parts {
-            let (mut reader, is_own) = (TemplateSheetReader::new(&mut package.reader, part)?, part == self.part);
+            let (mut reader, is_own) = (package.sheets.reader(part)?, part == self.part);
             loop {
                 while reader.plain_rows(if is_own { header.first.row } else { ROWS }).is_some() {}
                 let Some(row) = reader.next()?.filter(|row| !is_own || row.index < header.first.row) else { break };

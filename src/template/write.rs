@@ -6,16 +6,17 @@ use super::added::BEFORE_NAMES;
 use super::element::{DECLARATION, Element, XmlNode};
 use super::findings::BookFindings;
 use super::merge::Merge;
-use super::packed::{PackedPart, SheetOutput};
 use super::results::SheetFormulas;
 use super::rows::{MergedSheet, NextRows, Piece, RowSources, WantedRows};
 use super::sheet_xml::RowCellXml;
+use super::values::Values;
 use crate::calculation::{Outcome, Results, Scalar};
 use crate::error::{Error, Result};
 use crate::model::limits::CELL_FORMATS;
-use crate::model::options::{Calculate, Compression, Options};
+use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Area, Place, cell_name};
 use crate::package::archive::{Archive, Content, Output};
+use crate::package::spool;
 use crate::pool::Pool;
 use crate::read::archive::{normalized, unreadable};
 use crate::read::limits::SHEET_BYTES;
@@ -23,8 +24,14 @@ use crate::read::limits::SHEET_BYTES;
 const PIECE_BYTES: usize = 256 << 10;
 
 impl Merge {
-    pub(super) fn write(mut self, options: &Options, now: Option<f64>, output: &mut dyn Write) -> Result<()> {
-        let BookFindings { formulas, frames, results } = self.calculate(options, now)?;
+    pub(super) fn write(
+        mut self,
+        options: &Options,
+        values: Option<&Values>,
+        now: Option<f64>,
+        output: &mut dyn Write,
+    ) -> Result<()> {
+        let BookFindings { formulas, frames, results } = self.calculate(options, values, now)?;
         if formulas.iter().any(|sheet| !sheet.changed.is_empty()) {
             self.package.remove_related(&self.package.main.clone(), "calcChain")?;
         }
@@ -40,10 +47,7 @@ impl Merge {
             Ok(())
         })?;
 
-        let (pool, file) = (Pool::new(options.threads), self.package.file.clone());
-        let mut archive = Archive::new(output, options.compression, pool.clone());
-        let mut zip = zip::ZipArchive::new(file.clone()).ok().filter(|_| options.compression == Compression::Fast);
-        let mut packed = |name: &str| PackedPart::find(zip.as_mut()?, file.clone(), name);
+        let mut archive = Archive::new(output, options.compression, self.pool.clone());
         let sheets: Vec<_> = self
             .plans
             .iter()
@@ -63,7 +67,7 @@ impl Merge {
             names.iter().find(|name| normalized(name) == normalized(part)).map_or(part, String::as_str).to_owned()
         };
         for name in names.iter().filter(|name| !late.contains(&normalized(name))) {
-            self.copy(name, packed(name), &mut archive)?;
+            self.copy(name, &mut archive)?;
         }
         for (index, (plan, formulas), frame) in sheets {
             archive.start_part(&spelt(&plan.part))?;
@@ -74,8 +78,7 @@ impl Merge {
                 results: results.as_ref(),
                 needs_all: options.calculate == Calculate::All,
             };
-            let old = packed(&spelt(&plan.part));
-            writer.write(frame, &self.sources, SheetOutput::new(&mut archive, old, pool.clone()))?;
+            writer.write(frame, &self.sources, &mut archive, &self.pool)?;
         }
         // The sheets have added formats as they went.
         let table = self.sources.styles.borrow();
@@ -86,20 +89,20 @@ impl Merge {
             old.clone_from(&table.template);
             Ok(())
         })?;
-        self.copy(&spelt(&styles), None, &mut archive)?;
+        self.copy(&spelt(&styles), &mut archive)?;
         drop(table);
         archive.finish().map(drop)
     }
 
-    fn copy(&self, name: &str, packed: Option<PackedPart>, archive: &mut dyn Output) -> Result<()> {
+    fn copy(&self, name: &str, archive: &mut dyn Output) -> Result<()> {
         if self.package.removed.contains(&normalized(name)) {
             return Ok(());
         }
         archive.start_part(name)?;
         if let Some((_, bytes)) = self.package.changed.get(&normalized(name)) {
             return archive.write(Content::Plain(bytes));
-        } else if let Some(packed) = packed {
-            return packed.copy(archive);
+        } else if let Some(stretches) = self.package.sheets.stretches(name) {
+            return spool::release(stretches.iter().map(|stretch| stretch.xml.clone()).collect(), archive, &self.pool);
         }
         let (mut reader, mut piece) = (self.package.reader.clone(), Vec::new());
         let mut source = reader.bytes(name, SHEET_BYTES)?;
@@ -127,7 +130,7 @@ struct MergedSheetWriter<'a> {
 }
 
 impl MergedSheetWriter<'_> {
-    fn write(&self, mut frame: Element, sources: &RowSources, mut output: SheetOutput<'_>) -> Result<()> {
+    fn write(&self, mut frame: Element, sources: &RowSources, output: &mut dyn Output, pool: &Pool) -> Result<()> {
         let data =
             frame.child_or_new("sheetData", &["sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols"]).clone();
         let at =
@@ -137,35 +140,38 @@ impl MergedSheetWriter<'_> {
         frame.nodes[..at].iter().for_each(|node| node.write(&mut text));
         data.write_start(&mut text);
         let arrays = self.results.map_or(Vec::new(), |results| results.arrays(self.index));
-        let mut end = 0;
+        // Plain rows go out together, so that the pool can read ahead.
+        let mut plain = Vec::new();
+        let flush = |text: &mut String, plain: &mut Vec<_>, output: &mut dyn Output| {
+            output.write(Content::Plain(std::mem::take(text).as_bytes()))?;
+            spool::release(std::mem::take(plain), output, pool)
+        };
         sources.each_piece(self.plan, WantedRows::All, |piece| {
             let mut row = match piece {
                 Piece::Rows(NextRows::One(row)) => row,
-                Piece::Plain(rows) => {
-                    output.write(&std::mem::take(&mut text), rows.first)?;
-                    return output.write(&rows.xml, rows.end);
+                Piece::Plain(_, xml) => {
+                    plain.push(xml);
+                    return Ok(());
                 }
                 Piece::Rows(NextRows::Chunks(data, chunks)) => {
-                    output.write(&std::mem::take(&mut text), end)?;
-                    return data.release(chunks, output.flushed()?);
+                    flush(&mut text, &mut plain, output)?;
+                    return data.release(chunks, output);
                 }
             };
+            if text.len() >= PIECE_BYTES || !plain.is_empty() {
+                flush(&mut text, &mut plain, output)?;
+            }
             if !self.formulas.stale.is_empty() {
                 row.cells.iter_mut().try_for_each(|cell| self.store_result(cell, row.index, &arrays))?;
             }
-            end = row.index + 1;
             row.write(data.prefix(), &mut text);
-            if text.len() >= PIECE_BYTES {
-                output.write(&text, end)?;
-                text.clear();
-            }
             Ok(())
         })?;
+        flush(&mut text, &mut plain, output)?;
         text.extend(["</", &data.name, ">"]);
         frame.nodes[at + 1..].iter().for_each(|node| node.write(&mut text));
         text.extend(["</", &frame.name, ">"]);
-        output.write(&text, end)?;
-        output.flushed().map(drop)
+        output.write(Content::Plain(text.as_bytes()))
     }
 
     /// `arrays` are the areas that formulas have filled, in order.

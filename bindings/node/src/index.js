@@ -58,6 +58,7 @@ function formatOf(input) {
  * @returns {Work}
  */
 function ofSpec(encoder, spec, { signal, ...options }) {
+  options.values = /** @type {Api.Options["values"]} */ (encoder.allTyped(options.values));
   const urls = Array.isArray(spec) ? spec : [spec];
   if (urls.length > 0 && urls.every((url) => url instanceof URL)) {
     const inputs = urls.map((url) => fileURLToPath(url));
@@ -68,8 +69,8 @@ function ofSpec(encoder, spec, { signal, ...options }) {
   if (typeof spec !== "object" || spec === null || ArrayBuffer.isView(spec)) {
     throw failure({ text: "expected a spec, or an array of sheets or of rows" });
   }
-  const hasSheets = from === "spec" && isObject(spec) && Array.isArray(spec.sheets);
-  const text = encoder.text(hasSheets ? encoder.spec(spec) : spec);
+  const isSpec = from === "spec" && isObject(spec) && (Array.isArray(spec.sheets) || "template" in spec);
+  const text = encoder.text(isSpec ? encoder.spec({ sheets: [], ...spec }) : spec);
   const request = { spec: text, options: encoder.text({ ...options, from, onWarning: undefined }), files: encoder.files };
   return { request, feeders: encoder.feeders, signal };
 }

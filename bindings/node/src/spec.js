@@ -36,7 +36,7 @@ class Encoder {
    */
   spec(spec) {
     const withoutRows = spec.sheets.map((/** @type {unknown} */ sheet) => this.#withoutRows(sheet));
-    return { ...spec, sheets: withoutRows.map((/** @type {unknown} */ sheet) => this.sheet(sheet)) };
+    return { ...spec, values: this.allTyped(spec.values), sheets: withoutRows.map((/** @type {unknown} */ sheet) => this.sheet(sheet)) };
   }
 
   /** @type {(sheet: unknown) => unknown} */
@@ -51,7 +51,7 @@ class Encoder {
   }
 
   /** @type {(cells: unknown) => unknown} */
-  #allTyped(cells) {
+  allTyped(cells) {
     if (!isObject(cells)) return cells;
     return Object.fromEntries(Object.entries(cells).map(([place, cell]) => [place, typed(cell, this.#timezone)]));
   }
@@ -65,10 +65,11 @@ class Encoder {
     if (!isObject(sheet)) return sheet;
     return {
       ...sheet,
-      cells: this.#allTyped(sheet.cells),
+      cells: this.allTyped(sheet.cells),
+      values: this.allTyped(sheet.values),
       title: typed(sheet.title, this.#timezone),
       blocks: Array.isArray(sheet.blocks) ? sheet.blocks.map((block) => this.sheet(block)) : sheet.blocks,
-      footer: Array.isArray(sheet.footer) ? sheet.footer.map((row) => this.#allTyped(row)) : sheet.footer,
+      footer: Array.isArray(sheet.footer) ? sheet.footer.map((row) => this.allTyped(row)) : sheet.footer,
     };
   }
 

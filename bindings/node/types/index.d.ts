@@ -42,6 +42,8 @@ export interface Options extends DataOptions {
   from?: "spec" | "csv" | "json" | "ndjson" | "buffer-xlsx" | "js-xlsx-gen" | "styleframe";
   /** A workbook to fill. */
   template?: string | URL;
+  /** What its placeholders, such as `{{Customer}}`, stand for. */
+  values?: Record<string, unknown>;
   /** node-red-buffer-xlsx: merges a cell's styles key by key. */
   merge_styles?: boolean;
   /** StyleFrame: keeps text that starts with `=` as text. */
@@ -73,10 +75,11 @@ export interface FileOptions extends Options, SheetOptions {
   overflow?: "split" | "error";
   into?: string;
   append?: boolean;
+  replace?: boolean;
 }
 
 /** Also the keys of a spec's workbook and sheet. */
-export type WriteOptions = Options & SheetOptions & Omit<Spec, "sheets" | "template"> & Omit<Sheet, "rows" | "source" | "blocks" | "summary">;
+export type WriteOptions = Options & SheetOptions & Omit<Spec, "sheets" | "template" | "values"> & Omit<Sheet, "rows" | "source" | "blocks" | "summary">;
 
 /** A warning. An `Error` from this package has the same keys, with the whole text as its `message`. */
 export interface Problem {

@@ -191,6 +191,10 @@ export interface Spec {
   };
   /** A workbook to fill, relative to the spec. A sheet that it has is changed, and any other is added. */
   template?: (string | null) | URL;
+  /** What the template's placeholders, such as `{{Customer}}`, stand for. */
+  values?: {
+    [k: string]: Cell;
+  } | null;
 }
 /** The number format of each type of value, for the cells that are given none. */
 export interface Formats {
@@ -249,7 +253,10 @@ export interface Sheet {
   hidden?: boolean;
   /** Its pictures. */
   images?: Image[];
-  /** In a sheet of the template, the table that the rows go into, or the first cell of their header. */
+  /**
+   * In a sheet of the template: the table that the rows go into, the first cell of their header, or the header and
+   * the sample rows.
+   */
   into?: string | null;
   /** The name on its tab; by default `Sheet1`, `Sheet2` and so on. */
   name?: string | null;
@@ -261,6 +268,8 @@ export interface Sheet {
   protect?: boolean | Protection;
   /** Styles, merges, sizes and rules for ranges of cells. */
   ranges?: Range[];
+  /** Makes it anew in the place of the template's sheet of this name, or adds it. */
+  replace?: boolean;
   /** Puts column A on the right. */
   right_to_left?: boolean;
   /** Lists of cells, or records that are matched to columns by key. */
@@ -296,6 +305,8 @@ export interface Sheet {
 export interface Block {
   /** Keeps every column of the data, in its order. `columns` then styles those that it names, and adds the others. */
   all_columns?: boolean;
+  /** Keeps the rows that are there, and puts the new ones after them. */
+  append?: boolean;
   /** The top left cell; by default `A1`, or one empty row under the blocks before it. */
   at?: string | null;
   /** So many empty rows after the data, with the columns' styles, formulas and rules, for typing into. */
@@ -314,6 +325,11 @@ export interface Block {
   header?: boolean | null;
   /** The header's style, over the default, which is bold. */
   header_style?: Styling | null;
+  /**
+   * In a sheet of the template: the table that the rows go into, the first cell of their header, or the header and
+   * the sample rows.
+   */
+  into?: string | null;
   /** What happens when the sheet is full. */
   overflow?: "split" | "error";
   /** Lists of cells, or records that are matched to columns by key. */

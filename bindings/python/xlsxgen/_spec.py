@@ -54,6 +54,8 @@ class Encoder:
             raise Error(f"a spec is a dict, not {type(spec).__name__}; for data, use `write`")
         if isinstance(spec, Mapping) and isinstance(spec.get("sheets"), list | tuple | Iterator):
             spec = {**spec, "sheets": [self.sheet(sheet) for sheet in spec["sheets"]]}
+        if isinstance(spec, Mapping) and "values" in spec:
+            spec = {**spec, "values": self._cells(spec["values"])}
         return self.text(spec)
 
     def sheet(self, sheet: Any) -> Any:
@@ -80,6 +82,8 @@ class Encoder:
 
     def options(self, options: Mapping[str, Any]) -> str:
         given = {key: value for key, value in options.items() if value is not None}
+        if "values" in given:
+            given["values"] = self._cells(given["values"])
         for folder in ("files", "temp_dir"):
             if isinstance(given.get(folder), os.PathLike):
                 given[folder] = os.fspath(given[folder])

@@ -1,16 +1,18 @@
 //! Gives rows the places and the formats that they are to have in a template, so that their XML can go there as it is.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Cells, RowFormat, SheetRows, StoredDetail, formula_bytes};
 use crate::batch::{CellContent, CellType, ColumnCells, column_mut};
-use crate::engine::styles::Xf;
+use crate::engine::styles::{Styles, Xf};
 use crate::engine::xml::ESCAPE_LENGTH;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
+use crate::formula::tree::{ArrayMark, Expr};
 use crate::model::date::{DAYS_TO_1904, Temporal};
 use crate::model::kind::Type;
-use crate::model::limits::CELL_FORMATS;
+
 use crate::model::reference::{Area, Place};
 use crate::model::value::{Numeral, PackedF64, Span, Value};
 
@@ -27,10 +29,11 @@ pub(crate) struct Relocation {
     pub targets: Vec<Option<usize>>,
     /// The headers of our columns, if they have any.
     pub headers: Option<Vec<String>>,
-    /// The first cell format that the template does not have.
-    pub free_xf: usize,
-    /// Those from there on: each is one of the template's, with the number format of one of ours.
-    pub added_xfs: Vec<[Xf; 2]>,
+    /// New cell formats: each is one of the template's, with the number format of one of ours.
+    pub added_xfs: Vec<(Xf, [Xf; 2])>,
+    /// Whether rows have brought formulas of their own, and the tables that those name.
+    pub has_formulas: bool,
+    pub named_tables: BTreeSet<String>,
     /// Around the cells that have been written.
     pub span: Option<Area>,
 }
@@ -40,6 +43,8 @@ pub(crate) struct TargetColumn {
     pub column: u16,
     /// What a field may call it, the best first. It has none beside the data.
     pub names: Vec<String>,
+    /// The field that its sample names in a placeholder. That wins over the names.
+    pub bound: Option<String>,
     /// Whether an array row has a value for it.
     pub has_position: bool,
     /// Rows have it only if a field goes into this column or into a later one.
@@ -105,31 +110,39 @@ impl Relocation {
         self.fed().max().unwrap_or(0)
     }
 
-    /// No cell has this format, or a later one.
-    pub(crate) fn xf_end(&self) -> usize {
-        self.free_xf + self.added_xfs.len()
-    }
-
-    fn xf(&mut self, target: usize, look: usize, ours: Xf) -> Result<Xf> {
+    fn xf(&mut self, target: usize, look: usize, ours: Xf, styles: &mut Styles) -> Result<Xf> {
         let (xf, has_number_format) = (self.columns[target].xfs[look], self.columns[target].has_number_format);
         if ours.0 == 0 || has_number_format {
             return Ok(xf);
         }
-        let known = self.added_xfs.iter().position(|added| *added == [xf, ours]);
-        let index = self.free_xf + known.unwrap_or(self.added_xfs.len());
-        if index >= CELL_FORMATS {
-            return Err(Error::limit(format!("a workbook holds at most {CELL_FORMATS} different cell formats")));
+        if let Some(&(known, _)) = self.added_xfs.iter().find(|(_, parts)| *parts == [xf, ours]) {
+            return Ok(known);
         }
-        self.added_xfs.extend(known.is_none().then_some([xf, ours]));
-        Ok(Xf(index as u16))
+        styles.reserve().inspect(|&added| self.added_xfs.push((added, [xf, ours])))
+    }
+
+    fn note_formula(&mut self, formula: &Formula) -> Result<()> {
+        if formula.mark != ArrayMark::Plain {
+            return Err(Error::conflict(
+                "a formula among the rows of a template cannot give an array; put `@` before it",
+            ));
+        }
+        self.has_formulas = true;
+        formula.tree.walk(&mut |part| {
+            if let Expr::Table { name, .. } = part {
+                self.named_tables.insert(name.clone());
+            }
+            formula.awaits_ranges
+        });
+        Ok(())
     }
 
     /// `rows` has the index of each row among the new ones.
-    fn move_columns(&mut self, cells: &mut Cells, rows: &[u32]) -> Result<()> {
+    fn move_columns(&mut self, cells: &mut Cells, rows: &[u32], styles: &mut Styles) -> Result<()> {
         let (columns, mut lookups) = (std::mem::take(&mut cells.columns), std::mem::take(&mut cells.lookups));
         for (ours, mut column) in columns.into_iter().enumerate() {
             let Some(&Some(target)) = self.targets.get(ours) else { continue };
-            self.restyle(&mut column, target, rows)?;
+            self.restyle(&mut column, target, rows, styles)?;
             let place = self.columns[target].column;
             *column_mut(&mut cells.columns, place) = column;
             cells.lookups.resize(cells.columns.len(), None);
@@ -138,14 +151,18 @@ impl Relocation {
         Ok(())
     }
 
-    fn restyle(&mut self, column: &mut ColumnCells, target: usize, rows: &[u32]) -> Result<()> {
+    fn restyle(&mut self, column: &mut ColumnCells, target: usize, rows: &[u32], styles: &mut Styles) -> Result<()> {
         for vector in column.vectors_mut() {
             if vector.cell_type == CellType::Blank {
                 vector.entries.clear();
             }
             for run in vector.entries.chunk_by_mut(|one, next| one.style == next.style) {
                 let ours = Xf(run[0].style as u16);
-                let xfs = [self.xf(target, 0, ours)?, self.xf(target, 1, ours)?, self.xf(target, 2, ours)?];
+                let xfs = [
+                    self.xf(target, 0, ours, styles)?,
+                    self.xf(target, 1, ours, styles)?,
+                    self.xf(target, 2, ours, styles)?,
+                ];
                 for entry in run {
                     entry.style = xfs[Self::look_of_row(rows[entry.row as usize])].0.into();
                 }
@@ -204,13 +221,17 @@ impl SheetRows {
         }
     }
 
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.details
+            .iter()
+            .filter_map(|detail| if let StoredDetail::Formula(formula, _) = detail { Some(&**formula) } else { None })
+    }
+
     /// Their text must have been shared.
-    pub(crate) fn relocate(&mut self, to: &mut Relocation) -> Result<()> {
-        if self.details.iter().any(|detail| matches!(detail, StoredDetail::Formula(..))) {
-            return Err(Error::conflict("rows that go into a template take no formulas; put those in the template"));
-        }
-        to.move_columns(&mut self.batch, &self.rows)?;
-        to.move_columns(&mut self.single, &self.rows)?;
+    pub(crate) fn relocate(&mut self, to: &mut Relocation, styles: &mut Styles) -> Result<()> {
+        self.formulas().try_for_each(|formula| to.note_formula(formula))?;
+        to.move_columns(&mut self.batch, &self.rows, styles)?;
+        to.move_columns(&mut self.single, &self.rows, styles)?;
         let last_fed = to.last_fed();
         for target in to.columns.iter().filter(|target| target.needs <= last_fed) {
             self.add_absent(target);

@@ -79,6 +79,15 @@ fn border(border: &Border, role: RecordUse) -> Result<Vec<u8>> {
     record(|xml| records::border(border, role, xml)).within("border")
 }
 
+fn check_count(index: usize) -> Result<()> {
+    let limit = limits::CELL_FORMATS;
+    if index < limit {
+        Ok(())
+    } else {
+        Err(Error::limit(format!("a workbook holds at most {limit} different cell formats")))
+    }
+}
+
 /// Refuses a style that cannot be written.
 pub(crate) fn check(style: &Style) -> Result<()> {
     font(style)?;
@@ -102,6 +111,17 @@ impl Styles {
     pub(crate) fn xf(&mut self, style: &Style) -> Result<Xf> {
         self.ensure_defaults()?;
         self.add_xf(style)
+    }
+
+    /// An index for a cell format that a template has, or is going to get.
+    pub(crate) fn reserve(&mut self) -> Result<Xf> {
+        self.ensure_defaults()?;
+        let (index, plain) = (self.measures.len(), self.measures[0]);
+        check_count(index)?;
+        self.xfs.indexes.insert(index.to_le_bytes().into(), index as u32);
+        self.xfs.xml.extend_from_slice(b"<xf/>");
+        Arc::make_mut(&mut self.measures).push(plain);
+        Ok(Xf(index as u16))
     }
 
     pub(crate) fn ensure_defaults(&mut self) -> Result<()> {
@@ -138,10 +158,7 @@ impl Styles {
             .flag("applyProtection", !protection.is_empty())
             .children(|xml| xml.replay(&[alignment, protection].concat()));
         let index = self.xfs.add(xml.into_bytes()) as usize;
-        if index >= limits::CELL_FORMATS {
-            let limit = limits::CELL_FORMATS;
-            return Err(Error::limit(format!("a workbook holds at most {limit} different cell formats")));
-        }
+        check_count(index)?;
         if index == self.measures.len() {
             Arc::make_mut(&mut self.measures).push(WidthMeasure::new(style));
         }

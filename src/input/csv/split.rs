@@ -2,7 +2,7 @@
 
 use super::CsvDialect;
 use super::separators::SeparatorScanner;
-use crate::batch::{Batch, BatchRow, CellContent, CellType, ColumnCells, RowShape};
+use crate::batch::{Batch, BatchRow, CellContent, CellType, RowShape, TextColumns};
 use crate::cpu::with_best_instructions;
 use crate::error::Error;
 use crate::input::text::simd::ByteVector;
@@ -72,7 +72,7 @@ fn split_rows<const PLAIN: bool>(fields: &mut FieldReader<'_>, batch: &mut Batch
     let bytes = fields.text.as_bytes();
     let mut blocks = SeparatorScanner::new(bytes, fields.dialect);
     let mut rows =
-        SplitCells { columns: std::mem::take(&mut batch.columns), row: batch.rows.len() as u32, are_simple: false };
+        SplitCells { columns: TextColumns::new(&mut batch.columns), row: batch.rows.len() as u32, are_simple: false };
     let (mut row_start, mut start, mut field) = (0, 0, 0);
     while let Some(marks) = if PLAIN { blocks.next_unquoted() } else { blocks.next() } {
         let mut ends = marks.delimiters | marks.breaks;
@@ -99,14 +99,14 @@ fn split_rows<const PLAIN: bool>(fields: &mut FieldReader<'_>, batch: &mut Batch
         return Err(unclosed(start));
     }
     rows.end::<PLAIN>(fields, field, [row_start, start, bytes.len()], &mut batch.rows)?;
-    batch.columns = rows.columns;
+    rows.columns.finish(&mut batch.columns);
     batch.unbroken = if blocks.has_quoted_breaks() { 0 } else { bytes.len() };
     Ok(())
 }
 
-/// The cells so far.
+/// The cells so far. No call borrows this, so it stays in registers.
 struct SplitCells {
-    columns: Vec<ColumnCells>,
+    columns: TextColumns,
     /// The one that is not ended.
     row: u32,
     /// Whether a field that starts with a quote is known to end with the next one.
@@ -144,14 +144,11 @@ impl SplitCells {
         end: usize,
     ) -> Result<(), ParseError> {
         let span = if PLAIN { Span::new(start, end) } else { fields.read(start, end, self.are_simple)? };
-        if PLAIN || span.len > 0 {
-            if field >= self.columns.len() {
-                if field >= usize::from(limits::COLUMNS) {
-                    return Err(ParseError::new(start, too_wide()));
-                }
-                self.columns.resize_with(field + 1, ColumnCells::default);
+        if (PLAIN || span.len > 0) && !self.columns.push(field, self.row, span) {
+            if field >= usize::from(limits::COLUMNS) {
+                return Err(ParseError::new(start, too_wide()));
             }
-            self.columns[field].push(self.row, CellContent::Plain(Value::Text(span)), 0);
+            self.columns = std::mem::take(&mut self.columns).widened(field, self.row, span);
         }
         Ok(())
     }

@@ -27,6 +27,7 @@ use self::columns::{BlockColumns, ColumnOrigin, UNUSED};
 pub(crate) use self::look::shown_decimals;
 use self::plan::BlockPlan;
 use self::section::{BatchCells, FieldError, HeaderRows, Section};
+pub(super) use self::targets::TemplatePlaces;
 pub(super) use self::totals::LateTotal;
 pub(crate) use self::totals::{AVERAGE_FORMAT, result_kind};
 use super::worksheet::Worksheet;
@@ -199,9 +200,10 @@ impl BlockWriter {
         self.write_rows(BatchCells { batch, own_styles: &own_styles }, runs, writer, objects)
     }
 
-    fn find_targets(&self, writer: &mut CellWriter) {
+    fn find_targets(&mut self, writer: &mut CellWriter) {
         if let Some(relocation) = &mut writer.store.sheet(self.section.worksheet.id).relocation {
             self.plan.columns.find_targets(relocation);
+            self.section.worksheet.in_template = Some(TemplatePlaces::new(relocation));
         }
     }
 

@@ -223,9 +223,18 @@ impl Section {
         let own = own_style(own_styles, cell.style);
         let own = own.map_err(|error| error.within("style").at_cell(self.worksheet.cell_name(place)))?;
         let layers = StyleLayers { own, ..columns.layers(index, self.parity()) };
-        let column_of = |name: &str| columns.sheet_column(name, Some(index.into()));
-        let context =
-            CellContext { sheet: &self.worksheet.name, place, kind: column.kind, column_of: Some(&column_of) };
+        let in_template = self.worksheet.in_template.as_ref();
+        let column_of = |name: &str| match in_template {
+            Some(places) => places.column(name),
+            None => columns.sheet_column(name, Some(index.into())),
+        };
+        let final_place = in_template.and_then(|places| places.place(place)).unwrap_or(place);
+        let context = CellContext {
+            sheet: &self.worksheet.name,
+            place: final_place,
+            kind: column.kind,
+            column_of: Some(&column_of),
+        };
         let mut cell = CheckedCell::new(value, &batch.text, layers).check(extras, context, &mut writer.checker())?;
         let looks_up = || extras.and_then(|extras| extras.formula.as_ref()).is_some_and(|text| text.contains("{row-"));
         if let Some(own) = cell.formula().filter(|_| !self.subtotals.rows.is_empty() && looks_up()) {

@@ -2,7 +2,41 @@
 
 use super::columns::{BlockColumns, ColumnOrigin};
 use crate::engine::rows::{Relocation, TargetColumn, TargetContent};
+use crate::error::{Error, Result};
+use crate::model::limits::ROWS;
 use crate::model::names::folded;
+use crate::model::reference::Place;
+
+/// Where the cells of a sheet are going to be in a template, for what names a place: formulas, links and notes.
+pub(in crate::layout) struct TemplatePlaces {
+    top: u32,
+    /// For each of our columns.
+    columns: Vec<Option<u16>>,
+    /// What a formula may call the template's columns.
+    names: Vec<(String, u16)>,
+}
+
+impl TemplatePlaces {
+    pub(super) fn new(Relocation { top, columns, targets, headers, .. }: &Relocation) -> Self {
+        let own: Vec<_> = targets.iter().map(|target| target.map(|target| columns[target].column)).collect();
+        let labels = columns.iter().flat_map(|target| target.names.iter().map(|name| (name.clone(), target.column)));
+        let fields = headers.iter().flatten().zip(&own).filter_map(|(name, column)| Some((name.clone(), (*column)?)));
+        Self { top: *top, names: labels.chain(fields).collect(), columns: own }
+    }
+
+    /// `None` for a cell of a field that goes nowhere.
+    pub(in crate::layout) fn place(&self, place: Place) -> Option<Place> {
+        let column = (*self.columns.get(usize::from(place.column))?)?;
+        Some(Place::new(place.row + self.top, column)).filter(|place| place.row < ROWS)
+    }
+
+    pub(super) fn column(&self, name: &str) -> Result<u16> {
+        let found = self.names.iter().find(|(own, _)| loosely(own) == loosely(name)).map(|&(_, column)| column);
+        found.ok_or_else(|| {
+            Error::unknown("column of the template", name, self.names.iter().map(|(own, _)| own.as_str()))
+        })
+    }
+}
 
 impl BlockColumns {
     /// Matches by name, or else by position. Short rows skip the columns that have a formula.
@@ -21,8 +55,11 @@ impl BlockColumns {
                 targets.resize(targets.len().max(self.list.len()), None);
             }
             ColumnOrigin::Listed | ColumnOrigin::Records => {
+                let bound = |name: &str| columns.iter().position(|column| column.bound.as_deref() == Some(name));
+                let taken: Vec<usize> = self.models().filter_map(|column| bound(column.caption())).collect();
                 for name in self.models().skip(targets.len()).map(|column| column.caption()) {
-                    targets.push(named(columns, name).filter(|index| !targets.contains(&Some(*index))));
+                    let target = bound(name).or_else(|| named(columns, name).filter(|index| !taken.contains(index)));
+                    targets.push(target.filter(|index| !targets.contains(&Some(*index))));
                     headers.get_or_insert_default().push(name.to_owned());
                 }
             }

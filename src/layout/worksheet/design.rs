@@ -76,6 +76,7 @@ impl Worksheet {
             free_column: 0,
             renamed_table: None,
             placeholders,
+            in_template: None,
             outline: (0, 0),
             spills_from: None,
             pending: Default::default(),

@@ -64,6 +64,7 @@ pub(super) struct Worksheet {
     /// Where a block is spread over sheets, the name that its table was given and the one that it has here.
     pub renamed_table: Option<(String, String)>,
     pub placeholders: Arc<Placeholders>,
+    pub(super) in_template: Option<super::block::TemplatePlaces>,
     /// From this row on, rows have this outline level.
     pub outline: (u32, u8),
     /// No cell above or left of this one is part of an array of several cells.

@@ -32,10 +32,13 @@ impl Worksheet {
         let number_kind = cell.number_kind();
         self.note_spill(place, &cell);
         let Detail { formula, link, note, runs } = cell.detail.take().map_or_else(Detail::default, |detail| *detail);
-        note.map_or(Ok(()), |note| writer.engine.add_note(self.id, place, note))?;
-        match link {
-            Some(target) if self.tail.links.len() < limits::LINKS => {
-                self.tail.links.push((place, target));
+        let final_place = self.in_template.as_ref().map_or(Some(place), |places| places.place(place));
+        if let Some((place, note)) = final_place.zip(note) {
+            writer.engine.add_note(self.id, place, note)?;
+        }
+        match final_place.zip(link) {
+            Some(link) if self.tail.links.len() < limits::LINKS => {
+                self.tail.links.push(link);
                 let blue = writer.styles.intern(&Style::new().color("#0563C1").underline(true));
                 cell.layers.base = writer.styles.over(blue, cell.layers.base);
             }

@@ -168,8 +168,13 @@ pub fn template(input: &[u8]) {
     let into = if choices.one_in(3) { "A7" } else { "T" };
     let changed = json!({"name": "A", "into": into, "append": choices.one_in(3), "rows": rows, "cells": {"E1": 2}});
     let added = json!({"name": "New", "rows": [[{"formula": "SUM(T[a])", "style": {"bold": true}}]]});
-    let sheets = [changed, added].into_iter().filter(|_| !choices.one_in(4)).collect::<Vec<_>>();
-    let spec = json!({"template": "in.xlsx", "sheets": sheets}).to_string();
+    let annotated = json!([[{"formula": "1+1", "note": "n"}, {"value": "l", "link": "https://example.com"}]]);
+    let both = json!({"name": "A", "blocks": [{"into": "T", "rows": annotated}, {"into": "A7", "rows": rows}]});
+    let replaced = json!({"name": "A", "replace": true, "rows": rows});
+    let own = [both, replaced].into_iter().find(|_| choices.one_in(4)).unwrap_or(changed);
+    let sheets = [own, added].into_iter().filter(|_| !choices.one_in(4)).collect::<Vec<_>>();
+    let values = if choices.one_in(2) { json!({"v": "<&P", "a": 1}) } else { json!({}) };
+    let spec = json!({"template": "in.xlsx", "sheets": sheets, "values": values}).to_string();
     match Render::new().files(Files::folder(folder)).options(choices.options()).run(spec.as_bytes(), Sink::default()) {
         Ok(finished) => drop(zip::ZipArchive::new(Cursor::new(finished.output.0)).expect("the output is an archive")),
         Err(error) => assert_clear(&error),

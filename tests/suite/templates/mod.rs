@@ -3,10 +3,13 @@
 mod formulas;
 mod headers;
 mod leftovers;
+mod lists;
 mod looks;
 mod refusals;
+mod replacing;
 mod runs;
 mod samples;
+mod values;
 
 use std::fs;
 use std::io::{Cursor, Read, Write};
@@ -94,7 +97,12 @@ impl Template {
 
     /// Runs a spec with these sheets.
     fn change(&self, sheets: Value) -> Run {
-        self.0.pipe(&["render", "-"], json!({"template": "in.xlsx", "sheets": sheets}).to_string())
+        self.spec(json!({"sheets": sheets}))
+    }
+
+    fn spec(&self, mut keys: Value) -> Run {
+        keys["template"] = json!("in.xlsx");
+        self.0.pipe(&["render", "-"], keys.to_string())
     }
 }
 
@@ -124,4 +132,9 @@ fn styled(value: impl Into<Value>, style: Value) -> Value {
 /// One attribute of each element of the sheet `S` that has this name.
 fn attributes(book: &Book, element: &'static str, name: &str) -> Vec<String> {
     book.sheet("S").all(element).map(|node| node.required(name).to_owned()).collect()
+}
+
+/// Whether any part has this text.
+fn mentions(book: &Book, text: &str) -> bool {
+    book.part_names().iter().any(|part| memchr::memmem::find(book.bytes(part), text.as_bytes()).is_some())
 }
