@@ -87,23 +87,28 @@ impl Pool {
         if items.size_hint().1 == Some(1) {
             return items.try_for_each(|item| consume(work(item?)));
         }
-        let work = Arc::new(work);
-        let mut tasks: VecDeque<Task<O>> = VecDeque::new();
-        let ending = loop {
-            let work = work.clone();
-            match items.next() {
-                Some(Ok(item)) => tasks.push_back(self.spawn(move || work(item))),
-                Some(Err(error)) => break Err(error),
-                None => break Ok(()),
+        self.in_order(items, work).try_for_each(|result| consume(result?))
+    }
+
+    /// The same results, for a caller that asks for each in turn.
+    pub(crate) fn in_order<I: Send + 'static, O: Send + 'static, E, Items, Work>(
+        &self,
+        mut items: Items,
+        work: Work,
+    ) -> impl Iterator<Item = Result<O, E>> + use<I, O, E, Items, Work>
+    where
+        Items: Iterator<Item = Result<I, E>>,
+        Work: Fn(I) -> O + Send + Sync + 'static,
+    {
+        let (pool, work, mut tasks, mut has_more) = (self.clone(), Arc::new(work), VecDeque::new(), true);
+        std::iter::from_fn(move || {
+            while has_more && tasks.len() <= pool.window() {
+                let (item, work) = (items.next(), work.clone());
+                has_more = matches!(item, Some(Ok(_)));
+                tasks.extend(item.map(|item| item.map(|item| pool.spawn(move || work(item)))));
             }
-            if tasks.len() > self.window()
-                && let Some(oldest) = tasks.pop_front()
-            {
-                consume(oldest.wait())?;
-            }
-        };
-        tasks.into_iter().try_for_each(|task| consume(task.wait()))?;
-        ending
+            tasks.pop_front().map(|task| task.map(Task::wait))
+        })
     }
 }
 

@@ -1,5 +1,7 @@
 //! What the C, Python and Node libraries share: one call, with its settings and its report as JSON.
 
+mod reading;
+
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -7,6 +9,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
+pub use self::reading::{Reading, failure, json_rows};
 use crate::error::{Error, Kind, Result, Within};
 pub use crate::input::frame::{Datum, FrameBatch};
 use crate::input::open::files::FileLog;
@@ -180,33 +183,34 @@ pub(crate) enum ReportReader {
     WriterOfOneSheet,
 }
 
-/// Each problem has the keys of the command's, and for a package its whole `text`.
+/// It has the keys of the command's, and for a package its whole `text`.
+fn problem(mut error: Error, reader: ReportReader) -> Value {
+    let location = error.location_mut();
+    if location.file.as_deref() == Some(UNSEEN) {
+        (location.file, location.line, location.column) = (None, None, None);
+    }
+    if reader == ReportReader::WriterOfOneSheet
+        && let Some(inner) = location.path.as_deref().and_then(|path| path.strip_prefix("sheets[0]."))
+    {
+        location.path = Some(inner.to_owned());
+    }
+    if error.kind() == Kind::Denied {
+        error = error.advise("grant files with", "files");
+    }
+    let mut problem = json!(error);
+    if reader != ReportReader::C {
+        problem["text"] = error.to_string().into();
+    }
+    problem
+}
+
 pub(crate) fn report(outcome: Result<Finished<()>>, reader: ReportReader) -> (Option<Kind>, String) {
-    let problem = |mut error: Error| {
-        let location = error.location_mut();
-        if location.file.as_deref() == Some(UNSEEN) {
-            (location.file, location.line, location.column) = (None, None, None);
-        }
-        if reader == ReportReader::WriterOfOneSheet
-            && let Some(inner) = location.path.as_deref().and_then(|path| path.strip_prefix("sheets[0]."))
-        {
-            location.path = Some(inner.to_owned());
-        }
-        if error.kind() == Kind::Denied {
-            error = error.advise("grant files with", "files");
-        }
-        let mut problem = json!(error);
-        if reader != ReportReader::C {
-            problem["text"] = error.to_string().into();
-        }
-        problem
-    };
     match outcome {
         Ok(Finished { sheets, rows, warnings, .. }) => {
-            let warnings: Vec<Value> = warnings.into_iter().map(|warning| problem(warning.into())).collect();
+            let warnings: Vec<Value> = warnings.into_iter().map(|warning| problem(warning.into(), reader)).collect();
             (None, json!({"sheets": sheets, "rows": rows, "warnings": warnings}).to_string())
         }
-        Err(error) => (Some(error.kind()), json!({"error": problem(error)}).to_string()),
+        Err(error) => (Some(error.kind()), json!({"error": problem(error, reader)}).to_string()),
     }
 }
 

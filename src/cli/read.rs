@@ -1,12 +1,13 @@
 //! `xlsxgen read`: a workbook's data as CSV, NDJSON or JSON.
 
-use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::{log_of, system};
+use crate::input::open::data::{open_seekable, seekable};
+use crate::model::options::TempDir;
 use crate::read::{Export, Format};
-use crate::{Error, Result, Warning, saving};
+use crate::{Error, Options, Result, Warning, saving};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,6 +36,10 @@ pub struct ReadArgs {
     #[arg(long)]
     range: Option<String>,
 
+    /// Read the header and the data of this Excel table
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["sheet", "all", "range"])]
+    table: Option<String>,
+
     /// Take the first row as data; JSON rows become arrays
     #[arg(long)]
     no_header: bool,
@@ -60,8 +65,16 @@ pub struct ReadArgs {
     bom: bool,
 
     /// Show each sheet's name, size and visibility
-    #[arg(long, conflicts_with_all = ["sheet", "all", "range", "no_header", "formulas"])]
+    #[arg(long, conflicts_with_all = ["sheet", "all", "range", "table", "no_header", "formulas"])]
     list: bool,
+
+    /// The threads that share the work; 0 takes one a core, up to eight
+    #[arg(long, value_name = "N", default_value_t)]
+    threads: usize,
+
+    /// The folder in which rows wait [default: the system's]
+    #[arg(long, value_name = "FOLDER", default_value = "", hide_default_value = true)]
+    temp_dir: TempDir,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -85,8 +98,13 @@ pub fn run(args: &ReadArgs) -> Result<Vec<Warning>> {
 fn export(args: &ReadArgs, out: &mut dyn Write) -> Result<Vec<Warning>> {
     let is_stdin = args.book == Path::new("-");
     let name = if is_stdin { "<stdin>".to_owned() } else { args.book.display().to_string() };
-    let book = if is_stdin { spool(system::stdin()) } else { open(&args.book) };
-    let book = book.map_err(|cause| Error::io(format_args!("read {name}"), cause))?;
+    let options = Options { threads: args.threads, temp_dir: args.temp_dir.clone(), ..Options::new() };
+    let book = if is_stdin {
+        seekable(system::stdin(), None, &options.temp_dir)
+    } else {
+        open_seekable(&args.book, &options.temp_dir)
+    };
+    let book = book?;
 
     let format = match args.to {
         OutputFormat::Csv => Format::Csv,
@@ -94,23 +112,8 @@ fn export(args: &ReadArgs, out: &mut dyn Write) -> Result<Vec<Warning>> {
         OutputFormat::Json => Format::Json,
     };
     let export = args.sheet.iter().fold(Export::new(), Export::sheet);
+    let export = args.table.iter().fold(export, Export::table).options(options);
     let export = args.range.iter().fold(export, Export::range).name(name).format(format);
     let export = export.all(args.all).no_header(args.no_header).formulas(args.formulas).raw(args.raw).bom(args.bom);
     if args.list { export.write_list(book, out).map(|()| Vec::new()) } else { export.write(book, out) }
-}
-
-fn open(path: &Path) -> io::Result<File> {
-    let file = File::open(path)?;
-    if file.metadata()?.is_file() { Ok(file) } else { spool(file) }
-}
-
-/// A zip archive is read from its end, which a pipe does not allow.
-fn spool(pipe: impl Read) -> io::Result<File> {
-    const LIMIT: u64 = 8 << 30;
-    let mut file = tempfile::tempfile()
-        .map_err(|cause| io::Error::new(cause.kind(), format!("no temporary file can be made for it: {cause}")))?;
-    if io::copy(&mut pipe.take(LIMIT + 1), &mut file)? > LIMIT {
-        return Err(io::Error::other(format!("a piped workbook may have at most {} GiB", LIMIT >> 30)));
-    }
-    Ok(file)
 }

@@ -266,18 +266,33 @@ pub(crate) fn to_iso(serial: f64, shown: NumberKind) -> String {
         return format!("-{}", to_iso(-serial, NumberKind::Duration));
     }
     let millis = (serial.clamp(0.0, END) * MILLIS_A_DAY as f64).round() as i64;
-    let (year, month, day) = civil(millis / MILLIS_A_DAY);
-    if matches!(shown, NumberKind::Date | NumberKind::Month) {
-        return format!("{year:04}-{month:02}-{day:02}");
-    }
     let (hours, minutes, seconds) = (millis / 3_600_000, millis / 60_000 % 60, millis / 1000 % 60);
-    let fraction = if millis % 1000 == 0 { String::new() } else { format!(".{:03}", millis % 1000) };
-    let clock = format!("{:02}:{minutes:02}:{seconds:02}{fraction}", hours % 24);
+    // `format!` would take a third of the time of reading a sheet with dates.
+    let mut text = String::with_capacity("2026-01-01T00:00:00.000".len());
+    let mut push = |parts: &[(&str, i64, usize)]| {
+        for &(lead, number, width) in parts {
+            let mut buffer = itoa::Buffer::new();
+            let digits = buffer.format(number);
+            text.extend([lead, &"000"[..width.saturating_sub(digits.len())], digits]);
+        }
+    };
+    let clock = |lead| [(lead, hours % 24, 2), (":", minutes, 2), (":", seconds, 2)];
     match shown {
-        NumberKind::Duration => format!("PT{hours}H{minutes}M{seconds}{fraction}S"),
-        NumberKind::Time | NumberKind::UtcTime => clock,
-        _ => format!("{year:04}-{month:02}-{day:02}T{clock}"),
+        NumberKind::Duration => push(&[("PT", hours, 1), ("H", minutes, 1), ("M", seconds, 1)]),
+        NumberKind::Time | NumberKind::UtcTime => push(&clock("")),
+        _ => {
+            let (year, month, day) = civil(millis / MILLIS_A_DAY);
+            push(&[("", year, 4), ("-", month, 2), ("-", day, 2)]);
+            if matches!(shown, NumberKind::Date | NumberKind::Month) {
+                return text;
+            }
+            push(&clock("T"));
+        }
     }
+    if millis % 1000 != 0 {
+        push(&[(".", millis % 1000, 3)]);
+    }
+    text + if shown == NumberKind::Duration { "S" } else { "" }
 }
 
 #[cfg(test)]

@@ -48,10 +48,9 @@ impl<R: Read + Seek> PartReader<R> {
 
     /// Inflates `part`, which may have `limit` bytes, for `visitor`.
     pub(crate) fn walk(&mut self, part: &str, limit: u64, visitor: &mut impl Visitor) -> Result<()> {
-        self.inflate(part, limit, visitor).map_err(|error| match error.location().cell {
-            None if error.kind() != Kind::Io => error.within(excerpt(part)),
-            _ => error,
-        })
+        self.bytes(part, limit)
+            .and_then(|xml| xml::walk(xml, unreadable, visitor))
+            .map_err(|error| in_part(error, part))
     }
 
     /// In the order of the file.
@@ -62,10 +61,6 @@ impl<R: Read + Seek> PartReader<R> {
         let names =
             indexes.into_iter().filter_map(|index| Some(self.zip.name_for_index(index)?.ok()?.replace('\\', "/")));
         names.filter(|name| !name.ends_with('/')).collect()
-    }
-
-    fn inflate(&mut self, part: &str, limit: u64, visitor: &mut impl Visitor) -> Result<()> {
-        xml::walk(self.bytes(part, limit)?, unreadable, visitor)
     }
 
     /// The bytes of `part`, which may have `limit` of them.
@@ -105,6 +100,12 @@ impl<R: Read + Seek> PartReader<R> {
         let entry = self.entries.get(&normalized(part)).and_then(|&index| self.zip.by_index_raw(index).ok());
         entry.map_or(0, |entry| entry.size())
     }
+}
+
+/// Names the part, unless the error has a cell or is none of the file's.
+pub(super) fn in_part(error: Error, part: &str) -> Error {
+    let is_placed = error.location().cell.is_some() || matches!(error.kind(), Kind::Io | Kind::Stopped);
+    if is_placed { error } else { error.within(excerpt(part)) }
 }
 
 fn spent(allowance: u64, size: u64) -> Result<u64> {

@@ -93,7 +93,8 @@ impl Catalog {
         let index = (self.sheets.iter().position(|sheet| sheet.name == wanted))
             .or_else(|| self.sheets.iter().position(|sheet| sheet.name.to_lowercase() == folded))
             .or_else(|| wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < self.sheets.len()));
-        index.ok_or_else(|| self.missing(&format!("there is no sheet `{}`", excerpt(wanted))))
+        let hint = if wanted == "0" { ", since their numbers start at 1" } else { "" };
+        index.ok_or_else(|| self.missing(&format!("there is no sheet `{}`{hint}", excerpt(wanted))))
     }
 
     fn missing(&self, cause: &str) -> Error {

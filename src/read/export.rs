@@ -5,11 +5,13 @@ use std::io::{Read, Seek, Write};
 
 use super::book::{Extract, Selection, WorkbookReader};
 use super::catalog::Visibility;
-use super::columns::CombinedColumns;
-use super::limits::check_gaps;
-use super::output::{ExportWriter, Format};
+use super::output::{Format, Syntax};
+use super::records::{Arrangement, Grid, Records};
+use crate::batch::BATCH_CELLS;
 use crate::error::{Error, Result, Warning};
+use crate::model::options::Options;
 use crate::model::value::{Span, Value};
+use crate::pool::Pool;
 
 /// What to take from a workbook, and how to write it. The default is the first visible sheet, as CSV.
 #[derive(Debug, Clone, Default)]
@@ -19,11 +21,13 @@ pub struct Export {
     sheets: Vec<String>,
     all: bool,
     range: Option<String>,
+    table: Option<String>,
     no_header: bool,
     formulas: bool,
     raw: bool,
     bom: bool,
     format: Format,
+    options: Options,
 }
 
 /// One sheet of a workbook.
@@ -42,22 +46,19 @@ pub struct SheetInfo {
     pub columns: u32,
 }
 
+impl Visibility {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Visible => "visible",
+            Self::Hidden => "hidden",
+            Self::VeryHidden => "very_hidden",
+        }
+    }
+}
+
 /// The sheets of a workbook, in order. Each is read through, since the size that it declares may be wrong.
 pub fn sheets(workbook: impl Read + Seek) -> Result<Vec<SheetInfo>> {
-    let mut book = WorkbookReader::open(workbook)?;
-    let count = book.catalog.sheets.len();
-    let describe = |index: usize| {
-        let used = if book.catalog.sheets[index].part.is_some() { book.measure(index)? } else { None };
-        let sheet = &book.catalog.sheets[index];
-        Ok(SheetInfo {
-            name: sheet.name.clone(),
-            visibility: sheet.visibility,
-            range: used.map(|area| area.to_string()),
-            rows: used.map_or(0, |area| area.last.row - area.first.row + 1),
-            columns: used.map_or(0, |area| area.columns().len() as u32),
-        })
-    };
-    (0..count).map(describe).collect()
+    Export::new().list(workbook)
 }
 
 impl Export {
@@ -90,6 +91,17 @@ impl Export {
         self
     }
 
+    /// Takes the header and the data of the Excel table of this name, on whichever sheet it is.
+    pub fn table(mut self, name: impl Into<String>) -> Self {
+        self.table = Some(name.into());
+        self
+    }
+
+    /// Only the threads, the folder for temporary files and when to stop count here.
+    pub fn options(self, options: Options) -> Self {
+        Self { options, ..self }
+    }
+
     /// Takes the first row as data. JSON rows are then arrays, and sheets are combined by position.
     pub fn no_header(self, no_header: bool) -> Self {
         Self { no_header, ..self }
@@ -115,57 +127,81 @@ impl Export {
         Self { format, ..self }
     }
 
+    /// Reads the data, for a program to go through.
+    pub fn records(&self, workbook: impl Read + Seek) -> Result<Records> {
+        self.arranged(workbook, false)
+    }
+
     /// Writes the data to `out`, which needs no buffer. Nothing is written if the workbook cannot be read.
     pub fn write(&self, workbook: impl Read + Seek, out: impl Write) -> Result<Vec<Warning>> {
-        let mut extract = self.extract(workbook).map_err(|error| self.named(error))?;
-        let (header, places) = self.arrange(&mut extract).map_err(|error| self.named(error))?;
-        let mut output = self.output(out)?;
-        if self.has_keys() && !extract.tables.is_empty() {
-            output.header(&header)?;
-        }
-        let (mut values, mut arena) = (vec![Value::Blank; header.len()], String::new());
-        for (table, places) in extract.tables.iter().zip(places) {
-            extract.rows.each(table, self.has_keys(), |row| {
-                values.fill(Value::Blank);
-                for &(column, value) in &row.cells {
-                    values[places[usize::from(table.field(column))]] = value;
-                }
-                if !self.combines() {
-                    return output.row(&values, &row.text);
-                }
-                arena.clone_from(&row.text);
-                values[0] = Value::Text(Span::append(&mut arena, &table.sheet));
-                output.row(&values, &arena)
-            })?;
-        }
-        output.finish()?;
-        Ok(extract.warnings.into_iter().map(|warning| Warning(self.named(warning))).collect())
+        // One sheet as CSV needs no unique keys, so its header is a row like any other.
+        let repeats_header = self.format == Format::Csv && !self.combines() && self.table.is_none();
+        let mut records = self.arranged(workbook, repeats_header)?;
+        let has_keys = records.has_header() && !repeats_header && records.columns().len() > self.combines().into();
+        let syntax = self.syntax(if has_keys { records.columns() } else { &[] });
+        let own = syntax.clone();
+        let spell = move |grid: Grid| own.rows((0..grid.height()).map(|row| grid.row(row)), &grid.text);
+        let pieces = records.grids(2 * BATCH_CELLS, spell).map(|piece| self.options.stop.check().and(piece));
+        syntax.write(pieces, self.marked(out)?)?;
+        Ok(records.take_warnings())
     }
 
     /// Writes a row for each of the workbook's [`sheets`], in this export's format.
     pub fn write_list(&self, workbook: impl Read + Seek, out: impl Write) -> Result<()> {
-        let sheets = sheets(workbook).map_err(|error| self.named(error))?;
-        let mut output = self.output(out)?;
-        output.header(&["name", "rows", "columns", "range", "visibility"])?;
+        let syntax = self.syntax(&["name", "rows", "columns", "range", "visibility"].map(String::from));
+        let (sheets, mut arena, mut lines) = (self.list(workbook)?, String::new(), Vec::new());
         for sheet in sheets {
-            let mut arena = String::new();
             let mut text = |text: &str| Value::Text(Span::append(&mut arena, text));
-            let visibility = match sheet.visibility {
-                Visibility::Visible => "visible",
-                Visibility::Hidden => "hidden",
-                Visibility::VeryHidden => "very_hidden",
-            };
             let [rows, columns] = [sheet.rows, sheet.columns].map(|count| Value::number(count.into()));
             let range = sheet.range.as_deref().map_or(Value::Blank, &mut text);
-            output.row(&[text(&sheet.name), rows, columns, range, text(visibility)], &arena)?;
+            lines.push([text(&sheet.name), rows, columns, range, text(sheet.visibility.word())]);
         }
-        output.finish()
+        syntax.write([Ok(syntax.rows(lines.iter().map(|line| &line[..]), &arena))].into_iter(), self.marked(out)?)
+    }
+
+    pub(crate) fn list(&self, workbook: impl Read + Seek) -> Result<Vec<SheetInfo>> {
+        let mut book = self.open(workbook).map_err(|error| self.named(error))?;
+        let count = book.catalog.sheets.len();
+        let describe = |index: usize| {
+            let extract =
+                book.catalog.sheets[index].part.is_some().then(|| book.extract(&[index], Selection::default(), true));
+            let used = extract.transpose()?.and_then(|extract| Some(extract.sheets.first()?.area));
+            let sheet = &book.catalog.sheets[index];
+            Ok(SheetInfo {
+                name: sheet.name.clone(),
+                visibility: sheet.visibility,
+                range: used.map(|area| area.to_string()),
+                rows: used.map_or(0, |area| area.last.row - area.first.row + 1),
+                columns: used.map_or(0, |area| area.columns().len() as u32),
+            })
+        };
+        (0..count).map(describe).collect::<Result<_>>().map_err(|error| self.named(error))
+    }
+
+    fn open<R: Read + Seek>(&self, workbook: R) -> Result<WorkbookReader<R>> {
+        WorkbookReader::open(workbook, &self.options, Pool::new(self.options.thread_count()))
+    }
+
+    fn arranged(&self, workbook: impl Read + Seek, repeats_header: bool) -> Result<Records> {
+        let arrangement = Arrangement { has_header: !self.no_header, repeats_header, names_sheets: self.combines() };
+        let records = self.extract(workbook).and_then(|mut extract| {
+            extract.warnings = extract.warnings.into_iter().map(|warning| self.named(warning)).collect();
+            Records::new(extract, arrangement, &self.options)
+        });
+        records.map_err(|error| self.named(error))
     }
 
     fn extract(&self, workbook: impl Read + Seek) -> Result<Extract> {
         let range = self.range.as_deref().map(str::parse).transpose()?;
         let selection = Selection { range, has_header: !self.no_header, formulas: self.formulas };
-        let mut book = WorkbookReader::open(workbook)?;
+        let mut book = self.open(workbook)?;
+        match &self.table {
+            Some(_) if self.all || !self.sheets.is_empty() || range.is_some() => {
+                return Err(Error::conflict("a table has its own sheet and range; give neither beside it"));
+            }
+            Some(table) => return book.extract_table(table, selection),
+            None => {}
+        }
         let mut chosen = self.sheets.iter().map(|sheet| book.catalog.find(sheet)).collect::<Result<Vec<_>>>()?;
         if self.all {
             chosen.splice(..0, book.catalog.visible()?);
@@ -174,45 +210,26 @@ impl Export {
         }
         let mut seen = HashSet::new();
         chosen.retain(|&index| seen.insert(index));
-        let mut extract = book.extract(&chosen, selection)?;
+        let mut extract = book.extract(&chosen, selection, false)?;
         if self.all {
             extract.warnings.extend(book.catalog.left_out(&seen));
         }
         Ok(extract)
     }
 
-    /// The output's header, and where each table's columns go in it.
-    fn arrange(&self, extract: &mut Extract) -> Result<(Vec<String>, Vec<Vec<usize>>)> {
-        let (mut columns, mut places) = (CombinedColumns::default(), Vec::new());
-        if self.combines() {
-            columns.reserve("sheet");
-        }
-        for table in &extract.tables {
-            let header = if self.has_keys() { extract.rows.header(table)? } else { vec![String::new(); table.width()] };
-            places.push(columns.add(&header));
-        }
-        let header = columns.keys();
-        let gaps = extract.tables.iter().map(|table| {
-            u64::from(table.area.last.row - table.area.first.row + 1) * header.len() as u64 - table.filled
-        });
-        check_gaps(gaps.sum())?;
-        Ok((header, places))
-    }
-
-    /// Whether columns need unique keys. One sheet as CSV does not, so its header is a row like any other.
-    fn has_keys(&self) -> bool {
-        !self.no_header && (self.combines() || self.format != Format::Csv)
-    }
-
     fn combines(&self) -> bool {
         self.all || self.sheets.len() > 1
     }
 
-    fn output<W: Write>(&self, mut out: W) -> Result<ExportWriter<W>> {
+    fn syntax(&self, keys: &[String]) -> Syntax {
+        Syntax::new(self.format, !self.raw && !self.formulas, keys)
+    }
+
+    fn marked<W: Write>(&self, mut out: W) -> Result<W> {
         if self.bom && self.format == Format::Csv {
             out.write_all("\u{feff}".as_bytes())?;
         }
-        Ok(ExportWriter::new(out, self.format, !self.raw && !self.formulas))
+        Ok(out)
     }
 
     fn named(&self, error: Error) -> Error {

@@ -1,4 +1,4 @@
-//! Gets the values out of an existing workbook, as CSV, NDJSON or JSON.
+//! Gets the values out of an existing workbook, as CSV, NDJSON or JSON, or as [`Records`] for a program.
 //!
 //! ```no_run
 //! use std::{fs::File, io};
@@ -11,30 +11,41 @@
 //! # Ok::<(), xlsxgen::Error>(())
 //! ```
 
-// From the file to the output: archive > xml > (catalog, strings, formats, sheet) > spool > book > export.
+// From the file to the output: archive > pieces > xml > sheet > chunk > extract > records > (output, typed, arrow).
 pub(crate) mod archive;
+#[cfg(feature = "arrow")]
+mod arrow;
 pub(crate) mod book;
 pub(crate) mod catalog;
 mod cell;
+pub(crate) mod chunk;
 pub(crate) mod columns;
 mod export;
+pub(crate) mod extract;
 pub(crate) mod formats;
 mod formula;
 pub(crate) mod limits;
 mod output;
 pub(crate) mod pieces;
 pub(crate) mod plain;
+mod records;
 pub(crate) mod references;
 mod rich_errors;
 mod sheet;
-mod spool;
+
 pub(crate) mod strings;
-#[cfg(feature = "render")]
 mod tables;
 #[cfg(test)]
 pub(crate) mod tests;
+mod typed;
+pub(crate) mod types;
 pub(crate) mod xml;
 
 pub use catalog::Visibility;
 pub use export::{Export, SheetInfo, sheets};
 pub use output::Format;
+#[doc(hidden)]
+pub use records::Grid;
+pub use records::Records;
+#[doc(hidden)]
+pub use types::Field;

@@ -1,11 +1,11 @@
 //! Writes rows of values as CSV, NDJSON or JSON.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
+
+use csv::ByteRecord;
 
 use crate::error::{Error, Result};
-use crate::model::value::{NumberPrinter, Value};
-
-const BUFFER: usize = 64 << 10;
+use crate::model::value::{NumberPrinter, Span, Value};
 
 /// The form of the output.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -20,137 +20,102 @@ pub enum Format {
     Json,
 }
 
-pub(super) struct ExportWriter<W: Write> {
-    syntax: FormatWriter<W>,
-    printer: NumberPrinter,
-}
-
-enum FormatWriter<W: Write> {
-    Csv { out: Box<csv::Writer<W>>, guards: bool },
-    Json(JsonWriter<W>),
-}
-
-struct JsonWriter<W: Write> {
-    out: BufWriter<W>,
-    /// Each key, quoted and with its colon. Without keys, rows are arrays.
+/// How rows are spelt.
+#[derive(Clone)]
+pub(super) struct Syntax {
+    format: Format,
+    /// Whether CSV text that a spreadsheet would run gets a leading apostrophe.
+    guards: bool,
+    /// Without them, a row of JSON is an array.
     keys: Vec<String>,
-    is_one_array: bool,
-    has_rows: bool,
 }
 
-impl<W: Write> ExportWriter<W> {
-    /// With `guards`, CSV text that a spreadsheet would run gets a leading apostrophe.
-    pub(super) fn new(out: W, format: Format, guards: bool) -> Self {
-        let syntax = match format {
-            Format::Csv => FormatWriter::Csv {
-                out: Box::new(csv::WriterBuilder::new().buffer_capacity(BUFFER).from_writer(out)),
-                guards,
-            },
-            Format::Ndjson | Format::Json => FormatWriter::Json(JsonWriter {
-                out: BufWriter::with_capacity(BUFFER, out),
-                keys: Vec::new(),
-                is_one_array: format == Format::Json,
-                has_rows: false,
-            }),
-        };
-        Self { syntax, printer: NumberPrinter::default() }
+impl Syntax {
+    pub(super) fn new(format: Format, guards: bool, keys: &[String]) -> Self {
+        Self { format, guards, keys: keys.to_vec() }
     }
 
-    pub(super) fn header(&mut self, names: &[impl AsRef<str>]) -> Result<()> {
-        let mut names = names.iter().map(AsRef::as_ref);
-        match &mut self.syntax {
-            FormatWriter::Csv { out, guards } => {
-                names.try_for_each(|name| csv_text(out, name, *guards)).and_then(|()| end_line(out)).map_err(csv_failed)
-            }
-            FormatWriter::Json(json) => {
-                json.keys = names.map(|name| format!("{}:", serde_json::Value::from(name))).collect();
-                Ok(())
-            }
+    /// Writes the header, and the `pieces` that [`rows`](Self::rows) has made.
+    pub(super) fn write(&self, pieces: impl Iterator<Item = Result<Vec<u8>>>, mut out: impl Write) -> Result<()> {
+        if self.format == Format::Csv && !self.keys.is_empty() {
+            let mut arena = String::new();
+            let names: Vec<_> = self.keys.iter().map(|key| Value::Text(Span::append(&mut arena, key))).collect();
+            out.write_all(&self.rows([&names[..]].into_iter(), &arena)).map_err(failed)?;
         }
+        let (is_one_array, mut has_rows) = (self.format == Format::Json, false);
+        for piece in pieces {
+            let mut piece = piece?;
+            if let Some(comma) = piece.first_mut().filter(|_| is_one_array && !has_rows) {
+                (*comma, has_rows) = (b'[', true);
+            }
+            out.write_all(&piece).map_err(failed)?;
+        }
+        if is_one_array {
+            out.write_all(if has_rows { b"\n]\n" } else { b"[]\n" }).map_err(failed)?;
+        }
+        out.flush().map_err(failed)
     }
 
     /// Every row has a value for each column.
-    pub(super) fn row(&mut self, values: &[Value], arena: &str) -> Result<()> {
-        match &mut self.syntax {
-            FormatWriter::Csv { out, guards } => {
-                let write = |value: &Value| match *value {
-                    Value::Text(span) => csv_text(out, span.of(arena), *guards),
-                    Value::Number(number, shown) if !shown.is_temporal() => {
-                        out.write_field(self.printer.print(number.0))
+    pub(super) fn rows<'a>(&self, rows: impl Iterator<Item = &'a [Value]>, arena: &str) -> Vec<u8> {
+        let mut out = Vec::with_capacity(2 * arena.len());
+        let written =
+            if self.format == Format::Csv { self.csv(rows, arena, &mut out) } else { self.json(rows, arena, &mut out) };
+        written.expect("memory takes any bytes");
+        out
+    }
+
+    fn csv<'a>(&self, rows: impl Iterator<Item = &'a [Value]>, arena: &str, out: &mut Vec<u8>) -> io::Result<()> {
+        let (mut out, mut printer, mut record) =
+            (csv::Writer::from_writer(out), NumberPrinter::default(), ByteRecord::new());
+        for row in rows {
+            record.clear();
+            for value in row {
+                match *value {
+                    Value::Text(span) if self.guards && would_run(span.of(arena)) => {
+                        record.push_field(format!("'{}", span.of(arena)).as_bytes())
                     }
-                    other => out.write_field(&*other.to_text(arena)),
-                };
-                values.iter().try_for_each(write).and_then(|()| end_line(out)).map_err(csv_failed)
-            }
-            FormatWriter::Json(json) => json.row(values, arena, &mut self.printer).map_err(failed),
-        }
-    }
-
-    pub(super) fn finish(self) -> Result<()> {
-        match self.syntax {
-            FormatWriter::Csv { mut out, .. } => out.flush(),
-            FormatWriter::Json(json) => json.finish(),
-        }
-        .map_err(failed)
-    }
-}
-
-fn csv_text(out: &mut csv::Writer<impl Write>, text: &str, guards: bool) -> csv::Result<()> {
-    // Some programs skip white space before they look for a formula.
-    if guards && (text.starts_with(['\t', '\r']) || text.trim_ascii_start().starts_with(['=', '+', '-', '@'])) {
-        out.write_field(format!("'{text}"))
-    } else {
-        out.write_field(text)
-    }
-}
-
-fn end_line(out: &mut csv::Writer<impl Write>) -> csv::Result<()> {
-    out.write_record(None::<&[u8]>)
-}
-
-impl<W: Write> JsonWriter<W> {
-    fn row(&mut self, values: &[Value], arena: &str, printer: &mut NumberPrinter) -> io::Result<()> {
-        let out = &mut self.out;
-        if self.is_one_array {
-            out.write_all(if self.has_rows { b",\n" } else { b"[\n" })?;
-        }
-        self.has_rows = true;
-        out.write_all(if self.keys.is_empty() { b"[" } else { b"{" })?;
-        for (index, &value) in values.iter().enumerate() {
-            if index > 0 {
-                out.write_all(b",")?;
-            }
-            if let Some(key) = self.keys.get(index) {
-                out.write_all(key.as_bytes())?;
-            }
-            match value {
-                Value::Blank => out.write_all(b"null")?,
-                Value::Bool(_) | Value::Digits(_) => out.write_all(value.to_text(arena).as_bytes())?,
-                Value::Number(number, shown) if !shown.is_temporal() => {
-                    out.write_all(printer.print(number.0).as_bytes())?;
+                    Value::Number(number, shown) if !shown.is_temporal() => {
+                        record.push_field(printer.print(number.0).as_bytes())
+                    }
+                    other => record.push_field(other.to_text(arena).as_bytes()),
                 }
-                _ => serde_json::to_writer(&mut *out, &*value.to_text(arena))?,
             }
+            out.write_byte_record(&record)?;
         }
-        out.write_all(if self.keys.is_empty() { b"]" } else { b"}" })?;
-        if self.is_one_array { Ok(()) } else { out.write_all(b"\n") }
+        out.flush()
     }
 
-    fn finish(mut self) -> io::Result<()> {
-        if self.is_one_array {
-            self.out.write_all(if self.has_rows { b"\n]\n" } else { b"[]\n" })?;
+    fn json<'a>(&self, rows: impl Iterator<Item = &'a [Value]>, arena: &str, out: &mut Vec<u8>) -> io::Result<()> {
+        let keys: Vec<_> = self.keys.iter().map(|key| format!("{}:", serde_json::Value::from(key.as_str()))).collect();
+        let (mut printer, [open, close]) = (NumberPrinter::default(), if keys.is_empty() { *b"[]" } else { *b"{}" });
+        let (before, after) = if self.format == Format::Json { (",\n", "") } else { ("", "\n") };
+        for row in rows {
+            out.extend(before.bytes());
+            for (index, &value) in row.iter().enumerate() {
+                out.push(if index == 0 { open } else { b',' });
+                out.extend_from_slice(keys.get(index).map_or(&[], String::as_bytes));
+                match value {
+                    Value::Blank => out.extend(b"null"),
+                    Value::Bool(_) | Value::Digits(_) => out.extend(value.to_text(arena).as_bytes()),
+                    Value::Number(number, shown) if !shown.is_temporal() => {
+                        out.extend(printer.print(number.0).as_bytes())
+                    }
+                    _ => serde_json::to_writer(&mut *out, &*value.to_text(arena))?,
+                }
+            }
+            out.push(close);
+            out.extend(after.bytes());
         }
-        self.out.flush()
+        Ok(())
     }
+}
+
+/// Some programs skip white space before they look for a formula.
+fn would_run(text: &str) -> bool {
+    text.starts_with(['\t', '\r']) || text.trim_ascii_start().starts_with(['=', '+', '-', '@'])
 }
 
 fn failed(cause: io::Error) -> Error {
     Error::io("write the output", cause)
-}
-
-fn csv_failed(cause: csv::Error) -> Error {
-    match cause.into_kind() {
-        csv::ErrorKind::Io(cause) => failed(cause),
-        other => failed(io::Error::other(format!("{other:?}"))),
-    }
 }

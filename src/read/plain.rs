@@ -1,4 +1,4 @@
-//! Recognises cells in the plain spelling that nearly every writer uses, without an event for each tag.
+//! Recognises cells, rows and strings in the plain spelling that nearly every writer uses, without an event for each tag.
 //!
 //! Whatever differs by one byte is declined and goes through quick-xml, so nothing here can fail.
 
@@ -51,6 +51,28 @@ impl<'a> PlainCell<'a> {
         }
         Some((cell, rest.0))
     }
+}
+
+/// The text of the `<si>` that `xml` starts with, and the rest.
+#[inline]
+pub(super) fn shared_string(xml: &str) -> Option<(&str, &str)> {
+    let mut rest = XmlCursor(xml);
+    rest.skip("<si><t>").or_else(|| rest.skip("<si><t xml:space=\"preserve\">"))?;
+    let text = rest.text();
+    rest.skip("</t></si>").map(|()| (text, rest.0))
+}
+
+/// Where `xml` ends a row and starts another: the number of that, and the rest.
+#[inline]
+pub(super) fn next_row(xml: &str) -> Option<(u32, &str)> {
+    let mut rest = XmlCursor(xml);
+    rest.skip("</row><row r=\"")?;
+    let number = rest.number().filter(|number| (1..=ROWS).contains(number))?;
+    rest.skip("\"")?;
+    let attributes = rest.0.get(..memchr::memchr(b'>', rest.0.as_bytes())?)?;
+    let count = |wanted: u8| attributes.bytes().filter(|&byte| byte == wanted).count();
+    let is_start_tag = count(b'"') % 2 == 0 && count(b'\'') == 0 && !attributes.ends_with('/');
+    is_start_tag.then(|| (number, &rest.0[attributes.len() + 1..]))
 }
 
 struct XmlCursor<'a>(&'a str);

@@ -1,20 +1,25 @@
 //! Turns a worksheet's XML into rows of values.
 
 use std::collections::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use quick_xml::events::BytesStart;
 
 use super::cell::{Lookups, StoredType};
+use super::chunk::{ReadCell, ReadChunk, ReadRows};
 use super::formula::displayed;
-use super::limits::{PART_BYTES, PIECE_BYTES, check_size};
-use super::plain::{PlainCell, PlainContent};
-use super::spool::SparseRow;
+use super::limits::{PART_BYTES, PIECE_BYTES, SPOOL_BYTES, check_size};
+use super::plain::{self, PlainCell, PlainContent};
 use super::strings::unescape;
-use super::xml::{Visitor, attribute, malformed};
+use super::types::ColumnTypes;
+use super::xml::{Visitor, Walk, attribute, malformed};
+use crate::batch::{BATCH_BYTES, BATCH_CELLS};
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{COLUMNS, ROWS};
 use crate::model::reference::{Area, Place};
 use crate::model::value::{Span, Value};
+use crate::package::spool::Spool;
 
 /// Elements of a sheet, and what people call them.
 const FEATURES: [(&str, &str); 6] = [
@@ -38,44 +43,64 @@ pub(crate) struct Selection {
 /// What the values that were read do not tell.
 #[derive(Debug, Default)]
 pub(super) struct Omissions {
-    pub uncalculated: Uncalculated,
+    /// How many formulas have no stored result, and the cell of the first.
+    pub uncalculated: u64,
+    pub first_uncalculated: Option<String>,
     /// Such as "formulas" and "notes".
     pub features: Vec<&'static str>,
+    /// The last that has a cell with a look.
+    pub last_styled_row: Option<u32>,
 }
 
 impl Omissions {
     #[inline]
-    fn add(&mut self, feature: &'static str) {
+    pub(super) fn add(&mut self, feature: &'static str) {
         if !self.features.contains(&feature) {
             self.features.push(feature);
         }
     }
+
+    pub(super) fn append(&mut self, later: Self) {
+        self.uncalculated += later.uncalculated;
+        self.first_uncalculated = self.first_uncalculated.take().or(later.first_uncalculated);
+        later.features.into_iter().for_each(|feature| self.add(feature));
+        self.last_styled_row = later.last_styled_row.or(self.last_styled_row);
+    }
 }
 
-/// The formulas that have no stored result.
-#[derive(Debug, Default)]
-pub(super) struct Uncalculated {
-    pub count: u64,
-    pub first: Option<String>,
+/// What all the readers of one sheet share.
+pub(super) struct SheetJob {
+    pub name: String,
+    pub lookups: Arc<Lookups>,
+    pub selection: Selection,
+    pub spool: Spool,
+    /// The bytes that the chosen sheets have put there.
+    pub spooled: Arc<AtomicU64>,
 }
 
-/// Hands each row that has a selected cell to `emit`, from the top down.
-pub(super) struct SheetReader<'a, F> {
-    name: &'a str,
-    lookups: &'a Lookups,
-    selection: Selection,
-    omissions: &'a mut Omissions,
-    /// The first that has a selected cell.
-    first_row: Option<u32>,
-    emit: F,
+/// Stores the selected cells, from the top down.
+pub(super) struct SheetReader {
+    job: Arc<SheetJob>,
+    pub omissions: Omissions,
+    /// Each with the types that its columns have.
+    pub chunks: Vec<(ReadChunk, ColumnTypes)>,
     position: OpenElement,
     /// Where a `<row>` and a `<c>` without `r` would be.
     next_row: u32,
     next_cell: Place,
     cell: OpenCell,
-    row: SparseRow,
+    rows: ReadRows,
+    row: OpenRow,
     shared_formulas: HashMap<u32, (Place, String)>,
     shared_bytes: u64,
+}
+
+/// The last row that has a selected cell, and where its cells and its text start.
+#[derive(Default)]
+struct OpenRow {
+    index: u32,
+    first_cell: usize,
+    text_start: usize,
 }
 
 /// The element that the walk is in.
@@ -109,29 +134,66 @@ struct OpenCell {
     group: Option<u32>,
 }
 
-impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
-    pub(super) fn new(
-        name: &'a str,
-        lookups: &'a Lookups,
-        selection: Selection,
-        omissions: &'a mut Omissions,
-        emit: F,
-    ) -> Self {
+impl SheetReader {
+    pub(super) fn new(job: Arc<SheetJob>) -> Self {
         Self {
-            name,
-            lookups,
-            selection,
-            omissions,
-            first_row: None,
-            emit,
+            job,
+            omissions: Omissions::default(),
+            chunks: Vec::new(),
             position: OpenElement::Outside,
             next_row: 0,
             next_cell: Place::default(),
             cell: OpenCell::default(),
-            row: SparseRow::default(),
+            rows: ReadRows::default(),
+            row: OpenRow::default(),
             shared_formulas: HashMap::new(),
             shared_bytes: 0,
         }
+    }
+
+    /// Reads a piece from the middle of the sheet, if that seems to be whole rows which need nothing from before them.
+    pub(super) fn ahead(job: Arc<SheetJob>, xml: &[u8]) -> Option<Self> {
+        if job.selection.formulas || !xml.trim_ascii_start().starts_with(b"<row r=") {
+            return None;
+        }
+        let mut reader = Self { position: OpenElement::SheetData, ..Self::new(job) };
+        let is_whole = Walk::elements(xml, &mut reader) && reader.position == OpenElement::SheetData;
+        (is_whole && reader.store().is_ok()).then(|| Self { rows: ReadRows::default(), ..reader })
+    }
+
+    /// Whether the rows that were read `ahead` may follow its own.
+    pub(super) fn is_before(&self, ahead: &Self) -> bool {
+        self.position == OpenElement::SheetData
+            && ahead.chunks.first().is_none_or(|(first, _)| first.rows.start >= self.end())
+    }
+
+    /// The first row after those that have a selected cell.
+    fn end(&self) -> u32 {
+        self.row.index + u32::from(!self.rows.cells.is_empty())
+    }
+
+    pub(super) fn append(&mut self, mut ahead: Self) -> Result<()> {
+        self.store()?;
+        (self.next_row, self.next_cell) = (ahead.next_row, ahead.next_cell);
+        self.row.index = self.row.index.max(ahead.row.index);
+        self.chunks.append(&mut ahead.chunks);
+        self.omissions.append(ahead.omissions);
+        Ok(())
+    }
+
+    /// Ends the open row, and the chunk with it.
+    fn store(&mut self) -> Result<()> {
+        if !self.rows.cells.is_empty() {
+            let size = self.rows.size() as u64;
+            check_size("the chosen data", self.job.spooled.fetch_add(size, Ordering::Relaxed) + size, SPOOL_BYTES)?;
+            let mut types = ColumnTypes::default();
+            self.rows.cells.iter().for_each(|&cell| types.note(cell));
+            self.chunks.push((self.rows.store(&self.job.spool)?, types));
+            self.rows.cells.clear();
+            self.rows.text.clear();
+            self.row = OpenRow { index: self.row.index + 1, ..OpenRow::default() };
+        }
+        Ok(())
     }
 
     fn open_row(&mut self, tag: &BytesStart<'_>) -> Result<()> {
@@ -144,9 +206,13 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
             }
         }
         let number = number.filter(|number| (1..=ROWS).contains(number));
-        self.next_row = number.ok_or_else(|| Error::syntax(format!("a row's number is not from 1 to {ROWS}")))?;
-        self.next_cell = Place::new(self.next_row - 1, 0);
+        self.start_row(number.ok_or_else(|| Error::syntax(format!("a row's number is not from 1 to {ROWS}")))?);
         Ok(())
+    }
+
+    #[inline]
+    fn start_row(&mut self, number: u32) {
+        (self.next_row, self.next_cell) = (number, Place::new(number - 1, 0));
     }
 
     fn open_cell(&mut self, tag: &BytesStart<'_>) -> Result<()> {
@@ -168,7 +234,7 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
                     cell.rich_error = value
                         .parse::<usize>()
                         .ok()
-                        .and_then(|number| *self.lookups.rich_errors.get(number.checked_sub(1)?)?)
+                        .and_then(|number| *self.job.lookups.rich_errors.get(number.checked_sub(1)?)?)
                 }
                 _ => {}
             }
@@ -188,7 +254,7 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
 
     fn open_formula(&mut self, tag: &BytesStart<'_>) -> Result<()> {
         self.cell.has_formula = true;
-        if self.selection.formulas && attribute(tag, "t")?.as_deref() == Some("shared") {
+        if self.job.selection.formulas && attribute(tag, "t")?.as_deref() == Some("shared") {
             self.cell.group = attribute(tag, "si")?.and_then(|group| group.trim().parse().ok());
         }
         Ok(())
@@ -209,11 +275,11 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
         if self.cell.has_formula {
             self.omissions.add("formulas");
         }
-        let (formula, cell, arena) = (self.formula_text()?, &self.cell, &mut self.row.text);
+        let (formula, cell, arena) = (self.formula_text()?, &self.cell, &mut self.rows.text);
         let value = match formula {
             Some(formula) => Value::Text(Span::append(arena, &formula)),
             None if cell.has_inline => Value::Text(Span::append(arena, &cell.inline)),
-            None if cell.has_stored => self.lookups.value(
+            None if cell.has_stored => self.job.lookups.value(
                 cell.rich_error.filter(|_| cell.kind == StoredType::Error).unwrap_or(&cell.stored),
                 cell.kind,
                 cell.style,
@@ -225,8 +291,8 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
             if !cell.has_formula {
                 return Ok(());
             }
-            self.omissions.uncalculated.count += 1;
-            self.omissions.uncalculated.first.get_or_insert_with(|| cell_name(self.name, place));
+            self.omissions.uncalculated += 1;
+            self.omissions.first_uncalculated.get_or_insert_with(|| cell_name(&self.job.name, place));
         }
         self.put(place, value)
     }
@@ -241,7 +307,7 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
         if !self.admit(place, cell.style)? {
             return Ok(());
         }
-        match self.lookups.value(stored, kind, cell.style, &mut self.row.text)? {
+        match self.job.lookups.value(stored, kind, cell.style, &mut self.rows.text)? {
             Value::Blank => Ok(()),
             value => self.put(place, value),
         }
@@ -250,30 +316,31 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
     /// Whether `place` is selected. If so, its row is now the open one.
     #[inline]
     fn admit(&mut self, place: Place, style: usize) -> Result<bool> {
-        if self.selection.range.is_some_and(|range| !range.contains(place)) {
+        if self.job.selection.range.is_some_and(|range| !range.contains(place)) {
             return Ok(false);
         } else if place.row < self.row.index {
-            return Err(Error::syntax(format!("the file is damaged: this cell follows row {}", self.row.index + 1)));
+            return Err(Error::syntax(format!("the file is damaged: this cell follows row {}", self.end())));
         } else if place.row > self.row.index {
-            self.end_row()?;
-            self.row.index = place.row;
+            if self.rows.cells.len() >= BATCH_CELLS || self.rows.text.len() >= 2 * BATCH_BYTES {
+                self.store()?;
+            }
+            self.row =
+                OpenRow { index: place.row, first_cell: self.rows.cells.len(), text_start: self.rows.text.len() };
         }
-        // A header gets a look of its own anyway.
-        let is_header = *self.first_row.get_or_insert(place.row) == place.row && self.selection.has_header;
-        if self.lookups.formats.has_look(style) && !is_header {
-            self.omissions.add("styles");
+        if self.job.lookups.formats.has_look(style) {
+            self.omissions.last_styled_row = Some(place.row);
         }
         Ok(true)
     }
 
     #[inline]
     fn put(&mut self, place: Place, value: Value) -> Result<()> {
-        check_size("the text of one row", self.row.text.len() as u64, PIECE_BYTES)?;
-        let cells = &mut self.row.cells;
-        if cells.last().is_none_or(|&(last, _)| last < place.column) {
-            cells.push((place.column, value));
-        } else if let Err(index) = cells.binary_search_by_key(&place.column, |&(column, _)| column) {
-            cells.insert(index, (place.column, value));
+        check_size("the text of one row", (self.rows.text.len() - self.row.text_start) as u64, PIECE_BYTES)?;
+        let (cells, first) = (&mut self.rows.cells, self.row.first_cell);
+        if cells[first..].last().is_none_or(|last| last.place.column < place.column) {
+            cells.push(ReadCell { place, value });
+        } else if let Err(index) = cells[first..].binary_search_by_key(&place.column, |cell| cell.place.column) {
+            cells.insert(first + index, ReadCell { place, value });
         } else {
             return Err(Error::syntax("the file is damaged: this cell has two values"));
         }
@@ -287,7 +354,9 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
                     || Error::syntax("the file is damaged: this cell shares a formula that no cell before it has");
                 self.shared_formulas.get(&group).map(|(origin, stored)| (*origin, stored)).ok_or_else(lost)?
             }
-            None if self.selection.formulas && !self.cell.formula.is_empty() => (self.cell.place, &self.cell.formula),
+            None if self.job.selection.formulas && !self.cell.formula.is_empty() => {
+                (self.cell.place, &self.cell.formula)
+            }
             None => return Ok(None),
         };
         Ok(Some(displayed(&unescape(stored), origin, self.cell.place)))
@@ -296,20 +365,11 @@ impl<'a, F: FnMut(&SparseRow) -> Result<()>> SheetReader<'a, F> {
     /// Adds the cell to an error, unless it is an I/O error such as a full disk.
     #[cold]
     fn blame(&self, place: Place, error: Error) -> Error {
-        if error.io_kind().is_some() { error } else { error.at_cell(cell_name(self.name, place)) }
-    }
-
-    fn end_row(&mut self) -> Result<()> {
-        if !self.row.cells.is_empty() {
-            (self.emit)(&self.row)?;
-        }
-        self.row.cells.clear();
-        self.row.text.clear();
-        Ok(())
+        if error.io_kind().is_some() { error } else { error.at_cell(cell_name(&self.job.name, place)) }
     }
 }
 
-impl<F: FnMut(&SparseRow) -> Result<()>> Visitor for SheetReader<'_, F> {
+impl Visitor for SheetReader {
     #[inline]
     fn open(&mut self, name: &str, tag: &BytesStart<'_>) -> Result<()> {
         self.position = match (self.position, name) {
@@ -353,7 +413,7 @@ impl<F: FnMut(&SparseRow) -> Result<()>> Visitor for SheetReader<'_, F> {
                 self.close_cell().map_err(|error| self.blame(self.cell.place, error))?;
                 OpenElement::SheetData
             }
-            (OpenElement::SheetData, "sheetData") => self.end_row().map(|()| OpenElement::Outside)?,
+            (OpenElement::SheetData, "sheetData") => self.store().map(|()| OpenElement::Outside)?,
             (OpenElement::SheetData, "worksheet") | (_, "sheetData") => {
                 return Err(malformed("an element is not closed"));
             }
@@ -366,7 +426,7 @@ impl<F: FnMut(&SparseRow) -> Result<()>> Visitor for SheetReader<'_, F> {
     fn text(&mut self) -> Option<&mut String> {
         match self.position {
             OpenElement::Stored | OpenElement::Run => Some(&mut self.cell.stored),
-            OpenElement::Formula if self.selection.formulas => Some(&mut self.cell.formula),
+            OpenElement::Formula if self.job.selection.formulas => Some(&mut self.cell.formula),
             _ => None,
         }
     }
@@ -374,13 +434,18 @@ impl<F: FnMut(&SparseRow) -> Result<()>> Visitor for SheetReader<'_, F> {
     #[inline]
     fn shortcut(&mut self, xml: &str) -> Result<usize> {
         let mut rest = xml;
-        while self.position == OpenElement::SheetData
-            && let Some((cell, after)) = PlainCell::split(rest)
-        {
-            let (place, kind) = (cell.place.unwrap_or(self.next_cell), StoredType::parse(cell.kind)?);
-            self.advance_to(place)?;
-            self.plain_cell(&cell, place, kind).map_err(|error| self.blame(place, error))?;
-            rest = after;
+        while self.position == OpenElement::SheetData {
+            if let Some((cell, after)) = PlainCell::split(rest) {
+                let (place, kind) = (cell.place.unwrap_or(self.next_cell), StoredType::parse(cell.kind)?);
+                self.advance_to(place)?;
+                self.plain_cell(&cell, place, kind).map_err(|error| self.blame(place, error))?;
+                rest = after;
+            } else if let Some((number, after)) = plain::next_row(rest) {
+                self.start_row(number);
+                rest = after;
+            } else {
+                break;
+            }
         }
         Ok(xml.len() - rest.len())
     }

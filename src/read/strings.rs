@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use quick_xml::events::BytesStart;
 
+use super::plain;
 use super::xml::Visitor;
 use crate::error::{Error, Result};
 
@@ -30,6 +31,15 @@ impl SharedStringReader {
         let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         Some(&self.text[start as usize..end as usize])
     }
+
+    fn add_run(&mut self, run: &str, is_last: bool) -> Result<()> {
+        let run = unescape(run);
+        (self.text.try_reserve(run.len()).and(self.ends.try_reserve(1)))
+            .map_err(|_| Error::limit("there is not enough memory for the shared strings"))?;
+        self.text.push_str(&run);
+        self.ends.extend(is_last.then_some(self.text.len() as u32));
+        Ok(())
+    }
 }
 
 impl Visitor for SharedStringReader {
@@ -40,19 +50,21 @@ impl Visitor for SharedStringReader {
 
     fn close(&mut self, name: &str) -> Result<()> {
         self.is_in_run = false;
-        let run = unescape(&self.run);
-        (self.text.try_reserve(run.len()).and(self.ends.try_reserve(1)))
-            .map_err(|_| Error::limit("there is not enough memory for the shared strings"))?;
-        self.text.push_str(&run);
-        self.run.clear();
-        if name == "si" {
-            self.ends.push(self.text.len() as u32);
-        }
-        Ok(())
+        let run = std::mem::take(&mut self.run);
+        self.add_run(&run, name == "si")
     }
 
     fn text(&mut self) -> Option<&mut String> {
         self.is_in_run.then_some(&mut self.run)
+    }
+
+    fn shortcut(&mut self, xml: &str) -> Result<usize> {
+        let mut rest = xml;
+        while let Some((text, after)) = plain::shared_string(rest).filter(|_| !self.is_in_run) {
+            self.add_run(text, true)?;
+            rest = after;
+        }
+        Ok(xml.len() - rest.len())
     }
 }
 

@@ -200,15 +200,40 @@ fn sheets_combine_by_name() {
 }
 
 #[test]
-fn a_title_in_place_of_a_header_gets_a_warning() {
-    let titled = Fixture::of(&texts("Sales||a,b,c|1,2,3"));
-    assert_has(
-        &titled.warnings(Export::new())[0],
-        "cell Data!A1: this row is taken as the header, but names only 1 of 3",
-    );
-    assert!(titled.warnings(Export::new().no_header(true)).is_empty());
-    assert!(titled.warnings(Export::new().range("A1:C4")).is_empty());
+fn the_header_is_found_under_a_title() {
+    let titled = Fixture::of(&texts("Sales||,a,b,c|,1,2,3"));
+    assert_eq!((titled.csv().as_str(), titled.warnings(Export::new()).len()), ("a,b,c\n1,2,3\n", 0));
+    assert_eq!(titled.read(Export::new().format(Format::Ndjson)), "{\"a\":\"1\",\"b\":\"2\",\"c\":\"3\"}\n");
+    assert!(titled.read(Export::new().no_header(true)).starts_with("Sales,,,\n"));
+    assert!(titled.read(Export::new().range("A1:D4")).starts_with("Sales,,,\n"));
     assert!(Fixture::of(&texts(",a|0,1")).warnings(Export::new()).is_empty());
+    assert_has(&Fixture::of(&texts("a|1,2,3")).warnings(Export::new())[0], "names only 1 of 3");
+}
+
+/// The rows in the comment and in the text look like a piece that a worker may read on its own.
+#[test]
+fn a_piece_counts_only_where_rows_may_stand() {
+    let rows = |numbers: std::ops::Range<u32>| -> String {
+        numbers.map(|number| format!(r#"<row r="{number}" note="a>b"><c><v>{number}</v></c></row>"#)).collect()
+    };
+    let lines = |numbers: std::ops::Range<u32>| -> String { numbers.map(|number| format!("{number}\n")).collect() };
+    for (open, close) in [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<extLst>", "</extLst>")] {
+        let xml = [&rows(1..20_000), open, &rows(20_000..50_000), close, &rows(20_000..40_000)].concat();
+        for threads in [1, 3] {
+            let export = Export::new().options(crate::Options::new().threads(threads));
+            assert!(Fixture::of(&xml).read(export) == lines(1..40_000), "{open}");
+        }
+    }
+    assert_has(&Fixture::of(&(rows(1..30_000) + &rows(29_000..60_000))).error(), "Data!A29000");
+}
+
+#[test]
+fn a_full_sheet_points_to_its_sequel() {
+    let last = r#"<row r="1048575"><c><v>1</v></c></row><row><c><v>2</v></c></row>"#;
+    let fixture = Fixture::of(last).with("odd/book.xml", WORKBOOK.replace("More", "Data (2)"));
+    assert_has(&fixture.warnings(Export::new())[0], "go on in `Data (2)`");
+    assert!(fixture.warnings(Export::new().sheet("Data").sheet("Data (2)")).is_empty());
+    assert!(Fixture::of(last).warnings(Export::new()).is_empty());
 }
 
 #[test]

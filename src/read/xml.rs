@@ -2,8 +2,8 @@
 
 use std::io::{BufRead, Read};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
@@ -11,7 +11,7 @@ use quick_xml::{Reader, XmlVersion};
 use super::limits::{PIECE_BYTES, check_size};
 use crate::error::{Error, Result, excerpt};
 
-const WINDOW: usize = 128 << 10;
+const WINDOW: u64 = 128 << 10;
 /// Room for the XML declaration.
 const DECLARATION: u64 = 128;
 
@@ -43,15 +43,12 @@ pub(crate) fn walk(
     unreadable: impl Fn(std::io::Error) -> Error,
     visitor: &mut impl Visitor,
 ) -> Result<()> {
-    let mut head = Vec::new();
-    source.by_ref().take(DECLARATION).read_to_end(&mut head).map_err(&unreadable)?;
-    match other_encoding(&head) {
-        None => walk_utf8(head, &mut source, &unreadable, visitor),
-        encoding => {
-            let mut decoded = DecodeReaderBytesBuilder::new().encoding(encoding).build(head.as_slice().chain(source));
-            walk_utf8(Vec::new(), &mut decoded, &unreadable, visitor)
-        }
+    let (mut walk, mut piece) = (Walk::default(), Vec::new());
+    while source.by_ref().take(WINDOW).read_to_end(&mut piece).map_err(&unreadable)? > 0 {
+        walk.push(&piece, visitor)?;
+        piece.clear();
     }
+    walk.finish(visitor)
 }
 
 /// The XML in `source` as UTF-8.
@@ -62,7 +59,7 @@ pub(crate) fn decoded<'a>(mut source: impl Read + 'a) -> std::io::Result<Box<dyn
     let (encoding, whole) = (other_encoding(&head), std::io::Cursor::new(head).chain(source));
     Ok(match encoding {
         None => Box::new(whole),
-        _ => Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(whole)),
+        _ => Box::new(encoding_rs_io::DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(whole)),
     })
 }
 
@@ -81,43 +78,77 @@ fn other_encoding(head: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// `window` holds the start of the XML.
-fn walk_utf8(
-    mut window: Vec<u8>,
-    source: &mut dyn Read,
-    unreadable: &dyn Fn(std::io::Error) -> Error,
-    visitor: &mut impl Visitor,
-) -> Result<()> {
-    let mut walk = WalkState::default();
-
-    loop {
-        // Doubling keeps the time linear when one piece outgrows the window.
-        let wanted = WINDOW.max(window.len());
-        window.reserve(wanted);
-        let is_last = Read::take(&mut *source, wanted as u64).read_to_end(&mut window).map_err(unreadable)? < wanted;
-        // Stopping before a `<` splits no tag, text or character.
-        let end = if is_last { window.len() } else { memchr::memrchr(b'<', &window).unwrap_or(0) };
-        let xml = simdutf8::basic::from_utf8(&window[..end]).map_err(|_| malformed("it is not UTF-8"))?;
-        let used = walk.window(xml.trim_start_matches('\u{FEFF}'), is_last, visitor).map(|left| end - left)?;
-        if is_last {
-            return if walk.depth == 0 && walk.has_root { Ok(()) } else { Err(malformed("it is cut off")) };
-        }
-        window.drain(..used);
-        check_size("a tag or a text", window.len() as u64, PIECE_BYTES)?;
-    }
-}
-
+/// Takes XML in pieces that may end anywhere. The first must have its declaration whole.
 #[derive(Default)]
-struct WalkState {
+pub(super) struct Walk {
+    /// Settled by the first piece. UTF-8 needs none.
+    decoder: Option<Option<Decoder>>,
+    /// What waits for the next piece, as UTF-8.
+    rest: Vec<u8>,
+    /// How long that was after the last try. Waiting for twice as much keeps the time linear.
+    tried: usize,
     depth: u64,
     has_root: bool,
     /// The depth of the element whose content is being passed over.
     skipping: Option<u64>,
 }
 
-impl WalkState {
+impl Walk {
+    /// Walks UTF-8 from the middle of a part. Returns whether that was whole elements.
+    pub(super) fn elements(xml: &[u8], visitor: &mut impl Visitor) -> bool {
+        let mut walk = Self { decoder: Some(None), ..Self::default() };
+        walk.push(xml, visitor).is_ok() && walk.is_between_elements() && walk.depth == 0
+    }
+
+    /// Whether [`elements`](Self::elements) would see what comes next as this does.
+    pub(super) fn is_between_elements(&self) -> bool {
+        self.rest.is_empty() && self.skipping.is_none() && matches!(self.decoder, Some(None))
+    }
+
+    pub(super) fn push(&mut self, piece: &[u8], visitor: &mut impl Visitor) -> Result<()> {
+        let head = &piece[..piece.len().min(DECLARATION as usize)];
+        let (mut rest, mut decoded) = (std::mem::take(&mut self.rest), String::new());
+        let piece = match self.decoder.get_or_insert_with(|| other_encoding(head).map(Encoding::new_decoder)) {
+            Some(decoder) => {
+                decoded.reserve(decoder.max_utf8_buffer_length(piece.len()).unwrap_or_default());
+                let _ = decoder.decode_to_string(piece, &mut decoded, false);
+                decoded.as_bytes()
+            }
+            None => piece,
+        };
+        if rest.is_empty() {
+            rest.extend(&piece[self.take_whole(piece, visitor)?..]);
+            self.tried = rest.len();
+        } else {
+            rest.extend(piece);
+            if rest.len() >= 2 * self.tried {
+                let used = self.take_whole(&rest, visitor)?;
+                rest.drain(..used);
+                self.tried = rest.len();
+            }
+        }
+        self.rest = rest;
+        check_size("a tag or a text", self.tried as u64, PIECE_BYTES)
+    }
+
+    pub(super) fn finish(mut self, visitor: &mut impl Visitor) -> Result<()> {
+        let rest = std::mem::take(&mut self.rest);
+        self.window(&rest, true, visitor)?;
+        if self.depth == 0 && self.has_root { Ok(()) } else { Err(malformed("it is cut off")) }
+    }
+
+    /// Returns how many bytes it has taken. Stopping before a `<`, or after an end tag, splits no tag, text or character.
+    fn take_whole(&mut self, xml: &[u8], visitor: &mut impl Visitor) -> Result<usize> {
+        let last_tag = memchr::memrchr(b'<', xml).unwrap_or(0);
+        let is_closed = xml[last_tag..].starts_with(b"</") && xml.ends_with(b">");
+        let end = if is_closed { xml.len() } else { last_tag };
+        self.window(&xml[..end], false, visitor).map(|left| end - left)
+    }
+
     /// Returns how many bytes are left for the next window: a comment or CDATA section may hold a `<`.
-    fn window(&mut self, xml: &str, is_last: bool, visitor: &mut impl Visitor) -> Result<usize> {
+    fn window(&mut self, xml: &[u8], is_last: bool, visitor: &mut impl Visitor) -> Result<usize> {
+        let xml = simdutf8::basic::from_utf8(xml).map_err(|_| malformed("it is not UTF-8"))?;
+        let xml = xml.trim_start_matches('\u{FEFF}');
         let mut reader = Reader::from_str(xml);
         reader.config_mut().check_end_names = false;
         reader.config_mut().allow_unmatched_ends = true;

@@ -5,6 +5,7 @@ use crate::error::{Error, Result, Within, excerpt};
 use crate::input::DataOptions;
 use crate::input::open::data::{DataSource, WorkbookFile};
 use crate::input::open::wanted::{calculated, check_columns};
+use crate::input::open::workbook::ChosenCells;
 use crate::input::open::workbook::{self, Sheets};
 use crate::model::block::Block;
 use crate::model::column::{Column, GroupCaptions};
@@ -13,6 +14,7 @@ use crate::model::placeholders::words;
 use crate::model::reference::Letters;
 use crate::model::sheet::Sheet;
 use crate::plan::{FileSplit, Plan};
+use crate::read::book::WorkbookReader;
 use crate::settings::SheetSettings;
 
 impl SheetSettings {
@@ -87,7 +89,9 @@ impl SheetSettings {
         options: &DataOptions,
         run: &mut RenderTarget<'_, '_>,
     ) -> Result<()> {
-        let found = workbook::sheets(&archive.file, &self.names, is_alone);
+        let opened = WorkbookReader::open(&archive.file, run.book.options(), run.book.pool());
+        let mut book = opened.map_err(|error| error.in_file(&archive.name))?;
+        let found = workbook::sheets(&book.catalog, &self.names, is_alone);
         let (sheets, sheet_options) = match found.map_err(|error| error.in_file(&archive.name))? {
             Sheets::Chosen(sheets) => (sheets, &Self { names: Vec::new(), ..self.clone() }),
             Sheets::Visible(sheets, warning) => {
@@ -96,10 +100,10 @@ impl SheetSettings {
             }
         };
         let has_several = sheets.len() > 1;
-        sheets.into_iter().try_for_each(|sheet| {
-            let archive = WorkbookFile { name: archive.name.clone(), file: archive.file.try_clone()? };
-            let data =
-                DataSource::sheet(archive, Some(sheet.clone()), None, options)?.declaring(self.declared(), false);
+        sheets.iter().try_for_each(|&index| {
+            let cells = ChosenCells::Sheet { index, range: None, is_among_all: sheets.contains(&(index + 1)) };
+            let data = DataSource::sheet(&mut book, &archive.name, cells, options)?.declaring(self.declared(), false);
+            let sheet = book.catalog.sheets[index].name.clone();
             let written = sheet_options.write(data, Some(&sheet), run);
             written.map_err(|error| match has_several && error.location().path.as_deref() == Some("split_by") {
                 true => error

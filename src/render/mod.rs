@@ -197,7 +197,7 @@ impl Render {
                 self.warn_of_sheet_settings(book)?;
                 let piped = piped.ok_or("it is not open to this spec");
                 let grants = SourceAccess {
-                    temp_dir: self.settings.options.temp_dir.clone(),
+                    options: &self.settings.options,
                     files: &self.files,
                     piped,
                     frames,

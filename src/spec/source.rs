@@ -13,16 +13,18 @@ use crate::input::frame::Frame;
 use crate::input::open::data::{DataSource, FrameOrigin, OpenedInput, regular};
 use crate::input::open::preview::Preview;
 use crate::input::open::wanted::declared;
+use crate::input::open::workbook::ChosenCells;
 use crate::input::{DataOptions, Files, Survey};
 use crate::model::block::Block;
-use crate::model::options::TempDir;
+use crate::model::options::Options;
 use crate::pool::Pool;
+use crate::read::book::WorkbookReader;
 use crate::settings::SheetSettings;
 
 /// What a spec may read besides itself.
 pub(crate) struct SourceAccess<'a, 'r> {
     pub files: &'a Files,
-    pub temp_dir: TempDir,
+    pub options: &'a Options,
     /// The data for `"source": "-"`, or why there is none.
     pub piped: Result<Box<dyn Read + 'r>, &'static str>,
     /// What `"rows": "name"` may stand for.
@@ -45,6 +47,8 @@ pub(super) struct SourceKeys {
     sheet: Option<SheetChoice>,
     /// A workbook's cells, such as `B4:F53`.
     range: Option<String>,
+    /// The name of a workbook's table, in place of `sheet` and `range`.
+    table: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -75,7 +79,10 @@ impl SpecSource {
     fn new(raw: &RawValue, origin: String) -> Result<Self> {
         let read = || {
             if !raw.get().starts_with('{') {
-                return Ok((SourceKeys { path: parse(raw.get())?, sheet: None, range: None }, DataOptions::new()));
+                return Ok((
+                    SourceKeys { path: parse(raw.get())?, sheet: None, range: None, table: None },
+                    DataOptions::new(),
+                ));
             }
             let mut object = Object::new(raw)?;
             let (options, keys) = (object.take()?, object.take());
@@ -126,28 +133,46 @@ impl SpecSource {
                 piped.map_err(denied).within(&self.origin)?,
                 None,
                 &options,
-                (pool, &grants.temp_dir),
+                (pool, &grants.options.temp_dir),
             )?
         } else {
             let file = grants.files.open(path).within(&self.origin)?;
             let again = regular(&file);
-            OpenedInput::new(path, file, again.as_ref(), &options, (pool, &grants.temp_dir))?
+            OpenedInput::new(path, file, again.as_ref(), &options, (pool, &grants.options.temp_dir))?
         };
         let sheet = self.keys.sheet.as_ref().map(|choice| match choice {
             SheetChoice::Name(name) => name.clone(),
             SheetChoice::Number(number) => number.to_string(),
         });
-        let declared = declared(block, others);
+        let (declared, range, table) =
+            (declared(block, others), self.keys.range.as_deref(), self.keys.table.as_deref());
+        let has_cells = sheet.is_some() || range.is_some();
         match opened {
-            OpenedInput::Text(_) | OpenedInput::Frame(_) if sheet.is_some() || self.keys.range.is_some() => {
-                Err(Error::invalid("`sheet` and `range` are for a workbook, and this is none").within(&self.origin))
+            OpenedInput::Text(_) | OpenedInput::Frame(_) if has_cells || table.is_some() => {
+                Err(Error::invalid("`sheet`, `range` and `table` are for a workbook, and this is none")
+                    .within(&self.origin))
+            }
+            OpenedInput::Workbook(_) if has_cells && table.is_some() => {
+                Err(Error::conflict("a table has its own sheet and range; give neither beside it").within(&self.origin))
             }
             OpenedInput::Text(stream) => DataSource::text(stream, None, &options, &declared, block.selects()),
             OpenedInput::Frame(frame) => {
                 DataSource::frame(frame, FrameOrigin::File(path.to_owned()), &options, &declared)
             }
-            OpenedInput::Workbook(archive) => DataSource::sheet(archive, sheet, self.keys.range.clone(), &options)
-                .map(|data| data.declaring(declared, block.selects())),
+            OpenedInput::Workbook(archive) => {
+                let in_file = |error: Error| error.in_file(&archive.name);
+                let mut book = WorkbookReader::open(&archive.file, grants.options, pool.clone()).map_err(in_file)?;
+                let cells = match table {
+                    Some(table) => ChosenCells::Table(table),
+                    None => {
+                        let index =
+                            sheet.map_or_else(|| Ok(book.catalog.visible()?[0]), |sheet| book.catalog.find(&sheet));
+                        ChosenCells::Sheet { index: index.map_err(in_file)?, range, is_among_all: false }
+                    }
+                };
+                let data = DataSource::sheet(&mut book, &archive.name, cells, &options)?;
+                Ok(data.declaring(declared, block.selects()))
+            }
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Values as people and programs write them: numbers, money, dates, times, and markers of a missing value.
 
+pub(crate) mod counts;
 pub(crate) mod date;
+pub(crate) mod header;
 pub(crate) mod number;
 pub(crate) mod reading;
 pub(crate) mod total_label;

@@ -237,3 +237,50 @@ fn a_workbook_as_input_warns_only_of_what_is_left_behind() {
     scratch.run(&["render", "spec.json", "-o", "full.xlsx"]).success();
     assert!(scratch.run(&["render", "full.xlsx", "--strict"]).error().contains("left behind are its formulas, notes"));
 }
+
+fn orders() -> std::io::Cursor<Vec<u8>> {
+    let columns = serde_json::json!([
+        {"header": "Item", "total": {"label": "Total"}}, {"header": "Day", "type": "date"}, {"header": "Units", "total": "sum"}, "Size"
+    ]);
+    let rows = serde_json::json!([["Tea", "2026-03-01", 2, "Small"], [404, null, 2.5, "Large"]]);
+    let sheet = serde_json::json!({"name": "S", "title": "Orders", "table": {"name": "Lines"}, "columns": columns, "rows": rows});
+    let spec = serde_json::json!({"sheets": [{"name": "First"}, sheet]}).to_string();
+    std::io::Cursor::new(xlsxgen::Render::new().run(spec.as_bytes(), Vec::new()).unwrap().output)
+}
+
+#[test]
+fn a_table_is_read_by_its_name_without_its_totals() {
+    let scratch = Scratch::new().file("in.xlsx", orders().into_inner());
+    let expected = "Item,Day,Units,Size\nTea,2026-03-01,2,Small\n404,,2.5,Large\n";
+    assert_eq!(scratch.run(&["read", "in.xlsx", "--table", "lines"]).text(), expected);
+    assert!(scratch.run(&["read", "in.xlsx", "--table", "Line"]).error().contains("`Lines`"));
+    let spec = r#"{"sheets": [{"name": "S", "source": {"path": "in.xlsx", "table": "Lines"}}]}"#;
+    assert_eq!(scratch.pipe(&["render"], spec).book().rows("S").len(), 3);
+}
+
+#[test]
+fn rows_become_the_callers_types() {
+    #[derive(Debug, PartialEq, serde::Deserialize)]
+    enum Size {
+        Small,
+        Large,
+    }
+    #[derive(Debug, PartialEq, serde::Deserialize)]
+    #[serde(rename_all = "PascalCase")]
+    struct Line<Units> {
+        item: String,
+        day: Option<String>,
+        units: Units,
+        size: Size,
+    }
+    let records = xlsxgen::read::Export::new().table("Lines").records(orders()).unwrap();
+    let lines: Vec<Line<f64>> = records.deserialize().collect::<Result<_, _>>().unwrap();
+    assert_eq!(lines[0], Line { item: "Tea".into(), day: Some("2026-03-01".into()), units: 2.0, size: Size::Small });
+    assert_eq!(lines[1], Line { item: "404".into(), day: None, units: 2.5, size: Size::Large });
+
+    let whole: Vec<_> = records.deserialize::<Line<u8>>().collect();
+    assert_eq!(whole[0].as_ref().unwrap().units, 2);
+    assert_eq!(whole[1].as_ref().unwrap_err().location().cell.as_deref(), Some("S!C4"));
+    let (item, _, units, _) = records.deserialize::<(String, Option<String>, f32, Size)>().next().unwrap().unwrap();
+    assert_eq!((item.as_str(), units), ("Tea", 2.0));
+}

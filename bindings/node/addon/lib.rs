@@ -1,6 +1,7 @@
 //! The addon. Each workbook gets a thread, which asks JavaScript for rows and hands it bytes.
 
 mod chunk;
+pub mod reading;
 
 use std::io::{self, Write};
 use std::path::Path;

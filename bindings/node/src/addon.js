@@ -8,7 +8,12 @@ const { FILE, PLATFORM } = require("./platform.js");
  * @typedef {{ frame?: number, bytes?: Buffer, report?: string }} Event
  * @typedef {{ kinds: Uint8Array, fields: Uint16Array, numbers: Float64Array, text: string, keys: string[], isLast: boolean }} Chunk
  * @typedef {{ feed(frame: number, chunk: Chunk): void, resume(): void, stop(): void }} Job
+ * @typedef {object} Reader
+ * @property {(path: string | undefined, bytes: Uint8Array, options: string) => Promise<string>} open
+ * @property {() => Promise<string | null>} nextRows
+ * @property {() => void} close
  * @typedef {object} Addon
+ * @property {new () => Reader} Reader
  * @property {new (request: Request, frames: number, take: (event: Event) => void) => Job} Job
  * @property {(request: Request) => Required<Event>} runNow
  * @property {(args: string[]) => number} command

@@ -5,6 +5,7 @@ const { Duplex, PassThrough } = require("node:stream");
 const { fileURLToPath } = require("node:url");
 
 const { abandon, run, runTo } = require("./job.js");
+const { read, sheets: listSheets } = require("./read.js");
 const { emitWarning, failure } = require("./report.js");
 const { Encoder } = require("./spec.js");
 const { isObject, isRows } = require("./values.js");
@@ -147,3 +148,6 @@ exports.createStream = (options = {}) => {
     .catch((error) => stream.destroy(error));
   return stream;
 };
+
+exports.read = read;
+exports.sheets = listSheets;

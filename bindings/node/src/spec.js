@@ -9,6 +9,15 @@ const { isObject, isRows, plain, typed } = require("./values.js");
 
 /** @import { Rows } from "../types/index" */
 
+/**
+ * An image whose `path` is its bytes gets them as Base64.
+ * @param {unknown} image
+ */
+function asImage(image) {
+  const { path, ...keys } = image instanceof Uint8Array || !isObject(image) ? { path: image } : image;
+  return path instanceof Uint8Array ? { ...keys, base64: Buffer.from(path).toString("base64") } : image;
+}
+
 class Encoder {
   /** @type {Feeder[]} */
   feeders = [];
@@ -67,6 +76,7 @@ class Encoder {
       ...sheet,
       cells: this.allTyped(sheet.cells),
       values: this.allTyped(sheet.values),
+      images: Array.isArray(sheet.images) ? sheet.images.map(asImage) : sheet.images,
       title: typed(sheet.title, this.#timezone),
       blocks: Array.isArray(sheet.blocks) ? sheet.blocks.map((block) => this.sheet(block)) : sheet.blocks,
       footer: Array.isArray(sheet.footer) ? sheet.footer.map((row) => this.allTyped(row)) : sheet.footer,

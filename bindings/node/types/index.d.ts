@@ -12,7 +12,7 @@ export type Rows = Iterable<unknown> | AsyncIterable<unknown>;
 export type Target = string | URL | NodeJS.WritableStream;
 
 /** How data files are read. For a spec's sources these are the defaults. */
-export type DataOptions = Omit<Exclude<Source, string>, "path" | "sheet" | "range">;
+export type DataOptions = Omit<Exclude<Source, string>, "path" | "sheet" | "range" | "table">;
 
 export interface Options extends DataOptions {
   /** Ends the work. The call then rejects with the signal's reason. */
@@ -120,3 +120,40 @@ export function toBuffer(input: Spec | Rows | Record<string, object>, options?: 
 
 /** A stream that takes rows and gives the workbook's bytes. It emits `report` before it ends. */
 export function createStream(options?: WriteOptions): Duplex;
+
+/** A workbook to read: its path, its bytes, or a stream of those. */
+export type Book = string | URL | Uint8Array | ArrayBuffer | Blob | AsyncIterable<Uint8Array>;
+
+/** A date, with any time, is a `Date` in UTC. A time of day and a duration are strings in ISO 8601. */
+export type Value = string | number | boolean | Date | null;
+
+export interface ReadOptions extends Pick<Options, "signal" | "onWarning" | "threads" | "temp_dir"> {
+  /** A name or a number from 1; by default the first visible sheet. Several are combined under a first column `sheet`. */
+  sheet?: string | number | (string | number)[];
+  /** Combines every visible sheet. */
+  all?: boolean;
+  /** Such as `B4:F53`. Its first row is the header. */
+  range?: string;
+  /** The name of an Excel table, in place of `sheet` and `range`. */
+  table?: string;
+  /** Takes the first row as data, and gives arrays. */
+  no_header?: boolean;
+  /** Gives each formula's text in place of its result. */
+  formulas?: boolean;
+}
+
+export interface SheetInfo {
+  name: string;
+  rows: number;
+  columns: number;
+  /** The smallest range around its values. */
+  range: string | null;
+  visibility: "visible" | "hidden" | "very_hidden";
+}
+
+/** The rows of a sheet, from its header on. The sheet is checked to its end before the first one comes. */
+export function read(book: Book, options: ReadOptions & { no_header: true }): AsyncGenerator<Value[]>;
+export function read(book: Book, options?: ReadOptions): AsyncGenerator<Record<string, Value>>;
+
+/** The sheets of a workbook, in order. */
+export function sheets(book: Book, options?: Pick<Options, "signal">): Promise<SheetInfo[]>;

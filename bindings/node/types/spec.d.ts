@@ -115,6 +115,8 @@ export type Source =
       records?: string | null;
       /** A workbook's sheet, by name or by number from 1; by default the first visible one. */
       sheet?: SheetChoice | null;
+      /** The name of a workbook's table, in place of `sheet` and `range`. */
+      table?: string | null;
       /** What becomes of a time with an offset: `utc` (the default), `keep`, `local`, or a zone such as `Europe/Paris`. */
       timezone?: string | null;
     };

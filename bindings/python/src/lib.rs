@@ -6,6 +6,7 @@ mod arrow;
 mod caller;
 mod columns;
 mod name;
+mod reading;
 mod rows;
 mod values;
 
@@ -88,5 +89,6 @@ fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
+    module.add_function(wrap_pyfunction!(reading::open, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

@@ -10,7 +10,7 @@ use crate::caller::Outcome;
 use crate::name::Name;
 
 /// The ordinal of 1970-01-01.
-const EPOCH: i64 = 719_163;
+pub const EPOCH: i64 = 719_163;
 const DEEPEST: usize = 64;
 
 /// Where a value goes.
@@ -74,6 +74,8 @@ impl Slot<'_> {
             return self.push_any(batch, Datum::Null);
         } else if let Some(moment) = moment(value)? {
             return self.push_any(batch, moment);
+        } else if let Some(numeral) = plain_decimal(value)? {
+            return self.push_any(batch, Datum::Decimal(numeral.to_str()?));
         }
         self.push_other(batch, value)
     }
@@ -119,6 +121,16 @@ impl Slot<'_> {
             _ => Err(wrong_value(format!("in column {}, {content}", self.field + 1)).into()),
         }
     }
+}
+
+/// The text of a `Decimal` that is finite and has no exponent.
+fn plain_decimal<'py>(value: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyString>>> {
+    static DECIMAL: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    if !value.is_exact_instance(DECIMAL.import(value.py(), "decimal", "Decimal")?) {
+        return Ok(None);
+    }
+    let text = value.str()?;
+    Ok(text.to_str()?.bytes().all(|byte| byte <= b'9').then_some(text))
 }
 
 /// A `date`, or a `datetime` of any class but that of pandas' `NaT`, which differs from itself.

@@ -8,7 +8,7 @@ import zoneinfo
 from collections.abc import Mapping
 from typing import Any
 
-from ._report import Error
+from ._problems import Error
 from ._values import simplified
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sized
 from typing import Any
 
 from . import _duckdb_relations, _pandas_frames, _polars_frames
-from ._report import Error
+from ._problems import Error
 from ._sources import Arrow, Chain, Columns, Rows, Source, stream_of
 from ._values import is_frame, is_from, is_row, is_series
 
@@ -23,8 +23,12 @@ def _is_result(data: object) -> bool:
     return hasattr(data, "fetchmany") and hasattr(data, "keys") and isinstance(data, Iterable)
 
 
+def is_styler(data: object) -> bool:
+    return is_from("pandas.io.formats.style", data, "Styler")
+
+
 def _is_table(data: object) -> bool:
-    return is_frame(data) or _is_cursor(data) or _is_result(data)
+    return is_frame(data) or is_styler(data) or _is_cursor(data) or _is_result(data)
 
 
 def is_read_once(data: object) -> bool:

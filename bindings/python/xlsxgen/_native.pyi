@@ -1,3 +1,6 @@
+from collections.abc import Iterator
+from typing import Any
+
 from ._sources import Source
 from ._spec import InputFiles
 from ._target import OpenFile
@@ -12,3 +15,9 @@ def run(
     target: str | OpenFile,
 ) -> str: ...
 def command(arguments: list[str]) -> int: ...
+
+class Records:
+    def stream(self) -> object: ...
+    def values(self) -> Iterator[list[Any]]: ...
+
+def open(path: str | None, content: bytes, options: str) -> tuple[Records | None, str]: ...

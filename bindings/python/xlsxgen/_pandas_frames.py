@@ -1,12 +1,14 @@
 """Reads a pandas frame by columns. Its own export to Arrow needs pyarrow, and fails on objects."""
 
 import collections
+import functools
 import sys
 from collections.abc import Callable
 from typing import Any
 
 from ._sources import Column, Columns, Numbers, Part, stream_of
 
+Reader = Callable[[slice], Column]
 PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
@@ -22,31 +24,31 @@ def kept_levels(index: Any, is_wanted: bool | None) -> list[tuple[str, Any]]:
     return [("" if name is None else str(name), values) for name, values in levels]
 
 
-def columns(data: Any, index: bool | None) -> Columns:
+def columns(
+    data: Any, index: bool | None, own_reader: Callable[[int, Any], Reader] | None = None
+) -> Columns:
+    """`own_reader` gets the position and the series of each column but those of the index."""
     pandas = sys.modules["pandas"]
     if isinstance(data, pandas.Series):
         data = data.to_frame("" if data.name is None else data.name)
     levels = kept_levels(data.index, index)
-    series = [pandas.Series(values) for _, values in levels]
-    series += [values for _, values in data.items()]
+    indexes = [pandas.Series(values) for _, values in levels]
     labels = [[name] for name, _ in levels]
     has_groups = data.columns.nlevels > 1
     for label in data.columns:
         labels.append([_text(part) for part in (label if has_groups else [label]) if _text(part)])
 
-    readers = [_reader(values) for values in series]
-    parts = Part.all((len(data), len(series)), lambda rows: [read(rows) for read in readers])
+    readers = [_reader(values) for values in indexes]
+    if own_reader:
+        readers += [own_reader(at, values) for at, (_, values) in enumerate(data.items())]
+    else:
+        readers += _readers(data)
+    parts = Part.all((len(data), len(readers)), lambda rows: [read(rows) for read in readers])
     names = [".".join(label) for label in labels]
     orders = [
-        (
-            at,
-            [
-                str(category).encode(errors="replace").decode()
-                for category in values.dtype.categories
-            ],
-        )
-        for at, values in enumerate(series)
-        if getattr(values.dtype, "ordered", False)
+        (at, [str(label).encode(errors="replace").decode() for label in dtype.categories])
+        for at, dtype in enumerate([*(values.dtype for values in indexes), *data.dtypes])
+        if getattr(dtype, "ordered", False)
     ]
     if not has_groups:
         return Columns(parts, names, orders=orders)
@@ -64,24 +66,61 @@ def _distinct(names: list[str]) -> list[str]:
     return [name if name and counts[name] == 1 else f"{name}#{at}" for at, name in enumerate(names)]
 
 
-def _reader(series: Any) -> Callable[[slice], Column]:
+def _readers(data: Any) -> list[Reader]:
+    """Plain numbers are taken a type at a time, since a series for each column costs more than few rows do."""
+    numpy, positions = sys.modules["numpy"], collections.defaultdict(list)
+    for at, dtype in enumerate(data.dtypes):
+        positions[_number_kind(dtype) if isinstance(dtype, numpy.dtype) else None].append(at)
+
+    @functools.lru_cache(len(positions))
+    def block(kind: str, start: int, stop: int) -> Any:
+        return data.iloc[start:stop].iloc[:, positions[kind]].to_numpy("f8" if "float" in kind else "i8")
+
+    def numbers(kind: str, among: int, rows: slice) -> Column:
+        values = block(kind, rows.start, rows.stop)[:, among]
+        return Numbers(kind, values.tobytes(), numpy.isnan(values).tobytes())
+
+    readers = {
+        at: functools.partial(numbers, kind, among) if kind else _reader(data.iloc[:, at])
+        for kind, own in positions.items()
+        for among, at in enumerate(own)
+    }
+    return [readers[at] for at in sorted(readers)]
+
+
+def _number_kind(dtype: Any) -> str | None:
+    # An unsigned integer of 64 bits may not fit a signed one.
+    code = f"{dtype.kind}{getattr(dtype, 'itemsize', 0)}"
+    if dtype.kind in "iu" and code != "u8":
+        return "integer"
+    return {"b1": "bool", "f4": "float32", "f8": "float"}.get(code)
+
+
+def as_objects(series: Any) -> list[Any]:
+    """Its values, with days as dates, as the other readers give them."""
+    is_naive = series.dtype.kind == "M" and getattr(series.dtype, "tz", None) is None
+    is_days = is_naive and (series.dropna() == series.dropna().dt.normalize()).all()
+    return _objects(series.dt.date if is_days else series)
+
+
+def _reader(series: Any) -> Reader:
     pandas, dtype = sys.modules["pandas"], series.dtype
     if isinstance(series.array, pandas.arrays.ArrowExtensionArray):
         table = sys.modules["pyarrow"].table({"": series.array.__arrow_array__()})
         return lambda rows: stream_of(table[rows].combine_chunks())
     if isinstance(dtype, pandas.CategoricalDtype):
-        labels = [*(_label(category) for category in dtype.categories.array), None]
-        codes = series.cat.codes.to_numpy()
-        return lambda rows: [labels[code] for code in codes[rows].tolist()]
+        categories, codes = dtype.categories, series.cat.codes.to_numpy()
+        is_spelt = isinstance(categories, pandas.IntervalIndex | pandas.PeriodIndex)
+        objects = categories.map(str) if is_spelt else categories
+        # Python's floats would show a short float's noise.
+        labels = objects.to_numpy(object) if objects.dtype != "f4" else list(objects.to_numpy())
+        labels = sys.modules["numpy"].append(pandas.Series(labels, dtype=object).to_numpy(), None)
+        return lambda rows: labels[codes[rows]].tolist()
     if isinstance(dtype, pandas.SparseDtype):
         return _reader(series.sparse.to_dense())
     if dtype.kind in "mM":
         return _time_reader(series)
-    # An unsigned integer of 64 bits may not fit a signed one.
-    code = f"{dtype.kind}{getattr(dtype, 'itemsize', 0)}"
-    kind = {"b1": "bool", "f4": "float32", "f8": "float"}.get(code)
-    if kind is None and dtype.kind in "iu" and code != "u8":
-        kind = "integer"
+    kind = _number_kind(dtype)
     if kind is None:
         return lambda rows: _objects(series.iloc[rows])
 
@@ -93,17 +132,12 @@ def _reader(series: Any) -> Callable[[slice], Column]:
     return numbers
 
 
-def _label(category: object) -> object:
-    pandas = sys.modules["pandas"]
-    return str(category) if isinstance(category, pandas.Interval | pandas.Period) else category
-
-
 def _objects(part: Any) -> list[Any]:
     # Python's floats would show a short float's noise.
     return list(part.to_numpy() if part.dtype.kind == "f" else part.to_numpy(object).tolist())
 
 
-def _time_reader(series: Any) -> Callable[[slice], Column]:
+def _time_reader(series: Any) -> Reader:
     per_second, has_zone = PER_SECOND[series.dt.unit], getattr(series.dtype, "tz", None) is not None
     missing = series.isna().to_numpy()
     ticks = (series.dt.tz_convert(None) if has_zone else series).to_numpy().view("i8")

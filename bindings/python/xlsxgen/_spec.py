@@ -2,16 +2,17 @@
 
 import dataclasses
 import io
-
 import json
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from . import _frames, _values
+from . import _frames, _stylers, _values
 from ._cells import as_cell
-from ._report import Error
+from ._images import as_image
+from ._pandas_styles import StyleNames
+from ._problems import Error
 from ._sources import Source
 
 
@@ -39,6 +40,9 @@ class Encoder:
         """The data that can be read only once, by its `id`."""
         self.sources: list[Source] = []
         self.files: list[str] = []
+        self.trusts_images = False
+        self.styles: StyleNames | None = None
+        """Those of Stylers."""
 
     def add_source(self, data: object, has_cells: bool) -> Source:
         if _frames.is_read_once(data):
@@ -46,6 +50,9 @@ class Encoder:
                 kind = type(data).__name__
                 raise Error(f"one {kind} is given twice, but its rows can be read only once")
             self.taken[id(data)] = data
+        if _frames.is_styler(data):
+            self.styles = self.styles or StyleNames()
+            data = _stylers.columns(data, self.index, self.styles)
         self.sources.append(_frames.source(data, has_cells, self.index))
         return self.sources[-1]
 
@@ -56,7 +63,12 @@ class Encoder:
             spec = {**spec, "sheets": [self.sheet(sheet) for sheet in spec["sheets"]]}
         if isinstance(spec, Mapping) and "values" in spec:
             spec = {**spec, "values": self._cells(spec["values"])}
-        return self.text(spec)
+        return self.text(self.with_styles(spec))
+
+    def with_styles(self, workbook: Any) -> Any:
+        if not self.styles:
+            return workbook
+        return {**workbook, "styles": self.styles.by_name | dict(workbook.get("styles") or {})}
 
     def sheet(self, sheet: Any) -> Any:
         """Also for a block. What is malformed is left for the engine to name."""
@@ -69,6 +81,8 @@ class Encoder:
             keys["cells"] = self._cells(keys["cells"])
         if isinstance(keys.get("footer"), list | tuple):
             keys["footer"] = [self._cells(row) for row in keys["footer"]]
+        if isinstance(keys.get("images"), list | tuple):
+            keys["images"] = [as_image(image, self.trusts_images) for image in keys["images"]]
         if "title" in keys:
             keys["title"] = as_cell(keys["title"], self.timezone)
         summary = keys.get("summary")

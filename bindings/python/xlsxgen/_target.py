@@ -5,7 +5,7 @@ import io
 import os
 from typing import Protocol
 
-from ._report import Error
+from ._problems import Error
 
 
 class BinaryFile(Protocol):

@@ -13,7 +13,7 @@ import sys
 from collections.abc import Awaitable, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
 from typing import Any, NamedTuple
 
-from ._report import Error
+from ._problems import Error
 
 
 class Styled(NamedTuple):

@@ -26,6 +26,36 @@ from ._values import Styled
 __all__ = ["Writer"]
 
 
+# XlsxWriter's methods, and the keys that do their work.
+_KEYS = {
+    "add_format": "styles",
+    "define_name": "names",
+    "set_properties": "properties",
+    "add_chart insert_chart": "charts",
+    "insert_image": "images",
+    "freeze_panes": "freeze",
+    "hide_gridlines": "gridlines",
+    "set_tab_color": "tab_color",
+    "set_zoom": "zoom",
+    "protect": "protect",
+    "hide": "hidden",
+    "set_column set_row autofilter merge_range conditional_format data_validation": "ranges",
+    "write write_formula write_url write_comment write_row write_string write_number": "cells",
+    "set_landscape set_paper fit_to_pages set_header set_footer repeat_rows print_area": "print",
+}
+
+
+class _Keys(dict[str, Any]):
+    """The keys of a spec's workbook or sheet, where a script may expect XlsxWriter's object."""
+
+    def __getattr__(self, method: str) -> Any:
+        key = next((key for methods, key in _KEYS.items() if method in methods.split()), None)
+        advice = f"set the key `{key}`" if key else "set its keys, or use `xlsxgen.write`"
+        if method in ("set_column", "set_row"):
+            advice += ', as in `sheet["ranges"] = [{"range": "B:C", "width": 18}]`'
+        raise AttributeError(f"this is a dict of a spec's keys, and has no `{method}`; {advice}")
+
+
 @dataclasses.dataclass
 class _Grid:
     """A sheet's cells by column, which is how pandas hands them over."""
@@ -96,7 +126,7 @@ class Writer(_Base):  # type: ignore[misc]
         self.__options = engine_kwargs or {}
         self.__styles = StyleNames()
         formats = {"date": date_format, "datetime": datetime_format}
-        self.__spec = {"formats": formats, "styles": self.__styles.by_name}
+        self.__spec = _Keys(formats=formats, styles=self.__styles.by_name)
         self.__sheets: dict[str, dict[str, Any]] = {}
         self.__grids: dict[str, _Grid] = {}
         self.__has_failed = self.__is_closed = False
@@ -121,7 +151,7 @@ class Writer(_Base):  # type: ignore[misc]
         self.__has_failed = True
         grid, name = self.__collect(cells, startrow, startcol), str(sheet_name or "Sheet1")
         self.__grids.setdefault(name, _Grid()).add(grid)
-        sheet = self.__sheets.setdefault(name, {})
+        sheet = self.__sheets.setdefault(name, _Keys())
         if freeze_panes and any(freeze_panes):
             sheet["freeze"] = _place(*freeze_panes)
         if autofilter_range:

@@ -1,7 +1,7 @@
 //! Tells a first row that is a record from one that names the columns.
 
-use super::preamble::{FieldText, is_year};
-use crate::input::infer::Class;
+use crate::spelling::counts::Class;
+use crate::spelling::header::{FieldText, is_year};
 
 /// Whether the row `first` is like the rows below it in every column, and has a value that no header would be.
 pub(crate) fn is_record(rows: &[Vec<FieldText<'_>>], first: usize) -> bool {

@@ -13,5 +13,5 @@ pub(crate) use cutter::CsvCutter;
 pub(crate) use dialect::CsvDialect;
 pub(super) use fence::unfence;
 pub(super) use first_row::{has_row_names, is_record};
-pub(super) use preamble::{first_rows, follows_blank_line, group_labels, header_row};
+pub(super) use preamble::{first_rows, follows_blank_line, group_labels};
 pub(crate) use split::{count_fields, split, split_by_lines};

@@ -1,6 +1,6 @@
 //! Tables that were printed for people: by psql, mysql or sqlcmd, as Markdown, or parted by spaces.
 
-use crate::input::infer::Class;
+use crate::spelling::counts::Class;
 
 /// What parts the fields of a printout once it is tidied: ASCII's unit separator.
 pub(super) const SEPARATOR: u8 = 0x1f;

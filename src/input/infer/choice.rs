@@ -1,11 +1,11 @@
 //! Chooses how to read a column, from the counts of its values and from what is known of the whole file.
 
-use super::counts::TypeCounts;
 use super::survey::SharedColumn;
 use crate::error::{Error, Result};
 use crate::input::DataOptions;
 use crate::model::kind::Type;
 use crate::spelling::DateOrder;
+use crate::spelling::counts::TypeCounts;
 use crate::spelling::number::Mark;
 use crate::spelling::reading::{Basis, Decimal, Reading};
 use crate::spelling::zone::Zone;
@@ -176,7 +176,7 @@ impl TypeCounts {
     }
 
     fn order(&self) -> Option<DateOrder> {
-        let winner = |votes: super::counts::Votes| votes.winner(DateOrder::Dmy, DateOrder::Mdy);
+        let winner = |votes: crate::spelling::counts::Votes| votes.winner(DateOrder::Dmy, DateOrder::Mdy);
         winner(self.orders).or_else(|| winner(self.short_dates.orders))
     }
 

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::choice::{Habits, Origin, Role, Rules};
-use super::counts::TypeCounts;
 use super::plan::{Field, Misfits, ParsedBatch, Readings};
 use super::survey::{SharedColumn, Survey};
 use crate::batch::{Batch, CellContent, CellType, Entry};
@@ -14,6 +13,7 @@ use crate::input::locate_row;
 use crate::input::naming::Naming;
 use crate::model::kind::Type;
 use crate::model::value::Value;
+use crate::spelling::counts::TypeCounts;
 use crate::spelling::reading::Reading;
 use crate::spelling::total_label::TotalLabel;
 

@@ -12,6 +12,6 @@ mod survey;
 
 pub(super) use choice::{Origin, Rules};
 pub(super) use columns::Columns;
-pub(super) use counts::{Class, is_typed};
+
 pub(super) use plan::{ParsedBatch, Readings};
 pub(crate) use survey::Survey;

@@ -2,7 +2,6 @@
 
 use foldhash::HashMap;
 
-use super::counts::TypeCounts;
 use super::quick::read_quickly;
 use crate::batch::{Batch, CellContent, CellType, ColumnCells, Entry};
 use crate::cpu::with_best_instructions;
@@ -10,6 +9,7 @@ use crate::input::text::{AddedText, Position};
 use crate::layout::{BatchChecker, Findings};
 use crate::model::kind::NumberKind;
 use crate::model::value::Value;
+use crate::spelling::counts::TypeCounts;
 use crate::spelling::reading::{FieldReading, Reading};
 use crate::spelling::zone::Zone;
 

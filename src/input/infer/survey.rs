@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::choice::{Habits, Origin};
-use super::counts::TypeCounts;
+use crate::spelling::counts::TypeCounts;
 
 /// The columns of all the inputs of one block.
 #[derive(Debug, Default)]

@@ -93,16 +93,6 @@ pub(crate) fn fields(batch: &Batch, row: usize) -> Vec<Cow<'_, str>> {
     fields
 }
 
-/// A line of text for each of the first `rows` that is not blank.
-pub(crate) fn title(batch: &Batch, rows: usize, delimiter: char) -> Vec<String> {
-    let line = |row| {
-        let parts = fields(batch, row).into_iter().filter(|field| !field.trim().is_empty());
-        // A delimiter before a space was punctuation in a sentence.
-        parts.reduce(|line, part| format!("{line}{}{part}", if part.starts_with(' ') { delimiter } else { ' ' }).into())
-    };
-    (0..rows).filter_map(line).map(|line| line.trim().to_owned()).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

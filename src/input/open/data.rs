@@ -9,6 +9,7 @@ use super::change::ChangeCheck;
 use super::file_column::{WithFileColumn, stem};
 use super::magic::{self, Columnar};
 use super::own_total::WithoutOwnTotal;
+use super::workbook::ChosenCells;
 use crate::error::{Error, Result};
 use crate::input::frame::Frame;
 use crate::input::naming::header::Heading;
@@ -19,6 +20,7 @@ use crate::model::block::Block;
 use crate::model::kind::Type;
 use crate::model::options::TempDir;
 use crate::pool::Pool;
+use crate::read::book::WorkbookReader;
 
 pub(crate) enum OpenedInput<'a> {
     Text(Stream<'a>),
@@ -154,15 +156,15 @@ impl<'a> DataSource<'a> {
         self.file_column.as_ref().map(|(key, _)| key.as_str())
     }
 
-    /// A workbook's sheet.
+    /// A workbook's cells. `name` is what messages call it.
     pub(crate) fn sheet(
-        archive: WorkbookFile,
-        sheet: Option<String>,
-        range: Option<String>,
+        book: &mut WorkbookReader<&File>,
+        name: &str,
+        cells: ChosenCells<'_>,
         options: &DataOptions,
     ) -> Result<Self> {
-        let rows = super::workbook::SheetRows::open(&archive.file, &archive.name, sheet.as_deref(), range, options)?;
-        Ok(Self::new(SourceRows::Sheet(rows.into()), &archive.name, options))
+        let rows = super::workbook::SheetRows::open(book, name, cells, options)?;
+        Ok(Self::new(SourceRows::Sheet(rows.into()), name, options))
     }
 
     /// Says which fields a formula, a total or a summary reads. Markers among their numbers are empty cells.
@@ -281,7 +283,7 @@ pub(crate) fn regular(file: &File) -> Option<File> {
 }
 
 /// `file` from its start, or else a temporary copy of a pipe: these formats are read from their end.
-fn seekable(reader: impl Read, file: Option<&File>, temp_dir: &TempDir) -> Result<File> {
+pub(crate) fn seekable(reader: impl Read, file: Option<&File>, temp_dir: &TempDir) -> Result<File> {
     use std::io::Seek;
 
     const MOST_BYTES: u64 = 8 << 30;
@@ -298,4 +300,11 @@ fn seekable(reader: impl Read, file: Option<&File>, temp_dir: &TempDir) -> Resul
         }
     };
     file.rewind().map(|()| file).map_err(failed)
+}
+
+/// The file at `path`, or a copy of it if it is a pipe.
+#[cfg(any(feature = "bindings", feature = "cli"))]
+pub(crate) fn open_seekable(path: &std::path::Path, temp_dir: &TempDir) -> Result<File> {
+    let file = super::files::open(path)?;
+    seekable(&file, regular(&file).as_ref(), temp_dir)
 }

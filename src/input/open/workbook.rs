@@ -1,43 +1,56 @@
 //! A sheet of an existing workbook as a source of rows.
 
 use std::io::{Read, Seek};
+use std::ops::Range;
 
-use crate::batch::{BATCH_BYTES, BATCH_CELLS, Batch, RowError, RowShape};
+use crate::batch::{BATCH_CELLS, Batch, RowError, RowShape};
 use crate::error::{Error, Kind, Result};
+use crate::input::DataOptions;
 use crate::input::infer::{Columns, Origin, ParsedBatch, Rules};
 use crate::input::naming::Naming;
-use crate::input::naming::header::{self, Header, Heading};
+use crate::input::naming::header::{Header, Heading};
 use crate::input::text::Position;
-use crate::input::{DataOptions, csv};
 use crate::layout::{Findings, RowSink};
 use crate::model::kind::Type;
 use crate::model::limits;
 use crate::model::reference::{Area, Place};
 use crate::model::value::Value;
-use crate::read::book::{Extract, Selection, SheetExtract, WorkbookReader, cell_name};
+use crate::read::book::{Extract, Selection, WorkbookReader, cell_name};
+use crate::read::catalog::Catalog;
+use crate::read::chunk::{ReadCell, ReadChunk};
 use crate::read::columns::CombinedColumns;
+use crate::read::extract::SheetExtract;
 
-/// The sheets of a workbook that is an input.
+/// The sheets of a workbook that is an input, by index.
 pub(crate) enum Sheets {
-    /// Those that were asked for, as the workbook spells them.
-    Chosen(Vec<String>),
+    Chosen(Vec<usize>),
     /// With a warning about any hidden ones.
-    Visible(Vec<String>, Option<Error>),
+    Visible(Vec<usize>, Option<Error>),
 }
 
 /// `wanted` chooses among the sheets. If one is not there, they are names for the new sheets instead: beside other
 /// inputs, or where there is nothing to choose from.
-pub(crate) fn sheets(reader: impl Read + Seek, wanted: &[String], is_alone: bool) -> Result<Sheets> {
-    let catalog = WorkbookReader::open(reader)?.catalog;
-    let names = |indexes: &[usize]| indexes.iter().map(|&index| catalog.sheets[index].name.clone()).collect();
+pub(crate) fn sheets(catalog: &Catalog, wanted: &[String], is_alone: bool) -> Result<Sheets> {
     match wanted.iter().map(|sheet| catalog.find(sheet)).collect::<Result<Vec<_>>>() {
-        Ok(chosen) if !chosen.is_empty() => Ok(Sheets::Chosen(names(&chosen))),
+        Ok(chosen) if !chosen.is_empty() => Ok(Sheets::Chosen(chosen)),
         Err(missing) if is_alone && catalog.sheets.len() > 1 => Err(missing),
         _ => {
             let visible = catalog.visible()?;
-            Ok(Sheets::Visible(names(&visible), catalog.left_out(&visible.into_iter().collect())))
+            let warning = catalog.left_out(&visible.iter().copied().collect());
+            Ok(Sheets::Visible(visible, warning))
         }
     }
+}
+
+/// Which of a workbook's cells are the rows.
+pub(crate) enum ChosenCells<'a> {
+    /// Without a range, they start at the header: the one that the options name, or the one below any title.
+    Sheet {
+        index: usize,
+        range: Option<&'a str>,
+        is_among_all: bool,
+    },
+    Table(&'a str),
 }
 
 /// The values of one sheet.
@@ -55,51 +68,44 @@ pub(crate) struct SheetRows {
     pub(super) options: DataOptions,
 }
 
+/// What makes a batch of a chunk, on any thread.
+struct BatchMaker {
+    keys: Vec<String>,
+    first_column: u16,
+    table_totals: Vec<Area>,
+    options: DataOptions,
+}
+
 impl SheetRows {
-    /// `sheet` is a name or a number; by default it is the first visible one. Without a `range`, the cells start at
-    /// the header: the one that `options` name, or the one below any title.
     pub(super) fn open(
-        reader: impl Read + Seek,
+        book: &mut WorkbookReader<impl Read + Seek>,
         name: &str,
-        sheet: Option<&str>,
-        range: Option<String>,
+        cells: ChosenCells<'_>,
         options: &DataOptions,
     ) -> Result<Self> {
-        let from_row = |row: u32| format!("{row}:{}", limits::ROWS);
-        let range = range.or(options.header_row.map(from_row)).map(|range| range.parse()).transpose()?;
-        let selection = Selection { range, has_header: !options.no_header, formulas: false };
-        let opened = WorkbookReader::open(reader).and_then(|mut book| {
-            let index = match sheet {
-                Some(sheet) => book.catalog.find(sheet)?,
-                None => book.catalog.visible()?[0],
-            };
-            let mut extract = book.extract(&[index], selection)?;
-            // A damaged table does no harm to the values.
-            let totals = book.totals_rows(index).unwrap_or_default();
-            let top = top_batch(&mut extract);
-            let header = if range.is_none() && selection.has_header {
-                csv::header_row(&csv::first_rows(&top), |_| false)
-            } else {
-                0
-            };
-            if header == 0 {
-                return Ok((extract, Heading::default(), totals));
+        let selection = Selection { range: None, has_header: !options.no_header, formulas: false };
+        let (extract, table_totals) = match cells {
+            ChosenCells::Table(table) => (book.extract_table(table, selection), Vec::new()),
+            ChosenCells::Sheet { index, range, is_among_all } => {
+                let from_header = options.header_row.map(|row| format!("{row}:{}", limits::ROWS));
+                let range = range.or(from_header.as_deref()).map(str::parse).transpose()?;
+                // A damaged table does no harm to the values.
+                let totals =
+                    book.tables(index).unwrap_or_default().iter().filter_map(|table| table.totals_row()).collect();
+                (book.extract(&[index], Selection { range, ..selection }, is_among_all), totals)
             }
-            let range = Some(from_row(top.rows[header].offset + 1).parse()?);
-            let heading = Heading { title: header::title(&top, header, ' '), groups: Vec::new() };
-            Ok((book.extract(&[index], Selection { range, ..selection })?, heading, totals))
-        });
-        let (extract, heading, table_totals) = opened.map_err(|error| error.in_file(name))?;
-        let (name, options) = (name.to_owned(), options.clone());
+        };
+        let mut extract = extract.map_err(|error| error.in_file(name))?;
+        let title = extract.sheets.first_mut().map(|sheet| std::mem::take(&mut sheet.title)).unwrap_or_default();
         Ok(Self {
-            name,
+            name: name.to_owned(),
             extract,
             table_totals,
             declared: Vec::new(),
             select: false,
             calculated: Vec::new(),
-            heading,
-            options,
+            heading: Heading { title, groups: Vec::new() },
+            options: options.clone(),
         })
     }
 
@@ -117,47 +123,46 @@ impl SheetRows {
         if !skips_table_totals {
             self.table_totals.clear();
         }
-        std::mem::take(&mut self.extract.tables).iter().try_for_each(|table| self.send(table, sink))
+        self.extract.sheets.pop().map_or(Ok(()), |sheet| self.send(sheet, sink))
     }
 
-    fn send(&mut self, table: &SheetExtract, sink: &mut dyn RowSink) -> Result<()> {
-        let (has_header, mut batch, mut cells) = (!self.options.no_header, Batch::default(), 0);
-        if has_header {
-            let mut names = CombinedColumns::default();
-            names.add(&self.extract.rows.header(table)?.iter().map(|name| name.trim().to_owned()).collect::<Vec<_>>());
-            batch.keys = names.keys();
+    fn send(self, mut sheet: SheetExtract, sink: &mut dyn RowSink) -> Result<()> {
+        let mut names = CombinedColumns::default();
+        if !self.options.no_header {
+            names.add(&sheet.header.iter().map(|name| name.trim().to_owned()).collect::<Vec<_>>());
         }
-        let mut columns = self.columns(&batch.keys)?;
-        let Self { name, extract, options, table_totals, .. } = self;
-        let is_null = |value: Value, arena: &str| !options.null.is_empty() && options.is_null(&value.to_text(arena));
-        let fields = if has_header { RowShape::Record } else { RowShape::Array };
-        let mut write = |batch: &mut Batch| {
-            read_texts(batch, &mut columns, table.width()).map_err(|error| error.in_file(name))?;
-            sink.write(batch, Findings::default()).map_err(|row_error| located(row_error, batch, table, name))
+        let (keys, width) = (names.keys(), sheet.header.len());
+        let mut columns = self.columns(&keys)?;
+        let Self { name, options, table_totals, .. } = self;
+        let maker = BatchMaker { keys, first_column: sheet.area.first.column, table_totals, options };
+        // Each batch has the blank rows before its chunk. A header without rows still makes columns.
+        let mut next = sheet.data_rows().start;
+        let chunks = std::mem::take(&mut sheet.chunks).into_iter().filter_map(|chunk| {
+            let rows = Some(next..chunk.rows.end).filter(|rows| rows.end >= rows.start)?;
+            next = rows.end;
+            Some(Ok((chunk, rows)))
+        });
+        let parse = move |(chunk, rows)| -> Result<_> {
+            Ok(ParsedBatch::new(maker.batch(&chunk, rows)?, Position::START, width, &[]))
         };
-        extract.rows.each(table, has_header, |row| {
-            let is_total = |column: u16| table_totals.iter().any(|area| area.contains(Place::new(row.index, column)));
-            if !row.cells.is_empty() && row.cells.iter().all(|&(column, _)| is_total(column)) {
-                return Ok(());
+        let mut batches = sink.pool().in_order(chunks, parse).map(Result::flatten).peekable();
+        while batches.peek().is_some() {
+            // Numbers and dates that the sheet has as text get their types from a whole batch's worth of them.
+            let (mut sample, mut cells) = (Vec::<ParsedBatch>::new(), 0);
+            while let Some(parsed) = batches.next_if(|_| cells < BATCH_CELLS / 2).transpose()? {
+                cells += parsed.batch.rows.len() * width;
+                sample.push(parsed);
             }
-            if cells >= BATCH_CELLS || batch.text.len() >= BATCH_BYTES {
-                write(&mut batch)?;
-                batch.clear();
-                cells = 0;
+            columns.learn(&mut sample);
+            columns.decide().map_err(|error| error.in_file(&name))?;
+            for mut parsed in sample {
+                columns.plan().apply(&mut parsed);
+                columns.finish(&mut parsed).map_err(|error| error.in_file(&name))?;
+                let written = sink.write(&mut parsed.batch, Findings::default());
+                written.map_err(|row_error| located(row_error, &parsed.batch, &sheet, &name))?;
             }
-            cells += row.cells.len().max(4);
-            for &(column, value) in &row.cells {
-                if value != Value::Blank && !is_null(value, &row.text) && !is_total(column) {
-                    let value = value.moved(&row.text, &mut batch.text);
-                    batch.push(table.field(column), value);
-                }
-            }
-            batch.end_row(fields, row.index as usize);
-            Ok(())
-        })?;
-        // A header without rows still makes columns.
-        write(&mut batch)?;
-        columns.warnings().into_iter().try_for_each(|warning| sink.warn(warning.in_file(name)))
+        }
+        columns.warnings().into_iter().try_for_each(|warning| sink.warn(warning.in_file(&name)))
     }
 
     /// Without `keys`, columns are known by position.
@@ -171,41 +176,36 @@ impl SheetRows {
     }
 }
 
-/// Gives numbers and dates that the sheet has as text their types.
-fn read_texts(batch: &mut Batch, columns: &mut Columns, width: usize) -> Result<()> {
-    let mut parsed = ParsedBatch::new(std::mem::take(batch), Position::START, width, &[]);
-    columns.learn(std::slice::from_mut(&mut parsed));
-    columns.decide()?;
-    columns.plan().apply(&mut parsed);
-    columns.finish(&mut parsed)?;
-    *batch = parsed.batch;
-    Ok(())
-}
-
-/// The rows that a header is looked for in.
-fn top_batch(Extract { tables, rows, .. }: &mut Extract) -> Batch {
-    const ROWS: usize = 60;
-    let mut batch = Batch::default();
-    for table in tables.iter() {
-        // An error ends the walk. A real one comes again when all the rows are read.
-        let _ = rows.each(table, false, |row| {
-            for &(column, value) in &row.cells {
-                let value = value.moved(&row.text, &mut batch.text);
-                batch.push(table.field(column), value);
+impl BatchMaker {
+    fn batch(&self, chunk: &ReadChunk, rows: Range<u32>) -> Result<Batch> {
+        let (mut batch, mut cells) = (Batch::with_keys(self.keys.clone()), Vec::with_capacity(chunk.cells));
+        chunk.load(&rows, &mut batch.text, |cell| cells.push(cell))?;
+        let shape = if self.options.no_header { RowShape::Array } else { RowShape::Record };
+        let is_total = |cell: &ReadCell| self.table_totals.iter().any(|area| area.contains(cell.place));
+        let is_null =
+            |value: Value, arena: &str| !self.options.null.is_empty() && self.options.is_null(&value.to_text(arena));
+        let mut filled = cells.chunk_by(|one, next| one.place.row == next.place.row).peekable();
+        for row in rows {
+            let own = filled.next_if(|own| own[0].place.row == row).unwrap_or_default();
+            for cell in own.iter().filter(|cell| cell.value != Value::Blank && !is_total(cell)) {
+                if !is_null(cell.value, &batch.text) {
+                    batch.push(cell.place.column - self.first_column, cell.value);
+                }
             }
-            batch.end_row(RowShape::Array, row.index as usize);
-            if batch.rows.len() < ROWS { Ok(()) } else { Err(Error::limit("enough rows")) }
-        });
+            if own.is_empty() || !own.iter().all(is_total) {
+                batch.end_row(shape, row as usize);
+            }
+        }
+        Ok(batch)
     }
-    batch
 }
 
 /// The error's own cell is in the new workbook, so the source's goes where a JSON path would.
-fn located(row_error: RowError, batch: &Batch, table: &SheetExtract, name: &str) -> Error {
+fn located(row_error: RowError, batch: &Batch, sheet: &SheetExtract, name: &str) -> Error {
     let Some(row) = row_error.row.and_then(|row| batch.rows.get(row)) else { return row_error.error };
-    let place = Place::new(row.offset, table.area.first.column + row_error.field.unwrap_or(0));
+    let place = Place::new(row.offset, sheet.area.first.column + row_error.field.unwrap_or(0));
     let mut error = row_error.error.in_file(name);
-    error.location_mut().path = Some(cell_name(&table.sheet, place));
+    error.location_mut().path = Some(cell_name(&sheet.name, place));
     error
 }
 
@@ -257,12 +257,15 @@ mod tests {
         }
     }
 
+    fn opened(rows: &str) -> WorkbookReader<impl Read + Seek> {
+        WorkbookReader::open(Fixture::of(rows).file(), &crate::Options::new(), Pool::new(1)).unwrap()
+    }
+
     fn fed(rows: &str, has_header: bool) -> Result<Recorder> {
         let mut recorder = Recorder::default();
         let options = DataOptions::new().no_header(!has_header);
-        SheetRows::open(Fixture::of(rows).file(), "in.xlsx", None, None, &options)?
-            .feed(&mut recorder, false)
-            .map(|()| recorder)
+        let cells = ChosenCells::Sheet { index: 2, range: None, is_among_all: false };
+        SheetRows::open(&mut opened(rows), "in.xlsx", cells, &options)?.feed(&mut recorder, false).map(|()| recorder)
     }
 
     const HEADER: &str = r#"<row r="2"><c r="B2" t="str"><v>a</v></c><c t="str"><v>a</v></c></row>"#;
@@ -291,8 +294,8 @@ mod tests {
     }
 
     #[test]
-    fn names_are_those_of_visible_worksheets() {
-        let found = sheets(Fixture::of("").file(), &[], true).unwrap();
-        assert!(matches!(found, Sheets::Visible(names, _) if names == ["Data", "More"]));
+    fn the_sheets_are_the_visible_worksheets() {
+        let found = sheets(&opened("").catalog, &[], true).unwrap();
+        assert!(matches!(found, Sheets::Visible(indexes, _) if indexes == [2, 3]));
     }
 }

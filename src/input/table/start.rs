@@ -14,6 +14,7 @@ use crate::input::naming::{Declared, Naming};
 use crate::input::text::stream::Stream;
 use crate::input::text::{Chunk, Position};
 use crate::input::{CHUNK_BYTES, DataFormat, DataOptions};
+use crate::spelling::header::{header_row, title};
 
 /// What the start of a file says, whatever its format.
 pub(super) struct FileStart {
@@ -63,11 +64,11 @@ pub(super) fn open_csv(stream: &mut Stream<'_>, options: &DataOptions, declared:
     let first_rows = LazyCell::new(|| csv::first_rows(&batch));
     let row = match options.header_row {
         Some(wanted) => batch.rows.partition_point(|row| line(row.offset) < u64::from(wanted)),
-        None => csv::header_row(&first_rows, |row| csv::follows_blank_line(&batch, row)),
+        None => header_row(&first_rows, |row| csv::follows_blank_line(&batch, row)),
     };
     let is_asked_for = |name: &str| declared.iter().any(|(key, _)| key == name.trim());
     if options.header_row.is_none()
-        && header::title(&batch, row, ',').is_empty()
+        && title((0..row).map(|row| header::fields(&batch, row)), ',').is_empty()
         && csv::is_record(&first_rows, row)
         && !header::fields(&batch, row).iter().any(|name| is_asked_for(name))
     {
@@ -161,6 +162,9 @@ fn take_header(chunk: &mut Chunk, batch: &Batch, row: usize, delimiter: char) ->
     chunk.bytes.drain(..len);
     Ok((
         Naming::Header(header),
-        Heading { title: header::title(batch, row, delimiter), groups: csv::group_labels(batch, row) },
+        Heading {
+            title: title((0..row).map(|row| header::fields(batch, row)), delimiter),
+            groups: csv::group_labels(batch, row),
+        },
     ))
 }
