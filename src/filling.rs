@@ -12,6 +12,7 @@ use crate::error::{Error, Kind, Result, Within, excerpt, path};
 use crate::layout::Placeholders;
 use crate::model::block::{Block, RowsInto};
 use crate::model::options::Options;
+use crate::model::password::Password;
 use crate::model::sheet::{Freeze, Sheet};
 use crate::plan::{NoSources, PlannedBlock, PlannedSheet, Rows, Sources};
 use crate::template::{NamedValue, Template, TemplateFile, Values};
@@ -47,13 +48,24 @@ pub(crate) struct Filling<'a> {
     rounds: BTreeMap<String, usize>,
     /// The lists of each round after the first, with their rows stored and the name of their sheet.
     later: BTreeMap<usize, Vec<(Option<String>, PlannedBlock)>>,
+    password: Option<Password>,
     is_closed: bool,
 }
 
 impl<'a> Filling<'a> {
     pub(crate) fn new(job: TemplateJob, temporary: &'a OnceCell<File>) -> Self {
         let (rounds, later) = Default::default();
-        Self { job, template: None, temporary, split: None, values: None, rounds, later, is_closed: false }
+        Self {
+            job,
+            template: None,
+            temporary,
+            split: None,
+            values: None,
+            rounds,
+            later,
+            password: None,
+            is_closed: false,
+        }
     }
 
     /// Opens the job's template, if it has one. `book` must have no sheet yet.
@@ -202,7 +214,15 @@ impl<'a> Filling<'a> {
             let fields = self.split.as_ref().map(|(_, fields)| fields.clone()).unwrap_or_default();
             self.values = Some(Values::new(&self.job.values, fields)?);
         }
+        if self.template.is_some() {
+            self.password = book.take_password();
+        }
         self.complete(true, book)?;
+        if let Some(key) = book.unmergeable().filter(|_| self.template.is_some()) {
+            return Err(
+                Error::conflict("this cannot be added to a template; put it in the template itself").within(key)
+            );
+        }
         for NamedValue { name, .. } in &self.job.values {
             if !self.values.as_ref().is_some_and(|values| values.is_used(name)) {
                 let message = format!("the template has no placeholder `{{{{{}}}}}`", excerpt(name));
@@ -237,6 +257,7 @@ impl<'a> Filling<'a> {
             return Ok(finished);
         };
         let (mut ours, mut is_first_round) = (ours.try_clone()?, true);
+        let options = &Options { password: None, ..options.clone() };
         for lists in std::mem::take(&mut self.later).into_values() {
             let mut so_far = options.temp_dir.file()?;
             template.write(ours, self.values.as_ref().filter(|_| is_first_round), options, &mut so_far)?;
@@ -253,7 +274,8 @@ impl<'a> Filling<'a> {
             finished.rows += rows;
             template = self.template.take().ok_or_else(|| Error::new(Kind::Internal, "the template is gone"))?;
         }
-        let sheets = template.write(ours, self.values.as_ref().filter(|_| is_first_round), options, output)?;
+        let options = Options { password: self.password, ..options.clone() };
+        let sheets = template.write(ours, self.values.as_ref().filter(|_| is_first_round), &options, output)?;
         Ok(Finished { sheets, ..finished })
     }
 }

@@ -1,6 +1,7 @@
 //! `xlsxgen render` and `xlsxgen check`.
 
-use std::io::{self, IsTerminal};
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -60,6 +61,10 @@ struct JobArgs {
     #[command(flatten)]
     settings: Settings,
 
+    /// Encrypts the workbook with the password in this file; with a split, `{COLUMN}` in it stands for each file's value
+    #[arg(long, value_name = "FILE", help_heading = "Writing")]
+    password_file: Option<PathBuf>,
+
     /// StyleFrame: the input file; the output is then output.xlsx unless -o or --output_path names another
     #[arg(long = "json_path", alias = "json-path", value_name = "FILE", conflicts_with_all = ["inputs", "json"])]
     #[arg(help_heading = "Other tools' JSON")]
@@ -103,7 +108,20 @@ impl JobArgs {
         let folder = folder.filter(|folder| !folder.starts_with("/dev/fd") && *folder != Path::new("/dev"));
         let files = if self.no_files { Files::none() } else { Files::anywhere(folder.unwrap_or(Path::new(""))) };
         // A spec may read standard input too.
-        let log = log_of(self.default_style.as_deref().into_iter().chain([Path::new("-")]));
+        let log = log_of(
+            [&self.default_style, &self.password_file]
+                .into_iter()
+                .flatten()
+                .map(PathBuf::as_path)
+                .chain([Path::new("-")]),
+        );
+        if let Some(text) = self.password_file.as_deref().map(read_text).transpose()? {
+            let password = text.trim_end_matches(['\r', '\n']);
+            if password.contains(['\r', '\n']) {
+                return Err(Error::usage("the file of --password-file has more than one line"));
+            }
+            self.settings.options = self.settings.options.password(password);
+        }
         self.settings.dialects.default_style = self.default_style.as_deref().map(read_text).transpose()?;
         self.settings.options.strict = reporter.strict;
         let render = Render::from(self.settings).files(files);
@@ -148,10 +166,15 @@ impl JobArgs {
 
 /// A byte order mark may say that the file is UTF-16, which is what PowerShell writes.
 fn read_text(path: &Path) -> Result<String> {
-    let bytes = std::fs::read(path).map_err(|cause| Error::io(format_args!("read {}", path.display()), cause))?;
+    const MOST_BYTES: u64 = 1 << 20;
+    let (mut bytes, name) = (Vec::new(), path.display().to_string());
+    let read = File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
+    if read.map_err(|cause| Error::io(format_args!("read {name}"), cause))? as u64 > MOST_BYTES {
+        return Err(Error::limit("it may have at most 1 MiB").in_file(&name));
+    }
     match encoding_rs::UTF_8.decode(&bytes) {
         (text, _, false) => Ok(text.into_owned()),
-        _ => Err(Error::syntax("it is not UTF-8").in_file(&path.display().to_string())),
+        _ => Err(Error::syntax("it is not UTF-8").in_file(&name)),
     }
 }
 

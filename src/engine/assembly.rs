@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::drawing::{self, DrawingObject};
+use super::drawing::{self, DrawingObject, slicer};
 use super::relationships::Relationships;
 use super::sheet::{FloatingObject, SheetPart, SheetTail};
 use super::sheet_parts::{metadata, properties, theme};
@@ -85,7 +85,9 @@ impl Engine {
         root.add("core-properties", "docProps/core.xml".into());
         root.add("extended-properties", "docProps/app.xml".into());
         assembly.relate("", &root);
-        assembly.add("xl/workbook.xml", "spreadsheetml.sheet.main", contents.part(&self.sheets));
+        // The part is filled in once its relationships are known.
+        let workbook_at = assembly.parts.len();
+        assembly.add("xl/workbook.xml", "spreadsheetml.sheet.main", Vec::new());
 
         let mut book = Relationships::default();
         for index in 0..self.sheets.len() {
@@ -101,6 +103,32 @@ impl Engine {
             book.add("sheetMetadata", "metadata.xml".into());
             assembly.add("xl/metadata.xml", "spreadsheetml.sheetMetadata", metadata::part());
         }
+        let first_cache = book.count() + 1;
+        let mut pivots = Vec::new();
+        for (id, pivot) in (1..).zip(&contents.pivots) {
+            let cache = assembly.add_numbered(
+                "pivotCache/pivotCacheDefinition",
+                "spreadsheetml.pivotCacheDefinition",
+                pivot.cache_part(id),
+            );
+            let (table, mut links) = (
+                assembly.add_numbered("pivotTables/pivotTable", "spreadsheetml.pivotTable", pivot.part(id)),
+                Relationships::default(),
+            );
+            book.add("pivotCacheDefinition", cache.replace("../", ""));
+            links.add("pivotCacheDefinition", cache);
+            assembly.relate(&table.replace("../", "xl/"), &links);
+            pivots.extend(pivot.home.map(|(sheet, _)| (sheet.0, table)));
+        }
+        for slicer in self.sheets.iter().flat_map(|sheet| sheet.tail.slicers()) {
+            let cache = assembly.add_numbered(
+                "slicerCaches/slicerCache",
+                "ms-excel.slicerCache",
+                slicer.cache_part(&contents.pivots),
+            );
+            book.add("slicerCache", cache.replace("../", ""));
+        }
+        assembly.parts[workbook_at].1 = contents.part(&self.sheets, first_cache).into();
         assembly.relate("xl/workbook.xml", &book);
         assembly.add("xl/styles.xml", "spreadsheetml.styles", styles);
 
@@ -108,14 +136,15 @@ impl Engine {
         assembly.parts.push(("docProps/core.xml".into(), core.into()));
         assembly.types_by_path.push(("docProps/core.xml".into(), format!("{PACKAGE}.core-properties+xml")));
         assembly.add("docProps/app.xml", "extended-properties", properties::app(&contents.properties));
-        self.sheets.iter().enumerate().for_each(|(index, sheet)| assembly.attach(index, sheet));
+        self.sheets.iter().enumerate().for_each(|(index, sheet)| assembly.attach(index, sheet, &pivots));
         Ok(assembly)
     }
 }
 
 impl<'a> Assembly<'a> {
     fn declare(&mut self, path: String, kind: &str) {
-        self.types_by_path.push((path, format!("{OFFICE}.{kind}+xml")));
+        let vendor = if kind.starts_with("ms-excel") { "application/vnd" } else { OFFICE };
+        self.types_by_path.push((path, format!("{vendor}.{kind}+xml")));
     }
 
     fn add(&mut self, path: &str, kind: &str, bytes: impl Into<Cow<'a, [u8]>>) {
@@ -152,8 +181,9 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    /// The order of the relationships is the one that the tail's XML counts on.
-    fn attach(&mut self, index: usize, sheet: &'a SheetPart) {
+    /// The order of the relationships is the one that the tail's XML counts on. `pivots` are the paths of the workbook's pivot
+    /// tables, each after the index of its sheet.
+    fn attach(&mut self, index: usize, sheet: &'a SheetPart, pivots: &[(usize, String)]) {
         let (tail, mut links) = (&sheet.tail, Relationships::default());
         tail.urls().for_each(|url| links.add("hyperlink", url.to_owned()));
         if !tail.floating.is_empty() {
@@ -171,6 +201,11 @@ impl<'a> Assembly<'a> {
             self.declare(format!("xl/{comments}"), "spreadsheetml.comments");
             self.notes.push((index, format!("xl/{shapes}"), format!("xl/{comments}")));
         }
+        for kind in tail.slicer_kinds() {
+            let part = slicer::part(tail.slicers().filter(|slicer| slicer.kind() == kind));
+            links.add("slicer", self.add_numbered("slicers/slicer", "ms-excel.slicer", part));
+        }
+        pivots.iter().filter(|(own, _)| *own == index).for_each(|(_, path)| links.add("pivotTable", path.clone()));
         self.relate(&sheet_path(index), &links);
     }
 
@@ -182,6 +217,7 @@ impl<'a> Assembly<'a> {
                     links.add("chart", self.add_numbered("charts/chart", "drawingml.chart", part));
                     figures.push((*place, DrawingObject::Chart(chart)));
                 }
+                FloatingObject::Slicer(slicer) => figures.push((*place, DrawingObject::Slicer(slicer))),
                 FloatingObject::Picture(picture) => {
                     let (bytes, extension) = (picture.bytes(), picture.extension());
                     if !self.pictures.contains_key(bytes) {

@@ -4,6 +4,7 @@
 
 mod assembly;
 pub(crate) mod drawing;
+pub(crate) mod pivot;
 mod relationships;
 pub(crate) mod rows;
 pub(crate) mod rules;

@@ -19,9 +19,15 @@ impl Relationships {
     pub(super) fn add(&mut self, kind: &str, target: String) {
         let kind = match kind {
             "core-properties" => format!("{NAMESPACE}/metadata/{kind}"),
+            "slicer" | "slicerCache" => format!("http://schemas.microsoft.com/office/2007/relationships/{kind}"),
             _ => format!("{RELATIONSHIPS}/{kind}"),
         };
         self.0.push(Relationship { is_external: kind.ends_with("hyperlink"), kind, target });
+    }
+
+    /// The number in the id of the last one.
+    pub(super) fn count(&self) -> usize {
+        self.0.len()
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -1,6 +1,8 @@
 //! The workbook part: tabs and defined names.
 
 use super::SheetId;
+use super::drawing::slicer::SlicerKind;
+use super::pivot::PivotTable;
 use super::sheet::{SheetHead, SheetPart};
 use super::xml::{MAIN, RELATIONSHIPS, Xml};
 use crate::formula::Formula;
@@ -16,6 +18,7 @@ pub(crate) struct WorkbookContents {
     /// The defined names, each with its stored formula.
     pub names: Vec<(String, String)>,
     pub properties: Properties,
+    pub pivots: Vec<PivotTable>,
     has_formulas: bool,
     pub(super) has_dynamic_arrays: bool,
     /// Whether some sheet, perhaps one still to come, asks to be the active one.
@@ -50,8 +53,9 @@ impl WorkbookContents {
         self.active == Some(id)
     }
 
-    /// The sheet that was created n-th has the relationship `rId{n}`.
-    pub(super) fn part(&self, sheets: &[SheetPart]) -> Vec<u8> {
+    /// The sheet that was created n-th has the relationship `rId{n}`. From `first_cache` on come those of the pivot caches,
+    /// and then of the slicers'.
+    pub(super) fn part(&self, sheets: &[SheetPart], first_cache: usize) -> Vec<u8> {
         let active_tab = self.tabs.iter().position(|&id| Some(id) == self.active).unwrap_or(0);
         let mut xml = Xml::document();
         xml.element("workbook").attr("xmlns", MAIN).attr("xmlns:r", RELATIONSHIPS).children(|xml| {
@@ -72,8 +76,29 @@ impl WorkbookContents {
                 xml.element("definedNames").children(|xml| xml.replay(&names));
             }
             xml.element("calcPr").attr("calcId", 191_029).flag("fullCalcOnLoad", self.has_formulas).empty();
+            self.write_caches(sheets, first_cache, xml);
         });
         xml.into_bytes()
+    }
+
+    fn write_caches(&self, sheets: &[SheetPart], first_id: usize, xml: &mut Xml) {
+        if !self.pivots.is_empty() {
+            xml.nested(&["pivotCaches"], |xml| {
+                for (cache, id) in (1..=self.pivots.len()).zip(first_id..) {
+                    xml.element("pivotCache").attr("cacheId", cache).attr("r:id", format_args!("rId{id}")).empty();
+                }
+            });
+        }
+        let slicers = || sheets.iter().flat_map(|sheet| sheet.tail.slicers()).zip(first_id + self.pivots.len()..);
+        if slicers().next().is_some() {
+            xml.nested(&["extLst"], |xml| {
+                for kind in SlicerKind::ALL {
+                    let ids: Vec<usize> =
+                        slicers().filter(|(slicer, _)| slicer.kind() == kind).map(|(_, id)| id).collect();
+                    (!ids.is_empty()).then(|| kind.write_book_extension(&ids, xml));
+                }
+            });
+        }
     }
 
     fn defined_names(&self, sheets: &[SheetPart]) -> Vec<u8> {
@@ -99,6 +124,9 @@ impl WorkbookContents {
             }
         }
         self.names.iter().for_each(|(name, formula)| xml.element("definedName").attr("name", name).text(formula));
+        for slicer in sheets.iter().flat_map(|sheet| sheet.tail.slicers()) {
+            xml.element("definedName").attr("name", &slicer.cache).text("#N/A");
+        }
         xml.into_bytes()
     }
 }

@@ -98,6 +98,7 @@ impl ChartValues {
             reference: area.on_sheet(sheet_name),
             count: area.cell_count() as u32,
             points: cells.filter_map(|(place, (point, _))| Some((index(place), point.clone()?))).collect(),
+            outer_levels: Vec::new(),
             is_date: format.as_deref().is_some_and(format_code::is_temporal),
             format: format.map(Into::into),
             name: name.map(|(place, text)| (place.map(|place| Area::from(place).on_sheet(sheet_name)), text)),

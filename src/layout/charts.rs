@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 
 use super::chart_values::{ChartValues, POINTS, SeriesCells};
+use super::pivots::{PendingPivot, PivotChart};
 use super::state::CellWriter;
 use crate::engine::SheetId;
 use crate::engine::drawing::chart;
@@ -68,6 +69,8 @@ pub(super) struct LocatedChart {
     origin: String,
     chart: Chart,
     series: BTreeMap<String, Result<SeriesCells>>,
+    /// In place of those.
+    pivot: Option<PivotChart>,
 }
 
 /// A single cell could be a misspelt column, such as `Q5`, so it needs its sheet's name.
@@ -174,17 +177,34 @@ impl Charts {
     }
 
     /// Finds the cells of every chart. Every sheet must be closed.
-    pub(super) fn locate(&mut self, writer: &CellWriter) -> Vec<LocatedChart> {
+    pub(super) fn locate(&mut self, writer: &CellWriter, pivots: &mut [PendingPivot]) -> Result<Vec<LocatedChart>> {
         let (sheets, mut charts) = (writer.engine.sheets(), Vec::new());
         let by_name: HashMap<_, _> = sheets.iter().map(|sheet| folded(&sheet.name)).zip(0..).collect();
         for (sheet, index, origin) in std::mem::take(&mut self.expected) {
             let Some((_, FloatingObject::Chart(chart, _))) = sheets[sheet.0].tail.floating.get(index) else { continue };
+            let is_plain = |source: &&str| self.columns_by_sheet[&sheet.0].named.contains_key(*source);
+            let sheet_of = |pivot: &PendingPivot| pivot.table.home.map_or("", |(own, _)| &sheets[own.0].name);
+            let is_plotted = |pivot: &&mut PendingPivot| pivot.is_plotted_by(chart, sheet, sheet_of(pivot));
+            if let Some(pivot) =
+                pivots.iter_mut().find(is_plotted).filter(|_| !chart::sources(chart).iter().any(is_plain))
+            {
+                let pivot = pivot.chart(chart, sheet_of(pivot)).within(&origin)?;
+                charts.push(LocatedChart {
+                    sheet,
+                    index,
+                    origin,
+                    chart: pivot.chart.clone(),
+                    series: BTreeMap::new(),
+                    pivot: Some(pivot),
+                });
+                continue;
+            }
             let chart = self.with_series(chart, sheet, &by_name);
             let locate = |source: &str| (source.to_owned(), self.cells(source, &chart, sheet, writer, &by_name));
             let series = chart::sources(&chart).into_iter().map(locate).collect();
-            charts.push(LocatedChart { sheet, index, origin, chart, series });
+            charts.push(LocatedChart { sheet, index, origin, chart, series, pivot: None });
         }
-        charts
+        Ok(charts)
     }
 
     /// A chart that names no series gets those of its block.
@@ -250,9 +270,12 @@ pub(super) fn draw(mut charts: Vec<LocatedChart>, writer: &mut CellWriter) -> Re
     }
     let values = ChartValues::read(charts.iter().flat_map(|located| located.series.values().flatten()), writer)?;
     let formats = writer.styles.formats_by_xf();
-    for LocatedChart { sheet, index, origin, chart, series } in charts {
-        let data = |source: &str| Ok(values.data(series[source].as_ref().map_err(Error::clone)?, &formats));
-        let drawn = chart::part(&chart, &data).within(origin)?;
+    for LocatedChart { sheet, index, origin, chart, series, pivot } in charts {
+        let data = |source: &str| match &pivot {
+            Some(pivot) => Ok(pivot.data[source].clone()),
+            None => Ok(values.data(series[source].as_ref().map_err(Error::clone)?, &formats)),
+        };
+        let drawn = chart::part(&chart, pivot.as_ref().map(|pivot| pivot.source.clone()), &data).within(origin)?;
         if let (_, FloatingObject::Chart(_, part)) = &mut writer.engine.sheet(sheet).tail.floating[index] {
             *part = drawn;
         }

@@ -10,6 +10,7 @@ mod lists;
 mod mentions;
 mod names;
 mod parts;
+mod pivots;
 mod placeholders;
 mod sources;
 mod state;
@@ -27,6 +28,7 @@ pub(crate) use self::cell::too_long;
 pub(crate) use self::convert::conformed;
 use self::lists::Lists;
 pub(crate) use self::mentions::Mentions;
+pub(crate) use self::pivots::{PendingPivot, PivotPlot};
 pub(crate) use self::placeholders::Placeholders;
 pub(crate) use self::sources::{SourceColumn, SummarySource};
 pub(crate) use self::state::{BookObjects, CellWriter};
@@ -310,7 +312,8 @@ impl Layout {
         }
         self.writer.styles.take_doubts().into_iter().try_for_each(|warning| self.writer.warnings.add(warning))?;
         self.writer.mentions.name_ranges(&mut self.writer.engine)?;
-        let charts = self.objects.charts.locate(&self.writer);
+        let charts = self.objects.charts.locate(&self.writer, &mut self.objects.pivots)?;
+        pivots::finish(&mut self.objects, &mut self.writer)?;
         self.write_copies()?;
         for &copy in &self.objects.copies {
             self.writer.engine.contents.move_tab(copy, <[SheetId]>::len);

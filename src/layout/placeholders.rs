@@ -10,6 +10,8 @@ use crate::model::limits::{CELL_TEXT, cut};
 use crate::model::names::clean_sheet;
 use crate::model::placeholders::replaced;
 use crate::model::value::Value;
+#[cfg(feature = "render")]
+use crate::{error::Error, error::Result, model::password::Password};
 
 #[derive(Clone, Default)]
 pub(crate) struct Placeholders {
@@ -40,6 +42,19 @@ impl Placeholders {
 
     pub(super) fn fill(&self, text: &str) -> String {
         replaced(text, |word| self.text(word))
+    }
+
+    /// A word that gets no value would give many files one password, which their readers know.
+    #[cfg(feature = "render")]
+    pub(crate) fn fill_password(&self, Password(text): &Password) -> Result<Password> {
+        if crate::model::placeholders::words(text)
+            .any(|word| self.text(&text[word]).is_none_or(|value| value.is_empty()))
+        {
+            return Err(Error::invalid(
+                "a word in braces names no column, or one that is empty in this file's first row",
+            ));
+        }
+        Ok(Password(self.fill(text).into()))
     }
 
     /// Fills in only the formula's strings, so that no value becomes a part of the formula itself.

@@ -33,6 +33,8 @@ pub(crate) struct SourceColumn {
     pub names: [String; 2],
     pub format: Option<NumberFormat>,
     pub kind: NumberKind,
+    /// Whether most of its first values are numbers or dates, as far as it is laid out.
+    pub has_numbers: bool,
     pub currencies: Currencies,
     /// Its labels, if it is an ordered category.
     pub order: Arc<[String]>,

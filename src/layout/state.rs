@@ -7,6 +7,7 @@ use super::charts::Charts;
 use super::lists::Lists;
 use super::mentions::Mentions;
 use super::names::Names;
+use super::pivots::PendingPivot;
 use super::sources::SummarySource;
 use super::styles::StyleRegistry;
 use super::warnings::Warnings;
@@ -50,6 +51,10 @@ pub(crate) struct BookObjects {
     pub(super) quantities: HashMap<String, Vec<String>>,
     /// How many Excel tables there are.
     pub(super) tables: u32,
+    pub(super) slicers: u32,
+    pub pivots: Vec<PendingPivot>,
+    /// The path of the first key whose parts cannot be taken into a template.
+    pub unmergeable: Option<String>,
 }
 
 impl CellWriter {

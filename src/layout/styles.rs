@@ -253,6 +253,11 @@ impl StyleRegistry {
         }
     }
 
+    /// The id that the file has for a number format.
+    pub(crate) fn format_id(&mut self, format: Option<&NumberFormat>) -> Result<u32> {
+        format.map_or(Ok(0), |format| format_code::check(format).map(|()| self.tables.format(format))).within("format")
+    }
+
     /// The number format of each cell format that has one.
     pub(super) fn formats_by_xf(&self) -> HashMap<u16, &NumberFormat> {
         self.styles.iter().filter_map(|(style, xf)| Some((xf.as_ref()?.0, style.format.as_ref()?))).collect()

@@ -22,6 +22,10 @@ pub(crate) const PAGE_TEXT: usize = 255;
 pub(crate) const PAGE_BREAKS: usize = 1_023;
 pub(crate) const PASSWORD: usize = 255;
 pub(crate) const SERIES: usize = 255;
+/// The figures of a pivot table, and its filters.
+pub(crate) const PIVOT_FIELDS: usize = 256;
+/// Ours: its levels on one axis, and the slicers of one table.
+pub(crate) const PIVOT_LEVELS: usize = 16;
 
 /// Ours: the bytes of one image.
 pub(crate) const IMAGE_BYTES: usize = 50 << 20;

@@ -24,6 +24,8 @@ pub(crate) mod list;
 pub(crate) mod names;
 pub(crate) mod operand;
 pub(crate) mod options;
+pub(crate) mod password;
+pub(crate) mod pivot;
 pub(crate) mod placeholders;
 pub(crate) mod print;
 pub(crate) mod properties;
@@ -54,6 +56,7 @@ pub(crate) mod public {
     pub use super::kind::Type;
     pub use super::operand::Operand;
     pub use super::options::{Calculate, Compression, Options};
+    pub use super::pivot::{Pivot, PivotLayout};
     pub use super::print::{PageText, Print};
     pub use super::properties::Properties;
     pub use super::protection::{Permission, Protection};
@@ -63,7 +66,7 @@ pub(crate) mod public {
         Align, Border, Diagonal, Direction, Fill, Line, LineStyle, NumberFormat, Pattern, Rotation, Script, Style,
         StyleId, Styling, Underline, VerticalAlign,
     };
-    pub use super::summary::{Figure, GroupBy, Period, Summary};
+    pub use super::summary::{Figure, GroupBy, Period, Share, Summary};
     pub use super::table::Table;
     pub use super::validation::Validation;
 }

@@ -10,6 +10,7 @@ use std::{fmt, io};
 
 use derive_setters::Setters;
 
+use super::password::Password;
 use crate::error::{Error, Kind, Result};
 
 /// How a workbook is written. The number of threads never changes its bytes.
@@ -47,6 +48,9 @@ pub struct Options {
     #[setters(skip)]
     #[cfg_attr(feature = "cli", arg(skip))]
     pub(crate) stop: StopSignal,
+    #[setters(skip)]
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) password: Option<Password>,
 }
 
 /// The folder for temporary files; by default the system's.
@@ -119,6 +123,12 @@ impl Options {
     #[must_use]
     pub fn temp_dir(self, folder: impl AsRef<Path>) -> Self {
         Self { temp_dir: TempDir(Some(folder.as_ref().into())), ..self }
+    }
+
+    /// Encrypts the workbook, so that Excel asks for this password on opening it.
+    #[must_use]
+    pub fn password(self, password: impl Into<String>) -> Self {
+        Self { password: Some(Password(password.into().into())), ..self }
     }
 
     /// Ends the work with an error of the kind [`Stopped`](Kind::Stopped) once `is_wanted` says so. It is asked for each batch of rows, and

@@ -6,6 +6,7 @@ use serde::{Deserialize, Deserializer};
 use super::block::TOTAL;
 use super::column::{Column, ListedColumn};
 use super::list::OneOrMany;
+use super::pivot::Pivot;
 use super::schema_any_of;
 use super::style::NumberFormat;
 use crate::model::any_of::AnyOf;
@@ -44,9 +45,14 @@ pub struct Summary {
     #[serde(default)]
     #[setters(skip)]
     pub(crate) values: Vec<Figure>,
-    /// Makes a cross-tab, with a column for each value of this one.
-    #[setters(into)]
-    pub(crate) across: Option<GroupBy>,
+    /// Makes a cross-tab, with a column for each value of this one. A pivot table may have several.
+    #[serde(default)]
+    #[setters(skip)]
+    pub(crate) across: OneOrMany<GroupBy>,
+    /// Makes it a pivot table.
+    #[serde(default, deserialize_with = "super::block::switch")]
+    #[cfg_attr(test, schemars(with = "super::block::Switch<Pivot>"))]
+    pub(crate) pivot: Option<Pivot>,
     /// The headers to sort by, each with `-` in front to descend; by default the `by` columns.
     #[serde(default)]
     #[setters(skip)]
@@ -116,8 +122,8 @@ impl Summary {
     }
 
     fn new(of: SummedRows) -> Self {
-        let (by, values, sort) = Default::default();
-        Self { of, condition: None, by, values, across: None, sort, top: None, total: None }
+        let (by, values, across, sort) = Default::default();
+        Self { of, condition: None, by, values, across, pivot: None, sort, top: None, total: None }
     }
 
     /// Counts only the rows for which a formula such as `[@Year]=2026` is true.
@@ -162,6 +168,13 @@ impl Summary {
         self
     }
 
+    /// Makes a cross-tab, with a column for each value of this one. A pivot table may have several.
+    #[must_use]
+    pub fn across(mut self, column: impl Into<GroupBy>) -> Self {
+        self.across.0.push(column.into());
+        self
+    }
+
     /// Adds a figure.
     #[must_use]
     pub fn value(mut self, figure: Figure) -> Self {
@@ -176,9 +189,9 @@ impl Summary {
         self
     }
 
-    /// The `by` columns, and then the one across.
+    /// The `by` columns, and then those across.
     pub(crate) fn keys(&self) -> impl Iterator<Item = &GroupKeys> {
-        self.by.0.iter().chain(&self.across).map(|GroupBy(keys)| keys)
+        self.by.0.iter().chain(&self.across.0).map(|GroupBy(keys)| keys)
     }
 }
 
@@ -264,11 +277,27 @@ pub struct Figure {
     pub(crate) distinct: Option<String>,
     /// How many cells of this column are not empty, or with `true` how many rows there are.
     pub(crate) count: Option<Counted>,
+    /// Shows it as a percentage of the figure of all the rows, of its row, or of its column.
+    pub(crate) share: Option<Share>,
     /// Its number format; by default the column's.
     pub(crate) format: Option<NumberFormat>,
     /// A formula such as `[@Month]=3`. Only the rows for which it is true count in this figure.
     #[serde(rename = "where")]
     pub(crate) condition: Option<String>,
+}
+
+/// What a figure is a percentage of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Share {
+    /// The figure of all the rows.
+    Total,
+    /// That of its row in a cross-tab.
+    Row,
+    /// That of its column.
+    Column,
 }
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -313,6 +342,12 @@ impl Figure {
     #[must_use]
     pub fn r#where(self, formula: impl Into<String>) -> Self {
         Self { condition: Some(formula.into()), ..self }
+    }
+
+    /// Shows it as a percentage.
+    #[must_use]
+    pub fn share(self, of: Share) -> Self {
+        Self { share: Some(of), ..self }
     }
 
     /// Its number format; by default the column's.

@@ -3,6 +3,8 @@
 use derive_setters::Setters;
 use serde::Deserialize;
 
+use super::list::OneOrMany;
+
 /// Makes a block an Excel table, which formulas can name and which grows as rows are typed under it.
 #[derive(Debug, Clone, Default, Deserialize, Setters)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -14,11 +16,21 @@ pub struct Table {
     /// `TableStyleLight1` to `21`, `TableStyleMedium1` to `28`, `TableStyleDark1` to `11` (`TableStyle` may be left
     /// out), or `none`; `TableStyleMedium2` by default.
     pub(crate) style: Option<String>,
+    /// The columns that get a slicer beside it.
+    #[setters(skip)]
+    pub(crate) slicers: OneOrMany<String>,
 }
 
 impl Table {
     /// A table with the default name and style.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Adds a slicer for this column beside it.
+    #[must_use]
+    pub fn slicer(mut self, column: impl Into<String>) -> Self {
+        self.slicers.0.push(column.into());
+        self
     }
 }

@@ -12,8 +12,9 @@ use zip::{CompressionMethod, System, ZipWriter};
 
 use super::aligned::AlignedWriter;
 use super::deflate::{Checksum, Deflated};
+use super::encryption::Encryptor;
 use crate::error::{Error, Result};
-use crate::model::options::Compression;
+use crate::model::options::{Compression, Options};
 use crate::pool::{Pool, Task};
 
 /// A larger part needs ZIP64 sizes in its local header, which many readers refuse.
@@ -112,14 +113,20 @@ struct GuardedSink<W: Write> {
     /// Once this is set, what is written waits in `directory`, to be corrected.
     is_ending: Arc<AtomicBool>,
     directory: Vec<u8>,
+    /// With a password, it takes the whole archive first.
+    encryptor: Option<Encryptor>,
 }
 
 impl<W: Write> GuardedSink<W> {
-    fn pass(&mut self, action: impl FnOnce(&mut AlignedWriter<W>) -> io::Result<()>) -> io::Result<()> {
+    fn pass(&mut self, action: impl FnOnce(&mut Self) -> io::Result<()>) -> io::Result<()> {
         if self.closed.load(Ordering::Relaxed) {
             return Ok(());
         }
-        action(&mut self.sink).inspect_err(|_| self.closed.store(true, Ordering::Relaxed))
+        action(self).inspect_err(|_| self.closed.store(true, Ordering::Relaxed))
+    }
+
+    fn add(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.encryptor.as_mut().map_or_else(|| self.sink.write_all(bytes), |encryptor| encryptor.add(bytes))
     }
 }
 
@@ -128,11 +135,11 @@ impl<W: Write> Write for GuardedSink<W> {
         if self.is_ending.load(Ordering::Relaxed) {
             return self.directory.write(bytes);
         }
-        self.pass(|sink| sink.write_all(bytes)).map(|()| bytes.len())
+        self.pass(|own| own.add(bytes)).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.pass(AlignedWriter::flush)
+        self.pass(|own| own.sink.flush())
     }
 }
 
@@ -155,6 +162,10 @@ fn failure(cause: impl Into<ZipError>) -> Error {
     Error::io("write the workbook", cause).rooted_at("")
 }
 
+fn closed() -> Error {
+    failure(io::Error::other("the archive is closed"))
+}
+
 impl<W: Write> Archive<W> {
     pub(crate) fn new(sink: W, compression: Compression, pool: Pool) -> Self {
         let (closed, is_ending): (Arc<AtomicBool>, Arc<AtomicBool>) = Default::default();
@@ -163,6 +174,7 @@ impl<W: Write> Archive<W> {
             closed: closed.clone(),
             is_ending: is_ending.clone(),
             directory: Vec::new(),
+            encryptor: None,
         };
         let zip = ZipWriter::new_stream(sink);
         Self {
@@ -181,10 +193,26 @@ impl<W: Write> Archive<W> {
     pub(crate) fn finish(mut self) -> Result<W> {
         self.end_part()?;
         self.is_ending.store(true, Ordering::Relaxed);
-        let GuardedSink { mut sink, mut directory, .. } = self.zip.finish().map_err(failure)?.into_inner();
+        let mut guarded = self.zip.finish().map_err(failure)?.into_inner();
         drop(self.guard);
+        let mut directory = std::mem::take(&mut guarded.directory);
         correct_zip64_version(&mut directory);
-        sink.write_all(&directory).and_then(|()| sink.flush()).map(|()| sink.inner).map_err(failure)
+        guarded.add(&directory).map_err(failure)?;
+        let GuardedSink { mut sink, encryptor, .. } = guarded;
+        if let Some(container) = encryptor.map(Encryptor::finish).transpose()? {
+            io::copy(&mut io::BufReader::with_capacity(4 * PIECE_BYTES, container), &mut sink).map_err(failure)?;
+        }
+        sink.flush().map(|()| sink.inner).map_err(failure)
+    }
+
+    /// Has the archive encrypted, if the options have a password. It must have no part yet.
+    #[expect(unsafe_code)]
+    pub(crate) fn encrypt(&mut self, options: &Options) -> Result<()> {
+        let Some(password) = options.password.clone() else { return Ok(()) };
+        let encryptor = Encryptor::new(password, options, self.pool.clone())?;
+        // SAFETY: nothing is written to the sink here.
+        unsafe { self.zip.get_mut() }.ok_or_else(closed)?.get_mut().encryptor = Some(encryptor);
+        Ok(())
     }
 
     #[expect(unsafe_code)]
@@ -199,7 +227,7 @@ impl<W: Write> Archive<W> {
     fn raw_sink(&mut self) -> Result<&mut impl Write> {
         // SAFETY: only whole, non-final deflate blocks go here. The entry's own encoder is given no data, so it
         // adds just the final block, and `end_part` corrects the entry's length and checksum.
-        unsafe { self.zip.get_mut() }.ok_or_else(|| failure(io::Error::other("the archive is closed")))
+        unsafe { self.zip.get_mut() }.ok_or_else(closed)
     }
 
     fn append(&mut self, blocks: &[u8], checksum: Checksum) -> Result<()> {

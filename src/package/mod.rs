@@ -3,4 +3,6 @@
 mod aligned;
 pub(crate) mod archive;
 pub(crate) mod deflate;
+mod encryption;
+mod paged;
 pub(crate) mod spool;

@@ -232,6 +232,13 @@ impl Driver {
         properties::core(&plan.properties).within("properties")?;
         engine.contents.properties = plan.properties.clone();
         styles.set_formats(&plan.formats).within("formats")?;
+        if let Some(mut password) = engine.options.password.take().or_else(|| plan.password.clone()) {
+            if self.cut.is_some() {
+                password = self.layout.placeholders.fill_password(&password).within("password")?;
+            }
+            password.check(engine.options.stream)?;
+            engine.options.password = Some(password);
+        }
         if plan.keeps_look {
             styles.look = Look::AsGiven;
         }

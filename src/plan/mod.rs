@@ -6,6 +6,7 @@ mod driver;
 mod files;
 mod needs;
 mod open_block;
+mod pivot;
 mod summaries;
 mod summary_block;
 
@@ -33,6 +34,7 @@ pub(crate) struct Plan {
     pub names: Vec<(String, String)>,
     /// Whether cells are left as they are given, with no alignment, decimals, wrapping or heights of our own.
     pub keeps_look: bool,
+    pub password: Option<crate::model::password::Password>,
     pub sheets: Vec<PlannedSheet>,
 }
 

@@ -6,6 +6,7 @@ use crate::formula::own_columns;
 use crate::layout::Mentions;
 use crate::model::block::Block;
 use crate::model::names::folded;
+use crate::model::pivot::Pivot;
 use crate::model::summary::Summary;
 #[cfg(feature = "render")]
 use {super::PlannedSheet, crate::model::cell::Cell, crate::model::column::Column};
@@ -47,6 +48,7 @@ pub(super) fn step_formulas(block: &Block) -> Vec<&str> {
 pub(super) fn summed_columns(summary: &Summary) -> Vec<String> {
     let figures = summary.values.iter().filter_map(|figure| figure.aggregate().ok()?.1);
     let named = summary.keys().map(|keys| keys.column.as_str()).chain(figures).map(str::to_owned);
+    let named = named.chain(summary.pivot.iter().flat_map(Pivot::columns).cloned());
     named.chain(summary.conditions().flat_map(own_columns)).collect()
 }
 

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use super::needs::summed_columns;
 use super::open_block::EachBatch;
 use super::summary_block::arrange;
-use super::{PlannedBlock, Rows, Sources};
+use super::{PlannedBlock, Rows, Sources, pivot};
 use crate::batch::{Batch, RowShape};
 use crate::calculation::Scalar;
 use crate::engine::rows::{CellSource, SheetRows};
 use crate::error::{Error, Result, Within, path};
 use crate::layout::{Layout, PLAIN, SourceColumn, SummarySource, shown_decimals};
 use crate::model::block::{Block, SplitBy};
+use crate::model::column::Column;
 use crate::model::currency::Currencies;
 use crate::model::kind::NumberKind;
 use crate::model::limits::GROUPS;
@@ -32,11 +33,11 @@ type FileValue<'a> = Option<&'a (String, String)>;
 pub(super) struct Unwritten<'a>(pub Vec<(&'a str, &'a mut VecDeque<PlannedBlock>)>);
 
 /// What a summary has found.
-struct SummedGroups {
-    summing: Arc<Summing>,
+pub(super) struct SummedGroups {
+    pub summing: Arc<Summing>,
     /// Those of its source. There are none if that has neither rows nor a header.
-    columns: Vec<SourceColumn>,
-    groups: Groups,
+    pub columns: Vec<SourceColumn>,
+    pub groups: Groups,
 }
 
 /// Whether the rows that a summary reads are written, or are given to it.
@@ -115,31 +116,44 @@ impl Unwritten<'_> {
         let planned = &mut self.0[sheet].1[index];
         let (summed, origin) = (planned.block.summed_block(), planned.origin.clone());
         // While it is taken out, the block is no source for the summaries that it leads to.
-        let Some(summary) = planned.block.summary.take() else { return Ok(()) };
+        let Some(mut summary) = planned.block.summary.take() else { return Ok(()) };
         let (rows, own_cut) = (
             std::mem::replace(&mut planned.rows, Rows::BeingSummed),
             cut.filter(|_| planned.block.split_by != SplitBy::Never),
         );
         layout.show_cells()?;
-        let job = SummaryJob { summary: &summary, origin: &origin, cut: own_cut };
-        let found = match summed {
-            Some(block) => job.of_rows(block, &origin, &rows, layout, sources)?,
-            None if has_source(&summary, layout) => job.of_written(layout)?,
-            None => match self.source(&summary, cut, layout, sources)? {
-                Some(PlannedBlock { block, origin, rows, .. }) => {
-                    job.of_rows(block, &origin, &rows, layout, sources)?
-                }
-                None => job.of_written(layout)?,
-            },
+        if summary.pivot.is_some() {
+            pivot::check(&summary, &planned.block).map_err(|error| error.rooted_at(&origin))?;
+        }
+        let unwritten = match summed {
+            Some(block) => Some(PlannedBlock { block, rank: 0, origin: origin.clone(), rows }),
+            None if has_source(&summary, layout) => None,
+            None => self.source(&summary, cut, layout, sources)?,
         };
+        let mut sum_up = |summary: &Summary, layout: &mut Layout| {
+            let job = SummaryJob { summary, origin: &origin, cut: own_cut };
+            match &unwritten {
+                Some(PlannedBlock { block, origin, rows, .. }) => {
+                    job.of_rows(block.clone(), origin, rows, layout, sources)
+                }
+                None => job.of_written(layout),
+            }
+        };
+        let found = sum_up(&summary, layout)?;
         let planned = &mut self.0[sheet].1[index];
-        let arranged = arrange(
-            &summary,
-            &found.columns,
-            (&found.summing.grouping, &found.groups),
-            &mut planned.block,
-            &mut layout.writer,
-        );
+        // Without any rows there is nothing to rearrange, and only the header is written.
+        let arranged = if summary.pivot.is_some() && found.groups.len() > 0 {
+            pivot::arrange(&summary, &found, planned, &mut sum_up, layout)
+        } else {
+            summary.across.0.retain(|_| summary.pivot.is_none());
+            arrange(
+                &summary,
+                &found.columns,
+                (&found.summing.grouping, &found.groups),
+                &mut planned.block,
+                &mut layout.writer,
+            )
+        };
         let (rows, warnings) = arranged.map_err(|error| error.rooted_at(&origin))?;
         planned.rows = Rows::Stored(rows);
         warnings.into_iter().try_for_each(|warning| layout.writer.warnings.add(warning.rooted_at(&origin)))
@@ -360,7 +374,8 @@ fn describe(name: &str, fields: &Fields, batch: Option<&Batch>, layout: &mut Lay
         format = format.or_else(|| shown_decimals(cells.filter(|_| styles.number_style == PLAIN)?, &batch.text));
     }
     Some(SourceColumn {
-        names: [name.to_owned(), name.to_owned()],
+        names: [name, column.map_or(name, Column::caption)].map(str::to_owned),
+        has_numbers: false,
         format,
         kind,
         currencies: Currencies::default(),

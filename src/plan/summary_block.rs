@@ -14,13 +14,15 @@ use crate::model::format_code;
 use crate::model::kind::NumberKind;
 use crate::model::limits::COLUMNS;
 use crate::model::style::NumberFormat;
-use crate::model::summary::{Figure, GroupKeys, Period, Summary};
+use crate::model::summary::{Figure, GroupKeys, Period, Share, Summary};
 use crate::model::value::{PackedF64, Value};
 use crate::steps::StoredRows;
 use crate::store::value_of;
-use crate::summary::{Aggregate, ColumnHeading, Grouping, Groups, SortBy, SummaryTable};
+use crate::summary::{Aggregate, ColumnHeading, Grouping, Groups, SortBy, SummaryTable, share_of};
 
-const BLANK: &str = "(blank)";
+pub(super) const BLANK: &str = "(blank)";
+pub(super) const MONTHS: [&str; 12] =
+    ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 /// Gives `block` the summary's columns, and returns its rows, and warnings. Paths start at the block.
 pub(super) fn arrange(
@@ -37,7 +39,10 @@ pub(super) fn arrange(
     }
     let mut columns =
         summary.keys().map(|keys| key_column(keys, source)).collect::<Result<Vec<_>>>().within("summary")?;
-    let across = summary.across.as_ref().and_then(|across| Some((across.0.every, columns.pop()?.1)));
+    if summary.across.0.len() > 1 {
+        return Err(Error::invalid("only a `pivot` takes several columns across").within("summary.across"));
+    }
+    let across = summary.across.0.first().and_then(|across| Some((across.0.every, columns.pop()?.1)));
     let figures =
         summary.values.iter().map(|figure| figure_column(figure, source, styles)).collect::<Result<Vec<_>>>()?;
     let names: Vec<&str> = columns.iter().chain(&figures).map(|(column, _)| column.field()).collect();
@@ -46,15 +51,27 @@ pub(super) fn arrange(
     let order = |keys: &GroupKeys| Ok(&source[SourceColumn::find(source, &keys.column)?].order[..]);
     let orders = summary.keys().map(order).collect::<Result<Vec<_>>>()?;
     let mut table = SummaryTable::new(summary, grouping, groups, &orders).within("summary")?;
-    let mut warnings = left_out(summary, &table)?;
+    let mut warnings = left_out(summary, &table.left_out)?;
     warnings.extend(table.near_twins.map(|twins| {
         let [one, other] = twins.map(excerpt);
         Error::invalid(format!("`{one}` and `{other}` differ only in case, and are groups of their own"))
             .within("summary")
     }));
     let total_label = summary.total.as_deref().unwrap_or(TOTAL);
-    for (&ColumnHeading { across: value, figure }, &total) in table.headings.iter().zip(&table.totals) {
+    // The totals end with those of all the rows.
+    let shown = |table: &SummaryTable<'_>, row: Option<usize>, heading: usize, value| {
+        let figure = table.headings[heading].figure;
+        let of_all = table.totals[table.totals.len() - figures.len() + figure];
+        match summary.values[figure].share {
+            None => value,
+            Some(Share::Total) => share_of(value, of_all),
+            Some(Share::Row) => share_of(value, row.map_or(of_all, |row| table.whole(row, figure))),
+            Some(Share::Column) => share_of(value, table.totals[heading]),
+        }
+    };
+    for (heading, &ColumnHeading { across: value, figure }) in table.headings.iter().enumerate() {
         let (mut column, kind) = figures[figure].clone();
+        let total = shown(&table, None, heading, table.totals[heading]);
         if let Some((period, across_kind)) = across {
             let label = value.map_or(total_label.to_owned(), |value| label(value, period, across_kind));
             column = match figures.len() {
@@ -84,7 +101,8 @@ pub(super) fn arrange(
     for row in 0..count {
         table.prefetch_after(row);
         let keys = table.keys(row).map(|key| if key == Scalar::Blank { Scalar::Text(BLANK) } else { key });
-        for (field, value) in keys.enumerate().chain(table.figures(row).map(|(index, value)| (depth + index, value))) {
+        let own = table.figures(row).map(|(index, value)| (depth + index, shown(&table, Some(row), index, value)));
+        for (field, value) in keys.enumerate().chain(own) {
             let value = typed(value, columns[field].1, &mut batch.text);
             batch.push(field as u16, value);
             cells += 1;
@@ -102,7 +120,7 @@ pub(super) fn arrange(
     Ok((rows, warnings))
 }
 
-fn key_column(keys: &GroupKeys, source: &[SourceColumn]) -> Result<(Column, NumberKind)> {
+pub(super) fn key_column(keys: &GroupKeys, source: &[SourceColumn]) -> Result<(Column, NumberKind)> {
     let SourceColumn { format, kind, .. } = &source[SourceColumn::find(source, &keys.column)?];
     let has_date_format = format.as_ref().is_some_and(|format| format_code::is_temporal(&format_code::stored(format)));
     let (format, kind) = match keys.every {
@@ -120,10 +138,15 @@ fn key_column(keys: &GroupKeys, source: &[SourceColumn]) -> Result<(Column, Numb
     Ok((Column { format, is_no_series: true, ..Column::new(&keys.column) }, kind))
 }
 
-fn figure_column(figure: &Figure, source: &[SourceColumn], styles: &StyleRegistry) -> Result<(Column, NumberKind)> {
+pub(super) fn figure_column(
+    figure: &Figure,
+    source: &[SourceColumn],
+    styles: &StyleRegistry,
+) -> Result<(Column, NumberKind)> {
     let (aggregate, name) = figure.aggregate()?;
     let (format, kind): (Option<NumberFormat>, _) =
         match (aggregate, name.map(|name| SourceColumn::find(source, name).map(|index| &source[index])).transpose()?) {
+            _ if figure.share.is_some() => (Some("0.00%".into()), NumberKind::Plain),
             (Aggregate::Count | Aggregate::Distinct, _) | (_, None) => (Some("#,##0".into()), NumberKind::Plain),
             (
                 Aggregate::Average,
@@ -138,7 +161,7 @@ fn figure_column(figure: &Figure, source: &[SourceColumn], styles: &StyleRegistr
 
 /// Refuses what makes no summary. `names` are the headers of the `by` columns and of the figures.
 fn check_headers(summary: &Summary, names: &[&str]) -> Result<()> {
-    if summary.values.is_empty() && (summary.by.0.is_empty() || summary.across.is_some()) {
+    if summary.values.is_empty() && (summary.by.0.is_empty() || !summary.across.0.is_empty()) {
         return Err(Error::invalid(r#"this summary needs `values`, such as [{"header": "Rows", "count": true}]"#));
     }
     match names.iter().enumerate().find(|(index, name)| names[..*index].contains(name)) {
@@ -162,7 +185,7 @@ fn sort_order(summary: &Summary, names: &[String], headed: &[(Column, NumberKind
     let read = |typed: &String| match (find(typed), typed.strip_prefix('-')) {
         (Some(by), _) => Ok((by, false)),
         (None, name) => name.and_then(find).map(|by| (by, true)).ok_or_else(|| {
-            let across = headed.iter().filter(|_| summary.across.is_some()).map(|(column, _)| column.field());
+            let across = headed.iter().filter(|_| !summary.across.0.is_empty()).map(|(column, _)| column.field());
             Error::unknown("header", name.unwrap_or(typed), names.iter().map(String::as_str).chain(across))
         }),
     };
@@ -170,8 +193,8 @@ fn sort_order(summary: &Summary, names: &[String], headed: &[(Column, NumberKind
 }
 
 /// A figure over text alone is an error, and one that leaves some out gets a warning.
-fn left_out(summary: &Summary, table: &SummaryTable<'_>) -> Result<Vec<Error>> {
-    let figures = summary.values.iter().zip(&table.left_out).enumerate().filter(|(_, (_, (count, _)))| *count > 0);
+pub(super) fn left_out(summary: &Summary, counts: &[(u64, bool)]) -> Result<Vec<Error>> {
+    let figures = summary.values.iter().zip(counts).enumerate().filter(|(_, (_, (count, _)))| *count > 0);
     let report = |(index, (figure, &(count, is_all))): (usize, (&Figure, &(u64, bool)))| {
         let name = excerpt(figure.aggregate()?.1.unwrap_or_default());
         let at = |message| Error::new(Kind::Type, message).within(format_args!("summary.values[{index}]"));
@@ -187,7 +210,6 @@ fn left_out(summary: &Summary, table: &SummaryTable<'_>) -> Result<Vec<Error>> {
 
 /// The header of a cross-tab's column.
 fn label(value: Scalar<'_>, period: Option<Period>, kind: NumberKind) -> String {
-    const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
     match (value, period) {
         (Scalar::Blank, _) => BLANK.to_owned(),
         (Scalar::Number(serial), Some(period)) if (1.0..END).contains(&serial) => {
@@ -207,7 +229,7 @@ fn label(value: Scalar<'_>, period: Option<Period>, kind: NumberKind) -> String 
 }
 
 /// With a number of this kind. Text is added to `arena`.
-fn typed(value: Scalar<'_>, kind: NumberKind, arena: &mut String) -> Value {
+pub(super) fn typed(value: Scalar<'_>, kind: NumberKind, arena: &mut String) -> Value {
     match (value_of(value, arena), kind) {
         (Value::Number(PackedF64(days), _), NumberKind::Duration) => {
             Value::Number(PackedF64(days), NumberKind::of_duration(days))

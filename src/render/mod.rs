@@ -136,7 +136,7 @@ impl Render {
             run.filling.job.file = Some((file, path.display().to_string()));
             run.filling.open(&mut run.book)?;
         }
-        self.settings.sheets.check_filling(run.filling.template.is_some())?;
+        self.settings.sheets.check(run.filling.template.is_some())?;
         let is_alone = inputs.len() == 1;
         inputs.try_for_each(|input| self.add(input?, is_alone, run))?;
         if run.split.is_some() { Ok(()) } else { run.filling.close(&mut run.book) }

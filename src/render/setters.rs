@@ -86,6 +86,10 @@ impl Render {
         sort(column: impl Into<String>) => |render| render.settings.sheets.sort.push(column.into());
         /// Adds a column of data to group by, in a first sheet that has the count of rows and each total.
         summary_by(column: impl Into<String>) => |render| render.settings.sheets.summary_by.push(column.into());
+        /// Gives that summary a column for each value of this one.
+        across(column: impl Into<String>) => |render| render.settings.sheets.across.push(column.into());
+        /// Makes that summary a pivot table.
+        pivot(pivot: bool) => |render| render.settings.sheets.pivot = pivot;
         /// Puts all the data files in one sheet, matched by the names of their columns.
         combine(combine: bool) => |render| render.settings.sheets.combine = combine;
         /// A workbook to fill. Data is added to it as new sheets, unless it goes [into](Self::fill) one of its own.

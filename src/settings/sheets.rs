@@ -9,6 +9,7 @@ use crate::model::block::{Block, Overflow, RowsInto, SplitBy, TOTAL};
 use crate::model::column::{Column, Total};
 use crate::model::kind::Type;
 use crate::model::list::one_or_many;
+use crate::model::pivot::Pivot;
 use crate::model::print::Print;
 use crate::model::sheet::Sheet;
 use crate::model::style::{NumberFormat, Style};
@@ -50,6 +51,13 @@ pub(crate) struct SheetSettings {
     #[serde(deserialize_with = "one_or_many")]
     #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
     pub summary_by: Vec<String>,
+    /// Gives that summary a column for each value of this one.
+    #[serde(deserialize_with = "one_or_many")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN", requires = "summary_by"))]
+    pub across: Vec<String>,
+    /// Makes that summary a pivot table.
+    #[cfg_attr(feature = "cli", arg(long, requires = "summary_by"))]
+    pub pivot: bool,
     /// Puts all the files in one sheet.
     #[cfg_attr(feature = "cli", arg(long))]
     pub combine: bool,
@@ -122,6 +130,8 @@ impl SheetSettings {
             (&["where"], self.condition.is_some()),
             (&["sort"], !self.sort.is_empty()),
             (&["summary_by"], !self.summary_by.is_empty()),
+            (&["across"], !self.across.is_empty()),
+            (&["pivot"], self.pivot),
             (&["combine"], self.combine),
             (&["split_by"], self.split_by.is_some()),
             (&["table"], self.table),
@@ -134,8 +144,11 @@ impl SheetSettings {
         all.into_iter().filter(|(_, is_given)| *is_given).map(|(key, _)| key)
     }
 
-    /// Refuses the settings that do not go with `into`.
-    pub(crate) fn check_filling(&self, has_template: bool) -> Result<()> {
+    /// Refuses the settings that lack another, or do not go with `into`.
+    pub(crate) fn check(&self, has_template: bool) -> Result<()> {
+        if self.summary_by.is_empty() && (self.pivot || !self.across.is_empty()) {
+            return Err(Error::conflict("`pivot` and `across` are about a summary").advise("set", "summary_by"));
+        }
         let is_of_look =
             |key: &&[&str]| !matches!(key[0], "types" | "where" | "sort" | "split_by" | "combine" | "into" | "append");
         match (&self.into, self.given().find(is_of_look)) {
@@ -201,9 +214,13 @@ impl SheetSettings {
     pub(crate) fn summary(&self, of: &str) -> Block {
         let mut summary =
             self.summary_by.iter().fold(Summary::of(of).total(true).value(Figure::rows("Rows")), Summary::by);
+        summary = self.across.iter().fold(summary, Summary::across);
+        summary.pivot = self.pivot.then(Pivot::new);
         for (column, total) in &self.totals {
             let figure = match total {
-                Total::Sum if self.summary_by.contains(column) => Figure::sum(format!("Sum of {column}"), column),
+                Total::Sum if self.pivot || self.summary_by.contains(column) => {
+                    Figure::sum(format!("Sum of {column}"), column)
+                }
                 Total::Sum => Figure::sum(column, column),
                 Total::Average => Figure::average(format!("Average of {column}"), column),
                 Total::Count => Figure::count(format!("Count of {column}"), column),

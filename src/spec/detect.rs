@@ -142,7 +142,7 @@ fn looks_like_spec(head: &[u8]) -> (bool, bool) {
             has_hint |= ["sheets", "styles", "$schema"].contains(&&*key)
                 || (key == "template" && names_file(rest(), &WORKBOOKS));
             has_others |= !lists_objects
-                && !["sheets", "template", "values", "styles", "names", "formats", "properties", "$schema"]
+                && !["sheets", "template", "values", "password", "styles", "names", "formats", "properties", "$schema"]
                     .contains(&&*key);
         }
         walker.take(byte);

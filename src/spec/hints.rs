@@ -93,9 +93,11 @@ fn hinted(typed: &str, valid: &[&str]) -> Error {
     if let Some(key) = meanings.iter().find(|key| valid.contains(key)) {
         return Error::invalid(format!("unknown key `{shown}`; did you mean `{key}`?"));
     }
-    // A sheet's `protect` has one, but whoever went there would take the file for encrypted.
+    // A sheet's `protect` has one too, but whoever went there would take the file for encrypted.
     if wanted == "password" {
-        return Error::invalid(format!("unknown key `{shown}`; a workbook cannot be encrypted"));
+        return Error::invalid(format!(
+            "unknown key `{shown}`; the one that encrypts the file belongs at the top of the spec"
+        ));
     }
     let schema: serde_json::Value = serde_json::from_str(SCHEMA).unwrap_or_default();
     let homes = |key: &str| -> Vec<&str> {

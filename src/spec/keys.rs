@@ -6,6 +6,7 @@ use serde_json::value::RawValue;
 use super::object::ObjectMembers;
 use crate::model::column::ListedColumn;
 use crate::model::formats::Formats;
+use crate::model::password::Password;
 use crate::model::properties::Properties;
 use crate::model::style::Styling;
 
@@ -42,6 +43,9 @@ pub(super) struct Spec<'a> {
     /// The number format of each type of value, for the cells that are given none.
     #[serde(default)]
     pub formats: Formats,
+    /// Encrypts the file, so that Excel asks for this on opening. With a split into files it takes placeholders.
+    #[cfg_attr(test, schemars(with = "Option<String>"))]
+    pub password: Option<Password>,
     /// Where editors find this schema. It is ignored.
     #[serde(rename = "$schema")]
     _schema: Option<String>,

@@ -97,7 +97,8 @@ pub(crate) fn render(
 
 impl SpecRenderer<'_, '_, '_, '_> {
     fn render(mut self, files: &str) -> Result<Option<FileSplit>> {
-        let Spec { template, values, mut sheets, styles, names, properties, formats, .. } = parse(&self.skeleton.text)?;
+        let Spec { template, values, mut sheets, styles, names, properties, formats, password, .. } =
+            parse(&self.skeleton.text)?;
         if let Some(path) = template.filter(|_| self.filling.template.is_none()) {
             let file = self.sources.grants.files.open_template(&path).within("template")?;
             self.filling.job.file = Some((TemplateFile::new(file, self.book.options()), path));
@@ -108,7 +109,7 @@ impl SpecRenderer<'_, '_, '_, '_> {
         if sheets.is_empty() && self.filling.template.is_none() {
             return Err(Error::invalid("a workbook needs at least one sheet").within("sheets"));
         }
-        let mut plan = Plan { styles: styles.0, properties, formats, names: names.0, ..Plan::default() };
+        let mut plan = Plan { styles: styles.0, properties, formats, names: names.0, password, ..Plan::default() };
         // Sorted, since the order of keys never changes the result.
         plan.names.sort();
         for (index, raw) in sheets.iter().enumerate() {
@@ -155,6 +156,8 @@ impl SpecRenderer<'_, '_, '_, '_> {
         let blocks = || plan.sheets.iter().flat_map(|planned| &planned.blocks).map(|planned| &planned.block);
         let in_files = files.map_or(Vec::new(), |(column, path)| {
             let of_sheets = plan.sheets.iter().flat_map(wanted::placeholder_words);
+            let passwords = self.book.options().password.iter().chain(&plan.password);
+            let of_sheets = of_sheets.chain(passwords.flat_map(|password| wanted::words_in(&password.0)));
             of_sheets.chain(wanted::words_in(path)).chain([column.to_owned()]).chain(words).collect()
         });
         let is_only_data = |PlannedBlock { block, rows, .. }: &PlannedBlock| {

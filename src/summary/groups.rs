@@ -151,7 +151,7 @@ impl Groups {
         tallies.len() - count
     }
 
-    pub(super) fn tallies(&self, group: usize) -> &[Tally] {
+    pub(crate) fn tallies(&self, group: usize) -> &[Tally] {
         let count = self.tallies.len() / self.len();
         &self.tallies[group * count..][..count]
     }
@@ -175,7 +175,7 @@ impl Groups {
     }
 
     /// The values that make a group.
-    pub(super) fn values(&self, group: usize) -> impl Iterator<Item = Scalar<'_>> {
+    pub(crate) fn values(&self, group: usize) -> impl Iterator<Item = Scalar<'_>> {
         let mut key = key_at(&self.keys, &self.ends, group);
         std::iter::from_fn(move || decode(&mut key))
     }

@@ -5,5 +5,5 @@ mod table;
 mod tally;
 
 pub(crate) use self::groups::{GroupFigure, Grouping, Groups};
-pub(crate) use self::table::{ColumnHeading, SortBy, SummaryTable};
-pub(crate) use self::tally::{Aggregate, Tally};
+pub(crate) use self::table::{ColumnHeading, SortBy, SummaryTable, ascending};
+pub(crate) use self::tally::{Aggregate, Tally, share_of};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::groups::{Grouping, Groups, encode};
-use super::tally::{Aggregate, Tally};
+use super::tally::Tally;
 use crate::calculation::Scalar;
 use crate::error::{Error, Result};
 use crate::model::date::{MONTHS, WEEKDAYS};
@@ -90,6 +90,16 @@ fn push_key(keys: &mut SortKeys, value: Scalar<'_>, order: Option<&TextOrder<'_>
     keys.push_exactly(value);
 }
 
+/// The indexes of `values` in the order in which a summary has them.
+pub(crate) fn ascending(values: &[Scalar<'_>], listed: &[String]) -> Vec<u32> {
+    let (order, mut keys) = (text_order(values.iter().copied(), listed), SortKeys::default());
+    for &value in values {
+        push_key(&mut keys, value, order.as_ref());
+        keys.end();
+    }
+    keys.order()
+}
+
 fn near_twins<'a>(one: Scalar<'a>, next: Scalar<'a>) -> Option<[&'a str; 2]> {
     let (Scalar::Text(one), Scalar::Text(next)) = (one, next) else { return None };
     let lowercase = |text: &'a str| text.chars().flat_map(char::to_lowercase);
@@ -147,14 +157,12 @@ impl<'a> SummaryTable<'a> {
             merge(&mut totals[whole_at..], groups.tallies(group));
             merge(&mut totals[usize::from(column_of(group as u32)) * count..whole_at], groups.tallies(group));
         }
-        let has_whole = summary.across.is_none() || summary.total.is_some();
+        let has_whole = summary.across.0.is_empty() || summary.total.is_some();
         if rows.is_empty() && depth == 0 && has_whole {
             rows.push(0..0);
         }
-        let left_out = totals[whole_at..].iter().zip(&grouping.figures).map(|(tally, figure)| {
-            let takes_any = matches!(figure.aggregate, Aggregate::Count | Aggregate::Distinct) || tally.has_error();
-            (if takes_any { 0 } else { tally.values - tally.numbers }, tally.numbers == 0)
-        });
+        let left_out =
+            totals[whole_at..].iter().zip(&grouping.figures).map(|(tally, figure)| tally.left_out(figure.aggregate));
         let columns = across.into_iter().map(Some).chain(has_whole.then_some(None));
         Ok(Self {
             headings: columns
@@ -222,7 +230,7 @@ impl<'a> SummaryTable<'a> {
         self.cells(row).first().into_iter().flat_map(move |&(group, _)| groups.values(group as usize)).take(self.depth)
     }
 
-    fn whole(&self, row: usize, figure: usize) -> Scalar<'static> {
+    pub(crate) fn whole(&self, row: usize, figure: usize) -> Scalar<'static> {
         let mut whole = Tally::default();
         for &(group, _) in self.cells(row) {
             whole.merge(&self.groups.tallies(group as usize)[figure]);

@@ -143,6 +143,17 @@ impl Tally {
         }
     }
 
+    /// The lowest and the highest number.
+    pub(crate) fn bounds(&self) -> Option<[f64; 2]> {
+        (self.numbers > 0).then_some([self.min, self.max])
+    }
+
+    /// How many values a figure leaves out since they are no numbers, and whether that is all of them.
+    pub(crate) fn left_out(&self, aggregate: Aggregate) -> (u64, bool) {
+        let takes_any = matches!(aggregate, Aggregate::Count | Aggregate::Distinct) || self.has_error();
+        (if takes_any { 0 } else { self.values - self.numbers }, self.numbers == 0)
+    }
+
     pub(crate) fn has_error(&self) -> bool {
         self.error.is_some()
     }
@@ -159,5 +170,13 @@ impl Tally {
             (Aggregate::Min, _) => self.min,
             (Aggregate::Max, _) => self.max,
         })
+    }
+}
+
+pub(crate) fn share_of(part: Scalar<'static>, whole: Scalar<'static>) -> Scalar<'static> {
+    match (part, whole) {
+        (Scalar::Number(_), Scalar::Number(0.0)) => Scalar::Error(ErrorValue::DIVISION),
+        (Scalar::Number(part), Scalar::Number(whole)) => Scalar::Number(part / whole),
+        (Scalar::Number(_), other) | (other, _) => other,
     }
 }

@@ -48,6 +48,7 @@ impl Merge {
         })?;
 
         let mut archive = Archive::new(output, options.compression, self.pool.clone());
+        archive.encrypt(options)?;
         let sheets: Vec<_> = self
             .plans
             .iter()

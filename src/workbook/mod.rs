@@ -90,12 +90,13 @@ impl<W: Write> Workbook<W> {
 
     /// A workbook that is written as `options` say.
     pub fn with_options(output: W, options: Options) -> Self {
+        let failure = options.password.as_ref().and_then(|password| password.check(options.stream).err());
         let (compression, driver) = (options.compression, Driver::new(options));
         let archive = Archive::new(output, compression, driver.layout.writer.engine.pool.clone());
         Self {
             driver,
             archive,
-            failure: None,
+            failure,
             pushed: PushedRows::default(),
             keys: Keys::default(),
             designed: VecDeque::new(),
@@ -191,6 +192,7 @@ impl<W: Write> Workbook<W> {
         drop(store);
         let sheets = engine.sheets().len();
         let review = |last: Vec<Error>| last.into_iter().try_for_each(|warning| warnings.add(warning));
+        self.archive.encrypt(&engine.options)?;
         engine.finish(styles.tables, &mut self.archive, review)?;
         Ok(Finished { output: self.archive.finish()?, warnings: warnings.into_list(), sheets, rows })
     }

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::formula::Directory;
 use crate::layout::CellWriter;
 use crate::model::options::Calculate;
+use crate::model::password::Password;
 use crate::model::sheet::Sheet;
 use crate::store::{RelocatedRows, WrittenRows};
 
@@ -53,6 +54,16 @@ impl Book<'_> {
     pub(crate) fn take_rows(&mut self, sheet: usize) -> Vec<WrittenRows> {
         let CellWriter { engine, store, .. } = &mut self.driver.layout.writer;
         store.take_written(SheetId(sheet), engine)
+    }
+
+    /// Our workbook is only on its way into the template, and the result is to have the password.
+    pub(crate) fn take_password(&mut self) -> Option<Password> {
+        self.driver.layout.writer.engine.options.password.take()
+    }
+
+    /// The path of a key whose parts the merge does not take into a template.
+    pub(crate) fn unmergeable(&self) -> Option<&str> {
+        self.driver.layout.objects.unmergeable.as_deref()
     }
 
     pub(crate) fn sheet_count(&self) -> usize {

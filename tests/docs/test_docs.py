@@ -1,6 +1,7 @@
 """The specs, commands and programs of the manual work, and its links lead somewhere."""
 
 import gzip
+import io
 import json
 import os
 import re
@@ -9,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import msoffcrypto
 import pytest
 import xlsxwriter
 
@@ -65,6 +67,11 @@ def folder(page, tmp_path):
 def test_a_spec_renders(folder, spec, xlsxgen, judge):
     (folder / "spec.json").write_text(spec)
     xlsxgen("render", "spec.json", "-o", "out.xlsx")
+    if spec.startswith('{"password"'):
+        file = msoffcrypto.OfficeFile(io.BytesIO((folder / "out.xlsx").read_bytes()))
+        file.load_key(password=json.loads(spec)["password"])
+        with (folder / "out.xlsx").open("wb") as plain:
+            file.decrypt(plain, verify_integrity=True)
     judge(folder / "out.xlsx")
 
 

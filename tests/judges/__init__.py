@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from . import readers, schemas
+from . import pivots, readers, schemas
 
 Judge = Callable[[Path], list[str]]
 
@@ -12,6 +12,7 @@ JUDGES: dict[str, Judge] = {
     "openpyxl": readers.read_back,
     "checker": readers.checker,
     "xsd/": schemas.ours,
+    "pivots": pivots.complaints,
 } | ({"Ecma's schemas": schemas.ecma} if schemas.ECMA else {})
 
 

@@ -72,7 +72,10 @@ def test_the_options_are_the_commands():
 
 
 def changed(content, old, new):
-    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(out := io.BytesIO(), "w", 8) as copy:
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as source,
+        zipfile.ZipFile(out := io.BytesIO(), "w", 8) as copy,
+    ):
         for name in source.namelist():
             copy.writestr(name, source.read(name).replace(old, new))
     return out.getvalue()

@@ -36,6 +36,8 @@ export interface Options extends DataOptions {
   compact?: boolean;
   /** Cuts text that is too long for a cell, with a warning. */
   truncate?: boolean;
+  /** Encrypts the workbook. With a file for each value it takes placeholders, such as `{Pin}`. */
+  password?: string;
   /** Makes every warning an error. */
   strict?: boolean;
   /** What the input is, where its shape does not tell. */
@@ -60,6 +62,8 @@ export interface SheetOptions {
   types?: Record<string, NonNullable<Column["type"]>>;
   totals?: Record<string, NonNullable<Column["total"]>>;
   summary_by?: string | string[];
+  across?: string | string[];
+  pivot?: boolean;
   plain?: boolean;
 }
 
@@ -79,7 +83,7 @@ export interface FileOptions extends Options, SheetOptions {
 }
 
 /** Also the keys of a spec's workbook and sheet. */
-export type WriteOptions = Options & SheetOptions & Omit<Spec, "sheets" | "template" | "values"> & Omit<Sheet, "rows" | "source" | "blocks" | "summary">;
+export type WriteOptions = Options & SheetOptions & Omit<Spec, "sheets" | "template" | "values" | "password"> & Omit<Sheet, "rows" | "source" | "blocks" | "summary">;
 
 /** A warning. An `Error` from this package has the same keys, with the whole text as its `message`. */
 export interface Problem {

@@ -127,6 +127,8 @@ export type GroupBy = string | GroupKeys;
 /** A stretch of the calendar. */
 export type Period = "day" | "week" | "month" | "quarter" | "year";
 export type Counted = boolean | string;
+/** What a figure is a percentage of. */
+export type Share = "total" | "row" | "column";
 export type Labels = boolean | LabelKeys;
 /** Where a data label stands. */
 export type LabelPosition = "center" | "outside" | "inside" | "base" | "above" | "below" | "left" | "right";
@@ -168,6 +170,8 @@ export interface Spec {
   names?: {
     [k: string]: string;
   };
+  /** Encrypts the file, so that Excel asks for this on opening. With a split into files it takes placeholders. */
+  password?: string | null;
   /** What the workbook says about itself. */
   properties?: {
     /** Who made it. */
@@ -608,12 +612,14 @@ export interface Run {
  * ```
  */
 export interface Summary {
-  /** Makes a cross-tab, with a column for each value of this one. */
-  across?: GroupBy | null;
+  /** Makes a cross-tab, with a column for each value of this one. A pivot table may have several. */
+  across?: (GroupBy | null) | GroupBy[];
   /** The columns whose values make a group. Without any, all the rows are one. */
   by?: (GroupBy | null) | GroupBy[];
   /** The sheet or the table whose rows are summed up, or rows that are summed up and never written. */
   of: string | SummedRows;
+  /** Makes it a pivot table. */
+  pivot?: boolean | Pivot;
   /** The headers to sort by, each with `-` in front to descend; by default the `by` columns. */
   sort?: (string | null) | string[];
   /** Keeps only the first so many groups. */
@@ -641,6 +647,17 @@ export interface SummedRows {
   /** Instead of `rows`: a data file, or a list of them. */
   source?: (Sources | null) | URL | URL[];
 }
+/** Makes a [`Summary`](crate::Summary) a pivot table, which readers can rearrange. Its cells are drawn already. */
+export interface Pivot {
+  /** The columns that get a filter above it. */
+  filters?: (string | null) | string[];
+  /** How its `by` columns stand. */
+  layout?: "tabular" | "compact";
+  /** The columns that get a slicer beside it. */
+  slicers?: (string | null) | string[];
+  /** `Light1` to `28`, `Medium1` to `28`, `Dark1` to `28`, or `none`; `Light16` by default. */
+  style?: string | null;
+}
 /** One figure of each group in a [`Summary`]. */
 export interface Figure {
   /** The mean of this column's numbers. */
@@ -657,6 +674,8 @@ export interface Figure {
   max?: string | null;
   /** This column's lowest number. */
   min?: string | null;
+  /** Shows it as a percentage of the figure of all the rows, of its row, or of its column. */
+  share?: Share | null;
   /** The sum of this column's numbers. */
   sum?: string | null;
   /** A formula such as `[@Month]=3`. Only the rows for which it is true count in this figure. */
@@ -666,6 +685,8 @@ export interface Figure {
 export interface Table {
   /** Its name in formulas; `Table1`, `Table2` and so on by default. */
   name?: string | null;
+  /** The columns that get a slicer beside it. */
+  slicers?: (string | null) | string[];
   /**
    * `TableStyleLight1` to `21`, `TableStyleMedium1` to `28`, `TableStyleDark1` to `11` (`TableStyle` may be left
    * out), or `none`; `TableStyleMedium2` by default.

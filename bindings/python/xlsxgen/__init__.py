@@ -78,8 +78,8 @@ def render(
     A spec reads a file that is given as a `pathlib.Path`. For one that it names in a string, set
     `files` to the folder that it may read, or to `True` for any file.
 
-    `target` and `index` are as for `write`. The other options are the command's flags, such as `delimiter`,
-    `timezone`, `template` and `strict`.
+    `target` and `index` are as for `write`. The other options are the command's flags, such as
+    `delimiter`, `timezone`, `template` and `strict`.
     """
     encoder = Encoder(options.get("timezone"), index)
     design = InputFiles.of(spec) or encoder.spec(spec)
@@ -92,7 +92,9 @@ def _run(
 ) -> Report | bytes:
     memory = io.BytesIO()
     place = opened(memory if target is None else target)
-    report = Report(**concluded(_native.run(design, options, encoder.sources, encoder.files, place)))
+    report = Report(
+        **concluded(_native.run(design, options, encoder.sources, encoder.files, place))
+    )
     if target is None:
         return memory.getvalue()
     return report._at(place) if isinstance(place, str) else report

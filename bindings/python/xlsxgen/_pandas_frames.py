@@ -67,14 +67,18 @@ def _distinct(names: list[str]) -> list[str]:
 
 
 def _readers(data: Any) -> list[Reader]:
-    """Plain numbers are taken a type at a time, since a series for each column costs more than few rows do."""
+    """Plain numbers are taken by type, since a series for each column costs more than few rows."""
     numpy, positions = sys.modules["numpy"], collections.defaultdict(list)
     for at, dtype in enumerate(data.dtypes):
         positions[_number_kind(dtype) if isinstance(dtype, numpy.dtype) else None].append(at)
 
     @functools.lru_cache(len(positions))
     def block(kind: str, start: int, stop: int) -> Any:
-        return data.iloc[start:stop].iloc[:, positions[kind]].to_numpy("f8" if "float" in kind else "i8")
+        return (
+            data.iloc[start:stop]
+            .iloc[:, positions[kind]]
+            .to_numpy("f8" if "float" in kind else "i8")
+        )
 
     def numbers(kind: str, among: int, rows: slice) -> Column:
         values = block(kind, rows.start, rows.stop)[:, among]

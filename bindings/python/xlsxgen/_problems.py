@@ -1,7 +1,6 @@
 """What a call warns of and raises."""
 
 import builtins
-
 import json
 import sys
 import traceback

@@ -41,7 +41,11 @@ class Table:
     """
 
     def __init__(self, records: _native.Records, report: dict[str, Any]) -> None:
-        self._records, self._length, self._has_header = records, report["rows"], report["has_header"]
+        self._records, self._length, self._has_header = (
+            records,
+            report["rows"],
+            report["has_header"],
+        )
         self.columns: list[str] = report["columns"]
         self.warnings: list[Warning] = report["warnings"]
 
@@ -61,7 +65,7 @@ class Table:
         return importlib.import_module("polars").DataFrame(self)
 
     def to_pandas(self) -> Any:
-        """A pandas frame, in which dates are timestamps. It is made faster where pyarrow is installed."""
+        """A pandas frame, in which dates are timestamps. It is made faster with pyarrow."""
         if importlib.util.find_spec("pyarrow"):
             return importlib.import_module("pyarrow").table(self).to_pandas(date_as_object=False)
         pandas = importlib.import_module("pandas")

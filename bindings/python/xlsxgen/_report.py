@@ -2,6 +2,8 @@
 
 import dataclasses
 import json
+from collections.abc import Iterable
+from typing import Any
 
 from . import _reading
 from ._problems import Warning
@@ -24,7 +26,7 @@ class Report:
     def _repr_html_(self) -> str:
         top = {"range": f"1:{_reading.SHOWN_ROWS + 1}", "no_header": True}
         records, text = _reading.opened(vars(self).get("_path", b""), top)
-        rows = [] if records is None else _reading.Table(records, json.loads(text))
+        rows: Iterable[Any] = [] if records is None else _reading.Table(records, json.loads(text))
         return _reading.as_html(rows, f"Sheets: {self.sheets:,}. Rows: {self.rows:,}.")
 
 

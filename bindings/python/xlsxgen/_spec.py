@@ -4,7 +4,7 @@ import dataclasses
 import io
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ class InputFiles:
     @classmethod
     def of(cls, given: object) -> "InputFiles | None":
         """A path, or a list of them. A string is none, since JSON from outside may be one."""
-        paths = given if isinstance(given, list | tuple) else [given]
+        paths: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
         if paths and all(isinstance(path, os.PathLike) for path in paths):
             return cls([os.fspath(path) for path in paths])
         return None

@@ -56,5 +56,7 @@ def _number_format(show: Callable[[float], object]) -> str | None:
     percent = "%" * whole.endswith("00")
     if not after.startswith(percent):
         return None
-    before, after = (f'"{words}"' if words else "" for words in (before, after.removeprefix(percent)))
+    before, after = (
+        f'"{words}"' if words else "" for words in (before, after.removeprefix(percent))
+    )
     return before + ("#,##0" if "," in whole else "0") + decimals + percent + after

@@ -3,6 +3,8 @@
 pub(crate) mod chart;
 mod metadata;
 mod picture;
+pub(crate) mod slicer;
+mod text_box;
 
 pub(crate) use self::picture::Picture;
 use super::xml::{DRAWING, RELATIONSHIPS, Xml};
@@ -20,9 +22,10 @@ const PIXEL: u64 = 9_525;
 pub(crate) enum DrawingObject<'a> {
     Chart(&'a Chart),
     Picture(&'a Picture),
+    Slicer(&'a slicer::Slicer),
 }
 
-/// A sheet's drawing part. The n-th figure, from 1, uses the relationship `rId{n}`.
+/// A sheet's drawing part. The n-th figure, from 1, uses the relationship `rId{n}`, so those that have none come last.
 pub(crate) fn part(figures: &[(Place, DrawingObject<'_>)]) -> Vec<u8> {
     let mut xml = Xml::document();
     let root = xml.element("xdr:wsDr").attr("xmlns:xdr", SHEET_DRAWING).attr("xmlns:a", DRAWING);
@@ -31,7 +34,21 @@ pub(crate) fn part(figures: &[(Place, DrawingObject<'_>)]) -> Vec<u8> {
             xml.element("xdr:oneCellAnchor").children(|xml| {
                 corner(place, xml);
                 match figure {
-                    DrawingObject::Chart(chart) => frame(number, chart, xml),
+                    DrawingObject::Chart(chart) => {
+                        extent("xdr:ext", chart::size(chart), xml);
+                        frame(
+                            |xml| identity("Chart", number, chart.title.as_deref(), xml),
+                            CHART,
+                            xml,
+                            |xml| {
+                                xml.element("c:chart")
+                                    .attr("xmlns:c", CHART)
+                                    .attr("r:id", format_args!("rId{number}"))
+                                    .empty();
+                            },
+                        );
+                    }
+                    DrawingObject::Slicer(slicer) => slicer.write(number, xml),
                     DrawingObject::Picture(picture) => picture.write(number, xml),
                 }
                 xml.element("xdr:clientData").empty();
@@ -48,22 +65,18 @@ fn corner(place: Place, xml: &mut Xml) {
     });
 }
 
-fn frame(number: u32, chart: &Chart, xml: &mut Xml) {
-    extent("xdr:ext", chart::size(chart), xml);
+/// `kind` is the namespace of its `content`.
+fn frame(identify: impl FnOnce(&mut Xml), kind: &str, xml: &mut Xml, content: impl FnOnce(&mut Xml)) {
     xml.element("xdr:graphicFrame").attr("macro", "").children(|xml| {
         xml.element("xdr:nvGraphicFramePr").children(|xml| {
-            identity("Chart", number, chart.title.as_deref(), xml);
+            identify(xml);
             xml.element("xdr:cNvGraphicFramePr").empty();
         });
         xml.element("xdr:xfrm").children(|xml| {
             xml.element("a:off").attr("x", 0).attr("y", 0).empty();
             extent("a:ext", (0, 0), xml);
         });
-        xml.element("a:graphic").children(|xml| {
-            xml.element("a:graphicData").attr("uri", CHART).children(|xml| {
-                xml.element("c:chart").attr("xmlns:c", CHART).attr("r:id", format_args!("rId{number}")).empty();
-            });
-        });
+        xml.nested(&["a:graphic"], |xml| xml.element("a:graphicData").attr("uri", kind).children(content));
     });
 }
 

@@ -119,7 +119,7 @@ impl SheetPart {
             });
         }
         tail.write_attachments(self.notes.count > 0, &mut xml);
-        tail.write_extensions(&self.name, &mut xml);
+        tail.write_extensions(&self.name, self.notes.count > 0, &mut xml);
         xml.close("worksheet");
         xml.into_bytes()
     }

@@ -1,6 +1,7 @@
 //! What stands after a sheet's rows, and the parts that the sheet refers to.
 
 use crate::engine::drawing::Picture;
+use crate::engine::drawing::slicer::{Slicer, SlicerKind};
 use crate::engine::rules::SheetRules;
 use crate::engine::sheet_parts::links::LinkTarget;
 use crate::engine::sheet_parts::print::PageSetup;
@@ -31,6 +32,7 @@ pub(crate) enum FloatingObject {
     /// A chart and its part, which is filled in once every sheet is known.
     Chart(Box<Chart>, Vec<u8>),
     Picture(Picture),
+    Slicer(Slicer),
 }
 
 impl SheetTail {
@@ -40,14 +42,27 @@ impl SheetTail {
     }
 
     /// Writes what Excel 2010 added. `sheet` is the sheet's name.
-    pub(super) fn write_extensions(&self, sheet: &str, xml: &mut Xml) {
+    pub(super) fn write_extensions(&self, sheet: &str, has_notes: bool, xml: &mut Xml) {
         let mut extensions = Xml::fragment();
         self.rules.write_extension(&mut extensions);
         sparklines::write(&self.sparklines, sheet, &mut extensions);
+        // The slicers' relationships follow the drawing's, the tables' and the notes'.
+        let first_id = self.urls().count() + 2 + self.tables.len() + 2 * usize::from(has_notes);
+        (first_id..).zip(self.slicer_kinds()).for_each(|(id, kind)| kind.write_sheet_extension(id, &mut extensions));
         let extensions = extensions.into_bytes();
         if !extensions.is_empty() {
             xml.element("extLst").children(|xml| xml.replay(&extensions));
         }
+    }
+
+    pub(in crate::engine) fn slicers(&self) -> impl Iterator<Item = &Slicer> {
+        self.floating
+            .iter()
+            .filter_map(|(_, own)| if let FloatingObject::Slicer(slicer) = own { Some(slicer) } else { None })
+    }
+
+    pub(in crate::engine) fn slicer_kinds(&self) -> impl Iterator<Item = SlicerKind> {
+        SlicerKind::ALL.into_iter().filter(|&kind| self.slicers().any(|slicer| slicer.kind() == kind))
     }
 
     pub(super) fn write_merges(&self, xml: &mut Xml) {

@@ -136,18 +136,24 @@ impl TableColumn {
 
 /// The name of the table's built-in style, unless it has none.
 pub(crate) fn style(table: &Table) -> Result<Option<String>> {
-    const PREFIX: &str = "TableStyle";
-    let written = table.style.as_deref().unwrap_or("Medium2");
+    built_in_style(
+        "TableStyle",
+        [("Light", 21), ("Medium", 28), ("Dark", 11)],
+        table.style.as_deref().unwrap_or("Medium2"),
+    )
+}
+
+/// `families` each have their count of styles, whose names start with `prefix`.
+pub(crate) fn built_in_style(prefix: &str, families: [(&str, u32); 3], written: &str) -> Result<Option<String>> {
     let folded = written.replace([' ', '_', '-'], "").to_lowercase();
-    let short = folded.strip_prefix(&PREFIX.to_lowercase());
-    let wanted = short.unwrap_or(&folded);
-    let families = [("Light", 21), ("Medium", 28), ("Dark", 11)].into_iter();
+    let short = folded.strip_prefix(&prefix.to_lowercase());
+    let (wanted, families) = (short.unwrap_or(&folded), families.into_iter());
     let styles = families.flat_map(|(family, count)| (1..=count).map(move |number| format!("{family}{number}")));
     match styles.clone().find(|style| style.eq_ignore_ascii_case(wanted)) {
-        Some(style) => Ok(Some(format!("{PREFIX}{style}"))),
+        Some(style) => Ok(Some(format!("{prefix}{style}"))),
         None if wanted == "none" => Ok(None),
         None => {
-            let valid: Vec<String> = styles.map(|style| short.map_or("", |_| PREFIX).to_owned() + &style).collect();
+            let valid: Vec<String> = styles.map(|style| short.map_or("", |_| prefix).to_owned() + &style).collect();
             Err(Error::unknown("table style", written, valid.iter().map(String::as_str).chain(["none"])))
         }
     }

@@ -191,7 +191,7 @@ impl Styles {
         Ok(Dxf { index: self.dxfs.add(xml.into_bytes()), content })
     }
 
-    fn format(&mut self, format: &NumberFormat) -> u32 {
+    pub(crate) fn format(&mut self, format: &NumberFormat) -> u32 {
         if let Some(id) = format_code::builtin(format) {
             return id.into();
         }

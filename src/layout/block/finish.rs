@@ -78,6 +78,7 @@ impl Section {
         let header_row = self.data_top - u32::from(plan.has_header());
         match table {
             Some(table) => {
+                self.slice_table(&table, plan, objects).within("table")?;
                 self.add_table(plan.across(header_row, end - 1), table, totals, plan, checker).within("table")?
             }
             _ if !plan.has_buttons() || plan.columns.list.is_empty() => {}
@@ -149,6 +150,7 @@ impl Section {
             },
             format: [column.style, self.worksheet.style].into_iter().find_map(|style| styles.get(style).format.clone()),
             kind: if let Some(Contents::Numbers(kind)) = column.contents(styles) { kind } else { NumberKind::Plain },
+            has_numbers: matches!(column.contents(styles), Some(Contents::Numbers(_))),
             currencies: column.currencies,
             order: plan.block.orders.of(column.model.field()),
         };

@@ -2,12 +2,13 @@
 
 use super::plan::BlockPlan;
 use super::section::Section;
+use crate::engine::drawing::slicer::SlicerSource;
 use crate::engine::sheet_parts::table::{self, ColumnFormula, ExcelTable, TableColumn, TableTotal};
-use crate::error::{Result, Within, path};
+use crate::error::{Error, Result, Within, path};
 use crate::formula::{ArrayUse, Placement};
-use crate::layout::names;
 use crate::layout::state::{BookObjects, CellChecker};
 use crate::layout::styles::PLAIN;
+use crate::layout::{names, pivots};
 use crate::model::reference::{Area, Place};
 
 /// What a table and its columns are called.
@@ -40,6 +41,26 @@ impl Section {
             };
         let header = |index: usize| headers.get(index).cloned().unwrap_or_else(|| format!("Column{}", index + 1));
         Ok(TableNames { id: objects.tables, name, columns: (0..plan.columns.list.len()).map(header).collect() })
+    }
+
+    pub(super) fn slice_table(
+        &mut self,
+        names: &TableNames,
+        plan: &BlockPlan,
+        objects: &mut BookObjects,
+    ) -> Result<()> {
+        let (mut slicers, mut indexes) = (Vec::new(), Vec::new());
+        for name in plan.block.table.iter().flat_map(|table| &table.slicers.0) {
+            let index = plan.columns.index_of(name).within("slicers")?;
+            if !plan.has_header() || !plan.has_buttons() {
+                return Err(Error::conflict("a slicer needs the table's header and its filter").within("slicers"));
+            } else if !indexes.contains(&index) {
+                let source = SlicerSource::Table { table: names.id, column: u32::from(index) + 1 };
+                slicers.push((names.columns[usize::from(index)].clone(), source, self.next - self.data_top));
+                indexes.push(index);
+            }
+        }
+        pivots::add_slicers(slicers, &path(&plan.origin, "table"), &mut self.worksheet, objects)
     }
 
     pub(super) fn add_table(

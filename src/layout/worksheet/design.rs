@@ -12,6 +12,7 @@ use crate::engine::xml::Xml;
 use crate::engine::{Engine, SheetId};
 use crate::error::{Error, Location, Result, Within, path};
 use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
+use crate::layout::pivots;
 use crate::layout::placeholders::Placeholders;
 use crate::layout::state::{BookObjects, CellChecker, CellWriter};
 use crate::layout::styles::{PLAIN, StyleRegistry};
@@ -66,6 +67,7 @@ impl Worksheet {
             origin,
             rows: SheetRows::default(),
             tail,
+            slicers: Vec::new(),
             claims: Default::default(),
             blocks: Default::default(),
             extents: Default::default(),
@@ -283,6 +285,7 @@ impl Worksheet {
             self.tail.repeated_rows =
                 Some(self.first_header.as_ref().map_or((0, 0), |(_, rows)| (rows.start, rows.end - 1)));
         }
+        pivots::place(sheet, self, objects)?;
         figures::place(sheet, self, &mut objects.charts)?;
         writer.engine.sheet(self.id).tail = std::mem::take(&mut self.tail);
         objects.charts.end_sheet(self.id, std::mem::take(&mut self.chart_columns));

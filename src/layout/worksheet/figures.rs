@@ -12,7 +12,7 @@ use crate::model::sheet::Sheet;
 /// A cell of the default size, in pixels.
 const CELL: (u32, u32) = (64, 20);
 
-/// Figures without an `at` go right of the data, one under the other.
+/// Figures without an `at` go right of the data and of any slicers, one under the other.
 pub(super) fn place(sheet: &Sheet, worksheet: &mut Worksheet, charts: &mut Charts) -> Result<()> {
     let parsed = |at: &Option<String>| at.as_deref().map(str::parse::<Place>).transpose().within("at");
     let mut figures = Vec::new();
@@ -35,7 +35,9 @@ pub(super) fn place(sheet: &Sheet, worksheet: &mut Worksheet, charts: &mut Chart
         figures.push(checked.within(format_args!("images[{index}]"))?);
     }
 
-    let column = if worksheet.free_column == 0 { 0 } else { (worksheet.free_column + 1).min(COLUMNS - 1) };
+    let slicer_column = if worksheet.free_column == 0 { 0 } else { (worksheet.free_column + 1).min(COLUMNS - 1) };
+    let slicer_width = worksheet.slicers.first().map_or(0, |slicer| slicer.size().0.div_ceil(CELL.0) as u16);
+    let column = (slicer_column + slicer_width).min(COLUMNS - 1);
     let below = |place: Place, height: u32| place.row + height.div_ceil(CELL.1) + 1;
     let in_the_way = figures.iter().filter_map(|&(at, (width, height), _)| {
         at.filter(|at| u32::from(at.column) + width.div_ceil(CELL.0) > column.into()).map(|at| below(at, height))
@@ -47,6 +49,12 @@ pub(super) fn place(sheet: &Sheet, worksheet: &mut Worksheet, charts: &mut Chart
         let place = at.unwrap_or(Place::new(row.min(ROWS - 1), column));
         row = if at.is_none() { below(place, height) } else { row };
         worksheet.tail.floating.push((place, figure));
+    }
+    let mut row = top;
+    for slicer in std::mem::take(&mut worksheet.slicers) {
+        let place = Place::new(row.min(ROWS - 1), slicer_column);
+        row = below(place, slicer.size().1) - 1;
+        worksheet.tail.floating.push((place, FloatingObject::Slicer(slicer)));
     }
     Ok(())
 }

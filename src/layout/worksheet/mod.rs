@@ -24,6 +24,7 @@ use super::charts::ChartColumns;
 use super::placeholders::Placeholders;
 use super::styles::{PLAIN, StyleLayers, StyleRegistry};
 use crate::engine::SheetId;
+use crate::engine::drawing::slicer::Slicer;
 use crate::engine::rows::{Autofit, CellFormat, RowFormat, SheetRows};
 use crate::engine::sheet::SheetTail;
 use crate::engine::styles::Xf;
@@ -48,6 +49,8 @@ pub(super) struct Worksheet {
     /// Whether `rows` are those of a batch that is still to join them, and so cannot be submitted.
     pub awaits_batch: bool,
     pub tail: SheetTail,
+    /// Until they have their places.
+    pub slicers: Vec<Slicer>,
     /// Merges, tables and arrays.
     pub claims: Claims,
     pub blocks: Claims,

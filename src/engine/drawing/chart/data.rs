@@ -4,7 +4,7 @@ use crate::engine::xml::Xml;
 use crate::model::value::NumberPrinter;
 
 /// The cells of a column or a range that a chart uses.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct ChartData {
     /// Such as `'Sales'!$B$2:$B$9`.
     pub reference: String,
@@ -12,6 +12,8 @@ pub(crate) struct ChartData {
     pub count: u32,
     /// The values that are known, each with its cell's index, in order.
     pub points: Vec<(u32, Point)>,
+    /// For categories of several levels, the others from the outside in, each with the points where its label changes.
+    pub outer_levels: Vec<Vec<(u32, Point)>>,
     /// The cells' number format.
     pub format: Option<String>,
     pub is_date: bool,
@@ -51,16 +53,28 @@ impl ChartData {
 
     /// Writes the cells as categories or x values, which are numbers unless any is text.
     pub(super) fn write_categories(&self, xml: &mut Xml) {
-        if !self.has_text() {
-            return self.write_numbers(xml);
-        }
-        strings(&self.reference, self.count, xml, |xml| {
-            for (index, value) in &self.points {
+        let write = |points: &[(u32, Point)], xml: &mut Xml| {
+            for (index, value) in points {
                 match value {
                     Point::Number(number) => point(*index, NumberPrinter::default().print(*number), xml),
                     Point::Text(text) => point(*index, text, xml),
                 }
             }
+        };
+        if self.outer_levels.is_empty() {
+            return match self.has_text() {
+                true => strings(&self.reference, self.count, xml, |xml| write(&self.points, xml)),
+                false => self.write_numbers(xml),
+            };
+        }
+        xml.nested(&["c:multiLvlStrRef"], |xml| {
+            xml.element("c:f").raw_text(&self.reference);
+            xml.nested(&["c:multiLvlStrCache"], |xml| {
+                xml.element("c:ptCount").val(self.count);
+                for points in [&self.points].into_iter().chain(self.outer_levels.iter().rev()) {
+                    xml.nested(&["c:lvl"], |xml| write(points, xml));
+                }
+            });
         });
     }
 }

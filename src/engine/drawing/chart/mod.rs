@@ -27,13 +27,24 @@ pub(crate) fn sources(chart: &Chart) -> Vec<&str> {
     chart.x.iter().chain(series.flatten()).map(String::as_str).collect()
 }
 
-/// `resolve` finds the cells behind each of the chart's [`sources`].
-pub(crate) fn part(chart: &Chart, resolve: &dyn Fn(&str) -> Result<ChartData>) -> Result<Vec<u8>> {
+/// `resolve` finds the cells behind each of the chart's [`sources`]. A pivot chart has the full name of its `pivot`
+/// table, and its index among that one's charts.
+pub(crate) fn part(
+    chart: &Chart,
+    pivot: Option<(String, u32)>,
+    resolve: &dyn Fn(&str) -> Result<ChartData>,
+) -> Result<Vec<u8>> {
     let plan = ChartPlan::new(chart, resolve)?;
     let mut xml = Xml::document();
     xml.element("c:chartSpace").attr("xmlns:c", CHART).attr("xmlns:a", DRAWING).children(|xml| {
         xml.element("c:date1904").val(0);
         xml.element("c:roundedCorners").val(0);
+        if let Some((name, index)) = pivot {
+            xml.nested(&["c:pivotSource"], |xml| {
+                xml.element("c:name").text(&name);
+                xml.element("c:fmtId").val(index);
+            });
+        }
         xml.element("c:chart").children(|xml| {
             plan.title().inspect(|title| style::title(title, style::TITLE, xml));
             xml.element("c:autoTitleDeleted").val(u8::from(plan.title().is_none()));

@@ -18,13 +18,14 @@ fn resolve(name: &str) -> Result<ChartData> {
         count: 3,
         points: [0, 2].into_iter().zip(points).collect(),
         format: format.map(str::to_owned),
+        outer_levels: Vec::new(),
         is_date: matches!(name, "Day" | "Moment"),
         name: Some((Some(format!("{name}!A1")), name.to_owned())),
     })
 }
 
 fn written(chart: Value) -> Result<String> {
-    part(&serde_json::from_value(chart).unwrap(), &resolve)
+    part(&serde_json::from_value(chart).unwrap(), None, &resolve)
         .map(|part| String::from_utf8(part).unwrap().replace("c:", ""))
 }
 

@@ -5,7 +5,7 @@ use crate::common::area::{Area, Place};
 use crate::common::package::{Package, Sheet};
 use crate::common::xml::{Node, decode, units};
 
-const ORDER: &str = "fileVersion workbookPr workbookProtection bookViews sheets definedNames calcPr extLst";
+const ORDER: &str = "fileVersion workbookPr workbookProtection bookViews sheets definedNames calcPr pivotCaches extLst";
 
 pub fn check(package: &Package) {
     let workbook = package.workbook();

@@ -1,0 +1,311 @@
+//! The fields that a pivot table uses, with their items in the order in which it shows them.
+
+use foldhash::HashMap;
+
+use crate::calculation::Scalar;
+use crate::engine::pivot::{DataField, DateGroup, DatePart, FieldSort, Item, PivotField, ValueTypes};
+use crate::error::{Error, Kind, Result, Within, excerpt};
+use crate::layout::{Layout, SourceColumn};
+use crate::model::date::{DAY, END, MARCH_1900, civil, month_start};
+use crate::model::format_code;
+use crate::model::kind::NumberKind;
+use crate::model::limits::ROWS;
+use crate::model::list::OneOrMany;
+use crate::model::style::NumberFormat;
+use crate::model::summary::{Figure, GroupBy, GroupKeys, Period, Summary};
+use crate::plan::summaries::SummedGroups;
+use crate::plan::summary_block::{BLANK, MONTHS, key_column};
+use crate::summary::{Groups, Tally, ascending};
+
+pub(super) type SumUp<'a> = &'a mut dyn FnMut(&Summary, &mut Layout) -> Result<SummedGroups>;
+
+#[derive(Default)]
+pub(super) struct Fields {
+    pub all: Vec<PivotField>,
+    /// For each, how its numbers are shown.
+    pub shown: Vec<(Option<NumberFormat>, NumberKind)>,
+    pub row_levels: Vec<Level>,
+    pub column_levels: Vec<Level>,
+    pub pages: Vec<usize>,
+    pub sliced: Vec<usize>,
+}
+
+/// A field on an axis.
+pub(super) struct Level {
+    pub field: usize,
+    /// What the summary calls its column.
+    name: String,
+    /// The item of each group.
+    pub items: Vec<u32>,
+}
+
+impl Fields {
+    /// Paths start at the summary.
+    pub(super) fn new(summary: &Summary, found: &SummedGroups, sum_up: SumUp<'_>, layout: &mut Layout) -> Result<Self> {
+        let mut fields = Self::default();
+        let mut values_of = |column: GroupBy, layout: &mut Layout| {
+            let (across, sort, values) = Default::default();
+            sum_up(&Summary { by: OneOrMany(vec![column]), across, sort, values, ..summary.clone() }, layout)
+        };
+        for (index, keys) in summary.keys().enumerate() {
+            let (column, is_row) =
+                (&found.columns[SourceColumn::find(&found.columns, &keys.column)?], index < summary.by.0.len());
+            let key = if is_row { "by" } else { "across" };
+            key_column(keys, &found.columns).within(key)?;
+            let parts = date_parts(keys, summary, column.kind);
+            let mut levels = Vec::new();
+            if parts.is_empty() {
+                let (field, items) = fields.add_plain(column, (&found.groups, index), layout).within(key)?;
+                levels.push(Level { field, name: keys.column.clone(), items });
+            }
+            for part in parts {
+                let base = match fields.find(column) {
+                    Some(base) => base,
+                    None => {
+                        let days = values_of(GroupBy::new(&keys.column).every(Period::Day), layout)?;
+                        fields.add_plain(column, (&days.groups, 0), layout)?.0
+                    }
+                };
+                let field = fields.add_group(base, part, summary, keys).within(key)?;
+                let first_year = fields.all[base].types.dates.map_or(0, |[first, _]| civil(first as i64).0);
+                let item = |group| date_item(found.groups.values(group).nth(index), part, first_year);
+                levels.push(Level {
+                    field,
+                    name: keys.column.clone(),
+                    items: (0..found.groups.len()).map(item).collect(),
+                });
+            }
+            if is_row { &mut fields.row_levels } else { &mut fields.column_levels }.extend(levels);
+        }
+        let pivot = summary.pivot.clone().unwrap_or_default();
+        for (key, name) in (pivot.filters.0.iter().map(|name| ("pivot.filters", name)))
+            .chain(pivot.slicers.0.iter().map(|name| ("pivot.slicers", name)))
+        {
+            let (own, is_filter) = (values_of(name.into(), layout)?, key == "pivot.filters");
+            let column = &own.columns[SourceColumn::find(&own.columns, name).within(key)?];
+            let field = match fields.find(column) {
+                Some(field) if !is_filter && fields.all[field].group.is_none() && !fields.sliced.contains(&field) => {
+                    field
+                }
+                _ => fields.add_plain(column, (&own.groups, 0), layout).within(key)?.0,
+            };
+            if is_filter { &mut fields.pages } else { &mut fields.sliced }.push(field);
+        }
+        Ok(fields)
+    }
+
+    fn find(&self, column: &SourceColumn) -> Option<usize> {
+        self.all.iter().position(|field| field.column == column.names[0] && !field.is_derived())
+    }
+
+    fn add(&mut self, column: &SourceColumn, field: PivotField) -> usize {
+        self.all.push(PivotField { column: column.names[0].clone(), name: column.names[1].clone(), ..field });
+        self.shown.push((column.format.clone(), column.kind));
+        self.all.len() - 1
+    }
+
+    /// Adds a column with the values that the `groups` have at this index. Returns its field, and each group's item.
+    fn add_plain(
+        &mut self,
+        column: &SourceColumn,
+        (groups, index): (&Groups, usize),
+        layout: &mut Layout,
+    ) -> Result<(usize, Vec<u32>)> {
+        if self.find(column).is_some() {
+            return Err(twice(&column.names[1]));
+        }
+        let (mut known, mut items, mut has_dates) =
+            (HashMap::<String, u32>::default(), Vec::new(), column.kind.is_date());
+        has_dates |=
+            column.format.as_ref().is_some_and(|format| format_code::is_temporal(&format_code::stored(format)));
+        let mut item_of = |value: Scalar<'_>| {
+            // Excel repairs items that differ only in case, or beyond 15 digits or a second.
+            let (key, item) = match value {
+                Scalar::Number(serial) if has_dates && (MARCH_1900 as f64..END).contains(&serial) => {
+                    let seconds = (serial * DAY).round();
+                    (format!("d{seconds}"), Item::Date(seconds / DAY))
+                }
+                Scalar::Number(number) => (format!("n{number:.14e}"), Item::Number(number)),
+                Scalar::Text(text) => (format!("s{}", text.to_lowercase()), Item::Text(text.to_owned())),
+                Scalar::Bool(truth) => (truth.to_string(), Item::Bool(truth)),
+                Scalar::Error(error) => (error.code().to_owned(), Item::Error(error)),
+                Scalar::Blank => (String::new(), Item::Blank),
+            };
+            *known.entry(key).or_insert_with(|| {
+                items.push(item);
+                items.len() as u32 - 1
+            })
+        };
+        let of_groups =
+            (0..groups.len()).map(|group| item_of(groups.values(group).nth(index).unwrap_or(Scalar::Blank))).collect();
+        if items.len() > ROWS as usize {
+            return Err(Error::limit(format!("a pivot table's column has at most {ROWS} different values")));
+        }
+        let field = PivotField {
+            order: ascending(&Vec::from_iter(items.iter().map(scalar)), &column.order),
+            sort: if column.order.is_empty() { FieldSort::Ascending } else { FieldSort::Manual },
+            types: ValueTypes::of(&items),
+            format: layout.writer.styles.format_id(
+                column.format.clone().or(column.kind.format().map(|own| own.into_owned().into())).as_ref(),
+            )?,
+            items,
+            ..PivotField::default()
+        };
+        Ok((self.add(column, field), of_groups))
+    }
+
+    /// The finest part of a column's dates goes on its own field, and each other on a derived one.
+    fn add_group(&mut self, base: usize, part: DatePart, summary: &Summary, keys: &GroupKeys) -> Result<usize> {
+        let (PivotField { name, column, types, .. }, shown) = (self.all[base].clone(), self.shown[base].1);
+        let Some([first, last]) = types.dates.filter(|_| !types.has_text && types.numbers.is_none()) else {
+            let message =
+                format!("Excel groups only dates from March 1900 on, and `{}` has other values", excerpt(&name));
+            return Err(Error::new(Kind::Type, message));
+        };
+        let same = || summary.keys().filter(|other| other.column == keys.column);
+        let is_taken = self
+            .all
+            .iter()
+            .any(|field| field.column == column && field.group.as_ref().is_some_and(|group| group.part == part));
+        if is_taken || same().any(|other| date_parts(other, summary, shown).is_empty()) {
+            return Err(twice(&name));
+        }
+        let is_finest = same().flat_map(|other| date_parts(other, summary, shown)).all(|other| other >= part);
+        let labels = group_labels(part, [first, last + 1.0].map(|day| day as i64), types.has_blank && is_finest);
+        let order = (0..labels.len() as u32).collect();
+        let group = Some(DateGroup { part, base: (!is_finest).then_some(base), bounds: [first, last + 1.0], labels });
+        if is_finest {
+            (self.all[base].group, self.all[base].order) = (group, order);
+            return Ok(base);
+        }
+        self.all.push(PivotField { name: format!("{part:?} ({name})"), column, group, order, ..PivotField::default() });
+        self.shown.push((None, NumberKind::Plain));
+        Ok(self.all.len() - 1)
+    }
+
+    /// The field of a figure's column. Rows are counted in one that has no empty cell. `wholes` are the figures' tallies.
+    pub(super) fn of_figure(
+        &mut self,
+        name: Option<&str>,
+        summary: &Summary,
+        found: &SummedGroups,
+        wholes: &[Tally],
+    ) -> Result<usize> {
+        let figures = || {
+            summary.values.iter().zip(wholes).filter_map(|(figure, whole)| Some((figure.aggregate().ok()?.1, whole)))
+        };
+        let rows = figures().find(|(own, _)| own.is_none()).map(|(_, whole)| whole.values);
+        let is_full = |field: &PivotField| !field.items.is_empty() && !field.types.has_blank;
+        if let (None, Some(field)) = (name, self.all.iter().position(is_full)) {
+            return Ok(field);
+        }
+        let is_it = |&(own, whole): &(Option<&str>, &Tally)| {
+            own.is_some() && if name.is_some() { own == name } else { Some(whole.values) == rows }
+        };
+        let Some((Some(name), whole)) = figures().find(is_it) else {
+            return Err(Error::conflict("a pivot table counts the cells of a column; name one that has no empty cell"));
+        };
+        let column = &found.columns[SourceColumn::find(&found.columns, name)?];
+        let (numbers, dates) = if column.kind.is_date() { (None, whole.bounds()) } else { (whole.bounds(), None) };
+        let types = ValueTypes { has_text: whole.values > whole.numbers, numbers, dates, ..ValueTypes::default() };
+        Ok(self.find(column).unwrap_or_else(|| self.add(column, PivotField { types, ..PivotField::default() })))
+    }
+
+    /// A figure sorts each level of the rows within the one above it, unless that level's column is named too.
+    pub(super) fn sort(&mut self, summary: &Summary, data: &[DataField]) -> Result<()> {
+        let levels = || self.row_levels.iter().chain(&self.column_levels);
+        let (mut by_figure, mut named) = (None, Vec::new());
+        for typed in &summary.sort.0 {
+            let is_figure = |name: &str| {
+                let is_it = |(figure, data): (&Figure, &DataField)| {
+                    data.name.trim_end() == name
+                        || (figure.header.is_none() && figure.aggregate().is_ok_and(|(_, own)| own == Some(name)))
+                };
+                summary.values.iter().zip(data).position(is_it)
+            };
+            let is_known = |name: &&str| levels().any(|level| level.name == **name) || is_figure(name).is_some();
+            let Some(name) = Some(typed.as_str()).filter(is_known).or(typed.strip_prefix('-').filter(is_known)) else {
+                let known =
+                    levels().map(|level| level.name.as_str()).chain(data.iter().map(|data| data.name.trim_end()));
+                return Err(Error::unknown("header", typed.strip_prefix('-').unwrap_or(typed), known));
+            };
+            let (descends, before) = (name != typed, named.len());
+            named.extend(levels().filter(|level| level.name == name).map(|level| (level.field, descends)));
+            if let Some(figure) = is_figure(name).filter(|_| named.len() == before)
+                && by_figure.replace(FieldSort::ByFigure { figure, descends }).is_some()
+            {
+                return Err(Error::conflict("a pivot table is sorted by one figure"));
+            }
+        }
+        for (field, sort) in self.row_levels.iter().filter_map(|level| Some((level.field, by_figure?))) {
+            if named.iter().all(|&(own, _)| own != field) {
+                self.all[field].sort = sort;
+            }
+        }
+        for (field, _) in named.into_iter().filter(|&(_, descends)| descends) {
+            let field = &mut self.all[field];
+            field.order.reverse();
+            field.sort = if field.sort == FieldSort::Manual { FieldSort::Manual } else { FieldSort::Descending };
+        }
+        Ok(())
+    }
+}
+
+fn twice(name: &str) -> Error {
+    Error::conflict(format!("a pivot table has the column `{}` in only one place", excerpt(name)))
+}
+
+pub(super) fn scalar(item: &Item) -> Scalar<'_> {
+    match item {
+        Item::Blank => Scalar::Blank,
+        &Item::Number(number) | &Item::Date(number) => Scalar::Number(number),
+        Item::Text(text) => Scalar::Text(text),
+        &Item::Bool(truth) => Scalar::Bool(truth),
+        &Item::Error(error) => Scalar::Error(error),
+    }
+}
+
+/// The levels that a key stands for. Excel's months are of any year, so years stand above them, unless they have a place.
+fn date_parts(keys: &GroupKeys, summary: &Summary, kind: NumberKind) -> Vec<DatePart> {
+    let same = || summary.keys().filter(|other| other.column == keys.column);
+    let part = match keys.every {
+        None | Some(Period::Week) => return Vec::new(),
+        Some(Period::Day) if kind == NumberKind::Date && same().count() == 1 => return Vec::new(),
+        Some(Period::Year) => return vec![DatePart::Years],
+        Some(Period::Day) => DatePart::Days,
+        Some(Period::Month) => DatePart::Months,
+        Some(Period::Quarter) => DatePart::Quarters,
+    };
+    let is_first = same().next().is_some_and(|first| std::ptr::eq(first, keys));
+    let needs_years = is_first && same().all(|other| other.every != Some(Period::Year));
+    needs_years.then_some(DatePart::Years).into_iter().chain([part]).collect()
+}
+
+/// The first and the last stand for what lies outside the `bounds`.
+fn group_labels(part: DatePart, bounds: [i64; 2], has_blank: bool) -> Vec<String> {
+    let [first, last] = bounds.map(civil);
+    let day = |(_, month, day)| format!("{day}-{}", MONTHS[month as usize - 1]);
+    let inner: Vec<String> = match part {
+        DatePart::Years => (first.0..=last.0).map(|year| year.to_string()).collect(),
+        DatePart::Quarters => (1..=4).map(|quarter| format!("Qtr{quarter}")).collect(),
+        DatePart::Months => MONTHS.map(String::from).into(),
+        DatePart::Days => (month_start(LEAP_YEAR, 1)..month_start(LEAP_YEAR + 1, 1)).map(civil).map(day).collect(),
+    };
+    let outside = |sign, (year, month, day)| format!("{sign}{month}/{day}/{year}");
+    let before = if has_blank { BLANK.to_owned() } else { outside('<', first) };
+    [before].into_iter().chain(inner).chain([outside('>', last)]).collect()
+}
+
+/// Excel lists the days of such a one.
+const LEAP_YEAR: u32 = 2000;
+
+fn date_item(value: Option<Scalar<'_>>, part: DatePart, first_year: i64) -> u32 {
+    let Some(Scalar::Number(serial)) = value else { return 0 };
+    let (year, month, day) = civil(serial as i64);
+    (match part {
+        DatePart::Years => year - first_year + 1,
+        DatePart::Quarters => (month + 2) / 3,
+        DatePart::Months => month,
+        DatePart::Days => month_start(LEAP_YEAR, month as u32) - month_start(LEAP_YEAR, 1) + day,
+    }) as u32
+}
