@@ -119,10 +119,12 @@ struct ErrorDetail {
 pub(crate) type Code = &'static panic::Location<'static>;
 
 /// What an error's path names.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 enum Subject {
     Value,
     Key,
+    /// A value that has this name, which is unknown.
+    Name(Arc<str>),
     /// One of these.
     Settings(&'static [&'static str]),
 }
@@ -274,13 +276,19 @@ impl Error {
         // A key is a fixed word, but of a name people may give only the start.
         let by_start =
             || valid.iter().find(|other| what != "key" && shown.len() > 2 && plain(other).starts_with(&plain(&shown)));
-        Self::invalid(match nearest(&shown, &valid).or_else(by_start) {
+        let mut error = Self::invalid(match nearest(&shown, &valid).or_else(by_start) {
             Some(nearest) => format!("unknown {what} `{shown}`; did you mean `{nearest}`?"),
             None if valid.is_empty() || valid.len() > LISTED || valid.concat().len() > LISTED_BYTES => {
                 format!("unknown {what} `{shown}`")
             }
             None => format!("unknown {what} `{shown}`; expected one of `{}`", valid.join("`, `")),
-        })
+        });
+        error.0.subject = Subject::Name(name.into());
+        error
+    }
+
+    pub(crate) fn unknown_name(&self) -> Option<&str> {
+        if let Subject::Name(name) = &self.0.subject { Some(name) } else { None }
     }
 
     /// Puts `parent` (a key, `key[3]` or `[3]`) in front of the path, as the error travels outwards.

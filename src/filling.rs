@@ -219,9 +219,12 @@ impl<'a> Filling<'a> {
         }
         self.complete(true, book)?;
         if let Some(key) = book.unmergeable().filter(|_| self.template.is_some()) {
-            return Err(
-                Error::conflict("this cannot be added to a template; put it in the template itself").within(key)
-            );
+            return Err(Error::conflict(if key.ends_with("type") {
+                "a sheet that is added to a template takes no cells of the type `image` or `checkbox`"
+            } else {
+                "this cannot be added to a template; put it in the template itself"
+            })
+            .within(key));
         }
         for NamedValue { name, .. } in &self.job.values {
             if !self.values.as_ref().is_some_and(|values| values.is_used(name)) {

@@ -121,6 +121,7 @@ pub use cli::command;
 #[cfg(feature = "dialects")]
 pub use dialects::script::{Save, TableScript};
 pub use error::{Error, Kind, Location, Result, Warning};
+pub use layout::outline::Outline;
 pub use model::public::*;
 #[cfg(feature = "render")]
 pub use render::{Input, Render};

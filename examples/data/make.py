@@ -6,6 +6,8 @@ import gzip
 import io
 import math
 import random
+import struct
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -67,6 +69,53 @@ def invoice_lines() -> Iterator[Row]:
             yield f"INV-{1041 + number}", day(334), customer, address, *line
 
 
+def ledgers() -> None:
+    """A year's budget, and the actuals to September. One account has none, and one no budget."""
+    budget: list[Row] = []
+    actuals: list[Row] = [("2026-08-14", "Support", "Legal", 8400)]
+    trends = {"Marketing": 1.34, "Operations": 0.84, "Research": 1.22, "Support": 0.8}
+    for department, trend in trends.items():
+        for account in ("Salaries", "Software", "Travel", "Training"):
+            monthly = chance.randint(20, 60) * (600 if account == "Salaries" else 100)
+            for month in range(1, 13):
+                budget.append((f"2026-{month:02}-01", department, account, monthly))
+                if month <= 9 and (department, account) != ("Research", "Training"):
+                    spent = round(monthly * chance.gauss(trend, 0.05))
+                    actuals.append((f"2026-{month:02}-25", department, account, spent))
+    save("budget.csv", ("Date", "Department", "Account", "Budget"), budget)
+    save("actuals.csv", ("Date", "Department", "Account", "Actual"), sorted(actuals, key=str))
+
+
+def deals() -> Iterator[Row]:
+    pins = {"Amara": "k7-elm", "Bram": "p2-fir", "Chen": "w9-oak", "Dara": "t4-ash"}
+    for number in sorted(chance.randint(-365, 364) for _ in range(72)):
+        rep = chance.choice(list(pins))
+        yield (
+            day(number),
+            rep,
+            pins[rep],
+            chance.choice(list(CUSTOMERS)),
+            chance.randint(8, 90) * 250,
+        )
+
+
+def thumbnail(name: str, color: str, power: float) -> None:
+    """A PNG file of a diamond, a disc or a rounded square."""
+
+    def chunk(content: bytes) -> bytes:
+        return (
+            struct.pack(">I", len(content) - 4) + content + struct.pack(">I", zlib.crc32(content))
+        )
+
+    def line(y: int) -> bytes:
+        inside = (abs(x) ** power + abs(y) ** power < 40**power for x in range(-48, 48))
+        return b"\0" + b"".join(bytes.fromhex(color if is_in else "FFFFFF") for is_in in inside)
+
+    head = chunk(b"IHDR" + struct.pack(">IIBBBBB", 96, 96, 8, 2, 0, 0, 0))
+    pixels = chunk(b"IDAT" + zlib.compress(b"".join(map(line, range(-48, 48)))))
+    (HERE / name).write_bytes(b"\x89PNG\r\n\x1a\n" + head + pixels + chunk(b"IEND"))
+
+
 def main() -> None:
     columns = "Date", "Product", "Quantity", "Price"
     for region, weight in REGIONS.items():
@@ -78,6 +127,11 @@ def main() -> None:
     save("closes.csv", ("Date", "Symbol", "Close"), closes())
     header = "Invoice", "Date", "Customer", "Address", "Item", "Quantity", "Price"
     save("invoice-lines.csv", header, invoice_lines())
+    ledgers()
+    save("deals.csv", ("Date", "Rep", "Pin", "Customer", "Amount"), deals())
+    thumbnail("raute.png", "2A9D8F", 1)
+    thumbnail("kreis.png", "F0A03C", 2)
+    thumbnail("quadrat.png", "2F6DB5", 6)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ use crate::{DataOptions, Files, Finished, Format, Frame, Input, Options, Render,
 /// The name of a spec that the caller never saw as text, so that its lines mean nothing.
 const UNSEEN: &str = "<unseen>";
 /// In `write` these are a spec's keys, which take more than the settings of the same names.
-const WORKBOOK_KEYS: [&str; 4] = ["styles", "names", "properties", "formats"];
+const WORKBOOK_KEYS: [&str; 7] = ["styles", "names", "properties", "formats", "contents", "font", "words"];
 const SHEET_KEYS: [&str; 10] =
     ["name", "replace", "title", "where", "sort", "split_by", "table", "overflow", "into", "append"];
 
@@ -206,9 +206,13 @@ fn problem(mut error: Error, reader: ReportReader) -> Value {
 
 pub(crate) fn report(outcome: Result<Finished<()>>, reader: ReportReader) -> (Option<Kind>, String) {
     match outcome {
-        Ok(Finished { sheets, rows, warnings, .. }) => {
+        Ok(Finished { sheets, rows, warnings, outline, .. }) => {
             let warnings: Vec<Value> = warnings.into_iter().map(|warning| problem(warning.into(), reader)).collect();
-            (None, json!({"sheets": sheets, "rows": rows, "warnings": warnings}).to_string())
+            let mut report = json!({"sheets": sheets, "rows": rows, "warnings": warnings});
+            if let Some(outline) = outline {
+                report["outline"] = json!(outline);
+            }
+            (None, report.to_string())
         }
         Err(error) => (Some(error.kind()), json!({"error": problem(error, reader)}).to_string()),
     }

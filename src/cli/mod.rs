@@ -1,5 +1,7 @@
 //! The command line.
 
+mod check;
+mod preview;
 mod progress;
 mod read;
 mod render;
@@ -21,8 +23,11 @@ const EXAMPLES: &str = "\
 Examples:
   xlsxgen render spec.json > report.xlsx              a designed report
   psql --csv -c 'table orders' | xlsxgen render > orders.xlsx
-  xlsxgen check spec.json                             the same checks, no workbook
+  xlsxgen check spec.json                             every mistake, or else the layout
+  xlsxgen help spec                                   all that is needed to write a spec
   xlsxgen help render                                 more examples, and every option";
+
+const SPEC_PAGE: &str = include_str!("../../docs/one-page.md");
 
 /// Turns specs and data into finished Excel workbooks
 #[derive(Parser)]
@@ -38,9 +43,13 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Render(render::RenderArgs),
-    Check(render::CheckArgs),
+    Check(check::CheckArgs),
+    Preview(preview::PreviewArgs),
     Script(script::ScriptArgs),
     Read(read::ReadArgs),
+    /// Print one page with every key of a spec, and examples
+    #[command(override_help = SPEC_PAGE)]
+    Spec,
     /// Print the JSON Schema of a spec
     #[command(after_help = "Example:\n  xlsxgen schema > xlsxgen.schema.json")]
     Schema,
@@ -86,6 +95,8 @@ impl Command {
         match self {
             Self::Render(args) => args.run(reporter),
             Self::Check(args) => args.run(reporter),
+            Self::Preview(args) => args.run(reporter),
+            Self::Spec => print(SPEC_PAGE.as_bytes()),
             Self::Script(args) => args.run(reporter),
             Self::Read(args) => reporter.warn(&read::run(&args)?),
             Self::Schema => print(crate::SCHEMA.as_bytes()),

@@ -1,4 +1,4 @@
-//! `xlsxgen read`: a workbook's data as CSV, NDJSON or JSON.
+//! `xlsxgen read`: a workbook's data as CSV, NDJSON, JSON or Markdown.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -16,7 +16,7 @@ Examples:
   xlsxgen read book.xlsx --sheet Sales --range B4:F53 --to json
   xlsxgen read book.xlsx --all --raw | xlsxgen render - -o year.xlsx";
 
-/// Print a workbook's data as CSV, NDJSON or JSON
+/// Print a workbook's data as CSV, NDJSON, JSON or Markdown
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct ReadArgs {
@@ -82,6 +82,7 @@ enum OutputFormat {
     Csv,
     Ndjson,
     Json,
+    Markdown,
 }
 
 pub fn run(args: &ReadArgs) -> Result<Vec<Warning>> {
@@ -110,6 +111,7 @@ fn export(args: &ReadArgs, out: &mut dyn Write) -> Result<Vec<Warning>> {
         OutputFormat::Csv => Format::Csv,
         OutputFormat::Ndjson => Format::Ndjson,
         OutputFormat::Json => Format::Json,
+        OutputFormat::Markdown => Format::Markdown,
     };
     let export = args.sheet.iter().fold(Export::new(), Export::sheet);
     let export = args.table.iter().fold(export, Export::table).options(options);

@@ -1,4 +1,4 @@
-//! `xlsxgen render` and `xlsxgen check`.
+//! `xlsxgen render`, and the inputs and options that `check` and `preview` share with it.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
@@ -10,6 +10,9 @@ use super::report::Reporter;
 use super::{log_of, progress, show, system};
 use crate::input::open::files::FileLog;
 use crate::{Error, Files, Finished, Format, Input, Kind, Render, Result, Settings, saving};
+
+/// Of a longer spec, `check` finds only the first mistake.
+const RETRIED_BYTES: u64 = 16 << 20;
 
 const RENDER_EXAMPLES: &str = "\
 Examples:
@@ -36,16 +39,8 @@ pub struct RenderArgs {
     job: JobArgs,
 }
 
-/// Do all the checks of `render`, and write no workbook
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  xlsxgen check spec.json --strict --errors json")]
-pub struct CheckArgs {
-    #[command(flatten)]
-    job: JobArgs,
-}
-
-#[derive(clap::Args)]
-struct JobArgs {
+#[derive(Clone, clap::Args)]
+pub(super) struct JobArgs {
     /// A spec, another tool's JSON, or data files; none or - is standard input
     #[arg(value_name = "INPUT")]
     inputs: Vec<PathBuf>,
@@ -59,7 +54,13 @@ struct JobArgs {
     no_files: bool,
 
     #[command(flatten)]
-    settings: Settings,
+    pub settings: Settings,
+    /// What stands for the content of the only input.
+    #[arg(skip)]
+    text: Option<Arc<[u8]>>,
+    /// The start of standard input, if that is read already, and whether it is all.
+    #[arg(skip)]
+    kept: Option<(Arc<[u8]>, bool)>,
 
     /// Encrypts the workbook with the password in this file; with a split, `{COLUMN}` in it stands for each file's value
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
@@ -87,18 +88,47 @@ impl RenderArgs {
     }
 }
 
-impl CheckArgs {
-    pub fn run(self, reporter: Reporter) -> Result<()> {
-        let start = Instant::now();
-        let finished = self.job.run(reporter, |render, inputs, _| render.run_all(inputs, io::sink()))?;
-        reporter.summarize(&finished, None, start.elapsed());
+impl JobArgs {
+    /// Keeps the start of standard input if that is the input, so that a spec there can be tried again.
+    pub(super) fn keep_stdin(&mut self, reporter: Reporter) -> Result<()> {
+        self.settle_inputs(reporter)?;
+        if self.inputs == [Path::new("-")] {
+            let mut bytes = Vec::new();
+            let count = system::stdin().take(RETRIED_BYTES).read_to_end(&mut bytes)?;
+            self.kept = Some((bytes.into(), (count as u64) < RETRIED_BYTES));
+        }
         Ok(())
     }
-}
 
-impl JobArgs {
+    /// The only input, if it is text that can be read again and is not too long for that.
+    pub(super) fn text(&self) -> Option<String> {
+        match (&self.inputs[..], &self.kept) {
+            ([], _) => self.json.clone(),
+            (_, Some((bytes, is_all))) => String::from_utf8(bytes.to_vec()).ok().filter(|_| *is_all),
+            ([path], _) if path.metadata().is_ok_and(|file| file.is_file() && file.len() < RETRIED_BYTES) => {
+                std::fs::read_to_string(path).ok()
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn with_text(&self, text: &str) -> Self {
+        Self { text: Some(text.as_bytes().into()), ..self.clone() }
+    }
+
+    /// The input, if it is one workbook and nothing is to be done with it.
+    pub(super) fn only_workbook(&self) -> Option<&Path> {
+        let [path] = &self.inputs[..] else { return None };
+        let mut head = [0; 4];
+        let is_archive = path.is_file()
+            && File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok()
+            && head == *b"PK\x03\x04";
+        (is_archive && self.settings.input.template.is_none() && self.settings.sheets.given().next().is_none())
+            .then_some(path)
+    }
+
     /// Lets `write` render the inputs, and shows its progress and its warnings.
-    fn run<T>(
+    pub(super) fn run<T>(
         mut self,
         reporter: Reporter,
         write: impl FnOnce(Render, Vec<Input<'static>>, &FileLog) -> Result<Finished<T>>,
@@ -137,8 +167,7 @@ impl JobArgs {
         reporter.warn(&finished.warnings).map(|()| finished)
     }
 
-    fn take_inputs(&mut self, reporter: Reporter) -> Result<Vec<Input<'static>>> {
-        let is_stdin = |path: &PathBuf| path == Path::new("-");
+    fn settle_inputs(&mut self, reporter: Reporter) -> Result<()> {
         if let Some(path) = self.json_path.take() {
             self.inputs.push(path);
             self.settings.input.from.get_or_insert(Format::StyleFrame);
@@ -151,13 +180,32 @@ impl JobArgs {
             }
             self.inputs.push("-".into());
         }
+        Ok(())
+    }
+
+    fn take_inputs(&mut self, reporter: Reporter) -> Result<Vec<Input<'static>>> {
+        let is_stdin = |path: &PathBuf| path == Path::new("-");
+        // `check` has done so, and has waited for a silent pipe.
+        if !self.settings.options.outline {
+            self.settle_inputs(reporter)?;
+        }
         let stdin_uses = self.inputs.iter().filter(|path| is_stdin(path)).count();
         if stdin_uses > 1 {
             return Err(Error::usage("standard input can be read only once"));
         }
-        let open =
-            |path: &PathBuf| if is_stdin(path) { Input::reader("<stdin>", system::stdin()) } else { Input::path(path) };
-        let inline = self.json.take().map(|text| Input::reader("--json", io::Cursor::new(text)));
+        let open = |path: &PathBuf| match (&self.text, &self.kept) {
+            (Some(text), _) if !is_stdin(path) => {
+                Input::reader(path.display().to_string(), io::Cursor::new(text.clone()))
+            }
+            (Some(text), _) | (None, Some((text, true))) => Input::reader("<stdin>", io::Cursor::new(text.clone())),
+            (None, Some((start, false))) => {
+                Input::reader("<stdin>", io::Cursor::new(start.clone()).chain(system::stdin()))
+            }
+            _ if is_stdin(path) => Input::reader("<stdin>", system::stdin()),
+            _ => Input::path(path),
+        };
+        let inline = self.json.take().map(|own| self.text.clone().unwrap_or(own.into_bytes().into()));
+        let inline = inline.map(|text| Input::reader("--json", io::Cursor::new(text)));
         let may_pipe = stdin_uses == 0 && !self.no_files;
         let inputs = self.inputs.iter().map(open).chain(inline);
         Ok(inputs.map(|input| if may_pipe { input.piped(system::stdin()) } else { input }).collect())

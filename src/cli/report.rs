@@ -15,7 +15,7 @@ use crate::{Error, Finished, Kind, Result, Warning};
 pub struct Reporter {
     /// Print no warnings, progress or summary
     #[arg(long, short, global = true)]
-    quiet: bool,
+    pub quiet: bool,
 
     /// Make every warning an error
     #[arg(long, global = true)]
@@ -68,7 +68,11 @@ impl Reporter {
         let _ = super::system::stderr().write_all(line.as_bytes());
     }
 
-    fn tell(self, level: &'static str, problem: Error) {
+    pub fn hushed(self) -> Self {
+        Self { quiet: true, ..self }
+    }
+
+    pub fn tell(self, level: &'static str, problem: Error) {
         let problem = problem.with_flags(flag);
         self.print(level, &problem, &problem);
     }

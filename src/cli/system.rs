@@ -1,13 +1,14 @@
 //! What differs between Unix and other systems for a program: signals, and standard streams that do not block.
 #![cfg_attr(unix, expect(unsafe_code, reason = "the standard library lacks these calls"))]
 
-pub use platform::{ignore_size_signal, keeping_ignored_signals, stderr, stdin, stdin_has_data};
+pub use platform::{ignore_size_signal, keeping_ignored_signals, start_apart, stderr, stdin, stdin_has_data, stop};
 
 #[cfg(unix)]
 mod platform {
     use std::fs::File;
     use std::io::{self, BufRead, IsTerminal, Read, Write};
     use std::os::fd::{AsFd, AsRawFd};
+    use std::process::{Child, Command};
     use std::time::Duration;
 
     use crate::input::open::change::ChangeCheck;
@@ -48,6 +49,17 @@ mod platform {
         (ready > 0).then(|| io::stdin().lock().fill_buf().is_ok_and(|data| !data.is_empty()))
     }
 
+    /// Starts a program so that [`stop`] reaches those that it starts in turn.
+    pub fn start_apart(command: &mut Command) -> io::Result<Child> {
+        std::os::unix::process::CommandExt::process_group(command, 0).spawn()
+    }
+
+    pub fn stop(child: &mut Child) {
+        // SAFETY: it takes only numbers. The child has not been waited for, so its group is still its own.
+        unsafe { libc::killpg(child.id() as libc::pid_t, libc::SIGKILL) };
+        let _ = child.wait();
+    }
+
     pub fn stderr() -> impl Write {
         Blocking(io::stderr())
     }
@@ -62,9 +74,18 @@ mod platform {
 mod platform {
     use std::io::{BufRead, IsTerminal};
     pub use std::io::{stderr, stdin};
+    use std::process::{Child, Command};
     use std::time::Duration;
 
     pub fn ignore_size_signal() {}
+
+    pub fn start_apart(command: &mut Command) -> std::io::Result<Child> {
+        command.spawn()
+    }
+
+    pub fn stop(child: &mut Child) {
+        let _ = child.kill().and_then(|()| child.wait());
+    }
 
     pub fn stdin_has_data(patience: Duration) -> Option<bool> {
         let (sender, receiver) = std::sync::mpsc::channel();

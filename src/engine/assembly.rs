@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::drawing::{self, DrawingObject, slicer};
 use super::relationships::Relationships;
 use super::sheet::{FloatingObject, SheetPart, SheetTail};
-use super::sheet_parts::{metadata, properties, theme};
+use super::sheet_parts::{checkboxes, metadata, page_pictures, properties, rich_values, theme};
 use super::styles::Styles;
 use super::xml::Xml;
 use super::{Engine, SheetId};
@@ -32,9 +32,11 @@ struct Assembly<'a> {
     types_by_extension: BTreeMap<&'static str, String>,
     /// How many parts have each stem.
     counts: HashMap<&'static str, usize>,
-    pictures: HashMap<&'a [u8], String>,
+
     /// For each sheet with notes, its index and the paths of their shapes and their text.
     notes: Vec<(usize, String, String)>,
+    /// How many blocks of shape ids are taken.
+    shape_blocks: u32,
 }
 
 impl Engine {
@@ -55,8 +57,8 @@ impl Engine {
         if self.options.stream {
             self.write_sheets(output)?;
         }
-        let assembly = self.assemble(styles_part)?;
-        let count = assembly.parts.len() + 2 * assembly.notes.len() + self.sheets.len() + 2;
+        let assembly = self.assemble(&styles, styles_part)?;
+        let count = assembly.parts.len() + self.media.all().len() + 2 * assembly.notes.len() + self.sheets.len() + 2;
         let crowded = (count > PARTS).then(|| {
             Error::limit(format!("the workbook has {count} parts; Apache POI opens at most {PARTS} by default"))
         });
@@ -66,6 +68,7 @@ impl Engine {
         output.start_part("[Content_Types].xml")?;
         output.write(Content::Plain(&assembly.content_types()))?;
         write_parts(&assembly.parts, self.options.compression, &self.pool, output)?;
+        self.media.write(output)?;
         for (index, shapes, comments) in assembly.notes {
             output.start_part(&shapes)?;
             self.sheets[index].notes.write_shapes(&self.sheets[index].widths, output)?;
@@ -78,12 +81,17 @@ impl Engine {
         self.write_sheets(output)
     }
 
-    fn assemble(&self, styles: Vec<u8>) -> Result<Assembly<'_>> {
-        let (contents, mut assembly) = (&self.contents, Assembly::default());
+    fn assemble(&self, styles: &Styles, styles_part: Vec<u8>) -> Result<Assembly<'_>> {
+        let (contents, mut assembly) =
+            (&self.contents, Assembly { shape_blocks: self.notes.blocks, ..Assembly::default() });
         let mut root = Relationships::default();
         root.add("officeDocument", "xl/workbook.xml".into());
         root.add("core-properties", "docProps/core.xml".into());
         root.add("extended-properties", "docProps/app.xml".into());
+        let custom = properties::custom(&contents.properties).within("properties")?;
+        if custom.is_some() {
+            root.add("custom-properties", "docProps/custom.xml".into());
+        }
         assembly.relate("", &root);
         // The part is filled in once its relationships are known.
         let workbook_at = assembly.parts.len();
@@ -98,11 +106,8 @@ impl Engine {
         assembly.declare("xl/sharedStrings.xml".into(), "spreadsheetml.sharedStrings");
         book.add("styles", "styles.xml".into());
         book.add("theme", "theme/theme1.xml".into());
-        assembly.add("xl/theme/theme1.xml", "theme", theme::part());
-        if contents.has_dynamic_arrays {
-            book.add("sheetMetadata", "metadata.xml".into());
-            assembly.add("xl/metadata.xml", "spreadsheetml.sheetMetadata", metadata::part());
-        }
+        assembly.add("xl/theme/theme1.xml", "theme", theme::part(styles.font().name.as_deref()));
+        self.add_cell_features(styles, &mut book, &mut assembly);
         let first_cache = book.count() + 1;
         let mut pivots = Vec::new();
         for (id, pivot) in (1..).zip(&contents.pivots) {
@@ -130,14 +135,44 @@ impl Engine {
         }
         assembly.parts[workbook_at].1 = contents.part(&self.sheets, first_cache).into();
         assembly.relate("xl/workbook.xml", &book);
-        assembly.add("xl/styles.xml", "spreadsheetml.styles", styles);
+        assembly.add("xl/styles.xml", "spreadsheetml.styles", styles_part);
 
         let core = properties::core(&contents.properties).within("properties")?;
         assembly.parts.push(("docProps/core.xml".into(), core.into()));
         assembly.types_by_path.push(("docProps/core.xml".into(), format!("{PACKAGE}.core-properties+xml")));
         assembly.add("docProps/app.xml", "extended-properties", properties::app(&contents.properties));
         self.sheets.iter().enumerate().for_each(|(index, sheet)| assembly.attach(index, sheet, &pivots));
+        if let Some(part) = custom {
+            assembly.add("docProps/custom.xml", "custom-properties", part);
+        }
+        for extension in self.media.all().map(|medium| medium.extension) {
+            assembly.types_by_extension.entry(extension).or_insert_with(|| format!("image/{extension}"));
+        }
         Ok(assembly)
+    }
+
+    /// The parts behind dynamic arrays, pictures in cells and checkboxes.
+    fn add_cell_features(&self, styles: &Styles, book: &mut Relationships, assembly: &mut Assembly<'_>) {
+        let (has_arrays, pictures) = (self.contents.has_dynamic_arrays, self.media.in_cells());
+        if has_arrays || !pictures.is_empty() {
+            book.add("sheetMetadata", "metadata.xml".into());
+            assembly.add("xl/metadata.xml", "spreadsheetml.sheetMetadata", metadata::part(has_arrays, pictures.len()));
+        }
+        if !pictures.is_empty() {
+            for (kind, name, part) in rich_values::parts(pictures.len()) {
+                book.add(kind, format!("richData/{name}.xml"));
+                assembly.add(&format!("xl/richData/{name}.xml"), &format!("ms-excel.{}", name.to_lowercase()), part);
+            }
+            assembly.relate("xl/richData/richValueRel.xml", &Relationships::with_images(pictures));
+        }
+        if styles.has_checkboxes {
+            book.add("FeaturePropertyBag", "featurePropertyBag/featurePropertyBag.xml".into());
+            assembly.add(
+                "xl/featurePropertyBag/featurePropertyBag.xml",
+                "ms-excel.featurepropertybag",
+                checkboxes::part(),
+            );
+        }
     }
 }
 
@@ -163,14 +198,6 @@ impl<'a> Assembly<'a> {
     fn add_numbered(&mut self, stem: &'static str, kind: &str, bytes: impl Into<Cow<'a, [u8]>>) -> String {
         let path = self.next_path(stem, "xml");
         self.add(&format!("xl/{path}"), kind, bytes);
-        format!("../{path}")
-    }
-
-    /// Like [`add_numbered`](Self::add_numbered), for a part whose extension gives its type.
-    fn add_file(&mut self, stem: &'static str, extension: &'static str, kind: String, bytes: Cow<'a, [u8]>) -> String {
-        let path = self.next_path(stem, extension);
-        self.types_by_extension.insert(extension, kind);
-        self.parts.push((format!("xl/{path}"), bytes));
         format!("../{path}")
     }
 
@@ -205,6 +232,17 @@ impl<'a> Assembly<'a> {
             let part = slicer::part(tail.slicers().filter(|slicer| slicer.kind() == kind));
             links.add("slicer", self.add_numbered("slicers/slicer", "ms-excel.slicer", part));
         }
+        if let pictures @ [_, ..] = tail.page_pictures() {
+            self.shape_blocks += 1;
+            let path = self.next_path("drawings/vmlDrawing", "vml");
+            self.types_by_extension.insert("vml", format!("{OFFICE}.vmlDrawing"));
+            self.parts.push((format!("xl/{path}"), page_pictures::part(pictures, self.shape_blocks).into()));
+            self.relate(
+                &format!("xl/{path}"),
+                &Relationships::with_images(pictures.iter().map(|(_, picture)| picture.medium)),
+            );
+            links.add("vmlDrawing", format!("../{path}"));
+        }
         pivots.iter().filter(|(own, _)| *own == index).for_each(|(_, path)| links.add("pivotTable", path.clone()));
         self.relate(&sheet_path(index), &links);
     }
@@ -217,18 +255,15 @@ impl<'a> Assembly<'a> {
                     links.add("chart", self.add_numbered("charts/chart", "drawingml.chart", part));
                     figures.push((*place, DrawingObject::Chart(chart)));
                 }
+                FloatingObject::Text(text) => figures.push((*place, DrawingObject::Text(text))),
                 FloatingObject::Slicer(slicer) => figures.push((*place, DrawingObject::Slicer(slicer))),
                 FloatingObject::Picture(picture) => {
-                    let (bytes, extension) = (picture.bytes(), picture.extension());
-                    if !self.pictures.contains_key(bytes) {
-                        let path = self.add_file("media/image", extension, format!("image/{extension}"), bytes.into());
-                        self.pictures.insert(bytes, path);
-                    }
-                    links.add("image", self.pictures[bytes].clone());
+                    links.add("image", format!("../{}", picture.medium.path()));
                     figures.push((*place, DrawingObject::Picture(picture)));
                 }
             }
         }
+        figures.sort_by_key(|(_, figure)| matches!(figure, DrawingObject::Text(_) | DrawingObject::Slicer(_)));
         let path = self.add_numbered("drawings/drawing", "drawing", drawing::part(&figures));
         self.relate(&path.replace("../", "xl/"), &links);
         path

@@ -4,6 +4,7 @@
 
 mod assembly;
 pub(crate) mod drawing;
+pub(crate) mod media;
 pub(crate) mod pivot;
 mod relationships;
 pub(crate) mod rows;
@@ -35,6 +36,7 @@ pub(crate) struct SheetId(pub usize);
 pub(crate) struct Engine {
     pub strings: SharedStrings,
     pub contents: WorkbookContents,
+    pub media: media::Media,
     pub options: Options,
     pub pool: Pool,
     pub spool: Spool,
@@ -52,6 +54,7 @@ impl Engine {
             contents: WorkbookContents::default(),
             pool: Pool::new(options.thread_count()),
             spool: Spool::new(&options),
+            media: media::Media::new(&options),
             scratch: SpareScratch::default(),
             sheets: Vec::new(),
             released: 0,

@@ -1,7 +1,9 @@
 //! The links from one part to others.
 
+use super::media::Medium;
 use super::xml::{RELATIONSHIPS, Xml};
 
+const MICROSOFT: &str = "http://schemas.microsoft.com/office";
 const NAMESPACE: &str = "http://schemas.openxmlformats.org/package/2006/relationships";
 
 /// A part's relationships. They get the ids `rId1`, `rId2` and so on, in order.
@@ -19,10 +21,24 @@ impl Relationships {
     pub(super) fn add(&mut self, kind: &str, target: String) {
         let kind = match kind {
             "core-properties" => format!("{NAMESPACE}/metadata/{kind}"),
-            "slicer" | "slicerCache" => format!("http://schemas.microsoft.com/office/2007/relationships/{kind}"),
+            "slicer" | "slicerCache" => format!("{MICROSOFT}/2007/relationships/{kind}"),
+            "rdRichValue" | "rdRichValueStructure" | "rdRichValueTypes" => {
+                format!("{MICROSOFT}/2017/06/relationships/{kind}")
+            }
+            "richValueRel" => format!("{MICROSOFT}/2022/10/relationships/{kind}"),
+            "FeaturePropertyBag" => format!("{MICROSOFT}/2022/11/relationships/{kind}"),
             _ => format!("{RELATIONSHIPS}/{kind}"),
         };
         self.0.push(Relationship { is_external: kind.ends_with("hyperlink"), kind, target });
+    }
+
+    /// Those of a part in a folder of `xl`.
+    pub(super) fn with_images(media: impl IntoIterator<Item = Medium>) -> Self {
+        let mut all = Self::default();
+        for medium in media {
+            all.add("image", format!("../{}", medium.path()));
+        }
+        all
     }
 
     /// The number in the id of the last one.

@@ -2,6 +2,7 @@
 
 use unicode_width::UnicodeWidthChar;
 
+use crate::model::font::Font;
 use crate::model::format_code::{self, FormatToken};
 use crate::model::style::{Rotation, Style};
 use crate::package::deflate::NO_BYTE;
@@ -70,6 +71,15 @@ pub(crate) fn of_simple_text(words: impl Iterator<Item = u64>) -> Option<u32> {
     Some(words.map(of_word).sum()).filter(|&sum| sum < OTHER)
 }
 
+/// How much wider than Calibri a font is.
+pub(crate) fn of_face(name: &str) -> f64 {
+    match name.to_lowercase().as_str() {
+        "calibri" | "carlito" => 1.0,
+        name if ["verdana", "courier", "mono", "consolas"].iter().any(|wide| name.contains(wide)) => 1.3,
+        _ => 1.15,
+    }
+}
+
 /// Measures values in one cell format.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct WidthMeasure {
@@ -99,18 +109,19 @@ struct Digits {
 
 impl WidthMeasure {
     pub(crate) fn new(style: &Style) -> Self {
-        let face = match style.font.as_deref().map(str::to_lowercase).as_deref() {
-            None | Some("calibri" | "carlito") => 1.0,
-            Some(name) if ["verdana", "courier", "mono", "consolas"].iter().any(|wide| name.contains(wide)) => 1.3,
-            Some(_) => 1.15,
-        };
+        Self::beside(style, &Font::new())
+    }
+
+    /// In a workbook whose widths count in digits of `font`.
+    pub(crate) fn beside(style: &Style, font: &Font) -> Self {
+        let face = style.font.as_deref().map_or(1.0, |own| (of_face(own) / of_face(font.typeface())).max(1.0));
         let weight = if style.bold == Some(true) { 1.05 } else { 1.0 };
         let slope = match style.rotation {
             Some(Rotation::Degrees(degrees)) => f64::from(degrees).to_radians().cos(),
             Some(Rotation::Stacked) => 0.0,
             None => 1.0,
         };
-        let size = style.size.map_or(1.0, |points| points.0 / 11.0);
+        let size = style.size.map_or(1.0, |points| points.0 / font.points());
         Self {
             scale: (256.0 * face * weight * slope * size) as u32,
             indent: u32::from(style.indent.unwrap_or(0)) * DIGIT * 4 / 3,
@@ -202,6 +213,12 @@ impl Numbers {
 pub(crate) fn characters(content: u32) -> f64 {
     // Fonts are drawn a little differently on each screen, and a number that does not fit shows as ####.
     (f64::from(content) * 1.05 / f64::from(DIGIT) + 0.6).ceil()
+}
+
+/// The lines that `text` takes where it wraps at so many characters.
+pub(crate) fn lines(text: &str, measure: &WidthMeasure, room: f64) -> f64 {
+    let length = |line: &str| line.split_inclusive(' ').map(|word| measure.text(of_text(word).into())).sum();
+    text.split('\n').map(|line| ((characters(length(line)) - 1.0) / room).ceil().max(1.0)).sum()
 }
 
 /// The width of a column that fits `content`; `None` where the default is enough.

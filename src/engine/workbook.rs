@@ -10,6 +10,8 @@ use crate::formula::tree::ArrayMark;
 use crate::model::date::Temporal;
 use crate::model::properties::Properties;
 use crate::model::reference::{Area, Letters, quoted};
+use crate::model::sheet::Visibility;
+use crate::model::words::Words;
 
 /// What belongs to the workbook as a whole.
 #[derive(Default)]
@@ -18,6 +20,9 @@ pub(crate) struct WorkbookContents {
     /// The defined names, each with its stored formula.
     pub names: Vec<(String, String)>,
     pub properties: Properties,
+    pub words: Words,
+    /// The `workbookProtection` element, if any.
+    pub protection: Vec<u8>,
     pub pivots: Vec<PivotTable>,
     has_formulas: bool,
     pub(super) has_dynamic_arrays: bool,
@@ -47,7 +52,7 @@ impl WorkbookContents {
 
     /// Whether this sheet is the active one. It must be called in the order of the tabs.
     pub(super) fn claim_active(&mut self, id: SheetId, head: &SheetHead) -> bool {
-        if !head.hidden && !self.has_chosen_active {
+        if head.visibility == Visibility::Visible && !self.has_chosen_active {
             self.active.get_or_insert(id);
         }
         self.active == Some(id)
@@ -60,13 +65,15 @@ impl WorkbookContents {
         let mut xml = Xml::document();
         xml.element("workbook").attr("xmlns", MAIN).attr("xmlns:r", RELATIONSHIPS).children(|xml| {
             xml.element("workbookPr").empty();
+            xml.replay(&self.protection);
             xml.element("bookViews").children(|xml| xml.element("workbookView").attr("activeTab", active_tab).empty());
             xml.element("sheets").children(|xml| {
                 for &SheetId(index) in &self.tabs {
                     xml.element("sheet")
                         .attr("name", &sheets[index].name)
                         .attr("sheetId", index + 1)
-                        .attr_if(sheets[index].head.hidden, "state", "hidden")
+                        .attr_if(sheets[index].head.visibility == Visibility::Hidden, "state", "hidden")
+                        .attr_if(sheets[index].head.visibility == Visibility::VeryHidden, "state", "veryHidden")
                         .attr("r:id", format_args!("rId{}", index + 1))
                         .empty();
                 }

@@ -8,6 +8,7 @@ use super::convert::{conformed, mismatch, number};
 use super::state::CellChecker;
 use super::styles::{PLAIN, StyleLayers};
 use super::warnings::Warnings;
+use crate::engine::media::Medium;
 use crate::engine::rows::Autofit;
 use crate::engine::sheet_parts::links::LinkTarget;
 use crate::engine::sheet_parts::notes;
@@ -19,7 +20,7 @@ use crate::model::kind::{NumberKind, Type};
 use crate::model::limits;
 use crate::model::reference::{Area, Place, cell_name, split_sheet};
 use crate::model::style::StyleId;
-use crate::model::value::{Numeral, Span, Value};
+use crate::model::value::{ErrorValue, Numeral, Span, Value};
 
 /// A cell that has passed its checks.
 #[derive(Debug, Clone)]
@@ -49,6 +50,7 @@ pub(super) enum AutofitRule {
 pub(super) struct Detail {
     pub formula: Option<Arc<Formula>>,
     pub link: Option<LinkTarget>,
+    pub picture: Option<Medium>,
     pub note: Option<Note>,
     pub runs: Vec<(String, StyleId)>,
 }
@@ -174,6 +176,16 @@ impl<'a> CheckedCell<'a> {
                 let address = self.value.to_text(&self.arena).into_owned();
                 self.link(&address, context, checker)?;
             }
+            match (kind, self.value) {
+                (Some(Type::Checkbox), _) => {
+                    self.layers.base = checker.styles.as_checkbox(self.layers.base, checker.is_preview)
+                }
+                (Some(Type::Image), Value::Text(span)) if self.formula().is_none() => {
+                    self.detail.get_or_insert_default().picture = Some(checker.media.add_named(span.of(&self.arena))?);
+                    self.value = Value::Error(ErrorValue::VALUE);
+                }
+                _ => {}
+            }
             self.limit_text(context, checker)
         });
         checked.map(|()| self).map_err(|error| error.at_cell(cell_name(context.sheet, context.place)))
@@ -245,7 +257,12 @@ impl<'a> CheckedCell<'a> {
         Ok(())
     }
 
-    fn link(&mut self, address: &str, context: CellContext<'_>, checker: &mut CellChecker<'_>) -> Result<()> {
+    pub(super) fn link(
+        &mut self,
+        address: &str,
+        context: CellContext<'_>,
+        checker: &mut CellChecker<'_>,
+    ) -> Result<()> {
         match LinkTarget::parse(address)? {
             Some(target) => {
                 let sheet =

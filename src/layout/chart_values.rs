@@ -31,6 +31,10 @@ pub(super) struct SeriesCells {
     pub area: Area,
     /// For a block's column, its header, with the cell if it is written.
     pub header: Option<(Option<Place>, String)>,
+    /// That of a block's column.
+    pub format: Option<NumberFormat>,
+    /// How many columns to its left are outer levels of its categories.
+    pub outer_levels: u16,
 }
 
 /// By sheet, column and row. A formula without a result has no point.
@@ -40,6 +44,25 @@ pub(super) struct ChartValues(BTreeMap<(usize, u16, u32), (Option<Point>, Xf)>);
 type WantedCells = BTreeMap<u16, RowRanges>;
 
 impl SeriesCells {
+    pub(super) fn new(sheet: usize, sheet_name: String, area: Area) -> Self {
+        Self { sheet, sheet_name, area, header: None, format: None, outer_levels: 0 }
+    }
+
+    /// The reference of its cell at `index`.
+    pub(super) fn cell(&self, index: u32) -> String {
+        let Place { row, column } = self.area.first;
+        let place = if self.area.width() == 1 {
+            Place::new(row + index, column)
+        } else {
+            Place::new(row, column + index as u16)
+        };
+        Area::from(place).on_sheet(&self.sheet_name)
+    }
+
+    fn with_outer_levels(&self) -> Area {
+        Area::new(Place::new(self.area.first.row, self.area.first.column - self.outer_levels), self.area.last)
+    }
+
     /// The cell above a range, or left of one that lies in a row.
     pub(super) fn label_place(Area { first, last }: Area) -> Option<Place> {
         match first.column == last.column {
@@ -52,9 +75,12 @@ impl SeriesCells {
 impl ChartValues {
     pub(super) fn read<'a>(series: impl Iterator<Item = &'a SeriesCells>, writer: &mut CellWriter) -> Result<Self> {
         let mut areas = BTreeMap::<usize, Vec<Area>>::new();
-        for SeriesCells { sheet, area, header, .. } in series {
+        for cells @ SeriesCells { sheet, area, header, .. } in series {
             let label = SeriesCells::label_place(*area).filter(|_| header.is_none());
-            areas.entry(*sheet).or_default().extend([*area].into_iter().chain(label.map(Area::from)));
+            areas
+                .entry(*sheet)
+                .or_default()
+                .extend([cells.with_outer_levels()].into_iter().chain(label.map(Area::from)));
         }
         let ((store, mut around), mut wanted) = (writer.store(), Vec::new());
         for (sheet, mut areas) in areas {
@@ -94,11 +120,15 @@ impl ChartValues {
         let format = numeric.and_then(|(_, (_, xf))| formats.get(&xf.0).copied()).map(format_code::stored);
         let index = |&(_, column, row): &(usize, u16, u32)| row - first.row + u32::from(column - first.column);
         let name = series.header.clone().or_else(|| self.label(*sheet, *area));
+        let level = |column: u16| {
+            let cells = self.0.range((*sheet, column, first.row)..=(*sheet, column, last.row));
+            cells.filter_map(|((.., row), (point, _))| Some((row - first.row, point.clone()?))).collect()
+        };
         ChartData {
-            reference: area.on_sheet(sheet_name),
+            reference: series.with_outer_levels().on_sheet(sheet_name),
             count: area.cell_count() as u32,
             points: cells.filter_map(|(place, (point, _))| Some((index(place), point.clone()?))).collect(),
-            outer_levels: Vec::new(),
+            outer_levels: (first.column - series.outer_levels..first.column).map(level).collect(),
             is_date: format.as_deref().is_some_and(format_code::is_temporal),
             format: format.map(Into::into),
             name: name.map(|(place, text)| (place.map(|place| Area::from(place).on_sheet(sheet_name)), text)),

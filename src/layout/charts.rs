@@ -5,10 +5,12 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 
 use super::chart_values::{ChartValues, POINTS, SeriesCells};
+use super::outline::SheetNotes;
 use super::pivots::{PendingPivot, PivotChart};
 use super::state::CellWriter;
 use crate::engine::SheetId;
 use crate::engine::drawing::chart;
+use crate::engine::drawing::chart::Point;
 use crate::engine::sheet::FloatingObject;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::formula::on_several_sheets;
@@ -17,6 +19,7 @@ use crate::model::column::{ColumnNames, find_column};
 use crate::model::names::folded;
 use crate::model::reference::{Area, Place, quoted, split_sheet};
 use crate::model::sheet::Sheet;
+use crate::model::style::NumberFormat;
 use crate::store::StoredSheet;
 
 #[derive(Default)]
@@ -59,6 +62,9 @@ pub(super) struct ChartColumn {
     pub block: Place,
     /// Whether a chart that names no series shows it.
     pub is_series: bool,
+    /// That of its block's totals row, where that follows rows without subtotals.
+    pub totals_label: Option<String>,
+    pub format: Option<NumberFormat>,
 }
 
 /// A chart with all its series, and the cells behind each of its sources.
@@ -66,9 +72,11 @@ pub(super) struct LocatedChart {
     sheet: SheetId,
     /// Among the sheet's floating objects.
     index: usize,
-    origin: String,
-    chart: Chart,
-    series: BTreeMap<String, Result<SeriesCells>>,
+    pub origin: String,
+    pub chart: Chart,
+    pub series: BTreeMap<String, Result<SeriesCells>>,
+    /// The categories that a waterfall must have.
+    pub totals: Vec<String>,
     /// In place of those.
     pivot: Option<PivotChart>,
 }
@@ -128,7 +136,7 @@ impl ChartColumns {
             .or_else(|| self.columns.iter().filter(|column| column.is_series).map(|column| column.rank).min());
         let series = self.columns.iter().filter(|column| Some(column.rank) == rank && column.is_series);
         series
-            .filter(|column| x.is_none_or(|x| x.data != column.data))
+            .filter(|column| x.is_none_or(|x| x.data != column.data) && !chart.x.0.contains(&column.key))
             .map(|column| column.handle.as_deref().unwrap_or(&column.key))
             .collect()
     }
@@ -188,6 +196,9 @@ impl Charts {
             if let Some(pivot) =
                 pivots.iter_mut().find(is_plotted).filter(|_| !chart::sources(chart).iter().any(is_plain))
             {
+                if chart.kind == crate::ChartType::Waterfall {
+                    return Err(Error::conflict("a pivot table has no waterfall; use a plain summary").within(origin));
+                }
                 let pivot = pivot.chart(chart, sheet_of(pivot)).within(&origin)?;
                 charts.push(LocatedChart {
                     sheet,
@@ -195,6 +206,7 @@ impl Charts {
                     origin,
                     chart: pivot.chart.clone(),
                     series: BTreeMap::new(),
+                    totals: Vec::new(),
                     pivot: Some(pivot),
                 });
                 continue;
@@ -202,7 +214,9 @@ impl Charts {
             let chart = self.with_series(chart, sheet, &by_name);
             let locate = |source: &str| (source.to_owned(), self.cells(source, &chart, sheet, writer, &by_name));
             let series = chart::sources(&chart).into_iter().map(locate).collect();
-            charts.push(LocatedChart { sheet, index, origin, chart, series, pivot: None });
+            let mut located = LocatedChart { sheet, index, origin, chart, series, totals: Vec::new(), pivot: None };
+            located.join_levels().within("x").within(&located.origin)?;
+            charts.push(located);
         }
         Ok(charts)
     }
@@ -212,7 +226,7 @@ impl Charts {
         if !chart.y.0.is_empty() {
             return chart.clone();
         }
-        let x = chart.x.as_deref();
+        let x = chart.categories();
         let is_own = x.is_none_or(|x| self.columns_by_sheet[&home.0].named.contains_key(x));
         let (sheet, x) = x.filter(|_| !is_own).map(split_sheet).map_or((None, x), |(sheet, x)| (sheet, Some(x)));
         let index = sheet.as_ref().and_then(|sheet| by_name.get(&folded(sheet))).unwrap_or(&home.0);
@@ -240,10 +254,11 @@ impl Charts {
                 .ok_or_else(|| Error::unknown("sheet", sheet, sheets.iter().map(|known| known.name.as_str())))?,
         };
         let columns = &self.columns_by_sheet[&index];
-        let cells = |area, header| SeriesCells { sheet: index, sheet_name: sheets[index].name.clone(), area, header };
+        let cells = |area, header| SeriesCells { header, ..SeriesCells::new(index, sheets[index].name.clone(), area) };
         if let Some(column) = columns.column(name, chart) {
             let column = columns.settled(name, column)?;
             let mut found = cells(column.data, Some((column.header_place, column.header.clone())));
+            found.format = column.format.clone();
             if let Some(block) = directory.block_at(index, column.block) {
                 if block.overflows && index != home.0 {
                     return Err(on_several_sheets(&found.sheet_name));
@@ -252,29 +267,84 @@ impl Charts {
                 let (copy, area) = directory.without_subtotals(block.rows(index), with_header);
                 (found.sheet_name, found.area.last) = (copy.unwrap_or(found.sheet_name), area.last);
             }
+            if column.totals_label.as_ref().is_some_and(|label| chart.totals.0.contains(label)) {
+                found.area.last.row += 1;
+            }
             return Ok(found);
         }
         match range(name, sheet.is_some()) {
             Some(area) if area.height() == 1 || area.width() == 1 => Ok(cells(area, None)),
+            Some(area) if chart.x.0 == [source] => Ok(SeriesCells {
+                outer_levels: area.last.column - area.first.column,
+                ..cells(area.column(area.last.column), None)
+            }),
             Some(_) => Err(Error::invalid(format!("`{}` must lie in one column or one row", excerpt(source)))),
             None => Err(Error::unknown("column", name, columns.columns.iter().map(|column| column.header.as_str()))),
         }
     }
 }
 
+impl LocatedChart {
+    /// Makes a list of columns in `x` one range.
+    fn join_levels(&mut self) -> Result<()> {
+        let [outer @ .., inner] = &self.chart.x.0[..] else { return Ok(()) };
+        let cells = |source: &String| self.series[source].as_ref().map_err(Error::clone);
+        for (left, right) in self.chart.x.0.iter().zip(&self.chart.x.0[1..]) {
+            let (left, right) = (cells(left)?, cells(right)?);
+            if left.sheet != right.sheet
+                || left.area.width() > 1
+                || left.area.column(left.area.first.column + 1) != right.area
+            {
+                return Err(Error::invalid("the levels of an axis are neighbouring columns, from left to right"));
+            }
+        }
+        if let Some(Ok(cells)) = self.series.get_mut(inner) {
+            cells.outer_levels += outer.len() as u16;
+        }
+        Ok(())
+    }
+}
+
+/// Refuses a total of a waterfall that is none of its categories.
+fn check_totals(totals: &[String], categories: &chart::ChartData) -> Result<()> {
+    let text = |(_, point): &(u32, Point)| match point {
+        Point::Text(text) => text.clone(),
+        Point::Number(number) => number.to_string(),
+    };
+    let known: Vec<String> = categories.points.iter().map(text).collect();
+    let is_unknown = |total: &&String| !known.is_empty() && !known.iter().any(|own| folded(own) == folded(total));
+    totals
+        .iter()
+        .find(is_unknown)
+        .map_or(Ok(()), |total| Err(Error::unknown("category", total, known.iter().map(String::as_str))))
+}
+
 /// Writes each chart's part. Every sheet must have its results.
-pub(super) fn draw(mut charts: Vec<LocatedChart>, writer: &mut CellWriter) -> Result<()> {
+pub(super) fn draw(
+    mut charts: Vec<LocatedChart>,
+    outline: &HashMap<usize, SheetNotes>,
+    writer: &mut CellWriter,
+) -> Result<()> {
     for cells in charts.iter_mut().flat_map(|located| located.series.values_mut().flatten()) {
         // A copy without subtotals had only its name when the cells were found.
         cells.sheet = writer.mentions.directory.sheet(&cells.sheet_name).unwrap_or(cells.sheet);
     }
     let values = ChartValues::read(charts.iter().flat_map(|located| located.series.values().flatten()), writer)?;
     let formats = writer.styles.formats_by_xf();
-    for LocatedChart { sheet, index, origin, chart, series, pivot } in charts {
+    for LocatedChart { sheet, index, origin, mut chart, series, totals, pivot } in charts {
         let data = |source: &str| match &pivot {
             Some(pivot) => Ok(pivot.data[source].clone()),
             None => Ok(values.data(series[source].as_ref().map_err(Error::clone)?, &formats)),
         };
+        if let Some(x) = chart.categories().filter(|_| !totals.is_empty()) {
+            data(x).and_then(|categories| check_totals(&totals, &categories)).within("totals").within(&origin)?;
+        }
+        if let (None, [only], Some(notes)) = (&chart.title, &chart.y.0[..], outline.get(&sheet.0)) {
+            let name = only.0.name.clone().or_else(|| Some(data(&only.0.values).ok()?.name?.1));
+            let floating = &writer.engine.sheets()[sheet.0].tail.floating;
+            let is_alone = floating.iter().filter(|(_, own)| matches!(own, FloatingObject::Chart(..))).count() == 1;
+            chart.title = name.filter(|name| notes.says(name, is_alone)).map(|_| String::new());
+        }
         let drawn = chart::part(&chart, pivot.as_ref().map(|pivot| pivot.source.clone()), &data).within(origin)?;
         if let (_, FloatingObject::Chart(_, part)) = &mut writer.engine.sheet(sheet).tail.floating[index] {
             *part = drawn;

@@ -13,7 +13,8 @@ fn example(kind: Type) -> &'static str {
     match kind {
         Type::Text | Type::Link => "\"https://example.com\"",
         Type::Number => "-1234.5",
-        Type::Boolean => "true or false",
+        Type::Image => "\"photo.png\"",
+        Type::Boolean | Type::Checkbox => "true or false",
         Type::Date => "\"2026-10-02\"",
         Type::DateTime => "\"2026-10-02T14:30:00\"",
         Type::Time => "\"14:30:00\"",
@@ -26,7 +27,7 @@ fn example(kind: Type) -> &'static str {
 pub(crate) fn mismatch(value: Value, arena: &str, kind: Type) -> Option<Error> {
     let text = value.to_text(arena);
     let quoted = match (kind, value) {
-        (Type::Text, _) | (Type::Link, Value::Text(_)) => return None,
+        (Type::Text, _) | (Type::Link | Type::Image, Value::Text(_)) => return None,
         (Type::Number, Value::Text(span)) if number(&text, span).is_some() => return None,
         (_, Value::Text(_)) => format!("\"{}\"", excerpt(&text)),
         _ => text.into(),
@@ -58,17 +59,19 @@ fn converted(value: Value, arena: &str, kind: Type) -> Option<Value> {
         (_, Value::Blank)
         | (Type::Text, Value::Text(_))
         | (Type::Number, Value::Digits(_))
-        | (Type::Boolean, Value::Bool(_)) => Some(value),
+        | (Type::Boolean | Type::Checkbox, Value::Bool(_)) => Some(value),
         (Type::Text, Value::Digits(span)) => Some(Value::Text(span)),
-        (Type::Text | Type::Link, _) => None,
+        (Type::Text | Type::Link | Type::Image, _) => None,
         (_, Value::Error(_)) => Some(value),
         (Type::Number, Value::Number(_, number_kind)) if !number_kind.is_temporal() => Some(value),
         (Type::Number, Value::Text(span)) => match number(span.of(arena), span)? {
             Numeral::Exact(value) => Some(value),
             Numeral::Rounded(_) => None,
         },
-        (Type::Boolean, Value::Text(span)) => span.of(arena).to_ascii_lowercase().parse().ok().map(Value::Bool),
-        (Type::Boolean, Value::Digits(_) | Value::Number(_, NumberKind::Plain)) => {
+        (Type::Boolean | Type::Checkbox, Value::Text(span)) => {
+            span.of(arena).to_ascii_lowercase().parse().ok().map(Value::Bool)
+        }
+        (Type::Boolean | Type::Checkbox, Value::Digits(_) | Value::Number(_, NumberKind::Plain)) => {
             value.as_number(arena).filter(|number| [0.0, 1.0].contains(number)).map(|number| Value::Bool(number == 1.0))
         }
         (Type::Date, Value::Number(_, NumberKind::Month))

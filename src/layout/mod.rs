@@ -4,11 +4,14 @@ mod block;
 mod cell;
 mod chart_values;
 mod charts;
+mod contents;
 pub(crate) mod convert;
 mod copies;
+mod links;
 mod lists;
 mod mentions;
 mod names;
+pub(crate) mod outline;
 mod parts;
 mod pivots;
 mod placeholders;
@@ -16,6 +19,7 @@ mod sources;
 mod state;
 mod styles;
 mod warnings;
+mod waterfalls;
 mod worksheet;
 
 use std::sync::Arc;
@@ -26,6 +30,7 @@ pub(crate) use self::block::{AVERAGE_FORMAT, result_kind, shown_decimals};
 pub(crate) use self::cell::too_long;
 #[cfg(feature = "render")]
 pub(crate) use self::convert::conformed;
+pub(crate) use self::links::ColumnLinks;
 use self::lists::Lists;
 pub(crate) use self::mentions::Mentions;
 pub(crate) use self::pivots::{PendingPivot, PivotPlot};
@@ -38,16 +43,31 @@ pub(crate) use self::styles::{PLAIN, StyleRegistry};
 pub(crate) use self::warnings::Warnings;
 use self::worksheet::{SheetStart, Worksheet};
 use crate::batch::{Batch, RowError, RowShape};
+use crate::engine::sheet_parts::{properties, protection};
+use crate::engine::xml::Xml;
 use crate::engine::{Engine, SheetId};
 use crate::error::{Error, Location, Result, Within};
 use crate::formula::{Mention, Placement};
 use crate::model::block::Block;
 use crate::model::cell::Cell;
+use crate::model::font::Font;
 use crate::model::names::folded;
 use crate::model::options::{Calculate, Options};
+use crate::model::properties::Properties;
+use crate::model::protection::Protection;
 use crate::model::reference::{Area, split_sheet};
 use crate::model::sheet::{Range, Sheet};
 use crate::model::value::Value;
+
+/// What a block's steps have found out about the rows of a batch.
+#[derive(Default)]
+pub(crate) struct RowFacts {
+    /// Each row's value in each column of `subtotal_by`.
+    pub runs: Vec<Vec<Value>>,
+    /// Whether the block's filter hides each, if it is set.
+    pub hidden: Vec<bool>,
+    pub links: Vec<ColumnLinks>,
+}
 
 pub(crate) struct Layout {
     pub writer: CellWriter,
@@ -117,6 +137,31 @@ impl Layout {
         Ok(())
     }
 
+    pub(crate) fn set_font(&mut self, font: Font) -> Result<()> {
+        if !self.writer.engine.sheets().is_empty() {
+            return Err(Error::conflict("the default font must come before any sheet").within("font"));
+        }
+        self.objects.unmergeable.get_or_insert_with(|| "font".to_owned());
+        self.writer.styles.tables.set_font(font).within("font")
+    }
+
+    pub(crate) fn protect(&mut self, given: &Protection) -> Result<()> {
+        let mut xml = Xml::fragment();
+        protection::write_for_workbook(given, &mut xml).within("protect")?;
+        self.writer.engine.contents.protection = xml.into_bytes();
+        self.objects.unmergeable.get_or_insert_with(|| "protect".to_owned());
+        Ok(())
+    }
+
+    pub(crate) fn set_properties(&mut self, given: Properties) -> Result<()> {
+        properties::core(&given).within("properties")?;
+        if properties::custom(&given).within("properties")?.is_some() {
+            self.objects.unmergeable.get_or_insert_with(|| "properties.custom".to_owned());
+        }
+        self.writer.engine.contents.properties = given;
+        Ok(())
+    }
+
     /// Tells formulas of a later table, and keeps one that has no name from taking its name.
     #[cfg(feature = "render")]
     pub(crate) fn announce_table(&mut self, name: &str) {
@@ -163,7 +208,7 @@ impl Layout {
             .unwrap_or_else(|| objects.names.numbered_sheet(writer.engine.sheets().len() - objects.copies.len()));
         let name = match placeholders.fill(&given_name) {
             filled if filled == given_name => filled,
-            filled => parts::sheet_name(&filled, objects),
+            filled => parts::sheet_name(&filled, writer, objects),
         };
         objects.names.claim_sheet(&name, &origin).within("name").within(&origin)?;
         (self.ranges, self.mentions_before) = (sheet.ranges.len(), writer.mentions.count());
@@ -217,11 +262,10 @@ impl Layout {
         Ok(())
     }
 
-    /// Adds rows to the open block. `runs` has each row's value in each column of `subtotal_by`. The path in an error
-    /// starts at the cell that caused it, or at the root if no cell did.
-    pub(crate) fn write(&mut self, batch: &mut Batch, findings: Findings, runs: &[Vec<Value>]) -> Result<(), RowError> {
+    /// Adds rows to the open block. The path in an error starts at the cell that caused it, or at the root if no cell did.
+    pub(crate) fn write(&mut self, batch: &mut Batch, findings: Findings, facts: &RowFacts) -> Result<(), RowError> {
         let (Open::Block(block), count) = (&mut self.open, batch.rows.len() as u64) else { return Err(alone().into()) };
-        let written = block.write(batch, findings, runs, &mut self.writer, &mut self.objects);
+        let written = block.write(batch, findings, facts, &mut self.writer, &mut self.objects);
         written.map(|()| self.rows += count).map_err(|failed| match (failed.field, &failed.error.location().path) {
             (None, Some(_)) => failed.error.rooted_at(block.origin()).into(),
             _ => failed,
@@ -306,20 +350,22 @@ impl Layout {
             }
             self.start_sheet(Sheet::new(name).hidden(true), String::new(), true)?;
             self.start_block(Block::new(), 0, String::new())?;
-            self.write(&mut batch, Findings::default(), &[]).map_err(|failed| failed.error)?;
+            self.write(&mut batch, Findings::default(), &RowFacts::default()).map_err(|failed| failed.error)?;
             self.end_sheet()?;
             self.rows = rows;
         }
         self.writer.styles.take_doubts().into_iter().try_for_each(|warning| self.writer.warnings.add(warning))?;
         self.writer.mentions.name_ranges(&mut self.writer.engine)?;
-        let charts = self.objects.charts.locate(&self.writer, &mut self.objects.pivots)?;
+        let mut charts = self.objects.charts.locate(&self.writer, &mut self.objects.pivots)?;
+        self.write_waterfalls(&mut charts)?;
+        self.write_contents()?;
         pivots::finish(&mut self.objects, &mut self.writer)?;
         self.write_copies()?;
         for &copy in &self.objects.copies {
             self.writer.engine.contents.move_tab(copy, <[SheetId]>::len);
         }
         self.finish_formulas()?;
-        charts::draw(charts, &mut self.writer)
+        charts::draw(charts, &self.objects.outline, &mut self.writer)
     }
 
     fn finish_formulas(&mut self) -> Result<()> {

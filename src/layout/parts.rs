@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::placeholders::Placeholders;
-use super::state::BookObjects;
+use super::state::{BookObjects, CellWriter};
 use super::worksheet::Worksheet;
 use super::{Layout, Open, alone};
 use crate::error::{Result, Within};
@@ -11,8 +11,8 @@ use crate::model::block::Block;
 use crate::model::sheet::Sheet;
 
 /// A free name for a sheet that is called after a value.
-pub(super) fn sheet_name(text: &str, objects: &mut BookObjects) -> String {
-    objects.names.derived_sheet(if text.trim().is_empty() { "(blank)" } else { text })
+pub(super) fn sheet_name(text: &str, writer: &CellWriter, objects: &mut BookObjects) -> String {
+    objects.names.derived_sheet(if text.trim().is_empty() { writer.engine.contents.words.for_blank() } else { text })
 }
 
 impl Layout {
@@ -37,13 +37,14 @@ impl Layout {
             (Open::Block(unused), None) => {
                 let (replaced, design) = unused.into_sheet();
                 objects.names.release_sheet(&replaced.name);
+                objects.outline.remove(&replaced.id.0);
                 writer.mentions.forget_after(self.mentions_before);
                 (replaced, design, true)
             }
             _ => return Err(alone()),
         };
         let filled = placeholders.fill(&previous.given_name);
-        let name = sheet_name(if filled == previous.given_name { value } else { &filled }, objects);
+        let name = sheet_name(if filled == previous.given_name { value } else { &filled }, writer, objects);
         objects.names.claim_sheet(&name, origin)?;
         let mut start = previous.start_of_next(name);
         (start.placeholders, start.replaces) = (placeholders.into(), is_first.then_some(previous.id));

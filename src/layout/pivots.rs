@@ -14,6 +14,7 @@ use crate::engine::pivot::{LineKind, PivotField, PivotSource, PivotTable, ValueT
 use crate::error::{Error, Result, Within, excerpt, path};
 use crate::model::chart::{Chart, ChartType, Series, SeriesKeys, SeriesList};
 use crate::model::limits::{self, PIVOT_LEVELS};
+use crate::model::list::OneOrMany;
 use crate::model::names::folded;
 use crate::model::reference::{Area, Place, split_sheet};
 use crate::model::sheet::Sheet;
@@ -180,7 +181,7 @@ impl PendingPivot {
             fields.any(|field| field.column == name || field.name == name)
         };
         let has_x =
-            chart.x.as_deref().map_or(!chart.y.0.is_empty() || own("").is_some(), |x| own(x).is_some_and(is_level));
+            chart.categories().map_or(!chart.y.0.is_empty() || own("").is_some(), |x| own(x).is_some_and(is_level));
         has_x && chart.y.0.iter().all(|series| own(&series.0.values).is_some_and(|name| self.figure(&name).is_some()))
     }
 
@@ -226,8 +227,11 @@ impl PendingPivot {
             let keys = look(*figure).unwrap_or_else(|| Series::new("")).0;
             series.push(Series(SeriesKeys { values: index.to_string(), ..keys }));
         }
-        let chart =
-            Chart { x: self.plot.categories.as_ref().map(|_| "x".to_owned()), y: SeriesList(series), ..given.clone() };
+        let chart = Chart {
+            x: OneOrMany(self.plot.categories.iter().map(|_| "x".to_owned()).collect()),
+            y: SeriesList(series),
+            ..given.clone()
+        };
         self.table.charts += 1;
         Ok(PivotChart {
             chart,

@@ -3,11 +3,10 @@
 use std::borrow::Cow;
 
 use foldhash::HashMap;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::model::cell::{Cell, CellValue};
 use crate::model::limits::{CELL_TEXT, cut};
-use crate::model::names::clean_sheet;
+
 use crate::model::placeholders::replaced;
 use crate::model::value::Value;
 #[cfg(feature = "render")]
@@ -68,13 +67,11 @@ impl Placeholders {
         .map_or(formula.into(), Cow::Owned)
     }
 
-    /// In a place such as `#'{Region}'!A1`, a value stands for the sheet that is named after it.
     fn fill_link(&self, link: &str) -> String {
-        let escaped = |text: String| match link.starts_with('#') {
-            true => clean_sheet(&text).replace('\'', "''"),
-            false => utf8_percent_encode(&text, RESERVED).to_string(),
-        };
-        replaced(link, |word| self.text(word).map(escaped))
+        replaced(link, |word| {
+            let mut escaped = String::new();
+            self.text(word).map(|value| super::links::add_value(&value, link, &mut escaped)).map(|()| escaped)
+        })
     }
 
     /// A text that is one placeholder alone becomes its value, which may be a number or a date.
@@ -106,6 +103,3 @@ impl Placeholders {
         Cow::Owned(cell)
     }
 }
-
-/// All but the characters that RFC 3986 leaves unreserved.
-const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');

@@ -7,11 +7,15 @@ use super::charts::Charts;
 use super::lists::Lists;
 use super::mentions::Mentions;
 use super::names::Names;
+use super::outline::SheetNotes;
 use super::pivots::PendingPivot;
 use super::sources::SummarySource;
 use super::styles::StyleRegistry;
 use super::warnings::Warnings;
+use crate::engine::media::Media;
 use crate::engine::{Engine, SheetId};
+use crate::model::options::Purpose;
+use crate::model::words::Words;
 
 use crate::store::{Store, Surroundings};
 
@@ -31,6 +35,9 @@ pub(super) struct CellChecker<'a> {
     pub styles: &'a mut StyleRegistry,
     pub warnings: &'a mut Warnings,
     pub mentions: &'a mut Mentions,
+    pub media: &'a mut Media,
+    pub words: &'a Words,
+    pub is_preview: bool,
     /// Whether text that is too long is cut instead of refused.
     pub truncate: bool,
     pub is_streamed: bool,
@@ -53,6 +60,10 @@ pub(crate) struct BookObjects {
     pub(super) tables: u32,
     pub(super) slicers: u32,
     pub pivots: Vec<PendingPivot>,
+    /// The name of the sheet with links to the others, if there is to be one.
+    pub(super) contents: Option<String>,
+    /// By sheet, what stands on it.
+    pub(super) outline: HashMap<usize, SheetNotes>,
     /// The path of the first key whose parts cannot be taken into a template.
     pub unmergeable: Option<String>,
 }
@@ -69,6 +80,9 @@ impl CellWriter {
             styles,
             warnings,
             mentions,
+            media: &mut engine.media,
+            words: &engine.contents.words,
+            is_preview: engine.options.purpose == Purpose::Preview,
             truncate: engine.options.truncate,
             is_streamed: engine.options.stream,
             is_calculated: *is_calculated,

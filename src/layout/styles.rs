@@ -267,6 +267,19 @@ impl StyleRegistry {
         self.tables.dxf(&self.styles[id.0 as usize].0).map(|dxf| dxf.index)
     }
 
+    pub(super) fn as_checkbox(&mut self, base: StyleId, is_preview: bool) -> StyleId {
+        let centered = Style::new().align(crate::Align::Center);
+        let own =
+            if is_preview { centered.format("\"☑\";;\"☐\"") } else { Style { checkbox: Some(true), ..centered } };
+        let own = self.intern(&own);
+        self.over(own, base)
+    }
+
+    pub(super) fn as_link(&mut self, base: StyleId) -> StyleId {
+        let blue = self.intern(&Style::new().color("#0563C1").underline(true));
+        self.over(blue, base)
+    }
+
     /// Whether the style matters to a cell without a value.
     pub(super) fn shows_when_empty(&self, id: StyleId) -> bool {
         let style = self.get(id);

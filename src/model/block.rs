@@ -6,8 +6,10 @@ use serde::{Deserialize, Deserializer};
 use super::cell::Cell;
 use super::column::{Column, ListedColumn};
 use super::conditional::Conditional;
+use super::filter::Filter;
 use super::kind::Type;
 use super::list::OneOrMany;
+use super::operand::Operand;
 use super::style::Styling;
 use super::summary::Summary;
 use super::table::Table;
@@ -69,8 +71,14 @@ pub struct Block {
     pub(crate) header_style: Option<Styling>,
     /// A style for every second data row.
     pub(crate) stripe: Option<Styling>,
-    /// Puts filter buttons on the header. A table has them unless this is `false`.
-    pub(crate) filter: Option<bool>,
+    /// Puts filter buttons on the header, which a table has unless this is `false`. With lists of values by column, it is
+    /// set to show those, and the other rows are hidden.
+    #[setters(skip)]
+    pub(crate) filter: Filter,
+    /// The height of its rows of data in points, 0 to 409; 48 if a column has pictures.
+    pub(crate) row_height: Option<f64>,
+    /// Folds the rows of data away under their subtotals.
+    pub(crate) collapsed: bool,
     /// Makes the block an Excel table.
     #[serde(deserialize_with = "switch")]
     #[cfg_attr(test, schemars(with = "Switch<Table>"))]
@@ -158,6 +166,24 @@ impl Block {
     pub fn sort(mut self, column: impl Into<String>) -> Self {
         self.sort.0.push(column.into());
         self
+    }
+
+    /// Puts filter buttons on the header. A table has them unless this is `false`.
+    #[must_use]
+    pub fn filter(mut self, has_buttons: impl Into<bool>) -> Self {
+        self.filter.has_buttons = Some(has_buttons.into());
+        self
+    }
+
+    /// Sets the filter of a column to show these values, and hides the other rows. Empty text stands for empty cells.
+    #[must_use]
+    pub fn show_only(
+        mut self,
+        column: impl Into<String>,
+        values: impl IntoIterator<Item = impl Into<Operand>>,
+    ) -> Self {
+        self.filter.shown.insert(column.into(), values.into_iter().map(|value| Some(value.into())).collect());
+        self.filter(true)
     }
 
     /// Deals the rows to one sheet for each value of a column.
@@ -275,7 +301,7 @@ pub enum Overflow {
 }
 
 /// Reads `true` as a `T` with its defaults, and `false` as none.
-pub(super) fn switch<'de, D: Deserializer<'de>, T: Default + Deserialize<'de>>(
+pub(crate) fn switch<'de, D: Deserializer<'de>, T: Default + Deserialize<'de>>(
     input: D,
 ) -> Result<Option<T>, D::Error> {
     AnyOf::new("a boolean or an object")
@@ -290,7 +316,7 @@ pub(super) fn switch<'de, D: Deserializer<'de>, T: Default + Deserialize<'de>>(
 #[derive(schemars::JsonSchema)]
 #[schemars(untagged, inline)]
 #[expect(dead_code, reason = "only its schema is used")]
-pub(super) enum Switch<T> {
+pub(crate) enum Switch<T> {
     On(bool),
     Details(T),
 }

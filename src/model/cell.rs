@@ -87,6 +87,12 @@ impl<'a> Cell<'a> {
         }
     }
 
+    /// A PNG, JPEG or GIF picture in the cell, from the content of its file.
+    pub fn image(bytes: impl AsRef<[u8]>) -> Self {
+        use base64::prelude::{BASE64_STANDARD, Engine};
+        Self::from(format!("data:;base64,{}", BASE64_STANDARD.encode(bytes))).kind(Type::Image)
+    }
+
     /// Text in several styles.
     pub fn rich(runs: impl IntoIterator<Item = Run>) -> Self {
         Self::empty().with(|extras| extras.rich = Some(runs.into_iter().collect()))

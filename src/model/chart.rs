@@ -5,6 +5,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::axis::{Axis, Labels};
 use super::color::Color;
+use super::list::OneOrMany;
 use super::{from_word, schema_any_of};
 use crate::model::any_of::AnyOf;
 
@@ -28,9 +29,15 @@ pub struct Chart {
     #[serde(rename = "type")]
     #[setters(skip)]
     pub(crate) kind: ChartType,
-    /// The column or range of the categories, or of a scatter or bubble chart's x values; 1, 2, 3 by default.
-    #[setters(into)]
-    pub(crate) x: Option<String>,
+    /// The column or range of the categories, or of a scatter or bubble chart's x values; 1, 2, 3 by default. A list of
+    /// neighbouring columns, or a wider range, gives an axis of several levels.
+    #[serde(default)]
+    #[setters(skip)]
+    pub(crate) x: OneOrMany<String>,
+    /// The categories of a waterfall that stand on the axis. One without a value has the sum so far.
+    #[serde(default)]
+    #[setters(skip)]
+    pub(crate) totals: OneOrMany<String>,
     /// The series: one, or a list; by default each column of numbers in the block.
     #[serde(default)]
     #[setters(skip)]
@@ -82,7 +89,8 @@ impl Chart {
     pub fn new(kind: ChartType) -> Self {
         Self {
             kind,
-            x: None,
+            x: OneOrMany::default(),
+            totals: OneOrMany::default(),
             y: SeriesList(Vec::new()),
             at: None,
             title: None,
@@ -100,6 +108,29 @@ impl Chart {
             width: None,
             height: None,
         }
+    }
+
+    /// The column or range of the categories, or of a scatter or bubble chart's x values; 1, 2, 3 by default.
+    #[must_use]
+    pub fn x(self, source: impl Into<String>) -> Self {
+        self.x_levels([source])
+    }
+
+    /// Neighbouring columns, from the outside in, for an axis of several levels.
+    #[must_use]
+    pub fn x_levels(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { x: OneOrMany(columns.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// The categories of a waterfall that stand on the axis. One without a value has the sum so far.
+    #[must_use]
+    pub fn totals(self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { totals: OneOrMany(labels.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// The innermost level of `x`.
+    pub(crate) fn categories(&self) -> Option<&str> {
+        self.x.0.last().map(String::as_str)
     }
 
     /// Adds a series: a column's name, a range, or a [`Series`].
@@ -155,6 +186,8 @@ pub enum ChartType {
     Bubble,
     /// A line around a spoke for each category.
     Radar,
+    /// Steps that rise and fall, each from where the one before ends.
+    Waterfall,
 }
 
 /// One set of values in a chart. A column's name or a range converts into one.
@@ -170,7 +203,7 @@ pub(crate) struct SeriesKeys {
     pub values: String,
     /// Its name in the legend; by default the column's header.
     pub name: Option<String>,
-    /// Its colour; by default the palette's next.
+    /// Its colour, or `none`; by default the palette's next.
     pub color: Option<Color>,
     /// A type other than the chart's: column, line and area combine.
     #[serde(rename = "type")]
@@ -182,11 +215,14 @@ pub(crate) struct SeriesKeys {
     pub sizes: Option<String>,
     /// Its data labels; by default the chart's.
     pub labels: Option<Labels>,
-    /// A colour for each bar, point or slice in turn.
+    /// A colour for each bar, point or slice in turn; in a waterfall, for totals, rises and falls.
     #[serde(default)]
     pub colors: Vec<Color>,
     /// Adds a trend line.
     pub trend: Option<Trend>,
+    /// The range whose cells its labels show, in place of its values.
+    #[serde(skip)]
+    pub captions: Option<String>,
 }
 
 /// A line that is fitted to a series.
@@ -203,7 +239,18 @@ impl Series {
     /// The values of a column, given by name, or of a range.
     pub fn new(values: impl Into<String>) -> Self {
         let (name, color, kind, secondary, sizes, labels, colors, trend) = Default::default();
-        Self(SeriesKeys { values: values.into(), name, color, kind, secondary, sizes, labels, colors, trend })
+        Self(SeriesKeys {
+            values: values.into(),
+            name,
+            color,
+            kind,
+            secondary,
+            sizes,
+            labels,
+            colors,
+            trend,
+            captions: None,
+        })
     }
 
     /// Its data labels; by default the chart's.

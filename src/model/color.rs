@@ -42,6 +42,11 @@ impl Color {
         Self(ColorSpec::Indexed(index))
     }
 
+    /// Whether it is the word `none`, which only a chart takes.
+    pub(crate) fn is_none(&self) -> bool {
+        matches!(&self.0, ColorSpec::Text(text) if text == "none")
+    }
+
     pub(crate) fn resolve(&self) -> Result<ResolvedColor> {
         match self.0 {
             ColorSpec::Text(ref text) => rgb(text).map(ResolvedColor::Rgb),

@@ -48,6 +48,8 @@ pub struct Column {
     pub(crate) group: GroupCaptions,
     /// A formula for each row, in which `[@Name]` is this row's cell in a column and `{row}` the row's number.
     pub(crate) formula: Option<String>,
+    /// Where each cell leads: a URL in which `{Name}` is this row's value in any column of the data.
+    pub(crate) link: Option<String>,
     /// A small chart in each row, instead of a value.
     #[setters(skip)]
     pub(crate) sparkline: Option<Box<Sparkline>>,
@@ -113,6 +115,11 @@ impl Column {
     /// Whether it takes a cell of a row that is a list.
     pub(crate) fn has_position(&self) -> bool {
         self.formula.is_none() && self.sparkline.is_none()
+    }
+
+    /// The columns that its link names.
+    pub(crate) fn link_words(&self) -> impl Iterator<Item = &str> {
+        self.link.iter().flat_map(|link| super::placeholders::words(link).map(|word| &link[word]))
     }
 
     pub(crate) fn total_formula(&self) -> Option<&str> {

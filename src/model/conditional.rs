@@ -1,9 +1,11 @@
 //! Conditional formats.
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
-use super::color::Color;
+use super::any_of::AnyOf;
+use super::color::{Color, PaletteColor};
 use super::operand::Operand;
+use super::schema_any_of;
 use super::style::Styling;
 
 /// A look that depends on a cell's value: one test with a style, or a colour scale, a data bar or icons.
@@ -35,7 +37,7 @@ pub struct Conditional {
     /// A formula for the first cell, true where the style applies. `[@Name]` is this row's cell in that column.
     pub(crate) formula: Option<String>,
     /// Two or three colours, from the lowest value to the highest.
-    pub(crate) scale: Option<Vec<Color>>,
+    pub(crate) scale: Option<Vec<ScaleColor>>,
     /// The colour of a bar whose length shows the value.
     pub(crate) bar: Option<Color>,
     /// One of Excel's icon sets, such as `3Arrows`, `3TrafficLights1` or `5Rating`.
@@ -105,7 +107,7 @@ impl Conditional {
     }
 
     /// Fills cells from a scale of two or three colours, lowest first.
-    pub fn scale(colors: impl IntoIterator<Item = impl Into<Color>>) -> Self {
+    pub fn scale(colors: impl IntoIterator<Item = impl Into<ScaleColor>>) -> Self {
         Self { scale: Some(colors.into_iter().map(Into::into).collect()), ..Self::NOTHING }
     }
 
@@ -119,3 +121,57 @@ impl Conditional {
         Self { icons: Some(set.into()), ..Self::NOTHING }
     }
 }
+
+/// One colour of a scale. A colour converts into one that stands at the lowest value, the median or the highest.
+#[derive(Debug, Clone)]
+pub struct ScaleColor {
+    pub(crate) color: Color,
+    pub(crate) at: Option<Operand>,
+}
+
+impl ScaleColor {
+    /// A colour that stands at a number, or at a percentile such as `"90%"`.
+    pub fn at(color: impl Into<Color>, at: impl Into<Operand>) -> Self {
+        Self { color: color.into(), at: Some(at.into()) }
+    }
+}
+
+impl<T: Into<Color>> From<T> for ScaleColor {
+    fn from(color: T) -> Self {
+        Self { color: color.into(), at: None }
+    }
+}
+
+/// A colour of a scale, with the value at which it stands.
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+struct ScaleKeys {
+    /// The colour.
+    color: Option<Color>,
+    /// A number, or a percentile such as `"90%"`.
+    at: Option<Operand>,
+    #[serde(default, deserialize_with = "crate::model::whole")]
+    #[cfg_attr(test, schemars(skip))]
+    theme: Option<u8>,
+    #[cfg_attr(test, schemars(skip))]
+    tint: Option<f64>,
+    #[serde(default, deserialize_with = "crate::model::whole")]
+    #[cfg_attr(test, schemars(skip))]
+    indexed: Option<u8>,
+}
+
+impl<'de> Deserialize<'de> for ScaleColor {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        AnyOf::new("a colour, or an object with `color` and `at`")
+            .text(|color| Ok(color.into()))
+            .object(|ScaleKeys { color, at, theme, tint, indexed }| match (color, theme, tint, indexed) {
+                (Some(color), None, None, None) => Ok(Self { color, at }),
+                (None, ..) if at.is_none() => PaletteColor { theme, tint, indexed }.color().map(Self::from),
+                _ => Err(serde::de::Error::custom("write this as an object with `color` and `at`")),
+            })
+            .read(deserializer)
+    }
+}
+
+schema_any_of!(ScaleColor: Color, ScaleKeys);

@@ -5,9 +5,6 @@ use std::sync::Arc;
 use derive_setters::Setters;
 use serde::Deserialize;
 
-#[cfg(feature = "render")]
-use crate::error::{Result, Within};
-
 /// A PNG, JPEG or GIF picture that floats over the cells.
 #[derive(Debug, Clone, Deserialize, Setters)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -43,12 +40,10 @@ impl Image {
         Self { path: None, base64: None, bytes: Some(bytes.into()), at: None, width: None, height: None, alt: None }
     }
 
-    /// Fetches the file that `path` names, if it names one, through `read`.
-    #[cfg(feature = "render")]
-    pub(crate) fn load(&mut self, read: impl FnOnce(&str) -> Result<Vec<u8>>) -> Result<()> {
-        if let Some(path) = &self.path {
-            self.bytes = Some(read(path).within("path")?.into());
-        }
-        Ok(())
+    /// The one that a `data:` URL holds, or that a path names.
+    pub(crate) fn named(name: &str) -> Self {
+        let (name, is_content) = (Some(name.to_owned()), name.starts_with("data:"));
+        let (path, base64) = if is_content { (None, name) } else { (name, None) };
+        Self { path, base64, bytes: None, ..Self::new([]) }
     }
 }

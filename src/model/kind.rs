@@ -28,6 +28,10 @@ pub enum Type {
     Duration,
     /// A URL, shown as itself and linked.
     Link,
+    /// A picture in the cell: its bytes, a `data:` URL, or the path of its file.
+    Image,
+    /// True or false, shown as a checkbox.
+    Checkbox,
     /// One of Excel's error values, such as `#N/A`.
     Error,
 }

@@ -29,6 +29,13 @@ pub(crate) const PIVOT_LEVELS: usize = 16;
 
 /// Ours: the bytes of one image.
 pub(crate) const IMAGE_BYTES: usize = 50 << 20;
+/// Ours: the different pictures of one workbook, and the bytes of them all.
+pub(crate) const PICTURES: usize = 50_000;
+pub(crate) const ALL_IMAGE_BYTES: usize = 2 << 30;
+/// The values that a filter lists for one column.
+pub(crate) const FILTER_VALUES: usize = 10_000;
+/// Ours: the steps of a waterfall.
+pub(crate) const STEPS: u64 = 1_000;
 /// Ours: the width or height of a chart or an image.
 pub(crate) const PIXELS: u32 = 100_000;
 /// Ours: the sheets of one workbook.

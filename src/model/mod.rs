@@ -15,6 +15,8 @@ pub(crate) mod column;
 pub(crate) mod conditional;
 pub(crate) mod currency;
 pub(crate) mod date;
+pub(crate) mod filter;
+pub(crate) mod font;
 pub(crate) mod format_code;
 pub(crate) mod formats;
 pub(crate) mod image;
@@ -37,10 +39,12 @@ pub(crate) mod stretches;
 pub(crate) mod style;
 pub(crate) mod summary;
 pub(crate) mod table;
+pub(crate) mod text_box;
 #[cfg(any(test, feature = "chrono", feature = "jiff"))]
 mod time_crates;
 pub(crate) mod validation;
 pub(crate) mod value;
+pub(crate) mod words;
 
 /// The types that the crate exports.
 pub(crate) mod public {
@@ -50,14 +54,15 @@ pub(crate) mod public {
     pub use super::chart::{Chart, ChartType, Legend, Series, Stacking, Trend};
     pub use super::color::Color;
     pub use super::column::{Column, Total, Width};
-    pub use super::conditional::Conditional;
+    pub use super::conditional::{Conditional, ScaleColor};
+    pub use super::font::Font;
     pub use super::formats::Formats;
     pub use super::image::Image;
     pub use super::kind::Type;
     pub use super::operand::Operand;
     pub use super::options::{Calculate, Compression, Options};
     pub use super::pivot::{Pivot, PivotLayout};
-    pub use super::print::{PageText, Print};
+    pub use super::print::{PagePart, PageText, Print};
     pub use super::properties::Properties;
     pub use super::protection::{Permission, Protection};
     pub use super::sheet::{Freeze, Range, Sheet};
@@ -68,7 +73,9 @@ pub(crate) mod public {
     };
     pub use super::summary::{Figure, GroupBy, Period, Share, Summary};
     pub use super::table::Table;
+    pub use super::text_box::TextBox;
     pub use super::validation::Validation;
+    pub use super::words::Words;
 }
 
 use serde::de::IntoDeserializer;

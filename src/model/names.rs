@@ -89,7 +89,7 @@ pub(crate) fn clean_sheet(text: &str) -> String {
     let is_padding = |letter: char| letter == '\'' || letter.is_whitespace();
     let replaced = text.trim_matches(is_padding).replace(is_barred, "_");
     match limits::cut(&replaced, limits::SHEET_NAME).trim_end_matches(is_padding) {
-        "" => "(blank)".to_owned(),
+        "" => super::words::BLANK.to_owned(),
         name if name.eq_ignore_ascii_case(RESERVED) => format!("{name}_"),
         name => name.to_owned(),
     }

@@ -41,6 +41,9 @@ pub struct Options {
     #[setters(skip)]
     #[cfg_attr(feature = "cli", arg(long, value_name = "FOLDER", default_value = "", hide_default_value = true))]
     pub(crate) temp_dir: TempDir,
+    /// Has the result say where everything stands, with hints about the look.
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) outline: bool,
     /// Makes every warning an error.
     #[cfg_attr(feature = "cli", arg(skip))]
     pub(crate) strict: bool,
@@ -51,6 +54,14 @@ pub struct Options {
     #[setters(skip)]
     #[cfg_attr(feature = "cli", arg(skip))]
     pub(crate) password: Option<Password>,
+    #[serde(skip)]
+    #[setters(skip)]
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) images: ImageFiles,
+    #[serde(skip)]
+    #[setters(skip)]
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) purpose: Purpose,
 }
 
 /// The folder for temporary files; by default the system's.
@@ -89,6 +100,28 @@ impl TempDir {
     /// `verb` is such as "read" or "write".
     pub(crate) fn failure(&self, verb: &str, cause: io::Error) -> Error {
         Error::io(format_args!("{verb} a temporary file in {}", self.path().display()), cause).rooted_at("")
+    }
+}
+
+/// What a workbook is made for.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command has a preview"))]
+pub(crate) enum Purpose {
+    #[default]
+    Use,
+    /// For LibreOffice to draw, which knows neither checkboxes nor pictures in cells.
+    Preview,
+}
+
+/// Opens the file of a picture, if it may be read.
+#[derive(Clone, Default)]
+pub(crate) struct ImageFiles(pub Option<Arc<OpenFile>>);
+
+type OpenFile = dyn Fn(&str) -> Result<File> + Send + Sync + RefUnwindSafe;
+
+impl fmt::Debug for ImageFiles {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ImageFiles").finish_non_exhaustive()
     }
 }
 

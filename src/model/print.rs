@@ -3,6 +3,7 @@
 use derive_setters::Setters;
 use serde::{Deserialize, Deserializer};
 
+use super::image::Image;
 use super::list::OneOrMany;
 use super::{schema_any_of, whole_float};
 use crate::model::any_of::AnyOf;
@@ -199,24 +200,24 @@ pub struct PageText(pub(crate) Sections);
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Sections {
-    /// Text at the left margin.
-    pub left: String,
-    /// Text in the middle.
-    pub center: String,
-    /// Text at the right margin.
-    pub right: String,
+    /// Text or a picture at the left margin.
+    pub left: PagePart,
+    /// Text or a picture in the middle.
+    pub center: PagePart,
+    /// Text or a picture at the right margin.
+    pub right: PagePart,
 }
 
 impl PageText {
-    /// Text in three places, any of which may be empty.
-    pub fn new(left: impl Into<String>, center: impl Into<String>, right: impl Into<String>) -> Self {
+    /// Text or a picture in three places. Any text may be empty.
+    pub fn new(left: impl Into<PagePart>, center: impl Into<PagePart>, right: impl Into<PagePart>) -> Self {
         Self(Sections { left: left.into(), center: center.into(), right: right.into() })
     }
 }
 
 impl<T: Into<String>> From<T> for PageText {
     fn from(text: T) -> Self {
-        Self::new("", text, "")
+        Self::new("", text.into(), "")
     }
 }
 
@@ -230,3 +231,52 @@ impl<'de> Deserialize<'de> for PageText {
 }
 
 schema_any_of!(PageText: String, Sections);
+
+/// One of the three parts of a page's header or footer. Text and an [`Image`] convert into one.
+#[derive(Debug, Clone, Default)]
+pub struct PagePart {
+    pub(crate) text: String,
+    pub(crate) image: Option<Image>,
+}
+
+impl<T: Into<String>> From<T> for PagePart {
+    fn from(text: T) -> Self {
+        Self { text: text.into(), image: None }
+    }
+}
+
+impl From<Image> for PagePart {
+    fn from(image: Image) -> Self {
+        Self { text: String::new(), image: Some(image) }
+    }
+}
+
+/// A picture in a page's header or footer.
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+struct PagePicture {
+    /// Its path or `data:` URL, or an object as in `images`.
+    image: NamedImage,
+}
+
+struct NamedImage(Image);
+
+impl<'de> Deserialize<'de> for NamedImage {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        AnyOf::new("a path, or an image").text(|name| Ok(Image::named(name))).object(Ok).read(deserializer).map(Self)
+    }
+}
+
+schema_any_of!(NamedImage: String, Image);
+
+impl<'de> Deserialize<'de> for PagePart {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        AnyOf::new("text, or an object with `image`")
+            .text(|text| Ok(text.into()))
+            .object(|PagePicture { image }| Ok(image.0.into()))
+            .read(deserializer)
+    }
+}
+
+schema_any_of!(PagePart: String, PagePicture);

@@ -15,6 +15,7 @@ use super::print::Print;
 use super::protection::Protection;
 use super::schema_any_of;
 use super::style::Styling;
+use super::text_box::TextBox;
 use super::validation::Validation;
 use crate::model::any_of::AnyOf;
 
@@ -45,8 +46,9 @@ pub struct Sheet {
     pub(crate) freeze: Freeze,
     /// `false` leaves the columns that have no `width` at Excel's default width.
     pub(crate) autofit: Option<bool>,
-    /// Hides the sheet.
-    pub(crate) hidden: bool,
+    /// Hides the sheet; with `"very"`, so that Excel's menu does not offer to show it.
+    #[setters(skip)]
+    pub(crate) hidden: Visibility,
     /// Shows this sheet when the workbook opens, instead of the first visible one.
     pub(crate) active: bool,
     /// The colour of its tab.
@@ -84,6 +86,9 @@ pub struct Sheet {
     /// Its pictures.
     #[setters(skip)]
     pub(crate) images: Vec<Image>,
+    /// Its boxes of text.
+    #[setters(skip)]
+    pub(crate) text_boxes: Vec<TextBox>,
 }
 
 impl Sheet {
@@ -118,6 +123,25 @@ impl Sheet {
     #[must_use]
     pub fn chart(mut self, chart: Chart) -> Self {
         self.charts.push(chart);
+        self
+    }
+
+    /// Hides the sheet.
+    #[must_use]
+    pub fn hidden(self, is_hidden: impl Into<bool>) -> Self {
+        Self { hidden: if is_hidden.into() { Visibility::Hidden } else { Visibility::Visible }, ..self }
+    }
+
+    /// Hides the sheet, so that Excel's menu does not offer to show it.
+    #[must_use]
+    pub fn very_hidden(self) -> Self {
+        Self { hidden: Visibility::VeryHidden, ..self }
+    }
+
+    /// Adds a box of text.
+    #[must_use]
+    pub fn text_box(mut self, text_box: TextBox) -> Self {
+        self.text_boxes.push(text_box);
         self
     }
 
@@ -160,6 +184,9 @@ pub struct Range {
     #[setters(into = false)]
     #[serde(default, deserialize_with = "crate::model::whole")]
     pub(crate) outline: Option<u8>,
+    /// Folds whole rows or columns away, as a group of the outline.
+    #[serde(default)]
+    pub(crate) collapsed: bool,
     /// Puts filter buttons on its first row.
     #[serde(default)]
     pub(crate) filter: bool,
@@ -182,6 +209,7 @@ impl Range {
             width: None,
             hidden: false,
             outline: None,
+            collapsed: false,
             filter: false,
             validate: None,
             conditional: Vec::new(),
@@ -231,3 +259,34 @@ impl<'de> Deserialize<'de> for Freeze {
 }
 
 schema_any_of!(Freeze: bool, String);
+
+/// Whether a sheet has a tab.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Visibility {
+    /// It has one.
+    #[default]
+    Visible,
+    /// The user can unhide it.
+    Hidden,
+    /// Only a macro can unhide it.
+    VeryHidden,
+}
+
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+enum HiddenWord {
+    Very,
+}
+
+impl<'de> Deserialize<'de> for Visibility {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        AnyOf::new("a boolean or \"very\"")
+            .boolean(|is_hidden| Ok(if is_hidden { Self::Hidden } else { Self::Visible }))
+            .text(|word| super::from_word(word).map(|HiddenWord::Very| Self::VeryHidden))
+            .read(deserializer)
+    }
+}
+
+schema_any_of!(Visibility: bool, HiddenWord);

@@ -24,7 +24,6 @@ use crate::steps::Fields;
 use {
     super::needs::owners,
     super::{Plan, PlannedSheet},
-    crate::engine::sheet_parts::properties,
     crate::error::Within,
     crate::layout::{CellWriter, Look},
     crate::model::kind::Type,
@@ -227,17 +226,22 @@ impl Driver {
     /// Takes all of a plan but its sheets, and tells the earlier of `sheets` what the later are called and are going to
     /// read.
     pub(crate) fn start_plan(&mut self, plan: &Plan, sheets: &[PlannedSheet]) -> Result<()> {
+        plan.font.iter().try_for_each(|font| self.layout.set_font(font.clone()))?;
+        plan.protect.iter().try_for_each(|protect| self.layout.protect(protect))?;
+        plan.contents.iter().try_for_each(|name| self.layout.announce_contents(name.clone()))?;
+        self.layout.set_properties(plan.properties.clone())?;
         let CellWriter { styles, engine, .. } = &mut self.layout.writer;
+        engine.contents.words = plan.words.clone();
         styles.name(&plan.styles).within("styles")?;
-        properties::core(&plan.properties).within("properties")?;
-        engine.contents.properties = plan.properties.clone();
+
         styles.set_formats(&plan.formats).within("formats")?;
         if let Some(mut password) = engine.options.password.take().or_else(|| plan.password.clone()) {
             if self.cut.is_some() {
                 password = self.layout.placeholders.fill_password(&password).within("password")?;
             }
             password.check(engine.options.stream)?;
-            engine.options.password = Some(password);
+            engine.options.password =
+                (engine.options.purpose == crate::model::options::Purpose::Use).then_some(password);
         }
         if plan.keeps_look {
             styles.look = Look::AsGiven;

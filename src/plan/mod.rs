@@ -30,6 +30,11 @@ pub(crate) struct Plan {
     pub styles: Vec<(String, Styling)>,
     pub properties: Properties,
     pub formats: Formats,
+    pub font: Option<crate::Font>,
+    pub protect: Option<crate::Protection>,
+    pub words: crate::Words,
+    /// The name of a first sheet with links to the others.
+    pub contents: Option<String>,
     /// Each with its formula.
     pub names: Vec<(String, String)>,
     /// Whether cells are left as they are given, with no alignment, decimals, wrapping or heights of our own.

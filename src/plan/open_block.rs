@@ -7,7 +7,7 @@ use crate::batch::{Batch, RowError};
 #[cfg(feature = "render")]
 use crate::error::Error;
 use crate::error::Result;
-use crate::layout::{BatchChecker, Findings, Layout, Placeholders, RowSink};
+use crate::layout::{BatchChecker, Findings, Layout, Placeholders, RowFacts, RowSink};
 use crate::model::block::Block;
 use crate::package::archive::Output;
 use crate::pool::Pool;
@@ -56,7 +56,7 @@ impl OpenBlock {
     }
 
     pub(super) fn write(&mut self, batch: &mut Batch, findings: Findings, layout: &mut Layout) -> Result<(), RowError> {
-        let Some(stepped) = &mut self.0 else { return layout.write(batch, findings, &[]) };
+        let Some(stepped) = &mut self.0 else { return layout.write(batch, findings, &RowFacts::default()) };
         if stepped.steps.take(batch, &mut stepped.parts, layout)? {
             AfterSteps { steps: &mut stepped.steps, layout }.write(batch, findings)?;
         }
@@ -76,6 +76,7 @@ impl OpenBlock {
                 return stepped.write_parts(rows, layout).map_err(|error| error.rooted_at(&stepped.origin));
             }
         }
+        stepped.steps.check_links()?;
         layout.end_block().map(drop)
     }
 }
@@ -93,6 +94,7 @@ impl Stepped {
             }
             write_selections(rows.keys(), rows.part(part), &mut AfterSteps { steps, layout })?;
         }
+        steps.check_links()?;
         layout.end_sheet()
     }
 }
@@ -114,8 +116,8 @@ impl RowSink for AfterSteps<'_> {
 
     fn write(&mut self, batch: &mut Batch, findings: Findings) -> Result<(), RowError> {
         self.layout.writer.engine.options.stop.check()?;
-        let runs = self.steps.subtotal_values(batch)?;
-        self.layout.write(batch, findings, &runs)
+        let facts = self.steps.facts(batch)?;
+        self.layout.write(batch, findings, &facts)
     }
 
     #[cfg(feature = "render")]

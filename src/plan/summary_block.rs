@@ -16,13 +16,10 @@ use crate::model::limits::COLUMNS;
 use crate::model::style::NumberFormat;
 use crate::model::summary::{Figure, GroupKeys, Period, Share, Summary};
 use crate::model::value::{PackedF64, Value};
+use crate::model::words::Words;
 use crate::steps::StoredRows;
 use crate::store::value_of;
 use crate::summary::{Aggregate, ColumnHeading, Grouping, Groups, SortBy, SummaryTable, share_of};
-
-pub(super) const BLANK: &str = "(blank)";
-pub(super) const MONTHS: [&str; 12] =
-    ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 /// Gives `block` the summary's columns, and returns its rows, and warnings. Paths start at the block.
 pub(super) fn arrange(
@@ -37,14 +34,20 @@ pub(super) fn arrange(
         block.columns.get_or_insert_default();
         return Ok(Default::default());
     }
+    let words = &engine.contents.words;
     let mut columns =
         summary.keys().map(|keys| key_column(keys, source)).collect::<Result<Vec<_>>>().within("summary")?;
     if summary.across.0.len() > 1 {
         return Err(Error::invalid("only a `pivot` takes several columns across").within("summary.across"));
     }
     let across = summary.across.0.first().and_then(|across| Some((across.0.every, columns.pop()?.1)));
-    let figures =
+    let mut figures =
         summary.values.iter().map(|figure| figure_column(figure, source, styles)).collect::<Result<Vec<_>>>()?;
+    for ((column, _), figure) in figures.iter_mut().zip(&summary.values) {
+        if let (Some(word), None, (_, None)) = (&words.count, &figure.header, figure.aggregate()?) {
+            column.header = Some(word.clone());
+        }
+    }
     let names: Vec<&str> = columns.iter().chain(&figures).map(|(column, _)| column.field()).collect();
     check_headers(summary, &names).within("summary")?;
     let names: Vec<String> = names.into_iter().map(str::to_owned).collect();
@@ -57,7 +60,7 @@ pub(super) fn arrange(
         Error::invalid(format!("`{one}` and `{other}` differ only in case, and are groups of their own"))
             .within("summary")
     }));
-    let total_label = summary.total.as_deref().unwrap_or(TOTAL);
+    let total_label = words.for_total(summary.total.as_deref().unwrap_or(TOTAL));
     // The totals end with those of all the rows.
     let shown = |table: &SummaryTable<'_>, row: Option<usize>, heading: usize, value| {
         let figure = table.headings[heading].figure;
@@ -73,7 +76,7 @@ pub(super) fn arrange(
         let (mut column, kind) = figures[figure].clone();
         let total = shown(&table, None, heading, table.totals[heading]);
         if let Some((period, across_kind)) = across {
-            let label = value.map_or(total_label.to_owned(), |value| label(value, period, across_kind));
+            let label = value.map_or(total_label.to_owned(), |value| label(value, period, across_kind, words));
             column = match figures.len() {
                 1 => Column { header: Some(label), ..column },
                 _ => Column { key: Some(format!("{label} {}", column.field())), ..column.group(label) },
@@ -100,7 +103,7 @@ pub(super) fn arrange(
     let (mut rows, mut batch, mut cells) = (StoredRows::default(), Batch::with_keys(keys), 0);
     for row in 0..count {
         table.prefetch_after(row);
-        let keys = table.keys(row).map(|key| if key == Scalar::Blank { Scalar::Text(BLANK) } else { key });
+        let keys = table.keys(row).map(|key| if key == Scalar::Blank { Scalar::Text(words.for_blank()) } else { key });
         let own = table.figures(row).map(|(index, value)| (depth + index, shown(&table, Some(row), index, value)));
         for (field, value) in keys.enumerate().chain(own) {
             let value = typed(value, columns[field].1, &mut batch.text);
@@ -209,14 +212,14 @@ pub(super) fn left_out(summary: &Summary, counts: &[(u64, bool)]) -> Result<Vec<
 }
 
 /// The header of a cross-tab's column.
-fn label(value: Scalar<'_>, period: Option<Period>, kind: NumberKind) -> String {
+fn label(value: Scalar<'_>, period: Option<Period>, kind: NumberKind, words: &Words) -> String {
     match (value, period) {
-        (Scalar::Blank, _) => BLANK.to_owned(),
+        (Scalar::Blank, _) => words.for_blank().to_owned(),
         (Scalar::Number(serial), Some(period)) if (1.0..END).contains(&serial) => {
             let (year, month, _) = civil(serial as i64);
             match period {
                 Period::Day | Period::Week => to_iso(serial, NumberKind::Date),
-                Period::Month => format!("{} {year}", MONTHS[month as usize - 1]),
+                Period::Month => format!("{} {year}", words.for_month(month as usize)),
                 Period::Quarter => format!("Q{} {year}", (month + 2) / 3),
                 Period::Year => year.to_string(),
             }

@@ -24,6 +24,8 @@ use crate::pool::Pool;
 pub(crate) struct WorkbookReader<R> {
     archive: PartReader<R>,
     pub catalog: Catalog,
+    /// Whether numbers are read as the text that their cells show.
+    pub as_shown: bool,
     /// Loaded when the first sheet is read.
     lookups: Option<Arc<Lookups>>,
     pool: Pool,
@@ -49,6 +51,7 @@ impl<R: Read + Seek> WorkbookReader<R> {
         Ok(Self {
             catalog: Catalog::read(&mut archive)?,
             archive,
+            as_shown: false,
             lookups: None,
             pool,
             spool,
@@ -112,7 +115,8 @@ impl<R: Read + Seek> WorkbookReader<R> {
         })?;
         let lookups = match &mut self.lookups {
             Some(lookups) => lookups,
-            unread => unread.insert(read_lookups(&mut self.archive, &self.catalog)?.into()),
+            unread => unread
+                .insert(Lookups { as_shown: self.as_shown, ..read_lookups(&mut self.archive, &self.catalog)? }.into()),
         };
         let (name, lookups, spool, spooled) =
             (sheet.name.clone(), lookups.clone(), self.spool.clone(), spooled.clone());

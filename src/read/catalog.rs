@@ -12,18 +12,7 @@ use super::strings::unescape;
 use super::xml::{Visitor, attribute};
 use crate::error::{Error, Kind, Result, excerpt};
 use crate::model::limits::SHEETS;
-
-/// Whether a sheet has a tab.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Visibility {
-    /// It has one.
-    Visible,
-    /// The user can unhide it.
-    Hidden,
-    /// Only a macro can unhide it.
-    VeryHidden,
-}
+use crate::model::sheet::Visibility;
 
 pub(crate) struct SheetEntry {
     pub name: String,

@@ -12,6 +12,8 @@ pub(super) struct Lookups {
     pub strings: SharedStringReader,
     pub formats: CellFormats,
     pub epoch: Epoch,
+    /// Whether values become the text that their cells show.
+    pub as_shown: bool,
     /// By a cell's `vm`, less one.
     pub rich_errors: Vec<Option<&'static str>>,
 }
@@ -53,6 +55,10 @@ impl Lookups {
         Ok(match kind {
             StoredType::Text => text(&unescape(stored)),
             _ if word.is_empty() => Value::Blank,
+            StoredType::Number if self.as_shown => {
+                let number = word.parse().map_err(|_| wrong("a number"))?;
+                text(&self.formats.shown(self.epoch.value(number, shown).as_number("").unwrap_or(number), style))
+            }
             StoredType::Number => {
                 let number = word.parse().map_err(|_| wrong("a number"))?;
                 match (shown == NumberKind::Duration).then(|| negative_duration(number)).flatten() {

@@ -4,12 +4,13 @@ use std::collections::HashSet;
 use std::io::{Read, Seek, Write};
 
 use super::book::{Extract, Selection, WorkbookReader};
-use super::catalog::Visibility;
+
 use super::output::{Format, Syntax};
 use super::records::{Arrangement, Grid, Records};
 use crate::batch::BATCH_CELLS;
 use crate::error::{Error, Result, Warning};
 use crate::model::options::Options;
+use crate::model::sheet::Visibility;
 use crate::model::value::{Span, Value};
 use crate::pool::Pool;
 
@@ -137,12 +138,18 @@ impl Export {
         // One sheet as CSV needs no unique keys, so its header is a row like any other.
         let repeats_header = self.format == Format::Csv && !self.combines() && self.table.is_none();
         let mut records = self.arranged(workbook, repeats_header)?;
-        let has_keys = records.has_header() && !repeats_header && records.columns().len() > self.combines().into();
+        let has_keys = (records.has_header() || self.format == Format::Markdown)
+            && !repeats_header
+            && records.columns().len() > self.combines().into();
         let syntax = self.syntax(if has_keys { records.columns() } else { &[] });
         let own = syntax.clone();
         let spell = move |grid: Grid| own.rows((0..grid.height()).map(|row| grid.row(row)), &grid.text);
         let pieces = records.grids(2 * BATCH_CELLS, spell).map(|piece| self.options.stop.check().and(piece));
-        syntax.write(pieces, self.marked(out)?)?;
+        let mut out = self.marked(out)?;
+        for line in records.title.iter().filter(|_| self.format == Format::Markdown) {
+            writeln!(out, "{}\n", super::output::in_markdown(line))?;
+        }
+        syntax.write(pieces, out)?;
         Ok(records.take_warnings())
     }
 
@@ -195,6 +202,7 @@ impl Export {
         let range = self.range.as_deref().map(str::parse).transpose()?;
         let selection = Selection { range, has_header: !self.no_header, formulas: self.formulas };
         let mut book = self.open(workbook)?;
+        book.as_shown = self.format == Format::Markdown;
         match &self.table {
             Some(_) if self.all || !self.sheets.is_empty() || range.is_some() => {
                 return Err(Error::conflict("a table has its own sheet and range; give neither beside it"));

@@ -25,7 +25,6 @@ pub(crate) struct SheetExtract {
     /// With the header, and without any title.
     pub area: Area,
     /// The lines above the header.
-    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only a new workbook shows them"))]
     pub title: Vec<String>,
     /// A name for each column. Without a header they are all blank.
     pub header: Vec<String>,

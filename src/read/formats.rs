@@ -7,7 +7,9 @@ use quick_xml::events::BytesStart;
 use super::xml::{Visitor, attribute};
 use crate::error::Result;
 use crate::model::date::{Temporal, to_iso};
+use crate::model::format_code;
 use crate::model::kind::NumberKind;
+use crate::model::style::NumberFormat;
 use crate::model::value::{PackedF64, Value};
 
 /// The serial of 31 December 9999.
@@ -29,7 +31,9 @@ pub(super) struct CellFormats {
     by_style: Vec<NumberKind>,
     /// For each, whether it does more than tell a kind of value.
     has_look: Vec<bool>,
-    custom: HashMap<u32, NumberKind>,
+    custom: HashMap<u32, String>,
+    /// The number format of each.
+    codes: Vec<NumberFormat>,
     section: StylesSection,
 }
 
@@ -47,6 +51,11 @@ impl CellFormats {
         self.by_style.get(style).copied().unwrap_or(NumberKind::Plain)
     }
 
+    /// A number as a cell of this style shows it.
+    pub(super) fn shown(&self, number: f64, style: usize) -> String {
+        format_code::shown(number, &self.codes.get(style).map_or("General".into(), format_code::stored))
+    }
+
     #[inline]
     pub(super) fn has_look(&self, style: usize) -> bool {
         self.has_look.get(style) == Some(&true)
@@ -60,11 +69,16 @@ impl Visitor for CellFormats {
             (_, "numFmts") => self.section = StylesSection::NumberFormats,
             (_, "cellXfs") => self.section = StylesSection::CellFormats,
             (StylesSection::NumberFormats, "numFmt") => {
-                self.custom.insert(id()?, classify(&attribute(tag, "formatCode")?.unwrap_or_default()));
+                self.custom.insert(id()?, attribute(tag, "formatCode")?.unwrap_or_default());
             }
             (StylesSection::CellFormats, "xf") => {
                 let id = id()?;
-                let kind = self.custom.get(&id).copied().unwrap_or_else(|| built_in(id));
+                let kind = self.custom.get(&id).map_or_else(|| built_in(id), |code| classify(code));
+                self.codes.push(
+                    self.custom
+                        .get(&id)
+                        .map_or(NumberFormat::Builtin(id.try_into().unwrap_or(0)), |code| code.as_str().into()),
+                );
                 let mut has_look = kind == NumberKind::Plain && !matches!(id, 0 | 1 | 49);
                 for record in ["fontId", "fillId", "borderId"] {
                     has_look |= attribute(tag, record)?.is_some_and(|index| index != "0");

@@ -41,7 +41,7 @@ mod typed;
 pub(crate) mod types;
 pub(crate) mod xml;
 
-pub use catalog::Visibility;
+pub use crate::model::sheet::Visibility;
 pub use export::{Export, SheetInfo, sheets};
 pub use output::Format;
 #[doc(hidden)]

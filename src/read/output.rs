@@ -1,4 +1,4 @@
-//! Writes rows of values as CSV, NDJSON or JSON.
+//! Writes rows of values as CSV, NDJSON, JSON or Markdown.
 
 use std::io::{self, Write};
 
@@ -18,6 +18,8 @@ pub enum Format {
     Ndjson,
     /// One JSON array of those.
     Json,
+    /// A table of the cells as they are shown, with their number formats, under any title.
+    Markdown,
 }
 
 /// How rows are spelt.
@@ -37,10 +39,13 @@ impl Syntax {
 
     /// Writes the header, and the `pieces` that [`rows`](Self::rows) has made.
     pub(super) fn write(&self, pieces: impl Iterator<Item = Result<Vec<u8>>>, mut out: impl Write) -> Result<()> {
-        if self.format == Format::Csv && !self.keys.is_empty() {
+        if matches!(self.format, Format::Csv | Format::Markdown) && !self.keys.is_empty() {
             let mut arena = String::new();
             let names: Vec<_> = self.keys.iter().map(|key| Value::Text(Span::append(&mut arena, key))).collect();
             out.write_all(&self.rows([&names[..]].into_iter(), &arena)).map_err(failed)?;
+            if self.format == Format::Markdown {
+                writeln!(out, "|{}", "---|".repeat(names.len())).map_err(failed)?;
+            }
         }
         let (is_one_array, mut has_rows) = (self.format == Format::Json, false);
         for piece in pieces {
@@ -59,8 +64,11 @@ impl Syntax {
     /// Every row has a value for each column.
     pub(super) fn rows<'a>(&self, rows: impl Iterator<Item = &'a [Value]>, arena: &str) -> Vec<u8> {
         let mut out = Vec::with_capacity(2 * arena.len());
-        let written =
-            if self.format == Format::Csv { self.csv(rows, arena, &mut out) } else { self.json(rows, arena, &mut out) };
+        let written = match self.format {
+            Format::Csv => self.csv(rows, arena, &mut out),
+            Format::Markdown => markdown(rows, arena, &mut out),
+            Format::Json | Format::Ndjson => self.json(rows, arena, &mut out),
+        };
         written.expect("memory takes any bytes");
         out
     }
@@ -109,6 +117,30 @@ impl Syntax {
         }
         Ok(())
     }
+}
+
+fn markdown<'a>(rows: impl Iterator<Item = &'a [Value]>, arena: &str, out: &mut Vec<u8>) -> io::Result<()> {
+    for row in rows {
+        for &value in row {
+            let text = value.to_text(arena);
+            write!(out, "| {} ", if let Value::Bool(_) = value { text.to_uppercase() } else { in_markdown(&text) })?;
+        }
+        out.extend(b"|\n");
+    }
+    Ok(())
+}
+
+/// Text that stays in its cell, and is no markup.
+pub(super) fn in_markdown(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for letter in text.chars().filter(|&letter| letter != '\r') {
+        match letter {
+            '\n' => escaped.push_str("<br>"),
+            '|' | '\\' | '<' | '*' | '`' | '[' => escaped.extend(['\\', letter]),
+            _ => escaped.push(letter),
+        }
+    }
+    escaped
 }
 
 /// Some programs skip white space before they look for a formula.

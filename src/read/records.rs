@@ -17,6 +17,8 @@ use crate::pool::Pool;
 /// Rows that were read to their end and found sound. They wait in a temporary file, and can be gone through many times.
 pub struct Records {
     shape: Arc<RecordShape>,
+    /// The lines above the header of the only sheet.
+    pub(super) title: Vec<String>,
     warnings: Vec<Warning>,
     threads: usize,
 }
@@ -61,6 +63,8 @@ impl Records {
     pub(super) fn new(extract: Extract, arrangement: Arrangement, options: &Options) -> Result<Self> {
         let Arrangement { has_header, repeats_header, names_sheets } = arrangement;
         let (mut columns, mut types, mut sheets) = (CombinedColumns::default(), ColumnTypes::default(), Vec::new());
+        let title =
+            extract.sheets.first().filter(|_| !names_sheets).map(|sheet| sheet.title.clone()).unwrap_or_default();
         if names_sheets {
             columns.reserve("sheet");
             types.widen(0, ColumnType::Text);
@@ -76,7 +80,7 @@ impl Records {
         let shape = RecordShape { keys: columns.keys(), types: types.0, sheets, has_header, names_sheets };
         let filled: usize = shape.sheets.iter().flat_map(|sheet| &sheet.chunks).map(|chunk| chunk.cells).sum();
         let warnings = extract.warnings.into_iter().map(Warning).collect();
-        let records = Self { shape: shape.into(), warnings, threads: options.thread_count() };
+        let records = Self { shape: shape.into(), title, warnings, threads: options.thread_count() };
         check_gaps((records.len() * records.columns().len() as u64).saturating_sub(filled as u64)).map(|()| records)
     }
 

@@ -62,8 +62,9 @@ impl Render {
         };
         let (plan, count) = split.finish().map_err(&locate)?;
         all.warnings.extend(split.take_warnings().into_iter().map(|warning| Warning(locate(warning.0))));
+        let blank = clean(plan.words.for_blank());
         let (plan, mut paths, mut said) =
-            (Arc::new((plan, job)), Paths { pattern: path, taken: HashMap::default() }, HashSet::default());
+            (Arc::new((plan, job)), Paths { pattern: path, blank, taken: HashMap::default() }, HashSet::default());
         let mut take = |path: &str, make: WriteWorkbook<'_, Finished<()>>| {
             let in_file = |error: Error| locate(error).reworded(|message| format!("{message} (for {})", excerpt(path)));
             save(
@@ -85,13 +86,13 @@ impl Render {
             if small == 0 {
                 let mut file = split.file(next);
                 let path = paths.next(&file.placeholders)?;
-                take(&path, Box::new(|output| workbook(&plan, &mut file, self.settings.options.clone(), output)))?;
+                take(&path, Box::new(|output| workbook(&plan, &mut file, self.book_options(), output)))?;
             } else {
                 let files = (next..next + small).map(|part| {
                     let file = split.file(part).detached()?;
                     Ok((paths.next(&file.placeholders)?, file))
                 });
-                let (plan, options) = (plan.clone(), self.settings.options.clone().threads(1));
+                let (plan, options) = (plan.clone(), self.book_options().threads(1));
                 let make = move |(path, mut file): (String, FilePlan<'static>)| {
                     let mut bytes = Vec::new();
                     (path, workbook(&plan, &mut file, options.clone(), &mut bytes), bytes)
@@ -138,6 +139,8 @@ fn workbook(
 /// Gives each file a path of its own.
 struct Paths<'a> {
     pattern: &'a str,
+    /// What stands for no value.
+    blank: String,
     /// Each with the last number that was added to it. Case makes no difference on Windows and macOS.
     taken: HashMap<String, usize>,
 }
@@ -154,7 +157,9 @@ impl Paths<'_> {
                 error.reworded(|message| format!("in the output's name `{}`: {message}", excerpt(self.pattern)))
             );
         }
-        let wanted = replaced(self.pattern, |word| placeholders.text(word).as_deref().map(clean));
+        let wanted = replaced(self.pattern, |word| {
+            placeholders.text(word).map(|text| if text.is_empty() { self.blank.clone() } else { clean(&text) })
+        });
         let stem_length =
             Path::new(&wanted).extension().map_or(wanted.len(), |extension| wanted.len() - extension.len() - 1);
         let mut path = wanted.clone();
@@ -176,7 +181,7 @@ fn clean(value: &str) -> String {
     let is_port =
         stem.strip_suffix(|last: char| last.is_ascii_digit()).is_some_and(|start| matches!(start, "COM" | "LPT"));
     match name {
-        "" => "(blank)".to_owned(),
+        "" => crate::model::words::BLANK.to_owned(),
         _ if is_port || ["CON", "PRN", "AUX", "NUL"].contains(&stem.as_str()) => format!("_{name}"),
         _ => name.to_owned(),
     }

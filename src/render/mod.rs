@@ -17,6 +17,7 @@ use crate::filling::{Destination, Filling, TemplateJob};
 use crate::input::open::data::{DataSource, FrameOrigin, OpenedInput};
 use crate::input::text::stream::Stream;
 use crate::input::{DataFormat, Files, Survey};
+use crate::model::options::{ImageFiles, Options};
 use crate::plan::FileSplit;
 use crate::settings::{Format, Settings};
 use crate::spec::{self, Locator, SetAside, SourceAccess};
@@ -107,7 +108,7 @@ impl Render {
         let job = TemplateJob { file: None, values: self.settings.input.values.clone(), output: name.to_owned() };
         let filling = Filling::new(job, &temporary);
         let mut destination = Destination { output: &mut *output, temporary: &temporary };
-        let book = Workbook::with_options(&mut destination as &mut dyn Write, self.settings.options.clone());
+        let book = Workbook::with_options(&mut destination as &mut dyn Write, self.book_options());
         let mut run = RenderTarget { book, filling, files, split: None, data_sheets: 0, text_columns: Vec::new() };
         let added = self.add_all(inputs, &mut run);
         // The places in a spec are its own, and its errors have come by its end.
@@ -115,7 +116,7 @@ impl Render {
         added.map_err(locate)?;
         let RenderTarget { book, filling, split, .. } = { run };
         let (mut finished, job) =
-            (Finished { output: (), warnings: Vec::new(), sheets: 0, rows: 0 }, filling.job.clone());
+            (Finished { output: (), warnings: Vec::new(), sheets: 0, rows: 0, outline: None }, filling.job.clone());
         if split.is_some() {
             finished.warnings = book.into_warnings();
         } else {
@@ -124,6 +125,12 @@ impl Render {
         }
         finished.warnings = finished.warnings.into_iter().map(|warning| Warning(locate(warning.0))).collect();
         Ok((finished, split.map(|split| (split, job))))
+    }
+
+    /// With the files that pictures may come from.
+    fn book_options(&self) -> Options {
+        let files = self.files.clone();
+        Options { images: ImageFiles(Some(Arc::new(move |path| files.open(path)))), ..self.settings.options.clone() }
     }
 
     fn add_all<'a>(

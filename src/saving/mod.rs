@@ -37,12 +37,26 @@ pub(crate) fn render(
     if let Some(template) = &render.settings.input.template {
         log.add(template, FileUse::Template);
     }
+    path.map_or(Ok(()), |path| refuse_other_format(path, log))?;
     render.files = render.files.logged_in(log);
     let render = render.output_name(path.map(Path::to_string_lossy).unwrap_or_default());
     match path.and_then(Path::to_str).filter(|path| words(path).next().is_some()) {
         Some(path) => save_each(&render, inputs, path, log),
         None => save(path, log, |sink| Ok(render.run_all(inputs, CountingWriter(sink, 0))?.map(|counted| counted.1))),
     }
+}
+
+/// Programs go by a file's extension, and would take the workbook for a damaged file of that kind.
+fn refuse_other_format(path: &Path, log: &FileLog) -> Result<()> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let hint = match extension.as_str() {
+        "pdf" | "png" => "; `xlsxgen preview` draws one",
+        "csv" => "; `xlsxgen read` prints one as CSV",
+        "xls" | "ods" => "",
+        _ => return Ok(()),
+    };
+    ProtectedFiles::of(log).check(path).map_err(|cause| unwritable(path, cause))?;
+    Err(Error::invalid(format!("a workbook is no .{extension} file, so name it .xlsx{hint}")))
 }
 
 struct CountingWriter<'a>(&'a mut dyn Write, u64);

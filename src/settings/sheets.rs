@@ -24,7 +24,7 @@ pub(crate) struct SheetSettings {
     #[serde(rename = "sheet", deserialize_with = "one_or_many")]
     #[cfg_attr(feature = "cli", arg(long = "sheet", value_name = "NAME"))]
     pub names: Vec<String>,
-    /// A column's type: text, number, boolean, date, datetime, time, duration, link or error.
+    /// A column's type: text, number, boolean, date, datetime, time, duration, link, image, checkbox or error.
     #[serde(deserialize_with = "by_column")]
     #[cfg_attr(feature = "cli", arg(long = "type", value_name = "COLUMN=TYPE", value_parser = flags::column_type))]
     pub types: Vec<(String, Type)>,
@@ -96,7 +96,7 @@ mod flags {
     pub(super) fn column_type(text: &str) -> Result<(String, Type), String> {
         let (column, kind) =
             text.rsplit_once('=').ok_or("write the column's name, `=` and its type, as in zip=text")?;
-        let known = "a type is text, number, boolean, date, datetime, time, duration, link or error";
+        let known = "a type is text, number, boolean, date, datetime, time, duration, link, image, checkbox or error";
         let kind = serde_json::from_value(kind.into()).map_err(|_| format!("unknown type `{kind}`; {known}"))?;
         Ok((column.to_owned(), kind))
     }
@@ -203,7 +203,7 @@ impl SheetSettings {
             sheet.print = is_dressed.then(|| Print::new().repeat_header(true));
             sheet.fits_page_if_legible = !self.plain;
         }
-        block.filter.get_or_insert(is_dressed);
+        block.filter.has_buttons.get_or_insert(is_dressed);
         block.totals_label = Some(TOTAL.to_owned());
         if self.plain {
             block.header_style.get_or_insert_with(|| Style::new().bold(false).into());

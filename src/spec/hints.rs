@@ -30,6 +30,8 @@ const OTHER_NAMES: &[(&str, &str)] = &[
     ("header_style", "header_format"),
     ("width", "column_width col_width wch"),
     ("height", "row_height"),
+    ("row_height", "height"),
+    ("text_boxes", "textbox textboxes"),
     ("outline", "level outline_level"),
     ("freeze", "freeze_panes frozen views"),
     ("filter", "autofilter"),

@@ -43,12 +43,33 @@ pub(super) struct Spec<'a> {
     /// The number format of each type of value, for the cells that are given none.
     #[serde(default)]
     pub formats: Formats,
+    /// Puts a first sheet with a link to every other visible one: `true`, or its name.
+    #[serde(default, deserialize_with = "contents")]
+    #[cfg_attr(test, schemars(with = "Option<crate::model::block::Switch<String>>"))]
+    pub contents: Option<String>,
+    /// The font of all that names no other.
+    pub font: Option<crate::Font>,
+    /// Keeps readers from adding, moving, renaming and showing sheets: `true`, or an object with a `password`.
+    #[serde(default, deserialize_with = "crate::model::block::switch")]
+    #[cfg_attr(test, schemars(with = "Option<crate::model::block::Switch<crate::Protection>>"))]
+    pub protect: Option<crate::Protection>,
+    /// Our own words, such as `Total`, in another language.
+    #[serde(default)]
+    pub words: crate::Words,
     /// Encrypts the file, so that Excel asks for this on opening. With a split into files it takes placeholders.
     #[cfg_attr(test, schemars(with = "Option<String>"))]
     pub password: Option<Password>,
     /// Where editors find this schema. It is ignored.
     #[serde(rename = "$schema")]
     _schema: Option<String>,
+}
+
+fn contents<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Option<String>, D::Error> {
+    crate::model::any_of::AnyOf::new("a boolean, or the sheet's name")
+        .null(None)
+        .boolean(|is_wanted| Ok(is_wanted.then(|| "Contents".to_owned())))
+        .text(|name| Ok(Some(name.to_owned())))
+        .read(input)
 }
 
 #[derive(Default, Deserialize)]

@@ -7,7 +7,11 @@ mod frames;
 mod hints;
 mod json;
 mod keys;
+#[cfg(feature = "cli")]
+pub(crate) mod mistakes;
 mod object;
+#[cfg(test)]
+mod one_page;
 mod order;
 mod path;
 mod rows;
@@ -18,8 +22,6 @@ mod skeleton;
 mod source;
 mod template;
 mod upgrade;
-
-use std::io::Read;
 
 use serde_json::value::RawValue;
 
@@ -42,7 +44,7 @@ use crate::filling::Filling;
 use crate::input::open::wanted;
 use crate::input::text::stream::Stream;
 use crate::model::block::{Block, RowsInto};
-use crate::model::limits;
+
 use crate::model::names::folded;
 use crate::model::reference::Place;
 use crate::model::sheet::Sheet;
@@ -97,8 +99,21 @@ pub(crate) fn render(
 
 impl SpecRenderer<'_, '_, '_, '_> {
     fn render(mut self, files: &str) -> Result<Option<FileSplit>> {
-        let Spec { template, values, mut sheets, styles, names, properties, formats, password, .. } =
-            parse(&self.skeleton.text)?;
+        let Spec {
+            template,
+            values,
+            mut sheets,
+            styles,
+            names,
+            properties,
+            formats,
+            password,
+            font,
+            protect,
+            words,
+            contents,
+            ..
+        } = parse(&self.skeleton.text)?;
         if let Some(path) = template.filter(|_| self.filling.template.is_none()) {
             let file = self.sources.grants.files.open_template(&path).within("template")?;
             self.filling.job.file = Some((TemplateFile::new(file, self.book.options()), path));
@@ -109,7 +124,18 @@ impl SpecRenderer<'_, '_, '_, '_> {
         if sheets.is_empty() && self.filling.template.is_none() {
             return Err(Error::invalid("a workbook needs at least one sheet").within("sheets"));
         }
-        let mut plan = Plan { styles: styles.0, properties, formats, names: names.0, password, ..Plan::default() };
+        let mut plan = Plan {
+            styles: styles.0,
+            properties,
+            formats,
+            names: names.0,
+            password,
+            font,
+            protect,
+            words,
+            contents,
+            ..Plan::default()
+        };
         // Sorted, since the order of keys never changes the result.
         plan.names.sort();
         for (index, raw) in sheets.iter().enumerate() {
@@ -240,11 +266,6 @@ impl SpecRenderer<'_, '_, '_, '_> {
             let key = format!("cells.{place}");
             sheet.cells.push((place, self.read_cell(raw, origin, &key)?));
         }
-        for (index, image) in sheet.images.iter_mut().enumerate() {
-            image
-                .load(|path| read_image(self.sources.grants.files.open(path)?))
-                .within(format_args!("images[{index}]"))?;
-        }
         let Some(listed) = blocks else {
             let blocks = vec![self.read_block(object, origin.to_owned())?];
             if self.filling.changes(&sheet, &blocks) {
@@ -336,13 +357,4 @@ impl SpecRenderer<'_, '_, '_, '_> {
         let (cell, warning) = cell::single(raw).within(key)?;
         warning.map_or(Ok(()), |warning| self.book.warn(warning.rooted_at(&path(origin, key)))).map(|()| cell)
     }
-}
-
-/// One byte past the limit is enough for the picture to be refused.
-fn read_image(file: std::fs::File) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.take(limits::IMAGE_BYTES as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|cause| Error::io("read the image", cause))?;
-    Ok(bytes)
 }

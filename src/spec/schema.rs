@@ -97,11 +97,24 @@ pub(crate) fn summary_of(generator: &mut schemars::SchemaGenerator) -> schemars:
     schemars::json_schema!({"anyOf": [{"type": "string"}, generator.subschema_for::<SummedKeys<'static>>()]})
 }
 
+/// Compares a file with what it should hold, or writes that.
+pub(super) fn keep_in_step(path: &str, generated: &str) {
+    let path = format!("{}/{path}", env!("CARGO_MANIFEST_DIR"));
+    if std::env::var_os("XLSXGEN_UPDATE_SCHEMA").is_some() {
+        std::fs::write(&path, generated).unwrap();
+    }
+    assert!(
+        std::fs::read_to_string(path).unwrap() == generated,
+        "run `XLSXGEN_UPDATE_SCHEMA=1 cargo test --lib schema`"
+    );
+}
+
+pub(super) fn generated() -> serde_json::Value {
+    schemars::schema_for!(Spec<'static>).into()
+}
+
 #[test]
 fn the_schema_is_up_to_date() {
-    let generated = serde_json::to_string_pretty(&schemars::schema_for!(Spec<'static>)).unwrap() + "\n";
-    if std::env::var_os("XLSXGEN_UPDATE_SCHEMA").is_some() {
-        std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/src/spec/schema.json"), &generated).unwrap();
-    }
-    assert!(generated == super::SCHEMA, "run `XLSXGEN_UPDATE_SCHEMA=1 cargo test --lib schema`, then test again");
+    let schema = schemars::schema_for!(Spec<'static>);
+    keep_in_step("src/spec/schema.json", &(serde_json::to_string_pretty(&schema).unwrap() + "\n"));
 }

@@ -82,7 +82,7 @@ impl Reading {
             Type::Date | Type::DateTime => {
                 Self::Date { order, declared: Some(NumberKind::of(Some(kind))), takes_short_years: true }
             }
-            Type::Boolean => Self::Boolean { is_declared: true },
+            Type::Boolean | Type::Checkbox => Self::Boolean { is_declared: true },
             Type::Time => Self::Time { is_declared: true },
             _ => Self::Text,
         }

@@ -142,7 +142,12 @@ impl Fields {
                 let shape = Some(batch.rows[row as usize].shape).filter(|&shape| is_written(shape))?;
                 let kind = kinds[usize::from(shape == RowShape::Record)]
                     .filter(|&kind| conformed(value, &batch.text, Some(kind)).is_none());
-                let text = if let (Value::Text(span), false) = (value, truncates) { span.of(&batch.text) } else { "" };
+                let text = if let (Value::Text(span), false) = (value, truncates || kinds.contains(&Some(Type::Image)))
+                {
+                    span.of(&batch.text)
+                } else {
+                    ""
+                };
                 let length = || check_length("a cell", text, CELL_TEXT).err().map(too_long);
                 kind.and_then(|kind| mismatch(value, &batch.text, kind)).or_else(length)
             };
@@ -154,7 +159,11 @@ impl Fields {
                         &[]
                     }
                     CellType::Text => &entries[..],
-                    CellType::Digits | CellType::Number(_) if kinds.contains(&Some(Type::Boolean)) => &entries[..],
+                    CellType::Digits | CellType::Number(_)
+                        if kinds.iter().any(|kind| matches!(kind, Some(Type::Boolean | Type::Checkbox))) =>
+                    {
+                        &entries[..]
+                    }
                     CellType::Detailed => &[],
                     // For the others, the type alone decides.
                     _ => &entries[..1],

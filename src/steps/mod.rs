@@ -22,12 +22,14 @@ pub(crate) use self::stored::StoredRows;
 pub(crate) use self::summing::{Summed, Summing};
 use crate::batch::{Batch, RowError};
 use crate::error::{Error, Result, Within, path};
-use crate::layout::{Findings, Layout, RowSink};
+use crate::layout::{ColumnLinks, Findings, Layout, RowFacts, RowSink};
 use crate::model::block::Block;
-use crate::model::value::Value;
+use crate::model::column::Column;
+use crate::model::filter::FilterKey;
 use crate::order::SortKeys;
 use crate::pool::Pool;
 use crate::store::scalar;
+use foldhash::HashSet;
 
 /// What happens to a block's rows before they are laid out. Paths in errors start at the root.
 pub(crate) struct Steps {
@@ -38,6 +40,11 @@ pub(crate) struct Steps {
     sort: Option<Sort>,
     split: Option<Split>,
     subtotal_by: Option<RowValues>,
+    /// The columns that the filter is set for, and what it shows of each.
+    filter: Option<(RowValues, Vec<HashSet<FilterKey>>)>,
+    /// Each link of a column, with the values of its words.
+    links: Vec<(String, Option<RowValues>)>,
+    has_rows: bool,
 }
 
 struct Sort {
@@ -56,7 +63,11 @@ pub(crate) enum Gathered {
 
 impl Block {
     pub(crate) fn has_steps(&self) -> bool {
-        self.gathers_rows() || self.condition.is_some() || !self.subtotal_by.0.is_empty()
+        self.gathers_rows()
+            || self.condition.is_some()
+            || !self.subtotal_by.0.is_empty()
+            || !self.filter.shown.is_empty()
+            || self.listed_columns().any(|column| column.link.is_some())
     }
 
     /// Whether no row can be written before all have come.
@@ -67,7 +78,8 @@ impl Block {
     /// The columns that its steps name. `-Amount` may be a column's own name, and so stands for both.
     pub(crate) fn step_columns(&self) -> impl Iterator<Item = &str> {
         let sorted = self.sort.0.iter().flat_map(|name| [Some(name.as_str()), name.strip_prefix('-')]).flatten();
-        sorted.chain(self.split_by.column()).chain(self.subtotal_by.0.iter().map(String::as_str))
+        let others = self.subtotal_by.0.iter().chain(self.filter.shown.keys()).map(String::as_str);
+        sorted.chain(self.split_by.column()).chain(others).chain(self.listed_columns().flat_map(Column::link_words))
     }
 }
 
@@ -99,12 +111,28 @@ impl Steps {
         let split = values("split_by", block.split_by.column().map(Expression::Column).into_iter().collect())?;
         let subtotal_by =
             values("subtotal_by", block.subtotal_by.0.iter().map(|name| Expression::Column(name)).collect())?;
+        let filter = values("filter", block.filter.shown.keys().map(|name| Expression::Column(name)).collect())?;
+        let shown = block
+            .filter
+            .shown
+            .values()
+            .map(|listed| listed.iter().flat_map(|value| FilterKey::all_for(value.as_ref())).collect());
+        let mut links = Vec::new();
+        for (index, column) in block.listed_columns().enumerate() {
+            if let Some(link) = &column.link {
+                let words = column.link_words().map(Expression::Column).collect();
+                links.push((link.clone(), values(&format!("columns[{index}].link"), words)?));
+            }
+        }
         let runs = || Runs::new(&layout.writer.engine);
         Ok(Self {
             condition,
             sort: sort.map(|values| Sort { values, descends, runs: runs() }),
             split: split.map(|values| Split::new(values, runs())),
             subtotal_by,
+            filter: filter.map(|values| (values, shown.collect())),
+            links,
+            has_rows: false,
             origin: origin.to_owned(),
             fields,
         })
@@ -152,9 +180,33 @@ impl Steps {
         Ok(false)
     }
 
-    /// Each row's value in each column of `subtotal_by`.
-    pub(crate) fn subtotal_values(&mut self, batch: &mut Batch) -> Result<Vec<Vec<Value>>> {
-        self.subtotal_by.as_mut().map_or(Ok(Vec::new()), |values| values.read(batch, &self.fields))
+    /// What the layout needs to know of rows that have passed the other steps.
+    pub(crate) fn facts(&mut self, batch: &mut Batch) -> Result<RowFacts> {
+        let (mut facts, count) = (RowFacts::default(), batch.rows.len());
+        self.has_rows |= count > 0;
+        if let Some(values) = &mut self.subtotal_by {
+            facts.runs = values.read(batch, &self.fields)?;
+        }
+        if let Some((values, shown)) = &mut self.filter {
+            let columns = values.read(batch, &self.fields)?;
+            let is_hidden = |row: usize| {
+                columns
+                    .iter()
+                    .zip(&*shown)
+                    .any(|(values, shown)| !shown.contains(&FilterKey::of(values[row], &batch.text)))
+            };
+            facts.hidden = (0..count).map(is_hidden).collect();
+        }
+        for (link, values) in &mut self.links {
+            let words = values.as_mut().map(|values| values.read(batch, &self.fields)).transpose()?.unwrap_or_default();
+            facts.links.push(ColumnLinks::new(link, count, &words, &batch.text));
+        }
+        Ok(facts)
+    }
+
+    /// Refuses a word in a link that no row has had, once all are laid out.
+    pub(crate) fn check_links(&self) -> Result<()> {
+        self.links.iter().flat_map(|(_, values)| values).filter(|_| self.has_rows).try_for_each(RowValues::check_names)
     }
 
     /// For when all the rows have come.

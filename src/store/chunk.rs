@@ -88,7 +88,7 @@ impl ChunkJob {
     }
 
     pub(super) fn defer(self, rows: &mut SheetRows) -> Result<ChunkOutcome> {
-        let form = ChunkForm::Deferred((rows.pack(|_| true, &self.options.spool)?, rows.formula_runs()).into());
+        let form = ChunkForm::Deferred((rows.pack_all(&self.options.spool)?, rows.formula_runs()).into());
         let chunk = StoredChunk {
             rows: rows.span().unwrap_or_default(),
             bytes: rows.tight_xml_bound() as u64,

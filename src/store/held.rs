@@ -31,7 +31,7 @@ impl HeldRows {
         let (span, spool) = (rows.span().unwrap_or_default(), engine.spool.clone());
         let pack = move || {
             rows.finish_batch();
-            rows.pack(|_| true, &spool)
+            rows.pack_all(&spool)
         };
         self.packing.push_back((span, engine.pool.spawn(pack)));
         self.collect(engine.pool.window())

@@ -48,7 +48,7 @@ impl ColumnsToLoad {
         let width = sheet.width.max(foreseen.map_or(0, SheetRows::width));
         let is_rest_blank = certain == COLUMNS && (sheet.has_all_rows || rows.end <= sheet.end);
         let mut cells = SheetCells::new(rows.clone(), if is_rest_blank { width } else { COLUMNS });
-        cells.hidden = sheet.hidden.clone();
+        (cells.hidden, cells.is_filtered) = (sheet.hidden.clone(), sheet.is_filtered);
         let chunks = sheet.chunks_in(&rows);
         columns.retain(|&column| column < certain.min(width) && chunks.iter().all(|chunk| chunk.has(column)));
         for &column in &columns {

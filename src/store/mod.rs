@@ -203,6 +203,7 @@ impl Store {
         for (top, bottom) in rows.hidden() {
             own.hidden.add(top, bottom);
         }
+        own.is_filtered = sheet.is_filtered;
         let is_ready =
             |run: &&FormulaRun| is_calculated && !run.formula.awaits_ranges && run.cells.first.column < certain;
         let (mut programs, mut demands) = (Programs::new(runs.iter().filter(is_ready), directory), Demands::default());

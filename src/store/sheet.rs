@@ -26,6 +26,8 @@ pub(crate) struct StoredSheet {
     pub(super) looked_up: Vec<(usize, Arc<SheetCells>)>,
     /// Whether it stands for a sheet of a template, whose cells are not at hand.
     pub is_stand_in: bool,
+    /// Whether a filter hides some of its rows.
+    pub is_filtered: bool,
     /// In the order in which they were done.
     pub(super) chunks: Vec<StoredChunk>,
     pub(super) held: HeldRows,

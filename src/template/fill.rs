@@ -87,6 +87,7 @@ impl PlannedFill {
                 xf: xf(if_set("customFormat", "s").and_then(|style| style.parse().ok()).unwrap_or(0)),
                 outline: look.get("outlineLevel").and_then(|level| level.parse().ok()).unwrap_or(0),
                 hidden: false,
+                collapsed: false,
             }
         };
         let has_whole_rows = extents.iter().any(|(_, is_hemmed_in, _)| !is_hemmed_in);

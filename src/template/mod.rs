@@ -224,6 +224,7 @@ impl Template {
         let is_beyond = |range: &crate::Range| {
             range.merge
                 || range.hidden
+                || range.collapsed
                 || range.filter
                 || range.outline.is_some()
                 || range.validate.is_some()

@@ -12,7 +12,7 @@ use std::io::Write;
 use self::pushed::PushedRows;
 use self::serialize::Keys;
 pub use self::sheet::SheetWriter;
-use crate::engine::sheet_parts::properties;
+
 use crate::error::{Error, Location, Result, Warning, Within};
 use crate::layout::CellWriter;
 use crate::model::block::Block;
@@ -66,12 +66,20 @@ pub struct Finished<W> {
     pub sheets: usize,
     /// How many rows its blocks have, without titles, headers and totals.
     pub rows: u64,
+    /// Where everything stands, if [`Options::outline`] asks for it.
+    pub outline: Option<crate::Outline>,
 }
 
 impl<W> Finished<W> {
     /// The same, with something made of the output.
     pub fn map<T>(self, change: impl FnOnce(W) -> T) -> Finished<T> {
-        Finished { output: change(self.output), warnings: self.warnings, sheets: self.sheets, rows: self.rows }
+        Finished {
+            output: change(self.output),
+            warnings: self.warnings,
+            sheets: self.sheets,
+            rows: self.rows,
+            outline: self.outline,
+        }
     }
 }
 
@@ -122,9 +130,27 @@ impl<W: Write> Workbook<W> {
 
     /// Sets the document properties.
     pub fn properties(&mut self, properties: Properties) -> Result<()> {
-        self.attempt(|_| properties::core(&properties).within("properties"))?;
-        self.driver.layout.writer.engine.contents.properties = properties;
-        Ok(())
+        self.attempt(|driver| driver.layout.set_properties(properties))
+    }
+
+    /// Sets the font of all that names no other. It must come before any sheet.
+    pub fn font(&mut self, font: crate::Font) -> Result<()> {
+        self.attempt(|driver| driver.layout.set_font(font))
+    }
+
+    /// Keeps readers from adding, moving, renaming and showing sheets.
+    pub fn protect(&mut self, protection: crate::Protection) -> Result<()> {
+        self.attempt(|driver| driver.layout.protect(&protection))
+    }
+
+    /// Sets our own words, such as `Total`, for the sheets that follow.
+    pub fn words(&mut self, words: crate::Words) {
+        self.driver.layout.writer.engine.contents.words = words;
+    }
+
+    /// Asks for a first sheet of this name, with a link to every other visible one.
+    pub fn contents(&mut self, name: impl Into<String>) -> Result<()> {
+        self.attempt(|driver| driver.layout.announce_contents(name.into()))
     }
 
     /// Sets the number formats of the values that are given none, in the sheets that follow.
@@ -186,6 +212,7 @@ impl<W: Write> Workbook<W> {
     /// Completes the workbook. One that is dropped instead is left incomplete.
     pub fn finish(mut self) -> Result<Finished<W>> {
         self.close()?;
+        let outline = self.driver.layout.writer.engine.options.outline.then(|| self.driver.layout.outline());
         let (CellWriter { store, engine, styles, mut warnings, .. }, rows) =
             (self.driver.layout.writer, self.driver.layout.rows);
         // The spool lets go of each chunk as it goes out, once the store has.
@@ -194,7 +221,7 @@ impl<W: Write> Workbook<W> {
         let review = |last: Vec<Error>| last.into_iter().try_for_each(|warning| warnings.add(warning));
         self.archive.encrypt(&engine.options)?;
         engine.finish(styles.tables, &mut self.archive, review)?;
-        Ok(Finished { output: self.archive.finish()?, warnings: warnings.into_list(), sheets, rows })
+        Ok(Finished { output: self.archive.finish()?, warnings: warnings.into_list(), sheets, rows, outline })
     }
 
     /// Does all the checking that is left.

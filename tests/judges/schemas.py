@@ -40,6 +40,12 @@ def ecma(book: Path) -> list[str]:
         # Its schema needs Dublin Core's, which Ecma does not ship.
         if name == "coreProperties":
             return None
+        namespace = etree.QName(root).namespace or ""
+        # Microsoft added these parts after the standard. The Open XML SDK knows them.
+        if namespace.startswith("http://schemas.microsoft.com/office/spreadsheetml/"):
+            return None
+        if namespace.endswith("custom-properties"):
+            return Path(os.environ["OOXML_XSD_DIR"], "shared-documentPropertiesCustom.xsd")
         # Valid files have these attributes, but the schemas do not know them.
         ignorable = [f"{{{root.nsmap[prefix]}}}*" for prefix in root.get(IGNORABLE, "").split()]
         etree.strip_attributes(root, IGNORABLE, SPACE, *ignorable)

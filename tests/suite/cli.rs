@@ -78,7 +78,7 @@ fn quiet_hides_warnings_and_strict_makes_them_errors() {
 
 #[test]
 fn check_writes_no_workbook() {
-    assert_eq!(Scratch::new().pipe(&["check"], GOOD).text(), "");
+    assert_eq!(Scratch::new().pipe(&["check"], GOOD).text(), "Sheet1  A1\n  block  A1            sheets[0]\n");
     assert!(Scratch::new().pipe(&["check"], r#"{"sheets": [{"at": "A0"}]}"#).error().contains("sheets[0].at"));
 }
 

@@ -10,27 +10,27 @@ const DATA: &str = "k,v\na,1\n";
 
 #[test]
 fn the_output_replaces_no_input() {
-    let spec = json!({"sheets": [{"source": "../a.csv"}]}).to_string();
+    let spec = json!({"sheets": [{"source": "../a.txt"}]}).to_string();
     let scratch = Scratch::new()
-        .file("a.csv", DATA)
+        .file("a.txt", DATA)
         .file("in/spec.json", &spec)
         .file("table.ts", "table T { k; }")
         .file("a.json", "[]")
         .file("style.json", "{}");
     for args in [
-        &["render", "a.csv", "-o", "in/../a.csv"][..],
-        &["render", "in/spec.json", "-o", "a.csv"],
+        &["render", "a.txt", "-o", "in/../a.txt"][..],
+        &["render", "in/spec.json", "-o", "a.txt"],
         &["render", "in/spec.json", "-o", "in/spec.json"],
-        &["render", "a.csv", "--split-by", "k", "-o", "{k}.csv"],
-        &["render", "a.csv", "--default-style", "style.json", "-o", "style.json"],
+        &["render", "a.txt", "--split-by", "k", "-o", "{k}.txt"],
+        &["render", "a.txt", "--default-style", "style.json", "-o", "style.json"],
         &["script", "table.ts", "-j", "a.json", "-o", "a.json"],
         &["script", "table.ts", "-j", "a.json", "-o", "table.ts"],
     ] {
         assert!(scratch.run(args).error().contains("it is also an input"), "{args:?}");
     }
-    assert_eq!(fs::read_to_string(scratch.path("a.csv")).unwrap(), DATA);
+    assert_eq!(fs::read_to_string(scratch.path("a.txt")).unwrap(), DATA);
     assert_eq!(fs::read_to_string(scratch.path("in/spec.json")).unwrap(), spec);
-    assert_eq!(scratch.file_names(), ["a.csv", "a.json", "in", "style.json", "table.ts"]);
+    assert_eq!(scratch.file_names(), ["a.json", "a.txt", "in", "style.json", "table.ts"]);
 }
 
 #[cfg(unix)]

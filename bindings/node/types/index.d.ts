@@ -38,6 +38,8 @@ export interface Options extends DataOptions {
   truncate?: boolean;
   /** Encrypts the workbook. With a file for each value it takes placeholders, such as `{Pin}`. */
   password?: string;
+  /** Has the report say where everything stands, with hints about the look. */
+  outline?: boolean;
   /** Makes every warning an error. */
   strict?: boolean;
   /** What the input is, where its shape does not tell. */
@@ -83,7 +85,7 @@ export interface FileOptions extends Options, SheetOptions {
 }
 
 /** Also the keys of a spec's workbook and sheet. */
-export type WriteOptions = Options & SheetOptions & Omit<Spec, "sheets" | "template" | "values" | "password"> & Omit<Sheet, "rows" | "source" | "blocks" | "summary">;
+export type WriteOptions = Options & SheetOptions & Omit<Spec, "sheets" | "template" | "values" | "password" | "protect"> & Omit<Sheet, "rows" | "source" | "blocks" | "summary">;
 
 /** A warning. An `Error` from this package has the same keys, with the whole text as its `message`. */
 export interface Problem {
@@ -108,6 +110,14 @@ export interface Report {
   /** Those of data, without titles, headers and totals. */
   rows: number;
   warnings: Problem[];
+  /** What `xlsxgen check --to json` prints, if the option asks for it. */
+  outline?: { sheets: SheetOutline[]; hints: Omit<Problem, "text">[] };
+}
+
+export interface SheetOutline extends Record<"blocks" | "tables" | "charts", { range: string; name: string }[]> {
+  name: string;
+  range: string | null;
+  hidden: boolean;
 }
 
 /** Writes rows to a sheet with a frozen header, a filter and fitted widths. An object of rows gives a sheet for each. */

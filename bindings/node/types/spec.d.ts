@@ -1,9 +1,25 @@
 // Made from the spec's JSON Schema by `npm run types`.
 
 export type NumberFormat = string | number;
+export type Operand = number | string | boolean;
+/** Something that readers may do on a protected sheet. */
+export type Permission =
+  | "sort"
+  | "filter"
+  | "format_cells"
+  | "format_columns"
+  | "format_rows"
+  | "insert_columns"
+  | "insert_rows"
+  | "insert_links"
+  | "delete_columns"
+  | "delete_rows"
+  | "pivot_tables"
+  | "objects"
+  | "scenarios";
 export type ListedColumn = string | Column;
 export type Color = string | PaletteColor;
-export type Operand = number | string | boolean;
+export type ScaleColor = Color | ScaleKeys;
 export type Styling = string | Style | Styling[];
 /** Horizontal alignment. */
 export type Align = "general" | "left" | "center" | "right" | "fill" | "justify" | "centerContinuous" | "distributed";
@@ -74,7 +90,8 @@ export type Total =
       formula: string;
     };
 /** What a value must be. Dates and times are read from ISO 8601 text. */
-export type Type = "text" | "number" | "boolean" | "date" | "datetime" | "time" | "duration" | "link" | "error";
+export type Type =
+  "text" | "number" | "boolean" | "date" | "datetime" | "time" | "duration" | "link" | "image" | "checkbox" | "error";
 export type Choices = Operand[] | string;
 /** What a validation's bounds apply to. */
 export type Measure = "integer" | "number" | "date" | "time" | "length";
@@ -140,31 +157,22 @@ export type Series = string | SeriesKeys;
 /** A line that is fitted to a series. */
 export type Trend = "linear";
 /** How a chart or a series is drawn. */
-export type ChartType = "column" | "bar" | "line" | "area" | "pie" | "doughnut" | "scatter" | "bubble" | "radar";
+export type ChartType =
+  "column" | "bar" | "line" | "area" | "pie" | "doughnut" | "scatter" | "bubble" | "radar" | "waterfall";
+export type HiddenWord = "very";
 export type NameOrNumber = string | number;
 export type Pages = number | boolean;
 export type PageText = string | Sections;
 export type Margins = number | MarginKeys;
-/** Something that readers may do on a protected sheet. */
-export type Permission =
-  | "sort"
-  | "filter"
-  | "format_cells"
-  | "format_columns"
-  | "format_rows"
-  | "insert_columns"
-  | "insert_rows"
-  | "insert_links"
-  | "delete_columns"
-  | "delete_rows"
-  | "pivot_tables"
-  | "objects"
-  | "scenarios";
 
 /** A workbook. */
 export interface Spec {
   /** Where editors find this schema. It is ignored. */
   $schema?: string | null;
+  /** Puts a first sheet with a link to every other visible one: `true`, or its name. */
+  contents?: (boolean | string) | null;
+  /** The font of all that names no other. */
+  font?: Font | null;
   formats?: Formats;
   /** Formulas by defined name. */
   names?: {
@@ -182,6 +190,10 @@ export interface Spec {
     company?: string | null;
     /** When it was made, in ISO 8601. By default no time is stored, so the same input gives the same file. */
     created?: string | null;
+    /** Texts, numbers and booleans under names of your own. */
+    custom?: {
+      [k: string]: Operand;
+    };
     /** Words to find it by. */
     keywords?: string | null;
     /** What it is about. */
@@ -189,6 +201,8 @@ export interface Spec {
     /** The document's title. */
     title?: string | null;
   };
+  /** Keeps readers from adding, moving, renaming and showing sheets: `true`, or an object with a `password`. */
+  protect?: (boolean | Protection) | null;
   /** Its sheets: at least one, unless it has a template. */
   sheets?: Sheet[];
   /** Styles by name. */
@@ -201,6 +215,14 @@ export interface Spec {
   values?: {
     [k: string]: Cell;
   } | null;
+  words?: Words;
+}
+/** The font of all that names no other. */
+export interface Font {
+  /** Its name; Calibri by default. */
+  name?: string | null;
+  /** Its size in points, 1 to 409; 11 by default. */
+  size?: number | null;
 }
 /** The number format of each type of value, for the cells that are given none. */
 export interface Formats {
@@ -214,6 +236,13 @@ export interface Formats {
   number?: NumberFormat | null;
   /** For times of day; by default `hh:mm:ss`. */
   time?: NumberFormat | null;
+}
+/** Keeps readers from changing a sheet's locked cells. It guards against slips: nothing is encrypted. */
+export interface Protection {
+  /** What readers may still do, besides selecting cells and editing unlocked ones. */
+  allow?: Permission[];
+  /** What Excel asks for before it lifts the protection. */
+  password?: string | null;
 }
 /** A sheet. With one block, it holds that block's keys directly. */
 export interface Sheet {
@@ -237,12 +266,21 @@ export interface Sheet {
   };
   /** Its charts. */
   charts?: Chart[];
+  /** Folds the rows of data away under their subtotals. */
+  collapsed?: boolean;
   /** The columns. Without them, array rows get no header, and records supply their own. */
   columns?: ListedColumn[] | null;
   /** Conditional formats for whole rows. */
   conditional?: Conditional[];
-  /** Puts filter buttons on the header. A table has them unless this is `false`. */
-  filter?: boolean | null;
+  /**
+   * Puts filter buttons on the header, which a table has unless this is `false`. With lists of values by column, it is
+   * set to show those, and the other rows are hidden.
+   */
+  filter?:
+    | (boolean | null)
+    | {
+        [k: string]: (Operand | null)[];
+      };
   /** Rows under the totals, wherever the data ends. Each has cells by the name of their column. */
   footer?: {
     [k: string]: Cell;
@@ -255,8 +293,8 @@ export interface Sheet {
   header?: boolean | null;
   /** The header's style, over the default, which is bold. */
   header_style?: Styling | null;
-  /** Hides the sheet. */
-  hidden?: boolean;
+  /** Hides the sheet; with `"very"`, so that Excel's menu does not offer to show it. */
+  hidden?: boolean | HiddenWord;
   /** Its pictures. */
   images?: Image[];
   /**
@@ -278,6 +316,8 @@ export interface Sheet {
   replace?: boolean;
   /** Puts column A on the right. */
   right_to_left?: boolean;
+  /** The height of its rows of data in points, 0 to 409; 48 if a column has pictures. */
+  row_height?: number | null;
   /** Lists of cells, or records that are matched to columns by key. */
   rows?: import("./index").Rows;
   /** The columns to sort the rows by, each with `-` in front to descend. */
@@ -298,6 +338,8 @@ export interface Sheet {
   tab_color?: Color | null;
   /** Makes the block an Excel table. */
   table?: boolean | Table;
+  /** Its boxes of text. */
+  text_boxes?: TextBox[];
   /** A cell, merged across the block directly above the header. */
   title?: Scalar | CellKeys | Date | bigint;
   /** The style of the totals and the subtotals, over the default, which is bold. */
@@ -317,12 +359,21 @@ export interface Block {
   at?: string | null;
   /** So many empty rows after the data, with the columns' styles, formulas and rules, for typing into. */
   blank_rows?: number | null;
+  /** Folds the rows of data away under their subtotals. */
+  collapsed?: boolean;
   /** The columns. Without them, array rows get no header, and records supply their own. */
   columns?: ListedColumn[] | null;
   /** Conditional formats for whole rows. */
   conditional?: Conditional[];
-  /** Puts filter buttons on the header. A table has them unless this is `false`. */
-  filter?: boolean | null;
+  /**
+   * Puts filter buttons on the header, which a table has unless this is `false`. With lists of values by column, it is
+   * set to show those, and the other rows are hidden.
+   */
+  filter?:
+    | (boolean | null)
+    | {
+        [k: string]: (Operand | null)[];
+      };
   /** Rows under the totals, wherever the data ends. Each has cells by the name of their column. */
   footer?: {
     [k: string]: Cell;
@@ -338,6 +389,8 @@ export interface Block {
   into?: string | null;
   /** What happens when the sheet is full. */
   overflow?: "split" | "error";
+  /** The height of its rows of data in points, 0 to 409; 48 if a column has pictures. */
+  row_height?: number | null;
   /** Lists of cells, or records that are matched to columns by key. */
   rows?: import("./index").Rows;
   /** The columns to sort the rows by, each with `-` in front to descend. */
@@ -387,6 +440,8 @@ export interface Column {
   hidden?: boolean;
   /** The field that it takes from a record; by default its header. Dots reach into nested records. */
   key?: string | null;
+  /** Where each cell leads: a URL in which `{Name}` is this row's value in any column of the data. */
+  link?: string | null;
   /** A small chart in each row, instead of a value. */
   sparkline?: Sparkline | null;
   /** The style of its data. */
@@ -430,7 +485,7 @@ export interface Conditional {
   /** One of Excel's icon sets, such as `3Arrows`, `3TrafficLights1` or `5Rating`. */
   icons?: string | null;
   /** Two or three colours, from the lowest value to the highest. */
-  scale?: Color[] | null;
+  scale?: ScaleColor[] | null;
   /** The style of the cells that match. */
   style?: Styling | null;
   /** How many of the highest values match, 1 to 1,000. */
@@ -449,6 +504,13 @@ export interface PaletteColor {
   theme?: number | null;
   /** From -1 (black) to 1 (white). */
   tint?: number | null;
+}
+/** A colour of a scale, with the value at which it stands. */
+export interface ScaleKeys {
+  /** A number, or a percentile such as `"90%"`. */
+  at?: Operand | null;
+  /** The colour. */
+  color?: Color | null;
 }
 /** The look of a cell. What a style leaves unsaid comes from the layers under it. */
 export interface Style {
@@ -709,12 +771,17 @@ export interface Chart {
   stacked?: Stacking | null;
   /** The title; by default a single series' name. An empty one leaves it out. */
   title?: string | null;
+  /** The categories of a waterfall that stand on the axis. One without a value has the sum so far. */
+  totals?: (string | null) | string[];
   /** How the series are drawn. */
-  type: "column" | "bar" | "line" | "area" | "pie" | "doughnut" | "scatter" | "bubble" | "radar";
+  type: "column" | "bar" | "line" | "area" | "pie" | "doughnut" | "scatter" | "bubble" | "radar" | "waterfall";
   /** The width in pixels; 640 by default. */
   width?: number | null;
-  /** The column or range of the categories, or of a scatter or bubble chart's x values; 1, 2, 3 by default. */
-  x?: string | null;
+  /**
+   * The column or range of the categories, or of a scatter or bubble chart's x values; 1, 2, 3 by default. A list of
+   * neighbouring columns, or a wider range, gives an axis of several levels.
+   */
+  x?: (string | null) | string[];
   /** The axis that shows `x`. */
   x_axis?: Axis | null;
   /** The title of the axis that shows `x`. */
@@ -764,9 +831,9 @@ export interface Axis {
 }
 /** A series with its options. */
 export interface SeriesKeys {
-  /** Its colour; by default the palette's next. */
+  /** Its colour, or `none`; by default the palette's next. */
   color?: Color | null;
-  /** A colour for each bar, point or slice in turn. */
+  /** A colour for each bar, point or slice in turn; in a waterfall, for totals, rises and falls. */
   colors?: Color[];
   /** Its data labels; by default the chart's. */
   labels?: Labels | null;
@@ -839,12 +906,17 @@ export interface Print {
 }
 /** The three parts of a page's header or footer. */
 export interface Sections {
-  /** Text in the middle. */
-  center?: string;
-  /** Text at the left margin. */
-  left?: string;
-  /** Text at the right margin. */
-  right?: string;
+  /** Text or a picture in the middle. */
+  center?: string | PagePicture;
+  /** Text or a picture at the left margin. */
+  left?: string | PagePicture;
+  /** Text or a picture at the right margin. */
+  right?: string | PagePicture;
+}
+/** A picture in a page's header or footer. */
+export interface PagePicture {
+  /** Its path or `data:` URL, or an object as in `images`. */
+  image: string | Image;
 }
 /** Margins in inches. */
 export interface MarginKeys {
@@ -861,15 +933,10 @@ export interface MarginKeys {
   /** Above the cells; 0.75 by default. */
   top?: number | null;
 }
-/** Keeps readers from changing a sheet's locked cells. It guards against slips: nothing is encrypted. */
-export interface Protection {
-  /** What readers may still do, besides selecting cells and editing unlocked ones. */
-  allow?: Permission[];
-  /** What Excel asks for before it lifts the protection. */
-  password?: string | null;
-}
 /** What a range of cells, or whole rows or columns, have in common. */
 export interface Range {
+  /** Folds whole rows or columns away, as a group of the outline. */
+  collapsed?: boolean;
   /** Its conditional formats. */
   conditional?: Conditional[];
   /** Puts filter buttons on its first row. */
@@ -890,4 +957,33 @@ export interface Range {
   validate?: Validation | null;
   /** The width of its columns in characters. */
   width?: Width | null;
+}
+/** A box with text, which floats over the cells. */
+export interface TextBox {
+  /** The cell under the top left corner; by default right of the data. */
+  at?: string | null;
+  /** The height in pixels; by default what the text needs. */
+  height?: number | null;
+  /** Its font, fill, border and alignment. */
+  style?: Styling | null;
+  /** The text. A line break starts a paragraph. */
+  text: string;
+  /** The width in pixels; 320 by default. */
+  width?: number | null;
+}
+/** Our own words, such as `Total`, in another language. */
+export interface Words {
+  /** For `(blank)`: a group, a sheet or a file that has no value. */
+  blank?: string | null;
+  /** For `Count`, the header of a summary's count of rows. */
+  count?: string | null;
+  /**
+   * For the twelve months in the headers of a cross-tab.
+   *
+   * @minItems 12
+   * @maxItems 12
+   */
+  months?: string[] | null;
+  /** For `Total`, also after the value in a row of subtotals. */
+  total?: string | null;
 }

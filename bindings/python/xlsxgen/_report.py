@@ -17,6 +17,8 @@ class Report:
     rows: int
     """Those of data, without titles, headers and totals."""
     warnings: list[Warning]
+    outline: dict[str, Any] | None = dataclasses.field(default=None, repr=False)
+    """With `outline=True`, what `xlsxgen check --to json` prints."""
 
     def _at(self, path: str) -> "Report":
         # It is no field, so that reports of the same workbook stay equal.

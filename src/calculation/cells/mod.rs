@@ -19,6 +19,8 @@ use crate::model::stretches::RowRanges;
 #[derive(Clone)]
 pub(crate) struct SheetCells {
     pub hidden: RowRanges,
+    /// Whether a filter hides rows. Excel then takes all the hidden rows of the sheet for filtered ones.
+    pub is_filtered: bool,
     /// Merged cells and tables, where no formula can spill.
     pub obstacles: Vec<Area>,
     rows: Range<u32>,
@@ -37,7 +39,14 @@ pub(super) struct NumberedSheet {
 
 impl SheetCells {
     pub(crate) fn new(rows: Range<u32>, width: u16) -> Self {
-        Self { hidden: RowRanges::default(), obstacles: Vec::new(), rows, width, columns: Vec::new() }
+        Self {
+            hidden: RowRanges::default(),
+            is_filtered: false,
+            obstacles: Vec::new(),
+            rows,
+            width,
+            columns: Vec::new(),
+        }
     }
 
     /// Adds rows under those that the column has.

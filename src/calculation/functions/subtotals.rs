@@ -20,6 +20,9 @@ fn aggregate<'a>(call: &Arguments<'a, '_, '_>) -> Returned<'a> {
     let (code, options) = (call.whole(0)?, call.option(1, 0)?);
     Stop::VALUE.when(!(1..=19).contains(&code) || !(0..=7).contains(&options))?;
     let skipped = Skipped { subtotals: options < 4, hidden: options & 1 != 0, errors: options & 2 != 0 };
+    // Whether filtered rows count where hidden ones do is not documented.
+    let is_filtered = |index| call.cells(index).is_ok_and(|cells| cells.sheet.cells.is_filtered);
+    Stop::UNDOCUMENTED.when(!skipped.hidden && (2..call.len()).any(is_filtered))?;
     if code < 14 {
         return of_cells(call, code, &references(call, 2)?, skipped);
     }

@@ -123,7 +123,8 @@ impl Skipped {
         let is_skipped = state == CellState::Blank
             || (self.errors && matches!(state, CellState::Error(_)))
             || (self.subtotals && column.is_subtotal(row))
-            || (self.hidden && cells.sheet.cells.hidden.contains(row));
+            || ((self.hidden || (self.subtotals && cells.sheet.cells.is_filtered))
+                && cells.sheet.cells.hidden.contains(row));
         (!is_skipped).then(|| column.scalar(state))
     }
 }

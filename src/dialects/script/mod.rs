@@ -121,7 +121,7 @@ impl TableScript {
         let is_repeated = self.saves().any(|save| save.index != end);
         run::run(&sheets, &self.source, &self.settings, is_repeated, &mut book)?;
         let Finished { warnings, sheets, rows, .. } = book.finish()?;
-        Ok(Finished { output: out, warnings, sheets, rows })
+        Ok(Finished { output: out, warnings, sheets, rows, outline: None })
     }
 }
 

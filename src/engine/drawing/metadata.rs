@@ -6,13 +6,13 @@ const SCREEN_DPI: f64 = 96.0;
 
 /// How an image must be mirrored, and then turned clockwise, to stand upright.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(super) struct Orientation {
+pub(crate) struct Orientation {
     pub quarter_turns: u32,
     pub is_mirrored: bool,
 }
 
 impl Orientation {
-    pub(super) fn of(image: &[u8]) -> Self {
+    pub(crate) fn of(image: &[u8]) -> Self {
         let exif = exif::Reader::new().read_from_container(&mut std::io::Cursor::new(image)).ok();
         let code = exif.and_then(|exif| exif.get_field(exif::Tag::Orientation, exif::In::PRIMARY)?.value.get_uint(0));
         let quarter_turns = match code {
@@ -24,13 +24,13 @@ impl Orientation {
         Self { quarter_turns, is_mirrored: matches!(code, Some(2 | 4 | 5 | 7)) }
     }
 
-    pub(super) fn turned(self, (width, height): (u32, u32)) -> (u32, u32) {
+    pub(crate) fn turned(self, (width, height): (u32, u32)) -> (u32, u32) {
         if self.quarter_turns % 2 == 1 { (height, width) } else { (width, height) }
     }
 }
 
 /// The size that Excel gives an image of so many `pixels`. An absurd resolution is taken for none.
-pub(super) fn size_on_screen(image: &[u8], pixels: (u32, u32)) -> (u32, u32) {
+pub(crate) fn size_on_screen(image: &[u8], pixels: (u32, u32)) -> (u32, u32) {
     let scaled = |pixels: u32, dpi: f64| {
         let side = (f64::from(pixels) * SCREEN_DPI / dpi.round()).round().max(1.0) as u32;
         (dpi >= 20.0 && side <= limits::PIXELS).then_some(side)

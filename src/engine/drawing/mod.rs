@@ -1,12 +1,13 @@
-//! What floats over a sheet's cells: charts and pictures.
+//! What floats over a sheet's cells: charts, pictures, text boxes and slicers.
 
 pub(crate) mod chart;
-mod metadata;
+pub(super) mod metadata;
 mod picture;
 pub(crate) mod slicer;
 mod text_box;
 
 pub(crate) use self::picture::Picture;
+pub(crate) use self::text_box::TextShape;
 use super::xml::{DRAWING, RELATIONSHIPS, Xml};
 use crate::error::{Result, Within};
 use crate::model::chart::Chart;
@@ -22,6 +23,7 @@ const PIXEL: u64 = 9_525;
 pub(crate) enum DrawingObject<'a> {
     Chart(&'a Chart),
     Picture(&'a Picture),
+    Text(&'a TextShape),
     Slicer(&'a slicer::Slicer),
 }
 
@@ -50,6 +52,10 @@ pub(crate) fn part(figures: &[(Place, DrawingObject<'_>)]) -> Vec<u8> {
                     }
                     DrawingObject::Slicer(slicer) => slicer.write(number, xml),
                     DrawingObject::Picture(picture) => picture.write(number, xml),
+                    DrawingObject::Text(text) => {
+                        extent("xdr:ext", text.size, xml);
+                        text.write(number, xml);
+                    }
                 }
                 xml.element("xdr:clientData").empty();
             });

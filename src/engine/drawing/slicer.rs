@@ -144,7 +144,7 @@ impl Slicer {
             });
             xml.nested(&["mc:Fallback"], |xml| {
                 let text = format!("{}\n\nThis slicer works in Excel.", self.column);
-                super::text_box::write_plain(number, &text, self.size(), xml);
+                super::TextShape::plain(text, self.size()).write(number, xml);
             });
         });
     }

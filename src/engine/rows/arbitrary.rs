@@ -80,6 +80,7 @@ fn rows(steps: &[u8], times: u8, shares_text: bool) -> SheetRows {
             let varying = u32::from(seed) + time * u32::from(action >> 5).pow(5) / 2;
             if place % 8 == 0 || column >= COLUMNS - 500 {
                 let format = RowFormat {
+                    collapsed: false,
                     hidden: style % 16 == 1,
                     height: (style == 2).then_some(varying.into()),
                     ..RowFormat::default()

@@ -67,6 +67,7 @@ impl ChunkOptions {
     pub(crate) fn write(&self, rows: &mut SheetRows) -> Result<WrittenChunk> {
         let bound = rows.xml_bound();
         rows.finish_batch();
+        rows.apply_links();
         let mut text = ValueText { bytes: std::mem::take(&mut rows.batch.text).into_bytes(), prose: 0 };
         let mut scratch = lock(&self.scratch.0).pop().unwrap_or_default();
         let Measurements { widths, used } = with_best_instructions(

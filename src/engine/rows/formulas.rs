@@ -126,6 +126,8 @@ impl SheetRows {
                     StoredDetail::Formula(formula, given) => {
                         (cells.result(column, index, *given), CellSource::Formula(formula))
                     }
+                    StoredDetail::Picture(_) => (Value::Error(ErrorValue::VALUE), CellSource::Given),
+                    &StoredDetail::Link(_, value) => (value, CellSource::Given),
                     &StoredDetail::Result { value, is_subtotal } => (value, CellSource::Result { is_subtotal }),
                     &(StoredDetail::SharedRich(_, text) | StoredDetail::InlineRich { text, .. }) => {
                         (Value::Text(text), CellSource::Given)

@@ -47,6 +47,7 @@ impl SheetRows {
             self.joined.push(joined);
         }
         self.value_bytes += other.value_bytes;
+        self.links.join(&other.links, &rows);
     }
 
     /// Adds those of `rows` that it lacks, with no format.

@@ -47,7 +47,7 @@ pub(super) enum CellForm {
     TextFormula,
     BoolFormula,
     ErrorFormula,
-    /// The start of an array formula. The value holds the attributes too.
+    /// The start of an array formula, or a whole picture. The value holds the attributes too.
     Array,
 }
 
@@ -155,6 +155,7 @@ pub(super) fn row(format: RowFormat) -> [Vec<u8>; 3] {
             .flag("hidden", format.hidden)
             .flag("customHeight", format.height.is_some())
             .attr_if(format.outline > 0, "outlineLevel", format.outline)
+            .flag("collapsed", format.collapsed)
             .text(HOLE);
     })
 }
@@ -177,5 +178,12 @@ pub(super) fn array_start(xf: Xf, result: CellForm, formula: &Formula, place: Pl
     result.as_formula().start(xml.element("c"), xf).flag("cm", is_dynamic).open();
     xml.element("f").attr("t", "array").attr_opt("ref", formula.array_at(place)).open();
     xml.replay(escape(&formula.text.at_row(place.row), Escaping::Excel).as_bytes());
+    xml.into_bytes().split_off(BARE_START as usize)
+}
+
+/// The value of a [`CellForm::Array`] that is a whole cell with a picture.
+pub(super) fn picture(xf: Xf, number: u32) -> Vec<u8> {
+    let mut xml = Xml::fragment();
+    CellForm::Error.start(xml.element("c"), xf).attr("vm", number).children(|xml| xml.element("v").text("#VALUE!"));
     xml.into_bytes().split_off(BARE_START as usize)
 }

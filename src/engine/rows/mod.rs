@@ -6,6 +6,7 @@ mod batch;
 mod chunk;
 mod formulas;
 mod join;
+mod links;
 mod markup;
 
 mod packed;
@@ -52,6 +53,7 @@ pub(crate) struct SheetRows {
     /// The indexes of the rows that stand between the batch's, and have only single cells.
     gaps: Vec<u32>,
     details: Vec<StoredDetail>,
+    links: links::FormulaLinks,
     cell_count: usize,
     /// No values and formulas, escaped, are longer.
     value_bytes: usize,
@@ -75,6 +77,8 @@ pub(crate) struct RowFormat {
     pub xf: Xf,
     pub outline: u8,
     pub hidden: bool,
+    /// Whether the group above it is folded away.
+    pub collapsed: bool,
 }
 
 /// Everything about a cell but its place and its content.
@@ -147,6 +151,10 @@ enum StoredDetail {
         value: Value,
         is_subtotal: bool,
     },
+    /// By its `vm`. To anything but Excel it is `#VALUE!`.
+    Picture(u32),
+    /// A call of HYPERLINK, with the value that it shows.
+    Link(Span, Value),
 }
 
 impl StoredDetail {
@@ -154,6 +162,8 @@ impl StoredDetail {
     fn moved(&self, from: &str, to: &mut String) -> Self {
         let mut moved = |span: Span| Span::append(to, span.of(from));
         match self {
+            Self::Picture(number) => Self::Picture(*number),
+            Self::Link(formula, value) => Self::Link(moved(*formula), value.moved(from, to)),
             Self::SharedRich(shared, text) => Self::SharedRich(*shared, moved(*text)),
             Self::InlineRich { runs, text } => Self::InlineRich { runs: moved(*runs), text: moved(*text) },
             Self::Formula(formula, given) => Self::Formula(formula.clone(), given.moved(from, to)),
@@ -243,6 +253,10 @@ impl SheetRows {
         self.push_detail(column, format, StoredDetail::Result { value, is_subtotal });
     }
 
+    pub(crate) fn push_picture(&mut self, column: u16, xf: Xf, number: u32) {
+        self.push_detail(column, CellFormat { xf, fit: Autofit::Not }, StoredDetail::Picture(number));
+    }
+
     fn push_detail(&mut self, column: u16, format: CellFormat, detail: StoredDetail) {
         self.push_content(column, format, CellContent::Detailed(self.details.len() as u32));
         self.details.push(detail);
@@ -329,7 +343,7 @@ impl SheetRows {
 
     /// No XML of these rows is longer.
     pub(crate) fn xml_bound(&self) -> usize {
-        (self.cell_count + self.rows.len() + 1) * MARKUP_BYTES + self.value_bytes
+        (self.cell_count + self.rows.len() + 1) * MARKUP_BYTES + self.value_bytes + self.links.xml_bound()
     }
 
     pub(crate) fn clear(&mut self) {
@@ -345,6 +359,7 @@ impl SheetRows {
         self.joined.clear();
         self.gaps.clear();
         self.details.clear();
+        self.links.clear();
         (self.cell_count, self.value_bytes) = (0, 0);
     }
 }

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::links::FormulaLinks;
 use super::{Cells, RowFormat, SheetRows, StoredDetail};
 use crate::batch::packed::{ColumnShape, pack_integers, unpack_integers};
 use crate::batch::{CellContent, CellType, ColumnCells, Vector, column_mut};
@@ -22,6 +23,7 @@ pub(crate) struct PackedRows {
     columns: Vec<PackedColumn>,
     details: Vec<StoredDetail>,
     detail_text: String,
+    links: FormulaLinks,
     cell_count: usize,
     value_bytes: usize,
 }
@@ -37,6 +39,11 @@ struct PackedColumn {
 }
 
 impl SheetRows {
+    /// Packs all that writing them takes. A batch must be finished.
+    pub(crate) fn pack_all(&mut self, spool: &Spool) -> Result<PackedRows> {
+        self.pack(|_| true, spool).map(|packed| PackedRows { links: self.links.clone(), ..packed })
+    }
+
     /// Packs the columns that `is_wanted` says. A batch must be finished.
     pub(crate) fn pack(&self, is_wanted: impl Fn(u16) -> bool, spool: &Spool) -> Result<PackedRows> {
         let (mut bytes, mut columns, mut has_details) = (Vec::with_capacity(self.cell_count * 10), Vec::new(), false);
@@ -69,6 +76,7 @@ impl SheetRows {
             columns,
             details: details.map(|detail| detail.moved(&self.single.text, &mut detail_text)).collect(),
             detail_text,
+            links: FormulaLinks::default(),
             cell_count: self.cell_count,
             value_bytes: self.value_bytes,
         })
@@ -76,7 +84,7 @@ impl SheetRows {
 
     /// No XML of these rows is longer, unless results are long text. A batch must be finished.
     pub(crate) fn tight_xml_bound(&self) -> usize {
-        const ROW: usize = r#"<row r="1048576" s="65535" customFormat="1" ht="409.0000" customHeight="1"></row>"#.len();
+        const ROW: usize = r#"<row r="1048576" s="65535" customFormat="1" ht="409.0000" hidden="1" customHeight="1" outlineLevel="1" collapsed="1"></row>"#.len();
         const CELL: usize = r#"<c r="XFD1048576" s="65535" t="s"><v></v></c>"#.len();
         const INLINE: usize = r#"nlineStr<is><t xml:space="preserve"></is>"#.len();
         const NUMBER: usize = "-2.2250738585072014e-308".len();
@@ -87,10 +95,11 @@ impl SheetRows {
                 text + INLINE + NUMBER + escaped(&given.to_text(&self.single.text))
             }
             StoredDetail::InlineRich { runs, .. } => INLINE + runs.len as usize,
-            StoredDetail::SharedRich(..) | StoredDetail::Result { .. } => NUMBER,
+            StoredDetail::Link(formula, _) => INLINE + 2 * escaped(formula.of(&self.single.text)),
+            StoredDetail::SharedRich(..) | StoredDetail::Result { .. } | StoredDetail::Picture(_) => NUMBER,
         };
         let details: Vec<usize> = self.details.iter().map(of_detail).collect();
-        let mut bound = self.rows.len() * ROW;
+        let mut bound = self.rows.len() * ROW + self.links.xml_bound();
         for all in self.layers() {
             for (column, cells) in all.columns.iter().enumerate() {
                 let found = all.lookups.get(column).and_then(Option::as_ref).map_or(&[][..], |lookup| &lookup.found);
@@ -193,6 +202,7 @@ impl PackedRows {
             row_formats: self.row_formats.clone(),
             single: Cells { text: self.detail_text.clone(), ..Cells::default() },
             details: self.details.clone(),
+            links: self.links.clone(),
             cell_count: self.cell_count,
             value_bytes: self.value_bytes,
             ..SheetRows::default()

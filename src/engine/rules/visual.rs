@@ -3,14 +3,20 @@
 use super::EXCEL_2010;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within};
-use crate::model::color::{Color, ResolvedColor};
+use crate::model::color::ResolvedColor;
+use crate::model::conditional::ScaleColor;
+use crate::model::operand::{Literal, Operand};
+use crate::model::value::NumberPrinter;
 
 pub(super) enum VisualRule {
-    Scale(Vec<ResolvedColor>),
+    /// Each colour, with any kind of threshold and its value.
+    Scale(Vec<(ResolvedColor, Option<Threshold>)>),
     Bar(ResolvedColor),
     /// The set's name, which starts with its number of icons.
     Icons(&'static str),
 }
+
+type Threshold = (&'static str, f64);
 
 const ICONS: &str = "\
     3Arrows 3ArrowsGray 3Flags 3Signs 3Symbols 3Symbols2 3TrafficLights1 3TrafficLights2 4Arrows 4ArrowsGray 4Rating \
@@ -18,12 +24,21 @@ const ICONS: &str = "\
 const ICONS_OF_2010: [&str; 3] = ["3Stars", "3Triangles", "5Boxes"];
 
 impl VisualRule {
-    pub(super) fn scale(colors: &[Color]) -> Result<Self> {
+    pub(super) fn scale(colors: &[ScaleColor]) -> Result<Self> {
         if !(2..=3).contains(&colors.len()) {
             return Err(Error::invalid(format!("a scale has two or three colours, not {}", colors.len())));
         }
-        let colors = colors.iter().enumerate().map(|(index, color)| color.resolve().within(format_args!("[{index}]")));
-        colors.collect::<Result<_>>().map(Self::Scale)
+        let mut checked: Vec<(ResolvedColor, Option<Threshold>)> = Vec::new();
+        for (index, ScaleColor { color, at }) in colors.iter().enumerate() {
+            let at = at.as_ref().map(threshold).transpose().within(format_args!("[{index}].at"))?;
+            let is_above = |(kind, value): Threshold| at.is_some_and(|own| own.0 == kind && own.1 <= value);
+            if checked.iter().filter_map(|(_, earlier)| *earlier).any(is_above) {
+                return Err(Error::invalid("a scale goes from the lowest value to the highest")
+                    .within(format_args!("[{index}].at")));
+            }
+            checked.push((color.resolve().within(format_args!("[{index}]"))?, at));
+        }
+        Ok(Self::Scale(checked))
     }
 
     pub(super) fn icons(name: &str) -> Result<Self> {
@@ -46,7 +61,7 @@ impl VisualRule {
         xml.element("cfRule").attr("priority", priority).attr("type", kind).children(|xml| match self {
             Self::Scale(colors) => xml.element(kind).children(|xml| stops(colors, xml)),
             Self::Bar(resolved) => {
-                xml.element(kind).children(|xml| stops(&[*resolved], xml));
+                xml.element(kind).children(|xml| stops(&[(*resolved, None)], xml));
                 xml.element("extLst").children(|xml| {
                     let ext = xml.element("ext").attr("uri", "{B025F937-C7B1-47D3-B67F-A62EFF666E3E}");
                     ext.attr("xmlns:x14", EXCEL_2010).children(|xml| xml.element("x14:id").text(&id(priority)));
@@ -79,14 +94,29 @@ pub(super) fn id(priority: u32) -> String {
     format!("{{00000000-0000-4000-8000-{priority:012X}}}")
 }
 
-/// The lowest value, the median if there are three colours, the highest value, and then the colours.
-fn stops(colors: &[ResolvedColor], xml: &mut Xml) {
-    xml.element("cfvo").attr("type", "min").empty();
-    if colors.len() == 3 {
-        xml.element("cfvo").attr("type", "percentile").val(50);
+fn threshold(Operand(at): &Operand) -> Result<Threshold> {
+    let percent =
+        |text: &str| text.strip_suffix('%')?.trim().parse().ok().filter(|percent| (0.0..=100.0).contains(percent));
+    let threshold = match at {
+        Literal::Number(number) if number.is_finite() => Some(("num", *number)),
+        Literal::Text(text) => percent(text).map(|percent| ("percentile", percent)),
+        _ => None,
+    };
+    threshold.ok_or_else(|| Error::invalid("a colour stands at a number, or at a percentile from \"0%\" to \"100%\""))
+}
+
+/// Where each colour stands, by default at the lowest value, the median and the highest, and then the colours.
+fn stops(colors: &[(ResolvedColor, Option<Threshold>)], xml: &mut Xml) {
+    for index in 0..colors.len().max(2) {
+        let stop = xml.element("cfvo");
+        match colors.get(index).and_then(|(_, at)| *at) {
+            Some((kind, value)) => stop.attr("type", kind).val(NumberPrinter::default().print(value)),
+            None if index == 0 => stop.attr("type", "min").empty(),
+            None if index + 2 == colors.len() => stop.attr("type", "percentile").val(50),
+            None => stop.attr("type", "max").empty(),
+        }
     }
-    xml.element("cfvo").attr("type", "max").empty();
-    colors.iter().for_each(|&resolved| color("color", resolved, xml));
+    colors.iter().for_each(|&(resolved, _)| color("color", resolved, xml));
 }
 
 fn solid_bar(xml: &mut Xml) {

@@ -8,12 +8,18 @@ use crate::engine::xml::Xml;
 use crate::error::Result;
 use crate::model::color::Color;
 use crate::model::column::Width;
+use crate::model::font::Font;
 use crate::model::reference::Place;
+use crate::model::sheet::Visibility;
 use crate::model::style::Style;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct SheetHead {
-    pub hidden: bool,
+    pub visibility: Visibility,
+    /// The workbook's, whose digits are the unit of widths.
+    pub font: Font,
+    /// Whether its own filter hides rows.
+    pub is_filtered: bool,
     pub hides_gridlines: bool,
     pub right_to_left: bool,
     pub zoom: Option<u16>,
@@ -39,9 +45,9 @@ pub(crate) struct ColumnSettings {
     pub xf: Xf,
     pub outline: u8,
     pub hidden: bool,
+    /// Whether the group to its left is folded away.
+    pub collapsed: bool,
 }
-
-const DEFAULT_HEIGHT: f64 = 15.0;
 
 impl SheetHead {
     pub(crate) fn set_tab_color(&mut self, color: &Color) -> Result<()> {
@@ -59,12 +65,12 @@ impl SheetHead {
     /// Makes these columns together wide enough for `text`.
     pub(crate) fn fit_across(&mut self, first: u16, last: u16, text: &str, style: &Style) {
         let widest = self.spans.entry((first, last)).or_default();
-        *widest = WidthMeasure::new(style).text(width::of_text(text).into()).max(*widest);
+        *widest = WidthMeasure::beside(style, &self.font).text(width::of_text(text).into()).max(*widest);
     }
 
     pub(super) fn write_properties(&self, xml: &mut Xml) {
-        if self.fits_to_page || !self.tab_color.is_empty() {
-            xml.element("sheetPr").children(|xml| {
+        if self.fits_to_page || self.is_filtered || !self.tab_color.is_empty() {
+            xml.element("sheetPr").flag("filterMode", self.is_filtered).children(|xml| {
                 xml.replay(&self.tab_color);
                 if self.fits_to_page {
                     xml.element("pageSetUpPr").attr("fitToPage", 1).empty();
@@ -105,10 +111,15 @@ impl SheetHead {
         xml.element("selection").attr("pane", pane).attr("activeCell", self.freeze).attr("sqref", self.freeze).empty();
     }
 
+    /// Of a row, in points.
+    pub(crate) fn default_height(&self) -> f64 {
+        self.row_height.unwrap_or(Font::line_height(self.font.points(), 1.0))
+    }
+
     pub(super) fn write_defaults(&self, xml: &mut Xml) {
         let deepest_column_outline = self.columns.iter().map(|settings| settings.outline).max().unwrap_or(0);
         xml.element("sheetFormatPr")
-            .attr("defaultRowHeight", self.row_height.unwrap_or(DEFAULT_HEIGHT))
+            .attr("defaultRowHeight", self.default_height())
             .flag("customHeight", self.row_height.is_some())
             .attr_if(self.deepest_row_outline > 0, "outlineLevelRow", self.deepest_row_outline)
             .attr_if(deepest_column_outline > 0, "outlineLevelCol", deepest_column_outline)
@@ -163,6 +174,7 @@ impl SheetHead {
                     .flag("hidden", settings.hidden || characters == Some(0.0))
                     .flag("customWidth", characters.is_some())
                     .attr_if(settings.outline > 0, "outlineLevel", settings.outline)
+                    .flag("collapsed", settings.collapsed)
                     .empty();
             }
         });

@@ -1,5 +1,6 @@
 //! A worksheet part: a head, the rows and a tail. The order of its elements lives here alone.
 
+mod geometry;
 mod head;
 mod tail;
 
@@ -36,7 +37,7 @@ pub(crate) struct SheetBody {
     chunks: Vec<(Range<u32>, Spooled)>,
     /// The widest content of each column.
     widths: Vec<u32>,
-    used: Option<Area>,
+    pub used: Option<Area>,
 }
 
 impl SheetBody {
@@ -79,11 +80,17 @@ impl SheetPart {
     pub(super) fn fix_head(&mut self, is_active: bool, is_whole: bool) {
         let HeadState::Open = self.progress else { return };
         self.widths = self.head.widths(&self.body.widths);
-        if self.head.fits_page_if_legible {
+        if self.head.fits_page_if_legible && !self.tail.print.as_ref().is_some_and(|print| print.is_ours) {
             let characters = self.widths.iter().map(|characters| characters.unwrap_or(width::DEFAULT) + width::PADDING);
             self.fitted_page = PageSetup::if_legible(characters.sum());
             self.head.fits_to_page = self.fitted_page.as_ref().is_some_and(PageSetup::fits_to_page);
         }
+        let mut columns = Xml::fragment();
+        self.head.write_columns(&self.widths, &mut columns);
+        for (width, _) in self.widths.iter_mut().zip(&self.head.columns).filter(|(_, settings)| settings.hidden) {
+            *width = Some(0.0);
+        }
+        self.keep_charts_whole(is_whole);
         let mut xml = Xml::document();
         xml.element("worksheet").attr("xmlns", MAIN).attr("xmlns:r", RELATIONSHIPS).open();
         self.head.write_properties(&mut xml);
@@ -92,9 +99,7 @@ impl SheetPart {
         }
         self.head.write_views(is_active, &mut xml);
         self.head.write_defaults(&mut xml);
-        self.head.write_columns(&self.widths, &mut xml);
-        let hidden = self.widths.iter_mut().zip(&self.head.columns).filter(|(_, settings)| settings.hidden);
-        hidden.for_each(|(width, _)| *width = Some(0.0));
+        xml.replay(&columns.into_bytes());
         xml.element("sheetData").open();
         self.progress = HeadState::Fixed(xml.into_bytes());
     }
@@ -104,7 +109,7 @@ impl SheetPart {
         xml.close("sheetData");
         xml.replay(&tail.protection);
         if let Some(area) = tail.filter {
-            xml.element("autoFilter").attr("ref", area).empty();
+            super::sheet_parts::filter::write(area, &tail.filtered, &mut xml);
         }
         tail.write_merges(&mut xml);
         tail.rules.write(&mut xml);

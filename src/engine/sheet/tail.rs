@@ -1,8 +1,9 @@
 //! What stands after a sheet's rows, and the parts that the sheet refers to.
 
-use crate::engine::drawing::Picture;
 use crate::engine::drawing::slicer::{Slicer, SlicerKind};
+use crate::engine::drawing::{Picture, TextShape, chart};
 use crate::engine::rules::SheetRules;
+use crate::engine::sheet_parts::filter::FilterColumn;
 use crate::engine::sheet_parts::links::LinkTarget;
 use crate::engine::sheet_parts::print::PageSetup;
 use crate::engine::sheet_parts::sparklines::{self, SparklineGroup};
@@ -16,6 +17,7 @@ pub(crate) struct SheetTail {
     /// The `sheetProtection` element, if any.
     pub protection: Vec<u8>,
     pub filter: Option<Area>,
+    pub filtered: Vec<FilterColumn>,
     pub merges: Vec<Area>,
     pub rules: SheetRules,
     pub links: Vec<(Place, LinkTarget)>,
@@ -33,6 +35,19 @@ pub(crate) enum FloatingObject {
     Chart(Box<Chart>, Vec<u8>),
     Picture(Picture),
     Slicer(Slicer),
+    Text(Box<TextShape>),
+}
+
+impl FloatingObject {
+    /// In pixels.
+    pub(crate) fn size(&self) -> (u32, u32) {
+        match self {
+            Self::Chart(own, _) => chart::size(own),
+            Self::Picture(picture) => picture.size(),
+            Self::Slicer(slicer) => slicer.size(),
+            Self::Text(text) => text.size,
+        }
+    }
 }
 
 impl SheetTail {
@@ -46,9 +61,9 @@ impl SheetTail {
         let mut extensions = Xml::fragment();
         self.rules.write_extension(&mut extensions);
         sparklines::write(&self.sparklines, sheet, &mut extensions);
-        // The slicers' relationships follow the drawing's, the tables' and the notes'.
-        let first_id = self.urls().count() + 2 + self.tables.len() + 2 * usize::from(has_notes);
-        (first_id..).zip(self.slicer_kinds()).for_each(|(id, kind)| kind.write_sheet_extension(id, &mut extensions));
+        (self.next_id(has_notes)..)
+            .zip(self.slicer_kinds())
+            .for_each(|(id, kind)| kind.write_sheet_extension(id, &mut extensions));
         let extensions = extensions.into_bytes();
         if !extensions.is_empty() {
             xml.element("extLst").children(|xml| xml.replay(&extensions));
@@ -63,6 +78,19 @@ impl SheetTail {
 
     pub(in crate::engine) fn slicer_kinds(&self) -> impl Iterator<Item = SlicerKind> {
         SlicerKind::ALL.into_iter().filter(|&kind| self.slicers().any(|slicer| slicer.kind() == kind))
+    }
+
+    pub(in crate::engine) fn page_pictures(&self) -> &[(String, Picture)] {
+        self.print.as_ref().map_or(&[], |print| &print.pictures)
+    }
+
+    /// The number of the relationship after those to the URLs, the drawing, the tables and the notes.
+    fn next_id(&self, has_notes: bool) -> usize {
+        self.urls().count()
+            + usize::from(!self.floating.is_empty())
+            + self.tables.len()
+            + 2 * usize::from(has_notes)
+            + 1
     }
 
     pub(super) fn write_merges(&self, xml: &mut Xml) {
@@ -102,6 +130,10 @@ impl SheetTail {
         }
         if has_notes {
             refer("legacyDrawing", xml);
+        }
+        if !self.page_pictures().is_empty() {
+            let id = self.next_id(has_notes) + self.slicer_kinds().count();
+            xml.element("legacyDrawingHF").attr("r:id", format_args!("rId{id}")).empty();
         }
         if !self.tables.is_empty() {
             let parts = xml.element("tableParts").attr("count", self.tables.len());

@@ -16,6 +16,12 @@ pub(crate) struct LinkTarget {
 }
 
 impl LinkTarget {
+    /// As HYPERLINK takes it.
+    pub(crate) fn address(&self) -> String {
+        let url = self.url.clone().unwrap_or_default();
+        self.location.iter().fold(url, |url, location| format!("{url}#{location}"))
+    }
+
     /// A URL, a file's path, or `#` and a place in this workbook. `None` if it is too long for Excel.
     pub(crate) fn parse(text: &str) -> Result<Option<Self>> {
         let refuse = |reason: &str| Error::invalid(format!("`{}` cannot be a link: {reason}", excerpt(text)));

@@ -16,7 +16,7 @@ use crate::package::spool::{self, Spooled};
 use crate::pool::Pool;
 
 /// Shape ids are handed to sheets in blocks of this many.
-const BLOCK: u32 = 1024;
+pub(super) const BLOCK: u32 = 1024;
 /// The approximate size of one batch of XML, and of one note's XML without its text.
 const BATCH_BYTES: usize = 2 << 20;
 const MARKUP_BYTES: usize = 800;
@@ -58,7 +58,7 @@ pub(in crate::engine) struct PendingNotes {
     notes: Vec<(SheetId, Place, Note)>,
     bytes: usize,
     /// How many blocks of shape ids the workbook has handed out.
-    blocks: u32,
+    pub blocks: u32,
 }
 
 impl Engine {

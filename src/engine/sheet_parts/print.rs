@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use crate::engine::drawing::Picture;
+use crate::engine::media::Media;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::limits::{self, check_length, check_range};
 use crate::model::placeholders;
-use crate::model::print::{MarginKeys, NameOrNumber, PageText, Print};
+use crate::model::print::{MarginKeys, NameOrNumber, PagePart, PageText, Print};
 use crate::model::reference::{Area, Letters, Place};
 
 /// Excel's numbers for sizes of paper (ECMA-376, 18.3.1.63).
@@ -34,16 +36,28 @@ type FillPlaceholder<'a> = &'a dyn Fn(&str) -> Option<String>;
 /// A checked [`Print`].
 #[derive(Debug, Clone)]
 pub(crate) struct PageSetup {
-    sections: Vec<u8>,
-    fits_to_page: bool,
+    /// Whether nothing that was given says where pages end, on a sheet with charts.
+    pub is_ours: bool,
+    pub landscape: Option<bool>,
+    /// Those of the header and the footer, each after its place, such as `LH`.
+    pub pictures: Vec<(String, Picture)>,
+    options_and_margins: Vec<u8>,
+    paper: Option<u32>,
+    scale: Option<u16>,
+    /// The pages across and down.
+    fit: Option<[u16; 2]>,
+    header_and_footer: Vec<u8>,
+    /// The rows and the columns that start a page.
+    breaks: [BTreeSet<u32>; 2],
     areas: Vec<Area>,
     repeated_columns: Option<Area>,
     repeats_header: bool,
 }
 
 impl PageSetup {
-    /// `fill` gives the text for a word in braces that is none of the page's own fields.
-    pub(crate) fn new(print: &Print, fill: FillPlaceholder<'_>) -> Result<Self> {
+    /// `fill` gives the text for a word in braces that is none of the page's own fields. `pictures` are those of
+    /// [`pictures`].
+    pub(crate) fn new(print: &Print, fill: FillPlaceholder<'_>, pictures: Vec<(String, Picture)>) -> Result<Self> {
         let fit = [print.fit_width, print.fit_height].map(|pages| pages.map_or(0, |pages| pages.0));
         let fit = (fit != [0, 0]).then_some(fit);
         let mut xml = Xml::fragment();
@@ -51,13 +65,18 @@ impl PageSetup {
             let options = xml.element("printOptions").flag("horizontalCentered", print.center);
             options.flag("gridLines", print.gridlines).empty();
         }
-        margins(print, &mut xml).within("margins")?;
-        page(print, fit, &mut xml)?;
-        header_and_footer(print, fill, &mut xml)?;
-        breaks(&print.breaks, &mut xml).within("breaks")?;
+        margins(print, &pictures, &mut xml).within("margins")?;
+        check_scale(print, fit)?;
         Ok(Self {
-            sections: xml.into_bytes(),
-            fits_to_page: fit.is_some(),
+            is_ours: false,
+            landscape: print.landscape,
+            pictures,
+            options_and_margins: xml.into_bytes(),
+            paper: print.paper.as_ref().map(|paper| paper_number(&paper.0)).transpose().within("paper")?,
+            scale: print.scale,
+            fit,
+            header_and_footer: header_and_footer(print, fill)?,
+            breaks: breaks(&print.breaks).within("breaks")?,
             areas: print.area.0.iter().map(|area| area.parse()).collect::<Result<_>>().within("area")?,
             repeated_columns: print
                 .repeat_columns
@@ -69,9 +88,23 @@ impl PageSetup {
         })
     }
 
+    /// For a sheet with charts: one page across for now, unless `print` says where pages end.
+    pub(crate) fn beside_charts(self, print: &Print) -> Self {
+        let is_fitted = print.fit_width.or(print.fit_height).is_some();
+        let is_ours = !is_fitted && print.scale.is_none() && print.breaks.is_empty() && self.areas.is_empty();
+        if is_ours { Self { is_ours, fit: Some([1, 0]), ..self } } else { self }
+    }
+
+    /// Has pages start at these `rows`, and at this `column`.
+    pub(crate) fn arrange(&mut self, is_landscape: bool, fit: Option<[u16; 2]>, rows: Vec<u32>, column: Option<u16>) {
+        (self.landscape, self.fit) = (Some(is_landscape), fit);
+        self.breaks =
+            [rows.into_iter().take(limits::PAGE_BREAKS).collect(), column.into_iter().map(u32::from).collect()];
+    }
+
     /// Whether `sheetPr` needs `<pageSetUpPr fitToPage="1"/>`.
     pub(crate) fn fits_to_page(&self) -> bool {
-        self.fits_to_page
+        self.fit.is_some()
     }
 
     pub(crate) fn areas(&self) -> &[Area] {
@@ -87,7 +120,8 @@ impl PageSetup {
         const UPRIGHT: f64 = 90.0;
         const ON_ITS_SIDE: f64 = 125.0;
         let print = Print::new().landscape(characters > UPRIGHT / 0.85);
-        Self::new(&if characters <= ON_ITS_SIDE / 0.55 { print.fit_width(1) } else { print }, &|_| None).ok()
+        Self::new(&if characters <= ON_ITS_SIDE / 0.55 { print.fit_width(1) } else { print }, &|_| None, Vec::new())
+            .ok()
     }
 
     pub(crate) fn repeats_header(&self) -> bool {
@@ -96,7 +130,27 @@ impl PageSetup {
 
     /// Writes `printOptions` to `colBreaks`.
     pub(crate) fn write(&self, xml: &mut Xml) {
-        xml.replay(&self.sections);
+        xml.replay(&self.options_and_margins);
+        xml.element("pageSetup")
+            .attr_opt("paperSize", self.paper)
+            .attr_opt("scale", self.scale)
+            .attr_opt("fitToWidth", self.fit.map(|[width, _]| width))
+            .attr_opt("fitToHeight", self.fit.map(|[_, height]| height))
+            .attr("orientation", if self.landscape == Some(true) { "landscape" } else { "portrait" })
+            .empty();
+        xml.replay(&self.header_and_footer);
+        let [rows, columns] = &self.breaks;
+        for (name, starts, across) in
+            [("rowBreaks", rows, limits::COLUMNS.into()), ("colBreaks", columns, limits::ROWS)]
+        {
+            if !starts.is_empty() {
+                xml.element(name).attr("count", starts.len()).attr("manualBreakCount", starts.len()).children(|xml| {
+                    for start in starts {
+                        xml.element("brk").attr("id", start).attr("max", across - 1).attr("man", 1).empty();
+                    }
+                });
+            }
+        }
     }
 }
 
@@ -105,14 +159,40 @@ fn whole_columns(text: &str) -> Result<Area> {
     area.ok_or_else(|| Error::invalid(format!("`{}` is not a column such as A, or columns such as A:B", excerpt(text))))
 }
 
-fn margins(print: &Print, xml: &mut Xml) -> Result<()> {
+/// The pictures of the header and the footer, each after its place.
+pub(crate) fn pictures(print: &Print, media: &mut Media) -> Result<Vec<(String, Picture)>> {
+    let mut pictures = Vec::new();
+    for (key, end, text) in [("header", "H", &print.header), ("footer", "F", &print.footer)] {
+        for (side, code, part) in text.iter().flat_map(parts) {
+            if let Some(image) = &part.image {
+                let picture = media.add(image).and_then(|medium| Picture::new(image, medium));
+                pictures.push((format!("{code}{end}"), picture.within(format_args!("{key}.{side}.image"))?));
+            }
+        }
+    }
+    Ok(pictures)
+}
+
+/// Each with its key and its letter.
+fn parts(PageText(sections): &PageText) -> [(&'static str, char, &PagePart); 3] {
+    [("left", 'L', &sections.left), ("center", 'C', &sections.center), ("right", 'R', &sections.right)]
+}
+
+fn margins(print: &Print, pictures: &[(String, Picture)], xml: &mut Xml) -> Result<()> {
+    // Cells would be printed over a picture that its margin does not hold.
+    let room = |end: char, edge: Option<f64>| {
+        let heights = pictures.iter().filter(|(place, _)| place.ends_with(end)).map(|(_, picture)| picture.size().1);
+        heights
+            .map(|pixels| ((edge.unwrap_or(0.3) + f64::from(pixels) / 96.0 + 0.1) * 100.0).ceil() / 100.0)
+            .fold(0.75, f64::max)
+    };
     let MarginKeys { top, right, bottom, left, header, footer } = print.margins.unwrap_or_default().0;
     let mut element = xml.element("pageMargins");
     for (side, inches, default) in [
         ("left", left, 0.7),
         ("right", right, 0.7),
-        ("top", top, 0.75),
-        ("bottom", bottom, 0.75),
+        ("top", top, room('H', header)),
+        ("bottom", bottom, room('F', footer)),
         ("header", header, 0.3),
         ("footer", footer, 0.3),
     ] {
@@ -124,8 +204,7 @@ fn margins(print: &Print, xml: &mut Xml) -> Result<()> {
     Ok(())
 }
 
-fn page(print: &Print, fit: Option<[u16; 2]>, xml: &mut Xml) -> Result<()> {
-    let paper = print.paper.as_ref().map(|paper| paper_number(&paper.0)).transpose().within("paper")?;
+fn check_scale(print: &Print, fit: Option<[u16; 2]>) -> Result<()> {
     if let Some(scale) = print.scale {
         check_range("a scale", scale, 10..=400).within("scale")?;
         if fit.is_some() {
@@ -135,13 +214,6 @@ fn page(print: &Print, fit: Option<[u16; 2]>, xml: &mut Xml) -> Result<()> {
     for (key, pages) in ["fit_width", "fit_height"].into_iter().zip(fit.unwrap_or_default()) {
         check_range("a number of pages", pages, 0..=32_767).within(key)?;
     }
-    xml.element("pageSetup")
-        .attr_opt("paperSize", paper)
-        .attr_opt("scale", print.scale)
-        .attr_opt("fitToWidth", fit.map(|[width, _]| width))
-        .attr_opt("fitToHeight", fit.map(|[_, height]| height))
-        .attr("orientation", if print.landscape == Some(true) { "landscape" } else { "portrait" })
-        .empty();
     Ok(())
 }
 
@@ -153,7 +225,8 @@ fn paper_number(paper: &str) -> Result<u32> {
     known.map(|&(_, number)| number.into()).ok_or_else(|| Error::unknown("paper", paper, PAPERS.map(|(name, _)| name)))
 }
 
-fn header_and_footer(print: &Print, fill: FillPlaceholder<'_>, xml: &mut Xml) -> Result<()> {
+fn header_and_footer(print: &Print, fill: FillPlaceholder<'_>) -> Result<Vec<u8>> {
+    let mut xml = Xml::fragment();
     let coded = |text| coded(text, fill);
     let header = print.header.as_ref().map(coded).transpose().within("header")?;
     let footer = print.footer.as_ref().map(coded).transpose().within("footer")?;
@@ -163,15 +236,17 @@ fn header_and_footer(print: &Print, fill: FillPlaceholder<'_>, xml: &mut Xml) ->
             footer.inspect(|text| xml.element("oddFooter").text(text));
         });
     }
-    Ok(())
+    Ok(xml.into_bytes())
 }
 
 /// The text in Excel's codes, which all start with `&`.
-fn coded(PageText(sections): &PageText, fill: FillPlaceholder<'_>) -> Result<String> {
+fn coded(text: &PageText, fill: FillPlaceholder<'_>) -> Result<String> {
     let mut coded = String::new();
-    for (code, text) in [("&L", &sections.left), ("&C", &sections.center), ("&R", &sections.right)] {
-        if !text.is_empty() {
-            coded += code;
+    for (_, code, PagePart { text, image }) in parts(text) {
+        if image.is_some() {
+            coded += &format!("&{code}&G");
+        } else if !text.is_empty() {
+            coded.extend(['&', code]);
             coded += &placeholders::replaced(&text.replace('&', "&&"), |word| {
                 let own = FIELDS.iter().find(|(field, _)| *field == word).map(|&(_, code)| code.to_owned());
                 own.or_else(|| Some(fill(&word.replace("&&", "&"))?.replace('&', "&&")))
@@ -198,7 +273,7 @@ fn without_arithmetic(coded: &str) -> String {
     parted + rest
 }
 
-fn breaks(starts: &[NameOrNumber], xml: &mut Xml) -> Result<()> {
+fn breaks(starts: &[NameOrNumber]) -> Result<[BTreeSet<u32>; 2]> {
     let (mut rows, mut columns) = (BTreeSet::new(), BTreeSet::new());
     for (index, NameOrNumber(start)) in starts.iter().enumerate() {
         let place = Place::parse(start)
@@ -210,18 +285,8 @@ fn breaks(starts: &[NameOrNumber], xml: &mut Xml) -> Result<()> {
         rows.extend((place.row > 0).then_some(place.row));
         columns.extend((place.column > 0).then_some(u32::from(place.column)));
     }
-    for (name, starts, across) in [("rowBreaks", rows, limits::COLUMNS.into()), ("colBreaks", columns, limits::ROWS)] {
-        let count = starts.len();
-        check_range("the number of page breaks", count, 0..=limits::PAGE_BREAKS)?;
-        if count > 0 {
-            xml.element(name).attr("count", count).attr("manualBreakCount", count).children(|xml| {
-                for start in starts {
-                    xml.element("brk").attr("id", start).attr("max", across - 1).attr("man", 1).empty();
-                }
-            });
-        }
-    }
-    Ok(())
+    check_range("the number of page breaks", rows.len().max(columns.len()), 0..=limits::PAGE_BREAKS)?;
+    Ok([rows, columns])
 }
 
 #[cfg(test)]
@@ -229,7 +294,13 @@ mod tests {
     use super::*;
 
     fn setup(json: &str) -> Result<PageSetup> {
-        PageSetup::new(&serde_json::from_str(json).unwrap(), &|_| None)
+        PageSetup::new(&serde_json::from_str(json).unwrap(), &|_| None, Vec::new())
+    }
+
+    fn written(setup: &PageSetup) -> String {
+        let mut xml = Xml::fragment();
+        setup.write(&mut xml);
+        String::from_utf8(xml.into_bytes()).unwrap()
     }
 
     #[test]
@@ -249,14 +320,14 @@ mod tests {
             r#"<brk id="20" max="16383" man="1"/></rowBreaks>"#,
             r#"<colBreaks count="1" manualBreakCount="1"><brk id="2" max="1048575" man="1"/></colBreaks>"#,
         );
-        assert_eq!(str::from_utf8(&setup.sections).unwrap(), expected);
+        assert_eq!(written(&setup), expected);
         assert_eq!((setup.fits_to_page(), setup.areas()), (true, Area::parse("A1:C9").as_slice()));
     }
 
     #[test]
     fn a_sign_after_a_page_number_is_text() {
         let setup = setup(r#"{"footer": "{page}-2026 {pages}+1 A&P-1 {page} - 2"}"#).unwrap();
-        let text = str::from_utf8(&setup.sections).unwrap().replace("&amp;", "&");
+        let text = written(&setup).replace("&amp;", "&");
         assert!(text.contains(">&C&P&B&B-2026 &N&B&B+1 A&&P-1 &P - 2<"), "{text}");
     }
 

@@ -1,15 +1,17 @@
-//! The two parts that hold a workbook's properties.
+//! The parts that hold a workbook's properties.
 
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::date::{Temporal, to_iso};
 use crate::model::kind::NumberKind;
 use crate::model::limits::{self, check_length};
+use crate::model::names::folded;
+use crate::model::operand::Literal;
 use crate::model::properties::Properties;
 
 /// `docProps/core.xml`.
 pub(crate) fn core(properties: &Properties) -> Result<Vec<u8>> {
-    let Properties { title, subject, author, keywords, comments, created, company: _ } = properties;
+    let Properties { title, subject, author, keywords, comments, created, .. } = properties;
     let mut xml = Xml::document();
     xml.element("cp:coreProperties")
         .attr("xmlns:cp", "http://schemas.openxmlformats.org/package/2006/metadata/core-properties")
@@ -48,6 +50,35 @@ fn timestamp(text: &str) -> Result<String> {
     };
     let iso = to_iso(serial, NumberKind::DateTime).replace(' ', "T");
     Ok(format!("{}Z", iso.split('.').next().unwrap_or_default()))
+}
+
+/// `docProps/custom.xml`, if there is anything for it.
+pub(crate) fn custom(properties: &Properties) -> Result<Option<Vec<u8>>> {
+    const OFFICE: &str = "http://schemas.openxmlformats.org/officeDocument/2006";
+    let (mut xml, mut names) = (Xml::document(), foldhash::HashSet::default());
+    let root = xml.element("Properties").attr("xmlns", format_args!("{OFFICE}/custom-properties"));
+    root.attr("xmlns:vt", format_args!("{OFFICE}/docPropsVTypes")).children(|xml| -> Result<()> {
+        for (id, (name, value)) in (2..).zip(&properties.custom) {
+            let (kind, text) = match value.0 {
+                Literal::Text(_) => ("vt:lpwstr", value.text()),
+                Literal::Bool(truth) => ("vt:bool", truth.to_string()),
+                Literal::Number(number) if number == f64::from(number as i32) => ("vt:i4", value.text()),
+                Literal::Number(number) if number.is_finite() => ("vt:r8", value.text()),
+                Literal::Number(_) => ("vt:lpwstr", value.text()),
+            };
+            check_length("a property's name", name, limits::NAME).within("custom")?;
+            check_length("a property of your own", &text, limits::NAME).within(name).within("custom")?;
+            if name.trim().is_empty() || !names.insert(folded(name)) {
+                return Err(Error::conflict("each name must have letters, and differ by more than case")
+                    .within(name)
+                    .within("custom"));
+            }
+            let property = xml.element("property").attr("fmtid", "{D5CDD505-2E9C-101B-9397-08002B2CF9AE}");
+            property.attr("pid", id).raw_attr("name", name).children(|xml| xml.element(kind).text(&text));
+        }
+        Ok(())
+    })?;
+    Ok((!properties.custom.is_empty()).then(|| xml.into_bytes()))
 }
 
 /// `docProps/app.xml`.

@@ -1,4 +1,4 @@
-//! A sheet's `sheetProtection`.
+//! The protection of a sheet, and of a workbook's structure.
 
 use crate::engine::xml::Xml;
 use crate::error::{Error, Result, Within};
@@ -34,12 +34,23 @@ pub(crate) fn write(protection: &Protection, xml: &mut Xml) -> Result<()> {
     Ok(())
 }
 
+/// Keeps readers from adding, moving, renaming and showing sheets.
+pub(crate) fn write_for_workbook(protection: &Protection, xml: &mut Xml) -> Result<()> {
+    if !protection.allow.is_empty() {
+        return Err(Error::invalid("only a sheet's protection allows anything").within("allow"));
+    }
+    let password = protection.password.as_deref().filter(|password| !password.is_empty());
+    let hash = password.map(hash).transpose().within("password")?;
+    xml.element("workbookProtection").attr_opt("workbookPassword", hash).attr("lockStructure", 1).empty();
+    Ok(())
+}
+
 /// The 16-bit verifier of [MS-OFFCRYPTO] 2.3.7.1, which every spreadsheet program checks.
 fn hash(password: &str) -> Result<String> {
     check_length("a password", password, limits::PASSWORD)?;
     // The bytes of other characters depend on the reader's code page, so the password might not work.
     if !password.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
-        return Err(Error::invalid("a sheet's password may only hold ASCII letters, digits, spaces and punctuation"));
+        return Err(Error::invalid("this password may only hold ASCII letters, digits, spaces and punctuation"));
     }
     let bytes = password.bytes().rev().chain([password.len() as u8]);
     let hash = bytes.fold(0_u16, |hash, byte| (hash >> 14 | hash << 1 & 0x7FFF) ^ u16::from(byte));

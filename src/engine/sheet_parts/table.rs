@@ -1,5 +1,6 @@
 //! The part that describes an Excel table.
 
+use super::filter::{self, FilterColumn};
 use crate::engine::xml::{MAIN, Xml};
 use crate::error::{Error, Result, Within};
 use crate::model::limits::{self, check_length};
@@ -49,9 +50,10 @@ pub(crate) struct TableShape {
 /// A table that has passed its checks.
 pub(crate) struct ExcelTable {
     id: u32,
-    name: String,
+    pub name: String,
     style: Option<String>,
     pub shape: TableShape,
+    pub filtered: Vec<FilterColumn>,
     columns: Vec<TableColumn>,
 }
 
@@ -66,7 +68,7 @@ impl ExcelTable {
         names::check(&name).within("name")?;
         let style = style(table).within("style")?;
         columns.iter().try_for_each(|column| check_length("a table's header", &column.name, limits::NAME))?;
-        Ok(Self { id, name, style, shape, columns })
+        Ok(Self { id, name, style, shape, filtered: Vec::new(), columns })
     }
 
     pub(crate) fn formulas_mut(&mut self) -> impl Iterator<Item = &mut String> {
@@ -77,7 +79,7 @@ impl ExcelTable {
     }
 
     pub(crate) fn part(&self) -> Vec<u8> {
-        let Self { id, name, style, shape, columns } = self;
+        let Self { id, name, style, shape, columns, .. } = self;
         let TableShape { area, has_header, has_filter, has_totals } = *shape;
         let mut filtered = area;
         filtered.last.row = area.last.row.saturating_sub(has_totals.into());
@@ -93,7 +95,7 @@ impl ExcelTable {
             .attr_if(!has_totals, "totalsRowShown", 0)
             .children(|xml| {
                 if has_header && has_filter {
-                    xml.element("autoFilter").attr("ref", filtered).empty();
+                    filter::write(filtered, &self.filtered, xml);
                 }
                 xml.element("tableColumns").attr("count", columns.len()).children(|xml| {
                     (1..).zip(columns).for_each(|(id, column)| column.write(id, xml));

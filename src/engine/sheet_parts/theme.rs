@@ -18,12 +18,12 @@ const COLORS: [(&str, &str); 12] = [
     ("a:folHlink", "954F72"),
 ];
 
-pub(crate) fn part() -> Vec<u8> {
+pub(crate) fn part(font: Option<&str>) -> Vec<u8> {
     let mut xml = Xml::document();
     xml.element("a:theme").attr("xmlns:a", DRAWING).attr("name", "Plain").children(|xml| {
         xml.element("a:themeElements").children(|xml| {
             xml.element("a:clrScheme").attr("name", "Office").children(colors);
-            xml.element("a:fontScheme").attr("name", "Office").children(fonts);
+            xml.element("a:fontScheme").attr("name", "Office").children(|xml| fonts(font, xml));
             xml.element("a:fmtScheme").attr("name", "Plain").children(formats);
         });
     });
@@ -36,11 +36,11 @@ fn colors(xml: &mut Xml) {
     }
 }
 
-fn fonts(xml: &mut Xml) {
+fn fonts(own: Option<&str>, xml: &mut Xml) {
     for (role, latin) in [("a:majorFont", "Calibri Light"), ("a:minorFont", "Calibri")] {
         xml.element(role).children(|xml| {
-            for (script, typeface) in [("a:latin", latin), ("a:ea", ""), ("a:cs", "")] {
-                xml.element(script).attr("typeface", typeface).empty();
+            for (script, typeface) in [("a:latin", own.unwrap_or(latin)), ("a:ea", ""), ("a:cs", "")] {
+                xml.element(script).raw_attr("typeface", typeface).empty();
             }
         });
     }
@@ -65,7 +65,7 @@ fn formats(xml: &mut Xml) {
 mod tests {
     #[test]
     fn has_the_first_accent_and_the_body_font() {
-        let part = String::from_utf8(super::part()).unwrap();
+        let part = String::from_utf8(super::part(None)).unwrap();
         assert!(part.contains(r#"<a:accent1><a:srgbClr val="4472C4"/></a:accent1>"#));
         assert!(part.contains(r#"<a:minorFont><a:latin typeface="Calibri"/>"#));
     }

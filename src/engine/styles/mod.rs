@@ -7,9 +7,12 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use self::records::RecordUse;
+use super::sheet_parts::checkboxes;
 use super::width::WidthMeasure;
 use super::xml::{MAIN, Xml};
 use crate::error::{Error, Result, Within};
+use crate::model::font::Font;
+use crate::model::style::Points;
 use crate::model::style::{Border, Fill, NumberFormat, Pattern, Style};
 use crate::model::{format_code, limits};
 
@@ -29,6 +32,8 @@ const FIRST_CUSTOM_FORMAT: u32 = 164;
 
 #[derive(Default)]
 pub(crate) struct Styles {
+    font: Font,
+    pub has_checkboxes: bool,
     format_ids: HashMap<String, u32>,
     formats: RecordTable,
     fonts: RecordTable,
@@ -113,6 +118,28 @@ impl Styles {
         self.add_xf(style)
     }
 
+    pub(crate) fn font(&self) -> &Font {
+        &self.font
+    }
+
+    pub(crate) fn set_font(&mut self, font: Font) -> Result<()> {
+        if !self.measures.is_empty() {
+            return Err(Error::conflict("the default font must come before any cell, and a template has its own"));
+        }
+        check(&Style { font: font.name.clone(), ..Style::new() })
+            .map_err(|error| Error::new(error.kind(), error.message()))
+            .within("name")?;
+        self.font = font;
+        check(&self.with_font(&Style::new()))
+    }
+
+    /// With the default font, where it names none.
+    pub(crate) fn with_font(&self, style: &Style) -> Style {
+        let (font, size) =
+            (style.font.clone().or_else(|| self.font.name.clone()), style.size.or(self.font.size.map(Points)));
+        Style { font, size, ..style.clone() }
+    }
+
     /// An index for a cell format that a template has, or is going to get.
     pub(crate) fn reserve(&mut self) -> Result<Xf> {
         self.ensure_defaults()?;
@@ -135,7 +162,7 @@ impl Styles {
 
     fn add_xf(&mut self, style: &Style) -> Result<Xf> {
         let format = style.format.as_ref().map_or(0, |format| self.format(format));
-        let font = self.fonts.add(font(style)?);
+        let font = self.fonts.add(font(&self.with_font(style))?);
         let fill = self.fills.add(fill(style.fill.as_ref().unwrap_or(&Fill::new(Pattern::None)), RecordUse::Cell)?);
         let border = self.borders.add(border(style.border.as_ref().unwrap_or(&Border::new()), RecordUse::Cell)?);
         let alignment = record(|xml| records::alignment(style, xml))?;
@@ -156,11 +183,15 @@ impl Styles {
             .flag("applyBorder", border > 0)
             .flag("applyAlignment", !alignment.is_empty())
             .flag("applyProtection", !protection.is_empty())
-            .children(|xml| xml.replay(&[alignment, protection].concat()));
+            .children(|xml| {
+                xml.replay(&[alignment, protection].concat());
+                style.checkbox.inspect(|_| checkboxes::write_mark(xml));
+            });
+        self.has_checkboxes |= style.checkbox.is_some();
         let index = self.xfs.add(xml.into_bytes()) as usize;
         check_count(index)?;
         if index == self.measures.len() {
-            Arc::make_mut(&mut self.measures).push(WidthMeasure::new(style));
+            Arc::make_mut(&mut self.measures).push(WidthMeasure::beside(style, &self.font));
         }
         Ok(Xf(index as u16))
     }

@@ -70,7 +70,8 @@ pub(crate) fn placeholder_words(planned: &PlannedSheet) -> Vec<String> {
     let of_blocks = blocks.flat_map(|block| block.footer.iter().flatten().map(|(_, cell)| cell).chain(&block.titles));
     let cells = sheet.cells.iter().map(|(_, cell)| cell).chain(of_blocks);
     let pages = sheet.print.iter().flat_map(|print| print.header.iter().chain(&print.footer));
-    let pages = pages.flat_map(|text| [&text.0.left, &text.0.center, &text.0.right]);
+    let pages = pages.flat_map(|text| [&text.0.left.text, &text.0.center.text, &text.0.right.text]);
+    let pages = pages.chain(sheet.text_boxes.iter().map(|own| &own.text));
     let titles =
         sheet.charts.iter().flat_map(|chart| [&chart.title, &chart.x_title, &chart.y_title, &chart.y2_title]).flatten();
     let all = pages.chain(titles).chain(&sheet.name).map(String::as_str).chain(cells.flat_map(texts));

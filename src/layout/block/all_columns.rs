@@ -36,7 +36,7 @@ impl BlockWriter {
         let (listed_at, columns) = merged.into_iter().unzip();
         let plan = &mut self.plan;
         plan.block.columns = Some(columns);
-        let (first, base) = (plan.columns.first, plan.columns.bases[0]);
+        let (first, base) = (plan.columns.first, self.section.worksheet.style);
         plan.columns = BlockColumns::new(&mut plan.block, first, base, &plan.origin, listed_at, &mut writer.checker())?;
         plan.columns.origin = if is_keyed { ColumnOrigin::Records } else { ColumnOrigin::Listed };
         plan.take_in_columns(writer);

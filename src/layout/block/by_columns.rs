@@ -6,17 +6,21 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::check::{ColumnFindings, Findings};
-use super::columns::{BlockColumns, UNUSED};
+use super::columns::{BlockColumn, BlockColumns, UNUSED};
 use super::plan::BlockPlan;
 use super::runs::runs;
-use super::section::{BatchCells, Section, needs_no_check, own_style};
+use super::section::{BatchCells, Section, links_of, needs_no_check, own_style};
 
 use super::totals::RunningTotal;
 use crate::batch::{Batch, CellType, RowCell, RowError};
 use crate::engine::rows::{self, Absent, Autofit, BatchColumn, CellFormat, RowFormat, SheetRows, StyleUse};
+use crate::engine::sheet_parts::links::LinkTarget;
 use crate::engine::strings::StringReader;
 use crate::engine::styles::Xf;
 use crate::error::Result;
+use crate::layout::{ColumnLinks, RowFacts};
+use crate::model::limits::LINKS;
+use crate::model::reference::Place;
 
 use crate::layout::state::{BookObjects, CellWriter};
 use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
@@ -41,12 +45,12 @@ struct PlannedColumn {
 
 impl Section {
     /// Returns false, having written no row, if the block or the sheet treats some row differently from the others.
-    /// `values` has each row's in each column of `subtotal_by`. The batch has rows, and its fields have their columns.
+    /// The batch has rows, and its fields have their columns.
     pub(super) fn write_columns(
         &mut self,
         batch: &mut Batch,
         (findings, own_styles): (Findings, &[Result<StyleId>]),
-        values: &[Vec<Value>],
+        RowFacts { runs: values, hidden, links }: &RowFacts,
         plan: &BlockPlan,
         writer: &mut CellWriter,
         objects: &mut BookObjects,
@@ -55,15 +59,21 @@ impl Section {
         self.start_runs(values, 0, &batch.text, plan, writer, objects).map_err(in_row(0))?;
         let (top, runs) = (self.next, runs(values, batch));
         let gap_count = runs.iter().map(|(_, subtotals)| subtotals).sum();
+        if !links.is_empty() && (gap_count > 0 || !self.can_link(batch, links, plan)) {
+            return Ok(false);
+        }
         let Some(mut columns) = self.plan_columns(batch, (findings, gap_count), own_styles, plan, writer)? else {
             return Ok(false);
         };
         let mut gaps = Vec::new();
+        for (row, _) in (top..).zip(hidden).filter(|(_, is_hidden)| **is_hidden) {
+            self.worksheet.filter_out(row);
+        }
         if !plan.block.hold {
             self.worksheet.submit(writer)?;
             (self.worksheet.rows, self.worksheet.awaits_batch) = (writer.store.spare_rows(), true);
             let fields = plan.fields_for(batch).unwrap_or_default();
-            self.write_details(BatchCells { batch, own_styles }, fields, &plan.columns, writer)?;
+            self.write_details(BatchCells { batch, own_styles, links, row: 0 }, fields, &plan.columns, writer)?;
             self.next = top;
         }
         for (run, _) in runs {
@@ -78,6 +88,7 @@ impl Section {
                 self.worksheet.skip_to(self.next, &mut writer.styles)?;
             }
         }
+        self.write_links(top, batch, links, &columns, plan, writer)?;
         if !gaps.is_empty() {
             batch.open_gaps(&gaps);
         }
@@ -160,6 +171,61 @@ impl Section {
         Ok(Some(columns))
     }
 
+    /// Whether each cell of the linked columns is a value that has an address outside the workbook.
+    fn can_link(&self, batch: &Batch, links: &[ColumnLinks], plan: &BlockPlan) -> bool {
+        let can_link = |(index, column): (u16, &BlockColumn)| {
+            let Some(links) = links_of(links, column) else { return true };
+            let field = plan.fields_for(batch).and_then(|fields| fields.iter().position(|&own| own == index));
+            let entries = field
+                .and_then(|field| batch.columns.get(field))
+                .into_iter()
+                .flat_map(|cells| cells.vectors())
+                .flat_map(|vector| &vector.entries);
+            column.formula.is_none()
+                && !links.link.starts_with('#')
+                && entries.into_iter().all(|entry| links.of(entry.row as usize).is_some())
+        };
+        !plan.block.hold && self.worksheet.in_template.is_none() && (0..).zip(&plan.columns.list).all(can_link)
+    }
+
+    /// Links the plain cells of a batch that starts in the row `top`.
+    fn write_links(
+        &mut self,
+        top: u32,
+        batch: &Batch,
+        links: &[ColumnLinks],
+        columns: &[PlannedColumn],
+        plan: &BlockPlan,
+        writer: &mut CellWriter,
+    ) -> Result<()> {
+        for PlannedColumn { index, column: BatchColumn { field, column, .. }, .. } in columns {
+            let Some((links, field)) = links_of(links, &plan.columns.list[usize::from(*index)]).zip(*field) else {
+                continue;
+            };
+            for vector in batch.columns[usize::from(field)]
+                .vectors()
+                .filter(|own| !matches!(own.cell_type, CellType::Blank | CellType::Detailed))
+            {
+                for entry in &vector.entries {
+                    let (place, address) =
+                        (Place::new(top + entry.row, *column), links.of(entry.row as usize).unwrap_or_default());
+                    let sheet = &mut self.worksheet;
+                    let target = if sheet.tail.links.len() < LINKS {
+                        LinkTarget::parse(address).map_err(|error| error.at_cell(sheet.cell_name(place)))?
+                    } else {
+                        None
+                    };
+                    if let Some(target) = target {
+                        sheet.tail.links.push((place, target));
+                    } else if !sheet.rows.link_by_formula(place, address, entry.value(vector.cell_type), &batch.text) {
+                        writer.warnings.count("links", || sheet.unlinked(place))?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Writes the formulas that must step over a subtotal, in the first of `count` rows from `next` on. The batch starts
     /// in the row `top`.
     fn write_after_subtotals(
@@ -234,7 +300,11 @@ impl Section {
                 if row == 1 && are_used[0] && columns.bases[0] == columns.bases[1] {
                     return Ok([xfs[0]; 2]);
                 }
-                let style = styles.flatten(StyleLayers { own, ..columns.layers(index, parities[row]) }, kind, range);
+                let mut layers = StyleLayers { own, ..columns.layers(index, parities[row]) };
+                if model.model.link.is_some() {
+                    layers.base = styles.as_link(layers.base);
+                }
+                let style = styles.flatten(layers, kind, range);
                 xfs[row] = styles.xf(style)?;
             }
             Ok(xfs)
@@ -280,7 +350,8 @@ impl Section {
         for (row, index, cell) in detailed {
             self.next = top + row;
             self.worksheet.skip_to(self.next, &mut writer.styles)?;
-            let written = self.write_cell(index, &cell, false, cells, columns, writer);
+            let written =
+                self.write_cell(index, &cell, false, BatchCells { row: row as usize, ..cells }, columns, writer);
             written.map_err(|error| RowError { error, row: Some(row as usize), field: Some(cell.field) })?;
         }
         Ok(())

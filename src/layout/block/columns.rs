@@ -54,6 +54,7 @@ pub(super) struct BlockColumns {
     types: Vec<(String, Type)>,
     quantities: Vec<String>,
     total_use: TotalUse,
+    is_preview: bool,
 }
 
 /// What decides which columns there are.
@@ -76,6 +77,9 @@ pub(super) struct BlockColumn {
     /// The next in a chain of the columns with the same key.
     pub next_with_key: Option<u16>,
     pub header_style: StyleId,
+    /// What stands for the block's base styles in it, if it has checkboxes or is indented.
+    pub bases: Option<[StyleId; 2]>,
+    pub is_indented: bool,
     pub model: Box<Column>,
     pub seen: Option<Contents>,
     pub format: OwnFormat,
@@ -106,10 +110,14 @@ impl BlockColumns {
         let styles = &mut *checker.styles;
         let stripe = styles.optional(block.stripe.as_ref(), "stripe")?;
         styles.place_doubts(|| Location::of_path(path(origin, "stripe")));
+        // Text at the foot of a tall row would seem to belong to the next.
+        let is_tall = block.row_height.is_some_and(|points| points > 20.0)
+            || block.listed_columns().any(|column| column.kind == Some(Type::Image));
+        let middle = if is_tall { styles.intern(&Style::new().valign(crate::VerticalAlign::Center)) } else { PLAIN };
         let mut columns = Self {
             list: Vec::new(),
             first,
-            bases: [base, styles.over(stripe, base)],
+            bases: [base, styles.over(stripe, base)].map(|base| styles.over(base, middle)),
             always_written: Default::default(),
             positions: Vec::new(),
             keyed: Vec::new(),
@@ -131,6 +139,7 @@ impl BlockColumns {
             headers: HashMap::default(),
             types: block.types.clone(),
             quantities: block.quantities.clone(),
+            is_preview: checker.is_preview,
             total_use: if block.subtotal_by.0.is_empty() { TotalUse::Whole } else { TotalUse::ByRuns },
         };
         for (index, listed) in block.columns.take().into_iter().flatten().enumerate() {
@@ -173,6 +182,7 @@ impl BlockColumns {
             return Err(Error::limit(format!("a sheet has only {COLUMNS} columns, A to XFD")));
         }
         check_width(model.width).within("width")?;
+        model.link.iter().try_for_each(|link| crate::layout::links::check(link)).within("link")?;
         let format = model.format.take().map(|format| Style::new().format(format).into());
         let format = styles.optional(format.as_ref(), "")?;
         let style = styles.optional(model.style.as_ref(), "style")?;
@@ -211,6 +221,9 @@ impl BlockColumns {
 
             next_with_key,
             header_style: styles.optional(model.header_style.as_ref(), "header_style")?,
+            bases: (model.kind == Some(Type::Checkbox))
+                .then(|| self.bases.map(|base| styles.as_checkbox(base, self.is_preview))),
+            is_indented: false,
             model: Box::new(model),
             seen: None,
             format: OwnFormat::Undecided,
@@ -288,7 +301,8 @@ impl BlockColumns {
 
     #[inline]
     pub(super) fn layers(&self, index: u16, parity: usize) -> StyleLayers {
-        StyleLayers { base: self.bases[parity], column: self.list[usize::from(index)].style, own: PLAIN }
+        let column = &self.list[usize::from(index)];
+        StyleLayers { base: column.bases.unwrap_or(self.bases)[parity], column: column.style, own: PLAIN }
     }
 
     /// The format of a cell, unless the limit on formats is reached.
@@ -306,6 +320,10 @@ impl BlockColumns {
         let flat = styles.flatten(StyleLayers { own, ..self.layers(index, parity) }, kind, range);
         let xf = styles.xf(flat).ok()?;
         Some(self.list[usize::from(index)].last[parity].insert((style, xf)).1)
+    }
+
+    pub(super) fn has_links(&self) -> bool {
+        self.models().any(|column| column.link.is_some())
     }
 
     pub(super) fn is_always_written(&self, index: u16) -> bool {

@@ -7,14 +7,17 @@ use super::look::Contents;
 use super::plan::BlockPlan;
 use super::section::{HeaderRows, Section};
 
+use crate::engine::rows::RowFormat;
 use crate::engine::rules::RuleCells;
 use crate::engine::sheet_parts::sparklines::SparklineGroup;
+use crate::error::Location;
 use crate::error::{Error, Kind, Result, Within, path};
 use crate::formula::BlockCells;
 use crate::layout::charts::ChartColumn;
 use crate::layout::sources::{SourceColumn, SummarySource};
 use crate::layout::state::{BookObjects, CellChecker, CellWriter};
 use crate::layout::styles::{Look, StyleRegistry};
+use crate::model::format_code;
 
 use crate::model::kind::NumberKind;
 use crate::model::limits::SPARKLINES;
@@ -42,6 +45,11 @@ impl Section {
         let is_table = plan.block.table.is_some() && !plan.columns.list.is_empty();
         let is_empty_table = is_table && self.next == self.data_top && writer.styles.look == Look::Finished;
         self.add_blank_rows(plan.block.blank_rows.unwrap_or(0).max(is_empty_table.into()), plan, writer)?;
+        self.worksheet.data_rows = Default::default();
+        if plan.block.hold && plan.row_height().is_some() && self.next > self.data_top {
+            self.worksheet
+                .format_rows(self.data_top..self.next, RowFormat { height: plan.row_height(), ..RowFormat::default() });
+        }
         let headers = match std::mem::replace(&mut self.header_rows, HeaderRows::Unplaced) {
             HeaderRows::Reserved(reserved) => {
                 let headers = self.add_header_cells(plan, &mut writer.checker())?;
@@ -58,6 +66,7 @@ impl Section {
             let extent = plan.across(self.top, footer_end - 1);
             self.worksheet.blocks.claim(extent, "block", &plan.origin)?;
             self.worksheet.extents.add(plan.rank, extent);
+            self.worksheet.notes.blocks.push((extent, plan.origin.clone()));
             self.worksheet.free_column = self.worksheet.free_column.max(extent.last.column + 1);
         }
         let checker = &mut writer.checker();
@@ -79,10 +88,16 @@ impl Section {
         match table {
             Some(table) => {
                 self.slice_table(&table, plan, objects).within("table")?;
-                self.add_table(plan.across(header_row, end - 1), table, totals, plan, checker).within("table")?
+                self.add_table(plan.across(header_row, end - 1), table, totals, plan, checker).within("table")?;
+                if let Some(table) = self.worksheet.tail.tables.last_mut() {
+                    table.filtered = plan.filter_columns(checker.styles)?;
+                }
             }
             _ if !plan.has_buttons() || plan.columns.list.is_empty() => {}
-            _ if plan.has_header() => self.worksheet.filter(plan.across(header_row, self.next - 1)).within("filter")?,
+            _ if plan.has_header() => {
+                self.worksheet.filter(plan.across(header_row, self.next - 1)).within("filter")?;
+                self.worksheet.tail.filtered = plan.filter_columns(checker.styles)?;
+            }
             _ => writer
                 .warnings
                 .add(Error::new(Kind::Ignored, "a filter needs a header").rooted_at(&path(&plan.origin, "filter")))?,
@@ -98,6 +113,12 @@ impl Section {
         checker: &mut CellChecker<'_>,
         objects: &mut BookObjects,
     ) -> Result<()> {
+        let own_label = plan
+            .columns
+            .models()
+            .find_map(|column| if let Some(crate::Total::Label(label)) = &column.total { Some(label) } else { None });
+        let totals_label =
+            own_label.or(plan.block.totals_label.as_ref()).filter(|_| plan.has_totals && cells.skipped.is_empty());
         let (block, column_of) = (cells.area, |name: &str| plan.columns.sheet_column(name, None));
         self.worksheet.add_rules(cells.clone(), &plan.block.conditional, None, &column_of, checker, objects)?;
         for ((index, sheet_column), column) in block.columns().enumerate().zip(&plan.columns.list) {
@@ -109,6 +130,21 @@ impl Section {
             if let Some(sparkline) = &model.sparkline {
                 self.add_sparklines(sparkline, data, &column_of).within("sparkline").within(plan.columns.key(index))?;
             }
+            let format = checker.styles.get(column.style).format.clone();
+            if model.width.is_some()
+                && !matches!(column.contents(checker.styles), Some(Contents::Numbers(_)) if format.is_some() || column.formula.is_none())
+            {
+                self.worksheet.notes.text_columns.push(sheet_column);
+            }
+            if column.seen == Some(Contents::Text)
+                && format.as_ref().is_some_and(|format| format_code::is_temporal(&format_code::stored(format)))
+            {
+                let location = || Location::of_path(path(&plan.origin, &plan.columns.key(index)));
+                self.worksheet.notes.hint(
+                    "this column has a date's format, but its values are text; give it the type `date`",
+                    location,
+                );
+            }
             let is_quantity =
                 matches!(column.contents(checker.styles), Some(Contents::Numbers(kind)) if !kind.is_temporal());
             self.worksheet.chart_columns.add(ChartColumn {
@@ -119,7 +155,9 @@ impl Section {
                 block: block.first,
                 header_place: headers.get(index).map(|_| Place::new(self.data_top - 1, sheet_column)),
                 data,
+                totals_label: totals_label.map(|label| checker.words.for_total(label).to_owned()),
                 is_series: is_quantity && !model.is_no_series,
+                format,
             });
         }
         Ok(())

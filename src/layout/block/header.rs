@@ -7,7 +7,7 @@ use super::plan::BlockPlan;
 
 use super::section::{HeaderRows, Section};
 use super::totals::{self, RunningTotal};
-use crate::engine::rows::Autofit;
+use crate::engine::rows::{Autofit, RowFormat};
 use crate::error::{Error, Result, Within, path};
 use crate::formula::own_columns;
 use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
@@ -57,16 +57,37 @@ impl Section {
             self.worksheet.freeze_header(&plan.sheet, &mut writer.engine);
         }
         for (index, column) in (0..).zip(&plan.columns.list).filter(|(_, column)| {
-            column.model.width.is_some() || column.model.hidden || column.model.sparkline.is_some()
+            column.model.width.is_some()
+                || column.model.hidden
+                || column.model.sparkline.is_some()
+                || column.kind == Some(crate::Type::Image)
         }) {
             let head = self.worksheet.head(&mut writer.engine).within(plan.columns.key(index.into()))?;
             let width = column.model.width.or(column.model.sparkline.as_ref().map(|_| SPARKLINE_WIDTH));
+            // A picture gets a square.
+            let square = plan.row_height().filter(|_| column.kind == Some(crate::Type::Image));
+            let width = width.or(square.map(|points| Width::Characters((points / 0.75 / 7.0).ceil().max(10.0))));
             let settings = head.column(plan.columns.first + index);
             // A range's width was set before, and wins.
             (settings.width, settings.hidden) = (settings.width.or(width), settings.hidden || column.model.hidden);
         }
-        if let (depth @ 1.., false) = (plan.block.subtotal_by.0.len() as u8, plan.block.hold) {
-            self.worksheet.outline = (self.data_top, depth);
+        if plan.is_filtered() {
+            writer.store.sheet(self.worksheet.id).is_filtered = true;
+            writer
+                .engine
+                .sheet(self.worksheet.id)
+                .head()
+                .into_iter()
+                .for_each(|head| head.is_filtered |= plan.block.table.is_none());
+        }
+        if let (depth, false) = (plan.block.subtotal_by.0.len() as u8, plan.block.hold) {
+            let format = RowFormat {
+                height: plan.row_height(),
+                outline: depth,
+                hidden: plan.block.collapsed,
+                ..RowFormat::default()
+            };
+            (self.worksheet.data_rows.top, self.worksheet.data_rows.format) = (self.data_top, format);
             let head = writer.engine.sheet(self.worksheet.id).head();
             head.into_iter().for_each(|head| head.deepest_row_outline = head.deepest_row_outline.max(depth));
         }
@@ -99,7 +120,7 @@ impl Section {
             let is_wanted =
                 [name, given_name].into_iter().chain(table).any(|owner| writer.mentions.wants(owner, column, names));
             if is_wanted
-                || (formula.is_some() && model.total.is_some())
+                || ((formula.is_some() || plan.is_filtered()) && model.total.is_some())
                 || (!plan.block.subtotal_by.0.is_empty() && plan.is_plotted(model))
                 || read_under.iter().any(|name| model.is_named(name))
             {
@@ -118,6 +139,10 @@ impl Section {
             let context = CellContext { sheet: &self.worksheet.name, place: area.first, kind: None, column_of: None };
             let title = self.worksheet.placeholders.fill_cell(title);
             let cell = CheckedCell::from_model(&title, base, context, checker).within("title")?;
+            self.worksheet.notes.titles.extend(
+                (row == self.top && cell.value != crate::model::value::Value::Blank)
+                    .then(|| cell.value.to_text(&cell.arena).into_owned()),
+            );
             self.add_merged(area, cell, &path(&plan.origin, "title")).within("title")?;
         }
         if !plan.has_header() {
@@ -134,9 +159,10 @@ impl Section {
             let aligned = match column.alignment(checker.styles).filter(|_| is_free) {
                 // The indent keeps it clear of its button.
                 Some(Align::Right) if plan.has_buttons() => Style::new().align(Align::Right).indent(2),
+                None if is_free && column.is_indented => Style::new().indent(1),
                 align => Style { align, ..Style::new() },
             };
-            let has_button = plan.has_buttons() && aligned.indent.is_none();
+            let has_button = plan.has_buttons() && aligned.indent != Some(2);
             let autofit = AutofitRule::Column(if has_button { Autofit::Button } else { Autofit::Value });
             let aligned = checker.styles.intern(&aligned);
             let layers = StyleLayers { base: checker.styles.over(base, aligned), column: style, own: PLAIN };

@@ -61,7 +61,7 @@ impl BlockColumn {
         let has_format = || styles.get(self.style).format.as_ref().is_some_and(|format| *format != "@".into());
         match (self.kind, &self.formula) {
             (Some(Type::Text | Type::Link), _) => Some(Contents::Text),
-            (Some(Type::Boolean | Type::Error), _) => Some(Contents::Bools),
+            (Some(Type::Boolean | Type::Checkbox | Type::Error | Type::Image), _) => Some(Contents::Bools),
             (Some(Type::Number) | None, _) if self.seen.is_some() => self.seen,
             (None, _) if self.source == ValueSource::Quantities => Some(Contents::Numbers(NumberKind::Plain)),
             (Some(_), _) => Some(Contents::Numbers(NumberKind::of(self.kind))),
@@ -159,6 +159,46 @@ impl BlockColumn {
 }
 
 impl BlockColumns {
+    /// Keeps each column of text clear of the numbers to its left. The first row with a value decides, so that it makes no
+    /// difference where batches end.
+    pub(super) fn indent_after_numbers(&mut self, batch: &Batch, styles: &mut StyleRegistry) {
+        let Some(shape) = batch.rows.first().map(|row| row.shape) else { return };
+        for (field, cells) in batch.columns.iter().enumerate().take(self.fields(shape).len()) {
+            let index = self.fields(shape)[field];
+            let Some(column) = self.list.get(usize::from(index)).filter(|column| index > 0 && column.bases.is_none())
+            else {
+                continue;
+            };
+            let Some(row) = cells.first_row() else { continue };
+            // It is mostly the field before, and is looked for from there.
+            let left = (0..field)
+                .rev()
+                .chain(field..self.fields(shape).len())
+                .find(|&own| self.fields(shape)[own] == index - 1);
+            let left = left.and_then(|field| batch.columns.get(field));
+            let is_text =
+                |column: &BlockColumn, cells: Option<&ColumnCells>| match cells.and_then(|cells| cells.get(row)) {
+                    Some(content) if column.kind.is_none() && column.source == ValueSource::Given => {
+                        !matches!(batch.value(content), Value::Digits(_) | Value::Number(..))
+                    }
+                    _ => !matches!(column.contents(styles), Some(Contents::Numbers(_))),
+                };
+            let before = &self.list[usize::from(index) - 1];
+            let is_free = |id: StyleId| styles.get(id).align.is_none() && styles.get(id).indent.is_none();
+            let is_at_edge = styles.get(before.style).indent.is_none()
+                && styles.get(before.style).align.map_or(!is_text(before, left), |align| align == Align::Right);
+            let is_indented = is_at_edge
+                && is_text(column, Some(cells))
+                && column.contents(styles) == Some(Contents::Text)
+                && is_free(self.bases[0])
+                && is_free(column.style);
+            let indent = if is_indented { styles.intern(&Style::new().indent(1)) } else { PLAIN };
+            let column = &mut self.list[usize::from(index)];
+            (column.bases, column.is_indented) = (Some(self.bases.map(|base| styles.over(base, indent))), is_indented);
+            column.set_style(column.style);
+        }
+    }
+
     /// Takes a look at a batch before it is written. Columns that it brings must have been made.
     pub(super) fn observe(&mut self, batch: &Batch, findings: &Findings, styles: &mut StyleRegistry) {
         let shapes = [RowShape::Array, RowShape::Record];

@@ -6,6 +6,7 @@ mod all_columns;
 mod by_columns;
 pub(super) mod check;
 mod columns;
+mod filter;
 mod finish;
 mod header;
 mod look;
@@ -34,14 +35,14 @@ use super::worksheet::Worksheet;
 use crate::batch::{Batch, BatchRow, ByRow, RowCell, RowError, RowShape};
 use crate::engine::strings::SharedStrings;
 use crate::error::{Error, Location, Result, Within, path};
+use crate::layout::RowFacts;
 use crate::layout::state::{BookObjects, CellWriter};
-use crate::layout::styles::StyleRegistry;
+use crate::layout::styles::{Look, StyleRegistry};
 use crate::model::block::Block;
 use crate::model::column::{ListedColumn, Total};
 use crate::model::limits::{COLUMNS, ROWS, check_range};
 use crate::model::reference::{Area, Place};
 use crate::model::sheet::Sheet;
-use crate::model::value::Value;
 
 pub(super) struct BlockWriter {
     plan: BlockPlan,
@@ -114,6 +115,7 @@ impl BlockWriter {
         writer.styles.place_doubts(|| Location::of_path(path(&plan.origin, "header_style")));
         plan.take_in_columns(writer);
         plan.check_subtotals()?;
+        plan.check_rows()?;
         if at.row < worksheet.next_row {
             worksheet.blocks.refuse(at.into(), "block at", |_| true).within("at")?;
             let message = format!(
@@ -153,20 +155,19 @@ impl BlockWriter {
             columns.fields(shape).iter().map(|&index| if index == UNUSED { unused } else { columns.rule(index) }),
         );
 
-        if columns.has_shared_keys || !self.plan.block.subtotal_by.0.is_empty() {
+        if columns.has_shared_keys || columns.has_links() || !self.plan.block.subtotal_by.0.is_empty() {
             0
         } else {
             self.plan.data_end().saturating_sub(self.section.next)
         }
     }
 
-    /// `runs` has each row's value in each column of `subtotal_by`. If the batch is written as a whole, its text and
-    /// cells are taken.
+    /// If the batch is written as a whole, its text and cells are taken.
     pub(super) fn write(
         &mut self,
         batch: &mut Batch,
         findings: Findings,
-        runs: &[Vec<Value>],
+        facts: &RowFacts,
         writer: &mut CellWriter,
         objects: &mut BookObjects,
     ) -> Result<(), RowError> {
@@ -193,11 +194,16 @@ impl BlockWriter {
         let own_styles: Vec<_> = (1..).zip(&batch.styles).map(resolve).collect();
         if !batch.rows.is_empty() && self.plan.fields_for(batch).is_some() {
             self.prepare_for_row(writer, objects).map_err(|error| in_row(error, Some(0)))?;
-            if self.section.write_columns(batch, (findings, &own_styles), runs, &self.plan, writer, objects)? {
+            if self.section.write_columns(batch, (findings, &own_styles), facts, &self.plan, writer, objects)? {
                 return Ok(());
             }
         }
-        self.write_rows(BatchCells { batch, own_styles: &own_styles }, runs, writer, objects)
+        self.write_rows(
+            BatchCells { batch, own_styles: &own_styles, links: &facts.links, row: 0 },
+            facts,
+            writer,
+            objects,
+        )
     }
 
     fn find_targets(&mut self, writer: &mut CellWriter) {
@@ -216,6 +222,9 @@ impl BlockWriter {
             let _ = columns.widen(batch.width(), styles);
         }
         columns.observe(batch, findings, styles);
+        if styles.look == Look::Finished && self.plan.has_header() && !self.plan.sheet.right_to_left {
+            self.plan.columns.indent_after_numbers(batch, styles);
+        }
     }
 
     /// The block, and the first cell of the batch that has the style `number`, as far as its place is known yet.
@@ -257,7 +266,7 @@ impl BlockWriter {
     fn write_rows(
         &mut self,
         cells: BatchCells<'_>,
-        runs: &[Vec<Value>],
+        facts: &RowFacts,
         writer: &mut CellWriter,
         objects: &mut BookObjects,
     ) -> Result<(), RowError> {
@@ -268,9 +277,14 @@ impl BlockWriter {
             let (row, here) = (by_row.row(index), |error| in_row(error, Some(index)));
             self.admit_row(row, shape, &mut writer.styles).map_err(here)?;
             self.prepare_for_row(writer, objects).map_err(here)?;
-            self.section.start_runs(runs, index, &cells.batch.text, &self.plan, writer, objects).map_err(here)?;
+            self.section
+                .start_runs(&facts.runs, index, &cells.batch.text, &self.plan, writer, objects)
+                .map_err(here)?;
             self.section.step_over_subtotals(&self.plan, writer).map_err(here)?;
-            let written = self.write_row(row, shape, cells, writer);
+            if facts.hidden.get(index) == Some(&true) {
+                self.section.worksheet.filter_out(self.section.next);
+            }
+            let written = self.write_row(row, shape, BatchCells { row: index, ..cells }, writer);
             written.map_err(|(error, field)| RowError { error, row: Some(index), field })?;
         }
         self.by_row = by_row;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::columns::{BlockColumns, ColumnOrigin};
 use crate::batch::{Batch, RowShape};
 use crate::engine::drawing::chart;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Within};
 use crate::formula::{BlockCells, CellsColumn, Formula};
 
 use crate::layout::mentions::Mentions;
@@ -14,7 +14,8 @@ use crate::layout::styles::StyleRegistry;
 
 use crate::model::block::Block;
 use crate::model::column::{Column, Total};
-use crate::model::limits::ROWS;
+use crate::model::kind::Type;
+use crate::model::limits::{FILTER_VALUES, ROWS, check_range};
 use crate::model::reference::{Area, Letters, Place};
 use crate::model::sheet::Sheet;
 use crate::model::style::StyleId;
@@ -116,6 +117,37 @@ impl BlockPlan {
         Err(Error::conflict(reason).within("subtotal_by"))
     }
 
+    pub(super) fn is_filtered(&self) -> bool {
+        !self.block.filter.shown.is_empty()
+    }
+
+    /// Refuses what is set for its rows as wholes, if it cannot be.
+    pub(super) fn check_rows(&self) -> Result<()> {
+        let Block { filter, row_height, collapsed, subtotal_by, hold, header, .. } = &self.block;
+        row_height.map_or(Ok(()), |points| check_range("a row's height", points, 0.0..=409.0)).within("row_height")?;
+        for (name, values) in &filter.shown {
+            check_range("the number of a filter's values", values.len(), 1..=FILTER_VALUES)
+                .within(name)
+                .within("filter")?;
+        }
+        let (key, reason) = match (self.is_filtered(), *collapsed, subtotal_by.0.is_empty()) {
+            (_, true, true) => ("collapsed", "only a block with `subtotal_by` has rows to fold away"),
+            (true, _, false) => ("filter", "a filter that is set would hide the subtotals; keep the rows with `where`"),
+            (true, ..) if *header == Some(false) => ("filter", "a filter needs a header"),
+            (true, ..) if *hold => ("filter", "this would hide the rows of a block beside this one too"),
+            (_, true, _) if *hold => ("collapsed", "this would hide the rows of a block beside this one too"),
+            _ => return Ok(()),
+        };
+        Err(Error::conflict(reason).within(key))
+    }
+
+    /// In points, unless its rows are left for Excel to fit.
+    pub(super) fn row_height(&self) -> Option<f64> {
+        self.block
+            .row_height
+            .or_else(|| self.columns.list.iter().any(|column| column.kind == Some(Type::Image)).then_some(48.0))
+    }
+
     fn fault_beside_subtotals(&self, formula: &Formula) -> Option<&'static str> {
         let has_subtotals = |column: u16| {
             let column =
@@ -163,7 +195,7 @@ impl BlockPlan {
     }
 
     pub(super) fn has_buttons(&self) -> bool {
-        self.block.filter.unwrap_or(self.block.table.is_some())
+        self.block.filter.has_buttons.unwrap_or(self.block.table.is_some())
     }
 
     pub(super) fn across(&self, top: u32, bottom: u32) -> Area {

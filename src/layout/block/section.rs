@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::plan::BlockPlan;
 
-use super::columns::BlockColumns;
+use super::columns::{BlockColumn, BlockColumns};
 use super::runs::Subtotals;
 use super::totals::RunningTotal;
 
@@ -13,6 +13,7 @@ use crate::batch::{Batch, CellContent, RowCell};
 use crate::engine::rows::{Autofit, CellFormat};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
+use crate::layout::ColumnLinks;
 use crate::layout::cell::{CellContext, CheckedCell};
 use crate::layout::state::CellWriter;
 use crate::layout::styles::{PLAIN, StyleLayers, StyleRegistry};
@@ -56,6 +57,14 @@ pub(super) enum HeaderRows {
 pub(super) struct BatchCells<'a> {
     pub batch: &'a Batch,
     pub own_styles: &'a [Result<StyleId>],
+    pub links: &'a [ColumnLinks],
+    /// The index of the row that is being written.
+    pub row: usize,
+}
+
+/// The addresses of a column's cells.
+pub(super) fn links_of<'a>(links: &'a [ColumnLinks], column: &BlockColumn) -> Option<&'a ColumnLinks> {
+    links.iter().find(|own| column.model.link.as_ref() == Some(&own.link))
 }
 
 /// An error, and the field that caused it.
@@ -128,7 +137,9 @@ impl Section {
         columns: &mut BlockColumns,
         styles: &mut StyleRegistry,
     ) -> Option<CellFormat> {
-        let column = Some(columns.first + index).filter(|&column| column < self.worksheet.plain_until())?;
+        let column = Some(columns.first + index).filter(|&column| {
+            column < self.worksheet.plain_until() && columns.list[usize::from(index)].model.link.is_none()
+        })?;
         let xf = columns.xf(index, self.parity(), (kind, self.worksheet.range_style(column), own), styles)?;
         Some(CellFormat { xf, fit: Autofit::Value })
     }
@@ -204,7 +215,7 @@ impl Section {
         index: u16,
         cell: &RowCell,
         is_held: bool,
-        BatchCells { batch, own_styles }: BatchCells<'_>,
+        BatchCells { batch, own_styles, links, row }: BatchCells<'_>,
         columns: &BlockColumns,
         writer: &mut CellWriter,
     ) -> Result<()> {
@@ -244,6 +255,12 @@ impl Section {
         if let Some(formula) = self.formula(index).filter(|_| cell.formula().is_none()) {
             formula.check_row(place.row).map_err(|error| error.at_cell(self.worksheet.cell_name(place)))?;
             cell.set_formula(formula.clone());
+        }
+        let is_unlinked = !cell.is_empty() && cell.detail.as_ref().is_none_or(|detail| detail.link.is_none());
+        if let Some(address) = links_of(links, column).and_then(|links| links.of(row)).filter(|_| is_unlinked) {
+            let context = CellContext { sheet: &self.worksheet.name, place, kind: None, column_of: None };
+            cell.link(address, context, &mut writer.checker())
+                .map_err(|error| error.at_cell(self.worksheet.cell_name(place)))?;
         }
         if self.is_sourced && cell.value != Value::Blank && self.worksheet.given_at(place).is_some() {
             let name = self.worksheet.cell_name(place);

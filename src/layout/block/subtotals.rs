@@ -3,6 +3,7 @@
 use super::plan::BlockPlan;
 use super::runs::{EndedRuns, OpenRun, merge};
 use super::section::Section;
+use crate::engine::rows::RowFormat;
 use crate::error::{Error, Result, Within, excerpt, path};
 use crate::formula::SubtotalledRows;
 use crate::layout::state::{BookObjects, CellWriter};
@@ -72,15 +73,17 @@ impl Section {
         {
             merge(&mut totals, std::mem::replace(&mut self.totals, Self::no_totals(plan)));
             let (level, data) = (self.subtotals.open.len(), plan.across(top, self.next - 1));
-            let label = format!("{} total", if value.is_empty() { "(blank)" } else { &value });
+            let label = writer.engine.contents.words.for_subtotal(&value);
             self.add_subtotals(data, (level, &label), &totals, plan, &mut writer.checker(), objects)
                 .within("subtotal_by")?;
             self.subtotals.rows.push(self.next);
             if !plan.block.hold {
                 self.worksheet.begin_row(self.next, writer)?;
-                let outline = std::mem::replace(&mut self.worksheet.outline.1, level as u8);
+                let collapsed = plan.block.collapsed && level + 1 == plan.block.subtotal_by.0.len();
+                let own = RowFormat { outline: level as u8, collapsed, ..RowFormat::default() };
+                let format = std::mem::replace(&mut self.worksheet.data_rows.format, own);
                 self.worksheet.end_row(writer)?;
-                self.worksheet.outline.1 = outline;
+                self.worksheet.data_rows.format = format;
             }
 
             self.next += 1;
@@ -100,7 +103,8 @@ impl Section {
     ) -> Result<()> {
         self.end_runs(0, plan, writer, objects)?;
         merge(&mut self.totals, std::mem::take(&mut self.subtotals.ended.totals));
-        self.worksheet.outline = (0, 0);
+        self.worksheet.data_rows.format =
+            RowFormat { height: self.worksheet.data_rows.format.height, ..RowFormat::default() };
         Ok(())
     }
 }

@@ -52,7 +52,7 @@ impl Section {
                     CheckedCell::from_model(given, PLAIN, context, checker).map(|cell| CheckedCell { layers, ..cell })
                 }
                 (None, None) => match plan.block.totals_label.as_ref().filter(|_| index == 0) {
-                    Some(label) => self.text(label, place, layers, checker),
+                    Some(label) => self.text(checker.words.for_total(label), place, layers, checker),
                     None => Ok(CheckedCell::blank(layers)),
                 },
             };
@@ -158,8 +158,8 @@ impl Section {
             None => format!("SUBTOTAL({number},{data})"),
         };
         cell.set_formula(checker.mentions.compile(&text, Placement::Cell, None, None)?.into());
-        // A table's totals leave out hidden rows, which the running totals do not.
-        let hides_rows = row.table.is_some() && self.worksheet.hides_any_of(data);
+        // Totals leave out filtered rows, and a table's all hidden ones, which the running totals do not.
+        let hides_rows = plan.is_filtered() || (row.table.is_some() && self.worksheet.hides_any_of(data));
         cell.value =
             if hides_rows || self.worksheet.may_spill_into(data) { Value::Blank } else { running.result(total) };
         let name = || self.worksheet.cell_name(place);

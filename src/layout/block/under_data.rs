@@ -34,7 +34,14 @@ impl Section {
             for index in 0..columns.list.len() as u16 {
                 let cell =
                     RowCell { content: CellContent::Plain(Value::Blank), field: index, style: u32::from(index) + 1 };
-                self.write_cell(index, &cell, plan.block.hold, BatchCells { batch, own_styles }, columns, writer)?;
+                self.write_cell(
+                    index,
+                    &cell,
+                    plan.block.hold,
+                    BatchCells { batch, own_styles, links: &[], row: 0 },
+                    columns,
+                    writer,
+                )?;
             }
             (!plan.block.hold).then(|| self.worksheet.end_row(writer)).transpose()?;
             self.next += 1;

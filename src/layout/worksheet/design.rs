@@ -6,7 +6,7 @@ use super::ranges::StyledRange;
 use super::{OpenRow, Worksheet, figures};
 use crate::engine::rows::{RowFormat, SheetRows};
 use crate::engine::sheet::{ColumnSettings, SheetHead, SheetPart, SheetTail};
-use crate::engine::sheet_parts::print::PageSetup;
+use crate::engine::sheet_parts::print::{self, PageSetup};
 use crate::engine::sheet_parts::protection;
 use crate::engine::xml::Xml;
 use crate::engine::{Engine, SheetId};
@@ -15,13 +15,16 @@ use crate::layout::cell::{AutofitRule, CellContext, CheckedCell};
 use crate::layout::pivots;
 use crate::layout::placeholders::Placeholders;
 use crate::layout::state::{BookObjects, CellChecker, CellWriter};
-use crate::layout::styles::{PLAIN, StyleRegistry};
+use crate::layout::styles::{Look, PLAIN, StyleRegistry};
 use crate::model::block::Block;
 use crate::model::cell::Cell;
 use crate::model::column::Width;
+use crate::model::format_code;
 use crate::model::limits::{self, ROWS, check_range};
+use crate::model::print::Print;
 use crate::model::reference::{Area, Place};
-use crate::model::sheet::{Freeze, Range, Sheet};
+use crate::model::sheet::{Freeze, Range, Sheet, Visibility};
+use crate::model::value::Value;
 
 /// What a sheet has besides its design.
 #[derive(Clone)]
@@ -47,8 +50,12 @@ impl Worksheet {
         if writer.engine.sheets().len() == limits::SHEETS && replaces.is_none() {
             return Err(Error::limit(format!("a workbook may have at most {} sheets", limits::SHEETS)));
         }
-        let tail = tail(sheet, &placeholders)?;
-        let head = SheetHead { fits_to_page: tail.print.as_ref().is_some_and(PageSetup::fits_to_page), ..head(sheet)? };
+        let tail = tail(sheet, &placeholders, writer)?;
+        let head = SheetHead {
+            font: writer.styles.tables.font().clone(),
+            fits_to_page: tail.print.as_ref().is_some_and(PageSetup::fits_to_page),
+            ..head(sheet)?
+        };
         let id = replaces.unwrap_or_else(|| writer.engine.add_sheet());
         *writer.engine.sheet(id) = SheetPart::new(name.clone(), head);
         writer.engine.strings.start_sheet();
@@ -79,7 +86,10 @@ impl Worksheet {
             renamed_table: None,
             placeholders,
             in_template: None,
-            outline: (0, 0),
+            data_rows: Default::default(),
+            first_picture: None,
+            in_cells: Vec::new(),
+            notes: Default::default(),
             spills_from: None,
             pending: Default::default(),
             next_pending_row: u32::MAX,
@@ -132,6 +142,18 @@ impl Worksheet {
             }
             let context = CellContext { sheet: &self.name, place, kind: None, column_of: None };
             let checked = CheckedCell::from_model(&self.placeholders.fill_cell(cell), self.style, context, checker)?;
+            if let (Value::Text(span), None) = (checked.value, checked.formula()) {
+                let location = || Location {
+                    cell: Some(crate::model::reference::cell_name(&self.name, place)),
+                    ..Location::of_path(path(&self.origin, &format!("cells.{key}")))
+                };
+                let format = checker.styles.get(checked.layers.own).format.as_ref();
+                if span.len > 1 && span.of(&checked.arena).starts_with('=') {
+                    self.notes.hint("this is text; for a formula, write {\"formula\": ...}", location);
+                } else if format.is_some_and(|format| format_code::is_temporal(&format_code::stored(format))) {
+                    self.notes.hint("this has a date's format, but is text; give it the type `date`", location);
+                }
+            }
             self.add_pending(place, CheckedCell { autofit: AutofitRule::Free, ..checked });
             Ok(())
         });
@@ -178,7 +200,8 @@ impl Worksheet {
         engine: &mut Engine,
         styles: &mut StyleRegistry,
     ) -> Result<()> {
-        let Range { merge, height, width, hidden, outline, .. } = *range;
+        let Range { merge, height, width, collapsed, .. } = *range;
+        let (hidden, outline) = (range.hidden || collapsed, range.outline.or(collapsed.then_some(1)));
         let style = styles.optional(range.style.as_ref(), "style")?;
         height.map_or(Ok(()), |points| check_range("a row's height", points, 0.0..=409.0)).within("height")?;
         outline.map_or(Ok(()), |level| check_range("an outline level", level, 1..=7)).within("outline")?;
@@ -187,7 +210,13 @@ impl Worksheet {
         if (hidden || outline.is_some()) && !(is_columns || is_rows) {
             let error =
                 Error::invalid(format!("this needs whole rows such as `3:5` or columns such as `B:C`, not {area}"));
-            return Err(error.within(if hidden { "hidden" } else { "outline" }));
+            return Err(error.within(if collapsed {
+                "collapsed"
+            } else if hidden {
+                "hidden"
+            } else {
+                "outline"
+            }));
         }
         let outline = outline.unwrap_or(0);
         if width.is_some() || (is_columns && (hidden || outline > 0 || style != PLAIN)) {
@@ -200,8 +229,14 @@ impl Worksheet {
                 let settings = self.head(engine)?.column(column);
                 let hidden = settings.hidden || (is_columns && hidden);
                 let outline = settings.outline.max(if is_columns { outline } else { 0 });
-                *settings = ColumnSettings { width: width.or(settings.width), xf, hidden, outline };
+                *settings = ColumnSettings { width: width.or(settings.width), xf, hidden, outline, ..*settings };
             }
+        }
+        // The row or the column after a group has its button.
+        if collapsed && is_columns && area.last.column + 1 < limits::COLUMNS {
+            self.head(engine)?.column(area.last.column + 1).collapsed = true;
+        } else if collapsed && !is_columns && area.last.row + 1 < ROWS {
+            self.format_rows(area.last.row + 1..area.last.row + 2, RowFormat { collapsed, ..RowFormat::default() });
         }
         let row_format = if is_columns {
             RowFormat::default()
@@ -232,6 +267,12 @@ impl Worksheet {
         self.refuse_written(area.first)?;
         self.ranges.add(StyledRange { area, style, row_format, is_merge: merge });
         Ok(())
+    }
+
+    /// For rows that are not written yet.
+    pub(crate) fn format_rows(&mut self, rows: std::ops::Range<u32>, row_format: RowFormat) {
+        let area = Area::new(Place::new(rows.start, 0), Place::new(rows.end - 1, limits::COLUMNS - 1));
+        self.ranges.add(StyledRange { area, style: PLAIN, row_format, is_merge: false });
     }
 
     pub(crate) fn head<'a>(&self, engine: &'a mut Engine) -> Result<&'a mut SheetHead> {
@@ -286,7 +327,14 @@ impl Worksheet {
                 Some(self.first_header.as_ref().map_or((0, 0), |(_, rows)| (rows.start, rows.end - 1)));
         }
         pivots::place(sheet, self, objects)?;
-        figures::place(sheet, self, &mut objects.charts)?;
+        figures::place(sheet, self, &mut objects.charts, writer)?;
+        if self.first_picture.is_some() || writer.styles.tables.has_checkboxes {
+            objects.unmergeable.get_or_insert_with(|| path(&self.origin, "type"));
+        }
+        objects.outline.insert(
+            self.id.0,
+            crate::layout::outline::SheetNotes { origin: self.origin.clone(), ..std::mem::take(&mut self.notes) },
+        );
         writer.engine.sheet(self.id).tail = std::mem::take(&mut self.tail);
         objects.charts.end_sheet(self.id, std::mem::take(&mut self.chart_columns));
         let (store, mut around) = writer.store();
@@ -304,11 +352,11 @@ pub(crate) fn check_width(width: Option<Width>) -> Result<()> {
 
 fn head(sheet: &Sheet) -> Result<SheetHead> {
     sheet.zoom.map_or(Ok(()), |zoom| check_range("the zoom", zoom, 10..=400)).within("zoom")?;
-    if sheet.hidden && sheet.active {
+    if sheet.hidden != Visibility::Visible && sheet.active {
         return Err(Error::conflict("a hidden sheet cannot be the active one").within("active"));
     }
     let mut head = SheetHead {
-        hidden: sheet.hidden,
+        visibility: sheet.hidden,
         hides_gridlines: sheet.gridlines == Some(false),
         right_to_left: sheet.right_to_left,
         zoom: sheet.zoom,
@@ -325,14 +373,15 @@ fn head(sheet: &Sheet) -> Result<SheetHead> {
     Ok(head)
 }
 
-fn tail(sheet: &Sheet, placeholders: &Placeholders) -> Result<SheetTail> {
+fn tail(sheet: &Sheet, placeholders: &Placeholders, writer: &mut CellWriter) -> Result<SheetTail> {
     let mut protection = Xml::fragment();
     sheet.protect.iter().try_for_each(|protect| protection::write(protect, &mut protection)).within("protect")?;
-    let print = sheet
-        .print
-        .as_ref()
-        .map(|print| PageSetup::new(print, &|word| placeholders.text(word)))
-        .transpose()
-        .within("print")?;
+    let (has_charts, usual) = (!sheet.charts.is_empty() && writer.styles.look == Look::Finished, Print::new());
+    let setup = |given: &Print| {
+        let setup =
+            PageSetup::new(given, &|word| placeholders.text(word), print::pictures(given, &mut writer.engine.media)?)?;
+        Ok(if has_charts { setup.beside_charts(given) } else { setup })
+    };
+    let print = sheet.print.as_ref().or(has_charts.then_some(&usual)).map(setup).transpose().within("print")?;
     Ok(SheetTail { protection: protection.into_bytes(), print, ..SheetTail::default() })
 }

@@ -5,11 +5,10 @@ use std::ops::RangeInclusive;
 use crate::engine::sheet::SheetHead;
 use crate::engine::width::{self, WidthMeasure};
 use crate::model::column::Width;
+use crate::model::font::Font;
 use crate::model::style::Style;
 
 /// In points.
-const DEFAULT_SIZE: f64 = 11.0;
-const DEFAULT_HEIGHT: f64 = 15.0;
 const TALLEST: f64 = 409.0;
 
 #[derive(Default)]
@@ -22,8 +21,14 @@ pub(super) struct RowHeight {
 
 impl RowHeight {
     /// For a cell in one row that spans these columns. A streamed sheet's `head` may be gone.
-    pub(super) fn fit(&mut self, text: &str, style: &Style, columns: RangeInclusive<u16>, head: Option<&SheetHead>) {
-        let (size, is_merged) = (style.size.map_or(DEFAULT_SIZE, |points| points.0), columns.len() > 1);
+    pub(super) fn fit(
+        &mut self,
+        text: &str,
+        (style, font): (&Style, &Font),
+        columns: RangeInclusive<u16>,
+        head: Option<&SheetHead>,
+    ) {
+        let (size, is_merged) = (style.size.map_or(font.points(), |points| points.0), columns.len() > 1);
         let room = |column: u16| match head.and_then(|head| head.columns.get(usize::from(column))?.width) {
             Some(Width::Characters(characters)) => characters,
             // A column is fitted to the text of its own cells alone.
@@ -32,12 +37,9 @@ impl RowHeight {
         };
         let mut lines = 1.0;
         if style.wrap == Some(true) {
-            let (room, measure) = (columns.map(room).sum::<f64>().max(1.0), WidthMeasure::new(style));
-            let length =
-                |line: &str| line.split_inclusive(' ').map(|word| measure.text(width::of_text(word).into())).sum();
-            lines = text.split('\n').map(|line| ((width::characters(length(line)) - 1.0) / room).ceil().max(1.0)).sum();
+            lines = width::lines(text, &WidthMeasure::beside(style, font), columns.map(room).sum::<f64>().max(1.0));
         }
-        let needed = (lines * size * DEFAULT_HEIGHT / DEFAULT_SIZE / 0.75).ceil() * 0.75;
+        let needed = Font::line_height(size, lines);
         self.needed = self.needed.max(needed);
         self.must_be_set |= head.is_none_or(|head| head.row_height.is_none())
             && (size > 12.0 || (lines > 1.0 && (is_merged || text.contains('\n'))));

@@ -68,8 +68,11 @@ pub(super) struct Worksheet {
     pub renamed_table: Option<(String, String)>,
     pub placeholders: Arc<Placeholders>,
     pub(super) in_template: Option<super::block::TemplatePlaces>,
-    /// From this row on, rows have this outline level.
-    pub outline: (u32, u8),
+    pub data_rows: DataRows,
+    /// The first cell that has a picture, and for a preview the pictures that float in place of those.
+    first_picture: Option<Place>,
+    in_cells: Vec<(Place, crate::engine::drawing::Picture)>,
+    pub notes: super::outline::SheetNotes,
     /// No cell above or left of this one is part of an array of several cells.
     spills_from: Option<Place>,
     pending: BTreeMap<Place, CheckedCell<'static>>,
@@ -81,6 +84,17 @@ pub(super) struct Worksheet {
     /// How many cells the ranges fill.
     filled: u64,
     row: OpenRow,
+}
+
+/// What the open block sets for its rows of data.
+#[derive(Default)]
+pub(super) struct DataRows {
+    /// The first of them.
+    pub top: u32,
+    /// All but the cell format.
+    pub format: RowFormat,
+    /// The runs of rows that its filter hides, as far as they are known and not written.
+    pub filtered: VecDeque<Range<u32>>,
 }
 
 /// The row being written.
@@ -185,15 +199,47 @@ impl Worksheet {
             self.write_own_cells(COLUMNS, writer)?;
         }
         let format = self.row_format(&mut writer.styles)?;
-        self.rows.end_rows(self.row.index..self.row.index + 1, format);
+        self.end_rows(self.row.index..self.row.index + 1, format);
         if self.rows.is_full() { self.submit(writer) } else { Ok(()) }
+    }
+
+    /// Ends rows that have this format, but for those that the filter hides.
+    #[inline]
+    fn end_rows(&mut self, mut rows: Range<u32>, format: RowFormat) {
+        while let Some(hidden) =
+            self.data_rows.filtered.front_mut().filter(|hidden| (rows.start..rows.end).contains(&hidden.start))
+        {
+            let end = hidden.end.min(rows.end);
+            if rows.start < hidden.start {
+                self.rows.end_rows(rows.start..hidden.start, format);
+            }
+            self.rows.end_rows(hidden.start..end, RowFormat { hidden: true, ..format });
+            (rows.start, hidden.start) = (end, end);
+            if end == hidden.end {
+                self.data_rows.filtered.pop_front();
+            }
+        }
+        if !rows.is_empty() {
+            self.rows.end_rows(rows, format);
+        }
+    }
+
+    /// Hides rows that are still to be written, under any that are hidden so already.
+    pub(super) fn filter_out(&mut self, row: u32) {
+        match self.data_rows.filtered.back_mut().filter(|last| last.end == row) {
+            Some(last) => last.end += 1,
+            None => self.data_rows.filtered.push_back(row..row + 1),
+        }
     }
 
     #[inline]
     fn row_format(&mut self, styles: &mut StyleRegistry) -> Result<RowFormat> {
         let RangeStyles { mut row_format, row_style, .. } = self.row.range_styles;
-        row_format.height = row_format.height.or(std::mem::take(&mut self.row.height).fixed());
-        row_format.outline = row_format.outline.max(if self.row.index >= self.outline.0 { self.outline.1 } else { 0 });
+        let own = if self.row.index >= self.data_rows.top { self.data_rows.format } else { RowFormat::default() };
+        row_format.height = row_format.height.or(own.height).or(std::mem::take(&mut self.row.height).fixed());
+        row_format.outline = row_format.outline.max(own.outline);
+        (row_format.hidden, row_format.collapsed) =
+            (row_format.hidden || own.hidden, row_format.collapsed || own.collapsed);
         Ok(match row_style {
             PLAIN => row_format,
             style => RowFormat { xf: styles.xf(style)?, ..row_format },
@@ -220,7 +266,7 @@ impl Worksheet {
             .filter(|rows| !rows.is_empty())
         {
             let format = self.row_format(styles)?;
-            self.rows.end_rows(rows, format);
+            self.end_rows(rows, format);
         }
         (self.row.index, self.next_row) = (row, row);
         Ok(())

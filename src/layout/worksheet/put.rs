@@ -1,8 +1,11 @@
 //! Writes any cell: the way for those that a block cannot push straight to the engine.
 
 use super::Worksheet;
+use crate::engine::drawing::Picture;
+use crate::engine::media::Medium;
 use crate::engine::rows::{Autofit, CellFormat};
 use crate::engine::sheet::SheetHead;
+use crate::engine::styles::Xf;
 use crate::engine::styles::run;
 use crate::engine::xml::Xml;
 use crate::error::{Error, Kind, Result};
@@ -11,6 +14,7 @@ use crate::layout::state::CellWriter;
 use crate::layout::styles::{Look, PLAIN, StyleLayers, StyleRegistry};
 use crate::model::kind::NumberKind;
 use crate::model::limits;
+use crate::model::options::Purpose;
 use crate::model::reference::Place;
 use crate::model::style::{Align, Style, StyleId};
 use crate::model::value::Value;
@@ -31,22 +35,30 @@ impl Worksheet {
     fn write(&mut self, place: Place, mut cell: CheckedCell<'_>, writer: &mut CellWriter) -> Result<()> {
         let number_kind = cell.number_kind();
         self.note_spill(place, &cell);
-        let Detail { formula, link, note, runs } = cell.detail.take().map_or_else(Detail::default, |detail| *detail);
+        let Detail { formula, link, picture, note, runs } =
+            cell.detail.take().map_or_else(Detail::default, |detail| *detail);
         let final_place = self.in_template.as_ref().map_or(Some(place), |places| places.place(place));
         if let Some((place, note)) = final_place.zip(note) {
             writer.engine.add_note(self.id, place, note)?;
         }
-        match final_place.zip(link) {
-            Some(link) if self.tail.links.len() < limits::LINKS => {
-                self.tail.links.push(link);
-                let blue = writer.styles.intern(&Style::new().color("#0563C1").underline(true));
-                cell.layers.base = writer.styles.over(blue, cell.layers.base);
+        if let Some((final_place, link)) = final_place.zip(link) {
+            let is_plain = formula.is_none() && runs.is_empty() && picture.is_none();
+            let is_linked = match self.tail.links.len() {
+                ..limits::LINKS => {
+                    self.tail.links.push((final_place, link));
+                    true
+                }
+                _ => {
+                    is_plain
+                        && self.in_template.is_none()
+                        && self.rows.link_by_formula(place, &link.address(), cell.value, &cell.arena)
+                }
+            };
+            if is_linked {
+                cell.layers.base = writer.styles.as_link(cell.layers.base);
+            } else {
+                writer.warnings.count("links", || self.unlinked(place))?;
             }
-            Some(_) => writer.warnings.count("links", || {
-                let message = format!("a sheet holds at most {} links; this cell keeps only its text", limits::LINKS);
-                Error::limit(message).at_cell(self.cell_name(place))
-            })?,
-            None => {}
         }
         let is_finished = writer.styles.look == Look::Finished;
         if is_finished && matches!(cell.value, Value::Text(span) if span.of(&cell.arena).contains('\n')) {
@@ -55,11 +67,19 @@ impl Worksheet {
         }
         let style = writer.styles.flatten(cell.layers, number_kind, self.range_style(place.column));
         let xf = writer.styles.xf(style)?;
+        if let Some(medium) = picture {
+            return self.put_picture(place, xf, medium, writer);
+        }
         let is_empty = cell.value == Value::Blank && formula.is_none();
         let fit = if is_empty { Autofit::Not } else { self.fit(place, &cell, style, writer)? };
         let format = CellFormat { xf, fit };
         if is_finished && !is_empty {
-            self.fit_height(place, &cell, writer.styles.get(style), writer.engine.sheet(self.id).head().as_deref());
+            self.fit_height(
+                place,
+                &cell,
+                (writer.styles.get(style), writer.styles.tables.font()),
+                writer.engine.sheet(self.id).head().as_deref(),
+            );
         }
         if let Some(formula) = formula {
             let formula = self.localized(formula, &writer.mentions.directory.names)?;
@@ -76,7 +96,7 @@ impl Worksheet {
             let mut xml = Xml::fragment();
             for (text, own) in runs {
                 let font = writer.styles.over(own, style);
-                run(&text, writer.styles.get(font), &mut xml)?;
+                run(&text, &writer.styles.tables.with_font(writer.styles.get(font)), &mut xml)?;
             }
             let (runs, text) = (xml.into_bytes(), cell.value.to_text(&cell.arena));
             let runs = String::from_utf8_lossy(&runs);
@@ -87,7 +107,39 @@ impl Worksheet {
         Ok(())
     }
 
-    fn fit_height(&mut self, place: Place, cell: &CheckedCell<'_>, style: &Style, head: Option<&SheetHead>) {
+    /// The warning for a cell past the limit on links that cannot be a call of HYPERLINK.
+    pub(crate) fn unlinked(&self, place: Place) -> Error {
+        let (count, length) = (limits::LINKS, limits::FORMULA_TEXT);
+        let message = format!(
+            "a sheet holds at most {count} links, and past those only plain values of a new sheet are linked, with up to \
+             {length} characters in the text and the address; this cell keeps only its text"
+        );
+        Error::limit(message).at_cell(self.cell_name(place))
+    }
+
+    fn put_picture(&mut self, place: Place, xf: Xf, medium: Medium, writer: &mut CellWriter) -> Result<()> {
+        if self.in_template.is_some() {
+            return Err(Error::conflict("a picture cannot go into a cell of a template"));
+        }
+        self.first_picture.get_or_insert(place);
+        if writer.engine.options.purpose == Purpose::Preview {
+            let height = self.row_format(&mut writer.styles)?.height.unwrap_or(15.0) / 0.75;
+            let width = writer.engine.sheets()[self.id.0].geometry().column(place.column);
+            self.in_cells.push((place, Picture::fitted(medium, ((width as u32).max(1), (height as u32).max(3) - 2))));
+            self.rows.push(place.column, CellFormat { xf, fit: Autofit::Not }, Value::Blank, "");
+        } else {
+            self.rows.push_picture(place.column, xf, writer.engine.media.put_in_cell(medium));
+        }
+        Ok(())
+    }
+
+    fn fit_height(
+        &mut self,
+        place: Place,
+        cell: &CheckedCell<'_>,
+        (style, font): (&Style, &crate::Font),
+        head: Option<&SheetHead>,
+    ) {
         let merge = self.row.range_styles.next_merge(place.column).filter(|merge| merge.contains(place));
         let last = match (merge, cell.autofit) {
             _ if style.size.is_none() && style.wrap.is_none() => return,
@@ -96,7 +148,7 @@ impl Worksheet {
             (None, AutofitRule::Merged { last }) => last,
             (None, _) => place.column,
         };
-        self.row.height.fit(&cell.value.to_text(&cell.arena), style, place.column..=last, head);
+        self.row.height.fit(&cell.value.to_text(&cell.arena), (style, font), place.column..=last, head);
     }
 
     /// How a cell with content counts towards the widths of columns.
@@ -117,6 +169,13 @@ impl Worksheet {
             None => cell.autofit,
         };
         Ok(match autofit {
+            // Text is of no account where the width is given, and what is left tells whether the numbers fit.
+            AutofitRule::Column(_) | AutofitRule::Free
+                if matches!(cell.value, Value::Text(_))
+                    && writer.engine.sheets()[self.id.0].has_width(place.column) =>
+            {
+                Autofit::Not
+            }
             AutofitRule::Column(fit) => fit,
             AutofitRule::Merged { last } if last > place.column => {
                 let style = writer.styles.get(style);

@@ -126,6 +126,7 @@ impl RangeStyles {
         self.merges.extend(is_merge.then_some(area));
         self.row_format.height = row_format.height.or(self.row_format.height);
         self.row_format.hidden |= row_format.hidden;
+        self.row_format.collapsed |= row_format.collapsed;
         self.row_format.outline = self.row_format.outline.max(row_format.outline);
         if style == PLAIN {
             return;

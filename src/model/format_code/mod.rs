@@ -183,6 +183,12 @@ fn first_token(first: char, code: &str) -> Result<(FormatToken<'_>, &str), &'sta
     })
 }
 
+/// A number as a cell with the format `code` shows it, or else as the General format does.
+pub(crate) fn shown(number: f64, code: &str) -> String {
+    let show = |code| ssfmt::NumberFormat::parse(code).ok()?.try_format(number, &ssfmt::FormatOptions::default()).ok();
+    show(code).or_else(|| show("General")).unwrap_or_else(|| number.to_string()).trim().to_owned()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

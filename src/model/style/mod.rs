@@ -75,6 +75,10 @@ pub struct Style {
     pub(crate) locked: Option<bool>,
     /// Hides the cell's formula on a protected sheet.
     pub(crate) hide_formula: Option<bool>,
+    /// Shows a boolean as a checkbox. The type of that name sets it.
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) checkbox: Option<bool>,
 }
 
 impl Style {
@@ -106,7 +110,7 @@ impl Style {
             ($($key:ident)*) => { Self { border, $($key: self.$key.as_ref().or(under.$key.as_ref()).cloned()),* } };
         }
         layered!(font size bold italic strike outline shadow underline script color fill format
-                 align valign wrap shrink indent rotation direction locked hide_formula)
+                 align valign wrap shrink indent rotation direction locked hide_formula checkbox)
     }
 }
 

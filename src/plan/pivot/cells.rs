@@ -16,8 +16,9 @@ use crate::model::kind::NumberKind;
 use crate::model::limits::{COLUMNS, SERIES};
 use crate::model::style::{Align, NumberFormat, Style, Styling};
 use crate::model::summary::Share;
+use crate::model::words::BLANK;
 use crate::package::spool::Spool;
-use crate::plan::summary_block::{BLANK, typed};
+use crate::plan::summary_block::typed;
 use crate::steps::StoredRows;
 use crate::summary::share_of;
 

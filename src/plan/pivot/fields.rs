@@ -13,8 +13,9 @@ use crate::model::limits::ROWS;
 use crate::model::list::OneOrMany;
 use crate::model::style::NumberFormat;
 use crate::model::summary::{Figure, GroupBy, GroupKeys, Period, Summary};
+use crate::model::words::{BLANK, MONTHS};
 use crate::plan::summaries::SummedGroups;
-use crate::plan::summary_block::{BLANK, MONTHS, key_column};
+use crate::plan::summary_block::key_column;
 use crate::summary::{Groups, Tally, ascending};
 
 pub(super) type SumUp<'a> = &'a mut dyn FnMut(&Summary, &mut Layout) -> Result<SummedGroups>;

@@ -51,7 +51,9 @@ pub(super) fn check(summary: &Summary, block: &Block) -> Result<()> {
     let of_block = [
         ("columns", block.columns.is_some()),
         ("table", block.table.is_some()),
-        ("filter", block.filter == Some(true)),
+        ("filter", block.filter.has_buttons == Some(true)),
+        ("row_height", block.row_height.is_some()),
+        ("collapsed", block.collapsed),
         ("where", block.condition.is_some()),
         ("sort", !block.sort.0.is_empty()),
         ("subtotal_by", !block.subtotal_by.0.is_empty()),
@@ -113,7 +115,12 @@ pub(super) fn arrange(
     let (rows, columns) = (lines(&crossings.rows, 1, is_compact), lines(&crossings.columns, data.len(), false));
     let families = [("Light", 28), ("Medium", 28), ("Dark", 28)];
     let style = built_in_style("PivotStyle", families, pivot.style.as_deref().unwrap_or(DEFAULT_STYLE));
-    let total_label = summary.total.clone().filter(|label| label != TOTAL);
+    let total_label = summary
+        .total
+        .as_deref()
+        .map(|label| layout.writer.engine.contents.words.for_total(label))
+        .filter(|label| *label != TOTAL)
+        .map(str::to_owned);
     total_label.iter().try_for_each(|label| check_length("a label", label, NAME)).within("summary.total")?;
     let mut table = PivotTable {
         name: format!("PivotTable{}", layout.objects.pivots.len() + 1),

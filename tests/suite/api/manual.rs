@@ -145,7 +145,7 @@ fn each_front_end_spells_a_setting_its_own_way() {
 #[test]
 fn a_hint_leads_nowhere_wrong() {
     let refusal = |spec: &str| Render::new().run(spec.as_bytes(), Vec::new()).unwrap_err().message().to_owned();
-    assert!(!refusal(r#"{"sheets": [{}], "password": "x"}"#).contains("protect"));
+    assert!(!refusal(r#"{"sheets": [{"password": "x"}]}"#).contains("protect"));
     let rule = r#"{"sheets": [{"columns": [{"header": "a", "conditional": [{"min": 1}]}]}]}"#;
     assert_eq!(refusal(rule), "unknown key `min`; did you mean `between`?");
 }

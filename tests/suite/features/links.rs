@@ -50,11 +50,13 @@ fn a_url_past_2079_characters_stays_text() {
 }
 
 #[test]
-fn links_past_the_limit_stay_text() {
-    let rows = vec![["#A1"]; 65_531];
+fn a_link_past_the_limit_that_no_formula_holds_stays_text() {
+    let (mut rows, long) = (vec![["#A1"]; 65_532], format!("{:a<256}", "https://example.com/"));
+    rows[65_531] = [&long];
     let run = run_sheet(json!({"columns": [{"header": "a", "type": "link"}], "header": false, "rows": rows}));
     let book = run.book();
     assert_eq!(book.sheet(SHEET).list("hyperlinks").len(), 65_530);
     assert_eq!(book.value(SHEET, "A65531"), "#A1");
+    assert_eq!(book.value(SHEET, "A65532"), long.as_str());
     assert!(run.stderr.contains("65530"), "{}", run.stderr);
 }

@@ -101,7 +101,8 @@ fn x_axis(plan: &ChartPlan<'_>, is_secondary: bool, xml: &mut Xml) {
     } else {
         let fitted = time.map(|time| f64::from(count) * time.step_days / (time.last - time.first).max(time.step_days));
         last.extend(given.unit.or(fitted).map(|skip| ("c:tickLblSkip", number(skip.ceil().clamp(1.0, 31_999.0)))));
-        last.push(("c:noMultiLvlLbl", "1".to_owned()));
+        let is_flat = plan.x.as_ref().is_none_or(|x| x.outer_levels.is_empty());
+        last.push(("c:noMultiLvlLbl", u8::from(is_flat).to_string()));
         axis.write("c:catAx", &last, xml);
     }
 }

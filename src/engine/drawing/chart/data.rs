@@ -1,6 +1,7 @@
 //! The cells behind a chart, and the copy of their values that lets previews draw it.
 
 use crate::engine::xml::Xml;
+use crate::model::format_code;
 use crate::model::value::NumberPrinter;
 
 /// The cells of a column or a range that a chart uses.
@@ -47,6 +48,22 @@ impl ChartData {
                 xml.element("c:formatCode").text(self.format.as_deref().unwrap_or("General"));
                 xml.element("c:ptCount").val(self.count);
                 self.numbers().for_each(|(index, number)| point(index, NumberPrinter::default().print(number), xml));
+            });
+        });
+    }
+
+    /// The numbers as their cells show them.
+    pub(super) fn captions(&self) -> impl Iterator<Item = (u32, String)> {
+        self.numbers()
+            .map(|(index, number)| (index, format_code::shown(number, self.format.as_deref().unwrap_or("General"))))
+    }
+
+    pub(super) fn write_captions(&self, xml: &mut Xml) {
+        xml.nested(&["c15:datalabelsRange"], |xml| {
+            xml.element("c15:f").raw_text(&self.reference);
+            xml.nested(&["c15:dlblRangeCache"], |xml| {
+                xml.element("c:ptCount").val(self.count);
+                self.captions().for_each(|(index, text)| point(index, &text, xml));
             });
         });
     }

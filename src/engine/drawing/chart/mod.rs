@@ -7,7 +7,7 @@ mod data;
 mod plan;
 mod scale;
 mod series;
-mod style;
+pub(super) mod style;
 
 pub(crate) use self::data::{ChartData, Point};
 use self::plan::{ChartPlan, SeriesGroup};
@@ -23,8 +23,12 @@ pub(crate) fn size(chart: &Chart) -> (u32, u32) {
 
 /// Every column name and range that the chart uses.
 pub(crate) fn sources(chart: &Chart) -> Vec<&str> {
-    let series = chart.y.0.iter().flat_map(|series| [Some(&series.0.values), series.0.sizes.as_ref()]);
-    chart.x.iter().chain(series.flatten()).map(String::as_str).collect()
+    let series = chart
+        .y
+        .0
+        .iter()
+        .flat_map(|series| [Some(&series.0.values), series.0.sizes.as_ref(), series.0.captions.as_ref()]);
+    chart.x.0.iter().chain(series.flatten()).map(String::as_str).collect()
 }
 
 /// `resolve` finds the cells behind each of the chart's [`sources`]. A pivot chart has the full name of its `pivot`
@@ -54,7 +58,7 @@ pub(crate) fn part(
                 axes::write(&plan, xml);
                 style::shape(None, None, xml);
             });
-            legend(plan.legend(), xml);
+            legend(&plan, xml);
             // Otherwise a chart of a hidden column would be empty.
             xml.element("c:plotVisOnly").val(0);
             xml.element("c:dispBlanksAs").val("gap");
@@ -79,7 +83,7 @@ fn plot(plan: &ChartPlan<'_>, group: &SeriesGroup<'_>, xml: &mut Xml) {
         ("c:overlap", if group.stacking == Stacking::None { "0" } else { "100" }),
     ];
     let (name, before, after) = match group.kind {
-        ChartType::Column => ("c:barChart", bars("col"), spacing),
+        ChartType::Column | ChartType::Waterfall => ("c:barChart", bars("col"), spacing),
         ChartType::Bar => ("c:barChart", bars("bar"), spacing),
         ChartType::Line => ("c:lineChart", vec![("c:grouping", grouping("standard"))], vec![("c:marker", "1")]),
         ChartType::Area => ("c:areaChart", vec![("c:grouping", grouping("standard"))], vec![]),
@@ -100,8 +104,8 @@ fn plot(plan: &ChartPlan<'_>, group: &SeriesGroup<'_>, xml: &mut Xml) {
     });
 }
 
-fn legend(legend: Legend, xml: &mut Xml) {
-    let side = match legend {
+fn legend(plan: &ChartPlan<'_>, xml: &mut Xml) {
+    let side = match plan.legend() {
         Legend::None => return,
         Legend::Top => "t",
         Legend::Bottom => "b",
@@ -110,6 +114,19 @@ fn legend(legend: Legend, xml: &mut Xml) {
     };
     xml.element("c:legend").children(|xml| {
         xml.element("c:legendPos").val(side);
+        // Entries count in the order in which the series are drawn.
+        for (index, _) in plan
+            .groups()
+            .iter()
+            .flat_map(|group| &group.series)
+            .enumerate()
+            .filter(|(_, series)| series.color.is_none())
+        {
+            xml.nested(&["c:legendEntry"], |xml| {
+                xml.element("c:idx").val(index);
+                xml.element("c:delete").val(1);
+            });
+        }
         xml.element("c:overlay").val(0);
         style::text(style::LABEL, xml);
     });

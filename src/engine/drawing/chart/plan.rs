@@ -31,6 +31,7 @@ pub(super) struct SeriesPlan {
     pub color: ChartColor,
     pub values: ChartData,
     pub sizes: Option<ChartData>,
+    pub captions: Option<ChartData>,
     pub labels: Option<LabelKeys>,
     pub colors: Vec<ChartColor>,
     pub has_trend: bool,
@@ -118,7 +119,7 @@ type ResolveData<'a> = &'a dyn Fn(&str) -> Result<ChartData>;
 impl<'a> ChartPlan<'a> {
     pub(super) fn new(chart: &'a Chart, resolve: ResolveData<'_>) -> Result<Self> {
         check(chart)?;
-        let x = chart.x.as_deref().map(resolve).transpose().within("x")?;
+        let x = chart.categories().map(resolve).transpose().within("x")?;
         let series = chart.y.0.iter().enumerate().map(|(index, series)| {
             SeriesPlan::new(chart, index, &series.0, resolve).within(format_args!("y[{index}]"))
         });
@@ -127,7 +128,7 @@ impl<'a> ChartPlan<'a> {
         let length = if chart.kind == Bar { height * 3 } else { width.saturating_sub(70) };
         let time = x
             .as_ref()
-            .filter(|_| !matches!(chart.kind, Pie | Doughnut | Radar))
+            .filter(|x| x.outer_levels.is_empty() && !matches!(chart.kind, Pie | Doughnut | Radar))
             .and_then(|x| TimeScale::new(x, length));
         // Only a scatter chart has a scale for the hours of a day.
         let is_stacked = chart.stacked.is_some_and(|stacking| stacking != Stacking::None);
@@ -145,6 +146,9 @@ impl<'a> ChartPlan<'a> {
             AxisPlan::new(chart.y2_axis.as_ref()).within("y2_axis")?,
         ];
         let plan = Self { chart, x, time, axes, series };
+        if plan.has_x_values() && plan.x.as_ref().is_some_and(|x| !x.outer_levels.is_empty()) {
+            return Err(Error::invalid("x values lie in one column or one row").within("x"));
+        }
         let has_scale = plan.has_x_values() || plan.has_date_axis();
         let has_bounds = plan.axes[0].bounds != [None, None];
         if (has_bounds && !has_scale) || (plan.axes[0].is_log && !plan.has_x_values()) {
@@ -183,7 +187,7 @@ impl<'a> ChartPlan<'a> {
         match self.chart.legend {
             Some(legend) => legend,
             None if self.is_round() => Legend::Right,
-            None => (self.series.len() > 1).into(),
+            None => (self.series.iter().filter(|series| !series.color.is_none()).count() > 1).into(),
         }
     }
 
@@ -240,6 +244,7 @@ impl SeriesPlan {
             color,
             values,
             sizes,
+            captions: keys.captions.as_deref().map(resolve).transpose()?,
             labels,
             colors,
             has_trend,
@@ -287,6 +292,7 @@ fn check(chart: &Chart) -> Result<()> {
         [("x_axis", chart.x_axis.is_some()), ("y_axis", chart.y_axis.is_some())],
     )?;
     refuse_unless(kind == Scatter, kind, [("lines", chart.lines)])?;
+    refuse_unless(false, kind, [("totals", !chart.totals.0.is_empty())])?;
     let axis_titles = titles[1..].iter().map(|(key, title)| (*key, title.is_some()));
     refuse_unless(matches!(kind, Column | Bar | Line | Area | Scatter | Bubble), kind, axis_titles)
 }

@@ -1,12 +1,12 @@
 //! One series: its colours, its labels and its values.
 
-use super::data::write_name;
+use super::data::{ChartData, write_name};
 use super::plan::{ChartPlan, SeriesGroup, SeriesPlan, label_position, stored_format};
 use super::scale::{LabelPlace, short_format};
 use super::style::{self, ChartColor, ChartFont, Stroke};
 use crate::engine::xml::Xml;
 use crate::model::axis::{LabelKeys, LabelPosition};
-use crate::model::chart::ChartType::{self, Area, Bar, Bubble, Column, Doughnut, Line, Pie, Radar, Scatter};
+use crate::model::chart::ChartType::{self, Area, Bar, Bubble, Column, Doughnut, Line, Pie, Radar, Scatter, Waterfall};
 use crate::model::chart::Stacking;
 
 /// Past this many points, dots would hide a line.
@@ -28,7 +28,11 @@ pub(super) fn write(plan: &ChartPlan<'_>, group: &SeriesGroup<'_>, series: &Seri
                 .zip(&series.colors)
                 .for_each(|(index, &color)| point(index, color, series.kind, xml));
         }
-        series.labels.as_ref().inspect(|keys| labels(keys, group, series, xml));
+        match (&series.captions, &series.labels) {
+            (Some(cells), _) => captions(cells, xml),
+            (None, Some(keys)) => labels(keys, group, series, xml),
+            (None, None) => {}
+        }
         series.has_trend.then(|| trend(series.color, xml));
         plan.x.as_ref().inspect(|data| xml.element(x).children(|xml| data.write_categories(xml)));
         xml.element(y).children(|xml| series.values.write_numbers(xml));
@@ -39,13 +43,16 @@ pub(super) fn write(plan: &ChartPlan<'_>, group: &SeriesGroup<'_>, series: &Seri
         if matches!(series.kind, Line | Scatter) {
             xml.element("c:smooth").val(0);
         }
+        if let Some(cells) = &series.captions {
+            extension("{02D57815-91ED-43cb-92C2-25804820EDAC}", xml, |xml| cells.write_captions(xml));
+        }
     });
 }
 
 fn marks(plan: &ChartPlan<'_>, group: &SeriesGroup<'_>, series: &SeriesPlan, xml: &mut Xml) {
     let (color, count) = (series.color, series.values.count);
     match series.kind {
-        Column | Bar | Bubble => {
+        Column | Bar | Bubble | Waterfall => {
             style::shape(Some(if series.kind == Bubble { color.faded(0.7) } else { color }), None, xml);
             xml.element("c:invertIfNegative").val(0);
         }
@@ -56,7 +63,7 @@ fn marks(plan: &ChartPlan<'_>, group: &SeriesGroup<'_>, series: &SeriesPlan, xml
         Area => style::shape(Some(color), None, xml),
         Line | Radar => {
             style::shape(Some(color), Some(Stroke { color, points: if count > CROWDED { 1.25 } else { 2.25 } }), xml);
-            dots(color, (count <= DOTTED).then_some(5), xml);
+            dots(color, (count <= DOTTED && !color.is_none()).then_some(5), xml);
         }
         Scatter => {
             let line = Stroke { color, points: if count > CROWDED { 1.25 } else { 2.25 } };
@@ -145,10 +152,45 @@ fn label(series: &SeriesPlan, position: Option<&str>, font: ChartFont, xml: &mut
     style::number_format(format.as_deref().or(own), xml);
     style::shape(None, None, xml);
     style::text(font, xml);
+    contents(position, !shows_share, shows_share, xml);
+}
+
+/// Writes labels that show these cells, above the points.
+fn captions(cells: &ChartData, xml: &mut Xml) {
+    let from_cells = |xml: &mut Xml| {
+        contents(Some("t"), false, false, xml);
+        extension("{CE6537A1-D6FC-4f65-9D91-7224C49458BB}", xml, |xml| {
+            xml.element("c15:showDataLabelsRange").val(1);
+        });
+    };
+    xml.nested(&["c:dLbls"], |xml| {
+        for (index, text) in cells.captions() {
+            xml.nested(&["c:dLbl"], |xml| {
+                xml.element("c:idx").val(index);
+                style::caption(&text, index, xml);
+                from_cells(xml);
+            });
+        }
+        style::shape(None, None, xml);
+        style::text(style::LABEL, xml);
+        from_cells(xml);
+    });
+}
+
+/// Writes what Excel 2013 added.
+fn extension(uri: &str, xml: &mut Xml, content: impl FnOnce(&mut Xml)) {
+    xml.nested(&["c:extLst"], |xml| {
+        let extension = xml.element("c:ext").attr("uri", uri);
+        extension.attr("xmlns:c15", "http://schemas.microsoft.com/office/drawing/2012/chart").children(content);
+    });
+}
+
+/// Where a label stands, and what it shows.
+fn contents(position: Option<&str>, shows_value: bool, shows_share: bool, xml: &mut Xml) {
     position.inspect(|position| xml.element("c:dLblPos").val(position));
     for (name, is_shown) in [
         ("c:showLegendKey", false),
-        ("c:showVal", !shows_share),
+        ("c:showVal", shows_value),
         ("c:showCatName", false),
         ("c:showSerName", false),
         ("c:showPercent", shows_share),

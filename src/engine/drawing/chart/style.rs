@@ -6,7 +6,7 @@ use crate::model::color::{Color, ResolvedColor};
 
 /// A colour in a chart.
 #[derive(Clone, Copy)]
-pub(super) struct ChartColor {
+pub(crate) struct ChartColor {
     base: BaseColor,
     /// From -1 (black) to 1 (white).
     tint: f64,
@@ -20,7 +20,7 @@ enum BaseColor {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Stroke {
+pub(crate) struct Stroke {
     pub color: ChartColor,
     pub points: f64,
 }
@@ -41,8 +41,8 @@ const PALETTE: [u32; 10] =
 const THEME: [&str; 12] =
     ["bg1", "tx1", "bg2", "tx2", "accent1", "accent2", "accent3", "accent4", "accent5", "accent6", "hlink", "folHlink"];
 
-pub(super) const WHITE: ChartColor = ChartColor::rgb(0xFFFFFF);
-pub(super) const FRAME: Stroke = Stroke { color: ChartColor::rgb(0xD9D9D9), points: 0.75 };
+pub(crate) const WHITE: ChartColor = ChartColor::rgb(0xFFFFFF);
+pub(crate) const FRAME: Stroke = Stroke { color: ChartColor::rgb(0xD9D9D9), points: 0.75 };
 pub(super) const GRID: Stroke = Stroke { color: ChartColor::rgb(0xE5E5E5), points: 0.75 };
 pub(super) const AXIS: Stroke = Stroke { color: ChartColor::rgb(0xA6A6A6), points: 0.75 };
 pub(super) const LABEL: ChartFont =
@@ -55,7 +55,10 @@ impl ChartColor {
         Self { base: BaseColor::Rgb(rgb), tint: 0.0, opacity: 1.0 }
     }
 
-    pub(super) fn new(color: &Color) -> Result<Self> {
+    pub(crate) fn new(color: &Color) -> Result<Self> {
+        if color.is_none() {
+            return Ok(WHITE.faded(0.0));
+        }
         match color.resolve()? {
             ResolvedColor::Rgb(rgb) => Ok(Self::rgb(rgb)),
             ResolvedColor::Theme { index, tint } => {
@@ -72,7 +75,7 @@ impl ChartColor {
 
     /// The same colour, partly transparent.
     pub(super) fn faded(self, opacity: f64) -> Self {
-        Self { opacity, ..self }
+        Self { opacity: opacity * self.opacity, ..self }
     }
 
     pub(super) fn darker(self) -> Self {
@@ -89,7 +92,14 @@ impl ChartColor {
         if is_dark { ChartFont { color: WHITE, ..LABEL } } else { LABEL }
     }
 
-    fn write(self, xml: &mut Xml) {
+    pub(super) fn is_none(self) -> bool {
+        self.opacity == 0.0
+    }
+
+    pub(crate) fn write(self, xml: &mut Xml) {
+        if self.is_none() {
+            return xml.element("a:noFill").empty();
+        }
         let share = |fraction: f64| (fraction * 100_000.0).round();
         let changes = [
             ("a:lumMod", 1.0 - self.tint.abs(), self.tint != 0.0),
@@ -112,16 +122,18 @@ impl ChartColor {
 
 /// Writes a shape's fill and outline.
 pub(super) fn shape(fill: Option<ChartColor>, stroke: Option<Stroke>, xml: &mut Xml) {
+    xml.nested(&["c:spPr"], |xml| fill_and_outline(fill, stroke, xml));
+}
+
+pub(crate) fn fill_and_outline(fill: Option<ChartColor>, stroke: Option<Stroke>, xml: &mut Xml) {
     let write_fill = |color: Option<ChartColor>, xml: &mut Xml| match color {
         Some(color) => color.write(xml),
         None => xml.element("a:noFill").empty(),
     };
-    xml.element("c:spPr").children(|xml| {
-        write_fill(fill, xml);
-        xml.element("a:ln").attr_opt("w", stroke.map(|stroke| (stroke.points * 12_700.0).round())).children(|xml| {
-            write_fill(stroke.map(|stroke| stroke.color), xml);
-            xml.element("a:round").empty();
-        });
+    write_fill(fill, xml);
+    xml.element("a:ln").attr_opt("w", stroke.map(|stroke| (stroke.points * 12_700.0).round())).children(|xml| {
+        write_fill(stroke.map(|stroke| stroke.color), xml);
+        xml.element("a:round").empty();
     });
 }
 
@@ -136,6 +148,20 @@ pub(super) fn title(title: &str, font: ChartFont, xml: &mut Xml) {
     xml.element("c:title").children(|xml| {
         xml.nested(&["c:tx", "c:rich"], |xml| paragraphs(font, &lines, xml));
         xml.element("c:overlay").val(0);
+    });
+}
+
+/// Writes a label that shows a cell of its series' range. `id` is unique in the chart.
+pub(super) fn caption(text: &str, id: u32, xml: &mut Xml) {
+    xml.nested(&["c:tx", "c:rich"], |xml| {
+        xml.element("a:bodyPr").empty();
+        xml.nested(&["a:p"], |xml| {
+            let field = xml.element("a:fld").attr("id", format_args!("{{00000000-0000-4000-9000-{id:012X}}}"));
+            field.attr("type", "CELLRANGE").children(|xml| {
+                xml.element("a:rPr").attr("sz", LABEL.points * 100).children(|xml| LABEL.color.write(xml));
+                xml.element("a:t").raw_text(text);
+            });
+        });
     });
 }
 

@@ -41,8 +41,11 @@ pub(super) fn segment_count(entries: &[Entry], index: usize, rows: &SheetRows) -
         StoredDetail::Formula(formula, _) if is_cut(formula, entries, index, rows) => {
             formula.text.pieces.len() as u32 + 1
         }
-        StoredDetail::Formula(..) => 2,
-        StoredDetail::SharedRich(..) | StoredDetail::InlineRich { .. } | StoredDetail::Result { .. } => 1,
+        StoredDetail::Formula(..) | StoredDetail::Link(..) => 2,
+        StoredDetail::SharedRich(..)
+        | StoredDetail::InlineRich { .. }
+        | StoredDetail::Result { .. }
+        | StoredDetail::Picture(_) => 1,
     }
 }
 
@@ -85,7 +88,7 @@ impl SegmentBuilder {
         for (index, entry) in entries.iter().enumerate() {
             let CellFormat { xf, fit } = CellFormat::unpack(entry.style);
             let measure = &context.measures[usize::from(xf.0)];
-            let (formula, given) = match &rows.details[entry.detail()] {
+            let (result, printed, (form, value, later)) = match &rows.details[entry.detail()] {
                 StoredDetail::SharedRich(shared, _) => {
                     widest = widest.max(fit.of_value(measure.text(shared.width.into()), false));
                     let track = self.track(xf, CellForm::Shared, &context);
@@ -110,20 +113,32 @@ impl SegmentBuilder {
                     widest = widest.max(context.result_width(*value, printed, CellFormat { xf, fit }, text));
                     continue;
                 }
-                StoredDetail::Formula(formula, given) => (formula, *given),
-            };
-            let result = cells.result(context.column, index, given);
-            let printed = text.print(result, context.base);
-            let row = rows.rows[entry.row as usize];
-            let (form, value, later) = if is_cut(formula, entries, index, rows) {
-                pieces.take_if(|known| !Arc::ptr_eq(known.formula, formula));
-                let Pieces { first, later, .. } = pieces.get_or_insert_with(|| self.pieces(formula, text));
-                (printed.form.as_formula(), *first, &later[..])
-            } else if formula.mark == ArrayMark::Plain {
-                (printed.form.as_formula(), add_escaped(&formula.text.at_row(row), text), &[][..])
-            } else {
-                let start = markup::array_start(xf, printed.form, formula, Place::new(row, context.column));
-                (CellForm::Array, text.add(&start), &[][..])
+                StoredDetail::Picture(number) => {
+                    let track = self.track(xf, CellForm::Array, &context);
+                    self.put(entry, Segment { value: text.add(&markup::picture(xf, *number)), track });
+                    continue;
+                }
+                &StoredDetail::Link(formula, value) => {
+                    let printed = text.print(value, context.base);
+                    let formula = add_escaped(formula.of(&rows.single.text), text);
+                    (value, printed, (printed.form.as_formula(), formula, &[][..]))
+                }
+                StoredDetail::Formula(formula, given) => {
+                    let result = cells.result(context.column, index, *given);
+                    let printed = text.print(result, context.base);
+                    let row = rows.rows[entry.row as usize];
+                    let start = if is_cut(formula, entries, index, rows) {
+                        pieces.take_if(|known| !Arc::ptr_eq(known.formula, formula));
+                        let Pieces { first, later, .. } = pieces.get_or_insert_with(|| self.pieces(formula, text));
+                        (printed.form.as_formula(), *first, &later[..])
+                    } else if formula.mark == ArrayMark::Plain {
+                        (printed.form.as_formula(), add_escaped(&formula.text.at_row(row), text), &[][..])
+                    } else {
+                        let start = markup::array_start(xf, printed.form, formula, Place::new(row, context.column));
+                        (CellForm::Array, text.add(&start), &[][..])
+                    };
+                    (result, printed, start)
+                }
             };
             let track = self.track(xf, form, &context);
             self.put(entry, Segment { value, track });

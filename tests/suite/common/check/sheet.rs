@@ -9,7 +9,7 @@ use crate::common::xml::Node;
 
 const ORDER: &str = "sheetPr dimension sheetViews sheetFormatPr cols sheetData sheetProtection
     autoFilter mergeCells conditionalFormatting dataValidations hyperlinks printOptions pageMargins
-    pageSetup headerFooter rowBreaks colBreaks ignoredErrors drawing legacyDrawing tableParts extLst";
+    pageSetup headerFooter rowBreaks colBreaks ignoredErrors drawing legacyDrawing legacyDrawingHF tableParts extLst";
 
 pub fn check(package: &Package, sheet: &Sheet) {
     let (at, xml) = (&*sheet.name, sheet.xml);
