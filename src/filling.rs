@@ -5,10 +5,10 @@
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io::{self, Write};
 
 use crate::error::{Error, Kind, Result, Within, excerpt, path};
+use crate::file::File;
 use crate::layout::Placeholders;
 use crate::model::block::{Block, RowsInto};
 use crate::model::options::Options;

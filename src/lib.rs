@@ -63,6 +63,7 @@
 //! | `capi` | no | the C ABI of `src/ffi/xlsxgen.h` |
 
 #![deny(missing_docs, unsafe_code)]
+#![cfg_attr(target_family = "wasm", allow(dead_code, reason = "nothing is saved to files there"))]
 
 mod batch;
 #[cfg(feature = "bindings")]
@@ -71,16 +72,17 @@ pub mod binding;
 mod calculation;
 #[cfg(feature = "cli")]
 mod cli;
-#[expect(unsafe_code, reason = "it names instructions")]
+#[allow(unsafe_code, reason = "it names instructions, where a processor has them")]
 mod cpu;
 #[cfg(feature = "dialects")]
 mod dialects;
 mod engine;
-#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "some of it is for front ends"))]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "some of it is for front ends"))]
 mod error;
 #[cfg(feature = "capi")]
 #[expect(unsafe_code, reason = "C has pointers")]
 mod ffi;
+mod file;
 #[cfg(feature = "render")]
 mod filling;
 mod formula;
@@ -98,7 +100,7 @@ mod pool;
 pub mod read;
 #[cfg(feature = "render")]
 mod render;
-#[cfg(any(feature = "bindings", feature = "cli"))]
+#[cfg(all(any(feature = "bindings", feature = "cli"), not(target_family = "wasm")))]
 mod saving;
 #[cfg(feature = "render")]
 mod settings;

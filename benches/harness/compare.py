@@ -1,67 +1,59 @@
-"""Runs xlsxgen beside its peers and its release, prints Markdown tables and saves them as JSON."""
+"""Runs xlsxgen beside its peers, prints Markdown tables and saves them as JSON."""
 
 import argparse
 import dataclasses
 import json
+import math
 import os
 import platform
 import re
-from collections.abc import Iterator, Sequence
+import statistics
+from collections.abc import Sequence
 from pathlib import Path
 
-from . import rounds
 from .groups import GROUPS, Contest
-from .measure import FAST_TURNS, LIMIT_SECONDS, SLOW_SECONDS, Entry, Result, best_of
+from .measure import LIMIT_SECONDS, Entry, Result, in_rounds, median
 from .setup import WORK
 
 RESULTS = WORK / "results.json"
+ROUNDS_FOR_AN_INTERVAL = 10
 
 
-def times(result: Result, other: Result, digits: int, is_call: bool) -> str:
-    """A call is compared with the other's call, where that has been timed."""
-    ours, theirs = ((is_call and r.call_seconds) or r.wall_seconds for r in (result, other))
-    return f"{'over ' * other.is_cut_off}{theirs / ours:.{digits}f}"
-
-
-def rows(
-    result: Result, baseline: Result | None, release: Result | None
-) -> Iterator[dict[str, str]]:
-    def speeds(is_call: bool) -> dict[str, str]:
-        return {
-            "times the baseline's speed": times(result, baseline, 1, is_call) if baseline else "",
-            "times the release's speed": times(result, release, 2, is_call) if release else "",
-        }
-
-    if result.is_cut_off:
-        yield {"program": result.name, "wall s": f"over {result.wall_seconds:.0f}"}
-        return
-    size = (
-        f"{result.output_bytes / release.output_bytes:.2f}"
-        if release and not release.is_cut_off
-        else ""
+def ratio(ours: Sequence[Result], theirs: Sequence[Result]) -> str:
+    """The median of the ratios within a round. Calls are compared only where both are timed."""
+    ratios = sorted(
+        one.call_seconds / other.call_seconds
+        if one.call_seconds and other.call_seconds
+        else one.wall_seconds / other.wall_seconds
+        for one, other in zip(ours, theirs, strict=True)
     )
-    yield {
-        "program": result.name + (" (baseline)" if result is baseline else ""),
-        "wall s": f"{result.wall_seconds:.3f}",
+    text = f"{'over ' * ours[0].is_cut_off}{statistics.median(ratios):.2f}"
+    if len(ratios) < ROUNDS_FOR_AN_INTERVAL:
+        return text
+    # These bound the median with 95% confidence.
+    outside = max(0, math.floor((len(ratios) - 1.96 * math.sqrt(len(ratios))) / 2) - 1)
+    return f"{text} ({ratios[outside]:.2f} to {ratios[-1 - outside]:.2f})"
+
+
+def row(entry: Entry, unit: Entry | None, runs: dict[str, list[Result]]) -> dict[str, str]:
+    own, released = runs[entry.name], runs.get(f"{entry.name} (release)")
+    result = median(own)
+    return {
+        "program": entry.name,
+        "wall s": f"{'over ' * result.is_cut_off}{result.wall_seconds:.2f}",
         "CPU s": f"{result.cpu_seconds:.2f}",
         "peak MB": f"{result.peak_bytes / 1e6:.0f}",
         "output MB": f"{result.output_bytes / 1e6:.1f}",
-        **speeds(is_call=False),
-        "size beside the release's": size,
-        "longest stall ms": "",
+        "call s": f"{result.call_seconds:.3g}" if result.call_seconds else "",
+        "call's MB": f"{result.call_bytes / 1e6:.0f}" if result.call_bytes else "",
+        "longest stall ms": f"{result.stall_seconds * 1e3:.0f}" if result.stall_seconds else "",
+        "time beside the first's": ratio(own, runs[unit.name]) if unit else "",
+        "time beside the release's": ratio(own, released) if released else "",
     }
-    if call := result.call_seconds:
-        yield {
-            "program": f"{result.name}, write call alone",
-            "wall s": f"{call:.{3 if call >= 0.1 else 5}f}",
-            "peak MB": f"+{result.call_bytes / 1e6:.0f}" if result.call_bytes else "",
-            **speeds(is_call=True),
-            "longest stall ms": f"{result.stall_seconds * 1e3:.0f}" if result.stall_seconds else "",
-        }
 
 
 def print_table(title: str, body: Sequence[dict[str, str]]) -> None:
-    header = [column for column in max(body, key=len) if any(row.get(column) for row in body)]
+    header = [column for column in body[0] if any(row.get(column) for row in body)]
     lines = [header, ["---", *["---:"] * (len(header) - 1)]]
     lines += [[row.get(column, "") for column in header] for row in body]
     print(f"\n### {title}\n", *(f"| {' | '.join(line)} |" for line in lines), sep="\n", flush=True)
@@ -76,15 +68,8 @@ def machine() -> str:
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)} (default: all)")
-    method = parser.add_mutually_exclusive_group()
-    method.add_argument(
-        "--runs",
-        type=int,
-        help=f"the best of so many turns (default: {FAST_TURNS}, or 1 past {SLOW_SECONDS} s)",
-    )
-    method.add_argument(
-        "--rounds", type=int, help="median ratios from so many shuffled rounds; saves nothing"
-    )
+    parser.add_argument("--rounds", type=int, default=5, help="default: %(default)s")
+    parser.add_argument("--release", action="store_true", help="also run the last release")
     parser.add_argument(
         "--limit",
         type=int,
@@ -97,20 +82,18 @@ def arguments() -> argparse.Namespace:
     args = parser.parse_args()
     if unknown := [group for group in args.groups if group not in GROUPS]:
         parser.error(f"no group is called {unknown[0]}; there are {', '.join(GROUPS)}")
-    if args.rounds is not None and args.rounds < rounds.FEWEST_ROUNDS:
-        parser.error(f"an interval takes at least {rounds.FEWEST_ROUNDS} rounds")
     return args
 
 
 def matching(contest: Contest, pattern: str) -> list[Entry]:
-    entries = [contest.baseline, *contest.others]
+    entries = [contest.unit, *contest.others]
     return [entry for entry in entries if entry and re.search(pattern, entry.name)]
 
 
 def main() -> None:
     args = arguments()
     WORK.mkdir(parents=True, exist_ok=True)
-    # All building and generating is over before anything is timed.
+    # All generating is over before anything is timed.
     contests = [(group, contest) for group in args.groups or GROUPS for contest in GROUPS[group]()]
     chosen = [
         (group, contest, entries)
@@ -122,24 +105,10 @@ def main() -> None:
     saved = []
     print(machine())
     for group, contest, entries in chosen:
-        if args.rounds:
-            first = contest.baseline if contest.baseline in entries else None
-            print_table(contest.title, rounds.rows(entries, first, args.rounds, args.limit))
-            continue
-        pairs = [(entry, entry.as_released()) for entry in entries]
-        best = best_of([entry for pair in pairs for entry in pair if entry], args.runs, args.limit)
-        results = [best[entry.name] for entry in entries]
-        releases = {entry.name: best[released.name] for entry, released in pairs if released}
-        baseline = results[0] if entries[0] is contest.baseline else None
-        body = [row for each in results for row in rows(each, baseline, releases.get(each.name))]
-        print_table(contest.title, body)
-        saved.append(
-            {
-                "group": group,
-                "title": contest.title,
-                "baseline": baseline.name if baseline else None,
-                "results": [dataclasses.asdict(result) for result in results],
-                "release": [dataclasses.asdict(result) for result in releases.values()],
-            }
-        )
+        releases = [entry.as_released() for entry in entries if args.release]
+        runs = in_rounds([*entries, *filter(None, releases)], args.rounds, args.limit)
+        unit = contest.unit if contest.unit in entries else None
+        print_table(contest.title, [row(entry, unit, runs) for entry in entries])
+        results = [dataclasses.asdict(median(each)) for each in runs.values()]
+        saved.append({"group": group, "title": contest.title, "results": results})
         args.save.write_text(json.dumps({"machine": machine(), "contests": saved}, indent=2) + "\n")

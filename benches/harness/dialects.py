@@ -1,4 +1,4 @@
-"""The orders in other tools' JSON formats, and those tools' own programs.
+"""The orders in other tools' JSON formats.
 
 Every format gets the same report: a styled header, a styled column, and a styled cell on each
 unpaid order.
@@ -11,10 +11,8 @@ from pathlib import Path
 from typing import TextIO
 
 from . import orders, setup
-from .measure import OUT, Entry, Prints
 from .orders import COLUMNS, dump
 
-JS_XLSX_GEN = ["js-xlsx-gen@0.1.3", "xlsx-style@0.8.13"]
 PRICE = COLUMNS.index("price")
 MONEY = "#,##0.00"
 
@@ -74,23 +72,3 @@ FORMATS: dict[str, Callable[[int, TextIO], None]] = {
 def document(name: str, cells: int) -> Path:
     count = cells // len(COLUMNS)
     return setup.data(f"{name}-{count}.json", functools.partial(FORMATS[name], count))
-
-
-def styleframe(source: Path) -> Entry:
-    program = setup.python_peers("styleframe.txt", "styleframe").with_name("styleframe")
-    return Entry("StyleFrame", [program, "--json_path", source, "--output_path", OUT])
-
-
-def js_xlsx_gen(source: Path) -> Entry:
-    prefix = setup.WORK / "node"
-    flags = ["--save-exact", "--ignore-scripts", "--no-audit", "--no-fund"]
-    setup.run("npm", "install", "--prefix", prefix, *flags, *JS_XLSX_GEN)
-    program = prefix / "node_modules/.bin/xlsx-gen"
-    return Entry("js-xlsx-gen", [program], stdin=["cat", source], prints=Prints.OUTPUT)
-
-
-ORIGINALS: dict[str, Callable[[Path], Entry]] = {
-    "styleframe": styleframe,
-    "js-xlsx-gen": js_xlsx_gen,
-}
-"""node-red-buffer-xlsx runs only inside Node-RED."""

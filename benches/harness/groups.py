@@ -14,10 +14,10 @@ ORDER_TYPES = "ndssssnnnb"
 
 @dataclasses.dataclass(frozen=True)
 class Contest:
-    """Programs that do the same job, and the one whose speed counts as 1."""
+    """Programs that do the same job, and the one whose time counts as 1."""
 
     title: str
-    baseline: Entry | None
+    unit: Entry | None
     others: Sequence[Entry]
 
 
@@ -36,18 +36,13 @@ def files(label: str, path: str, *args: str | Path) -> Entry:
     return Entry(f"xlsxgen, {label}", listed, prints=Prints.OUTPUT)
 
 
-def rust_xlsxwriter(mode: str, label: str, types: str, csv: Path) -> Entry:
-    command: Command = [setup.rust_peers() / "rust-xlsxwriter", mode, types, csv, OUT]
-    return Entry(f"rust_xlsxwriter, {label}", command)
-
-
 def baseline(types: str, csv: Path) -> Entry:
-    return rust_xlsxwriter("constant", "constant memory", types, csv)
+    command: Command = [setup.rust_peers() / "rust-xlsxwriter", types, csv, OUT]
+    return Entry("rust_xlsxwriter, constant memory", command)
 
 
-def python_peer(name: str, peer: str, csv: Path, prints: Prints) -> Entry:
-    script = setup.BENCHES / "peers/write.py"
-    return Entry(name, [setup.python_peers(), script, peer, csv, OUT], prints=prints)
+def python_peer(name: str, peer: str, csv: Path) -> Entry:
+    return Entry(name, [setup.python_peers(), setup.BENCHES / "peers/write.py", peer, csv, OUT])
 
 
 def orders_csv() -> Path:
@@ -63,13 +58,11 @@ def orders_group() -> Iterator[Contest]:
     sorted_spec = setup.data("orders-sorted.json", orders.as_sorted_spec)
     yield Contest(
         "A million orders",
-        baseline(ORDER_TYPES, csv),
+        render("CSV", csv),
         [
-            rust_xlsxwriter("default", "default mode", ORDER_TYPES, csv),
-            python_peer("DuckDB", "duckdb", csv, Prints.NOTHING),
-            python_peer("jetxl with Polars", "jetxl", csv, Prints.CALL_SECONDS),
-            python_peer("rapidxlsx with Polars", "rapidxlsx", csv, Prints.CALL_SECONDS),
-            render("CSV", csv),
+            baseline(ORDER_TYPES, csv),
+            python_peer("py-excel-rs", "py-excel-rs", csv),
+            python_peer("jetxl with Polars", "jetxl", csv),
             render("CSV through a pipe", stdin=["cat", csv]),
             render("CSV, one thread", csv, "--threads", "1"),
             render("CSV, compact", csv, "--compact"),
@@ -90,7 +83,7 @@ def shapes_group() -> Iterator[Contest]:
         ("Paragraphs of prose", shapes.prose, "ns"),
     ]:
         csv = setup.data(f"{write.__name__}.csv", write)
-        yield Contest(title, baseline(types, csv), [render("CSV", csv)])
+        yield Contest(title, render("CSV", csv), [baseline(types, csv)])
 
 
 def everyday_group() -> Iterator[Contest]:
@@ -124,12 +117,10 @@ def formulas_group() -> Iterator[Contest]:
     few = setup.data("orders-50000.csv", functools.partial(orders.as_csv, count=50_000))
     spec, book = formulas.report(few), setup.DATA / "without-results.xlsx"
     setup.run(setup.xlsxgen(), "render", spec, "--calculate", "none", "-o", book)
-    engine = [setup.python_peers(), setup.BENCHES / "peers/calculate.py"]
-    peers = [
-        Entry(name, [*engine, name.lower(), book, OUT], prints=Prints.CALL_SECONDS)
-        for name in ("IronCalc", "formualizer")
-    ]
-    yield Contest("That report on 50,000 orders", render("from CSV", spec), peers)
+    peer = Entry(
+        "formualizer", [setup.python_peers(), setup.BENCHES / "peers/calculate.py", book, OUT]
+    )
+    yield Contest("That report on 50,000 orders", render("from CSV", spec), [peer])
 
 
 def reports_group() -> Iterator[Contest]:
@@ -142,6 +133,7 @@ def reports_group() -> Iterator[Contest]:
             render("a summary with a million groups", reports.million_groups(csv)),
             render("`where`", reports.kept(csv)),
             unreleased("`sort` by two columns", csv, "--sort", "region", "--sort", "-price"),
+            unreleased("a column of links", reports.links(csv)),
             render("two lists side by side", reports.side_by_side(csv)),
             files("eight files", "out/{region}.xlsx", csv, "--split-by", "region"),
             files("a thousand files", "out/{product}.xlsx", csv, "--split-by", "product"),
@@ -161,6 +153,28 @@ def reports_group() -> Iterator[Contest]:
     yield Contest("A thousand invoices", render("as sheets", spec), [each])
 
 
+def pivots_group() -> Iterator[Contest]:
+    def pivot(csv: Path) -> Entry:
+        return unreleased("a pivot table", reports.pivot(csv))
+
+    def password(csv: Path) -> Entry:
+        secret = setup.data("password.txt", lambda out: print("open sesame", file=out))
+        # An encrypted workbook is no zip archive.
+        entry = xlsxgen("xlsxgen, a password", "render", csv, "--password-file", secret)
+        return dataclasses.replace(entry, prints=Prints.OUTPUT, release=None)
+
+    csv = orders_csv()
+    yield Contest(
+        "A million orders, pivoted or encrypted", render("plain", csv), [pivot(csv), password(csv)]
+    )
+    few = setup.data("orders-20000.csv", functools.partial(orders.as_csv, count=20_000))
+    for ours, job in [(pivot(few), "pivot"), (password(few), "password")]:
+        command: Command = [setup.python_peers(), setup.BENCHES / "peers/pivot.py", job, few]
+        yield Contest(
+            f"20,000 orders and a {job}", ours, [Entry("excelize", command, prints=Prints.OUTPUT)]
+        )
+
+
 def templates_group() -> Iterator[Contest]:
     csv = orders_csv()
     few = setup.data("orders-10.csv", functools.partial(orders.as_csv, count=10))
@@ -175,23 +189,20 @@ def templates_group() -> Iterator[Contest]:
     def filled(label: str, rows: Path, book: Path, *flags: str) -> Entry:
         return render(label, rows, "--template", book, "--into", "Table1", *flags)
 
-    def peer(label: str, script: str, rows: Path, book: Path) -> Entry:
-        program = setup.BENCHES / "peers" / script
-        return Entry(label, [setup.python_peers(), program, rows, book, OUT])
-
+    python = setup.python_peers("excelsior.txt", "excelsior")
+    peer = Entry("excelsior-fast", [python, setup.BENCHES / "peers/append.py", few, large, OUT])
     yield Contest(
         "A million orders in a template",
         render("a new workbook", csv),
         [
             filled("into a table", csv, small),
             filled("into a table with a calculated column and its total", csv, summed),
-            peer("openpyxl", "fill.py", csv, small),
         ],
     )
     yield Contest(
         "Ten more orders",
         filled("appended", few, large, "--append"),
-        [peer("excelsior-fast", "append.py", few, large), peer("openpyxl", "fill.py", few, large)],
+        [peer],
     )
 
 
@@ -212,41 +223,36 @@ def scale_group() -> Iterator[Contest]:
 
 
 def dialects_group(cells: int = 1_000_000) -> Iterator[Contest]:
-    for name in dialects.FORMATS:
-        source, original = dialects.document(name, cells), dialects.ORIGINALS.get(name)
-        title = f"{cells:,} cells in the {name} format"
-        yield Contest(title, original(source) if original else None, [render(name, source)])
-    entries = [render(name, dialects.document(name, 10 * cells)) for name in dialects.FORMATS]
-    yield Contest(f"{10 * cells:,} cells in each format", None, entries)
+    for count in (cells, 10 * cells):
+        entries = [render(name, dialects.document(name, count)) for name in dialects.FORMATS]
+        yield Contest(f"{count:,} cells in each format", None, entries)
 
 
 def api_group() -> Iterator[Contest]:
     writers = {
-        "peer-constant": "rust_xlsxwriter, constant memory",
-        "peer-default": "rust_xlsxwriter, default mode",
         "cells": "xlsxgen, cells",
         "cells-alone": "xlsxgen, cells, one thread",
         "serde": "xlsxgen, serde",
-        "serde-alone": "xlsxgen, serde, one thread",
+        "peer-constant": "rust_xlsxwriter, constant memory",
     }
     styled = {
-        "peer-styled": "rust_xlsxwriter, constant memory",
         "style-ids": "xlsxgen, styles by id",
         "style-names": "xlsxgen, styles by name",
         "style-values": "xlsxgen, a Style built for each cell",
+        "peer-styled": "rust_xlsxwriter, constant memory",
     }
 
     def entry(writer: str, size: str) -> Entry:
         command: Command = [setup.rust_api(), writer, size, orders_csv(), OUT]
-        release = None if writer.startswith("peer") else setup.release_api()
-        name = (writers | styled)[writer]
+        release = None if writer.startswith("peer") else setup.release_api
+        name = (writers | styled).get(writer, "rust_xlsxwriter")
         return Entry(name, command, prints=Prints.CALL_SECONDS, release=release)
 
     first, *others = (entry(writer, "all") for writer in writers)
     yield Contest("A million orders in memory, through the API", first, others)
     first, *others = (entry(writer, "all") for writer in styled)
     yield Contest("The same, with a style of its own on every cell", first, others)
-    first, *others = (entry(writer, "ten") for writer in ["peer-default", "cells", "serde"])
+    first, *others = (entry(writer, "ten") for writer in ["cells", "peer-default"])
     yield Contest("Ten orders: 1,001 workbooks in one process, and the median call", first, others)
 
 
@@ -258,12 +264,16 @@ def python_group() -> Iterator[Contest]:
         return Entry(f"{writer}, {kind}", command, prints=Prints.CALL_SECONDS)
 
     for title, kind, writers in [
-        ("a polars frame", "polars", ["rapidxlsx", "jetxl", "xlsxgen"]),
-        ("a pandas frame", "pandas", ["to_excel-xlsxwriter", "to_excel-xlsxgen", "xlsxgen"]),
-        ("a list of dicts", "dicts", ["rapidxlsx", "xlsxgen"]),
+        ("A million orders in a polars frame", "polars", ["xlsxgen", "jetxl", "rapidxlsx"]),
+        (
+            "100,000 orders in a pandas frame",
+            "pandas",
+            ["xlsxgen", "to_excel-xlsxgen", "to_excel-xlsxwriter"],
+        ),
+        ("A million orders in a list of dicts", "dicts", ["xlsxgen", "rapidxlsx"]),
     ]:
         first, *others = (entry(kind, writer) for writer in writers)
-        yield Contest(f"A million orders in {title}", first, others)
+        yield Contest(title, first, others)
     yield Contest("Ten million orders from a generator", None, [entry("generator", "xlsxgen")])
 
     def command(path: Path) -> Entry:
@@ -281,16 +291,39 @@ def python_group() -> Iterator[Contest]:
 
 
 def node_group() -> Iterator[Contest]:
-    def entry(name: str, writer: str) -> Entry:
-        script = setup.BENCHES / "peers/rows.js"
-        command: Command = [*setup.node(), script, writer, orders_ndjson(), OUT]
+    node = setup.node()
+
+    def entry(name: str, writer: str, count: int) -> Entry:
+        command: Command = [
+            *node,
+            setup.BENCHES / "peers/rows.js",
+            writer,
+            str(count),
+            orders_ndjson(),
+            OUT,
+        ]
         return Entry(name, command, prints=Prints.CALL_SECONDS)
 
-    others = [entry("SheetJS", "sheetjs"), entry("xlsxgen", "xlsxgen")]
-    yield Contest("A million orders as objects", entry("exceljs, streaming", "exceljs"), others)
+    peer = entry("exceljs, streaming", "exceljs", 200_000)
     yield Contest(
-        "Ten million, from a generator to a slow stream", None, [entry("xlsxgen", "stream")]
+        "200,000 orders as objects, in a first call", entry("xlsxgen", "xlsxgen", 200_000), [peer]
     )
+    others = [
+        entry("a million objects", "xlsxgen", 10**6),
+        entry("ten million, from a generator to a slow stream", "stream", 10**7),
+    ]
+    yield Contest("More orders from Node", None, others)
+
+
+def browser_group() -> Iterator[Contest]:
+    script, folder = setup.BENCHES / "peers/browser.js", setup.web()
+    first, *others = (
+        Entry(
+            name, ["node", script, name, folder, orders_ndjson(), OUT], prints=Prints.CALL_SECONDS
+        )
+        for name in ("xlsxgen", "write-excel-file", "sheetjs", "exceljs")
+    )
+    yield Contest("200,000 orders as objects in Chromium, with loading", first, others)
 
 
 def growth_group() -> Iterator[Contest]:
@@ -309,9 +342,18 @@ def read_group() -> Iterator[Contest]:
     setup.run(setup.xlsxgen(), "render", orders_csv(), "--quiet", "-o", book)
     yield Contest(
         "A million orders, from a workbook to CSV",
-        Entry("calamine", [setup.rust_peers() / "calamine-csv", book], prints=Prints.OUTPUT),
-        [xlsxgen("xlsxgen read", "read", book, prints=Prints.OUTPUT)],
+        xlsxgen("xlsxgen read", "read", book, prints=Prints.OUTPUT),
+        [Entry("calamine", [setup.rust_peers() / "calamine-csv", book], prints=Prints.OUTPUT)],
     )
+    python, script = setup.python_package(), setup.BENCHES / "peers/read.py"
+    other = setup.DATA / "orders-by-rust-xlsxwriter.xlsx"
+    setup.run(setup.rust_peers() / "rust-xlsxwriter", ORDER_TYPES, orders_csv(), other)
+    for writer, path in [("xlsxgen", book), ("rust_xlsxwriter", other)]:
+        first, *others = (
+            Entry(reader, [python, script, reader, path], prints=Prints.OUTPUT)
+            for reader in ("xlsxgen", "fastexcel")
+        )
+        yield Contest(f"Those orders, as {writer} wrote them, into a polars frame", first, others)
 
 
 def script_group() -> Iterator[Contest]:
@@ -325,11 +367,13 @@ GROUPS: dict[str, Callable[[], Iterator[Contest]]] = {
     "everyday": everyday_group,
     "formulas": formulas_group,
     "reports": reports_group,
+    "pivots": pivots_group,
     "templates": templates_group,
     "scale": scale_group,
     "api": api_group,
     "python": python_group,
     "node": node_group,
+    "browser": browser_group,
     "dialects": dialects_group,
     "growth": growth_group,
     "read": read_group,

@@ -4,26 +4,24 @@ import contextlib
 import dataclasses
 import enum
 import os
+import random
 import shlex
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from . import setup
 
 OUT = Path("out.xlsx")
 """Where a command writes its workbook; each run has a scratch folder of its own."""
 
-SLOW_SECONDS = 5
-FAST_TURNS = 3
-BRIEF_SECONDS = 2
-"""A briefer program runs three times in each turn. A virtual machine gives idle memory back to its
-host, and the first program to need it again can take twice its time."""
 LIMIT_SECONDS = 600
 TIMED_OUT = 124
 
@@ -45,20 +43,20 @@ class Entry:
     stdin: Command | None = None
     """A command that is piped in. Its CPU time and memory are not counted."""
     prints: Prints = Prints.NOTHING
-    release: Path | None = None
-    """The release's build of the command's program, if that is ours."""
+    release: Callable[[], Path] | None = None
+    """Gives the release's build of the command's program, if that is ours."""
 
     def as_released(self) -> "Entry | None":
         if not self.release:
             return None
-        command = [self.release, *self.command[1:]]
+        command = [self.release(), *self.command[1:]]
         return Entry(f"{self.name} (release)", command, self.stdin, self.prints)
 
 
 def xlsxgen(
     name: str, *args: str | Path, stdin: Command | None = None, prints: Prints = Prints.NOTHING
 ) -> Entry:
-    return Entry(name, [setup.xlsxgen(), *args], stdin, prints, setup.release_xlsxgen())
+    return Entry(name, [setup.xlsxgen(), *args], stdin, prints, setup.release_xlsxgen)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -71,39 +69,29 @@ class Result:
     call_seconds: float | None
     call_bytes: float | None = None
     stall_seconds: float | None = None
-    runs: int = 1
     is_cut_off: bool = False
     """Whether it was ended at the time limit."""
 
 
-def best_of(entries: Sequence[Entry], turns: int | None, limit: int) -> dict[str, Result]:
-    """Takes the entries in turn, so that a busy spell on the machine slows all alike."""
-    results: list[list[Result]] = [[] for _ in entries]
-    for _ in range(turns or FAST_TURNS):
-        for entry, so_far in zip(entries, results, strict=True):
-            if turns or not so_far or so_far[0].wall_seconds <= SLOW_SECONDS:
-                so_far.extend(one_turn(entry, limit))
-    return {each[0].name: summarise(each) for each in results}
-
-
-def one_turn(entry: Entry, limit: int) -> list[Result]:
-    runs = [measure(entry, limit)]
-    if runs[0].wall_seconds < BRIEF_SECONDS:
-        runs += [measure(entry, limit) for _ in range(2)]
-    print(*(f"{run.wall_seconds:8.3f} s" for run in runs), entry.name, file=sys.stderr)
+def in_rounds(entries: Sequence[Entry], count: int, limit: int) -> dict[str, list[Result]]:
+    """Runs each once in each round, in shuffled order, since a run can slow the next."""
+    runs: dict[str, list[Result]] = {entry.name: [] for entry in entries}
+    for _ in range(count):
+        for entry in random.sample(entries, len(entries)):
+            so_far = runs[entry.name]
+            so_far.append(so_far[0] if so_far and so_far[0].is_cut_off else measure(entry, limit))
+            print(f"{so_far[-1].wall_seconds:8.3f} s", entry.name, file=sys.stderr)
     return runs
 
 
-def summarise(runs: Sequence[Result]) -> Result:
-    """The best times, and the worst memory."""
-    return dataclasses.replace(
-        min(runs, key=lambda run: run.wall_seconds),
-        call_seconds=min((run.call_seconds for run in runs if run.call_seconds), default=None),
-        peak_bytes=max(run.peak_bytes for run in runs),
-        call_bytes=max((run.call_bytes for run in runs if run.call_bytes), default=None),
-        stall_seconds=max((run.stall_seconds for run in runs if run.stall_seconds), default=None),
-        runs=len(runs),
-    )
+def median(runs: Sequence[Result]) -> Result:
+    """The median of each figure."""
+
+    def of(field: str) -> Any:
+        figures = [getattr(run, field) for run in runs]
+        return None if None in figures else statistics.median_low(figures)
+
+    return Result(**{field.name: of(field.name) for field in dataclasses.fields(Result)})
 
 
 def measure(entry: Entry, limit: int) -> Result:

@@ -26,6 +26,22 @@ def million_groups(source: Path) -> Path:
     return spec("million-groups", {"summary": summary}, order_sheet(source))
 
 
+def pivot(source: Path) -> Path:
+    summary = {
+        "of": "Orders",
+        "by": "region",
+        "across": "paid",
+        "values": [{"sum": "price"}],
+        "pivot": True,
+    }
+    return spec(f"{source.stem}-pivot", {"summary": summary}, order_sheet(source))
+
+
+def links(source: Path) -> Path:
+    link = {"header": "reference", "link": "https://example.com/orders/{id}"}
+    return spec("links", order_sheet(source) | {"columns": [link], "all_columns": True})
+
+
 def side_by_side(source: Path) -> Path:
     blocks = [{"source": source.name}, {"at": "L1", "source": source.name}]
     return spec("side-by-side", {"blocks": blocks})

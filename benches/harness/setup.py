@@ -16,7 +16,7 @@ WORK = Path(os.environ.get("XLSXGEN_BENCH_DIR", TARGET / "bench")).resolve()
 DATA = WORK / "data"
 
 RELEASE = "ecead8b"
-"""The commit that every figure of xlsxgen is compared with."""
+"""The commit that `--release` compares with."""
 
 
 def run(*command: str | Path) -> None:
@@ -105,9 +105,29 @@ def node() -> list[str | Path]:
     """A Node that finds the peers, once this checkout's addon is built."""
     if not os.environ.get("XLSXGEN_ADDON_IS_BUILT"):
         run("npm", "run", "build", "--prefix", ROOT / "bindings/node")
-    peers = ["exceljs@4.4.0", "xlsx@0.18.5"]
+    return [
+        "env",
+        f"NODE_PATH={node_peers() / 'node_modules'}",
+        "node",
+        "--max-old-space-size=8000",
+    ]
+
+
+@functools.cache
+def node_peers() -> Path:
+    peers = ["exceljs@4.4.0", "write-excel-file@4.1.1", "xlsx@0.18.5"]
     run("npm", "install", "--prefix", WORK / "node", "--silent", "--ignore-scripts", *peers)
-    return ["env", f"NODE_PATH={WORK / 'node/node_modules'}", "node", "--max-old-space-size=8000"]
+    return WORK / "node"
+
+
+@functools.cache
+def web() -> Path:
+    """A folder with an empty page, the peers, and this checkout's bundle for browsers."""
+    if not os.environ.get("XLSXGEN_WASM_IS_BUILT"):
+        run("npm", "run", "build:wasm", "--prefix", ROOT / "bindings/node")
+    shutil.copytree(ROOT / "bindings/node/built/web", node_peers() / "web", dirs_exist_ok=True)
+    (node_peers() / "index.html").write_text("<!doctype html>")
+    return node_peers()
 
 
 def data(name: str, write: Callable[[TextIO], None]) -> Path:

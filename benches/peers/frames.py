@@ -12,8 +12,8 @@ from typing import Any
 
 from write import read_frame
 
-SLOW_SHARE = 5
-"""`to_excel` gets this part of the rows, and its time is multiplied."""
+PANDAS_ROWS = 100_000
+"""`to_excel` would take minutes for all."""
 
 
 def memory(key: str) -> int:
@@ -27,7 +27,7 @@ def load(kind: str, writer: str, source: str) -> Any:
         sample = frame[:50_000].to_dicts()
         return (row for _ in range(200) for row in sample)
     if kind == "pandas":
-        return (frame[: len(frame) // SLOW_SHARE] if "to_excel" in writer else frame).to_pandas()
+        return frame[:PANDAS_ROWS].to_pandas()
     return frame.to_dicts() if kind == "dicts" else frame
 
 
@@ -56,5 +56,5 @@ if __name__ == "__main__":
     Path("/proc/self/clear_refs").write_text("5")
     before, start = memory("VmRSS"), time.perf_counter()
     work()
-    seconds = (time.perf_counter() - start) * (SLOW_SHARE if "to_excel" in writer else 1)
+    seconds = time.perf_counter() - start
     print(seconds, memory("VmHWM") - before)

@@ -1,7 +1,7 @@
 // Writes the orders from Node. Prints the seconds and the extra bytes that the call took, and the event loop's
 // longest stall in seconds.
 //
-// usage: rows.js xlsxgen|exceljs|sheetjs|stream IN.ndjson OUT.xlsx
+// usage: rows.js xlsxgen|exceljs|stream COUNT IN.ndjson OUT.xlsx
 "use strict";
 
 const fs = require("node:fs");
@@ -10,16 +10,14 @@ const { Writable } = require("node:stream");
 
 /** @typedef {Record<string, unknown>} Order */
 
-/** The peers get this part of the rows, and their time is multiplied. */
-const SLOW_SHARE = 5;
 const BYTES_A_MILLISECOND = 50_000;
-const [writer, source, target] = process.argv.slice(2);
+const [writer, count, source, target] = process.argv.slice(2);
 /** @type {(name: string) => any} */
 const load = (name) => require(name);
 
-/** @type {(count: number) => Order[]} */
-const orders = (count) =>
-  fs.readFileSync(source, "utf8").split("\n", count).map((line) => {
+/** @type {() => Order[]} */
+const orders = () =>
+  fs.readFileSync(source, "utf8").split("\n", Number(count)).map((line) => {
     const order = JSON.parse(line);
     order.date = new Date(order.date);
     return order;
@@ -27,7 +25,7 @@ const orders = (count) =>
 
 function* generated() {
   const regions = ["North", "South", "East", "West"];
-  for (let id = 1; id <= 10_000_000; id++) {
+  for (let id = 1; id <= Number(count); id++) {
     const noise = Math.imul(id, 0x9e3779b1) >>> 0;
     yield {
       id, date: new Date(1.6e12 + (noise % 2000) * 864e5), region: regions[noise % 4], product: `Product ${noise % 1000}`,
@@ -37,36 +35,26 @@ function* generated() {
   }
 }
 
-/** @type {Record<string, () => [times: number, call: () => unknown]>} */
+/** @type {Record<string, () => () => unknown>} */
 const CALLS = {
   xlsxgen() {
-    const [{ write }, rows] = [load("../../bindings/node"), orders(1e6)];
-    return [1, () => write(rows, target)];
+    const [{ write }, rows] = [load("../../bindings/node"), orders()];
+    return () => write(rows, target);
   },
   stream() {
     const [{ write }, file] = [load("../../bindings/node"), fs.openSync(target, "w")];
     const slow = new Writable({ write: (bytes, _, done) => void setTimeout(done, fs.writeSync(file, bytes) / BYTES_A_MILLISECOND) });
-    return [1, () => write(generated(), slow)];
+    return () => write(generated(), slow);
   },
   exceljs() {
-    const [{ stream }, rows] = [load("exceljs"), orders(1e6 / SLOW_SHARE)];
-    const call = () => {
+    const [{ stream }, rows] = [load("exceljs"), orders()];
+    return () => {
       const book = new stream.xlsx.WorkbookWriter({ filename: target, useStyles: true });
       const sheet = book.addWorksheet("orders");
       sheet.columns = Object.keys(rows[0]).map((key) => ({ key, header: key }));
       for (const row of rows) sheet.addRow(row).commit();
       return book.commit();
     };
-    return [SLOW_SHARE, call];
-  },
-  sheetjs() {
-    const [{ utils, writeFile }, rows] = [load("xlsx"), orders(1e6 / SLOW_SHARE)];
-    const call = () => {
-      const book = utils.book_new();
-      utils.book_append_sheet(book, utils.json_to_sheet(rows, { dense: true }), "orders");
-      writeFile(book, target, { compression: true });
-    };
-    return [SLOW_SHARE, call];
   },
 };
 
@@ -74,7 +62,7 @@ const CALLS = {
 const memory = (key) => Number(fs.readFileSync("/proc/self/status", "utf8").match(`${key}:\\s*(\\d+)`)?.[1]) * 1024;
 
 async function main() {
-  const [times, call] = CALLS[writer]();
+  const call = CALLS[writer]();
   const delay = monitorEventLoopDelay({ resolution: 1 });
   // This forgets the peak so far.
   fs.writeFileSync("/proc/self/clear_refs", "5");
@@ -83,7 +71,7 @@ async function main() {
   await new Promise((resolve) => setTimeout(resolve, 5));
   const start = performance.now();
   await call();
-  const seconds = ((performance.now() - start) / 1000) * times;
+  const seconds = (performance.now() - start) / 1000;
   await new Promise((resolve) => setTimeout(resolve, 5));
   console.log(seconds, memory("VmHWM") - before, delay.max / 1e9);
 }

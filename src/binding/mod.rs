@@ -1,20 +1,24 @@
 //! What the C, Python and Node libraries share: one call, with its settings and its report as JSON.
 
+mod chunk;
 mod reading;
 
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
+pub use self::chunk::Chunk;
 pub use self::reading::{Reading, failure, json_rows};
 use crate::error::{Error, Kind, Result, Within};
 pub use crate::input::frame::{Datum, FrameBatch};
-use crate::input::open::files::FileLog;
+
 use crate::spec::{Object, read_cell};
-use crate::{DataOptions, Files, Finished, Format, Frame, Input, Options, Render, Settings, saving};
+use crate::{DataOptions, Files, Finished, Format, Frame, Input, Options, Render, Settings};
 
 /// The name of a spec that the caller never saw as text, so that its lines mean nothing.
 const UNSEEN: &str = "<unseen>";
@@ -33,6 +37,10 @@ pub struct Call<'a> {
     pub frames: Vec<Frame<'a>>,
     /// The single files that it may read.
     pub files: Vec<PathBuf>,
+    /// Files that lie in memory, each under a name that stands for it wherever a path may.
+    pub held: Vec<(String, Arc<[u8]>)>,
+    /// Counts the bytes of the inputs as they are read.
+    pub progress: Option<Arc<AtomicU64>>,
     /// Only when to stop is taken from these.
     pub stop: Options,
 }
@@ -53,6 +61,7 @@ pub enum Design<'a> {
 /// Where the workbook goes.
 pub enum Target<'a> {
     /// As for the command's `-o`.
+    #[cfg(not(target_family = "wasm"))]
     Path(&'a Path),
     /// Anything else.
     Writer(&'a mut dyn Write),
@@ -101,7 +110,10 @@ impl<'a> Call<'a> {
             let (render, inputs) = self.prepare().map_err(as_usage)?;
             match target {
                 Target::Writer(writer) => Ok(render.run_all(inputs, writer)?.map(drop)),
-                Target::Path(path) => Ok(saving::render(render, inputs, Some(path), &FileLog::default())?.map(drop)),
+                #[cfg(not(target_family = "wasm"))]
+                Target::Path(path) => {
+                    Ok(crate::saving::render(render, inputs, Some(path), &Default::default())?.map(drop))
+                }
             }
         });
         report(outcome, reader)
@@ -123,7 +135,8 @@ impl<'a> Call<'a> {
             (Some(FilesKey::Any(true)), _) => Files::anywhere(""),
             (None | Some(FilesKey::Any(false)), _) => Files::none(),
         };
-        let files = self.files.into_iter().fold(files, Files::and);
+        let files =
+            self.files.into_iter().fold(files, Files::and).holding(self.held, settings.options.temp_dir.clone());
         if let Some(template) = settings.input.template.as_mut().filter(|_| is_confined) {
             *template = files.resolve(&template.to_string_lossy()).within("template")?;
         }
@@ -136,7 +149,19 @@ impl<'a> Call<'a> {
                 settings.input.from = Some(Format::Spec);
                 vec![of_text(UNSEEN, spec_of(&sheets, workbook, &shared)?)]
             }
-            Design::Files(paths) => paths.iter().map(Input::path).collect(),
+            Design::Files(paths) => {
+                let input = |path: &PathBuf| match files.content(path) {
+                    Some(bytes) => {
+                        Input::reader(path.to_string_lossy(), std::io::Cursor::new(bytes.clone())).named_after(path)
+                    }
+                    None => Input::path(path),
+                };
+                paths
+                    .iter()
+                    .map(input)
+                    .map(|input| self.progress.iter().cloned().fold(input, Input::progress))
+                    .collect()
+            }
             Design::Bytes(reader) => match keys.take()? {
                 BytesKeys { name, spec: None } => vec![Input::reader(name.as_deref().unwrap_or("<input>"), reader)],
                 _ if settings.input.from.is_some() => {

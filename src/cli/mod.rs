@@ -21,8 +21,8 @@ use crate::saving;
 
 const EXAMPLES: &str = "\
 Examples:
-  xlsxgen render spec.json > report.xlsx              a designed report
-  psql --csv -c 'table orders' | xlsxgen render > orders.xlsx
+  xlsxgen render spec.json -o report.xlsx             a designed report
+  psql --csv -c \"table orders\" | xlsxgen render -o orders.xlsx
   xlsxgen check spec.json                             every mistake, or else the layout
   xlsxgen help spec                                   all that is needed to write a spec
   xlsxgen help render                                 more examples, and every option";
@@ -72,7 +72,7 @@ pub fn command(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     clean_up_on_signals(reporter);
     // A decoder panics on some damaged files, and each panic is reported as an error.
     std::panic::set_hook(Box::new(|_| {}));
-    reporter.conclude(Error::catching(|| command.run(reporter)))
+    system::with_stack(|| reporter.conclude(Error::catching(|| command.run(reporter))))
 }
 
 fn clean_up_on_signals(reporter: Reporter) {

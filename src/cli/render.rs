@@ -16,9 +16,9 @@ const RETRIED_BYTES: u64 = 16 << 20;
 
 const RENDER_EXAMPLES: &str = "\
 Examples:
-  xlsxgen render spec.json > report.xlsx                 a designed report
+  xlsxgen render spec.json -o report.xlsx                a designed report
   xlsxgen render q1.csv q2.csv -o half.xlsx              a sheet for each file
-  generate | xlsxgen render > data.xlsx                  CSV, NDJSON or JSON from a pipe
+  generate | xlsxgen render -o data.xlsx                 CSV, NDJSON or JSON from a pipe
   generate | xlsxgen render spec.json -o report.xlsx     the same data in a spec with \"source\": \"-\"
   xlsxgen render orders.csv --split-by region --type zip=text -o regions.xlsx
   xlsxgen render orders.csv --template report.xlsx --into Orders -o out.xlsx";
@@ -168,6 +168,7 @@ impl JobArgs {
     }
 
     fn settle_inputs(&mut self, reporter: Reporter) -> Result<()> {
+        self.inputs = std::mem::take(&mut self.inputs).into_iter().flat_map(system::expanded).collect();
         if let Some(path) = self.json_path.take() {
             self.inputs.push(path);
             self.settings.input.from.get_or_insert(Format::StyleFrame);

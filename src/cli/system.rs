@@ -1,13 +1,16 @@
 //! What differs between Unix and other systems for a program: signals, and standard streams that do not block.
 #![cfg_attr(unix, expect(unsafe_code, reason = "the standard library lacks these calls"))]
 
-pub use platform::{ignore_size_signal, keeping_ignored_signals, start_apart, stderr, stdin, stdin_has_data, stop};
+pub use platform::{
+    expanded, ignore_size_signal, keeping_ignored_signals, start_apart, stderr, stdin, stdin_has_data, stop, with_stack,
+};
 
 #[cfg(unix)]
 mod platform {
     use std::fs::File;
     use std::io::{self, BufRead, IsTerminal, Read, Write};
     use std::os::fd::{AsFd, AsRawFd};
+    use std::path::PathBuf;
     use std::process::{Child, Command};
     use std::time::Duration;
 
@@ -49,6 +52,16 @@ mod platform {
         (ready > 0).then(|| io::stdin().lock().fill_buf().is_ok_and(|data| !data.is_empty()))
     }
 
+    /// The shell has expanded any pattern.
+    pub fn expanded(path: PathBuf) -> Vec<PathBuf> {
+        vec![path]
+    }
+
+    /// The main thread has 8 MiB.
+    pub fn with_stack(work: impl FnOnce() -> u8 + Send) -> u8 {
+        work()
+    }
+
     /// Starts a program so that [`stop`] reaches those that it starts in turn.
     pub fn start_apart(command: &mut Command) -> io::Result<Child> {
         std::os::unix::process::CommandExt::process_group(command, 0).spawn()
@@ -74,10 +87,30 @@ mod platform {
 mod platform {
     use std::io::{BufRead, IsTerminal};
     pub use std::io::{stderr, stdin};
+    use std::path::PathBuf;
     use std::process::{Child, Command};
     use std::time::Duration;
 
     pub fn ignore_size_signal() {}
+
+    /// The files that `*` and `?` stand for, which no shell of Windows expands. Brackets are a part of a name here.
+    pub fn expanded(path: PathBuf) -> Vec<PathBuf> {
+        let pattern = path.to_str().filter(|text| text.contains(['*', '?']) && !text.starts_with(r"\\?\"));
+        let options = glob::MatchOptions { case_sensitive: false, ..Default::default() };
+        let found = pattern.and_then(|pattern| glob::glob_with(&pattern.replace('[', "[[]"), options).ok());
+        let found = Vec::from_iter(
+            found.into_iter().flatten().map(|found| found.unwrap_or_else(|cause| cause.path().to_owned())),
+        );
+        if found.is_empty() { vec![path] } else { found }
+    }
+
+    /// The main thread has only 1 MiB, which a deep formula needs more than.
+    pub fn with_stack(work: impl FnOnce() -> u8 + Send) -> u8 {
+        let thread = std::thread::Builder::new().stack_size(8 << 20);
+        std::thread::scope(|scope| {
+            thread.spawn_scoped(scope, work).ok().and_then(|thread| thread.join().ok()).unwrap_or(1)
+        })
+    }
 
     pub fn start_apart(command: &mut Command) -> std::io::Result<Child> {
         command.spawn()

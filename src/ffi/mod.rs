@@ -84,7 +84,15 @@ unsafe fn render(
     let call = || {
         let options = options.to_str().map_err(|_| Error::usage("the options are not UTF-8"))?.to_owned();
         let (design, mut output) = (Design::Bytes(Box::new(input?)), output?);
-        let call = Call { design, options, frames: Vec::new(), files: Vec::new(), stop: Options::new() };
+        let call = Call {
+            held: Vec::new(),
+            progress: None,
+            design,
+            options,
+            frames: Vec::new(),
+            files: Vec::new(),
+            stop: Options::new(),
+        };
         Ok(call.run(Target::Writer(&mut output)))
     };
     let (failure, json) = call().unwrap_or_else(|error| binding::report(Err(error), ReportReader::C));

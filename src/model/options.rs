@@ -1,7 +1,6 @@
 //! How a workbook is written, as opposed to what it holds.
 
 use std::ffi::OsString;
-use std::fs::File;
 use std::num::NonZero;
 use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
@@ -12,6 +11,7 @@ use derive_setters::Setters;
 
 use super::password::Password;
 use crate::error::{Error, Kind, Result};
+use crate::file::File;
 
 /// How a workbook is written. The number of threads never changes its bytes.
 #[derive(Debug, Clone, Default, serde::Deserialize, Setters)]
@@ -83,11 +83,17 @@ impl From<OsString> for TempDir {
 
 impl TempDir {
     fn path(&self) -> PathBuf {
+        if cfg!(target_family = "wasm") {
+            return PathBuf::new();
+        }
         self.0.as_deref().map_or_else(std::env::temp_dir, Path::to_owned)
     }
 
     /// A file without a name, which goes when it is closed.
     pub(crate) fn file(&self) -> Result<File> {
+        #[cfg(target_family = "wasm")]
+        return Ok(File::default());
+        #[cfg(not(target_family = "wasm"))]
         tempfile::tempfile_in(self.path()).map_err(|cause| self.failure("write", cause))
     }
 
@@ -105,7 +111,7 @@ impl TempDir {
 
 /// What a workbook is made for.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command has a preview"))]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command has a preview"))]
 pub(crate) enum Purpose {
     #[default]
     Use,
@@ -175,7 +181,7 @@ impl Options {
         // The ordered stage keeps no more than these busy, and each costs memory.
         static CORES: LazyLock<usize> =
             LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get).min(8));
-        if self.threads == 0 { *CORES } else { self.threads.min(64) }
+        if self.threads == 0 || cfg!(target_family = "wasm") { *CORES } else { self.threads.min(64) }
     }
 }
 

@@ -1,6 +1,5 @@
 //! A password to open: the Agile encryption of MS-OFFCRYPTO 2.3.4.10 to 2.3.4.15, with AES-256 and SHA-512.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 
 use aes::Aes256;
@@ -14,6 +13,7 @@ use sha2::{Digest, Sha512};
 
 use super::paged::PagedFile;
 use crate::error::{Error, Result};
+use crate::file::File;
 use crate::model::options::{Options, StopSignal, TempDir};
 use crate::model::password::Password;
 use crate::pool::{Pool, Task};

@@ -1,6 +1,6 @@
 //! A file of which the last few pages stay in memory. The `cfb` crate seeks and writes several times for each 512 bytes.
 
-use std::fs::File;
+use crate::file::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
 const PAGE: usize = 64 << 10;

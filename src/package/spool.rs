@@ -1,6 +1,5 @@
 //! Where bytes lie until they are needed again: in memory up to a budget, and then in unnamed files.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -10,6 +9,7 @@ use super::aligned::AlignedWriter;
 use super::archive::{Content, Output};
 use super::deflate::{self, Checksum};
 use crate::error::Result;
+use crate::file::File;
 use crate::model::options::{Options, TempDir};
 use crate::pool::{Pool, lock};
 
@@ -74,7 +74,7 @@ impl Drop for InMemory {
 impl Spool {
     /// With `stream`, it never makes a file.
     pub(crate) fn new(options: &Options) -> Self {
-        let room = if options.stream { usize::MAX } else { MEMORY_BUDGET };
+        let room = if options.stream || cfg!(target_family = "wasm") { usize::MAX } else { MEMORY_BUDGET };
         Self { room: Arc::new(room.into()), folder: options.temp_dir.clone(), files: Arc::default() }
     }
 

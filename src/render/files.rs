@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use unicode_normalization::UnicodeNormalization;
 
 use super::{Input, Render};
 use crate::error::{Error, Result, Warning, excerpt};
@@ -141,7 +142,7 @@ struct Paths<'a> {
     pattern: &'a str,
     /// What stands for no value.
     blank: String,
-    /// Each with the last number that was added to it. Case makes no difference on Windows and macOS.
+    /// Each with the last number that was added to it.
     taken: HashMap<String, usize>,
 }
 
@@ -163,13 +164,18 @@ impl Paths<'_> {
         let stem_length =
             Path::new(&wanted).extension().map_or(wanted.len(), |extension| wanted.len() - extension.len() - 1);
         let mut path = wanted.clone();
-        while self.taken.contains_key(&folded(&path)) {
-            let number = self.taken.entry(folded(&wanted)).and_modify(|number| *number += 1).or_default();
+        while self.taken.contains_key(&as_one(&path)) {
+            let number = self.taken.entry(as_one(&wanted)).and_modify(|number| *number += 1).or_default();
             path = format!("{} ({number}){}", &wanted[..stem_length], &wanted[stem_length..]);
         }
-        self.taken.insert(folded(&path), 1);
+        self.taken.insert(as_one(&path), 1);
         Ok(path)
     }
+}
+
+/// The same for all the paths that are one file somewhere: Windows and macOS ignore case, and macOS Unicode's composition.
+fn as_one(path: &str) -> String {
+    folded(&path.nfd().collect::<String>()).nfd().collect()
 }
 
 /// A value as a name, or a part of one, that any system takes.

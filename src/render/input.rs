@@ -1,12 +1,12 @@
 //! The inputs of a render.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::Result;
+use crate::file::File;
 use crate::input::Survey;
 use crate::input::frame::Frame;
 use crate::input::open::data::regular;
@@ -18,6 +18,8 @@ use crate::pool::Pool;
 /// One input of a [`Render`](super::Render), with the name that messages give it.
 pub struct Input<'a> {
     name: String,
+    /// What a sheet of its data is named after.
+    stem: Option<String>,
     content: InputOrigin<'a>,
     piped: Option<Box<dyn Read + Send + 'a>>,
     frames: Vec<(String, Frame<'a>)>,
@@ -58,6 +60,11 @@ impl<'a> Input<'a> {
     /// A file. A sheet of its data is named after it.
     pub fn path(path: impl AsRef<Path>) -> Self {
         Self::new(path.as_ref().display().to_string(), InputOrigin::Path(path.as_ref().to_owned()))
+            .named_after(path.as_ref())
+    }
+
+    pub(crate) fn named_after(self, path: &Path) -> Self {
+        Self { stem: stem(path), ..self }
     }
 
     /// Anything that can be read.
@@ -78,7 +85,7 @@ impl<'a> Input<'a> {
     }
 
     fn new(name: String, content: InputOrigin<'a>) -> Self {
-        Self { name, content, piped: None, frames: Vec::new(), progress: Arc::default() }
+        Self { name, stem: None, content, piped: None, frames: Vec::new(), progress: Arc::default() }
     }
 
     /// Grants a spec the data that `"source": "-"` stands for.
@@ -112,7 +119,7 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn open(self) -> Result<RawInput<'a>> {
-        let Self { name, content, piped, frames, progress } = self;
+        let Self { name, stem, content, piped, frames, progress } = self;
         // A wrapper makes each read clear its buffer first, so there is none unless somebody watches.
         let is_watched = Arc::strong_count(&progress) > 1;
         let counted = |reader: Box<dyn Read + 'a>| -> Box<dyn Read + 'a> {
@@ -121,9 +128,9 @@ impl<'a> Input<'a> {
         let (stem, file, content) = match content {
             InputOrigin::Path(path) => {
                 let opened = files::open(&path)?;
-                (stem(&path), regular(&opened), RawContent::Bytes(counted(Box::new(opened))))
+                (stem, regular(&opened), RawContent::Bytes(counted(Box::new(opened))))
             }
-            InputOrigin::Reader(reader) => (None, None, RawContent::Bytes(counted(reader))),
+            InputOrigin::Reader(reader) => (stem, None, RawContent::Bytes(counted(reader))),
             InputOrigin::Frame(frame) => (Some(name.clone()), None, RawContent::Frame(frame)),
         };
         let piped = piped.map(|piped| counted(piped));

@@ -139,7 +139,7 @@ impl Render {
         run: &mut RenderTarget<'_, '_>,
     ) -> Result<()> {
         if let Some(path) = &self.settings.input.template {
-            let file = TemplateFile::new(crate::input::open::files::open(path)?, &self.settings.options);
+            let file = TemplateFile::new(self.files.open_granted(path)?, &self.settings.options);
             run.filling.job.file = Some((file, path.display().to_string()));
             run.filling.open(&mut run.book)?;
         }

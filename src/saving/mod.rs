@@ -87,7 +87,7 @@ pub(crate) fn save<T>(
     let failed = |cause| unwritable(path, cause);
     ProtectedFiles::of(log).check(path).map_err(failed)?;
     let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) || is_descriptor(path) {
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) || system::is_device(path) {
         let mut device = File::create(path).map_err(failed)?;
         if device.is_terminal() {
             return Err(on_terminal());
@@ -160,6 +160,7 @@ impl Replacements {
         if existing.as_ref().is_some_and(|metadata| !system::is_writable(path, metadata)) {
             return Err(unwritable(path, io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only")));
         }
+        refuse_held(path)?;
         let mut held = unfinished();
         let (file, temporary) =
             beside(&target, existing.as_ref()).map_err(|cause| unwritable(path, cause))?.into_parts();
@@ -179,6 +180,7 @@ impl Replacements {
         let protected = ProtectedFiles::of(log);
         for (_, target) in &self.0 {
             protected.check(target).map_err(|cause| unwritable(target, cause))?;
+            refuse_held(target)?;
         }
         let mut held = unfinished();
         let files = std::mem::take(&mut self.0);
@@ -196,9 +198,10 @@ impl Drop for Replacements {
     }
 }
 
-/// Whether `path` names an open file descriptor, which a rename cannot replace.
-fn is_descriptor(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|special| path.starts_with(special))
+fn refuse_held(path: &Path) -> Result<()> {
+    let cause =
+        || io::Error::new(io::ErrorKind::ResourceBusy, "another program, such as Excel, has it open; close it there");
+    if system::is_held(path) { Err(unwritable(path, cause())) } else { Ok(()) }
 }
 
 /// Follows symbolic links, so that the link stays and its target is replaced.

@@ -3,7 +3,9 @@
 
 #[cfg(all(unix, feature = "cli"))]
 pub(crate) use platform::Blocking;
-pub(super) use platform::{Identity, close, create_like, identity, is_writable, wait_for_turn, with_stdout};
+pub(super) use platform::{
+    Identity, close, create_like, identity, is_device, is_held, is_writable, wait_for_turn, with_stdout,
+};
 
 #[cfg(unix)]
 mod platform {
@@ -20,6 +22,16 @@ mod platform {
 
     pub fn identity(path: &Path) -> Option<Identity> {
         path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()))
+    }
+
+    /// Whether `path` names an open file descriptor, which a rename cannot replace.
+    pub fn is_device(path: &Path) -> bool {
+        ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|special| path.starts_with(special))
+    }
+
+    /// No program can keep a file from being replaced here.
+    pub fn is_held(_: &Path) -> bool {
+        false
     }
 
     /// A rename asks only the folder. Root may write anything, so a mode that lets nobody write counts too.
@@ -115,6 +127,16 @@ mod platform {
 
     pub fn identity(path: &Path) -> Option<Identity> {
         path.canonicalize().ok()
+    }
+
+    pub fn is_device(path: &Path) -> bool {
+        std::path::absolute(path).is_ok_and(|path| path.as_os_str().as_encoded_bytes().starts_with(br"\\.\"))
+    }
+
+    /// Whether a program has it open and lets no other write it, as Excel does.
+    pub fn is_held(path: &Path) -> bool {
+        const SHARING_VIOLATION: i32 = 32;
+        File::options().write(true).open(path).is_err_and(|cause| cause.raw_os_error() == Some(SHARING_VIOLATION))
     }
 
     pub fn is_writable(_: &Path, metadata: &Metadata) -> bool {

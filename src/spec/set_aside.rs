@@ -1,11 +1,11 @@
 //! Where a spec's rows lie between its two passes: in the input's own file, or else in the spool.
 
-use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::{Error, Result};
+use crate::file::File;
 use crate::input::text::{Chunk, Position};
 use crate::package::archive::Content;
 use crate::package::spool::{Spool, Spooled};

@@ -48,7 +48,6 @@ mod views;
 mod write;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
 use std::io::Write;
 
 use self::element::Element;
@@ -63,6 +62,7 @@ use self::tables::TemplateTable;
 use self::values::FilledCell;
 pub(crate) use self::values::{NamedValue, Values};
 use crate::error::{Error, Kind, Result, Within, excerpt};
+use crate::file::File;
 use crate::formula::{Formula, Placement, Scope};
 use crate::model::cell::Cell;
 use crate::model::names::folded;

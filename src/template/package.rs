@@ -1,7 +1,6 @@
 //! The parts of a workbook, with those that have been changed, added or removed.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex};
 
@@ -9,6 +8,7 @@ use super::element::Element;
 use super::stretches::SheetParts;
 use crate::engine::styles::Styles;
 use crate::error::{Error, Result, Within, excerpt};
+use crate::file::File;
 use crate::model::options::{Options, StopSignal};
 use crate::pool::{Pool, lock};
 use crate::read::archive::{PartReader, normalized, unreadable};

@@ -5,6 +5,7 @@ A failure names its seed. `XLSXGEN_COMBINATIONS` says how many seeds to try.
 
 import csv
 import datetime
+import io
 import itertools
 import json
 import os
@@ -13,6 +14,7 @@ import zipfile
 from collections import Counter
 from dataclasses import dataclass, field
 
+import msoffcrypto
 import openpyxl
 import pytest
 from lxml import etree
@@ -23,6 +25,7 @@ SEEDS = range(int(os.environ.get("XLSXGEN_COMBINATIONS", 48)))
 OWNERS = ["Acme", "Bolt", "Crux"]
 RATES = {"blue": 2, "green": 3, "red": 5}
 FIELDS = ["Id", "Who", "Team", "Day", "Units", "Price", "Note"]
+WORKBOOK_KEYS = {"contents": True, "font": "Arial", "protect": True, "password": "open sesame"}
 FIRST_DAY = datetime.datetime(2026, 1, 1)
 
 # Formulas of a row alone, which the steps may name.
@@ -113,11 +116,14 @@ def chosen(seed):
     case.features = set(some(["footer", "chart", "summary", "figures", "payments", "beside"]))
     case.features |= set(some([chance.choice(["subtotals", "table"])], 0.7))
     case.features |= set(some(["quoted numerals", "stale results", "own total", "unwritten"], 0.3))
+    case.features |= set(some(["links", "pivot", "contents", "font", "protect", "password"], 0.25))
+    if case.features & {"subtotals", "beside"}:
+        case.features -= {"pivot"}
     case.flags = ["--threads", str(chance.choice([1, 2, 5])), *some(["--compact"], 0.2)]
-    case.sheet_order = ["Rates", "Orders", "Payments", "Summary", "Figures"]
+    case.sheet_order = ["Rates", "Orders", "Payments", "Summary", "Figures", "Pivot"]
     if case.is_streamed:
         case.flags.append("--stream")
-        case.features -= {"footer", "beside"}
+        case.features -= {"footer", "beside", "pivot", "contents", "password"}
         return case
     chance.shuffle(case.sheet_order)
     keys = some(["Units", "Day", "Price", "Who", *(f for f in case.formulas if f in OWN_ROW)], 0.2)
@@ -125,7 +131,7 @@ def chosen(seed):
     case.sort = [chance.choice(["", "-"]) + key for key in case.sort]
     case.split = chance.choice([None, None, "sheets", "files"])
     if case.split == "sheets":
-        case.features -= {"figures", "beside"}
+        case.features -= {"figures", "beside", "pivot"}
     if case.split == "files":
         case.features -= {"beside"}
     return case
@@ -162,6 +168,8 @@ def orders_sheet(case, folder):
             column["total"] = "sum"
         if name == "Day":
             column["type"] = "date"
+        if name == "Team" and "links" in case.features:
+            column["link"] = "https://example.com/{Who}/{Id}"
     block = source_keys(case, folder) | {"columns": columns}
     optional = {
         "where": case.condition and case.condition[0],
@@ -197,11 +205,13 @@ def spec_of(case, folder):
         "Orders": orders,
         "Payments": {"rows": [{"Who": who, "Ref": f"{who} paid"} for who in OWNERS]},
         "Summary": {"summary": {"of": of, "by": "Team", "values": values}},
+        "Pivot": {"summary": {"of": "Orders", "by": "Team", "values": values[1:2], "pivot": True}},
         "Figures": {"rows": [[{"formula": f"{name}(Orders[Price])"} for name in figures]]},
     }
     wanted = {"Rates", "Orders", *(feature.title() for feature in case.features)}
     names = [name for name in case.sheet_order if name in wanted]
-    return {"sheets": [{"name": name} | sheets[name] for name in names]}
+    keys = {key: value for key, value in WORKBOOK_KEYS.items() if key in case.features}
+    return keys | {"sheets": [{"name": name} | sheets[name] for name in names]}
 
 
 def after_steps(case):
@@ -278,10 +288,26 @@ def assert_workbook(case, path, rows, owners):
             own = units(row for row in rows if row["Team"] == team)
             lines.append([team, len(own), sum(own), sum(each for each in own if each > 5)])
         assert_lines(book["Summary"], lines)
+    if "pivot" in case.features:
+        lines = {line[0]: line[1] for line in book["Pivot"].values if line}
+        for team in {row["Team"] for row in rows}:
+            assert lines[team] == sum(units(row for row in rows if row["Team"] == team))
+    if "links" in case.features and len(case.rows) < 1000:
+        whole = openpyxl.load_workbook(path)
+        for name, part in parts.items():
+            found = [cell.hyperlink.target for cell in whole[name]["C"] if cell.hyperlink]
+            assert found == [f"https://example.com/{row['Who']}/{row['Id']}" for row in part]
     prices = [row["Price"] for row in rows if row["Price"] is not None]
     if "figures" in case.features and prices:
         figures = [sum(prices), max(prices), sum(prices) / len(prices), len(prices), len(prices)]
         assert_lines(book["Figures"], [figures], case.is_streamed)
+
+
+def decrypt(path):
+    file = msoffcrypto.OfficeFile(io.BytesIO(path.read_bytes()))
+    file.load_key(password=WORKBOOK_KEYS["password"])
+    with path.open("wb") as plain:
+        file.decrypt(plain, verify_integrity=True)
 
 
 def rendered(case, xlsxgen, folder):
@@ -289,6 +315,9 @@ def rendered(case, xlsxgen, folder):
     (folder / "spec.json").write_text(json.dumps(spec_of(case, folder)))
     output = "out/{Who}.xlsx" if case.split == "files" else "all.xlsx"
     xlsxgen("render", "spec.json", "-o", output, *case.flags)
+    if "password" in case.features:
+        for path in folder.glob(output.replace("{Who}", "*")):
+            decrypt(path)
     rows = after_steps(case)
     if case.split != "files":
         return [(folder / output, rows, OWNERS)]

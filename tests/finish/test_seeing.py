@@ -1,7 +1,6 @@
 """`check`, `read --to markdown` and `preview`."""
 
 import json
-import os
 import subprocess
 
 import pytest

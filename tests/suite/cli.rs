@@ -6,7 +6,7 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::common::{Scratch, assert_valid, render_error};
+use crate::common::{Scratch, render_error};
 
 const GOOD: &str = r#"{"sheets": [{"rows": [[1]]}]}"#;
 const WARNING: &str = r#"{"sheets": [{"rows": [[1]], "filter": true}]}"#;
@@ -142,7 +142,7 @@ fn links_modes_devices_and_fifos_are_respected() {
     assert!(std::process::Command::new("mkfifo").arg(&fifo).status().unwrap().success());
     let reader = std::thread::spawn(|| fs::read(fifo).unwrap());
     scratch.pipe(&["render", "-o", "fifo"], GOOD).success();
-    assert_eq!(assert_valid(reader.join().unwrap()).value("Sheet1", "A1"), 1.0);
+    assert_eq!(crate::common::assert_valid(reader.join().unwrap()).value("Sheet1", "A1"), 1.0);
     assert!(fs::metadata(scratch.path("fifo")).unwrap().file_type().is_fifo());
 }
 

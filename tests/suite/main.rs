@@ -45,6 +45,8 @@ mod shown;
 #[cfg(feature = "cli")]
 mod styles;
 #[cfg(feature = "cli")]
+mod systems;
+#[cfg(feature = "cli")]
 mod templates;
 #[cfg(feature = "cli")]
 mod values;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use napi::bindgen_prelude::{BufferSlice, ToNapiValue};
+use napi::bindgen_prelude::{BufferSlice, FromNapiValue, ToNapiValue, Uint8ArraySlice};
 use napi::threadsafe_function::{ThreadsafeFunction, ThreadsafeFunctionCallMode};
 use napi::{Env, Status, sys};
 use napi_derive::napi;
@@ -23,7 +23,7 @@ const AHEAD: usize = 2;
 
 type Events = Arc<ThreadsafeFunction<Event, (), Event, Status, false>>;
 
-#[napi(object)]
+#[napi(object, object_to_js = false)]
 pub struct Request {
     /// Either this, `sheets` or `inputs`.
     pub spec: Option<String>,
@@ -31,8 +31,26 @@ pub struct Request {
     pub inputs: Option<Vec<String>>,
     pub options: String,
     pub files: Vec<String>,
+    pub held: Vec<Held>,
     /// Without it, the bytes go to JavaScript.
     pub path: Option<String>,
+}
+
+/// A file that JavaScript has in memory.
+#[napi(object, object_to_js = false)]
+pub struct Held {
+    pub name: String,
+    pub bytes: Content,
+}
+
+/// A copy, since JavaScript may change its own meanwhile.
+pub struct Content(Arc<[u8]>);
+
+impl FromNapiValue for Content {
+    unsafe fn from_napi_value(env: sys::napi_env, value: sys::napi_value) -> napi::Result<Self> {
+        // SAFETY: the caller vouches for both.
+        Ok(Self(unsafe { Uint8ArraySlice::from_napi_value(env, value) }?[..].into()))
+    }
 }
 
 /// One of these is set. The report comes last.
@@ -113,7 +131,8 @@ impl Request {
             (_, Some(inputs)) => Design::Files(paths(inputs)),
             (None, None) => Design::Spec(self.spec.unwrap_or_default()),
         };
-        let call = Call { design, options: self.options, frames, files: paths(self.files), stop };
+        let held = self.held.into_iter().map(|Held { name, bytes }| (name, bytes.0)).collect();
+        let call = Call { design, options: self.options, frames, files: paths(self.files), held, progress: None, stop };
         call.run(self.path.as_ref().map_or(Target::Writer(output), |path| Target::Path(Path::new(path)))).1
     }
 }

@@ -1,19 +1,18 @@
-// Packs rows for addon/chunk.rs.
+// Packs rows for src/binding/chunk.rs.
 "use strict";
-
-const { isDate, isMap, isSet, isTypedArray, isUint8Array } = require("node:util").types;
 
 const { isDayAhead, isLocalMidnight } = require("./dates.js");
 const { failure } = require("./report.js");
-const { plain, typed } = require("./values.js");
+const { isDate, isMap, isSet, isTypedArray, isUint8Array, plain, typed } = require("./values.js");
 
-/** @import { Chunk } from "./addon.js" */
+/** @import { Chunk } from "../types/engine" */
 
 const [RECORD, LIST, NUMBER, BOOLEAN, DATE, MIDNIGHT, NEXT_MIDNIGHT, TEXT, DECIMAL, CELL] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
 const FULL_ITEMS = 12 << 10;
 const FULL_TEXT = 128 << 10;
 const COLUMNS = 16_384;
 const DEEPEST = 64;
+const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
 
 /** @type {(text: string, kind?: "type" | "limit") => Error} */
 const wrong = (text, kind = "type") => failure({ kind, text });
@@ -157,7 +156,7 @@ class Packer {
     if (depth >= DEEPEST) {
       throw wrong(`a record is nested over ${DEEPEST} deep, or holds itself`, "limit");
     } else if (isUint8Array(value)) {
-      this.#pushText(TEXT, field, Buffer.from(value).toString("hex"));
+      this.#pushText(TEXT, field, Array.from(value, (byte) => HEX[byte]).join(""));
     } else if (typeof value.toJSON === "function") {
       this.#addValue(field, value.toJSON(), key, depth + 1);
     } else if (value instanceof Promise) {

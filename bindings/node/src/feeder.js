@@ -1,12 +1,12 @@
 // Reads the caller's rows, a chunk at a time, when the engine asks for one.
 "use strict";
 
-const { setImmediate: nextTurn } = require("node:timers/promises");
+const { nextTurn } = require("#host");
 
 const { Packer } = require("./chunk.js");
 const { Source } = require("./source.js");
 
-/** @import { Chunk } from "./addon.js" */
+/** @import { Chunk } from "../types/engine" */
 /** @import { Rows } from "../types/index" */
 
 /** After so many milliseconds of rows, other work gets its turn. */

@@ -1,23 +1,27 @@
-// Runs the engine on its thread, and answers what it asks for.
+// Runs an engine, and answers what it asks for.
 "use strict";
 
-const { resolve: absolute } = require("node:path");
-const { finished } = require("node:stream/promises");
-const { fileURLToPath } = require("node:url");
-
-const { addon } = require("./addon.js");
 const { concluded, failure } = require("./report.js");
 const { takeTurn } = require("./turns.js");
+const { bytesOf } = require("./values.js");
 
-/** @import { Writable } from "node:stream" */
-/** @import { Request } from "./addon.js" */
+/** @import { Engine, Request } from "../types/engine" */
 /** @import { Feeder } from "./feeder.js" */
 /** @import { Turn } from "./turns.js" */
-/** @import { Report, Target } from "../types/index" */
+/** @import { Content, Report } from "../types/index" */
 
 /**
- * @typedef {{ request: Request, feeders: Feeder[], signal?: AbortSignal }} Work
- * @typedef {(bytes: Buffer, resume: () => void) => void} Output
+ * @typedef {object} Work
+ * @property {Engine} engine
+ * @property {Omit<Request, "held">} request
+ * @property {Feeder[]} feeders
+ * @property {Map<string, Content>} held
+ * @property {AbortSignal} [signal]
+ * @property {(bytes: number) => void} [onProgress]
+ */
+
+/**
+ * @typedef {(bytes: Uint8Array<ArrayBuffer>, resume: () => void) => void} Output
  */
 
 /**
@@ -47,7 +51,8 @@ async function run(work, output, broken) {
  * @param {Promise<never>} [broken]
  * @returns {Promise<Report>}
  */
-async function runInTurn({ request, feeders, signal }, turn, output, broken) {
+async function runInTurn({ engine, request, feeders, held: contents, signal, onProgress }, turn, output, broken) {
+  const held = await Promise.all(Array.from(contents, async ([name, content]) => ({ name, bytes: await bytesOf(content) })));
   signal?.throwIfAborted();
   /** @type {unknown[]} */
   const reasons = [];
@@ -60,11 +65,12 @@ async function runInTurn({ request, feeders, signal }, turn, output, broken) {
     reasons.push(reason);
     job.stop();
   };
-  const job = new addon.Job(request, feeders.length, ({ frame, bytes, report }) => {
+  const job = new engine.Job({ ...request, held }, feeders.length, ({ frame, bytes, progress, report }) => {
     try {
       if (report) settle(report);
       else if (reasons.length > 0) return;
       else if (bytes) output?.(bytes, turn.waitFor(() => job.resume()));
+      else if (progress !== undefined) onProgress?.(progress);
       else if (frame !== undefined) feeders[frame].next((chunk) => job.feed(frame, chunk)).then(turn.waitFor(() => {}), stop);
     } catch (error) {
       stop(error);
@@ -83,54 +89,4 @@ async function runInTurn({ request, feeders, signal }, turn, output, broken) {
   return concluded(report);
 }
 
-/** @param {unknown} target */
-const isStandard = (target) => target === process.stdout || target === process.stderr;
-
-/**
- * Destroys a stream after a failure. An HTTP response that has not begun is left for an error page.
- * @param {any} target
- */
-function abandon(target) {
-  if (isStandard(target) || target?.headersSent === false) return;
-  // A file that is still being opened may yet fail, and nobody else listens.
-  target?.on?.("error", () => {});
-  target?.destroy?.();
-}
-
-/**
- * Ends the stream, unless the work fails.
- * @param {Work} work
- * @param {Writable} target
- * @returns {Promise<Report>}
- */
-async function toStream(work, target) {
-  const done = finished(target, { readable: false, signal: work.signal }).catch((error) => {
-    throw work.signal?.aborted ? work.signal.reason : Object.assign(error, { kind: error.kind ?? "io" });
-  });
-  const broken = done.then(() => Promise.reject(failure({ kind: "io", text: "the stream was ended before the workbook" })));
-  broken.catch(() => {});
-  /** @type {Output} */
-  const output = (bytes, resume) => {
-    if (target.write(bytes)) resume();
-    else target.once("drain", resume);
-  };
-  const report = await run(work, output, broken);
-  if (!isStandard(target)) await (target.end(), done);
-  return report;
-}
-
-/**
- * @param {Work} work
- * @param {Target} target
- * @returns {Promise<Report>}
- */
-function runTo(work, target) {
-  if (typeof target === "string" || target instanceof URL) {
-    const path = typeof target === "string" ? absolute(target) : fileURLToPath(target);
-    return run({ ...work, request: { ...work.request, path } });
-  }
-  if (typeof target?.write !== "function") throw failure({ text: "the target is a path or a Writable" });
-  return toStream(work, /** @type {Writable} */ (target));
-}
-
-module.exports = { abandon, run, runTo };
+module.exports = { run };

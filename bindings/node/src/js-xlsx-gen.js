@@ -4,7 +4,8 @@
 const { resolve } = require("node:path");
 
 const { addon } = require("./addon.js");
-const { concluded, emitWarning, failure } = require("./report.js");
+const { emitWarning } = require("./host.js");
+const { concluded, failure } = require("./report.js");
 const { isObject, plain } = require("./values.js");
 
 /** @import Api from "../types/js-xlsx-gen" */
@@ -51,11 +52,11 @@ function written(workbook, { bookType = "xlsx" }, path) {
     for (const key of Object.keys(sheet)) {
       const text = `\`${key}\` was set on the sheet \`${name}\` after \`generate\``;
       if (key !== "!cols") throw failure({ text: `${text}; for more than a definition says, use a spec` });
-      emitWarning({ kind: "ignored", message: text, text: `${text}, and has no effect: widths are fitted` });
+      emitWarning({ text: `${text}, and has no effect: widths are fitted` });
     }
     return `${JSON.stringify(name)}:${sheet[SOURCE]}`;
   });
-  const { report, bytes } = addon.runNow({ spec: `{"spreadsheet":{${sheets}}}`, options: workbook[SOURCE], files: [], path });
+  const { report, bytes } = addon.runNow({ spec: `{"spreadsheet":{${sheets}}}`, options: workbook[SOURCE], files: [], held: [], path });
   concluded(report).warnings.forEach(emitWarning);
   return bytes;
 }

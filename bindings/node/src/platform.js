@@ -1,4 +1,4 @@
-// Where the addon for this platform lies.
+// Where the addon for this platform lies, and the WebAssembly module.
 "use strict";
 
 const fs = require("node:fs");
@@ -9,3 +9,4 @@ const PLATFORM = `${process.platform}-${process.arch}${isMusl ? "-musl" : ""}`;
 
 exports.PLATFORM = PLATFORM;
 exports.FILE = path.join(__dirname, "..", "built", `${PLATFORM}.node`);
+exports.MODULE = path.join(__dirname, "..", "built", "web", "xlsxgen.wasm");

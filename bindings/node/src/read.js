@@ -1,27 +1,25 @@
 // Reads a workbook's rows. The documentation is in types/index.d.ts.
 "use strict";
 
-const { resolve: absolute } = require("node:path");
-const { buffer } = require("node:stream/consumers");
-const { fileURLToPath } = require("node:url");
+const { emitWarning, pathOf } = require("#host");
 
-const { addon } = require("./addon.js");
-const { concluded, emitWarning, failure } = require("./report.js");
+const { concluded, failure } = require("./report.js");
+const { bytesOf, isContent } = require("./values.js");
 
+/** @import { Engine, Reader } from "../types/engine" */
 /** @import * as Api from "../types/index" */
-/** @import { Reader } from "./addon.js" */
 
 /**
  * @param {any} book
  * @returns {Promise<[string | undefined, Uint8Array]>}
  */
 async function located(book) {
-  if (typeof book === "string" || book instanceof URL) {
-    return [typeof book === "string" ? absolute(book) : fileURLToPath(book), new Uint8Array()];
-  } else if (book instanceof Uint8Array || book instanceof ArrayBuffer) {
-    return [undefined, book instanceof Uint8Array ? book : new Uint8Array(book)];
-  } else if (book instanceof Blob || book?.[Symbol.asyncIterator]) {
-    return [undefined, await buffer(book instanceof Blob ? book.stream() : book)];
+  if (typeof book === "string" || book instanceof URL) return [pathOf(book), new Uint8Array()];
+  if (isContent(book)) return [undefined, await bytesOf(book)];
+  if (book?.[Symbol.asyncIterator]) {
+    const pieces = [];
+    for await (const piece of book) pieces.push(piece);
+    return [undefined, await bytesOf(new Blob(pieces))];
   }
   throw failure({ text: "a workbook is a path, bytes or a stream" });
 }
@@ -45,12 +43,12 @@ async function opened(reader, place, { signal, onWarning = emitWarning, ...optio
 }
 
 /**
+ * @param {Reader} reader
  * @param {ReturnType<typeof located>} place
  * @param {Api.ReadOptions} options
  * @returns {AsyncGenerator<any>}
  */
-async function* records(place, options) {
-  const reader = new addon.Reader();
+async function* records(reader, place, options) {
   try {
     /** @type {{ columns: string[], has_header: boolean }} */
     const { columns, has_header: hasHeader } = await opened(reader, place, options);
@@ -74,13 +72,16 @@ async function* records(place, options) {
   }
 }
 
-/** @type {typeof Api.read} */
-exports.read = (book, options = {}) => {
-  // A stream is taken hold of at once, since its error would end the process.
-  const place = located(book);
-  place.catch(() => {});
-  return records(place, options);
-};
+/** @param {Engine} engine */
+exports.readers = (engine) => ({
+  /** @type {(book: Api.Book, options?: Api.ReadOptions) => AsyncGenerator<any>} */
+  read(book, options = {}) {
+    // A stream is taken hold of at once, since its error would end the process.
+    const place = located(book);
+    place.catch(() => {});
+    return records(new engine.Reader(), place, options);
+  },
 
-/** @type {typeof Api.sheets} */
-exports.sheets = async (book, { signal } = {}) => (await opened(new addon.Reader(), located(book), { signal, list: true })).sheets;
+  /** @type {typeof Api.sheets} */
+  sheets: async (book, { signal } = {}) => (await opened(new engine.Reader(), located(book), { signal, list: true })).sheets,
+});

@@ -16,7 +16,4 @@ function concluded(json) {
   return report;
 }
 
-/** @type {(warning: Problem) => void} */
-const emitWarning = (warning) => process.emitWarning(warning.text, "XlsxgenWarning");
-
-module.exports = { concluded, emitWarning, failure };
+module.exports = { concluded, failure };

@@ -1,11 +1,12 @@
 // Holds the caller's rows from the call until their turn, and lets go of them if that never comes.
 "use strict";
 
-const { EventEmitter } = require("node:events");
-
 const { failure } = require("./report.js");
 
 /** @import { Rows } from "../types/index" */
+
+/** @type {(rows: any) => boolean} */
+const isEmitter = (rows) => typeof rows.on === "function" && typeof rows.emit === "function";
 
 class Source {
   /** @type {any} */
@@ -23,14 +24,14 @@ class Source {
     this.rows = rows;
     this.isAsync = Symbol.asyncIterator in rows;
     this.broken = new Promise((_, reject) => {
-      if (rows instanceof EventEmitter) this.#listen(reject);
+      if (isEmitter(rows)) this.#listen(reject);
     });
     this.broken.catch(() => {});
   }
 
   /** Whether a second reader would get no rows, or every other one. */
   get isReadOnce() {
-    return this.rows instanceof EventEmitter || typeof this.rows.next === "function";
+    return isEmitter(this.rows) || this.rows instanceof ReadableStream || typeof this.rows.next === "function";
   }
 
   /** @returns {Iterator<unknown> | AsyncIterator<unknown>} */
@@ -41,7 +42,7 @@ class Source {
   /** For rows that have not ended. An iterator that was never started cleans nothing up. */
   async close() {
     const { rows } = this;
-    if (rows instanceof EventEmitter || !this.#iterator) {
+    if (isEmitter(rows) || !this.#iterator) {
       const release = [rows.destroy, rows.close, rows.cancel, rows.return].find((method) => typeof method === "function");
       if (this.isAsync || this.isReadOnce) await release?.call(rows);
     }

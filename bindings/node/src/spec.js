@@ -1,33 +1,31 @@
 // Turns a spec into JSON, and sets aside the rows and the files that it has.
 "use strict";
 
-const { fileURLToPath } = require("node:url");
+const { pathOf } = require("#host");
 
 const { Feeder } = require("./feeder.js");
 const { failure } = require("./report.js");
-const { isObject, isRows, plain, typed } = require("./values.js");
+const { isContent, isObject, isRows, plain, typed } = require("./values.js");
 
-/** @import { Rows } from "../types/index" */
-
-/**
- * An image whose `path` is its bytes gets them as Base64.
- * @param {unknown} image
- */
-function asImage(image) {
-  const { path, ...keys } = image instanceof Uint8Array || !isObject(image) ? { path: image } : image;
-  return path instanceof Uint8Array ? { ...keys, base64: Buffer.from(path).toString("base64") } : image;
-}
+/** @import { Content, Rows } from "../types/index" */
 
 class Encoder {
   /** @type {Feeder[]} */
   feeders = [];
   /** @type {string[]} */
   files = [];
+  /**
+   * The files that the caller has in memory, each under the name that stands for it.
+   * @type {Map<string, Content>}
+   */
+  held = new Map();
   #timezone;
 
-  /** @param {unknown} timezone the option */
-  constructor(timezone) {
+  /** @param {{ timezone?: unknown, files?: unknown }} options */
+  constructor({ timezone, files }) {
     this.#timezone = timezone;
+    if (!Array.isArray(files)) return;
+    for (const file of files) this.held.set(file?.name, file);
   }
 
   /**
@@ -40,12 +38,35 @@ class Encoder {
   }
 
   /**
+   * Sets a file aside, and gives its name. A `File` keeps its own, which names its sheet and tells its format.
+   * @param {Content} content
+   */
+  hold(content) {
+    const own = content instanceof File ? content.name : "Data";
+    const name = (this.held.get(own) ?? content) === content ? own : `${this.held.size + 1}/${own}`;
+    this.held.set(name, content);
+    return name;
+  }
+
+  /**
+   * A source, an image or a template, with a name wherever it had bytes.
+   * @param {unknown} file
+   * @returns {unknown}
+   */
+  file(file) {
+    if (isContent(file)) return this.hold(file);
+    if (Array.isArray(file)) return file.map((each) => this.file(each));
+    return isObject(file) && "path" in file ? { ...file, path: this.file(file.path) } : file;
+  }
+
+  /**
    * The spec with its sources set aside, all of them before any can fail.
    * @param {Record<string, any>} spec
    */
   spec(spec) {
     const withoutRows = spec.sheets.map((/** @type {unknown} */ sheet) => this.#withoutRows(sheet));
-    return { ...spec, values: this.allTyped(spec.values), sheets: withoutRows.map((/** @type {unknown} */ sheet) => this.sheet(sheet)) };
+    const sheets = withoutRows.map((/** @type {unknown} */ sheet) => this.sheet(sheet));
+    return { ...spec, template: this.file(spec.template), values: this.allTyped(spec.values), sheets };
   }
 
   /** @type {(sheet: unknown) => unknown} */
@@ -56,6 +77,7 @@ class Encoder {
       blocks: Array.isArray(sheet.blocks) ? sheet.blocks.map((block) => this.#withoutRows(block)) : sheet.blocks,
       summary: isObject(sheet.summary) ? { ...sheet.summary, of: this.#withoutRows(sheet.summary.of) } : sheet.summary,
       rows: isRows(sheet.rows) ? this.add(sheet.rows, true) : sheet.rows,
+      source: this.file(sheet.source),
     };
   }
 
@@ -76,7 +98,7 @@ class Encoder {
       ...sheet,
       cells: this.allTyped(sheet.cells),
       values: this.allTyped(sheet.values),
-      images: Array.isArray(sheet.images) ? sheet.images.map(asImage) : sheet.images,
+      images: this.file(Array.isArray(sheet.images) ? sheet.images.map((image) => (isContent(image) ? { path: image } : image)) : sheet.images),
       title: typed(sheet.title, this.#timezone),
       blocks: Array.isArray(sheet.blocks) ? sheet.blocks.map((block) => this.sheet(block)) : sheet.blocks,
       footer: Array.isArray(sheet.footer) ? sheet.footer.map((row) => this.allTyped(row)) : sheet.footer,
@@ -84,15 +106,28 @@ class Encoder {
   }
 
   /**
+   * @param {Record<string, any>} options
+   * @returns {string}
+   */
+  options({ files, template, ...keys }) {
+    if (Array.isArray(files)) {
+      if (!files.every((file) => file instanceof File)) throw failure({ text: "files: a list holds `File` objects, which a spec then names" });
+      if (new Set(files.map((file) => file.name)).size < files.length) throw failure({ text: "files: two have the same name" });
+    }
+    return this.text({ ...keys, files: Array.isArray(files) ? undefined : files, template: this.file(template) });
+  }
+
+  /**
    * @param {unknown} value
    * @returns {string}
    */
   text(value) {
-    const { files } = this;
+    const [{ files }, hold] = [this, this.hold.bind(this)];
     try {
       return JSON.stringify(value, function (key, item) {
+        if (item instanceof Blob) return hold(item);
         if (!(this[key] instanceof URL && this[key].protocol === "file:")) return plain(key, item);
-        files.push(fileURLToPath(item));
+        files.push(pathOf(this[key]));
         return files.at(-1);
       });
     } catch (cause) {

@@ -1,12 +1,12 @@
 // Lets only a few calls work at once, since each takes threads and memory.
 "use strict";
 
-const { availableParallelism } = require("node:os");
+const { CORES } = require("#host");
 
 /** After so many milliseconds of waiting for its caller's source or target, a call lets the next one start. */
 const PATIENCE = 250;
 
-let free = Math.max(4, availableParallelism());
+let free = Math.max(4, CORES);
 /** @type {Set<() => void>} */
 const queue = new Set();
 

@@ -71,7 +71,7 @@ test("what would give no rows, or wrong ones, is refused", async () => {
 });
 
 test("the target is no source", async (t) => {
-  const file = path.join(folder(t), "a.csv");
+  const file = path.join(folder(t), "a.txt");
   fs.writeFileSync(file, "a\n1\n");
   await assert.rejects(render({ sheets: [{ source: pathToFileURL(file) }] }, file), /also an input/);
   assert.equal(fs.readFileSync(file, "utf8"), "a\n1\n");

@@ -123,7 +123,7 @@ export type Source =
       /** Spellings that are an empty cell, in any column. */
       null?: (string | null) | string[];
       /** A CSV, NDJSON, JSON, Parquet, Arrow or .xlsx file, relative to the spec, or `-` for standard input. */
-      path: string;
+      path: string | URL | import("./shared").Content;
       /** What encloses a field of a CSV: one ASCII character, or `none`. The default is `"`. */
       quote?: string | null;
       /** A workbook's cells, such as `B4:F53`. */
@@ -210,7 +210,7 @@ export interface Spec {
     [k: string]: Styling;
   };
   /** A workbook to fill, relative to the spec. A sheet that it has is changed, and any other is added. */
-  template?: (string | null) | URL;
+  template?: (string | null) | URL | import("./shared").Content;
   /** What the template's placeholders, such as `{{Customer}}`, stand for. */
   values?: {
     [k: string]: Cell;
@@ -319,11 +319,11 @@ export interface Sheet {
   /** The height of its rows of data in points, 0 to 409; 48 if a column has pictures. */
   row_height?: number | null;
   /** Lists of cells, or records that are matched to columns by key. */
-  rows?: import("./index").Rows;
+  rows?: import("./shared").Rows;
   /** The columns to sort the rows by, each with `-` in front to descend. */
   sort?: (string | null) | string[];
   /** Instead of `rows`: a data file, or a list of them that are appended in order. */
-  source?: (Sources | null) | URL | URL[];
+  source?: (Sources | null) | URL | import("./shared").Content | (URL | import("./shared").Content)[];
   /** A column: the rows are dealt to one sheet, or one file, for each of its values. `false` keeps them all in each file. */
   split_by?: (string | null) | false;
   /** A style for every second data row. */
@@ -392,11 +392,11 @@ export interface Block {
   /** The height of its rows of data in points, 0 to 409; 48 if a column has pictures. */
   row_height?: number | null;
   /** Lists of cells, or records that are matched to columns by key. */
-  rows?: import("./index").Rows;
+  rows?: import("./shared").Rows;
   /** The columns to sort the rows by, each with `-` in front to descend. */
   sort?: (string | null) | string[];
   /** Instead of `rows`: a data file, or a list of them that are appended in order. */
-  source?: (Sources | null) | URL | URL[];
+  source?: (Sources | null) | URL | import("./shared").Content | (URL | import("./shared").Content)[];
   /** A column: the rows are dealt to one sheet, or one file, for each of its values. `false` keeps them all in each file. */
   split_by?: (string | null) | false;
   /** A style for every second data row. */
@@ -705,9 +705,9 @@ export interface SummedRows {
   /** Columns that name the cells of lists, give types, or add formulas. The data's own are there without them. */
   columns?: ListedColumn[];
   /** Lists of cells, or records. */
-  rows?: import("./index").Rows;
+  rows?: import("./shared").Rows;
   /** Instead of `rows`: a data file, or a list of them. */
-  source?: (Sources | null) | URL | URL[];
+  source?: (Sources | null) | URL | import("./shared").Content | (URL | import("./shared").Content)[];
 }
 /** Makes a [`Summary`](crate::Summary) a pivot table, which readers can rearrange. Its cells are drawn already. */
 export interface Pivot {
@@ -861,7 +861,7 @@ export interface Image {
   /** The height in pixels. */
   height?: number | null;
   /** The file, relative to the spec. */
-  path?: string | null;
+  path?: (string | null) | URL | import("./shared").Content;
   /** The width in pixels. With only one of width and height, the picture keeps its proportions. */
   width?: number | null;
 }

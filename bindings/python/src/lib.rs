@@ -54,8 +54,15 @@ fn run(
         GivenDesign::Sheets(sheets) => Design::Sheets(sheets),
     };
     let watched = caller.clone();
-    let call =
-        Call { design, options, frames, files, stop: Options::new().stop_when(move || watched.is_interrupted()) };
+    let call = Call {
+        held: Vec::new(),
+        progress: None,
+        design,
+        options,
+        frames,
+        files,
+        stop: Options::new().stop_when(move || watched.is_interrupted()),
+    };
     let (_, report) = py.detach(|| match &target {
         GivenTarget::Path(path) => call.run(Target::Path(path)),
         GivenTarget::File(file) => call.run(Target::Writer(&mut FileWriter { file, caller: &caller })),

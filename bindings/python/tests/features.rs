@@ -47,6 +47,7 @@ fn a_panic_on_a_worker_becomes_a_report() {
     })];
     let (design, options) = (Design::Sheets(vec!["{}".into()]), r#"{"threads": 2}"#.into());
     let (_, report) =
-        Call { design, options, frames, files: Vec::new(), stop: Options::new() }.run(Target::Writer(&mut Vec::new()));
+        Call { design, options, frames, files: Vec::new(), held: Vec::new(), progress: None, stop: Options::new() }
+            .run(Target::Writer(&mut Vec::new()));
     assert!(report.contains(r#""kind":"internal""#) && report.contains("out of bounds"), "{report}");
 }

@@ -1,7 +1,9 @@
 //! Notices that a file was cut short or rewritten while it was read, which otherwise looks like its end.
 
-use std::fs::{File, Metadata};
+use std::fs::Metadata;
 use std::io::{self, Read};
+
+use crate::file::File;
 
 /// A reader without bytes, to chain after a file's own. Unlike a wrapper, it adds nothing to each read.
 pub(crate) struct ChangeCheck(Option<(File, Metadata)>);

@@ -1,6 +1,5 @@
 //! An input of any kind, just opened: text, a frame or a workbook.
 
-use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
@@ -11,6 +10,7 @@ use super::magic::{self, Columnar};
 use super::own_total::WithoutOwnTotal;
 use super::workbook::ChosenCells;
 use crate::error::{Error, Result};
+use crate::file::File;
 use crate::input::frame::Frame;
 use crate::input::naming::header::Heading;
 use crate::input::text::stream::Stream;

@@ -1,10 +1,12 @@
 //! Which files an input may name.
 
-use std::fs::File;
+use std::io::{Seek, Write};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Kind, Result, excerpt};
+use crate::file::File;
+use crate::model::options::TempDir;
 
 /// The files that a spec or a script may read. By default there are none.
 #[derive(Debug, Clone, Default)]
@@ -12,6 +14,10 @@ pub struct Files {
     grant: Grant,
     /// Single files, as a spec spells them.
     single: Vec<PathBuf>,
+    /// Those that the caller has in memory, by name.
+    held: Vec<(String, Arc<[u8]>)>,
+    /// Where such a one is put, to be read as any other.
+    temp_dir: TempDir,
     log: Option<FileLog>,
 }
 
@@ -73,6 +79,23 @@ impl Files {
         Self { log: Some(log.clone()), ..self }
     }
 
+    #[cfg(feature = "bindings")]
+    pub(crate) fn holding(self, held: Vec<(String, Arc<[u8]>)>, temp_dir: TempDir) -> Self {
+        Self { held, temp_dir, ..self }
+    }
+
+    pub(crate) fn content(&self, name: &Path) -> Option<&Arc<[u8]>> {
+        self.held.iter().find(|(own, _)| name.as_os_str() == own.as_str()).map(|(_, bytes)| bytes)
+    }
+
+    /// For a path that the caller has given, and that so needs no grant.
+    pub(crate) fn open_granted(&self, path: &Path) -> Result<File> {
+        let Some(bytes) = self.content(path) else { return open(path) };
+        let mut file = self.temp_dir.file()?;
+        let written = file.write_all(bytes).and_then(|()| file.rewind());
+        written.map(|()| file).map_err(|cause| self.temp_dir.failure("write", cause))
+    }
+
     pub(crate) fn open(&self, path: &str) -> Result<File> {
         self.open_as(path, FileUse::Input)
     }
@@ -83,7 +106,7 @@ impl Files {
 
     /// Whether `path` names a regular file, which can be opened and read twice.
     pub(crate) fn is_regular(&self, path: &str) -> bool {
-        self.resolve(path).is_ok_and(|real| real.is_file())
+        self.resolve(path).is_ok_and(|real| self.content(&real).is_some() || real.is_file())
     }
 
     fn open_as(&self, path: &str, purpose: FileUse) -> Result<File> {
@@ -91,14 +114,18 @@ impl Files {
         if let Some(log) = &self.log {
             log.add(&real, purpose);
         }
-        open(&real)
+        self.open_granted(&real)
     }
 
     /// Where the file lies, if it may be read.
     pub(crate) fn resolve(&self, path: &str) -> Result<PathBuf> {
         let denied = |why: &str| Error::new(Kind::Denied, format!("the file `{}` {why}", excerpt(path)));
         match &self.grant {
-            _ if self.single.iter().any(|single| single.as_os_str() == path) => Ok(path.into()),
+            _ if self.content(Path::new(path)).is_some()
+                || self.single.iter().any(|single| single.as_os_str() == path) =>
+            {
+                Ok(path.into())
+            }
             Grant::None => Err(denied("may not be read: this input is not allowed to name files")),
             Grant::Anywhere(base) => Ok(base.join(path)),
             Grant::Folder(folder) => {

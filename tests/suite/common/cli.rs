@@ -66,7 +66,8 @@ impl Scratch {
 
     /// For tests that set the environment or handle the pipes themselves.
     pub fn command(&self, args: &[&str]) -> Command {
-        let Some(program) = option_env!("CARGO_BIN_EXE_xlsxgen") else {
+        // An emulator needs a script in the program's place.
+        let Some(program) = option_env!("XLSXGEN_PROGRAM").or(option_env!("CARGO_BIN_EXE_xlsxgen")) else {
             panic!("cargo built no xlsxgen program");
         };
         let mut command = Command::new(program);

@@ -4,7 +4,7 @@ use std::process::Stdio;
 
 use serde_json::json;
 
-use super::{FOUR, Template, column, samples_and};
+use super::{FOUR, Template, samples_and};
 use crate::common::Scratch;
 
 #[test]
@@ -70,7 +70,7 @@ fn appends_at_once_take_turns() {
     for mut child in children {
         assert!(child.wait().unwrap().success());
     }
-    assert!(column(&template.0.book("in.xlsx"), 0).ends_with("x,new,new,new,new"));
+    assert!(super::column(&template.0.book("in.xlsx"), 0).ends_with("x,new,new,new,new"));
 }
 
 /// Most of these rows pass on as text, and the others, with an entity or a formula, are parsed.

@@ -110,7 +110,6 @@ fn write(writer: &str, orders: &[Order], out: impl Write + Seek + Send) -> Resul
         "cells" => as_cells(orders, book(out, 0)),
         "cells-alone" => as_cells(orders, book(out, 1)),
         "serde" => as_structs(orders, book(out, 0)),
-        "serde-alone" => as_structs(orders, book(out, 1)),
         "style-ids" => {
             let mut book = book(out, 0);
             let ids = [book.add_style(style(0))?, book.add_style(style(1))?];

@@ -1,6 +1,6 @@
-//! Turns a CSV file into a workbook with rust_xlsxwriter.
+//! Turns a CSV file into a workbook with rust_xlsxwriter, in its faster mode, that of constant memory.
 //!
-//! `rust-xlsxwriter constant|default TYPES IN.csv OUT.xlsx`
+//! `rust-xlsxwriter TYPES IN.csv OUT.xlsx`
 //!
 //! TYPES has a letter a column (number, date, boolean, string), so nothing is inferred.
 //! Its last letter also serves any further columns.
@@ -11,17 +11,13 @@ use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let args: Vec<String> = std::env::args().skip(1).collect();
-    let [mode, types, input, output] = args.as_slice() else {
-        return Err("usage: rust-xlsxwriter constant|default TYPES IN.csv OUT.xlsx".into());
+    let [types, input, output] = args.as_slice() else {
+        return Err("usage: rust-xlsxwriter TYPES IN.csv OUT.xlsx".into());
     };
     let last_type = types.chars().last().ok_or("TYPES is empty")?;
 
     let mut book = Workbook::new();
-    let sheet = match mode.as_str() {
-        "constant" => book.add_worksheet_with_constant_memory()?,
-        "default" => book.add_worksheet(),
-        _ => return Err(format!("unknown mode {mode}").into()),
-    };
+    let sheet = book.add_worksheet_with_constant_memory()?;
     let mut reader = csv::ReaderBuilder::new().buffer_capacity(1 << 16).from_path(input)?;
     let header = reader.headers()?.clone();
     let types: Vec<char> = (types.chars().chain(std::iter::repeat(last_type))).take(header.len()).collect();

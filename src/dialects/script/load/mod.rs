@@ -5,7 +5,6 @@ mod json;
 mod rows;
 mod selectors;
 
-use std::fs::File;
 use std::io::{self, Seek};
 use std::sync::OnceLock;
 
@@ -15,6 +14,7 @@ use self::rows::{LoadWriter, WriteBatch};
 use super::table::ScriptTable;
 use crate::batch::Batch;
 use crate::error::{Error, Result};
+use crate::file::File;
 use crate::input::open::change::unchanged;
 use crate::input::text::stream::Stream;
 use crate::input::{DataOptions, Files};
@@ -77,7 +77,7 @@ impl<'a> Loader<'a> {
                 if !keep || file.metadata().is_ok_and(|metadata| metadata.is_file()) {
                     return Ok(file);
                 }
-                let mut copy = tempfile::tempfile().map_err(failed)?;
+                let mut copy = crate::model::options::TempDir::default().file()?;
                 io::copy(&mut file, &mut copy).map_err(failed)?;
                 load.copy.get_or_init(|| copy)
             }
