@@ -94,7 +94,6 @@ pub struct Block {
     /// The list of a template that the rows go into.
     #[serde(skip)]
     #[setters(skip)]
-    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only front ends have templates"))]
     pub(crate) into: Option<RowsInto>,
     /// Types for columns that the data supplies.
     #[serde(skip)]

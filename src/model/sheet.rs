@@ -81,7 +81,6 @@ pub struct Sheet {
     /// Whether it takes the place of the template's sheet of its name.
     #[serde(skip)]
     #[setters(skip)]
-    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only front ends have templates"))]
     pub(crate) replace: bool,
     /// Its pictures.
     #[setters(skip)]

@@ -88,7 +88,8 @@ pub(crate) fn save<T>(
     ProtectedFiles::of(log).check(path).map_err(failed)?;
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) || system::is_device(path) {
-        let mut device = File::create(path).map_err(failed)?;
+        // A descriptor may stand for a file with older bytes. A device of Windows cannot be truncated.
+        let mut device = File::options().write(true).truncate(cfg!(unix)).open(path).map_err(failed)?;
         if device.is_terminal() {
             return Err(on_terminal());
         }
