@@ -25,7 +25,12 @@ SEEDS = range(int(os.environ.get("XLSXGEN_COMBINATIONS", 48)))
 OWNERS = ["Acme", "Bolt", "Crux"]
 RATES = {"blue": 2, "green": 3, "red": 5}
 FIELDS = ["Id", "Who", "Team", "Day", "Units", "Price", "Note"]
-WORKBOOK_KEYS = {"contents": True, "font": "Arial", "protect": True, "password": "open sesame"}
+WORKBOOK_KEYS = {
+    "contents": True,
+    "font": {"name": "Arial"},
+    "protect": True,
+    "password": "open sesame",
+}
 FIRST_DAY = datetime.datetime(2026, 1, 1)
 
 # Formulas of a row alone, which the steps may name.

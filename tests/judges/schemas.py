@@ -20,7 +20,8 @@ ECMA_SCHEMAS = {
     "wsDr": "dml-spreadsheetDrawing.xsd",
 }
 SPACE = "{http://www.w3.org/XML/1998/namespace}space"
-IGNORABLE = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Ignorable"
+COMPATIBILITY = "{http://schemas.openxmlformats.org/markup-compatibility/2006}"
+IGNORABLE = f"{COMPATIBILITY}Ignorable"
 
 
 def ours(book: Path) -> list[str]:
@@ -49,6 +50,11 @@ def ecma(book: Path) -> list[str]:
         # Valid files have these attributes, but the schemas do not know them.
         ignorable = [f"{{{root.nsmap[prefix]}}}*" for prefix in root.get(IGNORABLE, "").split()]
         etree.strip_attributes(root, IGNORABLE, SPACE, *ignorable)
+        # By part 3 of the standard, a reader that knows no extension takes the fallback.
+        for choices in list(root.iter(f"{COMPATIBILITY}AlternateContent")):
+            for element in choices.findall(f"{COMPATIBILITY}Fallback/*"):
+                choices.addprevious(element)
+        etree.strip_elements(root, f"{COMPATIBILITY}AlternateContent")
         return Path(os.environ["OOXML_XSD_DIR"], ECMA_SCHEMAS.get(name, "sml.xsd"))
 
     return validate(book, prepare)

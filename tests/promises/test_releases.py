@@ -33,7 +33,8 @@ def test_a_command_gives_what_it_gave(command, binary, tmp_path):
     expected = load(command.release / "expected.json")[str(command)]
     for n, args in enumerate(command.spellings()):
         given = command.run(binary, args, tmp_path / f"{n}")
-        assert given.keys() == expected.keys(), args
+        # The layout that `check` prints is an addition, where release 1 printed nothing.
+        assert given.keys() == expected.keys() | ({"-"} if args[0] == "check" else set()), args
         for name, old in expected.items():
             if isinstance(old, dict):
                 assert list(losses(old, given[name])) == [], args

@@ -82,7 +82,7 @@ def test_a_full_pipe_that_does_not_block_is_an_error():
 
 
 def test_the_target_is_no_source(tmp_path):
-    (path := tmp_path / "a.csv").write_text("a\n1\n")
+    (path := tmp_path / "a.txt").write_text("a\n1\n")
     with pytest.raises(xlsxgen.Error, match="also an input"):
         xlsxgen.render({"sheets": [{"source": path}]}, path)
     assert path.read_text() == "a\n1\n"

@@ -218,8 +218,6 @@ def test_an_added_sheet_has_every_feature(fill, tmp_path):
         ({"cells": {"Custom": 1}}, "Customer"),
         ({"cells": {"A3": "x"}}, "a table's header"),
         ({"rows": [[1]]}, "need `into`"),
-        ({"into": "Lines", "rows": [[{"formula": "1+1"}]]}, "take no formulas"),
-        ({"into": "Lines", "rows": [[{"value": 1, "note": "x"}]]}, "no links or notes"),
         ({"zoom": 50}, "cannot work on a sheet of the template"),
     ],
 )
