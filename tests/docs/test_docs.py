@@ -45,6 +45,10 @@ def commands(page: Path) -> list[str]:
 def folder(page, tmp_path):
     """The files that the pages speak of."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    # The judges take 20 seconds over all the orders, which tests/judges puts before them.
+    orders = tmp_path / "examples/data/orders.csv.gz"
+    header, *rows = gzip.decompress(orders.read_bytes()).splitlines(keepends=True)
+    orders.write_bytes(gzip.compress(b"".join([header, *rows[::25]])))
     for name in ("north.csv", "export.csv", "orders.csv"):
         (tmp_path / name).write_text(ORDERS)
     (tmp_path / "south.ndjson.gz").write_bytes(gzip.compress(b'{"region": "South"}\n'))
