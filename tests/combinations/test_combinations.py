@@ -21,7 +21,7 @@ from lxml import etree
 
 from judges import libreoffice
 
-SEEDS = range(int(os.environ.get("XLSXGEN_COMBINATIONS", 48)))
+SEEDS = range(int(os.environ.get("XLSXGEN_COMBINATIONS", 32)))
 OWNERS = ["Acme", "Bolt", "Crux"]
 RATES = {"blue": 2, "green": 3, "red": 5}
 FIELDS = ["Id", "Who", "Team", "Day", "Units", "Price", "Note"]

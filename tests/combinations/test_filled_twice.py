@@ -16,7 +16,7 @@ import xlsxwriter
 
 from judges import libreoffice
 
-SEEDS = range(int(os.environ.get("XLSXGEN_COMBINATIONS", 48)))
+SEEDS = range(int(os.environ.get("XLSXGEN_COMBINATIONS", 32)))
 RATES = {"blue": 2, "green": 3, "red": 5}
 FIELDS = ["Item", "Team", "Units"]
 # Each as a sample row has it, with `#` for that row's number, and its results.

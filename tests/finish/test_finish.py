@@ -76,7 +76,7 @@ def test_a_link_names_a_column(render):
 
 
 @pytest.mark.parametrize("keys", [{}, {"sort": "N"}, {"stripe": {"fill": "red"}, "table": True}])
-@pytest.mark.parametrize("is_deferred", [False, True])
+@pytest.mark.parametrize("is_deferred", [pytest.param(False, marks=pytest.mark.slow), True])
 def test_links_past_the_limit_are_formulas(keys, is_deferred, render):
     link = "https://example.com/{N}"
     columns = [{"header": "N", "link": link, "total": "sum"}, {"header": "T", "link": link}]

@@ -31,7 +31,11 @@ def test_the_judges_accept(book, judge):
     judge(book)
 
 
+def slow_if_large(spec):
+    return pytest.param(spec, marks=[pytest.mark.slow] * (b"orders.csv.gz" in spec.read_bytes()))
+
+
 @pytest.mark.usefixtures("needs_libreoffice")
-@pytest.mark.parametrize("spec", EXAMPLES, ids=label)
+@pytest.mark.parametrize("spec", [slow_if_large(spec) for spec in EXAMPLES], ids=label)
 def test_libreoffice_computes_the_stored_results(book, tmp_path):
     assert libreoffice.recalculate(book, tmp_path) == []

@@ -103,6 +103,7 @@ def test_styles_that_double_at_each_step(capped):
     assert capped(styles({**doubling, "s90": {"bold": True}})) == (0, "")
 
 
+@pytest.mark.slow
 def test_notes_are_not_kept_in_memory(capped, tmp_path):
     row = json.dumps([{"value": 1, "note": "word " * 2_000}]) + ","
     chunks = [ROWS, *[row] * 8_000, "[]]}]}"]

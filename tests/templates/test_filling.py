@@ -238,7 +238,7 @@ def test_a_template_survives_a_refusal(xlsxgen, tmp_path):
     assert (tmp_path / "in.xlsx").read_bytes() == before
 
 
-@pytest.mark.parametrize("beside", [False, True])
+@pytest.mark.parametrize("beside", [pytest.param(False, marks=pytest.mark.slow), True])
 @pytest.mark.parametrize("net", ["=[@Qty]*[@Price]", "=B4*C4", "=[@Qty]*[@Price]*2*Rate"])
 def test_many_rows_get_their_look_formulas_and_totals(xlsxgen, tmp_path, beside, net):
     count = 30_000

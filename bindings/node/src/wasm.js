@@ -49,8 +49,9 @@ class Sandbox {
     return this.#instance
       .then(work, (error) => failed("io", `xlsxgen's WebAssembly module cannot be loaded: ${error.message}`))
       .catch((error) => {
-        // Rust traps without a panic only where it gets no memory.
-        const isOutOfMemory = this.#panic === undefined && (error instanceof WebAssembly.RuntimeError || error instanceof RangeError);
+        // Rust traps without a panic only where it gets no memory. In an unoptimised build, wasm-bindgen throws first.
+        const isTrap = error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
+        const isOutOfMemory = this.#panic === undefined && (isTrap || error.message === "invalid malloc request");
         if (isOutOfMemory) return failed("limit", `the workbook needs more memory than WebAssembly gets here (${error.message})`);
         return failed("internal", `a fault in xlsxgen: ${this.#panic ?? error.message}`);
       });
