@@ -55,6 +55,7 @@ use crate::model::names::folded;
 use crate::model::options::{Calculate, Options};
 use crate::model::properties::Properties;
 use crate::model::protection::Protection;
+use crate::model::quantities::{Quantities, QuantityNames};
 use crate::model::reference::{Area, split_sheet};
 use crate::model::sheet::{Range, Sheet};
 use crate::model::value::Value;
@@ -77,6 +78,8 @@ pub(crate) struct Layout {
     /// In a file of a split, those of every sheet.
     pub placeholders: Arc<Placeholders>,
     open: Open,
+    /// What the open sheet's charts plot.
+    plotted: Arc<QuantityNames>,
     /// How many ranges the open sheet has, and how many mentions there were before it.
     ranges: usize,
     mentions_before: usize,
@@ -109,7 +112,16 @@ impl Layout {
             (Warnings::new(options.strict), Default::default());
         let is_calculated = options.calculate != Calculate::None;
         let writer = CellWriter { store, engine: Engine::new(options), styles, warnings, mentions, is_calculated };
-        Self { writer, objects, rows: 0, placeholders, open: Open::Nothing, ranges: 0, mentions_before: 0 }
+        Self {
+            writer,
+            objects,
+            rows: 0,
+            placeholders,
+            open: Open::Nothing,
+            plotted: Arc::default(),
+            ranges: 0,
+            mentions_before: 0,
+        }
     }
 
     pub(crate) fn define_name(&mut self, name: &str, formula: &str) -> Result<()> {
@@ -183,24 +195,22 @@ impl Layout {
 
     /// Says that a column of a sheet or a table that is still to come is one of numbers.
     pub(crate) fn announce_quantity(&mut self, owner: &str, column: &str) {
-        let known = self.objects.quantities.entry(folded(owner)).or_default();
-        if !known.iter().any(|known| known == column) {
-            known.push(column.to_owned());
-        }
+        Arc::make_mut(self.objects.quantities.entry(folded(owner)).or_default()).add(column);
     }
 
     /// The columns of a block on the open sheet that a summary adds up or a chart plots.
-    pub(crate) fn quantities(&self, block: &Block) -> Vec<String> {
-        let Open::Sheet(worksheet, sheet) = &self.open else { return Vec::new() };
+    pub(crate) fn quantities(&self, block: &Block) -> Quantities {
+        let Open::Sheet(worksheet, _) = &self.open else { return Quantities::default() };
         let owners = [&worksheet.given_name].into_iter().chain(block.table.iter().flat_map(|table| &table.name));
-        let announced = owners.filter_map(|owner| self.objects.quantities.get(&folded(owner))).flatten();
-        announced.map(String::as_str).chain(plotted(sheet)).map(str::to_owned).collect()
+        let announced = owners.filter_map(|owner| self.objects.quantities.get(&folded(owner)));
+        Quantities::new(announced.chain([&self.plotted]).cloned())
     }
 
     /// `origin` is the path of the sheet's keys in the input. With `is_designed`, it gets no more cells or ranges.
     pub(crate) fn start_sheet(&mut self, sheet: Sheet, origin: String, is_designed: bool) -> Result<()> {
         self.end_sheet()?;
         self.announce(&sheet);
+        self.plotted = QuantityNames::of(plotted(&sheet));
         let Self { writer, objects, placeholders, .. } = self;
         let given_name = sheet
             .name

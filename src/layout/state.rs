@@ -1,5 +1,7 @@
 //! The state that all of a workbook's sheets share, grouped by job. A function takes the least of it that it needs.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 
 use super::block::LateTotal;
@@ -15,6 +17,7 @@ use super::warnings::Warnings;
 use crate::engine::media::Media;
 use crate::engine::{Engine, SheetId};
 use crate::model::options::Purpose;
+use crate::model::quantities::QuantityNames;
 use crate::model::words::Words;
 
 use crate::store::{Store, Surroundings};
@@ -55,7 +58,7 @@ pub(crate) struct BookObjects {
     /// The hidden sheets that have columns without their subtotals.
     pub(super) copies: Vec<SheetId>,
     /// By the folded name of a sheet or a table, the columns that a summary adds up or a chart plots.
-    pub(super) quantities: HashMap<String, Vec<String>>,
+    pub(super) quantities: HashMap<String, Arc<QuantityNames>>,
     /// How many Excel tables there are.
     pub(super) tables: u32,
     pub(super) slicers: u32,

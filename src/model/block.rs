@@ -10,6 +10,7 @@ use super::filter::Filter;
 use super::kind::Type;
 use super::list::OneOrMany;
 use super::operand::Operand;
+use super::quantities::Quantities;
 use super::style::Styling;
 use super::summary::Summary;
 use super::table::Table;
@@ -107,10 +108,9 @@ pub struct Block {
     #[serde(skip)]
     #[setters(skip)]
     pub(crate) orders: CategoryOrders,
-    /// The columns that a summary adds up or a chart plots.
     #[serde(skip)]
     #[setters(skip)]
-    pub(crate) quantities: Vec<String>,
+    pub(crate) quantities: Quantities,
     /// Whether the rows come from a data file, so that nobody knew where they would end.
     #[serde(skip)]
     #[setters(skip)]

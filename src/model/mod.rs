@@ -32,6 +32,7 @@ pub(crate) mod placeholders;
 pub(crate) mod print;
 pub(crate) mod properties;
 pub(crate) mod protection;
+pub(crate) mod quantities;
 pub(crate) mod reference;
 pub(crate) mod sheet;
 pub(crate) mod sparkline;

@@ -19,6 +19,7 @@ use crate::model::kind::NumberKind;
 use crate::model::limits::GROUPS;
 use crate::model::list::OneOrMany;
 use crate::model::names::folded;
+use crate::model::quantities::{Quantities, QuantityNames};
 use crate::model::reference::Place;
 use crate::model::summary::Summary;
 use crate::model::value::Value;
@@ -228,8 +229,8 @@ impl SummaryJob<'_> {
         layout: &mut Layout,
         sources: &mut dyn Sources,
     ) -> Result<SummedGroups> {
-        let block = Block { quantities: self.summary.quantities().map(str::to_owned).collect(), ..block };
-        let mut currencies = vec![Currencies::default(); block.quantities.len()];
+        let block = Block { quantities: Quantities::new([QuantityNames::of(self.summary.quantities())]), ..block };
+        let mut currencies = vec![Currencies::default(); self.summary.quantities().count()];
         let (sort, split_by, subtotal_by) = (OneOrMany::default(), SplitBy::Never, OneOrMany::default());
         let mut steps = Steps::new(&Block { sort, split_by, subtotal_by, ..block.clone() }, origin, layout)?;
         let (fields, mut parts) = (Fields::new(&block), Parts::of_sheets());

@@ -10,6 +10,7 @@ use crate::model::column::{Column, find_column};
 use crate::model::currency::Currencies;
 use crate::model::kind::Type;
 use crate::model::limits::{CELL_TEXT, check_length};
+use crate::model::quantities::Quantities;
 use crate::model::reference::Letters;
 use crate::model::value::Value;
 
@@ -20,7 +21,7 @@ pub(crate) struct Fields {
     /// Whether those are all its columns, in their order.
     pub are_all: bool,
     types: Vec<(String, Type)>,
-    quantities: Vec<String>,
+    quantities: Quantities,
 }
 
 /// The cells of a field that are more than a value, each with its row.
@@ -99,9 +100,8 @@ impl Fields {
             }
         }
         let (kind, column) = (self.kind(name), self.column(name).map(|(_, column)| column));
-        let is_it = |other: &String| other == name || column.is_some_and(|column| column.is_named(other));
-        let is_quantity =
-            kind.is_none() && (column.is_some_and(Column::is_added_up) || self.quantities.iter().any(is_it));
+        let is_quantity = kind.is_none()
+            && (self.quantities.has_name(name) || column.is_some_and(|column| self.quantities.has(column)));
         for value in &mut values {
             let meant = if is_quantity { as_quantity(*value, &batch.text) } else { *value };
             *value = conformed(meant, &batch.text, kind).unwrap_or(meant);

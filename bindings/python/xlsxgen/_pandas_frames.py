@@ -110,10 +110,13 @@ def as_objects(series: Any) -> list[Any]:
 def _reader(series: Any) -> Reader:
     pandas, dtype = sys.modules["pandas"], series.dtype
     if isinstance(series.array, pandas.arrays.ArrowExtensionArray):
-        table = sys.modules["pyarrow"].table({"": series.array.__arrow_array__()})
-        return lambda rows: stream_of(table[rows].combine_chunks())
+        return _arrow_reader(series.array.__arrow_array__())
     if isinstance(dtype, pandas.CategoricalDtype):
         categories, codes = dtype.categories, series.cat.codes.to_numpy()
+        if getattr(categories.dtype, "storage", None) == "pyarrow":
+            values = categories.array.__arrow_array__().combine_chunks()
+            dictionary = sys.modules["pyarrow"].DictionaryArray
+            return _arrow_reader(dictionary.from_arrays(codes, values, mask=codes < 0))
         is_spelt = isinstance(categories, pandas.IntervalIndex | pandas.PeriodIndex)
         objects = categories.map(str) if is_spelt else categories
         # Python's floats would show a short float's noise.
@@ -134,6 +137,11 @@ def _reader(series: Any) -> Reader:
         return Numbers(kind, values.tobytes(), part.isna().to_numpy().tobytes())
 
     return numbers
+
+
+def _arrow_reader(array: Any) -> Reader:
+    table = sys.modules["pyarrow"].table({"": array})
+    return lambda rows: stream_of(table[rows].combine_chunks())
 
 
 def _objects(part: Any) -> list[Any]:

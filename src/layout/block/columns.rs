@@ -23,7 +23,8 @@ use crate::model::column::{Column, find_column};
 use crate::model::currency::Currencies;
 use crate::model::kind::{NumberKind, Type};
 use crate::model::limits::COLUMNS;
-use crate::model::reference::{Area, Letters};
+use crate::model::quantities::Quantities;
+use crate::model::reference::Letters;
 use crate::model::style::{Style, StyleId};
 
 /// In a map from fields to columns, a field that no column takes.
@@ -52,7 +53,7 @@ pub(super) struct BlockColumns {
     /// Each header, and whether it is repeated.
     headers: HashMap<String, bool>,
     types: Vec<(String, Type)>,
-    quantities: Vec<String>,
+    quantities: Quantities,
     total_use: TotalUse,
     is_preview: bool,
 }
@@ -205,12 +206,7 @@ impl BlockColumns {
         }
 
         self.headers.entry(model.caption().to_owned()).and_modify(|is_repeated| *is_repeated = true).or_default();
-        let is_plotted = |name: &String| {
-            Area::parse(name)
-                .is_some_and(|area| name.contains(':') && area.width() == 1 && area.first.column == self.first + index)
-        };
-        let is_quantity =
-            model.is_added_up() || self.quantities.iter().any(|name| model.is_named(name) || is_plotted(name));
+        let is_quantity = self.quantities.has(&model) || self.quantities.covers(self.first + index);
         self.list.push(BlockColumn {
             currencies: Currencies::default(),
             source: if is_quantity && model.kind.is_none() { ValueSource::Quantities } else { ValueSource::Given },

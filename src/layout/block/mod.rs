@@ -41,7 +41,7 @@ use crate::layout::styles::{Look, StyleRegistry};
 use crate::model::block::Block;
 use crate::model::column::{ListedColumn, Total};
 use crate::model::limits::{COLUMNS, ROWS, check_range};
-use crate::model::reference::{Area, Place};
+use crate::model::reference::Place;
 use crate::model::sheet::Sheet;
 
 pub(super) struct BlockWriter {
@@ -91,11 +91,7 @@ impl BlockWriter {
                 *text = worksheet.placeholders.fill_formula(text).into_owned();
             }
         }
-        // A range that a chart plots stands for a column only if it starts with the block's rows.
-        let top_rows = at.row..at.row + block.titles.len() as u32 + 2;
-        block.quantities.retain(|name| {
-            Area::parse(name).is_none_or(|area| area.height() == 1 || top_rows.contains(&area.first.row))
-        });
+        block.quantities.top_rows = at.row..at.row + block.titles.len() as u32 + 2;
         let unmerged = block.columns.take_if(|_| block.all_columns);
         let columns =
             BlockColumns::new(&mut block, at.column, worksheet.style, &origin, Vec::new(), &mut writer.checker())?;

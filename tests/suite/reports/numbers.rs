@@ -28,6 +28,14 @@ fn numerals_in_strings_count_where_a_column_is_added_up_or_plotted() {
 }
 
 #[test]
+fn a_plotted_range_makes_numbers_only_in_its_own_block_and_column() {
+    let block = json!({"rows": [["1", "2"], ["3", "4"]]});
+    let book = book(json!([{"name": "S", "blocks": [block, block, block], "charts": [{"type": "bar", "y": "B4:B5"}]}]));
+    assert_eq!([book.value("S", "B4"), book.value("S", "B5")], [2.0, 4.0]);
+    assert_eq!(["B1", "A4", "B7"].map(|cell| book.value("S", cell)), ["2", "1", "2"]);
+}
+
+#[test]
 fn currencies_are_not_added_up() {
     let data = "k,Amount\na,$10.00\nb,€20.00\na,40.00 USD\n";
     assert!(piped(&["--total", "Amount"], data).error().contains("`Amount` has amounts in $ and in €"));
