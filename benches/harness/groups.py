@@ -276,6 +276,17 @@ def python_group() -> Iterator[Contest]:
         yield Contest(title, first, others)
     yield Contest("Ten million orders from a generator", None, [entry("generator", "xlsxgen")])
 
+    for title, kinds in [
+        ("Two million numbers in lists", ["floats", "decimals"]),
+        ("Two million texts that hardly repeat, in pandas", ["strings", "categories"]),
+        ("Two million numbers in pandas, in 10 columns or 16,000", ["tall", "wide"]),
+    ]:
+        script = setup.BENCHES / "peers/values.py"
+        first, *others = (
+            Entry(kind, [python, script, kind, OUT], prints=Prints.CALL_SECONDS) for kind in kinds
+        )
+        yield Contest(title, first, others)
+
     def command(path: Path) -> Entry:
         program = python.with_name("xlsxgen")
         return Entry(f"xlsxgen, {path.name}", [program, "render", path, "-o", OUT])
@@ -338,22 +349,36 @@ def growth_group() -> Iterator[Contest]:
 
 
 def read_group() -> Iterator[Contest]:
-    book = setup.DATA / "orders.xlsx"
-    setup.run(setup.xlsxgen(), "render", orders_csv(), "--quiet", "-o", book)
-    yield Contest(
-        "A million orders, from a workbook to CSV",
-        xlsxgen("xlsxgen read", "read", book, prints=Prints.OUTPUT),
-        [Entry("calamine", [setup.rust_peers() / "calamine-csv", book], prints=Prints.OUTPUT)],
-    )
     python, script = setup.python_package(), setup.BENCHES / "peers/read.py"
-    other = setup.DATA / "orders-by-rust-xlsxwriter.xlsx"
-    setup.run(setup.rust_peers() / "rust-xlsxwriter", ORDER_TYPES, orders_csv(), other)
-    for writer, path in [("xlsxgen", book), ("rust_xlsxwriter", other)]:
+    few = setup.data("orders-200000.csv", functools.partial(orders.as_csv, count=200_000))
+    ours, theirs = setup.DATA / "orders.xlsx", setup.DATA / "orders-by-xlsxwriter.xlsx"
+    setup.run(setup.xlsxgen(), "render", orders_csv(), "--quiet", "-o", ours)
+    setup.run(python, setup.BENCHES / "peers/write.py", "xlsxwriter", few, theirs)
+    setup.run("soffice", "--headless", "--convert-to", "xlsx", "--outdir", setup.DATA, few)
+    for title, book in [
+        ("A million orders that xlsxgen wrote", ours),
+        ("200,000 that XlsxWriter wrote", theirs),
+        ("200,000 that LibreOffice wrote", few.with_suffix(".xlsx")),
+    ]:
+        yield Contest(
+            f"{title}, to CSV",
+            xlsxgen("xlsxgen read", "read", book, prints=Prints.OUTPUT),
+            [Entry("calamine", [setup.rust_peers() / "calamine-csv", book], prints=Prints.OUTPUT)],
+        )
         first, *others = (
-            Entry(reader, [python, script, reader, path], prints=Prints.OUTPUT)
+            Entry(reader, [python, script, reader, book], prints=Prints.OUTPUT)
             for reader in ("xlsxgen", "fastexcel")
         )
-        yield Contest(f"Those orders, as {writer} wrote them, into a polars frame", first, others)
+        yield Contest(f"{title}, into a polars frame", first, others)
+
+    def sheets(count: int) -> Entry:
+        book = setup.DATA / f"sheets-{count}.xlsx"
+        spec = formulas.spec(book.stem, *[{"source": "orders-100.csv"}] * count)
+        setup.run(setup.xlsxgen(), "render", spec, "--quiet", "-o", book)
+        return render(f"{count:,} sheets", book)
+
+    setup.data("orders-100.csv", functools.partial(orders.as_csv, count=100))
+    yield Contest("Sheets of 100 orders, as input", sheets(300), [sheets(3000)])
 
 
 def script_group() -> Iterator[Contest]:

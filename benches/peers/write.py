@@ -1,6 +1,6 @@
 """Turns the orders CSV into a workbook with one of the peers that Python drives.
 
-usage: write.py jetxl|py-excel-rs IN.csv OUT.xlsx
+usage: write.py jetxl|py-excel-rs|xlsxwriter IN.csv OUT.xlsx
 
 Each peer is told the column types, and imports only what it needs.
 """
@@ -28,6 +28,10 @@ def with_py_excel_rs(source: str, target: str) -> None:
         book.finish(out)
 
 
+def with_xlsxwriter(source: str, target: str) -> None:
+    read_frame(source, dates=True).write_excel(target)
+
+
 def read_frame(source: str, *, dates: bool) -> Any:
     import polars
 
@@ -45,4 +49,5 @@ def read_frame(source: str, *, dates: bool) -> Any:
 
 if __name__ == "__main__":
     peer, source, target = sys.argv[1:]
-    {"jetxl": with_jetxl, "py-excel-rs": with_py_excel_rs}[peer](source, target)
+    writers = {"jetxl": with_jetxl, "py-excel-rs": with_py_excel_rs, "xlsxwriter": with_xlsxwriter}
+    writers[peer](source, target)

@@ -44,8 +44,9 @@ struct WantedSeries {
 pub(super) struct ChartColumns {
     /// What is to be kept of the sheet, since it is streamed.
     wanted: WantedSeries,
-    columns: Vec<ChartColumn>,
-    /// By key or header, and then by their block's rank.
+    /// By their block's rank.
+    blocks: BTreeMap<usize, Vec<ChartColumn>>,
+    /// By key or header, and then by their block's rank: the index in that block.
     named: HashMap<String, BTreeMap<usize, usize>>,
 }
 
@@ -96,24 +97,29 @@ impl ChartColumns {
 
     /// A column whose key another of its block has too gets one of its own, by which a chart without series finds it.
     pub(super) fn add(&mut self, mut column: ChartColumn) {
-        let index = self.columns.len();
+        let block = self.blocks.entry(column.rank).or_default();
+        let index = block.len();
         let twin = self.named.get(&column.key).and_then(|blocks| blocks.get(&column.rank)).copied();
-        if let Some(twin) = twin.filter(|&twin| self.columns[twin].key == column.key) {
-            let handle = format!("\0{twin}");
-            self.named.entry(handle.clone()).or_default().insert(column.rank, twin);
-            (self.columns[twin].handle, column.handle) = (Some(handle), Some(format!("\0{index}")));
+        if let Some(twin) = twin.filter(|&twin| block[twin].key == column.key) {
+            let handle = |index: usize| format!("\0{}.{index}", column.rank);
+            self.named.entry(handle(twin)).or_default().insert(column.rank, twin);
+            (block[twin].handle, column.handle) = (Some(handle(twin)), Some(handle(index)));
         }
         for name in [&column.key, &column.header].into_iter().chain(&column.handle) {
             self.named.entry(name.clone()).or_default().entry(column.rank).or_insert(index);
         }
-        self.columns.push(column);
+        block.push(column);
     }
 
     /// Refuses a header that the block of `column` repeats.
     fn settled<'a>(&'a self, name: &str, column: &'a ChartColumn) -> Result<&'a ChartColumn> {
-        let mut own = self.columns.iter().filter(|other| other.rank == column.rank);
-        let names = own.clone().map(|other| ColumnNames { key: &other.key, header: &other.header, groups: &[] });
-        Ok(find_column(name, names, &[])?.and_then(|index| own.nth(index)).unwrap_or(column))
+        let own = &self.blocks[&column.rank];
+        let names = own.iter().map(|other| ColumnNames { key: &other.key, header: &other.header, groups: &[] });
+        Ok(find_column(name, names, &[])?.map_or(column, |index| &own[index]))
+    }
+
+    fn all(&self) -> impl Iterator<Item = &ChartColumn> + Clone {
+        self.blocks.values().flatten()
     }
 
     /// Where several blocks have the column, it is the one in the block that has most of the chart's others.
@@ -125,16 +131,14 @@ impl ChartColumns {
         let rarest = others.iter().copied().min_by_key(|blocks| blocks.len()).unwrap_or(own);
         let complete = rarest.keys().find(|rank| own.contains_key(rank) && shared_columns(rank) == others.len());
         let rank = complete.or_else(|| own.keys().rev().max_by_key(|rank| shared_columns(rank)))?;
-        Some(&self.columns[own[rank]])
+        Some(&self.blocks[rank][own[rank]])
     }
 
     /// The columns of numbers in the block of the chart's `x`, or in the first one.
     fn series_for(&self, chart: &Chart, x: Option<&str>) -> Vec<&str> {
         let x = x.and_then(|name| self.column(name, chart));
-        let rank = x
-            .map(|x| x.rank)
-            .or_else(|| self.columns.iter().filter(|column| column.is_series).map(|column| column.rank).min());
-        let series = self.columns.iter().filter(|column| Some(column.rank) == rank && column.is_series);
+        let first = x.or_else(|| self.all().find(|column| column.is_series));
+        let series = first.into_iter().flat_map(|first| &self.blocks[&first.rank]).filter(|column| column.is_series);
         series
             .filter(|column| x.is_none_or(|x| x.data != column.data) && !chart.x.0.contains(&column.key))
             .map(|column| column.handle.as_deref().unwrap_or(&column.key))
@@ -279,7 +283,7 @@ impl Charts {
                 ..cells(area.column(area.last.column), None)
             }),
             Some(_) => Err(Error::invalid(format!("`{}` must lie in one column or one row", excerpt(source)))),
-            None => Err(Error::unknown("column", name, columns.columns.iter().map(|column| column.header.as_str()))),
+            None => Err(Error::unknown("column", name, columns.all().map(|column| column.header.as_str()))),
         }
     }
 }
@@ -342,7 +346,7 @@ pub(super) fn draw(
         if let (None, [only], Some(notes)) = (&chart.title, &chart.y.0[..], outline.get(&sheet.0)) {
             let name = only.0.name.clone().or_else(|| Some(data(&only.0.values).ok()?.name?.1));
             let floating = &writer.engine.sheets()[sheet.0].tail.floating;
-            let is_alone = floating.iter().filter(|(_, own)| matches!(own, FloatingObject::Chart(..))).count() == 1;
+            let is_alone = floating.iter().filter(|(_, own)| matches!(own, FloatingObject::Chart(..))).nth(1).is_none();
             chart.title = name.filter(|name| notes.says(name, is_alone)).map(|_| String::new());
         }
         let drawn = chart::part(&chart, pivot.as_ref().map(|pivot| pivot.source.clone()), &data).within(origin)?;

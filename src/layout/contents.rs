@@ -29,7 +29,7 @@ impl Layout {
         for (row, &SheetId(index)) in (3..).zip(tabs) {
             let name = &engine.sheets()[index].name;
             sheet = sheet.cell(format!("A{row}"), Cell::from(name).link(format!("#{}!A1", quoted(name))));
-            let title = self.objects.outline.get(&index).and_then(|notes| notes.titles.first());
+            let title = self.objects.outline.get(&index).and_then(|notes| notes.first_title.as_ref());
             if let Some(title) = title.filter(|title| *title != name) {
                 sheet = sheet.cell(format!("B{row}"), Cell::from(title).style(Style::new().color("#595959").indent(1)));
             }

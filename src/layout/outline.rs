@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use foldhash::HashSet;
 use serde::Serialize;
 
 use super::Layout;
@@ -44,7 +45,8 @@ struct Placed {
 pub(super) struct SheetNotes {
     /// The path of its keys.
     pub origin: String,
-    pub titles: Vec<String>,
+    pub first_title: Option<String>,
+    pub folded_titles: HashSet<String>,
     /// Each with the path of its keys.
     pub blocks: Vec<(Area, String)>,
     /// The columns with a width of their own in which a block has text, and so any value may be the widest.
@@ -53,13 +55,15 @@ pub(super) struct SheetNotes {
 }
 
 impl SheetNotes {
+    pub(super) fn add_title(&mut self, title: &str) {
+        self.first_title.get_or_insert_with(|| title.to_owned());
+        self.folded_titles.insert(folded(title));
+    }
+
     /// Whether a title of the sheet says what the title `name` of a chart would.
     pub(super) fn says(&self, name: &str, is_only_chart: bool) -> bool {
-        let name = folded(name);
-        self.titles
-            .iter()
-            .map(|title| folded(title))
-            .any(|title| title == name || (is_only_chart && title.contains(&name)))
+        let (name, titles) = (folded(name), &self.folded_titles);
+        titles.contains(&name) || (is_only_chart && titles.iter().any(|title| title.contains(&name)))
     }
 
     pub(super) fn hint(&mut self, message: impl Into<String>, location: impl FnOnce() -> Location) {

@@ -139,10 +139,9 @@ impl Section {
             let context = CellContext { sheet: &self.worksheet.name, place: area.first, kind: None, column_of: None };
             let title = self.worksheet.placeholders.fill_cell(title);
             let cell = CheckedCell::from_model(&title, base, context, checker).within("title")?;
-            self.worksheet.notes.titles.extend(
-                (row == self.top && cell.value != crate::model::value::Value::Blank)
-                    .then(|| cell.value.to_text(&cell.arena).into_owned()),
-            );
+            if row == self.top && cell.value != crate::model::value::Value::Blank {
+                self.worksheet.notes.add_title(&cell.value.to_text(&cell.arena));
+            }
             self.add_merged(area, cell, &path(&plan.origin, "title")).within("title")?;
         }
         if !plan.has_header() {
