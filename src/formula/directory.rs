@@ -22,8 +22,8 @@ pub(crate) struct Directory {
     /// In the order of creation, each with its finished blocks by rank.
     sheets: Vec<(String, Vec<BlockCells>)>,
     by_name: HashMap<String, usize>,
-    /// The sheet of each table.
-    tables: HashMap<String, usize>,
+    /// The sheet of each table, and the rank of its block.
+    tables: HashMap<String, (usize, usize)>,
     /// By the name that a table was given, the later sheets that have some of its rows.
     repeated_tables: HashMap<String, HashSet<usize>>,
     pub(super) copies: Copies,
@@ -149,7 +149,7 @@ impl Directory {
     pub(crate) fn add_block(&mut self, sheet: usize, block: BlockCells) {
         if let Some(name) = &block.table {
             self.names.add_table(name);
-            self.tables.insert(folded(name), sheet);
+            self.tables.insert(folded(name), (sheet, block.rank));
         }
         self.has_subtotals |= !block.subtotals.is_empty();
         let blocks = &mut self.sheets[sheet].1;
@@ -173,7 +173,8 @@ impl Directory {
     /// Refuses a table with rows on several sheets, unless it is named on one of them, and so stands for that one's.
     pub(crate) fn check_table(&self, name: &str, from: Option<usize>) -> Result<()> {
         let Some(later) = self.repeated_tables.get(&folded(name)) else { return Ok(()) };
-        let is_own = |from| later.contains(&from) || self.tables.get(&folded(name)) == Some(&from);
+        let is_own =
+            |from| later.contains(&from) || self.tables.get(&folded(name)).is_some_and(|&(sheet, _)| sheet == from);
         if from.is_some_and(is_own) { Ok(()) } else { Err(on_several_sheets(name)) }
     }
 
@@ -191,9 +192,10 @@ impl Directory {
 
     pub(crate) fn table(&self, name: &str) -> Option<(usize, &BlockCells)> {
         let name = folded(name);
-        let sheet = *self.tables.get(&name)?;
+        let (sheet, rank) = *self.tables.get(&name)?;
+        let blocks = &self.sheets[sheet].1;
         let is_it = |block: &&BlockCells| block.table.as_deref().is_some_and(|table| folded(table) == name);
-        Some((sheet, self.sheets[sheet].1.iter().find(is_it)?))
+        Some((sheet, blocks[blocks.partition_point(|block| block.rank < rank)..].iter().find(is_it)?))
     }
 
     /// The blocks that `name` stands for: a table, or else all those of a sheet.

@@ -96,7 +96,7 @@ impl TablePart {
 }
 
 /// A file must spell `@` as `[#This Row]`.
-pub(super) fn check_at_signs(brackets: &str) -> Result<()> {
+fn check_at_signs(brackets: &str) -> Result<()> {
     let is_escaped = |at: usize| brackets[..at].bytes().rev().take_while(|&byte| byte == b'\'').count() % 2 == 1;
     if brackets.match_indices("[@").any(|(at, _)| !is_escaped(at)) {
         let shown = excerpt(brackets);

@@ -21,7 +21,7 @@ impl Layout {
         }
         store.look_up_ranges(around.directory, around.engine)?;
         let (engine, open) = (&*around.engine, self.open.worksheet().ok().map(|worksheet| worksheet.id.0));
-        let is_held = |sheet| self.objects.sources.iter().any(|source| source.sheet.0 == sheet && source.is_held);
+        let is_held = |sheet| self.objects.sources.on_sheet(SheetId(sheet)).any(|source| source.is_held);
         let is_ready = |sheet: usize, first| {
             let is_stored = engine.sheets()[sheet].is_closed || (open == Some(sheet) && !is_held(sheet));
             is_stored && around.directory.block_at(sheet, first).is_some() && !(engine.options.stream && open.is_some())

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use foldhash::HashSet;
 
-use super::sources::{SourceColumn, SummarySource};
+use super::sources::{SourceColumn, SummarySource, SummarySources};
 use super::state::{BookObjects, CellWriter};
 use super::worksheet::Worksheet;
 use crate::engine::SheetId;
@@ -51,8 +51,8 @@ pub(super) struct PivotChart {
 pub(super) fn place(sheet: &Sheet, worksheet: &mut Worksheet, objects: &mut BookObjects) -> Result<()> {
     for index in 0..objects.pivots.len() {
         let PendingPivot { origin, table, slicers, .. } = &mut objects.pivots[index];
-        let is_own = |own: &&SummarySource| own.sheet == worksheet.id && own.block == *origin;
-        let Some(SummarySource { rows, first_column, .. }) = objects.sources.iter().rfind(is_own) else { continue };
+        let own = objects.sources.on_sheet(worksheet.id).rfind(|own| own.block == *origin);
+        let Some(SummarySource { rows, first_column, .. }) = own else { continue };
         let (origin, above) =
             (path(origin, "summary.pivot"), table.page_fields.len() + usize::from(!table.page_fields.is_empty()));
         table.home = Some((worksheet.id, Place::new(rows.start + above as u32, *first_column)));
@@ -110,7 +110,7 @@ pub(super) fn finish(objects: &mut BookObjects, writer: &mut CellWriter) -> Resu
 fn find_source(
     name: &str,
     table: &mut PivotTable,
-    sources: &[SummarySource],
+    sources: &SummarySources,
     writer: &CellWriter,
 ) -> Result<PivotSource> {
     let refuse = |what: &str| Error::conflict(format!("`{}` {what}, so a pivot table cannot read it", excerpt(name)));
@@ -121,7 +121,7 @@ fn find_source(
             .map(|field| SourceColumn::find(&source.columns, &field.column).ok())
             .collect::<Option<Vec<_>>>()
     };
-    let mut named = sources.iter().filter(|source| source.is_named(name));
+    let mut named = sources.named(name);
     let (source, used) =
         named.find_map(|source| Some((source, columns_of(source)?))).ok_or_else(|| refuse("is not written"))?;
     let cells = writer.mentions.directory.block_at(source.sheet.0, Place::new(source.rows.start, source.first_column));

@@ -1,7 +1,10 @@
 //! Where the rows of finished blocks lie, for summaries to read.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use crate::engine::SheetId;
 use crate::error::{Error, Result};
@@ -40,9 +43,36 @@ pub(crate) struct SourceColumn {
     pub order: Arc<[String]>,
 }
 
-impl SummarySource {
-    pub(crate) fn is_named(&self, name: &str) -> bool {
-        self.names.iter().any(|own| folded(own) == folded(name))
+/// In the order in which they were finished.
+#[derive(Default)]
+pub(crate) struct SummarySources {
+    list: Vec<SummarySource>,
+    /// Indexes of the list, by folded name and by sheet.
+    by_name: HashMap<String, Vec<usize>>,
+    by_sheet: BTreeMap<usize, Vec<usize>>,
+}
+
+impl SummarySources {
+    pub(crate) fn push(&mut self, source: SummarySource) {
+        let index = self.list.len();
+        // A table may have its sheet's name.
+        for name in BTreeSet::from_iter(source.names.iter().map(|name| folded(name))) {
+            self.by_name.entry(name).or_default().push(index);
+        }
+        self.by_sheet.entry(source.sheet.0).or_default().push(index);
+        self.list.push(source);
+    }
+
+    pub(crate) fn named(&self, name: &str) -> impl Iterator<Item = &SummarySource> + use<'_> {
+        self.by_name.get(&folded(name)).into_iter().flatten().map(|&index| &self.list[index])
+    }
+
+    pub(crate) fn on_sheet(&self, sheet: SheetId) -> impl DoubleEndedIterator<Item = &SummarySource> {
+        self.by_sheet.get(&sheet.0).into_iter().flatten().map(|&index| &self.list[index])
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.list.iter().flat_map(|source| &source.names).map(String::as_str)
     }
 }
 

@@ -11,7 +11,7 @@ use super::mentions::Mentions;
 use super::names::Names;
 use super::outline::SheetNotes;
 use super::pivots::PendingPivot;
-use super::sources::SummarySource;
+use super::sources::SummarySources;
 use super::styles::StyleRegistry;
 use super::warnings::Warnings;
 use crate::engine::media::Media;
@@ -53,7 +53,7 @@ pub(crate) struct BookObjects {
     pub names: Names,
     pub(super) charts: Charts,
     pub(super) lists: Lists,
-    pub sources: Vec<SummarySource>,
+    pub sources: SummarySources,
     pub(super) late_totals: Vec<LateTotal>,
     /// The hidden sheets that have columns without their subtotals.
     pub(super) copies: Vec<SheetId>,

@@ -315,7 +315,7 @@ impl Driver {
         let (own, writer) = (self.layout.open_sheet().map(|(id, _)| id), &mut self.layout.writer);
         let Ok(own) = own else { return Ok(true) };
         for owner in owners_needed(block, &writer.mentions) {
-            let sources = self.layout.objects.sources.iter().filter(|source| source.is_named(&owner));
+            let sources = self.layout.objects.sources.named(&owner);
             let mut sheets: Vec<SheetId> = sources.map(|source| source.sheet).collect();
             sheets.extend(writer.mentions.directory.blocks(&owner).map(|(sheet, _)| SheetId(sheet)));
             if sheets.is_empty() {

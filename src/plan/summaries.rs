@@ -49,9 +49,8 @@ pub(super) fn has_source(summary: &Summary, layout: &Layout) -> bool {
 /// The first section of the first block of that name which has all the columns, and whose rows can be read.
 fn written_source<'a>(summary: &Summary, layout: &'a Layout) -> Option<&'a SummarySource> {
     let (name, needed) = (summary.source()?, summed_columns(summary));
-    layout.objects.sources.iter().find(|source| {
-        source.is_named(name)
-            && (!source.is_held || layout.writer.engine.sheets()[source.sheet.0].is_closed)
+    layout.objects.sources.named(name).find(|source| {
+        (!source.is_held || layout.writer.engine.sheets()[source.sheet.0].is_closed)
             && needed.iter().all(|name| SourceColumn::find(&source.columns, name).is_ok())
     })
 }
@@ -190,7 +189,7 @@ impl Unwritten<'_> {
                 first.get_or_insert_with(|| planned.clone());
             }
         }
-        Ok(first.filter(|_| !layout.objects.sources.iter().any(|source| source.is_named(name))))
+        Ok(first.filter(|_| layout.objects.sources.named(name).next().is_none()))
     }
 }
 
@@ -285,16 +284,15 @@ impl SummaryJob<'_> {
         let kinds: Vec<_> = self.find_named(&summing, &columns)?.into_iter().map(|index| columns[index].kind).collect();
         let inputs = summing.inputs().map(|name| SourceColumn::find(&columns, name)).collect::<Result<Vec<_>>>();
         let inputs = inputs.map_err(|error| self.error(error))?;
-        let is_part = |source: &&SummarySource| source.block == first.block && source.is_named(name);
+        let parts: Vec<_> = layout.objects.sources.named(name).filter(|source| source.block == first.block).collect();
         for name in self.summary.quantities() {
             let (index, mut currencies) = (SourceColumn::find(&columns, name)?, Currencies::default());
-            for column in layout.objects.sources.iter().filter(is_part).filter_map(|source| source.columns.get(index)) {
+            for column in parts.iter().filter_map(|source| source.columns.get(index)) {
                 currencies.merge(column.currencies);
             }
             currencies.check(name).map_err(|error| self.error(error))?;
         }
-        let sections: Vec<_> =
-            layout.objects.sources.iter().filter(is_part).map(|source| SummedSection::new(source, &inputs)).collect();
+        let sections: Vec<_> = parts.iter().map(|source| SummedSection::new(source, &inputs)).collect();
         layout.write_copies()?;
         let mut chunks = Vec::new();
         for section in sections.into_iter().map(Arc::new) {
@@ -342,16 +340,16 @@ impl SummaryJob<'_> {
         let (name, sources) = (self.summary.source().unwrap_or_default(), &layout.objects.sources);
         let is_readable =
             |source: &&SummarySource| !source.is_held || layout.writer.engine.sheets()[source.sheet.0].is_closed;
-        let named = sources.iter().filter(|source| source.is_named(name)).find(is_readable);
+        let named = sources.named(name).find(is_readable);
         written_source(self.summary, layout).or(named).ok_or_else(|| {
-            let mut names: Vec<&str> = sources.iter().flat_map(|source| &source.names).map(String::as_str).collect();
+            let mut names: Vec<&str> = sources.names().collect();
             names.dedup();
             self.error(
                 match (layout.writer.mentions.directory.names.has_owner(name), layout.writer.engine.options.stream) {
                     (true, true) => {
                         Error::conflict("while streaming, a summary must come after the rows that it sums up")
                     }
-                    _ if sources.iter().any(|source| source.is_named(name)) => {
+                    _ if sources.named(name).next().is_some() => {
                         Error::conflict("the rows of a held block can be summed up only on another sheet, or before it")
                     }
                     _ => Error::unknown("sheet or table with rows", name, names).within("of"),

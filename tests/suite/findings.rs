@@ -41,11 +41,26 @@ fn what_stands_between_brackets_or_quotes_in_a_formula_is_checked() {
         ("LAMBDA([z(],1)", "cannot name a parameter"),
         ("LAMBDA([[z]],1)", "cannot name a parameter"),
         ("T[[@a]]", "stray `@`"),
-        ("[a[@b]]S!A1", "stray `@`"),
+        ("[a[@b]]S!A1", "cannot be a workbook's name"),
+        ("[[#Total]]S!A1", "cannot be a workbook's name"),
         (&format!("'{}'!A1", "x".repeat(256)), "at most 255"),
     ] {
         let message = refusal(Render::new(), &spec(formula));
         assert!(message.contains(expected), "{formula}: {message}");
     }
     assert_valid(Render::new().run(spec("T[['@a]]+T[a'[@b]+T[a@b]+T[@@a]").as_bytes(), Vec::new()).unwrap().output);
+}
+
+#[test]
+fn a_record_may_have_an_empty_object_after_another() {
+    let book = assert_valid(Render::new().sheet("S").run(&br#"{"a":{"x":1},"b":{}}"#[..], Vec::new()).unwrap().output);
+    assert_eq!(book.value("S", "A1"), "a.x");
+    assert_eq!(book.value("S", "A2"), 1.0);
+}
+
+#[test]
+fn a_function_whose_name_ends_like_single_is_no_array() {
+    let spec = json!({"sheets": [{"rows": [[{"formula": "MY_xlfn.SINGLE(1)"}]]}]}).to_string();
+    let book = assert_valid(Render::new().run(spec.as_bytes(), Vec::new()).unwrap().output);
+    assert!(book.part("xl/worksheets/sheet1.xml").contains("<f>MY_xlfn.SINGLE(1)</f>"));
 }

@@ -4,7 +4,7 @@ use super::FormulaParser;
 use crate::error::{Error, Result, excerpt};
 use crate::formula::Mention;
 use crate::formula::functions::Function;
-use crate::formula::table::{TablePart, check_at_signs, unescaped};
+use crate::formula::table::{TablePart, unescaped};
 use crate::formula::text::placeholder;
 use crate::formula::tokens::{Token, TokenKind, bracketed_length, unquoted};
 use crate::formula::tree::{CellRange, Expr, RowIndex, SheetName};
@@ -181,7 +181,9 @@ impl<'a> FormulaParser<'a> {
             return Err(Error::invalid(format!("`[{inside}]` is a link of another workbook's; give the file's name")));
         }
         self.refuse_in_rule("a reference to another workbook")?;
-        check_at_signs(brackets)?;
+        if brackets[1..].contains('[') || inside.starts_with(['#', '@']) {
+            return Err(Error::invalid(format!("`[{inside}]` stands before a sheet, but cannot be a workbook's name")));
+        }
         self.push(brackets);
         self.on_sheets()
     }

@@ -45,6 +45,9 @@ fn of_objects(members: &[Part<'_>]) -> Option<String> {
     let inner = members.iter().map(|member| Outline::parts(member.text, '{')).collect::<Option<Vec<_>>>()?;
     let first = inner.first().filter(|first| !first.is_empty())?;
     let is_alike = |parts: &Vec<Part<'_>>| parts.iter().map(|part| &part.name).eq(first.iter().map(|part| &part.name));
+    if !inner.iter().all(is_alike) {
+        return None;
+    }
     let is_index =
         |parts: &[Part<'_>]| parts.iter().all(|part| part.name.starts_with(|first: char| first.is_ascii_digit()));
     let is_text = |part: &Part<'_>| part.text.starts_with('"');
@@ -54,16 +57,13 @@ fn of_objects(members: &[Part<'_>]) -> Option<String> {
     let has_types = !inner.iter().any(|parts| is_mixed(parts))
         && inner.iter().any(|parts| is_text(&parts[0]) != is_text(&first[0]));
     let labels = |parts: &[Part<'_>]| parts.iter().map(|part| label(&part.name)).collect();
-    match () {
-        () if !inner.iter().all(is_alike) => None,
-        () if (is_index(first) || (has_types && first.len() > 1)) && !is_index(members) => {
-            lines(&names(members), labels(first), first.len(), |row, column| inner[column][row].text)
-        }
+    if (is_index(first) || (has_types && first.len() > 1)) && !is_index(members) {
+        lines(&names(members), labels(first), first.len(), |row, column| inner[column][row].text)
+    } else if is_index(members) || (members.len() > 2 && first.len() > 1) {
+        lines(&names(first), labels(members), members.len(), |row, column| inner[row][column].text)
+    } else {
         // Two objects with the same keys are as likely two addresses in one record.
-        () if is_index(members) || (members.len() > 2 && first.len() > 1) => {
-            lines(&names(first), labels(members), members.len(), |row, column| inner[row][column].text)
-        }
-        () => None,
+        None
     }
 }
 

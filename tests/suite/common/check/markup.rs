@@ -60,7 +60,10 @@ fn element(at: &str, node: &Node, tables: &[&str]) {
                 panic!("{at}: the formula {text:?} {fault}");
             }
             let is_plain = name == "f" && node.attr("t") != Some("array");
-            assert!(!is_plain || !text.contains("_xlfn.SINGLE("), "{at}: SINGLE needs an array's mark in {text:?}");
+            let is_in_word =
+                |at: usize| text[..at].ends_with(|last: char| last.is_alphanumeric() || "_.".contains(last));
+            let has_single = text.match_indices("_xlfn.SINGLE(").any(|(at, _)| !is_in_word(at));
+            assert!(!is_plain || !has_single, "{at}: SINGLE needs an array's mark in {text:?}");
         }
         "cfRule" => {
             let names_a_sheet = node.all("formula").any(|formula| words::sheet_count(&formula.text) > 0);
