@@ -64,3 +64,17 @@ fn a_function_whose_name_ends_like_single_is_no_array() {
     let book = assert_valid(Render::new().run(spec.as_bytes(), Vec::new()).unwrap().output);
     assert!(book.part("xl/worksheets/sheet1.xml").contains("<f>MY_xlfn.SINGLE(1)</f>"));
 }
+
+#[test]
+fn quotes_go_around_another_workbook_and_its_sheet() {
+    for (typed, stored) in [
+        ("[Other.xlsx]Q1!A1", "'[Other.xlsx]Q1'!A1"),
+        ("[Other.xlsx]'My sheet'!A1", "'[Other.xlsx]My sheet'!A1"),
+        ("[Last year.xlsx]Sales!A1", "'[Last year.xlsx]Sales'!A1"),
+        ("[Other.xlsx]Sales!A1", "[Other.xlsx]Sales!A1"),
+    ] {
+        let spec = json!({"sheets": [{"rows": [[{"formula": typed}]]}]}).to_string();
+        let book = assert_valid(Render::new().run(spec.as_bytes(), Vec::new()).unwrap().output);
+        assert_eq!(book.xml("xl/worksheets/sheet1.xml").all("f").next().unwrap().text, stored);
+    }
+}

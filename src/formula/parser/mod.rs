@@ -246,7 +246,7 @@ impl<'a> FormulaParser<'a> {
         let start = self.out.text.len();
         let Token { kind, text } = self.peek(0);
         let operand = match kind {
-            _ if self.is_at_sheet_run() => self.on_sheets()?,
+            _ if self.is_at_sheet_run() => self.on_sheets("")?,
             _ if self.next_lines().is_some() => self.whole_lines(),
             TokenKind::Number | TokenKind::Text => self.constant()?,
             TokenKind::Error => self.error(),
@@ -255,7 +255,7 @@ impl<'a> FormulaParser<'a> {
             TokenKind::Word if self.peek(1).kind == TokenKind::Mark(b'(') => self.call()?,
             TokenKind::Word if self.peek(1).kind == TokenKind::Brackets => self.table()?,
             TokenKind::Word => self.word()?,
-            TokenKind::Sheet => self.on_sheets()?,
+            TokenKind::Sheet => self.on_sheets("")?,
             TokenKind::Brackets if text.starts_with("[@") => self.own_row()?,
             TokenKind::Brackets if self.peek(1).kind == TokenKind::Sheet => self.in_workbook()?,
             TokenKind::Brackets => self.own_columns()?,

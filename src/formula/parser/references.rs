@@ -121,8 +121,8 @@ impl<'a> FormulaParser<'a> {
         split_sheet(text).0.is_some_and(|next| names::folded(&next) == names::folded(name))
     }
 
-    /// What follows the name of a sheet, or of a run of sheets.
-    pub(super) fn on_sheets(&mut self) -> Result<Expr> {
+    /// What follows the name of a sheet, or of a run of sheets. `workbook` is another's name in brackets, or empty.
+    pub(super) fn on_sheets(&mut self, workbook: &str) -> Result<Expr> {
         let first = (self.peek(0).kind != TokenKind::Sheet).then(|| [self.take(), self.take()].concat());
         let written = self.take();
         check_length(
@@ -131,16 +131,14 @@ impl<'a> FormulaParser<'a> {
             limits::FORMULA_TEXT,
         )?;
         let name = first.clone().unwrap_or_default() + &split_sheet(written).0.unwrap_or_default();
-        let follows_workbook = self.out.text.ends_with(']');
-        let is_plain = |sheet| names::is_valid(sheet) && !names::starts_as_r1c1(sheet);
-        if written.starts_with('\'') || !(follows_workbook || name.split(':').all(is_plain)) {
-            self.push(&quoted(&name));
-        } else {
-            self.push(&name);
-        }
+        let is_plain = |name| names::is_valid(name) && !names::starts_as_r1c1(name);
+        let mut parts = workbook.split(['[', ']']).filter(|part| !part.is_empty()).chain(name.split(':'));
+        // The quotes go around the workbook's name too.
+        let whole = [workbook, &name].concat();
+        self.push(&if written.starts_with('\'') || !parts.all(is_plain) { quoted(&whole) } else { whole });
         self.push("!");
         // Brackets name another workbook.
-        let is_ours = !follows_workbook && !name.contains(']');
+        let is_ours = workbook.is_empty() && !name.contains(']');
 
         // After a sheet's name, no word is a parameter.
         let parameters = std::mem::take(&mut self.parameters);
@@ -184,8 +182,7 @@ impl<'a> FormulaParser<'a> {
         if brackets[1..].contains('[') || inside.starts_with(['#', '@']) {
             return Err(Error::invalid(format!("`[{inside}]` stands before a sheet, but cannot be a workbook's name")));
         }
-        self.push(brackets);
-        self.on_sheets()
+        self.on_sheets(brackets)
     }
 
     /// `[@Price]`, `[@[Unit price]]` or `[@[Q1]:[Q4]]`, as cells of this row.

@@ -60,9 +60,7 @@ fn element(at: &str, node: &Node, tables: &[&str]) {
                 panic!("{at}: the formula {text:?} {fault}");
             }
             let is_plain = name == "f" && node.attr("t") != Some("array");
-            let is_in_word =
-                |at: usize| text[..at].ends_with(|last: char| last.is_alphanumeric() || "_.".contains(last));
-            let has_single = text.match_indices("_xlfn.SINGLE(").any(|(at, _)| !is_in_word(at));
+            let has_single = words::calls(&formula, "_xlfn.SINGLE");
             assert!(!is_plain || !has_single, "{at}: SINGLE needs an array's mark in {text:?}");
         }
         "cfRule" => {

@@ -43,6 +43,10 @@ pub fn check(formula: &str, tables: &[&str]) -> Result<(), &'static str> {
     Ok(())
 }
 
+pub fn calls(formula: &str, function: &str) -> bool {
+    words(formula).iter().any(|(word, after)| *word == function && after.starts_with('('))
+}
+
 pub fn sheet_count(formula: &str) -> usize {
     let outside_text = formula.split('"').step_by(2);
     outside_text.map(|part| part.replace("#REF!", "").replace("#DIV/0!", "").matches('!').count()).sum()
