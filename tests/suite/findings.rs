@@ -66,12 +66,13 @@ fn a_function_whose_name_ends_like_single_is_no_array() {
 }
 
 #[test]
-fn quotes_go_around_another_workbook_and_its_sheet() {
+fn a_formula_is_stored_as_excel_spells_it() {
     for (typed, stored) in [
         ("[Other.xlsx]Q1!A1", "'[Other.xlsx]Q1'!A1"),
         ("[Other.xlsx]'My sheet'!A1", "'[Other.xlsx]My sheet'!A1"),
         ("[Last year.xlsx]Sales!A1", "'[Last year.xlsx]Sales'!A1"),
         ("[Other.xlsx]Sales!A1", "[Other.xlsx]Sales!A1"),
+        ("R02A!A1", "'R02A'!A1"),
     ] {
         let spec = json!({"sheets": [{"rows": [[{"formula": typed}]]}]}).to_string();
         let book = assert_valid(Render::new().run(spec.as_bytes(), Vec::new()).unwrap().output);

@@ -131,7 +131,8 @@ impl<'a> FormulaParser<'a> {
             limits::FORMULA_TEXT,
         )?;
         let name = first.clone().unwrap_or_default() + &split_sheet(written).0.unwrap_or_default();
-        let is_plain = |name| names::is_valid(name) && !names::starts_as_r1c1(name);
+        // `R01` may be read as a row too, and quotes do no harm.
+        let is_plain = |name: &str| names::is_valid(name) && !names::starts_as_r1c1(&name.replace('0', "1"));
         let mut parts = workbook.split(['[', ']']).filter(|part| !part.is_empty()).chain(name.split(':'));
         // The quotes go around the workbook's name too.
         let whole = [workbook, &name].concat();

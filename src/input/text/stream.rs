@@ -239,7 +239,10 @@ impl Decoding {
 pub(crate) fn into_text(bytes: Vec<u8>, locate: impl FnOnce(Error, &[u8]) -> Error) -> Result<String> {
     if let Err(damage) = simdutf8::compat::from_utf8(&bytes) {
         let error = Error::syntax("these bytes are not valid in the file's encoding");
-        return Err(locate(error.advise("name the right one with", "encoding"), &bytes[..damage.valid_up_to()]));
+        return Err(locate(
+            error.advise("mend them, or if the file is not UTF-8, name its encoding with", "encoding"),
+            &bytes[..damage.valid_up_to()],
+        ));
     }
     // SAFETY: the bytes were validated just above, several times faster than `String::from_utf8` would.
     Ok(unsafe { String::from_utf8_unchecked(bytes) })
