@@ -10,6 +10,7 @@ from decimal import Decimal
 
 import numpy as np
 import pandas as pd
+
 import xlsxgen
 
 CENTS = np.random.default_rng(1).integers(10**7, size=(200_000, 10))
