@@ -64,6 +64,10 @@ impl ReadRows {
 }
 
 impl ReadChunk {
+    pub(super) fn text_bytes(&self) -> usize {
+        self.bytes.len() - self.cells * CELL
+    }
+
     /// Visits its cells in these `rows`, and adds their text to `arena`.
     #[inline]
     pub(crate) fn load(&self, rows: &Range<u32>, arena: &mut String, visit: impl FnMut(ReadCell)) -> Result<()> {

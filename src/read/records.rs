@@ -126,7 +126,7 @@ impl Records {
     {
         let (shape, height) = (self.shape.clone(), cells / self.columns().len().max(1));
         let cuts = shape.sheets.iter().enumerate().flat_map(|(index, sheet)| {
-            sheet.cuts(height.max(1) as u32, 16 * cells).into_iter().map(move |rows| (index, rows))
+            sheet.cuts(height.max(1) as u32, 8 * cells).into_iter().map(move |rows| (index, rows))
         });
         let cuts = Vec::from_iter(cuts).into_iter().map(Ok);
         let load = move |(sheet, rows)| Grid::load(shape.clone(), sheet, rows).map(&work);
@@ -135,15 +135,18 @@ impl Records {
 }
 
 impl PlacedSheet {
-    /// Its rows in runs of at most `height` and about `bytes`, which end with a chunk where they can.
-    fn cuts(&self, height: u32, bytes: usize) -> Vec<Range<u32>> {
+    /// Its rows in runs of at most `height`, which end with a chunk where they can. Only a single chunk has more than
+    /// `text_bytes`.
+    fn cuts(&self, height: u32, text_bytes: usize) -> Vec<Range<u32>> {
         let (mut cuts, mut start) = (Vec::new(), self.rows.start);
         while start < self.rows.end {
             let (limit, mut end, mut size) = (start.saturating_add(height).min(self.rows.end), None, 0);
             for chunk in self.chunks_from(start).take_while(|chunk| chunk.rows.end <= limit) {
-                if size < bytes {
-                    (end, size) = (Some(chunk.rows.end), size + chunk.bytes.len());
+                size += chunk.text_bytes();
+                if end.is_some() && size > text_bytes {
+                    break;
                 }
+                end = Some(chunk.rows.end);
             }
             cuts.push(start..end.unwrap_or(limit));
             start = end.unwrap_or(limit);

@@ -321,7 +321,7 @@ impl SheetReader {
         } else if place.row < self.row.index {
             return Err(Error::syntax(format!("the file is damaged: this cell follows row {}", self.end())));
         } else if place.row > self.row.index {
-            if self.rows.cells.len() >= BATCH_CELLS || self.rows.text.len() >= 2 * BATCH_BYTES {
+            if self.rows.cells.len() >= BATCH_CELLS || self.rows.text.len() >= BATCH_BYTES {
                 self.store()?;
             }
             self.row =

@@ -309,8 +309,9 @@ def test_memory_grows_with_the_string_table_and_not_the_sheet(book, binary):
     def read_64_mb_within_32(constant_memory):
         with xlsxwriter.Workbook(book, {"constant_memory": constant_memory}) as made:
             made.add_worksheet().write_column("A1", (f"{row:016000}" for row in range(4000)))
-        command = ["sh", "-c", 'ulimit -c 0; ulimit -d 32000; exec "$0" read "$1"', binary, book]
-        return subprocess.run(command, capture_output=True)
+        # Each thread has a stack and rows of its own, so their number must not be the machine's.
+        script = 'ulimit -c 0; ulimit -d 32000; exec "$0" read "$1" --threads 2'
+        return subprocess.run(["sh", "-c", script, binary, book], capture_output=True)
 
     inline, shared = read_64_mb_within_32(True), read_64_mb_within_32(False)
     assert (inline.returncode, len(inline.stdout)) == (0, 4000 * 16001)
