@@ -94,6 +94,7 @@ mod layout;
 mod model;
 mod order;
 mod package;
+mod pivot;
 mod plan;
 mod pool;
 #[cfg(feature = "read")]

@@ -15,10 +15,9 @@ use crate::model::kind::NumberKind;
 use crate::model::limits::COLUMNS;
 use crate::model::style::NumberFormat;
 use crate::model::summary::{Figure, GroupKeys, Period, Share, Summary};
-use crate::model::value::{PackedF64, Value};
 use crate::model::words::Words;
 use crate::steps::StoredRows;
-use crate::store::value_of;
+use crate::store::typed;
 use crate::summary::{Aggregate, ColumnHeading, Grouping, Groups, SortBy, SummaryTable, share_of};
 
 /// Gives `block` the summary's columns, and returns its rows, and warnings. Paths start at the block.
@@ -228,17 +227,6 @@ fn label(value: Scalar<'_>, period: Option<Period>, kind: NumberKind, words: &Wo
             let mut arena = String::new();
             typed(value, kind, &mut arena).to_text(&arena).into_owned()
         }
-    }
-}
-
-/// With a number of this kind. Text is added to `arena`.
-pub(super) fn typed(value: Scalar<'_>, kind: NumberKind, arena: &mut String) -> Value {
-    match (value_of(value, arena), kind) {
-        (Value::Number(PackedF64(days), _), NumberKind::Duration) => {
-            Value::Number(PackedF64(days), NumberKind::of_duration(days))
-        }
-        (Value::Number(number, _), _) if kind != NumberKind::Plain => Value::Number(number, kind),
-        (value, _) => value,
     }
 }
 

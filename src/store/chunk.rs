@@ -11,6 +11,7 @@ use crate::engine::strings::StringReader;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::tree::ArrayMark;
+use crate::model::kind::NumberKind;
 use crate::model::value::{PackedF64, Span, Value};
 use crate::package::spool::Spooled;
 
@@ -164,5 +165,16 @@ pub(crate) fn value_of(scalar: Scalar<'_>, arena: &mut String) -> Value {
         Scalar::Text(text) => Value::Text(Span::append(arena, text)),
         Scalar::Bool(truth) => Value::Bool(truth),
         Scalar::Error(error) => Value::Error(error),
+    }
+}
+
+/// The same, with a number of this kind.
+pub(crate) fn typed(value: Scalar<'_>, kind: NumberKind, arena: &mut String) -> Value {
+    match (value_of(value, arena), kind) {
+        (Value::Number(PackedF64(days), _), NumberKind::Duration) => {
+            Value::Number(PackedF64(days), NumberKind::of_duration(days))
+        }
+        (Value::Number(number, _), _) if kind != NumberKind::Plain => Value::Number(number, kind),
+        (value, _) => value,
     }
 }

@@ -22,7 +22,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use self::chunk::{ChunkJob, ChunkOutcome};
-pub(crate) use self::chunk::{StoredChunk, scalar, value_of};
+pub(crate) use self::chunk::{StoredChunk, scalar, typed, value_of};
 use self::first_try::FirstTry;
 use self::flaws::Flaws;
 use self::load::ColumnsToLoad;

@@ -40,6 +40,8 @@ pub(super) fn each_stale(
     mut visit: impl FnMut(&mut Element, Option<(usize, Area)>),
 ) {
     let has_changes = sheets.iter().any(|sheet| !sheet.changed.is_empty());
+    // Excel lays out a pivot chart's series anew, so the cells that they name may now be others.
+    let is_of_pivot = chart.child("pivotSource").is_some();
     chart.walk_mut(&mut |reference| {
         let Some(text) = reference.child("f").filter(|_| STORING.contains(&reference.local())).map(Element::text)
         else {
@@ -54,7 +56,9 @@ pub(super) fn each_stale(
             let is_line = |area: &Area| area.cell_count() <= MOST_POINTS && (area.height() == 1 || area.width() == 1);
             visit(
                 reference,
-                cells.filter(|(_, area)| is_line(area) && matches!(reference.local(), "numRef" | "strRef")),
+                cells.filter(|(_, area)| {
+                    !is_of_pivot && is_line(area) && matches!(reference.local(), "numRef" | "strRef")
+                }),
             );
         }
     });

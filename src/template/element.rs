@@ -203,6 +203,11 @@ impl Element {
         matches!(self.get(name), Some("1" | "true"))
     }
 
+    /// For an attribute that is true by default.
+    pub(super) fn is_false(&self, name: &str) -> bool {
+        matches!(self.get(name), Some("0" | "false"))
+    }
+
     /// Its `ref`.
     pub(super) fn area(&self) -> Option<Area> {
         Area::parse(self.get("ref")?)
@@ -274,6 +279,11 @@ impl Element {
     /// Keeps any `count` right.
     pub(super) fn push(&mut self, child: Self) {
         self.nodes.push(XmlNode::Element(child));
+        self.count_again();
+    }
+
+    pub(super) fn extend(&mut self, children: Vec<Self>) {
+        self.nodes.extend(children.into_iter().map(XmlNode::Element));
         self.count_again();
     }
 

@@ -5,18 +5,17 @@ use std::ops::{Range, RangeInclusive};
 use super::annotations::SheetInPackage;
 use super::element::Element;
 use super::merge::Merge;
-use super::results::{CellSet, Context, SheetFormulas, calculate_stale};
+use super::results::{Calculation, CellSet, Context, SheetFormulas};
 use super::rows::{Edit, MergedSheet, NextRows, Piece, WantedRows};
 use super::sheet_xml::RowCellXml;
 use super::styles::Layer;
 use super::tables::TemplateTable;
 use super::values::Values;
 use super::{charts, dates, edits, rules, strings, surroundings};
-use crate::calculation::{Allowance, Results};
+use crate::calculation::Results;
 use crate::error::Result;
 use crate::model::limits::{COLUMNS, ROWS};
-
-use crate::model::options::{Calculate, Options};
+use crate::model::options::Options;
 use crate::model::reference::{Area, Place};
 
 /// What is known once every sheet has been read through.
@@ -33,9 +32,9 @@ pub(super) struct SheetFindings {
     /// The sheet without its rows, as it is to be.
     pub frame: Element,
     /// Around its cells.
-    span: Option<Area>,
+    pub span: Option<Area>,
     /// Whether anything but results has changed in it.
-    is_changed: bool,
+    pub is_changed: bool,
     has_dropped_text: bool,
 }
 
@@ -63,17 +62,9 @@ impl Merge {
         context.find_stale(&mut formulas, has_changes);
         let discards =
             self.plans.iter().any(|plan| plan.replaces || plan.fill.as_ref().is_some_and(|fill| fill.discards()));
-        let mut outdated = if has_changes { self.refresh_pivots(&formulas, &sheets)? } else { Vec::new() };
-        outdated.retain(|_| discards);
-        for cache in &outdated {
-            for (sheet, area) in cache.shown(&mut self.package)? {
-                self.plans[sheet].cleared.push(area);
-                formulas[sheet].changed.add(area);
-                sheets[sheet].is_changed = true;
-            }
-        }
-        if !outdated.is_empty() {
-            context.find_stale(&mut formulas, true);
+        let calculation = Calculation { options, now: now.filter(|_| !self.sources.is_1904) };
+        if has_changes {
+            self.renew_pivots(discards, &context, (&mut formulas, &mut sheets), &calculation)?;
         }
 
         let mut wanted = Vec::new();
@@ -82,11 +73,7 @@ impl Merge {
                 wanted.extend(cells)
             });
         }
-        let now = now.filter(|_| !self.sources.is_1904);
-        let allowance = Allowance::for_workbook(options.stop.clone());
-        let results = (options.calculate != Calculate::None)
-            .then(|| calculate_stale(&self.sources, &self.plans, &formulas, &wanted, now, allowance))
-            .transpose()?;
+        let results = calculation.run(&self.sources, &self.plans, &formulas, &wanted, true)?;
         for chart in &self.charts {
             self.package.edit(chart, |chart| {
                 let store = |reference: &mut Element, cells| {
@@ -104,9 +91,6 @@ impl Merge {
                 let blank = |column| (RowCellXml { column, ..RowCellXml::default() }, Edit::Style);
                 area.rows().for_each(|row| plan.edits.entry(row).or_default().cells.extend(area.columns().map(blank)));
             }
-        }
-        for cache in &outdated {
-            self.forget_old_rows(cache, &formulas, results.as_ref())?;
         }
         if discards {
             self.drop_old_views(&formulas, &context.directory)?;
@@ -134,23 +118,18 @@ impl Merge {
             return Ok((sheet, SheetFindings::default()));
         }
         let are_all_stale = are_all_stale && plan.added.is_none();
-        let (mut span, mut dates) = (plan.fill.as_ref().and_then(|fill| fill.data.relocation.span), CellSet::default());
+        let (mut span, mut dates) = (plan.new_span(), CellSet::default());
         let has_other_dates = self.sources.is_1904 && plan.added.is_some();
         let pass = self.sources.each_piece(plan, WantedRows::Formulas, |piece| {
-            let own = match piece {
-                Piece::Rows(NextRows::One(row)) => {
-                    sheet.note(&row, are_all_stale);
-                    for cell in row.cells.iter().filter(|_| has_other_dates) {
-                        if self.sources.styles.borrow().shows_our_date(cell.style) {
-                            dates.add(Place::new(row.index, cell.column).into());
-                        }
+            span = piece.widened(span);
+            if let Piece::Rows(NextRows::One(row)) = piece {
+                sheet.note(&row, are_all_stale);
+                for cell in row.cells.iter().filter(|_| has_other_dates) {
+                    if self.sources.styles.borrow().shows_our_date(cell.style) {
+                        dates.add(Place::new(row.index, cell.column).into());
                     }
-                    row.span()
                 }
-                Piece::Plain(rows, _) => rows.span,
-                Piece::Rows(NextRows::Chunks(..)) => None,
-            };
-            span = own.map(|own| own.joined(span)).or(span);
+            }
             Ok(())
         })?;
         // That pass has skipped the rows without formulas, whose values stop an array too.

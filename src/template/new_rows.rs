@@ -8,7 +8,8 @@ use super::fill::RowFill;
 use super::moves::{Growth, Moves};
 use super::pattern::SampleFormulas;
 use super::rows::{NextRows, RowSources, WantedRows};
-use super::sheet_xml::{CellFormula, TemplateSheetReader, XmlRow};
+use super::sheet_reader::TemplateSheetReader;
+use super::sheet_xml::{CellFormula, XmlRow};
 use crate::error::Result;
 use crate::store::RelocatedRows;
 

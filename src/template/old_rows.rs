@@ -2,7 +2,8 @@
 
 use super::fill::RowFill;
 use super::rows::{MergedSheet, NextRows, Piece, RowSources};
-use super::sheet_xml::{TemplateSheetReader, XmlRow};
+use super::sheet_reader::TemplateSheetReader;
+use super::sheet_xml::XmlRow;
 use crate::error::Result;
 use crate::model::limits::ROWS;
 
@@ -89,11 +90,12 @@ impl<'a> OldRows<'a> {
 
     /// The end of the rows from `next` on that stay as they are, unless they have a formula.
     fn untouched_end(&self, next: u32) -> u32 {
-        let MergedSheet { fill, edits, lines, cleared, .. } = self.plan;
+        let MergedSheet { fill, edits, lines, cleared, redrawn, .. } = self.plan;
         if !self.takes_plain || next < self.arrays_end {
             return 0;
         }
-        let areas = lines.iter().map(|(area, _)| area).chain(cleared).filter(|area| area.last.row >= next);
+        let areas =
+            lines.iter().map(|(area, _)| area).chain(cleared).chain(redrawn).filter(|area| area.last.row >= next);
         let edited = edits.range(next..).next().map(|(&row, _)| row);
         let filled = fill.as_ref().map(|fill| fill.written.start);
         areas.map(|area| area.first.row).chain(edited).chain(filled).min().unwrap_or(ROWS)

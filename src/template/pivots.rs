@@ -1,14 +1,15 @@
-//! Pivot tables whose source changes: they refresh when the file is opened, and until then show nothing of old rows.
+//! A template's pivot caches: their sources, and how they and their tables forget the rows that were replaced.
 
 use foldhash::{HashMap, HashSet};
 
 use super::element::Element;
 use super::moves::{Growth, Moves};
 use super::package::Package;
+use super::pivot_items::serial;
 use super::tables::TemplateTable;
 use crate::calculation::Scalar;
 use crate::error::Result;
-use crate::model::date::{Temporal, to_iso};
+use crate::model::date::to_iso;
 use crate::model::kind::NumberKind;
 use crate::model::names::folded;
 use crate::model::reference::{Area, Place, split_sheet};
@@ -48,10 +49,7 @@ impl CacheItem {
         match item.local() {
             "s" => Self::of_value(Scalar::Text(&unescape(value))),
             "n" => Self::of_value(Scalar::Number(value.parse().ok()?)),
-            "d" => {
-                let serial = Temporal::parse_date(value).and_then(|date| date.value()?.as_number(""));
-                Self::of_value(Scalar::Number(serial.unwrap_or(0.0) - date_offset))
-            }
+            "d" => Self::of_value(Scalar::Number(serial(value).unwrap_or(0.0) - date_offset)),
             _ => None,
         }
     }
@@ -75,7 +73,8 @@ impl PivotCache {
             let Some(name) = source.get("name") else { return sheet(source.get("sheet")?).zip(source.area()) };
             let name = folded(name.split('[').next().unwrap_or_default());
             if let Some((index, table)) = tables.iter().find(|(_, table)| folded(&table.name) == name) {
-                return Some((*index, table.area));
+                let last = Place { row: table.data_rows().end.max(table.area.first.row + 1) - 1, ..table.area.last };
+                return Some((*index, Area { last, ..table.area }));
             }
             let mut defined =
                 book.list("definedNames").filter(|own| own.get("name").is_some_and(|own| folded(own) == name));
@@ -117,28 +116,6 @@ impl PivotCache {
         })
     }
 
-    /// The cells in which its tables show values, each with its sheet.
-    pub(super) fn shown(&self, package: &mut Package) -> Result<Vec<(usize, Area)>> {
-        let mut areas = Vec::new();
-        for (sheet, part) in &self.tables {
-            let table = package.tree(part)?;
-            let Some((location, area)) = table.child("location").and_then(|own| Some((own, own.area()?))) else {
-                continue;
-            };
-            areas.push((*sheet, area));
-            // Page fields stand above an empty row, each a name and its choice, in columns with a gap between them.
-            let [down, across] = ["rowPageCount", "colPageCount"].map(|name| location.number(name).unwrap_or(0));
-            let has_choice = table.list("pageFields").any(|field| field.get("item").is_some());
-            let top = area.first.row.checked_sub(down.saturating_add(1)).filter(|_| has_choice && down > 0);
-            for column in (0..across.min(256) as u16).map(|index| area.first.column + 3 * index + 1) {
-                areas.extend(
-                    top.and_then(|top| Area::sized(Place::new(top, column), down, 1)).map(|area| (*sheet, area)),
-                );
-            }
-        }
-        Ok(areas)
-    }
-
     /// The items of its fields. `date_offset` is what the workbook's dates lack of those of the 1900 system.
     pub(super) fn items(&self, package: &mut Package, date_offset: f64) -> Result<HashSet<CacheItem>> {
         let cache = package.tree(&self.part)?;
@@ -171,6 +148,22 @@ impl PivotCache {
         }
         Ok(())
     }
+}
+
+/// The cells in which a table shows values: its own, and then those of its page filters if any names a choice.
+pub(super) fn shown_cells(table: &Element) -> Vec<Area> {
+    let Some((location, area)) = table.child("location").and_then(|own| Some((own, own.area()?))) else {
+        return Vec::new();
+    };
+    let has_choice = table.list("pageFields").any(|page| {
+        let field = page.number("fld").and_then(|index| table.list("pivotFields").nth(index as usize));
+        page.get("item").is_some() || field.is_some_and(|field| field.list("items").any(|item| item.is_true("h")))
+    });
+    // Page fields stand above an empty row, each a name and its choice, in columns with a gap between them.
+    let [down, across] = ["rowPageCount", "colPageCount"].map(|name| location.number(name).unwrap_or(0));
+    let top = area.first.row.checked_sub(down.saturating_add(1)).filter(|_| has_choice && down > 0);
+    let columns = (0..across.min(256) as u16).map(|index| area.first.column + 3 * index + 1);
+    [area].into_iter().chain(columns.filter_map(|column| Area::sized(Place::new(top?, column), down, 1))).collect()
 }
 
 /// Returns the indexes of the items that a table may show, and that are gone.

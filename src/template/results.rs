@@ -19,6 +19,7 @@ use crate::formula::{
     ColumnOf, Directory, Formula, Placement, Scope, is_subtotal, with_names_renamed, with_table_named,
 };
 use crate::model::limits::{COLUMNS, ROWS};
+use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Area, Place};
 use crate::model::stretches::RowRanges;
 use crate::model::value::ErrorValue;
@@ -343,75 +344,91 @@ fn tells_filtered_rows_apart(function: &str, arguments: &[Expr]) -> bool {
     }
 }
 
-/// Calculates the stale formulas. The results also have the cells in `wanted`.
-pub(super) fn calculate_stale(
-    sources: &RowSources,
-    plans: &[MergedSheet],
-    sheets: &[SheetFormulas],
-    wanted: &[(usize, Area)],
-    now: Option<f64>,
-    allowance: Allowance,
-) -> Result<Results> {
-    let mut columns = vec![BTreeSet::new(); sheets.len()];
-    let mut want = |sheet: usize, area: Area| {
-        columns[sheet].extend(area.first.column..sheets[sheet].width.min(area.last.column + 1))
-    };
-    wanted.iter().for_each(|&(sheet, area)| want(sheet, area));
-    for (index, run) in
-        sheets.iter().enumerate().flat_map(|(index, sheet)| sheet.runs.iter().map(move |run| (index, run)))
-    {
-        if let Some(program) = run.program.as_ref().filter(|_| run.is_stale) {
-            want(index, run.cells);
-            program.demands(index, run.cells, &mut want);
+/// How a run calculates.
+pub(super) struct Calculation<'a> {
+    pub options: &'a Options,
+    /// What NOW gives.
+    pub now: Option<f64>,
+}
+
+impl Calculation<'_> {
+    /// Gives the cells in `wanted`, and with `needs_formulas` the stale formulas' results, unless no results are stored.
+    pub(super) fn run(
+        &self,
+        sources: &RowSources,
+        plans: &[MergedSheet],
+        sheets: &[SheetFormulas],
+        wanted: &[(usize, Area)],
+        needs_formulas: bool,
+    ) -> Result<Option<Results>> {
+        if self.options.calculate == Calculate::None {
+            return Ok(None);
         }
-    }
-    let mut loaded = Vec::new();
-    for (index, ((plan, sheet), columns)) in plans.iter().zip(sheets).zip(columns).enumerate() {
-        let is_needed = !columns.is_empty();
-        let mut parts: BTreeMap<u16, ColumnPart> =
-            columns.into_iter().map(|column| (column, ColumnPart::default())).collect();
-        let starts: BTreeMap<(u16, u32), &FormulaRows> = sheet
-            .runs
-            .iter()
-            .filter(|run| run.is_stale)
-            .map(|run| ((run.cells.first.column, run.cells.first.row), run))
-            .collect();
-        let load = |parts: &mut BTreeMap<u16, ColumnPart>, row: u32, cell: &RowCellXml| {
-            let Some(part) = parts.get_mut(&cell.column) else { return };
-            if !sheet.stale.overlaps(Place::new(row, cell.column).into()) {
-                return push_stored(part, row, cell, &sources.strings);
-            }
-            match starts
-                .range((cell.column, 0)..=(cell.column, row))
-                .next_back()
-                .map(|(_, run)| run)
-                .filter(|run| run.cells.last.row >= row)
-            {
-                Some(FormulaRows { program: Some(program), .. }) => part.push_formula(row, program),
-                Some(_) => part.push_unknown(row),
-                // An array formula fills it, or puts it in doubt.
-                None => {}
-            }
+        let mut columns = vec![BTreeSet::new(); sheets.len()];
+        let mut want = |sheet: usize, area: Area| {
+            columns[sheet].extend(area.first.column..sheets[sheet].width.min(area.last.column + 1))
         };
-        if is_needed {
-            sources.each_row(plan, WantedRows::All, |rows| match rows {
-                NextRows::One(row) => {
-                    row.cells.iter().for_each(|cell| load(&mut parts, row.index, cell));
-                    Ok(())
-                }
-                NextRows::Chunks(data, chunks) => {
-                    let filled = |column: &u16| data.relocation.columns.iter().any(|target| target.column == *column);
-                    let columns = parts.keys().copied().filter(filled).collect();
-                    data.load(chunks, columns, |column, part| parts.entry(column).or_default().append(part))
-                }
-            })?;
+        wanted.iter().for_each(|&(sheet, area)| want(sheet, area));
+        for (index, run) in
+            sheets.iter().enumerate().flat_map(|(index, sheet)| sheet.runs.iter().map(move |run| (index, run)))
+        {
+            if let Some(program) = run.program.as_ref().filter(|_| needs_formulas && run.is_stale) {
+                want(index, run.cells);
+                program.demands(index, run.cells, &mut want);
+            }
         }
-        let mut cells = SheetCells::new(0..ROWS, sheet.width);
-        (cells.hidden, cells.obstacles) = (sheet.hidden.clone(), sheet.obstacles.clone());
-        parts.into_iter().for_each(|(column, part)| cells.append(column, part));
-        loaded.push((index, Arc::new(cells)));
+        let mut loaded = Vec::new();
+        for (index, ((plan, sheet), columns)) in plans.iter().zip(sheets).zip(columns).enumerate() {
+            let is_needed = !columns.is_empty();
+            let mut parts: BTreeMap<u16, ColumnPart> =
+                columns.into_iter().map(|column| (column, ColumnPart::default())).collect();
+            let starts: BTreeMap<(u16, u32), &FormulaRows> = sheet
+                .runs
+                .iter()
+                .filter(|run| run.is_stale)
+                .map(|run| ((run.cells.first.column, run.cells.first.row), run))
+                .collect();
+            let load = |parts: &mut BTreeMap<u16, ColumnPart>, row: u32, cell: &RowCellXml| {
+                let Some(part) = parts.get_mut(&cell.column) else { return };
+                let place = Place::new(row, cell.column);
+                if plan.cleared.iter().any(|area| area.contains(place)) {
+                    return part.push_unknown(row);
+                } else if !sheet.stale.overlaps(place.into()) {
+                    return push_stored(part, row, cell, &sources.strings);
+                }
+                match starts
+                    .range((cell.column, 0)..=(cell.column, row))
+                    .next_back()
+                    .map(|(_, run)| run)
+                    .filter(|run| run.cells.last.row >= row)
+                {
+                    Some(FormulaRows { program: Some(program), .. }) => part.push_formula(row, program),
+                    Some(_) => part.push_unknown(row),
+                    // An array formula fills it, or puts it in doubt.
+                    None => {}
+                }
+            };
+            if is_needed {
+                sources.each_row(plan, WantedRows::All, |rows| match rows {
+                    NextRows::One(row) => {
+                        row.cells.iter().for_each(|cell| load(&mut parts, row.index, cell));
+                        Ok(())
+                    }
+                    NextRows::Chunks(data, chunks) => {
+                        let filled =
+                            |column: &u16| data.relocation.columns.iter().any(|target| target.column == *column);
+                        let columns = parts.keys().copied().filter(filled).collect();
+                        data.load(chunks, columns, |column, part| parts.entry(column).or_default().append(part))
+                    }
+                })?;
+            }
+            let mut cells = SheetCells::new(0..ROWS, sheet.width);
+            (cells.hidden, cells.obstacles) = (sheet.hidden.clone(), sheet.obstacles.clone());
+            parts.into_iter().for_each(|(column, part)| cells.append(column, part));
+            loaded.push((index, Arc::new(cells)));
+        }
+        calculate(loaded, self.now, Allowance::for_workbook(self.options.stop.clone())).unless_stopped().map(Some)
     }
-    calculate(loaded, now, allowance).unless_stopped()
 }
 
 pub(super) fn push_stored(part: &mut ColumnPart, row: u32, cell: &RowCellXml, strings: &TemplateStrings) {

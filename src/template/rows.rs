@@ -64,8 +64,10 @@ pub(super) struct MergedSheet {
     pub lines: Vec<(Area, u32)>,
     /// The style of a cell that is not there, by its column.
     pub column_styles: Vec<(u16, u16, u32)>,
-    /// The cells that lose their values, in their new places.
+    /// The cells of pivot tables that lose their values, which are then not known, in their new places.
     pub cleared: Vec<Area>,
+    /// Those that go altogether, since their tables are drawn anew.
+    pub redrawn: Vec<Area>,
 }
 
 #[derive(Default)]
@@ -81,6 +83,11 @@ pub(super) enum Edit {
     Content,
     /// One that has a type or a number format of its own.
     TypedContent,
+    /// A pivot table's cell, with the id of its number format and any indent.
+    Drawn {
+        format: u32,
+        indent: Option<u8>,
+    },
 }
 
 /// What a pass over the rows needs of the new ones.
@@ -281,6 +288,9 @@ impl RowSources {
                 *cell = cell.emptied();
             }
         }
+        for area in plan.redrawn.iter().filter(|area| area.rows().contains(&row.index)) {
+            row.cells.retain(|cell| !area.columns().contains(&cell.column));
+        }
         for (name, value) in edit.iter().flat_map(|edit| &edit.attributes) {
             row.set(name, Some(value));
         }
@@ -296,6 +306,9 @@ impl RowSources {
             {
                 (new.kind, new.value, new.others) = (declared.0, declared.1, None);
             }
+            if let Edit::Drawn { format, indent } = *edit {
+                new.style = self.styles.borrow_mut().drawn(new.style, format, indent);
+            }
             if *edit == Edit::Style {
                 cell.style = new.style;
             } else {
@@ -306,7 +319,24 @@ impl RowSources {
     }
 }
 
+impl Piece<'_> {
+    /// `span` around its cells too. Chunks lie within their sheet's [`new_span`](MergedSheet::new_span).
+    pub(super) fn widened(&self, span: Option<Area>) -> Option<Area> {
+        let own = match self {
+            Self::Rows(NextRows::One(row)) => row.span(),
+            Self::Plain(rows, _) => rows.span,
+            Self::Rows(NextRows::Chunks(..)) => None,
+        };
+        own.map(|own| own.joined(span)).or(span)
+    }
+}
+
 impl MergedSheet {
+    /// Around the new rows.
+    pub(super) fn new_span(&self) -> Option<Area> {
+        self.fill.as_ref()?.data.relocation.span
+    }
+
     /// The cells of these rows that get our content, in their new places.
     pub(super) fn edited(&self, rows: impl RangeBounds<u32>) -> impl Iterator<Item = (Place, &RowCellXml)> {
         self.edits.range(rows).flat_map(|(&row, edit)| {

@@ -9,7 +9,7 @@ use foldhash::HashMap;
 
 use super::package::TemplateFile;
 use super::plain_rows::PlainRows;
-use super::sheet_xml::TemplateSheetReader;
+use super::sheet_reader::TemplateSheetReader;
 use crate::error::{Result, Within, excerpt};
 use crate::model::options::{Compression, Options};
 use crate::package::archive::Content;

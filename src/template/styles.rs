@@ -35,6 +35,7 @@ pub(super) struct StyleTable {
     /// The kind of number that each of our formats shows.
     kinds: Vec<NumberKind>,
     layered: HashMap<(u32, u32, Layer), u32>,
+    drawn: HashMap<(u32, u32, Option<u8>), u32>,
 }
 
 /// How much of one of our formats goes over one of the template's.
@@ -53,7 +54,8 @@ impl StyleTable {
             let id = xf.number("numFmtId").unwrap_or(0);
             code(&ours, id).map_or_else(|| built_in(id), classify)
         };
-        Self { template, kinds: ours.list("cellXfs").map(kind).collect(), ours, layered: HashMap::default() }
+        let (layered, drawn) = Default::default();
+        Self { template, kinds: ours.list("cellXfs").map(kind).collect(), ours, layered, drawn }
     }
 
     pub(super) fn kind(&self, ours: u32) -> NumberKind {
@@ -82,6 +84,25 @@ impl StyleTable {
         self.layered.get(&(under, ours, layer)).copied().unwrap_or_else(|| {
             let index = self.combined(under, ours, layer).map_or(under, |xf| self.add("cellXfs", xf));
             *self.layered.entry((under, ours, layer)).or_insert(index)
+        })
+    }
+
+    /// The index of the template's format `under` as a pivot table's cell has it, with one of the template's number
+    /// formats, and as a label on the left if it has an `indent`.
+    pub(super) fn drawn(&mut self, under: u32, format: u32, indent: Option<u8>) -> u32 {
+        self.drawn.get(&(under, format, indent)).copied().unwrap_or_else(|| {
+            let mut xf = entry(&self.template, "cellXfs", under).unwrap_or_else(|| self.template.kin("xf"));
+            if xf.number("numFmtId").unwrap_or(0) != format {
+                xf = xf.with("numFmtId", format).with("applyNumberFormat", 1);
+            }
+            if let Some(indent) = indent {
+                xf.set("applyAlignment", 1);
+                let alignment = xf.child_or_new("alignment", &[]);
+                alignment.set("horizontal", "left");
+                alignment.set("indent", indent);
+            }
+            let index = self.add("cellXfs", xf);
+            *self.drawn.entry((under, format, indent)).or_insert(index)
         })
     }
 

@@ -1,15 +1,16 @@
-"""Pivot tables: their cells, their parts, and the figures that LibreOffice gets."""
+"""Pivot tables: their cells, their parts, the figures that LibreOffice gets, and a template's."""
 
 import datetime
 import json
 import os
 import random
+import re
 import zipfile
 
 import openpyxl
 import pytest
 
-from judges import libreoffice, pivots
+from judges import libreoffice, parts, pivots
 
 SEEDS = range(int(os.environ.get("XLSXGEN_COMBINATIONS", 48)))
 HEADERS = ["Region", "Item", "Day", "Units"]
@@ -202,3 +203,136 @@ def test_libreoffice_gets_the_same_figures(seed, render, needs_libreoffice, tmp_
     summary["values"].sort(key=lambda value: "sum" not in value)
     path = render(summary, rows=rows)
     assert figures(libreoffice.convert(path, "xlsx", tmp_path / "again")) == figures(path)
+
+
+NEW_ROWS = [
+    ["North", "Tea", "2024-03-01", 100],
+    ["West", "Egg", "2027-07-02", 200],
+    ["Alps", "Tea", "2027-07-03", 400],
+    ["West", "Tea", "2026-01-04", 800],
+]
+BY_REGION = {"by": "Region", "total": True}
+
+
+@pytest.fixture
+def refill(xlsxgen, tmp_path):
+    """Fills a workbook as a template, after the `edits` to its pivot table's definition."""
+
+    def run(template, rows=NEW_ROWS, edits=(), flags=(), **keys):
+        content = parts.read(template)
+        for old, new in edits:
+            assert old.encode() in content["xl/pivotTables/pivotTable1.xml"]
+            table = content["xl/pivotTables/pivotTable1.xml"]
+            content["xl/pivotTables/pivotTable1.xml"] = table.replace(old.encode(), new.encode(), 1)
+        parts.write(tmp_path / "template.xlsx", content)
+        sheet = {"name": "Data", "into": "A1", "rows": rows} | keys
+        spec = json.dumps({"template": "template.xlsx", "sheets": [sheet]}).encode()
+        (tmp_path / "spec.json").write_bytes(spec)
+        xlsxgen("render", "spec.json", "-o", "filled.xlsx", *flags)
+        return tmp_path / "filled.xlsx"
+
+    return run
+
+
+def trimmed(path):
+    return "|".join(line.rstrip(",") for line in lines(path)).rstrip("|")
+
+
+@pytest.mark.parametrize("summary", [summary for summary, _ in CASES.values()], ids=CASES)
+def test_a_templates_is_drawn_as_a_new_one_is(summary, render, refill, judge):
+    expected = trimmed(render(summary, rows=NEW_ROWS))
+    judge(path := refill(render(summary)))
+    assert trimmed(path) == expected
+    assert not re.search(b"East|Oil|Jam", b"".join(parts.read(path).values()))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_random_one_is_filled_twice_over(seed, render, refill, judge):
+    summary, rows = random_case(seed)
+    more = random_case(seed + 1000)[1]
+    # An item keeps the spelling that the template has.
+    expected = [trimmed(render(summary, rows=own)).lower() for own in (more, more + rows)]
+    path = refill(render(summary, rows=rows), more)
+    assert (trimmed(path).lower(), pivots.complaints(path)) == (expected[0], [])
+    path = refill(path, rows, append=True)
+    assert (trimmed(path).lower(), pivots.complaints(path)) == (expected[1], [])
+    if seed % 12 == 0:
+        judge(path)
+
+
+@pytest.mark.parametrize(
+    ("edits", "expected"),
+    [
+        ([(' sortType="ascending"', "")], "West,1000|Alps,400|North,100|Grand Total,1500"),
+        ([('<item x="0"/>', '<item n="W" x="0"/>')], "Alps,400|North,100|W,1000|Grand Total,1500"),
+        ([('<item x="1"/>', '<item h="1" x="1"/>')], "West,1000|Grand Total,1000"),
+        (
+            [
+                ('<item x="0"/>', '<item h="1" x="0"/>'),
+                ("showAll", 'includeNewItemsInFilter="1" showAll'),
+            ],
+            "Alps,400|North,100|Grand Total,500",
+        ),
+        ([(" indent", ' rowGrandTotals="0" indent')], "Alps,400|North,100|West,1000"),
+    ],
+    ids=["order", "name", "a filter hides new items", "or shows them", "no total"],
+)
+def test_what_was_set_by_hand_holds(edits, expected, render, refill):
+    path = refill(render(BY_REGION), edits=edits)
+    assert trimmed(path) == "Region,Sum of Units|" + expected
+
+
+@pytest.mark.parametrize(
+    ("position", "expected"),
+    [
+        (2, "Item,Tea||Region,Sum of Units|Alps,400|North,100|West,800|Grand Total,1300"),
+        (0, "Item,(All)||Region,Sum of Units|Alps,400|North,100|West,1000|Grand Total,1500"),
+    ],
+    ids=["it is still there", "it is gone"],
+)
+def test_a_page_filter_keeps_its_choice(position, expected, render, refill):
+    template = render(BY_REGION | {"pivot": {"filters": "Item"}})
+    assert trimmed(refill(template, edits=[(" hier", f' item="{position}" hier')])) == expected
+
+
+def test_a_slicer_filters_and_gets_the_new_items(render, refill, judge):
+    template = render(BY_REGION | {"pivot": {"slicers": "Item"}})
+    field = '<item x="2"/><item x="1"/><item x="0"/>'
+    judge(path := refill(template, edits=[(field, field.replace("<item", '<item h="1"', 1))]))
+    assert trimmed(path) == "Region,Sum of Units|Alps,400|North,100|West,800|Grand Total,1300"
+    assert '<i x="3"/></items>' in part(path, "slicerCaches/slicerCache1")
+
+
+def test_formulas_stand_on_both_sides_of_it(render, refill):
+    columns = [*HEADERS, {"header": "Twice", "formula": "[@Units]*2"}]
+    summary = BY_REGION | {"values": [{"sum": "Twice"}]}
+    source = {"columns": columns, "table": True, "cells": {"H1": {"formula": "MAX(P!B:B)"}}}
+    path = refill(render(summary, source=source), into="Table1")
+    assert trimmed(path) == "Region,Sum of Twice|Alps,800|North,200|West,2000|Grand Total,3000"
+    assert openpyxl.load_workbook(path, data_only=True)["Data"]["H1"].value == 3000
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"edits": [('fld="3"', 'fld="3" subtotal="stdDev"')]},
+        {"edits": [(' showAll="0"', "")]},
+        {"rows": [*NEW_ROWS, ["South", "Tea", "2026-01-04", 1]]},
+        {"rows": [["West", "Tea", "2026-01-04", {"formula": "UNKNOWN()"}]]},
+        {"flags": ["--calculate", "none"]},
+    ],
+    ids=["a function", "items without rows", "no room", "an unknown value", "no results"],
+)
+def test_any_other_is_left_empty_and_gives_no_result(keys, render, refill):
+    source = {"cells": {"H1": {"formula": "MAX(P!B:B)"}}}
+    path = refill(render(BY_REGION, {"cells": {"A6": "Signed"}}, source), **keys)
+    assert trimmed(path) == "|||||Signed"
+    assert openpyxl.load_workbook(path, data_only=True)["Data"]["H1"].value is None
+    assert 'refreshOnLoad="1"' in part(path, "pivotCache/pivotCacheDefinition1")
+
+
+def test_a_templates_pivot_chart_stores_no_values(render, refill, judge):
+    template = render(BY_REGION, {"charts": [{"type": "column"}]})
+    assert "<c:pt " in part(template, "charts/chart1")
+    judge(path := refill(template, NEW_ROWS[:1]))
+    assert "<c:pt " not in part(path, "charts/chart1")

@@ -117,7 +117,10 @@ def test_a_pivot_table_forgets_the_old_rows(change, tmp_path):
     out, text, warnings = change(with_pivot(tmp_path / "in.xlsx"), FILL)
     assert re.findall(r"OLD-|777\d|15543|pivotCacheRecords", text) == [] and not warnings
     assert '<s v="Both"/>' in text and 'refreshOnLoad="1"' in text and 'ref="A1:B4" sheet' in text
-    assert len(openpyxl.load_workbook(out)["Pivot"]._pivots) == 1
+    sheet = openpyxl.load_workbook(out, data_only=True)["Pivot"]
+    assert len(sheet._pivots) == 1 and sheet["D1"].value == "Both"
+    drawn = [("Row Labels", "Sum"), ("Both", 1), ("New", 5), ("Grand Total", 6)]
+    assert [row[:2] for row in sheet.values][2:] == drawn
 
 
 @pytest.mark.usefixtures("needs_libreoffice")

@@ -55,12 +55,22 @@ impl PivotTable {
                 .attr("base", self.index(base.unwrap_or(index)))
                 .children(|xml| {
                     let range = xml.element("rangePr").attr("groupBy", format!("{part:?}").to_lowercase());
-                    range.attr("startDate", date(bounds[0])).attr("endDate", date(bounds[1])).empty();
+                    range.attr("startDate", cache_date(bounds[0])).attr("endDate", cache_date(bounds[1])).empty();
                     xml.element("groupItems").attr("count", labels.len()).children(|xml| {
                         labels.iter().for_each(|label| xml.element("s").attr("v", label).empty());
                     });
                 });
         });
+    }
+}
+
+#[cfg(feature = "render")]
+impl PivotField {
+    /// Its `sharedItems` as a document.
+    pub(crate) fn shared_items(&self) -> Vec<u8> {
+        let mut xml = Xml::document();
+        write_shared_items(self, &mut xml);
+        xml.into_bytes()
     }
 }
 
@@ -83,8 +93,11 @@ fn write_shared_items(PivotField { types, items, .. }: &PivotField, xml: &mut Xm
         .flag("containsInteger", plain.is_some() && are_whole)
         .attr_opt("minValue", known(plain).map(|[low, _]| number(low)))
         .attr_opt("maxValue", known(plain).map(|[_, high]| number(high)))
-        .attr_opt("minDate", known(dates).map(|[first, _]| date(first)))
-        .attr_opt("maxDate", known(dates).map(|[_, last]| date(if last.fract() == 0.0 { last + 1.0 } else { last })))
+        .attr_opt("minDate", known(dates).map(|[first, _]| cache_date(first)))
+        .attr_opt(
+            "maxDate",
+            known(dates).map(|[_, last]| cache_date(if last.fract() == 0.0 { last + 1.0 } else { last })),
+        )
         .attr_if(!items.is_empty(), "count", items.len())
         .flag("longText", items.iter().any(is_long));
     if items.is_empty() {
@@ -95,7 +108,7 @@ fn write_shared_items(PivotField { types, items, .. }: &PivotField, xml: &mut Xm
             match item {
                 Item::Blank => xml.element("m"),
                 &Item::Number(own) => xml.element("n").attr("v", number(own)),
-                &Item::Date(serial) => xml.element("d").attr("v", date(serial)),
+                &Item::Date(serial) => xml.element("d").attr("v", cache_date(serial)),
                 Item::Text(text) => xml.element("s").attr("v", text),
                 &Item::Bool(truth) => xml.element("b").attr("v", u8::from(truth)),
                 Item::Error(error) => xml.element("e").attr("v", error.code()),
@@ -110,6 +123,6 @@ fn number(number: f64) -> String {
 }
 
 /// To the second, and no later than the last that a cell holds.
-fn date(serial: f64) -> String {
+pub(crate) fn cache_date(serial: f64) -> String {
     to_iso(serial.min(crate::model::date::END - 1e-5), NumberKind::DateTime)[..19].to_owned()
 }

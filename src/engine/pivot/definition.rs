@@ -5,7 +5,7 @@ use crate::engine::xml::{EXCEL_2010, MAIN, Xml};
 use crate::model::summary::Share;
 
 /// The field that lists the figures, on an axis and in a reference.
-const VALUES: i32 = -2;
+pub(crate) const VALUES: i32 = -2;
 
 impl PivotTable {
     pub(crate) fn part(&self, cache_id: usize) -> Vec<u8> {
@@ -157,6 +157,14 @@ impl PivotTable {
             });
         });
     }
+}
+
+/// A table's `rowItems` or `colItems` as a document.
+#[cfg(feature = "render")]
+pub(crate) fn lines_part(name: &'static str, lines: &[Line]) -> Vec<u8> {
+    let mut xml = Xml::document();
+    list(name, lines, &mut xml, write_line);
+    xml.into_bytes()
 }
 
 /// An empty list is left out.

@@ -4,6 +4,11 @@
 mod cache;
 mod definition;
 
+#[cfg(feature = "render")]
+pub(crate) use self::{
+    cache::cache_date,
+    definition::{VALUES, lines_part},
+};
 use super::SheetId;
 use crate::model::reference::{Area, Place};
 use crate::model::summary::Share;
@@ -175,6 +180,12 @@ impl ValueTypes {
 }
 
 impl PivotTable {
+    /// The fields of its rows, and then those of its columns.
+    #[cfg(feature = "render")]
+    pub(crate) fn axes(&self) -> impl Iterator<Item = &usize> {
+        self.row_fields.iter().chain(&self.column_fields)
+    }
+
     /// The columns left of its figures.
     pub(crate) fn label_columns(&self) -> usize {
         let most = if self.is_compact { 1 } else { usize::MAX };

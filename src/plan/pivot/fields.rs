@@ -1,19 +1,17 @@
 //! The fields that a pivot table uses, with their items in the order in which it shows them.
 
-use foldhash::HashMap;
-
 use crate::calculation::Scalar;
-use crate::engine::pivot::{DataField, DateGroup, DatePart, FieldSort, Item, PivotField, ValueTypes};
+use crate::engine::pivot::{DataField, DateGroup, DatePart, FieldSort, PivotField, ValueTypes};
 use crate::error::{Error, Kind, Result, Within, excerpt};
 use crate::layout::{Layout, SourceColumn};
-use crate::model::date::{DAY, END, MARCH_1900, civil, month_start};
+use crate::model::date::civil;
 use crate::model::format_code;
 use crate::model::kind::NumberKind;
 use crate::model::limits::ROWS;
 use crate::model::list::OneOrMany;
 use crate::model::style::NumberFormat;
 use crate::model::summary::{Figure, GroupBy, GroupKeys, Period, Summary};
-use crate::model::words::{BLANK, MONTHS};
+use crate::pivot::{ItemList, Level, date_item, group_labels, scalar};
 use crate::plan::summaries::SummedGroups;
 use crate::plan::summary_block::key_column;
 use crate::summary::{Groups, Tally, ascending};
@@ -27,17 +25,10 @@ pub(super) struct Fields {
     pub shown: Vec<(Option<NumberFormat>, NumberKind)>,
     pub row_levels: Vec<Level>,
     pub column_levels: Vec<Level>,
+    /// The field of each level, after what the summary calls its column.
+    level_names: Vec<(String, usize)>,
     pub pages: Vec<usize>,
     pub sliced: Vec<usize>,
-}
-
-/// A field on an axis.
-pub(super) struct Level {
-    pub field: usize,
-    /// What the summary calls its column.
-    name: String,
-    /// The item of each group.
-    pub items: Vec<u32>,
 }
 
 impl Fields {
@@ -57,7 +48,7 @@ impl Fields {
             let mut levels = Vec::new();
             if parts.is_empty() {
                 let (field, items) = fields.add_plain(column, (&found.groups, index), layout).within(key)?;
-                levels.push(Level { field, name: keys.column.clone(), items });
+                levels.push(Level { field, items });
             }
             for part in parts {
                 let base = match fields.find(column) {
@@ -70,12 +61,9 @@ impl Fields {
                 let field = fields.add_group(base, part, summary, keys).within(key)?;
                 let first_year = fields.all[base].types.dates.map_or(0, |[first, _]| civil(first as i64).0);
                 let item = |group| date_item(found.groups.values(group).nth(index), part, first_year);
-                levels.push(Level {
-                    field,
-                    name: keys.column.clone(),
-                    items: (0..found.groups.len()).map(item).collect(),
-                });
+                levels.push(Level { field, items: (0..found.groups.len()).map(item).collect() });
             }
+            fields.level_names.extend(levels.iter().map(|level| (keys.column.clone(), level.field)));
             if is_row { &mut fields.row_levels } else { &mut fields.column_levels }.extend(levels);
         }
         let pivot = summary.pivot.clone().unwrap_or_default();
@@ -115,30 +103,12 @@ impl Fields {
         if self.find(column).is_some() {
             return Err(twice(&column.names[1]));
         }
-        let (mut known, mut items, mut has_dates) =
-            (HashMap::<String, u32>::default(), Vec::new(), column.kind.is_date());
-        has_dates |=
-            column.format.as_ref().is_some_and(|format| format_code::is_temporal(&format_code::stored(format)));
-        let mut item_of = |value: Scalar<'_>| {
-            // Excel repairs items that differ only in case, or beyond 15 digits or a second.
-            let (key, item) = match value {
-                Scalar::Number(serial) if has_dates && (MARCH_1900 as f64..END).contains(&serial) => {
-                    let seconds = (serial * DAY).round();
-                    (format!("d{seconds}"), Item::Date(seconds / DAY))
-                }
-                Scalar::Number(number) => (format!("n{number:.14e}"), Item::Number(number)),
-                Scalar::Text(text) => (format!("s{}", text.to_lowercase()), Item::Text(text.to_owned())),
-                Scalar::Bool(truth) => (truth.to_string(), Item::Bool(truth)),
-                Scalar::Error(error) => (error.code().to_owned(), Item::Error(error)),
-                Scalar::Blank => (String::new(), Item::Blank),
-            };
-            *known.entry(key).or_insert_with(|| {
-                items.push(item);
-                items.len() as u32 - 1
-            })
-        };
+        let has_dates = column.kind.is_date()
+            || column.format.as_ref().is_some_and(|format| format_code::is_temporal(&format_code::stored(format)));
+        let mut list = ItemList::new(Vec::new(), has_dates);
         let of_groups =
-            (0..groups.len()).map(|group| item_of(groups.values(group).nth(index).unwrap_or(Scalar::Blank))).collect();
+            (0..groups.len()).map(|group| list.add(groups.values(group).nth(index).unwrap_or(Scalar::Blank))).collect();
+        let items = list.items;
         if items.len() > ROWS as usize {
             return Err(Error::limit(format!("a pivot table's column has at most {ROWS} different values")));
         }
@@ -214,7 +184,7 @@ impl Fields {
 
     /// A figure sorts each level of the rows within the one above it, unless that level's column is named too.
     pub(super) fn sort(&mut self, summary: &Summary, data: &[DataField]) -> Result<()> {
-        let levels = || self.row_levels.iter().chain(&self.column_levels);
+        let levels = || self.level_names.iter();
         let (mut by_figure, mut named) = (None, Vec::new());
         for typed in &summary.sort.0 {
             let is_figure = |name: &str| {
@@ -224,14 +194,13 @@ impl Fields {
                 };
                 summary.values.iter().zip(data).position(is_it)
             };
-            let is_known = |name: &&str| levels().any(|level| level.name == **name) || is_figure(name).is_some();
+            let is_known = |name: &&str| levels().any(|(own, _)| own == name) || is_figure(name).is_some();
             let Some(name) = Some(typed.as_str()).filter(is_known).or(typed.strip_prefix('-').filter(is_known)) else {
-                let known =
-                    levels().map(|level| level.name.as_str()).chain(data.iter().map(|data| data.name.trim_end()));
+                let known = levels().map(|(own, _)| own.as_str()).chain(data.iter().map(|data| data.name.trim_end()));
                 return Err(Error::unknown("header", typed.strip_prefix('-').unwrap_or(typed), known));
             };
             let (descends, before) = (name != typed, named.len());
-            named.extend(levels().filter(|level| level.name == name).map(|level| (level.field, descends)));
+            named.extend(levels().filter(|(own, _)| own == name).map(|&(_, field)| (field, descends)));
             if let Some(figure) = is_figure(name).filter(|_| named.len() == before)
                 && by_figure.replace(FieldSort::ByFigure { figure, descends }).is_some()
             {
@@ -256,16 +225,6 @@ fn twice(name: &str) -> Error {
     Error::conflict(format!("a pivot table has the column `{}` in only one place", excerpt(name)))
 }
 
-pub(super) fn scalar(item: &Item) -> Scalar<'_> {
-    match item {
-        Item::Blank => Scalar::Blank,
-        &Item::Number(number) | &Item::Date(number) => Scalar::Number(number),
-        Item::Text(text) => Scalar::Text(text),
-        &Item::Bool(truth) => Scalar::Bool(truth),
-        &Item::Error(error) => Scalar::Error(error),
-    }
-}
-
 /// The levels that a key stands for. Excel's months are of any year, so years stand above them, unless they have a place.
 fn date_parts(keys: &GroupKeys, summary: &Summary, kind: NumberKind) -> Vec<DatePart> {
     let same = || summary.keys().filter(|other| other.column == keys.column);
@@ -280,33 +239,4 @@ fn date_parts(keys: &GroupKeys, summary: &Summary, kind: NumberKind) -> Vec<Date
     let is_first = same().next().is_some_and(|first| std::ptr::eq(first, keys));
     let needs_years = is_first && same().all(|other| other.every != Some(Period::Year));
     needs_years.then_some(DatePart::Years).into_iter().chain([part]).collect()
-}
-
-/// The first and the last stand for what lies outside the `bounds`.
-fn group_labels(part: DatePart, bounds: [i64; 2], has_blank: bool) -> Vec<String> {
-    let [first, last] = bounds.map(civil);
-    let day = |(_, month, day)| format!("{day}-{}", MONTHS[month as usize - 1]);
-    let inner: Vec<String> = match part {
-        DatePart::Years => (first.0..=last.0).map(|year| year.to_string()).collect(),
-        DatePart::Quarters => (1..=4).map(|quarter| format!("Qtr{quarter}")).collect(),
-        DatePart::Months => MONTHS.map(String::from).into(),
-        DatePart::Days => (month_start(LEAP_YEAR, 1)..month_start(LEAP_YEAR + 1, 1)).map(civil).map(day).collect(),
-    };
-    let outside = |sign, (year, month, day)| format!("{sign}{month}/{day}/{year}");
-    let before = if has_blank { BLANK.to_owned() } else { outside('<', first) };
-    [before].into_iter().chain(inner).chain([outside('>', last)]).collect()
-}
-
-/// Excel lists the days of such a one.
-const LEAP_YEAR: u32 = 2000;
-
-fn date_item(value: Option<Scalar<'_>>, part: DatePart, first_year: i64) -> u32 {
-    let Some(Scalar::Number(serial)) = value else { return 0 };
-    let (year, month, day) = civil(serial as i64);
-    (match part {
-        DatePart::Years => year - first_year + 1,
-        DatePart::Quarters => (month + 2) / 3,
-        DatePart::Months => month,
-        DatePart::Days => month_start(LEAP_YEAR, month as u32) - month_start(LEAP_YEAR, 1) + day,
-    }) as u32
 }

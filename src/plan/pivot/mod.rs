@@ -2,11 +2,9 @@
 
 mod cells;
 mod fields;
-mod lines;
 
-use self::cells::Drawing;
+use self::cells::PivotCells;
 use self::fields::{Fields, SumUp};
-use self::lines::{AxisTree, Crossings};
 use super::PlannedBlock;
 use super::summaries::SummedGroups;
 use super::summary_block::{figure_column, left_out};
@@ -19,6 +17,7 @@ use crate::model::limits::{NAME, PIVOT_FIELDS, PIVOT_LEVELS, check_length};
 use crate::model::names::folded;
 use crate::model::pivot::PivotLayout;
 use crate::model::summary::{Figure, Period, Summary};
+use crate::pivot::{Captions, Crossings, Drawing};
 use crate::steps::StoredRows;
 use crate::summary::{Aggregate, Tally};
 
@@ -108,11 +107,11 @@ pub(super) fn arrange(
         left_out(summary, &Vec::from_iter(wholes.iter().zip(&aggregates).map(|(all, &own)| all.left_out(own))))?;
     fields.sort(summary, &data).within("summary.sort")?;
     let top = top_items(summary, &fields).within("summary.top")?;
-    let crossings = Crossings::new(&fields, groups, aggregates, top);
+    let axes = [&fields.row_levels[..], &fields.column_levels[..]];
+    let crossings = Crossings::new(&fields.all, axes, groups, (0..groups.len()).collect(), aggregates, top);
 
     let (has_totals, is_compact) = (summary.total.is_some(), pivot.layout == PivotLayout::Compact);
-    let lines = |tree: &AxisTree, figures, is_compact| tree.lines(figures, is_compact, has_totals);
-    let (rows, columns) = (lines(&crossings.rows, 1, is_compact), lines(&crossings.columns, data.len(), false));
+    let totals = axes.map(|levels| vec![has_totals; levels.len()]);
     let families = [("Light", 28), ("Medium", 28), ("Dark", 28)];
     let style = built_in_style("PivotStyle", families, pivot.style.as_deref().unwrap_or(DEFAULT_STYLE));
     let total_label = summary
@@ -136,16 +135,12 @@ pub(super) fn arrange(
         total_label,
         ..PivotTable::default()
     };
-    let drawing = Drawing {
-        table: &table,
-        crossings: &crossings,
-        rows: &rows,
-        columns: &columns,
-        formats: &formats,
-        shown: &fields.shown,
-    };
-    let (stored, plot) = (drawing.cells(block, pivot.style.is_none(), &layout.writer.engine.spool)?, drawing.plot());
-    [table.rows, table.columns] = [rows, columns].map(|lines| lines.into_iter().map(|(line, _)| line).collect());
+    let kinds = fields.shown.iter().map(|&(_, kind)| kind).collect();
+    let drawing = Drawing::new(&table, crossings, totals, kinds, Captions::USUAL);
+    let cells = PivotCells { drawing: &drawing, formats: &formats, shown: &fields.shown };
+    let (stored, plot) = (cells.stored(block, pivot.style.is_none(), &layout.writer.engine.spool)?, cells.plot());
+    [table.rows, table.columns] =
+        [drawing.rows, drawing.columns].map(|lines| lines.into_iter().map(|(line, _)| line).collect());
     let (source, origin) = (summary.source().unwrap_or_default().to_owned(), origin.clone());
     let figures =
         summary.values.iter().map(|figure| figure.header.clone().or_else(|| Some(figure.aggregate().ok()?.1?.into())));

@@ -2,14 +2,20 @@
 
 use foldhash::HashMap;
 
-use super::fields::{Fields, Level};
 use crate::calculation::Scalar;
-use crate::engine::pivot::{FieldSort, Line, LineKind, TopItems};
+use crate::engine::pivot::{FieldSort, Line, LineKind, PivotField, TopItems};
 use crate::order::SortKeys;
 use crate::summary::{Aggregate, Groups, Tally};
 
 /// The node of all the rows.
 pub(super) const ROOT: u32 = 0;
+
+/// A field on an axis.
+pub(crate) struct Level {
+    pub field: usize,
+    /// The item of each group.
+    pub items: Vec<u32>,
+}
 
 /// A node for each path of items, from the outer level in.
 pub(super) struct AxisTree {
@@ -19,9 +25,9 @@ pub(super) struct AxisTree {
     by_step: HashMap<(u32, u32), u32>,
 }
 
-pub(super) struct Crossings {
-    pub rows: AxisTree,
-    pub columns: AxisTree,
+pub(crate) struct Crossings {
+    pub(super) rows: AxisTree,
+    pub(super) columns: AxisTree,
     aggregates: Vec<Aggregate>,
     /// By the node of a row and of a column, where their tallies start.
     starts: HashMap<(u32, u32), usize>,
@@ -29,30 +35,39 @@ pub(super) struct Crossings {
 }
 
 impl Crossings {
-    pub(super) fn new(fields: &Fields, groups: &Groups, aggregates: Vec<Aggregate>, top: Option<TopItems>) -> Self {
-        let mut all = Self::of(fields, groups, &mut (0..groups.len()), aggregates);
+    /// `axes` are the levels of the rows and of the columns. Only the groups that are `shown` count.
+    pub(crate) fn new(
+        fields: &[PivotField],
+        axes: [&[Level]; 2],
+        groups: &Groups,
+        mut shown: Vec<usize>,
+        aggregates: Vec<Aggregate>,
+        top: Option<TopItems>,
+    ) -> Self {
+        let mut all = Self::of(fields, axes, groups, &shown, aggregates);
         let Some(TopItems { count, figure, .. }) = top else { return all };
         // Excel keeps all that tie with the last, and its totals are of the kept ones alone.
-        let (level, mut kept) =
-            (&fields.row_levels[0], vec![false; fields.all[fields.row_levels[0].field].order.len()]);
-        let ranked = std::mem::take(&mut all.rows.nodes[ROOT as usize].1);
+        let level = &axes[0][0];
+        let order = &fields[level.field].order;
+        let (ranked, mut kept) = (std::mem::take(&mut all.rows.nodes[ROOT as usize].1), vec![false; order.len()]);
         let last = ranked.get(count as usize - 1).map(|&node| all.figure(node, ROOT, figure));
         for (rank, &node) in ranked.iter().enumerate() {
-            let item = fields.all[level.field].order[all.rows.nodes[node as usize].0 as usize];
+            let item = order[all.rows.nodes[node as usize].0 as usize];
             kept[item as usize] = rank < count as usize || Some(all.figure(node, ROOT, figure)) == last;
         }
-        Self::of(
-            fields,
-            groups,
-            &mut (0..groups.len()).filter(|&group| kept[level.items[group] as usize]),
-            all.aggregates,
-        )
+        shown.retain(|&group| kept[level.items[group] as usize]);
+        Self::of(fields, axes, groups, &shown, all.aggregates)
     }
 
-    fn of(fields: &Fields, groups: &Groups, kept: &mut dyn Iterator<Item = usize>, aggregates: Vec<Aggregate>) -> Self {
-        let axes = [&fields.row_levels, &fields.column_levels];
+    fn of(
+        fields: &[PivotField],
+        axes: [&[Level]; 2],
+        groups: &Groups,
+        shown: &[usize],
+        aggregates: Vec<Aggregate>,
+    ) -> Self {
         let positions = |level: &Level| {
-            let (order, mut positions) = (&fields.all[level.field].order, vec![0; fields.all[level.field].order.len()]);
+            let (order, mut positions) = (&fields[level.field].order, vec![0; fields[level.field].order.len()]);
             (0..).zip(order).for_each(|(position, &item)| positions[item as usize] = position);
             Vec::from_iter(level.items.iter().map(|&item| positions[item as usize]))
         };
@@ -63,7 +78,7 @@ impl Crossings {
             by_step: HashMap::default(),
         });
         let mut all = Self { rows, columns, aggregates, starts: HashMap::default(), tallies: Vec::new() };
-        for group in kept {
+        for &group in shown {
             let columns = all.columns.add(column_positions.iter().map(|positions| positions[group]));
             for row in all.rows.add(row_positions.iter().map(|positions| positions[group])) {
                 for &column in &columns {
@@ -76,8 +91,8 @@ impl Crossings {
         all.rows.sort_by_position();
         all.columns.sort_by_position();
         let mut parents = vec![ROOT];
-        for level in &fields.row_levels {
-            if let FieldSort::ByFigure { figure, descends } = fields.all[level.field].sort {
+        for level in axes[0] {
+            if let FieldSort::ByFigure { figure, descends } = fields[level.field].sort {
                 parents.iter().for_each(|&parent| all.sort_rows(parent, figure, descends));
             }
             parents = parents.iter().flat_map(|&parent| all.rows.nodes[parent as usize].1.iter().copied()).collect();
@@ -125,12 +140,13 @@ impl AxisTree {
         }
     }
 
-    /// Each row or column, with its node. Several `figures` are the innermost level.
-    pub(super) fn lines(&self, figures: usize, is_compact: bool, has_totals: bool) -> Vec<(Line, u32)> {
+    /// Each row or column, with its node. Several `figures` are the innermost level. `totals` says for each depth
+    /// whether it has them, the grand total first.
+    pub(super) fn lines(&self, figures: usize, is_compact: bool, totals: &[bool]) -> Vec<(Line, u32)> {
         let mut walk =
-            LineWalk { tree: self, figures, is_compact, has_totals, path: Vec::new(), repeated: 0, lines: Vec::new() };
+            LineWalk { tree: self, figures, is_compact, totals, path: Vec::new(), repeated: 0, lines: Vec::new() };
         walk.visit(ROOT);
-        if has_totals && self.depth > 0 {
+        if self.depth > 0 && totals[0] {
             walk.add_totals(LineKind::Grand, ROOT);
         }
         walk.lines
@@ -141,7 +157,7 @@ struct LineWalk<'a> {
     tree: &'a AxisTree,
     figures: usize,
     is_compact: bool,
-    has_totals: bool,
+    totals: &'a [bool],
     path: Vec<u32>,
     /// How much of that path the last line had.
     repeated: usize,
@@ -164,7 +180,7 @@ impl LineWalk<'_> {
             self.visit(child);
             self.path.pop();
         }
-        if self.has_totals && !self.is_compact && (1..self.tree.depth).contains(&depth) {
+        if !self.is_compact && (1..self.tree.depth).contains(&depth) && self.totals[depth] {
             self.add_totals(LineKind::Subtotal, node);
         }
     }
