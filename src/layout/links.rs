@@ -27,21 +27,24 @@ pub(super) fn add_value(value: &str, link: &str, address: &mut String) {
 
 /// Refuses a link that is none, or whose scheme or host a row could choose.
 pub(super) fn check(link: &str) -> Result<()> {
-    if let Some(first) = words(link).next() {
-        let start = link[..first.start - 1].trim_start().replace('\\', "/");
-        let host = start.split_once("//").map(|(_, rest)| rest).or_else(|| start.strip_prefix("www."));
-        let is_fixed = host.map_or(start.contains(['/', ':', '#']), |host| host.contains(['/', '?', '#']));
-        if !is_fixed {
-            return Err(Error::invalid(
-                "a word in braces may not choose a link's scheme or host; start as in `https://example.com/{Id}`, or give a \
-                 column of whole addresses the type `link`",
-            ));
-        }
-    }
+    words(link).next().map_or(Ok(()), |first| check_start(link, &first))?;
     if link.starts_with('#') && words(link).next().is_some() {
         return Ok(());
     }
     LinkTarget::parse(&replaced(link, |_| Some("1".to_owned()))).map(drop)
+}
+
+/// Refuses a link whose `first` word to be filled in is a part of its scheme or its host.
+pub(super) fn check_start(link: &str, first: &Range<usize>) -> Result<()> {
+    let start = link[..first.start - 1].trim_start().replace('\\', "/");
+    let host = start.split_once("//").map(|(_, rest)| rest).or_else(|| start.strip_prefix("www."));
+    if host.map_or(start.contains(['/', ':', '#']), |host| host.contains(['/', '?', '#'])) {
+        return Ok(());
+    }
+    Err(Error::invalid(
+        "a word in braces may not choose a link's scheme or host; start as in `https://example.com/{Id}`, or give a \
+         column of whole addresses the type `link`",
+    ))
 }
 
 /// The address of each row of a batch, in one column.

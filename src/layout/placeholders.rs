@@ -4,13 +4,14 @@ use std::borrow::Cow;
 
 use foldhash::HashMap;
 
+use super::links;
+use crate::error::{Result, Within};
 use crate::model::cell::{Cell, CellValue};
 use crate::model::limits::{CELL_TEXT, cut};
-
-use crate::model::placeholders::replaced;
+use crate::model::placeholders::{replaced, words};
 use crate::model::value::Value;
 #[cfg(feature = "render")]
-use crate::{error::Error, error::Result, model::password::Password};
+use crate::{error::Error, model::password::Password};
 
 #[derive(Clone, Default)]
 pub(crate) struct Placeholders {
@@ -46,9 +47,7 @@ impl Placeholders {
     /// A word that gets no value would give many files one password, which their readers know.
     #[cfg(feature = "render")]
     pub(crate) fn fill_password(&self, Password(text): &Password) -> Result<Password> {
-        if crate::model::placeholders::words(text)
-            .any(|word| self.text(&text[word]).is_none_or(|value| value.is_empty()))
-        {
+        if words(text).any(|word| self.text(&text[word]).is_none_or(|value| value.is_empty())) {
             return Err(Error::invalid(
                 "a word in braces names no column, or one that is empty in this file's first row",
             ));
@@ -67,17 +66,20 @@ impl Placeholders {
         .map_or(formula.into(), Cow::Owned)
     }
 
-    fn fill_link(&self, link: &str) -> String {
-        replaced(link, |word| {
+    fn fill_link(&self, link: &str) -> Result<String> {
+        if let Some(first) = words(link).find(|word| self.values.contains_key(&link[word.clone()])) {
+            links::check_start(link, &first)?;
+        }
+        Ok(replaced(link, |word| {
             let mut escaped = String::new();
-            self.text(word).map(|value| super::links::add_value(&value, link, &mut escaped)).map(|()| escaped)
-        })
+            self.text(word).map(|value| links::add_value(&value, link, &mut escaped)).map(|()| escaped)
+        }))
     }
 
     /// A text that is one placeholder alone becomes its value, which may be a number or a date.
-    pub(super) fn fill_cell<'a, 'c>(&self, cell: &'a Cell<'c>) -> Cow<'a, Cell<'c>> {
+    pub(super) fn fill_cell<'a, 'c>(&self, cell: &'a Cell<'c>) -> Result<Cow<'a, Cell<'c>>> {
         if self.values.is_empty() {
-            return Cow::Borrowed(cell);
+            return Ok(Cow::Borrowed(cell));
         }
         let mut cell = cell.clone();
         let is_formula = cell.extras.as_ref().is_some_and(|extras| extras.formula.is_some());
@@ -93,13 +95,13 @@ impl Placeholders {
         }
         if let Some(extras) = &mut cell.extras {
             extras.formula = extras.formula.as_deref().map(|formula| self.fill_formula(formula).into_owned());
-            extras.link = extras.link.as_deref().map(|link| self.fill_link(link));
+            extras.link = extras.link.as_deref().map(|link| self.fill_link(link)).transpose().within("link")?;
             let mut room = CELL_TEXT;
             for run in extras.rich.iter_mut().flatten() {
                 run.text = cut(&self.fill(&run.text), room).to_owned();
                 room -= run.text.encode_utf16().count();
             }
         }
-        Cow::Owned(cell)
+        Ok(Cow::Owned(cell))
     }
 }

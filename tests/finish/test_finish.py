@@ -65,9 +65,13 @@ def test_a_link_takes_any_column_as_a_value_alone(count, flags, render, judge):
         "\\\\{A}",
     ],
 )
-def test_a_row_cannot_choose_a_host(link, render):
+def test_a_row_cannot_choose_a_host(link, render, xlsxgen):
     sheet = {"columns": [{"header": "A", "link": link}], "rows": [["x"]]}
     assert "scheme or host" in render(sheet, status=1)
+    split, cell = {"rows": [{"A": "x", "B": 1}], "split_by": "A"}, {"value": "Go", "link": link}
+    for keys in {"cells": {"F1": cell}}, {"title": cell}, {"footer": [{"B": cell}]}:
+        spec = json.dumps({"sheets": [split | keys]}).encode()
+        assert b"scheme or host" in xlsxgen("render", "-o", "{A}.xlsx", stdin=spec, status=1).stderr
 
 
 def test_a_link_names_a_column(render):

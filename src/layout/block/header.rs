@@ -137,7 +137,7 @@ impl Section {
             let style = if row == self.top { Style::new().bold(true).size(14.0) } else { Style::new() };
             let (base, area) = (self.over_sheet(&style, checker.styles), plan.across(row, row));
             let context = CellContext { sheet: &self.worksheet.name, place: area.first, kind: None, column_of: None };
-            let title = self.worksheet.placeholders.fill_cell(title);
+            let title = self.worksheet.placeholders.fill_cell(title).within("title")?;
             let cell = CheckedCell::from_model(&title, base, context, checker).within("title")?;
             if row == self.top && cell.value != crate::model::value::Value::Blank {
                 self.worksheet.notes.add_title(&cell.value.to_text(&cell.arena));

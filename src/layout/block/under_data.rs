@@ -95,7 +95,7 @@ impl Section {
         checker: &mut CellChecker<'_>,
     ) -> Result<()> {
         let (index, mut cell) =
-            (plan.columns.index_of(name)?, self.worksheet.placeholders.fill_cell(cell).into_owned());
+            (plan.columns.index_of(name)?, self.worksheet.placeholders.fill_cell(cell)?.into_owned());
         if let Some(formula) = cell.extras.as_mut().and_then(|extras| extras.formula.as_mut()) {
             let (cells, column) = ((cells, self.rows(plan)), plan.columns.first + index);
             *formula = checker.mentions.directory.with_own_ranges(cells, column, formula).within("formula")?;

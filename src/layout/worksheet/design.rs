@@ -141,7 +141,7 @@ impl Worksheet {
                 return Err(Error::conflict(format!("the cell {place} is given twice")));
             }
             let context = CellContext { sheet: &self.name, place, kind: None, column_of: None };
-            let checked = CheckedCell::from_model(&self.placeholders.fill_cell(cell), self.style, context, checker)?;
+            let checked = CheckedCell::from_model(&*self.placeholders.fill_cell(cell)?, self.style, context, checker)?;
             if let (Value::Text(span), None) = (checked.value, checked.formula()) {
                 let location = || Location {
                     cell: Some(crate::model::reference::cell_name(&self.name, place)),
