@@ -29,7 +29,8 @@ pub(super) fn run<'a>(
     book: &mut Book<'_>,
 ) -> Result<()> {
     book.keep_look();
-    let (loader, cells) = (Loader::new(settings, book.pool()), ScriptCells::new(source));
+    let (loader, cells) =
+        (Loader::new(settings, book.pool(), book.options().temp_dir.clone()), ScriptCells::new(source));
     let mut run = Runner { source, loader, cells, is_repeated };
     sheets.iter().for_each(|sheet| book.announce(&Sheet::new(&sheet.name)));
     sheets.iter().try_for_each(|sheet| run.sheet(sheet, book))

@@ -66,6 +66,8 @@ fn a_pipe_serves_every_save_and_every_count() {
     let counted = scratch(r#"table { . } load "/dev/stdin"; header; legend -2, 0 x;"#);
     let book = counted.pipe(&["script", "t.ts", "-o", "-"], "[1, 2]").book();
     assert_eq!(grid(&book, "Sheet"), [".", "<1>|x", "<2>", "."]);
+    let elsewhere = counted.pipe(&["script", "t.ts", "-o", "-", "--temp-dir", "absent"], "[1, 2]");
+    assert!(elsewhere.error().contains("absent"), "{}", elsewhere.error());
 }
 
 /// The files that a run asks a stand-in for the desktop's opener to show, once there are `count` of them.

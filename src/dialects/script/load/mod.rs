@@ -18,6 +18,7 @@ use crate::file::File;
 use crate::input::open::change::unchanged;
 use crate::input::text::stream::Stream;
 use crate::input::{DataOptions, Files};
+use crate::model::options::TempDir;
 use crate::pool::Pool;
 
 #[derive(Debug)]
@@ -58,13 +59,14 @@ impl Load {
 pub(super) struct Loader<'a> {
     settings: &'a LoadSettings,
     pool: Pool,
+    temp_dir: TempDir,
     /// The warnings already given that are not about one file, so that none is repeated.
     given: HashSet<String>,
 }
 
 impl<'a> Loader<'a> {
-    pub(super) fn new(settings: &'a LoadSettings, pool: Pool) -> Self {
-        Self { settings, pool, given: HashSet::default() }
+    pub(super) fn new(settings: &'a LoadSettings, pool: Pool, temp_dir: TempDir) -> Self {
+        Self { settings, pool, temp_dir, given: HashSet::default() }
     }
 
     /// `keep` makes sure that the load can be opened again, with the same content.
@@ -77,7 +79,7 @@ impl<'a> Loader<'a> {
                 if !keep || file.metadata().is_ok_and(|metadata| metadata.is_file()) {
                     return Ok(file);
                 }
-                let mut copy = crate::model::options::TempDir::default().file()?;
+                let mut copy = self.temp_dir.file()?;
                 io::copy(&mut file, &mut copy).map_err(failed)?;
                 load.copy.get_or_init(|| copy)
             }
@@ -93,7 +95,7 @@ impl<'a> Loader<'a> {
         table: &ScriptTable,
         write: WriteBatch<'_>,
     ) -> Result<Vec<Error>> {
-        let Self { settings, pool, given } = self;
+        let Self { settings, pool, given, .. } = self;
         let mut stream = Stream::new(&load.path, unchanged(file), settings.data.encoding.as_deref())?;
         let mut writer = LoadWriter::new(&load.path, table, write, given);
         match &load.format {
@@ -112,7 +114,12 @@ impl<'a> Loader<'a> {
             count = count.saturating_add(batch.rows.len() as u32);
             Ok(())
         };
-        Self::new(self.settings, self.pool.clone()).read(load, file, &ScriptTable::default(), &mut add)?;
+        Self::new(self.settings, self.pool.clone(), self.temp_dir.clone()).read(
+            load,
+            file,
+            &ScriptTable::default(),
+            &mut add,
+        )?;
         Ok(count)
     }
 }
