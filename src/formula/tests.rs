@@ -45,6 +45,8 @@ fn rewrites() {
         ("_xlfn.FILTER(A:A,B:B)", "_xlfn._xlws.FILTER(A:A,B:B)"),
         ("SUM('A b'!F{row}#)", "SUM(_xlfn.ANCHORARRAY('A b'!F7))"),
         ("{row}+@A1:A{row}*2", "7+A1:A7*2"),
+        ("2*_xlfn.SINGLE(A1:A{row})", "2*(A1:A7)"),
+        ("SUM(_xlfn.SINGLE(A1:A{row}))", "SUM(_xlfn.SINGLE(A1:A7))"),
         ("SUM(@A1:A{row})", "SUM(_xlfn.SINGLE(A1:A7))"),
         ("VLOOKUP(1,prices,2)+LET(Prices,1,Prices)", "VLOOKUP(1,prices[],2)+_xlfn.LET(_xlpm.Prices,1,_xlpm.Prices)"),
         (

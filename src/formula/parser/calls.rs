@@ -1,5 +1,6 @@
 //! Calls of functions, and the names that LET and LAMBDA declare.
 
+use super::AtSign;
 use super::FormulaParser;
 use super::references::is_cell;
 use crate::error::{Error, Result, excerpt};
@@ -19,7 +20,11 @@ impl FormulaParser<'_> {
         let written = self.take();
         let name = without_prefix(without_prefix(written, "_xlfn."), "_xlws.");
         let (function, mut lambda) = (Function::named(name), None);
+        let is_single = function.is_some_and(|function| function.name == "SINGLE");
+        self.out.has_at_sign |= is_single;
         match function {
+            // It is what `@` is stored as, and goes where that does.
+            Some(_) if is_single && self.at_sign == AtSign::LeftOut => {}
             Some(function) => {
                 self.push(function.prefix);
                 // Excel looks a prefixed name up as it is spelt.
@@ -43,7 +48,8 @@ impl FormulaParser<'_> {
         }
         let mut arguments = self.arguments(function)?;
         let call = match function {
-            Some(Function { name: "SINGLE", .. }) if arguments.len() == 1 => Expr::Single(arguments.remove(0).into()),
+            _ if is_single && arguments.len() == 1 => Expr::Single(arguments.remove(0).into()),
+            _ if is_single => return Err(Error::invalid("SINGLE takes one argument")),
             Some(Function { name: "ANCHORARRAY", .. }) if arguments.len() == 1 => {
                 Expr::Spill(arguments.remove(0).into())
             }
