@@ -94,8 +94,12 @@ impl<'a> NewRows<'a> {
             {
                 own.text = self.moves.formula(&own.text, Some(&self.fill.rows), Growth::Pattern);
             } else if let Some(formula) = formula.filter(|_| !cell.has_value() || cell.formula.is_some()) {
-                *cell = formula.at(index, self.fill.written.start);
+                let written = std::mem::replace(cell, formula.at(index, self.fill.written.start));
                 cell.style = model.style;
+                // Such a row is taken alone only for a cell beside it, and keeps its results.
+                if self.fill.is_complete {
+                    (cell.kind, cell.value) = (written.kind, written.value);
+                }
             }
         }
         Ok(Some(row))

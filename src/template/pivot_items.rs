@@ -124,7 +124,7 @@ fn item(element: &Element) -> Option<Item> {
     Some(match element.local() {
         "m" => Item::Blank,
         "s" if !element.is_true("f") => Item::Text(unescape(value?).into_owned()),
-        "n" => Item::Number(value?.parse().ok()?),
+        "n" => Item::Number(value?.parse().ok().filter(|number: &f64| number.is_finite())?),
         "d" => Item::Date(serial(value?)?),
         "b" => Item::Bool(element.is_true("v")),
         "e" => Item::Error(ErrorValue::parse(value?)?),
@@ -150,7 +150,8 @@ impl DateParts {
         let labels: Vec<_> =
             group.list("groupItems").map(|label| Some(label.get("v")?.to_owned())).collect::<Option<_>>()?;
         let is_automatic = !range.is_false("autoStart") && !range.is_false("autoEnd");
-        let is_whole = labels.len() == group_labels(part, bounds.map(|day| day as i64), false).len();
+        let is_whole =
+            bounds.is_sorted() && labels.len() == group_labels(part, bounds.map(|day| day as i64), false).len();
         is_whole.then_some(Self { part, bounds, is_automatic, labels })
     }
 

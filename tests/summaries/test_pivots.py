@@ -313,6 +313,27 @@ def test_formulas_stand_on_both_sides_of_it(render, refill):
 
 
 @pytest.mark.parametrize(
+    "beside",
+    [{"summary": BY_REGION | {"of": "Sales", "values": [SUM], "pivot": True}}, None],
+    ids=["a pivot table", "a spill"],
+)
+def test_new_rows_keep_their_results_beside(beside, xlsxgen, refill, tmp_path):
+    columns = [*HEADERS, {"header": "Twice", "formula": "[@Units]*2"}]
+    sheet = {
+        "name": "Data",
+        "blocks": [{"columns": columns, "rows": ROWS, "table": {"name": "Sales"}}],
+    }
+    if beside:
+        sheet["blocks"].append(beside | {"at": "H1"})
+    else:
+        sheet["cells"] = {"H1": {"formula": "SEQUENCE(SUM(Sales[Units])/500+1)"}}
+    xlsxgen("render", "-o", "out.xlsx", stdin=json.dumps({"sheets": [sheet]}).encode())
+    filled = openpyxl.load_workbook(refill(tmp_path / "out.xlsx", into="Sales"), data_only=True)
+    assert [cell.value for cell in filled["Data"]["E"][1:5]] == [200, 400, 800, 1600]
+    assert filled["Data"]["H4"].value == ("West" if beside else 4)
+
+
+@pytest.mark.parametrize(
     "keys",
     [
         {"edits": [('fld="3"', 'fld="3" subtotal="stdDev"')]},
