@@ -37,7 +37,7 @@ pub(crate) use self::{
 };
 use crate::error::{Error, Result};
 use crate::model::limits::{self, check_length};
-use crate::model::names::folded;
+use crate::model::names::are_same;
 use crate::model::reference::{Area, Place};
 
 /// Finds the sheet column of a block's column by name, where a formula belongs to a block.
@@ -201,8 +201,7 @@ impl Formula {
     pub(crate) fn names_table(&self, table: &str) -> bool {
         let mut found = false;
         self.tree.walk(&mut |part| {
-            found |=
-                matches!(part, Expr::Table { name, .. } | Expr::Name { name, .. } if folded(name) == folded(table));
+            found |= matches!(part, Expr::Table { name, .. } | Expr::Name { name, .. } if are_same(name, table));
             !found
         });
         found

@@ -8,7 +8,7 @@ use super::tokens::TokenKind;
 use super::tree::{CellRange, Expr, Operator, RowIndex, SheetName};
 use super::{BlockCells, Directory, Formula, KnownNames, Placement, Scope, SubtotalledRows};
 use crate::error::{Result, excerpt};
-use crate::model::names::folded;
+use crate::model::names::are_same;
 use crate::model::reference::quoted;
 
 /// The columns that `text` names in brackets. One that does not parse names none.
@@ -88,7 +88,7 @@ impl Formula {
 
     /// Whether it reads other rows of its block, which may have a `table`.
     pub(crate) fn reads_other_rows(&self, table: Option<&str>) -> bool {
-        let is_own = |name: &str| name.is_empty() || table.is_some_and(|table| folded(table) == folded(name));
+        let is_own = |name: &str| name.is_empty() || table.is_some_and(|table| are_same(table, name));
         self.has_part(|part| match part {
             Expr::Cells(range) => {
                 range.is_running() || range.rows.iter().any(|row| matches!(row, RowIndex::Own(offset) if *offset != 0))

@@ -16,7 +16,7 @@ use crate::error::{Error, Result, Within, excerpt};
 use crate::formula::on_several_sheets;
 use crate::model::chart::Chart;
 use crate::model::column::{ColumnNames, find_column};
-use crate::model::names::folded;
+use crate::model::names::{are_same, folded};
 use crate::model::reference::{Area, Place, quoted, split_sheet};
 use crate::model::sheet::Sheet;
 use crate::model::style::NumberFormat;
@@ -316,7 +316,7 @@ fn check_totals(totals: &[String], categories: &chart::ChartData) -> Result<()> 
         Point::Number(number) => number.to_string(),
     };
     let known: Vec<String> = categories.points.iter().map(text).collect();
-    let is_unknown = |total: &&String| !known.is_empty() && !known.iter().any(|own| folded(own) == folded(total));
+    let is_unknown = |total: &&String| !known.is_empty() && !known.iter().any(|own| are_same(own, total));
     totals
         .iter()
         .find(is_unknown)

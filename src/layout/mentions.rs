@@ -9,7 +9,7 @@ use crate::engine::{Engine, SheetId};
 use crate::error::{Error, Location, Result, Within, excerpt};
 use crate::formula::tree::{Expr, SheetName};
 use crate::formula::{ColumnOf, Directory, FilledDown, Formula, Home, Mention, Placement, Scope, function_names};
-use crate::model::names::folded;
+use crate::model::names::{are_same, folded};
 use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Place, cell_name};
 
@@ -239,7 +239,7 @@ impl Mentions {
         let what = if is_table { "table column" } else { "column" };
         // A table's reference is stored as it is typed, so a key will not do.
         let is_known = |column: &&String| match is_table {
-            true => headers().any(|header| folded(header.trim()) == folded(column.trim())),
+            true => headers().any(|header| are_same(header.trim(), column.trim())),
             false => self.directory.has_columns(owner, std::slice::from_ref(column)),
         };
         match columns.iter().find(|column| !is_known(column)) {

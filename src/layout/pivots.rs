@@ -15,7 +15,7 @@ use crate::error::{Error, Result, Within, excerpt, path};
 use crate::model::chart::{Chart, ChartType, Series, SeriesKeys, SeriesList};
 use crate::model::limits::{self, PIVOT_LEVELS};
 use crate::model::list::OneOrMany;
-use crate::model::names::folded;
+use crate::model::names::{are_same, folded};
 use crate::model::reference::{Area, Place, split_sheet};
 use crate::model::sheet::Sheet;
 
@@ -88,8 +88,8 @@ pub(super) fn add_slicers(
     }
     for (column, source, buttons) in slicers {
         let letters = limits::cut(&column, 200).replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
-        let cache = objects.names.define_numbered(&format!("Slicer_{letters}_"), 1, origin)?;
         objects.slicers += 1;
+        let cache = objects.names.define_numbered(&format!("Slicer_{letters}_"), objects.slicers as usize, origin)?;
         let name = format!("{} {}", limits::cut(&column, 200), objects.slicers);
         objects.unmergeable.get_or_insert_with(|| path(origin, "slicers"));
         worksheet.slicers.push(Slicer { name, cache, column, source, buttons });
@@ -173,7 +173,7 @@ impl PendingPivot {
             _ if self.table.home.is_some_and(|(sheet, _)| sheet == home) && !source.contains('!') => {
                 Some(source.to_owned())
             }
-            (Some(sheet), name) if folded(&sheet) == folded(sheet_name) => Some(name.to_owned()),
+            (Some(sheet), name) if are_same(&sheet, sheet_name) => Some(name.to_owned()),
             _ => None,
         };
         let is_level = |name: String| {

@@ -11,6 +11,11 @@ pub(crate) fn folded(name: &str) -> String {
     if name.is_ascii() { name.to_ascii_lowercase() } else { name.to_uppercase().to_lowercase() }
 }
 
+/// Whether two names are one once they are [`folded`].
+pub(crate) fn are_same(one: &str, other: &str) -> bool {
+    if one.is_ascii() && other.is_ascii() { one.eq_ignore_ascii_case(other) } else { folded(one) == folded(other) }
+}
+
 /// Refuses what cannot be a defined name or a table's name.
 pub(crate) fn check(name: &str) -> Result<()> {
     check_length("a name", name, limits::NAME)?;
@@ -58,10 +63,22 @@ fn is_r1c1(name: &str) -> bool {
 
 /// Whether it starts as `R2D2` or `C1_sales` do, which Excel takes for a cell and then fails to read.
 pub(crate) fn starts_as_r1c1(name: &str) -> bool {
-    matches!(
-        name.as_bytes(),
-        [b'R' | b'r' | b'C' | b'c', b'1'..=b'9', ..] | [b'R' | b'r', b'C' | b'c', b'1'..=b'9', ..]
-    )
+    r1c1_digit(name).is_some_and(|digit| digit != b'0')
+}
+
+/// The digit after the `R`, `C` or `RC` that it starts with.
+fn r1c1_digit(name: &str) -> Option<u8> {
+    match *name.as_bytes() {
+        [b'R' | b'r' | b'C' | b'c', digit @ b'0'..=b'9', ..] | [b'R' | b'r', b'C' | b'c', digit @ b'0'..=b'9', ..] => {
+            Some(digit)
+        }
+        _ => None,
+    }
+}
+
+/// Whether a sheet's name goes without quotes in a formula. `R01` may be read as a row too, and quotes do no harm.
+pub(crate) fn is_plain_sheet(name: &str) -> bool {
+    is_valid(name) && r1c1_digit(name).is_none()
 }
 
 /// Excel keeps this name for its sheet of tracked changes.

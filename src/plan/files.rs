@@ -12,7 +12,7 @@ use crate::batch::{Batch, RowError, RowShape};
 use crate::error::{Error, Result, Warning, path};
 use crate::layout::{Findings, Layout, Placeholders, RowSink};
 use crate::model::block::{Block, SplitBy};
-use crate::model::names::folded;
+use crate::model::names::{are_same, folded};
 use crate::model::options::Options;
 use crate::model::placeholders::words;
 use crate::model::sheet::Sheet;
@@ -77,7 +77,7 @@ impl PlannedBlock {
         let listed = block.listed_columns().flat_map(|column| [column.field(), column.caption()]);
         let names: Vec<&str> = listed.chain(rows.keys.iter().map(String::as_str)).collect();
         // Another spelling of the name must not let the rows of all into each file.
-        let is_alike = |name: &&&str| folded(name.trim()) == folded(column.trim());
+        let is_alike = |name: &&&str| are_same(name.trim(), column.trim());
         names.iter().find(|name| **name == column).or_else(|| names.iter().find(is_alike)).map(|&name| name.to_owned())
     }
 }

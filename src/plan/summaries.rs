@@ -18,7 +18,7 @@ use crate::model::currency::Currencies;
 use crate::model::kind::NumberKind;
 use crate::model::limits::GROUPS;
 use crate::model::list::OneOrMany;
-use crate::model::names::folded;
+use crate::model::names::are_same;
 use crate::model::quantities::{Quantities, QuantityNames};
 use crate::model::reference::Place;
 use crate::model::summary::Summary;
@@ -59,7 +59,7 @@ impl PlannedBlock {
     /// Whether a summary of `name` may mean this block, on the sheet `sheet`.
     pub(super) fn answers_to(&self, name: &str, sheet: &str) -> bool {
         let table = self.block.table.as_ref().and_then(|table| table.name.as_deref());
-        table.into_iter().chain([sheet]).any(|own| folded(own) == folded(name))
+        table.into_iter().chain([sheet]).any(|own| are_same(own, name))
     }
 
     /// Reads the rows of its source into the spool.

@@ -45,7 +45,7 @@ use crate::input::open::wanted;
 use crate::input::text::stream::Stream;
 use crate::model::block::{Block, RowsInto};
 
-use crate::model::names::folded;
+use crate::model::names::are_same;
 use crate::model::reference::Place;
 use crate::model::sheet::Sheet;
 use crate::model::summary::{Summary, SummedRows};
@@ -203,7 +203,7 @@ impl SpecRenderer<'_, '_, '_, '_> {
                 let Rows::Source(source) = rows else { continue };
                 let names = block.table.iter().flat_map(|table| &table.name).chain(&planned.sheet.name);
                 let is_of_it = |summary: &&&Summary| {
-                    summary.source().is_some_and(|of| names.clone().any(|name| folded(name) == folded(of)))
+                    summary.source().is_some_and(|of| names.clone().any(|name| are_same(name, of)))
                 };
                 let summing = summaries
                     .iter()

@@ -6,7 +6,7 @@ use super::styles::StyleTable;
 use super::tables::TemplateTable;
 use super::{MAIN_NAMESPACE, dates};
 use crate::error::{Error, Result, excerpt};
-use crate::model::names::folded;
+use crate::model::names::are_same;
 use crate::read::archive::unreadable;
 use crate::read::limits::{PART_BYTES, STRINGS_BYTES};
 use crate::read::xml::{decoded, malformed};
@@ -127,7 +127,7 @@ fn root_and_content(text: &str) -> Option<(&str, &str)> {
 
 /// Refuses a table of ours that has the name of another, or of a defined name, which Excel would repair.
 pub(super) fn check_table(table: &TemplateTable, book: &Element, others: &[&TemplateTable]) -> Result<()> {
-    let is_same = |name: &str| folded(name) == folded(&table.name);
+    let is_same = |name: &str| are_same(name, &table.name);
     let what = if others.iter().any(|other| is_same(&other.name)) {
         "a table"
     } else if book.list("definedNames").filter_map(|name| name.get("name")).any(is_same) {
@@ -147,7 +147,7 @@ pub(super) fn defined_names(
 ) -> Result<()> {
     for mut name in ours.list("definedNames").cloned() {
         let spelling = name.get("name").unwrap_or_default().to_owned();
-        if tables.iter().any(|table| folded(&table.name) == folded(&spelling)) {
+        if tables.iter().any(|table| are_same(&table.name, &spelling)) {
             let message = format!("the template has a table `{}` already", excerpt(&spelling));
             return Err(Error::conflict(message).within("names"));
         }
@@ -157,7 +157,7 @@ pub(super) fn defined_names(
             None => {
                 let is_same = |other: &Element| {
                     other.get("localSheetId").is_none()
-                        && other.get("name").is_some_and(|other| folded(other) == folded(&spelling))
+                        && other.get("name").is_some_and(|other| are_same(other, &spelling))
                 };
                 if book.list("definedNames").any(is_same) {
                     return Err(Error::conflict(format!("the template has the name `{}` already", excerpt(&spelling)))

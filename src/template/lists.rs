@@ -8,7 +8,7 @@ use crate::engine::rows::Relocation;
 use crate::error::{Error, Result, Within, excerpt};
 use crate::model::block::RowsInto;
 use crate::model::kind::Type;
-use crate::model::names::folded;
+use crate::model::names::{are_same, folded};
 use crate::model::options::Calculate;
 use crate::model::reference::{Area, Place, split_sheet};
 use crate::workbook::Book;
@@ -146,7 +146,7 @@ impl Template {
                 .filter(|(index, _)| named.is_none_or(|named| named == *index))
                 .flat_map(|(index, sheet)| sheet.tables.iter().map(move |table| (index, table)))
         };
-        if let Some((index, table)) = tables().find(|(_, table)| folded(&table.name) == folded(rest)) {
+        if let Some((index, table)) = tables().find(|(_, table)| are_same(&table.name, rest)) {
             return Ok((index, RowTarget::Table(table.name.clone())));
         }
         let range = Area::parse(rest)

@@ -71,7 +71,7 @@ use crate::error::{Error, Kind, Result, Within, excerpt};
 use crate::file::File;
 use crate::formula::{Formula, Placement, Scope};
 use crate::model::cell::Cell;
-use crate::model::names::folded;
+use crate::model::names::{are_same, folded};
 use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Area, Place, split_sheet};
 use crate::model::sheet::Sheet;
@@ -208,7 +208,7 @@ impl Template {
     }
 
     fn sheet(&self, name: &str) -> Option<usize> {
-        self.sheets.iter().position(|sheet| folded(&sheet.name) == folded(name))
+        self.sheets.iter().position(|sheet| are_same(&sheet.name, name))
     }
 
     fn is_scratch(&self, name: &str) -> bool {
@@ -293,7 +293,7 @@ impl Template {
                 .filter(|name| name.number("localSheetId").is_none_or(|own| own as usize == sheet))
         };
         let named = names()
-            .filter(|name| name.get("name").is_some_and(|name| folded(name) == folded(key)))
+            .filter(|name| name.get("name").is_some_and(|name| are_same(name, key)))
             .max_by_key(|name| name.get("localSheetId").is_some());
         let Some(text) = named.map(Element::text) else {
             let known = names().filter_map(|name| name.get("name")).filter(|name| !name.starts_with("_xlnm."));

@@ -11,7 +11,7 @@ use crate::calculation::Scalar;
 use crate::error::Result;
 use crate::model::date::to_iso;
 use crate::model::kind::NumberKind;
-use crate::model::names::folded;
+use crate::model::names::{are_same, folded};
 use crate::model::reference::{Area, Place, split_sheet};
 use crate::read::strings::unescape;
 
@@ -68,7 +68,7 @@ impl PivotCache {
                 pivots.push((package.first_related(&pivot, "pivotCacheDefinition")?, (index, pivot)));
             }
         }
-        let sheet = |name: &str| sheets.iter().position(|(own, _)| folded(own) == folded(name));
+        let sheet = |name: &str| sheets.iter().position(|(own, _)| are_same(own, name));
         let cells = |source: &Element| {
             let Some(name) = source.get("name") else { return sheet(source.get("sheet")?).zip(source.area()) };
             let name = folded(name.split('[').next().unwrap_or_default());
@@ -91,7 +91,7 @@ impl PivotCache {
             // A refresh without a source gives an error box.
             let is_lost = |source: &&Element| match source.get("name") {
                 Some(name) => {
-                    let is_defined = |own: &Element| own.get("name").is_some_and(|own| folded(own) == folded(name));
+                    let is_defined = |own: &Element| own.get("name").is_some_and(|own| are_same(own, name));
                     cells(source).is_none() && !book.list("definedNames").any(is_defined)
                 }
                 None => cells(source).is_none(),

@@ -9,7 +9,7 @@ use super::tables::TemplateTable;
 use crate::calculation::Scalar;
 use crate::error::{Error, Result, excerpt};
 use crate::formula::BlockCells;
-use crate::model::names::folded;
+use crate::model::names::{are_same, folded};
 use crate::model::reference::{Area, Place};
 use crate::read::references::{Coordinate, Corner, WrittenReference};
 
@@ -109,7 +109,7 @@ impl Replacement {
             }
         }
         for mention in &mut formula.mentions {
-            if !mention.is_foreign && mention.sheet().is_some_and(|sheet| folded(&sheet) == folded(&self.name)) {
+            if !mention.is_foreign && mention.sheet().is_some_and(|sheet| are_same(&sheet, &self.name)) {
                 let is_range = is_series || mention.is_summed || mention.reference.last.is_some();
                 let area = self.blocks.iter().find_map(|block| self.area_in(block, mention.reference.area(), is_range));
                 mention.reference =

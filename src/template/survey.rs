@@ -18,7 +18,7 @@ use super::{RowTarget, edits, values};
 use crate::calculation::Scalar;
 use crate::error::{Error, Result, excerpt};
 use crate::model::limits::{COLUMNS, ROWS};
-use crate::model::names::folded;
+use crate::model::names::are_same;
 use crate::model::reference::{Area, Place, cell_name};
 
 const MERGE: &str = "merged cells";
@@ -354,8 +354,7 @@ impl Site<'_> {
                 let Some(row) = reader.next()?.filter(|row| !is_own || row.index < header.first.row) else { break };
                 for formula in row.cells.iter().filter_map(|cell| cell.formula.as_ref()) {
                     let mentions = FormulaText::new(&formula.text).mentions.into_iter();
-                    let is_here =
-                        |mention: &Mention| mention.sheet().map_or(is_own, |own| folded(&own) == folded(self.name));
+                    let is_here = |mention: &Mention| mention.sheet().map_or(is_own, |own| are_same(&own, self.name));
                     let areas = mentions.filter(|own| !own.is_foreign && is_here(own)).map(|own| own.reference.area());
                     ranges.extend(areas.filter(|area| (header.first.row..=header.end).contains(&area.first.row)));
                 }

@@ -131,12 +131,10 @@ impl<'a> FormulaParser<'a> {
             limits::FORMULA_TEXT,
         )?;
         let name = first.clone().unwrap_or_default() + &split_sheet(written).0.unwrap_or_default();
-        // `R01` may be read as a row too, and quotes do no harm.
-        let is_plain = |name: &str| names::is_valid(name) && !names::starts_as_r1c1(&name.replace('0', "1"));
         let mut parts = workbook.split(['[', ']']).filter(|part| !part.is_empty()).chain(name.split(':'));
         // The quotes go around the workbook's name too.
         let whole = [workbook, &name].concat();
-        self.push(&if written.starts_with('\'') || !parts.all(is_plain) { quoted(&whole) } else { whole });
+        self.push(&if written.starts_with('\'') || !parts.all(names::is_plain_sheet) { quoted(&whole) } else { whole });
         self.push("!");
         // Brackets name another workbook.
         let is_ours = workbook.is_empty() && !name.contains(']');

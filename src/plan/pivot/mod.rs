@@ -14,7 +14,7 @@ use crate::error::{Error, Result, Within, excerpt};
 use crate::layout::{Layout, PendingPivot};
 use crate::model::block::{Block, Overflow, TOTAL};
 use crate::model::limits::{NAME, PIVOT_FIELDS, PIVOT_LEVELS, check_length};
-use crate::model::names::folded;
+use crate::model::names::are_same;
 use crate::model::pivot::PivotLayout;
 use crate::model::summary::{Figure, Period, Summary};
 use crate::pivot::{Captions, Crossings, Drawing};
@@ -89,7 +89,7 @@ pub(super) fn arrange(
             let (aggregate, name) = figure.aggregate()?;
             let field = fields.of_figure(name, summary, found, &wholes)?;
             let name = data_name(figure, aggregate, name.map(|_| &*fields.all[field].name), found)?;
-            if data.iter().any(|other| folded(&other.name) == folded(&name)) {
+            if data.iter().any(|other| are_same(&other.name, &name)) {
                 return Err(Error::conflict(format!(
                     "two figures are called `{}`; give each its own `header`",
                     excerpt(&name)
@@ -164,7 +164,7 @@ fn function(aggregate: Aggregate) -> &'static str {
 fn data_name(figure: &Figure, aggregate: Aggregate, column: Option<&str>, found: &SummedGroups) -> Result<String> {
     let usual = || column.map_or("Count".to_owned(), |column| format!("{} of {column}", function(aggregate)));
     let name = figure.header.clone().filter(|header| !header.is_empty()).unwrap_or_else(usual);
-    let is_taken = found.columns.iter().any(|column| folded(&column.names[1]) == folded(&name));
+    let is_taken = found.columns.iter().any(|column| are_same(&column.names[1], &name));
     let name = if is_taken { name + " " } else { name };
     check_length("a figure's header", &name, NAME).map(|()| name)
 }
