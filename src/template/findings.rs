@@ -15,7 +15,7 @@ use super::{charts, dates, edits, rules, strings, surroundings};
 use crate::calculation::Results;
 use crate::error::Result;
 use crate::model::limits::{COLUMNS, ROWS};
-use crate::model::options::Options;
+use crate::model::options::{Calculate, Options};
 use crate::model::reference::{Area, Place};
 
 /// What is known once every sheet has been read through.
@@ -62,7 +62,7 @@ impl Merge {
         context.find_stale(&mut formulas, has_changes);
         let discards =
             self.plans.iter().any(|plan| plan.replaces || plan.fill.as_ref().is_some_and(|fill| fill.discards()));
-        let calculation = Calculation { options, now: now.filter(|_| !self.sources.is_1904) };
+        let calculation = Calculation { stop: options.stop.clone(), now: now.filter(|_| !self.sources.is_1904) };
         if has_changes {
             self.renew_pivots(discards, &context, (&mut formulas, &mut sheets), &calculation)?;
         }
@@ -73,7 +73,9 @@ impl Merge {
                 wanted.extend(cells)
             });
         }
-        let results = calculation.run(&self.sources, &self.plans, &formulas, &wanted, true)?;
+        let results = (options.calculate != Calculate::None)
+            .then(|| calculation.run(&self.sources, &self.plans, &formulas, &wanted, true))
+            .transpose()?;
         for chart in &self.charts {
             self.package.edit(chart, |chart| {
                 let store = |reference: &mut Element, cells| {

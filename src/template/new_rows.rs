@@ -1,7 +1,6 @@
 //! The new rows of a sheet: whole chunks where those need no change, and else one by one.
 
 use std::collections::VecDeque;
-
 use std::ops::Range;
 
 use super::fill::RowFill;
@@ -11,7 +10,6 @@ use super::rows::{NextRows, RowSources, WantedRows};
 use super::sheet_reader::TemplateSheetReader;
 use super::sheet_xml::{CellFormula, XmlRow};
 use crate::error::Result;
-use crate::store::RelocatedRows;
 
 pub(super) struct NewRows<'a> {
     fill: &'a RowFill,
@@ -108,26 +106,8 @@ impl<'a> NewRows<'a> {
     fn read_chunk(&mut self) -> Result<()> {
         self.chunk += 1;
         if self.needs_data {
-            self.data = rows_of_chunk(&self.fill.data, self.chunk - 1)?;
+            self.data = TemplateSheetReader::rows_of(self.fill.data.xml(self.chunk - 1)?, "the new rows")?;
         }
         Ok(())
     }
-}
-
-impl NextRows<'_> {
-    pub(super) fn each(self, mut visit: impl FnMut(&XmlRow)) -> Result<()> {
-        match self {
-            Self::One(row) => visit(&row),
-            Self::Chunks(data, chunks) => {
-                for chunk in chunks {
-                    rows_of_chunk(data, chunk)?.iter().for_each(&mut visit);
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-fn rows_of_chunk(data: &RelocatedRows, chunk: usize) -> Result<VecDeque<XmlRow>> {
-    TemplateSheetReader::rows_of(data.xml(chunk)?, "the new rows")
 }

@@ -85,6 +85,11 @@ impl PivotDesign {
         self.table.axes().chain(&self.filters).copied()
     }
 
+    /// Those, and the fields of its figures.
+    pub(super) fn fields(&self) -> impl Iterator<Item = usize> {
+        self.keys().chain(self.table.data.iter().map(|data| data.field))
+    }
+
     /// The cell that shows what is chosen in one of its page filters.
     pub(super) fn page_cell(&self, page: usize) -> Option<Place> {
         let Place { row, column } = self.area.first;

@@ -14,10 +14,9 @@ use super::pivot_source::PivotRows;
 use super::pivots::{CacheItem, PivotCache, shown_cells};
 use super::results::{Calculation, Context, SheetFormulas};
 use super::rows::{Edit, NextRows, WantedRows};
-use crate::calculation::{Outcome, Results, Scalar};
 use crate::error::Result;
 use crate::model::date::DAYS_TO_1904;
-use crate::model::reference::{Area, Place};
+use crate::model::reference::Area;
 use crate::read::strings::unescape;
 
 /// A pivot table whose source has changed.
@@ -34,6 +33,8 @@ struct OutdatedPivot {
 struct OutdatedCache {
     cache: PivotCache,
     tables: Vec<OutdatedPivot>,
+    /// The columns of its sources whose values it lists as items.
+    listed: Vec<usize>,
     /// The parts of its slicers' caches, each after its field.
     slicers: Vec<(usize, String)>,
 }
@@ -45,7 +46,7 @@ impl Merge {
         discards: bool,
         context: &Context,
         (formulas, sheets): (&mut [SheetFormulas], &mut [SheetFindings]),
-        calculation: &Calculation<'_>,
+        calculation: &Calculation,
     ) -> Result<()> {
         let entries: Vec<_> = self.plans.iter().map(|plan| (&*plan.name, &*plan.part)).collect();
         let mut caches = PivotCache::all(&mut self.package, &self.book, &entries)?;
@@ -78,11 +79,18 @@ impl Merge {
         let needs_formulas = sources.any(|&(sheet, area)| formulas[sheet].stale.overlaps(area));
         let results = calculation.run(&self.sources, &self.plans, formulas, &wanted, needs_formulas)?;
         for outdated in &mut outdated {
+            let rows_of = |&(sheet, area): &(usize, Area)| PivotRows {
+                sheet,
+                area,
+                results: &results,
+                stale: &formulas[sheet].stale,
+            };
+            let sources = Vec::from_iter(outdated.cache.sources.iter().flatten().map(rows_of));
             if discards {
-                self.forget_old_rows(&outdated.cache, formulas, results.as_ref())?;
+                self.forget_old_rows(outdated, &sources)?;
             }
-            if let (Some(results), Some(&[(sheet, area)])) = (&results, outdated.cache.sources.as_deref()) {
-                self.draw(outdated, &PivotRows { sheet, area, results, stale: &formulas[sheet].stale })?;
+            if let [only] = &sources[..] {
+                self.draw(outdated, only)?;
             }
         }
         let mut tables = Vec::from_iter(outdated.into_iter().flat_map(|cache| cache.tables));
@@ -120,10 +128,14 @@ impl Merge {
     fn outdated(&mut self, cache: PivotCache, wanted: &mut Vec<(usize, Area)>) -> Result<OutdatedCache> {
         let root = self.package.tree(&cache.part)?;
         let (fields, names) = (Vec::from_iter(root.list("cacheFields")), field_names(&root));
-        let source = match cache.sources.as_deref() {
-            Some(&[only]) if root.all("rangeSet").is_empty() && root.child("calculatedItems").is_none() => Some(only),
-            _ => None,
-        };
+        // The fields of consolidated ranges are not their columns.
+        let is_consolidated = !root.all("rangeSet").is_empty();
+        let width = cache.sources.iter().flatten().map(|(_, area)| area.width() as usize).max().unwrap_or(0);
+        let has_items =
+            |column: &usize| fields.get(*column).is_some_and(|field| field.list("sharedItems").next().is_some());
+        let listed = Vec::from_iter((0..width).filter(|column| is_consolidated || has_items(column)));
+        let mut needed = BTreeSet::from_iter(listed.iter().copied());
+        let is_plain = !is_consolidated && cache.sources.is_some() && root.child("calculatedItems").is_none();
         let mut all_slicers = Vec::new();
         for part in self.package.all_related(&self.package.main.clone(), "slicerCache")? {
             let slicer = self.package.tree(&part)?;
@@ -138,23 +150,24 @@ impl Merge {
             let is_it = |own: &Element| (own.get("tabId"), own.get("name")) == (tab, table.get("name"));
             let own = all_slicers.iter().filter(|(.., slicer)| slicer.list("pivotTables").any(is_it));
             slicers.extend(own.clone().map(|(field, part, _)| (*field, part.clone())));
-            let design = source.and(PivotDesign::of(&table, &names, &Vec::from_iter(own.map(|(field, ..)| *field))));
-            if let Some(((on, area), design)) = source.zip(design.as_ref()) {
-                for field in design.keys().chain(design.table.data.iter().map(|data| data.field)) {
-                    let base = fields[field].child("fieldGroup").and_then(|group| group.number("base"));
-                    let column = area.columns().nth(base.map_or(field, |base| base as usize));
-                    wanted.extend(column.map(|column| (on, area.column(column))));
-                }
+            let design =
+                PivotDesign::of(&table, &names, &Vec::from_iter(own.map(|(field, ..)| *field))).filter(|_| is_plain);
+            for field in design.iter().flat_map(PivotDesign::fields) {
+                let base = fields[field].child("fieldGroup").and_then(|group| group.number("base"));
+                needed.insert(base.map_or(field, |base| base as usize));
             }
             tables.push(OutdatedPivot { sheet, part, shown: shown_cells(&table), design, drawn: None });
         }
-        Ok(OutdatedCache { cache, tables, slicers: Vec::from_iter(slicers) })
+        for &(sheet, area) in cache.sources.iter().flatten() {
+            wanted.extend(needed.iter().filter_map(|&index| Some((sheet, area.column(area.columns().nth(index)?)))));
+        }
+        Ok(OutdatedCache { cache, tables, listed, slicers: Vec::from_iter(slicers) })
     }
 
     /// Gives the cache, its tables and its slicers the items that `rows` add, and draws the tables that have a design.
     fn draw(
         &mut self,
-        OutdatedCache { cache, tables, slicers }: &mut OutdatedCache,
+        OutdatedCache { cache, tables, slicers, .. }: &mut OutdatedCache,
         rows: &PivotRows<'_>,
     ) -> Result<()> {
         let keys = BTreeSet::from_iter(tables.iter().flat_map(|table| &table.design).flat_map(PivotDesign::keys));
@@ -234,42 +247,16 @@ impl Merge {
     }
 
     /// The items that the source still has stay, and with them what was filtered, ordered and formatted by hand.
-    fn forget_old_rows(
-        &mut self,
-        cache: &PivotCache,
-        formulas: &[SheetFormulas],
-        results: Option<&Results>,
-    ) -> Result<()> {
+    fn forget_old_rows(&mut self, outdated: &OutdatedCache, sources: &[PivotRows<'_>]) -> Result<()> {
         let date_offset = if self.sources.is_1904 { DAYS_TO_1904 } else { 0.0 };
-        let mut gone = cache.items(&mut self.package, date_offset)?;
-        for &(sheet, area) in cache.sources.iter().flatten() {
-            let kinds =
-                [true, false].map(|is_text| gone.iter().any(|item| matches!(item, CacheItem::Text(_)) == is_text));
-            self.sources.each_row(&self.plans[sheet], WantedRows::All, |rows| {
-                if gone.is_empty() {
-                    return Ok(());
-                }
-                rows.each(|row| {
-                    let mut find = |value: Option<Scalar<'_>>| {
-                        let is_sought = |value: &Scalar<'_>| kinds[usize::from(!matches!(value, Scalar::Text(_)))];
-                        if let Some(item) = value.filter(is_sought).and_then(CacheItem::of_value) {
-                            gone.remove(&item);
-                        }
-                    };
-                    for cell in &row.cells {
-                        let place = Place::new(row.index, cell.column);
-                        if !area.contains(place) {
-                            continue;
-                        } else if cell.formula.is_none() || !formulas[sheet].stale.overlaps(place.into()) {
-                            cell.with_value(&self.sources.strings, &mut find);
-                        } else if let Some(Outcome::Value(value)) = results.map(|all| all.outcome(sheet, place)) {
-                            find(Some(value));
-                        }
-                    }
-                })
-            })?;
+        let mut gone = outdated.cache.items(&mut self.package, date_offset)?;
+        for (rows, &column) in sources.iter().flat_map(|rows| std::iter::repeat(rows).zip(&outdated.listed)) {
+            let groups = rows.known_values(column);
+            for item in (0..groups.len()).flat_map(|group| groups.values(group)).filter_map(CacheItem::of_value) {
+                gone.remove(&item);
+            }
         }
-        cache.forget(&mut self.package, &gone, date_offset)
+        outdated.cache.forget(&mut self.package, &gone, date_offset)
     }
 }
 

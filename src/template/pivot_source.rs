@@ -42,24 +42,40 @@ impl PivotRows<'_> {
         folded(&printed(self.value(self.area.first.row, column))) == folded(name)
     }
 
+    /// The values of one column, as far as they are known, each as a group.
+    pub(super) fn known_values(&self, column: usize) -> Groups {
+        let value = |row, _| self.value(row, column).or(Some(Scalar::Blank));
+        self.grouped(&[KeyColumn { column, is_of_days: false }], &[], value).unwrap_or_default()
+    }
+
     /// `None` if a value is not known. So it is for an empty text, except where it is added up: Excel tells it from a
     /// blank, and our groups do not.
     pub(super) fn groups(&self, keys: &[KeyColumn], figures: &[(usize, Aggregate)]) -> Option<Groups> {
+        let of_figures = figures.iter().map(|&(column, aggregate)| (column, aggregate != Aggregate::Count));
+        let wanted = Vec::from_iter(keys.iter().map(|key| (key.column, false)).chain(of_figures));
+        self.grouped(keys, figures, |row, index| {
+            let (column, takes_empty) = wanted[index];
+            self.value(row, column).filter(|&value| takes_empty || value != Scalar::Text(""))
+        })
+    }
+
+    /// `value` gives a row's for each key, and then for each figure.
+    fn grouped<'v>(
+        &self,
+        keys: &[KeyColumn],
+        figures: &[(usize, Aggregate)],
+        value: impl Fn(u32, usize) -> Option<Scalar<'v>>,
+    ) -> Option<Groups> {
         let figure = |(index, &(_, aggregate))| GroupFigure { column: Some(index), aggregate };
         let grouping = Grouping {
             keys: (0..keys.len()).map(|index| (index, None)).collect(),
             figures: (keys.len()..).zip(figures).map(figure).collect(),
         };
-        let of_figures = figures.iter().map(|&(column, aggregate)| (column, aggregate != Aggregate::Count));
-        let wanted = Vec::from_iter(keys.iter().map(|key| (key.column, false)).chain(of_figures));
         let (mut groups, end) = (Groups::default(), self.area.last.row + 1);
         for first in (self.area.first.row + 1..end).step_by(BATCH_ROWS) {
             let rows = first..end.min(first + BATCH_ROWS as u32);
-            let values = |&(column, takes_empty): &(usize, bool)| -> Option<Vec<_>> {
-                let value = |row| self.value(row, column).filter(|&value| takes_empty || value != Scalar::Text(""));
-                rows.clone().map(value).collect()
-            };
-            let columns: Vec<_> = wanted.iter().map(values).collect::<Option<_>>()?;
+            let values = |index| rows.clone().map(|row| value(row, index)).collect::<Option<Vec<_>>>();
+            let columns: Vec<_> = (0..keys.len() + figures.len()).map(values).collect::<Option<_>>()?;
             groups.merge(&grouping.groups(
                 &Vec::from_iter(0..rows.len() as u32),
                 &Vec::from_iter(columns.iter().map(Vec::as_slice)),

@@ -19,7 +19,7 @@ use crate::formula::{
     ColumnOf, Directory, Formula, Placement, Scope, is_subtotal, with_names_renamed, with_table_named,
 };
 use crate::model::limits::{COLUMNS, ROWS};
-use crate::model::options::{Calculate, Options};
+use crate::model::options::StopSignal;
 use crate::model::reference::{Area, Place};
 use crate::model::stretches::RowRanges;
 use crate::model::value::ErrorValue;
@@ -345,14 +345,14 @@ fn tells_filtered_rows_apart(function: &str, arguments: &[Expr]) -> bool {
 }
 
 /// How a run calculates.
-pub(super) struct Calculation<'a> {
-    pub options: &'a Options,
+pub(super) struct Calculation {
+    pub stop: StopSignal,
     /// What NOW gives.
     pub now: Option<f64>,
 }
 
-impl Calculation<'_> {
-    /// Gives the cells in `wanted`, and with `needs_formulas` the stale formulas' results, unless no results are stored.
+impl Calculation {
+    /// Gives the cells in `wanted`, and with `needs_formulas` the stale formulas' results.
     pub(super) fn run(
         &self,
         sources: &RowSources,
@@ -360,10 +360,7 @@ impl Calculation<'_> {
         sheets: &[SheetFormulas],
         wanted: &[(usize, Area)],
         needs_formulas: bool,
-    ) -> Result<Option<Results>> {
-        if self.options.calculate == Calculate::None {
-            return Ok(None);
-        }
+    ) -> Result<Results> {
         let mut columns = vec![BTreeSet::new(); sheets.len()];
         let mut want = |sheet: usize, area: Area| {
             columns[sheet].extend(area.first.column..sheets[sheet].width.min(area.last.column + 1))
@@ -427,7 +424,7 @@ impl Calculation<'_> {
             parts.into_iter().for_each(|(column, part)| cells.append(column, part));
             loaded.push((index, Arc::new(cells)));
         }
-        calculate(loaded, self.now, Allowance::for_workbook(self.options.stop.clone())).unless_stopped().map(Some)
+        calculate(loaded, self.now, Allowance::for_workbook(self.stop.clone())).unless_stopped()
     }
 }
 

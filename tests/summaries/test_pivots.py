@@ -218,7 +218,7 @@ BY_REGION = {"by": "Region", "total": True}
 def refill(xlsxgen, tmp_path):
     """Fills a workbook as a template, after the `edits` to its pivot table's definition."""
 
-    def run(template, rows=NEW_ROWS, edits=(), flags=(), **keys):
+    def run(template, rows=NEW_ROWS, edits=(), **keys):
         content = parts.read(template)
         for old, new in edits:
             assert old.encode() in content["xl/pivotTables/pivotTable1.xml"]
@@ -228,7 +228,7 @@ def refill(xlsxgen, tmp_path):
         sheet = {"name": "Data", "into": "A1", "rows": rows} | keys
         spec = json.dumps({"template": "template.xlsx", "sheets": [sheet]}).encode()
         (tmp_path / "spec.json").write_bytes(spec)
-        xlsxgen("render", "spec.json", "-o", "filled.xlsx", *flags)
+        xlsxgen("render", "spec.json", "-o", "filled.xlsx")
         return tmp_path / "filled.xlsx"
 
     return run
@@ -340,9 +340,8 @@ def test_new_rows_keep_their_results_beside(beside, xlsxgen, refill, tmp_path):
         {"edits": [(' showAll="0"', "")]},
         {"rows": [*NEW_ROWS, ["South", "Tea", "2026-01-04", 1]]},
         {"rows": [["West", "Tea", "2026-01-04", {"formula": "UNKNOWN()"}]]},
-        {"flags": ["--calculate", "none"]},
     ],
-    ids=["a function", "items without rows", "no room", "an unknown value", "no results"],
+    ids=["a function", "items without rows", "no room", "an unknown value"],
 )
 def test_any_other_is_left_empty_and_gives_no_result(keys, render, refill):
     source = {"cells": {"H1": {"formula": "MAX(P!B:B)"}}}
