@@ -38,14 +38,17 @@ struct ListedItems<'a> {
     positions: HashMap<u32, u32>,
     /// The only position that a page filter lets through.
     chosen: Option<u32>,
+    /// The id of the number format of its labels.
+    format: u32,
 }
 
 impl<'a> ListedItems<'a> {
     fn new(root: &'a Element, index: usize, cache: &'a CacheField) -> Option<Self> {
-        let items = Vec::from_iter(root.list("pivotFields").nth(index)?.list("items"));
+        let field = root.list("pivotFields").nth(index)?;
+        let (items, format) = (Vec::from_iter(field.list("items")), field.number("numFmtId").unwrap_or(cache.format));
         let positions = (0..).zip(&items).filter_map(|(position, item)| Some((item.number("x")?, position))).collect();
         let page = root.list("pageFields").find(|page| page.number("fld") == Some(index as u32));
-        Some(Self { cache, items, positions, chosen: page.and_then(|page| page.number("item")) })
+        Some(Self { cache, items, positions, chosen: page.and_then(|page| page.number("item")), format })
     }
 
     fn position(&self, value: Scalar<'_>) -> Option<u32> {
@@ -65,7 +68,7 @@ impl<'a> ListedItems<'a> {
     /// Gives `field` the items at these positions, and returns the positions in the order in which they are shown.
     fn fill(&self, field: &mut PivotField, used: &[u32]) -> Option<Vec<u32>> {
         field.items = used.iter().map(|&position| self.item(position)).collect::<Option<_>>()?;
-        field.order = (0..used.len() as u32).collect();
+        (field.order, field.format) = ((0..used.len() as u32).collect(), self.format);
         if field.sort != FieldSort::Manual {
             if self.cache.is_grouped() {
                 field.order.sort_by_key(|&item| self.items[used[item as usize] as usize].number("x"));
@@ -123,7 +126,6 @@ impl DrawnPivot {
             let items = positions.iter().map(|position| used.partition_point(|own| own < position) as u32).collect();
             levels.push(Level { field, items });
         }
-        let formats = Vec::from_iter(root.list("pivotFields").map(|field| field.number("numFmtId").unwrap_or(0)));
         let mut choices = Vec::new();
         for (page, (listed, positions)) in listed.iter().zip(&positions).skip(levels.len()).enumerate() {
             if page < design.table.page_fields.len() {
@@ -155,8 +157,8 @@ impl DrawnPivot {
             {
                 let (format, indent) = match role {
                     Role::Caption | Role::ColumnLabel(None) => (0, None),
-                    Role::RowLabel(field, indent) => (formats[field], table.is_compact.then_some(indent)),
-                    Role::ColumnLabel(Some(field)) => (formats[field], None),
+                    Role::RowLabel(field, indent) => (table.fields[field].format, table.is_compact.then_some(indent)),
+                    Role::ColumnLabel(Some(field)) => (table.fields[field].format, None),
                     Role::Figure(figure) => (table.data[figure].format, None),
                 };
                 let cell = RowCellXml::constant(column, drawn.value());

@@ -17,10 +17,14 @@ use crate::summary::ascending;
 
 /// A field with more is left for Excel, since each is an element of several trees.
 const MOST_ITEMS: usize = 100_000;
+/// The id of Excel's own format for a date.
+const SHORT_DATE: u32 = 14;
 
 /// A field whose items we can work out from its source's column.
 pub(super) struct CacheField {
     pub column: usize,
+    /// The id of its number format.
+    pub format: u32,
     values: ItemList,
     group: Option<DateParts>,
 }
@@ -50,7 +54,8 @@ impl CacheField {
             Some(group) => (group.number("base")? as usize, Some(DateParts::of(group)?)),
             None => (index, None),
         };
-        field.get("formula").is_none().then_some(Self { column, values, group })
+        let format = field.number("numFmtId").filter(|&id| id > 0).unwrap_or(if has_dates { SHORT_DATE } else { 0 });
+        field.get("formula").is_none().then_some(Self { column, format, values, group })
     }
 
     pub(super) fn key(&self) -> KeyColumn {

@@ -127,7 +127,8 @@ impl Merge {
     /// Reads a cache's tables, and adds the columns that they need to `wanted`.
     fn outdated(&mut self, cache: PivotCache, wanted: &mut Vec<(usize, Area)>) -> Result<OutdatedCache> {
         let root = self.package.tree(&cache.part)?;
-        let (fields, names) = (Vec::from_iter(root.list("cacheFields")), field_names(&root));
+        let (fields, names, columns) =
+            (Vec::from_iter(root.list("cacheFields")), field_names(&root), field_columns(&root));
         // The fields of consolidated ranges are not their columns.
         let is_consolidated = !root.all("rangeSet").is_empty();
         let width = cache.sources.iter().flatten().map(|(_, area)| area.width() as usize).max().unwrap_or(0);
@@ -152,10 +153,7 @@ impl Merge {
             slicers.extend(own.clone().map(|(field, part, _)| (*field, part.clone())));
             let design =
                 PivotDesign::of(&table, &names, &Vec::from_iter(own.map(|(field, ..)| *field))).filter(|_| is_plain);
-            for field in design.iter().flat_map(PivotDesign::fields) {
-                let base = fields[field].child("fieldGroup").and_then(|group| group.number("base"));
-                needed.insert(base.map_or(field, |base| base as usize));
-            }
+            needed.extend(design.iter().flat_map(PivotDesign::fields).map(|field| columns[field]));
             tables.push(OutdatedPivot { sheet, part, shown: shown_cells(&table), design, drawn: None });
         }
         for &(sheet, area) in cache.sources.iter().flatten() {
@@ -170,14 +168,17 @@ impl Merge {
         OutdatedCache { cache, tables, slicers, .. }: &mut OutdatedCache,
         rows: &PivotRows<'_>,
     ) -> Result<()> {
-        let keys = BTreeSet::from_iter(tables.iter().flat_map(|table| &table.design).flat_map(PivotDesign::keys));
+        let keys = Vec::from_iter(tables.iter().flat_map(|table| &table.design).flat_map(PivotDesign::keys));
         let (mut fields, mut additions, is_1904) = (BTreeMap::new(), BTreeMap::new(), self.sources.is_1904);
         let names = self.package.edit(&cache.part, |root| {
-            let (names, all) =
-                (field_names(root), root.child_mut("cacheFields").into_iter().flat_map(Element::children_mut));
-            for (index, element) in all.enumerate().filter(|(index, _)| keys.contains(index)) {
+            // All the levels of a column's date groups have the same bounds, whether or not a table shows them.
+            let (names, columns) = (field_names(root), field_columns(root));
+            let is_needed = |index: usize| keys.iter().any(|&key| columns[key] == columns[index]);
+            let all = root.child_mut("cacheFields").into_iter().flat_map(Element::children_mut);
+            for (index, element) in all.enumerate().filter(|&(index, _)| is_needed(index)) {
                 let Some(mut field) = CacheField::of(index, element) else { continue };
-                let is_read = names.get(field.column).is_some_and(|name| rows.has_header(field.column, name));
+                let is_read = (field.is_grouped() || keys.contains(&index))
+                    && names.get(field.column).is_some_and(|name| rows.has_header(field.column, name));
                 if is_read
                     && !(is_1904 && field.has_dates())
                     && let Some(new) = field.extend(rows)
@@ -262,4 +263,10 @@ impl Merge {
 
 fn field_names(cache: &Element) -> Vec<String> {
     cache.list("cacheFields").map(|field| unescape(field.get("name").unwrap_or_default()).into_owned()).collect()
+}
+
+/// The column of the source that each field reads.
+fn field_columns(cache: &Element) -> Vec<usize> {
+    let base = |field: &Element| Some(field.child("fieldGroup")?.number("base")? as usize);
+    cache.list("cacheFields").enumerate().map(|(index, field)| base(field).unwrap_or(index)).collect()
 }

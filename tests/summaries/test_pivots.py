@@ -295,6 +295,20 @@ def test_a_page_filter_keeps_its_choice(position, expected, render, refill):
     assert trimmed(refill(template, edits=[(" hier", f' item="{position}" hier')])) == expected
 
 
+def test_dates_take_the_format_of_the_cache(render, refill):
+    template = render({"by": "Day"})
+    own = re.search(r' numFmtId="\d+"', part(template, "pivotTables/pivotTable1"))[0]
+    assert lines(refill(template, edits=[(own, "")]))[1] == "2024-03-01 00:00:00,100"
+
+
+def test_a_level_of_dates_that_is_not_shown_grows_too(render, refill):
+    template = render({"by": {"column": "Day", "every": "quarter"}})
+    edits = [('"2"><field x="4"/>', '"1">'), ('firstDataCol="2"', 'firstDataCol="1"')]
+    path = refill(template, edits=edits)
+    assert trimmed(path) == "Day,Sum of Units|Qtr1,900|Qtr3,600"
+    assert part(path, "pivotCache/pivotCacheDefinition1").count('startDate="2024-03-01') == 2
+
+
 def test_a_slicer_filters_and_gets_the_new_items(render, refill, judge):
     template = render(BY_REGION | {"pivot": {"slicers": "Item"}})
     field = '<item x="2"/><item x="1"/><item x="0"/>'
