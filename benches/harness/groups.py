@@ -185,6 +185,9 @@ def templates_group() -> Iterator[Contest]:
     design = {"source": few.name, "table": True, "all_columns": True, "columns": [amount]}
     summed = setup.DATA / "template-with-formulas.xlsx"
     setup.run(setup.xlsxgen(), "render", formulas.spec("template", design), "-o", summed)
+    pivoted = setup.DATA / "template-with-pivot.xlsx"
+    pivot = ["--summary-by", "region", "--across", "paid", "--total", "quantity", "--pivot"]
+    setup.run(setup.xlsxgen(), "render", few, "--table", *pivot, "--quiet", "-o", pivoted)
 
     def filled(label: str, rows: Path, book: Path, *flags: str) -> Entry:
         return render(label, rows, "--template", book, "--into", "Table1", *flags)
@@ -197,6 +200,7 @@ def templates_group() -> Iterator[Contest]:
         [
             filled("into a table", csv, small),
             filled("into a table with a calculated column and its total", csv, summed),
+            filled("into a table that a pivot table reads", csv, pivoted),
         ],
     )
     yield Contest(

@@ -105,34 +105,25 @@ impl DrawnPivot {
             design.keys().map(|index| ListedItems::new(root, index, fields.get(&index)?)).collect::<Option<_>>()?;
         let figures = Vec::from_iter(design.table.data.iter().map(|data| data.field).zip(design.aggregates.clone()));
         let groups = rows.groups(&Vec::from_iter(listed.iter().map(|field| field.cache.key())), &figures)?;
-        let mut positions = vec![Vec::new(); listed.len()];
-        let mut shown = Vec::new();
-        for group in 0..groups.len() {
-            for ((positions, field), value) in positions.iter_mut().zip(&listed).zip(groups.values(group)) {
-                positions.push(field.position(value)?);
-            }
-            if listed.iter().zip(&positions).all(|(field, positions)| field.is_shown(positions[group])) {
-                shown.push(group);
-            }
-        }
-        shown.first()?;
+        // For each field, the position of each group's item.
+        let of_field = |(index, field): (usize, &ListedItems<'_>)| -> Option<Vec<u32>> {
+            (0..groups.len()).map(|group| field.position(groups.values(group).nth(index)?)).collect()
+        };
+        let positions: Vec<_> = listed.iter().enumerate().map(of_field).collect::<Option<_>>()?;
+        let mut keys = listed.iter().zip(&positions);
+        let is_shown = |&group: &usize| keys.clone().all(|(field, positions)| field.is_shown(positions[group]));
+        let shown = Some(Vec::from_iter((0..groups.len()).filter(is_shown))).filter(|shown| !shown.is_empty())?;
 
-        let (mut levels, mut places) = (Vec::new(), Vec::new());
-        for ((field, listed), positions) in
-            design.keys().zip(&listed).zip(&positions).take(design.table.axes().count()).collect::<Vec<_>>()
-        {
+        let (mut levels, mut places, mut choices) = (Vec::new(), Vec::new(), Vec::new());
+        for (field, (listed, positions)) in Vec::from_iter(design.table.axes().copied()).into_iter().zip(&mut keys) {
             let used = Vec::from_iter(BTreeSet::from_iter(positions.iter().copied()));
             places.push(listed.fill(&mut design.table.fields[field], &used)?);
             let items = positions.iter().map(|position| used.partition_point(|own| own < position) as u32).collect();
             levels.push(Level { field, items });
         }
-        let mut choices = Vec::new();
-        for (page, (listed, positions)) in listed.iter().zip(&positions).skip(levels.len()).enumerate() {
-            if page < design.table.page_fields.len() {
-                let choice = listed.choice(positions)?;
-                let place = design.page_cell(page)?;
-                choices.push((place, RowCellXml::constant(place.column, label(&choice))));
-            }
+        for (page, (listed, positions)) in (0..design.table.page_fields.len()).zip(keys) {
+            let place = design.page_cell(page)?;
+            choices.push((place, RowCellXml::constant(place.column, label(&listed.choice(positions)?))));
         }
 
         let PivotDesign { table, area, aggregates, totals, .. } = design;
@@ -151,20 +142,7 @@ impl DrawnPivot {
         let drawing = Drawing::new(&table, crossings, totals, table.fields.iter().map(kind).collect(), captions);
         let (height, width) = (table.header_rows() + drawing.rows.len(), drawing.width());
         let area = Area::sized(area.first, height as u32, width as u32).filter(|_| height * width <= MOST_CELLS)?;
-        let mut cells = Vec::new();
-        for (row, (drawn, _)) in area.rows().zip(drawing.cells()) {
-            for (column, (drawn, role)) in area.columns().zip(drawn).filter(|(_, cell)| cell.0.value() != Scalar::Blank)
-            {
-                let (format, indent) = match role {
-                    Role::Caption | Role::ColumnLabel(None) => (0, None),
-                    Role::RowLabel(field, indent) => (table.fields[field].format, table.is_compact.then_some(indent)),
-                    Role::ColumnLabel(Some(field)) => (table.fields[field].format, None),
-                    Role::Figure(figure) => (table.data[figure].format, None),
-                };
-                let cell = RowCellXml::constant(column, drawn.value());
-                cells.push((Place::new(row, column), cell, Edit::Drawn { format, indent }));
-            }
-        }
+        let cells = cells(&drawing, area);
         let (down, across) = places.split_at(table.row_fields.len());
         Some(Self { area, cells, choices, lines: [placed(drawing.rows, down), placed(drawing.columns, across)] })
     }
@@ -181,6 +159,24 @@ impl DrawnPivot {
         }
         Ok(())
     }
+}
+
+/// Those that are not empty.
+fn cells(drawing: &Drawing<'_>, area: Area) -> Vec<(Place, RowCellXml, Edit)> {
+    let (table, mut cells) = (drawing.table, Vec::new());
+    for (row, (drawn, _)) in area.rows().zip(drawing.cells()) {
+        for (column, (drawn, role)) in area.columns().zip(drawn).filter(|(_, cell)| cell.0.value() != Scalar::Blank) {
+            let (format, indent) = match role {
+                Role::Caption | Role::ColumnLabel(None) => (0, None),
+                Role::RowLabel(field, indent) => (table.fields[field].format, table.is_compact.then_some(indent)),
+                Role::ColumnLabel(Some(field)) => (table.fields[field].format, None),
+                Role::Figure(figure) => (table.data[figure].format, None),
+            };
+            let cell = RowCellXml::constant(column, drawn.value());
+            cells.push((Place::new(row, column), cell, Edit::Drawn { format, indent }));
+        }
+    }
+    cells
 }
 
 /// `places` has, for each level, the position in its field's list of each item that is shown.
