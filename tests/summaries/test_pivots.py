@@ -199,9 +199,13 @@ def figures(path):
 @pytest.mark.parametrize("seed", SEEDS[::6])
 def test_libreoffice_gets_the_same_figures(seed, render, needs_libreoffice, tmp_path):
     summary, rows = random_case(seed)
-    # LibreOffice 7.4 drops a sum that follows another figure of its column, and repeats that one.
-    summary["values"].sort(key=lambda value: "sum" not in value)
-    path = render(summary, rows=rows)
+    # LibreOffice 7.4 mixes up the figures of one column, so each reads a copy of its own.
+    copies = [f"Units {value['header']}" for value in summary["values"]]
+    for value, copy in zip(summary["values"], copies, strict=True):
+        value[value["header"]] = copy
+    columns = ["Region", "Item", {"header": "Day", "type": "date"}, *copies]
+    rows = [row[:3] + row[3:] * len(copies) for row in rows]
+    path = render(summary, source={"columns": columns}, rows=rows)
     assert figures(libreoffice.convert(path, "xlsx", tmp_path / "again")) == figures(path)
 
 
