@@ -3,7 +3,7 @@
 use super::charts::printed;
 use super::results::CellSet;
 use crate::calculation::{Outcome, Results, Scalar};
-use crate::model::names::folded;
+use crate::model::names::are_same;
 use crate::model::reference::{Area, Place};
 use crate::summary::{Aggregate, GroupFigure, Grouping, Groups};
 
@@ -39,7 +39,7 @@ impl PivotRows<'_> {
     }
 
     pub(super) fn has_header(&self, column: usize, name: &str) -> bool {
-        folded(&printed(self.value(self.area.first.row, column))) == folded(name)
+        are_same(&printed(self.value(self.area.first.row, column)), name)
     }
 
     /// The values of one column, as far as they are known, each as a group.
